@@ -1,0 +1,1 @@
+//! Framewright's app side: the scene, pacing, timing analysis, models and captures.

@@ -1,0 +1,1 @@
+//! The plain data that crosses between Framewright's app and render threads.

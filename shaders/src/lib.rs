@@ -1,0 +1,1 @@
+//! Framewright's WGSL, and the structs that mirror it.
