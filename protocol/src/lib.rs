@@ -1,1 +1,29 @@
 //! The plain data that crosses between Framewright's app and render threads.
+//!
+//! | Way | What crosses | Carried by |
+//! |---|---|---|
+//! | app to render | [`FrameSnapshot`]: never dropped, never reordered | a bounded channel |
+//! | render to app | [`Feedback`]: times, events and emptied snapshots | a bounded channel |
+//! | any thread to render | late camera poses, where only the newest counts | a triple buffer |
+//!
+//! This crate is a part of `framewright` and has no stable interface of its own.
+
+mod channel;
+mod describe;
+mod event;
+mod feedback;
+mod handle;
+mod late_pose;
+mod limits;
+mod patch;
+mod snapshot;
+
+pub use channel::*;
+pub use describe::*;
+pub use event::*;
+pub use feedback::*;
+pub use handle::*;
+pub use late_pose::*;
+pub use limits::*;
+pub use patch::*;
+pub use snapshot::*;

@@ -1,0 +1,182 @@
+//! Points of view.
+
+use glam::{Affine2, Affine3, Vec3};
+
+use crate::{Color, LayerMask, Rect, TextureHandle, Transform};
+
+/// A point of view, which looks along its local -Z with +Y up.
+///
+/// A scene in which no camera draws to the target is seen through [`Camera::default`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Camera {
+    /// Where it is.
+    pub world_from_view: Affine3,
+    /// How it flattens the world. The aspect ratio is the viewport's.
+    pub projection: Projection,
+    /// What shows where nothing is drawn.
+    pub background: Background,
+    /// Multiplies all light. See [`Camera::with_ev100`] for scenes in real-world units.
+    pub exposure: f32,
+    /// The part of the target that it fills.
+    pub viewport: Viewport,
+    /// Cameras with a higher order draw later. Those with a texture as their target draw before the rest.
+    pub order: i32,
+    /// Which instances and sprites it sees.
+    pub mask: LayerMask,
+    /// A texture from [`Texture::render_target`](crate::Texture::render_target) to draw into
+    /// instead of the renderer's target. The camera does not see what shows that texture.
+    pub target: Option<TextureHandle>,
+    /// Draws a stereo pair side by side, left eye first, with the eyes this many metres apart.
+    pub eye_separation: Option<f32>,
+    /// Scrolls, zooms and turns the sprites: from their plane to the viewport's pixels.
+    pub viewport_from_sprites: Affine2,
+}
+
+/// How a camera flattens the world. Distances are in metres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Projection {
+    /// Farther things look smaller.
+    Perspective {
+        /// The vertical field of view, in radians.
+        fov_y: f32,
+        /// The nearest that it sees.
+        near: f32,
+        /// The farthest. It can be infinite, at no cost in precision, since depth is reversed.
+        far: f32,
+    },
+    /// Size does not depend on distance.
+    Orthographic {
+        /// How much of the world fits from top to bottom.
+        height: f32,
+        /// The nearest that it sees, which can lie behind it.
+        near: f32,
+        /// The farthest.
+        far: f32,
+    },
+}
+
+/// What a camera shows where nothing is drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Background {
+    /// One colour, which can be transparent.
+    Color(Color),
+    /// The scene's environment.
+    Sky,
+    /// Whatever earlier cameras drew there.
+    Keep,
+}
+
+/// A part of the target. What falls outside the target is cut off.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Viewport {
+    /// In fractions of the target's size, so that it follows a resize.
+    Fraction(Rect),
+    /// In pixels.
+    Pixels(Rect),
+}
+
+impl Viewport {
+    /// The whole target.
+    pub const FULL: Self = Self::Fraction(Rect::new(0.0, 0.0, 1.0, 1.0));
+}
+
+impl Default for Camera {
+    /// Looks at the origin from a few metres away and a little above.
+    fn default() -> Self {
+        Self::perspective(45_f32.to_radians()).looking_at(Vec3::new(0.0, 1.6, 3.6), Vec3::ZERO)
+    }
+}
+
+impl Camera {
+    /// At the origin, with a vertical field of view in radians. It sees from 0.1 metres on.
+    pub const fn perspective(fov_y: f32) -> Self {
+        Self::new(Projection::Perspective { fov_y, near: 0.1, far: f32::INFINITY })
+    }
+
+    /// At the origin, seeing `height` metres from top to bottom, and a kilometre ahead.
+    pub const fn orthographic(height: f32) -> Self {
+        Self::new(Projection::Orthographic { height, near: 0.0, far: 1000.0 })
+    }
+
+    /// At the origin, filling the target, against a dark slate background.
+    pub const fn new(projection: Projection) -> Self {
+        Self {
+            world_from_view: Affine3::IDENTITY,
+            projection,
+            background: Background::Color(Color::linear(0.018, 0.022, 0.032)),
+            exposure: 1.0,
+            viewport: Viewport::FULL,
+            order: 0,
+            mask: LayerMask::ALL,
+            target: None,
+            eye_separation: None,
+            viewport_from_sprites: Affine2::IDENTITY,
+        }
+    }
+
+    /// The same at `eye`, looking at `target` with +Y up.
+    #[must_use]
+    pub fn looking_at(self, eye: Vec3, target: Vec3) -> Self {
+        Self { world_from_view: Transform::from_translation(eye).looking_at(target).into(), ..self }
+    }
+
+    /// The same with another background.
+    #[must_use]
+    pub fn with_background(self, background: impl Into<Background>) -> Self {
+        Self { background: background.into(), ..self }
+    }
+
+    /// The same with a photographer's exposure value at ISO 100: about 15 in sunlight, and 7 indoors.
+    #[must_use]
+    pub fn with_ev100(self, ev100: f32) -> Self {
+        // By the saturation-based speed of ISO 12232, a sensor clips at 1.2 * 2^EV nits.
+        Self { exposure: 1.0 / (1.2 * ev100.exp2()), ..self }
+    }
+
+    /// The same with another viewport.
+    #[must_use]
+    pub const fn with_viewport(self, viewport: Viewport) -> Self {
+        Self { viewport, ..self }
+    }
+
+    /// The same with another place in the drawing order.
+    #[must_use]
+    pub const fn with_order(self, order: i32) -> Self {
+        Self { order, ..self }
+    }
+
+    /// The same, seeing other layers.
+    #[must_use]
+    pub const fn with_mask(self, mask: LayerMask) -> Self {
+        Self { mask, ..self }
+    }
+
+    /// The same, drawing into a texture.
+    #[must_use]
+    pub const fn with_target(self, texture: TextureHandle) -> Self {
+        Self { target: Some(texture), ..self }
+    }
+
+    /// The same as a stereo pair, with the eyes `metres` apart.
+    #[must_use]
+    pub const fn with_stereo(self, metres: f32) -> Self {
+        Self { eye_separation: Some(metres), ..self }
+    }
+}
+
+impl From<Color> for Background {
+    fn from(color: Color) -> Self {
+        Self::Color(color)
+    }
+}
+
+/// Whether a camera can look from `world_from_view`: it and its inverse are finite.
+pub fn is_valid_camera_pose(world_from_view: &Affine3) -> bool {
+    world_from_view.is_finite()
+        && world_from_view.matrix3.determinant().is_normal()
+        && world_from_view.inverse().is_finite()
+}

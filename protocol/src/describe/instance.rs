@@ -1,0 +1,57 @@
+//! Things placed in the world.
+
+use glam::Vec3;
+
+use crate::{Color, MaterialHandle, MeshHandle};
+
+/// A mesh drawn with a material. Its transform is kept apart, since that changes far more often.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Instance {
+    /// Its shape.
+    pub mesh: MeshHandle,
+    /// Its surface.
+    pub material: MaterialHandle,
+    /// Which cameras see it. [`LayerMask::NONE`] hides it.
+    pub mask: LayerMask,
+    /// Whether it blocks a light that has shadows.
+    pub casts_shadow: bool,
+}
+
+impl Instance {
+    /// On the default layer, and casting a shadow.
+    #[inline]
+    pub const fn new(mesh: MeshHandle, material: MaterialHandle) -> Self {
+        Self { mesh, material, mask: LayerMask::DEFAULT, casts_shadow: true }
+    }
+}
+
+/// A set of 32 layers, one to a bit. A camera sees what shares a layer with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LayerMask(pub u32);
+
+impl LayerMask {
+    /// No layer.
+    pub const NONE: Self = Self(0);
+    /// Layer 0, where instances and sprites start.
+    pub const DEFAULT: Self = Self(1);
+    /// Every layer, which is what cameras start with.
+    pub const ALL: Self = Self(u32::MAX);
+
+    /// Whether the two share a layer.
+    #[inline]
+    pub const fn intersects(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+/// A debug line in the world, one pixel wide.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Line {
+    /// One end.
+    pub from: Vec3,
+    /// The other.
+    pub to: Vec3,
+    /// Its colour, which no light affects.
+    pub color: Color,
+}

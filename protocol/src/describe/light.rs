@@ -1,0 +1,111 @@
+//! Punctual lights, in the units of glTF's `KHR_lights_punctual`.
+
+use glam::Vec3;
+
+use crate::Color;
+
+/// A source of light with no size.
+///
+/// At the default exposure, π lux make a white, matt surface that faces the light look white.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Light {
+    /// How it spreads.
+    pub kind: LightKind,
+    /// Multiplies the intensity.
+    pub color: Color,
+    /// Lux for a directional light, and candela for the others.
+    pub intensity: f32,
+    /// Where a point or spot light is.
+    pub position: Vec3,
+    /// The way that a directional or spot light's rays travel.
+    pub direction: Vec3,
+    /// The distance at which a point or spot light has faded to nothing. With `None` it reaches as
+    /// far as it can be seen, which costs more.
+    pub range: Option<f32>,
+    /// Shadows. Only the first directional light that asks for them gets them.
+    pub shadows: Option<Shadows>,
+}
+
+/// How a light spreads.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum LightKind {
+    /// In parallel rays, like the sun's.
+    Directional,
+    /// Equally in all directions.
+    Point,
+    /// In a cone. Angles are in radians from its axis, up to π/2.
+    Spot {
+        /// Where it starts to fade.
+        inner_angle: f32,
+        /// Where it ends.
+        outer_angle: f32,
+    },
+}
+
+/// Cascaded shadow maps.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Shadows {
+    /// How far from the camera shadows reach, in metres.
+    pub distance: f32,
+    /// How many maps share that distance, from 1 to [`Self::MAX_CASCADES`].
+    pub cascades: u32,
+    /// The side of each map, in texels.
+    pub resolution: u32,
+}
+
+impl Shadows {
+    /// The most cascades.
+    pub const MAX_CASCADES: u32 = 4;
+
+    /// Three cascades of 1024 texels, reaching `distance` metres from the camera.
+    pub const fn within(distance: f32) -> Self {
+        Self { distance, cascades: 3, resolution: 1024 }
+    }
+}
+
+impl Light {
+    /// White light whose rays all travel along `direction`.
+    pub const fn directional(direction: Vec3, lux: f32) -> Self {
+        Self { kind: LightKind::Directional, direction, ..Self::point(Vec3::ZERO, lux) }
+    }
+
+    /// White light from a point.
+    pub const fn point(position: Vec3, candela: f32) -> Self {
+        Self {
+            kind: LightKind::Point,
+            color: Color::WHITE,
+            intensity: candela,
+            position,
+            direction: Vec3::NEG_Z,
+            range: None,
+            shadows: None,
+        }
+    }
+
+    /// A cone of white light that ends `outer_angle` radians from its axis, and fades over the last fifth of that.
+    pub const fn spot(position: Vec3, direction: Vec3, outer_angle: f32, candela: f32) -> Self {
+        let kind = LightKind::Spot { inner_angle: outer_angle * 0.8, outer_angle };
+        Self { kind, direction, ..Self::point(position, candela) }
+    }
+
+    /// The same in another colour.
+    #[must_use]
+    pub const fn with_color(self, color: Color) -> Self {
+        Self { color, ..self }
+    }
+
+    /// The same, fading to nothing at `metres`.
+    #[must_use]
+    pub const fn with_range(self, metres: f32) -> Self {
+        Self { range: Some(metres), ..self }
+    }
+
+    /// The same with shadows.
+    #[must_use]
+    pub const fn with_shadows(self, shadows: Shadows) -> Self {
+        Self { shadows: Some(shadows), ..self }
+    }
+}

@@ -1,0 +1,153 @@
+//! Geometry.
+
+use glam::{Vec2, Vec3};
+
+use crate::Aabb;
+
+/// Indexed geometry.
+///
+/// Every attribute but the positions is optional: leave it empty, or give one value per position.
+/// Only the attributes that are present take GPU memory and shader time.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Mesh {
+    /// What the indices spell out.
+    pub topology: Topology,
+    /// Indices into the attributes.
+    pub indices: Vec<u32>,
+    /// In metres.
+    pub positions: Vec<Vec3>,
+    /// Without normals, triangles are shaded flat, and lines and points are not lit.
+    pub normals: Vec<Vec3>,
+    /// The direction of rising U, and in the fourth place the sign of the bitangent. Without
+    /// tangents, a normal map uses a frame worked out per pixel.
+    pub tangents: Vec<[f32; 4]>,
+    /// The first set of texture coordinates, with the origin at the top left.
+    pub uvs: Vec<Vec2>,
+    /// The second set.
+    pub second_uvs: Vec<Vec2>,
+    /// Linear RGBA, multiplied into the base colour.
+    pub colors: Vec<[f32; 4]>,
+    /// The four joints that move each vertex.
+    pub joints: Vec<[u16; 4]>,
+    /// How much each of those joints counts. They are scaled to sum to one.
+    pub joint_weights: Vec<[f32; 4]>,
+    /// Shapes that an instance can blend towards.
+    pub morph_targets: Vec<MorphTarget>,
+}
+
+/// Offsets to add to a mesh's vertices. Each list is empty, or has one offset per vertex.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MorphTarget {
+    /// Added to the positions.
+    pub positions: Vec<Vec3>,
+    /// Added to the normals.
+    pub normals: Vec<Vec3>,
+    /// Added to the tangents.
+    pub tangents: Vec<Vec3>,
+}
+
+impl MorphTarget {
+    /// A target that moves positions only.
+    pub fn new(positions: Vec<Vec3>) -> Self {
+        Self { positions, ..Self::default() }
+    }
+}
+
+/// What a mesh's indices spell out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Topology {
+    /// Three indices a triangle.
+    #[default]
+    Triangles,
+    /// Each index makes a triangle with the two before it.
+    TriangleStrip,
+    /// Two indices a line, one pixel wide.
+    Lines,
+    /// Each index makes a line with the one before it.
+    LineStrip,
+    /// One index a pixel.
+    Points,
+}
+
+impl Topology {
+    /// Whether the primitives have an area, and so a normal and a front.
+    pub const fn is_surface(self) -> bool {
+        matches!(self, Self::Triangles | Self::TriangleStrip)
+    }
+}
+
+impl Mesh {
+    /// Triangles with no other attribute.
+    pub fn new(positions: Vec<Vec3>, indices: Vec<u32>) -> Self {
+        Self { positions, indices, ..Self::default() }
+    }
+
+    /// The same with these normals.
+    #[must_use]
+    pub fn with_normals(self, normals: Vec<Vec3>) -> Self {
+        Self { normals, ..self }
+    }
+
+    /// The same with these texture coordinates.
+    #[must_use]
+    pub fn with_uvs(self, uvs: Vec<Vec2>) -> Self {
+        Self { uvs, ..self }
+    }
+
+    /// The same with these vertex colours.
+    #[must_use]
+    pub fn with_colors(self, colors: Vec<[f32; 4]>) -> Self {
+        Self { colors, ..self }
+    }
+
+    /// The same with another topology.
+    #[must_use]
+    pub fn with_topology(self, topology: Topology) -> Self {
+        Self { topology, ..self }
+    }
+
+    /// The box around the positions, in the rest pose.
+    pub fn bounds(&self) -> Aabb {
+        Aabb::around(self.positions.iter().copied()).unwrap_or_default()
+    }
+}
+
+/// How many joints a pose for `mesh` must have: one more than the highest that it names.
+pub fn joint_count(mesh: &Mesh) -> usize {
+    mesh.joints.as_flattened().iter().max().map_or(0, |&joint| usize::from(joint) + 1)
+}
+
+/// The GPU memory that a mesh takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MeshBytes {
+    /// Its interleaved vertices.
+    pub vertices: u64,
+    /// Its indices.
+    pub indices: u64,
+    /// Its morph targets, in a storage binding that all meshes share.
+    pub morphs: u64,
+}
+
+impl MeshBytes {
+    /// Measures `mesh`.
+    pub fn of(mesh: &Mesh) -> Self {
+        let morph_offsets = if mesh.morph_targets.is_empty() { 0 } else { 4 * mesh.positions.len() };
+        let vertices = size_of_val(&*mesh.positions)
+            + size_of_val(&*mesh.normals)
+            + size_of_val(&*mesh.tangents)
+            + size_of_val(&*mesh.uvs)
+            + size_of_val(&*mesh.second_uvs)
+            + size_of_val(&*mesh.colors)
+            + size_of_val(&*mesh.joints)
+            + size_of_val(&*mesh.joint_weights)
+            + morph_offsets;
+        Self {
+            vertices: vertices as u64,
+            indices: size_of_val(&*mesh.indices) as u64,
+            morphs: 3 * size_of::<Vec3>() as u64 * mesh.morph_targets.len() as u64 * mesh.positions.len() as u64,
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! Descriptions of the things in a scene.
+//!
+//! Conventions are glTF's: right-handed, +Y up, metres, linear light, counter-clockwise front faces.
+//! Descriptions are plain data; a scene checks each one as it is added.
+
+mod bounds;
+mod camera;
+mod color;
+mod custom;
+mod environment;
+mod instance;
+mod light;
+mod material;
+mod mesh;
+mod shapes;
+mod sprite;
+mod texture;
+mod transform;
+
+pub use bounds::*;
+pub use camera::*;
+pub use color::*;
+pub use custom::*;
+pub use environment::*;
+pub use instance::*;
+pub use light::*;
+pub use material::*;
+pub use mesh::*;
+pub use sprite::*;
+pub use texture::*;
+pub use transform::*;

@@ -1,0 +1,140 @@
+//! Pictures for materials and sprites.
+
+use std::{fmt, sync::Arc};
+
+use glam::UVec2;
+
+/// An 8-bit RGBA picture, and how it is sampled.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Texture {
+    /// Width and height, in texels.
+    pub size: UVec2,
+    /// Where the texels come from.
+    pub texels: Texels,
+    /// How it is filtered and repeated.
+    pub sampler: Sampler,
+}
+
+/// Where a texture's texels come from. Bytes are RGBA with straight alpha, top row first.
+#[derive(Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Texels {
+    /// Colours, sRGB-encoded as image files hold them.
+    Srgb(Arc<[u8]>),
+    /// Data, such as normals or roughness, read as it is.
+    Linear(Arc<[u8]>),
+    /// Drawn on each frame by the cameras that target it. Transparent until then.
+    Rendered,
+}
+
+impl fmt::Debug for Texels {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Srgb(bytes) => write!(f, "Srgb({} bytes)", bytes.len()),
+            Self::Linear(bytes) => write!(f, "Linear({} bytes)", bytes.len()),
+            Self::Rendered => f.write_str("Rendered"),
+        }
+    }
+}
+
+impl Texels {
+    /// The bytes, unless a camera draws the texture.
+    pub fn bytes(&self) -> Option<&[u8]> {
+        match self {
+            Self::Srgb(bytes) | Self::Linear(bytes) => Some(bytes),
+            Self::Rendered => None,
+        }
+    }
+}
+
+impl Texture {
+    /// A colour texture, from four bytes a texel.
+    pub fn srgb(width: u32, height: u32, rgba: impl Into<Arc<[u8]>>) -> Self {
+        Self::new(width, height, Texels::Srgb(rgba.into()))
+    }
+
+    /// A data texture, from four bytes a texel.
+    pub fn linear(width: u32, height: u32, rgba: impl Into<Arc<[u8]>>) -> Self {
+        Self::new(width, height, Texels::Linear(rgba.into()))
+    }
+
+    /// A texture for a camera to draw into.
+    pub fn render_target(width: u32, height: u32) -> Self {
+        let sampler = Sampler { mipmaps: None, ..Sampler::SMOOTH.with_wrap(Wrap::Clamp) };
+        Self::new(width, height, Texels::Rendered).with_sampler(sampler)
+    }
+
+    /// The same with another sampler.
+    #[must_use]
+    pub fn with_sampler(self, sampler: Sampler) -> Self {
+        Self { sampler, ..self }
+    }
+
+    fn new(width: u32, height: u32, texels: Texels) -> Self {
+        Self { size: UVec2::new(width, height), texels, sampler: Sampler::SMOOTH }
+    }
+}
+
+/// How a texture is filtered and repeated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Sampler {
+    /// When a texel is larger than a pixel.
+    pub magnify: Filter,
+    /// When a texel is smaller than a pixel.
+    pub minify: Filter,
+    /// Between mipmaps, which are made in linear light. `None` makes none.
+    pub mipmaps: Option<Filter>,
+    /// Past the left and right edges.
+    pub wrap_u: Wrap,
+    /// Past the top and bottom edges.
+    pub wrap_v: Wrap,
+}
+
+impl Sampler {
+    /// Trilinear and repeating: the default.
+    pub const SMOOTH: Self = Self {
+        magnify: Filter::Linear,
+        minify: Filter::Linear,
+        mipmaps: Some(Filter::Linear),
+        wrap_u: Wrap::Repeat,
+        wrap_v: Wrap::Repeat,
+    };
+    /// Hard-edged texels and no mipmaps, for pixel art.
+    pub const PIXELATED: Self =
+        Self { magnify: Filter::Nearest, minify: Filter::Nearest, mipmaps: None, ..Self::SMOOTH };
+
+    /// The same with `wrap` in both directions.
+    #[must_use]
+    pub const fn with_wrap(self, wrap: Wrap) -> Self {
+        Self { wrap_u: wrap, wrap_v: wrap, ..self }
+    }
+}
+
+impl Default for Sampler {
+    fn default() -> Self {
+        Self::SMOOTH
+    }
+}
+
+/// How neighbouring texels are combined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Filter {
+    /// The nearest one wins.
+    Nearest,
+    /// They are blended.
+    Linear,
+}
+
+/// What lies past a texture's edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Wrap {
+    /// The texture again.
+    Repeat,
+    /// The texture again, mirrored.
+    Mirror,
+    /// The edge's texels.
+    Clamp,
+}

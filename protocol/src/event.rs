@@ -1,0 +1,136 @@
+//! Answers and news that reach the app some frames after their cause.
+
+use std::fmt;
+
+use glam::UVec2;
+
+use crate::InstanceHandle;
+
+/// An answer or a piece of news from the render side.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// The picture that was asked for.
+    Image {
+        /// The frame that it shows.
+        frame: u64,
+        /// The picture.
+        image: Image,
+    },
+    /// The answer to a pick.
+    Picked {
+        /// What the request returned.
+        id: PickId,
+        /// `None` if no instance covers the pixel.
+        hit: Option<Hit>,
+    },
+    /// A shader did not compile. Whatever used it keeps the last version that did.
+    ShaderError(ShaderError),
+    /// The GPU or wgpu refused something. Each distinct error is reported once.
+    GpuError(GpuError),
+    /// The device was lost and has been replaced. The scene is sent again, and handles stay valid.
+    DeviceLost {
+        /// What the driver said.
+        reason: String,
+    },
+}
+
+/// Matches a pick with its answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PickId(#[doc(hidden)] pub u64);
+
+/// The nearest instance at a pixel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// The instance, which may have been removed since.
+    pub instance: InstanceHandle,
+    /// Metres in front of the camera, along its view direction.
+    pub depth: f32,
+}
+
+impl Hit {
+    #[doc(hidden)]
+    pub fn new(instance: InstanceHandle, depth: f32) -> Self {
+        Self { instance, depth }
+    }
+}
+
+/// Why a shader did not compile.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ShaderError {
+    /// The shader's file or name.
+    pub file: String,
+    /// The line in that file, from 1, if the compiler gave one there.
+    pub line: Option<u32>,
+    /// What the compiler said.
+    pub message: String,
+}
+
+impl fmt::Display for ShaderError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}:{line}: {}", self.file, self.message),
+            None => write!(f, "{}: {}", self.file, self.message),
+        }
+    }
+}
+
+impl std::error::Error for ShaderError {}
+
+/// Something that the GPU or wgpu refused.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[non_exhaustive]
+pub enum GpuError {
+    /// A command broke one of wgpu's rules.
+    #[error("invalid GPU command: {0}")]
+    Validation(String),
+    /// An allocation failed.
+    #[error("out of GPU memory: {0}")]
+    OutOfMemory(String),
+    /// Something was left out of the frame, because it would pass the limit that the message names.
+    #[error("over the device's limit: {0}")]
+    Limit(String),
+    /// The window's surface could not be made again.
+    #[error("the surface is unusable: {0}")]
+    Surface(String),
+    /// The driver failed for a reason of its own.
+    #[error("GPU driver error: {0}")]
+    Internal(String),
+}
+
+/// A finished frame: 8-bit sRGB with straight alpha, top row first.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Image {
+    size: UVec2,
+    pixels: Vec<[u8; 4]>,
+}
+
+impl Image {
+    /// `None` unless there is one pixel for each place.
+    pub fn new(size: UVec2, pixels: Vec<[u8; 4]>) -> Option<Self> {
+        (pixels.len() as u64 == u64::from(size.x) * u64::from(size.y)).then_some(Self { size, pixels })
+    }
+
+    /// Width and height, in pixels.
+    pub fn size(&self) -> UVec2 {
+        self.size
+    }
+
+    /// Red, green, blue and alpha of every pixel, row by row.
+    pub fn pixels(&self) -> &[[u8; 4]] {
+        &self.pixels
+    }
+
+    /// The pixel in column `x` of row `y`, or `None` outside the picture.
+    pub fn pixel(&self, x: u32, y: u32) -> Option<[u8; 4]> {
+        (x < self.size.x && y < self.size.y).then(|| self.pixels[y as usize * self.size.x as usize + x as usize])
+    }
+}
+
+impl fmt::Debug for Image {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Image({}x{})", self.size.x, self.size.y)
+    }
+}

@@ -1,0 +1,207 @@
+//! What the render side sends back.
+
+use std::{
+    fmt,
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use arrayvec::ArrayVec;
+
+use crate::{Event, FrameSnapshot};
+
+/// One message from the render side. Those about one frame arrive in the order listed.
+#[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "a box would be an allocation per frame")]
+pub enum Feedback {
+    /// The render side has finished with a frame.
+    Frame(RenderTiming, Box<FrameSnapshot>),
+    /// The GPU has finished a frame. Sent for every frame that was drawn, unless the device is lost first.
+    Gpu(GpuTiming),
+    /// A virtual display has shown a frame. Real surfaces cannot tell.
+    Shown {
+        /// The frame's number.
+        frame: u64,
+        /// The refresh at which it appeared.
+        at: Instant,
+    },
+    /// Something for the app to know.
+    Event(Event),
+    /// The device was replaced, and nothing can be drawn until a full snapshot comes.
+    NeedsFullSnapshot,
+    /// The render side has stopped for good.
+    Failed(Failure),
+}
+
+/// Why the render side stopped for good. The scene is unharmed, and a new renderer can draw it.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// Code on the render side panicked.
+    #[error("the renderer panicked in {stage}: {message}")]
+    #[non_exhaustive]
+    Panicked {
+        /// The stage that was running.
+        stage: FrameStage,
+        /// The panic's message.
+        message: String,
+    },
+    /// The device was lost and could not be replaced, or was lost again and again.
+    #[error("the GPU device was lost for good: {reason}")]
+    #[non_exhaustive]
+    DeviceLost {
+        /// What the driver said, and why recovery was given up.
+        reason: String,
+    },
+}
+
+impl Failure {
+    #[doc(hidden)]
+    pub fn panicked(stage: FrameStage, message: String) -> Self {
+        Self::Panicked { stage, message }
+    }
+
+    #[doc(hidden)]
+    pub fn device_lost(reason: String) -> Self {
+        Self::DeviceLost { reason }
+    }
+}
+
+/// The six stages of a frame on the render side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum FrameStage {
+    /// Takes the snapshot.
+    Extract,
+    /// Applies and uploads changes, acquires the target and reads the late camera pose.
+    Prepare,
+    /// Culls, and emits phase items.
+    Queue,
+    /// Sorts and batches phase items.
+    PhaseSort,
+    /// Runs the render graph, submits and presents.
+    Render,
+    /// Clears per-frame data and sends feedback.
+    Cleanup,
+}
+
+impl FrameStage {
+    /// All stages, in the order in which they run.
+    pub const ALL: &[Self] = &[Self::Extract, Self::Prepare, Self::Queue, Self::PhaseSort, Self::Render, Self::Cleanup];
+
+    /// The name in reports, traces and `tracing` spans.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Extract => "Extract",
+            Self::Prepare => "Prepare",
+            Self::Queue => "Queue",
+            Self::PhaseSort => "PhaseSort",
+            Self::Render => "Render",
+            Self::Cleanup => "Cleanup",
+        }
+    }
+}
+
+impl fmt::Display for FrameStage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// What the render side can wait for in the middle of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum RenderWait {
+    /// The GPU, to finish an earlier frame.
+    Gpu,
+    /// The target, to hand out an image.
+    Acquire,
+    /// The target, to take the image.
+    Present,
+}
+
+/// What the render side was doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Activity {
+    /// Working.
+    Work(FrameStage),
+    /// Waiting.
+    Wait(RenderWait),
+}
+
+/// A stretch of one activity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RenderSpan {
+    /// What was going on.
+    pub activity: Activity,
+    /// When it began.
+    pub start: Instant,
+    /// When it ended.
+    pub end: Instant,
+}
+
+/// How the render side spent one frame.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RenderTiming {
+    /// The frame's number.
+    pub frame: u64,
+    /// Back to back, from Extract to Cleanup. A wait splits its stage in two. The time between
+    /// one frame's last span and the next frame's first is the wait for a snapshot.
+    pub spans: ArrayVec<RenderSpan, 12>,
+    /// When the frame's commands went to the GPU. `None` if it was not drawn.
+    pub submitted: Option<Instant>,
+    /// When present returned. `None` if the frame was not drawn: the target was hidden, empty or not ready.
+    pub presented: Option<Instant>,
+    /// Whether the target waits for its display's refresh, as far as it knows.
+    pub vsync: bool,
+    /// What the frame did.
+    pub counters: Counters,
+}
+
+/// What one frame did. These do not depend on the clock.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counters {
+    /// Draw commands recorded. A multi-draw is one.
+    pub draw_calls: u32,
+    /// Pipelines, bind groups and buffers set, leaving out the redundant ones that were skipped.
+    pub state_changes: u32,
+    /// Instances inside a camera's frustum, summed over cameras. `None` when the GPU culled, since
+    /// its count is never read back.
+    pub visible_instances: Option<u32>,
+    /// Bytes sent to the GPU.
+    pub upload_bytes: u64,
+    /// Meshes and textures still waiting for their share of the upload budget.
+    pub pending_uploads: u32,
+    /// Pipelines still being compiled.
+    pub pending_pipelines: u32,
+    /// Render bundles recorded.
+    pub bundles_recorded: u32,
+    /// Render bundles replayed.
+    pub bundles_replayed: u32,
+}
+
+/// The most passes of a frame that are timed one by one. Later ones go untimed.
+pub const MAX_TIMED_PASSES: usize = 32;
+
+/// How the GPU spent one frame.
+#[derive(Clone, Debug, PartialEq)]
+pub struct GpuTiming {
+    /// The frame's number.
+    pub frame: u64,
+    /// When the render side saw that the GPU had finished: close to the truth if it was idle or
+    /// waiting at that moment, and otherwise late.
+    pub finished: Instant,
+    /// In the order in which they were recorded. Empty if the device has no timestamps.
+    pub passes: ArrayVec<PassTime, MAX_TIMED_PASSES>,
+}
+
+/// One render or compute pass, timed on the GPU.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PassTime {
+    /// The pass's label, which can be a user's text.
+    pub name: Arc<str>,
+    /// From the start of the frame's first pass to the start of this one.
+    pub offset: Duration,
+    /// How long it took.
+    pub duration: Duration,
+}

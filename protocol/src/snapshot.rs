@@ -1,0 +1,209 @@
+//! What the app sends for one frame.
+//!
+//! A snapshot holds the new *state* of whatever changed, not the edits that led there. So changes
+//! merge by taking the newer value, and a full snapshot is one in which everything changed.
+
+use std::{
+    any::{Any, TypeId},
+    num::NonZeroU32,
+    ops::Range,
+    sync::Arc,
+};
+
+use glam::{Affine3, UVec2, Vec2};
+
+use crate::{
+    Camera, Environment, Instance, LatePose, Light, Line, Material, Mesh, Patch, PickId, SceneId, Shader, Sprite,
+    Texture,
+};
+
+/// Everything that the render side needs for one frame. It comes back afterwards, for reuse.
+#[derive(Clone, Debug, Default)]
+pub struct FrameSnapshot {
+    /// The frame's number. It rises, and skips the frames that were merged into this one.
+    pub frame: u64,
+    /// What changed in the scene.
+    pub changes: SceneChanges,
+    /// How the target should be set up.
+    pub output: Output,
+    /// Whether to send the finished picture back.
+    pub read_back: bool,
+    /// Pixels at which to look for an instance.
+    pub picks: Vec<(PickId, UVec2)>,
+    /// Filled in by the render side: the late poses that the frame was drawn with.
+    pub late_poses: Vec<LatePose>,
+}
+
+impl FrameSnapshot {
+    /// Empties the snapshot and keeps its capacity.
+    pub fn clear(&mut self) {
+        self.changes.clear();
+        self.read_back = false;
+        self.picks.clear();
+        self.late_poses.clear();
+    }
+}
+
+/// How the target should be set up. Every snapshot carries it, so the last size wins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Output {
+    /// In pixels. Nothing is drawn while a side is zero.
+    pub size: UVec2,
+    /// How frames reach the display.
+    pub present_mode: PresentMode,
+    /// How many frames may wait for the GPU or the display.
+    pub frame_latency: u32,
+    /// The app knows that nobody can see the target.
+    pub hidden: bool,
+}
+
+/// How frames reach the display. A mode that the surface lacks falls back to the nearest that it has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum PresentMode {
+    /// Each frame waits its turn and is shown for at least one refresh.
+    #[default]
+    Vsync,
+    /// Like `Vsync`, but a late frame is shown at once and may tear.
+    AdaptiveVsync,
+    /// Frames never wait, and each refresh shows the newest.
+    Mailbox,
+    /// Frames are shown at once and may tear.
+    Immediate,
+}
+
+/// An occupied row of a table.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry<T> {
+    /// The generation of the handle that names it.
+    pub generation: NonZeroU32,
+    /// The object.
+    pub value: T,
+}
+
+/// A row of a table: `None` while nothing holds the slot.
+pub type Row<T> = Option<Entry<T>>;
+
+/// What changed in a scene since its last snapshot.
+///
+/// Once applied, every handle inside a live row names a live row.
+#[derive(Clone, Debug, Default)]
+pub struct SceneChanges {
+    /// The scene that made the handles inside.
+    pub scene: SceneId,
+    /// This describes the whole scene, and replaces whatever came before.
+    pub is_full: bool,
+    /// Meshes.
+    pub meshes: Patch<Row<Arc<Mesh>>>,
+    /// Textures.
+    pub textures: Patch<Row<Arc<Texture>>>,
+    /// Shaders.
+    pub shaders: Patch<Row<Arc<Shader>>>,
+    /// Materials.
+    pub materials: Patch<Row<Arc<Material>>>,
+    /// Instances.
+    pub instances: Patch<Row<Instance>>,
+    /// Each instance's `world_from_local`, by its slot.
+    pub transforms: Patch<Affine3>,
+    /// Joints and morph weights, by instance slot.
+    pub poses: PosePatch,
+    /// Lights.
+    pub lights: Patch<Row<Light>>,
+    /// Cameras.
+    pub cameras: Patch<Row<Camera>>,
+    /// Sprites.
+    pub sprites: Patch<Row<Sprite>>,
+    /// Each sprite's position, by its slot.
+    pub sprite_positions: Patch<Vec2>,
+    /// The environment as it is now, changed or not.
+    pub environment: Environment,
+    /// This frame's debug lines.
+    pub lines: Vec<Line>,
+    /// The newest value of each type of feature data that changed.
+    pub feature_data: Vec<FeatureData>,
+}
+
+impl SceneChanges {
+    /// Forgets the changes and keeps the capacity.
+    pub fn clear(&mut self) {
+        self.is_full = false;
+        self.meshes.clear();
+        self.textures.clear();
+        self.shaders.clear();
+        self.materials.clear();
+        self.instances.clear();
+        self.transforms.clear();
+        self.poses.clear();
+        self.lights.clear();
+        self.cameras.clear();
+        self.sprites.clear();
+        self.sprite_positions.clear();
+        self.environment = Environment::default();
+        self.lines.clear();
+        self.feature_data.clear();
+    }
+}
+
+/// The joints and morph weights of one instance. Both empty is the rest pose.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Pose {
+    /// Per joint, the transform from the mesh's bind pose to the instance's local space.
+    pub joints: Vec<Affine3>,
+    /// Per morph target, its weight.
+    pub weights: Vec<f32>,
+}
+
+impl Pose {
+    /// Replaces the contents and keeps the capacity.
+    pub fn set(&mut self, joints: &[Affine3], weights: &[f32]) {
+        joints.clone_into(&mut self.joints);
+        weights.clone_into(&mut self.weights);
+    }
+}
+
+/// New poses for some instances, packed into two arrays so that a frame of them allocates nothing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct PosePatch {
+    rows: Vec<(u32, Range<usize>, Range<usize>)>,
+    joints: Vec<Affine3>,
+    weights: Vec<f32>,
+}
+
+impl PosePatch {
+    /// Adds the pose of the instance in `slot`.
+    pub fn push(&mut self, slot: u32, joints: &[Affine3], weights: &[f32]) {
+        let (first_joint, first_weight) = (self.joints.len(), self.weights.len());
+        self.joints.extend_from_slice(joints);
+        self.weights.extend_from_slice(weights);
+        self.rows.push((slot, first_joint..self.joints.len(), first_weight..self.weights.len()));
+    }
+
+    /// Each pose's instance slot, joints and weights.
+    pub fn rows(&self) -> impl Iterator<Item = (usize, &[Affine3], &[f32])> {
+        self.rows.iter().map(|(slot, joints, weights)| {
+            (*slot as usize, &self.joints[joints.clone()], &self.weights[weights.clone()])
+        })
+    }
+
+    fn clear(&mut self) {
+        self.rows.clear();
+        self.joints.clear();
+        self.weights.clear();
+    }
+}
+
+/// A value for the custom features that extract its type.
+#[derive(Clone, Debug)]
+pub struct FeatureData {
+    /// The value.
+    pub value: Arc<dyn Any + Send + Sync>,
+    /// Its type's name, for messages.
+    pub type_name: &'static str,
+}
+
+impl FeatureData {
+    /// The type of the value.
+    pub fn value_type(&self) -> TypeId {
+        Any::type_id(&*self.value)
+    }
+}
