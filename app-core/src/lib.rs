@@ -1,1 +1,5 @@
-//! Framewright's app side: the scene, pacing, timing analysis, models and captures.
+//! Framewright's app side: the scene, pacing, timing analysis, models and captures. Nothing here touches a GPU.
+//!
+//! This crate is a part of `framewright` and has no stable interface of its own.
+
+pub mod scene;

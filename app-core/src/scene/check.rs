@@ -1,0 +1,270 @@
+//! What makes each description valid, apart from the handles in it.
+
+use std::{f32::consts, sync::Arc};
+
+use framewright_protocol::{
+    AlphaMode, Background, Camera, Color, CustomShading, Environment, Light, LightKind, Limits, Line, Material, Mesh,
+    MeshBytes, Projection, Rect, Shadows, Sprite, Texture, Topology, Viewport, custom_shading, is_identifier,
+    is_valid_camera_pose, standard_textures,
+};
+use glam::{Affine3, Vec2, Vec3, Vec4};
+
+use super::SceneError;
+
+type Checked = Result<(), SceneError>;
+
+pub(super) fn that(holds: bool, what: &'static str, expected: &'static str) -> Checked {
+    if holds { Ok(()) } else { Err(SceneError::OutOfRange { what, expected }) }
+}
+
+#[inline]
+pub(super) fn limit(what: &'static str, found: u64, limit: &'static str, max: impl Into<u64>) -> Checked {
+    let max = max.into();
+    if found <= max { Ok(()) } else { Err(SceneError::OverLimit { what, limit, found, max }) }
+}
+
+#[inline]
+fn finite(is_finite: bool, what: &'static str) -> Checked {
+    if is_finite { Ok(()) } else { Err(SceneError::NotFinite { what }) }
+}
+
+/// Without a branch per number, so that it vectorises.
+#[inline]
+fn all_finite(numbers: &[f32]) -> bool {
+    numbers.iter().fold(true, |all, number| all & number.is_finite())
+}
+
+fn vectors_finite(vectors: &[Vec3]) -> bool {
+    vectors.iter().all(|vector| vector.is_finite())
+}
+
+fn non_negative(number: f32, what: &'static str) -> Checked {
+    finite(number.is_finite(), what)?;
+    that(number >= 0.0, what, "zero or more")
+}
+
+fn positive(number: f32, what: &'static str) -> Checked {
+    finite(number.is_finite(), what)?;
+    that(number > 0.0 && number.is_normal(), what, "more than zero")
+}
+
+fn fraction(number: f32, what: &'static str) -> Checked {
+    finite(number.is_finite(), what)?;
+    that((0.0..=1.0).contains(&number), what, "from 0 to 1")
+}
+
+fn color(color: Color, what: &'static str) -> Checked {
+    finite(Vec4::from(color).is_finite(), what)?;
+    that(
+        color.rgb().min_element() >= 0.0 && (0.0..=1.0).contains(&color.a),
+        what,
+        "zero or more, with alpha from 0 to 1",
+    )
+}
+
+fn rect(rect: Rect, what: &'static str) -> Checked {
+    finite((rect.origin + rect.size).is_finite(), what)?;
+    that(rect.size.min_element() >= 0.0, what, "zero or more in width and height")
+}
+
+fn length(what: &'static str, found: usize, expected: u64) -> Checked {
+    let found = found as u64;
+    if found == expected { Ok(()) } else { Err(SceneError::WrongLength { what, expected, found }) }
+}
+
+fn empty_or_length(what: &'static str, found: usize, expected: usize) -> Checked {
+    if found == 0 { Ok(()) } else { length(what, found, expected as u64) }
+}
+
+#[inline]
+pub(super) fn transform(transform: Affine3) -> Result<Affine3, SceneError> {
+    finite(all_finite(&transform.to_cols_array()), "the transform").map(|()| transform)
+}
+
+#[inline]
+pub(super) fn sprite_position(position: Vec2) -> Result<Vec2, SceneError> {
+    finite(all_finite(&position.to_array()), "the sprite's position").map(|()| position)
+}
+
+pub(super) fn pose(joints: &[Affine3], joint_count: usize, weights: &[f32], target_count: usize) -> Checked {
+    empty_or_length("the pose's joints", joints.len(), joint_count)?;
+    empty_or_length("the pose's morph weights", weights.len(), target_count)?;
+    finite(joints.iter().all(|joint| all_finite(&joint.to_cols_array())), "a joint's transform")?;
+    finite(all_finite(weights), "a morph weight")
+}
+
+pub(super) fn mesh_size(mesh: &Mesh, limits: &Limits) -> Checked {
+    let bytes = MeshBytes::of(mesh);
+    limit("the mesh's vertex bytes", bytes.vertices, "`Limits::max_buffer_bytes`", limits.max_buffer_bytes)?;
+    limit("the mesh's index bytes", bytes.indices, "`Limits::max_buffer_bytes`", limits.max_buffer_bytes)?;
+    limit("the mesh's morph target bytes", bytes.morphs, "`Limits::max_storage_bytes`", limits.max_storage_bytes)
+}
+
+pub(super) fn mesh(mesh: &Mesh) -> Checked {
+    let vertices = mesh.positions.len();
+    let vectors = |what, list: &[Vec3]| (what, list.len(), vectors_finite(list));
+    let pairs = |what, list: &[Vec2]| (what, list.len(), list.iter().all(|uv| uv.is_finite()));
+    let quads = |what, list: &[[f32; 4]]| (what, list.len(), all_finite(list.as_flattened()));
+    let attributes = [
+        vectors("the mesh's position list", &mesh.positions),
+        vectors("the mesh's normal list", &mesh.normals),
+        quads("the mesh's tangent list", &mesh.tangents),
+        pairs("the mesh's UV list", &mesh.uvs),
+        pairs("the mesh's second UV list", &mesh.second_uvs),
+        quads("the mesh's colour list", &mesh.colors),
+        quads("the mesh's joint weight list", &mesh.joint_weights),
+    ];
+    let offsets = mesh.morph_targets.iter().flat_map(|target| {
+        [&target.positions, &target.normals, &target.tangents].map(|list| vectors("a morph target's offset list", list))
+    });
+    for (what, count, is_finite) in attributes.into_iter().chain(offsets) {
+        empty_or_length(what, count, vertices)?;
+        finite(is_finite, what)?;
+    }
+    length("the mesh's joint list", mesh.joints.len(), mesh.joint_weights.len() as u64)?;
+    that(mesh.joint_weights.as_flattened().iter().all(|&weight| weight >= 0.0), "a joint's weight", "zero or more")?;
+
+    let indices = mesh.indices.len();
+    match mesh.topology {
+        Topology::Triangles => that(indices.is_multiple_of(3), "the number of triangle indices", "a multiple of 3")?,
+        Topology::Lines => that(indices.is_multiple_of(2), "the number of line indices", "even")?,
+        _ => {}
+    }
+    that(indices > 0 || vertices == 0, "a mesh with vertices", "given indices too")?;
+    match mesh.indices.iter().position(|&index| index as usize >= vertices) {
+        Some(position) => Err(SceneError::IndexOutOfRange { position, index: mesh.indices[position], vertices }),
+        None => Ok(()),
+    }
+}
+
+pub(super) fn texture(texture: &Texture, limits: &Limits) -> Checked {
+    let size = texture.size;
+    that(size.min_element() > 0, "the texture's width and height", "at least 1")?;
+    limit(
+        "the texture's longer side",
+        size.max_element().into(),
+        "`Limits::max_texture_size`",
+        limits.max_texture_size,
+    )?;
+    let expected = (u64::from(size.x) * u64::from(size.y)).saturating_mul(4);
+    texture.texels.bytes().map_or(Ok(()), |bytes| length("the texture's RGBA bytes", bytes.len(), expected))
+}
+
+pub(super) fn material(material: &Material) -> Checked {
+    color(material.base_color, "the material's base colour")?;
+    color(material.emissive, "the material's emissive colour")?;
+    fraction(material.metallic, "the material's metalness")?;
+    fraction(material.roughness, "the material's roughness")?;
+    fraction(material.occlusion_strength, "the material's occlusion strength")?;
+    finite(material.normal_scale.is_finite(), "the material's normal scale")?;
+    if let AlphaMode::Mask(cutoff) = material.alpha_mode {
+        non_negative(cutoff, "the material's alpha cut-off")?;
+    }
+    finite(
+        standard_textures(material).iter().flatten().all(|used| used.transform.is_finite()),
+        "a texture's transform",
+    )?;
+    custom_shading(material).map_or(Ok(()), custom)
+}
+
+fn custom(custom: &CustomShading) -> Checked {
+    let (parameters, textures) = (&custom.parameters, &custom.textures);
+    let (max_parameters, max_textures) = (CustomShading::MAX_PARAMETERS as u64, CustomShading::MAX_TEXTURES as u64);
+    limit("the number of parameters", parameters.len() as u64, "`CustomShading::MAX_PARAMETERS`", max_parameters)?;
+    limit("the number of textures", textures.len() as u64, "`CustomShading::MAX_TEXTURES`", max_textures)?;
+    names(parameters)?;
+    names(textures)?;
+    finite(parameters.iter().all(|(_, value)| value.is_finite()), "a material's parameter")?;
+    finite(custom.depth_bias_slope.is_finite(), "the material's depth bias")?;
+    non_negative(custom.displacement, "the material's displacement")
+}
+
+fn names<T>(named: &[(String, T)]) -> Checked {
+    for (index, (name, _)) in named.iter().enumerate() {
+        if !is_identifier(name) || named[..index].iter().any(|(earlier, _)| earlier == name) {
+            return Err(SceneError::BadName { name: name.clone() });
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn light(light: &Light, limits: &Limits) -> Checked {
+    color(light.color, "the light's colour")?;
+    non_negative(light.intensity, "the light's intensity")?;
+    finite(light.position.is_finite(), "the light's position")?;
+    finite(light.direction.is_finite(), "the light's direction")?;
+    that(light.direction.try_normalize().is_some(), "the light's direction", "longer than zero")?;
+    light.range.map_or(Ok(()), |range| positive(range, "the light's range"))?;
+    if let LightKind::Spot { inner_angle, outer_angle } = light.kind {
+        let ordered = 0.0 <= inner_angle && inner_angle <= outer_angle && outer_angle <= consts::FRAC_PI_2;
+        that(ordered, "the spot light's angles", "in radians, with 0 <= inner <= outer <= π/2")?;
+    }
+    let Some(shadows) = light.shadows else { return Ok(()) };
+    that(light.kind == LightKind::Directional, "a light with shadows", "directional")?;
+    positive(shadows.distance, "the shadows' distance")?;
+    that((1..=Shadows::MAX_CASCADES).contains(&shadows.cascades), "the number of cascades", "from 1 to 4")?;
+    that(shadows.resolution >= 16, "the shadows' resolution", "at least 16")?;
+    limit("the shadows' resolution", shadows.resolution.into(), "`Limits::max_texture_size`", limits.max_texture_size)
+}
+
+pub(super) fn camera(camera: &Camera) -> Checked {
+    finite(camera.world_from_view.is_finite(), "the camera's pose")?;
+    that(is_valid_camera_pose(&camera.world_from_view), "the camera's pose", "invertible, with no scale of zero")?;
+    let (near, far) = match camera.projection {
+        Projection::Perspective { fov_y, near, far } => {
+            that(fov_y > 1e-6 && fov_y < consts::PI, "the field of view", "in radians, between 0 and π")?;
+            positive(near, "the near plane's distance")?;
+            (near, far)
+        }
+        Projection::Orthographic { height, near, far } => {
+            positive(height, "the camera's height")?;
+            finite((far - near).is_finite(), "an orthographic camera's depth range")?;
+            (near, far)
+        }
+        _ => (0.0, 1.0),
+    };
+    that(far > near, "the far plane", "beyond the near plane")?;
+    if let Background::Color(background) = camera.background {
+        color(background, "the background colour")?;
+    }
+    if let Viewport::Fraction(viewport) | Viewport::Pixels(viewport) = camera.viewport {
+        rect(viewport, "the viewport")?;
+    }
+    positive(camera.exposure, "the exposure")?;
+    finite(camera.eye_separation.is_none_or(f32::is_finite), "the eye separation")?;
+    finite(camera.viewport_from_sprites.is_finite(), "the camera's sprite transform")
+}
+
+pub(super) fn sprite(sprite: &Sprite) -> Checked {
+    sprite.region.map_or(Ok(()), |region| rect(region, "the sprite's region"))?;
+    sprite.size.map_or(Ok(()), |size| rect(Rect { origin: Vec2::ZERO, size }, "the sprite's size"))?;
+    color(sprite.tint, "the sprite's tint")?;
+    finite(sprite.anchor.is_finite(), "the sprite's anchor")?;
+    finite(sprite.rotation.is_finite(), "the sprite's rotation")?;
+    finite(sprite.layer.is_finite(), "the sprite's layer")
+}
+
+/// A map that `current` already holds is not read again, so turning the sky costs nothing.
+pub(super) fn environment(environment: &Environment, current: &Environment) -> Checked {
+    non_negative(environment.intensity, "the environment's intensity")?;
+    finite(environment.rotation.is_finite(), "the environment's rotation")?;
+    let Some(map) = &environment.map else { return Ok(()) };
+    if current.map.as_ref().is_some_and(|known| Arc::ptr_eq(known, map)) {
+        return Ok(());
+    }
+    that(map.size.min_element() > 0, "the environment's width and height", "at least 1")?;
+    length("the environment's texels", map.texels.len(), u64::from(map.size.x) * u64::from(map.size.y))?;
+    finite(vectors_finite(&map.texels), "a texel of the environment")?;
+    that(map.texels.iter().all(|texel| texel.min_element() >= 0.0), "the environment's texels", "zero or more")
+}
+
+pub(super) fn line(line: &Line, earlier: usize, limits: &Limits) -> Checked {
+    finite(line.from.is_finite() && line.to.is_finite(), "the line's end")?;
+    color(line.color, "the line's colour")?;
+    line_count(earlier + 1, limits)
+}
+
+pub(super) fn line_count(lines: usize, limits: &Limits) -> Checked {
+    // Two vertices of a position and a colour.
+    limit("the bytes of debug lines", lines as u64 * 56, "`Limits::max_buffer_bytes`", limits.max_buffer_bytes)
+}

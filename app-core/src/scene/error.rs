@@ -1,0 +1,89 @@
+//! Why a scene refused a call.
+
+use std::{io, path::PathBuf};
+
+/// Why a scene refused a call. The scene is as it was before.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SceneError {
+    /// The handle's object has been removed.
+    #[error("stale handle: that {kind} has been removed")]
+    StaleHandle {
+        /// The kind of object, such as `mesh`.
+        kind: &'static str,
+    },
+    /// The handle was made by another scene.
+    #[error("foreign handle: that {kind} belongs to another scene")]
+    ForeignHandle {
+        /// The kind of object.
+        kind: &'static str,
+    },
+    /// Something in the scene still needs the object.
+    #[error("that {kind} is still in use, {uses} time(s): remove or change what uses it first")]
+    InUse {
+        /// The kind of object.
+        kind: &'static str,
+        /// How many times other objects name it.
+        uses: u32,
+    },
+    /// A number is infinite or NaN.
+    #[error("{what} is not finite")]
+    NotFinite {
+        /// Which number.
+        what: &'static str,
+    },
+    /// A value has no meaning where it was given.
+    #[error("{what} must be {expected}")]
+    OutOfRange {
+        /// Which value.
+        what: &'static str,
+        /// What it may be.
+        expected: &'static str,
+    },
+    /// A mesh's index names a vertex that it does not have.
+    #[error("index {index}, at position {position}, is past the mesh's {vertices} vertices")]
+    IndexOutOfRange {
+        /// Where in the indices.
+        position: usize,
+        /// The index.
+        index: u32,
+        /// How many vertices there are.
+        vertices: usize,
+    },
+    /// A list is too long or too short.
+    #[error("{what}: {found} given, {expected} needed")]
+    WrongLength {
+        /// Which list.
+        what: &'static str,
+        /// The length that it must have.
+        expected: u64,
+        /// The length that it has.
+        found: u64,
+    },
+    /// Something is larger than the device or the renderer allows.
+    #[error("{what} would be {found}, and {limit} is {max}")]
+    OverLimit {
+        /// What is too large.
+        what: &'static str,
+        /// The limit's name.
+        limit: &'static str,
+        /// The size asked for.
+        found: u64,
+        /// The limit's value.
+        max: u64,
+    },
+    /// A parameter or texture of a custom material has a name that WGSL cannot take, or one used twice.
+    #[error("the name {name:?} must be unique, start with a letter, and hold only ASCII letters, digits and `_`")]
+    BadName {
+        /// The name.
+        name: String,
+    },
+    /// A shader's file could not be read as text.
+    #[error("cannot read {}: {cause}", path.display())]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// What went wrong.
+        cause: io::ErrorKind,
+    },
+}

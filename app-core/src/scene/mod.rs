@@ -1,0 +1,172 @@
+//! The retained scene, and the record of what changed in it.
+//!
+//! Every call checks its input before it changes anything, so the render side can trust a snapshot:
+//! numbers are finite, indices are in range, and whatever a live object names is itself alive.
+
+mod check;
+mod dirty;
+mod edit;
+mod error;
+mod object;
+mod placement;
+mod shader_files;
+pub mod sync;
+mod table;
+#[cfg(test)]
+mod tests;
+
+use std::{any::Any, fmt, sync::Arc};
+
+use framewright_protocol::{
+    Camera, CameraHandle, Color, Environment, FeatureData, Instance, Light, LightHandle, Limits, Line, Material,
+    MaterialHandle, Mesh, MeshHandle, Pose, SceneId, Shader, ShaderHandle, Sprite, Texture, TextureHandle,
+};
+use glam::{Affine3, Vec2, Vec3};
+
+pub use error::SceneError;
+pub use object::SceneObject;
+use table::{Column, Table};
+
+/// Everything that is drawn.
+///
+/// A scene is retained: an object stays until it is removed, and a frame costs in proportion to what
+/// changed. It belongs to no renderer, so it outlives a lost device or a failed render thread.
+///
+/// A call that returns an error leaves the scene as it was, bulk calls included.
+pub struct Scene {
+    id: SceneId,
+    /// Counts the snapshots taken, so that a renderer can tell whether it has seen them all.
+    revision: u64,
+    limits: Limits,
+    meshes: Table<Mesh>,
+    textures: Table<Texture>,
+    shaders: Table<Shader>,
+    materials: Table<Material>,
+    instances: Table<Instance>,
+    lights: Table<Light>,
+    cameras: Table<Camera>,
+    sprites: Table<Sprite>,
+    transforms: Column<Affine3>,
+    poses: Column<Pose>,
+    sprite_positions: Column<Vec2>,
+    /// By mesh slot. Counting them takes a pass over the vertices.
+    joint_counts: Vec<usize>,
+    feature_data: Column<Option<FeatureData>>,
+    environment: Environment,
+    lines: Vec<Line>,
+}
+
+impl Scene {
+    /// An empty scene, with the limits that every device meets.
+    ///
+    /// It takes on a renderer's own limits when it is first submitted.
+    pub fn new() -> Self {
+        Self::with_limits(Limits::default())
+    }
+
+    /// An empty scene that can use all of one device's limits from the start.
+    pub fn with_limits(limits: Limits) -> Self {
+        let id = SceneId::unique();
+        Self {
+            id,
+            revision: 0,
+            limits,
+            meshes: Table::new(id),
+            textures: Table::new(id),
+            shaders: Table::new(id),
+            materials: Table::new(id),
+            instances: Table::new(id),
+            lights: Table::new(id),
+            cameras: Table::new(id),
+            sprites: Table::new(id),
+            transforms: Column::default(),
+            poses: Column::default(),
+            sprite_positions: Column::default(),
+            joint_counts: Vec::new(),
+            feature_data: Column::default(),
+            environment: Environment::default(),
+            lines: Vec::new(),
+        }
+    }
+
+    /// Adds a mesh for instances to use.
+    pub fn add_mesh(&mut self, mesh: Mesh) -> Result<MeshHandle, SceneError> {
+        self.add(mesh)
+    }
+
+    /// Adds a texture for materials, sprites and cameras to use.
+    pub fn add_texture(&mut self, texture: Texture) -> Result<TextureHandle, SceneError> {
+        self.add(texture)
+    }
+
+    /// Adds a shader for custom materials to use. It is compiled on the render side, and a mistake
+    /// in it comes back as an event.
+    pub fn add_shader(&mut self, shader: Shader) -> Result<ShaderHandle, SceneError> {
+        self.add(shader)
+    }
+
+    /// Adds a material for instances to use.
+    pub fn add_material(&mut self, material: Material) -> Result<MaterialHandle, SceneError> {
+        self.add(material)
+    }
+
+    /// Adds a light. While a scene has no light and the default environment, a built-in key light shines on it.
+    pub fn add_light(&mut self, light: Light) -> Result<LightHandle, SceneError> {
+        self.add(light)
+    }
+
+    /// Adds a camera.
+    pub fn add_camera(&mut self, camera: Camera) -> Result<CameraHandle, SceneError> {
+        self.add(camera)
+    }
+
+    /// The light that comes from all around.
+    pub fn environment(&self) -> &Environment {
+        &self.environment
+    }
+
+    /// Replaces the light that comes from all around.
+    pub fn set_environment(&mut self, environment: Environment) -> Result<(), SceneError> {
+        check::environment(&environment, &self.environment)?;
+        self.environment = environment;
+        Ok(())
+    }
+
+    /// Draws a line in the next frame only. Whatever is in front hides it.
+    pub fn draw_line(&mut self, from: Vec3, to: Vec3, color: Color) -> Result<(), SceneError> {
+        let line = Line { from, to, color };
+        check::line(&line, self.lines.len(), &self.limits)?;
+        self.lines.push(line);
+        Ok(())
+    }
+
+    /// Hands `value` to the custom features that extract its type. It stays until another of that type replaces it.
+    ///
+    /// Passing an `Arc` that is kept and reused saves an allocation.
+    pub fn set_feature_data<T: Any + Send + Sync>(&mut self, value: impl Into<Arc<T>>) {
+        let data = FeatureData { value: value.into() as Arc<T>, type_name: std::any::type_name::<T>() };
+        let known = self.feature_data.values();
+        let slot = known.iter().flatten().position(|old| old.value_type() == data.value_type()).unwrap_or(known.len());
+        *self.feature_data.edit(slot) = Some(data);
+    }
+}
+
+impl Default for Scene {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Scene {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scene")
+            .field("meshes", &self.meshes.len())
+            .field("textures", &self.textures.len())
+            .field("materials", &self.materials.len())
+            .field("instances", &self.instances.len())
+            .field("lights", &self.lights.len())
+            .field("cameras", &self.cameras.len())
+            .field("sprites", &self.sprites.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,211 @@
+//! What sets each kind of object apart: where it is kept, what it names, and when it is valid.
+
+use std::{borrow::Borrow, sync::Arc};
+
+use framewright_protocol::{
+    Camera, Handle, Instance, Light, Limits, Material, Mesh, Shader, Sprite, Texels, Texture, custom_shading,
+    joint_count, slot_of, textures_of,
+};
+use glam::{Affine3, Vec2};
+
+use super::{Scene, SceneError, check, table::Table};
+
+/// A kind of object that a [`Scene`] holds: `Mesh`, `Texture`, `Shader`, `Material`, `Instance`,
+/// `Light`, `Camera` or `Sprite`. It cannot be implemented for other types.
+pub trait SceneObject: Object {}
+
+impl<T: Object> SceneObject for T {}
+
+/// The private side of [`SceneObject`].
+pub trait Object: Sized + Clone + 'static {
+    /// Assets are shared with snapshots, and the rest are copied.
+    type Stored: Clone + From<Self> + Borrow<Self>;
+    /// What errors call it.
+    const KIND: &'static str;
+
+    fn table(scene: &Scene) -> &Table<Self>;
+    fn table_mut(scene: &mut Scene) -> &mut Table<Self>;
+
+    /// Whether it may enter the scene, as a new object or in the place of `replacing`.
+    fn check(&self, scene: &Scene, replacing: Option<Handle<Self>>) -> Result<(), SceneError>;
+
+    /// Whether a table of this many slots is within the limits.
+    fn check_slots(_slots: usize, _limits: &Limits) -> Result<(), SceneError> {
+        Ok(())
+    }
+
+    /// Adds `change` to the use count of everything that it names.
+    fn count_uses(&self, _scene: &mut Scene, _change: i32) {}
+
+    /// Brings whatever is kept beside the table in line with a new value. `old` is `None` for a new object.
+    fn settle(&self, _scene: &mut Scene, _slot: usize, _old: Option<&Self>) {}
+}
+
+macro_rules! kept_in {
+    ($table:ident, $kind:literal, $stored:ty) => {
+        type Stored = $stored;
+        const KIND: &'static str = $kind;
+
+        #[inline]
+        fn table(scene: &Scene) -> &Table<Self> {
+            &scene.$table
+        }
+
+        #[inline]
+        fn table_mut(scene: &mut Scene) -> &mut Table<Self> {
+            &mut scene.$table
+        }
+    };
+}
+
+impl Object for Mesh {
+    kept_in!(meshes, "mesh", Arc<Self>);
+
+    fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
+        check::mesh_size(self, &scene.limits)?;
+        check::mesh(self)
+    }
+
+    fn settle(&self, scene: &mut Scene, slot: usize, old: Option<&Self>) {
+        scene.joint_counts.resize(scene.joint_counts.len().max(slot + 1), 0);
+        let old_joints = std::mem::replace(&mut scene.joint_counts[slot], joint_count(self));
+        let same_rig =
+            |old: &Self| old_joints == scene.joint_counts[slot] && old.morph_targets.len() == self.morph_targets.len();
+        if old.is_some_and(|old| !same_rig(old)) {
+            for posed in 0..scene.poses.values().len() {
+                let instance = scene.instances.rows.values()[posed].as_ref();
+                if instance.is_some_and(|instance| slot_of(instance.value.mesh) == slot) {
+                    scene.reset_pose(posed);
+                }
+            }
+        }
+    }
+}
+
+impl Object for Texture {
+    kept_in!(textures, "texture", Arc<Self>);
+
+    fn check(&self, scene: &Scene, replacing: Option<Handle<Self>>) -> Result<(), SceneError> {
+        check::texture(self, &scene.limits)?;
+        let is_target = replacing.is_some() && scene.cameras.iter().any(|(_, camera)| camera.target == replacing);
+        if is_target { check_target(self) } else { Ok(()) }
+    }
+}
+
+fn check_target(texture: &Texture) -> Result<(), SceneError> {
+    check::that(texture.texels == Texels::Rendered, "a camera's target", "made by `Texture::render_target`")
+}
+
+impl Object for Shader {
+    kept_in!(shaders, "shader", Arc<Self>);
+
+    fn check(&self, _: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
+        Ok(())
+    }
+}
+
+impl Object for Material {
+    kept_in!(materials, "material", Arc<Self>);
+
+    fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
+        check::material(self)?;
+        if let Some(custom) = custom_shading(self) {
+            scene.shaders.slot(custom.shader)?;
+        }
+        textures_of(self).try_for_each(|texture| scene.textures.slot(texture).map(drop))
+    }
+
+    fn count_uses(&self, scene: &mut Scene, change: i32) {
+        textures_of(self).for_each(|texture| scene.textures.count_use(texture, change));
+        if let Some(custom) = custom_shading(self) {
+            scene.shaders.count_use(custom.shader, change);
+        }
+    }
+}
+
+impl Object for Instance {
+    kept_in!(instances, "instance", Self);
+
+    #[inline]
+    fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
+        scene.meshes.slot(self.mesh)?;
+        scene.materials.slot(self.material).map(drop)
+    }
+
+    #[inline]
+    fn check_slots(slots: usize, limits: &Limits) -> Result<(), SceneError> {
+        check::limit("the number of instances", slots as u64, "`Limits::max_instances`", limits.max_instances())
+    }
+
+    #[inline]
+    fn count_uses(&self, scene: &mut Scene, change: i32) {
+        scene.meshes.count_use(self.mesh, change);
+        scene.materials.count_use(self.material, change);
+    }
+
+    #[inline]
+    fn settle(&self, scene: &mut Scene, slot: usize, old: Option<&Self>) {
+        if old.is_none() {
+            *scene.transforms.edit(slot) = Affine3::IDENTITY;
+        }
+        if old.is_none_or(|old| old.mesh != self.mesh) {
+            scene.reset_pose(slot);
+        }
+    }
+}
+
+impl Object for Light {
+    kept_in!(lights, "light", Self);
+
+    fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
+        check::light(self, &scene.limits)
+    }
+
+    fn check_slots(slots: usize, _: &Limits) -> Result<(), SceneError> {
+        check::limit("the number of lights", slots as u64, "`Limits::MAX_LIGHTS`", Limits::MAX_LIGHTS)
+    }
+}
+
+impl Object for Camera {
+    kept_in!(cameras, "camera", Self);
+
+    fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
+        check::camera(self)?;
+        self.target.map_or(Ok(()), |target| check_target(scene.textures.get(target)?))
+    }
+
+    fn check_slots(slots: usize, _: &Limits) -> Result<(), SceneError> {
+        check::limit("the number of cameras", slots as u64, "`Limits::MAX_CAMERAS`", Limits::MAX_CAMERAS)
+    }
+
+    fn count_uses(&self, scene: &mut Scene, change: i32) {
+        if let Some(target) = self.target {
+            scene.textures.count_use(target, change);
+        }
+    }
+}
+
+impl Object for Sprite {
+    kept_in!(sprites, "sprite", Self);
+
+    fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
+        check::sprite(self)?;
+        self.texture.map_or(Ok(()), |texture| scene.textures.slot(texture).map(drop))
+    }
+
+    fn check_slots(slots: usize, limits: &Limits) -> Result<(), SceneError> {
+        check::limit("the number of sprites", slots as u64, "`Limits::max_sprites`", limits.max_sprites())
+    }
+
+    fn count_uses(&self, scene: &mut Scene, change: i32) {
+        if let Some(texture) = self.texture {
+            scene.textures.count_use(texture, change);
+        }
+    }
+
+    fn settle(&self, scene: &mut Scene, slot: usize, old: Option<&Self>) {
+        if old.is_none() {
+            *scene.sprite_positions.edit(slot) = Vec2::ZERO;
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Dense storage that remembers which rows changed.
+
+use std::{borrow::Borrow, num::NonZeroU32};
+
+use framewright_protocol::{Address, Entry, Handle, Patch, Row, SceneId};
+
+use super::{SceneError, dirty::DirtySet, object::Object};
+
+/// One value for each slot.
+#[derive(Debug)]
+pub(super) struct Column<T> {
+    values: Vec<T>,
+    pub dirty: DirtySet,
+    /// The values that a bulk edit has overwritten, in case it fails. Kept for its capacity.
+    overwritten: Vec<(u32, T)>,
+}
+
+impl<T> Default for Column<T> {
+    fn default() -> Self {
+        Self { values: Vec::new(), dirty: DirtySet::default(), overwritten: Vec::new() }
+    }
+}
+
+impl<T: Clone + Default> Column<T> {
+    #[inline]
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    /// Marks the slot as changed, and makes it if need be.
+    #[inline]
+    pub fn edit(&mut self, slot: usize) -> &mut T {
+        if slot >= self.values.len() {
+            self.values.resize(slot + 1, T::default());
+        }
+        self.dirty.insert(slot);
+        &mut self.values[slot]
+    }
+
+    /// Writes all of `edits`, or none if one is an error.
+    #[inline]
+    pub fn edit_all(&mut self, edits: impl Iterator<Item = Result<(usize, T), SceneError>>) -> Result<(), SceneError> {
+        self.overwritten.clear();
+        for edit in edits {
+            match edit {
+                Ok((slot, value)) => {
+                    let old = std::mem::replace(self.edit(slot), value);
+                    self.overwritten.push((slot as u32, old));
+                }
+                Err(error) => {
+                    while let Some((slot, old)) = self.overwritten.pop() {
+                        self.values[slot as usize] = old;
+                    }
+                    return Err(error);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Visits the values that changed, or all of them, and forgets the changes.
+    pub fn drain(&mut self, all: bool, mut visit: impl FnMut(u32, &[T])) {
+        if all {
+            self.dirty.drain(|_| {});
+            visit(0, &self.values);
+        } else {
+            self.dirty.drain(|run| visit(run.start as u32, &self.values[run]));
+        }
+    }
+
+    pub fn drain_into(&mut self, all: bool, patch: &mut Patch<T>) {
+        self.drain(all, |first, values| patch.push(first, values));
+    }
+}
+
+/// The objects of one kind, and the handles that name them.
+pub struct Table<T: Object> {
+    scene: SceneId,
+    pub(super) rows: Column<Row<T::Stored>>,
+    /// Odd while the slot is held. Kept apart from the rows, so that checking a handle reads 4 bytes.
+    generations: Vec<u32>,
+    /// How many times other objects name each slot. It ends at the last slot ever named.
+    uses: Vec<u32>,
+    free: Vec<u32>,
+}
+
+impl<T: Object> Table<T> {
+    pub(super) fn new(scene: SceneId) -> Self {
+        Self { scene, rows: Column::default(), generations: Vec::new(), uses: Vec::new(), free: Vec::new() }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.generations.len() - self.free.len()
+    }
+
+    /// The slot that the next object will take. GPU buffers must reach this far.
+    pub(super) fn next_slot(&self) -> usize {
+        self.free.last().map_or(self.generations.len(), |&slot| slot as usize)
+    }
+
+    /// The slot of a live handle.
+    #[inline]
+    pub(super) fn slot(&self, handle: Handle<T>) -> Result<usize, SceneError> {
+        let Address { slot, generation, scene } = Address::of(handle);
+        if scene != self.scene {
+            Err(SceneError::ForeignHandle { kind: T::KIND })
+        } else if self.generations.get(slot as usize) != Some(&generation.get()) {
+            Err(SceneError::StaleHandle { kind: T::KIND })
+        } else {
+            Ok(slot as usize)
+        }
+    }
+
+    pub(super) fn get(&self, handle: Handle<T>) -> Result<&T, SceneError> {
+        let entry = self.rows.values()[self.slot(handle)?].as_ref();
+        entry.map(|entry| entry.value.borrow()).ok_or(SceneError::StaleHandle { kind: T::KIND })
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = (Handle<T>, &T)> {
+        (0..).zip(self.rows.values()).filter_map(|(slot, row)| {
+            let entry = row.as_ref()?;
+            Some((Address { slot, generation: entry.generation, scene: self.scene }.handle(), entry.value.borrow()))
+        })
+    }
+
+    #[inline]
+    pub(super) fn insert(&mut self, value: T::Stored) -> Handle<T> {
+        let slot = self.free.pop().unwrap_or_else(|| {
+            self.generations.push(0);
+            self.generations.len() as u32 - 1
+        });
+        let generation = NonZeroU32::MIN | self.generations[slot as usize];
+        self.generations[slot as usize] = generation.get();
+        *self.rows.edit(slot as usize) = Some(Entry { generation, value });
+        Address { slot, generation, scene: self.scene }.handle()
+    }
+
+    /// Swaps the value in a held slot.
+    pub(super) fn replace(&mut self, slot: usize, value: T::Stored) -> Option<T::Stored> {
+        self.rows.edit(slot).as_mut().map(|entry| std::mem::replace(&mut entry.value, value))
+    }
+
+    /// Frees a held slot.
+    #[inline]
+    pub(super) fn remove(&mut self, slot: usize) -> Option<T::Stored> {
+        let entry = self.rows.edit(slot).take()?;
+        self.generations[slot] = self.generations[slot].wrapping_add(1);
+        self.free.push(slot as u32);
+        Some(entry.value)
+    }
+
+    #[inline]
+    pub(super) fn uses(&self, slot: usize) -> u32 {
+        self.uses.get(slot).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    pub(super) fn count_use(&mut self, handle: Handle<T>, change: i32) {
+        let slot = Address::of(handle).slot as usize;
+        if slot >= self.uses.len() {
+            self.uses.resize(slot + 1, 0);
+        }
+        self.uses[slot] = self.uses[slot].wrapping_add_signed(change);
+    }
+}
