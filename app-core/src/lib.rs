@@ -3,3 +3,4 @@
 //! This crate is a part of `framewright` and has no stable interface of its own.
 
 pub mod scene;
+pub mod timing;
