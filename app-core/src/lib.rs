@@ -2,5 +2,7 @@
 //!
 //! This crate is a part of `framewright` and has no stable interface of its own.
 
+#[cfg(feature = "image")]
+pub mod images;
 pub mod scene;
 pub mod timing;
