@@ -1,0 +1,65 @@
+//! Bind groups whose bindings are numbered by their order, in one line each.
+
+use wgpu::{BindingType, BufferBindingType, ShaderStages, TextureSampleType, TextureViewDimension};
+
+use super::Gpu;
+
+/// A `var<uniform>`.
+pub const UNIFORM: BindingType = buffer(BufferBindingType::Uniform, false);
+/// A `var<uniform>` whose offset is given when the group is set.
+pub const DYNAMIC_UNIFORM: BindingType = buffer(BufferBindingType::Uniform, true);
+/// A `var<storage>`.
+pub const STORAGE: BindingType = buffer(BufferBindingType::Storage { read_only: true }, false);
+/// A `var<storage, read_write>`.
+pub const WRITABLE_STORAGE: BindingType = buffer(BufferBindingType::Storage { read_only: false }, false);
+/// A `texture_2d<f32>` that can be filtered.
+pub const TEXTURE: BindingType = texture(TextureViewDimension::D2);
+/// A `sampler`.
+pub const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
+
+const fn buffer(ty: BufferBindingType, has_dynamic_offset: bool) -> BindingType {
+    BindingType::Buffer { ty, has_dynamic_offset, min_binding_size: None }
+}
+
+/// A texture of floats that can be filtered.
+pub const fn texture(view_dimension: TextureViewDimension) -> BindingType {
+    BindingType::Texture {
+        sample_type: TextureSampleType::Float { filterable: true },
+        view_dimension,
+        multisampled: false,
+    }
+}
+
+impl Gpu {
+    /// A layout with one binding for each entry, numbered from 0.
+    pub fn bind_group_layout(&self, label: &str, entries: &[(ShaderStages, BindingType)]) -> wgpu::BindGroupLayout {
+        layout(&self.device, label, entries)
+    }
+
+    /// A bind group with one binding for each resource, numbered from 0.
+    pub fn bind_group(
+        &self,
+        label: &str,
+        layout: &wgpu::BindGroupLayout,
+        resources: &[wgpu::BindingResource<'_>],
+    ) -> wgpu::BindGroup {
+        let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
+        let entries: Vec<_> = (0..).zip(resources.iter().cloned()).map(entry).collect();
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: Some(label), layout, entries: &entries })
+    }
+}
+
+pub(super) fn layout(
+    device: &wgpu::Device,
+    label: &str,
+    entries: &[(ShaderStages, BindingType)],
+) -> wgpu::BindGroupLayout {
+    let entry = |(binding, &(visibility, ty))| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
+    let entries: Vec<_> = (0..).zip(entries).map(entry).collect();
+    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: Some(label), entries: &entries })
+}
+
+/// The first `size` bytes of `buffer`, for a binding with a dynamic offset.
+pub(crate) fn window(buffer: &wgpu::Buffer, size: usize) -> wgpu::BindingResource<'_> {
+    wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: 0, size: wgpu::BufferSize::new(size as u64) })
+}

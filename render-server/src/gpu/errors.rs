@@ -1,0 +1,102 @@
+//! Collects what goes wrong on any of the render side's threads, for Cleanup to send to the app.
+
+use std::sync::{Arc, OnceLock};
+
+use framewright_protocol::{Event, GpuError, ShaderError};
+use parking_lot::Mutex;
+use rustc_hash::FxHashSet;
+
+/// An error that names a new object each frame would otherwise fill memory.
+const MAX_REMEMBERED: usize = 1024;
+
+/// Clones share one log.
+#[derive(Clone, Default)]
+pub(crate) struct Reports {
+    log: Arc<Mutex<Log>>,
+    loss: Arc<OnceLock<String>>,
+}
+
+#[derive(Default)]
+struct Log {
+    unsent: Vec<Event>,
+    seen: FxHashSet<GpuError>,
+}
+
+impl Reports {
+    /// The same log, for a device that has not been lost.
+    pub fn for_new_device(&self) -> Self {
+        Self { log: Arc::clone(&self.log), loss: Arc::default() }
+    }
+
+    /// Reports an error, unless it has been reported before.
+    pub fn gpu_error(&self, error: GpuError) {
+        let mut log = self.log.lock();
+        // Everything fails on a lost device, and the loss says it all.
+        if self.loss().is_none() && !log.seen.contains(&error) {
+            if log.seen.len() == MAX_REMEMBERED {
+                log.seen.clear();
+            }
+            log.seen.insert(error.clone());
+            log.unsent.push(Event::GpuError(error));
+        }
+    }
+
+    pub fn wgpu_error(&self, error: &wgpu::Error) {
+        self.gpu_error(match error {
+            wgpu::Error::OutOfMemory { source } => GpuError::OutOfMemory(source.to_string()),
+            wgpu::Error::Validation { description, .. } => GpuError::Validation(one_line(description)),
+            wgpu::Error::Internal { description, .. } => GpuError::Internal(one_line(description)),
+        });
+    }
+
+    pub fn shader_error(&self, error: ShaderError) {
+        if self.loss().is_none() {
+            self.log.lock().unsent.push(Event::ShaderError(error));
+        }
+    }
+
+    pub fn device_lost(&self, reason: wgpu::DeviceLostReason, message: String) {
+        self.loss.get_or_init(|| match reason {
+            wgpu::DeviceLostReason::Destroyed => "the device was destroyed".to_owned(),
+            wgpu::DeviceLostReason::Unknown => message,
+        });
+    }
+
+    /// Why the device was lost, if it was.
+    pub fn loss(&self) -> Option<&str> {
+        self.loss.get().map(String::as_str)
+    }
+
+    pub fn has_unsent(&self) -> bool {
+        !self.log.lock().unsent.is_empty()
+    }
+
+    pub fn take(&self) -> Vec<Event> {
+        std::mem::take(&mut self.log.lock().unsent)
+    }
+
+    /// Runs `work` and reports the first error of each class that it causes, without touching the
+    /// device's own error handler.
+    pub fn watch<T>(&self, device: &wgpu::Device, work: impl FnOnce() -> T) -> T {
+        let (result, errors) = catch_errors(device, work);
+        errors.iter().flatten().for_each(|error| self.wgpu_error(error));
+        result
+    }
+}
+
+/// Runs `work`, and keeps the errors that it causes on this thread from the device's handler.
+pub(super) fn catch_errors<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -> (T, [Option<wgpu::Error>; 3]) {
+    // Separate locals, so that a panic in `work` also pops them in reverse.
+    let memory = device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+    let internal = device.push_error_scope(wgpu::ErrorFilter::Internal);
+    let validation = device.push_error_scope(wgpu::ErrorFilter::Validation);
+    let result = work();
+    (result, [validation, internal, memory].map(|scope| pollster::block_on(scope.pop())))
+}
+
+/// wgpu nests its causes over several lines, under a heading that says nothing.
+pub(super) fn one_line(description: &str) -> String {
+    let lines =
+        description.lines().map(str::trim).filter(|line| !matches!(*line, "" | "Validation Error" | "Caused by:"));
+    lines.collect::<Vec<_>>().join(": ")
+}

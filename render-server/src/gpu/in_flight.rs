@@ -1,0 +1,67 @@
+//! The frames that the GPU has not finished.
+
+use std::{
+    collections::VecDeque,
+    time::{Duration, Instant},
+};
+
+use framewright_protocol::GpuTiming;
+
+use super::{Gpu, timestamps::Timestamps};
+
+struct Flight {
+    /// `None` for uploads that were submitted without a picture.
+    frame: Option<u64>,
+    submission: wgpu::SubmissionIndex,
+    timestamps: Option<Timestamps>,
+}
+
+#[derive(Default)]
+pub(crate) struct InFlight {
+    flights: VecDeque<Flight>,
+    spare_timestamps: Vec<Timestamps>,
+}
+
+impl InFlight {
+    pub fn len(&self) -> usize {
+        self.flights.len()
+    }
+
+    pub(super) fn timestamps(&mut self, gpu: &Gpu) -> Option<Timestamps> {
+        self.spare_timestamps.pop().or_else(|| Timestamps::new(gpu))
+    }
+
+    pub(super) fn push(
+        &mut self,
+        frame: Option<u64>,
+        submission: wgpu::SubmissionIndex,
+        timestamps: Option<Timestamps>,
+    ) {
+        self.flights.push_back(Flight { frame, submission, timestamps });
+    }
+
+    /// Passes on the timing of each frame that has finished, waiting up to `patience` for the oldest.
+    pub fn retire(&mut self, gpu: &Gpu, mut patience: Duration, mut finished: impl FnMut(GpuTiming)) {
+        while let Some(oldest) = self.flights.front() {
+            let wait =
+                wgpu::PollType::Wait { submission_index: Some(oldest.submission.clone()), timeout: Some(patience) };
+            patience = Duration::ZERO;
+            // A submission that wgpu refused never runs, and is an error here: it has no more to wait for.
+            let outcome = gpu.device.poll(wait);
+            let settled = oldest.timestamps.as_ref().is_none_or(Timestamps::is_settled);
+            match outcome {
+                Err(wgpu::PollError::Timeout) => return,
+                // A host's thread that polled the device first is still running the callbacks.
+                Ok(_) if !settled && gpu.reports.loss().is_none() => return,
+                _ => {}
+            }
+            let Some(Flight { frame, timestamps, .. }) = self.flights.pop_front() else { return };
+            let mut timestamps = timestamps.filter(|_| settled);
+            let passes = timestamps.as_mut().map(|timestamps| timestamps.take(gpu)).unwrap_or_default();
+            self.spare_timestamps.extend(timestamps);
+            if let Some(frame) = frame {
+                finished(GpuTiming { frame, finished: Instant::now(), passes });
+            }
+        }
+    }
+}

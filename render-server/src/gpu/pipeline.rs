@@ -1,0 +1,225 @@
+//! Render pipelines as descriptions, which leave out whatever belongs to the pass.
+//!
+//! One [`Pipeline`] serves every pass that it is drawn in, whatever its formats and sample count.
+
+use std::{num::NonZeroU32, sync::Arc};
+
+use framewright_protocol::ShaderError;
+
+use super::{
+    ShaderSource,
+    errors::{catch_errors, one_line},
+    immediates,
+    pipeline_cache::Family,
+};
+
+/// What a pipeline must agree with in the pass that it draws in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct PassFormat {
+    /// The colour attachment's format.
+    pub color: Option<wgpu::TextureFormat>,
+    /// The depth attachment's format.
+    pub depth: Option<wgpu::TextureFormat>,
+    /// Samples per pixel.
+    pub samples: u32,
+    /// Whether each draw goes to two layers at once, one for each eye.
+    pub multiview: bool,
+}
+
+impl PassFormat {
+    /// One colour attachment with one sample, and no depth.
+    pub const fn color(format: wgpu::TextureFormat) -> Self {
+        Self { color: Some(format), depth: None, samples: 1, multiview: false }
+    }
+
+    pub(super) fn multiview_mask(self) -> Option<NonZeroU32> {
+        NonZeroU32::new(if self.multiview { 0b11 } else { 0 })
+    }
+}
+
+/// A render pipeline, apart from the formats of its pass.
+///
+/// Its WGSL can use `Builtins`, a vertex input with the members `vertex` and `instance`, and
+/// `eye_of(builtins)`, which is 1 for the right eye of a multiview pass and otherwise 0.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct PipelineDesc {
+    /// What errors and debuggers call it.
+    pub label: &'static str,
+    /// Both stages.
+    pub shader: ShaderSource,
+    /// The vertex stage's function.
+    pub vertex_entry: &'static str,
+    /// The fragment stage's function, if it has one.
+    pub fragment_entry: Option<&'static str>,
+    /// The layout of each bind group, from 0.
+    pub bind_groups: Vec<wgpu::BindGroupLayout>,
+    /// The WGSL type and the size in bytes of per-draw data, which the shader reads as `immediates`.
+    /// The size is a multiple of 4, and 128 at most. A device without immediates passes the data
+    /// in bind group 3.
+    pub immediates: Option<(&'static str, u32)>,
+    /// The layout of each vertex buffer, from 0.
+    pub vertex_buffers: Vec<VertexLayout>,
+    /// Topology and face culling.
+    pub primitive: wgpu::PrimitiveState,
+    /// Used in passes that have a depth buffer.
+    pub depth: DepthState,
+    /// `None` replaces what is there. Colour buffers hold premultiplied alpha.
+    pub blend: Option<wgpu::BlendState>,
+    /// The channels that are written.
+    pub color_writes: wgpu::ColorWrites,
+}
+
+/// How one vertex buffer is read.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct VertexLayout {
+    /// Bytes from one element to the next.
+    pub stride: u64,
+    /// Whether an element belongs to a vertex or an instance.
+    pub step_mode: wgpu::VertexStepMode,
+    /// What is in an element.
+    pub attributes: Vec<wgpu::VertexAttribute>,
+}
+
+/// How a pipeline uses the depth buffer, in which nearer is greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct DepthState {
+    /// Which fragments pass.
+    pub compare: wgpu::CompareFunction,
+    /// Whether they write their depth.
+    pub write: bool,
+    /// Added to the depth of triangles.
+    pub bias: wgpu::DepthBiasState,
+}
+
+impl DepthState {
+    /// Hidden by what is nearer, and hides what is farther.
+    pub const OPAQUE: Self = Self {
+        compare: wgpu::CompareFunction::GreaterEqual,
+        write: true,
+        bias: wgpu::DepthBiasState { constant: 0, slope_scale: 0.0, clamp: 0.0 },
+    };
+    /// Hidden by what is nearer, and hides nothing.
+    pub const TRANSPARENT: Self = Self { write: false, ..Self::OPAQUE };
+    /// Neither hidden nor hiding.
+    pub const OVERLAY: Self = Self { compare: wgpu::CompareFunction::Always, ..Self::TRANSPARENT };
+}
+
+impl PipelineDesc {
+    /// Opaque triangles seen from both sides, drawn by the functions `vertex` and `fragment`.
+    pub fn new(label: &'static str, shader: ShaderSource) -> Self {
+        Self {
+            label,
+            shader,
+            vertex_entry: "vertex",
+            fragment_entry: Some("fragment"),
+            bind_groups: Vec::new(),
+            immediates: None,
+            vertex_buffers: Vec::new(),
+            primitive: wgpu::PrimitiveState::default(),
+            depth: DepthState::OPAQUE,
+            blend: None,
+            color_writes: wgpu::ColorWrites::ALL,
+        }
+    }
+
+    pub(super) fn compile(
+        &self,
+        device: &wgpu::Device,
+        fallback: Option<&wgpu::BindGroupLayout>,
+        format: PassFormat,
+    ) -> Result<wgpu::RenderPipeline, ShaderError> {
+        let declaration = self.immediates.map_or(String::new(), |(ty, _)| immediates::declare(ty, fallback.is_some()));
+        let source = self.shader.clone().and_built_in(&[framewright_shaders::builtins(format.multiview), &declaration]);
+        let (pipeline, errors) = catch_errors(device, || self.create(device, &source, fallback, format));
+        match errors.into_iter().flatten().next() {
+            None => Ok(pipeline),
+            Some(error) => Err(source.diagnose(self.label, one_line(&error.to_string()))),
+        }
+    }
+
+    fn create(
+        &self,
+        device: &wgpu::Device,
+        source: &ShaderSource,
+        fallback: Option<&wgpu::BindGroupLayout>,
+        format: PassFormat,
+    ) -> wgpu::RenderPipeline {
+        let label = Some(self.label);
+        let source = wgpu::ShaderSource::Wgsl(source.join().into());
+        let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+
+        let mut groups: Vec<_> = self.bind_groups.iter().map(Some).collect();
+        let mut immediate_size = self.immediates.map_or(0, |(_, size)| size);
+        if fallback.is_some() && std::mem::take(&mut immediate_size) > 0 {
+            groups.resize(immediates::FALLBACK_GROUP as usize, None);
+            groups.push(fallback);
+        }
+        let layout = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &groups, immediate_size };
+        let buffers: Vec<_> = (self.vertex_buffers.iter())
+            .map(|VertexLayout { stride, step_mode, attributes }| {
+                Some(wgpu::VertexBufferLayout { array_stride: *stride, step_mode: *step_mode, attributes })
+            })
+            .collect();
+        let target = format
+            .color
+            .map(|format| Some(wgpu::ColorTargetState { format, blend: self.blend, write_mask: self.color_writes }));
+
+        device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label,
+            layout: Some(&device.create_pipeline_layout(&layout)),
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: Some(self.vertex_entry),
+                compilation_options: Default::default(),
+                buffers: &buffers,
+            },
+            primitive: self.primitive,
+            depth_stencil: format.depth.map(|format| wgpu::DepthStencilState {
+                format,
+                depth_write_enabled: Some(self.depth.write),
+                depth_compare: Some(self.depth.compare),
+                stencil: Default::default(),
+                bias: self.depth.bias,
+            }),
+            multisample: wgpu::MultisampleState { count: format.samples, ..Default::default() },
+            fragment: self.fragment_entry.map(|entry| wgpu::FragmentState {
+                module,
+                entry_point: Some(entry),
+                compilation_options: Default::default(),
+                targets: target.as_slice(),
+            }),
+            multiview_mask: format.multiview_mask(),
+            cache: None,
+        })
+    }
+}
+
+/// A render pipeline that is compiled for each kind of pass as it is first drawn there.
+///
+/// On a window that happens on another thread, and its draws are left out meanwhile. Offscreen,
+/// the frame waits for it. If it does not compile, the app gets one event that says why.
+#[derive(Clone)]
+pub struct Pipeline {
+    pub(super) family: Arc<Family>,
+    /// Drawn with while `family` is not ready, or if it is broken.
+    pub(super) last_good: Option<Arc<Family>>,
+}
+
+impl Pipeline {
+    /// Switches to `new`, which must take the same bindings. The last version that compiled keeps
+    /// drawing until `new` has, or for good if it never does.
+    pub fn replace(&mut self, new: Self) {
+        let old = std::mem::replace(&mut self.family, new.family);
+        if old.has_compiled() {
+            self.last_good = Some(old);
+        }
+    }
+}
+
+impl std::fmt::Debug for Pipeline {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Pipeline({})", self.family.desc.label)
+    }
+}

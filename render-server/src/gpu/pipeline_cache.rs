@@ -1,0 +1,181 @@
+//! Shares pipelines by description, and compiles them off the render thread.
+
+use std::{
+    sync::{
+        Arc, OnceLock,
+        atomic::{AtomicBool, AtomicU32, Ordering},
+    },
+    thread,
+};
+
+use crossbeam_channel::{Receiver, Sender};
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::{PassFormat, Pipeline, PipelineDesc, Reports, immediates};
+
+/// Whoever needs it first compiles it, and anyone else who cannot go on without it waits.
+/// It holds `None` if the pipeline is broken.
+type Compiled = Arc<OnceLock<Option<wgpu::RenderPipeline>>>;
+
+/// One description, compiled for each format of pass that has asked for it.
+pub(super) struct Family {
+    pub desc: Arc<PipelineDesc>,
+    compiled: Mutex<Vec<(PassFormat, Compiled)>>,
+    reported: AtomicBool,
+}
+
+impl Family {
+    pub fn has_compiled(&self) -> bool {
+        self.compiled.lock().iter().any(|(_, compiled)| matches!(compiled.get(), Some(Some(_))))
+    }
+}
+
+struct Job {
+    family: Arc<Family>,
+    format: PassFormat,
+    compiled: Compiled,
+}
+
+struct Compiler {
+    device: wgpu::Device,
+    immediates_fallback: Option<wgpu::BindGroupLayout>,
+    reports: Reports,
+    pending: AtomicU32,
+}
+
+impl Compiler {
+    fn run(&self, job: &Job) {
+        job.compiled.get_or_init(|| {
+            let _span = tracing::debug_span!("compile pipeline", label = job.family.desc.label).entered();
+            let result = job.family.desc.compile(&self.device, self.immediates_fallback.as_ref(), job.format);
+            let pipeline = result.map_err(|error| {
+                if !job.family.reported.swap(true, Ordering::Relaxed) {
+                    self.reports.shader_error(error);
+                }
+            });
+            self.pending.fetch_sub(1, Ordering::Release);
+            pipeline.ok()
+        });
+    }
+}
+
+struct Worker {
+    jobs: Sender<Job>,
+    backlog: Receiver<Job>,
+    thread: thread::JoinHandle<()>,
+}
+
+pub(crate) struct PipelineCache {
+    families: Mutex<FxHashMap<Arc<PipelineDesc>, Arc<Family>>>,
+    compiler: Arc<Compiler>,
+    /// Started by the first job that need not be waited for. `None` inside if the system refused a thread.
+    worker: OnceLock<Option<Worker>>,
+    waits: AtomicBool,
+}
+
+impl PipelineCache {
+    pub(super) fn new(device: &wgpu::Device, reports: &Reports) -> Self {
+        let compiler = Compiler {
+            device: device.clone(),
+            immediates_fallback: immediates::fallback_layout(device),
+            reports: reports.clone(),
+            pending: AtomicU32::new(0),
+        };
+        Self { families: Mutex::default(), compiler: Arc::new(compiler), worker: OnceLock::new(), waits: true.into() }
+    }
+
+    pub(super) fn immediates_fallback(&self) -> Option<&wgpu::BindGroupLayout> {
+        self.compiler.immediates_fallback.as_ref()
+    }
+
+    pub(super) fn get(&self, desc: PipelineDesc) -> Pipeline {
+        let mut families = self.families.lock();
+        // Before the table grows, drop what nothing uses, such as a reloaded shader's old versions.
+        if families.len() == families.capacity() {
+            families.retain(|known, family| Arc::strong_count(family) > 1 || **known == desc);
+        }
+        let family = families.entry(Arc::new(desc)).or_insert_with_key(|desc| {
+            Arc::new(Family { desc: Arc::clone(desc), compiled: Mutex::default(), reported: false.into() })
+        });
+        Pipeline { family: Arc::clone(family), last_good: None }
+    }
+
+    /// Whether [`Self::resolve`] waits for the compiler, so that a frame is complete.
+    pub fn set_waiting(&self, waits: bool) {
+        self.waits.store(waits, Ordering::Relaxed);
+    }
+
+    /// How many pipelines have been asked for and are not compiled yet.
+    pub fn pending(&self) -> u32 {
+        self.compiler.pending.load(Ordering::Acquire)
+    }
+
+    /// The pipeline for a pass of this format, which starts compiling if it has not. `None` if it
+    /// is broken or not ready, and has no earlier version to stand in.
+    pub fn resolve(&self, pipeline: &Pipeline, format: PassFormat) -> Option<wgpu::RenderPipeline> {
+        let waits = self.waits.load(Ordering::Relaxed);
+        let last_good = || self.compiled(pipeline.last_good.as_ref()?, format, waits);
+        self.compiled(&pipeline.family, format, waits).or_else(last_good)
+    }
+
+    /// Waits for a pipeline whose draws happen once, and so cannot be left for a later frame.
+    pub fn compile_now(&self, pipeline: &Pipeline, format: PassFormat) {
+        self.compiled(&pipeline.family, format, true);
+    }
+
+    /// Whether compiling for this format has ended, well or badly.
+    pub fn is_settled(&self, pipeline: &Pipeline, format: PassFormat) -> bool {
+        pipeline.family.compiled.lock().iter().any(|(known, compiled)| *known == format && compiled.get().is_some())
+    }
+
+    fn compiled(&self, family: &Arc<Family>, format: PassFormat, waits: bool) -> Option<wgpu::RenderPipeline> {
+        let mut known = family.compiled.lock();
+        let found = known.iter().position(|(known, _)| *known == format);
+        let index = found.unwrap_or_else(|| {
+            self.compiler.pending.fetch_add(1, Ordering::Relaxed);
+            known.push((format, Compiled::default()));
+            known.len() - 1
+        });
+        if let Some(done) = known[index].1.get() {
+            return done.clone();
+        }
+        let job = Job { family: Arc::clone(family), format, compiled: Arc::clone(&known[index].1) };
+        drop(known);
+        match (!waits).then(|| self.worker()).flatten() {
+            Some(worker) => {
+                if found.is_none() {
+                    // The worker keeps a receiver, so this cannot fail.
+                    let _ = worker.jobs.send(job);
+                }
+                None
+            }
+            None => {
+                self.compiler.run(&job);
+                job.compiled.get()?.clone()
+            }
+        }
+    }
+
+    fn worker(&self) -> Option<&Worker> {
+        let start = || {
+            let (jobs, backlog) = crossbeam_channel::unbounded::<Job>();
+            let (compiler, queue) = (Arc::clone(&self.compiler), backlog.clone());
+            // Shader compilers recurse deeply.
+            let builder = thread::Builder::new().name("framewright-compile".into()).stack_size(8 << 20);
+            let thread = builder.spawn(move || queue.iter().for_each(|job| compiler.run(&job))).ok()?;
+            Some(Worker { jobs, backlog, thread })
+        };
+        self.worker.get_or_init(start).as_ref()
+    }
+}
+
+impl Drop for PipelineCache {
+    fn drop(&mut self) {
+        if let Some(Worker { jobs, backlog, thread }) = self.worker.take().flatten() {
+            drop(jobs);
+            backlog.try_iter().for_each(drop);
+            let _ = thread.join();
+        }
+    }
+}

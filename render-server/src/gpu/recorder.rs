@@ -1,0 +1,204 @@
+//! Records one frame's commands: uploads, then timed and counted passes, in one submission.
+
+use framewright_protocol::Counters;
+
+use super::{
+    Blitter, Gpu, InFlight, PassFormat, TrackedPass, bundle::Bundles, immediates::FallbackImmediates, staging::Staging,
+    timestamps::Timestamps,
+};
+
+/// What a render pass draws into.
+#[derive(Clone, Copy, Debug)]
+pub struct Attachments<'a> {
+    pub(crate) format: PassFormat,
+    pub(crate) color: Option<ColorAttachment<'a>>,
+    /// It is cleared to the far plane, and the operation says whether it is kept.
+    pub(crate) depth: Option<(&'a wgpu::TextureView, wgpu::StoreOp)>,
+}
+
+/// The colour buffer of a render pass.
+#[derive(Clone, Copy, Debug)]
+pub struct ColorAttachment<'a> {
+    /// What is drawn into.
+    pub view: &'a wgpu::TextureView,
+    /// Where its samples are averaged to.
+    pub resolve: Option<&'a wgpu::TextureView>,
+    /// Whether it starts cleared, and whether it is kept.
+    pub ops: wgpu::Operations<wgpu::Color>,
+}
+
+impl<'a> Attachments<'a> {
+    /// One colour buffer, which starts out transparent. The view must have its texture's format.
+    pub fn cleared(view: &'a wgpu::TextureView) -> Self {
+        Self::color(view, wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT))
+    }
+
+    /// One colour buffer, which starts out as `load` says. The view must have its texture's format.
+    pub fn color(view: &'a wgpu::TextureView, load: wgpu::LoadOp<wgpu::Color>) -> Self {
+        let format =
+            PassFormat { samples: view.texture().sample_count(), ..PassFormat::color(view.texture().format()) };
+        let ops = wgpu::Operations { load, store: wgpu::StoreOp::Store };
+        Self { format, color: Some(ColorAttachment { view, resolve: None, ops }), depth: None }
+    }
+}
+
+/// Records the frame's commands, which run in the order given.
+pub struct Recorder {
+    device: wgpu::Device,
+    encoder: Option<wgpu::CommandEncoder>,
+    staging: Staging,
+    timestamps: Option<Timestamps>,
+    immediates: FallbackImmediates,
+    bundles: Bundles,
+    pub(super) blitter: Blitter,
+    pub(crate) counters: Counters,
+}
+
+impl Recorder {
+    pub(crate) fn new(gpu: &Gpu) -> Self {
+        Self {
+            device: gpu.device.clone(),
+            encoder: None,
+            staging: Staging::default(),
+            timestamps: Timestamps::new(gpu),
+            immediates: FallbackImmediates::default(),
+            bundles: Bundles::default(),
+            blitter: Blitter::new(gpu),
+            counters: Counters::default(),
+        }
+    }
+
+    /// wgpu's encoder, for whatever has no method here. What it records is neither timed nor counted.
+    pub fn encoder(&mut self) -> &mut wgpu::CommandEncoder {
+        started(&mut self.encoder, &self.device)
+    }
+
+    /// Writes `data` at a byte `offset`, ahead of the commands recorded after it. The offset and
+    /// the size are multiples of 4, and the buffer has `COPY_DST`.
+    pub fn write_buffer<T: bytemuck::NoUninit>(&mut self, gpu: &Gpu, buffer: &wgpu::Buffer, offset: u64, data: &[T]) {
+        let bytes: &[u8] = bytemuck::cast_slice(data);
+        self.counters.upload_bytes += bytes.len() as u64;
+        if bytes.len().is_multiple_of(4) {
+            self.staging.write(gpu, started(&mut self.encoder, &self.device), buffer, offset, bytes);
+        } else {
+            let message = format!("a write of {} bytes to a buffer is not a multiple of 4", bytes.len());
+            gpu.reports.gpu_error(framewright_protocol::GpuError::Validation(message));
+        }
+    }
+
+    /// Writes whole rows of a texture's first level, from `first_row` on, ahead of all the frame's commands.
+    pub(crate) fn write_rows(&mut self, gpu: &Gpu, texture: &wgpu::Texture, first_row: u32, bytes: &[u8]) {
+        let row_bytes = texture.width() * texture.format().block_copy_size(None).unwrap_or(4);
+        let origin = wgpu::Origin3d { y: first_row, ..wgpu::Origin3d::ZERO };
+        gpu.queue.write_texture(
+            wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() },
+            bytes,
+            wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(row_bytes), rows_per_image: None },
+            wgpu::Extent3d {
+                width: texture.width(),
+                height: (bytes.len() / row_bytes as usize) as u32,
+                depth_or_array_layers: 1,
+            },
+        );
+        self.counters.upload_bytes += bytes.len() as u64;
+    }
+
+    /// Begins a render pass, which reports show under `name`.
+    pub fn render_pass<'a>(&'a mut self, gpu: &'a Gpu, name: &str, attachments: Attachments<'_>) -> TrackedPass<'a> {
+        let query = self.timestamps.as_mut().and_then(|timestamps| timestamps.begin_pass(name));
+        self.begin_render_pass(gpu, name, attachments, query)
+    }
+
+    /// Begins one of many small passes that would crowd the others out of the report.
+    pub(crate) fn untimed_pass<'a>(
+        &'a mut self,
+        gpu: &'a Gpu,
+        name: &str,
+        attachments: Attachments<'_>,
+    ) -> TrackedPass<'a> {
+        self.begin_render_pass(gpu, name, attachments, None)
+    }
+
+    fn begin_render_pass<'a>(
+        &'a mut self,
+        gpu: &'a Gpu,
+        name: &str,
+        Attachments { format, color, depth }: Attachments<'_>,
+        query: Option<u32>,
+    ) -> TrackedPass<'a> {
+        let color = color.map(|ColorAttachment { view, resolve, ops }| {
+            Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: resolve, ops })
+        });
+        let pass = started(&mut self.encoder, &self.device).begin_render_pass(&wgpu::RenderPassDescriptor {
+            label: Some(name),
+            color_attachments: color.as_slice(),
+            depth_stencil_attachment: depth.map(|(view, store)| wgpu::RenderPassDepthStencilAttachment {
+                view,
+                depth_ops: Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store }),
+                stencil_ops: None,
+            }),
+            timestamp_writes: query.zip(self.timestamps.as_ref()).map(|(first, timestamps)| {
+                wgpu::RenderPassTimestampWrites {
+                    query_set: &timestamps.queries,
+                    beginning_of_pass_write_index: Some(first),
+                    end_of_pass_write_index: Some(first + 1),
+                }
+            }),
+            occlusion_query_set: None,
+            multiview_mask: format.multiview_mask(),
+        });
+        TrackedPass::new(
+            gpu,
+            pass.forget_lifetime(),
+            format,
+            &mut self.counters,
+            &mut self.immediates,
+            &mut self.bundles,
+        )
+    }
+
+    /// Begins a compute pass, which reports show under `name`.
+    pub fn compute_pass(&mut self, name: &str) -> wgpu::ComputePass<'_> {
+        let query = self.timestamps.as_mut().and_then(|timestamps| timestamps.begin_pass(name));
+        started(&mut self.encoder, &self.device).begin_compute_pass(&wgpu::ComputePassDescriptor {
+            label: Some(name),
+            timestamp_writes: query.zip(self.timestamps.as_ref()).map(|(first, timestamps)| {
+                wgpu::ComputePassTimestampWrites {
+                    query_set: &timestamps.queries,
+                    beginning_of_pass_write_index: Some(first),
+                    end_of_pass_write_index: Some(first + 1),
+                }
+            }),
+        })
+    }
+
+    /// Sends everything recorded to the GPU. `frame` is `None` if no picture was drawn.
+    pub(crate) fn submit(&mut self, gpu: &Gpu, frame: Option<u64>, in_flight: &mut InFlight) {
+        let timestamps = std::mem::replace(&mut self.timestamps, in_flight.timestamps(gpu));
+        if let Some(timestamps) = &timestamps {
+            timestamps.before_submit(self.encoder());
+        }
+        self.counters.upload_bytes += self.immediates.flush(gpu) as u64;
+        self.staging.before_submit();
+        let submission = gpu.queue.submit(self.encoder.take().map(wgpu::CommandEncoder::finish));
+        self.staging.after_submit();
+        timestamps.iter().for_each(Timestamps::after_submit);
+        self.bundles.end_frame();
+        in_flight.push(frame, submission, timestamps);
+    }
+
+    /// Sends the uploads so far on their own, so that a mistake in a later pass, which makes wgpu
+    /// drop the whole command buffer, cannot take them with it.
+    pub(crate) fn submit_uploads(&mut self, gpu: &Gpu) {
+        if let Some(encoder) = self.encoder.take() {
+            self.staging.before_submit();
+            gpu.queue.submit([encoder.finish()]);
+            self.staging.after_submit();
+        }
+    }
+}
+
+fn started<'a>(encoder: &'a mut Option<wgpu::CommandEncoder>, device: &wgpu::Device) -> &'a mut wgpu::CommandEncoder {
+    encoder
+        .get_or_insert_with(|| device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("frame") }))
+}

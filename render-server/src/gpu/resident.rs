@@ -1,0 +1,195 @@
+//! Buffers that stay on the GPU and grow, and the sparse uploads that keep them up to date.
+
+use std::ops::Range;
+
+use bytemuck::Pod;
+use wgpu::BufferUsages;
+
+use super::{Gpu, Recorder, bindings};
+
+/// A buffer that is replaced by a larger one when it must be.
+pub(crate) struct GrowingBuffer {
+    label: &'static str,
+    pub buffer: wgpu::Buffer,
+    max_bytes: u64,
+}
+
+impl GrowingBuffer {
+    pub fn new(gpu: &Gpu, label: &'static str, usage: BufferUsages) -> Self {
+        let limits = gpu.scene_limits();
+        let max_bytes =
+            if usage.contains(BufferUsages::STORAGE) { limits.max_storage_bytes } else { limits.max_buffer_bytes };
+        let buffer = gpu.buffer(label, 1024, usage | BufferUsages::COPY_DST | BufferUsages::COPY_SRC);
+        Self { label, buffer, max_bytes: max_bytes & !3 }
+    }
+
+    /// The most that it can grow to.
+    pub fn max_bytes(&self) -> u64 {
+        self.max_bytes
+    }
+
+    /// Makes room for `bytes`, or for as many as the device allows. If that takes a new buffer,
+    /// it starts out zeroed and the old one is returned.
+    pub fn reserve(&mut self, gpu: &Gpu, bytes: u64) -> Option<wgpu::Buffer> {
+        let size = self.buffer.size();
+        (bytes.min(self.max_bytes) > size).then(|| {
+            let grown = bytes.max(size + size / 2).next_multiple_of(256).min(self.max_bytes);
+            let buffer = gpu.buffer(self.label, grown, self.buffer.usage());
+            std::mem::replace(&mut self.buffer, buffer)
+        })
+    }
+
+    /// Like [`Self::reserve`], but keeps the contents. Returns whether the buffer is a new one.
+    pub fn extend_to(&mut self, gpu: &Gpu, recorder: &mut Recorder, bytes: u64) -> bool {
+        let old = self.reserve(gpu, bytes);
+        old.map(|old| recorder.encoder().copy_buffer_to_buffer(&old, 0, &self.buffer, 0, old.size())).is_some()
+    }
+
+    /// Replaces the contents, as far as they fit. Returns whether the buffer is a new one.
+    pub fn fill<T: Pod>(&mut self, gpu: &Gpu, recorder: &mut Recorder, data: &[T]) -> bool {
+        let data = &data[..data.len().min(self.max_bytes as usize / size_of::<T>())];
+        let replaced = self.reserve(gpu, size_of_val(data) as u64).is_some();
+        recorder.write_buffer(gpu, &self.buffer, 0, data);
+        replaced
+    }
+
+    pub fn binding(&self) -> wgpu::BindingResource<'_> {
+        self.buffer.as_entire_binding()
+    }
+}
+
+/// Up to this many separate runs of rows are each copied into place. A copy command costs the CPU
+/// about as much as packing a few dozen rows does, so more than that go through [`Scatter`].
+const MAX_COPIES: usize = 16;
+/// A run this long is copied into place whatever else changed.
+const LONG_RUN_BYTES: usize = 4096;
+
+/// A storage buffer that mirrors a table.
+pub(crate) struct ResidentTable {
+    pub rows: GrowingBuffer,
+    /// The short runs of one update, row by row: its number, then its words.
+    packed: Vec<u32>,
+    scatter: Option<(GrowingBuffer, wgpu::BindGroup)>,
+}
+
+impl ResidentTable {
+    pub fn new(gpu: &Gpu, label: &'static str) -> Self {
+        Self { rows: GrowingBuffer::new(gpu, label, BufferUsages::STORAGE), packed: Vec::new(), scatter: None }
+    }
+
+    /// Uploads the `changed` rows, whose values follow one another in `values`. Returns whether
+    /// the buffer is a new one, which bind groups must be made again for.
+    pub fn update<T: Pod>(
+        &mut self,
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        scatter: &mut Scatter,
+        changed: &[Range<u32>],
+        mut values: &[T],
+    ) -> bool {
+        let Some(last) = changed.last() else { return false };
+        let stride = size_of::<T>();
+        let replaced = self.rows.extend_to(gpu, recorder, u64::from(last.end) * stride as u64);
+        if replaced {
+            self.scatter = None;
+        }
+        // A scene is within the device's limits, but the free slots at the end of its tables need not be.
+        let capacity = self.rows.buffer.size() as usize / stride;
+        let scatters = changed.len() > MAX_COPIES && scatter.is_supported;
+        self.packed.clear();
+        self.packed.extend([0, stride as u32 / 4]);
+        for range in changed {
+            let run;
+            (run, values) = values.split_at(range.len());
+            let run = &run[..run.len().min(capacity.saturating_sub(range.start as usize))];
+            let packed_bytes = 4 * self.packed.len() + run.len() * (stride + 4);
+            if scatters && size_of_val(run) < LONG_RUN_BYTES && packed_bytes as u64 <= self.rows.max_bytes {
+                for (row, value) in (range.start..).zip(run) {
+                    self.packed.push(row);
+                    self.packed.extend_from_slice(bytemuck::cast_slice(std::slice::from_ref(value)));
+                }
+                self.packed[0] += run.len() as u32;
+            } else {
+                recorder.write_buffer(gpu, &self.rows.buffer, u64::from(range.start) * stride as u64, run);
+            }
+        }
+        if self.packed[0] > 0 {
+            self.scatter_packed(gpu, recorder, scatter);
+        }
+        replaced
+    }
+
+    fn scatter_packed(&mut self, gpu: &Gpu, recorder: &mut Recorder, scatter: &mut Scatter) {
+        let (layout, pipeline) = scatter.pipeline(gpu);
+        let (mut source, group) = match self.scatter.take() {
+            Some((source, group)) => (source, Some(group)),
+            None => (GrowingBuffer::new(gpu, "scattered rows", BufferUsages::STORAGE), None),
+        };
+        let replaced = source.fill(gpu, recorder, &self.packed);
+        let group = group
+            .filter(|_| !replaced)
+            .unwrap_or_else(|| gpu.bind_group("scatter", layout, &[source.binding(), self.rows.binding()]));
+        let mut pass = recorder.compute_pass("scatter");
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, &group, &[]);
+        pass.dispatch_workgroups(
+            self.packed[0].div_ceil(64).min(gpu.limits.max_compute_workgroups_per_dimension),
+            1,
+            1,
+        );
+        self.scatter = Some((source, group));
+    }
+}
+
+/// The compute shader that moves packed rows to their places.
+pub(crate) struct Scatter {
+    is_supported: bool,
+    compiled: Option<(wgpu::BindGroupLayout, wgpu::ComputePipeline)>,
+}
+
+impl Scatter {
+    pub fn new(gpu: &Gpu) -> Self {
+        Self { is_supported: gpu.has_compute(), compiled: None }
+    }
+
+    pub fn pipeline(&mut self, gpu: &Gpu) -> &(wgpu::BindGroupLayout, wgpu::ComputePipeline) {
+        self.compiled.get_or_insert_with(|| {
+            let entries = [bindings::STORAGE, bindings::WRITABLE_STORAGE].map(|ty| (wgpu::ShaderStages::COMPUTE, ty));
+            let layout = gpu.bind_group_layout("scatter", &entries);
+            let [pipeline] = gpu.compute_pipelines(&layout, framewright_shaders::SCATTER, ["scatter"]);
+            (layout, pipeline)
+        })
+    }
+}
+
+impl Gpu {
+    pub(crate) fn has_compute(&self) -> bool {
+        self.downlevel.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+            && self.limits.max_compute_invocations_per_workgroup.min(self.limits.max_compute_workgroup_size_x) >= 64
+            && self.limits.max_compute_workgroups_per_dimension > 0
+    }
+
+    /// One pipeline for each of the entry points of a built-in shader.
+    pub(crate) fn compute_pipelines<const N: usize>(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        wgsl: &str,
+        entries: [&str; N],
+    ) -> [wgpu::ComputePipeline; N] {
+        let source = wgpu::ShaderSource::Wgsl(wgsl.into());
+        let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+        let layout =
+            wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &[Some(layout)], immediate_size: 0 };
+        let layout = self.device.create_pipeline_layout(&layout);
+        entries.map(|entry| {
+            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some(entry),
+                layout: Some(&layout),
+                module: &module,
+                entry_point: Some(entry),
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        })
+    }
+}
