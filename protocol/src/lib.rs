@@ -10,6 +10,7 @@
 
 mod channel;
 mod describe;
+mod display;
 mod event;
 mod feedback;
 mod handle;
@@ -20,6 +21,7 @@ mod snapshot;
 
 pub use channel::*;
 pub use describe::*;
+pub use display::*;
 pub use event::*;
 pub use feedback::*;
 pub use handle::*;
