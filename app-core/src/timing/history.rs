@@ -36,12 +36,19 @@ impl History {
         self.position(frame).map(|index| &mut self.frames[index])
     }
 
-    pub fn remove(&mut self, frame: u64) -> Option<FrameRecord> {
-        self.frames.remove(self.position(frame)?)
+    pub fn remove(&mut self, frame: u64) {
+        if let Some(index) = self.position(frame) {
+            self.frames.remove(index);
+        }
+    }
+
+    /// The frame that has `age` newer ones behind it.
+    pub fn aged(&mut self, age: usize) -> Option<&mut FrameRecord> {
+        self.frames.iter_mut().nth_back(age)
     }
 
     /// The frames numbered `first` and up.
-    pub fn since(&self, first: u64) -> impl DoubleEndedIterator<Item = &FrameRecord> + ExactSizeIterator + Clone {
+    pub fn since(&self, first: u64) -> impl Iterator<Item = &FrameRecord> {
         let count = self.frames.iter().rev().take_while(|record| record.app.frame >= first).count();
         self.frames.range(self.frames.len() - count..)
     }

@@ -3,20 +3,22 @@
 //! Everything here is a function of the instants that it is given. Nothing reads the clock or
 //! sleeps, so whole frame loops are tested on simulated time.
 
-#![expect(dead_code, reason = "the pacer and the report are to read the rest")]
-
 mod clock;
+pub mod export;
 mod fixed_step;
 mod history;
 mod pacer;
 mod record;
 mod report;
 mod settings;
+#[cfg(test)]
+mod tests;
 mod timekeeper;
 
 pub use clock::Tick;
 pub use fixed_step::FixedStep;
 pub use pacer::Wake;
-pub use report::*;
+pub use record::{Figure, FramePart, FrameRecord};
+pub use report::{Diagnosis, Distribution, Hitch, MeanCounters, NamedTime, Report, Verdict};
 pub use settings::{Mode, TimingSettings};
 pub use timekeeper::Timekeeper;

@@ -2,14 +2,20 @@
 
 use std::time::Instant;
 
+use arrayvec::ArrayVec;
 use framewright_protocol::{GpuTiming, RenderTiming};
 
 use super::{
-    Report, Tick, TimingSettings, Wake,
+    Figure, FrameRecord, Report, Tick, TimingSettings, Wake,
     clock::Clock,
     history::History,
-    record::{AppTiming, FrameRecord, Hold, UserSpan},
+    pacer::Pacer,
+    record::{AppTiming, MAX_SPANS, UserSpan},
+    report::Tally,
 };
+
+/// A frame is tallied once this many have followed it. By then all news of it has come.
+const SETTLED_AGE: usize = 16;
 
 /// The pacer, the clock and the timing history of one frame loop.
 ///
@@ -25,26 +31,32 @@ use super::{
 pub struct Timekeeper {
     settings: TimingSettings,
     clock: Clock,
+    pacer: Pacer,
     history: History,
-    /// Begun, and not yet submitted.
-    current: Option<FrameRecord>,
+    tally: Tally,
+    /// The frame that has begun and is not yet submitted.
+    current: Option<AppTiming>,
+    /// The user's spans since the last submit.
+    spans: ArrayVec<UserSpan, MAX_SPANS>,
     resumed: Option<Instant>,
-    began: Option<Instant>,
     first_reported: u64,
+    first_untallied: u64,
 }
 
 impl Timekeeper {
     /// A timekeeper that has seen no frames. No instant given to it later may be before `now`.
-    pub fn new(_now: Instant, settings: TimingSettings) -> Self {
-        let history = History::new(settings.history);
+    pub fn new(now: Instant, settings: TimingSettings) -> Self {
         Self {
             settings,
             clock: Clock::default(),
-            history,
+            pacer: Pacer::new(now, settings),
+            history: History::new(settings.history),
+            tally: Tally::default(),
             current: None,
+            spans: ArrayVec::new(),
             resumed: None,
-            began: None,
             first_reported: 0,
+            first_untallied: 0,
         }
     }
 
@@ -53,54 +65,64 @@ impl Timekeeper {
         self.settings
     }
 
-    /// Changes the settings. It costs nothing if they are the same.
+    /// Changes the settings. It costs next to nothing if they are the same.
     pub fn configure(&mut self, settings: TimingSettings) {
         self.history.resize(settings.history);
+        self.pacer.configure(settings);
         self.settings = settings;
     }
 
     /// When the next frame should begin. Ask again after each piece of feedback.
     pub fn wake(&mut self, now: Instant) -> Wake {
-        let capped = self.began.zip(self.settings.min_frame_time).and_then(|(began, time)| began.checked_add(time));
-        capped.filter(|&at| at > now).map_or(Wake::Now, Wake::At)
+        self.pacer.wake(now)
     }
 
     /// Begins a frame. `called` is when the app asked for it, and `admitted` when the render side
     /// had room for it. A frame that was begun and never submitted is forgotten.
     pub fn begin_frame(&mut self, called: Instant, admitted: Instant, now: Instant) -> Tick {
-        let tick = self.clock.tick(now, None);
-        self.began = Some(now);
-        self.current = Some(FrameRecord::new(AppTiming {
+        let (hold, due) = self.pacer.begin(now);
+        let tick = self.clock.tick(now, due);
+        let abandoned = self.current.replace(AppTiming {
             frame: tick.frame(),
             mode: self.settings.mode,
-            resumed: self.resumed.take().unwrap_or(called),
+            resumed: self.resumed.take().map_or(called, |resumed| resumed.min(called)),
             called,
             admitted,
             began: now,
             updated: now,
             sent: now,
-            hold: Hold::Cap,
-        }));
+            hold,
+            min_frame_time: self.settings.min_frame_time,
+        });
+        if abandoned.is_some() {
+            self.spans.clear();
+        }
         tick
     }
 
-    /// Files a span of the user's under the frame that has begun.
+    /// Files a span of the user's under the next frame to be submitted.
     pub fn span(&mut self, name: &str, start: Instant, end: Instant) {
-        if let Some(record) = &mut self.current {
-            let _ = record.spans.try_push(UserSpan { name: name.into(), start, end });
-        }
+        let name = self.tally.add_span(name, end - start);
+        // One that does not fit has been tallied all the same.
+        let _ = self.spans.try_push(UserSpan { name, start, end: end.max(start) });
     }
 
     /// The snapshot of `frame` was taken back, to be merged into the next.
     pub fn took_back(&mut self, frame: u64) {
         self.history.remove(frame);
+        self.pacer.forget(frame);
+        self.tally.add_merged();
     }
 
     /// The snapshot of the frame that has begun is complete. `called` is when `submit` was called.
     pub fn submitted(&mut self, called: Instant, now: Instant) {
-        if let Some(mut record) = self.current.take() {
-            (record.app.updated, record.app.sent) = (called, now);
-            self.history.push(record);
+        let Some(begun) = self.current.take() else { return };
+        let app = AppTiming { updated: called.max(begun.began), sent: now, ..begun };
+        self.pacer.submitted(&app);
+        self.history.push(FrameRecord::new(app, self.spans.take()));
+        if let Some(settled) = self.history.aged(SETTLED_AGE).filter(|old| old.frame() >= self.first_untallied) {
+            self.first_untallied = settled.frame() + 1;
+            self.tally.add(settled);
         }
     }
 
@@ -112,32 +134,44 @@ impl Timekeeper {
 
     /// The render side has finished with a frame.
     pub fn rendered(&mut self, timing: RenderTiming) {
-        if let Some(record) = self.history.get_mut(timing.frame) {
-            record.render = Some(timing);
+        let Some(record) = self.history.get_mut(timing.frame) else { return };
+        record.render = Some(timing);
+        self.pacer.rendered(record);
+        if record.vsync() {
+            record.period = match (self.pacer.period(), self.settings.refresh_period) {
+                // Frames that take two refreshes each keep a steady rhythm too, but it is not the display's.
+                (Some(measured), Some(nominal)) if measured.div_duration_f64(nominal) > 1.8 => Some(nominal),
+                (measured, nominal) => measured.or(nominal),
+            };
         }
     }
 
     /// The GPU has finished a frame.
     pub fn gpu_finished(&mut self, timing: GpuTiming) {
-        if let Some(record) = self.history.get_mut(timing.frame) {
-            record.gpu = Some(timing);
-        }
+        let Some(record) = self.history.get_mut(timing.frame) else { return };
+        record.gpu = Some(timing);
+        record.shown = record.shown.or(self.pacer.gpu_finished(record).map(Figure::Estimated));
     }
 
     /// A virtual display has shown a frame. This goes into reports, and the pacer never sees it.
     pub fn shown(&mut self, frame: u64, at: Instant) {
         if let Some(record) = self.history.get_mut(frame) {
-            record.shown = Some(at);
+            record.shown = Some(Figure::Measured(at));
         }
     }
 
     /// Sums up the frames since the start, or since [`reset_report`](Self::reset_report).
     pub fn report(&self) -> Report {
-        Report { frames: self.history.since(self.first_reported).len() as u64 }
+        let mut tally = self.tally.clone();
+        let rendered = self.history.since(self.first_reported).filter(|record| record.render.is_some());
+        let mut recent: Vec<_> = rendered.cloned().collect();
+        recent.iter_mut().filter(|record| record.frame() >= self.first_untallied).for_each(|record| tally.add(record));
+        Report::new(tally, recent, self.settings)
     }
 
     /// Leaves the frames submitted so far out of later reports, as after a warm-up or a loading screen.
     pub fn reset_report(&mut self) {
-        self.first_reported = self.history.since(0).next_back().map_or(0, |record| record.app.frame + 1);
+        self.first_reported = self.history.aged(0).map_or(0, |newest| newest.frame() + 1);
+        self.tally.restart_from(self.first_reported);
     }
 }

@@ -1,0 +1,123 @@
+//! The body of a report's page.
+
+use std::{fmt, time::Duration};
+
+use super::{page::Text, plot, timeline::slices};
+use crate::timing::{Figure, FrameRecord, Report, report::Row};
+
+/// How many frames a timeline shows on each side of its subject.
+const CONTEXT: usize = 2;
+
+pub(super) struct Body<'a>(pub &'a Report);
+
+impl fmt::Display for Body<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.summary(f)?;
+        self.curves(f)?;
+        self.timelines(f)?;
+        self.table(f)
+    }
+}
+
+impl Body<'_> {
+    fn summary(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.diagnosis() {
+            Some(diagnosis) => writeln!(
+                f,
+                "<div class=\"verdict {0}\"><strong id=\"verdict\">{0}</strong><p>{1}.</p><p>{2}.</p></div>",
+                diagnosis.verdict(),
+                Text(diagnosis.evidence()),
+                Text(diagnosis.what_if())
+            )?,
+            None => writeln!(f, "<p class=\"verdict\">No verdict until two frames in a row have been drawn.</p>")?,
+        }
+        writeln!(f, "<dl>")?;
+        for (label, fact) in self.0.facts() {
+            writeln!(f, "<dt>{label}</dt><dd>{}</dd>", Text(fact))?;
+        }
+        writeln!(f, "</dl>")
+    }
+
+    fn curves(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let frames = self.0.recent_frames();
+        let points = |time: &dyn Fn(&FrameRecord) -> Option<Duration>| -> Vec<_> {
+            frames.iter().filter_map(|record| Some((record.frame(), time(record)?))).collect()
+        };
+        let estimated = |figure: Option<Figure<_>>| figure.is_some_and(|figure| figure.is_estimated());
+        let mark = |estimated| if estimated { " (estimated)" } else { "" };
+
+        writeln!(f, "<h2>Frame time{}</h2>", mark(estimated(self.0.frame_time())))?;
+        if (frames.len() as u64) < self.0.frames() {
+            writeln!(
+                f,
+                "<p class=\"note\">The plots show the latest {} frames. The figures cover all.</p>",
+                frames.len()
+            )?;
+        }
+        plot::curve(f, "Frame time", &points(&FrameRecord::frame_time))?;
+
+        let estimated = estimated(self.0.latency());
+        writeln!(f, "<h2>Latency{}</h2>", mark(estimated))?;
+        writeln!(f, "<p class=\"note\">From the return of <code>begin_frame</code> until the frame is shown.</p>")?;
+        let latency = |record: &FrameRecord| record.latency().filter(|time| time.is_estimated() == estimated);
+        plot::curve(f, "Latency", &points(&|record| latency(record).map(Figure::value)))
+    }
+
+    fn timelines(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let frames = self.0.recent_frames();
+        if let Some(typical) = self.most_typical() {
+            writeln!(f, "<h2>Timeline of typical frames</h2>")?;
+            writeln!(
+                f,
+                "<p class=\"note\">A frame keeps its colour on every track. Waits are pale. Point at a slice for its time.</p>"
+            )?;
+            around(f, frames, typical)?;
+        }
+        writeln!(f, "<h2>Worst hitches</h2>")?;
+        if self.0.hitches().is_empty() {
+            return writeln!(f, "<p class=\"note\">None.</p>");
+        }
+        writeln!(f, "<ol>")?;
+        self.0.hitches().iter().try_for_each(|hitch| writeln!(f, "<li>{}</li>", Text(hitch)))?;
+        writeln!(f, "</ol>")?;
+        let kept = |frame| frames.iter().position(|record| record.frame() == frame);
+        let Some(worst) = self.0.hitches().iter().find_map(|hitch| kept(hitch.frame())) else { return Ok(()) };
+        writeln!(f, "<p class=\"note\">Around frame {}:</p>", frames[worst].frame())?;
+        around(f, frames, worst)
+    }
+
+    /// The middle of the stretch of frames whose times stray least from the medians.
+    fn most_typical(&self) -> Option<usize> {
+        let (frames, frame_time) = (self.0.recent_frames(), self.0.frame_time()?.value().p50);
+        let latency = self.0.latency().map(|latency| latency.value().p50);
+        let strays = |record: &FrameRecord| {
+            let latencies = record.latency().zip(latency);
+            record.frame_time().unwrap_or_default().abs_diff(frame_time)
+                + latencies.map_or(frame_time, |(own, median)| own.value().abs_diff(median))
+        };
+        let width = frames.len().clamp(1, 2 * CONTEXT + 1);
+        let stretches = frames.windows(width).map(|stretch| stretch.iter().map(strays).sum::<Duration>());
+        stretches.enumerate().min_by_key(|&(_, strays)| strays).map(|(first, _)| first + width / 2)
+    }
+
+    fn table(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "<h2>Where the time goes</h2>\n<div class=\"scroll\"><table>\n<tr><th>milliseconds</th>")?;
+        Row::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
+        writeln!(f, "<th></th></tr>")?;
+        for row in self.0.rows() {
+            write!(f, "<tr><th{}>{}</th>", if row.nested { " class=\"nested\"" } else { "" }, Text(row.name))?;
+            row.cells().iter().try_for_each(|cell| write!(f, "<td>{}</td>", Text(cell)))?;
+            writeln!(f, "<td class=\"note\">{}</td></tr>", row.note)?;
+        }
+        writeln!(f, "</table></div>")
+    }
+}
+
+/// A timeline of one frame and its neighbours.
+fn around(f: &mut fmt::Formatter<'_>, frames: &[FrameRecord], index: usize) -> fmt::Result {
+    let nearby = |reach: usize| &frames[index.saturating_sub(reach)..frames.len().min(index + reach + 1)];
+    let (first, last) = (&nearby(CONTEXT)[0], &nearby(CONTEXT)[nearby(CONTEXT).len() - 1]);
+    let end = last.render_spans().last().map_or(last.app.sent, |span| span.end);
+    // Frames further off still reach into the window.
+    plot::timeline(f, &slices(nearby(CONTEXT + 8)), first.app.began..end)
+}

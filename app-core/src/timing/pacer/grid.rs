@@ -1,0 +1,155 @@
+//! When the display refreshes, worked out from the instants at which it let a waiting call go.
+//!
+//! A thread wakes late but never early, so the estimate follows the earliest of these releases and not their mean.
+
+use arrayvec::ArrayVec;
+
+use super::Seconds;
+
+/// How many releases in a row confirm the nominal rate, and how many establish any other.
+const TO_CONFIRM: usize = 4;
+const TO_MEASURE: usize = 16;
+
+/// Anything faster is not a display.
+const SHORTEST_PERIOD: Seconds = 0.0009;
+
+/// How far from a refresh, in periods, a release can be and still belong to it.
+const TOLERANCE: f64 = 0.3;
+
+/// The number of refreshes over which a measured period is worth as much as the estimate so far.
+const TRUSTED_BASELINE: f64 = 20.0;
+
+/// Looks for a steady rhythm in the releases of consecutive frames.
+#[derive(Debug, Default)]
+pub(super) struct Search {
+    releases: ArrayVec<Seconds, TO_MEASURE>,
+}
+
+impl Search {
+    pub fn restart(&mut self) {
+        self.releases.clear();
+    }
+
+    pub fn add(&mut self, release: Seconds, nominal: Option<Seconds>) -> Option<Grid> {
+        if self.releases.is_full() {
+            self.releases.remove(0);
+        }
+        self.releases.push(release);
+        let confirmed = nominal.and_then(|nominal| {
+            // The shortest run that will do, since the first releases after a start are often ragged.
+            let mut runs =
+                (TO_CONFIRM..=self.releases.len()).map(|count| &self.releases[self.releases.len() - count..]);
+            let run = runs.find(|run| {
+                fit(run).is_some_and(|Fit { period, error }| {
+                    error < 0.008 * nominal && (period - nominal).abs() < 0.003 * nominal + 2.0 * error
+                })
+            })?;
+            Some(Grid::through(run, nominal))
+        });
+        confirmed.or_else(|| {
+            let Fit { period, .. } = fit(&self.releases).filter(|_| self.releases.is_full())?;
+            Some(Grid::through(&self.releases, period))
+        })
+    }
+}
+
+struct Fit {
+    period: Seconds,
+    /// The standard error of the period.
+    error: Seconds,
+}
+
+/// The least-squares line through releases one refresh apart, if they all lie near it.
+fn fit(releases: &[Seconds]) -> Option<Fit> {
+    let count = releases.len() as f64;
+    let mean = releases.iter().sum::<f64>() / count;
+    let centred = || releases.iter().enumerate().map(|(index, at)| (index as f64 - (count - 1.0) / 2.0, at - mean));
+    let squares = centred().map(|(x, _)| x * x).sum::<f64>();
+    let period = centred().map(|(x, y)| x * y).sum::<f64>() / squares;
+    let residuals = || centred().map(|(x, y)| y - x * period);
+    let error = (residuals().map(|residual| residual * residual).sum::<f64>() / (count - 2.0) / squares).sqrt();
+    let steady = period >= SHORTEST_PERIOD && residuals().all(|residual| residual.abs() < period / 5.0);
+    steady.then_some(Fit { period, error })
+}
+
+/// The refreshes of a display, past and future.
+#[derive(Debug)]
+pub(super) struct Grid {
+    period: Seconds,
+    /// The latest refresh that was seen.
+    anchor: Sighting,
+    /// Oldest first.
+    sightings: ArrayVec<Sighting, 32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Sighting {
+    /// A whole number.
+    refresh: f64,
+    at: Seconds,
+}
+
+impl Grid {
+    fn through(releases: &[Seconds], period: Seconds) -> Self {
+        let sightings: ArrayVec<_, _> =
+            releases.iter().enumerate().map(|(index, &at)| Sighting { refresh: index as f64, at }).collect();
+        let mut grid = Self { period, anchor: sightings[0], sightings };
+        grid.move_anchor();
+        grid
+    }
+
+    pub fn period(&self) -> Seconds {
+        self.period
+    }
+
+    pub fn nearest(&self, time: Seconds) -> Seconds {
+        self.anchor.at + ((time - self.anchor.at) / self.period).round() * self.period
+    }
+
+    pub fn after(&self, time: Seconds) -> Seconds {
+        self.anchor.at + ((time - self.anchor.at) / self.period).ceil() * self.period
+    }
+
+    /// Until when the grid can be trusted with no further release. The longer the period has been
+    /// measured over, the further it carries.
+    pub fn good_until(&self) -> Seconds {
+        let baseline = self.anchor.refresh - self.sightings[0].refresh;
+        self.anchor.at + (4.0 * baseline).clamp(30.0, 600.0) * self.period
+    }
+
+    /// Takes a release in, and returns how late it was. `None` means that it was nowhere near a
+    /// refresh, and that the grid has started again from it with the same period.
+    pub fn observe(&mut self, at: Seconds) -> Option<Seconds> {
+        let refresh = self.anchor.refresh + ((at - self.anchor.at) / self.period).round();
+        let lateness = at - self.nearest(at);
+        if refresh <= self.anchor.refresh || lateness.abs() > TOLERANCE * self.period {
+            *self = Self::through(&[at], self.period);
+            return None;
+        }
+        if self.sightings.is_full() {
+            self.sightings.remove(0);
+        }
+        self.sightings.push(Sighting { refresh, at });
+
+        let middle = self.sightings[0].refresh.midpoint(refresh);
+        let (old, new) = self.sightings.split_at(self.sightings.partition_point(|seen| seen.refresh < middle));
+        let (old, new) = (self.earliest(old), self.earliest(new));
+        let baseline = new.refresh - old.refresh;
+        let weight = baseline.powi(2) / (baseline.powi(2) + TRUSTED_BASELINE.powi(2));
+        self.period += weight * ((new.at - old.at) / baseline - self.period);
+        self.move_anchor();
+        Some(lateness)
+    }
+
+    fn move_anchor(&mut self) {
+        let recent = &self.sightings[self.sightings.len().saturating_sub(TO_CONFIRM)..];
+        let (earliest, refresh) = (self.earliest(recent), recent[recent.len() - 1].refresh);
+        self.anchor = Sighting { refresh, at: earliest.at + (refresh - earliest.refresh) * self.period };
+    }
+
+    /// The sighting that was least delayed.
+    fn earliest(&self, sightings: &[Sighting]) -> Sighting {
+        let phase = |seen: &Sighting| seen.at - seen.refresh * self.period;
+        sightings.iter().copied().min_by(|a, b| phase(a).total_cmp(&phase(b))).unwrap_or(self.anchor)
+    }
+}

@@ -1,0 +1,145 @@
+//! Percentiles over any number of frames, in a fixed amount of memory.
+
+use std::time::Duration;
+
+/// Each doubling of time is split into 2^6 buckets, so a percentile is within 1.6% of the truth.
+const PRECISION_BITS: u32 = 6;
+
+/// Buckets count time in units of 2^6 ns, and the last takes everything past a minute or so.
+const UNIT_BITS: u32 = 6;
+const BUCKETS: usize = 25 << PRECISION_BITS;
+
+/// How a time was spread over a run's frames. Percentiles are within 2% of the truth; the mean and the maximum are exact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Distribution {
+    /// The mean.
+    pub mean: Duration,
+    /// The median.
+    pub p50: Duration,
+    /// The time that 95% of frames kept within.
+    pub p95: Duration,
+    /// The time that 99% of frames kept within.
+    pub p99: Duration,
+    /// The longest.
+    pub max: Duration,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Histogram {
+    buckets: Box<[Bucket]>,
+    count: u64,
+    max: Duration,
+}
+
+/// With its sum, a bucket that holds one value, however often, gives that value back exactly.
+#[derive(Clone, Copy, Debug, Default)]
+struct Bucket {
+    count: u64,
+    nanos: u64,
+}
+
+impl Bucket {
+    fn mean(self) -> Duration {
+        Duration::from_nanos(self.nanos / self.count.max(1))
+    }
+
+    fn add(&mut self, other: Self) {
+        *self = Self { count: self.count + other.count, nanos: self.nanos.saturating_add(other.nanos) };
+    }
+}
+
+impl Default for Histogram {
+    fn default() -> Self {
+        Self { buckets: vec![Bucket::default(); BUCKETS].into(), count: 0, max: Duration::ZERO }
+    }
+}
+
+impl Histogram {
+    pub fn add(&mut self, time: Duration) {
+        let nanos = u64::try_from(time.as_nanos()).unwrap_or(u64::MAX);
+        let units = nanos >> UNIT_BITS;
+        let shift = (units | 1).ilog2().saturating_sub(PRECISION_BITS);
+        let index = (u64::from(shift) << PRECISION_BITS) + (units >> shift);
+        self.buckets[(index as usize).min(BUCKETS - 1)].add(Bucket { count: 1, nanos });
+        self.count += 1;
+        self.max = self.max.max(time);
+    }
+
+    pub fn distribution(&self) -> Option<Distribution> {
+        Some(Distribution {
+            mean: self.mean_of_slowest(100)?,
+            p50: self.percentile(50)?,
+            p95: self.percentile(95)?,
+            p99: self.percentile(99)?,
+            max: self.max,
+        })
+    }
+
+    /// The mean of the slowest `percent` of the times, and of one at least.
+    pub fn mean_of_slowest(&self, percent: u64) -> Option<Duration> {
+        self.mean_of(0, (self.count * percent).div_ceil(100))
+    }
+
+    /// The mean without the fastest and the slowest twentieth.
+    pub fn trimmed_mean(&self) -> Option<Duration> {
+        self.mean_of(self.count / 20, self.count - self.count / 20 * 2)
+    }
+
+    /// The mean of `wanted` times, counting down from the slowest and leaving out the first `skip`.
+    fn mean_of(&self, mut skip: u64, wanted: u64) -> Option<Duration> {
+        let mut taken = Bucket::default();
+        for bucket in self.buckets.iter().rev().filter(|bucket| bucket.count > 0) {
+            let skipped = bucket.count.min(skip);
+            skip -= skipped;
+            let count = (bucket.count - skipped).min(wanted - taken.count);
+            let nanos = u128::from(bucket.nanos) * u128::from(count) / u128::from(bucket.count);
+            taken.add(Bucket { count, nanos: nanos as u64 });
+        }
+        (wanted > 0).then(|| taken.mean())
+    }
+
+    /// By nearest rank.
+    fn percentile(&self, percent: u64) -> Option<Duration> {
+        let (rank, mut seen) = ((self.count * percent).div_ceil(100).max(1), 0);
+        let bucket = self.buckets.iter().find(|bucket| {
+            seen += bucket.count;
+            seen >= rank
+        });
+        bucket.map(|bucket| bucket.mean())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn percentiles_are_close_at_every_scale() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for scale in [1e-5, 1e-3, 1.0, 30.0] {
+            let mut times: Vec<_> =
+                (0..10_000).map(|_| Duration::from_secs_f64(scale * (1.0 + random.f64()))).collect();
+            let mut histogram = Histogram::default();
+            times.iter().for_each(|&time| histogram.add(time));
+            times.sort();
+            let found = histogram.distribution().unwrap();
+            let slowest = times[9900..].iter().sum::<Duration>() / 100;
+            let pairs =
+                [(found.p50, times[4999]), (found.p99, times[9899]), (histogram.mean_of_slowest(1).unwrap(), slowest)];
+            for (found, exact) in pairs {
+                assert!((found.div_duration_f64(exact) - 1.0).abs() < 0.02, "{found:?} for {exact:?}");
+            }
+            assert_eq!((found.mean, found.max), (times.iter().sum::<Duration>() / 10_000, times[9999]));
+        }
+    }
+
+    #[test]
+    fn nothing_has_no_distribution_and_extremes_have_one() {
+        let mut histogram = Histogram::default();
+        assert_eq!(histogram.distribution(), None);
+        histogram.add(Duration::ZERO);
+        histogram.add(Duration::MAX);
+        assert_eq!(histogram.distribution().map(|found| (found.p50, found.max)), Some((Duration::ZERO, Duration::MAX)));
+    }
+}

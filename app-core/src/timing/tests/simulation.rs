@@ -1,0 +1,296 @@
+//! An app thread, a render thread, a GPU and a display, in which work is a number and nothing sleeps.
+
+use std::{
+    collections::VecDeque,
+    ops::Range,
+    time::{Duration, Instant},
+};
+
+use framewright_protocol::{
+    Activity, Counters, FrameStage, GpuTiming, PassTime, RenderSpan, RenderTiming, RenderWait, Swapchain, WaitsIn,
+};
+
+use crate::timing::{Mode, Report, Tick, Timekeeper, TimingSettings, Wake};
+
+pub fn ms(millis: f64) -> Duration {
+    Duration::from_secs_f64(millis / 1e3)
+}
+
+pub fn in_ms(time: Duration) -> f64 {
+    time.as_secs_f64() * 1e3
+}
+
+pub const BOTH_CALLS: [WaitsIn; 2] = [WaitsIn::Acquire, WaitsIn::Present];
+
+/// Times are in milliseconds. Any field can be changed between runs.
+pub struct Simulation {
+    pub keeper: Timekeeper,
+    pub app: f64,
+    pub render: f64,
+    pub gpu: f64,
+    /// The standard deviation of each piece of work, as a share of it.
+    pub jitter: f64,
+    /// The most by which the display is late in letting a call go.
+    pub release_jitter: f64,
+    /// Work that a present does before it waits, such as a copy.
+    pub present_work: f64,
+    /// As on software drivers.
+    pub present_waits_for_gpu: bool,
+    pub timestamps: bool,
+    pub hidden: bool,
+    /// The target claims vsync, whether or not there is a display.
+    pub vsync: bool,
+    /// How many frames the swapchain really lets wait.
+    pub depth: u32,
+    /// The name of a span around the app's work, and that of the GPU's pass.
+    pub span: Option<String>,
+    pub pass: String,
+    /// Extra work in one stage of the next frame.
+    pub stall: Option<(FrameStage, f64)>,
+    /// Whether the display says when it shows a frame, as only a virtual one does.
+    pub tells_shown: bool,
+    pub frames: Vec<Frame>,
+    pub now: Instant,
+    display: Option<(Swapchain, WaitsIn)>,
+    period: Duration,
+    random: fastrand::Rng,
+    /// When each frame's Cleanup and GPU work end.
+    rendered: Vec<Instant>,
+    drawn: Vec<Instant>,
+    inbox: VecDeque<(Instant, Message)>,
+}
+
+/// What really became of a frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    pub tick: Tick,
+    pub began: Instant,
+    /// Without a display, when it was presented.
+    pub shown: Instant,
+}
+
+enum Message {
+    Rendered(Box<RenderTiming>),
+    Gpu(Box<GpuTiming>),
+    Shown(u64, Instant),
+}
+
+impl Simulation {
+    /// With no display.
+    pub fn new(app: f64, render: f64) -> Self {
+        let now = Instant::now();
+        Self {
+            keeper: Timekeeper::new(now, TimingSettings::default()),
+            app,
+            render,
+            gpu: 0.1,
+            jitter: 0.0,
+            release_jitter: 0.05,
+            present_work: 0.0,
+            present_waits_for_gpu: false,
+            timestamps: true,
+            hidden: false,
+            vsync: false,
+            depth: 2,
+            span: None,
+            pass: "main".into(),
+            stall: None,
+            tells_shown: true,
+            frames: Vec::new(),
+            now,
+            display: None,
+            period: Duration::ZERO,
+            random: fastrand::Rng::with_seed(7),
+            rendered: vec![now; 2],
+            drawn: vec![now; 8],
+            inbox: VecDeque::new(),
+        }
+    }
+
+    pub fn on_display(mut self, hz: f64, waits_in: WaitsIn) -> Self {
+        self.period = ms(1e3 / hz);
+        self.display = Some((Swapchain::new(self.period, self.now), waits_in));
+        self.vsync = true;
+        // Monitors state a round number.
+        self.with(|settings| settings.refresh_period = Some(ms(1e3 / hz.round())))
+    }
+
+    pub fn with(mut self, change: impl FnOnce(&mut TimingSettings)) -> Self {
+        self.configure(change);
+        self
+    }
+
+    pub fn seeded(self, seed: u64) -> Self {
+        Self { random: fastrand::Rng::with_seed(seed), ..self }
+    }
+
+    pub fn configure(&mut self, change: impl FnOnce(&mut TimingSettings)) {
+        let mut settings = self.keeper.settings();
+        change(&mut settings);
+        self.keeper.configure(settings);
+        self.depth = settings.frame_latency;
+    }
+
+    /// Changes the true rate, and tells nobody.
+    pub fn set_refresh_rate(&mut self, hz: f64) {
+        self.period = ms(1e3 / hz);
+        self.display.as_mut().unwrap().0.set_period(self.period, self.now);
+    }
+
+    /// Runs some frames, and returns their numbers.
+    pub fn run(&mut self, frames: usize) -> Range<usize> {
+        (0..frames).for_each(|_| self.frame());
+        self.frames.len() - frames..self.frames.len()
+    }
+
+    /// The report on some frames after a warm-up.
+    pub fn measure(&mut self, frames: usize) -> Report {
+        self.run(30);
+        self.keeper.reset_report();
+        self.run(frames);
+        self.report()
+    }
+
+    pub fn report(&mut self) -> Report {
+        self.now = self.inbox.back().map_or(self.now, |&(at, _)| at.max(self.now));
+        self.deliver();
+        self.keeper.report()
+    }
+
+    /// Refreshes that repeated a frame, by the display's own account.
+    pub fn missed(&self, frames: Range<usize>) -> usize {
+        let span = self.frames[frames.end - 1].shown - self.frames[frames.start - 1].shown;
+        span.div_duration_f64(self.period).round() as usize - frames.len()
+    }
+
+    pub fn latency(&self, frames: Range<usize>, percentile: usize) -> f64 {
+        let mut latencies: Vec<_> = self.frames[frames].iter().map(|frame| frame.shown - frame.began).collect();
+        latencies.sort();
+        in_ms(latencies[(latencies.len() - 1) * percentile / 100])
+    }
+
+    pub fn fps(&self, frames: Range<usize>) -> f64 {
+        frames.len() as f64 / (self.frames[frames.end - 1].shown - self.frames[frames.start - 1].shown).as_secs_f64()
+    }
+
+    fn frame(&mut self) {
+        let mode = self.keeper.settings().mode;
+        let called = self.now;
+        if mode == Mode::Pipelined {
+            self.now = self.now.max(self.rendered[self.rendered.len() - 2]);
+        }
+        let admitted = self.now;
+        self.deliver();
+        while let Wake::At(wake) = self.keeper.wake(self.now) {
+            assert!(wake > self.now, "the loop would spin");
+            let overslept = wake + ms(0.1 * self.random.f64());
+            self.now = self.inbox.front().map_or(overslept, |&(at, _)| at.min(overslept));
+            self.deliver();
+        }
+        let (tick, began) = (self.keeper.begin_frame(called, admitted, self.now), self.now);
+
+        self.now = began + self.work(self.app);
+        if let Some(name) = &self.span {
+            self.keeper.span(name, began, self.now - ms(0.02));
+        }
+        self.keeper.submitted(self.now - ms(0.01), self.now);
+        let shown = self.draw(tick.frame());
+        if mode == Mode::Serial {
+            self.now = self.rendered[self.rendered.len() - 1];
+        }
+        self.keeper.submit_returned(self.now);
+        self.frames.push(Frame { tick, began, shown });
+    }
+
+    /// Plays out all that will happen to a frame, and posts the news for when it is due.
+    fn draw(&mut self, frame: u64) -> Instant {
+        let mut counters = Counters::default();
+        (counters.draw_calls, counters.upload_bytes) = (3, 256);
+        let mut timing = RenderTiming {
+            frame,
+            spans: [].into_iter().collect(),
+            submitted: None,
+            presented: None,
+            vsync: self.vsync,
+            counters,
+        };
+        let start = self.now.max(self.rendered[self.rendered.len() - 1]) + ms(0.03);
+        let mut until = |activity, end: &mut dyn FnMut(Instant) -> Instant| {
+            let start = timing.spans.last().map_or(start, |span: &RenderSpan| span.end);
+            timing.spans.push(RenderSpan { activity, start, end: end(start).max(start) });
+            timing.spans[timing.spans.len() - 1].end
+        };
+        let (work, stall) = (self.work(self.render), self.stall.take());
+        let stage = |stage, share| {
+            let extra = stall.filter(|stall| stall.0 == stage).map_or(0.0, |stall| stall.1);
+            move |start| start + work.mul_f64(share) + ms(extra)
+        };
+
+        until(Activity::Work(FrameStage::Extract), &mut stage(FrameStage::Extract, 0.01));
+        let mut shown = until(Activity::Work(FrameStage::Prepare), &mut stage(FrameStage::Prepare, 0.19));
+        let (mut submitted, mut presented) = (None, None);
+        if self.hidden {
+            until(Activity::Wait(RenderWait::Acquire), &mut |start| start + ms(20.0));
+        } else {
+            if self.display.is_none() {
+                until(Activity::Wait(RenderWait::Gpu), &mut |_| self.drawn[self.drawn.len() - self.depth as usize]);
+            }
+            until(Activity::Wait(RenderWait::Acquire), &mut |start| self.hold(WaitsIn::Acquire, start));
+            until(Activity::Work(FrameStage::Queue), &mut stage(FrameStage::Queue, 0.3));
+            until(Activity::Work(FrameStage::PhaseSort), &mut stage(FrameStage::PhaseSort, 0.1));
+            let sent = until(Activity::Work(FrameStage::Render), &mut stage(FrameStage::Render, 0.39));
+            let gpu_time = self.work(self.gpu);
+            let drawn = sent.max(self.drawn[self.drawn.len() - 1]) + gpu_time;
+            self.drawn.push(drawn);
+            let copied = if self.present_waits_for_gpu { drawn } else { sent } + ms(self.present_work);
+            shown = until(Activity::Wait(RenderWait::Present), &mut |_| self.hold(WaitsIn::Present, copied));
+            (submitted, presented) = (Some((sent, drawn, gpu_time)), Some(shown));
+        }
+        let end = until(Activity::Work(FrameStage::Cleanup), &mut stage(FrameStage::Cleanup, 0.01));
+        self.rendered.push(end);
+        (timing.submitted, timing.presented) = (submitted.map(|(sent, ..)| sent), presented);
+        self.post(end, Message::Rendered(timing.into()));
+
+        if let Some((_, drawn, duration)) = submitted {
+            let pass = PassTime { name: self.pass.as_str().into(), offset: Duration::ZERO, duration };
+            let (finished, passes) = (drawn.max(end), self.timestamps.then_some(pass).into_iter().collect());
+            self.post(finished, Message::Gpu(GpuTiming { frame, finished, passes }.into()));
+            if let Some((swapchain, _)) = &mut self.display {
+                shown = swapchain.queue(drawn.max(shown));
+                if self.tells_shown {
+                    self.post(shown.max(finished), Message::Shown(frame, shown));
+                }
+            }
+        }
+        shown
+    }
+
+    /// When a call made at `now` returns.
+    fn hold(&mut self, call: WaitsIn, now: Instant) -> Instant {
+        match &self.display {
+            Some((swapchain, waits_in)) if *waits_in == call && swapchain.has_room(self.depth, now) > now => {
+                swapchain.has_room(self.depth, now) + ms(self.release_jitter * self.random.f64())
+            }
+            _ => now,
+        }
+    }
+
+    fn work(&mut self, millis: f64) -> Duration {
+        let normal = (0..12).map(|_| self.random.f64()).sum::<f64>() - 6.0;
+        ms(millis * (1.0 + self.jitter * normal).max(0.1))
+    }
+
+    fn post(&mut self, at: Instant, message: Message) {
+        self.inbox.insert(self.inbox.partition_point(|&(other, _)| other <= at), (at, message));
+    }
+
+    fn deliver(&mut self) {
+        while let Some((_, message)) = self.inbox.pop_front_if(|(at, _)| *at <= self.now) {
+            match message {
+                Message::Rendered(timing) => self.keeper.rendered(*timing),
+                Message::Gpu(timing) => self.keeper.gpu_finished(*timing),
+                Message::Shown(frame, at) => self.keeper.shown(frame, at),
+            }
+        }
+    }
+}
