@@ -13,8 +13,8 @@ use std::{
 use glam::{Affine3, UVec2, Vec2};
 
 use crate::{
-    Camera, Environment, Instance, LatePose, Light, Line, Material, Mesh, Patch, PickId, SceneId, Shader, Sprite,
-    Texture,
+    Camera, Environment, FrameGraph, Instance, LatePose, Light, Line, Material, Mesh, Patch, PickId, SceneId, Shader,
+    Sprite, Texture,
 };
 
 /// Everything that the render side needs for one frame. It comes back afterwards, for reuse.
@@ -24,6 +24,8 @@ pub struct FrameSnapshot {
     pub frame: u64,
     /// What changed in the scene.
     pub changes: SceneChanges,
+    /// The render graph as it is now, changed or not.
+    pub graph: FrameGraph,
     /// How the target should be set up.
     pub output: Output,
     /// Whether to send the finished picture back.
@@ -38,6 +40,7 @@ impl FrameSnapshot {
     /// Empties the snapshot and keeps its capacity.
     pub fn clear(&mut self) {
         self.changes.clear();
+        self.graph.clear();
         self.read_back = false;
         self.picks.clear();
         self.late_poses.clear();

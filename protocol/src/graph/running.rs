@@ -1,0 +1,95 @@
+//! The graph in use: the app's copy, and what a snapshot says of it.
+//!
+//! Every snapshot carries the whole of it, as a pointer to the plan and a few values. So one that is
+//! merged, replayed or sent to a new device needs nothing from those before it.
+
+use std::sync::Arc;
+
+use super::{Graph, GraphError, GraphPlan, GraphSupport};
+use crate::Value;
+
+/// The graph to draw a frame with.
+#[derive(Clone, Debug, Default)]
+pub struct FrameGraph {
+    /// The same `Arc` for as long as the graph is not replaced. `None` is the default graph.
+    pub plan: Option<Arc<GraphPlan>>,
+    /// The value of each attribute of each stage of the plan's graph, in their order there.
+    pub values: Vec<Value>,
+}
+
+impl FrameGraph {
+    /// The stage, name and value of each attribute.
+    pub fn attributes(&self) -> impl Iterator<Item = (&str, &str, Value)> {
+        let stages = self.plan.iter().flat_map(|plan| plan.graph.stages());
+        let names = stages.flat_map(|stage| stage.attributes().iter().map(|(name, _)| (stage.name(), name.as_str())));
+        names.zip(&self.values).map(|((stage, name), value)| (stage, name, *value))
+    }
+
+    /// Whether both have the very same plan, whatever their values.
+    pub fn has_plan_of(&self, other: &Self) -> bool {
+        self.plan.as_ref().map(Arc::as_ptr) == other.plan.as_ref().map(Arc::as_ptr)
+    }
+
+    /// Copies `other`, and keeps the capacity.
+    pub fn set(&mut self, other: &Self) {
+        self.plan.clone_from(&other.plan);
+        self.values.clone_from(&other.values);
+    }
+
+    /// Goes back to the default graph, and keeps the capacity.
+    pub fn clear(&mut self) {
+        self.plan = None;
+        self.values.clear();
+    }
+}
+
+/// The app side's copy of the graph in use.
+#[derive(Clone, Debug)]
+pub struct RunningGraph {
+    /// What the next graph is compiled for.
+    pub support: GraphSupport,
+    kinds: Vec<String>,
+    /// With the attributes as they are now.
+    graph: Graph,
+    plan: Option<Arc<GraphPlan>>,
+}
+
+impl RunningGraph {
+    /// The default graph, for a device and a renderer that has these `kinds` of custom stage.
+    pub fn new(support: GraphSupport, kinds: Vec<String>) -> Self {
+        Self { support, kinds, graph: Graph::default(), plan: None }
+    }
+
+    /// The graph, with its attributes as they are now.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// Replaces the graph, unless the new one does not compile.
+    pub fn set_graph(&mut self, graph: Graph) -> Result<(), GraphError> {
+        let plan = GraphPlan::compile(graph.clone(), self.support, &self.kinds)?;
+        // An app that sets the same graph on every frame should not have it set up again each time.
+        if self.plan.as_deref() != Some(&plan) {
+            self.plan = Some(Arc::new(plan));
+        }
+        self.graph = graph;
+        Ok(())
+    }
+
+    /// Goes back to the default graph.
+    pub fn reset(&mut self) {
+        (self.graph, self.plan) = (Graph::default(), None);
+    }
+
+    /// Gives an attribute another value of the same type. Nothing is compiled or allocated.
+    pub fn set_attribute(&mut self, stage: &str, attribute: &str, value: Value) -> Result<(), GraphError> {
+        self.graph.set_attribute(stage, attribute, value)
+    }
+
+    /// Fills in a snapshot's part. Every snapshot needs this.
+    pub fn write(&self, frame: &mut FrameGraph) {
+        frame.plan.clone_from(&self.plan);
+        frame.values.clear();
+        frame.values.extend(self.graph.stages.iter().flat_map(|stage| &stage.attributes).map(|(_, value)| *value));
+    }
+}
