@@ -2,7 +2,9 @@
 //!
 //! This crate is a part of `framewright` and has no stable interface of its own.
 
+pub mod animation;
 #[cfg(feature = "image")]
 pub mod images;
+pub mod model;
 pub mod scene;
 pub mod timing;

@@ -10,6 +10,7 @@ mod error;
 mod object;
 mod placement;
 mod shader_files;
+mod share;
 pub mod sync;
 mod table;
 #[cfg(test)]

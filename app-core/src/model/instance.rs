@@ -1,0 +1,146 @@
+//! One spawned copy of a model, and the nodes that it can move.
+
+use std::{fmt, iter};
+
+use framewright_protocol::{Aabb, Camera, InstanceHandle, LightHandle, Transform};
+use glam::{Affine3, Mat3, Vec3};
+
+use super::{Model, NodeId, NodePose, bounds, check_transform, finite};
+use crate::scene::SceneError;
+
+/// One copy of a [`Model`] in a scene, from [`Scene::spawn_model`](crate::scene::Scene::spawn_model).
+///
+/// Changes to it reach the scene at the next [`Scene::update_model`](crate::scene::Scene::update_model).
+/// Dropping it leaves the copy in the scene, as it stands.
+pub struct ModelInstance {
+    pub(super) model: Model,
+    pub(super) world_from_model: Affine3,
+    /// These four go by node.
+    pub(super) poses: Vec<NodePose>,
+    pub(super) shown: Vec<bool>,
+    pub(super) changed: Vec<bool>,
+    /// As of the last update.
+    pub(super) model_from_node: Vec<Affine3>,
+    /// Whether `world_from_model` has changed since the last update.
+    pub(super) moved: bool,
+    /// Whether any of `changed` is set.
+    pub(super) posed: bool,
+    /// Each with the index of its part in the model.
+    pub(super) instances: Vec<(usize, InstanceHandle)>,
+    /// Each with the index of its light in the model.
+    pub(super) lights: Vec<(usize, LightHandle)>,
+    /// Room for one skin's joint transforms.
+    pub(super) palette: Vec<Affine3>,
+}
+
+impl ModelInstance {
+    /// What it is a copy of.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The first node of that name.
+    pub fn node(&self, name: &str) -> Option<NodeId> {
+        self.model.node(name)
+    }
+
+    /// Where the whole copy is.
+    pub fn transform(&self) -> Affine3 {
+        self.world_from_model
+    }
+
+    /// Moves the whole copy.
+    pub fn set_transform(&mut self, world_from_model: impl Into<Affine3>) -> Result<(), SceneError> {
+        self.world_from_model = finite(world_from_model.into())?;
+        self.moved = true;
+        Ok(())
+    }
+
+    /// Where a node is, relative to its parent.
+    pub fn node_transform(&self, node: NodeId) -> Result<Transform, SceneError> {
+        Ok(self.poses[self.model.0.index_of(node)?].transform)
+    }
+
+    /// Moves a node relative to its parent, and all below it with it.
+    pub fn set_node_transform(&mut self, node: NodeId, parent_from_node: Transform) -> Result<(), SceneError> {
+        let (node, transform) = (self.model.0.index_of(node)?, check_transform(parent_from_node)?);
+        self.edit(node).0.transform = transform;
+        Ok(())
+    }
+
+    /// Where a node is in the world, such as to put a sword in a hand. It needs no update first.
+    pub fn world_from_node(&self, node: NodeId) -> Result<Affine3, SceneError> {
+        Ok(self.world_from(self.model.0.index_of(node)?))
+    }
+
+    /// A node's weights: one for each morph target of its mesh.
+    pub fn morph_weights(&self, node: NodeId) -> Result<&[f32], SceneError> {
+        Ok(&self.poses[self.model.0.index_of(node)?].weights)
+    }
+
+    /// Replaces all of a node's weights.
+    pub fn set_morph_weights(&mut self, node: NodeId, weights: &[f32]) -> Result<(), SceneError> {
+        let node = self.model.0.index_of(node)?;
+        self.edit(node).0.set_weights(weights)
+    }
+
+    /// Its instances in the scene, each with its node. Through them a part can be hidden or repainted.
+    pub fn instances(&self) -> impl ExactSizeIterator<Item = (NodeId, InstanceHandle)> {
+        self.instances.iter().map(|&(part, handle)| (self.id_of(self.model.0.parts[part].node), handle))
+    }
+
+    /// Its lights in the scene, each with its node. An update sets only their position and direction.
+    pub fn lights(&self) -> impl ExactSizeIterator<Item = (NodeId, LightHandle)> {
+        self.lights.iter().map(|&(light, handle)| (self.id_of(self.model.0.lights[light].0), handle))
+    }
+
+    /// Its cameras as they stand in the world now, each with its node. None is in the scene until it is added.
+    pub fn cameras(&self) -> impl Iterator<Item = (NodeId, Camera)> {
+        self.model.0.cameras.iter().filter(|(node, _)| self.shown[*node]).map(|&(node, mut camera)| {
+            camera.world_from_view = without_scale(self.world_from(node) * camera.world_from_view);
+            (self.id_of(node), camera)
+        })
+    }
+
+    /// The box around it in the world as it is posed now, or `None` if it has no mesh.
+    ///
+    /// This visits every vertex that is skinned or morphed, so it suits framing a shot, and not every frame.
+    pub fn bounds(&self) -> Option<Aabb> {
+        bounds::posed(&self.model.0, &self.poses, &self.shown, &self.world_from_model)
+    }
+
+    /// Marks a node as changed, and returns its pose and its pose at rest.
+    #[inline]
+    pub(crate) fn edit(&mut self, node: usize) -> (&mut NodePose, &NodePose) {
+        (self.changed[node], self.posed) = (true, true);
+        (&mut self.poses[node], &self.model.0.rest[node])
+    }
+
+    fn id_of(&self, index: usize) -> NodeId {
+        NodeId { model: self.model.id(), index }
+    }
+
+    fn world_from(&self, node: usize) -> Affine3 {
+        let model = &self.model.0;
+        let ancestry = iter::successors(Some(node), |&node| model.nodes[node].parent);
+        self.world_from_model
+            * ancestry.fold(Affine3::IDENTITY, |below, node| model.parent_from_node(node, &self.poses) * below)
+    }
+}
+
+/// A node's scale must not stretch the view through it.
+fn without_scale(pose: Affine3) -> Affine3 {
+    let back = pose.matrix3.z_axis.normalize_or(Vec3::Z);
+    let right = pose.matrix3.y_axis.cross(back).try_normalize().unwrap_or_else(|| back.any_orthonormal_vector());
+    Affine3::from_mat3_translation(Mat3::from_cols(right, back.cross(right), back), pose.translation)
+}
+
+impl fmt::Debug for ModelInstance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ModelInstance")
+            .field("world_from_model", &self.world_from_model)
+            .field("instances", &self.instances.len())
+            .field("lights", &self.lights.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,213 @@
+//! Models: meshes, lights and cameras on a tree of nodes, with skins and animations.
+//!
+//! ```text
+//! Model --Scene::add_model--> ModelAssets --Scene::spawn_model--> ModelInstance --Scene::update_model-->
+//! plain data, any thread      once a scene                        once a copy                   each frame
+//! ```
+//!
+//! A scene knows nothing of hierarchies. Each copy keeps its own nodes, and writes flat transforms and
+//! poses into the scene.
+
+mod bounds;
+mod builder;
+mod instance;
+mod spawn;
+#[cfg(test)]
+mod tests;
+mod update;
+
+use std::{fmt, sync::Arc};
+
+use framewright_protocol::{Aabb, Camera, Light, MaterialHandle, MeshHandle, SceneId, Transform};
+use glam::Affine3;
+
+pub use builder::{ModelBuilder, SkinId};
+pub use instance::ModelInstance;
+pub use spawn::ModelAssets;
+
+use crate::{
+    animation::Animation,
+    scene::{Scene, SceneError},
+};
+
+/// A model, loaded from a file or made with a [`ModelBuilder`].
+///
+/// It is plain data that belongs to no scene, so it can be made on any thread. Clones share it.
+#[derive(Clone)]
+pub struct Model(Arc<Contents>);
+
+/// Names a node of one [`Model`], in all of that model's copies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct NodeId {
+    model: SceneId,
+    pub(crate) index: usize,
+}
+
+struct Contents {
+    /// Holds the meshes, textures and materials, which gets them checked and gives them handles.
+    assets: Scene,
+    /// By mesh slot.
+    mesh_bounds: Vec<Aabb>,
+    /// Parents come before their children.
+    nodes: Vec<Node>,
+    /// By node.
+    rest: Vec<NodePose>,
+    skins: Vec<Vec<Joint>>,
+    parts: Vec<Part>,
+    /// Each with its node, and in that node's space.
+    lights: Vec<(usize, Light)>,
+    cameras: Vec<(usize, Camera)>,
+    animations: Vec<Animation>,
+    /// Never empty.
+    scenes: Vec<ModelScene>,
+    default_scene: usize,
+    warnings: Vec<String>,
+}
+
+struct Node {
+    name: String,
+    parent: Option<usize>,
+    /// Stands in for the rest transform, which cannot express a shear or recover a flattened axis.
+    rest_matrix: Option<Affine3>,
+}
+
+/// What can change about a node.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct NodePose {
+    pub transform: Transform,
+    /// One for each morph target of the node's meshes.
+    pub weights: Vec<f32>,
+}
+
+struct Joint {
+    node: usize,
+    joint_from_mesh: Affine3,
+}
+
+/// A mesh on a node. It becomes one instance in a scene.
+struct Part {
+    node: usize,
+    mesh: MeshHandle,
+    material: MaterialHandle,
+    morph_targets: usize,
+    mount: Mount,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Mount {
+    Rigid { node_from_mesh: Affine3 },
+    Skinned(SkinId),
+}
+
+/// The trees that one spawn shows.
+struct ModelScene {
+    name: String,
+    roots: Vec<usize>,
+}
+
+impl Model {
+    /// The first node of that name.
+    pub fn node(&self, name: &str) -> Option<NodeId> {
+        self.nodes().find_map(|(node, own)| (own == name).then_some(node))
+    }
+
+    /// Every node with its name, which can be empty. Parents come before their children.
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = (NodeId, &str)> {
+        let model = self.id();
+        self.0.nodes.iter().enumerate().map(move |(index, node)| (NodeId { model, index }, node.name.as_str()))
+    }
+
+    /// The first animation of that name.
+    pub fn animation(&self, name: &str) -> Option<&Animation> {
+        self.0.animations.iter().find(|animation| animation.name() == name)
+    }
+
+    /// Every animation, in the file's order.
+    pub fn animations(&self) -> &[Animation] {
+        &self.0.animations
+    }
+
+    /// The name of each of the file's scenes, which can be empty. There is always at least one.
+    pub fn scenes(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.0.scenes.iter().map(|scene| scene.name.as_str())
+    }
+
+    /// The box around the default scene at rest, or `None` if it has no mesh.
+    pub fn bounds(&self) -> Option<Aabb> {
+        let shown = self.0.shown_in(&self.0.scenes[self.0.default_scene]);
+        bounds::posed(&self.0, &self.0.rest, &shown, &Affine3::IDENTITY)
+    }
+
+    /// What the importer left out or mended, one line each.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
+
+    pub(crate) fn id(&self) -> SceneId {
+        self.0.assets.id()
+    }
+
+    pub(crate) fn rest(&self) -> &[NodePose] {
+        &self.0.rest
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Model")
+            .field("nodes", &self.0.nodes.len())
+            .field("assets", &self.0.assets)
+            .field("animations", &self.0.animations)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Contents {
+    fn index_of(&self, node: NodeId) -> Result<usize, SceneError> {
+        if node.model == self.assets.id() { Ok(node.index) } else { Err(of_another_model("the node")) }
+    }
+
+    #[inline]
+    fn parent_from_node(&self, node: usize, poses: &[NodePose]) -> Affine3 {
+        match self.nodes[node].rest_matrix {
+            Some(matrix) if poses[node].transform == self.rest[node].transform => matrix,
+            _ => poses[node].transform.into(),
+        }
+    }
+
+    /// By node, whether `scene` includes it.
+    fn shown_in(&self, scene: &ModelScene) -> Vec<bool> {
+        let mut shown = vec![false; self.nodes.len()];
+        scene.roots.iter().for_each(|&root| shown[root] = true);
+        for (index, node) in self.nodes.iter().enumerate() {
+            shown[index] |= node.parent.is_some_and(|parent| shown[parent]);
+        }
+        shown
+    }
+}
+
+pub(crate) fn of_another_model(what: &'static str) -> SceneError {
+    SceneError::OutOfRange { what, expected: "one of this model's" }
+}
+
+fn check_transform(transform: Transform) -> Result<Transform, SceneError> {
+    finite(Affine3::from(transform)).map(|_| transform)
+}
+
+fn finite(transform: Affine3) -> Result<Affine3, SceneError> {
+    if transform.is_finite() { Ok(transform) } else { Err(SceneError::NotFinite { what: "the transform" }) }
+}
+
+impl NodePose {
+    fn set_weights(&mut self, weights: &[f32]) -> Result<(), SceneError> {
+        if weights.len() != self.weights.len() {
+            let (expected, found) = (self.weights.len() as u64, weights.len() as u64);
+            return Err(SceneError::WrongLength { what: "the node's morph weights", expected, found });
+        }
+        if !weights.iter().all(|weight| weight.is_finite()) {
+            return Err(SceneError::NotFinite { what: "a morph weight" });
+        }
+        self.weights.copy_from_slice(weights);
+        Ok(())
+    }
+}

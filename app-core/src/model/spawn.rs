@@ -1,0 +1,147 @@
+//! Putting a model and its copies into a scene, and taking them out again.
+
+use framewright_protocol::{
+    Handle, Material, MaterialHandle, Mesh, MeshHandle, Texture, TextureHandle, slot_of, textures_of,
+};
+use glam::Affine3;
+
+use super::{Model, ModelInstance, finite};
+use crate::scene::{Scene, SceneError, SceneObject};
+
+/// A model's meshes, textures and materials in one scene, which all of its copies there share.
+#[derive(Clone, Debug)]
+pub struct ModelAssets {
+    model: Model,
+    /// These three go by the slot that each has in the model.
+    meshes: Vec<MeshHandle>,
+    textures: Vec<TextureHandle>,
+    materials: Vec<MaterialHandle>,
+}
+
+impl ModelAssets {
+    /// The model that they came from.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+}
+
+impl Scene {
+    /// Adds a model's meshes, textures and materials, without copying vertices or texels. Nothing shows until
+    /// it is spawned.
+    pub fn add_model(&mut self, model: &Model) -> Result<ModelAssets, SceneError> {
+        let mut assets =
+            ModelAssets { model: model.clone(), meshes: Vec::new(), textures: Vec::new(), materials: Vec::new() };
+        match self.add_assets(&model.0.assets, &mut assets) {
+            Ok(()) => Ok(assets),
+            Err(error) => self.remove_model(&assets).and(Err(error)),
+        }
+    }
+
+    /// Removes what [`Self::add_model`] added, unless a copy or anything else still uses some of it.
+    pub fn remove_model(&mut self, assets: &ModelAssets) -> Result<(), SceneError> {
+        let mut own_uses = Vec::new();
+        for &material in &assets.materials {
+            self.check_uses(material, 0)?;
+            own_uses.extend(textures_of(self.get(material)?));
+        }
+        own_uses.sort_unstable();
+        for texture in &assets.textures {
+            let uses =
+                own_uses.partition_point(|used| used <= texture) - own_uses.partition_point(|used| used < texture);
+            self.check_uses(*texture, uses as u32)?;
+        }
+        self.remove_many(&assets.meshes)?;
+        self.remove_many(&assets.materials)?;
+        self.remove_many(&assets.textures)
+    }
+
+    /// Places a copy of a model's default scene in the world, at rest, with its lights.
+    pub fn spawn_model(
+        &mut self,
+        assets: &ModelAssets,
+        world_from_model: impl Into<Affine3>,
+    ) -> Result<ModelInstance, SceneError> {
+        self.spawn_model_scene(assets, assets.model.0.default_scene, world_from_model)
+    }
+
+    /// Like [`Self::spawn_model`], for the one of [`Model::scenes`] at `index`.
+    pub fn spawn_model_scene(
+        &mut self,
+        assets: &ModelAssets,
+        index: usize,
+        world_from_model: impl Into<Affine3>,
+    ) -> Result<ModelInstance, SceneError> {
+        let model = &*assets.model.0;
+        let no_such_scene = SceneError::OutOfRange { what: "the index", expected: "that of one of the model's scenes" };
+        let mut copy = ModelInstance {
+            model: assets.model.clone(),
+            world_from_model: finite(world_from_model.into())?,
+            poses: model.rest.clone(),
+            shown: model.shown_in(model.scenes.get(index).ok_or(no_such_scene)?),
+            changed: vec![true; model.nodes.len()],
+            model_from_node: vec![Affine3::IDENTITY; model.nodes.len()],
+            moved: true,
+            posed: true,
+            instances: Vec::new(),
+            lights: Vec::new(),
+            palette: Vec::new(),
+        };
+        match self.add_copy(assets, &mut copy) {
+            Ok(()) => Ok(copy),
+            Err(error) => self.despawn_model(&copy).and(Err(error)),
+        }
+    }
+
+    /// Removes a copy's instances and lights. Some of them may have been removed by hand, but not all.
+    pub fn despawn_model(&mut self, copy: &ModelInstance) -> Result<(), SceneError> {
+        let (instances, lights) = (self.still_live(&copy.instances)?, self.still_live(&copy.lights)?);
+        if instances.len() + lights.len() == 0 && copy.instances.len() + copy.lights.len() > 0 {
+            return Err(SceneError::StaleHandle { kind: "copy of a model" });
+        }
+        self.remove_many(&instances)?;
+        self.remove_many(&lights)
+    }
+
+    fn add_assets(&mut self, owner: &Self, assets: &mut ModelAssets) -> Result<(), SceneError> {
+        for (mesh, _) in owner.iter::<Mesh>() {
+            assets.meshes.push(self.share_mesh(owner, mesh)?);
+        }
+        for (_, texture) in owner.iter::<Texture>() {
+            assets.textures.push(self.add_texture(texture.clone())?);
+        }
+        for (_, material) in owner.iter::<Material>() {
+            let mut material = material.clone();
+            let slots = [
+                &mut material.base_color_texture,
+                &mut material.metallic_roughness_texture,
+                &mut material.normal_texture,
+                &mut material.occlusion_texture,
+                &mut material.emissive_texture,
+            ];
+            slots.into_iter().flatten().for_each(|used| used.texture = assets.textures[slot_of(used.texture)]);
+            assets.materials.push(self.add_material(material)?);
+        }
+        Ok(())
+    }
+
+    fn add_copy(&mut self, assets: &ModelAssets, copy: &mut ModelInstance) -> Result<(), SceneError> {
+        let model = &*assets.model.0;
+        for (index, part) in model.parts.iter().enumerate().filter(|(_, part)| copy.shown[part.node]) {
+            let (mesh, material) = (assets.meshes[slot_of(part.mesh)], assets.materials[slot_of(part.material)]);
+            copy.instances.push((index, self.spawn(mesh, material, Affine3::IDENTITY)?));
+        }
+        for (index, (_, light)) in model.lights.iter().enumerate().filter(|(_, (node, _))| copy.shown[*node]) {
+            copy.lights.push((index, self.add_light(*light)?));
+        }
+        self.update_model(copy)
+    }
+
+    /// In reverse, so that after a failed spawn later objects get the slots that they would have had.
+    fn still_live<T: SceneObject>(&self, handles: &[(usize, Handle<T>)]) -> Result<Vec<Handle<T>>, SceneError> {
+        let live = |&(_, handle): &(usize, Handle<T>)| match self.get(handle) {
+            Err(SceneError::StaleHandle { .. }) => None,
+            found => Some(found.map(|_| handle)),
+        };
+        handles.iter().rev().filter_map(live).collect()
+    }
+}

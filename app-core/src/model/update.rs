@@ -1,0 +1,96 @@
+//! Flattening a copy's nodes into the scene: the part of a model that runs on every frame.
+
+use glam::{Affine3, Vec3};
+
+use super::{ModelInstance, Mount};
+use crate::scene::{Scene, SceneError};
+
+impl Scene {
+    /// Writes into the scene whatever has changed in `copy` since its last update. It allocates nothing.
+    ///
+    /// It fails if one of the copy's instances or lights was removed by hand, or if its transforms
+    /// multiply to infinity. Some of its parts can then have moved, and the next update tries all again.
+    pub fn update_model(&mut self, copy: &mut ModelInstance) -> Result<(), SceneError> {
+        if !copy.moved && !copy.posed {
+            return Ok(());
+        }
+        if copy.posed {
+            copy.propagate();
+        }
+        copy.write_parts(self)?;
+        copy.write_lights(self)?;
+        copy.changed.fill(false);
+        (copy.moved, copy.posed) = (false, false);
+        Ok(())
+    }
+}
+
+impl ModelInstance {
+    fn propagate(&mut self) {
+        let model = &*self.model.0;
+        for (index, node) in model.nodes.iter().enumerate() {
+            self.changed[index] |= node.parent.is_some_and(|parent| self.changed[parent]);
+            if self.changed[index] {
+                let local = model.parent_from_node(index, &self.poses);
+                self.model_from_node[index] = node.parent.map_or(local, |parent| self.model_from_node[parent] * local);
+            }
+        }
+    }
+
+    fn write_parts(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
+        let model = &*self.model.0;
+        // Neighbouring parts mostly share a skin.
+        let mut palette_of = None;
+        for &(part, instance) in &self.instances {
+            let part = &model.parts[part];
+            let (changed, model_from_node) = (self.changed[part.node], &self.model_from_node[part.node]);
+            let weights = &self.poses[part.node].weights[..part.morph_targets];
+            match part.mount {
+                Mount::Rigid { node_from_mesh } => {
+                    if changed || self.moved {
+                        scene.set_transform(instance, self.world_from_model * *model_from_node * node_from_mesh)?;
+                    }
+                    if changed && !weights.is_empty() {
+                        scene.set_pose(instance, &[], weights)?;
+                    }
+                }
+                Mount::Skinned(skin) => {
+                    // Joints are given in the model's space, so that moving a whole copy uploads no pose. The
+                    // renderer tells front from back by the instance's transform, so a mirror is moved out into that.
+                    let mirrored = model_from_node.matrix3.determinant() < 0.0;
+                    let mirror = Affine3::from_scale(Vec3::new(if mirrored { -1.0 } else { 1.0 }, 1.0, 1.0));
+                    if changed || self.moved {
+                        scene.set_transform(instance, self.world_from_model * mirror)?;
+                    }
+                    let joints = &model.skins[skin.index];
+                    if !changed && !joints.iter().any(|joint| self.changed[joint.node]) {
+                        continue;
+                    }
+                    if palette_of.replace((skin, mirrored)) != Some((skin, mirrored)) {
+                        self.palette.clear();
+                        self.palette.extend(joints.iter().map(|joint| {
+                            let model_from_mesh = self.model_from_node[joint.node] * joint.joint_from_mesh;
+                            if mirrored { mirror * model_from_mesh } else { model_from_mesh }
+                        }));
+                    }
+                    scene.set_pose(instance, &self.palette, weights)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn write_lights(&self, scene: &mut Scene) -> Result<(), SceneError> {
+        for &(light, handle) in &self.lights {
+            let (node, local) = &self.model.0.lights[light];
+            if self.changed[*node] || self.moved {
+                let world_from_node = self.world_from_model * self.model_from_node[*node];
+                scene.update(handle, |light| {
+                    light.position = world_from_node.transform_point3(local.position);
+                    light.direction = world_from_node.transform_vector3(local.direction).normalize_or(local.direction);
+                })?;
+            }
+        }
+        Ok(())
+    }
+}
