@@ -5,6 +5,8 @@
 pub mod animation;
 #[cfg(feature = "image")]
 pub mod images;
+#[cfg(feature = "gltf")]
+pub mod import;
 pub mod model;
 pub mod scene;
 pub mod timing;

@@ -1,0 +1,90 @@
+//! Buffers and their views, fetched when they are first needed.
+//!
+//! Fetching late matters: a compressed file also lists uncompressed buffers, which need not exist.
+
+use std::{
+    cell::{Cell, OnceCell},
+    fmt::Display,
+};
+
+use gltf::json::Root;
+
+use super::{
+    ImportError,
+    document::{Document, pick, size},
+    error::invalid,
+};
+
+pub(super) struct Buffers<'a> {
+    binary_chunk: Option<&'a [u8]>,
+    fetched: Vec<OnceCell<Vec<u8>>>,
+    #[cfg(feature = "gltf-compression")]
+    decompressed_views: Vec<OnceCell<Vec<u8>>>,
+    /// The size of the file and of the buffers fetched so far.
+    pub stored_bytes: Cell<usize>,
+}
+
+impl<'a> Buffers<'a> {
+    pub fn new(root: &Root, binary_chunk: Option<&'a [u8]>, file_bytes: usize) -> Self {
+        Self {
+            binary_chunk,
+            fetched: vec![OnceCell::new(); root.buffers.len()],
+            #[cfg(feature = "gltf-compression")]
+            decompressed_views: vec![OnceCell::new(); root.buffer_views.len()],
+            stored_bytes: Cell::new(file_bytes),
+        }
+    }
+}
+
+impl Document<'_> {
+    /// The bytes of the view that the index at `place` names, and its stride if it has one.
+    pub fn view(&self, index: usize, place: impl Display) -> Result<(&[u8], Option<usize>), ImportError> {
+        let view = pick(&self.root.buffer_views, index, place)?;
+        let place = format!("bufferViews[{index}]");
+        let stride = view.byte_stride.map(|stride| stride.0).filter(|&stride| stride != 0);
+        #[cfg(feature = "gltf-compression")]
+        {
+            let decompressed = &self.buffers.decompressed_views[index];
+            if let Some(bytes) = decompressed.get() {
+                return Ok((bytes, stride));
+            }
+            if let Some(bytes) = super::compression::decode_meshopt(self, view, &place)? {
+                return Ok((decompressed.get_or_init(|| bytes), stride));
+            }
+        }
+        let offset = view.byte_offset.map_or(0, size);
+        Ok((self.buffer_range(view.buffer.value(), offset, size(view.byte_length), &place)?, stride))
+    }
+
+    /// The part of a buffer that the object at `place` names.
+    pub fn buffer_range(&self, buffer: usize, offset: usize, length: usize, place: &str) -> Result<&[u8], ImportError> {
+        let bytes = self.buffer(buffer, format_args!("{place}.buffer"))?;
+        bytes.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
+            let has = bytes.len();
+            invalid(
+                place,
+                format_args!("{length} bytes from offset {offset} do not fit in the {has} of buffers[{buffer}]"),
+            )
+        })
+    }
+
+    fn buffer(&self, index: usize, place: impl Display) -> Result<&[u8], ImportError> {
+        let (buffer, fetched) = (pick(&self.root.buffers, index, place)?, &self.buffers.fetched[index]);
+        let place = format_args!("buffers[{index}]");
+        let bytes = match (fetched.get(), &buffer.uri, self.buffers.binary_chunk) {
+            (Some(bytes), ..) => bytes,
+            (None, Some(uri), _) => {
+                let bytes = self.resolver.fetch(uri, &self.budget, &format!("{place}.uri"))?;
+                self.buffers.stored_bytes.update(|stored| stored + bytes.len());
+                fetched.get_or_init(|| bytes)
+            }
+            (None, None, Some(chunk)) if index == 0 => chunk,
+            (None, None, _) => return Err(invalid(place, "it has no `uri`, and no binary chunk stands for it")),
+        };
+        let (found, length) = (bytes.len(), size(buffer.byte_length));
+        if found < length {
+            return Err(invalid(place, format_args!("its data is cut short: it has {found} of {length} bytes")));
+        }
+        Ok(bytes)
+    }
+}

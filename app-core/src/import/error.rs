@@ -1,0 +1,104 @@
+//! Why a file could not be imported.
+
+use std::{fmt::Display, io, path::PathBuf};
+
+use crate::images::ImageError;
+
+/// Why a file could not be imported. Each message is one line.
+///
+/// A `place` is a path into the file's JSON, such as `meshes[2].primitives[0].indices`.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ImportError {
+    /// The model's own file could not be read.
+    #[error("cannot read {path:?}: {cause}")]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What went wrong.
+        cause: io::Error,
+    },
+    /// It is not glTF 2.
+    #[error("not a glTF 2 file, since {reason}: export the model as glTF 2.0")]
+    NotGltf {
+        /// How that shows.
+        reason: String,
+    },
+    /// It breaks a rule of the format.
+    #[error("{place}: {problem}")]
+    Invalid {
+        /// Where.
+        place: String,
+        /// What is wrong there.
+        problem: String,
+    },
+    /// It cannot be shown without an extension that is not supported.
+    #[error("extensionsRequired: {name:?} is not supported: export the model without it")]
+    UnsupportedExtension {
+        /// The extension.
+        name: String,
+    },
+    /// It is larger than the options allow.
+    #[error("{place}: this brings the model to {found}, and `ImportOptions::{limit}` is {max}")]
+    OverLimit {
+        /// Where it passes the limit.
+        place: String,
+        /// The limit's name.
+        limit: &'static str,
+        /// What it would come to.
+        found: u64,
+        /// The limit's value.
+        max: u64,
+    },
+    /// A URI leads to the network, or to a folder that is not allowed.
+    #[error("{place}: {uri:?} {reason}")]
+    ForbiddenUri {
+        /// Where.
+        place: String,
+        /// The URI, cut short if it is long.
+        uri: String,
+        /// Why it is not followed.
+        reason: &'static str,
+    },
+    /// A file that the model names could not be read.
+    #[error("{place}: cannot read {path:?}: {cause}")]
+    Resource {
+        /// Where it is named.
+        place: String,
+        /// The file.
+        path: PathBuf,
+        /// What went wrong.
+        cause: io::Error,
+    },
+    /// A picture could not be decoded.
+    #[error("{place}: {cause}")]
+    Image {
+        /// Which.
+        place: String,
+        /// What is wrong with it.
+        cause: ImageError,
+    },
+}
+
+pub(super) fn invalid(place: impl Display, problem: impl Display) -> ImportError {
+    ImportError::Invalid { place: one_line(place), problem: one_line(problem) }
+}
+
+/// Text that can quote the file, cut to a length that fits a message, and with no control characters.
+pub(super) fn one_line(text: impl Display) -> String {
+    const MAX_CHARS: usize = 200;
+    let text = text.to_string();
+    let kept = text.chars().take(MAX_CHARS).map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c });
+    kept.chain(text.chars().nth(MAX_CHARS).map(|_| '…')).collect()
+}
+
+/// Turns another layer's error into one that names a place in the file.
+pub(super) trait At<T> {
+    fn at(self, place: impl Display) -> Result<T, ImportError>;
+}
+
+impl<T, E: Display> At<T> for Result<T, E> {
+    fn at(self, place: impl Display) -> Result<T, ImportError> {
+        self.map_err(|problem| invalid(place, problem))
+    }
+}

@@ -1,0 +1,130 @@
+//! Fetching what a URI names: embedded data, or a file in a folder that the model may reach.
+
+use std::{
+    io,
+    path::{self, Component, Path, PathBuf},
+};
+
+use base64::{
+    Engine, alphabet,
+    engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig},
+};
+use percent_encoding::percent_decode_str;
+
+use super::{
+    ImportError, ImportOptions,
+    error::{At, one_line},
+    options::Budget,
+};
+use crate::images;
+
+const BASE64: GeneralPurpose = GeneralPurpose::new(
+    &alphabet::STANDARD,
+    GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
+);
+
+const REMOTE: &str = "is not a local file, and a model never reaches the network: save it beside the model";
+const OUTSIDE: &str = "lies outside the model's folder: move the file, or allow its folder";
+const NO_FOLDER: &str = "names a file, and a model read from bytes has no folder: set `ImportOptions::folder`";
+
+pub(super) struct Resolver {
+    base: Option<PathBuf>,
+    /// Each both as it was given and with its links followed, since a URI can spell it either way.
+    allowed: Vec<PathBuf>,
+}
+
+impl Resolver {
+    pub fn new(folder: Option<&Path>, options: &ImportOptions) -> Self {
+        let spellings = |folder: &Path| {
+            let folder = Path::new(".").join(folder);
+            [folder.canonicalize(), path::absolute(&folder).map(|path| without_dots(&path))].into_iter().flatten()
+        };
+        let folders = folder.into_iter().chain(options.allowed_folders.iter().map(PathBuf::as_path));
+        Self {
+            base: folder.and_then(|folder| spellings(folder).next()),
+            allowed: folders.flat_map(spellings).collect(),
+        }
+    }
+
+    pub fn fetch(&self, uri: &str, budget: &Budget, place: &str) -> Result<Vec<u8>, ImportError> {
+        let forbidden = |reason| ImportError::ForbiddenUri { place: place.into(), uri: one_line(uri), reason };
+        let bytes = match scheme(uri) {
+            Some((scheme, rest)) if scheme.eq_ignore_ascii_case("data") => decode_data(rest).at(place)?,
+            Some((scheme, _)) if !scheme.eq_ignore_ascii_case("file") => return Err(forbidden(REMOTE)),
+            file => {
+                let written = file.map_or(uri, |(_, rest)| path_of_file_uri(rest));
+                let mut path = self.locate(&percent_decode_str(written).decode_utf8_lossy()).map_err(forbidden)?;
+                // Some exporters do not encode, and a file can have `%20` in its very name.
+                if !path.exists() {
+                    path = self.locate(written).ok().filter(|unencoded| unencoded.exists()).unwrap_or(path);
+                }
+                let unreadable = |cause| ImportError::Resource { place: place.into(), path: path.clone(), cause };
+                let target = path.canonicalize().map_err(unreadable)?;
+                if !self.allows(&target) {
+                    return Err(forbidden(OUTSIDE));
+                }
+                // Opening a pipe would wait for ever.
+                let metadata = target.metadata().map_err(unreadable)?;
+                if !metadata.is_file() {
+                    return Err(unreadable(io::Error::new(io::ErrorKind::InvalidInput, "it is not an ordinary file")));
+                }
+                budget.spend(usize::try_from(metadata.len()).unwrap_or(usize::MAX), 1, place)?;
+                return images::read_at_most(&target, metadata.len()).map_err(unreadable);
+            }
+        };
+        budget.spend(bytes.len(), 1, place).map(|()| bytes)
+    }
+
+    /// Goes by the text alone, so that a forbidden path is never even looked up.
+    fn locate(&self, written: &str) -> Result<PathBuf, &'static str> {
+        let written = written.replace('\\', "/");
+        if written.starts_with("//") {
+            return Err(REMOTE);
+        }
+        let path = without_dots(&self.base.as_ref().ok_or(NO_FOLDER)?.join(written));
+        if self.allows(&path) { Ok(path) } else { Err(OUTSIDE) }
+    }
+
+    fn allows(&self, path: &Path) -> bool {
+        self.allowed.iter().any(|folder| path.starts_with(folder))
+    }
+}
+
+/// Splits off a scheme such as `data`. One letter is a Windows drive instead.
+fn scheme(uri: &str) -> Option<(&str, &str)> {
+    let is_scheme =
+        |text: &str| text.len() > 1 && text.bytes().all(|c| c.is_ascii_alphanumeric() || b"+-.".contains(&c));
+    uri.split_once(':').filter(|(scheme, _)| is_scheme(scheme))
+}
+
+/// What follows `file:`, without an empty host. Any other host stays, and is refused for its two slashes.
+fn path_of_file_uri(rest: &str) -> &str {
+    match rest.as_bytes() {
+        [b'/', b'/', b'/', drive, b':', ..] if drive.is_ascii_alphabetic() && cfg!(windows) => &rest[3..],
+        [b'/', b'/', b'/', ..] => &rest[2..],
+        _ => rest,
+    }
+}
+
+fn without_dots(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir => drop(plain.pop()),
+            named => plain.push(named),
+        }
+    }
+    plain
+}
+
+/// Decodes what follows `data:`.
+fn decode_data(rest: &str) -> Result<Vec<u8>, String> {
+    let (media_type, payload) = rest.split_once(',').ok_or("the data URI has no comma")?;
+    let mut bytes: Vec<u8> = percent_decode_str(payload).collect();
+    if !media_type.rsplit(';').next().is_some_and(|last| last.trim().eq_ignore_ascii_case("base64")) {
+        return Ok(bytes);
+    }
+    bytes.retain(|byte| !byte.is_ascii_whitespace());
+    BASE64.decode(bytes).map_err(|error| format!("the data URI is not valid base64: {error}"))
+}
