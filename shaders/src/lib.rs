@@ -1,5 +1,37 @@
 //! Framewright's WGSL, and the structs that mirror it.
+//!
+//! This crate is a part of `framewright` and has no stable interface of its own.
 
+mod layouts;
+mod mesh;
+#[cfg(test)]
+mod tests;
+
+pub use layouts::*;
+pub use mesh::*;
+
+/// Declares `view`, in bind group 0.
+pub const VIEW: &str = include_str!("wgsl/view.wgsl");
+/// Declares `Pbr` and `radiance_at`. Needs [`VIEW`].
+pub const LIGHTING: &str = include_str!("wgsl/lighting.wgsl");
+/// Unpacks transforms.
+pub const AFFINE: &str = include_str!("wgsl/affine.wgsl");
+/// Frustum culling. Needs [`AFFINE`].
+pub const CULL: &str = include_str!("wgsl/cull.wgsl");
+/// Looks up directions in an equirectangular picture.
+pub const PANORAMA: &str = include_str!("wgsl/panorama.wgsl");
+/// Blurs a panorama into a cube map. Needs [`FULLSCREEN`] and [`PANORAMA`].
+pub const PREFILTER: &str = include_str!("wgsl/prefilter.wgsl");
+/// Starts a camera's viewport. Needs [`VIEW`], [`FULLSCREEN`] and [`PANORAMA`].
+pub const BACKDROP: &str = include_str!("wgsl/backdrop.wgsl");
+/// Sprites. Needs [`VIEW`], and [`SPRITE_SINGLE`] or [`SPRITE_ARRAY`].
+pub const SPRITE: &str = include_str!("wgsl/sprite.wgsl");
+/// Binds one texture for sprites.
+pub const SPRITE_SINGLE: &str = include_str!("wgsl/sprite_single.wgsl");
+/// Binds an array of textures for sprites.
+pub const SPRITE_ARRAY: &str = include_str!("wgsl/sprite_array.wgsl");
+/// Debug lines. Needs [`VIEW`].
+pub const LINES: &str = include_str!("wgsl/lines.wgsl");
 /// A vertex stage that covers the viewport with one triangle.
 pub const FULLSCREEN: &str = include_str!("wgsl/fullscreen.wgsl");
 /// Stretches a texture over the viewport. Follows [`FULLSCREEN`].

@@ -8,8 +8,8 @@ use crate::{Color, ShaderHandle, TextureHandle, Topology};
 
 /// WGSL for custom materials.
 ///
-/// It defines `fn shade(surface: Surface) -> vec4f`, and may define
-/// `fn displace(vertex: Vertex) -> Vertex`. The page on custom drawing lists what else is in scope.
+/// It defines `fn shade(surface: Surface) -> vec4f` and, for materials with a displacement,
+/// `fn displace(v: Vertex) -> Vertex`. The page on custom drawing lists what else is in scope.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Shader {
@@ -118,7 +118,7 @@ pub struct CustomShading {
     pub depth_bias_slope: f32,
     /// How to read the mesh's indices. `None` leaves that to the mesh.
     pub topology: Option<Topology>,
-    /// How far `displace` can move a vertex, in the mesh's units. Culling allows for it.
+    /// Above zero, the shader's `displace` is called, and may move a vertex this far in the mesh's units.
     pub displacement: f32,
 }
 
@@ -157,6 +157,12 @@ impl CustomShading {
     pub fn with_texture(mut self, name: impl Into<String>, texture: TextureHandle) -> Self {
         self.textures.push((name.into(), texture));
         self
+    }
+
+    /// The same with vertices that the shader moves, by up to `distance`.
+    #[must_use]
+    pub fn with_displacement(self, distance: f32) -> Self {
+        Self { displacement: distance, ..self }
     }
 
     /// The same with a blend mode of its own.

@@ -1,0 +1,129 @@
+//! The structs that the CPU writes and shaders read. Their members are described in the WGSL.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Mat4, Vec2, Vec3, Vec4};
+
+/// Declares each struct, and for the tests a table of its WGSL name, size and member offsets.
+macro_rules! mirror {
+    ($($name:ident = $wgsl:literal { $($member:ident: $ty:ty,)* $(..$padding:literal)? })*) => {
+        $(
+            #[doc = concat!("`struct ", $wgsl, "` in the WGSL.")]
+            #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+            #[repr(C)]
+            #[allow(missing_docs)]
+            pub struct $name {
+                $(pub $member: $ty,)*
+                $(pub padding: [u32; $padding],)?
+            }
+        )*
+
+        #[cfg(test)]
+        pub(crate) const MIRRORS: &[(&str, usize, &[(&str, usize)])] =
+            &[$(($wgsl, size_of::<$name>(), &[$((stringify!($member), std::mem::offset_of!($name, $member))),*])),*];
+    };
+}
+
+mirror! {
+    GpuEye = "Eye" {
+        clip_from_world: Mat4,
+        position: Vec3,
+        ..1
+    }
+    GpuView = "View" {
+        eyes: [GpuEye; 2],
+        forward: Vec3,
+        is_orthographic: u32,
+        sky_right: Vec3,
+        exposure: f32,
+        sky_up: Vec3,
+        mask: u32,
+        background: Vec4,
+        clip_from_sprites: Vec4,
+        sprite_offset: Vec2,
+        viewport_size: Vec2,
+        to_sun: Vec3,
+        cascade_count: u32,
+        sun_color: Vec3,
+        first_cascade_layer: u32,
+        environment_rotation: Vec2,
+        environment_scale: f32,
+        environment_top_level: f32,
+        cascade_ends: Vec4,
+        cascade_texels: Vec4,
+        shadow_from_world: [Mat4; 4],
+    }
+    GpuLight = "PunctualLight" {
+        position: Vec3,
+        is_positioned: f32,
+        color: Vec3,
+        inverse_range_squared: f32,
+        cone: Vec4,
+    }
+    GpuLightsHeader = "Lights" {
+        grid_origin: Vec3,
+        everywhere: u32,
+        cells_per_metre: Vec3,
+        words_per_cell: u32,
+    }
+    GpuFace = "Face" {
+        index: u32,
+        roughness: f32,
+        samples: u32,
+        texel_angle: f32,
+    }
+    GpuUvMap = "UvMap" {
+        u: Vec4,
+        v: Vec4,
+    }
+    GpuMaterial = "Material" {
+        base_color: Vec4,
+        emissive: Vec3,
+        alpha_cutoff: f32,
+        metallic: f32,
+        roughness: f32,
+        normal_scale: f32,
+        occlusion_strength: f32,
+        uv_maps: [GpuUvMap; 5],
+    }
+    GpuCull = "Cull" {
+        planes: [Vec4; 6],
+        cluster_count: u32,
+        mask: u32,
+        is_shadow: u32,
+        first_mask: u32,
+    }
+    GpuCluster = "Cluster" {
+        first_slot: u32,
+        members: u32,
+        draw: u32,
+    }
+    GpuDraw = "Draw" {
+        center: Vec3,
+        index_count: u32,
+        half_extents: Vec3,
+        first_index: u32,
+        first_cluster: u32,
+        mask: u32,
+        shadow_mask: u32,
+        ..1
+    }
+    GpuSprite = "Sprite" {
+        region: Vec4,
+        tint: Vec4,
+        size: Vec2,
+        anchor: Vec2,
+        rotation: Vec2,
+        mask: u32,
+        texture_and_flips: u32,
+    }
+    GpuSpriteTexture = "SpriteTexture" {
+        size: Vec2,
+        layer: u32,
+        is_blank: u32,
+    }
+}
+
+/// Cells along each side of the light grid.
+pub const LIGHT_GRID_SIDE: u32 = 16;
+/// Where the per-block counts start in the cull shader's `tally`.
+pub const FIRST_BLOCK: u32 = 1024;

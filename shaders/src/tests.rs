@@ -1,0 +1,60 @@
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+use crate::*;
+
+fn validated(pieces: &[&str]) -> naga::Module {
+    let text = pieces.join("\n");
+    let module = naga::front::wgsl::parse_str(&text).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&text)));
+    let checked = Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module);
+    checked.unwrap_or_else(|error| panic!("{}", error.emit_to_string(&text)));
+    module
+}
+
+fn mesh_shader(shade: Shade, everything: bool, custom: &str) -> naga::Module {
+    let (attributes, textures) = ([everything; 7], [everything; 5]);
+    let header = MeshShader { is_masked: everything, is_blended: everything, shade, attributes, textures }.header();
+    validated(&[&[custom, &header, builtins(everything)], &MESH[..]].concat())
+}
+
+fn every_module() -> Vec<naga::Module> {
+    let custom = "struct Params { lift: f32 }
+        fn shade(surface: Surface) -> vec4f { return textureSample(noise, noise_sampler, surface.uv); }
+        fn displace(vertex: Vertex) -> Vertex { var v = vertex; v.position.y += params.lift; return v; }"
+        .to_owned()
+        + &custom_bindings(["noise"]);
+    let mono = builtins(false);
+    vec![
+        mesh_shader(Shade::Lit, true, ""),
+        mesh_shader(Shade::Unlit, false, ""),
+        mesh_shader(Shade::CustomDisplaced, false, &custom),
+        validated(&[SCATTER]),
+        validated(&[AFFINE, CULL]),
+        validated(&[mono, FULLSCREEN, BLIT]),
+        validated(&[mono, FULLSCREEN, PANORAMA, PREFILTER, "var<immediate> immediates: Face;"]),
+        validated(&[mono, VIEW, FULLSCREEN, PANORAMA, BACKDROP]),
+        validated(&[mono, VIEW, SPRITE, SPRITE_SINGLE]),
+        validated(&[mono, VIEW, SPRITE, SPRITE_ARRAY]),
+        validated(&[mono, VIEW, LINES]),
+    ]
+}
+
+#[test]
+fn every_shader_is_valid_and_every_struct_matches_nagas_layout() {
+    let modules = every_module();
+    for &(name, size, offsets) in MIRRORS {
+        let mut types = modules.iter().flat_map(|module| module.types.iter());
+        let (_, ty) = types.find(|(_, ty)| ty.name.as_deref() == Some(name)).expect(name);
+        let naga::TypeInner::Struct { members, span } = &ty.inner else { panic!("{name} is not a struct") };
+        let laid_out: Vec<_> =
+            members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset as usize)).collect();
+        assert_eq!(&laid_out[..offsets.len()], offsets, "{name}");
+        // A header stops where its runtime-sized array starts.
+        assert_eq!(laid_out.get(offsets.len()).map_or(*span as usize, |tail| tail.1), size, "{name}");
+    }
+}
+
+#[test]
+fn constants_match_the_wgsl() {
+    assert!(LIGHTING.contains(&format!("const LIGHT_GRID_SIDE = {LIGHT_GRID_SIDE}u;")));
+    assert!(CULL.contains(&format!("const FIRST_BLOCK = {FIRST_BLOCK}u;")));
+}

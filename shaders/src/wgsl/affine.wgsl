@@ -1,0 +1,11 @@
+// An affine transform in 48 bytes: its four columns of three, packed with no padding.
+
+struct PackedAffine {
+    a: vec4f,
+    b: vec4f,
+    c: vec4f,
+}
+
+fn unpack_affine(m: PackedAffine) -> mat4x3f {
+    return mat4x3f(m.a.xyz, vec3f(m.a.w, m.b.xy), vec3f(m.b.zw, m.c.x), m.c.yzw);
+}

@@ -1,0 +1,31 @@
+// What a camera's viewport starts out as, when clearing the whole pass will not do.
+// Each of these also pushes the depth back to the far plane.
+
+@group(0) @binding(8) var sky_panorama: texture_2d<f32>;
+@group(1) @binding(0) var stereo_pair: texture_2d_array<f32>;
+
+@fragment
+fn fill() -> @location(0) vec4f {
+    return view.background;
+}
+
+@fragment
+fn no_instance() -> @location(0) vec2u {
+    return vec2u(0u);
+}
+
+@fragment
+fn sky(pixel: Pixel) -> @location(0) vec4f {
+    let ray = view.forward + view.sky_right * (2.0 * pixel.uv.x - 1.0) + view.sky_up * (1.0 - 2.0 * pixel.uv.y);
+    let uv = panorama_uv(environment_direction(normalize(ray)));
+    let radiance = textureSampleLevel(sky_panorama, environment_sampler, uv, 0.0).rgb;
+    return vec4f(min(radiance * view.environment_scale, vec3f(65000.0)), 1.0);
+}
+
+// Lays the two layers of a multiview pass side by side.
+@fragment
+fn side_by_side(pixel: Pixel) -> @location(0) vec4f {
+    let size = textureDimensions(stereo_pair);
+    let texel = vec2u(pixel.uv * view.viewport_size);
+    return textureLoad(stereo_pair, vec2u(texel.x % size.x, texel.y), texel.x / size.x, 0);
+}

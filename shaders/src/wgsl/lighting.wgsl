@@ -1,0 +1,159 @@
+// Light on a surface, by the metallic-roughness model of glTF 2.0 (appendix B) and KHR_lights_punctual.
+
+// A point of a surface, as the lighting model sees it.
+struct Pbr {
+    base_color: vec4f,
+    emissive: vec3f,
+    metallic: f32,
+    normal: vec3f,
+    roughness: f32,
+    occlusion: f32,
+}
+
+struct PunctualLight {
+    // For a directional light, the direction towards it.
+    position: vec3f,
+    is_positioned: f32,
+    color: vec3f,
+    // Zero if it has no range.
+    inverse_range_squared: f32,
+    // The cone's fade is `dot(cone, vec4f(to_light, 1.0))`.
+    cone: vec4f,
+}
+
+struct Lights {
+    grid_origin: vec3f,
+    // These come first, and light everything. The rest light only the cells of the grid that list them.
+    everywhere: u32,
+    cells_per_metre: vec3f,
+    words_per_cell: u32,
+    all: array<PunctualLight>,
+}
+
+const LIGHT_GRID_SIDE = 16u;
+const PI = 3.1415927;
+const DIELECTRIC_F0 = 0.04;
+// Below this, a highlight is narrower than the precision of a normal.
+const MIN_ROUGHNESS = 0.045;
+
+@group(0) @binding(1) var<storage> lights: Lights;
+// For each cell, a bit for each light that reaches it.
+@group(0) @binding(2) var<storage> light_grid: array<u32>;
+@group(0) @binding(4) var environment_cube: texture_cube<f32>;
+// By the view's cosine and roughness: the scale and the bias that the specular lobe applies to F0.
+@group(0) @binding(5) var specular_albedo: texture_2d<f32>;
+@group(0) @binding(6) var shadow_maps: texture_depth_2d_array;
+@group(0) @binding(7) var shadow_sampler: sampler_comparison;
+
+// The share of the light from `to_light` that leaves towards `to_eye`, per steradian.
+fn reflectance(pbr: Pbr, to_eye: vec3f, to_light: vec3f) -> vec3f {
+    let halfway = to_eye + to_light;
+    let half_vector = halfway * inverseSqrt(max(dot(halfway, halfway), 1e-12));
+    let n_dot_l = saturate(dot(pbr.normal, to_light));
+    let n_dot_v = abs(dot(pbr.normal, to_eye));
+    let n_dot_h = saturate(dot(pbr.normal, half_vector));
+    let roughness = max(pbr.roughness, MIN_ROUGHNESS);
+    let alpha_squared = roughness * roughness * roughness * roughness;
+
+    let spread = n_dot_h * n_dot_h * (alpha_squared - 1.0) + 1.0;
+    let distribution = alpha_squared / (PI * spread * spread);
+    let masking = n_dot_l * sqrt(n_dot_v * n_dot_v * (1.0 - alpha_squared) + alpha_squared)
+        + n_dot_v * sqrt(n_dot_l * n_dot_l * (1.0 - alpha_squared) + alpha_squared);
+    let specular = distribution * 0.5 / max(masking, 1e-6);
+
+    let glance = 1.0 - saturate(dot(to_eye, half_vector));
+    let schlick = glance * glance * glance * glance * glance;
+    let dielectric = mix(pbr.base_color.rgb / PI, vec3f(specular), mix(DIELECTRIC_F0, 1.0, schlick));
+    let metal = specular * mix(pbr.base_color.rgb, vec3f(1.0), schlick);
+    return mix(dielectric, metal, pbr.metallic) * n_dot_l;
+}
+
+fn punctual_light(pbr: Pbr, position: vec3f, to_eye: vec3f, index: u32) -> vec3f {
+    let source = lights.all[index];
+    let offset = source.position - position * source.is_positioned;
+    let distance_squared = max(dot(offset, offset), 1e-8);
+    let to_light = offset * inverseSqrt(distance_squared);
+    let reach = distance_squared * source.inverse_range_squared;
+    let cone = saturate(dot(source.cone, vec4f(to_light, 1.0)));
+    let falloff = saturate(1.0 - reach * reach) * cone * cone / distance_squared;
+    return reflectance(pbr, to_eye, to_light) * source.color * falloff;
+}
+
+fn punctual_lights(pbr: Pbr, position: vec3f, to_eye: vec3f) -> vec3f {
+    var sum = vec3f(0.0);
+    for (var index = 0u; index < lights.everywhere; index++) {
+        sum += punctual_light(pbr, position, to_eye, index);
+    }
+    let place = (position - lights.grid_origin) * lights.cells_per_metre;
+    if lights.words_per_cell > 0u && all(place >= vec3f(0.0)) && all(place < vec3f(f32(LIGHT_GRID_SIDE))) {
+        let cell = dot(vec3u(place), vec3u(1u, LIGHT_GRID_SIDE, LIGHT_GRID_SIDE * LIGHT_GRID_SIDE));
+        for (var word = 0u; word < lights.words_per_cell; word++) {
+            for (var bits = light_grid[cell * lights.words_per_cell + word]; bits != 0u; bits &= bits - 1u) {
+                sum += punctual_light(pbr, position, to_eye, lights.everywhere + 32u * word + firstTrailingBit(bits));
+            }
+        }
+    }
+    return sum;
+}
+
+// From 0, in the sun's full shadow, to 1.
+fn sunlit(position: vec3f, normal: vec3f) -> f32 {
+    let depth = view_depth(position);
+    let cascade = dot(vec4u(vec4f(depth) > view.cascade_ends), vec4u(1u));
+    if cascade >= view.cascade_count {
+        return 1.0;
+    }
+    // Looking up a point just off the surface keeps it from shadowing itself.
+    let lifted = position + (1.8 * normal + 0.5 * view.to_sun) * view.cascade_texels[cascade];
+    let place = (view.shadow_from_world[cascade] * vec4f(lifted, 1.0)).xyz;
+    let uv = place.xy * vec2f(0.5, -0.5) + 0.5;
+    let layer = view.first_cascade_layer + cascade;
+    // Four bilinear comparisons make a 3x3 tent.
+    let step = 0.5 / f32(textureDimensions(shadow_maps).x);
+    let lit = textureSampleCompareLevel(shadow_maps, shadow_sampler, uv + vec2f(-step, -step), layer, place.z)
+        + textureSampleCompareLevel(shadow_maps, shadow_sampler, uv + vec2f(step, -step), layer, place.z)
+        + textureSampleCompareLevel(shadow_maps, shadow_sampler, uv + vec2f(-step, step), layer, place.z)
+        + textureSampleCompareLevel(shadow_maps, shadow_sampler, uv + vec2f(step, step), layer, place.z);
+    let fade = saturate(10.0 * depth / view.cascade_ends[view.cascade_count - 1u] - 9.0);
+    return mix(0.25 * lit, 1.0, fade);
+}
+
+// What the specular lobe returns after one bounce between microfacets, and after more.
+struct Bounces {
+    first: vec3f,
+    later: vec3f,
+}
+
+// Light lost to a single-bounce model is put back as in Fdez-Aguera, "A Multiple-Scattering
+// Microfacet Model for Real-Time Image-Based Lighting" (2019), so a white surface conserves energy.
+fn bounces(f0: vec3f, albedo: vec2f) -> Bounces {
+    let first = f0 * albedo.x + albedo.y;
+    let lost = 1.0 - albedo.x - albedo.y;
+    let mean_fresnel = f0 + (1.0 - f0) / 21.0;
+    return Bounces(first, first * lost * mean_fresnel / (1.0 - lost * mean_fresnel));
+}
+
+fn environment_light(pbr: Pbr, to_eye: vec3f) -> vec3f {
+    let top = view.environment_top_level;
+    let mirrored = environment_direction(reflect(-to_eye, pbr.normal));
+    let radiance = textureSampleLevel(environment_cube, environment_sampler, mirrored, pbr.roughness * top).rgb;
+    let irradiance = textureSampleLevel(environment_cube, environment_sampler, environment_direction(pbr.normal), top).rgb;
+    // The table's first and last texels hold the values at 0 and 1.
+    let uv = (vec2f(saturate(abs(dot(pbr.normal, to_eye))), pbr.roughness) * 31.0 + 0.5) / 32.0;
+    let albedo = textureSampleLevel(specular_albedo, environment_sampler, uv, 0.0).xy;
+
+    let coat = bounces(vec3f(DIELECTRIC_F0), albedo);
+    let metal = bounces(pbr.base_color.rgb, albedo);
+    let diffuse = pbr.base_color.rgb * (1.0 - coat.first - coat.later);
+    return mix(coat.first, metal.first, pbr.metallic) * radiance
+        + mix(coat.later + diffuse, metal.later, pbr.metallic) * irradiance;
+}
+
+// All the light that leaves a point towards the eye, exposed. `face_normal` is the normal before any normal map.
+fn radiance_at(position: vec3f, face_normal: vec3f, to_eye: vec3f, pbr: Pbr) -> vec3f {
+    var sum = (pbr.emissive + punctual_lights(pbr, position, to_eye)) * view.exposure;
+    sum += reflectance(pbr, to_eye, view.to_sun) * view.sun_color * sunlit(position, face_normal);
+    sum += environment_light(pbr, to_eye) * view.environment_scale * pbr.occlusion;
+    // Within the range of a 16-bit float, so that no infinity reaches a filter.
+    return min(sum, vec3f(65000.0));
+}

@@ -1,0 +1,58 @@
+// Bind group 0 of everything that is drawn in a view.
+
+struct Eye {
+    clip_from_world: mat4x4f,
+    position: vec3f,
+}
+
+struct View {
+    // Index it with `eye_of(builtins)`.
+    eyes: array<Eye, 2>,
+    // The way that the camera looks.
+    forward: vec3f,
+    is_orthographic: u32,
+    // With `forward`, these give the direction of the sky at a point of the viewport.
+    sky_right: vec3f,
+    exposure: f32,
+    sky_up: vec3f,
+    mask: u32,
+    // Premultiplied.
+    background: vec4f,
+    // The columns of a 2x2 matrix, and then an offset.
+    clip_from_sprites: vec4f,
+    sprite_offset: vec2f,
+    viewport_size: vec2f,
+    // The light that may cast shadows. Its colour, like `environment_scale`, includes the exposure.
+    to_sun: vec3f,
+    cascade_count: u32,
+    sun_color: vec3f,
+    first_cascade_layer: u32,
+    // Cosine and sine.
+    environment_rotation: vec2f,
+    environment_scale: f32,
+    environment_top_level: f32,
+    // For each cascade: how far from the camera it ends, and the side of its texels, in metres.
+    cascade_ends: vec4f,
+    cascade_texels: vec4f,
+    shadow_from_world: array<mat4x4f, 4>,
+}
+
+@group(0) @binding(0) var<uniform> view: View;
+@group(0) @binding(3) var environment_sampler: sampler;
+
+// From a point in the world towards the eye.
+fn direction_to_eye(world_position: vec3f, eye: u32) -> vec3f {
+    let offset = view.eyes[eye].position - world_position;
+    return select(normalize(offset), -view.forward, view.is_orthographic != 0u);
+}
+
+// Metres in front of the camera.
+fn view_depth(world_position: vec3f) -> f32 {
+    return dot(world_position - view.eyes[0].position, view.forward);
+}
+
+// A direction in the world, as the turned environment sees it.
+fn environment_direction(world: vec3f) -> vec3f {
+    let turn = view.environment_rotation;
+    return vec3f(turn.x * world.x - turn.y * world.z, world.y, turn.y * world.x + turn.x * world.z);
+}
