@@ -88,7 +88,7 @@ fn read_mesh(
     mesh.morph_targets = vertices.morph_targets(&mesh)?;
 
     if let Some(uv_set) = needs.tangents.filter(|_| mesh.tangents.is_empty()) {
-        tangents::generate(&mut mesh, uv_set, &document.budget, place)?;
+        tangents::generate(&mut mesh, uv_set, document, place)?;
     }
     Ok(Some(mesh))
 }

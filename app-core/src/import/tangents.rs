@@ -6,10 +6,12 @@ use bevy_mikktspace::{Geometry, TangentSpace};
 use framewright_protocol::{Mesh, MeshBytes, Topology, UvSet};
 use glam::{Vec2, Vec3};
 
-use super::{ImportError, error::At, options::Budget};
+use super::{ImportError, document::Document, error::At};
 
 /// Roughly what the algorithm's own tables take.
 const WORKING_BYTES_PER_CORNER: usize = 64;
+/// The algorithm compares each pair of triangles that share a vertex. A real mesh has about six to a vertex.
+const MAX_MEAN_VALENCE: u64 = 512;
 
 /// A tangent as a mesh holds it.
 pub(super) fn encode(direction: Vec3, is_right_handed: bool) -> [f32; 4] {
@@ -18,13 +20,18 @@ pub(super) fn encode(direction: Vec3, is_right_handed: bool) -> [f32; 4] {
 
 /// Gives `mesh` tangents, if it has what they are made from. A vertex is split where its triangles
 /// disagree, as they do along the seam of a mirrored texture.
-pub(super) fn generate(mesh: &mut Mesh, uv_set: UvSet, budget: &Budget, place: &str) -> Result<(), ImportError> {
+pub(super) fn generate(mesh: &mut Mesh, uv_set: UvSet, document: &Document, place: &str) -> Result<(), ImportError> {
     let uvs = if uv_set == UvSet::First { &mesh.uvs } else { &mesh.second_uvs };
     let is_finite = mesh.positions.iter().all(|position| position.is_finite());
     if mesh.topology != Topology::Triangles || mesh.normals.is_empty() || uvs.is_empty() || !is_finite {
         return Ok(());
     }
+    let budget = &document.budget;
     budget.spend(mesh.indices.len(), WORKING_BYTES_PER_CORNER, place)?;
+    if mean_valence(mesh, uvs) > MAX_MEAN_VALENCE {
+        document.warn(place, "no tangents are made, since too many triangles meet at one vertex");
+        return Ok(());
+    }
     let mut corners = Corners { mesh, uvs, tangents: vec![encode(Vec3::X, true); mesh.indices.len()] };
     bevy_mikktspace::generate_tangents(&mut corners).at(place)?;
     let by_corner = corners.tangents;
@@ -45,6 +52,17 @@ pub(super) fn generate(mesh: &mut Mesh, uv_set: UvSet, budget: &Budget, place: &
     )?;
     gather_vertices(mesh, &originals);
     Ok(())
+}
+
+/// How many triangles meet at a corner, on average. Equal vertices count as one, as they do for the algorithm.
+fn mean_valence(mesh: &Mesh, uvs: &[Vec2]) -> u64 {
+    let mut by_vertex = vec![0; mesh.positions.len()];
+    mesh.indices.iter().for_each(|&index| by_vertex[index as usize] += 1);
+    let mut welded: HashMap<_, u64> = HashMap::new();
+    for ((position, uv), corners) in mesh.positions.iter().zip(uvs).zip(by_vertex) {
+        *welded.entry([position.x, position.y, position.z, uv.x, uv.y].map(f32::to_bits)).or_default() += corners;
+    }
+    welded.values().map(|corners| corners.saturating_mul(*corners) / mesh.indices.len() as u64).sum()
 }
 
 /// Makes vertex `n` a copy of what was vertex `originals[n]`, in everything but the tangents.

@@ -131,3 +131,14 @@ fn broken_normals_and_coordinates_are_mended_but_a_broken_position_is_named() {
     file.primitive()["attributes"]["POSITION"].take();
     assert_eq!(file.load().unwrap().warnings(), ["meshes[0].primitives[0]: left out, since it has nothing to draw"]);
 }
+
+#[test]
+fn a_fan_whose_tangents_would_take_minutes_gets_none() {
+    let rim: Vec<Vec2> = (0..20_000_u16).map(|step| Vec2::from_angle(f32::from(step) / 4000.0)).collect();
+    let mut file = File::with_positions(&rim.iter().flat_map(|point| [point.x, point.y, 0.0]).collect::<Vec<_>>());
+    file.attribute("TEXCOORD_0", "VEC2", F32, &rim.iter().flat_map(Vec2::to_array).collect::<Vec<_>>());
+    file.attribute("NORMAL", "VEC3", F32, &[0.0, 0.0, 1.0].repeat(rim.len()));
+    file.primitive()["mode"] = 6.into();
+    file.paint(json!({"normalTexture": {"index": 0}}));
+    assert!(file.load().unwrap().warnings()[0].contains("no tangents are made"));
+}
