@@ -3,6 +3,8 @@
 //! This crate is a part of `framewright` and has no stable interface of its own.
 
 pub mod animation;
+#[cfg(feature = "capture")]
+pub mod capture;
 #[cfg(feature = "image")]
 pub mod images;
 #[cfg(feature = "gltf")]

@@ -9,6 +9,8 @@ mod edit;
 mod error;
 mod object;
 mod placement;
+#[cfg(feature = "capture")]
+pub(crate) mod restore;
 mod shader_files;
 mod share;
 pub mod sync;
@@ -67,7 +69,10 @@ impl Scene {
 
     /// An empty scene that can use all of one device's limits from the start.
     pub fn with_limits(limits: Limits) -> Self {
-        let id = SceneId::unique();
+        Self::with_id(SceneId::unique(), limits)
+    }
+
+    fn with_id(id: SceneId, limits: Limits) -> Self {
         Self {
             id,
             revision: 0,

@@ -163,3 +163,36 @@ impl<T: Object> Table<T> {
         self.uses[slot] = self.uses[slot].wrapping_add_signed(change);
     }
 }
+
+/// For rebuilding a table from its snapshots, which choose the slots and generations themselves.
+#[cfg(feature = "capture")]
+impl<T: Object> Table<T> {
+    /// Puts each row in its slot. New slots must follow on from the last, and generations must be odd.
+    pub(super) fn overwrite(&mut self, rows: &Patch<Row<T::Stored>>) {
+        if rows.is_empty() {
+            return;
+        }
+        self.free.extend(self.generations.len() as u32..rows.end() as u32);
+        self.generations.resize(self.generations.len().max(rows.end()), 0);
+        for (slot, row) in rows.rows() {
+            match row {
+                Some(entry) => {
+                    self.generations[slot] = entry.generation.get();
+                    self.rows.edit(slot).clone_from(row);
+                }
+                None => drop(self.remove(slot)),
+            }
+        }
+        self.free.retain(|&slot| self.generations[slot as usize].is_multiple_of(2));
+    }
+
+    /// Forgets the slots from `slots` on, which nothing may use.
+    pub(super) fn truncate(&mut self, slots: usize) {
+        let mut changed = Vec::new();
+        self.rows.dirty.drain(|run| changed.push(run.start as u32..run.end.min(slots) as u32));
+        self.rows.dirty.extend(&changed);
+        self.rows.values.truncate(slots);
+        self.generations.truncate(slots);
+        self.free.retain(|&slot| (slot as usize) < slots);
+    }
+}

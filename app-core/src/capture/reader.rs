@@ -1,0 +1,290 @@
+//! Turns a file's items back into snapshots.
+//!
+//! The file is not trusted. This checks its grammar and bounds what a frame can make us allocate.
+//! Whether the values make sense is for the scene to say.
+
+use std::{
+    fmt,
+    fs::File,
+    io::{BufReader, Read},
+    path::{Path, PathBuf},
+    sync::Arc,
+    time::Duration,
+};
+
+use bytemuck::Pod;
+use framewright_protocol::{
+    Camera, EnvironmentMap, Graph, GraphError, GraphSupport, Instance, Light, Limits, Material, Mesh, Operation, Patch,
+    PickId, Pose, Row, RunningGraph, SceneId, Shader, Sprite, Texture,
+};
+use glam::UVec2;
+
+use super::{
+    AppTime, CaptureError, Origin, RecordedFrame,
+    records::RecordReader,
+    v1::{self, Item, Mirror},
+};
+use crate::scene::{SceneError, SceneObject, restore};
+
+/// The most characters kept of a name that is only there to be shown.
+const MAX_LABEL_LENGTH: usize = 256;
+
+/// An open capture file.
+pub struct Reader {
+    records: RecordReader,
+    /// How many bytes of the latest record have been decoded.
+    position: usize,
+    origin: Origin,
+    decoder: Decoder,
+}
+
+/// What a file held next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Next {
+    Frame,
+    End,
+    /// The file stops before its end, and what it has of one more frame is dropped.
+    Cut,
+}
+
+impl Reader {
+    /// Opens a file, and reads as far as its origin.
+    pub fn open(path: &Path) -> Result<Self, CaptureError> {
+        let file = File::open(path).map_err(|cause| CaptureError::Read { path: path.into(), cause })?;
+        Self::new(Box::new(BufReader::new(file)), path.into())
+    }
+
+    pub(super) fn new(file: Box<dyn Read + Send>, path: PathBuf) -> Result<Self, CaptureError> {
+        let mut records = RecordReader::begin(file, path)?;
+        if !records.advance()? {
+            return Err(CaptureError::Empty { path: records.path() });
+        }
+        let Ok((Item::Origin { release, device, size }, rest)) = postcard::take_from_bytes(records.plain()) else {
+            return Err(records.corrupt("it does not say where it comes from"));
+        };
+        let origin = Origin { release: label(release), device: label(device), size: size.into() };
+        let position = records.plain().len() - rest.len();
+        Ok(Self { records, position, origin, decoder: Decoder::default() })
+    }
+
+    /// Where the capture comes from.
+    pub fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    pub(super) fn path(&self) -> PathBuf {
+        self.records.path()
+    }
+
+    /// Overwrites `frame` with the next one, which may be no larger than a scene with these limits.
+    pub(super) fn read(&mut self, frame: &mut RecordedFrame, limits: &Limits) -> Result<Next, CaptureError> {
+        let end = loop {
+            if self.position == self.records.plain().len() {
+                self.position = 0;
+                if self.records.advance()? {
+                    continue;
+                }
+                break Next::Cut;
+            }
+            let plain = self.records.plain();
+            let (item, rest) = postcard::take_from_bytes(&plain[self.position..])
+                .map_err(|_| self.records.corrupt("a record holds an item that does not decode"))?;
+            self.position = plain.len() - rest.len();
+            match self.decoder.take(item, frame, limits) {
+                Ok(None) => {}
+                Ok(Some(Next::Frame)) => return Ok(Next::Frame),
+                Ok(Some(end)) if rest.is_empty() && !self.records.has_more()? => break end,
+                Ok(Some(_)) => return Err(self.records.corrupt("it goes on after its end")),
+                Err(Fault::Grammar(reason)) => return Err(self.records.corrupt(reason)),
+                Err(Fault::Scene(cause)) => {
+                    return Err(CaptureError::Refused { path: self.path(), frame: frame.snapshot.frame, cause });
+                }
+                Err(Fault::Graph(cause)) => {
+                    return Err(CaptureError::GraphRefused { path: self.path(), frame: frame.snapshot.frame, cause });
+                }
+            }
+        };
+        if self.decoder.has_whole_frame { Ok(end) } else { Err(CaptureError::Empty { path: self.path() }) }
+    }
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader").field("path", &self.path()).field("origin", &self.origin).finish_non_exhaustive()
+    }
+}
+
+/// Text from a file, made safe to print on a terminal.
+fn label(text: &str) -> String {
+    let printable = |c: char| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c };
+    text.chars().take(MAX_LABEL_LENGTH).map(printable).collect()
+}
+
+enum Fault {
+    Grammar(&'static str),
+    Scene(SceneError),
+    Graph(Box<GraphError>),
+}
+
+impl From<SceneError> for Fault {
+    fn from(error: SceneError) -> Self {
+        Self::Scene(error)
+    }
+}
+
+impl From<GraphError> for Fault {
+    fn from(error: GraphError) -> Self {
+        Self::Graph(Box::new(error))
+    }
+}
+
+fn require(holds: bool, otherwise: &'static str) -> Result<(), Fault> {
+    if holds { Ok(()) } else { Err(Fault::Grammar(otherwise)) }
+}
+
+fn require_ascending(next_slot: usize, slot: u32) -> Result<(), Fault> {
+    require(next_slot <= slot as usize && slot < u32::MAX, "slots are out of order")
+}
+
+/// What lasts from one item to the next.
+#[derive(Default)]
+struct Decoder {
+    in_frame: bool,
+    has_whole_frame: bool,
+    /// Each full snapshot begins a new scene.
+    scene: SceneId,
+    map: Option<Arc<EnvironmentMap>>,
+    /// `None` is the default graph.
+    graph: Option<RunningGraph>,
+    unrecorded: usize,
+    next_pose_slot: usize,
+    /// Kept for its capacity.
+    pose: Pose,
+}
+
+impl Decoder {
+    fn take(&mut self, item: Item<'_>, frame: &mut RecordedFrame, limits: &Limits) -> Result<Option<Next>, Fault> {
+        match (item, self.in_frame) {
+            (Item::Frame(head), false) => self.begin(head, frame).map(|()| None),
+            (Item::EndOfFile, false) => Ok(Some(Next::End)),
+            (_, false) => Err(Fault::Grammar("an item lies outside any frame")),
+            (Item::EndOfFrame, true) => {
+                frame.snapshot.changes.environment.map.clone_from(&self.map);
+                if let Some(graph) = &self.graph {
+                    graph.write(&mut frame.snapshot.graph);
+                }
+                (self.in_frame, self.has_whole_frame) = (false, true);
+                Ok(Some(Next::Frame))
+            }
+            (item, true) => self.change(item, frame, limits).map(|()| None),
+        }
+    }
+
+    fn begin(&mut self, head: v1::Frame, frame: &mut RecordedFrame) -> Result<(), Fault> {
+        require(head.is_full || self.has_whole_frame, "its first frame is not a full one")?;
+        if head.is_full {
+            self.scene = SceneId::unique();
+        }
+        (self.in_frame, self.next_pose_slot) = (true, 0);
+        frame.time = AppTime { began: Duration::from_nanos(head.began_ns), work: Duration::from_nanos(head.work_ns) };
+        frame.unrecorded.clear();
+        let snapshot = &mut frame.snapshot;
+        snapshot.clear();
+        snapshot.frame = head.number;
+        snapshot.output = head.output.live(self.scene);
+        snapshot.read_back = head.read_back;
+        snapshot.changes.scene = self.scene;
+        snapshot.changes.is_full = head.is_full;
+        snapshot.changes.environment = head.environment.live(self.scene);
+        Ok(())
+    }
+
+    fn change(&mut self, item: Item<'_>, frame: &mut RecordedFrame, limits: &Limits) -> Result<(), Fault> {
+        let (scene, snapshot) = (self.scene, &mut frame.snapshot);
+        let changes = &mut snapshot.changes;
+        match item {
+            Item::Origin { .. } | Item::Frame(_) | Item::EndOfFrame | Item::EndOfFile => {
+                return Err(Fault::Grammar("a frame has no end"));
+            }
+            Item::Mesh(row) => push_row::<Mesh>(&mut changes.meshes, row, scene, limits)?,
+            Item::Texture(row) => push_row::<Texture>(&mut changes.textures, row, scene, limits)?,
+            Item::Shader(row) => push_row::<Shader>(&mut changes.shaders, row, scene, limits)?,
+            Item::Material(row) => push_row::<Material>(&mut changes.materials, row, scene, limits)?,
+            Item::Instance(row) => push_row::<Instance>(&mut changes.instances, row, scene, limits)?,
+            Item::Light(row) => push_row::<Light>(&mut changes.lights, row, scene, limits)?,
+            Item::Camera(row) => push_row::<Camera>(&mut changes.cameras, row, scene, limits)?,
+            Item::Sprite(row) => push_row::<Sprite>(&mut changes.sprites, row, scene, limits)?,
+            Item::Transforms(run) => push_run(&mut changes.transforms, &run, limits.max_instances())?,
+            Item::SpritePositions(run) => push_run(&mut changes.sprite_positions, &run, limits.max_sprites())?,
+            Item::Pose { slot, joints, weights } => {
+                require_ascending(self.next_pose_slot, slot)?;
+                self.next_pose_slot = slot as usize + 1;
+                if slot < limits.max_instances() {
+                    self.pose.joints.splice(.., joints.values());
+                    self.pose.weights.splice(.., weights.values());
+                    changes.poses.push(slot, &self.pose.joints, &self.pose.weights);
+                }
+            }
+            Item::EnvironmentMap(map) => self.map = map.live(scene),
+            Item::Graph(graph) => self.graph = graph.map(|graph| run(graph.live(scene)?)).transpose()?,
+            Item::Attribute { stage, name, value } => {
+                let graph = self.graph.as_mut().ok_or(Fault::Grammar("the default graph is given an attribute"))?;
+                graph.set_attribute(stage, name, value.live(scene))?;
+            }
+            Item::Line(line) => {
+                restore::check_line_count(changes.lines.len() + 1, limits)?;
+                changes.lines.push(line.live(scene));
+            }
+            Item::LatePose(pose) => {
+                require(snapshot.late_poses.len() < v1::MAX_PER_FRAME, "a frame has too many late poses")?;
+                snapshot.late_poses.push(pose.live(scene));
+            }
+            Item::Pick(pixel) => {
+                require(snapshot.picks.len() < v1::MAX_PER_FRAME, "a frame has too many picks")?;
+                snapshot.picks.push((PickId(snapshot.picks.len() as u64), UVec2::from(pixel)));
+            }
+            Item::Unrecorded(type_name) => {
+                require(self.unrecorded < v1::MAX_UNRECORDED, "it names too many types of feature data")?;
+                self.unrecorded += 1;
+                frame.unrecorded.push(label(type_name));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Compiles a graph for a renderer that has all that it needs. Whether the real one does is for that to say.
+fn run(graph: Graph) -> Result<RunningGraph, Fault> {
+    let kinds = graph.stages().iter().filter_map(|stage| match stage.operation() {
+        Operation::Custom(kind) => Some(kind.clone()),
+        _ => None,
+    });
+    let support = GraphSupport { sample_counts: u32::MAX, reads_samples: true, compute: true };
+    let mut running = RunningGraph::new(support, kinds.collect());
+    running.set_graph(graph)?;
+    Ok(running)
+}
+
+/// An empty slot past the limit is left out: a scene that was once too large for this device can have shrunk.
+fn push_row<'a, T: SceneObject>(
+    patch: &mut Patch<Row<T::Stored>>,
+    row: v1::Row<impl Mirror<'a, T::Stored>>,
+    scene: SceneId,
+    limits: &Limits,
+) -> Result<(), Fault> {
+    let slot = row.slot;
+    require_ascending(patch.end(), slot)?;
+    match T::check_slots(slot as usize + 1, limits) {
+        Ok(()) => patch.push(slot, &[row.live(scene)]),
+        Err(error) if row.entry.is_some() => return Err(error.into()),
+        Err(_) => {}
+    }
+    Ok(())
+}
+
+/// Slots past `slots` can only be empty, so their values are left out.
+fn push_run<T: Pod, const SIZE: usize>(patch: &mut Patch<T>, run: &v1::Run<'_, SIZE>, slots: u32) -> Result<(), Fault> {
+    require_ascending(patch.end(), run.first)?;
+    (run.first..slots).zip(run.values.values()).for_each(|(slot, value)| patch.push(slot, &[value]));
+    Ok(())
+}

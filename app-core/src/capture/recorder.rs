@@ -1,0 +1,214 @@
+//! The queue and the thread that keep encoding and writing off the app thread.
+//!
+//! A frame builds on all before it, so none can be dropped. When the queue is full the app waits, and
+//! the summary says for how long. Only a file that stops taking data altogether ends the recording.
+
+use std::{
+    fs::File,
+    io::{self, Write},
+    path::{Path, PathBuf},
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+    thread::{self, JoinHandle},
+    time::{Duration, Instant},
+};
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender, TrySendError, bounded};
+use framewright_protocol::FrameSnapshot;
+
+use super::{AppTime, CaptureError, Origin, writer::Writer};
+
+/// How many snapshots can wait to be written.
+pub(super) const QUEUE_LENGTH: usize = 8;
+/// How long one write may take before the file counts as stuck.
+const PATIENCE: Duration = Duration::from_secs(10);
+/// The most bytes in one write, so that a slow disk is not taken for a stuck one.
+const WRITE_BYTES: usize = 256 << 10;
+
+/// What a finished capture holds.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CaptureSummary {
+    /// How many frames.
+    pub frames: u64,
+    /// The size of the file.
+    pub bytes: u64,
+    /// The types of feature data that the scene had. A capture cannot hold their values, so what
+    /// their features drew from them is missing from a replay.
+    pub unrecorded: Vec<&'static str>,
+    /// How many times the app had to wait because writing had fallen behind.
+    pub waits: u64,
+    /// How long it waited in all.
+    pub waited: Duration,
+}
+
+type Job = (Box<FrameSnapshot>, AppTime);
+type Outcome = Result<CaptureSummary, CaptureError>;
+
+/// A recording in progress. Dropping it finishes the file too, but loses any error.
+#[derive(Debug)]
+pub struct Recorder {
+    /// `None` once the recording has ended, for whatever reason.
+    running: Option<Running>,
+    spares: Receiver<Box<FrameSnapshot>>,
+    failure: Option<CaptureError>,
+    waits: u64,
+    waited: Duration,
+}
+
+#[derive(Debug)]
+struct Running {
+    jobs: Sender<Job>,
+    outcome: Receiver<Outcome>,
+    thread: JoinHandle<()>,
+    watch: Watch,
+}
+
+impl Recorder {
+    /// Makes or overwrites the file at `path`.
+    pub fn start(path: &Path, origin: Origin) -> Result<Self, CaptureError> {
+        let file = File::create(path).map_err(|cause| CaptureError::Write { path: path.into(), cause })?;
+        Self::writing_to(file, path, origin, PATIENCE)
+    }
+
+    pub(super) fn writing_to(
+        file: impl Write + Send + 'static,
+        path: &Path,
+        origin: Origin,
+        patience: Duration,
+    ) -> Result<Self, CaptureError> {
+        let (jobs, queue) = bounded::<Job>(QUEUE_LENGTH);
+        let (send_spare, spares) = bounded(QUEUE_LENGTH + 1);
+        let (send_outcome, outcome) = bounded(1);
+        let watch = Watch { path: path.into(), patience, steps: Arc::default() };
+        let (file, name) = (Watched { file, steps: Arc::clone(&watch.steps) }, path.to_owned());
+        let write_all = move || {
+            let mut writer = Writer::begin(file, name, &origin)?;
+            for (mut snapshot, time) in queue {
+                writer.frame(&snapshot, time)?;
+                snapshot.clear();
+                // A spare that nobody has room for is freed.
+                let _ = send_spare.try_send(snapshot);
+            }
+            writer.finish()
+        };
+        let thread = thread::Builder::new()
+            .name("framewright capture".into())
+            .spawn(move || drop(send_outcome.send(write_all())))
+            .map_err(|cause| CaptureError::Write { path: path.into(), cause })?;
+        let running = Some(Running { jobs, outcome, thread, watch });
+        Ok(Self { running, spares, failure: None, waits: 0, waited: Duration::ZERO })
+    }
+
+    /// Queues a snapshot that the render side has finished with. The file begins at the first full one.
+    ///
+    /// If the recording has failed, the snapshot is dropped and [`failure`](Self::failure) says why.
+    pub fn record(&mut self, snapshot: Box<FrameSnapshot>, time: AppTime) {
+        let Some(running) = &self.running else { return };
+        let mut job = match running.jobs.try_send((snapshot, time)) {
+            Ok(()) => return,
+            Err(TrySendError::Full(job)) => job,
+            Err(TrySendError::Disconnected(_)) => return self.failure = self.stop().err(),
+        };
+        let full_since = Instant::now();
+        loop {
+            let steps = running.watch.steps();
+            match running.jobs.send_timeout(job, running.watch.patience) {
+                Ok(()) => break,
+                Err(SendTimeoutError::Timeout(again)) => job = again,
+                Err(SendTimeoutError::Disconnected(_)) => return self.failure = self.stop().err(),
+            }
+            if let Err(stalled) = running.watch.moved_since(steps) {
+                (self.running, self.failure) = (None, Some(stalled));
+                return;
+            }
+        }
+        self.waits += 1;
+        self.waited += full_since.elapsed();
+    }
+
+    /// A snapshot that has been written and emptied, if there is one.
+    pub fn spare(&self) -> Option<Box<FrameSnapshot>> {
+        self.spares.try_recv().ok()
+    }
+
+    /// Why the recording has ended early, if [`record`](Self::record) has found that it has.
+    pub fn failure(&self) -> Option<&CaptureError> {
+        self.failure.as_ref()
+    }
+
+    /// Waits until all that was queued is written, and ends the file.
+    pub fn finish(mut self) -> Result<CaptureSummary, CaptureError> {
+        match self.failure.take() {
+            Some(failure) => Err(failure),
+            None => self.stop().map(|summary| CaptureSummary { waits: self.waits, waited: self.waited, ..summary }),
+        }
+    }
+
+    fn stop(&mut self) -> Outcome {
+        let Some(Running { jobs, outcome, thread, watch }) = self.running.take() else {
+            return Ok(CaptureSummary::default());
+        };
+        drop(jobs);
+        let outcome = loop {
+            let steps = watch.steps();
+            match outcome.recv_timeout(watch.patience) {
+                Ok(outcome) => break outcome,
+                // A thread that is stuck in a write cannot be joined. It ends by itself if the write ever does.
+                Err(RecvTimeoutError::Timeout) => watch.moved_since(steps)?,
+                Err(RecvTimeoutError::Disconnected) => {
+                    let cause = io::Error::other("the thread that was writing it panicked");
+                    break Err(CaptureError::Write { path: watch.path, cause });
+                }
+            }
+        };
+        let _ = thread.join();
+        outcome
+    }
+}
+
+impl Drop for Recorder {
+    fn drop(&mut self) {
+        let _ = self.stop();
+    }
+}
+
+/// Tells a stuck file from a thread that is merely busy.
+#[derive(Debug)]
+struct Watch {
+    path: PathBuf,
+    patience: Duration,
+    /// Rises as each write begins and ends, so it is odd during one.
+    steps: Arc<AtomicU64>,
+}
+
+impl Watch {
+    fn steps(&self) -> u64 {
+        self.steps.load(Ordering::Relaxed)
+    }
+
+    fn moved_since(&self, steps: u64) -> Result<(), CaptureError> {
+        let in_the_same_write = steps % 2 == 1 && steps == self.steps();
+        if in_the_same_write { Err(CaptureError::Stalled { path: self.path.clone() }) } else { Ok(()) }
+    }
+}
+
+struct Watched<W> {
+    file: W,
+    steps: Arc<AtomicU64>,
+}
+
+impl<W: Write> Write for Watched<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.steps.fetch_add(1, Ordering::Relaxed);
+        let written = self.file.write(&bytes[..bytes.len().min(WRITE_BYTES)]);
+        self.steps.fetch_add(1, Ordering::Relaxed);
+        written
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}

@@ -1,0 +1,55 @@
+//! Version 1 never changes. If a test here fails, mend the code: users have files like this one.
+
+use std::sync::Arc;
+
+use framewright_protocol::SceneId;
+
+use super::*;
+
+pub const VERSION_1: &[u8] = include_bytes!("version-1.fwcap");
+
+/// The sample, with one environment map for as long as it is the same.
+pub fn sample_frames() -> Vec<RecordedFrame> {
+    let mut frames = sample::frames(SceneId::unique(), SceneId::unique());
+    frames[1].snapshot.changes.environment = frames[0].snapshot.changes.environment.clone();
+    frames
+}
+
+fn assert_holds_the_sample(file: &[u8]) {
+    assert_eq!(*open(file).unwrap().origin(), sample::origin());
+    let (frames, end) = read(file).unwrap();
+    assert_eq!((frames.len(), end), (4, Next::End));
+    let expected = sample::frames(frames[0].snapshot.changes.scene, frames[3].snapshot.changes.scene);
+    for (found, mut expected) in frames.iter().zip(expected) {
+        expected.snapshot.changes.feature_data.clear();
+        assert_eq!(format!("{found:#?}"), format!("{expected:#?}"));
+        // Texels are not printed.
+        assert_eq!(found.snapshot.changes.textures, expected.snapshot.changes.textures);
+        assert_eq!(found.snapshot.changes.environment, expected.snapshot.changes.environment);
+    }
+    let [first, second] = [0, 1].map(|index| frames[index].snapshot.changes.environment.map.as_ref().unwrap());
+    assert!(Arc::ptr_eq(first, second), "an unchanged map is stored once");
+    assert!(frames[0].snapshot.graph.has_plan_of(&frames[1].snapshot.graph), "and so is an unchanged graph");
+}
+
+#[test]
+fn the_version_1_fixture_holds_what_it_always_has() {
+    assert_holds_the_sample(VERSION_1);
+}
+
+#[test]
+fn every_field_survives_the_trip_through_a_file() {
+    assert_holds_the_sample(&write(&sample::origin(), &sample_frames()));
+}
+
+#[test]
+fn the_version_1_fixture_passes_the_scenes_checks() {
+    let mut player = Player::start(open(VERSION_1).unwrap(), Limits::default()).unwrap();
+    let mut numbers = Vec::new();
+    while player.advance().unwrap() {
+        numbers.push(player.frame().snapshot.frame);
+    }
+    assert_eq!(numbers, [40, 41, 43, 44]);
+    assert_eq!(player.unrecorded(), ["game::Grass"]);
+    assert!(!player.was_cut());
+}

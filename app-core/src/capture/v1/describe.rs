@@ -1,0 +1,201 @@
+//! The descriptions of a scene's objects, as version 1 stores them: fields in the order listed here.
+
+use std::num::NonZeroU32;
+
+use framewright_protocol as live;
+use glam::{Vec2, Vec3};
+use serde::{Deserialize, Serialize};
+
+use super::mirror::{Handle, List, Mirror, Packed, mirror_enums, mirror_structs};
+use crate::capture::CaptureError;
+
+mirror_structs! {
+    Color { r: f32, g: f32, b: f32, a: f32, } = live::Color::WHITE;
+    Rect { origin: [f32; 2], size: [f32; 2], } = live::Rect::default();
+
+    Mesh<'a> {
+        topology: Topology,
+        #[serde(borrow)]
+        indices: Packed<'a, 4>,
+        positions: Packed<'a, 12>,
+        normals: Packed<'a, 12>,
+        tangents: Packed<'a, 16>,
+        uvs: Packed<'a, 8>,
+        second_uvs: Packed<'a, 8>,
+        colors: Packed<'a, 16>,
+        joints: Packed<'a, 8>,
+        joint_weights: Packed<'a, 16>,
+        morph_targets: List<MorphTarget<'a>, 65_536>,
+    } = live::Mesh::default();
+
+    MorphTarget<'a> {
+        #[serde(borrow)]
+        positions: Packed<'a, 12>,
+        normals: Packed<'a, 12>,
+        tangents: Packed<'a, 12>,
+    } = live::MorphTarget::default();
+
+    Texture<'a> {
+        size: [u32; 2],
+        #[serde(borrow)]
+        texels: Texels<'a>,
+        sampler: Sampler,
+    } = live::Texture::render_target(1, 1);
+
+    Sampler {
+        magnify: Filter,
+        minify: Filter,
+        mipmaps: Option<Filter>,
+        wrap_u: Wrap,
+        wrap_v: Wrap,
+    } = live::Sampler::SMOOTH;
+
+    // A path would name a file on another machine, and a replay must never read one that a capture names.
+    Shader<'a> { name: &'a str, source: &'a str, } without file = live::Shader::new("", "");
+
+    Material<'a> {
+        #[serde(borrow)]
+        shading: Shading<'a>,
+        alpha_mode: AlphaMode,
+        double_sided: bool,
+        base_color: Color,
+        base_color_texture: Option<TextureRef>,
+        metallic: f32,
+        roughness: f32,
+        metallic_roughness_texture: Option<TextureRef>,
+        normal_texture: Option<TextureRef>,
+        normal_scale: f32,
+        occlusion_texture: Option<TextureRef>,
+        occlusion_strength: f32,
+        emissive: Color,
+        emissive_texture: Option<TextureRef>,
+    } = live::Material::default();
+
+    TextureRef { texture: Handle, uv_set: UvSet, transform: [f32; 6], } = live::TextureRef::from(blank_handle());
+
+    CustomShading<'a> {
+        shader: Handle,
+        #[serde(borrow)]
+        parameters: List<(&'a str, Value), 1024>,
+        textures: List<(&'a str, Handle), 1024>,
+        blend: Option<Blend>,
+        cull: Option<Cull>,
+        depth_test: DepthTest,
+        depth_write: Option<bool>,
+        depth_bias: i32,
+        depth_bias_slope: f32,
+        topology: Option<Topology>,
+        displacement: f32,
+    } = live::CustomShading::new(blank_handle());
+
+    Instance {
+        mesh: Handle,
+        material: Handle,
+        mask: u32,
+        casts_shadow: bool,
+    } = live::Instance::new(blank_handle(), blank_handle());
+
+    Light {
+        kind: LightKind,
+        color: Color,
+        intensity: f32,
+        position: [f32; 3],
+        direction: [f32; 3],
+        range: Option<f32>,
+        shadows: Option<Shadows>,
+    } = live::Light::point(Vec3::ZERO, 0.0);
+
+    Shadows { distance: f32, cascades: u32, resolution: u32, } = live::Shadows::within(0.0);
+
+    Camera {
+        world_from_view: [f32; 12],
+        projection: Projection,
+        background: Background,
+        exposure: f32,
+        viewport: Viewport,
+        order: i32,
+        mask: u32,
+        target: Option<Handle>,
+        eye_separation: Option<f32>,
+        viewport_from_sprites: [f32; 6],
+    } = live::Camera::orthographic(0.0);
+
+    Sprite {
+        texture: Option<Handle>,
+        region: Option<Rect>,
+        size: Option<[f32; 2]>,
+        tint: Color,
+        flip_x: bool,
+        flip_y: bool,
+        anchor: [f32; 2],
+        rotation: f32,
+        layer: f32,
+        mask: u32,
+    } = live::Sprite::solid(live::Color::WHITE, Vec2::ZERO);
+
+    Line {
+        from: [f32; 3],
+        to: [f32; 3],
+        color: Color,
+    } = live::Line { from: Vec3::ZERO, to: Vec3::ZERO, color: live::Color::WHITE };
+
+    // The map is an item of its own, since it seldom changes.
+    Environment { intensity: f32, rotation: f32, } without map = live::Environment::DARK;
+
+    LatePose {
+        camera: Handle,
+        world_from_view: [f32; 12],
+    } = live::LatePose { camera: blank_handle(), world_from_view: glam::Affine3::IDENTITY };
+
+    Output { size: [u32; 2], present_mode: PresentMode, frame_latency: u32, hidden: bool, } = live::Output::default();
+}
+
+mirror_enums! {
+    Topology { Triangles, TriangleStrip, Lines, LineStrip, Points }
+    Texels<'a> { Srgb(#[serde(borrow)] bytes: Packed<'a, 1>), Linear(bytes: Packed<'a, 1>), Rendered }
+    Filter { Nearest, Linear }
+    Wrap { Repeat, Mirror, Clamp }
+    Shading<'a> { Lit, Unlit, Custom(#[serde(borrow)] custom: Box<CustomShading<'a>>) }
+    AlphaMode { Opaque, Mask(cutoff: f32), Blend }
+    UvSet { First, Second }
+    Value {
+        F32(value: f32),
+        U32(value: u32),
+        I32(value: i32),
+        Vec2(value: [f32; 2]),
+        Vec3(value: [f32; 3]),
+        Vec4(value: [f32; 4]),
+        Mat4(value: [f32; 16]),
+    }
+    Blend { Replace, Alpha, Premultiplied, Add, Multiply }
+    Cull { None, Front, Back }
+    DepthTest { Nearer, Farther, Equal, Always }
+    LightKind { Directional, Point, Spot { inner_angle: f32, outer_angle: f32 } }
+    Projection { Perspective { fov_y: f32, near: f32, far: f32 }, Orthographic { height: f32, near: f32, far: f32 } }
+    Background { Color(color: Color), Sky, Keep }
+    Viewport { Fraction(rect: Rect), Pixels(rect: Rect) }
+    PresentMode { Vsync, AdaptiveVsync, Mailbox, Immediate }
+}
+
+/// Mirrored by hand, since its live twin does not list its fields when printed.
+#[derive(Serialize, Deserialize)]
+pub struct EnvironmentMap<'a> {
+    size: [u32; 2],
+    #[serde(borrow)]
+    texels: Packed<'a, 12>,
+}
+
+impl<'a> Mirror<'a, live::EnvironmentMap> for EnvironmentMap<'a> {
+    fn of(live: &'a live::EnvironmentMap) -> Result<Self, CaptureError> {
+        const { assert!(size_of::<live::EnvironmentMap>() == size_of::<([u32; 2], Vec<Vec3>)>(), "a field is left out") };
+        Ok(Self { size: live.size.to_array(), texels: Packed::new(&live.texels) })
+    }
+
+    fn live(self, _: live::SceneId) -> live::EnvironmentMap {
+        live::EnvironmentMap::new(self.size[0], self.size[1], self.texels.values().collect())
+    }
+}
+
+fn blank_handle<T>() -> live::Handle<T> {
+    live::Address { slot: 0, generation: NonZeroU32::MIN, scene: live::SceneId::default() }.handle()
+}

@@ -1,0 +1,307 @@
+//! How a type in the file stands for a type in the library.
+//!
+//! The library's types do not implement serde's traits, and nothing about the file is inferred from
+//! them. Changing one either leaves the file as it is or stops these conversions from compiling.
+
+use std::{fmt, marker::PhantomData, num::NonZeroU32, sync::Arc};
+
+use bytemuck::Pod;
+use framewright_protocol::{self as live, Address, SceneId};
+use glam::{Affine2, Affine3, Mat4, UVec2, Vec2, Vec3, Vec4};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use crate::capture::CaptureError;
+
+/// Implemented by the type in the file that stands for `Live`. It may borrow from it.
+pub trait Mirror<'a, Live>: Sized {
+    fn of(live: &'a Live) -> Result<Self, CaptureError>;
+
+    /// Handles in the result belong to `scene`. Nothing has been checked yet.
+    fn live(self, scene: SceneId) -> Live;
+}
+
+/// Declares structs that mirror the protocol's structs of the same name, field by field.
+///
+/// Those are `non_exhaustive`, so each is rebuilt by overwriting the value after its `=`, and the
+/// compiler cannot tell when one gains a field. The test that this declares can.
+macro_rules! mirror_structs {
+    ($(
+        $name:ident $(<$life:lifetime>)? { $($(#[$attribute:meta])* $field:ident: $type:ty,)* }
+        $(without $($omitted:ident),+)? = $blank:expr;
+    )*) => {
+        $(
+            #[derive(serde::Serialize, serde::Deserialize)]
+            pub struct $name $(<$life>)? {
+                $($(#[$attribute])* $field: $type,)*
+            }
+
+            impl<'a> Mirror<'a, live::$name> for $name $(<$life>)? {
+                fn of(live: &'a live::$name) -> Result<Self, CaptureError> {
+                    Ok(Self { $($field: Mirror::of(&live.$field)?,)* })
+                }
+
+                fn live(self, scene: live::SceneId) -> live::$name {
+                    let mut live = $blank;
+                    $(live.$field = self.$field.live(scene);)*
+                    live
+                }
+            }
+        )*
+
+        #[test]
+        fn no_field_is_left_out_of_captures() {
+            $(crate::capture::tests::assert_fields(
+                &$blank,
+                &[$(stringify!($field),)* $($(stringify!($omitted),)+)?],
+            );)*
+        }
+    };
+}
+
+/// Declares enums that mirror the protocol's enums of the same name. A variant's place in the list is its
+/// number in the file, and one that is missing from the list fails the recording.
+macro_rules! mirror_enums {
+    ($(
+        $name:ident $(<$life:lifetime>)? {$(
+            $variant:ident
+            $(($(#[$attribute:meta])* $inner:ident: $inner_type:ty))?
+            $({ $($field:ident: $type:ty),* })?
+        ),* $(,)?}
+    )*) => {$(
+        #[derive(serde::Serialize, serde::Deserialize)]
+        pub enum $name $(<$life>)? {
+            $($variant $(($(#[$attribute])* $inner_type))? $({ $($field: $type),* })?,)*
+        }
+
+        impl<'a> Mirror<'a, live::$name> for $name $(<$life>)? {
+            fn of(live: &'a live::$name) -> Result<Self, CaptureError> {
+                match live {
+                    $(live::$name::$variant $(($inner))? $({ $($field),* })? => {
+                        Ok(Self::$variant $((Mirror::of($inner)?))? $({ $($field: Mirror::of($field)?),* })?)
+                    })*
+                    #[allow(unreachable_patterns, reason = "some of the enums are exhaustive")]
+                    _ => Err(CaptureError::Unrecordable { what: concat!("this kind of `", stringify!($name), "`") }),
+                }
+            }
+
+            #[allow(unused_variables, reason = "some of the enums hold no values")]
+            fn live(self, scene: live::SceneId) -> live::$name {
+                match self {
+                    $(Self::$variant $(($inner))? $({ $($field),* })? => {
+                        live::$name::$variant $(($inner.live(scene)))? $({ $($field: $field.live(scene)),* })?
+                    })*
+                }
+            }
+        }
+    )*};
+}
+
+pub(super) use {mirror_enums, mirror_structs};
+
+macro_rules! mirror_values {
+    ($($wire:ty: $live:ty = $of:expr, $back:expr;)*) => {$(
+        impl Mirror<'_, $live> for $wire {
+            fn of(live: &$live) -> Result<Self, CaptureError> {
+                let of: fn(&$live) -> Self = $of;
+                Ok(of(live))
+            }
+
+            fn live(self, _: SceneId) -> $live {
+                let back: fn(Self) -> $live = $back;
+                back(self)
+            }
+        }
+    )*};
+}
+
+mirror_values! {
+    bool: bool = |live| *live, |wire| wire;
+    u32: u32 = |live| *live, |wire| wire;
+    i32: i32 = |live| *live, |wire| wire;
+    f32: f32 = |live| *live, |wire| wire;
+    u32: live::LayerMask = |live| live.0, live::LayerMask;
+    [u32; 2]: UVec2 = UVec2::to_array, UVec2::from_array;
+    [f32; 2]: Vec2 = Vec2::to_array, Vec2::from_array;
+    [f32; 3]: Vec3 = Vec3::to_array, Vec3::from_array;
+    [f32; 4]: Vec4 = Vec4::to_array, Vec4::from_array;
+    [f32; 6]: Affine2 = Affine2::to_cols_array, |wire| Affine2::from_cols_array(&wire);
+    [f32; 12]: Affine3 = Affine3::to_cols_array, |wire| Affine3::from_cols_array(&wire);
+    [f32; 16]: Mat4 = Mat4::to_cols_array, |wire| Mat4::from_cols_array(&wire);
+}
+
+impl<'a> Mirror<'a, String> for &'a str {
+    fn of(live: &'a String) -> Result<Self, CaptureError> {
+        Ok(live)
+    }
+
+    fn live(self, _: SceneId) -> String {
+        self.to_owned()
+    }
+}
+
+impl<'a, Live, Wire: Mirror<'a, Live>> Mirror<'a, Option<Live>> for Option<Wire> {
+    fn of(live: &'a Option<Live>) -> Result<Self, CaptureError> {
+        live.as_ref().map(Wire::of).transpose()
+    }
+
+    fn live(self, scene: SceneId) -> Option<Live> {
+        self.map(|wire| wire.live(scene))
+    }
+}
+
+impl<'a, Live, Wire: Mirror<'a, Live>> Mirror<'a, Box<Live>> for Box<Wire> {
+    fn of(live: &'a Box<Live>) -> Result<Self, CaptureError> {
+        Wire::of(live).map(Box::new)
+    }
+
+    fn live(self, scene: SceneId) -> Box<Live> {
+        Box::new(Wire::live(*self, scene))
+    }
+}
+
+impl<'a, Live, Wire: Mirror<'a, Live>> Mirror<'a, Arc<Live>> for Wire {
+    fn of(live: &'a Arc<Live>) -> Result<Self, CaptureError> {
+        <Wire as Mirror<Live>>::of(live)
+    }
+
+    fn live(self, scene: SceneId) -> Arc<Live> {
+        Arc::new(<Wire as Mirror<Live>>::live(self, scene))
+    }
+}
+
+impl<'a, Live, Wire: Mirror<'a, Live>> Mirror<'a, (String, Live)> for (&'a str, Wire) {
+    fn of((name, value): &'a (String, Live)) -> Result<Self, CaptureError> {
+        Ok((name, Wire::of(value)?))
+    }
+
+    fn live(self, scene: SceneId) -> (String, Live) {
+        (self.0.to_owned(), self.1.live(scene))
+    }
+}
+
+/// A handle without its scene, which means nothing outside one process.
+#[derive(Serialize, Deserialize)]
+pub struct Handle {
+    slot: u32,
+    generation: NonZeroU32,
+}
+
+impl<T> Mirror<'_, live::Handle<T>> for Handle {
+    fn of(live: &live::Handle<T>) -> Result<Self, CaptureError> {
+        let Address { slot, generation, scene: _ } = Address::of(*live);
+        Ok(Self { slot, generation })
+    }
+
+    fn live(self, scene: SceneId) -> live::Handle<T> {
+        Address { slot: self.slot, generation: self.generation, scene }.handle()
+    }
+}
+
+/// An array of values of `SIZE` bytes each, as one string of bytes. It is written and read without a copy.
+#[derive(Clone, Copy)]
+pub struct Packed<'a, const SIZE: usize>(&'a [u8]);
+
+impl<'a, const SIZE: usize> Packed<'a, SIZE> {
+    pub fn new<T: Pod>(values: &'a [T]) -> Self {
+        const { assert!(size_of::<T>() == SIZE && cfg!(target_endian = "little")) };
+        Self(bytemuck::cast_slice(values))
+    }
+
+    pub fn values<T: Pod>(self) -> impl ExactSizeIterator<Item = T> {
+        const { assert!(size_of::<T>() == SIZE && cfg!(target_endian = "little")) };
+        self.0.chunks_exact(SIZE).map(bytemuck::pod_read_unaligned)
+    }
+}
+
+impl<'a, T: Pod, const SIZE: usize> Mirror<'a, Vec<T>> for Packed<'a, SIZE> {
+    fn of(live: &'a Vec<T>) -> Result<Self, CaptureError> {
+        Ok(Self::new(live))
+    }
+
+    fn live(self, _: SceneId) -> Vec<T> {
+        self.values().collect()
+    }
+}
+
+impl<'a> Mirror<'a, Arc<[u8]>> for Packed<'a, 1> {
+    fn of(live: &'a Arc<[u8]>) -> Result<Self, CaptureError> {
+        Ok(Self(live))
+    }
+
+    fn live(self, _: SceneId) -> Arc<[u8]> {
+        self.0.into()
+    }
+}
+
+impl<const SIZE: usize> Serialize for Packed<'_, SIZE> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(self.0)
+    }
+}
+
+impl<'de: 'a, 'a, const SIZE: usize> Deserialize<'de> for Packed<'a, SIZE> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let bytes = <&[u8]>::deserialize(deserializer)?;
+        if bytes.len().is_multiple_of(SIZE) { Ok(Self(bytes)) } else { Err(de::Error::custom("part of a value")) }
+    }
+}
+
+/// At most `MAX` values. A value can be far larger in memory than in the file, so the file's size is no bound.
+#[derive(Serialize)]
+#[serde(transparent)]
+pub struct List<T, const MAX: usize>(Vec<T>);
+
+impl<T, const MAX: usize> List<T, MAX> {
+    pub fn collect(values: impl ExactSizeIterator<Item = Result<T, CaptureError>>) -> Result<Self, CaptureError> {
+        if values.len() > MAX {
+            return Err(CaptureError::Unrecordable { what: "so many morph targets, parameters or stages in one list" });
+        }
+        values.collect::<Result<_, _>>().map(Self)
+    }
+}
+
+impl<T, const MAX: usize> IntoIterator for List<T, MAX> {
+    type Item = T;
+    type IntoIter = std::vec::IntoIter<T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
+    }
+}
+
+impl<'a, Live, Wire: Mirror<'a, Live>, const MAX: usize> Mirror<'a, Vec<Live>> for List<Wire, MAX> {
+    fn of(live: &'a Vec<Live>) -> Result<Self, CaptureError> {
+        Self::collect(live.iter().map(Wire::of))
+    }
+
+    fn live(self, scene: SceneId) -> Vec<Live> {
+        self.0.into_iter().map(|wire| wire.live(scene)).collect()
+    }
+}
+
+impl<'de, T: Deserialize<'de>, const MAX: usize> Deserialize<'de> for List<T, MAX> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Visitor<T, const MAX: usize>(PhantomData<T>);
+
+        impl<'de, T: Deserialize<'de>, const MAX: usize> de::Visitor<'de> for Visitor<T, MAX> {
+            type Value = List<T, MAX>;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                write!(f, "at most {MAX} values")
+            }
+
+            fn visit_seq<A: de::SeqAccess<'de>>(self, mut sequence: A) -> Result<Self::Value, A::Error> {
+                let mut values = Vec::new();
+                while let Some(value) = sequence.next_element()? {
+                    if values.len() == MAX {
+                        return Err(de::Error::invalid_length(MAX + 1, &self));
+                    }
+                    values.push(value);
+                }
+                Ok(List(values))
+            }
+        }
+
+        deserializer.deserialize_seq(Visitor(PhantomData))
+    }
+}

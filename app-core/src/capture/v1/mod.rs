@@ -1,0 +1,114 @@
+//! Version 1 of the format: the items that records hold, each encoded with postcard.
+//!
+//! Users keep their files, so these types are frozen: the order and types of their fields and variants
+//! *are* the format. To store something new, add a variant at the end of [`Item`], raise [`VERSION`]
+//! and add a fixture. Files of earlier versions then lack that item, and still read.
+
+mod describe;
+mod graph;
+mod mirror;
+
+use std::num::NonZeroU32;
+
+use framewright_protocol::{self as live, SceneId};
+use serde::{Deserialize, Serialize};
+
+use super::CaptureError;
+pub use describe::*;
+pub use graph::Graph;
+pub use mirror::{Mirror, Packed};
+
+/// The version that is written, and the newest that is read.
+pub const VERSION: u32 = 1;
+/// The most picks, and the most late poses, of one frame.
+pub const MAX_PER_FRAME: usize = 4096;
+/// The most types of feature data that one file names.
+pub const MAX_UNRECORDED: usize = 1024;
+
+/// A file is `Origin`, then for each frame `Frame`, its changes and `EndOfFrame`, then `EndOfFile`.
+#[derive(Serialize, Deserialize)]
+pub enum Item<'a> {
+    Origin {
+        release: &'a str,
+        device: &'a str,
+        size: [u32; 2],
+    },
+    Frame(Frame),
+    EndOfFrame,
+    /// Its absence tells that the file was cut short.
+    EndOfFile,
+    Mesh(Row<Mesh<'a>>),
+    Texture(Row<Texture<'a>>),
+    Shader(Row<Shader<'a>>),
+    Material(Row<Material<'a>>),
+    Instance(Row<Instance>),
+    Light(Row<Light>),
+    Camera(Row<Camera>),
+    Sprite(Row<Sprite>),
+    Transforms(Run<'a, 48>),
+    SpritePositions(Run<'a, 8>),
+    Pose {
+        slot: u32,
+        joints: Packed<'a, 48>,
+        weights: Packed<'a, 4>,
+    },
+    /// Holds until the next, full snapshots or not. A file begins with none.
+    EnvironmentMap(Option<EnvironmentMap<'a>>),
+    /// Holds until the next, full snapshots or not. `None` is the default graph, which a file begins with.
+    Graph(Option<Graph<'a>>),
+    /// A new value for an attribute of that graph.
+    Attribute {
+        stage: &'a str,
+        name: &'a str,
+        value: Value,
+    },
+    Line(Line),
+    LatePose(LatePose),
+    Pick([u32; 2]),
+    /// The name of a type of feature data, in the first frame that had any.
+    Unrecorded(&'a str),
+}
+
+/// What every frame has.
+#[derive(Serialize, Deserialize)]
+pub struct Frame {
+    pub number: u64,
+    pub is_full: bool,
+    pub began_ns: u64,
+    pub work_ns: u64,
+    pub output: Output,
+    pub read_back: bool,
+    pub environment: Environment,
+}
+
+/// What one slot of a table now holds: an object with its generation, or nothing.
+#[derive(Serialize, Deserialize)]
+pub struct Row<T> {
+    pub slot: u32,
+    pub entry: Option<(NonZeroU32, T)>,
+}
+
+impl<T> Row<T> {
+    pub fn of<'a, Live>(slot: usize, row: &'a live::Row<Live>) -> Result<Self, CaptureError>
+    where
+        T: Mirror<'a, Live>,
+    {
+        let entry = row.as_ref().map(|entry| T::of(&entry.value).map(|value| (entry.generation, value)));
+        Ok(Self { slot: slot as u32, entry: entry.transpose()? })
+    }
+
+    pub fn live<'a, Live>(self, scene: SceneId) -> live::Row<Live>
+    where
+        T: Mirror<'a, Live>,
+    {
+        self.entry.map(|(generation, value)| live::Entry { generation, value: value.live(scene) })
+    }
+}
+
+/// New values for neighbouring slots.
+#[derive(Serialize, Deserialize)]
+pub struct Run<'a, const SIZE: usize> {
+    pub first: u32,
+    #[serde(borrow)]
+    pub values: Packed<'a, SIZE>,
+}

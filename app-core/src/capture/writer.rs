@@ -1,0 +1,175 @@
+//! Turns snapshots into items, and gathers those into records.
+
+use std::{io::Write, path::PathBuf, sync::Arc, time::Duration};
+
+use bytemuck::Pod;
+use framewright_protocol::{Address, EnvironmentMap, FeatureData, FrameGraph, FrameSnapshot, Patch, Row, SceneChanges};
+
+use super::{
+    AppTime, CaptureError, CaptureSummary, Origin,
+    records::RecordWriter,
+    v1::{self, Item, Mirror, Packed},
+};
+
+/// A record is closed once it holds this much, so only a large asset makes a large record.
+const RECORD_BYTES: usize = 256 << 10;
+
+/// Writes one file. Once its buffers have grown, it allocates only for changed assets and graphs.
+pub(super) struct Writer<W> {
+    records: RecordWriter<W>,
+    /// The items of the record that is still open.
+    items: Vec<u8>,
+    frames: u64,
+    /// Held, so that no other map can take its address.
+    map: Option<Arc<EnvironmentMap>>,
+    graph: FrameGraph,
+    unrecorded: Vec<&'static str>,
+}
+
+impl<W: Write> Writer<W> {
+    pub fn begin(file: W, path: PathBuf, origin: &Origin) -> Result<Self, CaptureError> {
+        let records = RecordWriter::begin(file, path)?;
+        let graph = FrameGraph::default();
+        let mut writer = Self { records, items: Vec::new(), frames: 0, map: None, graph, unrecorded: Vec::new() };
+        writer.put(&Item::Origin { release: &origin.release, device: &origin.device, size: origin.size.to_array() })?;
+        writer.close_record().map(|()| writer)
+    }
+
+    /// Snapshots before the first full one are passed over: they build on what the file does not have.
+    pub fn frame(&mut self, snapshot: &FrameSnapshot, time: AppTime) -> Result<(), CaptureError> {
+        // Named one by one, so that a new field cannot be forgotten.
+        let FrameSnapshot { frame, changes, graph, output, read_back, picks, late_poses } = snapshot;
+        if self.frames == 0 && !changes.is_full {
+            return Ok(());
+        }
+        let nanoseconds = |time: Duration| time.as_nanos().try_into().unwrap_or(u64::MAX);
+        self.put(&Item::Frame(v1::Frame {
+            number: *frame,
+            is_full: changes.is_full,
+            began_ns: nanoseconds(time.began),
+            work_ns: nanoseconds(time.work),
+            output: Mirror::of(output)?,
+            read_back: *read_back,
+            environment: Mirror::of(&changes.environment)?,
+        }))?;
+        self.changes(changes)?;
+        self.graph(graph)?;
+        let own_poses = late_poses.iter().filter(|pose| Address::of(pose.camera).scene == changes.scene);
+        for pose in own_poses.take(v1::MAX_PER_FRAME) {
+            self.put(&Item::LatePose(Mirror::of(pose)?))?;
+        }
+        for (_, pixel) in picks.iter().take(v1::MAX_PER_FRAME) {
+            self.put(&Item::Pick(pixel.to_array()))?;
+        }
+        self.put(&Item::EndOfFrame)?;
+        self.frames += 1;
+        self.close_record()
+    }
+
+    pub fn finish(mut self) -> Result<CaptureSummary, CaptureError> {
+        self.put(&Item::EndOfFile)?;
+        self.close_record()?;
+        let (frames, bytes, unrecorded) = (self.frames, self.records.written(), self.unrecorded);
+        Ok(CaptureSummary { frames, bytes, unrecorded, ..CaptureSummary::default() })
+    }
+
+    fn changes(&mut self, changes: &SceneChanges) -> Result<(), CaptureError> {
+        let SceneChanges {
+            scene: _,
+            is_full: _,
+            meshes,
+            textures,
+            shaders,
+            materials,
+            instances,
+            transforms,
+            poses,
+            lights,
+            cameras,
+            sprites,
+            sprite_positions,
+            environment,
+            lines,
+            feature_data,
+        } = changes;
+        self.rows(meshes, Item::Mesh)?;
+        self.rows(textures, Item::Texture)?;
+        self.rows(shaders, Item::Shader)?;
+        self.rows(materials, Item::Material)?;
+        self.rows(instances, Item::Instance)?;
+        self.rows(lights, Item::Light)?;
+        self.rows(cameras, Item::Camera)?;
+        self.rows(sprites, Item::Sprite)?;
+        self.runs(transforms, Item::Transforms)?;
+        self.runs(sprite_positions, Item::SpritePositions)?;
+        for (slot, joints, weights) in poses.rows() {
+            self.put(&Item::Pose { slot: slot as u32, joints: Packed::new(joints), weights: Packed::new(weights) })?;
+        }
+        if self.map.as_ref().map(Arc::as_ptr) != environment.map.as_ref().map(Arc::as_ptr) {
+            self.map.clone_from(&environment.map);
+            self.put(&Item::EnvironmentMap(Mirror::of(&environment.map)?))?;
+        }
+        lines.iter().try_for_each(|line| self.put(&Item::Line(Mirror::of(line)?)))?;
+        feature_data.iter().try_for_each(|data| self.name_once(data))
+    }
+
+    fn graph(&mut self, graph: &FrameGraph) -> Result<(), CaptureError> {
+        if !graph.has_plan_of(&self.graph) {
+            self.graph.clear();
+            self.put(&Item::Graph(graph.plan.as_ref().map(|plan| v1::Graph::of(&plan.graph)).transpose()?))?;
+        }
+        for (index, (stage, name, value)) in graph.attributes().enumerate() {
+            if self.graph.values.get(index) != Some(&value) {
+                self.put(&Item::Attribute { stage, name, value: Mirror::of(&value)? })?;
+            }
+        }
+        self.graph.set(graph);
+        Ok(())
+    }
+
+    fn rows<'a, Live, Wire: Mirror<'a, Live>>(
+        &mut self,
+        patch: &'a Patch<Row<Live>>,
+        item: fn(v1::Row<Wire>) -> Item<'a>,
+    ) -> Result<(), CaptureError> {
+        patch.rows().try_for_each(|(slot, row)| self.put(&item(v1::Row::of(slot, row)?)))
+    }
+
+    fn runs<'a, T: Pod, const SIZE: usize>(
+        &mut self,
+        patch: &'a Patch<T>,
+        item: fn(v1::Run<'a, SIZE>) -> Item<'a>,
+    ) -> Result<(), CaptureError> {
+        let longest = RECORD_BYTES / SIZE;
+        let pieces = patch.runs().flat_map(|(first, values)| (first..).step_by(longest).zip(values.chunks(longest)));
+        for (first, values) in pieces {
+            self.put(&item(v1::Run { first: first as u32, values: Packed::new(values) }))?;
+        }
+        Ok(())
+    }
+
+    fn name_once(&mut self, data: &FeatureData) -> Result<(), CaptureError> {
+        if self.unrecorded.contains(&data.type_name) {
+            return Ok(());
+        }
+        if self.unrecorded.len() == v1::MAX_UNRECORDED {
+            return Err(CaptureError::Unrecordable { what: "the names of so many types of feature data" });
+        }
+        self.unrecorded.push(data.type_name);
+        self.put(&Item::Unrecorded(data.type_name))
+    }
+
+    fn put(&mut self, item: &Item<'_>) -> Result<(), CaptureError> {
+        if self.items.len() >= RECORD_BYTES {
+            self.close_record()?;
+        }
+        let encoded = postcard::to_io(item, &mut self.items);
+        encoded.map(drop).map_err(|_| CaptureError::Unrecordable { what: "an item that does not encode" })
+    }
+
+    fn close_record(&mut self) -> Result<(), CaptureError> {
+        self.records.write(&self.items)?;
+        self.items.clear();
+        Ok(())
+    }
+}

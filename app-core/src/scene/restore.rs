@@ -1,0 +1,213 @@
+//! Rebuilds a scene from its snapshots, with the same slots and generations.
+//!
+//! Snapshots from a file are not trusted, so every value passes the checks of the call that would have
+//! made it. A snapshot says nothing of the order of its edits: a mesh and its last instance can go in the
+//! same one. So the tables change together:
+//!
+//! 1. The rows that are about to go let go of what they name.
+//! 2. Each table takes its new rows, after the tables that they can name. What is still in use cannot go.
+//! 3. What spans tables is checked. Up to here, an error puts the old rows back.
+//! 4. The rest is written, which cannot fail.
+
+use std::{borrow::Borrow, iter, sync::Arc};
+
+use framewright_protocol::{
+    Camera, Entry, Instance, LatePose, Light, Limits, Material, Mesh, Patch, Row, SceneChanges, Shader, Sprite,
+    Texture, joint_count, slot_of,
+};
+
+use super::{Scene, SceneError, check, object::Object, table::Column};
+
+/// The rows that a snapshot replaces, in case it fails. Kept between snapshots for its capacity.
+#[derive(Debug, Default)]
+pub(crate) struct Undo {
+    meshes: Patch<Row<Arc<Mesh>>>,
+    textures: Patch<Row<Arc<Texture>>>,
+    shaders: Patch<Row<Arc<Shader>>>,
+    materials: Patch<Row<Arc<Material>>>,
+    instances: Patch<Row<Instance>>,
+    lights: Patch<Row<Light>>,
+    cameras: Patch<Row<Camera>>,
+    sprites: Patch<Row<Sprite>>,
+}
+
+/// Makes `scene` what the scene of `changes` was, apart from its feature data. An error leaves it as it was.
+///
+/// Full changes replace it with a scene that has their id, which no other scene may have.
+pub(crate) fn apply(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(), SceneError> {
+    if !changes.is_full {
+        return patch(scene, changes, undo);
+    }
+    let mut fresh = Scene::with_id(changes.scene, scene.limits);
+    patch(&mut fresh, changes, undo).map(|()| *scene = fresh)
+}
+
+pub(crate) fn check_line_count(lines: usize, limits: &Limits) -> Result<(), SceneError> {
+    check::line_count(lines, limits)
+}
+
+pub(crate) fn check_late_pose(pose: &LatePose) -> Result<(), SceneError> {
+    let mut camera = Camera::orthographic(1.0);
+    camera.world_from_view = pose.world_from_view;
+    check::camera(&camera)
+}
+
+fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(), SceneError> {
+    check_values(scene, changes)?;
+
+    let mut tables: [&mut dyn Exchange; 8] = [
+        &mut Rows::<Mesh>::release(scene, &changes.meshes, &mut undo.meshes),
+        &mut Rows::<Texture>::release(scene, &changes.textures, &mut undo.textures),
+        &mut Rows::<Shader>::release(scene, &changes.shaders, &mut undo.shaders),
+        &mut Rows::<Material>::release(scene, &changes.materials, &mut undo.materials),
+        &mut Rows::<Instance>::release(scene, &changes.instances, &mut undo.instances),
+        &mut Rows::<Light>::release(scene, &changes.lights, &mut undo.lights),
+        &mut Rows::<Camera>::release(scene, &changes.cameras, &mut undo.cameras),
+        &mut Rows::<Sprite>::release(scene, &changes.sprites, &mut undo.sprites),
+    ];
+    let admitted = tables.iter_mut().try_for_each(|table| table.admit(scene));
+    if let Err(error) = admitted.and_then(|()| check_across_tables(scene, changes)) {
+        tables.iter_mut().for_each(|table| table.revert(scene));
+        return Err(error);
+    }
+    tables.iter_mut().for_each(|table| table.settle(scene));
+
+    changes.transforms.rows().for_each(|(slot, transform)| *scene.transforms.edit(slot) = *transform);
+    changes.sprite_positions.rows().for_each(|(slot, position)| *scene.sprite_positions.edit(slot) = *position);
+    for (slot, joints, weights) in changes.poses.rows() {
+        if instance_in(scene, slot).is_some() {
+            scene.poses.edit(slot).set(joints, weights);
+        }
+    }
+    scene.environment.clone_from(&changes.environment);
+    scene.lines.clone_from(&changes.lines);
+    Ok(())
+}
+
+/// Checks what does not depend on the new rows.
+fn check_values(scene: &Scene, changes: &SceneChanges) -> Result<(), SceneError> {
+    check_column(&scene.transforms, &changes.transforms, &changes.instances, "the slots with a transform")?;
+    check_column(&scene.sprite_positions, &changes.sprite_positions, &changes.sprites, "the slots with a position")?;
+    changes.transforms.values().iter().try_for_each(|&transform| check::transform(transform).map(drop))?;
+    changes.sprite_positions.values().iter().try_for_each(|&position| check::sprite_position(position).map(drop))?;
+    check::environment(&changes.environment, &scene.environment)?;
+    changes.lines.iter().enumerate().try_for_each(|(earlier, line)| check::line(line, earlier, &scene.limits))
+}
+
+/// A column is as long as its table.
+fn check_column<T: Clone + Default, R>(
+    column: &Column<T>,
+    values: &Patch<T>,
+    rows: &Patch<R>,
+    what: &'static str,
+) -> Result<(), SceneError> {
+    let slots = column.values().len();
+    check_growth(slots, values)?;
+    check::that(slots.max(values.end()) == slots.max(rows.end()), what, "those of their table")
+}
+
+/// A table grows one slot at a time and reports each, so a slot's number never decides how much is allocated.
+fn check_growth<T>(slots: usize, patch: &Patch<T>) -> Result<(), SceneError> {
+    let last_run = patch.ranges().last().map_or(0, |run| run.start as usize);
+    check::that(last_run <= slots, "a new slot", "next to the last one")
+}
+
+fn check_across_tables(scene: &Scene, changes: &SceneChanges) -> Result<(), SceneError> {
+    if !changes.textures.is_empty() {
+        scene.cameras.iter().try_for_each(|(handle, camera)| camera.check(scene, Some(handle)))?;
+    }
+    // The scene's own counts are still those of the old meshes.
+    let counted = |(slot, row): (usize, &Row<Arc<Mesh>>)| Some((slot, joint_count(&row.as_ref()?.value)));
+    let new_counts: Vec<_> = changes.meshes.rows().filter_map(counted).collect();
+    for (slot, joints, weights) in changes.poses.rows() {
+        // An empty slot keeps the pose of its last instance, which nothing reads.
+        let Some(instance) = instance_in(scene, slot) else { continue };
+        let joint_count = match new_counts.binary_search_by_key(&slot_of(instance.mesh), |&(slot, _)| slot) {
+            Ok(index) => new_counts[index].1,
+            Err(_) => scene.joint_counts[slot_of(instance.mesh)],
+        };
+        check::pose(joints, joint_count, weights, scene.meshes.get(instance.mesh)?.morph_targets.len())?;
+    }
+    Ok(())
+}
+
+fn instance_in(scene: &Scene, slot: usize) -> Option<Instance> {
+    Some(scene.instances.rows.values().get(slot)?.as_ref()?.value)
+}
+
+/// One table's part in a snapshot. `admit` is followed by either `revert` or `settle`.
+trait Exchange {
+    fn admit(&mut self, scene: &mut Scene) -> Result<(), SceneError>;
+    fn revert(&mut self, scene: &mut Scene);
+    fn settle(&mut self, scene: &mut Scene);
+}
+
+struct Rows<'a, T: Object> {
+    new: &'a Patch<Row<T::Stored>>,
+    /// What was in those of the slots that the table already had.
+    old: &'a mut Patch<Row<T::Stored>>,
+    old_slots: usize,
+    is_admitted: bool,
+}
+
+impl<'a, T: Object> Rows<'a, T> {
+    fn release(scene: &mut Scene, new: &'a Patch<Row<T::Stored>>, old: &'a mut Patch<Row<T::Stored>>) -> Self {
+        let rows = T::table(scene).rows.values();
+        let old_slots = rows.len();
+        for (first, values) in new.runs().take_while(|&(first, _)| first < old_slots) {
+            old.push(first as u32, &rows[first..old_slots.min(first + values.len())]);
+        }
+        Self::count_uses(old, scene, -1);
+        Self { new, old, old_slots, is_admitted: false }
+    }
+
+    fn count_uses(rows: &Patch<Row<T::Stored>>, scene: &mut Scene, change: i32) {
+        rows.values().iter().flatten().for_each(|entry| entry.value.borrow().count_uses(scene, change));
+    }
+
+    /// Each slot, with its new entry and its old one.
+    fn pairs(&self) -> impl Iterator<Item = (usize, [Option<&Entry<T::Stored>>; 2])> {
+        let old = self.old.values().iter().map(Option::as_ref).chain(iter::repeat(None));
+        self.new.rows().zip(old).map(|((slot, new), old)| (slot, [new.as_ref(), old]))
+    }
+}
+
+impl<T: Object> Exchange for Rows<'_, T> {
+    fn admit(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
+        check_growth(self.old_slots, self.new)?;
+        for (slot, [new, old]) in self.pairs() {
+            let is_same_object = new.map(|new| new.generation) == old.map(|old| old.generation);
+            if let (false, uses @ 1..) = (is_same_object, T::table(scene).uses(slot)) {
+                return Err(SceneError::InUse { kind: T::KIND, uses });
+            }
+            if let Some(new) = new {
+                check::that(new.generation.get() % 2 == 1, "a live object's generation", "odd")?;
+                T::check_slots(slot + 1, &scene.limits)?;
+                new.value.borrow().check(scene, None)?;
+            }
+        }
+        T::table_mut(scene).overwrite(self.new);
+        Self::count_uses(self.new, scene, 1);
+        self.is_admitted = true;
+        Ok(())
+    }
+
+    fn revert(&mut self, scene: &mut Scene) {
+        if self.is_admitted {
+            Self::count_uses(self.new, scene, -1);
+            T::table_mut(scene).truncate(self.old_slots);
+            T::table_mut(scene).overwrite(self.old);
+        }
+        Self::count_uses(self.old, scene, 1);
+        self.old.clear();
+    }
+
+    fn settle(&mut self, scene: &mut Scene) {
+        for (slot, [new, old]) in self.pairs() {
+            let Some(new) = new else { continue };
+            let old = old.filter(|old| old.generation == new.generation);
+            new.value.borrow().settle(scene, slot, old.map(|old| old.value.borrow()));
+        }
+        self.old.clear();
+    }
+}
