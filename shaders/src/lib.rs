@@ -4,6 +4,7 @@
 
 mod layouts;
 mod mesh;
+pub mod post;
 #[cfg(test)]
 mod tests;
 

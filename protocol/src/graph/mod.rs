@@ -137,6 +137,14 @@ impl Graph {
         })
     }
 
+    fn differs_only_in_values(&self, other: &Self) -> bool {
+        fn outline(stage: &Stage) -> impl PartialEq {
+            let types: Vec<_> = stage.attributes.iter().map(|(name, value)| (name, value.wgsl_type())).collect();
+            (&stage.name, &stage.operation, &stage.inputs, &stage.outputs, types)
+        }
+        self.wires == other.wires && self.stages.iter().map(outline).eq(other.stages.iter().map(outline))
+    }
+
     fn find(&self, name: &str) -> Result<usize, GraphError> {
         self.stages.iter().position(|stage| stage.name == name).ok_or_else(|| GraphError::UnknownStage(name.to_owned()))
     }

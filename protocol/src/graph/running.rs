@@ -20,9 +20,7 @@ pub struct FrameGraph {
 impl FrameGraph {
     /// The stage, name and value of each attribute.
     pub fn attributes(&self) -> impl Iterator<Item = (&str, &str, Value)> {
-        let stages = self.plan.iter().flat_map(|plan| plan.graph.stages());
-        let names = stages.flat_map(|stage| stage.attributes().iter().map(|(name, _)| (stage.name(), name.as_str())));
-        names.zip(&self.values).map(|((stage, name), value)| (stage, name, *value))
+        names(&self.plan).zip(&self.values).map(|((stage, name), value)| (stage, name, *value))
     }
 
     /// Whether both have the very same plan, whatever their values.
@@ -36,11 +34,30 @@ impl FrameGraph {
         self.values.clone_from(&other.values);
     }
 
+    /// Takes the values of `other` for the attributes that both have, so that a graph which stands in
+    /// for a broken one goes on moving.
+    pub fn follow(&mut self, other: &Self) {
+        if self.has_plan_of(other) {
+            return self.values.clone_from(&other.values);
+        }
+        for (name, value) in names(&self.plan).zip(&mut self.values) {
+            let is_same =
+                |(stage, known, new): &(_, _, Value)| (*stage, *known) == name && new.wgsl_type() == value.wgsl_type();
+            *value = other.attributes().find(is_same).map_or(*value, |(.., new)| new);
+        }
+    }
+
     /// Goes back to the default graph, and keeps the capacity.
     pub fn clear(&mut self) {
         self.plan = None;
         self.values.clear();
     }
+}
+
+/// The stage and name of each attribute.
+fn names(plan: &Option<Arc<GraphPlan>>) -> impl Iterator<Item = (&str, &str)> {
+    let stages = plan.iter().flat_map(|plan| plan.graph.stages());
+    stages.flat_map(|stage| stage.attributes().iter().map(|(name, _)| (stage.name(), name.as_str())))
 }
 
 /// The app side's copy of the graph in use.
@@ -67,10 +84,9 @@ impl RunningGraph {
 
     /// Replaces the graph, unless the new one does not compile.
     pub fn set_graph(&mut self, graph: Graph) -> Result<(), GraphError> {
-        let plan = GraphPlan::compile(graph.clone(), self.support, &self.kinds)?;
-        // An app that sets the same graph on every frame should not have it set up again each time.
-        if self.plan.as_deref() != Some(&plan) {
-            self.plan = Some(Arc::new(plan));
+        // An app that sets the graph on every frame should not have its stages set up again each time.
+        if !graph.differs_only_in_values(&self.graph) {
+            self.plan = Some(Arc::new(GraphPlan::compile(graph.clone(), self.support, &self.kinds)?));
         }
         self.graph = graph;
         Ok(())

@@ -3,7 +3,7 @@
 use glam::{Mat4, Vec4};
 
 use super::{BufferFormat, Channels, GraphError, PortName, TexelType, ToneMapper};
-use crate::{Shader, Value, is_identifier};
+use crate::{Filter, Shader, Value, is_identifier};
 
 /// What a stage does.
 #[derive(Clone, Debug, PartialEq)]
@@ -75,10 +75,10 @@ impl Stage {
                 .with_output("id", Format::ID),
             Operation::ToneMap(_) => filter(stage, Format::HDR, Format::new(Channels::Rgba, TexelType::Srgb8))
                 .with_attribute("exposure", 1.0_f32),
-            Operation::Fxaa => filter(stage, Format::COLOR, Format::COLOR)
+            Operation::Fxaa => filter(stage, Format::COLOR.with_filter(Filter::Linear), Format::COLOR)
                 .with_attribute("threshold", 0.125_f32)
                 .with_attribute("subpixel", 0.75_f32),
-            Operation::Bloom => filter(stage, Format::HDR, Format::HDR)
+            Operation::Bloom => filter(stage, Format::HDR.with_filter(Filter::Linear), Format::HDR)
                 .with_attribute("threshold", 1.0_f32)
                 .with_attribute("knee", 0.5_f32)
                 .with_attribute("intensity", 0.5_f32)

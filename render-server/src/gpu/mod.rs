@@ -2,6 +2,7 @@
 
 pub mod bindings;
 mod bundle;
+mod compute;
 mod download;
 mod errors;
 mod immediates;

@@ -150,9 +150,12 @@ impl DeviceSource {
                     ..Default::default()
                 });
                 let adapter = pollster::block_on(request).map_err(|_| DeviceError::NoAdapter(*backend))?;
+                // Sample counts other than 4 need this. The noop adapter offers it, but describes no formats.
+                let mut optional = OPTIONAL_FEATURES;
+                optional.set(wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES, *backend != Backend::Noop);
                 let request = adapter.request_device(&wgpu::DeviceDescriptor {
                     label: Some("framewright"),
-                    required_features: ((adapter.features() & OPTIONAL_FEATURES) - options.without_features)
+                    required_features: ((adapter.features() & optional) - options.without_features)
                         | options.extra_features,
                     required_limits: options.limits.clone().unwrap_or_else(|| adapter.limits()),
                     ..Default::default()

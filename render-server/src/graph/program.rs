@@ -1,0 +1,193 @@
+//! A plan whose stages have been set up for one device and one format of target.
+
+use std::{ops::Range, sync::Arc};
+
+use framewright_protocol::{GpuError, GraphPlan, Operation, PlannedStep, ShaderError, Value};
+use framewright_shaders::post;
+use glam::UVec2;
+
+use super::{
+    DrawScene, StageFrame, StageKind, StageRunner, StageSetup,
+    bloom::Bloom,
+    finish::Finish,
+    fullscreen::Fullscreen,
+    scene,
+    stage_group::{Layouts, StageGroup},
+    textures::{PassPlaces, Places, TexturePool},
+};
+use crate::gpu::{Gpu, PassFormat, Pipeline, Recorder, ShaderSource};
+
+pub(super) struct Program {
+    pub plan: Arc<GraphPlan>,
+    pub target_format: wgpu::TextureFormat,
+    /// One for each of the plan's.
+    steps: Vec<Step>,
+    needs: Vec<(Pipeline, PassFormat)>,
+    /// The size of target that the steps are bound for.
+    size: Option<UVec2>,
+}
+
+struct Step {
+    /// `None` for the scene.
+    work: Option<Work>,
+    finishes: Vec<Finish>,
+}
+
+struct Work {
+    runner: Box<dyn StageRunner>,
+    group: StageGroup,
+    bound: Option<wgpu::BindGroup>,
+    /// The runner has yet to hear of new textures.
+    is_resized: bool,
+    /// Its own among the values of all the graph's attributes.
+    values: Range<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Readiness {
+    Ready,
+    Compiling,
+    Broken,
+}
+
+impl Program {
+    /// `None` if it cannot run here. The app is told why.
+    pub fn new(
+        gpu: &Gpu,
+        plan: Arc<GraphPlan>,
+        target_format: wgpu::TextureFormat,
+        kinds: &[StageKind],
+        layouts: &mut Layouts,
+    ) -> Option<Self> {
+        // The app checked this, but perhaps against a device that has since been replaced.
+        plan.check_support(super::support(gpu))
+            .map_err(|error| gpu.reports.gpu_error(GpuError::Limit(error.to_string())))
+            .ok()?;
+        let mut program =
+            Self { plan: Arc::clone(&plan), target_format, steps: Vec::new(), needs: Vec::new(), size: None };
+        for step in &plan.steps {
+            program.add_step(gpu, step, kinds, layouts).map_err(|error| gpu.reports.shader_error(error)).ok()?;
+        }
+        Some(program)
+    }
+
+    fn add_step(
+        &mut self,
+        gpu: &Gpu,
+        step: &PlannedStep,
+        kinds: &[StageKind],
+        layouts: &mut Layouts,
+    ) -> Result<(), ShaderError> {
+        let stages = self.plan.graph.stages();
+        let stage = &stages[step.stage];
+        let is_scene = *stage.operation() == Operation::Scene;
+        let work = if is_scene {
+            None
+        } else {
+            let group = StageGroup::new(gpu, &self.plan, step, layouts);
+            let format = PassPlaces::of_step(&self.plan, step).format(&self.plan, self.target_format);
+            let mut setup = StageSetup { gpu, stage, group: &group, format, needs: &mut self.needs };
+            let runner = set_up(&mut setup, kinds, layouts)?;
+            let first: usize = stages[..step.stage].iter().map(|stage| stage.attributes().len()).sum();
+            Some(Work {
+                runner,
+                group,
+                bound: None,
+                is_resized: false,
+                values: first..first + stage.attributes().len(),
+            })
+        };
+        let outputs = step.outputs.iter().flatten();
+        let finishes: Vec<_> = outputs.flat_map(|output| Finish::all_for(gpu, output, is_scene, layouts)).collect();
+        self.needs.extend(finishes.iter().filter_map(Finish::need));
+        self.steps.push(Step { work, finishes });
+        Ok(())
+    }
+
+    /// Starts compiling the pipelines, and says how far that has come.
+    pub fn readiness(&self, gpu: &Gpu, waits: bool) -> Readiness {
+        let of_pipeline = |(pipeline, format): &(Pipeline, PassFormat)| {
+            if waits {
+                gpu.pipelines.compile_now(pipeline, *format);
+            }
+            let is_ready = || gpu.pipelines.resolve(pipeline, *format).is_some();
+            match is_ready() {
+                true => Readiness::Ready,
+                false if !gpu.pipelines.is_settled(pipeline, *format) => Readiness::Compiling,
+                // It may have finished between the two questions.
+                false if is_ready() => Readiness::Ready,
+                false => Readiness::Broken,
+            }
+        };
+        self.needs.iter().map(of_pipeline).max().unwrap_or(Readiness::Ready)
+    }
+
+    /// Makes the textures for a target of this size and binds them, unless that has been done.
+    pub fn fit(&mut self, gpu: &Gpu, size: UVec2, pool: &mut TexturePool) {
+        if self.size.replace(size) == Some(size) {
+            return;
+        }
+        pool.fit(gpu, &self.plan, size, self.target_format);
+        for (step, planned) in self.steps.iter_mut().zip(&self.plan.steps) {
+            if let Some(work) = &mut step.work {
+                (work.bound, work.is_resized) = (Some(work.group.bind(gpu, planned, pool)), true);
+            }
+            step.finishes.iter_mut().for_each(|finish| finish.bind(gpu, pool));
+        }
+    }
+
+    pub fn upload(&mut self, gpu: &Gpu, recorder: &mut Recorder, values: &[Value]) {
+        for work in self.steps.iter_mut().filter_map(|step| step.work.as_mut()) {
+            work.group.upload(gpu, recorder, &values[work.values.clone()]);
+        }
+    }
+
+    pub fn run(
+        &mut self,
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        places: Places<'_>,
+        values: &[Value],
+        draw_scene: DrawScene<'_>,
+    ) {
+        let plan = &*self.plan;
+        for (Step { work, finishes }, step) in self.steps.iter_mut().zip(&plan.steps) {
+            match work {
+                None => draw_scene(recorder, scene::targets(plan, step, places)),
+                Some(Work { runner, bound: Some(group), is_resized, values: own, .. }) => {
+                    let mut frame =
+                        StageFrame { gpu, recorder, plan, step, places, group, values: &values[own.clone()] };
+                    if std::mem::take(is_resized) {
+                        runner.resize(&frame);
+                    }
+                    runner.run(&mut frame);
+                }
+                Some(Work { bound: None, .. }) => return,
+            }
+            let name = plan.graph.stages()[step.stage].name();
+            finishes.iter().for_each(|finish| finish.run(gpu, recorder, name, plan, places));
+        }
+    }
+}
+
+fn set_up(
+    setup: &mut StageSetup<'_>,
+    kinds: &[StageKind],
+    layouts: &mut Layouts,
+) -> Result<Box<dyn StageRunner>, ShaderError> {
+    let built_in = |wgsl| ShaderSource::built_in(&[wgsl]);
+    let (shader, entry) = match setup.stage().operation() {
+        Operation::Display => (built_in(post::DISPLAY), "fragment"),
+        Operation::ToneMap(mapper) => (built_in(post::TONE_MAP), mapper.name()),
+        Operation::Fxaa => (built_in(post::FXAA), "fragment"),
+        Operation::ColorMatrix => (built_in(post::COLOR_MATRIX), "fragment"),
+        Operation::Fullscreen(shader) => (ShaderSource::new(&shader.name, &shader.source), "fragment"),
+        Operation::Bloom => return Ok(Box::new(Bloom::new(setup, layouts))),
+        operation => {
+            // Of two kinds with one name, the later is used.
+            let kind = kinds.iter().rfind(|kind| matches!(operation, Operation::Custom(name) if name == kind.name()));
+            return (kind.expect("the app compiled the plan for these kinds").set_up)(setup);
+        }
+    };
+    Ok(Box::new(Fullscreen::new(setup, shader, entry)))
+}

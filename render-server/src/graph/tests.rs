@@ -1,0 +1,150 @@
+//! On the backend that validates every shader and command, and draws nothing.
+
+use framewright_protocol::{BufferFormat, Effects, Event, Graph, RunningGraph, Shader, Stage, ToneMapper};
+use wgpu::TextureFormat::{Bgra8UnormSrgb, Rgba8UnormSrgb, Rgba16Float};
+
+use super::*;
+use crate::gpu::{Backend, DeviceSource, Reports, TextureShape, new_instance, slice_view};
+
+struct Bench {
+    gpu: Gpu,
+    recorder: Recorder,
+    app: RunningGraph,
+    graph: RenderGraph,
+    size: UVec2,
+    target_format: wgpu::TextureFormat,
+}
+
+fn open() -> Gpu {
+    let instance = new_instance(wgpu::Backends::NOOP, &Default::default(), None);
+    let source = DeviceSource::Own { instance, backend: Backend::Noop, options: Box::default() };
+    source.open(None, &Reports::default()).unwrap()
+}
+
+impl Bench {
+    fn new() -> Self {
+        let gpu = open();
+        let (recorder, app) = (Recorder::new(&gpu), RunningGraph::new(support(&gpu), Vec::new()));
+        let graph = RenderGraph::new(&gpu, &[]);
+        Self { gpu, recorder, app, graph, size: UVec2::new(64, 48), target_format: Rgba8UnormSrgb }
+    }
+
+    fn frame(&mut self) -> SceneSetup {
+        let Self { gpu, recorder, graph, .. } = self;
+        let mut snapshot = FrameSnapshot::default();
+        self.app.write(&mut snapshot.graph);
+        graph.apply(gpu, &snapshot);
+        recorder.counters = Default::default();
+        let setup = graph.prepare(gpu, recorder, self.size, self.target_format);
+        let shape = TextureShape::new(self.size, self.target_format);
+        let target = slice_view(&gpu.texture("target", shape, wgpu::TextureUsages::RENDER_ATTACHMENT), 0, 0);
+        graph.run(gpu, recorder, &target, &mut |recorder, SceneTargets { color, ids }| {
+            assert!(color.is_none_or(|color| color.format == setup.format) && ids.is_some() == setup.ids);
+            color.into_iter().chain(ids).for_each(|pass| drop(recorder.render_pass(gpu, "scene", pass)));
+        });
+        recorder.submit_uploads(gpu);
+        setup
+    }
+
+    fn clean_frame(&mut self) -> SceneSetup {
+        let setup = self.frame();
+        assert_eq!(self.gpu.reports.take(), [], "{}", self.app.graph());
+        setup
+    }
+}
+
+fn with_shader(source: &str, inputs: &[(&str, BufferFormat)]) -> Graph {
+    let stage = Stage::fullscreen("mine", Shader::new("mine.wgsl", source));
+    let stage = inputs.iter().fold(stage, |stage, (name, format)| stage.with_input(name, *format));
+    Graph::chain([Stage::scene(), stage, Stage::display()]).unwrap()
+}
+
+const BLACK: &str = "@fragment fn fragment() -> @location(0) vec4f { return vec4f(); }";
+
+#[test]
+fn every_built_in_stage_is_valid_at_any_size_and_for_both_targets() {
+    let mut bench = Bench::new();
+    let all = Effects::default().with_msaa(4).with_bloom().with_fxaa().with_sepia();
+    let effects = ToneMapper::ALL.iter().map(|&mapper| all.with_tone_mapper(mapper));
+    let mut graphs: Vec<_> = effects.chain([Effects::default().with_msaa(4)]).map(|e| e.graph().unwrap()).collect();
+    let halved = Stage::scene().with_output("color", BufferFormat::ANY.with_scale(0.5).with_mipmaps());
+    graphs.push(Graph::chain([halved, Stage::display()]).unwrap());
+    let any = BufferFormat::ANY;
+    graphs.push(with_shader(BLACK, &[("color", any.with_samples(4)), ("depth", any), ("id", any)]));
+    graphs.push(with_shader(BLACK, &[("id", any)]));
+    for graph in graphs {
+        bench.app.set_graph(graph).unwrap();
+        for (size, format) in [((1, 1), Rgba8UnormSrgb), ((301, 2), Rgba8UnormSrgb), ((90, 70), Bgra8UnormSrgb)] {
+            (bench.size, bench.target_format) = (size.into(), format);
+            bench.clean_frame();
+            assert!(bench.graph.good.has_plan_of(&bench.graph.wanted));
+        }
+    }
+}
+
+#[test]
+fn the_default_graph_draws_and_uploads_nothing_of_its_own() {
+    let mut bench = Bench::new();
+    assert_eq!(bench.clean_frame().format.color, Some(Rgba8UnormSrgb));
+    assert_eq!(bench.recorder.counters, Default::default());
+}
+
+#[test]
+fn attributes_are_uploaded_only_when_they_change() {
+    let mut bench = Bench::new();
+    bench.app.set_graph(Effects::default().with_bloom().with_tone_mapper(ToneMapper::Aces).graph().unwrap()).unwrap();
+    bench.clean_frame();
+    bench.clean_frame();
+    assert_eq!(bench.recorder.counters.upload_bytes, 0);
+    bench.app.set_attribute("tonemap", "exposure", 2.0_f32.into()).unwrap();
+    bench.clean_frame();
+    assert_eq!(bench.recorder.counters.upload_bytes, 16);
+}
+
+#[test]
+fn the_last_good_graph_outlives_a_broken_one_and_the_device() {
+    let mut bench = Bench::new();
+    bench.app.set_graph(Effects::default().with_bloom().graph().unwrap()).unwrap();
+    bench.clean_frame();
+    bench.app.set_graph(with_shader("\nnonsense", &[("color", BufferFormat::ANY)])).unwrap();
+    assert_eq!(bench.frame().format.color, Some(Rgba16Float));
+    assert!(matches!(&bench.gpu.reports.take()[..], [Event::ShaderError(error)] if error.line == Some(2)));
+
+    bench.gpu = open();
+    bench.recorder = Recorder::new(&bench.gpu);
+    bench.graph.rebuild(&bench.gpu);
+    assert_eq!(bench.clean_frame().format.color, Some(Rgba16Float));
+}
+
+#[test]
+fn no_frame_lacks_a_stage_while_pipelines_compile_in_the_background() {
+    let mut bench = Bench::new();
+    bench.gpu.pipelines.set_waiting(false);
+    bench.app.set_graph(Effects::default().with_sepia().graph().unwrap()).unwrap();
+    bench.clean_frame();
+    assert_eq!(bench.recorder.counters.draw_calls, 1);
+
+    bench.app.set_graph(Effects::default().with_tone_mapper(ToneMapper::Agx).with_fxaa().graph().unwrap()).unwrap();
+    while bench.clean_frame().format.color != Some(Rgba16Float) {
+        assert_eq!(bench.recorder.counters.draw_calls, 1);
+        std::thread::yield_now();
+    }
+    assert_eq!(bench.recorder.counters.draw_calls, 2);
+}
+
+#[test]
+fn a_new_graph_takes_over_the_textures_that_suit_it() {
+    let mut bench = Bench::new();
+    let mut scene_color = |effects: Effects| {
+        bench.app.set_graph(effects.graph().unwrap()).unwrap();
+        bench.clean_frame();
+        bench.graph.on_device.textures.get(0).texture.clone()
+    };
+    assert_eq!(scene_color(Effects::default().with_sepia()), scene_color(Effects::default().with_fxaa()));
+}
+
+#[test]
+fn a_scaled_texture_keeps_its_shape_within_the_devices_limit() {
+    assert_eq!(textures::scaled(UVec2::new(4000, 1000), 4.0, 8192), UVec2::new(8192, 2048));
+    assert_eq!(textures::scaled(UVec2::new(5, 1), 0.25, 8192), UVec2::ONE);
+}
