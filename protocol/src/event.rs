@@ -12,9 +12,9 @@ use crate::InstanceHandle;
 pub enum Event {
     /// The picture that was asked for.
     Image {
-        /// The frame that it shows.
+        /// The frame that asked for it. If the device was lost meanwhile, it shows a later one.
         frame: u64,
-        /// The picture.
+        /// The picture, which is empty if the target is.
         image: Image,
     },
     /// The answer to a pick.
@@ -28,7 +28,7 @@ pub enum Event {
     ShaderError(ShaderError),
     /// The GPU or wgpu refused something. Each distinct error is reported once.
     GpuError(GpuError),
-    /// The device was lost and has been replaced. The scene is sent again, and handles stay valid.
+    /// The device was lost and has been replaced. The scene is uploaded again, and handles stay valid.
     DeviceLost {
         /// What the driver said.
         reason: String,
@@ -101,7 +101,7 @@ pub enum GpuError {
 }
 
 /// A finished frame: 8-bit sRGB with straight alpha, top row first.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct Image {
     size: UVec2,
     pixels: Vec<[u8; 4]>,

@@ -16,7 +16,7 @@ use crate::{Event, FrameSnapshot};
 pub enum Feedback {
     /// The render side has finished with a frame.
     Frame(RenderTiming, Box<FrameSnapshot>),
-    /// The GPU has finished a frame. Sent for every frame that was drawn, unless the device is lost first.
+    /// The GPU has finished a frame. Sent once for every frame that was submitted, after the answers to its requests.
     Gpu(GpuTiming),
     /// A virtual display has shown a frame. Real surfaces cannot tell.
     Shown {
@@ -27,8 +27,6 @@ pub enum Feedback {
     },
     /// Something for the app to know.
     Event(Event),
-    /// The device was replaced, and nothing can be drawn until a full snapshot comes.
-    NeedsFullSnapshot,
     /// The render side has stopped for good.
     Failed(Failure),
 }

@@ -13,8 +13,8 @@ use std::{
 use glam::{Affine3, UVec2, Vec2};
 
 use crate::{
-    Camera, Environment, FrameGraph, Instance, LatePose, Light, Line, Material, Mesh, Patch, PickId, SceneId, Shader,
-    Sprite, Texture,
+    Camera, Environment, FrameGraph, Instance, LatePose, Light, Line, Material, MaterialHandle, Mesh, MeshHandle,
+    Patch, PickId, SceneId, Shader, Sprite, Texture,
 };
 
 /// Everything that the render side needs for one frame. It comes back afterwards, for reuse.
@@ -32,6 +32,8 @@ pub struct FrameSnapshot {
     pub read_back: bool,
     /// Pixels at which to look for an instance.
     pub picks: Vec<(PickId, UVec2)>,
+    /// Pairs whose pipelines are to be compiled ahead of their use.
+    pub warm_up: Vec<(MeshHandle, MaterialHandle)>,
     /// Filled in by the render side: the late poses that the frame was drawn with.
     pub late_poses: Vec<LatePose>,
 }
@@ -43,6 +45,7 @@ impl FrameSnapshot {
         self.graph.clear();
         self.read_back = false;
         self.picks.clear();
+        self.warm_up.clear();
         self.late_poses.clear();
     }
 }

@@ -1,7 +1,33 @@
 //! Framewright's render side: the frame's stages, the render graph and GPU resources.
 //!
+//! Start reading at `stages`, which has one module for each stage of a frame.
+//!
 //! This crate is a part of `framewright` and has no stable interface of its own.
-#![allow(dead_code, unused_imports)]
 
+mod answers;
+mod assets;
+mod feature;
+mod features;
 pub mod gpu;
 pub mod graph;
+mod lighting;
+mod mirror;
+mod phase;
+mod scratch;
+mod server;
+mod session;
+mod settings;
+mod stages;
+mod stopwatch;
+pub mod swapchain;
+pub mod thread;
+mod view;
+mod workers;
+
+pub use feature::{Batch, DrawFunction, Feature, FeatureKind, Prepare, Queue, SetUp, Sorted};
+pub use features::Culling;
+pub use mirror::SceneMirror;
+pub use phase::{Phase, PhaseItem, SortKey};
+pub use server::{POLL_INTERVAL, Server, Started};
+pub use settings::{HostDevice, Outlet, Settings};
+pub use view::{View, ViewKind};

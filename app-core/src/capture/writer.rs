@@ -38,7 +38,7 @@ impl<W: Write> Writer<W> {
     /// Snapshots before the first full one are passed over: they build on what the file does not have.
     pub fn frame(&mut self, snapshot: &FrameSnapshot, time: AppTime) -> Result<(), CaptureError> {
         // Named one by one, so that a new field cannot be forgotten.
-        let FrameSnapshot { frame, changes, graph, output, read_back, picks, late_poses } = snapshot;
+        let FrameSnapshot { frame, changes, graph, output, read_back, picks, warm_up: _, late_poses } = snapshot;
         if self.frames == 0 && !changes.is_full {
             return Ok(());
         }

@@ -20,6 +20,8 @@ pub(crate) struct Reports {
 struct Log {
     unsent: Vec<Event>,
     seen: FxHashSet<GpuError>,
+    /// One mistake breaks every pipeline that is made from its shader, and is reported for the first.
+    shader_errors: Vec<ShaderError>,
 }
 
 impl Reports {
@@ -50,9 +52,16 @@ impl Reports {
     }
 
     pub fn shader_error(&self, error: ShaderError) {
-        if self.loss().is_none() {
-            self.log.lock().unsent.push(Event::ShaderError(error));
+        let mut log = self.log.lock();
+        if self.loss().is_none() && !log.shader_errors.contains(&error) {
+            log.shader_errors.push(error.clone());
+            log.unsent.push(Event::ShaderError(error));
         }
+    }
+
+    /// A mistake that is made again in a new source is news again.
+    pub fn forget_shader_errors(&self) {
+        self.log.lock().shader_errors.clear();
     }
 
     pub fn device_lost(&self, reason: wgpu::DeviceLostReason, message: String) {
@@ -85,7 +94,7 @@ impl Reports {
 }
 
 /// Runs `work`, and keeps the errors that it causes on this thread from the device's handler.
-pub(super) fn catch_errors<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -> (T, [Option<wgpu::Error>; 3]) {
+pub(crate) fn catch_errors<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -> (T, [Option<wgpu::Error>; 3]) {
     // Separate locals, so that a panic in `work` also pops them in reverse.
     let memory = device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
     let internal = device.push_error_scope(wgpu::ErrorFilter::Internal);
@@ -95,7 +104,7 @@ pub(super) fn catch_errors<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -
 }
 
 /// wgpu nests its causes over several lines, under a heading that says nothing.
-pub(super) fn one_line(description: &str) -> String {
+pub(crate) fn one_line(description: &str) -> String {
     let lines =
         description.lines().map(str::trim).filter(|line| !matches!(*line, "" | "Validation Error" | "Caused by:"));
     lines.collect::<Vec<_>>().join(": ")

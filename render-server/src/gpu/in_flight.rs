@@ -40,6 +40,14 @@ impl InFlight {
         self.flights.push_back(Flight { frame, submission, timestamps });
     }
 
+    /// Gives up on every frame, for a device that can no longer be asked about them.
+    pub fn abandon(&mut self, finished: impl FnMut(GpuTiming)) {
+        let frames = self.flights.drain(..).filter_map(|flight| flight.frame);
+        frames
+            .map(|frame| GpuTiming { frame, finished: Instant::now(), passes: Default::default() })
+            .for_each(finished);
+    }
+
     /// Passes on the timing of each frame that has finished, waiting up to `patience` for the oldest.
     pub fn retire(&mut self, gpu: &Gpu, mut patience: Duration, mut finished: impl FnMut(GpuTiming)) {
         while let Some(oldest) = self.flights.front() {

@@ -23,7 +23,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 pub(crate) use download::Download;
-pub(crate) use errors::Reports;
+pub(crate) use errors::{Reports, catch_errors, one_line};
 pub(crate) use in_flight::InFlight;
 pub(crate) use mipmaps::Blitter;
 pub use open::{Backend, DeviceError, DeviceInfo, DeviceOptions};
@@ -122,6 +122,18 @@ impl Gpu {
         limits
     }
 
+    /// Asks the device whether it is lost. One that was destroyed only says so once it is idle.
+    pub(crate) fn is_lost(&self) -> bool {
+        if self.reports.loss().is_none() {
+            let _ = self.device.poll(wgpu::PollType::Poll);
+        }
+        self.reports.loss().is_some()
+    }
+
+    pub(crate) fn has_multiview(&self) -> bool {
+        self.features.contains(wgpu::Features::MULTIVIEW) && self.limits.max_multiview_view_count >= 2
+    }
+
     pub(crate) fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
         self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some(label),
@@ -169,6 +181,12 @@ impl TextureShape {
             mip_levels: texture.mip_level_count(),
             samples: texture.sample_count(),
         }
+    }
+
+    /// The same with room for `layers`. OpenGL takes one layer for a plain texture and a multiple
+    /// of six for cube maps, so the count is a power of two, and at least two.
+    pub fn with_array_of(self, layers: u32) -> Self {
+        Self { layers: layers.max(2).next_power_of_two(), ..self }
     }
 
     /// The same with every level down to one texel.

@@ -211,10 +211,19 @@ impl Pipeline {
     /// Switches to `new`, which must take the same bindings. The last version that compiled keeps
     /// drawing until `new` has, or for good if it never does.
     pub fn replace(&mut self, new: Self) {
+        self.replace_known(new, self.has_compiled());
+    }
+
+    /// The same, for a caller that knows by other means whether the current version is good.
+    pub(crate) fn replace_known(&mut self, new: Self, is_good: bool) {
         let old = std::mem::replace(&mut self.family, new.family);
-        if old.has_compiled() {
+        if is_good {
             self.last_good = Some(old);
         }
+    }
+
+    pub(crate) fn has_compiled(&self) -> bool {
+        self.family.has_compiled()
     }
 }
 

@@ -95,7 +95,12 @@ impl PipelineCache {
         if families.len() == families.capacity() {
             families.retain(|known, family| Arc::strong_count(family) > 1 || **known == desc);
         }
+        let is_spent = |family: &Arc<Family>| Arc::strong_count(family) == 1 && family.reported.load(Ordering::Relaxed);
+        if families.get(&desc).is_some_and(is_spent) {
+            families.remove(&desc);
+        }
         let family = families.entry(Arc::new(desc)).or_insert_with_key(|desc| {
+            self.compiler.reports.forget_shader_errors();
             Arc::new(Family { desc: Arc::clone(desc), compiled: Mutex::default(), reported: false.into() })
         });
         Pipeline { family: Arc::clone(family), last_good: None }
@@ -117,6 +122,11 @@ impl PipelineCache {
         let waits = self.waits.load(Ordering::Relaxed);
         let last_good = || self.compiled(pipeline.last_good.as_ref()?, format, waits);
         self.compiled(&pipeline.family, format, waits).or_else(last_good)
+    }
+
+    /// Starts compiling for a pass of this format, if that has not been done.
+    pub fn start(&self, pipeline: &Pipeline, format: PassFormat) {
+        self.compiled(&pipeline.family, format, false);
     }
 
     /// Waits for a pipeline whose draws happen once, and so cannot be left for a later frame.

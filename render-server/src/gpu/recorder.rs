@@ -178,10 +178,7 @@ impl Recorder {
         if let Some(timestamps) = &timestamps {
             timestamps.before_submit(self.encoder());
         }
-        self.counters.upload_bytes += self.immediates.flush(gpu) as u64;
-        self.staging.before_submit();
-        let submission = gpu.queue.submit(self.encoder.take().map(wgpu::CommandEncoder::finish));
-        self.staging.after_submit();
+        let submission = self.send(gpu);
         timestamps.iter().for_each(Timestamps::after_submit);
         self.bundles.end_frame();
         in_flight.push(frame, submission, timestamps);
@@ -190,11 +187,17 @@ impl Recorder {
     /// Sends the uploads so far on their own, so that a mistake in a later pass, which makes wgpu
     /// drop the whole command buffer, cannot take them with it.
     pub(crate) fn submit_uploads(&mut self, gpu: &Gpu) {
-        if let Some(encoder) = self.encoder.take() {
-            self.staging.before_submit();
-            gpu.queue.submit([encoder.finish()]);
-            self.staging.after_submit();
+        if self.encoder.is_some() {
+            self.send(gpu);
         }
+    }
+
+    fn send(&mut self, gpu: &Gpu) -> wgpu::SubmissionIndex {
+        self.counters.upload_bytes += self.immediates.flush(gpu) as u64;
+        self.staging.before_submit();
+        let submission = gpu.queue.submit(self.encoder.take().map(wgpu::CommandEncoder::finish));
+        self.staging.after_submit();
+        submission
     }
 }
 

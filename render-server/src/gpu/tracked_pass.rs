@@ -31,6 +31,10 @@ pub struct TrackedPass<'a> {
     pass: wgpu::RenderPass<'static>,
     format: PassFormat,
     state: State,
+    /// Bind group 0 and its offset, which a draw function can count on even after a bundle.
+    standing_group: Option<(wgpu::BindGroup, u32)>,
+    /// The view's, and whether the raw pass has been lent out since it was set.
+    viewport: Option<([glam::UVec2; 2], bool)>,
     counters: &'a mut Counters,
     immediates: &'a mut FallbackImmediates,
     bundles: &'a mut Bundles,
@@ -45,7 +49,17 @@ impl<'a> TrackedPass<'a> {
         immediates: &'a mut FallbackImmediates,
         bundles: &'a mut Bundles,
     ) -> Self {
-        Self { gpu, pass, format, state: State::default(), counters, immediates, bundles }
+        Self {
+            gpu,
+            pass,
+            format,
+            state: State::default(),
+            standing_group: None,
+            viewport: None,
+            counters,
+            immediates,
+            bundles,
+        }
     }
 
     /// The formats of the attachments.
@@ -57,6 +71,11 @@ impl<'a> TrackedPass<'a> {
     pub fn set_pipeline(&mut self, pipeline: &Pipeline) {
         if self.state.pipeline.as_ref().is_some_and(|(family, ready)| *ready && Arc::ptr_eq(family, &pipeline.family)) {
             return;
+        }
+        if self.state.bind_groups[0].is_none()
+            && let Some((group, offset)) = self.standing_group.clone()
+        {
+            self.set_bind_group(0, &group, &[offset]);
         }
         let compiled = self.gpu.pipelines.resolve(pipeline, self.format);
         self.state.pipeline = Some((Arc::clone(&pipeline.family), compiled.is_some()));
@@ -134,7 +153,7 @@ impl<'a> TrackedPass<'a> {
     /// Draws through a render bundle, if the commands that `draw` gives are the same as on the last frame.
     ///
     /// The bundle is recorded again whenever anything that it uses changes. As in wgpu, no state
-    /// carries into it or out of it.
+    /// carries into it or out of it, apart from the view's bind group.
     pub fn bundle(&mut self, draw: impl FnOnce(&mut Self)) {
         if self.bundles.is_collecting() {
             return draw(self);
@@ -151,12 +170,26 @@ impl<'a> TrackedPass<'a> {
     pub fn raw(&mut self) -> &mut wgpu::RenderPass<'static> {
         self.bundles.abandon(&mut self.pass);
         self.state = State::default();
+        self.viewport.iter_mut().for_each(|(_, is_lent)| *is_lent = true);
         &mut self.pass
+    }
+
+    pub(crate) fn set_standing_group(&mut self, group: &wgpu::BindGroup, offset: u32) {
+        self.standing_group = Some((group.clone(), offset));
+        self.set_bind_group(0, group, &[offset]);
     }
 
     pub(crate) fn set_viewport(&mut self, origin: glam::UVec2, size: glam::UVec2) {
         self.pass.set_viewport(origin.x as f32, origin.y as f32, size.x as f32, size.y as f32, 0.0, 1.0);
         self.pass.set_scissor_rect(origin.x, origin.y, size.x, size.y);
+        self.viewport = Some(([origin, size], false));
+    }
+
+    /// Undoes whatever was done to the viewport through the raw pass.
+    pub(crate) fn restore_viewport(&mut self) {
+        if let Some(([origin, size], true)) = self.viewport {
+            self.set_viewport(origin, size);
+        }
     }
 
     fn can_draw(&self) -> bool {

@@ -22,7 +22,7 @@ use framewright_protocol::{FrameGraph, FrameSnapshot, GraphPlan, GraphSupport};
 use glam::UVec2;
 
 pub use frame::{StageFrame, StageRunner};
-pub(crate) use scene::{DrawScene, SceneSetup, SceneTargets};
+pub(crate) use scene::{DrawScene, SceneSetup};
 pub use setup::{StageKind, StageSetup};
 
 use crate::gpu::{DEPTH_FORMAT, Gpu, Recorder};

@@ -38,7 +38,7 @@ impl Bench {
         let setup = graph.prepare(gpu, recorder, self.size, self.target_format);
         let shape = TextureShape::new(self.size, self.target_format);
         let target = slice_view(&gpu.texture("target", shape, wgpu::TextureUsages::RENDER_ATTACHMENT), 0, 0);
-        graph.run(gpu, recorder, &target, &mut |recorder, SceneTargets { color, ids }| {
+        graph.run(gpu, recorder, &target, &mut |recorder, super::scene::SceneTargets { color, ids }| {
             assert!(color.is_none_or(|color| color.format == setup.format) && ids.is_some() == setup.ids);
             color.into_iter().chain(ids).for_each(|pass| drop(recorder.render_pass(gpu, "scene", pass)));
         });

@@ -109,7 +109,7 @@ fn sunlit(position: vec3f, normal: vec3f) -> f32 {
     let uv = place.xy * vec2f(0.5, -0.5) + 0.5;
     let layer = view.first_cascade_layer + cascade;
     // Four bilinear comparisons make a 3x3 tent.
-    let step = 0.5 / f32(textureDimensions(shadow_maps).x);
+    let step = 0.5 * view.shadow_uv_per_texel;
     let lit = textureSampleCompareLevel(shadow_maps, shadow_sampler, uv + vec2f(-step, -step), layer, place.z)
         + textureSampleCompareLevel(shadow_maps, shadow_sampler, uv + vec2f(step, -step), layer, place.z)
         + textureSampleCompareLevel(shadow_maps, shadow_sampler, uv + vec2f(-step, step), layer, place.z)

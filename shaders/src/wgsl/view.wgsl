@@ -11,11 +11,13 @@ struct View {
     // The way that the camera looks.
     forward: vec3f,
     is_orthographic: u32,
-    // With `forward`, these give the direction of the sky at a point of the viewport.
-    sky_right: vec3f,
+    // The direction of the sky at the viewport's centre, and how it changes towards the edges.
+    sky_center: vec3f,
     exposure: f32,
-    sky_up: vec3f,
+    sky_right: vec3f,
     mask: u32,
+    sky_up: vec3f,
+    environment_top_level: f32,
     // Premultiplied.
     background: vec4f,
     // The columns of a 2x2 matrix, and then an offset.
@@ -30,7 +32,7 @@ struct View {
     // Cosine and sine.
     environment_rotation: vec2f,
     environment_scale: f32,
-    environment_top_level: f32,
+    shadow_uv_per_texel: f32,
     // For each cascade: how far from the camera it ends, and the side of its texels, in metres.
     cascade_ends: vec4f,
     cascade_texels: vec4f,

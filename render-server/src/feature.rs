@@ -1,0 +1,308 @@
+//! The trait that everything drawn in a view implements, built in or not.
+
+use std::{any::Any, sync::Arc};
+
+use framewright_protocol::{FeatureData, FrameSnapshot, SceneChanges, TextureHandle, slot_of};
+use rayon::prelude::*;
+
+use crate::{
+    SceneMirror, View,
+    assets::Assets,
+    gpu::{Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, Scatter, TrackedPass},
+    phase::{ListKey, Phase, PhaseItem, Phases},
+    workers::Workers,
+};
+
+/// Something that draws in views. Meshes, sprites, debug lines and the GUI are all features.
+///
+/// A feature lives on the render side. It is made by a closure that gets a [`SetUp`], and is made
+/// anew if the device is lost. Each method is called in the stage of the same name.
+pub trait Feature: Sized + Send + 'static {
+    /// What the app sends it with `Scene::set_feature_data`.
+    type Data: Any + Send + Sync;
+
+    /// Takes the app's newest data. Called when that has changed, and after set-up if there is any.
+    fn extract(&mut self, _data: Arc<Self::Data>) {}
+
+    /// Uploads what has changed. Called for every snapshot, even one that will not be drawn.
+    fn prepare(&mut self, _frame: &mut Prepare<'_>) {}
+
+    /// Says what to draw in one view. Called for each view of each frame that is drawn.
+    fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>);
+
+    /// Uploads whatever depends on the order of drawing, once every view is queued and sorted.
+    fn phase_sort(&mut self, _frame: &mut Prepare<'_>, _sorted: Sorted<'_>) {}
+
+    /// Clears whatever lasts one frame.
+    fn cleanup(&mut self) {}
+}
+
+/// Draws a batch of a feature's items. Bind group 0 and the viewport are already set for the view.
+pub type DrawFunction<F> = fn(&F, &mut TrackedPass<'_>, Batch<'_>);
+
+/// Items of one draw function that come one after another in their phase.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Batch<'a> {
+    /// The view being drawn.
+    pub view: &'a View,
+    /// In drawing order.
+    pub items: &'a [PhaseItem],
+    /// The position of the first of them in [`Sorted::items`] or, if they were queued with
+    /// [`Queue::add_retained`], in that list.
+    pub first: u32,
+}
+
+/// What a feature makes its GPU objects with.
+#[derive(Clone, Copy)]
+pub struct SetUp<'a> {
+    pub(crate) gpu: &'a Gpu,
+    pub(crate) view_layout: &'a wgpu::BindGroupLayout,
+}
+
+impl<'a> SetUp<'a> {
+    /// The device.
+    pub fn gpu(&self) -> &'a Gpu {
+        self.gpu
+    }
+
+    /// A pipeline that draws in views. Its WGSL can read `view`, which takes bind group 0, so the
+    /// description's own groups are numbered from 1.
+    pub fn pipeline(&self, mut desc: PipelineDesc) -> Pipeline {
+        desc.shader = desc.shader.and_built_in(&[framewright_shaders::VIEW]);
+        desc.bind_groups.insert(0, self.view_layout.clone());
+        self.gpu.pipeline(desc)
+    }
+}
+
+/// What a feature uploads with.
+pub struct Prepare<'a> {
+    /// The device.
+    pub gpu: &'a Gpu,
+    /// Records uploads and compute passes, which run before any view is drawn.
+    pub recorder: &'a mut Recorder,
+    pub(crate) view_layout: &'a wgpu::BindGroupLayout,
+    pub(crate) scatter: &'a mut Scatter,
+    pub(crate) workers: &'a Workers,
+    pub(crate) scene: &'a SceneMirror,
+    pub(crate) assets: &'a Assets,
+    pub(crate) snapshot: &'a FrameSnapshot,
+    /// The snapshot's own, or everything after a lost device.
+    pub(crate) changes: &'a SceneChanges,
+    pub(crate) formats: Formats,
+}
+
+/// The passes that this frame is known to have, before its views are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Formats {
+    pub scene: PassFormat,
+    pub target: wgpu::TextureFormat,
+    pub has_shadows: bool,
+    /// Whether a frame is shown without the pipelines that it lacks.
+    pub is_live: bool,
+}
+
+impl<'a> Prepare<'a> {
+    /// For making pipelines after set-up.
+    pub fn set_up(&self) -> SetUp<'a> {
+        SetUp { gpu: self.gpu, view_layout: self.view_layout }
+    }
+
+    /// The format of the GUI view's colour buffer.
+    pub fn target_format(&self) -> wgpu::TextureFormat {
+        self.formats.target
+    }
+
+    /// Starts compiling a pipeline for the scene's main pass, before anything draws with it.
+    pub fn warm_up(&self, pipeline: &Pipeline) {
+        self.gpu.pipelines.start(pipeline, self.formats.scene);
+    }
+
+    /// One of the scene's textures and its sampler, once it has been uploaded. The view changes when the texture is replaced.
+    pub fn texture(&self, texture: TextureHandle) -> Option<(&'a wgpu::TextureView, &'a wgpu::Sampler)> {
+        self.scene.get(&self.scene.textures, texture)?;
+        self.assets.textures.get(slot_of(texture)).map(|texture| (&texture.view, &texture.sampler))
+    }
+}
+
+/// Takes a feature's items for one view.
+pub struct Queue<'a, F> {
+    pub(crate) scene: &'a SceneMirror,
+    /// `None` once a feature has left the counting to the GPU.
+    pub(crate) visible_instances: &'a mut Option<u32>,
+    phases: &'a mut Phases,
+    workers: &'a Workers,
+    draw_functions: &'a mut Vec<DrawFunction<F>>,
+    view: usize,
+    feature: usize,
+    /// The lists from here on are this queue's.
+    first_list: usize,
+}
+
+impl<F> Queue<'_, F> {
+    /// Queues one item.
+    pub fn add(&mut self, phase: Phase, draw: DrawFunction<F>, item: PhaseItem) {
+        self.extend(phase, draw, [item]);
+    }
+
+    /// Queues items, in any order.
+    pub fn extend(&mut self, phase: Phase, draw: DrawFunction<F>, items: impl IntoIterator<Item = PhaseItem>) {
+        let list = self.list(phase, draw);
+        self.phases.lists[list].items.extend(items);
+    }
+
+    /// Queues what `emit` makes of each piece of `inputs`, on the renderer's workers if there is enough to share.
+    ///
+    /// `objects` is about how many things that will look at. Returns how many items were queued.
+    pub fn extend_parallel<T: Sync>(
+        &mut self,
+        phase: Phase,
+        draw: DrawFunction<F>,
+        inputs: &[T],
+        objects: usize,
+        emit: impl Fn(&[T], &mut Vec<PhaseItem>) + Sync,
+    ) -> usize {
+        if inputs.is_empty() {
+            return 0;
+        }
+        let list = self.list(phase, draw);
+        let Phases { lists, scratch, .. } = &mut *self.phases;
+        let items = &mut lists[list].items;
+        let before = items.len();
+        match self.workers.for_items(objects) {
+            None => emit(inputs, items),
+            Some(pool) => {
+                // More jobs than workers, since what is in sight is seldom spread evenly.
+                scratch.resize_with(4 * pool.current_num_threads(), Vec::new);
+                let pieces = inputs.par_chunks(inputs.len().div_ceil(scratch.len()));
+                pool.install(|| pieces.zip(&mut *scratch).for_each(|(piece, found)| emit(piece, found)));
+                scratch.iter_mut().for_each(|found| items.append(found));
+            }
+        }
+        items.len() - before
+    }
+
+    /// Queues items that the feature keeps sorted from frame to frame, at no cost for each.
+    ///
+    /// The list is let go of in Cleanup, so `Arc::make_mut` in the next Prepare copies nothing.
+    pub fn add_retained(&mut self, phase: Phase, draw: DrawFunction<F>, sorted: &Arc<Vec<PhaseItem>>) {
+        let key = self.key(phase, draw);
+        let list = self.phases.push_list(key);
+        self.phases.lists[list].retained = Some(Arc::clone(sorted));
+    }
+
+    fn key(&mut self, phase: Phase, draw: DrawFunction<F>) -> ListKey {
+        let known = self.draw_functions.iter().position(|&known| std::ptr::fn_addr_eq(known, draw));
+        let draw_function = known.unwrap_or_else(|| {
+            self.draw_functions.push(draw);
+            self.draw_functions.len() - 1
+        });
+        ListKey { view: self.view, phase, feature: self.feature, draw_function }
+    }
+
+    fn list(&mut self, phase: Phase, draw: DrawFunction<F>) -> usize {
+        let (key, lists) = (self.key(phase, draw), &self.phases.lists);
+        let known =
+            (self.first_list..lists.len()).find(|&list| lists[list].key == key && lists[list].retained.is_none());
+        known.unwrap_or_else(|| self.phases.push_list(key))
+    }
+}
+
+/// A feature's items in all of the frame's views, after sorting.
+#[derive(Clone, Copy)]
+pub struct Sorted<'a> {
+    pub(crate) views: &'a [View],
+    phases: &'a Phases,
+    feature: usize,
+}
+
+impl<'a> Sorted<'a> {
+    /// Every item but the retained ones. Those of one [`Batch`] are neighbours here, so data written
+    /// in this order can be drawn as one range of instances.
+    pub fn items(self) -> impl Iterator<Item = &'a PhaseItem> {
+        self.phases.lists.iter().filter(move |list| list.key.feature == self.feature).flat_map(|list| &list.items)
+    }
+}
+
+/// What every feature is given in Queue.
+pub(crate) struct QueueFrame<'a> {
+    pub scene: &'a SceneMirror,
+    pub phases: &'a mut Phases,
+    pub workers: &'a Workers,
+    pub visible_instances: &'a mut Option<u32>,
+}
+
+/// A feature of any type. `index` is its place among the renderer's features.
+pub(crate) trait AnyFeature: Send {
+    fn extract(&mut self, data: &[FeatureData]);
+    fn prepare(&mut self, frame: &mut Prepare<'_>);
+    fn queue(&mut self, index: usize, view: &View, frame: &mut QueueFrame<'_>);
+    fn phase_sort(&mut self, index: usize, frame: &mut Prepare<'_>, views: &[View], phases: &mut Phases);
+    fn draw(&self, draw_function: usize, pass: &mut TrackedPass<'_>, batch: Batch<'_>);
+    fn cleanup(&mut self);
+}
+
+struct Installed<F> {
+    feature: F,
+    draw_functions: Vec<DrawFunction<F>>,
+}
+
+impl<F: Feature> AnyFeature for Installed<F> {
+    fn extract(&mut self, data: &[FeatureData]) {
+        if let Some(data) = data.iter().find_map(|data| Arc::clone(&data.value).downcast().ok()) {
+            self.feature.extract(data);
+        }
+    }
+
+    fn prepare(&mut self, frame: &mut Prepare<'_>) {
+        self.feature.prepare(frame);
+    }
+
+    fn queue(&mut self, index: usize, view: &View, frame: &mut QueueFrame<'_>) {
+        let mut queue = Queue {
+            scene: frame.scene,
+            visible_instances: frame.visible_instances,
+            first_list: frame.phases.lists.len(),
+            phases: frame.phases,
+            workers: frame.workers,
+            draw_functions: &mut self.draw_functions,
+            view: view.index,
+            feature: index,
+        };
+        self.feature.queue(view, &mut queue);
+    }
+
+    fn phase_sort(&mut self, index: usize, frame: &mut Prepare<'_>, views: &[View], phases: &mut Phases) {
+        let mut count = 0;
+        for list in phases.lists.iter_mut().filter(|list| list.key.feature == index && list.retained.is_none()) {
+            list.first = count;
+            count += list.items.len() as u32;
+        }
+        self.feature.phase_sort(frame, Sorted { views, phases, feature: index });
+    }
+
+    fn draw(&self, draw_function: usize, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
+        self.draw_functions[draw_function](&self.feature, pass, batch);
+    }
+
+    fn cleanup(&mut self) {
+        self.feature.cleanup();
+    }
+}
+
+/// Makes a feature, once for each device.
+#[derive(Clone)]
+pub struct FeatureKind(Arc<MakeFeature>);
+
+type MakeFeature = dyn Fn(&SetUp<'_>) -> Box<dyn AnyFeature> + Send + Sync;
+
+impl FeatureKind {
+    /// Wraps a feature's set-up.
+    pub fn new<F: Feature>(set_up: impl Fn(&SetUp<'_>) -> F + Send + Sync + 'static) -> Self {
+        Self(Arc::new(move |with| Box::new(Installed { feature: set_up(with), draw_functions: Vec::new() })))
+    }
+
+    pub(crate) fn make(&self, set_up: &SetUp<'_>) -> Box<dyn AnyFeature> {
+        (self.0)(set_up)
+    }
+}

@@ -1,0 +1,135 @@
+//! The joints and morph weights of posed instances, and the bounds that follow from them.
+
+use std::ops::Range;
+
+use framewright_protocol::{Aabb, GpuError, Patch, Pose, slot_of};
+use range_alloc::RangeAllocator;
+
+use crate::{
+    Prepare,
+    gpu::{Gpu, ResidentTable},
+    mirror::grown_to,
+};
+
+/// The unit of the pose table, laid out as the vertex shader describes.
+type Row = [f32; 4];
+
+struct Posed {
+    rows: Range<u32>,
+    bounds: Aabb,
+}
+
+pub(super) struct Poses {
+    /// By instance slot: the first row of its pose. Row 0 is the rest pose.
+    pub starts: ResidentTable,
+    pub table: ResidentTable,
+    free_rows: RangeAllocator<u32>,
+    /// By instance slot.
+    posed: Vec<Option<Posed>>,
+    /// The slots to look at again, and then those of them that have rows to write.
+    changed: Vec<usize>,
+    new_starts: Patch<u32>,
+    new_rows: Patch<Row>,
+}
+
+impl Poses {
+    pub fn new(gpu: &Gpu) -> Self {
+        let table = ResidentTable::new(gpu, "poses");
+        Self {
+            starts: ResidentTable::new(gpu, "pose starts"),
+            free_rows: RangeAllocator::new(1..(table.rows.max_bytes() / size_of::<Row>() as u64) as u32),
+            table,
+            posed: Vec::new(),
+            changed: Vec::new(),
+            new_starts: Patch::default(),
+            new_rows: Patch::default(),
+        }
+    }
+
+    /// The bounds of an instance in its local space, unless it is at rest.
+    #[inline]
+    pub fn bounds(&self, slot: usize) -> Option<Aabb> {
+        Some(self.posed.get(slot)?.as_ref()?.bounds)
+    }
+
+    pub fn prepare(&mut self, frame: &mut Prepare<'_>) {
+        let (gpu, scene, changes, meshes) = (frame.gpu, frame.scene, frame.changes, &frame.assets.meshes);
+        self.changed.clear();
+        if changes.is_full
+            || meshes.changed().iter().any(|&mesh| meshes.get(mesh).is_some_and(|mesh| mesh.rig.is_some()))
+        {
+            self.changed.extend(0..scene.poses.len().max(self.posed.len()));
+        } else {
+            self.changed.extend(changes.poses.rows().map(|(slot, ..)| slot));
+            // A posed instance that is removed gives its rows back.
+            let instances = changes.instances.rows().take_while(|(slot, _)| *slot < self.posed.len());
+            self.changed.extend(instances.map(|(slot, _)| slot).filter(|&slot| self.posed[slot].is_some()));
+            self.changed.sort_unstable();
+            self.changed.dedup();
+        }
+
+        self.new_starts.clear();
+        for index in 0..self.changed.len() {
+            self.place(frame, self.changed[index]);
+        }
+        self.changed.retain(|&slot| self.posed[slot].is_some());
+        self.changed.sort_unstable_by_key(|&slot| self.posed[slot].as_ref().map(|posed| posed.rows.start));
+        self.new_rows.clear();
+        for &slot in &self.changed {
+            self.posed[slot].iter().for_each(|posed| pack(&scene.poses[slot], posed.rows.start, &mut self.new_rows));
+        }
+
+        // An instance that was never posed reads its start too, and must find a zero there.
+        if meshes.memory.has_rigs() {
+            self.starts.rows.extend_to(gpu, frame.recorder, 4 * scene.instances.len() as u64);
+        }
+        self.starts.update(gpu, frame.recorder, frame.scatter, self.new_starts.ranges(), self.new_starts.values());
+        self.table.update(gpu, frame.recorder, frame.scatter, self.new_rows.ranges(), self.new_rows.values());
+    }
+
+    /// Finds rows for an instance's pose, keeping those that it has if they are as many.
+    fn place(&mut self, frame: &Prepare<'_>, slot: usize) {
+        let scene = frame.scene;
+        let rig = scene
+            .row(&scene.instances, slot)
+            .and_then(|(_, instance)| frame.assets.meshes.get(slot_of(instance.mesh))?.rig.as_ref());
+        let pose = scene.poses.get(slot).filter(|pose| row_count(pose) > 1);
+        let wanted = rig.zip(pose).filter(|(rig, pose)| rig.fits(&pose.joints, &pose.weights));
+
+        let mut rows = grown_to(&mut self.posed, slot).take().map(|old| old.rows);
+        let old_start = rows.as_ref().map_or(0, |rows| rows.start);
+        if let Some(unwanted) = rows.take_if(|rows| wanted.is_none_or(|(_, pose)| row_count(pose) != rows.len())) {
+            self.free_rows.free_range(unwanted);
+        }
+        if let Some((rig, pose)) = wanted {
+            match rows.or_else(|| self.free_rows.allocate_range(row_count(pose) as u32).ok()) {
+                Some(rows) => self.posed[slot] = Some(Posed { rows, bounds: rig.bounds(&pose.joints, &pose.weights) }),
+                None => {
+                    let why =
+                        "an instance stays at rest, since all poses together would pass `Limits::max_storage_bytes`";
+                    frame.gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
+                }
+            }
+        }
+        let start = self.posed[slot].as_ref().map_or(0, |posed| posed.rows.start);
+        if start != old_start {
+            self.new_starts.push(slot as u32, &[start]);
+        }
+    }
+}
+
+fn row_count(pose: &Pose) -> usize {
+    1 + 3 * pose.joints.len() + pose.weights.len().div_ceil(4)
+}
+
+fn pack(pose: &Pose, first: u32, rows: &mut Patch<Row>) {
+    let (weights, last_weights) = pose.weights.as_chunks();
+    let mut padded = [0.0; 4];
+    padded[..last_weights.len()].copy_from_slice(last_weights);
+    let header = [[pose.joints.len() as f32, pose.weights.len() as f32, 0.0, 0.0]];
+    let mut next = first;
+    for piece in [&header, bytemuck::cast_slice(&pose.joints), weights, &[padded][..last_weights.len().min(1)]] {
+        rows.push(next, piece);
+        next += piece.len() as u32;
+    }
+}

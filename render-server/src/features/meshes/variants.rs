@@ -1,0 +1,268 @@
+//! The pipelines for each combination of a material's look and a mesh's attributes.
+
+use std::sync::Arc;
+
+use framewright_protocol::{Blend, Cull, DepthTest, Shader, ShaderHandle, Topology};
+use framewright_shaders::{MESH, MeshShader, Shade};
+use wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState, CompareFunction, PrimitiveTopology};
+
+use super::materials::{DrawState, Look};
+use crate::{
+    Prepare, SceneMirror, ViewKind,
+    assets::{Attributes, vertex_layout},
+    feature::Formats,
+    gpu::{DepthState, Pipeline, PipelineDesc, ShaderSource, VertexLayout},
+    view::SHADOW_FORMAT,
+};
+
+/// Unused variants are kept up to this many, so that one which comes back is still compiled.
+const MAX_KEPT: usize = 1024;
+
+/// Everything that one set of pipelines depends on. The draw list is sorted by it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct VariantKey {
+    shader: MeshShader,
+    custom: Option<(ShaderHandle, Arc<str>)>,
+    state: DrawState,
+    topology: Topology,
+    is_mirrored: bool,
+}
+
+impl VariantKey {
+    pub fn new(look: &Look, attributes: Attributes, topology: Topology, is_mirrored: bool) -> Self {
+        let topology = look.topology.unwrap_or(topology);
+        let [has_normals, ..] = attributes;
+        let shade =
+            if look.shade == Shade::Lit && !topology.is_surface() && !has_normals { Shade::Unlit } else { look.shade };
+        let is_blended = look.state.blend != Blend::Replace;
+        let shader = MeshShader { is_masked: look.is_masked, is_blended, shade, attributes, textures: look.textures };
+        Self {
+            shader,
+            custom: look.custom.clone(),
+            state: look.state,
+            topology,
+            is_mirrored: is_mirrored && topology.is_surface(),
+        }
+    }
+
+    pub fn is_blended(&self) -> bool {
+        self.shader.is_blended
+    }
+
+    fn user_shader<'a>(&self, scene: &'a SceneMirror) -> Result<Option<&'a Arc<Shader>>, Removed> {
+        self.custom.as_ref().map(|(handle, _)| scene.get(&scene.shaders, *handle).ok_or(Removed)).transpose()
+    }
+}
+
+/// A custom variant's shader is no longer in the scene.
+struct Removed;
+
+struct Variant {
+    key: VariantKey,
+    layouts: [wgpu::BindGroupLayout; 2],
+    user_shader: Option<Arc<Shader>>,
+    /// For colour, shadows and object ids.
+    pipelines: [Pipeline; 3],
+    is_used: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Variants {
+    /// Sorted by key.
+    variants: Vec<Variant>,
+    warmed_for: Option<Formats>,
+}
+
+impl Variants {
+    pub fn len(&self) -> usize {
+        self.variants.len()
+    }
+
+    pub fn index_of(&self, key: &VariantKey) -> Option<usize> {
+        self.search(key).ok()
+    }
+
+    #[inline]
+    pub fn pipeline(&self, variant: usize, kind: ViewKind) -> &Pipeline {
+        let [color, shadow, ids] = &self.variants[variant].pipelines;
+        match kind {
+            ViewKind::Shadow => shadow,
+            ViewKind::ObjectId => ids,
+            ViewKind::Color | ViewKind::Gui => color,
+        }
+    }
+
+    /// Forgets which variants are in use, and drops those that will not be again. Indices change.
+    pub fn sweep(&mut self, scene: &SceneMirror) {
+        let is_crowded = self.variants.len() > MAX_KEPT;
+        self.variants.retain_mut(|variant| {
+            (std::mem::take(&mut variant.is_used) || !is_crowded) && variant.key.user_shader(scene).is_ok()
+        });
+    }
+
+    /// Marks a variant as in use, and makes it if need be. Indices change.
+    pub fn ensure(&mut self, frame: &Prepare<'_>, key: &VariantKey, layouts: [&wgpu::BindGroupLayout; 2]) {
+        self.ensure_one(frame, key, layouts);
+        // An instance can turn inside out on any frame, and must not vanish while that compiles.
+        if frame.formats.is_live && key.topology.is_surface() {
+            self.ensure_one(frame, &VariantKey { is_mirrored: !key.is_mirrored, ..key.clone() }, layouts);
+        }
+    }
+
+    fn ensure_one(&mut self, frame: &Prepare<'_>, key: &VariantKey, layouts: [&wgpu::BindGroupLayout; 2]) {
+        match (self.search(key), key.user_shader(frame.scene)) {
+            (Ok(index), _) => self.variants[index].is_used = true,
+            (Err(index), Ok(user_shader)) => {
+                let (layouts, user_shader) = (layouts.map(Clone::clone), user_shader.cloned());
+                let pipelines = describe(key, &layouts, user_shader.as_deref())
+                    .map(|desc| frame.gpu.pipeline(with_view(frame, desc)));
+                self.variants
+                    .insert(index, Variant { key: key.clone(), layouts, user_shader, pipelines, is_used: true });
+            }
+            (Err(_), Err(Removed)) => {}
+        }
+    }
+
+    /// Makes a variant and starts compiling it. Indices change.
+    pub fn warm_up(&mut self, frame: &Prepare<'_>, key: &VariantKey, layouts: [&wgpu::BindGroupLayout; 2]) {
+        self.ensure(frame, key, layouts);
+        self.index_of(key).into_iter().for_each(|index| self.variants[index].compile(frame));
+    }
+
+    /// Where frames do not wait for pipelines, starts on those in use before any instance comes into sight.
+    pub fn keep_warm(&mut self, frame: &Prepare<'_>, has_changed: bool) {
+        let is_new_pass = self.warmed_for.replace(frame.formats) != Some(frame.formats);
+        if frame.formats.is_live && (has_changed || is_new_pass) {
+            // Mirrored ones go last, since most are only there in case.
+            for is_mirrored in [false, true] {
+                let used =
+                    self.variants.iter().filter(|variant| variant.is_used && variant.key.is_mirrored == is_mirrored);
+                used.for_each(|variant| variant.compile(frame));
+            }
+        }
+    }
+
+    /// Follows the shaders whose source changed. Their last good pipelines keep drawing meanwhile.
+    pub fn reload_shaders(&mut self, frame: &Prepare<'_>) {
+        if frame.changes.shaders.is_empty() {
+            return;
+        }
+        for variant in &mut self.variants {
+            if let Ok(Some(shader)) = variant.key.user_shader(frame.scene)
+                && variant.user_shader.replace(Arc::clone(shader)).is_some_and(|old| old != *shader)
+            {
+                let descs = describe(&variant.key, &variant.layouts, Some(shader));
+                let [color, others @ ..] = &mut variant.pipelines;
+                // A pipeline that no pass has used yet falls back to the same source as the colour one.
+                let has_worked = color.has_compiled();
+                for (pipeline, desc) in [color].into_iter().chain(others).zip(descs) {
+                    pipeline.replace_known(frame.gpu.pipeline(with_view(frame, desc)), has_worked);
+                }
+            }
+        }
+    }
+
+    fn search(&self, key: &VariantKey) -> Result<usize, usize> {
+        self.variants.binary_search_by(|variant| variant.key.cmp(key))
+    }
+}
+
+impl Variant {
+    fn compile(&self, frame: &Prepare<'_>) {
+        let [color, shadow, _] = &self.pipelines;
+        frame.warm_up(color);
+        if frame.formats.has_shadows && !self.key.is_blended() {
+            frame.gpu.pipelines.start(shadow, SHADOW_FORMAT);
+        }
+    }
+}
+
+/// The mesh shader has the view's declarations among its own.
+fn with_view(frame: &Prepare<'_>, mut desc: PipelineDesc) -> PipelineDesc {
+    desc.bind_groups.insert(0, frame.view_layout.clone());
+    desc
+}
+
+fn describe(key: &VariantKey, layouts: &[wgpu::BindGroupLayout; 2], user_shader: Option<&Shader>) -> [PipelineDesc; 3] {
+    let source =
+        user_shader.map_or_else(ShaderSource::default, |shader| ShaderSource::new(&shader.name, &shader.source));
+    let declarations = key.custom.as_ref().map_or("", |(_, declarations)| declarations);
+    let source = source.and_built_in(&[&key.shader.header(), declarations]).and_built_in(&MESH);
+    let slots = VertexLayout {
+        stride: 4,
+        step_mode: wgpu::VertexStepMode::Instance,
+        attributes: wgpu::vertex_attr_array![9 => Uint32].to_vec(),
+    };
+    let color = PipelineDesc {
+        fragment_entry: Some("color_pass"),
+        bind_groups: layouts.to_vec(),
+        vertex_buffers: vec![vertex_layout(key.shader.attributes), slots],
+        primitive: primitive_state(key),
+        depth: depth_state(key),
+        blend: blend_state(key.state.blend),
+        ..PipelineDesc::new("mesh", source)
+    };
+    let shadow = PipelineDesc {
+        fragment_entry: (key.shader.is_masked || key.shader.is_custom()).then_some("shadow_pass"),
+        // Both sides cast, or an open mesh would let light through from behind.
+        primitive: wgpu::PrimitiveState { cull_mode: None, ..color.primitive },
+        depth: DepthState::OPAQUE,
+        blend: None,
+        ..color.clone()
+    };
+    let ids = PipelineDesc {
+        fragment_entry: Some("id_pass"),
+        depth: DepthState { write: true, ..color.depth },
+        blend: None,
+        ..color.clone()
+    };
+    [color, shadow, ids]
+}
+
+fn primitive_state(key: &VariantKey) -> wgpu::PrimitiveState {
+    let topology = match key.topology {
+        Topology::TriangleStrip => PrimitiveTopology::TriangleStrip,
+        Topology::Lines => PrimitiveTopology::LineList,
+        Topology::LineStrip => PrimitiveTopology::LineStrip,
+        Topology::Points => PrimitiveTopology::PointList,
+        _ => PrimitiveTopology::TriangleList,
+    };
+    wgpu::PrimitiveState {
+        topology,
+        strip_index_format: topology.is_strip().then_some(wgpu::IndexFormat::Uint32),
+        front_face: if key.is_mirrored { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw },
+        cull_mode: match key.state.cull {
+            Cull::None => None,
+            Cull::Front => Some(wgpu::Face::Front),
+            Cull::Back => Some(wgpu::Face::Back),
+        },
+        ..Default::default()
+    }
+}
+
+fn depth_state(key: &VariantKey) -> DepthState {
+    // wgpu refuses a bias on lines and points.
+    let (constant, slope) = if key.topology.is_surface() { key.state.depth_bias } else { (0, 0) };
+    DepthState {
+        compare: match key.state.depth_test {
+            DepthTest::Farther => CompareFunction::Less,
+            DepthTest::Equal => CompareFunction::Equal,
+            DepthTest::Always => CompareFunction::Always,
+            _ => CompareFunction::GreaterEqual,
+        },
+        write: key.state.depth_write,
+        bias: wgpu::DepthBiasState { constant, slope_scale: f32::from_bits(slope), clamp: 0.0 },
+    }
+}
+
+fn blend_state(blend: Blend) -> Option<BlendState> {
+    let sum = |src_factor, dst_factor| BlendComponent { src_factor, dst_factor, operation: BlendOperation::Add };
+    let keeping_alpha = |color| BlendState { color, alpha: sum(BlendFactor::Zero, BlendFactor::One) };
+    match blend {
+        Blend::Alpha => Some(BlendState::ALPHA_BLENDING),
+        Blend::Premultiplied => Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+        Blend::Add => Some(keeping_alpha(sum(BlendFactor::SrcAlpha, BlendFactor::One))),
+        Blend::Multiply => Some(keeping_alpha(sum(BlendFactor::Dst, BlendFactor::Zero))),
+        _ => None,
+    }
+}

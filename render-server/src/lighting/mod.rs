@@ -1,0 +1,63 @@
+//! The light in the scene: the sun, punctual lights and the environment.
+
+mod albedo;
+mod environment;
+mod lights;
+
+use framewright_protocol::{SceneChanges, Shadows};
+use framewright_shaders::GpuView;
+use glam::{Vec2, Vec3};
+
+use crate::{
+    SceneMirror,
+    gpu::{Gpu, Recorder},
+};
+
+/// Shines on a scene that has no light of its own. Like the built-in environment, it ignores exposure.
+const KEY_LIGHT_FROM: Vec3 = Vec3::new(0.4, 0.75, 0.526_783);
+const KEY_LIGHT_LUX: f32 = 1.7;
+
+pub(crate) struct Lighting {
+    pub lights: lights::Lights,
+    pub environment: environment::EnvironmentLight,
+    pub specular_albedo: wgpu::TextureView,
+}
+
+impl Lighting {
+    pub fn new(gpu: &Gpu, recorder: &mut Recorder) -> Self {
+        Self {
+            lights: lights::Lights::new(gpu),
+            environment: environment::EnvironmentLight::new(gpu, recorder),
+            specular_albedo: albedo::texture(gpu, recorder),
+        }
+    }
+
+    /// Returns whether a buffer or a texture was replaced.
+    pub fn prepare(&mut self, gpu: &Gpu, recorder: &mut Recorder, scene: &SceneMirror, changes: &SceneChanges) -> bool {
+        let lights_changed = changes.is_full || !changes.lights.is_empty();
+        (lights_changed && self.lights.update(gpu, recorder, scene))
+            | self.environment.update(gpu, recorder, &scene.environment)
+    }
+
+    /// The sun's shadows, and the direction towards it.
+    pub fn shadows(&self) -> Option<(Shadows, Vec3)> {
+        self.lights.sun.and_then(|sun| Some((sun.shadows?, -sun.direction.normalize())))
+    }
+
+    /// Fills in the light of a view whose exposure is set.
+    pub fn illuminate(&self, scene: &SceneMirror, view: &mut GpuView) {
+        let environment = &scene.environment;
+        let is_built_in = environment.map.is_none();
+        (view.to_sun, view.sun_color) = match self.lights.sun {
+            Some(sun) => (-sun.direction.normalize(), sun.color.rgb() * sun.intensity * view.exposure),
+            None if self.lights.is_empty && is_built_in => {
+                (KEY_LIGHT_FROM, Vec3::splat(KEY_LIGHT_LUX * environment.intensity))
+            }
+            None => (Vec3::Y, Vec3::ZERO),
+        };
+        view.environment_rotation = Vec2::from_angle(environment.rotation);
+        view.environment_scale =
+            environment.intensity * self.environment.scale * if is_built_in { 1.0 } else { view.exposure };
+        view.environment_top_level = (self.environment.cube.texture().mip_level_count() - 1) as f32;
+    }
+}

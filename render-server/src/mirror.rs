@@ -1,0 +1,118 @@
+//! The render side's copy of the scene: plain tables, with no GPU in them.
+
+use std::{num::NonZeroU32, ops::Range, sync::Arc};
+
+use framewright_protocol::{
+    Address, Camera, Environment, FeatureData, Handle, Instance, Light, Material, Mesh, Patch, Pose, Row, SceneChanges,
+    SceneId, Shader, Sprite, Texture,
+};
+use glam::{Affine3, Vec2};
+
+/// The scene as the snapshots so far describe it. Tables are indexed by slot.
+#[derive(Debug, Default)]
+#[allow(missing_docs)]
+pub struct SceneMirror {
+    pub id: SceneId,
+    pub meshes: Vec<Row<Arc<Mesh>>>,
+    pub textures: Vec<Row<Arc<Texture>>>,
+    pub shaders: Vec<Row<Arc<Shader>>>,
+    pub materials: Vec<Row<Arc<Material>>>,
+    pub instances: Vec<Row<Instance>>,
+    pub transforms: Vec<Affine3>,
+    pub poses: Vec<Pose>,
+    pub lights: Vec<Row<Light>>,
+    pub cameras: Vec<Row<Camera>>,
+    pub sprites: Vec<Row<Sprite>>,
+    pub sprite_positions: Vec<Vec2>,
+    pub environment: Environment,
+    pub feature_data: Vec<FeatureData>,
+}
+
+impl SceneMirror {
+    /// Brings the tables up to date. Applying the same changes twice does no harm.
+    pub fn apply(&mut self, changes: &SceneChanges) {
+        if changes.is_full {
+            *self = Self { id: changes.scene, ..Self::default() };
+        }
+        changes.meshes.apply(&mut self.meshes);
+        changes.textures.apply(&mut self.textures);
+        changes.shaders.apply(&mut self.shaders);
+        changes.materials.apply(&mut self.materials);
+        changes.instances.apply(&mut self.instances);
+        changes.transforms.apply(&mut self.transforms);
+        changes.lights.apply(&mut self.lights);
+        changes.cameras.apply(&mut self.cameras);
+        changes.sprites.apply(&mut self.sprites);
+        changes.sprite_positions.apply(&mut self.sprite_positions);
+        for (slot, joints, weights) in changes.poses.rows() {
+            grown_to(&mut self.poses, slot).set(joints, weights);
+        }
+        self.environment.clone_from(&changes.environment);
+        for data in &changes.feature_data {
+            self.feature_data.retain(|old| old.value_type() != data.value_type());
+            self.feature_data.push(data.clone());
+        }
+    }
+
+    /// The full snapshot of the scene, for a device that has seen none of it.
+    pub fn describe(&self) -> SceneChanges {
+        fn whole<T: Clone>(table: &[T]) -> Patch<T> {
+            let mut patch = Patch::default();
+            patch.push(0, table);
+            patch
+        }
+        let mut changes = SceneChanges {
+            scene: self.id,
+            is_full: true,
+            meshes: whole(&self.meshes),
+            textures: whole(&self.textures),
+            shaders: whole(&self.shaders),
+            materials: whole(&self.materials),
+            instances: whole(&self.instances),
+            transforms: whole(&self.transforms),
+            poses: Default::default(),
+            lights: whole(&self.lights),
+            cameras: whole(&self.cameras),
+            sprites: whole(&self.sprites),
+            sprite_positions: whole(&self.sprite_positions),
+            environment: self.environment.clone(),
+            lines: Vec::new(),
+            feature_data: self.feature_data.clone(),
+        };
+        (0..).zip(&self.poses).for_each(|(slot, pose)| changes.poses.push(slot, &pose.joints, &pose.weights));
+        changes
+    }
+
+    pub(crate) fn handle<T>(&self, slot: usize, generation: NonZeroU32) -> Handle<T> {
+        Address { slot: slot as u32, generation, scene: self.id }.handle()
+    }
+
+    /// What is in a slot now, and which object that is.
+    pub(crate) fn row<'a, T>(&self, table: &'a [Row<T>], slot: usize) -> Option<(Address, &'a T)> {
+        let entry = table.get(slot)?.as_ref()?;
+        Some((Address { slot: slot as u32, generation: entry.generation, scene: self.id }, &entry.value))
+    }
+
+    /// The object that `handle` names, if it is alive.
+    pub(crate) fn get<'a, T, K>(&self, table: &'a [Row<T>], handle: Handle<K>) -> Option<&'a T> {
+        let wanted = Address::of(handle);
+        self.row(table, wanted.slot as usize).filter(|(found, _)| *found == wanted).map(|(_, value)| value)
+    }
+}
+
+/// The slots that `patch` may have changed, in a table of which `known` slots have been seen.
+///
+/// A full snapshot also empties the slots past its end.
+pub(crate) fn changed_slots<T>(changes: &SceneChanges, patch: &Patch<T>, known: usize) -> impl Iterator<Item = usize> {
+    let beyond = if changes.is_full { patch.end()..known } else { 0..0 };
+    patch.ranges().iter().flat_map(|&Range { start, end }| start as usize..end as usize).chain(beyond)
+}
+
+/// The row of a table that grows as slots are first used.
+#[inline]
+pub(crate) fn grown_to<T: Default>(table: &mut Vec<T>, slot: usize) -> &mut T {
+    if slot >= table.len() {
+        table.resize_with(slot + 1, T::default);
+    }
+    &mut table[slot]
+}

@@ -1,0 +1,237 @@
+//! The render side as one object, which runs on its own thread or on the caller's.
+
+use std::{
+    any::Any,
+    collections::VecDeque,
+    panic::{AssertUnwindSafe, catch_unwind},
+    time::Duration,
+};
+
+use framewright_protocol::{
+    Event, Failure, Feedback, FrameSnapshot, FrameStage, GraphSupport, LateCamera, LatePoses, Limits,
+};
+
+use crate::{
+    Outlet, SceneMirror, Settings,
+    answers::Requests,
+    gpu::{DeviceError, DeviceInfo, DeviceSource, Gpu},
+    graph::{self, RenderGraph},
+    phase::Phases,
+    session::Session,
+    settings::Opened,
+    stages,
+    stopwatch::Stopwatch,
+    swapchain::{Presenter, SurfaceSupply},
+    view::ViewPlan,
+    workers::Workers,
+};
+
+/// The device is replaced this many times in a row before the server gives up.
+const MAX_LOSSES: u32 = 3;
+/// After this many frames on one device, earlier losses are forgiven.
+const FRAMES_TO_FORGIVE: u32 = 300;
+/// How often to look at the GPU while it is busy and nothing else is to be done.
+pub const POLL_INTERVAL: Duration = Duration::from_micros(250);
+
+/// What the app side needs to know of a server that has started.
+pub struct Started {
+    /// The device.
+    pub device: DeviceInfo,
+    /// What a scene must keep within.
+    pub limits: Limits,
+    /// What a render graph must keep within.
+    pub graph_support: GraphSupport,
+    /// Publishes poses to the server.
+    pub late_camera: LateCamera,
+    /// For a window: to be served by the thread that started the server.
+    pub surfaces: Option<SurfaceSupply>,
+}
+
+/// The render side. Snapshots go in through [`Server::draw`], and feedback comes out of [`Server::take_feedback`].
+pub struct Server {
+    pub(crate) scene: SceneMirror,
+    pub(crate) requests: Requests,
+    pub(crate) late_poses: LatePoses,
+    pub(crate) views: ViewPlan,
+    pub(crate) phases: Phases,
+    pub(crate) workers: Workers,
+    pub(crate) outbox: VecDeque<Feedback>,
+    pub(crate) settings: Settings,
+    pub(crate) session: Session,
+    pub(crate) graph: RenderGraph,
+    pub(crate) presenter: Presenter,
+    pub(crate) gpu: Gpu,
+    source: DeviceSource,
+    losses: u32,
+    frames_on_device: u32,
+    has_failed: bool,
+}
+
+impl Server {
+    /// Opens a device for `outlet`. For a window, call this on the thread of its event loop.
+    pub fn start(outlet: Outlet, settings: Settings) -> Result<(Self, Started), DeviceError> {
+        let Opened { source, gpu, swapchain, supply } = settings.open(outlet)?;
+        let (late_camera, late_poses) = LatePoses::connect();
+        let started = Started {
+            device: gpu.info(),
+            limits: gpu.scene_limits(),
+            graph_support: graph::support(&gpu),
+            late_camera,
+            surfaces: supply,
+        };
+        let set_up = || (Session::new(&gpu, &settings), RenderGraph::new(&gpu, &settings.stages));
+        let (session, graph) = gpu.reports.watch(&gpu.device, set_up);
+        let server = Self {
+            scene: SceneMirror::default(),
+            requests: Requests::default(),
+            late_poses,
+            views: ViewPlan::default(),
+            phases: Phases::default(),
+            workers: Workers::new(settings.workers),
+            outbox: VecDeque::new(),
+            settings,
+            session,
+            graph,
+            presenter: Presenter::new(swapchain),
+            gpu,
+            source,
+            losses: 0,
+            frames_on_device: 0,
+            has_failed: false,
+        };
+        Ok((server, started))
+    }
+
+    /// Runs one frame. Whatever happens, the snapshot comes back in the feedback.
+    pub fn draw(&mut self, mut snapshot: Box<FrameSnapshot>) {
+        let mut stopwatch = Stopwatch::new(snapshot.frame);
+        let failure = (!self.has_failed)
+            .then(|| self.guarded(|server| stages::run(server, &mut snapshot, &mut stopwatch)))
+            .flatten();
+        let failure =
+            failure.map(|failure| failure.unwrap_or_else(|message| Failure::panicked(stopwatch.stage, message)));
+        self.frames_on_device = self.frames_on_device.saturating_add(1);
+        self.outbox.push_back(Feedback::Frame(stopwatch.stop(), snapshot));
+        match failure {
+            Some(failure) => self.fail(failure),
+            None => self.poll(),
+        }
+    }
+
+    /// Whether the GPU has work that [`Server::poll`] will have news of.
+    pub fn is_busy(&self) -> bool {
+        !self.has_failed && self.session.in_flight.len() > 0
+    }
+
+    /// Whether it has stopped for good, and said so.
+    pub fn has_failed(&self) -> bool {
+        self.has_failed
+    }
+
+    /// Looks, without waiting, at what the GPU has finished.
+    pub fn poll(&mut self) {
+        if self.has_failed {
+            return;
+        }
+        let failure = self.guarded(|server| {
+            server.retire_frames(Duration::ZERO);
+            Ok(())
+        });
+        if let Some(failure) = failure {
+            self.fail(failure.unwrap_or_else(|message| Failure::panicked(FrameStage::Cleanup, message)));
+        }
+    }
+
+    /// The oldest feedback that has not been taken.
+    pub fn take_feedback(&mut self) -> Option<Feedback> {
+        self.outbox.pop_front()
+    }
+
+    /// Runs `work`, and returns the failure that it gave or the message that it panicked with.
+    fn guarded(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Failure>) -> Option<Result<Failure, String>> {
+        // The host's device has the host's error handler, which must not hear of our errors.
+        let watched = matches!(self.source, DeviceSource::Host { .. })
+            .then(|| (self.gpu.reports.clone(), self.gpu.device.clone()));
+        let outcome = catch_unwind(AssertUnwindSafe(|| match watched {
+            Some((reports, device)) => reports.watch(&device, || work(self)),
+            None => work(self),
+        }));
+        match outcome {
+            Ok(result) => result.err().map(Ok),
+            // wgpu panics in some calls on a lost device. All that it left half done is about to be replaced.
+            Err(_) if self.is_lost_after_waiting() => {
+                self.forget_frames();
+                None
+            }
+            Err(panic) => Some(Err(message_of(&*panic))),
+        }
+    }
+
+    /// A destroyed device only says so once it has finished its work.
+    pub(crate) fn is_lost_after_waiting(&self) -> bool {
+        let wait = || {
+            self.gpu.device.poll(wgpu::PollType::Wait { submission_index: None, timeout: Some(Duration::from_secs(1)) })
+        };
+        self.gpu.reports.loss().is_some()
+            || catch_unwind(AssertUnwindSafe(wait)).map_or(true, |_| self.gpu.reports.loss().is_some())
+    }
+
+    fn fail(&mut self, failure: Failure) {
+        self.has_failed = true;
+        self.outbox.push_back(Feedback::Failed(failure));
+    }
+
+    /// Sends what the GPU has finished, waiting up to `patience` for the oldest frame.
+    pub(crate) fn retire_frames(&mut self, patience: Duration) {
+        let Self { gpu, scene, outbox, presenter, session: Session { in_flight, answers, .. }, .. } = self;
+        if gpu.reports.loss().is_some() {
+            return self.forget_frames();
+        }
+        in_flight.retire(gpu, patience, |timing| {
+            answers.collect(gpu, scene, |event| outbox.push_back(Feedback::Event(event)));
+            presenter.swapchain.gpu_finished(&timing);
+            outbox.push_back(Feedback::Gpu(timing));
+        });
+        presenter.swapchain.poll(&mut |feedback| outbox.push_back(feedback));
+    }
+
+    fn forget_frames(&mut self) {
+        self.views.clear();
+        self.phases.clear();
+        self.session.answers.abandon(&mut self.requests);
+        self.session.in_flight.abandon(|timing| {
+            self.presenter.swapchain.gpu_finished(&timing);
+            self.outbox.push_back(Feedback::Gpu(timing));
+        });
+    }
+
+    /// Opens a device in place of a lost one. Nothing of the scene is on it yet.
+    pub(crate) fn replace_device(&mut self) -> Result<(), Failure> {
+        let reason = self.gpu.reports.loss().unwrap_or_default().to_owned();
+        let give_up = |why: &dyn std::fmt::Display| Failure::device_lost(format!("{reason}, and {why}"));
+        self.losses = if std::mem::take(&mut self.frames_on_device) > FRAMES_TO_FORGIVE { 1 } else { self.losses + 1 };
+        if self.losses > MAX_LOSSES {
+            return Err(give_up(&format_args!("that is {} times in a row", self.losses)));
+        }
+        self.forget_frames();
+        self.presenter.reset();
+        let gpu = self.source.open(None, &self.gpu.reports).map_err(|error| give_up(&error))?;
+        let (old, new) = (self.gpu.scene_limits(), gpu.scene_limits());
+        if new.max_texture_size < old.max_texture_size
+            || new.max_buffer_bytes < old.max_buffer_bytes
+            || new.max_storage_bytes < old.max_storage_bytes
+        {
+            return Err(give_up(&format_args!("{} has lower limits", gpu.info().name)));
+        }
+        self.gpu = gpu;
+        self.outbox.push_back(Feedback::Event(Event::DeviceLost { reason }));
+        self.session = Session::new(&self.gpu, &self.settings);
+        self.graph.rebuild(&self.gpu);
+        Ok(())
+    }
+}
+
+fn message_of(panic: &(dyn Any + Send)) -> String {
+    let text = panic.downcast_ref::<&str>().copied().or_else(|| panic.downcast_ref::<String>().map(String::as_str));
+    text.unwrap_or("(the panic's payload is not text)").to_owned()
+}

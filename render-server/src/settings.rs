@@ -1,0 +1,142 @@
+//! What is fixed when a server starts, and opening the device and the target that it names.
+
+use wgpu::TextureFormat;
+
+use crate::{
+    Culling, FeatureKind,
+    gpu::{Backend, DeviceError, DeviceOptions, DeviceSource, Gpu, Reports, new_instance},
+    graph::StageKind,
+    swapchain::{SurfaceSupply, Swapchain, Window, WindowSwapchain},
+};
+
+/// What is fixed when a server starts.
+#[derive(Clone)]
+pub struct Settings {
+    /// The API to draw with.
+    pub backend: Backend,
+    /// What to ask of the device.
+    pub device_options: DeviceOptions,
+    /// The host's device, to use in place of opening one.
+    pub host_device: Option<HostDevice>,
+    /// Threads for Queue and PhaseSort.
+    pub workers: usize,
+    /// Where opaque instances are culled.
+    pub culling: Culling,
+    /// Whether opaque meshes are drawn through render bundles.
+    pub render_bundles: bool,
+    /// Bytes of meshes and textures to upload in one frame of a live target.
+    pub upload_budget: u64,
+    /// Drawn after the built-in features where keys are equal.
+    pub features: Vec<FeatureKind>,
+    /// The kinds of custom stage that a graph can name.
+    pub stages: Vec<StageKind>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            backend: Backend::Auto,
+            device_options: DeviceOptions::default(),
+            host_device: None,
+            workers: std::thread::available_parallelism().map_or(1, usize::from).min(8),
+            culling: Culling::Auto,
+            render_bundles: false,
+            upload_budget: 16 << 20,
+            features: Vec::new(),
+            stages: Vec::new(),
+        }
+    }
+}
+
+/// A device that the host opened, for the renderer to share.
+///
+/// The renderer uses whichever optional features it has. It leaves the device's error and loss
+/// callbacks to the host, so it does not recover from a loss: make a new renderer on the new device.
+#[derive(Clone, Debug)]
+pub struct HostDevice {
+    /// The adapter that the device came from.
+    pub adapter: wgpu::Adapter,
+    /// The device.
+    pub device: wgpu::Device,
+    /// Its queue.
+    pub queue: wgpu::Queue,
+}
+
+/// Where a server's frames go.
+pub enum Outlet {
+    /// To a surface that the server makes.
+    Window(Window),
+    /// To anything else.
+    Swapchain(Box<dyn Swapchain>),
+}
+
+pub(crate) struct Opened {
+    pub source: DeviceSource,
+    pub gpu: Gpu,
+    pub swapchain: Box<dyn Swapchain>,
+    pub supply: Option<SurfaceSupply>,
+}
+
+impl Settings {
+    pub(crate) fn open(&self, outlet: Outlet) -> Result<Opened, DeviceError> {
+        match (outlet, self.host_device.clone()) {
+            (Outlet::Swapchain(swapchain), _)
+                if !matches!(swapchain.format(), TextureFormat::Rgba8UnormSrgb | TextureFormat::Bgra8UnormSrgb) =>
+            {
+                Err(DeviceError::Target(format!(
+                    "its format is {:?}, not Rgba8UnormSrgb or Bgra8UnormSrgb",
+                    swapchain.format()
+                )))
+            }
+            (Outlet::Window(_), Some(_)) => Err(DeviceError::Target(
+                "on the host's device, the host owns the window's surface: draw into a texture".to_owned(),
+            )),
+            (Outlet::Swapchain(swapchain), Some(HostDevice { adapter, device, queue })) => {
+                let source = DeviceSource::Host { adapter, device, queue };
+                Ok(Opened { gpu: source.open(None, &Reports::default())?, source, swapchain, supply: None })
+            }
+            (Outlet::Swapchain(swapchain), None) => {
+                let (source, gpu) = self.first_that_opens(None, |source, _| source.open(None, &Reports::default()))?;
+                Ok(Opened { source, gpu, swapchain, supply: None })
+            }
+            (Outlet::Window(window), None) => {
+                let (source, (gpu, swapchain, supply)) = self.first_that_opens(Some(&window), |source, instance| {
+                    let supply = SurfaceSupply::new(instance, &window);
+                    let surface = supply.make().map_err(|why| {
+                        let has_adapter =
+                            !pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all())).is_empty();
+                        if has_adapter { DeviceError::Target(why) } else { DeviceError::NoAdapter(self.backend) }
+                    })?;
+                    let gpu = source.open(Some(&surface), &Reports::default())?;
+                    let swapchain = WindowSwapchain::new(&gpu, surface, &supply)?;
+                    Ok((gpu, swapchain, supply))
+                })?;
+                Ok(Opened { source, gpu, swapchain: Box::new(swapchain), supply: Some(supply) })
+            }
+        }
+    }
+
+    /// Tries each API in turn. If none works, the error is the first that says more than "no adapter".
+    fn first_that_opens<T>(
+        &self,
+        window: Option<&Window>,
+        open: impl Fn(&DeviceSource, &wgpu::Instance) -> Result<T, DeviceError>,
+    ) -> Result<(DeviceSource, T), DeviceError> {
+        let mut failure = DeviceError::NoAdapter(self.backend);
+        for &backends in self.backend.candidates() {
+            let instance =
+                new_instance(backends, &self.device_options, window.map(|window| Box::new(window.clone()) as _));
+            let source = DeviceSource::Own {
+                instance: instance.clone(),
+                backend: self.backend,
+                options: Box::new(self.device_options.clone()),
+            };
+            match open(&source, &instance) {
+                Ok(opened) => return Ok((source, opened)),
+                Err(error) if matches!(failure, DeviceError::NoAdapter(_)) => failure = error,
+                Err(_) => {}
+            }
+        }
+        Err(failure)
+    }
+}

@@ -1,0 +1,24 @@
+//! Cleanup: clear per-frame data, keeping its capacity, and gather the frame's feedback.
+
+use framewright_protocol::Feedback;
+
+use crate::{Server, stopwatch::Stopwatch};
+
+pub(super) fn run(server: &mut Server, stopwatch: &mut Stopwatch) {
+    server.views.clear();
+    server.phases.clear();
+    server.session.scratch.end_frame();
+    server.session.features.iter_mut().for_each(|feature| feature.cleanup());
+
+    let timing = &mut stopwatch.timing;
+    timing.vsync = server.presenter.swapchain.has_vsync();
+    timing.counters = std::mem::take(&mut server.session.recorder.counters);
+    timing.counters.pending_pipelines = server.gpu.pipelines.pending();
+
+    if server.gpu.reports.has_unsent() {
+        // A device that has just been lost refuses everything, a moment before it says why.
+        let is_lost = server.is_lost_after_waiting();
+        let errors = server.gpu.reports.take().into_iter().filter(|_| !is_lost);
+        server.outbox.extend(errors.map(Feedback::Event));
+    }
+}

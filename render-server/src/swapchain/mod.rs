@@ -1,0 +1,167 @@
+//! Where finished frames go, and what to do when it will not take one.
+
+mod texture;
+mod window;
+
+use framewright_protocol::{Feedback, GpuError, GpuTiming, Output, PresentMode};
+use glam::UVec2;
+
+pub use texture::{HostTexture, Offscreen};
+pub(crate) use window::WindowSwapchain;
+pub use window::{SurfaceSupply, Window};
+
+use crate::gpu::Gpu;
+
+/// Something that hands out images and takes them back drawn: a window, a texture, or an XR runtime.
+pub trait Swapchain: Send + 'static {
+    /// The format of every image: `Rgba8UnormSrgb` or `Bgra8UnormSrgb`.
+    fn format(&self) -> wgpu::TextureFormat;
+
+    /// Whether someone is watching. Then a frame goes out on time without the pipelines and assets
+    /// that are not ready. Otherwise it waits for them.
+    fn is_live(&self) -> bool;
+
+    /// Whether it waits for a display's refresh, as it is configured now.
+    fn has_vsync(&self) -> bool {
+        false
+    }
+
+    /// Called before the first image, when the settings change, and when an image was outdated or suboptimal.
+    ///
+    /// If it fails, the frame is skipped and it is called again for the next.
+    fn configure(&mut self, gpu: &Gpu, settings: SwapchainSettings) -> Result<(), NotConfigured>;
+
+    /// The image to draw next, of the configured size and usable as a render attachment. It may wait.
+    fn acquire(&mut self, gpu: &Gpu) -> Acquired;
+
+    /// Takes back the image, after the commands that draw `frame` have been submitted. It may wait.
+    fn present(&mut self, gpu: &Gpu, frame: u64);
+
+    /// Drops all that it has made, because it or the device was lost. `configure` follows.
+    fn reset(&mut self);
+
+    /// Sees each piece of feedback about the GPU as it is sent.
+    #[doc(hidden)]
+    fn gpu_finished(&mut self, _timing: &GpuTiming) {}
+
+    /// Adds feedback of its own. Called after each frame, and while the GPU is busy between frames.
+    #[doc(hidden)]
+    fn poll(&mut self, _send: &mut dyn FnMut(Feedback)) {}
+}
+
+/// How a [`Swapchain`] should be set up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SwapchainSettings {
+    /// In pixels, and never zero.
+    pub size: UVec2,
+    /// How frames should reach the display.
+    pub present_mode: PresentMode,
+    /// How many frames may wait to be shown.
+    pub frame_latency: u32,
+}
+
+/// Why a [`Swapchain`] could not be configured.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NotConfigured {
+    /// It expects to be able to soon.
+    NotYet,
+    /// The app gets this as an event, once.
+    Failed(String),
+}
+
+/// What a [`Swapchain`] can answer when it is asked for an image.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Acquired {
+    /// The image.
+    Ready(wgpu::Texture),
+    /// An image that will do. The swapchain is configured again after it.
+    Suboptimal(wgpu::Texture),
+    /// None came in time. The frame is skipped.
+    Timeout,
+    /// Nobody can see it. The frame is skipped.
+    Occluded,
+    /// It must be configured again.
+    Outdated,
+    /// It must be reset, and configured again.
+    Lost,
+}
+
+/// Keeps a swapchain configured, and recovers from its failures as wgpu documents.
+pub(crate) struct Presenter {
+    pub swapchain: Box<dyn Swapchain>,
+    configured: Option<SwapchainSettings>,
+    /// Configuring did not help the last time, and will not until something changes.
+    stays_suboptimal: bool,
+}
+
+impl Presenter {
+    pub fn new(swapchain: Box<dyn Swapchain>) -> Self {
+        Self { swapchain, configured: None, stays_suboptimal: false }
+    }
+
+    pub fn reset(&mut self) {
+        self.swapchain.reset();
+        self.configured = None;
+    }
+
+    /// The next image, or `None` if this frame cannot be shown.
+    pub fn acquire(&mut self, gpu: &Gpu, output: Output) -> Option<wgpu::Texture> {
+        if output.hidden || output.size.min_element() == 0 {
+            return None;
+        }
+        let settings = SwapchainSettings {
+            size: output.size,
+            present_mode: output.present_mode,
+            frame_latency: output.frame_latency,
+        };
+        // One retry, so that an outdated swapchain costs no frame and a stubborn one cannot hold the thread.
+        for _ in 0..2 {
+            let is_fresh = self.configured != Some(settings);
+            if is_fresh {
+                self.configure(gpu, settings)?;
+            }
+            match self.swapchain.acquire(gpu) {
+                Acquired::Ready(image) => {
+                    self.stays_suboptimal = false;
+                    return self.checked(gpu, image, settings);
+                }
+                Acquired::Suboptimal(image) => {
+                    self.configured.take_if(|_| !self.stays_suboptimal);
+                    self.stays_suboptimal = true;
+                    return self.checked(gpu, image, settings);
+                }
+                Acquired::Timeout | Acquired::Occluded => return None,
+                Acquired::Outdated => self.configured = None,
+                Acquired::Lost => self.reset(),
+            }
+        }
+        None
+    }
+
+    fn configure(&mut self, gpu: &Gpu, settings: SwapchainSettings) -> Option<()> {
+        let result = self.swapchain.configure(gpu, settings);
+        self.configured = result.is_ok().then_some(settings);
+        if let Err(NotConfigured::Failed(why)) = result {
+            gpu.reports.gpu_error(GpuError::Surface(why));
+        }
+        self.configured.map(drop)
+    }
+
+    fn checked(&mut self, gpu: &Gpu, image: wgpu::Texture, settings: SwapchainSettings) -> Option<wgpu::Texture> {
+        let (size, format) = (UVec2::new(image.width(), image.height()), image.format());
+        if size == settings.size && format.add_srgb_suffix() == self.swapchain.format() {
+            return Some(image);
+        }
+        let why = format!(
+            "it gave a {size} {format:?} image where {} {:?} was asked for",
+            settings.size,
+            self.swapchain.format()
+        );
+        gpu.reports.gpu_error(GpuError::Surface(why));
+        self.reset();
+        None
+    }
+}

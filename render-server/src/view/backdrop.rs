@@ -1,0 +1,86 @@
+//! What a viewport starts out as. Drawing it lets several cameras share one pass.
+
+use framewright_protocol::Background;
+use framewright_shaders::{BACKDROP, FULLSCREEN, PANORAMA};
+
+use super::ViewKind;
+use crate::{
+    feature::SetUp,
+    gpu::{DepthState, Pipeline, PipelineDesc, ShaderSource, TrackedPass, bindings},
+};
+
+/// All but `None` also push the viewport's depth back to the far plane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Backdrop {
+    None,
+    DepthOnly,
+    Fill,
+    NoInstance,
+    Sky,
+    /// The two eyes of the frame's nth multiview pass. Nothing is drawn over them.
+    SideBySide(usize),
+}
+
+impl Backdrop {
+    pub(super) fn new(kind: ViewKind, background: Background) -> Self {
+        match (kind, background) {
+            (ViewKind::Shadow | ViewKind::Gui, _) => Self::None,
+            (_, Background::Keep) => Self::DepthOnly,
+            (ViewKind::ObjectId, _) => Self::NoInstance,
+            (ViewKind::Color, Background::Sky) => Self::Sky,
+            (ViewKind::Color, _) => Self::Fill,
+        }
+    }
+}
+
+pub(crate) struct Backdrops {
+    pub eyes_layout: wgpu::BindGroupLayout,
+    keep_color: Pipeline,
+    keep_ids: Pipeline,
+    fill: Pipeline,
+    no_instance: Pipeline,
+    sky: Pipeline,
+    side_by_side: Pipeline,
+}
+
+impl Backdrops {
+    pub fn new(set_up: &SetUp<'_>) -> Self {
+        let array = bindings::texture(wgpu::TextureViewDimension::D2Array);
+        let eyes_layout = set_up.gpu().bind_group_layout("stereo pair", &[(wgpu::ShaderStages::FRAGMENT, array)]);
+        let desc = |entry| PipelineDesc {
+            fragment_entry: Some(entry),
+            depth: DepthState { write: true, ..DepthState::OVERLAY },
+            ..PipelineDesc::new("backdrop", ShaderSource::built_in(&[FULLSCREEN, PANORAMA, BACKDROP]))
+        };
+        let keep = |entry| set_up.pipeline(PipelineDesc { color_writes: wgpu::ColorWrites::empty(), ..desc(entry) });
+        Self {
+            keep_color: keep("fill"),
+            keep_ids: keep("no_instance"),
+            fill: set_up.pipeline(desc("fill")),
+            no_instance: set_up.pipeline(desc("no_instance")),
+            sky: set_up.pipeline(desc("sky")),
+            side_by_side: set_up
+                .pipeline(PipelineDesc { bind_groups: vec![eyes_layout.clone()], ..desc("side_by_side") }),
+            eyes_layout,
+        }
+    }
+
+    pub fn pipeline(&self, kind: ViewKind, backdrop: Backdrop) -> Option<&Pipeline> {
+        Some(match backdrop {
+            Backdrop::None => return None,
+            Backdrop::DepthOnly if kind == ViewKind::ObjectId => &self.keep_ids,
+            Backdrop::DepthOnly => &self.keep_color,
+            Backdrop::Fill => &self.fill,
+            Backdrop::NoInstance => &self.no_instance,
+            Backdrop::Sky => &self.sky,
+            Backdrop::SideBySide(_) => &self.side_by_side,
+        })
+    }
+
+    pub fn draw(&self, pass: &mut TrackedPass<'_>, kind: ViewKind, backdrop: Backdrop) {
+        if let Some(pipeline) = self.pipeline(kind, backdrop) {
+            pass.set_pipeline(pipeline);
+            pass.draw(0..3, 0..1);
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Bind group 0: the view's uniform, and the light that it sees by.
+
+use framewright_shaders::GpuView;
+use glam::UVec2;
+use wgpu::{BindingResource, BindingType, ShaderStages, TextureUsages, TextureViewDimension};
+
+use super::{View, ViewKind, ViewPlan};
+use crate::{
+    gpu::{DEPTH_FORMAT, Gpu, GrowingBuffer, Recorder, TextureShape, TrackedPass, bindings, slice_view, whole_view},
+    lighting::Lighting,
+};
+
+/// No device asks for a coarser alignment of uniform offsets than 256 bytes.
+const STRIDE: usize = size_of::<GpuView>().next_multiple_of(256);
+
+pub(crate) struct ViewBindings {
+    pub layout: wgpu::BindGroupLayout,
+    uniforms: GrowingBuffer,
+    bytes: Vec<u8>,
+    shadow_maps: ShadowMaps,
+    /// Bound while the real maps are being drawn into.
+    no_shadow_maps: ShadowMaps,
+    shadow_sampler: wgpu::Sampler,
+    /// For shadow views, and for all others.
+    groups: Option<[wgpu::BindGroup; 2]>,
+}
+
+impl ViewBindings {
+    pub fn new(gpu: &Gpu) -> Self {
+        let depth_array = BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Depth,
+            view_dimension: TextureViewDimension::D2Array,
+            multisampled: false,
+        };
+        let fragment = |ty| (ShaderStages::FRAGMENT, ty);
+        let entries = [
+            (ShaderStages::VERTEX_FRAGMENT, bindings::DYNAMIC_UNIFORM),
+            fragment(bindings::STORAGE),
+            fragment(bindings::STORAGE),
+            fragment(bindings::SAMPLER),
+            fragment(bindings::texture(TextureViewDimension::Cube)),
+            fragment(bindings::TEXTURE),
+            fragment(depth_array),
+            fragment(BindingType::Sampler(wgpu::SamplerBindingType::Comparison)),
+            fragment(bindings::TEXTURE),
+        ];
+        Self {
+            layout: gpu.bind_group_layout("view", &entries),
+            uniforms: GrowingBuffer::new(gpu, "views", wgpu::BufferUsages::UNIFORM),
+            bytes: Vec::new(),
+            shadow_maps: ShadowMaps::new(gpu, ShadowMaps::shape(1, 0)),
+            no_shadow_maps: ShadowMaps::new(gpu, ShadowMaps::shape(1, 0)),
+            shadow_sampler: gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+                mag_filter: wgpu::FilterMode::Linear,
+                min_filter: wgpu::FilterMode::Linear,
+                compare: Some(wgpu::CompareFunction::GreaterEqual),
+                ..Default::default()
+            }),
+            groups: None,
+        }
+    }
+
+    /// Call when one of the lighting's buffers or textures has been replaced.
+    pub fn invalidate(&mut self) {
+        self.groups = None;
+    }
+
+    pub fn prepare(&mut self, gpu: &Gpu, recorder: &mut Recorder, plan: &ViewPlan, lighting: &Lighting) {
+        self.bytes.clear();
+        for view in &plan.views {
+            self.bytes.resize(view.index * STRIDE, 0);
+            self.bytes.extend_from_slice(bytemuck::bytes_of(&view.uniform));
+        }
+        if self.uniforms.fill(gpu, recorder, &self.bytes) {
+            self.invalidate();
+        }
+        let shape =
+            ShadowMaps::shape(lighting.shadows().map_or(1, |(shadows, _)| shadows.resolution), plan.shadow_layers);
+        if shape != TextureShape::of(self.shadow_maps.array.texture()) {
+            self.shadow_maps = ShadowMaps::new(gpu, shape);
+            self.invalidate();
+        }
+        if self.groups.is_none() {
+            self.groups =
+                Some([&self.no_shadow_maps, &self.shadow_maps].map(|maps| self.bind_group(gpu, lighting, maps)));
+        }
+    }
+
+    fn bind_group(&self, gpu: &Gpu, lighting: &Lighting, shadow_maps: &ShadowMaps) -> wgpu::BindGroup {
+        let resources = [
+            bindings::window(&self.uniforms.buffer, size_of::<GpuView>()),
+            lighting.lights.list.binding(),
+            lighting.lights.grid.binding(),
+            BindingResource::Sampler(lighting.environment.sampler()),
+            BindingResource::TextureView(&lighting.environment.cube),
+            BindingResource::TextureView(&lighting.specular_albedo),
+            BindingResource::TextureView(&shadow_maps.array),
+            BindingResource::Sampler(&self.shadow_sampler),
+            BindingResource::TextureView(&lighting.environment.panorama),
+        ];
+        gpu.bind_group("view", &self.layout, &resources)
+    }
+
+    pub fn bind(&self, pass: &mut TrackedPass<'_>, view: &View) {
+        if let Some(groups) = &self.groups {
+            pass.set_standing_group(&groups[usize::from(view.kind != ViewKind::Shadow)], (view.index * STRIDE) as u32);
+        }
+    }
+
+    pub fn shadow_map(&self, layer: u32) -> &wgpu::TextureView {
+        &self.shadow_maps.layers[layer as usize]
+    }
+}
+
+struct ShadowMaps {
+    array: wgpu::TextureView,
+    layers: Vec<wgpu::TextureView>,
+}
+
+impl ShadowMaps {
+    fn shape(resolution: u32, layers: u32) -> TextureShape {
+        TextureShape::new(UVec2::splat(resolution), DEPTH_FORMAT).with_array_of(layers)
+    }
+
+    fn new(gpu: &Gpu, shape: TextureShape) -> Self {
+        let texture =
+            gpu.texture("shadow maps", shape, TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING);
+        let layers = (0..shape.layers).map(|layer| slice_view(&texture, layer, 0)).collect();
+        Self { array: whole_view(&texture, TextureViewDimension::D2Array), layers }
+    }
+}

@@ -1,0 +1,63 @@
+//! Fits the sun's shadow maps to slices of a camera's frustum.
+
+use framewright_protocol::{Camera, Projection, Shadows, Transform};
+use glam::{Affine3, Vec2, Vec3};
+
+use super::lens;
+
+/// How far towards the sun a caster can be, in radii of its cascade. Depth is a reversed float, so
+/// the precision stays with the receivers at the far end.
+const CASTER_REACH: f32 = 1000.0;
+/// From evenly spaced slices at 0 to slices of equal ratio at 1.
+const SPLIT_BIAS: f32 = 0.7;
+
+pub(super) struct Cascade {
+    /// The sun's camera for this slice.
+    pub camera: Camera,
+    /// How far from the viewer the slice ends.
+    pub end: f32,
+    /// The side of a texel, in metres.
+    pub texel: f32,
+}
+
+/// Each map covers a sphere, which is the same size however the viewer turns, and moves by whole
+/// texels. So shadow edges hold still.
+pub(super) fn cascades(viewer: Camera, aspect: f32, shadows: Shadows, to_sun: Vec3) -> impl Iterator<Item = Cascade> {
+    let (near, far) = lens::depth_range(viewer.projection);
+    let far = far.min(shadows.distance);
+    let count = if far > near { shadows.cascades } else { 0 };
+    let split = move |index: u32| {
+        let share = index as f32 / count as f32;
+        let even = near + (far - near) * share;
+        match viewer.projection {
+            Projection::Perspective { .. } => even + (near * (far / near).powf(share) - even) * SPLIT_BIAS,
+            _ => even,
+        }
+    };
+    let world_from_sun = Transform::IDENTITY.looking_at(-to_sun).rotation;
+    let between_eyes = Vec2::X * viewer.eye_separation.unwrap_or(0.0).abs() / 2.0;
+
+    (0..count).map(move |index| {
+        let (start, end) = (split(index), split(index + 1));
+        let [start_spread, end_spread] =
+            [start, end].map(|depth| (lens::half_size_at(viewer.projection, aspect, depth) + between_eyes).length());
+        // The point of the axis that is as far from the near corners as from the far ones.
+        let middle =
+            ((start + end) / 2.0 + (end_spread.powi(2) - start_spread.powi(2)) / (2.0 * (end - start))).min(end);
+        let radius = (end - middle).hypot(end_spread);
+        // The margin allows for snapping, the receiver's offset and the filter.
+        let texel = 2.0 * radius / (shadows.resolution - 8) as f32;
+        let half_side = texel * shadows.resolution as f32 / 2.0;
+
+        let center = world_from_sun.inverse() * viewer.world_from_view.transform_point3(Vec3::NEG_Z * middle);
+        let snapped = ((center.truncate() / texel).round() * texel).extend(center.z);
+        let mut camera = Camera::new(Projection::Orthographic {
+            height: 2.0 * half_side,
+            near: -CASTER_REACH * radius,
+            far: half_side,
+        });
+        camera.world_from_view = Affine3::from_rotation_translation(world_from_sun, world_from_sun * snapped);
+        camera.mask = viewer.mask;
+        Cascade { camera, end, texel }
+    })
+}

@@ -1,0 +1,53 @@
+//! The planes that bound what a view sees.
+
+use glam::{Mat4, Vec3A, Vec4};
+
+/// Six planes that face inwards. They are not normalised, since only the sign of a distance is used.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frustum {
+    pub planes: [Vec4; 6],
+    sides: FourPlanes,
+    ends: FourPlanes,
+}
+
+/// One plane to a lane.
+#[derive(Clone, Copy, Debug)]
+struct FourPlanes {
+    normal: [Vec4; 3],
+    abs_normal: [Vec4; 3],
+    offset: Vec4,
+}
+
+impl FourPlanes {
+    fn new([a, b, c, d]: [Vec4; 4]) -> Self {
+        let lanes = Mat4::from_cols(a, b, c, d).transpose();
+        let normal = [lanes.x_axis, lanes.y_axis, lanes.z_axis];
+        Self { normal, abs_normal: normal.map(Vec4::abs), offset: lanes.w_axis }
+    }
+
+    #[inline]
+    fn reach(&self, center: Vec3A, half: Vec3A) -> bool {
+        let dot = |[x, y, z]: [Vec4; 3], v: Vec3A| x * v.x + y * v.y + z * v.z;
+        (dot(self.normal, center) + self.offset + dot(self.abs_normal, half)).cmpge(Vec4::ZERO).all()
+    }
+}
+
+impl Frustum {
+    /// What either of two eyes that look the same way sees. A single eye is given twice.
+    pub fn new(leftmost: &Mat4, rightmost: &Mat4) -> Self {
+        let [x, y, z, w] = [0, 1, 2, 3].map(|row| leftmost.row(row));
+        let planes @ [left, right, bottom, top, near, far] =
+            [w + x, rightmost.row(3) - rightmost.row(0), w + y, w - y, w - z, z];
+        Self {
+            planes,
+            sides: FourPlanes::new([left, right, bottom, top]),
+            ends: FourPlanes::new([near, far, near, far]),
+        }
+    }
+
+    /// Whether a box in world space is not wholly outside one of the planes.
+    #[inline]
+    pub fn touches(&self, center: Vec3A, half_extents: Vec3A) -> bool {
+        self.sides.reach(center, half_extents) && self.ends.reach(center, half_extents)
+    }
+}

@@ -1,0 +1,127 @@
+//! The points of view that a frame is drawn from, and the passes that they are drawn in.
+//!
+//! A camera is one view, or two for stereo, and brings one more for each shadow cascade. Views that
+//! draw into the same place share a [`Canvas`], which is one render pass.
+
+mod backdrop;
+mod bindings;
+mod cascades;
+mod frustum;
+mod lens;
+mod plan;
+
+use framewright_protocol::{Aabb, CameraHandle, LayerMask, PickId};
+use framewright_shaders::GpuView;
+use glam::{Mat4, UVec2, Vec3, Vec4};
+
+pub(crate) use backdrop::{Backdrop, Backdrops};
+pub(crate) use bindings::ViewBindings;
+pub(crate) use frustum::Frustum;
+pub(crate) use plan::{SHADOW_FORMAT, ViewPlan, ViewSources};
+
+use crate::gpu::PassFormat;
+
+/// What a view is drawn for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ViewKind {
+    /// A camera's picture.
+    Color,
+    /// A shadow cascade: depth alone, seen from the sun.
+    Shadow,
+    /// Which instance is at each pixel, for a pick or for the render graph.
+    ObjectId,
+    /// The finished picture, after the render graph. It has no depth buffer and no camera.
+    Gui,
+}
+
+/// Where a canvas's pixels go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Destination {
+    /// A layer of the shadow maps.
+    Shadow(u32),
+    /// The frame's nth pair of layers for a multiview pass.
+    Eyes(usize),
+    /// The texture in a slot.
+    Texture(usize),
+    /// The scene stage's colour output.
+    SceneColor,
+    /// The scene stage's object ids.
+    SceneIds,
+    /// One pixel of object ids.
+    Pick(PickId),
+    /// The target itself.
+    Gui,
+}
+
+/// One render pass.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Canvas {
+    pub destination: Destination,
+    pub format: PassFormat,
+    pub size: UVec2,
+    /// Premultiplied.
+    pub clear: Vec4,
+}
+
+/// One point of view in this frame.
+#[derive(Debug)]
+pub struct View {
+    /// Its place among the frame's views.
+    pub(crate) index: usize,
+    pub(crate) kind: ViewKind,
+    pub(crate) camera: Option<CameraHandle>,
+    pub(crate) destination: Destination,
+    pub(crate) format: PassFormat,
+    /// The viewport, in the canvas's pixels.
+    pub(crate) origin: UVec2,
+    pub(crate) size: UVec2,
+    pub(crate) frustum: Frustum,
+    pub(crate) backdrop: Backdrop,
+    /// The slot of the texture that its camera draws into, and so must not sample.
+    pub(crate) target_texture: Option<usize>,
+    pub(crate) uniform: GpuView,
+}
+
+impl View {
+    /// What it is drawn for.
+    pub fn kind(&self) -> ViewKind {
+        self.kind
+    }
+
+    /// The camera that it belongs to. `None` for the default camera and the GUI.
+    pub fn camera(&self) -> Option<CameraHandle> {
+        self.camera
+    }
+
+    /// The layers that it sees.
+    pub fn mask(&self) -> LayerMask {
+        LayerMask(self.uniform.mask)
+    }
+
+    /// The formats of its pass.
+    pub fn format(&self) -> PassFormat {
+        self.format
+    }
+
+    /// The size of its viewport, in pixels.
+    pub fn size(&self) -> UVec2 {
+        self.size
+    }
+
+    /// Its view and projection, with depth reversed. In a multiview pass, the left eye's.
+    pub fn clip_from_world(&self) -> Mat4 {
+        self.uniform.eyes[0].clip_from_world
+    }
+
+    /// How far in front of the camera a point is: what transparent items are sorted by.
+    #[inline]
+    pub fn depth_of(&self, point: Vec3) -> f32 {
+        (point - self.uniform.eyes[0].position).dot(self.uniform.forward)
+    }
+
+    /// Whether any of a box in world space may be in sight.
+    pub fn sees(&self, bounds: Aabb) -> bool {
+        self.frustum.touches(bounds.center().into(), bounds.half_extents().into())
+    }
+}
