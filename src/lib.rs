@@ -1,1 +1,112 @@
-//! Framewright.
+//! A render server that games embed.
+//!
+//! The game keeps a [`Scene`] and owns its loop. A [`Renderer`] takes what changed in the scene to
+//! a render thread, paces the loop to the display, and can say what limits the frame rate.
+//!
+//! ```
+//! use framewright::{Color, Config, Material, Mesh, Renderer, Scene, Target, Transform};
+//!
+//! let mut renderer = Renderer::new(Target::offscreen([320, 180]), Config::default())?;
+//! let mut scene = Scene::new();
+//! let mesh = scene.add_mesh(Mesh::cube(1.0))?;
+//! let paint = scene.add_material(Material::color(Color::ORANGE))?;
+//! let cube = scene.spawn(mesh, paint, Transform::IDENTITY)?;
+//!
+//! for _ in 0..10 {
+//!     let tick = renderer.begin_frame()?; // Paces the loop: read input after this.
+//!     scene.set_transform(cube, Transform::from_rotation_y(tick.elapsed_secs()))?;
+//!     renderer.submit(&mut scene)?;
+//! }
+//! println!("{}", renderer.report());
+//! # Ok::<(), framewright::Error>(())
+//! ```
+//!
+//! Conventions are glTF's: right-handed, +Y up, metres, linear light.
+
+mod config;
+mod error;
+mod renderer;
+mod target;
+
+pub use config::Config;
+pub use error::Error;
+pub use framewright_app::{
+    scene::{Scene, SceneError, SceneObject},
+    timing::{FixedStep, Mode, Report, Tick, Verdict},
+};
+pub use framewright_protocol::{
+    Aabb, AlphaMode, Background, Camera, CameraHandle, Color, Environment, EnvironmentMap, Event, Failure, Filter,
+    GpuError, Handle, Hit, Image, Instance, InstanceHandle, InvalidPose, LateCamera, LayerMask, Light, LightHandle,
+    LightKind, Limits, Material, MaterialHandle, Mesh, MeshHandle, MorphTarget, PickId, PresentMode, Projection, Rect,
+    Sampler, Shading, Shadows, Sprite, SpriteHandle, Texels, Texture, TextureHandle, TextureRef, Topology, Transform,
+    UvSet, Viewport, Wrap,
+};
+pub use framewright_protocol::{Blend, Cull, CustomShading, DepthTest, Shader, ShaderError, ShaderHandle, Value};
+pub use framewright_server::{
+    Culling,
+    gpu::{Backend, DeviceError, DeviceInfo},
+};
+pub use glam;
+pub use renderer::Renderer;
+pub use target::Target;
+pub use wgpu;
+#[cfg(feature = "winit")]
+pub use winit;
+
+pub mod timing {
+    //! What a [`Report`](crate::Report) is made of, and a display to measure against.
+
+    pub use framewright_app::timing::{
+        Diagnosis, Distribution, Figure, FramePart, FrameRecord, Hitch, MeanCounters, NamedTime,
+    };
+    pub use framewright_protocol::{Counters, DisplayError, FrameStage, VirtualDisplay, WaitsIn};
+}
+
+pub mod graph {
+    //! The render graph: the stages that turn the scene into the picture on the target.
+
+    pub use framewright_protocol::{
+        BufferFormat, Channels, Effects, Graph, GraphError, Operation, Port, PortName, Stage, TexelType, ToneMapper,
+    };
+}
+
+pub mod model {
+    //! Hierarchies of meshes, lights and cameras, with their animations.
+
+    #[cfg(feature = "gltf")]
+    pub use framewright_app::import::{ImportError, ImportOptions};
+    pub use framewright_app::{
+        animation::{Animation, AnimationPlayer, Channel, Interpolation, Keys, Playback},
+        model::{Model, ModelAssets, ModelBuilder, ModelInstance, NodeId, SkinId},
+    };
+}
+
+#[cfg(feature = "image")]
+pub mod images {
+    //! Reading textures and environments from picture files, and saving frames.
+
+    pub use framewright_app::images::{
+        ColorSpace, ImageError, MAX_IMAGE_SIZE, decode_environment, decode_texture, load_environment, load_texture,
+        save_png,
+    };
+}
+
+pub mod extension {
+    //! Drawing of your own with wgpu: features, graph stages and swapchains.
+
+    pub use framewright_server::{
+        Batch, DrawFunction, Feature, Phase, PhaseItem, Prepare, Queue, SetUp, SortKey, Sorted, View, ViewKind,
+        gpu::{
+            Attachments, DepthState, DeviceOptions, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource,
+            TrackedPass, VertexLayout, bindings,
+        },
+        graph::{StageFrame, StageKind, StageRunner, StageSetup},
+        swapchain::{Acquired, NotConfigured, Offscreen, Swapchain, SwapchainSettings},
+    };
+}
+
+pub mod host {
+    //! Drawing on the host's own wgpu device, into the host's texture.
+
+    pub use framewright_server::HostDevice;
+}

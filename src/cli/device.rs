@@ -1,0 +1,72 @@
+//! The flags that choose a device and a way of running.
+
+use clap::{Args, ValueEnum};
+use framewright::{Backend, Config, Culling, Mode};
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Device")]
+pub struct DeviceArgs {
+    /// The graphics API. `noop` checks every command and draws nothing.
+    #[arg(long, value_enum, default_value_t)]
+    device: DeviceArg,
+    /// How the app and the render side share a frame.
+    #[arg(long, value_enum, default_value_t)]
+    mode: ModeArg,
+    /// Threads for culling and sorting [default: one a core, up to 8].
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    workers: Option<u16>,
+    /// Where opaque instances are culled.
+    #[arg(long, value_enum, default_value_t)]
+    culling: CullingArg,
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+enum DeviceArg {
+    #[default]
+    Auto,
+    Vulkan,
+    Gl,
+    Noop,
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+enum ModeArg {
+    #[default]
+    Pipelined,
+    Serial,
+    Decoupled,
+}
+
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+enum CullingArg {
+    #[default]
+    Auto,
+    Cpu,
+    Gpu,
+}
+
+impl DeviceArgs {
+    pub fn config(&self) -> Config {
+        let config = Config::default()
+            .with_backend(match self.device {
+                DeviceArg::Auto => Backend::Auto,
+                DeviceArg::Vulkan => Backend::Vulkan,
+                DeviceArg::Gl => Backend::Gl,
+                DeviceArg::Noop => Backend::Noop,
+            })
+            .with_mode(match self.mode {
+                ModeArg::Pipelined => Mode::Pipelined,
+                ModeArg::Serial => Mode::Serial,
+                ModeArg::Decoupled => Mode::Decoupled,
+            })
+            .with_culling(match self.culling {
+                CullingArg::Auto => Culling::Auto,
+                CullingArg::Cpu => Culling::Cpu,
+                CullingArg::Gpu => Culling::Gpu,
+            });
+        match self.workers {
+            Some(workers) => config.with_workers(workers.into()),
+            None => config,
+        }
+    }
+}

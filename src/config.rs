@@ -1,0 +1,145 @@
+//! How a renderer starts out.
+
+use std::{fmt, time::Duration};
+
+use framewright_server::{FeatureKind, Settings};
+
+use crate::{
+    Backend, Culling, Mode, PresentMode,
+    extension::{DeviceOptions, Feature, SetUp, StageKind},
+    host::HostDevice,
+};
+
+/// How a renderer starts out. The mode, pacing and presentation can also be changed as it runs.
+///
+/// ```
+/// use framewright::{Config, Mode, PresentMode};
+///
+/// let config = Config::default().with_mode(Mode::Serial).with_present_mode(PresentMode::Mailbox);
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Config {
+    pub(crate) server: Settings,
+    pub(crate) mode: Mode,
+    pub(crate) pacing: bool,
+    pub(crate) present_mode: PresentMode,
+    pub(crate) frame_latency: u32,
+    pub(crate) history: usize,
+    pub(crate) timeout: Option<Duration>,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        let timing = framewright_app::timing::TimingSettings::default();
+        Self {
+            server: Settings::default(),
+            mode: timing.mode,
+            pacing: timing.pacing,
+            present_mode: PresentMode::default(),
+            frame_latency: timing.frame_latency,
+            history: timing.history,
+            timeout: Some(Duration::from_secs(60)),
+        }
+    }
+}
+
+impl Config {
+    /// The graphics API. By default, the platform's own.
+    pub fn with_backend(mut self, backend: Backend) -> Self {
+        self.server.backend = backend;
+        self
+    }
+
+    /// How the app and the render side share a frame. Pipelined by default.
+    pub fn with_mode(self, mode: Mode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// Whether frames begin as late as is safe under vsync, which they do by default.
+    pub fn with_pacing(self, pacing: bool) -> Self {
+        Self { pacing, ..self }
+    }
+
+    /// How frames reach the display. With vsync by default.
+    pub fn with_present_mode(self, present_mode: PresentMode) -> Self {
+        Self { present_mode, ..self }
+    }
+
+    /// How many frames may wait for the GPU or the display, from 1 to 3. Two by default.
+    pub fn with_frame_latency(self, frame_latency: u32) -> Self {
+        Self { frame_latency, ..self }
+    }
+
+    /// How many of the latest frames a report keeps whole for its exports, from 64 to 100,000. A thousand by default.
+    pub fn with_history(self, frames: usize) -> Self {
+        Self { history: frames, ..self }
+    }
+
+    /// How long a call may wait for the render side. A minute by default, and `None` is for ever.
+    pub fn with_timeout(self, timeout: Option<Duration>) -> Self {
+        Self { timeout, ..self }
+    }
+
+    /// How many threads share the culling and sorting of large scenes, from 1 to 256. By default one a core, up to 8.
+    pub fn with_workers(mut self, workers: usize) -> Self {
+        self.server.workers = workers;
+        self
+    }
+
+    /// Where opaque instances are culled.
+    pub fn with_culling(mut self, culling: Culling) -> Self {
+        self.server.culling = culling;
+        self
+    }
+
+    /// Whether opaque meshes are drawn through render bundles. Off by default, since wgpu replays
+    /// a bundle command by command and so gains little.
+    pub fn with_render_bundles(mut self, render_bundles: bool) -> Self {
+        self.server.render_bundles = render_bundles;
+        self
+    }
+
+    /// How many bytes of meshes and textures a frame in a window uploads at most. 16 MiB by default.
+    pub fn with_upload_budget(mut self, bytes: u64) -> Self {
+        self.server.upload_budget = bytes;
+        self
+    }
+
+    /// Adds a feature of your own. `set_up` runs as the renderer starts, and again after a lost device.
+    pub fn with_feature<F: Feature>(mut self, set_up: impl Fn(&SetUp<'_>) -> F + Send + Sync + 'static) -> Self {
+        self.server.features.push(FeatureKind::new(set_up));
+        self
+    }
+
+    /// Adds a kind of stage that render graphs can name.
+    pub fn with_stage(mut self, kind: StageKind) -> Self {
+        self.server.stages.push(kind);
+        self
+    }
+
+    /// What to ask of the device that the renderer opens.
+    pub fn with_device_options(mut self, options: DeviceOptions) -> Self {
+        self.server.device_options = options;
+        self
+    }
+
+    /// Draws on the host's device, in place of opening one.
+    pub fn with_host_device(mut self, device: HostDevice) -> Self {
+        self.server.host_device = Some(device);
+        self
+    }
+}
+
+impl fmt::Debug for Config {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Config")
+            .field("backend", &self.server.backend)
+            .field("mode", &self.mode)
+            .field("pacing", &self.pacing)
+            .field("present_mode", &self.present_mode)
+            .field("workers", &self.server.workers)
+            .field("culling", &self.server.culling)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,47 @@
+//! Why a call to a renderer failed.
+
+use std::time::Duration;
+
+use crate::{DeviceError, Failure, SceneError, graph::GraphError};
+
+/// Why a call to a [`Renderer`](crate::Renderer) failed. The scene is never harmed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// No device could be opened for the target.
+    #[error(transparent)]
+    Device(#[from] DeviceError),
+    /// The scene refused something, or holds more than the device can draw.
+    #[error(transparent)]
+    Scene(#[from] SceneError),
+    /// A render graph is not valid. The running one stays.
+    #[error(transparent)]
+    Graph(#[from] GraphError),
+    /// The render side has stopped for good. A new renderer can draw the same scene.
+    #[error(transparent)]
+    Failed(#[from] Failure),
+    /// The render side did not answer in time. Nothing is lost, and the call can be made again.
+    #[error("the renderer did not answer within {0:?}")]
+    Timeout(Duration),
+    /// The target would be larger than the device's largest texture.
+    #[error("a target of {width}x{height} pixels is past `Limits::max_texture_size`, which is {max}")]
+    TargetTooLarge {
+        /// The width asked for.
+        width: u32,
+        /// The height asked for.
+        height: u32,
+        /// The longest side that the device allows.
+        max: u32,
+    },
+    /// A setting has a value that means nothing.
+    #[error("{setting} must be {expected}")]
+    InvalidSetting {
+        /// Which setting.
+        setting: &'static str,
+        /// What it may be.
+        expected: &'static str,
+    },
+    /// The system would not start the render thread. [`Mode::Serial`](crate::Mode::Serial) needs none.
+    #[error("cannot start the render thread: {0}")]
+    Thread(std::io::ErrorKind),
+}

@@ -1,0 +1,150 @@
+//! The app's half of a frame: waiting for its turn, the hand-off, and reading feedback.
+//!
+//! ```text
+//! app     | wait | update N+1, snapshot |X| wait | update N+2, snapshot |X|
+//! render  |X| prepare, draw and present N |X| prepare, draw and present N+1 |X|
+//! ```
+
+use std::time::Instant;
+
+use framewright_app::{scene::sync, timing::Wake};
+use framewright_protocol::{Disconnected, Feedback, FrameSnapshot, FrameStage, MAX_FRAMES_IN_FLIGHT};
+
+use super::Renderer;
+use crate::{Error, Failure, Mode, Scene, Tick};
+
+impl Renderer {
+    /// Waits until the next frame should begin, and says what time it is in that frame.
+    ///
+    /// Under vsync it returns as late as is safe, so read input after it and not before.
+    pub fn begin_frame(&mut self) -> Result<Tick, Error> {
+        let _span = tracing::info_span!("begin_frame").entered();
+        let called = Instant::now();
+        self.catch_up()?;
+        if self.mode() == Mode::Pipelined {
+            self.wait_until(|renderer| renderer.in_flight < MAX_FRAMES_IN_FLIGHT)?;
+        }
+        let admitted = Instant::now();
+        while let Wake::At(wake) = self.timekeeper.wake(Instant::now()) {
+            self.receive(Some(wake))?;
+        }
+        let tick = self.timekeeper.begin_frame(called, admitted, Instant::now());
+        self.current = Some(tick.frame());
+        Ok(tick)
+    }
+
+    /// Hands what has changed in `scene` to the render side, and returns the frame's number.
+    ///
+    /// After [`begin_frame`](Self::begin_frame) it does not wait, except in serial mode, where it
+    /// draws. Without it, it begins a frame first. A scene that the renderer has not drawn last is sent whole.
+    pub fn submit(&mut self, scene: &mut Scene) -> Result<u64, Error> {
+        let frame = match self.current {
+            Some(frame) => frame,
+            None => self.begin_frame()?.frame(),
+        };
+        let _span = tracing::info_span!("submit", frame).entered();
+        let called = Instant::now();
+        self.catch_up()?;
+        sync::adopt_limits(scene, self.limits)?;
+        if self.mode() == Mode::Decoupled
+            && let Some(untaken) = self.link.take_back()
+        {
+            self.in_flight -= 1;
+            self.timekeeper.took_back(untaken.frame);
+            self.put_back(untaken, scene);
+        }
+
+        let mut snapshot = self.spare_snapshots.pop().unwrap_or_default();
+        (snapshot.frame, snapshot.output) = (frame, self.output);
+        self.known = Some(sync::take_changes(scene, self.known, &mut snapshot.changes));
+        self.graph.write(&mut snapshot.graph);
+        self.requests.write(&mut snapshot);
+        self.current = None;
+        self.timekeeper.submitted(called, Instant::now());
+        match self.link.send(snapshot) {
+            Ok(()) => self.in_flight += 1,
+            Err(unsent) => self.put_back(unsent, scene),
+        }
+        self.catch_up()?;
+        self.timekeeper.submit_returned(Instant::now());
+        Ok(frame)
+    }
+
+    /// Waits until every submitted frame has been drawn and the GPU has finished it. Their events have arrived then.
+    pub fn flush(&mut self) -> Result<(), Error> {
+        self.catch_up()?;
+        self.wait_until(|renderer| renderer.in_flight == 0 && renderer.on_gpu <= 0)?;
+        self.timekeeper.submit_returned(Instant::now());
+        self.catch_up()
+    }
+
+    /// Leaves what an undrawn snapshot held for the next to carry.
+    fn put_back(&mut self, mut snapshot: Box<FrameSnapshot>, scene: &mut Scene) {
+        self.known.take_if(|_| !sync::put_back(scene, &snapshot.changes));
+        self.requests.put_back(&mut snapshot);
+        self.recycle(snapshot);
+    }
+
+    fn recycle(&mut self, mut snapshot: Box<FrameSnapshot>) {
+        // A full snapshot's capacity is that of the whole scene, which later ones seldom need.
+        if snapshot.changes.is_full {
+            *snapshot = FrameSnapshot::default();
+        }
+        snapshot.clear();
+        self.spare_snapshots.push(snapshot);
+    }
+
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        Instant::now().checked_add(self.timeout?)
+    }
+
+    pub(super) fn wait_until(&mut self, is_done: impl Fn(&Self) -> bool) -> Result<(), Error> {
+        let deadline = self.deadline();
+        while !is_done(self) {
+            if !self.receive(deadline)? && !is_done(self) {
+                return Err(Error::Timeout(self.timeout.unwrap_or_default()));
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the feedback that has arrived, without waiting.
+    pub(super) fn catch_up(&mut self) -> Result<(), Error> {
+        self.surfaces.iter().for_each(|surfaces| surfaces.serve());
+        while let Some(feedback) = self.link.try_receive().transpose() {
+            self.read(feedback)?;
+        }
+        self.failure.clone().map_or(Ok(()), |failure| Err(failure.into()))
+    }
+
+    /// Waits for one piece of feedback and reads it. Returns `false` once `deadline` has passed.
+    pub(super) fn receive(&mut self, deadline: Option<Instant>) -> Result<bool, Error> {
+        match self.link.receive(deadline).transpose() {
+            Some(feedback) => self.read(feedback).map(|()| true),
+            None => Ok(deadline.is_none_or(|deadline| Instant::now() < deadline)),
+        }
+    }
+
+    fn read(&mut self, feedback: Result<Feedback, Disconnected>) -> Result<(), Error> {
+        let vanished = |Disconnected| {
+            Feedback::Failed(Failure::panicked(FrameStage::Cleanup, "the render thread vanished".into()))
+        };
+        match feedback.unwrap_or_else(vanished) {
+            Feedback::Frame(timing, snapshot) => {
+                self.in_flight -= 1;
+                self.on_gpu += isize::from(timing.submitted.is_some());
+                self.latest = Some((timing.frame, timing.counters));
+                self.timekeeper.rendered(timing);
+                self.recycle(snapshot);
+            }
+            Feedback::Gpu(timing) => {
+                self.on_gpu -= 1;
+                self.timekeeper.gpu_finished(timing);
+            }
+            Feedback::Shown { frame, at } => self.timekeeper.shown(frame, at),
+            Feedback::Event(event) => self.keep(event),
+            Feedback::Failed(failure) => return Err(self.failure.get_or_insert(failure).clone().into()),
+        }
+        Ok(())
+    }
+}

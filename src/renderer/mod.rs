@@ -1,0 +1,154 @@
+//! The app's end of the render server.
+
+mod frame_loop;
+mod link;
+mod requests;
+mod settings;
+
+use std::{
+    collections::VecDeque,
+    fmt,
+    time::{Duration, Instant},
+};
+
+use framewright_app::{
+    scene::sync::Revision,
+    timing::{Timekeeper, TimingSettings},
+};
+use framewright_protocol::{FrameSnapshot, Output, RunningGraph};
+use framewright_server::{
+    Server,
+    swapchain::{HostTexture, SurfaceSupply},
+};
+use link::Link;
+use requests::Requests;
+
+use crate::{
+    Config, DeviceError, DeviceInfo, Error, Event, Failure, LateCamera, Limits, Report, Target, timing::Counters,
+};
+
+/// Draws scenes, on a thread of its own unless told otherwise.
+///
+/// A frame is [`begin_frame`](Self::begin_frame), the game's update, then [`submit`](Self::submit).
+/// Only `begin_frame`, [`flush`](Self::flush) and the calls that say so wait for the render side.
+/// Answers come later, as [`events`](Self::events).
+pub struct Renderer {
+    link: Link,
+    timekeeper: Timekeeper,
+    graph: RunningGraph,
+    output: Output,
+    requests: Requests,
+    events: VecDeque<Event>,
+    /// The frame that has begun and is not yet submitted.
+    current: Option<u64>,
+    /// What the render side will have seen once it has taken all that was sent.
+    known: Option<Revision>,
+    /// Snapshots that have been sent and have not come back.
+    in_flight: usize,
+    /// Frames that the GPU has been given, less those that it has finished.
+    on_gpu: isize,
+    #[expect(clippy::vec_box, reason = "they cross the channel in their boxes")]
+    spare_snapshots: Vec<Box<FrameSnapshot>>,
+    /// The last frame to come back.
+    latest: Option<(u64, Counters)>,
+    failure: Option<Failure>,
+    timeout: Option<Duration>,
+    device: DeviceInfo,
+    limits: Limits,
+    late_camera: LateCamera,
+    host_texture: Option<HostTexture>,
+    must_join: bool,
+    /// Last, so that the window is let go of on this thread, after its surface.
+    surfaces: Option<SurfaceSupply>,
+}
+
+impl Renderer {
+    /// Opens a device that can draw to `target`, and starts the render thread.
+    pub fn new(target: Target, config: Config) -> Result<Self, Error> {
+        settings::check_frame_latency(config.frame_latency)?;
+        settings::require((1..=256).contains(&config.server.workers), "the number of workers", "from 1 to 256")?;
+        settings::require((64..=100_000).contains(&config.history), "the history", "from 64 to 100,000 frames")?;
+        if target.host_texture.is_some() && config.server.host_device.is_none() {
+            return Err(DeviceError::Target("the host's texture needs `Config::with_host_device`".to_owned()).into());
+        }
+        let stage_kinds = config.server.stages.iter().map(|kind| kind.name().to_owned()).collect();
+        let (server, started) = Server::start(target.outlet, config.server)?;
+        let Config { mode, pacing, frame_latency, history, present_mode, timeout, .. } = config;
+        let timing = TimingSettings { mode, pacing, frame_latency, history, ..TimingSettings::default() };
+        let mut renderer = Self {
+            link: Link::Inline(Box::new(server)),
+            timekeeper: Timekeeper::new(Instant::now(), timing),
+            graph: RunningGraph::new(started.graph_support, stage_kinds),
+            output: Output { present_mode, frame_latency, ..Output::default() },
+            requests: Requests::default(),
+            events: VecDeque::new(),
+            current: None,
+            known: None,
+            in_flight: 0,
+            on_gpu: 0,
+            spare_snapshots: Vec::new(),
+            latest: None,
+            failure: None,
+            timeout,
+            device: started.device,
+            limits: started.limits,
+            late_camera: started.late_camera,
+            host_texture: target.host_texture,
+            must_join: target.is_borrowed,
+            surfaces: started.surfaces,
+        };
+        renderer.resize(target.size)?;
+        renderer.link.suit(mode)?;
+        Ok(renderer)
+    }
+
+    /// The device that it draws with.
+    pub fn device(&self) -> &DeviceInfo {
+        &self.device
+    }
+
+    /// How large a scene the device can draw. See [`Scene::with_limits`](crate::Scene::with_limits).
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// A way for any thread to move a camera at the last moment.
+    pub fn late_camera(&self) -> LateCamera {
+        self.late_camera.clone()
+    }
+
+    /// Sums up the frames so far: their times, their latency, and what limits them.
+    pub fn report(&self) -> Report {
+        self.timekeeper.report()
+    }
+
+    /// Leaves the frames so far out of later reports, as after a warm-up or a loading screen.
+    pub fn reset_report(&mut self) {
+        self.timekeeper.reset_report();
+    }
+
+    /// What the last frame to finish did.
+    pub fn counters(&self) -> Option<Counters> {
+        self.latest.map(|(_, counters)| counters)
+    }
+}
+
+impl Drop for Renderer {
+    /// Finishes the frames in flight and joins the threads. A render thread that is still stuck in
+    /// the driver after the timeout is left to end on its own, and keeps its window alive until then.
+    fn drop(&mut self) {
+        let deadline = self.deadline().filter(|_| !self.must_join);
+        self.link.close();
+        while self.link.is_threaded() && matches!(self.receive(deadline), Ok(true) | Err(Error::Failed(_))) {}
+    }
+}
+
+impl fmt::Debug for Renderer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Renderer")
+            .field("device", &self.device)
+            .field("mode", &self.mode())
+            .field("size", &self.size())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,109 @@
+//! Questions for the render side, which travel with the next snapshot, and the events that answer them.
+
+use std::collections::VecDeque;
+
+use framewright_protocol::FrameSnapshot;
+use glam::UVec2;
+
+use super::Renderer;
+use crate::{Error, Event, GpuError, Image, MaterialHandle, MeshHandle, PickId, Scene};
+
+/// Each pick is a pass of its own, so more than this many wait for later frames.
+const PICKS_PER_FRAME: usize = 16;
+/// Past this many unread events, further errors are dropped. Answers never are.
+const MAX_UNREAD: usize = 1024;
+
+#[derive(Default)]
+pub(super) struct Requests {
+    image: bool,
+    picks: VecDeque<(PickId, UVec2)>,
+    picks_made: u64,
+    warm_up: Vec<(MeshHandle, MaterialHandle)>,
+    /// The last frame that carried a warm-up, a mesh or a texture.
+    last_load: u64,
+}
+
+impl Requests {
+    pub fn write(&mut self, snapshot: &mut FrameSnapshot) {
+        snapshot.read_back = std::mem::take(&mut self.image);
+        snapshot.picks.extend(self.picks.drain(..self.picks.len().min(PICKS_PER_FRAME)));
+        snapshot.warm_up.append(&mut self.warm_up);
+        let changes = &snapshot.changes;
+        if !(snapshot.warm_up.is_empty() && changes.meshes.is_empty() && changes.textures.is_empty()) {
+            self.last_load = snapshot.frame;
+        }
+    }
+
+    pub fn put_back(&mut self, snapshot: &mut FrameSnapshot) {
+        self.image |= snapshot.read_back;
+        snapshot.picks.drain(..).rev().for_each(|pick| self.picks.push_front(pick));
+        self.warm_up.append(&mut snapshot.warm_up);
+    }
+}
+
+impl Renderer {
+    /// Takes the events that have arrived, oldest first. It does not wait.
+    pub fn events(&mut self) -> impl Iterator<Item = Event> + use<> {
+        // A failure is kept, and is the error of the next call that has one.
+        let _ = self.catch_up();
+        std::mem::take(&mut self.events).into_iter()
+    }
+
+    /// Asks for the picture of the next frame submitted. It arrives as an [`Event::Image`], and stalls nothing.
+    pub fn request_image(&mut self) {
+        self.requests.image = true;
+    }
+
+    /// Draws a frame of `scene`, and waits for its picture.
+    pub fn render_image(&mut self, scene: &mut Scene) -> Result<Image, Error> {
+        let is_also_requested = std::mem::replace(&mut self.requests.image, true);
+        let wanted = self.submit(scene).inspect_err(|_| self.requests.image &= is_also_requested)?;
+        loop {
+            self.flush()?;
+            let position =
+                self.events.iter().position(|event| matches!(event, Event::Image { frame, .. } if *frame == wanted));
+            let event = position
+                .and_then(|at| if is_also_requested { self.events.get(at).cloned() } else { self.events.remove(at) });
+            if let Some(Event::Image { image, .. }) = event {
+                return Ok(image);
+            }
+            // The device was lost. The next frame replaces it and answers, or fails for good.
+            self.submit(scene)?;
+        }
+    }
+
+    /// Asks which instance is at a pixel of the next frame submitted, counted from the target's top
+    /// left. The answer arrives as an [`Event::Picked`] with the id returned here.
+    pub fn pick(&mut self, pixel: impl Into<[u32; 2]>) -> PickId {
+        self.requests.picks_made += 1;
+        let id = PickId(self.requests.picks_made);
+        self.requests.picks.push_back((id, pixel.into().into()));
+        id
+    }
+
+    /// Starts compiling what is needed to draw `mesh` with `material`, with the next frame submitted.
+    ///
+    /// In a window, an instance is not drawn until that is done. See [`is_ready`](Self::is_ready).
+    pub fn warm_up(&mut self, scene: &Scene, mesh: MeshHandle, material: MaterialHandle) -> Result<(), Error> {
+        scene.get(mesh)?;
+        scene.get(material)?;
+        self.requests.warm_up.push((mesh, material));
+        Ok(())
+    }
+
+    /// Whether every warm-up has been compiled, and every mesh and texture submitted so far has
+    /// been uploaded. It only changes as frames are submitted.
+    pub fn is_ready(&self) -> bool {
+        self.requests.warm_up.is_empty()
+            && self.latest.is_some_and(|(frame, counters)| {
+                frame >= self.requests.last_load && counters.pending_pipelines == 0 && counters.pending_uploads == 0
+            })
+    }
+
+    pub(super) fn keep(&mut self, event: Event) {
+        let is_error = matches!(event, Event::GpuError(GpuError::Validation(_)) | Event::ShaderError(_));
+        if !is_error || self.events.len() < MAX_UNREAD {
+            self.events.push_back(event);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Where a renderer's frames go.
+
+use std::fmt;
+
+use framewright_server::{
+    Outlet,
+    swapchain::{HostTexture, Offscreen, Swapchain, Window},
+};
+use glam::UVec2;
+use wgpu::rwh::{
+    DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle, WindowHandle,
+};
+
+use crate::{DeviceError, Error};
+
+/// Where a renderer's frames go. Sizes are width and height in physical pixels.
+pub struct Target {
+    pub(crate) outlet: Outlet,
+    pub(crate) size: UVec2,
+    pub(crate) host_texture: Option<HostTexture>,
+    /// The renderer does not keep the window alive, so its thread must never be left behind.
+    pub(crate) is_borrowed: bool,
+}
+
+impl Target {
+    /// A window that the renderer keeps alive, such as an `Arc<winit::window::Window>`.
+    ///
+    /// On Windows and macOS, make and use the renderer on the thread of the window's event loop.
+    pub fn window(
+        window: impl HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,
+        size: impl Into<[u32; 2]>,
+    ) -> Self {
+        Self::new(Outlet::Window(Window::new(window)), size)
+    }
+
+    /// A window that cannot be shared between threads, such as SDL's.
+    ///
+    /// # Safety
+    ///
+    /// The window and its connection to the display must outlive the renderer.
+    #[expect(unsafe_code, reason = "nothing in the types ties the renderer to a window that it cannot own")]
+    pub unsafe fn borrowed_window(
+        window: &(impl HasWindowHandle + HasDisplayHandle),
+        size: impl Into<[u32; 2]>,
+    ) -> Result<Self, Error> {
+        let unavailable = |error: HandleError| DeviceError::Target(error.to_string());
+        let handles = RawHandles {
+            window: window.window_handle().map_err(unavailable)?.as_raw(),
+            display: window.display_handle().map_err(unavailable)?.as_raw(),
+        };
+        Ok(Self { is_borrowed: true, ..Self::window(handles, size) })
+    }
+
+    /// A texture that nobody watches. Every frame is complete, and none waits for a display.
+    pub fn offscreen(size: impl Into<[u32; 2]>) -> Self {
+        Self::swapchain(Offscreen::default(), size)
+    }
+
+    /// A texture of the host's, on the device given to [`Config::with_host_device`](crate::Config::with_host_device).
+    ///
+    /// Its format is `Rgba8UnormSrgb` or `Bgra8UnormSrgb`. Each frame is drawn into it by one
+    /// submission to the host's queue, so any command of the host's sees a whole frame. That is
+    /// the frame just submitted once `submit` has returned in serial mode, or `flush` in the others.
+    pub fn host_texture(texture: wgpu::Texture) -> Result<Self, Error> {
+        let size = [texture.width(), texture.height()];
+        let texture = HostTexture::new(texture)?;
+        Ok(Self { host_texture: Some(texture.clone()), ..Self::swapchain(texture, size) })
+    }
+
+    /// A swapchain of your own.
+    pub fn swapchain(swapchain: impl Swapchain, size: impl Into<[u32; 2]>) -> Self {
+        Self::new(Outlet::Swapchain(Box::new(swapchain)), size)
+    }
+
+    fn new(outlet: Outlet, size: impl Into<[u32; 2]>) -> Self {
+        Self { outlet, size: size.into().into(), host_texture: None, is_borrowed: false }
+    }
+}
+
+impl fmt::Debug for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Target").field("size", &self.size).finish_non_exhaustive()
+    }
+}
+
+/// The handles of a window that its owner has promised to keep alive.
+struct RawHandles {
+    window: RawWindowHandle,
+    display: RawDisplayHandle,
+}
+
+#[expect(unsafe_code, reason = "raw handles are pointers, which say nothing of threads or lifetimes")]
+mod promises {
+    use super::*;
+
+    // SAFETY: The handles are only copied, never read through. Surfaces are made from them on the
+    // app's thread, and presenting from another is something that every backend of wgpu allows.
+    unsafe impl Send for RawHandles {}
+    // SAFETY: As above, and they never change.
+    unsafe impl Sync for RawHandles {}
+
+    impl HasWindowHandle for RawHandles {
+        fn window_handle(&self) -> Result<WindowHandle<'_>, HandleError> {
+            // SAFETY: The caller of `borrowed_window` keeps the window alive for longer than the renderer, which owns `self`.
+            Ok(unsafe { WindowHandle::borrow_raw(self.window) })
+        }
+    }
+
+    impl HasDisplayHandle for RawHandles {
+        fn display_handle(&self) -> Result<DisplayHandle<'_>, HandleError> {
+            // SAFETY: The same promise covers the display.
+            Ok(unsafe { DisplayHandle::borrow_raw(self.display) })
+        }
+    }
+}

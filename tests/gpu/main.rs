@@ -1,0 +1,9 @@
+//! Everything that needs a device, in one binary so that it is linked once.
+//!
+//! These draw on Vulkan with the Khronos validation layer on, and some on OpenGL too. A missing
+//! adapter or layer fails them.
+
+mod meshes;
+mod rig;
+mod sameness;
+mod sprites;
