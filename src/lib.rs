@@ -27,6 +27,8 @@ mod config;
 mod error;
 mod renderer;
 mod target;
+#[cfg(feature = "winit")]
+pub mod window;
 
 pub use config::Config;
 pub use error::Error;

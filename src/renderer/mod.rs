@@ -131,6 +131,11 @@ impl Renderer {
     pub fn counters(&self) -> Option<Counters> {
         self.latest.map(|(_, counters)| counters)
     }
+
+    #[cfg(feature = "winit")]
+    pub(crate) fn has_unsubmitted_frame(&self) -> bool {
+        self.current.is_some()
+    }
 }
 
 impl Drop for Renderer {

@@ -1,0 +1,108 @@
+//! A ready-made window and event loop, for programs that have none of their own.
+//!
+//! ```no_run
+//! use framewright::{Scene, window::Runner, winit::keyboard::KeyCode};
+//!
+//! let mut scene = Scene::new();
+//! let report = Runner::new("Empty").run(&mut scene, |frame| {
+//!     if frame.input.key_pressed(KeyCode::Escape) {
+//!         frame.exit();
+//!     }
+//!     Ok(())
+//! })?;
+//! println!("{report}");
+//! # Ok::<(), framewright::window::WindowError>(())
+//! ```
+
+mod error;
+mod event_loop;
+mod input;
+
+pub use error::{UpdateError, WindowError};
+pub use input::Input;
+use winit::{
+    dpi::LogicalSize,
+    window::{Window, WindowAttributes},
+};
+
+use crate::{Config, Renderer, Report, Scene, Tick};
+
+/// Opens a window, and draws a scene in it until it is closed.
+///
+/// It tells the renderer the window's size, whether it is hidden and its monitor's refresh rate. It
+/// collects input after the pacer's wait and not before, so each frame sees the newest.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Runner {
+    attributes: WindowAttributes,
+    config: Config,
+}
+
+impl Runner {
+    /// A window of 1280 by 720 logical pixels, and the default renderer.
+    pub fn new(title: impl Into<String>) -> Self {
+        Self::from_attributes(Window::default_attributes().with_title(title)).with_size([1280, 720])
+    }
+
+    /// Any window that winit can describe.
+    pub fn from_attributes(attributes: WindowAttributes) -> Self {
+        Self { attributes, config: Config::default() }
+    }
+
+    /// The window's first size in logical pixels, which the monitor's scale factor multiplies.
+    pub fn with_size(self, size: impl Into<[u32; 2]>) -> Self {
+        let [width, height] = size.into().map(|side| side.max(1));
+        Self { attributes: self.attributes.with_inner_size(LogicalSize::new(width, height)), ..self }
+    }
+
+    /// How the renderer starts out.
+    pub fn with_config(self, config: Config) -> Self {
+        Self { config, ..self }
+    }
+
+    /// Calls `update` and submits `scene` once a frame, until the window is closed, `update` calls
+    /// [`Frame::exit`] or something fails. Returns the report of the run.
+    ///
+    /// winit allows a process one event loop, so this can be called once. On macOS, call it on the main thread.
+    pub fn run(
+        self,
+        scene: &mut Scene,
+        mut update: impl FnMut(&mut Frame<'_>) -> Result<(), UpdateError>,
+    ) -> Result<Report, WindowError> {
+        event_loop::run(self, scene, &mut update)
+    }
+}
+
+/// What a [`Runner`]'s callback works with. The frame has begun, and is submitted when the callback
+/// returns, unless the callback has submitted it itself.
+#[derive(Debug)]
+pub struct Frame<'a> {
+    /// The time in this frame.
+    pub tick: Tick,
+    /// The scene that was given to [`Runner::run`].
+    pub scene: &'a mut Scene,
+    /// The renderer, for settings, requests and events.
+    pub renderer: &'a mut Renderer,
+    /// The window.
+    pub window: &'a Window,
+    /// The keyboard and the mouse, and the window's events since the frame before.
+    pub input: &'a Input,
+    is_last: bool,
+}
+
+impl Frame<'_> {
+    /// Makes this frame the last.
+    pub fn exit(&mut self) {
+        self.is_last = true;
+    }
+
+    /// Whether the run ends after this frame, as it does once the user has asked to close the window.
+    pub fn is_last(&self) -> bool {
+        self.is_last
+    }
+
+    /// Keeps running although the user has asked to close the window.
+    pub fn stay_open(&mut self) {
+        self.is_last = false;
+    }
+}
