@@ -10,9 +10,6 @@ use crate::{
     Prepare, Server, feature::Formats, graph::SceneSetup, session::Session, stopwatch::Stopwatch, view::ViewSources,
 };
 
-/// Stands in for the display's wait while there is nothing to show, so that the app's loop does not spin.
-const HIDDEN_WAIT: Duration = Duration::from_millis(20);
-
 /// Returns `None` if the frame is not to be drawn. Its changes have been applied all the same.
 pub(super) fn run(
     server: &mut Server,
@@ -96,7 +93,7 @@ fn acquire(server: &mut Server, output: Output) -> Option<Target> {
     }
     // A question is answered even while nobody can see the target.
     if image.is_none() && requests.is_empty() {
-        std::thread::sleep(HIDDEN_WAIT);
+        presenter.swapchain.idle();
         return None;
     }
     Some(Target::new(

@@ -37,6 +37,11 @@ pub trait Swapchain: Send + 'static {
     /// Takes back the image, after the commands that draw `frame` have been submitted. It may wait.
     fn present(&mut self, gpu: &Gpu, frame: u64);
 
+    /// Called for a frame that is not drawn. It stands in for the display's wait, so that the app's loop does not spin.
+    fn idle(&mut self) {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+
     /// Drops all that it has made, because it or the device was lost. `configure` follows.
     fn reset(&mut self);
 
