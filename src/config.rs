@@ -6,7 +6,7 @@ use framewright_server::{FeatureKind, Settings};
 
 use crate::{
     Backend, Culling, Mode, PresentMode,
-    extension::{DeviceOptions, Feature, SetUp, StageKind},
+    extension::{DeviceOptions, Feature, FeatureSetup, StageKind},
     host::HostDevice,
 };
 
@@ -107,7 +107,7 @@ impl Config {
     }
 
     /// Adds a feature of your own. `set_up` runs as the renderer starts, and again after a lost device.
-    pub fn with_feature<F: Feature>(mut self, set_up: impl Fn(&SetUp<'_>) -> F + Send + Sync + 'static) -> Self {
+    pub fn with_feature<F: Feature>(mut self, set_up: impl Fn(&FeatureSetup<'_>) -> F + Send + Sync + 'static) -> Self {
         self.server.features.push(FeatureKind::new(set_up));
         self
     }

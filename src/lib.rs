@@ -97,7 +97,7 @@ pub mod extension {
     //! Drawing of your own with wgpu: features, graph stages and swapchains.
 
     pub use framewright_server::{
-        Batch, DrawFunction, Feature, Phase, PhaseItem, Prepare, Queue, SetUp, SortKey, Sorted, View, ViewKind,
+        Batch, DrawFunction, Feature, FeatureSetup, Phase, PhaseItem, Prepare, Queue, SortKey, Sorted, View, ViewKind,
         gpu::{
             Attachments, DepthState, DeviceOptions, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource,
             TrackedPass, VertexLayout, bindings,

@@ -6,7 +6,7 @@ use framewright_protocol::{FeatureData, FrameSnapshot, SceneChanges, TextureHand
 use rayon::prelude::*;
 
 use crate::{
-    SceneMirror, View,
+    SceneMirror, View, ViewKind,
     assets::Assets,
     gpu::{Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, Scatter, TrackedPass},
     phase::{ListKey, Phase, PhaseItem, Phases},
@@ -15,11 +15,15 @@ use crate::{
 
 /// Something that draws in views. Meshes, sprites, debug lines and the GUI are all features.
 ///
-/// A feature lives on the render side. It is made by a closure that gets a [`SetUp`], and is made
-/// anew if the device is lost. Each method is called in the stage of the same name.
+/// A feature lives on the render side. It is made by a closure that gets a [`FeatureSetup`], and is made
+/// anew if the device is lost, or if the renderer turns to a scene that has no data for it.
+/// Each method is called in the stage of the same name.
 pub trait Feature: Sized + Send + 'static {
     /// What the app sends it with `Scene::set_feature_data`.
     type Data: Any + Send + Sync;
+
+    /// The kinds of view that it draws in.
+    const VIEWS: &[ViewKind] = &[ViewKind::Color];
 
     /// Takes the app's newest data. Called when that has changed, and after set-up if there is any.
     fn extract(&mut self, _data: Arc<Self::Data>) {}
@@ -27,7 +31,7 @@ pub trait Feature: Sized + Send + 'static {
     /// Uploads what has changed. Called for every snapshot, even one that will not be drawn.
     fn prepare(&mut self, _frame: &mut Prepare<'_>) {}
 
-    /// Says what to draw in one view. Called for each view of each frame that is drawn.
+    /// Says what to draw in one view. Called for each view of a kind in [`Self::VIEWS`], on each frame that is drawn.
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>);
 
     /// Uploads whatever depends on the order of drawing, once every view is queued and sorted.
@@ -37,7 +41,8 @@ pub trait Feature: Sized + Send + 'static {
     fn cleanup(&mut self) {}
 }
 
-/// Draws a batch of a feature's items. Bind group 0 and the viewport are already set for the view.
+/// Draws a batch of a feature's items. Bind group 0 and the viewport are already set for the view,
+/// and it sets all else that it draws with.
 pub type DrawFunction<F> = fn(&F, &mut TrackedPass<'_>, Batch<'_>);
 
 /// Items of one draw function that come one after another in their phase.
@@ -55,12 +60,12 @@ pub struct Batch<'a> {
 
 /// What a feature makes its GPU objects with.
 #[derive(Clone, Copy)]
-pub struct SetUp<'a> {
+pub struct FeatureSetup<'a> {
     pub(crate) gpu: &'a Gpu,
     pub(crate) view_layout: &'a wgpu::BindGroupLayout,
 }
 
-impl<'a> SetUp<'a> {
+impl<'a> FeatureSetup<'a> {
     /// The device.
     pub fn gpu(&self) -> &'a Gpu {
         self.gpu
@@ -104,8 +109,8 @@ pub(crate) struct Formats {
 
 impl<'a> Prepare<'a> {
     /// For making pipelines after set-up.
-    pub fn set_up(&self) -> SetUp<'a> {
-        SetUp { gpu: self.gpu, view_layout: self.view_layout }
+    pub fn setup(&self) -> FeatureSetup<'a> {
+        FeatureSetup { gpu: self.gpu, view_layout: self.view_layout }
     }
 
     /// The format of the GUI view's colour buffer.
@@ -118,7 +123,8 @@ impl<'a> Prepare<'a> {
         self.gpu.pipelines.start(pipeline, self.formats.scene);
     }
 
-    /// One of the scene's textures and its sampler, once it has been uploaded. The view changes when the texture is replaced.
+    /// One of the scene's textures and its sampler, once it has been uploaded. The view changes when the
+    /// texture is replaced. It must not be bound in a view that [draws into it](View::draws_into).
     pub fn texture(&self, texture: TextureHandle) -> Option<(&'a wgpu::TextureView, &'a wgpu::Sampler)> {
         self.scene.get(&self.scene.textures, texture)?;
         self.assets.textures.get(slot_of(texture)).map(|texture| (&texture.view, &texture.sampler))
@@ -235,6 +241,8 @@ pub(crate) struct QueueFrame<'a> {
 /// A feature of any type. `index` is its place among the renderer's features.
 pub(crate) trait AnyFeature: Send {
     fn extract(&mut self, data: &[FeatureData]);
+    /// Starts afresh if it holds data, and `all_data` has none to replace that.
+    fn drop_stale_data(&mut self, all_data: &[FeatureData], setup: &FeatureSetup<'_>);
     fn prepare(&mut self, frame: &mut Prepare<'_>);
     fn queue(&mut self, index: usize, view: &View, frame: &mut QueueFrame<'_>);
     fn phase_sort(&mut self, index: usize, frame: &mut Prepare<'_>, views: &[View], phases: &mut Phases);
@@ -244,13 +252,22 @@ pub(crate) trait AnyFeature: Send {
 
 struct Installed<F> {
     feature: F,
+    set_up: Arc<dyn Fn(&FeatureSetup<'_>) -> F + Send + Sync>,
+    has_data: bool,
     draw_functions: Vec<DrawFunction<F>>,
 }
 
 impl<F: Feature> AnyFeature for Installed<F> {
     fn extract(&mut self, data: &[FeatureData]) {
         if let Some(data) = data.iter().find_map(|data| Arc::clone(&data.value).downcast().ok()) {
+            self.has_data = true;
             self.feature.extract(data);
+        }
+    }
+
+    fn drop_stale_data(&mut self, all_data: &[FeatureData], setup: &FeatureSetup<'_>) {
+        if self.has_data && !all_data.iter().any(|data| data.value.is::<F::Data>()) {
+            (self.feature, self.has_data) = ((self.set_up)(setup), false);
         }
     }
 
@@ -259,6 +276,9 @@ impl<F: Feature> AnyFeature for Installed<F> {
     }
 
     fn queue(&mut self, index: usize, view: &View, frame: &mut QueueFrame<'_>) {
+        if !F::VIEWS.contains(&view.kind) {
+            return;
+        }
         let mut queue = Queue {
             scene: frame.scene,
             visible_instances: frame.visible_instances,
@@ -294,15 +314,19 @@ impl<F: Feature> AnyFeature for Installed<F> {
 #[derive(Clone)]
 pub struct FeatureKind(Arc<MakeFeature>);
 
-type MakeFeature = dyn Fn(&SetUp<'_>) -> Box<dyn AnyFeature> + Send + Sync;
+type MakeFeature = dyn Fn(&FeatureSetup<'_>) -> Box<dyn AnyFeature> + Send + Sync;
 
 impl FeatureKind {
     /// Wraps a feature's set-up.
-    pub fn new<F: Feature>(set_up: impl Fn(&SetUp<'_>) -> F + Send + Sync + 'static) -> Self {
-        Self(Arc::new(move |with| Box::new(Installed { feature: set_up(with), draw_functions: Vec::new() })))
+    pub fn new<F: Feature>(set_up: impl Fn(&FeatureSetup<'_>) -> F + Send + Sync + 'static) -> Self {
+        let set_up = Arc::new(set_up);
+        Self(Arc::new(move |setup| {
+            let (feature, set_up) = (set_up(setup), Arc::clone(&set_up));
+            Box::new(Installed { feature, set_up, has_data: false, draw_functions: Vec::new() })
+        }))
     }
 
-    pub(crate) fn make(&self, set_up: &SetUp<'_>) -> Box<dyn AnyFeature> {
-        (self.0)(set_up)
+    pub(crate) fn make(&self, setup: &FeatureSetup<'_>) -> Box<dyn AnyFeature> {
+        (self.0)(setup)
     }
 }

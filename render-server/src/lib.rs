@@ -24,7 +24,7 @@ pub mod thread;
 mod view;
 mod workers;
 
-pub use feature::{Batch, DrawFunction, Feature, FeatureKind, Prepare, Queue, SetUp, Sorted};
+pub use feature::{Batch, DrawFunction, Feature, FeatureKind, FeatureSetup, Prepare, Queue, Sorted};
 pub use features::Culling;
 pub use mirror::SceneMirror;
 pub use phase::{Phase, PhaseItem, SortKey};

@@ -1,7 +1,7 @@
 //! All that is made from one device. It is dropped as a whole when that is lost, and made again.
 
 use crate::{
-    SetUp, Settings,
+    FeatureSetup, Settings,
     answers::Answers,
     assets::Assets,
     feature::{AnyFeature, Formats},
@@ -31,7 +31,7 @@ impl Session {
     pub fn new(gpu: &Gpu, settings: &Settings) -> Self {
         let mut recorder = Recorder::new(gpu);
         let view_bindings = ViewBindings::new(gpu);
-        let set_up = SetUp { gpu, view_layout: &view_bindings.layout };
+        let setup = FeatureSetup { gpu, view_layout: &view_bindings.layout };
         let lighting = Lighting::new(gpu, &mut recorder);
         recorder.submit_uploads(gpu);
         recorder.counters = Default::default();
@@ -39,11 +39,11 @@ impl Session {
             features: features::built_in(settings)
                 .iter()
                 .chain(&settings.features)
-                .map(|kind| kind.make(&set_up))
+                .map(|kind| kind.make(&setup))
                 .collect(),
             assets: Assets::new(gpu),
             lighting,
-            backdrops: Backdrops::new(&set_up),
+            backdrops: Backdrops::new(&setup),
             view_bindings,
             scatter: Scatter::new(gpu),
             scratch: Scratch::default(),

@@ -5,7 +5,7 @@ use glam::Vec3;
 
 use super::NoData;
 use crate::{
-    Batch, Feature, Phase, PhaseItem, Prepare, Queue, SetUp, SortKey, View, ViewKind,
+    Batch, Feature, FeatureSetup, Phase, PhaseItem, Prepare, Queue, SortKey, View,
     gpu::{DepthState, GrowingBuffer, Pipeline, PipelineDesc, ShaderSource, TrackedPass, VertexLayout},
 };
 
@@ -23,13 +23,13 @@ pub(super) struct Lines {
 }
 
 impl Lines {
-    pub fn new(set_up: &SetUp<'_>) -> Self {
+    pub fn new(setup: &FeatureSetup<'_>) -> Self {
         let ends = VertexLayout {
             stride: size_of::<LineEnd>() as u64,
             step_mode: wgpu::VertexStepMode::Vertex,
             attributes: wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x4].to_vec(),
         };
-        let pipeline = set_up.pipeline(PipelineDesc {
+        let pipeline = setup.pipeline(PipelineDesc {
             vertex_buffers: vec![ends],
             primitive: wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::LineList, ..Default::default() },
             depth: DepthState::TRANSPARENT,
@@ -39,7 +39,7 @@ impl Lines {
         Self {
             pipeline,
             ends: Vec::new(),
-            buffer: GrowingBuffer::new(set_up.gpu(), "lines", wgpu::BufferUsages::VERTEX),
+            buffer: GrowingBuffer::new(setup.gpu(), "lines", wgpu::BufferUsages::VERTEX),
         }
     }
 
@@ -62,7 +62,7 @@ impl Feature for Lines {
     }
 
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
-        if !self.ends.is_empty() && view.kind == ViewKind::Color && view.mask().intersects(LayerMask::DEFAULT) {
+        if !self.ends.is_empty() && view.mask().intersects(LayerMask::DEFAULT) {
             // Last, so that no glass dims them.
             let sort_key = SortKey::back_to_front(f32::NEG_INFINITY, 0);
             queue.add(Phase::Transparent, Self::draw, PhaseItem { sort_key, draw_key: 0 });

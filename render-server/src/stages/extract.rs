@@ -2,9 +2,15 @@
 
 use framewright_protocol::FrameSnapshot;
 
-use crate::Server;
+use crate::{FeatureSetup, Server};
 
 pub(super) fn run(server: &mut Server, snapshot: &FrameSnapshot) {
     server.requests.add(snapshot);
-    server.session.features.iter_mut().for_each(|feature| feature.extract(&snapshot.changes.feature_data));
+    let setup = FeatureSetup { gpu: &server.gpu, view_layout: &server.session.view_bindings.layout };
+    for feature in &mut server.session.features {
+        if snapshot.changes.is_full {
+            feature.drop_stale_data(&snapshot.changes.feature_data, &setup);
+        }
+        feature.extract(&snapshot.changes.feature_data);
+    }
 }

@@ -5,7 +5,7 @@ use framewright_shaders::{BACKDROP, FULLSCREEN, PANORAMA};
 
 use super::ViewKind;
 use crate::{
-    feature::SetUp,
+    feature::FeatureSetup,
     gpu::{DepthState, Pipeline, PipelineDesc, ShaderSource, TrackedPass, bindings},
 };
 
@@ -44,22 +44,22 @@ pub(crate) struct Backdrops {
 }
 
 impl Backdrops {
-    pub fn new(set_up: &SetUp<'_>) -> Self {
+    pub fn new(setup: &FeatureSetup<'_>) -> Self {
         let array = bindings::texture(wgpu::TextureViewDimension::D2Array);
-        let eyes_layout = set_up.gpu().bind_group_layout("stereo pair", &[(wgpu::ShaderStages::FRAGMENT, array)]);
+        let eyes_layout = setup.gpu().bind_group_layout("stereo pair", &[(wgpu::ShaderStages::FRAGMENT, array)]);
         let desc = |entry| PipelineDesc {
             fragment_entry: Some(entry),
             depth: DepthState { write: true, ..DepthState::OVERLAY },
             ..PipelineDesc::new("backdrop", ShaderSource::built_in(&[FULLSCREEN, PANORAMA, BACKDROP]))
         };
-        let keep = |entry| set_up.pipeline(PipelineDesc { color_writes: wgpu::ColorWrites::empty(), ..desc(entry) });
+        let keep = |entry| setup.pipeline(PipelineDesc { color_writes: wgpu::ColorWrites::empty(), ..desc(entry) });
         Self {
             keep_color: keep("fill"),
             keep_ids: keep("no_instance"),
-            fill: set_up.pipeline(desc("fill")),
-            no_instance: set_up.pipeline(desc("no_instance")),
-            sky: set_up.pipeline(desc("sky")),
-            side_by_side: set_up
+            fill: setup.pipeline(desc("fill")),
+            no_instance: setup.pipeline(desc("no_instance")),
+            sky: setup.pipeline(desc("sky")),
+            side_by_side: setup
                 .pipeline(PipelineDesc { bind_groups: vec![eyes_layout.clone()], ..desc("side_by_side") }),
             eyes_layout,
         }

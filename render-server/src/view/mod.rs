@@ -10,7 +10,7 @@ mod frustum;
 mod lens;
 mod plan;
 
-use framewright_protocol::{Aabb, CameraHandle, LayerMask, PickId};
+use framewright_protocol::{Aabb, CameraHandle, LayerMask, PickId, TextureHandle, slot_of};
 use framewright_shaders::GpuView;
 use glam::{Mat4, UVec2, Vec3, Vec4};
 
@@ -29,7 +29,8 @@ pub enum ViewKind {
     Color,
     /// A shadow cascade: depth alone, seen from the sun.
     Shadow,
-    /// Which instance is at each pixel, for a pick or for the render graph.
+    /// Which instance is at each pixel, for a pick or for the render graph. A fragment that returns
+    /// `vec2u(0)` hides the instances behind it.
     ObjectId,
     /// The finished picture, after the render graph. It has no depth buffer and no camera.
     Gui,
@@ -92,6 +93,11 @@ impl View {
     /// The camera that it belongs to. `None` for the default camera and the GUI.
     pub fn camera(&self) -> Option<CameraHandle> {
         self.camera
+    }
+
+    /// Whether its camera draws into `texture`, which it then cannot also show.
+    pub fn draws_into(&self, texture: TextureHandle) -> bool {
+        self.target_texture == Some(slot_of(texture))
     }
 
     /// The layers that it sees.

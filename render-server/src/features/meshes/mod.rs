@@ -28,7 +28,7 @@ use self::{
 };
 use super::NoData;
 use crate::{
-    Batch, Feature, Phase, PhaseItem, Prepare, Queue, SetUp, SortKey, Sorted, View, ViewKind,
+    Batch, Feature, FeatureSetup, Phase, PhaseItem, Prepare, Queue, SortKey, Sorted, View, ViewKind,
     gpu::{GrowingBuffer, ResidentTable, TrackedPass, bindings},
 };
 
@@ -70,8 +70,8 @@ pub(super) struct Meshes {
 }
 
 impl Meshes {
-    pub fn new(set_up: &SetUp<'_>, culling: Culling, use_bundles: bool) -> Self {
-        let gpu = set_up.gpu();
+    pub fn new(setup: &FeatureSetup<'_>, culling: Culling, use_bundles: bool) -> Self {
+        let gpu = setup.gpu();
         let wants_gpu = culling == Culling::Gpu || (culling == Culling::Auto && !gpu.info().is_software);
         Self {
             culling,
@@ -178,6 +178,8 @@ impl Meshes {
 impl Feature for Meshes {
     type Data = NoData;
 
+    const VIEWS: &[ViewKind] = &[ViewKind::Color, ViewKind::Shadow, ViewKind::ObjectId];
+
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
         let transforms = &frame.changes.transforms;
         self.transforms.update(frame.gpu, frame.recorder, frame.scatter, transforms.ranges(), transforms.values());
@@ -207,9 +209,6 @@ impl Feature for Meshes {
     }
 
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
-        if view.kind == ViewKind::Gui {
-            return;
-        }
         let list = &self.draw_list;
         let is_camera = view.kind == ViewKind::Color;
         let mut on_cpu = Class::Rigid..=Class::Deformed;

@@ -14,7 +14,7 @@ use pages::{PageId, Pages};
 
 use super::NoData;
 use crate::{
-    Batch, Feature, Phase, PhaseItem, Prepare, Queue, SetUp, SortKey, View, ViewKind,
+    Batch, Feature, FeatureSetup, Phase, PhaseItem, Prepare, Queue, SortKey, View,
     gpu::{DepthState, GrowingBuffer, Pipeline, PipelineDesc, ResidentTable, ShaderSource, TrackedPass, bindings},
     mirror::{changed_slots, grown_to},
     phase::sort_items,
@@ -47,12 +47,12 @@ pub(super) struct Sprites {
 }
 
 impl Sprites {
-    pub fn new(set_up: &SetUp<'_>) -> Self {
-        let gpu = set_up.gpu();
+    pub fn new(setup: &FeatureSetup<'_>) -> Self {
+        let gpu = setup.gpu();
         let layout = gpu.bind_group_layout("sprites", &[(wgpu::ShaderStages::VERTEX, bindings::STORAGE); 3]);
         let pages = Pages::new(gpu);
         let pipeline = |(page_wgsl, page_layout): (&str, &wgpu::BindGroupLayout)| {
-            set_up.pipeline(PipelineDesc {
+            setup.pipeline(PipelineDesc {
                 bind_groups: vec![layout.clone(), page_layout.clone()],
                 depth: DepthState::OVERLAY,
                 blend: Some(wgpu::BlendState::ALPHA_BLENDING),
@@ -165,8 +165,8 @@ impl Feature for Sprites {
         }
     }
 
-    fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
-        if view.kind == ViewKind::Color && !self.order.is_empty() {
+    fn queue(&mut self, _: &View, queue: &mut Queue<'_, Self>) {
+        if !self.order.is_empty() {
             queue.add_retained(Phase::Overlay, Self::draw, &self.order);
         }
     }
