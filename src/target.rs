@@ -4,20 +4,21 @@ use std::fmt;
 
 use framewright_server::{
     Outlet,
-    swapchain::{HostTexture, Offscreen, Swapchain, Window},
+    swapchain::{HostTexture, Offscreen, Swapchain, VirtualSwapchain, Window},
 };
 use glam::UVec2;
 use wgpu::rwh::{
     DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle, WindowHandle,
 };
 
-use crate::{DeviceError, Error};
+use crate::{DeviceError, Error, timing::VirtualDisplay};
 
 /// Where a renderer's frames go. Sizes are width and height in physical pixels.
 pub struct Target {
     pub(crate) outlet: Outlet,
     pub(crate) size: UVec2,
     pub(crate) host_texture: Option<HostTexture>,
+    pub(crate) display: Option<VirtualDisplay>,
     /// The renderer does not keep the window alive, so its thread must never be left behind.
     pub(crate) is_borrowed: bool,
 }
@@ -56,6 +57,12 @@ impl Target {
         Self::swapchain(Offscreen::default(), size)
     }
 
+    /// An offscreen texture behind a simulated display, which holds frames back as a real one does
+    /// under vsync. Reports then have measured latency and missed refreshes.
+    pub fn virtual_display(display: VirtualDisplay, size: impl Into<[u32; 2]>) -> Self {
+        Self { display: Some(display), ..Self::swapchain(VirtualSwapchain::new(display), size) }
+    }
+
     /// A texture of the host's, on the device given to [`Config::with_host_device`](crate::Config::with_host_device).
     ///
     /// Its format is `Rgba8UnormSrgb` or `Bgra8UnormSrgb`. Each frame is drawn into it by one
@@ -73,7 +80,7 @@ impl Target {
     }
 
     fn new(outlet: Outlet, size: impl Into<[u32; 2]>) -> Self {
-        Self { outlet, size: size.into().into(), host_texture: None, is_borrowed: false }
+        Self { outlet, size: size.into().into(), host_texture: None, display: None, is_borrowed: false }
     }
 }
 

@@ -81,7 +81,7 @@ impl VirtualDisplay {
 /// The queue of a [`VirtualDisplay`]. Each refresh shows the oldest frame that is ready, and frees
 /// the image that it replaces.
 #[derive(Clone, Debug)]
-pub struct Swapchain {
+pub struct FifoQueue {
     period: Duration,
     /// Any one refresh.
     refresh: Instant,
@@ -89,7 +89,7 @@ pub struct Swapchain {
     shown: VecDeque<Instant>,
 }
 
-impl Swapchain {
+impl FifoQueue {
     /// An empty queue on a display that has just refreshed.
     pub fn new(period: Duration, now: Instant) -> Self {
         Self { period, refresh: now, shown: VecDeque::with_capacity(MAX_IMAGES as usize) }
@@ -102,7 +102,7 @@ impl Swapchain {
     }
 
     /// Queues a frame that has been both presented and drawn at `ready`, and returns when it is shown.
-    pub fn queue(&mut self, ready: Instant) -> Instant {
+    pub fn push(&mut self, ready: Instant) -> Instant {
         let shown = self.refresh_after(self.shown.back().map_or(ready, |&last| last.max(ready)));
         if self.shown.len() == MAX_IMAGES as usize {
             self.shown.pop_front();
@@ -133,29 +133,29 @@ mod tests {
     #[test]
     fn frames_are_shown_in_order_and_one_to_a_refresh() {
         let start = Instant::now();
-        let mut swapchain = Swapchain::new(10 * MS, start);
-        let shown = [1, 2, 3, 55, 70].map(|ready| (swapchain.queue(start + ready * MS) - start).as_millis());
+        let mut queue = FifoQueue::new(10 * MS, start);
+        let shown = [1, 2, 3, 55, 70].map(|ready| (queue.push(start + ready * MS) - start).as_millis());
         assert_eq!(shown, [10, 20, 30, 60, 80]);
     }
 
     #[test]
     fn a_full_queue_has_room_again_when_its_oldest_frame_is_shown() {
         let start = Instant::now();
-        let mut swapchain = Swapchain::new(10 * MS, start);
-        swapchain.queue(start + MS);
-        swapchain.queue(start + 2 * MS);
-        let room = [1, 2, 3].map(|limit| (swapchain.has_room(limit, start + 3 * MS) - start).as_millis());
+        let mut queue = FifoQueue::new(10 * MS, start);
+        queue.push(start + MS);
+        queue.push(start + 2 * MS);
+        let room = [1, 2, 3].map(|limit| (queue.has_room(limit, start + 3 * MS) - start).as_millis());
         assert_eq!(room, [20, 10, 3]);
     }
 
     #[test]
     fn a_new_rate_begins_after_the_frames_already_queued() {
         let start = Instant::now();
-        let mut swapchain = Swapchain::new(10 * MS, start);
-        swapchain.queue(start + MS);
-        swapchain.queue(start + MS);
-        swapchain.set_period(4 * MS, start + 2 * MS);
-        assert_eq!(swapchain.queue(start + 3 * MS), start + 24 * MS);
+        let mut queue = FifoQueue::new(10 * MS, start);
+        queue.push(start + MS);
+        queue.push(start + MS);
+        queue.set_period(4 * MS, start + 2 * MS);
+        assert_eq!(queue.push(start + 3 * MS), start + 24 * MS);
     }
 
     #[test]

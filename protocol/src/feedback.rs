@@ -18,11 +18,11 @@ pub enum Feedback {
     Frame(RenderTiming, Box<FrameSnapshot>),
     /// The GPU has finished a frame. Sent once for every frame that was submitted, after the answers to its requests.
     Gpu(GpuTiming),
-    /// A virtual display has shown a frame. Real surfaces cannot tell.
+    /// A virtual display has given a frame its refresh. Real surfaces cannot tell.
     Shown {
         /// The frame's number.
         frame: u64,
-        /// The refresh at which it appeared.
+        /// When it appears, which may be still to come.
         at: Instant,
     },
     /// Something for the app to know.

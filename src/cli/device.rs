@@ -9,9 +9,9 @@ pub struct DeviceArgs {
     /// The graphics API. `noop` checks every command and draws nothing.
     #[arg(long, value_enum, default_value_t)]
     device: DeviceArg,
-    /// How the app and the render side share a frame.
-    #[arg(long, value_enum, default_value_t)]
-    mode: ModeArg,
+    /// How the app and the render side share a frame [default: pipelined].
+    #[arg(long, value_enum)]
+    mode: Option<ModeArg>,
     /// Threads for culling and sorting [default: one a core, up to 8].
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     workers: Option<u16>,
@@ -29,9 +29,8 @@ enum DeviceArg {
     Noop,
 }
 
-#[derive(Clone, Copy, Debug, Default, ValueEnum)]
+#[derive(Clone, Copy, Debug, ValueEnum)]
 enum ModeArg {
-    #[default]
     Pipelined,
     Serial,
     Decoupled,
@@ -46,6 +45,15 @@ enum CullingArg {
 }
 
 impl DeviceArgs {
+    /// The mode, if one was given.
+    pub fn mode(&self) -> Option<Mode> {
+        self.mode.map(|mode| match mode {
+            ModeArg::Pipelined => Mode::Pipelined,
+            ModeArg::Serial => Mode::Serial,
+            ModeArg::Decoupled => Mode::Decoupled,
+        })
+    }
+
     pub fn config(&self) -> Config {
         let config = Config::default()
             .with_backend(match self.device {
@@ -54,11 +62,7 @@ impl DeviceArgs {
                 DeviceArg::Gl => Backend::Gl,
                 DeviceArg::Noop => Backend::Noop,
             })
-            .with_mode(match self.mode {
-                ModeArg::Pipelined => Mode::Pipelined,
-                ModeArg::Serial => Mode::Serial,
-                ModeArg::Decoupled => Mode::Decoupled,
-            })
+            .with_mode(self.mode().unwrap_or_default())
             .with_culling(match self.culling {
                 CullingArg::Auto => Culling::Auto,
                 CullingArg::Cpu => Culling::Cpu,

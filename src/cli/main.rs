@@ -1,16 +1,37 @@
 //! The `framewright` command. It uses the library's public API and nothing else.
 
+mod bench;
+mod device;
+mod load;
+mod report;
+mod sweep;
+mod workloads;
+
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{Parser, Subcommand};
 
 /// A render server that games embed.
 #[derive(Parser)]
 #[command(version)]
-struct Cli {}
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
 
-fn run(Cli {}: Cli) -> anyhow::Result<()> {
-    Ok(())
+#[derive(Subcommand)]
+enum Command {
+    /// Draw a standard scene, and report what a frame costs.
+    Bench(bench::Bench),
+    /// Run a grid of app and render loads in each mode, to see where the bottleneck flips.
+    Sweep(sweep::Sweep),
+}
+
+fn run(cli: Cli) -> anyhow::Result<()> {
+    match cli.command {
+        Command::Bench(bench) => bench.run(),
+        Command::Sweep(sweep) => sweep.run(),
+    }
 }
 
 fn main() -> ExitCode {

@@ -30,6 +30,10 @@ impl Renderer {
         }
         let tick = self.timekeeper.begin_frame(called, admitted, Instant::now());
         self.current = Some(tick.frame());
+        #[cfg(feature = "tracy")]
+        if let Some(tracy) = tracy_client::Client::running() {
+            tracy.frame_mark();
+        }
         Ok(tick)
     }
 

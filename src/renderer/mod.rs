@@ -4,6 +4,7 @@ mod frame_loop;
 mod link;
 mod requests;
 mod settings;
+mod timing;
 
 use std::{
     collections::VecDeque,
@@ -24,7 +25,8 @@ use link::Link;
 use requests::Requests;
 
 use crate::{
-    Config, DeviceError, DeviceInfo, Error, Event, Failure, LateCamera, Limits, Report, Target, timing::Counters,
+    Config, DeviceError, DeviceInfo, Error, Event, Failure, LateCamera, Limits, Target,
+    timing::{Counters, VirtualDisplay},
 };
 
 /// Draws scenes, on a thread of its own unless told otherwise.
@@ -57,6 +59,7 @@ pub struct Renderer {
     limits: Limits,
     late_camera: LateCamera,
     host_texture: Option<HostTexture>,
+    display: Option<VirtualDisplay>,
     must_join: bool,
     /// Last, so that the window is let go of on this thread, after its surface.
     surfaces: Option<SurfaceSupply>,
@@ -74,12 +77,13 @@ impl Renderer {
         let stage_kinds = config.server.stages.iter().map(|kind| kind.name().to_owned()).collect();
         let (server, started) = Server::start(target.outlet, config.server)?;
         let Config { mode, pacing, frame_latency, history, present_mode, timeout, .. } = config;
-        let timing = TimingSettings { mode, pacing, frame_latency, history, ..TimingSettings::default() };
+        let refresh_period = target.display.map(|display| display.refresh_period());
+        let timing = TimingSettings { mode, pacing, refresh_period, history, ..TimingSettings::default() };
         let mut renderer = Self {
             link: Link::Inline(Box::new(server)),
             timekeeper: Timekeeper::new(Instant::now(), timing),
             graph: RunningGraph::new(started.graph_support, stage_kinds),
-            output: Output { present_mode, frame_latency, ..Output::default() },
+            output: Output { present_mode, ..Output::default() },
             requests: Requests::default(),
             events: VecDeque::new(),
             current: None,
@@ -94,9 +98,11 @@ impl Renderer {
             limits: started.limits,
             late_camera: started.late_camera,
             host_texture: target.host_texture,
+            display: target.display,
             must_join: target.is_borrowed,
             surfaces: started.surfaces,
         };
+        renderer.set_frame_latency(frame_latency)?;
         renderer.resize(target.size)?;
         renderer.link.suit(mode)?;
         Ok(renderer)
@@ -115,16 +121,6 @@ impl Renderer {
     /// A way for any thread to move a camera at the last moment.
     pub fn late_camera(&self) -> LateCamera {
         self.late_camera.clone()
-    }
-
-    /// Sums up the frames so far: their times, their latency, and what limits them.
-    pub fn report(&self) -> Report {
-        self.timekeeper.report()
-    }
-
-    /// Leaves the frames so far out of later reports, as after a warm-up or a loading screen.
-    pub fn reset_report(&mut self) {
-        self.timekeeper.reset_report();
     }
 
     /// What the last frame to finish did.

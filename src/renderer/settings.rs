@@ -115,6 +115,7 @@ impl Renderer {
     /// Sets how many frames may wait for the GPU or the display, from 1 to 3.
     pub fn set_frame_latency(&mut self, frames: u32) -> Result<(), Error> {
         check_frame_latency(frames)?;
+        let frames = self.display.map_or(frames, |display| display.frame_latency(frames));
         self.output.frame_latency = frames;
         self.configure_timing(|timing| timing.frame_latency = frames);
         Ok(())

@@ -4,7 +4,7 @@
 //! sleeps, so whole frame loops are tested on simulated time.
 
 mod clock;
-pub mod export;
+mod export;
 mod fixed_step;
 mod history;
 mod pacer;

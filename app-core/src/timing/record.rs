@@ -117,7 +117,8 @@ impl<T> Figure<T> {
         matches!(self, Self::Estimated(_))
     }
 
-    pub(super) fn map<U>(self, change: impl FnOnce(T) -> U) -> Figure<U> {
+    /// Another figure, as certain as this one.
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Figure<U> {
         match self {
             Self::Measured(value) => Figure::Measured(change(value)),
             Self::Estimated(value) => Figure::Estimated(change(value)),

@@ -111,7 +111,7 @@ impl Timekeeper {
     pub fn took_back(&mut self, frame: u64) {
         self.history.remove(frame);
         self.pacer.forget(frame);
-        self.tally.add_merged();
+        self.tally.merged += 1;
     }
 
     /// The snapshot of the frame that has begun is complete. `called` is when `submit` was called.
@@ -167,6 +167,11 @@ impl Timekeeper {
         let mut recent: Vec<_> = rendered.cloned().collect();
         recent.iter_mut().filter(|record| record.frame() >= self.first_untallied).for_each(|record| tally.add(record));
         Report::new(tally, recent, self.settings)
+    }
+
+    /// How many frames the report would count as merged.
+    pub fn merged_frames(&self) -> u64 {
+        self.tally.merged
     }
 
     /// Leaves the frames submitted so far out of later reports, as after a warm-up or a loading screen.

@@ -1,12 +1,14 @@
 //! Where finished frames go, and what to do when it will not take one.
 
 mod texture;
+mod virtual_display;
 mod window;
 
 use framewright_protocol::{Feedback, GpuError, GpuTiming, Output, PresentMode};
 use glam::UVec2;
 
 pub use texture::{HostTexture, Offscreen};
+pub use virtual_display::VirtualSwapchain;
 pub(crate) use window::WindowSwapchain;
 pub use window::{SurfaceSupply, Window};
 

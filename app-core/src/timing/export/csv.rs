@@ -60,6 +60,7 @@ fn fixed_columns(subject: Option<Subject>) -> Vec<(String, Option<String>)> {
         ("MsBetweenDisplayChange", since_previous(measured_shown)),
         ("MsUntilDisplayed", time(|record| Some(measured_shown(record)? - present_called(record)?))),
         ("DisplayLatency", time(|record| Some(measured_shown(record)? - record.app.began))),
+        ("MsUntilPresented", time(|record| Some(record.presented()? - record.app.began))),
         ("MsEstimatedLatency", time(|record| record.latency().filter(Figure::is_estimated).map(Figure::value))),
         ("MsFrameTime", time(FrameRecord::frame_time)),
         ("DrawCalls", count(|counters| Some(counters.draw_calls.into()))),

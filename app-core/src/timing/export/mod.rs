@@ -2,7 +2,7 @@
 
 mod csv;
 mod html;
-pub mod page;
+mod page;
 mod plot;
 mod timeline;
 mod trace;

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Write};
 
 /// A whole page around a body of HTML.
-pub struct Page<'a, Body> {
+pub(super) struct Page<'a, Body> {
     /// Plain text.
     pub title: &'a str,
     /// HTML, in which any text from outside has gone through [`Text`].
@@ -27,7 +27,7 @@ impl<Body: Display> Display for Page<'_, Body> {
 }
 
 /// Shows a value as text, in an element or a quoted attribute, whatever characters it holds.
-pub struct Text<T>(pub T);
+pub(super) struct Text<T>(pub T);
 
 impl<T: Display> Display for Text<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

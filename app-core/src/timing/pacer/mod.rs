@@ -40,6 +40,9 @@ const MIN_MARGIN: Seconds = 0.0012;
 const MISS_PENALTY: f64 = 1.0 / 16.0;
 const PENALTY_KEPT: f64 = 0.998;
 
+/// How long past its predicted end the pacer still waits for a frame in flight.
+const LONGEST_OVERRUN: Seconds = 0.05;
+
 /// A call that returns sooner than this was not held.
 const SHORTEST_WAIT: Seconds = 0.0004;
 
@@ -292,7 +295,9 @@ impl Pacer {
             wake = wake.max(forecast.gpu_finished - self.app.high() - self.render.high() - MIN_MARGIN);
         }
         let unqueued = Plan { wake, hold: Hold::Renderer, slot: None };
-        let for_display = self.display.lock().and_then(|lock| self.for_display(lock, self.forecast(now)));
+        // A render side that hangs must not hold the app here, where no timeout applies.
+        let overrun = self.forecast(now.min(forecast.rendered + LONGEST_OVERRUN));
+        let for_display = self.display.lock().and_then(|lock| self.for_display(lock, overrun));
         Some(for_display.filter(|plan| plan.wake > unqueued.wake).unwrap_or(unqueued))
     }
 

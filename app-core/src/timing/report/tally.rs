@@ -17,7 +17,7 @@ pub(in crate::timing) struct Tally {
     previous: Previous,
     pub(super) drawn: u64,
     pub(super) skipped: u64,
-    pub(super) merged: u64,
+    pub merged: u64,
     pub(super) frame_time: Histogram,
     /// Whether any frame time runs between refreshes that were only reckoned.
     pub(super) frame_time_is_estimated: bool,
@@ -71,10 +71,6 @@ impl Tally {
 
     pub fn add_span(&mut self, name: &str, time: Duration) -> Arc<str> {
         self.spans.add(name, time).clone()
-    }
-
-    pub fn add_merged(&mut self) {
-        self.merged += 1;
     }
 
     /// Counts a frame, and fills in what it owes to the one before. Frames must come in order.

@@ -1,4 +1,4 @@
-use framewright_protocol::WaitsIn;
+use framewright_protocol::{FrameStage, WaitsIn};
 
 use super::simulation::{BOTH_CALLS, Simulation, ms};
 use crate::timing::{Mode, Verdict};
@@ -117,6 +117,14 @@ fn a_spike_costs_its_own_length_and_leaves_no_queue() {
             }
         }
     }
+}
+
+#[test]
+fn the_pacer_does_not_wait_out_a_render_side_that_hangs() {
+    let mut simulation = settled(2.0, 2.0, 60.0, WaitsIn::Acquire);
+    simulation.stall = Some((FrameStage::Render, 60_000.0));
+    let first = simulation.run(2).start;
+    assert!(simulation.frames[first + 1].began - simulation.frames[first].began < ms(100.0));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::{
 };
 
 use framewright_protocol::{
-    Activity, Counters, FrameStage, GpuTiming, PassTime, RenderSpan, RenderTiming, RenderWait, Swapchain, WaitsIn,
+    Activity, Counters, FifoQueue, FrameStage, GpuTiming, PassTime, RenderSpan, RenderTiming, RenderWait, WaitsIn,
 };
 
 use crate::timing::{Mode, Report, Tick, Timekeeper, TimingSettings, Wake};
@@ -51,7 +51,7 @@ pub struct Simulation {
     pub tells_shown: bool,
     pub frames: Vec<Frame>,
     pub now: Instant,
-    display: Option<(Swapchain, WaitsIn)>,
+    display: Option<(FifoQueue, WaitsIn)>,
     period: Duration,
     random: fastrand::Rng,
     /// When each frame's Cleanup and GPU work end.
@@ -109,7 +109,7 @@ impl Simulation {
 
     pub fn on_display(mut self, hz: f64, waits_in: WaitsIn) -> Self {
         self.period = ms(1e3 / hz);
-        self.display = Some((Swapchain::new(self.period, self.now), waits_in));
+        self.display = Some((FifoQueue::new(self.period, self.now), waits_in));
         self.vsync = true;
         // Monitors state a round number.
         self.with(|settings| settings.refresh_period = Some(ms(1e3 / hz.round())))
@@ -256,7 +256,7 @@ impl Simulation {
             let (finished, passes) = (drawn.max(end), self.timestamps.then_some(pass).into_iter().collect());
             self.post(finished, Message::Gpu(GpuTiming { frame, finished, passes }.into()));
             if let Some((swapchain, _)) = &mut self.display {
-                shown = swapchain.queue(drawn.max(shown));
+                shown = swapchain.push(drawn.max(shown));
                 if self.tells_shown {
                     self.post(shown.max(finished), Message::Shown(frame, shown));
                 }
