@@ -1,0 +1,47 @@
+# Sourced by the other scripts: finds what a Debian machine lacks, says so, and installs it.
+
+missing=()
+
+fail() {
+    echo "error: $*" >&2
+    exit 1
+}
+
+has() { command -v "$1" >/dev/null; }
+
+# need PACKAGE...: notes the ones that are not installed. Without dpkg there is no telling.
+need() {
+    has dpkg-query || return 0
+    local package
+    for package; do
+        [[ $(dpkg-query -W -f='${db:Status-Status}\n' "$package" 2>/dev/null) =~ (^|$'\n')installed ]] || missing+=("$package")
+    done
+}
+
+# need_command COMMAND PACKAGE...: notes the packages unless the command is there, however it came.
+need_command() { has "$1" || need "${@:2}"; }
+
+need_rust() {
+    has cargo || PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
+    has cargo || fail "cargo is not on the PATH: install Rust from https://rustup.rs"
+    need_command cc gcc
+    need libc6-dev
+}
+
+# winit loads these as it opens a window.
+need_x11() { need libx11-6 libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0; }
+need_wayland() { need libwayland-client0 libxkbcommon0; }
+
+install_missing() {
+    ((${#missing[@]})) || return 0
+    local as_root=()
+    if ((EUID != 0)); then
+        has sudo || fail "packages are missing, and there is no sudo. As root, run: apt-get install ${missing[*]}"
+        as_root=(sudo)
+    fi
+    echo "Installing with ${as_root[*]:+sudo }apt-get: ${missing[*]}" >&2
+    # One unreachable source need not stop the rest.
+    "${as_root[@]}" apt-get update -qq >&2 || true
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 ||
+        fail "apt-get could not install: ${missing[*]}"
+}
