@@ -207,6 +207,12 @@ pub struct FeatureData {
     pub type_name: &'static str,
 }
 
+impl PartialEq for FeatureData {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.value, &other.value)
+    }
+}
+
 impl FeatureData {
     /// The type of the value.
     pub fn value_type(&self) -> TypeId {

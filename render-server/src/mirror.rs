@@ -9,7 +9,7 @@ use framewright_protocol::{
 use glam::{Affine3, Vec2};
 
 /// The scene as the snapshots so far describe it. Tables are indexed by slot.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 #[allow(missing_docs)]
 pub struct SceneMirror {
     pub id: SceneId,

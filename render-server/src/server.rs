@@ -47,6 +47,14 @@ pub struct Started {
     pub surfaces: Option<SurfaceSupply>,
 }
 
+/// Why some work stopped short.
+enum Halt {
+    /// wgpu panics in some calls on a lost device. All that was left half done is about to be replaced.
+    DeviceLost,
+    Panicked(String),
+    Failed(Failure),
+}
+
 /// The render side. Snapshots go in through [`Server::draw`], and feedback comes out of [`Server::take_feedback`].
 pub struct Server {
     pub(crate) scene: SceneMirror,
@@ -69,7 +77,10 @@ pub struct Server {
 
 impl Server {
     /// Opens a device for `outlet`. For a window, call this on the thread of its event loop.
-    pub fn start(outlet: Outlet, settings: Settings) -> Result<(Self, Started), DeviceError> {
+    pub fn start<E: From<DeviceError> + From<Failure>>(
+        outlet: Outlet,
+        settings: Settings,
+    ) -> Result<(Self, Started), E> {
         let Opened { source, gpu, swapchain, supply } = settings.open(outlet)?;
         let (late_camera, late_poses) = LatePoses::connect();
         let started = Started {
@@ -80,7 +91,8 @@ impl Server {
             surfaces: supply,
         };
         let set_up = || (Session::new(&gpu, &settings), RenderGraph::new(&gpu, &settings.stages));
-        let (session, graph) = gpu.reports.watch(&gpu.device, set_up);
+        let (session, graph) = catch_unwind(AssertUnwindSafe(|| gpu.reports.watch(&gpu.device, set_up)))
+            .map_err(|panic| Failure::panicked(FrameStage::Prepare, message_of(&*panic)))?;
         let server = Self {
             scene: SceneMirror::default(),
             requests: Requests::default(),
@@ -105,17 +117,20 @@ impl Server {
     /// Runs one frame. Whatever happens, the snapshot comes back in the feedback.
     pub fn draw(&mut self, mut snapshot: Box<FrameSnapshot>) {
         let mut stopwatch = Stopwatch::new(snapshot.frame);
-        let failure = (!self.has_failed)
-            .then(|| self.guarded(|server| stages::run(server, &mut snapshot, &mut stopwatch)))
-            .flatten();
-        let failure =
-            failure.map(|failure| failure.unwrap_or_else(|message| Failure::panicked(stopwatch.stage, message)));
+        let outcome = if self.has_failed {
+            Ok(())
+        } else {
+            self.guarded(|server| stages::run(server, &mut snapshot, &mut stopwatch))
+        };
+        if matches!(outcome, Err(Halt::DeviceLost)) {
+            // The frame may have stopped before its changes were applied.
+            self.scene.apply(&snapshot.changes);
+        }
+        let stage = stopwatch.stage;
         self.frames_on_device = self.frames_on_device.saturating_add(1);
         self.outbox.push_back(Feedback::Frame(stopwatch.stop(), snapshot));
-        match failure {
-            Some(failure) => self.fail(failure),
-            None => self.poll(),
-        }
+        outcome.unwrap_or_else(|halt| self.halt(halt, stage));
+        self.poll();
     }
 
     /// Whether the GPU has work that [`Server::poll`] will have news of.
@@ -133,13 +148,11 @@ impl Server {
         if self.has_failed {
             return;
         }
-        let failure = self.guarded(|server| {
+        let outcome = self.guarded(|server| {
             server.retire_frames(Duration::ZERO);
             Ok(())
         });
-        if let Some(failure) = failure {
-            self.fail(failure.unwrap_or_else(|message| Failure::panicked(FrameStage::Cleanup, message)));
-        }
+        outcome.unwrap_or_else(|halt| self.halt(halt, FrameStage::Cleanup));
     }
 
     /// The oldest feedback that has not been taken.
@@ -147,8 +160,7 @@ impl Server {
         self.outbox.pop_front()
     }
 
-    /// Runs `work`, and returns the failure that it gave or the message that it panicked with.
-    fn guarded(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Failure>) -> Option<Result<Failure, String>> {
+    fn guarded(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Failure>) -> Result<(), Halt> {
         // The host's device has the host's error handler, which must not hear of our errors.
         let watched = matches!(self.source, DeviceSource::Host { .. })
             .then(|| (self.gpu.reports.clone(), self.gpu.device.clone()));
@@ -157,26 +169,31 @@ impl Server {
             None => work(self),
         }));
         match outcome {
-            Ok(result) => result.err().map(Ok),
-            // wgpu panics in some calls on a lost device. All that it left half done is about to be replaced.
-            Err(_) if self.is_lost_after_waiting() => {
-                self.forget_frames();
-                None
-            }
-            Err(panic) => Some(Err(message_of(&*panic))),
+            Ok(result) => result.map_err(Halt::Failed),
+            Err(_) if self.is_lost_after_waiting() => Err(Halt::DeviceLost),
+            Err(panic) => Err(Halt::Panicked(message_of(&*panic))),
         }
     }
 
     /// A destroyed device only says so once it has finished its work.
     pub(crate) fn is_lost_after_waiting(&self) -> bool {
-        let wait = || {
-            self.gpu.device.poll(wgpu::PollType::Wait { submission_index: None, timeout: Some(Duration::from_secs(1)) })
-        };
-        self.gpu.reports.loss().is_some()
-            || catch_unwind(AssertUnwindSafe(wait)).map_or(true, |_| self.gpu.reports.loss().is_some())
+        let Gpu { device, reports, .. } = &self.gpu;
+        let wait =
+            || device.poll(wgpu::PollType::Wait { submission_index: None, timeout: Some(Duration::from_secs(1)) });
+        if reports.loss().is_none()
+            && let Err(panic) = catch_unwind(AssertUnwindSafe(wait))
+        {
+            reports.device_lost(wgpu::DeviceLostReason::Unknown, message_of(&*panic));
+        }
+        reports.loss().is_some()
     }
 
-    fn fail(&mut self, failure: Failure) {
+    fn halt(&mut self, halt: Halt, stage: FrameStage) {
+        let failure = match halt {
+            Halt::DeviceLost => return self.forget_frames(),
+            Halt::Panicked(message) => Failure::panicked(stage, message),
+            Halt::Failed(failure) => failure,
+        };
         self.has_failed = true;
         self.outbox.push_back(Feedback::Failed(failure));
     }

@@ -21,7 +21,9 @@ impl Workers {
             let name = format!("framewright-worker-{}", worker.index());
             thread::Builder::new().name(name).spawn(|| worker.run()).map(|thread| threads.push(thread))
         };
-        let pool = (count > 1).then(|| ThreadPoolBuilder::new().num_threads(count).spawn_handler(spawn).build().ok()).flatten();
+        let pool = (count > 1)
+            .then(|| ThreadPoolBuilder::new().num_threads(count).spawn_handler(spawn).build().ok())
+            .flatten();
         Self { pool, threads }
     }
 

@@ -75,7 +75,7 @@ impl Renderer {
             return Err(DeviceError::Target("the host's texture needs `Config::with_host_device`".to_owned()).into());
         }
         let stage_kinds = config.server.stages.iter().map(|kind| kind.name().to_owned()).collect();
-        let (server, started) = Server::start(target.outlet, config.server)?;
+        let (server, started) = Server::start::<Error>(target.outlet, config.server)?;
         let Config { mode, pacing, frame_latency, history, present_mode, timeout, .. } = config;
         let refresh_period = target.display.map(|display| display.refresh_period());
         let timing = TimingSettings { mode, pacing, refresh_period, history, ..TimingSettings::default() };

@@ -3,6 +3,9 @@
 //! These draw on Vulkan with the Khronos validation layer on, and some on OpenGL too. A missing
 //! adapter or layer fails them.
 
+mod editor;
+mod edits;
+mod faults;
 mod meshes;
 mod rig;
 mod sameness;

@@ -79,6 +79,11 @@ pub fn adopt_limits(scene: &mut Scene, limits: Limits) -> Result<(), SceneError>
 }
 
 /// Only held slots count, so that removing objects can bring a scene back within a limit.
-fn fit_slots<T: Object>(scene: &Scene, limits: &Limits) -> Result<(), SceneError> {
-    T::check_slots(T::table(scene).rows.values().iter().rposition(Option::is_some).map_or(0, |last| last + 1), limits)
+fn fit_slots<T: Object>(scene: &mut Scene, limits: &Limits) -> Result<(), SceneError> {
+    let rows = T::table(scene).rows.values();
+    T::check_slots(rows.iter().rposition(Option::is_some).map_or(0, |last| last + 1), limits)?;
+    if T::check_slots(rows.len(), limits).is_err() {
+        T::table_mut(scene).reuse_lowest_slots_first();
+    }
+    Ok(())
 }

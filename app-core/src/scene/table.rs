@@ -98,6 +98,10 @@ impl<T: Object> Table<T> {
         self.free.last().map_or(self.generations.len(), |&slot| slot as usize)
     }
 
+    pub(super) fn reuse_lowest_slots_first(&mut self) {
+        self.free.sort_unstable_by(|a, b| b.cmp(a));
+    }
+
     /// The slot of a live handle.
     #[inline]
     pub(super) fn slot(&self, handle: Handle<T>) -> Result<usize, SceneError> {

@@ -45,6 +45,10 @@ impl VariantKey {
         }
     }
 
+    fn flipped(&self) -> Self {
+        Self { is_mirrored: !self.is_mirrored, ..self.clone() }
+    }
+
     pub fn is_blended(&self) -> bool {
         self.shader.is_blended
     }
@@ -105,7 +109,7 @@ impl Variants {
         self.ensure_one(frame, key, layouts);
         // An instance can turn inside out on any frame, and must not vanish while that compiles.
         if frame.formats.is_live && key.topology.is_surface() {
-            self.ensure_one(frame, &VariantKey { is_mirrored: !key.is_mirrored, ..key.clone() }, layouts);
+            self.ensure_one(frame, &key.flipped(), layouts);
         }
     }
 
@@ -126,7 +130,8 @@ impl Variants {
     /// Makes a variant and starts compiling it. Indices change.
     pub fn warm_up(&mut self, frame: &Prepare<'_>, key: &VariantKey, layouts: [&wgpu::BindGroupLayout; 2]) {
         self.ensure(frame, key, layouts);
-        self.index_of(key).into_iter().for_each(|index| self.variants[index].compile(frame));
+        let both = [key.clone(), key.flipped()];
+        both.iter().filter_map(|key| self.index_of(key)).for_each(|index| self.variants[index].compile(frame));
     }
 
     /// Where frames do not wait for pipelines, starts on those in use before any instance comes into sight.
