@@ -66,6 +66,7 @@ impl Budget {
         Self { limit, max: max.into(), spent: Cell::new(0) }
     }
 
+    #[cfg(feature = "gltf-compression")]
     pub fn left(&self) -> u64 {
         self.max - self.spent.get()
     }
