@@ -50,15 +50,21 @@ pub enum ImportError {
         /// The limit's value.
         max: u64,
     },
-    /// A URI leads to the network, or to a folder that is not allowed.
-    #[error("{place}: {uri:?} {reason}")]
-    ForbiddenUri {
+    /// A URI names something other than a local file.
+    #[error("{place}: {uri:?} is not a local file, and a model never reaches the network: save it beside the model")]
+    Remote {
         /// Where.
         place: String,
         /// The URI, cut short if it is long.
         uri: String,
-        /// Why it is not followed.
-        reason: &'static str,
+    },
+    /// A URI leads to a folder that the options do not allow. A model read from bytes starts with none.
+    #[error("{place}: {uri:?} lies outside the model's folder: move the file, or allow its folder")]
+    OutsideFolder {
+        /// Where.
+        place: String,
+        /// The URI, cut short if it is long.
+        uri: String,
     },
     /// A file that the model names could not be read.
     #[error("{place}: cannot read {path:?}: {cause}")]

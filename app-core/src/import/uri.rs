@@ -23,9 +23,11 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
     GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
 );
 
-const REMOTE: &str = "is not a local file, and a model never reaches the network: save it beside the model";
-const OUTSIDE: &str = "lies outside the model's folder: move the file, or allow its folder";
-const NO_FOLDER: &str = "names a file, and a model read from bytes has no folder: set `ImportOptions::folder`";
+/// Why a URI is not followed.
+enum Forbidden {
+    Remote,
+    Outside,
+}
 
 pub(super) struct Resolver {
     base: Option<PathBuf>,
@@ -47,10 +49,13 @@ impl Resolver {
     }
 
     pub fn fetch(&self, uri: &str, budget: &Budget, place: &str) -> Result<Vec<u8>, ImportError> {
-        let forbidden = |reason| ImportError::ForbiddenUri { place: place.into(), uri: one_line(uri), reason };
+        let forbidden = |why| match why {
+            Forbidden::Remote => ImportError::Remote { place: place.into(), uri: one_line(uri) },
+            Forbidden::Outside => ImportError::OutsideFolder { place: place.into(), uri: one_line(uri) },
+        };
         let bytes = match scheme(uri) {
             Some((scheme, rest)) if scheme.eq_ignore_ascii_case("data") => decode_data(rest).at(place)?,
-            Some((scheme, _)) if !scheme.eq_ignore_ascii_case("file") => return Err(forbidden(REMOTE)),
+            Some((scheme, _)) if !scheme.eq_ignore_ascii_case("file") => return Err(forbidden(Forbidden::Remote)),
             file => {
                 let written = file.map_or(uri, |(_, rest)| path_of_file_uri(rest));
                 let mut path = self.locate(&percent_decode_str(written).decode_utf8_lossy()).map_err(forbidden)?;
@@ -61,7 +66,7 @@ impl Resolver {
                 let unreadable = |cause| ImportError::Resource { place: place.into(), path: path.clone(), cause };
                 let target = path.canonicalize().map_err(unreadable)?;
                 if !self.allows(&target) {
-                    return Err(forbidden(OUTSIDE));
+                    return Err(forbidden(Forbidden::Outside));
                 }
                 // Opening a pipe would wait for ever.
                 let metadata = target.metadata().map_err(unreadable)?;
@@ -76,13 +81,13 @@ impl Resolver {
     }
 
     /// Goes by the text alone, so that a forbidden path is never even looked up.
-    fn locate(&self, written: &str) -> Result<PathBuf, &'static str> {
+    fn locate(&self, written: &str) -> Result<PathBuf, Forbidden> {
         let written = written.replace('\\', "/");
         if written.starts_with("//") {
-            return Err(REMOTE);
+            return Err(Forbidden::Remote);
         }
-        let path = without_dots(&self.base.as_ref().ok_or(NO_FOLDER)?.join(written));
-        if self.allows(&path) { Ok(path) } else { Err(OUTSIDE) }
+        let path = without_dots(&self.base.as_ref().ok_or(Forbidden::Outside)?.join(written));
+        if self.allows(&path) { Ok(path) } else { Err(Forbidden::Outside) }
     }
 
     fn allows(&self, path: &Path) -> bool {

@@ -73,7 +73,7 @@ fn uris_stay_in_the_models_folder_unless_another_is_allowed() {
         fs::write(&path, file.gltf(&uri)).unwrap();
         let error = Model::load(&path).unwrap_err();
         assert!(
-            matches!(&error, ImportError::ForbiddenUri { place, .. } if place == "buffers[0].uri"),
+            matches!(&error, ImportError::OutsideFolder { place, .. } if place == "buffers[0].uri"),
             "{uri}: {error}"
         );
         assert!(is_the_triangle(Model::load_with(&path, &wider)), "{uri}");
@@ -99,7 +99,7 @@ fn bytes_reach_no_file_until_they_are_given_a_folder() {
     let (folder, file) = (tempfile::tempdir().unwrap(), File::triangle());
     fs::write(folder.path().join("a.bin"), &file.binary).unwrap();
     let (text, options) = (file.gltf("a.bin"), ImportOptions::default());
-    assert!(matches!(Model::from_gltf(text.as_bytes(), &options), Err(ImportError::ForbiddenUri { .. })));
+    assert!(matches!(Model::from_gltf(text.as_bytes(), &options), Err(ImportError::OutsideFolder { .. })));
     assert!(is_the_triangle(Model::from_gltf(text.as_bytes(), &options.with_folder(folder.path()))));
 }
 
