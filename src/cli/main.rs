@@ -1,10 +1,14 @@
 //! The `framewright` command. It uses the library's public API and nothing else.
 
 mod bench;
+mod characters;
 mod device;
+mod exhibit;
 mod load;
+mod render;
 mod report;
 mod sweep;
+mod view;
 mod workloads;
 
 use std::process::ExitCode;
@@ -21,6 +25,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Show a glTF model in a window, with an orbit camera and its animations.
+    View(view::View),
+    /// Draw a glTF model into a PNG file.
+    Render(render::Render),
     /// Draw a standard scene, and report what a frame costs.
     Bench(bench::Bench),
     /// Run a grid of app and render loads in each mode, to see where the bottleneck flips.
@@ -29,6 +37,8 @@ enum Command {
 
 fn run(cli: Cli) -> anyhow::Result<()> {
     match cli.command {
+        Command::View(view) => view.run(),
+        Command::Render(render) => render.run(),
         Command::Bench(bench) => bench.run(),
         Command::Sweep(sweep) => sweep.run(),
     }

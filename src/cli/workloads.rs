@@ -7,6 +7,8 @@ use framewright::{
 };
 use glam::{Affine3, Mat3, UVec2, Vec2, Vec3};
 
+use crate::characters::Crowd;
+
 /// The size of the target.
 pub const SIZE: UVec2 = UVec2::new(1280, 720);
 
@@ -30,6 +32,8 @@ pub enum Workload {
     Sprites,
     /// 100,000 moving sprites of one texture
     Atlas,
+    /// 1,000 skinned figures, which all walk or run
+    Characters,
 }
 
 impl Workload {
@@ -37,6 +41,7 @@ impl Workload {
         match self {
             Self::One => 1,
             Self::Static | Self::Sparse | Self::Moving | Self::Churn => 160_000,
+            Self::Characters => 1000,
             Self::Glass => 50_000,
             Self::Varied => 20_000,
             Self::Sprites | Self::Atlas => 100_000,
@@ -50,6 +55,7 @@ impl Workload {
         Ok(match self {
             Self::Sprites => Animation::Drift(add_sprites(scene, count, 16)?),
             Self::Atlas => Animation::Drift(add_sprites(scene, count, 1)?),
+            Self::Characters => Animation::Walk(Crowd::new(scene, camera, count)?),
             _ => Animation::Turn(camera, self.add_cubes(scene, count)?),
         })
     }
@@ -87,6 +93,7 @@ pub enum Animation {
     Turn(CameraHandle, Cubes),
     /// Each sprite circles its home.
     Drift(Vec<(SpriteHandle, Vec2)>),
+    Walk(Crowd),
 }
 
 pub enum Cubes {
@@ -102,6 +109,7 @@ impl Animation {
                 scene.set_camera_pose(*camera, Transform::from_rotation_y(frame as f32 * 0.002))?;
                 cubes.update(scene, frame)
             }
+            Self::Walk(crowd) => crowd.update(scene, frame),
             Self::Drift(sprites) => {
                 // Counter-clockwise, and +Y is down.
                 let offset = Vec2::from_angle(frame as f32 * -0.05) * 8.0;

@@ -7,6 +7,7 @@ mod editor;
 mod edits;
 mod faults;
 mod meshes;
+mod models;
 mod rig;
 mod sameness;
 mod sprites;

@@ -1,0 +1,196 @@
+//! A model set up to be looked at: what `render` and `view` have in common.
+
+pub mod args;
+pub mod framing;
+
+use std::{f32::consts::PI, time::Duration};
+
+use anyhow::{Context, anyhow, ensure};
+use args::ExhibitArgs;
+use framewright::{
+    Aabb, Background, Camera, CameraHandle, Environment, Event, Light, LightHandle, LightKind, Renderer, Scene,
+    SceneError, Shadows, Transform,
+    glam::{UVec2, Vec3},
+    graph::Effects,
+    images::{self, ImageError},
+    model::{Animation, AnimationPlayer, ImportError, ImportOptions, Model, ModelInstance},
+};
+
+/// How many poses of each animation the framing takes in.
+const FRAMED_POSES: u32 = 16;
+
+/// The files that the flags name. They are read before a device or a window is opened, so that mistakes show at once.
+pub struct Files {
+    model: Model,
+    scene: Option<usize>,
+    /// Those asked for, or else the first.
+    pub animations: Vec<Animation>,
+    environment: Environment,
+}
+
+impl Files {
+    pub fn load(args: &ExhibitArgs) -> anyhow::Result<Self> {
+        let name = args.model.display();
+        let options = args.allow_folder.iter().fold(ImportOptions::default(), ImportOptions::allowing);
+        let model = Model::load_with(&args.model, &options).map_err(|error| match error {
+            ImportError::Read { .. } => anyhow!("{error}: give the path of a .gltf or .glb file"),
+            ImportError::OutsideFolder { .. } => anyhow!("{name}: {error} with --allow-folder"),
+            _ => anyhow!("{name}: {error}"),
+        })?;
+        let scene = args.scene.as_ref().map(|wanted| args::choose("scene", wanted, model.scenes())).transpose()?;
+        let all = model.animations();
+        let find =
+            |wanted: &String| Ok(all[args::choose("animation", wanted, all.iter().map(Animation::name))?].clone());
+        let animations = match &args.animation[..] {
+            [] => all.iter().take(1).cloned().collect(),
+            wanted => wanted.iter().map(find).collect::<anyhow::Result<_>>()?,
+        };
+        let environment = match &args.environment {
+            None => Environment::default(),
+            Some(path) => Environment::new(images::load_environment(path).map_err(|error| match error {
+                ImageError::Read { .. } => anyhow!(error),
+                _ => anyhow!("{}: {error}", path.display()),
+            })?),
+        };
+        model.warnings().iter().for_each(|warning| eprintln!("warning: {name}: {warning}"));
+        Ok(Self { model, scene, animations, environment })
+    }
+}
+
+pub struct Exhibit<'a> {
+    args: &'a ExhibitArgs,
+    pub copy: ModelInstance,
+    /// One for each animation that plays.
+    pub players: Vec<AnimationPlayer>,
+    /// Around every pose of those animations, so that the camera holds still while the model moves.
+    pub bounds: Aabb,
+    camera: CameraHandle,
+    exposure: f32,
+    /// The light that casts shadows.
+    sun: Option<LightHandle>,
+}
+
+impl<'a> Exhibit<'a> {
+    /// Replaces `scene` with one that holds the model, at the start of its animations.
+    pub fn new(
+        args: &'a ExhibitArgs,
+        files: &Files,
+        renderer: &mut Renderer,
+        scene: &mut Scene,
+    ) -> anyhow::Result<Self> {
+        let mut effects = Effects::default().with_msaa(4);
+        effects.tone_mapper = args.tone_map;
+        renderer.set_graph(effects.graph()?)?;
+
+        *scene = Scene::with_limits(renderer.limits());
+        scene.set_environment(files.environment.clone())?;
+        let copy = scene.add_model(&files.model).and_then(|assets| match files.scene {
+            Some(index) => scene.spawn_model_scene(&assets, index, Transform::IDENTITY),
+            None => scene.spawn_model(&assets, Transform::IDENTITY),
+        });
+        let mut copy = copy.with_context(|| args.model.display().to_string())?;
+        let bounds = bounds_in_motion(&mut copy, &files.animations)?.unwrap_or_else(|| {
+            eprintln!("warning: {}: the scene has no mesh to show", args.model.display());
+            Aabb::default()
+        });
+
+        let exposure = args.exposure.unwrap_or_else(|| exposure_for_lights(scene, bounds));
+        let own_sun = scene.iter::<Light>().find(|(_, light)| light.kind == LightKind::Directional);
+        let sun = match own_sun.map(|(handle, _)| handle) {
+            _ if !args.shadows => None,
+            Some(own) => Some(own),
+            None => Some(scene.add_light(Light::directional(Vec3::new(0.5, -1.0, -0.6), 2.0 / exposure))?),
+        };
+        let players = files.animations.iter().map(playing).collect();
+        Ok(Self { args, copy, players, bounds, camera: scene.add_camera(Camera::default())?, exposure, sun })
+    }
+
+    /// The eye and the target that the flags ask for, in a picture of this size.
+    pub fn first_viewpoint(&self, size: UVec2) -> anyhow::Result<(Vec3, Vec3)> {
+        let (target, size) = (self.args.target.unwrap_or(self.bounds.center()), size.max(UVec2::ONE).as_vec2());
+        let eye = self
+            .args
+            .eye
+            .unwrap_or_else(|| framing::eye_that_sees(self.bounds, target, self.args.fov, size.x / size.y));
+        ensure!(
+            (eye - target).try_normalize().is_some(),
+            "the camera is at its own target: give another --eye or --target"
+        );
+        Ok((eye, target))
+    }
+
+    pub fn look_from(&self, scene: &mut Scene, eye: Vec3, target: Vec3) -> Result<(), SceneError> {
+        self.look_through(scene, framing::camera(self.bounds, eye, target, self.args.fov))
+    }
+
+    /// Takes the pose and the lens of `camera`, and the rest from the flags.
+    pub fn look_through(&self, scene: &mut Scene, mut camera: Camera) -> Result<(), SceneError> {
+        let sky = self.args.environment.as_ref().map(|_| Background::Sky);
+        camera.background = self.args.background.or(sky).unwrap_or(camera.background);
+        camera.exposure = self.exposure;
+        if let Some(sun) = self.sun {
+            let reach =
+                camera.world_from_view.translation.distance(self.bounds.center()) + framing::radius(self.bounds);
+            scene.update(sun, |sun| sun.shadows = Some(Shadows::within(1.25 * reach)))?;
+        }
+        scene.set(self.camera, camera)
+    }
+
+    /// Moves the animations on by `delta`, and writes the pose into the scene.
+    pub fn animate(&mut self, scene: &mut Scene, delta: Duration) -> Result<(), SceneError> {
+        for player in &mut self.players {
+            player.advance(delta);
+            player.apply(&mut self.copy)?;
+        }
+        scene.update_model(&mut self.copy)
+    }
+}
+
+/// Fails if the renderer has reported something that leaves the picture wrong.
+pub fn check_events(renderer: &mut Renderer) -> anyhow::Result<()> {
+    renderer.events().try_for_each(|event| match event {
+        Event::GpuError(error) => Err(error.into()),
+        Event::ShaderError(error) => Err(error.into()),
+        _ => Ok(()),
+    })
+}
+
+fn playing(animation: &Animation) -> AnimationPlayer {
+    let mut player = AnimationPlayer::new();
+    player.play(animation);
+    player
+}
+
+/// Leaves `copy` at rest.
+fn bounds_in_motion(copy: &mut ModelInstance, animations: &[Animation]) -> Result<Option<Aabb>, SceneError> {
+    if animations.is_empty() {
+        return Ok(copy.bounds());
+    }
+    let (mut players, mut boxes) = (vec![AnimationPlayer::new(); animations.len()], Vec::new());
+    for step in 0..=FRAMED_POSES {
+        for (player, animation) in players.iter_mut().zip(animations) {
+            player.play(animation).set_looping(false).seek(animation.duration() / FRAMED_POSES * step);
+            player.apply(copy)?;
+        }
+        boxes.extend(copy.bounds());
+    }
+    for player in &mut players {
+        player.stop();
+        player.apply(copy)?;
+    }
+    Ok(boxes.into_iter().reduce(Aabb::union))
+}
+
+/// Files give lights in physical units and say nothing of exposure. A modest light is taken as it is, and one as
+/// strong as a real lamp is exposed for.
+fn exposure_for_lights(scene: &Scene, bounds: Aabb) -> f32 {
+    const WHITE_LUX: f32 = PI;
+    const MODEST_LUX: f32 = 4.0 * WHITE_LUX;
+    let lux = scene.iter::<Light>().map(|(_, light)| {
+        let distance = light.position.distance(bounds.center()).max(framing::radius(bounds));
+        let falloff = if light.kind == LightKind::Directional { 1.0 } else { distance.powi(-2) };
+        light.intensity * light.color.rgb().max_element() * falloff
+    });
+    let brightest = lux.fold(0.0, f32::max);
+    if brightest > MODEST_LUX { (WHITE_LUX / brightest).max(f32::MIN_POSITIVE) } else { 1.0 }
+}
