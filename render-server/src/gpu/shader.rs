@@ -95,7 +95,15 @@ impl ShaderSource {
 pub(crate) fn params_wgsl(members: &[(String, Value)]) -> String {
     let mut wgsl = "struct Params {\n".to_owned();
     for (name, value) in members {
-        let _ = writeln!(wgsl, "    @align(16) {name}: {},", value.wgsl_type());
+        let _ = writeln!(wgsl, "    {name}: {},", value.wgsl_type());
+        // `@align` would be shorter, but it is lost in the translation to GLSL.
+        let spare_words = match value {
+            Value::F32(_) | Value::U32(_) | Value::I32(_) => 3,
+            Value::Vec2(_) => 2,
+            Value::Vec3(_) => 1,
+            _ => 0,
+        };
+        (0..spare_words).for_each(|word| _ = writeln!(wgsl, "    _pad{word}_{name}: f32,"));
     }
     wgsl + if members.is_empty() { "    none: vec4f,\n}\n" } else { "}\n" }
 }
@@ -155,7 +163,8 @@ mod tests {
         let mut bytes = Vec::new();
         params_bytes(&members, &mut bytes);
         assert_eq!(bytes.len(), *span as usize);
-        let word = |member: usize| bytemuck::pod_read_unaligned::<u32>(&bytes[laid_out[member].offset as usize..][..4]);
+        let offset = |index: usize| laid_out.iter().find(|m| m.name.as_ref() == Some(&named[index].0)).unwrap().offset;
+        let word = |index| bytemuck::pod_read_unaligned::<u32>(&bytes[offset(index) as usize..][..4]);
         assert_eq!([0, 1, 2, 3].map(word), [1_f32.to_bits(), 2_f32.to_bits(), 3, 1_f32.to_bits()]);
     }
 }
