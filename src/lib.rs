@@ -69,6 +69,7 @@ pub mod graph {
 
     pub use framewright_protocol::{
         BufferFormat, Channels, Effects, Graph, GraphError, Operation, Port, PortName, Stage, TexelType, ToneMapper,
+        object_id,
     };
 }
 

@@ -6,6 +6,8 @@
 mod editor;
 mod edits;
 mod faults;
+mod graph;
+mod graph_custom;
 mod meshes;
 mod models;
 mod rig;

@@ -259,7 +259,7 @@ fn run(graph: Graph) -> Result<RunningGraph, Fault> {
         Operation::Custom(kind) => Some(kind.clone()),
         _ => None,
     });
-    let support = GraphSupport { sample_counts: u32::MAX, reads_samples: true, compute: true };
+    let support = GraphSupport { sample_counts: u32::MAX, ..GraphSupport::default() };
     let mut running = RunningGraph::new(support, kinds.collect());
     running.set_graph(graph)?;
     Ok(running)

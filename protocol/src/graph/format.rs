@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Filter, Wrap};
+use crate::{Filter, InstanceHandle, Wrap, slot_of};
 
 /// The channels of a texel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -90,7 +90,7 @@ impl BufferFormat {
     pub const HDR: Self = Self::new(Channels::Rgba, TexelType::Float16);
     /// The scene's depth.
     pub const DEPTH: Self = Self::new(Channels::R, TexelType::Depth32);
-    /// The scene's object ids: an instance's slot plus one, and the bits of its distance along the view.
+    /// The scene's object ids: an instance's [`object_id`] or else 0, and the bits of its distance along the view.
     pub const ID: Self = Self::new(Channels::Rg, TexelType::Uint32);
 
     /// The largest scale.
@@ -189,6 +189,12 @@ impl BufferFormat {
     }
 }
 
+/// What the scene's `id` output holds where this instance is seen. It is never 0, and can pass to
+/// another instance once this one is removed.
+pub fn object_id(instance: InstanceHandle) -> u32 {
+    slot_of(instance) as u32 + 1
+}
+
 /// A format with nothing left open.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ResolvedFormat {
@@ -204,6 +210,13 @@ pub struct ResolvedFormat {
     pub mipmaps: bool,
     /// Whether it is written as a storage texture.
     pub storage: bool,
+}
+
+impl ResolvedFormat {
+    /// Whether a render pass writes it, if only to make its mipmaps.
+    pub fn is_drawn(&self) -> bool {
+        !self.storage || self.mipmaps
+    }
 }
 
 impl fmt::Display for Channels {

@@ -12,11 +12,15 @@ pub struct GraphSupport {
     pub reads_samples: bool,
     /// Whether it has compute shaders and storage textures.
     pub compute: bool,
+    /// Whether a render pass can draw into 16-bit floats.
+    pub draws_float16: bool,
+    /// Whether a render pass can draw into 32-bit floats.
+    pub draws_float32: bool,
 }
 
 impl Default for GraphSupport {
     fn default() -> Self {
-        Self { sample_counts: 1 | 4, reads_samples: true, compute: true }
+        Self { sample_counts: 1 | 4, reads_samples: true, compute: true, draws_float16: true, draws_float32: true }
     }
 }
 
@@ -138,7 +142,14 @@ impl GraphPlan {
 
 impl GraphSupport {
     fn lack(self, PlannedOutput { format, is_kept, .. }: &PlannedOutput) -> Option<String> {
-        if self.sample_counts & format.samples == 0 {
+        let can_draw = match format.texel {
+            TexelType::Float16 => self.draws_float16,
+            TexelType::Float32 => self.draws_float32,
+            _ => true,
+        };
+        if format.is_drawn() && !can_draw {
+            Some(format!("it cannot draw into {} textures", format.texel))
+        } else if self.sample_counts & format.samples == 0 {
             let counts = (0..5).map(|bit| 1 << bit).filter(|count| self.sample_counts & count != 0);
             let counts: Vec<_> = counts.map(|count: u32| count.to_string()).collect();
             Some(format!("it has no {}x MSAA (its sample counts are {})", format.samples, counts.join(", ")))

@@ -32,20 +32,26 @@ use textures::TexturePool;
 
 /// What a graph can ask of this device.
 pub(crate) fn support(gpu: &Gpu) -> GraphSupport {
-    use wgpu::TextureFormat::{Bgra8UnormSrgb, Rgba8UnormSrgb, Rgba16Float};
+    use wgpu::TextureFormat::{Bgra8UnormSrgb, Rgba8UnormSrgb, Rgba16Float, Rgba32Float};
     // wgpu holds a device to WebGPU's guarantees, unless it has asked for more or cannot meet them.
     let goes_by_adapter = gpu.features.contains(wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES)
         || !gpu.downlevel.contains(wgpu::DownlevelFlags::WEBGPU_TEXTURE_FORMAT_SUPPORT);
-    let formats = [Rgba8UnormSrgb, Bgra8UnormSrgb, Rgba16Float, DEPTH_FORMAT].map(|format| match goes_by_adapter {
-        true => gpu.adapter.get_texture_format_features(format).flags,
-        false => format.guaranteed_format_features(gpu.features).flags,
-    });
-    let all_have = |count: &u32| formats.iter().all(|flags| flags.sample_count_supported(*count));
+    let features = |format: wgpu::TextureFormat| match goes_by_adapter {
+        true => gpu.adapter.get_texture_format_features(format),
+        false => format.guaranteed_format_features(gpu.features),
+    };
+    let can_draw = |format| features(format).allowed_usages.contains(wgpu::TextureUsages::RENDER_ATTACHMENT);
+    let all_have = |&count: &u32| {
+        let formats = [Rgba8UnormSrgb, Bgra8UnormSrgb, Rgba16Float, DEPTH_FORMAT].into_iter();
+        formats.filter(|&format| can_draw(format)).all(|format| features(format).flags.sample_count_supported(count))
+    };
     GraphSupport {
         sample_counts: [1, 2, 4, 8, 16].into_iter().filter(all_have).sum(),
         // On OpenGL, wgpu can make multisampled renderbuffers, but binds such textures to the wrong target.
         reads_samples: gpu.adapter.get_info().backend != wgpu::Backend::Gl,
         compute: gpu.downlevel.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS),
+        draws_float16: can_draw(Rgba16Float),
+        draws_float32: can_draw(Rgba32Float),
     }
 }
 
@@ -133,7 +139,11 @@ impl RenderGraph {
         let waits = self.on_device.running.is_none();
         match next.as_ref().map_or(Readiness::Broken, |program| program.readiness(gpu, waits)) {
             Readiness::Compiling => self.on_device.next = next,
-            Readiness::Broken => self.is_refused = true,
+            Readiness::Broken => {
+                self.is_refused = true;
+                // The cache reports a pipeline once. With new layouts, a mistake made again is a new pipeline.
+                self.on_device.layouts = Layouts::default();
+            }
             Readiness::Ready => {
                 self.on_device.running = next;
                 self.good.set(&self.wanted);

@@ -40,7 +40,8 @@ impl TexturePool {
             let shape = TextureShape { samples: planned.format.samples, ..TextureShape::new(size, format) };
             let shape = if planned.format.mipmaps { shape.with_mipmaps() } else { shape };
 
-            let mut usage = wgpu::TextureUsages::RENDER_ATTACHMENT;
+            let mut usage = wgpu::TextureUsages::empty();
+            usage.set(wgpu::TextureUsages::RENDER_ATTACHMENT, planned.format.is_drawn());
             usage.set(wgpu::TextureUsages::TEXTURE_BINDING, planned.is_read || planned.format.mipmaps);
             usage.set(wgpu::TextureUsages::STORAGE_BINDING, planned.format.storage);
 
