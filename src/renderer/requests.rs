@@ -74,6 +74,8 @@ impl Renderer {
 
     /// Asks which instance is at a pixel of the next frame submitted, counted from the target's top
     /// left. The answer arrives as an [`Event::Picked`] with the id returned here.
+    ///
+    /// A frame answers 16 picks at most, and leaves the rest to the frames after it.
     pub fn pick(&mut self, pixel: impl Into<[u32; 2]>) -> PickId {
         self.requests.picks_made += 1;
         let id = PickId(self.requests.picks_made);

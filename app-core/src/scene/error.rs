@@ -78,6 +78,14 @@ pub enum SceneError {
         /// The name.
         name: String,
     },
+    /// A material has no parameter of that name and type.
+    #[error("the material has no parameter {name:?} of type {wgsl_type}")]
+    NoSuchParameter {
+        /// The name given.
+        name: String,
+        /// The type of the value given.
+        wgsl_type: &'static str,
+    },
     /// A shader's file could not be read as text.
     #[error("cannot read {}: {cause}", path.display())]
     File {

@@ -22,7 +22,8 @@ use std::{any::Any, fmt, sync::Arc};
 
 use framewright_protocol::{
     Camera, CameraHandle, Color, Environment, FeatureData, Instance, Light, LightHandle, Limits, Line, Material,
-    MaterialHandle, Mesh, MeshHandle, Pose, SceneId, Shader, ShaderHandle, Sprite, Texture, TextureHandle,
+    MaterialHandle, Mesh, MeshHandle, Pose, SceneId, Shader, ShaderHandle, Shading, Sprite, Texture, TextureHandle,
+    Value,
 };
 use glam::{Affine3, Vec2, Vec3};
 
@@ -114,6 +115,25 @@ impl Scene {
     /// Adds a material for instances to use.
     pub fn add_material(&mut self, material: Material) -> Result<MaterialHandle, SceneError> {
         self.add(material)
+    }
+
+    /// Changes a parameter of a custom material. Its type stays, so nothing is compiled again.
+    pub fn set_parameter(
+        &mut self,
+        material: MaterialHandle,
+        name: &str,
+        value: impl Into<Value>,
+    ) -> Result<(), SceneError> {
+        let (value, mut edited) = (value.into(), self.get(material)?.clone());
+        let wgsl_type = value.wgsl_type();
+        if let Shading::Custom(custom) = &mut edited.shading
+            && let Some((_, old)) =
+                custom.parameters.iter_mut().find(|(known, old)| known == name && old.wgsl_type() == wgsl_type)
+        {
+            *old = value;
+            return self.set(material, edited);
+        }
+        Err(SceneError::NoSuchParameter { name: name.to_owned(), wgsl_type })
     }
 
     /// Adds a light. While a scene has no light and the default environment, a built-in key light shines on it.

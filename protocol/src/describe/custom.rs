@@ -95,6 +95,9 @@ pub fn is_identifier(name: &str) -> bool {
 /// A shader, with the values that it reads and the state that it is drawn with.
 ///
 /// The WGSL declarations are generated from the parameters and textures, so the two cannot disagree.
+///
+/// A material that blends, has a depth test other than `Nearer`, or writes no depth is drawn after
+/// everything opaque, from back to front, and casts no shadow.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CustomShading {
@@ -169,6 +172,36 @@ impl CustomShading {
     #[must_use]
     pub fn with_blend(self, blend: Blend) -> Self {
         Self { blend: Some(blend), ..self }
+    }
+
+    /// The same, leaving out other faces.
+    #[must_use]
+    pub fn with_cull(self, cull: Cull) -> Self {
+        Self { cull: Some(cull), ..self }
+    }
+
+    /// The same with another depth test.
+    #[must_use]
+    pub fn with_depth_test(self, depth_test: DepthTest) -> Self {
+        Self { depth_test, ..self }
+    }
+
+    /// The same, writing its depth or not.
+    #[must_use]
+    pub fn with_depth_write(self, depth_write: bool) -> Self {
+        Self { depth_write: Some(depth_write), ..self }
+    }
+
+    /// The same, moved towards the camera in the depth test, as a decal is.
+    #[must_use]
+    pub fn with_depth_bias(self, steps: i32, slope: f32) -> Self {
+        Self { depth_bias: steps, depth_bias_slope: slope, ..self }
+    }
+
+    /// The same, reading the mesh's indices another way.
+    #[must_use]
+    pub fn with_topology(self, topology: Topology) -> Self {
+        Self { topology: Some(topology), ..self }
     }
 }
 

@@ -2,6 +2,9 @@
 //!
 //! A run of draws is collected as plain commands and compared with the same run on the last frame.
 //! The commands hold their buffers and bind groups, so any change to what they use is a mismatch.
+//!
+//! wgpu panics at a mistake in a bundle, but reports one in a pass. So a run is first drawn directly,
+//! and only becomes a bundle once wgpu has accepted it that way.
 
 use std::ops::Range;
 
@@ -58,6 +61,8 @@ impl Command {
 struct Run {
     format: Option<PassFormat>,
     commands: Vec<Command>,
+    /// Whether wgpu has accepted these commands.
+    is_proven: bool,
     bundle: Option<wgpu::RenderBundle>,
 }
 
@@ -66,6 +71,8 @@ struct Run {
 pub(super) struct Bundles {
     runs: Vec<Run>,
     next: usize,
+    /// The runs from here to `next` are in the command buffer being recorded.
+    first_unsent: usize,
     collecting: bool,
     collected: Vec<Command>,
 }
@@ -101,7 +108,7 @@ impl Bundles {
         }
         let run = &mut self.runs[self.next];
         self.next += 1;
-        if run.format == Some(format) && run.commands == self.collected {
+        if run.is_proven && run.format == Some(format) && run.commands == self.collected {
             let bundle = run.bundle.get_or_insert_with(|| {
                 counters.bundles_recorded += 1;
                 record(gpu, format, &run.commands)
@@ -110,15 +117,22 @@ impl Bundles {
             pass.execute_bundles([&*bundle]);
         } else {
             std::mem::swap(&mut run.commands, &mut self.collected);
-            (run.format, run.bundle) = (Some(format), None);
+            (run.format, run.is_proven, run.bundle) = (Some(format), false, None);
             run.commands.iter().for_each(|command| command.play(pass));
         }
         self.collected.clear();
     }
 
+    /// Takes note of whether wgpu accepted the command buffer that has just been finished.
+    pub fn judge(&mut self, is_accepted: bool) {
+        let first = std::mem::replace(&mut self.first_unsent, self.next);
+        self.runs[first..self.next].iter_mut().for_each(|run| run.is_proven = is_accepted);
+    }
+
     /// Lets go of the runs that this frame did not draw.
     pub fn end_frame(&mut self) {
         self.runs.truncate(std::mem::take(&mut self.next));
+        self.first_unsent = 0;
     }
 }
 

@@ -20,8 +20,6 @@ pub(crate) struct Reports {
 struct Log {
     unsent: Vec<Event>,
     seen: FxHashSet<GpuError>,
-    /// One mistake breaks every pipeline that is made from its shader, and is reported for the first.
-    shader_errors: Vec<ShaderError>,
 }
 
 impl Reports {
@@ -52,16 +50,9 @@ impl Reports {
     }
 
     pub fn shader_error(&self, error: ShaderError) {
-        let mut log = self.log.lock();
-        if self.loss().is_none() && !log.shader_errors.contains(&error) {
-            log.shader_errors.push(error.clone());
-            log.unsent.push(Event::ShaderError(error));
+        if self.loss().is_none() {
+            self.log.lock().unsent.push(Event::ShaderError(error));
         }
-    }
-
-    /// A mistake that is made again in a new source is news again.
-    pub fn forget_shader_errors(&self) {
-        self.log.lock().shader_errors.clear();
     }
 
     pub fn device_lost(&self, reason: wgpu::DeviceLostReason, message: String) {

@@ -1,6 +1,6 @@
 //! Per-draw data on devices without immediates: a slice of a uniform buffer for each draw.
 
-use super::{Gpu, bindings};
+use super::{Gpu, PipelineDesc, ShaderSource, bindings};
 
 pub(super) const FALLBACK_GROUP: u32 = 3;
 /// What Vulkan guarantees.
@@ -23,6 +23,23 @@ pub(super) fn declare(wgsl_type: &str, fallback: bool) -> String {
         format!("@group({FALLBACK_GROUP}) @binding(0) var<uniform> immediates: {wgsl_type};")
     } else {
         format!("var<immediate> immediates: {wgsl_type};")
+    }
+}
+
+/// Refuses on every device what would only work on some.
+pub(super) fn check(desc: &PipelineDesc, source: &ShaderSource) -> Result<(), String> {
+    let Some((wgsl_type, size)) = desc.immediates else { return Ok(()) };
+    if size == 0 || size as usize > MAX_BYTES || !size.is_multiple_of(4) {
+        return Err(format!("immediates take a multiple of 4 bytes, from 4 to {MAX_BYTES}, and not {size}"));
+    }
+    if desc.bind_groups.len() > FALLBACK_GROUP as usize {
+        return Err(format!("a pipeline with immediates must leave bind group {FALLBACK_GROUP} free for them"));
+    }
+    match source.size_of_variable("immediates") {
+        Some(found) if found != size => {
+            Err(format!("`{wgsl_type}` takes {found} bytes in WGSL, and the pipeline's immediates {size}"))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -4,6 +4,7 @@ pub mod bindings;
 mod bundle;
 mod compute;
 mod download;
+mod draw_inputs;
 mod errors;
 mod immediates;
 mod in_flight;

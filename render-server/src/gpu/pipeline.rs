@@ -57,7 +57,7 @@ pub struct PipelineDesc {
     pub bind_groups: Vec<wgpu::BindGroupLayout>,
     /// The WGSL type and the size in bytes of per-draw data, which the shader reads as `immediates`.
     /// The size is a multiple of 4, and 128 at most. A device without immediates passes the data
-    /// in bind group 3.
+    /// as a uniform in bind group 3, so that group must be left free.
     pub immediates: Option<(&'static str, u32)>,
     /// The layout of each vertex buffer, from 0.
     pub vertex_buffers: Vec<VertexLayout>,
@@ -124,6 +124,45 @@ impl PipelineDesc {
         }
     }
 
+    /// The same with one more bind group.
+    #[must_use]
+    pub fn with_bind_group(mut self, layout: &wgpu::BindGroupLayout) -> Self {
+        self.bind_groups.push(layout.clone());
+        self
+    }
+
+    /// The same with one more vertex buffer.
+    #[must_use]
+    pub fn with_vertex_buffer(mut self, layout: VertexLayout) -> Self {
+        self.vertex_buffers.push(layout);
+        self
+    }
+
+    /// The same with a `T` for each draw, which the shader reads as `immediates`, of type `wgsl_type`.
+    #[must_use]
+    pub fn with_immediates<T: bytemuck::NoUninit>(self, wgsl_type: &'static str) -> Self {
+        Self { immediates: Some((wgsl_type, size_of::<T>() as u32)), ..self }
+    }
+
+    /// The same with another topology.
+    #[must_use]
+    pub fn with_topology(mut self, topology: wgpu::PrimitiveTopology) -> Self {
+        self.primitive.topology = topology;
+        self
+    }
+
+    /// The same with another use of the depth buffer.
+    #[must_use]
+    pub fn with_depth(self, depth: DepthState) -> Self {
+        Self { depth, ..self }
+    }
+
+    /// The same, blended with what is already drawn.
+    #[must_use]
+    pub fn with_blend(self, blend: wgpu::BlendState) -> Self {
+        Self { blend: Some(blend), ..self }
+    }
+
     pub(super) fn compile(
         &self,
         device: &wgpu::Device,
@@ -132,6 +171,7 @@ impl PipelineDesc {
     ) -> Result<wgpu::RenderPipeline, ShaderError> {
         let declaration = self.immediates.map_or(String::new(), |(ty, _)| immediates::declare(ty, fallback.is_some()));
         let source = self.shader.clone().and_built_in(&[framewright_shaders::builtins(format.multiview), &declaration]);
+        immediates::check(self, &source).map_err(|why| source.diagnose(self.label, why))?;
         let (pipeline, errors) = catch_errors(device, || self.create(device, &source, fallback, format));
         match errors.into_iter().flatten().next() {
             None => Ok(pipeline),
@@ -211,7 +251,7 @@ impl Pipeline {
     /// Switches to `new`, which must take the same bindings. The last version that compiled keeps
     /// drawing until `new` has, or for good if it never does.
     pub fn replace(&mut self, new: Self) {
-        self.replace_known(new, self.has_compiled());
+        self.replace_known(new, self.is_worth_keeping());
     }
 
     /// The same, for a caller that knows by other means whether the current version is good.
@@ -222,8 +262,9 @@ impl Pipeline {
         }
     }
 
-    pub(crate) fn has_compiled(&self) -> bool {
-        self.family.has_compiled()
+    /// Whether the current version has compiled or, with no other to fall back on, still might.
+    pub(crate) fn is_worth_keeping(&self) -> bool {
+        self.family.has_compiled() || (self.last_good.is_none() && !self.family.has_failed())
     }
 }
 

@@ -2,37 +2,72 @@
 
 use std::{
     sync::{
-        Arc, OnceLock,
+        Arc, OnceLock, Weak,
         atomic::{AtomicBool, AtomicU32, Ordering},
     },
     thread,
 };
 
 use crossbeam_channel::{Receiver, Sender};
+use framewright_protocol::ShaderError;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::{PassFormat, Pipeline, PipelineDesc, Reports, immediates};
+use super::{PassFormat, Pipeline, PipelineDesc, Reports, draw_inputs::DrawInputs, immediates};
 
 /// Whoever needs it first compiles it, and anyone else who cannot go on without it waits.
-/// It holds `None` if the pipeline is broken.
-type Compiled = Arc<OnceLock<Option<wgpu::RenderPipeline>>>;
+type Compiled = Arc<OnceLock<Result<wgpu::RenderPipeline, Broken>>>;
+
+/// The reason is the family's.
+#[derive(Clone, Copy)]
+struct Broken;
 
 /// One description, compiled for each format of pass that has asked for it.
 pub(super) struct Family {
     pub desc: Arc<PipelineDesc>,
+    pub needs: DrawInputs,
     compiled: Mutex<Vec<(PassFormat, Compiled)>>,
-    reported: AtomicBool,
+    /// The first that compiling it gave.
+    error: OnceLock<ShaderError>,
+    is_reported: AtomicBool,
 }
 
 impl Family {
-    pub fn has_compiled(&self) -> bool {
-        self.compiled.lock().iter().any(|(_, compiled)| matches!(compiled.get(), Some(Some(_))))
+    fn new(desc: &Arc<PipelineDesc>) -> Self {
+        Self {
+            desc: Arc::clone(desc),
+            needs: DrawInputs::of(desc),
+            compiled: Mutex::default(),
+            error: OnceLock::new(),
+            is_reported: false.into(),
+        }
     }
+
+    pub fn has_compiled(&self) -> bool {
+        self.compiled.lock().iter().any(|(_, compiled)| matches!(compiled.get(), Some(Ok(_))))
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.error.get().is_some()
+    }
+
+    /// `None` until compiling for this format has ended.
+    fn outcome(&self, format: PassFormat) -> Option<Result<wgpu::RenderPipeline, Broken>> {
+        self.compiled.lock().iter().find(|(known, _)| *known == format)?.1.get().cloned()
+    }
+}
+
+/// Why a family is compiled.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Current,
+    /// Its source is no longer the user's, so its errors would only mislead.
+    StandIn,
 }
 
 struct Job {
     family: Arc<Family>,
+    role: Role,
     format: PassFormat,
     compiled: Compiled,
 }
@@ -41,22 +76,41 @@ struct Compiler {
     device: wgpu::Device,
     immediates_fallback: Option<wgpu::BindGroupLayout>,
     reports: Reports,
+    /// The families whose errors the app knows of.
+    reported: Mutex<Vec<Weak<Family>>>,
     pending: AtomicU32,
 }
 
 impl Compiler {
-    fn run(&self, job: &Job) {
-        job.compiled.get_or_init(|| {
-            let _span = tracing::debug_span!("compile pipeline", label = job.family.desc.label).entered();
-            let result = job.family.desc.compile(&self.device, self.immediates_fallback.as_ref(), job.format);
-            let pipeline = result.map_err(|error| {
-                if !job.family.reported.swap(true, Ordering::Relaxed) {
-                    self.reports.shader_error(error);
-                }
-            });
+    fn run(&self, Job { family, role, format, compiled }: &Job) {
+        compiled.get_or_init(|| {
+            let _span = tracing::debug_span!("compile pipeline", label = family.desc.label).entered();
+            let result =
+                family.desc.compile(&self.device, self.immediates_fallback.as_ref(), *format).map_err(|error| {
+                    family.error.get_or_init(|| error);
+                    self.report(family, *role);
+                    Broken
+                });
             self.pending.fetch_sub(1, Ordering::Release);
-            pipeline.ok()
+            result
         });
+    }
+
+    /// One mistake breaks every pipeline that is made from its shader. It is only news again once
+    /// all of those have gone out of use, as they do when the shader is edited.
+    fn report(&self, family: &Arc<Family>, role: Role) {
+        if let Some(error) = family.error.get()
+            && role == Role::Current
+            && !family.is_reported.swap(true, Ordering::Relaxed)
+        {
+            let mut reported = self.reported.lock();
+            // The cache itself holds one reference.
+            reported.retain(|known| known.strong_count() > 1);
+            if !reported.iter().filter_map(Weak::upgrade).any(|known| known.error.get() == Some(error)) {
+                self.reports.shader_error(error.clone());
+            }
+            reported.push(Arc::downgrade(family));
+        }
     }
 }
 
@@ -80,6 +134,7 @@ impl PipelineCache {
             device: device.clone(),
             immediates_fallback: immediates::fallback_layout(device),
             reports: reports.clone(),
+            reported: Mutex::default(),
             pending: AtomicU32::new(0),
         };
         Self { families: Mutex::default(), compiler: Arc::new(compiler), worker: OnceLock::new(), waits: true.into() }
@@ -95,14 +150,11 @@ impl PipelineCache {
         if families.len() == families.capacity() {
             families.retain(|known, family| Arc::strong_count(family) > 1 || **known == desc);
         }
-        let is_spent = |family: &Arc<Family>| Arc::strong_count(family) == 1 && family.reported.load(Ordering::Relaxed);
+        let is_spent = |family: &Arc<Family>| Arc::strong_count(family) == 1 && family.has_failed();
         if families.get(&desc).is_some_and(is_spent) {
             families.remove(&desc);
         }
-        let family = families.entry(Arc::new(desc)).or_insert_with_key(|desc| {
-            self.compiler.reports.forget_shader_errors();
-            Arc::new(Family { desc: Arc::clone(desc), compiled: Mutex::default(), reported: false.into() })
-        });
+        let family = families.entry(Arc::new(desc)).or_insert_with_key(|desc| Arc::new(Family::new(desc)));
         Pipeline { family: Arc::clone(family), last_good: None }
     }
 
@@ -120,26 +172,37 @@ impl PipelineCache {
     /// is broken or not ready, and has no earlier version to stand in.
     pub fn resolve(&self, pipeline: &Pipeline, format: PassFormat) -> Option<wgpu::RenderPipeline> {
         let waits = self.waits.load(Ordering::Relaxed);
-        let last_good = || self.compiled(pipeline.last_good.as_ref()?, format, waits);
-        self.compiled(&pipeline.family, format, waits).or_else(last_good)
+        match self.compiled(&pipeline.family, Role::Current, format, waits) {
+            Some(Ok(compiled)) => Some(compiled),
+            Some(Err(Broken)) => self.compiled(pipeline.last_good.as_ref()?, Role::StandIn, format, waits)?.ok(),
+            // Compiling the old version now would only hold up the new one.
+            None => pipeline.last_good.as_ref()?.outcome(format)?.ok(),
+        }
     }
 
     /// Starts compiling for a pass of this format, if that has not been done.
     pub fn start(&self, pipeline: &Pipeline, format: PassFormat) {
-        self.compiled(&pipeline.family, format, false);
+        self.compiled(&pipeline.family, Role::Current, format, false);
     }
 
     /// Waits for a pipeline whose draws happen once, and so cannot be left for a later frame.
     pub fn compile_now(&self, pipeline: &Pipeline, format: PassFormat) {
-        self.compiled(&pipeline.family, format, true);
+        self.compiled(&pipeline.family, Role::Current, format, true);
     }
 
     /// Whether compiling for this format has ended, well or badly.
     pub fn is_settled(&self, pipeline: &Pipeline, format: PassFormat) -> bool {
-        pipeline.family.compiled.lock().iter().any(|(known, compiled)| *known == format && compiled.get().is_some())
+        pipeline.family.outcome(format).is_some()
     }
 
-    fn compiled(&self, family: &Arc<Family>, format: PassFormat, waits: bool) -> Option<wgpu::RenderPipeline> {
+    /// `None` while it is being compiled.
+    fn compiled(
+        &self,
+        family: &Arc<Family>,
+        role: Role,
+        format: PassFormat,
+        waits: bool,
+    ) -> Option<Result<wgpu::RenderPipeline, Broken>> {
         let mut known = family.compiled.lock();
         let found = known.iter().position(|(known, _)| *known == format);
         let index = found.unwrap_or_else(|| {
@@ -148,9 +211,11 @@ impl PipelineCache {
             known.len() - 1
         });
         if let Some(done) = known[index].1.get() {
-            return done.clone();
+            // It may have been a stand-in when it failed.
+            self.compiler.report(family, role);
+            return Some(done.clone());
         }
-        let job = Job { family: Arc::clone(family), format, compiled: Arc::clone(&known[index].1) };
+        let job = Job { family: Arc::clone(family), role, format, compiled: Arc::clone(&known[index].1) };
         drop(known);
         match (!waits).then(|| self.worker()).flatten() {
             Some(worker) => {
@@ -162,7 +227,7 @@ impl PipelineCache {
             }
             None => {
                 self.compiler.run(&job);
-                job.compiled.get()?.clone()
+                job.compiled.get().cloned()
             }
         }
     }

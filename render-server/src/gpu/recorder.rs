@@ -195,7 +195,12 @@ impl Recorder {
     fn send(&mut self, gpu: &Gpu) -> wgpu::SubmissionIndex {
         self.counters.upload_bytes += self.immediates.flush(gpu) as u64;
         self.staging.before_submit();
-        let submission = gpu.queue.submit(self.encoder.take().map(wgpu::CommandEncoder::finish));
+        // wgpu checks the commands as it finishes them. Submitting what it refused would be a second error.
+        let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let commands = self.encoder.take().map(wgpu::CommandEncoder::finish);
+        let refusal = pollster::block_on(scope.pop()).inspect(|error| gpu.reports.wgpu_error(error));
+        self.bundles.judge(refusal.is_none());
+        let submission = gpu.queue.submit(commands.filter(|_| refusal.is_none()));
         self.staging.after_submit();
         submission
     }

@@ -47,6 +47,13 @@ impl ShaderSource {
         self.pieces.iter().flat_map(|piece| [&*piece.text, "\n"]).collect()
     }
 
+    /// The bytes that a global variable takes, if the source can be parsed and has one of that name.
+    pub(super) fn size_of_variable(&self, name: &str) -> Option<u32> {
+        let module = naga::front::wgsl::parse_str(&self.join()).ok()?;
+        let (_, variable) = module.global_variables.iter().find(|(_, found)| found.name.as_deref() == Some(name))?;
+        module.types[variable.ty].inner.try_size(module.to_ctx())
+    }
+
     /// Explains why wgpu refused the source. wgpu's own message quotes lines of the joined text,
     /// so the compiler is asked again for the places.
     pub(super) fn diagnose(&self, label: &str, refusal: String) -> ShaderError {

@@ -184,13 +184,14 @@ impl Painter<'_> {
                 );
             }
             self.backdrops.draw(&mut pass, view.kind, view.backdrop);
+            pass.end_batch();
 
             for run in self.phases.runs(view.index) {
                 let list = &self.phases.lists[run.list];
                 let batch =
                     Batch { view, items: &list.items()[run.items.clone()], first: list.first + run.items.start as u32 };
                 self.features[list.key.feature].draw(list.key.draw_function, &mut pass, batch);
-                pass.restore_viewport();
+                pass.end_batch();
             }
         }
     }

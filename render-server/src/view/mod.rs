@@ -8,6 +8,7 @@ mod bindings;
 mod cascades;
 mod frustum;
 mod lens;
+mod placement;
 mod plan;
 
 use framewright_protocol::{Aabb, CameraHandle, LayerMask, PickId, TextureHandle, slot_of};

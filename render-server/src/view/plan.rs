@@ -1,13 +1,14 @@
 //! Turns the scene's cameras into this frame's views and canvases.
 
-use framewright_protocol::{Background, Camera, CameraHandle, GpuError, LatePose, PickId, Viewport, slot_of};
+use framewright_protocol::{Background, Camera, CameraHandle, GpuError, LatePose, PickId, slot_of};
 use framewright_shaders::GpuView;
-use glam::{UVec2, Vec2, Vec4};
+use glam::{UVec2, Vec4};
 
 use super::{
     Backdrop, Canvas, Destination, Frustum, View, ViewKind,
     cascades::cascades,
-    lens::{self, Framing},
+    lens,
+    placement::{Area, Placement},
 };
 use crate::{
     SceneMirror,
@@ -37,41 +38,12 @@ pub(crate) struct ViewSources<'a> {
     pub target_format: wgpu::TextureFormat,
 }
 
-/// A canvas, and the part of the cameras' target that it shows.
+/// A camera, at the pose that this frame is drawn with.
 #[derive(Clone, Copy)]
-struct Window {
-    canvas: Canvas,
-    kind: ViewKind,
-    /// The texture whose cameras are wanted, or `None` for the renderer's target.
-    texture: Option<usize>,
-    /// What viewports and sprites are measured against.
-    target_size: Vec2,
-    /// From the target's pixels to the canvas's: first add `shift`, then multiply by `zoom`.
-    shift: Vec2,
-    zoom: Vec2,
-    allows_multiview: bool,
-}
-
-impl Window {
-    fn whole(destination: Destination, kind: ViewKind, format: PassFormat, size: UVec2) -> Self {
-        let canvas = Canvas { destination, format, size, clear: Vec4::ZERO };
-        Self {
-            canvas,
-            kind,
-            texture: None,
-            target_size: size.as_vec2(),
-            shift: Vec2::ZERO,
-            zoom: Vec2::ONE,
-            allows_multiview: false,
-        }
-    }
-}
-
-/// A rectangle of whole pixels, which may reach outside its canvas.
-#[derive(Clone, Copy)]
-struct Area {
-    min: Vec2,
-    max: Vec2,
+struct Shot {
+    /// `None` for the default camera.
+    handle: Option<CameraHandle>,
+    camera: Camera,
 }
 
 #[derive(Default)]
@@ -82,7 +54,7 @@ pub(crate) struct ViewPlan {
     pub views: Vec<View>,
     pub shadow_layers: u32,
     eye_pairs: usize,
-    cameras: Vec<(Option<CameraHandle>, Camera)>,
+    shots: Vec<Shot>,
 }
 
 impl ViewPlan {
@@ -94,179 +66,121 @@ impl ViewPlan {
 
     pub fn build(&mut self, sources: &ViewSources<'_>) {
         let ViewSources { setup, target_size, .. } = *sources;
-        self.gather_cameras(sources);
+        self.gather_shots(sources);
+        self.add_textures(sources);
 
-        for index in 0..self.cameras.len() {
-            let target = self.cameras[index].1.target;
-            let is_first = self.cameras[..index].iter().all(|(_, earlier)| earlier.target != target);
-            let Some(slot) = target.filter(|_| is_first).map(slot_of) else { continue };
-            let Some(texture) = sources.assets.textures.get(slot).filter(|texture| texture.attachment.is_some()) else {
-                continue;
-            };
-            let window = Window::whole(
-                Destination::Texture(slot),
-                ViewKind::Color,
-                with_depth(Some(COLOR_TEXTURE_FORMAT)),
-                texture.shape().size,
-            );
-            self.add_canvas(sources, Window { texture: Some(slot), allows_multiview: true, ..window });
-        }
-
-        let onto_target = |window: Window| Window {
-            target_size: target_size.as_vec2(),
-            zoom: setup.size.as_vec2() / target_size.as_vec2(),
-            ..window
+        let scene = |destination, kind, format| {
+            Placement::whole(destination, kind, format, setup.size).stretched_over(target_size)
         };
-        let color = onto_target(Window::whole(Destination::SceneColor, ViewKind::Color, setup.format, setup.size));
         // A multiview pass has a depth buffer of its own, and one sample.
-        self.add_canvas(sources, Window { allows_multiview: !setup.keeps_depth && setup.format.samples == 1, ..color });
+        let allows_multiview = !setup.keeps_depth && setup.format.samples == 1;
+        let color = scene(Destination::SceneColor, ViewKind::Color, setup.format);
+        self.add_canvas(sources, Placement { allows_multiview, ..color });
         if setup.ids {
-            self.add_canvas(
-                sources,
-                onto_target(Window::whole(Destination::SceneIds, ViewKind::ObjectId, IDS, setup.size)),
-            );
+            self.add_canvas(sources, scene(Destination::SceneIds, ViewKind::ObjectId, IDS));
         }
         for &(id, pixel) in sources.picks {
-            let window = Window::whole(Destination::Pick(id), ViewKind::ObjectId, IDS, UVec2::ONE);
-            self.add_canvas(sources, Window { target_size: target_size.as_vec2(), shift: -pixel.as_vec2(), ..window });
+            let place = Placement::whole(Destination::Pick(id), ViewKind::ObjectId, IDS, UVec2::ONE);
+            self.add_canvas(sources, place.cut_from(target_size, pixel));
         }
 
-        let gui = Window::whole(Destination::Gui, ViewKind::Gui, PassFormat::color(sources.target_format), target_size);
-        self.add_whole_view(&gui, None, &Camera::orthographic(1.0));
+        let gui =
+            Placement::whole(Destination::Gui, ViewKind::Gui, PassFormat::color(sources.target_format), target_size);
+        self.add_filled_canvas(&gui, &Shot { handle: None, camera: Camera::orthographic(1.0) }, [0.0; 2]);
     }
 
-    fn gather_cameras(&mut self, sources: &ViewSources<'_>) {
-        self.cameras.clear();
+    fn gather_shots(&mut self, sources: &ViewSources<'_>) {
+        self.shots.clear();
         for (slot, row) in sources.scene.cameras.iter().enumerate() {
             let Some(entry) = row else { continue };
             let (handle, mut camera) = (sources.scene.handle(slot, entry.generation), entry.value);
             let late = sources.late_poses.iter().find(|late| late.camera == handle);
             camera.world_from_view = lens::rigid(late.map_or(camera.world_from_view, |late| late.world_from_view));
-            self.cameras.push((Some(handle), camera));
+            self.shots.push(Shot { handle: Some(handle), camera });
         }
-        if self.cameras.iter().all(|(_, camera)| camera.target.is_some()) {
-            self.cameras.push((None, Camera::default()));
+        if self.shots.iter().all(|shot| shot.camera.target.is_some()) {
+            self.shots.push(Shot { handle: None, camera: Camera::default() });
         }
-        self.cameras.sort_unstable_by_key(|(handle, camera)| (camera.order, *handle));
+        self.shots.sort_unstable_by_key(|shot| (shot.camera.order, shot.handle));
+    }
+
+    /// Adds a canvas for each texture that is drawn into, in the order of their first cameras.
+    fn add_textures(&mut self, sources: &ViewSources<'_>) {
+        for index in 0..self.shots.len() {
+            let target = self.shots[index].camera.target;
+            let is_first = self.shots[..index].iter().all(|earlier| earlier.camera.target != target);
+            if let Some(slot) = target.filter(|_| is_first).map(slot_of)
+                && let Some(texture) = sources.assets.textures.get(slot).filter(|texture| texture.attachment.is_some())
+            {
+                let format = with_depth(Some(COLOR_TEXTURE_FORMAT));
+                let place = Placement::whole(Destination::Texture(slot), ViewKind::Color, format, texture.shape().size);
+                self.add_canvas(sources, Placement { texture: Some(slot), allows_multiview: true, ..place });
+            }
+        }
     }
 
     /// Adds a canvas after all those that its cameras need.
-    fn add_canvas(&mut self, sources: &ViewSources<'_>, mut window: Window) {
-        for index in 0..self.cameras.len() {
-            let (handle, camera) = self.cameras[index];
-            if camera.target.map(slot_of) == window.texture {
-                self.add_camera(sources, &window, handle, &camera);
+    fn add_canvas(&mut self, sources: &ViewSources<'_>, mut place: Placement) {
+        for index in 0..self.shots.len() {
+            let shot = self.shots[index];
+            if shot.camera.target.map(slot_of) == place.texture {
+                self.add_shot(sources, &place, &shot);
             }
         }
         // The pass starts out cleared, which is often all the backdrop that its first view needs.
-        if let Some(first) = self.views.iter_mut().find(|view| view.destination == window.canvas.destination) {
-            if first.backdrop == Backdrop::Fill && first.size == window.canvas.size {
-                (window.canvas.clear, first.backdrop) = (first.uniform.background, Backdrop::None);
+        if let Some(first) = self.views.iter_mut().find(|view| view.destination == place.canvas.destination) {
+            if first.backdrop == Backdrop::Fill && first.size == place.canvas.size {
+                (place.canvas.clear, first.backdrop) = (first.uniform.background, Backdrop::None);
             } else if matches!(first.backdrop, Backdrop::DepthOnly | Backdrop::NoInstance) {
                 first.backdrop = Backdrop::None;
             }
         }
-        self.canvases.push(window.canvas);
+        self.canvases.push(place.canvas);
     }
 
-    fn add_camera(
-        &mut self,
-        sources: &ViewSources<'_>,
-        window: &Window,
-        handle: Option<CameraHandle>,
-        camera: &Camera,
-    ) {
-        let (origin, size) = match camera.viewport {
-            Viewport::Pixels(rect) => (rect.origin, rect.size),
-            Viewport::Fraction(rect) => (rect.origin * window.target_size, rect.size * window.target_size),
-            _ => (Vec2::ZERO, window.target_size),
-        };
-        let [min, max] = [origin, origin + size].map(|corner| ((corner.round() + window.shift) * window.zoom).round());
-        let eyes = if camera.eye_separation.is_some() { 2.0 } else { 1.0 };
-        let eye_size = ((max - min) / Vec2::new(eyes, 1.0)).floor();
-        let canvas_size = window.canvas.size.as_vec2();
-        if !(eye_size.is_finite()
-            && eye_size.cmpge(Vec2::ONE).all()
-            && min.cmplt(canvas_size).all()
-            && max.cmpgt(Vec2::ZERO).all())
-        {
-            return;
-        }
+    /// Adds the views of one camera, after those of its shadows.
+    fn add_shot(&mut self, sources: &ViewSources<'_>, place: &Placement, shot: &Shot) {
+        let Shot { camera, .. } = shot;
+        let area = place.area_of(camera.viewport);
+        let Some(shown) = place.on_target().and_then(|target| area.within(target)) else { return };
+        let eye_size = if camera.eye_separation.is_some() { area.halves()[0].size() } else { area.size() };
 
-        let mut light = GpuView { exposure: camera.exposure, ..GpuView::default() };
-        if window.kind == ViewKind::Color {
-            self.add_shadows(sources, handle, camera, eye_size.x / eye_size.y, &mut light);
+        let mut shadows = GpuView::default();
+        if place.kind == ViewKind::Color {
+            self.add_shadows(sources, shot, eye_size.x / eye_size.y, &mut shadows);
         }
         let first_view = self.views.len();
-        let left = Area { min, max: min + eye_size };
-        let right = Area { min: left.min + Vec2::X * eye_size.x, max: left.max + Vec2::X * eye_size.x };
-        match camera.eye_separation.map(|separation| separation / 2.0) {
-            None => self.add_view(window, handle, camera, left, [0.0; 2]),
-            Some(half)
-                if window.allows_multiview
-                    && sources.gpu.has_multiview()
-                    && camera.background != Background::Keep
-                    && min.cmpge(Vec2::ZERO).all()
-                    && max.cmple(canvas_size).all() =>
-            {
-                let format = PassFormat { multiview: true, ..window.canvas.format };
-                let canvas = Canvas {
-                    destination: Destination::Eyes(self.eye_pairs),
-                    format,
-                    size: eye_size.as_uvec2(),
-                    clear: Vec4::ZERO,
-                };
-                self.add_view(
-                    &Window { canvas, ..*window },
-                    handle,
-                    camera,
-                    Area { min: Vec2::ZERO, max: eye_size },
-                    [-half, half],
-                );
-                self.canvases.push(canvas);
-                self.add_view(window, handle, camera, Area { min, max: right.max }, [0.0; 2]);
-                if let Some(composite) = self.views.last_mut() {
-                    composite.backdrop = Backdrop::SideBySide(self.eye_pairs);
-                }
+        // Multiview draws whole eyes on their own and then copies them, which hides what was there.
+        let is_multiview = place.allows_multiview
+            && sources.gpu.has_multiview()
+            && camera.background != Background::Keep
+            && shown == area;
+        match camera.eye_separation.map(|separation| [-separation / 2.0, separation / 2.0]) {
+            None => _ = self.add_view(place, shot, area, shown, [0.0; 2]),
+            Some(offsets) if is_multiview => {
+                let format = PassFormat { multiview: true, ..place.canvas.format };
+                let destination = Destination::Eyes(self.eye_pairs);
+                let canvas = Canvas { destination, format, size: eye_size.as_uvec2(), clear: Vec4::ZERO };
+                self.add_filled_canvas(&Placement { canvas, ..*place }, shot, offsets);
+                self.add_view(place, shot, area, area, [0.0; 2]).backdrop = Backdrop::SideBySide(self.eye_pairs);
                 self.eye_pairs += 1;
             }
-            Some(half) => {
-                self.add_view(window, handle, camera, left, [-half; 2]);
-                self.add_view(window, handle, camera, right, [half; 2]);
+            Some(offsets) => {
+                for (half, offset) in area.halves().into_iter().zip(offsets) {
+                    if let Some(shown) = half.within(shown) {
+                        self.add_view(place, shot, half, shown, [offset; 2]);
+                    }
+                }
             }
         }
         for View { uniform, .. } in &mut self.views[first_view..] {
-            let GpuView {
-                cascade_count,
-                first_cascade_layer,
-                cascade_ends,
-                cascade_texels,
-                shadow_from_world,
-                shadow_uv_per_texel,
-                ..
-            } = light;
-            *uniform = GpuView {
-                cascade_count,
-                first_cascade_layer,
-                cascade_ends,
-                cascade_texels,
-                shadow_from_world,
-                shadow_uv_per_texel,
-                ..*uniform
-            };
+            copy_shadows(&shadows, uniform);
             sources.lighting.illuminate(sources.scene, uniform);
         }
     }
 
     /// Adds a view and a canvas for each cascade, and notes in `receiver` how to look them up.
-    fn add_shadows(
-        &mut self,
-        sources: &ViewSources<'_>,
-        handle: Option<CameraHandle>,
-        camera: &Camera,
-        aspect: f32,
-        receiver: &mut GpuView,
-    ) {
+    fn add_shadows(&mut self, sources: &ViewSources<'_>, shot: &Shot, aspect: f32, receiver: &mut GpuView) {
         let Some((shadows, to_sun)) = sources.lighting.shadows() else { return };
         if (self.shadow_layers + shadows.cascades).next_power_of_two() > sources.gpu.limits.max_texture_array_layers {
             let why = "a camera has no shadows, since all cascades together would pass `max_texture_array_layers`";
@@ -275,59 +189,54 @@ impl ViewPlan {
         receiver.first_cascade_layer = self.shadow_layers;
         receiver.shadow_uv_per_texel = 1.0 / shadows.resolution as f32;
         receiver.cascade_ends = Vec4::MAX;
-        for (index, cascade) in cascades(*camera, aspect, shadows, to_sun).enumerate() {
-            let window = Window::whole(
-                Destination::Shadow(self.shadow_layers),
-                ViewKind::Shadow,
-                SHADOW_FORMAT,
-                UVec2::splat(shadows.resolution),
-            );
+        for (index, cascade) in cascades(shot.camera, aspect, shadows, to_sun).enumerate() {
+            let (destination, size) = (Destination::Shadow(self.shadow_layers), UVec2::splat(shadows.resolution));
+            let place = Placement::whole(destination, ViewKind::Shadow, SHADOW_FORMAT, size);
             // Casters that show the camera's own texture are left out, as they are from its picture.
-            let window = Window { texture: camera.target.map(slot_of), ..window };
-            receiver.shadow_from_world[index] = self.add_whole_view(&window, handle, &cascade.camera);
+            let place = Placement { texture: shot.camera.target.map(slot_of), ..place };
+            let view = self.add_filled_canvas(&place, &Shot { camera: cascade.camera, ..*shot }, [0.0; 2]);
+            receiver.shadow_from_world[index] = view.clip_from_world();
             (receiver.cascade_ends[index], receiver.cascade_texels[index]) = (cascade.end, cascade.texel);
             receiver.cascade_count += 1;
             self.shadow_layers += 1;
         }
     }
 
-    /// Adds a canvas that one view fills with no backdrop, and returns its `clip_from_world`.
-    fn add_whole_view(&mut self, window: &Window, handle: Option<CameraHandle>, camera: &Camera) -> glam::Mat4 {
-        self.add_view(window, handle, camera, Area { min: Vec2::ZERO, max: window.canvas.size.as_vec2() }, [0.0; 2]);
-        self.canvases.push(window.canvas);
-        self.views.last().map(View::clip_from_world).unwrap_or_default()
+    /// Adds a canvas that one view fills.
+    fn add_filled_canvas(&mut self, place: &Placement, shot: &Shot, eye_offsets: [f32; 2]) -> &View {
+        self.canvases.push(place.canvas);
+        self.add_view(place, shot, place.bounds(), place.bounds(), eye_offsets)
     }
 
-    /// Adds a view of as much of `area` as is on the canvas.
+    /// Adds a view of the `shown` part of a picture that fills `whole`.
     fn add_view(
         &mut self,
-        window: &Window,
-        handle: Option<CameraHandle>,
-        camera: &Camera,
-        area: Area,
+        place: &Placement,
+        shot: &Shot,
+        whole: Area,
+        shown: Area,
         eye_offsets: [f32; 2],
-    ) {
-        let (min, max) = (area.min.max(Vec2::ZERO), area.max.min(window.canvas.size.as_vec2()));
-        let (size, whole) = (max - min, area.max - area.min);
-        if size.min_element() < 1.0 {
-            return;
-        }
-        let shift = ((area.min + area.max) - (min + max)) / size * Vec2::new(1.0, -1.0);
-        let framing = Framing { size: whole / window.zoom, crop: (whole / size, shift) };
-        let uniform = GpuView { viewport_size: size, ..lens::uniform(camera, framing, eye_offsets) };
+    ) -> &mut View {
+        let uniform = lens::uniform(&shot.camera, place.framing(whole, shown), eye_offsets);
         let leftmost = usize::from(eye_offsets[0] > eye_offsets[1]);
-        self.views.push(View {
+        self.views.push_mut(View {
             index: self.views.len(),
-            kind: window.kind,
-            camera: handle,
-            destination: window.canvas.destination,
-            format: window.canvas.format,
-            origin: min.as_uvec2(),
-            size: size.as_uvec2(),
+            kind: place.kind,
+            camera: shot.handle,
+            destination: place.canvas.destination,
+            format: place.canvas.format,
+            origin: shown.min.as_uvec2(),
+            size: shown.size().as_uvec2(),
             frustum: Frustum::new(&uniform.eyes[leftmost].clip_from_world, &uniform.eyes[1 - leftmost].clip_from_world),
-            backdrop: Backdrop::new(window.kind, camera.background),
-            target_texture: window.texture,
-            uniform,
-        });
+            backdrop: Backdrop::new(place.kind, shot.camera.background),
+            target_texture: place.texture,
+            uniform: GpuView { viewport_size: shown.size(), ..uniform },
+        })
     }
+}
+
+fn copy_shadows(from: &GpuView, to: &mut GpuView) {
+    (to.cascade_count, to.first_cascade_layer) = (from.cascade_count, from.first_cascade_layer);
+    (to.cascade_ends, to.cascade_texels) = (from.cascade_ends, from.cascade_texels);
+    (to.shadow_from_world, to.shadow_uv_per_texel) = (from.shadow_from_world, from.shadow_uv_per_texel);
 }

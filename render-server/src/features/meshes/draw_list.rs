@@ -113,7 +113,7 @@ impl DrawList {
         }
         self.order.clear();
         self.order.extend(drawable.filter_map(|(index, key, mesh, _, variant)| {
-            let class = match (variant.is_blended(), &mesh.rig) {
+            let class = match (variant.is_sorted(), &mesh.rig) {
                 (true, _) => Class::Blended,
                 (false, Some(_)) => Class::Deformed,
                 (false, None) => Class::Rigid,

@@ -49,12 +49,18 @@ impl VariantKey {
         Self { is_mirrored: !self.is_mirrored, ..self.clone() }
     }
 
-    pub fn is_blended(&self) -> bool {
-        self.shader.is_blended
+    /// Whether the result depends on what is drawn before or after, so that it has to follow
+    /// everything opaque, from back to front.
+    pub fn is_sorted(&self) -> bool {
+        self.shader.is_blended || self.state.depth_test != DepthTest::Nearer || !self.state.depth_write
     }
 
     fn user_shader<'a>(&self, scene: &'a SceneMirror) -> Result<Option<&'a Arc<Shader>>, Removed> {
-        self.custom.as_ref().map(|(handle, _)| scene.get(&scene.shaders, *handle).ok_or(Removed)).transpose()
+        self.shader_handle().map(|handle| scene.get(&scene.shaders, handle).ok_or(Removed)).transpose()
+    }
+
+    fn shader_handle(&self) -> Option<ShaderHandle> {
+        self.custom.as_ref().map(|(handle, _)| *handle)
     }
 }
 
@@ -63,8 +69,11 @@ struct Removed;
 
 struct Variant {
     key: VariantKey,
-    layouts: [wgpu::BindGroupLayout; 2],
+    /// The view's, the instances' and the material's.
+    layouts: [wgpu::BindGroupLayout; 3],
     user_shader: Option<Arc<Shader>>,
+    /// The earlier source that `pipelines` fall back on.
+    last_good: Option<Arc<Shader>>,
     /// For colour, shadows and object ids.
     pipelines: [Pipeline; 3],
     is_used: bool,
@@ -117,11 +126,13 @@ impl Variants {
         match (self.search(key), key.user_shader(frame.scene)) {
             (Ok(index), _) => self.variants[index].is_used = true,
             (Err(index), Ok(user_shader)) => {
-                let (layouts, user_shader) = (layouts.map(Clone::clone), user_shader.cloned());
-                let pipelines = describe(key, &layouts, user_shader.as_deref())
-                    .map(|desc| frame.gpu.pipeline(with_view(frame, desc)));
-                self.variants
-                    .insert(index, Variant { key: key.clone(), layouts, user_shader, pipelines, is_used: true });
+                // It starts from what its siblings fall back on, in case the shader is broken just now.
+                let mut siblings =
+                    self.variants.iter().filter(|known| known.key.shader_handle() == key.shader_handle());
+                let last_good = user_shader.and_then(|_| siblings.find_map(|sibling| sibling.last_good.as_ref()));
+                let mut variant = Variant::new(frame, key, layouts, last_good.or(user_shader));
+                user_shader.into_iter().for_each(|shader| variant.follow(frame, shader));
+                self.variants.insert(index, variant);
             }
             (Err(_), Err(Removed)) => {}
         }
@@ -153,16 +164,8 @@ impl Variants {
             return;
         }
         for variant in &mut self.variants {
-            if let Ok(Some(shader)) = variant.key.user_shader(frame.scene)
-                && variant.user_shader.replace(Arc::clone(shader)).is_some_and(|old| old != *shader)
-            {
-                let descs = describe(&variant.key, &variant.layouts, Some(shader));
-                let [color, others @ ..] = &mut variant.pipelines;
-                // A pipeline that no pass has used yet falls back to the same source as the colour one.
-                let has_worked = color.has_compiled();
-                for (pipeline, desc) in [color].into_iter().chain(others).zip(descs) {
-                    pipeline.replace_known(frame.gpu.pipeline(with_view(frame, desc)), has_worked);
-                }
+            if let Ok(Some(shader)) = variant.key.user_shader(frame.scene) {
+                variant.follow(frame, shader);
             }
         }
     }
@@ -173,22 +176,40 @@ impl Variants {
 }
 
 impl Variant {
+    fn new(
+        frame: &Prepare<'_>,
+        key: &VariantKey,
+        layouts: [&wgpu::BindGroupLayout; 2],
+        user_shader: Option<&Arc<Shader>>,
+    ) -> Self {
+        let layouts = [frame.view_layout, layouts[0], layouts[1]].map(Clone::clone);
+        let pipelines = describe(key, &layouts, user_shader.map(Arc::as_ref)).map(|desc| frame.gpu.pipeline(desc));
+        Self { key: key.clone(), layouts, user_shader: user_shader.cloned(), last_good: None, pipelines, is_used: true }
+    }
+
+    /// Switches to `shader`, if that is not the source that it has.
+    fn follow(&mut self, frame: &Prepare<'_>, shader: &Arc<Shader>) {
+        let Some(old) = self.user_shader.replace(Arc::clone(shader)).filter(|old| old != shader) else { return };
+        // The colour pipeline speaks for all three, since the others may not have been needed yet.
+        let is_good = self.pipelines[0].is_worth_keeping();
+        for (pipeline, desc) in self.pipelines.iter_mut().zip(describe(&self.key, &self.layouts, Some(shader))) {
+            pipeline.replace_known(frame.gpu.pipeline(desc), is_good);
+        }
+        if is_good {
+            self.last_good = Some(old);
+        }
+    }
+
     fn compile(&self, frame: &Prepare<'_>) {
         let [color, shadow, _] = &self.pipelines;
         frame.warm_up(color);
-        if frame.formats.has_shadows && !self.key.is_blended() {
+        if frame.formats.has_shadows && !self.key.is_sorted() {
             frame.gpu.pipelines.start(shadow, SHADOW_FORMAT);
         }
     }
 }
 
-/// The mesh shader has the view's declarations among its own.
-fn with_view(frame: &Prepare<'_>, mut desc: PipelineDesc) -> PipelineDesc {
-    desc.bind_groups.insert(0, frame.view_layout.clone());
-    desc
-}
-
-fn describe(key: &VariantKey, layouts: &[wgpu::BindGroupLayout; 2], user_shader: Option<&Shader>) -> [PipelineDesc; 3] {
+fn describe(key: &VariantKey, layouts: &[wgpu::BindGroupLayout; 3], user_shader: Option<&Shader>) -> [PipelineDesc; 3] {
     let source =
         user_shader.map_or_else(ShaderSource::default, |shader| ShaderSource::new(&shader.name, &shader.source));
     let declarations = key.custom.as_ref().map_or("", |(_, declarations)| declarations);
