@@ -17,6 +17,10 @@ pub enum Error {
     /// A render graph is not valid. The running one stays.
     #[error(transparent)]
     Graph(#[from] GraphError),
+    /// A capture could not be recorded or replayed.
+    #[cfg(feature = "capture")]
+    #[error(transparent)]
+    Capture(#[from] crate::capture::CaptureError),
     /// The render side has stopped for good. A new renderer can draw the same scene.
     #[error(transparent)]
     Failed(#[from] Failure),

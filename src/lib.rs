@@ -94,6 +94,15 @@ pub mod images {
     };
 }
 
+#[cfg(feature = "capture")]
+pub mod capture {
+    //! Playing back a run that [`Renderer::start_capture`](crate::Renderer::start_capture) recorded.
+
+    pub use framewright_app::capture::{CaptureError, CaptureSummary};
+
+    pub use crate::renderer::replay::{Replay, ReplayWarning};
+}
+
 pub mod extension {
     //! Drawing of your own with wgpu: features, graph stages and swapchains.
 

@@ -1,11 +1,13 @@
 //! The `framewright` command. It uses the library's public API and nothing else.
 
 mod bench;
+mod capture;
 mod characters;
 mod device;
 mod exhibit;
 mod load;
 mod render;
+mod replay;
 mod report;
 mod sweep;
 mod view;
@@ -31,6 +33,8 @@ enum Command {
     Render(render::Render),
     /// Draw a standard scene, and report what a frame costs.
     Bench(bench::Bench),
+    /// Play a capture without the game, and report what its frames cost.
+    Replay(replay::ReplayCommand),
     /// Run a grid of app and render loads in each mode, to see where the bottleneck flips.
     Sweep(sweep::Sweep),
 }
@@ -40,6 +44,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::View(view) => view.run(),
         Command::Render(render) => render.run(),
         Command::Bench(bench) => bench.run(),
+        Command::Replay(replay) => replay.run(),
         Command::Sweep(sweep) => sweep.run(),
     }
 }

@@ -139,6 +139,8 @@ impl Renderer {
                 self.on_gpu += isize::from(timing.submitted.is_some());
                 self.latest = Some((timing.frame, timing.counters));
                 self.timekeeper.rendered(timing);
+                #[cfg(feature = "capture")]
+                let Some(snapshot) = self.record(snapshot) else { return Ok(()) };
                 self.recycle(snapshot);
             }
             Feedback::Gpu(timing) => {

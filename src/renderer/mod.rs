@@ -1,7 +1,11 @@
 //! The app's end of the render server.
 
+#[cfg(feature = "capture")]
+mod capture;
 mod frame_loop;
 mod link;
+#[cfg(feature = "capture")]
+pub mod replay;
 mod requests;
 mod settings;
 mod timing;
@@ -51,6 +55,8 @@ pub struct Renderer {
     on_gpu: isize,
     #[expect(clippy::vec_box, reason = "they cross the channel in their boxes")]
     spare_snapshots: Vec<Box<FrameSnapshot>>,
+    #[cfg(feature = "capture")]
+    capture: Option<capture::Capture>,
     /// The last frame to come back.
     latest: Option<(u64, Counters)>,
     failure: Option<Failure>,
@@ -91,6 +97,8 @@ impl Renderer {
             in_flight: 0,
             on_gpu: 0,
             spare_snapshots: Vec::new(),
+            #[cfg(feature = "capture")]
+            capture: None,
             latest: None,
             failure: None,
             timeout,

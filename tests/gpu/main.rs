@@ -3,6 +3,7 @@
 //! These draw on Vulkan with the Khronos validation layer on, and some on OpenGL too. A missing
 //! adapter or layer fails them.
 
+mod capture;
 mod editor;
 mod edits;
 mod faults;

@@ -1,6 +1,9 @@
 //! Why a capture could not be recorded or replayed.
 
-use std::{io, path::PathBuf};
+use std::{
+    io,
+    path::{Path, PathBuf},
+};
 
 use framewright_protocol::GraphError;
 
@@ -10,16 +13,24 @@ use crate::scene::SceneError;
 /// Why a capture could not be recorded or replayed.
 ///
 /// When recording fails, the file still replays up to its last whole frame.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum CaptureError {
+    /// A capture was started while another was running. That one goes on.
+    #[error("a capture is already being recorded: stop it first")]
+    AlreadyRecording,
+    /// A capture was stopped while none was running.
+    #[error("no capture is being recorded")]
+    NotRecording,
     /// The file could not be made or written, as on a full disk.
-    #[error("cannot write {}: {cause}", path.display())]
+    #[error("cannot write {}: {message}", path.display())]
     Write {
         /// The file.
         path: PathBuf,
         /// What went wrong.
-        cause: io::Error,
+        kind: io::ErrorKind,
+        /// What the system said.
+        message: String,
     },
     /// The file stopped taking data, and recording was given up so that the game could go on.
     #[error("cannot write {}: it has stopped taking data", path.display())]
@@ -34,12 +45,14 @@ pub enum CaptureError {
         what: &'static str,
     },
     /// The file could not be opened or read.
-    #[error("cannot read {}: {cause}", path.display())]
+    #[error("cannot read {}: {message}", path.display())]
     Read {
         /// The file.
         path: PathBuf,
         /// What went wrong.
-        cause: io::Error,
+        kind: io::ErrorKind,
+        /// What the system said.
+        message: String,
     },
     /// The file does not begin as a capture does.
     #[error("{} is not a Framewright capture", path.display())]
@@ -94,4 +107,14 @@ pub enum CaptureError {
         /// What is wrong with the graph.
         cause: Box<GraphError>,
     },
+}
+
+impl CaptureError {
+    pub(super) fn write(path: &Path, cause: &io::Error) -> Self {
+        Self::Write { path: path.into(), kind: cause.kind(), message: cause.to_string() }
+    }
+
+    pub(super) fn read(path: &Path, cause: &io::Error) -> Self {
+        Self::Read { path: path.into(), kind: cause.kind(), message: cause.to_string() }
+    }
 }

@@ -21,7 +21,7 @@ pub struct Origin {
 pub struct AppTime {
     /// When the frame began, counted from the beginning of the capture's first.
     pub began: Duration,
-    /// How long the app worked on it, waits left out.
+    /// How long the app worked on it, outside the renderer's calls.
     pub work: Duration,
 }
 

@@ -2,9 +2,14 @@
 //!
 //! A thread reads and decodes ahead, so that a profile of a replay shows little but the renderer.
 
-use std::{io, iter::Peekable, path::PathBuf, thread};
+use std::{
+    io,
+    iter::Peekable,
+    path::{Path, PathBuf},
+    thread,
+};
 
-use crossbeam_channel::{IntoIter, Sender, bounded};
+use crossbeam_channel::{IntoIter, Receiver, Sender, bounded};
 use framewright_protocol::{FrameSnapshot, LatePose, Limits};
 
 use super::{CaptureError, Reader, RecordedFrame, reader::Next};
@@ -22,21 +27,29 @@ type Message = Result<(Next, Box<RecordedFrame>), CaptureError>;
 #[derive(Debug)]
 pub struct Player {
     path: PathBuf,
-    /// `None` after the end, or an error. Dropping it ends the thread.
+    /// The file waits here until it is known how large a frame may be.
+    unstarted: Option<(Reader, Receiver<Box<RecordedFrame>>)>,
+    /// `None` before the start, and after the end or an error. Dropping it ends the thread.
     ahead: Option<Peekable<IntoIter<Message>>>,
     spares: Sender<Box<RecordedFrame>>,
     frame: Box<RecordedFrame>,
     stage: Stage,
-    unrecorded: Vec<String>,
     was_cut: bool,
 }
 
 impl Player {
-    /// Begins with an empty scene that has these limits, before the first frame.
-    pub fn start(mut reader: Reader, limits: Limits) -> Result<Self, CaptureError> {
-        let path = reader.path();
+    /// A player with an empty scene, which has no frames until it is started.
+    pub fn new(reader: Reader) -> Self {
+        let (spares, reusable) = bounded(READ_AHEAD + 2);
+        let (path, stage) = (reader.path(), Stage::new(Limits::default()));
+        let unstarted = Some((reader, reusable));
+        Self { path, unstarted, ahead: None, spares, frame: Box::default(), stage, was_cut: false }
+    }
+
+    /// Starts reading frames for a scene with these limits. Later calls do nothing.
+    pub fn start(&mut self, limits: Limits) -> Result<(), CaptureError> {
+        let Some((mut reader, reusable)) = self.unstarted.take() else { return Ok(()) };
         let (send, ahead) = bounded(READ_AHEAD);
-        let (spares, reusable) = bounded::<Box<RecordedFrame>>(READ_AHEAD + 2);
         let read_all = move || {
             loop {
                 let mut frame = reusable.try_recv().unwrap_or_default();
@@ -47,11 +60,15 @@ impl Player {
                 }
             }
         };
-        if let Err(cause) = thread::Builder::new().name("framewright replay".into()).spawn(read_all) {
-            return Err(CaptureError::Read { path, cause });
-        }
-        let (ahead, stage) = (Some(ahead.into_iter().peekable()), Stage::new(limits));
-        Ok(Self { path, ahead, spares, frame: Box::default(), stage, unrecorded: Vec::new(), was_cut: false })
+        let thread = thread::Builder::new().name("framewright replay".into());
+        thread.spawn(read_all).map_err(|cause| CaptureError::read(&self.path, &cause))?;
+        (self.ahead, self.stage) = (Some(ahead.into_iter().peekable()), Stage::new(limits));
+        Ok(())
+    }
+
+    /// The file.
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
     /// Brings the scene to the next frame. `false` if there is none.
@@ -61,7 +78,7 @@ impl Player {
         let Some(mut ahead) = self.ahead.take() else { return Ok(false) };
         let (next, frame) = ahead.next().unwrap_or_else(|| {
             let cause = io::Error::other("the thread that was reading it panicked");
-            Err(CaptureError::Read { path: self.path.clone(), cause })
+            Err(CaptureError::read(&self.path, &cause))
         })?;
         if next != Next::Frame {
             self.was_cut = next == Next::Cut;
@@ -70,7 +87,6 @@ impl Player {
         if let Err(cause) = self.stage.set(&frame.snapshot) {
             return Err(CaptureError::Refused { path: self.path.clone(), frame: frame.snapshot.frame, cause });
         }
-        self.unrecorded.extend_from_slice(&frame.unrecorded);
         let _ = self.spares.try_send(std::mem::replace(&mut self.frame, frame));
         self.ahead = Some(ahead);
         Ok(true)
@@ -82,6 +98,11 @@ impl Player {
             Ok((Next::Frame, frame)) => Some(frame),
             _ => None,
         }
+    }
+
+    /// Whether it has started, and has no more frames that it can read.
+    pub fn is_last(&mut self) -> bool {
+        self.unstarted.is_none() && self.peek().is_none()
     }
 
     /// The frame that the scene shows.
@@ -97,11 +118,6 @@ impl Player {
     /// The scene, to be submitted. Editing it can make later frames fail.
     pub fn scene_mut(&mut self) -> &mut Scene {
         &mut self.stage.scene
-    }
-
-    /// The types of feature data that the frames so far had, and that the file does not hold.
-    pub fn unrecorded(&self) -> &[String] {
-        &self.unrecorded
     }
 
     /// Whether the frames ran out because the file was cut short.

@@ -50,7 +50,7 @@ pub(super) enum Next {
 impl Reader {
     /// Opens a file, and reads as far as its origin.
     pub fn open(path: &Path) -> Result<Self, CaptureError> {
-        let file = File::open(path).map_err(|cause| CaptureError::Read { path: path.into(), cause })?;
+        let file = File::open(path).map_err(|cause| CaptureError::read(path, &cause))?;
         Self::new(Box::new(BufReader::new(file)), path.into())
     }
 
@@ -182,6 +182,7 @@ impl Decoder {
 
     fn begin(&mut self, head: v1::Frame, frame: &mut RecordedFrame) -> Result<(), Fault> {
         require(head.is_full || self.has_whole_frame, "its first frame is not a full one")?;
+        require(head.number < 1 << 63, "a frame's number is impossible")?;
         if head.is_full {
             self.scene = SceneId::unique();
         }

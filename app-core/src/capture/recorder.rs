@@ -69,7 +69,7 @@ struct Running {
 impl Recorder {
     /// Makes or overwrites the file at `path`.
     pub fn start(path: &Path, origin: Origin) -> Result<Self, CaptureError> {
-        let file = File::create(path).map_err(|cause| CaptureError::Write { path: path.into(), cause })?;
+        let file = File::create(path).map_err(|cause| CaptureError::write(path, &cause))?;
         Self::writing_to(file, path, origin, PATIENCE)
     }
 
@@ -88,6 +88,10 @@ impl Recorder {
             let mut writer = Writer::begin(file, name, &origin)?;
             for (mut snapshot, time) in queue {
                 writer.frame(&snapshot, time)?;
+                // A full snapshot's capacity is that of the whole scene, which later ones seldom need.
+                if snapshot.changes.is_full {
+                    *snapshot = FrameSnapshot::default();
+                }
                 snapshot.clear();
                 // A spare that nobody has room for is freed.
                 let _ = send_spare.try_send(snapshot);
@@ -97,7 +101,7 @@ impl Recorder {
         let thread = thread::Builder::new()
             .name("framewright capture".into())
             .spawn(move || drop(send_outcome.send(write_all())))
-            .map_err(|cause| CaptureError::Write { path: path.into(), cause })?;
+            .map_err(|cause| CaptureError::write(path, &cause))?;
         let running = Some(Running { jobs, outcome, thread, watch });
         Ok(Self { running, spares, failure: None, waits: 0, waited: Duration::ZERO })
     }
@@ -160,7 +164,7 @@ impl Recorder {
                 Err(RecvTimeoutError::Timeout) => watch.moved_since(steps)?,
                 Err(RecvTimeoutError::Disconnected) => {
                     let cause = io::Error::other("the thread that was writing it panicked");
-                    break Err(CaptureError::Write { path: watch.path, cause });
+                    break Err(CaptureError::write(&watch.path, &cause));
                 }
             }
         };

@@ -53,7 +53,7 @@ impl<W: Write> RecordWriter<W> {
                 let (written, table) = (PREAMBLE_BYTES as u64, CompressTable::large());
                 Ok(Self { file, path, written, table, record: Vec::new() })
             }
-            Err(cause) => Err(CaptureError::Write { path, cause }),
+            Err(cause) => Err(CaptureError::write(&path, &cause)),
         }
     }
 
@@ -66,7 +66,7 @@ impl<W: Write> RecordWriter<W> {
         if plain.len() > MAX_PLAIN_BYTES {
             return Err(CaptureError::Unrecordable { what: "a single asset of 2 GiB or more" });
         }
-        self.compress_and_write(plain).map_err(|cause| CaptureError::Write { path: self.path.clone(), cause })
+        self.compress_and_write(plain).map_err(|cause| CaptureError::write(&self.path, &cause))
     }
 
     fn compress_and_write(&mut self, plain: &[u8]) -> io::Result<()> {
@@ -170,7 +170,7 @@ impl RecordReader {
         self.stored.clear();
         match self.file.by_ref().take(length as u64).read_to_end(&mut self.stored) {
             Ok(found) => Ok(found == length),
-            Err(cause) => Err(CaptureError::Read { path: self.path(), cause }),
+            Err(cause) => Err(CaptureError::read(&self.path, &cause)),
         }
     }
 }

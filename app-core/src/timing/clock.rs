@@ -66,6 +66,10 @@ struct Reading {
 }
 
 impl Clock {
+    pub fn count_on_from(&mut self, frame: u64) {
+        self.last.iter_mut().for_each(|last| last.tick.frame = frame);
+    }
+
     pub fn tick(&mut self, now: Instant, due: Option<Due>) -> Tick {
         let reading = match self.last {
             None => Reading { tick: Tick::default(), taken: now, reached: now },

@@ -1,6 +1,6 @@
 //! The one object that a frame loop tells of its progress, and asks about time.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use arrayvec::ArrayVec;
 use framewright_protocol::{GpuTiming, RenderTiming};
@@ -10,7 +10,7 @@ use super::{
     clock::Clock,
     history::History,
     pacer::Pacer,
-    record::{AppTiming, MAX_SPANS, UserSpan},
+    record::{AppTiming, Hold, MAX_SPANS, UserSpan},
     report::Tally,
 };
 
@@ -157,6 +157,33 @@ impl Timekeeper {
     pub fn shown(&mut self, frame: u64, at: Instant) {
         if let Some(record) = self.history.get_mut(frame) {
             record.shown = Some(Figure::Measured(at));
+        }
+    }
+
+    /// The number of the newest frame that was submitted and not taken back.
+    pub fn last_submitted(&mut self) -> Option<u64> {
+        self.history.aged(0).map(|record| record.frame())
+    }
+
+    /// When a recent frame began, and how long the app worked on it outside the renderer's calls.
+    pub fn update_time(&mut self, frame: u64) -> Option<(Instant, Duration)> {
+        let app = self.history.get_mut(frame)?.app;
+        Some((app.began, app.work() - (app.sent - app.updated)))
+    }
+
+    /// Gives the frame that has begun another number, and counts on from there. Numbers must rise, so
+    /// one that is too low is ignored. Returns the number that the frame has now.
+    pub fn renumber(&mut self, frame: u64) -> Option<u64> {
+        let current = self.current.as_mut()?;
+        current.frame = current.frame.max(frame);
+        self.clock.count_on_from(current.frame);
+        Some(current.frame)
+    }
+
+    /// The frame that has begun was held back on purpose until `now`, so the time so far was not work.
+    pub fn held_until(&mut self, now: Instant) {
+        if let Some(current) = &mut self.current {
+            (current.began, current.hold) = (now, Some(Hold::Cap));
         }
     }
 

@@ -14,9 +14,13 @@ use framewright::images::save_png;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 
-pub use self::run::{DisplayArgs, Run};
-use self::{usage::Usage, window::BenchWindow};
+use self::window::BenchWindow;
+pub use self::{
+    run::{DisplayArgs, Run},
+    usage::Usage,
+};
 use crate::{
+    capture::CaptureArgs,
     device::DeviceArgs,
     load::parse_millis,
     report::{ReportArgs, millis, print},
@@ -54,6 +58,8 @@ pub struct Bench {
     display: DisplayArgs,
     #[command(flatten)]
     report: ReportArgs,
+    #[command(flatten)]
+    capture: CaptureArgs,
 }
 
 impl Bench {
@@ -61,6 +67,7 @@ impl Bench {
         let count = self.count.unwrap_or(self.workload.usual_count());
         let started = Instant::now();
         let mut run = self.start(count)?;
+        self.capture.start(&mut run.renderer)?;
         run.warm_up(self.app_ms, self.render_ms)?;
         let (warm_up, before) = (started.elapsed(), Usage::now());
 
@@ -69,6 +76,7 @@ impl Bench {
         run.finish()?;
         let usage = before.zip(Usage::now());
         drop(progress);
+        let captured = self.capture.finish(&mut run.renderer);
 
         let cpu_ms = usage.map(|(before, after)| millis(after.cpu - before.cpu) / self.frames as f64);
         let peak_mib = usage.map(|(_, after)| after.peak_resident_mib);
@@ -94,7 +102,7 @@ impl Bench {
         if let Some(path) = &self.png {
             save_png(&run.renderer.render_image(&mut run.scene)?, path)?;
         }
-        Ok(())
+        captured
     }
 
     fn start(&self, count: usize) -> anyhow::Result<Run> {
@@ -122,9 +130,17 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(total: u64, unit: &'static str) -> Self {
-        let style =
-            ProgressStyle::with_template("{wide_bar} {pos}/{len} {msg}, {eta} left").expect("the template is valid");
-        let bar = ProgressBar::new(total).with_style(style).with_message(unit).with_finish(ProgressFinish::AndClear);
+        Self::styled(ProgressBar::new(total), "{wide_bar} {pos}/{len} {msg}, {eta} left", unit)
+    }
+
+    /// A count with no bar, for a run whose length is not known.
+    pub fn open_ended(unit: &'static str) -> Self {
+        Self::styled(ProgressBar::no_length(), "{spinner} {pos} {msg}", unit)
+    }
+
+    fn styled(bar: ProgressBar, template: &str, unit: &'static str) -> Self {
+        let style = ProgressStyle::with_template(template).expect("the template is valid");
+        let bar = bar.with_style(style).with_message(unit).with_finish(ProgressFinish::AndClear);
         Self { bar, next_draw: Instant::now() + Duration::from_secs(1) }
     }
 

@@ -66,6 +66,13 @@ impl DisplayArgs {
             None => Target::offscreen(size),
         }
     }
+
+    /// Gives a renderer the rest of these settings. It costs nothing if it has them.
+    pub fn apply(&self, renderer: &mut Renderer) -> anyhow::Result<()> {
+        renderer.set_pacing(self.pacing == Switch::On);
+        renderer.set_frame_rate_cap(self.cap)?;
+        Ok(self.frame_latency.map_or(Ok(()), |frames| renderer.set_frame_latency(frames))?)
+    }
 }
 
 pub struct Run {
@@ -74,6 +81,7 @@ pub struct Run {
     pub window: Option<BenchWindow>,
     animation: Animation,
     app_load: Duration,
+    render_load: Duration,
     submitted: u64,
 }
 
@@ -85,19 +93,29 @@ impl Run {
         workload: Workload,
         count: usize,
     ) -> anyhow::Result<Self> {
-        let config = config.with_pacing(display.pacing == Switch::On).with_feature(|_| RenderLoad::default());
+        let config = config.with_feature(|_| RenderLoad::default());
         let mut renderer = Renderer::new(target, config)?;
-        renderer.set_frame_rate_cap(display.cap)?;
-        display.frame_latency.map(|frames| renderer.set_frame_latency(frames)).transpose()?;
+        display.apply(&mut renderer)?;
         let mut scene = Scene::with_limits(renderer.limits());
         let animation = workload.populate(&mut scene, count)?;
-        Ok(Self { renderer, scene, window: None, animation, app_load: Duration::ZERO, submitted: 0 })
+        Ok(Self {
+            renderer,
+            scene,
+            window: None,
+            animation,
+            app_load: Duration::ZERO,
+            render_load: Duration::ZERO,
+            submitted: 0,
+        })
     }
 
     /// Sets the busy work on each side, and runs until the loop is steady under it. The report starts afresh.
     pub fn warm_up(&mut self, app_load: Duration, render_load: Duration) -> anyhow::Result<()> {
         self.app_load = app_load;
-        self.scene.set_feature_data(RenderLoad(render_load));
+        // Feature data is lost on a capture, so none is set without need.
+        if std::mem::replace(&mut self.render_load, render_load) != render_load {
+            self.scene.set_feature_data(RenderLoad(render_load));
+        }
         self.frames(WARM_UP_FRAMES, |_| {})?;
         if self.renderer.mode() == Mode::Decoupled {
             // Or the last of them could be merged into a counted frame.

@@ -49,7 +49,7 @@ fn with_items(items: &[Item<'_>]) -> Vec<u8> {
 
 fn complaint(file: &[u8]) -> String {
     let play = || {
-        let mut player = Player::start(open(file)?, Limits::default())?;
+        let mut player = start(open(file)?, Limits::default());
         while player.advance()? {}
         Ok::<_, CaptureError>(())
     };
@@ -86,7 +86,7 @@ fn a_frame_of_many_records_counts_only_when_all_are_there() {
 
     let spans = spans(&file);
     assert!(spans.len() > 5);
-    let mut player = Player::start(open(&file[..spans[spans.len() - 3].end]).unwrap(), Limits::default()).unwrap();
+    let mut player = start(open(&file[..spans[spans.len() - 3].end]).unwrap(), Limits::default());
     assert!(player.advance().unwrap() && player.peek().is_none() && !player.advance().unwrap());
     assert!(player.was_cut());
     assert_eq!(player.scene().count::<framewright_protocol::Instance>(), 0);

@@ -44,12 +44,11 @@ fn every_field_survives_the_trip_through_a_file() {
 
 #[test]
 fn the_version_1_fixture_passes_the_scenes_checks() {
-    let mut player = Player::start(open(VERSION_1).unwrap(), Limits::default()).unwrap();
+    let mut player = start(open(VERSION_1).unwrap(), Limits::default());
     let mut numbers = Vec::new();
     while player.advance().unwrap() {
         numbers.push(player.frame().snapshot.frame);
     }
     assert_eq!(numbers, [40, 41, 43, 44]);
-    assert_eq!(player.unrecorded(), ["game::Grass"]);
     assert!(!player.was_cut());
 }

@@ -48,8 +48,14 @@ fn read(file: &[u8]) -> Result<(Vec<RecordedFrame>, Next), CaptureError> {
     }
 }
 
+fn start(reader: Reader, limits: Limits) -> Player {
+    let mut player = Player::new(reader);
+    player.start(limits).unwrap();
+    player
+}
+
 fn play(frames: &[RecordedFrame]) -> Player {
-    Player::start(open(&write(&Origin::default(), frames)).unwrap(), Limits::default()).unwrap()
+    start(open(&write(&Origin::default(), frames)).unwrap(), Limits::default())
 }
 
 /// Takes a scene's snapshots, as a renderer would.

@@ -77,10 +77,11 @@ fn a_file_begins_at_the_first_full_snapshot_and_names_the_feature_data_that_it_l
     assert_eq!((summary.frames, summary.bytes), (3, path.metadata().unwrap().len()));
     assert_eq!(summary.unrecorded, [std::any::type_name::<Grass>()]);
 
-    let mut player = Player::start(Reader::open(&path).unwrap(), Limits::default()).unwrap();
-    assert_eq!(player.peek().unwrap().snapshot.frame, 2);
-    while player.advance().unwrap() {}
-    assert_eq!(player.unrecorded(), summary.unrecorded);
+    let mut player = start(Reader::open(&path).unwrap(), Limits::default());
+    assert!(player.advance().unwrap());
+    assert_eq!(player.frame().snapshot.frame, 2);
+    assert_eq!(player.frame().unrecorded, summary.unrecorded);
+    assert!(player.peek().unwrap().unrecorded.is_empty());
 }
 
 #[test]
@@ -164,8 +165,7 @@ fn a_full_disk_is_reported_and_what_fitted_replays() {
     let mut recorder = disk.recorder(FOREVER);
     record(&mut recorder, 0..100);
     assert!(recorder.failure().is_some());
-    let Err(CaptureError::Write { cause, .. }) = recorder.finish() else { panic!("the disk was full") };
-    assert_eq!(cause.kind(), io::ErrorKind::StorageFull);
+    assert!(matches!(recorder.finish(), Err(CaptureError::Write { kind: io::ErrorKind::StorageFull, .. })));
     let (frames, end) = disk.frames();
     assert!(frames.starts_with(&[0, 1, 2]) && end == Next::Cut, "{frames:?}");
 }

@@ -166,15 +166,15 @@ fn a_lesser_device_refuses_only_what_it_would_have_to_draw() {
 
     let mut limits = Limits::default();
     limits.max_storage_bytes = 480;
-    let start = |frames: Frames| Player::start(open(&write(&Origin::default(), &frames.taken)).unwrap(), limits);
-    let mut player = start(crowded).unwrap();
+    let play = |frames: Frames| start(open(&write(&Origin::default(), &frames.taken)).unwrap(), limits);
+    let mut player = play(crowded);
     assert_eq!(
         player.advance().unwrap_err().to_string(),
         "frame 0 of run.fwcap cannot be replayed: the number of instances would be 11, and `Limits::max_instances` is 10"
     );
     assert!(!player.advance().unwrap());
 
-    let mut player = start(shrunk).unwrap();
+    let mut player = play(shrunk);
     assert!(player.advance().unwrap());
     assert_eq!(player.scene().count::<Instance>(), 10);
 }

@@ -9,6 +9,9 @@ use glam::{Affine2, Affine3, Mat4, UVec2, Vec4, vec2, vec3};
 
 use crate::capture::{AppTime, Origin, RecordedFrame};
 
+const TINT: &str = "fn shade(surface: Surface) -> vec4f { return params.tint; }
+fn displace(vertex: Vertex) -> Vertex { return vertex; }";
+
 pub fn origin() -> Origin {
     Origin { release: "0.1.0".into(), device: "A device (Vulkan)".into(), size: UVec2::new(96, 64) }
 }
@@ -130,7 +133,7 @@ impl Sample {
             is_full: true,
             meshes: table(Self::meshes()),
             textures: table(Self::textures()),
-            shaders: table([Shader::new("tint.wgsl", "fn shade(surface: Surface) -> vec4f { return params.tint; }")]),
+            shaders: table([Shader::new("tint.wgsl", TINT)]),
             materials: table(self.materials()),
             instances: table((0..3).map(|slot| self.instance(slot, slot))),
             lights: table(Self::lights()),

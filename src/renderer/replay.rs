@@ -1,0 +1,266 @@
+//! Playing a capture through a renderer.
+
+use std::{
+    fmt,
+    path::Path,
+    thread,
+    time::{Duration, Instant},
+};
+
+use framewright_app::capture::{AppTime, CaptureError, Origin, Player, Reader, RecordedFrame};
+use framewright_protocol::{FrameGraph, FrameSnapshot, Output};
+use glam::UVec2;
+
+use super::Renderer;
+use crate::{Config, Error, Scene, graph::GraphError};
+
+/// The longest that a paced replay lingers over one frame. The game may have sat at a breakpoint.
+const MAX_PAUSE: Duration = Duration::from_secs(5);
+/// How far a paced replay may run ahead. Without it, recorded jitter would make frames miss their refresh.
+const LEEWAY: Duration = Duration::from_millis(3);
+/// With this many events unread, nobody wants the answers to the recorded read-backs and picks.
+const MAX_UNREAD: usize = 32;
+
+/// A capture being played. On the same device it gives the same pixels as the run that was recorded.
+///
+/// ```no_run
+/// use framewright::{Config, Renderer, Target, capture::Replay};
+///
+/// let mut replay = Replay::open("slow.fwcap")?;
+/// let mut renderer = Renderer::new(Target::offscreen(replay.size()), Config::default())?;
+/// while replay.advance(&mut renderer)?.is_some() {
+///     renderer.submit(replay.scene_mut())?;
+/// }
+/// println!("{}", renderer.report());
+/// # Ok::<(), framewright::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Replay {
+    player: Player,
+    origin: Origin,
+    size: UVec2,
+    /// How the game had set up the target in the frame before.
+    output: Output,
+    /// The graph that the renderer was last given, and whether it took it.
+    graph: Option<(FrameGraph, bool)>,
+    is_paced: bool,
+    /// When the last frame was due, and when it began in the recording.
+    schedule: Option<(Instant, Duration)>,
+    warnings: Vec<ReplayWarning>,
+}
+
+/// A way in which a replay falls short of the run that was recorded.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReplayWarning {
+    /// The file stops before its end, as after a crash or a full disk.
+    CutShort {
+        /// The last whole frame.
+        last_frame: u64,
+    },
+    /// The scene had data for a custom feature, which a capture cannot hold.
+    FeatureData {
+        /// The name of its type.
+        type_name: String,
+    },
+    /// A render graph has a custom stage that this renderer was not given, so the default graph ran in its place.
+    UnknownStage {
+        /// The name that the stage's kind was registered under.
+        kind: String,
+    },
+}
+
+impl Replay {
+    /// Opens a capture. Its frames are read as they are played, so damage further on is an error of a later call.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let reader = Reader::open(path.as_ref())?;
+        let origin = reader.origin().clone();
+        let (player, size) = (Player::new(reader), origin.size.max(UVec2::ONE));
+        let Config { present_mode, frame_latency, .. } = Config::default();
+        let output = Output { present_mode, frame_latency, ..Output::default() };
+        Ok(Self { player, origin, size, output, graph: None, is_paced: false, schedule: None, warnings: Vec::new() })
+    }
+
+    /// The same, with frames that begin no sooner than they did, and take the app as long as they did.
+    #[must_use]
+    pub fn paced(self, is_paced: bool) -> Self {
+        Self { is_paced, ..self }
+    }
+
+    /// The device that the capture was recorded on.
+    pub fn device(&self) -> &str {
+        &self.origin.device
+    }
+
+    /// The release of Framewright that recorded it.
+    pub fn release(&self) -> &str {
+        &self.origin.release
+    }
+
+    /// The size that the target had in the current frame, or when recording began. It is never zero.
+    pub fn size(&self) -> UVec2 {
+        self.size
+    }
+
+    /// Begins a frame of `renderer` unless one has begun, and brings the scene, the render graph and the
+    /// target to the next recorded frame. Returns the number that it had then, or `None` at the end.
+    /// It has that number in the renderer's report too, unless the renderer has counted past it.
+    ///
+    /// Pass the same renderer each time. A window or a host's texture keeps its own size. Frames that nobody
+    /// could see are merged into the next. Recorded read-backs and picks are asked again, and answered as events.
+    pub fn advance(&mut self, renderer: &mut Renderer) -> Result<Option<u64>, Error> {
+        self.player.start(renderer.limits)?;
+        let Some(time) = self.player.peek().map(|next| next.time) else { return self.finish().map(|()| None) };
+        self.begin(renderer, time)?;
+        let began = Instant::now();
+
+        self.step()?;
+        // The last state of the scene is worth seeing even if nobody saw it then.
+        while was_unseen(&self.player.frame().snapshot) && !self.is_last() {
+            self.step()?;
+        }
+        self.set_graph(renderer)?;
+        self.set_target(renderer)?;
+
+        let RecordedFrame { snapshot, time, .. } = self.player.frame();
+        ask_again(renderer, snapshot);
+        renderer.current = renderer.timekeeper.renumber(snapshot.frame);
+        if self.is_paced {
+            thread::sleep(time.work.min(MAX_PAUSE).saturating_sub(began.elapsed()));
+        }
+        Ok(Some(snapshot.frame))
+    }
+
+    /// Whether the file has no frame after the current one.
+    pub fn is_last(&mut self) -> bool {
+        self.player.is_last()
+    }
+
+    /// The scene as it was in the current frame, with each camera where it was when that was drawn.
+    pub fn scene(&self) -> &Scene {
+        self.player.scene()
+    }
+
+    /// The same, to submit or to give feature data. Other edits can make later frames fail.
+    pub fn scene_mut(&mut self) -> &mut Scene {
+        self.player.scene_mut()
+    }
+
+    /// How the replay has fallen short so far. Each is listed once.
+    pub fn warnings(&self) -> &[ReplayWarning] {
+        &self.warnings
+    }
+
+    fn begin(&mut self, renderer: &mut Renderer, time: AppTime) -> Result<(), Error> {
+        if renderer.current.is_none() {
+            renderer.begin_frame()?;
+        }
+        if self.is_paced {
+            // A frame that is late moves the schedule on, so that those after it do not rush.
+            let now = Instant::now();
+            let due = self.schedule.map_or(now, |(due, began)| due + time.began.saturating_sub(began).min(MAX_PAUSE));
+            self.schedule = Some((due.max(now), time.began));
+            if due > now + LEEWAY {
+                while renderer.receive(Some(due - LEEWAY))? {}
+                renderer.timekeeper.held_until(Instant::now());
+            }
+        }
+        Ok(())
+    }
+
+    fn step(&mut self) -> Result<(), Error> {
+        self.player.advance()?;
+        let frame = self.player.frame();
+        let names = frame.unrecorded.iter().cloned();
+        self.warnings.extend(names.map(|type_name| ReplayWarning::FeatureData { type_name }));
+        if frame.snapshot.output.size.min_element() > 0 {
+            self.size = frame.snapshot.output.size;
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Result<(), Error> {
+        self.player.advance()?;
+        if self.player.was_cut() {
+            self.warn(ReplayWarning::CutShort { last_frame: self.player.frame().snapshot.frame });
+        }
+        Ok(())
+    }
+
+    /// Only passes on what the game changed, so that the host's own choices last.
+    fn set_target(&mut self, renderer: &mut Renderer) -> Result<(), Error> {
+        let output = self.player.frame().snapshot.output;
+        let earlier = std::mem::replace(&mut self.output, output);
+        if renderer.surfaces.is_none() && renderer.host_texture.is_none() {
+            renderer.resize(self.size)?;
+        }
+        if output.present_mode != earlier.present_mode {
+            renderer.set_present_mode(output.present_mode);
+        }
+        if output.frame_latency != earlier.frame_latency {
+            renderer.set_frame_latency(output.frame_latency)?;
+        }
+        Ok(())
+    }
+
+    fn set_graph(&mut self, renderer: &mut Renderer) -> Result<(), Error> {
+        let graph = &self.player.frame().snapshot.graph;
+        if !self.graph.as_ref().is_some_and(|(last, _)| last.has_plan_of(graph)) {
+            renderer.graph.reset();
+            let taken = graph.plan.as_ref().map_or(Ok(()), |plan| renderer.graph.set_graph(plan.graph.clone()));
+            self.graph = Some((graph.clone(), taken.is_ok()));
+            match taken {
+                Ok(()) => {}
+                Err(GraphError::UnknownKind { kind, .. }) => self.warn(ReplayWarning::UnknownStage { kind }),
+                Err(cause) => {
+                    let (path, frame) = (self.player.path().to_owned(), self.player.frame().snapshot.frame);
+                    return Err(CaptureError::GraphRefused { path, frame, cause: Box::new(cause) }.into());
+                }
+            }
+        }
+        if let Some((_, true)) = self.graph {
+            let mut attributes = self.player.frame().snapshot.graph.attributes();
+            attributes.try_for_each(|(stage, name, value)| renderer.set_attribute(stage, name, value))?;
+        }
+        Ok(())
+    }
+
+    fn warn(&mut self, warning: ReplayWarning) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+}
+
+/// Read-backs and picks change no pixel, but they can be why a frame was slow.
+fn ask_again(renderer: &mut Renderer, snapshot: &FrameSnapshot) {
+    if renderer.events.len() < MAX_UNREAD {
+        if snapshot.read_back {
+            renderer.request_image();
+        }
+        for &(_, pixel) in &snapshot.picks {
+            renderer.pick(pixel);
+        }
+    }
+}
+
+/// Whether the render side only took the frame's changes, and drew nothing.
+fn was_unseen(FrameSnapshot { output, read_back, picks, .. }: &FrameSnapshot) -> bool {
+    output.size.min_element() == 0 || (output.hidden && !read_back && picks.is_empty())
+}
+
+impl fmt::Display for ReplayWarning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::CutShort { last_frame } => {
+                write!(f, "the capture is truncated: it was replayed up to frame {last_frame}, its last whole one")
+            }
+            Self::FeatureData { type_name } => {
+                write!(f, "the capture could not hold the feature data `{type_name}`, so the replay lacks its effect")
+            }
+            Self::UnknownStage { kind } => {
+                write!(f, "the render graph needs the custom stage {kind:?}, so the default graph ran in its place")
+            }
+        }
+    }
+}
