@@ -153,6 +153,9 @@ impl DeviceSource {
                 // Sample counts other than 4 need this. The noop adapter offers it, but describes no formats.
                 let mut optional = OPTIONAL_FEATURES;
                 optional.set(wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES, *backend != Backend::Noop);
+                // Mesa 22's software driver draws the clipped triangles of a multiview pass into the
+                // wrong eye, and has nothing to gain over two passes.
+                optional.set(wgpu::Features::MULTIVIEW, !adapter.get_info().name.contains("llvmpipe"));
                 let request = adapter.request_device(&wgpu::DeviceDescriptor {
                     label: Some("framewright"),
                     required_features: ((adapter.features() & optional) - options.without_features)
