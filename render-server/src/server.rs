@@ -90,7 +90,7 @@ impl Server {
             late_camera,
             surfaces: supply,
         };
-        let set_up = || (Session::new(&gpu, &settings), RenderGraph::new(&gpu, &settings.stages));
+        let set_up = || (Session::new(&gpu, &settings), RenderGraph::new(&settings.stages));
         let (session, graph) = catch_unwind(AssertUnwindSafe(|| gpu.reports.watch(&gpu.device, set_up)))
             .map_err(|panic| Failure::panicked(FrameStage::Prepare, message_of(&*panic)))?;
         let server = Self {
@@ -243,7 +243,7 @@ impl Server {
         self.gpu = gpu;
         self.outbox.push_back(Feedback::Event(Event::DeviceLost { reason }));
         self.session = Session::new(&self.gpu, &self.settings);
-        self.graph.rebuild(&self.gpu);
+        self.graph.rebuild();
         Ok(())
     }
 }

@@ -361,9 +361,12 @@ fn every_snapshot_has_the_plan_and_the_newest_attributes() {
     assert!(second.has_plan_of(&first));
     assert_eq!(second.attributes().collect::<Vec<_>>(), [("a", "shift", Vec2::ONE.into())]);
 
+    let memory = second.values.as_ptr();
+    second.clear();
     running.set_graph(between([filter("a").with_attribute("shift", Vec2::X)])).unwrap();
     running.write(&mut second);
     assert!(second.has_plan_of(&first));
+    assert_eq!(second.values.as_ptr(), memory);
     assert_eq!(second.values, [Vec2::X.into()]);
 
     running.reset();

@@ -79,7 +79,7 @@ struct OnDevice {
 }
 
 impl RenderGraph {
-    pub fn new(_gpu: &Gpu, kinds: &[StageKind]) -> Self {
+    pub fn new(kinds: &[StageKind]) -> Self {
         Self {
             kinds: kinds.to_vec(),
             default_plan: Arc::new(GraphPlan::of_default_graph()),
@@ -91,7 +91,7 @@ impl RenderGraph {
     }
 
     /// Takes note of a snapshot's graph and attributes.
-    pub fn apply(&mut self, _gpu: &Gpu, snapshot: &FrameSnapshot) {
+    pub fn apply(&mut self, snapshot: &FrameSnapshot) {
         if !self.wanted.has_plan_of(&snapshot.graph) {
             (self.is_refused, self.on_device.next) = (false, None);
         }
@@ -99,7 +99,7 @@ impl RenderGraph {
     }
 
     /// Forgets all that was made on a lost device. The next frame sets the stages up again.
-    pub fn rebuild(&mut self, _gpu: &Gpu) {
+    pub fn rebuild(&mut self) {
         self.on_device = OnDevice::default();
     }
 

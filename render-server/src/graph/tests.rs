@@ -25,7 +25,7 @@ impl Bench {
     fn new() -> Self {
         let gpu = open();
         let (recorder, app) = (Recorder::new(&gpu), RunningGraph::new(support(&gpu), Vec::new()));
-        let graph = RenderGraph::new(&gpu, &[]);
+        let graph = RenderGraph::new(&[]);
         Self { gpu, recorder, app, graph, size: UVec2::new(64, 48), target_format: Rgba8UnormSrgb }
     }
 
@@ -33,7 +33,7 @@ impl Bench {
         let Self { gpu, recorder, graph, .. } = self;
         let mut snapshot = FrameSnapshot::default();
         self.app.write(&mut snapshot.graph);
-        graph.apply(gpu, &snapshot);
+        graph.apply(&snapshot);
         recorder.counters = Default::default();
         let setup = graph.prepare(gpu, recorder, self.size, self.target_format);
         let shape = TextureShape::new(self.size, self.target_format);
@@ -112,7 +112,7 @@ fn the_last_good_graph_outlives_a_broken_one_and_the_device() {
 
     bench.gpu = open();
     bench.recorder = Recorder::new(&bench.gpu);
-    bench.graph.rebuild(&bench.gpu);
+    bench.graph.rebuild();
     assert_eq!(bench.clean_frame().format.color, Some(Rgba16Float));
 }
 

@@ -67,7 +67,7 @@ fn upload(server: &mut Server, snapshot: &FrameSnapshot, changes: &SceneChanges)
         view_bindings.invalidate();
     }
     let target = presenter.swapchain.format();
-    graph.apply(gpu, snapshot);
+    graph.apply(snapshot);
     let setup = graph.prepare(gpu, recorder, snapshot.output.size.max(UVec2::ONE), target);
 
     let formats = Formats { scene: setup.format, target, has_shadows: lighting.shadows().is_some(), is_live };
