@@ -51,6 +51,7 @@ mirror! {
         environment_scale: f32,
         shadow_uv_per_texel: f32,
         cascade_ends: Vec4,
+        cascade_fades: Vec4,
         cascade_texels: Vec4,
         shadow_from_world: [Mat4; 4],
     }
@@ -71,7 +72,8 @@ mirror! {
         index: u32,
         roughness: f32,
         samples: u32,
-        texel_angle: f32,
+        side: f32,
+        stretch: f32,
     }
     GpuUvMap = "UvMap" {
         u: Vec4,

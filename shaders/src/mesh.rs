@@ -26,6 +26,8 @@ pub enum Shade {
     Lit,
     /// Its base colour.
     Unlit,
+    /// Its base colour, plus the light that it gives off.
+    Glowing,
     /// The user's WGSL defines `shade`.
     Custom,
     /// It defines `displace` too.
@@ -72,6 +74,9 @@ impl MeshShader {
                 "fn shade(surface: Surface) -> vec4f { return light(surface, standard_material(surface)); }\n"
             }
             Shade::Unlit => "fn shade(surface: Surface) -> vec4f { return standard_material(surface).base_color; }\n",
+            Shade::Glowing => {
+                "fn shade(surface: Surface) -> vec4f { return base_color_plus_emission(standard_material(surface)); }\n"
+            }
             Shade::Custom | Shade::CustomDisplaced => "",
         }
     }

@@ -5,20 +5,13 @@ use std::{
     sync::Arc,
 };
 
-use framewright_protocol::{Environment, EnvironmentMap, Sampler, Wrap};
-use framewright_shaders::{FULLSCREEN, GpuFace, PANORAMA, PREFILTER};
+use framewright_protocol::{Environment, EnvironmentMap};
 use glam::{UVec2, Vec3};
 use half::f16;
-use wgpu::{BindingResource, TextureUsages};
+use wgpu::TextureUsages;
 
-use crate::gpu::{
-    Attachments, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource, TextureShape, bindings, slice_view,
-    whole_view,
-};
-
-const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
-/// The side of the last level, which holds the irradiance.
-const SMALLEST_FACE: u32 = 8;
+use super::prefilter::{FORMAT, Prefilter, WRAP_COLUMNS};
+use crate::gpu::{Gpu, Recorder, TextureShape};
 
 pub(crate) struct EnvironmentLight {
     prefilter: Prefilter,
@@ -71,77 +64,25 @@ fn studio() -> EnvironmentMap {
     EnvironmentMap::new(SIZE.x, SIZE.y, (0..SIZE.x * SIZE.y).map(radiance).collect())
 }
 
-/// Returns the panorama with its mipmaps, and what to multiply it by. One too large for the device is shrunk.
+/// Returns the panorama, and what to multiply it by. One too large for the device is shrunk.
 fn upload(gpu: &Gpu, recorder: &mut Recorder, map: &EnvironmentMap) -> (wgpu::TextureView, f32) {
-    let shrink = map.size.max_element().div_ceil(gpu.limits.max_texture_dimension_2d.min(8192));
+    let shrink = map.size.max_element().div_ceil((gpu.limits.max_texture_dimension_2d - WRAP_COLUMNS).min(8192));
     let size = (map.size + shrink - 1) / shrink;
     let brightest = map.texels.iter().copied().fold(Vec3::ZERO, Vec3::max).max_element();
     let scale = if brightest > 0.0 { (brightest / 32768.0).max(f32::MIN_POSITIVE).log2().ceil().exp2() } else { 1.0 };
 
-    let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST | TextureUsages::RENDER_ATTACHMENT;
-    let texture = gpu.texture("panorama", TextureShape::new(size, FORMAT).with_mipmaps(), usage);
+    let padded = size + UVec2::X * WRAP_COLUMNS;
+    let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
+    let texture = gpu.texture("panorama", TextureShape::new(padded, FORMAT), usage);
     let source = |x: u32, y: u32| {
         map.texels[y.min(map.size.y - 1) as usize * map.size.x as usize + x.min(map.size.x - 1) as usize]
     };
     let texel = |index: u32| {
-        let (x, y) = (index % size.x * shrink, index / size.x * shrink);
+        let (x, y) = ((index % padded.x + size.x - 1) % size.x * shrink, index / padded.x * shrink);
         let sum: Vec3 = (0..shrink * shrink).map(|part| source(x + part % shrink, y + part / shrink) / scale).sum();
         (sum / (shrink * shrink) as f32).extend(1.0).to_array().map(f16::from_f32)
     };
-    let texels: Vec<_> = (0..size.x * size.y).map(texel).collect();
+    let texels: Vec<_> = (0..padded.x * padded.y).map(texel).collect();
     recorder.write_rows(gpu, &texture, 0, bytemuck::cast_slice(&texels));
-    recorder.generate_mipmaps(gpu, &texture);
     (texture.create_view(&Default::default()), scale)
-}
-
-struct Prefilter {
-    layout: wgpu::BindGroupLayout,
-    sampler: wgpu::Sampler,
-    pipeline: Pipeline,
-}
-
-impl Prefilter {
-    fn new(gpu: &Gpu) -> Self {
-        let layout = gpu.bind_group_layout(
-            "prefilter",
-            &[bindings::TEXTURE, bindings::SAMPLER].map(|ty| (wgpu::ShaderStages::FRAGMENT, ty)),
-        );
-        let pipeline = gpu.pipeline(PipelineDesc {
-            bind_groups: vec![layout.clone()],
-            immediates: Some(("Face", size_of::<GpuFace>() as u32)),
-            ..PipelineDesc::new("prefilter", ShaderSource::built_in(&[FULLSCREEN, PANORAMA, PREFILTER]))
-        });
-        let mut sampler = Sampler::SMOOTH;
-        sampler.wrap_v = Wrap::Clamp;
-        Self { layout, sampler: gpu.sampler(sampler), pipeline }
-    }
-
-    fn run(&self, gpu: &Gpu, recorder: &mut Recorder, panorama: &wgpu::TextureView) -> wgpu::TextureView {
-        let side = (panorama.texture().width() / 4).next_power_of_two().clamp(64, 256);
-        let mip_levels = (side / SMALLEST_FACE).ilog2() + 1;
-        let shape = TextureShape { layers: 6, mip_levels, ..TextureShape::new(UVec2::splat(side), FORMAT) };
-        let cube = gpu.texture("environment", shape, TextureUsages::TEXTURE_BINDING | TextureUsages::RENDER_ATTACHMENT);
-        let resources = [BindingResource::TextureView(panorama), BindingResource::Sampler(&self.sampler)];
-        let group = gpu.bind_group("prefilter", &self.layout, &resources);
-
-        gpu.pipelines.compile_now(&self.pipeline, PassFormat::color(FORMAT));
-        for level in 0..mip_levels {
-            let face_side = side >> level;
-            for index in 0..6 {
-                let view = slice_view(&cube, index, level);
-                let mut pass = recorder.untimed_pass(gpu, "prefilter", Attachments::cleared(&view));
-                pass.set_pipeline(&self.pipeline);
-                pass.set_bind_group(0, &group, &[]);
-                pass.set_immediates(&GpuFace {
-                    index,
-                    roughness: level as f32 / (mip_levels - 1) as f32,
-                    // A wider lobe needs more samples, and has fewer texels to take them for.
-                    samples: 32 << level,
-                    texel_angle: 4.0 * PI / (6 * face_side * face_side) as f32,
-                });
-                pass.draw(0..3, 0..1);
-            }
-        }
-        whole_view(&cube, wgpu::TextureViewDimension::Cube)
-    }
 }

@@ -14,6 +14,8 @@ use crate::{
 
 /// Up to this many lights with a range are cheaper to try than to look up.
 const MAX_WITHOUT_GRID: usize = 4;
+/// The least span of cosines over which a spot light fades. A beam narrower than this, a quarter of a degree, is dimmed.
+const MIN_CONE_FADE: f32 = 1e-5;
 
 pub(crate) struct Lights {
     /// The directional light with shadows, or else the first. It travels in the view's uniform.
@@ -52,7 +54,7 @@ impl Lights {
         self.packed.extend(others.filter(|light| range(light).is_none()).map(pack));
         let mut header = GpuLightsHeader { everywhere: self.packed.len() as u32, ..Default::default() };
         self.packed.extend(ranged.clone().map(|(light, _)| pack(light)));
-        if !fill_grid(ranged.map(|(light, range)| (light.position, range)), &mut header, &mut self.cells) {
+        if !fill_grid(ranged.map(|(light, range)| lit_sphere(light, range)), &mut header, &mut self.cells) {
             header.everywhere = self.packed.len() as u32;
         }
 
@@ -67,6 +69,15 @@ fn range(light: &Light) -> Option<f32> {
     light.range.filter(|_| light.kind != LightKind::Directional)
 }
 
+/// The centre and the radius of the smallest sphere around all that a light reaches.
+fn lit_sphere(light: &Light, range: f32) -> (Vec3, f32) {
+    let LightKind::Spot { outer_angle, .. } = light.kind else { return (light.position, range) };
+    let (sin, cos) = outer_angle.sin_cos();
+    // Around the rim of a wide cone, and through the rim and the tip of a narrow one.
+    let (ahead, radius) = if sin > cos { (cos, sin) } else { (0.5 / cos, 0.5 / cos) };
+    (light.position + light.direction.normalize() * (ahead * range), radius * range)
+}
+
 fn pack(light: &Light) -> GpuLight {
     let to_light = -light.direction.normalize();
     let is_positioned = light.kind != LightKind::Directional;
@@ -77,7 +88,7 @@ fn pack(light: &Light) -> GpuLight {
         inverse_range_squared: range(light).map_or(0.0, |range| range.powi(-2).min(f32::MAX)),
         cone: match light.kind {
             LightKind::Spot { inner_angle, outer_angle } => {
-                to_light.extend(-outer_angle.cos()) / (inner_angle.cos() - outer_angle.cos()).max(0.001)
+                to_light.extend(-outer_angle.cos()) / (inner_angle.cos() - outer_angle.cos()).max(MIN_CONE_FADE)
             }
             _ => Vec4::W,
         },
@@ -92,6 +103,9 @@ fn fill_grid(
 ) -> bool {
     cells.clear();
     let count = spheres.clone().count();
+    // One distant light makes every place in the grid less exact, so all are grown by what rounding can take away.
+    let farthest = spheres.clone().map(|(center, radius)| center.abs().max_element() + radius).fold(0.0, f32::max);
+    let spheres = spheres.map(|(center, radius)| (center, radius + 8.0 * f32::EPSILON * farthest));
     let corners = spheres.clone().flat_map(|(center, radius)| [center - radius, center + radius]);
     let Some(bounds) = Aabb::around(corners).filter(|_| count > MAX_WITHOUT_GRID) else { return false };
     let cell_size = (bounds.max - bounds.min) / LIGHT_GRID_SIDE as f32;

@@ -3,6 +3,7 @@
 mod albedo;
 mod environment;
 mod lights;
+mod prefilter;
 
 use framewright_protocol::{SceneChanges, Shadows};
 use framewright_shaders::GpuView;

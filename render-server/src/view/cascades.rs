@@ -10,12 +10,16 @@ use super::lens;
 const CASTER_REACH: f32 = 1000.0;
 /// From evenly spaced slices at 0 to slices of equal ratio at 1.
 const SPLIT_BIAS: f32 = 0.7;
+/// The share of a slice over which its cascade fades into the next.
+const FADE: f32 = 0.2;
 
 pub(super) struct Cascade {
     /// The sun's camera for this slice.
     pub camera: Camera,
     /// How far from the viewer the slice ends.
     pub end: f32,
+    /// One over the distance before that in which it fades out.
+    pub fade: f32,
     /// The side of a texel, in metres.
     pub texel: f32,
 }
@@ -23,8 +27,8 @@ pub(super) struct Cascade {
 /// Each map covers a sphere, which is the same size however the viewer turns, and moves by whole
 /// texels. So shadow edges hold still.
 pub(super) fn cascades(viewer: Camera, aspect: f32, shadows: Shadows, to_sun: Vec3) -> impl Iterator<Item = Cascade> {
-    let (near, far) = lens::depth_range(viewer.projection);
-    let far = far.min(shadows.distance);
+    let (near, far_plane) = lens::depth_range(viewer.projection);
+    let far = far_plane.min(shadows.distance);
     let count = if far > near { shadows.cascades } else { 0 };
     let split = move |index: u32| {
         let share = index as f32 / count as f32;
@@ -34,11 +38,12 @@ pub(super) fn cascades(viewer: Camera, aspect: f32, shadows: Shadows, to_sun: Ve
             _ => even,
         }
     };
+    let fade_length = move |index: u32| FADE * (split(index + 1) - split(index));
     let world_from_sun = Transform::IDENTITY.looking_at(-to_sun).rotation;
     let between_eyes = Vec2::X * viewer.eye_separation.unwrap_or(0.0).abs() / 2.0;
 
     (0..count).map(move |index| {
-        let (start, end) = (split(index), split(index + 1));
+        let (start, end) = (split(index) - index.checked_sub(1).map_or(0.0, fade_length), split(index + 1));
         let [start_spread, end_spread] =
             [start, end].map(|depth| (lens::half_size_at(viewer.projection, aspect, depth) + between_eyes).length());
         // The point of the axis that is as far from the near corners as from the far ones.
@@ -46,7 +51,7 @@ pub(super) fn cascades(viewer: Camera, aspect: f32, shadows: Shadows, to_sun: Ve
             ((start + end) / 2.0 + (end_spread.powi(2) - start_spread.powi(2)) / (2.0 * (end - start))).min(end);
         let radius = (end - middle).hypot(end_spread);
         // The margin allows for snapping, the receiver's offset and the filter.
-        let texel = 2.0 * radius / (shadows.resolution - 8) as f32;
+        let texel = 2.0 * radius / (shadows.resolution - 10) as f32;
         let half_side = texel * shadows.resolution as f32 / 2.0;
 
         let center = world_from_sun.inverse() * viewer.world_from_view.transform_point3(Vec3::NEG_Z * middle);
@@ -58,6 +63,9 @@ pub(super) fn cascades(viewer: Camera, aspect: f32, shadows: Shadows, to_sun: Ve
         });
         camera.world_from_view = Affine3::from_rotation_translation(world_from_sun, world_from_sun * snapped);
         camera.mask = viewer.mask;
-        Cascade { camera, end, texel }
+        // Where the picture ends with the shadows, there is no edge to hide.
+        let is_cut_off = index + 1 == count && far == far_plane;
+        let fade = if is_cut_off { f32::MAX } else { fade_length(index).recip() };
+        Cascade { camera, end, fade, texel }
     })
 }

@@ -197,6 +197,7 @@ impl ViewPlan {
             let view = self.add_filled_canvas(&place, &Shot { camera: cascade.camera, ..*shot }, [0.0; 2]);
             receiver.shadow_from_world[index] = view.clip_from_world();
             (receiver.cascade_ends[index], receiver.cascade_texels[index]) = (cascade.end, cascade.texel);
+            receiver.cascade_fades[index] = cascade.fade;
             receiver.cascade_count += 1;
             self.shadow_layers += 1;
         }
@@ -237,6 +238,7 @@ impl ViewPlan {
 
 fn copy_shadows(from: &GpuView, to: &mut GpuView) {
     (to.cascade_count, to.first_cascade_layer) = (from.cascade_count, from.first_cascade_layer);
-    (to.cascade_ends, to.cascade_texels) = (from.cascade_ends, from.cascade_texels);
+    (to.cascade_ends, to.cascade_fades) = (from.cascade_ends, from.cascade_fades);
+    to.cascade_texels = from.cascade_texels;
     (to.shadow_from_world, to.shadow_uv_per_texel) = (from.shadow_from_world, from.shadow_uv_per_texel);
 }

@@ -17,8 +17,7 @@ fn no_instance() -> @location(0) vec2u {
 @fragment
 fn sky(pixel: Pixel) -> @location(0) vec4f {
     let ray = view.sky_center + view.sky_right * (2.0 * pixel.uv.x - 1.0) + view.sky_up * (1.0 - 2.0 * pixel.uv.y);
-    let uv = panorama_uv(environment_direction(normalize(ray)));
-    let radiance = textureSampleLevel(sky_panorama, environment_sampler, uv, 0.0).rgb;
+    let radiance = panorama_radiance(sky_panorama, environment_sampler, environment_direction(normalize(ray)));
     return vec4f(min(radiance * view.environment_scale, vec3f(65000.0)), 1.0);
 }
 

@@ -35,6 +35,8 @@ const PI = 3.1415927;
 const DIELECTRIC_F0 = 0.04;
 // Below this, a highlight is narrower than the precision of a normal.
 const MIN_ROUGHNESS = 0.045;
+// Within the range of a 16-bit float, so that no infinity reaches a filter.
+const MAX_RADIANCE = 65000.0;
 
 @group(0) @binding(1) var<storage> lights: Lights;
 // For each cell, a bit for each light that reaches it.
@@ -96,26 +98,53 @@ fn punctual_lights(pbr: Pbr, position: vec3f, to_eye: vec3f) -> vec3f {
     return sum;
 }
 
-// From 0, in the sun's full shadow, to 1.
-fn sunlit(position: vec3f, normal: vec3f) -> f32 {
-    let depth = view_depth(position);
-    let cascade = dot(vec4u(vec4f(depth) > view.cascade_ends), vec4u(1u));
-    if cascade >= view.cascade_count {
-        return 1.0;
-    }
+// How much of a point one cascade shades, from 0 to 1.
+fn shadow_in(cascade: u32, position: vec3f, normal: vec3f) -> f32 {
     // Looking up a point just off the surface keeps it from shadowing itself.
     let lifted = position + (1.8 * normal + 0.5 * view.to_sun) * view.cascade_texels[cascade];
     let place = (view.shadow_from_world[cascade] * vec4f(lifted, 1.0)).xyz;
-    let uv = place.xy * vec2f(0.5, -0.5) + 0.5;
+    let texel = (place.xy * vec2f(0.5, -0.5) + 0.5) / view.shadow_uv_per_texel - 0.5;
+
+    // A cubic B-spline over 4x4 texels, which hides their steps. Along each axis, one bilinear
+    // comparison stands for the lower two and one for the upper two.
+    let t = fract(texel);
+    let s = 1.0 - t;
+    let lowest = s * s * s / 6.0;
+    let highest = t * t * t / 6.0;
+    let lower = lowest + 2.0 / 3.0 - t * t + 3.0 * highest;
+    let low = (floor(texel) + 0.5 - lowest / lower) * view.shadow_uv_per_texel;
+    let high = (floor(texel) + 1.5 + highest / (1.0 - lower)) * view.shadow_uv_per_texel;
     let layer = view.first_cascade_layer + cascade;
-    // Four bilinear comparisons make a 3x3 tent.
-    let step = 0.5 * view.shadow_uv_per_texel;
-    let lit = textureSampleCompareLevel(shadow_maps, shadow_sampler, uv + vec2f(-step, -step), layer, place.z)
-        + textureSampleCompareLevel(shadow_maps, shadow_sampler, uv + vec2f(step, -step), layer, place.z)
-        + textureSampleCompareLevel(shadow_maps, shadow_sampler, uv + vec2f(-step, step), layer, place.z)
-        + textureSampleCompareLevel(shadow_maps, shadow_sampler, uv + vec2f(step, step), layer, place.z);
-    let fade = saturate(10.0 * depth / view.cascade_ends[view.cascade_count - 1u] - 9.0);
-    return mix(0.25 * lit, 1.0, fade);
+    let lit = vec4f(
+        textureSampleCompareLevel(shadow_maps, shadow_sampler, low, layer, place.z),
+        textureSampleCompareLevel(shadow_maps, shadow_sampler, vec2f(high.x, low.y), layer, place.z),
+        textureSampleCompareLevel(shadow_maps, shadow_sampler, vec2f(low.x, high.y), layer, place.z),
+        textureSampleCompareLevel(shadow_maps, shadow_sampler, high, layer, place.z),
+    );
+    let columns = mix(lit.zw, lit.xy, lower.y);
+    return 1.0 - mix(columns.y, columns.x, lower.x);
+}
+
+// From 0, in the sun's full shadow, to 1. Towards its end a cascade fades into the next, and the last into light.
+fn sunlit(position: vec3f, normal: vec3f) -> f32 {
+    let depth = view_depth(position);
+    var cascade = dot(vec4u(vec4f(depth) > view.cascade_ends), vec4u(1u));
+    if cascade >= view.cascade_count {
+        return 1.0;
+    }
+    var lit = 1.0;
+    var rest = 1.0;
+    // The test comes last, since a software rasteriser runs the whole body even on the turn that leaves.
+    loop {
+        let share = rest * saturate((view.cascade_ends[cascade] - depth) * view.cascade_fades[cascade]);
+        lit -= share * shadow_in(cascade, position, normal);
+        rest -= share;
+        cascade++;
+        if rest == 0.0 || cascade == view.cascade_count {
+            break;
+        }
+    }
+    return lit;
 }
 
 // What the specular lobe returns after one bounce between microfacets, and after more.
@@ -135,8 +164,9 @@ fn bounces(f0: vec3f, albedo: vec2f) -> Bounces {
 
 fn environment_light(pbr: Pbr, to_eye: vec3f) -> vec3f {
     let top = view.environment_top_level;
-    let mirrored = environment_direction(reflect(-to_eye, pbr.normal));
-    let radiance = textureSampleLevel(environment_cube, environment_sampler, mirrored, pbr.roughness * top).rgb;
+    // The rougher the surface, the more its lobe leans from the mirror direction to the normal.
+    let lobe = environment_direction(mix(reflect(-to_eye, pbr.normal), pbr.normal, pbr.roughness * pbr.roughness));
+    let radiance = textureSampleLevel(environment_cube, environment_sampler, lobe, pbr.roughness * top).rgb;
     let irradiance = textureSampleLevel(environment_cube, environment_sampler, environment_direction(pbr.normal), top).rgb;
     // The table's first and last texels hold the values at 0 and 1.
     let uv = (vec2f(saturate(abs(dot(pbr.normal, to_eye))), pbr.roughness) * 31.0 + 0.5) / 32.0;
@@ -154,6 +184,6 @@ fn radiance_at(position: vec3f, face_normal: vec3f, to_eye: vec3f, pbr: Pbr) -> 
     var sum = (pbr.emissive + punctual_lights(pbr, position, to_eye)) * view.exposure;
     sum += reflectance(pbr, to_eye, view.to_sun) * view.sun_color * sunlit(position, face_normal);
     sum += environment_light(pbr, to_eye) * view.environment_scale * pbr.occlusion;
-    // Within the range of a 16-bit float, so that no infinity reaches a filter.
-    return min(sum, vec3f(65000.0));
+    // Multisampling extrapolates vertex colours past a triangle's edge, where they can be negative.
+    return clamp(sum, vec3f(0.0), vec3f(MAX_RADIANCE));
 }

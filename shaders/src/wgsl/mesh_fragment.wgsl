@@ -49,7 +49,7 @@ fn surface_at(in: Interpolated, is_front: bool) -> Surface {
     let to_eye = direction_to_eye(in.world_position, in.slot_and_eye.y);
     var normal: vec3f;
     if HAS_NORMALS {
-        normal = unit(in.normal) * select(-1.0, 1.0, is_front);
+        normal = in.normal * (inverseSqrt(max(dot(in.normal, in.normal), 1e-12)) * select(-1.0, 1.0, is_front));
     } else {
         let flat = unit(cross(unit(dpdx(in.world_position)), unit(dpdy(in.world_position))));
         normal = faceForward(flat, -to_eye, flat);
@@ -112,6 +112,11 @@ fn standard_material(surface: Surface) -> Pbr {
 // The colour of a point under the scene's lights and environment, with the base colour's alpha.
 fn light(surface: Surface, pbr: Pbr) -> vec4f {
     return vec4f(radiance_at(surface.position, surface.normal, surface.to_eye, pbr), pbr.base_color.a);
+}
+
+// What glTF recommends for points and lines that have no normal to be lit by.
+fn base_color_plus_emission(pbr: Pbr) -> vec4f {
+    return vec4f(min(pbr.base_color.rgb + pbr.emissive * view.exposure, vec3f(MAX_RADIANCE)), pbr.base_color.a);
 }
 
 @fragment

@@ -56,10 +56,13 @@ fn morphed(rest: Vertex, first_offset: u32, pose: u32) -> Vertex {
     let counts = vec2u(poses[pose].xy);
     for (var shape = 0u; shape < counts.y; shape++) {
         let weight = poses[pose + 1u + 3u * counts.x + shape / 4u][shape % 4u];
-        let at = first_offset + 9u * shape;
-        v.position += weight * morph_offset(at);
-        v.normal += weight * morph_offset(at + 3u);
-        v.tangent += vec4f(weight * morph_offset(at + 6u), 0.0);
+        // Of a face's dozens of targets, few are in use at once.
+        if weight != 0.0 {
+            let at = first_offset + 9u * shape;
+            v.position += weight * morph_offset(at);
+            if HAS_NORMALS { v.normal += weight * morph_offset(at + 3u); }
+            if HAS_TANGENTS { v.tangent += vec4f(weight * morph_offset(at + 6u), 0.0); }
+        }
     }
     return v;
 }

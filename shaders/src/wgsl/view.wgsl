@@ -33,8 +33,10 @@ struct View {
     environment_rotation: vec2f,
     environment_scale: f32,
     shadow_uv_per_texel: f32,
-    // For each cascade: how far from the camera it ends, and the side of its texels, in metres.
+    // For each cascade: how far from the camera it ends, one over the length of its fade, and the
+    // side of its texels, in metres.
     cascade_ends: vec4f,
+    cascade_fades: vec4f,
     cascade_texels: vec4f,
     shadow_from_world: array<mat4x4f, 4>,
 }

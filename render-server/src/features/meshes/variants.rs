@@ -31,11 +31,18 @@ pub(super) struct VariantKey {
 impl VariantKey {
     pub fn new(look: &Look, attributes: Attributes, topology: Topology, is_mirrored: bool) -> Self {
         let topology = look.topology.unwrap_or(topology);
-        let [has_normals, ..] = attributes;
-        let shade =
-            if look.shade == Shade::Lit && !topology.is_surface() && !has_normals { Shade::Unlit } else { look.shade };
+        let [has_normals, has_tangents, ..] = attributes;
+        let shade = if look.shade == Shade::Lit && !topology.is_surface() && !has_normals {
+            Shade::Glowing
+        } else {
+            look.shade
+        };
+        // Points and lines have no area from which to work out a normal map's frame.
+        let mut textures = look.textures;
+        let [_, _, has_normal_map, ..] = &mut textures;
+        *has_normal_map &= topology.is_surface() || (has_normals && has_tangents);
         let is_blended = look.state.blend != Blend::Replace;
-        let shader = MeshShader { is_masked: look.is_masked, is_blended, shade, attributes, textures: look.textures };
+        let shader = MeshShader { is_masked: look.is_masked, is_blended, shade, attributes, textures };
         Self {
             shader,
             custom: look.custom.clone(),

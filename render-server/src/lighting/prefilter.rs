@@ -1,0 +1,98 @@
+//! The passes that turn a panorama into a cube map with one level for each of a few roughnesses.
+
+use std::f32::consts::PI;
+
+use framewright_protocol::{Sampler, Wrap};
+use framewright_shaders::{FULLSCREEN, GpuFace, PANORAMA, PREFILTER};
+use glam::UVec2;
+use wgpu::{BindingResource, TextureUsages, TextureViewDimension};
+
+use crate::gpu::{
+    Attachments, Backend, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource, TextureShape, bindings,
+    slice_view, whole_view,
+};
+
+pub(super) const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
+/// What a panorama's texture is wider by: a copy of its last column before it, and one of its first after it.
+pub(super) const WRAP_COLUMNS: u32 = 2;
+/// The side of the last level, which holds the irradiance.
+const SMALLEST_FACE: u32 = 8;
+
+pub(super) struct Prefilter {
+    pub sampler: wgpu::Sampler,
+    layout: wgpu::BindGroupLayout,
+    project: Pipeline,
+    halve: Pipeline,
+    blur: Pipeline,
+}
+
+impl Prefilter {
+    pub fn new(gpu: &Gpu) -> Self {
+        let entries = [bindings::TEXTURE, bindings::texture(TextureViewDimension::Cube), bindings::SAMPLER];
+        let layout = gpu.bind_group_layout("prefilter", &entries.map(|ty| (wgpu::ShaderStages::FRAGMENT, ty)));
+        let [project, halve, blur] = ["project", "halve", "blur"].map(|entry| {
+            gpu.pipeline(PipelineDesc {
+                fragment_entry: Some(entry),
+                bind_groups: vec![layout.clone()],
+                immediates: Some(("Face", size_of::<GpuFace>() as u32)),
+                ..PipelineDesc::new("prefilter", ShaderSource::built_in(&[FULLSCREEN, PANORAMA, PREFILTER]))
+            })
+        });
+        Self { sampler: gpu.sampler(Sampler::SMOOTH.with_wrap(Wrap::Clamp)), layout, project, halve, blur }
+    }
+
+    pub fn run(&self, gpu: &Gpu, recorder: &mut Recorder, panorama: &wgpu::TextureView) -> wgpu::TextureView {
+        let texels_around = (panorama.texture().width() - WRAP_COLUMNS).max(2 * panorama.texture().height());
+        let side = (texels_around / 4).next_power_of_two().clamp(64, 256);
+        let cube = |label, mip_levels| {
+            let shape = TextureShape { layers: 6, mip_levels, ..TextureShape::new(UVec2::splat(side), FORMAT) };
+            gpu.texture(label, shape, TextureUsages::TEXTURE_BINDING | TextureUsages::RENDER_ATTACHMENT)
+        };
+        let last_level = (side / SMALLEST_FACE).ilog2();
+        let (sharp, blurred) = (cube("sharp environment", side.ilog2()), cube("environment", last_level + 1));
+
+        let mut draw = |pipeline, source: &wgpu::TextureView, (target, level), face| {
+            let [panorama, source] = [panorama, source].map(BindingResource::TextureView);
+            let resources = [panorama, source, BindingResource::Sampler(&self.sampler)];
+            let group = gpu.bind_group("prefilter", &self.layout, &resources);
+            gpu.pipelines.compile_now(pipeline, PassFormat::color(FORMAT));
+            for index in 0..6 {
+                let view = slice_view(target, index, level);
+                let mut pass = recorder.untimed_pass(gpu, "prefilter", Attachments::cleared(&view));
+                pass.set_pipeline(pipeline);
+                pass.set_bind_group(0, &group, &[]);
+                pass.set_immediates(&GpuFace { index, ..face });
+                pass.draw(0..3, 0..1);
+            }
+        };
+
+        let face = GpuFace { side: side as f32, ..GpuFace::default() };
+        // No farther apart than the panorama's texels. This pass reads no cube map, but one must be bound.
+        let samples = (texels_around as f32 / (PI * side as f32)).ceil().max(2.0) as u32;
+        draw(&self.project, &level_view(&blurred, last_level), (&sharp, 0), GpuFace { samples, ..face });
+        for above in 0..sharp.mip_level_count() - 1 {
+            let face = GpuFace { side: (side >> above) as f32, ..face };
+            draw(&self.halve, &level_view(&sharp, above), (&sharp, above + 1), face);
+        }
+        let all_sharp = whole_view(&sharp, TextureViewDimension::Cube);
+        for level in 0..=last_level {
+            // Desktop OpenGL does not filter across faces, so there the outer texels are put on the
+            // very edges, where faces agree.
+            let texels = (side >> level) as f32;
+            let stretch = if gpu.info().backend == Backend::Gl { texels / (texels - 1.0) } else { 1.0 };
+            // A wider lobe needs more samples, and has fewer texels to take them for.
+            let face = GpuFace { roughness: level as f32 / last_level as f32, samples: 32 << level, stretch, ..face };
+            draw(&self.blur, &all_sharp, (&blurred, level), face);
+        }
+        whole_view(&blurred, TextureViewDimension::Cube)
+    }
+}
+
+fn level_view(cube: &wgpu::Texture, level: u32) -> wgpu::TextureView {
+    cube.create_view(&wgpu::TextureViewDescriptor {
+        dimension: Some(TextureViewDimension::Cube),
+        base_mip_level: level,
+        mip_level_count: Some(1),
+        ..Default::default()
+    })
+}
