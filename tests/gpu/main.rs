@@ -4,6 +4,7 @@
 //! adapter or layer fails them.
 
 mod capture;
+mod costs;
 mod editor;
 mod edits;
 mod faults;
@@ -14,3 +15,9 @@ mod models;
 mod rig;
 mod sameness;
 mod sprites;
+
+// The benchmark's own scenes.
+#[path = "../../src/cli/characters.rs"]
+mod characters;
+#[path = "../../src/cli/workloads.rs"]
+mod workloads;
