@@ -1,6 +1,10 @@
 //! Collects what goes wrong on any of the render side's threads, for Cleanup to send to the app.
 
-use std::sync::{Arc, OnceLock};
+use std::{
+    pin::pin,
+    sync::{Arc, OnceLock},
+    task::{Context, Poll, Waker},
+};
 
 use framewright_protocol::{Event, GpuError, ShaderError};
 use parking_lot::Mutex;
@@ -91,7 +95,15 @@ pub(crate) fn catch_errors<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -
     let internal = device.push_error_scope(wgpu::ErrorFilter::Internal);
     let validation = device.push_error_scope(wgpu::ErrorFilter::Validation);
     let result = work();
-    (result, [validation, internal, memory].map(|scope| pollster::block_on(scope.pop())))
+    (result, [validation, internal, memory].map(pop))
+}
+
+/// Ends an error scope. A native device knows the answer at once, so this needs no executor, which would allocate.
+pub(super) fn pop(scope: wgpu::ErrorScopeGuard) -> Option<wgpu::Error> {
+    match pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(error) => error,
+        Poll::Pending => None,
+    }
 }
 
 /// wgpu nests its causes over several lines, under a heading that says nothing.

@@ -198,7 +198,7 @@ impl Recorder {
         // wgpu checks the commands as it finishes them. Submitting what it refused would be a second error.
         let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
         let commands = self.encoder.take().map(wgpu::CommandEncoder::finish);
-        let refusal = pollster::block_on(scope.pop()).inspect(|error| gpu.reports.wgpu_error(error));
+        let refusal = super::errors::pop(scope).inspect(|error| gpu.reports.wgpu_error(error));
         self.bundles.judge(refusal.is_none());
         let submission = gpu.queue.submit(commands.filter(|_| refusal.is_none()));
         self.staging.after_submit();
