@@ -19,5 +19,12 @@ mod sprites;
 // The benchmark's own scenes.
 #[path = "../../src/cli/characters.rs"]
 mod characters;
+mod deformation;
+mod environment;
+mod lights;
+mod reference;
+mod shading;
+mod shadows;
+mod texturing;
 #[path = "../../src/cli/workloads.rs"]
 mod workloads;
