@@ -122,3 +122,12 @@ pub mod host {
 
     pub use framewright_server::HostDevice;
 }
+
+/// The code in the README and the manual is compiled with the tests.
+#[cfg(all(doctest, feature = "cli"))]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/embedding.md")]
+    struct Embedding;
+}
