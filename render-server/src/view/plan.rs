@@ -127,13 +127,8 @@ impl ViewPlan {
                 self.add_shot(sources, &place, &shot);
             }
         }
-        // The pass starts out cleared, which is often all the backdrop that its first view needs.
         if let Some(first) = self.views.iter_mut().find(|view| view.destination == place.canvas.destination) {
-            if first.backdrop == Backdrop::Fill && first.size == place.canvas.size {
-                (place.canvas.clear, first.backdrop) = (first.uniform.background, Backdrop::None);
-            } else if matches!(first.backdrop, Backdrop::DepthOnly | Backdrop::NoInstance) {
-                first.backdrop = Backdrop::None;
-            }
+            clear_for(first, &mut place.canvas);
         }
         self.canvases.push(place.canvas);
     }
@@ -205,8 +200,10 @@ impl ViewPlan {
 
     /// Adds a canvas that one view fills.
     fn add_filled_canvas(&mut self, place: &Placement, shot: &Shot, eye_offsets: [f32; 2]) -> &View {
-        self.canvases.push(place.canvas);
-        self.add_view(place, shot, place.bounds(), place.bounds(), eye_offsets)
+        self.add_view(place, shot, place.bounds(), place.bounds(), eye_offsets);
+        let last = self.views.len() - 1;
+        clear_for(&mut self.views[last], self.canvases.push_mut(place.canvas));
+        &self.views[last]
     }
 
     /// Adds a view of the `shown` part of a picture that fills `whole`.
@@ -233,6 +230,15 @@ impl ViewPlan {
             target_texture: place.texture,
             uniform: GpuView { viewport_size: shown.size(), ..uniform },
         })
+    }
+}
+
+/// A pass starts out cleared, which is often all the backdrop that its `first` view needs.
+fn clear_for(first: &mut View, canvas: &mut Canvas) {
+    if first.backdrop == Backdrop::Fill && first.size == canvas.size {
+        (canvas.clear, first.backdrop) = (first.uniform.background, Backdrop::None);
+    } else if matches!(first.backdrop, Backdrop::DepthOnly | Backdrop::NoInstance) {
+        first.backdrop = Backdrop::None;
     }
 }
 

@@ -48,7 +48,7 @@ fn vertex(builtins: Builtins) -> SpriteCorner {
     let clip = view.sprite_offset + placed.x * view.clip_from_sprites.xy + placed.y * view.clip_from_sprites.zw;
     let uv = (sprite.region.xy + corner(builtins.vertex ^ sprite.texture_and_flips) * region) / picture.size;
     // One order serves all cameras, so a sprite that this one does not see collapses to a point.
-    let seen = select(vec2f(2.0), clip, (sprite.mask & view.mask) != 0u);
+    let seen = select(vec2f(0.0), clip, (sprite.mask & view.mask) != 0u);
     return SpriteCorner(vec4f(seen, 0.0, 1.0), uv, sprite.tint, select(i32(picture.layer), -1, picture.is_blank != 0u));
 }
 
