@@ -20,11 +20,16 @@ mod sprites;
 #[path = "../../src/cli/characters.rs"]
 mod characters;
 mod deformation;
+mod drawing_examples;
 mod environment;
+mod features;
 mod lights;
+mod materials;
+mod picking;
 mod reference;
 mod shading;
 mod shadows;
 mod texturing;
+mod views;
 #[path = "../../src/cli/workloads.rs"]
 mod workloads;
