@@ -5,31 +5,31 @@
 
 mod capture;
 mod costs;
+mod deformation;
 mod editor;
 mod edits;
+mod environment;
 mod faults;
 mod graph;
 mod graph_custom;
+mod lights;
 mod meshes;
 mod models;
+mod reference;
 mod rig;
 mod sameness;
+mod shading;
+mod shadows;
 mod sprites;
+mod texturing;
 
 // The benchmark's own scenes.
 #[path = "../../src/cli/characters.rs"]
 mod characters;
-mod deformation;
 mod drawing_examples;
-mod environment;
 mod features;
-mod lights;
 mod materials;
 mod picking;
-mod reference;
-mod shading;
-mod shadows;
-mod texturing;
 mod views;
 #[path = "../../src/cli/workloads.rs"]
 mod workloads;
