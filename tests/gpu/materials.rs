@@ -355,3 +355,22 @@ fn a_shader_that_never_compiled_costs_only_its_own_instances_until_it_is_mended(
     edit_shader(&mut rig, custom.shader, &plain("1, 0, 0"));
     assert_pixel(&rig.draw(), MIDDLE, RED);
 }
+
+#[test]
+fn in_a_window_no_frame_goes_without_the_material_while_its_shader_reloads() {
+    let (mut rig, script) = crate::faults::script::scripted(config());
+    let custom = shading(&mut rig, &plain("1, 0, 0"));
+    rig.square(Material::custom(custom.clone()), 10.0, Vec3::ZERO);
+    let mut errors = Vec::new();
+    for source in [plain("1, 0, 0"), BROKEN.to_owned(), plain("0, 1, 0")] {
+        edit_shader(&mut rig, custom.shader, &source);
+        errors.extend(rig.frame().1);
+        while !rig.renderer.is_ready() {
+            errors.extend(rig.frame().1);
+        }
+        errors.extend(rig.frame().1);
+    }
+    let mut shown = script.lock().shown.clone();
+    shown.dedup();
+    assert_eq!((shown, errors.len()), (vec![RED, GREEN], 1), "{errors:?}");
+}

@@ -168,3 +168,18 @@ fn a_pick_leaves_the_picture_alone() {
     assert_same(&rig.renderer.render_image(&mut rig.scene).unwrap(), &expected);
     assert_eq!(answers(&mut rig).len(), 1);
 }
+
+#[test]
+fn picks_and_viewports_are_in_the_targets_pixels_whatever_the_graph_does_to_the_scene() {
+    use graph::{BufferFormat, Effects, Graph, Stage};
+    let half_scale = Stage::scene().with_output("color", BufferFormat::ANY.with_scale(0.5));
+    for graph in [Graph::chain([half_scale, Stage::display()]), Effects::default().with_msaa(4).graph()] {
+        let mut rig = Rig::new();
+        rig.renderer.set_graph(graph.unwrap()).unwrap();
+        let right = Viewport::Pixels(Rect::new(32.0, 0.0, 32.0, 64.0));
+        rig.scene.set(rig.camera, flat_camera().with_viewport(right)).unwrap();
+        let square = Some(rig.square(red(), 8.0, Vec3::ZERO));
+        assert_pixel(&rig.draw(), [48, 32], RED);
+        assert_eq!([43, 44, 51, 52].map(|x| instance_at(&mut rig, [x, 32])), [None, square, square, None]);
+    }
+}

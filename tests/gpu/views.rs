@@ -215,6 +215,21 @@ fn one_multiview_pass_draws_what_two_passes_do() {
 }
 
 #[test]
+fn stereo_takes_two_passes_where_one_would_not_do() {
+    let pair = flat_camera().with_stereo(8.0);
+    for (camera, msaa) in
+        [(pair, 4), (pair.with_background(Background::Keep), 1), (pair.with_viewport(pixels(-2.0, 0.0, 64.0, 64.0)), 1)]
+    {
+        let (mut rig, views) = spied(with_multiview(), || {});
+        rig.renderer.set_graph(graph::Effects::default().with_msaa(msaa).graph().unwrap()).unwrap();
+        rig.scene.set(rig.camera, camera).unwrap();
+        rig.square(Material::unlit(Color::RED), 4.0, Vec3::ZERO);
+        assert_eq!(count(&rig.draw(), RED), 2 * 16);
+        assert_eq!(*views.lock(), [false, false]);
+    }
+}
+
+#[test]
 fn a_stereo_pair_is_whole_where_the_sky_and_triangles_cross_its_edges() {
     let [found, expected] = [config(), without_multiview()].map(|config| {
         let mut rig = Rig::with(config);

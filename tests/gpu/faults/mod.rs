@@ -4,6 +4,6 @@ mod device;
 mod hand_off;
 mod limits;
 mod loading;
-mod script;
+pub mod script;
 mod surface;
 mod threads;
