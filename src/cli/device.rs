@@ -18,6 +18,9 @@ pub struct DeviceArgs {
     /// Where opaque instances are culled.
     #[arg(long, value_enum, default_value_t)]
     culling: CullingArg,
+    /// Draws opaque meshes through render bundles.
+    #[arg(long)]
+    bundles: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, ValueEnum)]
@@ -63,6 +66,7 @@ impl DeviceArgs {
                 DeviceArg::Noop => Backend::Noop,
             })
             .with_mode(self.mode().unwrap_or_default())
+            .with_render_bundles(self.bundles)
             .with_culling(match self.culling {
                 CullingArg::Auto => Culling::Auto,
                 CullingArg::Cpu => Culling::Cpu,
