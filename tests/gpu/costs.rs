@@ -43,7 +43,7 @@ impl Run {
 }
 
 /// The uniforms of the camera's view and the GUI's.
-const VIEWS: u64 = 768 + 608;
+const VIEWS: u64 = 768 + 624;
 const CULL: u64 = 112;
 
 #[test]
