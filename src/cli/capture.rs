@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use framewright::Renderer;
+use framewright::{Renderer, window::Frame};
 
 use crate::report::millis;
 
@@ -17,6 +17,18 @@ pub struct CaptureArgs {
 impl CaptureArgs {
     pub fn start(&self, renderer: &mut Renderer) -> anyhow::Result<()> {
         Ok(self.capture.as_ref().map_or(Ok(()), |path| renderer.start_capture(path))?)
+    }
+
+    /// Starts with a window's first frame and finishes with its last, which it submits. Call it after each update.
+    pub fn follow(&self, frame: &mut Frame<'_>) -> anyhow::Result<()> {
+        if frame.tick.frame() == 0 {
+            self.start(frame.renderer)?;
+        }
+        if frame.is_last() && frame.renderer.is_capturing() {
+            frame.renderer.submit(frame.scene)?;
+            self.finish(frame.renderer)?;
+        }
+        Ok(())
     }
 
     /// Closes the file, and says what it holds on standard error, which leaves standard output to `--json`.

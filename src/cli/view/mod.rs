@@ -13,6 +13,7 @@ use framewright::{
 use orbit::Orbit;
 
 use crate::{
+    capture::CaptureArgs,
     device::DeviceArgs,
     exhibit::{self, Exhibit, Files, args},
 };
@@ -33,6 +34,8 @@ pub struct View {
     exhibit: args::ExhibitArgs,
     #[command(flatten)]
     device: DeviceArgs,
+    #[command(flatten)]
+    capture: CaptureArgs,
 }
 
 impl View {
@@ -48,7 +51,8 @@ impl View {
                 Some(viewer) => viewer,
                 None => viewer.insert(Viewer::new(self, &files, frame)?),
             };
-            Ok(viewer.update(frame)?)
+            viewer.update(frame)?;
+            Ok(self.capture.follow(frame)?)
         })?;
         Ok(())
     }
