@@ -1,23 +1,14 @@
 //! Playing a capture through a renderer.
 
-use std::{
-    fmt,
-    path::Path,
-    thread,
-    time::{Duration, Instant},
-};
+use std::{fmt, path::Path, thread, time::Instant};
 
-use framewright_app::capture::{AppTime, CaptureError, Origin, Player, Reader, RecordedFrame};
+use framewright_app::capture::{AppTime, CaptureError, Origin, Player, Reader, RecordedFrame, Schedule};
 use framewright_protocol::{FrameGraph, FrameSnapshot, Output};
 use glam::UVec2;
 
 use super::Renderer;
 use crate::{Config, Error, Scene, graph::GraphError};
 
-/// The longest that a paced replay lingers over one frame. The game may have sat at a breakpoint.
-const MAX_PAUSE: Duration = Duration::from_secs(5);
-/// How far a paced replay may run ahead. Without it, recorded jitter would make frames miss their refresh.
-const LEEWAY: Duration = Duration::from_millis(3);
 /// With this many events unread, nobody wants the answers to the recorded read-backs and picks.
 const MAX_UNREAD: usize = 32;
 
@@ -43,9 +34,8 @@ pub struct Replay {
     output: Output,
     /// The graph that the renderer was last given, and whether it took it.
     graph: Option<(FrameGraph, bool)>,
-    is_paced: bool,
-    /// When the last frame was due, and when it began in the recording.
-    schedule: Option<(Instant, Duration)>,
+    /// `None` unless it is paced.
+    schedule: Option<Schedule>,
     warnings: Vec<ReplayWarning>,
 }
 
@@ -78,13 +68,13 @@ impl Replay {
         let (player, size) = (Player::new(reader), origin.size.max(UVec2::ONE));
         let Config { present_mode, frame_latency, .. } = Config::default();
         let output = Output { present_mode, frame_latency, ..Output::default() };
-        Ok(Self { player, origin, size, output, graph: None, is_paced: false, schedule: None, warnings: Vec::new() })
+        Ok(Self { player, origin, size, output, graph: None, schedule: None, warnings: Vec::new() })
     }
 
     /// The same, with frames that begin no sooner than they did, and take the app as long as they did.
     #[must_use]
     pub fn paced(self, is_paced: bool) -> Self {
-        Self { is_paced, ..self }
+        Self { schedule: is_paced.then(Schedule::default), ..self }
     }
 
     /// The device that the capture was recorded on.
@@ -125,8 +115,8 @@ impl Replay {
         let RecordedFrame { snapshot, time, .. } = self.player.frame();
         ask_again(renderer, snapshot);
         renderer.current = renderer.timekeeper.renumber(snapshot.frame);
-        if self.is_paced {
-            thread::sleep(time.work.min(MAX_PAUSE).saturating_sub(began.elapsed()));
+        if self.schedule.is_some() {
+            thread::sleep(Schedule::work_left(*time, began.elapsed()));
         }
         Ok(Some(snapshot.frame))
     }
@@ -155,15 +145,9 @@ impl Replay {
         if renderer.current.is_none() {
             renderer.begin_frame()?;
         }
-        if self.is_paced {
-            // A frame that is late moves the schedule on, so that those after it do not rush.
-            let now = Instant::now();
-            let due = self.schedule.map_or(now, |(due, began)| due + time.began.saturating_sub(began).min(MAX_PAUSE));
-            self.schedule = Some((due.max(now), time.began));
-            if due > now + LEEWAY {
-                while renderer.receive(Some(due - LEEWAY))? {}
-                renderer.timekeeper.held_until(Instant::now());
-            }
+        if let Some(until) = self.schedule.as_mut().and_then(|schedule| schedule.hold(time, Instant::now())) {
+            while renderer.receive(Some(until))? {}
+            renderer.timekeeper.held_until(Instant::now());
         }
         Ok(())
     }

@@ -14,6 +14,7 @@ mod player;
 mod reader;
 mod recorder;
 mod records;
+mod schedule;
 #[cfg(test)]
 mod tests;
 mod v1;
@@ -24,3 +25,4 @@ pub use frame::{AppTime, Origin, RecordedFrame};
 pub use player::Player;
 pub use reader::Reader;
 pub use recorder::{CaptureSummary, Recorder};
+pub use schedule::Schedule;

@@ -193,7 +193,12 @@ impl Typical<'_> {
         let presenting = Limit { name: "the display", verdict: Verdict::DisplayBound, time: self.frame_time };
         // A few missed refreshes do not change what holds back the usual frame.
         let usual = self.ceiling_at(self.median_frame_time).filter(|ceiling| busiest < ceiling.time.mul_f64(0.96));
-        self.ceiling_at(self.frame_time).or(usual).or(held.then_some(presenting))
+        // With neither vsync nor a cap, only a paced replay holds frames back.
+        let is_replayed = !self.vsync
+            && self.cap.is_none()
+            && self.time(FramePart::PacerWait) > (self.frame_time / 10).max(Duration::from_millis(1));
+        let replaying = is_replayed.then_some(Limit { name: "the recorded pace", ..presenting });
+        self.ceiling_at(self.frame_time).or(usual).or(held.then_some(presenting)).or(replaying)
     }
 }
 
