@@ -102,7 +102,7 @@ pub struct Prepare<'a> {
 pub(crate) struct Formats {
     pub scene: PassFormat,
     pub target: wgpu::TextureFormat,
-    pub has_shadows: bool,
+    pub lights: framewright_shaders::LightKinds,
     /// Whether a frame is shown without the pipelines that it lacks.
     pub is_live: bool,
 }

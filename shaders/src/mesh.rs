@@ -50,6 +50,17 @@ pub struct MeshShader {
     pub textures: [bool; 5],
 }
 
+/// The kinds of light in a scene, besides its sun. Code for the others is left out of every shader.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LightKinds {
+    /// The sun casts shadows.
+    pub shadows: bool,
+    /// There are more lights than the sun.
+    pub punctual: bool,
+    /// The environment is not dark.
+    pub environment: bool,
+}
+
 impl MeshShader {
     /// Whether the user's WGSL is a part of it.
     pub fn is_custom(&self) -> bool {
@@ -57,11 +68,15 @@ impl MeshShader {
     }
 
     /// The constants and hooks that [`MESH`] needs.
-    pub fn header(&self) -> String {
+    pub fn header(&self, lights: LightKinds) -> String {
+        let lights = if matches!(self.shade, Shade::Unlit | Shade::Glowing) { LightKinds::default() } else { lights };
         let mut wgsl = String::new();
         let mut constant = |name: &str, value: bool| _ = writeln!(wgsl, "const {name} = {value};");
         OPTIONAL_ATTRIBUTES.iter().zip(self.attributes).for_each(|(name, has)| constant(&format!("HAS_{name}"), has));
         TEXTURES.iter().zip(self.textures).for_each(|(name, has)| constant(&format!("HAS_{name}_TEXTURE"), has));
+        constant("HAS_SHADOWS", lights.shadows);
+        constant("HAS_PUNCTUAL_LIGHTS", lights.punctual);
+        constant("HAS_ENVIRONMENT", lights.environment);
         constant("IS_MASKED", self.is_masked);
         constant("IS_BLENDED", self.is_blended);
         constant("IS_CUSTOM", self.is_custom());

@@ -12,7 +12,8 @@ fn validated(pieces: &[&str]) -> naga::Module {
 
 fn mesh_shader(shade: Shade, everything: bool, custom: &str) -> naga::Module {
     let (attributes, textures) = ([everything; 7], [everything; 5]);
-    let header = MeshShader { is_masked: everything, is_blended: everything, shade, attributes, textures }.header();
+    let header = MeshShader { is_masked: everything, is_blended: everything, shade, attributes, textures }
+        .header(LightKinds::default());
     validated(&[&[custom, &header, builtins(everything)], &MESH[..]].concat())
 }
 

@@ -262,6 +262,15 @@ impl Pipeline {
         }
     }
 
+    pub(crate) fn has_failed(&self) -> bool {
+        self.family.has_failed()
+    }
+
+    /// Keeps the current version, and swaps what stands in for it.
+    pub(crate) fn fall_back_on(&mut self, stand_in: Self) {
+        self.last_good = Some(stand_in.family);
+    }
+
     /// Whether the current version has compiled or, with no other to fall back on, still might.
     pub(crate) fn is_worth_keeping(&self) -> bool {
         self.family.has_compiled() || (self.last_good.is_none() && !self.family.has_failed())

@@ -39,6 +39,11 @@ impl Lights {
         }
     }
 
+    /// Whether there are lights besides the sun.
+    pub fn has_others(&self) -> bool {
+        !self.packed.is_empty()
+    }
+
     /// Returns whether a buffer was replaced.
     pub fn update(&mut self, gpu: &Gpu, recorder: &mut Recorder, scene: &SceneMirror) -> bool {
         let all = scene.lights.iter().flatten().map(|entry| &entry.value);

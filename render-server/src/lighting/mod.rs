@@ -6,7 +6,7 @@ mod lights;
 mod prefilter;
 
 use framewright_protocol::{SceneChanges, Shadows};
-use framewright_shaders::GpuView;
+use framewright_shaders::{GpuView, LightKinds};
 use glam::{Vec2, Vec3};
 
 use crate::{
@@ -43,6 +43,14 @@ impl Lighting {
     /// The sun's shadows, and the direction towards it.
     pub fn shadows(&self) -> Option<(Shadows, Vec3)> {
         self.lights.sun.and_then(|sun| Some((sun.shadows?, -sun.direction.normalize())))
+    }
+
+    pub fn kinds(&self, scene: &SceneMirror) -> LightKinds {
+        LightKinds {
+            shadows: self.shadows().is_some(),
+            punctual: self.lights.has_others(),
+            environment: scene.environment.intensity > 0.0,
+        }
     }
 
     /// Fills in the light of a view whose exposure is set.

@@ -70,7 +70,7 @@ fn upload(server: &mut Server, snapshot: &FrameSnapshot, changes: &SceneChanges)
     graph.apply(snapshot);
     let setup = graph.prepare(gpu, recorder, snapshot.output.size.max(UVec2::ONE), target);
 
-    let formats = Formats { scene: setup.format, target, has_shadows: lighting.shadows().is_some(), is_live };
+    let formats = Formats { scene: setup.format, target, lights: lighting.kinds(scene), is_live };
     // A new kind of pass has no pipelines at all, and one long frame is better than several empty
     // ones. A pick that left something out would be a wrong answer.
     if last_formats.replace(formats).is_some_and(|last| last.scene != formats.scene) || !requests.picks.is_empty() {

@@ -181,9 +181,11 @@ fn environment_light(pbr: Pbr, to_eye: vec3f) -> vec3f {
 
 // All the light that leaves a point towards the eye, exposed. `face_normal` is the normal before any normal map.
 fn radiance_at(position: vec3f, face_normal: vec3f, to_eye: vec3f, pbr: Pbr) -> vec3f {
-    var sum = (pbr.emissive + punctual_lights(pbr, position, to_eye)) * view.exposure;
-    sum += reflectance(pbr, to_eye, view.to_sun) * view.sun_color * sunlit(position, face_normal);
-    sum += environment_light(pbr, to_eye) * view.environment_scale * pbr.occlusion;
+    var sum = reflectance(pbr, to_eye, view.to_sun) * view.sun_color;
+    if HAS_SHADOWS { sum *= sunlit(position, face_normal); }
+    if HAS_PUNCTUAL_LIGHTS { sum += punctual_lights(pbr, position, to_eye) * view.exposure; }
+    if HAS_ENVIRONMENT { sum += environment_light(pbr, to_eye) * view.environment_scale * pbr.occlusion; }
+    sum += pbr.emissive * view.exposure;
     // Multisampling extrapolates vertex colours past a triangle's edge, where they can be negative.
     return clamp(sum, vec3f(0.0), vec3f(MAX_RADIANCE));
 }

@@ -127,3 +127,18 @@ fn a_replaced_asset_stays_in_sight_until_its_successor_is_whole() {
     let runs: Vec<_> = script.shown.chunk_by(PartialEq::eq).map(|run| (run[0], run.len() >= 15)).collect();
     assert_eq!(runs, [(RED, true), (GREEN, true), (BLUE, false)]);
 }
+
+#[test]
+fn the_first_light_of_a_kind_costs_a_window_neither_a_hitch_nor_a_frame() {
+    let (mut rig, script) = scripted(config().with_mode(Mode::Serial));
+    rig.scene.set_environment(Environment::DARK).unwrap();
+    rig.square(Material::color(Color::GREEN).with_roughness(1.0).with_emissive(Color::RED), 10.0, Vec3::ZERO);
+    frames_until_ready(&mut rig);
+    rig.scene.add_light(Light::point(Vec3::Z * 10.0, 1000.0)).unwrap();
+    assert_eq!(compiled_here(|| drop((frames_until_ready(&mut rig), rig.frame()))), 0);
+    let shown = &script.lock().shown;
+    assert!(
+        shown.iter().all(|pixel| pixel[0] == 255) && shown[0] == RED && shown[shown.len() - 1][1] == 255,
+        "{shown:?}"
+    );
+}

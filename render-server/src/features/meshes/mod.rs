@@ -189,6 +189,7 @@ impl Feature for Meshes {
         let looks_changed = self.materials.prepare(frame);
         self.bins.note_changes(frame.scene, frame.changes);
         let variants_before = self.variants.len();
+        self.variants.relight(frame);
         self.warm_up_requested(frame);
         self.variants.reload_shaders(frame);
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use framewright_protocol::{Blend, Cull, DepthTest, Shader, ShaderHandle, Topology};
-use framewright_shaders::{MESH, MeshShader, Shade};
+use framewright_shaders::{LightKinds, MESH, MeshShader, Shade};
 use wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState, CompareFunction, PrimitiveTopology};
 
 use super::materials::{DrawState, Look};
@@ -81,6 +81,8 @@ struct Variant {
     user_shader: Option<Arc<Shader>>,
     /// The earlier source that `pipelines` fall back on.
     last_good: Option<Arc<Shader>>,
+    /// What the colour pipeline is specialised for.
+    lights: LightKinds,
     /// For colour, shadows and object ids.
     pipelines: [Pipeline; 3],
     is_used: bool,
@@ -177,6 +179,13 @@ impl Variants {
         }
     }
 
+    /// Follows the kinds of light in the scene.
+    pub fn relight(&mut self, frame: &Prepare<'_>) {
+        if self.warmed_for.is_some_and(|last| last.lights != frame.formats.lights) {
+            self.variants.iter_mut().for_each(|variant| variant.relight(frame));
+        }
+    }
+
     fn search(&self, key: &VariantKey) -> Result<usize, usize> {
         self.variants.binary_search_by(|variant| variant.key.cmp(key))
     }
@@ -190,8 +199,17 @@ impl Variant {
         user_shader: Option<&Arc<Shader>>,
     ) -> Self {
         let layouts = [frame.view_layout, layouts[0], layouts[1]].map(Clone::clone);
-        let pipelines = describe(key, &layouts, user_shader.map(Arc::as_ref)).map(|desc| frame.gpu.pipeline(desc));
-        Self { key: key.clone(), layouts, user_shader: user_shader.cloned(), last_good: None, pipelines, is_used: true }
+        let pipelines = describe(key, &layouts, user_shader.map(Arc::as_ref), frame.formats.lights)
+            .map(|desc| frame.gpu.pipeline(desc));
+        Self {
+            key: key.clone(),
+            layouts,
+            user_shader: user_shader.cloned(),
+            last_good: None,
+            lights: frame.formats.lights,
+            pipelines,
+            is_used: true,
+        }
     }
 
     /// Switches to `shader`, if that is not the source that it has.
@@ -199,7 +217,9 @@ impl Variant {
         let Some(old) = self.user_shader.replace(Arc::clone(shader)).filter(|old| old != shader) else { return };
         // The colour pipeline speaks for all three, since the others may not have been needed yet.
         let is_good = self.pipelines[0].is_worth_keeping();
-        for (pipeline, desc) in self.pipelines.iter_mut().zip(describe(&self.key, &self.layouts, Some(shader))) {
+        for (pipeline, desc) in
+            self.pipelines.iter_mut().zip(describe(&self.key, &self.layouts, Some(shader), self.lights))
+        {
             pipeline.replace_known(frame.gpu.pipeline(desc), is_good);
         }
         if is_good {
@@ -207,20 +227,42 @@ impl Variant {
         }
     }
 
+    /// The pipeline for the old kinds of light draws until the new one is ready, so a window loses no
+    /// frame. It also stays compiled, for a light that comes and goes.
+    fn relight(&mut self, frame: &Prepare<'_>) {
+        self.lights = frame.formats.lights;
+        let color = |shader: &Option<Arc<Shader>>| {
+            let [color, ..] = describe(&self.key, &self.layouts, shader.as_deref(), self.lights);
+            frame.gpu.pipeline(color)
+        };
+        if !self.pipelines[0].has_failed() {
+            self.pipelines[0].replace(color(&self.user_shader));
+        } else if self.last_good.is_some() {
+            self.pipelines[0].fall_back_on(color(&self.last_good));
+        }
+    }
+
     fn compile(&self, frame: &Prepare<'_>) {
         let [color, shadow, _] = &self.pipelines;
         frame.warm_up(color);
-        if frame.formats.has_shadows && !self.key.is_sorted() {
+        if frame.formats.lights.shadows && !self.key.is_sorted() {
             frame.gpu.pipelines.start(shadow, SHADOW_FORMAT);
         }
     }
 }
 
-fn describe(key: &VariantKey, layouts: &[wgpu::BindGroupLayout; 3], user_shader: Option<&Shader>) -> [PipelineDesc; 3] {
-    let source =
-        user_shader.map_or_else(ShaderSource::default, |shader| ShaderSource::new(&shader.name, &shader.source));
-    let declarations = key.custom.as_ref().map_or("", |(_, declarations)| declarations);
-    let source = source.and_built_in(&[&key.shader.header(), declarations]).and_built_in(&MESH);
+fn describe(
+    key: &VariantKey,
+    layouts: &[wgpu::BindGroupLayout; 3],
+    user_shader: Option<&Shader>,
+    lights: LightKinds,
+) -> [PipelineDesc; 3] {
+    let source = |lights| {
+        let user =
+            user_shader.map_or_else(ShaderSource::default, |shader| ShaderSource::new(&shader.name, &shader.source));
+        let declarations = key.custom.as_ref().map_or("", |(_, declarations)| declarations);
+        user.and_built_in(&[&key.shader.header(lights), declarations]).and_built_in(&MESH)
+    };
     let slots = VertexLayout {
         stride: 4,
         step_mode: wgpu::VertexStepMode::Instance,
@@ -233,7 +275,7 @@ fn describe(key: &VariantKey, layouts: &[wgpu::BindGroupLayout; 3], user_shader:
         primitive: primitive_state(key),
         depth: depth_state(key),
         blend: blend_state(key.state.blend),
-        ..PipelineDesc::new("mesh", source)
+        ..PipelineDesc::new("mesh", source(LightKinds::default()))
     };
     let shadow = PipelineDesc {
         fragment_entry: (key.shader.is_masked || key.shader.is_custom()).then_some("shadow_pass"),
@@ -249,7 +291,7 @@ fn describe(key: &VariantKey, layouts: &[wgpu::BindGroupLayout; 3], user_shader:
         blend: None,
         ..color.clone()
     };
-    [color, shadow, ids]
+    [PipelineDesc { shader: source(lights), ..color }, shadow, ids]
 }
 
 fn primitive_state(key: &VariantKey) -> wgpu::PrimitiveState {
