@@ -32,8 +32,12 @@ pub struct Config {
 impl Default for Config {
     fn default() -> Self {
         let timing = framewright_app::timing::TimingSettings::default();
+        let built_in = [
+            #[cfg(feature = "egui")]
+            FeatureKind::new(|_| crate::gui::Painter::default()),
+        ];
         Self {
-            server: Settings::default(),
+            server: Settings { features: built_in.into(), ..Settings::default() },
             mode: timing.mode,
             pacing: timing.pacing,
             present_mode: PresentMode::default(),

@@ -25,12 +25,16 @@
 
 mod config;
 mod error;
+#[cfg(feature = "egui")]
+pub mod gui;
 mod renderer;
 mod target;
 #[cfg(feature = "winit")]
 pub mod window;
 
 pub use config::Config;
+#[cfg(feature = "egui")]
+pub use egui;
 pub use error::Error;
 pub use framewright_app::{
     scene::{Scene, SceneError, SceneObject},

@@ -96,6 +96,11 @@ impl Scene {
         }
     }
 
+    /// How large a scene it accepts: the limits of the renderer that drew it last, if any has.
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
     /// Adds a mesh for instances to use.
     pub fn add_mesh(&mut self, mesh: Mesh) -> Result<MeshHandle, SceneError> {
         self.add(mesh)

@@ -1,0 +1,113 @@
+//! An [egui] layer over the finished picture.
+//!
+//! egui runs on the app's side. Its triangles and textures cross in the snapshot as a feature's
+//! data, and egui-wgpu draws them after the render graph, so no post-processing touches them.
+//!
+//! ```
+//! use framewright::{Scene, egui, gui::Gui};
+//!
+//! let (mut scene, mut gui) = (Scene::new(), Gui::default());
+//! let screen = egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(640.0, 360.0));
+//! let input = egui::RawInput { screen_rect: Some(screen), ..Default::default() };
+//! let output = gui.context().run_ui(input, |ui| drop(ui.label("Hello")));
+//! gui.paint(output, &mut scene)?;
+//! # Ok::<(), framewright::gui::GuiError>(())
+//! ```
+
+mod painter;
+mod textures;
+#[cfg(feature = "egui-winit")]
+mod window;
+
+use std::{fmt, sync::Arc};
+
+use egui::{ClippedPrimitive, Context, FullOutput, PlatformOutput, TextureId};
+pub(crate) use painter::Painter;
+use textures::Textures;
+#[cfg(feature = "egui-winit")]
+pub use window::WindowGui;
+
+use crate::Scene;
+
+/// An egui context, and the textures that it has made so far.
+#[derive(Default)]
+pub struct Gui {
+    context: Context,
+    textures: Arc<Textures>,
+    /// egui frees a texture in the last frame that may show it.
+    freed: Vec<TextureId>,
+}
+
+/// All that is needed to draw a GUI. The render side only sees the newest, and sees it again after a lost device.
+#[derive(Default)]
+pub(crate) struct Picture {
+    primitives: Vec<ClippedPrimitive>,
+    pixels_per_point: f32,
+    textures: Arc<Textures>,
+}
+
+/// Why one of egui's textures was left out. The rest of the GUI is drawn.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum GuiError {
+    /// A texture is empty, or larger than the device allows.
+    #[error("the GUI's texture {id:?} is {}x{}, but each side must be from 1 to {max}", size[0], size[1])]
+    TextureSize {
+        /// The texture.
+        id: TextureId,
+        /// Its width and height.
+        size: [usize; 2],
+        /// `Limits::max_texture_size`.
+        max: u32,
+    },
+    /// A partial update does not lie within its texture, or came after an output that was never painted.
+    #[error("an update of the GUI's texture {0:?} does not fit it: is every output of egui painted?")]
+    Update(TextureId),
+}
+
+impl Gui {
+    /// The context to run.
+    pub fn context(&self) -> &Context {
+        &self.context
+    }
+
+    /// Shows `output` over `scene` until the next call, and returns what egui asks of the platform.
+    ///
+    /// Each output holds only what changed in egui's textures, so all of them must come here.
+    pub fn paint(&mut self, output: FullOutput, scene: &mut Scene) -> Result<PlatformOutput, GuiError> {
+        let FullOutput { platform_output, mut textures_delta, shapes, pixels_per_point, .. } = output;
+        let mut outcome = Ok(platform_output);
+        if !(self.freed.is_empty() && textures_delta.set.is_empty()) {
+            let textures = Arc::make_mut(&mut self.textures);
+            self.freed.drain(..).for_each(|id| textures.free(id));
+            for (id, deltas) in textures_delta.set.drain() {
+                for delta in deltas {
+                    let updated = textures.update(id, delta, scene.limits().max_texture_size);
+                    outcome = outcome.and_then(|output| updated.map(|()| output));
+                }
+            }
+        }
+        self.freed.extend(textures_delta.free.drain());
+        let primitives = self.context.tessellate(shapes, pixels_per_point);
+        scene.set_feature_data(Picture { primitives, pixels_per_point, textures: Arc::clone(&self.textures) });
+        outcome
+    }
+
+    /// Shows nothing over `scene` until the next [`paint`](Self::paint).
+    pub fn hide(&self, scene: &mut Scene) {
+        scene.set_feature_data(Picture { textures: Arc::clone(&self.textures), ..Picture::default() });
+    }
+}
+
+impl From<Context> for Gui {
+    /// Takes a context that has not run yet, such as one with fonts of your own.
+    fn from(context: Context) -> Self {
+        Self { context, ..Self::default() }
+    }
+}
+
+impl fmt::Debug for Gui {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Gui").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,69 @@
+//! Connects a GUI to the runner's window: its input, its scale factor and its cursor.
+
+use std::fmt;
+
+use egui::{Context, Event, Ui, ViewportId};
+
+use super::{Gui, GuiError};
+use crate::window::Frame;
+
+/// A [`Gui`] in a [`Runner`](crate::window::Runner)'s window.
+#[derive(Default)]
+pub struct WindowGui {
+    gui: Gui,
+    /// Made in the first frame, when there is a window.
+    state: Option<egui_winit::State>,
+    /// Events that wait for the next frame.
+    held_back: Vec<Event>,
+}
+
+impl WindowGui {
+    /// The context, to style it or to ask whether it is using the mouse or the keyboard.
+    pub fn context(&self) -> &Context {
+        self.gui.context()
+    }
+
+    /// Gives egui the frame's input, and shows what `build` makes. Call it once in every frame.
+    ///
+    /// egui calls `build` twice in a frame whose first layout was a guess.
+    pub fn run(
+        &mut self,
+        frame: &mut Frame<'_>,
+        mut build: impl FnMut(&mut Ui, &mut Frame<'_>),
+    ) -> Result<(), GuiError> {
+        let window = frame.window;
+        let state = self.state.get_or_insert_with(|| {
+            let (context, scale) = (self.gui.context().clone(), window.scale_factor() as f32);
+            egui_winit::State::new(context, ViewportId::ROOT, window, Some(scale), window.theme(), None)
+        });
+        state.set_max_texture_side(frame.scene.limits().max_texture_size as usize);
+        for event in frame.input.events() {
+            let _ = state.on_window_event(window, event);
+        }
+        let mut input = state.take_egui_input(window);
+        self.held_back.append(&mut input.events);
+        input.events.extend(self.held_back.drain(..until_first_click_ends(&self.held_back)));
+        let output = self.gui.context().run_ui(input, |ui| build(ui, frame));
+        state.handle_platform_output(window, self.gui.paint(output, frame.scene)?);
+        Ok(())
+    }
+}
+
+/// A slider misses a button that goes down and up within one frame, as it does at a tap or when frames are slow.
+fn until_first_click_ends(events: &[Event]) -> usize {
+    let is_button = |event: &Event, down| matches!(event, Event::PointerButton { pressed, .. } if *pressed == down);
+    let mut from_press = events.iter().enumerate().skip_while(|(_, event)| !is_button(event, true));
+    from_press.find(|(_, event)| is_button(event, false)).map_or(events.len(), |(index, _)| index)
+}
+
+impl From<Gui> for WindowGui {
+    fn from(gui: Gui) -> Self {
+        Self { gui, state: None, held_back: Vec::new() }
+    }
+}
+
+impl fmt::Debug for WindowGui {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("WindowGui").finish_non_exhaustive()
+    }
+}
