@@ -3,9 +3,12 @@
 mod bench;
 mod capture;
 mod characters;
+mod demo;
 mod device;
 mod exhibit;
+mod exit;
 mod load;
+mod post;
 mod render;
 mod replay;
 mod report;
@@ -22,11 +25,13 @@ use clap::{Parser, Subcommand};
 #[command(version)]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// Show a built-in scene, with a live overlay of its timing. This is what runs with no arguments.
+    Demo(demo::Demo),
     /// Show a glTF model in a window, with an orbit camera and its animations.
     View(view::View),
     /// Draw a glTF model into a PNG file.
@@ -40,7 +45,8 @@ enum Command {
 }
 
 fn run(cli: Cli) -> anyhow::Result<()> {
-    match cli.command {
+    match cli.command.unwrap_or_else(|| Command::Demo(demo::Demo::default())) {
+        Command::Demo(demo) => demo.run(),
         Command::View(view) => view.run(),
         Command::Render(render) => render.run(),
         Command::Bench(bench) => bench.run(),
@@ -50,11 +56,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
 }
 
 fn main() -> ExitCode {
-    match run(Cli::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
-        }
-    }
+    #[cfg(target_os = "linux")]
+    exit::quiet_drivers();
+    exit::guard(|| run(Cli::parse()))
 }
