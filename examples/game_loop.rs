@@ -16,9 +16,12 @@ use winit::{
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
+fn main() -> Outcome {
+    play(EventLoop::new()?)
+}
+
 /// Runs until the window is closed.
-pub fn main() -> Outcome {
-    let event_loop = EventLoop::new()?;
+pub fn play(event_loop: EventLoop<()>) -> Outcome {
     event_loop.set_control_flow(ControlFlow::Poll);
     let mut host = Host { game: None, outcome: Ok(()) };
     event_loop.run_app(&mut host)?;

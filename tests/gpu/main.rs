@@ -6,12 +6,14 @@
 mod capture;
 mod costs;
 mod deformation;
+mod demo;
 mod editor;
 mod edits;
 mod environment;
 mod faults;
 mod graph;
 mod graph_custom;
+mod gui;
 mod lights;
 mod meshes;
 mod models;
@@ -22,6 +24,8 @@ mod shading;
 mod shadows;
 mod sprites;
 mod texturing;
+mod window;
+mod xvfb;
 
 // The benchmark's own scenes.
 #[path = "../../src/cli/characters.rs"]

@@ -1,0 +1,360 @@
+//! Real windows, on an X server of each test's own.
+//!
+//! winit allows a process one event loop. So each test runs again in a process of its own, where it
+//! plays the program, while here it plays the user and watches the screen.
+
+use std::{env, process::Command, sync::Arc, thread};
+
+use framewright::{
+    extension::{Feature, Prepare, Queue, View},
+    glam::Vec2,
+    window::{Frame, Runner, UpdateError, WindowError},
+    winit::{
+        dpi::PhysicalSize, event::MouseButton, event_loop::EventLoop, keyboard::KeyCode,
+        platform::x11::EventLoopBuilderExtX11, window::Window,
+    },
+    *,
+};
+
+use crate::{
+    rig::*,
+    xvfb::{Program, Xvfb},
+};
+
+#[path = "../../examples/cube.rs"]
+mod cube;
+#[path = "../../examples/game_loop.rs"]
+#[expect(dead_code, reason = "its `main` needs the main thread")]
+mod game_loop;
+
+/// Set in the process that plays the program.
+const IS_PROGRAM: &str = "FRAMEWRIGHT_TEST_PROGRAM";
+const FIRST_SIZE: [u32; 2] = [200, 100];
+
+/// The command that runs `program`. In the process that it starts, this runs `program` and gives `None`.
+fn as_process(program: impl FnOnce()) -> Option<Command> {
+    if env::var_os(IS_PROGRAM).is_some() {
+        let _watchdog = Watchdog::start();
+        program();
+        return None;
+    }
+    let mut command = Command::new(env::current_exe().unwrap());
+    command.args(["--exact", thread::current().name().unwrap(), "--nocapture"]).env(IS_PROGRAM, "1");
+    Some(command)
+}
+
+#[track_caller]
+fn passes(program: Program) {
+    let output = program.succeeds();
+    assert!(output.contains("1 passed"), "{output}");
+}
+
+#[track_caller]
+fn play(program: impl FnOnce(), user: impl FnOnce(&Xvfb)) {
+    if let Some(mut command) = as_process(program) {
+        let xvfb = Xvfb::start();
+        let program = xvfb.run(&mut command);
+        user(&xvfb);
+        passes(program);
+    }
+}
+
+fn event_loop() -> EventLoop<()> {
+    EventLoop::builder().with_any_thread(true).build().unwrap()
+}
+
+/// A red square half as high as the target, on blue.
+fn flag() -> (Scene, MaterialHandle) {
+    let mut scene = Scene::new();
+    scene.add_camera(flat_camera().with_background(Color::BLUE)).unwrap();
+    let square = scene.add_mesh(Mesh::quad(SIZE as f32 / 2.0, SIZE as f32 / 2.0)).unwrap();
+    let paint = scene.add_material(Material::unlit(Color::RED)).unwrap();
+    scene.spawn(square, paint, Transform::IDENTITY).unwrap();
+    (scene, paint)
+}
+
+#[track_caller]
+fn shows_flag(xvfb: &Xvfb, [width, height]: [u32; 2], color: [u8; 4]) {
+    let (area, square) = ((width * height) as usize, (height * height / 4) as usize);
+    xvfb.shows(&format!("a flag of {width}x{height}"), |screen| {
+        screen.pixel(width / 2, height / 2) == Some(color)
+            && (count(screen, color), count(screen, BLUE)) == (square, area - square)
+    });
+}
+
+fn run_flag(
+    config: Config,
+    mut update: impl FnMut(&mut Frame<'_>, MaterialHandle) -> Result<(), UpdateError>,
+) -> Result<Report, WindowError> {
+    let (mut scene, paint) = flag();
+    Runner::new("Test").with_size(FIRST_SIZE).with_config(config).run(&mut scene, |frame| update(frame, paint))
+}
+
+fn draws_resizes_and_closes(config: Config) {
+    let program = || {
+        let mut last_frames = 0;
+        let report = run_flag(config, |frame, _| {
+            last_frames += u32::from(frame.is_last());
+            assert_eq!(frame.renderer.events().collect::<Vec<_>>(), []);
+            Ok(())
+        });
+        assert!(report.unwrap().frames() >= 3);
+        assert_eq!(last_frames, 1);
+    };
+    play(program, |xvfb| {
+        shows_flag(xvfb, FIRST_SIZE, RED);
+        for size in [[400, 320], [120, 60]] {
+            xvfb.resize([size]);
+            shows_flag(xvfb, size, RED);
+        }
+        xvfb.close();
+    });
+}
+
+/// The layer rightly says that a swapchain's size is out of date, if the window changes while one is made.
+fn unvalidated() -> Config {
+    Config::default().with_backend(Backend::Vulkan)
+}
+
+#[test]
+fn a_window_draws_resizes_and_closes() {
+    draws_resizes_and_closes(config());
+}
+
+#[test]
+fn a_window_draws_resizes_and_closes_in_serial_mode() {
+    draws_resizes_and_closes(config().with_mode(Mode::Serial));
+}
+
+#[test]
+fn a_window_draws_resizes_and_closes_in_decoupled_mode() {
+    draws_resizes_and_closes(config().with_mode(Mode::Decoupled));
+}
+
+#[test]
+fn a_window_draws_resizes_and_closes_on_opengl() {
+    draws_resizes_and_closes(config().with_backend(Backend::Gl));
+}
+
+#[test]
+fn of_a_thousand_resizes_in_a_burst_the_last_wins() {
+    play(
+        || drop(run_flag(unvalidated(), |_, _| Ok(())).unwrap()),
+        |xvfb| {
+            shows_flag(xvfb, FIRST_SIZE, RED);
+            let mut random = fastrand::Rng::with_seed(5);
+            xvfb.resize((0..999).map(|_| [random.u32(1..600), random.u32(1..600)]).chain([[640, 360]]));
+            shows_flag(xvfb, [640, 360], RED);
+            xvfb.close();
+        },
+    );
+}
+
+#[test]
+fn keys_and_clicks_reach_the_callback_which_can_refuse_to_close_and_can_exit() {
+    let program = || {
+        let mut clicks = Vec::new();
+        let ran = run_flag(config(), |frame, paint| {
+            if frame.is_last() {
+                frame.stay_open();
+                frame.scene.set(paint, Material::unlit(Color::GREEN))?;
+            }
+            if frame.input.button_pressed(MouseButton::Left) {
+                clicks.push(frame.input.cursor());
+                frame.scene.set(paint, Material::unlit(Color::WHITE))?;
+            }
+            if frame.input.key_pressed(KeyCode::KeyQ) {
+                frame.exit();
+            }
+            Ok(())
+        });
+        ran.unwrap();
+        assert_eq!(clicks, [Some(Vec2::new(30.0, 40.0))]);
+    };
+    play(program, |xvfb| {
+        xvfb.close();
+        shows_flag(xvfb, FIRST_SIZE, GREEN);
+        xvfb.focus();
+        xvfb.xdotool("mousemove 30 40 click 1");
+        shows_flag(xvfb, FIRST_SIZE, WHITE);
+        xvfb.xdotool("key q");
+    });
+}
+
+#[test]
+fn input_that_arrives_while_begin_frame_waits_is_part_of_that_frame() {
+    let program = || {
+        let mut mover = None;
+        let ran = run_flag(config(), |frame, _| {
+            if frame.tick.frame() == 0 {
+                frame.renderer.set_frame_rate_cap(Some(0.2))?;
+            } else if mover.is_none() {
+                // The move comes after this frame, and well within the next one's wait.
+                mover = Some(Program::start(Command::new("xdotool").args(["sleep", "0.2", "mousemove", "7", "9"])));
+            } else {
+                assert_eq!(frame.input.cursor(), Some(Vec2::new(7.0, 9.0)));
+                frame.exit();
+            }
+            Ok(())
+        });
+        ran.unwrap();
+    };
+    play(program, |_| {});
+}
+
+#[test]
+fn the_callbacks_error_ends_the_run_and_a_second_run_is_refused() {
+    let program = || {
+        let failed = run_flag(config(), |frame, paint| Ok(frame.scene.remove(paint)?));
+        assert!(matches!(&failed, Err(WindowError::Update(error)) if error.is::<SceneError>()), "{failed:?}");
+        assert!(matches!(run_flag(config(), |_, _| Ok(())), Err(WindowError::AlreadyRan)));
+    };
+    play(program, |_| {});
+}
+
+#[test]
+fn no_display_is_a_typed_error() {
+    let program = || {
+        let error = run_flag(config(), |_, _| Ok(())).unwrap_err();
+        assert!(matches!(error, WindowError::NoDisplay(_)) && !error.to_string().contains(".rs"), "{error}");
+    };
+    if let Some(mut command) = as_process(program) {
+        passes(Program::start(
+            command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET"),
+        ));
+    }
+}
+
+#[test]
+fn a_window_that_is_destroyed_from_outside_ends_the_run() {
+    play(
+        || drop(run_flag(unvalidated(), |_, _| Ok(())).unwrap()),
+        |xvfb| {
+            shows_flag(xvfb, FIRST_SIZE, RED);
+            xvfb.destroy();
+        },
+    );
+}
+
+#[expect(deprecated, reason = "it is the only way to a window whose events nobody pumps")]
+fn unattended_window(event_loop: &EventLoop<()>) -> Arc<Window> {
+    let attributes = Window::default_attributes().with_inner_size(PhysicalSize::<u32>::from(FIRST_SIZE));
+    Arc::new(event_loop.create_window(attributes).unwrap())
+}
+
+#[test]
+fn the_first_frame_arrives_although_no_event_is_ever_pumped() {
+    let program = || {
+        let (event_loop, mut scene) = (event_loop(), flag().0);
+        for mode in [Mode::Pipelined, Mode::Serial, Mode::Decoupled] {
+            let target = Target::window(unattended_window(&event_loop), FIRST_SIZE);
+            let mut renderer = Renderer::new(target, config().with_mode(mode)).unwrap();
+            assert_pixel(&renderer.render_image(&mut scene).unwrap(), [0, 0], BLUE);
+            assert_eq!(renderer.report().frames(), 1);
+        }
+    };
+    play(program, |_| {});
+}
+
+#[test]
+fn the_window_and_the_renderer_can_be_dropped_in_either_order_with_frames_in_flight() {
+    let program = || {
+        let (event_loop, mut scene) = (event_loop(), flag().0);
+        for frames in 0..8 {
+            let window = unattended_window(&event_loop);
+            let watched = Arc::downgrade(&window);
+            let mut renderer = Renderer::new(Target::window(Arc::clone(&window), FIRST_SIZE), config()).unwrap();
+            let kept = (frames % 2 == 0).then_some(window);
+            for _ in 0..frames / 2 {
+                renderer.submit(&mut scene).unwrap();
+            }
+            assert!(watched.strong_count() > 0);
+            drop(renderer);
+            assert_eq!(watched.strong_count(), usize::from(kept.is_some()));
+        }
+    };
+    play(program, |_| {});
+}
+
+/// Destroys the device, once, when it is handed a fuse.
+#[derive(Default)]
+pub struct Saboteur(Option<Arc<Fuse>>);
+
+#[derive(Default)]
+pub struct Fuse(std::sync::OnceLock<()>);
+
+impl Feature for Saboteur {
+    type Data = Fuse;
+
+    fn extract(&mut self, fuse: Arc<Fuse>) {
+        self.0 = Some(fuse);
+    }
+
+    fn prepare(&mut self, frame: &mut Prepare<'_>) {
+        self.0.iter().for_each(|fuse| *fuse.0.get_or_init(|| frame.gpu.device().destroy()));
+    }
+
+    fn queue(&mut self, _: &View, _: &mut Queue<'_, Self>) {}
+}
+
+#[test]
+fn after_a_lost_device_the_window_draws_again() {
+    let program = || {
+        let mut losses = 0;
+        let ran = run_flag(config().with_feature(|_| Saboteur::default()), |frame, paint| {
+            if frame.input.button_pressed(MouseButton::Left) {
+                frame.scene.set_feature_data(Fuse::default());
+            }
+            for event in frame.renderer.events() {
+                assert!(matches!(event, Event::DeviceLost { .. }), "{event:?}");
+                frame.scene.set(paint, Material::unlit([Color::GREEN, Color::WHITE][losses]))?;
+                losses += 1;
+            }
+            Ok(())
+        });
+        ran.unwrap();
+    };
+    play(program, |xvfb| {
+        shows_flag(xvfb, FIRST_SIZE, RED);
+        for color in [GREEN, WHITE] {
+            xvfb.xdotool("mousemove 30 40 click 1");
+            shows_flag(xvfb, FIRST_SIZE, color);
+        }
+        xvfb.close();
+    });
+}
+
+#[test]
+fn the_cube_example_shows_a_lit_cube_that_spins() {
+    play(
+        || cube::main().unwrap(),
+        |xvfb| {
+            let is_orange = |[red, green, blue, _]: [u8; 4]| red > green && green > blue && red > 100;
+            let cube = |screen: &Image| screen.pixels().iter().filter(|&&pixel| is_orange(pixel)).count();
+            xvfb.shows("a cube", |screen| is_orange(screen.pixel(640, 360).unwrap()));
+            let before = cube(&xvfb.screen());
+            xvfb.shows("the cube from another side", |screen| cube(screen).abs_diff(before) > 1000);
+            xvfb.close();
+        },
+    );
+}
+
+#[test]
+fn in_the_game_loop_example_space_makes_the_ball_jump() {
+    let top_of_ball = |screen: &Image| {
+        let index = screen.pixels().iter().position(|&[red, green, ..]| red > 100 && green < red / 2);
+        index.map(|index| index / screen.size().x as usize)
+    };
+    play(
+        || game_loop::play(event_loop()).unwrap(),
+        |xvfb| {
+            xvfb.shows("a ball", |screen| top_of_ball(screen).is_some());
+            let at_rest = top_of_ball(&xvfb.screen()).unwrap();
+            xvfb.focus();
+            // Held, it repeats, so there is always a jump to see.
+            xvfb.xdotool("keydown space");
+            xvfb.shows("a jump", |screen| top_of_ball(screen).is_some_and(|top| top + 50 < at_rest));
+            xvfb.close();
+        },
+    );
+}
