@@ -128,7 +128,7 @@ impl Config {
         self
     }
 
-    /// Draws on the host's device, in place of opening one.
+    /// Draws on the host's device, in place of opening one. [`Target::host_texture`](crate::Target::host_texture) implies it.
     pub fn with_host_device(mut self, device: HostDevice) -> Self {
         self.server.host_device = Some(device);
         self

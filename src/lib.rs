@@ -25,8 +25,12 @@
 
 mod config;
 mod error;
+<<<<<<< Updated upstream
 #[cfg(feature = "egui")]
 pub mod gui;
+=======
+pub mod host;
+>>>>>>> Stashed changes
 mod renderer;
 mod target;
 #[cfg(feature = "winit")]
@@ -119,12 +123,6 @@ pub mod extension {
         graph::{StageFrame, StageKind, StageRunner, StageSetup},
         swapchain::{Acquired, NotConfigured, Offscreen, Swapchain, SwapchainSettings},
     };
-}
-
-pub mod host {
-    //! Drawing on the host's own wgpu device, into the host's texture.
-
-    pub use framewright_server::HostDevice;
 }
 
 /// The code in the README and the manual is compiled with the tests.

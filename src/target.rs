@@ -4,20 +4,20 @@ use std::fmt;
 
 use framewright_server::{
     Outlet,
-    swapchain::{HostTexture, Offscreen, Swapchain, VirtualSwapchain, Window},
+    swapchain::{HostSwapchain, Offscreen, Swapchain, VirtualSwapchain, Window},
 };
 use glam::UVec2;
 use wgpu::rwh::{
     DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle, WindowHandle,
 };
 
-use crate::{DeviceError, Error, timing::VirtualDisplay};
+use crate::{DeviceError, Error, host::HostTexture, timing::VirtualDisplay};
 
 /// Where a renderer's frames go. Sizes are width and height in physical pixels.
 pub struct Target {
     pub(crate) outlet: Outlet,
     pub(crate) size: UVec2,
-    pub(crate) host_texture: Option<HostTexture>,
+    pub(crate) host_texture: Option<HostSwapchain>,
     pub(crate) display: Option<VirtualDisplay>,
     /// The renderer does not keep the window alive, so its thread must never be left behind.
     pub(crate) is_borrowed: bool,
@@ -63,15 +63,13 @@ impl Target {
         Self { display: Some(display), ..Self::swapchain(VirtualSwapchain::new(display), size) }
     }
 
-    /// A texture of the host's, on the device given to [`Config::with_host_device`](crate::Config::with_host_device).
+    /// A texture of the host's. The renderer draws on that texture's device, and opens none of its own.
     ///
-    /// Its format is `Rgba8UnormSrgb` or `Bgra8UnormSrgb`. Each frame is drawn into it by one
-    /// submission to the host's queue, so any command of the host's sees a whole frame. That is
-    /// the frame just submitted once `submit` has returned in serial mode, or `flush` in the others.
-    pub fn host_texture(texture: wgpu::Texture) -> Result<Self, Error> {
-        let size = [texture.width(), texture.height()];
-        let texture = HostTexture::new(texture)?;
-        Ok(Self { host_texture: Some(texture.clone()), ..Self::swapchain(texture, size) })
+    /// The [`host`](crate::host) module says when the texture may be used.
+    pub fn host_texture(texture: HostTexture) -> Self {
+        let size = [texture.texture().width(), texture.texture().height()];
+        let swapchain = HostSwapchain::new(texture);
+        Self { host_texture: Some(swapchain.clone()), ..Self::swapchain(swapchain, size) }
     }
 
     /// A swapchain of your own.

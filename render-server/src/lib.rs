@@ -10,6 +10,7 @@ mod feature;
 mod features;
 pub mod gpu;
 pub mod graph;
+mod host;
 mod lighting;
 mod mirror;
 mod phase;
@@ -26,8 +27,9 @@ mod workers;
 
 pub use feature::{Batch, DrawFunction, Feature, FeatureKind, FeatureSetup, Prepare, Queue, Sorted};
 pub use features::Culling;
+pub use host::{HostDevice, HostTexture};
 pub use mirror::SceneMirror;
 pub use phase::{Phase, PhaseItem, SortKey};
 pub use server::{POLL_INTERVAL, Server, Started};
-pub use settings::{HostDevice, Outlet, Settings};
+pub use settings::{Outlet, Settings};
 pub use view::{View, ViewKind};

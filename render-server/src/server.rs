@@ -162,10 +162,9 @@ impl Server {
 
     fn guarded(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Failure>) -> Result<(), Halt> {
         // The host's device has the host's error handler, which must not hear of our errors.
-        let watched = matches!(self.source, DeviceSource::Host { .. })
-            .then(|| (self.gpu.reports.clone(), self.gpu.device.clone()));
+        let watched = self.gpu.is_hosts.then(|| (self.gpu.reports.clone(), self.gpu.device.clone()));
         let outcome = catch_unwind(AssertUnwindSafe(|| match watched {
-            Some((reports, device)) => reports.watch(&device, || work(self)),
+            Some((reports, device)) => reports.watch(&device, || work(self)).map(|()| self.send_reports()),
             None => work(self),
         }));
         match outcome {
@@ -175,9 +174,21 @@ impl Server {
         }
     }
 
-    /// A destroyed device only says so once it has finished its work.
-    pub(crate) fn is_lost_after_waiting(&self) -> bool {
-        let Gpu { device, reports, .. } = &self.gpu;
+    /// Passes on the errors that have been reported.
+    pub(crate) fn send_reports(&mut self) {
+        if self.gpu.reports.has_unsent() {
+            // A device that has just been lost refuses everything, a moment before it says why.
+            let is_lost = self.is_lost_after_waiting();
+            self.outbox.extend(self.gpu.reports.take().into_iter().filter(|_| !is_lost).map(Feedback::Event));
+        }
+    }
+
+    /// A destroyed device of our own only says so once it has finished its work.
+    fn is_lost_after_waiting(&self) -> bool {
+        let Gpu { device, reports, is_hosts, .. } = &self.gpu;
+        if *is_hosts {
+            return self.gpu.is_lost();
+        }
         let wait =
             || device.poll(wgpu::PollType::Wait { submission_index: None, timeout: Some(Duration::from_secs(1)) });
         if reports.loss().is_none()

@@ -1,11 +1,10 @@
 //! What is fixed when a server starts, and opening the device and the target that it names.
 
-use wgpu::TextureFormat;
-
 use crate::{
-    Culling, FeatureKind,
+    Culling, FeatureKind, HostDevice,
     gpu::{Backend, DeviceError, DeviceOptions, DeviceSource, Gpu, Reports, new_instance},
     graph::StageKind,
+    host::is_target_format,
     swapchain::{SurfaceSupply, Swapchain, Window, WindowSwapchain},
 };
 
@@ -48,20 +47,6 @@ impl Default for Settings {
     }
 }
 
-/// A device that the host opened, for the renderer to share.
-///
-/// The renderer uses whichever optional features it has. It leaves the device's error and loss
-/// callbacks to the host, so it does not recover from a loss: make a new renderer on the new device.
-#[derive(Clone, Debug)]
-pub struct HostDevice {
-    /// The adapter that the device came from.
-    pub adapter: wgpu::Adapter,
-    /// The device.
-    pub device: wgpu::Device,
-    /// Its queue.
-    pub queue: wgpu::Queue,
-}
-
 /// Where a server's frames go.
 pub enum Outlet {
     /// To a surface that the server makes.
@@ -80,19 +65,14 @@ pub(crate) struct Opened {
 impl Settings {
     pub(crate) fn open(&self, outlet: Outlet) -> Result<Opened, DeviceError> {
         match (outlet, self.host_device.clone()) {
-            (Outlet::Swapchain(swapchain), _)
-                if !matches!(swapchain.format(), TextureFormat::Rgba8UnormSrgb | TextureFormat::Bgra8UnormSrgb) =>
-            {
-                Err(DeviceError::Target(format!(
-                    "its format is {:?}, not Rgba8UnormSrgb or Bgra8UnormSrgb",
-                    swapchain.format()
-                )))
-            }
+            (Outlet::Swapchain(swapchain), _) if !is_target_format(swapchain.format()) => Err(DeviceError::Target(
+                format!("its format is {:?}, not Rgba8UnormSrgb or Bgra8UnormSrgb", swapchain.format()),
+            )),
             (Outlet::Window(_), Some(_)) => Err(DeviceError::Target(
                 "on the host's device, the host owns the window's surface: draw into a texture".to_owned(),
             )),
-            (Outlet::Swapchain(swapchain), Some(HostDevice { adapter, device, queue })) => {
-                let source = DeviceSource::Host { adapter, device, queue };
+            (Outlet::Swapchain(swapchain), Some(host)) => {
+                let source = DeviceSource::Host(host);
                 Ok(Opened { gpu: source.open(None, &Reports::default())?, source, swapchain, supply: None })
             }
             (Outlet::Swapchain(swapchain), None) => {

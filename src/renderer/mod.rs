@@ -3,6 +3,7 @@
 #[cfg(feature = "capture")]
 mod capture;
 mod frame_loop;
+mod host;
 mod link;
 #[cfg(feature = "capture")]
 pub mod replay;
@@ -23,7 +24,7 @@ use framewright_app::{
 use framewright_protocol::{FrameSnapshot, Output, RunningGraph};
 use framewright_server::{
     Server,
-    swapchain::{HostTexture, SurfaceSupply},
+    swapchain::{HostSwapchain, SurfaceSupply},
 };
 use link::Link;
 use requests::Requests;
@@ -64,7 +65,7 @@ pub struct Renderer {
     device: DeviceInfo,
     limits: Limits,
     late_camera: LateCamera,
-    host_texture: Option<HostTexture>,
+    host_texture: Option<HostSwapchain>,
     display: Option<VirtualDisplay>,
     must_join: bool,
     /// Last, so that the window is let go of on this thread, after its surface.
@@ -73,12 +74,14 @@ pub struct Renderer {
 
 impl Renderer {
     /// Opens a device that can draw to `target`, and starts the render thread.
-    pub fn new(target: Target, config: Config) -> Result<Self, Error> {
+    pub fn new(target: Target, mut config: Config) -> Result<Self, Error> {
         settings::check_frame_latency(config.frame_latency)?;
         settings::require((1..=256).contains(&config.server.workers), "the number of workers", "from 1 to 256")?;
         settings::require((64..=100_000).contains(&config.history), "the history", "from 64 to 100,000 frames")?;
-        if target.host_texture.is_some() && config.server.host_device.is_none() {
-            return Err(DeviceError::Target("the host's texture needs `Config::with_host_device`".to_owned()).into());
+        if let Some(host) = target.host_texture.as_ref().map(HostSwapchain::device)
+            && config.server.host_device.get_or_insert_with(|| host.clone()).device != host.device
+        {
+            return Err(DeviceError::Target("the texture is not on the config's host device".to_owned()).into());
         }
         let stage_kinds = config.server.stages.iter().map(|kind| kind.name().to_owned()).collect();
         let (server, started) = Server::start::<Error>(target.outlet, config.server)?;
@@ -105,13 +108,14 @@ impl Renderer {
             device: started.device,
             limits: started.limits,
             late_camera: started.late_camera,
-            host_texture: target.host_texture,
+            host_texture: None,
             display: target.display,
             must_join: target.is_borrowed,
             surfaces: started.surfaces,
         };
         renderer.set_frame_latency(frame_latency)?;
         renderer.resize(target.size)?;
+        renderer.host_texture = target.host_texture;
         renderer.link.suit(mode)?;
         Ok(renderer)
     }

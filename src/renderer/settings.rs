@@ -6,7 +6,7 @@ use framewright_app::timing::TimingSettings;
 use glam::UVec2;
 
 use super::Renderer;
-use crate::{DeviceError, Error, Mode, PresentMode, Value, graph::Graph};
+use crate::{Error, Mode, PresentMode, Value, graph::Graph};
 
 pub(super) fn require(holds: bool, setting: &'static str, expected: &'static str) -> Result<(), Error> {
     if holds { Ok(()) } else { Err(Error::InvalidSetting { setting, expected }) }
@@ -28,9 +28,11 @@ impl Renderer {
     }
 
     /// Changes the target's size. Of many calls between two frames only the last counts, and
-    /// nothing is drawn while a side is zero.
+    /// nothing is drawn while a side is zero. A host's texture is not resized, but [replaced](Self::set_host_texture).
     pub fn resize(&mut self, size: impl Into<[u32; 2]>) -> Result<(), Error> {
         let ([width, height], max) = (size.into(), self.limits.max_texture_size);
+        let is_free = self.host_texture.is_none() || self.size().to_array() == [width, height];
+        require(is_free, "the size of a host's texture", "changed with `set_host_texture`")?;
         if width.max(height) > max {
             return Err(Error::TargetTooLarge { width, height, max });
         }
@@ -41,18 +43,6 @@ impl Renderer {
     /// Says whether nobody can see the target. Frames then only carry their changes over, 50 times a second at most.
     pub fn set_hidden(&mut self, hidden: bool) {
         self.output.hidden = hidden;
-    }
-
-    /// Draws into another of the host's textures, of the same format and any size. It waits for the frames in flight.
-    pub fn set_host_texture(&mut self, texture: wgpu::Texture) -> Result<(), Error> {
-        let target = self
-            .host_texture
-            .clone()
-            .ok_or_else(|| DeviceError::Target("it is not a texture of the host's".to_owned()))?;
-        self.wait_until(|renderer| renderer.in_flight == 0)?;
-        let size = [texture.width(), texture.height()];
-        target.replace(texture)?;
-        self.resize(size)
     }
 
     /// How the app and the render side share a frame.

@@ -343,3 +343,19 @@ fn a_debug_line_lasts_one_frame_hides_behind_meshes_and_is_on_the_default_layer(
         assert_eq!(with_line(&mut rig), 0);
     }
 }
+
+#[test]
+fn a_point_is_drawn_where_its_camera_projects_it() {
+    let mut rig = Rig::onto(Target::offscreen([160, 90]), config());
+    let (point, eye, size) = (Vec3::new(1.0, 0.7, -0.5), Vec3::new(2.0, 3.0, 4.0), Vec2::new(160.0, 90.0));
+    let (ball, red) = (rig.scene.add_mesh(Mesh::sphere(0.1)).unwrap(), Material::unlit(Color::RED));
+    let red = rig.scene.add_material(red).unwrap();
+    rig.scene.spawn(ball, red, Transform::from_translation(point)).unwrap();
+    for camera in [Camera::perspective(0.8), Camera::orthographic(4.0)] {
+        let mut camera = camera.looking_at(eye, Vec3::ZERO);
+        camera.world_from_view *= Affine3::from_scale(Vec3::splat(3.0));
+        rig.scene.set(rig.camera, camera).unwrap();
+        assert_pixel(&rig.draw(), camera.project(point, size).unwrap().as_uvec2().into(), RED);
+        assert_eq!([camera.project(2.0 * eye, size), camera.project(Vec3::NAN, size)], [None; 2]);
+    }
+}

@@ -5,7 +5,8 @@ use std::time::Duration;
 /// Turns frame deltas into a number of equal steps, and says how far the frame is into the next one.
 ///
 /// Each frame, run as many steps as [`advance`](Self::advance) returns, then draw the last two
-/// states blended by [`alpha`](Self::alpha).
+/// states blended by [`alpha`](Self::alpha), as `Transform::lerp` does. A short frame may run no
+/// step at all, so keep a key press until a step has used it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FixedStep {
     step: Duration,

@@ -1,6 +1,6 @@
 //! Points of view.
 
-use glam::{Affine2, Affine3, Vec3};
+use glam::{Affine2, Affine3, Vec2, Vec3};
 
 use crate::{Color, LayerMask, Rect, TextureHandle, Transform};
 
@@ -165,6 +165,23 @@ impl Camera {
     #[must_use]
     pub const fn with_stereo(self, metres: f32) -> Self {
         Self { eye_separation: Some(metres), ..self }
+    }
+
+    /// Where a point of the world appears in a viewport of `size` pixels, counted from its top left
+    /// as sprites are. It can lie outside the viewport. `None` if it is nearer or farther than the camera sees.
+    pub fn project(&self, point: Vec3, size: Vec2) -> Option<Vec2> {
+        // As in drawing, the pose's scale does not count.
+        let Affine3 { matrix3, translation } = self.world_from_view;
+        let back = matrix3.z_axis.normalize();
+        let right = matrix3.y_axis.cross(back).normalize();
+        let offset = point - translation;
+        let depth = -offset.dot(back);
+        let (height, near, far) = match self.projection {
+            Projection::Perspective { fov_y, near, far } => (2.0 * (fov_y / 2.0).tan() * depth, near, far),
+            Projection::Orthographic { height, near, far } => (height, near, far),
+        };
+        let pixel = size / 2.0 + Vec2::new(offset.dot(right), offset.dot(right.cross(back))) * (size.y / height);
+        ((near..=far).contains(&depth) && pixel.is_finite()).then_some(pixel)
     }
 }
 

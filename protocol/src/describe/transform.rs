@@ -64,6 +64,17 @@ impl Transform {
         Self { scale, ..self }
     }
 
+    /// The transform `amount` of the way to `other`, turning the short way round.
+    #[inline]
+    #[must_use]
+    pub fn lerp(self, other: Self, amount: f32) -> Self {
+        Self {
+            translation: self.translation.lerp(other.translation, amount),
+            rotation: self.rotation.slerp(other.rotation, amount),
+            scale: self.scale.lerp(other.scale, amount),
+        }
+    }
+
     /// Turned so that local -Z, the way cameras look, points at `target`, with +Y as near to up as it can be.
     #[must_use]
     pub fn looking_at(self, target: Vec3) -> Self {
@@ -89,6 +100,14 @@ impl From<Transform> for Affine3 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn lerp_blends_each_part_and_turns_the_short_way_round() {
+        let to = Transform::from_rotation_y(-3.0).with_translation(Vec3::X * 4.0).with_scale(Vec3::splat(3.0));
+        let middle = Transform::from_rotation_y(3.0).lerp(to, 0.5);
+        assert_eq!((middle.translation, middle.scale), (Vec3::X * 2.0, Vec3::splat(2.0)));
+        assert!((middle.rotation * Vec3::X).abs_diff_eq(Vec3::NEG_X, 1e-5));
+    }
 
     #[test]
     fn looking_at_works_straight_up_and_down_too() {

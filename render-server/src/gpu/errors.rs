@@ -98,6 +98,13 @@ pub(crate) fn catch_errors<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -
     (result, [validation, internal, memory].map(pop))
 }
 
+/// Whether a device is lost, for when its callback is not ours: only a live one objects to nonsense.
+pub(crate) fn is_dead(device: &wgpu::Device) -> bool {
+    let scope = device.push_error_scope(wgpu::ErrorFilter::Validation);
+    drop(device.create_sampler(&wgpu::SamplerDescriptor { lod_min_clamp: -1.0, ..Default::default() }));
+    pop(scope).is_none()
+}
+
 /// Ends an error scope. A native device knows the answer at once, so this needs no executor, which would allocate.
 pub(super) fn pop(scope: wgpu::ErrorScopeGuard) -> Option<wgpu::Error> {
     match pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop())) {

@@ -2,6 +2,7 @@
 
 use std::{
     collections::VecDeque,
+    sync::{Arc, OnceLock},
     time::{Duration, Instant},
 };
 
@@ -14,6 +15,24 @@ struct Flight {
     frame: Option<u64>,
     submission: wgpu::SubmissionIndex,
     timestamps: Option<Timestamps>,
+    /// Only on the host's device: set once the GPU has finished.
+    done: Option<Arc<OnceLock<()>>>,
+}
+
+impl Flight {
+    fn wait(&self, gpu: &Gpu, patience: Duration) -> Result<wgpu::PollStatus, wgpu::PollError> {
+        let wait = |timeout| wgpu::PollType::Wait { submission_index: Some(self.submission.clone()), timeout };
+        // wgpu panics if a wait runs out just as another thread sees the queue empty. So on a shared
+        // queue, no wait has a timeout.
+        match &self.done {
+            None => gpu.device.poll(wait(Some(patience))),
+            Some(_) if !patience.is_zero() => gpu.device.poll(wait(None)),
+            Some(done) => {
+                let status = gpu.device.poll(wgpu::PollType::Poll)?;
+                done.get().map(|()| status).ok_or(wgpu::PollError::Timeout)
+            }
+        }
+    }
 }
 
 #[derive(Default)]
@@ -33,11 +52,16 @@ impl InFlight {
 
     pub(super) fn push(
         &mut self,
+        gpu: &Gpu,
         frame: Option<u64>,
         submission: wgpu::SubmissionIndex,
         timestamps: Option<Timestamps>,
     ) {
-        self.flights.push_back(Flight { frame, submission, timestamps });
+        let done = gpu.is_hosts.then(Arc::<OnceLock<()>>::default);
+        if let Some(done) = done.clone() {
+            gpu.queue.on_submitted_work_done(move || _ = done.set(()));
+        }
+        self.flights.push_back(Flight { frame, submission, timestamps, done });
     }
 
     /// Gives up on every frame, for a device that can no longer be asked about them.
@@ -51,11 +75,8 @@ impl InFlight {
     /// Passes on the timing of each frame that has finished, waiting up to `patience` for the oldest.
     pub fn retire(&mut self, gpu: &Gpu, mut patience: Duration, mut finished: impl FnMut(GpuTiming)) {
         while let Some(oldest) = self.flights.front() {
-            let wait =
-                wgpu::PollType::Wait { submission_index: Some(oldest.submission.clone()), timeout: Some(patience) };
-            patience = Duration::ZERO;
             // A submission that wgpu refused never runs, and is an error here: it has no more to wait for.
-            let outcome = gpu.device.poll(wait);
+            let outcome = oldest.wait(gpu, std::mem::take(&mut patience));
             let settled = oldest.timestamps.as_ref().is_none_or(Timestamps::is_settled);
             match outcome {
                 Err(wgpu::PollError::Timeout) => return,

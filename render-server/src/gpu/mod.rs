@@ -24,7 +24,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 pub(crate) use download::Download;
-pub(crate) use errors::{Reports, catch_errors, one_line};
+pub(crate) use errors::{Reports, catch_errors, is_dead, one_line};
 pub(crate) use in_flight::InFlight;
 pub(crate) use mipmaps::Blitter;
 pub use open::{Backend, DeviceError, DeviceInfo, DeviceOptions};
@@ -52,6 +52,8 @@ pub struct Gpu {
     pub(crate) limits: wgpu::Limits,
     pub(crate) reports: Reports,
     pub(crate) pipelines: PipelineCache,
+    /// The error handler and the loss callback are the host's then, and tell us nothing.
+    pub(crate) is_hosts: bool,
     samplers: Mutex<FxHashMap<Sampler, wgpu::Sampler>>,
 }
 
@@ -62,6 +64,7 @@ impl Gpu {
             downlevel: adapter.get_downlevel_capabilities().flags,
             limits: device.limits(),
             pipelines: PipelineCache::new(&device, &reports),
+            is_hosts: false,
             samplers: Mutex::default(),
             device,
             queue,
@@ -125,7 +128,9 @@ impl Gpu {
 
     /// Asks the device whether it is lost. One that was destroyed only says so once it is idle.
     pub(crate) fn is_lost(&self) -> bool {
-        if self.reports.loss().is_none() {
+        if self.is_hosts && is_dead(&self.device) {
+            self.reports.device_lost(wgpu::DeviceLostReason::Unknown, "it stopped taking commands".to_owned());
+        } else if !self.is_hosts && self.reports.loss().is_none() {
             let _ = self.device.poll(wgpu::PollType::Poll);
         }
         self.reports.loss().is_some()

@@ -2,7 +2,8 @@
 
 use std::{fmt, sync::Arc};
 
-use super::{Gpu, Reports};
+use super::{Gpu, Reports, is_dead};
+use crate::HostDevice;
 
 /// Which graphics API to draw with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -82,6 +83,9 @@ pub enum DeviceError {
     /// The driver refused to open a device.
     #[error("the graphics driver refused to open a device: {0}")]
     Refused(String),
+    /// The host's device has been lost or destroyed.
+    #[error("only the host can replace its lost device")]
+    Lost,
     /// The target cannot be drawn to.
     #[error("cannot draw to that target: {0}")]
     Target(String),
@@ -135,14 +139,17 @@ pub(crate) enum DeviceSource {
     /// The renderer opens its own, and another if that is lost.
     Own { instance: wgpu::Instance, backend: Backend, options: Box<DeviceOptions> },
     /// The host lends its own, and keeps its error and loss callbacks.
-    Host { adapter: wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue },
+    Host(HostDevice),
 }
 
 impl DeviceSource {
     pub fn open(&self, surface: Option<&wgpu::Surface<'_>>, reports: &Reports) -> Result<Gpu, DeviceError> {
         let reports = reports.for_new_device();
         let gpu = match self {
-            Self::Host { adapter, device, queue } => Gpu::new(adapter.clone(), device.clone(), queue.clone(), reports),
+            Self::Host(host) if is_dead(&host.device) => return Err(DeviceError::Lost),
+            Self::Host(HostDevice { adapter, device, queue }) => {
+                Gpu { is_hosts: true, ..Gpu::new(adapter.clone(), device.clone(), queue.clone(), reports) }
+            }
             Self::Own { instance, backend, options } => {
                 let request = instance.request_adapter(&wgpu::RequestAdapterOptions {
                     power_preference: wgpu::PowerPreference::HighPerformance,

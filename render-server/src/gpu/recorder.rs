@@ -181,7 +181,7 @@ impl Recorder {
         let submission = self.send(gpu);
         timestamps.iter().for_each(Timestamps::after_submit);
         self.bundles.end_frame();
-        in_flight.push(frame, submission, timestamps);
+        in_flight.push(gpu, frame, submission, timestamps);
     }
 
     /// Sends the uploads so far on their own, so that a mistake in a later pass, which makes wgpu

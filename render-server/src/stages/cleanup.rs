@@ -1,7 +1,5 @@
 //! Cleanup: clear per-frame data, keeping its capacity, and gather the frame's feedback.
 
-use framewright_protocol::Feedback;
-
 use crate::{Server, stopwatch::Stopwatch};
 
 pub(super) fn run(server: &mut Server, stopwatch: &mut Stopwatch) {
@@ -14,11 +12,5 @@ pub(super) fn run(server: &mut Server, stopwatch: &mut Stopwatch) {
     timing.vsync = server.presenter.swapchain.has_vsync();
     timing.counters = std::mem::take(&mut server.session.recorder.counters);
     timing.counters.pending_pipelines = server.gpu.pipelines.pending();
-
-    if server.gpu.reports.has_unsent() {
-        // A device that has just been lost refuses everything, a moment before it says why.
-        let is_lost = server.is_lost_after_waiting();
-        let errors = server.gpu.reports.take().into_iter().filter(|_| !is_lost);
-        server.outbox.extend(errors.map(Feedback::Event));
-    }
+    server.send_reports();
 }

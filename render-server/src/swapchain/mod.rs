@@ -7,7 +7,7 @@ mod window;
 use framewright_protocol::{Feedback, GpuError, GpuTiming, Output, PresentMode};
 use glam::UVec2;
 
-pub use texture::{HostTexture, Offscreen};
+pub use texture::{HostSwapchain, Offscreen};
 pub use virtual_display::VirtualSwapchain;
 pub(crate) use window::WindowSwapchain;
 pub use window::{SurfaceSupply, Window};

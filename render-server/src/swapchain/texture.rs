@@ -7,6 +7,7 @@ use wgpu::TextureUsages;
 
 use super::{Acquired, NotConfigured, Swapchain, SwapchainSettings};
 use crate::{
+    HostDevice, HostTexture,
     assets::COLOR_TEXTURE_FORMAT,
     gpu::{DeviceError, Gpu, TextureShape},
 };
@@ -41,44 +42,39 @@ impl Swapchain for Offscreen {
     }
 }
 
-/// A texture of the host's. Clones share it, so the app thread can swap it between frames.
+/// A swapchain of one texture of the host's. Clones share it, so the app thread can swap it between frames.
 #[derive(Clone, Debug)]
-pub struct HostTexture(Arc<Mutex<wgpu::Texture>>);
+pub struct HostSwapchain(Arc<Mutex<HostTexture>>);
 
-impl HostTexture {
-    /// Says why, if the texture cannot be drawn into.
-    pub fn new(texture: wgpu::Texture) -> Result<Self, DeviceError> {
-        check(&texture).map(|()| Self(Arc::new(Mutex::new(texture))))
+impl HostSwapchain {
+    /// Starts with `texture`.
+    pub fn new(texture: HostTexture) -> Self {
+        Self(Arc::new(Mutex::new(texture)))
     }
 
-    /// Swaps in another texture of the same format.
-    pub fn replace(&self, texture: wgpu::Texture) -> Result<(), DeviceError> {
-        check(&texture)?;
-        let (old, new) = (self.format(), texture.format());
-        if new != old {
-            return Err(DeviceError::Target(format!("the new texture is {new:?}, and the old one {old:?}")));
-        }
-        *self.0.lock() = texture;
-        Ok(())
+    /// The device that its textures are on.
+    pub fn device(&self) -> HostDevice {
+        self.0.lock().device().clone()
     }
-}
 
-fn check(texture: &wgpu::Texture) -> Result<(), DeviceError> {
-    let shape = TextureShape::of(texture);
-    let fault =
-        if texture.dimension() != wgpu::TextureDimension::D2 || shape != TextureShape::new(shape.size, shape.format) {
-            "the texture must be 2D, with one layer, one level and one sample"
-        } else if !texture.usage().contains(TextureUsages::RENDER_ATTACHMENT) {
-            "the texture lacks the usage RENDER_ATTACHMENT"
+    /// Swaps in another texture of the same device and format. No frame may be on its way.
+    pub fn replace(&self, new: HostTexture) -> Result<(), DeviceError> {
+        let format = new.texture().format();
+        let fault = if new.device().device != self.device().device {
+            "the new texture is on another device".to_owned()
+        } else if format.add_srgb_suffix() != self.format() {
+            format!("the new texture is {format:?}, and the renderer draws {:?}", self.format())
         } else {
+            *self.0.lock() = new;
             return Ok(());
         };
-    Err(DeviceError::Target(fault.to_owned()))
+        Err(DeviceError::Target(fault))
+    }
 }
 
-impl Swapchain for HostTexture {
+impl Swapchain for HostSwapchain {
     fn format(&self) -> wgpu::TextureFormat {
-        self.0.lock().format()
+        self.0.lock().texture().format().add_srgb_suffix()
     }
 
     fn is_live(&self) -> bool {
@@ -90,7 +86,7 @@ impl Swapchain for HostTexture {
     }
 
     fn acquire(&mut self, _: &Gpu) -> Acquired {
-        Acquired::Ready(self.0.lock().clone())
+        Acquired::Ready(self.0.lock().texture().clone())
     }
 
     fn present(&mut self, _: &Gpu, _: u64) {}

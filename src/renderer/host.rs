@@ -1,0 +1,35 @@
+//! Taking turns with a host that shares its queue and its texture.
+
+use std::time::Instant;
+
+use glam::UVec2;
+
+use super::Renderer;
+use crate::{DeviceError, Error, host::HostTexture};
+
+impl Renderer {
+    /// Waits until every submitted frame is in the GPU's queue. Unlike [`flush`](Self::flush), it
+    /// does not wait for the GPU to draw them.
+    ///
+    /// A [host](crate::host)'s commands then see the last frame, and the renderer leaves the queue alone until the next `submit`.
+    /// Between `begin_frame` and `submit`, a report counts this wait as a part of the app's update.
+    pub fn wait_until_queued(&mut self) -> Result<(), Error> {
+        self.catch_up()?;
+        self.wait_until(|renderer| renderer.in_flight == 0)?;
+        self.timekeeper.submit_returned(Instant::now());
+        self.catch_up()
+    }
+
+    /// Draws later frames into another texture of the same device and format, and takes on its size.
+    ///
+    /// It first waits until the frames already submitted are [queued](Self::wait_until_queued), so they go to the old one.
+    pub fn set_host_texture(&mut self, texture: HostTexture) -> Result<(), Error> {
+        let not_hosts = || DeviceError::Target("the renderer was not made with `Target::host_texture`".to_owned());
+        let swapchain = self.host_texture.clone().ok_or_else(not_hosts)?;
+        self.wait_until_queued()?;
+        let size = UVec2::new(texture.texture().width(), texture.texture().height());
+        swapchain.replace(texture)?;
+        self.output.size = size;
+        Ok(())
+    }
+}
