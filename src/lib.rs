@@ -25,12 +25,9 @@
 
 mod config;
 mod error;
-<<<<<<< Updated upstream
 #[cfg(feature = "egui")]
 pub mod gui;
-=======
 pub mod host;
->>>>>>> Stashed changes
 mod renderer;
 mod target;
 #[cfg(feature = "winit")]

@@ -6,22 +6,16 @@
 mod capture;
 mod costs;
 mod deformation;
-<<<<<<< Updated upstream
 mod demo;
-=======
 mod ecs;
->>>>>>> Stashed changes
 mod editor;
 mod edits;
 mod environment;
 mod faults;
 mod graph;
 mod graph_custom;
-<<<<<<< Updated upstream
 mod gui;
-=======
 mod host;
->>>>>>> Stashed changes
 mod lights;
 mod meshes;
 mod models;
