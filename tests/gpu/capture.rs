@@ -1,17 +1,13 @@
 //! A replay draws what the recorded run drew.
 
-use std::{
-    fs,
-    path::{Path, PathBuf},
-    process::{Command, Output},
-};
+use std::path::{Path, PathBuf};
 
 use framewright::{capture::*, glam::*, graph::*, *};
 use tempfile::TempDir;
 
 use crate::rig::*;
 
-const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/app-core/src/capture/tests/version-1.fwcap");
+pub const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/app-core/src/capture/tests/version-1.fwcap");
 
 fn scratch_file() -> (TempDir, PathBuf) {
     let folder = tempfile::tempdir().unwrap();
@@ -243,95 +239,4 @@ fn a_full_disk_ends_the_capture_and_the_game_goes_on() {
     assert_pixel(&rig.draw(), [32, 32], RED);
     assert_eq!(rig.renderer.stop_capture(), Err(error.into()));
     assert!(!rig.renderer.is_capturing());
-}
-
-/// Runs the command in a folder of its own.
-struct Shell(TempDir);
-
-impl Shell {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    fn run(&self, line: &str) -> (Output, String) {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_framewright"));
-        let output = command.args(line.split(' ')).current_dir(&self.0).output().unwrap();
-        let said = String::from_utf8_lossy(&output.stderr).into_owned();
-        (output, said)
-    }
-
-    /// Returns what it printed, and what it said on standard error.
-    #[track_caller]
-    fn succeed(&self, line: &str) -> (Vec<u8>, String) {
-        let (output, said) = self.run(line);
-        assert!(output.status.success(), "{line}: {said}");
-        (output.stdout, said)
-    }
-
-    #[track_caller]
-    fn fail(&self, line: &str, complaint: &str) {
-        let (output, said) = self.run(line);
-        let last = said.lines().last().unwrap_or_default();
-        assert!(output.status.code() == Some(1) && last.starts_with("error: ") && last.contains(complaint), "{said}");
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        fs::read(self.0.path().join(name)).unwrap()
-    }
-
-    fn write(&self, name: &str, bytes: &[u8]) {
-        fs::write(self.0.path().join(name), bytes).unwrap();
-    }
-}
-
-#[test]
-fn churn_replays_to_the_same_png_at_its_end_and_at_any_frame() {
-    let (shell, _watchdog) = (Shell::new(), Watchdog::start());
-    let bench = "bench churn --count 4000 --shrink 4";
-    let (_, said) = shell.succeed(&format!("{bench} --frames 6 --capture run.fwcap --png live.png"));
-    assert!(said.contains("captured 16 frames") && !said.contains("feature data"), "{said}");
-    shell.succeed(&format!("{bench} --frames 2 --png early.png"));
-    assert!(shell.read("live.png") != shell.read("early.png"));
-
-    let (printed, _) = shell.succeed("replay run.fwcap --png last.png --json --mode serial --culling cpu");
-    assert!(shell.read("last.png") == shell.read("live.png"));
-    let report: serde_json::Value = serde_json::from_slice(&printed).unwrap();
-    assert_eq!([&report["frames"], &report["first_frame"], &report["last_frame"]], [16, 0, 15]);
-    assert!(report["truncated"] == false && report["verdict"].is_string());
-
-    shell.succeed("replay run.fwcap --frame 11 --png 11.png --paced --mode decoupled --csv frames.csv");
-    assert!(shell.read("11.png") == shell.read("early.png"));
-    assert!(String::from_utf8(shell.read("frames.csv")).unwrap().lines().last().unwrap().starts_with("11,"));
-}
-
-#[test]
-fn the_command_warns_of_a_cut_file_and_refuses_a_damaged_one() {
-    let (shell, _watchdog, file) = (Shell::new(), Watchdog::start(), fs::read(FIXTURE).unwrap());
-    let replay = |name: &str, bytes: &[u8]| {
-        shell.write(name, bytes);
-        format!("replay {name} --device noop")
-    };
-    let cut = replay("cut", &file[..file.len() - 40]);
-    let (printed, said) = shell.succeed(&format!("{cut} --json"));
-    let report: serde_json::Value = serde_json::from_slice(&printed).unwrap();
-    assert!(report["truncated"] == true && report["last_frame"] == 43, "{report}");
-    assert!(said.contains("warning: the capture is truncated") && said.contains("`game::Grass`"), "{said}");
-    shell.fail(&format!("{cut} --frame 44"), "has no frame 44: its last is frame 43");
-    shell.fail(&format!("{cut} --frame 0"), "has no frame 0: its first is frame 40");
-
-    let mut damaged = file.clone();
-    damaged[file.len() - 40] ^= 1;
-    let damaged = replay("damaged", &damaged);
-    shell.fail(&format!("{damaged} --png last.png"), "damaged is corrupt at byte");
-    assert!(!shell.0.path().join("last.png").exists());
-    shell.succeed(&format!("{damaged} --frame 41"));
-
-    shell.fail(&replay("stub", &file[..200]), "holds no whole frame");
-    shell.fail(&replay("newer", &[&file[..8], &[9, 0, 0, 0], &file[12..]].concat()), "use a newer Framewright");
-    shell.fail(&replay("notes", b"some other file"), "notes is not a Framewright capture");
-    shell.fail("replay missing", "cannot read missing");
-    shell.fail("bench one --device noop --capture missing/run.fwcap", "cannot write missing/run.fwcap");
-    if cfg!(target_os = "linux") {
-        shell.fail("bench one --device noop --capture /dev/full", "cannot write /dev/full");
-    }
 }

@@ -20,6 +20,7 @@ mod lights;
 mod meshes;
 mod models;
 mod reference;
+mod replay;
 mod rig;
 mod sameness;
 mod shading;

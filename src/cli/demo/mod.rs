@@ -102,6 +102,7 @@ impl Demo {
         let frames = self.frames.unwrap_or(HEADLESS_FRAMES);
         let mut renderer = Renderer::new(Target::offscreen(self.size), self.config(Some(frames)))?;
         self.post.apply(&mut renderer)?;
+        self.capture.start(&mut renderer)?;
         // Compiling pipelines and filtering the sky are no part of a usual frame. Nor is waiting
         // for that, which the frame after would count as its own time.
         island.animate(scene, 0.0, renderer.size())?;
@@ -110,7 +111,6 @@ impl Demo {
         renderer.submit(scene)?;
         renderer.reset_report();
 
-        self.capture.start(&mut renderer)?;
         let mut progress = Progress::new(frames, "frames");
         for frame in 0..frames {
             renderer.begin_frame()?;
