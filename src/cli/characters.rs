@@ -49,7 +49,8 @@ impl Crowd {
 
     pub fn update(&mut self, scene: &mut Scene, frame: u64) -> Result<(), SceneError> {
         for (index, (copy, player)) in (1..).zip(&mut self.0) {
-            if (frame + index).is_multiple_of(FRAMES_PER_GAIT) {
+            // The factor spreads the changes evenly over time, in a small crowd too.
+            if (frame + 13 * index).is_multiple_of(FRAMES_PER_GAIT) {
                 let playing = player.playback().map(|playback| playback.animation());
                 if let Some(other) = copy.model().animations().iter().find(|&gait| Some(gait) != playing) {
                     player.cross_fade(other, FADE);

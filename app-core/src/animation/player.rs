@@ -93,7 +93,12 @@ impl AnimationPlayer {
         if self.stack.iter().any(|playback| playback.animation.0.model != copy.model().id()) {
             return Err(of_another_model("the animation"));
         }
-        self.written.resize(copy.model().rest().len(), Properties::NONE);
+        // All the room that it will need is made at once, so that a later fade allocates nothing.
+        let rest = copy.model().rest();
+        if self.written.len() != rest.len() {
+            (self.written, self.incoming) = (vec![Properties::NONE; rest.len()], rest.to_vec());
+            self.stack.reserve(MAX_PLAYBACKS - self.stack.len());
+        }
         for (node, written) in self.written.iter_mut().enumerate().filter(|(_, it)| **it != Properties::NONE) {
             let (pose, rest) = copy.edit(node);
             std::mem::replace(written, Properties::NONE).copy(rest, pose);
@@ -108,7 +113,6 @@ impl AnimationPlayer {
                 }
                 continue;
             }
-            self.incoming.resize_with(self.written.len(), NodePose::default);
             self.incoming.iter_mut().zip(copy.model().rest()).for_each(|(pose, rest)| Properties::ALL.copy(rest, pose));
             for (channel, segment) in segments {
                 self.written[channel.node.index].insert(&channel.keys);

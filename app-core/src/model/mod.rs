@@ -72,7 +72,7 @@ struct Node {
 }
 
 /// What can change about a node.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct NodePose {
     pub transform: Transform,
     /// One for each morph target of the node's meshes.
