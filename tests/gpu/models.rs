@@ -1,4 +1,4 @@
-//! Models on the screen, and the `render` command.
+//! Models on the screen, and the `render` and `view` commands.
 
 use std::{
     f32::consts::{FRAC_PI_2, PI},
@@ -11,7 +11,7 @@ use std::{
 use framewright::{glam::*, model::*, *};
 use serde_json::json;
 
-use crate::rig::*;
+use crate::{rig::*, xvfb::Xvfb};
 
 /// A red square of 8 pixels, 20 to the right of its one joint, which turns a quarter turn in a second.
 fn clock_hand() -> Model {
@@ -98,12 +98,17 @@ impl Folder {
         self.folder.path().join(name)
     }
 
-    /// Runs the command in the folder, with no display.
-    fn run(&self, arguments: &str) -> Output {
+    /// Writes the model, and returns the command to be run beside it.
+    fn command(&self, arguments: &str) -> Command {
         fs::write(self.path("model.gltf"), self.json.to_string()).unwrap();
         let mut command = Command::new(env!("CARGO_BIN_EXE_framewright"));
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env("XDG_RUNTIME_DIR", self.folder.path());
-        command.current_dir(&self.folder).args(arguments.split_whitespace()).output().unwrap()
+        command.current_dir(&self.folder).env("XDG_RUNTIME_DIR", self.folder.path()).args(arguments.split_whitespace());
+        command
+    }
+
+    /// Runs it with no display.
+    fn run(&self, arguments: &str) -> Output {
+        self.command(arguments).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap()
     }
 
     #[track_caller]
@@ -202,6 +207,26 @@ fn render_exposes_for_a_models_own_sun() {
     });
     assert_alike(&real, &modest, 1, 0);
     assert_pixel(&folder.render(&format!("{HEAD_ON} --exposure 1")), [64, 32], WHITE);
+}
+
+#[test]
+fn view_plays_one_animation_after_another_and_orbits_with_the_mouse() {
+    let (folder, xvfb) = (Folder::new(), Xvfb::start());
+    let flags = HEAD_ON.replace("transparent", "#0000ff");
+    let viewer = xvfb.run(&mut folder.command(&format!("view model.gltf {flags}")));
+    xvfb.shows("the square sliding right", |screen| screen.pixel(76, 32) == Some(RED));
+    xvfb.focus();
+    xvfb.xdotool("key n");
+    let has_shrunk = |screen: &Image| screen.pixel(60, 32) == Some(RED) && count(screen, RED) < 14 * 14;
+    xvfb.shows("the square shrinking", has_shrunk);
+
+    // A drag of the window's height is half a turn, and the square has no back.
+    xvfb.xdotool("mousemove 20 32 sleep 0.2 mousedown 1 sleep 0.2 mousemove 84 32");
+    xvfb.shows("nothing but the background", |screen| count(screen, BLUE) == 128 * 64);
+    xvfb.xdotool("mouseup 1 key f");
+    xvfb.shows("the square again", has_shrunk);
+    xvfb.xdotool("key Escape");
+    assert!(viewer.succeeds().contains("animation 1 \"shrink\""));
 }
 
 #[test]

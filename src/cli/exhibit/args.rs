@@ -4,9 +4,12 @@ use std::{path::PathBuf, time::Duration};
 
 use anyhow::{Context, bail};
 use clap::Args;
-use framewright::{Background, Color, glam::Vec3, graph::ToneMapper};
+use framewright::{Background, Color, glam::Vec3};
+
+use crate::post::PostArgs;
 
 #[derive(Args, Debug)]
+#[command(mut_arg("msaa", |arg| arg.default_value("4").help("Samples per pixel. Every device has 1 and 4")))]
 pub struct ExhibitArgs {
     /// A glTF 2.0 file, as .gltf or .glb.
     pub model: PathBuf,
@@ -39,12 +42,12 @@ pub struct ExhibitArgs {
     /// Multiplies all light [default: 1, or less if the model's own lights would turn it white].
     #[arg(long, value_name = "FACTOR", value_parser = exposure, help_heading = "Look")]
     pub exposure: Option<f32>,
-    /// Compresses bright light instead of clipping it.
-    #[arg(long, value_name = "neutral|aces|agx|reinhard", value_parser = tone_mapper, help_heading = "Look")]
-    pub tone_map: Option<ToneMapper>,
     /// Casts shadows from the model's sun, or from one that is added.
     #[arg(long, help_heading = "Look")]
     pub shadows: bool,
+
+    #[command(flatten)]
+    pub post: PostArgs,
 }
 
 /// The index of the one of `names` that `wanted` names. A name comes before a number, since `1` can be a name.
@@ -105,9 +108,4 @@ fn background(text: &str) -> anyhow::Result<Background> {
     } else {
         bail!("give `transparent`, `sky`, or a colour such as '#203040'")
     }
-}
-
-fn tone_mapper(text: &str) -> anyhow::Result<ToneMapper> {
-    let named = ToneMapper::ALL.iter().find(|mapper| mapper.name().eq_ignore_ascii_case(text));
-    named.copied().context("give neutral, aces, agx or reinhard")
 }

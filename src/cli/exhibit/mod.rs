@@ -11,7 +11,6 @@ use framewright::{
     Aabb, Background, Camera, CameraHandle, Environment, Event, Light, LightHandle, LightKind, Renderer, Scene,
     SceneError, Shadows, Transform,
     glam::{UVec2, Vec3},
-    graph::Effects,
     images::{self, ImageError},
     model::{Animation, AnimationPlayer, ImportError, ImportOptions, Model, ModelInstance},
 };
@@ -78,10 +77,7 @@ impl<'a> Exhibit<'a> {
         renderer: &mut Renderer,
         scene: &mut Scene,
     ) -> anyhow::Result<Self> {
-        let mut effects = Effects::default().with_msaa(4);
-        effects.tone_mapper = args.tone_map;
-        renderer.set_graph(effects.graph()?)?;
-
+        args.post.apply(renderer)?;
         *scene = Scene::with_limits(renderer.limits());
         scene.set_environment(files.environment.clone())?;
         let copy = scene.add_model(&files.model).and_then(|assets| match files.scene {

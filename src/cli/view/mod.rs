@@ -18,7 +18,7 @@ use crate::{
     exhibit::{self, Exhibit, Files, args},
 };
 
-const CONTROLS: &str = "Drag to orbit, right-drag to pan, scroll to zoom. F frames the model, Space pauses, N plays the next animation, Esc quits.";
+const CONTROLS: &str = "Drag to orbit, right-drag to pan, scroll to zoom. F resets the camera, Space pauses, N plays the next animation, Esc quits.";
 const FADE: Duration = Duration::from_millis(300);
 
 #[derive(Args, Debug)]
