@@ -12,6 +12,7 @@ mod editor;
 mod edits;
 mod environment;
 mod faults;
+mod game;
 mod graph;
 mod graph_custom;
 mod gui;

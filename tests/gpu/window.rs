@@ -50,7 +50,7 @@ fn passes(program: Program) {
 }
 
 #[track_caller]
-fn play(program: impl FnOnce(), user: impl FnOnce(&Xvfb)) {
+pub fn play(program: impl FnOnce(), user: impl FnOnce(&Xvfb)) {
     if let Some(mut command) = as_process(program) {
         let xvfb = Xvfb::start();
         let program = xvfb.run(&mut command);
