@@ -190,10 +190,12 @@ impl Timekeeper {
     /// Sums up the frames since the start, or since [`reset_report`](Self::reset_report).
     pub fn report(&self) -> Report {
         let mut tally = self.tally.clone();
-        let rendered = self.history.since(self.first_reported).filter(|record| record.render.is_some());
+        // A frame from before a reset can still be the one that the first frame time runs from.
+let rendered = self.history.since(self.first_reported.min(self.first_untallied)).filter(|record| record.render.is_some());
         let mut recent: Vec<_> = rendered.cloned().collect();
         recent.iter_mut().filter(|record| record.frame() >= self.first_untallied).for_each(|record| tally.add(record));
-        Report::new(tally, recent, self.settings)
+        recent.retain(|record| record.frame() >= self.first_reported);
+Report::new(tally, recent, self.settings)
     }
 
     /// How many frames the report would count as merged.

@@ -139,6 +139,15 @@ fn figures_cover_a_run_far_longer_than_the_history() {
 }
 
 #[test]
+fn a_reset_leaves_out_the_warm_up_however_soon_the_report_follows() {
+    for frames in [1, 5, 16, 40] {
+        let report = Simulation::new(5.0, 1.0).measure(frames);
+        assert_eq!((report.frames(), report.recent_frames()[0].frame()), (frames as u64, 30));
+        assert_eq!(report.frame_time().unwrap().value().max, ms(5.0));
+    }
+}
+
+#[test]
 fn endless_names_take_bounded_room_and_lose_no_time() {
     let mut simulation = Simulation::new(1.0, 1.0);
     for index in 0..1000 {
