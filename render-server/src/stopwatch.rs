@@ -1,6 +1,6 @@
 //! Cuts a frame into back-to-back spans of work and waiting.
 
-use std::time::Instant;
+use std::{ops::Range, time::Instant};
 
 use framewright_protocol::{Activity, FrameStage, RenderSpan, RenderTiming, RenderWait};
 
@@ -34,6 +34,17 @@ impl Stopwatch {
         let result = wait();
         self.switch_to(Activity::Work(self.stage));
         result
+    }
+
+    /// Takes a wait for the GPU, which was timed where no stopwatch reaches, out of the finished span of work around it.
+    pub fn waited_for_gpu(&mut self, Range { start, end }: Range<Instant>) {
+        let spans = &mut self.timing.spans;
+        let around = spans.iter().position(|span| span.start <= start && end <= span.end);
+        if let Some(index) = around.filter(|_| spans.remaining_capacity() >= 2) {
+            spans.insert(index + 1, RenderSpan { activity: Activity::Wait(RenderWait::Gpu), start, end });
+            spans.insert(index + 2, RenderSpan { start: end, ..spans[index] });
+            spans[index].end = start;
+        }
     }
 
     /// When the current span began.

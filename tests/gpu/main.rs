@@ -28,6 +28,7 @@ mod shading;
 mod shadows;
 mod sprites;
 mod texturing;
+mod timing;
 mod window;
 mod xvfb;
 

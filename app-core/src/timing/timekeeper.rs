@@ -191,11 +191,12 @@ impl Timekeeper {
     pub fn report(&self) -> Report {
         let mut tally = self.tally.clone();
         // A frame from before a reset can still be the one that the first frame time runs from.
-let rendered = self.history.since(self.first_reported.min(self.first_untallied)).filter(|record| record.render.is_some());
+        let rendered =
+            self.history.since(self.first_reported.min(self.first_untallied)).filter(|record| record.render.is_some());
         let mut recent: Vec<_> = rendered.cloned().collect();
         recent.iter_mut().filter(|record| record.frame() >= self.first_untallied).for_each(|record| tally.add(record));
         recent.retain(|record| record.frame() >= self.first_reported);
-Report::new(tally, recent, self.settings)
+        Report::new(tally, recent, self.settings)
     }
 
     /// How many frames the report would count as merged.

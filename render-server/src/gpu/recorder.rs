@@ -1,10 +1,16 @@
 //! Records one frame's commands: uploads, then timed and counted passes, in one submission.
 
+use std::{
+    ops::Range,
+    time::{Duration, Instant},
+};
+
+use arrayvec::ArrayVec;
 use framewright_protocol::Counters;
 
 use super::{
-    Blitter, Gpu, InFlight, PassFormat, TrackedPass, bundle::Bundles, immediates::FallbackImmediates, staging::Staging,
-    timestamps::Timestamps,
+    Backend, Blitter, DeviceInfo, Gpu, InFlight, PassFormat, TrackedPass, bundle::Bundles,
+    immediates::FallbackImmediates, staging::Staging, timestamps::Timestamps,
 };
 
 /// What a render pass draws into.
@@ -52,6 +58,10 @@ pub struct Recorder {
     bundles: Bundles,
     pub(super) blitter: Blitter,
     pub(crate) counters: Counters,
+    /// Lavapipe's submit blocks until the submission before has finished.
+    submit_waits: bool,
+    /// When that held up this frame. It is waiting, and must not be reported as work.
+    pub(crate) stalls: ArrayVec<Range<Instant>, 4>,
 }
 
 impl Recorder {
@@ -65,6 +75,8 @@ impl Recorder {
             bundles: Bundles::default(),
             blitter: Blitter::new(gpu),
             counters: Counters::default(),
+            submit_waits: matches!(gpu.info(), DeviceInfo { backend: Backend::Vulkan, is_software: true, .. }),
+            stalls: ArrayVec::new(),
         }
     }
 
@@ -200,6 +212,14 @@ impl Recorder {
         let commands = self.encoder.take().map(wgpu::CommandEncoder::finish);
         let refusal = super::errors::pop(scope).inspect(|error| gpu.reports.wgpu_error(error));
         self.bundles.judge(refusal.is_none());
+        if self.submit_waits {
+            let start = Instant::now();
+            // Whatever goes wrong here is met again, and reported, by the submit.
+            let _ = gpu
+                .device
+                .poll(wgpu::PollType::Wait { submission_index: None, timeout: Some(Duration::from_secs(10)) });
+            let _ = self.stalls.try_push(start..Instant::now());
+        }
         let submission = gpu.queue.submit(commands.filter(|_| refusal.is_none()));
         self.staging.after_submit();
         submission

@@ -2,7 +2,6 @@
 
 mod run;
 mod usage;
-mod window;
 
 use std::{
     path::PathBuf,
@@ -10,13 +9,12 @@ use std::{
 };
 
 use clap::{Args, ValueEnum};
-use framewright::images::save_png;
+use framewright::{Renderer, Scene, images::save_png, window::Runner};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 
-use self::window::BenchWindow;
 pub use self::{
-    run::{DisplayArgs, Run},
+    run::{DisplayArgs, Plan, Run},
     usage::Usage,
 };
 use crate::{
@@ -33,7 +31,7 @@ pub struct Bench {
     workload: Workload,
     /// How many cubes or sprites [default: the workload's own].
     #[arg(long, value_name = "N")]
-    count: Option<usize>,
+    count: Option<u32>,
     /// How many frames to measure, after 10 to warm up.
     #[arg(long, value_name = "N", default_value_t = 200, value_parser = clap::value_parser!(u64).range(1..))]
     frames: u64,
@@ -64,24 +62,72 @@ pub struct Bench {
 
 impl Bench {
     pub fn run(self) -> anyhow::Result<()> {
-        let count = self.count.unwrap_or(self.workload.usual_count());
         let started = Instant::now();
-        let mut run = self.start(count)?;
-        self.capture.start(&mut run.renderer)?;
-        run.warm_up(self.app_ms, self.render_ms)?;
-        let (warm_up, before) = (started.elapsed(), Usage::now());
+        let count = self.count.map_or(self.workload.usual_count(), |count| count as usize);
+        let plan = Plan {
+            workload: self.workload,
+            count,
+            frames: self.frames,
+            app_load: self.app_ms,
+            render_load: self.render_ms,
+        };
+        let config = Run::configure(self.report.configure(self.device.config(), Some(self.frames)));
+        let size: [u32; 2] = (workloads::SIZE / self.shrink).into();
 
-        let mut progress = Progress::new(self.frames, "frames");
-        run.frames(self.frames, |done| progress.set(done))?;
-        run.finish()?;
-        let usage = before.zip(Usage::now());
-        drop(progress);
-        let captured = self.capture.finish(&mut run.renderer);
+        let (mut run, mut progress) = (None, Some(Progress::new(self.frames, "frames")));
+        // Returns whether the frame was the last.
+        let mut frame = |renderer: &mut Renderer, scene: &mut Scene| {
+            let run = match &mut run {
+                Some(run) => run,
+                None => {
+                    self.display.apply(renderer)?;
+                    self.capture.start(renderer)?;
+                    run.insert(Run::start(plan, renderer, scene)?)
+                }
+            };
+            let done = run.step(renderer, scene)?;
+            progress.iter_mut().for_each(|progress| progress.set(done));
+            let Some((warm, before)) = run.warm.filter(|_| done >= self.frames) else { return Ok(false) };
+            progress = None;
+            self.conclude(renderer, scene, count, warm - started, before.zip(Usage::now())).map(|()| true)
+        };
 
+        let mut scene = Scene::new();
+        if self.window {
+            Runner::new("framewright bench").with_size(size).with_config(config).run(&mut scene, |window| {
+                if window.is_last() {
+                    return Err("the window was closed before the last frame".into());
+                }
+                if frame(window.renderer, window.scene)? {
+                    window.exit();
+                }
+                Ok(())
+            })?;
+            return Ok(());
+        }
+        let mut renderer = Renderer::new(self.display.target(size), config)?;
+        loop {
+            renderer.begin_frame()?;
+            if frame(&mut renderer, &mut scene)? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// `usage` is from before and after the measured frames.
+    fn conclude(
+        &self,
+        renderer: &mut Renderer,
+        scene: &mut Scene,
+        count: usize,
+        warm_up: Duration,
+        usage: Option<(Usage, Usage)>,
+    ) -> anyhow::Result<()> {
+        let captured = self.capture.finish(renderer);
         let cpu_ms = usage.map(|(before, after)| millis(after.cpu - before.cpu) / self.frames as f64);
         let peak_mib = usage.map(|(_, after)| after.peak_resident_mib);
         let workload = self.workload.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
-        let device = run.renderer.device();
+        let device = renderer.device();
         if !self.report.json {
             print(format_args!("{:12}{workload}, count {count}, on {} ({})", "Workload", device.name, device.backend))?;
             if let Some((cpu_ms, peak_mib)) = cpu_ms.zip(peak_mib) {
@@ -93,32 +139,16 @@ impl Bench {
             "count": count,
             "device": device.backend.to_string(),
             "adapter": device.name,
-            "mode": run.renderer.mode().name(),
+            "mode": renderer.mode().name(),
             "warm_ms": millis(warm_up),
             "cpu_ms_per_frame": cpu_ms,
             "peak_rss_mib": peak_mib,
         });
-        self.report.publish(&run.renderer.report(), extra)?;
+        self.report.publish(&renderer.report(), extra)?;
         if let Some(path) = &self.png {
-            save_png(&run.renderer.render_image(&mut run.scene)?, path)?;
+            save_png(&renderer.render_image(scene)?, path)?;
         }
         captured
-    }
-
-    fn start(&self, count: usize) -> anyhow::Result<Run> {
-        let size = (workloads::SIZE / self.shrink).into();
-        let (window, target) = if self.window {
-            BenchWindow::open(size).map(|(window, target)| (Some(window), target))?
-        } else {
-            (None, self.display.target(size))
-        };
-        let config = self.report.configure(self.device.config(), Some(self.frames));
-        let mut run = Run::new(target, config, &self.display, self.workload, count)?;
-        if let Some(window) = &window {
-            run.renderer.set_refresh_rate(window.refresh_rate())?;
-        }
-        run.window = window;
-        Ok(run)
     }
 }
 

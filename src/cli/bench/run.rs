@@ -1,6 +1,6 @@
 //! One measured run of a workload, which `bench` makes once and `sweep` many times.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::bail;
 use clap::{Args, ValueEnum};
@@ -9,7 +9,7 @@ use framewright::{
     timing::{VirtualDisplay, WaitsIn},
 };
 
-use super::window::BenchWindow;
+use super::Usage;
 use crate::{
     load::{RenderLoad, busy_for},
     workloads::{Animation, Workload},
@@ -75,85 +75,79 @@ impl DisplayArgs {
     }
 }
 
+/// What to run.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    pub workload: Workload,
+    pub count: usize,
+    /// How many frames to measure.
+    pub frames: u64,
+    pub app_load: Duration,
+    pub render_load: Duration,
+}
+
+/// A plan under way. It owns no loop, so that a window's can drive it too.
 pub struct Run {
-    pub renderer: Renderer,
-    pub scene: Scene,
-    pub window: Option<BenchWindow>,
+    plan: Plan,
     animation: Animation,
-    app_load: Duration,
-    render_load: Duration,
     submitted: u64,
+    /// How many of those were the warm-up's, once it is over.
+    uncounted: u64,
+    /// When the warm-up ended, and what had been used by then.
+    pub warm: Option<(Instant, Option<Usage>)>,
 }
 
 impl Run {
-    pub fn new(
-        target: Target,
-        config: Config,
-        display: &DisplayArgs,
-        workload: Workload,
-        count: usize,
-    ) -> anyhow::Result<Self> {
-        let config = config.with_feature(|_| RenderLoad::default());
-        let mut renderer = Renderer::new(target, config)?;
-        display.apply(&mut renderer)?;
-        let mut scene = Scene::with_limits(renderer.limits());
-        let animation = workload.populate(&mut scene, count)?;
-        Ok(Self {
-            renderer,
-            scene,
-            window: None,
-            animation,
-            app_load: Duration::ZERO,
-            render_load: Duration::ZERO,
-            submitted: 0,
-        })
+    /// Adds what a run needs of its renderer.
+    pub fn configure(config: Config) -> Config {
+        config.with_feature(|_| RenderLoad::default())
     }
 
-    /// Sets the busy work on each side, and runs until the loop is steady under it. The report starts afresh.
-    pub fn warm_up(&mut self, app_load: Duration, render_load: Duration) -> anyhow::Result<()> {
-        self.app_load = app_load;
+    /// Replaces `scene` with the workload's.
+    pub fn start(plan: Plan, renderer: &Renderer, scene: &mut Scene) -> anyhow::Result<Self> {
+        *scene = Scene::with_limits(renderer.limits());
+        let animation = plan.workload.populate(scene, plan.count)?;
         // Feature data is lost on a capture, so none is set without need.
-        if std::mem::replace(&mut self.render_load, render_load) != render_load {
-            self.scene.set_feature_data(RenderLoad(render_load));
+        if !plan.render_load.is_zero() {
+            scene.set_feature_data(RenderLoad(plan.render_load));
         }
-        self.frames(WARM_UP_FRAMES, |_| {})?;
-        if self.renderer.mode() == Mode::Decoupled {
-            // Or the last of them could be merged into a counted frame.
-            self.renderer.flush()?;
-        }
-        self.renderer.reset_report();
-        Ok(())
+        Ok(Self { plan, animation, submitted: 0, uncounted: 0, warm: None })
     }
 
-    /// Submits frames until `count` of them are bound to be drawn. A decoupled app makes many more than that.
-    pub fn frames(&mut self, count: u64, mut progress: impl FnMut(u64)) -> anyhow::Result<()> {
-        let unmerged = |run: &Self| run.submitted - run.renderer.merged_frames();
-        let before = unmerged(self);
-        while unmerged(self) - before < count {
-            self.renderer.begin_frame()?;
-            if let Some(window) = &mut self.window {
-                window.pump(&mut self.renderer)?;
-            }
-            self.animation.update(&mut self.scene, self.submitted)?;
-            busy_for(self.app_load);
-            self.renderer.submit(&mut self.scene)?;
-            self.submitted += 1;
-            progress(unmerged(self) - before);
-        }
-        Ok(())
-    }
+    /// Updates and submits a frame that has begun. Returns how many measured frames are bound to be
+    /// drawn, which for a decoupled app is far fewer than it has made. With the last, it waits for them all.
+    pub fn step(&mut self, renderer: &mut Renderer, scene: &mut Scene) -> anyhow::Result<u64> {
+        self.animation.update(scene, self.submitted)?;
+        busy_for(self.plan.app_load);
+        renderer.submit(scene)?;
+        self.submitted += 1;
 
-    /// Waits for the frames in flight. A run in which the renderer met trouble has measured something else.
-    pub fn finish(&mut self) -> anyhow::Result<()> {
-        self.renderer.flush()?;
-        for event in self.renderer.events() {
-            match event {
-                Event::GpuError(error) => bail!("the frames were not drawn in full: {error}"),
-                Event::ShaderError(error) => bail!("the frames were not drawn in full: {error}"),
-                Event::DeviceLost { reason, .. } => bail!("the device was lost during the run: {reason}"),
-                _ => {}
-            }
+        let done = self.submitted - self.uncounted - renderer.merged_frames();
+        if self.warm.is_some() {
+            return if done < self.plan.frames { Ok(done) } else { finish(renderer).map(|()| done) };
         }
-        Ok(())
+        if done == WARM_UP_FRAMES {
+            if renderer.mode() == Mode::Decoupled {
+                // Or the last of them could be merged into a measured frame.
+                renderer.flush()?;
+            }
+            renderer.reset_report();
+            (self.uncounted, self.warm) = (self.submitted, Some((Instant::now(), Usage::now())));
+        }
+        Ok(0)
     }
+}
+
+/// A run in which the renderer met trouble has measured something else.
+fn finish(renderer: &mut Renderer) -> anyhow::Result<()> {
+    renderer.flush()?;
+    for event in renderer.events() {
+        match event {
+            Event::GpuError(error) => bail!("the frames were not drawn in full: {error}"),
+            Event::ShaderError(error) => bail!("the frames were not drawn in full: {error}"),
+            Event::DeviceLost { reason, .. } => bail!("the device was lost during the run: {reason}"),
+            _ => {}
+        }
+    }
+    Ok(())
 }

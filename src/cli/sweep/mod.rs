@@ -5,11 +5,11 @@ mod page;
 use std::{io::Write, path::PathBuf, time::Duration};
 
 use clap::Args;
-use framewright::{Mode, Verdict, timing::Figure};
+use framewright::{Mode, Renderer, Scene, Verdict, timing::Figure};
 use serde_json::{Value, json};
 
 use crate::{
-    bench::{DisplayArgs, Progress, Run},
+    bench::{DisplayArgs, Plan, Progress, Run},
     device::DeviceArgs,
     load::parse_millis,
     report::{merged, millis, print, to_json, write_file},
@@ -84,12 +84,18 @@ impl Sweep {
 
     /// Each point has a renderer of its own, so that the pacer remembers no other load.
     fn measure(&self, mode: Mode, app: Duration, render: Duration) -> anyhow::Result<Point> {
-        let config = self.device.config().with_mode(mode);
-        let mut run = Run::new(self.display.target(SIZE), config, &self.display, Workload::One, 1)?;
-        run.warm_up(app, render)?;
-        run.frames(self.frames, |_| {})?;
-        run.finish()?;
-        let report = run.renderer.report();
+        let config = Run::configure(self.device.config().with_mode(mode));
+        let (mut renderer, mut scene) = (Renderer::new(self.display.target(SIZE), config)?, Scene::new());
+        self.display.apply(&mut renderer)?;
+        let plan = Plan { workload: Workload::One, count: 1, frames: self.frames, app_load: app, render_load: render };
+        let mut run = Run::start(plan, &renderer, &mut scene)?;
+        loop {
+            renderer.begin_frame()?;
+            if run.step(&mut renderer, &mut scene)? >= self.frames {
+                break;
+            }
+        }
+        let report = renderer.report();
         let latency = report.latency().map(|latency| latency.map(|latency| latency.p50));
         let loads = json!({"mode": mode.name(), "app_ms": millis(app), "render_ms": millis(render)});
         let json = merged(to_json(&report), loads);

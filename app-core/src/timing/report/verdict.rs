@@ -188,7 +188,8 @@ impl Typical<'_> {
             return None;
         }
         // A compositor need not keep to the monitor's rate. Software drivers wait for the GPU inside present.
-        let wait = self.display_wait().saturating_sub(self.time(FramePart::Gpu));
+        let paced = if self.vsync && self.cap.is_none() { self.time(FramePart::PacerWait) } else { Duration::ZERO };
+        let wait = self.display_wait().saturating_sub(self.time(FramePart::Gpu)).max(paced);
         let held = wait > self.frame_time / 2 && self.period.is_none_or(|period| busiest < period);
         let presenting = Limit { name: "the display", verdict: Verdict::DisplayBound, time: self.frame_time };
         // A few missed refreshes do not change what holds back the usual frame.

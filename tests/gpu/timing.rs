@@ -1,0 +1,275 @@
+//! Timing with real threads and devices. How long things take is for the benchmarks; these check what is reported.
+
+use std::{
+    fs,
+    path::Path,
+    process::{Child, Command, Output, Stdio},
+    sync::atomic::{AtomicU32, Ordering},
+    thread,
+    time::Duration,
+};
+
+use framewright::{
+    timing::{Figure, FramePart, FrameStage, VirtualDisplay, WaitsIn},
+    *,
+};
+use serde_json::Value;
+use tracing::span;
+
+use crate::rig::*;
+
+fn run(rig: &mut Rig, frames: usize) -> Report {
+    for _ in 0..frames {
+        rig.renderer.submit(&mut rig.scene).unwrap();
+    }
+    rig.renderer.flush().unwrap();
+    rig.renderer.report()
+}
+
+fn command(arguments: &str, directory: &Path) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_framewright"));
+    command.args(arguments.split(' ')).current_dir(directory);
+    command
+}
+
+#[track_caller]
+fn json(command: &mut Command) -> Value {
+    let _watchdog = Watchdog::start();
+    let Output { status, stdout, stderr } = command.output().unwrap();
+    assert!(status.success(), "{}", String::from_utf8_lossy(&stderr));
+    serde_json::from_slice(&stdout).unwrap()
+}
+
+#[test]
+fn a_virtual_display_shows_every_frame_on_a_refresh_of_its_own() {
+    for (waits_in, images, mode) in [
+        (WaitsIn::Acquire, 2, Mode::Pipelined),
+        (WaitsIn::Acquire, 4, Mode::Serial),
+        (WaitsIn::Present, 3, Mode::Pipelined),
+    ] {
+        let display = VirtualDisplay::new(200.0).unwrap().with_images(images).unwrap().waiting_in(waits_in);
+        let mut rig = Rig::onto(Target::virtual_display(display, [SIZE; 2]), config().with_mode(mode));
+        rig.square(Material::unlit(Color::WHITE), 8.0, [0.0; 3]);
+        let report = run(&mut rig, 40);
+        let mut repeats = 0;
+        for frame in &report.recent_frames()[1..] {
+            let nanos = frame.frame_time().unwrap().as_nanos();
+            assert!(nanos > 0 && nanos % 5_000_000 == 0, "{nanos} ns");
+            assert!(matches!(frame.latency(), Some(Figure::Measured(_))));
+            repeats += nanos as u64 / 5_000_000 - 1;
+        }
+        assert_eq!((report.frames(), report.missed_refreshes()), (40, Some(Figure::Measured(repeats))));
+        assert_pixel(&rig.draw(), [SIZE / 2; 2], WHITE);
+    }
+}
+
+#[test]
+fn without_vsync_a_virtual_display_is_only_a_texture() {
+    let target = Target::virtual_display(VirtualDisplay::new(1.0).unwrap(), [SIZE; 2]);
+    let report = run(&mut Rig::onto(target, config().with_present_mode(PresentMode::Immediate)), 20);
+    assert_eq!((report.frames(), report.refresh_hz(), report.missed_refreshes()), (20, None, None));
+    assert!(report.latency().unwrap().is_estimated());
+}
+
+#[test]
+fn gpu_passes_counters_and_spans_are_filed_under_their_own_frames() {
+    let mut rig = Rig::new();
+    rig.square(Material::color(Color::WHITE), 8.0, [0.0; 3]);
+    let sun = rig.scene.add_light(Light::directional(glam::Vec3::NEG_Z, 1.0)).unwrap();
+    let is_special = |frame: u64| frame % 3 == 1;
+    for _ in 0..12 {
+        let frame = rig.renderer.begin_frame().unwrap().frame();
+        rig.scene.update(sun, |sun| sun.shadows = is_special(frame).then(|| Shadows::within(200.0))).unwrap();
+        if is_special(frame) {
+            rig.renderer.span("special", || {});
+        }
+        rig.renderer.submit(&mut rig.scene).unwrap();
+    }
+    let report = run(&mut rig, 0);
+    assert_eq!(report.recent_frames().len(), 12);
+    for frame in report.recent_frames() {
+        let found = [
+            frame.passes().any(|(name, _)| name == "shadows"),
+            frame.spans().any(|(name, _)| name == "special"),
+            frame.counters().unwrap().draw_calls > 1,
+        ];
+        assert_eq!(found, [is_special(frame.frame()); 3], "frame {}", frame.frame());
+        assert!(frame.time(FramePart::Gpu).is_some());
+    }
+}
+
+#[test]
+fn a_device_that_draws_nothing_has_no_gpu_time_rather_than_none_spent() {
+    let report = run(&mut Rig::on(Backend::Noop), 5);
+    assert_eq!((report.time(FramePart::Gpu), report.passes()), (None, &[][..]));
+}
+
+/// One bit for each stage that was seen on a render thread. It allocates nothing, since it hears every test.
+struct StageListener;
+static STAGES_SEEN: AtomicU32 = AtomicU32::new(0);
+
+impl tracing::Subscriber for StageListener {
+    fn enabled(&self, metadata: &tracing::Metadata<'_>) -> bool {
+        metadata.is_span() && metadata.fields().field("frame").is_some()
+    }
+
+    fn new_span(&self, span: &span::Attributes<'_>) -> span::Id {
+        let stage = FrameStage::ALL.iter().position(|stage| stage.name() == span.metadata().name());
+        if let Some(stage) = stage.filter(|_| thread::current().name() == Some("framewright-render")) {
+            STAGES_SEEN.fetch_or(1 << stage, Ordering::Relaxed);
+        }
+        span::Id::from_u64(1)
+    }
+
+    fn record(&self, _: &span::Id, _: &span::Record<'_>) {}
+    fn record_follows_from(&self, _: &span::Id, _: &span::Id) {}
+    fn event(&self, _: &tracing::Event<'_>) {}
+    fn enter(&self, _: &span::Id) {}
+    fn exit(&self, _: &span::Id) {}
+}
+
+#[test]
+fn a_users_tracing_subscriber_sees_every_stage() {
+    tracing::subscriber::set_global_default(StageListener).unwrap();
+    run(&mut Rig::on(Backend::Noop), 1);
+    assert_eq!(STAGES_SEEN.load(Ordering::Relaxed).count_ones() as usize, FrameStage::ALL.len());
+}
+
+#[test]
+fn a_browser_draws_the_report_and_shows_names_as_text() {
+    let mut rig = Rig::new();
+    for _ in 0..30 {
+        rig.renderer.span("</svg></th><img src=x><script>document.title='broken'</script>", || {});
+        rig.renderer.submit(&mut rig.scene).unwrap();
+    }
+    let (report, directory) = (run(&mut rig, 0), tempfile::tempdir().unwrap());
+    let [page, picture, profile] = ["report.html", "report.png", "profile"].map(|name| directory.path().join(name));
+    report.write_html(fs::File::create(&page).unwrap()).unwrap();
+    let output = Command::new("chromium")
+        .args(["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--no-first-run"])
+        .args(["--host-resolver-rules=MAP * ~NOTFOUND", "--window-size=1100,1400", "--dump-dom"])
+        .args([format!("--user-data-dir={}", profile.display()), format!("--screenshot={}", picture.display())])
+        .arg(page)
+        .output()
+        .expect("this test needs Chromium");
+
+    let document = String::from_utf8(output.stdout).unwrap();
+    assert!(document.contains(&format!("<strong id=\"verdict\">{}</strong>", report.verdict().unwrap())), "{document}");
+    assert!(
+        document.contains("&lt;img src=x&gt;&lt;script&gt;")
+            && !document.contains("<img")
+            && !document.contains("<script")
+    );
+    assert_eq!(document.matches("<svg class=\"plot\"").count(), 3 + usize::from(!report.hitches().is_empty()));
+
+    let picture = images::load_texture(picture, images::ColorSpace::Srgb).unwrap();
+    let (pixels, _) = picture.texels.bytes().unwrap().as_chunks::<4>();
+    let count = |color: [u8; 4]| pixels.iter().filter(|&&pixel| pixel == color).count();
+    let (curve, slice) = ([0x1f, 0x66, 0xc1, 255], [0xf5, 0xb0, 0x61, 255]);
+    assert!(count(curve) > 100 && count(slice) > 20, "{} and {}", count(curve), count(slice));
+}
+
+struct Compositor(Child);
+
+impl Drop for Compositor {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+#[test]
+fn a_light_scene_under_a_real_compositor_is_display_bound() {
+    let directory = tempfile::tempdir().unwrap();
+    let directory = directory.path();
+    fs::write(directory.join("weston.ini"), "[core]\nrepaint-window=16\n").unwrap();
+    let mut weston = Command::new("weston");
+    weston.arg("-c").arg(directory.join("weston.ini")).env("XDG_RUNTIME_DIR", directory).stderr(Stdio::null());
+    weston.args(["--backend=headless-backend.so", "--use-pixman", "--socket=test", "--idle-time=0"]);
+    let mut weston = Compositor(weston.spawn().expect("this test needs Weston"));
+    let watchdog = Watchdog::start();
+    while !directory.join("test").exists() {
+        assert_eq!(weston.0.try_wait().unwrap(), None, "Weston did not start");
+        thread::sleep(Duration::from_millis(20));
+    }
+    drop(watchdog);
+
+    for pacing in ["on", "off"] {
+        let arguments = format!("bench one --window --shrink 8 --device vulkan --frames 90 --pacing {pacing} --json");
+        let report =
+            json(command(&arguments, directory).env("XDG_RUNTIME_DIR", directory).env("WAYLAND_DISPLAY", "test"));
+        assert_eq!(report["verdict"], "display-bound", "{report:#}");
+        assert!(report["estimated"].as_array().unwrap().contains(&"latency_ms".into()), "{report:#}");
+    }
+}
+
+#[test]
+fn every_workload_is_drawn_and_reported() {
+    let directory = tempfile::tempdir().unwrap();
+    let mut uploads = Vec::new();
+    for workload in ["one", "static", "sparse", "moving", "churn", "glass", "varied", "sprites", "atlas"] {
+        let arguments = format!("bench {workload} --count 2000 --frames 3 --device vulkan --json --png last.png");
+        let report = json(&mut command(&arguments, directory.path()));
+        assert_eq!([&report["workload"], &report["device"]], [workload, "vulkan"]);
+        assert_eq!([&report["count"], &report["frames"]], [2000, 3]);
+        let figures =
+            ["frame_ms_mean", "frame_ms_p50", "frame_ms_p99", "latency_ms_p50", "latency_ms_p99", "draw_calls"];
+        for key in figures.into_iter().chain(["cpu_ms_per_frame", "peak_rss_mib"]) {
+            assert!(report[key].as_f64().unwrap() > 0.0, "{key} in {report:#}");
+        }
+        assert!(report["verdict"].is_string() && report.get("missed_refreshes") == Some(&Value::Null));
+        uploads.push(report["upload_bytes_per_frame"].as_u64().unwrap());
+
+        let picture = images::load_texture(directory.path().join("last.png"), images::ColorSpace::Srgb).unwrap();
+        let (pixels, _) = picture.texels.bytes().unwrap().as_chunks::<4>();
+        assert_eq!(pixels.len(), 1280 * 720);
+        assert!(pixels.iter().filter(|pixel| pixel[2].abs_diff(47) > 8).count() > 1000, "{workload} drew nothing");
+    }
+    assert!(uploads[1] < uploads[2] && uploads[2] * 10 < uploads[3], "{uploads:?}");
+}
+
+#[test]
+fn bench_writes_every_counted_frame_to_its_files_in_each_mode() {
+    for mode in Mode::ALL {
+        let directory = tempfile::tempdir().unwrap();
+        let files = "--trace t.json --csv f.csv --html r.html";
+        let arguments = format!("bench one --device noop --refresh 500 --frames 25 --mode {mode} --json {files}");
+        let report = json(&mut command(&arguments, directory.path()));
+        assert!(report["frames"] == 25 && report["missed_refreshes"].is_u64(), "{report:#}");
+        let read = |name| fs::read_to_string(directory.path().join(name)).unwrap();
+        let trace: Value = serde_json::from_str(&read("t.json")).unwrap();
+        let shown = trace["traceEvents"].as_array().unwrap().iter().filter(|event| event["name"] == "On screen");
+        assert_eq!((shown.count(), read("f.csv").lines().count()), (25, 26));
+        assert!(read("r.html").contains(report["verdict"].as_str().unwrap()));
+    }
+}
+
+#[test]
+fn a_sweep_covers_its_grid_in_every_mode() {
+    let directory = tempfile::tempdir().unwrap();
+    let arguments = "sweep --device noop --app-ms 1,0.1 --render-ms 0,0.5,1 --frames 3 --json --html sweep.html";
+    let points = json(&mut command(arguments, directory.path()));
+    let points = points.as_array().unwrap();
+    assert_eq!((points.len(), &points[17]["mode"], &points[17]["app_ms"]), (18, &"decoupled".into(), &1.0.into()));
+    assert!(points.iter().all(|point| point["verdict"].is_string() && point["fps"].is_f64()));
+    assert_eq!(fs::read_to_string(directory.path().join("sweep.html")).unwrap().matches("<td ").count(), 18);
+}
+
+#[test]
+fn bad_flags_are_named_and_a_bad_path_does_not_cost_the_other_files() {
+    let directory = tempfile::tempdir().unwrap();
+    for (flags, complaint) in [
+        ("--refresh 0", "from 1 to 1000 Hz"),
+        ("--refresh nan", "from 1 to 1000 Hz"),
+        ("--app-ms -1", "from 0 to 10000"),
+        ("--render-ms inf", "from 0 to 10000"),
+        ("--frames 0", "--frames"),
+        ("--cap 0", "the frame-rate cap"),
+        ("--count 99999999999", "--count"),
+        ("--frames 2 --trace missing/t.json --csv kept.csv", "cannot write missing/t.json"),
+    ] {
+        let output = command(&format!("bench one --device noop {flags}"), directory.path()).output().unwrap();
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        assert!(!output.status.success() && stderr.contains(complaint), "{flags}: {stderr}");
+    }
+    assert!(directory.path().join("kept.csv").exists());
+}
