@@ -42,18 +42,18 @@ impl WindowGui {
         }
         let mut input = state.take_egui_input(window);
         self.held_back.append(&mut input.events);
-        input.events.extend(self.held_back.drain(..until_first_click_ends(&self.held_back)));
+        input.events.extend(self.held_back.drain(..one_frames_worth(&self.held_back)));
         let output = self.gui.context().run_ui(input, |ui| build(ui, frame));
         state.handle_platform_output(window, self.gui.paint(output, frame.scene)?);
         Ok(())
     }
 }
 
-/// A slider misses a button that goes down and up within one frame, as it does at a tap or when frames are slow.
-fn until_first_click_ends(events: &[Event]) -> usize {
-    let is_button = |event: &Event, down| matches!(event, Event::PointerButton { pressed, .. } if *pressed == down);
-    let mut from_press = events.iter().enumerate().skip_while(|(_, event)| !is_button(event, true));
-    from_press.find(|(_, event)| is_button(event, false)).map_or(events.len(), |(index, _)| index)
+/// How many of the events one frame can take. egui's sliders miss a button that changes twice in a
+/// frame, as it does at a tap or when frames are slow.
+fn one_frames_worth(events: &[Event]) -> usize {
+    let mut buttons = (0..events.len()).filter(|&index| matches!(events[index], Event::PointerButton { .. }));
+    buttons.next().zip(buttons.next()).map_or(events.len(), |(first, _)| first + 1)
 }
 
 impl From<Gui> for WindowGui {

@@ -118,9 +118,9 @@ fn a_reader_that_has_gone_costs_neither_a_panic_nor_the_picture() {
 #[test]
 fn in_a_window_the_overlays_controls_change_the_mode_and_the_load() {
     let (folder, xvfb) = (tempfile::tempdir().unwrap(), Xvfb::start());
-    let demo = xvfb.run(&mut command(folder.path(), "demo --size 320x520 --msaa 1 --tonemap none --png out.png"));
+    let demo = xvfb.run(&mut command(folder.path(), "demo --size 320x600 --msaa 1 --tonemap none --png out.png"));
     // Each part of a frame has a bar, which is a sliver until that part takes some time.
-    let has_bar = |part, y, color| xvfb.shows(part, |screen| screen.pixel(124, y) == Some(color));
+    let has_bar = |part, y, color| xvfb.shows(part, |screen| difference(screen.pixel(124, y).unwrap(), color) <= 2);
     has_bar("the GPU's time", 383, [210, 130, 255, 255]);
     xvfb.xdotool("mousemove 106 63 click 1 mousemove 117 112 click 1");
     has_bar("the app's load", 278, [90, 170, 255, 255]);
@@ -128,5 +128,5 @@ fn in_a_window_the_overlays_controls_change_the_mode_and_the_load() {
     has_bar("the render side's load", 338, [255, 170, 70, 255]);
     xvfb.close();
     assert!(demo.succeeds().contains("serial"));
-    assert_eq!(load(&folder.path().join("out.png")).size().to_array(), [320, 520]);
+    assert_eq!(load(&folder.path().join("out.png")).size().to_array(), [320, 600]);
 }

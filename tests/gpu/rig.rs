@@ -156,7 +156,7 @@ pub fn keep(image: &Image, suffix: &str) -> String {
     images::save_png(image, &path).map_or_else(|error| error.to_string(), |()| path.display().to_string())
 }
 
-fn difference(a: [u8; 4], b: [u8; 4]) -> u8 {
+pub fn difference(a: [u8; 4], b: [u8; 4]) -> u8 {
     a.into_iter().zip(b).map(|(a, b)| a.abs_diff(b)).max().unwrap()
 }
 
