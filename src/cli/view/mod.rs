@@ -16,6 +16,7 @@ use crate::{
     capture::CaptureArgs,
     device::DeviceArgs,
     exhibit::{self, Exhibit, Files, args},
+    report::ReportArgs,
 };
 
 const CONTROLS: &str = "Drag to orbit, right-drag to pan, scroll to zoom. F resets the camera, Space pauses, N plays the next animation, Esc quits.";
@@ -35,6 +36,8 @@ pub struct View {
     #[command(flatten)]
     device: DeviceArgs,
     #[command(flatten)]
+    report: ReportArgs,
+    #[command(flatten)]
     capture: CaptureArgs,
 }
 
@@ -42,11 +45,11 @@ impl View {
     pub fn run(&self) -> anyhow::Result<()> {
         let files = Files::load(&self.exhibit)?;
         let name = self.exhibit.model.file_name().unwrap_or_default().display();
-        let runner =
-            Runner::new(format!("{name} - Framewright")).with_size(self.size).with_config(self.device.config());
+        let config = self.report.configure(self.device.config(), self.frames);
+        let runner = Runner::new(format!("{name} - Framewright")).with_size(self.size).with_config(config);
         // The scene takes its limits from the device, which is only opened with the window.
         let mut viewer = None;
-        runner.run(&mut Scene::new(), |frame| {
+        let report = runner.run(&mut Scene::new(), |frame| {
             let viewer = match &mut viewer {
                 Some(viewer) => viewer,
                 None => viewer.insert(Viewer::new(self, &files, frame)?),
@@ -54,7 +57,7 @@ impl View {
             viewer.update(frame)?;
             Ok(self.capture.follow(frame)?)
         })?;
-        Ok(())
+        self.report.publish(&report, serde_json::json!({}))
     }
 }
 
@@ -69,7 +72,9 @@ impl<'a> Viewer<'a> {
     fn new(args: &'a View, files: &Files, frame: &mut Frame<'_>) -> anyhow::Result<Self> {
         let exhibit = Exhibit::new(&args.exhibit, files, frame.renderer, frame.scene)?;
         let (eye, target) = exhibit.first_viewpoint(frame.renderer.size())?;
-        println!("{CONTROLS}");
+        if !args.report.json {
+            crate::report::print(CONTROLS)?;
+        }
         Ok(Self { args, exhibit, orbit: Orbit::new(eye, target), is_paused: false })
     }
 
