@@ -117,3 +117,22 @@ fn one_renderer_can_take_turns_between_scenes_and_one_scene_between_renderers() 
         assert_same(&second.draw(), &pictures[1 - turn % 2]);
     }
 }
+
+#[test]
+fn an_instance_that_rested_out_of_sight_appears_once_it_moves_grows_or_is_looked_at() {
+    let mut rig = Rig::with(config().with_culling(Culling::Cpu));
+    let squares = [0; 3].map(|_| rig.square(Material::unlit(Color::RED), 2.0, Vec3::X * 100.0));
+    let mut after_a_rest = |edit: &dyn Fn(&mut Scene) -> Result<(), SceneError>| {
+        (0..3).for_each(|_| drop(rig.frame()));
+        edit(&mut rig.scene).unwrap();
+        count(&rig.draw(), RED)
+    };
+    assert_eq!(after_a_rest(&|scene| scene.set_transform(squares[0], Transform::from_xyz(0.0, 20.0, 0.0))), 4);
+    assert_eq!(after_a_rest(&|scene| scene.set(scene.get(squares[1])?.mesh, Mesh::quad(140.0, 2.0))), 8);
+    assert_eq!(after_a_rest(&|scene| scene.remove(squares[1])), 4);
+    let pan = |scene: &mut Scene| {
+        let (camera, _) = scene.iter::<Camera>().next().unwrap();
+        scene.set_camera_pose(camera, Transform::from_xyz(132.0, 0.0, 50.0))
+    };
+    assert_eq!(after_a_rest(&pan), 2);
+}

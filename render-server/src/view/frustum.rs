@@ -8,6 +8,8 @@ pub(crate) struct Frustum {
     pub planes: [Vec4; 6],
     sides: FourPlanes,
     ends: FourPlanes,
+    /// The sides again, normalised, with each number in all four lanes.
+    unit_sides: [[Vec4; 4]; 4],
 }
 
 /// One plane to a lane.
@@ -42,7 +44,17 @@ impl Frustum {
             planes,
             sides: FourPlanes::new([left, right, bottom, top]),
             ends: FourPlanes::new([near, far, near, far]),
+            unit_sides: [left, right, bottom, top]
+                .map(|plane| (plane / plane.truncate().length()).to_array().map(Vec4::splat)),
         }
+    }
+
+    /// A bit for each of four spheres that is wholly outside one of the sides.
+    #[inline]
+    pub fn misses_spheres(&self, &[x, y, z, radius]: &[Vec4; 4]) -> u32 {
+        let is_outside = |&[a, b, c, d]: &[Vec4; 4]| ((a * x + b * y) + (c * z + d)).cmplt(-radius);
+        let [left, right, bottom, top] = &self.unit_sides;
+        (is_outside(left) | is_outside(right) | is_outside(bottom) | is_outside(top)).bitmask()
     }
 
     /// Whether a box in world space is not wholly outside one of the planes.

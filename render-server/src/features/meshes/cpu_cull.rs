@@ -3,7 +3,7 @@
 use framewright_shaders::GpuCluster;
 use glam::{Affine3, Vec3A, Vec4, Vec4Swizzles};
 
-use super::{draw_list::DrawList, poses::Poses};
+use super::{draw_list::DrawList, poses::Poses, resting::RestingBounds};
 use crate::{PhaseItem, SortKey, View};
 
 pub(super) struct CpuCuller<'a> {
@@ -11,6 +11,7 @@ pub(super) struct CpuCuller<'a> {
     pub list: &'a DrawList,
     pub transforms: &'a [Affine3],
     pub poses: &'a Poses,
+    pub resting: &'a RestingBounds,
 }
 
 impl CpuCuller<'_> {
@@ -23,12 +24,12 @@ impl CpuCuller<'_> {
         sort_key: impl Fn(u32, u32, Vec3A) -> SortKey,
     ) {
         for cluster in clusters {
+            let mut rest = self.resting.candidates(cluster, &self.view.frustum);
             let draw = &self.list.draws[cluster.draw as usize];
-            if !self.list.runs[draw.run].is_seen_by(self.view) {
+            if rest == 0 || !self.list.runs[draw.run].is_seen_by(self.view) {
                 continue;
             }
-            let at_rest = (Vec3A::from(draw.bounds.center()), Vec3A::from(draw.bounds.half_extents()));
-            let mut rest = cluster.members;
+            let at_rest = draw.center_and_half_extents();
             while rest != 0 {
                 let slot = cluster.first_slot + rest.trailing_zeros();
                 rest &= rest - 1;
@@ -47,7 +48,7 @@ impl CpuCuller<'_> {
 
 /// The box in the world around a transformed box, each as its centre and half extents.
 #[inline]
-fn to_world(world_from_local: &Affine3, (center, half): (Vec3A, Vec3A)) -> (Vec3A, Vec3A) {
+pub(super) fn to_world(world_from_local: &Affine3, (center, half): (Vec3A, Vec3A)) -> (Vec3A, Vec3A) {
     // Four overlapping loads, each with one lane to spare.
     let floats: &[f32; 12] = bytemuck::cast_ref(world_from_local);
     let load = |first: usize| Vec4::from_slice(&floats[first..]);

@@ -7,6 +7,7 @@ use std::ops::{Range, RangeInclusive};
 
 use framewright_protocol::{Aabb, LayerMask, Patch};
 use framewright_shaders::GpuCluster;
+use glam::Vec3A;
 
 use super::{
     bins::{BinKey, Bins},
@@ -35,6 +36,13 @@ pub(super) struct Draw {
     /// The material's displacement, for bounds that come from a pose. `None` if the mesh has no rig.
     pub pose_margin: Option<f32>,
     pub first_cluster: u32,
+}
+
+impl Draw {
+    #[inline]
+    pub fn center_and_half_extents(&self) -> (Vec3A, Vec3A) {
+        (self.bounds.center().into(), self.bounds.half_extents().into())
+    }
 }
 
 /// Neighbouring draws that need the same state.

@@ -14,16 +14,19 @@ mod draw_list;
 mod gpu_cull;
 mod materials;
 mod poses;
+mod resting;
 mod variants;
 
 use framewright_protocol::GpuError;
 
 use self::{
     bins::Bins,
+    cpu_cull::CpuCuller,
     draw_list::{Class, DrawList, Run},
     gpu_cull::GpuCuller,
     materials::Materials,
     poses::Poses,
+    resting::RestingBounds,
     variants::Variants,
 };
 use super::NoData;
@@ -60,7 +63,11 @@ pub(super) struct Meshes {
     bins: Bins,
     draw_list: DrawList,
     gpu_culler: Option<GpuCuller>,
-    culls_on_gpu: bool,
+    /// The classes before this one are culled on the GPU.
+    first_on_cpu: Class,
+    resting: RestingBounds,
+    /// How many transforms changed in this frame.
+    moved: usize,
     instance_layout: wgpu::BindGroupLayout,
     /// With the buffers that it was made from.
     instance_group: Option<(wgpu::BindGroup, [wgpu::Buffer; 4])>,
@@ -83,7 +90,9 @@ impl Meshes {
             bins: Bins::default(),
             draw_list: DrawList::default(),
             gpu_culler: wants_gpu.then(|| GpuCuller::new(gpu)).flatten(),
-            culls_on_gpu: false,
+            first_on_cpu: Class::Rigid,
+            resting: RestingBounds::default(),
+            moved: 0,
             instance_layout: gpu.bind_group_layout("instances", &[(wgpu::ShaderStages::VERTEX, bindings::STORAGE); 4]),
             instance_group: None,
             visible: GrowingBuffer::new(gpu, "visible instances", wgpu::BufferUsages::VERTEX),
@@ -193,10 +202,8 @@ impl Feature for Meshes {
         self.warm_up_requested(frame);
         self.variants.reload_shaders(frame);
 
-        let rebuild = looks_changed
-            || self.bins.needs_rebuild()
-            || !frame.assets.meshes.changed().is_empty()
-            || self.variants.len() != variants_before;
+        let bounds_changed = looks_changed || !frame.assets.meshes.changed().is_empty();
+        let rebuild = bounds_changed || self.bins.needs_rebuild() || self.variants.len() != variants_before;
         if rebuild {
             self.draw_list.rebuild(frame, &mut self.bins, &self.materials, &mut self.variants, &self.instance_layout);
         } else {
@@ -205,43 +212,50 @@ impl Feature for Meshes {
         self.variants.keep_warm(frame, rebuild);
 
         let enough = self.culling == Culling::Gpu || self.draw_list.instances(Class::Rigid) >= MIN_INSTANCES_FOR_GPU;
-        self.culls_on_gpu =
+        let on_gpu =
             self.gpu_culler.as_mut().is_some_and(|culler| culler.prepare(frame, &self.draw_list, rebuild, enough));
+        let first_on_cpu = if on_gpu { Class::Deformed } else { Class::Rigid };
+        if std::mem::replace(&mut self.first_on_cpu, first_on_cpu) != first_on_cpu
+            || bounds_changed
+            || frame.changes.is_full
+        {
+            self.resting.forget_all();
+        }
+        let (on_cpu, _) = self.draw_list.clusters_of(first_on_cpu..=Class::Blended);
+        self.resting.update(frame.changes, &frame.scene.transforms, &self.draw_list, on_cpu);
+        self.moved = transforms.values().len();
     }
 
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
         let list = &self.draw_list;
         let is_camera = view.kind == ViewKind::Color;
-        let mut on_cpu = Class::Rigid..=Class::Deformed;
-        if let Some(culler) = self.gpu_culler.as_mut().filter(|_| self.culls_on_gpu) {
+        if let Some(culler) = self.gpu_culler.as_mut().filter(|_| self.first_on_cpu > Class::Rigid) {
             let seen = (0..).zip(list.runs_of(Class::Rigid)).filter(|(_, run)| run.is_seen_by(view));
             let item =
                 |(draw_key, run): (u32, &Run)| PhaseItem { sort_key: SortKey::by_state(run.draws.start, 0), draw_key };
             queue.extend(Phase::Opaque, Self::draw_indirect, seen.map(item));
             culler.add_view(view);
-            on_cpu = Class::Deformed..=Class::Deformed;
             queue.visible_instances.take_if(|_| is_camera);
         }
 
-        let culler = cpu_cull::CpuCuller { view, list, transforms: &queue.scene.transforms, poses: &self.poses };
-        let (clusters, instances) = list.clusters_of(on_cpu);
+        let culler =
+            CpuCuller { view, list, transforms: &queue.scene.transforms, poses: &self.poses, resting: &self.resting };
+        // An instance at rest takes about a quarter of the time to rule out.
+        let effort = |instances: usize| instances.min(instances / 4 + self.moved);
+        let (clusters, instances) = list.clusters_of(self.first_on_cpu..=Class::Deformed);
+        let by_state =
+            |clusters: &_, items: &mut _| culler.cull(clusters, items, |draw, slot, _| SortKey::by_state(draw, slot));
         let mut visible =
-            queue.extend_parallel(Phase::Opaque, Self::draw_opaque, clusters, instances, |clusters, items| {
-                culler.cull(clusters, items, |draw, slot, _| SortKey::by_state(draw, slot));
-            });
+            queue.extend_parallel(Phase::Opaque, Self::draw_opaque, clusters, effort(instances), by_state);
         if view.kind != ViewKind::Shadow {
             let (clusters, instances) = list.clusters_of(Class::Blended..=Class::Blended);
-            visible += queue.extend_parallel(
-                Phase::Transparent,
-                Self::draw_instances,
-                clusters,
-                instances,
-                |clusters, items| {
-                    culler.cull(clusters, items, |_, slot, center| {
-                        SortKey::back_to_front(view.depth_of(center.into()), slot)
-                    });
-                },
-            );
+            let by_depth = |clusters: &_, items: &mut _| {
+                culler.cull(clusters, items, |_, slot, center| {
+                    SortKey::back_to_front(view.depth_of(center.into()), slot)
+                });
+            };
+            visible +=
+                queue.extend_parallel(Phase::Transparent, Self::draw_instances, clusters, effort(instances), by_depth);
         }
         if let Some(count) = queue.visible_instances.as_mut().filter(|_| is_camera) {
             *count += visible as u32;

@@ -44,6 +44,7 @@ pub(super) struct Sprites {
     spans: Vec<Span>,
     packed: Vec<GpuSprite>,
     quads: Vec<[u32; 6]>,
+    sort_scratch: Vec<PhaseItem>,
 }
 
 impl Sprites {
@@ -72,6 +73,7 @@ impl Sprites {
             spans: Vec::new(),
             packed: Vec::new(),
             quads: Vec::new(),
+            sort_scratch: Vec::new(),
         }
     }
 
@@ -92,7 +94,7 @@ impl Sprites {
         let order = Arc::make_mut(&mut self.order);
         order.clear();
         order.extend(self.items.iter().flatten());
-        sort_items(order, frame.workers);
+        sort_items(order, &mut self.sort_scratch, frame.workers);
         self.quads.clear();
         self.quads.extend(order.iter().map(|item| QUAD.map(|corner| 4 * item.sort_key.id() + corner)));
         self.indices.fill(frame.gpu, frame.recorder, &self.quads);

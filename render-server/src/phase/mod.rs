@@ -4,9 +4,11 @@
 //! then merged into batches, so items from different features interleave correctly, while a long run
 //! from one list costs a binary search and not a visit to each item.
 
+mod sort;
+
 use std::{ops::Range, sync::Arc};
 
-use rayon::slice::ParallelSliceMut;
+pub(crate) use sort::sort_items;
 
 use crate::workers::Workers;
 
@@ -68,18 +70,6 @@ pub struct PhaseItem {
     pub draw_key: u32,
 }
 
-/// Sorts items, unless they are in order already.
-pub(crate) fn sort_items(items: &mut [PhaseItem], workers: &Workers) {
-    // One wide comparison has no branch to mispredict.
-    let key = |item: &PhaseItem| u128::from(item.sort_key.0) << 32 | u128::from(item.draw_key);
-    if !items.is_sorted_by_key(key) {
-        match workers.for_items(items.len()) {
-            Some(pool) => pool.install(|| items.par_sort_unstable_by_key(key)),
-            None => items.sort_unstable_by_key(key),
-        }
-    }
-}
-
 /// Whose items a list holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ListKey {
@@ -121,6 +111,7 @@ pub(crate) struct Phases {
     spare: Vec<Vec<PhaseItem>>,
     /// One for each job of a parallel queue.
     pub scratch: Vec<Vec<PhaseItem>>,
+    sort_scratch: Vec<PhaseItem>,
     order: Vec<usize>,
     unmerged: Vec<Run>,
 }
@@ -133,8 +124,8 @@ impl Phases {
 
     /// Sorts each list, and merges those of each view and phase.
     pub fn sort(&mut self, workers: &Workers) {
-        let Self { lists, runs, order, unmerged, .. } = self;
-        lists.iter_mut().for_each(|list| sort_items(&mut list.items, workers));
+        let Self { lists, runs, sort_scratch, order, unmerged, .. } = self;
+        lists.iter_mut().for_each(|list| sort_items(&mut list.items, sort_scratch, workers));
         let group = |list: usize| (lists[list].key.view, lists[list].key.phase);
         order.clear();
         order.extend((0..lists.len()).filter(|&list| !lists[list].items().is_empty()));

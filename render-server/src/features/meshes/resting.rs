@@ -1,0 +1,97 @@
+//! Bounding spheres of the instances that hold still, packed so that the CPU rules out four at a time.
+//!
+//! An instance gets its sphere on the first frame in which it does not change. Until then it goes
+//! straight to the exact test, so a scene in which everything moves pays for no spheres.
+
+use std::ops::Range;
+
+use framewright_protocol::SceneChanges;
+use framewright_shaders::GpuCluster;
+use glam::{Affine3, Vec4};
+
+use super::{cpu_cull::to_world, draw_list::DrawList};
+use crate::view::Frustum;
+
+/// The spheres of 32 neighbouring slots: X, Y, Z and radius, each of four slots.
+type Page = [[Vec4; 4]; 8];
+
+#[derive(Default)]
+pub(super) struct RestingBounds {
+    pages: Vec<Page>,
+    /// For each page, a bit for each slot whose sphere is up to date.
+    known: Vec<u32>,
+    /// The same for the slots that changed in this frame.
+    changed: Vec<u32>,
+    /// Every instance that can have a sphere has one.
+    is_complete: bool,
+}
+
+impl RestingBounds {
+    /// Call when the bounds of meshes may have changed, or other clusters are to be culled.
+    pub fn forget_all(&mut self) {
+        self.known.clear();
+        self.is_complete = false;
+    }
+
+    /// Keeps up the spheres of `clusters`. It must see every frame's changes.
+    pub fn update(&mut self, changes: &SceneChanges, transforms: &[Affine3], list: &DrawList, clusters: &[GpuCluster]) {
+        let is_still = changes.transforms.is_empty() && changes.instances.is_empty();
+        if clusters.is_empty() {
+            return self.forget_all();
+        } else if std::mem::replace(&mut self.is_complete, is_still) && is_still {
+            return;
+        }
+        let pages = transforms.len().div_ceil(32);
+        self.known.resize(pages, 0);
+        self.changed.clear();
+        self.changed.resize(pages, 0);
+        [changes.transforms.ranges(), changes.instances.ranges()]
+            .into_iter()
+            .flatten()
+            .for_each(|slots| set_bits(&mut self.changed, slots));
+        self.known.iter_mut().zip(&self.changed).for_each(|(known, changed)| *known &= !changed);
+
+        for cluster in clusters {
+            let page = cluster.first_slot as usize / 32;
+            // An emptied cluster can outlast the slots that it had.
+            let Some(known) = self.known.get_mut(page) else { continue };
+            let (mut settled, draw) =
+                (cluster.members & !*known & !self.changed[page], &list.draws[cluster.draw as usize]);
+            if settled == 0 || draw.pose_margin.is_some() {
+                continue;
+            }
+            *known |= settled;
+            let (spheres, bounds) = (crate::mirror::grown_to(&mut self.pages, page), draw.center_and_half_extents());
+            while settled != 0 {
+                let bit = settled.trailing_zeros() as usize;
+                settled &= settled - 1;
+                let (center, half_extents) = to_world(&transforms[32 * page + bit], bounds);
+                let sphere = center.extend(half_extents.length()).to_array();
+                spheres[bit / 4].iter_mut().zip(sphere).for_each(|(lanes, value)| lanes[bit % 4] = value);
+            }
+        }
+    }
+
+    /// The members of `cluster` that may be in sight.
+    #[inline]
+    pub fn candidates(&self, cluster: &GpuCluster, frustum: &Frustum) -> u32 {
+        let page = cluster.first_slot as usize / 32;
+        let (mut untested, mut outside) = (self.known.get(page).map_or(0, |known| known & cluster.members), 0);
+        let known = untested;
+        while untested != 0 {
+            let first = untested.trailing_zeros() & !3;
+            outside |= frustum.misses_spheres(&self.pages[page][first as usize / 4]) << first;
+            untested &= !(0b1111 << first);
+        }
+        cluster.members & !(outside & known)
+    }
+}
+
+fn set_bits(words: &mut [u32], bits: &Range<u32>) {
+    let mut start = bits.start;
+    while start < bits.end {
+        let end = bits.end.min((start | 31) + 1);
+        words[start as usize / 32] |= u32::MAX >> (32 - (end - start)) << (start % 32);
+        start = end;
+    }
+}
