@@ -10,6 +10,9 @@ use super::Seconds;
 const TO_CONFIRM: usize = 4;
 const TO_MEASURE: usize = 16;
 
+/// A thread that gets a core at once wakes within this.
+const PROMPT: Seconds = 0.00025;
+
 /// Anything faster is not a display.
 const SHORTEST_PERIOD: Seconds = 0.0009;
 
@@ -46,10 +49,20 @@ impl Search {
             })?;
             Some(Grid::through(run, nominal))
         });
-        confirmed.or_else(|| {
+        confirmed.or_else(|| self.confirm_by_earliest(nominal?)).or_else(|| {
             let Fit { period, .. } = fit(&self.releases).filter(|_| self.releases.is_full())?;
             Some(Grid::through(&self.releases, period))
         })
+    }
+
+    /// On a busy machine many releases are late, and no line fits. The prompt ones still agree exactly.
+    fn confirm_by_earliest(&self, nominal: Seconds) -> Option<Grid> {
+        let run = &self.releases[self.releases.len().saturating_sub(2 * TO_CONFIRM)..];
+        let phases = || run.iter().enumerate().map(|(index, at)| at - index as f64 * nominal);
+        let earliest = phases().reduce(f64::min)?;
+        let prompt = || phases().map(|phase| phase - earliest < PROMPT);
+        let agree = prompt().filter(|&is| is).count() >= TO_CONFIRM && prompt().next_back()?;
+        (agree && nominal >= SHORTEST_PERIOD).then(|| Grid::through(run, nominal))
     }
 }
 
@@ -151,5 +164,21 @@ impl Grid {
     fn earliest(&self, sightings: &[Sighting]) -> Sighting {
         let phase = |seen: &Sighting| seen.at - seen.refresh * self.period;
         sightings.iter().copied().min_by(|a, b| phase(a).total_cmp(&phase(b))).unwrap_or(self.anchor)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn late_wakings_do_not_keep_the_nominal_rate_from_being_confirmed() {
+        let lateness = [0.0, 0.004, 0.0001, 0.006, 0.0, 0.0001];
+        let found = |period: Seconds| {
+            let mut search = Search::default();
+            (0..).zip(lateness).find_map(|(index, late)| search.add(f64::from(index) * period + late, Some(0.016)))
+        };
+        assert!((found(0.016).unwrap().after(0.09) - 0.096).abs() < 1e-9);
+        assert!(found(0.017).is_none());
     }
 }
