@@ -1,6 +1,6 @@
 //! Runs the render graph that the app compiled.
 //!
-//! A plan becomes a [`Program`]: its stages, set up for this device. The program takes over only
+//! A plan becomes a `Program`: its stages, set up for this device. The program takes over only
 //! once all its pipelines have compiled, so the last good graph runs until then, or for good if
 //! one is broken.
 
