@@ -144,7 +144,7 @@ pub struct RenderTiming {
     pub frame: u64,
     /// Back to back, from Extract to Cleanup. A wait splits its stage in two. The time between
     /// one frame's last span and the next frame's first is the wait for a snapshot.
-    pub spans: ArrayVec<RenderSpan, 20>,
+    pub spans: ArrayVec<RenderSpan, 14>,
     /// When the frame's commands went to the GPU. `None` if it was not drawn.
     pub submitted: Option<Instant>,
     /// When present returned. `None` if the frame was not drawn: the target was hidden, empty or not ready.

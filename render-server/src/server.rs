@@ -209,8 +209,15 @@ impl Server {
         self.outbox.push_back(Feedback::Failed(failure));
     }
 
+    /// Waits until the GPU has fewer than this many frames to finish.
+    pub(crate) fn wait_for_fewer_frames_than(&mut self, frames: u32) {
+        while self.session.in_flight.len() >= frames as usize {
+            self.retire_frames(Duration::from_millis(100));
+        }
+    }
+
     /// Sends what the GPU has finished, waiting up to `patience` for the oldest frame.
-    pub(crate) fn retire_frames(&mut self, patience: Duration) {
+    fn retire_frames(&mut self, patience: Duration) {
         let Self { gpu, scene, outbox, presenter, session: Session { in_flight, answers, .. }, .. } = self;
         if gpu.reports.loss().is_some() {
             return self.forget_frames();

@@ -33,7 +33,7 @@ impl Session {
         let view_bindings = ViewBindings::new(gpu);
         let setup = FeatureSetup { gpu, view_layout: &view_bindings.layout };
         let lighting = Lighting::new(gpu, &mut recorder);
-        recorder.submit_uploads(gpu);
+        recorder.seal(gpu);
         recorder.counters = Default::default();
         Self {
             features: features::built_in(settings)

@@ -1,6 +1,6 @@
 //! Cuts a frame into back-to-back spans of work and waiting.
 
-use std::{ops::Range, time::Instant};
+use std::time::Instant;
 
 use framewright_protocol::{Activity, FrameStage, RenderSpan, RenderTiming, RenderWait};
 
@@ -36,17 +36,6 @@ impl Stopwatch {
         result
     }
 
-    /// Takes a wait for the GPU, which was timed where no stopwatch reaches, out of the finished span of work around it.
-    pub fn waited_for_gpu(&mut self, Range { start, end }: Range<Instant>) {
-        let spans = &mut self.timing.spans;
-        let around = spans.iter().position(|span| span.start <= start && end <= span.end);
-        if let Some(index) = around.filter(|_| spans.remaining_capacity() >= 2) {
-            spans.insert(index + 1, RenderSpan { activity: Activity::Wait(RenderWait::Gpu), start, end });
-            spans.insert(index + 2, RenderSpan { start: end, ..spans[index] });
-            spans[index].end = start;
-        }
-    }
-
     /// When the current span began.
     pub fn last_switch(&self) -> Option<Instant> {
         self.timing.spans.last().map(|span| span.start)
@@ -59,7 +48,7 @@ impl Stopwatch {
 
     fn switch_to(&mut self, activity: Activity) {
         let now = self.end_span();
-        // There is room for the six stages and their three waits.
+        // There is room for the six stages and their four waits.
         let _ = self.timing.spans.try_push(RenderSpan { activity, start: now, end: now });
     }
 

@@ -2,8 +2,8 @@
 
 use clap::ValueEnum;
 use framewright::{
-    Camera, CameraHandle, Color, InstanceHandle, Light, Material, MaterialHandle, Mesh, MeshHandle, Projection, Scene,
-    SceneError, Sprite, SpriteHandle, Texture, Transform,
+    Camera, CameraHandle, Color, InstanceHandle, Light, Material, MaterialHandle, Mesh, MeshHandle, Projection,
+    Sampler, Scene, SceneError, Sprite, SpriteHandle, Texture, Transform, Wrap,
 };
 use glam::{Affine3, Mat3, UVec2, Vec2, Vec3};
 
@@ -150,7 +150,10 @@ fn on_sphere(index: usize, count: usize) -> Vec3 {
 
 fn flat_texture(kind: usize) -> Texture {
     let texel = [(kind * 53 % 256) as u8, (kind * 97 % 256) as u8, (255 - kind * 29 % 256) as u8, 255];
-    Texture::srgb(32, 32, texel.repeat(32 * 32))
+    // As the peer's are: bilinear, clamped, and with no mipmaps.
+    let mut sampler = Sampler::SMOOTH.with_wrap(Wrap::Clamp);
+    sampler.mipmaps = None;
+    Texture::srgb(32, 32, texel.repeat(32 * 32)).with_sampler(sampler)
 }
 
 /// Spreads sprites evenly over the target and in depth, by low-discrepancy sequences.

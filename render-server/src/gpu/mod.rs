@@ -50,6 +50,8 @@ pub struct Gpu {
     pub(crate) features: wgpu::Features,
     pub(crate) downlevel: wgpu::DownlevelFlags,
     pub(crate) limits: wgpu::Limits,
+    /// Lavapipe's submit blocks until the one before has finished, which must not be reported as work.
+    pub(crate) submit_waits: bool,
     pub(crate) reports: Reports,
     pub(crate) pipelines: PipelineCache,
     /// The error handler and the loss callback are the host's then, and tell us nothing.
@@ -63,6 +65,10 @@ impl Gpu {
             features: device.features(),
             downlevel: adapter.get_downlevel_capabilities().flags,
             limits: device.limits(),
+            submit_waits: matches!(
+                adapter.get_info(),
+                wgpu::AdapterInfo { backend: wgpu::Backend::Vulkan, device_type: wgpu::DeviceType::Cpu, .. }
+            ),
             pipelines: PipelineCache::new(&device, &reports),
             is_hosts: false,
             samplers: Mutex::default(),

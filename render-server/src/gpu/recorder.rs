@@ -1,16 +1,10 @@
 //! Records one frame's commands: uploads, then timed and counted passes, in one submission.
 
-use std::{
-    ops::Range,
-    time::{Duration, Instant},
-};
-
-use arrayvec::ArrayVec;
 use framewright_protocol::Counters;
 
 use super::{
-    Backend, Blitter, DeviceInfo, Gpu, InFlight, PassFormat, TrackedPass, bundle::Bundles,
-    immediates::FallbackImmediates, staging::Staging, timestamps::Timestamps,
+    Blitter, Gpu, InFlight, PassFormat, TrackedPass, bundle::Bundles, immediates::FallbackImmediates, staging::Staging,
+    timestamps::Timestamps,
 };
 
 /// What a render pass draws into.
@@ -58,10 +52,8 @@ pub struct Recorder {
     bundles: Bundles,
     pub(super) blitter: Blitter,
     pub(crate) counters: Counters,
-    /// Lavapipe's submit blocks until the submission before has finished.
-    submit_waits: bool,
-    /// When that held up this frame. It is waiting, and must not be reported as work.
-    pub(crate) stalls: ArrayVec<Range<Instant>, 4>,
+    /// The frame's commands so far, apart from those still in `encoder`.
+    sealed: Vec<wgpu::CommandBuffer>,
 }
 
 impl Recorder {
@@ -75,8 +67,7 @@ impl Recorder {
             bundles: Bundles::default(),
             blitter: Blitter::new(gpu),
             counters: Counters::default(),
-            submit_waits: matches!(gpu.info(), DeviceInfo { backend: Backend::Vulkan, is_software: true, .. }),
-            stalls: ArrayVec::new(),
+            sealed: Vec::new(),
         }
     }
 
@@ -89,6 +80,9 @@ impl Recorder {
     /// the size are multiples of 4, and the buffer has `COPY_DST`.
     pub fn write_buffer<T: bytemuck::NoUninit>(&mut self, gpu: &Gpu, buffer: &wgpu::Buffer, offset: u64, data: &[T]) {
         let bytes: &[u8] = bytemuck::cast_slice(data);
+        if bytes.is_empty() {
+            return;
+        }
         self.counters.upload_bytes += bytes.len() as u64;
         if bytes.len().is_multiple_of(4) {
             self.staging.write(gpu, started(&mut self.encoder, &self.device), buffer, offset, bytes);
@@ -184,45 +178,39 @@ impl Recorder {
         })
     }
 
-    /// Sends everything recorded to the GPU. `frame` is `None` if no picture was drawn.
-    pub(crate) fn submit(&mut self, gpu: &Gpu, frame: Option<u64>, in_flight: &mut InFlight) {
-        let timestamps = std::mem::replace(&mut self.timestamps, in_flight.timestamps(gpu));
-        if let Some(timestamps) = &timestamps {
-            timestamps.before_submit(self.encoder());
-        }
-        let submission = self.send(gpu);
-        timestamps.iter().for_each(Timestamps::after_submit);
-        self.bundles.end_frame();
-        in_flight.push(gpu, frame, submission, timestamps);
-    }
-
-    /// Sends the uploads so far on their own, so that a mistake in a later pass, which makes wgpu
-    /// drop the whole command buffer, cannot take them with it.
-    pub(crate) fn submit_uploads(&mut self, gpu: &Gpu) {
-        if self.encoder.is_some() {
-            self.send(gpu);
-        }
-    }
-
-    fn send(&mut self, gpu: &Gpu) -> wgpu::SubmissionIndex {
-        self.counters.upload_bytes += self.immediates.flush(gpu) as u64;
-        self.staging.before_submit();
+    /// Ends a command buffer. wgpu refuses one as a whole, so this keeps a later mistake from
+    /// taking what is recorded so far, such as uploads, with it.
+    pub(crate) fn seal(&mut self, gpu: &Gpu) {
+        let Some(encoder) = self.encoder.take() else { return };
         // wgpu checks the commands as it finishes them. Submitting what it refused would be a second error.
         let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        let commands = self.encoder.take().map(wgpu::CommandEncoder::finish);
-        let refusal = super::errors::pop(scope).inspect(|error| gpu.reports.wgpu_error(error));
+        let commands = encoder.finish();
+        let refusal = super::errors::pop(scope);
         self.bundles.judge(refusal.is_none());
-        if self.submit_waits {
-            let start = Instant::now();
-            // Whatever goes wrong here is met again, and reported, by the submit.
-            let _ = gpu
-                .device
-                .poll(wgpu::PollType::Wait { submission_index: None, timeout: Some(Duration::from_secs(10)) });
-            let _ = self.stalls.try_push(start..Instant::now());
+        match refusal {
+            Some(error) => gpu.reports.wgpu_error(&error),
+            None => self.sealed.push(commands),
         }
-        let submission = gpu.queue.submit(commands.filter(|_| refusal.is_none()));
+    }
+
+    /// Records the last of the frame's commands.
+    pub(crate) fn finish(&mut self, gpu: &Gpu) {
+        if let Some(timestamps) = &self.timestamps {
+            timestamps.before_submit(started(&mut self.encoder, &self.device));
+        }
+        self.seal(gpu);
+        self.bundles.end_frame();
+    }
+
+    /// Sends the finished frame to the GPU. `frame` is `None` if no picture was drawn.
+    pub(crate) fn submit(&mut self, gpu: &Gpu, frame: Option<u64>, in_flight: &mut InFlight) {
+        self.counters.upload_bytes += self.immediates.flush(gpu) as u64;
+        self.staging.before_submit();
+        let submission = gpu.queue.submit(self.sealed.drain(..));
         self.staging.after_submit();
-        submission
+        let timestamps = std::mem::replace(&mut self.timestamps, in_flight.timestamps(gpu));
+        timestamps.iter().for_each(Timestamps::after_submit);
+        in_flight.push(gpu, frame, submission, timestamps);
     }
 }
 

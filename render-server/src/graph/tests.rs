@@ -42,7 +42,8 @@ impl Bench {
             assert!(color.is_none_or(|color| color.format == setup.format) && ids.is_some() == setup.ids);
             color.into_iter().chain(ids).for_each(|pass| drop(recorder.render_pass(gpu, "scene", pass)));
         });
-        recorder.submit_uploads(gpu);
+        recorder.finish(gpu);
+        recorder.submit(gpu, None, &mut Default::default());
         setup
     }
 

@@ -8,7 +8,6 @@ pub(super) fn run(server: &mut Server, stopwatch: &mut Stopwatch) {
     server.session.scratch.end_frame();
     server.session.features.iter_mut().for_each(|feature| feature.cleanup());
 
-    server.session.recorder.stalls.drain(..).for_each(|stall| stopwatch.waited_for_gpu(stall));
     let timing = &mut stopwatch.timing;
     timing.vsync = server.presenter.swapchain.has_vsync();
     timing.counters = std::mem::take(&mut server.session.recorder.counters);

@@ -1,7 +1,5 @@
 //! Prepare: apply and upload the changes, acquire the target, and only then read the late camera poses.
 
-use std::time::Duration;
-
 use framewright_protocol::{Failure, Feedback, FrameSnapshot, Output, RenderWait, SceneChanges};
 use glam::UVec2;
 
@@ -18,11 +16,7 @@ pub(super) fn run(
 ) -> Result<Option<Target>, Failure> {
     server.session.answers.remember_instances(&server.scene, &snapshot.changes);
     server.scene.apply(&snapshot.changes);
-    stopwatch.wait(RenderWait::Gpu, || {
-        while server.session.in_flight.len() >= snapshot.output.frame_latency.max(1) as usize {
-            server.retire_frames(Duration::from_millis(100));
-        }
-    });
+    stopwatch.wait(RenderWait::Gpu, || server.wait_for_fewer_frames_than(snapshot.output.frame_latency.max(1)));
 
     let setup = if server.gpu.is_lost() {
         server.replace_device()?;
@@ -80,7 +74,7 @@ fn upload(server: &mut Server, snapshot: &FrameSnapshot, changes: &SceneChanges)
     let mut frame = Prepare { gpu, recorder, view_layout, scatter, workers, scene, assets, snapshot, changes, formats };
     for feature in features {
         feature.prepare(&mut frame);
-        frame.recorder.submit_uploads(gpu);
+        frame.recorder.seal(gpu);
     }
     setup
 }

@@ -55,6 +55,10 @@ pub(super) fn run(server: &mut Server, target: Option<Target>, stopwatch: &mut S
     if let Some(target) = &target {
         record(server, target);
     }
+    server.session.recorder.finish(&server.gpu);
+    if server.gpu.submit_waits {
+        stopwatch.wait(RenderWait::Gpu, || server.wait_for_fewer_frames_than(1));
+    }
     let Server { gpu, presenter, session: Session { recorder, in_flight, answers, .. }, .. } = server;
     recorder.submit(gpu, target.is_some().then_some(frame), in_flight);
     stopwatch.timing.submitted = target.is_some().then(Instant::now);

@@ -24,10 +24,9 @@ struct SpriteTexture {
 
 struct SpriteCorner {
     @builtin(position) clip_position: vec4f,
-    @location(0) uv: vec2f,
+    // Then the layer, which is negative for no texture. Each further output is more for a rasteriser to set up.
+    @location(0) uv_and_layer: vec3f,
     @location(1) @interpolate(flat, either) tint: vec4f,
-    // Negative for no texture.
-    @location(2) @interpolate(flat, either) layer: i32,
 }
 
 @group(1) @binding(0) var<storage> sprites: array<Sprite>;
@@ -49,7 +48,8 @@ fn vertex(builtins: Builtins) -> SpriteCorner {
     let uv = (sprite.region.xy + corner(builtins.vertex ^ sprite.texture_and_flips) * region) / picture.size;
     // One order serves all cameras, so a sprite that this one does not see collapses to a point.
     let seen = select(vec2f(0.0), clip, (sprite.mask & view.mask) != 0u);
-    return SpriteCorner(vec4f(seen, 0.0, 1.0), uv, sprite.tint, select(i32(picture.layer), -1, picture.is_blank != 0u));
+    let layer = select(f32(picture.layer), -1.0, picture.is_blank != 0u);
+    return SpriteCorner(vec4f(seen, 0.0, 1.0), vec3f(uv, layer), sprite.tint);
 }
 
 fn corner(bits: u32) -> vec2f {
@@ -58,5 +58,6 @@ fn corner(bits: u32) -> vec2f {
 
 @fragment
 fn fragment(in: SpriteCorner) -> @location(0) vec4f {
-    return in.tint * select(sprite_texel(in.uv, max(in.layer, 0)), vec4f(1.0), in.layer < 0);
+    let layer = in.uv_and_layer.z;
+    return in.tint * select(sprite_texel(in.uv_and_layer.xy, i32(layer + 0.5)), vec4f(1.0), layer < -0.5);
 }
