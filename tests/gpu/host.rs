@@ -249,6 +249,15 @@ fn a_texture_that_cannot_be_drawn_into_is_refused_with_the_cause() {
 }
 
 #[test]
+fn a_texture_that_the_devices_instance_has_never_heard_of_is_refused() {
+    let (_watchdog, editor, stranger) = (Watchdog::start(), editor(), editor());
+    let texture = stranger.host().device.create_texture(&describe(UVec2::splat(SIZE), USAGE));
+    assert_refused(HostTexture::new(editor.host(), texture), "not on that device");
+    let (mut rig, _) = embedded(&editor, config());
+    assert_eq!(count(&rig.draw(), BLACK), 4096);
+}
+
+#[test]
 fn a_texture_destroyed_in_use_is_an_event_and_another_can_take_its_place() {
     let editor = editor();
     let (mut rig, panel) = embedded(&editor, config());
