@@ -111,6 +111,7 @@ pub mod capture {
 pub mod extension {
     //! Drawing of your own with wgpu: features, graph stages and swapchains.
 
+    pub use bytemuck;
     pub use framewright_server::{
         Batch, DrawFunction, Feature, FeatureSetup, Phase, PhaseItem, Prepare, Queue, SortKey, Sorted, View, ViewKind,
         gpu::{
