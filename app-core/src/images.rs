@@ -63,6 +63,7 @@ pub enum ImageError {
 
 /// What a picture's bytes mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum ColorSpace {
     /// Colours, such as a base colour or a sprite.
     Srgb,

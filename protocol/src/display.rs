@@ -58,7 +58,7 @@ impl VirtualDisplay {
     }
 
     /// Sets the call that waits.
-    pub fn waiting_in(self, waits_in: WaitsIn) -> Self {
+    pub fn with_wait_in(self, waits_in: WaitsIn) -> Self {
         Self { waits_in, ..self }
     }
 
@@ -73,6 +73,7 @@ impl VirtualDisplay {
     }
 
     /// How many frames can wait to be shown when a frame latency of `requested` is asked for.
+    #[doc(hidden)]
     pub fn frame_latency(&self, requested: u32) -> u32 {
         self.images.map_or(requested.clamp(1, MAX_IMAGES - 1), |images| images - 1)
     }

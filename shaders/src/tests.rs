@@ -59,3 +59,19 @@ fn constants_match_the_wgsl() {
     assert!(LIGHTING.contains(&format!("const LIGHT_GRID_SIDE = {LIGHT_GRID_SIDE}u;")));
     assert!(CULL.contains(&format!("const FIRST_BLOCK = {FIRST_BLOCK}u;")));
 }
+
+/// Users' WGSL is joined to this text, so a new name could clash with one that they already use.
+#[test]
+fn every_name_beside_users_wgsl_is_already_taken_or_starts_with_fw() {
+    let shader =
+        MeshShader { is_masked: true, is_blended: true, shade: Shade::Lit, attributes: [true; 7], textures: [true; 5] };
+    let text = [&[&shader.header(LightKinds::default()), builtins(true), FULLSCREEN], &MESH[..]].concat().join("\n");
+    let names = text.lines().filter(|line| !line.starts_with([' ', '/'])).filter_map(|line| {
+        let is_keyword =
+            |word: &str| matches!(word, "fn" | "struct" | "const" | "alias" | "var") || word.starts_with("var<");
+        line.split(' ').skip_while(|word| !is_keyword(word)).nth(1)?.split(['(', ':']).next()
+    });
+    let taken: Vec<_> = include_str!("taken_names.txt").split_whitespace().collect();
+    let new: Vec<_> = names.filter(|name| !taken.contains(name) && !name.to_lowercase().starts_with("fw_")).collect();
+    assert!(new.is_empty(), "{}", new.join(" "));
+}

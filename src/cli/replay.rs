@@ -45,7 +45,8 @@ pub struct ReplayCommand {
 
 impl ReplayCommand {
     pub fn run(&self) -> anyhow::Result<()> {
-        let mut playback = Playback { args: self, replay: Replay::open(&self.file)?.paced(self.paced), played: None };
+        let mut playback =
+            Playback { args: self, replay: Replay::open(&self.file)?.with_pacing(self.paced), played: None };
         let config = self.report.configure(self.device.config(), None);
         let report = if self.window { playback.in_window(config) } else { playback.offscreen(config) };
         playback.replay.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));

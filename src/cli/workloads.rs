@@ -151,8 +151,7 @@ fn on_sphere(index: usize, count: usize) -> Vec3 {
 fn flat_texture(kind: usize) -> Texture {
     let texel = [(kind * 53 % 256) as u8, (kind * 97 % 256) as u8, (255 - kind * 29 % 256) as u8, 255];
     // As the peer's are: bilinear, clamped, and with no mipmaps.
-    let mut sampler = Sampler::SMOOTH.with_wrap(Wrap::Clamp);
-    sampler.mipmaps = None;
+    let sampler = Sampler::SMOOTH.with_wrap(Wrap::Clamp).with_mipmaps(None);
     Texture::srgb(32, 32, texel.repeat(32 * 32)).with_sampler(sampler)
 }
 

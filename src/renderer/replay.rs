@@ -73,7 +73,7 @@ impl Replay {
 
     /// The same, with frames that begin no sooner than they did, and take the app as long as they did.
     #[must_use]
-    pub fn paced(self, is_paced: bool) -> Self {
+    pub fn with_pacing(self, is_paced: bool) -> Self {
         Self { schedule: is_paced.then(Schedule::default), ..self }
     }
 

@@ -47,7 +47,7 @@ fn a_virtual_display_shows_every_frame_on_a_refresh_of_its_own() {
         (WaitsIn::Acquire, 4, Mode::Serial),
         (WaitsIn::Present, 3, Mode::Pipelined),
     ] {
-        let display = VirtualDisplay::new(200.0).unwrap().with_images(images).unwrap().waiting_in(waits_in);
+        let display = VirtualDisplay::new(200.0).unwrap().with_images(images).unwrap().with_wait_in(waits_in);
         let mut rig = Rig::onto(Target::virtual_display(display, [SIZE; 2]), config().with_mode(mode));
         rig.square(Material::unlit(Color::WHITE), 8.0, [0.0; 3]);
         let report = run(&mut rig, 40);

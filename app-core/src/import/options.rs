@@ -48,7 +48,7 @@ impl ImportOptions {
 
     /// The same, with URIs also allowed to reach the files under `folder`.
     #[must_use]
-    pub fn allowing(mut self, folder: impl Into<PathBuf>) -> Self {
+    pub fn with_allowed_folder(mut self, folder: impl Into<PathBuf>) -> Self {
         self.allowed_folders.push(folder.into());
         self
     }

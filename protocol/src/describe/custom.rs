@@ -50,6 +50,7 @@ pub enum Value {
 
 impl Value {
     /// The name of its type in WGSL.
+    #[doc(hidden)]
     pub const fn wgsl_type(&self) -> &'static str {
         match self {
             Self::F32(_) => "f32",
@@ -63,6 +64,7 @@ impl Value {
     }
 
     /// Whether no part of it is infinite or NaN.
+    #[doc(hidden)]
     pub fn is_finite(&self) -> bool {
         match self {
             Self::U32(_) | Self::I32(_) => true,

@@ -74,6 +74,7 @@ pub enum Topology {
 
 impl Topology {
     /// Whether the primitives have an area, and so a normal and a front.
+    #[doc(hidden)]
     pub const fn is_surface(self) -> bool {
         matches!(self, Self::Triangles | Self::TriangleStrip)
     }

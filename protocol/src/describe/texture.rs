@@ -61,7 +61,7 @@ impl Texture {
 
     /// A texture for a camera to draw into.
     pub fn render_target(width: u32, height: u32) -> Self {
-        let sampler = Sampler { mipmaps: None, ..Sampler::SMOOTH.with_wrap(Wrap::Clamp) };
+        let sampler = Sampler::SMOOTH.with_wrap(Wrap::Clamp).with_mipmaps(None);
         Self::new(width, height, Texels::Rendered).with_sampler(sampler)
     }
 
@@ -104,6 +104,12 @@ impl Sampler {
     /// Hard-edged texels and no mipmaps, for pixel art.
     pub const PIXELATED: Self =
         Self { magnify: Filter::Nearest, minify: Filter::Nearest, mipmaps: None, ..Self::SMOOTH };
+
+    /// The same with another filter between mipmaps, or with none made.
+    #[must_use]
+    pub const fn with_mipmaps(self, mipmaps: Option<Filter>) -> Self {
+        Self { mipmaps, ..self }
+    }
 
     /// The same with `wrap` in both directions.
     #[must_use]

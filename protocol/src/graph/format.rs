@@ -36,6 +36,7 @@ pub enum TexelType {
 impl TexelType {
     /// Whether it can be filtered and blended. A shader treats all such types alike, which is what
     /// makes it safe to widen them.
+    #[doc(hidden)]
     pub const fn is_filterable(self) -> bool {
         matches!(self, Self::Srgb8 | Self::Unorm8 | Self::Float16)
     }

@@ -127,7 +127,7 @@ impl Stage {
             Vec4::new(0.272, 0.534, 0.131, 0.0),
             Vec4::W,
         );
-        Self::color_matrix(rows.transpose()).named("sepia")
+        Self::color_matrix(rows.transpose()).with_name("sepia")
     }
 
     /// `display`: shows `color` on the target.
@@ -149,7 +149,7 @@ impl Stage {
 
     /// The same under another name.
     #[must_use]
-    pub fn named(self, name: impl Into<String>) -> Self {
+    pub fn with_name(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
     }
 

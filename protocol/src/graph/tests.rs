@@ -135,7 +135,7 @@ fn a_refused_change_leaves_the_graph_as_it_was() {
         (graph.connect_port("scene", "b", "extra"), "the stage `scene` has no output named `extra`"),
         (graph.add(filter("a")), "cannot add the stage `a`: another stage has that name"),
         (
-            graph.add(Stage::scene().named("x")),
+            graph.add(Stage::scene().with_name("x")),
             "cannot add the stage `x`: a graph has one such stage, and this has `scene`",
         ),
     ] {
@@ -399,7 +399,7 @@ spare (filter.wgsl): unused
 
 #[test]
 fn a_graph_prints_as_graphviz_in_which_names_stay_text() {
-    let graph = Graph::chain([Stage::scene(), Stage::display().named(r#"a"];{<b>|\&"#)]).unwrap();
+    let graph = Graph::chain([Stage::scene(), Stage::display().with_name(r#"a"];{<b>|\&"#)]).unwrap();
     let expected = r#"digraph frame {
   rankdir=LR;
   node [shape=record];

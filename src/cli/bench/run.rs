@@ -62,7 +62,7 @@ impl DisplayArgs {
             Call::Present => WaitsIn::Present,
         };
         match self.refresh {
-            Some(display) => Target::virtual_display(display.waiting_in(waits_in), size),
+            Some(display) => Target::virtual_display(display.with_wait_in(waits_in), size),
             None => Target::offscreen(size),
         }
     }

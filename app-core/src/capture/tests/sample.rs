@@ -50,7 +50,7 @@ fn built_in_graph() -> Graph {
     let set = |stage: Stage, names: &[&str]| {
         names.iter().zip([0.9_f32, 0.3, 0.2, 0.4]).fold(stage, |stage, (name, value)| stage.with_attribute(name, value))
     };
-    let tone_map = |mapper: ToneMapper| set(Stage::tone_map(mapper).named(mapper.name()), &["exposure"]);
+    let tone_map = |mapper: ToneMapper| set(Stage::tone_map(mapper).with_name(mapper.name()), &["exposure"]);
     let source = "@fragment fn fragment(pixel: Pixel) -> @location(0) vec4f {
         return textureSample(color, color_sampler, pixel.uv) * params.gain;
     }";

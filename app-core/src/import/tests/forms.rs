@@ -68,7 +68,7 @@ fn uris_stay_in_the_models_folder_unless_another_is_allowed() {
         std::os::unix::fs::symlink(&secret, inner.join("link.bin")).unwrap();
         uris.extend(["link.bin".into(), format!("file://{}", secret.display())]);
     }
-    let (path, wider) = (inner.join("model.gltf"), ImportOptions::default().allowing(outer.path()));
+    let (path, wider) = (inner.join("model.gltf"), ImportOptions::default().with_allowed_folder(outer.path()));
     for uri in uris {
         fs::write(&path, file.gltf(&uri)).unwrap();
         let error = Model::load(&path).unwrap_err();
