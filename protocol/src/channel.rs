@@ -53,7 +53,11 @@ impl AppEnd {
 
     /// Feedback that has already arrived.
     pub fn try_receive(&self) -> Result<Option<Feedback>, Disconnected> {
-        waiting(self.feedback.try_recv())
+        match self.feedback.try_recv() {
+            Ok(feedback) => Ok(Some(feedback)),
+            Err(TryRecvError::Empty) => Ok(None),
+            Err(TryRecvError::Disconnected) => Err(Disconnected),
+        }
     }
 
     /// Waits for feedback, until `deadline` at most.
@@ -70,11 +74,6 @@ pub struct RenderEnd {
 }
 
 impl RenderEnd {
-    /// A snapshot that has already arrived.
-    pub fn try_receive(&self) -> Result<Option<Box<FrameSnapshot>>, Disconnected> {
-        waiting(self.snapshots.try_recv())
-    }
-
     /// Waits for a snapshot, until `deadline` at most.
     pub fn receive(&self, deadline: Option<Instant>) -> Result<Option<Box<FrameSnapshot>>, Disconnected> {
         receive(&self.snapshots, deadline)
@@ -83,14 +82,6 @@ impl RenderEnd {
     /// Sends feedback, waiting if the app is far behind in reading it.
     pub fn send(&self, feedback: Feedback) -> Result<(), Disconnected> {
         self.feedback.send(feedback).map_err(|_| Disconnected)
-    }
-}
-
-fn waiting<T>(result: Result<T, TryRecvError>) -> Result<Option<T>, Disconnected> {
-    match result {
-        Ok(message) => Ok(Some(message)),
-        Err(TryRecvError::Empty) => Ok(None),
-        Err(TryRecvError::Disconnected) => Err(Disconnected),
     }
 }
 

@@ -10,7 +10,8 @@ use arrayvec::ArrayVec;
 
 use crate::{Event, FrameSnapshot};
 
-/// One message from the render side. Those about one frame arrive in the order listed.
+/// One message from the render side. That a frame has finished comes before the news
+/// of its GPU work, unless the device is lost in between.
 #[derive(Debug)]
 #[expect(clippy::large_enum_variant, reason = "a box would be an allocation per frame")]
 pub enum Feedback {

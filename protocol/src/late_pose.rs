@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::Affine3;
 use parking_lot::Mutex;
 
-use crate::{CameraHandle, is_valid_camera_pose};
+use crate::{CameraHandle, Limits, is_valid_camera_pose};
 
 /// A pose that overrides the one its camera has in the scene.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,7 +39,8 @@ pub struct InvalidPose;
 impl LateCamera {
     /// Overrides the pose that `camera` has in the scene, until it is published again or withdrawn.
     ///
-    /// A pose for a camera that is not in the scene being drawn has no effect.
+    /// A pose for a camera that is not in the scene being drawn has no effect. Only the
+    /// [`Limits::MAX_CAMERAS`] cameras that were published last keep theirs.
     pub fn publish(&self, camera: CameraHandle, world_from_view: impl Into<Affine3>) -> Result<(), InvalidPose> {
         let world_from_view = world_from_view.into();
         if !is_valid_camera_pose(&world_from_view) {
@@ -58,6 +59,8 @@ impl LateCamera {
         let Publisher { poses, input } = &mut *self.0.lock();
         poses.retain(|known| known.camera != camera);
         poses.extend(pose);
+        // Nobody need withdraw the pose of a camera that is gone, so the stalest make way.
+        poses.drain(..poses.len().saturating_sub(Limits::MAX_CAMERAS as usize));
         input.input_buffer_mut().clone_from(poses);
         input.publish();
     }

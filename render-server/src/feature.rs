@@ -18,6 +18,37 @@ use crate::{
 /// A feature lives on the render side. It is made by a closure that gets a [`FeatureSetup`], and is made
 /// anew if the device is lost, or if the renderer turns to a scene that has no data for it.
 /// Each method is called in the stage of the same name.
+///
+/// ```
+/// # use framewright_server::{gpu::*, *};
+/// /// A triangle at the origin. Register it with `Config::with_feature(Marker::new)`.
+/// struct Marker(Pipeline);
+///
+/// impl Marker {
+///     fn new(setup: &FeatureSetup<'_>) -> Self {
+///         let wgsl = "
+///             @vertex fn vertex(ids: Builtins) -> @builtin(position) vec4f {
+///                 let corner = vec4f(f32(ids.vertex & 1u), f32(ids.vertex >> 1u), 0.0, 1.0);
+///                 return view.eyes[eye_of(ids)].clip_from_world * corner;
+///             }
+///             @fragment fn fragment() -> @location(0) vec4f { return vec4f(1.0); }";
+///         Self(setup.pipeline(PipelineDesc::new("marker", ShaderSource::new("marker.wgsl", wgsl))))
+///     }
+///
+///     fn draw(&self, pass: &mut TrackedPass<'_>, _: Batch<'_>) {
+///         pass.set_pipeline(&self.0);
+///         pass.draw(0..3, 0..1);
+///     }
+/// }
+///
+/// impl Feature for Marker {
+///     type Data = ();
+///
+///     fn queue(&mut self, _: &View, queue: &mut Queue<'_, Self>) {
+///         queue.add(Phase::Opaque, Self::draw, PhaseItem { sort_key: SortKey::by_state(0, 0), draw_key: 0 });
+///     }
+/// }
+/// ```
 pub trait Feature: Sized + Send + 'static {
     /// What the app sends it with `Scene::set_feature_data`.
     type Data: Any + Send + Sync;
@@ -101,6 +132,8 @@ pub struct Prepare<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Formats {
     pub scene: PassFormat,
+    /// Of the cameras that draw into a texture, or both eyes at once.
+    pub other_colors: [Option<PassFormat>; 3],
     pub target: wgpu::TextureFormat,
     pub lights: framewright_shaders::LightKinds,
     /// Whether a frame is shown without the pipelines that it lacks.
@@ -118,9 +151,10 @@ impl<'a> Prepare<'a> {
         self.formats.target
     }
 
-    /// Starts compiling a pipeline for the scene's main pass, before anything draws with it.
+    /// Starts compiling a pipeline for the passes of the scene's cameras, before anything draws with it.
     pub fn warm_up(&self, pipeline: &Pipeline) {
-        self.gpu.pipelines.start(pipeline, self.formats.scene);
+        let formats = [self.formats.scene].into_iter().chain(self.formats.other_colors.into_iter().flatten());
+        formats.for_each(|format| self.gpu.pipelines.start(pipeline, format));
     }
 
     /// One of the scene's textures and its sampler, once it has been uploaded. The view changes when the

@@ -7,18 +7,17 @@ use std::{
     time::Duration,
 };
 
-use framewright_protocol::{
-    Event, Failure, Feedback, FrameSnapshot, FrameStage, GraphSupport, LateCamera, LatePoses, Limits,
-};
+use framewright_protocol::{Failure, Feedback, FrameSnapshot, FrameStage, GraphSupport, LateCamera, LatePoses, Limits};
 
 use crate::{
     Outlet, SceneMirror, Settings,
     answers::Requests,
-    gpu::{DeviceError, DeviceInfo, DeviceSource, Gpu},
+    gpu::{DeviceError, DeviceInfo, Gpu},
     graph::{self, RenderGraph},
+    outlet::Opened,
     phase::Phases,
+    recovery::Recovery,
     session::Session,
-    settings::Opened,
     stages,
     stopwatch::Stopwatch,
     swapchain::{Presenter, SurfaceSupply},
@@ -26,10 +25,6 @@ use crate::{
     workers::Workers,
 };
 
-/// The device is replaced this many times in a row before the server gives up.
-const MAX_LOSSES: u32 = 3;
-/// After this many frames on one device, earlier losses are forgiven.
-const FRAMES_TO_FORGIVE: u32 = 300;
 /// How often to look at the GPU while it is busy and nothing else is to be done.
 pub const POLL_INTERVAL: Duration = Duration::from_micros(250);
 
@@ -69,9 +64,7 @@ pub struct Server {
     pub(crate) graph: RenderGraph,
     pub(crate) presenter: Presenter,
     pub(crate) gpu: Gpu,
-    source: DeviceSource,
-    losses: u32,
-    frames_on_device: u32,
+    pub(crate) recovery: Recovery,
     has_failed: bool,
 }
 
@@ -106,9 +99,7 @@ impl Server {
             graph,
             presenter: Presenter::new(swapchain),
             gpu,
-            source,
-            losses: 0,
-            frames_on_device: 0,
+            recovery: Recovery::new(source),
             has_failed: false,
         };
         Ok((server, started))
@@ -126,10 +117,10 @@ impl Server {
             // The frame may have stopped before its changes were applied.
             self.scene.apply(&snapshot.changes);
         }
-        let stage = stopwatch.stage;
-        self.frames_on_device = self.frames_on_device.saturating_add(1);
+        self.recovery.count_frame();
+        // A failure goes first, or an app that waits for this frame could take it for done.
+        outcome.unwrap_or_else(|halt| self.halt(halt, stopwatch.stage));
         self.outbox.push_back(Feedback::Frame(stopwatch.stop(), snapshot));
-        outcome.unwrap_or_else(|halt| self.halt(halt, stage));
         self.poll();
     }
 
@@ -227,46 +218,13 @@ impl Server {
             presenter.swapchain.gpu_finished(&timing);
             outbox.push_back(Feedback::Gpu(timing));
         });
+        // On a host's device, another thread's poll can settle an answer just after its frame.
+        answers.collect(gpu, scene, |event| outbox.push_back(Feedback::Event(event)));
         presenter.swapchain.poll(&mut |feedback| outbox.push_back(feedback));
-    }
-
-    fn forget_frames(&mut self) {
-        self.views.clear();
-        self.phases.clear();
-        self.session.answers.abandon(&mut self.requests);
-        self.session.in_flight.abandon(|timing| {
-            self.presenter.swapchain.gpu_finished(&timing);
-            self.outbox.push_back(Feedback::Gpu(timing));
-        });
-    }
-
-    /// Opens a device in place of a lost one. Nothing of the scene is on it yet.
-    pub(crate) fn replace_device(&mut self) -> Result<(), Failure> {
-        let reason = self.gpu.reports.loss().unwrap_or_default().to_owned();
-        let give_up = |why: &dyn std::fmt::Display| Failure::device_lost(format!("{reason}, and {why}"));
-        self.losses = if std::mem::take(&mut self.frames_on_device) > FRAMES_TO_FORGIVE { 1 } else { self.losses + 1 };
-        if self.losses > MAX_LOSSES {
-            return Err(give_up(&format_args!("that is {} times in a row", self.losses)));
-        }
-        self.forget_frames();
-        self.presenter.reset();
-        let gpu = self.source.open(None, &self.gpu.reports).map_err(|error| give_up(&error))?;
-        let (old, new) = (self.gpu.scene_limits(), gpu.scene_limits());
-        if new.max_texture_size < old.max_texture_size
-            || new.max_buffer_bytes < old.max_buffer_bytes
-            || new.max_storage_bytes < old.max_storage_bytes
-        {
-            return Err(give_up(&format_args!("{} has lower limits", gpu.info().name)));
-        }
-        self.gpu = gpu;
-        self.outbox.push_back(Feedback::Event(Event::DeviceLost { reason }));
-        self.session = Session::new(&self.gpu, &self.settings);
-        self.graph.rebuild();
-        Ok(())
     }
 }
 
-fn message_of(panic: &(dyn Any + Send)) -> String {
+pub(crate) fn message_of(panic: &(dyn Any + Send)) -> String {
     let text = panic.downcast_ref::<&str>().copied().or_else(|| panic.downcast_ref::<String>().map(String::as_str));
     text.unwrap_or("(the panic's payload is not text)").to_owned()
 }

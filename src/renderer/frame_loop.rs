@@ -149,7 +149,15 @@ impl Renderer {
             }
             Feedback::Shown { frame, at } => self.timekeeper.shown(frame, at),
             Feedback::Event(event) => self.keep(event),
-            Feedback::Failed(failure) => return Err(self.failure.get_or_insert(failure).clone().into()),
+            Feedback::Failed(failure) => {
+                // The frame that failed comes right after, and a capture wants it most of all.
+                while let Ok(Some(rest)) =
+                    if self.link.is_threaded() { self.link.receive(None) } else { self.link.try_receive() }
+                {
+                    self.read(Ok(rest))?;
+                }
+                return Err(self.failure.get_or_insert(failure).clone().into());
+            }
         }
         Ok(())
     }

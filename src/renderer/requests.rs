@@ -50,12 +50,16 @@ impl Renderer {
     }
 
     /// Asks for the picture of the next frame submitted. It arrives as an [`Event::Image`], and stalls nothing.
+    ///
+    /// Frames that decoupled mode merges share one picture, which has the number of the last.
     pub fn request_image(&mut self) {
         self.requests.image = true;
     }
 
     /// Draws a frame of `scene`, and waits for its picture.
     pub fn render_image(&mut self, scene: &mut Scene) -> Result<Image, Error> {
+        // Or an earlier request could be merged into this one, and lose its answer to it.
+        self.wait_until(|renderer| renderer.in_flight == 0)?;
         let is_also_requested = std::mem::replace(&mut self.requests.image, true);
         let wanted = self.submit(scene).inspect_err(|_| self.requests.image &= is_also_requested)?;
         loop {

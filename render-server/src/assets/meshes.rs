@@ -8,7 +8,7 @@ use wgpu::BufferUsages;
 
 use super::{
     rig::Rig,
-    store::Asset,
+    store::{Asset, NoRoom},
     vertices::{self, Attributes, MORPH_FLOATS},
 };
 use crate::gpu::{Gpu, GrowingBuffer, Recorder};
@@ -100,14 +100,13 @@ impl MeshMemory {
         Some((index, crate::mirror::grown_to(&mut self.pages, index).insert(page).allocate(mesh)?))
     }
 
-    fn place_morphs(&mut self, gpu: &Gpu, recorder: &mut Recorder, bytes: u64) -> Option<Range<u32>> {
+    fn place_morphs(&mut self, gpu: &Gpu, recorder: &mut Recorder, bytes: u64) -> Result<Range<u32>, NoRoom> {
         let Ok(floats) = self.free_morphs.allocate_range((bytes / 4) as u32) else {
             let why = "a mesh is not drawn, since all morph targets together would pass `Limits::max_storage_bytes`";
-            gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
-            return None;
+            return Err(NoRoom(Some(GpuError::Limit(why.to_owned()))));
         };
         self.morphs.extend_to(gpu, recorder, 4 * u64::from(floats.end));
-        Some(floats)
+        Ok(floats)
     }
 }
 
@@ -115,17 +114,22 @@ impl Asset for GpuMesh {
     type Source = Mesh;
     type Memory = MeshMemory;
 
-    fn allocate(gpu: &Gpu, recorder: &mut Recorder, memory: &mut MeshMemory, mesh: &Mesh) -> Option<Self> {
+    fn allocate(
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        memory: &mut MeshMemory,
+        mesh: &Mesh,
+    ) -> Result<Option<Self>, NoRoom> {
         if mesh.indices.is_empty() {
-            return None;
+            return Ok(None);
         }
         let morphs = match MeshBytes::of(mesh).morphs {
             0 => None,
             bytes => Some(memory.place_morphs(gpu, recorder, bytes)?),
         };
         let attributes = vertices::attributes_of(mesh);
-        let (page, [vertices, indices]) = memory.place(gpu, mesh, attributes)?;
-        Some(Self {
+        let (page, [vertices, indices]) = memory.place(gpu, mesh, attributes).ok_or(NoRoom(None))?;
+        Ok(Some(Self {
             page,
             vertices,
             indices,
@@ -134,7 +138,7 @@ impl Asset for GpuMesh {
             topology: mesh.topology,
             bounds: mesh.bounds(),
             rig: Rig::of(mesh),
-        })
+        }))
     }
 
     /// `done` counts the vertices, and then the indices.

@@ -5,7 +5,7 @@
 
 use std::{collections::VecDeque, sync::Arc};
 
-use framewright_protocol::{Address, Patch, Row, SceneChanges};
+use framewright_protocol::{Address, GpuError, Patch, Row, SceneChanges};
 
 use crate::{
     SceneMirror,
@@ -20,8 +20,13 @@ pub(crate) trait Asset: Sized {
     /// What assets of this kind share.
     type Memory;
 
-    /// `None` if there is nothing to draw, or no room, which has then been reported.
-    fn allocate(gpu: &Gpu, recorder: &mut Recorder, memory: &mut Self::Memory, source: &Self::Source) -> Option<Self>;
+    /// `None` if there is nothing to draw.
+    fn allocate(
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        memory: &mut Self::Memory,
+        source: &Self::Source,
+    ) -> Result<Option<Self>, NoRoom>;
 
     /// Uploads the next piece: as much as fits in `bytes`, but at least one row or vertex.
     /// `progress` starts at zero. Returns whether that was the last piece.
@@ -37,6 +42,9 @@ pub(crate) trait Asset: Sized {
 
     fn free(self, memory: &mut Self::Memory);
 }
+
+/// An asset does not fit beside the others. It holds what to report, unless that has been done.
+pub(crate) struct NoRoom(pub Option<GpuError>);
 
 /// Keeps the scratch memory of one piece small.
 const MAX_PIECE_BYTES: u64 = 4 << 20;
@@ -68,11 +76,20 @@ pub(crate) struct Store<A: Asset> {
     /// It is finished even if a newer version comes, or a stream of versions might never show one.
     current: Option<Upload<A>>,
     changed: Vec<usize>,
+    /// The slots that found no room. They try again when an asset is freed.
+    refused: Vec<usize>,
 }
 
 impl<A: Asset> Store<A> {
     pub fn new(memory: A::Memory) -> Self {
-        Self { memory, slots: Vec::new(), queue: VecDeque::new(), current: None, changed: Vec::new() }
+        Self {
+            memory,
+            slots: Vec::new(),
+            queue: VecDeque::new(),
+            current: None,
+            changed: Vec::new(),
+            refused: Vec::new(),
+        }
     }
 
     #[inline]
@@ -110,8 +127,8 @@ impl<A: Asset> Store<A> {
                 continue;
             }
             slot.wanted = new.map(|(address, source)| (address, Arc::clone(source)));
-            if new.is_some() && !std::mem::replace(&mut slot.is_queued, true) {
-                self.queue.push_back(index);
+            if new.is_some() {
+                self.enqueue(index);
             }
             if !is_same_object {
                 self.settle(index, None);
@@ -140,10 +157,27 @@ impl<A: Asset> Store<A> {
             let slot = self.queue.pop_front()?;
             self.slots[slot].is_queued = false;
             let Some((_, source)) = self.slots[slot].wanted.clone() else { continue };
-            match A::allocate(gpu, recorder, &mut self.memory, &source) {
-                Some(asset) => return Some(Upload { slot, source, asset, progress: 0 }),
-                None => self.settle(slot, None),
+            let mut allocation = A::allocate(gpu, recorder, &mut self.memory, &source);
+            if allocation.is_err() && self.slots[slot].resident.is_some() {
+                // There may be room for one version, if not for two.
+                self.settle(slot, None);
+                allocation = A::allocate(gpu, recorder, &mut self.memory, &source);
             }
+            match allocation {
+                Ok(Some(asset)) => return Some(Upload { slot, source, asset, progress: 0 }),
+                Ok(None) => self.settle(slot, None),
+                Err(NoRoom(error)) => {
+                    error.into_iter().for_each(|error| gpu.reports.gpu_error(error));
+                    self.refused.retain(|&known| known != slot);
+                    self.refused.push(slot);
+                }
+            }
+        }
+    }
+
+    fn enqueue(&mut self, slot: usize) {
+        if !std::mem::replace(&mut self.slots[slot].is_queued, true) {
+            self.queue.push_back(slot);
         }
     }
 
@@ -152,6 +186,11 @@ impl<A: Asset> Store<A> {
         if old.is_some() || self.slots[slot].resident.is_some() {
             self.changed.push(slot);
         }
-        old.into_iter().for_each(|old| old.free(&mut self.memory));
+        if let Some(old) = old {
+            old.free(&mut self.memory);
+            while let Some(refused) = self.refused.pop() {
+                self.enqueue(refused);
+            }
+        }
     }
 }

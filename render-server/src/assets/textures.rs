@@ -4,7 +4,7 @@ use framewright_protocol::{Sampler, Texels, Texture};
 use glam::UVec2;
 use wgpu::{TextureFormat, TextureUsages};
 
-use super::store::Asset;
+use super::store::{Asset, NoRoom};
 use crate::gpu::{Gpu, Recorder, TextureShape, slice_view};
 
 /// The format of colour textures, those that cameras draw into included.
@@ -42,7 +42,7 @@ impl Asset for GpuTexture {
     type Source = Texture;
     type Memory = ();
 
-    fn allocate(gpu: &Gpu, _: &mut Recorder, (): &mut (), source: &Texture) -> Option<Self> {
+    fn allocate(gpu: &Gpu, _: &mut Recorder, (): &mut (), source: &Texture) -> Result<Option<Self>, NoRoom> {
         let format =
             if matches!(source.texels, Texels::Linear(_)) { TextureFormat::Rgba8Unorm } else { COLOR_TEXTURE_FORMAT };
         let shape = TextureShape::new(source.size, format);
@@ -50,12 +50,16 @@ impl Asset for GpuTexture {
         let is_rendered = source.texels.bytes().is_none();
         let mut usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST | TextureUsages::COPY_SRC;
         usage.set(TextureUsages::RENDER_ATTACHMENT, is_rendered || shape.mip_levels > 1);
-        let texture = gpu.texture("texture", shape, usage);
-        Some(Self {
+        // Whatever used a texture that could not be made would be refused along with it.
+        let (texture, exists) = gpu.attempt(wgpu::ErrorFilter::OutOfMemory, || gpu.texture("texture", shape, usage));
+        if !exists {
+            return Err(NoRoom(None));
+        }
+        Ok(Some(Self {
             view: texture.create_view(&Default::default()),
             sampler: gpu.sampler(source.sampler),
             attachment: is_rendered.then(|| slice_view(&texture, 0, 0)),
-        })
+        }))
     }
 
     fn upload_piece(

@@ -8,7 +8,10 @@ pub use meshes::Culling;
 
 use crate::{FeatureKind, Settings};
 
-pub(crate) fn built_in(settings: &Settings) -> [FeatureKind; 3] {
+/// How many there are. They come before the user's.
+pub(crate) const BUILT_IN: usize = 3;
+
+pub(crate) fn built_in(settings: &Settings) -> [FeatureKind; BUILT_IN] {
     let (culling, bundles) = (settings.culling, settings.render_bundles);
     [
         FeatureKind::new(move |set_up| meshes::Meshes::new(set_up, culling, bundles)),

@@ -105,8 +105,17 @@ pub(crate) fn is_dead(device: &wgpu::Device) -> bool {
     pop(scope).is_none()
 }
 
+impl super::Gpu {
+    /// Runs `work`, and says whether it got through without an error of one class. Such an error is reported.
+    pub(crate) fn attempt<T>(&self, class: wgpu::ErrorFilter, work: impl FnOnce() -> T) -> (T, bool) {
+        let scope = self.device.push_error_scope(class);
+        let result = work();
+        (result, pop(scope).inspect(|error| self.reports.wgpu_error(error)).is_none())
+    }
+}
+
 /// Ends an error scope. A native device knows the answer at once, so this needs no executor, which would allocate.
-pub(super) fn pop(scope: wgpu::ErrorScopeGuard) -> Option<wgpu::Error> {
+fn pop(scope: wgpu::ErrorScopeGuard) -> Option<wgpu::Error> {
     match pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(error) => error,
         Poll::Pending => None,

@@ -143,7 +143,37 @@ pub(crate) enum DeviceSource {
 }
 
 impl DeviceSource {
+    pub fn noop() -> Self {
+        let options = Box::<DeviceOptions>::default();
+        Self::Own { instance: new_instance(wgpu::Backends::NOOP, &options, None), backend: Backend::Noop, options }
+    }
+
+    /// Opens the most powerful adapter that can present to `surface`.
     pub fn open(&self, surface: Option<&wgpu::Surface<'_>>, reports: &Reports) -> Result<Gpu, DeviceError> {
+        let options = wgpu::RequestAdapterOptions {
+            power_preference: wgpu::PowerPreference::HighPerformance,
+            compatible_surface: surface,
+            ..Default::default()
+        };
+        self.open_on(|instance| pollster::block_on(instance.request_adapter(&options)).ok(), reports)
+    }
+
+    /// Opens an adapter again. It is known to suit the target and what the app has been told.
+    pub fn open_like(&self, old: &wgpu::AdapterInfo, reports: &Reports) -> Result<Gpu, DeviceError> {
+        let is_same =
+            |new: wgpu::AdapterInfo| (&new.name, new.vendor, new.device) == (&old.name, old.vendor, old.device);
+        let find = |instance: &wgpu::Instance| {
+            let adapters = pollster::block_on(instance.enumerate_adapters(old.backend.into()));
+            adapters.into_iter().find(|adapter| is_same(adapter.get_info()))
+        };
+        self.open_on(find, reports)
+    }
+
+    fn open_on(
+        &self,
+        choose: impl FnOnce(&wgpu::Instance) -> Option<wgpu::Adapter>,
+        reports: &Reports,
+    ) -> Result<Gpu, DeviceError> {
         let reports = reports.for_new_device();
         let gpu = match self {
             Self::Host(host) if is_dead(&host.device) => return Err(DeviceError::Lost),
@@ -151,12 +181,7 @@ impl DeviceSource {
                 Gpu { is_hosts: true, ..Gpu::new(adapter.clone(), device.clone(), queue.clone(), reports) }
             }
             Self::Own { instance, backend, options } => {
-                let request = instance.request_adapter(&wgpu::RequestAdapterOptions {
-                    power_preference: wgpu::PowerPreference::HighPerformance,
-                    compatible_surface: surface,
-                    ..Default::default()
-                });
-                let adapter = pollster::block_on(request).map_err(|_| DeviceError::NoAdapter(*backend))?;
+                let adapter = choose(instance).ok_or(DeviceError::NoAdapter(*backend))?;
                 // Sample counts other than 4 need this. The noop adapter offers it, but describes no formats.
                 let mut optional = OPTIONAL_FEATURES;
                 optional.set(wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES, *backend != Backend::Noop);

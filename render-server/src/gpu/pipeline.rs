@@ -2,7 +2,11 @@
 //!
 //! One [`Pipeline`] serves every pass that it is drawn in, whatever its formats and sample count.
 
-use std::{num::NonZeroU32, sync::Arc};
+use std::{
+    num::NonZeroU32,
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::Arc,
+};
 
 use framewright_protocol::ShaderError;
 
@@ -12,6 +16,7 @@ use super::{
     immediates,
     pipeline_cache::Family,
 };
+use crate::server::message_of;
 
 /// What a pipeline must agree with in the pass that it draws in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -172,7 +177,10 @@ impl PipelineDesc {
         let declaration = self.immediates.map_or(String::new(), |(ty, _)| immediates::declare(ty, fallback.is_some()));
         let source = self.shader.clone().and_built_in(&[framewright_shaders::builtins(format.multiview), &declaration]);
         immediates::check(self, &source).map_err(|why| source.diagnose(self.label, why))?;
-        let (pipeline, errors) = catch_errors(device, || self.create(device, &source, fallback, format));
+        // A compiler can crash on a shader. That must not end the thread that all others are compiled on.
+        let create = AssertUnwindSafe(|| catch_errors(device, || self.create(device, &source, fallback, format)));
+        let (pipeline, errors) = catch_unwind(create)
+            .map_err(|panic| source.diagnose(self.label, format!("the compiler crashed: {}", message_of(&*panic))))?;
         match errors.into_iter().flatten().next() {
             None => Ok(pipeline),
             Some(error) => Err(source.diagnose(self.label, one_line(&error.to_string()))),

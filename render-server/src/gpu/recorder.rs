@@ -54,6 +54,8 @@ pub struct Recorder {
     pub(crate) counters: Counters,
     /// The frame's commands so far, apart from those still in `encoder`.
     sealed: Vec<wgpu::CommandBuffer>,
+    /// What is on the GPU can no longer be trusted to match the scene.
+    pub(crate) has_lost_uploads: bool,
 }
 
 impl Recorder {
@@ -68,6 +70,7 @@ impl Recorder {
             blitter: Blitter::new(gpu),
             counters: Counters::default(),
             sealed: Vec::new(),
+            has_lost_uploads: false,
         }
     }
 
@@ -180,17 +183,14 @@ impl Recorder {
 
     /// Ends a command buffer. wgpu refuses one as a whole, so this keeps a later mistake from
     /// taking what is recorded so far, such as uploads, with it.
-    pub(crate) fn seal(&mut self, gpu: &Gpu) {
-        let Some(encoder) = self.encoder.take() else { return };
+    /// Returns whether it was accepted.
+    pub(crate) fn seal(&mut self, gpu: &Gpu) -> bool {
+        let Some(encoder) = self.encoder.take() else { return true };
         // wgpu checks the commands as it finishes them. Submitting what it refused would be a second error.
-        let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        let commands = encoder.finish();
-        let refusal = super::errors::pop(scope);
-        self.bundles.judge(refusal.is_none());
-        match refusal {
-            Some(error) => gpu.reports.wgpu_error(&error),
-            None => self.sealed.push(commands),
-        }
+        let (commands, is_accepted) = gpu.attempt(wgpu::ErrorFilter::Validation, || encoder.finish());
+        self.bundles.judge(is_accepted);
+        self.sealed.extend(is_accepted.then_some(commands));
+        is_accepted
     }
 
     /// Records the last of the frame's commands.
@@ -206,7 +206,10 @@ impl Recorder {
     pub(crate) fn submit(&mut self, gpu: &Gpu, frame: Option<u64>, in_flight: &mut InFlight) {
         self.counters.upload_bytes += self.immediates.flush(gpu) as u64;
         self.staging.before_submit();
-        let submission = gpu.queue.submit(self.sealed.drain(..));
+        // Some mistakes, such as a buffer that is still mapped, only show here, and take every command buffer with them.
+        let (submission, is_accepted) =
+            gpu.attempt(wgpu::ErrorFilter::Validation, || gpu.queue.submit(self.sealed.drain(..)));
+        self.has_lost_uploads |= !is_accepted;
         self.staging.after_submit();
         let timestamps = std::mem::replace(&mut self.timestamps, in_flight.timestamps(gpu));
         timestamps.iter().for_each(Timestamps::after_submit);

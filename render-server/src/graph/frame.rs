@@ -7,6 +7,25 @@ use super::textures::{PassPlaces, Places};
 use crate::gpu::{Attachments, Gpu, Recorder, TrackedPass};
 
 /// A stage that has been set up on a device. See [`StageKind`](super::StageKind).
+///
+/// ```
+/// # use framewright_server::{gpu::*, graph::*};
+/// # const INVERT: &str = "";
+/// struct Invert(wgpu::ComputePipeline);
+///
+/// impl StageRunner for Invert {
+///     fn run(&mut self, frame: &mut StageFrame<'_>) {
+///         let groups = (frame.size() + 7) / 8;
+///         let mut pass = frame.compute_pass();
+///         pass.set_pipeline(&self.0);
+///         pass.dispatch_workgroups(groups.x, groups.y, 1);
+///     }
+/// }
+///
+/// let kind = StageKind::new("invert", |setup| {
+///     Ok(Invert(setup.compute_pipeline(ShaderSource::new("invert.wgsl", INVERT), &[])?))
+/// });
+/// ```
 pub trait StageRunner: Send + 'static {
     /// Called before the first run, and again whenever the graph's textures have been replaced.
     fn resize(&mut self, frame: &StageFrame<'_>) {

@@ -15,4 +15,8 @@ pub(super) fn run(server: &mut Server, snapshot: &FrameSnapshot) {
     for (index, feature) in features.iter_mut().enumerate() {
         feature.phase_sort(index, &mut frame, &views.views, phases);
     }
+    // The built-in features upload all of this again on every frame, but a user's may not.
+    if features.len() > crate::features::BUILT_IN {
+        recorder.seal(gpu);
+    }
 }

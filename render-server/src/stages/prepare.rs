@@ -5,7 +5,13 @@ use glam::UVec2;
 
 use super::render::Target;
 use crate::{
-    Prepare, Server, feature::Formats, graph::SceneSetup, session::Session, stopwatch::Stopwatch, view::ViewSources,
+    Prepare, Server,
+    feature::Formats,
+    features,
+    graph::SceneSetup,
+    session::Session,
+    stopwatch::Stopwatch,
+    view::{self, ViewSources},
 };
 
 /// Returns `None` if the frame is not to be drawn. Its changes have been applied all the same.
@@ -18,8 +24,7 @@ pub(super) fn run(
     server.scene.apply(&snapshot.changes);
     stopwatch.wait(RenderWait::Gpu, || server.wait_for_fewer_frames_than(snapshot.output.frame_latency.max(1)));
 
-    let setup = if server.gpu.is_lost() {
-        server.replace_device()?;
+    let setup = if server.recover()? {
         let everything = server.scene.describe();
         server.session.features.iter_mut().for_each(|feature| feature.extract(&everything.feature_data));
         upload(server, snapshot, &everything)
@@ -64,7 +69,13 @@ fn upload(server: &mut Server, snapshot: &FrameSnapshot, changes: &SceneChanges)
     graph.apply(snapshot);
     let setup = graph.prepare(gpu, recorder, snapshot.output.size.max(UVec2::ONE), target);
 
-    let formats = Formats { scene: setup.format, target, lights: lighting.kinds(scene), is_live };
+    let formats = Formats {
+        scene: setup.format,
+        other_colors: view::other_color_formats(gpu, scene, &setup),
+        target,
+        lights: lighting.kinds(scene),
+        is_live,
+    };
     // A new kind of pass has no pipelines at all, and one long frame is better than several empty
     // ones. A pick that left something out would be a wrong answer.
     if last_formats.replace(formats).is_some_and(|last| last.scene != formats.scene) || !requests.picks.is_empty() {
@@ -72,9 +83,10 @@ fn upload(server: &mut Server, snapshot: &FrameSnapshot, changes: &SceneChanges)
     }
     let view_layout = &view_bindings.layout;
     let mut frame = Prepare { gpu, recorder, view_layout, scatter, workers, scene, assets, snapshot, changes, formats };
-    for feature in features {
+    for (index, feature) in features.iter_mut().enumerate() {
         feature.prepare(&mut frame);
-        frame.recorder.seal(gpu);
+        // The built-in features upload each change once, so they could never make up for a refusal.
+        frame.recorder.has_lost_uploads |= !frame.recorder.seal(gpu) && index < features::BUILT_IN;
     }
     setup
 }

@@ -75,9 +75,19 @@ impl SurfaceSupply {
     }
 }
 
+/// An acquired image, which is presented when it is dropped. On a lost device wgpu cannot discard
+/// one, and then panics as its surface goes.
+struct HeldImage(Option<wgpu::SurfaceTexture>, wgpu::Queue);
+
+impl Drop for HeldImage {
+    fn drop(&mut self) {
+        self.0.take().into_iter().for_each(|image| self.1.present(image));
+    }
+}
+
 pub(crate) struct WindowSwapchain {
     /// Declared first, since it must go before its surface does.
-    image: Option<wgpu::SurfaceTexture>,
+    image: Option<HeldImage>,
     surface: Option<wgpu::Surface<'static>>,
     order: Arc<Mutex<Order>>,
     /// The surface's own, which is only drawn through an sRGB view if it is not sRGB itself.
@@ -160,12 +170,17 @@ impl Swapchain for WindowSwapchain {
         }
     }
 
-    fn acquire(&mut self, _: &Gpu) -> Acquired {
+    fn acquire(&mut self, gpu: &Gpu) -> Acquired {
         self.image = None;
         let Some(surface) = &self.surface else { return Acquired::Outdated };
+        let mut hold = |image: wgpu::SurfaceTexture| {
+            let texture = image.texture.clone();
+            self.image = Some(HeldImage(Some(image), gpu.queue.clone()));
+            texture
+        };
         match surface.get_current_texture() {
-            CurrentSurfaceTexture::Success(image) => Acquired::Ready(self.image.insert(image).texture.clone()),
-            CurrentSurfaceTexture::Suboptimal(image) => Acquired::Suboptimal(self.image.insert(image).texture.clone()),
+            CurrentSurfaceTexture::Success(image) => Acquired::Ready(hold(image)),
+            CurrentSurfaceTexture::Suboptimal(image) => Acquired::Suboptimal(hold(image)),
             CurrentSurfaceTexture::Timeout => Acquired::Timeout,
             CurrentSurfaceTexture::Occluded => Acquired::Occluded,
             CurrentSurfaceTexture::Outdated | CurrentSurfaceTexture::Validation => Acquired::Outdated,
@@ -173,8 +188,8 @@ impl Swapchain for WindowSwapchain {
         }
     }
 
-    fn present(&mut self, gpu: &Gpu, _: u64) {
-        self.image.take().into_iter().for_each(|image| gpu.queue.present(image));
+    fn present(&mut self, _: &Gpu, _: u64) {
+        self.image = None;
     }
 
     fn reset(&mut self) {

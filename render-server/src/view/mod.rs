@@ -18,7 +18,7 @@ use glam::{Mat4, UVec2, Vec3, Vec4};
 pub(crate) use backdrop::{Backdrop, Backdrops};
 pub(crate) use bindings::ViewBindings;
 pub(crate) use frustum::Frustum;
-pub(crate) use plan::{SHADOW_FORMAT, ViewPlan, ViewSources};
+pub(crate) use plan::{SHADOW_FORMAT, ViewPlan, ViewSources, other_color_formats};
 
 use crate::gpu::PassFormat;
 

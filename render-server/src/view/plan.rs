@@ -19,10 +19,27 @@ use crate::{
 };
 
 pub(crate) const SHADOW_FORMAT: PassFormat = with_depth(None);
+const TEXTURE_FORMAT: PassFormat = with_depth(Some(COLOR_TEXTURE_FORMAT));
 const IDS: PassFormat = with_depth(Some(ID_FORMAT));
 
 const fn with_depth(color: Option<wgpu::TextureFormat>) -> PassFormat {
     PassFormat { color, depth: Some(DEPTH_FORMAT), samples: 1, multiview: false }
+}
+
+/// The formats that the scene's cameras may draw in, besides that of the main pass.
+pub(crate) fn other_color_formats(gpu: &Gpu, scene: &SceneMirror, setup: &SceneSetup) -> [Option<PassFormat>; 3] {
+    let any = |has_texture: bool, is_stereo: bool| {
+        let mut cameras = scene.cameras.iter().flatten().map(|entry| &entry.value);
+        cameras.any(|camera| camera.target.is_some() == has_texture && (camera.eye_separation.is_some() || !is_stereo))
+    };
+    let both_eyes = |format: PassFormat| {
+        (gpu.has_multiview() && format.samples == 1).then_some(PassFormat { multiview: true, ..format })
+    };
+    [
+        any(true, false).then_some(TEXTURE_FORMAT),
+        both_eyes(TEXTURE_FORMAT).filter(|_| any(true, true)),
+        both_eyes(setup.format).filter(|_| any(false, true)),
+    ]
 }
 
 /// What a frame's views are worked out from.
@@ -112,8 +129,8 @@ impl ViewPlan {
             if let Some(slot) = target.filter(|_| is_first).map(slot_of)
                 && let Some(texture) = sources.assets.textures.get(slot).filter(|texture| texture.attachment.is_some())
             {
-                let format = with_depth(Some(COLOR_TEXTURE_FORMAT));
-                let place = Placement::whole(Destination::Texture(slot), ViewKind::Color, format, texture.shape().size);
+                let place =
+                    Placement::whole(Destination::Texture(slot), ViewKind::Color, TEXTURE_FORMAT, texture.shape().size);
                 self.add_canvas(sources, Placement { texture: Some(slot), allows_multiview: true, ..place });
             }
         }

@@ -97,3 +97,44 @@ fn a_backend_that_is_not_there_is_an_error_that_says_what_to_do() {
     assert_eq!(error, Error::Device(DeviceError::NoAdapter(absent)));
     assert!(error.to_string().contains("install a GPU driver"));
 }
+
+/// Clears a buffer that is still mapped, which wgpu only notices as it is submitted.
+struct Careless(bool, Option<wgpu::Buffer>);
+
+impl extension::Feature for Careless {
+    type Data = bool;
+
+    fn extract(&mut self, is_careless: std::sync::Arc<bool>) {
+        self.0 = *is_careless;
+    }
+
+    fn prepare(&mut self, frame: &mut extension::Prepare<'_>) {
+        if self.0 {
+            let usage = wgpu::BufferUsages::COPY_DST;
+            let mapped = frame.gpu.device().create_buffer(&wgpu::BufferDescriptor {
+                label: None,
+                size: 4,
+                usage,
+                mapped_at_creation: true,
+            });
+            frame.recorder.encoder().clear_buffer(self.1.insert(mapped), 0, None);
+        }
+    }
+
+    fn queue(&mut self, _: &extension::View, _: &mut extension::Queue<'_, Self>) {}
+}
+
+#[test]
+fn changes_in_a_frame_whose_submission_was_refused_are_not_lost() {
+    let mut rig = Rig::with(config().with_feature(|_| Careless(false, None)));
+    rig.frame();
+    rig.square(Material::unlit(Color::RED), 10.0, Vec3::ZERO);
+    rig.scene.set_feature_data(true);
+    let events = [rig.frame().1, rig.frame().1].concat();
+    assert!(
+        matches!(&events[..], [Event::GpuError(GpuError::Validation(why))] if why.contains("mapped")),
+        "{events:?}"
+    );
+    rig.scene.set_feature_data(false);
+    assert_eq!(count(&rig.draw(), RED), 100);
+}

@@ -116,3 +116,35 @@ fn poses_and_morph_targets_that_only_overflow_together_are_reported_with_the_lim
     );
     assert_eq!(count(&rig.draw(), RED), 200);
 }
+
+#[test]
+fn morph_targets_that_fit_once_can_be_replaced_and_those_refused_land_when_there_is_room() {
+    let mut rig = lesser(Culling::Auto);
+    let material = rig.scene.add_material(Material::unlit(Color::RED)).unwrap();
+    let heavy = |side: f32| {
+        let mut mesh = Mesh::quad(side, side);
+        mesh.morph_targets = vec![MorphTarget::default(); 5000];
+        mesh
+    };
+    let first = rig.scene.add_mesh(heavy(2.0)).unwrap();
+    let square = rig.scene.spawn(first, material, Transform::IDENTITY).unwrap();
+    rig.frame();
+    rig.scene.set(first, heavy(4.0)).unwrap();
+    assert_eq!(count(&rig.draw(), RED), 16);
+
+    let second = rig.scene.add_mesh(heavy(6.0)).unwrap();
+    assert_eq!(rig.frame().1.len(), 1);
+    rig.scene.update(square, |square| square.mesh = second).unwrap();
+    rig.scene.remove(first).unwrap();
+    assert_eq!(count(&rig.draw(), RED), 36);
+}
+
+#[test]
+fn settings_that_mean_nothing_are_refused_by_name() {
+    let refusal = |config: Config| Renderer::new(Target::offscreen([8, 8]), config).unwrap_err().to_string();
+    assert_eq!(refusal(config().with_frame_latency(0)), "the frame latency must be from 1 to 3");
+    assert_eq!(refusal(config().with_workers(0)), "the number of workers must be from 1 to 256");
+    assert_eq!(refusal(config().with_history(1)), "the history must be from 64 to 100,000 frames");
+    let mut rig = Rig::with(config().with_pacing(false));
+    assert!(!rig.renderer.pacing() && rig.renderer.set_frame_rate_cap(Some(f64::NAN)).is_err());
+}

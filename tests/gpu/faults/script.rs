@@ -7,7 +7,7 @@ use std::{
 };
 
 use crossbeam_channel::{Receiver, Sender};
-use framewright::{extension::*, glam::UVec2, timing::FrameStage, *};
+use framewright::{extension::*, timing::FrameStage, *};
 use parking_lot::Mutex;
 
 use crate::rig::*;
@@ -28,7 +28,7 @@ pub struct Script {
     pub is_occluded: bool,
     pub refusal: Option<&'static str>,
     pub gate: Option<Gate>,
-    pub configured: Vec<(ThreadId, UVec2)>,
+    pub configured: Vec<(ThreadId, SwapchainSettings)>,
     pub resets: u32,
     pub idles: u32,
     /// The middle pixel of each image that was presented.
@@ -59,7 +59,7 @@ impl Swapchain for Scripted {
 
     fn configure(&mut self, gpu: &Gpu, settings: SwapchainSettings) -> Result<(), NotConfigured> {
         let mut script = self.script.lock();
-        script.configured.push((thread::current().id(), settings.size));
+        script.configured.push((thread::current().id(), settings));
         script
             .refusal
             .map_or_else(|| self.images.configure(gpu, settings), |why| Err(NotConfigured::Failed(why.to_owned())))

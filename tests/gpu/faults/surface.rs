@@ -24,9 +24,9 @@ fn of_a_thousand_resizes_the_last_wins_and_one_thread_configures() {
         assert_eq!((image.size(), count(&image, RED)), (UVec2::new(96, 64), 100));
 
         let configured = &script.lock().configured;
-        let &(thread, size) = configured.last().unwrap();
+        let &(thread, extension::SwapchainSettings { size, .. }) = configured.last().unwrap();
         assert!(size == image.size() && configured.len() <= 101 && thread != std::thread::current().id());
-        assert!(configured.iter().all(|&(by, size)| by == thread && size.min_element() > 0));
+        assert!(configured.iter().all(|&(by, settings)| by == thread && settings.size.min_element() > 0));
     }
 }
 
@@ -148,4 +148,30 @@ fn while_present_is_stuck_some_calls_return_and_the_rest_time_out() {
         let [Event::Image { image, .. }] = &events[..] else { panic!("{events:?}") };
         assert_pixel(image, [16, 16], GREEN);
     }
+}
+
+#[test]
+fn a_new_present_mode_or_frame_latency_reaches_the_swapchain_once() {
+    let (mut rig, script) = scripted(config().with_present_mode(PresentMode::Mailbox));
+    rig.frame();
+    rig.renderer.set_present_mode(PresentMode::Immediate);
+    rig.frame();
+    rig.renderer.set_frame_latency(1).unwrap();
+    (0..2).for_each(|_| drop(rig.frame()));
+    let asked: Vec<_> = script.lock().configured.iter().map(|(_, to)| (to.present_mode, to.frame_latency)).collect();
+    assert_eq!(asked, [(PresentMode::Mailbox, 2), (PresentMode::Immediate, 2), (PresentMode::Immediate, 1)]);
+}
+
+#[test]
+fn a_picture_that_was_requested_is_not_taken_by_a_later_one_in_decoupled_mode() {
+    let (mut rig, script) = scripted(config().with_mode(Mode::Decoupled));
+    let (gate, keeper) = gate();
+    script.lock().gate = Some(gate);
+    rig.renderer.submit(&mut rig.scene).unwrap();
+    keeper.wait_for_arrival();
+    rig.renderer.request_image();
+    let asked = rig.renderer.submit(&mut rig.scene).unwrap();
+    drop(keeper);
+    rig.renderer.render_image(&mut rig.scene).unwrap();
+    assert!(matches!(rig.renderer.events().collect::<Vec<_>>()[..], [Event::Image { frame, .. }] if frame == asked));
 }

@@ -19,6 +19,8 @@ fn settling_on(color: [u8; 4]) -> [([u8; 4], u32, u32); 3] {
 fn a_bundle_is_recorded_once_and_again_when_anything_that_it_uses_changes() {
     for config in devices() {
         let mut rig = scripted(config);
+        // The first frame also filters the environment, which moves the fallback's immediates along.
+        rig.frame();
         let bundled = |rig: &mut Rig, group: usize, buffer: usize, is_inverse: bool, color| {
             run(rig, move |kit, pass| {
                 pass.bundle(|pass| {

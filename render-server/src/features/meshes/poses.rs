@@ -30,6 +30,7 @@ pub(super) struct Poses {
     changed: Vec<usize>,
     new_starts: Patch<u32>,
     new_rows: Patch<Row>,
+    has_refused: bool,
 }
 
 impl Poses {
@@ -43,6 +44,7 @@ impl Poses {
             changed: Vec::new(),
             new_starts: Patch::default(),
             new_rows: Patch::default(),
+            has_refused: false,
         }
     }
 
@@ -55,7 +57,11 @@ impl Poses {
     pub fn prepare(&mut self, frame: &mut Prepare<'_>) {
         let (gpu, scene, changes, meshes) = (frame.gpu, frame.scene, frame.changes, &frame.assets.meshes);
         self.changed.clear();
-        if changes.is_full
+        // A pose that found no room tries again whenever some may have been freed.
+        let retries = self.has_refused && !(changes.instances.is_empty() && changes.poses.rows().next().is_none());
+        self.has_refused &= !retries;
+        if retries
+            || changes.is_full
             || meshes.changed().iter().any(|&mesh| meshes.get(mesh).is_some_and(|mesh| mesh.rig.is_some()))
         {
             self.changed.extend(0..scene.poses.len().max(self.posed.len()));
@@ -108,6 +114,7 @@ impl Poses {
                     let why =
                         "an instance stays at rest, since all poses together would pass `Limits::max_storage_bytes`";
                     frame.gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
+                    self.has_refused = true;
                 }
             }
         }
