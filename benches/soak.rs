@@ -27,6 +27,10 @@ impl Feature for Bystander {
 }
 
 fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
+    // `cargo test --all-targets` runs benchmarks too, unoptimised and without this flag.
+    if !std::env::args().any(|argument| argument == "--bench") {
+        return Ok(ExitCode::SUCCESS);
+    }
     let frames: u64 = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(100_000);
     let backend = if std::env::args().any(|argument| argument == "noop") { Backend::Noop } else { Backend::Auto };
     let device = Arc::new(Mutex::new(None));

@@ -81,6 +81,8 @@ impl Config {
     }
 
     /// How long a call may wait for the render side. A minute by default, and `None` is for ever.
+    ///
+    /// In serial mode `submit` does the drawing itself, so nothing bounds that.
     pub fn with_timeout(self, timeout: Option<Duration>) -> Self {
         Self { timeout, ..self }
     }

@@ -123,7 +123,7 @@ pub mod extension {
     };
 }
 
-/// The code in the README and the manual is compiled with the tests.
+/// The whole programs in the README and the manual are compiled with the tests.
 #[cfg(all(doctest, feature = "cli"))]
 mod manual {
     #[doc = include_str!("../README.md")]

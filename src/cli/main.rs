@@ -9,6 +9,7 @@ mod exhibit;
 mod exit;
 mod load;
 mod post;
+mod progress;
 mod render;
 mod replay;
 mod report;

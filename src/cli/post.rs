@@ -9,7 +9,7 @@ use framewright::{
     graph::{Effects, ToneMapper},
 };
 
-#[derive(Args, Clone, Debug, Default)]
+#[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Post-processing")]
 pub struct PostArgs {
     /// Effects to apply. They run in the order bloom, tone mapping, fxaa, sepia.
@@ -18,9 +18,9 @@ pub struct PostArgs {
     /// How light brighter than white is shown. `none` clips it.
     #[arg(long, value_name = "NAME", default_value = "none", value_parser = tone_mappers())]
     tonemap: Curve,
-    /// Samples per pixel. Every device has 1 and 4 [default: 1].
-    #[arg(long, value_name = "N", value_parser = sample_counts())]
-    msaa: Option<u32>,
+    /// Samples per pixel. Every device has 1 and 4.
+    #[arg(long, value_name = "N", default_value = "4", value_parser = sample_counts())]
+    msaa: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -45,7 +45,7 @@ fn sample_counts() -> impl TypedValueParser<Value = u32> {
 
 impl PostArgs {
     pub fn effects(&self) -> Effects {
-        let mut effects = Effects::default().with_msaa(self.msaa.unwrap_or(1));
+        let mut effects = Effects::default().with_msaa(self.msaa);
         effects.bloom = self.post.contains(&Effect::Bloom);
         effects.tone_mapper = self.tonemap;
         effects.fxaa = self.post.contains(&Effect::Fxaa);

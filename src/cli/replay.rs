@@ -14,8 +14,9 @@ use framewright::{
 use serde_json::{Value, json};
 
 use crate::{
-    bench::{DisplayArgs, Progress, Usage},
+    bench::{DisplayArgs, Usage},
     device::DeviceArgs,
+    progress::Progress,
     report::{ReportArgs, millis, print},
 };
 

@@ -39,6 +39,16 @@ use crate::{
 /// A frame is [`begin_frame`](Self::begin_frame), the game's update, then [`submit`](Self::submit).
 /// Only `begin_frame`, [`flush`](Self::flush) and the calls that say so wait for the render side.
 /// Answers come later, as [`events`](Self::events).
+///
+/// ```
+/// # use framewright::*;
+/// let mut renderer = Renderer::new(Target::offscreen([64, 64]), Config::default())?;
+/// let mut scene = Scene::new();
+/// scene.add_camera(Camera::default().with_background(Color::BLUE))?;
+/// let image = renderer.render_image(&mut scene)?;
+/// assert_eq!(image.pixel(0, 0), Some([0, 0, 255, 255]));
+/// # Ok::<(), Error>(())
+/// ```
 pub struct Renderer {
     link: Link,
     timekeeper: Timekeeper,

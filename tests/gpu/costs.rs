@@ -66,6 +66,9 @@ fn draw_calls_and_uploads_follow_what_changed_and_not_the_size_of_the_scene() {
     }
     assert_eq!(Run::new(Workload::Static, 200_000, config()).frames(3).upload_bytes, VIEWS + CULL + 4);
 
+    let crowd = Run::new(Workload::Characters, 100, config()).frames(3);
+    assert_eq!(crowd.draw_calls, 2, "the ground, and all of the figures");
+
     for (workload, count) in [(Workload::One, 1), (Workload::Glass, COUNT as usize)] {
         let counters = Run::new(workload, count, config()).frames(3);
         let visible = u64::from(counters.visible_instances.unwrap());
@@ -132,14 +135,14 @@ impl Feature for Watch {
     }
 }
 
-/// Where our own code allocates in the next ten frames.
+/// Where our own code allocates in the next frames.
 fn our_allocations(run: &mut Run) -> Vec<String> {
     *SIGHTINGS.lock() = Some(Vec::new());
     IS_WATCHED.set(true);
-    run.frames(10);
+    run.frames(25);
     IS_WATCHED.set(false);
     let all = SIGHTINGS.lock().take().unwrap();
-    assert!(all.len() >= 10, "wgpu allocates on every frame, so the watch must have seen that");
+    assert!(all.len() >= 25, "wgpu allocates on every frame, so the watch must have seen that");
     let is_wgpus = |trace: &String| [": wgpu", ": <wgpu", "/wgpu-"].iter().any(|name| trace.contains(name));
     all.iter().map(Backtrace::to_string).filter(|trace| !is_wgpus(trace)).collect()
 }

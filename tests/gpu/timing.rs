@@ -206,11 +206,13 @@ fn a_light_scene_under_a_real_compositor_is_display_bound() {
 fn every_workload_is_drawn_and_reported() {
     let directory = tempfile::tempdir().unwrap();
     let mut uploads = Vec::new();
-    for workload in ["one", "static", "sparse", "moving", "churn", "glass", "varied", "sprites", "atlas"] {
-        let arguments = format!("bench {workload} --count 2000 --frames 3 --device vulkan --json --png last.png");
+    for workload in ["one", "static", "sparse", "moving", "churn", "glass", "varied", "sprites", "atlas", "characters"]
+    {
+        let count = if workload == "characters" { 20 } else { 2000 };
+        let arguments = format!("bench {workload} --count {count} --frames 3 --device vulkan --json --png last.png");
         let report = json(&mut command(&arguments, directory.path()));
         assert_eq!([&report["workload"], &report["device"]], [workload, "vulkan"]);
-        assert_eq!([&report["count"], &report["frames"]], [2000, 3]);
+        assert_eq!([&report["count"], &report["frames"]], [count, 3]);
         let figures =
             ["frame_ms_mean", "frame_ms_p50", "frame_ms_p99", "latency_ms_p50", "latency_ms_p99", "draw_calls"];
         for key in figures.into_iter().chain(["cpu_ms_per_frame", "peak_rss_mib"]) {

@@ -359,3 +359,22 @@ fn a_point_is_drawn_where_its_camera_projects_it() {
         assert_eq!([camera.project(2.0 * eye, size), camera.project(Vec3::NAN, size)], [None; 2]);
     }
 }
+
+/// Notes whether its view sees a box that reaches just into the picture, and one just beside it.
+struct Lookout(std::sync::mpsc::Sender<[bool; 2]>);
+
+impl extension::Feature for Lookout {
+    type Data = ();
+
+    fn queue(&mut self, view: &extension::View, _: &mut extension::Queue<'_, Self>) {
+        let from = |x: f32| Aabb { min: Vec3::X * x, max: Vec3::splat(50.0) };
+        self.0.send([31.0, 33.0].map(|x| view.sees(from(x)))).unwrap();
+    }
+}
+
+#[test]
+fn a_feature_can_ask_its_view_what_is_in_sight() {
+    let (send, seen) = std::sync::mpsc::channel();
+    Rig::with(config().with_feature(move |_| Lookout(send.clone()))).frame();
+    assert_eq!(seen.try_iter().collect::<Vec<_>>(), [[true, false]]);
+}

@@ -18,6 +18,21 @@ const MAX_PLAYBACKS: usize = 8;
 ///
 /// On each frame, [`advance`](Self::advance) it, [`apply`](Self::apply) it, move any nodes by hand, and
 /// then update the scene. Several players can drive one copy if they move different things.
+///
+/// ```
+/// # use framewright_app::{animation::*, model::*, scene::*};
+/// # use std::time::Duration;
+/// # fn run(scene: &mut Scene, fox: &mut ModelInstance, delta: Duration) -> Result<(), SceneError> {
+/// let mut player = AnimationPlayer::new();
+/// if let Some(run) = fox.model().animation("Run") {
+///     player.play(run).set_speed(1.5)?;
+/// }
+/// // On each frame:
+/// player.advance(delta);
+/// player.apply(fox)?;
+/// scene.update_model(fox)?;
+/// # Ok(()) }
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct AnimationPlayer {
     stack: Vec<Playback>,

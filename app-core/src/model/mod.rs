@@ -33,6 +33,19 @@ use crate::{
 /// A model, loaded from a file or made with a [`ModelBuilder`].
 ///
 /// It is plain data that belongs to no scene, so it can be made on any thread. Clones share it.
+///
+/// ```
+/// # use framewright_app::{model::*, scene::*};
+/// # use framewright_protocol::*;
+/// # fn show(scene: &mut Scene, model: &Model) -> Result<(), SceneError> {
+/// let assets = scene.add_model(model)?;
+/// let mut guard = scene.spawn_model(&assets, Transform::from_xyz(2.0, 0.0, 0.0))?;
+/// if let Some(head) = model.node("head") {
+///     guard.set_node_transform(head, Transform::from_rotation_y(0.5))?;
+/// }
+/// scene.update_model(&mut guard)?;
+/// # Ok(()) }
+/// ```
 #[derive(Clone)]
 pub struct Model(Arc<Contents>);
 

@@ -37,6 +37,21 @@ use table::{Column, Table};
 /// changed. It belongs to no renderer, so it outlives a lost device or a failed render thread.
 ///
 /// A call that returns an error leaves the scene as it was, bulk calls included.
+///
+/// ```
+/// # use framewright_app::scene::*;
+/// # use framewright_protocol::*;
+/// let mut scene = Scene::new();
+/// let mesh = scene.add_mesh(Mesh::sphere(0.5))?;
+/// let paint = scene.add_material(Material::color(Color::RED))?;
+/// let ball = scene.spawn(mesh, paint, Transform::IDENTITY)?;
+///
+/// scene.set_transform(ball, Transform::from_xyz(0.0, 1.0, 0.0))?;
+/// scene.update(paint, |paint| paint.roughness = 0.1)?;
+/// scene.remove(ball)?;
+/// assert!(scene.set_transform(ball, Transform::IDENTITY).is_err());
+/// # Ok::<(), SceneError>(())
+/// ```
 pub struct Scene {
     id: SceneId,
     /// Counts the snapshots taken, so that a renderer can tell whether it has seen them all.

@@ -7,6 +7,14 @@ use crate::{Color, LayerMask, Rect, TextureHandle, Transform};
 /// A point of view, which looks along its local -Z with +Y up.
 ///
 /// A scene in which no camera draws to the target is seen through [`Camera::default`].
+///
+/// ```
+/// # use framewright_protocol::*;
+/// # use glam::*;
+/// let player = Camera::perspective(1.0).looking_at(Vec3::new(0.0, 2.0, 5.0), Vec3::ZERO);
+/// let corner = Viewport::Fraction(Rect::new(0.75, 0.0, 0.25, 0.25));
+/// let map = Camera::orthographic(40.0).looking_at(Vec3::Y * 50.0, Vec3::ZERO).with_viewport(corner).with_order(1);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Camera {

@@ -5,6 +5,13 @@ use glam::Affine2;
 use crate::{Color, CustomShading, TextureHandle};
 
 /// How a surface looks. Factors multiply their textures, as in glTF.
+///
+/// ```
+/// # use framewright_protocol::*;
+/// let gold = Material::color(Color::srgb(255, 200, 80)).with_metallic(1.0).with_roughness(0.3);
+/// let glass = Material::color(Color::BLUE.with_alpha(0.3));
+/// assert_eq!(glass.alpha_mode, AlphaMode::Blend);
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Material {

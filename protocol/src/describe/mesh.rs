@@ -8,6 +8,13 @@ use crate::Aabb;
 ///
 /// Every attribute but the positions is optional: leave it empty, or give one value per position.
 /// Only the attributes that are present take GPU memory and shader time.
+///
+/// ```
+/// # use framewright_protocol::*;
+/// # use glam::*;
+/// let triangle = Mesh::new(vec![Vec3::ZERO, Vec3::X, Vec3::Y], vec![0, 1, 2]).with_normals(vec![Vec3::Z; 3]);
+/// assert_eq!(triangle.bounds().max, Vec3::new(1.0, 1.0, 0.0));
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Mesh {

@@ -4,6 +4,7 @@ use std::fmt;
 
 /// A port, and the stage that it belongs to.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct PortName {
     /// The stage's name.
     pub stage: String,

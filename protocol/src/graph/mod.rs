@@ -28,6 +28,15 @@ use crate::Value;
 ///
 /// The default draws the scene straight to the display. A graph prints as text with `{}`, and as
 /// Graphviz with [`Graph::to_dot`].
+///
+/// ```
+/// # use framewright_protocol::*;
+/// let scene = Stage::scene().with_output("color", BufferFormat::ANY.with_samples(4));
+/// let mut graph = Graph::chain([scene, Stage::bloom(), Stage::tone_map(ToneMapper::Agx), Stage::display()])?;
+/// graph.set_attribute("bloom", "intensity", 0.8)?;
+/// println!("{graph}");
+/// # Ok::<(), GraphError>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Graph {
     stages: Vec<Stage>,

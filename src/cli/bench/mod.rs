@@ -10,7 +10,6 @@ use std::{
 
 use clap::{Args, ValueEnum};
 use framewright::{Renderer, Scene, images::save_png, window::Runner};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 
 pub use self::{
@@ -21,6 +20,7 @@ use crate::{
     capture::CaptureArgs,
     device::DeviceArgs,
     load::parse_millis,
+    progress::Progress,
     report::{ReportArgs, millis, print},
     workloads::{self, Workload},
 };
@@ -149,36 +149,5 @@ impl Bench {
             save_png(&renderer.render_image(scene)?, path)?;
         }
         captured
-    }
-}
-
-/// A bar on standard error, if that is a terminal. It appears after a second, and is drawn too seldom to disturb a run.
-pub struct Progress {
-    bar: ProgressBar,
-    next_draw: Instant,
-}
-
-impl Progress {
-    pub fn new(total: u64, unit: &'static str) -> Self {
-        Self::styled(ProgressBar::new(total), "{wide_bar} {pos}/{len} {msg}, {eta} left", unit)
-    }
-
-    /// A count with no bar, for a run whose length is not known.
-    pub fn open_ended(unit: &'static str) -> Self {
-        Self::styled(ProgressBar::no_length(), "{spinner} {pos} {msg}", unit)
-    }
-
-    fn styled(bar: ProgressBar, template: &str, unit: &'static str) -> Self {
-        let style = ProgressStyle::with_template(template).expect("the template is valid");
-        let bar = bar.with_style(style).with_message(unit).with_finish(ProgressFinish::AndClear);
-        Self { bar, next_draw: Instant::now() + Duration::from_secs(1) }
-    }
-
-    pub fn set(&mut self, done: u64) {
-        let now = Instant::now();
-        if now >= self.next_draw {
-            self.bar.set_position(done);
-            self.next_draw = now + Duration::from_millis(250);
-        }
     }
 }

@@ -22,12 +22,12 @@ use serde_json::json;
 
 use self::{island::Island, overlay::Overlay};
 use crate::{
-    bench::Progress,
     capture::CaptureArgs,
     device::DeviceArgs,
     exhibit::{args, check_events},
     load::RenderLoad,
     post::PostArgs,
+    progress::Progress,
     report::{ReportArgs, print},
 };
 
@@ -35,10 +35,7 @@ const HEADLESS_FRAMES: u64 = 16;
 const HEADLESS_PNG: &str = "framewright-demo.png";
 
 #[derive(Debug, Parser)]
-#[command(
-    mut_arg("tonemap", |flag| flag.default_value("aces")),
-    mut_arg("msaa", |flag| flag.default_value("4").help("Samples per pixel. Every device has 1 and 4"))
-)]
+#[command(mut_arg("tonemap", |flag| flag.default_value("aces")))]
 pub struct Demo {
     /// Render offscreen, with each frame a sixtieth of a second after the last, and save a picture.
     #[arg(long)]
@@ -87,7 +84,7 @@ impl Demo {
         if !self.report.json {
             print(format_args!("demo on {} ({})", device.name, device.backend))?;
         }
-        self.report.publish(&report, json!({"device": device.name}))?;
+        self.report.publish(&report, json!({"device": device.backend.to_string(), "adapter": device.name}))?;
         match saved? {
             Some(()) if !self.report.json => print(format_args!("saved {}", path.display())),
             _ => Ok(()),

@@ -9,7 +9,6 @@ use framewright::{Background, Color, glam::Vec3};
 use crate::post::PostArgs;
 
 #[derive(Args, Debug)]
-#[command(mut_arg("msaa", |arg| arg.default_value("4").help("Samples per pixel. Every device has 1 and 4")))]
 pub struct ExhibitArgs {
     /// A glTF 2.0 file, as .gltf or .glb.
     pub model: PathBuf,

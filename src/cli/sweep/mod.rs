@@ -9,9 +9,10 @@ use framewright::{Mode, Renderer, Scene, Verdict, timing::Figure};
 use serde_json::{Value, json};
 
 use crate::{
-    bench::{DisplayArgs, Plan, Progress, Run},
+    bench::{DisplayArgs, Plan, Run},
     device::DeviceArgs,
     load::parse_millis,
+    progress::Progress,
     report::{merged, millis, print, to_json, write_file},
     workloads::Workload,
 };

@@ -156,7 +156,7 @@ fn lists_are_bounded_when_read_and_when_written() {
 }
 
 #[test]
-fn a_slots_number_allocates_nothing() {
+fn a_slot_far_past_the_rest_is_refused() {
     let far = u32::MAX - 1;
     assert_complains(&with_items(&[Item::Mesh(v1::Row { slot: far, entry: None })]), "next to the last one");
     assert_complains(&with_items(&[Item::Mesh(v1::Row { slot: far + 1, entry: None })]), "out of order");

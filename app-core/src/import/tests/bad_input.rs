@@ -59,7 +59,7 @@ fn each_fault_is_named_by_its_place_in_the_file() {
 }
 
 #[test]
-fn a_count_with_no_data_behind_it_allocates_nothing() {
+fn a_count_with_no_data_behind_it_is_refused() {
     let mut file = File::triangle();
     file.json["accessors"][0] = json!({"componentType": F32, "type": "VEC3", "count": 100_000_000});
     assert_eq!(file.refusal(), "accessors[0]: 100000000 elements are far more than the file could hold");

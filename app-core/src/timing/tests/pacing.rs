@@ -152,6 +152,7 @@ fn a_change_of_refresh_rate_is_followed_whether_or_not_it_is_announced() {
                 simulation.configure(|settings| settings.refresh_period = Some(ms(1e3 / hz)));
             }
             simulation.run(if announced { 30 } else { 700 });
+            // The harness shows this if the case fails.
             println!("{waits_in:?} to {hz} Hz, announced: {announced}");
             assert_steady(&mut simulation, latency_bound(3.0, hz, waits_in));
         }
