@@ -99,10 +99,10 @@ impl Config {
         self
     }
 
-    /// Whether opaque meshes are drawn through render bundles. Off by default, since wgpu replays
-    /// a bundle command by command and so gains little.
+    /// Draws all opaque meshes through render bundles, or none. By default bundles are used where
+    /// they are faster: for many materials that the GPU culls, each with few meshes.
     pub fn with_render_bundles(mut self, render_bundles: bool) -> Self {
-        self.server.render_bundles = render_bundles;
+        self.server.render_bundles = Some(render_bundles);
         self
     }
 

@@ -19,8 +19,8 @@ pub struct Settings {
     pub workers: usize,
     /// Where opaque instances are culled.
     pub culling: Culling,
-    /// Whether opaque meshes are drawn through render bundles.
-    pub render_bundles: bool,
+    /// Whether opaque meshes are drawn through render bundles. `None` is where that is known to be faster.
+    pub render_bundles: Option<bool>,
     /// Bytes of meshes and textures to upload in one frame of a live target.
     pub upload_budget: u64,
     /// Drawn after the built-in features where keys are equal.
@@ -37,7 +37,7 @@ impl Default for Settings {
             host_device: None,
             workers: std::thread::available_parallelism().map_or(1, usize::from).min(8),
             culling: Culling::Auto,
-            render_bundles: false,
+            render_bundles: None,
             upload_budget: 16 << 20,
             features: Vec::new(),
             stages: Vec::new(),

@@ -18,9 +18,9 @@ pub struct DeviceArgs {
     /// Where opaque instances are culled.
     #[arg(long, value_enum, default_value_t)]
     culling: CullingArg,
-    /// Draws opaque meshes through render bundles.
-    #[arg(long)]
-    bundles: bool,
+    /// Whether opaque meshes are drawn through render bundles [default: where that is faster].
+    #[arg(long, value_name = "on|off", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    bundles: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, Default, ValueEnum)]
@@ -66,12 +66,12 @@ impl DeviceArgs {
                 DeviceArg::Noop => Backend::Noop,
             })
             .with_mode(self.mode().unwrap_or_default())
-            .with_render_bundles(self.bundles)
             .with_culling(match self.culling {
                 CullingArg::Auto => Culling::Auto,
                 CullingArg::Cpu => Culling::Cpu,
                 CullingArg::Gpu => Culling::Gpu,
             });
+        let config = self.bundles.into_iter().fold(config, Config::with_render_bundles);
         match self.workers {
             Some(workers) => config.with_workers(workers.into()),
             None => config,

@@ -46,6 +46,12 @@ pub struct ReplayCommand {
 
 impl ReplayCommand {
     pub fn run(&self) -> anyhow::Result<()> {
+        let is_capture =
+            |png: &PathBuf| png.canonicalize().is_ok_and(|png| self.file.canonicalize().is_ok_and(|file| file == png));
+        anyhow::ensure!(
+            !self.png.as_ref().is_some_and(is_capture),
+            "--png names the capture itself: give the picture another name"
+        );
         let mut playback =
             Playback { args: self, replay: Replay::open(&self.file)?.with_pacing(self.paced), played: None };
         let config = self.report.configure(self.device.config(), None);

@@ -134,6 +134,8 @@ fn the_command_warns_of_a_cut_file_and_refuses_a_damaged_one() {
     shell.fail(&format!("{cut} --frame 44"), "has no frame 44: its last is frame 43");
     shell.fail(&format!("{cut} --frame 0"), "has no frame 0: its first is frame 40");
 
+    shell.fail(&format!("{cut} --png ./cut"), "names the capture itself");
+
     let mut damaged = file.clone();
     damaged[file.len() - 40] ^= 1;
     let damaged = replay("damaged", &damaged);

@@ -27,7 +27,7 @@ fn crowd(rig: &mut Rig) -> Vec<InstanceHandle> {
             Vec2::new(coordinate(4000.0), coordinate(20.0)),
         )
     };
-    scene.add_sprites((0..33_000).map(sprite)).unwrap();
+    scene.add_sprites((0..66_000).map(sprite)).unwrap();
     scene.spawn_many(placed).unwrap()
 }
 

@@ -378,3 +378,19 @@ fn a_feature_can_ask_its_view_what_is_in_sight() {
     Rig::with(config().with_feature(move |_| Lookout(send.clone()))).frame();
     assert_eq!(seen.try_iter().collect::<Vec<_>>(), [[true, false]]);
 }
+
+#[test]
+fn glass_drawn_into_a_transparent_texture_looks_as_it_does_when_drawn_directly() {
+    for backend in BACKENDS {
+        let mut rig = Rig::on(backend);
+        let glass = rig.square(Material::unlit(Color::RED.with_alpha(0.5)), 20.0, Vec3::ZERO);
+        let direct = rig.draw();
+
+        let texture = rig.scene.add_texture(Texture::render_target(SIZE, SIZE)).unwrap();
+        rig.scene.update(glass, |glass| glass.mask = LayerMask(2)).unwrap();
+        rig.scene.set(rig.camera, flat_camera().with_mask(LayerMask::DEFAULT)).unwrap();
+        rig.scene.add_camera(flat_camera().with_target(texture).with_background(Color::TRANSPARENT)).unwrap();
+        rig.scene.add_sprite(Sprite::new(texture).with_anchor(Vec2::ZERO), Vec2::ZERO).unwrap();
+        assert_alike(&rig.draw(), &direct, 2, 0);
+    }
+}

@@ -1,6 +1,7 @@
 //! The device, and the tools that every stage uses to talk to it.
 
 pub mod bindings;
+mod blit;
 mod bundle;
 mod compute;
 mod download;
@@ -8,7 +9,6 @@ mod draw_inputs;
 mod errors;
 mod immediates;
 mod in_flight;
-mod mipmaps;
 mod open;
 mod pipeline;
 mod pipeline_cache;
@@ -23,10 +23,10 @@ use framewright_protocol::{Filter, Limits, Sampler, Wrap};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
+pub(crate) use blit::Blitter;
 pub(crate) use download::Download;
 pub(crate) use errors::{Reports, catch_errors, is_dead, one_line};
 pub(crate) use in_flight::InFlight;
-pub(crate) use mipmaps::Blitter;
 pub use open::{Backend, DeviceError, DeviceInfo, DeviceOptions};
 pub(crate) use open::{DeviceSource, new_instance};
 pub use pipeline::{DepthState, PassFormat, Pipeline, PipelineDesc, VertexLayout};

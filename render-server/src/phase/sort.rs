@@ -18,7 +18,7 @@ pub(crate) fn sort_items(items: &mut [PhaseItem], scratch: &mut Vec<PhaseItem>, 
     scratch.resize(scratch.len().max(items.len()), items[0]);
     let scratch = &mut scratch[..items.len()];
     // Merging is work that one thread would not have had, so sharing pays later than it does for culling.
-    match workers.for_items(items.len() / 2) {
+    match workers.for_items(items.len() / 4) {
         Some(pool) => pool.install(|| sort_shared(items, scratch, pool.current_num_threads())),
         None => sort_by_radix(items, scratch),
     }
@@ -114,7 +114,7 @@ mod tests {
     fn any_spread_of_keys_sorts_as_by_comparison_on_any_number_of_workers() {
         let (mut random, mut scratch) = (fastrand::Rng::with_seed(3), Vec::new());
         for workers in [1, 2, 5].map(Workers::new) {
-            for (count, bits) in [(0, 8), (255, 32), (3_000, 0), (3_000, 9), (3_000, 20), (33_001, 2), (33_000, 32)] {
+            for (count, bits) in [(0, 8), (255, 32), (3_000, 0), (3_000, 9), (3_000, 20), (66_001, 2), (66_000, 32)] {
                 let mut item = |_| {
                     let upper = u32::MAX - random.u32(..).unbounded_shr(32 - bits);
                     PhaseItem { sort_key: SortKey::by_state(upper, random.u32(..50)), draw_key: random.u32(..3) }

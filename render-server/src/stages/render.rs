@@ -93,7 +93,14 @@ fn record(server: &mut Server, target: &Target) {
                 let Some(view) = assets.textures.get(slot).and_then(|texture| texture.attachment.as_ref()) else {
                     continue;
                 };
-                painter.paint_onto(recorder, "render to texture", canvas, view);
+                if canvas.clear.w == 1.0 {
+                    painter.paint_onto(recorder, "render to texture", canvas, view);
+                } else {
+                    // The number sets it apart from a target of the same shape that is drawn through scratch.
+                    let drawn = painter.scratch_color(canvas, 1);
+                    painter.paint_onto(recorder, "render to texture", canvas, &drawn);
+                    recorder.straighten(gpu, &drawn, Attachments::cleared(view));
+                }
                 recorder.generate_mipmaps(gpu, view.texture());
             }
             Destination::Pick(id) => {

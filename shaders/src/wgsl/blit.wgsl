@@ -7,3 +7,10 @@
 fn fragment(pixel: Pixel) -> @location(0) vec4f {
     return textureSampleLevel(source, source_sampler, pixel.uv, 0.0);
 }
+
+// From the premultiplied alpha that drawing leaves to the straight alpha that textures hold.
+@fragment
+fn straighten(pixel: Pixel) -> @location(0) vec4f {
+    let texel = textureLoad(source, vec2u(pixel.position.xy), 0);
+    return vec4f(texel.rgb / select(1.0, texel.a, texel.a > 0.0), texel.a);
+}

@@ -96,3 +96,17 @@ fn state_is_set_again_after_a_bundle_and_after_the_raw_pass() {
         assert_eq!(rig.renderer.counters().unwrap().bundles_replayed, 1);
     }
 }
+
+#[test]
+fn by_default_only_many_materials_with_few_meshes_each_are_bundled() {
+    for (materials, meshes, culling, replayed) in
+        [(20, 1, Culling::Gpu, 1), (20, 3, Culling::Gpu, 0), (4, 1, Culling::Gpu, 0), (20, 1, Culling::Cpu, 0)]
+    {
+        let mut rig = Rig::with(config().with_culling(culling));
+        let meshes = rig.scene.add_many(vec![Mesh::quad(10.0, 10.0); meshes]).unwrap();
+        for material in rig.scene.add_many(vec![Material::unlit(Color::RED); materials]).unwrap() {
+            rig.scene.spawn_many(meshes.iter().map(|&mesh| (mesh, material, Transform::IDENTITY))).unwrap();
+        }
+        assert_eq!(three_frames(&mut rig)[2], (RED, 0, replayed), "{materials} materials, {} meshes", meshes.len());
+    }
+}

@@ -52,10 +52,12 @@ pub enum Culling {
 
 /// Below this, culling on the CPU takes less time than recording the compute pass does.
 const MIN_INSTANCES_FOR_GPU: usize = 256;
+/// With fewer runs than this, a bundle saves too little.
+const MIN_RUNS_FOR_BUNDLE: usize = 16;
 
 pub(super) struct Meshes {
     culling: Culling,
-    use_bundles: bool,
+    use_bundles: Option<bool>,
     transforms: ResidentTable,
     poses: Poses,
     materials: Materials,
@@ -77,7 +79,7 @@ pub(super) struct Meshes {
 }
 
 impl Meshes {
-    pub fn new(setup: &FeatureSetup<'_>, culling: Culling, use_bundles: bool) -> Self {
+    pub fn new(setup: &FeatureSetup<'_>, culling: Culling, use_bundles: Option<bool>) -> Self {
         let gpu = setup.gpu();
         let wants_gpu = culling == Culling::Gpu || (culling == Culling::Auto && !gpu.info().is_software);
         Self {
@@ -146,14 +148,18 @@ impl Meshes {
         true
     }
 
-    fn bundled(&self, pass: &mut TrackedPass<'_>, draw: impl FnOnce(&mut TrackedPass<'_>)) {
-        if self.use_bundles { pass.bundle(draw) } else { draw(pass) }
+    fn bundled(&self, pass: &mut TrackedPass<'_>, is_faster: bool, draw: impl FnOnce(&mut TrackedPass<'_>)) {
+        if self.use_bundles.unwrap_or(is_faster) { pass.bundle(draw) } else { draw(pass) }
     }
 
     /// Each item is a run, whose instances the GPU has culled.
     fn draw_indirect(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
         let Some(culled) = self.gpu_culler.as_ref().and_then(|culler| culler.output(batch.view)) else { return };
-        self.bundled(pass, |pass| {
+        // A bundle saves wgpu's checks of each change of state, but has no multi-draw.
+        let draws =
+            || batch.items.iter().map(|item| self.draw_list.runs[item.draw_key as usize].draws.len()).sum::<usize>();
+        let is_faster = batch.items.len() >= MIN_RUNS_FOR_BUNDLE && draws() <= 2 * batch.items.len();
+        self.bundled(pass, is_faster, |pass| {
             for item in batch.items {
                 let run = &self.draw_list.runs[item.draw_key as usize];
                 if self.set_state(pass, batch.view, run) {
@@ -164,7 +170,8 @@ impl Meshes {
     }
 
     fn draw_opaque(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
-        self.bundled(pass, |pass| self.draw_instances(pass, batch));
+        // These commands change whenever something comes into sight or leaves it.
+        self.bundled(pass, false, |pass| self.draw_instances(pass, batch));
     }
 
     /// Each item is an instance. Neighbours of one bin become one instanced draw.

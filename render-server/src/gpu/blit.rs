@@ -7,7 +7,8 @@ use super::{Attachments, Gpu, Pipeline, PipelineDesc, Recorder, ShaderSource, bi
 pub(crate) struct Blitter {
     layout: wgpu::BindGroupLayout,
     sampler: wgpu::Sampler,
-    pipeline: Pipeline,
+    stretch: Pipeline,
+    straighten: Pipeline,
 }
 
 impl Blitter {
@@ -15,18 +16,33 @@ impl Blitter {
         let fragment = wgpu::ShaderStages::FRAGMENT;
         let layout = gpu.bind_group_layout("blit", &[(fragment, bindings::TEXTURE), (fragment, bindings::SAMPLER)]);
         let source = ShaderSource::built_in(&[framewright_shaders::FULLSCREEN, framewright_shaders::BLIT]);
-        let pipeline =
-            gpu.pipeline(PipelineDesc { bind_groups: vec![layout.clone()], ..PipelineDesc::new("blit", source) });
-        Self { layout, sampler: gpu.sampler(Sampler::SMOOTH.with_wrap(Wrap::Clamp)), pipeline }
+        let desc = PipelineDesc::new("blit", source).with_bind_group(&layout);
+        let straighten = gpu.pipeline(PipelineDesc { fragment_entry: Some("straighten"), ..desc.clone() });
+        Self {
+            layout,
+            sampler: gpu.sampler(Sampler::SMOOTH.with_wrap(Wrap::Clamp)),
+            stretch: gpu.pipeline(desc),
+            straighten,
+        }
     }
 }
 
 impl Recorder {
-    /// Stretches `source` over `target`. It is never left out for want of a pipeline.
+    /// Stretches `source` over `target`.
     pub(crate) fn blit(&mut self, gpu: &Gpu, source: &wgpu::TextureView, target: Attachments<'_>) {
-        let Blitter { layout, sampler, pipeline } = &self.blitter;
+        self.copy_with(gpu, self.blitter.stretch.clone(), source, target);
+    }
+
+    /// Copies a picture with premultiplied alpha into a target of its size, with straight alpha.
+    pub(crate) fn straighten(&mut self, gpu: &Gpu, source: &wgpu::TextureView, target: Attachments<'_>) {
+        self.copy_with(gpu, self.blitter.straighten.clone(), source, target);
+    }
+
+    /// It is never left out for want of a pipeline.
+    fn copy_with(&mut self, gpu: &Gpu, pipeline: Pipeline, source: &wgpu::TextureView, target: Attachments<'_>) {
+        let Blitter { layout, sampler, .. } = &self.blitter;
         let resources = [wgpu::BindingResource::TextureView(source), wgpu::BindingResource::Sampler(sampler)];
-        let (group, pipeline) = (gpu.bind_group("blit", layout, &resources), pipeline.clone());
+        let group = gpu.bind_group("blit", layout, &resources);
         gpu.pipelines.compile_now(&pipeline, target.format);
         let mut pass = self.untimed_pass(gpu, "blit", target);
         pass.set_pipeline(&pipeline);
