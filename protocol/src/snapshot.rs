@@ -191,7 +191,8 @@ impl PosePatch {
         })
     }
 
-    fn clear(&mut self) {
+    /// Forgets every pose and keeps the capacity.
+    pub fn clear(&mut self) {
         self.rows.clear();
         self.joints.clear();
         self.weights.clear();

@@ -115,6 +115,35 @@ fn an_update_sends_only_what_changed() {
 }
 
 #[test]
+fn an_update_that_fails_moves_nothing_and_the_next_moves_all() {
+    let (mut scene, mut known) = (Scene::new(), None);
+    let assets = scene.add_model(&arm()).unwrap();
+    let mut copy = scene.spawn_model(&assets, Transform::IDENTITY).unwrap();
+    changes(&mut scene, &mut known);
+    let (elbow, hand) = (copy.node("elbow").unwrap(), copy.node("hand").unwrap());
+
+    // The sleeve comes first, and is fine. The hand is infinitely far away.
+    copy.set_transform(Transform::from_xyz(f32::MAX, 0.0, 0.0)).unwrap();
+    copy.set_morph_weights(copy.node("sleeve").unwrap(), &[0.5]).unwrap();
+    copy.set_node_transform(hand, Transform::from_xyz(f32::MAX, 0.0, 0.0)).unwrap();
+    assert!(matches!(scene.update_model(&mut copy), Err(SceneError::NotFinite { .. })));
+    let sent = changes(&mut scene, &mut known);
+    assert!(sent.transforms.is_empty() && sent.lights.is_empty() && sent.poses.rows().count() == 0);
+
+    copy.set_transform(Transform::IDENTITY).unwrap();
+    copy.set_node_transform(hand, Transform::IDENTITY).unwrap();
+    scene.update_model(&mut copy).unwrap();
+    assert_eq!(changes(&mut scene, &mut known).poses.rows().next().unwrap().2, [0.5]);
+
+    // The lamp comes last.
+    scene.remove(copy.lights().next().unwrap().1).unwrap();
+    copy.set_node_transform(elbow, bent()).unwrap();
+    assert_eq!(scene.update_model(&mut copy), Err(SceneError::StaleHandle { kind: "light" }));
+    let sent = changes(&mut scene, &mut known);
+    assert!(sent.transforms.is_empty() && sent.poses.rows().count() == 0);
+}
+
+#[test]
 fn bounds_follow_joints_and_morph_weights() {
     let (mut scene, model) = (Scene::new(), arm());
     assert_near(model.bounds().unwrap().max, [3.0, 0.25, 0.25]);

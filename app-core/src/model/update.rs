@@ -3,13 +3,13 @@
 use glam::{Affine3, Vec3};
 
 use super::{ModelInstance, Mount};
-use crate::scene::{Scene, SceneError};
+use crate::scene::{Moves, Scene, SceneError};
 
 impl Scene {
-    /// Writes into the scene whatever has changed in `copy` since its last update. It allocates nothing.
+    /// Writes into the scene whatever has changed in `copy` since its last update.
     ///
     /// It fails if one of the copy's instances or lights was removed by hand, or if its transforms
-    /// multiply to infinity. Some of its parts can then have moved, and the next update tries all again.
+    /// multiply to infinity. Nothing has moved then, and the next update tries all again.
     pub fn update_model(&mut self, copy: &mut ModelInstance) -> Result<(), SceneError> {
         if !copy.moved && !copy.posed {
             return Ok(());
@@ -17,8 +17,7 @@ impl Scene {
         if copy.posed {
             copy.propagate();
         }
-        copy.write_parts(self)?;
-        copy.write_lights(self)?;
+        self.move_together(|moves| copy.move_parts(moves).and_then(|()| copy.move_lights(moves)))?;
         copy.changed.fill(false);
         (copy.moved, copy.posed) = (false, false);
         Ok(())
@@ -37,7 +36,7 @@ impl ModelInstance {
         }
     }
 
-    fn write_parts(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
+    fn move_parts(&mut self, moves: &mut Moves<'_>) -> Result<(), SceneError> {
         let model = &*self.model.0;
         // Neighbouring parts mostly share a skin.
         let mut palette_of = None;
@@ -48,10 +47,10 @@ impl ModelInstance {
             match part.mount {
                 Mount::Rigid { node_from_mesh } => {
                     if changed || self.moved {
-                        scene.set_transform(instance, self.world_from_model * *model_from_node * node_from_mesh)?;
+                        moves.set_transform(instance, self.world_from_model * *model_from_node * node_from_mesh)?;
                     }
                     if changed && !weights.is_empty() {
-                        scene.set_pose(instance, &[], weights)?;
+                        moves.set_pose(instance, &[], weights)?;
                     }
                 }
                 Mount::Skinned(skin) => {
@@ -60,7 +59,7 @@ impl ModelInstance {
                     let mirrored = model_from_node.matrix3.determinant() < 0.0;
                     let mirror = Affine3::from_scale(Vec3::new(if mirrored { -1.0 } else { 1.0 }, 1.0, 1.0));
                     if changed || self.moved {
-                        scene.set_transform(instance, self.world_from_model * mirror)?;
+                        moves.set_transform(instance, self.world_from_model * mirror)?;
                     }
                     let joints = &model.skins[skin.index];
                     if !changed && !joints.iter().any(|joint| self.changed[joint.node]) {
@@ -73,22 +72,20 @@ impl ModelInstance {
                             if mirrored { mirror * model_from_mesh } else { model_from_mesh }
                         }));
                     }
-                    scene.set_pose(instance, &self.palette, weights)?;
+                    moves.set_pose(instance, &self.palette, weights)?;
                 }
             }
         }
         Ok(())
     }
 
-    fn write_lights(&self, scene: &mut Scene) -> Result<(), SceneError> {
+    fn move_lights(&self, moves: &mut Moves<'_>) -> Result<(), SceneError> {
         for &(light, handle) in &self.lights {
             let (node, local) = &self.model.0.lights[light];
             if self.changed[*node] || self.moved {
                 let world_from_node = self.world_from_model * self.model_from_node[*node];
-                scene.update(handle, |light| {
-                    light.position = world_from_node.transform_point3(local.position);
-                    light.direction = world_from_node.transform_vector3(local.direction).normalize_or(local.direction);
-                })?;
+                let direction = world_from_node.transform_vector3(local.direction).normalize_or(local.direction);
+                moves.place_light(handle, world_from_node.transform_point3(local.position), direction)?;
             }
         }
         Ok(())

@@ -120,7 +120,7 @@ impl Scene {
         value.check(self, Some(handle))
     }
 
-    fn replace<T: SceneObject>(&mut self, slot: usize, value: T) {
+    pub(super) fn replace<T: SceneObject>(&mut self, slot: usize, value: T) {
         let new = T::Stored::from(value);
         if let Some(old) = T::table_mut(self).replace(slot, new.clone()) {
             old.borrow().count_uses(self, -1);

@@ -7,6 +7,7 @@ mod check;
 mod dirty;
 mod edit;
 mod error;
+mod moves;
 mod object;
 mod placement;
 #[cfg(feature = "capture")]
@@ -28,6 +29,7 @@ use framewright_protocol::{
 use glam::{Affine3, Vec2, Vec3};
 
 pub use error::SceneError;
+pub(crate) use moves::Moves;
 pub use object::SceneObject;
 use table::{Column, Table};
 
@@ -73,6 +75,7 @@ pub struct Scene {
     feature_data: Column<Option<FeatureData>>,
     environment: Environment,
     lines: Vec<Line>,
+    moves: moves::Checked,
 }
 
 impl Scene {
@@ -108,6 +111,7 @@ impl Scene {
             feature_data: Column::default(),
             environment: Environment::default(),
             lines: Vec::new(),
+            moves: moves::Checked::default(),
         }
     }
 

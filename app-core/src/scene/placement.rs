@@ -69,12 +69,23 @@ impl Scene {
         joints: &[Affine3],
         morph_weights: &[f32],
     ) -> Result<(), SceneError> {
+        let joints = self.check_pose(instance, joints, morph_weights)?;
+        self.poses.edit(slot_of(instance)).set(joints, morph_weights);
+        Ok(())
+    }
+
+    /// Returns the joints that the instance's mesh names.
+    pub(super) fn check_pose<'a>(
+        &self,
+        instance: InstanceHandle,
+        joints: &'a [Affine3],
+        morph_weights: &[f32],
+    ) -> Result<&'a [Affine3], SceneError> {
         let mesh = self.instances.get(instance)?.mesh;
         let joint_count = self.joint_counts[slot_of(mesh)];
         let joints = &joints[..joint_count.min(joints.len())];
         check::pose(joints, joint_count, morph_weights, self.meshes.get(mesh)?.morph_targets.len())?;
-        self.poses.edit(slot_of(instance)).set(joints, morph_weights);
-        Ok(())
+        Ok(joints)
     }
 
     #[inline]

@@ -1,0 +1,69 @@
+//! Moving instances and lights as one step: all is checked before anything is written.
+
+use framewright_protocol::{InstanceHandle, Light, LightHandle, PosePatch, slot_of};
+use glam::{Affine3, Vec3};
+
+use super::{Scene, SceneError, check};
+
+/// Moves that have passed their checks, by slot. The scene keeps one for its capacity.
+#[derive(Default)]
+pub(super) struct Checked {
+    transforms: Vec<(usize, Affine3)>,
+    poses: PosePatch,
+    lights: Vec<(usize, Light)>,
+}
+
+/// Collects the moves of [`Scene::move_together`].
+pub(crate) struct Moves<'a> {
+    scene: &'a Scene,
+    checked: &'a mut Checked,
+}
+
+impl Moves<'_> {
+    #[inline]
+    pub fn set_transform(&mut self, instance: InstanceHandle, world_from_local: Affine3) -> Result<(), SceneError> {
+        self.checked.transforms.push((self.scene.instances.slot(instance)?, check::transform(world_from_local)?));
+        Ok(())
+    }
+
+    pub fn set_pose(
+        &mut self,
+        instance: InstanceHandle,
+        joints: &[Affine3],
+        weights: &[f32],
+    ) -> Result<(), SceneError> {
+        let joints = self.scene.check_pose(instance, joints, weights)?;
+        self.checked.poses.push(slot_of(instance) as u32, joints, weights);
+        Ok(())
+    }
+
+    pub fn place_light(&mut self, handle: LightHandle, position: Vec3, direction: Vec3) -> Result<(), SceneError> {
+        let mut light = *self.scene.get(handle)?;
+        (light.position, light.direction) = (position, direction);
+        check::light(&light, &self.scene.limits)?;
+        self.checked.lights.push((slot_of(handle), light));
+        Ok(())
+    }
+}
+
+impl Scene {
+    /// Makes all of the moves that `collect` asks for, or none if it fails.
+    pub(crate) fn move_together(
+        &mut self,
+        collect: impl FnOnce(&mut Moves<'_>) -> Result<(), SceneError>,
+    ) -> Result<(), SceneError> {
+        let mut checked = std::mem::take(&mut self.moves);
+        let outcome = collect(&mut Moves { scene: self, checked: &mut checked });
+        let Checked { transforms, poses, lights } = &mut checked;
+        if outcome.is_ok() {
+            transforms.iter().for_each(|&(slot, transform)| *self.transforms.edit(slot) = transform);
+            poses.rows().for_each(|(slot, joints, weights)| self.poses.edit(slot).set(joints, weights));
+            lights.iter().for_each(|&(slot, light)| self.replace(slot, light));
+        }
+        transforms.clear();
+        poses.clear();
+        lights.clear();
+        self.moves = checked;
+        outcome
+    }
+}
