@@ -189,7 +189,7 @@ fn collection(board: &mut Scoreboard) {
         keeper.rendered(RenderTiming { frame, spans, submitted, presented, vsync: true, counters: Default::default() });
         let passes =
             [0, 100].map(|offset| PassTime { name: pass.clone(), offset: micros(offset), duration: micros(100) });
-        keeper.gpu_finished(GpuTiming { frame, finished: at(5200), passes: passes.into_iter().collect() });
+        keeper.gpu_finished(GpuTiming { passes: passes.into_iter().collect(), ..GpuTiming::new(frame, at(5200)) });
     }
     let cost = started.elapsed() / FRAMES;
     let is_whole = keeper.report().frames() == u64::from(FRAMES);

@@ -164,8 +164,8 @@ pub struct Counters {
     pub draw_calls: u32,
     /// Pipelines, bind groups and buffers set, leaving out the redundant ones that were skipped.
     pub state_changes: u32,
-    /// Instances inside a camera's frustum, summed over cameras. `None` when the GPU culled, since
-    /// its count is never read back.
+    /// Instances inside a camera's frustum, summed over cameras. If the GPU culled, it is `None` until the GPU
+    /// has finished the frame, and for good on the device that draws nothing.
     pub visible_instances: Option<u32>,
     /// Bytes sent to the GPU.
     pub upload_bytes: u64,
@@ -192,6 +192,20 @@ pub struct GpuTiming {
     pub finished: Instant,
     /// In the order in which they were recorded. Empty if the device has no timestamps.
     pub passes: ArrayVec<PassTime, MAX_TIMED_PASSES>,
+    /// The frame's [`Counters::visible_instances`], if the GPU had a share in counting them.
+    pub visible_instances: Option<u32>,
+}
+
+impl GpuTiming {
+    /// A frame of which nothing is known but its end.
+    pub fn new(frame: u64, finished: Instant) -> Self {
+        Self { frame, finished, passes: ArrayVec::new(), visible_instances: None }
+    }
+
+    /// Fills in what the frame's counters left to the GPU.
+    pub fn complete(&self, counters: &mut Counters) {
+        counters.visible_instances = counters.visible_instances.or(self.visible_instances);
+    }
 }
 
 /// One render or compute pass, timed on the GPU.

@@ -168,8 +168,8 @@ impl<'a> Prepare<'a> {
 /// Takes a feature's items for one view.
 pub struct Queue<'a, F> {
     pub(crate) scene: &'a SceneMirror,
-    /// `None` once a feature has left the counting to the GPU.
-    pub(crate) visible_instances: &'a mut Option<u32>,
+    /// Those that were culled on the CPU.
+    pub(crate) visible_instances: &'a mut u32,
     phases: &'a mut Phases,
     workers: &'a Workers,
     draw_functions: &'a mut Vec<DrawFunction<F>>,
@@ -269,7 +269,7 @@ pub(crate) struct QueueFrame<'a> {
     pub scene: &'a SceneMirror,
     pub phases: &'a mut Phases,
     pub workers: &'a Workers,
-    pub visible_instances: &'a mut Option<u32>,
+    pub visible_instances: &'a mut u32,
 }
 
 /// A feature of any type. `index` is its place among the renderer's features.

@@ -129,5 +129,7 @@ mirror! {
 
 /// Cells along each side of the light grid.
 pub const LIGHT_GRID_SIDE: u32 = 16;
+/// Where the cull shader's `tally` holds the number of survivors, plus one.
+pub const TOTAL: u32 = 1023;
 /// Where the per-block counts start in the cull shader's `tally`.
 pub const FIRST_BLOCK: u32 = 1024;

@@ -57,6 +57,7 @@ fn every_shader_is_valid_and_every_struct_matches_nagas_layout() {
 #[test]
 fn constants_match_the_wgsl() {
     assert!(LIGHTING.contains(&format!("const LIGHT_GRID_SIDE = {LIGHT_GRID_SIDE}u;")));
+    assert!(CULL.contains(&format!("const TOTAL = {TOTAL}u;")));
     assert!(CULL.contains(&format!("const FIRST_BLOCK = {FIRST_BLOCK}u;")));
 }
 

@@ -145,6 +145,9 @@ impl Renderer {
             }
             Feedback::Gpu(timing) => {
                 self.on_gpu -= 1;
+                if let Some((_, counters)) = self.latest.as_mut().filter(|(frame, _)| *frame == timing.frame) {
+                    timing.complete(counters);
+                }
                 self.timekeeper.gpu_finished(timing);
             }
             Feedback::Shown { frame, at } => self.timekeeper.shown(frame, at),

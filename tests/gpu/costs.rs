@@ -64,7 +64,9 @@ fn draw_calls_and_uploads_follow_what_changed_and_not_the_size_of_the_scene() {
         let counters = Run::new(workload, COUNT as usize, config()).frames(3);
         assert_eq!((counters.draw_calls, counters.upload_bytes), (draw_calls, upload_bytes), "{workload:?}");
     }
-    assert_eq!(Run::new(Workload::Static, 200_000, config()).frames(3).upload_bytes, VIEWS + CULL + 4);
+    let large = Run::new(Workload::Static, 200_000, config()).frames(3);
+    assert_eq!(large.upload_bytes, VIEWS + CULL + 4);
+    assert_eq!(large.visible_instances, None, "this device runs no shader, so nothing was counted");
 
     let crowd = Run::new(Workload::Characters, 100, config()).frames(3);
     assert_eq!(crowd.draw_calls, 2, "the ground, and all of the figures");

@@ -115,7 +115,7 @@ fn a_pose_carries_a_mesh_into_sight_and_out_of_it() {
 
         // Now their rest bounds are in sight, and they are not.
         rig.scene.set_transforms([skinned, glass].map(|instance| (instance, Affine3::IDENTITY))).unwrap();
-        assert!(rig.frame().0.visible_instances.is_none_or(|visible| visible == 0));
+        assert_eq!(rig.frame().0.visible_instances, Some(0));
         assert_squares(&rig.draw(), &[]);
     }
 }

@@ -77,15 +77,39 @@ fn a_device_without_indirect_draws_or_compute_culls_on_the_cpu() {
 }
 
 #[test]
-fn the_gpu_culls_without_telling_and_the_cpu_counts_what_it_sees() {
-    for (culling, visible) in [(Culling::Cpu, Some(2)), (Culling::Gpu, None)] {
+fn both_kinds_of_culling_count_what_they_see() {
+    for culling in [Culling::Cpu, Culling::Gpu] {
         let mut rig = Rig::with(config().with_culling(culling));
         // In the middle, just over the edge, just outside it, and behind the camera.
         for center in [Vec3::ZERO, Vec3::X * 36.0, Vec3::X * 38.0, Vec3::Z * 101.0] {
             rig.square(Material::unlit(Color::RED), 10.0, center);
         }
         assert_eq!(count(&rig.draw(), RED), 110);
-        assert_eq!(rig.renderer.counters().unwrap().visible_instances, visible);
+        assert_eq!(rig.renderer.counters().unwrap().visible_instances, Some(2));
+    }
+}
+
+#[test]
+fn the_gpus_count_is_summed_over_cameras_and_filed_under_its_own_frame() {
+    let without_timestamps = config_with(|device| device.without_features = wgpu::Features::TIMESTAMP_QUERY);
+    for config in [config(), without_timestamps] {
+        let mut rig = Rig::with(config.with_culling(Culling::Gpu));
+        let camera = *rig.scene.get(rig.camera).unwrap();
+        rig.scene.add_camera(camera).unwrap();
+        // Its cascades are culled too, and are no cameras.
+        rig.scene.add_light(Light::directional(Vec3::NEG_Z, 1.0).with_shadows(Shadows::within(200.0))).unwrap();
+        // One for the GPU to rule out, and one that the CPU counts.
+        rig.square(Material::unlit(Color::RED), 10.0, Vec3::X * 500.0);
+        rig.square(Material::unlit(Color::RED.with_alpha(0.5)), 10.0, Vec3::ZERO);
+        for _ in 0..6 {
+            rig.renderer.submit(&mut rig.scene).unwrap();
+            rig.square(Material::unlit(Color::RED), 10.0, Vec3::ZERO);
+        }
+        rig.renderer.flush().unwrap();
+        let report = rig.renderer.report();
+        let visible: Vec<_> =
+            report.recent_frames().iter().map(|frame| frame.counters().unwrap().visible_instances).collect();
+        assert_eq!(visible, [2, 4, 6, 8, 10, 12].map(Some));
     }
 }
 

@@ -149,6 +149,7 @@ impl Timekeeper {
     /// The GPU has finished a frame.
     pub fn gpu_finished(&mut self, timing: GpuTiming) {
         let Some(record) = self.history.get_mut(timing.frame) else { return };
+        record.render.iter_mut().for_each(|render| timing.complete(&mut render.counters));
         record.gpu = Some(timing);
         record.shown = record.shown.or(self.pacer.gpu_finished(record).map(Figure::Estimated));
     }

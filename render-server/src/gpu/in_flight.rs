@@ -8,13 +8,13 @@ use std::{
 
 use framewright_protocol::GpuTiming;
 
-use super::{Gpu, timestamps::Timestamps};
+use super::{Gpu, measurements::Measurements};
 
 struct Flight {
     /// `None` for uploads that were submitted without a picture.
     frame: Option<u64>,
     submission: wgpu::SubmissionIndex,
-    timestamps: Option<Timestamps>,
+    measurements: Measurements,
     /// Only on the host's device: set once the GPU has finished.
     done: Option<Arc<OnceLock<()>>>,
 }
@@ -38,7 +38,7 @@ impl Flight {
 #[derive(Default)]
 pub(crate) struct InFlight {
     flights: VecDeque<Flight>,
-    spare_timestamps: Vec<Timestamps>,
+    spare: Vec<Measurements>,
 }
 
 impl InFlight {
@@ -46,8 +46,8 @@ impl InFlight {
         self.flights.len()
     }
 
-    pub(super) fn timestamps(&mut self, gpu: &Gpu) -> Option<Timestamps> {
-        self.spare_timestamps.pop().or_else(|| Timestamps::new(gpu))
+    pub(super) fn measurements(&mut self, gpu: &Gpu) -> Measurements {
+        self.spare.pop().unwrap_or_else(|| Measurements::new(gpu))
     }
 
     pub(super) fn push(
@@ -55,21 +55,19 @@ impl InFlight {
         gpu: &Gpu,
         frame: Option<u64>,
         submission: wgpu::SubmissionIndex,
-        timestamps: Option<Timestamps>,
+        measurements: Measurements,
     ) {
         let done = gpu.is_hosts.then(Arc::<OnceLock<()>>::default);
         if let Some(done) = done.clone() {
             gpu.queue.on_submitted_work_done(move || _ = done.set(()));
         }
-        self.flights.push_back(Flight { frame, submission, timestamps, done });
+        self.flights.push_back(Flight { frame, submission, measurements, done });
     }
 
     /// Gives up on every frame, for a device that can no longer be asked about them.
     pub fn abandon(&mut self, finished: impl FnMut(GpuTiming)) {
         let frames = self.flights.drain(..).filter_map(|flight| flight.frame);
-        frames
-            .map(|frame| GpuTiming { frame, finished: Instant::now(), passes: Default::default() })
-            .for_each(finished);
+        frames.map(|frame| GpuTiming::new(frame, Instant::now())).for_each(finished);
     }
 
     /// Passes on the timing of each frame that has finished, waiting up to `patience` for the oldest.
@@ -77,19 +75,21 @@ impl InFlight {
         while let Some(oldest) = self.flights.front() {
             // A submission that wgpu refused never runs, and is an error here: it has no more to wait for.
             let outcome = oldest.wait(gpu, std::mem::take(&mut patience));
-            let settled = oldest.timestamps.as_ref().is_none_or(Timestamps::is_settled);
+            let settled = oldest.measurements.is_settled();
             match outcome {
                 Err(wgpu::PollError::Timeout) => return,
                 // A host's thread that polled the device first is still running the callbacks.
                 Ok(_) if !settled && gpu.reports.loss().is_none() => return,
                 _ => {}
             }
-            let Some(Flight { frame, timestamps, .. }) = self.flights.pop_front() else { return };
-            let mut timestamps = timestamps.filter(|_| settled);
-            let passes = timestamps.as_mut().map(|timestamps| timestamps.take(gpu)).unwrap_or_default();
-            self.spare_timestamps.extend(timestamps);
-            if let Some(frame) = frame {
-                finished(GpuTiming { frame, finished: Instant::now(), passes });
+            let Some(Flight { frame, mut measurements, .. }) = self.flights.pop_front() else { return };
+            let mut timing = GpuTiming::new(frame.unwrap_or_default(), Instant::now());
+            if settled {
+                measurements.take(gpu, &mut timing);
+                self.spare.push(measurements);
+            }
+            if frame.is_some() {
+                finished(timing);
             }
         }
     }

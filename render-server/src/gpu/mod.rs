@@ -9,6 +9,7 @@ mod draw_inputs;
 mod errors;
 mod immediates;
 mod in_flight;
+mod measurements;
 mod open;
 mod pipeline;
 mod pipeline_cache;

@@ -3,8 +3,8 @@
 use framewright_protocol::Counters;
 
 use super::{
-    Blitter, Gpu, InFlight, PassFormat, TrackedPass, bundle::Bundles, immediates::FallbackImmediates, staging::Staging,
-    timestamps::Timestamps,
+    Blitter, Gpu, InFlight, PassFormat, TrackedPass, bundle::Bundles, immediates::FallbackImmediates,
+    measurements::Measurements, staging::Staging,
 };
 
 /// What a render pass draws into.
@@ -47,7 +47,7 @@ pub struct Recorder {
     device: wgpu::Device,
     encoder: Option<wgpu::CommandEncoder>,
     staging: Staging,
-    timestamps: Option<Timestamps>,
+    measurements: Measurements,
     immediates: FallbackImmediates,
     bundles: Bundles,
     pub(super) blitter: Blitter,
@@ -64,7 +64,7 @@ impl Recorder {
             device: gpu.device.clone(),
             encoder: None,
             staging: Staging::default(),
-            timestamps: Timestamps::new(gpu),
+            measurements: Measurements::new(gpu),
             immediates: FallbackImmediates::default(),
             bundles: Bundles::default(),
             blitter: Blitter::new(gpu),
@@ -114,7 +114,7 @@ impl Recorder {
 
     /// Begins a render pass, which reports show under `name`.
     pub fn render_pass<'a>(&'a mut self, gpu: &'a Gpu, name: &str, attachments: Attachments<'_>) -> TrackedPass<'a> {
-        let query = self.timestamps.as_mut().and_then(|timestamps| timestamps.begin_pass(name));
+        let query = self.measurements.timestamps.as_mut().and_then(|timestamps| timestamps.begin_pass(name));
         self.begin_render_pass(gpu, name, attachments, query)
     }
 
@@ -146,7 +146,7 @@ impl Recorder {
                 depth_ops: Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store }),
                 stencil_ops: None,
             }),
-            timestamp_writes: query.zip(self.timestamps.as_ref()).map(|(first, timestamps)| {
+            timestamp_writes: query.zip(self.measurements.timestamps.as_ref()).map(|(first, timestamps)| {
                 wgpu::RenderPassTimestampWrites {
                     query_set: &timestamps.queries,
                     beginning_of_pass_write_index: Some(first),
@@ -168,10 +168,10 @@ impl Recorder {
 
     /// Begins a compute pass, which reports show under `name`.
     pub fn compute_pass(&mut self, name: &str) -> wgpu::ComputePass<'_> {
-        let query = self.timestamps.as_mut().and_then(|timestamps| timestamps.begin_pass(name));
+        let query = self.measurements.timestamps.as_mut().and_then(|timestamps| timestamps.begin_pass(name));
         started(&mut self.encoder, &self.device).begin_compute_pass(&wgpu::ComputePassDescriptor {
             label: Some(name),
-            timestamp_writes: query.zip(self.timestamps.as_ref()).map(|(first, timestamps)| {
+            timestamp_writes: query.zip(self.measurements.timestamps.as_ref()).map(|(first, timestamps)| {
                 wgpu::ComputePassTimestampWrites {
                     query_set: &timestamps.queries,
                     beginning_of_pass_write_index: Some(first),
@@ -179,6 +179,11 @@ impl Recorder {
                 }
             }),
         })
+    }
+
+    /// Adds to the frame's visible instances a count that a shader has left at `offset`, plus one.
+    pub(crate) fn count_visible(&mut self, buffer: &wgpu::Buffer, offset: u64) {
+        self.measurements.add_count(started(&mut self.encoder, &self.device), buffer, offset);
     }
 
     /// Ends a command buffer. wgpu refuses one as a whole, so this keeps a later mistake from
@@ -189,15 +194,14 @@ impl Recorder {
         // wgpu checks the commands as it finishes them. Submitting what it refused would be a second error.
         let (commands, is_accepted) = gpu.attempt(wgpu::ErrorFilter::Validation, || encoder.finish());
         self.bundles.judge(is_accepted);
+        self.measurements.is_void |= !is_accepted;
         self.sealed.extend(is_accepted.then_some(commands));
         is_accepted
     }
 
     /// Records the last of the frame's commands.
     pub(crate) fn finish(&mut self, gpu: &Gpu) {
-        if let Some(timestamps) = &self.timestamps {
-            timestamps.before_submit(started(&mut self.encoder, &self.device));
-        }
+        self.measurements.finish(started(&mut self.encoder, &self.device), &mut self.counters.visible_instances);
         self.seal(gpu);
         self.bundles.end_frame();
     }
@@ -211,9 +215,10 @@ impl Recorder {
             gpu.attempt(wgpu::ErrorFilter::Validation, || gpu.queue.submit(self.sealed.drain(..)));
         self.has_lost_uploads |= !is_accepted;
         self.staging.after_submit();
-        let timestamps = std::mem::replace(&mut self.timestamps, in_flight.timestamps(gpu));
-        timestamps.iter().for_each(Timestamps::after_submit);
-        in_flight.push(gpu, frame, submission, timestamps);
+        let mut measurements = std::mem::replace(&mut self.measurements, in_flight.measurements(gpu));
+        measurements.is_void |= !is_accepted;
+        measurements.after_submit();
+        in_flight.push(gpu, frame, submission, measurements);
     }
 }
 

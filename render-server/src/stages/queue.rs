@@ -4,8 +4,7 @@ use crate::{Server, feature::QueueFrame, view::Backdrop};
 
 pub(super) fn run(server: &mut Server) {
     let Server { scene, views, phases, workers, session, .. } = server;
-    let visible_instances = &mut session.recorder.counters.visible_instances;
-    *visible_instances = Some(0);
+    let visible_instances = session.recorder.counters.visible_instances.insert(0);
     let mut frame = QueueFrame { scene, phases, workers, visible_instances };
     for view in views.views.iter().filter(|view| !matches!(view.backdrop, Backdrop::SideBySide(_))) {
         for (index, feature) in session.features.iter_mut().enumerate() {

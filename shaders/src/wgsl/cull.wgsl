@@ -37,7 +37,9 @@ struct IndirectArgs {
     first_instance: u32,
 }
 
-// `tally` holds the survivors of each 4096 clusters, then of each 64 from here on, then the masks.
+// `tally` holds the survivors of each 4096 clusters, then of all, then of each 64, then the masks.
+// The total is for reports. It is one too many, so that zero means that nothing was counted.
+const TOTAL = 1023u;
 const FIRST_BLOCK = 1024u;
 
 @group(0) @binding(0) var<uniform> cull: Cull;
@@ -100,7 +102,8 @@ fn pack(@builtin(global_invocation_id) id: vec3u) {
     }
     let cluster = clusters[id.x];
     let survivors = atomicLoad(&tally[cull.first_mask + id.x]);
-    let ends_draw = id.x + 1u == cull.cluster_count || clusters[id.x + 1u].draw != cluster.draw;
+    let is_last = id.x + 1u == cull.cluster_count;
+    let ends_draw = is_last || clusters[id.x + 1u].draw != cluster.draw;
     if survivors == 0u && !ends_draw {
         return;
     }
@@ -113,5 +116,8 @@ fn pack(@builtin(global_invocation_id) id: vec3u) {
         let draw = draws[cluster.draw];
         let first = survivors_before(draw.first_cluster);
         args[cluster.draw] = IndirectArgs(draw.index_count, next - first, draw.first_index, 0, first);
+    }
+    if is_last {
+        atomicStore(&tally[TOTAL], next + 1u);
     }
 }

@@ -47,7 +47,7 @@ pub(super) struct CounterSums {
     state_changes: u64,
     upload_bytes: u64,
     visible_instances: u64,
-    frames_culled_on_cpu: u64,
+    frames_with_visible: u64,
 }
 
 /// What a drawn frame did, on average.
@@ -58,7 +58,7 @@ pub struct MeanCounters {
     pub draw_calls: f64,
     /// Pipelines, bind groups and buffers set.
     pub state_changes: f64,
-    /// Instances inside a camera's frustum. `None` if the GPU culled every frame, since its count is never read back.
+    /// Instances inside a camera's frustum. `None` if no frame has [a count](Counters::visible_instances).
     pub visible_instances: Option<f64>,
     /// Bytes sent to the GPU.
     pub upload_bytes: f64,
@@ -148,7 +148,7 @@ impl CounterSums {
         self.upload_bytes += counters.upload_bytes;
         if let Some(visible) = counters.visible_instances {
             self.visible_instances += u64::from(visible);
-            self.frames_culled_on_cpu += 1;
+            self.frames_with_visible += 1;
         }
     }
 
@@ -157,7 +157,7 @@ impl CounterSums {
         Some(MeanCounters {
             draw_calls: mean(self.draw_calls, frames)?,
             state_changes: mean(self.state_changes, frames)?,
-            visible_instances: mean(self.visible_instances, self.frames_culled_on_cpu),
+            visible_instances: mean(self.visible_instances, self.frames_with_visible),
             upload_bytes: mean(self.upload_bytes, frames)?,
         })
     }

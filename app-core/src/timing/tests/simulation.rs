@@ -254,7 +254,7 @@ impl Simulation {
         if let Some((_, drawn, duration)) = submitted {
             let pass = PassTime { name: self.pass.as_str().into(), offset: Duration::ZERO, duration };
             let (finished, passes) = (drawn.max(end), self.timestamps.then_some(pass).into_iter().collect());
-            self.post(finished, Message::Gpu(GpuTiming { frame, finished, passes }.into()));
+            self.post(finished, Message::Gpu(GpuTiming { passes, ..GpuTiming::new(frame, finished) }.into()));
             if let Some((swapchain, _)) = &mut self.display {
                 shown = swapchain.push(drawn.max(shown));
                 if self.tells_shown {

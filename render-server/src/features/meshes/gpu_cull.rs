@@ -1,8 +1,8 @@
-//! Frustum culling in a compute shader, whose results feed indirect draws and are never read back.
+//! Frustum culling in a compute shader, whose results feed indirect draws without leaving the GPU.
 
 use std::ops::Range;
 
-use framewright_shaders::{AFFINE, CULL, FIRST_BLOCK, GpuCluster, GpuCull, GpuDraw};
+use framewright_shaders::{AFFINE, CULL, FIRST_BLOCK, GpuCluster, GpuCull, GpuDraw, TOTAL};
 use wgpu::BufferUsages;
 
 use super::draw_list::{Class, DrawList};
@@ -97,7 +97,7 @@ impl GpuCuller {
         let draws = &list.draws[..list.runs_of(Class::Rigid).last().map_or(0, |run| run.draws.end as usize)];
         self.counts =
             Counts { instances: instances as u32, clusters: clusters.len() as u32, draws: draws.len() as u32 };
-        let max_groups = frame.gpu.limits.max_compute_workgroups_per_dimension.min(FIRST_BLOCK * 64);
+        let max_groups = frame.gpu.limits.max_compute_workgroups_per_dimension.min(TOTAL * 64);
         let fits = self.counts.clusters.div_ceil(WORKGROUP) <= max_groups
             && (size_of_val(clusters).max(draws.len() * size_of::<GpuDraw>()) as u64) <= self.draws.max_bytes();
         let is_current = std::mem::replace(&mut self.is_uploaded, wanted && fits && instances > 0) && !rebuilt;
@@ -186,6 +186,12 @@ impl GpuCuller {
                 pass.set_bind_group(0, &output.bind_group, &[]);
                 pass.dispatch_workgroups(groups, 1, 1);
             }
+        }
+        drop(pass);
+        for (_, output) in
+            self.views.iter().zip(&self.outputs).filter(|(view, _)| views[**view].kind == ViewKind::Color)
+        {
+            frame.recorder.count_visible(&output.tally.buffer, 4 * u64::from(TOTAL));
         }
     }
 }

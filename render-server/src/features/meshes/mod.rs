@@ -235,14 +235,12 @@ impl Feature for Meshes {
 
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
         let list = &self.draw_list;
-        let is_camera = view.kind == ViewKind::Color;
         if let Some(culler) = self.gpu_culler.as_mut().filter(|_| self.first_on_cpu > Class::Rigid) {
             let seen = (0..).zip(list.runs_of(Class::Rigid)).filter(|(_, run)| run.is_seen_by(view));
             let item =
                 |(draw_key, run): (u32, &Run)| PhaseItem { sort_key: SortKey::by_state(run.draws.start, 0), draw_key };
             queue.extend(Phase::Opaque, Self::draw_indirect, seen.map(item));
             culler.add_view(view);
-            queue.visible_instances.take_if(|_| is_camera);
         }
 
         let culler =
@@ -264,8 +262,8 @@ impl Feature for Meshes {
             visible +=
                 queue.extend_parallel(Phase::Transparent, Self::draw_instances, clusters, effort(instances), by_depth);
         }
-        if let Some(count) = queue.visible_instances.as_mut().filter(|_| is_camera) {
-            *count += visible as u32;
+        if view.kind == ViewKind::Color {
+            *queue.visible_instances += visible as u32;
         }
     }
 
