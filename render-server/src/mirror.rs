@@ -19,6 +19,8 @@ pub struct SceneMirror {
     pub materials: Vec<Row<Arc<Material>>>,
     pub instances: Vec<Row<Instance>>,
     pub transforms: Vec<Affine3>,
+    /// Whether each transform turns a mesh inside out.
+    pub is_mirrored: Vec<bool>,
     pub poses: Vec<Pose>,
     pub lights: Vec<Row<Light>>,
     pub cameras: Vec<Row<Camera>>,
@@ -39,7 +41,7 @@ impl SceneMirror {
         changes.shaders.apply(&mut self.shaders);
         changes.materials.apply(&mut self.materials);
         changes.instances.apply(&mut self.instances);
-        changes.transforms.apply(&mut self.transforms);
+        self.apply_transforms(&changes.transforms);
         changes.lights.apply(&mut self.lights);
         changes.cameras.apply(&mut self.cameras);
         changes.sprites.apply(&mut self.sprites);
@@ -51,6 +53,20 @@ impl SceneMirror {
         for data in &changes.feature_data {
             self.feature_data.retain(|old| old.value_type() != data.value_type());
             self.feature_data.push(data.clone());
+        }
+    }
+
+    /// The copy waits for memory, so the determinants cost next to nothing in the same loop. In a
+    /// pass of their own they cost as much as the copy.
+    fn apply_transforms(&mut self, patch: &Patch<Affine3>) {
+        let slots = self.transforms.len().max(patch.end());
+        self.transforms.resize(slots, Affine3::IDENTITY);
+        self.is_mirrored.resize(slots, false);
+        for (first, run) in patch.runs() {
+            let rows = self.transforms[first..].iter_mut().zip(&mut self.is_mirrored[first..]);
+            for (new, (transform, is_mirrored)) in run.iter().zip(rows) {
+                (*transform, *is_mirrored) = (*new, new.matrix3.determinant() < 0.0);
+            }
         }
     }
 

@@ -4,7 +4,6 @@
 //! always in the order of their slots, whatever order they came in, and most changes flip one bit.
 
 use framewright_protocol::{LayerMask, SceneChanges, slot_of};
-use glam::Affine3;
 use rustc_hash::FxHashMap;
 
 use crate::{
@@ -42,7 +41,7 @@ pub(super) struct Bins {
     unused: Vec<u32>,
     /// By slot: the bin's index plus one, or zero.
     bin_of: Vec<u32>,
-    /// By slot. Kept apart, since every changed transform is checked against it.
+    /// By slot, as last seen. Kept apart from the keys, since every moved instance is checked against it.
     is_mirrored: Vec<bool>,
     /// The bin and position of each cluster whose members changed.
     pub touched: Vec<(u32, u32)>,
@@ -54,10 +53,13 @@ pub(super) struct Bins {
 impl Bins {
     pub fn note_changes(&mut self, scene: &SceneMirror, changes: &SceneChanges) {
         self.is_mirrored.resize(scene.transforms.len().max(self.is_mirrored.len()), false);
-        for (first, transforms) in changes.transforms.runs() {
-            for (slot, transform) in (first..).zip(transforms) {
-                if self.is_mirrored[slot] != mirrors(transform) {
-                    self.is_mirrored[slot] ^= true;
+        for run in changes.transforms.ranges() {
+            let run = run.start as usize..run.end as usize;
+            if self.is_mirrored[run.clone()] == scene.is_mirrored[run.clone()] {
+                continue;
+            }
+            for slot in run {
+                if std::mem::replace(&mut self.is_mirrored[slot], scene.is_mirrored[slot]) != scene.is_mirrored[slot] {
                     self.place(scene, slot);
                 }
             }
@@ -135,10 +137,4 @@ impl Bins {
             }
         }
     }
-}
-
-#[inline]
-fn mirrors(transform: &Affine3) -> bool {
-    let m = &transform.matrix3;
-    m.x_axis.dot(m.y_axis.cross(m.z_axis)) < 0.0
 }
