@@ -123,11 +123,23 @@ pub mod extension {
     };
 }
 
-/// The whole programs in the README and the manual are compiled with the tests.
+/// The code in the README and the manual is compiled with the tests.
 #[cfg(all(doctest, feature = "cli"))]
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
     #[doc = include_str!("../docs/embedding.md")]
     struct Embedding;
+    #[doc = include_str!("../docs/frame-timing.md")]
+    struct FrameTiming;
+    #[doc = include_str!("../docs/lighting.md")]
+    struct Lighting;
+    #[doc = include_str!("../docs/render-graph.md")]
+    struct RenderGraph;
+    #[doc = include_str!("../docs/custom-drawing.md")]
+    struct CustomDrawing;
+    #[doc = include_str!("../docs/assets.md")]
+    struct Assets;
+    #[doc = include_str!("../docs/captures.md")]
+    struct Captures;
 }
