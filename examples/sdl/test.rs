@@ -1,19 +1,17 @@
 //! The example on an X server of its own, with the tools of the main tests.
 
+#[path = "../../tests/gpu/process.rs"]
+#[expect(dead_code, reason = "one test needs only some of it")]
+mod process;
 #[path = "../../tests/gpu/rig.rs"]
-#[expect(dead_code, reason = "only `xvfb` uses it here")]
+#[expect(dead_code, reason = "only the other two use it here")]
 mod rig;
 mod sdl;
 #[path = "../../tests/gpu/xvfb.rs"]
 #[expect(dead_code, reason = "one test needs only some of it")]
 mod xvfb;
 
-use std::{env, process::Command, thread};
-
 use framewright::{Camera, Image};
-
-/// Set in the process that runs the example.
-const IS_PROGRAM: &str = "FRAMEWRIGHT_TEST_PROGRAM";
 
 /// Whether a window of this size is at the screen's top left, with a cube in its middle that is mostly of one channel.
 fn shows_cube(screen: &Image, [width, height]: [u32; 2], channel: usize) -> bool {
@@ -27,11 +25,7 @@ fn shows_cube(screen: &Image, [width, height]: [u32; 2], channel: usize) -> bool
 
 #[test]
 fn an_sdl_window_is_drawn_to_follows_keys_and_resizes_and_closes_cleanly() {
-    if env::var_os(IS_PROGRAM).is_some() {
-        return sdl::main().unwrap();
-    }
-    let mut command = Command::new(env::current_exe().unwrap());
-    command.args(["--exact", thread::current().name().unwrap(), "--nocapture"]).env(IS_PROGRAM, "1");
+    let Some(mut command) = process::as_process(|| sdl::main().unwrap()) else { return };
     let xvfb = xvfb::Xvfb::start();
     let program = xvfb.run(command.env("SDL_VIDEODRIVER", "x11"));
 

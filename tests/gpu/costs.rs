@@ -4,13 +4,14 @@ use std::{
     alloc::{GlobalAlloc, Layout, System},
     backtrace::Backtrace,
     cell::Cell,
+    sync::Mutex,
 };
 
 use clap::ValueEnum;
 use framewright::{extension::*, *};
-use parking_lot::Mutex;
 
 use crate::{
+    process::*,
     rig::*,
     workloads::{self, Animation, Workload},
 };
@@ -79,7 +80,7 @@ fn draw_calls_and_uploads_follow_what_changed_and_not_the_size_of_the_scene() {
     }
 }
 
-/// Where the watched threads have allocated, while it is not `None`.
+/// Where the watched threads have allocated, while it is not `None`. This kind of lock never allocates.
 static SIGHTINGS: Mutex<Option<Vec<Backtrace>>> = Mutex::new(None);
 
 thread_local! {
@@ -94,7 +95,7 @@ static ALLOCATOR: Watched = Watched;
 
 fn note_allocation() {
     if IS_WATCHED.replace(false) {
-        SIGHTINGS.lock().iter_mut().for_each(|sightings| sightings.push(Backtrace::force_capture()));
+        SIGHTINGS.lock().unwrap().iter_mut().for_each(|sightings| sightings.push(Backtrace::force_capture()));
         IS_WATCHED.set(true);
     }
 }
@@ -139,18 +140,17 @@ impl Feature for Watch {
 
 /// Where our own code allocates in the next frames.
 fn our_allocations(run: &mut Run) -> Vec<String> {
-    *SIGHTINGS.lock() = Some(Vec::new());
+    *SIGHTINGS.lock().unwrap() = Some(Vec::new());
     IS_WATCHED.set(true);
     run.frames(25);
     IS_WATCHED.set(false);
-    let all = SIGHTINGS.lock().take().unwrap();
+    let all = SIGHTINGS.lock().unwrap().take().unwrap();
     assert!(all.len() >= 25, "wgpu allocates on every frame, so the watch must have seen that");
     let is_wgpus = |trace: &String| [": wgpu", ": <wgpu", "/wgpu-"].iter().any(|name| trace.contains(name));
     all.iter().map(Backtrace::to_string).filter(|trace| !is_wgpus(trace)).collect()
 }
 
-#[test]
-fn in_steady_state_only_wgpu_allocates() {
+fn watch_each_workload() {
     for &workload in Workload::value_variants() {
         // With one worker, all of our code runs on the two threads that are watched.
         let config = Config::default().with_workers(1).with_history(64).with_feature(|_| Watch);
@@ -164,5 +164,14 @@ fn in_steady_state_only_wgpu_allocates() {
             ours.is_empty()
         });
         assert!(is_clean, "{workload:?} allocated {} times, first at\n{}", ours.len(), ours[0]);
+    }
+}
+
+#[test]
+fn in_steady_state_only_wgpu_allocates() {
+    // Where the environment asks for backtraces, a debug build of wgpu takes them. That allocates under
+    // the lock that the watch needs for its own, so this runs in an environment that asks for none.
+    if let Some(mut command) = as_process(watch_each_workload) {
+        passes(Program::start(command.env_remove("RUST_BACKTRACE").env_remove("RUST_LIB_BACKTRACE")));
     }
 }

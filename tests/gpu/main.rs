@@ -20,6 +20,7 @@ mod host;
 mod lights;
 mod meshes;
 mod models;
+mod process;
 mod reference;
 mod replay;
 mod rig;

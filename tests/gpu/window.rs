@@ -3,7 +3,7 @@
 //! winit allows a process one event loop. So each test runs again in a process of its own, where it
 //! plays the program, while here it plays the user and watches the screen.
 
-use std::{env, process::Command, sync::Arc, thread};
+use std::{process::Command, sync::Arc};
 
 use framewright::{
     extension::{Feature, Prepare, Queue, View},
@@ -16,10 +16,7 @@ use framewright::{
     *,
 };
 
-use crate::{
-    rig::*,
-    xvfb::{Program, Xvfb},
-};
+use crate::{process::*, rig::*, xvfb::Xvfb};
 
 #[path = "../../examples/cube.rs"]
 mod cube;
@@ -27,27 +24,7 @@ mod cube;
 #[expect(dead_code, reason = "its `main` needs the main thread")]
 mod game_loop;
 
-/// Set in the process that plays the program.
-const IS_PROGRAM: &str = "FRAMEWRIGHT_TEST_PROGRAM";
 const FIRST_SIZE: [u32; 2] = [200, 100];
-
-/// The command that runs `program`. In the process that it starts, this runs `program` and gives `None`.
-fn as_process(program: impl FnOnce()) -> Option<Command> {
-    if env::var_os(IS_PROGRAM).is_some() {
-        let _watchdog = Watchdog::start();
-        program();
-        return None;
-    }
-    let mut command = Command::new(env::current_exe().unwrap());
-    command.args(["--exact", thread::current().name().unwrap(), "--nocapture"]).env(IS_PROGRAM, "1");
-    Some(command)
-}
-
-#[track_caller]
-fn passes(program: Program) {
-    let output = program.succeeds();
-    assert!(output.contains("1 passed"), "{output}");
-}
 
 #[track_caller]
 pub fn play(program: impl FnOnce(), user: impl FnOnce(&Xvfb)) {

@@ -4,8 +4,6 @@ use std::{
     fs,
     io::{BufRead, BufReader},
     process::{Child, Command, Stdio},
-    thread,
-    time::{Duration, Instant},
 };
 
 use framewright::{Image, glam::UVec2};
@@ -16,57 +14,10 @@ use x11rb::{
     rust_connection::RustConnection,
 };
 
-use crate::rig::keep;
-
-/// Only ever reached by a test that has failed.
-const PATIENCE: Duration = Duration::from_secs(180);
-
-/// Asks until there is an answer, or it is plain that none will come.
-pub fn eventually<T>(mut ask: impl FnMut() -> Option<T>) -> Option<T> {
-    let deadline = Instant::now() + PATIENCE;
-    loop {
-        let answer = ask();
-        if answer.is_some() || Instant::now() > deadline {
-            return answer;
-        }
-        thread::sleep(Duration::from_millis(50));
-    }
-}
-
-/// A program that does not outlive its test.
-pub struct Program {
-    child: Child,
-    folder: TempDir,
-}
-
-impl Program {
-    pub fn start(command: &mut Command) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        let log = fs::File::create(folder.path().join("log")).unwrap();
-        Self { child: command.stdout(log.try_clone().unwrap()).stderr(log).spawn().unwrap(), folder }
-    }
-
-    pub fn output(&self) -> String {
-        fs::read_to_string(self.folder.path().join("log")).unwrap()
-    }
-
-    /// Waits for it to end well, and returns what it printed.
-    #[track_caller]
-    pub fn succeeds(mut self) -> String {
-        let status = eventually(|| self.child.try_wait().unwrap());
-        assert!(status.is_some_and(|status| status.success()), "{status:?}");
-        self.output()
-    }
-}
-
-impl Drop for Program {
-    fn drop(&mut self) {
-        let _ = self.child.kill().and_then(|()| self.child.wait());
-        if thread::panicking() {
-            eprintln!("the program printed:\n{}", self.output());
-        }
-    }
-}
+use crate::{
+    process::{Program, eventually},
+    rig::keep,
+};
 
 /// With no window manager, a window opens at the top left of the black screen, and has no frame.
 pub struct Xvfb {
