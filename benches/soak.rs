@@ -13,9 +13,10 @@ use parking_lot::Mutex;
 
 /// The run is cut into this many parts. The first two are the warm-up.
 const PARTS: u64 = 10;
-/// The edits are random, so a later part can reach a little higher than the warm-up did.
+/// The edits are random, so a later part can hold a little more than the warm-up did.
 const ALLOWED_GROWTH: f64 = 1.15;
-const MEASURES: [&str; 5] = ["resident KiB", "GPU buffers", "GPU buffer KiB", "GPU texture KiB", "table slots"];
+const MEASURES: [&str; 6] =
+    ["resident KiB", "GPU buffers", "GPU buffer KiB", "GPU texture KiB", "pipelines", "table slots"];
 
 /// Only here to be set up, which gives it the device.
 struct Bystander;
@@ -44,9 +45,10 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     let (mut scene, mut editor) = (Scene::new(), editor::Editor::new(1));
 
     println!("{}\n{:>8}{}", renderer.device().name, "frames", MEASURES.map(|name| format!("{name:>17}")).concat());
-    let mut peaks = Vec::new();
+    // Not peaks, which depend on how many frames happen to be in flight while a texture is replaced.
+    let mut means = Vec::new();
     for part in 0..PARTS {
-        let mut peak = [0; MEASURES.len()];
+        let (mut sums, mut samples) = ([0; MEASURES.len()], 0);
         for frame in part * frames / PARTS..(part + 1) * frames / PARTS {
             (0..3).for_each(|_| editor.edit(&mut scene));
             now_and_then(frame, &mut renderer, &mut scene)?;
@@ -57,16 +59,18 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
                 return Err(format!("frame {frame}: {trouble:?}").into());
             }
             if frame % 10 == 0 {
-                peak.iter_mut().zip(measure(&device, &scene)?).for_each(|(peak, now)| *peak = now.max(*peak));
+                sums.iter_mut().zip(measure(&device, &scene)?).for_each(|(sum, now)| *sum += now);
+                samples += 1;
             }
         }
-        println!("{:>8}{}", (part + 1) * frames / PARTS, peak.map(|value| format!("{value:>17}")).concat());
-        peaks.push(peak);
+        let mean = sums.map(|sum| sum / samples.max(1));
+        println!("{:>8}{}", (part + 1) * frames / PARTS, mean.map(|value| format!("{value:>17}")).concat());
+        means.push(mean);
     }
 
-    let (warm_up, rest) = peaks.split_at(2);
+    let (warm_up, rest) = means.split_at(2);
     let highest = |parts: &[[u64; MEASURES.len()]], measure: usize| {
-        parts.iter().map(|peak| peak[measure]).max().unwrap_or(0).max(1) as f64
+        parts.iter().map(|mean| mean[measure]).max().unwrap_or(0).max(1) as f64
     };
     let growth: [f64; MEASURES.len()] =
         std::array::from_fn(|measure| highest(rest, measure) / highest(warm_up, measure));
@@ -107,8 +111,16 @@ fn measure(device: &wgpu::Device, scene: &Scene) -> Result<[u64; MEASURES.len()]
         .map_err(|error| format!("the soak needs Linux's /proc: {error}"))?;
     let resident = status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse().ok());
     let gpu = device.get_internal_counters().hal;
-    let [buffers, buffer_bytes, texture_bytes] =
-        [gpu.buffers, gpu.buffer_memory, gpu.texture_memory].map(|counter| counter.read().max(0) as u64);
+    let [buffers, buffer_bytes, texture_bytes, pipelines] =
+        [gpu.buffers, gpu.buffer_memory, gpu.texture_memory, gpu.render_pipelines]
+            .map(|counter| counter.read().max(0) as u64);
     let slots = tables.iter().map(|slots| slots(scene) as u64).sum();
-    Ok([resident.ok_or("no VmRSS in /proc/self/status")?, buffers, buffer_bytes >> 10, texture_bytes >> 10, slots])
+    Ok([
+        resident.ok_or("no VmRSS in /proc/self/status")?,
+        buffers,
+        buffer_bytes >> 10,
+        texture_bytes >> 10,
+        pipelines,
+        slots,
+    ])
 }
