@@ -20,7 +20,7 @@ pub struct SceneMirror {
     pub instances: Vec<Row<Instance>>,
     pub transforms: Vec<Affine3>,
     /// Whether each transform turns a mesh inside out.
-    pub is_mirrored: Vec<bool>,
+    pub(crate) is_mirrored: Vec<bool>,
     pub poses: Vec<Pose>,
     pub lights: Vec<Row<Light>>,
     pub cameras: Vec<Row<Camera>>,
