@@ -2,7 +2,7 @@
 
 use std::{
     env, fs,
-    process::{Child, Command},
+    process::{Child, Command, ExitStatus},
     thread,
     time::{Duration, Instant},
 };
@@ -36,17 +36,26 @@ impl Program {
     pub fn start(command: &mut Command) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let log = fs::File::create(folder.path().join("log")).unwrap();
-        Self { child: command.stdout(log.try_clone().unwrap()).stderr(log).spawn().unwrap(), folder }
+        let child = command.stdout(log.try_clone().unwrap()).stderr(log).spawn();
+        Self {
+            child: child.unwrap_or_else(|error| panic!("this test needs {:?}: {error}", command.get_program())),
+            folder,
+        }
     }
 
     pub fn output(&self) -> String {
         fs::read_to_string(self.folder.path().join("log")).unwrap()
     }
 
+    /// `None` while it runs.
+    pub fn status(&mut self) -> Option<ExitStatus> {
+        self.child.try_wait().unwrap()
+    }
+
     /// Waits for it to end well, and returns what it printed.
     #[track_caller]
     pub fn succeeds(mut self) -> String {
-        let status = eventually(|| self.child.try_wait().unwrap());
+        let status = eventually(|| self.status());
         assert!(status.is_some_and(|status| status.success()), "{status:?}");
         self.output()
     }

@@ -3,10 +3,9 @@
 use std::{
     fs,
     path::Path,
-    process::{Child, Command, Output, Stdio},
+    process::{Command, Output},
     sync::atomic::{AtomicU32, Ordering},
     thread,
-    time::Duration,
 };
 
 use framewright::{
@@ -16,7 +15,7 @@ use framewright::{
 use serde_json::Value;
 use tracing::span;
 
-use crate::rig::*;
+use crate::{process::*, rig::*};
 
 fn run(rig: &mut Rig, frames: usize) -> Report {
     for _ in 0..frames {
@@ -169,29 +168,20 @@ fn a_browser_draws_the_report_and_shows_names_as_text() {
     assert!(count(curve) > 100 && count(slice) > 20, "{} and {}", count(curve), count(slice));
 }
 
-struct Compositor(Child);
-
-impl Drop for Compositor {
-    fn drop(&mut self) {
-        let _ = self.0.kill().and_then(|()| self.0.wait());
-    }
-}
-
 #[test]
 fn a_light_scene_under_a_real_compositor_is_display_bound() {
     let directory = tempfile::tempdir().unwrap();
     let directory = directory.path();
     fs::write(directory.join("weston.ini"), "[core]\nrepaint-window=16\n").unwrap();
     let mut weston = Command::new("weston");
-    weston.arg("-c").arg(directory.join("weston.ini")).env("XDG_RUNTIME_DIR", directory).stderr(Stdio::null());
+    weston.arg("-c").arg(directory.join("weston.ini")).env("XDG_RUNTIME_DIR", directory);
     weston.args(["--backend=headless-backend.so", "--use-pixman", "--socket=test", "--idle-time=0"]);
-    let mut weston = Compositor(weston.spawn().expect("this test needs Weston"));
-    let watchdog = Watchdog::start();
-    while !directory.join("test").exists() {
-        assert_eq!(weston.0.try_wait().unwrap(), None, "Weston did not start");
-        thread::sleep(Duration::from_millis(20));
-    }
-    drop(watchdog);
+    let mut weston = Program::start(&mut weston);
+    let listening = eventually(|| {
+        assert_eq!(weston.status(), None, "Weston did not start");
+        directory.join("test").exists().then_some(())
+    });
+    assert!(listening.is_some(), "Weston made no socket");
 
     for pacing in ["on", "off"] {
         let arguments = format!("bench one --window --shrink 8 --device vulkan --frames 90 --pacing {pacing} --json");
