@@ -13,7 +13,7 @@ use parking_lot::Mutex;
 
 /// The run is cut into this many parts. The first two are the warm-up.
 const PARTS: u64 = 10;
-/// The edits are random, so a later part can hold a little more than the warm-up did.
+/// The edits are random, so a later part can reach a little higher than the warm-up did.
 const ALLOWED_GROWTH: f64 = 1.15;
 const MEASURES: [&str; 6] =
     ["resident KiB", "GPU buffers", "GPU buffer KiB", "GPU texture KiB", "pipelines", "table slots"];
@@ -45,10 +45,9 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     let (mut scene, mut editor) = (Scene::new(), editor::Editor::new(1));
 
     println!("{}\n{:>8}{}", renderer.device().name, "frames", MEASURES.map(|name| format!("{name:>17}")).concat());
-    // Not peaks, which depend on how many frames happen to be in flight while a texture is replaced.
-    let mut means = Vec::new();
+    let mut peaks = Vec::new();
     for part in 0..PARTS {
-        let (mut sums, mut samples) = ([0; MEASURES.len()], 0);
+        let mut peak = [0; MEASURES.len()];
         for frame in part * frames / PARTS..(part + 1) * frames / PARTS {
             (0..3).for_each(|_| editor.edit(&mut scene));
             now_and_then(frame, &mut renderer, &mut scene)?;
@@ -59,18 +58,18 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
                 return Err(format!("frame {frame}: {trouble:?}").into());
             }
             if frame % 10 == 0 {
-                sums.iter_mut().zip(measure(&device, &scene)?).for_each(|(sum, now)| *sum += now);
-                samples += 1;
+                // What frames in flight still hold depends on the scheduler.
+                renderer.flush()?;
+                peak.iter_mut().zip(measure(&device, &scene)?).for_each(|(peak, now)| *peak = now.max(*peak));
             }
         }
-        let mean = sums.map(|sum| sum / samples.max(1));
-        println!("{:>8}{}", (part + 1) * frames / PARTS, mean.map(|value| format!("{value:>17}")).concat());
-        means.push(mean);
+        println!("{:>8}{}", (part + 1) * frames / PARTS, peak.map(|value| format!("{value:>17}")).concat());
+        peaks.push(peak);
     }
 
-    let (warm_up, rest) = means.split_at(2);
+    let (warm_up, rest) = peaks.split_at(2);
     let highest = |parts: &[[u64; MEASURES.len()]], measure: usize| {
-        parts.iter().map(|mean| mean[measure]).max().unwrap_or(0).max(1) as f64
+        parts.iter().map(|peak| peak[measure]).max().unwrap_or(0).max(1) as f64
     };
     let growth: [f64; MEASURES.len()] =
         std::array::from_fn(|measure| highest(rest, measure) / highest(warm_up, measure));
