@@ -2,13 +2,11 @@
 //!
 //! usage: cargo bench --bench soak [-- [FRAMES] [noop]]
 
-#[path = "../tests/gpu/editor.rs"]
-mod editor;
-
 use std::{process::ExitCode, sync::Arc};
 
 use framewright::{extension::*, glam::Vec3, graph::Effects, *};
 use framewright_protocol::slot_of;
+use framewright_testbed::Editor;
 use parking_lot::Mutex;
 
 /// The run is cut into this many parts. The first two are the warm-up.
@@ -42,7 +40,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     });
     let mut renderer = Renderer::new(Target::offscreen([16, 16]), config)?;
     let device = device.lock().take().ok_or("the feature was not set up")?;
-    let (mut scene, mut editor) = (Scene::new(), editor::Editor::new(1));
+    let (mut scene, mut editor) = (Scene::new(), Editor::new(1));
 
     println!("{}\n{:>8}{}", renderer.device().name, "frames", MEASURES.map(|name| format!("{name:>17}")).concat());
     let mut peaks = Vec::new();

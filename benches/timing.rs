@@ -6,15 +6,15 @@ use std::{
     env, fs,
     hint::black_box,
     path::Path,
-    process::{Command, ExitCode, Stdio},
+    process::{Command, ExitCode},
     sync::Arc,
-    thread,
     time::{Duration, Instant},
 };
 
 use anyhow::{Context, Result, ensure};
 use framewright_app::timing::{Timekeeper, TimingSettings};
 use framewright_protocol::{Activity, FrameStage, GpuTiming, PassTime, RenderSpan, RenderTiming, RenderWait};
+use framewright_testbed::Weston;
 use serde_json::Value;
 
 #[derive(Default)]
@@ -104,24 +104,14 @@ fn overlap(board: &mut Scoreboard) -> Result<()> {
 fn compositor(board: &mut Scoreboard) -> Result<()> {
     let directory = tempfile::tempdir()?;
     let directory = directory.path();
-    fs::write(directory.join("weston.ini"), "[core]\nrepaint-window=16\n")?;
-    let mut weston = Command::new("weston");
-    weston.arg("-c").arg(directory.join("weston.ini")).env("XDG_RUNTIME_DIR", directory).stderr(Stdio::null());
-    weston.args(["--backend=headless-backend.so", "--use-pixman", "--socket=bench", "--idle-time=0"]);
-    let mut weston = weston.spawn().context("cannot start Weston")?;
-    while !directory.join("bench").exists() && weston.try_wait()?.is_none() {
-        thread::sleep(Duration::from_millis(20));
-    }
+    let weston = Weston::start();
     let [paced, unpaced] = ["on", "off"].map(|pacing| {
         let mut command = command(&format!(
             "one --window --shrink 4 --device vulkan --frames 400 --pacing {pacing} --csv frames.csv"
         ));
-        let figures =
-            run(command.current_dir(directory).env("XDG_RUNTIME_DIR", directory).env("WAYLAND_DISPLAY", "bench"))?;
+        let figures = run(weston.host(command.current_dir(directory)))?;
         anyhow::Ok((figures.fps, median(&directory.join("frames.csv"), "MsUntilPresented")?))
     });
-    weston.kill()?;
-    weston.wait()?;
 
     let ((paced_fps, paced_ms), (unpaced_fps, unpaced_ms)) = (paced?, unpaced?);
     let found = format!("{paced_ms:.1} ms against {unpaced_ms:.1}");

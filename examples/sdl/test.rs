@@ -1,17 +1,9 @@
-//! The example on an X server of its own, with the tools of the main tests.
+//! The example on an X server of its own.
 
-#[path = "../../tests/gpu/process.rs"]
-#[expect(dead_code, reason = "one test needs only some of it")]
-mod process;
-#[path = "../../tests/gpu/rig.rs"]
-#[expect(dead_code, reason = "only the other two use it here")]
-mod rig;
 mod sdl;
-#[path = "../../tests/gpu/xvfb.rs"]
-#[expect(dead_code, reason = "one test needs only some of it")]
-mod xvfb;
 
 use framewright::{Camera, Image};
+use framewright_testbed::{Xvfb, as_process};
 
 /// Whether a window of this size is at the screen's top left, with a cube in its middle that is mostly of one channel.
 fn shows_cube(screen: &Image, [width, height]: [u32; 2], channel: usize) -> bool {
@@ -20,13 +12,13 @@ fn shows_cube(screen: &Image, [width, height]: [u32; 2], channel: usize) -> bool
         [[width / 2, height / 2], [width - 1, height - 1], [width, height]].map(|[x, y]| screen.pixel(x, y).unwrap());
     (0..3).all(|other| other == channel || middle[channel].saturating_sub(middle[other]) > 40)
         && corner.into_iter().zip(background.to_srgb()).all(|(found, expected)| found.abs_diff(expected) <= 1)
-        && outside == rig::BLACK
+        && outside == [0, 0, 0, 255]
 }
 
 #[test]
 fn an_sdl_window_is_drawn_to_follows_keys_and_resizes_and_closes_cleanly() {
-    let Some(mut command) = process::as_process(|| sdl::main().unwrap()) else { return };
-    let xvfb = xvfb::Xvfb::start();
+    let Some(mut command) = as_process(|| sdl::main().unwrap()) else { return };
+    let xvfb = Xvfb::start();
     let program = xvfb.run(command.env("SDL_VIDEODRIVER", "x11"));
 
     xvfb.focus();

@@ -1,25 +1,19 @@
 //! The `framewright` command. It uses the library's public API and nothing else.
 
-mod bench;
-mod capture;
-mod characters;
-mod demo;
-mod device;
+mod commands;
 mod exhibit;
-mod exit;
-mod load;
-mod post;
-mod progress;
-mod render;
-mod replay;
-mod report;
-mod sweep;
-mod view;
-mod workloads;
+mod flags;
+mod measure;
+mod output;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+
+use crate::{
+    commands::{bench, demo, render, replay, sweep, view},
+    output::exit,
+};
 
 /// A render server that games embed.
 #[derive(Parser)]

@@ -6,10 +6,11 @@ use framewright::{
     gui::{Gui, GuiError},
     *,
 };
+use framewright_testbed::keep;
 
-use crate::{
+use crate::support::{
     rig::*,
-    window::{Fuse, Saboteur},
+    saboteur::{Fuse, Saboteur},
 };
 
 #[path = "../../examples/gui.rs"]

@@ -1,12 +1,8 @@
 //! Real windows, on an X server of each test's own.
-//!
-//! winit allows a process one event loop. So each test runs again in a process of its own, where it
-//! plays the program, while here it plays the user and watches the screen.
 
 use std::{process::Command, sync::Arc};
 
 use framewright::{
-    extension::{Feature, Prepare, Queue, View},
     glam::Vec2,
     window::{Frame, Runner, UpdateError, WindowError},
     winit::{
@@ -15,8 +11,13 @@ use framewright::{
     },
     *,
 };
+use framewright_testbed::{Program, Xvfb, as_process, passes};
 
-use crate::{process::*, rig::*, xvfb::Xvfb};
+use crate::support::{
+    rig::*,
+    saboteur::{Fuse, Saboteur},
+    window::play,
+};
 
 #[path = "../../examples/cube.rs"]
 mod cube;
@@ -25,16 +26,6 @@ mod cube;
 mod game_loop;
 
 const FIRST_SIZE: [u32; 2] = [200, 100];
-
-#[track_caller]
-pub fn play(program: impl FnOnce(), user: impl FnOnce(&Xvfb)) {
-    if let Some(mut command) = as_process(program) {
-        let xvfb = Xvfb::start();
-        let program = xvfb.run(&mut command);
-        user(&xvfb);
-        passes(program);
-    }
-}
 
 fn event_loop() -> EventLoop<()> {
     EventLoop::builder().with_any_thread(true).build().unwrap()
@@ -251,27 +242,6 @@ fn the_window_and_the_renderer_can_be_dropped_in_either_order_with_frames_in_fli
         }
     };
     play(program, |_| {});
-}
-
-/// Destroys the device, once, when it is handed a fuse.
-#[derive(Default)]
-pub struct Saboteur(Option<Arc<Fuse>>);
-
-#[derive(Default)]
-pub struct Fuse(std::sync::OnceLock<()>);
-
-impl Feature for Saboteur {
-    type Data = Fuse;
-
-    fn extract(&mut self, fuse: Arc<Fuse>) {
-        self.0 = Some(fuse);
-    }
-
-    fn prepare(&mut self, frame: &mut Prepare<'_>) {
-        self.0.iter().for_each(|fuse| *fuse.0.get_or_init(|| frame.gpu.device().destroy()));
-    }
-
-    fn queue(&mut self, _: &View, _: &mut Queue<'_, Self>) {}
 }
 
 #[test]

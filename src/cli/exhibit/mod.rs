@@ -1,12 +1,10 @@
 //! A model set up to be looked at: what `render` and `view` have in common.
 
-pub mod args;
 pub mod framing;
 
 use std::{f32::consts::PI, time::Duration};
 
 use anyhow::{Context, anyhow, ensure};
-use args::ExhibitArgs;
 use framewright::{
     Aabb, Background, Camera, CameraHandle, Environment, Event, Light, LightHandle, LightKind, Renderer, Scene,
     SceneError, Shadows, Transform,
@@ -14,6 +12,8 @@ use framewright::{
     images::{self, ImageError},
     model::{Animation, AnimationPlayer, ImportError, ImportOptions, Model, ModelInstance},
 };
+
+use crate::flags::exhibit::{ExhibitArgs, choose};
 
 /// How many poses of each animation the framing takes in.
 const FRAMED_POSES: u32 = 16;
@@ -36,10 +36,9 @@ impl Files {
             ImportError::OutsideFolder { .. } => anyhow!("{name}: {error} with --allow-folder"),
             _ => anyhow!("{name}: {error}"),
         })?;
-        let scene = args.scene.as_ref().map(|wanted| args::choose("scene", wanted, model.scenes())).transpose()?;
+        let scene = args.scene.as_ref().map(|wanted| choose("scene", wanted, model.scenes())).transpose()?;
         let all = model.animations();
-        let find =
-            |wanted: &String| Ok(all[args::choose("animation", wanted, all.iter().map(Animation::name))?].clone());
+        let find = |wanted: &String| Ok(all[choose("animation", wanted, all.iter().map(Animation::name))?].clone());
         let animations = match &args.animation[..] {
             [] => all.iter().take(1).cloned().collect(),
             wanted => wanted.iter().map(find).collect::<anyhow::Result<_>>()?,

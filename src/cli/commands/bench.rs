@@ -1,0 +1,150 @@
+//! `framewright bench`: draws a standard scene and reports what a frame costs.
+
+use std::{
+    path::PathBuf,
+    time::{Duration, Instant},
+};
+
+use clap::{Args, ValueEnum};
+use framewright::{Renderer, Scene, images::save_png, window::Runner};
+use framewright_workloads::{SIZE, Workload};
+use serde_json::json;
+
+use crate::{
+    flags::{capture::CaptureArgs, device::DeviceArgs, display::DisplayArgs, parse, report::ReportArgs},
+    measure::{
+        run::{Plan, Run},
+        usage::Usage,
+    },
+    output::{
+        progress::Progress,
+        text::{millis, print},
+    },
+};
+
+#[derive(Args, Debug)]
+pub struct Bench {
+    /// The scene to draw.
+    workload: Workload,
+    /// How many cubes or sprites [default: the workload's own].
+    #[arg(long, value_name = "N")]
+    count: Option<u32>,
+    /// How many frames to measure, after 10 to warm up.
+    #[arg(long, value_name = "N", default_value_t = 200, value_parser = clap::value_parser!(u64).range(1..))]
+    frames: u64,
+    /// Busy work on the app thread in each frame.
+    #[arg(long, value_name = "MS", default_value = "0", value_parser = parse::millis, allow_negative_numbers = true)]
+    app_ms: Duration,
+    /// Busy work on the render side in each frame.
+    #[arg(long, value_name = "MS", default_value = "0", value_parser = parse::millis, allow_negative_numbers = true)]
+    render_ms: Duration,
+    /// Draw in a real window, with vsync.
+    #[arg(long, conflicts_with = "refresh")]
+    window: bool,
+    /// Draw at 1/N of the usual 1280x720, to take the GPU out of the picture.
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=720))]
+    shrink: u32,
+    /// Save the last frame.
+    #[arg(long, value_name = "FILE")]
+    png: Option<PathBuf>,
+    #[command(flatten)]
+    device: DeviceArgs,
+    #[command(flatten)]
+    display: DisplayArgs,
+    #[command(flatten)]
+    report: ReportArgs,
+    #[command(flatten)]
+    capture: CaptureArgs,
+}
+
+impl Bench {
+    pub fn run(self) -> anyhow::Result<()> {
+        let started = Instant::now();
+        let count = self.count.map_or(self.workload.usual_count(), |count| count as usize);
+        let plan = Plan {
+            workload: self.workload,
+            count,
+            frames: self.frames,
+            app_load: self.app_ms,
+            render_load: self.render_ms,
+        };
+        let config = Run::configure(self.report.configure(self.device.config(), Some(self.frames)));
+        let size: [u32; 2] = (SIZE / self.shrink).into();
+
+        let (mut run, mut progress) = (None, Some(Progress::new(self.frames, "frames")));
+        // Returns whether the frame was the last.
+        let mut frame = |renderer: &mut Renderer, scene: &mut Scene| {
+            let run = match &mut run {
+                Some(run) => run,
+                None => {
+                    self.display.apply(renderer)?;
+                    self.capture.start(renderer)?;
+                    run.insert(Run::start(plan, renderer, scene)?)
+                }
+            };
+            let done = run.step(renderer, scene)?;
+            progress.iter_mut().for_each(|progress| progress.set(done));
+            let Some((warm, before)) = run.warm.filter(|_| done >= self.frames) else { return Ok(false) };
+            progress = None;
+            self.conclude(renderer, scene, count, warm - started, before.zip(Usage::now())).map(|()| true)
+        };
+
+        let mut scene = Scene::new();
+        if self.window {
+            Runner::new("framewright bench").with_size(size).with_config(config).run(&mut scene, |window| {
+                if window.is_last() {
+                    return Err("the window was closed before the last frame".into());
+                }
+                if frame(window.renderer, window.scene)? {
+                    window.exit();
+                }
+                Ok(())
+            })?;
+            return Ok(());
+        }
+        let mut renderer = Renderer::new(self.display.target(size), config)?;
+        loop {
+            renderer.begin_frame()?;
+            if frame(&mut renderer, &mut scene)? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// `usage` is from before and after the measured frames.
+    fn conclude(
+        &self,
+        renderer: &mut Renderer,
+        scene: &mut Scene,
+        count: usize,
+        warm_up: Duration,
+        usage: Option<(Usage, Usage)>,
+    ) -> anyhow::Result<()> {
+        let captured = self.capture.finish(renderer);
+        let cpu_ms = usage.map(|(before, after)| millis(after.cpu - before.cpu) / self.frames as f64);
+        let peak_mib = usage.map(|(_, after)| after.peak_resident_mib);
+        let workload = self.workload.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
+        let device = renderer.device();
+        if !self.report.json {
+            print(format_args!("{:12}{workload}, count {count}, on {} ({})", "Workload", device.name, device.backend))?;
+            if let Some((cpu_ms, peak_mib)) = cpu_ms.zip(peak_mib) {
+                print(format_args!("{:12}{cpu_ms:.3} ms of CPU a frame, {peak_mib:.0} MiB at the peak", "Process"))?;
+            }
+        }
+        let extra = json!({
+            "workload": workload,
+            "count": count,
+            "device": device.backend.to_string(),
+            "adapter": device.name,
+            "mode": renderer.mode().name(),
+            "warm_ms": millis(warm_up),
+            "cpu_ms_per_frame": cpu_ms,
+            "peak_rss_mib": peak_mib,
+        });
+        self.report.publish(&renderer.report(), extra)?;
+        if let Some(path) = &self.png {
+            save_png(&renderer.render_image(scene)?, path)?;
+        }
+        captured
+    }
+}

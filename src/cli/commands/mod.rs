@@ -1,0 +1,8 @@
+//! One module for each command: its own flags, and what it does.
+
+pub mod bench;
+pub mod demo;
+pub mod render;
+pub mod replay;
+pub mod sweep;
+pub mod view;

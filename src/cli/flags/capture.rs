@@ -1,0 +1,51 @@
+//! The flag that records a run.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use framewright::{Renderer, window::Frame};
+
+use crate::output::text::millis;
+
+#[derive(Args, Clone, Debug, Default)]
+pub struct CaptureArgs {
+    /// Record the run, for `framewright replay`.
+    #[arg(long, value_name = "FILE", help_heading = "Capture")]
+    capture: Option<PathBuf>,
+}
+
+impl CaptureArgs {
+    pub fn start(&self, renderer: &mut Renderer) -> anyhow::Result<()> {
+        Ok(self.capture.as_ref().map_or(Ok(()), |path| renderer.start_capture(path))?)
+    }
+
+    /// Starts with a window's first frame and finishes with its last, which it submits. Call it after each update.
+    pub fn follow(&self, frame: &mut Frame<'_>) -> anyhow::Result<()> {
+        if frame.tick.frame() == 0 {
+            self.start(frame.renderer)?;
+        }
+        if frame.is_last() && frame.renderer.is_capturing() {
+            frame.renderer.submit(frame.scene)?;
+            self.finish(frame.renderer)?;
+        }
+        Ok(())
+    }
+
+    /// Closes the file, and says what it holds on standard error, which leaves standard output to `--json`.
+    pub fn finish(&self, renderer: &mut Renderer) -> anyhow::Result<()> {
+        let Some(path) = &self.capture else { return Ok(()) };
+        let summary = renderer.stop_capture()?;
+        let mib = summary.bytes as f64 / f64::from(1 << 20);
+        eprintln!("captured {} frames in {} ({mib:.2} MiB)", summary.frames, path.display());
+        for type_name in summary.unrecorded {
+            eprintln!(
+                "warning: a capture cannot hold the feature data `{type_name}`, so a replay will lack its effect"
+            );
+        }
+        if summary.waits > 0 {
+            let (waits, waited) = (summary.waits, millis(summary.waited));
+            eprintln!("warning: writing the capture held the app back {waits} times, for {waited:.1} ms in all");
+        }
+        Ok(())
+    }
+}

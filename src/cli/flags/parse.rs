@@ -1,0 +1,22 @@
+//! Reading the kinds of value that several commands take.
+
+use std::time::Duration;
+
+use anyhow::Context;
+
+pub fn size(text: &str) -> anyhow::Result<[u32; 2]> {
+    let side = |text: &str| text.trim().parse().ok().filter(|&side| side > 0);
+    let sides = text.split_once(['x', 'X']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    sides.context("give a width and a height of at least 1, such as 1280x720")
+}
+
+pub fn seconds(text: &str) -> anyhow::Result<Duration> {
+    text.trim().parse().ok().and_then(|it| Duration::try_from_secs_f64(it).ok()).context("give zero or more seconds")
+}
+
+pub fn millis(text: &str) -> Result<Duration, String> {
+    let millis = text.parse().ok().filter(|millis| (0.0..=10_000.0).contains(millis));
+    millis
+        .map(|millis: f64| Duration::from_secs_f64(millis / 1e3))
+        .ok_or_else(|| "expected milliseconds from 0 to 10000".into())
+}

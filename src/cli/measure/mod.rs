@@ -1,0 +1,5 @@
+//! Running a workload under a made-up load, and what that costs the process.
+
+pub mod load;
+pub mod run;
+pub mod usage;

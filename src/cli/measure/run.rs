@@ -1,0 +1,91 @@
+//! One measured run of a workload, which `bench` makes once and `sweep` many times.
+
+use std::time::{Duration, Instant};
+
+use anyhow::bail;
+use framewright::{Config, Event, Mode, Renderer, Scene};
+use framewright_workloads::{Animation, Workload};
+
+use crate::measure::{
+    load::{RenderLoad, busy_for},
+    usage::Usage,
+};
+
+const WARM_UP_FRAMES: u64 = 10;
+
+/// What to run.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    pub workload: Workload,
+    pub count: usize,
+    /// How many frames to measure.
+    pub frames: u64,
+    pub app_load: Duration,
+    pub render_load: Duration,
+}
+
+/// A plan under way. It owns no loop, so that a window's can drive it too.
+pub struct Run {
+    plan: Plan,
+    animation: Box<dyn Animation>,
+    submitted: u64,
+    /// How many of those were the warm-up's, once it is over.
+    uncounted: u64,
+    /// When the warm-up ended, and what had been used by then.
+    pub warm: Option<(Instant, Option<Usage>)>,
+}
+
+impl Run {
+    /// Adds what a run needs of its renderer.
+    pub fn configure(config: Config) -> Config {
+        config.with_feature(|_| RenderLoad::default())
+    }
+
+    /// Replaces `scene` with the workload's.
+    pub fn start(plan: Plan, renderer: &Renderer, scene: &mut Scene) -> anyhow::Result<Self> {
+        *scene = Scene::with_limits(renderer.limits());
+        let animation = plan.workload.populate(scene, plan.count)?;
+        // Feature data is lost on a capture, so none is set without need.
+        if !plan.render_load.is_zero() {
+            scene.set_feature_data(RenderLoad(plan.render_load));
+        }
+        Ok(Self { plan, animation, submitted: 0, uncounted: 0, warm: None })
+    }
+
+    /// Updates and submits a frame that has begun. Returns how many measured frames are bound to be
+    /// drawn, which for a decoupled app is far fewer than it has made. With the last, it waits for them all.
+    pub fn step(&mut self, renderer: &mut Renderer, scene: &mut Scene) -> anyhow::Result<u64> {
+        self.animation.update(scene, self.submitted)?;
+        busy_for(self.plan.app_load);
+        renderer.submit(scene)?;
+        self.submitted += 1;
+
+        let done = self.submitted - self.uncounted - renderer.merged_frames();
+        if self.warm.is_some() {
+            return if done < self.plan.frames { Ok(done) } else { finish(renderer).map(|()| done) };
+        }
+        if done == WARM_UP_FRAMES {
+            if renderer.mode() == Mode::Decoupled {
+                // Or the last of them could be merged into a measured frame.
+                renderer.flush()?;
+            }
+            renderer.reset_report();
+            (self.uncounted, self.warm) = (self.submitted, Some((Instant::now(), Usage::now())));
+        }
+        Ok(0)
+    }
+}
+
+/// A run in which the renderer met trouble has measured something else.
+fn finish(renderer: &mut Renderer) -> anyhow::Result<()> {
+    renderer.flush()?;
+    for event in renderer.events() {
+        match event {
+            Event::GpuError(error) => bail!("the frames were not drawn in full: {error}"),
+            Event::ShaderError(error) => bail!("the frames were not drawn in full: {error}"),
+            Event::DeviceLost { reason, .. } => bail!("the device was lost during the run: {reason}"),
+            _ => {}
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,6 @@
+//! What the command prints and writes, and how it ends.
+
+pub mod exit;
+pub mod json;
+pub mod progress;
+pub mod text;

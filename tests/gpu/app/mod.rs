@@ -1,0 +1,5 @@
+//! The app side, where a test of it needs a device. The rest is tested in `app-core`.
+
+mod capture;
+mod model;
+mod timing;

@@ -1,0 +1,6 @@
+//! The `framewright` command, run as a user runs it.
+
+mod bench;
+mod demo;
+mod exhibit;
+mod replay;

@@ -1,0 +1,7 @@
+//! Meshes and their materials.
+
+mod deformation;
+mod drawing;
+mod materials;
+mod shading;
+mod texturing;

@@ -1,0 +1,4 @@
+//! The render graph.
+
+mod built_in;
+mod custom;

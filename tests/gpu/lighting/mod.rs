@@ -1,0 +1,5 @@
+//! Where light comes from, and what stops it.
+
+mod environment;
+mod lights;
+mod shadows;

@@ -1,0 +1,5 @@
+//! The render side's copy of the scene, and its assets on the GPU.
+
+mod edits;
+mod limits;
+mod loading;

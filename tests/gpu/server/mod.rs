@@ -1,0 +1,6 @@
+//! The render thread, its modes and its recovery. Faults are provoked for real, and a watchdog fails a hang.
+
+mod hand_off;
+mod recovery;
+mod sameness;
+mod threads;

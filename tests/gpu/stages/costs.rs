@@ -1,0 +1,42 @@
+//! The draw calls and uploads of the standard workloads.
+
+use framewright_workloads::Workload;
+
+use crate::support::{rig::*, workload::Run};
+
+/// The uniforms of the camera's view and the GUI's.
+const VIEWS: u64 = 768 + 624;
+const CULL: u64 = 112;
+
+#[test]
+fn draw_calls_and_uploads_follow_what_changed_and_not_the_size_of_the_scene() {
+    const COUNT: u64 = 20_000;
+    // A header, then each row's number and its transform.
+    let scattered = 8 + COUNT / 100 * (4 + 48);
+    // Each run of indirect draws also takes a place in the list of what the CPU queued.
+    for (workload, draw_calls, upload_bytes) in [
+        (Workload::Static, 1, VIEWS + CULL + 4),
+        (Workload::Sparse, 1, VIEWS + CULL + 4 + scattered),
+        (Workload::Churn, 1, VIEWS + CULL + 4 + scattered),
+        (Workload::Moving, 1, VIEWS + CULL + 4 + 48 * COUNT),
+        (Workload::Varied, 100, VIEWS + CULL + 4 * 100),
+        (Workload::Sprites, 1, VIEWS + 8 * COUNT),
+        (Workload::Atlas, 1, VIEWS + 8 * COUNT),
+    ] {
+        let counters = Run::new(workload, COUNT as usize, config()).frames(3);
+        assert_eq!((counters.draw_calls, counters.upload_bytes), (draw_calls, upload_bytes), "{workload:?}");
+    }
+    let large = Run::new(Workload::Static, 200_000, config()).frames(3);
+    assert_eq!(large.upload_bytes, VIEWS + CULL + 4);
+    assert_eq!(large.visible_instances, None, "this device runs no shader, so nothing was counted");
+
+    let crowd = Run::new(Workload::Characters, 100, config()).frames(3);
+    assert_eq!(crowd.draw_calls, 2, "the ground, and all of the figures");
+
+    for (workload, count) in [(Workload::One, 1), (Workload::Glass, COUNT as usize)] {
+        let counters = Run::new(workload, count, config()).frames(3);
+        let visible = u64::from(counters.visible_instances.unwrap());
+        assert!(visible > 0 && visible <= 1 + count as u64 / 10);
+        assert_eq!((counters.draw_calls, counters.upload_bytes), (1, VIEWS + 4 * visible), "{workload:?}");
+    }
+}

@@ -1,0 +1,4 @@
+//! What a frame costs, in counts that no clock affects.
+
+mod allocations;
+mod costs;

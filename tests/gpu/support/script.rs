@@ -1,0 +1,210 @@
+//! A swapchain and a feature that do as a test says, and note what happens to them.
+
+use std::{
+    collections::VecDeque,
+    sync::Arc,
+    thread::{self, ThreadId},
+};
+
+use crossbeam_channel::{Receiver, Sender};
+use framewright::{extension::*, timing::FrameStage, *};
+use parking_lot::Mutex;
+
+use crate::support::rig::*;
+
+/// What acquire answers in place of a plain image.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fault {
+    Timeout,
+    Occluded,
+    Outdated,
+    Suboptimal,
+    Lost,
+}
+
+#[derive(Default)]
+pub struct Script {
+    pub faults: VecDeque<Fault>,
+    pub is_occluded: bool,
+    pub refusal: Option<&'static str>,
+    pub gate: Option<Gate>,
+    pub configured: Vec<(ThreadId, SwapchainSettings)>,
+    pub resets: u32,
+    pub idles: u32,
+    /// The middle pixel of each image that was presented.
+    pub shown: Vec<[u8; 4]>,
+}
+
+/// Behaves as a window does: frames go out on time, whether or not they are complete.
+struct Scripted {
+    script: Arc<Mutex<Script>>,
+    images: Offscreen,
+    image: Option<wgpu::Texture>,
+}
+
+pub fn scripted(config: Config) -> (Rig, Arc<Mutex<Script>>) {
+    let script = Arc::new(Mutex::new(Script::default()));
+    let swapchain = Scripted { script: Arc::clone(&script), images: Offscreen::default(), image: None };
+    (Rig::onto(Target::swapchain(swapchain, [SIZE; 2]), config), script)
+}
+
+impl Swapchain for Scripted {
+    fn format(&self) -> wgpu::TextureFormat {
+        self.images.format()
+    }
+
+    fn is_live(&self) -> bool {
+        true
+    }
+
+    fn configure(&mut self, gpu: &Gpu, settings: SwapchainSettings) -> Result<(), NotConfigured> {
+        let mut script = self.script.lock();
+        script.configured.push((thread::current().id(), settings));
+        script
+            .refusal
+            .map_or_else(|| self.images.configure(gpu, settings), |why| Err(NotConfigured::Failed(why.to_owned())))
+    }
+
+    fn acquire(&mut self, gpu: &Gpu) -> Acquired {
+        let Acquired::Ready(image) = self.images.acquire(gpu) else { panic!("acquired before it was configured") };
+        self.image = Some(image.clone());
+        let mut script = self.script.lock();
+        match script.faults.pop_front().or(script.is_occluded.then_some(Fault::Occluded)) {
+            None => Acquired::Ready(image),
+            Some(Fault::Suboptimal) => Acquired::Suboptimal(image),
+            Some(Fault::Timeout) => Acquired::Timeout,
+            Some(Fault::Occluded) => Acquired::Occluded,
+            Some(Fault::Outdated) => Acquired::Outdated,
+            Some(Fault::Lost) => Acquired::Lost,
+        }
+    }
+
+    fn present(&mut self, gpu: &Gpu, _: u64) {
+        let gate = self.script.lock().gate.take();
+        gate.into_iter().for_each(Gate::pass);
+        let pixel = middle_pixel(gpu, &self.image.take().expect("presented without an image"));
+        self.script.lock().shown.extend(pixel);
+    }
+
+    fn idle(&mut self) {
+        self.script.lock().idles += 1;
+    }
+
+    fn reset(&mut self) {
+        self.script.lock().resets += 1;
+        self.images.reset();
+    }
+}
+
+/// `None` on a lost device.
+fn middle_pixel(gpu: &Gpu, image: &wgpu::Texture) -> Option<[u8; 4]> {
+    let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
+    let buffer =
+        gpu.device().create_buffer(&wgpu::BufferDescriptor { label: None, size: 4, usage, mapped_at_creation: false });
+    let mut encoder = gpu.device().create_command_encoder(&Default::default());
+    let origin = wgpu::Origin3d { x: image.width() / 2, y: image.height() / 2, z: 0 };
+    encoder.copy_texture_to_buffer(
+        wgpu::TexelCopyTextureInfo { origin, ..image.as_image_copy() },
+        wgpu::TexelCopyBufferInfo { buffer: &buffer, layout: Default::default() },
+        wgpu::Extent3d::default(),
+    );
+    gpu.queue().submit([encoder.finish()]);
+    buffer.map_async(wgpu::MapMode::Read, .., drop);
+    gpu.device().poll(wgpu::PollType::wait_indefinitely()).ok()?;
+    buffer.get_mapped_range(..).ok()?[..].try_into().ok()
+}
+
+/// Holds the thread that passes it until its [`Keeper`] is dropped.
+pub struct Gate {
+    arrived: Sender<()>,
+    opened: Receiver<()>,
+}
+
+pub struct Keeper {
+    arrived: Receiver<()>,
+    _open: Sender<()>,
+}
+
+pub fn gate() -> (Gate, Keeper) {
+    let ((arrive, arrived), (_open, opened)) = (crossbeam_channel::unbounded(), crossbeam_channel::bounded(0));
+    (Gate { arrived: arrive, opened }, Keeper { arrived, _open })
+}
+
+impl Gate {
+    pub fn pass(self) {
+        let _ = (self.arrived.send(()), self.opened.recv());
+    }
+}
+
+impl Keeper {
+    pub fn wait_for_arrival(&self) {
+        self.arrived.recv().unwrap();
+    }
+}
+
+/// What a [`Hooked`] feature is to do, once, in a stage of the frame that carries it.
+pub struct Hook(FrameStage, Mutex<Option<Action>>);
+
+type Action = Box<dyn FnOnce(&wgpu::Device) + Send>;
+
+pub fn hook(scene: &mut Scene, stage: FrameStage, action: impl FnOnce(&wgpu::Device) + Send + 'static) {
+    scene.set_feature_data(Hook(stage, Mutex::new(Some(Box::new(action)))));
+}
+
+pub struct Hooked {
+    device: wgpu::Device,
+    hook: Option<Arc<Hook>>,
+}
+
+pub fn hooked(config: Config) -> Config {
+    config.with_feature(|with| Hooked { device: with.gpu().device().clone(), hook: None })
+}
+
+impl Hooked {
+    fn reach(&self, stage: FrameStage) {
+        let action = self.hook.as_ref().filter(|hook| hook.0 == stage).and_then(|hook| hook.1.lock().take());
+        action.into_iter().for_each(|action| action(&self.device));
+    }
+}
+
+impl Feature for Hooked {
+    type Data = Hook;
+
+    fn extract(&mut self, hook: Arc<Hook>) {
+        self.hook = Some(hook);
+        self.reach(FrameStage::Extract);
+    }
+
+    fn prepare(&mut self, _: &mut Prepare<'_>) {
+        self.reach(FrameStage::Prepare);
+    }
+
+    fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
+        self.reach(FrameStage::Queue);
+        if view.kind() == ViewKind::Color {
+            let item = PhaseItem { sort_key: SortKey::by_state(0, 0), draw_key: 0 };
+            queue.add(Phase::Opaque, |feature, _, _| feature.reach(FrameStage::Render), item);
+        }
+    }
+
+    fn phase_sort(&mut self, _: &mut Prepare<'_>, _: Sorted<'_>) {
+        self.reach(FrameStage::PhaseSort);
+    }
+
+    fn cleanup(&mut self) {
+        self.reach(FrameStage::Cleanup);
+    }
+}
+
+/// How many buffers the device has, their bytes, and the bytes of its textures, once the frames so far have finished.
+pub fn allocations(rig: &mut Rig) -> [isize; 3] {
+    let (send, receive) = crossbeam_channel::bounded(1);
+    rig.renderer.flush().unwrap();
+    hook(&mut rig.scene, FrameStage::Extract, move |device| {
+        device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
+        let wgpu::HalCounters { buffers, buffer_memory, texture_memory, .. } = device.get_internal_counters().hal;
+        send.send([buffers, buffer_memory, texture_memory].map(|counter| counter.read())).unwrap();
+    });
+    rig.frame();
+    receive.recv().unwrap()
+}

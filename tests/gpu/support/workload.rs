@@ -1,0 +1,34 @@
+//! A standard workload on the device that draws nothing.
+
+use framewright::*;
+use framewright_workloads::{Animation, Workload};
+
+use crate::support::rig::*;
+
+pub struct Run {
+    rig: Rig,
+    animation: Box<dyn Animation>,
+    frame: u64,
+}
+
+impl Run {
+    pub fn new(workload: Workload, count: usize, config: Config) -> Self {
+        let mut rig = Rig::onto(Target::offscreen(framewright_workloads::SIZE), config.with_backend(Backend::Noop));
+        rig.scene = Scene::with_limits(rig.renderer.limits());
+        Self { animation: workload.populate(&mut rig.scene, count).unwrap(), rig, frame: 0 }
+    }
+
+    /// Draws the next frames, and returns what the last one did.
+    pub fn frames(&mut self, count: u64) -> timing::Counters {
+        let Rig { renderer, scene, .. } = &mut self.rig;
+        for _ in 0..count {
+            renderer.begin_frame().unwrap();
+            self.animation.update(scene, self.frame).unwrap();
+            renderer.submit(scene).unwrap();
+            self.frame += 1;
+        }
+        renderer.flush().unwrap();
+        assert_eq!(renderer.events().next(), None);
+        renderer.counters().unwrap()
+    }
+}

@@ -1,0 +1,5 @@
+//! Where frames go, and what is read back.
+
+mod host;
+mod picking;
+mod surface;

@@ -1,0 +1,192 @@
+//! Seeded, random edits of every kind, for the property tests and the soak benchmark.
+
+use fastrand::Rng;
+use framewright_app::scene::{Scene, SceneError, SceneObject};
+use framewright_protocol::*;
+use glam::*;
+
+const SHADERS: [&str; 2] = [
+    "fn shade(surface: Surface) -> vec4f { return params.tint; }",
+    "fn shade(surface: Surface) -> vec4f { return params.tint * vec4f(surface.uv, 1.0, 1.0); }",
+];
+
+/// Editors with the same seed make the same edits to equal scenes. Tables stay below a fixed size.
+pub struct Editor(Rng);
+
+impl Editor {
+    /// The seed decides every edit.
+    pub fn new(seed: u64) -> Self {
+        Self(Rng::with_seed(seed))
+    }
+
+    /// Makes one edit, of one object or of many.
+    pub fn edit(&mut self, scene: &mut Scene) {
+        let outcome = match self.0.u32(..24) {
+            0 => self.change(scene, 6, |editor, _| Some(editor.mesh())),
+            1 => self.change(scene, 6, |editor, _| Some(editor.texture())),
+            2 => self.change(scene, 2, |editor, _| Some(Shader::new("edited", SHADERS[editor.0.usize(..2)]))),
+            3 | 4 => self.change(scene, 8, Self::material),
+            5 => self.change(scene, 8, |editor, _| Some(editor.light())),
+            6 => self.change(scene, 3, Self::camera),
+            7..=9 => self.change(scene, 150, Self::instance),
+            10..=12 => self.change(scene, 60, Self::sprite),
+            13 | 14 => self.spawn_some(scene),
+            15 => self.remove_some(scene),
+            16..=19 => self.move_some(scene),
+            20..=22 => self.pose(scene),
+            _ => scene.set_environment(Environment::default().with_intensity(self.0.f32())),
+        };
+        // Removing what is in use and untargeting a camera's texture are tried on purpose.
+        assert!(
+            matches!(
+                outcome,
+                Ok(()) | Err(SceneError::InUse { .. } | SceneError::OutOfRange { what: "a camera's target", .. })
+            ),
+            "{outcome:?}"
+        );
+    }
+
+    /// Adds, replaces or removes one object.
+    fn change<T: SceneObject>(
+        &mut self,
+        scene: &mut Scene,
+        most: usize,
+        make: fn(&mut Self, &Scene) -> Option<T>,
+    ) -> Result<(), SceneError> {
+        let Some(value) = make(self, scene) else { return Ok(()) };
+        match (self.0.u32(..4), self.any::<T>(scene)) {
+            (0, Some(old)) => scene.remove(old),
+            (1, Some(old)) => scene.set(old, value),
+            (_, Some(old)) if scene.count::<T>() >= most => scene.set(old, value),
+            _ => scene.add_many([value]).map(drop),
+        }
+    }
+
+    fn spawn_some(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
+        let Some((mesh, material)) = self.any(scene).zip(self.any(scene)) else { return Ok(()) };
+        let count = self.0.usize(..30).min(150_usize.saturating_sub(scene.count::<Instance>()));
+        scene.spawn_many((0..count).map(|_| (mesh, material, self.transform()))).map(drop)
+    }
+
+    fn remove_some(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
+        let (instances, sprites) = (self.some::<Instance>(scene), self.some::<Sprite>(scene));
+        scene.remove_many(&instances)?;
+        scene.remove_many(&sprites[..sprites.len() / 4])
+    }
+
+    fn move_some(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
+        let (instances, sprites) = (self.some(scene), self.some(scene));
+        scene.set_transforms(instances.into_iter().map(|instance| (instance, self.transform())))?;
+        scene.set_sprite_positions(sprites.into_iter().map(|sprite| (sprite, self.point(32.0).truncate() + 32.0)))
+    }
+
+    fn pose(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
+        for instance in self.some::<Instance>(scene) {
+            let targets = scene.get(scene.get(instance)?.mesh)?.morph_targets.len();
+            let joints = [0, 1].map(|_| Affine3::from_translation(self.point(3.0)));
+            scene.set_pose(
+                instance,
+                &joints[..2 * self.0.usize(..2)],
+                &vec![self.0.f32(); targets * self.0.usize(..2)],
+            )?;
+        }
+        Ok(())
+    }
+
+    fn any<T: SceneObject>(&mut self, scene: &Scene) -> Option<Handle<T>> {
+        let index = self.0.usize(..scene.count::<T>().max(1));
+        scene.iter().nth(index).map(|(handle, _)| handle)
+    }
+
+    fn some<T: SceneObject>(&mut self, scene: &Scene) -> Vec<Handle<T>> {
+        let share = self.0.f32().powi(2);
+        scene.iter().map(|(handle, _)| handle).filter(|_| self.0.f32() < share).collect()
+    }
+
+    fn point(&mut self, reach: f32) -> Vec3 {
+        (Vec3::new(self.0.f32(), self.0.f32(), self.0.f32()) * 2.0 - 1.0) * reach
+    }
+
+    fn color(&mut self) -> Color {
+        Color::linear(self.0.f32(), self.0.f32(), self.0.f32()).with_alpha(if self.0.u32(..3) == 0 { 0.5 } else { 1.0 })
+    }
+
+    fn mask(&mut self) -> LayerMask {
+        LayerMask([1, 1, 1, 3, 2, 0][self.0.usize(..6)])
+    }
+
+    /// On a few planes, so that many are at equal depth.
+    fn transform(&mut self) -> Transform {
+        let at = self.point(40.0).with_z(self.0.i32(-1..2) as f32);
+        Transform::from_translation(at).with_scale(Vec3::new(if self.0.u32(..4) == 0 { -1.0 } else { 1.0 }, 1.0, 1.0))
+    }
+
+    fn mesh(&mut self) -> Mesh {
+        let side = 4.0 + 8.0 * self.0.f32();
+        match self.0.u32(..8) {
+            0 => Mesh::default(),
+            1..=3 => Mesh::cube(side),
+            4 | 5 => Mesh::quad(side, side),
+            _ => {
+                let mut mesh = Mesh::quad(side, side);
+                (mesh.joints, mesh.joint_weights) = (vec![[0, 1, 0, 0]; 4], vec![[0.3, 0.7, 0.0, 0.0]; 4]);
+                mesh.morph_targets =
+                    (0..self.0.u32(1..6)).map(|_| MorphTarget::new([0; 4].map(|_| self.point(2.0)).to_vec())).collect();
+                mesh
+            }
+        }
+    }
+
+    fn texture(&mut self) -> Texture {
+        match self.0.u32(..6) {
+            0 => Texture::render_target(16, 16),
+            choice => {
+                let side = 2 + 2 * (choice % 2);
+                Texture::srgb(side, side, (0..4 * side * side).map(|_| self.0.u8(64..)).collect::<Vec<_>>())
+            }
+        }
+    }
+
+    fn material(&mut self, scene: &Scene) -> Option<Material> {
+        let color = self.color();
+        Some(match self.0.u32(..6) {
+            0 => Material::custom(CustomShading::new(self.any(scene)?).with_parameter("tint", color)),
+            1 => Material::unlit(Color::WHITE).with_texture(self.any(scene)?).with_alpha_mode(AlphaMode::Mask(0.5)),
+            2 => Material::unlit(color).with_texture(self.any(scene)?),
+            3 => Material::unlit(color),
+            _ => Material::color(color),
+        })
+    }
+
+    fn instance(&mut self, scene: &Scene) -> Option<Instance> {
+        let mut instance = Instance::new(self.any(scene)?, self.any(scene)?);
+        (instance.mask, instance.casts_shadow) = (self.mask(), self.0.bool());
+        Some(instance)
+    }
+
+    fn light(&mut self) -> Light {
+        let mut shadows = Shadows::within(120.0);
+        (shadows.cascades, shadows.resolution) = (self.0.u32(1..3), 64);
+        match self.0.u32(..6) {
+            0 => Light::directional(self.point(1.0) - Vec3::Z * 2.0, 1.0).with_shadows(shadows),
+            _ => Light::point(self.point(30.0).with_z(10.0), 100.0).with_range(30.0).with_color(self.color()),
+        }
+    }
+
+    fn camera(&mut self, scene: &Scene) -> Option<Camera> {
+        let camera = Camera::orthographic(64.0).looking_at(self.point(20.0).with_z(80.0), Vec3::ZERO);
+        let camera = camera.with_order(self.0.i32(0..2)).with_mask(LayerMask(self.mask().0 | 1));
+        Some(match self.0.u32(..4) {
+            0 => camera.with_viewport(Viewport::Fraction(Rect::new(0.5, 0.0, 0.5, 0.5))),
+            // A texture keeps what was last drawn into it, which is no part of the scene. So nothing is.
+            1 => camera.with_target(self.any(scene)?).with_mask(LayerMask::NONE).with_background(Color::TRANSPARENT),
+            _ => camera,
+        })
+    }
+
+    fn sprite(&mut self, scene: &Scene) -> Option<Sprite> {
+        let mut sprite = Sprite::solid(self.color(), Vec2::splat(6.0)).with_layer(self.0.i32(0..3) as f32);
+        (sprite.texture, sprite.mask) = (self.any(scene).filter(|_| self.0.u32(..4) > 0), self.mask());
+        Some(sprite)
+    }
+}

@@ -1,0 +1,81 @@
+//! The standard scenes, which the command, the tests and the benchmarks all draw. They use nothing that a game could not.
+//!
+//! This crate is a part of `framewright` and has no stable interface of its own.
+
+mod animation;
+mod characters;
+mod cubes;
+mod sprites;
+mod texture;
+
+use clap::ValueEnum;
+use framewright_app::scene::{Scene, SceneError};
+use framewright_protocol::{Camera, Color, Projection};
+use glam::UVec2;
+
+pub use crate::animation::Animation;
+use crate::{
+    characters::Crowd,
+    cubes::{Cubes, Look, Motion},
+    sprites::Drift,
+};
+
+/// The size of the target.
+pub const SIZE: UVec2 = UVec2::new(1280, 720);
+
+/// A scene, and what changes in it on each frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Workload {
+    /// One cube, and the camera turns: the fixed cost of a frame
+    One,
+    /// 160,000 cubes, and only the camera turns
+    Static,
+    /// 160,000 cubes, of which every 100th gets a new rotation
+    Sparse,
+    /// 160,000 cubes, which all get a new rotation
+    Moving,
+    /// 160,000 cubes, of which 1% are removed and spawned again
+    Churn,
+    /// 50,000 half-transparent cubes, which must be sorted
+    Glass,
+    /// 20,000 cubes of 100 meshes and 100 textured materials
+    Varied,
+    /// 100,000 moving sprites of 16 textures, interleaved in depth
+    Sprites,
+    /// 100,000 moving sprites of one texture
+    Atlas,
+    /// 1,000 skinned figures, which all walk or run
+    Characters,
+}
+
+impl Workload {
+    /// How many objects it has unless another number is asked for.
+    pub fn usual_count(self) -> usize {
+        match self {
+            Self::One => 1,
+            Self::Static | Self::Sparse | Self::Moving | Self::Churn => 160_000,
+            Self::Characters => 1000,
+            Self::Glass => 50_000,
+            Self::Varied => 20_000,
+            Self::Sprites | Self::Atlas => 100_000,
+        }
+    }
+
+    /// Puts `count` objects in the scene.
+    pub fn populate(self, scene: &mut Scene, count: usize) -> Result<Box<dyn Animation>, SceneError> {
+        let lens = Projection::Perspective { fov_y: 45f32.to_radians(), near: 0.1, far: 1000.0 };
+        let camera = scene.add_camera(Camera::new(lens).with_ev100(9.7).with_background(Color::srgb(43, 44, 47)))?;
+        let mut cubes = |look, motion| Cubes::new(scene, camera, count, look, motion).map(Box::new);
+        Ok(match self {
+            Self::One | Self::Static => cubes(Look::Plain, Motion::Rest)?,
+            Self::Sparse => cubes(Look::Plain, Motion::Spin { every: 100 })?,
+            Self::Moving => cubes(Look::Plain, Motion::Spin { every: 1 })?,
+            Self::Churn => cubes(Look::Plain, Motion::Churn)?,
+            Self::Glass => cubes(Look::Glass, Motion::Rest)?,
+            Self::Varied => cubes(Look::Varied, Motion::Rest)?,
+            Self::Sprites => Box::new(Drift::new(scene, SIZE, count, 16)?),
+            Self::Atlas => Box::new(Drift::new(scene, SIZE, count, 1)?),
+            Self::Characters => Box::new(Crowd::new(scene, camera, count)?),
+        })
+    }
+}
