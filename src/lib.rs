@@ -128,6 +128,26 @@ pub mod extension {
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
+    #[doc = include_str!("../docs/getting-started.md")]
+    struct GettingStarted;
+    /// That page and its example are the same program, but for their imports and the windmill.
+    ///
+    /// ```
+    /// let read = |path| std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    /// let (page, example) = (read("docs/getting-started.md"), read("examples/getting_started.rs"));
+    /// let snippets = page.split("```").filter(|block| block.starts_with("rust") || block.starts_with("rs"));
+    /// for snippet in snippets {
+    ///     let mut rest = example.lines();
+    ///     for line in snippet.lines().skip(1).filter(|line| !line.is_empty() && !line.starts_with("use ")) {
+    ///         assert!(rest.any(|other| other == line), "the example lacks `{line}`");
+    ///     }
+    /// }
+    /// let steps = example.lines().skip_while(|line| !line.starts_with("fn main"));
+    /// for line in steps.take_while(|line| !line.starts_with("/// A model made in code")) {
+    ///     assert!(page.lines().any(|other| other == line), "the page lacks `{line}`");
+    /// }
+    /// ```
+    struct GettingStartedExample;
     #[doc = include_str!("../docs/embedding.md")]
     struct Embedding;
     #[doc = include_str!("../docs/frame-timing.md")]
@@ -140,6 +160,8 @@ mod manual {
     struct CustomDrawing;
     #[doc = include_str!("../docs/assets.md")]
     struct Assets;
+    #[doc = include_str!("../docs/sprites.md")]
+    struct Sprites;
     #[doc = include_str!("../docs/captures.md")]
     struct Captures;
 }
