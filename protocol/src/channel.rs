@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, TryRecvError, bounded};
 
-use crate::{Feedback, FrameSnapshot};
+use crate::{feedback::Feedback, snapshot::FrameSnapshot};
 
 /// The most snapshots that can be on the render side: one being drawn and one waiting.
 pub const MAX_FRAMES_IN_FLIGHT: usize = 2;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use glam::UVec2;
 
-use crate::InstanceHandle;
+use crate::describe::InstanceHandle;
 
 /// An answer or a piece of news from the render side.
 #[derive(Clone, Debug, PartialEq)]

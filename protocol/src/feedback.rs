@@ -8,7 +8,7 @@ use std::{
 
 use arrayvec::ArrayVec;
 
-use crate::{Event, FrameSnapshot};
+use crate::{event::Event, snapshot::FrameSnapshot};
 
 /// One message from the render side. That a frame has finished comes before the news
 /// of its GPU work, unless the device is lost in between.

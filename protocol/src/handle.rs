@@ -9,25 +9,6 @@ use std::{
     sync::atomic::{self, AtomicU32},
 };
 
-use crate::{Camera, Instance, Light, Material, Mesh, Shader, Sprite, Texture};
-
-/// Names a [`Mesh`].
-pub type MeshHandle = Handle<Mesh>;
-/// Names a [`Texture`].
-pub type TextureHandle = Handle<Texture>;
-/// Names a [`Shader`].
-pub type ShaderHandle = Handle<Shader>;
-/// Names a [`Material`].
-pub type MaterialHandle = Handle<Material>;
-/// Names an [`Instance`].
-pub type InstanceHandle = Handle<Instance>;
-/// Names a [`Light`].
-pub type LightHandle = Handle<Light>;
-/// Names a [`Camera`].
-pub type CameraHandle = Handle<Camera>;
-/// Names a [`Sprite`].
-pub type SpriteHandle = Handle<Sprite>;
-
 /// Names one `T` in one scene.
 ///
 /// A handle is usable as soon as it is returned. Once its object is removed it is stale for good,

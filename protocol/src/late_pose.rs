@@ -5,7 +5,10 @@ use std::sync::Arc;
 use glam::Affine3;
 use parking_lot::Mutex;
 
-use crate::{CameraHandle, Limits, is_valid_camera_pose};
+use crate::{
+    describe::{CameraHandle, is_valid_camera_pose},
+    limits::Limits,
+};
 
 /// A pose that overrides the one its camera has in the scene.
 #[derive(Clone, Copy, Debug, PartialEq)]

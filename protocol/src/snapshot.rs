@@ -13,8 +13,14 @@ use std::{
 use glam::{Affine3, UVec2, Vec2};
 
 use crate::{
-    Camera, Environment, FrameGraph, Instance, LatePose, Light, Line, Material, MaterialHandle, Mesh, MeshHandle,
-    Patch, PickId, SceneId, Shader, Sprite, Texture,
+    describe::{
+        Camera, Environment, Instance, Light, Line, Material, MaterialHandle, Mesh, MeshHandle, Shader, Sprite, Texture,
+    },
+    event::PickId,
+    graph::FrameGraph,
+    handle::SceneId,
+    late_pose::LatePose,
+    patch::Patch,
 };
 
 /// Everything that the render side needs for one frame. It comes back afterwards, for reuse.

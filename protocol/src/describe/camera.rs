@@ -2,7 +2,11 @@
 
 use glam::{Affine2, Affine3, Vec2, Vec3};
 
-use crate::{Color, LayerMask, Rect, TextureHandle, Transform};
+use super::{bounds::Rect, color::Color, instance::LayerMask, texture::TextureHandle, transform::Transform};
+use crate::handle::Handle;
+
+/// Names a [`Camera`].
+pub type CameraHandle = Handle<Camera>;
 
 /// A point of view, which looks along its local -Z with +Y up.
 ///

@@ -4,7 +4,11 @@ use std::path::PathBuf;
 
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
-use crate::{Color, ShaderHandle, TextureHandle, Topology};
+use super::{color::Color, mesh::Topology, texture::TextureHandle};
+use crate::handle::Handle;
+
+/// Names a [`Shader`].
+pub type ShaderHandle = Handle<Shader>;
 
 /// WGSL for custom materials.
 ///

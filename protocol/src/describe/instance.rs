@@ -2,7 +2,11 @@
 
 use glam::Vec3;
 
-use crate::{Color, MaterialHandle, MeshHandle};
+use super::{color::Color, material::MaterialHandle, mesh::MeshHandle};
+use crate::handle::Handle;
+
+/// Names an [`Instance`].
+pub type InstanceHandle = Handle<Instance>;
 
 /// A mesh drawn with a material. Its transform is kept apart, since that changes far more often.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

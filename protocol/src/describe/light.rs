@@ -2,7 +2,11 @@
 
 use glam::Vec3;
 
-use crate::Color;
+use super::color::Color;
+use crate::handle::Handle;
+
+/// Names a [`Light`].
+pub type LightHandle = Handle<Light>;
 
 /// A source of light with no size.
 ///

@@ -2,7 +2,11 @@
 
 use glam::Affine2;
 
-use crate::{Color, CustomShading, TextureHandle};
+use super::{color::Color, custom::CustomShading, texture::TextureHandle};
+use crate::handle::Handle;
+
+/// Names a [`Material`].
+pub type MaterialHandle = Handle<Material>;
 
 /// How a surface looks. Factors multiply their textures, as in glTF.
 ///

@@ -2,7 +2,11 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::Aabb;
+use super::bounds::Aabb;
+use crate::handle::Handle;
+
+/// Names a [`Mesh`].
+pub type MeshHandle = Handle<Mesh>;
 
 /// Indexed geometry.
 ///

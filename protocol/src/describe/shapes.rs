@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3};
 
-use crate::Mesh;
+use super::mesh::Mesh;
 
 impl Mesh {
     /// A cube with edges of length `size`.

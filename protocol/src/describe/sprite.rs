@@ -2,7 +2,11 @@
 
 use glam::Vec2;
 
-use crate::{Color, LayerMask, Rect, TextureHandle};
+use super::{bounds::Rect, color::Color, instance::LayerMask, texture::TextureHandle};
+use crate::handle::Handle;
+
+/// Names a [`Sprite`].
+pub type SpriteHandle = Handle<Sprite>;
 
 /// A blended rectangle over the 3D scene. Its position is kept apart, since that changes far more often.
 ///

@@ -2,7 +2,11 @@
 
 use std::{fmt, sync::Arc};
 
+use crate::handle::Handle;
 use glam::UVec2;
+
+/// Names a [`Texture`].
+pub type TextureHandle = Handle<Texture>;
 
 /// An 8-bit RGBA picture, and how it is sampled.
 #[derive(Clone, Debug, PartialEq)]

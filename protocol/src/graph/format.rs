@@ -2,7 +2,10 @@
 
 use std::fmt;
 
-use crate::{Filter, InstanceHandle, Wrap, slot_of};
+use crate::{
+    describe::{Filter, InstanceHandle, Wrap},
+    handle::slot_of,
+};
 
 /// The channels of a texel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

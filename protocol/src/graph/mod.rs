@@ -14,6 +14,7 @@ mod running;
 mod stage;
 #[cfg(test)]
 mod tests;
+mod tone_mapper;
 
 pub use effects::*;
 pub use error::*;
@@ -21,8 +22,9 @@ pub use format::*;
 pub use plan::*;
 pub use running::*;
 pub use stage::*;
+pub use tone_mapper::*;
 
-use crate::Value;
+use crate::describe::Value;
 
 /// The stages that make a frame, and the connections between their ports.
 ///

@@ -4,8 +4,13 @@
 //! downstream, from a stage's input to its output of the same name. Only the first pass can fail,
 //! so dropping a stage or a connection never makes a graph invalid.
 
-use super::{BufferFormat, Channels, Graph, GraphError, PortId, ResolvedFormat, TexelType, position};
-use crate::Filter;
+use super::{
+    Graph, PortId,
+    error::GraphError,
+    format::{BufferFormat, Channels, ResolvedFormat, TexelType},
+    position,
+};
+use crate::describe::Filter;
 
 /// For each stage of the graph, the format of each output. Stages that are not in `order` get none.
 pub(super) fn formats(graph: &Graph, order: &[usize]) -> Result<Vec<Vec<ResolvedFormat>>, GraphError> {

@@ -1,7 +1,13 @@
 //! A compiled graph: the stages that are used, in order, and the textures that they share.
 
-use super::{Channels, Graph, GraphError, Operation, PortId, ResolvedFormat, TexelType, negotiate};
-use crate::{Filter, Sampler, Wrap};
+use super::{
+    Graph, PortId,
+    error::GraphError,
+    format::{Channels, ResolvedFormat, TexelType},
+    negotiate,
+    stage::Operation,
+};
+use crate::describe::{Filter, Sampler, Wrap};
 
 /// What a graph can ask of a device. The default is what WebGPU guarantees.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,8 +2,15 @@
 
 use std::fmt::{self, Write};
 
-use super::{Graph, GraphError, GraphPlan, Operation, Place, PlannedOutput, PortId, ResolvedFormat, Stage, negotiate};
-use crate::Value;
+use super::{
+    Graph, PortId,
+    error::GraphError,
+    format::ResolvedFormat,
+    negotiate,
+    plan::{GraphPlan, Place, PlannedOutput},
+    stage::{Operation, Stage},
+};
+use crate::describe::Value;
 
 /// A graph that is not complete has no plan, but its formats are known.
 struct Outline<'a> {

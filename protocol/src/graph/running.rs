@@ -5,8 +5,12 @@
 
 use std::sync::Arc;
 
-use super::{Graph, GraphError, GraphPlan, GraphSupport};
-use crate::Value;
+use super::{
+    Graph,
+    error::GraphError,
+    plan::{GraphPlan, GraphSupport},
+};
+use crate::describe::Value;
 
 /// The graph to draw a frame with.
 #[derive(Clone, Debug, Default)]

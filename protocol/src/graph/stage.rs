@@ -2,8 +2,12 @@
 
 use glam::{Mat4, Vec4};
 
-use super::{BufferFormat, Channels, GraphError, PortName, TexelType, ToneMapper};
-use crate::{Filter, Shader, Value, is_identifier};
+use super::{
+    error::{GraphError, PortName},
+    format::{BufferFormat, Channels, TexelType},
+    tone_mapper::ToneMapper,
+};
+use crate::describe::{Filter, Shader, Value, is_identifier};
 
 /// What a stage does.
 #[derive(Clone, Debug, PartialEq)]
