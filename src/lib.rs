@@ -84,8 +84,10 @@ pub mod model {
     #[cfg(feature = "gltf")]
     pub use framewright_app::import::{ImportError, ImportOptions};
     pub use framewright_app::{
-        animation::{Animation, AnimationPlayer, Channel, Interpolation, Keys, Playback},
-        model::{Model, ModelAssets, ModelBuilder, ModelInstance, NodeId, SkinId},
+        animation::{AnimationPlayer, Playback},
+        model::{
+            Animation, Channel, Interpolation, Keys, Model, ModelAssets, ModelBuilder, ModelInstance, NodeId, SkinId,
+        },
     };
 }
 

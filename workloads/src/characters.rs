@@ -7,8 +7,8 @@ use std::{
 };
 
 use framewright_app::{
-    animation::{AnimationPlayer, Channel, Interpolation, Keys},
-    model::{Model, ModelBuilder, ModelInstance, NodeId},
+    animation::AnimationPlayer,
+    model::{Channel, Interpolation, Keys, Model, ModelBuilder, ModelInstance, NodeId},
     scene::{Scene, SceneError},
 };
 use framewright_protocol::{CameraHandle, Color, Light, Material, Mesh, Transform};

@@ -1,137 +1,245 @@
-//! Keyframe animation of a model's nodes, by glTF's rules.
+//! Playing animations: time, looping and cross-fades.
+//!
+//! A player is a stack of playbacks, oldest first. Each fades in over the mix of those beneath it, and
+//! drops them once it has, so a fade that interrupts another starts from the pose that was showing.
 
-mod player;
-mod sample;
 #[cfg(test)]
 mod tests;
 
-use std::{fmt, sync::Arc, time::Duration};
+use std::time::Duration;
 
-use framewright_protocol::SceneId;
-use glam::{Quat, Vec3, Vec4};
+use crate::{
+    model::{Animation, Keys, ModelInstance, NodePose, duration, of_another_model},
+    scene::SceneError,
+};
 
-pub use player::{AnimationPlayer, Playback};
+/// The most playbacks that fade at once. Beyond it the oldest, which shows least, is dropped.
+const MAX_PLAYBACKS: usize = 8;
 
-use crate::{model::NodeId, scene::SceneError};
-
-/// One of a model's animations. Clones share the keys, and compare equal.
-#[derive(Clone)]
-pub struct Animation(Arc<Clip>);
-
-struct Clip {
-    model: SceneId,
-    name: String,
-    /// The time of the last key.
-    seconds: f32,
-    channels: Vec<Channel>,
+/// Plays one animation at a time on one [`ModelInstance`], and fades from one to the next.
+///
+/// On each frame, [`advance`](Self::advance) it, [`apply`](Self::apply) it, move any nodes by hand, and
+/// then update the scene. Several players can drive one copy if they move different things.
+///
+/// ```
+/// # use framewright_app::{animation::*, model::*, scene::*};
+/// # use std::time::Duration;
+/// # fn run(scene: &mut Scene, fox: &mut ModelInstance, delta: Duration) -> Result<(), SceneError> {
+/// let mut player = AnimationPlayer::new();
+/// if let Some(run) = fox.model().animation("Run") {
+///     player.play(run).set_speed(1.5)?;
+/// }
+/// // On each frame:
+/// player.advance(delta);
+/// player.apply(fox)?;
+/// scene.update_model(fox)?;
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct AnimationPlayer {
+    stack: Vec<Playback>,
+    /// By node, what the last `apply` wrote.
+    written: Vec<Properties>,
+    /// By node, the pose of a playback that is fading in.
+    incoming: Vec<NodePose>,
 }
 
-/// The keys that move one property of one node.
+/// The progress of one animation in a player.
 #[derive(Clone, Debug)]
-pub struct Channel {
-    pub(crate) node: NodeId,
-    interpolation: Interpolation,
-    times: Arc<[f32]>,
-    keys: Keys,
+pub struct Playback {
+    animation: Animation,
+    /// In 64 bits, so that small steps still add up late in a long animation.
+    seconds: f64,
+    speed: f32,
+    looping: bool,
+    fade: Duration,
+    fade_left: Duration,
 }
 
-/// What happens between two keys.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Interpolation {
-    /// The earlier key holds.
-    Step,
-    /// A straight line, or for rotations the shorter arc.
-    Linear,
-    /// A Hermite spline. Each key has three values: the slope before it, itself, and the slope after it, per second.
-    Cubic,
-}
-
-/// The property that a channel moves, and its values in key order.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Keys {
-    /// Relative to the node's parent.
-    Translation(Vec<Vec3>),
-    /// Relative to the node's parent.
-    Rotation(Vec<Quat>),
-    /// Along the node's axes.
-    Scale(Vec<Vec3>),
-    /// Each value is a run of weights, one for each of the node's morph targets.
-    MorphWeights(Vec<f32>),
-}
-
-impl Animation {
-    pub(crate) fn new(model: SceneId, name: String, channels: Vec<Channel>) -> Self {
-        let seconds = channels.iter().filter_map(|channel| channel.times.last()).fold(0.0, |end, &time| time.max(end));
-        Self(Arc::new(Clip { model, name, seconds, channels }))
+impl AnimationPlayer {
+    /// A player with nothing playing.
+    pub fn new() -> Self {
+        Self::default()
     }
 
-    /// Its name, which can be empty.
-    pub fn name(&self) -> &str {
-        &self.0.name
+    /// Cuts to the start of `animation`, looping at normal speed.
+    pub fn play(&mut self, animation: &Animation) -> &mut Playback {
+        self.cross_fade(animation, Duration::ZERO)
     }
 
-    /// The time of its last key.
-    pub fn duration(&self) -> Duration {
-        duration(self.0.seconds.into())
-    }
-}
-
-fn duration(seconds: f64) -> Duration {
-    Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)
-}
-
-impl PartialEq for Animation {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-}
-
-impl Eq for Animation {}
-
-impl fmt::Debug for Animation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Animation({:?}, {} s)", self.0.name, self.0.seconds)
-    }
-}
-
-impl Channel {
-    /// Keys at `seconds`, which never go backwards. Channels that share one `Arc` of times share the search in it.
-    pub fn new(node: NodeId, interpolation: Interpolation, seconds: impl Into<Arc<[f32]>>, keys: Keys) -> Self {
-        Self { node, interpolation, times: seconds.into(), keys }
-    }
-
-    /// The same, fit to be sampled for a node with that many morph targets.
-    pub(crate) fn checked(mut self, morph_targets: usize) -> Result<Self, SceneError> {
-        if !self.times.iter().all(|time| time.is_finite()) {
-            return Err(SceneError::NotFinite { what: "a key's time" });
+    /// Like [`Self::play`], but fades in over whatever is showing, which plays on meanwhile.
+    pub fn cross_fade(&mut self, animation: &Animation, fade: Duration) -> &mut Playback {
+        if fade.is_zero() {
+            self.stack.clear();
+        } else if self.stack.len() == MAX_PLAYBACKS {
+            self.stack.remove(0);
         }
-        if self.times.is_empty() || !self.times.is_sorted() {
-            return Err(SceneError::OutOfRange { what: "the keys' times", expected: "one or more, in rising order" });
+        let animation = animation.clone();
+        self.stack.push_mut(Playback { animation, seconds: 0.0, speed: 1.0, looping: true, fade, fade_left: fade })
+    }
+
+    /// Stops playing. The next [`Self::apply`] puts what was moving back at rest.
+    pub fn stop(&mut self) {
+        self.stack.clear();
+    }
+
+    /// The animation that was started last, unless it has been stopped.
+    pub fn playback(&self) -> Option<&Playback> {
+        self.stack.last()
+    }
+
+    /// The same, to be changed.
+    pub fn playback_mut(&mut self) -> Option<&mut Playback> {
+        self.stack.last_mut()
+    }
+
+    /// Lets `delta` pass. Fades take their own time, whatever the speed.
+    pub fn advance(&mut self, delta: Duration) {
+        for playback in &mut self.stack {
+            playback.move_to(playback.seconds + delta.as_secs_f64() * f64::from(playback.speed));
+            playback.fade_left = playback.fade_left.saturating_sub(delta);
         }
-        let (found, width, is_finite) = match &self.keys {
-            Keys::Translation(values) | Keys::Scale(values) => (values.len(), 1, values.iter().all(|v| v.is_finite())),
-            Keys::Rotation(values) => (values.len(), 1, values.iter().all(|value| value.is_finite())),
-            Keys::MorphWeights(values) => (values.len(), morph_targets, values.iter().all(|value| value.is_finite())),
-        };
-        let per_key = if self.interpolation == Interpolation::Cubic { 3 } else { 1 };
-        let (expected, found) = (self.times.len() as u64 * per_key * width as u64, found as u64);
-        if found != expected {
-            return Err(SceneError::WrongLength { what: "the keys' values", expected, found });
+        let hidden = self.stack.iter().rposition(|playback| playback.fade_left.is_zero()).unwrap_or(0);
+        self.stack.drain(..hidden);
+    }
+
+    /// Poses `copy`. Properties that no playing animation moves are left as they are.
+    ///
+    /// It fails, and changes nothing, if an animation is another model's.
+    pub fn apply(&mut self, copy: &mut ModelInstance) -> Result<(), SceneError> {
+        if self.stack.iter().any(|playback| playback.animation.0.model != copy.model().id()) {
+            return Err(of_another_model("the animation"));
         }
-        if !is_finite {
-            return Err(SceneError::NotFinite { what: "a key's value" });
+        // All the room that it will need is made at once, so that a later fade allocates nothing.
+        let rest = copy.model().rest();
+        if self.written.len() != rest.len() {
+            (self.written, self.incoming) = (vec![Properties::NONE; rest.len()], rest.to_vec());
+            self.stack.reserve(MAX_PLAYBACKS - self.stack.len());
         }
-        // Quantized rotations are only near unit length. A spline's slopes are no rotations, so it normalises late.
-        if let (Keys::Rotation(values), 1) = (&mut self.keys, per_key) {
-            values.iter_mut().for_each(|value| *value = unit_rotation(Vec4::from(*value)));
+        for (node, written) in self.written.iter_mut().enumerate().filter(|(_, it)| **it != Properties::NONE) {
+            let (pose, rest) = copy.edit(node);
+            std::mem::replace(written, Properties::NONE).copy(rest, pose);
         }
+
+        for playback in &self.stack {
+            let segments = playback.animation.0.segments(playback.seconds as f32);
+            if playback.fade_left.is_zero() {
+                for (channel, segment) in segments {
+                    self.written[channel.node.index].insert(&channel.keys);
+                    channel.sample(segment, copy.edit(channel.node.index).0);
+                }
+                continue;
+            }
+            self.incoming.iter_mut().zip(copy.model().rest()).for_each(|(pose, rest)| Properties::ALL.copy(rest, pose));
+            for (channel, segment) in segments {
+                self.written[channel.node.index].insert(&channel.keys);
+                channel.sample(segment, &mut self.incoming[channel.node.index]);
+            }
+            let share = 1.0 - playback.fade_left.div_duration_f32(playback.fade);
+            for (node, written) in self.written.iter().enumerate().filter(|(_, it)| **it != Properties::NONE) {
+                written.blend(&self.incoming[node], share, copy.edit(node).0);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Playback {
+    /// What is playing.
+    pub fn animation(&self) -> &Animation {
+        &self.animation
+    }
+
+    /// How far into the animation it is.
+    pub fn time(&self) -> Duration {
+        duration(self.seconds)
+    }
+
+    /// Whether it does not loop, and has reached the end that it plays towards. It then holds that pose.
+    pub fn is_finished(&self) -> bool {
+        !self.looping && self.seconds == if self.speed < 0.0 { 0.0 } else { self.animation.0.seconds.into() }
+    }
+
+    /// Jumps to `time`. Past the end, it wraps if it loops and otherwise stops there.
+    pub fn seek(&mut self, time: Duration) -> &mut Self {
+        self.move_to(time.as_secs_f64());
+        self
+    }
+
+    /// Whether it starts again at the end.
+    pub fn set_looping(&mut self, looping: bool) -> &mut Self {
+        self.looping = looping;
+        self
+    }
+
+    /// Multiplies time. Zero pauses, and less plays backwards.
+    pub fn set_speed(&mut self, speed: f32) -> Result<&mut Self, SceneError> {
+        if !speed.is_finite() {
+            return Err(SceneError::NotFinite { what: "the animation's speed" });
+        }
+        self.speed = speed;
         Ok(self)
     }
+
+    fn move_to(&mut self, seconds: f64) {
+        let end = f64::from(self.animation.0.seconds);
+        self.seconds = if self.looping && end > 0.0 { seconds.rem_euclid(end) } else { seconds.clamp(0.0, end) };
+    }
 }
 
-/// The rotation nearest to `xyzw`, or none at all if that is zero.
-pub(crate) fn unit_rotation(xyzw: Vec4) -> Quat {
-    Quat::from_vec4(xyzw.normalize_or(Vec4::W))
+/// Some of a node's properties.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Properties {
+    translation: bool,
+    rotation: bool,
+    scale: bool,
+    weights: bool,
+}
+
+impl Properties {
+    const NONE: Self = Self { translation: false, rotation: false, scale: false, weights: false };
+    const ALL: Self = Self { translation: true, rotation: true, scale: true, weights: true };
+
+    #[inline]
+    fn insert(&mut self, keys: &Keys) {
+        match keys {
+            Keys::Translation(_) => self.translation = true,
+            Keys::Rotation(_) => self.rotation = true,
+            Keys::Scale(_) => self.scale = true,
+            Keys::MorphWeights(_) => self.weights = true,
+        }
+    }
+
+    #[inline]
+    fn copy(self, from: &NodePose, to: &mut NodePose) {
+        if self.translation {
+            to.transform.translation = from.transform.translation;
+        }
+        if self.rotation {
+            to.transform.rotation = from.transform.rotation;
+        }
+        if self.scale {
+            to.transform.scale = from.transform.scale;
+        }
+        if self.weights {
+            to.weights.clone_from(&from.weights);
+        }
+    }
+
+    fn blend(self, towards: &NodePose, share: f32, pose: &mut NodePose) {
+        let (transform, target) = (&mut pose.transform, &towards.transform);
+        if self.translation {
+            transform.translation = transform.translation.lerp(target.translation, share);
+        }
+        if self.rotation {
+            transform.rotation = transform.rotation.slerp(target.rotation, share);
+        }
+        if self.scale {
+            transform.scale = transform.scale.lerp(target.scale, share);
+        }
+        if self.weights {
+            let weights = pose.weights.iter_mut().zip(&towards.weights);
+            weights.for_each(|(weight, target)| *weight += (target - *weight) * share);
+        }
+    }
 }

@@ -3,9 +3,9 @@ use std::{f32::consts::PI, time::Duration};
 use framewright_protocol::{Material, Mesh, MorphTarget, Transform};
 use glam::{Quat, Vec3};
 
-use super::{AnimationPlayer, Channel, Interpolation, Keys};
+use super::AnimationPlayer;
 use crate::{
-    model::{ModelBuilder, ModelInstance, NodeId},
+    model::{Channel, Interpolation, Keys, ModelBuilder, ModelInstance, NodeId},
     scene::{Scene, SceneError},
 };
 

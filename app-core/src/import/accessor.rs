@@ -6,8 +6,9 @@ use gltf::json::accessor::{ComponentType, Type, sparse::Sparse};
 
 use super::{
     ImportError,
-    document::{Document, known, pick, size},
+    document::Document,
     error::invalid,
+    json::{known, pick, size},
 };
 
 /// An accessor with no view holds zeros, so nothing bounds its count but the other accessors that it

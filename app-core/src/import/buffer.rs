@@ -2,39 +2,14 @@
 //!
 //! Fetching late matters: a compressed file also lists uncompressed buffers, which need not exist.
 
-use std::{
-    cell::{Cell, OnceCell},
-    fmt::Display,
-};
-
-use gltf::json::Root;
+use std::fmt::Display;
 
 use super::{
     ImportError,
-    document::{Document, pick, size},
+    document::Document,
     error::invalid,
+    json::{pick, size},
 };
-
-pub(super) struct Buffers<'a> {
-    binary_chunk: Option<&'a [u8]>,
-    fetched: Vec<OnceCell<Vec<u8>>>,
-    #[cfg(feature = "gltf-compression")]
-    decompressed_views: Vec<OnceCell<Vec<u8>>>,
-    /// The size of the file and of the buffers fetched so far.
-    pub stored_bytes: Cell<usize>,
-}
-
-impl<'a> Buffers<'a> {
-    pub fn new(root: &Root, binary_chunk: Option<&'a [u8]>, file_bytes: usize) -> Self {
-        Self {
-            binary_chunk,
-            fetched: vec![OnceCell::new(); root.buffers.len()],
-            #[cfg(feature = "gltf-compression")]
-            decompressed_views: vec![OnceCell::new(); root.buffer_views.len()],
-            stored_bytes: Cell::new(file_bytes),
-        }
-    }
-}
 
 impl Document<'_> {
     /// The bytes of the view that the index at `place` names, and its stride if it has one.
@@ -48,7 +23,9 @@ impl Document<'_> {
             if let Some(bytes) = decompressed.get() {
                 return Ok((bytes, stride));
             }
-            if let Some(bytes) = super::compression::decode_meshopt(self, view, &place)? {
+            if let Some(packed) = super::meshopt::Meshopt::of(view, &place)? {
+                let source = self.buffer_range(packed.buffer, packed.byte_offset, packed.byte_length, &place)?;
+                let bytes = packed.decode(source, &self.budget, &place)?;
                 return Ok((decompressed.get_or_init(|| bytes), stride));
             }
         }
@@ -57,7 +34,7 @@ impl Document<'_> {
     }
 
     /// The part of a buffer that the object at `place` names.
-    pub fn buffer_range(&self, buffer: usize, offset: usize, length: usize, place: &str) -> Result<&[u8], ImportError> {
+    fn buffer_range(&self, buffer: usize, offset: usize, length: usize, place: &str) -> Result<&[u8], ImportError> {
         let bytes = self.buffer(buffer, format_args!("{place}.buffer"))?;
         bytes.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
             let has = bytes.len();

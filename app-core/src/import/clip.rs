@@ -13,13 +13,11 @@ use gltf::json::{
 use super::{
     ImportError,
     container::NO_INDEX,
-    document::{Document, known, pick},
+    document::Document,
     error::At,
+    json::{known, pick},
 };
-use crate::{
-    animation::{Channel, Interpolation, Keys},
-    model::{ModelBuilder, NodeId},
-};
+use crate::model::{Channel, Interpolation, Keys, ModelBuilder, NodeId};
 
 pub(super) fn add_animations(
     document: &Document,

@@ -1,19 +1,14 @@
 //! One file while it is being imported: its JSON, its bytes, what is left to spend, and the warnings so far.
 
-use std::{cell::RefCell, fmt::Display, path::Path};
-
-use gltf::json::{Root, validation::Checked};
-use serde::de::DeserializeOwned;
-use serde_json::{Map, Value};
-
-use super::{
-    ImportError, ImportOptions,
-    buffer::Buffers,
-    container,
-    error::{invalid, one_line},
-    options::Budget,
-    uri::Resolver,
+use std::{
+    cell::{Cell, OnceCell, RefCell},
+    fmt::Display,
+    path::Path,
 };
+
+use gltf::json::Root;
+
+use super::{ImportError, ImportOptions, container, error::one_line, options::Budget, uri::Resolver};
 
 const SUPPORTED_EXTENSIONS: &[&str] = &[
     "EXT_mesh_gpu_instancing",
@@ -74,30 +69,24 @@ impl<'a> Document<'a> {
     }
 }
 
-/// The item that the index at `place` names.
-pub(super) fn pick<T>(list: &[T], index: usize, place: impl Display) -> Result<&T, ImportError> {
-    list.get(index).ok_or_else(|| invalid(place, format_args!("index {index} is past the {} there are", list.len())))
+/// The bytes that have been fetched or decompressed so far.
+pub(super) struct Buffers<'a> {
+    pub binary_chunk: Option<&'a [u8]>,
+    pub fetched: Vec<OnceCell<Vec<u8>>>,
+    #[cfg(feature = "gltf-compression")]
+    pub decompressed_views: Vec<OnceCell<Vec<u8>>>,
+    /// The size of the file and of the buffers fetched so far.
+    pub stored_bytes: Cell<usize>,
 }
 
-/// The value at `place`, if it is one of those that the format defines.
-pub(super) fn known<T: Copy>(value: &Checked<T>, place: impl Display) -> Result<T, ImportError> {
-    match value {
-        Checked::Valid(value) => Ok(*value),
-        Checked::Invalid => Err(invalid(place, "this is not one of the values that glTF allows")),
+impl<'a> Buffers<'a> {
+    fn new(root: &Root, binary_chunk: Option<&'a [u8]>, file_bytes: usize) -> Self {
+        Self {
+            binary_chunk,
+            fetched: vec![OnceCell::new(); root.buffers.len()],
+            #[cfg(feature = "gltf-compression")]
+            decompressed_views: vec![OnceCell::new(); root.buffer_views.len()],
+            stored_bytes: Cell::new(file_bytes),
+        }
     }
-}
-
-/// An extension of the object at `place` that the schema has no type for.
-pub(super) fn extension<T: DeserializeOwned>(
-    extensions: Option<&Map<String, Value>>,
-    name: &str,
-    place: &str,
-) -> Result<Option<T>, ImportError> {
-    let json = extensions.and_then(|extensions| extensions.get(name));
-    json.map(|json| container::deserialize(json, &format!("{place}.extensions.{name}"))).transpose()
-}
-
-/// A size from the file. One too large for this platform stays too large for every check.
-pub(super) fn size(number: gltf::json::validation::USize64) -> usize {
-    usize::try_from(number.0).unwrap_or(usize::MAX)
 }

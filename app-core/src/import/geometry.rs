@@ -8,13 +8,8 @@ use gltf::json::{
 };
 
 #[cfg(feature = "gltf-compression")]
-use super::compression::Draco;
-use super::{
-    ImportError,
-    accessor::Elements,
-    document::{Document, known},
-    error::invalid,
-};
+use super::draco::Draco;
+use super::{ImportError, accessor::Elements, document::Document, error::invalid, json::known};
 
 /// Where a primitive's data lies: in accessors, or in a Draco stream.
 pub(super) struct Source<'a> {
@@ -42,7 +37,7 @@ impl<'a> Source<'a> {
         let place = format!("{}.attributes.{name}", self.place);
         #[cfg(feature = "gltf-compression")]
         if let Some(draco) = &self.draco {
-            let normalized = super::document::pick(&self.document.root.accessors, index.value(), &place)?.normalized;
+            let normalized = super::json::pick(&self.document.root.accessors, index.value(), &place)?.normalized;
             if let Some(elements) = draco.attribute(self.document, &name, types, normalized, &place)? {
                 return Ok(Some(elements));
             }

@@ -6,14 +6,12 @@ use gltf::json;
 
 use super::{
     ImportError,
-    document::{Document, pick},
+    document::Document,
     error::{At, invalid},
+    json::pick,
     options::Budget,
 };
-use crate::{
-    animation::unit_rotation,
-    model::{ModelBuilder, NodeId},
-};
+use crate::model::{ModelBuilder, NodeId, unit_rotation};
 
 /// Adds every node, parents first, and returns their ids in the file's order.
 pub(super) fn add_nodes(document: &Document, model: &mut ModelBuilder) -> Result<Vec<NodeId>, ImportError> {

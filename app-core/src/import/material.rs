@@ -8,8 +8,9 @@ use gltf::json::{self, extensions::texture::TextureTransform, material};
 
 use super::{
     ImportError,
-    document::{Document, extension, known, pick},
+    document::Document,
     error::At,
+    json::{extension, known, pick},
     texture::Textures,
 };
 use crate::{images::ColorSpace, model::ModelBuilder};

@@ -1,21 +1,24 @@
 //! Reading glTF 2.0 files as models.
 //!
 //! The `gltf` crate supplies the JSON schema and nothing else: its validation, `.glb` reader and accessor
-//! readers can panic on a broken file. Here every index is looked up with `document::pick`, every byte is
+//! readers can panic on a broken file. Here every index is looked up with `json::pick`, every byte is
 //! reached through `accessor` or `buffer`, and whatever a number in the file can inflate is paid for from
 //! one `Budget` before it is allocated.
 
 mod accessor;
 mod buffer;
 mod clip;
-#[cfg(feature = "gltf-compression")]
-mod compression;
 mod container;
 mod document;
+#[cfg(feature = "gltf-compression")]
+mod draco;
 mod error;
 mod geometry;
 mod hierarchy;
+mod json;
 mod material;
+#[cfg(feature = "gltf-compression")]
+mod meshopt;
 mod node;
 mod options;
 mod primitive;

@@ -9,16 +9,14 @@ use serde::Deserialize;
 
 use super::{
     ImportError,
-    document::{Document, extension, known, pick},
+    document::Document,
     error::{At, invalid},
     hierarchy::affine,
+    json::{extension, known, pick},
     options::Budget,
     primitive::Primitives,
 };
-use crate::{
-    animation::unit_rotation,
-    model::{ModelBuilder, Mount, NodeId, SkinId},
-};
+use crate::model::{ModelBuilder, Mount, NodeId, SkinId, unit_rotation};
 
 pub(super) fn attach_contents(
     document: &Document,

@@ -18,8 +18,9 @@ use rayon::prelude::*;
 use super::{
     ImportError,
     container::NO_INDEX,
-    document::{Document, pick},
+    document::Document,
     error::{At, invalid},
+    json::pick,
 };
 use crate::{
     images::{ColorSpace, Picture},

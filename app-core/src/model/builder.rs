@@ -9,12 +9,10 @@ use framewright_protocol::{
 use glam::Affine3;
 
 use super::{
-    Contents, Joint, Model, ModelScene, Mount, Node, NodeId, NodePose, Part, check_transform, finite, of_another_model,
+    Animation, Channel, Contents, Joint, Model, ModelScene, Mount, Node, NodeId, NodePose, Part, check_transform,
+    finite, of_another_model,
 };
-use crate::{
-    animation::{Animation, Channel},
-    scene::{Scene, SceneError},
-};
+use crate::scene::{Scene, SceneError};
 
 /// Makes a [`Model`] in code.
 ///

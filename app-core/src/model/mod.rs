@@ -10,7 +10,10 @@
 
 mod bounds;
 mod builder;
+mod clip;
 mod instance;
+mod node;
+mod sample;
 mod spawn;
 #[cfg(test)]
 mod tests;
@@ -22,13 +25,14 @@ use framewright_protocol::{Aabb, Camera, Light, MaterialHandle, MeshHandle, Scen
 use glam::Affine3;
 
 pub use builder::{ModelBuilder, SkinId};
+pub use clip::{Animation, Channel, Interpolation, Keys};
+pub(crate) use clip::{duration, unit_rotation};
 pub use instance::ModelInstance;
+pub use node::NodeId;
+pub(crate) use node::{NodePose, of_another_model};
 pub use spawn::ModelAssets;
 
-use crate::{
-    animation::Animation,
-    scene::{Scene, SceneError},
-};
+use crate::scene::{Scene, SceneError};
 
 /// A model, loaded from a file or made with a [`ModelBuilder`].
 ///
@@ -48,13 +52,6 @@ use crate::{
 /// ```
 #[derive(Clone)]
 pub struct Model(Arc<Contents>);
-
-/// Names a node of one [`Model`], in all of that model's copies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct NodeId {
-    model: SceneId,
-    pub(crate) index: usize,
-}
 
 struct Contents {
     /// Holds the meshes, textures and materials, which gets them checked and gives them handles.
@@ -82,14 +79,6 @@ struct Node {
     parent: Option<usize>,
     /// Stands in for the rest transform, which cannot express a shear or recover a flattened axis.
     rest_matrix: Option<Affine3>,
-}
-
-/// What can change about a node.
-#[derive(Clone, Debug)]
-pub(crate) struct NodePose {
-    pub transform: Transform,
-    /// One for each morph target of the node's meshes.
-    pub weights: Vec<f32>,
 }
 
 struct Joint {
@@ -199,28 +188,10 @@ impl Contents {
     }
 }
 
-pub(crate) fn of_another_model(what: &'static str) -> SceneError {
-    SceneError::OutOfRange { what, expected: "one of this model's" }
-}
-
 fn check_transform(transform: Transform) -> Result<Transform, SceneError> {
     finite(Affine3::from(transform)).map(|_| transform)
 }
 
 fn finite(transform: Affine3) -> Result<Affine3, SceneError> {
     if transform.is_finite() { Ok(transform) } else { Err(SceneError::NotFinite { what: "the transform" }) }
-}
-
-impl NodePose {
-    fn set_weights(&mut self, weights: &[f32]) -> Result<(), SceneError> {
-        if weights.len() != self.weights.len() {
-            let (expected, found) = (self.weights.len() as u64, weights.len() as u64);
-            return Err(SceneError::WrongLength { what: "the node's morph weights", expected, found });
-        }
-        if !weights.iter().all(|weight| weight.is_finite()) {
-            return Err(SceneError::NotFinite { what: "a morph weight" });
-        }
-        self.weights.copy_from_slice(weights);
-        Ok(())
-    }
 }

@@ -1,6 +1,6 @@
 //! What sets each kind of object apart: where it is kept, what it names, and when it is valid.
 
-use std::{borrow::Borrow, sync::Arc};
+use std::sync::Arc;
 
 use framewright_protocol::{
     Camera, Handle, Instance, Light, Limits, Material, Mesh, Shader, Sprite, Texels, Texture, custom_shading,
@@ -8,7 +8,10 @@ use framewright_protocol::{
 };
 use glam::{Affine3, Vec2};
 
-use super::{Scene, SceneError, check, table::Table};
+use super::{
+    Scene, SceneError, check,
+    table::{Kind, Table},
+};
 
 /// A kind of object that a [`Scene`] holds: `Mesh`, `Texture`, `Shader`, `Material`, `Instance`,
 /// `Light`, `Camera` or `Sprite`. It cannot be implemented for other types.
@@ -17,12 +20,7 @@ pub trait SceneObject: Object {}
 impl<T: Object> SceneObject for T {}
 
 /// The private side of [`SceneObject`].
-pub trait Object: Sized + Clone + 'static {
-    /// Assets are shared with snapshots, and the rest are copied.
-    type Stored: Clone + From<Self> + Borrow<Self>;
-    /// What errors call it.
-    const KIND: &'static str;
-
+pub trait Object: Kind {
     fn table(scene: &Scene) -> &Table<Self>;
     fn table_mut(scene: &mut Scene) -> &mut Table<Self>;
 
@@ -41,11 +39,28 @@ pub trait Object: Sized + Clone + 'static {
     fn settle(&self, _scene: &mut Scene, _slot: usize, _old: Option<&Self>) {}
 }
 
-macro_rules! kept_in {
-    ($table:ident, $kind:literal, $stored:ty) => {
-        type Stored = $stored;
-        const KIND: &'static str = $kind;
+macro_rules! kinds {
+    ($($type:ty: $name:literal in $stored:ty,)*) => {$(
+        impl Kind for $type {
+            type Stored = $stored;
+            const KIND: &'static str = $name;
+        }
+    )*};
+}
 
+kinds! {
+    Mesh: "mesh" in Arc<Self>,
+    Texture: "texture" in Arc<Self>,
+    Shader: "shader" in Arc<Self>,
+    Material: "material" in Arc<Self>,
+    Instance: "instance" in Self,
+    Light: "light" in Self,
+    Camera: "camera" in Self,
+    Sprite: "sprite" in Self,
+}
+
+macro_rules! kept_in {
+    ($table:ident) => {
         #[inline]
         fn table(scene: &Scene) -> &Table<Self> {
             &scene.$table
@@ -59,7 +74,7 @@ macro_rules! kept_in {
 }
 
 impl Object for Mesh {
-    kept_in!(meshes, "mesh", Arc<Self>);
+    kept_in!(meshes);
 
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::mesh_size(self, &scene.limits)?;
@@ -83,7 +98,7 @@ impl Object for Mesh {
 }
 
 impl Object for Texture {
-    kept_in!(textures, "texture", Arc<Self>);
+    kept_in!(textures);
 
     fn check(&self, scene: &Scene, replacing: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::texture(self, &scene.limits)?;
@@ -97,7 +112,7 @@ fn check_target(texture: &Texture) -> Result<(), SceneError> {
 }
 
 impl Object for Shader {
-    kept_in!(shaders, "shader", Arc<Self>);
+    kept_in!(shaders);
 
     fn check(&self, _: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         Ok(())
@@ -105,7 +120,7 @@ impl Object for Shader {
 }
 
 impl Object for Material {
-    kept_in!(materials, "material", Arc<Self>);
+    kept_in!(materials);
 
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::material(self)?;
@@ -124,7 +139,7 @@ impl Object for Material {
 }
 
 impl Object for Instance {
-    kept_in!(instances, "instance", Self);
+    kept_in!(instances);
 
     #[inline]
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
@@ -155,7 +170,7 @@ impl Object for Instance {
 }
 
 impl Object for Light {
-    kept_in!(lights, "light", Self);
+    kept_in!(lights);
 
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::light(self, &scene.limits)
@@ -167,7 +182,7 @@ impl Object for Light {
 }
 
 impl Object for Camera {
-    kept_in!(cameras, "camera", Self);
+    kept_in!(cameras);
 
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::camera(self)?;
@@ -186,7 +201,7 @@ impl Object for Camera {
 }
 
 impl Object for Sprite {
-    kept_in!(sprites, "sprite", Self);
+    kept_in!(sprites);
 
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::sprite(self)?;

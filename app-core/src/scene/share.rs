@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use framewright_protocol::{Handle, Mesh, MeshHandle, SceneId};
 
-use super::{Scene, SceneError, SceneObject, check, object::Object};
+use super::{Scene, SceneError, SceneObject, check, object::Object, table::Kind};
 
 impl Scene {
     pub(crate) fn id(&self) -> SceneId {

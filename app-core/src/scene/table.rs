@@ -4,7 +4,7 @@ use std::{borrow::Borrow, num::NonZeroU32};
 
 use framewright_protocol::{Address, Entry, Handle, Patch, Row, SceneId};
 
-use super::{SceneError, dirty::DirtySet, object::Object};
+use super::{SceneError, dirty::DirtySet};
 
 /// One value for each slot.
 #[derive(Debug)]
@@ -73,8 +73,16 @@ impl<T: Clone + Default> Column<T> {
     }
 }
 
+/// What a table needs to know of its objects.
+pub trait Kind: Sized + Clone + 'static {
+    /// Assets are shared with snapshots, and the rest are copied.
+    type Stored: Clone + From<Self> + Borrow<Self>;
+    /// What errors call it.
+    const KIND: &'static str;
+}
+
 /// The objects of one kind, and the handles that name them.
-pub struct Table<T: Object> {
+pub struct Table<T: Kind> {
     scene: SceneId,
     pub(super) rows: Column<Row<T::Stored>>,
     /// Odd while the slot is held. Kept apart from the rows, so that checking a handle reads 4 bytes.
@@ -84,7 +92,7 @@ pub struct Table<T: Object> {
     free: Vec<u32>,
 }
 
-impl<T: Object> Table<T> {
+impl<T: Kind> Table<T> {
     pub(super) fn new(scene: SceneId) -> Self {
         Self { scene, rows: Column::default(), generations: Vec::new(), uses: Vec::new(), free: Vec::new() }
     }
@@ -170,7 +178,7 @@ impl<T: Object> Table<T> {
 
 /// For rebuilding a table from its snapshots, which choose the slots and generations themselves.
 #[cfg(feature = "capture")]
-impl<T: Object> Table<T> {
+impl<T: Kind> Table<T> {
     /// Puts each row in its slot. New slots must follow on from the last, and generations must be odd.
     pub(super) fn overwrite(&mut self, rows: &Patch<Row<T::Stored>>) {
         if rows.is_empty() {

@@ -4,12 +4,14 @@ use std::ops::{Add, Mul};
 
 use glam::Vec4;
 
-use super::{Channel, Clip, Interpolation, Keys, unit_rotation};
-use crate::model::NodePose;
+use super::{
+    clip::{Channel, Clip, Interpolation, Keys, unit_rotation},
+    node::NodePose,
+};
 
 /// The two keys around a time. Before the first key and after the last, both are that key.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Segment {
+pub(crate) struct Segment {
     earlier: usize,
     later: usize,
     seconds: f32,
@@ -49,7 +51,7 @@ impl Segment {
 
 impl Clip {
     /// Each channel, with the keys that lie around `time` in it.
-    pub(super) fn segments(&self, time: f32) -> impl Iterator<Item = (&Channel, Segment)> {
+    pub(crate) fn segments(&self, time: f32) -> impl Iterator<Item = (&Channel, Segment)> {
         let (mut searched, mut segment): (&[f32], _) = (&[], Segment::default());
         self.channels.iter().map(move |channel| {
             if !std::ptr::eq(searched, &*channel.times) {
@@ -63,7 +65,7 @@ impl Clip {
 impl Channel {
     /// Overwrites the one property of `pose` that it moves.
     #[inline]
-    pub(super) fn sample(&self, segment: Segment, pose: &mut NodePose) {
+    pub(crate) fn sample(&self, segment: Segment, pose: &mut NodePose) {
         let (interpolation, transform) = (self.interpolation, &mut pose.transform);
         match &self.keys {
             Keys::Translation(values) => transform.translation = segment.mix(interpolation, |index| values[index]),

@@ -1,82 +1,21 @@
-//! The two compressed forms: meshopt, which packs a buffer view, and Draco, which packs a primitive.
+//! Draco compression, which packs a primitive.
 
 use std::collections::HashMap;
 
 use draco_core::{DataType, DecodeLimits, DecoderBuffer, MeshDecoder, PointIndex};
 use gltf::json::{
     accessor::{ComponentType, Type},
-    buffer::View,
     mesh::Primitive,
 };
-use meshoptimizer_rs::{Workspace, codec};
 use serde::Deserialize;
 
 use super::{
     ImportError,
     accessor::{Elements, Format},
-    document::{Document, extension},
+    document::Document,
     error::{At, invalid},
+    json::extension,
 };
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Meshopt {
-    buffer: usize,
-    #[serde(default)]
-    byte_offset: usize,
-    byte_length: usize,
-    byte_stride: usize,
-    count: usize,
-    mode: Mode,
-    filter: Option<Filter>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "UPPERCASE")]
-enum Mode {
-    Attributes,
-    Triangles,
-    Indices,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "UPPERCASE")]
-enum Filter {
-    None,
-    Octahedral,
-    Quaternion,
-    Exponential,
-    Color,
-}
-
-/// The bytes of the view at `place`, if it is compressed.
-pub(super) fn decode_meshopt(document: &Document, view: &View, place: &str) -> Result<Option<Vec<u8>>, ImportError> {
-    let extensions = view.extensions.as_ref().map(|extensions| &extensions.others);
-    let ratified = extension::<Meshopt>(extensions, "KHR_meshopt_compression", place)?;
-    let Some(packed) = ratified.or(extension(extensions, "EXT_meshopt_compression", place)?) else { return Ok(None) };
-    let source = document.buffer_range(packed.buffer, packed.byte_offset, packed.byte_length, place)?;
-    let (count, stride) = (packed.count, packed.byte_stride);
-    document.budget.spend(count, stride, place)?;
-
-    // The decoder weighs the count against the length of the source before it allocates.
-    let workspace = &mut Workspace::default();
-    let decoded = match packed.mode {
-        Mode::Attributes => codec::decode_vertex_buffer(count, stride, source, workspace),
-        Mode::Triangles => codec::decode_index_buffer(count, stride, source, workspace),
-        Mode::Indices => codec::decode_index_sequence(count, stride, source, workspace),
-    };
-    let filtered = decoded.and_then(|mut bytes| {
-        match packed.filter {
-            None | Some(Filter::None) => {}
-            Some(Filter::Octahedral) => codec::decode_filter_oct(&mut bytes, count, stride, workspace)?,
-            Some(Filter::Quaternion) => codec::decode_filter_quat(&mut bytes, count, stride, workspace)?,
-            Some(Filter::Exponential) => codec::decode_filter_exp(&mut bytes, count, stride, workspace)?,
-            Some(Filter::Color) => codec::decode_filter_color(&mut bytes, count, stride, workspace)?,
-        }
-        Ok(Some(bytes))
-    });
-    filtered.map_err(|error| invalid(place, format_args!("its meshopt data is damaged: {error}")))
-}
 
 /// A regular grid, the best case, stays well below this.
 const MAX_DRACO_FACES_PER_BYTE: u64 = 1024;
