@@ -2,12 +2,13 @@
 
 use std::{fmt, time::Duration};
 
-use framewright_server::{FeatureKind, Settings};
-
-use crate::{
-    Backend, Culling, Mode, PresentMode,
-    extension::{DeviceOptions, Feature, FeatureSetup, StageKind},
-    host::HostDevice,
+use framewright_app::timing::Mode;
+use framewright_protocol::PresentMode;
+use framewright_server::{
+    features::{Culling, Feature, FeatureKind, FeatureSetup},
+    gpu::{Backend, DeviceOptions, HostDevice},
+    graph::StageKind,
+    server::Settings,
 };
 
 /// How a renderer starts out. The mode, pacing and presentation can also be changed as it runs.

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use crate::{DeviceError, Failure, SceneError, graph::GraphError};
+use framewright_app::scene::SceneError;
+use framewright_protocol::{Failure, GraphError};
+use framewright_server::gpu::DeviceError;
 
 /// Why a call to a [`Renderer`](crate::Renderer) failed. The scene is never harmed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -50,7 +50,7 @@ pub use framewright_protocol::{
 };
 pub use framewright_protocol::{Blend, Cull, CustomShading, DepthTest, Shader, ShaderError, ShaderHandle, Value};
 pub use framewright_server::{
-    Culling,
+    features::Culling,
     gpu::{Backend, DeviceError, DeviceInfo},
 };
 pub use glam;
@@ -115,13 +115,15 @@ pub mod extension {
 
     pub use bytemuck;
     pub use framewright_server::{
-        Batch, DrawFunction, Feature, FeatureSetup, Phase, PhaseItem, Prepare, Queue, SortKey, Sorted, View, ViewKind,
+        features::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Queue, Sorted},
         gpu::{
             Attachments, DepthState, DeviceOptions, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource,
             TrackedPass, VertexLayout, bindings,
         },
         graph::{StageFrame, StageKind, StageRunner, StageSetup},
-        swapchain::{Acquired, NotConfigured, Offscreen, Swapchain, SwapchainSettings},
+        phase::{Phase, PhaseItem, SortKey},
+        target::{Acquired, NotConfigured, Offscreen, Swapchain, SwapchainSettings},
+        view::{View, ViewKind},
     };
 }
 

@@ -2,20 +2,22 @@
 
 use std::fmt;
 
+use framewright_protocol::VirtualDisplay;
 use framewright_server::{
-    Outlet,
-    swapchain::{HostSwapchain, Offscreen, Swapchain, VirtualSwapchain, Window},
+    gpu::DeviceError,
+    server::TargetKind,
+    target::{HostSwapchain, HostTexture, Offscreen, Swapchain, VirtualSwapchain, Window},
 };
 use glam::UVec2;
 use wgpu::rwh::{
     DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle, WindowHandle,
 };
 
-use crate::{DeviceError, Error, host::HostTexture, timing::VirtualDisplay};
+use crate::error::Error;
 
 /// Where a renderer's frames go. Sizes are width and height in physical pixels.
 pub struct Target {
-    pub(crate) outlet: Outlet,
+    pub(crate) kind: TargetKind,
     pub(crate) size: UVec2,
     pub(crate) host_texture: Option<HostSwapchain>,
     pub(crate) display: Option<VirtualDisplay>,
@@ -31,7 +33,7 @@ impl Target {
         window: impl HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,
         size: impl Into<[u32; 2]>,
     ) -> Self {
-        Self::new(Outlet::Window(Window::new(window)), size)
+        Self::new(TargetKind::Window(Window::new(window)), size)
     }
 
     /// A window that cannot be shared between threads, such as SDL's.
@@ -74,11 +76,11 @@ impl Target {
 
     /// A swapchain of your own.
     pub fn swapchain(swapchain: impl Swapchain, size: impl Into<[u32; 2]>) -> Self {
-        Self::new(Outlet::Swapchain(Box::new(swapchain)), size)
+        Self::new(TargetKind::Swapchain(Box::new(swapchain)), size)
     }
 
-    fn new(outlet: Outlet, size: impl Into<[u32; 2]>) -> Self {
-        Self { outlet, size: size.into().into(), host_texture: None, display: None, is_borrowed: false }
+    fn new(kind: TargetKind, size: impl Into<[u32; 2]>) -> Self {
+        Self { kind, size: size.into().into(), host_texture: None, display: None, is_borrowed: false }
     }
 }
 

@@ -22,12 +22,11 @@ mod window;
 use std::{fmt, sync::Arc};
 
 use egui::{ClippedPrimitive, Context, FullOutput, PlatformOutput, TextureId};
+use framewright_app::scene::Scene;
 pub(crate) use painter::Painter;
 use textures::Textures;
 #[cfg(feature = "egui-winit")]
 pub use window::WindowGui;
-
-use crate::Scene;
 
 /// An egui context, and the textures that it has made so far.
 #[derive(Default)]

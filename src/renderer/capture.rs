@@ -7,7 +7,7 @@ use framewright_app::capture::{AppTime, CaptureError, CaptureSummary, Origin, Re
 use framewright_protocol::FrameSnapshot;
 
 use super::Renderer;
-use crate::Error;
+use crate::error::Error;
 
 pub(super) struct Capture {
     recorder: Recorder,

@@ -7,11 +7,14 @@
 
 use std::time::Instant;
 
-use framewright_app::{scene::sync, timing::Wake};
-use framewright_protocol::{Disconnected, Feedback, FrameSnapshot, FrameStage, MAX_FRAMES_IN_FLIGHT};
+use framewright_app::{
+    scene::{Scene, sync},
+    timing::{Mode, Tick, Wake},
+};
+use framewright_protocol::{Disconnected, Failure, Feedback, FrameSnapshot, FrameStage, MAX_FRAMES_IN_FLIGHT};
 
 use super::Renderer;
-use crate::{Error, Failure, Mode, Scene, Tick};
+use crate::error::Error;
 
 impl Renderer {
     /// Waits until the next frame should begin, and says what time it is in that frame.

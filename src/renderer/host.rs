@@ -2,10 +2,11 @@
 
 use std::time::Instant;
 
+use framewright_server::{gpu::DeviceError, target::HostTexture};
 use glam::UVec2;
 
 use super::Renderer;
-use crate::{DeviceError, Error, host::HostTexture};
+use crate::error::Error;
 
 impl Renderer {
     /// Waits until every submitted frame is in the GPU's queue. Unlike [`flush`](Self::flush), it

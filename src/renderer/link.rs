@@ -2,10 +2,11 @@
 
 use std::{thread, time::Instant};
 
+use framewright_app::timing::Mode;
 use framewright_protocol::{AppEnd, Disconnected, Feedback, FrameSnapshot};
-use framewright_server::{POLL_INTERVAL, Server, thread::RenderThread};
+use framewright_server::server::{self, POLL_INTERVAL, Server, thread::RenderThread};
 
-use crate::{Error, Mode};
+use crate::error::Error;
 
 pub(super) enum Link {
     /// The server is here, and draws inside `send`.
@@ -26,7 +27,7 @@ impl Link {
         match std::mem::replace(self, Self::Gone) {
             Self::Inline(server) if mode != Mode::Serial => {
                 let (app, render) = framewright_protocol::link();
-                match framewright_server::thread::spawn(server, render) {
+                match server::thread::spawn(server, render) {
                     Ok(thread) => *self = Self::Threaded(app, thread),
                     Err((server, error)) => {
                         *self = Self::Inline(server);

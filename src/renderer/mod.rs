@@ -21,18 +21,18 @@ use framewright_app::{
     scene::sync::Revision,
     timing::{Timekeeper, TimingSettings},
 };
-use framewright_protocol::{FrameSnapshot, Output, RunningGraph};
+use framewright_protocol::{
+    Counters, Event, Failure, FrameSnapshot, LateCamera, Limits, Output, RunningGraph, VirtualDisplay,
+};
 use framewright_server::{
-    Server,
-    swapchain::{HostSwapchain, SurfaceSupply},
+    gpu::{DeviceError, DeviceInfo},
+    server::Server,
+    target::{HostSwapchain, SurfaceSupply},
 };
 use link::Link;
 use requests::Requests;
 
-use crate::{
-    Config, DeviceError, DeviceInfo, Error, Event, Failure, LateCamera, Limits, Target,
-    timing::{Counters, VirtualDisplay},
-};
+use crate::{config::Config, error::Error, target::Target};
 
 /// Draws scenes, on a thread of its own unless told otherwise.
 ///
@@ -94,7 +94,7 @@ impl Renderer {
             return Err(DeviceError::Target("the texture is not on the config's host device".to_owned()).into());
         }
         let stage_kinds = config.server.stages.iter().map(|kind| kind.name().to_owned()).collect();
-        let (server, started) = Server::start::<Error>(target.outlet, config.server)?;
+        let (server, started) = Server::start::<Error>(target.kind, config.server)?;
         let Config { mode, pacing, frame_latency, history, present_mode, timeout, .. } = config;
         let refresh_period = target.display.map(|display| display.refresh_period());
         let timing = TimingSettings { mode, pacing, refresh_period, history, ..TimingSettings::default() };

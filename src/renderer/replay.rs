@@ -2,12 +2,15 @@
 
 use std::{fmt, path::Path, thread, time::Instant};
 
-use framewright_app::capture::{AppTime, CaptureError, Origin, Player, Reader, RecordedFrame, Schedule};
-use framewright_protocol::{FrameGraph, FrameSnapshot, Output};
+use framewright_app::{
+    capture::{AppTime, CaptureError, Origin, Player, Reader, RecordedFrame, Schedule},
+    scene::Scene,
+};
+use framewright_protocol::{FrameGraph, FrameSnapshot, GraphError, Output};
 use glam::UVec2;
 
 use super::Renderer;
-use crate::{Config, Error, Scene, graph::GraphError};
+use crate::{config::Config, error::Error};
 
 /// With this many events unread, nobody wants the answers to the recorded read-backs and picks.
 const MAX_UNREAD: usize = 32;

@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 
-use framewright_protocol::FrameSnapshot;
+use framewright_app::scene::Scene;
+use framewright_protocol::{Event, FrameSnapshot, GpuError, Image, MaterialHandle, MeshHandle, PickId};
 use glam::UVec2;
 
 use super::Renderer;
-use crate::{Error, Event, GpuError, Image, MaterialHandle, MeshHandle, PickId, Scene};
+use crate::error::Error;
 
 /// Each pick is a pass of its own, so more than this many wait for later frames.
 const PICKS_PER_FRAME: usize = 16;

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use framewright_app::timing::TimingSettings;
+use framewright_app::timing::{Mode, TimingSettings};
+use framewright_protocol::{Graph, PresentMode, Value};
 use glam::UVec2;
 
 use super::Renderer;
-use crate::{Error, Mode, PresentMode, Value, graph::Graph};
+use crate::error::Error;
 
 pub(super) fn require(holds: bool, setting: &'static str, expected: &'static str) -> Result<(), Error> {
     if holds { Ok(()) } else { Err(Error::InvalidSetting { setting, expected }) }

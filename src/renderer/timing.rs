@@ -2,8 +2,9 @@
 
 use std::{ops::Range, time::Instant};
 
+use framewright_app::timing::Report;
+
 use super::Renderer;
-use crate::Report;
 
 impl Renderer {
     /// Sums up the frames so far: their times, their latency, and what limits them.

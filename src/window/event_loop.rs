@@ -13,6 +13,10 @@
 
 use std::{panic, sync::Arc};
 
+use framewright_app::{
+    scene::Scene,
+    timing::{Report, Tick},
+};
 use glam::UVec2;
 use winit::{
     application::ApplicationHandler,
@@ -24,7 +28,7 @@ use winit::{
 };
 
 use super::{Frame, Input, Runner, UpdateError, WindowError, error::reason};
-use crate::{Error, Renderer, Report, Scene, Target, Tick};
+use crate::{error::Error, renderer::Renderer, target::Target};
 
 type Update<'a> = &'a mut dyn FnMut(&mut Frame<'_>) -> Result<(), UpdateError>;
 

@@ -19,13 +19,17 @@ mod event_loop;
 mod input;
 
 pub use error::{UpdateError, WindowError};
+use framewright_app::{
+    scene::Scene,
+    timing::{Report, Tick},
+};
 pub use input::Input;
 use winit::{
     dpi::LogicalSize,
     window::{Window, WindowAttributes},
 };
 
-use crate::{Config, Renderer, Report, Scene, Tick};
+use crate::{config::Config, renderer::Renderer};
 
 /// Opens a window, and draws a scene in it until it is closed.
 ///

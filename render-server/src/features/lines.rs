@@ -3,10 +3,11 @@
 use framewright_protocol::LayerMask;
 use glam::Vec3;
 
-use super::NoData;
+use super::feature::{Batch, Feature, FeatureSetup, NoData, Prepare, Queue};
 use crate::{
-    Batch, Feature, FeatureSetup, Phase, PhaseItem, Prepare, Queue, SortKey, View,
     gpu::{DepthState, GrowingBuffer, Pipeline, PipelineDesc, ShaderSource, TrackedPass, VertexLayout},
+    phase::{Phase, PhaseItem, SortKey},
+    view::View,
 };
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]

@@ -1,18 +1,23 @@
-//! The built-in features.
+//! All that draws in views: the trait, and the built-in meshes, sprites and lines.
 
+mod feature;
+mod installed;
 mod lines;
 mod meshes;
 mod sprites;
 
+pub(crate) use feature::Formats;
+pub use feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Queue, Sorted};
+pub use installed::FeatureKind;
+pub(crate) use installed::{AnyFeature, QueueFrame};
 pub use meshes::Culling;
 
-use crate::{FeatureKind, Settings};
+use crate::gpu::Scatter;
 
 /// How many there are. They come before the user's.
 pub(crate) const BUILT_IN: usize = 3;
 
-pub(crate) fn built_in(settings: &Settings) -> [FeatureKind; BUILT_IN] {
-    let (culling, bundles) = (settings.culling, settings.render_bundles);
+pub(crate) fn built_in(culling: Culling, bundles: Option<bool>) -> [FeatureKind; BUILT_IN] {
     [
         FeatureKind::new(move |set_up| meshes::Meshes::new(set_up, culling, bundles)),
         FeatureKind::new(sprites::Sprites::new),
@@ -20,5 +25,17 @@ pub(crate) fn built_in(settings: &Settings) -> [FeatureKind; BUILT_IN] {
     ]
 }
 
-/// The data of features that read the scene itself. No value of it exists.
-pub(crate) enum NoData {}
+/// The features on one device, and what they share.
+pub(crate) struct Features {
+    pub installed: Vec<Box<dyn AnyFeature>>,
+    pub scatter: Scatter,
+    /// What they were last prepared for. `None` before the first frame.
+    pub formats: Option<Formats>,
+}
+
+impl Features {
+    pub fn new<'a>(setup: &FeatureSetup<'_>, kinds: impl Iterator<Item = &'a FeatureKind>) -> Self {
+        let installed = kinds.map(|kind| kind.make(setup)).collect();
+        Self { installed, scatter: Scatter::new(setup.gpu), formats: None }
+    }
+}

@@ -2,8 +2,6 @@
 
 use wgpu::{BindingType, BufferBindingType, ShaderStages, TextureSampleType, TextureViewDimension};
 
-use super::Gpu;
-
 /// A `var<uniform>`.
 pub const UNIFORM: BindingType = buffer(BufferBindingType::Uniform, false);
 /// A `var<uniform>` whose offset is given when the group is set.
@@ -27,25 +25,6 @@ pub const fn texture(view_dimension: TextureViewDimension) -> BindingType {
         sample_type: TextureSampleType::Float { filterable: true },
         view_dimension,
         multisampled: false,
-    }
-}
-
-impl Gpu {
-    /// A layout with one binding for each entry, numbered from 0.
-    pub fn bind_group_layout(&self, label: &str, entries: &[(ShaderStages, BindingType)]) -> wgpu::BindGroupLayout {
-        layout(&self.device, label, entries)
-    }
-
-    /// A bind group with one binding for each resource, numbered from 0.
-    pub fn bind_group(
-        &self,
-        label: &str,
-        layout: &wgpu::BindGroupLayout,
-        resources: &[wgpu::BindingResource<'_>],
-    ) -> wgpu::BindGroup {
-        let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
-        let entries: Vec<_> = (0..).zip(resources.iter().cloned()).map(entry).collect();
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: Some(label), layout, entries: &entries })
     }
 }
 

@@ -1,6 +1,7 @@
 //! Collects what goes wrong on any of the render side's threads, for Cleanup to send to the app.
 
 use std::{
+    any::Any,
     pin::pin,
     sync::{Arc, OnceLock},
     task::{Context, Poll, Waker},
@@ -105,17 +106,8 @@ pub(crate) fn is_dead(device: &wgpu::Device) -> bool {
     pop(scope).is_none()
 }
 
-impl super::Gpu {
-    /// Runs `work`, and says whether it got through without an error of one class. Such an error is reported.
-    pub(crate) fn attempt<T>(&self, class: wgpu::ErrorFilter, work: impl FnOnce() -> T) -> (T, bool) {
-        let scope = self.device.push_error_scope(class);
-        let result = work();
-        (result, pop(scope).inspect(|error| self.reports.wgpu_error(error)).is_none())
-    }
-}
-
 /// Ends an error scope. A native device knows the answer at once, so this needs no executor, which would allocate.
-fn pop(scope: wgpu::ErrorScopeGuard) -> Option<wgpu::Error> {
+pub(super) fn pop(scope: wgpu::ErrorScopeGuard) -> Option<wgpu::Error> {
     match pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(error) => error,
         Poll::Pending => None,
@@ -127,4 +119,10 @@ pub(crate) fn one_line(description: &str) -> String {
     let lines =
         description.lines().map(str::trim).filter(|line| !matches!(*line, "" | "Validation Error" | "Caused by:"));
     lines.collect::<Vec<_>>().join(": ")
+}
+
+/// What a panic said.
+pub(crate) fn message_of(panic: &(dyn Any + Send)) -> String {
+    let text = panic.downcast_ref::<&str>().copied().or_else(|| panic.downcast_ref::<String>().map(String::as_str));
+    text.unwrap_or("(the panic's payload is not text)").to_owned()
 }

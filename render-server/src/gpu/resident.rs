@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::Pod;
 use wgpu::BufferUsages;
 
-use super::{Gpu, Recorder, bindings};
+use super::{bindings, device::Gpu, passes::recorder::Recorder};
 
 /// A buffer that is replaced by a larger one when it must be.
 pub(crate) struct GrowingBuffer {
@@ -158,38 +158,6 @@ impl Scatter {
             let layout = gpu.bind_group_layout("scatter", &entries);
             let [pipeline] = gpu.compute_pipelines(&layout, framewright_shaders::SCATTER, ["scatter"]);
             (layout, pipeline)
-        })
-    }
-}
-
-impl Gpu {
-    pub(crate) fn has_compute(&self) -> bool {
-        self.downlevel.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
-            && self.limits.max_compute_invocations_per_workgroup.min(self.limits.max_compute_workgroup_size_x) >= 64
-            && self.limits.max_compute_workgroups_per_dimension > 0
-    }
-
-    /// One pipeline for each of the entry points of a built-in shader.
-    pub(crate) fn compute_pipelines<const N: usize>(
-        &self,
-        layout: &wgpu::BindGroupLayout,
-        wgsl: &str,
-        entries: [&str; N],
-    ) -> [wgpu::ComputePipeline; N] {
-        let source = wgpu::ShaderSource::Wgsl(wgsl.into());
-        let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
-        let layout =
-            wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &[Some(layout)], immediate_size: 0 };
-        let layout = self.device.create_pipeline_layout(&layout);
-        entries.map(|entry| {
-            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(entry),
-                layout: Some(&layout),
-                module: &module,
-                entry_point: Some(entry),
-                compilation_options: Default::default(),
-                cache: None,
-            })
         })
     }
 }

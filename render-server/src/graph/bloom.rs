@@ -5,7 +5,12 @@ use framewright_shaders::post::BLOOM;
 use glam::UVec2;
 use wgpu::{BindingResource, ShaderStages};
 
-use super::{StageFrame, StageRunner, StageSetup, fullscreen, stage_group::Layouts};
+use super::{
+    frame::{StageFrame, StageRunner},
+    fullscreen,
+    setup::StageSetup,
+    stage_group::Layouts,
+};
 use crate::gpu::{
     Attachments, PassFormat, Pipeline, PipelineDesc, ShaderSource, TextureShape, TrackedPass, bindings, slice_view,
 };

@@ -2,7 +2,10 @@
 
 use framewright_shaders::FULLSCREEN;
 
-use super::{StageFrame, StageRunner, StageSetup};
+use super::{
+    frame::{StageFrame, StageRunner},
+    setup::StageSetup,
+};
 use crate::gpu::{Pipeline, PipelineDesc, ShaderSource};
 
 pub(super) struct Fullscreen(Pipeline);

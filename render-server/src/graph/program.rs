@@ -7,11 +7,12 @@ use framewright_shaders::post;
 use glam::UVec2;
 
 use super::{
-    DrawScene, StageFrame, StageKind, StageRunner, StageSetup,
     bloom::Bloom,
     finish::Finish,
+    frame::{StageFrame, StageRunner},
     fullscreen::Fullscreen,
-    scene,
+    scene::{self, DrawScene},
+    setup::{StageKind, StageSetup},
     stage_group::{Layouts, StageGroup},
     textures::{PassPlaces, Places, TexturePool},
 };

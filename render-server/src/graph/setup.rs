@@ -4,7 +4,7 @@ use std::{fmt, sync::Arc};
 
 use framewright_protocol::{ShaderError, Stage};
 
-use super::{StageRunner, stage_group::StageGroup};
+use super::{frame::StageRunner, stage_group::StageGroup};
 use crate::gpu::{Gpu, PassFormat, Pipeline, PipelineDesc, ShaderSource};
 
 type SetUp = dyn Fn(&mut StageSetup<'_>) -> Result<Box<dyn StageRunner>, ShaderError> + Send + Sync;

@@ -8,8 +8,8 @@ use glam::{UVec3, Vec3, Vec4};
 use wgpu::BufferUsages;
 
 use crate::{
-    SceneMirror,
     gpu::{Gpu, GrowingBuffer, Recorder},
+    scene::SceneMirror,
 };
 
 /// Up to this many lights with a range are cheaper to try than to look up.

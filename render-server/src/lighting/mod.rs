@@ -10,8 +10,8 @@ use framewright_shaders::{GpuView, LightKinds};
 use glam::{Vec2, Vec3};
 
 use crate::{
-    SceneMirror,
     gpu::{Gpu, Recorder},
+    scene::SceneMirror,
 };
 
 /// Shines on a scene that has no light of its own. Like the built-in environment, it ignores exposure.

@@ -5,12 +5,12 @@
 //! from one list costs a binary search and not a visit to each item.
 
 mod sort;
+mod workers;
 
 use std::{ops::Range, sync::Arc};
 
 pub(crate) use sort::sort_items;
-
-use crate::workers::Workers;
+pub(crate) use workers::Workers;
 
 /// A part of a view's drawing. Phases are drawn in the order listed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

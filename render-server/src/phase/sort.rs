@@ -2,8 +2,7 @@
 //!
 //! Items are mostly queued in the order of their ids, and a radix sort is stable, so ties seldom have work left in them.
 
-use super::PhaseItem;
-use crate::workers::Workers;
+use super::{PhaseItem, workers::Workers};
 
 /// Below this, clearing the histograms takes longer than comparing does.
 const MIN_RADIX_ITEMS: usize = 256;
@@ -108,7 +107,7 @@ fn merge(left: &[PhaseItem], right: &[PhaseItem], merged: &mut [PhaseItem]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::SortKey;
+    use crate::phase::SortKey;
 
     #[test]
     fn any_spread_of_keys_sorts_as_by_comparison_on_any_number_of_workers() {

@@ -1,16 +1,29 @@
 //! Cleanup: clear per-frame data, keeping its capacity, and gather the frame's feedback.
 
-use crate::{Server, stopwatch::Stopwatch};
+use framewright_protocol::RenderTiming;
 
-pub(super) fn run(server: &mut Server, stopwatch: &mut Stopwatch) {
-    server.views.clear();
-    server.phases.clear();
-    server.session.scratch.end_frame();
-    server.session.features.iter_mut().for_each(|feature| feature.cleanup());
+use super::state::Plan;
+use crate::{
+    features::Features,
+    gpu::{Gpu, Recorder, Scratch},
+    target::Target,
+};
 
-    let timing = &mut stopwatch.timing;
-    timing.vsync = server.presenter.swapchain.has_vsync();
-    timing.counters = std::mem::take(&mut server.session.recorder.counters);
-    timing.counters.pending_pipelines = server.gpu.pipelines.pending();
-    server.send_reports();
+pub(crate) fn run(
+    gpu: &Gpu,
+    plan: &mut Plan,
+    features: &mut Features,
+    recorder: &mut Recorder,
+    scratch: &mut Scratch,
+    target: &mut Target,
+    timing: &mut RenderTiming,
+) {
+    plan.clear();
+    scratch.end_frame();
+    features.installed.iter_mut().for_each(|feature| feature.cleanup());
+
+    timing.vsync = target.presenter.swapchain.has_vsync();
+    timing.counters = std::mem::take(&mut recorder.counters);
+    timing.counters.pending_pipelines = gpu.pipelines.pending();
+    target.send_reports(gpu);
 }

@@ -2,14 +2,21 @@
 
 use framewright_protocol::FrameSnapshot;
 
-use crate::{FeatureSetup, Server};
+use crate::{
+    features::{FeatureSetup, Features},
+    target::Requests,
+};
 
-pub(super) fn run(server: &mut Server, snapshot: &FrameSnapshot) {
-    server.requests.add(snapshot);
-    let setup = FeatureSetup { gpu: &server.gpu, view_layout: &server.session.view_bindings.layout };
-    for feature in &mut server.session.features {
+pub(crate) fn run(
+    snapshot: &FrameSnapshot,
+    setup: &FeatureSetup<'_>,
+    features: &mut Features,
+    requests: &mut Requests,
+) {
+    requests.add(snapshot);
+    for feature in &mut features.installed {
         if snapshot.changes.is_full {
-            feature.drop_stale_data(&snapshot.changes.feature_data, &setup);
+            feature.drop_stale_data(&snapshot.changes.feature_data, setup);
         }
         feature.extract(&snapshot.changes.feature_data);
     }

@@ -5,33 +5,19 @@
 //!             ^ waits for the GPU                               ^ waits in present
 //!                       ^ waits in acquire
 //! ```
+//!
+//! A stage takes what it reads as `&`, and what it changes as `&mut`. `server/frame.rs` calls them in order.
 
-mod cleanup;
-mod extract;
-mod phase_sort;
-mod prepare;
-mod queue;
-mod render;
+pub(crate) mod cleanup;
+pub(crate) mod extract;
+mod painter;
+pub(crate) mod phase_sort;
+pub(crate) mod prepare;
+pub(crate) mod queue;
+pub(crate) mod render;
+mod state;
+mod stopwatch;
 
-use framewright_protocol::{Failure, FrameSnapshot, FrameStage};
-use tracing::info_span;
-
-use crate::{Server, stopwatch::Stopwatch};
-
-pub(crate) fn run(server: &mut Server, snapshot: &mut FrameSnapshot, stopwatch: &mut Stopwatch) -> Result<(), Failure> {
-    macro_rules! stage {
-        ($stage:ident, $work:expr) => {{
-            stopwatch.enter(FrameStage::$stage);
-            let _span = info_span!(stringify!($stage), frame = snapshot.frame).entered();
-            $work
-        }};
-    }
-
-    stage!(Extract, extract::run(server, snapshot));
-    let target = stage!(Prepare, prepare::run(server, snapshot, stopwatch))?;
-    stage!(Queue, queue::run(server));
-    stage!(PhaseSort, phase_sort::run(server, snapshot));
-    stage!(Render, render::run(server, target, stopwatch));
-    stage!(Cleanup, cleanup::run(server, stopwatch));
-    Ok(())
-}
+pub(crate) use painter::Painter;
+pub(crate) use state::{Inputs, Plan, Resources};
+pub(crate) use stopwatch::Stopwatch;

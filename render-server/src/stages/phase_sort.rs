@@ -1,22 +1,31 @@
 //! PhaseSort: put the items in order, batch them, and let features upload what depends on that order.
 
-use framewright_protocol::FrameSnapshot;
+use super::state::{Inputs, Resources};
+use crate::{
+    features::{BUILT_IN, Features, Prepare},
+    gpu::Recorder,
+    phase::Phases,
+    view::ViewPlan,
+};
 
-use crate::{Prepare, Server, session::Session};
-
-pub(super) fn run(server: &mut Server, snapshot: &FrameSnapshot) {
-    let Server { gpu, scene, views, phases, workers, session, .. } = server;
-    let Session { features, assets, view_bindings, scatter, recorder, formats, .. } = session;
+pub(crate) fn run(
+    Inputs { gpu, scene, snapshot, workers }: Inputs<'_>,
+    resources: &Resources,
+    views: &ViewPlan,
+    Features { installed, scatter, formats }: &mut Features,
+    phases: &mut Phases,
+    recorder: &mut Recorder,
+) {
     let Some(formats) = formats.filter(|_| !views.views.is_empty()) else { return };
     phases.sort(workers);
 
-    let (view_layout, changes) = (&view_bindings.layout, &snapshot.changes);
+    let (assets, view_layout, changes) = (&resources.assets, &resources.view_bindings.layout, &snapshot.changes);
     let mut frame = Prepare { gpu, recorder, view_layout, scatter, workers, scene, assets, snapshot, changes, formats };
-    for (index, feature) in features.iter_mut().enumerate() {
+    for (index, feature) in installed.iter_mut().enumerate() {
         feature.phase_sort(index, &mut frame, &views.views, phases);
     }
     // The built-in features upload all of this again on every frame, but a user's may not.
-    if features.len() > crate::features::BUILT_IN {
+    if installed.len() > BUILT_IN {
         recorder.seal(gpu);
     }
 }

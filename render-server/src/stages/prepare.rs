@@ -1,67 +1,52 @@
 //! Prepare: apply and upload the changes, acquire the target, and only then read the late camera poses.
+//!
+//! It has five steps, in the order of this file.
 
-use framewright_protocol::{Failure, Feedback, FrameSnapshot, Output, RenderWait, SceneChanges};
+use framewright_protocol::{Feedback, FrameSnapshot, LatePose, LatePoses, Output, RenderWait, SceneChanges};
 use glam::UVec2;
 
-use super::render::Target;
-use crate::{
-    Prepare, Server,
-    feature::Formats,
-    features,
-    graph::SceneSetup,
-    session::Session,
+use super::{
+    state::{Inputs, Resources},
     stopwatch::Stopwatch,
-    view::{self, ViewSources},
+};
+use crate::{
+    features::{BUILT_IN, Features, Formats, Prepare},
+    gpu::{Gpu, Recorder, Scratch},
+    graph::{RenderGraph, SceneSetup},
+    scene::SceneMirror,
+    target::{Target, TargetImage},
+    view::{ViewPlan, ViewSources, other_color_formats},
 };
 
-/// Returns `None` if the frame is not to be drawn. Its changes have been applied all the same.
-pub(super) fn run(
-    server: &mut Server,
-    snapshot: &mut FrameSnapshot,
+/// Brings the copy of the scene up to date, and waits until the GPU has room for another frame.
+pub(crate) fn apply(
+    gpu: &Gpu,
+    snapshot: &FrameSnapshot,
+    scene: &mut SceneMirror,
+    target: &mut Target,
     stopwatch: &mut Stopwatch,
-) -> Result<Option<Target>, Failure> {
-    server.session.answers.remember_instances(&server.scene, &snapshot.changes);
-    server.scene.apply(&snapshot.changes);
-    stopwatch.wait(RenderWait::Gpu, || server.wait_for_fewer_frames_than(snapshot.output.frame_latency.max(1)));
-
-    let setup = if server.recover()? {
-        let everything = server.scene.describe();
-        server.session.features.iter_mut().for_each(|feature| feature.extract(&everything.feature_data));
-        upload(server, snapshot, &everything)
-    } else {
-        upload(server, snapshot, &snapshot.changes)
-    };
-
-    let Some(target) = stopwatch.wait(RenderWait::Acquire, || acquire(server, snapshot.output)) else {
-        return Ok(None);
-    };
-    let Server { gpu, scene, views, requests, late_poses, session, presenter, .. } = server;
-    snapshot
-        .late_poses
-        .extend(late_poses.newest().iter().filter(|pose| scene.get(&scene.cameras, pose.camera).is_some()));
-    views.build(&ViewSources {
-        gpu,
-        scene,
-        assets: &session.assets,
-        lighting: &session.lighting,
-        late_poses: &snapshot.late_poses,
-        picks: &requests.picks,
-        setup: &setup,
-        target_size: snapshot.output.size,
-        target_format: presenter.swapchain.format(),
-    });
-    session.view_bindings.prepare(gpu, &mut session.recorder, views, &session.lighting);
-    Ok(Some(target))
+) {
+    target.read_backs.remember_instances(scene, &snapshot.changes);
+    scene.apply(&snapshot.changes);
+    let frames = snapshot.output.frame_latency.max(1);
+    stopwatch.wait(RenderWait::Gpu, || target.wait_for_fewer_frames_than(frames, gpu, scene));
 }
 
-fn upload(server: &mut Server, snapshot: &FrameSnapshot, changes: &SceneChanges) -> SceneSetup {
-    let Server { gpu, scene, graph, workers, presenter, requests, settings, session, .. } = server;
-    let Session { features, assets, lighting, view_bindings, scatter, recorder, formats: last_formats, .. } = session;
+/// Takes `changes` to the GPU: the snapshot's own, or everything after a lost device.
+pub(crate) fn upload(
+    Inputs { gpu, scene, snapshot, workers }: Inputs<'_>,
+    changes: &SceneChanges,
+    Target { presenter, requests, .. }: &Target,
+    Resources { assets, lighting, view_bindings, .. }: &mut Resources,
+    graph: &mut RenderGraph,
+    Features { installed, scatter, formats: last_formats }: &mut Features,
+    recorder: &mut Recorder,
+) -> SceneSetup {
     let is_live = presenter.swapchain.is_live();
     let must_be_complete = !is_live || !requests.images.is_empty();
     gpu.pipelines.set_waiting(must_be_complete || last_formats.is_none());
 
-    assets.prepare(gpu, recorder, scene, changes, if must_be_complete { u64::MAX } else { settings.upload_budget });
+    assets.prepare(gpu, recorder, scene, changes, must_be_complete);
     if lighting.prepare(gpu, recorder, scene, changes) {
         view_bindings.invalidate();
     }
@@ -71,7 +56,7 @@ fn upload(server: &mut Server, snapshot: &FrameSnapshot, changes: &SceneChanges)
 
     let formats = Formats {
         scene: setup.format,
-        other_colors: view::other_color_formats(gpu, scene, &setup),
+        other_colors: other_color_formats(gpu, scene, &setup),
         target,
         lights: lighting.kinds(scene),
         is_live,
@@ -83,31 +68,53 @@ fn upload(server: &mut Server, snapshot: &FrameSnapshot, changes: &SceneChanges)
     }
     let view_layout = &view_bindings.layout;
     let mut frame = Prepare { gpu, recorder, view_layout, scatter, workers, scene, assets, snapshot, changes, formats };
-    for (index, feature) in features.iter_mut().enumerate() {
+    for (index, feature) in installed.iter_mut().enumerate() {
         feature.prepare(&mut frame);
         // The built-in features upload each change once, so they could never make up for a refusal.
-        frame.recorder.has_lost_uploads |= !frame.recorder.seal(gpu) && index < features::BUILT_IN;
+        frame.recorder.has_lost_uploads |= !frame.recorder.seal(gpu) && index < BUILT_IN;
     }
     setup
 }
 
-fn acquire(server: &mut Server, output: Output) -> Option<Target> {
-    let Server { gpu, presenter, requests, outbox, session, .. } = server;
+/// `None` if the frame is not to be drawn. Its changes have been applied all the same.
+pub(crate) fn acquire(gpu: &Gpu, output: Output, target: &mut Target, scratch: &mut Scratch) -> Option<TargetImage> {
+    let Target { presenter, requests, feedback, .. } = target;
     let image = presenter.acquire(gpu, output);
     if output.size.min_element() == 0 {
-        requests.answer_with_nothing(|event| outbox.push_back(Feedback::Event(event)));
+        requests.answer_with_nothing(|event| feedback.push_back(Feedback::Event(event)));
     }
     // A question is answered even while nobody can see the target.
     if image.is_none() && requests.is_empty() {
         presenter.swapchain.idle();
         return None;
     }
-    Some(Target::new(
+    Some(TargetImage::new(gpu, scratch, image, output.size, presenter.swapchain.format(), !requests.images.is_empty()))
+}
+
+/// Adds the newest poses to the snapshot's, so that a capture has those that were drawn.
+pub(crate) fn read_late_poses(scene: &SceneMirror, published: &mut LatePoses, poses: &mut Vec<LatePose>) {
+    poses.extend(published.newest().iter().filter(|pose| scene.get(&scene.cameras, pose.camera).is_some()));
+}
+
+/// Works out the views, and uploads their uniforms.
+pub(crate) fn plan_views(
+    Inputs { gpu, scene, snapshot, .. }: Inputs<'_>,
+    setup: &SceneSetup,
+    target: &Target,
+    Resources { assets, lighting, view_bindings, .. }: &mut Resources,
+    views: &mut ViewPlan,
+    recorder: &mut Recorder,
+) {
+    views.build(&ViewSources {
         gpu,
-        &mut session.scratch,
-        image,
-        output.size,
-        presenter.swapchain.format(),
-        !requests.images.is_empty(),
-    ))
+        scene,
+        assets,
+        lighting,
+        late_poses: &snapshot.late_poses,
+        picks: &target.requests.picks,
+        setup,
+        target_size: snapshot.output.size,
+        target_format: target.presenter.swapchain.format(),
+    });
+    view_bindings.prepare(gpu, recorder, views, lighting);
 }

@@ -1,13 +1,25 @@
 //! Queue: each feature culls for each view, and emits phase items.
 
-use crate::{Server, feature::QueueFrame, view::Backdrop};
+use framewright_protocol::Counters;
 
-pub(super) fn run(server: &mut Server) {
-    let Server { scene, views, phases, workers, session, .. } = server;
-    let visible_instances = session.recorder.counters.visible_instances.insert(0);
-    let mut frame = QueueFrame { scene, phases, workers, visible_instances };
+use super::state::Inputs;
+use crate::{
+    features::{Features, QueueFrame},
+    phase::Phases,
+    view::{Backdrop, ViewPlan},
+};
+
+pub(crate) fn run(
+    inputs: Inputs<'_>,
+    views: &ViewPlan,
+    features: &mut Features,
+    phases: &mut Phases,
+    counters: &mut Counters,
+) {
+    let Inputs { scene, workers, .. } = inputs;
+    let mut frame = QueueFrame { scene, phases, workers, visible_instances: counters.visible_instances.insert(0) };
     for view in views.views.iter().filter(|view| !matches!(view.backdrop, Backdrop::SideBySide(_))) {
-        for (index, feature) in session.features.iter_mut().enumerate() {
+        for (index, feature) in features.installed.iter_mut().enumerate() {
             feature.queue(index, view, &mut frame);
         }
     }

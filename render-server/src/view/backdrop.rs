@@ -3,11 +3,8 @@
 use framewright_protocol::Background;
 use framewright_shaders::{BACKDROP, FULLSCREEN, PANORAMA};
 
-use super::ViewKind;
-use crate::{
-    feature::FeatureSetup,
-    gpu::{DepthState, Pipeline, PipelineDesc, ShaderSource, TrackedPass, bindings},
-};
+use super::{ViewKind, in_views};
+use crate::gpu::{DepthState, Gpu, Pipeline, PipelineDesc, ShaderSource, TrackedPass, bindings};
 
 /// All but `None` also push the viewport's depth back to the far plane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,23 +41,23 @@ pub(crate) struct Backdrops {
 }
 
 impl Backdrops {
-    pub fn new(setup: &FeatureSetup<'_>) -> Self {
+    pub fn new(gpu: &Gpu, view_layout: &wgpu::BindGroupLayout) -> Self {
+        let pipeline = |desc| gpu.pipeline(in_views(desc, view_layout));
         let array = bindings::texture(wgpu::TextureViewDimension::D2Array);
-        let eyes_layout = setup.gpu().bind_group_layout("stereo pair", &[(wgpu::ShaderStages::FRAGMENT, array)]);
+        let eyes_layout = gpu.bind_group_layout("stereo pair", &[(wgpu::ShaderStages::FRAGMENT, array)]);
         let desc = |entry| PipelineDesc {
             fragment_entry: Some(entry),
             depth: DepthState { write: true, ..DepthState::OVERLAY },
             ..PipelineDesc::new("backdrop", ShaderSource::built_in(&[FULLSCREEN, PANORAMA, BACKDROP]))
         };
-        let keep = |entry| setup.pipeline(PipelineDesc { color_writes: wgpu::ColorWrites::empty(), ..desc(entry) });
+        let keep = |entry| pipeline(PipelineDesc { color_writes: wgpu::ColorWrites::empty(), ..desc(entry) });
         Self {
             keep_color: keep("fill"),
             keep_ids: keep("no_instance"),
-            fill: setup.pipeline(desc("fill")),
-            no_instance: setup.pipeline(desc("no_instance")),
-            sky: setup.pipeline(desc("sky")),
-            side_by_side: setup
-                .pipeline(PipelineDesc { bind_groups: vec![eyes_layout.clone()], ..desc("side_by_side") }),
+            fill: pipeline(desc("fill")),
+            no_instance: pipeline(desc("no_instance")),
+            sky: pipeline(desc("sky")),
+            side_by_side: pipeline(PipelineDesc { bind_groups: vec![eyes_layout.clone()], ..desc("side_by_side") }),
             eyes_layout,
         }
     }

@@ -4,7 +4,7 @@ use framewright_shaders::GpuView;
 use glam::UVec2;
 use wgpu::{BindingResource, BindingType, ShaderStages, TextureUsages, TextureViewDimension};
 
-use super::{View, ViewKind, ViewPlan};
+use super::{View, ViewKind, plan::ViewPlan};
 use crate::{
     gpu::{DEPTH_FORMAT, Gpu, GrowingBuffer, Recorder, TextureShape, TrackedPass, bindings, slice_view, whole_view},
     lighting::Lighting,

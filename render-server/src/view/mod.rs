@@ -20,7 +20,7 @@ pub(crate) use bindings::ViewBindings;
 pub(crate) use frustum::Frustum;
 pub(crate) use plan::{SHADOW_FORMAT, ViewPlan, ViewSources, other_color_formats};
 
-use crate::gpu::PassFormat;
+use crate::gpu::{PassFormat, PipelineDesc};
 
 /// What a view is drawn for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -131,4 +131,11 @@ impl View {
     pub fn sees(&self, bounds: Aabb) -> bool {
         self.frustum.touches(bounds.center().into(), bounds.half_extents().into())
     }
+}
+
+/// The same pipeline for drawing in views: its WGSL can read `view`, and its own groups follow that one.
+pub(crate) fn in_views(mut desc: PipelineDesc, view_layout: &wgpu::BindGroupLayout) -> PipelineDesc {
+    desc.shader = desc.shader.and_built_in(&[framewright_shaders::VIEW]);
+    desc.bind_groups.insert(0, view_layout.clone());
+    desc
 }

@@ -5,17 +5,18 @@ use framewright_shaders::GpuView;
 use glam::{UVec2, Vec4};
 
 use super::{
-    Backdrop, Canvas, Destination, Frustum, View, ViewKind,
+    Canvas, Destination, View, ViewKind,
+    backdrop::Backdrop,
     cascades::cascades,
+    frustum::Frustum,
     lens,
     placement::{Area, Placement},
 };
 use crate::{
-    SceneMirror,
-    assets::{Assets, COLOR_TEXTURE_FORMAT},
-    gpu::{DEPTH_FORMAT, Gpu, ID_FORMAT, PassFormat},
+    gpu::{COLOR_TEXTURE_FORMAT, DEPTH_FORMAT, Gpu, ID_FORMAT, PassFormat},
     graph::SceneSetup,
     lighting::Lighting,
+    scene::{Assets, SceneMirror},
 };
 
 pub(crate) const SHADOW_FORMAT: PassFormat = with_depth(None);

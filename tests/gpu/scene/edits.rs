@@ -3,7 +3,7 @@
 use framewright::*;
 use framewright_app::scene::sync;
 use framewright_protocol::SceneChanges;
-use framewright_server::SceneMirror;
+use framewright_server::scene::SceneMirror;
 use framewright_testbed::Editor;
 
 use crate::support::rig::*;

@@ -6,10 +6,7 @@
 use framewright_protocol::{LayerMask, SceneChanges, slot_of};
 use rustc_hash::FxHashMap;
 
-use crate::{
-    SceneMirror,
-    mirror::{changed_slots, grown_to},
-};
+use crate::scene::{SceneMirror, changed_slots, grown_to};
 
 /// What the members of a bin have in common.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,10 +1,13 @@
 //! Frustum culling on the CPU, which emits one phase item for each instance in sight.
 
 use framewright_shaders::GpuCluster;
-use glam::{Affine3, Vec3A, Vec4, Vec4Swizzles};
+use glam::{Affine3, Vec3A};
 
-use super::{draw_list::DrawList, poses::Poses, resting::RestingBounds};
-use crate::{PhaseItem, SortKey, View};
+use super::{bounds::to_world, draw_list::DrawList, poses::Poses, resting::RestingBounds};
+use crate::{
+    phase::{PhaseItem, SortKey},
+    view::View,
+};
 
 pub(super) struct CpuCuller<'a> {
     pub view: &'a View,
@@ -44,14 +47,4 @@ impl CpuCuller<'_> {
             }
         }
     }
-}
-
-/// The box in the world around a transformed box, each as its centre and half extents.
-#[inline]
-pub(super) fn to_world(world_from_local: &Affine3, (center, half): (Vec3A, Vec3A)) -> (Vec3A, Vec3A) {
-    // Four overlapping loads, each with one lane to spare.
-    let floats: &[f32; 12] = bytemuck::cast_ref(world_from_local);
-    let load = |first: usize| Vec4::from_slice(&floats[first..]);
-    let [x, y, z, translation] = [load(0), load(3), load(6), load(8).yzww()].map(Vec3A::from_vec4);
-    (x * center.x + y * center.y + z * center.z + translation, x.abs() * half.x + y.abs() * half.y + z.abs() * half.z)
 }

@@ -14,7 +14,11 @@ use super::{
     materials::Materials,
     variants::{VariantKey, Variants},
 };
-use crate::{Prepare, View, ViewKind, assets::GpuMesh};
+use crate::{
+    features::feature::Prepare,
+    scene::GpuMesh,
+    view::{View, ViewKind},
+};
 
 /// How a bin is culled and sorted. Classes follow one another in the draw list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,8 +7,9 @@ use wgpu::BufferUsages;
 
 use super::draw_list::{Class, DrawList};
 use crate::{
-    Prepare, View, ViewKind,
+    features::feature::Prepare,
     gpu::{Gpu, GrowingBuffer, ResidentTable, TrackedPass, bindings},
+    view::{View, ViewKind},
 };
 
 const WORKGROUP: u32 = 64;

@@ -11,9 +11,9 @@ use glam::{Mat3, Vec4};
 use wgpu::{BufferUsages, ShaderStages};
 
 use crate::{
-    Prepare,
+    features::feature::Prepare,
     gpu::{Gpu, bindings, params_bytes, params_wgsl},
-    mirror::{changed_slots, grown_to},
+    scene::{changed_slots, grown_to},
 };
 
 /// All that a material contributes to its pipeline and its place in the draw list.

@@ -9,6 +9,7 @@
 //! Both kinds of culling keep instances in the order of their slots, so they give the same picture.
 
 mod bins;
+mod bounds;
 mod cpu_cull;
 mod draw_list;
 mod gpu_cull;
@@ -29,10 +30,12 @@ use self::{
     resting::RestingBounds,
     variants::Variants,
 };
-use super::NoData;
+use super::feature::{Batch, Feature, FeatureSetup, NoData, Prepare, Queue, Sorted};
 use crate::{
-    Batch, Feature, FeatureSetup, Phase, PhaseItem, Prepare, Queue, SortKey, Sorted, View, ViewKind,
     gpu::{GrowingBuffer, ResidentTable, TrackedPass, bindings},
+    phase::{Phase, PhaseItem, SortKey},
+    scene::attributes_of,
+    view::{View, ViewKind},
 };
 
 /// Where opaque instances are tested against the frustum. The picture is the same either way.
@@ -123,7 +126,7 @@ impl Meshes {
             {
                 let key = variants::VariantKey::new(
                     &materials::look_of(description),
-                    crate::assets::attributes_of(mesh),
+                    attributes_of(mesh),
                     mesh.topology,
                     false,
                 );

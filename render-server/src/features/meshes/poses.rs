@@ -6,9 +6,9 @@ use framewright_protocol::{Aabb, GpuError, Patch, Pose, slot_of};
 use range_alloc::RangeAllocator;
 
 use crate::{
-    Prepare,
+    features::feature::Prepare,
     gpu::{Gpu, ResidentTable},
-    mirror::grown_to,
+    scene::grown_to,
 };
 
 /// The unit of the pose table, laid out as the vertex shader describes.

@@ -9,8 +9,8 @@ use framewright_protocol::SceneChanges;
 use framewright_shaders::GpuCluster;
 use glam::{Affine3, Vec4};
 
-use super::{cpu_cull::to_world, draw_list::DrawList};
-use crate::view::Frustum;
+use super::{bounds::to_world, draw_list::DrawList};
+use crate::{scene::grown_to, view::Frustum};
 
 /// The spheres of 32 neighbouring slots: X, Y, Z and radius, each of four slots.
 type Page = [[Vec4; 4]; 8];
@@ -61,7 +61,7 @@ impl RestingBounds {
                 continue;
             }
             *known |= settled;
-            let (spheres, bounds) = (crate::mirror::grown_to(&mut self.pages, page), draw.center_and_half_extents());
+            let (spheres, bounds) = (grown_to(&mut self.pages, page), draw.center_and_half_extents());
             while settled != 0 {
                 let bit = settled.trailing_zeros() as usize;
                 settled &= settled - 1;

@@ -8,11 +8,10 @@ use wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState, CompareFunct
 
 use super::materials::{DrawState, Look};
 use crate::{
-    Prepare, SceneMirror, ViewKind,
-    assets::{Attributes, vertex_layout},
-    feature::Formats,
+    features::feature::{Formats, Prepare},
     gpu::{DepthState, Pipeline, PipelineDesc, ShaderSource, VertexLayout},
-    view::SHADOW_FORMAT,
+    scene::{Attributes, SceneMirror, vertex_layout},
+    view::{SHADOW_FORMAT, ViewKind},
 };
 
 /// Unused variants are kept up to this many, so that one which comes back is still compiled.

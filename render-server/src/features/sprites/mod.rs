@@ -12,12 +12,12 @@ use framewright_shaders::{GpuSprite, SPRITE, SPRITE_ARRAY, SPRITE_SINGLE};
 use glam::{Vec2, Vec4};
 use pages::{PageId, Pages};
 
-use super::NoData;
+use super::feature::{Batch, Feature, FeatureSetup, NoData, Prepare, Queue};
 use crate::{
-    Batch, Feature, FeatureSetup, Phase, PhaseItem, Prepare, Queue, SortKey, View,
     gpu::{DepthState, GrowingBuffer, Pipeline, PipelineDesc, ResidentTable, ShaderSource, TrackedPass, bindings},
-    mirror::{changed_slots, grown_to},
-    phase::sort_items,
+    phase::{Phase, PhaseItem, SortKey, sort_items},
+    scene::{changed_slots, grown_to},
+    view::View,
 };
 
 const QUAD: [u32; 6] = [0, 2, 1, 1, 2, 3];

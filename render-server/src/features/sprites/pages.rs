@@ -6,10 +6,10 @@ use glam::Vec2;
 use wgpu::{BindingResource, TextureViewDimension};
 
 use crate::{
-    Prepare, View,
-    assets::GpuTexture,
+    features::feature::Prepare,
     gpu::{Gpu, GrowingBuffer, TextureShape, bindings, whole_view},
-    mirror::grown_to,
+    scene::{GpuTexture, grown_to},
+    view::View,
 };
 
 /// A larger texture is most likely an atlas already, and a copy of it would not be worth its memory.

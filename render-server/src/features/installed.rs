@@ -1,0 +1,114 @@
+//! Features of any type behind one trait, as the stages see them.
+
+use std::sync::Arc;
+
+use framewright_protocol::FeatureData;
+
+use super::feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Queue, Sorted};
+use crate::{
+    gpu::TrackedPass,
+    phase::{Phases, Workers},
+    scene::SceneMirror,
+    view::View,
+};
+
+/// What every feature is given in Queue.
+pub(crate) struct QueueFrame<'a> {
+    pub scene: &'a SceneMirror,
+    pub phases: &'a mut Phases,
+    pub workers: &'a Workers,
+    pub visible_instances: &'a mut u32,
+}
+
+/// A feature of any type. `index` is its place among the renderer's features.
+pub(crate) trait AnyFeature: Send {
+    fn extract(&mut self, data: &[FeatureData]);
+    /// Starts afresh if it holds data, and `all_data` has none to replace that.
+    fn drop_stale_data(&mut self, all_data: &[FeatureData], setup: &FeatureSetup<'_>);
+    fn prepare(&mut self, frame: &mut Prepare<'_>);
+    fn queue(&mut self, index: usize, view: &View, frame: &mut QueueFrame<'_>);
+    fn phase_sort(&mut self, index: usize, frame: &mut Prepare<'_>, views: &[View], phases: &mut Phases);
+    fn draw(&self, draw_function: usize, pass: &mut TrackedPass<'_>, batch: Batch<'_>);
+    fn cleanup(&mut self);
+}
+
+struct Installed<F> {
+    feature: F,
+    set_up: Arc<dyn Fn(&FeatureSetup<'_>) -> F + Send + Sync>,
+    has_data: bool,
+    draw_functions: Vec<DrawFunction<F>>,
+}
+
+impl<F: Feature> AnyFeature for Installed<F> {
+    fn extract(&mut self, data: &[FeatureData]) {
+        if let Some(data) = data.iter().find_map(|data| Arc::clone(&data.value).downcast().ok()) {
+            self.has_data = true;
+            self.feature.extract(data);
+        }
+    }
+
+    fn drop_stale_data(&mut self, all_data: &[FeatureData], setup: &FeatureSetup<'_>) {
+        if self.has_data && !all_data.iter().any(|data| data.value.is::<F::Data>()) {
+            (self.feature, self.has_data) = ((self.set_up)(setup), false);
+        }
+    }
+
+    fn prepare(&mut self, frame: &mut Prepare<'_>) {
+        self.feature.prepare(frame);
+    }
+
+    fn queue(&mut self, index: usize, view: &View, frame: &mut QueueFrame<'_>) {
+        if !F::VIEWS.contains(&view.kind) {
+            return;
+        }
+        let mut queue = Queue {
+            scene: frame.scene,
+            visible_instances: frame.visible_instances,
+            first_list: frame.phases.lists.len(),
+            phases: frame.phases,
+            workers: frame.workers,
+            draw_functions: &mut self.draw_functions,
+            view: view.index,
+            feature: index,
+        };
+        self.feature.queue(view, &mut queue);
+    }
+
+    fn phase_sort(&mut self, index: usize, frame: &mut Prepare<'_>, views: &[View], phases: &mut Phases) {
+        let mut count = 0;
+        for list in phases.lists.iter_mut().filter(|list| list.key.feature == index && list.retained.is_none()) {
+            list.first = count;
+            count += list.items.len() as u32;
+        }
+        self.feature.phase_sort(frame, Sorted { views, phases, feature: index });
+    }
+
+    fn draw(&self, draw_function: usize, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
+        self.draw_functions[draw_function](&self.feature, pass, batch);
+    }
+
+    fn cleanup(&mut self) {
+        self.feature.cleanup();
+    }
+}
+
+/// Makes a feature, once for each device.
+#[derive(Clone)]
+pub struct FeatureKind(Arc<MakeFeature>);
+
+type MakeFeature = dyn Fn(&FeatureSetup<'_>) -> Box<dyn AnyFeature> + Send + Sync;
+
+impl FeatureKind {
+    /// Wraps a feature's set-up.
+    pub fn new<F: Feature>(set_up: impl Fn(&FeatureSetup<'_>) -> F + Send + Sync + 'static) -> Self {
+        let set_up = Arc::new(set_up);
+        Self(Arc::new(move |setup| {
+            let (feature, set_up) = (set_up(setup), Arc::clone(&set_up));
+            Box::new(Installed { feature, set_up, has_data: false, draw_functions: Vec::new() })
+        }))
+    }
+
+    pub(crate) fn make(&self, setup: &FeatureSetup<'_>) -> Box<dyn AnyFeature> {
+        (self.0)(setup)
+    }
+}

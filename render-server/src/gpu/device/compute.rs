@@ -1,0 +1,67 @@
+//! Compute pipelines, from a user's WGSL or a built-in shader.
+
+use framewright_protocol::ShaderError;
+
+use super::Gpu;
+use crate::gpu::{
+    errors::{catch_errors, one_line},
+    pipelines::shader::ShaderSource,
+};
+
+impl Gpu {
+    /// Compiles a shader that has one entry point, with the layout of each bind group from 0.
+    pub fn compute_pipeline(
+        &self,
+        label: &str,
+        shader: &ShaderSource,
+        bind_groups: &[&wgpu::BindGroupLayout],
+    ) -> Result<wgpu::ComputePipeline, ShaderError> {
+        let (pipeline, errors) = catch_errors(&self.device, || {
+            let (label, source) = (Some(label), wgpu::ShaderSource::Wgsl(shader.join().into()));
+            let groups: Vec<_> = bind_groups.iter().copied().map(Some).collect();
+            let layout = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &groups, immediate_size: 0 };
+            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label,
+                layout: Some(&self.device.create_pipeline_layout(&layout)),
+                module: &self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
+                entry_point: None,
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        });
+        match errors.into_iter().flatten().next() {
+            None => Ok(pipeline),
+            Some(error) => Err(shader.diagnose(label, one_line(&error.to_string()))),
+        }
+    }
+
+    pub(crate) fn has_compute(&self) -> bool {
+        self.downlevel.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+            && self.limits.max_compute_invocations_per_workgroup.min(self.limits.max_compute_workgroup_size_x) >= 64
+            && self.limits.max_compute_workgroups_per_dimension > 0
+    }
+
+    /// One pipeline for each of the entry points of a built-in shader.
+    pub(crate) fn compute_pipelines<const N: usize>(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        wgsl: &str,
+        entries: [&str; N],
+    ) -> [wgpu::ComputePipeline; N] {
+        let source = wgpu::ShaderSource::Wgsl(wgsl.into());
+        let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+        let layout =
+            wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &[Some(layout)], immediate_size: 0 };
+        let layout = self.device.create_pipeline_layout(&layout);
+        entries.map(|entry| {
+            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some(entry),
+                layout: Some(&layout),
+                module: &module,
+                entry_point: Some(entry),
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        })
+    }
+}

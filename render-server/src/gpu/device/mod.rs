@@ -1,0 +1,189 @@
+//! A device, and what is made on it.
+
+mod compute;
+pub(super) mod open;
+
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    time::Duration,
+};
+
+use framewright_protocol::{Filter, Limits, Sampler, Wrap};
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::{
+    bindings,
+    errors::{self, Reports, is_dead, message_of},
+    pipelines::{cache::PipelineCache, description::PipelineDesc, pipeline::Pipeline},
+    texture::TextureShape,
+};
+
+/// A device and its queue, with the caches that live exactly as long.
+pub struct Gpu {
+    pub(crate) device: wgpu::Device,
+    pub(crate) queue: wgpu::Queue,
+    pub(crate) adapter: wgpu::Adapter,
+    pub(crate) features: wgpu::Features,
+    pub(crate) downlevel: wgpu::DownlevelFlags,
+    pub(crate) limits: wgpu::Limits,
+    /// Lavapipe's submit blocks until the one before has finished, which must not be reported as work.
+    pub(crate) submit_waits: bool,
+    pub(crate) reports: Reports,
+    pub(crate) pipelines: PipelineCache,
+    /// The error handler and the loss callback are the host's then, and tell us nothing.
+    pub(crate) is_hosts: bool,
+    samplers: Mutex<FxHashMap<Sampler, wgpu::Sampler>>,
+}
+
+impl Gpu {
+    fn new(adapter: wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue, reports: Reports) -> Self {
+        Self {
+            features: device.features(),
+            downlevel: adapter.get_downlevel_capabilities().flags,
+            limits: device.limits(),
+            submit_waits: matches!(
+                adapter.get_info(),
+                wgpu::AdapterInfo { backend: wgpu::Backend::Vulkan, device_type: wgpu::DeviceType::Cpu, .. }
+            ),
+            pipelines: PipelineCache::new(&device, &reports),
+            is_hosts: false,
+            samplers: Mutex::default(),
+            device,
+            queue,
+            adapter,
+            reports,
+        }
+    }
+
+    /// The device. It is replaced if it is lost, so keep nothing made from it past the next set-up.
+    pub fn device(&self) -> &wgpu::Device {
+        &self.device
+    }
+
+    /// The device's queue.
+    pub fn queue(&self) -> &wgpu::Queue {
+        &self.queue
+    }
+
+    /// The pipeline that `desc` describes. Equal descriptions share one, and nothing is compiled
+    /// until a pass needs it.
+    pub fn pipeline(&self, desc: PipelineDesc) -> Pipeline {
+        self.pipelines.get(desc)
+    }
+
+    /// The wgpu sampler that does what `sampler` says. Equal descriptions share one.
+    pub fn sampler(&self, sampler: Sampler) -> wgpu::Sampler {
+        let filter = |filter| match filter {
+            Filter::Nearest => wgpu::FilterMode::Nearest,
+            Filter::Linear => wgpu::FilterMode::Linear,
+        };
+        let wrap = |wrap| match wrap {
+            Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
+            Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
+            _ => wgpu::AddressMode::Repeat,
+        };
+        let create = || {
+            self.device.create_sampler(&wgpu::SamplerDescriptor {
+                address_mode_u: wrap(sampler.wrap_u),
+                address_mode_v: wrap(sampler.wrap_v),
+                mag_filter: filter(sampler.magnify),
+                min_filter: filter(sampler.minify),
+                mipmap_filter: match sampler.mipmaps {
+                    Some(Filter::Linear) => wgpu::MipmapFilterMode::Linear,
+                    _ => wgpu::MipmapFilterMode::Nearest,
+                },
+                ..Default::default()
+            })
+        };
+        self.samplers.lock().entry(sampler).or_insert_with(create).clone()
+    }
+
+    /// A layout with one binding for each entry, numbered from 0.
+    pub fn bind_group_layout(
+        &self,
+        label: &str,
+        entries: &[(wgpu::ShaderStages, wgpu::BindingType)],
+    ) -> wgpu::BindGroupLayout {
+        bindings::layout(&self.device, label, entries)
+    }
+
+    /// A bind group with one binding for each resource, numbered from 0.
+    pub fn bind_group(
+        &self,
+        label: &str,
+        layout: &wgpu::BindGroupLayout,
+        resources: &[wgpu::BindingResource<'_>],
+    ) -> wgpu::BindGroup {
+        let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
+        let entries: Vec<_> = (0..).zip(resources.iter().cloned()).map(entry).collect();
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: Some(label), layout, entries: &entries })
+    }
+
+    /// Runs `work`, and says whether it got through without an error of one class. Such an error is reported.
+    pub(crate) fn attempt<T>(&self, class: wgpu::ErrorFilter, work: impl FnOnce() -> T) -> (T, bool) {
+        let scope = self.device.push_error_scope(class);
+        let result = work();
+        (result, errors::pop(scope).inspect(|error| self.reports.wgpu_error(error)).is_none())
+    }
+
+    /// What a scene must keep within to be drawn here.
+    pub(crate) fn scene_limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        limits.max_texture_size = self.limits.max_texture_dimension_2d;
+        // Offsets into a buffer are kept in 32 bits.
+        limits.max_buffer_bytes = self.limits.max_buffer_size.min(1 << 31);
+        limits.max_storage_bytes = self.limits.max_storage_buffer_binding_size.min(limits.max_buffer_bytes);
+        limits
+    }
+
+    /// Asks the device whether it is lost. One that was destroyed only says so once it is idle.
+    pub(crate) fn is_lost(&self) -> bool {
+        if self.is_hosts && is_dead(&self.device) {
+            self.reports.device_lost(wgpu::DeviceLostReason::Unknown, "it stopped taking commands".to_owned());
+        } else if !self.is_hosts && self.reports.loss().is_none() {
+            let _ = self.device.poll(wgpu::PollType::Poll);
+        }
+        self.reports.loss().is_some()
+    }
+
+    /// The same, after giving a destroyed device of our own the time to finish its work.
+    pub(crate) fn is_lost_after_waiting(&self) -> bool {
+        if self.is_hosts {
+            return self.is_lost();
+        }
+        let wait = wgpu::PollType::Wait { submission_index: None, timeout: Some(Duration::from_secs(1)) };
+        if self.reports.loss().is_none()
+            && let Err(panic) = catch_unwind(AssertUnwindSafe(|| self.device.poll(wait)))
+        {
+            self.reports.device_lost(wgpu::DeviceLostReason::Unknown, message_of(&*panic));
+        }
+        self.reports.loss().is_some()
+    }
+
+    pub(crate) fn has_multiview(&self) -> bool {
+        self.features.contains(wgpu::Features::MULTIVIEW) && self.limits.max_multiview_view_count >= 2
+    }
+
+    pub(crate) fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    pub(crate) fn texture(&self, label: &str, shape: TextureShape, usage: wgpu::TextureUsages) -> wgpu::Texture {
+        self.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some(label),
+            size: wgpu::Extent3d { width: shape.size.x, height: shape.size.y, depth_or_array_layers: shape.layers },
+            mip_level_count: shape.mip_levels,
+            sample_count: shape.samples,
+            dimension: wgpu::TextureDimension::D2,
+            format: shape.format,
+            usage,
+            view_formats: &[],
+        })
+    }
+}

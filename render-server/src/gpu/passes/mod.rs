@@ -1,0 +1,8 @@
+//! Recording a frame's commands.
+
+mod blit;
+mod bundle;
+mod fallback_immediates;
+pub(super) mod recorder;
+pub(super) mod scratch;
+pub(super) mod tracked_pass;

@@ -1,0 +1,218 @@
+//! Shares pipelines by description, and compiles them off the render thread.
+
+use std::{
+    sync::{
+        Arc, OnceLock, Weak,
+        atomic::{AtomicBool, AtomicU32, Ordering},
+    },
+    thread,
+};
+
+use crossbeam_channel::{Receiver, Sender};
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::{
+    description::{PassFormat, PipelineDesc},
+    immediates,
+    pipeline::{Broken, Compiled, Family, Pipeline},
+};
+use crate::gpu::errors::Reports;
+
+/// Why a family is compiled.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Current,
+    /// Its source is no longer the user's, so its errors would only mislead.
+    StandIn,
+}
+
+struct Job {
+    family: Arc<Family>,
+    role: Role,
+    format: PassFormat,
+    compiled: Compiled,
+}
+
+struct Compiler {
+    device: wgpu::Device,
+    immediates_fallback: Option<wgpu::BindGroupLayout>,
+    reports: Reports,
+    /// The families whose errors the app knows of.
+    reported: Mutex<Vec<Weak<Family>>>,
+    pending: AtomicU32,
+}
+
+impl Compiler {
+    fn run(&self, Job { family, role, format, compiled }: &Job) {
+        compiled.get_or_init(|| {
+            let _span = tracing::debug_span!("compile pipeline", label = family.desc.label).entered();
+            let result =
+                family.desc.compile(&self.device, self.immediates_fallback.as_ref(), *format).map_err(|error| {
+                    family.error.get_or_init(|| error);
+                    self.report(family, *role);
+                    Broken
+                });
+            self.pending.fetch_sub(1, Ordering::Release);
+            result
+        });
+    }
+
+    /// One mistake breaks every pipeline that is made from its shader. It is only news again once
+    /// all of those have gone out of use, as they do when the shader is edited.
+    fn report(&self, family: &Arc<Family>, role: Role) {
+        if let Some(error) = family.error.get()
+            && role == Role::Current
+            && !family.is_reported.swap(true, Ordering::Relaxed)
+        {
+            let mut reported = self.reported.lock();
+            // The cache itself holds one reference.
+            reported.retain(|known| known.strong_count() > 1);
+            if !reported.iter().filter_map(Weak::upgrade).any(|known| known.error.get() == Some(error)) {
+                self.reports.shader_error(error.clone());
+            }
+            reported.push(Arc::downgrade(family));
+        }
+    }
+}
+
+struct Worker {
+    jobs: Sender<Job>,
+    backlog: Receiver<Job>,
+    thread: thread::JoinHandle<()>,
+}
+
+pub(crate) struct PipelineCache {
+    families: Mutex<FxHashMap<Arc<PipelineDesc>, Arc<Family>>>,
+    compiler: Arc<Compiler>,
+    /// Started by the first job that need not be waited for. `None` inside if the system refused a thread.
+    worker: OnceLock<Option<Worker>>,
+    waits: AtomicBool,
+}
+
+impl PipelineCache {
+    pub(in crate::gpu) fn new(device: &wgpu::Device, reports: &Reports) -> Self {
+        let compiler = Compiler {
+            device: device.clone(),
+            immediates_fallback: immediates::fallback_layout(device),
+            reports: reports.clone(),
+            reported: Mutex::default(),
+            pending: AtomicU32::new(0),
+        };
+        Self { families: Mutex::default(), compiler: Arc::new(compiler), worker: OnceLock::new(), waits: true.into() }
+    }
+
+    pub(in crate::gpu) fn immediates_fallback(&self) -> Option<&wgpu::BindGroupLayout> {
+        self.compiler.immediates_fallback.as_ref()
+    }
+
+    pub(in crate::gpu) fn get(&self, desc: PipelineDesc) -> Pipeline {
+        let mut families = self.families.lock();
+        // Before the table grows, drop what nothing uses, such as a reloaded shader's old versions.
+        if families.len() == families.capacity() {
+            families.retain(|known, family| Arc::strong_count(family) > 1 || **known == desc);
+        }
+        let is_spent = |family: &Arc<Family>| Arc::strong_count(family) == 1 && family.has_failed();
+        if families.get(&desc).is_some_and(is_spent) {
+            families.remove(&desc);
+        }
+        let family = families.entry(Arc::new(desc)).or_insert_with_key(|desc| Arc::new(Family::new(desc)));
+        Pipeline { family: Arc::clone(family), last_good: None }
+    }
+
+    /// Whether [`Self::resolve`] waits for the compiler, so that a frame is complete.
+    pub fn set_waiting(&self, waits: bool) {
+        self.waits.store(waits, Ordering::Relaxed);
+    }
+
+    /// How many pipelines have been asked for and are not compiled yet.
+    pub fn pending(&self) -> u32 {
+        self.compiler.pending.load(Ordering::Acquire)
+    }
+
+    /// The pipeline for a pass of this format, which starts compiling if it has not. `None` if it
+    /// is broken or not ready, and has no earlier version to stand in.
+    pub fn resolve(&self, pipeline: &Pipeline, format: PassFormat) -> Option<wgpu::RenderPipeline> {
+        let waits = self.waits.load(Ordering::Relaxed);
+        match self.compiled(&pipeline.family, Role::Current, format, waits) {
+            Some(Ok(compiled)) => Some(compiled),
+            Some(Err(Broken)) => self.compiled(pipeline.last_good.as_ref()?, Role::StandIn, format, waits)?.ok(),
+            // Compiling the old version now would only hold up the new one.
+            None => pipeline.last_good.as_ref()?.outcome(format)?.ok(),
+        }
+    }
+
+    /// Starts compiling for a pass of this format, if that has not been done.
+    pub fn start(&self, pipeline: &Pipeline, format: PassFormat) {
+        self.compiled(&pipeline.family, Role::Current, format, false);
+    }
+
+    /// Waits for a pipeline whose draws happen once, and so cannot be left for a later frame.
+    pub fn compile_now(&self, pipeline: &Pipeline, format: PassFormat) {
+        self.compiled(&pipeline.family, Role::Current, format, true);
+    }
+
+    /// Whether compiling for this format has ended, well or badly.
+    pub fn is_settled(&self, pipeline: &Pipeline, format: PassFormat) -> bool {
+        pipeline.family.outcome(format).is_some()
+    }
+
+    /// `None` while it is being compiled.
+    fn compiled(
+        &self,
+        family: &Arc<Family>,
+        role: Role,
+        format: PassFormat,
+        waits: bool,
+    ) -> Option<Result<wgpu::RenderPipeline, Broken>> {
+        let mut known = family.compiled.lock();
+        let found = known.iter().position(|(known, _)| *known == format);
+        let index = found.unwrap_or_else(|| {
+            self.compiler.pending.fetch_add(1, Ordering::Relaxed);
+            known.push((format, Compiled::default()));
+            known.len() - 1
+        });
+        if let Some(done) = known[index].1.get() {
+            // It may have been a stand-in when it failed.
+            self.compiler.report(family, role);
+            return Some(done.clone());
+        }
+        let job = Job { family: Arc::clone(family), role, format, compiled: Arc::clone(&known[index].1) };
+        drop(known);
+        match (!waits).then(|| self.worker()).flatten() {
+            Some(worker) => {
+                if found.is_none() {
+                    // The worker keeps a receiver, so this cannot fail.
+                    let _ = worker.jobs.send(job);
+                }
+                None
+            }
+            None => {
+                self.compiler.run(&job);
+                job.compiled.get().cloned()
+            }
+        }
+    }
+
+    fn worker(&self) -> Option<&Worker> {
+        let start = || {
+            let (jobs, backlog) = crossbeam_channel::unbounded::<Job>();
+            let (compiler, queue) = (Arc::clone(&self.compiler), backlog.clone());
+            // Shader compilers recurse deeply.
+            let builder = thread::Builder::new().name("framewright-compile".into()).stack_size(8 << 20);
+            let thread = builder.spawn(move || queue.iter().for_each(|job| compiler.run(&job))).ok()?;
+            Some(Worker { jobs, backlog, thread })
+        };
+        self.worker.get_or_init(start).as_ref()
+    }
+}
+
+impl Drop for PipelineCache {
+    fn drop(&mut self) {
+        if let Some(Worker { jobs, backlog, thread }) = self.worker.take().flatten() {
+            drop(jobs);
+            backlog.try_iter().for_each(drop);
+            let _ = thread.join();
+        }
+    }
+}

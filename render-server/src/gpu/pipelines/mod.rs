@@ -1,0 +1,8 @@
+//! Shaders, and the pipelines that are compiled from them.
+
+pub(super) mod cache;
+pub(super) mod description;
+pub(super) mod draw_inputs;
+pub(super) mod immediates;
+pub(super) mod pipeline;
+pub(super) mod shader;

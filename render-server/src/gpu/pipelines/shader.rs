@@ -1,0 +1,177 @@
+//! WGSL put together by plain concatenation, with errors traced back to the piece that caused them.
+
+use std::{fmt::Write, sync::Arc};
+
+use framewright_protocol::{ShaderError, Value};
+
+/// WGSL in pieces, which are joined in order. A compile error names the piece, and the line in it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ShaderSource {
+    pieces: Vec<Piece>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Piece {
+    /// `None` for the renderer's own text. An error there is most likely caused by a user's piece.
+    name: Option<Arc<str>>,
+    text: Arc<str>,
+}
+
+impl ShaderSource {
+    /// One piece. `name` is what errors call it, such as its file's.
+    pub fn new(name: &str, text: &str) -> Self {
+        Self::default().and(name, text)
+    }
+
+    /// The same with another piece at the end.
+    #[must_use]
+    pub fn and(mut self, name: &str, text: &str) -> Self {
+        self.pieces.push(Piece { name: Some(name.into()), text: text.into() });
+        self
+    }
+
+    /// The renderer's own pieces.
+    pub(crate) fn built_in(texts: &[&str]) -> Self {
+        Self::default().and_built_in(texts)
+    }
+
+    /// The same with the renderer's own pieces at the end. A user's come first, so that they can
+    /// start with a directive and a clash of names is reported on their line.
+    #[must_use]
+    pub(crate) fn and_built_in(mut self, texts: &[&str]) -> Self {
+        self.pieces.extend(texts.iter().map(|&text| Piece { name: None, text: text.into() }));
+        self
+    }
+
+    pub(in crate::gpu) fn join(&self) -> String {
+        self.pieces.iter().flat_map(|piece| [&*piece.text, "\n"]).collect()
+    }
+
+    /// The bytes that a global variable takes, if the source can be parsed and has one of that name.
+    pub(super) fn size_of_variable(&self, name: &str) -> Option<u32> {
+        let module = naga::front::wgsl::parse_str(&self.join()).ok()?;
+        let (_, variable) = module.global_variables.iter().find(|(_, found)| found.name.as_deref() == Some(name))?;
+        module.types[variable.ty].inner.try_size(module.to_ctx())
+    }
+
+    /// Explains why wgpu refused the source. wgpu's own message quotes lines of the joined text,
+    /// so the compiler is asked again for the places.
+    pub(in crate::gpu) fn diagnose(&self, label: &str, refusal: String) -> ShaderError {
+        let text = self.join();
+        let (message, spans): (String, Vec<naga::Span>) = match naga::front::wgsl::parse_str(&text) {
+            Err(error) => (error.message().to_owned(), error.labels().map(|(span, _)| span).collect()),
+            Ok(module) => {
+                let (flags, capabilities) = (naga::valid::ValidationFlags::all(), naga::valid::Capabilities::all());
+                match naga::valid::Validator::new(flags, capabilities).validate(&module) {
+                    Ok(_) => (refusal, Vec::new()),
+                    Err(error) => {
+                        let causes =
+                            std::iter::successors(Some(error.as_inner() as &dyn std::error::Error), |e| e.source());
+                        let message = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
+                        // These run from the whole function in to the expression.
+                        let mut spans: Vec<_> = error.spans().map(|(span, _)| *span).collect();
+                        spans.reverse();
+                        (message, spans)
+                    }
+                }
+            }
+        };
+        let place = spans.iter().find_map(|span| self.locate(span.to_range()?.start));
+        let first_named = self.pieces.iter().find_map(|piece| piece.name.as_deref());
+        let mut error = ShaderError::default();
+        error.file = place.map(|(name, _)| name).or(first_named).unwrap_or(label).to_owned();
+        error.line = place.map(|(_, line)| line);
+        error.message = message;
+        error
+    }
+
+    /// The named piece and line at a byte offset of the joined text.
+    fn locate(&self, mut offset: usize) -> Option<(&str, u32)> {
+        for piece in &self.pieces {
+            if let Some(before) = piece.text.as_bytes().get(..offset) {
+                let line = before.iter().filter(|&&byte| byte == b'\n').count() as u32 + 1;
+                return Some((piece.name.as_deref()?, line));
+            }
+            offset -= piece.text.len() + 1;
+        }
+        None
+    }
+}
+
+/// Declares `struct Params` with these members. Each starts on 16 bytes, which suits every type.
+pub(crate) fn params_wgsl(members: &[(String, Value)]) -> String {
+    let mut wgsl = "struct Params {\n".to_owned();
+    for (name, value) in members {
+        let _ = writeln!(wgsl, "    {name}: {},", value.wgsl_type());
+        // `@align` would be shorter, but it is lost in the translation to GLSL.
+        let spare_words = match value {
+            Value::F32(_) | Value::U32(_) | Value::I32(_) => 3,
+            Value::Vec2(_) => 2,
+            Value::Vec3(_) => 1,
+            _ => 0,
+        };
+        (0..spare_words).for_each(|word| _ = writeln!(wgsl, "    _pad{word}_{name}: f32,"));
+    }
+    wgsl + if members.is_empty() { "    none: vec4f,\n}\n" } else { "}\n" }
+}
+
+/// Appends the bytes of the struct that [`params_wgsl`] declares.
+pub(crate) fn params_bytes<'a>(values: impl IntoIterator<Item = &'a Value>, bytes: &mut Vec<u8>) {
+    let start = bytes.len();
+    for value in values {
+        bytes.extend_from_slice(match value {
+            Value::F32(value) => bytemuck::bytes_of(value),
+            Value::U32(value) => bytemuck::bytes_of(value),
+            Value::I32(value) => bytemuck::bytes_of(value),
+            Value::Vec2(value) => bytemuck::bytes_of(value),
+            Value::Vec3(value) => bytemuck::bytes_of(value),
+            Value::Vec4(value) => bytemuck::bytes_of(value),
+            Value::Mat4(value) => bytemuck::bytes_of(value),
+            _ => &[0; 16],
+        });
+        bytes.resize(start + (bytes.len() - start).next_multiple_of(16), 0);
+    }
+    bytes.resize(bytes.len().max(start + 16), 0);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn place_of_error(source: ShaderSource) -> (String, Option<u32>) {
+        let error = source.diagnose("label", String::new());
+        (error.file, error.line)
+    }
+
+    #[test]
+    fn an_error_names_its_piece_and_the_line_within_it() {
+        let first = ShaderSource::new("a.wgsl", "const a = 1;\n// é\n");
+        let syntax = first.clone().and("b.wgsl", "\nconst b = ;");
+        assert_eq!(place_of_error(syntax), ("b.wgsl".to_owned(), Some(2)));
+        let types = first.and("c.wgsl", "fn f(x: f32, y: u32) -> f32 {\n\n  return x + y;\n}");
+        assert_eq!(place_of_error(types), ("c.wgsl".to_owned(), Some(3)));
+    }
+
+    #[test]
+    fn an_error_in_built_in_text_is_put_down_to_the_users_file() {
+        let source = ShaderSource::new("user.wgsl", "").and_built_in(&["fn main() { shade(); }"]);
+        assert_eq!(place_of_error(source), ("user.wgsl".to_owned(), None));
+    }
+
+    #[test]
+    fn parameter_bytes_lie_where_naga_puts_the_members() {
+        let members =
+            [Value::F32(1.0), Value::Vec3(glam::Vec3::splat(2.0)), Value::U32(3), glam::Mat4::IDENTITY.into()];
+        let named: Vec<_> = (0..).zip(members).map(|(index, value)| (format!("m{index}"), value)).collect();
+        let module = naga::front::wgsl::parse_str(&params_wgsl(&named)).unwrap();
+        let (_, params) = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some("Params")).unwrap();
+        let naga::TypeInner::Struct { members: laid_out, span } = &params.inner else { panic!("not a struct") };
+
+        let mut bytes = Vec::new();
+        params_bytes(&members, &mut bytes);
+        assert_eq!(bytes.len(), *span as usize);
+        let offset = |index: usize| laid_out.iter().find(|m| m.name.as_ref() == Some(&named[index].0)).unwrap().offset;
+        let word = |index| bytemuck::pod_read_unaligned::<u32>(&bytes[offset(index) as usize..][..4]);
+        assert_eq!([0, 1, 2, 3].map(word), [1_f32.to_bits(), 2_f32.to_bits(), 3, 1_f32.to_bits()]);
+    }
+}

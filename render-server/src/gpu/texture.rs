@@ -1,0 +1,63 @@
+//! The formats, shapes and views of textures.
+
+/// The format of every depth buffer. Depth is reversed: 1 is near and 0 is far.
+pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+/// The format of object ids: an instance's slot plus one, and the bits of its distance along the view.
+pub const ID_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rg32Uint;
+/// The format of colour textures, those that cameras draw into included.
+pub(crate) const COLOR_TEXTURE_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
+
+/// The size and format of a 2D texture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct TextureShape {
+    pub size: glam::UVec2,
+    pub format: wgpu::TextureFormat,
+    pub layers: u32,
+    pub mip_levels: u32,
+    pub samples: u32,
+}
+
+impl TextureShape {
+    /// One layer, one level and one sample.
+    pub fn new(size: glam::UVec2, format: wgpu::TextureFormat) -> Self {
+        Self { size, format, layers: 1, mip_levels: 1, samples: 1 }
+    }
+
+    pub fn of(texture: &wgpu::Texture) -> Self {
+        Self {
+            size: glam::UVec2::new(texture.width(), texture.height()),
+            format: texture.format(),
+            layers: texture.depth_or_array_layers(),
+            mip_levels: texture.mip_level_count(),
+            samples: texture.sample_count(),
+        }
+    }
+
+    /// The same with room for `layers`. OpenGL takes one layer for a plain texture and a multiple
+    /// of six for cube maps, so the count is a power of two, and at least two.
+    pub fn with_array_of(self, layers: u32) -> Self {
+        Self { layers: layers.max(2).next_power_of_two(), ..self }
+    }
+
+    /// The same with every level down to one texel.
+    pub fn with_mipmaps(self) -> Self {
+        Self { mip_levels: self.size.max_element().ilog2() + 1, ..self }
+    }
+}
+
+/// One level of one layer, as a plain 2D view.
+pub(crate) fn slice_view(texture: &wgpu::Texture, layer: u32, mip_level: u32) -> wgpu::TextureView {
+    texture.create_view(&wgpu::TextureViewDescriptor {
+        dimension: Some(wgpu::TextureViewDimension::D2),
+        base_mip_level: mip_level,
+        mip_level_count: Some(1),
+        base_array_layer: layer,
+        array_layer_count: Some(1),
+        ..Default::default()
+    })
+}
+
+/// The whole texture, seen as `dimension`.
+pub(crate) fn whole_view(texture: &wgpu::Texture, dimension: wgpu::TextureViewDimension) -> wgpu::TextureView {
+    texture.create_view(&wgpu::TextureViewDescriptor { dimension: Some(dimension), ..Default::default() })
+}

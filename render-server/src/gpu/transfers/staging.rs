@@ -1,0 +1,106 @@
+//! Mapped memory that uploads pass through, reused from frame to frame.
+//!
+//! wgpu's `StagingBelt` does the same, but it panics on a lost device and never gives memory back.
+
+use std::{
+    collections::VecDeque,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+};
+
+use crate::gpu::device::Gpu;
+
+/// Larger writes are split, so that any chunk suits any write.
+const CHUNK_BYTES: u64 = 1 << 20;
+/// A chunk that this many frames did without is freed.
+const IDLE_FRAMES: u64 = 60;
+
+struct Chunk {
+    buffer: wgpu::Buffer,
+    mapped: Arc<AtomicBool>,
+    used: u64,
+    last_frame: u64,
+}
+
+#[derive(Default)]
+pub(in crate::gpu) struct Staging {
+    /// Written in this frame. Only the last has room.
+    open: Vec<Chunk>,
+    /// Oldest first.
+    submitted: VecDeque<Chunk>,
+    /// Most recently used last.
+    free: Vec<Chunk>,
+    frame: u64,
+}
+
+impl Staging {
+    /// Records copies that put `bytes` into `target`. The offset and the length are multiples of 4.
+    pub fn write(
+        &mut self,
+        gpu: &Gpu,
+        encoder: &mut wgpu::CommandEncoder,
+        target: &wgpu::Buffer,
+        mut offset: u64,
+        mut bytes: &[u8],
+    ) {
+        while !bytes.is_empty() {
+            let chunk = self.chunk_with_room(gpu);
+            let size = (CHUNK_BYTES - chunk.used).min(bytes.len() as u64);
+            let piece;
+            (piece, bytes) = bytes.split_at(size as usize);
+            // This fails only on a lost or exhausted device, which is reported elsewhere.
+            if let Ok(mut view) = chunk.buffer.get_mapped_range_mut(chunk.used..chunk.used + size) {
+                view.copy_from_slice(piece);
+                encoder.copy_buffer_to_buffer(&chunk.buffer, chunk.used, target, offset, size);
+            }
+            chunk.used = (chunk.used + size).next_multiple_of(wgpu::MAP_ALIGNMENT);
+            offset += size;
+        }
+    }
+
+    fn chunk_with_room(&mut self, gpu: &Gpu) -> &mut Chunk {
+        if self.open.last().is_none_or(|chunk| chunk.used == CHUNK_BYTES) {
+            self.collect();
+            let chunk = self.free.pop().unwrap_or_else(|| {
+                let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
+                    label: Some("staging"),
+                    size: CHUNK_BYTES,
+                    usage: wgpu::BufferUsages::MAP_WRITE | wgpu::BufferUsages::COPY_SRC,
+                    mapped_at_creation: true,
+                });
+                Chunk { buffer, mapped: Arc::default(), used: 0, last_frame: 0 }
+            });
+            self.open.push(Chunk { used: 0, last_frame: self.frame, ..chunk });
+        }
+        let last = self.open.len() - 1;
+        &mut self.open[last]
+    }
+
+    fn collect(&mut self) {
+        while let Some(chunk) = self.submitted.pop_front_if(|chunk| chunk.mapped.load(Ordering::Acquire)) {
+            self.free.push(chunk);
+        }
+        self.free.retain(|chunk| chunk.last_frame + IDLE_FRAMES > self.frame);
+    }
+
+    pub fn before_submit(&self) {
+        self.open.iter().for_each(|chunk| chunk.buffer.unmap());
+    }
+
+    pub fn after_submit(&mut self) {
+        for chunk in self.open.drain(..) {
+            chunk.mapped.store(false, Ordering::Relaxed);
+            let mapped = Arc::clone(&chunk.mapped);
+            chunk
+                .buffer
+                .map_async(wgpu::MapMode::Write, .., move |result| mapped.store(result.is_ok(), Ordering::Release));
+            self.submitted.push_back(chunk);
+        }
+        self.frame += 1;
+        // A chunk whose mapping failed would hold up all those behind it.
+        self.submitted.retain(|chunk| chunk.last_frame + IDLE_FRAMES > self.frame);
+        self.collect();
+    }
+}

@@ -1,0 +1,180 @@
+//! The render side as one object, which runs on its own thread or on the caller's.
+
+mod frame;
+mod on_device;
+mod open;
+mod recovery;
+mod settings;
+pub mod thread;
+
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    time::Duration,
+};
+
+use framewright_protocol::{Failure, Feedback, FrameSnapshot, FrameStage, GraphSupport, LateCamera, LatePoses, Limits};
+
+use on_device::OnDevice;
+use open::Opened;
+pub use open::TargetKind;
+use recovery::Recovery;
+pub use settings::Settings;
+
+use crate::{
+    gpu::{DeviceError, DeviceInfo, Gpu, message_of},
+    graph::{self, RenderGraph},
+    phase::Workers,
+    scene::SceneMirror,
+    stages::{Plan, Stopwatch},
+    target::{SurfaceSupply, Target},
+};
+
+/// How often to look at the GPU while it is busy and nothing else is to be done.
+pub const POLL_INTERVAL: Duration = Duration::from_micros(250);
+
+/// What the app side needs to know of a server that has started.
+pub struct Started {
+    /// The device.
+    pub device: DeviceInfo,
+    /// What a scene must keep within.
+    pub limits: Limits,
+    /// What a render graph must keep within.
+    pub graph_support: GraphSupport,
+    /// Publishes poses to the server.
+    pub late_camera: LateCamera,
+    /// For a window: to be served by the thread that started the server.
+    pub surfaces: Option<SurfaceSupply>,
+}
+
+/// Why some work stopped short.
+enum Halt {
+    /// wgpu panics in some calls on a lost device. All that was left half done is about to be replaced.
+    DeviceLost,
+    Panicked(String),
+    Failed(Failure),
+}
+
+/// The render side. Snapshots go in through [`Server::draw`], and feedback comes out of [`Server::take_feedback`].
+pub struct Server {
+    scene: SceneMirror,
+    late_poses: LatePoses,
+    plan: Plan,
+    workers: Workers,
+    settings: Settings,
+    on_device: OnDevice,
+    graph: RenderGraph,
+    target: Target,
+    gpu: Gpu,
+    recovery: Recovery,
+    has_failed: bool,
+}
+
+impl Server {
+    /// Opens a device for `target`. For a window, call this on the thread of its event loop.
+    pub fn start<E: From<DeviceError> + From<Failure>>(
+        target: TargetKind,
+        settings: Settings,
+    ) -> Result<(Self, Started), E> {
+        let Opened { source, gpu, swapchain, supply } = settings.open(target)?;
+        let (late_camera, late_poses) = LatePoses::connect();
+        let started = Started {
+            device: gpu.info(),
+            limits: gpu.scene_limits(),
+            graph_support: graph::support(&gpu),
+            late_camera,
+            surfaces: supply,
+        };
+        let set_up = || (OnDevice::new(&gpu, &settings), RenderGraph::new(&settings.stages));
+        let (on_device, graph) = catch_unwind(AssertUnwindSafe(|| gpu.reports.watch(&gpu.device, set_up)))
+            .map_err(|panic| Failure::panicked(FrameStage::Prepare, message_of(&*panic)))?;
+        let server = Self {
+            scene: SceneMirror::default(),
+            late_poses,
+            plan: Plan::default(),
+            workers: Workers::new(settings.workers),
+            settings,
+            on_device,
+            graph,
+            target: Target::new(swapchain),
+            gpu,
+            recovery: Recovery::new(source),
+            has_failed: false,
+        };
+        Ok((server, started))
+    }
+
+    /// Runs one frame. Whatever happens, the snapshot comes back in the feedback.
+    pub fn draw(&mut self, mut snapshot: Box<FrameSnapshot>) {
+        let mut stopwatch = Stopwatch::new(snapshot.frame);
+        let outcome = if self.has_failed {
+            Ok(())
+        } else {
+            self.guarded(|server| server.run_stages(&mut snapshot, &mut stopwatch))
+        };
+        if matches!(outcome, Err(Halt::DeviceLost)) {
+            // The frame may have stopped before its changes were applied.
+            self.scene.apply(&snapshot.changes);
+        }
+        self.recovery.count_frame();
+        // A failure goes first, or an app that waits for this frame could take it for done.
+        outcome.unwrap_or_else(|halt| self.halt(halt, stopwatch.stage));
+        self.target.feedback.push_back(Feedback::Frame(stopwatch.stop(), snapshot));
+        self.poll();
+    }
+
+    /// Whether the GPU has work that [`Server::poll`] will have news of.
+    pub fn is_busy(&self) -> bool {
+        !self.has_failed && self.target.in_flight.len() > 0
+    }
+
+    /// Whether it has stopped for good, and said so.
+    pub fn has_failed(&self) -> bool {
+        self.has_failed
+    }
+
+    /// Looks, without waiting, at what the GPU has finished.
+    pub fn poll(&mut self) {
+        if self.has_failed {
+            return;
+        }
+        let outcome = self.guarded(|server| {
+            server.target.retire_frames(Duration::ZERO, &server.gpu, &server.scene);
+            Ok(())
+        });
+        outcome.unwrap_or_else(|halt| self.halt(halt, FrameStage::Cleanup));
+    }
+
+    /// The oldest feedback that has not been taken.
+    pub fn take_feedback(&mut self) -> Option<Feedback> {
+        self.target.feedback.pop_front()
+    }
+
+    fn guarded(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Failure>) -> Result<(), Halt> {
+        // The host's device has the host's error handler, which must not hear of our errors.
+        let watched = self.gpu.is_hosts.then(|| (self.gpu.reports.clone(), self.gpu.device.clone()));
+        let outcome = catch_unwind(AssertUnwindSafe(|| match watched {
+            Some((reports, device)) => {
+                reports.watch(&device, || work(self)).map(|()| self.target.send_reports(&self.gpu))
+            }
+            None => work(self),
+        }));
+        match outcome {
+            Ok(result) => result.map_err(Halt::Failed),
+            Err(_) if self.gpu.is_lost_after_waiting() => Err(Halt::DeviceLost),
+            Err(panic) => Err(Halt::Panicked(message_of(&*panic))),
+        }
+    }
+
+    fn halt(&mut self, halt: Halt, stage: FrameStage) {
+        let failure = match halt {
+            Halt::DeviceLost => {
+                self.plan.clear();
+                return self.target.forget_frames();
+            }
+            Halt::Panicked(message) => Failure::panicked(stage, message),
+            Halt::Failed(failure) => failure,
+        };
+        self.has_failed = true;
+        self.target.feedback.push_back(Feedback::Failed(failure));
+    }
+}

@@ -1,0 +1,100 @@
+//! Starting over from the render side's copy of the scene: on another device, or on the same one.
+
+use std::{fmt::Display, time::Duration};
+
+use framewright_protocol::{Event, Failure, Feedback, Limits, SceneChanges};
+
+use super::{Server, on_device::OnDevice, settings::Settings};
+use crate::gpu::{DeviceError, DeviceSource, Gpu};
+
+/// The device is replaced this many times in a row before the server gives up.
+const MAX_LOSSES: u32 = 3;
+/// After this many frames on one device, earlier losses are forgiven.
+const FRAMES_TO_FORGIVE: u32 = 300;
+/// A driver that is resetting offers no adapter for a moment.
+const OPEN_ATTEMPTS: u32 = 10;
+const OPEN_PAUSE: Duration = Duration::from_millis(300);
+
+pub(super) struct Recovery {
+    source: DeviceSource,
+    losses: u32,
+    frames_on_device: u32,
+}
+
+impl Recovery {
+    pub fn new(source: DeviceSource) -> Self {
+        Self { source, losses: 0, frames_on_device: 0 }
+    }
+
+    pub fn count_frame(&mut self) {
+        self.frames_on_device = self.frames_on_device.saturating_add(1);
+    }
+}
+
+impl Server {
+    /// Starts over if the device was lost, or uploads were. Then nothing of the scene is on the GPU, and all of it is returned.
+    pub(super) fn recover(&mut self) -> Result<Option<SceneChanges>, Failure> {
+        if self.gpu.is_lost() {
+            self.replace_device()?;
+        } else if self.on_device.recorder.has_lost_uploads {
+            self.target.wait_for_fewer_frames_than(1, &self.gpu, &self.scene);
+            self.target.forget_frames();
+        } else {
+            return Ok(None);
+        }
+        self.on_device = OnDevice::new(&self.gpu, &self.settings);
+        self.graph.rebuild();
+        let everything = self.scene.describe();
+        self.on_device.features.installed.iter_mut().for_each(|feature| feature.extract(&everything.feature_data));
+        Ok(Some(everything))
+    }
+
+    fn replace_device(&mut self) -> Result<(), Failure> {
+        let reason = self.gpu.reports.loss().unwrap_or_default().to_owned();
+        let give_up = |why: &dyn Display| Failure::device_lost(format!("{reason}, and {why}"));
+        let Recovery { losses, frames_on_device, .. } = &mut self.recovery;
+        *losses = if std::mem::take(frames_on_device) > FRAMES_TO_FORGIVE { 1 } else { *losses + 1 };
+        if *losses > MAX_LOSSES {
+            return Err(give_up(&format_args!("that is {losses} times in a row")));
+        }
+
+        let (adapter, limits) = (self.gpu.adapter.get_info(), self.gpu.scene_limits());
+        self.let_go_of_device().map_err(|error| give_up(&error))?;
+        self.gpu = self.reopen(&adapter).map_err(|error| give_up(&error))?;
+        if !covers(self.gpu.scene_limits(), limits) {
+            return Err(give_up(&format_args!("{} has lower limits", self.gpu.info().name)));
+        }
+        self.target.feedback.push_back(Feedback::Event(Event::DeviceLost { reason }));
+        Ok(())
+    }
+
+    /// Direct3D 12 has one device for each adapter, and opens no other while a lost one is held.
+    /// So the device that draws nothing takes its place until then.
+    fn let_go_of_device(&mut self) -> Result<(), DeviceError> {
+        self.target.forget_frames();
+        self.target.presenter.reset();
+        self.graph.rebuild();
+        let stand_in = DeviceSource::noop().open(None, &self.gpu.reports)?;
+        self.on_device = OnDevice::new(&stand_in, &Settings::default());
+        self.gpu = stand_in;
+        Ok(())
+    }
+
+    fn reopen(&self, adapter: &wgpu::AdapterInfo) -> Result<Gpu, DeviceError> {
+        let open = || self.recovery.source.open_like(adapter, &self.gpu.reports);
+        for _ in 1..OPEN_ATTEMPTS {
+            match open() {
+                Err(DeviceError::NoAdapter(_) | DeviceError::Refused(_)) => std::thread::sleep(OPEN_PAUSE),
+                outcome => return outcome,
+            }
+        }
+        // It may have been unplugged.
+        open().or_else(|_| self.recovery.source.open(None, &self.gpu.reports))
+    }
+}
+
+fn covers(new: Limits, old: Limits) -> bool {
+    new.max_texture_size >= old.max_texture_size
+        && new.max_buffer_bytes >= old.max_buffer_bytes
+        && new.max_storage_bytes >= old.max_storage_bytes
+}

@@ -1,0 +1,46 @@
+//! What is fixed when a server starts.
+
+use crate::{
+    features::{Culling, FeatureKind},
+    gpu::{Backend, DeviceOptions, HostDevice},
+    graph::StageKind,
+};
+
+/// What is fixed when a server starts.
+#[derive(Clone)]
+pub struct Settings {
+    /// The API to draw with.
+    pub backend: Backend,
+    /// What to ask of the device.
+    pub device_options: DeviceOptions,
+    /// The host's device, to use in place of opening one.
+    pub host_device: Option<HostDevice>,
+    /// Threads for Queue and PhaseSort.
+    pub workers: usize,
+    /// Where opaque instances are culled.
+    pub culling: Culling,
+    /// Whether opaque meshes are drawn through render bundles. `None` is where that is known to be faster.
+    pub render_bundles: Option<bool>,
+    /// Bytes of meshes and textures to upload in one frame of a live target.
+    pub upload_budget: u64,
+    /// Drawn after the built-in features where keys are equal.
+    pub features: Vec<FeatureKind>,
+    /// The kinds of custom stage that a graph can name.
+    pub stages: Vec<StageKind>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            backend: Backend::Auto,
+            device_options: DeviceOptions::default(),
+            host_device: None,
+            workers: std::thread::available_parallelism().map_or(1, usize::from).min(8),
+            culling: Culling::Auto,
+            render_bundles: None,
+            upload_budget: 16 << 20,
+            features: Vec::new(),
+            stages: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Where frames go, and what comes back from them.
+
+mod host_texture;
+mod image;
+mod presenter;
+mod read_back;
+mod swapchain;
+mod texture;
+mod virtual_display;
+mod window;
+
+use std::{collections::VecDeque, time::Duration};
+
+use framewright_protocol::Feedback;
+
+pub use host_texture::HostTexture;
+pub(crate) use host_texture::is_target_format;
+pub(crate) use image::TargetImage;
+use presenter::Presenter;
+use read_back::ReadBacks;
+pub(crate) use read_back::Requests;
+pub use swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings};
+pub use texture::{HostSwapchain, Offscreen};
+pub use virtual_display::VirtualSwapchain;
+pub(crate) use window::WindowSwapchain;
+pub use window::{SurfaceSupply, Window};
+
+use crate::{
+    gpu::{Gpu, InFlight},
+    scene::SceneMirror,
+};
+
+/// The far end of a frame: the swapchain, the frames on their way to it, and the news that the app gets of them.
+pub(crate) struct Target {
+    pub presenter: Presenter,
+    pub in_flight: InFlight,
+    pub requests: Requests,
+    pub read_backs: ReadBacks,
+    /// Oldest first.
+    pub feedback: VecDeque<Feedback>,
+}
+
+impl Target {
+    pub fn new(swapchain: Box<dyn Swapchain>) -> Self {
+        Self {
+            presenter: Presenter::new(swapchain),
+            in_flight: InFlight::default(),
+            requests: Requests::default(),
+            read_backs: ReadBacks::default(),
+            feedback: VecDeque::new(),
+        }
+    }
+
+    /// Waits until the GPU has fewer than this many frames to finish.
+    pub fn wait_for_fewer_frames_than(&mut self, frames: u32, gpu: &Gpu, scene: &SceneMirror) {
+        while self.in_flight.len() >= frames as usize {
+            self.retire_frames(Duration::from_millis(100), gpu, scene);
+        }
+    }
+
+    /// Sends what the GPU has finished, waiting up to `patience` for the oldest frame.
+    pub fn retire_frames(&mut self, patience: Duration, gpu: &Gpu, scene: &SceneMirror) {
+        if gpu.reports.loss().is_some() {
+            return self.forget_frames();
+        }
+        let Self { presenter, in_flight, read_backs, feedback, .. } = self;
+        in_flight.retire(gpu, patience, |timing| {
+            read_backs.collect(gpu, scene, |event| feedback.push_back(Feedback::Event(event)));
+            presenter.swapchain.gpu_finished(&timing);
+            feedback.push_back(Feedback::Gpu(timing));
+        });
+        // On a host's device, another thread's poll can settle an answer just after its frame.
+        read_backs.collect(gpu, scene, |event| feedback.push_back(Feedback::Event(event)));
+        presenter.swapchain.poll(&mut |news| feedback.push_back(news));
+    }
+
+    /// Gives up on the frames that the GPU has, and leaves their questions to the next.
+    pub fn forget_frames(&mut self) {
+        self.read_backs.abandon(&mut self.requests);
+        std::mem::take(&mut self.in_flight).abandon(|timing| {
+            self.presenter.swapchain.gpu_finished(&timing);
+            self.feedback.push_back(Feedback::Gpu(timing));
+        });
+    }
+
+    /// Passes on the errors that have been reported.
+    pub fn send_reports(&mut self, gpu: &Gpu) {
+        if gpu.reports.has_unsent() {
+            // A device that has just been lost refuses everything, a moment before it says why.
+            let is_lost = gpu.is_lost_after_waiting();
+            self.feedback.extend(gpu.reports.take().into_iter().filter(|_| !is_lost).map(Feedback::Event));
+        }
+    }
+}

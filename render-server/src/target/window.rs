@@ -1,0 +1,199 @@
+//! A window's surface.
+//!
+//! Windows and macOS only make a surface on the thread of the event loop, and the render side must
+//! never wait for that thread. So it asks for a surface, and skips frames until the app has made one.
+
+use std::{fmt, sync::Arc};
+
+use framewright_protocol::PresentMode;
+use parking_lot::Mutex;
+use wgpu::{
+    CurrentSurfaceTexture, TextureFormat,
+    rwh::{DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, WindowHandle},
+};
+
+use super::swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings};
+use crate::gpu::{DeviceError, Gpu, catch_errors, one_line};
+
+/// Any window that has raw handles.
+#[derive(Clone)]
+pub struct Window(Arc<dyn wgpu::DisplayAndWindowHandle>);
+
+impl Window {
+    /// Keeps `window` alive for as long as anything draws to it.
+    pub fn new(window: impl HasWindowHandle + HasDisplayHandle + Send + Sync + 'static) -> Self {
+        Self(Arc::new(window))
+    }
+}
+
+impl HasDisplayHandle for Window {
+    fn display_handle(&self) -> Result<DisplayHandle<'_>, HandleError> {
+        self.0.display_handle()
+    }
+}
+
+impl HasWindowHandle for Window {
+    fn window_handle(&self) -> Result<WindowHandle<'_>, HandleError> {
+        self.0.window_handle()
+    }
+}
+
+impl fmt::Debug for Window {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Window")
+    }
+}
+
+enum Order {
+    None,
+    Placed,
+    Filled(Result<wgpu::Surface<'static>, String>),
+}
+
+/// The app thread's side of a window: it makes the surfaces.
+pub struct SurfaceSupply {
+    order: Arc<Mutex<Order>>,
+    instance: wgpu::Instance,
+    window: Window,
+}
+
+impl SurfaceSupply {
+    pub(crate) fn new(instance: &wgpu::Instance, window: &Window) -> Self {
+        Self { order: Arc::new(Mutex::new(Order::None)), instance: instance.clone(), window: window.clone() }
+    }
+
+    pub(crate) fn make(&self) -> Result<wgpu::Surface<'static>, String> {
+        self.instance.create_surface(self.window.clone()).map_err(|error| error.to_string())
+    }
+
+    /// Makes a new surface if the render side has asked for one.
+    pub fn serve(&self) {
+        if matches!(*self.order.lock(), Order::Placed) {
+            let surface = self.make();
+            *self.order.lock() = Order::Filled(surface);
+        }
+    }
+}
+
+/// An acquired image, which is presented when it is dropped. On a lost device wgpu cannot discard
+/// one, and then panics as its surface goes.
+struct HeldImage(Option<wgpu::SurfaceTexture>, wgpu::Queue);
+
+impl Drop for HeldImage {
+    fn drop(&mut self) {
+        self.0.take().into_iter().for_each(|image| self.1.present(image));
+    }
+}
+
+pub(crate) struct WindowSwapchain {
+    /// Declared first, since it must go before its surface does.
+    image: Option<HeldImage>,
+    surface: Option<wgpu::Surface<'static>>,
+    order: Arc<Mutex<Order>>,
+    /// The surface's own, which is only drawn through an sRGB view if it is not sRGB itself.
+    format: TextureFormat,
+    has_vsync: bool,
+}
+
+impl WindowSwapchain {
+    pub fn new(gpu: &Gpu, surface: wgpu::Surface<'static>, supply: &SurfaceSupply) -> Result<Self, DeviceError> {
+        let offered = surface.get_capabilities(&gpu.adapter).formats;
+        let has_views = gpu.downlevel.contains(wgpu::DownlevelFlags::SURFACE_VIEW_FORMATS);
+        let usable = offered.iter().filter(|format| {
+            matches!(format.add_srgb_suffix(), TextureFormat::Rgba8UnormSrgb | TextureFormat::Bgra8UnormSrgb)
+                && (format.is_srgb() || has_views)
+        });
+        let no_format = || DeviceError::Target(format!("the window offers no 8-bit sRGB format, only {offered:?}"));
+        let format = *usable.min_by_key(|format| !format.is_srgb()).ok_or_else(no_format)?;
+        Ok(Self { image: None, surface: Some(surface), order: Arc::clone(&supply.order), format, has_vsync: true })
+    }
+
+    fn take_delivery(&self) -> Result<wgpu::Surface<'static>, NotConfigured> {
+        let mut order = self.order.lock();
+        match std::mem::replace(&mut *order, Order::Placed) {
+            Order::Filled(Ok(surface)) => {
+                *order = Order::None;
+                Ok(surface)
+            }
+            Order::Filled(Err(why)) => Err(NotConfigured::Failed(why)),
+            Order::None | Order::Placed => Err(NotConfigured::NotYet),
+        }
+    }
+}
+
+impl Swapchain for WindowSwapchain {
+    fn format(&self) -> TextureFormat {
+        self.format.add_srgb_suffix()
+    }
+
+    fn is_live(&self) -> bool {
+        true
+    }
+
+    fn has_vsync(&self) -> bool {
+        self.has_vsync
+    }
+
+    fn configure(&mut self, gpu: &Gpu, settings: SwapchainSettings) -> Result<(), NotConfigured> {
+        use wgpu::PresentMode::{Fifo, FifoRelaxed, Immediate, Mailbox};
+        self.image = None;
+        // It is only put back once it is configured: one that cannot be is replaced.
+        let surface = self.surface.take().map_or_else(|| self.take_delivery(), Ok)?;
+        let wanted: &[_] = match settings.present_mode {
+            PresentMode::AdaptiveVsync => &[FifoRelaxed],
+            PresentMode::Mailbox => &[Mailbox, Immediate],
+            PresentMode::Immediate => &[Immediate, Mailbox],
+            _ => &[],
+        };
+        let offered = surface.get_capabilities(&gpu.adapter).present_modes;
+        let present_mode = wanted.iter().copied().find(|mode| offered.contains(mode)).unwrap_or(Fifo);
+        let configuration = wgpu::SurfaceConfiguration {
+            usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
+            format: self.format,
+            color_space: wgpu::SurfaceColorSpace::Auto,
+            width: settings.size.x,
+            height: settings.size.y,
+            present_mode,
+            desired_maximum_frame_latency: settings.frame_latency,
+            alpha_mode: wgpu::CompositeAlphaMode::Auto,
+            view_formats: if self.format.is_srgb() { Vec::new() } else { vec![self.format()] },
+        };
+        let ((), errors) = catch_errors(&gpu.device, || surface.configure(&gpu.device, &configuration));
+        match errors.into_iter().flatten().next() {
+            Some(error) => Err(NotConfigured::Failed(one_line(&error.to_string()))),
+            // wgpu says nothing when it is the device that is lost, and would panic in acquire.
+            None if gpu.is_lost() => Err(NotConfigured::NotYet),
+            None => {
+                (self.surface, self.has_vsync) = (Some(surface), matches!(present_mode, Fifo | FifoRelaxed));
+                Ok(())
+            }
+        }
+    }
+
+    fn acquire(&mut self, gpu: &Gpu) -> Acquired {
+        self.image = None;
+        let Some(surface) = &self.surface else { return Acquired::Outdated };
+        let mut hold = |image: wgpu::SurfaceTexture| {
+            let texture = image.texture.clone();
+            self.image = Some(HeldImage(Some(image), gpu.queue.clone()));
+            texture
+        };
+        match surface.get_current_texture() {
+            CurrentSurfaceTexture::Success(image) => Acquired::Ready(hold(image)),
+            CurrentSurfaceTexture::Suboptimal(image) => Acquired::Suboptimal(hold(image)),
+            CurrentSurfaceTexture::Timeout => Acquired::Timeout,
+            CurrentSurfaceTexture::Occluded => Acquired::Occluded,
+            CurrentSurfaceTexture::Outdated | CurrentSurfaceTexture::Validation => Acquired::Outdated,
+            CurrentSurfaceTexture::Lost => Acquired::Lost,
+        }
+    }
+
+    fn present(&mut self, _: &Gpu, _: u64) {
+        self.image = None;
+    }
+
+    fn reset(&mut self) {
+        // A window takes one surface at a time, so the old one goes before another is asked for.
+        (self.image, self.surface) = (None, None);
+    }
+}
