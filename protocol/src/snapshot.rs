@@ -14,7 +14,8 @@ use glam::{Affine3, UVec2, Vec2};
 
 use crate::{
     describe::{
-        Camera, Environment, Instance, Light, Line, Material, MaterialHandle, Mesh, MeshHandle, Shader, Sprite, Texture,
+        Camera, Environment, Instance, Light, Line, Material, MaterialHandle, Mesh, MeshHandle, Naming, Shader, Sprite,
+        Texture,
     },
     event::PickId,
     graph::FrameGraph,
@@ -127,6 +128,8 @@ pub struct SceneChanges {
     pub sprites: Patch<Row<Sprite>>,
     /// Each sprite's position, by its slot.
     pub sprite_positions: Patch<Vec2>,
+    /// Names, by table and then by slot.
+    pub names: Vec<Naming>,
     /// The environment as it is now, changed or not.
     pub environment: Environment,
     /// This frame's debug lines.
@@ -150,6 +153,7 @@ impl SceneChanges {
         self.cameras.clear();
         self.sprites.clear();
         self.sprite_positions.clear();
+        self.names.clear();
         self.environment = Environment::default();
         self.lines.clear();
         self.feature_data.clear();

@@ -88,6 +88,7 @@ impl<W: Write> Writer<W> {
             cameras,
             sprites,
             sprite_positions,
+            names: _,
             environment,
             lines,
             feature_data,

@@ -76,7 +76,9 @@ pub(super) fn add_materials(document: &Document, model: &mut ModelBuilder) -> Re
         material.occlusion_texture = add(occlusion, ColorSpace::Linear)?;
         material.emissive_texture = add(emissive, ColorSpace::Srgb)?;
         let needs = Needs { uv_sets, tangents: material.normal_texture.map(|used| used.uv_set) };
-        materials.insert(index, (model.add_material(material).at(place)?, needs));
+        let material = model.add_material(material).at(&place)?;
+        model.set_name(material, source.name.as_deref()).at(place)?;
+        materials.insert(index, (material, needs));
     }
     Ok(materials)
 }

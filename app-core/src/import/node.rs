@@ -41,10 +41,11 @@ pub(super) fn attach_contents(
             let weights = document.budget.collect(padded.map(Option::unwrap_or_default), &place)?;
             model.set_morph_weights(id, &weights).at(&place)?;
 
-            // Once spawned, each instance has a pose of its own.
+            // Once spawned, each instance has a pose of its own, and in a capture a name too.
             let skin = node.skin.and_then(|skin| document.root.skins.get(skin.value()));
             let pose_bytes = skin.map_or(0, |skin| skin.joints.len()) * size_of::<Affine3>() + size_of_val(&*weights);
-            document.budget.spend(mounts.len() * primitives.len(), pose_bytes, &place)?;
+            let name_bytes = node.name.as_ref().map_or(0, String::len);
+            document.budget.spend(mounts.len() * primitives.len(), pose_bytes + name_bytes, &place)?;
         }
         if let Some(light) = node.extensions.as_ref().and_then(|extensions| extensions.khr_lights_punctual.as_ref()) {
             let (light, place) = read_light(document, light.light.value(), &place)?;

@@ -42,6 +42,11 @@ pub(super) fn add_meshes(
                 None => {
                     let mesh = read_mesh(document, primitive, needs, &place)?;
                     let mesh = mesh.map(|mesh| model.add_mesh(mesh)).transpose().at(&place)?;
+                    if let (Some(mesh), Some(name)) = (mesh, source.name.as_ref().filter(|name| !name.is_empty())) {
+                        let name = if source.primitives.len() > 1 { format!("{name}[{number}]") } else { name.clone() };
+                        document.budget.spend(name.len(), 1, &place)?;
+                        model.set_name(mesh, Some(&name)).at(&place)?;
+                    }
                     *added.entry(geometry).or_insert(mesh)
                 }
             };

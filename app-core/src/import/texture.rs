@@ -87,7 +87,14 @@ impl Textures {
             ColorSpace::Srgb => Texture::srgb(size.x, size.y, Arc::clone(rgba)),
             ColorSpace::Linear => Texture::linear(size.x, size.y, Arc::clone(rgba)),
         };
-        let handle = model.add_texture(texture.with_sampler(sampler)).at(place)?;
+        let handle = model.add_texture(texture.with_sampler(sampler)).at(&place)?;
+        // Exporters seldom name a texture, but its picture has a name or a file.
+        let image = &document.root.images[source.source.value()];
+        let file = image.uri.as_deref().filter(|uri| !uri.contains(':'));
+        let name =
+            [source.name.as_deref(), image.name.as_deref(), file].into_iter().flatten().find(|it| !it.is_empty());
+        document.budget.spend(name.map_or(0, str::len), 1, &place)?;
+        model.set_name(handle, name).at(place)?;
         self.added.insert(key, handle);
         Ok(Some(handle))
     }

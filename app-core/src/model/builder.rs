@@ -81,7 +81,7 @@ impl ModelBuilder {
     ) -> Result<NodeId, SceneError> {
         let parent = parent.map(|parent| self.contents.index_of(parent)).transpose()?;
         self.contents.rest.push(NodePose { transform: check_transform(rest)?, weights: Vec::new() });
-        self.contents.nodes.push(Node { name: name.into(), parent, rest_matrix: None });
+        self.contents.nodes.push(Node { name: name.into().into(), parent, rest_matrix: None });
         Ok(NodeId { model: self.contents.assets.id(), index: self.contents.nodes.len() - 1 })
     }
 
@@ -211,6 +211,14 @@ impl ModelBuilder {
         let node = self.add_node(name, parent, rest)?;
         self.contents.nodes[node.index].rest_matrix = Some(matrix);
         Ok(node)
+    }
+
+    pub(crate) fn set_name<T: crate::scene::SceneObject>(
+        &mut self,
+        asset: framewright_protocol::Handle<T>,
+        name: Option<&str>,
+    ) -> Result<(), SceneError> {
+        self.contents.assets.set_name(asset, name.unwrap_or_default())
     }
 
     pub(crate) fn morph_target_count(&self, node: NodeId) -> usize {

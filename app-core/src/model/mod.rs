@@ -75,7 +75,8 @@ struct Contents {
 }
 
 struct Node {
-    name: String,
+    /// Its instances and lights share it.
+    name: Arc<str>,
     parent: Option<usize>,
     /// Stands in for the rest transform, which cannot express a shear or recover a flattened axis.
     rest_matrix: Option<Affine3>,
@@ -116,7 +117,7 @@ impl Model {
     /// Every node with its name, which can be empty. Parents come before their children.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = (NodeId, &str)> {
         let model = self.id();
-        self.0.nodes.iter().enumerate().map(move |(index, node)| (NodeId { model, index }, node.name.as_str()))
+        self.0.nodes.iter().enumerate().map(move |(index, node)| (NodeId { model, index }, &*node.name))
     }
 
     /// The first animation of that name.

@@ -55,7 +55,8 @@ impl Scene {
         self.remove_many(&assets.textures)
     }
 
-    /// Places a copy of a model's default scene in the world, at rest, with its lights.
+    /// Places a copy of a model's default scene in the world, at rest, with its lights. Each instance and light
+    /// is [named](Self::name) after its node.
     pub fn spawn_model(
         &mut self,
         assets: &ModelAssets,
@@ -121,17 +122,27 @@ impl Scene {
             slots.into_iter().flatten().for_each(|used| used.texture = assets.textures[slot_of(used.texture)]);
             assets.materials.push(self.add_material(material)?);
         }
-        Ok(())
+        self.share_names(owner, &assets.meshes)?;
+        self.share_names(owner, &assets.textures)?;
+        self.share_names(owner, &assets.materials)
+    }
+
+    fn share_names<T: SceneObject>(&mut self, owner: &Self, copies: &[Handle<T>]) -> Result<(), SceneError> {
+        owner.iter::<T>().zip(copies).try_for_each(|((own, _), &copy)| self.share_name(copy, owner.shared_name(own)))
     }
 
     fn add_copy(&mut self, assets: &ModelAssets, copy: &mut ModelInstance) -> Result<(), SceneError> {
         let model = &*assets.model.0;
         for (index, part) in model.parts.iter().enumerate().filter(|(_, part)| copy.shown[part.node]) {
             let (mesh, material) = (assets.meshes[slot_of(part.mesh)], assets.materials[slot_of(part.material)]);
-            copy.instances.push((index, self.spawn(mesh, material, Affine3::IDENTITY)?));
+            let instance = self.spawn(mesh, material, Affine3::IDENTITY)?;
+            copy.instances.push((index, instance));
+            self.share_name(instance, Some(&model.nodes[part.node].name))?;
         }
-        for (index, (_, light)) in model.lights.iter().enumerate().filter(|(_, (node, _))| copy.shown[*node]) {
-            copy.lights.push((index, self.add_light(*light)?));
+        for (index, (node, light)) in model.lights.iter().enumerate().filter(|(_, (node, _))| copy.shown[*node]) {
+            let light = self.add_light(*light)?;
+            copy.lights.push((index, light));
+            self.share_name(light, Some(&model.nodes[*node].name))?;
         }
         self.update_model(copy)
     }

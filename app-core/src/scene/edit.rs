@@ -79,6 +79,7 @@ impl Scene {
         for &handle in handles {
             if let Some(old) = T::table_mut(self).remove(slot_of(handle)) {
                 old.borrow().count_uses(self, -1);
+                self.names.set(T::TABLE, slot_of(handle), None);
             }
         }
         Ok(())

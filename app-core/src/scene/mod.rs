@@ -8,6 +8,7 @@ mod dirty;
 mod edit;
 mod error;
 mod moves;
+mod names;
 mod object;
 mod placement;
 #[cfg(feature = "capture")]
@@ -70,6 +71,7 @@ pub struct Scene {
     transforms: Column<Affine3>,
     poses: Column<Pose>,
     sprite_positions: Column<Vec2>,
+    names: names::Names,
     /// By mesh slot. Counting them takes a pass over the vertices.
     joint_counts: Vec<usize>,
     feature_data: Column<Option<FeatureData>>,
@@ -107,6 +109,7 @@ impl Scene {
             transforms: Column::default(),
             poses: Column::default(),
             sprite_positions: Column::default(),
+            names: names::Names::default(),
             joint_counts: Vec::new(),
             feature_data: Column::default(),
             environment: Environment::default(),

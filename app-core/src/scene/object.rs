@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use framewright_protocol::{
-    Camera, Handle, Instance, Light, Limits, Material, Mesh, Shader, Sprite, Texels, Texture, custom_shading,
-    joint_count, slot_of, textures_of,
+    Camera, Handle, Instance, Light, Limits, Material, Mesh, ObjectKind, Shader, Sprite, Texels, Texture,
+    custom_shading, joint_count, slot_of, textures_of,
 };
 use glam::{Affine3, Vec2};
 
@@ -40,10 +40,11 @@ pub trait Object: Kind {
 }
 
 macro_rules! kinds {
-    ($($type:ty: $name:literal in $stored:ty,)*) => {$(
+    ($($type:ident: $name:literal in $stored:ty,)*) => {$(
         impl Kind for $type {
             type Stored = $stored;
             const KIND: &'static str = $name;
+            const TABLE: ObjectKind = ObjectKind::$type;
         }
     )*};
 }

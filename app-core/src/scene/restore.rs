@@ -12,7 +12,7 @@
 use std::{borrow::Borrow, iter, sync::Arc};
 
 use framewright_protocol::{
-    Camera, Entry, Instance, LatePose, Light, Limits, Material, Mesh, Patch, Row, SceneChanges, Shader, Sprite,
+    Camera, Entry, Instance, LatePose, Light, Limits, Material, Mesh, Naming, Patch, Row, SceneChanges, Shader, Sprite,
     Texture, joint_count, slot_of,
 };
 
@@ -70,7 +70,7 @@ fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(
         tables.iter_mut().for_each(|table| table.revert(scene));
         return Err(error);
     }
-    tables.iter_mut().for_each(|table| table.settle(scene));
+    tables.iter_mut().for_each(|table| table.settle(scene, &changes.names));
 
     changes.transforms.rows().for_each(|(slot, transform)| *scene.transforms.edit(slot) = *transform);
     changes.sprite_positions.rows().for_each(|(slot, position)| *scene.sprite_positions.edit(slot) = *position);
@@ -139,7 +139,7 @@ fn instance_in(scene: &Scene, slot: usize) -> Option<Instance> {
 trait Exchange {
     fn admit(&mut self, scene: &mut Scene) -> Result<(), SceneError>;
     fn revert(&mut self, scene: &mut Scene);
-    fn settle(&mut self, scene: &mut Scene);
+    fn settle(&mut self, scene: &mut Scene, names: &[Naming]);
 }
 
 struct Rows<'a, T: Object> {
@@ -202,11 +202,20 @@ impl<T: Object> Exchange for Rows<'_, T> {
         self.old.clear();
     }
 
-    fn settle(&mut self, scene: &mut Scene) {
+    fn settle(&mut self, scene: &mut Scene, names: &[Naming]) {
         for (slot, [new, old]) in self.pairs() {
-            let Some(new) = new else { continue };
-            let old = old.filter(|old| old.generation == new.generation);
-            new.value.borrow().settle(scene, slot, old.map(|old| old.value.borrow()));
+            let old = old.filter(|old| new.is_some_and(|new| new.generation == old.generation));
+            if old.is_none() {
+                scene.names.set(T::TABLE, slot, None);
+            }
+            if let Some(new) = new {
+                new.value.borrow().settle(scene, slot, old.map(|old| old.value.borrow()));
+            }
+        }
+        for Naming { slot, name, .. } in names.iter().filter(|naming| naming.kind == T::TABLE) {
+            if let Some(Some(_)) = T::table(scene).rows.values().get(*slot as usize) {
+                scene.names.set(T::TABLE, *slot as usize, name.as_ref());
+            }
         }
         self.old.clear();
     }

@@ -26,6 +26,7 @@ pub fn take_changes(scene: &mut Scene, known: Option<Revision>, changes: &mut Sc
     scene.cameras.rows.drain_into(all, &mut changes.cameras);
     scene.sprites.rows.drain_into(all, &mut changes.sprites);
     scene.sprite_positions.drain_into(all, &mut changes.sprite_positions);
+    scene.names.drain_into(all, &mut changes.names);
     scene.poses.drain(all, |first, poses| {
         (first..).zip(poses).for_each(|(slot, pose)| changes.poses.push(slot, &pose.joints, &pose.weights));
     });
@@ -54,6 +55,7 @@ pub fn put_back(scene: &mut Scene, changes: &SceneChanges) -> bool {
     scene.cameras.rows.dirty.extend(changes.cameras.ranges());
     scene.sprites.rows.dirty.extend(changes.sprites.ranges());
     scene.sprite_positions.dirty.extend(changes.sprite_positions.ranges());
+    scene.names.put_back(&changes.names);
     changes.poses.rows().for_each(|(slot, ..)| scene.poses.dirty.insert(slot));
     for slot in 0..scene.feature_data.values().len() {
         let kind = scene.feature_data.values()[slot].as_ref().map(|data| data.value_type());

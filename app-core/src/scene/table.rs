@@ -2,7 +2,7 @@
 
 use std::{borrow::Borrow, num::NonZeroU32};
 
-use framewright_protocol::{Address, Entry, Handle, Patch, Row, SceneId};
+use framewright_protocol::{Address, Entry, Handle, ObjectKind, Patch, Row, SceneId};
 
 use super::{SceneError, dirty::DirtySet};
 
@@ -79,6 +79,8 @@ pub trait Kind: Sized + Clone + 'static {
     type Stored: Clone + From<Self> + Borrow<Self>;
     /// What errors call it.
     const KIND: &'static str;
+    /// What snapshots call it.
+    const TABLE: ObjectKind;
 }
 
 /// The objects of one kind, and the handles that name them.

@@ -169,3 +169,42 @@ fn a_pose_must_fit_its_mesh_and_goes_with_it() {
     let (reset, _) = changes_since(&mut scene, known);
     assert_eq!(reset.poses.rows().map(|(_, joints, _)| joints.len()).collect::<Vec<_>>(), [0]);
 }
+
+#[test]
+fn a_name_outlasts_an_edit_and_goes_with_its_object() {
+    let (mut scene, mesh, material) = cube_scene();
+    let door = scene.spawn(mesh, material, Transform::IDENTITY).unwrap();
+    scene.set_name(door, "door").unwrap();
+    scene.update(door, |door| door.casts_shadow = false).unwrap();
+    assert_eq!((scene.name(door), scene.name(mesh)), (Some("door"), None));
+
+    scene.remove(door).unwrap();
+    let successor = scene.spawn(mesh, material, Transform::IDENTITY).unwrap();
+    assert_eq!(scene.set_name(door, "ghost"), Err(SceneError::StaleHandle { kind: "instance" }));
+    assert_eq!(scene.name(successor), None);
+
+    scene.set_name(successor, "gate").unwrap();
+    assert_eq!(scene.name(door), None);
+    scene.set_name(successor, "").unwrap();
+    assert_eq!(scene.name(successor), None);
+}
+
+#[test]
+fn a_snapshot_holds_the_names_that_changed_and_not_their_rows() {
+    let (mut scene, mesh, material) = cube_scene();
+    let naming = |kind, name: Option<&str>| Naming { kind, slot: 0, name: name.map(Into::into) };
+    scene.set_name(mesh, "crate").unwrap();
+    let (full, known) = changes_since(&mut scene, None);
+    assert_eq!(full.names, [naming(ObjectKind::Mesh, Some("crate"))]);
+
+    scene.set_name(mesh, "crate").unwrap();
+    scene.set_name(material, "oak").unwrap();
+    let (unsent, known) = changes_since(&mut scene, known);
+    assert_eq!(unsent.names, [naming(ObjectKind::Material, Some("oak"))]);
+    assert!(unsent.materials.is_empty());
+
+    assert!(sync::put_back(&mut scene, &unsent));
+    scene.remove(mesh).unwrap();
+    let (merged, _) = changes_since(&mut scene, known);
+    assert_eq!(merged.names, [naming(ObjectKind::Mesh, None), naming(ObjectKind::Material, Some("oak"))]);
+}

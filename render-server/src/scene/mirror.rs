@@ -1,10 +1,10 @@
 //! The render side's copy of the scene: plain tables, with no GPU in them.
 
-use std::{num::NonZeroU32, ops::Range, sync::Arc};
+use std::{collections::BTreeMap, num::NonZeroU32, ops::Range, sync::Arc};
 
 use framewright_protocol::{
-    Address, Camera, Environment, FeatureData, Handle, Instance, Light, Material, Mesh, Patch, Pose, Row, SceneChanges,
-    SceneId, Shader, Sprite, Texture,
+    Address, Camera, Environment, FeatureData, Handle, Instance, Light, Material, Mesh, Naming, ObjectKind, Patch,
+    Pose, Row, SceneChanges, SceneId, Shader, Sprite, Texture,
 };
 use glam::{Affine3, Vec2};
 
@@ -26,6 +26,7 @@ pub struct SceneMirror {
     pub cameras: Vec<Row<Camera>>,
     pub sprites: Vec<Row<Sprite>>,
     pub sprite_positions: Vec<Vec2>,
+    pub names: BTreeMap<(ObjectKind, u32), Arc<str>>,
     pub environment: Environment,
     pub feature_data: Vec<FeatureData>,
 }
@@ -48,6 +49,12 @@ impl SceneMirror {
         changes.sprite_positions.apply(&mut self.sprite_positions);
         for (slot, joints, weights) in changes.poses.rows() {
             grown_to(&mut self.poses, slot).set(joints, weights);
+        }
+        for Naming { kind, slot, name } in &changes.names {
+            match name {
+                Some(name) => self.names.insert((*kind, *slot), Arc::clone(name)),
+                None => self.names.remove(&(*kind, *slot)),
+            };
         }
         self.environment.clone_from(&changes.environment);
         for data in &changes.feature_data {
@@ -91,6 +98,11 @@ impl SceneMirror {
             cameras: whole(&self.cameras),
             sprites: whole(&self.sprites),
             sprite_positions: whole(&self.sprite_positions),
+            names: self
+                .names
+                .iter()
+                .map(|(&(kind, slot), name)| Naming { kind, slot, name: Some(name.clone()) })
+                .collect(),
             environment: self.environment.clone(),
             lines: Vec::new(),
             feature_data: self.feature_data.clone(),
