@@ -1,110 +1,81 @@
 //! In steady state, a frame allocates nothing outside wgpu.
 
-use std::{
-    alloc::{GlobalAlloc, Layout, System},
-    backtrace::Backtrace,
-    cell::Cell,
-    sync::Mutex,
-};
+use std::sync::{Arc, Barrier};
 
 use clap::ValueEnum;
 use framewright::{extension::*, *};
 use framewright_testbed::{Program, as_process, passes};
 use framewright_workloads::Workload;
 
-use crate::support::workload::Run;
+use crate::support::{
+    allocator::{allocations_during, watch_this_thread},
+    workload::Run,
+};
 
-/// Where the watched threads have allocated, while it is not `None`. This kind of lock never allocates.
-static SIGHTINGS: Mutex<Option<Vec<Backtrace>>> = Mutex::new(None);
+/// The longest that a workload takes to repeat itself: every figure of `characters` changes its gait once.
+const CYCLE: u32 = 240;
 
-thread_local! {
-    /// It is off while an allocation is being noted, since that allocates too.
-    static IS_WATCHED: Cell<bool> = const { Cell::new(false) };
-}
+/// Puts the render thread under watch, and holds each frame there until the app has submitted the next.
+///
+/// Left to the scheduler, the second snapshot is made whenever the app first gets ahead, and each
+/// grows to fit whichever frames it happens to carry. Held like this, the two strictly take turns.
+struct Turnstile(Arc<Barrier>);
 
-struct Watched;
-
-#[global_allocator]
-static ALLOCATOR: Watched = Watched;
-
-fn note_allocation() {
-    if IS_WATCHED.replace(false) {
-        SIGHTINGS.lock().unwrap().iter_mut().for_each(|sightings| sightings.push(Backtrace::force_capture()));
-        IS_WATCHED.set(true);
-    }
-}
-
-#[expect(unsafe_code, reason = "an allocator cannot be written without it")]
-// SAFETY: Every call is passed on to the system's allocator as it came. Noting one allocates, but never while noting another.
-unsafe impl GlobalAlloc for Watched {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        note_allocation();
-        // SAFETY: The caller's promises are those that this call needs.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        note_allocation();
-        // SAFETY: As above.
-        unsafe { System.alloc_zeroed(layout) }
-    }
-
-    unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        note_allocation();
-        // SAFETY: As above, and the pointer came from `System`.
-        unsafe { System.realloc(pointer, layout, size) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        // SAFETY: As above.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-/// Puts the render thread under watch.
-struct Watch;
-
-impl Feature for Watch {
+impl Feature for Turnstile {
     type Data = ();
 
-    fn queue(&mut self, _: &View, _: &mut Queue<'_, Self>) {
-        IS_WATCHED.set(true);
+    fn prepare(&mut self, _: &mut Prepare<'_>) {
+        watch_this_thread();
+        self.0.wait();
     }
+
+    fn queue(&mut self, _: &View, _: &mut Queue<'_, Self>) {}
 }
 
-/// Where our own code allocates in the next frames.
-fn our_allocations(run: &mut Run) -> Vec<String> {
-    *SIGHTINGS.lock().unwrap() = Some(Vec::new());
-    IS_WATCHED.set(true);
-    run.frames(25);
-    IS_WATCHED.set(false);
-    let all = SIGHTINGS.lock().unwrap().take().unwrap();
-    assert!(all.len() >= 25, "wgpu allocates on every frame, so the watch must have seen that");
-    let is_wgpus = |trace: &String| [": wgpu", ": <wgpu", "/wgpu-"].iter().any(|name| trace.contains(name));
-    all.iter().map(Backtrace::to_string).filter(|trace| !is_wgpus(trace)).collect()
+/// Where the two threads allocate in a workload's second cycle.
+fn steady_allocations(workload: Workload) -> Vec<String> {
+    let turnstile = Arc::new(Barrier::new(2));
+    let shared = Arc::clone(&turnstile);
+    // With one worker, all of our code runs on the two threads that are watched.
+    let config = Config::default().with_workers(1).with_history(64).with_feature(move |_| Turnstile(shared.clone()));
+    let mut run = Run::new(workload, workload.usual_count().div_ceil(50), config);
+    run.submit();
+    let mut cycle = || {
+        for _ in 0..CYCLE {
+            run.submit();
+            turnstile.wait();
+        }
+    };
+    cycle();
+    let traces = allocations_during(cycle);
+    turnstile.wait();
+    run.finish();
+    traces
+}
+
+/// Whether the allocation was made in a call of ours to wgpu, or to put a thread to sleep on a channel.
+/// Crossbeam allocates for a thread's first sleep alone, but when that comes is up to the scheduler.
+fn is_excused(trace: &str) -> bool {
+    let names = |line: &str, names: &[&str]| names.iter().any(|name| line.contains(name));
+    // Innermost first. Stopping at our code keeps the callbacks that wgpu runs under watch.
+    // An inlined frame has only its path to say whose it is.
+    let mut callees =
+        trace.lines().take_while(|line| !names(line, &[": framewright", ": <framewright", "/render-server/"]));
+    callees.any(|line| names(line, &[": wgpu", ": <wgpu", "/wgpu-", ": crossbeam_channel::context::Context::with"]))
 }
 
 fn watch_each_workload() {
     for &workload in Workload::value_variants() {
-        // With one worker, all of our code runs on the two threads that are watched.
-        let config = Config::default().with_workers(1).with_history(64).with_feature(|_| Watch);
-        let mut run = Run::new(workload, workload.usual_count().div_ceil(50), config);
-        run.frames(120);
-        // A few things are made once, at a moment that is up to the scheduler: the second snapshot,
-        // and what a thread needs the first time that it sleeps. They cannot fall in every stretch.
-        let mut ours = Vec::new();
-        let is_clean = (0..8).any(|_| {
-            ours = our_allocations(&mut run);
-            ours.is_empty()
-        });
-        assert!(is_clean, "{workload:?} allocated {} times, first at\n{}", ours.len(), ours[0]);
+        let mut traces = steady_allocations(workload);
+        assert!(!traces.is_empty(), "wgpu allocates on every frame, so the watch must have seen that");
+        traces.retain(|trace| !is_excused(trace));
+        assert!(traces.is_empty(), "{workload:?} allocates at\n{}", traces.join("\nand at\n"));
     }
 }
 
 #[test]
 fn in_steady_state_only_wgpu_allocates() {
-    // Where the environment asks for backtraces, a debug build of wgpu takes them. That allocates under
-    // the lock that the watch needs for its own, so this runs in an environment that asks for none.
+    // Where the environment asks for backtraces, a debug build of wgpu takes them. So this runs in one that does not.
     if let Some(mut command) = as_process(watch_each_workload) {
         passes(Program::start(command.env_remove("RUST_BACKTRACE").env_remove("RUST_LIB_BACKTRACE")));
     }

@@ -1,5 +1,6 @@
 //! The draw calls and uploads of the standard workloads.
 
+use framewright::timing::Counters;
 use framewright_workloads::Workload;
 
 use crate::support::{rig::*, workload::Run};
@@ -7,6 +8,12 @@ use crate::support::{rig::*, workload::Run};
 /// The uniforms of the camera's view and the GUI's.
 const VIEWS: u64 = 768 + 624;
 const CULL: u64 = 112;
+
+fn third_frame(workload: Workload, count: usize) -> Counters {
+    let mut run = Run::new(workload, count, config());
+    (0..3).for_each(|_| run.submit());
+    run.finish()
+}
 
 #[test]
 fn draw_calls_and_uploads_follow_what_changed_and_not_the_size_of_the_scene() {
@@ -23,18 +30,18 @@ fn draw_calls_and_uploads_follow_what_changed_and_not_the_size_of_the_scene() {
         (Workload::Sprites, 1, VIEWS + 8 * COUNT),
         (Workload::Atlas, 1, VIEWS + 8 * COUNT),
     ] {
-        let counters = Run::new(workload, COUNT as usize, config()).frames(3);
+        let counters = third_frame(workload, COUNT as usize);
         assert_eq!((counters.draw_calls, counters.upload_bytes), (draw_calls, upload_bytes), "{workload:?}");
     }
-    let large = Run::new(Workload::Static, 200_000, config()).frames(3);
+    let large = third_frame(Workload::Static, 200_000);
     assert_eq!(large.upload_bytes, VIEWS + CULL + 4);
     assert_eq!(large.visible_instances, None, "this device runs no shader, so nothing was counted");
 
-    let crowd = Run::new(Workload::Characters, 100, config()).frames(3);
+    let crowd = third_frame(Workload::Characters, 100);
     assert_eq!(crowd.draw_calls, 2, "the ground, and all of the figures");
 
     for (workload, count) in [(Workload::One, 1), (Workload::Glass, COUNT as usize)] {
-        let counters = Run::new(workload, count, config()).frames(3);
+        let counters = third_frame(workload, count);
         let visible = u64::from(counters.visible_instances.unwrap());
         assert!(visible > 0 && visible <= 1 + count as u64 / 10);
         assert_eq!((counters.draw_calls, counters.upload_bytes), (1, VIEWS + 4 * visible), "{workload:?}");

@@ -18,15 +18,18 @@ impl Run {
         Self { animation: workload.populate(&mut rig.scene, count).unwrap(), rig, frame: 0 }
     }
 
-    /// Draws the next frames, and returns what the last one did.
-    pub fn frames(&mut self, count: u64) -> timing::Counters {
+    /// Begins, updates and submits the next frame.
+    pub fn submit(&mut self) {
         let Rig { renderer, scene, .. } = &mut self.rig;
-        for _ in 0..count {
-            renderer.begin_frame().unwrap();
-            self.animation.update(scene, self.frame).unwrap();
-            renderer.submit(scene).unwrap();
-            self.frame += 1;
-        }
+        renderer.begin_frame().unwrap();
+        self.animation.update(scene, self.frame).unwrap();
+        renderer.submit(scene).unwrap();
+        self.frame += 1;
+    }
+
+    /// Waits for every frame, in which nothing may have gone wrong, and returns what the last one did.
+    pub fn finish(mut self) -> timing::Counters {
+        let renderer = &mut self.rig.renderer;
         renderer.flush().unwrap();
         assert_eq!(renderer.events().next(), None);
         renderer.counters().unwrap()
