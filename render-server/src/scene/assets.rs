@@ -48,10 +48,10 @@ impl Assets {
         let budget = if must_be_complete { u64::MAX } else { self.budget.max(1) };
         let limit = recorder.counters.upload_bytes.saturating_add(budget);
         if self.meshes_first {
-            self.meshes.upload(gpu, recorder, limit);
+            self.meshes.upload(gpu, recorder, scene, limit);
         }
-        self.textures.upload(gpu, recorder, limit);
-        self.meshes.upload(gpu, recorder, limit);
+        self.textures.upload(gpu, recorder, scene, limit);
+        self.meshes.upload(gpu, recorder, scene, limit);
         self.meshes_first = !self.meshes_first;
         recorder.counters.pending_uploads = (self.meshes.pending() + self.textures.pending()) as u32;
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use framewright_protocol::{Aabb, GpuError, Mesh, MeshBytes, Topology};
+use framewright_protocol::{Aabb, GpuError, Mesh, MeshBytes, ObjectKind, Topology};
 use range_alloc::RangeAllocator;
 use wgpu::BufferUsages;
 
@@ -114,12 +114,15 @@ impl MeshMemory {
 impl Asset for GpuMesh {
     type Source = Mesh;
     type Memory = MeshMemory;
+    const KIND: ObjectKind = ObjectKind::Mesh;
 
     fn allocate(
         gpu: &Gpu,
         recorder: &mut Recorder,
         memory: &mut MeshMemory,
         mesh: &Mesh,
+        // Meshes share their buffers, so a name goes on the draws.
+        _label: Option<&str>,
     ) -> Result<Option<Self>, NoRoom> {
         if mesh.indices.is_empty() {
             return Ok(None);

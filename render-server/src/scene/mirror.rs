@@ -111,6 +111,13 @@ impl SceneMirror {
         changes
     }
 
+    /// An object's name, as far as every driver takes it for a label: OpenGL's limit is 255 bytes, and C ends at a zero.
+    pub(crate) fn label(&self, kind: ObjectKind, slot: usize) -> Option<Arc<str>> {
+        let name = self.names.get(&(kind, slot as u32))?;
+        let label = name[..name.floor_char_boundary(255)].split('\0').next().filter(|label| !label.is_empty())?;
+        Some(if label.len() == name.len() { Arc::clone(name) } else { label.into() })
+    }
+
     pub(crate) fn handle<T>(&self, slot: usize, generation: NonZeroU32) -> Handle<T> {
         Address { slot: slot as u32, generation, scene: self.id }.handle()
     }

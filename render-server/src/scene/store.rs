@@ -5,7 +5,7 @@
 
 use std::{collections::VecDeque, sync::Arc};
 
-use framewright_protocol::{Address, GpuError, Patch, Row, SceneChanges};
+use framewright_protocol::{Address, GpuError, ObjectKind, Patch, Row, SceneChanges};
 
 use super::mirror::{SceneMirror, changed_slots, grown_to};
 use crate::gpu::{Gpu, Recorder};
@@ -16,6 +16,7 @@ pub(crate) trait Asset: Sized {
     type Source;
     /// What assets of this kind share.
     type Memory;
+    const KIND: ObjectKind;
 
     /// `None` if there is nothing to draw.
     fn allocate(
@@ -23,6 +24,7 @@ pub(crate) trait Asset: Sized {
         recorder: &mut Recorder,
         memory: &mut Self::Memory,
         source: &Self::Source,
+        label: Option<&str>,
     ) -> Result<Option<Self>, NoRoom>;
 
     /// Uploads the next piece: as much as fits in `bytes`, but at least one row or vertex.
@@ -137,9 +139,11 @@ impl<A: Asset> Store<A> {
     }
 
     /// Uploads until nothing waits, or the frame's count of uploaded bytes reaches `limit`.
-    pub fn upload(&mut self, gpu: &Gpu, recorder: &mut Recorder, limit: u64) {
+    pub fn upload(&mut self, gpu: &Gpu, recorder: &mut Recorder, scene: &SceneMirror, limit: u64) {
         while let room @ 1.. = limit.saturating_sub(recorder.counters.upload_bytes) {
-            let Some(mut upload) = self.current.take().or_else(|| self.start_next(gpu, recorder)) else { return };
+            let Some(mut upload) = self.current.take().or_else(|| self.start_next(gpu, recorder, scene)) else {
+                return;
+            };
             let bytes = room.min(MAX_PIECE_BYTES) as usize;
             if upload.asset.upload_piece(gpu, recorder, &mut self.memory, &upload.source, &mut upload.progress, bytes) {
                 self.settle(upload.slot, Some(upload.asset));
@@ -149,16 +153,17 @@ impl<A: Asset> Store<A> {
         }
     }
 
-    fn start_next(&mut self, gpu: &Gpu, recorder: &mut Recorder) -> Option<Upload<A>> {
+    fn start_next(&mut self, gpu: &Gpu, recorder: &mut Recorder, scene: &SceneMirror) -> Option<Upload<A>> {
         loop {
             let slot = self.queue.pop_front()?;
             self.slots[slot].is_queued = false;
             let Some((_, source)) = self.slots[slot].wanted.clone() else { continue };
-            let mut allocation = A::allocate(gpu, recorder, &mut self.memory, &source);
+            let label = scene.label(A::KIND, slot);
+            let mut allocation = A::allocate(gpu, recorder, &mut self.memory, &source, label.as_deref());
             if allocation.is_err() && self.slots[slot].resident.is_some() {
                 // There may be room for one version, if not for two.
                 self.settle(slot, None);
-                allocation = A::allocate(gpu, recorder, &mut self.memory, &source);
+                allocation = A::allocate(gpu, recorder, &mut self.memory, &source, label.as_deref());
             }
             match allocation {
                 Ok(Some(asset)) => return Some(Upload { slot, source, asset, progress: 0 }),

@@ -1,6 +1,6 @@
 //! Textures on the GPU.
 
-use framewright_protocol::{Sampler, Texels, Texture};
+use framewright_protocol::{ObjectKind, Sampler, Texels, Texture};
 use glam::UVec2;
 use wgpu::{TextureFormat, TextureUsages};
 
@@ -38,8 +38,15 @@ impl GpuTexture {
 impl Asset for GpuTexture {
     type Source = Texture;
     type Memory = ();
+    const KIND: ObjectKind = ObjectKind::Texture;
 
-    fn allocate(gpu: &Gpu, _: &mut Recorder, (): &mut (), source: &Texture) -> Result<Option<Self>, NoRoom> {
+    fn allocate(
+        gpu: &Gpu,
+        _: &mut Recorder,
+        (): &mut (),
+        source: &Texture,
+        label: Option<&str>,
+    ) -> Result<Option<Self>, NoRoom> {
         let format =
             if matches!(source.texels, Texels::Linear(_)) { TextureFormat::Rgba8Unorm } else { COLOR_TEXTURE_FORMAT };
         let shape = TextureShape::new(source.size, format);
@@ -48,7 +55,8 @@ impl Asset for GpuTexture {
         let mut usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST | TextureUsages::COPY_SRC;
         usage.set(TextureUsages::RENDER_ATTACHMENT, is_rendered || shape.mip_levels > 1);
         // Whatever used a texture that could not be made would be refused along with it.
-        let (texture, exists) = gpu.attempt(wgpu::ErrorFilter::OutOfMemory, || gpu.texture("texture", shape, usage));
+        let (texture, exists) =
+            gpu.attempt(wgpu::ErrorFilter::OutOfMemory, || gpu.texture(label.unwrap_or("texture"), shape, usage));
         if !exists {
             return Err(NoRoom(None));
         }

@@ -5,8 +5,8 @@ use wgpu::{LoadOp, StoreOp};
 use super::state::{Plan, Resources};
 use crate::{
     features::{Batch, Features},
-    gpu::{Attachments, ColorAttachment, DEPTH_FORMAT, Gpu, Recorder, Scratch, TextureShape},
-    view::{Backdrop, Canvas, Destination},
+    gpu::{Attachments, ColorAttachment, DEPTH_FORMAT, Gpu, Recorder, Scratch, TextureShape, TrackedPass},
+    view::{Backdrop, Canvas, Destination, View},
 };
 
 /// Draws the views of one canvas in one pass.
@@ -59,29 +59,33 @@ impl Painter<'_> {
         }
         let mut pass = recorder.render_pass(self.gpu, name, attachments);
         for view in self.plan.views.views.iter().filter(|view| view.destination == destination) {
-            pass.set_viewport(view.origin, view.size);
-            self.resources.view_bindings.bind(&mut pass, view);
-            if let Backdrop::SideBySide(pair) = view.backdrop
-                && let Some(&canvas) = self.canvas(Destination::Eyes(pair))
-            {
-                let eyes = self.scratch_color(&canvas, pair);
-                let resources = [wgpu::BindingResource::TextureView(&eyes)];
-                pass.set_bind_group(
-                    1,
-                    &self.gpu.bind_group("stereo pair", &self.resources.backdrops.eyes_layout, &resources),
-                    &[],
-                );
-            }
-            self.resources.backdrops.draw(&mut pass, view.kind, view.backdrop);
-            pass.end_batch();
+            pass.in_debug_group(view.label.as_deref(), |pass| self.paint_view(pass, view));
+        }
+    }
 
-            for run in self.plan.phases.runs(view.index) {
-                let list = &self.plan.phases.lists[run.list];
-                let batch =
-                    Batch { view, items: &list.items()[run.items.clone()], first: list.first + run.items.start as u32 };
-                self.features.installed[list.key.feature].draw(list.key.draw_function, &mut pass, batch);
-                pass.end_batch();
-            }
+    fn paint_view(&mut self, pass: &mut TrackedPass<'_>, view: &View) {
+        pass.set_viewport(view.origin, view.size);
+        self.resources.view_bindings.bind(pass, view);
+        if let Backdrop::SideBySide(pair) = view.backdrop
+            && let Some(&canvas) = self.canvas(Destination::Eyes(pair))
+        {
+            let eyes = self.scratch_color(&canvas, pair);
+            let resources = [wgpu::BindingResource::TextureView(&eyes)];
+            pass.set_bind_group(
+                1,
+                &self.gpu.bind_group("stereo pair", &self.resources.backdrops.eyes_layout, &resources),
+                &[],
+            );
+        }
+        self.resources.backdrops.draw(pass, view.kind, view.backdrop);
+        pass.end_batch();
+
+        for run in self.plan.phases.runs(view.index) {
+            let list = &self.plan.phases.lists[run.list];
+            let batch =
+                Batch { view, items: &list.items()[run.items.clone()], first: list.first + run.items.start as u32 };
+            self.features.installed[list.key.feature].draw(list.key.draw_function, pass, batch);
+            pass.end_batch();
         }
     }
 }

@@ -11,6 +11,8 @@ mod lens;
 mod placement;
 mod plan;
 
+use std::sync::Arc;
+
 use framewright_protocol::{Aabb, CameraHandle, LayerMask, PickId, TextureHandle, slot_of};
 use framewright_shaders::GpuView;
 use glam::{Mat4, UVec2, Vec3, Vec4};
@@ -73,6 +75,8 @@ pub struct View {
     pub(crate) index: usize,
     pub(crate) kind: ViewKind,
     pub(crate) camera: Option<CameraHandle>,
+    /// The camera's.
+    pub(crate) label: Option<Arc<str>>,
     pub(crate) destination: Destination,
     pub(crate) format: PassFormat,
     /// The viewport, in the canvas's pixels.

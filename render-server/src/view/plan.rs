@@ -1,6 +1,6 @@
 //! Turns the scene's cameras into this frame's views and canvases.
 
-use framewright_protocol::{Background, Camera, CameraHandle, GpuError, LatePose, PickId, slot_of};
+use framewright_protocol::{Background, Camera, CameraHandle, GpuError, LatePose, ObjectKind, PickId, slot_of};
 use framewright_shaders::GpuView;
 use glam::{UVec2, Vec4};
 
@@ -105,6 +105,9 @@ impl ViewPlan {
         let gui =
             Placement::whole(Destination::Gui, ViewKind::Gui, PassFormat::color(sources.target_format), target_size);
         self.add_filled_canvas(&gui, &Shot { handle: None, camera: Camera::orthographic(1.0) }, [0.0; 2]);
+        for view in &mut self.views {
+            view.label = view.camera.and_then(|camera| sources.scene.label(ObjectKind::Camera, slot_of(camera)));
+        }
     }
 
     fn gather_shots(&mut self, sources: &ViewSources<'_>) {
@@ -239,6 +242,7 @@ impl ViewPlan {
             index: self.views.len(),
             kind: place.kind,
             camera: shot.handle,
+            label: None,
             destination: place.canvas.destination,
             format: place.canvas.format,
             origin: shown.min.as_uvec2(),

@@ -46,7 +46,7 @@ impl Editor {
         );
     }
 
-    /// Adds, replaces or removes one object.
+    /// Adds, replaces or removes one object, and renames one.
     fn change<T: SceneObject>(
         &mut self,
         scene: &mut Scene,
@@ -59,7 +59,10 @@ impl Editor {
             (1, Some(old)) => scene.set(old, value),
             (_, Some(old)) if scene.count::<T>() >= most => scene.set(old, value),
             _ => scene.add_many([value]).map(drop),
-        }
+        }?;
+        let count = scene.count::<T>();
+        let named = scene.iter::<T>().nth(count / 2).map(|(handle, _)| handle);
+        named.map_or(Ok(()), |handle| scene.set_name(handle, ["one", "", "other"][count % 3]))
     }
 
     fn spawn_some(&mut self, scene: &mut Scene) -> Result<(), SceneError> {

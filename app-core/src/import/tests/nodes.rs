@@ -107,3 +107,30 @@ fn a_model_spawns_at_rest_and_its_animation_moves_joints_and_weights() {
     player.apply(&mut copy).unwrap();
     assert_eq!(copy.bounds(), triangle_at(Vec3::new(0.0, 1.0, 4.0)));
 }
+
+#[test]
+fn what_is_spawned_has_the_names_in_the_file() {
+    let mut file = File::triangle();
+    file.paint(json!({"name": "oak", "pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}}));
+    file.json["images"][0]["name"] = "grain".into();
+    file.json["meshes"][0]["name"] = "plank".into();
+    file.json["extensions"] = json!({"KHR_lights_punctual": {"lights": [{"type": "point"}]}});
+    file.json["nodes"][0] = json!({"mesh": 0, "name": "door", "extensions": {"KHR_lights_punctual": {"light": 0}}});
+    let (scene, copy) = file.spawn();
+    let (instance, light) = (copy.instances().next().unwrap().1, copy.lights().next().unwrap().1);
+    let parts = scene.get(instance).unwrap();
+    let texture = scene.get(parts.material).unwrap().base_color_texture.unwrap().texture;
+    assert_eq!(
+        [
+            scene.name(instance),
+            scene.name(light),
+            scene.name(parts.mesh),
+            scene.name(parts.material),
+            scene.name(texture)
+        ],
+        ["door", "door", "plank", "oak", "grain"].map(Some)
+    );
+
+    let (scene, copy) = File::triangle().spawn();
+    assert_eq!(scene.name(copy.instances().next().unwrap().1), None);
+}

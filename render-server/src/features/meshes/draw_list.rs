@@ -3,9 +3,12 @@
 //! The order depends on what is in the scene and not on how it got there, so a scene built edit by
 //! edit is drawn exactly like one sent whole.
 
-use std::ops::{Range, RangeInclusive};
+use std::{
+    ops::{Range, RangeInclusive},
+    sync::Arc,
+};
 
-use framewright_protocol::{Aabb, LayerMask, Patch};
+use framewright_protocol::{Aabb, LayerMask, ObjectKind, Patch};
 use framewright_shaders::GpuCluster;
 use glam::Vec3A;
 
@@ -40,6 +43,8 @@ pub(super) struct Draw {
     /// The material's displacement, for bounds that come from a pose. `None` if the mesh has no rig.
     pub pose_margin: Option<f32>,
     pub first_cluster: u32,
+    /// The mesh's.
+    pub label: Option<Arc<str>>,
 }
 
 impl Draw {
@@ -198,6 +203,7 @@ impl DrawList {
             bounds: Aabb { min: mesh.bounds.min - margin, max: mesh.bounds.max + margin },
             pose_margin: mesh.rig.as_ref().map(|_| margin),
             first_cluster: self.clusters.len() as u32,
+            label: frame.scene.label(ObjectKind::Mesh, key.mesh as usize),
         });
         draw
     }

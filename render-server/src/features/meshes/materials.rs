@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use framewright_protocol::{
-    Address, AlphaMode, Blend, Cull, CustomShading, DepthTest, Material, ShaderHandle, Shading, TextureRef, Topology,
-    UvSet, custom_shading, slot_of, standard_textures, textures_of,
+    Address, AlphaMode, Blend, Cull, CustomShading, DepthTest, Material, ObjectKind, ShaderHandle, Shading, TextureRef,
+    Topology, UvSet, custom_shading, slot_of, standard_textures, textures_of,
 };
 use framewright_shaders::{GpuMaterial, GpuUvMap, Shade};
 use glam::{Mat3, Vec4};
@@ -82,6 +82,7 @@ fn look_with(material: &Material, declared: Option<(ShaderHandle, Arc<str>)>) ->
 pub(super) struct Resident {
     address: Address,
     source: Arc<Material>,
+    pub label: Option<Arc<str>>,
     pub look: Look,
     pub layout: wgpu::BindGroupLayout,
     pub bind_group: wgpu::BindGroup,
@@ -131,11 +132,13 @@ impl Materials {
         &self.layouts[custom_shading(material).map_or(0, |custom| 1 + custom.textures.len())]
     }
 
-    /// Returns whether a material came, went or changed its [`Look`].
+    /// Returns whether a material came, went or changed its [`Look`] or its label.
     pub fn prepare(&mut self, frame: &mut Prepare<'_>) -> bool {
         let (scene, replaced_textures) = (frame.scene, frame.assets.textures.changed());
         let mut stale = std::mem::take(&mut self.stale);
         stale.extend(changed_slots(frame.changes, &frame.changes.materials, self.slots.len()));
+        let renamed = frame.changes.names.iter().filter(|naming| naming.kind == ObjectKind::Material);
+        stale.extend(renamed.map(|naming| naming.slot as usize));
         if !replaced_textures.is_empty() {
             let is_outdated = |(slot, view): &(usize, wgpu::TextureView)| {
                 frame.assets.textures.get(*slot).is_none_or(|now| now.view != *view)
@@ -163,7 +166,7 @@ impl Materials {
         looks_changed
     }
 
-    /// Returns whether the look changed. A material whose numbers alone change costs one small write.
+    /// Returns whether the look or the label changed. A material whose numbers alone change costs one small write.
     fn update(&mut self, frame: &mut Prepare<'_>, address: Address, material: &Arc<Material>) -> bool {
         let (gpu, assets) = (frame.gpu, frame.assets);
         self.bytes.clear();
@@ -182,18 +185,19 @@ impl Materials {
             Some(old) if has_same_interface(&old.source, material) => look_with(material, old.look.custom.clone()),
             _ => look_of(material),
         };
-        let look_changed = old.as_ref().is_none_or(|old| old.look != look);
+        let label = frame.scene.label(ObjectKind::Material, address.slot as usize);
+        let look_changed = old.as_ref().is_none_or(|old| old.look != look || old.label != label);
         let resident = match old {
             Some(old) if !look_changed && old.textures.iter().map(|(slot, view)| (*slot, view)).eq(views()) => {
                 Resident { source: Arc::clone(material), ..old }
             }
             _ => {
-                let uniform =
-                    gpu.buffer("material", self.bytes.len() as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST);
+                let name = label.as_deref().unwrap_or("material");
+                let uniform = gpu.buffer(name, self.bytes.len() as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST);
                 let layout = self.layout(material).clone();
-                let bind_group = bind_group(frame, &layout, material, &uniform);
+                let bind_group = bind_group(frame, name, &layout, material, &uniform);
                 let textures = views().map(|(slot, view)| (slot, view.clone())).collect();
-                Resident { address, source: Arc::clone(material), look, layout, bind_group, uniform, textures }
+                Resident { address, source: Arc::clone(material), label, look, layout, bind_group, uniform, textures }
             }
         };
         frame.recorder.write_buffer(gpu, &resident.uniform, 0, &self.bytes);
@@ -213,6 +217,7 @@ fn has_same_interface(a: &Material, b: &Material) -> bool {
 
 fn bind_group(
     frame: &Prepare<'_>,
+    label: &str,
     layout: &wgpu::BindGroupLayout,
     material: &Material,
     uniform: &wgpu::Buffer,
@@ -231,7 +236,7 @@ fn bind_group(
         }));
         resources.extend(custom.textures.iter().flat_map(|(_, handle)| texture(Some(*handle))));
     }
-    frame.gpu.bind_group("material", layout, &resources)
+    frame.gpu.bind_group(label, layout, &resources)
 }
 
 fn pack(material: &Material) -> GpuMaterial {

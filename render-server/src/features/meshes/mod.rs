@@ -18,7 +18,7 @@ mod poses;
 mod resting;
 mod variants;
 
-use framewright_protocol::GpuError;
+use framewright_protocol::{GpuError, ObjectKind};
 
 use self::{
     bins::Bins,
@@ -143,6 +143,7 @@ impl Meshes {
         if view.target_texture.is_some_and(|target| material.shows(target)) {
             return false;
         }
+        pass.set_debug_group(material.label.as_deref());
         pass.set_pipeline(self.variants.pipeline(run.variant, view.kind));
         pass.set_bind_group(1, instances, &[]);
         pass.set_bind_group(2, &material.bind_group, &[]);
@@ -188,6 +189,7 @@ impl Meshes {
                 current = Some(draw.run);
                 pass.set_vertex_buffer(1, &self.visible.buffer, 0);
                 let uploaded = instances.end.min(self.visible_slots.len() as u32);
+                pass.mark(draw.label.as_deref());
                 pass.draw_indexed(draw.indices.clone(), 0, instances.start.min(uploaded)..uploaded);
             }
         }
@@ -213,7 +215,9 @@ impl Feature for Meshes {
         self.variants.reload_shaders(frame);
 
         let bounds_changed = looks_changed || !frame.assets.meshes.changed().is_empty();
-        let rebuild = bounds_changed || self.bins.needs_rebuild() || self.variants.len() != variants_before;
+        let is_renamed = frame.changes.names.iter().any(|naming| naming.kind == ObjectKind::Mesh);
+        let rebuild =
+            bounds_changed || is_renamed || self.bins.needs_rebuild() || self.variants.len() != variants_before;
         if rebuild {
             self.draw_list.rebuild(frame, &mut self.bins, &self.materials, &mut self.variants, &self.instance_layout);
         } else {

@@ -103,6 +103,10 @@ pub struct DeviceOptions {
     pub limits: Option<wgpu::Limits>,
     /// Turns on the driver's validation, such as the Khronos layer, which reports through the `log` crate.
     pub validation: bool,
+    /// Passes labels, debug groups and shader sources to the driver, for a debugger such as RenderDoc. `WGPU_DEBUG=1`
+    /// in the environment does the same. Direct3D 12 then leaves shaders unoptimised, and older Khronos layers
+    /// complain of each shader's source language.
+    pub debug: bool,
 }
 
 /// A device that the host opened, for the renderer to share.
@@ -147,6 +151,9 @@ pub(crate) fn new_instance(
     // wgpu's default checks every indirect draw in a compute pass of its own. Ours are written by
     // our own shader, from numbers that the scene has checked.
     descriptor.flags = if options.validation { wgpu::InstanceFlags::VALIDATION } else { wgpu::InstanceFlags::empty() };
+    // Vulkan drops every label without it, since it is what enables `VK_EXT_debug_utils`.
+    let from_environment = wgpu::InstanceFlags::empty().with_env().contains(wgpu::InstanceFlags::DEBUG);
+    descriptor.flags.set(wgpu::InstanceFlags::DEBUG, options.debug || from_environment);
     descriptor.backend_options.noop.enable = backends == wgpu::Backends::NOOP;
     // Left alone, the noop adapter has no limits at all. These are a modest desktop GPU's.
     descriptor.backend_options.noop.limits = Some(wgpu::Limits {

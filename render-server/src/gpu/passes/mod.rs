@@ -2,6 +2,7 @@
 
 mod blit;
 mod bundle;
+mod debug_groups;
 mod fallback_immediates;
 pub(super) mod recorder;
 pub(super) mod scratch;

@@ -35,7 +35,7 @@ struct State {
 /// pipeline needs, the app gets one event that says so, and the rest of that batch is left out.
 pub struct TrackedPass<'a> {
     gpu: &'a Gpu,
-    pass: wgpu::RenderPass<'static>,
+    pub(super) pass: wgpu::RenderPass<'static>,
     format: PassFormat,
     state: State,
     /// What the current batch has set for itself.
@@ -46,9 +46,11 @@ pub struct TrackedPass<'a> {
     standing_group: Option<(wgpu::BindGroup, u32)>,
     /// The view's, and whether the raw pass has been lent out since it was set.
     viewport: Option<([glam::UVec2; 2], bool)>,
+    /// Whether the current batch has a debug group open.
+    pub(super) is_in_group: bool,
     counters: &'a mut Counters,
     immediates: &'a mut FallbackImmediates,
-    bundles: &'a mut Bundles,
+    pub(super) bundles: &'a mut Bundles,
 }
 
 impl<'a> TrackedPass<'a> {
@@ -69,6 +71,7 @@ impl<'a> TrackedPass<'a> {
             is_refused: false,
             standing_group: None,
             viewport: None,
+            is_in_group: false,
             counters,
             immediates,
             bundles,
@@ -215,6 +218,7 @@ impl<'a> TrackedPass<'a> {
         if let Some(([origin, size], true)) = self.viewport {
             self.set_viewport(origin, size);
         }
+        self.set_debug_group(None);
         (self.given, self.is_refused) = (DrawInputs::NONE, false);
         self.bind_standing_group();
     }
