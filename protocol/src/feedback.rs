@@ -167,6 +167,9 @@ pub struct Counters {
     /// Instances inside a camera's frustum, summed over cameras. If the GPU culled, it is `None` until the GPU
     /// has finished the frame, and for good on the device that draws nothing.
     pub visible_instances: Option<u32>,
+    /// Triangles drawn in all passes, for each eye, before any is clipped. A feature's own indirect draws are left out.
+    /// If the GPU culled, it is `None` for as long as `visible_instances` is, and counts all that the GPU found in sight.
+    pub triangles: Option<u64>,
     /// Bytes sent to the GPU.
     pub upload_bytes: u64,
     /// Meshes and textures still waiting for their share of the upload budget.
@@ -194,17 +197,20 @@ pub struct GpuTiming {
     pub passes: ArrayVec<PassTime, MAX_TIMED_PASSES>,
     /// The frame's [`Counters::visible_instances`], if the GPU had a share in counting them.
     pub visible_instances: Option<u32>,
+    /// The same for [`Counters::triangles`].
+    pub triangles: Option<u64>,
 }
 
 impl GpuTiming {
     /// A frame of which nothing is known but its end.
     pub fn new(frame: u64, finished: Instant) -> Self {
-        Self { frame, finished, passes: ArrayVec::new(), visible_instances: None }
+        Self { frame, finished, passes: ArrayVec::new(), visible_instances: None, triangles: None }
     }
 
     /// Fills in what the frame's counters left to the GPU.
     pub fn complete(&self, counters: &mut Counters) {
         counters.visible_instances = counters.visible_instances.or(self.visible_instances);
+        counters.triangles = counters.triangles.or(self.triangles);
     }
 }
 

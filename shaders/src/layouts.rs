@@ -109,7 +109,7 @@ mirror! {
         first_cluster: u32,
         mask: u32,
         shadow_mask: u32,
-        ..1
+        triangles: u32,
     }
     GpuSprite = "Sprite" {
         region: Vec4,
@@ -129,7 +129,19 @@ mirror! {
 
 /// Cells along each side of the light grid.
 pub const LIGHT_GRID_SIDE: u32 = 16;
-/// Where the cull shader's `tally` holds the number of survivors, plus one.
-pub const TOTAL: u32 = 1023;
+/// Where the cull shader's `tally` holds its [`GpuTotals`].
+pub const TOTAL: u32 = 1021;
 /// Where the per-block counts start in the cull shader's `tally`.
 pub const FIRST_BLOCK: u32 = 1024;
+
+/// What survived the cull shader in one view.
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct GpuTotals {
+    /// Zero if no shader ran.
+    pub instances_plus_one: u32,
+    /// The lower 32 bits of the number of triangles.
+    pub triangles_low: u32,
+    /// The upper 32.
+    pub triangles_high: u32,
+}

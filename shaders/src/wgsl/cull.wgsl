@@ -27,6 +27,7 @@ struct Draw {
     first_cluster: u32,
     mask: u32,
     shadow_mask: u32,
+    triangles: u32,
 }
 
 struct IndirectArgs {
@@ -37,9 +38,10 @@ struct IndirectArgs {
     first_instance: u32,
 }
 
-// `tally` holds the survivors of each 4096 clusters, then of all, then of each 64, then the masks.
-// The total is for reports. It is one too many, so that zero means that nothing was counted.
-const TOTAL = 1023u;
+// `tally` holds the survivors of each 4096 clusters, then totals, then the survivors of each 64, then the masks.
+// The totals are for reports: the survivors, plus one so that zero means that nothing was counted, and then
+// their triangles in two words.
+const TOTAL = 1021u;
 const FIRST_BLOCK = 1024u;
 
 @group(0) @binding(0) var<uniform> cull: Cull;
@@ -78,6 +80,10 @@ fn test(@builtin(global_invocation_id) id: vec3u) {
     if survivors != 0u {
         atomicAdd(&tally[id.x / 4096u], countOneBits(survivors));
         atomicAdd(&tally[FIRST_BLOCK + id.x / 64u], countOneBits(survivors));
+        let triangles = countOneBits(survivors) * draw.triangles;
+        if atomicAdd(&tally[TOTAL + 1u], triangles) > ~triangles {
+            atomicAdd(&tally[TOTAL + 2u], 1u);
+        }
     }
 }
 

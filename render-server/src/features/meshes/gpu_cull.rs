@@ -5,7 +5,10 @@ use std::ops::Range;
 use framewright_shaders::{AFFINE, CULL, FIRST_BLOCK, GpuCluster, GpuCull, GpuDraw, TOTAL};
 use wgpu::BufferUsages;
 
-use super::draw_list::{Class, DrawList};
+use super::{
+    draw_list::{Class, DrawList},
+    variants::Variants,
+};
 use crate::{
     features::feature::Prepare,
     gpu::{Gpu, GrowingBuffer, ResidentTable, TrackedPass, bindings},
@@ -92,7 +95,14 @@ impl GpuCuller {
     }
 
     /// Brings the GPU's copy of the list up to date if it is `wanted`. Returns whether the GPU culls this frame.
-    pub fn prepare(&mut self, frame: &mut Prepare<'_>, list: &DrawList, rebuilt: bool, wanted: bool) -> bool {
+    pub fn prepare(
+        &mut self,
+        frame: &mut Prepare<'_>,
+        list: &DrawList,
+        variants: &Variants,
+        rebuilt: bool,
+        wanted: bool,
+    ) -> bool {
         self.views.clear();
         let (clusters, instances) = list.clusters_of(Class::Rigid..=Class::Rigid);
         let draws = &list.draws[..list.runs_of(Class::Rigid).last().map_or(0, |run| run.draws.end as usize)];
@@ -125,7 +135,8 @@ impl GpuCuller {
                 first_cluster: draw.first_cluster,
                 mask: list.runs[draw.run].mask.0,
                 shadow_mask: list.runs[draw.run].shadow_mask.0,
-                padding: [0],
+                triangles:
+                    variants.pipeline(list.runs[draw.run].variant, ViewKind::Color).triangles(draw.indices.len()),
             }));
             self.draws.fill(frame.gpu, frame.recorder, &self.packed_draws);
         }
@@ -189,10 +200,9 @@ impl GpuCuller {
             }
         }
         drop(pass);
-        for (_, output) in
-            self.views.iter().zip(&self.outputs).filter(|(view, _)| views[**view].kind == ViewKind::Color)
-        {
-            frame.recorder.count_visible(&output.tally.buffer, 4 * u64::from(TOTAL));
+        for (&view, output) in self.views.iter().zip(&self.outputs) {
+            let View { format, kind, .. } = views[view];
+            frame.recorder.count_culled(&output.tally.buffer, 4 * u64::from(TOTAL), format, kind == ViewKind::Color);
         }
     }
 }

@@ -226,8 +226,10 @@ impl Feature for Meshes {
         self.variants.keep_warm(frame, rebuild);
 
         let enough = self.culling == Culling::Gpu || self.draw_list.instances(Class::Rigid) >= MIN_INSTANCES_FOR_GPU;
-        let on_gpu =
-            self.gpu_culler.as_mut().is_some_and(|culler| culler.prepare(frame, &self.draw_list, rebuild, enough));
+        let on_gpu = self
+            .gpu_culler
+            .as_mut()
+            .is_some_and(|culler| culler.prepare(frame, &self.draw_list, &self.variants, rebuild, enough));
         let first_on_cpu = if on_gpu { Class::Deformed } else { Class::Rigid };
         if std::mem::replace(&mut self.first_on_cpu, first_on_cpu) != first_on_cpu
             || bounds_changed

@@ -7,3 +7,4 @@ mod fallback_immediates;
 pub(super) mod recorder;
 pub(super) mod scratch;
 pub(super) mod tracked_pass;
+mod triangles;

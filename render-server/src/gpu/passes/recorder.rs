@@ -5,7 +5,10 @@ use framewright_protocol::Counters;
 use super::{blit::Blitter, bundle::Bundles, fallback_immediates::FallbackImmediates, tracked_pass::TrackedPass};
 use crate::gpu::{
     device::Gpu,
-    measure::{in_flight::InFlight, measurements::Measurements},
+    measure::{
+        in_flight::InFlight,
+        measurements::{CountedView, Measurements},
+    },
     pipelines::{description::PassFormat, pipeline::Pipeline},
     texture::slice_view,
     transfers::staging::Staging,
@@ -213,9 +216,11 @@ impl Recorder {
         }
     }
 
-    /// Adds to the frame's visible instances a count that a shader has left at `offset`, plus one.
-    pub(crate) fn count_visible(&mut self, buffer: &wgpu::Buffer, offset: u64) {
-        self.measurements.add_count(started(&mut self.encoder, &self.device), buffer, offset);
+    /// Adds to the frame's counters the [`GpuTotals`](framewright_shaders::GpuTotals) that a shader has left at
+    /// `offset`, for a view that is drawn in a pass of this `format`.
+    pub(crate) fn count_culled(&mut self, buffer: &wgpu::Buffer, offset: u64, format: PassFormat, is_camera: bool) {
+        let view = CountedView { is_camera, eyes: format.eyes() };
+        self.measurements.add_count(started(&mut self.encoder, &self.device), buffer, offset, view);
     }
 
     /// Ends a command buffer. wgpu refuses one as a whole, so this keeps a later mistake from
@@ -233,7 +238,7 @@ impl Recorder {
 
     /// Records the last of the frame's commands.
     pub(crate) fn finish(&mut self, gpu: &Gpu) {
-        self.measurements.finish(started(&mut self.encoder, &self.device), &mut self.counters.visible_instances);
+        self.measurements.finish(started(&mut self.encoder, &self.device), &mut self.counters);
         self.seal(gpu);
         self.bundles.end_frame();
     }

@@ -268,6 +268,8 @@ impl<'a> TrackedPass<'a> {
         let Some(family) = self.pipeline_to_draw_with() else { return };
         match ((family.needs | also_needs).without(given), family.desc.label) {
             (DrawInputs::NONE, _) => {
+                let triangles = command.triangles(family.desc.primitive.topology) * self.format.eyes();
+                self.counters.triangles = Some(triangles.saturating_add(self.counters.triangles.unwrap_or(0)));
                 self.counters.draw_calls += 1;
                 self.emit(command);
             }

@@ -81,3 +81,11 @@ fn immediates_and_their_fallback_give_each_draw_its_own_data() {
     let [(native_bytes, native_changes), (fallback_bytes, _), ..] = uploads;
     assert!(native_bytes < 4096 && native_changes < 10 && fallback_bytes > 1024 * 32, "{uploads:?}");
 }
+
+#[test]
+fn a_features_triangles_are_counted_also_from_a_bundle() {
+    let mut rig = scripted(config());
+    run(&mut rig, |kit, pass| pass.bundle(|pass| kit.draw(pass, square(Vec3::ZERO, 9.0, Color::RED))));
+    let counters = [(); 3].map(|()| rig.frame().0);
+    assert_eq!((counters.map(|frame| frame.triangles), counters[2].bundles_replayed), ([Some(2); 3], 1));
+}
