@@ -121,7 +121,12 @@ fn in_a_window_the_overlays_controls_change_the_mode_and_the_load() {
     // Each part of a frame has a bar, which is a sliver until that part takes some time.
     let has_bar = |part, y, color| xvfb.shows(part, |screen| difference(screen.pixel(124, y).unwrap(), color) <= 2);
     has_bar("the GPU's time", 383, [210, 130, 255, 255]);
-    xvfb.xdotool("mousemove 106 63 click 1 mousemove 117 112 click 1");
+    // egui misses a click whose press and release a slow frame parts, so this clicks until it shows.
+    xvfb.shows("the dot of serial mode", |screen| {
+        xvfb.xdotool("mousemove 106 63 click 1");
+        screen.pixel(106, 63).unwrap()[1] > 150
+    });
+    xvfb.xdotool("mousemove 117 112 click 1");
     has_bar("the app's load", 278, [90, 170, 255, 255]);
     xvfb.xdotool("mousemove 117 135 click 1");
     has_bar("the render side's load", 338, [255, 170, 70, 255]);
