@@ -176,7 +176,15 @@ fn collection(board: &mut Scoreboard) {
         });
         let (submitted, presented) = (Some(at(1950)), Some(at(4950)));
         let spans = spans.into_iter().collect();
-        keeper.rendered(RenderTiming { frame, spans, submitted, presented, vsync: true, counters: Default::default() });
+        keeper.rendered(RenderTiming {
+            frame,
+            spans,
+            submitted,
+            presented,
+            vsync: true,
+            counters: Default::default(),
+            chores: Default::default(),
+        });
         let passes =
             [0, 100].map(|offset| PassTime { name: pass.clone(), offset: micros(offset), duration: micros(100) });
         keeper.gpu_finished(GpuTiming { passes: passes.into_iter().collect(), ..GpuTiming::new(frame, at(5200)) });

@@ -2,7 +2,7 @@
 
 use std::{fmt, time::Duration};
 
-use framewright_app::timing::Mode;
+use framewright_app::timing::{Mode, Profiler};
 use framewright_protocol::PresentMode;
 use framewright_server::{
     features::{Culling, Feature, FeatureKind, FeatureSetup},
@@ -27,6 +27,7 @@ pub struct Config {
     pub(crate) present_mode: PresentMode,
     pub(crate) frame_latency: u32,
     pub(crate) history: usize,
+    pub(crate) profiler: Option<Profiler>,
     pub(crate) timeout: Option<Duration>,
 }
 
@@ -44,6 +45,7 @@ impl Default for Config {
             present_mode: PresentMode::default(),
             frame_latency: timing.frame_latency,
             history: timing.history,
+            profiler: None,
             timeout: Some(Duration::from_secs(60)),
         }
     }
@@ -79,6 +81,12 @@ impl Config {
     /// How many of the latest frames a report keeps whole for its exports, from 64 to 100,000. A thousand by default.
     pub fn with_history(self, frames: usize) -> Self {
         Self { history: frames, ..self }
+    }
+
+    /// Takes the game's spans from a profiler that was made earlier, as for a `tracing` subscriber. A profiler serves
+    /// one renderer at a time.
+    pub fn with_profiler(self, profiler: Profiler) -> Self {
+        Self { profiler: Some(profiler), ..self }
     }
 
     /// How long a call may wait for the render side. A minute by default, and `None` is for ever.

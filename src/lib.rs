@@ -64,9 +64,10 @@ pub mod timing {
     //! What a [`Report`](crate::Report) is made of, and a display to measure against.
 
     pub use framewright_app::timing::{
-        Diagnosis, Distribution, Figure, FramePart, FrameRecord, Hitch, MeanCounters, NamedTime,
+        Diagnosis, Distribution, Figure, FramePart, FrameRecord, Hitch, MeanCounters, NamedTime, OwnCounter, Profiler,
+        Span, Stretch,
     };
-    pub use framewright_protocol::{Counters, DisplayError, FrameStage, VirtualDisplay, WaitsIn};
+    pub use framewright_protocol::{Chore, Counters, DisplayError, FrameStage, VirtualDisplay, WaitsIn};
 }
 
 pub mod graph {

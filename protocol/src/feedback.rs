@@ -8,7 +8,7 @@ use std::{
 
 use arrayvec::ArrayVec;
 
-use crate::{event::Event, snapshot::FrameSnapshot};
+use crate::{chores::Chores, event::Event, snapshot::FrameSnapshot};
 
 /// One message from the render side. That a frame has finished comes before the news
 /// of its GPU work, unless the device is lost in between.
@@ -138,6 +138,9 @@ pub struct RenderSpan {
     pub end: Instant,
 }
 
+/// The six stages, and four waits that each split one of them.
+pub const MAX_RENDER_SPANS: usize = 14;
+
 /// How the render side spent one frame.
 #[derive(Clone, Debug, PartialEq)]
 pub struct RenderTiming {
@@ -145,7 +148,7 @@ pub struct RenderTiming {
     pub frame: u64,
     /// Back to back, from Extract to Cleanup. A wait splits its stage in two. The time between
     /// one frame's last span and the next frame's first is the wait for a snapshot.
-    pub spans: ArrayVec<RenderSpan, 14>,
+    pub spans: ArrayVec<RenderSpan, MAX_RENDER_SPANS>,
     /// When the frame's commands went to the GPU. `None` if it was not drawn.
     pub submitted: Option<Instant>,
     /// When present returned. `None` if the frame was not drawn: the target was hidden, empty or not ready.
@@ -154,6 +157,8 @@ pub struct RenderTiming {
     pub vsync: bool,
     /// What the frame did.
     pub counters: Counters,
+    /// What it had to do that most frames do not.
+    pub chores: Chores,
 }
 
 /// What one frame did. These do not depend on the clock.
@@ -182,7 +187,7 @@ pub struct Counters {
     pub bundles_replayed: u32,
 }
 
-/// The most passes of a frame that are timed one by one. Later ones go untimed.
+/// The most passes of a frame that are timed one by one. The last of them stands for all later ones too.
 pub const MAX_TIMED_PASSES: usize = 32;
 
 /// How the GPU spent one frame.
@@ -193,6 +198,10 @@ pub struct GpuTiming {
     /// When the render side saw that the GPU had finished: close to the truth if it was idle or
     /// waiting at that moment, and otherwise late.
     pub finished: Instant,
+    /// When the render side last saw that it had not, if it looked in time.
+    pub seen_busy: Option<Instant>,
+    /// What the render side did for the frame once the GPU had finished it.
+    pub chores: Chores,
     /// In the order in which they were recorded. Empty if the device has no timestamps.
     pub passes: ArrayVec<PassTime, MAX_TIMED_PASSES>,
     /// The frame's [`Counters::visible_instances`], if the GPU had a share in counting them.
@@ -204,7 +213,8 @@ pub struct GpuTiming {
 impl GpuTiming {
     /// A frame of which nothing is known but its end.
     pub fn new(frame: u64, finished: Instant) -> Self {
-        Self { frame, finished, passes: ArrayVec::new(), visible_instances: None, triangles: None }
+        let (passes, chores) = Default::default();
+        Self { frame, finished, seen_busy: None, chores, passes, visible_instances: None, triangles: None }
     }
 
     /// Fills in what the frame's counters left to the GPU.

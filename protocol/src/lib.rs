@@ -9,6 +9,7 @@
 //! This crate is a part of `framewright` and has no stable interface of its own.
 
 mod channel;
+mod chores;
 mod describe;
 mod display;
 mod event;
@@ -21,6 +22,7 @@ mod patch;
 mod snapshot;
 
 pub use channel::*;
+pub use chores::*;
 pub use describe::*;
 pub use display::*;
 pub use event::*;

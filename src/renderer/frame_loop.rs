@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use framewright_app::{
     scene::{Scene, sync},
-    timing::{Mode, Tick, Wake},
+    timing::{Mode, Tick, Until, Wake},
 };
 use framewright_protocol::{Disconnected, Failure, Feedback, FrameSnapshot, FrameStage, MAX_FRAMES_IN_FLIGHT};
 
@@ -79,10 +79,16 @@ impl Renderer {
 
     /// Waits until every submitted frame has been drawn and the GPU has finished it. Their events have arrived then.
     pub fn flush(&mut self) -> Result<(), Error> {
-        self.catch_up()?;
-        self.wait_until(|renderer| renderer.in_flight == 0 && renderer.on_gpu <= 0)?;
-        self.timekeeper.submit_returned(Instant::now());
-        self.catch_up()
+        self.block("flush", Until::Drawn)
+    }
+
+    /// Waits for the submitted frames. A report shows that as a wait for the renderer, in a call of this name.
+    pub(super) fn block(&mut self, call: &str, until: Until) -> Result<(), Error> {
+        let start = Instant::now();
+        let is_done = |renderer: &Self| renderer.in_flight == 0 && (until == Until::Rendered || renderer.on_gpu <= 0);
+        let outcome = self.catch_up().and_then(|()| self.wait_until(is_done)).and_then(|()| self.catch_up());
+        self.timekeeper.blocked(call, start..Instant::now(), until);
+        outcome
     }
 
     /// Leaves what an undrawn snapshot held for the next to carry.

@@ -1,7 +1,6 @@
 //! Taking turns with a host that shares its queue and its texture.
 
-use std::time::Instant;
-
+use framewright_app::timing::Until;
 use framewright_server::{gpu::DeviceError, target::HostTexture};
 use glam::UVec2;
 
@@ -13,12 +12,8 @@ impl Renderer {
     /// does not wait for the GPU to draw them.
     ///
     /// A [host](crate::host)'s commands then see the last frame, and the renderer leaves the queue alone until the next `submit`.
-    /// Between `begin_frame` and `submit`, a report counts this wait as a part of the app's update.
     pub fn wait_until_queued(&mut self) -> Result<(), Error> {
-        self.catch_up()?;
-        self.wait_until(|renderer| renderer.in_flight == 0)?;
-        self.timekeeper.submit_returned(Instant::now());
-        self.catch_up()
+        self.block("wait_until_queued", Until::Rendered)
     }
 
     /// Draws later frames into another texture of the same device and format, and takes on its size.

@@ -100,7 +100,7 @@ impl Renderer {
         let timing = TimingSettings { mode, pacing, refresh_period, history, ..TimingSettings::default() };
         let mut renderer = Self {
             link: Link::Inline(Box::new(server)),
-            timekeeper: Timekeeper::new(Instant::now(), timing),
+            timekeeper: Timekeeper::new(Instant::now(), timing).with_profiler(config.profiler.unwrap_or_default()),
             graph: RunningGraph::new(started.graph_support, stage_kinds),
             output: Output { present_mode, ..Output::default() },
             requests: Requests::default(),

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use framewright_app::scene::Scene;
+use framewright_app::{scene::Scene, timing::Until};
 use framewright_protocol::{Event, FrameSnapshot, GpuError, Image, MaterialHandle, MeshHandle, PickId};
 use glam::UVec2;
 
@@ -60,11 +60,11 @@ impl Renderer {
     /// Draws a frame of `scene`, and waits for its picture.
     pub fn render_image(&mut self, scene: &mut Scene) -> Result<Image, Error> {
         // Or an earlier request could be merged into this one, and lose its answer to it.
-        self.wait_until(|renderer| renderer.in_flight == 0)?;
+        self.block("render_image", Until::Rendered)?;
         let is_also_requested = std::mem::replace(&mut self.requests.image, true);
         let wanted = self.submit(scene).inspect_err(|_| self.requests.image &= is_also_requested)?;
         loop {
-            self.flush()?;
+            self.block("render_image", Until::Drawn)?;
             let position =
                 self.events.iter().position(|event| matches!(event, Event::Image { frame, .. } if *frame == wanted));
             let event = position

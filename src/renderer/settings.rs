@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use framewright_app::timing::{Mode, TimingSettings};
+use framewright_app::timing::{Mode, TimingSettings, Until};
 use framewright_protocol::{Graph, PresentMode, Value};
 use glam::UVec2;
 
@@ -56,7 +56,7 @@ impl Renderer {
         if mode == self.mode() {
             return Ok(());
         }
-        self.flush()?;
+        self.block("set_mode", Until::Drawn)?;
         if mode == Mode::Serial {
             // The thread is idle, so it ends at once.
             self.link.close();

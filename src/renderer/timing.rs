@@ -2,14 +2,14 @@
 
 use std::{ops::Range, time::Instant};
 
-use framewright_app::timing::Report;
+use framewright_app::timing::{Profiler, Report};
 
 use super::Renderer;
 
 impl Renderer {
     /// Sums up the frames so far: their times, their latency, and what limits them.
     ///
-    /// It copies the history, so a display that is always on should ask a few times a second and not on every frame.
+    /// It takes a fraction of a millisecond, however long the run and the history.
     pub fn report(&self) -> Report {
         self.timekeeper.report()
     }
@@ -22,6 +22,17 @@ impl Renderer {
     /// How many submitted frames have been merged into later ones since the report began. Only decoupled mode merges.
     pub fn merged_frames(&self) -> u64 {
         self.timekeeper.merged_frames()
+    }
+
+    /// Gives a name to the frames submitted from now on, such as "menu" or "boss". A report lists each
+    /// [stretch](Report::stretches) with its own verdict. `None` ends the name.
+    pub fn name_stretch(&mut self, name: Option<&str>) {
+        self.timekeeper.name_stretch(name);
+    }
+
+    /// A way for any thread to record spans and counters, without borrowing the renderer.
+    pub fn profiler(&self) -> Profiler {
+        self.timekeeper.profiler().clone()
     }
 
     /// Runs `work`, and puts its time into reports and traces under `name`, as part of the next frame submitted.
@@ -40,7 +51,7 @@ impl Renderer {
         result
     }
 
-    /// Like [`span`](Self::span), for work that was timed already: on another thread, or around other spans.
+    /// Like [`span`](Self::span), for work that was timed already.
     pub fn add_span(&mut self, name: &str, time: Range<Instant>) {
         self.timekeeper.span(name, time.start, time.end);
     }

@@ -92,7 +92,15 @@ mod tests {
                 let (activity, done) = (Activity::Work(FrameStage::Render), now + MS);
                 let spans = [RenderSpan { activity, start: now, end: done }].into_iter().collect();
                 let (submitted, presented, counters) = (Some(done), Some(done), Default::default());
-                timekeeper.rendered(RenderTiming { frame, spans, submitted, presented, vsync: false, counters });
+                timekeeper.rendered(RenderTiming {
+                    frame,
+                    spans,
+                    submitted,
+                    presented,
+                    vsync: false,
+                    counters,
+                    chores: Default::default(),
+                });
             }
             assert_eq!(timekeeper.report().verdict(), Some(verdict));
         }

@@ -1,24 +1,39 @@
 //! When frames begin, what time it is in them, and what they cost.
 //!
-//! Everything here is a function of the instants that it is given. Nothing reads the clock or
-//! sleeps, so whole frame loops are tested on simulated time.
+//! Everything here is a function of the instants that it is given. Only a span's guard reads the clock,
+//! and nothing sleeps, so whole frame loops are tested on simulated time.
 
 mod clock;
+mod diagnosis;
 mod export;
+mod figure;
 mod fixed_step;
+mod frame;
 mod history;
+mod hitches;
 mod pacer;
+mod part;
 mod record;
 mod report;
 mod settings;
+mod spans;
 #[cfg(test)]
 mod tests;
 mod timekeeper;
+mod verdict;
+mod words;
 
 pub use clock::Tick;
+pub use diagnosis::{Diagnosis, Stretch};
+pub use figure::Figure;
 pub use fixed_step::FixedStep;
+pub use frame::Until;
+pub use hitches::Hitch;
 pub use pacer::Wake;
-pub use record::{Figure, FramePart, FrameRecord};
-pub use report::{Diagnosis, Distribution, Hitch, MeanCounters, NamedTime, Report, Verdict};
+pub use part::FramePart;
+pub use record::FrameRecord;
+pub use report::{Distribution, MeanCounters, NamedTime, OwnCounter, Report};
 pub use settings::{Mode, TimingSettings};
+pub use spans::{Profiler, Span, SpanKind, TimedSpan};
 pub use timekeeper::Timekeeper;
+pub use verdict::Verdict;

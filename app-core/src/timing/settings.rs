@@ -35,7 +35,7 @@ impl fmt::Display for Mode {
     }
 }
 
-/// The part of a renderer's configuration that bears on time. Any of it can change between frames.
+/// The part of a renderer's configuration that bears on time. It can change between frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TimingSettings {
     /// How the two sides share a frame.
@@ -48,7 +48,7 @@ pub struct TimingSettings {
     pub refresh_period: Option<Duration>,
     /// How many frames the swapchain was asked to let wait.
     pub frame_latency: u32,
-    /// How many of the latest frames are kept whole for exports, from 64 to 100,000.
+    /// How many of the latest frames are kept whole for exports, from 64 to 100,000. It is fixed at the start.
     pub history: usize,
 }
 

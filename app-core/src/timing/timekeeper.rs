@@ -1,21 +1,23 @@
 //! The one object that a frame loop tells of its progress, and asks about time.
 
-use std::time::{Duration, Instant};
+use std::{
+    ops::Range,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
-use arrayvec::ArrayVec;
 use framewright_protocol::{GpuTiming, RenderTiming};
 
 use super::{
-    Figure, FrameRecord, Report, Tick, TimingSettings, Wake,
-    clock::Clock,
-    history::History,
-    pacer::Pacer,
-    record::{AppTiming, Hold, MAX_SPANS, UserSpan},
-    report::Tally,
+    clock::{Clock, Tick},
+    figure::Figure,
+    frame::{AppTiming, Barrier, Drawn, Frame, Hold, Rendered, Until},
+    hitches::Hitch,
+    pacer::{Pacer, Wake},
+    report::{Ledger, Report},
+    settings::TimingSettings,
+    spans::{Batch, Profiler, SpanKind, TimedSpan},
 };
-
-/// A frame is tallied once this many have followed it. By then all news of it has come.
-const SETTLED_AGE: usize = 16;
 
 /// The pacer, the clock and the timing history of one frame loop.
 ///
@@ -25,6 +27,7 @@ const SETTLED_AGE: usize = 16;
 ///               begin_frame(called, admitted, now)
 /// submit:       called = now; took_back(frame) if decoupled; build the snapshot
 ///               submitted(called, now); send it, or draw it inline; submit_returned(now)
+/// other waits:  blocked(call, start..now, until)
 /// feedback:     rendered, gpu_finished, shown
 /// ```
 #[derive(Debug)]
@@ -32,15 +35,16 @@ pub struct Timekeeper {
     settings: TimingSettings,
     clock: Clock,
     pacer: Pacer,
-    history: History,
-    tally: Tally,
+    ledger: Ledger,
+    profiler: Profiler,
     /// The frame that has begun and is not yet submitted.
     current: Option<AppTiming>,
-    /// The user's spans since the last submit.
-    spans: ArrayVec<UserSpan, MAX_SPANS>,
+    /// What has been taken from the profiler for the next frame.
+    spans: Batch,
+    /// What the last blocking call since `submit` waited for, and when it began.
+    barrier: Option<(Until, Instant)>,
+    stretch: Option<Arc<str>>,
     resumed: Option<Instant>,
-    first_reported: u64,
-    first_untallied: u64,
 }
 
 impl Timekeeper {
@@ -50,14 +54,24 @@ impl Timekeeper {
             settings,
             clock: Clock::default(),
             pacer: Pacer::new(now, settings),
-            history: History::new(settings.history),
-            tally: Tally::default(),
+            ledger: Ledger::new(now, settings.history),
+            profiler: Profiler::new(),
             current: None,
-            spans: ArrayVec::new(),
+            spans: Batch::default(),
+            barrier: None,
+            stretch: None,
             resumed: None,
-            first_reported: 0,
-            first_untallied: 0,
         }
+    }
+
+    /// The same, with the spans of another profiler than its own.
+    pub fn with_profiler(self, profiler: Profiler) -> Self {
+        Self { profiler, ..self }
+    }
+
+    /// What it takes the game's spans from.
+    pub fn profiler(&self) -> &Profiler {
+        &self.profiler
     }
 
     /// The settings in force.
@@ -65,9 +79,8 @@ impl Timekeeper {
         self.settings
     }
 
-    /// Changes the settings. It costs next to nothing if they are the same.
+    /// Changes the settings, apart from the length of the history. It costs next to nothing if they are the same.
     pub fn configure(&mut self, settings: TimingSettings) {
-        self.history.resize(settings.history);
         self.pacer.configure(settings);
         self.settings = settings;
     }
@@ -78,67 +91,88 @@ impl Timekeeper {
     }
 
     /// Begins a frame. `called` is when the app asked for it, and `admitted` when the render side
-    /// had room for it. A frame that was begun and never submitted is forgotten.
+    /// had room for it. A frame that was begun and never submitted is forgotten, and its spans count in the totals alone.
     pub fn begin_frame(&mut self, called: Instant, admitted: Instant, now: Instant) -> Tick {
         let (hold, due) = self.pacer.begin(now);
         let tick = self.clock.tick(now, due);
         let abandoned = self.current.replace(AppTiming {
-            frame: tick.frame(),
             mode: self.settings.mode,
             resumed: self.resumed.take().map_or(called, |resumed| resumed.min(called)),
             called,
             admitted,
-            began: now,
-            updated: now,
-            sent: now,
             hold,
             min_frame_time: self.settings.min_frame_time,
+            frame_latency: self.settings.frame_latency,
+            elapsed: tick.elapsed(),
+            ..AppTiming::new(tick.frame(), now)
         });
         if abandoned.is_some() {
+            self.collect_spans();
             self.spans.clear();
         }
         tick
     }
 
-    /// Files a span of the user's under the next frame to be submitted.
+    /// Files a span of the game's, on this thread, under the next frame to be submitted.
     pub fn span(&mut self, name: &str, start: Instant, end: Instant) {
-        let name = self.tally.add_span(name, end - start);
-        // One that does not fit has been tallied all the same.
-        let _ = self.spans.try_push(UserSpan { name, start, end: end.max(start) });
+        self.profiler.add(None, name, SpanKind::Work, start..end);
+    }
+
+    /// The same for any span, such as one that [`spans_of`](Self::spans_of) gave.
+    pub fn add_span(&mut self, span: TimedSpan<'_>) {
+        self.profiler.add(span.thread, span.name, span.kind, span.time);
+    }
+
+    /// A call other than `begin_frame` has waited for the frames that were submitted.
+    pub fn blocked(&mut self, call: &str, time: Range<Instant>, until: Until) {
+        self.barrier = Some((until, time.start));
+        self.profiler.add(None, call, SpanKind::Blocked, time);
+    }
+
+    /// Gives a name to the frames submitted from now on.
+    pub fn name_stretch(&mut self, name: Option<&str>) {
+        if self.stretch.as_deref() != name {
+            self.stretch = name.map(Arc::from);
+        }
     }
 
     /// The snapshot of `frame` was taken back, to be merged into the next.
     pub fn took_back(&mut self, frame: u64) {
-        self.history.remove(frame);
+        self.ledger.merge(frame);
         self.pacer.forget(frame);
-        self.tally.merged += 1;
     }
 
     /// The snapshot of the frame that has begun is complete. `called` is when `submit` was called.
     pub fn submitted(&mut self, called: Instant, now: Instant) {
         let Some(begun) = self.current.take() else { return };
-        let app = AppTiming { updated: called.max(begun.began), sent: now, ..begun };
+        let mut app = AppTiming { updated: called.max(begun.began), sent: now, ..begun };
+        self.collect_spans();
+        let work_until = |end, spans: &Batch| {
+            let waits = |kind| spans.time_in(kind, |time| app.outside_begin_frame(time.start..time.end.min(end)));
+            let (blocked, all) = (waits(Some(SpanKind::Blocked)), waits(None));
+            (app.outside_begin_frame(app.resumed..end).saturating_sub(all), blocked, all.saturating_sub(blocked))
+        };
+        let barrier = self.barrier.take().map(|(until, at)| Barrier { after: work_until(at, &self.spans).0, until });
+        (_, app.blocked, app.idle) = work_until(now, &self.spans);
+        app.barrier = barrier;
+
         self.pacer.submitted(&app);
-        self.history.push(FrameRecord::new(app, self.spans.take()));
-        if let Some(settled) = self.history.aged(SETTLED_AGE).filter(|old| old.frame() >= self.first_untallied) {
-            self.first_untallied = settled.frame() + 1;
-            self.tally.add(settled);
-        }
+        self.ledger.submit(Frame { stretch: self.stretch.clone(), ..Frame::new(app) }, &self.spans, &self.settings);
+        self.spans.clear();
     }
 
-    /// The app has its thread back. Its time counts as work from here, as it does after any other
-    /// call that waited for the renderer.
+    /// The app has its thread back. Its time counts as work from here.
     pub fn submit_returned(&mut self, now: Instant) {
         self.resumed = Some(now);
     }
 
     /// The render side has finished with a frame.
     pub fn rendered(&mut self, timing: RenderTiming) {
-        let Some(record) = self.history.get_mut(timing.frame) else { return };
-        record.render = Some(timing);
-        self.pacer.rendered(record);
-        if record.vsync() {
-            record.period = match (self.pacer.period(), self.settings.refresh_period) {
+        let Some(frame) = self.ledger.history.open_mut(timing.frame) else { return };
+        frame.render = Some(Rendered::new(&timing, frame.app.sent));
+        self.pacer.rendered(frame);
+        if frame.vsync() {
+            frame.period = match (self.pacer.period(), self.settings.refresh_period) {
                 // Frames that take two refreshes each keep a steady rhythm too, but it is not the display's.
                 (Some(measured), Some(nominal)) if measured.div_duration_f64(nominal) > 1.8 => Some(nominal),
                 (measured, nominal) => measured.or(nominal),
@@ -148,28 +182,49 @@ impl Timekeeper {
 
     /// The GPU has finished a frame.
     pub fn gpu_finished(&mut self, timing: GpuTiming) {
-        let Some(record) = self.history.get_mut(timing.frame) else { return };
-        record.render.iter_mut().for_each(|render| timing.complete(&mut render.counters));
-        record.gpu = Some(timing);
-        record.shown = record.shown.or(self.pacer.gpu_finished(record).map(Figure::Estimated));
+        let Some(frame) = self.ledger.history.open_mut(timing.frame) else { return };
+        if let Some(render) = &mut frame.render {
+            timing.complete(&mut render.counters);
+            render.chores.merge(timing.chores);
+        }
+        let is_timed = frame.gpu.insert(Drawn::new(&timing)).timed.is_some();
+        frame.shown = frame.shown.or(self.pacer.gpu_finished(frame).map(Figure::Estimated));
+        if is_timed {
+            self.ledger.add_passes(timing.frame, &timing.passes);
+        }
     }
 
     /// A virtual display has shown a frame. This goes into reports, and the pacer never sees it.
     pub fn shown(&mut self, frame: u64, at: Instant) {
-        if let Some(record) = self.history.get_mut(frame) {
-            record.shown = Some(Figure::Measured(at));
+        if let Some(frame) = self.ledger.history.open_mut(frame) {
+            frame.shown = Some(Figure::Measured(at));
         }
     }
 
     /// The number of the newest frame that was submitted and not taken back.
-    pub fn last_submitted(&mut self) -> Option<u64> {
-        self.history.aged(0).map(|record| record.frame())
+    pub fn last_submitted(&self) -> Option<u64> {
+        self.ledger.history.newest_first().next().map(|frame| frame.app.frame)
     }
 
     /// When a recent frame began, and how long the app worked on it outside the renderer's calls.
-    pub fn update_time(&mut self, frame: u64) -> Option<(Instant, Duration)> {
-        let app = self.history.get_mut(frame)?.app;
-        Some((app.began, app.work() - (app.sent - app.updated)))
+    pub fn update_time(&self, frame: u64) -> Option<(Instant, Duration)> {
+        let app = self.ledger.history.find(frame)?.app;
+        Some((app.began, app.work().saturating_sub(app.sent - app.updated)))
+    }
+
+    /// The game's own spans in a recent frame.
+    pub fn spans_of(&self, frame: u64) -> impl Iterator<Item = TimedSpan<'_>> {
+        let history = &self.ledger.history;
+        history.find(frame).into_iter().flat_map(|frame| history.spans(frame)).filter_map(|(span, total)| {
+            let kind = total.kind().filter(|&kind| kind != SpanKind::Blocked)?;
+            let thread = total.lane.as_ref().map(|lane| &*lane.0);
+            Some(TimedSpan { name: &total.name, thread, kind, time: span.start..span.end })
+        })
+    }
+
+    /// The last hitch to be recognised, which is about 30 frames after it happened.
+    pub fn latest_hitch(&self) -> Option<&Hitch> {
+        self.ledger.latest_hitch()
     }
 
     /// Gives the frame that has begun another number, and counts on from there. Numbers must rise, so
@@ -190,24 +245,23 @@ impl Timekeeper {
 
     /// Sums up the frames since the start, or since [`reset_report`](Self::reset_report).
     pub fn report(&self) -> Report {
-        let mut tally = self.tally.clone();
-        // A frame from before a reset can still be the one that the first frame time runs from.
-        let rendered =
-            self.history.since(self.first_reported.min(self.first_untallied)).filter(|record| record.render.is_some());
-        let mut recent: Vec<_> = rendered.cloned().collect();
-        recent.iter_mut().filter(|record| record.frame() >= self.first_untallied).for_each(|record| tally.add(record));
-        recent.retain(|record| record.frame() >= self.first_reported);
-        Report::new(tally, recent, self.settings)
+        self.ledger.report(&self.profiler.peek(), &self.settings)
     }
 
     /// How many frames the report would count as merged.
     pub fn merged_frames(&self) -> u64 {
-        self.tally.merged
+        self.ledger.merged_frames()
     }
 
     /// Leaves the frames submitted so far out of later reports, as after a warm-up or a loading screen.
     pub fn reset_report(&mut self) {
-        self.first_reported = self.history.aged(0).map_or(0, |newest| newest.frame() + 1);
-        self.tally.restart_from(self.first_reported);
+        self.collect_spans();
+        self.ledger.restart_from(self.last_submitted().map_or(0, |newest| newest + 1));
+    }
+
+    fn collect_spans(&mut self) {
+        let known = self.spans.totals.len();
+        self.profiler.drain_into(&mut self.spans);
+        self.ledger.add_totals(&self.spans.totals[known..], std::mem::take(&mut self.spans.newly_omitted));
     }
 }

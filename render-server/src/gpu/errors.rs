@@ -1,13 +1,14 @@
-//! Collects what goes wrong on any of the render side's threads, for Cleanup to send to the app.
+//! Collects what goes wrong on any of the render side's threads, and its chores, for Cleanup to send to the app.
 
 use std::{
     any::Any,
     pin::pin,
     sync::{Arc, OnceLock},
     task::{Context, Poll, Waker},
+    time::Instant,
 };
 
-use framewright_protocol::{Event, GpuError, ShaderError};
+use framewright_protocol::{Chore, Chores, Event, GpuError, ShaderError};
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
 
@@ -25,6 +26,7 @@ pub(crate) struct Reports {
 struct Log {
     unsent: Vec<Event>,
     seen: FxHashSet<GpuError>,
+    chores: Chores,
 }
 
 impl Reports {
@@ -70,6 +72,23 @@ impl Reports {
     /// Why the device was lost, if it was.
     pub fn loss(&self) -> Option<&str> {
         self.loss.get().map(String::as_str)
+    }
+
+    /// Runs `work` as a chore of the frame that is being drawn.
+    pub fn chore<T>(&self, chore: Chore, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.log.lock().chores.add(chore, start.elapsed());
+        result
+    }
+
+    /// The frame draws with a pipeline for the first time, when many drivers finish compiling it.
+    pub fn new_pipeline(&self, label: &'static str) {
+        self.chore(Chore::Pipeline, || self.log.lock().chores.pipeline = Some(label));
+    }
+
+    pub fn take_chores(&self) -> Chores {
+        std::mem::take(&mut self.log.lock().chores)
     }
 
     pub fn has_unsent(&self) -> bool {

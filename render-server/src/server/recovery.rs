@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, time::Duration};
 
-use framewright_protocol::{Event, Failure, Feedback, Limits, SceneChanges};
+use framewright_protocol::{Chore, Event, Failure, Feedback, Limits, SceneChanges};
 
 use super::{Server, on_device::OnDevice, settings::Settings};
 use crate::gpu::{DeviceError, DeviceSource, Gpu};
@@ -34,19 +34,25 @@ impl Recovery {
 impl Server {
     /// Starts over if the device was lost, or uploads were. Then nothing of the scene is on the GPU, and all of it is returned.
     pub(super) fn recover(&mut self) -> Result<Option<SceneChanges>, Failure> {
-        if self.gpu.is_lost() {
+        let is_lost = self.gpu.is_lost();
+        if !is_lost && !self.on_device.recorder.has_lost_uploads {
+            return Ok(None);
+        }
+        self.gpu.reports.clone().chore(Chore::Recovery, || self.start_over(is_lost)).map(Some)
+    }
+
+    fn start_over(&mut self, is_lost: bool) -> Result<SceneChanges, Failure> {
+        if is_lost {
             self.replace_device()?;
-        } else if self.on_device.recorder.has_lost_uploads {
+        } else {
             self.target.wait_for_fewer_frames_than(1, &self.gpu, &self.scene);
             self.target.forget_frames();
-        } else {
-            return Ok(None);
         }
         self.on_device = OnDevice::new(&self.gpu, &self.settings);
         self.graph.rebuild();
         let everything = self.scene.describe();
         self.on_device.features.installed.iter_mut().for_each(|feature| feature.extract(&everything.feature_data));
-        Ok(Some(everything))
+        Ok(everything)
     }
 
     fn replace_device(&mut self) -> Result<(), Failure> {

@@ -25,5 +25,6 @@ pub(crate) fn run(
     timing.vsync = target.presenter.swapchain.has_vsync();
     timing.counters = std::mem::take(&mut recorder.counters);
     timing.counters.pending_pipelines = gpu.pipelines.pending();
+    timing.chores = gpu.reports.take_chores();
     target.send_reports(gpu);
 }

@@ -18,6 +18,7 @@ impl Stopwatch {
             presented: None,
             vsync: false,
             counters: Default::default(),
+            chores: Default::default(),
         };
         Self { timing, stage: FrameStage::Extract }
     }

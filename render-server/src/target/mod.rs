@@ -9,9 +9,12 @@ mod texture;
 mod virtual_display;
 mod window;
 
-use std::{collections::VecDeque, time::Duration};
+use std::{
+    collections::VecDeque,
+    time::{Duration, Instant},
+};
 
-use framewright_protocol::Feedback;
+use framewright_protocol::{Chore, Feedback};
 
 pub use host_texture::HostTexture;
 pub(crate) use host_texture::is_target_format;
@@ -64,8 +67,12 @@ impl Target {
             return self.forget_frames();
         }
         let Self { presenter, in_flight, read_backs, feedback, .. } = self;
-        in_flight.retire(gpu, patience, |timing| {
+        in_flight.retire(gpu, patience, |mut timing| {
+            let (start, known) = (Instant::now(), feedback.len());
             read_backs.collect(gpu, scene, |event| feedback.push_back(Feedback::Event(event)));
+            if feedback.len() > known {
+                timing.chores.add(Chore::ReadBack, start.elapsed());
+            }
             presenter.swapchain.gpu_finished(&timing);
             feedback.push_back(Feedback::Gpu(timing));
         });

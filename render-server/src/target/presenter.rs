@@ -1,6 +1,6 @@
 //! What to do when a swapchain will not give an image.
 
-use framewright_protocol::{GpuError, Output};
+use framewright_protocol::{Chore, GpuError, Output};
 use glam::UVec2;
 
 use super::swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings};
@@ -59,7 +59,7 @@ impl Presenter {
     }
 
     fn configure(&mut self, gpu: &Gpu, settings: SwapchainSettings) -> Option<()> {
-        let result = self.swapchain.configure(gpu, settings);
+        let result = gpu.reports.chore(Chore::Resize, || self.swapchain.configure(gpu, settings));
         self.configured = result.is_ok().then_some(settings);
         if let Err(NotConfigured::Failed(why)) = result {
             gpu.reports.gpu_error(GpuError::Surface(why));

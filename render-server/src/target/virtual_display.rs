@@ -20,8 +20,6 @@ pub struct VirtualSwapchain {
     /// Frames that were presented and that the GPU has not finished. They hold an image, but have no refresh yet.
     drawing: VecDeque<(u64, Instant)>,
     queue: FifoQueue,
-    /// No frame in `drawing` was finished before this.
-    last_look: Instant,
     unsent: Vec<Feedback>,
 }
 
@@ -36,7 +34,6 @@ impl VirtualSwapchain {
             frame_latency: 1,
             drawing: VecDeque::new(),
             queue: FifoQueue::new(display.refresh_period(), now),
-            last_look: now,
             unsent: Vec::new(),
         }
     }
@@ -92,12 +89,12 @@ impl Swapchain for VirtualSwapchain {
         let Some((frame, presented)) = self.drawing.pop_front_if(|(frame, _)| *frame == timing.frame) else { return };
         // It finished some time between the last look and this one. Timestamps narrow that down.
         let took = timing.passes.iter().map(|pass| pass.offset + pass.duration).max();
-        let finished = took.map_or(timing.finished, |took| (presented + took).max(self.last_look).min(timing.finished));
+        let earliest = timing.seen_busy.unwrap_or(presented).max(presented);
+        let finished = took.map_or(timing.finished, |took| (presented + took).max(earliest).min(timing.finished));
         self.unsent.push(Feedback::Shown { frame, at: self.queue.push(finished) });
     }
 
     fn poll(&mut self, send: &mut dyn FnMut(Feedback)) {
-        self.last_look = Instant::now();
         self.unsent.drain(..).for_each(send);
     }
 }

@@ -143,7 +143,10 @@ fn a_browser_draws_the_report_and_shows_names_as_text() {
             && !document.contains("<img")
             && !document.contains("<script")
     );
-    assert_eq!(document.matches("<svg class=\"plot\"").count(), 3 + usize::from(!report.hitches().is_empty()));
+    assert_eq!(
+        document.matches("<svg class=\"plot\"").count(),
+        3 + report.hitches().len() + usize::from(report.stretches().len() > 1)
+    );
 
     let picture = images::load_texture(picture, images::ColorSpace::Srgb).unwrap();
     let (pixels, _) = picture.texels.bytes().unwrap().as_chunks::<4>();

@@ -1,68 +1,96 @@
 //! A row per frame, as RFC 4180 has it.
 
 use std::{
+    collections::HashSet,
     io::{self, Write},
     time::{Duration, Instant},
 };
 
 use framewright_protocol::Counters;
 
-use crate::timing::{Figure, FramePart, FrameRecord};
+use crate::timing::{
+    figure::Figure,
+    frame::Frame,
+    part::FramePart,
+    record::FrameRecord,
+    spans::{Amount, Total},
+};
 
 /// PresentMon's word for a value that is not known.
 const UNKNOWN: &str = "NA";
 
-pub(super) fn write(frames: &[FrameRecord], out: &mut dyn Write) -> io::Result<()> {
-    let Some(origin) = frames.first().map(|first| first.app.began) else {
+/// A game whose names hold a frame number or the like would otherwise get a column for each row.
+const MAX_COLUMNS: usize = 1024;
+
+pub(super) fn write(frames: &[&FrameRecord], out: &mut dyn Write) -> io::Result<()> {
+    let Some(origin) = frames.first().map(|first| first.times.app.began) else {
         return write_row(out, fixed_columns(None).into_iter().map(|(name, _)| name));
     };
-    let passes = distinct(frames.iter().flat_map(FrameRecord::passes));
-    let spans = distinct(frames.iter().flat_map(FrameRecord::spans));
-    // The prefix also keeps a spreadsheet from taking a name for a formula.
-    let headings = fixed_columns(None).into_iter().map(|(name, _)| name);
-    let headings = headings.chain(passes.iter().map(|name| format!("MsPass:{name}")));
-    write_row(out, headings.chain(spans.iter().map(|name| format!("MsSpan:{name}"))))?;
+    let names = |wanted: fn(&Total) -> bool| {
+        distinct(
+            frames.iter().flat_map(|record| &record.totals).filter(|total| wanted(total)).map(|total| &*total.name),
+        )
+    };
+    let passes = distinct(frames.iter().flat_map(|record| record.passes()).map(|(name, _)| name));
+    let mut spans = names(|total| total.time().is_some());
+    let counters = names(|total| matches!(total.amount, Amount::Counter(_)));
+    let others = spans.split_off(spans.len().min(MAX_COLUMNS));
 
+    // The prefix also keeps a spreadsheet from taking a name for a formula.
+    let mut headings: Vec<_> = fixed_columns(None).into_iter().map(|(name, _)| name).collect();
+    for (prefix, names) in [("MsPass", &passes), ("MsSpan", &spans), ("Runs", &spans), ("Counter", &counters)] {
+        headings.extend(names.iter().map(|name| format!("{prefix}:{name}")));
+    }
+    headings.extend((!others.is_empty()).then(|| "MsOtherSpans".to_owned()));
+    write_row(out, headings.into_iter())?;
+
+    let others: HashSet<_> = others.into_iter().collect();
     for (index, record) in frames.iter().enumerate() {
-        let previous = index.checked_sub(1).map(|index| &frames[index]);
-        let fixed = fixed_columns(Some(Subject { record, previous, origin })).into_iter().map(|(_, value)| value);
-        let named = passes.iter().map(|name| total(record.passes(), name));
-        let named = named.chain(spans.iter().map(|name| total(record.spans(), name)));
-        write_row(out, fixed.chain(named.map(millis)).map(|value| value.unwrap_or_else(|| UNKNOWN.into())))?;
+        let previous = index.checked_sub(1).map(|index| frames[index]).filter(|previous| record.follows(previous));
+        let subject = Subject { record: &record.times, previous: previous.map(|previous| &previous.times), origin };
+        let mut row: Vec<_> = fixed_columns(Some(subject)).into_iter().map(|(_, value)| value).collect();
+        let totals: Vec<_> = spans.iter().map(|name| record.span_total(name)).collect();
+        row.extend(passes.iter().map(|name| millis(total(record.passes(), name))));
+        row.extend(totals.iter().map(|total| millis(total.map(|(_, time)| time))));
+        row.extend(totals.iter().map(|total| Some(total.map_or(0, |(count, _)| count).to_string())));
+        row.extend(counters.iter().map(|name| record.own_counter(name).map(|value| value.to_string())));
+        let rest = record.totals.iter().filter(|total| others.contains(&*total.name)).filter_map(Total::time);
+        row.extend((!others.is_empty()).then(|| millis(rest.map(|(time, _)| time).reduce(Duration::saturating_add))));
+        write_row(out, row.into_iter().map(|value| value.unwrap_or_else(|| UNKNOWN.into())))?;
     }
     Ok(())
 }
 
 #[derive(Clone, Copy)]
 struct Subject<'a> {
-    record: &'a FrameRecord,
-    previous: Option<&'a FrameRecord>,
+    record: &'a Frame,
+    previous: Option<&'a Frame>,
     origin: Instant,
 }
 
 /// Each heading, with its value for a frame if one is given.
 fn fixed_columns(subject: Option<Subject>) -> Vec<(String, Option<String>)> {
     let record = subject.map(|subject| subject.record);
-    let text = |value: fn(&FrameRecord) -> Option<String>| record.and_then(value);
-    let time = |value: fn(&FrameRecord) -> Option<Duration>| millis(record.and_then(value));
+    let text = |value: fn(&Frame) -> Option<String>| record.and_then(value);
+    let time = |value: fn(&Frame) -> Option<Duration>| millis(record.and_then(value));
     let count = |value: fn(Counters) -> Option<u64>| Some(value(record?.counters()?)?.to_string());
-    let since_previous = |instant: fn(&FrameRecord) -> Option<Instant>| {
+    let since_previous = |instant: fn(&Frame) -> Option<Instant>| {
         millis(subject.and_then(|subject| Some(instant(subject.record)? - instant(subject.previous?)?)))
     };
     let columns = [
-        ("Frame", text(|record| Some(record.frame().to_string()))),
+        ("Frame", text(|record| Some(record.app.frame.to_string()))),
         ("Mode", text(|record| Some(record.app.mode.to_string()))),
         ("CPUStartTime", millis(subject.map(|subject| subject.record.app.began - subject.origin))),
         ("MsBetweenSimulationStart", since_previous(|record| Some(record.app.began))),
         ("MsBetweenPresents", since_previous(present_called)),
         ("MsInPresentAPI", time(|record| record.presented().and(record.time(FramePart::PresentWait)))),
-        ("MsGPUTime", time(FrameRecord::gpu_time)),
+        ("MsGPUTime", time(Frame::gpu_time)),
         ("MsBetweenDisplayChange", since_previous(measured_shown)),
         ("MsUntilDisplayed", time(|record| Some(measured_shown(record)? - present_called(record)?))),
         ("DisplayLatency", time(|record| Some(measured_shown(record)? - record.app.began))),
         ("MsUntilPresented", time(|record| Some(record.presented()? - record.app.began))),
         ("MsEstimatedLatency", time(|record| record.latency().filter(Figure::is_estimated).map(Figure::value))),
-        ("MsFrameTime", time(FrameRecord::frame_time)),
+        ("MsFrameTime", time(Frame::frame_time)),
         ("DrawCalls", count(|counters| Some(counters.draw_calls.into()))),
         ("StateChanges", count(|counters| Some(counters.state_changes.into()))),
         ("VisibleInstances", count(|counters| counters.visible_instances.map(u64::from))),
@@ -77,25 +105,38 @@ fn fixed_columns(subject: Option<Subject>) -> Vec<(String, Option<String>)> {
         };
         Some((heading, millis(record.and_then(|record| record.time(part)))))
     });
-    columns.into_iter().map(|(heading, value)| (heading.into(), value)).chain(parts).collect()
+    let more = [
+        ("MsAnimationError", text(|record| Some(format!("{:.4}", measured(record.animation_error())?)))),
+        ("Triangles", count(|counters| counters.triangles)),
+        ("Limiter", text(|record| Some(record.settled.limiter?.verdict().to_string()))),
+        // The prefix keeps a spreadsheet from taking the name for a formula.
+        ("Stretch", text(|record| Some(format!("in {}", record.stretch.as_ref()?)))),
+        ("OmittedSpans", text(|record| Some(record.rows.omitted_spans.to_string()))),
+    ];
+    let owned = |(heading, value): (&str, _)| (heading.to_owned(), value);
+    columns.into_iter().map(owned).chain(parts).chain(more.map(owned)).collect()
 }
 
-fn present_called(record: &FrameRecord) -> Option<Instant> {
+fn present_called(record: &Frame) -> Option<Instant> {
     Some(record.presented()? - record.time(FramePart::PresentWait)?)
 }
 
 /// PresentMon's display columns are measurements, so an estimate never goes into them.
-fn measured_shown(record: &FrameRecord) -> Option<Instant> {
-    record.shown.filter(|shown| !shown.is_estimated()).map(Figure::value)
+fn measured_shown(record: &Frame) -> Option<Instant> {
+    measured(record.shown)
+}
+
+fn measured<T>(figure: Option<Figure<T>>) -> Option<T> {
+    figure.filter(|figure| !figure.is_estimated()).map(Figure::value)
 }
 
 fn millis(time: Option<Duration>) -> Option<String> {
     time.map(|time| format!("{:.4}", time.as_secs_f64() * 1e3))
 }
 
-fn distinct<'a>(times: impl Iterator<Item = (&'a str, Duration)>) -> Vec<&'a str> {
-    let mut seen = std::collections::HashSet::new();
-    times.map(|(name, _)| name).filter(|&name| seen.insert(name)).collect()
+fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let mut seen = HashSet::new();
+    names.filter(|&name| seen.insert(name)).collect()
 }
 
 fn total<'a>(times: impl Iterator<Item = (&'a str, Duration)>, wanted: &str) -> Option<Duration> {

@@ -3,7 +3,11 @@
 use std::{fmt, time::Duration};
 
 use super::{page::Text, plot, timeline::slices};
-use crate::timing::{Figure, FrameRecord, Report, report::Row};
+use crate::timing::{
+    figure::Figure,
+    record::FrameRecord,
+    report::{Report, Row},
+};
 
 /// How many frames a timeline shows on each side of its subject.
 const CONTEXT: usize = 2;
@@ -13,6 +17,7 @@ pub(super) struct Body<'a>(pub &'a Report);
 impl fmt::Display for Body<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.summary(f)?;
+        self.stretches(f)?;
         self.curves(f)?;
         self.timelines(f)?;
         self.table(f)
@@ -24,8 +29,10 @@ impl Body<'_> {
         match self.0.diagnosis() {
             Some(diagnosis) => writeln!(
                 f,
-                "<div class=\"verdict {0}\"><strong id=\"verdict\">{0}</strong><p>{1}.</p><p>{2}.</p></div>",
+                "<div class=\"verdict {0}\"><strong id=\"verdict\">{0}</strong>\
+                 <p>Share of the time as the limit: {1}.</p><p>{2}.</p><p>{3}.</p></div>",
                 diagnosis.verdict(),
+                diagnosis.shares,
                 Text(diagnosis.evidence()),
                 Text(diagnosis.what_if())
             )?,
@@ -36,6 +43,17 @@ impl Body<'_> {
             writeln!(f, "<dt>{label}</dt><dd>{}</dd>", Text(fact))?;
         }
         writeln!(f, "</dl>")
+    }
+
+    fn stretches(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.0.has_stretches() {
+            return Ok(());
+        }
+        writeln!(f, "<h2>Stretches</h2>")?;
+        plot::strip(f, self.0.stretches())?;
+        writeln!(f, "<ul>")?;
+        self.0.stretches().iter().try_for_each(|stretch| writeln!(f, "<li>{}</li>", Text(stretch)))?;
+        writeln!(f, "</ul>")
     }
 
     fn curves(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -71,19 +89,21 @@ impl Body<'_> {
                 f,
                 "<p class=\"note\">A frame keeps its colour on every track. Waits are pale. Point at a slice for its time.</p>"
             )?;
-            around(f, frames, typical)?;
+            around(f, frames, typical, CONTEXT)?;
         }
-        writeln!(f, "<h2>Worst hitches</h2>")?;
         if self.0.hitches().is_empty() {
-            return writeln!(f, "<p class=\"note\">None.</p>");
+            return writeln!(f, "<h2>Worst hitches</h2>\n<p class=\"note\">None.</p>");
         }
-        writeln!(f, "<ol>")?;
-        self.0.hitches().iter().try_for_each(|hitch| writeln!(f, "<li>{}</li>", Text(hitch)))?;
-        writeln!(f, "</ol>")?;
-        let kept = |frame| frames.iter().position(|record| record.frame() == frame);
-        let Some(worst) = self.0.hitches().iter().find_map(|hitch| kept(hitch.frame())) else { return Ok(()) };
-        writeln!(f, "<p class=\"note\">Around frame {}:</p>", frames[worst].frame())?;
-        around(f, frames, worst)
+        writeln!(f, "<h2>Worst hitches, of {}</h2>\n<ol class=\"hitches\">", self.0.hitch_count())?;
+        for hitch in self.0.hitches() {
+            writeln!(f, "<li><p>{}</p>", Text(hitch))?;
+            let frames = self.0.frames_around(hitch);
+            if let Some(index) = frames.iter().position(|record| record.frame() == hitch.frame()) {
+                around(f, frames, index, 1)?;
+            }
+            writeln!(f, "</li>")?;
+        }
+        writeln!(f, "</ol>")
     }
 
     /// The middle of the stretch of frames whose times stray least from the medians.
@@ -107,17 +127,19 @@ impl Body<'_> {
         for row in self.0.rows() {
             write!(f, "<tr><th{}>{}</th>", if row.nested { " class=\"nested\"" } else { "" }, Text(row.name))?;
             row.cells().iter().try_for_each(|cell| write!(f, "<td>{}</td>", Text(cell)))?;
-            writeln!(f, "<td class=\"note\">{}</td></tr>", row.note)?;
+            writeln!(f, "<td class=\"note\">{}</td></tr>", Text(&row.note))?;
         }
         writeln!(f, "</table></div>")
     }
 }
 
-/// A timeline of one frame and its neighbours.
-fn around(f: &mut fmt::Formatter<'_>, frames: &[FrameRecord], index: usize) -> fmt::Result {
+/// A timeline of one frame, with `context` more on each side.
+fn around(f: &mut fmt::Formatter<'_>, frames: &[FrameRecord], index: usize, context: usize) -> fmt::Result {
     let nearby = |reach: usize| &frames[index.saturating_sub(reach)..frames.len().min(index + reach + 1)];
-    let (first, last) = (&nearby(CONTEXT)[0], &nearby(CONTEXT)[nearby(CONTEXT).len() - 1]);
-    let end = last.render_spans().last().map_or(last.app.sent, |span| span.end);
+    let (first, last) = (&nearby(context)[0].times, &nearby(context)[nearby(context).len() - 1].times);
+    let rendered = last.render.as_ref().map_or(last.app.sent, |render| render.end());
+    let end = last.settled.ready.map_or(rendered, |ready| ready.max(rendered));
     // Frames further off still reach into the window.
-    plot::timeline(f, &slices(nearby(CONTEXT + 8)), first.app.began..end)
+    let reaching: Vec<_> = nearby(context + 8).iter().collect();
+    plot::timeline(f, &slices(&reaching), first.app.began.min(frames[index].times.app.resumed)..end)
 }

@@ -12,19 +12,19 @@ use std::io::{self, BufWriter, Write};
 use super::Report;
 
 impl Report {
-    /// Writes the latest frames as Chrome trace JSON, which Perfetto opens. It has tracks for the
-    /// app, the render side, the GPU and the display, and an arrow that follows each frame across them.
+    /// Writes the latest frames and those around the worst hitches as Chrome trace JSON, which Perfetto opens. It has
+    /// tracks for each of the game's threads, the render side, the GPU and the display, and an arrow that follows each frame across them.
     pub fn write_trace(&self, out: impl Write) -> io::Result<()> {
-        buffered(out, |out| trace::write(self.recent_frames(), out))
+        buffered(out, |out| trace::write(&self.kept_frames(), out))
     }
 
-    /// Writes a row for each of the latest frames, with PresentMon's column names where the meaning
+    /// Writes a row for each of the same frames, with PresentMon's column names where the meaning
     /// is the same. What is not known is `NA`.
     pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
-        buffered(out, |out| csv::write(self.recent_frames(), out))
+        buffered(out, |out| csv::write(&self.kept_frames(), out))
     }
 
-    /// Writes one self-contained page: the summary, plots of frame time and latency, and timelines.
+    /// Writes one self-contained page: the summary, the stretches, plots of frame time and latency, and timelines.
     pub fn write_html(&self, out: impl Write) -> io::Result<()> {
         buffered(out, |out| write!(out, "{}", page::Page { title: "Frame timing", body: html::Body(self) }))
     }

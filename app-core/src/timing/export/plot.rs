@@ -8,14 +8,21 @@ use std::{
 
 use super::{
     page::Text,
-    timeline::{Kind, Slice, Track},
+    timeline::{Kind, Slice, Track, nest},
 };
-use crate::timing::report::Millis;
+use crate::timing::{diagnosis::Stretch, spans::SpanKind, words::Millis};
 
 const WIDTH: f64 = 960.0;
+/// The height of a slice.
+const BAR: f64 = 22.0;
+
+/// A timeline with more spans than this leaves out those that are under half a pixel wide.
+const MAX_THIN_SPANS: usize = 500;
+/// Spans that lie deeper share a row.
+const MAX_DEPTH: usize = 12;
 
 /// Where the data goes, across the plot.
-const AREA: Range<f64> = 64.0..WIDTH - 24.0;
+const AREA: Range<f64> = 80.0..WIDTH - 24.0;
 
 /// A time against the frame number.
 pub(super) fn curve(f: &mut fmt::Formatter<'_>, title: &str, points: &[(u64, Duration)]) -> fmt::Result {
@@ -49,17 +56,46 @@ pub(super) fn curve(f: &mut fmt::Formatter<'_>, title: &str, points: &[(u64, Dur
     writeln!(f, "\"/></svg></div>")
 }
 
-/// The slices that fall in a stretch of time, coloured by frame.
+/// The run from left to right, with each stretch in the colour of its verdict.
+pub(super) fn strip(f: &mut fmt::Formatter<'_>, stretches: &[Stretch]) -> fmt::Result {
+    let whole = stretches.iter().map(|stretch| millis(stretch.duration())).sum::<f64>().max(0.001);
+    open(f, "Stretches", 52.0)?;
+    let step = tick_step(whole / 1e3, 10.0);
+    for seconds in ticks(0.0..whole / 1e3, step) {
+        let (x, label) = (across(1e3 * seconds / whole), tick_label(seconds, step));
+        writeln!(f, "<text x=\"{x:.1}\" y=\"46\" text-anchor=\"middle\">{label} s</text>")?;
+    }
+    let mut start = 0.0;
+    for stretch in stretches {
+        let end = start + millis(stretch.duration()) / whole;
+        let label =
+            stretch.name().map_or(stretch.verdict().to_string(), |name| format!("{name}: {}", stretch.verdict()));
+        bar(f, across(start)..across(end), 3.0, stretch.verdict().name(), &label, &stretch.to_string())?;
+        start = end;
+    }
+    writeln!(f, "</svg></div>")
+}
+
+/// The slices that fall in a stretch of time, coloured by frame. Each span is a row below the one that it lies in.
 pub(super) fn timeline(f: &mut fmt::Formatter<'_>, slices: &[Slice], window: Range<Instant>) -> fmt::Result {
-    const ROW: f64 = 30.0;
-    let visible: Vec<_> = slices.iter().filter(|slice| slice.end > window.start && slice.start < window.end).collect();
-    let lane = |slice: &Slice| if slice.kind == Kind::Span { "Spans" } else { slice.track.name() };
-    let mut lanes = Track::ALL.map(Track::name).to_vec();
-    lanes.insert(1, "Spans");
-    lanes.retain(|&name| visible.iter().any(|slice| lane(slice) == name));
+    const ROW: f64 = BAR + 2.0;
     let length = millis(window.end - window.start).max(0.001);
     let x = |instant: Instant| across((millis(instant - window.start) / length).min(1.0));
-    let bottom = ROW * lanes.len() as f64;
+    let visible = slices.iter().filter(|slice| slice.end > window.start && slice.start < window.end);
+    let (mut spans, fixed): (Vec<Slice>, Vec<Slice>) = visible.partition(|slice| matches!(slice.kind, Kind::Span(_)));
+    // Thousands of spans a frame would make a page of many megabytes, and could not be told apart.
+    let all_spans = spans.len();
+    spans.retain(|span| all_spans <= MAX_THIN_SPANS || x(span.end) - x(span.start) >= 0.5);
+
+    let depths = nest(&mut spans);
+    let below_app = |span: &Slice| usize::from(span.track == Track::App);
+    let spans =
+        spans.iter().zip(depths).map(|(span, depth)| (span, (below_app(span) + depth.unwrap_or(0)).min(MAX_DEPTH)));
+    let placed: Vec<_> = fixed.iter().map(|slice| (slice, 0)).chain(spans).collect();
+    let mut rows: Vec<_> = placed.iter().map(|&(slice, depth)| (slice.track, depth)).collect();
+    rows.sort();
+    rows.dedup();
+    let bottom = ROW * rows.len() as f64 + 4.0;
 
     open(f, "Timeline", bottom + 22.0)?;
     let step = tick_step(length, 10.0);
@@ -68,33 +104,39 @@ pub(super) fn timeline(f: &mut fmt::Formatter<'_>, slices: &[Slice], window: Ran
         writeln!(f, "<path class=\"rule\" d=\"M{x:.1} 0V{bottom}\"/>")?;
         writeln!(f, "<text x=\"{x:.1}\" y=\"{}\" text-anchor=\"middle\">{label} ms</text>", bottom + 16.0)?;
     }
-    for (row, &name) in lanes.iter().enumerate() {
+    for (row, &(track, depth)) in rows.iter().enumerate() {
         let y = ROW * row as f64 + 3.0;
-        writeln!(f, "<text x=\"0\" y=\"{}\">{name}</text>", y + 16.0)?;
-        let mut in_lane: Vec<_> = visible.iter().filter(|slice| lane(slice) == name).collect();
-        // Inner spans go on top of outer ones.
-        in_lane.sort_by_key(|slice| std::cmp::Reverse(slice.end - slice.start));
-        for slice in in_lane {
-            let (left, width) = (x(slice.start), (x(slice.end) - x(slice.start)).max(0.6));
-            let place = format!("x=\"{left:.1}\" y=\"{y}\" width=\"{width:.1}\" height=\"24\"");
-            let class =
-                format!("slice frame{}{}", slice.frame % 4, if slice.kind == Kind::Wait { " wait" } else { "" });
-            let note = slice.note.map_or(String::new(), |note| format!(" ({note})"));
-            let (name, time) = (Text(slice.name), Millis(slice.end - slice.start));
-            write!(
+        if row == 0 || rows[row - 1].0 != track {
+            let (name, width) = (Text(track.name()), AREA.start - 4.0);
+            writeln!(
                 f,
-                "<rect class=\"{class}\" {place}><title>{name}, frame {}: {}{note}</title></rect>",
-                slice.frame,
-                Text(time)
+                "<svg y=\"{y}\" width=\"{width}\" height=\"{BAR}\"><text y=\"15\">{name}<title>{name}</title></text></svg>"
             )?;
-            if width > 6.0 * slice.name.chars().count().min(8) as f64 + 6.0 {
-                // An inner SVG clips the label to its slice.
-                write!(f, "<svg {place}><text class=\"label\" x=\"3\" y=\"16\">{name}</text></svg>")?;
-            }
-            writeln!(f)?;
+        }
+        for (slice, _) in placed.iter().filter(|(slice, own)| (slice.track, *own) == (track, depth)) {
+            let is_work = matches!(slice.kind, Kind::Work | Kind::Span(SpanKind::Work));
+            let class = format!("frame{}{}", slice.frame % 4, if is_work { "" } else { " wait" });
+            let note = slice.note.map_or(String::new(), |note| format!(" ({note})"));
+            let title = format!("{}, frame {}: {}{note}", slice.name, slice.frame, Millis(slice.end - slice.start));
+            bar(f, x(slice.start)..x(slice.end), y, &class, slice.name, &title)?;
         }
     }
-    writeln!(f, "</svg></div>")
+    writeln!(f, "</svg></div>")?;
+    match all_spans + fixed.len() - placed.len() {
+        0 => Ok(()),
+        thin => writeln!(f, "<p class=\"note\">{thin} spans are too short to draw. The trace has them.</p>"),
+    }
+}
+
+fn bar(f: &mut fmt::Formatter<'_>, x: Range<f64>, y: f64, class: &str, label: &str, title: &str) -> fmt::Result {
+    let width = (x.end - x.start).max(0.6);
+    let place = format!("x=\"{:.1}\" y=\"{y}\" width=\"{width:.1}\" height=\"{BAR}\"", x.start);
+    write!(f, "<rect class=\"slice {class}\" {place}><title>{}</title></rect>", Text(title))?;
+    if width > 6.0 * label.chars().count().min(8) as f64 + 6.0 {
+        // An inner SVG clips the label to its bar.
+        write!(f, "<svg {place}><text class=\"label\" x=\"3\" y=\"15\">{}</text></svg>", Text(label))?;
+    }
+    writeln!(f)
 }
 
 fn open(f: &mut fmt::Formatter<'_>, title: &str, height: f64) -> fmt::Result {

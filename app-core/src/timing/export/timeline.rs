@@ -1,25 +1,30 @@
-//! Frames as slices of time on four tracks, for the trace and for the page.
+//! Frames as slices of time on tracks, for the trace and for the page.
 
-use std::time::Instant;
+use std::{cmp::Reverse, ops::Range, time::Instant};
 
 use framewright_protocol::Activity;
 
-use crate::timing::{Figure, FramePart, FrameRecord, record::Hold};
+use crate::timing::{figure::Figure, frame::Hold, part::FramePart, record::FrameRecord, spans::SpanKind};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Track {
+/// In the order in which they are shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Track<'a> {
     App,
+    /// Another of the game's threads.
+    Thread(&'a str),
     Render,
     Gpu,
     Display,
 }
 
-impl Track {
-    pub const ALL: [Self; 4] = [Self::App, Self::Render, Self::Gpu, Self::Display];
+impl<'a> Track<'a> {
+    /// Those that every frame passes through.
+    pub const STAGES: [Self; 4] = [Self::App, Self::Render, Self::Gpu, Self::Display];
 
-    pub fn name(self) -> &'static str {
+    pub fn name(self) -> &'a str {
         match self {
             Self::App => "App",
+            Self::Thread(name) => name,
             Self::Render => "Render",
             Self::Gpu => "GPU",
             Self::Display => "Display",
@@ -31,14 +36,14 @@ impl Track {
 pub(super) enum Kind {
     Work,
     Wait,
-    /// A span of the user's. These alone can overlap other slices of their track.
-    Span,
+    /// These alone can overlap other slices of their track.
+    Span(SpanKind),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Slice<'a> {
     pub frame: u64,
-    pub track: Track,
+    pub track: Track<'a>,
     pub kind: Kind,
     pub name: &'a str,
     pub start: Instant,
@@ -48,11 +53,10 @@ pub(super) struct Slice<'a> {
 }
 
 /// The slices of each frame in turn, track by track.
-pub(super) fn slices(frames: &[FrameRecord]) -> Vec<Slice<'_>> {
+pub(super) fn slices<'a>(frames: &[&'a FrameRecord]) -> Vec<Slice<'a>> {
     let mut slices = Vec::new();
-    let mut gpu_free = None;
     for (index, record) in frames.iter().enumerate() {
-        let app = &record.app;
+        let (times, app) = (&record.times, &record.times.app);
         let mut add = |track, kind, name, start, end: Instant, note| {
             if end > start || kind != Kind::Wait {
                 slices.push(Slice { frame: app.frame, track, kind, name, start, end: end.max(start), note });
@@ -69,36 +73,55 @@ pub(super) fn slices(frames: &[FrameRecord]) -> Vec<Slice<'_>> {
         }
         add(Track::App, Kind::Wait, FramePart::RendererWait.name(), app.called, app.admitted, None);
         add(Track::App, Kind::Wait, FramePart::PacerWait.name(), app.admitted, app.began, hold);
-        add(Track::App, Kind::Work, "Update", app.began, app.updated, None);
+        let omission = (record.omitted_spans() > 0).then_some("some of its spans are left out");
+        add(Track::App, Kind::Work, "Update", app.began, app.updated, omission);
         add(Track::App, Kind::Work, FramePart::Snapshot.name(), app.updated, app.sent, None);
-        for span in &record.spans {
-            add(Track::App, Kind::Span, &span.name, span.start, span.end, None);
+        for (span, total) in record.named_spans() {
+            let track = total.lane.as_ref().map_or(Track::App, |lane| Track::Thread(&lane.0));
+            let kind = total.kind().unwrap_or(SpanKind::Work);
+            let note = match kind {
+                SpanKind::Work => None,
+                SpanKind::Idle => Some("idle"),
+                SpanKind::Blocked => Some("waits for the renderer"),
+            };
+            add(track, Kind::Span(kind), &total.name, span.start, span.end, note);
         }
 
-        for span in record.render_spans() {
+        for span in times.render_spans() {
             let kind = if matches!(span.activity, Activity::Work(_)) { Kind::Work } else { Kind::Wait };
             add(Track::Render, kind, FramePart::of(span.activity).name(), span.start, span.end, None);
         }
 
-        // The GPU has a clock of its own. Its work is placed as early as it can have begun.
-        if let (Some(submitted), Some(gpu)) = (record.submitted(), &record.gpu) {
-            let began = gpu_free.map_or(submitted, |free| submitted.max(free));
-            let mut free = began;
-            for pass in record.timed_passes() {
-                let start = free.max(began + pass.offset);
-                free = start.max(began + pass.offset + pass.duration);
+        // The GPU has a clock of its own. What its timestamps leave out, such as copies, comes before its passes.
+        if let Some(Range { start: began, end }) = times.settled.on_gpu.clone() {
+            let timed = times.gpu_time().unwrap_or_default();
+            let untimed = times.settled.gpu_load.saturating_sub(timed).min(end - began);
+            let first_pass = began + untimed;
+            if record.passes.is_empty() || untimed > timed / 10 {
+                add(
+                    Track::Gpu,
+                    Kind::Work,
+                    "Untimed",
+                    began,
+                    first_pass,
+                    Some("estimated: copies and the driver's work"),
+                );
+            }
+            let mut free = first_pass;
+            for pass in &record.passes {
+                let start = free.max(first_pass + pass.offset).min(end);
+                free = start.max(first_pass + pass.offset + pass.duration).min(end);
                 add(Track::Gpu, Kind::Work, &pass.name, start, free, Some("start estimated"));
             }
-            if record.timed_passes().is_empty() {
-                free = gpu.finished.max(began);
-                add(Track::Gpu, Kind::Work, "Untimed", began, free, Some("estimated: until completion was noticed"));
-            }
-            gpu_free = Some(free);
         }
 
-        if let Some(shown) = record.shown {
-            let replaced = frames[index + 1..].iter().find_map(|next| next.shown).map(Figure::value);
-            let end = replaced.unwrap_or(shown.value() + record.period.unwrap_or_default());
+        if let Some(shown) = times.shown {
+            let replaced = frames[index..]
+                .windows(2)
+                .take_while(|pair| pair[1].follows(pair[0]))
+                .find_map(|pair| pair[1].times.shown)
+                .map(Figure::value);
+            let end = replaced.unwrap_or(shown.value() + times.period.unwrap_or_default());
             add(
                 Track::Display,
                 Kind::Work,
@@ -110,4 +133,25 @@ pub(super) fn slices(frames: &[FrameRecord]) -> Vec<Slice<'_>> {
         }
     }
     slices
+}
+
+/// Sorts slices by track, and so that each comes before those inside it. Returns how many others each lies in,
+/// or `None` for a span that straddles the edge of another slice.
+pub(super) fn nest(slices: &mut [Slice]) -> Vec<Option<usize>> {
+    let is_span = |slice: &Slice| matches!(slice.kind, Kind::Span(_));
+    slices.sort_by_key(|slice| (slice.track, slice.start, Reverse(slice.end), is_span(slice)));
+    let mut depths = vec![None; slices.len()];
+    let mut open: Vec<usize> = Vec::new();
+    for (index, slice) in slices.iter().enumerate() {
+        open.retain(|&outer| slices[outer].track == slice.track && slices[outer].end > slice.start);
+        if is_span(slice) && open.last().is_some_and(|&outer| slices[outer].end < slice.end) {
+            continue;
+        }
+        while let Some(straddling) = open.pop_if(|outer| slices[*outer].end < slice.end) {
+            depths[straddling] = None;
+        }
+        depths[index] = Some(open.len());
+        open.push(index);
+    }
+    depths
 }

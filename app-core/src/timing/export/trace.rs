@@ -1,35 +1,39 @@
 //! Chrome's Trace Event format.
 
 use std::{
-    cmp::Reverse,
     io::{self, Write},
     time::{Duration, Instant},
 };
 
 use serde_json::{Value, json};
 
-use super::timeline::{Kind, Slice, Track, slices};
-use crate::timing::FrameRecord;
+use super::timeline::{Kind, Slice, Track, nest, slices};
+use crate::timing::{
+    record::FrameRecord,
+    spans::{Amount, SpanKind},
+};
 
-pub(super) fn write(frames: &[FrameRecord], out: &mut dyn Write) -> io::Result<()> {
-    let mut slices = slices(frames);
-    // A viewer needs a slice to come before those inside it.
-    slices.sort_by_key(|slice| (slice.frame, slice.track as u8, slice.start, Reverse(slice.end)));
+pub(super) fn write(frames: &[&FrameRecord], out: &mut dyn Write) -> io::Result<()> {
+    let by_frame = slices(frames);
+    let mut slices = by_frame.clone();
+    let depths = nest(&mut slices);
     let process = json!({"ph": "M", "pid": 1, "name": "process_name", "args": {"name": "Framewright"}});
     write!(out, "{{\"displayTimeUnit\":\"ms\",\"traceEvents\":[\n{process}")?;
 
-    let mut trace = Trace { out, origin: slices.iter().map(|slice| slice.start).min(), overlapping: 0 };
-    for track in Track::ALL {
+    let mut tracks = Track::STAGES.to_vec();
+    tracks.extend(
+        slices.chunk_by(|a, b| a.track == b.track).map(|on| on[0].track).filter(|it| matches!(it, Track::Thread(_))),
+    );
+    let mut trace =
+        Trace { out, origin: slices.iter().map(|slice| slice.start).min(), overlapping: 0, tracks: &tracks };
+    for &track in &tracks {
+        let order = tracks.iter().filter(|&&other| other < track).count();
         trace.event(track, json!({"ph": "M", "name": "thread_name", "args": {"name": track.name()}}))?;
-        trace.event(track, json!({"ph": "M", "name": "thread_sort_index", "args": {"sort_index": track as u8}}))?;
+        trace.event(track, json!({"ph": "M", "name": "thread_sort_index", "args": {"sort_index": order}}))?;
     }
-    for frame in slices.chunk_by(|a, b| a.frame == b.frame) {
-        frame.iter().try_for_each(|slice| trace.slice(slice, frame))?;
-        trace.flow(frame)?;
-    }
-    for record in frames {
-        trace.counters(record)?;
-    }
+    slices.iter().zip(depths).try_for_each(|(slice, depth)| trace.slice(slice, depth.is_some()))?;
+    by_frame.chunk_by(|a, b| a.frame == b.frame).try_for_each(|frame| trace.flow(frame))?;
+    frames.iter().try_for_each(|record| trace.counters(record))?;
     writeln!(out, "\n]}}")
 }
 
@@ -37,14 +41,15 @@ struct Trace<'a> {
     out: &'a mut dyn Write,
     origin: Option<Instant>,
     overlapping: u64,
+    tracks: &'a [Track<'a>],
 }
 
 impl Trace<'_> {
-    fn slice(&mut self, slice: &Slice, frame: &[Slice]) -> io::Result<()> {
+    fn slice(&mut self, slice: &Slice, nests: bool) -> io::Result<()> {
         let category = match slice.kind {
             Kind::Work => "work",
-            Kind::Wait => "wait",
-            Kind::Span => "span",
+            Kind::Wait | Kind::Span(SpanKind::Blocked) => "wait",
+            Kind::Span(_) => "span",
         };
         let mut event = json!({
             "name": slice.name, "cat": category, "ts": self.micros(slice.start), "args": {"frame": slice.frame},
@@ -52,7 +57,7 @@ impl Trace<'_> {
         if let Some(note) = slice.note {
             event["args"]["note"] = note.into();
         }
-        if slice.kind != Kind::Span || nests(slice, frame) {
+        if nests {
             event["ph"] = "X".into();
             event["dur"] = ((slice.end - slice.start).as_nanos() as f64 / 1e3).into();
             return self.event(slice.track, event);
@@ -70,7 +75,7 @@ impl Trace<'_> {
     /// An arrow from the frame's snapshot to its first slice on each later track.
     fn flow(&mut self, frame: &[Slice]) -> io::Result<()> {
         let mut stops: Vec<&Slice> = Vec::new();
-        for track in Track::ALL {
+        for track in Track::STAGES {
             let mut work = frame.iter().filter(|s| s.track == track && s.kind == Kind::Work && s.end > s.start);
             stops.extend(if track == Track::App { work.next_back() } else { work.next() });
         }
@@ -89,16 +94,25 @@ impl Trace<'_> {
     }
 
     fn counters(&mut self, record: &FrameRecord) -> io::Result<()> {
-        let (Some(counters), Some(presented)) = (record.counters(), record.presented()) else { return Ok(()) };
+        let (Some(counters), Some(presented)) = (record.counters(), record.times.presented()) else { return Ok(()) };
         let values = [
             ("Draw calls", Some(counters.draw_calls.into())),
             ("State changes", Some(counters.state_changes.into())),
             ("Visible instances", counters.visible_instances.map(u64::from)),
+            ("Triangles", counters.triangles),
             ("Bytes uploaded", Some(counters.upload_bytes)),
         ];
         for (name, value) in values.into_iter().filter_map(|(name, value)| Some((name, value?))) {
             let event = json!({"ph": "C", "name": name, "ts": self.micros(presented), "args": {"value": value}});
             self.event(Track::Render, event)?;
+        }
+        for total in &record.totals {
+            if let Amount::Counter(value) = total.amount
+                && value.is_finite()
+            {
+                let (name, at) = (format!("Game: {}", total.name), self.micros(record.times.app.sent));
+                self.event(Track::App, json!({"ph": "C", "name": name, "ts": at, "args": {"value": value}}))?;
+            }
         }
         Ok(())
     }
@@ -106,20 +120,11 @@ impl Trace<'_> {
     fn event(&mut self, track: Track, mut event: Value) -> io::Result<()> {
         event["pid"] = 1.into();
         // A thread with the process's own number would be shown as its main thread.
-        event["tid"] = (track as u8 + 2).into();
+        event["tid"] = (self.tracks.iter().position(|&known| known == track).unwrap_or(0) + 2).into();
         write!(self.out, ",\n{event}")
     }
 
     fn micros(&self, instant: Instant) -> f64 {
         (instant - self.origin.unwrap_or(instant)).as_nanos() as f64 / 1e3
     }
-}
-
-/// Whether a user's span lies inside the app's work, and straddles no other span.
-fn nests(span: &Slice, frame: &[Slice]) -> bool {
-    let contains = |outer: &Slice, inner: &Slice| outer.start <= inner.start && inner.end <= outer.end;
-    let apart = |other: &Slice| other.end <= span.start || span.end <= other.start;
-    let on_track = || frame.iter().filter(|other| other.track == span.track);
-    on_track().any(|other| other.kind == Kind::Work && contains(other, span))
-        && on_track().all(|other| apart(other) || contains(other, span) || contains(span, other))
 }

@@ -27,7 +27,7 @@ use self::{
 use super::{
     Mode, TimingSettings,
     clock::Due,
-    record::{AppTiming, FrameRecord, Hold},
+    frame::{AppTiming, Frame, Hold},
 };
 
 /// A duration, or an instant as the time since the pacer was made.
@@ -196,22 +196,22 @@ impl Pacer {
         self.flights.retain(|flight| flight.frame != frame);
     }
 
-    pub fn rendered(&mut self, record: &FrameRecord) {
+    pub fn rendered(&mut self, record: &Frame) {
         let frame = record.app.frame;
         self.flights.retain(|flight| flight.frame >= frame || flight.drawn.is_some());
         let index = self.flights.iter().position(|flight| flight.frame == frame);
-        let (Some(index), Some(submitted), Some(presented), [first, .., last]) =
-            (index, record.submitted(), record.presented(), record.render_spans())
+        let (Some(index), Some(submitted), Some(presented), Some(render)) =
+            (index, record.submitted(), record.presented(), &record.render)
         else {
             // Nothing is known of a display that takes no frames, nor of the one that takes the next.
             self.display.unlock();
             return self.forget(frame);
         };
         let (submitted, presented) = (self.seconds(submitted), self.seconds(presented));
-        let handoff = (self.seconds(first.start) - self.done.rendered.max(self.flights[index].sent)).max(0.0);
+        let handoff = (self.seconds(render.start) - self.done.rendered.max(self.flights[index].sent)).max(0.0);
         let work = record.render_work().as_secs_f64();
         self.render.push(work);
-        self.done.rendered = self.seconds(last.end);
+        self.done.rendered = self.seconds(render.end());
 
         let release = self.release(record, submitted);
         let held_in_present = release.is_some_and(|release| release.call == WaitsIn::Present);
@@ -238,7 +238,7 @@ impl Pacer {
     }
 
     /// Returns an estimate of when the frame is shown.
-    pub fn gpu_finished(&mut self, record: &FrameRecord) -> Option<Instant> {
+    pub fn gpu_finished(&mut self, record: &Frame) -> Option<Instant> {
         let index = self.flights.iter().position(|flight| flight.frame == record.app.frame)?;
         let flight = self.flights.drain(..=index).next_back()?;
         let (drawn, noticed) = (flight.drawn?, self.seconds(record.gpu.as_ref()?.finished));
@@ -348,10 +348,10 @@ impl Pacer {
         })
     }
 
-    fn release(&self, record: &FrameRecord, submitted: Seconds) -> Option<Release> {
+    fn release(&self, record: &Frame, submitted: Seconds) -> Option<Release> {
         // Software drivers wait for the GPU inside present, which says nothing about the display.
         let gpu_finished = submitted + if self.gpu_is_timed { self.gpu.typical() } else { 0.0 };
-        let waits = record.render_spans().iter().filter_map(|span| {
+        let waits = record.render_spans().filter_map(|span| {
             let (start, at) = (self.seconds(span.start), self.seconds(span.end));
             match span.activity {
                 Activity::Wait(RenderWait::Acquire) => Some((at - start, Release { at, call: WaitsIn::Acquire })),

@@ -1,6 +1,8 @@
 //! Percentiles over any number of frames, in a fixed amount of memory.
 
-use std::time::Duration;
+use std::{ops::Range, time::Duration};
+
+use super::batches::Batches;
 
 /// Each doubling of time is split into 2^6 buckets, so a percentile is within 1.6% of the truth.
 const PRECISION_BITS: u32 = 6;
@@ -28,8 +30,11 @@ pub struct Distribution {
 #[derive(Clone, Debug)]
 pub(super) struct Histogram {
     buckets: Box<[Bucket]>,
+    /// The buckets outside this are empty.
+    used: Range<usize>,
     count: u64,
     max: Duration,
+    batches: Batches,
 }
 
 /// With its sum, a bucket that holds one value, however often, gives that value back exactly.
@@ -51,7 +56,13 @@ impl Bucket {
 
 impl Default for Histogram {
     fn default() -> Self {
-        Self { buckets: vec![Bucket::default(); BUCKETS].into(), count: 0, max: Duration::ZERO }
+        Self {
+            buckets: vec![Bucket::default(); BUCKETS].into(),
+            used: 0..0,
+            count: 0,
+            max: Duration::ZERO,
+            batches: Batches::default(),
+        }
     }
 }
 
@@ -61,14 +72,17 @@ impl Histogram {
         let units = nanos >> UNIT_BITS;
         let shift = (units | 1).ilog2().saturating_sub(PRECISION_BITS);
         let index = (u64::from(shift) << PRECISION_BITS) + (units >> shift);
-        self.buckets[(index as usize).min(BUCKETS - 1)].add(Bucket { count: 1, nanos });
+        let index = (index as usize).min(BUCKETS - 1);
+        self.buckets[index].add(Bucket { count: 1, nanos });
+        self.used = if self.count == 0 { index } else { self.used.start.min(index) }..self.used.end.max(index + 1);
+        self.batches.add(self.count, time);
         self.count += 1;
         self.max = self.max.max(time);
     }
 
     pub fn distribution(&self) -> Option<Distribution> {
         Some(Distribution {
-            mean: self.mean_of_slowest(100)?,
+            mean: self.mean_of_slowest(1)?,
             p50: self.percentile(50)?,
             p95: self.percentile(95)?,
             p99: self.percentile(99)?,
@@ -76,23 +90,16 @@ impl Histogram {
         })
     }
 
-    /// The mean of the slowest `percent` of the times, and of one at least.
-    pub fn mean_of_slowest(&self, percent: u64) -> Option<Duration> {
-        self.mean_of(0, (self.count * percent).div_ceil(100))
+    /// The mean time in each of some consecutive batches.
+    pub fn batch_means(&self) -> Vec<Duration> {
+        self.batches.means(self.count)
     }
 
-    /// The mean without the fastest and the slowest twentieth.
-    pub fn trimmed_mean(&self) -> Option<Duration> {
-        self.mean_of(self.count / 20, self.count - self.count / 20 * 2)
-    }
-
-    /// The mean of `wanted` times, counting down from the slowest and leaving out the first `skip`.
-    fn mean_of(&self, mut skip: u64, wanted: u64) -> Option<Duration> {
-        let mut taken = Bucket::default();
-        for bucket in self.buckets.iter().rev().filter(|bucket| bucket.count > 0) {
-            let skipped = bucket.count.min(skip);
-            skip -= skipped;
-            let count = (bucket.count - skipped).min(wanted - taken.count);
+    /// The mean of the slowest time in every `one_in`, and of one at least.
+    pub fn mean_of_slowest(&self, one_in: u64) -> Option<Duration> {
+        let (wanted, mut taken) = (self.count.div_ceil(one_in), Bucket::default());
+        for bucket in self.buckets[self.used.clone()].iter().rev().filter(|bucket| bucket.count > 0) {
+            let count = bucket.count.min(wanted - taken.count);
             let nanos = u128::from(bucket.nanos) * u128::from(count) / u128::from(bucket.count);
             taken.add(Bucket { count, nanos: nanos as u64 });
         }
@@ -102,7 +109,7 @@ impl Histogram {
     /// By nearest rank.
     fn percentile(&self, percent: u64) -> Option<Duration> {
         let (rank, mut seen) = ((self.count * percent).div_ceil(100).max(1), 0);
-        let bucket = self.buckets.iter().find(|bucket| {
+        let bucket = self.buckets[self.used.clone()].iter().find(|bucket| {
             seen += bucket.count;
             seen >= rank
         });
@@ -125,8 +132,11 @@ mod tests {
             times.sort();
             let found = histogram.distribution().unwrap();
             let slowest = times[9900..].iter().sum::<Duration>() / 100;
-            let pairs =
-                [(found.p50, times[4999]), (found.p99, times[9899]), (histogram.mean_of_slowest(1).unwrap(), slowest)];
+            let pairs = [
+                (found.p50, times[4999]),
+                (found.p99, times[9899]),
+                (histogram.mean_of_slowest(100).unwrap(), slowest),
+            ];
             for (found, exact) in pairs {
                 assert!((found.div_duration_f64(exact) - 1.0).abs() < 0.02, "{found:?} for {exact:?}");
             }

@@ -1,102 +1,113 @@
 //! What a run's frames cost, and what limited them.
 
+mod batches;
 mod histogram;
-mod hitch;
+mod ledger;
 mod named;
 mod tally;
 mod text;
-mod verdict;
 
-use std::{fmt, time::Duration};
+use std::{sync::OnceLock, time::Duration};
 
-use self::verdict::Typical;
 pub use self::{
     histogram::Distribution,
-    hitch::Hitch,
-    named::NamedTime,
+    named::{NamedTime, OwnCounter},
     tally::MeanCounters,
-    verdict::{Diagnosis, Verdict},
 };
-pub(super) use self::{tally::Tally, text::Row};
-use super::{Figure, FramePart, FrameRecord, Mode, TimingSettings};
+pub(super) use self::{ledger::Ledger, text::Row};
+use super::{
+    diagnosis::{Diagnosis, Stretch},
+    figure::Figure,
+    frame::Frame,
+    history::History,
+    hitches::{Excerpt, Hitch},
+    part::FramePart,
+    record::FrameRecord,
+    settings::{Mode, TimingSettings},
+    verdict::Verdict,
+};
 
 const PARTS: usize = FramePart::ALL.len();
 
-/// A time for each of [`FramePart::ALL`].
-type PartTimes = [Option<Duration>; PARTS];
-
-fn index_of(part: FramePart) -> usize {
-    FramePart::ALL.iter().position(|&listed| listed == part).expect("every part is listed")
-}
-
 /// What the frames of a run cost, and what limited them. Print it for a summary.
 ///
-/// The figures cover every frame, however long the run. The exports and
-/// [`recent_frames`](Self::recent_frames) cover the latest. Whatever is not known is `None`, never zero.
+/// The figures cover every frame, however long the run. The exports cover the [latest](Self::recent_frames), and
+/// [those around](Self::frames_around) the worst hitches. Whatever is not known is `None`, never zero.
 #[derive(Clone, Debug)]
 pub struct Report {
-    mode: Mode,
+    pub(super) mode: Mode,
     pacing: bool,
     drawn: u64,
     skipped: u64,
     merged: u64,
     frame_time: Option<Figure<Distribution>>,
-    slowest_percent: Option<Duration>,
+    /// The mean times of the slowest frame in a hundred, and in a thousand.
+    slowest: [Option<Duration>; 2],
     latency: Option<Figure<Distribution>>,
+    animation_error: Option<Figure<Distribution>>,
     parts: [Option<Distribution>; PARTS],
+    /// The mean frame time in up to 32 consecutive batches of frames, and the same for each of [`FramePart::ALL`].
+    #[allow(dead_code)]
+    pub(super) frame_time_batches: Vec<Duration>,
+    #[allow(dead_code)]
+    pub(super) part_batches: [Vec<Duration>; PARTS],
     period: Option<Duration>,
     missed: Option<Figure<u64>>,
     counters: Option<MeanCounters>,
+    own_counters: Vec<OwnCounter>,
     spans: Vec<NamedTime>,
+    pub(super) omitted_spans: u64,
     passes: Vec<NamedTime>,
     diagnosis: Option<Diagnosis>,
+    stretches: Vec<Stretch>,
+    hitch_count: u64,
     hitches: Vec<Hitch>,
-    recent: Vec<FrameRecord>,
+    /// By hitch.
+    excerpts: Vec<Option<Excerpt>>,
+    /// It shares its memory with the renderer's, and is only unpacked into `recent` on demand.
+    history: History,
+    first_reported: u64,
+    recent: OnceLock<Vec<FrameRecord>>,
 }
 
 impl Report {
-    pub(super) fn new(tally: Tally, recent: Vec<FrameRecord>, settings: TimingSettings) -> Self {
-        let parts = tally.parts.each_ref().map(|histogram| histogram.distribution());
-        let medians = parts.map(|part| part.map(|part| part.p50));
-        let frame_time = tally.frame_time.distribution();
-        let last_drawn = recent.iter().rfind(|record| record.presented().is_some());
-        let (vsync, period) = last_drawn.map_or((false, None), |record| (record.vsync(), record.period));
-        let mode = last_drawn.map_or(settings.mode, |record| record.app.mode);
-        let cap = settings.min_frame_time;
-        let typical = frame_time.map(|time| Typical {
-            frame_time: tally.frame_time.trimmed_mean().filter(|_| vsync).unwrap_or(time.p50),
-            median_frame_time: time.p50,
-            parts: &medians,
-            mode,
-            vsync,
-            period,
-            cap,
-        });
-        // Under a cap that falls between two refreshes, frames are meant to alternate between them.
-        let meant = cap.unwrap_or_default().saturating_add(cap.and(period).unwrap_or_default() / 4);
+    fn new(Ledger { history, tally, hitches, first_reported, .. }: Ledger, settings: &TimingSettings) -> Self {
+        let reported = history.newest_first().take_while(|frame| frame.app.frame >= first_reported);
+        let last_drawn = reported.take(1000).find(|frame| frame.presented().is_some());
+        let (vsync, period) = last_drawn.map_or((false, None), |frame| (frame.vsync(), frame.period));
+        let mode = last_drawn.map_or(settings.mode, |frame| frame.app.mode);
+        let figure = |is_estimated| if is_estimated { Figure::Estimated } else { Figure::Measured };
         let latency = tally.measured_latency.distribution().map(Figure::Measured);
+        let (diagnosis, stretches) = tally.evidence.conclude();
+        let (worst, excerpts) = hitches.worst.into_iter().unzip();
         Self {
             mode,
             pacing: settings.pacing && vsync && mode != Mode::Decoupled,
             drawn: tally.drawn,
             skipped: tally.skipped,
             merged: tally.merged,
-            frame_time: frame_time.map(if tally.frame_time_is_estimated {
-                Figure::Estimated
-            } else {
-                Figure::Measured
-            }),
-            slowest_percent: tally.frame_time.mean_of_slowest(1),
+            frame_time: tally.frame_time.distribution().map(figure(tally.frame_time_is_estimated)),
+            slowest: [100, 1000].map(|one_in| tally.frame_time.mean_of_slowest(one_in)),
             latency: latency.or_else(|| tally.estimated_latency.distribution().map(Figure::Estimated)),
-            parts,
+            animation_error: tally.animation_error.distribution().map(figure(tally.animation_error_is_estimated)),
+            parts: tally.parts.each_ref().map(|histogram| histogram.distribution()),
+            frame_time_batches: tally.frame_time.batch_means(),
+            part_batches: tally.parts.each_ref().map(|histogram| histogram.batch_means()),
             period,
             missed: tally.missed,
             counters: tally.counters.mean(tally.drawn),
-            spans: tally.spans.0,
-            passes: tally.passes.0,
-            diagnosis: typical.map(|typical| typical.diagnose()),
-            hitches: frame_time.map_or(Vec::new(), |time| tally.slowest.hitches(time.p50.max(meant), &medians)),
-            recent,
+            own_counters: tally.own_counters.entries,
+            spans: tally.spans.finish(),
+            omitted_spans: tally.omitted_spans,
+            passes: tally.passes.finish(),
+            diagnosis,
+            stretches,
+            hitch_count: hitches.count,
+            hitches: worst,
+            excerpts,
+            history,
+            first_reported,
+            recent: OnceLock::new(),
         }
     }
 
@@ -127,7 +138,18 @@ impl Report {
 
     /// The 1% low: frames a second, from the mean frame time of the slowest 1% of frames.
     pub fn one_percent_low_fps(&self) -> Option<f64> {
-        rate(self.slowest_percent?)
+        rate(self.slowest[0]?)
+    }
+
+    /// The 0.1% low: the same for the slowest frame in a thousand.
+    pub fn tenth_percent_low_fps(&self) -> Option<f64> {
+        rate(self.slowest[1]?)
+    }
+
+    /// How far each frame's step in game time was from its time on the display, either way. This is PresentMon's
+    /// animation error, which shows as stutter even at an even frame rate.
+    pub fn animation_error(&self) -> Option<Figure<Distribution>> {
+        self.animation_error
     }
 
     /// From the return of `begin_frame` until the frame reached the display: see [`FrameRecord::latency`].
@@ -137,7 +159,7 @@ impl Report {
 
     /// How long a part of the frame took.
     pub fn time(&self, part: FramePart) -> Option<Distribution> {
-        self.parts[index_of(part)]
+        self.parts[part.index()]
     }
 
     /// The display's refresh rate, as last measured or else as the monitor states it. `None` without vsync.
@@ -156,7 +178,12 @@ impl Report {
         self.counters
     }
 
-    /// The user's own spans.
+    /// The game's own counters.
+    pub fn own_counters(&self) -> &[OwnCounter] {
+        &self.own_counters
+    }
+
+    /// The game's own spans, from all threads.
     pub fn spans(&self) -> &[NamedTime] {
         &self.spans
     }
@@ -176,34 +203,57 @@ impl Report {
         self.diagnosis.as_ref()
     }
 
-    /// The worst hitches, five at most, worst first.
+    /// The run cut where its limiter changes and where the game named a part of it, in order. Past 64 stretches,
+    /// the shortest neighbours are joined.
+    pub fn stretches(&self) -> &[Stretch] {
+        &self.stretches
+    }
+
+    /// How many hitches the run had.
+    pub fn hitch_count(&self) -> u64 {
+        self.hitch_count
+    }
+
+    /// The five hitches with the longest delays, worst first.
     pub fn hitches(&self) -> &[Hitch] {
         &self.hitches
     }
 
-    /// The latest frames, oldest first.
+    /// The frame of one of [`Self::hitches`] with a few on each side, however long ago that was.
+    pub fn frames_around(&self, hitch: &Hitch) -> &[FrameRecord] {
+        let index = self.hitches.iter().position(|listed| listed == hitch);
+        index.and_then(|index| self.excerpts[index].as_deref()).map(Vec::as_slice).unwrap_or_else(|| {
+            let recent = self.recent_frames();
+            let at = recent.iter().position(|record| record.frame() == hitch.frame());
+            at.map_or(&[], |at| &recent[at.saturating_sub(3)..recent.len().min(at + 4)])
+        })
+    }
+
+    /// The latest frames, oldest first. The first call unpacks them, which takes longer the longer the history is.
     pub fn recent_frames(&self) -> &[FrameRecord] {
-        &self.recent
+        self.recent.get_or_init(|| {
+            let kept = self.history.frames(self.history.kept());
+            let reported = kept.filter(|frame| frame.app.frame >= self.first_reported && frame.render.is_some());
+            let unpack = |frame: &Frame| {
+                let mut record = FrameRecord::new(frame.clone());
+                self.history.copy(frame, &mut record);
+                record
+            };
+            reported.map(unpack).collect()
+        })
+    }
+
+    /// The frames that files hold, in order: those around the worst hitches, and the latest.
+    pub(super) fn kept_frames(&self) -> Vec<&FrameRecord> {
+        let around = self.excerpts.iter().flatten().flat_map(|excerpt| excerpt.iter());
+        let mut frames: Vec<_> = around.filter(|record| record.frame() >= self.first_reported).collect();
+        frames.extend(self.recent_frames());
+        frames.sort_by_key(|record| record.frame());
+        frames.dedup_by_key(|record| record.frame());
+        frames
     }
 }
 
 fn rate(period: Duration) -> Option<f64> {
     (!period.is_zero()).then(|| period.as_secs_f64().recip())
-}
-
-/// Shows a time in milliseconds, with enough digits that a short one does not read as zero. The
-/// alternate form leaves out the unit.
-#[derive(Clone, Copy)]
-pub(super) struct Millis(pub Duration);
-
-impl fmt::Display for Millis {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let unit = if f.alternate() { "" } else { " ms" };
-        f.pad(&match self.0.as_secs_f64() * 1e3 {
-            0.0 => format!("0{unit}"),
-            ..0.0005 => format!("<0.001{unit}"),
-            millis @ ..1.0 => format!("{millis:.3}{unit}"),
-            millis => format!("{millis:.2}{unit}"),
-        })
-    }
 }

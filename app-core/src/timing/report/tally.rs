@@ -1,44 +1,45 @@
 //! Running totals over every frame of a run, in a fixed amount of memory.
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::time::Duration;
 
 use framewright_protocol::Counters;
 
-use super::{PARTS, PartTimes, histogram::Histogram, hitch::Slowest, named::NamedTimes};
-use crate::timing::{Figure, FramePart, FrameRecord};
+use super::{
+    PARTS,
+    histogram::Histogram,
+    named::{ByName, NamedTimes, OwnCounter},
+};
+use crate::timing::{
+    diagnosis::Evidence,
+    figure::Figure,
+    frame::Frame,
+    part::FramePart,
+    settings::TimingSettings,
+    spans::{Amount, SpanKind, Total},
+};
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::timing) struct Tally {
-    /// Earlier frames only serve as the frame before.
-    first_counted: u64,
-    previous: Previous,
-    pub(super) drawn: u64,
-    pub(super) skipped: u64,
+pub(super) struct Tally {
+    pub drawn: u64,
+    pub skipped: u64,
     pub merged: u64,
-    pub(super) frame_time: Histogram,
+    pub frame_time: Histogram,
     /// Whether any frame time runs between refreshes that were only reckoned.
-    pub(super) frame_time_is_estimated: bool,
-    pub(super) measured_latency: Histogram,
-    pub(super) estimated_latency: Histogram,
-    pub(super) parts: [Histogram; PARTS],
-    pub(super) missed: Option<Figure<u64>>,
+    pub frame_time_is_estimated: bool,
+    pub measured_latency: Histogram,
+    pub estimated_latency: Histogram,
+    pub animation_error: Histogram,
+    pub animation_error_is_estimated: bool,
+    pub parts: [Histogram; PARTS],
+    pub missed: Option<Figure<u64>>,
     /// The fraction of a refresh by which frames have fallen behind.
     arrears: f64,
-    pub(super) counters: CounterSums,
-    pub(super) spans: NamedTimes,
-    pub(super) passes: NamedTimes,
-    pub(super) slowest: Slowest,
-}
-
-#[derive(Clone, Debug, Default)]
-struct Previous {
-    rendered: Option<Instant>,
-    presented: Option<Instant>,
-    shown: Option<Figure<Instant>>,
-    parts: PartTimes,
+    pub counters: CounterSums,
+    pub own_counters: ByName<OwnCounter>,
+    pub spans: NamedTimes,
+    pub omitted_spans: u64,
+    pub passes: NamedTimes,
+    pub evidence: Evidence,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,8 +47,9 @@ pub(super) struct CounterSums {
     draw_calls: u64,
     state_changes: u64,
     upload_bytes: u64,
-    visible_instances: u64,
-    frames_with_visible: u64,
+    /// Each with the number of frames that have a count.
+    visible_instances: (u64, u64),
+    triangles: (u64, u64),
 }
 
 /// What a drawn frame did, on average.
@@ -60,74 +62,56 @@ pub struct MeanCounters {
     pub state_changes: f64,
     /// Instances inside a camera's frustum. `None` if no frame has [a count](Counters::visible_instances).
     pub visible_instances: Option<f64>,
+    /// Triangles drawn, in all passes. `None` if no frame has [a count](Counters::triangles).
+    pub triangles: Option<f64>,
     /// Bytes sent to the GPU.
     pub upload_bytes: f64,
 }
 
 impl Tally {
-    pub fn restart_from(&mut self, frame: u64) {
-        *self = Self { first_counted: frame, previous: self.previous.clone(), ..Self::default() };
-    }
-
-    pub fn add_span(&mut self, name: &str, time: Duration) -> Arc<str> {
-        self.spans.add(name, time).clone()
-    }
-
-    /// Counts a frame, and fills in what it owes to the one before. Frames must come in order.
-    pub fn add(&mut self, record: &mut FrameRecord) {
-        let spans = record.render_spans();
-        let (started, rendered) = (spans.first().map(|span| span.start), spans.last().map(|span| span.end));
-        let presented = record.presented();
-        record.idle = started.zip(self.previous.rendered).map(|(started, previous)| started - previous);
-        let between_refreshes = match (self.previous.shown, record.shown) {
-            (Some(Figure::Measured(before)), Some(Figure::Measured(at))) => Some(Figure::Measured(at - before)),
-            (Some(Figure::Estimated(before)), Some(Figure::Estimated(at))) if at > before => {
-                Some(Figure::Estimated(at - before))
+    pub fn add_totals(&mut self, totals: &[Total]) {
+        for Total { name, amount, .. } in totals {
+            match *amount {
+                Amount::Time { kind: SpanKind::Blocked, .. } => {}
+                Amount::Time { count, total, longest, .. } => self.spans.add(name, count, total, longest),
+                Amount::Counter(value) => self.own_counters.add(name, value),
             }
-            _ => None,
-        };
-        // A virtual display has yet to show the last few frames of a run.
-        let awaited = between_refreshes.is_none() && record.vsync() && matches!(self.missed, Some(Figure::Measured(_)));
-        let between_presents = presented.zip(self.previous.presented).map(|(at, before)| at - before);
-        record.frame_time = between_refreshes.map(Figure::value).or(between_presents.filter(|_| !awaited));
-
-        let parts: PartTimes = std::array::from_fn(|index| record.time(FramePart::ALL[index]));
-        let before =
-            std::mem::replace(&mut self.previous, Previous { rendered, presented, shown: record.shown, parts });
-        if record.frame() < self.first_counted || record.render.is_none() {
-            return;
         }
-        let Some(counters) = record.counters() else {
-            self.skipped += 1;
+    }
+
+    /// Counts a frame that has been settled, and gives it its limiter. Frames must come in order.
+    pub fn add(&mut self, frame: &mut Frame, settings: &TimingSettings) {
+        let Some(counters) = frame.counters() else {
+            self.skipped += u64::from(frame.render.is_some());
             return;
         };
-
         self.drawn += 1;
         self.counters.add(counters);
-        for (histogram, time) in self.parts.iter_mut().zip(parts) {
-            time.into_iter().for_each(|time| histogram.add(time));
+        for (histogram, &part) in self.parts.iter_mut().zip(FramePart::ALL) {
+            frame.time(part).into_iter().for_each(|time| histogram.add(time));
         }
-        for (name, time) in record.passes() {
-            self.passes.add(name, time);
-        }
-        match record.latency() {
+        match frame.latency() {
             Some(Figure::Measured(latency)) => self.measured_latency.add(latency),
             Some(Figure::Estimated(latency)) => self.estimated_latency.add(latency),
             None => {}
         }
-        if let Some(frame_time) = record.frame_time {
-            self.frame_time.add(frame_time);
-            self.frame_time_is_estimated |= between_refreshes.is_some_and(|time| time.is_estimated());
-            self.slowest.offer(record, frame_time, parts, &before.parts);
-            self.count_missed(record, frame_time, between_refreshes);
+        if let (Some(frame_time), Some(error)) = (frame.settled.frame_time, frame.animation_error()) {
+            self.frame_time.add(frame_time.value());
+            self.frame_time_is_estimated |= frame_time.is_estimated();
+            self.animation_error.add(frame.settled.game_step.abs_diff(frame_time.value()));
+            self.animation_error_is_estimated |= error.is_estimated();
+            self.count_missed(frame, frame_time);
+            self.evidence.add(frame, settings);
         }
     }
 
     /// Counts the refreshes that repeated a frame, apart from those that the frame-rate cap asks for.
-    fn count_missed(&mut self, record: &FrameRecord, frame_time: Duration, on_refreshes: Option<Figure<Duration>>) {
-        let Some(period) = record.period.filter(|period| !period.is_zero()) else { return };
-        let refreshes = frame_time.div_duration_f64(period);
-        let allowed = record.app.min_frame_time.map_or(1.0, |cap| cap.div_duration_f64(period).max(1.0));
+    fn count_missed(&mut self, frame: &Frame, frame_time: Figure<Duration>) {
+        let Some(period) = frame.period.filter(|period| !period.is_zero()) else { return };
+        let is_told = matches!(frame.shown, Some(Figure::Measured(_)));
+        let on_refreshes = (is_told || frame_time.is_estimated()).then_some(frame_time);
+        let refreshes = frame_time.value().div_duration_f64(period);
+        let allowed = frame.app.min_frame_time.map_or(1.0, |cap| cap.div_duration_f64(period).max(1.0));
         // Frames that came early make up for late ones only as far as a swapchain can hold them.
         self.arrears =
             (self.arrears + if on_refreshes.is_some() { refreshes.round() } else { refreshes } - allowed).max(-2.0);
@@ -146,10 +130,11 @@ impl CounterSums {
         self.draw_calls += u64::from(counters.draw_calls);
         self.state_changes += u64::from(counters.state_changes);
         self.upload_bytes += counters.upload_bytes;
-        if let Some(visible) = counters.visible_instances {
-            self.visible_instances += u64::from(visible);
-            self.frames_with_visible += 1;
-        }
+        let add = |(sum, frames): (u64, u64), count: Option<u64>| {
+            (sum + count.unwrap_or(0), frames + u64::from(count.is_some()))
+        };
+        self.visible_instances = add(self.visible_instances, counters.visible_instances.map(u64::from));
+        self.triangles = add(self.triangles, counters.triangles);
     }
 
     pub fn mean(self, frames: u64) -> Option<MeanCounters> {
@@ -157,7 +142,8 @@ impl CounterSums {
         Some(MeanCounters {
             draw_calls: mean(self.draw_calls, frames)?,
             state_changes: mean(self.state_changes, frames)?,
-            visible_instances: mean(self.visible_instances, self.frames_with_visible),
+            visible_instances: mean(self.visible_instances.0, self.visible_instances.1),
+            triangles: mean(self.triangles.0, self.triangles.1),
             upload_bytes: mean(self.upload_bytes, frames)?,
         })
     }

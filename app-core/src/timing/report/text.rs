@@ -2,8 +2,13 @@
 
 use std::{fmt, time::Duration};
 
-use super::{Distribution, Millis, NamedTime, Report};
-use crate::timing::{Figure, FramePart};
+use super::{Report, histogram::Distribution, named::NamedTime};
+use crate::timing::{
+    figure::Figure,
+    part::FramePart,
+    spans::MAX_SPANS,
+    words::{Millis, printable},
+};
 
 /// One line of the table of times.
 pub(in crate::timing) struct Row<'a> {
@@ -12,8 +17,9 @@ pub(in crate::timing) struct Row<'a> {
     /// Whether it is a part of the row above.
     pub nested: bool,
     /// The mean, p50, p95, p99 and maximum. Under users' names only the first and the last are kept.
+    /// All are of a whole frame, however many times the thing ran in it.
     pub times: [Option<Duration>; 5],
-    pub note: &'static str,
+    pub note: String,
 }
 
 impl<'a> Row<'a> {
@@ -22,11 +28,17 @@ impl<'a> Row<'a> {
     fn new(name: &'a str, figure: Option<Figure<Distribution>>) -> Self {
         let times = figure.map(Figure::value).map_or([None; 5], |d| [d.mean, d.p50, d.p95, d.p99, d.max].map(Some));
         let note = figure.map_or("unavailable", |figure| if figure.is_estimated() { "estimated" } else { "" });
-        Self { name, nested: false, times, note }
+        Self { name, nested: false, times, note: note.to_owned() }
     }
 
-    fn named(time: &'a NamedTime, note: &'static str) -> Self {
-        Self { name: time.name(), nested: true, times: [Some(time.mean()), None, None, None, Some(time.max())], note }
+    fn named(time: &'a NamedTime, kind: &str) -> Self {
+        let note = match time.runs_per_frame() {
+            0.995..1.005 => kind.to_owned(),
+            runs @ 0.5.. => format!("{kind}, {} a frame of {}", round(runs), Millis(time.mean())),
+            _ => format!("{kind}, {} in all of {}", time.count(), Millis(time.mean())),
+        };
+        let times = [Some(time.per_frame()), None, None, None, Some(time.max_per_frame())];
+        Self { name: time.name(), nested: true, times, note }
     }
 
     pub fn cells(&self) -> [String; 5] {
@@ -36,8 +48,13 @@ impl<'a> Row<'a> {
 
 impl Report {
     pub(in crate::timing) fn rows(&self) -> Vec<Row<'_>> {
-        let mut rows = vec![Row::new("Frame time", self.frame_time), Row::new("Latency", self.latency)];
-        for &part in FramePart::ALL {
+        let mut rows = vec![
+            Row::new("Frame time", self.frame_time),
+            Row::new("Latency", self.latency),
+            Row::new("Animation error", self.animation_error),
+        ];
+        let has_idled = self.time(FramePart::Idle).is_some_and(|idle| !idle.max.is_zero());
+        for &part in FramePart::ALL.iter().filter(|&&part| part != FramePart::Idle || has_idled) {
             let nested = matches!(part, FramePart::Snapshot | FramePart::Stage(_));
             rows.push(Row { nested, ..Row::new(part.name(), self.time(part).map(Figure::Measured)) });
             match part {
@@ -47,6 +64,11 @@ impl Report {
             }
         }
         rows
+    }
+
+    /// Whether the stretches say more than the verdict does.
+    pub(in crate::timing) fn has_stretches(&self) -> bool {
+        self.stretches.len() > 1 || self.stretches.iter().any(|stretch| stretch.name().is_some())
     }
 
     /// The facts that head a report, each with its label.
@@ -60,27 +82,42 @@ impl Report {
                 frames += &format!("; {count} {fate}");
             }
         }
-        let rate = self.fps().zip(self.one_percent_low_fps()).map(|(fps, low)| {
-            format!("{fps:.1} a second; 1% low {low:.1} (from the mean time of the slowest 1% of frames)")
-        });
+        let rate =
+            self.fps().zip(self.one_percent_low_fps()).zip(self.tenth_percent_low_fps()).map(|((fps, low), lowest)| {
+                format!("{fps:.1} a second; 1% low {low:.1}, 0.1% low {lowest:.1}; hitches: {}", self.hitch_count)
+            });
         let missed = self.missed.zip(self.refresh_hz()).map(|(missed, hz)| {
             let note = if missed.is_estimated() { " (estimated)" } else { "" };
             format!("{hz:.2} Hz; missed refreshes: {}{note}", missed.value())
         });
         let counters = self.counters.map(|mean| {
-            let visible = mean.visible_instances.map_or("unavailable".into(), |count| format!("{count:.0}"));
+            let [visible, triangles] = [mean.visible_instances, mean.triangles]
+                .map(|count| count.map_or("unavailable".into(), |count| format!("{count:.0}")));
             format!(
-                "draw calls {:.0}, state changes {:.0}, visible instances {visible}, bytes uploaded {:.0}",
+                "draw calls {:.0}, state changes {:.0}, visible instances {visible}, triangles {triangles}, \
+                 bytes uploaded {:.0}",
                 mean.draw_calls, mean.state_changes, mean.upload_bytes
             )
         });
         let or_unavailable = |fact: Option<String>| fact.unwrap_or_else(|| "unavailable".into());
-        vec![
+        let mut facts = vec![
             ("Frames", frames),
             ("Frame rate", or_unavailable(rate)),
             ("Display", missed.unwrap_or_else(|| "no known refresh rate; missed refreshes unavailable".into())),
             ("Per frame", or_unavailable(counters)),
-        ]
+        ];
+        let own = self
+            .own_counters
+            .iter()
+            .map(|own| format!("{:?} {} (at most {})", own.name(), round(own.mean()), round(own.max())));
+        facts.extend(own.reduce(|list, next| list + ", " + &next).map(|list| ("Counters", list)));
+        if let omitted @ 1.. = self.omitted_spans {
+            facts.push((
+                "Left out",
+                format!("{omitted} spans, past a frame's {MAX_SPANS} a thread, count in the totals alone"),
+            ));
+        }
+        facts
     }
 }
 
@@ -89,6 +126,7 @@ impl fmt::Display for Report {
         match self.diagnosis() {
             Some(diagnosis) => {
                 writeln!(f, "{:12}{}", "Verdict", diagnosis.verdict())?;
+                writeln!(f, "{:12}{}", "Limited by", diagnosis.shares)?;
                 writeln!(f, "{:12}{}", "Evidence", diagnosis.evidence())?;
                 writeln!(f, "{:12}{}", "What if", diagnosis.what_if())?;
             }
@@ -111,14 +149,18 @@ impl fmt::Display for Report {
                 write!(f, "  {}", row.note)?;
             }
         }
+        if self.has_stretches() {
+            f.write_str("\n\nStretches")?;
+            self.stretches.iter().try_for_each(|stretch| write!(f, "\n  {stretch}"))?;
+        }
         if !self.hitches.is_empty() {
-            f.write_str("\n\nWorst hitches")?;
+            write!(f, "\n\nWorst hitches, of {}", self.hitch_count)?;
         }
         self.hitches.iter().try_for_each(|hitch| write!(f, "\n  {hitch}"))
     }
 }
 
-/// A terminal would obey control characters.
-fn printable(name: &str) -> String {
-    name.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
+/// To two decimal places at most.
+fn round(value: f64) -> f64 {
+    if value.abs() < 1e9 { (value * 100.0).round() / 100.0 } else { value }
 }

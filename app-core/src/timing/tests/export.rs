@@ -11,6 +11,7 @@ const AWKWARD: &str = "=1,\"</svg><script>alert('&')</script>\n\u{1b}[2J";
 fn awkward_report() -> Report {
     let mut simulation = Simulation::new(2.0, 3.0).on_display(60.0, WaitsIn::Acquire);
     (simulation.span, simulation.pass) = (Some(AWKWARD.into()), AWKWARD.into());
+    simulation.keeper.name_stretch(Some("=1<script>"));
     simulation.run(30);
     simulation.keeper.span("straddling", simulation.now - ms(1.0), simulation.now + ms(15.0));
     simulation.app = 60.0;
@@ -42,8 +43,8 @@ fn the_trace_has_four_tracks_and_slices_named_after_the_stages() {
     assert_eq!(tracks, ["App", "Render", "GPU", "Display"]);
     let count = |name: &str| events.iter().filter(|event| event["ph"] == "X" && event["name"] == name).count();
     assert!(FrameStage::ALL.iter().all(|stage| count(stage.name()) == 40));
-    // Two spans straddle each other, and so are written as a beginning and an end.
-    assert_eq!((count(AWKWARD), count("straddling")), (79, 0));
+    // A span that straddles the edge of another slice is written as a beginning and an end.
+    assert_eq!((count(AWKWARD), count("straddling")), (80, 0));
     assert_eq!(events.iter().filter(|event| event["name"] == "straddling").count(), 2);
 }
 
@@ -71,15 +72,22 @@ fn slices_nest_and_an_arrow_follows_each_frame_across_the_tracks() {
 fn the_csv_has_a_row_per_frame_and_keeps_names_as_text() {
     let csv = text(|out| awkward_report().write_csv(out));
     let quoted = AWKWARD.replace('"', "\"\"");
-    let (headings, rows) =
-        csv.split_once(&format!(",\"MsPass:{quoted}\",\"MsSpan:{quoted}\",MsSpan:straddling\n")).unwrap();
+    let (headings, rows) = csv
+        .split_once(&format!(
+            ",\"MsPass:{quoted}\",\"MsSpan:{quoted}\",MsSpan:straddling,\"Runs:{quoted}\",Runs:straddling\n"
+        ))
+        .unwrap();
     let headings: Vec<_> = headings.split(',').collect();
     let rows: Vec<Vec<_>> = rows.lines().map(|row| row.split(',').collect()).collect();
-    assert!(rows.len() == 40 && rows.iter().all(|row| row.len() == headings.len() + 3));
+    assert!(rows.len() == 40 && rows.iter().all(|row| row.len() == headings.len() + 5));
     let cell = |row: usize, name| rows[row][headings.iter().position(|&heading| heading == name).unwrap()];
     assert_eq!([cell(0, "MsBetweenPresents"), cell(20, "VisibleInstances"), cell(20, "MsEstimatedLatency")], ["NA"; 3]);
     let known = ["MsBetweenDisplayChange", "MsApp", "MsQueue", "MsGPUTime", "DrawCalls"].map(|name| cell(20, name));
     assert_eq!(known, ["16.6667", "2.0000", "0.9000", "0.1000", "3"]);
+    assert_eq!(
+        [cell(20, "Limiter"), cell(30, "Limiter"), cell(20, "Stretch")],
+        ["display-bound", "app-bound", "in =1<script>"]
+    );
 }
 
 #[test]

@@ -1,7 +1,10 @@
 //! The whole frame loop, on simulated time.
 
 mod clock;
+mod diagnosis;
 mod export;
+mod hitches;
 mod pacing;
 mod report;
 mod simulation;
+mod spans;

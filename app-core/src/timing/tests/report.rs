@@ -1,73 +1,15 @@
 use std::time::Instant;
 
-use framewright_protocol::{FrameStage, WaitsIn};
+use framewright_protocol::WaitsIn;
 
-use super::simulation::{BOTH_CALLS, Simulation, in_ms, ms};
+use super::simulation::{Simulation, in_ms, ms};
 use crate::timing::{Figure, FramePart, Mode, Timekeeper, TimingSettings, Verdict};
-
-#[test]
-fn the_verdict_names_the_slowest_side_and_what_would_be_next() {
-    let cases = [
-        (Mode::Pipelined, [10.0, 3.0, 1.0], Verdict::AppBound, 3.0),
-        (Mode::Pipelined, [3.0, 10.0, 1.0], Verdict::RenderBound, 3.0),
-        (Mode::Pipelined, [3.0, 2.0, 10.0], Verdict::GpuBound, 3.0),
-        (Mode::Pipelined, [8.0, 8.0, 1.0], Verdict::Balanced, 1.0),
-        (Mode::Serial, [10.0, 3.0, 1.0], Verdict::AppBound, 3.0),
-        (Mode::Serial, [4.0, 6.0, 8.0], Verdict::RenderBound, 8.0),
-        (Mode::Serial, [3.0, 2.0, 10.0], Verdict::GpuBound, 5.0),
-    ];
-    for (mode, [app, render, gpu], verdict, next) in cases {
-        let mut simulation = Simulation::new(app, render).with(|settings| settings.mode = mode);
-        simulation.gpu = gpu;
-        let report = simulation.measure(100);
-        assert_eq!(report.verdict(), Some(verdict), "{report}");
-        assert!((report.diagnosis().unwrap().fps_if_faster().unwrap() - 1e3 / next).abs() < 1.0, "{report}");
-    }
-}
 
 #[test]
 fn pipelining_nearly_halves_a_frame_of_two_equal_loads() {
     let median =
         |mode| Simulation::new(8.0, 8.0).with(|s| s.mode = mode).measure(100).frame_time().unwrap().value().p50;
     assert!(median(Mode::Serial).div_duration_f64(median(Mode::Pipelined)) > 1.95);
-}
-
-#[test]
-fn light_work_under_vsync_is_reported_as_light_and_display_bound() {
-    for (waits_in, pacing) in BOTH_CALLS.into_iter().flat_map(|call| [(call, true), (call, false)]) {
-        let report = Simulation::new(0.5, 2.0).on_display(60.0, waits_in).with(|s| s.pacing = pacing).measure(200);
-        assert_eq!(report.verdict(), Some(Verdict::DisplayBound), "{report}");
-        assert!((in_ms(report.time(FramePart::Render).unwrap().p99) - 2.0).abs() < 0.01, "{report}");
-        assert_eq!(report.missed_refreshes(), Some(Figure::Measured(0)));
-        assert!((report.diagnosis().unwrap().fps_if_faster().unwrap() - 500.0).abs() < 1.0, "{report}");
-    }
-}
-
-#[test]
-fn work_that_misses_refreshes_is_blamed_and_not_the_display() {
-    let cases = [
-        ([20.0, 2.0, 1.0], Verdict::AppBound),
-        ([2.0, 20.0, 1.0], Verdict::RenderBound),
-        ([2.0, 2.0, 20.0], Verdict::GpuBound),
-    ];
-    for ([app, render, gpu], verdict) in cases {
-        for (frame_latency, timestamps) in [(1, true), (2, true), (2, false)] {
-            let simulation = Simulation::new(app, render).on_display(60.0, WaitsIn::Acquire);
-            let mut simulation = simulation.with(|settings| settings.frame_latency = frame_latency);
-            (simulation.gpu, simulation.timestamps) = (gpu, timestamps);
-            let report = simulation.measure(300);
-            assert_eq!(report.verdict(), Some(verdict), "{report}");
-            assert_eq!(report.missed_refreshes(), Some(Figure::Measured(simulation.missed(30..330) as u64)));
-            assert!((report.diagnosis().unwrap().fps_if_faster().unwrap() - 60.0).abs() < 0.1, "{report}");
-        }
-    }
-}
-
-#[test]
-fn a_gpu_that_is_waited_for_inside_present_is_still_the_gpu() {
-    let mut simulation = Simulation::new(1.0, 2.0).on_display(60.0, WaitsIn::Present);
-    (simulation.gpu, simulation.present_waits_for_gpu) = (40.0, true);
-    assert_eq!(simulation.measure(100).verdict(), Some(Verdict::GpuBound));
 }
 
 #[test]
@@ -100,32 +42,6 @@ fn on_a_real_surface_latency_is_estimated_and_close_to_the_truth() {
 }
 
 #[test]
-fn each_hitch_is_put_down_to_the_part_that_caused_it() {
-    for mut simulation in [Simulation::new(2.0, 2.0), Simulation::new(2.0, 2.0).on_display(60.0, WaitsIn::Acquire)] {
-        simulation.span = Some("physics".into());
-        simulation.run(50);
-        simulation.app = 200.0;
-        simulation.run(1);
-        simulation.app = 2.0;
-        for (stage, time) in [(FrameStage::Queue, 150.0), (FrameStage::Cleanup, 100.0), (FrameStage::Prepare, 50.0)] {
-            simulation.run(49);
-            simulation.stall = Some((stage, time));
-            simulation.run(1);
-        }
-        simulation.run(50);
-        let report = simulation.report();
-        let found: Vec<_> = report.hitches().iter().map(|h| (h.frame(), h.cause().unwrap().0, h.within())).collect();
-        let expected = [
-            (50, FramePart::App, Some("physics")),
-            (100, FramePart::Stage(FrameStage::Queue), None),
-            (151, FramePart::Stage(FrameStage::Cleanup), None),
-            (200, FramePart::Stage(FrameStage::Prepare), None),
-        ];
-        assert_eq!(found, expected, "{report}");
-    }
-}
-
-#[test]
 fn figures_cover_a_run_far_longer_than_the_history() {
     let mut simulation = Simulation::new(50.0, 1.0).with(|settings| settings.history = 64);
     simulation.run(51);
@@ -135,7 +51,7 @@ fn figures_cover_a_run_far_longer_than_the_history() {
     assert_eq!((report.frames(), report.recent_frames().len()), (5001, 64));
     assert!((report.one_percent_low_fps().unwrap() - 20.0).abs() < 0.01, "{report}");
     assert_eq!(report.frame_time().unwrap().value().p50, ms(5.0));
-    assert!(report.hitches().iter().all(|hitch| hitch.frame() <= 50) && report.hitches().len() == 5);
+    assert!((report.tenth_percent_low_fps().unwrap() - 20.0).abs() < 0.01, "{report}");
 }
 
 #[test]
@@ -150,12 +66,12 @@ fn a_reset_leaves_out_the_warm_up_however_soon_the_report_follows() {
 #[test]
 fn endless_names_take_bounded_room_and_lose_no_time() {
     let mut simulation = Simulation::new(1.0, 1.0);
-    for index in 0..1000 {
+    for index in 0..3000 {
         simulation.span = Some(format!("chunk {index}"));
         simulation.run(1);
     }
     let report = simulation.report();
-    assert_eq!((report.spans().len(), report.spans().iter().map(|span| span.count()).sum::<u64>()), (129, 1000));
+    assert_eq!((report.spans().len(), report.spans().iter().map(|span| span.count()).sum::<u64>()), (1025, 3000));
 }
 
 #[test]
@@ -173,4 +89,30 @@ fn a_decoupled_app_is_never_held_and_its_merged_frames_are_counted() {
     }
     let report = simulation.report();
     assert_eq!((report.frames(), report.merged_frames()), (100, 5000));
+}
+
+#[test]
+fn a_pass_is_reported_by_all_its_runs_in_a_frame() {
+    let mut simulation = Simulation::new(1.0, 1.0);
+    (simulation.gpu, simulation.passes, simulation.pass) = (19.2, 4, "shadows".into());
+    let report = simulation.measure(50);
+    let [pass] = report.passes() else { panic!("{report}") };
+    assert_eq!((pass.count(), pass.mean(), pass.per_frame()), (200, ms(4.8), ms(19.2)));
+    let text = report.to_string();
+    let row = text.lines().find(|line| line.contains("shadows")).unwrap();
+    assert!(row.contains(" 19.20 ") && row.ends_with("pass, 4 a frame of 4.80 ms"), "{row}");
+}
+
+#[test]
+fn animation_error_is_the_gap_between_game_time_and_the_display() {
+    let mut simulation = Simulation::new(2.0, 2.0).on_display(60.0, WaitsIn::Acquire);
+    let Some(Figure::Measured(steady)) = simulation.measure(100).animation_error() else { panic!() };
+    assert!(steady.max < ms(0.1), "{steady:?}");
+    // The frame was stepped for one refresh and shown after four. The next makes up for that.
+    simulation.app = 50.0;
+    simulation.run(1);
+    simulation.app = 2.0;
+    simulation.run(10);
+    let worst = simulation.report().animation_error().unwrap().value().max;
+    assert!((in_ms(worst) - 50.0).abs() < 0.2, "{worst:?}");
 }

@@ -7,10 +7,11 @@ use std::{
 };
 
 use framewright_protocol::{
-    Activity, Counters, FifoQueue, FrameStage, GpuTiming, PassTime, RenderSpan, RenderTiming, RenderWait, WaitsIn,
+    Activity, Chores, Counters, FifoQueue, FrameStage, GpuTiming, PassTime, RenderSpan, RenderTiming, RenderWait,
+    WaitsIn,
 };
 
-use crate::timing::{Mode, Report, Tick, Timekeeper, TimingSettings, Wake};
+use crate::timing::{Mode, Report, SpanKind, Tick, TimedSpan, Timekeeper, TimingSettings, Until, Wake};
 
 pub fn ms(millis: f64) -> Duration {
     Duration::from_secs_f64(millis / 1e3)
@@ -45,10 +46,20 @@ pub struct Simulation {
     /// The name of a span around the app's work, and that of the GPU's pass.
     pub span: Option<String>,
     pub pass: String,
+    /// More spans for each frame: the thread, the name, the kind, and the time from the frame's beginning.
+    pub spans: Vec<(Option<&'static str>, &'static str, SpanKind, Range<f64>)>,
+    /// How many times the GPU runs its pass, and its work that no timestamp covers.
+    pub passes: u32,
+    pub untimed_gpu: f64,
+    pub upload_bytes: u64,
+    /// Whether the app waits for the GPU after each submit.
+    pub flushes: bool,
     /// Extra work in one stage of the next frame.
     pub stall: Option<(FrameStage, f64)>,
     /// Whether the display says when it shows a frame, as only a virtual one does.
     pub tells_shown: bool,
+    /// What the renderer does in the next frame, beside drawing it.
+    pub chores: Chores,
     pub frames: Vec<Frame>,
     pub now: Instant,
     display: Option<(FifoQueue, WaitsIn)>,
@@ -94,8 +105,14 @@ impl Simulation {
             depth: 2,
             span: None,
             pass: "main".into(),
+            spans: Vec::new(),
+            passes: 1,
+            untimed_gpu: 0.0,
+            upload_bytes: 256,
+            flushes: false,
             stall: None,
             tells_shown: true,
+            chores: Chores::default(),
             frames: Vec::new(),
             now,
             display: None,
@@ -128,6 +145,9 @@ impl Simulation {
         let mut settings = self.keeper.settings();
         change(&mut settings);
         self.keeper.configure(settings);
+        if self.frames.is_empty() {
+            self.keeper = Timekeeper::new(self.now, settings);
+        }
         self.depth = settings.frame_latency;
     }
 
@@ -193,19 +213,27 @@ impl Simulation {
         if let Some(name) = &self.span {
             self.keeper.span(name, began, self.now - ms(0.02));
         }
+        for (thread, name, kind, time) in self.spans.iter().cloned() {
+            let at = |millis: f64| if millis < 0.0 { began - ms(-millis) } else { began + ms(millis) };
+            self.keeper.add_span(TimedSpan { name, thread, kind, time: at(time.start)..at(time.end) });
+        }
         self.keeper.submitted(self.now - ms(0.01), self.now);
         let shown = self.draw(tick.frame());
         if mode == Mode::Serial {
             self.now = self.rendered[self.rendered.len() - 1];
         }
         self.keeper.submit_returned(self.now);
+        if self.flushes {
+            let done = self.rendered[self.rendered.len() - 1].max(self.drawn[self.drawn.len() - 1]);
+            self.keeper.blocked("flush", std::mem::replace(&mut self.now, done)..done, Until::Drawn);
+        }
         self.frames.push(Frame { tick, began, shown });
     }
 
     /// Plays out all that will happen to a frame, and posts the news for when it is due.
     fn draw(&mut self, frame: u64) -> Instant {
         let mut counters = Counters::default();
-        (counters.draw_calls, counters.upload_bytes) = (3, 256);
+        (counters.draw_calls, counters.upload_bytes) = (3, self.upload_bytes);
         let mut timing = RenderTiming {
             frame,
             spans: [].into_iter().collect(),
@@ -213,6 +241,7 @@ impl Simulation {
             presented: None,
             vsync: self.vsync,
             counters,
+            chores: std::mem::take(&mut self.chores),
         };
         let start = self.now.max(self.rendered[self.rendered.len() - 1]) + ms(0.03);
         let mut until = |activity, end: &mut dyn FnMut(Instant) -> Instant| {
@@ -240,7 +269,7 @@ impl Simulation {
             until(Activity::Work(FrameStage::PhaseSort), &mut stage(FrameStage::PhaseSort, 0.1));
             let sent = until(Activity::Work(FrameStage::Render), &mut stage(FrameStage::Render, 0.39));
             let gpu_time = self.work(self.gpu);
-            let drawn = sent.max(self.drawn[self.drawn.len() - 1]) + gpu_time;
+            let drawn = sent.max(self.drawn[self.drawn.len() - 1]) + ms(self.untimed_gpu) + gpu_time;
             self.drawn.push(drawn);
             let copied = if self.present_waits_for_gpu { drawn } else { sent } + ms(self.present_work);
             shown = until(Activity::Wait(RenderWait::Present), &mut |_| self.hold(WaitsIn::Present, copied));
@@ -252,9 +281,15 @@ impl Simulation {
         self.post(end, Message::Rendered(timing.into()));
 
         if let Some((_, drawn, duration)) = submitted {
-            let pass = PassTime { name: self.pass.as_str().into(), offset: Duration::ZERO, duration };
-            let (finished, passes) = (drawn.max(end), self.timestamps.then_some(pass).into_iter().collect());
-            self.post(finished, Message::Gpu(GpuTiming { passes, ..GpuTiming::new(frame, finished) }.into()));
+            let (name, duration) = (self.pass.as_str(), duration / self.passes);
+            let passes = (0..self.passes).map(|run| PassTime { name: name.into(), offset: run * duration, duration });
+            let (finished, passes) = (drawn.max(end), passes.filter(|_| self.timestamps).collect());
+            // The render side looks at the GPU now and then while it is idle or waits.
+            let seen_busy = Some(drawn - ms(0.1)).filter(|&seen| seen > end);
+            self.post(
+                finished,
+                Message::Gpu(GpuTiming { passes, seen_busy, ..GpuTiming::new(frame, finished) }.into()),
+            );
             if let Some((swapchain, _)) = &mut self.display {
                 shown = swapchain.push(drawn.max(shown));
                 if self.tells_shown {

@@ -1,6 +1,6 @@
 //! Compute pipelines, from a user's WGSL or a built-in shader.
 
-use framewright_protocol::ShaderError;
+use framewright_protocol::{Chore, ShaderError};
 
 use super::Gpu;
 use crate::gpu::{
@@ -16,7 +16,7 @@ impl Gpu {
         shader: &ShaderSource,
         bind_groups: &[&wgpu::BindGroupLayout],
     ) -> Result<wgpu::ComputePipeline, ShaderError> {
-        let (pipeline, errors) = catch_errors(&self.device, || {
+        let compile = || {
             let (label, source) = (Some(label), wgpu::ShaderSource::Wgsl(shader.join().into()));
             let groups: Vec<_> = bind_groups.iter().copied().map(Some).collect();
             let layout = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &groups, immediate_size: 0 };
@@ -28,7 +28,8 @@ impl Gpu {
                 compilation_options: Default::default(),
                 cache: None,
             })
-        });
+        };
+        let (pipeline, errors) = self.reports.chore(Chore::Pipeline, || catch_errors(&self.device, compile));
         match errors.into_iter().flatten().next() {
             None => Ok(pipeline),
             Some(error) => Err(shader.diagnose(label, one_line(&error.to_string()))),
@@ -53,7 +54,7 @@ impl Gpu {
         let layout =
             wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &[Some(layout)], immediate_size: 0 };
         let layout = self.device.create_pipeline_layout(&layout);
-        entries.map(|entry| {
+        let compile = |entry| {
             self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(entry),
                 layout: Some(&layout),
@@ -62,6 +63,7 @@ impl Gpu {
                 compilation_options: Default::default(),
                 cache: None,
             })
-        })
+        };
+        self.reports.chore(Chore::Pipeline, || entries.map(compile))
     }
 }

@@ -18,6 +18,7 @@ struct Flight {
     measurements: Measurements,
     /// Only on the host's device: set once the GPU has finished.
     done: Option<Arc<OnceLock<()>>>,
+    seen_busy: Option<Instant>,
 }
 
 impl Flight {
@@ -62,7 +63,7 @@ impl InFlight {
         if let Some(done) = done.clone() {
             gpu.queue.on_submitted_work_done(move || _ = done.set(()));
         }
-        self.flights.push_back(Flight { frame, submission, measurements, done });
+        self.flights.push_back(Flight { frame, submission, measurements, done, seen_busy: None });
     }
 
     /// Gives up on every frame, for a device that can no longer be asked about them.
@@ -73,9 +74,18 @@ impl InFlight {
 
     /// Passes on the timing of each frame that has finished, waiting up to `patience` for the oldest.
     pub fn retire(&mut self, gpu: &Gpu, mut patience: Duration, mut finished: impl FnMut(GpuTiming)) {
-        while let Some(oldest) = self.flights.front() {
+        while let Some(oldest) = self.flights.front_mut() {
             // A submission that wgpu refused never runs, and is an error here: it has no more to wait for.
-            let outcome = oldest.wait(gpu, std::mem::take(&mut patience));
+            let looked = Instant::now();
+            let mut outcome = oldest.wait(gpu, Duration::ZERO);
+            if matches!(outcome, Err(wgpu::PollError::Timeout)) {
+                oldest.seen_busy = Some(looked);
+                if !patience.is_zero() {
+                    outcome = oldest.wait(gpu, patience);
+                    oldest.seen_busy = Some(Instant::now());
+                }
+            }
+            patience = Duration::ZERO;
             let settled = oldest.measurements.is_settled();
             match outcome {
                 Err(wgpu::PollError::Timeout) => return,
@@ -83,8 +93,8 @@ impl InFlight {
                 Ok(_) if !settled && gpu.reports.loss().is_none() => return,
                 _ => {}
             }
-            let Some(Flight { frame, mut measurements, .. }) = self.flights.pop_front() else { return };
-            let mut timing = GpuTiming::new(frame.unwrap_or_default(), Instant::now());
+            let Some(Flight { frame, mut measurements, seen_busy, .. }) = self.flights.pop_front() else { return };
+            let mut timing = GpuTiming { seen_busy, ..GpuTiming::new(frame.unwrap_or_default(), Instant::now()) };
             if settled {
                 measurements.take(gpu, &mut timing);
                 self.spare.push(measurements);

@@ -8,6 +8,7 @@ use framewright_protocol::{MAX_TIMED_PASSES, PassTime};
 use crate::gpu::device::Gpu;
 
 const QUERIES: u32 = 2 * MAX_TIMED_PASSES as u32;
+const LATER_PASSES: &str = "(later passes)";
 
 /// The timestamps of one frame.
 pub(in crate::gpu) struct Timestamps {
@@ -16,6 +17,7 @@ pub(in crate::gpu) struct Timestamps {
     /// Kept between frames, since most repeat the passes of the last.
     names: Vec<Arc<str>>,
     passes: usize,
+    has_overflowed: bool,
 }
 
 impl Timestamps {
@@ -31,14 +33,15 @@ impl Timestamps {
                 resolved: gpu.buffer(label, size, wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC),
                 names: Vec::new(),
                 passes: 0,
+                has_overflowed: false,
             }
         })
     }
 
-    /// The first of the two queries for the next pass, while there are any left.
-    pub fn begin_pass(&mut self, name: &str) -> Option<u32> {
+    /// The first of the two queries for the next pass. The last pair is written again by each pass that there is no other for.
+    pub fn begin_pass(&mut self, mut name: &str) -> Option<u32> {
         if self.passes == MAX_TIMED_PASSES {
-            return None;
+            (self.passes, self.has_overflowed, name) = (MAX_TIMED_PASSES - 1, true, LATER_PASSES);
         }
         match self.names.get_mut(self.passes) {
             Some(known) if **known == *name => {}
@@ -61,7 +64,10 @@ impl Timestamps {
     pub fn read(&self, gpu: &Gpu, bytes: &[u8]) -> ArrayVec<PassTime, MAX_TIMED_PASSES> {
         let nanoseconds_per_tick = f64::from(gpu.queue.get_timestamp_period());
         let duration = |ticks: u64| Duration::from_nanos((ticks as f64 * nanoseconds_per_tick) as u64);
-        let pairs = bytes.chunks_exact(16).map(bytemuck::pod_read_unaligned::<[u64; 2]>);
+        let mut pairs: [[u64; 2]; MAX_TIMED_PASSES] = bytemuck::pod_read_unaligned(&bytes[..Self::BYTES]);
+        if let (true, [.., before, last]) = (self.has_overflowed, &mut pairs) {
+            last[0] = before[1];
+        }
         // A driver that did not time a pass leaves zeros.
         let timed = self.names[..self.passes].iter().zip(pairs).filter(|(_, [start, end])| 0 < *start && start <= end);
         let first = timed.clone().map(|(_, [start, _])| start).min().unwrap_or(0);
@@ -75,6 +81,6 @@ impl Timestamps {
     }
 
     pub fn clear(&mut self) {
-        self.passes = 0;
+        (self.passes, self.has_overflowed) = (0, false);
     }
 }

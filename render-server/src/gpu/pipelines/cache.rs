@@ -9,6 +9,7 @@ use std::{
 };
 
 use crossbeam_channel::{Receiver, Sender};
+use framewright_protocol::Chore;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
@@ -135,7 +136,12 @@ impl PipelineCache {
     pub fn resolve(&self, pipeline: &Pipeline, format: PassFormat) -> Option<wgpu::RenderPipeline> {
         let waits = self.waits.load(Ordering::Relaxed);
         match self.compiled(&pipeline.family, Role::Current, format, waits) {
-            Some(Ok(compiled)) => Some(compiled),
+            Some(Ok(compiled)) => {
+                if pipeline.family.is_first_use(format) {
+                    self.compiler.reports.new_pipeline(pipeline.family.desc.label);
+                }
+                Some(compiled)
+            }
             Some(Err(Broken)) => self.compiled(pipeline.last_good.as_ref()?, Role::StandIn, format, waits)?.ok(),
             // Compiling the old version now would only hold up the new one.
             None => pipeline.last_good.as_ref()?.outcome(format)?.ok(),
@@ -188,7 +194,7 @@ impl PipelineCache {
                 None
             }
             None => {
-                self.compiler.run(&job);
+                self.compiler.reports.chore(Chore::Pipeline, || self.compiler.run(&job));
                 job.compiled.get().cloned()
             }
         }

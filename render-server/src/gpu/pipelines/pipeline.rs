@@ -69,6 +69,8 @@ pub(in crate::gpu) struct Family {
     pub desc: Arc<PipelineDesc>,
     pub needs: DrawInputs,
     pub(super) compiled: Mutex<Vec<(PassFormat, Compiled)>>,
+    /// The formats that it has been drawn in.
+    used: Mutex<Vec<PassFormat>>,
     /// The first that compiling it gave.
     pub(super) error: OnceLock<ShaderError>,
     pub(super) is_reported: AtomicBool,
@@ -80,6 +82,7 @@ impl Family {
             desc: Arc::clone(desc),
             needs: DrawInputs::of(desc),
             compiled: Mutex::default(),
+            used: Mutex::default(),
             error: OnceLock::new(),
             is_reported: false.into(),
         }
@@ -91,6 +94,14 @@ impl Family {
 
     pub fn has_failed(&self) -> bool {
         self.error.get().is_some()
+    }
+
+    /// Takes note that it is drawn with in this format.
+    pub(super) fn is_first_use(&self, format: PassFormat) -> bool {
+        let mut used = self.used.lock();
+        let is_first = !used.contains(&format);
+        used.extend(is_first.then_some(format));
+        is_first
     }
 
     /// `None` until compiling for this format has ended.

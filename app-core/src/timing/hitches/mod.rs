@@ -1,0 +1,197 @@
+//! The frames that were much slower than their neighbours, and a flight recorder that keeps the worst for the whole run.
+
+mod blame;
+mod neighbours;
+mod spans;
+
+use std::{
+    fmt,
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use arrayvec::ArrayVec;
+use framewright_protocol::{Chore, MAX_TIMED_PASSES};
+
+use self::neighbours::{Neighbours, REACH};
+use super::{
+    frame::{AppTiming, Frame},
+    history::History,
+    part::FramePart,
+    record::FrameRecord,
+    spans::Lane,
+    words::Millis,
+};
+
+const KEPT: usize = 5;
+/// How many frames are kept on each side of a hitch.
+const CONTEXT: u64 = 3;
+
+/// Names, from the outermost in.
+type Path = ArrayVec<Arc<str>, 8>;
+
+/// A frame that took at least half as long again as those around it, and a millisecond more.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Hitch {
+    frame: u64,
+    /// The frame that came late: the same one, or one that it held up.
+    late_frame: u64,
+    frame_time: Duration,
+    usual_frame_time: Duration,
+    cause: Option<(FramePart, Duration)>,
+    /// What the cause takes in the frames around.
+    usually: Duration,
+    path: Path,
+    thread: Option<Lane>,
+    chore: Option<Chore>,
+    pub(super) upload_bytes: u64,
+    pipeline: Option<&'static str>,
+}
+
+impl Hitch {
+    /// The number of the frame that did the work.
+    pub fn frame(&self) -> u64 {
+        self.frame
+    }
+
+    /// The long time between two frames. If the work came after its own frame was presented, it is a later frame's.
+    pub fn frame_time(&self) -> Duration {
+        self.frame_time
+    }
+
+    /// The time of the frames around it.
+    pub fn usual_frame_time(&self) -> Duration {
+        self.usual_frame_time
+    }
+
+    /// The part that grew and held the frame up, and how long it took. `None` if no part explains
+    /// the delay, as when the system did not run a thread.
+    pub fn cause(&self) -> Option<(FramePart, Duration)> {
+        self.cause
+    }
+
+    /// The innermost span, the GPU pass or the blocking call that took most of the cause's growth, if one did.
+    pub fn within(&self) -> Option<&str> {
+        self.path.last().map(|name| &**name)
+    }
+
+    /// What the renderer had to do in that frame, if that is why the cause grew.
+    pub fn chore(&self) -> Option<Chore> {
+        self.chore
+    }
+
+    fn unexplained(frame: u64, frame_time: Duration, usual_frame_time: Duration) -> Self {
+        Self {
+            frame,
+            late_frame: frame,
+            frame_time,
+            usual_frame_time,
+            cause: None,
+            usually: Duration::ZERO,
+            path: Path::new(),
+            thread: None,
+            chore: None,
+            upload_bytes: 0,
+            pipeline: None,
+        }
+    }
+
+    fn delay(&self) -> Duration {
+        self.frame_time.saturating_sub(self.usual_frame_time)
+    }
+}
+
+impl fmt::Display for Hitch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "frame {}", self.frame)?;
+        if self.late_frame != self.frame {
+            write!(f, " held up frame {}, which", self.late_frame)?;
+        }
+        write!(f, " took {} among frames of {}: ", Millis(self.frame_time), Millis(self.usual_frame_time))?;
+        let Some((part, time)) = self.cause else { return f.write_str("no part of it grew") };
+        write!(f, "{part}, {} up from {}", Millis(time), Millis(self.usually))?;
+        for (depth, name) in self.path.iter().enumerate() {
+            write!(f, "{}{name:?}", if depth == 0 { ", mostly in " } else { " > " })?;
+        }
+        self.thread.iter().try_for_each(|thread| write!(f, " on the thread {:?}", thread.0))?;
+        match (self.chore, self.pipeline) {
+            (Some(Chore::Upload), _) => write!(f, ", for an upload of {:.1} MiB", self.upload_bytes as f64 / 1048576.0),
+            (Some(Chore::Pipeline), Some(label)) => write!(f, ", for compiling a new pipeline, {label:?}"),
+            (Some(chore), _) => write!(f, ", for a {chore}"),
+            (None, _) => Ok(()),
+        }
+    }
+}
+
+/// The frames around a hitch.
+pub(super) type Excerpt = Arc<Vec<FrameRecord>>;
+
+/// Finds hitches, and keeps the worst with the frames around them. It reuses its memory, so that a hitch allocates nothing.
+#[derive(Clone, Debug)]
+pub(super) struct FlightRecorder {
+    /// The place of the next frame to judge.
+    next: u64,
+    pub count: u64,
+    pub latest: Option<Hitch>,
+    /// Longest delay first. One with no excerpt is still in the history.
+    pub worst: ArrayVec<(Hitch, Option<Excerpt>), KEPT>,
+    spare: ArrayVec<Excerpt, KEPT>,
+}
+
+impl FlightRecorder {
+    pub fn new(now: Instant) -> Self {
+        let blank = |_| FrameRecord {
+            passes: Vec::with_capacity(MAX_TIMED_PASSES),
+            totals: Vec::with_capacity(16),
+            spans: Vec::with_capacity(16),
+            ..FrameRecord::new(Frame::new(AppTiming::new(0, now)))
+        };
+        let spare = (0..KEPT).map(|_| Arc::new((0..=2 * CONTEXT).map(blank).collect())).collect();
+        Self { next: 0, count: 0, latest: None, worst: ArrayVec::new(), spare }
+    }
+
+    pub fn restart(&mut self) {
+        self.count = 0;
+        self.spare.extend(self.worst.drain(..).filter_map(|(_, excerpt)| excerpt));
+    }
+
+    /// Judges the frames from `first` on that have all their neighbours, or all that they will have if `is_final`.
+    pub fn catch_up(&mut self, history: &History, first: u64, is_final: bool) {
+        let end = history.kept().end.saturating_sub(if is_final { 0 } else { REACH as u64 });
+        for frame in history.frames(self.next..end).filter(|frame| frame.app.frame >= first) {
+            if let Some((neighbours, usual)) = Neighbours::if_hitch(history, frame)
+                && let Some(time) = frame.frame_time()
+                && let Some(hitch) = blame::blame(frame, &neighbours, time, usual)
+            {
+                self.count += 1;
+                self.latest = Some(hitch.clone());
+                self.offer(hitch, (!is_final).then_some((history, frame.settled.place)));
+            }
+        }
+        self.next = self.next.max(end);
+    }
+
+    fn offer(&mut self, hitch: Hitch, source: Option<(&History, u64)>) {
+        let rank = self.worst.partition_point(|(other, _)| other.delay() >= hitch.delay());
+        if rank == KEPT {
+            return;
+        } else if self.worst.is_full() {
+            self.spare.extend(self.worst.pop().and_then(|(_, excerpt)| excerpt));
+        }
+        let excerpt = source.map(|(history, place)| {
+            // One that a report still holds is left to it.
+            let mut excerpt = self.spare.pop().filter(|spare| Arc::strong_count(spare) == 1).unwrap_or_default();
+            let records = Arc::make_mut(&mut excerpt);
+            // A whole excerpt even at the start of a run, so that no record's memory is given up.
+            let first = place.saturating_sub(CONTEXT);
+            for (index, frame) in history.frames(first..first + 2 * CONTEXT + 1).enumerate() {
+                if index == records.len() {
+                    records.push(FrameRecord::new(frame.clone()));
+                }
+                history.copy(frame, &mut records[index]);
+            }
+            excerpt
+        });
+        self.worst.insert(rank, (hitch, excerpt));
+    }
+}

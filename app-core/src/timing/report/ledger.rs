@@ -1,0 +1,93 @@
+//! All that is kept of a run, from which a report can be drawn up at any time.
+//!
+//! ```text
+//! submitted --- 16 frames: its news comes ---> settled and tallied --- 15 more: its neighbours ---> judged
+//! ```
+
+use std::time::Instant;
+
+use framewright_protocol::PassTime;
+
+use super::{Report, tally::Tally};
+use crate::timing::{
+    diagnosis::Trail,
+    frame::Frame,
+    history::History,
+    hitches::{FlightRecorder, Hitch},
+    settings::TimingSettings,
+    spans::{Batch, Total},
+};
+
+#[derive(Clone, Debug)]
+pub(in crate::timing) struct Ledger {
+    pub history: History,
+    trail: Trail,
+    pub(super) tally: Tally,
+    pub(super) hitches: FlightRecorder,
+    /// Earlier frames only serve as neighbours.
+    pub(super) first_reported: u64,
+}
+
+impl Ledger {
+    pub fn new(now: Instant, history: usize) -> Self {
+        let (history, hitches) = (History::new(history), FlightRecorder::new(now));
+        Self { history, trail: Trail::default(), tally: Tally::default(), hitches, first_reported: 0 }
+    }
+
+    pub fn restart_from(&mut self, frame: u64) {
+        (self.first_reported, self.tally) = (frame, Tally::default());
+        self.hitches.restart();
+    }
+
+    /// Counts spans at once, so that those of a frame which is merged or never drawn are not lost.
+    pub fn add_totals(&mut self, totals: &[Total], omitted: u64) {
+        self.tally.add_totals(totals);
+        self.tally.omitted_spans += omitted;
+    }
+
+    pub fn submit(&mut self, frame: Frame, spans: &Batch, settings: &TimingSettings) {
+        self.tally.spans.frames += 1;
+        self.history.push(frame, spans);
+        self.catch_up(settings, false);
+    }
+
+    pub fn merge(&mut self, frame: u64) {
+        self.history.remove(frame);
+        self.tally.merged += 1;
+    }
+
+    pub fn merged_frames(&self) -> u64 {
+        self.tally.merged
+    }
+
+    pub fn add_passes(&mut self, frame: u64, passes: &[PassTime]) {
+        self.history.add_passes(frame, passes);
+        if frame >= self.first_reported {
+            passes.iter().for_each(|pass| self.tally.passes.add(&pass.name, 1, pass.duration, pass.duration));
+            self.tally.passes.frames += 1;
+        }
+    }
+
+    pub fn latest_hitch(&self) -> Option<&Hitch> {
+        self.hitches.latest.as_ref()
+    }
+
+    /// As if the run ended now. `pending` are the spans of a frame that has not been submitted.
+    pub fn report(&self, pending: &[Total], settings: &TimingSettings) -> Report {
+        let mut ended = self.clone();
+        ended.tally.add_totals(pending);
+        ended.catch_up(settings, true);
+        Report::new(ended, settings)
+    }
+
+    fn catch_up(&mut self, settings: &TimingSettings, is_final: bool) {
+        while let Some(mut frame) = self.history.take_oldest(is_final) {
+            self.trail.settle(&mut frame);
+            if frame.app.frame >= self.first_reported {
+                self.tally.add(&mut frame, settings);
+            }
+            self.history.settle(frame);
+        }
+        self.hitches.catch_up(&self.history, self.first_reported, is_final);
+    }
+}

@@ -1,0 +1,175 @@
+//! The game's own spans and counters, from any thread.
+//!
+//! Each thread writes to a track of its own, under a lock that is only contended while `submit` empties it.
+//! A track also keeps the total of each name, so totals stay whole when there are too many spans to keep.
+
+#[cfg(feature = "tracing-layer")]
+mod layer;
+mod rows;
+mod track;
+
+use std::{
+    borrow::Cow,
+    cell::RefCell,
+    fmt,
+    ops::Range,
+    sync::{Arc, Weak},
+    thread::{self, ThreadId},
+    time::Instant,
+};
+
+use parking_lot::Mutex;
+
+pub(super) use self::rows::{Amount, Batch, Lane, SpanRow, Total};
+pub use self::rows::{SpanKind, TimedSpan};
+use self::track::Track;
+pub(super) use self::track::{MAX_NAMES, MAX_SPANS, OTHER_NAMES};
+
+/// Records the game's spans and counters. Clones share one record, and can go to any thread.
+///
+/// What it is told goes under the next frame that is submitted. Each thread has its own track in a trace, and spans
+/// nest by their times.
+///
+/// ```
+/// # use framewright_app::timing::Profiler;
+/// # let profiler = Profiler::new(); // From `renderer.profiler()`.
+/// let _update = profiler.span("update");
+/// for _enemy in 0..100 {
+///     let _think = profiler.span("think");
+/// }
+/// profiler.counter("enemies", 100.0);
+/// ```
+#[derive(Clone, Default)]
+pub struct Profiler(Arc<Mutex<Vec<Seat>>>);
+
+/// A track, and the thread that writes to it.
+struct Seat {
+    track: Arc<Mutex<Track>>,
+    name: Box<str>,
+    lane: Lane,
+    /// `None` for spans that were timed elsewhere, as in a replay.
+    thread: Option<ThreadId>,
+}
+
+type OwnTrack = (Weak<Mutex<Vec<Seat>>>, Arc<Mutex<Track>>);
+
+thread_local! {
+    /// This thread's track in each profiler that it has used.
+    static TRACKS: RefCell<Vec<OwnTrack>> = const { RefCell::new(Vec::new()) };
+}
+
+/// A span that has begun, and ends when this is dropped.
+#[must_use = "the span ends when this is dropped"]
+pub struct Span<'name> {
+    track: Arc<Mutex<Track>>,
+    name: Cow<'name, str>,
+    kind: SpanKind,
+    start: Instant,
+}
+
+impl Profiler {
+    /// One that no renderer has yet, for `Config::with_profiler`.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Begins a span of work on this thread.
+    #[inline]
+    pub fn span<'name>(&self, name: impl Into<Cow<'name, str>>) -> Span<'name> {
+        Span { track: self.own_track(), name: name.into(), kind: SpanKind::Work, start: Instant::now() }
+    }
+
+    /// Begins a span in which this thread waits on purpose, as in a frame limiter of the game's own.
+    ///
+    /// On the thread that submits, it does not count as the app's work, and it makes no hitch.
+    pub fn idle<'name>(&self, name: impl Into<Cow<'name, str>>) -> Span<'name> {
+        Span { track: self.own_track(), name: name.into(), kind: SpanKind::Idle, start: Instant::now() }
+    }
+
+    /// Gives a counter its value in this frame. The last value counts, and one that is not finite is unknown.
+    pub fn counter(&self, name: &str, value: f64) {
+        self.own_track().lock().set(name, value);
+    }
+
+    /// Files a span that was timed already: on this thread's track, or on one of the name given.
+    pub(super) fn add(&self, thread: Option<&str>, name: &str, kind: SpanKind, time: Range<Instant>) {
+        let track = thread.map_or_else(|| self.own_track(), |thread| self.take_seat(thread, None));
+        track.lock().add(name, kind, time);
+    }
+
+    /// Moves what has been recorded into `batch`. The caller's thread is the app's.
+    pub(super) fn drain_into(&self, batch: &mut Batch) {
+        self.0.lock().retain(|seat| {
+            // A thread that ended in an earlier frame, and that none has taken over from.
+            let is_vacant = Arc::strong_count(&seat.track) == 1;
+            seat.track.lock().drain_into(seat.lane_unless_current(), batch) || !is_vacant
+        });
+    }
+
+    /// The totals that have not been drained.
+    pub(super) fn peek(&self) -> Vec<Total> {
+        let mut totals = Vec::new();
+        self.0.lock().iter().for_each(|seat| totals.extend(seat.track.lock().totals(seat.lane_unless_current())));
+        totals
+    }
+
+    #[inline]
+    fn own_track(&self) -> Arc<Mutex<Track>> {
+        let is_ours = |(profiler, _): &&OwnTrack| profiler.as_ptr() == Arc::as_ptr(&self.0);
+        let known = TRACKS.try_with(|tracks| tracks.borrow().iter().find(is_ours).map(|(_, track)| Arc::clone(track)));
+        known.ok().flatten().unwrap_or_else(|| self.first_use())
+    }
+
+    #[cold]
+    fn first_use(&self) -> Arc<Mutex<Track>> {
+        let thread = thread::current();
+        let track = self.take_seat(thread.name().unwrap_or(""), Some(thread.id()));
+        // This fails while the thread is ending. The span is filed all the same.
+        let _ = TRACKS.try_with(|tracks| {
+            let mut tracks = tracks.borrow_mut();
+            tracks.retain(|(profiler, _)| profiler.strong_count() > 0);
+            tracks.push((Arc::downgrade(&self.0), Arc::clone(&track)));
+        });
+        track
+    }
+
+    /// A thread takes over from one of its name that has ended, so threads that last a frame do not add up.
+    fn take_seat(&self, name: &str, thread: Option<ThreadId>) -> Arc<Mutex<Track>> {
+        let mut seats = self.0.lock();
+        let is_vacant = |seat: &Seat| Arc::strong_count(&seat.track) == 1 && *seat.name == *name;
+        let index = seats.iter().position(is_vacant).unwrap_or_else(|| {
+            let mut lanes = (0..).map(|namesakes| Lane::new(name, namesakes));
+            let lane = lanes.find(|lane| seats.iter().all(|seat| seat.lane != *lane)).expect("there are always more");
+            seats.push(Seat { track: Arc::default(), name: name.into(), lane, thread });
+            seats.len() - 1
+        });
+        seats[index].thread = thread;
+        Arc::clone(&seats[index].track)
+    }
+}
+
+impl Seat {
+    fn lane_unless_current(&self) -> Option<&Lane> {
+        (self.thread != Some(thread::current().id())).then_some(&self.lane)
+    }
+}
+
+impl Drop for Span<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        let end = Instant::now();
+        self.track.lock().add(&self.name, self.kind, self.start..end);
+    }
+}
+
+impl fmt::Debug for Profiler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Profiler").finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Span<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Span").field(&self.name).finish()
+    }
+}
