@@ -8,7 +8,7 @@ use std::{
 
 use arrayvec::ArrayVec;
 
-use crate::{chores::Chores, event::Event, snapshot::FrameSnapshot};
+use crate::{chores::Chores, event::Event, presentation::Presentation, snapshot::FrameSnapshot};
 
 /// One message from the render side. That a frame has finished comes before the news
 /// of its GPU work, unless the device is lost in between.
@@ -19,13 +19,8 @@ pub enum Feedback {
     Frame(RenderTiming, Box<FrameSnapshot>),
     /// The GPU has finished a frame. Sent once for every frame that was submitted, after the answers to its requests.
     Gpu(GpuTiming),
-    /// A virtual display has given a frame its refresh. Real surfaces cannot tell.
-    Shown {
-        /// The frame's number.
-        frame: u64,
-        /// When it appears, which may be still to come.
-        at: Instant,
-    },
+    /// The display has told what became of a frame. It can come before or after the news of its GPU work.
+    Presented(Presentation),
     /// Something for the app to know.
     Event(Event),
     /// The render side has stopped for good.

@@ -19,6 +19,7 @@ mod handle;
 mod late_pose;
 mod limits;
 mod patch;
+mod presentation;
 mod snapshot;
 
 pub use channel::*;
@@ -32,4 +33,5 @@ pub use handle::*;
 pub use late_pose::*;
 pub use limits::*;
 pub use patch::*;
+pub use presentation::*;
 pub use snapshot::*;

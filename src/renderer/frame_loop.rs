@@ -159,7 +159,7 @@ impl Renderer {
                 }
                 self.timekeeper.gpu_finished(timing);
             }
-            Feedback::Shown { frame, at } => self.timekeeper.shown(frame, at),
+            Feedback::Presented(presentation) => self.timekeeper.presented(presentation),
             Feedback::Event(event) => self.keep(event),
             Feedback::Failed(failure) => {
                 // The frame that failed comes right after, and a capture wants it most of all.

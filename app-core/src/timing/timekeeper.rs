@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use framewright_protocol::{GpuTiming, RenderTiming};
+use framewright_protocol::{GpuTiming, Presentation, RenderTiming};
 
 use super::{
     clock::{Clock, Tick},
@@ -28,7 +28,7 @@ use super::{
 /// submit:       called = now; took_back(frame) if decoupled; build the snapshot
 ///               submitted(called, now); send it, or draw it inline; submit_returned(now)
 /// other waits:  blocked(call, start..now, until)
-/// feedback:     rendered, gpu_finished, shown
+/// feedback:     rendered, gpu_finished, presented
 /// ```
 #[derive(Debug)]
 pub struct Timekeeper {
@@ -194,10 +194,10 @@ impl Timekeeper {
         }
     }
 
-    /// A virtual display has shown a frame. This goes into reports, and the pacer never sees it.
-    pub fn shown(&mut self, frame: u64, at: Instant) {
-        if let Some(frame) = self.ledger.history.open_mut(frame) {
-            frame.shown = Some(Figure::Measured(at));
+    /// The display has told what became of a frame.
+    pub fn presented(&mut self, presentation: Presentation) {
+        if let Some(frame) = self.ledger.history.open_mut(presentation.frame) {
+            frame.shown = presentation.shown.map(Figure::Measured);
         }
     }
 

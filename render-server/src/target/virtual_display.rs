@@ -2,7 +2,7 @@
 
 use std::{collections::VecDeque, thread, time::Instant};
 
-use framewright_protocol::{Feedback, FifoQueue, GpuTiming, PresentMode, VirtualDisplay, WaitsIn};
+use framewright_protocol::{Feedback, FifoQueue, GpuTiming, PresentMode, Presentation, VirtualDisplay, WaitsIn};
 
 use super::{
     swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings},
@@ -91,7 +91,7 @@ impl Swapchain for VirtualSwapchain {
         let took = timing.passes.iter().map(|pass| pass.offset + pass.duration).max();
         let earliest = timing.seen_busy.unwrap_or(presented).max(presented);
         let finished = took.map_or(timing.finished, |took| (presented + took).max(earliest).min(timing.finished));
-        self.unsent.push(Feedback::Shown { frame, at: self.queue.push(finished) });
+        self.unsent.push(Feedback::Presented(Presentation::shown(frame, self.queue.push(finished))));
     }
 
     fn poll(&mut self, send: &mut dyn FnMut(Feedback)) {

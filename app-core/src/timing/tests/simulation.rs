@@ -7,8 +7,8 @@ use std::{
 };
 
 use framewright_protocol::{
-    Activity, Chores, Counters, FifoQueue, FrameStage, GpuTiming, PassTime, RenderSpan, RenderTiming, RenderWait,
-    WaitsIn,
+    Activity, Chores, Counters, FifoQueue, FrameStage, GpuTiming, PassTime, Presentation, RenderSpan, RenderTiming,
+    RenderWait, WaitsIn,
 };
 
 use crate::timing::{Mode, Report, SpanKind, Tick, TimedSpan, Timekeeper, TimingSettings, Until, Wake};
@@ -324,7 +324,7 @@ impl Simulation {
             match message {
                 Message::Rendered(timing) => self.keeper.rendered(*timing),
                 Message::Gpu(timing) => self.keeper.gpu_finished(*timing),
-                Message::Shown(frame, at) => self.keeper.shown(frame, at),
+                Message::Shown(frame, at) => self.keeper.presented(Presentation::shown(frame, at)),
             }
         }
     }
