@@ -1,4 +1,4 @@
-//! The `framewright` command. It uses the library's public API and nothing else.
+//! The `framewright` command. It uses the library's public API, and the frame and escaping of its pages.
 
 mod commands;
 mod exhibit;
@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::{
-    commands::{bench, demo, render, replay, sweep, view},
+    commands::{bench, demo, explain, render, replay, sweep, view},
     output::exit,
 };
 
@@ -35,6 +35,8 @@ enum Command {
     Bench(bench::Bench),
     /// Play a capture without the game, and report what its frames cost.
     Replay(replay::ReplayCommand),
+    /// Draw a captured frame again without each suspect, and rank what each costs.
+    Explain(explain::Explain),
     /// Run a grid of app and render loads in each mode, to see where the bottleneck flips.
     Sweep(sweep::Sweep),
 }
@@ -46,6 +48,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Render(render) => render.run(),
         Command::Bench(bench) => bench.run(),
         Command::Replay(replay) => replay.run(),
+        Command::Explain(explain) => explain.run(),
         Command::Sweep(sweep) => sweep.run(),
     }
 }

@@ -25,6 +25,7 @@ mod words;
 
 pub use clock::Tick;
 pub use diagnosis::{Diagnosis, Stretch};
+pub use export::page::{Bar, Page, Text};
 pub use figure::Figure;
 pub use fixed_step::FixedStep;
 pub use frame::Until;

@@ -2,6 +2,7 @@
 
 pub mod bench;
 pub mod demo;
+pub mod explain;
 pub mod render;
 pub mod replay;
 pub mod sweep;

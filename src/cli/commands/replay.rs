@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{bail, ensure};
 use clap::Args;
 use framewright::{
-    Config, DeviceInfo, Event, Image, Renderer, Report, Scene,
+    Config, DeviceInfo, Image, Renderer, Report, Scene,
     capture::{Replay, ReplayWarning},
     images::save_png,
     window::Runner,
@@ -18,7 +18,7 @@ use crate::{
     measure::usage::Usage,
     output::{
         progress::Progress,
-        text::{millis, print},
+        text::{is_same_file, millis, print, trouble},
     },
 };
 
@@ -48,10 +48,8 @@ pub struct ReplayCommand {
 
 impl ReplayCommand {
     pub fn run(&self) -> anyhow::Result<()> {
-        let is_capture =
-            |png: &PathBuf| png.canonicalize().is_ok_and(|png| self.file.canonicalize().is_ok_and(|file| file == png));
         anyhow::ensure!(
-            !self.png.as_ref().is_some_and(is_capture),
+            !self.png.as_ref().is_some_and(|png| is_same_file(png, &self.file)),
             "--png names the capture itself: give the picture another name"
         );
         let mut playback =
@@ -131,7 +129,8 @@ impl Playback<'_> {
         if !goes_on {
             renderer.flush()?;
         }
-        renderer.events().for_each(|event| warn_of(&event));
+        // The recorded run may well have met the same trouble, so the replay goes on.
+        renderer.events().filter_map(trouble).for_each(|trouble| eprintln!("warning: {trouble}"));
 
         if replay.is_last() {
             // This finds out why there are no more. Damage past the frame that was asked for is no obstacle.
@@ -182,15 +181,5 @@ impl Played {
     fn new(first: u64, renderer: &Renderer) -> Self {
         let (device, mode) = (renderer.device().clone(), renderer.mode().name());
         Self { first, last: first, count: 0, device, mode, usage_before: Usage::now(), image: None }
-    }
-}
-
-/// The recorded run may well have met the same trouble, so the replay goes on.
-fn warn_of(event: &Event) {
-    match event {
-        Event::GpuError(error) => eprintln!("warning: {error}"),
-        Event::ShaderError(error) => eprintln!("warning: {error}"),
-        Event::DeviceLost { reason, .. } => eprintln!("warning: the device was lost and replaced: {reason}"),
-        _ => {}
     }
 }

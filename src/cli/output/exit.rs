@@ -8,6 +8,8 @@ use std::{
     process::ExitCode,
 };
 
+use crate::output::text::one_line;
+
 /// Runs the command, and turns its error or its panic into that line.
 pub fn guard(command: impl FnOnce() -> anyhow::Result<()> + UnwindSafe) -> ExitCode {
     // Panics of the render thread and of winit come back as errors, which would say the same again.
@@ -35,11 +37,6 @@ fn text_of(panic: &dyn Any) -> &str {
 /// `println!` panics when its reader, such as `head`, has seen enough.
 fn is_closed_pipe(panic: &dyn Any) -> bool {
     text_of(panic).starts_with("failed printing to stdout: Broken pipe")
-}
-
-/// A driver's message or a file's name can hold line breaks and terminal escapes.
-fn one_line(text: &str) -> String {
-    text.split(char::is_control).map(str::trim).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
 /// Keeps Mesa from printing, as it looks for displays, what would read as an error of ours. Call it first in `main`.

@@ -8,6 +8,7 @@ use std::{
 };
 
 use anyhow::Context;
+use framewright::Event;
 
 /// Prints a line. A reader that has gone, such as `head`, is no error.
 pub fn print(text: impl std::fmt::Display) -> anyhow::Result<()> {
@@ -19,6 +20,25 @@ pub fn print(text: impl std::fmt::Display) -> anyhow::Result<()> {
 
 pub fn write_file(path: &Path, write: impl FnOnce(File) -> io::Result<()>) -> anyhow::Result<()> {
     File::create(path).and_then(write).with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// A driver's message or a user's name for something can hold line breaks and terminal escapes.
+pub fn one_line(text: &str) -> String {
+    text.split(char::is_control).map(str::trim).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
+
+/// What went wrong, if the event tells of something that did.
+pub fn trouble(event: Event) -> Option<String> {
+    match event {
+        Event::GpuError(error) => Some(error.to_string()),
+        Event::ShaderError(error) => Some(error.to_string()),
+        Event::DeviceLost { reason, .. } => Some(format!("the device was lost and replaced: {reason}")),
+        _ => None,
+    }
 }
 
 pub fn millis(time: Duration) -> f64 {

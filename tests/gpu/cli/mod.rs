@@ -3,4 +3,5 @@
 mod bench;
 mod demo;
 mod exhibit;
+mod explain;
 mod replay;

@@ -2,7 +2,7 @@
 
 mod csv;
 mod html;
-mod page;
+pub(super) mod page;
 mod plot;
 mod timeline;
 mod trace;

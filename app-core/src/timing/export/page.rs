@@ -3,21 +3,26 @@
 use std::fmt::{self, Display, Write};
 
 /// A whole page around a body of HTML.
-pub(super) struct Page<'a, Body> {
+pub struct Page<'a, Body> {
     /// Plain text.
     pub title: &'a str,
     /// HTML, in which any text from outside has gone through [`Text`].
     pub body: Body,
 }
 
-impl<Body: Display> Display for Page<'_, Body> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl<Body: Display> Page<'_, Body> {
+    /// The same, with the style of a table of class `bars`, whose rows each hold a [`Bar`].
+    pub fn with_bars(&self) -> impl Display {
+        fmt::from_fn(|f| self.write(f, include_str!("bars.css")))
+    }
+
+    fn write(&self, f: &mut fmt::Formatter<'_>, more_style: &str) -> fmt::Result {
         writeln!(
             f,
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
-             <title>{title} - Framewright</title>\n<style>\n{style}</style>\n</head>\n\
+             <title>{title} - Framewright</title>\n<style>\n{style}{more_style}</style>\n</head>\n\
              <body>\n<h1>{title}</h1>\n{body}</body>\n</html>",
             title = Text(self.title),
             style = include_str!("page.css"),
@@ -26,8 +31,42 @@ impl<Body: Display> Display for Page<'_, Body> {
     }
 }
 
+impl<Body: Display> Display for Page<'_, Body> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, "")
+    }
+}
+
+/// A bar from zero to a value, with a whisker over its interval. What passes the axis is cut off.
+pub struct Bar {
+    /// Where it ends.
+    pub value: f64,
+    /// The least and the most that the value could be.
+    pub interval: Option<[f64; 2]>,
+    /// The values at the left and right edges.
+    pub axis: [f64; 2],
+    /// Where to draw a dashed line.
+    pub mark: Option<f64>,
+}
+
+impl Display for Bar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [left, right] = self.axis;
+        let percent = |value: f64| (100.0 * (value - left) / (right - left)).clamp(0.0, 100.0);
+        let mut part = |class: &str, from: f64, to: f64| {
+            let (start, end) = (percent(from.min(to)), percent(from.max(to)));
+            write!(f, "<i class=\"{class}\" style=\"left: {start:.1}%; width: {:.1}%\"></i>", end - start)
+        };
+        part("track", left, right)?;
+        part("bar", 0.0, self.value)?;
+        part("zero", 0.0, 0.0)?;
+        self.mark.map_or(Ok(()), |mark| part("mark", mark, mark))?;
+        self.interval.map_or(Ok(()), |[low, high]| part("whisker", low, high))
+    }
+}
+
 /// Shows a value as text, in an element or a quoted attribute, whatever characters it holds.
-pub(super) struct Text<T>(pub T);
+pub struct Text<T>(pub T);
 
 impl<T: Display> Display for Text<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,0 +1,100 @@
+//! Checks `explain` against the real clock: `cargo bench --bench diagnosis`.
+//!
+//! The tests make the same promises on simulated time. This needs lavapipe.
+
+use std::{
+    env,
+    path::Path,
+    process::{Command, ExitCode},
+};
+
+use anyhow::{Context, Result, ensure};
+use framewright::{
+    Camera, Color, Config, CustomShading, Light, Material, Mesh, Renderer, Scene, Shader, Shadows, Target, Transform,
+    glam::Vec3,
+};
+use serde_json::Value;
+
+/// Every material has this shader, so only a measurement tells them apart.
+const MARBLE: &str = "
+fn shade(surface: Surface) -> vec4f {
+    var vein = surface.normal;
+    for (var turn = 0u; turn < params.turns; turn++) {
+        vein = sin(vein.yzx * 3.0 + surface.to_eye);
+    }
+    var pbr = standard_material(surface);
+    pbr.base_color *= vec4f(0.8 + 0.2 * vein, 1.0);
+    return light(surface, pbr);
+}";
+const CULPRIT: usize = 137;
+
+/// Prints whether a target is met, and passes that on.
+fn check(is_met: bool, target: &str, found: &str) -> bool {
+    println!("{:6} {target:66} {found}", if is_met { "met" } else { "MISSED" });
+    is_met
+}
+
+/// Its JSON, and its status.
+fn framewright(arguments: &str, folder: &Path) -> Result<(Value, i32)> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_framewright"));
+    let output = command.args(arguments.split_whitespace()).arg("--json").current_dir(folder).output()?;
+    ensure!(!output.stdout.is_empty(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
+    Ok((serde_json::from_slice(&output.stdout)?, output.status.code().context("it was killed")?))
+}
+
+/// A square that faces the camera, of `2 * cells * cells` triangles.
+fn tile(cells: u32) -> Mesh {
+    let corners = (0..=cells).flat_map(|y| (0..=cells).map(move |x| Vec3::new(x as f32, y as f32, 0.0)));
+    let positions: Vec<_> = corners.map(|corner| corner * 0.9 / cells as f32).collect();
+    let firsts = (0..cells).flat_map(|y| (0..cells).map(move |x| y * (cells + 1) + x));
+    let indices = firsts.flat_map(|at| [at, at + 1, at + cells + 2, at, at + cells + 2, at + cells + 1]);
+    let normals = vec![Vec3::Z; positions.len()];
+    Mesh::new(positions, indices.collect()).with_normals(normals)
+}
+
+/// A wall of 200 tiles, each with its own mesh and material. The culprit's have this many turns and cells.
+fn record(path: &Path, turns: u32, cells: u32) -> Result<()> {
+    let (mut renderer, mut scene) = (Renderer::new(Target::offscreen([960, 540]), Config::default())?, Scene::new());
+    scene.add_camera(Camera::perspective(0.8).looking_at(Vec3::new(10.0, 5.0, 14.0), Vec3::new(10.0, 5.0, 0.0)))?;
+    scene.add_light(Light::directional(Vec3::new(0.3, -0.5, -1.0), 3.0).with_shadows(Shadows::within(30.0)))?;
+    let shader = scene.add_shader(Shader::new("marble.wgsl", MARBLE))?;
+    for index in 0..200 {
+        let (turns, cells) = if index == CULPRIT { (turns, cells) } else { (1, 2) };
+        let mut marble = Material::custom(CustomShading::new(shader).with_parameter("turns", turns));
+        marble.base_color = Color::srgb(index as u8, 160, 200);
+        let (mesh, material) = (scene.add_mesh(tile(cells))?, scene.add_material(marble)?);
+        scene.spawn(mesh, material, Transform::from_xyz((index % 20) as f32, (index / 20) as f32, 0.0))?;
+    }
+    renderer.start_capture(path)?;
+    for _ in 0..5 {
+        renderer.submit(&mut scene)?;
+    }
+    renderer.stop_capture()?;
+    Ok(())
+}
+
+fn explain(folder: &Path) -> Result<bool> {
+    let mut is_met = true;
+    for (kind, turns, cells) in [("material", 10_000, 2), ("mesh", 1, 350)] {
+        record(&folder.join(format!("{kind}.fwcap")), turns, cells)?;
+        let (found, _) = framewright(&format!("explain {kind}.fwcap --html {kind}.html"), folder)?;
+        let (first, number) = (&found["suspects"][0], |value: &Value| value.as_f64().unwrap_or(f64::NAN));
+        let [cost, whole, seconds] = [&first["cost_ms"], &found["frame_ms"], &found["seconds"]].map(number);
+        is_met &= check(
+            first["kind"] == kind && first["index"] == CULPRIT && seconds < 60.0,
+            &format!("explain ranks the one dear {kind} of 200 first, within a minute"),
+            &format!("{}, {cost:.0} of {whole:.0} ms, in {seconds:.0} s", first["label"]),
+        );
+    }
+    Ok(is_met)
+}
+
+fn main() -> Result<ExitCode> {
+    // `cargo test --all-targets` runs benchmarks too, unoptimised and without this flag.
+    if !env::args().any(|argument| argument == "--bench") {
+        return Ok(ExitCode::SUCCESS);
+    }
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("diagnosis");
+    std::fs::create_dir_all(&folder)?;
+    Ok(if explain(&folder)? { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}

@@ -1,0 +1,194 @@
+//! What `explain` found, in words, as text and as JSON.
+
+use std::{fmt, time::Duration};
+
+use framewright::{DeviceInfo, glam::UVec2, timing::Counters};
+use serde_json::{Value, json};
+
+use super::{
+    describe::{Description, count},
+    frame::Survey,
+    search::{Estimate, Family, RESOLUTION, Rest},
+    stopwatch::Stopwatch,
+};
+use crate::output::text::one_line;
+
+/// Times are in milliseconds.
+pub struct Findings {
+    pub frame: u64,
+    /// `None` if the frame was asked for.
+    pub survey: Option<Survey>,
+    pub device: DeviceInfo,
+    pub size: UVec2,
+    pub counters: Counters,
+    pub stopwatch: Stopwatch,
+    pub whole: Estimate,
+    /// Dearest first, and those that were not timed last.
+    pub ranking: Vec<(Description, Option<Estimate>)>,
+    pub rests: Vec<Rest>,
+    /// What the frame cannot be drawn without, and how the replay fell short.
+    pub gaps: Vec<String>,
+    pub took: Duration,
+}
+
+/// A line of the ranking.
+pub struct Row<'a> {
+    pub label: String,
+    pub detail: &'a str,
+    pub cost: Estimate,
+}
+
+impl Row<'_> {
+    pub const HEADINGS: [&'static str; 4] = ["saves ms", "95% interval", "of frame", "timings"];
+
+    pub fn cells(&self, whole: f64) -> [String; 4] {
+        let Estimate { median, interval, samples } = self.cost;
+        let interval = interval.map_or("-".into(), |[low, high]| format!("{low:.2} to {high:.2}"));
+        [format!("{median:.2}"), interval, format!("{}%", (100.0 * median / whole).round() + 0.0), samples.to_string()]
+    }
+
+    /// Whether its interval leaves out zero.
+    pub fn is_certain(&self) -> bool {
+        self.cost.interval.is_some_and(|[low, high]| low > 0.0 || high < 0.0)
+    }
+}
+
+fn plural(family: Family) -> &'static str {
+    if family == Family::Mesh { "meshes" } else { "materials" }
+}
+
+impl Findings {
+    /// The suspects that were timed alone, and then the rest of each family.
+    pub fn rows(&self) -> Vec<Row<'_>> {
+        let alone = self.ranking.iter().map(|(suspect, cost)| (suspect.label.clone(), &*suspect.detail, *cost));
+        let rests = self.rests.iter().map(|rest| (self.others(rest), "together", rest.together.estimate));
+        alone.chain(rests).filter_map(|(label, detail, cost)| Some(Row { label, detail, cost: cost? })).collect()
+    }
+
+    fn others(&self, Rest { together, .. }: &Rest) -> String {
+        let kind = if together.family == Family::Mesh { "mesh" } else { "material" };
+        let other = if self.ranking.iter().any(|(suspect, _)| suspect.kind == kind) { " other" } else { "" };
+        format!("{}{other} {}", together.suspects.len(), plural(together.family))
+    }
+
+    pub fn headline(&self) -> String {
+        let floor = RESOLUTION * self.whole.median;
+        let stands_out = |cost: &Estimate| cost.median > floor && cost.interval.is_none_or(|[low, _]| low > 0.0);
+        let dearest = self.ranking.iter().find_map(|(suspect, cost)| Some((suspect, cost.filter(stands_out)?)));
+        dearest.map_or("no suspect was found to cost more than the noise".into(), |(suspect, cost)| {
+            let doubt = if cost.interval.is_none() { ", from too few timings to be sure" } else { "" };
+            format!("{}: {:.2} of {:.2} ms{doubt}", suspect.label, cost.median, self.whole.median)
+        })
+    }
+
+    /// What was measured, each with its label.
+    pub fn facts(&self) -> [(&'static str, String); 4] {
+        let choice = self.survey.map_or(String::new(), |Survey { drawn, frames, .. }| match frames - drawn {
+            0 => format!(", the slowest of {frames} to draw again"),
+            _ => format!(", the slowest of the {drawn} that were drawn again, of {frames}"),
+        });
+        let Self { frame, size, device, counters, whole, .. } = self;
+        let clock = match self.stopwatch {
+            Stopwatch::Timestamps => "on the GPU, by timestamps",
+            Stopwatch::WallClock => "on the render side and the GPU, by the wall clock",
+        };
+        let interval = whole.interval.map(|[low, high]| format!(" ({low:.2} to {high:.2})")).unwrap_or_default();
+        let triangles =
+            counters.triangles.map(|it| format!(", {}", count(it as usize, "triangle"))).unwrap_or_default();
+        let draws = count(counters.draw_calls as usize, "draw call");
+        [
+            ("Frame", format!("{frame}{choice}")),
+            ("Drawn", format!("{}x{}, {draws}{triangles}, on {} ({})", size.x, size.y, device.name, device.backend)),
+            ("Takes", format!("{:.2} ms{interval} {clock}", whole.median)),
+            ("Search", format!("{:.1} s", self.took.as_secs_f64())),
+        ]
+    }
+
+    pub fn unresolved(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for rest in &self.rests {
+            let others = self.others(rest);
+            match rest.each_at_most {
+                Some(most) if most <= RESOLUTION * self.whole.median => {}
+                Some(most) => lines.push(format!("{others} were not told apart: one could cost up to {most:.2} ms")),
+                None => lines.push(format!("{others} were not all tested within the budget")),
+            }
+        }
+        let mut list = |fate: &str, is_so: fn(&Option<Estimate>) -> bool| {
+            let labels: Vec<_> =
+                self.ranking.iter().filter(|(_, cost)| is_so(cost)).map(|(it, _)| &*it.label).collect();
+            lines.extend((!labels.is_empty()).then(|| format!("{fate}: {}", labels.join(", "))));
+        };
+        list("Not timed within the budget", Option::is_none);
+        list("Timed too seldom for an interval", |cost| cost.is_some_and(|cost| cost.interval.is_none()));
+        lines.extend(self.gaps.iter().cloned());
+        lines
+    }
+
+    /// How to read the ranking.
+    pub fn notes(&self) -> Vec<&'static str> {
+        let hides = self.rows().iter().any(|row| row.is_certain() && row.cost.median < -RESOLUTION * self.whole.median);
+        let notes = [
+            Some("A material is weighed against a plain one, and a mesh with every material plain. Savings overlap."),
+            hides.then_some("Below zero, the frame is slower without it: it hides other work."),
+        ];
+        notes.into_iter().flatten().collect()
+    }
+
+    pub fn to_json(&self) -> Value {
+        let with_cost = |mut object: Value, cost: Option<Estimate>| {
+            object["cost_ms"] = cost.map(|cost| cost.median).into();
+            object["interval_ms"] = json!(cost.and_then(|cost| cost.interval));
+            object["share"] = cost.map(|cost| cost.median / self.whole.median).into();
+            object["timings"] = cost.map_or(0, |cost| cost.samples).into();
+            object
+        };
+        let suspects = self.ranking.iter().map(|(Description { kind, name, index, label, detail }, cost)| {
+            with_cost(json!({"kind": kind, "name": name, "index": index, "label": label, "detail": detail}), *cost)
+        });
+        let others = self.rests.iter().map(|Rest { together, each_at_most }| {
+            let (kind, count) = (plural(together.family), together.suspects.len());
+            with_cost(json!({"kind": kind, "count": count, "each_at_most_ms": each_at_most}), together.estimate)
+        });
+        json!({
+            "frame": self.frame,
+            "frames_surveyed": self.survey.map(|survey| survey.drawn),
+            "device": self.device.backend.to_string(),
+            "adapter": self.device.name,
+            "size": self.size.to_array(),
+            "draw_calls": self.counters.draw_calls,
+            "triangles": self.counters.triangles,
+            "clock": if self.stopwatch == Stopwatch::Timestamps { "timestamps" } else { "wall" },
+            "frame_ms": self.whole.median,
+            "frame_interval_ms": self.whole.interval,
+            "suspects": suspects.collect::<Value>(),
+            "others": others.collect::<Value>(),
+            "unresolved": self.unresolved(),
+            "seconds": self.took.as_secs_f64(),
+        })
+    }
+}
+
+impl fmt::Display for Findings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (label, fact) in [("Dearest", self.headline())].into_iter().chain(self.facts()) {
+            writeln!(f, "{label:12}{}", one_line(&fact))?;
+        }
+        let mut line = |[cost, interval, share, timings]: [&str; 4], suspect: &str| {
+            write!(f, "\n{cost:>9} {interval:>18} {share:>9} {timings:>8}  {}", one_line(suspect))
+        };
+        line(Row::HEADINGS, "without")?;
+        for row in self.rows() {
+            line(
+                row.cells(self.whole.median).each_ref().map(|cell| &**cell),
+                &format!("{}: {}", row.label, row.detail),
+            )?;
+        }
+        write!(f, "\n\n{}", self.notes().join("\n"))?;
+        let unresolved = self.unresolved();
+        if !unresolved.is_empty() {
+            f.write_str("\n\nNot resolved")?;
+        }
+        unresolved.iter().try_for_each(|line| write!(f, "\n  {}", one_line(line)))
+    }
+}

@@ -1,0 +1,132 @@
+//! `framewright explain`: draws a captured frame again without each suspect, and ranks what each costs.
+
+mod describe;
+mod findings;
+mod frame;
+mod graph;
+mod page;
+mod search;
+mod stand;
+mod stopwatch;
+mod suspects;
+
+use std::{
+    io::Write,
+    path::PathBuf,
+    time::{Duration, Instant},
+};
+
+use anyhow::ensure;
+use clap::Args;
+use framewright::Mode;
+
+use self::{
+    describe::describe,
+    findings::Findings,
+    frame::Playhead,
+    search::{Outcome, Timing, search},
+    stand::Stand,
+    stopwatch::Stopwatch,
+};
+use crate::{
+    flags::{device::DeviceArgs, parse},
+    output::{
+        progress::Progress,
+        text::{is_same_file, print, trouble, write_file},
+    },
+};
+
+/// The share of the budget that choosing a frame may take.
+const SURVEY: f64 = 0.15;
+
+#[derive(Args, Debug)]
+#[command(mut_arg("mode", |mode| mode.hide(true)))]
+pub struct Explain {
+    /// A file from `--capture` or `Renderer::start_capture`.
+    capture: PathBuf,
+    /// The frame that had this number in the recorded run [default: the slowest to draw].
+    #[arg(long, value_name = "N")]
+    frame: Option<u64>,
+    /// Stop measuring after about this long.
+    #[arg(long, value_name = "SECONDS", default_value = "50", value_parser = parse::seconds)]
+    budget: Duration,
+    /// Time the render side too, by the wall clock, as on a device without timestamps.
+    #[arg(long)]
+    wall_clock: bool,
+    /// Print one JSON object in place of the ranking.
+    #[arg(long)]
+    json: bool,
+    /// Write a page with the ranking.
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    #[command(flatten)]
+    device: DeviceArgs,
+}
+
+impl Explain {
+    pub fn run(&self) -> anyhow::Result<()> {
+        ensure!(
+            !self.device.is_noop(),
+            "the noop device draws nothing, so there is nothing to time: use another --device"
+        );
+        ensure!(
+            !self.html.as_ref().is_some_and(|html| is_same_file(html, &self.capture)),
+            "--html names the capture itself: give the page another name"
+        );
+        let findings = self.investigate()?;
+        let printed = if self.json { print(findings.to_json()) } else { print(&findings) };
+        let page =
+            self.html.as_ref().map(|path| write_file(path, |mut it| it.write_all(page::page(&findings).as_bytes())));
+        page.unwrap_or(Ok(())).and(printed)
+    }
+
+    fn investigate(&self) -> anyhow::Result<Findings> {
+        let (start, mut progress) = (Instant::now(), Progress::new(self.budget.as_secs(), "seconds"));
+        // Frames are timed one at a time, so a render thread would only add its waking to them.
+        let config = self.device.config().with_mode(Mode::Serial).with_history(64);
+        let (frame, survey) = match self.frame {
+            Some(frame) => (frame, None),
+            None => {
+                frame::survey(&self.capture, self.budget.mul_f64(SURVEY), &config).map(|it| (it.slowest, Some(it)))?
+            }
+        };
+        let Playhead { mut replay, mut renderer } = Playhead::at(&self.capture, frame, &config)?;
+        let mut gaps: Vec<_> = replay.warnings().iter().map(ToString::to_string).collect();
+        let scene = replay.scene_mut();
+
+        let drawings = Stopwatch::drawings_for(Stopwatch::WallClock.time(2, &mut renderer, scene)?);
+        let stopwatch = if self.wall_clock { Stopwatch::WallClock } else { Stopwatch::best_for(&renderer) };
+        let counters = renderer.counters().unwrap_or_default();
+        let (mut stand, suspects) = Stand::new(scene, &mut renderer)?;
+        let (lineup, budget) = (suspects.lineup(stand.scene), self.budget.saturating_sub(start.elapsed()));
+        let Outcome { whole, ranking, rests } = search(&lineup, budget, |trial| {
+            let began = Instant::now();
+            let frame = stand.with(&suspects, trial, |renderer, scene| stopwatch.time(drawings, renderer, scene))?;
+            progress.set(start.elapsed().as_secs());
+            anyhow::Ok(Timing { frame, spent: began.elapsed() })
+        })?;
+
+        gaps.extend(suspects.untried.iter().cloned());
+        for trouble in renderer.events().filter_map(trouble) {
+            if !gaps.contains(&trouble) {
+                gaps.push(trouble);
+            }
+        }
+        let ranking =
+            ranking.iter().map(|it| (describe(&suspects, it.family, it.suspects[0], scene, &renderer), it.estimate));
+        let (ranking, device, size) = (ranking.collect(), renderer.device().clone(), renderer.size());
+        Ok(Findings {
+            frame,
+            survey,
+            device,
+            size,
+            counters,
+            stopwatch,
+            whole,
+            ranking,
+            rests,
+            gaps,
+            took: start.elapsed(),
+        })
+    }
+}

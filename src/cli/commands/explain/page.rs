@@ -1,0 +1,42 @@
+//! What `explain` found as a self-contained page, with a bar for each suspect.
+
+use std::fmt;
+
+use framewright_app::timing::{Bar, Page, Text};
+
+use super::findings::{Findings, Row};
+
+pub fn page(findings: &Findings) -> String {
+    Page { title: "What the frame costs", body: fmt::from_fn(|f| body(f, findings)) }.with_bars().to_string()
+}
+
+fn body(f: &mut fmt::Formatter<'_>, findings: &Findings) -> fmt::Result {
+    writeln!(f, "<section class=\"verdict gpu-bound\"><strong>{}</strong></section>\n<dl>", Text(findings.headline()))?;
+    for (label, fact) in findings.facts() {
+        writeln!(f, "<dt>{label}</dt><dd>{}</dd>", Text(fact))?;
+    }
+    write!(f, "</dl>\n<h2>Suspects</h2>\n<div class=\"scroll\"><table class=\"bars\">\n<tr><th>without</th><th></th>")?;
+    Row::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
+    writeln!(f, "</tr>")?;
+
+    let (rows, whole) = (findings.rows(), findings.whole.median);
+    let axis = [rows.iter().map(|row| row.cost.median).fold(0.0, f64::min), whole];
+    for row in &rows {
+        let tone = if row.is_certain() { "gpu-bound" } else { "balanced" };
+        let bar = Bar { value: row.cost.median, interval: row.cost.interval, axis, mark: None };
+        write!(f, "<tr class=\"{tone}\"><th>{}<p class=\"note\">{}</p></th>", Text(&row.label), Text(row.detail))?;
+        write!(f, "<td>{bar}</td>")?;
+        row.cells(whole).iter().try_for_each(|cell| write!(f, "<td>{cell}</td>"))?;
+        writeln!(f, "</tr>")?;
+    }
+    writeln!(f, "</table></div>\n<p class=\"note\">A full bar is the whole frame. A grey one may be noise.</p>")?;
+    findings.notes().iter().try_for_each(|note| writeln!(f, "<p class=\"note\">{note}</p>"))?;
+
+    let unresolved = findings.unresolved();
+    if !unresolved.is_empty() {
+        writeln!(f, "<h2>Not resolved</h2>\n<ul>")?;
+        unresolved.iter().try_for_each(|line| writeln!(f, "<li>{}</li>", Text(line)))?;
+        writeln!(f, "</ul>")?;
+    }
+    Ok(())
+}

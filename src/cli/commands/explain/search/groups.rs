@@ -1,0 +1,141 @@
+//! Testing materials and meshes in groups, and halving those that turn out dear.
+
+use std::ops::Range;
+
+use super::{
+    Cost, Lineup, RESOLUTION, Rest,
+    estimate::median,
+    scales::{Family, Scales, Timing, Trial},
+};
+
+/// A group that is still in doubt after this many timings is taken at its median.
+const MAX_SAMPLES: usize = 8;
+
+/// Every material and mesh is in one group.
+pub struct Groups<'a> {
+    lineup: &'a Lineup,
+    groups: Vec<Group>,
+}
+
+struct Group {
+    family: Family,
+    members: Range<usize>,
+    /// Shares of the family's baseline.
+    savings: Vec<f64>,
+}
+
+/// What a group seems to cost, in milliseconds.
+struct Guess {
+    /// A group that takes longer without its members has one that hides others, and is as well worth halving.
+    size: f64,
+    error: f64,
+}
+
+impl Group {
+    fn new(family: Family, members: Range<usize>) -> Self {
+        Self { family, members, savings: Vec::new() }
+    }
+
+    fn guess<M>(&self, scales: &Scales<M>) -> Guess {
+        let (baseline, count) = (scales.baseline(self.family), self.savings.len() as f64);
+        let error = if self.savings.is_empty() { f64::INFINITY } else { baseline * scales.noise() / count.sqrt() };
+        Guess { size: baseline * median(&self.savings).abs(), error }
+    }
+
+    fn at_most<M>(&self, scales: &Scales<M>) -> f64 {
+        let Guess { size, error } = self.guess(scales);
+        size + 2.0 * error
+    }
+
+    fn is_dear<M>(&self, scales: &Scales<M>) -> bool {
+        let Guess { size, error } = self.guess(scales);
+        let doubt = if self.savings.len() < MAX_SAMPLES { 2.0 * error } else { 0.0 };
+        size - doubt > floor(scales)
+    }
+
+    /// One timing neither clears a group nor singles a suspect out, since a stall can fall on any.
+    fn is_open<M>(&self, scales: &Scales<M>) -> bool {
+        match self.savings.len() {
+            ..2 => true,
+            _ if self.is_dear(scales) => self.members.len() > 1,
+            count => count < MAX_SAMPLES && self.at_most(scales) > floor(scales),
+        }
+    }
+}
+
+fn floor<M>(scales: &Scales<M>) -> f64 {
+    RESOLUTION * scales.whole().median
+}
+
+impl<'a> Groups<'a> {
+    /// No family starts as one group, in which a dense mesh and a wall that hides as much would cancel.
+    pub fn new(lineup: &'a Lineup) -> Self {
+        let mut this = Self { lineup, groups: Vec::new() };
+        for (family, count) in [(Family::Material, lineup.materials), (Family::Mesh, lineup.meshes.len())] {
+            let halves = this.halves(family, 0..count).into_iter().filter(|half| !half.is_empty());
+            this.groups.extend(halves.map(|half| Group::new(family, half)));
+        }
+        this
+    }
+
+    /// Times or halves the open group that could hold most. Returns whether there was one.
+    pub fn narrow<E>(&mut self, scales: &mut Scales<impl FnMut(Trial<'_>) -> Result<Timing, E>>) -> Result<bool, E> {
+        let open = self.groups.iter().enumerate().filter(|(_, group)| group.is_open(scales));
+        let promise = open.map(|(index, group)| (index, group.at_most(scales)));
+        let Some((index, _)) = promise.rev().max_by(|(_, a), (_, b)| a.total_cmp(b)) else { return Ok(false) };
+        let Group { family, members, savings } = &self.groups[index];
+        let (family, members, saving) = (*family, members.clone(), median(savings));
+        let is_halved = members.len() > 1 && self.groups[index].is_dear(scales);
+        let mut weigh = |members: &Range<usize>| scales.saving(family, &Vec::from_iter(members.clone()));
+        if is_halved {
+            let [first, second] = self.halves(family, members);
+            // Costs roughly add up, so one timing gives a first figure for both halves.
+            let first_saving = weigh(&first)?;
+            self.groups[index] = Group { family, members: first, savings: vec![first_saving] };
+            self.groups.push(Group { family, members: second, savings: vec![saving - first_saving] });
+        } else {
+            self.groups[index].savings.push(weigh(&members)?);
+        }
+        Ok(true)
+    }
+
+    /// Meshes are halved by their triangles as much as by their number, so a dense one is soon alone.
+    fn halves(&self, family: Family, Range { start, end }: Range<usize>) -> [Range<usize>; 2] {
+        let mut first = (end - start).div_ceil(2);
+        if family == Family::Mesh && end - start > 1 {
+            let triangles = &self.lineup.meshes[start..end];
+            let (total, mut so_far) = (triangles.iter().sum::<u64>(), 0);
+            let is_past_half = |count: &u64| {
+                so_far += count;
+                2 * so_far >= total
+            };
+            let by_triangles = triangles.iter().position(is_past_half).map_or(first, |last| last + 1);
+            first = (first * by_triangles.min(first)).isqrt();
+        }
+        [start..start + first, start + first..end]
+    }
+
+    /// The dearest suspects that stand alone, `most` at most, and the rest of each family.
+    pub fn shortlist<M>(mut self, most: usize, scales: &Scales<M>) -> (Vec<(Family, usize)>, Vec<Rest>) {
+        self.groups.sort_by(|a, b| b.guess(scales).size.total_cmp(&a.guess(scales).size));
+        let stands_out = |group: &mut Group| group.members.len() == 1 && group.guess(scales).size > floor(scales);
+        let found = self.groups.extract_if(.., stands_out).take(most);
+        let mut found: Vec<_> = found.map(|group| (group.family, group.members.start)).collect();
+
+        let mut rests = Vec::new();
+        for family in [Family::Material, Family::Mesh] {
+            let groups = self.groups.iter().filter(|group| group.family == family);
+            let suspects: Vec<_> = groups.clone().flat_map(|group| group.members.clone()).collect();
+            let at_most = groups.map(|group| group.at_most(scales)).fold(0.0, f64::max);
+            match suspects[..] {
+                [] => {}
+                [only] => found.push((family, only)),
+                _ => rests.push(Rest {
+                    together: Cost { family, suspects, estimate: None },
+                    each_at_most: at_most.is_finite().then_some(at_most),
+                }),
+            }
+        }
+        (found, rests)
+    }
+}

@@ -1,0 +1,126 @@
+//! Finding what is dear in a frame, given only a way to time it with parts left out.
+//!
+//! ```text
+//! narrow    200 --> 100 --> 50 --> ... --> 1    always the group that could hold most
+//! confirm   each that is left, afresh, in turn  so that luck in the search is not in the result
+//! ```
+
+mod estimate;
+mod groups;
+mod scales;
+#[cfg(test)]
+mod tests;
+
+use std::time::Duration;
+
+pub use self::{
+    estimate::Estimate,
+    scales::{Family, Timing, Trial},
+};
+use self::{groups::Groups, scales::Scales};
+
+/// What costs less than this share of the frame is not worth a name, and no interval need be narrower.
+pub const RESOLUTION: f64 = 0.02;
+/// The most materials and meshes that are named.
+const SHORTLIST: usize = 10;
+/// The share of the budget that narrowing may take.
+const NARROWING: f64 = 0.45;
+/// How often the dearest that narrowing found is timed before the others have their turns.
+const HEAD_START: usize = 4;
+/// Past this many, more rounds narrow an interval too slowly.
+const MAX_ROUNDS: usize = 25;
+
+/// The suspects. Each is known by its place in its family.
+#[derive(Clone, Debug, Default)]
+pub struct Lineup {
+    pub settings: usize,
+    pub materials: usize,
+    /// The triangles that each draws, most first. They only steer the search.
+    pub meshes: Vec<u64>,
+}
+
+/// What leaving out some suspects of one family saves.
+#[derive(Clone, Debug)]
+pub struct Cost {
+    pub family: Family,
+    pub suspects: Vec<usize>,
+    /// `None` if the budget ran out first.
+    pub estimate: Option<Estimate>,
+}
+
+/// The suspects of a family that were not singled out.
+#[derive(Clone, Debug)]
+pub struct Rest {
+    pub together: Cost,
+    /// About the most that one of them could cost, in milliseconds. `None` if some were in no group that was timed.
+    pub each_at_most: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// The frame as it is.
+    pub whole: Estimate,
+    /// One suspect each, dearest first.
+    pub ranking: Vec<Cost>,
+    pub rests: Vec<Rest>,
+}
+
+/// Stops once `measure` has spent `budget`, or all is resolved. The frame itself is timed whatever the budget.
+pub fn search<E>(
+    lineup: &Lineup,
+    budget: Duration,
+    measure: impl FnMut(Trial<'_>) -> Result<Timing, E>,
+) -> Result<Outcome, E> {
+    let mut scales = Scales::new(measure)?;
+    let mut groups = Groups::new(lineup);
+    while scales.spent() < budget.mul_f64(NARROWING) && groups.narrow(&mut scales)? {}
+
+    let (found, mut rests) = groups.shortlist(SHORTLIST, &scales);
+    let settings = (0..lineup.settings).map(|setting| (Family::Setting, setting));
+    let singles = found.into_iter().chain(settings);
+    let mut ranking: Vec<_> =
+        singles.map(|(family, suspect)| Cost { family, suspects: vec![suspect], estimate: None }).collect();
+    confirm(ranking.iter_mut().chain(rests.iter_mut().map(|rest| &mut rest.together)), budget, &mut scales)?;
+    // No material hides another, so none costs more than all.
+    for Rest { together, each_at_most } in rests.iter_mut().filter(|rest| rest.together.family == Family::Material) {
+        let all_at_most = together.estimate.and_then(|all| all.interval).map(|[_, high]| high);
+        *each_at_most = each_at_most.iter().copied().chain(all_at_most).reduce(f64::min);
+    }
+
+    let median = |cost: &Cost| cost.estimate.map_or(f64::NEG_INFINITY, |estimate| estimate.median);
+    ranking.sort_by(|a, b| median(b).total_cmp(&median(a)));
+    Ok(Outcome { whole: scales.whole(), ranking, rests })
+}
+
+/// Times each in turn, round after round, until its interval is narrow.
+fn confirm<'a, E>(
+    costs: impl Iterator<Item = &'a mut Cost>,
+    budget: Duration,
+    scales: &mut Scales<impl FnMut(Trial<'_>) -> Result<Timing, E>>,
+) -> Result<(), E> {
+    let mut costs: Vec<_> = costs.map(|cost| (cost, Vec::new())).collect();
+    // If the budget only runs to one interval, it should be the prime suspect's.
+    if let Some((prime, savings)) = costs.first_mut().filter(|(cost, _)| cost.family != Family::Setting) {
+        while savings.len() < HEAD_START && scales.spent() < budget {
+            savings.push(scales.saving(prime.family, &prime.suspects)?);
+        }
+    }
+    // Meshes have a baseline of their own, and neighbours share a timing of theirs.
+    costs.sort_by_key(|(cost, _)| cost.family == Family::Mesh);
+    for _ in 0..MAX_ROUNDS {
+        for (cost, savings) in &mut costs {
+            let floor = RESOLUTION * scales.whole().median;
+            let is_settled = Estimate::of(savings)
+                .map(|share| share.scaled(scales.baseline(cost.family)))
+                .and_then(|estimate| estimate.interval)
+                .is_some_and(|[low, high]| high - low < 2.0 * floor);
+            if !is_settled && scales.spent() < budget {
+                savings.push(scales.saving(cost.family, &cost.suspects)?);
+            }
+        }
+    }
+    for (cost, savings) in costs {
+        cost.estimate = Estimate::of(&savings).map(|share| share.scaled(scales.baseline(cost.family)));
+    }
+    Ok(())
+}

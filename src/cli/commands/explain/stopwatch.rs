@@ -1,0 +1,45 @@
+//! Timing a frame by drawing it again.
+
+use std::time::{Duration, Instant};
+
+use framewright::{Renderer, Scene, timing::FramePart};
+
+/// A short frame is drawn often enough to take about this long, which evens out the scheduler.
+const WORTH_TIMING: Duration = Duration::from_millis(20);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stopwatch {
+    /// From the start of the GPU's first pass to the end of its last.
+    Timestamps,
+    /// From `submit` until the GPU has finished, so the render side counts too.
+    WallClock,
+}
+
+impl Stopwatch {
+    /// Timestamps, if the frame that was drawn last had them.
+    pub fn best_for(renderer: &Renderer) -> Self {
+        if gpu_time(renderer).is_some() { Self::Timestamps } else { Self::WallClock }
+    }
+
+    /// How many drawings make one timing of a frame that takes about this long.
+    pub fn drawings_for(frame: Duration) -> u32 {
+        (WORTH_TIMING.div_duration_f64(frame) as u32).clamp(2, 16)
+    }
+
+    /// The least of several drawings. Whatever must be compiled or uploaded only holds up the first.
+    pub fn time(self, drawings: u32, renderer: &mut Renderer, scene: &mut Scene) -> anyhow::Result<Duration> {
+        let mut least = Duration::MAX;
+        for _ in 0..drawings {
+            let start = Instant::now();
+            renderer.submit(scene)?;
+            renderer.flush()?;
+            let wall = start.elapsed();
+            least = least.min(if self == Self::Timestamps { gpu_time(renderer).unwrap_or(wall) } else { wall });
+        }
+        Ok(least)
+    }
+}
+
+fn gpu_time(renderer: &Renderer) -> Option<Duration> {
+    renderer.report().recent_frames().last()?.time(FramePart::Gpu)
+}
