@@ -122,9 +122,34 @@ fn bundles(criterion: &mut Criterion) {
     }
 }
 
+/// Whole frames on the app's thread. What a flight recorder adds to one is the difference within each pair.
+#[cfg(feature = "capture")]
+fn flight_recorder(criterion: &mut Criterion) {
+    let folder = tempfile::tempdir().unwrap();
+    for (moved, is_on) in [0, 1_600, 160_000].into_iter().flat_map(|moved| [(moved, false), (moved, true)]) {
+        let Bench { mut renderer, mut scene, cubes } = Bench::new(serial(), 160_000, &Material::default(), 1, 0.1);
+        if is_on {
+            let mut settings = capture::FlightSettings::new(folder.path());
+            settings.max_hitches = 0;
+            renderer.start_flight_recorder(settings).unwrap();
+        }
+        let name = format!("flight recorder/{moved} of 160000 moved, {}", if is_on { "on" } else { "off" });
+        criterion.bench_function(&name, |timer| {
+            timer.iter(|| {
+                scene.set_transforms(cubes[..moved].iter().map(|&cube| (cube, Transform::IDENTITY))).unwrap();
+                renderer.submit(&mut scene).unwrap()
+            });
+        });
+        assert_eq!(renderer.stop_flight_recorder(), [], "it kept up");
+    }
+}
+
+#[cfg(not(feature = "capture"))]
+fn flight_recorder(_: &mut Criterion) {}
+
 criterion_group! {
     name = stages;
     config = Criterion::default().sample_size(20).warm_up_time(Duration::from_millis(500)).measurement_time(Duration::from_secs(1));
-    targets = snapshot, hand_off, culling, sorting, bundles
+    targets = snapshot, hand_off, culling, sorting, bundles, flight_recorder
 }
 criterion_main!(stages);

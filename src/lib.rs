@@ -104,9 +104,10 @@ pub mod images {
 
 #[cfg(feature = "capture")]
 pub mod capture {
-    //! Playing back a run that [`Renderer::start_capture`](crate::Renderer::start_capture) recorded.
+    //! Playing back a run that [`Renderer::start_capture`](crate::Renderer::start_capture) recorded, or that the
+    //! [flight recorder](crate::Renderer::start_flight_recorder) saved.
 
-    pub use framewright_app::capture::{CaptureError, CaptureSummary};
+    pub use framewright_app::capture::{CaptureError, CaptureSummary, FlightSettings, SaveCause, SavedFlight};
 
     pub use crate::renderer::replay::{Replay, ReplayWarning};
 }

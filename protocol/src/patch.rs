@@ -73,6 +73,11 @@ impl<T> Patch<T> {
         self.values.is_empty()
     }
 
+    /// The size of the rows and runs, without what the rows point to.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.runs) + size_of_val(&*self.values)
+    }
+
     /// Forgets every row and keeps the capacity.
     pub fn clear(&mut self) {
         self.runs.clear();

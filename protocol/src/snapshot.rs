@@ -201,6 +201,11 @@ impl PosePatch {
         })
     }
 
+    /// The size of the poses.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.rows) + size_of_val(&*self.joints) + size_of_val(&*self.weights)
+    }
+
     /// Forgets every pose and keeps the capacity.
     pub fn clear(&mut self) {
         self.rows.clear();

@@ -3,18 +3,34 @@
 
 use std::{path::Path, time::Instant};
 
-use framewright_app::capture::{AppTime, CaptureError, CaptureSummary, Origin, Recorder};
+use framewright_app::capture::{AppTime, CaptureError, CaptureSummary, Origin, RecordedFrame, Recorder};
 use framewright_protocol::FrameSnapshot;
 
-use super::Renderer;
+use super::{Renderer, flight::Flight};
 use crate::error::Error;
 
-pub(super) struct Capture {
+/// Whatever is taking the frames.
+#[derive(Default)]
+pub(super) struct Recordings {
+    capture: Option<Capture>,
+    pub flight: Option<Flight>,
+    /// When the first recorded frame began.
+    epoch: Option<Instant>,
+}
+
+struct Capture {
     recorder: Recorder,
     /// Frames up to this one were submitted before recording began.
     after: Option<u64>,
-    /// When the first recorded frame began.
-    epoch: Option<Instant>,
+}
+
+impl Capture {
+    fn record(&mut self, frame: Box<RecordedFrame>) {
+        self.recorder.record(frame);
+        if let Some(error) = self.recorder.failure() {
+            tracing::error!(%error, "the capture has ended early");
+        }
+    }
 }
 
 impl Renderer {
@@ -24,13 +40,11 @@ impl Renderer {
     /// A thread encodes and writes. No frame is ever left out, so if it falls eight frames behind, the
     /// app waits for it, in any mode.
     pub fn start_capture(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
-        if self.capture.is_some() {
+        if self.recordings.capture.is_some() {
             return Err(CaptureError::AlreadyRecording.into());
         }
-        let device = format!("{} ({})", self.device.name, self.device.backend);
-        let origin = Origin { release: env!("CARGO_PKG_VERSION").to_owned(), device, size: self.size() };
-        let recorder = Recorder::start(path.as_ref(), origin)?;
-        self.capture = Some(Capture { recorder, after: self.timekeeper.last_submitted(), epoch: None });
+        let recorder = Recorder::start(path.as_ref(), self.origin())?;
+        self.recordings.capture = Some(Capture { recorder, after: self.timekeeper.last_submitted() });
         self.known = None;
         Ok(())
     }
@@ -40,36 +54,60 @@ impl Renderer {
     /// It works after the renderer has failed, and the frame that failed is in the file. Dropping the
     /// renderer closes the file too, but cannot report an error.
     pub fn stop_capture(&mut self) -> Result<CaptureSummary, Error> {
-        if self.capture.is_some() && self.failure.is_none() {
-            // A failure is kept for the next call. After a timeout, the file ends with the frames that came back.
-            let _ = self.wait_until(|renderer| renderer.in_flight == 0);
+        if self.recordings.capture.is_some() {
+            self.wait_for_recorded_frames();
         }
-        let summary = self.capture.take().ok_or(CaptureError::NotRecording)?.recorder.finish();
+        let summary = self.recordings.capture.take().ok_or(CaptureError::NotRecording)?.recorder.finish();
         self.timekeeper.submit_returned(Instant::now());
         Ok(summary?)
     }
 
     /// Whether a capture has been started and not yet stopped.
     pub fn is_capturing(&self) -> bool {
-        self.capture.is_some()
+        self.recordings.capture.is_some()
     }
 
     /// Why the capture has ended early, as on a full disk. Frames go on being drawn, and
     /// [`stop_capture`](Self::stop_capture) returns the same error.
     pub fn capture_error(&self) -> Option<&CaptureError> {
-        self.capture.as_ref()?.recorder.failure()
+        self.recordings.capture.as_ref()?.recorder.failure()
     }
 
-    /// Takes a drawn snapshot if it belongs in a capture, and returns one to reuse, if there is any.
-    pub(super) fn record(&mut self, snapshot: Box<FrameSnapshot>) -> Option<Box<FrameSnapshot>> {
-        let wants =
-            |capture: &&mut Capture| capture.after < Some(snapshot.frame) && capture.recorder.failure().is_none();
-        let Some(Capture { recorder, epoch, .. }) = self.capture.as_mut().filter(wants) else { return Some(snapshot) };
-        let (began, work) = self.timekeeper.update_time(snapshot.frame).unwrap_or((Instant::now(), Default::default()));
-        recorder.record(snapshot, AppTime { began: began - *epoch.get_or_insert(began), work });
-        if let Some(error) = recorder.failure() {
-            tracing::error!(%error, "the capture has ended early");
+    pub(super) fn origin(&self) -> Origin {
+        let device = format!("{} ({})", self.device.name, self.device.backend);
+        Origin { release: env!("CARGO_PKG_VERSION").to_owned(), device, size: self.size() }
+    }
+
+    /// A failure is kept for the next call. After a timeout, a file ends with the frames that came back.
+    pub(super) fn wait_for_recorded_frames(&mut self) {
+        if self.failure.is_none() {
+            let _ = self.wait_until(|renderer| renderer.in_flight == 0);
         }
-        recorder.spare()
+    }
+
+    /// Takes a drawn snapshot if it belongs in a recording, and returns one to reuse.
+    pub(super) fn record(&mut self, mut snapshot: Box<FrameSnapshot>) -> Box<FrameSnapshot> {
+        let Recordings { capture, flight, epoch } = &mut self.recordings;
+        let capture = capture.as_mut().filter(|it| it.after < Some(snapshot.frame) && it.recorder.failure().is_none());
+        let flight = flight.as_mut().filter(|flight| flight.recorder.is_recording());
+        let mut frame = match (&capture, &flight) {
+            (_, Some(flight)) => flight.recorder.spare(),
+            (Some(capture), None) => capture.recorder.spare(),
+            (None, None) => return snapshot,
+        };
+        let (began, work) = self.timekeeper.update_time(snapshot.frame).unwrap_or((Instant::now(), Default::default()));
+        frame.time = AppTime { began: began - *epoch.get_or_insert(began), work };
+        frame.spans.extend(self.timekeeper.spans_of(snapshot.frame), began);
+        let hitch = self.timekeeper.latest_hitch();
+        std::mem::swap(&mut frame.snapshot, &mut snapshot);
+        match (capture, flight) {
+            (Some(capture), Some(flight)) => {
+                capture.record(frame.clone());
+                flight.record(frame, hitch);
+            }
+            (Some(capture), None) => capture.record(frame),
+            (None, flight) => flight.map_or((), |flight| flight.record(frame, hitch)),
+        }
+        snapshot
     }
 }

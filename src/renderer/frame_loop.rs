@@ -149,7 +149,7 @@ impl Renderer {
                 self.latest = Some((timing.frame, timing.counters));
                 self.timekeeper.rendered(timing);
                 #[cfg(feature = "capture")]
-                let Some(snapshot) = self.record(snapshot) else { return Ok(()) };
+                let snapshot = self.record(snapshot);
                 self.recycle(snapshot);
             }
             Feedback::Gpu(timing) => {
@@ -168,6 +168,8 @@ impl Renderer {
                 {
                     self.read(Ok(rest))?;
                 }
+                #[cfg(feature = "capture")]
+                self.record_failure();
                 return Err(self.failure.get_or_insert(failure).clone().into());
             }
         }

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "capture")]
 mod capture;
+#[cfg(feature = "capture")]
+mod flight;
 mod frame_loop;
 mod host;
 mod link;
@@ -67,7 +69,7 @@ pub struct Renderer {
     #[expect(clippy::vec_box, reason = "they cross the channel in their boxes")]
     spare_snapshots: Vec<Box<FrameSnapshot>>,
     #[cfg(feature = "capture")]
-    capture: Option<capture::Capture>,
+    recordings: capture::Recordings,
     /// The last frame to come back.
     latest: Option<(u64, Counters)>,
     failure: Option<Failure>,
@@ -111,7 +113,7 @@ impl Renderer {
             on_gpu: 0,
             spare_snapshots: Vec::new(),
             #[cfg(feature = "capture")]
-            capture: None,
+            recordings: capture::Recordings::default(),
             latest: None,
             failure: None,
             timeout,

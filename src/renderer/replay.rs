@@ -3,7 +3,7 @@
 use std::{fmt, path::Path, thread, time::Instant};
 
 use framewright_app::{
-    capture::{AppTime, CaptureError, Origin, Player, Reader, RecordedFrame, Schedule},
+    capture::{AppTime, CaptureError, Origin, Pace, Player, Reader, RecordedFrame, Schedule},
     scene::Scene,
 };
 use framewright_protocol::{FrameGraph, FrameSnapshot, GraphError, Output};
@@ -74,7 +74,8 @@ impl Replay {
         Ok(Self { player, origin, size, output, graph: None, schedule: None, warnings: Vec::new() })
     }
 
-    /// The same, with frames that begin no sooner than they did, and take the app as long as they did.
+    /// The same, with frames that begin no sooner than they did, and take the app as long as they did. The
+    /// renderer's report then has the game's spans.
     #[must_use]
     pub fn with_pacing(self, is_paced: bool) -> Self {
         Self { schedule: is_paced.then(Schedule::default), ..self }
@@ -103,7 +104,9 @@ impl Replay {
     /// could see are merged into the next. Recorded read-backs and picks are asked again, and answered as events.
     pub fn advance(&mut self, renderer: &mut Renderer) -> Result<Option<u64>, Error> {
         self.player.start(renderer.limits)?;
-        let Some(time) = self.player.peek().map(|next| next.time) else { return self.finish().map(|()| None) };
+        let Some(time) = self.player.peek().map(|next| Pace::of(next).time) else {
+            return self.finish().map(|()| None);
+        };
         self.begin(renderer, time)?;
         let began = Instant::now();
 
@@ -115,11 +118,13 @@ impl Replay {
         self.set_graph(renderer)?;
         self.set_target(renderer)?;
 
-        let RecordedFrame { snapshot, time, .. } = self.player.frame();
+        let frame @ RecordedFrame { snapshot, .. } = self.player.frame();
         ask_again(renderer, snapshot);
         renderer.current = renderer.timekeeper.renumber(snapshot.frame);
         if self.schedule.is_some() {
-            thread::sleep(Schedule::work_left(*time, began.elapsed()));
+            let pace = Pace::of(frame);
+            pace.spans(frame, began).for_each(|span| renderer.timekeeper.add_span(span));
+            thread::sleep(Schedule::work_left(pace.time, began.elapsed()));
         }
         Ok(Some(snapshot.frame))
     }

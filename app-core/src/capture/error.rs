@@ -7,7 +7,7 @@ use std::{
 
 use framewright_protocol::GraphError;
 
-use super::v1::VERSION;
+use super::format::VERSION;
 use crate::scene::SceneError;
 
 /// Why a capture could not be recorded or replayed.
@@ -38,6 +38,15 @@ pub enum CaptureError {
         /// The file.
         path: PathBuf,
     },
+    /// A flight recorder was to save while its earlier files still waited for the disk. It goes on recording.
+    #[error("cannot save into {} yet: earlier captures are still being written", path.display())]
+    Busy {
+        /// Its folder.
+        path: PathBuf,
+    },
+    /// A flight recorder has stopped, since keeping up would have held the game back.
+    #[error("the flight recorder has stopped: its thread could not keep up with the game")]
+    FellBehind,
     /// The scene holds something that the format has no room for.
     #[error("a capture cannot hold {what}")]
     Unrecordable {

@@ -6,23 +6,31 @@
 //!                    thread                checksums            of live calls
 //! ```
 //!
-//! `docs/captures.md` specifies the file. The types in `v1` are its items.
+//! `docs/capture-format.md` specifies the file, and the types in `format` are its items. The `flight` recorder takes
+//! the same snapshots, and only hands the last few seconds to a writer.
 
 mod error;
+mod flight;
+mod format;
 mod frame;
+mod pace;
 mod player;
 mod reader;
 mod recorder;
 mod records;
 mod schedule;
+mod spans;
 #[cfg(test)]
 mod tests;
-mod v1;
+mod watch;
 mod writer;
 
 pub use error::CaptureError;
+pub use flight::{FlightRecorder, FlightSettings, SaveCause, SavedFlight};
 pub use frame::{AppTime, Origin, RecordedFrame};
+pub use pace::Pace;
 pub use player::Player;
 pub use reader::Reader;
 pub use recorder::{CaptureSummary, Recorder};
 pub use schedule::Schedule;
+pub use spans::RecordedSpans;

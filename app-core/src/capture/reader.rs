@@ -14,15 +14,16 @@ use std::{
 
 use bytemuck::Pod;
 use framewright_protocol::{
-    Camera, EnvironmentMap, Graph, GraphError, GraphSupport, Instance, Light, Limits, Material, Mesh, Operation, Patch,
-    PickId, Pose, Row, RunningGraph, SceneId, Shader, Sprite, Texture,
+    Camera, EnvironmentMap, Graph, GraphError, GraphSupport, Instance, Light, Limits, Material, Mesh, Naming,
+    Operation, Patch, PickId, Pose, Row, RunningGraph, SceneId, Shader, Sprite, Texture,
 };
 use glam::UVec2;
 
 use super::{
     AppTime, CaptureError, Origin, RecordedFrame,
+    format::{self, Item, Mirror},
     records::RecordReader,
-    v1::{self, Item, Mirror},
+    spans::RecordedSpan,
 };
 use crate::scene::{SceneError, SceneObject, restore};
 
@@ -59,7 +60,8 @@ impl Reader {
         if !records.advance()? {
             return Err(CaptureError::Empty { path: records.path() });
         }
-        let Ok((Item::Origin { release, device, size }, rest)) = postcard::take_from_bytes(records.plain()) else {
+        let Some((Item::Origin { release, device, size }, rest)) = format::decode(records.plain(), records.version)
+        else {
             return Err(records.corrupt("it does not say where it comes from"));
         };
         let origin = Origin { release: label(release), device: label(device), size: size.into() };
@@ -87,8 +89,8 @@ impl Reader {
                 break Next::Cut;
             }
             let plain = self.records.plain();
-            let (item, rest) = postcard::take_from_bytes(&plain[self.position..])
-                .map_err(|_| self.records.corrupt("a record holds an item that does not decode"))?;
+            let (item, rest) = format::decode(&plain[self.position..], self.records.version)
+                .ok_or_else(|| self.records.corrupt("a record holds an item that does not decode"))?;
             self.position = plain.len() - rest.len();
             match self.decoder.take(item, frame, limits) {
                 Ok(None) => {}
@@ -180,7 +182,7 @@ impl Decoder {
         }
     }
 
-    fn begin(&mut self, head: v1::Frame, frame: &mut RecordedFrame) -> Result<(), Fault> {
+    fn begin(&mut self, head: format::Frame<'_>, frame: &mut RecordedFrame) -> Result<(), Fault> {
         require(head.is_full || self.has_whole_frame, "its first frame is not a full one")?;
         require(head.number < 1 << 63, "a frame's number is impossible")?;
         if head.is_full {
@@ -188,9 +190,12 @@ impl Decoder {
         }
         (self.in_frame, self.next_pose_slot) = (true, 0);
         frame.time = AppTime { began: Duration::from_nanos(head.began_ns), work: Duration::from_nanos(head.work_ns) };
-        frame.unrecorded.clear();
+        frame.clear();
+        for format::Span { name, thread, is_idle, start_ns, length_ns } in head.spans.0.into_iter().flatten() {
+            let time_ns = start_ns..start_ns.saturating_add_unsigned(length_ns);
+            frame.spans.push(RecordedSpan { name, thread, is_idle, time_ns });
+        }
         let snapshot = &mut frame.snapshot;
-        snapshot.clear();
         snapshot.frame = head.number;
         snapshot.output = head.output.live(self.scene);
         snapshot.read_back = head.read_back;
@@ -226,6 +231,15 @@ impl Decoder {
                     changes.poses.push(slot, &self.pose.joints, &self.pose.weights);
                 }
             }
+            Item::Name { kind, slot, name } => {
+                let kind = kind.live(scene);
+                let is_in_order = changes.names.last().is_none_or(|last| (last.kind, last.slot) < (kind, slot));
+                require(is_in_order, "names are out of order")?;
+                // This bounds the list by the longest tables that the device allows.
+                if slot < limits.max_instances().max(limits.max_sprites()) {
+                    changes.names.push(Naming { kind, slot, name: name.map(Arc::from) });
+                }
+            }
             Item::EnvironmentMap(map) => self.map = map.live(scene),
             Item::Graph(graph) => self.graph = graph.map(|graph| run(graph.live(scene)?)).transpose()?,
             Item::Attribute { stage, name, value } => {
@@ -237,15 +251,15 @@ impl Decoder {
                 changes.lines.push(line.live(scene));
             }
             Item::LatePose(pose) => {
-                require(snapshot.late_poses.len() < v1::MAX_PER_FRAME, "a frame has too many late poses")?;
+                require(snapshot.late_poses.len() < format::MAX_PER_FRAME, "a frame has too many late poses")?;
                 snapshot.late_poses.push(pose.live(scene));
             }
             Item::Pick(pixel) => {
-                require(snapshot.picks.len() < v1::MAX_PER_FRAME, "a frame has too many picks")?;
+                require(snapshot.picks.len() < format::MAX_PER_FRAME, "a frame has too many picks")?;
                 snapshot.picks.push((PickId(snapshot.picks.len() as u64), UVec2::from(pixel)));
             }
             Item::Unrecorded(type_name) => {
-                require(self.unrecorded < v1::MAX_UNRECORDED, "it names too many types of feature data")?;
+                require(self.unrecorded < format::MAX_UNRECORDED, "it names too many types of feature data")?;
                 self.unrecorded += 1;
                 frame.unrecorded.push(label(type_name));
             }
@@ -269,7 +283,7 @@ fn run(graph: Graph) -> Result<RunningGraph, Fault> {
 /// An empty slot past the limit is left out: a scene that was once too large for this device can have shrunk.
 fn push_row<'a, T: SceneObject>(
     patch: &mut Patch<Row<T::Stored>>,
-    row: v1::Row<impl Mirror<'a, T::Stored>>,
+    row: format::Row<impl Mirror<'a, T::Stored>>,
     scene: SceneId,
     limits: &Limits,
 ) -> Result<(), Fault> {
@@ -284,7 +298,11 @@ fn push_row<'a, T: SceneObject>(
 }
 
 /// Slots past `slots` can only be empty, so their values are left out.
-fn push_run<T: Pod, const SIZE: usize>(patch: &mut Patch<T>, run: &v1::Run<'_, SIZE>, slots: u32) -> Result<(), Fault> {
+fn push_run<T: Pod, const SIZE: usize>(
+    patch: &mut Patch<T>,
+    run: &format::Run<'_, SIZE>,
+    slots: u32,
+) -> Result<(), Fault> {
     require_ascending(patch.end(), run.first)?;
     (run.first..slots).zip(run.values.values()).for_each(|(slot, value)| patch.push(slot, &[value]));
     Ok(())

@@ -6,26 +6,21 @@
 use std::{
     fs::File,
     io::{self, Write},
-    path::{Path, PathBuf},
-    sync::{
-        Arc,
-        atomic::{AtomicU64, Ordering},
-    },
+    path::Path,
     thread::{self, JoinHandle},
     time::{Duration, Instant},
 };
 
-use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender, TrySendError, bounded};
-use framewright_protocol::FrameSnapshot;
+use crossbeam_channel::{Receiver, SendTimeoutError, Sender, TrySendError, bounded};
 
-use super::{AppTime, CaptureError, Origin, writer::Writer};
+use super::{
+    CaptureError, Origin, RecordedFrame,
+    watch::{PATIENCE, Watch},
+    writer::Writer,
+};
 
 /// How many snapshots can wait to be written.
 pub(super) const QUEUE_LENGTH: usize = 8;
-/// How long one write may take before the file counts as stuck.
-const PATIENCE: Duration = Duration::from_secs(10);
-/// The most bytes in one write, so that a slow disk is not taken for a stuck one.
-const WRITE_BYTES: usize = 256 << 10;
 
 /// What a finished capture holds.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -44,7 +39,7 @@ pub struct CaptureSummary {
     pub waited: Duration,
 }
 
-type Job = (Box<FrameSnapshot>, AppTime);
+type Job = Box<RecordedFrame>;
 type Outcome = Result<CaptureSummary, CaptureError>;
 
 /// A recording in progress. Dropping it finishes the file too, but loses any error.
@@ -52,7 +47,7 @@ type Outcome = Result<CaptureSummary, CaptureError>;
 pub struct Recorder {
     /// `None` once the recording has ended, for whatever reason.
     running: Option<Running>,
-    spares: Receiver<Box<FrameSnapshot>>,
+    spares: Receiver<Job>,
     failure: Option<CaptureError>,
     waits: u64,
     waited: Duration,
@@ -82,19 +77,15 @@ impl Recorder {
         let (jobs, queue) = bounded::<Job>(QUEUE_LENGTH);
         let (send_spare, spares) = bounded(QUEUE_LENGTH + 1);
         let (send_outcome, outcome) = bounded(1);
-        let watch = Watch { path: path.into(), patience, steps: Arc::default() };
-        let (file, name) = (Watched { file, steps: Arc::clone(&watch.steps) }, path.to_owned());
+        let watch = Watch::new(path, patience);
+        let (file, name) = (watch.over(file), path.to_owned());
         let write_all = move || {
             let mut writer = Writer::begin(file, name, &origin)?;
-            for (mut snapshot, time) in queue {
-                writer.frame(&snapshot, time)?;
-                // A full snapshot's capacity is that of the whole scene, which later ones seldom need.
-                if snapshot.changes.is_full {
-                    *snapshot = FrameSnapshot::default();
-                }
-                snapshot.clear();
+            for mut frame in queue {
+                writer.frame(&frame)?;
+                frame.clear();
                 // A spare that nobody has room for is freed.
-                let _ = send_spare.try_send(snapshot);
+                let _ = send_spare.try_send(frame);
             }
             writer.finish()
         };
@@ -106,12 +97,12 @@ impl Recorder {
         Ok(Self { running, spares, failure: None, waits: 0, waited: Duration::ZERO })
     }
 
-    /// Queues a snapshot that the render side has finished with. The file begins at the first full one.
+    /// Queues a frame that the render side has finished with. The file begins at the first full one.
     ///
-    /// If the recording has failed, the snapshot is dropped and [`failure`](Self::failure) says why.
-    pub fn record(&mut self, snapshot: Box<FrameSnapshot>, time: AppTime) {
+    /// If the recording has failed, the frame is dropped and [`failure`](Self::failure) says why.
+    pub fn record(&mut self, frame: Box<RecordedFrame>) {
         let Some(running) = &self.running else { return };
-        let mut job = match running.jobs.try_send((snapshot, time)) {
+        let mut job = match running.jobs.try_send(frame) {
             Ok(()) => return,
             Err(TrySendError::Full(job)) => job,
             Err(TrySendError::Disconnected(_)) => return self.failure = self.stop().err(),
@@ -133,9 +124,9 @@ impl Recorder {
         self.waited += full_since.elapsed();
     }
 
-    /// A snapshot that has been written and emptied, if there is one.
-    pub fn spare(&self) -> Option<Box<FrameSnapshot>> {
-        self.spares.try_recv().ok()
+    /// An empty frame, whose buffers have been used before if there is such a one.
+    pub fn spare(&self) -> Box<RecordedFrame> {
+        self.spares.try_recv().unwrap_or_default()
     }
 
     /// Why the recording has ended early, if [`record`](Self::record) has found that it has.
@@ -156,18 +147,11 @@ impl Recorder {
             return Ok(CaptureSummary::default());
         };
         drop(jobs);
-        let outcome = loop {
-            let steps = watch.steps();
-            match outcome.recv_timeout(watch.patience) {
-                Ok(outcome) => break outcome,
-                // A thread that is stuck in a write cannot be joined. It ends by itself if the write ever does.
-                Err(RecvTimeoutError::Timeout) => watch.moved_since(steps)?,
-                Err(RecvTimeoutError::Disconnected) => {
-                    let cause = io::Error::other("the thread that was writing it panicked");
-                    break Err(CaptureError::write(&watch.path, &cause));
-                }
-            }
-        };
+        // A thread that is stuck in a write cannot be joined. It ends by itself if the write ever does.
+        let outcome = watch.receive(&outcome)?.unwrap_or_else(|| {
+            let cause = io::Error::other("the thread that was writing it panicked");
+            Err(CaptureError::write(&watch.path, &cause))
+        });
         let _ = thread.join();
         outcome
     }
@@ -176,43 +160,5 @@ impl Recorder {
 impl Drop for Recorder {
     fn drop(&mut self) {
         let _ = self.stop();
-    }
-}
-
-/// Tells a stuck file from a thread that is merely busy.
-#[derive(Debug)]
-struct Watch {
-    path: PathBuf,
-    patience: Duration,
-    /// Rises as each write begins and ends, so it is odd during one.
-    steps: Arc<AtomicU64>,
-}
-
-impl Watch {
-    fn steps(&self) -> u64 {
-        self.steps.load(Ordering::Relaxed)
-    }
-
-    fn moved_since(&self, steps: u64) -> Result<(), CaptureError> {
-        let in_the_same_write = steps % 2 == 1 && steps == self.steps();
-        if in_the_same_write { Err(CaptureError::Stalled { path: self.path.clone() }) } else { Ok(()) }
-    }
-}
-
-struct Watched<W> {
-    file: W,
-    steps: Arc<AtomicU64>,
-}
-
-impl<W: Write> Write for Watched<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.steps.fetch_add(1, Ordering::Relaxed);
-        let written = self.file.write(&bytes[..bytes.len().min(WRITE_BYTES)]);
-        self.steps.fetch_add(1, Ordering::Relaxed);
-        written
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
     }
 }

@@ -16,7 +16,7 @@ use std::{
 
 use lz4_flex::block::{CompressTable, compress_into_with_table, decompress_into, get_maximum_output_size};
 
-use super::{CaptureError, v1::VERSION};
+use super::{CaptureError, format::VERSION};
 
 /// The first byte is not text and the last two are a line ending, so a transfer as text spoils it.
 const MAGIC: [u8; 8] = *b"\x89FWCAP\r\n";
@@ -88,6 +88,7 @@ impl<W: Write> RecordWriter<W> {
 pub(super) struct RecordReader {
     file: Box<dyn Read + Send>,
     path: PathBuf,
+    pub version: u32,
     /// Where the latest record begins, and where the next does.
     start: u64,
     end: u64,
@@ -99,7 +100,8 @@ pub(super) struct RecordReader {
 impl RecordReader {
     pub fn begin(file: Box<dyn Read + Send>, path: PathBuf) -> Result<Self, CaptureError> {
         let (stored, plain) = (Vec::new(), Vec::new());
-        let mut reader = Self { file, path, start: 0, end: PREAMBLE_BYTES as u64, stored, plain, plain_length: 0 };
+        let mut reader =
+            Self { file, path, version: 0, start: 0, end: PREAMBLE_BYTES as u64, stored, plain, plain_length: 0 };
         reader.fill(PREAMBLE_BYTES)?;
         let (magic, version) = reader.stored.split_at(MAGIC.len().min(reader.stored.len()));
         if !MAGIC.starts_with(magic) {
@@ -108,7 +110,7 @@ impl RecordReader {
         match version.try_into().map(u32::from_le_bytes) {
             Err(_) => Err(CaptureError::Empty { path: reader.path }),
             Ok(0) => Err(reader.corrupt("there is no version 0")),
-            Ok(1..=VERSION) => Ok(reader),
+            Ok(version @ 1..=VERSION) => Ok(Self { version, ..reader }),
             Ok(version) => Err(CaptureError::Newer { path: reader.path, version }),
         }
     }

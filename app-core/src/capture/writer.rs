@@ -3,23 +3,28 @@
 use std::{io::Write, path::PathBuf, sync::Arc, time::Duration};
 
 use bytemuck::Pod;
-use framewright_protocol::{Address, EnvironmentMap, FeatureData, FrameGraph, FrameSnapshot, Patch, Row, SceneChanges};
+use framewright_protocol::{
+    Address, EnvironmentMap, FeatureData, FrameGraph, FrameSnapshot, Naming, Patch, Row, SceneChanges,
+};
 
 use super::{
-    AppTime, CaptureError, CaptureSummary, Origin,
+    AppTime, CaptureError, CaptureSummary, Origin, RecordedFrame,
+    format::{self, Item, List, Mirror, Packed, Since},
     records::RecordWriter,
-    v1::{self, Item, Mirror, Packed},
+    spans::RecordedSpan,
 };
 
 /// A record is closed once it holds this much, so only a large asset makes a large record.
 const RECORD_BYTES: usize = 256 << 10;
 
-/// Writes one file. Once its buffers have grown, it allocates only for changed assets and graphs.
+/// Writes one file. Once its buffers have grown, it allocates only for changed assets and graphs, and for spans.
 pub(super) struct Writer<W> {
     records: RecordWriter<W>,
     /// The items of the record that is still open.
     items: Vec<u8>,
     frames: u64,
+    /// When the first began.
+    epoch: Duration,
     /// Held, so that no other map can take its address.
     map: Option<Arc<EnvironmentMap>>,
     graph: FrameGraph,
@@ -30,35 +35,56 @@ impl<W: Write> Writer<W> {
     pub fn begin(file: W, path: PathBuf, origin: &Origin) -> Result<Self, CaptureError> {
         let records = RecordWriter::begin(file, path)?;
         let graph = FrameGraph::default();
-        let mut writer = Self { records, items: Vec::new(), frames: 0, map: None, graph, unrecorded: Vec::new() };
+        let mut writer = Self {
+            records,
+            items: Vec::new(),
+            frames: 0,
+            epoch: Duration::ZERO,
+            map: None,
+            graph,
+            unrecorded: Vec::new(),
+        };
         writer.put(&Item::Origin { release: &origin.release, device: &origin.device, size: origin.size.to_array() })?;
         writer.close_record().map(|()| writer)
     }
 
     /// Snapshots before the first full one are passed over: they build on what the file does not have.
-    pub fn frame(&mut self, snapshot: &FrameSnapshot, time: AppTime) -> Result<(), CaptureError> {
+    pub fn frame(&mut self, RecordedFrame { snapshot, time, spans, .. }: &RecordedFrame) -> Result<(), CaptureError> {
         // Named one by one, so that a new field cannot be forgotten.
         let FrameSnapshot { frame, changes, graph, output, read_back, picks, warm_up: _, late_poses } = snapshot;
-        if self.frames == 0 && !changes.is_full {
-            return Ok(());
+        let AppTime { began, work } = *time;
+        match self.frames {
+            0 if changes.is_full => self.epoch = began,
+            0 => return Ok(()),
+            _ => {}
         }
+        let span = |RecordedSpan { name, thread, is_idle, time_ns }| {
+            Ok(format::Span {
+                name,
+                thread,
+                is_idle,
+                start_ns: time_ns.start,
+                length_ns: time_ns.end.abs_diff(time_ns.start),
+            })
+        };
         let nanoseconds = |time: Duration| time.as_nanos().try_into().unwrap_or(u64::MAX);
-        self.put(&Item::Frame(v1::Frame {
+        self.put(&Item::Frame(format::Frame {
             number: *frame,
             is_full: changes.is_full,
-            began_ns: nanoseconds(time.began),
-            work_ns: nanoseconds(time.work),
+            began_ns: nanoseconds(began.saturating_sub(self.epoch)),
+            work_ns: nanoseconds(work),
             output: Mirror::of(output)?,
             read_back: *read_back,
             environment: Mirror::of(&changes.environment)?,
+            spans: Since(Some(List::collect(spans.iter().take(format::MAX_SPANS).map(span))?)),
         }))?;
         self.changes(changes)?;
         self.graph(graph)?;
         let own_poses = late_poses.iter().filter(|pose| Address::of(pose.camera).scene == changes.scene);
-        for pose in own_poses.take(v1::MAX_PER_FRAME) {
+        for pose in own_poses.take(format::MAX_PER_FRAME) {
             self.put(&Item::LatePose(Mirror::of(pose)?))?;
         }
-        for (_, pixel) in picks.iter().take(v1::MAX_PER_FRAME) {
+        for (_, pixel) in picks.iter().take(format::MAX_PER_FRAME) {
             self.put(&Item::Pick(pixel.to_array()))?;
         }
         self.put(&Item::EndOfFrame)?;
@@ -88,7 +114,7 @@ impl<W: Write> Writer<W> {
             cameras,
             sprites,
             sprite_positions,
-            names: _,
+            names,
             environment,
             lines,
             feature_data,
@@ -106,6 +132,9 @@ impl<W: Write> Writer<W> {
         for (slot, joints, weights) in poses.rows() {
             self.put(&Item::Pose { slot: slot as u32, joints: Packed::new(joints), weights: Packed::new(weights) })?;
         }
+        for Naming { kind, slot, name } in names {
+            self.put(&Item::Name { kind: Mirror::of(kind)?, slot: *slot, name: name.as_deref() })?;
+        }
         if self.map.as_ref().map(Arc::as_ptr) != environment.map.as_ref().map(Arc::as_ptr) {
             self.map.clone_from(&environment.map);
             self.put(&Item::EnvironmentMap(Mirror::of(&environment.map)?))?;
@@ -117,7 +146,7 @@ impl<W: Write> Writer<W> {
     fn graph(&mut self, graph: &FrameGraph) -> Result<(), CaptureError> {
         if !graph.has_plan_of(&self.graph) {
             self.graph.clear();
-            self.put(&Item::Graph(graph.plan.as_ref().map(|plan| v1::Graph::of(&plan.graph)).transpose()?))?;
+            self.put(&Item::Graph(graph.plan.as_ref().map(|plan| format::Graph::of(&plan.graph)).transpose()?))?;
         }
         for (index, (stage, name, value)) in graph.attributes().enumerate() {
             if self.graph.values.get(index) != Some(&value) {
@@ -131,20 +160,20 @@ impl<W: Write> Writer<W> {
     fn rows<'a, Live, Wire: Mirror<'a, Live>>(
         &mut self,
         patch: &'a Patch<Row<Live>>,
-        item: fn(v1::Row<Wire>) -> Item<'a>,
+        item: fn(format::Row<Wire>) -> Item<'a>,
     ) -> Result<(), CaptureError> {
-        patch.rows().try_for_each(|(slot, row)| self.put(&item(v1::Row::of(slot, row)?)))
+        patch.rows().try_for_each(|(slot, row)| self.put(&item(format::Row::of(slot, row)?)))
     }
 
     fn runs<'a, T: Pod, const SIZE: usize>(
         &mut self,
         patch: &'a Patch<T>,
-        item: fn(v1::Run<'a, SIZE>) -> Item<'a>,
+        item: fn(format::Run<'a, SIZE>) -> Item<'a>,
     ) -> Result<(), CaptureError> {
         let longest = RECORD_BYTES / SIZE;
         let pieces = patch.runs().flat_map(|(first, values)| (first..).step_by(longest).zip(values.chunks(longest)));
         for (first, values) in pieces {
-            self.put(&item(v1::Run { first: first as u32, values: Packed::new(values) }))?;
+            self.put(&item(format::Run { first: first as u32, values: Packed::new(values) }))?;
         }
         Ok(())
     }
@@ -153,7 +182,7 @@ impl<W: Write> Writer<W> {
         if self.unrecorded.contains(&data.type_name) {
             return Ok(());
         }
-        if self.unrecorded.len() == v1::MAX_UNRECORDED {
+        if self.unrecorded.len() == format::MAX_UNRECORDED {
             return Err(CaptureError::Unrecordable { what: "the names of so many types of feature data" });
         }
         self.unrecorded.push(data.type_name);

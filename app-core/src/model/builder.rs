@@ -3,8 +3,8 @@
 use std::{fmt, sync::Arc};
 
 use framewright_protocol::{
-    Camera, Light, Limits, Material, MaterialHandle, Mesh, MeshHandle, SceneId, Texture, TextureHandle, Transform,
-    joint_count, slot_of,
+    Camera, Light, Material, MaterialHandle, Mesh, MeshHandle, SceneId, Texture, TextureHandle, Transform, joint_count,
+    slot_of,
 };
 use glam::Affine3;
 
@@ -33,11 +33,9 @@ pub struct SkinId {
 impl ModelBuilder {
     /// An empty model.
     pub fn new() -> Self {
-        // A device's limits apply later, when the model joins a scene.
-        let mut limits = Limits::default();
-        (limits.max_texture_size, limits.max_buffer_bytes, limits.max_storage_bytes) = (u32::MAX, u64::MAX, u64::MAX);
         let contents = Contents {
-            assets: Scene::with_limits(limits),
+            // A device's limits apply later, when the model joins a scene.
+            assets: Scene::unlimited(),
             mesh_bounds: Vec::new(),
             nodes: Vec::new(),
             rest: Vec::new(),

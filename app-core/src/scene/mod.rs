@@ -93,6 +93,13 @@ impl Scene {
         Self::with_id(SceneId::unique(), limits)
     }
 
+    /// An empty scene that no device draws, and so one without a device's limits.
+    pub(crate) fn unlimited() -> Self {
+        let mut limits = Limits::default();
+        (limits.max_texture_size, limits.max_buffer_bytes, limits.max_storage_bytes) = (u32::MAX, u64::MAX, u64::MAX);
+        Self::with_limits(limits)
+    }
+
     fn with_id(id: SceneId, limits: Limits) -> Self {
         Self {
             id,

@@ -1,9 +1,9 @@
-//! The flag that records a run.
+//! The flags that record a run.
 
 use std::path::PathBuf;
 
 use clap::Args;
-use framewright::{Renderer, window::Frame};
+use framewright::{Renderer, capture::FlightSettings, window::Frame};
 
 use crate::output::text::millis;
 
@@ -12,10 +12,16 @@ pub struct CaptureArgs {
     /// Record the run, for `framewright replay`.
     #[arg(long, value_name = "FILE", help_heading = "Capture")]
     capture: Option<PathBuf>,
+    /// Keep the last 5 seconds, and save them there on a hitch of 50 ms or more, or on a failure.
+    #[arg(long, value_name = "FOLDER", help_heading = "Capture")]
+    flight_recorder: Option<PathBuf>,
 }
 
 impl CaptureArgs {
     pub fn start(&self, renderer: &mut Renderer) -> anyhow::Result<()> {
+        if let Some(folder) = &self.flight_recorder {
+            renderer.start_flight_recorder(FlightSettings::new(folder))?;
+        }
         Ok(self.capture.as_ref().map_or(Ok(()), |path| renderer.start_capture(path))?)
     }
 
@@ -24,15 +30,21 @@ impl CaptureArgs {
         if frame.tick.frame() == 0 {
             self.start(frame.renderer)?;
         }
-        if frame.is_last() && frame.renderer.is_capturing() {
+        if frame.is_last() && (self.capture.is_some() || self.flight_recorder.is_some()) {
             frame.renderer.submit(frame.scene)?;
             self.finish(frame.renderer)?;
         }
         Ok(())
     }
 
-    /// Closes the file, and says what it holds on standard error, which leaves standard output to `--json`.
+    /// Closes the files, and says what they hold on standard error, which leaves standard output to `--json`.
     pub fn finish(&self, renderer: &mut Renderer) -> anyhow::Result<()> {
+        for saved in renderer.stop_flight_recorder() {
+            match saved {
+                Ok(saved) => eprintln!("saved {} frames in {}", saved.summary.frames, saved.path.display()),
+                Err(error) => eprintln!("warning: {error}"),
+            }
+        }
         let Some(path) = &self.capture else { return Ok(()) };
         let summary = renderer.stop_capture()?;
         let mib = summary.bytes as f64 / f64::from(1 << 20);

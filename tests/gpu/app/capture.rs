@@ -14,7 +14,7 @@ fn scratch_file() -> (TempDir, PathBuf) {
 }
 
 /// Each frame's number and picture.
-fn replay(file: &Path, config: Config) -> (Vec<(u64, Image)>, Vec<ReplayWarning>) {
+pub fn replay(file: &Path, config: Config) -> (Vec<(u64, Image)>, Vec<ReplayWarning>) {
     let (mut replay, mut rig, mut frames) = (Replay::open(file).unwrap(), Rig::with(config), Vec::new());
     while let Some(number) = replay.advance(&mut rig.renderer).unwrap() {
         frames.push((number, rig.renderer.render_image(replay.scene_mut()).unwrap()));
@@ -54,18 +54,18 @@ fn assert_replays(rig: &mut Rig, frames: u32, mut update: impl FnMut(&mut Rig, u
 }
 
 /// Glass and sprites that all lie at one depth, so that their slots decide the picture.
-struct Churn {
+pub struct Churn {
     rng: fastrand::Rng,
     panes: Vec<InstanceHandle>,
     sprites: Vec<SpriteHandle>,
 }
 
 impl Churn {
-    fn new() -> Self {
+    pub fn new() -> Self {
         Self { rng: fastrand::Rng::with_seed(6), panes: Vec::new(), sprites: Vec::new() }
     }
 
-    fn step(&mut self, rig: &mut Rig) {
+    pub fn step(&mut self, rig: &mut Rig) {
         let Self { rng, panes, sprites } = self;
         for _ in 0..panes.len() / 3 {
             let pane = panes.swap_remove(rng.usize(..panes.len()));

@@ -54,6 +54,15 @@ impl Shell {
 }
 
 #[test]
+fn the_flight_recorders_folder_is_made_and_one_that_cannot_be_is_an_error() {
+    let (shell, _watchdog) = (Shell::new(), Watchdog::start());
+    shell.succeed("bench one --shrink 8 --frames 2 --flight-recorder flights");
+    assert!(shell.0.path().join("flights").is_dir());
+    shell.write("taken", b"a file");
+    shell.fail("bench one --shrink 8 --frames 2 --flight-recorder taken", "cannot write taken");
+}
+
+#[test]
 fn churn_replays_to_the_same_png_at_its_end_and_at_any_frame() {
     let (shell, _watchdog) = (Shell::new(), Watchdog::start());
     let bench = "bench churn --count 4000 --shrink 4";

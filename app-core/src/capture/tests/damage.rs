@@ -5,11 +5,11 @@ use std::ops::Range;
 use fastrand::Rng;
 use framewright_protocol::{Color, Mesh, MorphTarget};
 
-use super::{fixture::VERSION_1, *};
+use super::{fixture::NEWEST, *};
 use crate::capture::{
+    format::{self, Item, Mirror, Packed},
     player::Stage,
     records::{RecordReader, RecordWriter, header},
-    v1::{self, Item, Mirror, Packed},
 };
 
 const PREAMBLE: usize = 12;
@@ -37,7 +37,7 @@ fn wrap(records: &[Vec<u8>]) -> Vec<u8> {
 
 /// The fixture, with these bytes at the end of its third frame, which has no changes of its own.
 fn with_bytes(bytes: &[u8]) -> Vec<u8> {
-    let mut records = unwrap(VERSION_1);
+    let mut records = unwrap(NEWEST);
     let end_of_frame = records[3].len() - 1;
     records[3].splice(end_of_frame..end_of_frame, bytes.iter().copied());
     wrap(&records)
@@ -64,10 +64,10 @@ fn assert_complains(file: &[u8], of: &str) {
 
 #[test]
 fn a_file_cut_at_any_byte_has_all_of_its_whole_frames() {
-    let frame_ends: Vec<_> = spans(VERSION_1)[1..5].iter().map(|span| span.end).collect();
-    for length in 0..VERSION_1.len() {
+    let frame_ends: Vec<_> = spans(NEWEST)[1..5].iter().map(|span| span.end).collect();
+    for length in 0..NEWEST.len() {
         let whole = frame_ends.iter().filter(|&&end| end <= length).count();
-        match read(&VERSION_1[..length]) {
+        match read(&NEWEST[..length]) {
             Ok((frames, end)) => assert!(whole > 0 && (frames.len(), end) == (whole, Next::Cut), "cut at {length}"),
             Err(error) => assert!(whole == 0 && matches!(error, CaptureError::Empty { .. }), "{error} at {length}"),
         }
@@ -94,9 +94,9 @@ fn a_frame_of_many_records_counts_only_when_all_are_there() {
 
 #[test]
 fn damage_to_any_byte_is_an_error_and_never_taken_for_a_cut() {
-    let spans = spans(VERSION_1);
-    for position in 0..VERSION_1.len() {
-        let mut file = VERSION_1.to_vec();
+    let spans = spans(NEWEST);
+    for position in 0..NEWEST.len() {
+        let mut file = NEWEST.to_vec();
         file[position] ^= 1 << (position % 8);
         match (read(&file).unwrap_err(), spans.iter().find(|span| span.contains(&position))) {
             (CaptureError::Corrupt { offset, .. }, Some(span)) => assert_eq!(offset, span.start as u64),
@@ -111,13 +111,13 @@ fn damage_to_any_byte_is_an_error_and_never_taken_for_a_cut() {
 fn foreign_newer_and_rearranged_files_say_what_is_wrong() {
     assert_complains(b"\x89PNG\r\n\x1a\n and so on", "is not a Framewright capture");
     assert_complains(b"hi", "is not a Framewright capture");
-    assert_complains(&[&VERSION_1[..8], &[200, 0, 0, 0]].concat(), "is a version 200 capture");
-    assert_complains(&[VERSION_1, b"x"].concat(), "goes on after its end");
+    assert_complains(&[&NEWEST[..8], &[200, 0, 0, 0]].concat(), "is a version 200 capture");
+    assert_complains(&[NEWEST, b"x"].concat(), "goes on after its end");
     assert_complains(&write(&Origin::default(), &[]), "holds no whole frame");
 
-    let dropped = spans(VERSION_1).swap_remove(2);
-    assert_complains(&[&VERSION_1[..dropped.start], &VERSION_1[dropped.end..]].concat(), "checksum");
-    let mut records = unwrap(VERSION_1);
+    let dropped = spans(NEWEST).swap_remove(2);
+    assert_complains(&[&NEWEST[..dropped.start], &NEWEST[dropped.end..]].concat(), "checksum");
+    let mut records = unwrap(NEWEST);
     records.remove(1);
     assert_complains(&wrap(&records), "first frame is not a full one");
     assert_complains(&with_items(&[Item::EndOfFile]), "a frame has no end");
@@ -126,7 +126,7 @@ fn foreign_newer_and_rearranged_files_say_what_is_wrong() {
 #[test]
 fn a_claimed_length_is_not_believed() {
     let claiming = |stored, plain| {
-        [&VERSION_1[..PREAMBLE], &header(PREAMBLE as u64, stored, plain, crc32fast::hash(&[0; 4])), &[0; 4]].concat()
+        [&NEWEST[..PREAMBLE], &header(PREAMBLE as u64, stored, plain, crc32fast::hash(&[0; 4])), &[0; 4]].concat()
     };
     assert_complains(&claiming(4, 1 << 30), "lengths are impossible");
     assert_complains(&claiming(1 << 30, u32::MAX), "lengths are impossible");
@@ -149,26 +149,26 @@ fn lists_are_bounded_when_read_and_when_written() {
 
     let mut mesh = Mesh::default();
     mesh.morph_targets = vec![MorphTarget::default(); 65_537];
-    assert!(matches!(v1::Mesh::of(&mesh), Err(CaptureError::Unrecordable { .. })));
+    assert!(matches!(format::Mesh::of(&mesh), Err(CaptureError::Unrecordable { .. })));
 
-    let picks: Vec<_> = (0..=v1::MAX_PER_FRAME).map(|_| Item::Pick([0, 0])).collect();
+    let picks: Vec<_> = (0..=format::MAX_PER_FRAME).map(|_| Item::Pick([0, 0])).collect();
     assert_complains(&with_items(&picks), "too many picks");
 }
 
 #[test]
 fn a_slot_far_past_the_rest_is_refused() {
     let far = u32::MAX - 1;
-    assert_complains(&with_items(&[Item::Mesh(v1::Row { slot: far, entry: None })]), "next to the last one");
-    assert_complains(&with_items(&[Item::Mesh(v1::Row { slot: far + 1, entry: None })]), "out of order");
-    assert_complains(&with_items(&[1, 0].map(|slot| Item::Light(v1::Row { slot, entry: None }))), "out of order");
+    assert_complains(&with_items(&[Item::Mesh(format::Row { slot: far, entry: None })]), "next to the last one");
+    assert_complains(&with_items(&[Item::Mesh(format::Row { slot: far + 1, entry: None })]), "out of order");
+    assert_complains(&with_items(&[1, 0].map(|slot| Item::Light(format::Row { slot, entry: None }))), "out of order");
 
     let sprite = framewright_protocol::Sprite::solid(Color::RED, glam::Vec2::ONE);
     let entry = Some((std::num::NonZeroU32::MIN, Mirror::of(&sprite).unwrap()));
-    assert_complains(&with_items(&[Item::Sprite(v1::Row { slot: far, entry })]), "`Limits::max_sprites`");
+    assert_complains(&with_items(&[Item::Sprite(format::Row { slot: far, entry })]), "`Limits::max_sprites`");
 
     let values = Packed::new(&[glam::Affine3::IDENTITY; 3]);
-    assert_complains(&with_items(&[Item::Transforms(v1::Run { first: 1 << 20, values })]), "next to the last one");
-    let (frames, _) = read(&with_items(&[Item::Transforms(v1::Run { first: far, values })])).unwrap();
+    assert_complains(&with_items(&[Item::Transforms(format::Run { first: 1 << 20, values })]), "next to the last one");
+    let (frames, _) = read(&with_items(&[Item::Transforms(format::Run { first: far, values })])).unwrap();
     assert!(frames[2].snapshot.changes.transforms.is_empty());
 }
 
@@ -221,12 +221,12 @@ fn survive(file: &[u8]) -> Result<(), CaptureError> {
 
 #[test]
 fn no_mutation_of_a_file_causes_a_panic() {
-    let (records, spans) = (unwrap(VERSION_1), spans(VERSION_1));
+    let (records, spans) = (unwrap(NEWEST), spans(NEWEST));
     let (mut played, mut corrupt, mut refused) = (0, 0, 0);
     for seed in 0..6000 {
         let mut rng = Rng::with_seed(seed);
         let index = rng.usize(..records.len());
-        let mut file = VERSION_1.to_vec();
+        let mut file = NEWEST.to_vec();
         match seed % 6 {
             0 => mutate(&mut file, &mut rng),
             // The compressed bytes, with the checksums mended.
@@ -252,4 +252,14 @@ fn no_mutation_of_a_file_causes_a_panic() {
         }
     }
     assert!(played > 200 && corrupt > 200 && refused > 200, "each layer is reached: {played}, {corrupt}, {refused}");
+}
+
+#[test]
+fn names_must_be_in_order_and_one_of_an_empty_slot_names_nothing() {
+    let name = |slot| Item::Name { kind: format::ObjectKind::Instance, slot, name: Some("ghost") };
+    assert_complains(&with_items(&[name(1), name(1)]), "names are out of order");
+
+    let mut player = start(open(&with_items(&[name(2), name(900), name(u32::MAX)])).unwrap(), Limits::default());
+    (0..3).for_each(|_| assert!(player.advance().unwrap()));
+    assert!(!drawn(&in_full(player.scene_mut()).0).contains("ghost"));
 }

@@ -1,25 +1,29 @@
-//! Version 1 never changes. If a test here fails, mend the code: users have files like this one.
+//! A released version never changes. If the test of one fails, mend the code: users have files like its fixture.
 
 use std::sync::Arc;
 
 use framewright_protocol::SceneId;
 
 use super::*;
+use crate::capture::format::VERSION;
 
 pub const VERSION_1: &[u8] = include_bytes!("version-1.fwcap");
+pub const NEWEST: &[u8] = include_bytes!("version-2.fwcap");
+
+type Sample = fn(SceneId, SceneId) -> Vec<RecordedFrame>;
 
 /// The sample, with one environment map for as long as it is the same.
 pub fn sample_frames() -> Vec<RecordedFrame> {
-    let mut frames = sample::frames(SceneId::unique(), SceneId::unique());
+    let mut frames = sample_2::frames(SceneId::unique(), SceneId::unique());
     frames[1].snapshot.changes.environment = frames[0].snapshot.changes.environment.clone();
     frames
 }
 
-fn assert_holds_the_sample(file: &[u8]) {
+fn assert_holds(file: &[u8], sample: Sample) {
     assert_eq!(*open(file).unwrap().origin(), sample::origin());
     let (frames, end) = read(file).unwrap();
     assert_eq!((frames.len(), end), (4, Next::End));
-    let expected = sample::frames(frames[0].snapshot.changes.scene, frames[3].snapshot.changes.scene);
+    let expected = sample(frames[0].snapshot.changes.scene, frames[3].snapshot.changes.scene);
     for (found, mut expected) in frames.iter().zip(expected) {
         expected.snapshot.changes.feature_data.clear();
         assert_eq!(format!("{found:#?}"), format!("{expected:#?}"));
@@ -34,21 +38,35 @@ fn assert_holds_the_sample(file: &[u8]) {
 
 #[test]
 fn the_version_1_fixture_holds_what_it_always_has() {
-    assert_holds_the_sample(VERSION_1);
+    assert_holds(VERSION_1, sample::frames);
+}
+
+#[test]
+fn the_version_2_fixture_holds_its_sample() {
+    assert_holds(NEWEST, sample_2::frames);
+}
+
+#[test]
+#[ignore = "rewrites the fixture of the version that is not released yet"]
+fn write_the_newest_fixture() {
+    let path = format!("{}/src/capture/tests/version-{VERSION}.fwcap", env!("CARGO_MANIFEST_DIR"));
+    std::fs::write(path, write(&sample::origin(), &sample_frames())).unwrap();
 }
 
 #[test]
 fn every_field_survives_the_trip_through_a_file() {
-    assert_holds_the_sample(&write(&sample::origin(), &sample_frames()));
+    assert_holds(&write(&sample::origin(), &sample_frames()), sample_2::frames);
 }
 
 #[test]
-fn the_version_1_fixture_passes_the_scenes_checks() {
-    let mut player = start(open(VERSION_1).unwrap(), Limits::default());
-    let mut numbers = Vec::new();
-    while player.advance().unwrap() {
-        numbers.push(player.frame().snapshot.frame);
+fn the_fixtures_pass_the_scenes_checks() {
+    for file in [VERSION_1, NEWEST] {
+        let mut player = start(open(file).unwrap(), Limits::default());
+        let mut numbers = Vec::new();
+        while player.advance().unwrap() {
+            numbers.push(player.frame().snapshot.frame);
+        }
+        assert_eq!(numbers, [40, 41, 43, 44]);
+        assert!(!player.was_cut());
     }
-    assert_eq!(numbers, [40, 41, 43, 44]);
-    assert!(!player.was_cut());
 }

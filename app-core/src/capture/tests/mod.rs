@@ -1,14 +1,16 @@
 mod damage;
 mod fixture;
+mod flight;
 mod recording;
 mod replaying;
 mod sample;
+mod sample_2;
 
 use std::{fmt::Debug, io::Cursor};
 
 use framewright_protocol::{FrameSnapshot, Limits, SceneChanges};
 
-use super::{AppTime, CaptureError, Origin, Player, Reader, RecordedFrame, reader::Next, writer::Writer};
+use super::{CaptureError, Origin, Player, Reader, RecordedFrame, reader::Next, writer::Writer};
 use crate::scene::{Scene, sync};
 
 const PATH: &str = "run.fwcap";
@@ -22,13 +24,13 @@ pub(super) fn assert_fields(value: &dyn Debug, recorded: &[&str]) {
     let mut recorded = recorded.to_vec();
     fields.sort_unstable();
     recorded.sort_unstable();
-    assert_eq!(fields, recorded, "captures do not know all of {text}\nSee capture/v1/mod.rs before changing them.");
+    assert_eq!(fields, recorded, "captures do not know all of {text}\nSee capture/format/mod.rs before changing them.");
 }
 
 fn write(origin: &Origin, frames: &[RecordedFrame]) -> Vec<u8> {
     let mut file = Vec::new();
     let mut writer = Writer::begin(&mut file, PATH.into(), origin).unwrap();
-    frames.iter().for_each(|frame| writer.frame(&frame.snapshot, frame.time).unwrap());
+    frames.iter().for_each(|frame| writer.frame(frame).unwrap());
     writer.finish().unwrap();
     file
 }
@@ -69,7 +71,7 @@ impl Frames {
     fn take(&mut self, scene: &mut Scene) -> &mut FrameSnapshot {
         let mut snapshot = FrameSnapshot { frame: self.taken.len() as u64, ..FrameSnapshot::default() };
         self.known = Some(sync::take_changes(scene, self.known, &mut snapshot.changes));
-        self.taken.push(RecordedFrame { snapshot, time: AppTime::default(), unrecorded: Vec::new() });
+        self.taken.push(RecordedFrame { snapshot, ..RecordedFrame::default() });
         &mut self.taken.last_mut().unwrap().snapshot
     }
 }
@@ -93,7 +95,7 @@ fn drawn(full: &SceneChanges) -> String {
         "{:?}",
         (
             (meshes, textures, texels, shaders, materials, instances, lights, cameras, sprites),
-            (&full.transforms, &full.sprite_positions, poses, &full.environment, map),
+            (&full.transforms, &full.sprite_positions, poses, &full.names, &full.environment, map),
         )
     )
 }

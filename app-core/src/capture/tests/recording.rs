@@ -56,7 +56,8 @@ impl Write for Disk {
 fn record(recorder: &mut Recorder, frames: std::ops::Range<u64>) {
     for frame in frames {
         let changes = SceneChanges { is_full: frame == 0, ..SceneChanges::default() };
-        recorder.record(Box::new(FrameSnapshot { frame, changes, ..FrameSnapshot::default() }), AppTime::default());
+        let snapshot = FrameSnapshot { frame, changes, ..FrameSnapshot::default() };
+        recorder.record(Box::new(RecordedFrame { snapshot, ..RecordedFrame::default() }));
     }
 }
 
@@ -72,7 +73,7 @@ fn a_file_begins_at_the_first_full_snapshot_and_names_the_feature_data_that_it_l
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("run.fwcap");
     let mut recorder = Recorder::start(&path, sample::origin()).unwrap();
-    frames.taken.drain(1..).for_each(|frame| recorder.record(Box::new(frame.snapshot), frame.time));
+    frames.taken.drain(1..).for_each(|frame| recorder.record(Box::new(frame)));
     let summary = recorder.finish().unwrap();
     assert_eq!((summary.frames, summary.bytes), (3, path.metadata().unwrap().len()));
     assert_eq!(summary.unrecorded, [std::any::type_name::<Grass>()]);
@@ -118,14 +119,17 @@ fn a_shaders_path_is_not_replayed() {
 fn snapshots_come_back_empty_for_reuse() {
     let (mut scene, mut frames) = (Scene::new(), Frames::default());
     scene.add_mesh(Mesh::cube(1.0)).unwrap();
-    let snapshot = Box::new(frames.take(&mut scene).clone());
-    let address = &raw const *snapshot;
+    frames.take(&mut scene);
+    let frame = Box::new(frames.taken.remove(0));
+    let address = &raw const *frame;
     let mut recorder = Disk::new(usize::MAX, None).recorder(FOREVER);
-    recorder.record(snapshot, AppTime::default());
+    recorder.record(frame);
     // The queue takes the last of these only once the first snapshot is done with.
     record(&mut recorder, 1..QUEUE_LENGTH as u64 + 2);
-    let spare = recorder.spare().unwrap();
-    assert!(std::ptr::eq(&*spare, address) && spare.changes.meshes.is_empty() && !spare.changes.is_full);
+    let spare = recorder.spare();
+    assert!(
+        std::ptr::eq(&*spare, address) && spare.snapshot.changes.meshes.is_empty() && !spare.snapshot.changes.is_full
+    );
 }
 
 #[test]

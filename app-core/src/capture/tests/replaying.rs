@@ -22,14 +22,14 @@ fn rigged(joints: u16, targets: usize) -> Mesh {
 }
 
 /// Tries one edit. The scene refuses many, which is part of the test.
-fn edit(scene: &mut Scene, rng: &mut Rng) -> Option<()> {
+pub fn edit(scene: &mut Scene, rng: &mut Rng) -> Option<()> {
     let place = Affine3::from_translation(Vec3::splat(rng.f32()));
     let mesh = rigged(rng.u16(..2), rng.usize(..2));
     let texture = if rng.bool() { Texture::render_target(2, 2) } else { Texture::srgb(1, 1, [rng.u8(..); 4]) };
     let (mut material, mut camera) = (Material::default(), Camera::default());
     material.base_color_texture = any(scene, rng).filter(|_| rng.bool()).map(Into::into);
     camera.target = any(scene, rng).filter(|_| rng.bool());
-    match rng.u8(..26) {
+    match rng.u8(..29) {
         0 => scene.add_mesh(mesh).map(drop),
         1 => scene.set(any(scene, rng)?, mesh),
         2 => scene.add_texture(texture).map(drop),
@@ -53,6 +53,9 @@ fn edit(scene: &mut Scene, rng: &mut Rng) -> Option<()> {
         22 => scene.remove(any::<Camera>(scene, rng)?),
         23 => scene.remove(any::<Instance>(scene, rng)?),
         24 => scene.remove(any::<Sprite>(scene, rng)?),
+        25 => scene.set_name(any::<Instance>(scene, rng)?, ["door", "gate", ""][rng.usize(..3)]),
+        26 => scene.set_name(any::<Texture>(scene, rng)?, ["oak", ""][rng.usize(..2)]),
+        27 => scene.set_name(any::<Light>(scene, rng)?, "sun"),
         _ => scene.remove(any::<Light>(scene, rng)?),
     }
     .ok()

@@ -25,7 +25,7 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
             let output = Output { size: UVec2::new(96, 64), present_mode, frame_latency: 3, hidden: false };
             let time = AppTime { began: Duration::from_millis(16 * (frame - 40)), work: Duration::from_micros(frame) };
             let snapshot = FrameSnapshot { frame, changes, output, ..FrameSnapshot::default() };
-            RecordedFrame { snapshot, time, unrecorded: Vec::new() }
+            RecordedFrame { snapshot, time, ..RecordedFrame::default() }
         })
         .collect();
     frames[0].snapshot.changes.feature_data.push(FeatureData { value: Arc::new(()), type_name: "game::Grass" });

@@ -1,12 +1,20 @@
-//! Version 1 of the format: the items that records hold, each encoded with postcard.
+//! The format: the items that records hold, each encoded with postcard.
 //!
-//! Users keep their files, so these types are frozen: the order and types of their fields and variants
-//! *are* the format. To store something new, add a variant at the end of [`Item`], raise [`VERSION`]
-//! and add a fixture. Files of earlier versions then lack that item, and still read.
+//! Users keep their files, and the order and types of these fields and variants *are* the format. So what a
+//! released version has is frozen, and the types only grow:
+//!
+//! | To store | Add |
+//! |---|---|
+//! | A new field of a description | It to a `since 2 { .. }` list after the struct's first fields |
+//! | A new variant, or a new kind of item | It at the end of its enum |
+//!
+//! `docs/capture-format.md` has the rest of the steps.
 
 mod describe;
 mod graph;
+mod lists;
 mod mirror;
+mod version;
 
 use std::num::NonZeroU32;
 
@@ -16,14 +24,16 @@ use serde::{Deserialize, Serialize};
 use super::CaptureError;
 pub use describe::*;
 pub use graph::Graph;
-pub use mirror::{Mirror, Packed};
+pub use lists::{List, Packed};
+pub use mirror::Mirror;
+pub use version::{Since, VERSION, decode};
 
-/// The version that is written, and the newest that is read.
-pub const VERSION: u32 = 1;
 /// The most picks, and the most late poses, of one frame.
 pub const MAX_PER_FRAME: usize = 4096;
 /// The most types of feature data that one file names.
 pub const MAX_UNRECORDED: usize = 1024;
+/// The most spans of one frame.
+pub const MAX_SPANS: usize = 1 << 18;
 
 /// A file is `Origin`, then for each frame `Frame`, its changes and `EndOfFrame`, then `EndOfFile`.
 #[derive(Serialize, Deserialize)]
@@ -33,7 +43,7 @@ pub enum Item<'a> {
         device: &'a str,
         size: [u32; 2],
     },
-    Frame(Frame),
+    Frame(Frame<'a>),
     EndOfFrame,
     /// Its absence tells that the file was cut short.
     EndOfFile,
@@ -67,11 +77,18 @@ pub enum Item<'a> {
     Pick([u32; 2]),
     /// The name of a type of feature data, in the first frame that had any.
     Unrecorded(&'a str),
+    // Version 2 begins here.
+    /// What the object in a slot is now called.
+    Name {
+        kind: ObjectKind,
+        slot: u32,
+        name: Option<&'a str>,
+    },
 }
 
 /// What every frame has.
 #[derive(Serialize, Deserialize)]
-pub struct Frame {
+pub struct Frame<'a> {
     pub number: u64,
     pub is_full: bool,
     pub began_ns: u64,
@@ -79,6 +96,18 @@ pub struct Frame {
     pub output: Output,
     pub read_back: bool,
     pub environment: Environment,
+    #[serde(borrow)]
+    pub spans: Since<2, List<Span<'a>, MAX_SPANS>>,
+}
+
+/// One of the game's spans. It starts `start_ns` after its frame began.
+#[derive(Serialize, Deserialize)]
+pub struct Span<'a> {
+    pub name: &'a str,
+    pub thread: Option<&'a str>,
+    pub is_idle: bool,
+    pub start_ns: i64,
+    pub length_ns: u64,
 }
 
 /// What one slot of a table now holds: an object with its generation, or nothing.

@@ -1,4 +1,4 @@
-//! The descriptions of a scene's objects, as version 1 stores them: fields in the order listed here.
+//! The descriptions of a scene's objects, as a file stores them: fields in the order listed here.
 
 use std::num::NonZeroU32;
 
@@ -6,7 +6,10 @@ use framewright_protocol as live;
 use glam::{Vec2, Vec3};
 use serde::{Deserialize, Serialize};
 
-use super::mirror::{Handle, List, Mirror, Packed, mirror_enums, mirror_structs};
+use super::{
+    lists::{List, Packed},
+    mirror::{Handle, Mirror, mirror_enums, mirror_structs},
+};
 use crate::capture::CaptureError;
 
 mirror_structs! {
@@ -175,6 +178,7 @@ mirror_enums! {
     Background { Color(color: Color), Sky, Keep }
     Viewport { Fraction(rect: Rect), Pixels(rect: Rect) }
     PresentMode { Vsync, AdaptiveVsync, Mailbox, Immediate }
+    ObjectKind { Mesh, Texture, Shader, Material, Instance, Light, Camera, Sprite }
 }
 
 /// Mirrored by hand, since its live twin does not list its fields when printed.

@@ -1,11 +1,12 @@
-//! The render graph, as version 1 stores it: what the app built, not the plan that it was compiled to.
+//! The render graph, as a file stores it: what the app built, not the plan that it was compiled to.
 
 use framewright_protocol::{self as live, GraphError, SceneId};
 use serde::{Deserialize, Serialize};
 
 use super::{
     Filter, Shader, Value, Wrap,
-    mirror::{List, Mirror, mirror_enums, mirror_structs},
+    lists::List,
+    mirror::{Mirror, mirror_enums, mirror_structs},
 };
 use crate::capture::CaptureError;
 

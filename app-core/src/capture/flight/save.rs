@@ -1,0 +1,49 @@
+//! Writing what a ring held to a new file.
+
+use std::{
+    fs::File,
+    io,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use super::settings::{SaveCause, SavedFlight};
+use crate::capture::{CaptureError, Origin, RecordedFrame, watch::Watch, writer::Writer};
+
+pub(super) struct Save {
+    pub cause: SaveCause,
+    /// The frame that it is about, unless that is the last.
+    pub frame: Option<u64>,
+    pub frames: Vec<Arc<RecordedFrame>>,
+}
+
+impl Save {
+    pub fn write(self, folder: &Path, origin: &Origin, watch: &Watch) -> Result<SavedFlight, CaptureError> {
+        let Self { cause, frame, frames } = self;
+        let (first, last) = frames.first().zip(frames.last()).ok_or(CaptureError::Empty { path: folder.into() })?;
+        let frame = frame.unwrap_or(last.snapshot.frame);
+        if frame < first.snapshot.frame {
+            return Err(CaptureError::Unrecordable {
+                what: "a hitch that `FlightSettings::max_bytes` left no room for",
+            });
+        }
+        let origin = Origin { size: first.snapshot.output.size, ..origin.clone() };
+        let (file, path) = watch.during(|| create(folder, &format!("{}-{frame}", cause.name())))?;
+        let mut writer = Writer::begin(watch.over(file), path.clone(), &origin)?;
+        frames.into_iter().try_for_each(|frame| writer.frame(&frame))?;
+        Ok(SavedFlight { path, cause, frame, summary: writer.finish()? })
+    }
+}
+
+/// A file that did not exist, with a number after its `stem` if that takes one.
+fn create(folder: &Path, stem: &str) -> Result<(File, PathBuf), CaptureError> {
+    let (mut path, mut number) = (folder.join(format!("{stem}.fwcap")), 1);
+    loop {
+        match File::create_new(&path) {
+            Ok(file) => return Ok((file, path)),
+            Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => number += 1,
+            Err(cause) => return Err(CaptureError::write(&path, &cause)),
+        }
+        path = folder.join(format!("{stem}-{number}.fwcap"));
+    }
+}

@@ -1,0 +1,97 @@
+//! How much memory it takes to keep a frame.
+
+use std::sync::Arc;
+
+use framewright_protocol::{FrameSnapshot, Mesh, MorphTarget, Patch, Row, SceneChanges};
+
+use crate::capture::RecordedFrame;
+
+/// The bytes of a frame itself. Its assets are left out, since the scene holds them too.
+pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -> usize {
+    let FrameSnapshot { changes, graph, picks, warm_up, late_poses, .. } = snapshot;
+    // Named one by one, so that a new table cannot be forgotten.
+    let SceneChanges {
+        scene: _,
+        is_full: _,
+        meshes,
+        textures,
+        shaders,
+        materials,
+        instances,
+        transforms,
+        poses,
+        lights,
+        cameras,
+        sprites,
+        sprite_positions,
+        names,
+        environment: _,
+        lines,
+        feature_data: _,
+    } = changes;
+    let assets = meshes.bytes() + textures.bytes() + shaders.bytes() + materials.bytes();
+    let objects = instances.bytes() + lights.bytes() + cameras.bytes() + sprites.bytes();
+    let places = transforms.bytes() + poses.bytes() + sprite_positions.bytes();
+    let text: usize = names.iter().flat_map(|naming| &naming.name).map(|name| name.len()).sum();
+    let lists = bytes(names) + bytes(lines) + bytes(&graph.values) + bytes(picks) + bytes(warm_up) + bytes(late_poses);
+    size_of::<RecordedFrame>() + assets + objects + places + text + lists + spans.bytes()
+}
+
+/// The assets of the newest frame, by kind and slot.
+///
+/// Keeping an asset costs nothing until the scene lets go of it. From then on it is charged to the frame
+/// that did so, because it is freed when that frame leaves the ring.
+#[derive(Default)]
+pub(super) struct LiveAssets([Vec<Asset>; 5]);
+
+#[derive(Clone, Copy, Default)]
+struct Asset {
+    /// The ring holds the asset, so no other can have this.
+    address: usize,
+    bytes: usize,
+}
+
+impl Asset {
+    fn of<T>(asset: Option<&Arc<T>>, heap_bytes: fn(&T) -> usize) -> Self {
+        let of =
+            |asset: &Arc<T>| Self { address: Arc::as_ptr(asset).addr(), bytes: size_of::<T>() + heap_bytes(asset) };
+        asset.map(of).unwrap_or_default()
+    }
+}
+
+impl LiveAssets {
+    /// Follows `changes`, and returns the bytes of the assets that they replace or remove.
+    pub fn displace(&mut self, changes: &SceneChanges) -> usize {
+        let ([meshes, textures, shaders, materials, map], is_full) = (&mut self.0, changes.is_full);
+        displace_rows(meshes, &changes.meshes, is_full, mesh_bytes)
+            + displace_rows(textures, &changes.textures, is_full, |texture| texture.texels.bytes().map_or(0, bytes))
+            + displace_rows(shaders, &changes.shaders, is_full, |shader| shader.source.len())
+            + displace_rows(materials, &changes.materials, is_full, |_| 0)
+            + displace(map, 0, Asset::of(changes.environment.map.as_ref(), |map| bytes(&map.texels)))
+    }
+}
+
+fn displace_rows<T>(live: &mut Vec<Asset>, rows: &Patch<Row<Arc<T>>>, is_full: bool, heap: fn(&T) -> usize) -> usize {
+    let kept = if is_full { rows.end().min(live.len()) } else { live.len() };
+    let beyond: usize = live.drain(kept..).map(|asset| asset.bytes).sum();
+    let assets = rows.rows().map(|(slot, row)| (slot, Asset::of(row.as_ref().map(|entry| &entry.value), heap)));
+    beyond + assets.map(|(slot, asset)| displace(live, slot, asset)).sum::<usize>()
+}
+
+fn displace(live: &mut Vec<Asset>, slot: usize, new: Asset) -> usize {
+    live.resize(live.len().max(slot + 1), Asset::default());
+    let old = std::mem::replace(&mut live[slot], new);
+    if old.address == new.address { 0 } else { old.bytes }
+}
+
+fn mesh_bytes(mesh: &Mesh) -> usize {
+    let Mesh { indices, positions, normals, tangents, uvs, second_uvs, colors, joints, joint_weights, .. } = mesh;
+    let morph = |target: &MorphTarget| bytes(&target.positions) + bytes(&target.normals) + bytes(&target.tangents);
+    let shape = bytes(indices) + bytes(positions) + bytes(normals) + bytes(tangents);
+    let rig = bytes(joints) + bytes(joint_weights) + mesh.morph_targets.iter().map(morph).sum::<usize>();
+    shape + rig + bytes(uvs) + bytes(second_uvs) + bytes(colors)
+}
+
+fn bytes<T>(values: &[T]) -> usize {
+    size_of_val(values)
+}

@@ -1,0 +1,83 @@
+//! The flight recorder, which keeps the last few seconds and saves them as a capture when they turn out to matter.
+
+use std::time::Instant;
+
+use framewright_app::{
+    capture::{CaptureError, FlightRecorder, FlightSettings, RecordedFrame, SavedFlight},
+    timing::Hitch,
+};
+
+use super::Renderer;
+use crate::error::Error;
+
+pub(super) struct Flight {
+    pub recorder: FlightRecorder,
+    /// A save has been asked for, and waits for this frame to come back.
+    requested: Option<u64>,
+}
+
+impl Flight {
+    pub fn record(&mut self, frame: Box<RecordedFrame>, latest_hitch: Option<&Hitch>) {
+        let number = frame.snapshot.frame;
+        self.recorder.record(frame);
+        if let Some(hitch) = latest_hitch {
+            self.recorder.hitch(hitch.frame(), hitch.frame_time());
+        }
+        if self.requested.take_if(|awaited| *awaited <= number).is_some() {
+            self.recorder.request();
+        }
+    }
+}
+
+impl Renderer {
+    /// Keeps the last few seconds in memory from now on, and saves them as a capture on a hitch, on a failure
+    /// or on [request](Self::save_flight). Other threads do the work, and no frame waits for them.
+    ///
+    /// The next frame sends the whole scene again, so start before the first frame or behind a loading screen.
+    pub fn start_flight_recorder(&mut self, settings: FlightSettings) -> Result<(), Error> {
+        if self.recordings.flight.is_some() {
+            return Err(CaptureError::AlreadyRecording.into());
+        }
+        let recorder = FlightRecorder::start(settings, self.origin())?;
+        (self.recordings.flight, self.known) = (Some(Flight { recorder, requested: None }), None);
+        Ok(())
+    }
+
+    /// Asks the flight recorder for a file that ends with the last frame submitted. It does not wait.
+    pub fn save_flight(&mut self) -> Result<(), Error> {
+        let flight = self.recordings.flight.as_mut().filter(|flight| flight.recorder.is_recording());
+        let flight = flight.ok_or(CaptureError::NotRecording)?;
+        match self.in_flight {
+            0 => flight.recorder.request(),
+            _ => flight.requested = self.timekeeper.last_submitted(),
+        }
+        Ok(())
+    }
+
+    /// Takes the news of each file that the flight recorder has finished, and of each error. It does not wait.
+    pub fn saved_flights(&mut self) -> Vec<Result<SavedFlight, CaptureError>> {
+        self.recordings.flight.as_mut().map(|flight| flight.recorder.outcomes()).unwrap_or_default()
+    }
+
+    /// Stops the flight recorder, if there is one, waits for the files that it is saving, and returns the rest of
+    /// its [news](Self::saved_flights). It works after the renderer has failed. Dropping the renderer waits too.
+    pub fn stop_flight_recorder(&mut self) -> Vec<Result<SavedFlight, CaptureError>> {
+        if self.recordings.flight.is_none() {
+            return Vec::new();
+        }
+        self.wait_for_recorded_frames();
+        let finish = |Flight { mut recorder, requested }| {
+            // After a timeout, the file ends with the frames that came back.
+            requested.inspect(|_| recorder.request());
+            recorder.finish()
+        };
+        let news = self.recordings.flight.take().map(finish).unwrap_or_default();
+        self.timekeeper.submit_returned(Instant::now());
+        news
+    }
+
+    /// The frame that failed has come back by now.
+    pub(super) fn record_failure(&mut self) {
+        self.recordings.flight.iter_mut().for_each(|flight| flight.recorder.fail());
+    }
+}
