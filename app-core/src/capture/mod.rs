@@ -9,6 +9,7 @@
 //! `docs/capture-format.md` specifies the file, and the types in `format` are its items. The `flight` recorder takes
 //! the same snapshots, and only hands the last few seconds to a writer.
 
+mod decoder;
 mod error;
 mod flight;
 mod format;

@@ -12,7 +12,7 @@ use std::{
 use crossbeam_channel::{IntoIter, Receiver, Sender, bounded};
 use framewright_protocol::{FrameSnapshot, LatePose, Limits};
 
-use super::{CaptureError, Reader, RecordedFrame, reader::Next};
+use super::{CaptureError, Reader, RecordedFrame, decoder::Next};
 use crate::scene::{
     Scene, SceneError,
     restore::{self, Undo},

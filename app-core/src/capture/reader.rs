@@ -1,34 +1,20 @@
-//! Turns a file's items back into snapshots.
-//!
-//! The file is not trusted. This checks its grammar and bounds what a frame can make us allocate.
-//! Whether the values make sense is for the scene to say.
+//! Reads a file's records, and hands their items to a decoder.
 
 use std::{
     fmt,
     fs::File,
     io::{BufReader, Read},
     path::{Path, PathBuf},
-    sync::Arc,
-    time::Duration,
 };
 
-use bytemuck::Pod;
-use framewright_protocol::{
-    Camera, EnvironmentMap, Graph, GraphError, GraphSupport, Instance, Light, Limits, Material, Mesh, Naming,
-    Operation, Patch, PickId, Pose, Row, RunningGraph, SceneId, Shader, Sprite, Texture,
-};
-use glam::UVec2;
+use framewright_protocol::Limits;
 
 use super::{
-    AppTime, CaptureError, Origin, RecordedFrame,
-    format::{self, Item, Mirror},
+    CaptureError, Origin, RecordedFrame,
+    decoder::{Decoder, Fault, Next, label},
+    format::{self, Item},
     records::RecordReader,
-    spans::RecordedSpan,
 };
-use crate::scene::{SceneError, SceneObject, restore};
-
-/// The most characters kept of a name that is only there to be shown.
-const MAX_LABEL_LENGTH: usize = 256;
 
 /// An open capture file.
 pub struct Reader {
@@ -37,15 +23,6 @@ pub struct Reader {
     position: usize,
     origin: Origin,
     decoder: Decoder,
-}
-
-/// What a file held next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Next {
-    Frame,
-    End,
-    /// The file stops before its end, and what it has of one more frame is dropped.
-    Cut,
 }
 
 impl Reader {
@@ -114,196 +91,4 @@ impl fmt::Debug for Reader {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Reader").field("path", &self.path()).field("origin", &self.origin).finish_non_exhaustive()
     }
-}
-
-/// Text from a file, made safe to print on a terminal.
-fn label(text: &str) -> String {
-    let printable = |c: char| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c };
-    text.chars().take(MAX_LABEL_LENGTH).map(printable).collect()
-}
-
-enum Fault {
-    Grammar(&'static str),
-    Scene(SceneError),
-    Graph(Box<GraphError>),
-}
-
-impl From<SceneError> for Fault {
-    fn from(error: SceneError) -> Self {
-        Self::Scene(error)
-    }
-}
-
-impl From<GraphError> for Fault {
-    fn from(error: GraphError) -> Self {
-        Self::Graph(Box::new(error))
-    }
-}
-
-fn require(holds: bool, otherwise: &'static str) -> Result<(), Fault> {
-    if holds { Ok(()) } else { Err(Fault::Grammar(otherwise)) }
-}
-
-fn require_ascending(next_slot: usize, slot: u32) -> Result<(), Fault> {
-    require(next_slot <= slot as usize && slot < u32::MAX, "slots are out of order")
-}
-
-/// What lasts from one item to the next.
-#[derive(Default)]
-struct Decoder {
-    in_frame: bool,
-    has_whole_frame: bool,
-    /// Each full snapshot begins a new scene.
-    scene: SceneId,
-    map: Option<Arc<EnvironmentMap>>,
-    /// `None` is the default graph.
-    graph: Option<RunningGraph>,
-    unrecorded: usize,
-    next_pose_slot: usize,
-    /// Kept for its capacity.
-    pose: Pose,
-}
-
-impl Decoder {
-    fn take(&mut self, item: Item<'_>, frame: &mut RecordedFrame, limits: &Limits) -> Result<Option<Next>, Fault> {
-        match (item, self.in_frame) {
-            (Item::Frame(head), false) => self.begin(head, frame).map(|()| None),
-            (Item::EndOfFile, false) => Ok(Some(Next::End)),
-            (_, false) => Err(Fault::Grammar("an item lies outside any frame")),
-            (Item::EndOfFrame, true) => {
-                frame.snapshot.changes.environment.map.clone_from(&self.map);
-                if let Some(graph) = &self.graph {
-                    graph.write(&mut frame.snapshot.graph);
-                }
-                (self.in_frame, self.has_whole_frame) = (false, true);
-                Ok(Some(Next::Frame))
-            }
-            (item, true) => self.change(item, frame, limits).map(|()| None),
-        }
-    }
-
-    fn begin(&mut self, head: format::Frame<'_>, frame: &mut RecordedFrame) -> Result<(), Fault> {
-        require(head.is_full || self.has_whole_frame, "its first frame is not a full one")?;
-        require(head.number < 1 << 63, "a frame's number is impossible")?;
-        if head.is_full {
-            self.scene = SceneId::unique();
-        }
-        (self.in_frame, self.next_pose_slot) = (true, 0);
-        frame.time = AppTime { began: Duration::from_nanos(head.began_ns), work: Duration::from_nanos(head.work_ns) };
-        frame.clear();
-        for format::Span { name, thread, is_idle, start_ns, length_ns } in head.spans.0.into_iter().flatten() {
-            let time_ns = start_ns..start_ns.saturating_add_unsigned(length_ns);
-            frame.spans.push(RecordedSpan { name, thread, is_idle, time_ns });
-        }
-        let snapshot = &mut frame.snapshot;
-        snapshot.frame = head.number;
-        snapshot.output = head.output.live(self.scene);
-        snapshot.read_back = head.read_back;
-        snapshot.changes.scene = self.scene;
-        snapshot.changes.is_full = head.is_full;
-        snapshot.changes.environment = head.environment.live(self.scene);
-        Ok(())
-    }
-
-    fn change(&mut self, item: Item<'_>, frame: &mut RecordedFrame, limits: &Limits) -> Result<(), Fault> {
-        let (scene, snapshot) = (self.scene, &mut frame.snapshot);
-        let changes = &mut snapshot.changes;
-        match item {
-            Item::Origin { .. } | Item::Frame(_) | Item::EndOfFrame | Item::EndOfFile => {
-                return Err(Fault::Grammar("a frame has no end"));
-            }
-            Item::Mesh(row) => push_row::<Mesh>(&mut changes.meshes, row, scene, limits)?,
-            Item::Texture(row) => push_row::<Texture>(&mut changes.textures, row, scene, limits)?,
-            Item::Shader(row) => push_row::<Shader>(&mut changes.shaders, row, scene, limits)?,
-            Item::Material(row) => push_row::<Material>(&mut changes.materials, row, scene, limits)?,
-            Item::Instance(row) => push_row::<Instance>(&mut changes.instances, row, scene, limits)?,
-            Item::Light(row) => push_row::<Light>(&mut changes.lights, row, scene, limits)?,
-            Item::Camera(row) => push_row::<Camera>(&mut changes.cameras, row, scene, limits)?,
-            Item::Sprite(row) => push_row::<Sprite>(&mut changes.sprites, row, scene, limits)?,
-            Item::Transforms(run) => push_run(&mut changes.transforms, &run, limits.max_instances())?,
-            Item::SpritePositions(run) => push_run(&mut changes.sprite_positions, &run, limits.max_sprites())?,
-            Item::Pose { slot, joints, weights } => {
-                require_ascending(self.next_pose_slot, slot)?;
-                self.next_pose_slot = slot as usize + 1;
-                if slot < limits.max_instances() {
-                    self.pose.joints.splice(.., joints.values());
-                    self.pose.weights.splice(.., weights.values());
-                    changes.poses.push(slot, &self.pose.joints, &self.pose.weights);
-                }
-            }
-            Item::Name { kind, slot, name } => {
-                let kind = kind.live(scene);
-                let is_in_order = changes.names.last().is_none_or(|last| (last.kind, last.slot) < (kind, slot));
-                require(is_in_order, "names are out of order")?;
-                // This bounds the list by the longest tables that the device allows.
-                if slot < limits.max_instances().max(limits.max_sprites()) {
-                    changes.names.push(Naming { kind, slot, name: name.map(Arc::from) });
-                }
-            }
-            Item::EnvironmentMap(map) => self.map = map.live(scene),
-            Item::Graph(graph) => self.graph = graph.map(|graph| run(graph.live(scene)?)).transpose()?,
-            Item::Attribute { stage, name, value } => {
-                let graph = self.graph.as_mut().ok_or(Fault::Grammar("the default graph is given an attribute"))?;
-                graph.set_attribute(stage, name, value.live(scene))?;
-            }
-            Item::Line(line) => {
-                restore::check_line_count(changes.lines.len() + 1, limits)?;
-                changes.lines.push(line.live(scene));
-            }
-            Item::LatePose(pose) => {
-                require(snapshot.late_poses.len() < format::MAX_PER_FRAME, "a frame has too many late poses")?;
-                snapshot.late_poses.push(pose.live(scene));
-            }
-            Item::Pick(pixel) => {
-                require(snapshot.picks.len() < format::MAX_PER_FRAME, "a frame has too many picks")?;
-                snapshot.picks.push((PickId(snapshot.picks.len() as u64), UVec2::from(pixel)));
-            }
-            Item::Unrecorded(type_name) => {
-                require(self.unrecorded < format::MAX_UNRECORDED, "it names too many types of feature data")?;
-                self.unrecorded += 1;
-                frame.unrecorded.push(label(type_name));
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Compiles a graph for a renderer that has all that it needs. Whether the real one does is for that to say.
-fn run(graph: Graph) -> Result<RunningGraph, Fault> {
-    let kinds = graph.stages().iter().filter_map(|stage| match stage.operation() {
-        Operation::Custom(kind) => Some(kind.clone()),
-        _ => None,
-    });
-    let support = GraphSupport { sample_counts: u32::MAX, ..GraphSupport::default() };
-    let mut running = RunningGraph::new(support, kinds.collect());
-    running.set_graph(graph)?;
-    Ok(running)
-}
-
-/// An empty slot past the limit is left out: a scene that was once too large for this device can have shrunk.
-fn push_row<'a, T: SceneObject>(
-    patch: &mut Patch<Row<T::Stored>>,
-    row: format::Row<impl Mirror<'a, T::Stored>>,
-    scene: SceneId,
-    limits: &Limits,
-) -> Result<(), Fault> {
-    let slot = row.slot;
-    require_ascending(patch.end(), slot)?;
-    match T::check_slots(slot as usize + 1, limits) {
-        Ok(()) => patch.push(slot, &[row.live(scene)]),
-        Err(error) if row.entry.is_some() => return Err(error.into()),
-        Err(_) => {}
-    }
-    Ok(())
-}
-
-/// Slots past `slots` can only be empty, so their values are left out.
-fn push_run<T: Pod, const SIZE: usize>(
-    patch: &mut Patch<T>,
-    run: &format::Run<'_, SIZE>,
-    slots: u32,
-) -> Result<(), Fault> {
-    require_ascending(patch.end(), run.first)?;
-    (run.first..slots).zip(run.values.values()).for_each(|(slot, value)| patch.push(slot, &[value]));
-    Ok(())
 }

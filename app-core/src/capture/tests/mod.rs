@@ -10,7 +10,7 @@ use std::{fmt::Debug, io::Cursor};
 
 use framewright_protocol::{FrameSnapshot, Limits, SceneChanges};
 
-use super::{CaptureError, Origin, Player, Reader, RecordedFrame, reader::Next, writer::Writer};
+use super::{CaptureError, Origin, Player, Reader, RecordedFrame, decoder::Next, writer::Writer};
 use crate::scene::{Scene, sync};
 
 const PATH: &str = "run.fwcap";
