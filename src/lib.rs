@@ -116,6 +116,7 @@ pub mod extension {
     //! Drawing of your own with wgpu: features, graph stages and swapchains.
 
     pub use bytemuck;
+    pub use framewright_protocol::Presentation;
     pub use framewright_server::{
         features::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Queue, Sorted},
         gpu::{
@@ -124,7 +125,7 @@ pub mod extension {
         },
         graph::{StageFrame, StageKind, StageRunner, StageSetup},
         phase::{Phase, PhaseItem, SortKey},
-        target::{Acquired, NotConfigured, Offscreen, Swapchain, SwapchainSettings},
+        target::{Acquired, NotConfigured, Offscreen, PresentationSource, Swapchain, SwapchainSettings},
         view::{View, ViewKind},
     };
 }
@@ -158,6 +159,8 @@ mod manual {
     struct Embedding;
     #[doc = include_str!("../docs/frame-timing.md")]
     struct FrameTiming;
+    #[doc = include_str!("../docs/presentation.md")]
+    struct Presentation;
     #[doc = include_str!("../docs/lighting.md")]
     struct Lighting;
     #[doc = include_str!("../docs/render-graph.md")]

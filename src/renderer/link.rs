@@ -65,7 +65,8 @@ impl Link {
     pub fn try_receive(&mut self) -> Result<Option<Feedback>, Disconnected> {
         match self {
             Self::Inline(server) => Ok(server.take_feedback().or_else(|| {
-                server.is_busy().then(|| server.poll())?;
+                server.next_poll()?;
+                server.poll();
                 server.take_feedback()
             })),
             Self::Threaded(app, _) => app.try_receive().or_else(|Disconnected| self.join()),
@@ -80,10 +81,10 @@ impl Link {
         }
         let feedback = self.try_receive()?;
         if feedback.is_none() {
-            // Nobody else looks at the GPU in this mode.
-            let is_busy = matches!(self, Self::Inline(server) if server.is_busy());
+            // Nobody else looks at the GPU and the display in this mode.
+            let next_poll = if let Self::Inline(server) = self { server.next_poll() } else { None };
             let left = deadline.map_or(POLL_INTERVAL, |deadline| deadline.saturating_duration_since(Instant::now()));
-            thread::sleep(if is_busy { left.min(POLL_INTERVAL) } else { left });
+            thread::sleep(next_poll.map_or(left, |wait| wait.min(left)));
         }
         Ok(feedback)
     }
@@ -91,7 +92,7 @@ impl Link {
     /// Takes the server back from a thread that has dropped its end of the channel.
     fn join(&mut self) -> Result<Option<Feedback>, Disconnected> {
         if let Self::Threaded(_, thread) = std::mem::replace(self, Self::Gone) {
-            *self = thread.join().ok().flatten().map_or(Self::Gone, Self::Inline);
+            *self = thread.join().map_or(Self::Gone, Self::Inline);
         }
         if let Self::Inline(server) = self { Ok(server.take_feedback()) } else { Err(Disconnected) }
     }

@@ -31,6 +31,8 @@ use crate::{
 
 /// How often to look at the GPU while it is busy and nothing else is to be done.
 pub const POLL_INTERVAL: Duration = Duration::from_micros(250);
+/// How often to look for news from the display. That carries its own times, so a late look costs no accuracy.
+const DISPLAY_POLL_INTERVAL: Duration = Duration::from_millis(1);
 
 /// What the app side needs to know of a server that has started.
 pub struct Started {
@@ -115,6 +117,9 @@ impl Server {
             // The frame may have stopped before its changes were applied.
             self.scene.apply(&snapshot.changes);
         }
+        if stopwatch.timing.presented.is_some() {
+            self.target.presenter.expect_news_of(snapshot.frame);
+        }
         self.recovery.count_frame();
         // A failure goes first, or an app that waits for this frame could take it for done.
         outcome.unwrap_or_else(|halt| self.halt(halt, stopwatch.stage));
@@ -122,9 +127,15 @@ impl Server {
         self.poll();
     }
 
-    /// Whether the GPU has work that [`Server::poll`] will have news of.
-    pub fn is_busy(&self) -> bool {
-        !self.has_failed && self.target.in_flight.len() > 0
+    /// How soon to [`poll`](Server::poll), if the GPU or the display has news to come.
+    pub fn next_poll(&self) -> Option<Duration> {
+        let is_drawing = !self.has_failed && self.target.in_flight.len() > 0;
+        is_drawing.then_some(POLL_INTERVAL).or(self.awaits_display().then_some(DISPLAY_POLL_INTERVAL))
+    }
+
+    /// Whether the display has yet to tell of the newest frame. It is not awaited for long.
+    pub fn awaits_display(&self) -> bool {
+        !self.has_failed && self.target.presenter.awaits_news()
     }
 
     /// Whether it has stopped for good, and said so.
@@ -132,7 +143,7 @@ impl Server {
         self.has_failed
     }
 
-    /// Looks, without waiting, at what the GPU has finished.
+    /// Looks, without waiting, at what the GPU has finished and the display has shown.
     pub fn poll(&mut self) {
         if self.has_failed {
             return;

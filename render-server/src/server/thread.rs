@@ -1,39 +1,69 @@
 //! The render thread: take a snapshot, draw it, send the feedback.
 
-use std::{io, thread, time::Instant};
+use std::{
+    io,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    thread,
+    time::Instant,
+};
 
 use framewright_protocol::{Disconnected, RenderEnd};
 
-use super::{POLL_INTERVAL, Server};
+use super::Server;
 
 /// A running render thread.
-pub type RenderThread = thread::JoinHandle<Option<Box<Server>>>;
+pub struct RenderThread {
+    handle: thread::JoinHandle<Option<Box<Server>>>,
+    awaits_display: Arc<AtomicBool>,
+}
+
+impl RenderThread {
+    /// [`Server::awaits_display`]. It is true before a frame's feedback is sent, and until the display's news has been.
+    pub fn awaits_display(&self) -> bool {
+        self.awaits_display.load(Ordering::Acquire)
+    }
+
+    /// Waits for it to end. The server is lost if it died outside any frame.
+    pub fn join(self) -> Option<Box<Server>> {
+        self.handle.join().ok().flatten()
+    }
+}
 
 /// Moves `server` to a thread of its own, which hands it back when the app closes the channel or
 /// goes away, or the server fails. If no thread can be had, the server comes back at once.
 pub fn spawn(server: Box<Server>, link: RenderEnd) -> Result<RenderThread, (Box<Server>, io::Error)> {
     let (send, receive) = crossbeam_channel::bounded::<Box<Server>>(1);
+    let awaits_display = Arc::new(AtomicBool::new(false));
+    let flag = Arc::clone(&awaits_display);
     let run = move || {
         let mut server = receive.recv().ok()?;
-        let (Ok(()) | Err(Disconnected)) = serve(&mut server, &link);
+        let (Ok(()) | Err(Disconnected)) = serve(&mut server, &link, &flag);
         Some(server)
     };
     // Shader compilers recurse deeply.
     match thread::Builder::new().name("framewright-render".into()).stack_size(8 << 20).spawn(run) {
-        Ok(thread) => send.send(server).map(|()| thread).map_err(|unsent| (unsent.0, io::ErrorKind::BrokenPipe.into())),
+        Ok(handle) => match send.send(server) {
+            Ok(()) => Ok(RenderThread { handle, awaits_display }),
+            Err(unsent) => Err((unsent.0, io::ErrorKind::BrokenPipe.into())),
+        },
         Err(error) => Err((server, error)),
     }
 }
 
-fn serve(server: &mut Server, link: &RenderEnd) -> Result<(), Disconnected> {
+fn serve(server: &mut Server, link: &RenderEnd, awaits_display: &AtomicBool) -> Result<(), Disconnected> {
     loop {
+        awaits_display.fetch_or(server.awaits_display(), Ordering::Release);
         while let Some(feedback) = server.take_feedback() {
             link.send(feedback)?;
         }
+        awaits_display.store(server.awaits_display(), Ordering::Release);
         if server.has_failed() {
             return Ok(());
         }
-        match link.receive(server.is_busy().then(|| Instant::now() + POLL_INTERVAL))? {
+        match link.receive(server.next_poll().map(|wait| Instant::now() + wait))? {
             Some(snapshot) => server.draw(snapshot),
             None => server.poll(),
         }

@@ -1,7 +1,9 @@
 //! Where frames go, and what comes back from them.
 
+mod handles;
 mod host_texture;
 mod image;
+mod presentation;
 mod presenter;
 mod read_back;
 mod swapchain;
@@ -16,17 +18,19 @@ use std::{
 
 use framewright_protocol::{Chore, Feedback};
 
+pub use handles::Window;
 pub use host_texture::HostTexture;
 pub(crate) use host_texture::is_target_format;
 pub(crate) use image::TargetImage;
+pub use presentation::PresentationSource;
 use presenter::Presenter;
 use read_back::ReadBacks;
 pub(crate) use read_back::Requests;
 pub use swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings};
 pub use texture::{HostSwapchain, Offscreen};
 pub use virtual_display::VirtualSwapchain;
+pub use window::SurfaceSupply;
 pub(crate) use window::WindowSwapchain;
-pub use window::{SurfaceSupply, Window};
 
 use crate::{
     gpu::{Gpu, InFlight},
@@ -78,11 +82,12 @@ impl Target {
         });
         // On a host's device, another thread's poll can settle an answer just after its frame.
         read_backs.collect(gpu, scene, |event| feedback.push_back(Feedback::Event(event)));
-        presenter.swapchain.poll(&mut |news| feedback.push_back(news));
+        presenter.poll(in_flight.len() > 0, &mut |news| feedback.push_back(news));
     }
 
     /// Gives up on the frames that the GPU has, and leaves their questions to the next.
     pub fn forget_frames(&mut self) {
+        self.presenter.give_up_on_news();
         self.read_backs.abandon(&mut self.requests);
         std::mem::take(&mut self.in_flight).abandon(|timing| {
             self.presenter.swapchain.gpu_finished(&timing);

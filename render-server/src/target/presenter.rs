@@ -1,9 +1,14 @@
-//! What to do when a swapchain will not give an image.
+//! What to do when a swapchain will not give an image, and asking it what became of those that it took.
 
-use framewright_protocol::{Chore, GpuError, Output};
+use std::time::Instant;
+
+use framewright_protocol::{Chore, Feedback, GpuError, Output};
 use glam::UVec2;
 
-use super::swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings};
+use super::{
+    presentation::Awaited,
+    swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings},
+};
 use crate::gpu::Gpu;
 
 /// Keeps a swapchain configured, and recovers from its failures as wgpu documents.
@@ -12,16 +17,44 @@ pub(crate) struct Presenter {
     configured: Option<SwapchainSettings>,
     /// Configuring did not help the last time, and will not until something changes.
     stays_suboptimal: bool,
+    awaited: Option<Awaited>,
 }
 
 impl Presenter {
     pub fn new(swapchain: Box<dyn Swapchain>) -> Self {
-        Self { swapchain, configured: None, stays_suboptimal: false }
+        Self { swapchain, configured: None, stays_suboptimal: false, awaited: None }
     }
 
     pub fn reset(&mut self) {
         self.swapchain.reset();
         self.configured = None;
+    }
+
+    /// Notes that a frame has been presented.
+    pub fn expect_news_of(&mut self, frame: u64) {
+        self.awaited = self.swapchain.presentation_source().map(|_| Awaited::new(frame, Instant::now()));
+    }
+
+    /// Whether the display has yet to tell of the newest frame, and may soon.
+    pub fn awaits_news(&self) -> bool {
+        self.awaited.is_some()
+    }
+
+    pub fn give_up_on_news(&mut self) {
+        self.awaited = None;
+    }
+
+    /// Sends the swapchain's news. `is_drawing` says whether the GPU has frames to finish.
+    pub fn poll(&mut self, is_drawing: bool, send: &mut dyn FnMut(Feedback)) {
+        self.swapchain.poll(send);
+        let mut told = None;
+        if let Some(source) = self.swapchain.presentation_source() {
+            source.poll(&mut |presentation| {
+                told = told.max(Some(presentation.frame));
+                send(Feedback::Presented(presentation));
+            });
+        }
+        self.awaited = self.awaited.and_then(|awaited| awaited.after_look(told, is_drawing, Instant::now()));
     }
 
     /// The next image, or `None` if this frame cannot be shown.

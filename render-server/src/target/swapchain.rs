@@ -3,6 +3,7 @@
 use framewright_protocol::{Feedback, GpuTiming, PresentMode};
 use glam::UVec2;
 
+use super::presentation::PresentationSource;
 use crate::gpu::Gpu;
 
 /// Something that hands out images and takes them back drawn: a window, a texture, or an XR runtime.
@@ -29,6 +30,11 @@ pub trait Swapchain: Send + 'static {
 
     /// Takes back the image, after the commands that draw `frame` have been submitted. It may wait.
     fn present(&mut self, gpu: &Gpu, frame: u64);
+
+    /// What knows when its frames are really shown. Without one, their times are estimated.
+    fn presentation_source(&mut self) -> Option<&mut dyn PresentationSource> {
+        None
+    }
 
     /// Called for a frame that is not drawn. It stands in for the display's wait, so that the app's loop does not spin.
     fn idle(&mut self) {

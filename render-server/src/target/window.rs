@@ -3,46 +3,18 @@
 //! Windows and macOS only make a surface on the thread of the event loop, and the render side must
 //! never wait for that thread. So it asks for a surface, and skips frames until the app has made one.
 
-use std::{fmt, sync::Arc};
+use std::sync::Arc;
 
 use framewright_protocol::PresentMode;
 use parking_lot::Mutex;
-use wgpu::{
-    CurrentSurfaceTexture, TextureFormat,
-    rwh::{DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, WindowHandle},
+use wgpu::{CurrentSurfaceTexture, TextureFormat};
+
+use super::{
+    handles::Window,
+    presentation::{PresentationSource, SurfaceSource, source_of},
+    swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings},
 };
-
-use super::swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings};
 use crate::gpu::{DeviceError, Gpu, catch_errors, one_line};
-
-/// Any window that has raw handles.
-#[derive(Clone)]
-pub struct Window(Arc<dyn wgpu::DisplayAndWindowHandle>);
-
-impl Window {
-    /// Keeps `window` alive for as long as anything draws to it.
-    pub fn new(window: impl HasWindowHandle + HasDisplayHandle + Send + Sync + 'static) -> Self {
-        Self(Arc::new(window))
-    }
-}
-
-impl HasDisplayHandle for Window {
-    fn display_handle(&self) -> Result<DisplayHandle<'_>, HandleError> {
-        self.0.display_handle()
-    }
-}
-
-impl HasWindowHandle for Window {
-    fn window_handle(&self) -> Result<WindowHandle<'_>, HandleError> {
-        self.0.window_handle()
-    }
-}
-
-impl fmt::Debug for Window {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Window")
-    }
-}
 
 enum Order {
     None,
@@ -86,9 +58,11 @@ impl Drop for HeldImage {
 }
 
 pub(crate) struct WindowSwapchain {
-    /// Declared first, since it must go before its surface does.
+    /// These two are declared first, since they must go before their surface does.
     image: Option<HeldImage>,
+    source: Option<Box<dyn SurfaceSource>>,
     surface: Option<wgpu::Surface<'static>>,
+    window: Window,
     order: Arc<Mutex<Order>>,
     /// The surface's own, which is only drawn through an sRGB view if it is not sRGB itself.
     format: TextureFormat,
@@ -105,7 +79,8 @@ impl WindowSwapchain {
         });
         let no_format = || DeviceError::Target(format!("the window offers no 8-bit sRGB format, only {offered:?}"));
         let format = *usable.min_by_key(|format| !format.is_srgb()).ok_or_else(no_format)?;
-        Ok(Self { image: None, surface: Some(surface), order: Arc::clone(&supply.order), format, has_vsync: true })
+        let (window, order) = (supply.window.clone(), Arc::clone(&supply.order));
+        Ok(Self { image: None, source: None, surface: Some(surface), window, order, format, has_vsync: true })
     }
 
     fn take_delivery(&self) -> Result<wgpu::Surface<'static>, NotConfigured> {
@@ -137,6 +112,7 @@ impl Swapchain for WindowSwapchain {
     fn configure(&mut self, gpu: &Gpu, settings: SwapchainSettings) -> Result<(), NotConfigured> {
         use wgpu::PresentMode::{Fifo, FifoRelaxed, Immediate, Mailbox};
         self.image = None;
+        let source = self.source.take().filter(|source| source.outlasts_configure());
         // It is only put back once it is configured: one that cannot be is replaced.
         let surface = self.surface.take().map_or_else(|| self.take_delivery(), Ok)?;
         let wanted: &[_] = match settings.present_mode {
@@ -164,6 +140,7 @@ impl Swapchain for WindowSwapchain {
             // wgpu says nothing when it is the device that is lost, and would panic in acquire.
             None if gpu.is_lost() => Err(NotConfigured::NotYet),
             None => {
+                self.source = source.or_else(|| source_of(&self.window, &surface, present_mode));
                 (self.surface, self.has_vsync) = (Some(surface), matches!(present_mode, Fifo | FifoRelaxed));
                 Ok(())
             }
@@ -188,12 +165,17 @@ impl Swapchain for WindowSwapchain {
         }
     }
 
-    fn present(&mut self, _: &Gpu, _: u64) {
+    fn present(&mut self, _: &Gpu, frame: u64) {
+        self.source.iter_mut().for_each(|source| source.will_present(frame));
         self.image = None;
+    }
+
+    fn presentation_source(&mut self) -> Option<&mut dyn PresentationSource> {
+        Some(self.source.as_deref_mut()?)
     }
 
     fn reset(&mut self) {
         // A window takes one surface at a time, so the old one goes before another is asked for.
-        (self.image, self.surface) = (None, None);
+        (self.image, self.source, self.surface) = (None, None, None);
     }
 }

@@ -20,14 +20,15 @@ fn json(command: &mut Command) -> Value {
 }
 
 #[test]
-fn a_light_scene_under_a_real_compositor_is_display_bound() {
+fn a_light_scene_under_a_real_compositor_is_display_bound_and_its_latency_is_measured() {
     let directory = tempfile::tempdir().unwrap();
     let weston = Weston::start();
     for pacing in ["on", "off"] {
         let arguments = format!("bench one --window --shrink 8 --device vulkan --frames 90 --pacing {pacing} --json");
         let report = json(weston.host(&mut command(&arguments, directory.path())));
         assert_eq!(report["verdict"], "display-bound", "{report:#}");
-        assert!(report["estimated"].as_array().unwrap().contains(&"latency_ms".into()), "{report:#}");
+        assert!(report["latency_ms_p50"].as_f64().unwrap() > 0.0, "{report:#}");
+        assert!(!report["estimated"].as_array().unwrap().contains(&"latency_ms".into()), "{report:#}");
     }
 }
 

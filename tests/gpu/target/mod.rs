@@ -2,4 +2,5 @@
 
 mod host;
 mod picking;
+mod presentation;
 mod surface;
