@@ -34,7 +34,7 @@ impl Schedule {
 
 #[cfg(test)]
 mod tests {
-    use framewright_protocol::{Activity, FrameStage, RenderSpan, RenderTiming};
+    use framewright_protocol::{Activity, FrameStage, GpuTiming, RenderSpan, RenderTiming};
 
     use super::*;
     use crate::timing::{Timekeeper, TimingSettings, Verdict};
@@ -101,6 +101,7 @@ mod tests {
                     counters,
                     chores: Default::default(),
                 });
+                timekeeper.gpu_finished(GpuTiming::new(frame, done));
             }
             assert_eq!(timekeeper.report().verdict(), Some(verdict));
         }
