@@ -44,7 +44,7 @@ fn every_suspect_of_a_captured_frame_is_ranked_or_listed_as_unresolved() {
     };
 
     let found: Value = serde_json::from_str(&explain("--frame 1 --budget 6 --json --html why.html")).unwrap();
-    assert!(found["frame"] == 1 && found["clock"] == "timestamps" && found["frame_ms"].as_f64() > Some(0.0), "{found}");
+    assert!(found["frame"] == 1 && found["frame_ms"].as_f64() > Some(0.0), "{found}");
     let suspects = found["suspects"].as_array().unwrap();
     let mut kinds: Vec<_> = suspects.iter().map(|suspect| suspect["kind"].as_str().unwrap()).collect();
     kinds.sort();

@@ -44,7 +44,12 @@ impl Row<'_> {
     pub fn cells(&self, whole: f64) -> [String; 4] {
         let Estimate { median, interval, samples } = self.cost;
         let interval = interval.map_or("-".into(), |[low, high]| format!("{low:.2} to {high:.2}"));
-        [format!("{median:.2}"), interval, format!("{}%", (100.0 * median / whole).round() + 0.0), samples.to_string()]
+        [
+            format!("{:.2}", (100.0 * median).round() / 100.0 + 0.0),
+            interval,
+            format!("{}%", (100.0 * median / whole).round() + 0.0),
+            samples.to_string(),
+        ]
     }
 
     /// Whether its interval leaves out zero.

@@ -6,14 +6,15 @@ use std::{
 };
 
 use anyhow::{bail, ensure};
-use framewright::{Config, Renderer, Target, capture::Replay};
+use framewright::{Config, Renderer, Scene, Target, capture::Replay};
 
 use super::stopwatch::Stopwatch;
 
-/// A capture, and the renderer that it is played through.
+/// A place in a capture.
 pub struct Playhead {
     pub replay: Replay,
-    pub renderer: Renderer,
+    /// It draws nothing. The replay asks it for every pick and picture on the way, which would get into the timings.
+    follower: Renderer,
 }
 
 /// How the slowest frame was looked for.
@@ -27,19 +28,26 @@ pub struct Survey {
 impl Playhead {
     fn open(path: &Path, config: &Config) -> anyhow::Result<Self> {
         let replay = Replay::open(path)?;
-        Ok(Self { renderer: Renderer::new(Target::offscreen(replay.size()), config.clone())?, replay })
+        Ok(Self { follower: Renderer::new(Target::offscreen(replay.size()), config.clone())?, replay })
     }
 
     fn advance(&mut self) -> anyhow::Result<Option<u64>> {
-        Ok(self.replay.advance(&mut self.renderer)?)
+        Ok(self.replay.advance(&mut self.follower)?)
     }
 
-    /// Stands at frame `wanted`, with a renderer that has drawn nothing.
+    /// Gives `renderer` the frame's size and graph, and returns its scene.
+    pub fn set_up(&mut self, renderer: &mut Renderer) -> anyhow::Result<&mut Scene> {
+        renderer.resize(self.follower.size())?;
+        renderer.set_graph(self.follower.graph().clone())?;
+        Ok(self.replay.scene_mut())
+    }
+
+    /// Stands at frame `wanted`.
     pub fn at(path: &Path, wanted: u64, config: &Config) -> anyhow::Result<Self> {
         let (mut playhead, file, mut before) = (Self::open(path, config)?, path.display(), None);
         loop {
             match (before, playhead.advance()?) {
-                (_, Some(frame)) if frame == wanted => break,
+                (_, Some(frame)) if frame == wanted => return Ok(playhead),
                 (_, Some(frame)) if frame < wanted => before = Some(frame),
                 (None, Some(first)) => bail!("{file} has no frame {wanted}: its first is frame {first}"),
                 (Some(before), Some(after)) => {
@@ -49,18 +57,11 @@ impl Playhead {
                 (None, None) => bail!("{file} holds no whole frame"),
             }
         }
-        // The first renderer has been asked for every pick and picture on the way.
-        let Self { replay, renderer: asked } = playhead;
-        let (size, graph) = (asked.size(), asked.graph().clone());
-        drop(asked);
-        let mut renderer = Renderer::new(Target::offscreen(size), config.clone())?;
-        renderer.set_graph(graph)?;
-        Ok(Self { replay, renderer })
     }
 }
 
 /// Finds the frame that is slowest to draw again. If `budget` is too short for all, it draws an even spread of them.
-pub fn survey(path: &Path, budget: Duration, config: &Config) -> anyhow::Result<Survey> {
+pub fn survey(path: &Path, budget: Duration, config: &Config, renderer: &mut Renderer) -> anyhow::Result<Survey> {
     let (mut playhead, mut frames) = (Playhead::open(path, config)?, 0);
     while playhead.advance()?.is_some() {
         frames += 1;
@@ -75,17 +76,18 @@ pub fn survey(path: &Path, budget: Duration, config: &Config) -> anyhow::Result<
         if spent > budget.mul_f64(passed as f64 / frames as f64) {
             continue;
         }
-        let (start, Playhead { replay, renderer }) = (Instant::now(), &mut playhead);
-        let mut time = Stopwatch::WallClock.time(1, renderer, replay.scene_mut())?;
+        let (start, scene) = (Instant::now(), playhead.set_up(renderer)?);
+        let mut time = Stopwatch::WallClock.time(1, renderer, scene)?;
         if time > worst {
             // It may have compiled something, or met a stall.
-            time = time.min(Stopwatch::WallClock.time(2, renderer, replay.scene_mut())?);
+            time = time.min(Stopwatch::WallClock.time(2, renderer, scene)?);
         }
         if time > worst {
             (survey.slowest, worst) = (frame, time);
         }
+        // What the first compiles is needed anyway, and can take the whole budget.
+        spent += if survey.drawn == 0 { time } else { start.elapsed() };
         survey.drawn += 1;
-        spent += start.elapsed();
     }
     Ok(survey)
 }

@@ -18,7 +18,7 @@ use std::{
 
 use anyhow::ensure;
 use clap::Args;
-use framewright::Mode;
+use framewright::{Mode, Renderer, Target};
 
 use self::{
     describe::describe,
@@ -84,18 +84,19 @@ impl Explain {
         let (start, mut progress) = (Instant::now(), Progress::new(self.budget.as_secs(), "seconds"));
         // Frames are timed one at a time, so a render thread would only add its waking to them.
         let config = self.device.config().with_mode(Mode::Serial).with_history(64);
+        let mut renderer = Renderer::new(Target::offscreen([1, 1]), config.clone())?;
         let (frame, survey) = match self.frame {
             Some(frame) => (frame, None),
-            None => {
-                frame::survey(&self.capture, self.budget.mul_f64(SURVEY), &config).map(|it| (it.slowest, Some(it)))?
-            }
+            None => frame::survey(&self.capture, self.budget.mul_f64(SURVEY), &config, &mut renderer)
+                .map(|it| (it.slowest, Some(it)))?,
         };
-        let Playhead { mut replay, mut renderer } = Playhead::at(&self.capture, frame, &config)?;
-        let mut gaps: Vec<_> = replay.warnings().iter().map(ToString::to_string).collect();
-        let scene = replay.scene_mut();
+        let mut playhead = Playhead::at(&self.capture, frame, &config)?;
+        let mut gaps: Vec<_> = playhead.replay.warnings().iter().map(ToString::to_string).collect();
+        let scene = playhead.set_up(&mut renderer)?;
 
-        let drawings = Stopwatch::drawings_for(Stopwatch::WallClock.time(2, &mut renderer, scene)?);
-        let stopwatch = if self.wall_clock { Stopwatch::WallClock } else { Stopwatch::best_for(&renderer) };
+        let wall = Stopwatch::WallClock.time(2, &mut renderer, scene)?;
+        let drawings = Stopwatch::drawings_for(wall);
+        let stopwatch = if self.wall_clock { Stopwatch::WallClock } else { Stopwatch::best_for(&renderer, wall) };
         let counters = renderer.counters().unwrap_or_default();
         let (mut stand, suspects) = Stand::new(scene, &mut renderer)?;
         let (lineup, budget) = (suspects.lineup(stand.scene), self.budget.saturating_sub(start.elapsed()));

@@ -16,9 +16,10 @@ pub enum Stopwatch {
 }
 
 impl Stopwatch {
-    /// Timestamps, if the frame that was drawn last had them.
-    pub fn best_for(renderer: &Renderer) -> Self {
-        if gpu_time(renderer).is_some() { Self::Timestamps } else { Self::WallClock }
+    /// Timestamps, if they cover most of the frame that was drawn last, which took `wall`. They do not if the render
+    /// side is what is slow, or if the driver leaves work out of them, as Mesa's software OpenGL does.
+    pub fn best_for(renderer: &Renderer, wall: Duration) -> Self {
+        if gpu_time(renderer).is_some_and(|gpu| gpu > wall / 2) { Self::Timestamps } else { Self::WallClock }
     }
 
     /// How many drawings make one timing of a frame that takes about this long.
