@@ -1,17 +1,20 @@
-//! Checks `explain` against the real clock: `cargo bench --bench diagnosis`.
+//! Checks `explain` and `compare` against the real clock: `cargo bench --bench diagnosis`.
 //!
-//! The tests make the same promises on simulated time. This needs lavapipe.
+//! The tests make the same promises on simulated time. This needs lavapipe, and takes two minutes for each.
+//! Add `-- explain` or `-- compare` for one. Their files stay in `target/tmp/diagnosis`.
 
 use std::{
-    env,
+    env, fs,
     path::Path,
     process::{Command, ExitCode},
+    time::{Duration, Instant},
 };
 
 use anyhow::{Context, Result, ensure};
 use framewright::{
     Camera, Color, Config, CustomShading, Light, Material, Mesh, Renderer, Scene, Shader, Shadows, Target, Transform,
     glam::Vec3,
+    timing::{Comparison, RunTimes},
 };
 use serde_json::Value;
 
@@ -34,12 +37,11 @@ fn check(is_met: bool, target: &str, found: &str) -> bool {
     is_met
 }
 
-/// Its JSON, and its status.
-fn framewright(arguments: &str, folder: &Path) -> Result<(Value, i32)> {
+fn framewright(arguments: &str, folder: &Path) -> Result<Value> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_framewright"));
     let output = command.args(arguments.split_whitespace()).arg("--json").current_dir(folder).output()?;
-    ensure!(!output.stdout.is_empty(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
-    Ok((serde_json::from_slice(&output.stdout)?, output.status.code().context("it was killed")?))
+    ensure!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
+    Ok(serde_json::from_slice(&output.stdout)?)
 }
 
 /// A square that faces the camera, of `2 * cells * cells` triangles.
@@ -77,7 +79,7 @@ fn explain(folder: &Path) -> Result<bool> {
     let mut is_met = true;
     for (kind, turns, cells) in [("material", 10_000, 2), ("mesh", 1, 350)] {
         record(&folder.join(format!("{kind}.fwcap")), turns, cells)?;
-        let (found, _) = framewright(&format!("explain {kind}.fwcap --html {kind}.html"), folder)?;
+        let found = framewright(&format!("explain {kind}.fwcap --html {kind}.html"), folder)?;
         let (first, number) = (&found["suspects"][0], |value: &Value| value.as_f64().unwrap_or(f64::NAN));
         let [cost, whole, seconds] = [&first["cost_ms"], &found["frame_ms"], &found["seconds"]].map(number);
         is_met &= check(
@@ -89,12 +91,67 @@ fn explain(folder: &Path) -> Result<bool> {
     Ok(is_met)
 }
 
+/// Runs a load and one that is a quarter greater in turn, for about a minute.
+fn runs(name: &str, load: impl Fn(f64) -> String, folder: &Path) -> Result<[Vec<RunTimes>; 2]> {
+    let (start, mut runs) = (Instant::now(), [Vec::new(), Vec::new()]);
+    while start.elapsed() < Duration::from_secs(55) || runs[0].len() < 10 {
+        for (runs, scale) in runs.iter_mut().zip([1.0, 1.25]) {
+            let json = framewright(&format!("bench {} --device noop", load(scale)), folder)?.to_string();
+            fs::write(folder.join(format!("{name}-{scale}-{}.json", runs.len())), &json)?;
+            runs.push(RunTimes::read(json.as_bytes())?);
+        }
+    }
+    Ok(runs)
+}
+
+/// The percentage of regressions, over all pairs of `count` runs in a row from each side that do not overlap in time.
+fn alarms(before: &[RunTimes], after: &[RunTimes], count: usize) -> Result<f64> {
+    let (mut alarms, mut pairs) = (0, 0);
+    for (start, before) in before.windows(count).enumerate() {
+        for (_, after) in after.windows(count).enumerate().filter(|(other, _)| other.abs_diff(start) >= count) {
+            alarms += u32::from(Comparison::new(before, after, 10.0)?.is_regression());
+            pairs += 1;
+        }
+    }
+    Ok(100.0 * f64::from(alarms) / f64::from(pairs))
+}
+
+fn compare(folder: &Path) -> Result<bool> {
+    // A timed load ends on time however busy the machine is. Real work does not, so there is as much of that as takes 4 ms.
+    let probe = framewright("bench moving --count 20000 --frames 20 --device noop", folder)?;
+    let cubes = 20_000.0 * 4.0 / probe["frame_ms_p50"].as_f64().context("the probe has no frame time")?;
+    let timed = runs("timed", |scale| format!("one --app-ms {}", 4.0 * scale), folder)?;
+    let moving = runs("moving", |scale| format!("moving --count {:.0}", cubes * scale), folder)?;
+
+    let mut is_met = true;
+    for (name, [usual, greater]) in [("a timed load", timed), ("moving cubes", moving)] {
+        let truth = Comparison::new(&usual, &greater, 10.0)?.changes()[0].percent().unwrap_or(f64::NAN);
+        println!("{name}: {} runs of each size, and the greater took {truth:.0}% longer", usual.len());
+        for (count, least) in [(1, 80.0), (3, 90.0), (5, 95.0)] {
+            let (wolves, finds) = (alarms(&usual, &usual, count)?, alarms(&usual, &greater, count)?);
+            is_met &= check(
+                wolves <= 5.0 && finds >= least,
+                &format!("{count} a side: cries wolf 5% of the time at most, and finds {least}% or more"),
+                &format!("{wolves:.1}% and {finds:.1}%"),
+            );
+        }
+    }
+    Ok(is_met)
+}
+
 fn main() -> Result<ExitCode> {
     // `cargo test --all-targets` runs benchmarks too, unoptimised and without this flag.
     if !env::args().any(|argument| argument == "--bench") {
         return Ok(ExitCode::SUCCESS);
     }
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("diagnosis");
-    std::fs::create_dir_all(&folder)?;
-    Ok(if explain(&folder)? { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    fs::create_dir_all(&folder)?;
+    let only = env::args().skip(1).find(|argument| !argument.starts_with('-'));
+    let mut is_met = true;
+    for (name, run) in [("explain", explain as fn(&Path) -> _), ("compare", compare)] {
+        if only.as_ref().is_none_or(|only| name.contains(only)) {
+            is_met &= run(&folder)?;
+        }
+    }
+    Ok(if is_met { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

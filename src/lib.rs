@@ -64,8 +64,8 @@ pub mod timing {
     //! What a [`Report`](crate::Report) is made of, and a display to measure against.
 
     pub use framewright_app::timing::{
-        Diagnosis, Distribution, Figure, FramePart, FrameRecord, Hitch, MeanCounters, NamedTime, OwnCounter, Profiler,
-        Span, Stretch,
+        Change, CompareError, Comparison, Diagnosis, Distribution, Figure, FramePart, FrameRecord, Hitch, MeanCounters,
+        NamedTime, OwnCounter, Profiler, RunTimes, Span, Stretch,
     };
     pub use framewright_protocol::{Chore, Counters, DisplayError, FrameStage, VirtualDisplay, WaitsIn};
 }

@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::{
-    commands::{bench, demo, explain, render, replay, sweep, view},
+    commands::{bench, compare, demo, explain, render, replay, sweep, view},
     output::exit,
 };
 
@@ -37,11 +37,13 @@ enum Command {
     Replay(replay::ReplayCommand),
     /// Draw a captured frame again without each suspect, and rank what each costs.
     Explain(explain::Explain),
+    /// Say what got slower between two runs, and exit with status 3 on a regression.
+    Compare(compare::Compare),
     /// Run a grid of app and render loads in each mode, to see where the bottleneck flips.
     Sweep(sweep::Sweep),
 }
 
-fn run(cli: Cli) -> anyhow::Result<()> {
+fn run(cli: Cli) -> anyhow::Result<ExitCode> {
     match cli.command.unwrap_or_else(|| Command::Demo(demo::Demo::default())) {
         Command::Demo(demo) => demo.run(),
         Command::View(view) => view.run(),
@@ -49,8 +51,10 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Bench(bench) => bench.run(),
         Command::Replay(replay) => replay.run(),
         Command::Explain(explain) => explain.run(),
+        Command::Compare(compare) => return compare.run(),
         Command::Sweep(sweep) => sweep.run(),
-    }
+    }?;
+    Ok(ExitCode::SUCCESS)
 }
 
 fn main() -> ExitCode {

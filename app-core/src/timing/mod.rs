@@ -4,6 +4,7 @@
 //! and nothing sleeps, so whole frame loops are tested on simulated time.
 
 mod clock;
+mod compare;
 mod diagnosis;
 mod export;
 mod figure;
@@ -24,6 +25,7 @@ mod verdict;
 mod words;
 
 pub use clock::Tick;
+pub use compare::{Change, CompareError, Comparison, RunTimes};
 pub use diagnosis::{Diagnosis, Stretch};
 pub use export::page::{Bar, Page, Text};
 pub use figure::Figure;

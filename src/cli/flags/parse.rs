@@ -20,3 +20,8 @@ pub fn millis(text: &str) -> Result<Duration, String> {
         .map(|millis: f64| Duration::from_secs_f64(millis / 1e3))
         .ok_or_else(|| "expected milliseconds from 0 to 10000".into())
 }
+
+pub fn percent(text: &str) -> anyhow::Result<f64> {
+    let percent = text.trim().trim_end_matches('%').parse().ok();
+    percent.filter(|percent| (0.0..f64::INFINITY).contains(percent)).context("give zero or more percent")
+}

@@ -7,7 +7,7 @@ use framewright::{Config, Report};
 use serde_json::Value;
 
 use crate::output::{
-    json::{merged, to_json},
+    json::to_json,
     text::{print, write_file},
 };
 
@@ -40,7 +40,7 @@ impl ReportArgs {
     /// Prints the report and writes its files. With `--json`, the members of the object `extra` are printed too.
     pub fn publish(&self, report: &Report, extra: Value) -> anyhow::Result<()> {
         // One that fails must not cost the others.
-        let printed = if self.json { print(merged(to_json(report), extra)) } else { print(report) };
+        let printed = if self.json { to_json(report, extra).and_then(print) } else { print(report) };
         let written = [
             self.trace.as_deref().map(|path| write_file(path, |file| report.write_trace(file))),
             self.csv.as_deref().map(|path| write_file(path, |file| report.write_csv(file))),

@@ -11,7 +11,7 @@ use std::{
 use crate::output::text::one_line;
 
 /// Runs the command, and turns its error or its panic into that line.
-pub fn guard(command: impl FnOnce() -> anyhow::Result<()> + UnwindSafe) -> ExitCode {
+pub fn guard(command: impl FnOnce() -> anyhow::Result<ExitCode> + UnwindSafe) -> ExitCode {
     // Panics of the render thread and of winit come back as errors, which would say the same again.
     let (print_panic, wants_backtrace) =
         (panic::take_hook(), env::var_os("RUST_BACKTRACE").is_some_and(|is| is != "0"));
@@ -21,7 +21,7 @@ pub fn guard(command: impl FnOnce() -> anyhow::Result<()> + UnwindSafe) -> ExitC
         }
     }));
     let message = match panic::catch_unwind(command) {
-        Ok(Ok(())) => return ExitCode::SUCCESS,
+        Ok(Ok(status)) => return status,
         Ok(Err(error)) => format!("{error:#}"),
         Err(panic) if is_closed_pipe(&*panic) => return ExitCode::SUCCESS,
         Err(panic) => format!("{} (set RUST_BACKTRACE=1 to see where)", text_of(&*panic)),

@@ -1,7 +1,8 @@
-//! A report as files: a Chrome trace, CSV and an HTML page. Names that users give stay text in each.
+//! A report as files: JSON, a Chrome trace, CSV and an HTML page. Names that users give stay text in each.
 
 mod csv;
 mod html;
+pub(super) mod json;
 pub(super) mod page;
 mod plot;
 mod timeline;
@@ -12,6 +13,12 @@ use std::io::{self, BufWriter, Write};
 use super::Report;
 
 impl Report {
+    /// Writes the summary as one JSON object, which [`RunTimes::read`](super::RunTimes::read) takes for a comparison.
+    /// Times are in milliseconds, and what is not known is `null`.
+    pub fn write_json(&self, out: impl Write) -> io::Result<()> {
+        buffered(out, |out| writeln!(out, "{}", json::to_json(self)))
+    }
+
     /// Writes the latest frames and those around the worst hitches as Chrome trace JSON, which Perfetto opens. It has
     /// tracks for each of the game's threads, the render side, the GPU and the display, and an arrow that follows each frame across them.
     pub fn write_trace(&self, out: impl Write) -> io::Result<()> {
@@ -30,7 +37,7 @@ impl Report {
     }
 }
 
-fn buffered(out: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+pub(super) fn buffered(out: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     write(&mut out)?;
     out.flush()

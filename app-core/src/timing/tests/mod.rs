@@ -1,6 +1,7 @@
 //! The whole frame loop, on simulated time.
 
 mod clock;
+mod compare;
 mod diagnosis;
 mod export;
 mod hitches;

@@ -13,7 +13,7 @@ use crate::{
     flags::{device::DeviceArgs, display::DisplayArgs, parse},
     measure::run::{Plan, Run},
     output::{
-        json::{merged, to_json},
+        json::to_json,
         progress::Progress,
         text::{millis, print, write_file},
     },
@@ -101,7 +101,7 @@ impl Sweep {
         let report = renderer.report();
         let latency = report.latency().map(|latency| latency.map(|latency| latency.p50));
         let loads = json!({"mode": mode.name(), "app_ms": millis(app), "render_ms": millis(render)});
-        let json = merged(to_json(&report), loads);
+        let json = to_json(&report, loads)?;
         Ok(Point { mode, app, render, fps: report.fps(), latency, verdict: report.verdict(), json })
     }
 }

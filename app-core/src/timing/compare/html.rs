@@ -1,0 +1,47 @@
+//! A comparison as the body of a page, with a bar for each change.
+
+use std::fmt;
+
+use super::{
+    Comparison,
+    change::{Change, Outcome},
+};
+use crate::timing::export::page::{Bar, Text};
+
+pub(super) struct Body<'a>(pub &'a Comparison);
+
+impl fmt::Display for Body<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(comparison) = self;
+        let tone = if comparison.is_regression() { Outcome::Regression } else { Outcome::Same }.name();
+        let (verdict, summary) = (comparison.verdict(), Text(comparison.summary()));
+        writeln!(f, "<section class=\"verdict {tone}\"><strong>{verdict}</strong><p>{summary}</p></section>\n<dl>")?;
+        for (label, fact) in comparison.facts() {
+            writeln!(f, "<dt>{label}</dt><dd>{}</dd>", Text(fact))?;
+        }
+        write!(f, "</dl>\n<h2>Changes</h2>\n<div class=\"scroll\"><table class=\"bars\">\n<tr><th></th><th></th>")?;
+        Change::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
+        writeln!(f, "</tr>")?;
+
+        let reach = (2.0 * comparison.threshold).max(50.0);
+        for change in &comparison.changes {
+            let (value, mark) = (change.percent().unwrap_or(reach), Some(comparison.threshold));
+            let value = if change.growth() == 0.0 { 0.0 } else { value };
+            let bar = Bar { value, interval: change.interval, axis: [-reach, reach], mark };
+            let class = if change.kind() == "stage" { " class=\"nested\"" } else { "" };
+            write!(
+                f,
+                "<tr class=\"{}\"><th{class}>{}</th><td>{bar}</td>",
+                change.outcome.name(),
+                Text(change.label())
+            )?;
+            change.cells().iter().try_for_each(|cell| write!(f, "<td>{}</td>", Text(cell)))?;
+            writeln!(f, "</tr>")?;
+        }
+        writeln!(
+            f,
+            "</table></div>\n<p class=\"note\">Bars reach {reach}% each way, and the dashed line is the threshold. \
+             A grey one may be noise.</p>"
+        )
+    }
+}

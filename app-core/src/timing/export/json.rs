@@ -1,0 +1,163 @@
+//! A report's summary as one JSON object. Times are in milliseconds, and what is not known is null.
+
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use crate::timing::{
+    diagnosis::{Diagnosis, Stretch},
+    figure::Figure,
+    hitches::Hitch,
+    part::FramePart,
+    report::{Distribution, NamedTime, Report},
+    verdict::Verdict,
+};
+
+/// It only rises when a field changes its meaning. The first release printed none.
+pub(in crate::timing) const FORMAT: u64 = 1;
+
+pub(in crate::timing) fn to_json(report: &Report) -> Value {
+    let groups = [frames(report), parts(report), counters(report), diagnosis(report)];
+    groups
+        .into_iter()
+        .filter_map(|group| if let Value::Object(fields) = group { Some(fields) } else { None })
+        .flatten()
+        .collect()
+}
+
+fn frames(report: &Report) -> Value {
+    let missed = report.missed_refreshes();
+    let mut frames = json!({
+        "format": FORMAT,
+        "mode": report.mode.name(),
+        "frames": report.frames(),
+        "skipped_frames": report.skipped_frames(),
+        "merged_frames": report.merged_frames(),
+        "fps": report.fps(),
+        "fps_1_percent_low": report.one_percent_low_fps(),
+        "fps_0_1_percent_low": report.tenth_percent_low_fps(),
+        "frame_ms_batches": all_millis(&report.frame_time_batches),
+        "refresh_hz": report.refresh_hz(),
+        "missed_refreshes": missed.map(Figure::value),
+    });
+    let mut estimated = Vec::new();
+    for (name, figure) in [
+        ("frame_ms", report.frame_time()),
+        ("latency_ms", report.latency()),
+        ("animation_error_ms", report.animation_error()),
+    ] {
+        for (statistic, time) in statistics(figure.map(Figure::value)) {
+            frames[format!("{name}_{statistic}")] = time.into();
+        }
+        estimated.extend(figure.filter(Figure::is_estimated).map(|_| name));
+    }
+    estimated.extend(missed.filter(Figure::is_estimated).map(|_| "missed_refreshes"));
+    estimated.extend(["fps_if_faster", "fps_without"]);
+    frames["estimated"] = estimated.into();
+    frames
+}
+
+fn parts(report: &Report) -> Value {
+    let median = |part| report.time(part).map(|time| millis(time.p50));
+    let stages = FramePart::ALL.iter().filter(|part| matches!(part, FramePart::Stage(_)));
+    let parts = FramePart::ALL.iter().zip(&report.part_batches).map(|(&part, batches)| {
+        let times = statistics(report.time(part)).map(|(statistic, time)| (format!("ms_{statistic}"), time.into()));
+        (part.name(), times.into_iter().chain([("ms_batches".into(), all_millis(batches))]).collect::<Value>())
+    });
+    json!({
+        "app_ms_p50": median(FramePart::App),
+        "snapshot_ms_p50": median(FramePart::Snapshot),
+        "render_ms_p50": median(FramePart::Render),
+        "stage_ms_p50": stages.map(|&stage| (stage.name(), median(stage))).collect::<Value>(),
+        "gpu_ms_p50": median(FramePart::Gpu),
+        "parts": parts.collect::<Value>(),
+        "spans": report.spans().iter().map(named).collect::<Value>(),
+        "omitted_spans": report.omitted_spans,
+        "passes": report.passes().iter().map(named).collect::<Value>(),
+    })
+}
+
+fn named(time: &NamedTime) -> Value {
+    json!({
+        "name": time.name(),
+        "runs": time.count(),
+        "runs_per_frame": time.runs_per_frame(),
+        "run_ms_mean": millis(time.mean()),
+        "run_ms_max": millis(time.max()),
+        "ms_mean": millis(time.per_frame()),
+        "ms_max": millis(time.max_per_frame()),
+        "ms_batches": all_millis(&time.batch_means()),
+    })
+}
+
+fn counters(report: &Report) -> Value {
+    let (means, whole) = (report.counters(), |mean: f64| mean.round() as u64);
+    let own = report.own_counters().iter().map(|it| json!({"name": it.name(), "mean": it.mean(), "max": it.max()}));
+    json!({
+        "draw_calls": means.map(|mean| whole(mean.draw_calls)),
+        "state_changes": means.map(|mean| whole(mean.state_changes)),
+        "visible_instances": means.and_then(|mean| mean.visible_instances).map(whole),
+        "triangles": means.and_then(|mean| mean.triangles).map(whole),
+        "upload_bytes_per_frame": means.map(|mean| whole(mean.upload_bytes)),
+        "counters": own.collect::<Value>(),
+    })
+}
+
+fn diagnosis(report: &Report) -> Value {
+    let diagnosis = report.diagnosis();
+    json!({
+        "verdict": report.verdict().map(|verdict| verdict.name()),
+        "evidence": diagnosis.map(Diagnosis::evidence),
+        "shares": diagnosis.map(|diagnosis| by_side(|side| diagnosis.share(side))),
+        "what_if": diagnosis.map(Diagnosis::what_if),
+        "fps_if_faster": diagnosis.and_then(Diagnosis::fps_if_faster),
+        "fps_without": diagnosis.map(|diagnosis| by_side(|side| diagnosis.fps_without(side))),
+        "stretches": report.stretches().iter().map(stretch).collect::<Value>(),
+        "hitch_count": report.hitch_count(),
+        "hitches": report.hitches().iter().map(hitch).collect::<Value>(),
+    })
+}
+
+fn stretch(stretch: &Stretch) -> Value {
+    json!({
+        "name": stretch.name(),
+        "first_frame": stretch.frames().start(),
+        "last_frame": stretch.frames().end(),
+        "duration_ms": millis(stretch.duration()),
+        "fps": stretch.fps(),
+        "verdict": stretch.verdict().name(),
+        "shares": by_side(|side| stretch.share(side)),
+    })
+}
+
+fn hitch(hitch: &Hitch) -> Value {
+    json!({
+        "frame": hitch.frame(),
+        "frame_ms": millis(hitch.frame_time()),
+        "usual_frame_ms": millis(hitch.usual_frame_time()),
+        "cause": hitch.cause().map(|(part, _)| part.name()),
+        "cause_ms": hitch.cause().map(|(_, time)| millis(time)),
+        "within": hitch.within(),
+        "chore": hitch.chore().map(|chore| chore.name()),
+        "summary": hitch.to_string(),
+    })
+}
+
+fn by_side<T: Into<Value>>(figure: impl Fn(Verdict) -> T) -> Value {
+    let sides = [Verdict::AppBound, Verdict::RenderBound, Verdict::GpuBound, Verdict::DisplayBound];
+    sides.into_iter().map(|side| (side.name(), figure(side))).collect()
+}
+
+fn statistics(time: Option<Distribution>) -> [(&'static str, Option<f64>); 5] {
+    let [mean, p50, p95, p99, max] =
+        time.map_or([None; 5], |it| [it.mean, it.p50, it.p95, it.p99, it.max].map(millis).map(Some));
+    [("mean", mean), ("p50", p50), ("p95", p95), ("p99", p99), ("max", max)]
+}
+
+fn all_millis(times: &[Duration]) -> Value {
+    times.iter().copied().map(millis).collect()
+}
+
+fn millis(time: Duration) -> f64 {
+    time.as_nanos() as f64 / 1e6
+}
