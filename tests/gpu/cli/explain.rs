@@ -22,9 +22,10 @@ fn record(path: &Path) -> Result<(), Box<dyn std::error::Error>> {
     renderer.set_graph(Graph::chain(stages)?)?;
     scene.add_light(Light::directional(Vec3::NEG_Y, 1.0).with_shadows(Shadows::within(5.0)))?;
     scene.add_light(Light::point(Vec3::ONE, 1.0))?;
-    let shader = scene.add_shader(Shader::new(NAME, "fn shade(s: Surface) -> vec4f { return vec4f(1.0); }"))?;
+    let shader = scene.add_shader(Shader::new("lava.wgsl", "fn shade(s: Surface) -> vec4f { return vec4f(1.0); }"))?;
     let lava = scene.add_material(Material::custom(CustomShading::new(shader)))?;
     let cube = scene.add_mesh(Mesh::cube(1.0))?;
+    scene.set_name(lava, NAME)?;
     scene.spawn(cube, lava, Transform::from_xyz(0.5, 0.0, 0.0))?;
     renderer.start_capture(path)?;
     renderer.submit(&mut scene)?;
@@ -51,8 +52,12 @@ fn every_suspect_of_a_captured_frame_is_ranked_or_listed_as_unresolved() {
     assert_eq!(kinds, ["lamps", "material", "mesh", "msaa", "pixels", "shadows", "stage"]);
     assert!(suspects.iter().rev().is_sorted_by_key(|suspect| suspect["cost_ms"].as_f64()), "{found}");
     let of_kind = |kind| suspects.iter().find(|suspect| suspect["kind"] == kind).unwrap();
-    assert_eq!(of_kind("material")["detail"], format!("shader \"{NAME}\", 1 instance of mesh 0 at (0.5, 0.0, 0.0)"));
-    assert_eq!(of_kind("mesh")["detail"], "12 triangles, 1 instance in material 0 at (0.5, 0.0, 0.0)");
+    assert_eq!([&of_kind("material")["name"], &of_kind("mesh")["label"]], [NAME, "mesh 0"]);
+    assert_eq!(of_kind("material")["detail"], "shader \"lava.wgsl\", 1 instance of mesh 0 at (0.5, 0.0, 0.0)");
+    assert_eq!(
+        of_kind("mesh")["detail"],
+        format!("12 triangles, 1 instance in material \"{NAME}\" at (0.5, 0.0, 0.0)")
+    );
 
     // How far it came depends on the machine, but nothing else may have gone wrong.
     let unresolved: Vec<_> = found["unresolved"].as_array().unwrap().iter().filter_map(Value::as_str).collect();
@@ -69,7 +74,7 @@ fn every_suspect_of_a_captured_frame_is_ranked_or_listed_as_unresolved() {
         text.contains("by the wall clock") && text.contains("the slowest of the 1 that were drawn again, of 2"),
         "{text}"
     );
-    assert!(text.contains("Not timed within the budget: material 0") && !text.contains('\u{1b}'), "{text}");
+    assert!(text.contains("Not timed within the budget: material \"<img src=x>") && !text.contains('\u{1b}'), "{text}");
 }
 
 #[test]
