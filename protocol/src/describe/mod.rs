@@ -16,6 +16,7 @@ mod name;
 mod shapes;
 mod sprite;
 mod texture;
+mod tiles;
 mod transform;
 
 pub use bounds::*;
@@ -30,4 +31,5 @@ pub use mesh::*;
 pub use name::*;
 pub use sprite::*;
 pub use texture::*;
+pub use tiles::*;
 pub use transform::*;

@@ -41,4 +41,7 @@ pub use pipelines::{
 pub(crate) use resident::{GrowingBuffer, ResidentTable, Scatter};
 pub(crate) use texture::{COLOR_TEXTURE_FORMAT, TextureShape, slice_view, whole_view};
 pub use texture::{DEPTH_FORMAT, ID_FORMAT};
-pub(crate) use transfers::download::Download;
+pub(crate) use transfers::{
+    download::Download,
+    staging::{CHUNK_BYTES, TEXEL_ALIGNMENT, staged},
+};

@@ -1,21 +1,23 @@
 //! Image-based light: a panorama for the sky, and a cube map of it blurred for each roughness.
 
-use std::{
-    f32::consts::{PI, TAU},
-    sync::Arc,
-};
+use std::f32::consts::{PI, TAU};
 
 use framewright_protocol::{Environment, EnvironmentMap};
 use glam::{UVec2, Vec3};
-use half::f16;
-use wgpu::TextureUsages;
 
-use super::prefilter::{FORMAT, Prefilter, WRAP_COLUMNS};
-use crate::gpu::{Gpu, Recorder, TextureShape};
+use super::prefilter::Prefilter;
+use crate::{
+    gpu::{Gpu, Recorder},
+    scene::{Assets, GpuPanorama},
+};
 
 pub(crate) struct EnvironmentLight {
     prefilter: Prefilter,
-    map: Option<Arc<EnvironmentMap>>,
+    /// Those that the panorama was last drawn with, without their map.
+    last_settings: Environment,
+    /// Another map is on its way.
+    is_waiting: bool,
+    pub is_built_in: bool,
     pub panorama: wgpu::TextureView,
     pub cube: wgpu::TextureView,
     /// Multiplies the texels. A sun can be brighter than a 16-bit float holds.
@@ -25,25 +27,35 @@ pub(crate) struct EnvironmentLight {
 impl EnvironmentLight {
     pub fn new(gpu: &Gpu, recorder: &mut Recorder) -> Self {
         let prefilter = Prefilter::new(gpu);
-        let (panorama, scale) = upload(gpu, recorder, &studio());
-        Self { cube: prefilter.run(gpu, recorder, &panorama), prefilter, map: None, panorama, scale }
+        let GpuPanorama { view: panorama, scale, .. } = GpuPanorama::of(gpu, recorder, &studio());
+        let (cube, last_settings) = (prefilter.run(gpu, recorder, &panorama), Environment::default());
+        Self { prefilter, last_settings, is_waiting: false, is_built_in: true, panorama, cube, scale }
     }
 
     pub fn sampler(&self) -> &wgpu::Sampler {
         &self.prefilter.sampler
     }
 
+    /// The scene's, unless they were chosen for a map that has not arrived.
+    pub fn settings<'a>(&'a self, wanted: &'a Environment) -> &'a Environment {
+        if self.is_waiting { &self.last_settings } else { wanted }
+    }
+
     /// Returns whether the textures were replaced.
-    pub fn update(&mut self, gpu: &Gpu, recorder: &mut Recorder, environment: &Environment) -> bool {
-        if self.map.as_ref().map(Arc::as_ptr) == environment.map.as_ref().map(Arc::as_ptr) {
-            return false;
-        }
-        self.map.clone_from(&environment.map);
-        (self.panorama, self.scale) = match &self.map {
-            Some(map) => upload(gpu, recorder, map),
-            None => upload(gpu, recorder, &studio()),
+    pub fn update(&mut self, gpu: &Gpu, recorder: &mut Recorder, environment: &Environment, assets: &Assets) -> bool {
+        let new = match assets.panorama.get(0) {
+            Some(resident) => (resident.view != self.panorama).then(|| resident.clone()),
+            None if environment.map.is_none() && !self.is_built_in => Some(GpuPanorama::of(gpu, recorder, &studio())),
+            None => None,
         };
-        self.cube = self.prefilter.run(gpu, recorder, &self.panorama);
+        self.is_waiting = new.is_none() && assets.panorama.pending() > 0;
+        if !self.is_waiting {
+            self.last_settings.clone_from(environment);
+            self.last_settings.map = None;
+        }
+        let Some(GpuPanorama { view, scale, .. }) = new else { return false };
+        self.cube = self.prefilter.run(gpu, recorder, &view);
+        (self.panorama, self.scale, self.is_built_in) = (view, scale, environment.map.is_none());
         true
     }
 }
@@ -62,27 +74,4 @@ fn studio() -> EnvironmentMap {
         Vec3::splat(room + lit.sum::<f32>())
     };
     EnvironmentMap::new(SIZE.x, SIZE.y, (0..SIZE.x * SIZE.y).map(radiance).collect())
-}
-
-/// Returns the panorama, and what to multiply it by. One too large for the device is shrunk.
-fn upload(gpu: &Gpu, recorder: &mut Recorder, map: &EnvironmentMap) -> (wgpu::TextureView, f32) {
-    let shrink = map.size.max_element().div_ceil((gpu.limits.max_texture_dimension_2d - WRAP_COLUMNS).min(8192));
-    let size = (map.size + shrink - 1) / shrink;
-    let brightest = map.texels.iter().copied().fold(Vec3::ZERO, Vec3::max).max_element();
-    let scale = if brightest > 0.0 { (brightest / 32768.0).max(f32::MIN_POSITIVE).log2().ceil().exp2() } else { 1.0 };
-
-    let padded = size + UVec2::X * WRAP_COLUMNS;
-    let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST;
-    let texture = gpu.texture("panorama", TextureShape::new(padded, FORMAT), usage);
-    let source = |x: u32, y: u32| {
-        map.texels[y.min(map.size.y - 1) as usize * map.size.x as usize + x.min(map.size.x - 1) as usize]
-    };
-    let texel = |index: u32| {
-        let (x, y) = ((index % padded.x + size.x - 1) % size.x * shrink, index / padded.x * shrink);
-        let sum: Vec3 = (0..shrink * shrink).map(|part| source(x + part % shrink, y + part / shrink) / scale).sum();
-        (sum / (shrink * shrink) as f32).extend(1.0).to_array().map(f16::from_f32)
-    };
-    let texels: Vec<_> = (0..padded.x * padded.y).map(texel).collect();
-    recorder.write_rows(gpu, &texture, 0, bytemuck::cast_slice(&texels));
-    (texture.create_view(&Default::default()), scale)
 }

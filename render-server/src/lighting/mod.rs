@@ -11,7 +11,7 @@ use glam::{Vec2, Vec3};
 
 use crate::{
     gpu::{Gpu, Recorder},
-    scene::SceneMirror,
+    scene::{Assets, SceneMirror},
 };
 
 /// Shines on a scene that has no light of its own. Like the built-in environment, it ignores exposure.
@@ -34,10 +34,17 @@ impl Lighting {
     }
 
     /// Returns whether a buffer or a texture was replaced.
-    pub fn prepare(&mut self, gpu: &Gpu, recorder: &mut Recorder, scene: &SceneMirror, changes: &SceneChanges) -> bool {
+    pub fn prepare(
+        &mut self,
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        scene: &SceneMirror,
+        changes: &SceneChanges,
+        assets: &Assets,
+    ) -> bool {
         let lights_changed = changes.is_full || !changes.lights.is_empty();
         (lights_changed && self.lights.update(gpu, recorder, scene))
-            | self.environment.update(gpu, recorder, &scene.environment)
+            | self.environment.update(gpu, recorder, &scene.environment, assets)
     }
 
     /// The sun's shadows, and the direction towards it.
@@ -49,14 +56,13 @@ impl Lighting {
         LightKinds {
             shadows: self.shadows().is_some(),
             punctual: self.lights.has_others(),
-            environment: scene.environment.intensity > 0.0,
+            environment: self.environment.settings(&scene.environment).intensity > 0.0,
         }
     }
 
     /// Fills in the light of a view whose exposure is set.
     pub fn illuminate(&self, scene: &SceneMirror, view: &mut GpuView) {
-        let environment = &scene.environment;
-        let is_built_in = environment.map.is_none();
+        let (environment, is_built_in) = (self.environment.settings(&scene.environment), self.environment.is_built_in);
         (view.to_sun, view.sun_color) = match self.lights.sun {
             Some(sun) => (-sun.direction.normalize(), sun.color.rgb() * sun.intensity * view.exposure),
             None if self.lights.is_empty && is_built_in => {

@@ -7,14 +7,14 @@ use framewright_shaders::{FULLSCREEN, GpuFace, PANORAMA, PREFILTER};
 use glam::UVec2;
 use wgpu::{BindingResource, TextureUsages, TextureViewDimension};
 
-use crate::gpu::{
-    Attachments, Backend, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource, TextureShape, bindings,
-    slice_view, whole_view,
+use crate::{
+    gpu::{
+        Attachments, Backend, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource, TextureShape, bindings,
+        slice_view, whole_view,
+    },
+    scene::{PANORAMA_FORMAT as FORMAT, WRAP_COLUMNS},
 };
 
-pub(super) const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
-/// What a panorama's texture is wider by: a copy of its last column before it, and one of its first after it.
-pub(super) const WRAP_COLUMNS: u32 = 2;
 /// The side of the last level, which holds the irradiance.
 const SMALLEST_FACE: u32 = 8;
 

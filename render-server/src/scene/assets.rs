@@ -1,58 +1,189 @@
-//! Meshes and textures on the GPU.
+//! Meshes, textures and the panorama on the GPU, and each frame's share of the uploads.
 
-use framewright_protocol::SceneChanges;
+use std::{num::NonZeroU32, sync::Arc};
+
+use framewright_protocol::{Address, ObjectKind, SceneChanges, SceneId};
 
 use super::{
-    meshes::{GpuMesh, MeshMemory},
-    mirror::SceneMirror,
-    store::Store,
-    textures::GpuTexture,
+    mesh_memory::MeshMemory,
+    meshes::GpuMesh,
+    mirror::{SceneMirror, changed_slots},
+    panorama::GpuPanorama,
+    stream::{
+        loader::{Loader, Remains},
+        mipmaps::StaleMipmaps,
+        parcel::{Load, Parcel},
+        store::{Request, Store},
+    },
+    textures::{GpuTexture, TextureMemory},
+    version::Version,
 };
-use crate::gpu::{Gpu, Recorder};
+use crate::gpu::{CHUNK_BYTES, Gpu, GrowingBuffer, Recorder};
 
-/// The scene's meshes and textures, as far as they have been uploaded.
+/// The most that the render thread packs itself in a frame, so that small things show in the frame that brings them.
+const SMALL: Load = Load { bytes: 2 << 20, commands: 1024 };
+/// The most commands that a frame spends on uploads.
+const MAX_COMMANDS: u64 = 4096;
+/// In the backlog, a replacement is charged for this fraction of its size.
+const URGENCY: u64 = 8;
+
+/// How much of what waits a frame uploads.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Pace {
+    /// What is small, and what the loader has ready, within the budget.
+    Steady,
+    /// The panorama and a whole budget, without the loader. The first frame on a device is long anyway.
+    First,
+    /// Everything.
+    Complete,
+}
+
+/// The scene's assets, as far as they have been uploaded.
 pub(crate) struct Assets {
+    /// First, so that its thread has ended before the rest is dropped.
+    loader: Loader,
     pub meshes: Store<GpuMesh>,
     pub textures: Store<GpuTexture>,
+    /// It has one slot, which is empty for the built-in environment.
+    pub panorama: Store<GpuPanorama>,
+    pub morphs: GrowingBuffer,
     /// Stands in wherever a binding has no texture.
     pub blank: GpuTexture,
-    /// Bytes to upload in a frame that need not be complete.
-    budget: u64,
-    /// The kinds take turns to go first, so that a stream of one cannot starve the other.
-    meshes_first: bool,
+    budget: Load,
+    /// This frame's uploads so far, and the part of them that the render thread packed.
+    spent: Load,
+    packed_here: Load,
+    parcel: Parcel,
+    mipmaps: StaleMipmaps,
+    requests: Vec<Request>,
+    remains: Remains,
 }
 
 impl Assets {
     pub fn new(gpu: &Gpu, budget: u64) -> Self {
+        let budget = Load { bytes: budget, commands: MAX_COMMANDS };
+        let (morphs, memory) =
+            (GrowingBuffer::new(gpu, "morph targets", wgpu::BufferUsages::STORAGE), TextureMemory::new(gpu));
         Self {
-            meshes: Store::new(MeshMemory::new(gpu)),
-            textures: Store::new(()),
+            loader: Loader::new(budget),
+            meshes: Store::new(Arc::new(MeshMemory::new(gpu, morphs.max_bytes()))),
             blank: GpuTexture::blank(gpu),
+            panorama: Store::new(memory.clone()),
+            textures: Store::new(memory),
+            morphs,
             budget,
-            meshes_first: true,
+            spent: Load::default(),
+            packed_here: Load::default(),
+            parcel: Parcel::new(CHUNK_BYTES),
+            mipmaps: StaleMipmaps::default(),
+            requests: Vec::new(),
+            remains: Remains::new(),
         }
     }
 
-    /// Takes note of the changes, and uploads whatever is waiting: all of it, or about as much as the budget.
+    /// Takes note of the changes, and records this frame's uploads.
     pub fn prepare(
         &mut self,
         gpu: &Gpu,
         recorder: &mut Recorder,
         scene: &SceneMirror,
         changes: &SceneChanges,
-        must_be_complete: bool,
+        pace: Pace,
     ) {
-        self.meshes.note_changes(scene, &scene.meshes, changes, &changes.meshes);
-        self.textures.note_changes(scene, &scene.textures, changes, &changes.textures);
-
-        let budget = if must_be_complete { u64::MAX } else { self.budget.max(1) };
-        let limit = recorder.counters.upload_bytes.saturating_add(budget);
-        if self.meshes_first {
-            self.meshes.upload(gpu, recorder, scene, limit);
+        self.note_changes(scene, changes);
+        if pace == Pace::First {
+            self.panorama.request(|_| None, &mut self.requests);
+            self.dispatch(gpu, recorder, Load::ANY);
         }
-        self.textures.upload(gpu, recorder, scene, limit);
-        self.meshes.upload(gpu, recorder, scene, limit);
-        self.meshes_first = !self.meshes_first;
-        recorder.counters.pending_uploads = (self.meshes.pending() + self.textures.pending()) as u32;
+        (self.spent, self.packed_here) = Default::default();
+        let small = Load { bytes: SMALL.bytes.min(self.budget.bytes / 4), ..SMALL };
+        let (here, budget) = match pace {
+            Pace::Steady => (small, self.budget),
+            Pace::First => (Load { commands: u64::MAX, ..self.budget }, self.budget),
+            Pace::Complete => (Load::ANY, Load::ANY),
+        };
+        // However small the budget, each frame makes some progress.
+        let mut is_owed_one = pace == Pace::Steady;
+        loop {
+            // An upload that lands can leave its slot, or those that found no room, wanting another.
+            while self.request(scene) {
+                let left = budget.bytes.saturating_sub(self.spent.bytes);
+                let bytes = here.bytes.min(self.packed_here.bytes.saturating_add(left));
+                self.dispatch(gpu, recorder, Load { bytes, ..here });
+            }
+            let (waits, spent) = (pace == Pace::Complete && self.pending() > 0, self.spent);
+            let fits = |load| std::mem::take(&mut is_owed_one) || (spent + load).is_within(budget);
+            let Some(mut parcel) = self.loader.take(waits, fits) else { break };
+            self.remains.push(Box::new(parcel.staging_buffers()));
+            self.deliver(gpu, recorder, &mut parcel);
+        }
+        self.mipmaps.update(gpu, recorder);
+        self.loader.free(recorder, &mut self.remains);
+        recorder.counters.pending_uploads = self.pending() as u32;
+    }
+
+    fn pending(&self) -> usize {
+        self.meshes.pending() + self.textures.pending() + self.panorama.pending()
+    }
+
+    fn note_changes(&mut self, scene: &SceneMirror, changes: &SceneChanges) {
+        let Self { meshes, textures, panorama, remains, .. } = self;
+        meshes.begin_frame();
+        for slot in changed_slots(changes, &changes.meshes, meshes.slots()) {
+            meshes.want(slot, scene.version(&scene.meshes, slot), remains);
+        }
+        textures.begin_frame();
+        for slot in changed_slots(changes, &changes.textures, textures.slots()) {
+            textures.want(slot, scene.version(&scene.textures, slot), remains);
+        }
+        panorama.begin_frame();
+        let only = Address { slot: 0, generation: NonZeroU32::MIN, scene: SceneId::default() };
+        panorama.want(0, scene.environment.map.clone().map(|base| (only, Version { base, tiles: None })), remains);
+    }
+
+    /// Returns whether anything needs a new upload.
+    fn request(&mut self, scene: &SceneMirror) -> bool {
+        // Meshes share their buffers, so their names go on the draws.
+        self.meshes.request(|_| None, &mut self.requests);
+        self.textures.request(|slot| scene.label(ObjectKind::Texture, slot), &mut self.requests);
+        self.panorama.request(|_| None, &mut self.requests);
+        !self.requests.is_empty()
+    }
+
+    /// Carries out the requests that keep `packed_here` within `limit`, and hands the loader the rest.
+    fn dispatch(&mut self, gpu: &Gpu, recorder: &mut Recorder, limit: Load) {
+        let charge = |request: &Request| request.load.bytes / if request.is_urgent { URGENCY } else { 1 };
+        let (mut requests, mut parcel) = (std::mem::take(&mut self.requests), std::mem::take(&mut self.parcel));
+        requests.sort_by_key(charge);
+        let mut batch = Vec::new();
+        for mut request in requests.drain(..) {
+            if !(self.packed_here + request.load).is_within(limit) {
+                batch.push((charge(&request), request.job));
+                continue;
+            }
+            self.packed_here = self.packed_here + request.load;
+            while !request.job.pack(&mut parcel, None) {
+                self.deliver(gpu, recorder, &mut parcel);
+            }
+            parcel.finished.push(request.job);
+        }
+        self.deliver(gpu, recorder, &mut parcel);
+        (self.requests, self.parcel) = (requests, parcel);
+        if !batch.is_empty() {
+            self.loader.add(gpu, batch);
+        }
+    }
+
+    /// Records a parcel's copies, and makes resident what they complete.
+    fn deliver(&mut self, gpu: &Gpu, recorder: &mut Recorder, parcel: &mut Parcel) {
+        self.spent = self.spent + parcel.load;
+        parcel.record(gpu, recorder, &mut self.morphs, &mut self.mipmaps);
+        let Self { meshes, textures, panorama, remains, .. } = self;
+        for job in parcel.finished.drain(..) {
+            let landed = (meshes.land(gpu, job, remains))
+                .or_else(|job| textures.land(gpu, job, remains))
+                .or_else(|job| panorama.land(gpu, job, remains));
+            debug_assert!(landed.is_ok(), "every upload comes from one of the stores");
+        }
     }
 }

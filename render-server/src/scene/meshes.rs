@@ -1,199 +1,113 @@
-//! Meshes on the GPU, packed into shared buffers so that one multi-draw can cover many.
+//! Meshes on the GPU.
 
-use std::ops::Range;
+use std::sync::Arc;
 
-use framewright_protocol::{Aabb, GpuError, Mesh, MeshBytes, ObjectKind, Topology};
-use range_alloc::RangeAllocator;
-use wgpu::BufferUsages;
+use framewright_protocol::{Aabb, Area, Mesh, MeshBytes, Tiled, Topology};
+use glam::UVec2;
 
 use super::{
+    mesh_memory::{MeshMemory, Place},
     mirror::grown_to,
-    rig::Rig,
-    store::{Asset, NoRoom},
+    rig::{Rig, TileBounds},
+    stream::{
+        parcel::{Destination, Load, Parcel},
+        upload::{Allocation, Asset},
+    },
+    version::Version,
     vertices::{self, Attributes, MORPH_FLOATS},
 };
-use crate::gpu::{Gpu, GrowingBuffer, Recorder};
+use crate::gpu::Gpu;
 
-/// The first page for a set of attributes holds this many vertices, and each further one four times as many.
-const FIRST_PAGE_VERTICES: u64 = 1 << 14;
-const MAX_PAGE_VERTICES: u64 = 1 << 20;
-/// A closed mesh has two triangles to a vertex.
-const INDICES_PER_VERTEX: u64 = 6;
-
+#[derive(Clone)]
 pub(crate) struct GpuMesh {
-    page: usize,
-    vertices: Range<u32>,
-    /// They count from the start of the page, so draws need no base vertex, which some devices lack.
-    pub indices: Range<u32>,
-    morphs: Option<Range<u32>>,
+    pub place: Arc<Place>,
     pub attributes: Attributes,
     pub topology: Topology,
     pub bounds: Aabb,
     /// `None` if it has neither joints nor morph targets.
     pub rig: Option<Rig>,
-}
-
-/// A vertex buffer and an index buffer, shared by meshes with the same attributes.
-struct MeshPage {
-    attributes: Attributes,
-    stride: u64,
-    vertices: wgpu::Buffer,
-    indices: wgpu::Buffer,
-    free_vertices: RangeAllocator<u32>,
-    free_indices: RangeAllocator<u32>,
-}
-
-impl MeshPage {
-    fn allocate(&mut self, mesh: &Mesh) -> Option<[Range<u32>; 2]> {
-        let vertices = self.free_vertices.allocate_range(mesh.positions.len() as u32).ok()?;
-        let indices = self.free_indices.allocate_range(mesh.indices.len() as u32);
-        indices.map_err(|_| self.free_vertices.free_range(vertices.clone())).ok().map(|indices| [vertices, indices])
-    }
-}
-
-pub(crate) struct MeshMemory {
-    pages: Vec<Option<MeshPage>>,
-    pub morphs: GrowingBuffer,
-    free_morphs: RangeAllocator<u32>,
-    words: Vec<u32>,
-}
-
-impl MeshMemory {
-    pub fn new(gpu: &Gpu) -> Self {
-        let morphs = GrowingBuffer::new(gpu, "morph targets", BufferUsages::STORAGE);
-        let free_morphs = RangeAllocator::new(0..(morphs.max_bytes() / 4) as u32);
-        Self { pages: Vec::new(), morphs, free_morphs, words: Vec::new() }
-    }
-
-    /// The vertex and index buffers that hold a mesh.
-    pub fn buffers(&self, mesh: &GpuMesh) -> (&wgpu::Buffer, &wgpu::Buffer) {
-        let page = self.pages[mesh.page].as_ref().expect("a page lasts as long as a mesh is in it");
-        (&page.vertices, &page.indices)
-    }
-
-    /// Whether any mesh has joints or morph targets.
-    pub fn has_rigs(&self) -> bool {
-        self.pages.iter().flatten().any(|page| matches!(page.attributes, [.., true, _] | [.., true]))
-    }
-
-    fn place(&mut self, gpu: &Gpu, mesh: &Mesh, attributes: Attributes) -> Option<(usize, [Range<u32>; 2])> {
-        let mut full_pages = 0;
-        for (index, page) in self.pages.iter_mut().enumerate() {
-            let Some(page) = page.as_mut().filter(|page| page.attributes == attributes) else { continue };
-            match page.allocate(mesh) {
-                Some(ranges) => return Some((index, ranges)),
-                None => full_pages += 1,
-            }
-        }
-        let (stride, max_bytes) = (vertices::vertex_layout(attributes).stride, gpu.scene_limits().max_buffer_bytes);
-        let usual = MAX_PAGE_VERTICES.min(FIRST_PAGE_VERTICES << (2 * full_pages).min(16));
-        let vertices = usual.min(max_bytes / stride).max(mesh.positions.len() as u64);
-        let indices = (usual * INDICES_PER_VERTEX).min(max_bytes / 4).max(mesh.indices.len() as u64);
-        let page = MeshPage {
-            attributes,
-            stride,
-            vertices: gpu.buffer("vertices", vertices * stride, BufferUsages::VERTEX | BufferUsages::COPY_DST),
-            indices: gpu.buffer("indices", indices * 4, BufferUsages::INDEX | BufferUsages::COPY_DST),
-            free_vertices: RangeAllocator::new(0..vertices as u32),
-            free_indices: RangeAllocator::new(0..indices as u32),
-        };
-        let index = self.pages.iter().position(Option::is_none).unwrap_or(self.pages.len());
-        Some((index, grown_to(&mut self.pages, index).insert(page).allocate(mesh)?))
-    }
-
-    fn place_morphs(&mut self, gpu: &Gpu, recorder: &mut Recorder, bytes: u64) -> Result<Range<u32>, NoRoom> {
-        let Ok(floats) = self.free_morphs.allocate_range((bytes / 4) as u32) else {
-            let why = "a mesh is not drawn, since all morph targets together would pass `Limits::max_storage_bytes`";
-            return Err(NoRoom(Some(GpuError::Limit(why.to_owned()))));
-        };
-        self.morphs.extend_to(gpu, recorder, 4 * u64::from(floats.end));
-        Ok(floats)
-    }
+    /// For each tile of vertices, so that an edit gives exact bounds without reading the others.
+    tiles: Vec<TileBounds>,
 }
 
 impl Asset for GpuMesh {
     type Source = Mesh;
-    type Memory = MeshMemory;
-    const KIND: ObjectKind = ObjectKind::Mesh;
+    type Memory = Arc<MeshMemory>;
 
-    fn allocate(
-        gpu: &Gpu,
-        recorder: &mut Recorder,
-        memory: &mut MeshMemory,
-        mesh: &Mesh,
-        // Meshes share their buffers, so a name goes on the draws.
-        _label: Option<&str>,
-    ) -> Result<Option<Self>, NoRoom> {
+    fn load(mesh: &Mesh, areas: Option<&[Area]>) -> Load {
+        let MeshBytes { vertices, morphs, .. } = MeshBytes::of(mesh);
+        let vertex_bytes = (vertices + morphs) / mesh.positions.len().max(1) as u64;
+        let (whole, mut load) = ([mesh.area()], Load::default());
+        for Area { size, .. } in areas.unwrap_or(&whole) {
+            load = load + Load { bytes: u64::from(size.x) * vertex_bytes + u64::from(size.y) * 4, commands: 2 };
+        }
+        load
+    }
+
+    fn changes(new: &Version<Mesh>, old: &Version<Mesh>, may_read: bool) -> Option<Vec<Area>> {
+        let layout = |mesh: &Mesh| (mesh.extent(), vertices::attributes_of(mesh), mesh.morph_targets.len());
+        if Arc::ptr_eq(&new.base, &old.base) {
+            return Some(new.edits_since(old));
+        }
+        (may_read && layout(&new.base) == layout(&old.base)).then(|| new.differences(old, vertices::is_same))
+    }
+
+    fn allocate(memory: &Arc<MeshMemory>, mesh: &Mesh, _: Option<&str>) -> Allocation<(Self, Area)> {
         if mesh.indices.is_empty() {
             return Ok(None);
         }
-        let morphs = match MeshBytes::of(mesh).morphs {
-            0 => None,
-            bytes => Some(memory.place_morphs(gpu, recorder, bytes)?),
+        let (place, attributes) = (Arc::new(memory.place(mesh)?), vertices::attributes_of(mesh));
+        let (topology, bounds, tiles) = (mesh.topology, Aabb::default(), Vec::new());
+        Ok(Some((Self { place, attributes, topology, bounds, rig: None, tiles }, mesh.area())))
+    }
+
+    /// The vertices go first, and then the indices.
+    fn pack(&self, version: &Version<Mesh>, area: &mut Area, parcel: &mut Parcel) -> bool {
+        let Place { buffers, vertices, indices, morphs, .. } = &*self.place;
+        let morph_floats = (MORPH_FLOATS * version.base.morph_targets.len()) as u32;
+        let size = match area.size {
+            UVec2 { x: 0, y } => UVec2::Y * parcel.room_for(y, 4),
+            UVec2 { x, .. } => UVec2::X * parcel.room_for(x, buffers.stride as usize + 4 * morph_floats as usize),
         };
-        let attributes = vertices::attributes_of(mesh);
-        let (page, [vertices, indices]) = memory.place(gpu, mesh, attributes).ok_or(NoRoom(None))?;
-        Ok(Some(Self {
-            page,
-            vertices,
-            indices,
-            morphs,
-            attributes,
-            topology: mesh.topology,
-            bounds: mesh.bounds(),
-            rig: Rig::of(mesh),
-        }))
-    }
-
-    /// `done` counts the vertices, and then the indices.
-    fn upload_piece(
-        &self,
-        gpu: &Gpu,
-        recorder: &mut Recorder,
-        memory: &mut MeshMemory,
-        mesh: &Mesh,
-        done: &mut usize,
-        bytes: usize,
-    ) -> bool {
-        let MeshMemory { pages, morphs, words, .. } = memory;
-        let Some(page) = &pages[self.page] else { return true };
-        let vertex_count = mesh.positions.len();
-        words.clear();
-        if let Some(first) = done.checked_sub(vertex_count) {
-            let piece = &mesh.indices[first..mesh.indices.len().min(first + (bytes / 4).max(1))];
-            words.extend(piece.iter().map(|index| index + self.vertices.start));
-            recorder.write_buffer(gpu, &page.indices, 4 * (u64::from(self.indices.start) + first as u64), words);
-            *done += piece.len();
+        let (first, (mesh, piece)) = (area.origin, version.read(Area { size, ..*area }));
+        let [piece_vertices, piece_indices] = piece.ranges();
+        if size.x == 0 {
+            let to = Destination::Buffer(buffers.indices.clone(), 4 * u64::from(indices.start + first.y));
+            let rebased = mesh.indices[piece_indices].iter().map(|index| index + vertices.start);
+            parcel.write(to, |bytes| bytes.extend(rebased.flat_map(u32::to_ne_bytes)));
         } else {
-            let (first_morph, morph_floats) =
-                (self.morphs.as_ref().map_or(0, |floats| floats.start), MORPH_FLOATS * mesh.morph_targets.len());
-            let piece = *done..vertex_count.min(*done + (bytes / (page.stride as usize + 4 * morph_floats)).max(1));
-            vertices::interleave(mesh, piece.clone(), first_morph, words);
-            recorder.write_buffer(
-                gpu,
-                &page.vertices,
-                page.stride * (u64::from(self.vertices.start) + *done as u64),
-                words,
-            );
-            words.clear();
-            vertices::interleave_morphs(mesh, piece.clone(), words);
-            recorder.write_buffer(
-                gpu,
-                &morphs.buffer,
-                4 * (u64::from(first_morph) + (*done * morph_floats) as u64),
-                words,
-            );
-            *done = piece.end;
+            let first_morph = morphs.start + first.x * morph_floats;
+            let to =
+                Destination::Buffer(buffers.vertices.clone(), buffers.stride * u64::from(vertices.start + first.x));
+            parcel.write(to, |bytes| vertices::interleave(&mesh, piece_vertices.clone(), first_morph, bytes));
+            if morph_floats > 0 {
+                let to = Destination::Morphs(4 * u64::from(first_morph)..4 * u64::from(morphs.end));
+                parcel.write(to, |bytes| vertices::interleave_morphs(&mesh, piece_vertices, bytes));
+            }
         }
-        *done == vertex_count + mesh.indices.len()
+        *area = Area { origin: first + size, size: area.size - size };
+        area.size == UVec2::ZERO
     }
 
-    fn free(self, memory: &mut MeshMemory) {
-        self.morphs.into_iter().for_each(|floats| memory.free_morphs.free_range(floats));
-        memory.pages[self.page].take_if(|page| {
-            page.free_vertices.free_range(self.vertices);
-            page.free_indices.free_range(self.indices);
-            page.free_vertices.is_empty()
-        });
+    fn survey(&mut self, version: &Version<Mesh>, areas: &[Area]) {
+        let mesh = &*version.base;
+        for tile in areas.iter().flat_map(|area| mesh.tiles_in(Area { size: area.size.with_y(0), ..*area })) {
+            let (part, area) = version.read(mesh.area_of(tile));
+            let [vertices, _] = area.ranges();
+            *grown_to(&mut self.tiles, tile as usize) = TileBounds::of(&part, vertices);
+        }
+        self.bounds = self.tiles.iter().map(|tile| tile.rest).reduce(Aabb::union).unwrap_or_default();
+        (self.rig, self.topology) = (Rig::of(mesh, self.bounds, &self.tiles), mesh.topology);
+    }
+
+    fn finish(&mut self, _: &Gpu, _: &Mesh, old: Option<&Self>) -> bool {
+        old.is_none_or(|old| {
+            !Arc::ptr_eq(&old.place, &self.place)
+                || (old.topology, old.bounds, &old.rig) != (self.topology, self.bounds, &self.rig)
+        })
+    }
+
+    fn retire(self) -> impl Send + 'static {
+        Arc::clone(&self.place.buffers)
     }
 }

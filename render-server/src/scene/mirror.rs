@@ -8,6 +8,8 @@ use framewright_protocol::{
 };
 use glam::{Affine3, Vec2};
 
+use super::version::Version;
+
 /// The scene as the snapshots so far describe it. Tables are indexed by slot.
 #[derive(Debug, Default, PartialEq)]
 #[allow(missing_docs)]
@@ -126,6 +128,11 @@ impl SceneMirror {
     pub(crate) fn row<'a, T>(&self, table: &'a [Row<T>], slot: usize) -> Option<(Address, &'a T)> {
         let entry = table.get(slot)?.as_ref()?;
         Some((Address { slot: slot as u32, generation: entry.generation, scene: self.id }, &entry.value))
+    }
+
+    /// The same for an asset.
+    pub(super) fn version<T>(&self, table: &[Row<Arc<T>>], slot: usize) -> Option<(Address, Version<T>)> {
+        self.row(table, slot).map(|(address, base)| (address, Version { base: Arc::clone(base), tiles: None }))
     }
 
     /// The object that `handle` names, if it is alive.

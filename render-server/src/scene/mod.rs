@@ -1,16 +1,20 @@
 //! The render side's copy of the scene, and its meshes and textures on the GPU.
 
 mod assets;
+mod mesh_memory;
 mod meshes;
 mod mirror;
+mod panorama;
 mod rig;
-mod store;
+mod stream;
 mod textures;
+mod version;
 mod vertices;
 
-pub(crate) use assets::Assets;
+pub(crate) use assets::{Assets, Pace};
 pub(crate) use meshes::GpuMesh;
 pub use mirror::SceneMirror;
 pub(crate) use mirror::{changed_slots, grown_to};
+pub(crate) use panorama::{GpuPanorama, PANORAMA_FORMAT, WRAP_COLUMNS};
 pub(crate) use textures::GpuTexture;
 pub(crate) use vertices::{Attributes, attributes_of, vertex_layout};

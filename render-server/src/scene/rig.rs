@@ -1,9 +1,56 @@
 //! Bounds that follow a pose, without touching a vertex.
 
-use framewright_protocol::{Aabb, Mesh, joint_count};
+use std::{ops::Range, sync::Arc};
+
+use framewright_protocol::{Aabb, Mesh};
 use glam::Affine3;
 
+/// What moves some of a mesh's vertices.
+#[derive(Clone, Copy, PartialEq)]
+enum Mover {
+    Joint(u16),
+    NoJoint,
+    /// Its box is around the offsets.
+    MorphTarget(usize),
+}
+
+/// The bounds of some of a mesh's vertices.
+#[derive(Clone, Default)]
+pub(super) struct TileBounds {
+    pub rest: Aabb,
+    /// One more than the highest joint that they name.
+    joint_count: usize,
+    moved: Option<Arc<[(Mover, Aabb)]>>,
+}
+
+impl TileBounds {
+    pub fn of(mesh: &Mesh, vertices: Range<usize>) -> Self {
+        let around = |list: &[_]| Aabb::around(list.get(vertices.clone())?.iter().copied());
+        let (mut moved, mut joint_count) = (Vec::<(Mover, Aabb)>::new(), 0);
+        for vertex in vertices.clone().take_while(|_| !mesh.joints.is_empty()) {
+            let point = Aabb { min: mesh.positions[vertex], max: mesh.positions[vertex] };
+            let mut include = |mover| match moved.iter_mut().rfind(|(known, _)| *known == mover) {
+                Some((_, bounds)) => *bounds = bounds.union(point),
+                None => moved.push((mover, point)),
+            };
+            let joints = mesh.joints[vertex];
+            joint_count = joints.iter().fold(joint_count, |count, &joint| count.max(usize::from(joint) + 1));
+            let moving = joints.into_iter().zip(mesh.joint_weights[vertex]).filter(|(_, weight)| *weight > 0.0);
+            if moving.map(|(joint, _)| include(Mover::Joint(joint))).count() == 0 {
+                include(Mover::NoJoint);
+            }
+        }
+        let targets = mesh.morph_targets.iter().enumerate();
+        moved.extend(
+            targets.filter_map(|(index, target)| Some((Mover::MorphTarget(index), around(&target.positions)?))),
+        );
+        let moved = (!moved.is_empty()).then(|| moved.into());
+        Self { rest: around(&mesh.positions).unwrap_or_default(), joint_count, moved }
+    }
+}
+
 /// What is needed to bound a mesh in any pose.
+#[derive(Clone, PartialEq)]
 pub(crate) struct Rig {
     rest: Aabb,
     /// By joint: the box around the vertices that it moves.
@@ -15,23 +62,21 @@ pub(crate) struct Rig {
 }
 
 impl Rig {
-    pub(super) fn of(mesh: &Mesh) -> Option<Self> {
+    pub(super) fn of(mesh: &Mesh, rest: Aabb, tiles: &[TileBounds]) -> Option<Self> {
         if mesh.joints.is_empty() && mesh.morph_targets.is_empty() {
             return None;
         }
-        let (mut joints, mut unweighted) = (vec![None; joint_count(mesh)], None);
-        for ((&position, vertex_joints), weights) in mesh.positions.iter().zip(&mesh.joints).zip(&mesh.joint_weights) {
-            let point = Aabb { min: position, max: position };
-            let include =
-                |bounds: &mut Option<Aabb>| *bounds = Some(bounds.map_or(point, |bounds| bounds.union(point)));
-            let moving = vertex_joints.iter().zip(weights).filter(|(_, weight)| **weight > 0.0);
-            if moving.map(|(&joint, _)| include(&mut joints[usize::from(joint)])).count() == 0 {
-                include(&mut unweighted);
-            }
+        let mut joints = vec![None; tiles.iter().map(|tile| tile.joint_count).max().unwrap_or(0)];
+        let (mut unweighted, mut morphs) = (None, vec![None; mesh.morph_targets.len()]);
+        for &(mover, part) in tiles.iter().flat_map(|tile| tile.moved.as_deref().unwrap_or_default()) {
+            let bounds = match mover {
+                Mover::Joint(joint) => &mut joints[usize::from(joint)],
+                Mover::NoJoint => &mut unweighted,
+                Mover::MorphTarget(index) => &mut morphs[index],
+            };
+            *bounds = Some(bounds.map_or(part, |bounds: Aabb| bounds.union(part)));
         }
-        let offsets =
-            mesh.morph_targets.iter().map(|target| Aabb::around(target.positions.iter().copied()).unwrap_or_default());
-        Some(Self { rest: mesh.bounds(), joints, unweighted, morphs: offsets.collect() })
+        Some(Self { rest, joints, unweighted, morphs: morphs.into_iter().map(Option::unwrap_or_default).collect() })
     }
 
     /// Whether a pose of this size was made for this mesh. It may not be while a replacement waits for its upload.
@@ -68,7 +113,7 @@ mod tests {
         mesh.joints = vec![[0; 4], [1, 0, 0, 0], [0; 4]];
         mesh.joint_weights = vec![[1.0, 0.0, 0.0, 0.0]; 3];
         mesh.morph_targets = vec![MorphTarget::new(vec![Vec3::ZERO, Vec3::ZERO, Vec3::Z])];
-        let rig = Rig::of(&mesh).unwrap();
+        let rig = Rig::of(&mesh, mesh.bounds(), &[0..2, 2..3].map(|tile| TileBounds::of(&mesh, tile))).unwrap();
 
         assert_eq!(rig.bounds(&[], &[]), mesh.bounds());
         let joints = [Affine3::IDENTITY, Affine3::from_translation(Vec3::X * 9.0)];

@@ -1,12 +1,21 @@
 //! Textures on the GPU.
 
-use framewright_protocol::{ObjectKind, Sampler, Texels, Texture};
+use std::{mem::discriminant, sync::Arc};
+
+use framewright_protocol::{Area, Sampler, Texels, Texture, Tiled};
 use glam::UVec2;
 use wgpu::{TextureFormat, TextureUsages};
 
-use super::store::{Asset, NoRoom};
-use crate::gpu::{COLOR_TEXTURE_FORMAT, Gpu, Recorder, TextureShape, slice_view};
+use super::{
+    stream::{
+        parcel::{Load, Parcel},
+        upload::{Allocation, Asset, NoRoom},
+    },
+    version::Version,
+};
+use crate::gpu::{COLOR_TEXTURE_FORMAT, Gpu, Reports, TextureShape, catch_errors, slice_view};
 
+#[derive(Clone, PartialEq)]
 pub(crate) struct GpuTexture {
     /// All levels.
     pub view: wgpu::TextureView,
@@ -35,57 +44,109 @@ impl GpuTexture {
     }
 }
 
+/// What another thread needs of a [`Gpu`] to make textures.
+#[derive(Clone)]
+pub(crate) struct TextureMemory {
+    pub(super) device: wgpu::Device,
+    reports: Reports,
+    /// A texture has this until it is finished.
+    sampler: wgpu::Sampler,
+}
+
+impl TextureMemory {
+    pub(super) fn new(gpu: &Gpu) -> Self {
+        Self { device: gpu.device.clone(), reports: gpu.reports.clone(), sampler: gpu.sampler(Sampler::SMOOTH) }
+    }
+
+    pub(super) fn texture(
+        &self,
+        label: &str,
+        shape: TextureShape,
+        usage: TextureUsages,
+    ) -> Result<wgpu::Texture, NoRoom> {
+        let descriptor = wgpu::TextureDescriptor {
+            label: Some(label),
+            size: wgpu::Extent3d { width: shape.size.x, height: shape.size.y, ..Default::default() },
+            mip_level_count: shape.mip_levels,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format: shape.format,
+            usage: usage | TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST,
+            view_formats: &[],
+        };
+        let (texture, errors) = catch_errors(&self.device, || self.device.create_texture(&descriptor));
+        // Whatever used a texture that could not be made would be refused along with it.
+        match errors.iter().flatten().inspect(|error| self.reports.wgpu_error(error)).count() {
+            0 => Ok(texture),
+            _ => Err(NoRoom(None)),
+        }
+    }
+}
+
+fn shape_of(source: &Texture) -> TextureShape {
+    let format =
+        if matches!(source.texels, Texels::Linear(_)) { TextureFormat::Rgba8Unorm } else { COLOR_TEXTURE_FORMAT };
+    let shape = TextureShape::new(source.size, format);
+    if source.sampler.mipmaps.is_some() { shape.with_mipmaps() } else { shape }
+}
+
 impl Asset for GpuTexture {
     type Source = Texture;
-    type Memory = ();
-    const KIND: ObjectKind = ObjectKind::Texture;
+    type Memory = TextureMemory;
 
-    fn allocate(
-        gpu: &Gpu,
-        _: &mut Recorder,
-        (): &mut (),
-        source: &Texture,
-        label: Option<&str>,
-    ) -> Result<Option<Self>, NoRoom> {
-        let format =
-            if matches!(source.texels, Texels::Linear(_)) { TextureFormat::Rgba8Unorm } else { COLOR_TEXTURE_FORMAT };
-        let shape = TextureShape::new(source.size, format);
-        let shape = if source.sampler.mipmaps.is_some() { shape.with_mipmaps() } else { shape };
-        let is_rendered = source.texels.bytes().is_none();
-        let mut usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST | TextureUsages::COPY_SRC;
+    fn load(source: &Texture, areas: Option<&[Area]>) -> Load {
+        if source.texels.bytes().is_none() {
+            return Load::default();
+        }
+        let whole = [source.area()];
+        let (areas, passes) = (areas.unwrap_or(&whole), u64::from(shape_of(source).mip_levels - 1));
+        let texels: u64 = areas.iter().map(|area| u64::from(area.size.x) * u64::from(area.size.y)).sum();
+        Load { bytes: 4 * texels, commands: areas.len() as u64 + passes * Load::PASS }
+    }
+
+    fn changes(new: &Version<Texture>, old: &Version<Texture>, may_read: bool) -> Option<Vec<Area>> {
+        let layout = |texture: &Arc<Texture>| (texture.size, discriminant(&texture.texels));
+        if layout(&new.base) != layout(&old.base) {
+            None
+        } else if std::ptr::eq(new.base.texels.bytes()?, old.base.texels.bytes()?) {
+            Some(new.edits_since(old))
+        } else {
+            may_read.then(|| new.differences(old, |[(a, in_a), (b, in_b)]| a.rows(in_a).eq(b.rows(in_b))))
+        }
+    }
+
+    fn can_become(&self, source: &Texture) -> bool {
+        self.shape() == shape_of(source)
+    }
+
+    fn allocate(memory: &TextureMemory, source: &Texture, label: Option<&str>) -> Allocation<(Self, Area)> {
+        let (shape, is_rendered) = (shape_of(source), source.texels.bytes().is_none());
+        let mut usage = TextureUsages::COPY_SRC;
         usage.set(TextureUsages::RENDER_ATTACHMENT, is_rendered || shape.mip_levels > 1);
-        // Whatever used a texture that could not be made would be refused along with it.
-        let (texture, exists) =
-            gpu.attempt(wgpu::ErrorFilter::OutOfMemory, || gpu.texture(label.unwrap_or("texture"), shape, usage));
-        if !exists {
-            return Err(NoRoom(None));
-        }
-        Ok(Some(Self {
-            view: texture.create_view(&Default::default()),
-            sampler: gpu.sampler(source.sampler),
-            attachment: is_rendered.then(|| slice_view(&texture, 0, 0)),
-        }))
+        let texture = memory.texture(label.unwrap_or("texture"), shape, usage)?;
+        let (view, attachment) =
+            (texture.create_view(&Default::default()), is_rendered.then(|| slice_view(&texture, 0, 0)));
+        Ok(Some((Self { view, sampler: memory.sampler.clone(), attachment }, source.area())))
     }
 
-    fn upload_piece(
-        &self,
-        gpu: &Gpu,
-        recorder: &mut Recorder,
-        (): &mut (),
-        source: &Texture,
-        row: &mut usize,
-        bytes: usize,
-    ) -> bool {
-        let Some(texels) = source.texels.bytes() else { return true };
-        let (row_bytes, height) = (4 * source.size.x as usize, source.size.y as usize);
-        let end = height.min(*row + (bytes / row_bytes).max(1));
-        recorder.write_rows(gpu, self.texture(), *row as u32, &texels[*row * row_bytes..end * row_bytes]);
-        *row = end;
-        if end == height {
-            recorder.generate_mipmaps(gpu, self.texture());
-        }
-        end == height
+    fn inherit(&self, old: &Self, parcel: &mut Parcel) -> bool {
+        parcel.copy_levels(old.texture(), self.texture());
+        true
     }
 
-    fn free(self, (): &mut ()) {}
+    fn pack(&self, version: &Version<Texture>, area: &mut Area, parcel: &mut Parcel) -> bool {
+        if self.attachment.is_some() {
+            return true;
+        }
+        parcel.write_rows(self.texture(), area, |piece, rows| {
+            let (texture, piece) = version.read(piece);
+            rows.zip(texture.rows(piece)).for_each(|(row, texels)| row.copy_from_slice(texels));
+        });
+        area.size.y == 0
+    }
+
+    fn finish(&mut self, gpu: &Gpu, source: &Texture, old: Option<&Self>) -> bool {
+        self.sampler = gpu.sampler(source.sampler);
+        old != Some(self)
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use framewright_protocol::Mesh;
+use framewright_protocol::{Area, Mesh};
 use glam::Vec3;
 use wgpu::VertexFormat::{self, Float32, Float32x2, Float32x3, Float32x4, Uint16x4, Uint32};
 
@@ -47,33 +47,73 @@ pub(crate) fn vertex_layout([normals, tangents, uvs, second_uvs, colors, joints,
     VertexLayout { stride, step_mode: wgpu::VertexStepMode::Vertex, attributes }
 }
 
-/// Appends some of a mesh's vertices. `first_morph` is where its morph offsets start, in floats.
-pub(super) fn interleave(mesh: &Mesh, vertices: Range<usize>, first_morph: u32, words: &mut Vec<u32>) {
-    fn push<T: bytemuck::Pod>(words: &mut Vec<u32>, value: Option<&T>) {
-        let bytes = value.map_or(&[][..], bytemuck::bytes_of);
-        words.extend(bytes.as_chunks().0.iter().copied().map(u32::from_ne_bytes));
-    }
+/// A mesh's lists of attributes, as the bytes of some vertices. Those that it lacks are empty.
+fn lists<'a>(mesh: &'a Mesh, vertices: &Range<usize>) -> [&'a [u8]; 8] {
+    [
+        bytes_of(&mesh.positions, vertices),
+        bytes_of(&mesh.normals, vertices),
+        bytes_of(&mesh.tangents, vertices),
+        bytes_of(&mesh.uvs, vertices),
+        bytes_of(&mesh.second_uvs, vertices),
+        bytes_of(&mesh.colors, vertices),
+        bytes_of(&mesh.joints, vertices),
+        bytes_of(&mesh.joint_weights, vertices),
+    ]
+}
+
+fn bytes_of<'a, T: bytemuck::Pod>(list: &'a [T], range: &Range<usize>) -> &'a [u8] {
+    bytemuck::cast_slice(list.get(range.clone()).unwrap_or_default())
+}
+
+/// Whether areas of one size, of two meshes with the same attributes, hold the same bits.
+pub(super) fn is_same(meshes: [(&Mesh, Area); 2]) -> bool {
+    let [a, b] = meshes.map(|(mesh, area)| {
+        let [vertices, indices] = area.ranges();
+        let targets = mesh.morph_targets.iter().take(if vertices.is_empty() { 0 } else { usize::MAX });
+        let offsets = targets.flat_map(|target| [&target.positions, &target.normals, &target.tangents]);
+        let attributes = lists(mesh, &vertices).into_iter().chain([bytes_of(&mesh.indices, &indices)]);
+        attributes.chain(offsets.map(move |list| bytes_of(list, &vertices)))
+    });
+    a.eq(b)
+}
+
+/// Appends some of a mesh's vertices. `first_morph` is where the morph offsets of the first start, in floats.
+pub(super) fn interleave(mesh: &Mesh, vertices: Range<usize>, first_morph: u32, bytes: &mut Vec<u8>) {
+    let (lists, count) = (lists(mesh, &vertices), vertices.len());
     let morph_stride = MORPH_FLOATS * mesh.morph_targets.len();
-    for vertex in vertices {
-        push(words, mesh.positions.get(vertex));
-        push(words, mesh.normals.get(vertex));
-        push(words, mesh.tangents.get(vertex));
-        push(words, mesh.uvs.get(vertex));
-        push(words, mesh.second_uvs.get(vertex));
-        push(words, mesh.colors.get(vertex));
-        push(words, mesh.joints.get(vertex));
-        push(words, mesh.joint_weights.get(vertex));
-        words.extend((morph_stride > 0).then(|| first_morph + (vertex * morph_stride) as u32));
+    let stride = lists.iter().map(|list| list.len() / count).sum::<usize>() + 4 * usize::from(morph_stride > 0);
+    let (mut offset, end) = (bytes.len(), bytes.len() + stride * count);
+    bytes.resize(end, 0);
+    for list in lists.into_iter().filter(|list| !list.is_empty()) {
+        // With its size known, each copy is a move or two and not a call.
+        let spread = match list.len() / count {
+            8 => spread::<8>,
+            12 => spread::<12>,
+            _ => spread::<16>,
+        };
+        spread(list, &mut bytes[offset..], stride);
+        offset += list.len() / count;
+    }
+    if morph_stride > 0 {
+        for (vertex, start) in bytes[offset..].chunks_mut(stride).zip((first_morph..).step_by(morph_stride)) {
+            vertex[..4].copy_from_slice(&start.to_ne_bytes());
+        }
+    }
+}
+
+fn spread<const SIZE: usize>(list: &[u8], vertices: &mut [u8], stride: usize) {
+    for (vertex, value) in vertices.chunks_mut(stride).zip(list.as_chunks::<SIZE>().0) {
+        vertex[..SIZE].copy_from_slice(value);
     }
 }
 
 /// Appends the morph offsets of some of a mesh's vertices.
-pub(super) fn interleave_morphs(mesh: &Mesh, vertices: Range<usize>, words: &mut Vec<u32>) {
+pub(super) fn interleave_morphs(mesh: &Mesh, vertices: Range<usize>, bytes: &mut Vec<u8>) {
     for vertex in vertices {
         for target in &mesh.morph_targets {
             let offsets = [&target.positions, &target.normals, &target.tangents];
             let offsets = offsets.map(|list| list.get(vertex).copied().unwrap_or(Vec3::ZERO));
-            words.extend_from_slice(bytemuck::cast_slice(&offsets));
+            bytes.extend_from_slice(bytemuck::cast_slice(&offsets));
         }
     }
 }

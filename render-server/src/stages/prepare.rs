@@ -13,7 +13,7 @@ use crate::{
     features::{BUILT_IN, Features, Formats, Prepare},
     gpu::{Gpu, Recorder, Scratch},
     graph::{RenderGraph, SceneSetup},
-    scene::SceneMirror,
+    scene::{Pace, SceneMirror},
     target::{Target, TargetImage},
     view::{ViewPlan, ViewSources, other_color_formats},
 };
@@ -46,8 +46,13 @@ pub(crate) fn upload(
     let must_be_complete = !is_live || !requests.images.is_empty();
     gpu.pipelines.set_waiting(must_be_complete || last_formats.is_none());
 
-    assets.prepare(gpu, recorder, scene, changes, must_be_complete);
-    if lighting.prepare(gpu, recorder, scene, changes) {
+    let pace = match last_formats {
+        _ if must_be_complete => Pace::Complete,
+        None => Pace::First,
+        Some(_) => Pace::Steady,
+    };
+    assets.prepare(gpu, recorder, scene, changes, pace);
+    if lighting.prepare(gpu, recorder, scene, changes, assets) {
         view_bindings.invalidate();
     }
     let target = presenter.swapchain.format();

@@ -10,12 +10,12 @@ use tracing::{Metadata, span};
 
 use crate::support::{rig::*, script::*};
 
-/// Counts the pipelines that are compiled on the thread that it listens on.
-struct Compilations(Arc<AtomicU32>);
+/// Counts the spans of one name on the thread that it listens on.
+struct Spans(Arc<AtomicU32>, &'static str);
 
-impl tracing::Subscriber for Compilations {
+impl tracing::Subscriber for Spans {
     fn enabled(&self, metadata: &Metadata<'_>) -> bool {
-        metadata.name() == "compile pipeline"
+        metadata.name() == self.1
     }
     fn new_span(&self, _: &span::Attributes<'_>) -> span::Id {
         span::Id::from_u64(u64::from(self.0.fetch_add(1, Ordering::Relaxed)) + 1)
@@ -28,13 +28,17 @@ impl tracing::Subscriber for Compilations {
 }
 
 /// In serial mode, this thread is the render thread.
-fn compiled_here(work: impl FnOnce()) -> u32 {
+pub(super) fn spans_here(name: &'static str, work: impl FnOnce()) -> u32 {
     let count = Arc::new(AtomicU32::new(0));
-    tracing::subscriber::with_default(Compilations(Arc::clone(&count)), work);
+    tracing::subscriber::with_default(Spans(Arc::clone(&count), name), work);
     count.load(Ordering::Relaxed)
 }
 
-fn frames_until_ready(rig: &mut Rig) -> Vec<timing::Counters> {
+fn compiled_here(work: impl FnOnce()) -> u32 {
+    spans_here("compile pipeline", work)
+}
+
+pub(super) fn frames_until_ready(rig: &mut Rig) -> Vec<timing::Counters> {
     let mut frames = vec![rig.frame().0];
     while !rig.renderer.is_ready() {
         frames.push(rig.frame().0);
@@ -74,12 +78,12 @@ fn a_pair_that_was_warmed_up_is_drawn_on_its_first_frame_even_if_mirrored() {
     assert_eq!(script.lock().shown, [GREEN, GREEN]);
 }
 
-fn flat(side: u32, texel: [u8; 4]) -> Texture {
+pub(super) fn flat(side: u32, texel: [u8; 4]) -> Texture {
     Texture::srgb(side, side, texel.repeat((side * side) as usize)).with_sampler(Sampler::PIXELATED)
 }
 
 /// A square of 10 units, and a great many vertices that draw nothing.
-fn heavy_square(vertices: usize) -> Mesh {
+pub(super) fn heavy_square(vertices: usize) -> Mesh {
     let mut mesh = Mesh::quad(10.0, 10.0);
     mesh.positions.resize(vertices, Vec3::ZERO);
     mesh.normals.resize(vertices, Vec3::Z);

@@ -4,3 +4,5 @@ mod edits;
 mod limits;
 mod loading;
 mod names;
+mod rewriting;
+mod streaming;

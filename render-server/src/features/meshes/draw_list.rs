@@ -174,7 +174,7 @@ impl DrawList {
         let draw = self.draws.len() as u32;
         let (material, mask) = (key.material as usize, key.mask);
         let shadow_mask = if key.casts_shadow { mask } else { LayerMask::NONE };
-        let (vertices, indices) = frame.assets.meshes.memory.buffers(mesh);
+        let (vertices, indices) = (&mesh.place.buffers.vertices, &mesh.place.buffers.indices);
         match self.runs.last_mut() {
             Some(run)
                 if (run.class, run.variant, run.material, run.mask, run.shadow_mask)
@@ -199,7 +199,7 @@ impl DrawList {
         }
         self.draws.push(Draw {
             run: self.runs.len() - 1,
-            indices: mesh.indices.clone(),
+            indices: mesh.place.indices.clone(),
             bounds: Aabb { min: mesh.bounds.min - margin, max: mesh.bounds.max + margin },
             pose_margin: mesh.rig.as_ref().map(|_| margin),
             first_cluster: self.clusters.len() as u32,

@@ -13,7 +13,7 @@ use wgpu::{BufferUsages, ShaderStages};
 use crate::{
     features::feature::Prepare,
     gpu::{Gpu, bindings, params_bytes, params_wgsl},
-    scene::{changed_slots, grown_to},
+    scene::{GpuTexture, changed_slots, grown_to},
 };
 
 /// All that a material contributes to its pipeline and its place in the draw list.
@@ -88,8 +88,8 @@ pub(super) struct Resident {
     pub bind_group: wgpu::BindGroup,
     /// The standard factors, then from [`PARAMS_OFFSET`] any custom parameters.
     uniform: wgpu::Buffer,
-    /// The slot and view of each texture in the bind group.
-    textures: Vec<(usize, wgpu::TextureView)>,
+    /// Each texture in the bind group, with its slot.
+    textures: Vec<(usize, GpuTexture)>,
 }
 
 impl Resident {
@@ -140,9 +140,7 @@ impl Materials {
         let renamed = frame.changes.names.iter().filter(|naming| naming.kind == ObjectKind::Material);
         stale.extend(renamed.map(|naming| naming.slot as usize));
         if !replaced_textures.is_empty() {
-            let is_outdated = |(slot, view): &(usize, wgpu::TextureView)| {
-                frame.assets.textures.get(*slot).is_none_or(|now| now.view != *view)
-            };
+            let is_outdated = |(slot, bound): &(usize, GpuTexture)| frame.assets.textures.get(*slot) != Some(bound);
             stale.extend(
                 (0..self.slots.len())
                     .filter(|&slot| self.get(slot).is_some_and(|known| known.textures.iter().any(is_outdated))),
@@ -175,9 +173,8 @@ impl Materials {
             self.bytes.resize(PARAMS_OFFSET, 0);
             params_bytes(custom.parameters.iter().map(|(_, value)| value), &mut self.bytes);
         }
-        let views = || {
-            textures_of(material)
-                .filter_map(|texture| Some((slot_of(texture), &assets.textures.get(slot_of(texture))?.view)))
+        let textures = || {
+            textures_of(material).filter_map(|texture| Some((slot_of(texture), assets.textures.get(slot_of(texture))?)))
         };
 
         let old = self.slots[address.slot as usize].take();
@@ -188,7 +185,7 @@ impl Materials {
         let label = frame.scene.label(ObjectKind::Material, address.slot as usize);
         let look_changed = old.as_ref().is_none_or(|old| old.look != look || old.label != label);
         let resident = match old {
-            Some(old) if !look_changed && old.textures.iter().map(|(slot, view)| (*slot, view)).eq(views()) => {
+            Some(old) if !look_changed && old.textures.iter().map(|(slot, bound)| (*slot, bound)).eq(textures()) => {
                 Resident { source: Arc::clone(material), ..old }
             }
             _ => {
@@ -196,7 +193,7 @@ impl Materials {
                 let uniform = gpu.buffer(name, self.bytes.len() as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST);
                 let layout = self.layout(material).clone();
                 let bind_group = bind_group(frame, name, &layout, material, &uniform);
-                let textures = views().map(|(slot, view)| (slot, view.clone())).collect();
+                let textures = textures().map(|(slot, texture)| (slot, texture.clone())).collect();
                 Resident { address, source: Arc::clone(material), label, look, layout, bind_group, uniform, textures }
             }
         };

@@ -106,12 +106,7 @@ impl Meshes {
     }
 
     fn bind_instances(&mut self, frame: &Prepare<'_>) {
-        let tables = [
-            &self.transforms.rows,
-            &self.poses.starts.rows,
-            &self.poses.table.rows,
-            &frame.assets.meshes.memory.morphs,
-        ];
+        let tables = [&self.transforms.rows, &self.poses.starts.rows, &self.poses.table.rows, &frame.assets.morphs];
         if self.instance_group.as_ref().is_none_or(|(_, known)| !known.iter().eq(tables.map(|table| &table.buffer))) {
             let group = frame.gpu.bind_group("instances", &self.instance_layout, &tables.map(GrowingBuffer::binding));
             self.instance_group = Some((group, tables.map(|table| table.buffer.clone())));

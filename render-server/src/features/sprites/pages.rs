@@ -100,6 +100,13 @@ impl Pages {
                 None => self.places[slot].is_wanted = frame.scene.row(&frame.scene.textures, slot).is_some(),
             }
         }
+        for &slot in textures.rewritten() {
+            if let Some((page, layer)) = self.places.get(slot).and_then(|place| place.page_and_layer)
+                && let Some(Page { array: Some(array), .. }) = &self.pages[page]
+            {
+                copy_to_layer(frame, slot, array, layer);
+            }
+        }
         let changed = !moved.is_empty() || self.blank.is_none();
         if changed {
             self.pages.iter_mut().for_each(|page| drop(page.take_if(|page| page.layers.iter().all(Option::is_none))));
@@ -188,12 +195,5 @@ impl Pages {
 
 fn copy_to_layer(frame: &mut Prepare<'_>, slot: usize, array: &wgpu::Texture, layer: usize) {
     let Some(source) = frame.assets.textures.get(slot).map(GpuTexture::texture) else { return };
-    for mip_level in 0..source.mip_level_count() {
-        let origin = wgpu::Origin3d { z: layer as u32, ..wgpu::Origin3d::ZERO };
-        frame.recorder.encoder().copy_texture_to_texture(
-            wgpu::TexelCopyTextureInfo { mip_level, ..source.as_image_copy() },
-            wgpu::TexelCopyTextureInfo { mip_level, origin, ..array.as_image_copy() },
-            source.size().mip_level_size(mip_level, wgpu::TextureDimension::D2),
-        );
-    }
+    frame.recorder.copy_levels(source, array, layer as u32);
 }

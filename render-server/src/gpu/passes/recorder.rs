@@ -1,8 +1,13 @@
 //! Records one frame's commands: uploads, then timed and counted passes, in one submission.
 
-use framewright_protocol::Counters;
+use framewright_protocol::{Area, Counters};
 
-use super::{blit::Blitter, bundle::Bundles, fallback_immediates::FallbackImmediates, tracked_pass::TrackedPass};
+use super::{
+    blit::{Blitter, footprint},
+    bundle::Bundles,
+    fallback_immediates::FallbackImmediates,
+    tracked_pass::TrackedPass,
+};
 use crate::gpu::{
     device::Gpu,
     measure::{
@@ -102,6 +107,11 @@ impl Recorder {
         }
     }
 
+    /// Puts up to a chunk of bytes where this frame's copies can read them: a buffer, and an offset. They are not counted.
+    pub(crate) fn stage(&mut self, gpu: &Gpu, bytes: &[u8]) -> (wgpu::Buffer, u64) {
+        self.staging.stage(gpu, bytes)
+    }
+
     /// Writes whole rows of a texture's first level, from `first_row` on, ahead of all the frame's commands.
     pub(crate) fn write_rows(&mut self, gpu: &Gpu, texture: &wgpu::Texture, first_row: u32, bytes: &[u8]) {
         let row_bytes = texture.width() * texture.format().block_copy_size(None).unwrap_or(4);
@@ -117,6 +127,18 @@ impl Recorder {
             },
         );
         self.counters.upload_bytes += bytes.len() as u64;
+    }
+
+    /// Copies a texture into a layer of another of its size, with the levels that both have.
+    pub(crate) fn copy_levels(&mut self, from: &wgpu::Texture, to: &wgpu::Texture, layer: u32) {
+        let origin = wgpu::Origin3d { z: layer, ..wgpu::Origin3d::ZERO };
+        for mip_level in 0..from.mip_level_count().min(to.mip_level_count()) {
+            self.encoder().copy_texture_to_texture(
+                wgpu::TexelCopyTextureInfo { mip_level, ..from.as_image_copy() },
+                wgpu::TexelCopyTextureInfo { mip_level, origin, ..to.as_image_copy() },
+                from.size().mip_level_size(mip_level, wgpu::TextureDimension::D2),
+            );
+        }
     }
 
     /// Begins a render pass, which reports show under `name`.
@@ -190,22 +212,34 @@ impl Recorder {
 
     /// Stretches `source` over `target`.
     pub(crate) fn blit(&mut self, gpu: &Gpu, source: &wgpu::TextureView, target: Attachments<'_>) {
-        self.copy_with(gpu, self.blitter.stretch.clone(), source, target);
+        self.copy_with(gpu, self.blitter.stretch.clone(), source, target, [None]);
     }
 
     /// Copies a picture with premultiplied alpha into a target of its size, with straight alpha.
     pub(crate) fn straighten(&mut self, gpu: &Gpu, source: &wgpu::TextureView, target: Attachments<'_>) {
-        self.copy_with(gpu, self.blitter.straighten.clone(), source, target);
+        self.copy_with(gpu, self.blitter.straighten.clone(), source, target, [None]);
     }
 
-    /// It is never left out for want of a pipeline.
-    fn copy_with(&mut self, gpu: &Gpu, pipeline: Pipeline, source: &wgpu::TextureView, target: Attachments<'_>) {
+    /// Draws within each scissor in turn. It is never left out for want of a pipeline.
+    fn copy_with(
+        &mut self,
+        gpu: &Gpu,
+        pipeline: Pipeline,
+        source: &wgpu::TextureView,
+        target: Attachments<'_>,
+        scissors: impl IntoIterator<Item = Option<Area>>,
+    ) {
         let group = self.blitter.bind(gpu, source);
         gpu.pipelines.compile_now(&pipeline, target.format);
         let mut pass = self.untimed_pass(gpu, "blit", target);
-        pass.set_pipeline(&pipeline);
-        pass.set_bind_group(0, &group, &[]);
-        pass.draw(0..3, 0..1);
+        for scissor in scissors {
+            if let Some(Area { origin, size }) = scissor {
+                pass.raw().set_scissor_rect(origin.x, origin.y, size.x, size.y);
+            }
+            pass.set_pipeline(&pipeline);
+            pass.set_bind_group(0, &group, &[]);
+            pass.draw(0..3, 0..1);
+        }
     }
 
     /// Fills each level from the one above. An sRGB texture is filtered in linear light, since
@@ -213,6 +247,20 @@ impl Recorder {
     pub(crate) fn generate_mipmaps(&mut self, gpu: &Gpu, texture: &wgpu::Texture) {
         for level in 1..texture.mip_level_count() {
             self.blit(gpu, &slice_view(texture, 0, level - 1), Attachments::cleared(&slice_view(texture, 0, level)));
+        }
+    }
+
+    /// The same for only those texels that these areas of the first level reach.
+    pub(crate) fn update_mipmaps(&mut self, gpu: &Gpu, texture: &wgpu::Texture, mut areas: Vec<Area>) {
+        if areas.iter().any(|area| area.size.to_array() == [texture.width(), texture.height()]) {
+            return self.generate_mipmaps(gpu, texture);
+        }
+        for level in 1..texture.mip_level_count() {
+            areas.iter_mut().for_each(|area| *area = footprint(texture, level, *area));
+            areas.dedup();
+            let (source, target) = (slice_view(texture, 0, level - 1), slice_view(texture, 0, level));
+            let target = Attachments::color(&target, wgpu::LoadOp::Load);
+            self.copy_with(gpu, self.blitter.stretch.clone(), &source, target, areas.iter().copied().map(Some));
         }
     }
 

@@ -13,7 +13,9 @@ use std::{
 use crate::gpu::device::Gpu;
 
 /// Larger writes are split, so that any chunk suits any write.
-const CHUNK_BYTES: u64 = 1 << 20;
+pub(crate) const CHUNK_BYTES: u64 = 1 << 20;
+/// Direct3D 12 copies texels from a multiple of this. From elsewhere, wgpu goes through another buffer.
+pub(crate) const TEXEL_ALIGNMENT: u64 = 512;
 /// A chunk that this many frames did without is freed.
 const IDLE_FRAMES: u64 = 60;
 
@@ -22,6 +24,25 @@ struct Chunk {
     mapped: Arc<AtomicBool>,
     used: u64,
     last_frame: u64,
+}
+
+/// A staging buffer of its own for `bytes`. Any thread can make one, since that does not use the queue.
+pub(crate) fn staged(device: &wgpu::Device, bytes: &[u8]) -> wgpu::Buffer {
+    let buffer = mapped(device, bytes.len() as u64);
+    if fill(&buffer, 0, bytes) {
+        buffer.unmap();
+    }
+    buffer
+}
+
+fn mapped(device: &wgpu::Device, size: u64) -> wgpu::Buffer {
+    let usage = wgpu::BufferUsages::MAP_WRITE | wgpu::BufferUsages::COPY_SRC;
+    device.create_buffer(&wgpu::BufferDescriptor { label: Some("staging"), size, usage, mapped_at_creation: true })
+}
+
+/// This fails only on a lost or exhausted device, which is reported elsewhere.
+fn fill(buffer: &wgpu::Buffer, offset: u64, bytes: &[u8]) -> bool {
+    buffer.get_mapped_range_mut(offset..offset + bytes.len() as u64).map(|mut view| view.copy_from_slice(bytes)).is_ok()
 }
 
 #[derive(Default)]
@@ -46,13 +67,11 @@ impl Staging {
         mut bytes: &[u8],
     ) {
         while !bytes.is_empty() {
-            let chunk = self.chunk_with_room(gpu);
+            let chunk = self.chunk_with_room(gpu, 1);
             let size = (CHUNK_BYTES - chunk.used).min(bytes.len() as u64);
             let piece;
             (piece, bytes) = bytes.split_at(size as usize);
-            // This fails only on a lost or exhausted device, which is reported elsewhere.
-            if let Ok(mut view) = chunk.buffer.get_mapped_range_mut(chunk.used..chunk.used + size) {
-                view.copy_from_slice(piece);
+            if fill(&chunk.buffer, chunk.used, piece) {
                 encoder.copy_buffer_to_buffer(&chunk.buffer, chunk.used, target, offset, size);
             }
             chunk.used = (chunk.used + size).next_multiple_of(wgpu::MAP_ALIGNMENT);
@@ -60,17 +79,26 @@ impl Staging {
         }
     }
 
-    fn chunk_with_room(&mut self, gpu: &Gpu) -> &mut Chunk {
-        if self.open.last().is_none_or(|chunk| chunk.used == CHUNK_BYTES) {
+    /// Stores up to a chunk of `bytes` in one piece, for copies in this frame. Returns the buffer and the offset.
+    pub fn stage(&mut self, gpu: &Gpu, bytes: &[u8]) -> (wgpu::Buffer, u64) {
+        if let Some(chunk) = self.open.last_mut() {
+            chunk.used = chunk.used.next_multiple_of(TEXEL_ALIGNMENT);
+        }
+        let chunk = self.chunk_with_room(gpu, bytes.len() as u64);
+        let offset = chunk.used;
+        fill(&chunk.buffer, offset, bytes);
+        chunk.used = (offset + bytes.len() as u64).next_multiple_of(wgpu::MAP_ALIGNMENT);
+        (chunk.buffer.clone(), offset)
+    }
+
+    fn chunk_with_room(&mut self, gpu: &Gpu, bytes: u64) -> &mut Chunk {
+        if self.open.last().is_none_or(|chunk| chunk.used + bytes > CHUNK_BYTES) {
             self.collect();
-            let chunk = self.free.pop().unwrap_or_else(|| {
-                let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
-                    label: Some("staging"),
-                    size: CHUNK_BYTES,
-                    usage: wgpu::BufferUsages::MAP_WRITE | wgpu::BufferUsages::COPY_SRC,
-                    mapped_at_creation: true,
-                });
-                Chunk { buffer, mapped: Arc::default(), used: 0, last_frame: 0 }
+            let chunk = self.free.pop().unwrap_or_else(|| Chunk {
+                buffer: mapped(&gpu.device, CHUNK_BYTES),
+                mapped: Arc::default(),
+                used: 0,
+                last_frame: 0,
             });
             self.open.push(Chunk { used: 0, last_frame: self.frame, ..chunk });
         }

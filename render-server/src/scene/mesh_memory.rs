@@ -1,0 +1,139 @@
+//! The shared buffers that meshes are packed into, so that one multi-draw can cover many. Any thread can allocate.
+
+use std::{ops::Range, sync::Arc};
+
+use framewright_protocol::{GpuError, Mesh, MeshBytes};
+use parking_lot::Mutex;
+use range_alloc::RangeAllocator;
+use wgpu::BufferUsages;
+
+use super::{
+    stream::upload::NoRoom,
+    vertices::{Attributes, attributes_of, vertex_layout},
+};
+use crate::gpu::Gpu;
+
+/// The first page for a set of attributes holds this many vertices, and each further one four times as many.
+const FIRST_PAGE_VERTICES: u64 = 1 << 14;
+const MAX_PAGE_VERTICES: u64 = 1 << 20;
+/// A closed mesh has two triangles to a vertex.
+const INDICES_PER_VERTEX: u64 = 6;
+
+/// A vertex buffer and an index buffer, shared by meshes with the same attributes.
+pub(crate) struct Buffers {
+    pub vertices: wgpu::Buffer,
+    pub indices: wgpu::Buffer,
+    pub(super) stride: u64,
+}
+
+struct Page {
+    attributes: Attributes,
+    buffers: Arc<Buffers>,
+    free_vertices: RangeAllocator<u32>,
+    free_indices: RangeAllocator<u32>,
+}
+
+impl Page {
+    fn allocate(&mut self, mesh: &Mesh) -> Option<(Arc<Buffers>, [Range<u32>; 2])> {
+        let vertices = self.free_vertices.allocate_range(mesh.positions.len() as u32).ok()?;
+        let indices = self.free_indices.allocate_range(mesh.indices.len() as u32);
+        let indices = indices.map_err(|_| self.free_vertices.free_range(vertices.clone())).ok()?;
+        Some((Arc::clone(&self.buffers), [vertices, indices]))
+    }
+}
+
+/// Neither lock is held while the device is called.
+pub(crate) struct MeshMemory {
+    device: wgpu::Device,
+    max_buffer_bytes: u64,
+    pages: Mutex<Vec<Page>>,
+    free_morphs: Mutex<RangeAllocator<u32>>,
+}
+
+/// Where one mesh is, until this is dropped.
+pub(crate) struct Place {
+    memory: Arc<MeshMemory>,
+    pub buffers: Arc<Buffers>,
+    pub(super) vertices: Range<u32>,
+    /// They count from the start of the page, so draws need no base vertex, which some devices lack.
+    pub indices: Range<u32>,
+    /// In floats.
+    pub(super) morphs: Range<u32>,
+}
+
+impl MeshMemory {
+    pub(super) fn new(gpu: &Gpu, max_morph_bytes: u64) -> Self {
+        Self {
+            device: gpu.device.clone(),
+            max_buffer_bytes: gpu.scene_limits().max_buffer_bytes,
+            pages: Mutex::default(),
+            free_morphs: Mutex::new(RangeAllocator::new(0..(max_morph_bytes / 4) as u32)),
+        }
+    }
+
+    /// Whether any mesh has joints or morph targets.
+    pub fn has_rigs(&self) -> bool {
+        self.pages.lock().iter().any(|page| matches!(page.attributes, [.., true, _] | [.., true]))
+    }
+
+    /// Finds room for a mesh that has indices.
+    pub(super) fn place(self: &Arc<Self>, mesh: &Mesh) -> Result<Place, NoRoom> {
+        let morphs = match (MeshBytes::of(mesh).morphs / 4) as u32 {
+            0 => 0..0,
+            floats => self.free_morphs.lock().allocate_range(floats).map_err(|_| {
+                let why =
+                    "a mesh is not drawn, since all morph targets together would pass `Limits::max_storage_bytes`";
+                NoRoom(Some(GpuError::Limit(why.to_owned())))
+            })?,
+        };
+        let (attributes, mut full_pages) = (attributes_of(mesh), 0);
+        let known = (self.pages.lock().iter_mut().filter(|page| page.attributes == attributes)).find_map(|page| {
+            full_pages += 1;
+            page.allocate(mesh)
+        });
+        let (buffers, [vertices, indices]) = known.unwrap_or_else(|| {
+            let mut page = self.new_page(mesh, full_pages);
+            let place = page.allocate(mesh).expect("a new page is made large enough");
+            self.pages.lock().push(page);
+            place
+        });
+        Ok(Place { memory: Arc::clone(self), buffers, vertices, indices, morphs })
+    }
+
+    fn new_page(&self, mesh: &Mesh, full_pages: u64) -> Page {
+        let attributes = attributes_of(mesh);
+        let (stride, max_bytes) = (vertex_layout(attributes).stride, self.max_buffer_bytes);
+        let usual = MAX_PAGE_VERTICES.min(FIRST_PAGE_VERTICES << (2 * full_pages).min(16));
+        let vertices = usual.min(max_bytes / stride).max(mesh.positions.len() as u64);
+        let indices = (usual * INDICES_PER_VERTEX).min(max_bytes / 4).max(mesh.indices.len() as u64);
+        let buffer = |label, size, usage| {
+            let (label, usage) = (Some(label), usage | BufferUsages::COPY_DST);
+            self.device.create_buffer(&wgpu::BufferDescriptor { label, size, usage, mapped_at_creation: false })
+        };
+        Page {
+            attributes,
+            buffers: Arc::new(Buffers {
+                vertices: buffer("vertices", vertices * stride, BufferUsages::VERTEX),
+                indices: buffer("indices", indices * 4, BufferUsages::INDEX),
+                stride,
+            }),
+            free_vertices: RangeAllocator::new(0..vertices as u32),
+            free_indices: RangeAllocator::new(0..indices as u32),
+        }
+    }
+}
+
+impl Drop for Place {
+    fn drop(&mut self) {
+        if !self.morphs.is_empty() {
+            self.memory.free_morphs.lock().free_range(self.morphs.clone());
+        }
+        self.memory.pages.lock().retain_mut(|page| {
+            if Arc::ptr_eq(&page.buffers, &self.buffers) {
+                page.free_vertices.free_range(self.vertices.clone());
+                page.free_indices.free_range(self.indices.clone());
+            }
+            !page.free_vertices.is_empty()
+        });
+    }
+}

@@ -1,0 +1,16 @@
+//! How assets reach the GPU without holding up a frame.
+//!
+//! ```text
+//!                     small, or the frame must be complete
+//! store --upload--+--------------------------------------------+--> copies, in the frame's submission --> store
+//!                 +--> loader: compare, allocate, fill --parcels+    within the budget
+//! ```
+//!
+//! Both ways run the same code. The loader makes and frees things on the device, but never uses the queue.
+
+pub(super) mod backlog;
+pub(super) mod loader;
+pub(super) mod mipmaps;
+pub(super) mod parcel;
+pub(super) mod store;
+pub(super) mod upload;

@@ -1,0 +1,194 @@
+//! Bytes laid out as the GPU copies them, with the list of those copies. Any thread can pack a parcel.
+
+use std::{
+    any::Any,
+    ops::{Add, Range},
+};
+
+use framewright_protocol::Area;
+
+use super::mipmaps::StaleMipmaps;
+use crate::gpu::{CHUNK_BYTES, Gpu, GrowingBuffer, Recorder, TEXEL_ALIGNMENT, TextureShape, staged};
+
+const CHUNK: usize = CHUNK_BYTES as usize;
+/// A parcel of many tiny assets is closed after this many commands.
+const MAX_COMMANDS: u64 = 256;
+
+/// What an upload asks of a frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Load {
+    pub bytes: u64,
+    /// In copies. They cost the render thread the same, however small they are.
+    pub commands: u64,
+}
+
+impl Load {
+    pub const ANY: Self = Self { bytes: u64::MAX, commands: u64::MAX };
+    /// The commands that a render pass counts as.
+    pub const PASS: u64 = 8;
+
+    pub fn is_within(self, limit: Self) -> bool {
+        self.bytes <= limit.bytes && self.commands <= limit.commands
+    }
+}
+
+impl Add for Load {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { bytes: self.bytes + other.bytes, commands: self.commands + other.commands }
+    }
+}
+
+/// Where bytes go.
+pub(crate) enum Destination {
+    Buffer(wgpu::Buffer, u64),
+    /// From the range's start, in the buffer of morph targets. That is replaced as it grows, here to the range's end.
+    Morphs(Range<u64>),
+    Texels {
+        texture: wgpu::Texture,
+        area: Area,
+        pitch: u32,
+    },
+}
+
+enum Command {
+    Write(Range<usize>, Destination),
+    CopyLevels { from: wgpu::Texture, to: wgpu::Texture },
+}
+
+#[derive(Default)]
+pub(crate) struct Parcel {
+    /// It is full with this many bytes.
+    size: usize,
+    bytes: Vec<u8>,
+    /// Each chunk of the bytes, as a staging buffer and an offset in it.
+    chunks: Vec<(wgpu::Buffer, u64)>,
+    commands: Vec<Command>,
+    /// Its bytes leave out the padding.
+    pub load: Load,
+    /// The uploads that end with it.
+    pub finished: Vec<Box<dyn Any + Send>>,
+}
+
+impl Parcel {
+    pub fn new(size: u64) -> Self {
+        Self { size: size.clamp(1, CHUNK_BYTES) as usize, ..Self::default() }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.bytes.len() >= self.size || self.load.commands >= MAX_COMMANDS
+    }
+
+    /// How many of `wanted` items to write next: those that fit, but at least one. A full parcel grows by chunks.
+    pub fn room_for(&self, wanted: u32, item_bytes: usize) -> u32 {
+        let used = self.bytes.len().next_multiple_of(TEXEL_ALIGNMENT as usize);
+        let room = if self.bytes.len() < self.size { self.size.saturating_sub(used) } else { CHUNK - used % CHUNK };
+        wanted.min((room / item_bytes).max(1) as u32)
+    }
+
+    /// Adds whatever `fill` appends, which is whole words.
+    pub fn write(&mut self, to: Destination, fill: impl FnOnce(&mut Vec<u8>)) {
+        let start = self.bytes.len();
+        fill(&mut self.bytes);
+        self.push(Command::Write(start..self.bytes.len(), to), self.bytes.len() - start);
+    }
+
+    /// Takes as many rows off the top of `area` as fit, and has `fill` write each in turn.
+    pub fn write_rows(
+        &mut self,
+        texture: &wgpu::Texture,
+        area: &mut Area,
+        fill: impl FnOnce(Area, &mut dyn Iterator<Item = &mut [u8]>),
+    ) {
+        let row_bytes = (area.size.x * texture.format().block_copy_size(None).unwrap_or(4)) as usize;
+        let pitch = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize);
+        let rows = self.room_for(area.size.y, pitch);
+        let top = Area { size: area.size.with_y(rows), ..*area };
+        (area.origin.y, area.size.y) = (area.origin.y + rows, area.size.y - rows);
+
+        // One copy cannot read from two chunks.
+        let (start, length) = (self.bytes.len().next_multiple_of(TEXEL_ALIGNMENT as usize), pitch * rows as usize);
+        let start = if start % CHUNK + length > CHUNK { start.next_multiple_of(CHUNK) } else { start };
+        self.bytes.resize(start + length, 0);
+        fill(top, &mut self.bytes[start..].chunks_exact_mut(pitch).map(|row| &mut row[..row_bytes]));
+        let to = Destination::Texels { texture: texture.clone(), area: top, pitch: pitch as u32 };
+        self.push(Command::Write(start..start + length, to), row_bytes * rows as usize);
+    }
+
+    /// Copies the levels that two textures of one size both have.
+    pub fn copy_levels(&mut self, from: &wgpu::Texture, to: &wgpu::Texture) {
+        self.push(Command::CopyLevels { from: from.clone(), to: to.clone() }, 0);
+    }
+
+    fn push(&mut self, command: Command, bytes: usize) {
+        self.commands.push(command);
+        self.load = self.load + Load { bytes: bytes as u64, commands: 1 };
+    }
+
+    /// Moves the bytes into staging buffers of their own, so that recording touches none of them.
+    pub fn stage(&mut self, device: &wgpu::Device) {
+        self.chunks.extend(self.bytes.chunks(CHUNK).map(|chunk| (staged(device, chunk), 0)));
+        self.bytes.clear();
+    }
+
+    /// Lets `next` have the memory that this has emptied.
+    pub fn pass_memory_to(&mut self, next: &mut Self) {
+        std::mem::swap(&mut self.bytes, &mut next.bytes);
+    }
+
+    pub fn staging_buffers(&self) -> Vec<wgpu::Buffer> {
+        self.chunks.iter().map(|(buffer, _)| buffer.clone()).collect()
+    }
+
+    /// Records the copies, and counts them. That empties it, apart from `finished`.
+    pub fn record(
+        &mut self,
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        morphs: &mut GrowingBuffer,
+        mipmaps: &mut StaleMipmaps,
+    ) {
+        self.chunks.extend(self.bytes.chunks(CHUNK).map(|chunk| recorder.stage(gpu, chunk)));
+        self.bytes.clear();
+        recorder.counters.upload_bytes += std::mem::take(&mut self.load).bytes;
+        let source = |byte: usize| (&self.chunks[byte / CHUNK].0, self.chunks[byte / CHUNK].1 + (byte % CHUNK) as u64);
+        let copy = |recorder: &mut Recorder, bytes: Range<usize>, to: &wgpu::Buffer, first: u64| {
+            let mut start = bytes.start;
+            while start < bytes.end {
+                let ((from, offset), end) = (source(start), bytes.end.min((start + 1).next_multiple_of(CHUNK)));
+                let at = first + (start - bytes.start) as u64;
+                recorder.encoder().copy_buffer_to_buffer(from, offset, to, at, (end - start) as u64);
+                start = end;
+            }
+        };
+        for command in self.commands.drain(..) {
+            match command {
+                Command::Write(bytes, Destination::Buffer(buffer, offset)) => copy(recorder, bytes, &buffer, offset),
+                Command::Write(bytes, Destination::Morphs(place)) => {
+                    morphs.extend_to(gpu, recorder, place.end);
+                    copy(recorder, bytes, &morphs.buffer, place.start);
+                }
+                Command::Write(bytes, Destination::Texels { texture, area: area @ Area { origin, size }, pitch }) => {
+                    let (buffer, offset) = source(bytes.start);
+                    let layout =
+                        wgpu::TexelCopyBufferLayout { offset, bytes_per_row: Some(pitch), rows_per_image: None };
+                    let origin = wgpu::Origin3d { x: origin.x, y: origin.y, z: 0 };
+                    recorder.encoder().copy_buffer_to_texture(
+                        wgpu::TexelCopyBufferInfo { buffer, layout },
+                        wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() },
+                        wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 },
+                    );
+                    mipmaps.add(texture, area);
+                }
+                Command::CopyLevels { from, to } => {
+                    recorder.copy_levels(&from, &to, 0);
+                    if to.mip_level_count() > from.mip_level_count() {
+                        mipmaps.add(to, Area { size: TextureShape::of(&from).size, ..Area::default() });
+                    }
+                }
+            }
+        }
+        self.chunks.clear();
+    }
+}

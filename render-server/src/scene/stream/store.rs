@@ -1,0 +1,207 @@
+//! Which assets of one kind are resident, and which are out of date.
+//!
+//! A slot has one upload at a time. Once that has begun it is finished even if a newer version
+//! comes, or a stream of versions might never show one.
+
+use std::{any::Any, sync::Arc};
+
+use framewright_protocol::Address;
+
+use super::{
+    loader::Remains,
+    parcel::Load,
+    upload::{Asset, Job, NoRoom, Progress, Resident, Ticket, Upload},
+};
+use crate::{
+    gpu::Gpu,
+    scene::{mirror::grown_to, version::Version},
+};
+
+/// An upload that has not been given to anyone.
+pub(crate) struct Request {
+    /// At most.
+    pub load: Load,
+    /// What it replaces is on screen, and out of date.
+    pub is_urgent: bool,
+    pub job: Box<dyn Job>,
+}
+
+struct Slot<A: Asset> {
+    /// The newest version in the scene.
+    wanted: Option<(Address, Version<A::Source>)>,
+    resident: Option<Resident<A>>,
+    upload: Option<Ticket>,
+}
+
+impl<A: Asset> Default for Slot<A> {
+    fn default() -> Self {
+        Self { wanted: None, resident: None, upload: None }
+    }
+}
+
+pub(crate) struct Store<A: Asset> {
+    pub memory: A::Memory,
+    slots: Vec<Slot<A>>,
+    /// The slots that may need an upload.
+    stale: Vec<usize>,
+    uploads: usize,
+    changed: Vec<usize>,
+    rewritten: Vec<usize>,
+    /// The slots that found no room. They try again when an asset is freed.
+    refused: Vec<usize>,
+    freed: u64,
+}
+
+impl<A: Asset> Store<A> {
+    pub(in crate::scene) fn new(memory: A::Memory) -> Self {
+        let [stale, changed, rewritten, refused] = Default::default();
+        Self { memory, slots: Vec::new(), stale, uploads: 0, changed, rewritten, refused, freed: 0 }
+    }
+
+    #[inline]
+    pub fn get(&self, slot: usize) -> Option<&A> {
+        Some(&self.slots.get(slot)?.resident.as_ref()?.0)
+    }
+
+    /// The slots whose resident asset came, went or was replaced in this frame.
+    pub fn changed(&self) -> &[usize] {
+        &self.changed
+    }
+
+    /// The slots in which nothing changed in this frame but the contents of the same memory.
+    pub fn rewritten(&self) -> &[usize] {
+        &self.rewritten
+    }
+
+    /// How many uploads are under way.
+    pub fn pending(&self) -> usize {
+        self.uploads
+    }
+
+    pub(in crate::scene) fn slots(&self) -> usize {
+        self.slots.len()
+    }
+
+    pub(in crate::scene) fn begin_frame(&mut self) {
+        self.changed.clear();
+        self.rewritten.clear();
+    }
+
+    /// Takes note of what the scene now has in a slot.
+    pub(in crate::scene) fn want(
+        &mut self,
+        index: usize,
+        new: Option<(Address, Version<A::Source>)>,
+        remains: &mut Remains,
+    ) {
+        let slot = grown_to(&mut self.slots, index);
+        let (is_same_object, is_same_base) = match (&slot.wanted, &new) {
+            (None, None) => return,
+            (Some((was, old)), Some((is, new))) if was == is && old.is(new) => return,
+            (Some((was, old)), Some((is, new))) if was == is => (true, Arc::ptr_eq(&old.base, &new.base)),
+            _ => (false, false),
+        };
+        remains.extend(std::mem::replace(&mut slot.wanted, new).map(|old| Box::new(old) as _));
+        let is_cancelled = |ticket: &mut Ticket| {
+            let mut progress = ticket.lock();
+            *progress = match *progress {
+                Progress::Waiting if !is_same_base => Progress::Withdrawn,
+                Progress::Begun if !is_same_object => Progress::Abandoned,
+                _ => return false,
+            };
+            true
+        };
+        self.uploads -= usize::from(slot.upload.take_if(is_cancelled).is_some());
+        self.stale.push(index);
+        if !is_same_object {
+            self.evict(index, remains);
+        }
+    }
+
+    /// Adds an upload for each slot that is out of date and has none.
+    pub(in crate::scene) fn request(&mut self, label: impl Fn(usize) -> Option<Arc<str>>, requests: &mut Vec<Request>) {
+        for index in self.stale.drain(..) {
+            let Slot { wanted: Some((_, version)), resident, upload: upload @ None } = &mut self.slots[index] else {
+                continue;
+            };
+            let changes = resident.as_ref().and_then(|(_, held)| A::changes(version, held, false));
+            let job = Box::new(Upload::<A> {
+                slot: index,
+                ticket: Arc::clone(upload.insert(Arc::new(Progress::Waiting.into()))),
+                version: version.clone(),
+                old: resident.clone(),
+                memory: self.memory.clone(),
+                label: label(index),
+                freed: self.freed,
+                work: None,
+            });
+            requests.push(Request {
+                load: A::load(&version.base, changes.as_deref()),
+                is_urgent: resident.is_some(),
+                job,
+            });
+            self.uploads += 1;
+        }
+    }
+
+    /// Takes in an upload whose copies have all been recorded, or hands it back if it is of another kind.
+    pub(in crate::scene) fn land(
+        &mut self,
+        gpu: &Gpu,
+        job: Box<dyn Any + Send>,
+        remains: &mut Remains,
+    ) -> Result<(), Box<dyn Any + Send>> {
+        let Upload { slot: index, ticket, version, old, freed, work, .. } = *job.downcast::<Upload<A>>()?;
+        remains.extend(old.map(Self::remains));
+        let slot = &mut self.slots[index];
+        if slot.upload.take_if(|known| Arc::ptr_eq(known, &ticket)).is_none() {
+            if let Some(Ok(Some(work))) = work {
+                self.free((work.asset, version), remains);
+            }
+            return Ok(());
+        }
+        self.uploads -= 1;
+        self.stale.extend(slot.wanted.as_ref().is_some_and(|(_, wanted)| !wanted.is(&version)).then_some(index));
+        match work.unwrap_or(Ok(None)) {
+            Ok(Some(mut work)) => {
+                let old = slot.resident.as_ref().map(|(old, _)| old);
+                let is_new = work.asset.finish(gpu, &version.base, old);
+                if is_new { &mut self.changed } else { &mut self.rewritten }.push(index);
+                match slot.resident.replace((work.asset, version)) {
+                    Some(old) if !work.is_in_place => self.free(old, remains),
+                    old => remains.extend(old.map(Self::remains)),
+                }
+            }
+            Err(_) if freed != self.freed => self.stale.push(index),
+            Ok(None) => self.evict(index, remains),
+            // There may be room for one version, if not for two.
+            Err(_) if slot.resident.is_some() => {
+                self.stale.push(index);
+                self.evict(index, remains);
+            }
+            Err(NoRoom(error)) => {
+                error.into_iter().for_each(|error| gpu.reports.gpu_error(error));
+                self.refused.retain(|&known| known != index);
+                self.refused.push(index);
+            }
+        }
+        Ok(())
+    }
+
+    fn evict(&mut self, index: usize, remains: &mut Remains) {
+        if let Some(old) = self.slots[index].resident.take() {
+            self.free(old, remains);
+            self.changed.push(index);
+        }
+    }
+
+    fn free(&mut self, old: Resident<A>, remains: &mut Remains) {
+        remains.push(Self::remains(old));
+        self.freed += 1;
+        self.stale.append(&mut self.refused);
+    }
+
+    fn remains((asset, version): Resident<A>) -> Box<dyn Send> {
+        Box::new((asset.retire(), version))
+    }
+}

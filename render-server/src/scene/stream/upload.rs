@@ -1,0 +1,156 @@
+//! Bringing one asset up to date, a piece at a time and on any thread.
+//!
+//! A change that one frame can carry is written over the resident asset. Anything larger is built
+//! beside it, so no frame shows half of either.
+
+use std::{any::Any, sync::Arc};
+
+use framewright_protocol::{Area, GpuError};
+use parking_lot::Mutex;
+
+use super::parcel::{Load, Parcel};
+use crate::{gpu::Gpu, scene::version::Version};
+
+/// The GPU's version of a mesh, a texture or a panorama. Clones share its memory.
+pub(crate) trait Asset: Clone + Send + 'static {
+    /// What the scene holds.
+    type Source: Send + Sync;
+    /// What assets of this kind are allocated from.
+    type Memory: Clone + Send;
+
+    /// The cost of uploading some areas, or all of it.
+    fn load(source: &Self::Source, areas: Option<&[Area]>) -> Load;
+
+    /// Where `new` differs from `old`. `None` if it is no edit of it, or if that takes reading both and `may_read` is not set.
+    fn changes(_new: &Version<Self::Source>, _old: &Version<Self::Source>, _may_read: bool) -> Option<Vec<Area>> {
+        None
+    }
+
+    /// Whether an edit that leads to `source` can be written over it.
+    fn can_become(&self, _source: &Self::Source) -> bool {
+        true
+    }
+
+    /// An asset with nothing in it yet, and the area to fill. `None` if there is nothing to draw.
+    fn allocate(memory: &Self::Memory, source: &Self::Source, label: Option<&str>) -> Allocation<(Self, Area)>;
+
+    /// Has the GPU copy the contents of `old`. Returns whether it can.
+    fn inherit(&self, _old: &Self, _parcel: &mut Parcel) -> bool {
+        false
+    }
+
+    /// Takes from the start of `area` as much as the parcel has room for, and packs it. Returns whether that was all.
+    fn pack(&self, version: &Version<Self::Source>, area: &mut Area, parcel: &mut Parcel) -> bool;
+
+    /// Works out what follows from the contents of these areas, such as bounds.
+    fn survey(&mut self, _version: &Version<Self::Source>, _areas: &[Area]) {}
+
+    /// On the render thread, once its copies are recorded. Returns whether whatever
+    /// was made from `old` must be made again.
+    fn finish(&mut self, _: &Gpu, _: &Self::Source, _old: Option<&Self>) -> bool {
+        true
+    }
+
+    /// Gives its place to others at once, and returns what takes long to free.
+    fn retire(self) -> impl Send + 'static {
+        self
+    }
+}
+
+pub(crate) type Allocation<T> = Result<Option<T>, NoRoom>;
+
+/// An asset does not fit beside the others. It holds what to report, unless that has been done.
+pub(crate) struct NoRoom(pub Option<GpuError>);
+
+/// An asset, and what it holds.
+pub(super) type Resident<A> = (A, Version<<A as Asset>::Source>);
+
+/// Shared by an upload and the slot that waits for it.
+pub(super) type Ticket = Arc<Mutex<Progress>>;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Progress {
+    Waiting,
+    Begun,
+    /// Before it began, so it can simply be dropped.
+    Withdrawn,
+    /// Its memory must stay its own until the copies that are on their way have been recorded.
+    Abandoned,
+}
+
+pub(super) struct Upload<A: Asset> {
+    pub slot: usize,
+    pub ticket: Ticket,
+    pub version: Version<A::Source>,
+    pub old: Option<Resident<A>>,
+    pub memory: A::Memory,
+    pub label: Option<Arc<str>>,
+    /// The store's count of assets freed, when it asked.
+    pub freed: u64,
+    /// `None` until it has begun.
+    pub work: Option<Allocation<Work<A>>>,
+}
+
+pub(super) struct Work<A> {
+    pub asset: A,
+    areas: Vec<Area>,
+    unpacked: Vec<Area>,
+    pub is_in_place: bool,
+}
+
+/// An upload of any kind of asset.
+pub(crate) trait Job: Any + Send {
+    /// Packs until the parcel is full, or past that for a change of up to `in_place` that goes over the
+    /// resident asset. Returns whether it has finished.
+    fn pack(&mut self, parcel: &mut Parcel, in_place: Option<Load>) -> bool;
+
+    fn is_withdrawn(&self) -> bool;
+}
+
+impl<A: Asset> Upload<A> {
+    fn begin(&self, parcel: &mut Parcel, in_place: Load) -> Allocation<Work<A>> {
+        let source = &*self.version.base;
+        let work = |asset, areas: Vec<_>, is_in_place| Work { asset, unpacked: areas.clone(), areas, is_in_place };
+        let edit = self.old.as_ref().and_then(|(old, held)| Some((old, A::changes(&self.version, held, true)?)));
+        if let Some((old, areas)) = &edit
+            && old.can_become(source)
+            && A::load(source, Some(areas)).is_within(in_place)
+        {
+            return Ok(Some(work(A::clone(old), areas.clone(), true)));
+        }
+        Ok(A::allocate(&self.memory, source, self.label.as_deref())?.map(|(asset, whole)| {
+            let edit = edit.filter(|(old, areas)| *areas != [whole] && asset.inherit(old, parcel));
+            work(asset, edit.map_or_else(|| vec![whole], |(_, areas)| areas), false)
+        }))
+    }
+}
+
+impl<A: Asset> Job for Upload<A> {
+    fn pack(&mut self, parcel: &mut Parcel, in_place: Option<Load>) -> bool {
+        match &mut *self.ticket.lock() {
+            Progress::Withdrawn | Progress::Abandoned => return true,
+            progress => *progress = Progress::Begun,
+        }
+        let _span = tracing::debug_span!("pack upload", slot = self.slot).entered();
+        if self.work.is_none() {
+            self.work = Some(self.begin(parcel, in_place.unwrap_or(Load::ANY)));
+        }
+        let Some(Ok(Some(work))) = &mut self.work else { return true };
+        while let Some(area) = work.unpacked.last_mut() {
+            if parcel.is_full() && !(work.is_in_place && in_place.is_some()) {
+                return false;
+            }
+            if work.asset.pack(&self.version, area, parcel) {
+                work.unpacked.pop();
+            }
+        }
+        work.asset.survey(&self.version, &work.areas);
+        // What it takes beside the copies, such as its mipmaps.
+        parcel.load.commands += A::load(&self.version.base, Some(&[])).commands;
+        true
+    }
+
+    fn is_withdrawn(&self) -> bool {
+        *self.ticket.lock() == Progress::Withdrawn
+    }
+}
