@@ -14,8 +14,8 @@ use glam::{Affine3, UVec2, Vec2};
 
 use crate::{
     describe::{
-        Camera, Environment, Instance, Light, Line, Material, MaterialHandle, Mesh, MeshHandle, Naming, Shader, Sprite,
-        Texture,
+        Area, Camera, Environment, Instance, Light, Line, Material, MaterialHandle, Mesh, MeshHandle, Naming, Shader,
+        Sprite, Texture, Tiled,
     },
     event::PickId,
     graph::FrameGraph,
@@ -97,6 +97,24 @@ pub struct Entry<T> {
 /// A row of a table: `None` while nothing holds the slot.
 pub type Row<T> = Option<Entry<T>>;
 
+/// What one tile of a mesh or a texture holds after an edit.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tile<T> {
+    /// The asset's slot.
+    pub slot: u32,
+    /// Where in the asset it starts.
+    pub origin: UVec2,
+    /// Its contents, as a small asset of their own.
+    pub value: Arc<T>,
+}
+
+impl<T: Tiled> Tile<T> {
+    /// The part of the asset that it covers.
+    pub fn area(&self) -> Area {
+        Area { origin: self.origin, size: self.value.extent() }
+    }
+}
+
 /// What changed in a scene since its last snapshot.
 ///
 /// Once applied, every handle inside a live row names a live row.
@@ -110,6 +128,10 @@ pub struct SceneChanges {
     pub meshes: Patch<Row<Arc<Mesh>>>,
     /// Textures.
     pub textures: Patch<Row<Arc<Texture>>>,
+    /// The edited tiles that lie over meshes. A row comes with all of its tiles, so it ends any earlier ones.
+    pub mesh_tiles: Vec<Tile<Mesh>>,
+    /// The same for textures.
+    pub texture_tiles: Vec<Tile<Texture>>,
     /// Shaders.
     pub shaders: Patch<Row<Arc<Shader>>>,
     /// Materials.
@@ -144,6 +166,8 @@ impl SceneChanges {
         self.is_full = false;
         self.meshes.clear();
         self.textures.clear();
+        self.mesh_tiles.clear();
+        self.texture_tiles.clear();
         self.shaders.clear();
         self.materials.clear();
         self.instances.clear();

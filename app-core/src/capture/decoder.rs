@@ -129,6 +129,8 @@ impl Decoder {
             }
             Item::Mesh(row) => push_row::<Mesh>(&mut changes.meshes, row, scene, limits)?,
             Item::Texture(row) => push_row::<Texture>(&mut changes.textures, row, scene, limits)?,
+            Item::MeshTile(tile) => changes.mesh_tiles.push(tile.live(scene)),
+            Item::TextureTile(tile) => changes.texture_tiles.push(tile.live(scene)),
             Item::Shader(row) => push_row::<Shader>(&mut changes.shaders, row, scene, limits)?,
             Item::Material(row) => push_row::<Material>(&mut changes.materials, row, scene, limits)?,
             Item::Instance(row) => push_row::<Instance>(&mut changes.instances, row, scene, limits)?,

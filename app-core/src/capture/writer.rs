@@ -105,6 +105,8 @@ impl<W: Write> Writer<W> {
             is_full: _,
             meshes,
             textures,
+            mesh_tiles,
+            texture_tiles,
             shaders,
             materials,
             instances,
@@ -121,6 +123,8 @@ impl<W: Write> Writer<W> {
         } = changes;
         self.rows(meshes, Item::Mesh)?;
         self.rows(textures, Item::Texture)?;
+        mesh_tiles.iter().try_for_each(|tile| self.put(&Item::MeshTile(Mirror::of(tile)?)))?;
+        texture_tiles.iter().try_for_each(|tile| self.put(&Item::TextureTile(Mirror::of(tile)?)))?;
         self.rows(shaders, Item::Shader)?;
         self.rows(materials, Item::Material)?;
         self.rows(instances, Item::Instance)?;

@@ -67,7 +67,7 @@ fn rect(rect: Rect, what: &'static str) -> Checked {
     that(rect.size.min_element() >= 0.0, what, "zero or more in width and height")
 }
 
-fn length(what: &'static str, found: usize, expected: u64) -> Checked {
+pub(super) fn length(what: &'static str, found: usize, expected: u64) -> Checked {
     let found = found as u64;
     if found == expected { Ok(()) } else { Err(SceneError::WrongLength { what, expected, found }) }
 }
@@ -100,29 +100,65 @@ pub(super) fn mesh_size(mesh: &Mesh, limits: &Limits) -> Checked {
     limit("the mesh's morph target bytes", bytes.morphs, "`Limits::max_storage_bytes`", limits.max_storage_bytes)
 }
 
+/// One of a mesh's lists of numbers for each vertex.
+pub(super) enum List<'a> {
+    Pairs(&'a [Vec2]),
+    Vectors(&'a [Vec3]),
+    Quads(&'a [[f32; 4]]),
+}
+
+impl List<'_> {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Pairs(list) => list.len(),
+            Self::Vectors(list) => list.len(),
+            Self::Quads(list) => list.len(),
+        }
+    }
+
+    fn is_finite(&self) -> bool {
+        match self {
+            Self::Pairs(list) => list.iter().all(|uv| uv.is_finite()),
+            Self::Vectors(list) => vectors_finite(list),
+            Self::Quads(list) => all_finite(list.as_flattened()),
+        }
+    }
+}
+
+/// Each of them, with what errors call it.
+pub(super) fn lists(mesh: &Mesh) -> impl Iterator<Item = (&'static str, List<'_>)> {
+    let attributes = [
+        ("the mesh's position list", List::Vectors(&mesh.positions)),
+        ("the mesh's normal list", List::Vectors(&mesh.normals)),
+        ("the mesh's tangent list", List::Quads(&mesh.tangents)),
+        ("the mesh's UV list", List::Pairs(&mesh.uvs)),
+        ("the mesh's second UV list", List::Pairs(&mesh.second_uvs)),
+        ("the mesh's colour list", List::Quads(&mesh.colors)),
+        ("the mesh's joint weight list", List::Quads(&mesh.joint_weights)),
+    ];
+    let offsets = mesh.morph_targets.iter().flat_map(|target| [&target.positions, &target.normals, &target.tangents]);
+    attributes.into_iter().chain(offsets.map(|list| ("a morph target's offset list", List::Vectors(list))))
+}
+
+pub(super) fn attributes(mesh: &Mesh, vertices: usize) -> Checked {
+    for (what, list) in lists(mesh) {
+        empty_or_length(what, list.len(), vertices)?;
+        finite(list.is_finite(), what)?;
+    }
+    that(mesh.joint_weights.as_flattened().iter().all(|&weight| weight >= 0.0), "a joint's weight", "zero or more")
+}
+
+pub(super) fn indices(indices: &[u32], vertices: usize) -> Checked {
+    match indices.iter().position(|&index| index as usize >= vertices) {
+        Some(position) => Err(SceneError::IndexOutOfRange { position, index: indices[position], vertices }),
+        None => Ok(()),
+    }
+}
+
 pub(super) fn mesh(mesh: &Mesh) -> Checked {
     let vertices = mesh.positions.len();
-    let vectors = |what, list: &[Vec3]| (what, list.len(), vectors_finite(list));
-    let pairs = |what, list: &[Vec2]| (what, list.len(), list.iter().all(|uv| uv.is_finite()));
-    let quads = |what, list: &[[f32; 4]]| (what, list.len(), all_finite(list.as_flattened()));
-    let attributes = [
-        vectors("the mesh's position list", &mesh.positions),
-        vectors("the mesh's normal list", &mesh.normals),
-        quads("the mesh's tangent list", &mesh.tangents),
-        pairs("the mesh's UV list", &mesh.uvs),
-        pairs("the mesh's second UV list", &mesh.second_uvs),
-        quads("the mesh's colour list", &mesh.colors),
-        quads("the mesh's joint weight list", &mesh.joint_weights),
-    ];
-    let offsets = mesh.morph_targets.iter().flat_map(|target| {
-        [&target.positions, &target.normals, &target.tangents].map(|list| vectors("a morph target's offset list", list))
-    });
-    for (what, count, is_finite) in attributes.into_iter().chain(offsets) {
-        empty_or_length(what, count, vertices)?;
-        finite(is_finite, what)?;
-    }
+    attributes(mesh, vertices)?;
     length("the mesh's joint list", mesh.joints.len(), mesh.joint_weights.len() as u64)?;
-    that(mesh.joint_weights.as_flattened().iter().all(|&weight| weight >= 0.0), "a joint's weight", "zero or more")?;
 
     let indices = mesh.indices.len();
     match mesh.topology {
@@ -131,10 +167,7 @@ pub(super) fn mesh(mesh: &Mesh) -> Checked {
         _ => {}
     }
     that(indices > 0 || vertices == 0, "a mesh with vertices", "given indices too")?;
-    match mesh.indices.iter().position(|&index| index as usize >= vertices) {
-        Some(position) => Err(SceneError::IndexOutOfRange { position, index: mesh.indices[position], vertices }),
-        None => Ok(()),
-    }
+    self::indices(&mesh.indices, vertices)
 }
 
 pub(super) fn texture(texture: &Texture, limits: &Limits) -> Checked {

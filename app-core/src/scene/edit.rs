@@ -8,8 +8,10 @@ use super::{Scene, SceneError, SceneObject};
 
 impl Scene {
     /// The object that `handle` names.
+    ///
+    /// The first time that a mesh or a texture is read after a part of it was set, the scene makes a whole copy of it.
     pub fn get<T: SceneObject>(&self, handle: Handle<T>) -> Result<&T, SceneError> {
-        T::table(self).get(handle)
+        T::table(self).get(handle).map(|value| T::edited(self, slot_of(handle)).unwrap_or(value))
     }
 
     /// Whether `handle` names a live object of this scene.
@@ -24,7 +26,7 @@ impl Scene {
 
     /// Every object of one kind, with its handle.
     pub fn iter<T: SceneObject>(&self) -> impl Iterator<Item = (Handle<T>, &T)> {
-        T::table(self).iter()
+        T::table(self).iter().map(|(handle, value)| (handle, T::edited(self, slot_of(handle)).unwrap_or(value)))
     }
 
     /// Replaces an object. Its handle stays valid, and whatever uses it follows.
@@ -79,6 +81,7 @@ impl Scene {
         for &handle in handles {
             if let Some(old) = T::table_mut(self).remove(slot_of(handle)) {
                 old.borrow().count_uses(self, -1);
+                T::forget_edits(self, slot_of(handle));
                 self.names.set(T::TABLE, slot_of(handle), None);
             }
         }
@@ -122,6 +125,7 @@ impl Scene {
     }
 
     pub(super) fn replace<T: SceneObject>(&mut self, slot: usize, value: T) {
+        T::forget_edits(self, slot);
         let new = T::Stored::from(value);
         if let Some(old) = T::table_mut(self).replace(slot, new.clone()) {
             old.borrow().count_uses(self, -1);

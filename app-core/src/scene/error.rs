@@ -60,7 +60,7 @@ pub enum SceneError {
         /// The length that it has.
         found: u64,
     },
-    /// Something is larger than the device or the renderer allows.
+    /// Something is larger than the device or the renderer allows, or reaches past the asset that it edits.
     #[error("{what} would be {found}, and {limit} is {max}")]
     OverLimit {
         /// What is too large.

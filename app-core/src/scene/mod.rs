@@ -10,6 +10,7 @@ mod error;
 mod moves;
 mod names;
 mod object;
+mod parts;
 mod placement;
 #[cfg(feature = "capture")]
 pub(crate) mod restore;
@@ -19,6 +20,7 @@ pub mod sync;
 mod table;
 #[cfg(test)]
 mod tests;
+mod tiles;
 
 use std::{any::Any, fmt, sync::Arc};
 
@@ -33,6 +35,7 @@ pub use error::SceneError;
 pub(crate) use moves::Moves;
 pub use object::SceneObject;
 use table::{Column, Table};
+use tiles::EditedTiles;
 
 /// Everything that is drawn.
 ///
@@ -68,6 +71,8 @@ pub struct Scene {
     lights: Table<Light>,
     cameras: Table<Camera>,
     sprites: Table<Sprite>,
+    mesh_tiles: EditedTiles<Mesh>,
+    texture_tiles: EditedTiles<Texture>,
     transforms: Column<Affine3>,
     poses: Column<Pose>,
     sprite_positions: Column<Vec2>,
@@ -113,6 +118,8 @@ impl Scene {
             lights: Table::new(id),
             cameras: Table::new(id),
             sprites: Table::new(id),
+            mesh_tiles: EditedTiles::default(),
+            texture_tiles: EditedTiles::default(),
             transforms: Column::default(),
             poses: Column::default(),
             sprite_positions: Column::default(),

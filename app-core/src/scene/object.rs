@@ -37,6 +37,14 @@ pub trait Object: Kind {
 
     /// Brings whatever is kept beside the table in line with a new value. `old` is `None` for a new object.
     fn settle(&self, _scene: &mut Scene, _slot: usize, _old: Option<&Self>) {}
+
+    /// The object in a slot, if parts of it have been edited since its row was written.
+    fn edited(_scene: &Scene, _slot: usize) -> Option<&Self> {
+        None
+    }
+
+    /// Drops those edits, as the row is replaced or emptied.
+    fn forget_edits(_scene: &mut Scene, _slot: usize) {}
 }
 
 macro_rules! kinds {
@@ -72,10 +80,21 @@ macro_rules! kept_in {
             &mut scene.$table
         }
     };
+    ($table:ident, $tiles:ident) => {
+        kept_in!($table);
+
+        fn edited(scene: &Scene, slot: usize) -> Option<&Self> {
+            scene.$tiles.whole(slot)
+        }
+
+        fn forget_edits(scene: &mut Scene, slot: usize) {
+            scene.$tiles.forget(slot);
+        }
+    };
 }
 
 impl Object for Mesh {
-    kept_in!(meshes);
+    kept_in!(meshes, mesh_tiles);
 
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::mesh_size(self, &scene.limits)?;
@@ -99,7 +118,7 @@ impl Object for Mesh {
 }
 
 impl Object for Texture {
-    kept_in!(textures);
+    kept_in!(textures, texture_tiles);
 
     fn check(&self, scene: &Scene, replacing: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::texture(self, &scene.limits)?;

@@ -12,11 +12,13 @@
 use std::{borrow::Borrow, iter, sync::Arc};
 
 use framewright_protocol::{
-    Camera, Entry, Instance, LatePose, Light, Limits, Material, Mesh, Naming, Patch, Row, SceneChanges, Shader, Sprite,
-    Texture, joint_count, slot_of,
+    Area, Camera, Entry, Instance, LatePose, Light, Limits, Material, Mesh, Naming, Patch, Row, SceneChanges, Shader,
+    Sprite, Texture, Tile, joint_count, slot_of,
 };
 
-use super::{Scene, SceneError, check, object::Object, table::Column};
+use glam::UVec2;
+
+use super::{Scene, SceneError, check, object::Object, parts, table::Column};
 
 /// The rows that a snapshot replaces, in case it fails. Kept between snapshots for its capacity.
 #[derive(Debug, Default)]
@@ -66,12 +68,19 @@ fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(
         &mut Rows::<Sprite>::release(scene, &changes.sprites, &mut undo.sprites),
     ];
     let admitted = tables.iter_mut().try_for_each(|table| table.admit(scene));
-    if let Err(error) = admitted.and_then(|()| check_across_tables(scene, changes)) {
-        tables.iter_mut().for_each(|table| table.revert(scene));
-        return Err(error);
-    }
+    let checked = admitted.and_then(|()| check_across_tables(scene, changes)).and_then(|()| {
+        let meshes = check_tiles(scene, &changes.mesh_tiles, parts::mesh_area)?;
+        Ok((meshes, check_tiles(scene, &changes.texture_tiles, parts::texture_area)?))
+    });
+    let (meshes, textures) = checked.inspect_err(|_| tables.iter_mut().for_each(|table| table.revert(scene)))?;
     tables.iter_mut().for_each(|table| table.settle(scene, &changes.names));
 
+    for (tile, (base, area)) in changes.mesh_tiles.iter().zip(meshes) {
+        scene.mesh_tiles.write(tile.slot as usize, &base, area, &tile.value);
+    }
+    for (tile, (base, area)) in changes.texture_tiles.iter().zip(textures) {
+        scene.texture_tiles.write(tile.slot as usize, &base, area, &tile.value);
+    }
     changes.transforms.rows().for_each(|(slot, transform)| *scene.transforms.edit(slot) = *transform);
     changes.sprite_positions.rows().for_each(|(slot, position)| *scene.sprite_positions.edit(slot) = *position);
     for (slot, joints, weights) in changes.poses.rows() {
@@ -129,6 +138,20 @@ fn check_across_tables(scene: &Scene, changes: &SceneChanges) -> Result<(), Scen
         check::pose(joints, joint_count, weights, scene.meshes.get(instance.mesh)?.morph_targets.len())?;
     }
     Ok(())
+}
+
+/// The asset of each tile, and the area of it. A file's tiles can be of any size.
+fn check_tiles<T: Object<Stored = Arc<T>>>(
+    scene: &Scene,
+    tiles: &[Tile<T>],
+    area_of: fn(&T, UVec2, &T) -> Result<Area, SceneError>,
+) -> Result<Vec<(Arc<T>, Area)>, SceneError> {
+    let check = |tile: &Tile<T>| {
+        let row = T::table(scene).rows.values().get(tile.slot as usize).and_then(Option::as_ref);
+        let base = &row.ok_or(SceneError::StaleHandle { kind: T::KIND })?.value;
+        Ok((Arc::clone(base), area_of(base, tile.origin, &tile.value)?))
+    };
+    tiles.iter().map(check).collect()
 }
 
 fn instance_in(scene: &Scene, slot: usize) -> Option<Instance> {
@@ -205,6 +228,7 @@ impl<T: Object> Exchange for Rows<'_, T> {
     fn settle(&mut self, scene: &mut Scene, names: &[Naming]) {
         for (slot, [new, old]) in self.pairs() {
             let old = old.filter(|old| new.is_some_and(|new| new.generation == old.generation));
+            T::forget_edits(scene, slot);
             if old.is_none() {
                 scene.names.set(T::TABLE, slot, None);
             }

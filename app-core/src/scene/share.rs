@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use framewright_protocol::{Handle, Mesh, MeshHandle, SceneId};
+use framewright_protocol::{Handle, MeshHandle, SceneId};
 
-use super::{Scene, SceneError, SceneObject, check, object::Object, table::Kind};
+use super::{Scene, SceneError, SceneObject, check, object::Object};
 
 impl Scene {
     pub(crate) fn id(&self) -> SceneId {
@@ -13,11 +13,11 @@ impl Scene {
 
     /// Adds a mesh of `owner` without copying it or checking its vertices again.
     pub(crate) fn share_mesh(&mut self, owner: &Self, mesh: MeshHandle) -> Result<MeshHandle, SceneError> {
-        let row = &owner.meshes.rows.values()[owner.meshes.slot(mesh)?];
-        let mesh = &row.as_ref().ok_or(SceneError::StaleHandle { kind: Mesh::KIND })?.value;
-        check::mesh_size(mesh, &self.limits)?;
+        let (slot, base) = owner.meshes.stored(mesh)?;
+        let mesh = owner.mesh_tiles.whole(slot).map_or_else(|| Arc::clone(base), |edited| Arc::new(edited.clone()));
+        check::mesh_size(&mesh, &self.limits)?;
         mesh.settle(self, self.meshes.next_slot(), None);
-        Ok(self.meshes.insert(Arc::clone(mesh)))
+        Ok(self.meshes.insert(mesh))
     }
 
     /// Whether `value` is one that the scene would take.

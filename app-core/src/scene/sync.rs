@@ -18,6 +18,8 @@ pub fn take_changes(scene: &mut Scene, known: Option<Revision>, changes: &mut Sc
     changes.is_full = all;
     scene.meshes.rows.drain_into(all, &mut changes.meshes);
     scene.textures.rows.drain_into(all, &mut changes.textures);
+    scene.mesh_tiles.drain_into(&changes.meshes, &mut changes.mesh_tiles);
+    scene.texture_tiles.drain_into(&changes.textures, &mut changes.texture_tiles);
     scene.shaders.rows.drain_into(all, &mut changes.shaders);
     scene.materials.rows.drain_into(all, &mut changes.materials);
     scene.instances.rows.drain_into(all, &mut changes.instances);
@@ -47,6 +49,8 @@ pub fn put_back(scene: &mut Scene, changes: &SceneChanges) -> bool {
     }
     scene.meshes.rows.dirty.extend(changes.meshes.ranges());
     scene.textures.rows.dirty.extend(changes.textures.ranges());
+    scene.mesh_tiles.put_back(&changes.mesh_tiles);
+    scene.texture_tiles.put_back(&changes.texture_tiles);
     scene.shaders.rows.dirty.extend(changes.shaders.ranges());
     scene.materials.rows.dirty.extend(changes.materials.ranges());
     scene.instances.rows.dirty.extend(changes.instances.ranges());

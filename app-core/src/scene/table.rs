@@ -126,8 +126,16 @@ impl<T: Kind> Table<T> {
     }
 
     pub(super) fn get(&self, handle: Handle<T>) -> Result<&T, SceneError> {
-        let entry = self.rows.values()[self.slot(handle)?].as_ref();
-        entry.map(|entry| entry.value.borrow()).ok_or(SceneError::StaleHandle { kind: T::KIND })
+        self.stored(handle).map(|(_, value)| value.borrow())
+    }
+
+    /// The slot of a live handle, and what is in it.
+    pub(super) fn stored(&self, handle: Handle<T>) -> Result<(usize, &T::Stored), SceneError> {
+        let slot = self.slot(handle)?;
+        self.rows.values()[slot]
+            .as_ref()
+            .map(|entry| (slot, &entry.value))
+            .ok_or(SceneError::StaleHandle { kind: T::KIND })
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (Handle<T>, &T)> {

@@ -2,7 +2,7 @@
 
 use std::{num::NonZeroU32, sync::Arc};
 
-use framewright_protocol::{Address, ObjectKind, SceneChanges, SceneId};
+use framewright_protocol::{Address, ObjectKind, SceneChanges, SceneId, Tile};
 
 use super::{
     mesh_memory::MeshMemory,
@@ -129,16 +129,20 @@ impl Assets {
     fn note_changes(&mut self, scene: &SceneMirror, changes: &SceneChanges) {
         let Self { meshes, textures, panorama, remains, .. } = self;
         meshes.begin_frame();
-        for slot in changed_slots(changes, &changes.meshes, meshes.slots()) {
-            meshes.want(slot, scene.version(&scene.meshes, slot), remains);
+        for slot in changed_slots(changes, &changes.meshes, meshes.slots()).chain(edited_slots(&changes.mesh_tiles)) {
+            let row = scene.row(&scene.meshes, slot);
+            meshes.want(slot, row.map(|(address, base)| (address, scene.mesh_tiles.over(slot, base))), remains);
         }
         textures.begin_frame();
-        for slot in changed_slots(changes, &changes.textures, textures.slots()) {
-            textures.want(slot, scene.version(&scene.textures, slot), remains);
+        for slot in
+            changed_slots(changes, &changes.textures, textures.slots()).chain(edited_slots(&changes.texture_tiles))
+        {
+            let row = scene.row(&scene.textures, slot);
+            textures.want(slot, row.map(|(address, base)| (address, scene.texture_tiles.over(slot, base))), remains);
         }
         panorama.begin_frame();
         let only = Address { slot: 0, generation: NonZeroU32::MIN, scene: SceneId::default() };
-        panorama.want(0, scene.environment.map.clone().map(|base| (only, Version { base, tiles: None })), remains);
+        panorama.want(0, scene.environment.map.clone().map(|base| (only, Version::unedited(base))), remains);
     }
 
     /// Returns whether anything needs a new upload.
@@ -186,4 +190,8 @@ impl Assets {
             debug_assert!(landed.is_ok(), "every upload comes from one of the stores");
         }
     }
+}
+
+fn edited_slots<T>(tiles: &[Tile<T>]) -> impl Iterator<Item = usize> {
+    tiles.chunk_by(|a, b| a.slot == b.slot).map(|of_one| of_one[0].slot as usize)
 }

@@ -8,7 +8,7 @@ use framewright_protocol::{
 };
 use glam::{Affine3, Vec2};
 
-use super::version::Version;
+use super::version::EditedTiles;
 
 /// The scene as the snapshots so far describe it. Tables are indexed by slot.
 #[derive(Debug, Default, PartialEq)]
@@ -17,6 +17,8 @@ pub struct SceneMirror {
     pub id: SceneId,
     pub meshes: Vec<Row<Arc<Mesh>>>,
     pub textures: Vec<Row<Arc<Texture>>>,
+    pub(super) mesh_tiles: EditedTiles<Mesh>,
+    pub(super) texture_tiles: EditedTiles<Texture>,
     pub shaders: Vec<Row<Arc<Shader>>>,
     pub materials: Vec<Row<Arc<Material>>>,
     pub instances: Vec<Row<Instance>>,
@@ -41,6 +43,8 @@ impl SceneMirror {
         }
         changes.meshes.apply(&mut self.meshes);
         changes.textures.apply(&mut self.textures);
+        self.mesh_tiles.apply(&self.meshes, &changes.meshes, &changes.mesh_tiles);
+        self.texture_tiles.apply(&self.textures, &changes.textures, &changes.texture_tiles);
         changes.shaders.apply(&mut self.shaders);
         changes.materials.apply(&mut self.materials);
         changes.instances.apply(&mut self.instances);
@@ -91,6 +95,8 @@ impl SceneMirror {
             is_full: true,
             meshes: whole(&self.meshes),
             textures: whole(&self.textures),
+            mesh_tiles: self.mesh_tiles.describe(&self.meshes),
+            texture_tiles: self.texture_tiles.describe(&self.textures),
             shaders: whole(&self.shaders),
             materials: whole(&self.materials),
             instances: whole(&self.instances),
@@ -128,11 +134,6 @@ impl SceneMirror {
     pub(crate) fn row<'a, T>(&self, table: &'a [Row<T>], slot: usize) -> Option<(Address, &'a T)> {
         let entry = table.get(slot)?.as_ref()?;
         Some((Address { slot: slot as u32, generation: entry.generation, scene: self.id }, &entry.value))
-    }
-
-    /// The same for an asset.
-    pub(super) fn version<T>(&self, table: &[Row<Arc<T>>], slot: usize) -> Option<(Address, Version<T>)> {
-        self.row(table, slot).map(|(address, base)| (address, Version { base: Arc::clone(base), tiles: None }))
     }
 
     /// The object that `handle` names, if it is alive.

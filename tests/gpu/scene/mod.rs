@@ -4,5 +4,6 @@ mod edits;
 mod limits;
 mod loading;
 mod names;
+mod parts;
 mod rewriting;
 mod streaming;

@@ -7,11 +7,11 @@ use framewright::{glam::*, *};
 use super::loading::{flat, frames_until_ready, heavy_square};
 use crate::support::{rig::*, script::*};
 
-const TEXTURE_TILE: u64 = 4 * 64 * 64;
-const VERTEX_TILE: u64 = 32 * 256;
+pub(super) const TEXTURE_TILE: u64 = 4 * 64 * 64;
+pub(super) const VERTEX_TILE: u64 = 32 * 256;
 
 /// What the next frame uploads beyond what a still one does.
-fn uploaded(rig: &mut Rig) -> u64 {
+pub(super) fn uploaded(rig: &mut Rig) -> u64 {
     let [(edited, events), (still, _)] = [rig.frame(), rig.frame()];
     assert_eq!(events, []);
     edited.upload_bytes - still.upload_bytes

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use framewright_protocol::{FrameSnapshot, Mesh, MorphTarget, Patch, Row, SceneChanges};
+use framewright_protocol::{FrameSnapshot, Mesh, MorphTarget, Patch, Row, SceneChanges, Texture, Tile};
 
 use crate::capture::RecordedFrame;
 
-/// The bytes of a frame itself. Its assets are left out, since the scene holds them too.
+/// The bytes of a frame itself, with its edited tiles. Whole assets are left out, since the scene holds them too.
 pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -> usize {
     let FrameSnapshot { changes, graph, picks, warm_up, late_poses, .. } = snapshot;
     // Named one by one, so that a new table cannot be forgotten.
@@ -15,6 +15,8 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
         is_full: _,
         meshes,
         textures,
+        mesh_tiles,
+        texture_tiles,
         shaders,
         materials,
         instances,
@@ -30,11 +32,12 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
         feature_data: _,
     } = changes;
     let assets = meshes.bytes() + textures.bytes() + shaders.bytes() + materials.bytes();
+    let tiles = tile_bytes(mesh_tiles, mesh_bytes) + tile_bytes(texture_tiles, texture_bytes);
     let objects = instances.bytes() + lights.bytes() + cameras.bytes() + sprites.bytes();
     let places = transforms.bytes() + poses.bytes() + sprite_positions.bytes();
     let text: usize = names.iter().flat_map(|naming| &naming.name).map(|name| name.len()).sum();
     let lists = bytes(names) + bytes(lines) + bytes(&graph.values) + bytes(picks) + bytes(warm_up) + bytes(late_poses);
-    size_of::<RecordedFrame>() + assets + objects + places + text + lists + spans.bytes()
+    size_of::<RecordedFrame>() + assets + tiles + objects + places + text + lists + spans.bytes()
 }
 
 /// The assets of the newest frame, by kind and slot.
@@ -64,7 +67,7 @@ impl LiveAssets {
     pub fn displace(&mut self, changes: &SceneChanges) -> usize {
         let ([meshes, textures, shaders, materials, map], is_full) = (&mut self.0, changes.is_full);
         displace_rows(meshes, &changes.meshes, is_full, mesh_bytes)
-            + displace_rows(textures, &changes.textures, is_full, |texture| texture.texels.bytes().map_or(0, bytes))
+            + displace_rows(textures, &changes.textures, is_full, texture_bytes)
             + displace_rows(shaders, &changes.shaders, is_full, |shader| shader.source.len())
             + displace_rows(materials, &changes.materials, is_full, |_| 0)
             + displace(map, 0, Asset::of(changes.environment.map.as_ref(), |map| bytes(&map.texels)))
@@ -82,6 +85,14 @@ fn displace(live: &mut Vec<Asset>, slot: usize, new: Asset) -> usize {
     live.resize(live.len().max(slot + 1), Asset::default());
     let old = std::mem::replace(&mut live[slot], new);
     if old.address == new.address { 0 } else { old.bytes }
+}
+
+fn tile_bytes<T>(tiles: &[Tile<T>], heap: fn(&T) -> usize) -> usize {
+    bytes(tiles) + tiles.iter().map(|tile| size_of::<T>() + heap(&tile.value)).sum::<usize>()
+}
+
+fn texture_bytes(texture: &Texture) -> usize {
+    texture.texels.bytes().map_or(0, bytes)
 }
 
 fn mesh_bytes(mesh: &Mesh) -> usize {

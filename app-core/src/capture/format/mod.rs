@@ -16,7 +16,7 @@ mod lists;
 mod mirror;
 mod version;
 
-use std::num::NonZeroU32;
+use std::{num::NonZeroU32, sync::Arc};
 
 use framewright_protocol::{self as live, SceneId};
 use serde::{Deserialize, Serialize};
@@ -84,6 +84,8 @@ pub enum Item<'a> {
         slot: u32,
         name: Option<&'a str>,
     },
+    MeshTile(Tile<Mesh<'a>>),
+    TextureTile(Tile<Texture<'a>>),
 }
 
 /// What every frame has.
@@ -131,6 +133,24 @@ impl<T> Row<T> {
         T: Mirror<'a, Live>,
     {
         self.entry.map(|(generation, value)| live::Entry { generation, value: value.live(scene) })
+    }
+}
+
+/// New contents for a part of the asset in a slot.
+#[derive(Serialize, Deserialize)]
+pub struct Tile<T> {
+    slot: u32,
+    origin: [u32; 2],
+    value: T,
+}
+
+impl<'a, Live, T: Mirror<'a, Arc<Live>>> Mirror<'a, live::Tile<Live>> for Tile<T> {
+    fn of(tile: &'a live::Tile<Live>) -> Result<Self, CaptureError> {
+        Ok(Self { slot: tile.slot, origin: tile.origin.to_array(), value: T::of(&tile.value)? })
+    }
+
+    fn live(self, scene: SceneId) -> live::Tile<Live> {
+        live::Tile { slot: self.slot, origin: self.origin.into(), value: self.value.live(scene) }
     }
 }
 

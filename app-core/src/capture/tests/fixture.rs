@@ -29,6 +29,7 @@ fn assert_holds(file: &[u8], sample: Sample) {
         assert_eq!(format!("{found:#?}"), format!("{expected:#?}"));
         // Texels are not printed.
         assert_eq!(found.snapshot.changes.textures, expected.snapshot.changes.textures);
+        assert_eq!(found.snapshot.changes.texture_tiles, expected.snapshot.changes.texture_tiles);
         assert_eq!(found.snapshot.changes.environment, expected.snapshot.changes.environment);
     }
     let [first, second] = [0, 1].map(|index| frames[index].snapshot.changes.environment.map.as_ref().unwrap());

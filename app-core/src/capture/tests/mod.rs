@@ -1,6 +1,7 @@
 mod damage;
 mod fixture;
 mod flight;
+mod parts;
 mod recording;
 mod replaying;
 mod sample;
@@ -90,12 +91,14 @@ fn drawn(full: &SceneChanges) -> String {
     };
     let poses: Vec<_> = full.poses.rows().filter(|&(slot, joints, weights)| is_drawn(slot, joints, weights)).collect();
     let texels: Vec<_> = textures.values().iter().flatten().map(|entry| entry.value.texels.bytes()).collect();
+    let tiles: Vec<_> = full.texture_tiles.iter().map(|tile| (tile, tile.value.texels.bytes())).collect();
     let map = full.environment.map.as_ref().map(|map| &map.texels);
     format!(
         "{:?}",
         (
             (meshes, textures, texels, shaders, materials, instances, lights, cameras, sprites),
             (&full.transforms, &full.sprite_positions, poses, &full.names, &full.environment, map),
+            (&full.mesh_tiles, tiles),
         )
     )
 }

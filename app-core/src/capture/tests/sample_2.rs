@@ -1,6 +1,7 @@
 //! What the version 2 fixture holds: that of version 1, and every field and variant that has come since.
 
-use framewright_protocol::{Naming, ObjectKind, SceneId};
+use framewright_protocol::{self as live, Naming, ObjectKind, SceneId, Tile};
+use glam::{UVec2, Vec3};
 
 use super::sample;
 use crate::capture::{RecordedFrame, spans::RecordedSpan};
@@ -13,6 +14,11 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     let kinds = [Mesh, Texture, Shader, Material, Instance, Light, Camera, Sprite];
     frames[0].snapshot.changes.names = kinds.map(|kind| name(kind, 0, Some(&format!("first {kind:?}")))).into();
     frames[1].snapshot.changes.names = vec![name(Mesh, 0, None), name(Instance, 3, Some("Tür <b>"))];
+
+    let corner = live::Mesh::new(vec![Vec3::new(0.25, -0.5, 0.125)], vec![1]);
+    frames[1].snapshot.changes.mesh_tiles = vec![Tile { slot: 0, origin: UVec2::new(2, 1), value: corner.into() }];
+    let texel = live::Texture::srgb(1, 1, [9, 8, 7, 255]);
+    frames[1].snapshot.changes.texture_tiles = vec![Tile { slot: 0, origin: UVec2::X, value: texel.into() }];
 
     for (name, thread, is_idle, time_ns) in [
         ("limiter", None, true, -9_000..-2_000),

@@ -1,12 +1,12 @@
 //! How assets reach the GPU without holding up a frame.
 //!
 //! ```text
-//!                     small, or the frame must be complete
-//! store --upload--+--------------------------------------------+--> copies, in the frame's submission --> store
-//!                 +--> loader: compare, allocate, fill --parcels+    within the budget
+//!                  small, or the frame must be complete
+//! store --upload--+-------------------------------------+--parcels--> copies in the frame's submission --> store
+//!                 +--> backlog --> loader's thread -----+             within the budget
 //! ```
 //!
-//! Both ways run the same code. The loader makes and frees things on the device, but never uses the queue.
+//! Both ways run the same code to compare, allocate and pack. The loader makes and frees things on the device, but never uses the queue.
 
 pub(super) mod backlog;
 pub(super) mod loader;

@@ -1,0 +1,86 @@
+//! Editing a rectangle of a texture, or a range of a mesh.
+
+use framewright_protocol::{Area, Mesh, MeshHandle, Texture, TextureHandle};
+use glam::UVec2;
+
+use super::{Scene, SceneError, check};
+
+impl Scene {
+    /// Overwrites a rectangle of a texture, from its top left texel at `origin`. `rgba` has four bytes a texel, top row first.
+    ///
+    /// It costs in proportion to the rectangle, however large the texture is, and the mipmaps follow.
+    pub fn set_texels(
+        &mut self,
+        texture: TextureHandle,
+        origin: impl Into<[u32; 2]>,
+        size: impl Into<[u32; 2]>,
+        rgba: &[u8],
+    ) -> Result<(), SceneError> {
+        let (slot, base) = self.textures.stored(texture)?;
+        let part = base.with_bytes(size.into().into(), rgba);
+        self.texture_tiles.write(slot, base, texture_area(base, origin.into().into(), &part)?, &part);
+        Ok(())
+    }
+
+    /// Overwrites some of a mesh's vertices from `first_vertex` on, and some of its indices from `first_index` on.
+    ///
+    /// `part` has the new values. A list that it leaves empty stays as it is, and so does the topology. Its indices
+    /// count from the start of the whole mesh. To add vertices or attributes, or to name other joints, use [`set`](Self::set).
+    ///
+    /// It costs in proportion to `part`, however large the mesh is, and the bounds follow.
+    pub fn set_mesh_range(
+        &mut self,
+        mesh: MeshHandle,
+        first_vertex: u32,
+        first_index: u32,
+        part: &Mesh,
+    ) -> Result<(), SceneError> {
+        let (slot, base) = self.meshes.stored(mesh)?;
+        self.mesh_tiles.write(slot, base, mesh_area(base, UVec2::new(first_vertex, first_index), part)?, part);
+        Ok(())
+    }
+}
+
+/// The area that `part` would overwrite, if it may.
+pub(super) fn texture_area(texture: &Texture, origin: UVec2, part: &Texture) -> Result<Area, SceneError> {
+    let size = part.size;
+    check::that(texture.texels.bytes().is_some(), "a texture whose texels are set", "one that no camera draws")?;
+    check::limit("the rectangle's right edge", end(origin.x, size.x as usize), "the texture's width", texture.size.x)?;
+    check::limit(
+        "the rectangle's bottom edge",
+        end(origin.y, size.y as usize),
+        "the texture's height",
+        texture.size.y,
+    )?;
+    let bytes = part.texels.bytes().map_or(0, <[u8]>::len);
+    check::length("the rectangle's RGBA bytes", bytes, (u64::from(size.x) * u64::from(size.y)).saturating_mul(4))?;
+    Ok(Area { origin, size })
+}
+
+/// The same for a mesh.
+pub(super) fn mesh_area(mesh: &Mesh, origin: UVec2, part: &Mesh) -> Result<Area, SceneError> {
+    let vertices = check::lists(part).map(|(_, list)| list.len()).fold(part.joints.len(), usize::max);
+    let (all_vertices, all_indices) = (mesh.positions.len() as u64, mesh.indices.len() as u64);
+    check::limit("the end of the vertices", end(origin.x, vertices), "the mesh's number of vertices", all_vertices)?;
+    check::limit(
+        "the end of the indices",
+        end(origin.y, part.indices.len()),
+        "the mesh's number of indices",
+        all_indices,
+    )?;
+    let (targets, all_targets) = (part.morph_targets.len() as u64, mesh.morph_targets.len() as u64);
+    check::limit("the number of morph targets", targets, "the mesh's number", all_targets)?;
+    for ((what, new), (_, old)) in check::lists(part).zip(check::lists(mesh)) {
+        check::that(new.len() == 0 || old.len() > 0, what, "empty, since the mesh has none")?;
+    }
+    // The joints that a mesh names decide the size of its poses.
+    let joints = mesh.joints.get(origin.x as usize..).unwrap_or_default();
+    check::that(joints.starts_with(&part.joints), "the mesh's joint list", "empty, or as it was")?;
+    check::attributes(part, vertices)?;
+    check::indices(&part.indices, mesh.positions.len())?;
+    Ok(Area { origin, size: UVec2::new(vertices as u32, part.indices.len() as u32) })
+}
+
+fn end(first: u32, count: usize) -> u64 {
+    u64::from(first) + count as u64
+}
