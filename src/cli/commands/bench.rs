@@ -1,8 +1,10 @@
 //! `framewright bench`: draws a standard scene and reports what a frame costs.
 
 use std::{
+    fs::File,
+    io::{self, BufWriter, Write},
     path::PathBuf,
-    time::{Duration, Instant},
+    time::{Duration, Instant, SystemTime},
 };
 
 use clap::{Args, ValueEnum};
@@ -18,7 +20,7 @@ use crate::{
     },
     output::{
         progress::Progress,
-        text::{millis, print},
+        text::{millis, print, write_file},
     },
 };
 
@@ -47,6 +49,9 @@ pub struct Bench {
     /// Save the last frame.
     #[arg(long, value_name = "FILE")]
     png: Option<PathBuf>,
+    /// Write when each update started, in nanoseconds of Unix time, to match with another program's log.
+    #[arg(long, value_name = "FILE")]
+    starts: Option<PathBuf>,
     #[command(flatten)]
     device: DeviceArgs,
     #[command(flatten)]
@@ -72,8 +77,10 @@ impl Bench {
         let size: [u32; 2] = (SIZE / self.shrink).into();
 
         let (mut run, mut progress) = (None, Some(Progress::new(self.frames, "frames")));
+        let mut starts = Vec::new();
         // Returns whether the frame was the last.
         let mut frame = |renderer: &mut Renderer, scene: &mut Scene| {
+            starts.extend(self.starts.is_some().then(SystemTime::now));
             let run = match &mut run {
                 Some(run) => run,
                 None => {
@@ -86,7 +93,10 @@ impl Bench {
             progress.iter_mut().for_each(|progress| progress.set(done));
             let Some((warm, before)) = run.warm.filter(|_| done >= self.frames) else { return Ok(false) };
             progress = None;
-            self.conclude(renderer, scene, count, warm - started, before.zip(Usage::now())).map(|()| true)
+            let usage = before.zip(Usage::now());
+            let written =
+                self.starts.as_deref().map_or(Ok(()), |path| write_file(path, |file| write_starts(file, &starts)));
+            self.conclude(renderer, scene, count, warm - started, usage).and(written).map(|()| true)
         };
 
         let mut scene = Scene::new();
@@ -147,4 +157,12 @@ impl Bench {
         }
         captured
     }
+}
+
+fn write_starts(file: File, starts: &[SystemTime]) -> io::Result<()> {
+    let mut file = BufWriter::new(file);
+    for start in starts {
+        writeln!(file, "{}", start.duration_since(SystemTime::UNIX_EPOCH).map_err(io::Error::other)?.as_nanos())?;
+    }
+    file.flush()
 }

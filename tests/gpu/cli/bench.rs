@@ -25,7 +25,9 @@ fn a_light_scene_under_a_real_compositor_is_display_bound_and_its_latency_is_mea
     let weston = Weston::start();
     for pacing in ["on", "off"] {
         let arguments = format!("bench one --window --shrink 8 --device vulkan --frames 90 --pacing {pacing} --json");
-        let report = json(weston.host(&mut command(&arguments, directory.path())));
+        let report = json(weston.host(command(&arguments, directory.path()).args(["--starts", "starts"])));
+        let starts = fs::read_to_string(directory.path().join("starts")).unwrap();
+        assert_eq!(starts.lines().filter(|line| line.parse::<u128>().is_ok()).count(), 10 + 90);
         assert_eq!(report["verdict"], "display-bound", "{report:#}");
         assert!(report["latency_ms_p50"].as_f64().unwrap() > 0.0, "{report:#}");
         assert!(!report["estimated"].as_array().unwrap().contains(&"latency_ms".into()), "{report:#}");
