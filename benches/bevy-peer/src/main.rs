@@ -2,6 +2,12 @@
 //!
 //! usage: bevy-peer WORKLOAD [--count N] [--frames N] [--device noop|vulkan] [--serial]
 //!        [--gpu-culling] [--bindless] [--threads N] [--png FILE]
+//!
+//! With `--window` it prints nothing, and takes [--shrink N] [--app-ms MS] [--render-ms MS] [--mailbox]
+//! [--frame-latency N] [--starts FILE].
+
+mod args;
+mod windowed;
 
 use std::time::Instant;
 
@@ -21,7 +27,10 @@ use bevy::{
         view::screenshot::{Screenshot, save_to_disk},
     },
     window::ExitCondition,
+    winit::WinitPlugin,
 };
+
+use crate::args::{flag, option};
 
 const WARM_UP: usize = 10;
 
@@ -38,14 +47,6 @@ struct Churn {
     material: Handle<StandardMaterial>,
 }
 
-fn option(name: &str) -> Option<String> {
-    std::env::args().skip_while(|arg| arg != name).nth(1)
-}
-
-fn flag(name: &str) -> bool {
-    std::env::args().any(|arg| arg == name)
-}
-
 fn main() {
     let started = Instant::now();
     let workload = std::env::args().nth(1).expect("name a workload");
@@ -60,6 +61,8 @@ fn main() {
     let count = option("--count").map_or(usual_count, |n| n.parse().expect("--count"));
     let frames: usize = option("--frames").map_or(200, |n| n.parse().expect("--frames"));
     let device_kind = option("--device").unwrap_or_else(|| "noop".into());
+    let is_windowed = flag("--window");
+    let primary_window = is_windowed.then(windowed::window);
 
     // Left alone, Bevy gives a two-core machine a single compute thread.
     let mut pools = TaskPoolOptions::default();
@@ -69,7 +72,7 @@ fn main() {
     let mut plugins = DefaultPlugins
         .set(TaskPoolPlugin { task_pool_options: pools })
         .set(LogPlugin { level: bevy::log::Level::ERROR, filter: String::new(), ..default() })
-        .set(WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() })
+        .set(WindowPlugin { primary_window, exit_condition: ExitCondition::DontExit, ..default() })
         .set(RenderPlugin {
             render_creation: if device_kind == "noop" { noop_device() } else { default() },
             synchronous_pipeline_compilation: true,
@@ -78,25 +81,25 @@ fn main() {
     if flag("--serial") {
         plugins = plugins.disable::<PipelinedRenderingPlugin>();
     }
+    if !is_windowed {
+        plugins = plugins.disable::<WinitPlugin>();
+    }
     let mut app = App::new();
     app.add_plugins(plugins).add_systems(Update, (turn_camera, spin, drift, churn));
     if flag("--gpu-culling") {
         app.register_required_components::<Mesh3d, NoCpuCulling>();
         app.register_required_components::<Camera3d, NoCpuCulling>();
     }
+    if is_windowed {
+        app.add_systems(Startup, move |world: &mut World| populate(world, &workload, count, RenderTarget::default()));
+        return windowed::run(app, WARM_UP + frames);
+    }
     app.finish();
     app.cleanup();
 
     let target = Image::new_target_texture(1280, 720, TextureFormat::Rgba8UnormSrgb, None);
     let target = app.world_mut().resource_mut::<Assets<Image>>().add(target);
-    let camera = (RenderTarget::Image(target.clone().into()), Msaa::Off, Tonemapping::None);
-    if workload == "sprites" || workload == "atlas" {
-        app.world_mut().spawn((Camera2d, camera));
-        spawn_sprites(app.world_mut(), count, if workload == "atlas" { 1 } else { 16 });
-    } else {
-        app.world_mut().spawn((Camera3d::default(), camera));
-        spawn_cubes(app.world_mut(), &workload, count);
-    }
+    populate(app.world_mut(), &workload, count, RenderTarget::Image(target.clone().into()));
 
     // Each step waits for the GPU work submitted so far, so frames cannot pile up unmeasured.
     let device = app.world().resource::<RenderDevice>().clone();
@@ -188,6 +191,17 @@ fn usage() -> (f64, f64) {
     };
     let ms = |time: libc::timeval| time.tv_sec as f64 * 1e3 + time.tv_usec as f64 / 1e3;
     (ms(usage.ru_utime) + ms(usage.ru_stime), usage.ru_maxrss as f64 / 1024.0)
+}
+
+fn populate(world: &mut World, workload: &str, count: usize, target: RenderTarget) {
+    let camera = (target, Msaa::Off, Tonemapping::None);
+    if workload == "sprites" || workload == "atlas" {
+        world.spawn((Camera2d, camera));
+        spawn_sprites(world, count, if workload == "atlas" { 1 } else { 16 });
+    } else {
+        world.spawn((Camera3d::default(), camera));
+        spawn_cubes(world, workload, count);
+    }
 }
 
 /// Point `index` of `count` on a Fibonacci sphere of radius 200.
