@@ -57,7 +57,10 @@ impl Comparison {
     pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
         let parts = self.changes.iter().filter(|change| change.subject.is_named() || change.kind() == "stage");
         let grown = parts.filter(|change| matches!(change.outcome, Outcome::Slower | Outcome::New));
-        let most = grown.max_by(|a, b| a.growth().total_cmp(&b.growth())).filter(|_| self.is_regression());
+        let regression = self.changes.iter().find(|change| change.is_regression());
+        // Where the game has no span for what grew, a stage that grew a little must not take the blame.
+        let explains = |part: &&Change| regression.is_some_and(|whole| part.growth() > whole.growth() / 4.0);
+        let most = grown.filter(explains).max_by(|a, b| a.growth().total_cmp(&b.growth()));
         let [before, after] = self.runs;
         let runs = ("Runs", format!("{before} before and {after} after, with a threshold of {}%", self.threshold));
         let notes = self.notes.iter().map(|note| ("Note", note.clone()));

@@ -98,6 +98,9 @@ fn a_slower_span_is_a_regression_and_is_named_and_a_faster_one_is_not() {
     assert!(slower.to_string().contains("Grew most   span \"physics\""), "{slower}");
     assert!(find(&slower, "Render side").interval().unwrap().contains(&0.0), "{slower}");
 
+    let unnamed = compare(Simulation::new(4.0, 0.1), Simulation::new(8.0, 0.2));
+    assert!(unnamed.is_regression() && !unnamed.to_string().contains("Grew most"), "{unnamed}");
+
     assert!(!compare(game(5.0, "physics"), game(4.0, "physics")).is_regression());
     assert!(!compare(game(4.0, "physics"), game(4.38, "physics")).is_regression());
 }
