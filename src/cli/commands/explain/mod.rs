@@ -24,7 +24,7 @@ use self::{
     describe::describe,
     findings::Findings,
     frame::Playhead,
-    search::{Outcome, Timing, search},
+    search::{Family, Outcome, Timing, Trial, search},
     stand::Stand,
     stopwatch::Stopwatch,
 };
@@ -95,12 +95,18 @@ impl Explain {
         let scene = playhead.set_up(&mut renderer)?;
 
         let wall = Stopwatch::WallClock.time(2, &mut renderer, scene)?;
-        let drawings = Stopwatch::drawings_for(wall);
+        let mut drawings = Stopwatch::drawings_for(wall);
         let stopwatch = if self.wall_clock { Stopwatch::WallClock } else { Stopwatch::best_for(&renderer, wall) };
         let counters = renderer.counters().unwrap_or_default();
         let (mut stand, suspects) = Stand::new(scene, &mut renderer)?;
+        // This compiles every stand-in, so until a setting changes, a long frame need only be drawn once.
+        let plain = Trial { family: Family::Mesh, without: &[] };
+        stand.with(&suspects, plain, |renderer, scene| stopwatch.time(1, renderer, scene))?;
         let (lineup, budget) = (suspects.lineup(stand.scene), self.budget.saturating_sub(start.elapsed()));
         let Outcome { whole, ranking, rests } = search(&lineup, budget, |trial| {
+            if trial.family == Family::Setting && !trial.without.is_empty() {
+                drawings = drawings.max(2);
+            }
             let began = Instant::now();
             let frame = stand.with(&suspects, trial, |renderer, scene| stopwatch.time(drawings, renderer, scene))?;
             progress.set(start.elapsed().as_secs());

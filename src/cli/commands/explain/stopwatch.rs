@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use framewright::{Renderer, Scene, timing::FramePart};
 
 /// A short frame is drawn often enough to take about this long, which evens out the scheduler.
-const WORTH_TIMING: Duration = Duration::from_millis(20);
+const WORTH_TIMING: Duration = Duration::from_millis(40);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stopwatch {
@@ -24,7 +24,7 @@ impl Stopwatch {
 
     /// How many drawings make one timing of a frame that takes about this long.
     pub fn drawings_for(frame: Duration) -> u32 {
-        (WORTH_TIMING.div_duration_f64(frame) as u32).clamp(2, 16)
+        (WORTH_TIMING.div_duration_f64(frame).ceil() as u32).clamp(1, 16)
     }
 
     /// The least of several drawings. Whatever must be compiled or uploaded only holds up the first.

@@ -49,7 +49,8 @@ impl Group {
 
     fn is_dear<M>(&self, scales: &Scales<M>) -> bool {
         let Guess { size, error } = self.guess(scales);
-        let doubt = if self.savings.len() < MAX_SAMPLES { 2.0 * error } else { 0.0 };
+        // Halving a group in vain only costs a timing, and so does making sure.
+        let doubt = if self.savings.len() < MAX_SAMPLES { error } else { 0.0 };
         size - doubt > floor(scales)
     }
 
@@ -99,7 +100,13 @@ impl<'a> Groups<'a> {
         Ok(true)
     }
 
-    /// Meshes are halved by their triangles as much as by their number, so a dense one is soon alone.
+    /// Whether the dearest group has yet to be narrowed to one suspect.
+    pub fn is_on_a_trail<M>(&self, scales: &Scales<M>) -> bool {
+        let dearest = self.groups.iter().max_by(|a, b| a.guess(scales).size.total_cmp(&b.guess(scales).size));
+        dearest.is_some_and(|group| group.members.len() > 1 && group.is_dear(scales))
+    }
+
+    /// Meshes are halved by their triangles as much as by their number. One that has most of them goes alone.
     fn halves(&self, family: Family, Range { start, end }: Range<usize>) -> [Range<usize>; 2] {
         let mut first = (end - start).div_ceil(2);
         if family == Family::Mesh && end - start > 1 {
@@ -110,14 +117,15 @@ impl<'a> Groups<'a> {
                 2 * so_far >= total
             };
             let by_triangles = triangles.iter().position(is_past_half).map_or(first, |last| last + 1);
-            first = (first * by_triangles.min(first)).isqrt();
+            first = if by_triangles == 1 { 1 } else { (first * by_triangles.min(first)).isqrt() };
         }
         [start..start + first, start + first..end]
     }
 
     /// The dearest suspects that stand alone, `most` at most, and the rest of each family.
     pub fn shortlist<M>(mut self, most: usize, scales: &Scales<M>) -> (Vec<(Family, usize)>, Vec<Rest>) {
-        self.groups.sort_by(|a, b| b.guess(scales).size.total_cmp(&a.guess(scales).size));
+        let surely = |group: &Group| group.guess(scales).size - group.guess(scales).error;
+        self.groups.sort_by(|a, b| surely(b).total_cmp(&surely(a)));
         let stands_out = |group: &mut Group| group.members.len() == 1 && group.guess(scales).size > floor(scales);
         let found = self.groups.extract_if(.., stands_out).take(most);
         let mut found: Vec<_> = found.map(|group| (group.family, group.members.start)).collect();

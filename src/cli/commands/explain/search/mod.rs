@@ -23,8 +23,8 @@ use self::{groups::Groups, scales::Scales};
 pub const RESOLUTION: f64 = 0.02;
 /// The most materials and meshes that are named.
 const SHORTLIST: usize = 10;
-/// The share of the budget that narrowing may take.
-const NARROWING: f64 = 0.45;
+/// The share of the budget that narrowing may take, and what it may take while the dearest group has several members.
+const NARROWING: [f64; 2] = [0.4, 0.7];
 /// How often the dearest that narrowing found is timed before the others have their turns.
 const HEAD_START: usize = 4;
 /// Past this many, more rounds narrow an interval too slowly.
@@ -73,7 +73,9 @@ pub fn search<E>(
 ) -> Result<Outcome, E> {
     let mut scales = Scales::new(measure)?;
     let mut groups = Groups::new(lineup);
-    while scales.spent() < budget.mul_f64(NARROWING) && groups.narrow(&mut scales)? {}
+    let [usual, on_a_trail] = NARROWING.map(|share| budget.mul_f64(share));
+    let limit = |is_on_a_trail| if is_on_a_trail { on_a_trail } else { usual };
+    while scales.spent() < limit(groups.is_on_a_trail(&scales)) && groups.narrow(&mut scales)? {}
 
     let (found, mut rests) = groups.shortlist(SHORTLIST, &scales);
     let settings = (0..lineup.settings).map(|setting| (Family::Setting, setting));

@@ -80,6 +80,15 @@ fn one_dear_material_or_one_dense_mesh_among_200_comes_first_within_a_minute() {
 }
 
 #[test]
+fn a_frame_of_a_third_of_a_second_leaves_time_to_find_its_culprit() {
+    let mut gpu = Gpu::even();
+    gpu.materials[137] = 300.0;
+    let is_found =
+        |&seed: &u64| who(&gpu.search(seed, Duration::from_secs(40)).0.ranking[0]) == (Family::Material, 137);
+    assert_eq!((0..20).filter(is_found).count(), 20);
+}
+
+#[test]
 fn several_culprits_are_ranked_by_their_cost() {
     let mut gpu = Gpu::even();
     (gpu.materials[3], gpu.meshes[150], gpu.materials[199]) = (60.0, 35.0, 20.0);
@@ -134,7 +143,7 @@ fn a_quiet_machine_clears_the_innocent_and_stops_early() {
 fn a_short_budget_clears_nobody_that_it_could_not_test() {
     let mut gpu = Gpu { noise: 0.0, ..Gpu::even() };
     gpu.materials[77] = 100.0;
-    let (outcome, _) = gpu.search(0, Duration::from_secs(8));
+    let (outcome, _) = gpu.search(0, Duration::from_secs(4));
     let materials = &outcome.rests[0];
     assert!(materials.together.suspects.contains(&77) && materials.each_at_most.unwrap() >= 100.0, "{outcome:?}");
 
