@@ -1,21 +1,12 @@
 //! Copying by drawing, which filters and converts.
 
-use framewright_protocol::{Area, Sampler, Wrap};
-use glam::UVec2;
+use framewright_protocol::{Sampler, Wrap};
 
 use crate::gpu::{
     bindings,
     device::Gpu,
     pipelines::{description::PipelineDesc, pipeline::Pipeline, shader::ShaderSource},
 };
-
-/// The texels of a `level` that are filtered from an area of the level above. Where a side is odd, the
-/// filter drifts by up to a texel, so there is one to spare all round.
-pub(super) fn footprint(texture: &wgpu::Texture, level: u32, above: Area) -> Area {
-    let size = (UVec2::new(texture.width(), texture.height()) >> level).max(UVec2::ONE);
-    let origin = (above.origin / 2).saturating_sub(UVec2::ONE).min(size - 1);
-    Area { origin, size: (above.end() / 2 + 1).min(size) - origin }
-}
 
 pub(super) struct Blitter {
     layout: wgpu::BindGroupLayout,

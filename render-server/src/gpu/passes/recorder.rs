@@ -2,12 +2,7 @@
 
 use framewright_protocol::{Area, Counters};
 
-use super::{
-    blit::{Blitter, footprint},
-    bundle::Bundles,
-    fallback_immediates::FallbackImmediates,
-    tracked_pass::TrackedPass,
-};
+use super::{blit::Blitter, bundle::Bundles, fallback_immediates::FallbackImmediates, tracked_pass::TrackedPass};
 use crate::gpu::{
     device::Gpu,
     measure::{
@@ -215,6 +210,18 @@ impl Recorder {
         self.copy_with(gpu, self.blitter.stretch.clone(), source, target, [None]);
     }
 
+    /// The same for only some areas of `target`, which keeps the rest.
+    pub(crate) fn blit_areas(
+        &mut self,
+        gpu: &Gpu,
+        source: &wgpu::TextureView,
+        target: &wgpu::TextureView,
+        areas: &[Area],
+    ) {
+        let target = Attachments::color(target, wgpu::LoadOp::Load);
+        self.copy_with(gpu, self.blitter.stretch.clone(), source, target, areas.iter().copied().map(Some));
+    }
+
     /// Copies a picture with premultiplied alpha into a target of its size, with straight alpha.
     pub(crate) fn straighten(&mut self, gpu: &Gpu, source: &wgpu::TextureView, target: Attachments<'_>) {
         self.copy_with(gpu, self.blitter.straighten.clone(), source, target, [None]);
@@ -247,20 +254,6 @@ impl Recorder {
     pub(crate) fn generate_mipmaps(&mut self, gpu: &Gpu, texture: &wgpu::Texture) {
         for level in 1..texture.mip_level_count() {
             self.blit(gpu, &slice_view(texture, 0, level - 1), Attachments::cleared(&slice_view(texture, 0, level)));
-        }
-    }
-
-    /// The same for only those texels that these areas of the first level reach.
-    pub(crate) fn update_mipmaps(&mut self, gpu: &Gpu, texture: &wgpu::Texture, mut areas: Vec<Area>) {
-        if areas.iter().any(|area| area.size.to_array() == [texture.width(), texture.height()]) {
-            return self.generate_mipmaps(gpu, texture);
-        }
-        for level in 1..texture.mip_level_count() {
-            areas.iter_mut().for_each(|area| *area = footprint(texture, level, *area));
-            areas.dedup();
-            let (source, target) = (slice_view(texture, 0, level - 1), slice_view(texture, 0, level));
-            let target = Attachments::color(&target, wgpu::LoadOp::Load);
-            self.copy_with(gpu, self.blitter.stretch.clone(), &source, target, areas.iter().copied().map(Some));
         }
     }
 
