@@ -63,7 +63,7 @@ impl Config {
         Self { mode, ..self }
     }
 
-    /// Whether frames begin as late as is safe under vsync, which they do by default.
+    /// Whether frames begin as late as is safe, so that none queues, which they do by default.
     pub fn with_pacing(self, pacing: bool) -> Self {
         Self { pacing, ..self }
     }
@@ -91,7 +91,8 @@ impl Config {
 
     /// How long a call may wait for the render side. A minute by default, and `None` is for ever.
     ///
-    /// In serial mode `submit` does the drawing itself, so nothing bounds that.
+    /// In serial mode `submit` does the drawing itself. A call into the driver cannot be given up from its own thread,
+    /// so nothing bounds that.
     pub fn with_timeout(self, timeout: Option<Duration>) -> Self {
         Self { timeout, ..self }
     }

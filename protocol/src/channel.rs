@@ -1,8 +1,11 @@
 //! The channel pair between the two threads.
 
-use std::time::Instant;
+use std::{
+    thread,
+    time::{Duration, Instant},
+};
 
-use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, TryRecvError, bounded};
+use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
 
 use crate::{feedback::Feedback, snapshot::FrameSnapshot};
 
@@ -85,13 +88,47 @@ impl RenderEnd {
     }
 }
 
+/// How late a timed wait on a channel can end. Windows only looks at its timeouts 64 times a second, but `thread::sleep`
+/// has a high-resolution timer there.
+const WAIT_GRAIN: Duration = Duration::from_millis(if cfg!(windows) { 16 } else { 0 });
+/// A message is noticed within this, in the part of a wait that is slept.
+const NAP: Duration = Duration::from_micros(250);
+
 fn receive<T>(receiver: &Receiver<T>, deadline: Option<Instant>) -> Result<Option<T>, Disconnected> {
-    let Some(deadline) = deadline else {
-        return receiver.recv().map(Some).map_err(|_| Disconnected);
-    };
-    match receiver.recv_deadline(deadline) {
-        Ok(message) => Ok(Some(message)),
-        Err(RecvTimeoutError::Timeout) => Ok(None),
-        Err(RecvTimeoutError::Disconnected) => Err(Disconnected),
+    match deadline {
+        None => receiver.recv().map(Some).map_err(|_| Disconnected),
+        Some(deadline) => receive_by(receiver, deadline, WAIT_GRAIN),
+    }
+}
+
+/// Waits on the channel for as long as that cannot overrun the deadline, and sleeps the rest.
+fn receive_by<T>(receiver: &Receiver<T>, deadline: Instant, grain: Duration) -> Result<Option<T>, Disconnected> {
+    loop {
+        let now = Instant::now();
+        let outcome = match deadline.checked_sub(grain).filter(|&safe| safe > now) {
+            Some(safe) => receiver.recv_deadline(safe).map_err(|error| error.is_disconnected()),
+            None => receiver.try_recv().map_err(|error| error.is_disconnected()),
+        };
+        match (outcome, deadline - Instant::now()) {
+            (Ok(message), _) => return Ok(Some(message)),
+            (Err(true), _) => return Err(Disconnected),
+            (Err(false), Duration::ZERO) => return Ok(None),
+            (Err(false), left) => thread::sleep(left.min(NAP)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_slept_part_of_a_wait_still_hears_of_messages_and_of_the_end() {
+        let (sender, receiver) = bounded(1);
+        let (hour, soon) = (Duration::from_secs(3600), Instant::now() + Duration::from_millis(2));
+        assert!(receive_by(&receiver, soon, hour) == Ok(None) && Instant::now() >= soon);
+        thread::spawn(move || sender.send(7));
+        assert_eq!(receive_by(&receiver, Instant::now() + hour, 2 * hour), Ok(Some(7)));
+        assert_eq!(receive_by(&receiver, Instant::now() + hour, 2 * hour), Err(Disconnected));
     }
 }

@@ -1,4 +1,4 @@
-//! A display that exists only as arithmetic: a FIFO swapchain on a steady refresh.
+//! A display that exists only as arithmetic: a FIFO swapchain on a steady or a variable refresh.
 //!
 //! The render side sleeps by this model to give offscreen runs a vsync, and tests run it on simulated time.
 
@@ -7,7 +7,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// The call in which a full swapchain holds its caller.
+/// Where a full swapchain holds a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum WaitsIn {
@@ -16,14 +16,20 @@ pub enum WaitsIn {
     Acquire,
     /// As Wayland and OpenGL do.
     Present,
+    /// No call waits, but the GPU does not start on a frame until there is room for it, as with NVIDIA's driver on Linux.
+    Gpu,
 }
 
-/// A monitor with vsync for offscreen runs. Unlike a real one, it can say when each frame was shown.
+/// A monitor with vsync for offscreen runs. A report knows when it shows each frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct VirtualDisplay {
     period: Duration,
     images: Option<u32>,
     waits_in: WaitsIn,
+    is_variable: bool,
+    tells_times: bool,
+    /// After how many frames it has which period.
+    change: Option<(u64, Duration)>,
 }
 
 /// Why a [`VirtualDisplay`] cannot be as asked.
@@ -41,12 +47,17 @@ pub enum DisplayError {
 const MAX_IMAGES: u32 = 6;
 
 impl VirtualDisplay {
-    /// A display that waits in acquire, and has one image more than the frame latency.
+    /// A display that waits in acquire, tells when it shows each frame, and has one image more than the frame latency.
     pub fn new(refresh_hz: f64) -> Result<Self, DisplayError> {
-        if !(1.0..=1000.0).contains(&refresh_hz) {
-            return Err(DisplayError::RefreshRate(refresh_hz));
-        }
-        Ok(Self { period: Duration::from_secs_f64(refresh_hz.recip()), images: None, waits_in: WaitsIn::Acquire })
+        let period = period_of(refresh_hz)?;
+        Ok(Self {
+            period,
+            images: None,
+            waits_in: WaitsIn::Acquire,
+            is_variable: false,
+            tells_times: true,
+            change: None,
+        })
     }
 
     /// Fixes the number of images, counting the one on the screen, whatever frame latency is asked for.
@@ -62,7 +73,22 @@ impl VirtualDisplay {
         Self { waits_in, ..self }
     }
 
-    /// The time between refreshes.
+    /// Whether it shows a late frame at once. Its refresh rate is then its highest.
+    pub fn with_variable_refresh(self, is_variable: bool) -> Self {
+        Self { is_variable, ..self }
+    }
+
+    /// Whether the pacer learns when frames are shown, as under Wayland, or has to estimate that, as under X11.
+    pub fn with_presentation_times(self, tells_times: bool) -> Self {
+        Self { tells_times, ..self }
+    }
+
+    /// Takes on another rate from the frame of that number on, as when a window is moved to another monitor.
+    pub fn with_rate_change(self, frame: u64, refresh_hz: f64) -> Result<Self, DisplayError> {
+        Ok(Self { change: Some((frame, period_of(refresh_hz)?)), ..self })
+    }
+
+    /// The time between refreshes, at first.
     pub fn refresh_period(&self) -> Duration {
         self.period
     }
@@ -72,6 +98,22 @@ impl VirtualDisplay {
         self.waits_in
     }
 
+    /// The time between refreshes when it shows a frame.
+    #[doc(hidden)]
+    pub fn period_at(&self, frame: u64) -> Duration {
+        self.change.filter(|&(first, _)| frame >= first).map_or(self.period, |(_, period)| period)
+    }
+
+    #[doc(hidden)]
+    pub fn tells_times(&self) -> bool {
+        self.tells_times
+    }
+
+    #[doc(hidden)]
+    pub fn queue(&self, now: Instant) -> FifoQueue {
+        FifoQueue { is_variable: self.is_variable, ..FifoQueue::new(self.period, now) }
+    }
+
     /// How many frames can wait to be shown when a frame latency of `requested` is asked for.
     #[doc(hidden)]
     pub fn frame_latency(&self, requested: u32) -> u32 {
@@ -79,11 +121,17 @@ impl VirtualDisplay {
     }
 }
 
+fn period_of(hertz: f64) -> Result<Duration, DisplayError> {
+    let is_valid = (1.0..=1000.0).contains(&hertz);
+    is_valid.then(|| Duration::from_secs_f64(hertz.recip())).ok_or(DisplayError::RefreshRate(hertz))
+}
+
 /// The queue of a [`VirtualDisplay`]. Each refresh shows the oldest frame that is ready, and frees
 /// the image that it replaces.
 #[derive(Clone, Debug)]
 pub struct FifoQueue {
     period: Duration,
+    is_variable: bool,
     /// Any one refresh.
     refresh: Instant,
     /// When the latest frames are shown, oldest first.
@@ -93,18 +141,23 @@ pub struct FifoQueue {
 impl FifoQueue {
     /// An empty queue on a display that has just refreshed.
     pub fn new(period: Duration, now: Instant) -> Self {
-        Self { period, refresh: now, shown: VecDeque::with_capacity(MAX_IMAGES as usize) }
+        Self { period, is_variable: false, refresh: now, shown: VecDeque::with_capacity(MAX_IMAGES as usize) }
     }
 
     /// Changes the refresh rate, from the last frame that is already queued.
     pub fn set_period(&mut self, period: Duration, now: Instant) {
-        self.refresh = self.refresh_after(now).max(self.refresh);
-        self.period = period;
+        if period != self.period {
+            self.refresh = self.refresh_after(now).max(self.refresh);
+            self.period = period;
+        }
     }
 
     /// Queues a frame that has been both presented and drawn at `ready`, and returns when it is shown.
     pub fn push(&mut self, ready: Instant) -> Instant {
-        let shown = self.refresh_after(self.shown.back().map_or(ready, |&last| last.max(ready)));
+        let shown = match self.shown.back() {
+            last if self.is_variable => last.map_or(ready, |&last| ready.max(last + self.period)),
+            last => self.refresh_after(last.map_or(ready, |&last| last.max(ready))),
+        };
         if self.shown.len() == MAX_IMAGES as usize {
             self.shown.pop_front();
         }

@@ -4,6 +4,7 @@
 use std::{path::Path, time::Instant};
 
 use framewright_app::capture::{AppTime, CaptureError, CaptureSummary, Origin, RecordedFrame, Recorder};
+use framewright_app::timing::Until;
 use framewright_protocol::FrameSnapshot;
 
 use super::{Renderer, flight::Flight};
@@ -54,11 +55,12 @@ impl Renderer {
     /// It works after the renderer has failed, and the frame that failed is in the file. Dropping the
     /// renderer closes the file too, but cannot report an error.
     pub fn stop_capture(&mut self) -> Result<CaptureSummary, Error> {
+        let start = Instant::now();
         if self.recordings.capture.is_some() {
             self.wait_for_recorded_frames();
         }
         let summary = self.recordings.capture.take().ok_or(CaptureError::NotRecording)?.recorder.finish();
-        self.timekeeper.submit_returned(Instant::now());
+        self.timekeeper.blocked("stop_capture", start..Instant::now(), Until::Rendered);
         Ok(summary?)
     }
 

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use framewright_app::{
     capture::{CaptureError, FlightRecorder, FlightSettings, RecordedFrame, SavedFlight},
-    timing::Hitch,
+    timing::{Hitch, Until},
 };
 
 use super::Renderer;
@@ -65,6 +65,7 @@ impl Renderer {
         if self.recordings.flight.is_none() {
             return Vec::new();
         }
+        let start = Instant::now();
         self.wait_for_recorded_frames();
         let finish = |Flight { mut recorder, requested }| {
             // After a timeout, the file ends with the frames that came back.
@@ -72,7 +73,7 @@ impl Renderer {
             recorder.finish()
         };
         let news = self.recordings.flight.take().map(finish).unwrap_or_default();
-        self.timekeeper.submit_returned(Instant::now());
+        self.timekeeper.blocked("stop_flight_recorder", start..Instant::now(), Until::Rendered);
         news
     }
 

@@ -19,7 +19,7 @@ use crate::error::Error;
 impl Renderer {
     /// Waits until the next frame should begin, and says what time it is in that frame.
     ///
-    /// Under vsync it returns as late as is safe, so read input after it and not before.
+    /// It returns as late as is safe, so read input after it and not before.
     pub fn begin_frame(&mut self) -> Result<Tick, Error> {
         let _span = tracing::info_span!("begin_frame").entered();
         let called = Instant::now();

@@ -99,7 +99,8 @@ impl Renderer {
         let (server, started) = Server::start::<Error>(target.kind, config.server)?;
         let Config { mode, pacing, frame_latency, history, present_mode, timeout, .. } = config;
         let refresh_period = target.display.map(|display| display.refresh_period());
-        let timing = TimingSettings { mode, pacing, refresh_period, history, ..TimingSettings::default() };
+        let is_blind = target.display.is_some_and(|display| !display.tells_times());
+        let timing = TimingSettings { mode, pacing, refresh_period, is_blind, history, ..TimingSettings::default() };
         let mut renderer = Self {
             link: Link::Inline(Box::new(server)),
             timekeeper: Timekeeper::new(Instant::now(), timing).with_profiler(config.profiler.unwrap_or_default()),

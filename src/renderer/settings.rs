@@ -69,7 +69,7 @@ impl Renderer {
         Ok(())
     }
 
-    /// Whether frames begin as late as is safe under vsync.
+    /// Whether frames begin as late as is safe, so that none queues.
     pub fn pacing(&self) -> bool {
         self.timekeeper.settings().pacing
     }

@@ -24,7 +24,7 @@ impl Tick {
     }
 
     /// Game time since the frame before: zero at first, and a whole number of refreshes once the
-    /// display's rhythm is known.
+    /// display's rhythm is known, unless it has variable refresh.
     pub fn delta(&self) -> Duration {
         self.delta
     }
@@ -50,6 +50,8 @@ impl Tick {
 pub(super) struct Due {
     pub at: Instant,
     pub period: Duration,
+    /// The display shows a late frame at once, so `period` is only the shortest step.
+    pub is_variable: bool,
 }
 
 #[derive(Debug, Default)]
@@ -75,7 +77,8 @@ impl Clock {
             None => Reading { tick: Tick::default(), taken: now, reached: now },
             Some(last) => {
                 let step = match due {
-                    Some(Due { at, period }) => {
+                    Some(Due { at, period, is_variable: true }) => (at - last.reached).max(period / 2),
+                    Some(Due { at, period, .. }) => {
                         let refreshes = at.saturating_duration_since(last.reached).div_duration_f64(period);
                         period * (refreshes.round() as u32).max(1)
                     }

@@ -22,6 +22,8 @@ pub(super) struct Frame {
     pub shown: Option<Figure<Instant>>,
     /// The time between refreshes, if the frame was under vsync and that is known.
     pub period: Option<Duration>,
+    /// Whether that is only the shortest.
+    pub has_variable_refresh: bool,
     /// What the game called this part of the run.
     pub stretch: Option<Arc<str>>,
     pub rows: Rows,
@@ -205,12 +207,34 @@ impl Drawn {
         let timed = timing.passes.iter().map(|pass| pass.offset + pass.duration).max().filter(|_| is_timed);
         Self { seen_busy: timing.seen_busy, finished: timing.finished, timed }
     }
+
+    /// When the GPU was done with a frame that it was free to start on at `started`. Timestamps leave out copies and the
+    /// driver's own work, and the render side does not always watch, so each gives a bound.
+    pub fn done(&self, started: Instant) -> Instant {
+        let by_timestamps = started + self.timed.unwrap_or_default();
+        self.seen_busy.map_or(by_timestamps, |busy| busy.max(by_timestamps)).min(self.finished)
+    }
 }
 
 impl Frame {
     pub fn new(app: AppTiming) -> Self {
         let (rows, settled) = Default::default();
-        Self { app, render: None, gpu: None, shown: None, period: None, stretch: None, rows, settled }
+        Self {
+            app,
+            render: None,
+            gpu: None,
+            shown: None,
+            period: None,
+            has_variable_refresh: false,
+            stretch: None,
+            rows,
+            settled,
+        }
+    }
+
+    /// The time between refreshes, if frames can only be shown on those.
+    pub fn fixed_period(&self) -> Option<Duration> {
+        self.period.filter(|period| !period.is_zero() && !self.has_variable_refresh)
     }
 
     pub fn frame_time(&self) -> Option<Duration> {

@@ -40,12 +40,14 @@ impl fmt::Display for Mode {
 pub struct TimingSettings {
     /// How the two sides share a frame.
     pub mode: Mode,
-    /// Whether to begin frames as late as is safe. It has no effect without vsync, or in decoupled mode.
+    /// Whether to begin frames as late as is safe. It has no effect in decoupled mode.
     pub pacing: bool,
     /// The frame-rate cap, as the time from one frame's beginning to the next.
     pub min_frame_time: Option<Duration>,
     /// The monitor's nominal time between refreshes. It is a hint: the true period is measured.
     pub refresh_period: Option<Duration>,
+    /// Whether to keep the times of presentation from the pacer, to see how it does on a display that tells none.
+    pub is_blind: bool,
     /// How many frames the swapchain was asked to let wait.
     pub frame_latency: u32,
     /// How many of the latest frames are kept whole for exports, from 64 to 100,000. It is fixed at the start.
@@ -59,6 +61,7 @@ impl Default for TimingSettings {
             pacing: true,
             min_frame_time: None,
             refresh_period: None,
+            is_blind: false,
             frame_latency: 2,
             history: 1000,
         }

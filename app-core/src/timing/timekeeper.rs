@@ -172,6 +172,7 @@ impl Timekeeper {
         frame.render = Some(Rendered::new(&timing, frame.app.sent));
         self.pacer.rendered(frame);
         if frame.vsync() {
+            frame.has_variable_refresh = self.pacer.has_variable_refresh();
             frame.period = match (self.pacer.period(), self.settings.refresh_period) {
                 // Frames that take two refreshes each keep a steady rhythm too, but it is not the display's.
                 (Some(measured), Some(nominal)) if measured.div_duration_f64(nominal) > 1.8 => Some(nominal),
@@ -198,6 +199,9 @@ impl Timekeeper {
     pub fn presented(&mut self, presentation: Presentation) {
         if let Some(frame) = self.ledger.history.open_mut(presentation.frame) {
             frame.shown = presentation.shown.map(Figure::Measured);
+        }
+        if !self.settings.is_blind {
+            self.pacer.presented(presentation);
         }
     }
 

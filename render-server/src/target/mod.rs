@@ -66,12 +66,13 @@ impl Target {
     }
 
     /// Sends what the GPU has finished, waiting up to `patience` for the oldest frame.
-    pub fn retire_frames(&mut self, patience: Duration, gpu: &Gpu, scene: &SceneMirror) {
+    pub fn retire_frames(&mut self, mut patience: Duration, gpu: &Gpu, scene: &SceneMirror) {
         if gpu.reports.loss().is_some() {
             return self.forget_frames();
         }
         let Self { presenter, in_flight, read_backs, feedback, .. } = self;
-        in_flight.retire(gpu, patience, |mut timing| {
+        while in_flight.oldest_has_finished(gpu, std::mem::take(&mut patience), presenter.swapchain.holds_gpu_until()) {
+            let Some(mut timing) = in_flight.retire_oldest(gpu) else { continue };
             let (start, known) = (Instant::now(), feedback.len());
             read_backs.collect(gpu, scene, |event| feedback.push_back(Feedback::Event(event)));
             if feedback.len() > known {
@@ -79,7 +80,7 @@ impl Target {
             }
             presenter.swapchain.gpu_finished(&timing);
             feedback.push_back(Feedback::Gpu(timing));
-        });
+        }
         // On a host's device, another thread's poll can settle an answer just after its frame.
         read_backs.collect(gpu, scene, |event| feedback.push_back(Feedback::Event(event)));
         presenter.poll(in_flight.len() > 0, &mut |news| feedback.push_back(news));

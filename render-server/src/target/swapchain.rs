@@ -44,6 +44,12 @@ pub trait Swapchain: Send + 'static {
     /// Drops all that it has made, because it or the device was lost. `configure` follows.
     fn reset(&mut self);
 
+    /// Until when the oldest frame on the GPU is to count as unfinished, to simulate a driver that waits there.
+    #[doc(hidden)]
+    fn holds_gpu_until(&self) -> Option<std::time::Instant> {
+        None
+    }
+
     /// Sees each piece of feedback about the GPU as it is sent.
     #[doc(hidden)]
     fn gpu_finished(&mut self, _timing: &GpuTiming) {}

@@ -26,14 +26,13 @@ pub struct VirtualSwapchain {
 impl VirtualSwapchain {
     /// The display starts to refresh now.
     pub fn new(display: VirtualDisplay) -> Self {
-        let now = Instant::now();
         Self {
             display,
             texture: Offscreen::default(),
             has_vsync: true,
             frame_latency: 1,
             drawing: VecDeque::new(),
-            queue: FifoQueue::new(display.refresh_period(), now),
+            queue: display.queue(Instant::now()),
             unsent: Vec::new(),
         }
     }
@@ -85,13 +84,21 @@ impl Swapchain for VirtualSwapchain {
         self.drawing.clear();
     }
 
+    fn holds_gpu_until(&self) -> Option<Instant> {
+        let &(_, presented) = self.drawing.front().filter(|_| self.display.waits_in() == WaitsIn::Gpu)?;
+        Some(self.queue.has_room(self.frame_latency, presented))
+    }
+
     fn gpu_finished(&mut self, timing: &GpuTiming) {
         let Some((frame, presented)) = self.drawing.pop_front_if(|(frame, _)| *frame == timing.frame) else { return };
         // It finished some time between the last look and this one. Timestamps narrow that down.
         let took = timing.passes.iter().map(|pass| pass.offset + pass.duration).max();
         let earliest = timing.seen_busy.unwrap_or(presented).max(presented);
         let finished = took.map_or(timing.finished, |took| (presented + took).max(earliest).min(timing.finished));
-        self.unsent.push(Feedback::Presented(Presentation::shown(frame, self.queue.push(finished))));
+        let period = self.display.period_at(frame);
+        self.queue.set_period(period, finished);
+        let presentation = Presentation::shown(frame, self.queue.push(finished)).with_refresh_period(period);
+        self.unsent.push(Feedback::Presented(presentation));
     }
 
     fn poll(&mut self, send: &mut dyn FnMut(Feedback)) {

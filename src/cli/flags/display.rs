@@ -12,10 +12,16 @@ pub struct DisplayArgs {
     /// Draw to a virtual display with vsync at this rate.
     #[arg(long, value_name = "HZ", value_parser = parse_display, allow_negative_numbers = true)]
     refresh: Option<VirtualDisplay>,
-    /// The call in which the virtual display waits.
+    /// Where the virtual display holds a frame that is early.
     #[arg(long, value_enum, default_value_t, requires = "refresh")]
     waits_in: Call,
-    /// Whether frames begin as late as is safe under vsync.
+    /// Give the virtual display variable refresh, up to its rate.
+    #[arg(long, requires = "refresh")]
+    variable_refresh: bool,
+    /// Whether the virtual display tells the pacer when it shows each frame.
+    #[arg(long, value_enum, default_value_t, requires = "refresh")]
+    presentation_times: Switch,
+    /// Whether frames begin as late as is safe.
     #[arg(long, value_enum, default_value_t)]
     pacing: Switch,
     /// How many frames may wait for the GPU or the display [default: 2].
@@ -31,6 +37,7 @@ enum Call {
     #[default]
     Acquire,
     Present,
+    Gpu,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
@@ -49,9 +56,14 @@ impl DisplayArgs {
         let waits_in = match self.waits_in {
             Call::Acquire => WaitsIn::Acquire,
             Call::Present => WaitsIn::Present,
+            Call::Gpu => WaitsIn::Gpu,
         };
-        match self.refresh {
-            Some(display) => Target::virtual_display(display.with_wait_in(waits_in), size),
+        let display =
+            self.refresh.map(|display| display.with_wait_in(waits_in).with_variable_refresh(self.variable_refresh));
+        match display {
+            Some(display) => {
+                Target::virtual_display(display.with_presentation_times(self.presentation_times == Switch::On), size)
+            }
             None => Target::offscreen(size),
         }
     }

@@ -5,15 +5,19 @@ use std::{
     process::Command,
     sync::atomic::{AtomicU32, Ordering},
     thread,
+    time::Duration,
 };
 
 use framewright::{
-    timing::{Figure, FramePart, FrameStage, VirtualDisplay, WaitsIn},
+    timing::{Chore, Figure, FramePart, FrameStage, Hitch, VirtualDisplay, WaitsIn},
     *,
 };
 use tracing::span;
 
-use crate::support::rig::*;
+use crate::support::{
+    rig::*,
+    script::{hook, hooked},
+};
 
 fn run(rig: &mut Rig, frames: usize) -> Report {
     for _ in 0..frames {
@@ -29,6 +33,8 @@ fn a_virtual_display_shows_every_frame_on_a_refresh_of_its_own() {
         (WaitsIn::Acquire, 2, Mode::Pipelined),
         (WaitsIn::Acquire, 4, Mode::Serial),
         (WaitsIn::Present, 3, Mode::Pipelined),
+        (WaitsIn::Gpu, 3, Mode::Pipelined),
+        (WaitsIn::Gpu, 2, Mode::Serial),
     ] {
         let display = VirtualDisplay::new(200.0).unwrap().with_images(images).unwrap().with_wait_in(waits_in);
         let mut rig = Rig::onto(Target::virtual_display(display, [SIZE; 2]), config().with_mode(mode));
@@ -44,6 +50,78 @@ fn a_virtual_display_shows_every_frame_on_a_refresh_of_its_own() {
         assert_eq!((report.frames(), report.missed_refreshes()), (40, Some(Figure::Measured(repeats))));
         assert_pixel(&rig.draw(), [SIZE / 2; 2], WHITE);
     }
+}
+
+#[test]
+fn a_virtual_display_can_vary_its_refresh_and_change_its_rate() {
+    let nanos = |display: VirtualDisplay| {
+        let config = config().with_backend(Backend::Noop).with_pacing(false);
+        let mut rig = Rig::onto(Target::virtual_display(display, [SIZE; 2]), config);
+        for frame in 0..30 {
+            thread::sleep(Duration::from_millis(if frame % 3 == 0 { 17 } else { 0 }));
+            rig.renderer.submit(&mut rig.scene).unwrap();
+        }
+        let report = run(&mut rig, 0);
+        let times: Vec<_> = report.recent_frames()[1..].iter().map(|it| it.frame_time().unwrap().as_nanos()).collect();
+        (times, report.refresh_hz().unwrap().round())
+    };
+    let display = VirtualDisplay::new(250.0).unwrap();
+    let (times, _) = nanos(display.with_variable_refresh(true));
+    assert!(times.iter().all(|&time| time >= 4_000_000) && times.iter().any(|time| time % 4_000_000 != 0), "{times:?}");
+
+    let (times, hertz) = nanos(display.with_rate_change(10, 200.0).unwrap());
+    let are_whole = |times: &[u128], period| times.iter().all(|time| time % period == 0);
+    assert!(are_whole(&times[..9], 4_000_000) && are_whole(&times[10..], 5_000_000), "{times:?}");
+    assert!(hertz <= 200.0, "{hertz}");
+}
+
+/// The worst hitch of frame 20, which `odd` prepares and a hook makes far longer than any machine's noise would.
+fn hitch_from(stage: FrameStage, odd: impl FnOnce(&mut Rig)) -> Hitch {
+    let mut rig = Rig::with(hooked(config().with_backend(Backend::Noop)));
+    rig.square(Material::color(Color::WHITE), 8.0, [0.0; 3]);
+    run(&mut rig, 20);
+    odd(&mut rig);
+    hook(&mut rig.scene, stage, |_| thread::sleep(Duration::from_millis(600)));
+    let report = run(&mut rig, 20);
+    report.hitches().iter().find(|hitch| hitch.frame() == 20).unwrap_or_else(|| panic!("{report}")).clone()
+}
+
+#[test]
+fn the_render_side_tells_of_its_chores_in_the_frame_that_had_them() {
+    type Case = (FrameStage, fn(&mut Rig), Option<Chore>);
+    let cases: [Case; 6] = [
+        (
+            FrameStage::Prepare,
+            |rig| _ = rig.scene.add_texture(Texture::srgb(4096, 4096, vec![9; 64 << 20])),
+            Some(Chore::Upload),
+        ),
+        (FrameStage::Render, |rig| _ = rig.square(Material::unlit(Color::RED), 8.0, [0.0; 3]), Some(Chore::Pipeline)),
+        (FrameStage::Prepare, |rig| rig.renderer.resize([40, 30]).unwrap(), Some(Chore::Resize)),
+        (FrameStage::Render, |rig| rig.renderer.request_image(), Some(Chore::ReadBack)),
+        (FrameStage::Queue, |rig| rig.renderer.request_image(), None),
+        (FrameStage::Render, |_| {}, None),
+    ];
+    for (stage, odd, chore) in cases {
+        let hitch = hitch_from(stage, odd);
+        assert_eq!((hitch.cause().unwrap().0, hitch.chore()), (FramePart::Stage(stage), chore), "{hitch}");
+    }
+}
+
+#[test]
+fn passes_past_the_last_timestamp_are_timed_together() {
+    let mut rig = Rig::new();
+    rig.square(Material::color(Color::WHITE), 8.0, [0.0; 3]);
+    rig.scene.add_light(Light::directional(glam::Vec3::NEG_Z, 1.0)).unwrap();
+    for _ in 0..16 {
+        rig.renderer.pick([1, 1]);
+    }
+    for _ in 0..20 {
+        let target = rig.scene.add_texture(Texture::render_target(8, 8)).unwrap();
+        rig.scene.add_camera(flat_camera().with_target(target)).unwrap();
+    }
+    let report = run(&mut rig, 1);
+    let names: Vec<_> = report.recent_frames()[0].passes().map(|(name, _)| name).collect();
+    assert_eq!((names.len(), names.last()), (32, Some(&"(later passes)")));
 }
 
 #[test]

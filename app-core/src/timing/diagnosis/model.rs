@@ -43,6 +43,7 @@ impl Demand {
         let (app, loads) = (&frame.app, frame.loads().map(|load| load.as_secs_f64()));
         let share = |time: std::time::Duration| (time.as_secs_f64() / loads[0]).min(1.0);
         let (cap, period) = match limit.brake {
+            Some((Brake::Vsync | Brake::Cap, shortest)) if frame.has_variable_refresh => (Some(shortest), None),
             Some((Brake::Vsync | Brake::Cap, _)) => (app.min_frame_time, frame.period),
             Some((Brake::Display | Brake::Replay, shortest)) => (Some(shortest), None),
             Some((Brake::Idle, _)) | None => (app.min_frame_time, None),

@@ -39,12 +39,17 @@ impl Trail {
             return self.drawn.iter_mut().for_each(|last| last.is_stale = true);
         };
         let ready = *frame.settled.ready.insert(presented.max(gpu_done));
-        let this = LastDrawn { ready, shown: frame.shown, elapsed: frame.app.elapsed, is_stale: false };
+        let this = LastDrawn {
+            ready,
+            shown: frame.shown.filter(|_| frame.vsync()),
+            elapsed: frame.app.elapsed,
+            is_stale: false,
+        };
         // A frame that was lost with its device is a part of the next one's delay.
         let was_recovered = frame.chores().time(Chore::Recovery).is_some();
         let Some(last) = self.drawn.replace(this).filter(|last| !last.is_stale || was_recovered) else { return };
         frame.settled.game_step = this.elapsed.saturating_sub(last.elapsed);
-        frame.settled.frame_time = match (last.shown, frame.shown) {
+        frame.settled.frame_time = match (last.shown, this.shown) {
             (Some(Figure::Measured(before)), Some(Figure::Measured(at))) => Some(Figure::Measured(at - before)),
             (Some(Figure::Estimated(before)), Some(Figure::Estimated(at))) if at > before => {
                 Some(Figure::Estimated(at - before))
@@ -59,9 +64,7 @@ impl Trail {
     fn follow_gpu(&mut self, frame: &mut Frame) -> Option<Instant> {
         let (submitted, gpu) = (frame.submitted()?, frame.gpu?);
         let started = self.gpu_done.map_or(submitted, |free| free.max(submitted));
-        // Timestamps leave out copies and the driver's own work, and the render side does not always watch.
-        let by_timestamps = started + gpu.timed.unwrap_or_default();
-        let done = gpu.seen_busy.map_or(by_timestamps, |busy| busy.max(by_timestamps)).min(gpu.finished);
+        let done = gpu.done(started);
         let seen = done - started;
         frame.settled.on_gpu = Some(started..done.max(started));
 
@@ -69,6 +72,7 @@ impl Trail {
         frame.settled.gpu_load = match (gpu.timed, frame.period.filter(|_| frame.vsync())) {
             // Some drivers keep a frame on the GPU until its refresh. That is no work of the GPU's.
             (Some(timed), Some(period)) if seen < timed + period.mul_f64(1.1) => timed,
+            (None, Some(period)) if started > submitted && seen.abs_diff(period) < period / 10 => Duration::ZERO,
             (Some(timed), _) => timed.max(seen),
             // Software drivers wait for the GPU inside present, where no display would hold them this long.
             (None, Some(period)) if in_swapchain > 2 * period => seen.max(in_swapchain),

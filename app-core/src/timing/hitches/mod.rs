@@ -1,4 +1,4 @@
-//! The frames that were much slower than their neighbours, and a flight recorder that keeps the worst for the whole run.
+//! The frames that were much slower than their neighbours, the worst of which are kept for the whole run.
 
 mod blame;
 mod neighbours;
@@ -96,8 +96,10 @@ impl Hitch {
         }
     }
 
-    fn delay(&self) -> Duration {
-        self.frame_time.saturating_sub(self.usual_frame_time)
+    /// Grows with the delay. Among frames that are slow already, the same delay counts for less.
+    fn severity(&self) -> f64 {
+        let delay = self.frame_time.saturating_sub(self.usual_frame_time).as_secs_f64();
+        delay * delay / self.usual_frame_time.as_secs_f64().max(1.0 / 60.0)
     }
 }
 
@@ -128,17 +130,17 @@ pub(super) type Excerpt = Arc<Vec<FrameRecord>>;
 
 /// Finds hitches, and keeps the worst with the frames around them. It reuses its memory, so that a hitch allocates nothing.
 #[derive(Clone, Debug)]
-pub(super) struct FlightRecorder {
+pub(super) struct Hitches {
     /// The place of the next frame to judge.
     next: u64,
     pub count: u64,
     pub latest: Option<Hitch>,
-    /// Longest delay first. One with no excerpt is still in the history.
+    /// Worst first. One with no excerpt is still in the history.
     pub worst: ArrayVec<(Hitch, Option<Excerpt>), KEPT>,
     spare: ArrayVec<Excerpt, KEPT>,
 }
 
-impl FlightRecorder {
+impl Hitches {
     pub fn new(now: Instant) -> Self {
         let blank = |_| FrameRecord {
             passes: Vec::with_capacity(MAX_TIMED_PASSES),
@@ -172,7 +174,7 @@ impl FlightRecorder {
     }
 
     fn offer(&mut self, hitch: Hitch, source: Option<(&History, u64)>) {
-        let rank = self.worst.partition_point(|(other, _)| other.delay() >= hitch.delay());
+        let rank = self.worst.partition_point(|(other, _)| other.severity() >= hitch.severity());
         if rank == KEPT {
             return;
         } else if self.worst.is_full() {

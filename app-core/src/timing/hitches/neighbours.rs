@@ -51,7 +51,7 @@ fn usual_if_passed(side: &[&Frame], frame: &Frame, time: Duration) -> Option<Dur
     let usual = Some(median(side.iter().filter_map(|frame| frame.frame_time()))).filter(|&usual| passes(usual))?;
     // A load or a cap that falls between two refreshes makes frames alternate between them.
     let least = median(side.iter().map(|frame| frame.busy())).max(frame.app.min_frame_time.unwrap_or_default());
-    let period = frame.period.filter(|period| !period.is_zero());
+    let period = frame.fixed_period();
     let is_alternating = period
         .is_some_and(|period| time.div_duration_f64(period) < (least.div_duration_f64(period) - 0.01).ceil() + 0.5);
     (passes(least) && !is_alternating).then_some(usual.max(least))

@@ -93,6 +93,8 @@ pub(super) struct Grid {
     anchor: Sighting,
     /// Oldest first.
     sightings: ArrayVec<Sighting, 32>,
+    /// Whether the last release was nowhere near a refresh.
+    has_stray: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -106,7 +108,7 @@ impl Grid {
     fn through(releases: &[Seconds], period: Seconds) -> Self {
         let sightings: ArrayVec<_, _> =
             releases.iter().enumerate().map(|(index, &at)| Sighting { refresh: index as f64, at }).collect();
-        let mut grid = Self { period, anchor: sightings[0], sightings };
+        let mut grid = Self { period, anchor: sightings[0], sightings, has_stray: false };
         grid.move_anchor();
         grid
     }
@@ -127,18 +129,21 @@ impl Grid {
     /// measured over, the further it carries.
     pub fn good_until(&self) -> Seconds {
         let baseline = self.anchor.refresh - self.sightings[0].refresh;
-        self.anchor.at + (4.0 * baseline).clamp(30.0, 600.0) * self.period
+        self.anchor.at + (10.0 * baseline).clamp(40.0, 1200.0) * self.period
     }
 
     /// Takes a release in, and returns how late it was. `None` means that it was nowhere near a
-    /// refresh, and that the grid has started again from it with the same period.
+    /// refresh. From the second of those in a row, the grid starts again with the same period.
     pub fn observe(&mut self, at: Seconds) -> Option<Seconds> {
         let refresh = self.anchor.refresh + ((at - self.anchor.at) / self.period).round();
         let lateness = at - self.nearest(at);
         if refresh <= self.anchor.refresh || lateness.abs() > TOLERANCE * self.period {
-            *self = Self::through(&[at], self.period);
+            if std::mem::replace(&mut self.has_stray, true) {
+                *self = Self::through(&[at], self.period);
+            }
             return None;
         }
+        self.has_stray = false;
         if self.sightings.is_full() {
             self.sightings.remove(0);
         }

@@ -1,9 +1,10 @@
-//! The recent costs of one piece of work, from which the next is predicted.
+//! The recent values of one time, from which the next is predicted.
 
 use arrayvec::ArrayVec;
 
 use super::Seconds;
 
+/// Under a second at 60 Hz, so a spike is forgotten by then.
 const WINDOW: usize = 48;
 
 #[derive(Debug, Default)]
@@ -23,19 +24,36 @@ impl Series {
         self.sorted.insert(self.sorted.partition_point(|&other| other < cost), cost);
     }
 
-    /// A cost that the next frame is unlikely to beat. It follows a fall in load at once.
+    pub fn is_full(&self) -> bool {
+        self.recent.is_full()
+    }
+
+    pub fn latest(&self) -> Seconds {
+        self.recent.last().copied().unwrap_or(0.0)
+    }
+
+    /// Least first.
+    pub fn sorted(&self) -> &[Seconds] {
+        &self.sorted
+    }
+
+    /// A cost that the next frame is unlikely to beat. It follows a fall in load after two frames.
     pub fn low(&self) -> Seconds {
-        self.rank(self.sorted.len() / 10).min(self.latest())
+        self.rank(self.sorted.len() / 5).min(self.last_two().fold(0.0, f64::max))
     }
 
     pub fn typical(&self) -> Seconds {
         self.rank(self.sorted.len().saturating_sub(1) / 2)
     }
 
-    /// A cost that the next frame is unlikely to pass. It follows a rise in load at once, but
-    /// forgets a spike or two as soon as they are over.
+    /// A cost that the next frame is unlikely to pass. It follows a rise in load after two frames, but not a spike or two.
     pub fn high(&self) -> Seconds {
-        self.rank(self.sorted.len().saturating_sub(3)).max(self.latest())
+        self.rank(self.sorted.len().saturating_sub(3)).max(self.lately())
+    }
+
+    /// What both of the last two frames have cost.
+    pub fn lately(&self) -> Seconds {
+        self.last_two().reduce(f64::min).unwrap_or(0.0)
     }
 
     /// How much the cost varies when nothing unusual happens.
@@ -43,8 +61,8 @@ impl Series {
         self.rank(self.sorted.len() * 3 / 4) - self.rank(self.sorted.len() / 4)
     }
 
-    fn latest(&self) -> Seconds {
-        self.recent.last().copied().unwrap_or(0.0)
+    fn last_two(&self) -> impl Iterator<Item = Seconds> {
+        self.recent.iter().rev().take(2).copied()
     }
 
     fn rank(&self, rank: usize) -> Seconds {

@@ -13,7 +13,7 @@ use crate::timing::{
     diagnosis::Trail,
     frame::Frame,
     history::History,
-    hitches::{FlightRecorder, Hitch},
+    hitches::{Hitch, Hitches},
     settings::TimingSettings,
     spans::{Batch, Total},
 };
@@ -23,14 +23,14 @@ pub(in crate::timing) struct Ledger {
     pub history: History,
     trail: Trail,
     pub(super) tally: Tally,
-    pub(super) hitches: FlightRecorder,
+    pub(super) hitches: Hitches,
     /// Earlier frames only serve as neighbours.
     pub(super) first_reported: u64,
 }
 
 impl Ledger {
     pub fn new(now: Instant, history: usize) -> Self {
-        let (history, hitches) = (History::new(history), FlightRecorder::new(now));
+        let (history, hitches) = (History::new(history), Hitches::new(now));
         Self { history, trail: Trail::default(), tally: Tally::default(), hitches, first_reported: 0 }
     }
 

@@ -74,7 +74,7 @@ impl Report {
     fn new(Ledger { history, tally, hitches, first_reported, .. }: Ledger, settings: &TimingSettings) -> Self {
         let reported = history.newest_first().take_while(|frame| frame.app.frame >= first_reported);
         let last_drawn = reported.take(1000).find(|frame| frame.presented().is_some());
-        let (vsync, period) = last_drawn.map_or((false, None), |frame| (frame.vsync(), frame.period));
+        let period = last_drawn.and_then(|frame| frame.period);
         let mode = last_drawn.map_or(settings.mode, |frame| frame.app.mode);
         let figure = |is_estimated| if is_estimated { Figure::Estimated } else { Figure::Measured };
         let latency = tally.measured_latency.distribution().map(Figure::Measured);
@@ -82,7 +82,7 @@ impl Report {
         let (worst, excerpts) = hitches.worst.into_iter().unzip();
         Self {
             mode,
-            pacing: settings.pacing && vsync && mode != Mode::Decoupled,
+            pacing: settings.pacing && mode != Mode::Decoupled,
             drawn: tally.drawn,
             skipped: tally.skipped,
             merged: tally.merged,
@@ -214,7 +214,7 @@ impl Report {
         self.hitch_count
     }
 
-    /// The five hitches with the longest delays, worst first.
+    /// The worst hitches, five at most, worst first. They rank by their delay, which counts for less in a slow stretch.
     pub fn hitches(&self) -> &[Hitch] {
         &self.hitches
     }

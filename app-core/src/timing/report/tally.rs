@@ -112,6 +112,9 @@ impl Tally {
         let on_refreshes = (is_told || frame_time.is_estimated()).then_some(frame_time);
         let refreshes = frame_time.value().div_duration_f64(period);
         let allowed = frame.app.min_frame_time.map_or(1.0, |cap| cap.div_duration_f64(period).max(1.0));
+        // A display with variable refresh waits for a heavy frame, and repeats nothing.
+        let is_awaited = frame.has_variable_refresh && frame.busy() > period;
+        let allowed = if is_awaited { refreshes.round() } else { allowed };
         // Frames that came early make up for late ones only as far as a swapchain can hold them.
         self.arrears =
             (self.arrears + if on_refreshes.is_some() { refreshes.round() } else { refreshes } - allowed).max(-2.0);

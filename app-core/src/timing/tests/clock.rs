@@ -8,7 +8,8 @@ use crate::timing::Tick;
 #[test]
 fn deltas_are_whole_refreshes_and_keep_up_with_wall_time_when_presents_jitter() {
     for (waits_in, pacing) in BOTH_CALLS.into_iter().flat_map(|call| [(call, true), (call, false)]) {
-        let mut simulation = Simulation::new(2.0, 2.0).on_display(59.94, waits_in).with(|s| s.pacing = pacing);
+        let mut simulation =
+            Simulation::new(2.0, 2.0).on_display(59.94, waits_in).blind(true).with(|s| s.pacing = pacing);
         (simulation.release_jitter, simulation.jitter) = (2.0, 0.1);
         simulation.run(60);
         let frames = simulation.run(20_000);

@@ -3,8 +3,11 @@
 mod clock;
 mod compare;
 mod diagnosis;
+mod displays;
 mod export;
 mod hitches;
+mod latency;
+mod machine;
 mod pacing;
 mod report;
 mod simulation;

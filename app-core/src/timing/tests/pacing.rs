@@ -1,3 +1,5 @@
+//! Pacing on a display that tells the pacer nothing.
+
 use framewright_protocol::{FrameStage, WaitsIn};
 
 use super::simulation::{BOTH_CALLS, Simulation, ms};
@@ -5,7 +7,7 @@ use crate::timing::{Mode, Verdict};
 
 /// A loop that has found the display's rhythm.
 fn settled(app: f64, render: f64, hz: f64, waits_in: WaitsIn) -> Simulation {
-    let mut simulation = Simulation::new(app, render).on_display(hz, waits_in);
+    let mut simulation = Simulation::new(app, render).on_display(hz, waits_in).blind(true);
     simulation.run(200);
     simulation
 }
@@ -25,7 +27,7 @@ fn assert_steady(simulation: &mut Simulation, bound: f64) {
 #[test]
 fn light_frames_are_shown_within_ten_milliseconds_and_three_times_sooner_than_unpaced() {
     let run = |pacing| {
-        let simulation = Simulation::new(2.0, 2.0).on_display(60.0, WaitsIn::Acquire);
+        let simulation = Simulation::new(2.0, 2.0).on_display(60.0, WaitsIn::Acquire).blind(true);
         let report = simulation.with(|settings| settings.pacing = pacing).measure(600);
         assert_eq!(report.verdict(), Some(Verdict::DisplayBound));
         assert!((report.fps().unwrap() - 60.0).abs() < 0.01, "{report}");
@@ -38,7 +40,7 @@ fn light_frames_are_shown_within_ten_milliseconds_and_three_times_sooner_than_un
 #[test]
 fn heavy_frames_overlap_and_keep_a_rate_that_serial_mode_cannot() {
     let run = |mode| {
-        let simulation = Simulation::new(11.0, 11.0).on_display(60.0, WaitsIn::Acquire);
+        let simulation = Simulation::new(11.0, 11.0).on_display(60.0, WaitsIn::Acquire).blind(true);
         simulation.with(|settings| settings.mode = mode).measure(600)
     };
     let pipelined = run(Mode::Pipelined);
@@ -53,7 +55,7 @@ fn ten_percent_jitter_misses_under_one_percent_of_refreshes() {
         for (seed, share) in [0.12, 0.4, 0.66].into_iter().enumerate() {
             for frame_latency in [1, 2] {
                 let work = share * 1e3 / hz;
-                let simulation = Simulation::new(work, work).on_display(hz, waits_in).seeded(seed as u64);
+                let simulation = Simulation::new(work, work).on_display(hz, waits_in).blind(true).seeded(seed as u64);
                 let mut simulation = simulation.with(|settings| settings.frame_latency = frame_latency);
                 simulation.jitter = 0.1;
                 simulation.run(20);
@@ -70,7 +72,7 @@ fn ten_percent_jitter_misses_under_one_percent_of_refreshes() {
 #[test]
 fn every_depth_of_swapchain_is_drained_even_one_deeper_than_was_asked_for() {
     for (asked, given) in [(1, 1), (2, 2), (3, 3), (1, 2), (2, 4), (3, 2)] {
-        let simulation = Simulation::new(2.0, 2.0).on_display(60.0, WaitsIn::Acquire);
+        let simulation = Simulation::new(2.0, 2.0).on_display(60.0, WaitsIn::Acquire).blind(true);
         let mut simulation = simulation.with(|settings| settings.frame_latency = asked);
         simulation.depth = given;
         simulation.run(200);
@@ -81,7 +83,8 @@ fn every_depth_of_swapchain_is_drained_even_one_deeper_than_was_asked_for() {
 #[test]
 fn serial_mode_and_untimed_gpus_are_paced_too() {
     for (mode, timestamps) in [(Mode::Serial, true), (Mode::Serial, false), (Mode::Pipelined, false)] {
-        let mut simulation = Simulation::new(2.0, 2.0).on_display(60.0, WaitsIn::Acquire).with(|s| s.mode = mode);
+        let mut simulation =
+            Simulation::new(2.0, 2.0).on_display(60.0, WaitsIn::Acquire).blind(true).with(|s| s.mode = mode);
         (simulation.gpu, simulation.timestamps) = (5.0, timestamps);
         simulation.run(200);
         assert_steady(&mut simulation, 13.0);
@@ -93,7 +96,7 @@ fn a_wrong_or_missing_nominal_rate_is_only_a_hint() {
     for nominal in [None, Some(ms(1e3 / 59.0)), Some(ms(1e3 / 144.0)), Some(ms(0.0))] {
         for waits_in in BOTH_CALLS {
             let mut simulation =
-                Simulation::new(2.0, 2.0).on_display(59.94, waits_in).with(|s| s.refresh_period = nominal);
+                Simulation::new(2.0, 2.0).on_display(59.94, waits_in).blind(true).with(|s| s.refresh_period = nominal);
             simulation.run(200);
             assert_steady(&mut simulation, latency_bound(4.0, 60.0, waits_in));
         }
@@ -151,7 +154,7 @@ fn a_change_of_refresh_rate_is_followed_whether_or_not_it_is_announced() {
             if announced {
                 simulation.configure(|settings| settings.refresh_period = Some(ms(1e3 / hz)));
             }
-            simulation.run(if announced { 30 } else { 700 });
+            simulation.run(if announced { 30 } else { 1300 });
             // The harness shows this if the case fails.
             println!("{waits_in:?} to {hz} Hz, announced: {announced}");
             assert_steady(&mut simulation, latency_bound(3.0, hz, waits_in));
@@ -195,7 +198,7 @@ fn a_present_that_works_but_never_waits_is_not_taken_for_a_display() {
 
 #[test]
 fn a_software_driver_on_a_compositor_is_paced() {
-    let mut simulation = Simulation::new(1.0, 1.0).on_display(57.0, WaitsIn::Present);
+    let mut simulation = Simulation::new(1.0, 1.0).on_display(57.0, WaitsIn::Present).blind(true);
     simulation.configure(|settings| settings.refresh_period = Some(ms(1e3 / 60.0)));
     (simulation.depth, simulation.present_waits_for_gpu, simulation.present_work, simulation.gpu) = (1, true, 1.5, 3.0);
     simulation.release_jitter = 1.0;

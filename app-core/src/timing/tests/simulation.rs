@@ -8,9 +8,10 @@ use std::{
 
 use framewright_protocol::{
     Activity, Chores, Counters, FifoQueue, FrameStage, GpuTiming, PassTime, Presentation, RenderSpan, RenderTiming,
-    RenderWait, WaitsIn,
+    RenderWait, VirtualDisplay, WaitsIn,
 };
 
+use super::machine::{Delays, Machine};
 use crate::timing::{Mode, Report, SpanKind, Tick, TimedSpan, Timekeeper, TimingSettings, Until, Wake};
 
 pub fn ms(millis: f64) -> Duration {
@@ -56,8 +57,12 @@ pub struct Simulation {
     pub flushes: bool,
     /// Extra work in one stage of the next frame.
     pub stall: Option<(FrameStage, f64)>,
-    /// Whether the display says when it shows a frame, as only a virtual one does.
+    /// Whether the display says when it shows a frame, and what its period is.
     pub tells_shown: bool,
+    pub tells_period: bool,
+    /// How long before a refresh the compositor needs a frame.
+    pub latch: f64,
+    pub machine: Machine,
     /// What the renderer does in the next frame, beside drawing it.
     pub chores: Chores,
     pub frames: Vec<Frame>,
@@ -83,7 +88,7 @@ pub struct Frame {
 enum Message {
     Rendered(Box<RenderTiming>),
     Gpu(Box<GpuTiming>),
-    Shown(u64, Instant),
+    Presented(Presentation),
 }
 
 impl Simulation {
@@ -112,6 +117,9 @@ impl Simulation {
             flushes: false,
             stall: None,
             tells_shown: true,
+            tells_period: true,
+            latch: 0.0,
+            machine: Machine::IDEAL,
             chores: Chores::default(),
             frames: Vec::new(),
             now,
@@ -130,6 +138,17 @@ impl Simulation {
         self.vsync = true;
         // Monitors state a round number.
         self.with(|settings| settings.refresh_period = Some(ms(1e3 / hz.round())))
+    }
+
+    pub fn with_variable_refresh(mut self, hz: f64) -> Self {
+        let queue = VirtualDisplay::new(hz).unwrap().with_variable_refresh(true).queue(self.now);
+        self = self.on_display(hz, WaitsIn::Acquire);
+        Self { display: Some((queue, WaitsIn::Acquire)), ..self }
+    }
+
+    /// With a display that only the report hears from.
+    pub fn blind(self, is_blind: bool) -> Self {
+        self.with(|settings| settings.is_blind = is_blind)
     }
 
     pub fn with(mut self, change: impl FnOnce(&mut TimingSettings)) -> Self {
@@ -203,13 +222,13 @@ impl Simulation {
         self.deliver();
         while let Wake::At(wake) = self.keeper.wake(self.now) {
             assert!(wake > self.now, "the loop would spin");
-            let overslept = wake + ms(0.1 * self.random.f64());
+            let overslept = wake + self.delay(self.machine.sleep);
             self.now = self.inbox.front().map_or(overslept, |&(at, _)| at.min(overslept));
             self.deliver();
         }
         let (tick, began) = (self.keeper.begin_frame(called, admitted, self.now), self.now);
 
-        self.now = began + self.work(self.app);
+        self.now = began + self.work(self.app) + self.delay(self.machine.work);
         if let Some(name) = &self.span {
             self.keeper.span(name, began, self.now - ms(0.02));
         }
@@ -243,13 +262,13 @@ impl Simulation {
             counters,
             chores: std::mem::take(&mut self.chores),
         };
-        let start = self.now.max(self.rendered[self.rendered.len() - 1]) + ms(0.03);
+        let start = self.now.max(self.rendered[self.rendered.len() - 1]) + self.delay(self.machine.handoff);
         let mut until = |activity, end: &mut dyn FnMut(Instant) -> Instant| {
             let start = timing.spans.last().map_or(start, |span: &RenderSpan| span.end);
             timing.spans.push(RenderSpan { activity, start, end: end(start).max(start) });
             timing.spans[timing.spans.len() - 1].end
         };
-        let (work, stall) = (self.work(self.render), self.stall.take());
+        let (work, stall) = (self.work(self.render) + self.delay(self.machine.work), self.stall.take());
         let stage = |stage, share| {
             let extra = stall.filter(|stall| stall.0 == stage).map_or(0.0, |stall| stall.1);
             move |start| start + work.mul_f64(share) + ms(extra)
@@ -261,15 +280,14 @@ impl Simulation {
         if self.hidden {
             until(Activity::Wait(RenderWait::Acquire), &mut |start| start + ms(20.0));
         } else {
-            if self.display.is_none() {
-                until(Activity::Wait(RenderWait::Gpu), &mut |_| self.drawn[self.drawn.len() - self.depth as usize]);
-            }
+            until(Activity::Wait(RenderWait::Gpu), &mut |_| self.drawn[self.drawn.len() - self.depth.min(4) as usize]);
             until(Activity::Wait(RenderWait::Acquire), &mut |start| self.hold(WaitsIn::Acquire, start));
             until(Activity::Work(FrameStage::Queue), &mut stage(FrameStage::Queue, 0.3));
             until(Activity::Work(FrameStage::PhaseSort), &mut stage(FrameStage::PhaseSort, 0.1));
             let sent = until(Activity::Work(FrameStage::Render), &mut stage(FrameStage::Render, 0.39));
             let gpu_time = self.work(self.gpu);
-            let drawn = sent.max(self.drawn[self.drawn.len() - 1]) + ms(self.untimed_gpu) + gpu_time;
+            let drawn =
+                self.hold(WaitsIn::Gpu, sent.max(self.drawn[self.drawn.len() - 1])) + ms(self.untimed_gpu) + gpu_time;
             self.drawn.push(drawn);
             let copied = if self.present_waits_for_gpu { drawn } else { sent } + ms(self.present_work);
             shown = until(Activity::Wait(RenderWait::Present), &mut |_| self.hold(WaitsIn::Present, copied));
@@ -291,9 +309,11 @@ impl Simulation {
                 Message::Gpu(GpuTiming { passes, seen_busy, ..GpuTiming::new(frame, finished) }.into()),
             );
             if let Some((swapchain, _)) = &mut self.display {
-                shown = swapchain.push(drawn.max(shown));
+                shown = swapchain.push(drawn.max(shown)) + ms(self.latch);
+                let mut presentation = Presentation::shown(frame, shown);
+                presentation.refresh_period = self.tells_period.then_some(self.period);
                 if self.tells_shown {
-                    self.post(shown.max(finished), Message::Shown(frame, shown));
+                    self.post(shown.max(finished) + ms(0.3), Message::Presented(presentation));
                 }
             }
         }
@@ -304,10 +324,16 @@ impl Simulation {
     fn hold(&mut self, call: WaitsIn, now: Instant) -> Instant {
         match &self.display {
             Some((swapchain, waits_in)) if *waits_in == call && swapchain.has_room(self.depth, now) > now => {
-                swapchain.has_room(self.depth, now) + ms(self.release_jitter * self.random.f64())
+                swapchain.has_room(self.depth, now)
+                    + ms(self.release_jitter * self.random.f64())
+                    + self.delay(self.machine.work)
             }
             _ => now,
         }
+    }
+
+    fn delay(&mut self, delays: Delays) -> Duration {
+        ms(Machine::at(delays, self.random.f64()))
     }
 
     fn work(&mut self, millis: f64) -> Duration {
@@ -324,7 +350,7 @@ impl Simulation {
             match message {
                 Message::Rendered(timing) => self.keeper.rendered(*timing),
                 Message::Gpu(timing) => self.keeper.gpu_finished(*timing),
-                Message::Shown(frame, at) => self.keeper.presented(Presentation::shown(frame, at)),
+                Message::Presented(presentation) => self.keeper.presented(presentation),
             }
         }
     }

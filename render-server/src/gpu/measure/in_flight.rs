@@ -3,6 +3,7 @@
 use std::{
     collections::VecDeque,
     sync::{Arc, OnceLock},
+    thread,
     time::{Duration, Instant},
 };
 
@@ -72,36 +73,42 @@ impl InFlight {
         frames.map(|frame| GpuTiming::new(frame, Instant::now())).for_each(finished);
     }
 
-    /// Passes on the timing of each frame that has finished, waiting up to `patience` for the oldest.
-    pub fn retire(&mut self, gpu: &Gpu, mut patience: Duration, mut finished: impl FnMut(GpuTiming)) {
-        while let Some(oldest) = self.flights.front_mut() {
-            // A submission that wgpu refused never runs, and is an error here: it has no more to wait for.
-            let looked = Instant::now();
-            let mut outcome = oldest.wait(gpu, Duration::ZERO);
-            if matches!(outcome, Err(wgpu::PollError::Timeout)) {
-                oldest.seen_busy = Some(looked);
-                if !patience.is_zero() {
-                    outcome = oldest.wait(gpu, patience);
-                    oldest.seen_busy = Some(Instant::now());
-                }
-            }
-            patience = Duration::ZERO;
-            let settled = oldest.measurements.is_settled();
-            match outcome {
-                Err(wgpu::PollError::Timeout) => return,
-                // A host's thread that polled the device first is still running the callbacks.
-                Ok(_) if !settled && gpu.reports.loss().is_none() => return,
-                _ => {}
-            }
-            let Some(Flight { frame, mut measurements, seen_busy, .. }) = self.flights.pop_front() else { return };
-            let mut timing = GpuTiming { seen_busy, ..GpuTiming::new(frame.unwrap_or_default(), Instant::now()) };
-            if settled {
-                measurements.take(gpu, &mut timing);
-                self.spare.push(measurements);
-            }
-            if frame.is_some() {
-                finished(timing);
+    /// Waits up to `patience` for the oldest submission, and says whether it has finished. It has not before `not_before`.
+    pub fn oldest_has_finished(&mut self, gpu: &Gpu, patience: Duration, not_before: Option<Instant>) -> bool {
+        let Some(oldest) = self.flights.front_mut() else { return false };
+        let looked = Instant::now();
+        if let Some(hold) = not_before.and_then(|until| until.checked_duration_since(looked)) {
+            thread::sleep(hold.min(patience));
+            oldest.seen_busy = Some(looked + hold.min(patience));
+            if hold > patience {
+                return false;
             }
         }
+        let mut outcome = oldest.wait(gpu, Duration::ZERO);
+        if matches!(outcome, Err(wgpu::PollError::Timeout)) {
+            oldest.seen_busy = oldest.seen_busy.max(Some(looked));
+            if !patience.is_zero() {
+                outcome = oldest.wait(gpu, patience);
+                oldest.seen_busy = Some(Instant::now());
+            }
+        }
+        match outcome {
+            Err(wgpu::PollError::Timeout) => false,
+            // A host's thread that polled the device first may still be running the callbacks.
+            Ok(_) => oldest.measurements.is_settled() || gpu.reports.loss().is_some(),
+            // A submission that wgpu refused never runs: it has no more to wait for.
+            Err(_) => true,
+        }
+    }
+
+    /// Takes the oldest submission, which has finished. Returns its timing if it drew a frame.
+    pub fn retire_oldest(&mut self, gpu: &Gpu) -> Option<GpuTiming> {
+        let Flight { frame, mut measurements, seen_busy, .. } = self.flights.pop_front()?;
+        let mut timing = GpuTiming { seen_busy, ..GpuTiming::new(frame.unwrap_or_default(), Instant::now()) };
+        if measurements.is_settled() {
+            measurements.take(gpu, &mut timing);
+            self.spare.push(measurements);
+        }
+        frame.map(|_| timing)
     }
 }

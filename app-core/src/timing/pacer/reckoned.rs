@@ -1,9 +1,9 @@
-//! What the pacer believes about the display: its rhythm, and how far its queue reaches.
+//! What the pacer believes about a display that tells nothing: its rhythm, and how far its queue reaches.
 //!
-//! The only evidence is a *release*: the return of an acquire or a present that had to wait.
+//! The only evidence is a *release*: the end of a wait in acquire, in present, or on some drivers for the GPU.
 //!
 //! - Where present waits, frames aim at a short wait there, so every frame brings a release.
-//! - Where acquire waits, a well-paced swapchain is empty and never blocks. Frames then go by dead
+//! - Otherwise a well-paced swapchain is empty and never blocks. Frames then go by dead
 //!   reckoning, and now and then a *probe* lets a few run early until one is held. They are still
 //!   shown one to a refresh, so a probe costs them latency but not smoothness.
 
@@ -14,6 +14,7 @@ use super::{
     Seconds,
     grid::{Grid, Search},
 };
+use crate::timing::settings::TimingSettings;
 
 /// A frame that is ready this close to a refresh is taken to have missed it. Wrongly, that repeats
 /// one frame; the opposite mistake would leave a queue standing until the next probe.
@@ -28,7 +29,13 @@ const LONGEST_PROBE: u32 = 120;
 /// No swapchain queues this many frames.
 const IMPOSSIBLE_DEPTH: f64 = 8.0;
 
-const MAX_DOUBT: u32 = 6;
+/// A release that does not fit adds two to the doubt. One alone is most likely a thread that woke late.
+const DOUBT_TO_PROBE: u32 = 3;
+const MAX_DOUBT: u32 = 8;
+
+/// What frames that were cut too fine add to the margin, in periods, and the share of that which is left a frame later.
+const CAUTION_STEP: f64 = 1.0 / 16.0;
+const CAUTION_KEPT: f64 = 0.998;
 
 /// The return of a call that the display had held.
 #[derive(Clone, Copy, Debug)]
@@ -47,17 +54,8 @@ pub(super) struct Passage {
     pub expected: Option<Seconds>,
 }
 
-/// What a passage says about the frames so far.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Finding {
-    /// The refresh at which the frame is shown, at the earliest.
-    pub not_before: Option<Seconds>,
-    /// Frames have been reaching the display later than was thought.
-    pub cut_too_fine: bool,
-}
-
 #[derive(Debug, Default)]
-pub(super) struct DisplayModel {
+pub(super) struct Reckoned {
     search: Search,
     lock: Option<Lock>,
     /// When the latest frames were ready, oldest first.
@@ -81,6 +79,8 @@ pub(super) struct Lock {
     free_period: Seconds,
     mean_interval: Seconds,
     frames_since_release: u32,
+    /// How much sooner than its deadline seems to need a frame should be ready.
+    caution: Seconds,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -89,7 +89,7 @@ struct Probe {
     releases: u32,
 }
 
-impl DisplayModel {
+impl Reckoned {
     pub fn lock(&self) -> Option<&Lock> {
         self.lock.as_ref()
     }
@@ -100,31 +100,37 @@ impl DisplayModel {
         self.search.restart();
     }
 
-    pub fn observe(&mut self, passage: Passage, nominal: Option<Seconds>, frame_latency: u32) -> Finding {
+    /// `busiest` is the shortest time between frames that their work allows.
+    pub fn observe(&mut self, passage: Passage, settings: &TimingSettings, busiest: Seconds) {
         if self.readies.is_full() {
             self.readies.remove(0);
         }
         self.readies.push(passage.ready);
         let previous_release = std::mem::replace(&mut self.previous_release, passage.release.map(|release| release.at));
 
-        let mut cut_too_fine = false;
         match (&mut self.lock, passage.release) {
             (Some(lock), _) => {
-                cut_too_fine = lock.observe(passage, previous_release);
+                let cut_too_fine = lock.observe(passage, previous_release) && settings.pacing;
+                lock.caution =
+                    lock.caution * CAUTION_KEPT + if cut_too_fine { CAUTION_STEP * lock.grid.period() } else { 0.0 };
                 if lock.is_lost(passage) {
                     self.unlock();
                 }
             }
             (None, Some(release)) => {
-                if let Some(grid) = self.search.add(release.at, nominal) {
-                    let depth = self.depth(&grid, release, frame_latency);
+                let nominal = settings.refresh_period.map(|period| period.as_secs_f64());
+                // Steady work has a rhythm too. To keep to that one would hold frames back once the work is lighter.
+                let is_displays = |grid: &Grid| {
+                    busiest < 0.85 * grid.period()
+                        || nominal.is_some_and(|nominal| (grid.period() / nominal - 1.0).abs() < 0.01)
+                };
+                if let Some(grid) = self.search.add(release.at, nominal).filter(is_displays) {
+                    let depth = self.depth(&grid, release, settings.frame_latency);
                     self.lock = Some(Lock::new(grid, release.call, depth));
                 }
             }
             (None, None) => self.search.restart(),
         }
-        let not_before = self.lock.as_ref().zip(passage.release).map(|(lock, release)| lock.shown_after(release));
-        Finding { not_before, cut_too_fine }
     }
 
     /// A driver may give more images than were asked for. Replaying the frames that filled the queue counts them.
@@ -157,6 +163,7 @@ impl Lock {
             free_period: period,
             mean_interval: period,
             frames_since_release: 0,
+            caution: 0.0,
         }
     }
 
@@ -172,13 +179,11 @@ impl Lock {
 
     /// When the frame behind one that is shown at `previous` should be ready.
     pub fn deadline(&self, previous: Seconds) -> Seconds {
-        match self.waits_in {
-            WaitsIn::Present => self.grid.nearest(previous),
-            _ => self.grid.nearest(previous) + self.grid.period(),
-        }
+        let next = if self.waits_in == WaitsIn::Present { 0.0 } else { self.grid.period() };
+        self.grid.nearest(previous) + next - self.caution
     }
 
-    fn shown_after(&self, release: Release) -> Seconds {
+    pub fn shown_after(&self, release: Release) -> Seconds {
         self.grid.nearest(release.at) + self.depth * self.grid.period()
     }
 
@@ -195,6 +200,8 @@ impl Lock {
         self.frames_since_release = 0;
         let period = self.grid.period();
         let interval = previous_release.map(|previous| release.at - previous);
+        let was_late = previous_release.is_some_and(|previous| passage.ready > previous + period);
+        let interval = interval.filter(|_| !was_late);
         let lateness = self.grid.observe(release.at);
         let fits = lateness.is_some() && interval.is_none_or(|interval| interval < 1.5 * period);
 
@@ -212,9 +219,9 @@ impl Lock {
         };
 
         self.doubt = if fits { self.doubt.saturating_sub(1) } else { self.doubt + 2 };
-        if self.doubt > 0 || (cut_too_fine && self.waits_in != WaitsIn::Present) {
+        if self.doubt >= DOUBT_TO_PROBE || (cut_too_fine && self.waits_in != WaitsIn::Present) {
             self.probe.get_or_insert_default();
-        } else if let Some(probe) = &mut self.probe {
+        } else if let Some(probe) = self.probe.as_mut().filter(|_| self.doubt == 0) {
             probe.releases += 1;
             if probe.releases >= 3 || lateness.is_some_and(|lateness| lateness.abs() < ON_TIME) {
                 self.probe = None;
@@ -224,7 +231,9 @@ impl Lock {
     }
 
     fn is_lost(&self, passage: Passage) -> bool {
-        self.doubt >= MAX_DOUBT
+        // If that much caution does not help, it is the rhythm that is wrong.
+        self.caution > self.grid.period()
+            || self.doubt >= MAX_DOUBT
             || self.probe.is_some_and(|probe| probe.frames > LONGEST_PROBE)
             || passage.expected.is_some_and(|shown| shown - passage.ready > IMPOSSIBLE_DEPTH * self.grid.period())
     }

@@ -1,0 +1,30 @@
+//! What recent frames have cost, and from that, how late the next can begin without leaving a side idle.
+
+use super::{Seconds, lead::CLEARANCE, series::Series};
+use crate::timing::settings::Mode;
+
+#[derive(Debug, Default)]
+pub(super) struct Costs {
+    /// The work of each side.
+    pub app: Series,
+    pub render: Series,
+    pub gpu: Series,
+    /// From the planned beginning of a frame until it is sent, and until it is submitted, leaving out the waits for other frames.
+    pub to_send: Series,
+    pub to_submit: Series,
+}
+
+impl Costs {
+    /// The shortest time from frame to frame that the usual work allows.
+    pub fn busiest(&self, mode: Mode) -> Seconds {
+        let (app, render) = (self.app.typical(), self.render.typical());
+        if mode == Mode::Serial { app + render } else { app.max(render) }.max(self.gpu.typical())
+    }
+
+    /// The latest that a frame can begin and leave neither the render side nor the GPU idle, given when each is free.
+    pub fn just_in_time(&self, rendered: Seconds, gpu_finished: Seconds) -> Seconds {
+        let before =
+            |free: Seconds, lead: &Series, load: &Series| free - lead.high() - CLEARANCE - 0.03 * load.typical();
+        before(rendered, &self.to_send, &self.render).max(before(gpu_finished, &self.to_submit, &self.gpu))
+    }
+}

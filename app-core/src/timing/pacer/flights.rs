@@ -1,0 +1,198 @@
+//! The frames on their way through the pipeline, and what is learnt from each as it arrives.
+
+use std::time::Instant;
+
+use framewright_protocol::{Activity, Presentation, RenderWait, WaitsIn};
+
+use super::{
+    Pacer, Seconds,
+    reckoned::{Passage, Release},
+};
+use crate::timing::frame::{AppTiming, Frame};
+
+/// A call that returns sooner than this was not held. The GPU's end is seen less exactly.
+const SHORTEST_WAIT: Seconds = 0.0004;
+const SHORTEST_WAIT_ON_GPU: Seconds = 0.0015;
+
+/// A submitted frame that the GPU has not finished.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Flight {
+    frame: u64,
+    pub sent: Seconds,
+    /// What the frame has cost the app and the render side, with the time that their threads took to wake.
+    costs: [Seconds; 2],
+    pub drawn: Option<Drawn>,
+    /// The display's news of it, if that has come first.
+    presentation: Option<Presentation>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Drawn {
+    submitted: Seconds,
+    /// When the swapchain had the frame.
+    handed_over: Seconds,
+    release: Option<Release>,
+}
+
+/// When each part of the pipeline is through with some frame.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Forecast {
+    pub rendered: Seconds,
+    pub gpu_finished: Seconds,
+    pub shown: Option<Seconds>,
+}
+
+impl Pacer {
+    pub fn submitted(&mut self, app: &AppTiming) {
+        let (began, sent) = (self.seconds(app.began), self.seconds(app.sent));
+        let cost = sent - self.begun.take().map_or(began, |plan| plan.wake.min(began));
+        self.costs.app.push(app.work().as_secs_f64());
+        self.costs.to_send.push(cost);
+        if self.flights.is_full() {
+            self.flights.remove(0);
+        }
+        self.flights.push(Flight { frame: app.frame, sent, costs: [cost, 0.0], drawn: None, presentation: None });
+    }
+
+    pub fn forget(&mut self, frame: u64) {
+        self.flights.retain(|flight| flight.frame != frame);
+    }
+
+    pub fn rendered(&mut self, record: &Frame) {
+        let frame = record.app.frame;
+        self.flights.retain(|flight| flight.frame >= frame || flight.drawn.is_some());
+        let index = self.flights.iter().position(|flight| flight.frame == frame);
+        let (Some(index), Some(submitted), Some(presented), Some(render)) =
+            (index, record.submitted(), record.presented(), &record.render)
+        else {
+            // Nothing is known of a display that takes no frames, nor of the one that takes the next.
+            self.forget_display();
+            return self.forget(frame);
+        };
+        let (submitted, presented) = (self.seconds(submitted), self.seconds(presented));
+        let handoff = (self.seconds(render.start) - self.done.rendered.max(self.flights[index].sent)).max(0.0);
+        let work = record.render_work().as_secs_f64();
+        self.costs.render.push(work);
+        self.done.rendered = self.seconds(render.end());
+
+        self.vsync = record.vsync();
+        let release = self.release(record, submitted);
+        let held_in_present = release.is_some_and(|release| release.call == WaitsIn::Present);
+        let flight = &mut self.flights[index];
+        flight.costs[1] = handoff + work - (self.done.rendered - presented).max(0.0);
+        flight.drawn =
+            Some(Drawn { submitted, handed_over: if held_in_present { submitted } else { presented }, release });
+        self.costs.to_submit.push(flight.costs.iter().sum());
+        if !self.vsync {
+            self.forget_display();
+        }
+    }
+
+    /// Returns an estimate of when the frame is shown, unless the display will tell.
+    pub fn gpu_finished(&mut self, record: &Frame) -> Option<Instant> {
+        let index = self.flights.iter().position(|flight| flight.frame == record.app.frame)?;
+        let flight = self.flights.drain(..=index).next_back()?;
+        let (mut drawn, gpu) = (flight.drawn?, record.gpu?);
+        let (was_queued, started) = (self.seen_finished > drawn.submitted, drawn.submitted.max(self.seen_finished));
+        self.seen_finished = self.seconds(gpu.done(self.instant(started)));
+        let (timed, seen) = (gpu.timed.map(|time| time.as_secs_f64()), (self.seen_finished - started).max(0.0));
+
+        // Some drivers keep a frame on the GPU until the display has room for it. That is no cost of the frame's.
+        let period = self.period().or(self.settings.refresh_period).map(|period| period.as_secs_f64());
+        let keeps_rhythm = was_queued && period.is_some_and(|period| (seen / period - 1.0).abs() < 0.1);
+        let is_known_to_hold = self.reckoned.lock().is_some_and(|lock| lock.waits_in == WaitsIn::Gpu);
+        let work = timed.unwrap_or(self.costs.gpu.low());
+        let may_be_held = self.vsync && (timed.is_some() || keeps_rhythm || is_known_to_hold);
+        let is_held = may_be_held
+            && seen > work + SHORTEST_WAIT_ON_GPU
+            && (keeps_rhythm || is_known_to_hold || seen > 2.0 * work);
+        let cost = if is_held { work } else { seen.max(timed.unwrap_or(0.0)) };
+        self.costs.gpu.push(cost);
+        self.lead.learn(
+            [flight.costs[0], flight.costs[1], cost],
+            self.period_seconds().filter(|_| self.keeps_up()),
+            self.settings.mode,
+        );
+        self.done.gpu_finished = self.seen_finished;
+        if !self.vsync {
+            return None;
+        }
+
+        self.told.frame_is_ready(flight.frame, self.seen_finished);
+        flight.presentation.into_iter().for_each(|presentation| self.presented(presentation));
+        if self.told.is_telling() {
+            return None;
+        }
+        if is_held && (is_known_to_hold || (drawn.release.is_none() && self.reckoned.lock().is_none())) {
+            drawn.release = Some(Release { at: self.seen_finished - work, call: WaitsIn::Gpu });
+            self.done.gpu_finished = started + work;
+        }
+        let ready = self.done.gpu_finished.max(drawn.handed_over);
+        let expected = self.shown(self.done, Drawn { release: None, ..drawn });
+        let passage = Passage { release: drawn.release, ready, expected };
+        self.reckoned.observe(passage, &self.settings, self.costs.busiest(self.settings.mode));
+        self.done.shown = self.shown(self.done, drawn);
+        Some(self.instant(self.done.shown.filter(|_| self.keeps_up())?))
+    }
+
+    /// The display has told what became of a frame.
+    pub fn presented(&mut self, presentation: Presentation) {
+        if let Some(flight) = self.flights.iter_mut().find(|flight| flight.frame == presentation.frame) {
+            flight.presentation = Some(presentation);
+        } else if self.vsync {
+            let stated = presentation.refresh_period.map(|period| period.as_secs_f64()).filter(|&period| period > 1e-4);
+            // A time that is far off is on another clock, and would hold frames back for as long.
+            let is_near = |shown: &Seconds| (shown - self.seen_finished).abs() < 8.0 * stated.unwrap_or(0.0).max(0.1);
+            let shown = presentation.shown.map(|shown| self.seconds(shown)).filter(is_near);
+            self.told.observe(presentation.frame, shown, stated.filter(|&period| period <= 1.0));
+        }
+    }
+
+    /// Where things will stand once the frames in flight are through, if none is rendered or drawn before `now`.
+    pub(super) fn forecast(&self, now: Seconds) -> Forecast {
+        let shown = if self.told.is_telling() { self.told.last_shown() } else { self.done.shown };
+        self.flights.iter().fold(Forecast { shown, ..self.done }, |before, flight| self.pass(before, flight, now))
+    }
+
+    /// Takes one more frame through the pipeline. It hopes for the best, since a frame that begins
+    /// too early only waits, and one that begins too late is lost.
+    fn pass(&self, mut forecast: Forecast, flight: &Flight, now: Seconds) -> Forecast {
+        let drawn = flight.drawn.unwrap_or_else(|| {
+            forecast.rendered = (forecast.rendered.max(flight.sent) + self.costs.render.low()).max(now);
+            Drawn { submitted: forecast.rendered, handed_over: forecast.rendered, release: None }
+        });
+        forecast.gpu_finished = forecast.gpu_finished.max(drawn.submitted) + self.costs.gpu.low();
+        Forecast { shown: self.shown(forecast, drawn), ..forecast }
+    }
+
+    fn shown(&self, forecast: Forecast, drawn: Drawn) -> Option<Seconds> {
+        if self.told.is_telling() {
+            return self.told.slot(forecast.shown?, forecast.gpu_finished);
+        }
+        let (lock, ready) = (self.reckoned.lock()?, forecast.gpu_finished.max(drawn.handed_over));
+        // A release is evidence, and overrides what was reckoned for the frames before it.
+        Some(match drawn.release {
+            Some(release) => lock.slot(None, ready).max(lock.shown_after(release)),
+            None => lock.slot(forecast.shown, ready),
+        })
+    }
+
+    fn release(&self, record: &Frame, submitted: Seconds) -> Option<Release> {
+        // Software drivers wait for the GPU inside present, which says nothing about the display.
+        let gpu_finished = submitted + self.costs.gpu.typical();
+        let waits = record.render_spans().filter_map(|span| {
+            let (start, at) = (self.seconds(span.start), self.seconds(span.end));
+            match span.activity {
+                Activity::Wait(RenderWait::Acquire) => Some((at - start, Release { at, call: WaitsIn::Acquire })),
+                Activity::Wait(RenderWait::Present) => {
+                    Some((at - start.max(gpu_finished), Release { at, call: WaitsIn::Present }))
+                }
+                _ => None,
+            }
+        });
+        let known = self.reckoned.lock().map(|lock| lock.waits_in);
+        let held =
+            waits.filter(|(wait, release)| *wait > SHORTEST_WAIT && known.is_none_or(|call| call == release.call));
+        held.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, release)| release)
+    }
+}
