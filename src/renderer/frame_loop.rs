@@ -5,7 +5,7 @@
 //! render  |X| prepare, draw and present N |X| prepare, draw and present N+1 |X|
 //! ```
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use framewright_app::{
     scene::{Scene, sync},
@@ -78,8 +78,19 @@ impl Renderer {
     }
 
     /// Waits until every submitted frame has been drawn and the GPU has finished it. Their events have arrived then.
+    ///
+    /// Where the display tells when frames are shown, it waits for that too, for 200 ms at most.
     pub fn flush(&mut self) -> Result<(), Error> {
-        self.block("flush", Until::Drawn)
+        self.block("flush", Until::Drawn)?;
+        let (start, deadline) = (Instant::now(), self.deadline());
+        if self.link.awaits_display() {
+            // No message says that the render side has given up, so it is asked.
+            while self.link.awaits_display() && deadline.is_none_or(|deadline| Instant::now() < deadline) {
+                self.receive(Some(Instant::now() + Duration::from_millis(1)))?;
+            }
+            self.timekeeper.blocked("flush", start..Instant::now(), Until::Drawn);
+        }
+        self.catch_up()
     }
 
     /// Waits for the submitted frames. A report shows that as a wait for the renderer, in a call of this name.

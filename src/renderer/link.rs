@@ -22,6 +22,15 @@ impl Link {
         matches!(self, Self::Threaded(..))
     }
 
+    /// Whether the display has yet to tell of the last frame drawn. It is not awaited for long.
+    pub fn awaits_display(&self) -> bool {
+        match self {
+            Self::Inline(server) => server.awaits_display(),
+            Self::Threaded(_, thread) => thread.awaits_display(),
+            Self::Gone => false,
+        }
+    }
+
     /// Starts a render thread if `mode` needs one and there is none.
     pub fn suit(&mut self, mode: Mode) -> Result<(), Error> {
         match std::mem::replace(self, Self::Gone) {

@@ -2,7 +2,6 @@
 
 use std::{
     collections::VecDeque,
-    thread,
     time::{Duration, Instant},
 };
 
@@ -16,12 +15,13 @@ use crate::support::{
 
 const HOUR: Duration = Duration::from_secs(3600);
 
-/// An XR runtime that shows a frame an hour after its present, and says so when it is asked for the third time.
+/// An XR runtime that shows a frame an hour after its present, and says so once it has been asked often enough.
 #[derive(Default)]
 struct Runtime {
     images: Offscreen,
     untold: VecDeque<Presentation>,
     asked: u32,
+    answers_at: u32,
 }
 
 impl Swapchain for Runtime {
@@ -60,10 +60,15 @@ impl Swapchain for Runtime {
 impl PresentationSource for Runtime {
     fn poll(&mut self, tell: &mut dyn FnMut(Presentation)) {
         self.asked += 1;
-        if self.asked >= 3 {
+        if self.asked >= self.answers_at {
             self.untold.drain(..).for_each(tell);
         }
     }
+}
+
+fn headset(mode: Mode, answers_at: u32) -> Rig {
+    let target = Target::swapchain(Runtime { answers_at, ..Runtime::default() }, [SIZE; 2]);
+    Rig::onto(target, Config::default().with_backend(Backend::Noop).with_mode(mode))
 }
 
 /// The measured latencies in a report, oldest first.
@@ -73,21 +78,26 @@ fn measured(report: &Report) -> Vec<Duration> {
 }
 
 #[test]
-fn a_hosts_time_for_a_frame_reaches_the_report_with_no_frame_after_it() {
+fn a_hosts_time_for_the_last_frame_is_in_the_report_after_a_flush() {
     for &mode in Mode::ALL {
-        let target = Target::swapchain(Runtime::default(), [SIZE; 2]);
-        let mut rig = Rig::onto(target, Config::default().with_backend(Backend::Noop).with_mode(mode));
-        // On a busy machine the render side may give up on a frame before it has looked three times.
+        let mut rig = headset(mode, 10);
+        // On a busy machine the render side may give up on a frame before it has looked ten times.
         let latency = (0..20).find_map(|_| {
             rig.renderer.reset_report();
             rig.frame();
-            (0..100).find_map(|_| {
-                thread::sleep(Duration::from_millis(5));
-                rig.renderer.flush().unwrap();
-                measured(&rig.renderer.report()).pop()
-            })
+            measured(&rig.renderer.report()).pop()
         });
         assert!(latency.is_some_and(|latency| (HOUR..2 * HOUR).contains(&latency)), "{latency:?} in {mode} mode");
+    }
+}
+
+#[test]
+fn a_source_that_never_tells_holds_up_no_flush_and_leaves_the_estimate() {
+    for &mode in Mode::ALL {
+        let mut rig = headset(mode, u32::MAX);
+        rig.renderer.set_timeout(None);
+        rig.frame();
+        assert!(rig.renderer.report().latency().unwrap().is_estimated());
     }
 }
 
