@@ -29,7 +29,7 @@ use crate::{
     target::{SurfaceSupply, Target},
 };
 
-/// How often to look at the GPU while it is busy and nothing else is to be done.
+/// How often to look at the GPU, at first, while it is busy and nothing else is to be done.
 pub const POLL_INTERVAL: Duration = Duration::from_micros(250);
 /// How often to look for news from the display. That carries its own times, so a late look costs no accuracy.
 const DISPLAY_POLL_INTERVAL: Duration = Duration::from_millis(1);
@@ -129,8 +129,11 @@ impl Server {
 
     /// How soon to [`poll`](Server::poll), if the GPU or the display has news to come.
     pub fn next_poll(&self) -> Option<Duration> {
-        let is_drawing = !self.has_failed && self.target.in_flight.len() > 0;
-        is_drawing.then_some(POLL_INTERVAL).or(self.awaits_display().then_some(DISPLAY_POLL_INTERVAL))
+        // A long frame is looked at less often, since each look costs the thread a waking.
+        let drawing = self.target.in_flight.busy_for().filter(|_| !self.has_failed);
+        drawing
+            .map(|time| (time / 24).clamp(POLL_INTERVAL, 32 * POLL_INTERVAL))
+            .or(self.awaits_display().then_some(DISPLAY_POLL_INTERVAL))
     }
 
     /// Whether the display has yet to tell of the newest frame. It is not awaited for long.

@@ -42,11 +42,18 @@ impl Flight {
 pub(crate) struct InFlight {
     flights: VecDeque<Flight>,
     spare: Vec<Measurements>,
+    /// When the oldest became the oldest.
+    busy_since: Option<Instant>,
 }
 
 impl InFlight {
     pub fn len(&self) -> usize {
         self.flights.len()
+    }
+
+    /// How long the GPU has had its oldest submission to itself, if it has any.
+    pub fn busy_for(&self) -> Option<Duration> {
+        self.busy_since.map(|since| since.elapsed())
     }
 
     pub(in crate::gpu) fn measurements(&mut self, gpu: &Gpu) -> Measurements {
@@ -64,6 +71,7 @@ impl InFlight {
         if let Some(done) = done.clone() {
             gpu.queue.on_submitted_work_done(move || _ = done.set(()));
         }
+        self.busy_since.get_or_insert_with(Instant::now);
         self.flights.push_back(Flight { frame, submission, measurements, done, seen_busy: None });
     }
 
@@ -105,6 +113,7 @@ impl InFlight {
     pub fn retire_oldest(&mut self, gpu: &Gpu) -> Option<GpuTiming> {
         let Flight { frame, mut measurements, seen_busy, .. } = self.flights.pop_front()?;
         let mut timing = GpuTiming { seen_busy, ..GpuTiming::new(frame.unwrap_or_default(), Instant::now()) };
+        self.busy_since = self.flights.front().map(|_| timing.finished);
         if measurements.is_settled() {
             measurements.take(gpu, &mut timing);
             self.spare.push(measurements);
