@@ -116,7 +116,7 @@ impl Config {
         self
     }
 
-    /// How many bytes of meshes and textures a frame in a window uploads at most. 16 MiB by default.
+    /// How many bytes of meshes, textures and environment maps a frame in a window uploads at most. 16 MiB by default.
     pub fn with_upload_budget(mut self, bytes: u64) -> Self {
         self.server.upload_budget = bytes;
         self

@@ -172,7 +172,7 @@ pub struct Counters {
     pub triangles: Option<u64>,
     /// Bytes sent to the GPU.
     pub upload_bytes: u64,
-    /// Meshes and textures still waiting for their share of the upload budget.
+    /// Meshes, textures and environment maps still waiting for their share of the upload budget.
     pub pending_uploads: u32,
     /// Pipelines still being compiled.
     pub pending_pipelines: u32,

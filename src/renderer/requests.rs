@@ -1,9 +1,12 @@
 //! Questions for the render side, which travel with the next snapshot, and the events that answer them.
 
-use std::collections::VecDeque;
+use std::{
+    collections::VecDeque,
+    sync::{Arc, Weak},
+};
 
 use framewright_app::{scene::Scene, timing::Until};
-use framewright_protocol::{Event, FrameSnapshot, GpuError, Image, MaterialHandle, MeshHandle, PickId};
+use framewright_protocol::{EnvironmentMap, Event, FrameSnapshot, GpuError, Image, MaterialHandle, MeshHandle, PickId};
 use glam::UVec2;
 
 use super::Renderer;
@@ -20,8 +23,9 @@ pub(super) struct Requests {
     picks: VecDeque<(PickId, UVec2)>,
     picks_made: u64,
     warm_up: Vec<(MeshHandle, MaterialHandle)>,
-    /// The last frame that carried a warm-up, a mesh or a texture.
+    /// The last frame that carried a warm-up or an asset.
     last_load: u64,
+    environment_map: Weak<EnvironmentMap>,
 }
 
 impl Requests {
@@ -30,7 +34,11 @@ impl Requests {
         snapshot.picks.extend(self.picks.drain(..self.picks.len().min(PICKS_PER_FRAME)));
         snapshot.warm_up.append(&mut self.warm_up);
         let changes = &snapshot.changes;
-        if !(snapshot.warm_up.is_empty() && changes.meshes.is_empty() && changes.textures.is_empty()) {
+        let map = changes.environment.map.as_ref().map(Arc::downgrade).unwrap_or_default();
+        let has_new_map = !std::mem::replace(&mut self.environment_map, map).ptr_eq(&self.environment_map);
+        let has_meshes = !changes.meshes.is_empty() || !changes.mesh_tiles.is_empty();
+        let has_textures = !changes.textures.is_empty() || !changes.texture_tiles.is_empty();
+        if !snapshot.warm_up.is_empty() || has_meshes || has_textures || has_new_map {
             self.last_load = snapshot.frame;
         }
     }
@@ -98,7 +106,7 @@ impl Renderer {
         Ok(())
     }
 
-    /// Whether every warm-up has been compiled, and every mesh and texture submitted so far has
+    /// Whether every warm-up has been compiled, and every mesh, texture and environment map submitted so far has
     /// been uploaded. It only changes as frames are submitted.
     pub fn is_ready(&self) -> bool {
         self.requests.warm_up.is_empty()

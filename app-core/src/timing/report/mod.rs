@@ -47,9 +47,7 @@ pub struct Report {
     animation_error: Option<Figure<Distribution>>,
     parts: [Option<Distribution>; PARTS],
     /// The mean frame time in up to 32 consecutive batches of frames, and the same for each of [`FramePart::ALL`].
-    #[allow(dead_code)]
     pub(super) frame_time_batches: Vec<Duration>,
-    #[allow(dead_code)]
     pub(super) part_batches: [Vec<Duration>; PARTS],
     period: Option<Duration>,
     missed: Option<Figure<u64>>,

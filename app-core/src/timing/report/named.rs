@@ -57,7 +57,6 @@ impl NamedTime {
     }
 
     /// [`Self::per_frame`] in consecutive batches of frames.
-    #[allow(dead_code)]
     pub(in crate::timing) fn batch_means(&self) -> Vec<Duration> {
         self.batches.means(self.frames)
     }
