@@ -2,7 +2,10 @@
 
 use std::{fmt, time::Duration};
 
-use framewright_app::timing::{Mode, Profiler};
+use framewright_app::{
+    resolution::Resolution,
+    timing::{Mode, Profiler},
+};
 use framewright_protocol::PresentMode;
 use framewright_server::{
     features::{Culling, Feature, FeatureKind, FeatureSetup},
@@ -26,6 +29,7 @@ pub struct Config {
     pub(crate) pacing: bool,
     pub(crate) present_mode: PresentMode,
     pub(crate) frame_latency: u32,
+    pub(crate) resolution: Resolution,
     pub(crate) history: usize,
     pub(crate) profiler: Option<Profiler>,
     pub(crate) timeout: Option<Duration>,
@@ -44,6 +48,7 @@ impl Default for Config {
             pacing: timing.pacing,
             present_mode: PresentMode::default(),
             frame_latency: timing.frame_latency,
+            resolution: Resolution::Full,
             history: timing.history,
             profiler: None,
             timeout: Some(Duration::from_secs(60)),
@@ -76,6 +81,11 @@ impl Config {
     /// How many frames may wait for the GPU or the display, from 1 to 3. Two by default.
     pub fn with_frame_latency(self, frame_latency: u32) -> Self {
         Self { frame_latency, ..self }
+    }
+
+    /// How many pixels the 3D scene is drawn with. All of them by default.
+    pub fn with_resolution(self, resolution: Resolution) -> Self {
+        Self { resolution, ..self }
     }
 
     /// How many of the latest frames a report keeps whole for its exports, from 64 to 100,000. A thousand by default.

@@ -38,6 +38,7 @@ pub use config::Config;
 pub use egui;
 pub use error::Error;
 pub use framewright_app::{
+    resolution::Resolution,
     scene::{Scene, SceneError, SceneObject},
     timing::{FixedStep, Mode, Report, Tick, Verdict},
 };

@@ -10,5 +10,6 @@ pub mod images;
 #[cfg(feature = "gltf")]
 pub mod import;
 pub mod model;
+pub mod resolution;
 pub mod scene;
 pub mod timing;

@@ -180,6 +180,9 @@ pub struct Counters {
     pub bundles_recorded: u32,
     /// Render bundles replayed.
     pub bundles_replayed: u32,
+    /// The share of the width and height that the 3D scene was drawn with. `None` if it was all drawn at full size.
+    /// A dynamic resolution chooses it from the GPU's time.
+    pub scale_percent: Option<u32>,
 }
 
 /// The most passes of a frame that are timed one by one. The last of them stands for all later ones too.

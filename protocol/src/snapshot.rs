@@ -68,6 +68,8 @@ pub struct Output {
     pub frame_latency: u32,
     /// The app knows that nobody can see the target.
     pub hidden: bool,
+    /// The share of the width and height that the 3D scene is drawn with, below 100. `None` is full size.
+    pub scale_percent: Option<u32>,
 }
 
 /// How frames reach the display. A mode that the surface lacks falls back to the nearest that it has.

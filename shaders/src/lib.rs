@@ -25,6 +25,8 @@ pub const PANORAMA: &str = include_str!("wgsl/panorama.wgsl");
 pub const PREFILTER: &str = include_str!("wgsl/prefilter.wgsl");
 /// Starts a camera's viewport. Needs [`VIEW`], [`FULLSCREEN`] and [`PANORAMA`].
 pub const BACKDROP: &str = include_str!("wgsl/backdrop.wgsl");
+/// Starts a viewport from a smaller picture. Needs [`FULLSCREEN`].
+pub const STRETCH: &str = include_str!("wgsl/stretch.wgsl");
 /// Sprites. Needs [`VIEW`], and [`SPRITE_SINGLE`] or [`SPRITE_ARRAY`].
 pub const SPRITE: &str = include_str!("wgsl/sprite.wgsl");
 /// Binds one texture for sprites.

@@ -32,7 +32,7 @@ impl Renderer {
             self.receive(Some(wake))?;
         }
         let tick = self.timekeeper.begin_frame(called, admitted, Instant::now());
-        self.current = Some(tick.frame());
+        (self.current, self.began) = (Some(tick.frame()), Instant::now());
         #[cfg(feature = "tracy")]
         if let Some(tracy) = tracy_client::Client::running() {
             tracy.frame_mark();
@@ -62,6 +62,8 @@ impl Renderer {
         }
 
         let mut snapshot = self.spare_snapshots.pop().unwrap_or_default();
+        self.scaler.submitted(called - self.began);
+        self.output.scale_percent = self.scaler.scale();
         (snapshot.frame, snapshot.output) = (frame, self.output);
         self.known = Some(sync::take_changes(scene, self.known, &mut snapshot.changes));
         self.graph.write(&mut snapshot.graph);
@@ -158,6 +160,7 @@ impl Renderer {
                 self.in_flight -= 1;
                 self.on_gpu += isize::from(timing.submitted.is_some());
                 self.latest = Some((timing.frame, timing.counters));
+                self.scale_by_render_side(&timing);
                 self.timekeeper.rendered(timing);
                 #[cfg(feature = "capture")]
                 let snapshot = self.record(snapshot);
@@ -168,6 +171,7 @@ impl Renderer {
                 if let Some((_, counters)) = self.latest.as_mut().filter(|(frame, _)| *frame == timing.frame) {
                     timing.complete(counters);
                 }
+                self.scale_by_gpu(&timing);
                 self.timekeeper.gpu_finished(timing);
             }
             Feedback::Presented(presentation) => self.timekeeper.presented(presentation),

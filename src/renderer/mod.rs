@@ -10,6 +10,7 @@ mod link;
 #[cfg(feature = "capture")]
 pub mod replay;
 mod requests;
+mod resolution;
 mod settings;
 mod timing;
 
@@ -20,6 +21,7 @@ use std::{
 };
 
 use framewright_app::{
+    resolution::{Resolution, Scaler},
     scene::sync::Revision,
     timing::{Timekeeper, TimingSettings},
 };
@@ -56,10 +58,13 @@ pub struct Renderer {
     timekeeper: Timekeeper,
     graph: RunningGraph,
     output: Output,
+    scaler: Scaler,
     requests: Requests,
     events: VecDeque<Event>,
     /// The frame that has begun and is not yet submitted.
     current: Option<u64>,
+    /// When the latest frame began.
+    began: Instant,
     /// What the render side will have seen once it has taken all that was sent.
     known: Option<Revision>,
     /// Snapshots that have been sent and have not come back.
@@ -106,9 +111,11 @@ impl Renderer {
             timekeeper: Timekeeper::new(Instant::now(), timing).with_profiler(config.profiler.unwrap_or_default()),
             graph: RunningGraph::new(started.graph_support, stage_kinds),
             output: Output { present_mode, ..Output::default() },
+            scaler: Scaler::new(Resolution::Full),
             requests: Requests::default(),
             events: VecDeque::new(),
             current: None,
+            began: Instant::now(),
             known: None,
             in_flight: 0,
             on_gpu: 0,
@@ -127,6 +134,7 @@ impl Renderer {
             surfaces: started.surfaces,
         };
         renderer.set_frame_latency(frame_latency)?;
+        renderer.set_resolution(config.resolution)?;
         renderer.resize(target.size)?;
         renderer.host_texture = target.host_texture;
         renderer.link.suit(mode)?;

@@ -4,6 +4,7 @@ use std::{fmt, path::Path, thread, time::Instant};
 
 use framewright_app::{
     capture::{AppTime, CaptureError, Origin, Pace, Player, Reader, RecordedFrame, Schedule},
+    resolution::Resolution,
     scene::Scene,
 };
 use framewright_protocol::{FrameGraph, FrameSnapshot, GraphError, Output};
@@ -188,6 +189,9 @@ impl Replay {
         }
         if output.present_mode != earlier.present_mode {
             renderer.set_present_mode(output.present_mode);
+        }
+        if output.scale_percent != earlier.scale_percent {
+            renderer.set_resolution(output.scale_percent.map_or(Resolution::Full, Resolution::Percent))?;
         }
         if output.frame_latency != earlier.frame_latency {
             renderer.set_frame_latency(output.frame_latency)?;

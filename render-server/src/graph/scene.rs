@@ -12,6 +12,8 @@ pub(crate) struct SceneSetup {
     pub size: UVec2,
     /// That of the colour pass.
     pub format: PassFormat,
+    /// Whether that pass is drawn at all.
+    pub has_color: bool,
     /// Whether a later stage reads the depth buffer.
     pub keeps_depth: bool,
     /// Whether a later stage reads object ids.
@@ -43,6 +45,7 @@ pub(super) fn setup(plan: &GraphPlan, pool: &TexturePool) -> SceneSetup {
     SceneSetup {
         size: pool.size(color.or(id).map_or(Place::Target, |output| output.drawn)),
         format,
+        has_color: color.is_some(),
         keeps_depth: depth.is_some_and(|depth| depth.is_kept),
         ids: id.is_some(),
     }

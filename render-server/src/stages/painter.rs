@@ -6,8 +6,12 @@ use super::state::{Plan, Resources};
 use crate::{
     features::{Batch, Features},
     gpu::{Attachments, ColorAttachment, DEPTH_FORMAT, Gpu, Recorder, Scratch, TextureShape, TrackedPass},
+    phase::Phase,
     view::{Backdrop, Canvas, Destination, View},
 };
+
+/// Scratch textures are numbered from here for the views that have a twin.
+const FIRST_TWIN: usize = 2;
 
 /// Draws the views of one canvas in one pass.
 pub(crate) struct Painter<'a> {
@@ -41,6 +45,26 @@ impl Painter<'_> {
             ..Attachments::cleared(view)
         };
         self.paint(recorder, name, canvas.destination, attachments);
+    }
+
+    /// As large as `view` itself, whatever its twin's scale.
+    fn twin_texture(&mut self, view: &View, format: Option<wgpu::TextureFormat>, samples: u32) -> wgpu::TextureView {
+        let shape = TextureShape { samples, ..TextureShape::new(view.size, format.unwrap_or(DEPTH_FORMAT)) };
+        self.scratch.resized_view(self.gpu, shape, FIRST_TWIN + view.index)
+    }
+
+    /// Paints the picture that `view` starts from.
+    pub fn paint_reduced(&mut self, recorder: &mut Recorder, view: &View) {
+        let format = view.format;
+        let picture = self.twin_texture(view, format.color, 1);
+        let drawn = self.twin_texture(view, format.color, format.samples);
+        let depth = self.twin_texture(view, format.depth, format.samples);
+        let mut attachments =
+            Attachments { format, depth: Some((&depth, StoreOp::Discard)), ..Attachments::cleared(&drawn) };
+        if let Some(color) = attachments.color.as_mut().filter(|_| format.samples > 1) {
+            (color.resolve, color.ops.store) = (Some(&picture), StoreOp::Discard);
+        }
+        self.paint(recorder, "scaled scene", Destination::Reduced(view.index), attachments);
     }
 
     pub fn paint(
@@ -77,11 +101,23 @@ impl Painter<'_> {
                 &[],
             );
         }
+        if let Backdrop::Stretched(drawn) = view.backdrop {
+            let picture = self.twin_texture(view, view.format.color, 1);
+            self.resources.backdrops.stretch.draw(self.gpu, pass, view, &picture, drawn);
+        }
         self.resources.backdrops.draw(pass, view.kind, view.backdrop);
         pass.end_batch();
 
+        // A twin draws its view's items up to the overlay, and leaves that to the view.
+        let (view, is_twin) = match view.destination {
+            Destination::Reduced(of) => (&self.plan.views.views[of], true),
+            _ => (view, false),
+        };
         for run in self.plan.phases.runs(view.index) {
             let list = &self.plan.phases.lists[run.list];
+            if matches!(view.backdrop, Backdrop::Stretched(_)) && is_twin == (list.key.phase == Phase::Overlay) {
+                continue;
+            }
             let batch =
                 Batch { view, items: &list.items()[run.items.clone()], first: list.first + run.items.start as u32 };
             self.features.installed[list.key.feature].draw(list.key.draw_function, pass, batch);

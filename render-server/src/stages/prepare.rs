@@ -119,6 +119,7 @@ pub(crate) fn plan_views(
         picks: &target.requests.picks,
         setup,
         target_size: snapshot.output.size,
+        scale_percent: snapshot.output.scale_percent,
         target_format: target.presenter.swapchain.format(),
     });
     view_bindings.prepare(gpu, recorder, views, lighting);

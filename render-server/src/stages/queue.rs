@@ -6,7 +6,7 @@ use super::state::Inputs;
 use crate::{
     features::{Features, QueueFrame},
     phase::Phases,
-    view::{Backdrop, ViewPlan},
+    view::{Backdrop, Destination, View, ViewPlan},
 };
 
 pub(crate) fn run(
@@ -17,8 +17,12 @@ pub(crate) fn run(
     counters: &mut Counters,
 ) {
     let Inputs { scene, workers, .. } = inputs;
+    counters.scale_percent = views.scale_percent;
     let mut frame = QueueFrame { scene, phases, workers, visible_instances: counters.visible_instances.insert(0) };
-    for view in views.views.iter().filter(|view| !matches!(view.backdrop, Backdrop::SideBySide(_))) {
+    let has_own_items = |view: &&View| {
+        !matches!(view.backdrop, Backdrop::SideBySide(_)) && !matches!(view.destination, Destination::Reduced(_))
+    };
+    for view in views.views.iter().filter(has_own_items) {
         for (index, feature) in features.installed.iter_mut().enumerate() {
             feature.queue(index, view, &mut frame);
         }

@@ -2,8 +2,9 @@
 
 use framewright_protocol::Background;
 use framewright_shaders::{BACKDROP, FULLSCREEN, PANORAMA};
+use glam::UVec2;
 
-use super::{ViewKind, in_views};
+use super::{ViewKind, in_views, reduced::Stretch};
 use crate::gpu::{DepthState, Gpu, Pipeline, PipelineDesc, ShaderSource, TrackedPass, bindings};
 
 /// All but `None` also push the viewport's depth back to the far plane.
@@ -16,6 +17,8 @@ pub(crate) enum Backdrop {
     Sky,
     /// The two eyes of the frame's nth multiview pass. Nothing is drawn over them.
     SideBySide(usize),
+    /// The 3D scene, which a twin has drawn at this size. Only the overlay is drawn over it.
+    Stretched(UVec2),
 }
 
 impl Backdrop {
@@ -32,6 +35,7 @@ impl Backdrop {
 
 pub(crate) struct Backdrops {
     pub eyes_layout: wgpu::BindGroupLayout,
+    pub stretch: Stretch,
     keep_color: Pipeline,
     keep_ids: Pipeline,
     fill: Pipeline,
@@ -59,12 +63,13 @@ impl Backdrops {
             sky: pipeline(desc("sky")),
             side_by_side: pipeline(PipelineDesc { bind_groups: vec![eyes_layout.clone()], ..desc("side_by_side") }),
             eyes_layout,
+            stretch: Stretch::new(gpu, view_layout),
         }
     }
 
     pub fn pipeline(&self, kind: ViewKind, backdrop: Backdrop) -> Option<&Pipeline> {
         Some(match backdrop {
-            Backdrop::None => return None,
+            Backdrop::None | Backdrop::Stretched(_) => return None,
             Backdrop::DepthOnly if kind == ViewKind::ObjectId => &self.keep_ids,
             Backdrop::DepthOnly => &self.keep_color,
             Backdrop::Fill => &self.fill,

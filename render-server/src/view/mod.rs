@@ -10,6 +10,7 @@ mod frustum;
 mod lens;
 mod placement;
 mod plan;
+mod reduced;
 
 use std::sync::Arc;
 
@@ -48,6 +49,8 @@ pub(crate) enum Destination {
     Eyes(usize),
     /// The texture in a slot.
     Texture(usize),
+    /// The smaller picture of the 3D scene that the view at this index starts from.
+    Reduced(usize),
     /// The scene stage's colour output.
     SceneColor,
     /// The scene stage's object ids.
@@ -115,7 +118,7 @@ impl View {
         self.format
     }
 
-    /// The size of its viewport, in pixels.
+    /// The size of its viewport, in pixels. At a lower resolution, phases before the overlay are drawn with fewer.
     pub fn size(&self) -> UVec2 {
         self.size
     }

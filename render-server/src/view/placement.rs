@@ -19,6 +19,8 @@ pub(super) struct Placement {
     pub shift: Vec2,
     pub zoom: Vec2,
     pub allows_multiview: bool,
+    /// The scale of its 3D scene, unless that is drawn at full size.
+    pub scale_percent: Option<u32>,
 }
 
 impl Placement {
@@ -32,6 +34,7 @@ impl Placement {
             shift: Vec2::ZERO,
             zoom: Vec2::ONE,
             allows_multiview: false,
+            scale_percent: None,
         }
     }
 

@@ -11,6 +11,7 @@ use super::{
     frustum::Frustum,
     lens,
     placement::{Area, Placement},
+    reduced,
 };
 use crate::{
     gpu::{COLOR_TEXTURE_FORMAT, DEPTH_FORMAT, Gpu, ID_FORMAT, PassFormat},
@@ -54,6 +55,7 @@ pub(crate) struct ViewSources<'a> {
     pub setup: &'a SceneSetup,
     pub target_size: UVec2,
     pub target_format: wgpu::TextureFormat,
+    pub scale_percent: Option<u32>,
 }
 
 /// A camera, at the pose that this frame is drawn with.
@@ -71,6 +73,8 @@ pub(crate) struct ViewPlan {
     /// Those of one canvas are in drawing order.
     pub views: Vec<View>,
     pub shadow_layers: u32,
+    /// The scale of the views that have a twin, if any has.
+    pub scale_percent: Option<u32>,
     eye_pairs: usize,
     shots: Vec<Shot>,
 }
@@ -79,7 +83,7 @@ impl ViewPlan {
     pub fn clear(&mut self) {
         self.canvases.clear();
         self.views.clear();
-        (self.shadow_layers, self.eye_pairs) = (0, 0);
+        (self.shadow_layers, self.eye_pairs, self.scale_percent) = (0, 0, None);
     }
 
     pub fn build(&mut self, sources: &ViewSources<'_>) {
@@ -90,10 +94,11 @@ impl ViewPlan {
         let scene = |destination, kind, format| {
             Placement::whole(destination, kind, format, setup.size).stretched_over(target_size)
         };
-        // A multiview pass has a depth buffer of its own, and one sample.
-        let allows_multiview = !setup.keeps_depth && setup.format.samples == 1;
+        let scale_percent = sources.scale_percent.filter(|_| reduced::suits_graph(setup));
+        // A multiview pass has a depth buffer of its own, one sample, and no twin.
+        let allows_multiview = !setup.keeps_depth && setup.format.samples == 1 && scale_percent.is_none();
         let color = scene(Destination::SceneColor, ViewKind::Color, setup.format);
-        self.add_canvas(sources, Placement { allows_multiview, ..color });
+        self.add_canvas(sources, Placement { allows_multiview, scale_percent, ..color });
         if setup.ids {
             self.add_canvas(sources, scene(Destination::SceneIds, ViewKind::ObjectId, IDS));
         }
@@ -193,6 +198,18 @@ impl ViewPlan {
             copy_shadows(&shadows, uniform);
             sources.lighting.illuminate(sources.scene, uniform);
         }
+        if let Some(percent) = place.scale_percent.filter(|_| reduced::suits_camera(camera)) {
+            (first_view..self.views.len()).for_each(|view| self.add_twin(view, percent));
+        }
+    }
+
+    /// Adds a view and a canvas that draw the 3D scene of the view at `of`, with fewer pixels.
+    fn add_twin(&mut self, of: usize, percent: u32) {
+        let index = self.views.len();
+        let twin = reduced::split(&mut self.views[of], index, percent);
+        let canvas = Canvas { destination: twin.destination, format: twin.format, size: twin.size, clear: Vec4::ZERO };
+        clear_for(self.views.push_mut(twin), self.canvases.push_mut(canvas));
+        self.scale_percent = Some(percent);
     }
 
     /// Adds a view and a canvas for each cascade, and notes in `receiver` how to look them up.

@@ -150,7 +150,12 @@ mirror_structs! {
         world_from_view: [f32; 12],
     } = live::LatePose { camera: blank_handle(), world_from_view: glam::Affine3::IDENTITY };
 
-    Output { size: [u32; 2], present_mode: PresentMode, frame_latency: u32, hidden: bool, } = live::Output::default();
+    Output {
+        size: [u32; 2],
+        present_mode: PresentMode,
+        frame_latency: u32,
+        hidden: bool,
+    } since 2 { scale_percent: Option<u32>, } = live::Output::default();
 }
 
 mirror_enums! {

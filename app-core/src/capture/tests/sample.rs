@@ -22,7 +22,7 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     let modes = [PresentMode::Vsync, PresentMode::AdaptiveVsync, PresentMode::Mailbox, PresentMode::Immediate];
     let mut frames: Vec<_> = (changes.into_iter().zip(modes).zip([40, 41, 43, 44]))
         .map(|((changes, present_mode), frame)| {
-            let output = Output { size: UVec2::new(96, 64), present_mode, frame_latency: 3, hidden: false };
+            let output = Output { size: UVec2::new(96, 64), present_mode, frame_latency: 3, ..Output::default() };
             let time = AppTime { began: Duration::from_millis(16 * (frame - 40)), work: Duration::from_micros(frame) };
             let snapshot = FrameSnapshot { frame, changes, output, ..FrameSnapshot::default() };
             RecordedFrame { snapshot, time, ..RecordedFrame::default() }

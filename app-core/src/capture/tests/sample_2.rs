@@ -20,6 +20,8 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     let texel = live::Texture::srgb(1, 1, [9, 8, 7, 255]);
     frames[1].snapshot.changes.texture_tiles = vec![Tile { slot: 0, origin: UVec2::X, value: texel.into() }];
 
+    frames[1].snapshot.output.scale_percent = Some(65);
+
     for (name, thread, is_idle, time_ns) in [
         ("limiter", None, true, -9_000..-2_000),
         ("update", None, false, 1_000..30_000),

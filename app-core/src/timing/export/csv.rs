@@ -112,6 +112,7 @@ fn fixed_columns(subject: Option<Subject>) -> Vec<(String, Option<String>)> {
         // The prefix keeps a spreadsheet from taking the name for a formula.
         ("Stretch", text(|record| Some(format!("in {}", record.stretch.as_ref()?)))),
         ("OmittedSpans", text(|record| Some(record.rows.omitted_spans.to_string()))),
+        ("ScalePercent", count(|counters| Some(counters.scale_percent.unwrap_or(100).into()))),
     ];
     let owned = |(heading, value): (&str, _)| (heading.to_owned(), value);
     columns.into_iter().map(owned).chain(parts).chain(more.map(owned)).collect()

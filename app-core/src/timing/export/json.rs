@@ -99,6 +99,7 @@ fn counters(report: &Report) -> Value {
         "visible_instances": means.and_then(|mean| mean.visible_instances).map(whole),
         "triangles": means.and_then(|mean| mean.triangles).map(whole),
         "upload_bytes_per_frame": means.map(|mean| whole(mean.upload_bytes)),
+        "scale_percent": means.map(|mean| mean.scale_percent.unwrap_or(100.0)),
         "counters": own.collect::<Value>(),
     })
 }

@@ -101,6 +101,7 @@ impl Trace<'_> {
             ("Visible instances", counters.visible_instances.map(u64::from)),
             ("Triangles", counters.triangles),
             ("Bytes uploaded", Some(counters.upload_bytes)),
+            ("3D scale, percent", Some(counters.scale_percent.unwrap_or(100).into())),
         ];
         for (name, value) in values.into_iter().filter_map(|(name, value)| Some((name, value?))) {
             let event = json!({"ph": "C", "name": name, "ts": self.micros(presented), "args": {"value": value}});

@@ -50,6 +50,8 @@ pub(super) struct CounterSums {
     /// Each with the number of frames that have a count.
     visible_instances: (u64, u64),
     triangles: (u64, u64),
+    /// By how much the scale fell short of 100.
+    lost_percent: u64,
 }
 
 /// What a drawn frame did, on average.
@@ -66,6 +68,8 @@ pub struct MeanCounters {
     pub triangles: Option<f64>,
     /// Bytes sent to the GPU.
     pub upload_bytes: f64,
+    /// The [scale](Counters::scale_percent) of the 3D scene, with full size as 100. `None` if no frame had less.
+    pub scale_percent: Option<f64>,
 }
 
 impl Tally {
@@ -133,6 +137,7 @@ impl CounterSums {
         self.draw_calls += u64::from(counters.draw_calls);
         self.state_changes += u64::from(counters.state_changes);
         self.upload_bytes += counters.upload_bytes;
+        self.lost_percent += counters.scale_percent.map_or(0, |percent| u64::from(100 - percent));
         let add = |(sum, frames): (u64, u64), count: Option<u64>| {
             (sum + count.unwrap_or(0), frames + u64::from(count.is_some()))
         };
@@ -148,6 +153,7 @@ impl CounterSums {
             visible_instances: mean(self.visible_instances.0, self.visible_instances.1),
             triangles: mean(self.triangles.0, self.triangles.1),
             upload_bytes: mean(self.upload_bytes, frames)?,
+            scale_percent: mean(100 * frames - self.lost_percent, frames).filter(|_| self.lost_percent > 0),
         })
     }
 }

@@ -93,9 +93,10 @@ impl Report {
         let counters = self.counters.map(|mean| {
             let [visible, triangles] = [mean.visible_instances, mean.triangles]
                 .map(|count| count.map_or("unavailable".into(), |count| format!("{count:.0}")));
+            let scale = mean.scale_percent.map(|percent| format!(", 3D scale {percent:.0}%")).unwrap_or_default();
             format!(
                 "draw calls {:.0}, state changes {:.0}, visible instances {visible}, triangles {triangles}, \
-                 bytes uploaded {:.0}",
+                 bytes uploaded {:.0}{scale}",
                 mean.draw_calls, mean.state_changes, mean.upload_bytes
             )
         });

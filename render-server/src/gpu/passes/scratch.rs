@@ -24,10 +24,17 @@ impl Scratch {
             return entry.view.clone();
         }
         let mut usage = TextureUsages::RENDER_ATTACHMENT;
-        usage.set(TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC, shape.format.has_color_aspect());
+        let is_read = shape.format.has_color_aspect() && shape.samples == 1;
+        usage.set(TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC, is_read);
         let view = gpu.texture("scratch", shape, usage).create_view(&Default::default());
         self.0.push(Entry { key: (shape, number), view: view.clone(), idle_frames: 0 });
         view
+    }
+
+    /// The same for a `number` that has one size at a time, so that a run of resizes leaves no pile of textures.
+    pub fn resized_view(&mut self, gpu: &Gpu, shape: TextureShape, number: usize) -> wgpu::TextureView {
+        self.0.retain(|entry| entry.key.1 != number || entry.key.0.size == shape.size);
+        self.view(gpu, shape, number)
     }
 
     pub fn end_frame(&mut self) {

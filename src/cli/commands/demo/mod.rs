@@ -9,11 +9,12 @@ mod sprites;
 use std::{
     io::{self, Write},
     path::PathBuf,
+    time::Duration,
 };
 
 use clap::Parser;
 use framewright::{
-    Config, DeviceInfo, Image, Renderer, Report, Scene, Target,
+    Config, DeviceInfo, Image, Renderer, Report, Resolution, Scene, Target,
     images::save_png,
     window::{Runner, WindowError},
     winit::keyboard::KeyCode,
@@ -30,6 +31,8 @@ use crate::{
 
 const HEADLESS_FRAMES: u64 = 16;
 const HEADLESS_PNG: &str = "framewright-demo.png";
+/// Thirty frames a second, which any real GPU reaches at full size.
+const IN_A_WINDOW: Resolution = Resolution::Dynamic { frame_time: Duration::from_millis(33), min_percent: 50 };
 
 #[derive(Debug, Parser)]
 #[command(mut_arg("tonemap", |flag| flag.default_value("aces")))]
@@ -46,6 +49,9 @@ pub struct Demo {
     /// The size of the picture, or the window's first.
     #[arg(long, value_name = "WxH", default_value = "960x540", value_parser = parse::size)]
     size: [u32; 2],
+    /// Draw the 3D scene at this share of the width and height [default: 100 offscreen, and dynamic in a window].
+    #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u32).range(10..=100))]
+    scale: Option<u32>,
     #[command(flatten)]
     device: DeviceArgs,
     #[command(flatten)]
@@ -88,13 +94,14 @@ impl Demo {
         }
     }
 
-    fn config(&self, frames: Option<u64>) -> Config {
-        self.report.configure(self.device.config(), frames)
+    fn config(&self, frames: Option<u64>, resolution: Resolution) -> Config {
+        let resolution = self.scale.map_or(resolution, Resolution::Percent);
+        self.report.configure(self.device.config(), frames).with_resolution(resolution)
     }
 
     fn offscreen(&self, island: &Island, scene: &mut Scene) -> anyhow::Result<Outcome> {
         let frames = self.frames.unwrap_or(HEADLESS_FRAMES);
-        let mut renderer = Renderer::new(Target::offscreen(self.size), self.config(Some(frames)))?;
+        let mut renderer = Renderer::new(Target::offscreen(self.size), self.config(Some(frames), Resolution::Full))?;
         self.post.apply(&mut renderer)?;
         self.capture.start(&mut renderer)?;
         // Compiling pipelines and filtering the sky are no part of a usual frame. Nor is waiting
@@ -121,7 +128,7 @@ impl Demo {
 
     /// `None` if there is no display.
     fn in_window(&self, island: &Island, scene: &mut Scene) -> anyhow::Result<Option<Outcome>> {
-        let config = self.config(self.frames).with_feature(|_| RenderLoad::default());
+        let config = self.config(self.frames, IN_A_WINDOW).with_feature(|_| RenderLoad::default());
         let (mut overlay, mut device, mut picture) = (Overlay::default(), None, None);
         let ran = Runner::new("Framewright").with_size(self.size).with_config(config).run(scene, |frame| {
             if frame.tick.frame() == 0 {

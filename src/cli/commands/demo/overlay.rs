@@ -148,6 +148,10 @@ impl Readout {
         }));
         self.plot(ui, report, color);
         bars(ui, report);
+        let latest = report.recent_frames().iter().rev().find_map(|record| record.counters());
+        if let Some(percent) = latest.and_then(|counters| counters.scale_percent) {
+            ui.label(format!("3D scene drawn at {percent}%"));
+        }
         if let Some(diagnosis) = report.diagnosis() {
             ui.label(diagnosis.evidence());
         }
