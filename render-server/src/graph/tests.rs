@@ -87,7 +87,9 @@ fn every_built_in_stage_is_valid_at_any_size_and_for_both_targets() {
 fn the_default_graph_draws_and_uploads_nothing_of_its_own() {
     let mut bench = Bench::new();
     assert_eq!(bench.clean_frame().format.color, Some(Rgba8UnormSrgb));
-    assert_eq!(bench.recorder.counters, Default::default());
+    let mut nothing = framewright_protocol::Counters::default();
+    nothing.triangles = Some(0);
+    assert_eq!(bench.recorder.counters, nothing);
 }
 
 #[test]
