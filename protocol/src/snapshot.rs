@@ -68,7 +68,8 @@ pub struct Output {
     pub frame_latency: u32,
     /// The app knows that nobody can see the target.
     pub hidden: bool,
-    /// The share of the width and height that the 3D scene is drawn with, below 100. `None` is full size.
+    /// The share of the width and height that the 3D scene is drawn with. `None` is full size, and so is 100, at
+    /// which the render side stays ready for less.
     pub scale_percent: Option<u32>,
 }
 

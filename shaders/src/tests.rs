@@ -35,7 +35,7 @@ fn every_module() -> Vec<naga::Module> {
         validated(&[mono, VIEW, FULLSCREEN, PANORAMA, BACKDROP]),
         validated(&[mono, VIEW, SPRITE, SPRITE_SINGLE]),
         validated(&[mono, VIEW, SPRITE, SPRITE_ARRAY]),
-        validated(&[mono, VIEW, FULLSCREEN, STRETCH, "var<immediate> immediates: vec4f;"]),
+        validated(&[mono, VIEW, FULLSCREEN, STRETCH, "var<immediate> immediates: Part;"]),
         validated(&[mono, VIEW, LINES]),
     ]
 }

@@ -63,7 +63,7 @@ impl Renderer {
 
         let mut snapshot = self.spare_snapshots.pop().unwrap_or_default();
         self.scaler.submitted(called - self.began);
-        self.output.scale_percent = self.scaler.scale();
+        self.output.scale_percent = self.scaler.request();
         (snapshot.frame, snapshot.output) = (frame, self.output);
         self.known = Some(sync::take_changes(scene, self.known, &mut snapshot.changes));
         self.graph.write(&mut snapshot.graph);

@@ -70,6 +70,11 @@ impl Scaler {
         (self.percent < 100).then_some(self.percent)
     }
 
+    /// The same as a snapshot has it. A dynamic scale is never `None`, since it can fall in any frame.
+    pub fn request(&self) -> Option<u32> {
+        self.scale().or(matches!(self.resolution, Resolution::Dynamic { .. }).then_some(100))
+    }
+
     /// The app has spent `work` on a frame.
     pub fn submitted(&mut self, work: Duration) {
         self.app_work = work;

@@ -5,7 +5,7 @@ use wgpu::{LoadOp, StoreOp};
 use super::state::{Plan, Resources};
 use crate::{
     features::{Batch, Features},
-    gpu::{Attachments, ColorAttachment, DEPTH_FORMAT, Gpu, Recorder, Scratch, TextureShape, TrackedPass},
+    gpu::{Attachments, ColorAttachment, DEPTH_FORMAT, Gpu, PassFormat, Recorder, Scratch, TextureShape, TrackedPass},
     phase::Phase,
     view::{Backdrop, Canvas, Destination, View},
 };
@@ -53,12 +53,22 @@ impl Painter<'_> {
         self.scratch.resized_view(self.gpu, shape, FIRST_TWIN + view.index)
     }
 
+    /// The picture of a view's twin, what that is resolved from, and its depth.
+    fn twin_textures(&mut self, view: &View) -> [wgpu::TextureView; 3] {
+        let PassFormat { color, depth, samples, .. } = view.format;
+        [(color, 1), (color, samples), (depth, samples)]
+            .map(|(format, samples)| self.twin_texture(view, format, samples))
+    }
+
+    /// Keeps all that a twin of `view` would need, since a step down comes when there is least time to make it.
+    pub fn stand_by(&mut self, view: &View) {
+        self.twin_textures(view);
+        self.resources.backdrops.stretch.warm_up(self.gpu, view);
+    }
+
     /// Paints the picture that `view` starts from.
     pub fn paint_reduced(&mut self, recorder: &mut Recorder, view: &View) {
-        let format = view.format;
-        let picture = self.twin_texture(view, format.color, 1);
-        let drawn = self.twin_texture(view, format.color, format.samples);
-        let depth = self.twin_texture(view, format.depth, format.samples);
+        let (format, [picture, drawn, depth]) = (view.format, self.twin_textures(view));
         let mut attachments =
             Attachments { format, depth: Some((&depth, StoreOp::Discard)), ..Attachments::cleared(&drawn) };
         if let Some(color) = attachments.color.as_mut().filter(|_| format.samples > 1) {

@@ -26,6 +26,7 @@ pub(crate) fn record(
     recorder: &mut Recorder,
 ) {
     let Painter { gpu, plan: Plan { views, phases }, resources: Resources { assets, view_bindings, .. }, .. } = painter;
+    views.standing_by.iter().for_each(|&view| painter.stand_by(&views.views[view]));
     for canvas in &views.canvases {
         match canvas.destination {
             Destination::Shadow(layer) => {

@@ -73,6 +73,8 @@ pub(crate) struct ViewPlan {
     /// Those of one canvas are in drawing order.
     pub views: Vec<View>,
     pub shadow_layers: u32,
+    /// The views at full size that may get a twin in any frame.
+    pub standing_by: Vec<usize>,
     /// The scale of the views that have a twin, if any has.
     pub scale_percent: Option<u32>,
     eye_pairs: usize,
@@ -83,6 +85,7 @@ impl ViewPlan {
     pub fn clear(&mut self) {
         self.canvases.clear();
         self.views.clear();
+        self.standing_by.clear();
         (self.shadow_layers, self.eye_pairs, self.scale_percent) = (0, 0, None);
     }
 
@@ -198,8 +201,10 @@ impl ViewPlan {
             copy_shadows(&shadows, uniform);
             sources.lighting.illuminate(sources.scene, uniform);
         }
-        if let Some(percent) = place.scale_percent.filter(|_| reduced::suits_camera(camera)) {
-            (first_view..self.views.len()).for_each(|view| self.add_twin(view, percent));
+        match place.scale_percent.filter(|_| reduced::suits_camera(camera)) {
+            Some(100..) => self.standing_by.extend(first_view..self.views.len()),
+            Some(percent) => (first_view..self.views.len()).for_each(|view| self.add_twin(view, percent)),
+            None => {}
         }
     }
 

@@ -55,9 +55,14 @@ impl Stretch {
             depth: DepthState { write: true, ..DepthState::OVERLAY },
             ..PipelineDesc::new("stretch", ShaderSource::built_in(&[FULLSCREEN, STRETCH]))
         };
-        let desc = desc.with_bind_group(&layout).with_immediates::<Vec4>("vec4f");
+        let desc = desc.with_bind_group(&layout).with_immediates::<Vec4>("Part");
         let sampler = gpu.sampler(Sampler::SMOOTH.with_wrap(Wrap::Clamp));
         Self { pipeline: gpu.pipeline(in_views(desc, view_layout)), layout, sampler }
+    }
+
+    /// Starts compiling, for a view that may need it soon.
+    pub fn warm_up(&self, gpu: &Gpu, view: &View) {
+        gpu.pipelines.start(&self.pipeline, view.format);
     }
 
     /// `drawn` is how much of `picture` the twin has filled.

@@ -1,10 +1,16 @@
 //! A 3D scene that is drawn with fewer pixels.
 
-use std::time::Duration;
+use std::{
+    sync::{Arc, OnceLock},
+    time::Duration,
+};
 
 use framewright::{capture::Replay, glam::*, graph::*, *};
 
-use crate::support::rig::*;
+use crate::support::{
+    rig::*,
+    script::{hook, hooked},
+};
 
 const HALF: Resolution = Resolution::Percent(50);
 
@@ -37,6 +43,28 @@ fn the_scene_is_stretched_and_sprites_stay_sharp() {
             assert_pixel_near(&image, [32, along], [red, 0, 0, 255], 2);
         }
         assert_eq!(draw_at(&mut rig, Resolution::Percent(100)), (full, None));
+    }
+}
+
+#[test]
+fn no_step_makes_a_texture_or_a_pipeline_not_even_the_first() {
+    let mut rig = furnish(Rig::with(hooked(config())));
+    let full = rig.draw();
+    let ample = Resolution::Dynamic { frame_time: Duration::from_secs(3600), min_percent: 50 };
+    assert_eq!(draw_at(&mut rig, ample), (full, None));
+    while rig.frame().0.pending_pipelines > 0 {}
+    let device = Arc::new(OnceLock::new());
+    let made = |rig: &mut Rig| {
+        let seen = Arc::clone(&device);
+        hook(&mut rig.scene, timing::FrameStage::Prepare, move |device| _ = seen.set(device.clone()));
+        rig.frame();
+        let counters = device.get().unwrap().get_internal_counters().hal;
+        [counters.textures.read(), counters.texture_memory.read(), counters.render_pipelines.read()]
+    };
+    let before = made(&mut rig);
+    for resolution in [Resolution::Percent(95), HALF, ample] {
+        rig.renderer.set_resolution(resolution).unwrap();
+        assert_eq!(made(&mut rig), before, "{resolution:?}");
     }
 }
 
