@@ -23,6 +23,7 @@ const FRAMES_PER_GAIT: u64 = 240;
 const FADE: Duration = Duration::from_millis(500);
 const SPACING: f32 = 1.5;
 
+#[derive(Default)]
 pub struct Crowd(Vec<(ModelInstance, AnimationPlayer)>);
 
 impl Crowd {
@@ -37,19 +38,35 @@ impl Crowd {
         let slate = scene.add_material(Material::color(Color::srgb(70, 80, 96)).with_roughness(1.0))?;
         scene.spawn(ground, slate, Transform::IDENTITY)?;
 
-        let assets = scene.add_model(&figure()?)?;
-        let spawn = |index: usize| {
+        let place = |index: usize| {
             let cell = Vec3::new(index as f32 % columns, 0.0, (index as f32 / columns).floor());
             let place = (cell + Vec3::new(0.5 - columns / 2.0, 0.0, 0.5 - columns / 2.0)) * SPACING;
-            let scatter = (index as f64 * 0.618_033_989).fract() as f32;
-            let copy =
-                scene.spawn_model(&assets, Transform::from_rotation_y(1.0 + scatter * TAU).with_translation(place))?;
+            Transform::from_rotation_y(1.0 + scatter(index) * TAU).with_translation(place).into()
+        };
+        Self::spawn(scene, (0..count).map(place))
+    }
+
+    /// Puts a figure in each of `places`.
+    pub fn spawn(scene: &mut Scene, places: impl Iterator<Item = Affine3>) -> Result<Self, SceneError> {
+        let assets = scene.add_model(&figure()?)?;
+        let spawn = |(index, place): (usize, Affine3)| {
+            let copy = scene.spawn_model(&assets, place)?;
             let mut player = AnimationPlayer::new();
-            player.play(&assets.model().animations()[index % 2]).seek(Duration::from_secs_f32(scatter));
+            player.play(&assets.model().animations()[index % 2]).seek(Duration::from_secs_f32(scatter(index)));
             Ok((copy, player))
         };
-        (0..count).map(spawn).collect::<Result<_, _>>().map(Self)
+        places.enumerate().map(spawn).collect::<Result<_, _>>().map(Self)
     }
+
+    /// Moves a figure, as of the next update.
+    pub fn place(&mut self, index: usize, world_from_model: Affine3) -> Result<(), SceneError> {
+        self.0[index].0.set_transform(world_from_model)
+    }
+}
+
+/// From 0 to 1, and far from that of the figures before.
+fn scatter(index: usize) -> f32 {
+    (index as f64 * 0.618_033_989).fract() as f32
 }
 
 impl Animation for Crowd {

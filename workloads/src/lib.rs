@@ -7,10 +7,11 @@ mod characters;
 mod cubes;
 mod sprites;
 mod texture;
+pub mod town;
 
 use clap::ValueEnum;
 use framewright_app::scene::{Scene, SceneError};
-use framewright_protocol::{Camera, Color, Projection};
+use framewright_protocol::{Camera, Color, Effects, Projection};
 use glam::UVec2;
 
 pub use crate::animation::Animation;
@@ -18,6 +19,7 @@ use crate::{
     characters::Crowd,
     cubes::{Cubes, Look, Motion},
     sprites::Drift,
+    town::{Kit, Life, Town},
 };
 
 /// The size of the target.
@@ -46,6 +48,10 @@ pub enum Workload {
     Atlas,
     /// 1,000 skinned figures, which all walk or run
     Characters,
+    /// A walk through 4,096 tiles of houses and streets, with shadows, lamps and 4x MSAA
+    Town,
+    /// The same with 40,000 tiles, 200 skinned walkers, and edits of every kind in each frame
+    Busy,
 }
 
 impl Workload {
@@ -55,14 +61,31 @@ impl Workload {
             Self::One => 1,
             Self::Static | Self::Sparse | Self::Moving | Self::Churn => 160_000,
             Self::Characters => 1000,
+            Self::Town => 4096,
+            Self::Busy => 40_000,
             Self::Glass => 50_000,
             Self::Varied => 20_000,
             Self::Sprites | Self::Atlas => 100_000,
         }
     }
 
-    /// Puts `count` objects in the scene.
-    pub fn populate(self, scene: &mut Scene, count: usize) -> Result<Box<dyn Animation>, SceneError> {
+    /// Whether it can be built from a [`Kit`].
+    pub fn is_town(self) -> bool {
+        matches!(self, Self::Town | Self::Busy)
+    }
+
+    /// What it is drawn with, if that is not the default graph.
+    pub fn effects(self) -> Option<Effects> {
+        self.is_town().then(|| Effects::default().with_msaa(4))
+    }
+
+    /// Puts `count` objects in the scene. Only a town uses `kit`.
+    pub fn populate(
+        self,
+        scene: &mut Scene,
+        count: usize,
+        kit: Option<&Kit>,
+    ) -> Result<Box<dyn Animation>, SceneError> {
         let lens = Projection::Perspective { fov_y: 45f32.to_radians(), near: 0.1, far: 1000.0 };
         let camera = scene.add_camera(Camera::new(lens).with_ev100(9.7).with_background(Color::srgb(43, 44, 47)))?;
         let mut cubes = |look, motion| Cubes::new(scene, camera, count, look, motion).map(Box::new);
@@ -76,6 +99,8 @@ impl Workload {
             Self::Sprites => Box::new(Drift::new(scene, SIZE, count, 16)?),
             Self::Atlas => Box::new(Drift::new(scene, SIZE, count, 1)?),
             Self::Characters => Box::new(Crowd::new(scene, camera, count)?),
+            Self::Town => Box::new(Town::new(scene, camera, count, Life::Still, kit)?),
+            Self::Busy => Box::new(Town::new(scene, camera, count, Life::Busy, kit)?),
         })
     }
 }

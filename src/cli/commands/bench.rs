@@ -7,6 +7,7 @@ use std::{
     time::{Duration, Instant, SystemTime},
 };
 
+use anyhow::ensure;
 use clap::{Args, ValueEnum};
 use framewright::{Renderer, Scene, images::save_png, window::Runner};
 use framewright_workloads::{SIZE, Workload};
@@ -15,6 +16,7 @@ use serde_json::json;
 use crate::{
     flags::{capture::CaptureArgs, device::DeviceArgs, display::DisplayArgs, parse, report::ReportArgs},
     measure::{
+        kit,
         run::{Plan, Run},
         usage::Usage,
     },
@@ -28,9 +30,12 @@ use crate::{
 pub struct Bench {
     /// The scene to draw.
     workload: Workload,
-    /// How many cubes or sprites [default: the workload's own].
+    /// How many cubes, sprites, figures or tiles [default: the workload's own].
     #[arg(long, value_name = "N")]
     count: Option<u32>,
+    /// Build `town` or `busy` from the glTF files in this folder.
+    #[arg(long, value_name = "FOLDER")]
+    kit: Option<PathBuf>,
     /// How many frames to measure, after 10 to warm up.
     #[arg(long, value_name = "N", default_value_t = 200, value_parser = clap::value_parser!(u64).range(1..))]
     frames: u64,
@@ -66,6 +71,8 @@ impl Bench {
     pub fn run(self) -> anyhow::Result<()> {
         let started = Instant::now();
         let count = self.count.map_or(self.workload.usual_count(), |count| count as usize);
+        ensure!(self.kit.is_none() || self.workload.is_town(), "--kit is only for `town` and `busy`");
+        let kit = self.kit.as_deref().map(kit::load).transpose()?;
         let plan = Plan {
             workload: self.workload,
             count,
@@ -86,7 +93,7 @@ impl Bench {
                 None => {
                     self.display.apply(renderer)?;
                     self.capture.start(renderer)?;
-                    run.insert(Run::start(plan, renderer, scene)?)
+                    run.insert(Run::start(plan, kit.as_ref(), renderer, scene)?)
                 }
             };
             let done = run.step(renderer, scene)?;

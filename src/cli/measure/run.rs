@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::bail;
 use framewright::{Config, Event, Mode, Renderer, Scene};
-use framewright_workloads::{Animation, Workload};
+use framewright_workloads::{Animation, Workload, town::Kit};
 
 use crate::measure::{
     load::{RenderLoad, busy_for},
@@ -41,10 +41,13 @@ impl Run {
         config.with_feature(|_| RenderLoad::default())
     }
 
-    /// Replaces `scene` with the workload's.
-    pub fn start(plan: Plan, renderer: &Renderer, scene: &mut Scene) -> anyhow::Result<Self> {
+    /// Replaces `scene` with the workload's, and the renderer's graph if the workload has one.
+    pub fn start(plan: Plan, kit: Option<&Kit>, renderer: &mut Renderer, scene: &mut Scene) -> anyhow::Result<Self> {
         *scene = Scene::with_limits(renderer.limits());
-        let animation = plan.workload.populate(scene, plan.count)?;
+        let animation = plan.workload.populate(scene, plan.count, kit)?;
+        if let Some(effects) = plan.workload.effects() {
+            renderer.set_graph(effects.graph()?)?;
+        }
         // Feature data is lost on a capture, so none is set without need.
         if !plan.render_load.is_zero() {
             scene.set_feature_data(RenderLoad(plan.render_load));

@@ -2,14 +2,15 @@
 
 use std::{
     fs,
+    path::Path,
     process::{Command, Output},
 };
 
 use framewright::{Mode, images};
 use framewright_testbed::{Watchdog, Weston};
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::support::command::command;
+use crate::support::command::{command, read_png};
 
 #[track_caller]
 fn json(command: &mut Command) -> Value {
@@ -59,6 +60,68 @@ fn every_workload_is_drawn_and_reported() {
         assert!(pixels.iter().filter(|pixel| pixel[2].abs_diff(47) > 8).count() > 1000, "{workload} drew nothing");
     }
     assert!(uploads[1] < uploads[2] && uploads[2] * 10 < uploads[3], "{uploads:?}");
+}
+
+#[test]
+fn the_towns_are_drawn_with_shadows_and_busy_sends_its_edits() {
+    let directory = tempfile::tempdir().unwrap();
+    let [town, busy] = ["town", "busy"].map(|workload| {
+        let arguments =
+            format!("bench {workload} --count 100 --frames 1 --shrink 10 --device vulkan --json --png last.png");
+        let report = json(&mut command(&arguments, directory.path()));
+        let picture = read_png(&directory.path().join("last.png"));
+        let sky = picture.pixels().iter().filter(|pixel| pixel[..3] == [43, 44, 47]).count();
+        assert!(sky < picture.pixels().len() / 2, "{workload} has {sky} pixels of sky");
+        report["upload_bytes_per_frame"].as_u64().unwrap()
+    });
+    assert!(busy > town + 200 * 22 * 48, "the walkers' poses alone are more than {busy} - {town} bytes");
+}
+
+/// A glTF file of one red, unlit triangle that is 2 wide, 2 deep and `height` high.
+fn write_triangle(path: &Path, height: f32) {
+    let corners = [[-1.0, 0.0, 1.0], [1.0, 0.0, 1.0], [0.0, height, -1.0]];
+    fs::write(path.with_extension("bin"), bytemuck::bytes_of(&corners)).unwrap();
+    let red = json!({"baseColorFactor": [1, 0, 0, 1]});
+    let model = json!({
+        "asset": {"version": "2.0"},
+        "scenes": [{"nodes": [0]}],
+        "nodes": [{"mesh": 0}],
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0}, "material": 0}]}],
+        "materials": [{"pbrMetallicRoughness": red, "doubleSided": true, "extensions": {"KHR_materials_unlit": {}}}],
+        "accessors": [{"bufferView": 0, "componentType": 5126, "type": "VEC3", "count": 3}],
+        "bufferViews": [{"buffer": 0, "byteLength": 36}],
+        "buffers": [{"uri": path.with_extension("bin").file_name().unwrap().to_str(), "byteLength": 36}],
+    });
+    fs::write(path, model.to_string()).unwrap();
+}
+
+#[test]
+fn a_town_is_built_from_a_kit_and_a_bad_kit_is_named() {
+    let directory = tempfile::tempdir().unwrap();
+    let run = |flags: &str| command(&format!("bench {flags} --count 100 --frames 1 --shrink 10"), directory.path());
+    let refuses = |flags: &str, complaint: &str| {
+        let output = run(flags).output().unwrap();
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        assert!(!output.status.success() && stderr.contains(complaint), "{flags}: {stderr}");
+    };
+    refuses("town --kit missing", "cannot read the folder missing");
+    refuses("one --kit .", "only for `town` and `busy`");
+    write_triangle(&directory.path().join("lawn.gltf"), 0.1);
+    refuses("town --kit .", "has no house");
+
+    // Only a house reaches above the horizon, and only a street is right under the camera.
+    let red_rows = || {
+        json(&mut run("town --kit . --device vulkan --json --png last.png"));
+        let picture = read_png(&directory.path().join("last.png"));
+        [20, 71].map(|y| (32..128).any(|x| picture.pixel(x, y) == Some([255, 0, 0, 255])))
+    };
+    write_triangle(&directory.path().join("tent.gltf"), 3.0);
+    assert_eq!(red_rows(), [true, false]);
+    write_triangle(&directory.path().join("Road.gltf"), 0.0);
+    assert_eq!(red_rows(), [true, true]);
+
+    fs::write(directory.path().join("broken.glb"), "not a model").unwrap();
+    refuses("town --kit .", "broken.glb");
 }
 
 #[test]

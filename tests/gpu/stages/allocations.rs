@@ -12,7 +12,7 @@ use crate::support::{
     workload::Run,
 };
 
-/// The longest that a workload takes to repeat itself: every figure of `characters` changes its gait once.
+/// The longest that any workload but a town takes to repeat itself: every figure of `characters` changes its gait once.
 const CYCLE: u32 = 240;
 
 /// Puts the render thread under watch, and holds each frame there until the app has submitted the next.
@@ -32,7 +32,7 @@ impl Feature for Turnstile {
     fn queue(&mut self, _: &View, _: &mut Queue<'_, Self>) {}
 }
 
-/// Where the two threads allocate in a workload's second cycle.
+/// Where the two threads allocate in a cycle, once the workload repeats itself.
 fn steady_allocations(workload: Workload) -> Vec<String> {
     let turnstile = Arc::new(Barrier::new(2));
     let shared = Arc::clone(&turnstile);
@@ -46,7 +46,8 @@ fn steady_allocations(workload: Workload) -> Vec<String> {
             turnstile.wait();
         }
     };
-    cycle();
+    // A walk through the town sees something new until it starts again, after 1,000 frames.
+    (0..if workload.is_town() { 5 } else { 1 }).for_each(|_| cycle());
     let traces = allocations_during(cycle);
     turnstile.wait();
     run.finish();
@@ -65,7 +66,8 @@ fn is_excused(trace: &str) -> bool {
 }
 
 fn watch_each_workload() {
-    for &workload in Workload::value_variants() {
+    // `busy` makes a new mesh in every frame.
+    for &workload in Workload::value_variants().iter().filter(|&&workload| workload != Workload::Busy) {
         let mut traces = steady_allocations(workload);
         assert!(!traces.is_empty(), "wgpu allocates on every frame, so the watch must have seen that");
         traces.retain(|trace| !is_excused(trace));

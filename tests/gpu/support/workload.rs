@@ -15,7 +15,10 @@ impl Run {
     pub fn new(workload: Workload, count: usize, config: Config) -> Self {
         let mut rig = Rig::onto(Target::offscreen(framewright_workloads::SIZE), config.with_backend(Backend::Noop));
         rig.scene = Scene::with_limits(rig.renderer.limits());
-        Self { animation: workload.populate(&mut rig.scene, count).unwrap(), rig, frame: 0 }
+        if let Some(effects) = workload.effects() {
+            rig.renderer.set_graph(effects.graph().unwrap()).unwrap();
+        }
+        Self { animation: workload.populate(&mut rig.scene, count, None).unwrap(), rig, frame: 0 }
     }
 
     /// Begins, updates and submits the next frame.

@@ -91,7 +91,7 @@ impl Sweep {
         let (mut renderer, mut scene) = (Renderer::new(self.display.target(SIZE), config)?, Scene::new());
         self.display.apply(&mut renderer)?;
         let plan = Plan { workload: Workload::One, count: 1, frames: self.frames, app_load: app, render_load: render };
-        let mut run = Run::start(plan, &renderer, &mut scene)?;
+        let mut run = Run::start(plan, None, &mut renderer, &mut scene)?;
         loop {
             renderer.begin_frame()?;
             if run.step(&mut renderer, &mut scene)? >= self.frames {
