@@ -79,11 +79,11 @@ impl Animation for Crowd {
                     player.cross_fade(other, FADE);
                 }
             }
-            player.advance(STEP);
-            player.apply(copy)?;
-            scene.update_model(copy)?;
         }
-        Ok(())
+        scene.update_models(&mut self.0, |copy, player| {
+            player.advance(STEP);
+            player.apply(copy)
+        })
     }
 }
 

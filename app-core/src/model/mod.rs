@@ -11,6 +11,7 @@
 mod bounds;
 mod builder;
 mod clip;
+mod crowd;
 mod instance;
 mod node;
 mod sample;
@@ -27,6 +28,7 @@ use glam::Affine3;
 pub use builder::{ModelBuilder, SkinId};
 pub use clip::{Animation, Channel, Interpolation, Keys};
 pub(crate) use clip::{duration, unit_rotation};
+pub(crate) use crowd::Animators;
 pub use instance::ModelInstance;
 pub use node::NodeId;
 pub(crate) use node::{NodePose, of_another_model};

@@ -1,9 +1,9 @@
-use std::f32::consts::FRAC_PI_2;
+use std::{f32::consts::FRAC_PI_2, sync::Barrier};
 
 use framewright_protocol::*;
 use glam::{Affine3, Quat, Vec3};
 
-use super::{Model, ModelBuilder};
+use super::{Model, ModelBuilder, ModelInstance};
 use crate::scene::{Scene, SceneError, sync};
 
 /// An arm along +X: a skinned sleeve over two joints, and in the hand a textured cube, a lamp and a camera.
@@ -207,4 +207,87 @@ fn bad_values_and_another_models_nodes_are_refused_at_the_call() {
     assert!(matches!(copy.set_morph_weights(sleeve, &[f32::NAN]), Err(SceneError::NotFinite { .. })));
     assert_eq!(copy.bounds(), copy.model().bounds());
     assert!(ModelBuilder::new().add_node("", Some(foreign), Transform::IDENTITY).is_err());
+}
+
+/// Arms, each with its number.
+fn crowd(count: usize) -> (Scene, Vec<(ModelInstance, usize)>) {
+    let mut scene = Scene::new();
+    let assets = scene.add_model(&arm()).unwrap();
+    let arms = (0..count).map(|number| (scene.spawn_model(&assets, Transform::IDENTITY).unwrap(), number)).collect();
+    (scene, arms)
+}
+
+/// Bends some arms, moves others, and leaves the rest alone.
+fn wave(arm: &mut ModelInstance, number: &mut usize) -> Result<(), SceneError> {
+    *number += 1;
+    let turn = Transform::from_rotation_y(*number as f32);
+    match *number % 3 {
+        0 => arm.set_node_transform(arm.node("elbow").unwrap(), turn),
+        1 => arm.set_transform(turn),
+        _ => Ok(()),
+    }
+}
+
+/// What a snapshot would say of transforms, poses and lights.
+fn moved(scene: &mut Scene, known: &mut Option<sync::Revision>) -> String {
+    let SceneChanges { transforms, poses, lights, .. } = changes(scene, known);
+    format!("{transforms:?} {poses:?} {lights:?}")
+}
+
+#[test]
+fn a_crowd_is_updated_as_it_would_be_one_by_one_on_any_threads() {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    for count in [0, 5, 700] {
+        let [(mut single, mut singles), (mut batch, mut batched)] = [count; 2].map(crowd);
+        let mut known = [None, None];
+        for frame in 0..4 {
+            for (arm, number) in &mut singles {
+                wave(arm, number).and_then(|()| single.update_model(arm)).unwrap();
+            }
+            if frame % 2 == 0 {
+                batch.update_models(&mut batched, wave).unwrap();
+            } else {
+                let mut borrowed: Vec<_> = batched.iter_mut().map(|(arm, number)| (arm, number)).collect();
+                let in_pool = |arm: &mut ModelInstance, number: &mut &mut usize| {
+                    assert!(pool.current_thread_index().is_some());
+                    wave(arm, number)
+                };
+                pool.install(|| batch.update_models(&mut borrowed, in_pool)).unwrap();
+            }
+            assert!(moved(&mut single, &mut known[0]) == moved(&mut batch, &mut known[1]), "{count} in frame {frame}");
+        }
+    }
+}
+
+#[test]
+fn a_crowd_that_fails_moves_nothing_and_names_its_first_error() {
+    let ((mut scene, mut arms), mut known) = (crowd(700), None);
+    scene.remove(arms[600].0.lights().next().unwrap().1).unwrap();
+    changes(&mut scene, &mut known);
+    let nothing = moved(&mut scene, &mut known);
+    let stray = |arm: &mut ModelInstance, number: &mut usize| {
+        let x = if std::mem::replace(number, 0) == 100 { f32::NAN } else { 1.0 };
+        arm.set_transform(Transform::from_xyz(x, 0.0, 0.0))
+    };
+    assert!(matches!(scene.update_models(&mut arms, stray), Err(SceneError::NotFinite { .. })));
+    assert!(arms.iter().all(|(_, number)| *number == 0), "all were posed");
+    assert!(matches!(scene.update_models(&mut arms, stray), Err(SceneError::StaleHandle { .. })));
+    assert_eq!(moved(&mut scene, &mut known), nothing);
+
+    arms.remove(600);
+    scene.update_models(&mut arms, |_, _| Ok(())).unwrap();
+    assert_eq!(changes(&mut scene, &mut known).lights.values().len(), 699);
+}
+
+#[test]
+fn a_crowd_does_not_wait_for_the_global_pool() {
+    let (mut scene, mut arms) = crowd(700);
+    let everyone = Barrier::new(rayon::current_num_threads() + 1);
+    rayon::in_place_scope(|scope| {
+        scope.spawn_broadcast(|_, _| _ = (everyone.wait(), everyone.wait()));
+        everyone.wait();
+        let outcome = scene.update_models(&mut arms, wave);
+        everyone.wait();
+        assert_eq!((outcome, arms[699].1), (Ok(()), 700));
+    });
 }

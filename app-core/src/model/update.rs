@@ -11,20 +11,31 @@ impl Scene {
     /// It fails if one of the copy's instances or lights was removed by hand, or if its transforms
     /// multiply to infinity. Nothing has moved then, and the next update tries all again.
     pub fn update_model(&mut self, copy: &mut ModelInstance) -> Result<(), SceneError> {
-        if !copy.moved && !copy.posed {
-            return Ok(());
+        if copy.moved || copy.posed {
+            self.move_together(|moves| copy.collect_moves(moves))?;
+            copy.forget_changes();
         }
-        if copy.posed {
-            copy.propagate();
-        }
-        self.move_together(|moves| copy.move_parts(moves).and_then(|()| copy.move_lights(moves)))?;
-        copy.changed.fill(false);
-        (copy.moved, copy.posed) = (false, false);
         Ok(())
     }
 }
 
 impl ModelInstance {
+    /// Asks for the moves that would bring the scene up to date.
+    pub(super) fn collect_moves(&mut self, moves: &mut Moves<'_>) -> Result<(), SceneError> {
+        if self.posed {
+            self.propagate();
+        } else if !self.moved {
+            return Ok(());
+        }
+        self.move_parts(moves).and_then(|()| self.move_lights(moves))
+    }
+
+    /// Call once those moves have been made.
+    pub(super) fn forget_changes(&mut self) {
+        self.changed.fill(false);
+        (self.moved, self.posed) = (false, false);
+    }
+
     fn propagate(&mut self) {
         let model = &*self.model.0;
         for (index, node) in model.nodes.iter().enumerate() {

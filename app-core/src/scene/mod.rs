@@ -32,10 +32,12 @@ use framewright_protocol::{
 use glam::{Affine3, Vec2, Vec3};
 
 pub use error::SceneError;
-pub(crate) use moves::Moves;
+pub(crate) use moves::{Checked, Moves};
 pub use object::SceneObject;
 use table::{Column, Table};
 use tiles::EditedTiles;
+
+use crate::model::Animators;
 
 /// Everything that is drawn.
 ///
@@ -82,7 +84,8 @@ pub struct Scene {
     feature_data: Column<Option<FeatureData>>,
     environment: Environment,
     lines: Vec<Line>,
-    moves: moves::Checked,
+    moves: Checked,
+    pub(crate) animators: Animators,
 }
 
 impl Scene {
@@ -128,7 +131,8 @@ impl Scene {
             feature_data: Column::default(),
             environment: Environment::default(),
             lines: Vec::new(),
-            moves: moves::Checked::default(),
+            moves: Checked::default(),
+            animators: Animators::default(),
         }
     }
 

@@ -7,13 +7,26 @@ use super::{Scene, SceneError, check};
 
 /// Moves that have passed their checks, by slot. The scene keeps one for its capacity.
 #[derive(Default)]
-pub(super) struct Checked {
+pub(crate) struct Checked {
     transforms: Vec<(usize, Affine3)>,
     poses: PosePatch,
     lights: Vec<(usize, Light)>,
 }
 
-/// Collects the moves of [`Scene::move_together`].
+impl Checked {
+    /// For adding moves that are checked against `scene`, which must not change before they are made.
+    pub fn collect_for<'a>(&'a mut self, scene: &'a Scene) -> Moves<'a> {
+        Moves { scene, checked: self }
+    }
+
+    pub fn clear(&mut self) {
+        self.transforms.clear();
+        self.poses.clear();
+        self.lights.clear();
+    }
+}
+
+/// Checks moves, and collects those that pass.
 pub(crate) struct Moves<'a> {
     scene: &'a Scene,
     checked: &'a mut Checked,
@@ -53,17 +66,15 @@ impl Scene {
         collect: impl FnOnce(&mut Moves<'_>) -> Result<(), SceneError>,
     ) -> Result<(), SceneError> {
         let mut checked = std::mem::take(&mut self.moves);
-        let outcome = collect(&mut Moves { scene: self, checked: &mut checked });
-        let Checked { transforms, poses, lights } = &mut checked;
-        if outcome.is_ok() {
-            transforms.iter().for_each(|&(slot, transform)| *self.transforms.edit(slot) = transform);
-            poses.rows().for_each(|(slot, joints, weights)| self.poses.edit(slot).set(joints, weights));
-            lights.iter().for_each(|&(slot, light)| self.replace(slot, light));
-        }
-        transforms.clear();
-        poses.clear();
-        lights.clear();
+        let outcome = collect(&mut checked.collect_for(self)).map(|()| self.make_moves(&checked));
+        checked.clear();
         self.moves = checked;
         outcome
+    }
+
+    pub(crate) fn make_moves(&mut self, Checked { transforms, poses, lights }: &Checked) {
+        transforms.iter().for_each(|&(slot, transform)| *self.transforms.edit(slot) = transform);
+        poses.rows().for_each(|(slot, joints, weights)| self.poses.edit(slot).set(joints, weights));
+        lights.iter().for_each(|&(slot, light)| self.replace(slot, light));
     }
 }
