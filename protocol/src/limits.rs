@@ -23,7 +23,7 @@ impl Default for Limits {
 
 impl Limits {
     /// The most lights in a scene, on any device.
-    pub const MAX_LIGHTS: u32 = 1024;
+    pub const MAX_LIGHTS: u32 = 16_384;
     /// The most cameras in a scene, on any device.
     pub const MAX_CAMERAS: u32 = 64;
 

@@ -50,6 +50,14 @@ mirror! {
         environment_rotation: Vec2,
         environment_scale: f32,
         shadow_uv_per_texel: f32,
+        grid_right: Vec3,
+        first_light: u32,
+        grid_up: Vec3,
+        first_slab: u32,
+        grid_origin: Vec3,
+        summary_words: u32,
+        grid_scale: Vec3,
+        slab_words: u32,
         cascade_ends: Vec4,
         cascade_fades: Vec4,
         cascade_texels: Vec4,
@@ -57,16 +65,10 @@ mirror! {
     }
     GpuLight = "PunctualLight" {
         position: Vec3,
-        is_positioned: f32,
-        color: Vec3,
         inverse_range_squared: f32,
+        color: Vec3,
+        is_positioned: f32,
         cone: Vec4,
-    }
-    GpuLightsHeader = "Lights" {
-        grid_origin: Vec3,
-        everywhere: u32,
-        cells_per_metre: Vec3,
-        words_per_cell: u32,
     }
     GpuFace = "Face" {
         index: u32,
@@ -127,8 +129,8 @@ mirror! {
     }
 }
 
-/// Cells along each side of the light grid.
-pub const LIGHT_GRID_SIDE: u32 = 16;
+/// How many columns a view's light clusters have, and as many rows and slices.
+pub const LIGHT_GRID_SIDE: u32 = 128;
 /// Where the cull shader's `tally` holds its [`GpuTotals`].
 pub const TOTAL: u32 = 1021;
 /// Where the per-block counts start in the cull shader's `tally`.

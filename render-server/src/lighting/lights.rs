@@ -1,86 +1,170 @@
-//! Punctual lights, and a grid that tells each pixel which of them can reach it.
-//!
-//! The grid is in world space, so all views share it and it is only rebuilt when a light changes.
+//! The scene's lights, kept in the form that views look through. An edit touches only its own slot.
 
-use framewright_protocol::{Aabb, Light, LightKind};
-use framewright_shaders::{GpuLight, GpuLightsHeader, LIGHT_GRID_SIDE};
-use glam::{UVec3, Vec3, Vec4};
-use wgpu::BufferUsages;
+use framewright_protocol::{Light, LightKind, SceneChanges};
+use framewright_shaders::GpuLight;
+use glam::{Vec3, Vec4};
 
-use crate::{
-    gpu::{Gpu, GrowingBuffer, Recorder},
-    scene::SceneMirror,
-};
+use crate::scene::{SceneMirror, grown_to};
 
-/// Up to this many lights with a range are cheaper to try than to look up.
-const MAX_WITHOUT_GRID: usize = 4;
 /// The least span of cosines over which a spot light fades. A beam narrower than this, a quarter of a degree, is dimmed.
 const MIN_CONE_FADE: f32 = 1e-5;
+/// A longer range counts as none, since its square would soon overflow.
+const MAX_RANGE: f32 = 1e18;
 
+/// A sphere around all that a light reaches.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Reach {
+    pub center: Vec3,
+    pub radius: f32,
+}
+
+impl Reach {
+    const NOWHERE: Self = Self { center: Vec3::ZERO, radius: f32::NEG_INFINITY };
+    const EVERYWHERE: Self = Self { center: Vec3::ZERO, radius: f32::INFINITY };
+
+    fn of(light: &Light) -> Self {
+        if light.color.rgb() * light.intensity == Vec3::ZERO {
+            return Self::NOWHERE;
+        }
+        let Some(range) = range(light).filter(|&range| range < MAX_RANGE) else { return Self::EVERYWHERE };
+        let (ahead, radius) = match light.kind {
+            // Around the rim of a wide cone, and through the rim and the tip of a narrow one.
+            LightKind::Spot { outer_angle, .. } => match outer_angle.sin_cos() {
+                (sin, cos) if sin > cos => (cos, sin),
+                (_, cos) => (0.5 / cos, 0.5 / cos),
+            },
+            _ => (0.0, 1.0),
+        };
+        let center = light.position + light.direction.normalize() * (ahead * range);
+        // Grown by what rounding can take away, here and in the shader.
+        Self { center, radius: 1.001 * radius * range + 8.0 * f32::EPSILON * center.abs().max_element() }
+    }
+
+    /// Puts lights of a like size in Morton order, so that neighbours in the order are neighbours in the world.
+    ///
+    /// Pixels add their lights up in this order. It depends on no view and no other light, so their rounding does not either.
+    fn rank(self) -> u64 {
+        // Sizes go in steps of 16, and places in steps of the least radius of that size.
+        let size = self.radius.to_bits() >> 25 & 0x3F;
+        let cell = (self.center / f32::from_bits(size << 25)).floor().to_array();
+        let spread = |cell: f32| (0..14).map(|bit| (cell as i64 as u64 >> bit & 1) << (3 * bit)).sum::<u64>();
+        u64::from(size) << 42 | spread(cell[0]) << 2 | spread(cell[1]) << 1 | spread(cell[2])
+    }
+}
+
+/// A light's place in the order of all lights: its [rank](Reach::rank), and then its slot in 16 bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct LightKey(u64);
+
+const _: () = assert!(framewright_protocol::Limits::MAX_LIGHTS <= 1 << 16);
+
+impl LightKey {
+    fn slot(self) -> usize {
+        usize::from(self.0 as u16)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Row {
+    key: LightKey,
+    packed: GpuLight,
+    is_live: bool,
+}
+
+#[derive(Default)]
 pub(crate) struct Lights {
     /// The directional light with shadows, or else the first. It travels in the view's uniform.
     pub sun: Option<Light>,
-    pub is_empty: bool,
-    pub list: GrowingBuffer,
-    pub grid: GrowingBuffer,
-    packed: Vec<GpuLight>,
-    cells: Vec<u32>,
+    count: usize,
+    /// By slot.
+    rows: Vec<Row>,
+    /// The X, Y, Z and radius of the reaches of four slots.
+    reaches: Vec<[Vec4; 4]>,
+    /// Whether each directional light lacks shadows, and its slot. They are sorted, so the first is the sun.
+    directional: Vec<(bool, usize)>,
 }
 
 impl Lights {
-    pub fn new(gpu: &Gpu) -> Self {
-        Self {
-            sun: None,
-            is_empty: true,
-            list: GrowingBuffer::new(gpu, "lights", BufferUsages::STORAGE),
-            grid: GrowingBuffer::new(gpu, "light grid", BufferUsages::STORAGE),
-            packed: Vec::new(),
-            cells: Vec::new(),
-        }
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
     }
 
     /// Whether there are lights besides the sun.
     pub fn has_others(&self) -> bool {
-        !self.packed.is_empty()
+        self.count > usize::from(self.sun.is_some())
     }
 
-    /// Returns whether a buffer was replaced.
-    pub fn update(&mut self, gpu: &Gpu, recorder: &mut Recorder, scene: &SceneMirror) -> bool {
-        let all = scene.lights.iter().flatten().map(|entry| &entry.value);
-        let sun = all
-            .clone()
-            .filter(|light| light.kind == LightKind::Directional)
-            .min_by_key(|light| light.shadows.is_none());
-        (self.sun, self.is_empty) = (sun.copied(), all.clone().next().is_none());
-
-        let others = all.filter(|&light| sun.is_none_or(|sun| !std::ptr::eq(sun, light)));
-        let ranged = others.clone().filter_map(|light| Some((light, range(light)?)));
-        self.packed.clear();
-        self.packed.extend(others.filter(|light| range(light).is_none()).map(pack));
-        let mut header = GpuLightsHeader { everywhere: self.packed.len() as u32, ..Default::default() };
-        self.packed.extend(ranged.clone().map(|(light, _)| pack(light)));
-        if !fill_grid(ranged.map(|(light, range)| lit_sphere(light, range)), &mut header, &mut self.cells) {
-            header.everywhere = self.packed.len() as u32;
+    pub fn update(&mut self, scene: &SceneMirror, changes: &SceneChanges) {
+        if changes.is_full {
+            *self = Self::default();
         }
-
-        let replaced = self.list.reserve(gpu, (size_of_val(&header) + size_of_val(&*self.packed)) as u64).is_some();
-        recorder.write_buffer(gpu, &self.list.buffer, 0, &[header]);
-        recorder.write_buffer(gpu, &self.list.buffer, size_of_val(&header) as u64, &self.packed);
-        replaced | self.grid.fill(gpu, recorder, &self.cells)
+        for (slot, row) in changes.lights.rows() {
+            self.set(slot, row.as_ref().map(|entry| &entry.value));
+        }
+        self.sun = self.directional.first().and_then(|&(_, slot)| scene.lights[slot].as_ref()).map(|sun| sun.value);
     }
+
+    fn set(&mut self, slot: usize, light: Option<&Light>) {
+        let reach = light.map_or(Reach::NOWHERE, Reach::of);
+        let key = LightKey(reach.rank() << 16 | slot as u64);
+        let row = Row { key, packed: light.map(pack).unwrap_or_default(), is_live: light.is_some() };
+        let old = std::mem::replace(grown_to(&mut self.rows, slot), row);
+        self.count = self.count + usize::from(row.is_live) - usize::from(old.is_live);
+
+        let numbers = |Reach { center, radius }| center.extend(radius).to_array();
+        self.reaches.resize(self.rows.len().div_ceil(4), numbers(Reach::NOWHERE).map(Vec4::splat));
+        self.reaches[slot / 4].iter_mut().zip(numbers(reach)).for_each(|(four, number)| four[slot % 4] = number);
+
+        for lacks_shadows in [false, true] {
+            let is_such =
+                |light: &Light| light.kind == LightKind::Directional && light.shadows.is_none() == lacks_shadows;
+            match (self.directional.binary_search(&(lacks_shadows, slot)), light.is_some_and(is_such)) {
+                (Ok(place), false) => _ = self.directional.remove(place),
+                (Err(place), true) => self.directional.insert(place, (lacks_shadows, slot)),
+                _ => {}
+            }
+        }
+    }
+
+    /// Lists the lights that may reach what a view sees, in order, apart from the sun.
+    pub(super) fn find(&self, sight: &impl Sight, found: &mut Vec<LightKey>) {
+        found.clear();
+        let sun = self.directional.first().map(|&(_, slot)| slot);
+        for (first, four) in (0..).step_by(4).zip(&self.reaches) {
+            let mut rest = !sight.misses_spheres(four) & 0xF;
+            while rest != 0 {
+                let slot = first + rest.trailing_zeros() as usize;
+                rest &= rest - 1;
+                let reach = self.reach(slot);
+                if Some(slot) != sun && (reach == Reach::EVERYWHERE || reach != Reach::NOWHERE && sight.sees(reach)) {
+                    found.push(self.rows[slot].key);
+                }
+            }
+        }
+        found.sort_unstable();
+    }
+
+    pub(super) fn get(&self, key: LightKey) -> (GpuLight, Reach) {
+        (self.rows[key.slot()].packed, self.reach(key.slot()))
+    }
+
+    #[inline]
+    fn reach(&self, slot: usize) -> Reach {
+        let [x, y, z, radius] = self.reaches[slot / 4].map(|four| four[slot % 4]);
+        Reach { center: Vec3::new(x, y, z), radius }
+    }
+}
+
+/// What a view sees.
+pub(crate) trait Sight {
+    /// A quick test of four spheres, given as their X, Y, Z and radius. It sets a bit for each that is out of sight for sure.
+    fn misses_spheres(&self, spheres: &[Vec4; 4]) -> u32;
+    /// A closer look at one that has passed.
+    fn sees(&self, reach: Reach) -> bool;
 }
 
 fn range(light: &Light) -> Option<f32> {
     light.range.filter(|_| light.kind != LightKind::Directional)
-}
-
-/// The centre and the radius of the smallest sphere around all that a light reaches.
-fn lit_sphere(light: &Light, range: f32) -> (Vec3, f32) {
-    let LightKind::Spot { outer_angle, .. } = light.kind else { return (light.position, range) };
-    let (sin, cos) = outer_angle.sin_cos();
-    // Around the rim of a wide cone, and through the rim and the tip of a narrow one.
-    let (ahead, radius) = if sin > cos { (cos, sin) } else { (0.5 / cos, 0.5 / cos) };
-    (light.position + light.direction.normalize() * (ahead * range), radius * range)
 }
 
 fn pack(light: &Light) -> GpuLight {
@@ -88,9 +172,9 @@ fn pack(light: &Light) -> GpuLight {
     let is_positioned = light.kind != LightKind::Directional;
     GpuLight {
         position: if is_positioned { light.position } else { to_light },
-        is_positioned: f32::from(is_positioned),
-        color: light.color.rgb() * light.intensity,
         inverse_range_squared: range(light).map_or(0.0, |range| range.powi(-2).min(f32::MAX)),
+        color: light.color.rgb() * light.intensity,
+        is_positioned: f32::from(is_positioned),
         cone: match light.kind {
             LightKind::Spot { inner_angle, outer_angle } => {
                 to_light.extend(-outer_angle.cos()) / (inner_angle.cos() - outer_angle.cos()).max(MIN_CONE_FADE)
@@ -98,43 +182,4 @@ fn pack(light: &Light) -> GpuLight {
             _ => Vec4::W,
         },
     }
-}
-
-/// Sets a bit in each cell for each sphere that touches it. Returns `false` if a grid is of no use.
-fn fill_grid(
-    spheres: impl Iterator<Item = (Vec3, f32)> + Clone,
-    header: &mut GpuLightsHeader,
-    cells: &mut Vec<u32>,
-) -> bool {
-    cells.clear();
-    let count = spheres.clone().count();
-    // One distant light makes every place in the grid less exact, so all are grown by what rounding can take away.
-    let farthest = spheres.clone().map(|(center, radius)| center.abs().max_element() + radius).fold(0.0, f32::max);
-    let spheres = spheres.map(|(center, radius)| (center, radius + 8.0 * f32::EPSILON * farthest));
-    let corners = spheres.clone().flat_map(|(center, radius)| [center - radius, center + radius]);
-    let Some(bounds) = Aabb::around(corners).filter(|_| count > MAX_WITHOUT_GRID) else { return false };
-    let cell_size = (bounds.max - bounds.min) / LIGHT_GRID_SIDE as f32;
-    if !(cell_size.is_finite() && cell_size.recip().is_finite()) {
-        return false;
-    }
-    let words = count.div_ceil(32);
-    (header.grid_origin, header.cells_per_metre, header.words_per_cell) = (bounds.min, cell_size.recip(), words as u32);
-    cells.resize(LIGHT_GRID_SIDE.pow(3) as usize * words, 0);
-
-    let cell_at = |point: Vec3| ((point - bounds.min) / cell_size).as_uvec3().min(UVec3::splat(LIGHT_GRID_SIDE - 1));
-    for (index, (center, radius)) in spheres.enumerate() {
-        let (first, last) = (cell_at(center - radius), cell_at(center + radius));
-        for z in first.z..=last.z {
-            for y in first.y..=last.y {
-                for x in first.x..=last.x {
-                    let corner = bounds.min + UVec3::new(x, y, z).as_vec3() * cell_size;
-                    if center.clamp(corner, corner + cell_size).distance_squared(center) <= radius * radius {
-                        let cell = (x + LIGHT_GRID_SIDE * (y + LIGHT_GRID_SIDE * z)) as usize;
-                        cells[cell * words + index / 32] |= 1 << (index % 32);
-                    }
-                }
-            }
-        }
-    }
-    true
 }

@@ -1,7 +1,9 @@
 //! The light in the scene: the sun, punctual lights and the environment.
 
 mod albedo;
+mod clusters;
 mod environment;
+mod grid;
 mod lights;
 mod prefilter;
 
@@ -9,6 +11,7 @@ use framewright_protocol::{SceneChanges, Shadows};
 use framewright_shaders::{GpuView, LightKinds};
 use glam::{Vec2, Vec3};
 
+pub(crate) use self::lights::{Reach, Sight};
 use crate::{
     gpu::{Gpu, Recorder},
     scene::{Assets, SceneMirror},
@@ -20,6 +23,7 @@ const KEY_LIGHT_LUX: f32 = 1.7;
 
 pub(crate) struct Lighting {
     pub lights: lights::Lights,
+    pub clusters: clusters::LightClusters,
     pub environment: environment::EnvironmentLight,
     pub specular_albedo: wgpu::TextureView,
 }
@@ -27,13 +31,14 @@ pub(crate) struct Lighting {
 impl Lighting {
     pub fn new(gpu: &Gpu, recorder: &mut Recorder) -> Self {
         Self {
-            lights: lights::Lights::new(gpu),
+            lights: lights::Lights::default(),
+            clusters: clusters::LightClusters::new(gpu),
             environment: environment::EnvironmentLight::new(gpu, recorder),
             specular_albedo: albedo::texture(gpu, recorder),
         }
     }
 
-    /// Returns whether a buffer or a texture was replaced.
+    /// Returns whether a texture was replaced.
     pub fn prepare(
         &mut self,
         gpu: &Gpu,
@@ -42,9 +47,8 @@ impl Lighting {
         changes: &SceneChanges,
         assets: &Assets,
     ) -> bool {
-        let lights_changed = changes.is_full || !changes.lights.is_empty();
-        (lights_changed && self.lights.update(gpu, recorder, scene))
-            | self.environment.update(gpu, recorder, &scene.environment, assets)
+        self.lights.update(scene, changes);
+        self.environment.update(gpu, recorder, &scene.environment, assets)
     }
 
     /// The sun's shadows, and the direction towards it.
@@ -65,7 +69,7 @@ impl Lighting {
         let (environment, is_built_in) = (self.environment.settings(&scene.environment), self.environment.is_built_in);
         (view.to_sun, view.sun_color) = match self.lights.sun {
             Some(sun) => (-sun.direction.normalize(), sun.color.rgb() * sun.intensity * view.exposure),
-            None if self.lights.is_empty && is_built_in => {
+            None if self.lights.is_empty() && is_built_in => {
                 (KEY_LIGHT_FROM, Vec3::splat(KEY_LIGHT_LUX * environment.intensity))
             }
             None => (Vec3::Y, Vec3::ZERO),

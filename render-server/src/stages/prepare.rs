@@ -15,7 +15,7 @@ use crate::{
     graph::{RenderGraph, SceneSetup},
     scene::{Pace, SceneMirror},
     target::{Target, TargetImage},
-    view::{ViewPlan, ViewSources, other_color_formats},
+    view::{ViewPlan, ViewSources, cluster_lights, other_color_formats},
 };
 
 /// Brings the copy of the scene up to date, and waits until the GPU has room for another frame.
@@ -101,7 +101,7 @@ pub(crate) fn read_late_poses(scene: &SceneMirror, published: &mut LatePoses, po
     poses.extend(published.newest().iter().filter(|pose| scene.get(&scene.cameras, pose.camera).is_some()));
 }
 
-/// Works out the views, and uploads their uniforms.
+/// Works out the views, and uploads their uniforms and the lights that they see.
 pub(crate) fn plan_views(
     Inputs { gpu, scene, snapshot, .. }: Inputs<'_>,
     setup: &SceneSetup,
@@ -122,5 +122,9 @@ pub(crate) fn plan_views(
         scale_percent: snapshot.output.scale_percent,
         target_format: target.presenter.swapchain.format(),
     });
+    cluster_lights(gpu, &mut views.views, lighting);
+    if lighting.clusters.upload(gpu, recorder) {
+        view_bindings.invalidate();
+    }
     view_bindings.prepare(gpu, recorder, views, lighting);
 }

@@ -89,8 +89,8 @@ impl ViewBindings {
     fn bind_group(&self, gpu: &Gpu, lighting: &Lighting, shadow_maps: &ShadowMaps) -> wgpu::BindGroup {
         let resources = [
             bindings::window(&self.uniforms.buffer, size_of::<GpuView>()),
-            lighting.lights.list.binding(),
-            lighting.lights.grid.binding(),
+            lighting.clusters.lights.binding(),
+            lighting.clusters.slabs.binding(),
             BindingResource::Sampler(lighting.environment.sampler()),
             BindingResource::TextureView(&lighting.environment.cube),
             BindingResource::TextureView(&lighting.specular_albedo),

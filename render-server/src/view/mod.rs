@@ -8,6 +8,7 @@ mod bindings;
 mod cascades;
 mod frustum;
 mod lens;
+mod lit;
 mod placement;
 mod plan;
 mod reduced;
@@ -21,6 +22,7 @@ use glam::{Mat4, UVec2, Vec3, Vec4};
 pub(crate) use backdrop::{Backdrop, Backdrops};
 pub(crate) use bindings::ViewBindings;
 pub(crate) use frustum::Frustum;
+pub(crate) use lit::cluster_lights;
 pub(crate) use plan::{SHADOW_FORMAT, ViewPlan, ViewSources, other_color_formats};
 
 use crate::gpu::{PassFormat, PipelineDesc};

@@ -13,24 +13,28 @@ struct Pbr {
 struct PunctualLight {
     // For a directional light, the direction towards it.
     position: vec3f,
-    is_positioned: f32,
-    color: vec3f,
     // Zero if it has no range.
     inverse_range_squared: f32,
+    color: vec3f,
+    is_positioned: f32,
     // The cone's fade is `dot(cone, vec4f(to_light, 1.0))`.
     cone: vec4f,
 }
 
+// A walk through the lights of one cluster.
 struct Lights {
-    grid_origin: vec3f,
-    // These come first, and light everything. The rest light only the cells of the grid that list them.
-    everywhere: u32,
-    cells_per_metre: vec3f,
-    words_per_cell: u32,
-    all: array<PunctualLight>,
+    // Where its column, row and slice start in `light_grid`.
+    slabs: vec3u,
+    // How many words of the summary have been read, and the bits that are left of the last.
+    summaries_read: u32,
+    summary: u32,
+    // Which word of lights was read last, and the bits that are left of it.
+    word: u32,
+    bits: u32,
 }
 
-const LIGHT_GRID_SIDE = 16u;
+const FW_NO_LIGHT = 0xffffffffu;
+const LIGHT_GRID_SIDE = 128u;
 const PI = 3.1415927;
 const DIELECTRIC_F0 = 0.04;
 // Below this, a highlight is narrower than the precision of a normal.
@@ -38,8 +42,10 @@ const MIN_ROUGHNESS = 0.045;
 // Within the range of a 16-bit float, so that no infinity reaches a filter.
 const MAX_RADIANCE = 65000.0;
 
-@group(0) @binding(1) var<storage> lights: Lights;
-// For each cell, a bit for each light that reaches it.
+// Those in sight of each view.
+@group(0) @binding(1) var<storage> lights: array<PunctualLight>;
+// Each view's slabs: its columns, rows and slices. A slab has a bit for each light that touches it,
+// after a summary with a bit for each word of those that is not zero.
 @group(0) @binding(2) var<storage> light_grid: array<u32>;
 @group(0) @binding(4) var environment_cube: texture_cube<f32>;
 // By the view's cosine and roughness: the scale and the bias that the specular lobe applies to F0.
@@ -71,7 +77,7 @@ fn reflectance(pbr: Pbr, to_eye: vec3f, to_light: vec3f) -> vec3f {
 }
 
 fn punctual_light(pbr: Pbr, position: vec3f, to_eye: vec3f, index: u32) -> vec3f {
-    let source = lights.all[index];
+    let source = lights[index];
     let offset = source.position - position * source.is_positioned;
     let distance_squared = max(dot(offset, offset), 1e-8);
     let to_light = offset * inverseSqrt(distance_squared);
@@ -81,17 +87,58 @@ fn punctual_light(pbr: Pbr, position: vec3f, to_eye: vec3f, index: u32) -> vec3f
     return reflectance(pbr, to_eye, to_light) * source.color * falloff;
 }
 
+fn fw_cluster_at(position: vec3f) -> Lights {
+    let offset = position - view.eyes[0].position;
+    let seen = vec3f(dot(offset, view.grid_right), dot(offset, view.grid_up), dot(offset, view.forward));
+    let depth = max(seen.z, 1e-30);
+    let place = select(vec3f(seen.xy / depth, log2(depth)), seen, view.is_orthographic != 0u);
+    let cell = vec3u(clamp((place - view.grid_origin) * view.grid_scale, vec3f(0.0), vec3f(f32(LIGHT_GRID_SIDE - 1u))));
+    return Lights(view.first_slab + (cell + vec3u(0u, 1u, 2u) * LIGHT_GRID_SIDE) * view.slab_words, 0u, 0u, 0u, 0u);
+}
+
+fn fw_shared_bits(words: vec3u) -> u32 {
+    return light_grid[words.x] & light_grid[words.y] & light_grid[words.z];
+}
+
+// The cluster's next light that has `position` in its range.
+//
+// This is one loop and not three, and it ends with its test, since a software rasteriser runs the whole body of a loop
+// even on the turn that leaves.
+fn fw_next_light(walk: ptr<function, Lights>, position: vec3f) -> u32 {
+    var found = FW_NO_LIGHT;
+    loop {
+        if (walk.bits | walk.summary) == 0u && walk.summaries_read < view.summary_words {
+            walk.summary = fw_shared_bits(walk.slabs + walk.summaries_read);
+            walk.summaries_read++;
+        }
+        if walk.bits == 0u && walk.summary != 0u {
+            walk.word = 32u * (walk.summaries_read - 1u) + firstTrailingBit(walk.summary);
+            walk.summary &= walk.summary - 1u;
+            walk.bits = fw_shared_bits(walk.slabs + view.summary_words + walk.word);
+        }
+        if walk.bits != 0u {
+            let index = view.first_light + 32u * walk.word + firstTrailingBit(walk.bits);
+            walk.bits &= walk.bits - 1u;
+            let offset = lights[index].position - position;
+            found = select(index, FW_NO_LIGHT, dot(offset, offset) * lights[index].inverse_range_squared >= 1.0);
+        }
+        if found != FW_NO_LIGHT || ((walk.bits | walk.summary) == 0u && walk.summaries_read == view.summary_words) {
+            break;
+        }
+    }
+    return found;
+}
+
 fn punctual_lights(pbr: Pbr, position: vec3f, to_eye: vec3f) -> vec3f {
     var sum = vec3f(0.0);
-    for (var index = 0u; index < lights.everywhere; index++) {
-        sum += punctual_light(pbr, position, to_eye, index);
-    }
-    let place = (position - lights.grid_origin) * lights.cells_per_metre;
-    if lights.words_per_cell > 0u && all(place >= vec3f(0.0)) && all(place < vec3f(f32(LIGHT_GRID_SIDE))) {
-        let cell = dot(vec3u(place), vec3u(1u, LIGHT_GRID_SIDE, LIGHT_GRID_SIDE * LIGHT_GRID_SIDE));
-        for (var word = 0u; word < lights.words_per_cell; word++) {
-            for (var bits = light_grid[cell * lights.words_per_cell + word]; bits != 0u; bits &= bits - 1u) {
-                sum += punctual_light(pbr, position, to_eye, lights.everywhere + 32u * word + firstTrailingBit(bits));
+    var walk = fw_cluster_at(position);
+    var index = fw_next_light(&walk, position);
+    if index != FW_NO_LIGHT {
+        loop {
+            sum += punctual_light(pbr, position, to_eye, index);
+            index = fw_next_light(&walk, position);
+            if index == FW_NO_LIGHT {
+                break;
             }
         }
     }

@@ -33,6 +33,16 @@ struct View {
     environment_rotation: vec2f,
     environment_scale: f32,
     shadow_uv_per_texel: f32,
+    // The light clusters: their axes, and where this view's part of `lights` and of `light_grid` starts.
+    grid_right: vec3f,
+    first_light: u32,
+    grid_up: vec3f,
+    first_slab: u32,
+    // From a point's place to its column, row and slice. The length of a slab's summary, and of all of it.
+    grid_origin: vec3f,
+    summary_words: u32,
+    grid_scale: vec3f,
+    slab_words: u32,
     // For each cascade: how far from the camera it ends, one over the length of its fade, and the
     // side of its texels, in metres.
     cascade_ends: vec4f,

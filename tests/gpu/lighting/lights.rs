@@ -32,10 +32,15 @@ fn walled_rig(backend: Backend) -> Rig {
 fn assert_lit(rig: &mut Rig) {
     let image = rig.draw();
     assert!(count(&image, BLACK) < image.pixels().len() - 100, "too little is lit to tell");
+    let mut row = Vec::new();
     for pixel in pixels() {
         let point = point_at(pixel);
+        if pixel[0] == 0 {
+            let is_near = |light: &&Light| light.range.is_none_or(|range| (light.position.y - point.y).abs() < range);
+            row = rig.scene.iter::<Light>().map(|(_, light)| light).filter(is_near).collect();
+        }
         let reaches = |light: &&Light| light.range.is_none_or(|range| light.position.distance(point) < range);
-        let lights = rig.scene.iter::<Light>().map(|(_, light)| light).filter(reaches);
+        let lights = row.iter().copied().filter(reaches);
         assert_pixel(&image, pixel, encoded(lights.map(|light| contribution(light, point)).sum()));
     }
 }
@@ -97,12 +102,11 @@ fn scattered_lights(count: usize, seed: u64) -> Vec<Light> {
 }
 
 #[test]
-fn the_light_grid_leaves_out_no_light_as_they_come_move_and_go() {
+fn no_light_is_left_out_as_they_come_move_and_go() {
     for backend in BACKENDS {
         let mut rig = walled_rig(backend);
         rig.scene.add_light(Light::point(Vec3::Z * 20.0, 30.0)).unwrap();
-        // Too few for a grid, then just enough, then around the end of a cell's first word.
-        for count in [4, 5, 32, 33, 70] {
+        for count in [4, 32, 33, 70] {
             let handles = rig.scene.add_many(scattered_lights(count, 1)).unwrap();
             assert_lit(&mut rig);
             rig.scene.set_many(handles.iter().copied().zip(scattered_lights(count, 2))).unwrap();
@@ -128,9 +132,14 @@ fn a_light_that_is_very_far_off_or_reaches_very_far_does_not_upset_the_others() 
 #[test]
 fn the_most_lights_all_shine_and_one_more_is_refused() {
     let mut rig = walled_rig(Backend::Vulkan);
-    rig.scene.add_many(scattered_lights(Limits::MAX_LIGHTS as usize, 4)).unwrap();
+    // Each is in front of the wall, and reaches a pixel or two.
+    let shrunk = |light: Light| {
+        let position = light.position * Vec3::new(0.8, 0.8, 0.2);
+        Light::point(position, 0.1).with_range(position.z + 0.4).with_color(light.color)
+    };
+    rig.scene.add_many(scattered_lights(Limits::MAX_LIGHTS as usize, 4).into_iter().map(shrunk)).unwrap();
     let refused = rig.scene.add_light(Light::point(Vec3::Z, 1000.0));
-    assert!(matches!(refused, Err(SceneError::OverLimit { found: 1025, max: 1024, .. })), "{refused:?}");
+    assert!(matches!(refused, Err(SceneError::OverLimit { found: 16_385, max: 16_384, .. })), "{refused:?}");
     assert_lit(&mut rig);
 }
 

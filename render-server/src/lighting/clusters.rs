@@ -1,0 +1,119 @@
+//! Tells each pixel of a view which lights can reach it.
+//!
+//! A cluster is where a column, a row and a slice of the view's [`Grid`] meet. Each of those *slabs* has a bit for
+//! each light in sight, and a cluster's lights are those that all three have. So the work and the memory for a light
+//! are the same however many clusters it fills, and no cluster can overflow.
+//!
+//! ```text
+//! a slab:  | summary: a bit for each word that is not zero | words: a bit for each light |
+//! ```
+//!
+//! Lights that share a word are neighbours in the world, so the summaries let a pixel skip nearly all words.
+
+use framewright_protocol::GpuError;
+use framewright_shaders::{GpuLight, GpuView, LIGHT_GRID_SIDE};
+use wgpu::BufferUsages;
+
+use super::{
+    grid::{Extent, Grid},
+    lights::{LightKey, Lights, Sight},
+};
+use crate::gpu::{Gpu, GrowingBuffer, Recorder};
+
+const SIDE: usize = LIGHT_GRID_SIDE as usize;
+
+/// The clusters of all of a frame's views, on the GPU.
+pub(crate) struct LightClusters {
+    pub lights: GrowingBuffer,
+    pub slabs: GrowingBuffer,
+    frame: Clusters,
+}
+
+impl LightClusters {
+    pub fn new(gpu: &Gpu) -> Self {
+        Self {
+            lights: GrowingBuffer::new(gpu, "lights in sight", BufferUsages::STORAGE),
+            slabs: GrowingBuffer::new(gpu, "light clusters", BufferUsages::STORAGE),
+            frame: Clusters::default(),
+        }
+    }
+
+    /// Clusters the lights that a view sees, and notes in its uniform how to look them up.
+    pub fn add_view(&mut self, gpu: &Gpu, lights: &Lights, sight: &impl Sight, view: &mut GpuView) {
+        self.frame.add_view(lights, sight, view);
+        let Clusters { lights, slabs, .. } = &mut self.frame;
+        if size_of_val(&**lights).max(size_of_val(&**slabs)) as u64 > self.slabs.max_bytes() {
+            lights.truncate(view.first_light as usize);
+            slabs.truncate(view.first_slab as usize);
+            view.summary_words = 0;
+            let why = "a camera has no light but the sun, since the lights in sight of all cameras together would pass `Limits::max_storage_bytes`";
+            gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
+        }
+    }
+
+    /// Uploads the views that were added since the last call. Returns whether a buffer was replaced.
+    pub fn upload(&mut self, gpu: &Gpu, recorder: &mut Recorder) -> bool {
+        let Clusters { lights, slabs, .. } = &mut self.frame;
+        let replaced = self.lights.fill(gpu, recorder, lights) | self.slabs.fill(gpu, recorder, slabs);
+        lights.clear();
+        slabs.clear();
+        replaced
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Clusters {
+    /// Those in sight of each view.
+    pub lights: Vec<GpuLight>,
+    /// Each view's columns, rows and slices.
+    pub slabs: Vec<u32>,
+    /// These two are of one view's lights, and only kept for their capacity.
+    keys: Vec<LightKey>,
+    extents: Vec<Extent>,
+}
+
+impl Clusters {
+    pub fn add_view(&mut self, lights: &Lights, sight: &impl Sight, view: &mut GpuView) {
+        lights.find(sight, &mut self.keys);
+        if self.keys.is_empty() {
+            return;
+        }
+        let words = self.keys.len().div_ceil(32);
+        let summary_words = words.div_ceil(32);
+        let stride = summary_words + words;
+        (view.first_light, view.first_slab) = (self.lights.len() as u32, self.slabs.len() as u32);
+        (view.summary_words, view.slab_words) = (summary_words as u32, stride as u32);
+
+        let mut grid = Grid::new(view);
+        self.extents.clear();
+        for &key in &self.keys {
+            let (light, reach) = lights.get(key);
+            self.lights.push(light);
+            self.extents.push(grid.cover(reach));
+        }
+        grid.describe(view);
+
+        // Each light flips its bit where it starts and after it ends. Carrying the flips along fills in what lies between.
+        self.slabs.resize(self.slabs.len() + 3 * SIDE * stride, 0);
+        let slabs = &mut self.slabs[view.first_slab as usize..];
+        for (index, extent) in self.extents.iter().enumerate() {
+            let [first, last] = extent.slabs(view);
+            for axis in 0..3 {
+                for slab in [first[axis] as usize, last[axis] as usize + 1].into_iter().filter(|&slab| slab < SIDE) {
+                    slabs[(axis * SIDE + slab) * stride + summary_words + index / 32] ^= 1 << (index % 32);
+                }
+            }
+        }
+        for axis in slabs.chunks_exact_mut(SIDE * stride) {
+            let mut before: &[u32] = &[];
+            for slab in axis.chunks_exact_mut(stride) {
+                let (summary, words) = slab.split_at_mut(summary_words);
+                words.iter_mut().zip(before).for_each(|(word, before)| *word ^= before);
+                for (summary, words) in summary.iter_mut().zip(words.chunks(32)) {
+                    *summary = words.iter().rfold(0, |bits, &word| bits << 1 | u32::from(word != 0));
+                }
+                before = words;
+            }
+        }
+    }
+}
