@@ -17,11 +17,11 @@ impl Machine {
     pub const IDEAL: Self =
         Self { sleep: [0.0, 0.05, 0.075, 0.09, 0.097, 0.099, 0.1, 0.1], handoff: [0.03; 8], work: [0.0; 8] };
 
-    /// As `cargo bench --bench timing -- jitter` measured a virtual machine with two cores.
+    /// As `cargo bench --bench timing -- jitter` measured a virtual machine with two cores, which its host left alone.
     pub const QUIET: Self = Self {
-        sleep: [0.03, 0.086, 0.1, 0.13, 0.2, 0.4, 1.0, 3.0],
-        handoff: [0.005, 0.026, 0.043, 0.06, 0.1, 0.3, 1.0, 3.0],
-        work: [0.0, 0.0, 0.0, 0.0, 0.0, 0.025, 0.5, 3.0],
+        sleep: [0.017, 0.077, 0.084, 0.091, 0.098, 0.106, 0.134, 0.551],
+        handoff: [0.008, 0.031, 0.038, 0.045, 0.055, 0.068, 0.187, 2.252],
+        work: [0.0, 0.0, 0.0, 0.0, 0.0, 0.001, 0.019, 0.428],
     };
 
     /// The same, while its host took 3% of the cores' time.
