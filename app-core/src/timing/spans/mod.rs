@@ -13,6 +13,7 @@ use std::{
     cell::RefCell,
     fmt,
     ops::Range,
+    rc::Rc,
     sync::{Arc, Weak},
     thread::{self, ThreadId},
     time::Instant,
@@ -51,17 +52,19 @@ struct Seat {
     thread: Option<ThreadId>,
 }
 
-type OwnTrack = (Weak<Mutex<Vec<Seat>>>, Arc<Mutex<Track>>);
+/// A thread's hold on its track. Each span clones it, and an `Rc` does that without an atomic.
+type Held = Rc<Arc<Mutex<Track>>>;
+type OwnTrack = (Weak<Mutex<Vec<Seat>>>, Held);
 
 thread_local! {
     /// This thread's track in each profiler that it has used.
     static TRACKS: RefCell<Vec<OwnTrack>> = const { RefCell::new(Vec::new()) };
 }
 
-/// A span that has begun, and ends when this is dropped.
+/// A span that has begun, and ends when this is dropped. It stays on its thread.
 #[must_use = "the span ends when this is dropped"]
 pub struct Span<'name> {
-    track: Arc<Mutex<Track>>,
+    track: Held,
     name: Cow<'name, str>,
     kind: SpanKind,
     start: Instant,
@@ -93,7 +96,7 @@ impl Profiler {
 
     /// Files a span that was timed already: on this thread's track, or on one of the name given.
     pub(super) fn add(&self, thread: Option<&str>, name: &str, kind: SpanKind, time: Range<Instant>) {
-        let track = thread.map_or_else(|| self.own_track(), |thread| self.take_seat(thread, None));
+        let track = thread.map_or_else(|| Arc::clone(&self.own_track()), |thread| self.take_seat(thread, None));
         track.lock().add(name, kind, time);
     }
 
@@ -114,21 +117,21 @@ impl Profiler {
     }
 
     #[inline]
-    fn own_track(&self) -> Arc<Mutex<Track>> {
+    fn own_track(&self) -> Held {
         let is_ours = |(profiler, _): &&OwnTrack| profiler.as_ptr() == Arc::as_ptr(&self.0);
-        let known = TRACKS.try_with(|tracks| tracks.borrow().iter().find(is_ours).map(|(_, track)| Arc::clone(track)));
+        let known = TRACKS.try_with(|tracks| tracks.borrow().iter().find(is_ours).map(|(_, track)| Rc::clone(track)));
         known.ok().flatten().unwrap_or_else(|| self.first_use())
     }
 
     #[cold]
-    fn first_use(&self) -> Arc<Mutex<Track>> {
+    fn first_use(&self) -> Held {
         let thread = thread::current();
-        let track = self.take_seat(thread.name().unwrap_or(""), Some(thread.id()));
+        let track = Rc::new(self.take_seat(thread.name().unwrap_or(""), Some(thread.id())));
         // This fails while the thread is ending. The span is filed all the same.
         let _ = TRACKS.try_with(|tracks| {
             let mut tracks = tracks.borrow_mut();
             tracks.retain(|(profiler, _)| profiler.strong_count() > 0);
-            tracks.push((Arc::downgrade(&self.0), Arc::clone(&track)));
+            tracks.push((Arc::downgrade(&self.0), Rc::clone(&track)));
         });
         track
     }

@@ -67,7 +67,12 @@ impl Track {
         }
         let first = batch.totals.len() as u32;
         batch.totals.extend(self.totals(lane));
-        batch.spans.extend(self.spans.drain(..).map(|span| SpanRow { total: first + span.total, ..span }));
+        if first == 0 && batch.spans.is_empty() && batch.spans.capacity() >= self.spans.len() {
+            // Most spans are one thread's, and need not be copied.
+            std::mem::swap(&mut batch.spans, &mut self.spans);
+        } else {
+            batch.spans.extend(self.spans.drain(..).map(|span| SpanRow { total: first + span.total, ..span }));
+        }
         batch.omitted += self.omitted;
         batch.newly_omitted += std::mem::take(&mut self.omitted);
         self.totals.clear();
