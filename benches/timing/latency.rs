@@ -92,8 +92,10 @@ pub fn regimes(board: &mut Scoreboard) -> Result<()> {
 }
 
 pub fn throughput(board: &mut Scoreboard) -> Result<()> {
-    let (gpu, render) =
-        ("varied --device vulkan --frames 60", "one --device noop --app-ms 1 --render-ms 10 --frames 100");
+    let (gpu, render) = (
+        "sprites --count 20000 --device vulkan --frames 60",
+        "one --device noop --app-ms 1 --render-ms 10 --frames 100",
+    );
     let (app, even) = (
         "one --device noop --app-ms 10 --render-ms 3 --frames 100",
         "one --device noop --app-ms 8 --render-ms 8 --frames 60",
