@@ -43,11 +43,11 @@ pub use framewright_app::{
     timing::{FixedStep, Mode, Report, Tick, Verdict},
 };
 pub use framewright_protocol::{
-    Aabb, AlphaMode, Background, Camera, CameraHandle, Color, Environment, EnvironmentMap, Event, Failure, Filter,
-    GpuError, Handle, Hit, Image, Instance, InstanceHandle, InvalidPose, LateCamera, LayerMask, Light, LightHandle,
-    LightKind, Limits, Material, MaterialHandle, Mesh, MeshHandle, MorphTarget, PickId, PresentMode, Projection, Rect,
-    Sampler, Shading, Shadows, Sprite, SpriteHandle, Texels, Texture, TextureHandle, TextureRef, Topology, Transform,
-    UvSet, Viewport, Wrap,
+    Aabb, AlphaMode, Background, Camera, CameraHandle, Color, DetailLevel, Environment, EnvironmentMap, Event, Failure,
+    Filter, GpuError, Handle, Hit, Image, Instance, InstanceHandle, InvalidPose, LateCamera, LayerMask, Light,
+    LightHandle, LightKind, Limits, Material, MaterialHandle, Mesh, MeshHandle, MorphTarget, PickId, PresentMode,
+    Projection, Rect, Sampler, Shading, Shadows, Sprite, SpriteHandle, Texels, Texture, TextureHandle, TextureRef,
+    Topology, Transform, UvSet, Viewport, Wrap,
 };
 pub use framewright_protocol::{Blend, Cull, CustomShading, DepthTest, Shader, ShaderError, ShaderHandle, Value};
 pub use framewright_server::{
@@ -103,6 +103,13 @@ pub mod images {
     };
 }
 
+#[cfg(feature = "simplify")]
+pub mod simplify {
+    //! Making a mesh's levels of detail.
+
+    pub use framewright_app::simplify::{SimplifyError, add_levels};
+}
+
 #[cfg(feature = "capture")]
 pub mod capture {
     //! Playing back a run that [`Renderer::start_capture`](crate::Renderer::start_capture) recorded, or that the
@@ -119,7 +126,7 @@ pub mod extension {
     pub use bytemuck;
     pub use framewright_protocol::Presentation;
     pub use framewright_server::{
-        features::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Queue, Sorted},
+        features::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Prepass, Queue, Sorted},
         gpu::{
             Attachments, DepthState, DeviceOptions, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource,
             TrackedPass, VertexLayout, bindings,
@@ -164,6 +171,8 @@ mod manual {
     struct Presentation;
     #[doc = include_str!("../docs/lighting.md")]
     struct Lighting;
+    #[doc = include_str!("../docs/large-worlds.md")]
+    struct LargeWorlds;
     #[doc = include_str!("../docs/render-graph.md")]
     struct RenderGraph;
     #[doc = include_str!("../docs/custom-drawing.md")]

@@ -12,4 +12,6 @@ pub mod import;
 pub mod model;
 pub mod resolution;
 pub mod scene;
+#[cfg(feature = "simplify")]
+pub mod simplify;
 pub mod timing;

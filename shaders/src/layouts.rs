@@ -1,7 +1,7 @@
 //! The structs that the CPU writes and shaders read. Their members are described in the WGSL.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, Vec2, Vec3, Vec4};
+use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
 
 /// Declares each struct, and for the tests a table of its WGSL name, size and member offsets.
 macro_rules! mirror {
@@ -93,10 +93,23 @@ mirror! {
     }
     GpuCull = "Cull" {
         planes: [Vec4; 6],
+        clip_from_world: Mat4,
+        viewer: Vec3,
+        half_height: f32,
+        forward: Vec3,
+        half_height_per_metre: f32,
+        origin: UVec2,
+        size: UVec2,
         cluster_count: u32,
+        thread_count: u32,
         mask: u32,
         is_shadow: u32,
+        step: u32,
         first_mask: u32,
+        first_texel: u32,
+        screens_per_area: f32,
+        triangles_per_screen: f32,
+        ..3
     }
     GpuCluster = "Cluster" {
         first_slot: u32,
@@ -108,10 +121,14 @@ mirror! {
         index_count: u32,
         half_extents: Vec3,
         first_index: u32,
-        first_cluster: u32,
+        position: u32,
         mask: u32,
-        shadow_mask: u32,
+        flags: u32,
         triangles: u32,
+        coarser: u32,
+        coarser_below: f32,
+        draw_distance: f32,
+        pose_margin: f32,
     }
     GpuSprite = "Sprite" {
         region: Vec4,
@@ -132,9 +149,25 @@ mirror! {
 /// How many columns a view's light clusters have, and as many rows and slices.
 pub const LIGHT_GRID_SIDE: u32 = 128;
 /// Where the cull shader's `tally` holds its [`GpuTotals`].
-pub const TOTAL: u32 = 1021;
+pub const TOTAL: u32 = 1016;
 /// Where the per-block counts start in the cull shader's `tally`.
 pub const FIRST_BLOCK: u32 = 1024;
+/// The pixels along each side of a texel in the depth pyramid's first level.
+pub const PYRAMID_TILE: u32 = 4;
+/// The cull shader keeps all that is in the frustum.
+pub const CULL_ALL: u32 = 0;
+/// It keeps the occluders among that.
+pub const CULL_EARLY: u32 = 1;
+/// It keeps all that their depth does not hide.
+pub const CULL_LATE: u32 = 2;
+/// A flag of a [`GpuDraw`] that shadow views make.
+pub const CASTS_SHADOW: u32 = 1;
+/// A flag of one that may be made in a pre-pass.
+pub const CAN_OCCLUDE: u32 = 2;
+/// A flag of one that is out of sight when its bounds are.
+pub const CAN_BE_HIDDEN: u32 = 4;
+/// What a whole screen counts as in [`GpuTotals`].
+pub const COVER_UNIT: f32 = 65536.0;
 
 /// What survived the cull shader in one view.
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
@@ -146,4 +179,12 @@ pub struct GpuTotals {
     pub triangles_low: u32,
     /// The upper 32.
     pub triangles_high: u32,
+    /// How much of the screen the bounds of all that is in the frustum cover, hidden or not.
+    pub cover: u32,
+    /// The same for the occluders among that.
+    pub occluder_cover: u32,
+    /// Hidden or not.
+    pub triangles_in_frustum: u32,
+    /// Hidden or not.
+    pub instances_in_frustum: u32,
 }

@@ -17,7 +17,9 @@ pub const VIEW: &str = include_str!("wgsl/view.wgsl");
 pub const LIGHTING: &str = include_str!("wgsl/lighting.wgsl");
 /// Unpacks transforms.
 pub const AFFINE: &str = include_str!("wgsl/affine.wgsl");
-/// Frustum culling. Needs [`AFFINE`].
+/// What culling knows of a view.
+pub const CULL_VIEW: &str = include_str!("wgsl/cull_view.wgsl");
+/// Culling. Needs [`AFFINE`] and [`CULL_VIEW`].
 pub const CULL: &str = include_str!("wgsl/cull.wgsl");
 /// Looks up directions in an equirectangular picture.
 pub const PANORAMA: &str = include_str!("wgsl/panorama.wgsl");
@@ -41,6 +43,17 @@ pub const FULLSCREEN: &str = include_str!("wgsl/fullscreen.wgsl");
 pub const BLIT: &str = include_str!("wgsl/blit.wgsl");
 /// Moves packed rows to their places in a table.
 pub const SCATTER: &str = include_str!("wgsl/scatter.wgsl");
+
+/// Builds the depth pyramid that [`CULL`] reads, from a depth buffer of either kind.
+pub fn pyramid(multisampled: bool) -> String {
+    // Where a multisampled texture takes a sample's number, a plain one takes a level's.
+    let (texture, samples) = match multisampled {
+        true => ("texture_multisampled_2d", "i32(textureNumSamples(depth))"),
+        false => ("texture_2d", "1"),
+    };
+    let header = format!("alias DepthBuffer = {texture}<f32>;\nfn sample_count() -> i32 {{ return {samples}; }}\n");
+    [&header, CULL_VIEW, include_str!("wgsl/pyramid.wgsl")].concat()
+}
 
 /// Declares `Builtins` and `eye_of`, so that one vertex stage serves passes with and without multiview.
 pub const fn builtins(multiview: bool) -> &'static str {

@@ -62,6 +62,10 @@ pub struct LightKinds {
 }
 
 impl MeshShader {
+    /// Unlit and opaque, with nothing but positions.
+    pub const BARE: Self =
+        Self { is_masked: false, is_blended: false, shade: Shade::Unlit, attributes: [false; 7], textures: [false; 5] };
+
     /// Whether the user's WGSL is a part of it.
     pub fn is_custom(&self) -> bool {
         matches!(self.shade, Shade::Custom | Shade::CustomDisplaced)

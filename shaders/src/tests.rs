@@ -29,7 +29,9 @@ fn every_module() -> Vec<naga::Module> {
         mesh_shader(Shade::Unlit, false, ""),
         mesh_shader(Shade::CustomDisplaced, false, &custom),
         validated(&[SCATTER]),
-        validated(&[AFFINE, CULL]),
+        validated(&[AFFINE, CULL_VIEW, CULL]),
+        validated(&[&pyramid(false)]),
+        validated(&[&pyramid(true)]),
         validated(&[mono, FULLSCREEN, BLIT]),
         validated(&[mono, FULLSCREEN, PANORAMA, PREFILTER, "var<immediate> immediates: Face;"]),
         validated(&[mono, VIEW, FULLSCREEN, PANORAMA, BACKDROP]),
@@ -58,8 +60,13 @@ fn every_shader_is_valid_and_every_struct_matches_nagas_layout() {
 #[test]
 fn constants_match_the_wgsl() {
     assert!(LIGHTING.contains(&format!("const LIGHT_GRID_SIDE = {LIGHT_GRID_SIDE}u;")));
-    assert!(CULL.contains(&format!("const TOTAL = {TOTAL}u;")));
-    assert!(CULL.contains(&format!("const FIRST_BLOCK = {FIRST_BLOCK}u;")));
+    let cull = [CULL_VIEW, CULL].concat();
+    macro_rules! assert_in_cull {
+        ($($name:ident),*) => { $(assert!(cull.contains(&format!("const {} = {}u;", stringify!($name), $name)));)* };
+    }
+    assert_in_cull!(TOTAL, FIRST_BLOCK, PYRAMID_TILE, CULL_ALL, CULL_EARLY, CULL_LATE);
+    assert_in_cull!(CASTS_SHADOW, CAN_OCCLUDE, CAN_BE_HIDDEN);
+    assert!(cull.contains(&format!("const COVER_UNIT = {COVER_UNIT:?};")));
 }
 
 /// Users' WGSL is joined to this text, so a new name could clash with one that they already use.

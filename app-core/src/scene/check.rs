@@ -3,9 +3,9 @@
 use std::{f32::consts, sync::Arc};
 
 use framewright_protocol::{
-    AlphaMode, Background, Camera, Color, CustomShading, Environment, Light, LightKind, Limits, Line, Material, Mesh,
-    MeshBytes, Projection, Rect, Shadows, Sprite, Texture, Topology, Viewport, custom_shading, is_identifier,
-    is_valid_camera_pose, standard_textures,
+    AlphaMode, Background, Camera, Color, CustomShading, DetailLevel, Environment, Light, LightKind, Limits, Line,
+    Material, Mesh, MeshBytes, Projection, Rect, Shadows, Sprite, Texture, Topology, Viewport, custom_shading,
+    is_identifier, is_valid_camera_pose, standard_textures,
 };
 use glam::{Affine3, Vec2, Vec3, Vec4};
 
@@ -155,16 +155,30 @@ pub(super) fn indices(indices: &[u32], vertices: usize) -> Checked {
     }
 }
 
-pub(super) fn mesh(mesh: &Mesh) -> Checked {
+pub(crate) fn mesh(mesh: &Mesh) -> Checked {
     let vertices = mesh.positions.len();
     attributes(mesh, vertices)?;
     length("the mesh's joint list", mesh.joints.len(), mesh.joint_weights.len() as u64)?;
 
     let indices = mesh.indices.len();
-    match mesh.topology {
-        Topology::Triangles => that(indices.is_multiple_of(3), "the number of triangle indices", "a multiple of 3")?,
-        Topology::Lines => that(indices.is_multiple_of(2), "the number of line indices", "even")?,
-        _ => {}
+    limit("the number of levels of detail", mesh.levels.len() as u64, "`Mesh::MAX_LEVELS`", Mesh::MAX_LEVELS as u64)?;
+    let mut finer = DetailLevel::new(0, f32::INFINITY);
+    for &level in &mesh.levels {
+        let is_in_order = finer.first_index < level.first_index && (level.first_index as usize) < indices;
+        that(is_in_order, "a level's first index", "after that of the level before, and among the mesh's indices")?;
+        that(
+            0.0 < level.below && level.below < finer.below,
+            "a level's size",
+            "above zero, and below that of the level before",
+        )?;
+        finer = level;
+    }
+    for end in mesh.levels.iter().map(|level| level.first_index as usize).chain([indices]) {
+        match mesh.topology {
+            Topology::Triangles => that(end.is_multiple_of(3), "the number of triangle indices", "a multiple of 3")?,
+            Topology::Lines => that(end.is_multiple_of(2), "the number of line indices", "even")?,
+            _ => {}
+        }
     }
     that(indices > 0 || vertices == 0, "a mesh with vertices", "given indices too")?;
     self::indices(&mesh.indices, vertices)

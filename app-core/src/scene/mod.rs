@@ -3,7 +3,7 @@
 //! Every call checks its input before it changes anything, so the render side can trust a snapshot:
 //! numbers are finite, indices are in range, and whatever a live object names is itself alive.
 
-mod check;
+pub(crate) mod check;
 mod dirty;
 mod edit;
 mod error;

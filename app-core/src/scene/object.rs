@@ -163,6 +163,7 @@ impl Object for Instance {
 
     #[inline]
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
+        check::that(self.draw_distance >= 0.0, "the instance's draw distance", "zero or more")?;
         scene.meshes.slot(self.mesh)?;
         scene.materials.slot(self.material).map(drop)
     }

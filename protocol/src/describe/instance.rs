@@ -9,7 +9,7 @@ use crate::handle::Handle;
 pub type InstanceHandle = Handle<Instance>;
 
 /// A mesh drawn with a material. Its transform is kept apart, since that changes far more often.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Instance {
     /// Its shape.
@@ -20,13 +20,19 @@ pub struct Instance {
     pub mask: LayerMask,
     /// Whether it blocks a light that has shadows.
     pub casts_shadow: bool,
+    /// It is not drawn, and casts no shadow, once the centre of its bounds is more metres than this from the camera.
+    /// Only instances with the same distance share a draw, so keep to a few.
+    pub draw_distance: f32,
 }
 
+/// A scene refuses a distance that is not a number.
+impl Eq for Instance {}
+
 impl Instance {
-    /// On the default layer, and casting a shadow.
+    /// On the default layer, casting a shadow, and drawn at any distance.
     #[inline]
     pub const fn new(mesh: MeshHandle, material: MaterialHandle) -> Self {
-        Self { mesh, material, mask: LayerMask::DEFAULT, casts_shadow: true }
+        Self { mesh, material, mask: LayerMask::DEFAULT, casts_shadow: true, draw_distance: f32::INFINITY }
     }
 }
 

@@ -45,6 +45,25 @@ pub struct Mesh {
     pub joint_weights: Vec<[f32; 4]>,
     /// Shapes that an instance can blend towards.
     pub morph_targets: Vec<MorphTarget>,
+    /// Coarser versions for when it is small on screen, from the finest. Their indices follow those of the full mesh.
+    pub levels: Vec<DetailLevel>,
+}
+
+/// A coarser version of a [`Mesh`]: its indices from `first_index` up to the next level's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DetailLevel {
+    /// Where its indices start.
+    pub first_index: u32,
+    /// It is drawn once the diagonal of an instance's bounds is less than this share of the viewport's height.
+    pub below: f32,
+}
+
+impl DetailLevel {
+    /// A level with these two values.
+    pub const fn new(first_index: u32, below: f32) -> Self {
+        Self { first_index, below }
+    }
 }
 
 /// Offsets to add to a mesh's vertices. Each list is empty, or has one offset per vertex.
@@ -92,6 +111,9 @@ impl Topology {
 }
 
 impl Mesh {
+    /// The most [`levels`](Self::levels) that one can have.
+    pub const MAX_LEVELS: usize = 7;
+
     /// Triangles with no other attribute.
     pub fn new(positions: Vec<Vec3>, indices: Vec<u32>) -> Self {
         Self { positions, indices, ..Self::default() }

@@ -187,6 +187,7 @@ impl Tiled for Mesh {
             } else {
                 self.morph_targets.iter().map(target).collect()
             },
+            levels: Vec::new(),
         }
     }
 

@@ -3,6 +3,7 @@
 use std::{any::Any, sync::Arc};
 
 use framewright_protocol::{FrameSnapshot, SceneChanges, TextureHandle, slot_of};
+use glam::UVec2;
 use rayon::prelude::*;
 
 use crate::{
@@ -16,7 +17,7 @@ use crate::{
 ///
 /// A feature lives on the render side. It is made by a closure that gets a [`FeatureSetup`], and is made
 /// anew if the device is lost, or if the renderer turns to a scene that has no data for it.
-/// Each method is called in the stage of the same name.
+/// Each method is called in the stage of the same name, and `after_prepass` in Render.
 ///
 /// ```
 /// # use framewright_server::{features::*, gpu::*, phase::*, view::*};
@@ -67,6 +68,9 @@ pub trait Feature: Sized + Send + 'static {
     /// Uploads whatever depends on the order of drawing, once every view is queued and sorted.
     fn phase_sort(&mut self, _frame: &mut Prepare<'_>, _sorted: Sorted<'_>) {}
 
+    /// Records work that reads the depth which a view's [`Phase::Prepass`] has left, ahead of the view's other phases.
+    fn after_prepass(&self, _gpu: &Gpu, _recorder: &mut Recorder, _prepass: Prepass<'_>) {}
+
     /// Clears whatever lasts one frame.
     fn cleanup(&mut self) {}
 }
@@ -86,6 +90,20 @@ pub struct Batch<'a> {
     /// The position of the first of them in [`Sorted::items`] or, if they were queued with
     /// [`Queue::add_retained`], in that list.
     pub first: u32,
+}
+
+/// The depth that a view's pre-pass has left.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Prepass<'a> {
+    /// Whose it is.
+    pub view: &'a View,
+    /// The depth buffer. It can be bound as a texture, unless it is multisampled on OpenGL.
+    pub depth: &'a wgpu::TextureView,
+    /// The corner of the pixels that were drawn in.
+    pub origin: UVec2,
+    /// How many they are. At a lower resolution, that is fewer than the view has.
+    pub size: UVec2,
 }
 
 /// What a feature makes its GPU objects with.

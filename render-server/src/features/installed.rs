@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use framewright_protocol::FeatureData;
 
-use super::feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Queue, Sorted};
+use super::feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Prepass, Queue, Sorted};
 use crate::{
-    gpu::TrackedPass,
+    gpu::{Gpu, Recorder, TrackedPass},
     phase::{Phases, Workers},
     scene::SceneMirror,
     view::View,
@@ -29,6 +29,7 @@ pub(crate) trait AnyFeature: Send {
     fn queue(&mut self, index: usize, view: &View, frame: &mut QueueFrame<'_>);
     fn phase_sort(&mut self, index: usize, frame: &mut Prepare<'_>, views: &[View], phases: &mut Phases);
     fn draw(&self, draw_function: usize, pass: &mut TrackedPass<'_>, batch: Batch<'_>);
+    fn after_prepass(&self, gpu: &Gpu, recorder: &mut Recorder, prepass: Prepass<'_>);
     fn cleanup(&mut self);
 }
 
@@ -85,6 +86,10 @@ impl<F: Feature> AnyFeature for Installed<F> {
 
     fn draw(&self, draw_function: usize, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
         self.draw_functions[draw_function](&self.feature, pass, batch);
+    }
+
+    fn after_prepass(&self, gpu: &Gpu, recorder: &mut Recorder, prepass: Prepass<'_>) {
+        self.feature.after_prepass(gpu, recorder, prepass);
     }
 
     fn cleanup(&mut self) {

@@ -7,7 +7,7 @@ mod meshes;
 mod sprites;
 
 pub(crate) use feature::Formats;
-pub use feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Queue, Sorted};
+pub use feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Prepass, Queue, Sorted};
 pub use installed::FeatureKind;
 pub(crate) use installed::{AnyFeature, QueueFrame};
 pub use meshes::Culling;

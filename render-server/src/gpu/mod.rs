@@ -26,8 +26,11 @@ pub use device::{
     open::{Backend, DeviceError, DeviceInfo, DeviceOptions, HostDevice},
 };
 pub(crate) use errors::{Reports, catch_errors, is_dead, message_of, one_line};
-pub(crate) use measure::in_flight::InFlight;
-pub(crate) use passes::scratch::Scratch;
+pub(crate) use measure::{
+    in_flight::InFlight,
+    measurements::{CountedView, Inbox},
+};
+pub(crate) use passes::{recorder::DepthAttachment, scratch::Scratch};
 pub use passes::{
     recorder::{Attachments, ColorAttachment, Recorder},
     tracked_pass::TrackedPass,

@@ -10,7 +10,8 @@ use super::{
     textures::{PassPlaces, Places, TexturePool, is_depth, texture_format},
 };
 use crate::gpu::{
-    Attachments, DEPTH_FORMAT, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource, bindings, slice_view,
+    Attachments, DEPTH_FORMAT, DepthAttachment, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource,
+    bindings, slice_view,
 };
 
 const DEPTH_ONLY: PassFormat = PassFormat { color: None, depth: Some(DEPTH_FORMAT), samples: 1, multiview: false };
@@ -123,7 +124,11 @@ impl Copies {
         for (index, (source, view)) in self.pairs.iter().enumerate() {
             let attachments = match self.format.color {
                 Some(_) => Attachments::cleared(view),
-                None => Attachments { format: self.format, color: None, depth: Some((view, wgpu::StoreOp::Store)) },
+                None => Attachments {
+                    format: self.format,
+                    color: None,
+                    depth: Some(DepthAttachment::cleared(view, wgpu::StoreOp::Store)),
+                },
             };
             // The first mipmap is three quarters of the work.
             let mut pass = match index {

@@ -47,8 +47,7 @@ pub(crate) fn support(gpu: &Gpu) -> GraphSupport {
     };
     GraphSupport {
         sample_counts: [1, 2, 4, 8, 16].into_iter().filter(all_have).sum(),
-        // On OpenGL, wgpu can make multisampled renderbuffers, but binds such textures to the wrong target.
-        reads_samples: gpu.adapter.get_info().backend != wgpu::Backend::Gl,
+        reads_samples: gpu.reads_samples(),
         compute: gpu.downlevel.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS),
         draws_float16: can_draw(Rgba16Float),
         draws_float32: can_draw(Rgba32Float),

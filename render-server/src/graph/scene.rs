@@ -4,7 +4,7 @@ use framewright_protocol::{GraphPlan, Operation, Place, PlannedOutput, PlannedSt
 use glam::UVec2;
 
 use super::textures::{PassPlaces, Places, TexturePool};
-use crate::gpu::{Attachments, DEPTH_FORMAT, PassFormat, Recorder};
+use crate::gpu::{Attachments, DEPTH_FORMAT, DepthAttachment, PassFormat, Recorder};
 
 /// What the scene will be drawn into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +61,7 @@ pub(super) fn targets<'a>(plan: &GraphPlan, step: &PlannedStep, places: Places<'
             color.resolve = output.resolved.map(|place| places.view(place));
             color.ops.store = store(output.is_kept);
         }
-        attachments.depth = Some((places.view(depth), store(keeps_depth)));
+        attachments.depth = Some(DepthAttachment::cleared(places.view(depth), store(keeps_depth)));
         attachments
     };
     let [color, depth, id] = outputs(step);

@@ -5,7 +5,9 @@ use framewright_protocol::{
 };
 use glam::UVec2;
 
-use crate::gpu::{Attachments, ColorAttachment, DEPTH_FORMAT, Gpu, PassFormat, TextureShape, slice_view, whole_view};
+use crate::gpu::{
+    Attachments, ColorAttachment, DEPTH_FORMAT, DepthAttachment, Gpu, PassFormat, TextureShape, slice_view, whole_view,
+};
 
 /// One of a plan's textures.
 pub(super) struct PooledTexture {
@@ -42,7 +44,10 @@ impl TexturePool {
 
             let mut usage = wgpu::TextureUsages::empty();
             usage.set(wgpu::TextureUsages::RENDER_ATTACHMENT, planned.format.is_drawn());
-            usage.set(wgpu::TextureUsages::TEXTURE_BINDING, planned.is_read || planned.format.mipmaps);
+            usage.set(
+                wgpu::TextureUsages::TEXTURE_BINDING,
+                planned.is_read || planned.format.mipmaps || gpu.occludes_with(shape),
+            );
             usage.set(wgpu::TextureUsages::STORAGE_BINDING, planned.format.storage);
 
             let suits = |old: &PooledTexture| TextureShape::of(&old.texture) == shape && old.texture.usage() == usage;
@@ -93,7 +98,7 @@ impl<'a> Places<'a> {
         Attachments {
             format: pass.format(plan, self.pool.target_format),
             color: pass.color.map(|place| ColorAttachment { view: self.view(place), resolve: None, ops }),
-            depth: pass.depth.map(|place| (self.view(place), wgpu::StoreOp::Store)),
+            depth: pass.depth.map(|place| DepthAttachment::cleared(self.view(place), wgpu::StoreOp::Store)),
         }
     }
 }

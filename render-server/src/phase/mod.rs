@@ -12,7 +12,7 @@ use std::{ops::Range, sync::Arc};
 pub(crate) use sort::sort_items;
 pub(crate) use workers::Workers;
 
-/// A part of a view's drawing. Phases are drawn in the order listed.
+/// A part of a view's drawing. Phases are drawn in the order listed, after any pre-pass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Phase {
@@ -22,6 +22,9 @@ pub enum Phase {
     Transparent,
     /// What lies over the 3D scene, such as sprites, sorted by [`SortKey::by_layer`].
     Overlay,
+    /// Depth alone, in a pass of its own before all else. What it covers is not shaded, and meshes behind it may be culled,
+    /// so the opaque phase must draw the same surfaces again. A view that has no room for a pre-pass leaves these items out.
+    Prepass,
 }
 
 /// An item's place in its phase. Lower keys are drawn first.

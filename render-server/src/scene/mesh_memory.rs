@@ -9,7 +9,7 @@ use wgpu::BufferUsages;
 
 use super::{
     stream::upload::NoRoom,
-    vertices::{Attributes, attributes_of, vertex_layout},
+    vertices::{Attributes, POSITION_BYTES, attributes_of, vertex_layouts},
 };
 use crate::gpu::Gpu;
 
@@ -20,21 +20,32 @@ const MAX_PAGE_VERTICES: u64 = 1 << 20;
 const INDICES_PER_VERTEX: u64 = 6;
 
 /// A vertex buffer and an index buffer, shared by meshes with the same attributes.
-pub(crate) struct Buffers {
+pub(crate) struct MeshBuffers {
+    /// All the positions, and then all the other attributes.
     pub vertices: wgpu::Buffer,
     pub indices: wgpu::Buffer,
+    /// Of the other attributes.
     pub(super) stride: u64,
+    capacity: u64,
+}
+
+impl MeshBuffers {
+    /// Where they start in `vertices`, if there are any.
+    #[inline]
+    pub fn other_attributes(&self) -> Option<u64> {
+        (self.stride > 0).then_some(self.capacity * POSITION_BYTES)
+    }
 }
 
 struct Page {
     attributes: Attributes,
-    buffers: Arc<Buffers>,
+    buffers: Arc<MeshBuffers>,
     free_vertices: RangeAllocator<u32>,
     free_indices: RangeAllocator<u32>,
 }
 
 impl Page {
-    fn allocate(&mut self, mesh: &Mesh) -> Option<(Arc<Buffers>, [Range<u32>; 2])> {
+    fn allocate(&mut self, mesh: &Mesh) -> Option<(Arc<MeshBuffers>, [Range<u32>; 2])> {
         let vertices = self.free_vertices.allocate_range(mesh.positions.len() as u32).ok()?;
         let indices = self.free_indices.allocate_range(mesh.indices.len() as u32);
         let indices = indices.map_err(|_| self.free_vertices.free_range(vertices.clone())).ok()?;
@@ -53,7 +64,7 @@ pub(crate) struct MeshMemory {
 /// Where one mesh is, until this is dropped.
 pub(crate) struct Place {
     memory: Arc<MeshMemory>,
-    pub buffers: Arc<Buffers>,
+    pub buffers: Arc<MeshBuffers>,
     pub(super) vertices: Range<u32>,
     /// They count from the start of the page, so draws need no base vertex, which some devices lack.
     pub indices: Range<u32>,
@@ -102,9 +113,9 @@ impl MeshMemory {
 
     fn new_page(&self, mesh: &Mesh, full_pages: u64) -> Page {
         let attributes = attributes_of(mesh);
-        let (stride, max_bytes) = (vertex_layout(attributes).stride, self.max_buffer_bytes);
+        let (stride, max_bytes) = (vertex_layouts(attributes)[1].stride, self.max_buffer_bytes);
         let usual = MAX_PAGE_VERTICES.min(FIRST_PAGE_VERTICES << (2 * full_pages).min(16));
-        let vertices = usual.min(max_bytes / stride).max(mesh.positions.len() as u64);
+        let vertices = usual.min(max_bytes / (POSITION_BYTES + stride)).max(mesh.positions.len() as u64);
         let indices = (usual * INDICES_PER_VERTEX).min(max_bytes / 4).max(mesh.indices.len() as u64);
         let buffer = |label, size, usage| {
             let (label, usage) = (Some(label), usage | BufferUsages::COPY_DST);
@@ -112,10 +123,11 @@ impl MeshMemory {
         };
         Page {
             attributes,
-            buffers: Arc::new(Buffers {
-                vertices: buffer("vertices", vertices * stride, BufferUsages::VERTEX),
+            buffers: Arc::new(MeshBuffers {
+                vertices: buffer("vertices", vertices * (POSITION_BYTES + stride), BufferUsages::VERTEX),
                 indices: buffer("indices", indices * 4, BufferUsages::INDEX),
                 stride,
+                capacity: vertices,
             }),
             free_vertices: RangeAllocator::new(0..vertices as u32),
             free_indices: RangeAllocator::new(0..indices as u32),

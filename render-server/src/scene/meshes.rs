@@ -1,8 +1,8 @@
 //! Meshes on the GPU.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
-use framewright_protocol::{Aabb, Area, Mesh, MeshBytes, Tiled, Topology};
+use framewright_protocol::{Aabb, Area, DetailLevel, Mesh, MeshBytes, Tiled, Topology};
 use glam::UVec2;
 
 use super::{
@@ -14,7 +14,7 @@ use super::{
         upload::{Allocation, Asset},
     },
     version::Version,
-    vertices::{self, Attributes, MORPH_FLOATS},
+    vertices::{self, Attributes, MORPH_FLOATS, POSITION_BYTES},
 };
 use crate::gpu::Gpu;
 
@@ -28,6 +28,17 @@ pub(crate) struct GpuMesh {
     pub rig: Option<Rig>,
     /// For each tile of vertices, so that an edit gives exact bounds without reading the others.
     tiles: Vec<TileBounds>,
+    levels: Vec<DetailLevel>,
+}
+
+impl GpuMesh {
+    /// From the finest: each level's indices, and the size on screen below which it is drawn.
+    pub fn levels(&self) -> impl Iterator<Item = (Range<u32>, f32)> {
+        let Range { start, end } = self.place.indices;
+        let coarser = self.levels.iter().map(move |level| (start + level.first_index, level.below));
+        let ends = coarser.clone().map(|(first, _)| first).chain([end]);
+        [(start, f32::INFINITY)].into_iter().chain(coarser).zip(ends).map(|((first, below), end)| (first..end, below))
+    }
 }
 
 impl Asset for GpuMesh {
@@ -39,7 +50,7 @@ impl Asset for GpuMesh {
         let vertex_bytes = (vertices + morphs) / mesh.positions.len().max(1) as u64;
         let (whole, mut load) = ([mesh.area()], Load::default());
         for Area { size, .. } in areas.unwrap_or(&whole) {
-            load = load + Load { bytes: u64::from(size.x) * vertex_bytes + u64::from(size.y) * 4, commands: 2 };
+            load = load + Load { bytes: u64::from(size.x) * vertex_bytes + u64::from(size.y) * 4, commands: 3 };
         }
         load
     }
@@ -57,8 +68,8 @@ impl Asset for GpuMesh {
             return Ok(None);
         }
         let (place, attributes) = (Arc::new(memory.place(mesh)?), vertices::attributes_of(mesh));
-        let (topology, bounds, tiles) = (mesh.topology, Aabb::default(), Vec::new());
-        Ok(Some((Self { place, attributes, topology, bounds, rig: None, tiles }, mesh.area())))
+        let (topology, (bounds, tiles, levels)) = (mesh.topology, Default::default());
+        Ok(Some((Self { place, attributes, topology, bounds, rig: None, tiles, levels }, mesh.area())))
     }
 
     /// The vertices go first, and then the indices.
@@ -67,7 +78,9 @@ impl Asset for GpuMesh {
         let morph_floats = (MORPH_FLOATS * version.base.morph_targets.len()) as u32;
         let size = match area.size {
             UVec2 { x: 0, y } => UVec2::Y * parcel.room_for(y, 4),
-            UVec2 { x, .. } => UVec2::X * parcel.room_for(x, buffers.stride as usize + 4 * morph_floats as usize),
+            UVec2 { x, .. } => {
+                UVec2::X * parcel.room_for(x, (POSITION_BYTES + buffers.stride) as usize + 4 * morph_floats as usize)
+            }
         };
         let (first, (mesh, piece)) = (area.origin, version.read(Area { size, ..*area }));
         let [piece_vertices, piece_indices] = piece.ranges();
@@ -77,9 +90,15 @@ impl Asset for GpuMesh {
             parcel.write(to, |bytes| bytes.extend(rebased.flat_map(u32::to_ne_bytes)));
         } else {
             let first_morph = morphs.start + first.x * morph_floats;
-            let to =
-                Destination::Buffer(buffers.vertices.clone(), buffers.stride * u64::from(vertices.start + first.x));
-            parcel.write(to, |bytes| vertices::interleave(&mesh, piece_vertices.clone(), first_morph, bytes));
+            let to = |start, stride| {
+                Destination::Buffer(buffers.vertices.clone(), start + stride * u64::from(vertices.start + first.x))
+            };
+            let positions = bytemuck::cast_slice(&mesh.positions[piece_vertices.clone()]);
+            parcel.write(to(0, POSITION_BYTES), |bytes| bytes.extend_from_slice(positions));
+            if let Some(start) = buffers.other_attributes() {
+                let others = |bytes: &mut _| vertices::interleave(&mesh, piece_vertices.clone(), first_morph, bytes);
+                parcel.write(to(start, buffers.stride), others);
+            }
             if morph_floats > 0 {
                 let to = Destination::Morphs(4 * u64::from(first_morph)..4 * u64::from(morphs.end));
                 parcel.write(to, |bytes| vertices::interleave_morphs(&mesh, piece_vertices, bytes));
@@ -98,12 +117,14 @@ impl Asset for GpuMesh {
         }
         self.bounds = self.tiles.iter().map(|tile| tile.rest).reduce(Aabb::union).unwrap_or_default();
         (self.rig, self.topology) = (Rig::of(mesh, self.bounds, &self.tiles), mesh.topology);
+        self.levels.clone_from(&mesh.levels);
     }
 
     fn finish(&mut self, _: &Gpu, _: &Mesh, old: Option<&Self>) -> bool {
         old.is_none_or(|old| {
             !Arc::ptr_eq(&old.place, &self.place)
-                || (old.topology, old.bounds, &old.rig) != (self.topology, self.bounds, &self.rig)
+                || (old.topology, old.bounds, &old.rig, &old.levels)
+                    != (self.topology, self.bounds, &self.rig, &self.levels)
         })
     }
 

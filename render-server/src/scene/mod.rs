@@ -12,9 +12,9 @@ mod version;
 mod vertices;
 
 pub(crate) use assets::{Assets, Pace};
-pub(crate) use meshes::GpuMesh;
+pub(crate) use mesh_memory::MeshBuffers;
 pub use mirror::SceneMirror;
 pub(crate) use mirror::{changed_slots, grown_to};
 pub(crate) use panorama::{GpuPanorama, PANORAMA_FORMAT, WRAP_COLUMNS};
 pub(crate) use textures::GpuTexture;
-pub(crate) use vertices::{Attributes, attributes_of, vertex_layout};
+pub(crate) use vertices::{Attributes, attributes_of, vertex_layouts};

@@ -1,4 +1,5 @@
-//! How a mesh's attributes are interleaved: only those that it has, in the order of their locations.
+//! How a mesh's vertices are laid out: the positions on their own, for passes that want only depth, and then the
+//! other attributes that it has, interleaved in the order of their locations.
 
 use std::ops::Range;
 
@@ -11,6 +12,8 @@ use crate::gpu::VertexLayout;
 /// Which of `framewright_shaders::OPTIONAL_ATTRIBUTES` a mesh has.
 pub(crate) type Attributes = [bool; 7];
 
+pub(super) const POSITION_BYTES: u64 = size_of::<Vec3>() as u64;
+
 /// Floats for each vertex and morph target: the offsets of a position, a normal and a tangent.
 pub(super) const MORPH_FLOATS: usize = 9;
 
@@ -20,7 +23,10 @@ pub(crate) fn attributes_of(mesh: &Mesh) -> Attributes {
         .map(|len| len > 0)
 }
 
-pub(crate) fn vertex_layout([normals, tangents, uvs, second_uvs, colors, joints, morphs]: Attributes) -> VertexLayout {
+/// The positions' layout, and that of the rest, whose stride is zero if there are none.
+pub(crate) fn vertex_layouts(
+    [normals, tangents, uvs, second_uvs, colors, joints, morphs]: Attributes,
+) -> [VertexLayout; 2] {
     let locations: [(bool, VertexFormat); 9] = [
         (true, Float32x3),
         (normals, Float32x3),
@@ -32,19 +38,20 @@ pub(crate) fn vertex_layout([normals, tangents, uvs, second_uvs, colors, joints,
         (joints, Float32x4),
         (morphs, Uint32),
     ];
-    let mut stride = 0;
-    let attribute = |(shader_location, (is_present, format)): (u32, (bool, VertexFormat))| {
+    let mut layouts =
+        [0; 2].map(|stride| VertexLayout { stride, step_mode: wgpu::VertexStepMode::Vertex, attributes: Vec::new() });
+    for (shader_location, (is_present, format)) in (0..).zip(locations) {
         if is_present {
-            stride += format.size();
-            wgpu::VertexAttribute { format, offset: stride - format.size(), shader_location }
+            let layout = &mut layouts[usize::from(shader_location > 0)];
+            layout.attributes.push(wgpu::VertexAttribute { format, offset: layout.stride, shader_location });
+            layout.stride += format.size();
         } else {
             // The shader declares every attribute, so each needs a source, though this one is never read.
             let format = if matches!(format, Uint16x4 | Uint32) { Uint32 } else { Float32 };
-            wgpu::VertexAttribute { format, offset: 0, shader_location }
+            layouts[0].attributes.push(wgpu::VertexAttribute { format, offset: 0, shader_location });
         }
-    };
-    let attributes = (0..).zip(locations).map(attribute).collect();
-    VertexLayout { stride, step_mode: wgpu::VertexStepMode::Vertex, attributes }
+    }
+    layouts
 }
 
 /// A mesh's lists of attributes, as the bytes of some vertices. Those that it lacks are empty.
@@ -77,9 +84,9 @@ pub(super) fn is_same(meshes: [(&Mesh, Area); 2]) -> bool {
     a.eq(b)
 }
 
-/// Appends some of a mesh's vertices. `first_morph` is where the morph offsets of the first start, in floats.
+/// Appends all but the positions of some of a mesh's vertices. `first_morph` is where the morph offsets of the first start, in floats.
 pub(super) fn interleave(mesh: &Mesh, vertices: Range<usize>, first_morph: u32, bytes: &mut Vec<u8>) {
-    let (lists, count) = (lists(mesh, &vertices), vertices.len());
+    let ([_, lists @ ..], count) = (lists(mesh, &vertices), vertices.len());
     let morph_stride = MORPH_FLOATS * mesh.morph_targets.len();
     let stride = lists.iter().map(|list| list.len() / count).sum::<usize>() + 4 * usize::from(morph_stride > 0);
     let (mut offset, end) = (bytes.len(), bytes.len() + stride * count);

@@ -1,11 +1,14 @@
-//! Render's passes over views: a backdrop, then each batch of phase items by its feature.
+//! Render's passes over views: a depth pre-pass if there is one, a backdrop, then each batch of phase items by its feature.
 
 use wgpu::{LoadOp, StoreOp};
 
 use super::state::{Plan, Resources};
 use crate::{
-    features::{Batch, Features},
-    gpu::{Attachments, ColorAttachment, DEPTH_FORMAT, Gpu, PassFormat, Recorder, Scratch, TextureShape, TrackedPass},
+    features::{Batch, Features, Prepass},
+    gpu::{
+        Attachments, ColorAttachment, DEPTH_FORMAT, DepthAttachment, Gpu, PassFormat, Recorder, Scratch, TextureShape,
+        TrackedPass,
+    },
     phase::Phase,
     view::{Backdrop, Canvas, Destination, View},
 };
@@ -41,7 +44,7 @@ impl Painter<'_> {
         let depth = self.scratch_view(canvas, DEPTH_FORMAT, 0);
         let attachments = Attachments {
             format: canvas.format,
-            depth: Some((&depth, StoreOp::Discard)),
+            depth: Some(DepthAttachment::cleared(&depth, StoreOp::Discard)),
             ..Attachments::cleared(view)
         };
         self.paint(recorder, name, canvas.destination, attachments);
@@ -69,8 +72,11 @@ impl Painter<'_> {
     /// Paints the picture that `view` starts from.
     pub fn paint_reduced(&mut self, recorder: &mut Recorder, view: &View) {
         let (format, [picture, drawn, depth]) = (view.format, self.twin_textures(view));
-        let mut attachments =
-            Attachments { format, depth: Some((&depth, StoreOp::Discard)), ..Attachments::cleared(&drawn) };
+        let mut attachments = Attachments {
+            format,
+            depth: Some(DepthAttachment::cleared(&depth, StoreOp::Discard)),
+            ..Attachments::cleared(&drawn)
+        };
         if let Some(color) = attachments.color.as_mut().filter(|_| format.samples > 1) {
             (color.resolve, color.ops.store) = (Some(&picture), StoreOp::Discard);
         }
@@ -91,15 +97,63 @@ impl Painter<'_> {
                 self.canvas(destination).map_or([0.0; 4], |canvas| canvas.clear.to_array().map(f64::from));
             *clear = wgpu::Color { r, g, b, a };
         }
+        let views = self.plan.views.views.iter().filter(|view| view.destination == destination);
+        let with_prepass = views.clone().filter(|view| self.has_prepass(view));
+        if let Some(depth) = attachments.depth.as_mut().filter(|_| with_prepass.clone().next().is_some()) {
+            self.paint_prepass(recorder, attachments.format, depth.view, with_prepass);
+            depth.ops.load = LoadOp::Load;
+        }
         let mut pass = recorder.render_pass(self.gpu, name, attachments);
-        for view in self.plan.views.views.iter().filter(|view| view.destination == destination) {
+        for view in views {
             pass.in_debug_group(view.label.as_deref(), |pass| self.paint_view(pass, view));
         }
     }
 
-    fn paint_view(&mut self, pass: &mut TrackedPass<'_>, view: &View) {
+    /// The view that features have queued for: a twin draws that of another.
+    fn owner<'v>(&'v self, view: &'v View) -> &'v View {
+        match view.destination {
+            Destination::Reduced(of) => &self.plan.views.views[of],
+            _ => view,
+        }
+    }
+
+    fn has_prepass(&self, view: &View) -> bool {
+        let (owner, phases) = (self.owner(view), &self.plan.phases);
+        owner.allows_prepass()
+            && !matches!(view.backdrop, Backdrop::Stretched(_))
+            && phases.runs(owner.index).last().is_some_and(|run| phases.lists[run.list].key.phase == Phase::Prepass)
+    }
+
+    fn paint_prepass<'v>(
+        &self,
+        recorder: &mut Recorder,
+        format: PassFormat,
+        depth: &wgpu::TextureView,
+        views: impl Iterator<Item = &'v View> + Clone,
+    ) {
+        let (format, cleared) = (PassFormat { color: None, ..format }, DepthAttachment::cleared(depth, StoreOp::Store));
+        let mut pass =
+            recorder.render_pass(self.gpu, "pre-pass", Attachments { format, color: None, depth: Some(cleared) });
+        for view in views.clone() {
+            pass.in_debug_group(view.label.as_deref(), |pass| {
+                self.begin_view(pass, view);
+                self.draw_items(pass, self.owner(view), |phase| phase == Phase::Prepass);
+            });
+        }
+        drop(pass);
+        for view in views {
+            let prepass = Prepass { view: self.owner(view), depth, origin: view.origin, size: view.size };
+            self.features.installed.iter().for_each(|feature| feature.after_prepass(self.gpu, recorder, prepass));
+        }
+    }
+
+    fn begin_view(&self, pass: &mut TrackedPass<'_>, view: &View) {
         pass.set_viewport(view.origin, view.size);
         self.resources.view_bindings.bind(pass, view);
+    }
+
+    fn paint_view(&mut self, pass: &mut TrackedPass<'_>, view: &View) {
+        self.begin_view(pass, view);
         if let Backdrop::SideBySide(pair) = view.backdrop
             && let Some(&canvas) = self.canvas(Destination::Eyes(pair))
         {
@@ -115,17 +169,23 @@ impl Painter<'_> {
             let picture = self.twin_texture(view, view.format.color, 1);
             self.resources.backdrops.stretch.draw(self.gpu, pass, view, &picture, drawn);
         }
-        self.resources.backdrops.draw(pass, view.kind, view.backdrop);
+        self.resources.backdrops.draw(pass, view);
         pass.end_batch();
 
         // A twin draws its view's items up to the overlay, and leaves that to the view.
-        let (view, is_twin) = match view.destination {
-            Destination::Reduced(of) => (&self.plan.views.views[of], true),
-            _ => (view, false),
-        };
+        let (is_twin, has_twin) =
+            (self.owner(view).index != view.index, matches!(view.backdrop, Backdrop::Stretched(_)));
+        self.draw_items(pass, self.owner(view), |phase| match phase {
+            Phase::Prepass => false,
+            Phase::Opaque | Phase::Transparent => !has_twin,
+            Phase::Overlay => !is_twin,
+        });
+    }
+
+    fn draw_items(&self, pass: &mut TrackedPass<'_>, view: &View, is_wanted: impl Fn(Phase) -> bool) {
         for run in self.plan.phases.runs(view.index) {
             let list = &self.plan.phases.lists[run.list];
-            if matches!(view.backdrop, Backdrop::Stretched(_)) && is_twin == (list.key.phase == Phase::Overlay) {
+            if !is_wanted(list.key.phase) {
                 continue;
             }
             let batch =

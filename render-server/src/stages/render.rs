@@ -11,7 +11,7 @@ use super::{
     stopwatch::Stopwatch,
 };
 use crate::{
-    gpu::{Attachments, Recorder},
+    gpu::{Attachments, DepthAttachment, Recorder},
     graph::RenderGraph,
     target::{Target, TargetImage},
     view::Destination,
@@ -30,7 +30,7 @@ pub(crate) fn record(
     for canvas in &views.canvases {
         match canvas.destination {
             Destination::Shadow(layer) => {
-                let depth = Some((view_bindings.shadow_map(layer), StoreOp::Store));
+                let depth = Some(DepthAttachment::cleared(view_bindings.shadow_map(layer), StoreOp::Store));
                 painter.paint(
                     recorder,
                     "shadows",

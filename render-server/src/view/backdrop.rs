@@ -4,10 +4,10 @@ use framewright_protocol::Background;
 use framewright_shaders::{BACKDROP, FULLSCREEN, PANORAMA};
 use glam::UVec2;
 
-use super::{ViewKind, in_views, reduced::Stretch};
+use super::{View, ViewKind, in_views, reduced::Stretch};
 use crate::gpu::{DepthState, Gpu, Pipeline, PipelineDesc, ShaderSource, TrackedPass, bindings};
 
-/// All but `None` also push the viewport's depth back to the far plane.
+/// All but `None` also push the viewport's depth back to the far plane, if an earlier view has drawn there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Backdrop {
     None,
@@ -38,9 +38,10 @@ pub(crate) struct Backdrops {
     pub stretch: Stretch,
     keep_color: Pipeline,
     keep_ids: Pipeline,
-    fill: Pipeline,
+    /// These two are for depth that an earlier view has left, and for depth that is clear but for a pre-pass.
+    fill: [Pipeline; 2],
+    sky: [Pipeline; 2],
     no_instance: Pipeline,
-    sky: Pipeline,
     side_by_side: Pipeline,
 }
 
@@ -55,32 +56,34 @@ impl Backdrops {
             ..PipelineDesc::new("backdrop", ShaderSource::built_in(&[FULLSCREEN, PANORAMA, BACKDROP]))
         };
         let keep = |entry| pipeline(PipelineDesc { color_writes: wgpu::ColorWrites::empty(), ..desc(entry) });
+        let both = |entry| [desc(entry), desc(entry).with_depth(DepthState::TRANSPARENT)].map(pipeline);
         Self {
             keep_color: keep("fill"),
             keep_ids: keep("no_instance"),
-            fill: pipeline(desc("fill")),
+            fill: both("fill"),
             no_instance: pipeline(desc("no_instance")),
-            sky: pipeline(desc("sky")),
+            sky: both("sky"),
             side_by_side: pipeline(PipelineDesc { bind_groups: vec![eyes_layout.clone()], ..desc("side_by_side") }),
             eyes_layout,
             stretch: Stretch::new(gpu, view_layout),
         }
     }
 
-    pub fn pipeline(&self, kind: ViewKind, backdrop: Backdrop) -> Option<&Pipeline> {
-        Some(match backdrop {
+    fn pipeline(&self, view: &View) -> Option<&Pipeline> {
+        Some(match view.backdrop {
             Backdrop::None | Backdrop::Stretched(_) => return None,
-            Backdrop::DepthOnly if kind == ViewKind::ObjectId => &self.keep_ids,
+            Backdrop::DepthOnly if view.is_first_here => return None,
+            Backdrop::DepthOnly if view.kind == ViewKind::ObjectId => &self.keep_ids,
             Backdrop::DepthOnly => &self.keep_color,
-            Backdrop::Fill => &self.fill,
+            Backdrop::Fill => &self.fill[usize::from(view.is_first_here)],
             Backdrop::NoInstance => &self.no_instance,
-            Backdrop::Sky => &self.sky,
+            Backdrop::Sky => &self.sky[usize::from(view.is_first_here)],
             Backdrop::SideBySide(_) => &self.side_by_side,
         })
     }
 
-    pub fn draw(&self, pass: &mut TrackedPass<'_>, kind: ViewKind, backdrop: Backdrop) {
-        if let Some(pipeline) = self.pipeline(kind, backdrop) {
+    pub fn draw(&self, pass: &mut TrackedPass<'_>, view: &View) {
+        if let Some(pipeline) = self.pipeline(view) {
             pass.set_pipeline(pipeline);
             pass.draw(0..3, 0..1);
         }

@@ -45,6 +45,27 @@ pub(super) fn rigid(world_from_view: Affine3) -> Affine3 {
     Affine3::from_mat3_translation(Mat3::from_cols(right, back.cross(right), back), world_from_view.translation)
 }
 
+/// What distances and sizes on screen are measured from. All of a camera's views have the same, so that its
+/// eyes, its shadows and its picks agree on each instance's level of detail.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Viewer {
+    pub position: Vec3,
+    /// Half the height of what it sees, and how that grows with distance.
+    pub half_height: f32,
+    pub half_height_per_metre: f32,
+}
+
+impl Viewer {
+    pub(super) fn of(camera: &Camera) -> Self {
+        let [here, a_metre_away] = [0.0, 1.0].map(|depth| half_size_at(camera.projection, 1.0, depth).y);
+        Self {
+            position: camera.world_from_view.translation,
+            half_height: here,
+            half_height_per_metre: a_metre_away - here,
+        }
+    }
+}
+
 /// How a camera's picture maps onto the viewport that is really drawn, which may be only a part of it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Framing {

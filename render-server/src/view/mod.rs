@@ -22,6 +22,7 @@ use glam::{Mat4, UVec2, Vec3, Vec4};
 pub(crate) use backdrop::{Backdrop, Backdrops};
 pub(crate) use bindings::ViewBindings;
 pub(crate) use frustum::Frustum;
+pub(crate) use lens::Viewer;
 pub(crate) use lit::cluster_lights;
 pub(crate) use plan::{SHADOW_FORMAT, ViewPlan, ViewSources, other_color_formats};
 
@@ -88,7 +89,10 @@ pub struct View {
     pub(crate) origin: UVec2,
     pub(crate) size: UVec2,
     pub(crate) frustum: Frustum,
+    pub(crate) viewer: Viewer,
     pub(crate) backdrop: Backdrop,
+    /// No earlier view of its canvas has drawn where it does, so its depth is still as the pass cleared it.
+    pub(crate) is_first_here: bool,
     /// The slot of the texture that its camera draws into, and so must not sample.
     pub(crate) target_texture: Option<usize>,
     pub(crate) uniform: GpuView,
@@ -139,6 +143,16 @@ impl View {
     /// Whether any of a box in world space may be in sight.
     pub fn sees(&self, bounds: Aabb) -> bool {
         self.frustum.touches(bounds.center().into(), bounds.half_extents().into())
+    }
+
+    /// A pre-pass comes before the whole of a canvas, so another view in between would spoil it. A twin has its own canvas.
+    pub(crate) fn allows_prepass(&self) -> bool {
+        let has_room = match self.backdrop {
+            Backdrop::Stretched(_) => true,
+            Backdrop::SideBySide(_) => false,
+            _ => self.is_first_here,
+        };
+        has_room && self.kind == ViewKind::Color && !self.format.multiview
     }
 }
 

@@ -9,7 +9,7 @@ use super::{
     backdrop::Backdrop,
     cascades::cascades,
     frustum::Frustum,
-    lens,
+    lens::{self, Viewer},
     placement::{Area, Placement},
     reduced,
 };
@@ -64,6 +64,13 @@ struct Shot {
     /// `None` for the default camera.
     handle: Option<CameraHandle>,
     camera: Camera,
+    viewer: Viewer,
+}
+
+impl Shot {
+    fn new(handle: Option<CameraHandle>, camera: Camera) -> Self {
+        Self { handle, camera, viewer: Viewer::of(&camera) }
+    }
 }
 
 #[derive(Default)]
@@ -112,7 +119,7 @@ impl ViewPlan {
 
         let gui =
             Placement::whole(Destination::Gui, ViewKind::Gui, PassFormat::color(sources.target_format), target_size);
-        self.add_filled_canvas(&gui, &Shot { handle: None, camera: Camera::orthographic(1.0) }, [0.0; 2]);
+        self.add_filled_canvas(&gui, &Shot::new(None, Camera::orthographic(1.0)), [0.0; 2]);
         for view in &mut self.views {
             view.label = view.camera.and_then(|camera| sources.scene.label(ObjectKind::Camera, slot_of(camera)));
         }
@@ -125,10 +132,10 @@ impl ViewPlan {
             let (handle, mut camera) = (sources.scene.handle(slot, entry.generation), entry.value);
             let late = sources.late_poses.iter().find(|late| late.camera == handle);
             camera.world_from_view = lens::rigid(late.map_or(camera.world_from_view, |late| late.world_from_view));
-            self.shots.push(Shot { handle: Some(handle), camera });
+            self.shots.push(Shot::new(Some(handle), camera));
         }
         if self.shots.iter().all(|shot| shot.camera.target.is_some()) {
-            self.shots.push(Shot { handle: None, camera: Camera::default() });
+            self.shots.push(Shot::new(None, Camera::default()));
         }
         self.shots.sort_unstable_by_key(|shot| (shot.camera.order, shot.handle));
     }
@@ -260,6 +267,12 @@ impl ViewPlan {
     ) -> &mut View {
         let uniform = lens::uniform(&shot.camera, place.framing(whole, shown), eye_offsets);
         let leftmost = usize::from(eye_offsets[0] > eye_offsets[1]);
+        let (origin, size) = (shown.min.as_uvec2(), shown.size().as_uvec2());
+        let is_in_the_way = |earlier: &View| {
+            earlier.destination == place.canvas.destination
+                && (earlier.origin.cmplt(origin + size) & origin.cmplt(earlier.origin + earlier.size)).all()
+        };
+        let is_first_here = !self.views.iter().any(is_in_the_way);
         self.views.push_mut(View {
             index: self.views.len(),
             kind: place.kind,
@@ -267,10 +280,12 @@ impl ViewPlan {
             label: None,
             destination: place.canvas.destination,
             format: place.canvas.format,
-            origin: shown.min.as_uvec2(),
-            size: shown.size().as_uvec2(),
+            origin,
+            size,
             frustum: Frustum::new(&uniform.eyes[leftmost].clip_from_world, &uniform.eyes[1 - leftmost].clip_from_world),
+            viewer: shot.viewer,
             backdrop: Backdrop::new(place.kind, shot.camera.background),
+            is_first_here,
             target_texture: place.texture,
             uniform: GpuView { viewport_size: shown.size(), ..uniform },
         })

@@ -35,6 +35,7 @@ pub(super) fn split(view: &mut View, index: usize, percent: u32) -> View {
         origin: UVec2::ZERO,
         size,
         backdrop: std::mem::replace(&mut view.backdrop, Backdrop::Stretched(size)),
+        is_first_here: true,
         uniform: GpuView { viewport_size: size.as_vec2(), ..view.uniform },
         ..*view
     }

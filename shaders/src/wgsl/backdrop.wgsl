@@ -1,5 +1,5 @@
 // What a camera's viewport starts out as, when clearing the whole pass will not do.
-// Each of these also pushes the depth back to the far plane.
+// Each of these lies on the far plane.
 
 @group(0) @binding(8) var sky_panorama: texture_2d<f32>;
 @group(1) @binding(0) var stereo_pair: texture_2d_array<f32>;

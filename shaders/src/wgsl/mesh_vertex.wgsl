@@ -29,7 +29,7 @@ struct Vertex {
 }
 
 struct Interpolated {
-    @builtin(position) clip_position: vec4f,
+    @builtin(position) @invariant clip_position: vec4f,
     @location(0) world_position: vec3f,
     @location(1) normal: vec3f,
     @location(2) tangent: vec4f,
@@ -41,8 +41,8 @@ struct Interpolated {
 @group(1) @binding(0) var<storage> transforms: array<PackedAffine>;
 // By instance slot: where its pose starts in `poses`.
 @group(1) @binding(1) var<storage> pose_starts: array<u32>;
-// A pose is its numbers of joints and of weights, then the joints, then the weights four at a time.
-// The first has neither, and is the rest pose.
+// A pose is the centre of its bounds with its number of joints, their half extents with its number of weights,
+// then the joints, then the weights four at a time. The first has neither, and is the rest pose.
 @group(1) @binding(2) var<storage> poses: array<vec4f>;
 // For each vertex and target: the offsets of its position, normal and tangent.
 @group(1) @binding(3) var<storage> morph_offsets: array<f32>;
@@ -53,9 +53,9 @@ fn morph_offset(at: u32) -> vec3f {
 
 fn morphed(rest: Vertex, first_offset: u32, pose: u32) -> Vertex {
     var v = rest;
-    let counts = vec2u(poses[pose].xy);
+    let counts = vec2u(vec2f(poses[pose].w, poses[pose + 1u].w));
     for (var shape = 0u; shape < counts.y; shape++) {
-        let weight = poses[pose + 1u + 3u * counts.x + shape / 4u][shape % 4u];
+        let weight = poses[pose + 2u + 3u * counts.x + shape / 4u][shape % 4u];
         // Of a face's dozens of targets, few are in use at once.
         if weight != 0.0 {
             let at = first_offset + 9u * shape;
@@ -68,13 +68,13 @@ fn morphed(rest: Vertex, first_offset: u32, pose: u32) -> Vertex {
 }
 
 fn weighted_joint(pose: u32, joint: u32, weight: f32) -> mat4x3f {
-    let at = pose + 1u + 3u * joint;
+    let at = pose + 2u + 3u * joint;
     return unpack_affine(PackedAffine(poses[at] * weight, poses[at + 1u] * weight, poses[at + 2u] * weight));
 }
 
 fn skinned(rest: Vertex, joints: vec4u, weights: vec4f, pose: u32) -> Vertex {
     let total = dot(weights, vec4f(1.0));
-    if poses[pose].x == 0.0 || total == 0.0 {
+    if poses[pose].w == 0.0 || total == 0.0 {
         return rest;
     }
     let share = weights / total;
@@ -119,4 +119,11 @@ fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
     let eye = eye_of(builtins);
     let clip_position = view.eyes[eye].clip_from_world * vec4f(v.position, 1.0);
     return Interpolated(clip_position, v.position, v.normal, v.tangent, vec4f(v.uv, v.second_uv), v.color, vec2u(attributes.slot, eye));
+}
+
+// The same place to the last bit, for a pass that wants only the depth of a rigid mesh.
+@vertex
+fn fw_place(@location(0) position: vec3f, @location(9) slot: u32, builtins: Builtins) -> @builtin(position) @invariant vec4f {
+    let world_position = unpack_affine(transforms[slot]) * vec4f(position, 1.0);
+    return view.eyes[eye_of(builtins)].clip_from_world * vec4f(world_position, 1.0);
 }

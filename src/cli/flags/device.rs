@@ -45,6 +45,7 @@ enum CullingArg {
     Auto,
     Cpu,
     Gpu,
+    Occlusion,
 }
 
 impl DeviceArgs {
@@ -74,6 +75,7 @@ impl DeviceArgs {
                 CullingArg::Auto => Culling::Auto,
                 CullingArg::Cpu => Culling::Cpu,
                 CullingArg::Gpu => Culling::Gpu,
+                CullingArg::Occlusion => Culling::Occlusion,
             });
         let config = self.bundles.into_iter().fold(config, Config::with_render_bundles);
         match self.workers {

@@ -25,8 +25,8 @@ fn uploads_follow_what_changed_in_the_world_and_not_its_size() {
         rig.frame().0.upload_bytes
     };
     field.update(0.0, 0.0);
-    uploaded(&mut field);
-    let idle = uploaded(&mut field);
+    // By the third frame, culling has settled on its way.
+    let [.., idle] = [0; 3].map(|_| uploaded(&mut field));
     field.update(0.0, 0.0);
     assert_eq!(uploaded(&mut field), idle, "components that are written with the same values");
 

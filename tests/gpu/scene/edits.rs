@@ -39,9 +39,12 @@ fn changes_in_any_grouping_give_the_state_of_one_full_snapshot() {
 #[test]
 fn changes_in_any_grouping_draw_the_picture_of_one_full_snapshot() {
     let mut busiest = 0;
-    for (seed, mode, culling) in
-        [(1, Mode::Pipelined, Culling::Gpu), (2, Mode::Decoupled, Culling::Gpu), (3, Mode::Serial, Culling::Cpu)]
-    {
+    for (seed, mode, culling) in [
+        (1, Mode::Pipelined, Culling::Gpu),
+        (2, Mode::Decoupled, Culling::Gpu),
+        (3, Mode::Serial, Culling::Cpu),
+        (4, Mode::Serial, Culling::Occlusion),
+    ] {
         let mut piecemeal = Rig::with(config().with_mode(mode).with_culling(culling));
         let (mut editor, mut random, mut edits) = (Editor::new(seed), fastrand::Rng::with_seed(seed), 0);
         for _ in 0..3 {

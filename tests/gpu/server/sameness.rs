@@ -59,6 +59,7 @@ fn every_mode_number_of_workers_and_kind_of_culling_draws_the_same_pixels() {
         (Mode::Pipelined, 1, Culling::Gpu),
         (Mode::Decoupled, 2, Culling::Gpu),
         (Mode::Serial, 8, Culling::Gpu),
+        (Mode::Pipelined, 2, Culling::Occlusion),
     ] {
         assert_same(
             &crowd_after_some_frames(config().with_mode(mode).with_workers(workers).with_culling(culling)),

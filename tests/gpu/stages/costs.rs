@@ -7,7 +7,7 @@ use crate::support::{rig::*, workload::Run};
 
 /// The uniforms of the camera's view and the GUI's.
 const VIEWS: u64 = 768 + 688;
-const CULL: u64 = 112;
+const CULL: u64 = 256;
 
 fn third_frame(workload: Workload, count: usize) -> Counters {
     let mut run = Run::new(workload, count, config());

@@ -128,7 +128,15 @@ impl Editor {
         let side = 4.0 + 8.0 * self.0.f32();
         match self.0.u32(..8) {
             0 => Mesh::default(),
-            1..=3 => Mesh::cube(side),
+            1 | 2 => Mesh::cube(side),
+            // Its coarser level has only some of its faces.
+            3 => {
+                let mut mesh = Mesh::cube(side);
+                mesh.indices.extend_from_within(18..);
+                mesh.indices.extend_from_within(..3);
+                mesh.levels = vec![DetailLevel::new(36, 0.3), DetailLevel::new(54, 0.15)];
+                mesh
+            }
             4 | 5 => Mesh::quad(side, side),
             _ => {
                 let mut mesh = Mesh::quad(side, side);
@@ -164,6 +172,7 @@ impl Editor {
     fn instance(&mut self, scene: &Scene) -> Option<Instance> {
         let mut instance = Instance::new(self.any(scene)?, self.any(scene)?);
         (instance.mask, instance.casts_shadow) = (self.mask(), self.0.bool());
+        instance.draw_distance = if instance.mask == LayerMask(3) { 103.0 } else { f32::INFINITY };
         Some(instance)
     }
 

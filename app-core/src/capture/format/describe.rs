@@ -29,7 +29,11 @@ mirror_structs! {
         joints: Packed<'a, 8>,
         joint_weights: Packed<'a, 16>,
         morph_targets: List<MorphTarget<'a>, 65_536>,
+    } since 2 {
+        levels: List<DetailLevel, { live::Mesh::MAX_LEVELS }>,
     } = live::Mesh::default();
+
+    DetailLevel { first_index: u32, below: f32, } = live::DetailLevel::new(0, 0.0);
 
     MorphTarget<'a> {
         #[serde(borrow)]
@@ -96,6 +100,8 @@ mirror_structs! {
         material: Handle,
         mask: u32,
         casts_shadow: bool,
+    } since 2 {
+        draw_distance: f32,
     } = live::Instance::new(blank_handle(), blank_handle());
 
     Light {

@@ -20,6 +20,12 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     let texel = live::Texture::srgb(1, 1, [9, 8, 7, 255]);
     frames[1].snapshot.changes.texture_tiles = vec![Tile { slot: 0, origin: UVec2::X, value: texel.into() }];
 
+    let changes = &mut frames[0].snapshot.changes;
+    edit_last(&mut changes.instances, |instance| instance.draw_distance = 80.0);
+    edit_last(&mut changes.meshes, |mesh| {
+        std::sync::Arc::make_mut(mesh).levels = vec![live::DetailLevel::new(3, 0.25)]
+    });
+
     frames[1].snapshot.output.scale_percent = Some(65);
 
     for (name, thread, is_idle, time_ns) in [
@@ -30,4 +36,12 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
         frames[1].spans.push(RecordedSpan { name, thread, is_idle, time_ns });
     }
     frames
+}
+
+fn edit_last<T: Clone>(patch: &mut live::Patch<live::Row<T>>, edit: impl FnOnce(&mut T)) {
+    let mut rows = Vec::new();
+    patch.apply(&mut rows);
+    edit(&mut rows.iter_mut().flatten().next_back().unwrap().value);
+    patch.clear();
+    patch.push(0, &rows);
 }

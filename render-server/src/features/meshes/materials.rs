@@ -1,6 +1,6 @@
 //! Materials on the GPU: a uniform, a bind group, and the state that they ask of a pipeline.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 use framewright_protocol::{
     Address, AlphaMode, Blend, Cull, CustomShading, DepthTest, Material, ObjectKind, ShaderHandle, Shading, TextureRef,
@@ -106,6 +106,9 @@ pub(super) struct Materials {
     slots: Vec<Option<Resident>>,
     /// The slots that are out of date. One that waits for a texture keeps its last version meanwhile.
     stale: Vec<usize>,
+    changed: Vec<usize>,
+    /// A texture's slot, and that of a material which has it bound.
+    by_texture: BTreeSet<(usize, usize)>,
     bytes: Vec<u8>,
 }
 
@@ -120,7 +123,8 @@ impl Materials {
             gpu.bind_group_layout("material", &entries.into_iter().map(|ty| (stages, ty)).collect::<Vec<_>>())
         };
         let layouts = [None].into_iter().chain((0..=CustomShading::MAX_TEXTURES).map(Some)).map(layout).collect();
-        Self { layouts, slots: Vec::new(), stale: Vec::new(), bytes: Vec::new() }
+        let (slots, stale, changed, by_texture, bytes) = Default::default();
+        Self { layouts, slots, stale, changed, by_texture, bytes }
     }
 
     #[inline]
@@ -132,39 +136,55 @@ impl Materials {
         &self.layouts[custom_shading(material).map_or(0, |custom| 1 + custom.textures.len())]
     }
 
-    /// Returns whether a material came, went or changed its [`Look`] or its label.
-    pub fn prepare(&mut self, frame: &mut Prepare<'_>) -> bool {
-        let (scene, replaced_textures) = (frame.scene, frame.assets.textures.changed());
+    /// The slots whose material came, went, or changed its [`Look`] or its shader in this frame.
+    pub fn changed(&self) -> &[usize] {
+        &self.changed
+    }
+
+    pub fn prepare(&mut self, frame: &mut Prepare<'_>) {
+        let scene = frame.scene;
         let mut stale = std::mem::take(&mut self.stale);
         stale.extend(changed_slots(frame.changes, &frame.changes.materials, self.slots.len()));
         let renamed = frame.changes.names.iter().filter(|naming| naming.kind == ObjectKind::Material);
         stale.extend(renamed.map(|naming| naming.slot as usize));
-        if !replaced_textures.is_empty() {
-            let is_outdated = |(slot, bound): &(usize, GpuTexture)| frame.assets.textures.get(*slot) != Some(bound);
-            stale.extend(
-                (0..self.slots.len())
-                    .filter(|&slot| self.get(slot).is_some_and(|known| known.textures.iter().any(is_outdated))),
-            );
+        for &texture in frame.assets.textures.changed() {
+            stale.extend(self.by_texture.range((texture, 0)..=(texture, usize::MAX)).map(|&(_, slot)| slot));
         }
         stale.sort_unstable();
         stale.dedup();
 
-        let mut looks_changed = false;
+        self.changed.clear();
         stale.retain(|&slot| {
             let row = scene.row(&scene.materials, slot);
-            let replaced = grown_to(&mut self.slots, slot)
-                .take_if(|known| row.is_none_or(|(address, _)| address != known.address));
-            looks_changed |= replaced.is_some();
+            let is_replaced = |known: &mut Resident| row.is_none_or(|(address, _)| address != known.address);
+            if let Some(replaced) = grown_to(&mut self.slots, slot).take_if(is_replaced) {
+                self.unbind(slot, &replaced);
+                self.changed.push(slot);
+            }
             let Some((address, material)) = row else { return false };
             let is_ready = textures_of(material).all(|texture| frame.assets.textures.get(slot_of(texture)).is_some());
-            looks_changed |= is_ready && self.update(frame, address, material);
+            if is_ready && self.update(frame, address, material) {
+                self.changed.push(slot);
+            }
             !is_ready
         });
         self.stale = stale;
-        looks_changed
+
+        let shaders = frame.changes.shaders.ranges();
+        if !shaders.is_empty() {
+            let is_edited =
+                |(shader, _): &(ShaderHandle, _)| shaders.iter().any(|run| run.contains(&(slot_of(*shader) as u32)));
+            let has_edited = |known: &Resident| known.look.custom.as_ref().is_some_and(is_edited);
+            self.changed
+                .extend((0..self.slots.len()).filter(|&slot| self.slots[slot].as_ref().is_some_and(has_edited)));
+        }
     }
 
-    /// Returns whether the look or the label changed. A material whose numbers alone change costs one small write.
+    fn unbind(&mut self, slot: usize, resident: &Resident) {
+        resident.textures.iter().for_each(|&(texture, _)| _ = self.by_texture.remove(&(texture, slot)));
+    }
+
+    /// Returns whether the look changed. A material whose numbers alone change costs one small write.
     fn update(&mut self, frame: &mut Prepare<'_>, address: Address, material: &Arc<Material>) -> bool {
         let (gpu, assets) = (frame.gpu, frame.assets);
         self.bytes.clear();
@@ -183,12 +203,19 @@ impl Materials {
             _ => look_of(material),
         };
         let label = frame.scene.label(ObjectKind::Material, address.slot as usize);
-        let look_changed = old.as_ref().is_none_or(|old| old.look != look || old.label != label);
+        let look_changed = old.as_ref().is_none_or(|old| old.look != look);
+        let is_bound = old.as_ref().is_some_and(|old| {
+            let slots = old.textures.iter().map(|(slot, _)| *slot);
+            slots.eq(textures().map(|(slot, _)| slot))
+                && old.textures.iter().all(|(slot, bound)| assets.textures.get(*slot) == Some(bound))
+        });
         let resident = match old {
-            Some(old) if !look_changed && old.textures.iter().map(|(slot, bound)| (*slot, bound)).eq(textures()) => {
+            Some(old) if !look_changed && old.label == label && is_bound => {
                 Resident { source: Arc::clone(material), ..old }
             }
-            _ => {
+            old => {
+                old.iter().for_each(|old| self.unbind(address.slot as usize, old));
+                self.by_texture.extend(textures().map(|(texture, _)| (texture, address.slot as usize)));
                 let name = label.as_deref().unwrap_or("material");
                 let uniform = gpu.buffer(name, self.bytes.len() as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST);
                 let layout = self.layout(material).clone();

@@ -5,6 +5,7 @@ use std::ops::Range;
 use framewright_protocol::{Aabb, GpuError, Patch, Pose, slot_of};
 use range_alloc::RangeAllocator;
 
+use super::list::DrawList;
 use crate::{
     features::feature::Prepare,
     gpu::{Gpu, ResidentTable},
@@ -13,6 +14,8 @@ use crate::{
 
 /// The unit of the pose table, laid out as the vertex shader describes.
 type Row = [f32; 4];
+/// The rows that each pose starts with.
+const HEADER: usize = 2;
 
 struct Posed {
     rows: Range<u32>,
@@ -38,7 +41,7 @@ impl Poses {
         let table = ResidentTable::new(gpu, "poses");
         Self {
             starts: ResidentTable::new(gpu, "pose starts"),
-            free_rows: RangeAllocator::new(1..(table.rows.max_bytes() / size_of::<Row>() as u64) as u32),
+            free_rows: RangeAllocator::new(HEADER as u32..(table.rows.max_bytes() / size_of::<Row>() as u64) as u32),
             table,
             posed: Vec::new(),
             changed: Vec::new(),
@@ -54,19 +57,18 @@ impl Poses {
         Some(self.posed.get(slot)?.as_ref()?.bounds)
     }
 
-    pub fn prepare(&mut self, frame: &mut Prepare<'_>) {
+    pub fn prepare(&mut self, frame: &mut Prepare<'_>, list: &DrawList) {
         let (gpu, scene, changes, meshes) = (frame.gpu, frame.scene, frame.changes, &frame.assets.meshes);
         self.changed.clear();
         // A pose that found no room tries again whenever some may have been freed.
         let retries = self.has_refused && !(changes.instances.is_empty() && changes.poses.rows().next().is_none());
         self.has_refused &= !retries;
-        if retries
-            || changes.is_full
-            || meshes.changed().iter().any(|&mesh| meshes.get(mesh).is_some_and(|mesh| mesh.rig.is_some()))
-        {
+        if retries || changes.is_full {
             self.changed.extend(0..scene.poses.len().max(self.posed.len()));
         } else {
             self.changed.extend(changes.poses.rows().map(|(slot, ..)| slot));
+            let has_rig = |&&mesh: &&usize| meshes.get(mesh).is_some_and(|mesh| mesh.rig.is_some());
+            self.changed.extend(meshes.changed().iter().filter(has_rig).flat_map(|&mesh| list.instances_of(mesh)));
             // A posed instance that is removed gives its rows back.
             let instances = changes.instances.rows().take_while(|(slot, _)| *slot < self.posed.len());
             self.changed.extend(instances.map(|(slot, _)| slot).filter(|&slot| self.posed[slot].is_some()));
@@ -82,7 +84,7 @@ impl Poses {
         self.changed.sort_unstable_by_key(|&slot| self.posed[slot].as_ref().map(|posed| posed.rows.start));
         self.new_rows.clear();
         for &slot in &self.changed {
-            self.posed[slot].iter().for_each(|posed| pack(&scene.poses[slot], posed.rows.start, &mut self.new_rows));
+            self.posed[slot].iter().for_each(|posed| pack(&scene.poses[slot], posed, &mut self.new_rows));
         }
 
         // An instance that was never posed reads its start too, and must find a zero there.
@@ -99,7 +101,7 @@ impl Poses {
         let rig = scene
             .row(&scene.instances, slot)
             .and_then(|(_, instance)| frame.assets.meshes.get(slot_of(instance.mesh))?.rig.as_ref());
-        let pose = scene.poses.get(slot).filter(|pose| row_count(pose) > 1);
+        let pose = scene.poses.get(slot).filter(|pose| row_count(pose) > HEADER);
         let wanted = rig.zip(pose).filter(|(rig, pose)| rig.fits(&pose.joints, &pose.weights));
 
         let mut rows = grown_to(&mut self.posed, slot).take().map(|old| old.rows);
@@ -126,16 +128,19 @@ impl Poses {
 }
 
 fn row_count(pose: &Pose) -> usize {
-    1 + 3 * pose.joints.len() + pose.weights.len().div_ceil(4)
+    HEADER + 3 * pose.joints.len() + pose.weights.len().div_ceil(4)
 }
 
-fn pack(pose: &Pose, first: u32, rows: &mut Patch<Row>) {
+fn pack(pose: &Pose, posed: &Posed, rows: &mut Patch<Row>) {
     let (weights, last_weights) = pose.weights.as_chunks();
     let mut padded = [0.0; 4];
     padded[..last_weights.len()].copy_from_slice(last_weights);
-    let header = [[pose.joints.len() as f32, pose.weights.len() as f32, 0.0, 0.0]];
-    let mut next = first;
-    for piece in [&header, bytemuck::cast_slice(&pose.joints), weights, &[padded][..last_weights.len().min(1)]] {
+    let header: [Row; HEADER] = [
+        posed.bounds.center().extend(pose.joints.len() as f32).into(),
+        posed.bounds.half_extents().extend(pose.weights.len() as f32).into(),
+    ];
+    let mut next = posed.rows.start;
+    for piece in [&header[..], bytemuck::cast_slice(&pose.joints), weights, &[padded][..last_weights.len().min(1)]] {
         rows.push(next, piece);
         next += piece.len() as u32;
     }

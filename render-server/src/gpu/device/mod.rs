@@ -161,6 +161,16 @@ impl Gpu {
         self.reports.loss().is_some()
     }
 
+    /// On OpenGL, wgpu can make multisampled renderbuffers, but binds such textures to the wrong target.
+    pub(crate) fn reads_samples(&self) -> bool {
+        self.adapter.get_info().backend != wgpu::Backend::Gl
+    }
+
+    /// Whether this is a depth buffer that occlusion culling may want to read, and can.
+    pub(crate) fn occludes_with(&self, shape: TextureShape) -> bool {
+        shape.format.has_depth_aspect() && (shape.samples == 1 || self.reads_samples())
+    }
+
     pub(crate) fn has_multiview(&self) -> bool {
         self.features.contains(wgpu::Features::MULTIVIEW) && self.limits.max_multiview_view_count >= 2
     }

@@ -2,8 +2,11 @@
 //!
 //! Both come back in one buffer once the frame has finished. Nothing is drawn from them, so nothing waits for them.
 
+use std::sync::Arc;
+
 use framewright_protocol::{Counters, GpuTiming};
 use framewright_shaders::GpuTotals;
+use parking_lot::Mutex;
 
 use super::timestamps::Timestamps;
 use crate::gpu::{device::Gpu, transfers::download::Download};
@@ -12,11 +15,22 @@ use crate::gpu::{device::Gpu, transfers::download::Download};
 const MAX_COUNTS: usize = 1024;
 const COUNT_BYTES: usize = size_of::<GpuTotals>();
 
+/// Holds the newest totals of a view, for whoever culls it.
+#[derive(Clone, Default)]
+pub(crate) struct Inbox(Arc<Mutex<Option<GpuTotals>>>);
+
+impl Inbox {
+    pub fn take(&self) -> Option<GpuTotals> {
+        self.0.lock().take()
+    }
+}
+
 /// A view that the GPU culled for.
-pub(in crate::gpu) struct CountedView {
+pub(crate) struct CountedView {
     /// Only what a camera sees is a visible instance.
     pub is_camera: bool,
     pub eyes: u64,
+    pub inbox: Option<Inbox>,
 }
 
 /// The measurements of one frame. Each frame in flight has its own, so none is read under the wrong number.
@@ -95,6 +109,7 @@ impl Measurements {
         let (mut instances, mut triangles) = self.counted_on_cpu;
         for (view, count) in self.views.iter().zip(counts.map(bytemuck::pod_read_unaligned::<GpuTotals>)) {
             let survivors = count.instances_plus_one.checked_sub(1)?;
+            view.inbox.iter().for_each(|inbox| *inbox.0.lock() = Some(count));
             let drawn = u64::from(count.triangles_high) << 32 | u64::from(count.triangles_low);
             instances = instances.and_then(|sum| sum.checked_add(if view.is_camera { survivors } else { 0 }));
             triangles = triangles.and_then(|sum| sum.checked_add(drawn * view.eyes));

@@ -19,8 +19,21 @@ use crate::gpu::{
 pub struct Attachments<'a> {
     pub(crate) format: PassFormat,
     pub(crate) color: Option<ColorAttachment<'a>>,
-    /// It is cleared to the far plane, and the operation says whether it is kept.
-    pub(crate) depth: Option<(&'a wgpu::TextureView, wgpu::StoreOp)>,
+    pub(crate) depth: Option<DepthAttachment<'a>>,
+}
+
+/// The depth buffer of a render pass.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct DepthAttachment<'a> {
+    pub view: &'a wgpu::TextureView,
+    pub ops: wgpu::Operations<f32>,
+}
+
+impl<'a> DepthAttachment<'a> {
+    /// It starts out at the far plane.
+    pub fn cleared(view: &'a wgpu::TextureView, store: wgpu::StoreOp) -> Self {
+        Self { view, ops: wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store } }
+    }
 }
 
 /// The colour buffer of a render pass.
@@ -165,10 +178,8 @@ impl Recorder {
         let pass = started(&mut self.encoder, &self.device).begin_render_pass(&wgpu::RenderPassDescriptor {
             label: Some(name),
             color_attachments: color.as_slice(),
-            depth_stencil_attachment: depth.map(|(view, store)| wgpu::RenderPassDepthStencilAttachment {
-                view,
-                depth_ops: Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store }),
-                stencil_ops: None,
+            depth_stencil_attachment: depth.map(|DepthAttachment { view, ops }| {
+                wgpu::RenderPassDepthStencilAttachment { view, depth_ops: Some(ops), stencil_ops: None }
             }),
             timestamp_writes: query.zip(self.measurements.timestamps.as_ref()).map(|(first, timestamps)| {
                 wgpu::RenderPassTimestampWrites {
@@ -257,10 +268,8 @@ impl Recorder {
         }
     }
 
-    /// Adds to the frame's counters the [`GpuTotals`](framewright_shaders::GpuTotals) that a shader has left at
-    /// `offset`, for a view that is drawn in a pass of this `format`.
-    pub(crate) fn count_culled(&mut self, buffer: &wgpu::Buffer, offset: u64, format: PassFormat, is_camera: bool) {
-        let view = CountedView { is_camera, eyes: format.eyes() };
+    /// Adds to the frame's counters the [`GpuTotals`](framewright_shaders::GpuTotals) that a shader has left at `offset`.
+    pub(crate) fn count_culled(&mut self, buffer: &wgpu::Buffer, offset: u64, view: CountedView) {
         self.measurements.add_count(started(&mut self.encoder, &self.device), buffer, offset, view);
     }
 

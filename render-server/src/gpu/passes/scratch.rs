@@ -26,6 +26,9 @@ impl Scratch {
         let mut usage = TextureUsages::RENDER_ATTACHMENT;
         let is_read = shape.format.has_color_aspect() && shape.samples == 1;
         usage.set(TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC, is_read);
+        if gpu.occludes_with(shape) {
+            usage |= TextureUsages::TEXTURE_BINDING;
+        }
         let view = gpu.texture("scratch", shape, usage).create_view(&Default::default());
         self.0.push(Entry { key: (shape, number), view: view.clone(), idle_frames: 0 });
         view

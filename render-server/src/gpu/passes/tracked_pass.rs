@@ -202,6 +202,11 @@ impl<'a> TrackedPass<'a> {
         &mut self.pass
     }
 
+    /// Whether a pass of that format would draw with the pipeline's own version.
+    pub(crate) fn is_current(&self, pipeline: &Pipeline, format: PassFormat) -> bool {
+        self.gpu.pipelines.is_current(pipeline, format)
+    }
+
     pub(crate) fn set_standing_group(&mut self, group: &wgpu::BindGroup, offset: u32) {
         self.standing_group = Some((group.clone(), offset));
         self.set_bind_group(0, group, &[offset]);

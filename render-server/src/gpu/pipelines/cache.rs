@@ -148,6 +148,14 @@ impl PipelineCache {
         }
     }
 
+    /// Whether [`Self::resolve`] gives the pipeline's own version, and not a stand-in or nothing.
+    pub fn is_current(&self, pipeline: &Pipeline, format: PassFormat) -> bool {
+        matches!(
+            self.compiled(&pipeline.family, Role::Current, format, self.waits.load(Ordering::Relaxed)),
+            Some(Ok(_))
+        )
+    }
+
     /// Starts compiling for a pass of this format, if that has not been done.
     pub fn start(&self, pipeline: &Pipeline, format: PassFormat) {
         self.compiled(&pipeline.family, Role::Current, format, false);

@@ -64,7 +64,8 @@ fn bundled_meshes_follow_their_textures_materials_shaders_and_instances() {
         rig.scene.set(shader, source("0, 0, 1")).unwrap();
         assert_eq!(three_frames(&mut rig), settling_on(BLUE));
         // Enough to outgrow the buffer of transforms.
-        rig.scene.spawn_many((0..5000).map(|_| (mesh, material, Transform::from_xyz(20.0, 0.0, 0.0)))).unwrap();
+        let row = (1..5000).rev().map(|index| Transform::from_xyz(20.0 * index as f32, 0.0, 0.0));
+        rig.scene.spawn_many(row.map(|place| (mesh, material, place))).unwrap();
         assert_eq!(three_frames(&mut rig), settling_on(BLUE));
         assert_eq!(count(&rig.draw(), BLUE), 200);
     }

@@ -2,6 +2,9 @@
 
 mod deformation;
 mod drawing;
+mod levels;
 mod materials;
+mod occlusion;
+mod patching;
 mod shading;
 mod texturing;

@@ -1,10 +1,17 @@
-//! Frustum culling on the CPU, which emits one phase item for each instance in sight.
+//! Culling on the CPU, which emits one phase item for each instance in the frustum.
 
 use framewright_shaders::GpuCluster;
 use glam::{Affine3, Vec3A};
 
-use super::{bounds::to_world, draw_list::DrawList, poses::Poses, resting::RestingBounds};
+use super::{
+    bounds::{radius_in_world, to_world},
+    resting::RestingBounds,
+};
 use crate::{
+    features::meshes::{
+        list::{Draw, DrawList, bits},
+        poses::Poses,
+    },
     phase::{PhaseItem, SortKey},
     view::View,
 };
@@ -18,33 +25,52 @@ pub(super) struct CpuCuller<'a> {
 }
 
 impl CpuCuller<'_> {
-    /// `sort_key` is given an instance's draw, its slot, and the centre of its bounds in the world.
+    /// `sort_key` is given an instance's draw, its slot, and the centre and half extents of its bounds in the world.
     #[inline]
     pub fn cull(
         &self,
         clusters: &[GpuCluster],
         items: &mut Vec<PhaseItem>,
-        sort_key: impl Fn(u32, u32, Vec3A) -> SortKey,
+        mut sort_key: impl FnMut(&Draw, u32, (Vec3A, Vec3A)) -> SortKey,
     ) {
         for cluster in clusters {
-            let mut rest = self.resting.candidates(cluster, &self.view.frustum);
-            let draw = &self.list.draws[cluster.draw as usize];
-            if rest == 0 || !self.list.runs[draw.run].is_seen_by(self.view) {
+            let candidates = self.resting.candidates(cluster, &self.view.frustum);
+            if candidates == 0 {
                 continue;
             }
-            let at_rest = draw.center_and_half_extents();
-            while rest != 0 {
-                let slot = cluster.first_slot + rest.trailing_zeros();
-                rest &= rest - 1;
-                let posed = draw.pose_margin.and_then(|margin| {
+            let Some(finest) = self.list.draw(cluster.draw).filter(|draw| draw.is_seen_by(self.view)) else { continue };
+            let at_rest = finest.center_and_half_extents();
+            let depends_on_distance = finest.coarser.is_some() || finest.draw_distance().is_finite();
+            for slot in bits(candidates).map(|bit| cluster.first_slot + bit) {
+                let posed = finest.pose_margin.and_then(|margin| {
                     let bounds = self.poses.bounds(slot as usize)?;
                     Some((bounds.center().into(), (bounds.half_extents() + margin).into()))
                 });
-                let (center, half_extents) = to_world(&self.transforms[slot as usize], posed.unwrap_or(at_rest));
-                if self.view.frustum.touches(center, half_extents) {
-                    items.push(PhaseItem { sort_key: sort_key(cluster.draw, slot, center), draw_key: cluster.draw });
+                let world_from_local = &self.transforms[slot as usize];
+                let (center, half_extents) = to_world(world_from_local, posed.unwrap_or(at_rest));
+                if !self.view.frustum.touches(center, half_extents) {
+                    continue;
+                }
+                let chosen = match depends_on_distance {
+                    true => self.level(cluster.draw, center, radius_in_world(world_from_local, at_rest.1)),
+                    false => Some((cluster.draw, finest)),
+                };
+                if let Some((draw_key, draw)) = chosen {
+                    items.push(PhaseItem { sort_key: sort_key(draw, slot, (center, half_extents)), draw_key });
                 }
             }
         }
+    }
+
+    /// The draw of a bin that suits a sphere, with its id. `None` if that is too far away.
+    fn level(&self, mut id: u32, center: Vec3A, radius: f32) -> Option<(u32, &Draw)> {
+        let viewer = self.view.viewer;
+        let distance = center.distance(viewer.position.into());
+        let mut draw = self.list.draw(id).filter(|draw| distance <= draw.draw_distance())?;
+        let half_height = viewer.half_height + viewer.half_height_per_metre * distance;
+        while let Some((coarser, _)) = draw.coarser.filter(|&(_, below)| radius < below * half_height) {
+            (id, draw) = (coarser, self.list.draw(coarser)?);
+        }
+        Some((id, draw))
     }
 }

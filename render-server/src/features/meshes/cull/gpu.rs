@@ -1,25 +1,44 @@
-//! Frustum culling in a compute shader, whose results feed indirect draws without leaving the GPU.
+//! Culling in compute shaders, whose results feed indirect draws without leaving the GPU.
+//!
+//! ```text
+//! plain:      frustum ------------------------------------------------------------------> draws
+//! occlusion:  frustum, occluders not hidden last frame --> pre-pass --> pyramid --> frustum, pyramid --> draws
+//! ```
+//!
+//! The last frame only chooses the occluders. What is drawn is tested against this frame's depth, so nothing pops.
 
 use std::ops::Range;
 
-use framewright_shaders::{AFFINE, CULL, FIRST_BLOCK, GpuCluster, GpuCull, GpuDraw, TOTAL};
-use wgpu::BufferUsages;
-
-use super::{
-    draw_list::{Class, DrawList},
-    variants::Variants,
+use framewright_shaders::{
+    AFFINE, CULL, CULL_ALL, CULL_EARLY, CULL_LATE, CULL_VIEW, FIRST_BLOCK, GpuCull, PYRAMID_TILE, TOTAL, pyramid,
 };
+use glam::UVec2;
+use wgpu::{BufferUsages, ShaderStages};
+
+use super::{payoff::Surveyor, tables::Tables};
 use crate::{
-    features::feature::Prepare,
-    gpu::{Gpu, GrowingBuffer, ResidentTable, TrackedPass, bindings},
+    features::{
+        feature::{Prepare, Prepass},
+        meshes::list::{Class, DrawList},
+    },
+    gpu::{CountedView, Gpu, GrowingBuffer, Inbox, Recorder, TrackedPass, bindings},
     view::{View, ViewKind},
 };
 
 const WORKGROUP: u32 = 64;
 const ARGS_BYTES: u64 = size_of::<wgpu::util::DrawIndexedIndirectArgs>() as u64;
 
+/// What is asked for one view.
+pub(super) struct Job {
+    pub view: usize,
+    pub has_prepass: bool,
+    /// With where the survey is to go.
+    pub survey: Option<(Surveyor, Inbox)>,
+}
+
 /// One view's results.
-pub(super) struct Culled {
+pub(in crate::features::meshes) struct Culled {
+    settings: GpuCull,
     uniform: wgpu::Buffer,
     tally: GrowingBuffer,
     visible: GrowingBuffer,
@@ -30,6 +49,7 @@ pub(super) struct Culled {
 impl Culled {
     fn new(gpu: &Gpu) -> Self {
         Self {
+            settings: GpuCull::default(),
             uniform: gpu.buffer("cull", size_of::<GpuCull>() as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST),
             tally: GrowingBuffer::new(gpu, "cull tally", BufferUsages::STORAGE),
             visible: GrowingBuffer::new(gpu, "visible instances", BufferUsages::STORAGE | BufferUsages::VERTEX),
@@ -38,9 +58,14 @@ impl Culled {
         }
     }
 
-    pub fn draw(&self, pass: &mut TrackedPass<'_>, draws: Range<u32>) {
-        pass.set_vertex_buffer(1, &self.visible.buffer, 0);
-        pass.multi_draw_indexed_indirect(&self.args.buffer, u64::from(draws.start) * ARGS_BYTES, draws.len() as u32);
+    /// The slots of the survivors, in the order of their draws' instances.
+    pub fn slots(&self) -> &wgpu::Buffer {
+        &self.visible.buffer
+    }
+
+    pub fn draw(&self, pass: &mut TrackedPass<'_>, positions: Range<u32>) {
+        let offset = u64::from(positions.start) * ARGS_BYTES;
+        pass.multi_draw_indexed_indirect(&self.args.buffer, offset, positions.len() as u32);
     }
 }
 
@@ -48,161 +73,243 @@ impl Culled {
 struct Counts {
     instances: u32,
     clusters: u32,
-    draws: u32,
+    levels: u32,
+    positions: u32,
+}
+
+impl Counts {
+    /// A thread takes one level of one cluster.
+    fn threads(self) -> u32 {
+        self.clusters * self.levels
+    }
+
+    /// Where the parts of `tally` start that follow the sums: each thread's masks, and the pyramid.
+    fn tally_parts(self) -> [u32; 2] {
+        let first_mask = FIRST_BLOCK + self.threads().div_ceil(WORKGROUP);
+        [first_mask, first_mask + 2 * self.threads()]
+    }
 }
 
 pub(super) struct GpuCuller {
     layout: wgpu::BindGroupLayout,
     pipelines: [wgpu::ComputePipeline; 2],
-    clusters: ResidentTable,
-    draws: GrowingBuffer,
-    packed_draws: Vec<GpuDraw>,
-    /// Whether the two tables above hold the draw list.
-    is_uploaded: bool,
+    /// For depth buffers with one sample, and with more. Each is made when it is first needed.
+    pyramids: [Option<(wgpu::BindGroupLayout, wgpu::ComputePipeline)>; 2],
+    tables: Tables,
     counts: Counts,
     /// The buffers that the outputs' bind groups were made from.
-    inputs: Option<[wgpu::Buffer; 3]>,
-    /// The index of the view that each output is for.
-    views: Vec<usize>,
+    inputs: Option<[wgpu::Buffer; 5]>,
+    /// In the order of their views, each with the output at its index.
+    jobs: Vec<Job>,
     outputs: Vec<Culled>,
 }
 
 impl GpuCuller {
-    /// `None` on a device that cannot do it.
-    pub fn new(gpu: &Gpu) -> Option<Self> {
-        let is_able = gpu.has_compute()
+    pub fn is_possible(gpu: &Gpu) -> bool {
+        gpu.has_compute()
             && gpu.downlevel.contains(wgpu::DownlevelFlags::INDIRECT_EXECUTION)
             && gpu.features.contains(wgpu::Features::INDIRECT_FIRST_INSTANCE)
-            && gpu.limits.max_storage_buffers_per_shader_stage >= 6;
-        is_able.then(|| {
-            let (read, write) = (bindings::STORAGE, bindings::WRITABLE_STORAGE);
-            let entries =
-                [bindings::UNIFORM, read, read, read, write, write, write].map(|ty| (wgpu::ShaderStages::COMPUTE, ty));
-            let layout = gpu.bind_group_layout("cull", &entries);
-            Self {
-                pipelines: gpu.compute_pipelines(&layout, &[AFFINE, CULL].concat(), ["test", "pack"]),
-                layout,
-                clusters: ResidentTable::new(gpu, "clusters"),
-                draws: GrowingBuffer::new(gpu, "draws", BufferUsages::STORAGE),
-                packed_draws: Vec::new(),
-                is_uploaded: false,
-                counts: Counts::default(),
-                inputs: None,
-                views: Vec::new(),
-                outputs: Vec::new(),
-            }
-        })
+            && gpu.limits.max_storage_buffers_per_shader_stage >= 8
     }
 
-    /// Brings the GPU's copy of the list up to date if it is `wanted`. Returns whether the GPU culls this frame.
-    pub fn prepare(
-        &mut self,
-        frame: &mut Prepare<'_>,
-        list: &DrawList,
-        variants: &Variants,
-        rebuilt: bool,
-        wanted: bool,
-    ) -> bool {
-        self.views.clear();
-        let (clusters, instances) = list.clusters_of(Class::Rigid..=Class::Rigid);
-        let draws = &list.draws[..list.runs_of(Class::Rigid).last().map_or(0, |run| run.draws.end as usize)];
-        self.counts =
-            Counts { instances: instances as u32, clusters: clusters.len() as u32, draws: draws.len() as u32 };
+    pub fn new(gpu: &Gpu) -> Self {
+        let (read, write) = (bindings::STORAGE, bindings::WRITABLE_STORAGE);
+        let entries = [bindings::UNIFORM, write, write, write, read, read, read, read, read];
+        let layout = gpu.bind_group_layout("cull", &entries.map(|ty| (ShaderStages::COMPUTE, ty)));
+        Self {
+            pipelines: gpu.compute_pipelines(&layout, &[AFFINE, CULL_VIEW, CULL].concat(), ["test", "pack"]),
+            layout,
+            pyramids: [None, None],
+            tables: Tables::new(gpu),
+            counts: Counts::default(),
+            inputs: None,
+            jobs: Vec::new(),
+            outputs: Vec::new(),
+        }
+    }
+
+    /// Brings the GPU's copy of the list up to date if it is `wanted`. Returns whether the GPU can cull this frame.
+    pub fn prepare(&mut self, frame: &mut Prepare<'_>, list: &DrawList, wanted: bool) -> bool {
+        self.jobs.clear();
+        let clusters = list.clusters(Class::Opaque);
+        self.counts = Counts {
+            instances: clusters.instances() as u32,
+            clusters: clusters.rows().len() as u32,
+            levels: list.levels(),
+            positions: list.positions() as u32,
+        };
         let max_groups = frame.gpu.limits.max_compute_workgroups_per_dimension.min(TOTAL * 64);
-        let fits = self.counts.clusters.div_ceil(WORKGROUP) <= max_groups
-            && (size_of_val(clusters).max(draws.len() * size_of::<GpuDraw>()) as u64) <= self.draws.max_bytes();
-        let is_current = std::mem::replace(&mut self.is_uploaded, wanted && fits && instances > 0) && !rebuilt;
-        if !self.is_uploaded {
-            return false;
+        let bytes = (4 * u64::from(self.counts.tally_parts()[1])).max(ARGS_BYTES * u64::from(self.counts.positions));
+        let is_ready = wanted
+            && (1..=max_groups).contains(&self.counts.threads().div_ceil(WORKGROUP))
+            && bytes <= self.tables.draws.rows.max_bytes()
+            && self.tables.can_hold(list);
+        self.tables.are_current &= is_ready;
+        if is_ready {
+            self.tables.update(frame, list);
         }
-
-        if is_current {
-            self.clusters.update(
-                frame.gpu,
-                frame.recorder,
-                frame.scatter,
-                list.patched.ranges(),
-                list.patched.values(),
-            );
-        } else {
-            self.clusters.rows.fill::<GpuCluster>(frame.gpu, frame.recorder, clusters);
-            self.packed_draws.clear();
-            self.packed_draws.extend(draws.iter().map(|draw| GpuDraw {
-                center: draw.bounds.center(),
-                half_extents: draw.bounds.half_extents(),
-                first_index: draw.indices.start,
-                index_count: draw.indices.len() as u32,
-                first_cluster: draw.first_cluster,
-                mask: list.runs[draw.run].mask.0,
-                shadow_mask: list.runs[draw.run].shadow_mask.0,
-                triangles:
-                    variants.pipeline(list.runs[draw.run].variant, ViewKind::Color).triangles(draw.indices.len()),
-            }));
-            self.draws.fill(frame.gpu, frame.recorder, &self.packed_draws);
-        }
-        true
+        is_ready
     }
 
-    pub fn add_view(&mut self, view: &View) {
-        self.views.push(view.index);
+    /// Whether a pyramid for `view` fits beside the rest of its tally.
+    pub fn has_room_for_pyramid(&self, view: &View) -> bool {
+        4 * u64::from(self.counts.tally_parts()[1] + pyramid_words(view.size)) <= self.tables.draws.rows.max_bytes()
+    }
+
+    pub fn add(&mut self, job: Job) {
+        self.jobs.push(job);
+    }
+
+    fn job(&self, view: &View) -> Option<(&Job, &Culled)> {
+        let index = self.jobs.binary_search_by_key(&view.index, |job| job.view).ok()?;
+        Some((&self.jobs[index], self.outputs.get(index)?))
     }
 
     pub fn output(&self, view: &View) -> Option<&Culled> {
-        self.outputs.get(self.views.binary_search(&view.index).ok()?)
+        self.job(view).map(|(_, output)| output)
     }
 
-    /// Culls for every view that was added, in one compute pass.
-    pub fn dispatch(&mut self, frame: &mut Prepare<'_>, views: &[View], transforms: &GrowingBuffer) {
+    /// Culls for every view that was added, in one compute pass. For those with a pre-pass, it picks the occluders.
+    ///
+    /// `instances` are the tables of transforms, of where poses start, and of poses.
+    pub fn dispatch(&mut self, frame: &mut Prepare<'_>, views: &[View], instances: [&GrowingBuffer; 3]) {
         let (gpu, counts) = (frame.gpu, self.counts);
         // A few are kept in hand, since picks add views that last one frame.
-        self.outputs.truncate(self.views.len() + 2);
-        if self.views.is_empty() {
+        self.outputs.truncate(self.jobs.len() + 2);
+        if self.jobs.is_empty() {
             return;
         }
-        self.outputs.resize_with(self.outputs.len().max(self.views.len()), || Culled::new(gpu));
-        let inputs = [transforms, &self.clusters.rows, &self.draws];
+        self.outputs.resize_with(self.outputs.len().max(self.jobs.len()), || Culled::new(gpu));
+        let inputs = [&self.tables.clusters.rows, &self.tables.draws.rows, instances[0], instances[1], instances[2]];
         if self.inputs.as_ref().is_none_or(|known| !known.iter().eq(inputs.map(|input| &input.buffer))) {
             self.inputs = Some(inputs.map(|input| input.buffer.clone()));
             self.outputs.iter_mut().for_each(|output| output.bind_group = None);
         }
 
-        let groups = counts.clusters.div_ceil(WORKGROUP);
-        let first_mask = FIRST_BLOCK + groups;
-        for (&view, output) in self.views.iter().zip(&mut self.outputs) {
-            let replaced = output.tally.reserve(gpu, 4 * u64::from(first_mask + counts.clusters)).is_some()
+        for (job, output) in self.jobs.iter().zip(&mut self.outputs) {
+            let view = &views[job.view];
+            output.settings = settings(view, job, counts);
+            let words = output.settings.first_texel + if job.has_prepass { pyramid_words(view.size) } else { 0 };
+            let replaced = output.tally.reserve(gpu, 4 * u64::from(words)).is_some()
                 | output.visible.reserve(gpu, 4 * u64::from(counts.instances)).is_some()
-                | output.args.reserve(gpu, ARGS_BYTES * u64::from(counts.draws)).is_some();
+                | output.args.reserve(gpu, ARGS_BYTES * u64::from(counts.positions)).is_some();
             if replaced || output.bind_group.is_none() {
-                let [transforms, clusters, draws] = inputs.map(GrowingBuffer::binding);
                 let [tally, visible, args] = [&output.tally, &output.visible, &output.args].map(GrowingBuffer::binding);
-                let resources = [output.uniform.as_entire_binding(), transforms, clusters, draws, tally, visible, args];
+                let [a, b, c, d, e] = inputs.map(GrowingBuffer::binding);
+                let resources = [output.uniform.as_entire_binding(), tally, visible, args, a, b, c, d, e];
                 output.bind_group = Some(gpu.bind_group("cull", &self.layout, &resources));
             }
-            let view = &views[view];
-            let is_shadow = u32::from(view.kind == ViewKind::Shadow);
-            let uniform = GpuCull {
-                planes: view.frustum.planes,
-                cluster_count: counts.clusters,
-                mask: view.mask().0,
-                is_shadow,
-                first_mask,
-            };
-            frame.recorder.write_buffer(gpu, &output.uniform, 0, &[uniform]);
-            frame.recorder.encoder().clear_buffer(&output.tally.buffer, 0, Some(4 * u64::from(first_mask)));
+            if job.has_prepass {
+                let is_multisampled = view.format.samples > 1;
+                self.pyramids[usize::from(is_multisampled)]
+                    .get_or_insert_with(|| pyramid_pipeline(gpu, is_multisampled));
+            }
+            counts.reset(gpu, frame.recorder, output, output.settings);
         }
 
-        let mut pass = frame.recorder.compute_pass("cull");
-        for pipeline in &self.pipelines {
-            pass.set_pipeline(pipeline);
-            for output in &self.outputs[..self.views.len()] {
-                pass.set_bind_group(0, &output.bind_group, &[]);
-                pass.dispatch_workgroups(groups, 1, 1);
-            }
-        }
-        drop(pass);
-        for (&view, output) in self.views.iter().zip(&self.outputs) {
-            let View { format, kind, .. } = views[view];
-            frame.recorder.count_culled(&output.tally.buffer, 4 * u64::from(TOTAL), format, kind == ViewKind::Color);
+        let outputs = &self.outputs[..self.jobs.len()];
+        self.cull(&mut frame.recorder.compute_pass("cull"), outputs);
+        for (job, output) in self.jobs.iter().zip(outputs) {
+            count(frame.recorder, &views[job.view], output, Some(job).filter(|job| !job.has_prepass));
         }
     }
+
+    /// Culls again for a view whose occluders have been drawn, and now also against their depth.
+    pub fn dispatch_late(&self, gpu: &Gpu, recorder: &mut Recorder, prepass: Prepass<'_>) {
+        let Some((job, output)) = self.job(prepass.view).filter(|(job, _)| job.has_prepass) else { return };
+        let settings = GpuCull { step: CULL_LATE, origin: prepass.origin, size: prepass.size, ..output.settings };
+        self.counts.reset(gpu, recorder, output, settings);
+        let texels = 4 * u64::from(pyramid_words(prepass.size));
+        recorder.encoder().clear_buffer(&output.tally.buffer, 4 * u64::from(settings.first_texel), Some(texels));
+
+        let depth = prepass.depth.texture();
+        let pyramid = self.pyramids[usize::from(depth.sample_count() > 1)].as_ref();
+        let mut pass = recorder.compute_pass("occlusion");
+        // An empty pyramid hides nothing.
+        if let Some((layout, pipeline)) =
+            pyramid.filter(|_| depth.usage().contains(wgpu::TextureUsages::TEXTURE_BINDING))
+        {
+            let depth = wgpu::BindingResource::TextureView(prepass.depth);
+            let resources = [output.uniform.as_entire_binding(), output.tally.binding(), depth];
+            let groups = prepass.size.map(|side| side.div_ceil(8 * PYRAMID_TILE));
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(0, &gpu.bind_group("pyramid", layout, &resources), &[]);
+            pass.dispatch_workgroups(groups.x, groups.y, 1);
+        }
+        self.cull(&mut pass, std::slice::from_ref(output));
+        drop(pass);
+        count(recorder, prepass.view, output, Some(job));
+    }
+
+    fn cull(&self, pass: &mut wgpu::ComputePass<'_>, outputs: &[Culled]) {
+        for pipeline in &self.pipelines {
+            pass.set_pipeline(pipeline);
+            for output in outputs {
+                pass.set_bind_group(0, &output.bind_group, &[]);
+                pass.dispatch_workgroups(self.counts.threads().div_ceil(WORKGROUP), 1, 1);
+            }
+        }
+    }
+}
+
+impl Counts {
+    /// Empties the sums and the draws of `output`, ahead of a cull with these settings.
+    fn reset(self, gpu: &Gpu, recorder: &mut Recorder, output: &Culled, settings: GpuCull) {
+        recorder.write_buffer(gpu, &output.uniform, 0, &[settings]);
+        recorder.encoder().clear_buffer(&output.tally.buffer, 0, Some(4 * u64::from(settings.first_mask)));
+        recorder.encoder().clear_buffer(&output.args.buffer, 0, Some(ARGS_BYTES * u64::from(self.positions)));
+    }
+}
+
+fn settings(view: &View, job: &Job, counts: Counts) -> GpuCull {
+    let ([first_mask, first_texel], surveyor) =
+        (counts.tally_parts(), job.survey.as_ref().map(|(surveyor, _)| surveyor));
+    GpuCull {
+        planes: view.frustum.planes,
+        clip_from_world: view.clip_from_world(),
+        viewer: view.viewer.position,
+        half_height: view.viewer.half_height,
+        forward: view.uniform.forward,
+        half_height_per_metre: view.viewer.half_height_per_metre,
+        origin: UVec2::ZERO,
+        size: UVec2::ZERO,
+        cluster_count: counts.clusters,
+        thread_count: counts.threads(),
+        mask: view.mask().0,
+        is_shadow: u32::from(view.kind == ViewKind::Shadow),
+        step: if job.has_prepass { CULL_EARLY } else { CULL_ALL },
+        first_mask,
+        first_texel,
+        screens_per_area: surveyor.map_or(0.0, |surveyor| surveyor.screens_per_area),
+        triangles_per_screen: surveyor.map_or(0.0, |surveyor| surveyor.triangles_per_screen),
+        padding: [0; 3],
+    }
+}
+
+/// Adds the survivors to the frame's counters. `finished` is the job, unless they were only its occluders.
+fn count(recorder: &mut Recorder, view: &View, output: &Culled, finished: Option<&Job>) {
+    let counted = CountedView {
+        is_camera: finished.is_some() && view.kind == ViewKind::Color,
+        eyes: view.format.eyes(),
+        inbox: finished.and_then(|job| job.survey.as_ref()).map(|(_, inbox)| inbox.clone()),
+    };
+    recorder.count_culled(&output.tally.buffer, 4 * u64::from(TOTAL), counted);
+}
+
+/// Every level, down to one texel.
+fn pyramid_words(pixels: UVec2) -> u32 {
+    let halved = |size: &UVec2| (*size != UVec2::ONE).then(|| (size + 1) / 2);
+    std::iter::successors(Some(pixels.map(|side| side.div_ceil(PYRAMID_TILE))), halved)
+        .map(UVec2::element_product)
+        .sum()
+}
+
+fn pyramid_pipeline(gpu: &Gpu, multisampled: bool) -> (wgpu::BindGroupLayout, wgpu::ComputePipeline) {
+    let sample_type = wgpu::TextureSampleType::Float { filterable: false };
+    let depth =
+        wgpu::BindingType::Texture { sample_type, view_dimension: wgpu::TextureViewDimension::D2, multisampled };
+    let entries = [bindings::UNIFORM, bindings::WRITABLE_STORAGE, depth].map(|ty| (ShaderStages::COMPUTE, ty));
+    let layout = gpu.bind_group_layout("pyramid", &entries);
+    let [pipeline] = gpu.compute_pipelines(&layout, &pyramid(multisampled), ["reduce"]);
+    (layout, pipeline)
 }

@@ -9,8 +9,12 @@ use framewright_protocol::SceneChanges;
 use framewright_shaders::GpuCluster;
 use glam::{Affine3, Vec4};
 
-use super::{bounds::to_world, draw_list::DrawList};
-use crate::{scene::grown_to, view::Frustum};
+use super::bounds::to_world;
+use crate::{
+    features::meshes::list::{Class, DrawList, bits},
+    scene::grown_to,
+    view::Frustum,
+};
 
 /// The spheres of 32 neighbouring slots: X, Y, Z and radius, each of four slots.
 type Page = [[Vec4; 4]; 8];
@@ -24,21 +28,35 @@ pub(super) struct RestingBounds {
     changed: Vec<u32>,
     /// Every instance that can have a sphere has one.
     is_complete: bool,
+    classes: &'static [Class],
 }
 
 impl RestingBounds {
-    /// Call when the bounds of meshes may have changed, or other clusters are to be culled.
-    pub fn forget_all(&mut self) {
-        self.known.clear();
-        self.is_complete = false;
-    }
-
-    /// Keeps up the spheres of `clusters`. It must see every frame's changes.
-    pub fn update(&mut self, changes: &SceneChanges, transforms: &[Affine3], list: &DrawList, clusters: &[GpuCluster]) {
+    /// Keeps up the spheres of some classes. It must see every frame's changes.
+    pub fn update(
+        &mut self,
+        changes: &SceneChanges,
+        transforms: &[Affine3],
+        list: &DrawList,
+        classes: &'static [Class],
+    ) {
+        let is_idle = classes.iter().all(|&class| list.clusters(class).instances() == 0);
+        if std::mem::replace(&mut self.classes, classes) != classes || changes.is_full || is_idle {
+            self.known.clear();
+            self.is_complete = false;
+        }
+        if is_idle {
+            return;
+        }
+        for cluster in list.revised() {
+            self.known
+                .get_mut(cluster.first_slot as usize / 32)
+                .into_iter()
+                .for_each(|known| *known &= !cluster.members);
+            self.is_complete = false;
+        }
         let is_still = changes.transforms.is_empty() && changes.instances.is_empty();
-        if clusters.is_empty() {
-            return self.forget_all();
-        } else if std::mem::replace(&mut self.is_complete, is_still) && is_still {
+        if std::mem::replace(&mut self.is_complete, is_still) && is_still {
             return;
         }
         let pages = transforms.len().div_ceil(32);
@@ -51,20 +69,16 @@ impl RestingBounds {
             .for_each(|slots| set_bits(&mut self.changed, slots));
         self.known.iter_mut().zip(&self.changed).for_each(|(known, changed)| *known &= !changed);
 
-        for cluster in clusters {
+        for cluster in classes.iter().flat_map(|&class| list.clusters(class).rows()) {
             let page = cluster.first_slot as usize / 32;
-            // An emptied cluster can outlast the slots that it had.
-            let Some(known) = self.known.get_mut(page) else { continue };
-            let (mut settled, draw) =
-                (cluster.members & !*known & !self.changed[page], &list.draws[cluster.draw as usize]);
-            if settled == 0 || draw.pose_margin.is_some() {
+            let settled = cluster.members & !self.known[page] & !self.changed[page];
+            if settled == 0 {
                 continue;
             }
-            *known |= settled;
+            let Some(draw) = list.draw(cluster.draw).filter(|draw| draw.pose_margin.is_none()) else { continue };
+            self.known[page] |= settled;
             let (spheres, bounds) = (grown_to(&mut self.pages, page), draw.center_and_half_extents());
-            while settled != 0 {
-                let bit = settled.trailing_zeros() as usize;
-                settled &= settled - 1;
+            for bit in bits(settled).map(|bit| bit as usize) {
                 let (center, half_extents) = to_world(&transforms[32 * page + bit], bounds);
                 let sphere = center.extend(half_extents.length()).to_array();
                 spheres[bit / 4].iter_mut().zip(sphere).for_each(|(lanes, value)| lanes[bit % 4] = value);

@@ -1,9 +1,9 @@
 //! Groups the instances that can share a draw.
-//!
-//! A bin lists its members as clusters: a bit for each of 32 neighbouring slots. So members are
-//! always in the order of their slots, whatever order they came in, and most changes flip one bit.
+
+use std::collections::BTreeSet;
 
 use framewright_protocol::{LayerMask, SceneChanges, slot_of};
+use framewright_shaders::GpuCluster;
 use rustc_hash::FxHashMap;
 
 use crate::scene::{SceneMirror, changed_slots, grown_to};
@@ -17,34 +17,34 @@ pub(super) struct BinKey {
     /// Their transforms turn them inside out, so their front faces wind the other way.
     pub is_mirrored: bool,
     pub mesh: u32,
+    /// Its bits.
+    pub draw_distance: u32,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Cluster {
-    pub first_slot: u32,
-    pub members: u32,
+struct Bin {
+    key: BinKey,
+    members: u32,
 }
 
-pub(super) struct Bin {
-    pub key: BinKey,
-    /// By first slot. Emptied ones stay until the next rebuild, since they are often filled again.
-    pub clusters: Vec<Cluster>,
-}
-
+/// A bin is known by the id of its first draw. Those of coarser levels come from the same supply.
 #[derive(Default)]
 pub(super) struct Bins {
-    pub bins: Vec<Bin>,
-    index_of: FxHashMap<BinKey, u32>,
-    unused: Vec<u32>,
-    /// By slot: the bin's index plus one, or zero.
+    /// By id.
+    bins: Vec<Option<Bin>>,
+    unused_ids: Vec<u32>,
+    id_of: FxHashMap<BinKey, u32>,
+    /// An asset's slot, and the id of a bin that uses it.
+    by_mesh: BTreeSet<(u32, u32)>,
+    by_material: BTreeSet<(u32, u32)>,
+    /// By slot: the bin's id plus one, or zero.
     bin_of: Vec<u32>,
     /// By slot, as last seen. Kept apart from the keys, since every moved instance is checked against it.
     is_mirrored: Vec<bool>,
-    /// The bin and position of each cluster whose members changed.
-    pub touched: Vec<(u32, u32)>,
-    has_new_clusters: bool,
-    cluster_count: usize,
-    empty_clusters: usize,
+    /// A bit for each instance that has joined a bin or left one.
+    pub flips: Vec<GpuCluster>,
+    /// The bins whose draws are out of date: those that are new or may be empty, and those whose assets changed.
+    pub stale: Vec<u32>,
 }
 
 impl Bins {
@@ -64,25 +64,36 @@ impl Bins {
         changed_slots(changes, &changes.instances, self.bin_of.len()).for_each(|slot| self.place(scene, slot));
     }
 
-    /// Whether clusters have moved, or so many are empty that they are worth sweeping out.
-    pub fn needs_rebuild(&self) -> bool {
-        self.has_new_clusters || self.empty_clusters > 64 + self.cluster_count / 2
+    /// Marks the bins that use any of these slots as stale.
+    pub fn note_assets(&mut self, meshes: impl Iterator<Item = usize>, materials: impl Iterator<Item = usize>) {
+        self.stale.extend(meshes.flat_map(|mesh| users(&self.by_mesh, mesh)));
+        self.stale.extend(materials.flat_map(|material| users(&self.by_material, material)));
     }
 
-    /// Drops empty clusters and bins, ahead of a rebuild.
-    pub fn sweep(&mut self) {
-        if self.empty_clusters > 0 {
-            for (index, bin) in (0..).zip(&mut self.bins).filter(|(_, bin)| !bin.clusters.is_empty()) {
-                bin.clusters.retain(|cluster| cluster.members != 0);
-                if bin.clusters.is_empty() {
-                    self.index_of.remove(&bin.key);
-                    self.unused.push(index);
-                }
-            }
+    pub fn of_mesh(&self, mesh: usize) -> impl Iterator<Item = u32> {
+        users(&self.by_mesh, mesh)
+    }
+
+    /// `None` if it is empty.
+    pub fn key(&self, id: u32) -> Option<BinKey> {
+        self.bins[id as usize].filter(|bin| bin.members > 0).map(|bin| bin.key)
+    }
+
+    pub fn new_id(&mut self) -> u32 {
+        self.unused_ids.pop().unwrap_or_else(|| {
+            self.bins.push(None);
+            self.bins.len() as u32 - 1
+        })
+    }
+
+    /// Gives an id back, and forgets the empty bin that had it, if one did.
+    pub fn release(&mut self, id: u32) {
+        if let Some(Bin { key, .. }) = self.bins[id as usize].take() {
+            self.id_of.remove(&key);
+            self.by_mesh.remove(&(key.mesh, id));
+            self.by_material.remove(&(key.material, id));
         }
-        self.cluster_count -= std::mem::take(&mut self.empty_clusters);
-        self.has_new_clusters = false;
-        self.touched.clear();
+        self.unused_ids.push(id);
     }
 
     fn place(&mut self, scene: &SceneMirror, slot: usize) {
@@ -92,46 +103,39 @@ impl Bins {
             casts_shadow: instance.casts_shadow,
             is_mirrored: self.is_mirrored[slot],
             mesh: slot_of(instance.mesh) as u32,
+            draw_distance: instance.draw_distance.to_bits(),
         });
         let old = grown_to(&mut self.bin_of, slot).checked_sub(1);
-        if old.map(|bin| self.bins[bin as usize].key) != key {
-            let new = key.map(|key| self.bin_for(key));
-            old.into_iter().chain(new).for_each(|bin| self.toggle(bin, slot as u32));
-            self.bin_of[slot] = new.map_or(0, |bin| bin + 1);
+        if old.and_then(|id| self.key(id)) != key {
+            let new = key.map(|key| self.id_of.get(&key).copied().unwrap_or_else(|| self.add(key)));
+            old.into_iter().for_each(|id| self.flip(id, slot as u32, -1));
+            new.into_iter().for_each(|id| self.flip(id, slot as u32, 1));
+            self.bin_of[slot] = new.map_or(0, |id| id + 1);
         }
     }
 
-    fn bin_for(&mut self, key: BinKey) -> u32 {
-        *self.index_of.entry(key).or_insert_with(|| match self.unused.pop() {
-            Some(index) => {
-                self.bins[index as usize].key = key;
-                index
-            }
-            None => {
-                self.bins.push(Bin { key, clusters: Vec::new() });
-                self.bins.len() as u32 - 1
-            }
-        })
+    fn add(&mut self, key: BinKey) -> u32 {
+        let id = self.new_id();
+        self.bins[id as usize] = Some(Bin { key, members: 0 });
+        self.id_of.insert(key, id);
+        self.by_mesh.insert((key.mesh, id));
+        self.by_material.insert((key.material, id));
+        self.stale.push(id);
+        id
     }
 
-    fn toggle(&mut self, bin: u32, slot: u32) {
-        let (clusters, first_slot, bit) = (&mut self.bins[bin as usize].clusters, slot & !31, 1 << (slot & 31));
-        match clusters.binary_search_by_key(&first_slot, |cluster| cluster.first_slot) {
-            Ok(position) => {
-                let members = &mut clusters[position].members;
-                self.empty_clusters -= usize::from(*members == 0);
-                *members ^= bit;
-                self.empty_clusters += usize::from(*members == 0);
-                // Positions mean nothing once clusters have moved.
-                if !self.has_new_clusters {
-                    self.touched.push((bin, position as u32));
-                }
-            }
-            Err(position) => {
-                clusters.insert(position, Cluster { first_slot, members: bit });
-                self.cluster_count += 1;
-                self.has_new_clusters = true;
-            }
+    fn flip(&mut self, id: u32, slot: u32, change: i32) {
+        let Some(bin) = &mut self.bins[id as usize] else { return };
+        bin.members = bin.members.wrapping_add_signed(change);
+        self.stale.extend((bin.members == 0).then_some(id));
+        let flip = GpuCluster { first_slot: slot & !31, members: 1 << (slot & 31), draw: id };
+        match self.flips.last_mut() {
+            Some(last) if (last.draw, last.first_slot) == (id, flip.first_slot) => last.members ^= flip.members,
+            _ => self.flips.push(flip),
         }
     }
+}
+
+fn users(index: &BTreeSet<(u32, u32)>, asset: usize) -> impl Iterator<Item = u32> {
+    index.range((asset as u32, 0)..=(asset as u32, u32::MAX)).map(|&(_, id)| id)
 }

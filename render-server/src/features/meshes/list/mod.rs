@@ -1,230 +1,227 @@
-//! The bins in drawing order, flattened into the arrays that both kinds of culling read.
+//! What there is to draw, kept up edit by edit, as the arrays that both kinds of culling read.
 //!
-//! The order depends on what is in the scene and not on how it got there, so a scene built edit by
-//! edit is drawn exactly like one sent whole.
+//! ```text
+//! instances --> bins --+--> clusters    the members of each bin, 32 slots to a row
+//!                      +--> draws       one for each bin and level of detail --> order --> runs
+//! ```
+//!
+//! Nothing here is ever rebuilt. Clusters and the order are sorted arrays with gaps, so an edit moves a few rows.
 
-use std::{
-    ops::{Range, RangeInclusive},
-    sync::Arc,
-};
+mod bins;
+mod clusters;
+mod draw;
+mod gapped;
+mod order;
 
-use framewright_protocol::{Aabb, LayerMask, ObjectKind, Patch};
+use std::{ops::Range, sync::Arc};
+
+use framewright_protocol::{Aabb, Mesh, ObjectKind};
 use framewright_shaders::GpuCluster;
-use glam::Vec3A;
 
-use super::{
+use self::{
     bins::{BinKey, Bins},
+    order::Order,
+};
+pub(super) use self::{
+    clusters::{Clusters, bits},
+    draw::{Class, Draw},
+};
+use super::{
     materials::Materials,
-    variants::{VariantKey, Variants},
+    pipelines::{Pass, VariantKey},
+    variants::Variants,
 };
-use crate::{
-    features::feature::Prepare,
-    scene::GpuMesh,
-    view::{View, ViewKind},
-};
-
-/// How a bin is culled and sorted. Classes follow one another in the draw list.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Class {
-    /// Opaque, and bounded by its mesh: the GPU can cull it.
-    Rigid,
-    /// Opaque, and bounded by each instance's pose.
-    Deformed,
-    /// Sorted back to front.
-    Blended,
-}
-
-/// One bin.
-pub(super) struct Draw {
-    pub run: usize,
-    pub indices: Range<u32>,
-    /// With room for the material's displacement.
-    pub bounds: Aabb,
-    /// The material's displacement, for bounds that come from a pose. `None` if the mesh has no rig.
-    pub pose_margin: Option<f32>,
-    pub first_cluster: u32,
-    /// The mesh's.
-    pub label: Option<Arc<str>>,
-}
-
-impl Draw {
-    #[inline]
-    pub fn center_and_half_extents(&self) -> (Vec3A, Vec3A) {
-        (self.bounds.center().into(), self.bounds.half_extents().into())
-    }
-}
-
-/// Neighbouring draws that need the same state.
-pub(super) struct Run {
-    pub class: Class,
-    pub draws: Range<u32>,
-    pub variant: usize,
-    pub material: usize,
-    pub vertices: wgpu::Buffer,
-    pub indices: wgpu::Buffer,
-    pub mask: LayerMask,
-    /// The same, or none if it casts no shadow.
-    pub shadow_mask: LayerMask,
-}
-
-impl Run {
-    #[inline]
-    pub fn is_seen_by(&self, view: &View) -> bool {
-        view.mask().intersects(if view.kind == ViewKind::Shadow { self.shadow_mask } else { self.mask })
-    }
-}
+use crate::{features::feature::Prepare, scene::grown_to};
 
 #[derive(Default)]
 pub(super) struct DrawList {
-    pub runs: Vec<Run>,
-    pub draws: Vec<Draw>,
-    pub clusters: Vec<GpuCluster>,
-    /// The rigid clusters whose members changed in this frame, unless the list was rebuilt.
-    pub patched: Patch<GpuCluster>,
+    bins: Bins,
+    /// By id. A bin has none while its mesh or material is not resident.
+    draws: Vec<Option<Draw>>,
+    /// By a bin's id: which list its clusters are in.
+    class_of: Vec<Class>,
     /// By class.
-    cluster_ends: [usize; 3],
-    instances: [usize; 3],
-    /// By bin. `None` while its mesh or material is not resident.
-    draw_of_bin: Vec<Option<u32>>,
-    order: Vec<(Class, usize, BinKey, usize)>,
-    rows: Vec<u32>,
+    clusters: [Clusters; 2],
+    flips: [Vec<GpuCluster>; 2],
+    order: Order,
+    /// How many opaque draws there are at each level of detail.
+    at_level: [u32; 1 + Mesh::MAX_LEVELS],
+    /// The bins that were looked at again in this frame.
+    revised: Vec<u32>,
+    changed: Vec<u32>,
 }
 
 impl DrawList {
-    pub fn instances(&self, class: Class) -> usize {
-        self.instances[class as usize]
+    #[inline]
+    pub fn draw(&self, id: u32) -> Option<&Draw> {
+        self.draws[id as usize].as_ref()
     }
 
-    pub fn runs_of(&self, class: Class) -> &[Run] {
-        &self.runs
-            [self.runs.partition_point(|run| run.class < class)..self.runs.partition_point(|run| run.class <= class)]
+    /// One more than the highest id.
+    pub fn ids(&self) -> u32 {
+        self.draws.len() as u32
     }
 
-    /// The clusters of some classes, and how many instances they hold.
-    pub fn clusters_of(&self, classes: RangeInclusive<Class>) -> (&[GpuCluster], usize) {
-        let (first, last) = (*classes.start() as usize, *classes.end() as usize);
-        let start = first.checked_sub(1).map_or(0, |previous| self.cluster_ends[previous]);
-        (&self.clusters[start..self.cluster_ends[last]], self.instances[first..=last].iter().sum())
+    /// The ids whose draws came, went, moved or changed in this frame, in order.
+    pub fn changed(&self) -> &[u32] {
+        &self.changed
     }
 
-    pub fn rebuild(
-        &mut self,
-        frame: &Prepare<'_>,
-        bins: &mut Bins,
-        materials: &Materials,
-        variants: &mut Variants,
-        instance_layout: &wgpu::BindGroupLayout,
-    ) {
-        bins.sweep();
-        let drawable =
-            bins.bins.iter().enumerate().filter(|(_, bin)| !bin.clusters.is_empty()).filter_map(|(index, bin)| {
-                let (mesh, material) =
-                    (frame.assets.meshes.get(bin.key.mesh as usize)?, materials.get(bin.key.material as usize)?);
-                let variant = VariantKey::new(&material.look, mesh.attributes, mesh.topology, bin.key.is_mirrored);
-                Some((index, bin.key, mesh, material, variant))
-            });
-        // A variant's index is its rank, which is only known once all of them are.
-        variants.sweep(frame.scene);
-        for (.., material, variant) in drawable.clone() {
-            variants.ensure(frame, &variant, [instance_layout, &material.layout]);
+    /// One more than the highest position.
+    pub fn positions(&self) -> usize {
+        self.order.len()
+    }
+
+    #[inline]
+    pub fn draw_at(&self, position: u32) -> Option<&Draw> {
+        self.draw(self.order.id_at(position)?)
+    }
+
+    /// The positions of each run of opaque draws that need the same state, and the first of those draws.
+    pub fn opaque_runs(&self) -> impl Iterator<Item = (Range<u32>, &Draw)> {
+        let runs = self.order.runs().filter_map(|run| Some((run.clone(), self.draw_at(run.start)?)));
+        runs.take_while(|(_, draw)| draw.class == Class::Opaque)
+    }
+
+    /// The most levels of detail that an opaque bin has.
+    pub fn levels(&self) -> u32 {
+        self.at_level.iter().take_while(|&&draws| draws > 0).count() as u32
+    }
+
+    pub fn clusters(&self, class: Class) -> &Clusters {
+        &self.clusters[class as usize]
+    }
+
+    /// The clusters whose bounds may have changed in this frame, though their instances did not.
+    pub fn revised(&self) -> impl Iterator<Item = &GpuCluster> {
+        self.revised.iter().flat_map(|&bin| self.clusters_of(bin))
+    }
+
+    /// The slots of a mesh's instances.
+    pub fn instances_of(&self, mesh: usize) -> impl Iterator<Item = usize> {
+        let clusters = self.bins.of_mesh(mesh).flat_map(|bin| self.clusters_of(bin));
+        clusters.flat_map(|cluster| bits(cluster.members).map(|bit| (cluster.first_slot + bit) as usize))
+    }
+
+    fn clusters_of(&self, bin: u32) -> &[GpuCluster] {
+        self.clusters(self.class_of[bin as usize]).of(bin)
+    }
+
+    pub fn update(&mut self, frame: &Prepare<'_>, materials: &Materials, variants: &mut Variants) {
+        let renamed = frame.changes.names.iter().filter(|naming| naming.kind == ObjectKind::Mesh);
+        let meshes = frame.assets.meshes.changed().iter().copied().chain(renamed.map(|naming| naming.slot as usize));
+        self.bins.note_changes(frame.scene, frame.changes);
+        self.bins.note_assets(meshes, materials.changed().iter().copied());
+
+        let mut stale = std::mem::take(&mut self.revised);
+        stale.clear();
+        stale.append(&mut self.bins.stale);
+        stale.sort_unstable();
+        stale.dedup();
+        self.changed.clear();
+        stale.iter().for_each(|&bin| self.revise(bin, frame, materials, variants));
+        self.order.settle(&mut self.draws, variants, &mut self.changed);
+        self.changed.sort_unstable();
+        self.changed.dedup();
+
+        self.bins.flips.drain(..).for_each(|flip| self.flips[self.class_of[flip.draw as usize] as usize].push(flip));
+        self.clusters.iter_mut().zip(&mut self.flips).for_each(|(clusters, flips)| clusters.flip(flips));
+        for &bin in &stale {
+            if self.bins.key(bin).is_none() {
+                self.bins.release(bin);
+            }
         }
-        self.order.clear();
-        self.order.extend(drawable.filter_map(|(index, key, mesh, _, variant)| {
-            let class = match (variant.is_sorted(), &mesh.rig) {
-                (true, _) => Class::Blended,
-                (false, Some(_)) => Class::Deformed,
-                (false, None) => Class::Rigid,
-            };
-            Some((class, variants.index_of(&variant)?, key, index))
-        }));
-        self.order.sort_unstable();
+        self.revised = stale;
+    }
 
-        self.runs.clear();
-        self.draws.clear();
-        self.clusters.clear();
-        self.patched.clear();
-        (self.cluster_ends, self.instances) = Default::default();
-        self.draw_of_bin.clear();
-        self.draw_of_bin.resize(bins.bins.len(), None);
-        for position in 0..self.order.len() {
-            let (class, variant, key, bin) = self.order[position];
-            if let (Some(mesh), Some(material)) =
-                (frame.assets.meshes.get(key.mesh as usize), materials.get(key.material as usize))
-            {
-                let draw = self.push_draw(frame, class, variant, key, mesh, material.look.displacement);
-                self.draw_of_bin[bin] = Some(draw);
-                for cluster in &bins.bins[bin].clusters {
-                    self.clusters.push(GpuCluster { first_slot: cluster.first_slot, members: cluster.members, draw });
-                    self.instances[class as usize] += cluster.members.count_ones() as usize;
+    /// Gives a bin the draws that its mesh and material now call for.
+    fn revise(&mut self, bin: u32, frame: &Prepare<'_>, materials: &Materials, variants: &mut Variants) {
+        grown_to(&mut self.draws, bin as usize);
+        let old_class = *grown_to(&mut self.class_of, bin as usize);
+        let wanted = self.bins.key(bin).and_then(|key| finest_draw(key, frame, materials, variants));
+        let Some((finest, levels)) = wanted else { return self.remove_from(Some(bin), bin, variants) };
+        if finest.class != old_class {
+            let members = self.clusters[old_class as usize].of(bin).iter().filter(|cluster| cluster.members != 0);
+            self.flips.iter_mut().for_each(|flips| flips.extend(members.clone()));
+            self.class_of[bin as usize] = finest.class;
+        }
+
+        let (mut id, mut levels) = (bin, levels.enumerate().peekable());
+        while let Some((level, (indices, _))) = levels.next() {
+            let old_coarser = grown_to(&mut self.draws, id as usize).as_ref().and_then(|old| Some(old.coarser?.0));
+            let coarser =
+                levels.peek().map(|(_, (_, below))| (old_coarser.unwrap_or_else(|| self.bins.new_id()), *below));
+            let triangles = variants.pipeline(finest.variant, Pass::Color).triangles(indices.len());
+            let (buffers, label) = (Arc::clone(&finest.buffers), finest.label.clone());
+            self.put(id, Some(Draw { level, indices, coarser, triangles, buffers, label, ..finest }), variants);
+            match coarser {
+                Some((next, _)) => id = next,
+                None => self.remove_from(old_coarser, bin, variants),
+            }
+        }
+    }
+
+    /// Removes a draw, and those of the coarser levels.
+    fn remove_from(&mut self, mut next: Option<u32>, bin: u32, variants: &mut Variants) {
+        while let Some(id) = next {
+            next = self.draw(id).and_then(|draw| Some(draw.coarser?.0));
+            self.put(id, None, variants);
+            if id != bin {
+                self.bins.release(id);
+            }
+        }
+    }
+
+    fn put(&mut self, id: u32, mut new: Option<Draw>, variants: &mut Variants) {
+        match (self.draw(id), &mut new) {
+            (Some(old), Some(new)) if old.variant == new.variant => {
+                new.position = old.position;
+                self.order.restate(id);
+            }
+            (old, new) => {
+                if old.is_some() {
+                    self.order.remove(id, &self.draws, variants);
                 }
-                self.cluster_ends[class as usize..].fill(self.clusters.len());
+                new.iter().for_each(|_| self.order.add(id));
             }
         }
+        let old = std::mem::replace(&mut self.draws[id as usize], new);
+        for (draw, change) in [(&self.draws[id as usize], 1), (&old, -1)] {
+            let Some(draw) = draw else { continue };
+            variants.count_use(draw.variant, change);
+            if draw.class == Class::Opaque {
+                self.at_level[draw.level] = self.at_level[draw.level].wrapping_add_signed(change);
+            }
+        }
+        self.changed.push(id);
     }
+}
 
-    fn push_draw(
-        &mut self,
-        frame: &Prepare<'_>,
-        class: Class,
-        variant: usize,
-        key: BinKey,
-        mesh: &GpuMesh,
-        margin: f32,
-    ) -> u32 {
-        let draw = self.draws.len() as u32;
-        let (material, mask) = (key.material as usize, key.mask);
-        let shadow_mask = if key.casts_shadow { mask } else { LayerMask::NONE };
-        let (vertices, indices) = (&mesh.place.buffers.vertices, &mesh.place.buffers.indices);
-        match self.runs.last_mut() {
-            Some(run)
-                if (run.class, run.variant, run.material, run.mask, run.shadow_mask)
-                    == (class, variant, material, mask, shadow_mask)
-                    && run.vertices == *vertices =>
-            {
-                run.draws.end += 1;
-            }
-            _ => {
-                let (vertices, indices) = (vertices.clone(), indices.clone());
-                self.runs.push(Run {
-                    class,
-                    draws: draw..draw + 1,
-                    variant,
-                    material,
-                    vertices,
-                    indices,
-                    mask,
-                    shadow_mask,
-                });
-            }
-        }
-        self.draws.push(Draw {
-            run: self.runs.len() - 1,
-            indices: mesh.place.indices.clone(),
-            bounds: Aabb { min: mesh.bounds.min - margin, max: mesh.bounds.max + margin },
-            pose_margin: mesh.rig.as_ref().map(|_| margin),
-            first_cluster: self.clusters.len() as u32,
-            label: frame.scene.label(ObjectKind::Mesh, key.mesh as usize),
-        });
-        draw
-    }
-
-    /// Copies over the members that changed in clusters that stayed in place.
-    pub fn patch(&mut self, bins: &mut Bins) {
-        self.patched.clear();
-        for (bin, position) in bins.touched.drain(..) {
-            let Some(draw) = self.draw_of_bin[bin as usize].map(|draw| &self.draws[draw as usize]) else { continue };
-            let (row, class) = (draw.first_cluster + position, self.runs[draw.run].class);
-            let members = bins.bins[bin as usize].clusters[position as usize].members;
-            let old = std::mem::replace(&mut self.clusters[row as usize].members, members);
-            let instances = &mut self.instances[class as usize];
-            *instances = *instances + members.count_ones() as usize - old.count_ones() as usize;
-            if old != members && class == Class::Rigid {
-                self.rows.push(row);
-            }
-        }
-        self.rows.sort_unstable();
-        for row in self.rows.drain(..) {
-            self.patched.push(row, &[self.clusters[row as usize]]);
-        }
-    }
+/// What all of a bin's draws have in common, and each level's indices with the size below which it is drawn.
+fn finest_draw<'a>(
+    key: BinKey,
+    frame: &Prepare<'a>,
+    materials: &Materials,
+    variants: &mut Variants,
+) -> Option<(Draw, impl Iterator<Item = (Range<u32>, f32)> + use<'a>)> {
+    let (mesh, material) = (frame.assets.meshes.get(key.mesh as usize)?, materials.get(key.material as usize)?);
+    let variant_key = VariantKey::new(&material.look, mesh.attributes, mesh.topology, key.is_mirrored);
+    let (variant, margin) = (variants.ensure(frame, &variant_key, &material.layout)?, material.look.displacement);
+    let draw = Draw {
+        key,
+        level: 0,
+        class: if variant_key.is_sorted() { Class::Blended } else { Class::Opaque },
+        position: 0,
+        variant,
+        buffers: Arc::clone(&mesh.place.buffers),
+        indices: 0..0,
+        coarser: None,
+        bounds: Aabb { min: mesh.bounds.min - margin, max: mesh.bounds.max + margin },
+        pose_margin: mesh.rig.as_ref().map(|_| margin),
+        triangles: 0,
+        can_occlude: variants.can_occlude(variant),
+        can_be_hidden: material.look.state.depth_bias == (0, 0),
+        label: frame.scene.label(ObjectKind::Mesh, key.mesh as usize),
+    };
+    Some((draw, mesh.levels()))
 }

@@ -1,0 +1,208 @@
+//! Finds what each view draws, on the CPU or on the GPU.
+//!
+//! Both keep instances in the order of their slots, and neither drops one that would show. So they give the same picture.
+
+mod bounds;
+mod cpu;
+mod gpu;
+mod payoff;
+mod resting;
+mod tables;
+
+use std::ops::Range;
+
+use parking_lot::Mutex;
+
+pub(super) use self::gpu::Culled;
+use self::{
+    cpu::CpuCuller,
+    gpu::{GpuCuller, Job},
+    payoff::{Payoff, Survey},
+    resting::RestingBounds,
+};
+use super::{
+    list::{Class, Draw, DrawList},
+    poses::Poses,
+};
+use crate::{
+    features::feature::{DrawFunction, Prepare, Prepass, Queue},
+    gpu::{Gpu, GrowingBuffer, Recorder},
+    phase::{Phase, PhaseItem, SortKey},
+    scene::grown_to,
+    view::{View, ViewKind},
+};
+
+/// How opaque instances are culled. The picture is the same whichever it is.
+///
+/// Blended instances are always tested on the CPU, and only against the frustum.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Culling {
+    /// On the GPU, unless there are few instances or the GPU is really the CPU. Views in which a depth pre-pass and
+    /// occlusion culling pay get them, and are culled on the GPU even then.
+    #[default]
+    Auto,
+    /// On the CPU, and only against the frustum.
+    Cpu,
+    /// On the GPU, if it has compute shaders and indirect draws. Occlusion culling is used where it pays.
+    Gpu,
+    /// The same, with a depth pre-pass and occlusion culling whether they pay or not.
+    Occlusion,
+}
+
+/// Below this, culling on the CPU takes less time than recording the compute pass does.
+const MIN_INSTANCES_FOR_GPU: usize = 256;
+
+/// What draws each kind of item.
+pub(super) struct DrawFunctions<F> {
+    /// An item is a run that the GPU has culled: see [`run_of`].
+    pub prepass_runs: DrawFunction<F>,
+    pub runs: DrawFunction<F>,
+    /// An item is an instance. Its id is its slot, and its draw key the id of its draw.
+    pub opaque: DrawFunction<F>,
+    pub blended: DrawFunction<F>,
+}
+
+/// The positions of the draws that an item stands for.
+pub(super) fn run_of(item: &PhaseItem) -> Range<u32> {
+    item.sort_key.id()..item.draw_key
+}
+
+pub(super) struct Culler {
+    culling: Culling,
+    may_use_gpu: bool,
+    is_software: bool,
+    gpu: Option<GpuCuller>,
+    /// Whether the GPU can cull in this frame, and whether it does so for views without a pre-pass too.
+    is_gpu_ready: bool,
+    prefers_gpu: bool,
+    /// By view.
+    payoffs: Vec<Payoff>,
+    /// Whether a pre-pass paid in any view of the last frame that was drawn.
+    has_paid: bool,
+    resting: RestingBounds,
+    /// How many transforms changed in this frame.
+    moved: usize,
+}
+
+impl Culler {
+    pub fn new(gpu: &Gpu, culling: Culling) -> Self {
+        let (may_use_gpu, is_software) =
+            (culling != Culling::Cpu && GpuCuller::is_possible(gpu), gpu.info().is_software);
+        let is_likely_used = may_use_gpu && (culling != Culling::Auto || !is_software);
+        Self {
+            culling,
+            may_use_gpu,
+            is_software,
+            gpu: is_likely_used.then(|| GpuCuller::new(gpu)),
+            is_gpu_ready: false,
+            prefers_gpu: false,
+            payoffs: Vec::new(),
+            has_paid: false,
+            resting: RestingBounds::default(),
+            moved: 0,
+        }
+    }
+
+    pub fn prepare(&mut self, frame: &mut Prepare<'_>, list: &DrawList) {
+        let is_faster = !self.is_software && list.clusters(Class::Opaque).instances() >= MIN_INSTANCES_FOR_GPU;
+        let prefers_gpu = self.culling != Culling::Auto || is_faster;
+        let wanted = self.may_use_gpu && (prefers_gpu || self.has_paid);
+        if wanted {
+            self.gpu.get_or_insert_with(|| GpuCuller::new(frame.gpu));
+        }
+        self.is_gpu_ready = self.gpu.as_mut().is_some_and(|gpu| gpu.prepare(frame, list, wanted));
+        self.prefers_gpu = prefers_gpu && self.is_gpu_ready;
+
+        let on_cpu: &[_] = if self.prefers_gpu { &[Class::Blended] } else { &[Class::Opaque, Class::Blended] };
+        self.resting.update(frame.changes, &frame.scene.transforms, list, on_cpu);
+        self.moved = frame.changes.transforms.values().len();
+    }
+
+    pub fn queue<F>(
+        &mut self,
+        view: &View,
+        list: &DrawList,
+        poses: &Poses,
+        queue: &mut Queue<'_, F>,
+        draw: DrawFunctions<F>,
+    ) {
+        let mut payoff = (self.may_use_gpu && view.allows_prepass()).then(|| grown_to(&mut self.payoffs, view.index));
+        payoff.iter_mut().for_each(|payoff| payoff.collect(view));
+        let surveyor = payoff.as_ref().map(|payoff| payoff.surveyor(view));
+        let seen_runs = || list.opaque_runs().filter(|(_, first)| first.is_seen_by(view));
+        let item = |(run, _): (Range<u32>, &Draw)| PhaseItem {
+            sort_key: SortKey::by_state(run.start, run.start),
+            draw_key: run.end,
+        };
+
+        let gpu = self.gpu.as_mut().filter(|_| self.is_gpu_ready);
+        let has_prepass = payoff.as_ref().is_some_and(|payoff| payoff.pays || self.culling == Culling::Occlusion)
+            && gpu.as_ref().is_some_and(|gpu| gpu.has_room_for_pyramid(view))
+            && seen_runs().any(|(_, first)| first.can_occlude);
+        if has_prepass {
+            queue.extend(
+                Phase::Prepass,
+                draw.prepass_runs,
+                seen_runs().filter(|(_, first)| first.can_occlude).map(item),
+            );
+        }
+
+        let cpu = CpuCuller { view, list, transforms: &queue.scene.transforms, poses, resting: &self.resting };
+        // An instance at rest takes about a quarter of the time to rule out.
+        let effort = |instances: usize| instances.min(instances / 4 + self.moved);
+        let mut visible = 0;
+        if let Some(gpu) = gpu.filter(|_| has_prepass || self.prefers_gpu) {
+            queue.extend(Phase::Opaque, draw.runs, seen_runs().map(item));
+            let survey = surveyor.zip(payoff.map(|payoff| payoff.inbox.clone()));
+            gpu.add(Job { view: view.index, has_prepass, survey });
+        } else {
+            let (clusters, whole) = (list.clusters(Class::Opaque), Mutex::new(Survey::default()));
+            let by_state = |clusters: &_, items: &mut _| {
+                let mut part = Survey::default();
+                cpu.cull(clusters, items, |draw, slot, bounds| {
+                    surveyor.iter().for_each(|surveyor| part.merge(surveyor.survey(draw, bounds)));
+                    SortKey::by_state(draw.position, slot)
+                });
+                whole.lock().merge(part);
+            };
+            visible += queue.extend_parallel(
+                Phase::Opaque,
+                draw.opaque,
+                clusters.rows(),
+                effort(clusters.instances()),
+                by_state,
+            );
+            payoff.into_iter().for_each(|payoff| payoff.weigh(*whole.lock(), payoff::pixels(view)));
+        }
+
+        if view.kind != ViewKind::Shadow {
+            let clusters = list.clusters(Class::Blended);
+            let by_depth = |clusters: &_, items: &mut _| {
+                cpu.cull(clusters, items, |_, slot, (center, _)| {
+                    SortKey::back_to_front(view.depth_of(center.into()), slot)
+                });
+            };
+            let effort = effort(clusters.instances());
+            visible += queue.extend_parallel(Phase::Transparent, draw.blended, clusters.rows(), effort, by_depth);
+        }
+        if view.kind == ViewKind::Color {
+            *queue.visible_instances += visible as u32;
+        }
+    }
+
+    /// Call once every view is queued. `instances` are the tables of transforms, of where poses start, and of poses.
+    pub fn dispatch(&mut self, frame: &mut Prepare<'_>, views: &[View], instances: [&GrowingBuffer; 3]) {
+        self.has_paid = views.iter().zip(&self.payoffs).any(|(view, payoff)| payoff.pays && view.allows_prepass());
+        self.gpu.iter_mut().for_each(|gpu| gpu.dispatch(frame, views, instances));
+    }
+
+    pub fn after_prepass(&self, gpu: &Gpu, recorder: &mut Recorder, prepass: Prepass<'_>) {
+        self.gpu.iter().for_each(|culler| culler.dispatch_late(gpu, recorder, prepass));
+    }
+
+    /// What the GPU has found for a view, if it culls for that.
+    pub fn output(&self, view: &View) -> Option<&Culled> {
+        self.gpu.as_ref()?.output(view)
+    }
+}

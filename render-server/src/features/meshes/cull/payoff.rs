@@ -1,0 +1,149 @@
+//! Whether a depth pre-pass, and the occlusion culling that it allows, would pay in a view.
+//!
+//! Either kind of culling surveys what is in the frustum, hidden or not. So nothing has to be tried out, and
+//! the choice cannot feed back on itself. It comes a few frames late, which changes no pixel.
+
+use framewright_shaders::{COVER_UNIT, GpuTotals};
+use glam::{Vec3A, Vec3Swizzles};
+
+use crate::{features::meshes::list::Draw, gpu::Inbox, view::View};
+
+/// From this many screens of bounding boxes on, most of what is in the frustum is behind something.
+const DEEP: f32 = 2.5;
+/// Short of that, occluders must cover this much of the screen, and there must be a triangle to every few pixels.
+const MIN_OCCLUDER_COVER: f32 = 0.25;
+const MIN_TRIANGLES_PER_PIXEL: f32 = 1.0 / 8.0;
+/// Less work than this is not worth two more passes, however small the view.
+const MIN_OVERDRAWN_PIXELS: f32 = 100_000.0;
+const MIN_TRIANGLES: f32 = 20_000.0;
+/// Once it is on, the thresholds fall to this share, so that it does not flutter.
+const LENIENCY: f32 = 0.75;
+
+/// The opaque instances in a view's frustum.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Survey {
+    /// How many screens their bounds cover together.
+    cover: f32,
+    /// The same for those that are cheap enough to be occluders.
+    occluder_cover: f32,
+    triangles: f32,
+    instances: u32,
+}
+
+impl Survey {
+    pub fn merge(&mut self, other: Self) {
+        self.cover += other.cover;
+        self.occluder_cover += other.occluder_cover;
+        self.triangles += other.triangles;
+        self.instances += other.instances;
+    }
+
+    fn of(totals: GpuTotals) -> Self {
+        Self {
+            cover: totals.cover as f32 / COVER_UNIT,
+            occluder_cover: totals.occluder_cover as f32 / COVER_UNIT,
+            triangles: totals.triangles_in_frustum as f32,
+            instances: totals.instances_in_frustum,
+        }
+    }
+}
+
+/// Takes a survey as the cull shader does.
+#[derive(Clone, Copy)]
+pub(super) struct Surveyor {
+    eye: Vec3A,
+    /// Only for an orthographic view.
+    forward: Option<Vec3A>,
+    /// The share of the screen that a square metre takes, a metre away.
+    pub screens_per_area: f32,
+    /// An occluder has no more triangles than this, for each screen that it covers.
+    pub triangles_per_screen: f32,
+}
+
+impl Surveyor {
+    #[inline]
+    pub fn survey(&self, draw: &Draw, (center, half): (Vec3A, Vec3A)) -> Survey {
+        let offset = (center - self.eye).abs();
+        let (direction, distance_squared) = match self.forward {
+            Some(forward) => (forward.abs(), 1.0),
+            None => (offset / offset.length().max(1e-9), (offset - half).max(Vec3A::ZERO).length_squared().max(1e-9)),
+        };
+        let area = 4.0 * direction.dot(half.yzx() * half.zxy());
+        let (cover, triangles) = ((self.screens_per_area * area / distance_squared).min(1.0), draw.triangles as f32);
+        let is_occluder = draw.can_occlude && triangles <= cover * self.triangles_per_screen;
+        Survey { cover, occluder_cover: if is_occluder { cover } else { 0.0 }, triangles, instances: 1 }
+    }
+}
+
+/// One view's choice.
+#[derive(Default)]
+pub(super) struct Payoff {
+    pub pays: bool,
+    is_deep: bool,
+    triangles: f32,
+    /// Where the GPU's surveys arrive.
+    pub inbox: Inbox,
+}
+
+impl Payoff {
+    /// Takes in the GPU's survey, if one has come.
+    pub fn collect(&mut self, view: &View) {
+        if let Some(totals) = self.inbox.take() {
+            self.weigh(Survey::of(totals), pixels(view));
+        }
+    }
+
+    pub fn weigh(&mut self, survey: Survey, pixels: f32) {
+        let reaches = |found: f32, threshold: f32| found >= threshold * if self.pays { LENIENCY } else { 1.0 };
+        let is_busy = reaches(survey.triangles, MIN_TRIANGLES.max(MIN_TRIANGLES_PER_PIXEL * pixels));
+        let is_deep =
+            reaches(survey.cover, DEEP) && (is_busy || reaches((survey.cover - 1.0) * pixels, MIN_OVERDRAWN_PIXELS));
+        let has_wall = survey.instances > 1 && reaches(survey.occluder_cover, MIN_OCCLUDER_COVER);
+        (self.pays, self.is_deep, self.triangles) = (is_deep || (has_wall && is_busy), is_deep, survey.triangles);
+    }
+
+    /// In a deep view anything may occlude. Otherwise the pre-pass is held to a small part of the view's work.
+    pub fn surveyor(&self, view: &View) -> Surveyor {
+        let clip = view.clip_from_world();
+        Surveyor {
+            eye: view.uniform.eyes[0].position.into(),
+            forward: (view.uniform.is_orthographic != 0).then(|| view.uniform.forward.into()),
+            screens_per_area: clip.row(0).truncate().length() * clip.row(1).truncate().length() / 4.0,
+            triangles_per_screen: if self.is_deep { 1e30 } else { self.triangles.max(pixels(view)) / 4.0 },
+        }
+    }
+}
+
+pub(super) fn pixels(view: &View) -> f32 {
+    view.size.as_vec2().element_product()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PIXELS: f32 = 1280.0 * 720.0;
+
+    fn pays_after(surveys: &[(f32, f32, f32)]) -> bool {
+        let mut payoff = Payoff::default();
+        for &(cover, occluder_cover, triangles) in surveys {
+            payoff.weigh(Survey { cover, occluder_cover, triangles, instances: 100 }, PIXELS);
+        }
+        payoff.pays
+    }
+
+    #[test]
+    fn it_pays_for_deep_views_and_for_many_triangles_beside_a_wall() {
+        assert!(pays_after(&[(8.0, 8.0, 16.0)]), "layers of walls");
+        assert!(pays_after(&[(1.1, 1.0, 1e6)]), "one wall, and much that may be behind it");
+        assert!(!pays_after(&[(0.2, 0.0, 1e6)]), "a cloud of specks");
+        assert!(!pays_after(&[(1.5, 1.5, 500.0)]), "a few things on a floor");
+    }
+
+    #[test]
+    fn a_view_near_the_threshold_stays_as_it_was() {
+        assert!(!pays_after(&[(1.0, 1.0, 16.0), (2.2, 2.2, 16.0)]));
+        assert!(pays_after(&[(3.0, 3.0, 16.0), (2.2, 2.2, 16.0)]));
+        assert!(!pays_after(&[(3.0, 3.0, 16.0), (1.5, 1.5, 16.0)]));
+    }
+}

@@ -1,0 +1,190 @@
+//! What a material's look and a mesh's attributes ask of the pipelines of each pass.
+
+use std::sync::Arc;
+
+use framewright_protocol::{Blend, Cull, DepthTest, Shader, ShaderHandle, Topology};
+use framewright_shaders::{LightKinds, MESH, MeshShader, Shade};
+use wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState, CompareFunction, PrimitiveTopology};
+
+use super::materials::{DrawState, Look};
+use crate::{
+    gpu::{DepthState, PipelineDesc, ShaderSource, VertexLayout},
+    scene::{Attributes, vertex_layouts},
+};
+
+/// The vertex buffers of every pipeline here. The last is left out where nothing in it is read.
+pub(super) const POSITIONS: u32 = 0;
+pub(super) const SLOTS: u32 = 1;
+pub(super) const OTHER_ATTRIBUTES: u32 = 2;
+
+/// What meshes are drawn for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Pass {
+    Color,
+    Shadow,
+    ObjectId,
+    Prepass,
+}
+
+/// Everything that one set of pipelines depends on. The draw list is sorted by it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct VariantKey {
+    shader: MeshShader,
+    custom: Option<(ShaderHandle, Arc<str>)>,
+    state: DrawState,
+    topology: Topology,
+    pub is_mirrored: bool,
+}
+
+impl VariantKey {
+    pub fn new(look: &Look, attributes: Attributes, topology: Topology, is_mirrored: bool) -> Self {
+        let topology = look.topology.unwrap_or(topology);
+        let [has_normals, has_tangents, ..] = attributes;
+        let shade = if look.shade == Shade::Lit && !topology.is_surface() && !has_normals {
+            Shade::Glowing
+        } else {
+            look.shade
+        };
+        // Points and lines have no area from which to work out a normal map's frame.
+        let mut textures = look.textures;
+        let [_, _, has_normal_map, ..] = &mut textures;
+        *has_normal_map &= topology.is_surface() || (has_normals && has_tangents);
+        let is_blended = look.state.blend != Blend::Replace;
+        let shader = MeshShader { is_masked: look.is_masked, is_blended, shade, attributes, textures };
+        Self {
+            shader,
+            custom: look.custom.clone(),
+            state: look.state,
+            topology,
+            is_mirrored: is_mirrored && topology.is_surface(),
+        }
+    }
+
+    /// The same turned inside out, if it has an inside.
+    pub fn flipped(&self) -> Option<Self> {
+        self.topology.is_surface().then(|| Self { is_mirrored: !self.is_mirrored, ..self.clone() })
+    }
+
+    /// Whether the result depends on what is drawn before or after, so that it has to follow
+    /// everything opaque, from back to front.
+    pub fn is_sorted(&self) -> bool {
+        self.shader.is_blended || self.state.depth_test != DepthTest::Nearer || !self.state.depth_write
+    }
+
+    pub fn shader_handle(&self) -> Option<ShaderHandle> {
+        self.custom.as_ref().map(|(handle, _)| *handle)
+    }
+
+    /// Whether a pre-pass is sure to leave the same depth as the colour pass. A user's `shade` may cut holes by any rule.
+    pub fn can_occlude(&self, user_shader: Option<&Shader>) -> bool {
+        let has_holes = |shader: &Shader| self.shader.is_masked || shader.source.contains("discard");
+        self.topology.is_surface() && !self.is_sorted() && !user_shader.is_some_and(has_holes)
+    }
+}
+
+/// By [`Pass`]. `layouts` are the view's, the instances' and the material's.
+pub(super) fn describe(
+    key: &VariantKey,
+    layouts: &[wgpu::BindGroupLayout; 3],
+    user_shader: Option<&Shader>,
+    lights: LightKinds,
+) -> [PipelineDesc; 4] {
+    let source = |lights| {
+        let user =
+            user_shader.map_or_else(ShaderSource::default, |shader| ShaderSource::new(&shader.name, &shader.source));
+        let declarations = key.custom.as_ref().map_or("", |(_, declarations)| declarations);
+        user.and_built_in(&[&key.shader.header(lights), declarations]).and_built_in(&MESH)
+    };
+    let slots = VertexLayout {
+        stride: 4,
+        step_mode: wgpu::VertexStepMode::Instance,
+        attributes: wgpu::vertex_attr_array![9 => Uint32].to_vec(),
+    };
+    let [positions, others] = vertex_layouts(key.shader.attributes);
+    let color = PipelineDesc {
+        fragment_entry: Some("color_pass"),
+        bind_groups: layouts.to_vec(),
+        vertex_buffers: [positions, slots].into_iter().chain((others.stride > 0).then_some(others)).collect(),
+        primitive: primitive_state(key),
+        depth: depth_state(key),
+        blend: blend_state(key.state.blend),
+        ..PipelineDesc::new("mesh", source(LightKinds::default()))
+    };
+
+    let depth_only = |is_shaded: bool| {
+        let [.., has_joints, has_morphs] = key.shader.attributes;
+        let mut desc =
+            PipelineDesc { fragment_entry: is_shaded.then_some("shadow_pass"), blend: None, ..color.clone() };
+        // All that is rigid and solid shares one shader, which fetches positions alone.
+        if !is_shaded && !has_joints && !has_morphs && key.shader.shade != Shade::CustomDisplaced {
+            desc.shader =
+                ShaderSource::built_in(&[&MeshShader::BARE.header(LightKinds::default())]).and_built_in(&MESH);
+            desc.vertex_entry = "fw_place";
+            desc.vertex_buffers.truncate(OTHER_ATTRIBUTES as usize);
+            desc.vertex_buffers[POSITIONS as usize].attributes.truncate(1);
+        }
+        desc
+    };
+    let shadow = PipelineDesc {
+        // Both sides cast, or an open mesh would let light through from behind.
+        primitive: wgpu::PrimitiveState { cull_mode: None, ..color.primitive },
+        depth: DepthState::OPAQUE,
+        ..depth_only(key.shader.is_masked || key.shader.is_custom())
+    };
+    let prepass = depth_only(key.shader.is_masked);
+    let ids = PipelineDesc {
+        fragment_entry: Some("id_pass"),
+        depth: DepthState { write: true, ..color.depth },
+        blend: None,
+        ..color.clone()
+    };
+    [PipelineDesc { shader: source(lights), ..color }, shadow, ids, prepass]
+}
+
+fn primitive_state(key: &VariantKey) -> wgpu::PrimitiveState {
+    let topology = match key.topology {
+        Topology::TriangleStrip => PrimitiveTopology::TriangleStrip,
+        Topology::Lines => PrimitiveTopology::LineList,
+        Topology::LineStrip => PrimitiveTopology::LineStrip,
+        Topology::Points => PrimitiveTopology::PointList,
+        _ => PrimitiveTopology::TriangleList,
+    };
+    wgpu::PrimitiveState {
+        topology,
+        strip_index_format: topology.is_strip().then_some(wgpu::IndexFormat::Uint32),
+        front_face: if key.is_mirrored { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw },
+        cull_mode: match key.state.cull {
+            Cull::None => None,
+            Cull::Front => Some(wgpu::Face::Front),
+            Cull::Back => Some(wgpu::Face::Back),
+        },
+        ..Default::default()
+    }
+}
+
+fn depth_state(key: &VariantKey) -> DepthState {
+    // wgpu refuses a bias on lines and points.
+    let (constant, slope) = if key.topology.is_surface() { key.state.depth_bias } else { (0, 0) };
+    DepthState {
+        compare: match key.state.depth_test {
+            DepthTest::Farther => CompareFunction::Less,
+            DepthTest::Equal => CompareFunction::Equal,
+            DepthTest::Always => CompareFunction::Always,
+            _ => CompareFunction::GreaterEqual,
+        },
+        write: key.state.depth_write,
+        bias: wgpu::DepthBiasState { constant, slope_scale: f32::from_bits(slope), clamp: 0.0 },
+    }
+}
+
+fn blend_state(blend: Blend) -> Option<BlendState> {
+    let sum = |src_factor, dst_factor| BlendComponent { src_factor, dst_factor, operation: BlendOperation::Add };
+    let keeping_alpha = |color| BlendState { color, alpha: sum(BlendFactor::Zero, BlendFactor::One) };
+    match blend {
+        Blend::Alpha => Some(BlendState::ALPHA_BLENDING),
+        Blend::Premultiplied => Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+        Blend::Add => Some(keeping_alpha(sum(BlendFactor::SrcAlpha, BlendFactor::One))),
+        Blend::Multiply => Some(keeping_alpha(sum(BlendFactor::Dst, BlendFactor::Zero))),
+        _ => None,
+    }
+}
