@@ -275,7 +275,12 @@ impl<'a> Sorted<'a> {
     /// Every item but the retained ones. Those of one [`Batch`] are neighbours here, so data written
     /// in this order can be drawn as one range of instances.
     pub fn items(self) -> impl Iterator<Item = &'a PhaseItem> {
-        self.phases.lists.iter().filter(move |list| list.key.feature == self.feature).flat_map(|list| &list.items)
+        self.lists().flatten()
+    }
+
+    /// The same as slices, which are quicker to copy from.
+    pub(super) fn lists(self) -> impl Iterator<Item = &'a [PhaseItem]> {
+        self.phases.lists.iter().filter(move |list| list.key.feature == self.feature).map(|list| &*list.items)
     }
 }
 

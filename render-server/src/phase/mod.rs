@@ -4,6 +4,7 @@
 //! then merged into batches, so items from different features interleave correctly, while a long run
 //! from one list costs a binary search and not a visit to each item.
 
+mod radix;
 mod sort;
 mod workers;
 
@@ -34,6 +35,7 @@ pub enum Phase {
 /// | state, reversed depth, or layer  | a stable id, which breaks ties   |
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(Rust, packed(4))] // So that an item takes 12 bytes, and not 16.
 pub struct SortKey(u64);
 
 impl SortKey {

@@ -1,13 +1,29 @@
-//! Sorts phase items: by radix on the upper half of their keys, and then each tie by the rest.
+//! Sorts phase items.
 //!
-//! Items are mostly queued in the order of their ids, and a radix sort is stable, so ties seldom have work left in them.
+//! A long list is dealt into buckets by its keys' leading bits, and then each bucket is sorted while it is in the cache.
+//! Workers share both steps, and nothing is left to merge: each deals one piece of the list, and a bucket is
+//! gathered from all pieces.
+//!
+//! Items are mostly queued in the order of their ids, and every pass is stable, so ties seldom have work left in them.
 
-use super::{PhaseItem, workers::Workers};
+use std::ops::Range;
 
-/// Below this, clearing the histograms takes longer than comparing does.
-const MIN_RADIX_ITEMS: usize = 256;
-/// A histogram of this many bits stays in the first-level cache.
-const MAX_DIGIT_BITS: u32 = 11;
+use rayon::prelude::*;
+
+use super::{
+    PhaseItem,
+    radix::{Histogram, MAX_SHORT_ITEMS, Steps, join, pass, sort_pieces, sort_short, whole_key},
+    workers::Workers,
+};
+
+/// With more, the places that are being written no longer all stay in the cache.
+const MAX_BUCKETS: usize = 1024;
+const ITEMS_A_BUCKET: usize = 256;
+const MAX_PIECES: usize = 8;
+/// The buckets span this many of the items. The first and the last also take whatever lies beyond.
+const SAMPLES: usize = 256;
+/// A bucket that is too long is dealt again. Keys that are still crowded after this many deals are compared.
+const MAX_DEALS: u32 = 3;
 
 /// Sorts `items`, unless they are in order already. `scratch` is only kept for its capacity.
 pub(crate) fn sort_items(items: &mut [PhaseItem], scratch: &mut Vec<PhaseItem>, workers: &Workers) {
@@ -15,93 +31,101 @@ pub(crate) fn sort_items(items: &mut [PhaseItem], scratch: &mut Vec<PhaseItem>, 
         return;
     }
     scratch.resize(scratch.len().max(items.len()), items[0]);
-    let scratch = &mut scratch[..items.len()];
-    // Merging is work that one thread would not have had, so sharing pays later than it does for culling.
-    match workers.for_items(items.len() / 4) {
-        Some(pool) => pool.install(|| sort_shared(items, scratch, pool.current_num_threads())),
-        None => sort_by_radix(items, scratch),
+    if items.len() <= MAX_SHORT_ITEMS {
+        return sort_short(items, scratch);
+    }
+    // The workers meet twice, so sharing pays later than it does for culling.
+    match workers.for_items(items.len() / 2) {
+        Some(pool) => pool.install(|| sort_long(items, scratch, pool.current_num_threads(), MAX_DEALS)),
+        None => sort_long(items, scratch, 1, MAX_DEALS),
     }
 }
 
-/// One wide comparison has no branch to mispredict.
-#[inline]
-fn whole_key(item: &PhaseItem) -> u128 {
-    u128::from(item.sort_key.0) << 32 | u128::from(item.draw_key)
-}
-
-#[inline]
-fn upper_key(item: &PhaseItem) -> u32 {
-    (item.sort_key.0 >> 32) as u32
-}
-
-fn sort_by_radix(items: &mut [PhaseItem], scratch: &mut [PhaseItem]) {
-    if items.len() < MIN_RADIX_ITEMS {
-        return items.sort_unstable_by_key(whole_key);
-    }
-    // Depths in one view differ in few of their bits, so only the span of the keys is sorted.
-    let (lowest, highest) =
-        items.iter().map(upper_key).fold((u32::MAX, 0), |(low, high), key| (low.min(key), high.max(key)));
-    let bits = u32::BITS - (highest - lowest).leading_zeros();
-    let passes = bits.div_ceil(MAX_DIGIT_BITS);
-    let (mut from, mut to) = (&mut *items, &mut *scratch);
-    for pass in 0..passes {
-        let width = bits.div_ceil(passes);
-        distribute(from, to, |item| ((upper_key(item) - lowest) >> (pass * width)) as usize & ((1 << width) - 1));
-        (from, to) = (to, from);
-    }
-    if passes % 2 == 1 {
-        items.copy_from_slice(scratch);
-    }
-    for ties in items.chunk_by_mut(|a, b| upper_key(a) == upper_key(b)).filter(|ties| ties.len() > 1) {
-        ties.sort_unstable_by_key(whole_key);
-    }
-}
-
-/// One stable pass of a counting sort.
-#[inline]
-fn distribute(from: &[PhaseItem], to: &mut [PhaseItem], digit: impl Fn(&PhaseItem) -> usize) {
-    let mut next = [0_u32; 1 << MAX_DIGIT_BITS];
-    from.iter().for_each(|item| next[digit(item)] += 1);
-    next.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
-    for item in from {
-        let place = &mut next[digit(item)];
-        to[*place as usize] = *item;
-        *place += 1;
-    }
-}
-
-/// Sorts each half on its share of the threads, and merges them on two.
-fn sort_shared(items: &mut [PhaseItem], scratch: &mut [PhaseItem], threads: usize) {
-    if threads < 2 {
-        return sort_by_radix(items, scratch);
-    }
-    let middle = items.len() / 2;
-    let ((front, back), (left, right)) = (items.split_at_mut(middle), scratch.split_at_mut(middle));
-    let sort_into = |half: &mut [PhaseItem], sorted: &mut [PhaseItem], threads| {
-        sort_shared(half, sorted, threads);
-        sorted.copy_from_slice(half);
+/// With more than one of `threads`, it must be called in their pool.
+fn sort_long(items: &mut [PhaseItem], scratch: &mut [PhaseItem], threads: usize, deals: u32) {
+    let count = (items.len() / ITEMS_A_BUCKET).min(MAX_BUCKETS);
+    let steps = Steps::over(items.iter().step_by(items.len() / SAMPLES), count.ilog2());
+    let (last, piece_len) = ((1 << count.ilog2()) - 1, items.len().div_ceil(threads.min(MAX_PIECES)));
+    let deal = |((from, to), ends): ((&[PhaseItem], &mut [PhaseItem]), &mut Histogram<MAX_BUCKETS>)| {
+        let bucket = move |item: &PhaseItem| steps.nearest(item, last);
+        pass(from, bucket, |bucket| ends.count(bucket), |_, _| {});
+        ends.turn_into_places();
+        ends.scatter(from, to, bucket);
     };
-    rayon::join(|| sort_into(front, left, threads / 2), || sort_into(back, right, threads - threads / 2));
-
-    // The front takes this many from the left, and the rest from the right.
-    let (mut low, mut high) = (0, middle);
-    while low < high {
-        let taken = low.midpoint(high);
-        if left[taken] <= right[middle - taken - 1] { low = taken + 1 } else { high = taken }
+    let (dealt, mut ends) = (&mut scratch[..items.len()], [Histogram::EMPTY; MAX_PIECES]);
+    let ends = &mut ends[..items.len().div_ceil(piece_len)];
+    if threads > 1 {
+        items.par_chunks(piece_len).zip(dealt.par_chunks_mut(piece_len)).zip(&mut *ends).for_each(deal);
+    } else {
+        deal(((items, dealt), &mut ends[0]));
     }
-    let (left, right) = (left.split_at(low), right.split_at(middle - low));
-    rayon::join(|| merge(left.0, right.0, front), || merge(left.1, right.1, back));
+
+    // More jobs than threads, since a core may be busy with something else.
+    let jobs = if threads > 1 { 4 * threads } else { 1 };
+    Buckets { dealt, piece_len, ends, steps, last }.share(0..last + 1, items, jobs);
+
+    for bucket in 0..=last {
+        let crowded = &mut items[start(ends, bucket)..start(ends, bucket + 1)];
+        if crowded.len() > MAX_SHORT_ITEMS && !crowded.is_sorted_by_key(whole_key) {
+            match deals {
+                ..=1 => crowded.sort_unstable_by_key(whole_key),
+                _ => sort_long(crowded, scratch, threads, deals - 1),
+            }
+        }
+    }
 }
 
-fn merge(left: &[PhaseItem], right: &[PhaseItem], merged: &mut [PhaseItem]) {
-    let (mut from_left, mut from_right) = (0, 0);
-    while let (Some(a), Some(b)) = (left.get(from_left), right.get(from_right)) {
-        let is_left = whole_key(a) <= whole_key(b);
-        merged[from_left + from_right] = *std::hint::select_unpredictable(is_left, a, b);
-        (from_left, from_right) = (from_left + usize::from(is_left), from_right + usize::from(!is_left));
+/// How many items the earlier buckets of some pieces hold.
+fn start(ends: &[Histogram<MAX_BUCKETS>], bucket: usize) -> usize {
+    bucket.checked_sub(1).map_or(0, |before| ends.iter().map(|ends| ends.0[before] as usize).sum())
+}
+
+/// A list whose pieces have each been dealt.
+struct Buckets<'a> {
+    dealt: &'a [PhaseItem],
+    piece_len: usize,
+    /// Where in each piece each bucket ends.
+    ends: &'a [Histogram<MAX_BUCKETS>],
+    steps: Steps,
+    last: usize,
+}
+
+impl Buckets<'_> {
+    /// Does [`Self::gather`] in `jobs` with about as many items each.
+    fn share(&self, buckets: Range<usize>, to: &mut [PhaseItem], jobs: usize) {
+        if jobs < 2 || buckets.len() < 2 {
+            return self.gather(buckets, to);
+        }
+        let (first, last) = (start(self.ends, buckets.start), buckets.end - 1);
+        let is_past_half = |&bucket: &usize| start(self.ends, bucket) - first >= to.len() / 2;
+        let middle = (buckets.start + 1..last).find(is_past_half).unwrap_or(last);
+        let (front, back) = to.split_at_mut(start(self.ends, middle) - first);
+        rayon::join(
+            || self.share(buckets.start..middle, front, jobs / 2),
+            || self.share(middle..buckets.end, back, jobs / 2),
+        );
     }
-    let rest = if from_left < left.len() { &left[from_left..] } else { &right[from_right..] };
-    merged[from_left + from_right..].copy_from_slice(rest);
+
+    /// Writes buckets one after another, sorted unless they are too long for that.
+    #[inline(never)] // It keeps its large frame out of the recursion.
+    fn gather(&self, buckets: Range<usize>, mut to: &mut [PhaseItem]) {
+        let Some(&any) = to.first() else { return };
+        let spare = &mut [any; MAX_SHORT_ITEMS];
+        for bucket in buckets {
+            let pieces = self.dealt.chunks(self.piece_len).zip(self.ends.chunks(1));
+            let pieces = pieces.map(|(piece, ends)| &piece[start(ends, bucket)..start(ends, bucket + 1)]);
+            let sorted;
+            (sorted, to) = to.split_at_mut(start(self.ends, bucket + 1) - start(self.ends, bucket));
+            match sorted.len() {
+                0 => {}
+                1..=MAX_SHORT_ITEMS => {
+                    let steps = (1..self.last).contains(&bucket).then(|| self.steps.within(bucket));
+                    sort_pieces(pieces, steps, spare, sorted);
+                }
+                _ => join(pieces, sorted),
+            }
+        }
+    }
 }
 
 #[cfg(test)]
@@ -109,20 +133,39 @@ mod tests {
     use super::*;
     use crate::phase::SortKey;
 
+    /// Makes the key of the item at an index.
+    type Spread = fn(&mut fastrand::Rng, u32) -> SortKey;
+
+    const SPREADS: [(&str, Spread); 10] = [
+        ("one key", |_, _| SortKey::by_state(u32::MAX, u32::MAX)),
+        ("one state", |random, _| SortKey::by_state(7, random.u32(..))),
+        ("a few states", |random, index| SortKey::by_state(u32::MAX - random.u32(..4), index)),
+        ("few keys", |random, _| SortKey::by_state(random.u32(..500), random.u32(..50))),
+        ("any key", |random, _| SortKey(random.u64(..))),
+        ("keys of any length", |random, _| SortKey(random.u64(..) >> random.u32(..64))),
+        ("depths", |random, index| SortKey::back_to_front(random.f32() * 900.0, index)),
+        ("depths on both sides", |random, index| SortKey::back_to_front(random.f32() - 0.1, index)),
+        ("falling", |_, index| SortKey::by_layer(-(index as f32), 0)),
+        ("outliers", |random, index| {
+            SortKey(if index % 1001 == 7 { random.u64(..) } else { 1 << 40 | random.u64(..99) })
+        }),
+    ];
+
     #[test]
     fn any_spread_of_keys_sorts_as_by_comparison_on_any_number_of_workers() {
         let (mut random, mut scratch) = (fastrand::Rng::with_seed(3), Vec::new());
-        for workers in [1, 2, 5].map(Workers::new) {
-            for (count, bits) in [(0, 8), (255, 32), (3_000, 0), (3_000, 9), (3_000, 20), (66_001, 2), (66_000, 32)] {
-                let mut item = |_| {
-                    let upper = u32::MAX - random.u32(..).unbounded_shr(32 - bits);
-                    PhaseItem { sort_key: SortKey::by_state(upper, random.u32(..50)), draw_key: random.u32(..3) }
-                };
-                let mut items: Vec<_> = (0..count).map(&mut item).collect();
+        let workers = [1, 2, 11].map(Workers::new);
+        for (name, key) in SPREADS {
+            for count in [0, 95, 96, 3_001, MAX_SHORT_ITEMS as u32, MAX_SHORT_ITEMS as u32 + 1, 66_001] {
+                let item = |index| PhaseItem { sort_key: key(&mut random, index), draw_key: random.u32(..3) };
+                let items: Vec<_> = (0..count).map(item).collect();
                 let mut expected = items.clone();
                 expected.sort();
-                sort_items(&mut items, &mut scratch, &workers);
-                assert!(items == expected, "{count} items of {bits} bits");
+                for workers in &workers {
+                    let mut items = items.clone();
+                    sort_items(&mut items, &mut scratch, workers);
+                    assert!(items == expected, "{count} items of {name}");
+                }
             }
         }
     }

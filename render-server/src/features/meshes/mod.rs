@@ -203,7 +203,7 @@ impl Feature for Meshes {
 
     fn phase_sort(&mut self, frame: &mut Prepare<'_>, sorted: Sorted<'_>) {
         self.visible_slots.clear();
-        sorted.items().for_each(|item| self.visible_slots.push(item.sort_key.id()));
+        sorted.lists().for_each(|items| self.visible_slots.extend(items.iter().map(|item| item.sort_key.id())));
         let max_slots = self.visible.max_bytes() as usize / size_of::<u32>();
         if self.visible_slots.len() > max_slots {
             self.visible_slots.truncate(max_slots);
