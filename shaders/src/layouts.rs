@@ -64,10 +64,8 @@ mirror! {
         shadow_from_world: [Mat4; 4],
     }
     GpuLight = "PunctualLight" {
-        position: Vec3,
-        inverse_range_squared: f32,
-        color: Vec3,
-        is_positioned: f32,
+        place: Vec4,
+        color: Vec4,
         cone: Vec4,
     }
     GpuFace = "Face" {
@@ -144,6 +142,15 @@ mirror! {
         layer: u32,
         is_blank: u32,
     }
+}
+
+impl GpuLight {
+    /// A kind of light, for the W of its colour.
+    pub const DIRECTIONAL: f32 = 0.0;
+    /// Another.
+    pub const POINT: f32 = 1.0;
+    /// The only one that has a cone.
+    pub const SPOT: f32 = 2.0;
 }
 
 /// How many columns a view's light clusters have, and as many rows and slices.

@@ -59,6 +59,8 @@ fn every_shader_is_valid_and_every_struct_matches_nagas_layout() {
 
 #[test]
 fn constants_match_the_wgsl() {
+    assert!(LIGHTING.contains(&format!("const FW_DIRECTIONAL = {:?};", GpuLight::DIRECTIONAL)));
+    assert!(LIGHTING.contains(&format!("const FW_SPOT = {:?};", GpuLight::SPOT)));
     assert!(LIGHTING.contains(&format!("const LIGHT_GRID_SIDE = {LIGHT_GRID_SIDE}u;")));
     let cull = [CULL_VIEW, CULL].concat();
     macro_rules! assert_in_cull {

@@ -169,17 +169,17 @@ fn range(light: &Light) -> Option<f32> {
 
 fn pack(light: &Light) -> GpuLight {
     let to_light = -light.direction.normalize();
-    let is_positioned = light.kind != LightKind::Directional;
+    let (kind, place, cone) = match light.kind {
+        LightKind::Directional => (GpuLight::DIRECTIONAL, to_light, Vec4::ZERO),
+        LightKind::Spot { inner_angle, outer_angle } => {
+            let fade = (inner_angle.cos() - outer_angle.cos()).max(MIN_CONE_FADE);
+            (GpuLight::SPOT, light.position, to_light.extend(-outer_angle.cos()) / fade)
+        }
+        _ => (GpuLight::POINT, light.position, Vec4::ZERO),
+    };
     GpuLight {
-        position: if is_positioned { light.position } else { to_light },
-        inverse_range_squared: range(light).map_or(0.0, |range| range.powi(-2).min(f32::MAX)),
-        color: light.color.rgb() * light.intensity,
-        is_positioned: f32::from(is_positioned),
-        cone: match light.kind {
-            LightKind::Spot { inner_angle, outer_angle } => {
-                to_light.extend(-outer_angle.cos()) / (inner_angle.cos() - outer_angle.cos()).max(MIN_CONE_FADE)
-            }
-            _ => Vec4::W,
-        },
+        place: place.extend(range(light).map_or(0.0, |range| range.powi(-2).min(f32::MAX))),
+        color: (light.color.rgb() * light.intensity).extend(kind),
+        cone,
     }
 }

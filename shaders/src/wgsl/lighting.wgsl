@@ -10,16 +10,18 @@ struct Pbr {
     occlusion: f32,
 }
 
+// In parts that are loaded one at a time, and only when they are needed.
 struct PunctualLight {
-    // For a directional light, the direction towards it.
-    position: vec3f,
-    // Zero if it has no range.
-    inverse_range_squared: f32,
-    color: vec3f,
-    is_positioned: f32,
-    // The cone's fade is `dot(cone, vec4f(to_light, 1.0))`.
+    // Its position, or for a directional light the direction towards it. W is one over its range squared, or zero.
+    place: vec4f,
+    // W is its kind.
+    color: vec4f,
+    // A spot light's fade is `dot(cone, vec4f(to_light, 1.0))`.
     cone: vec4f,
 }
+
+const FW_DIRECTIONAL = 0.0;
+const FW_SPOT = 2.0;
 
 // A walk through the lights of one cluster.
 struct Lights {
@@ -31,6 +33,8 @@ struct Lights {
     // Which word of lights was read last, and the bits that are left of it.
     word: u32,
     bits: u32,
+    // That of the light that was found last.
+    place: vec4f,
 }
 
 const FW_NO_LIGHT = 0xffffffffu;
@@ -76,15 +80,18 @@ fn reflectance(pbr: Pbr, to_eye: vec3f, to_light: vec3f) -> vec3f {
     return mix(dielectric, metal, pbr.metallic) * n_dot_l;
 }
 
-fn punctual_light(pbr: Pbr, position: vec3f, to_eye: vec3f, index: u32) -> vec3f {
-    let source = lights[index];
-    let offset = source.position - position * source.is_positioned;
+fn punctual_light(pbr: Pbr, position: vec3f, to_eye: vec3f, index: u32, place: vec4f) -> vec3f {
+    let color = lights[index].color;
+    let offset = select(place.xyz - position, place.xyz, color.w == FW_DIRECTIONAL);
     let distance_squared = max(dot(offset, offset), 1e-8);
     let to_light = offset * inverseSqrt(distance_squared);
-    let reach = distance_squared * source.inverse_range_squared;
-    let cone = saturate(dot(source.cone, vec4f(to_light, 1.0)));
-    let falloff = saturate(1.0 - reach * reach) * cone * cone / distance_squared;
-    return reflectance(pbr, to_eye, to_light) * source.color * falloff;
+    let reach = distance_squared * place.w;
+    var falloff = saturate(1.0 - reach * reach) / distance_squared;
+    if color.w == FW_SPOT {
+        let cone = saturate(dot(lights[index].cone, vec4f(to_light, 1.0)));
+        falloff *= cone * cone;
+    }
+    return reflectance(pbr, to_eye, to_light) * color.rgb * falloff;
 }
 
 fn fw_cluster_at(position: vec3f) -> Lights {
@@ -93,7 +100,7 @@ fn fw_cluster_at(position: vec3f) -> Lights {
     let depth = max(seen.z, 1e-30);
     let place = select(vec3f(seen.xy / depth, log2(depth)), seen, view.is_orthographic != 0u);
     let cell = vec3u(clamp((place - view.grid_origin) * view.grid_scale, vec3f(0.0), vec3f(f32(LIGHT_GRID_SIDE - 1u))));
-    return Lights(view.first_slab + (cell + vec3u(0u, 1u, 2u) * LIGHT_GRID_SIDE) * view.slab_words, 0u, 0u, 0u, 0u);
+    return Lights(view.first_slab + (cell + vec3u(0u, 1u, 2u) * LIGHT_GRID_SIDE) * view.slab_words, 0u, 0u, 0u, 0u, vec4f(0.0));
 }
 
 fn fw_shared_bits(words: vec3u) -> u32 {
@@ -119,8 +126,9 @@ fn fw_next_light(walk: ptr<function, Lights>, position: vec3f) -> u32 {
         if walk.bits != 0u {
             let index = view.first_light + 32u * walk.word + firstTrailingBit(walk.bits);
             walk.bits &= walk.bits - 1u;
-            let offset = lights[index].position - position;
-            found = select(index, FW_NO_LIGHT, dot(offset, offset) * lights[index].inverse_range_squared >= 1.0);
+            walk.place = lights[index].place;
+            let offset = walk.place.xyz - position;
+            found = select(index, FW_NO_LIGHT, dot(offset, offset) * walk.place.w >= 1.0);
         }
         if found != FW_NO_LIGHT || ((walk.bits | walk.summary) == 0u && walk.summaries_read == view.summary_words) {
             break;
@@ -135,7 +143,7 @@ fn punctual_lights(pbr: Pbr, position: vec3f, to_eye: vec3f) -> vec3f {
     var index = fw_next_light(&walk, position);
     if index != FW_NO_LIGHT {
         loop {
-            sum += punctual_light(pbr, position, to_eye, index);
+            sum += punctual_light(pbr, position, to_eye, index, walk.place);
             index = fw_next_light(&walk, position);
             if index == FW_NO_LIGHT {
                 break;

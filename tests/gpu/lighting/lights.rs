@@ -87,6 +87,27 @@ fn a_sun_has_no_range() {
     assert_pixel(&rig.draw(), MIDDLE, encoded(contribution(&sun, Vec3::X) * 6.0));
 }
 
+#[test]
+fn the_first_directional_light_that_asks_for_shadows_has_them_as_lights_come_and_go() {
+    let mut rig = walled_rig(Backend::Vulkan);
+    rig.square(clay(), 8.0, Vec3::Z * 16.0);
+    let from = |x: f32| Light::directional(Vec3::new(-x, 0.0, -1.0), 1.0);
+    let casting = |x: f32| from(x).with_shadows(Shadows::within(150.0));
+    let shaded = |rig: &mut Rig| {
+        let image = rig.draw();
+        [16, 48].map(|x| image.pixel(x, 32).unwrap()[0] < image.pixel(x, 4).unwrap()[0] - 10)
+    };
+    let [first, second] = [from(1.0), casting(-1.0)].map(|light| rig.scene.add_light(light).unwrap());
+    assert_eq!(shaded(&mut rig), [false, true]);
+    rig.scene.set(first, casting(1.0)).unwrap();
+    assert_eq!(shaded(&mut rig), [true, false]);
+    rig.scene.set(first, Light::point(Vec3::X * 500.0, 1.0)).unwrap();
+    assert_eq!(shaded(&mut rig), [false, true]);
+    rig.scene.remove(second).unwrap();
+    rig.scene.set(first, from(1.0)).unwrap();
+    assert_pixel(&rig.draw(), [16, 32], encoded(contribution(&from(1.0), Vec3::ZERO)));
+}
+
 fn scattered_lights(count: usize, seed: u64) -> Vec<Light> {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut vector = || Vec3::new(random.f32(), random.f32(), random.f32());
