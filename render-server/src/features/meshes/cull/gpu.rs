@@ -7,7 +7,7 @@
 //!
 //! The last frame only chooses the occluders. What is drawn is tested against this frame's depth, so nothing pops.
 
-use std::ops::Range;
+use std::{cell::RefCell, ops::Range};
 
 use framewright_shaders::{
     AFFINE, CULL, CULL_ALL, CULL_EARLY, CULL_LATE, CULL_VIEW, FIRST_BLOCK, GpuCull, PYRAMID_TILE, TOTAL, pyramid,
@@ -44,6 +44,8 @@ pub(in crate::features::meshes) struct Culled {
     visible: GrowingBuffer,
     args: GrowingBuffer,
     bind_group: Option<wgpu::BindGroup>,
+    /// With the depth buffer that it was made for, which is not known until Render.
+    pyramid_group: RefCell<Option<(wgpu::BindGroup, wgpu::TextureView)>>,
 }
 
 impl Culled {
@@ -55,6 +57,7 @@ impl Culled {
             visible: GrowingBuffer::new(gpu, "visible instances", BufferUsages::STORAGE | BufferUsages::VERTEX),
             args: GrowingBuffer::new(gpu, "indirect draws", BufferUsages::STORAGE | BufferUsages::INDIRECT),
             bind_group: None,
+            pyramid_group: RefCell::default(),
         }
     }
 
@@ -176,6 +179,7 @@ impl GpuCuller {
         let (gpu, counts) = (frame.gpu, self.counts);
         // A few are kept in hand, since picks add views that last one frame.
         self.outputs.truncate(self.jobs.len() + 2);
+        self.outputs.iter().skip(self.jobs.len()).for_each(|spare| drop(spare.pyramid_group.take()));
         if self.jobs.is_empty() {
             return;
         }
@@ -193,6 +197,7 @@ impl GpuCuller {
             let replaced = output.tally.reserve(gpu, 4 * u64::from(words)).is_some()
                 | output.visible.reserve(gpu, 4 * u64::from(counts.instances)).is_some()
                 | output.args.reserve(gpu, ARGS_BYTES * u64::from(counts.positions)).is_some();
+            output.pyramid_group.get_mut().take_if(|_| replaced || !job.has_prepass);
             if replaced || output.bind_group.is_none() {
                 let [tally, visible, args] = [&output.tally, &output.visible, &output.args].map(GrowingBuffer::binding);
                 let [a, b, c, d, e] = inputs.map(GrowingBuffer::binding);
@@ -229,11 +234,16 @@ impl GpuCuller {
         if let Some((layout, pipeline)) =
             pyramid.filter(|_| depth.usage().contains(wgpu::TextureUsages::TEXTURE_BINDING))
         {
-            let depth = wgpu::BindingResource::TextureView(prepass.depth);
-            let resources = [output.uniform.as_entire_binding(), output.tally.binding(), depth];
+            let mut known = output.pyramid_group.borrow_mut();
+            known.take_if(|(_, depth)| depth != prepass.depth);
+            let (group, _) = known.get_or_insert_with(|| {
+                let depth = wgpu::BindingResource::TextureView(prepass.depth);
+                let resources = [output.uniform.as_entire_binding(), output.tally.binding(), depth];
+                (gpu.bind_group("pyramid", layout, &resources), prepass.depth.clone())
+            });
             let groups = prepass.size.map(|side| side.div_ceil(8 * PYRAMID_TILE));
             pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, &gpu.bind_group("pyramid", layout, &resources), &[]);
+            pass.set_bind_group(0, &*group, &[]);
             pass.dispatch_workgroups(groups.x, groups.y, 1);
         }
         self.cull(&mut pass, std::slice::from_ref(output));
