@@ -2,18 +2,29 @@
 
 use std::ops::Range;
 
+use crate::paged::{PAGE_ROWS, PagePool, Paged, SharedPage};
+
 /// New values for some rows of a dense table, as ascending runs of neighbouring rows.
 ///
-/// One row costs one run, and a whole table costs one run and a `memcpy`.
-#[derive(Clone, Debug, PartialEq)]
+/// One row costs one run, and a whole table costs one run and a `memcpy`, or a pointer for each page that is shared.
+#[derive(Clone, Debug)]
 pub struct Patch<T> {
     runs: Vec<Range<u32>>,
+    /// Those of the rows that are in no page.
     values: Vec<T>,
+    /// Each with its first row.
+    pages: Vec<(u32, SharedPage<T>)>,
+}
+
+impl<T: PartialEq> PartialEq for Patch<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.rows().eq(other.rows())
+    }
 }
 
 impl<T> Default for Patch<T> {
     fn default() -> Self {
-        Self { runs: Vec::new(), values: Vec::new() }
+        Self { runs: Vec::new(), values: Vec::new(), pages: Vec::new() }
     }
 }
 
@@ -24,17 +35,27 @@ impl<T> Patch<T> {
     where
         T: Clone,
     {
-        debug_assert!(self.end() <= first as usize);
-        let end = first + values.len() as u32;
-        match self.runs.last_mut() {
-            _ if values.is_empty() => {}
-            Some(last) if last.end == first => last.end = end,
-            _ => self.runs.push(first..end),
-        }
+        self.cover(first..first + values.len() as u32);
         match values {
             // A call to `memcpy` costs more than a lone row does.
             [value] => self.values.push(value.clone()),
             _ => self.values.extend_from_slice(values),
+        }
+    }
+
+    /// The same for a whole page of a table, by reference.
+    pub fn push_page(&mut self, first: u32, page: SharedPage<T>) {
+        self.cover(first..first + PAGE_ROWS as u32);
+        self.pages.push((first, page));
+    }
+
+    #[inline]
+    fn cover(&mut self, rows: Range<u32>) {
+        debug_assert!(self.end() <= rows.start as usize);
+        match self.runs.last_mut() {
+            _ if rows.is_empty() => {}
+            Some(last) if last.end == rows.start => last.end = rows.end,
+            _ => self.runs.push(rows),
         }
     }
 
@@ -44,18 +65,38 @@ impl<T> Patch<T> {
     }
 
     /// The values of all rows, in order.
-    pub fn values(&self) -> &[T] {
-        &self.values
+    pub fn values(&self) -> impl Iterator<Item = &T> {
+        self.runs().flat_map(|(_, values)| values)
     }
 
-    /// Each run's first row and its values.
+    /// Each run's first row and its values. A run is cut where a shared page begins or ends.
+    #[inline]
     pub fn runs(&self) -> impl Iterator<Item = (usize, &[T])> {
-        let mut rest = self.values.as_slice();
-        self.runs.iter().map(move |run| {
-            let values;
-            (values, rest) = rest.split_at(run.len());
-            (run.start as usize, values)
+        self.pieces().map(|(first, values, _)| (first, values))
+    }
+
+    #[inline]
+    fn pieces(&self) -> impl Iterator<Item = (usize, &[T], Option<&SharedPage<T>>)> {
+        let (mut runs, mut pages, mut values) = (self.runs.iter(), self.pages.as_slice(), self.values.as_slice());
+        let mut rest = 0..0;
+        std::iter::from_fn(move || {
+            if rest.is_empty() {
+                rest = runs.next()?.clone();
+            }
+            let next_page = pages.first().map_or(u32::MAX, |&(first, _)| first);
+            let (piece, page) = match next_page == rest.start {
+                true => pages.split_off_first().map(|(_, page)| (page.as_slice(), Some(page)))?,
+                false => (values.split_off(..(next_page.min(rest.end) - rest.start) as usize)?, None),
+            };
+            let first = rest.start as usize;
+            rest.start += piece.len() as u32;
+            Some((first, piece, page))
         })
+    }
+
+    /// How many rows change.
+    pub fn len(&self) -> usize {
+        self.values.len() + self.pages.len() * PAGE_ROWS
     }
 
     /// Each row's number and value.
@@ -70,18 +111,19 @@ impl<T> Patch<T> {
 
     /// Whether no row changes.
     pub fn is_empty(&self) -> bool {
-        self.values.is_empty()
+        self.runs.is_empty()
     }
 
     /// The size of the rows and runs, without what the rows point to.
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.runs) + size_of_val(&*self.values)
+        size_of_val(&*self.runs) + self.len() * size_of::<T>()
     }
 
     /// Forgets every row and keeps the capacity.
     pub fn clear(&mut self) {
         self.runs.clear();
         self.values.clear();
+        self.pages.clear();
     }
 
     /// Writes the rows into `table`, which grows to hold them.
@@ -96,6 +138,25 @@ impl<T> Patch<T> {
             match values {
                 [value] => table[first].clone_from(value),
                 _ => table[first..first + values.len()].clone_from_slice(values),
+            }
+        }
+    }
+
+    /// The same for a table that can take the shared pages as they are.
+    pub fn apply_paged(&self, table: &mut Paged<T>)
+    where
+        T: Copy + Default,
+    {
+        let mut pool = PagePool::default();
+        for (mut first, mut values, page) in self.pieces() {
+            if let Some(page) = page {
+                table.adopt(first, page);
+                continue;
+            }
+            table.grow_to(first + values.len());
+            while !values.is_empty() {
+                let count = table.edit(first, &mut pool).iter_mut().zip(values).map(|(row, new)| *row = *new).count();
+                (first, values) = (first + count, &values[count..]);
             }
         }
     }
@@ -116,5 +177,20 @@ mod tests {
         let mut table = vec![7; 5];
         patch.apply(&mut table);
         assert_eq!(table, [7, 10, 20, 30, 7, 0, 60]);
+    }
+
+    #[test]
+    fn shared_pages_lie_among_the_other_rows() {
+        let (mut patch, page) = (Patch::default(), SharedPage::new(vec![2; PAGE_ROWS]));
+        patch.push(250, &[1; 6]);
+        patch.push_page(256, page.clone());
+        patch.push(512, &[3; 300]);
+        assert_eq!((patch.ranges().len(), patch.len(), patch.end()), (1, 562, 812));
+
+        let (mut flat, mut paged) = (Vec::new(), Paged::default());
+        patch.apply(&mut flat);
+        patch.apply_paged(&mut paged);
+        assert_eq!(flat, [&[0; 250][..], &[1; 6], &[2; 256], &[3; 300]].concat());
+        assert!(paged.iter().eq(&flat) && std::ptr::eq(&paged[256], &page[0]));
     }
 }

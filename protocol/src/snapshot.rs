@@ -89,7 +89,7 @@ pub enum PresentMode {
 }
 
 /// An occupied row of a table.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Entry<T> {
     /// The generation of the handle that names it.
     pub generation: NonZeroU32,

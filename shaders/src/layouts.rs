@@ -100,6 +100,8 @@ mirror! {
         size: UVec2,
         cluster_count: u32,
         thread_count: u32,
+        position_count: u32,
+        last_instance: u32,
         mask: u32,
         is_shadow: u32,
         step: u32,
@@ -107,7 +109,7 @@ mirror! {
         first_texel: u32,
         screens_per_area: f32,
         triangles_per_screen: f32,
-        ..3
+        ..1
     }
     GpuCluster = "Cluster" {
         first_slot: u32,

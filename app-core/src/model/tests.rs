@@ -276,7 +276,7 @@ fn a_crowd_that_fails_moves_nothing_and_names_its_first_error() {
 
     arms.remove(600);
     scene.update_models(&mut arms, |_, _| Ok(())).unwrap();
-    assert_eq!(changes(&mut scene, &mut known).lights.values().len(), 699);
+    assert_eq!(changes(&mut scene, &mut known).lights.len(), 699);
 }
 
 #[test]

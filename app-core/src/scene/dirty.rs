@@ -2,12 +2,17 @@
 
 use std::ops::Range;
 
+use framewright_protocol::PAGE_ROWS;
+
+/// With this many rows of a page changed, it is cheaper to take them all.
+const MOST_OF_A_PAGE: usize = PAGE_ROWS * 3 / 4;
+
 /// A set of rows, one bit each, that drains as ascending runs.
 #[derive(Debug, Default)]
 pub(super) struct DirtySet {
     words: Vec<u64>,
-    /// Spares an untouched table the scan.
-    any: bool,
+    /// At least as many as it holds. It spares a table with few changes a scan.
+    insertions: usize,
 }
 
 impl DirtySet {
@@ -17,16 +22,38 @@ impl DirtySet {
             self.words.resize(row / 64 + 1, 0);
         }
         self.words[row / 64] |= 1 << (row % 64);
-        self.any = true;
+        self.insertions += 1;
     }
 
     pub fn extend(&mut self, ranges: &[Range<u32>]) {
         ranges.iter().cloned().flatten().for_each(|row| self.insert(row as usize));
     }
 
+    /// Adds the rest of each page that it holds most of, among the first `rows`.
+    pub fn fill_pages(&mut self, rows: usize) {
+        if self.insertions >= MOST_OF_A_PAGE {
+            for page in self.words.chunks_exact_mut(PAGE_ROWS / 64).take(rows / PAGE_ROWS) {
+                if page.iter().all(|&word| word.count_ones() as usize >= MOST_OF_A_PAGE * 64 / PAGE_ROWS) {
+                    page.fill(u64::MAX);
+                }
+            }
+        }
+    }
+
+    /// Like [`Self::drain`], but if `all` is a number of rows, they are the one run.
+    pub fn drain_or(&mut self, all: Option<usize>, mut visit: impl FnMut(Range<usize>)) {
+        match all {
+            Some(rows) => {
+                self.drain(|_| {});
+                visit(0..rows);
+            }
+            None => self.drain(visit),
+        }
+    }
+
     /// Empties the set, and passes on each longest run of rows that were in it.
     pub fn drain(&mut self, mut visit: impl FnMut(Range<usize>)) {
-        if !std::mem::take(&mut self.any) {
+        if std::mem::take(&mut self.insertions) == 0 {
             return;
         }
         let mut run = 0..0;

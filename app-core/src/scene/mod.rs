@@ -4,6 +4,7 @@
 //! numbers are finite, indices are in range, and whatever a live object names is itself alive.
 
 pub(crate) mod check;
+mod column;
 mod dirty;
 mod edit;
 mod error;
@@ -31,10 +32,11 @@ use framewright_protocol::{
 };
 use glam::{Affine3, Vec2, Vec3};
 
+use column::Column;
 pub use error::SceneError;
 pub(crate) use moves::{Checked, Moves};
 pub use object::SceneObject;
-use table::{Column, Table};
+use table::Table;
 use tiles::EditedTiles;
 
 use crate::model::Animators;

@@ -18,7 +18,7 @@ use framewright_protocol::{
 
 use glam::UVec2;
 
-use super::{Scene, SceneError, check, object::Object, parts, table::Column};
+use super::{Scene, SceneError, check, column::Column, object::Object, parts};
 
 /// The rows that a snapshot replaces, in case it fails. Kept between snapshots for its capacity.
 #[derive(Debug, Default)]
@@ -97,8 +97,8 @@ fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(
 fn check_values(scene: &Scene, changes: &SceneChanges) -> Result<(), SceneError> {
     check_column(&scene.transforms, &changes.transforms, &changes.instances, "the slots with a transform")?;
     check_column(&scene.sprite_positions, &changes.sprite_positions, &changes.sprites, "the slots with a position")?;
-    changes.transforms.values().iter().try_for_each(|&transform| check::transform(transform).map(drop))?;
-    changes.sprite_positions.values().iter().try_for_each(|&position| check::sprite_position(position).map(drop))?;
+    changes.transforms.values().try_for_each(|&transform| check::transform(transform).map(drop))?;
+    changes.sprite_positions.values().try_for_each(|&position| check::sprite_position(position).map(drop))?;
     check::environment(&changes.environment, &scene.environment)?;
     changes.lines.iter().enumerate().try_for_each(|(earlier, line)| check::line(line, earlier, &scene.limits))
 }
@@ -178,19 +178,20 @@ impl<'a, T: Object> Rows<'a, T> {
         let rows = T::table(scene).rows.values();
         let old_slots = rows.len();
         for (first, values) in new.runs().take_while(|&(first, _)| first < old_slots) {
-            old.push(first as u32, &rows[first..old_slots.min(first + values.len())]);
+            let known = rows.pieces(first..old_slots.min(first + values.len()));
+            known.for_each(|(first, values)| old.push(first as u32, values));
         }
         Self::count_uses(old, scene, -1);
         Self { new, old, old_slots, is_admitted: false }
     }
 
     fn count_uses(rows: &Patch<Row<T::Stored>>, scene: &mut Scene, change: i32) {
-        rows.values().iter().flatten().for_each(|entry| entry.value.borrow().count_uses(scene, change));
+        rows.values().flatten().for_each(|entry| entry.value.borrow().count_uses(scene, change));
     }
 
     /// Each slot, with its new entry and its old one.
     fn pairs(&self) -> impl Iterator<Item = (usize, [Option<&Entry<T::Stored>>; 2])> {
-        let old = self.old.values().iter().map(Option::as_ref).chain(iter::repeat(None));
+        let old = self.old.values().map(Option::as_ref).chain(iter::repeat(None));
         self.new.rows().zip(old).map(|((slot, new), old)| (slot, [new.as_ref(), old]))
     }
 }

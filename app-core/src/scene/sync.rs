@@ -22,8 +22,8 @@ pub fn take_changes(scene: &mut Scene, known: Option<Revision>, changes: &mut Sc
     scene.texture_tiles.drain_into(&changes.textures, &mut changes.texture_tiles);
     scene.shaders.rows.drain_into(all, &mut changes.shaders);
     scene.materials.rows.drain_into(all, &mut changes.materials);
-    scene.instances.rows.drain_into(all, &mut changes.instances);
-    scene.transforms.drain_into(all, &mut changes.transforms);
+    scene.instances.rows.share_into(all, &mut changes.instances);
+    scene.transforms.share_into(all, &mut changes.transforms);
     scene.lights.rows.drain_into(all, &mut changes.lights);
     scene.cameras.rows.drain_into(all, &mut changes.cameras);
     scene.sprites.rows.drain_into(all, &mut changes.sprites);
@@ -87,7 +87,7 @@ pub fn adopt_limits(scene: &mut Scene, limits: Limits) -> Result<(), SceneError>
 /// Only held slots count, so that removing objects can bring a scene back within a limit.
 fn fit_slots<T: Object>(scene: &mut Scene, limits: &Limits) -> Result<(), SceneError> {
     let rows = T::table(scene).rows.values();
-    T::check_slots(rows.iter().rposition(Option::is_some).map_or(0, |last| last + 1), limits)?;
+    T::check_slots(rows.len() - rows.iter().rev().take_while(|row| row.is_none()).count(), limits)?;
     if T::check_slots(rows.len(), limits).is_err() {
         T::table_mut(scene).reuse_lowest_slots_first();
     }

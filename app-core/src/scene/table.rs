@@ -1,77 +1,12 @@
-//! Dense storage that remembers which rows changed.
+//! The objects of one kind, in slots that are used again.
 
 use std::{borrow::Borrow, num::NonZeroU32};
 
-use framewright_protocol::{Address, Entry, Handle, ObjectKind, Patch, Row, SceneId};
+#[cfg(feature = "capture")]
+use framewright_protocol::Patch;
+use framewright_protocol::{Address, Entry, Handle, ObjectKind, Row, SceneId};
 
-use super::{SceneError, dirty::DirtySet};
-
-/// One value for each slot.
-#[derive(Debug)]
-pub(super) struct Column<T> {
-    values: Vec<T>,
-    pub dirty: DirtySet,
-    /// The values that a bulk edit has overwritten, in case it fails. Kept for its capacity.
-    overwritten: Vec<(u32, T)>,
-}
-
-impl<T> Default for Column<T> {
-    fn default() -> Self {
-        Self { values: Vec::new(), dirty: DirtySet::default(), overwritten: Vec::new() }
-    }
-}
-
-impl<T: Clone + Default> Column<T> {
-    #[inline]
-    pub fn values(&self) -> &[T] {
-        &self.values
-    }
-
-    /// Marks the slot as changed, and makes it if need be.
-    #[inline]
-    pub fn edit(&mut self, slot: usize) -> &mut T {
-        if slot >= self.values.len() {
-            self.values.resize(slot + 1, T::default());
-        }
-        self.dirty.insert(slot);
-        &mut self.values[slot]
-    }
-
-    /// Writes all of `edits`, or none if one is an error.
-    #[inline]
-    pub fn edit_all(&mut self, edits: impl Iterator<Item = Result<(usize, T), SceneError>>) -> Result<(), SceneError> {
-        self.overwritten.clear();
-        for edit in edits {
-            match edit {
-                Ok((slot, value)) => {
-                    let old = std::mem::replace(self.edit(slot), value);
-                    self.overwritten.push((slot as u32, old));
-                }
-                Err(error) => {
-                    while let Some((slot, old)) = self.overwritten.pop() {
-                        self.values[slot as usize] = old;
-                    }
-                    return Err(error);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Visits the values that changed, or all of them, and forgets the changes.
-    pub fn drain(&mut self, all: bool, mut visit: impl FnMut(u32, &[T])) {
-        if all {
-            self.dirty.drain(|_| {});
-            visit(0, &self.values);
-        } else {
-            self.dirty.drain(|run| visit(run.start as u32, &self.values[run]));
-        }
-    }
-
-    pub fn drain_into(&mut self, all: bool, patch: &mut Patch<T>) {
-        self.drain(all, |first, values| patch.push(first, values));
-    }
-}
+use super::{SceneError, column::Column};
 
 /// What a table needs to know of its objects.
 pub trait Kind: Sized + Clone + 'static {
@@ -139,7 +74,7 @@ impl<T: Kind> Table<T> {
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (Handle<T>, &T)> {
-        (0..).zip(self.rows.values()).filter_map(|(slot, row)| {
+        (0..).zip(self.rows.values().iter()).filter_map(|(slot, row)| {
             let entry = row.as_ref()?;
             Some((Address { slot, generation: entry.generation, scene: self.scene }.handle(), entry.value.borrow()))
         })
@@ -210,10 +145,7 @@ impl<T: Kind> Table<T> {
 
     /// Forgets the slots from `slots` on, which nothing may use.
     pub(super) fn truncate(&mut self, slots: usize) {
-        let mut changed = Vec::new();
-        self.rows.dirty.drain(|run| changed.push(run.start as u32..run.end.min(slots) as u32));
-        self.rows.dirty.extend(&changed);
-        self.rows.values.truncate(slots);
+        self.rows.truncate(slots);
         self.generations.truncate(slots);
         self.free.retain(|&slot| (slot as usize) < slots);
     }

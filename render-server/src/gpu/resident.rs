@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use bytemuck::Pod;
+use framewright_protocol::Patch;
 use wgpu::BufferUsages;
 
 use super::{bindings, device::Gpu, passes::recorder::Recorder};
@@ -87,6 +88,23 @@ impl ResidentTable {
         changed: &[Range<u32>],
         mut values: &[T],
     ) -> bool {
+        self.upload(gpu, recorder, scatter, changed, changed.iter().filter_map(|rows| values.split_off(..rows.len())))
+    }
+
+    /// The same for a patch.
+    pub fn apply<T: Pod>(&mut self, gpu: &Gpu, recorder: &mut Recorder, scatter: &mut Scatter, patch: &Patch<T>) -> bool {
+        self.upload(gpu, recorder, scatter, patch.ranges(), patch.runs().map(|(_, values)| values))
+    }
+
+    /// One or more of `pieces` make up each range.
+    fn upload<'a, T: Pod>(
+        &mut self,
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        scatter: &mut Scatter,
+        changed: &[Range<u32>],
+        mut pieces: impl Iterator<Item = &'a [T]>,
+    ) -> bool {
         let Some(last) = changed.last() else { return false };
         let stride = size_of::<T>();
         let replaced = self.rows.extend_to(gpu, recorder, u64::from(last.end) * stride as u64);
@@ -99,19 +117,21 @@ impl ResidentTable {
         self.packed.clear();
         self.packed.extend([0, stride as u32 / 4]);
         for range in changed {
-            let run;
-            (run, values) = values.split_at(range.len());
-            let run = &run[..run.len().min(capacity.saturating_sub(range.start as usize))];
-            let packed_bytes = 4 * self.packed.len() + run.len() * (stride + 4);
-            if scatters && size_of_val(run) < LONG_RUN_BYTES && packed_bytes as u64 <= self.rows.max_bytes {
-                for (row, value) in (range.start..).zip(run) {
+            let (first, mut left) = (range.start as usize, range.len());
+            let mut own = std::iter::from_fn(|| (left > 0).then(|| pieces.next())?.inspect(|piece| left -= piece.len()));
+            let count = range.len().min(capacity.saturating_sub(first));
+            let packed_bytes = 4 * self.packed.len() + count * (stride + 4);
+            if scatters && count * stride < LONG_RUN_BYTES && packed_bytes as u64 <= self.rows.max_bytes {
+                for (row, value) in (range.start..).zip(own.by_ref().flatten()).take(count) {
                     self.packed.push(row);
                     self.packed.extend_from_slice(bytemuck::cast_slice(std::slice::from_ref(value)));
                 }
-                self.packed[0] += run.len() as u32;
+                self.packed[0] += count as u32;
             } else {
-                recorder.write_buffer(gpu, &self.rows.buffer, u64::from(range.start) * stride as u64, run);
+                let bytes = (first * stride) as u64..((first + count) * stride) as u64;
+                recorder.write_pieces(gpu, &self.rows.buffer, bytes, own.by_ref().map(bytemuck::cast_slice));
             }
+            own.for_each(drop);
         }
         if self.packed[0] > 0 {
             self.scatter_packed(gpu, recorder, scatter);

@@ -3,8 +3,8 @@
 use std::{collections::BTreeMap, num::NonZeroU32, ops::Range, sync::Arc};
 
 use framewright_protocol::{
-    Address, Camera, Environment, FeatureData, Handle, Instance, Light, Material, Mesh, Naming, ObjectKind, Patch,
-    Pose, Row, SceneChanges, SceneId, Shader, Sprite, Texture,
+    Address, Camera, Environment, FeatureData, Handle, Instance, Light, Material, Mesh, Naming, ObjectKind, Paged,
+    Patch, Pose, Row, SceneChanges, SceneId, Shader, Sprite, Texture,
 };
 use glam::{Affine3, Vec2};
 
@@ -21,8 +21,8 @@ pub struct SceneMirror {
     pub(super) texture_tiles: EditedTiles<Texture>,
     pub shaders: Vec<Row<Arc<Shader>>>,
     pub materials: Vec<Row<Arc<Material>>>,
-    pub instances: Vec<Row<Instance>>,
-    pub transforms: Vec<Affine3>,
+    pub instances: Paged<Row<Instance>>,
+    pub transforms: Paged<Affine3>,
     /// Whether each transform turns a mesh inside out.
     pub(crate) is_mirrored: Vec<bool>,
     pub poses: Vec<Pose>,
@@ -47,7 +47,7 @@ impl SceneMirror {
         self.texture_tiles.apply(&self.textures, &changes.textures, &changes.texture_tiles);
         changes.shaders.apply(&mut self.shaders);
         changes.materials.apply(&mut self.materials);
-        changes.instances.apply(&mut self.instances);
+        changes.instances.apply_paged(&mut self.instances);
         self.apply_transforms(&changes.transforms);
         changes.lights.apply(&mut self.lights);
         changes.cameras.apply(&mut self.cameras);
@@ -69,17 +69,12 @@ impl SceneMirror {
         }
     }
 
-    /// The copy waits for memory, so the determinants cost next to nothing in the same loop. In a
-    /// pass of their own they cost as much as the copy.
     fn apply_transforms(&mut self, patch: &Patch<Affine3>) {
-        let slots = self.transforms.len().max(patch.end());
-        self.transforms.resize(slots, Affine3::IDENTITY);
-        self.is_mirrored.resize(slots, false);
+        patch.apply_paged(&mut self.transforms);
+        self.is_mirrored.resize(self.transforms.len(), false);
         for (first, run) in patch.runs() {
-            let rows = self.transforms[first..].iter_mut().zip(&mut self.is_mirrored[first..]);
-            for (new, (transform, is_mirrored)) in run.iter().zip(rows) {
-                (*transform, *is_mirrored) = (*new, new.matrix3.determinant() < 0.0);
-            }
+            let rows = run.iter().zip(&mut self.is_mirrored[first..]);
+            rows.for_each(|(transform, is_mirrored)| *is_mirrored = transform.matrix3.determinant() < 0.0);
         }
     }
 
@@ -88,6 +83,11 @@ impl SceneMirror {
         fn whole<T: Clone>(table: &[T]) -> Patch<T> {
             let mut patch = Patch::default();
             patch.push(0, table);
+            patch
+        }
+        fn paged<T: Clone>(table: &Paged<T>) -> Patch<T> {
+            let mut patch = Patch::default();
+            table.pieces(0..table.len()).for_each(|(first, values)| patch.push(first as u32, values));
             patch
         }
         let mut changes = SceneChanges {
@@ -99,8 +99,8 @@ impl SceneMirror {
             texture_tiles: self.texture_tiles.describe(&self.textures),
             shaders: whole(&self.shaders),
             materials: whole(&self.materials),
-            instances: whole(&self.instances),
-            transforms: whole(&self.transforms),
+            instances: paged(&self.instances),
+            transforms: paged(&self.transforms),
             poses: Default::default(),
             lights: whole(&self.lights),
             cameras: whole(&self.cameras),
@@ -133,6 +133,13 @@ impl SceneMirror {
     /// What is in a slot now, and which object that is.
     pub(crate) fn row<'a, T>(&self, table: &'a [Row<T>], slot: usize) -> Option<(Address, &'a T)> {
         let entry = table.get(slot)?.as_ref()?;
+        Some((Address { slot: slot as u32, generation: entry.generation, scene: self.id }, &entry.value))
+    }
+
+    /// The same for an instance.
+    #[inline]
+    pub(crate) fn instance(&self, slot: usize) -> Option<(Address, &Instance)> {
+        let entry = self.instances.get(slot)?.as_ref()?;
         Some((Address { slot: slot as u32, generation: entry.generation, scene: self.id }, &entry.value))
     }
 

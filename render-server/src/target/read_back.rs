@@ -109,7 +109,7 @@ impl ReadBacks {
         for pending in &mut self.0 {
             if let Question::Pick { displaced, .. } = &mut pending.question {
                 let slots = changed_slots(changes, &changes.instances, scene.instances.len());
-                displaced.extend(slots.filter_map(|slot| Some(scene.row(&scene.instances, slot)?.0)));
+                displaced.extend(slots.filter_map(|slot| Some(scene.instance(slot)?.0)));
             }
         }
     }
@@ -153,7 +153,7 @@ fn padded_row_bytes(bytes: u32) -> u32 {
 fn read_hit(download: &Download, displaced: &[Address], scene: &SceneMirror) -> Option<Hit> {
     let [id, depth] = download.read(|bytes| bytemuck::pod_read_unaligned::<[u32; 2]>(&bytes[..8]))?;
     let slot = id.checked_sub(1)?;
-    let now = || Some(scene.row(&scene.instances, slot as usize)?.0);
+    let now = || Some(scene.instance(slot as usize)?.0);
     let address = displaced.iter().copied().find(|address| address.slot == slot).or_else(now)?;
     Some(Hit::new(address.handle(), f32::from_bits(depth)))
 }

@@ -193,6 +193,13 @@ fn test(@builtin(global_invocation_id) id: vec3u) {
     if id.x >= cull.thread_count {
         return;
     }
+    // Every draw starts out empty, gaps too. `pack` fills in those that have survivors.
+    for (var position = id.x; position < cull.position_count; position += cull.thread_count) {
+        atomicStore(&args[position].index_count, 0u);
+        atomicStore(&args[position].instance_count, 0u);
+        atomicStore(&args[position].first_index, 0u);
+        atomicStore(&args[position].first_instance, cull.last_instance);
+    }
     let cluster = clusters[id.x % cull.cluster_count];
     let level = level_of(id.x, cluster);
     let draw = level.draw;
@@ -239,11 +246,6 @@ fn test(@builtin(global_invocation_id) id: vec3u) {
         if atomicAdd(&tally[TOTAL + 1u], triangles) > ~triangles {
             atomicAdd(&tally[TOTAL + 2u], 1u);
         }
-        // A draw with no survivors is left as zeros. `pack` finds the first instance of the others.
-        atomicStore(&args[draw.position].index_count, draw.index_count);
-        atomicStore(&args[draw.position].first_index, draw.first_index);
-        atomicStore(&args[draw.position].first_instance, 0xffffffffu);
-        atomicAdd(&args[draw.position].instance_count, countOneBits(survivors));
     }
 }
 
@@ -274,7 +276,11 @@ fn pack(@builtin(global_invocation_id) id: vec3u) {
     let cluster = clusters[id.x % cull.cluster_count];
     var next = survivors_before(id.x);
     if survivors != 0u {
-        atomicMin(&args[level_of(id.x, cluster).draw.position].first_instance, next);
+        let draw = level_of(id.x, cluster).draw;
+        atomicStore(&args[draw.position].index_count, draw.index_count);
+        atomicStore(&args[draw.position].first_index, draw.first_index);
+        atomicAdd(&args[draw.position].instance_count, countOneBits(survivors));
+        atomicMin(&args[draw.position].first_instance, next);
     }
     for (var rest = survivors; rest != 0u; rest &= rest - 1u) {
         visible[next] = cluster.first_slot + firstTrailingBit(rest);

@@ -13,6 +13,8 @@ struct Cull {
     size: vec2u,
     cluster_count: u32,
     thread_count: u32,
+    position_count: u32,
+    last_instance: u32,
     mask: u32,
     is_shadow: u32,
     step: u32,

@@ -38,7 +38,7 @@ fn a_small_edit_to_a_large_asset_copies_and_uploads_one_tile_and_shows_in_its_ow
 
     let mut full = SceneChanges::default();
     sync::take_changes(&mut rig.scene, None, &mut full);
-    let kept = full.textures.values()[0].as_ref().unwrap().value.texels.bytes().unwrap();
+    let kept = full.textures.values().next().unwrap().as_ref().unwrap().value.texels.bytes().unwrap();
     assert!(std::ptr::eq(kept, &*texels) && (full.texture_tiles.len(), full.mesh_tiles.len()) == (1, 1));
 }
 

@@ -87,10 +87,10 @@ fn in_full(scene: &mut Scene) -> (SceneChanges, sync::Revision) {
 fn drawn(full: &SceneChanges) -> String {
     let SceneChanges { meshes, textures, shaders, materials, instances, lights, cameras, sprites, .. } = full;
     let is_drawn = |slot: usize, joints: &[_], weights: &[_]| {
-        instances.values()[slot].is_some() && !(joints.is_empty() && weights.is_empty())
+        instances.values().nth(slot).unwrap().is_some() && !(joints.is_empty() && weights.is_empty())
     };
     let poses: Vec<_> = full.poses.rows().filter(|&(slot, joints, weights)| is_drawn(slot, joints, weights)).collect();
-    let texels: Vec<_> = textures.values().iter().flatten().map(|entry| entry.value.texels.bytes()).collect();
+    let texels: Vec<_> = textures.values().flatten().map(|entry| entry.value.texels.bytes()).collect();
     let tiles: Vec<_> = full.texture_tiles.iter().map(|tile| (tile, tile.value.texels.bytes())).collect();
     let map = full.environment.map.as_ref().map(|map| &map.texels);
     format!(

@@ -178,8 +178,7 @@ impl Feature for Meshes {
     const VIEWS: &[ViewKind] = &[ViewKind::Color, ViewKind::Shadow, ViewKind::ObjectId];
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
-        let transforms = &frame.changes.transforms;
-        self.transforms.update(frame.gpu, frame.recorder, frame.scatter, transforms.ranges(), transforms.values());
+        self.transforms.apply(frame.gpu, frame.recorder, frame.scatter, &frame.changes.transforms);
         self.materials.prepare(frame);
         self.variants.begin_frame(frame);
         self.warm_up_requested(frame);

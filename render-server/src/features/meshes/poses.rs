@@ -91,15 +91,14 @@ impl Poses {
         if meshes.memory.has_rigs() {
             self.starts.rows.extend_to(gpu, frame.recorder, 4 * scene.instances.len() as u64);
         }
-        self.starts.update(gpu, frame.recorder, frame.scatter, self.new_starts.ranges(), self.new_starts.values());
-        self.table.update(gpu, frame.recorder, frame.scatter, self.new_rows.ranges(), self.new_rows.values());
+        self.starts.apply(gpu, frame.recorder, frame.scatter, &self.new_starts);
+        self.table.apply(gpu, frame.recorder, frame.scatter, &self.new_rows);
     }
 
     /// Finds rows for an instance's pose, keeping those that it has if they are as many.
     fn place(&mut self, frame: &Prepare<'_>, slot: usize) {
         let scene = frame.scene;
-        let rig = scene
-            .row(&scene.instances, slot)
+        let rig = scene.instance(slot)
             .and_then(|(_, instance)| frame.assets.meshes.get(slot_of(instance.mesh))?.rig.as_ref());
         let pose = scene.poses.get(slot).filter(|pose| row_count(pose) > HEADER);
         let wanted = rig.zip(pose).filter(|(rig, pose)| rig.fits(&pose.joints, &pose.weights));

@@ -157,10 +157,10 @@ impl Feature for Sprites {
 
         let (gpu, changes) = (frame.gpu, frame.changes);
         self.packed.clear();
-        self.packed.extend(changes.sprites.values().iter().map(pack));
+        self.packed.extend(changes.sprites.values().map(pack));
         let positions = &changes.sprite_positions;
         let replaced = self.records.update(gpu, frame.recorder, frame.scatter, changes.sprites.ranges(), &self.packed)
-            | self.positions.update(gpu, frame.recorder, frame.scatter, positions.ranges(), positions.values());
+            | self.positions.apply(gpu, frame.recorder, frame.scatter, positions);
         if replaced || repaged {
             let tables = [&self.records.rows, &self.positions.rows, &self.pages.table].map(GrowingBuffer::binding);
             self.bind_group = Some(gpu.bind_group("sprites", &self.layout, &tables));

@@ -1,5 +1,7 @@
 //! Records one frame's commands: uploads, then timed and counted passes, in one submission.
 
+use std::ops::Range;
+
 use framewright_protocol::{Area, Counters};
 
 use super::{blit::Blitter, bundle::Bundles, fallback_immediates::FallbackImmediates, tracked_pass::TrackedPass};
@@ -103,15 +105,25 @@ impl Recorder {
     /// the size are multiples of 4, and the buffer has `COPY_DST`.
     pub fn write_buffer<T: bytemuck::NoUninit>(&mut self, gpu: &Gpu, buffer: &wgpu::Buffer, offset: u64, data: &[T]) {
         let bytes: &[u8] = bytemuck::cast_slice(data);
-        if bytes.is_empty() {
-            return;
-        }
-        self.counters.upload_bytes += bytes.len() as u64;
         if bytes.len().is_multiple_of(4) {
-            self.staging.write(gpu, started(&mut self.encoder, &self.device), buffer, offset, bytes);
+            self.write_pieces(gpu, buffer, offset..offset.saturating_add(bytes.len() as u64), [bytes].into_iter());
         } else {
             let message = format!("a write of {} bytes to a buffer is not a multiple of 4", bytes.len());
             gpu.reports.gpu_error(framewright_protocol::GpuError::Validation(message));
+        }
+    }
+
+    /// Fills a range of a buffer from as many of `pieces` as that takes, with no more commands than for one.
+    pub(crate) fn write_pieces<'a>(
+        &mut self,
+        gpu: &Gpu,
+        buffer: &wgpu::Buffer,
+        bytes: Range<u64>,
+        pieces: impl Iterator<Item = &'a [u8]>,
+    ) {
+        if !bytes.is_empty() {
+            self.counters.upload_bytes += bytes.end - bytes.start;
+            self.staging.write(gpu, started(&mut self.encoder, &self.device), buffer, bytes, pieces);
         }
     }
 

@@ -4,6 +4,7 @@
 
 use std::{
     collections::VecDeque,
+    ops::Range,
     sync::{
         Arc,
         atomic::{AtomicBool, Ordering},
@@ -57,25 +58,33 @@ pub(in crate::gpu) struct Staging {
 }
 
 impl Staging {
-    /// Records copies that put `bytes` into `target`. The offset and the length are multiples of 4.
-    pub fn write(
+    /// Records copies that fill a range of `target` from `pieces`. Both ends are multiples of 4.
+    pub fn write<'a>(
         &mut self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
         target: &wgpu::Buffer,
-        mut offset: u64,
-        mut bytes: &[u8],
+        mut bytes: Range<u64>,
+        mut pieces: impl Iterator<Item = &'a [u8]>,
     ) {
+        let mut piece: &[u8] = &[];
         while !bytes.is_empty() {
             let chunk = self.chunk_with_room(gpu, 1);
-            let size = (CHUNK_BYTES - chunk.used).min(bytes.len() as u64);
-            let piece;
-            (piece, bytes) = bytes.split_at(size as usize);
-            if fill(&chunk.buffer, chunk.used, piece) {
-                encoder.copy_buffer_to_buffer(&chunk.buffer, chunk.used, target, offset, size);
+            let size = (CHUNK_BYTES - chunk.used).min(bytes.end - bytes.start);
+            // This fails only on a lost or exhausted device, which is reported elsewhere.
+            let Ok(mut view) = chunk.buffer.get_mapped_range_mut(chunk.used..chunk.used + size) else { return };
+            let mut filled = 0;
+            while filled < size as usize {
+                let Some(next) = Some(piece).filter(|rest| !rest.is_empty()).or_else(|| pieces.next()) else { return };
+                let now;
+                (now, piece) = next.split_at(next.len().min(size as usize - filled));
+                view.slice(filled..filled + now.len()).copy_from_slice(now);
+                filled += now.len();
             }
+            drop(view);
+            encoder.copy_buffer_to_buffer(&chunk.buffer, chunk.used, target, bytes.start, size);
             chunk.used = (chunk.used + size).next_multiple_of(wgpu::MAP_ALIGNMENT);
-            offset += size;
+            bytes.start += size;
         }
     }
 

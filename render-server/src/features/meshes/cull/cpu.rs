@@ -1,5 +1,6 @@
 //! Culling on the CPU, which emits one phase item for each instance in the frustum.
 
+use framewright_protocol::Paged;
 use framewright_shaders::GpuCluster;
 use glam::{Affine3, Vec3A};
 
@@ -19,7 +20,7 @@ use crate::{
 pub(super) struct CpuCuller<'a> {
     pub view: &'a View,
     pub list: &'a DrawList,
-    pub transforms: &'a [Affine3],
+    pub transforms: &'a Paged<Affine3>,
     pub poses: &'a Poses,
     pub resting: &'a RestingBounds,
 }
@@ -39,6 +40,7 @@ impl CpuCuller<'_> {
                 continue;
             }
             let Some(finest) = self.list.draw(cluster.draw).filter(|draw| draw.is_seen_by(self.view)) else { continue };
+            let transforms = self.transforms.from(cluster.first_slot as usize);
             let at_rest = finest.center_and_half_extents();
             let depends_on_distance = finest.coarser.is_some() || finest.draw_distance().is_finite();
             for slot in bits(candidates).map(|bit| cluster.first_slot + bit) {
@@ -46,7 +48,7 @@ impl CpuCuller<'_> {
                     let bounds = self.poses.bounds(slot as usize)?;
                     Some((bounds.center().into(), (bounds.half_extents() + margin).into()))
                 });
-                let world_from_local = &self.transforms[slot as usize];
+                let world_from_local = &transforms[(slot - cluster.first_slot) as usize];
                 let (center, half_extents) = to_world(world_from_local, posed.unwrap_or(at_rest));
                 if !self.view.frustum.touches(center, half_extents) {
                     continue;

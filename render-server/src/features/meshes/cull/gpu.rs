@@ -61,6 +61,12 @@ impl Culled {
         }
     }
 
+    /// Empties the sums, ahead of a cull with these settings.
+    fn reset(&self, gpu: &Gpu, recorder: &mut Recorder, settings: GpuCull) {
+        recorder.write_buffer(gpu, &self.uniform, 0, &[settings]);
+        recorder.encoder().clear_buffer(&self.tally.buffer, 0, Some(4 * u64::from(settings.first_mask)));
+    }
+
     /// The slots of the survivors, in the order of their draws' instances.
     pub fn slots(&self) -> &wgpu::Buffer {
         &self.visible.buffer
@@ -209,7 +215,7 @@ impl GpuCuller {
                 self.pyramids[usize::from(is_multisampled)]
                     .get_or_insert_with(|| pyramid_pipeline(gpu, is_multisampled));
             }
-            counts.reset(gpu, frame.recorder, output, output.settings);
+            output.reset(gpu, frame.recorder, output.settings);
         }
 
         let outputs = &self.outputs[..self.jobs.len()];
@@ -223,7 +229,7 @@ impl GpuCuller {
     pub fn dispatch_late(&self, gpu: &Gpu, recorder: &mut Recorder, prepass: Prepass<'_>) {
         let Some((job, output)) = self.job(prepass.view).filter(|(job, _)| job.has_prepass) else { return };
         let settings = GpuCull { step: CULL_LATE, origin: prepass.origin, size: prepass.size, ..output.settings };
-        self.counts.reset(gpu, recorder, output, settings);
+        output.reset(gpu, recorder, settings);
         let texels = 4 * u64::from(pyramid_words(prepass.size));
         recorder.encoder().clear_buffer(&output.tally.buffer, 4 * u64::from(settings.first_texel), Some(texels));
 
@@ -262,15 +268,6 @@ impl GpuCuller {
     }
 }
 
-impl Counts {
-    /// Empties the sums and the draws of `output`, ahead of a cull with these settings.
-    fn reset(self, gpu: &Gpu, recorder: &mut Recorder, output: &Culled, settings: GpuCull) {
-        recorder.write_buffer(gpu, &output.uniform, 0, &[settings]);
-        recorder.encoder().clear_buffer(&output.tally.buffer, 0, Some(4 * u64::from(settings.first_mask)));
-        recorder.encoder().clear_buffer(&output.args.buffer, 0, Some(ARGS_BYTES * u64::from(self.positions)));
-    }
-}
-
 fn settings(view: &View, job: &Job, counts: Counts) -> GpuCull {
     let ([first_mask, first_texel], surveyor) =
         (counts.tally_parts(), job.survey.as_ref().map(|(surveyor, _)| surveyor));
@@ -285,6 +282,8 @@ fn settings(view: &View, job: &Job, counts: Counts) -> GpuCull {
         size: UVec2::ZERO,
         cluster_count: counts.clusters,
         thread_count: counts.threads(),
+        position_count: counts.positions,
+        last_instance: counts.instances.saturating_sub(1),
         mask: view.mask().0,
         is_shadow: u32::from(view.kind == ViewKind::Shadow),
         step: if job.has_prepass { CULL_EARLY } else { CULL_ALL },
@@ -292,7 +291,7 @@ fn settings(view: &View, job: &Job, counts: Counts) -> GpuCull {
         first_texel,
         screens_per_area: surveyor.map_or(0.0, |surveyor| surveyor.screens_per_area),
         triangles_per_screen: surveyor.map_or(0.0, |surveyor| surveyor.triangles_per_screen),
-        padding: [0; 3],
+        padding: [0],
     }
 }
 

@@ -116,7 +116,7 @@ impl Culler {
 
         let on_cpu: &[_] = if self.prefers_gpu { &[Class::Blended] } else { &[Class::Opaque, Class::Blended] };
         self.resting.update(frame.changes, &frame.scene.transforms, list, on_cpu);
-        self.moved = frame.changes.transforms.values().len();
+        self.moved = frame.changes.transforms.len();
     }
 
     pub fn queue<F>(

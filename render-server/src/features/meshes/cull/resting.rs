@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use framewright_protocol::SceneChanges;
+use framewright_protocol::{Paged, SceneChanges};
 use framewright_shaders::GpuCluster;
 use glam::{Affine3, Vec4};
 
@@ -36,7 +36,7 @@ impl RestingBounds {
     pub fn update(
         &mut self,
         changes: &SceneChanges,
-        transforms: &[Affine3],
+        transforms: &Paged<Affine3>,
         list: &DrawList,
         classes: &'static [Class],
     ) {

@@ -44,13 +44,13 @@ impl Tables {
         if std::mem::replace(&mut self.are_current, true) {
             list.changed().iter().copied().for_each(&mut add);
             clusters.write_patch(&mut self.new_clusters);
-            self.clusters.update(gpu, recorder, scatter, self.new_clusters.ranges(), self.new_clusters.values());
+            self.clusters.apply(gpu, recorder, scatter, &self.new_clusters);
         } else {
             (0..list.ids()).for_each(&mut add);
             let all = 0..clusters.rows().len() as u32;
             self.clusters.update(gpu, recorder, scatter, &[all], clusters.rows());
         }
-        self.draws.update(gpu, recorder, scatter, self.new_draws.ranges(), self.new_draws.values());
+        self.draws.apply(gpu, recorder, scatter, &self.new_draws);
     }
 }
 

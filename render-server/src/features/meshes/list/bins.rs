@@ -97,7 +97,7 @@ impl Bins {
     }
 
     fn place(&mut self, scene: &SceneMirror, slot: usize) {
-        let key = scene.row(&scene.instances, slot).map(|(_, instance)| BinKey {
+        let key = scene.instance(slot).map(|(_, instance)| BinKey {
             material: slot_of(instance.material) as u32,
             mask: instance.mask,
             casts_shadow: instance.casts_shadow,
