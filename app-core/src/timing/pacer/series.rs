@@ -37,9 +37,10 @@ impl Series {
         &self.sorted
     }
 
-    /// A cost that the next frame is unlikely to beat. It follows a fall in load after two frames.
+    /// A cost that the next frame is unlikely to beat. It follows a fall in load after two frames, and a rise after six.
     pub fn low(&self) -> Seconds {
-        self.rank(self.sorted.len() / 5).min(self.last_two().fold(0.0, f64::max))
+        let least_of_late = self.recent.iter().rev().take(6).copied().reduce(f64::min).unwrap_or(0.0);
+        self.rank(self.sorted.len() / 5).max(least_of_late).min(self.last_two().fold(0.0, f64::max))
     }
 
     pub fn typical(&self) -> Seconds {

@@ -42,6 +42,17 @@ fn without_vsync_nothing_queues_behind_the_gpu_or_the_render_side() {
 }
 
 #[test]
+fn when_the_gpu_becomes_slower_frames_stop_queueing_within_ten() {
+    let mut simulation = Simulation::new(1.0, 0.5);
+    simulation.gpu = 20.0;
+    simulation.run(100);
+    simulation.gpu = 35.0;
+    simulation.run(10);
+    let frames = simulation.run(30);
+    assert!(simulation.latency(frames, 90) < 1.15 * 35.0);
+}
+
+#[test]
 fn without_vsync_a_loop_that_is_app_bound_or_very_light_is_never_held() {
     for [app, render, gpu] in [[10.0, 3.0, 6.0], [0.01, 0.1, 0.0], [0.05, 0.1, 0.2]] {
         let mut simulation = Simulation::new(app, render);
