@@ -20,6 +20,9 @@ const SAME_SLACK: Seconds = 0.001;
 /// The latch is eased by this much on each frame, in case the compositor has become quicker.
 const EASING: Seconds = 1e-6;
 
+/// And by this much while it is being searched for.
+const SEARCH_STEP: Seconds = 0.0005;
+
 #[derive(Debug, Default)]
 pub(super) struct Told {
     /// When the last frame that it told of was shown.
@@ -30,6 +33,8 @@ pub(super) struct Told {
     /// The times between frames that were queued behind each other.
     intervals: Series,
     latch: Seconds,
+    /// While the latch is being searched for: a slack that is known to be too little.
+    too_little: Option<Seconds>,
     /// Oldest first.
     outcomes: ArrayVec<Outcome, 24>,
     /// How far the frames have strayed from a grid, and the share of recent ones that left it.
@@ -139,7 +144,17 @@ impl Told {
         let in_time = count(&|other| !other.was_late && other.slack <= outcome.slack);
         if outcome.was_late && outcome.slack < 1.25 * period && late > in_time {
             // A display that keeps to its grid only shows that the slack was too little. Any other shows what it needs.
-            self.latch = if is_on_grid { outcome.slack } else { outcome.waited };
+            // To creep up from too little would miss a refresh at each step, so the search comes down from enough.
+            self.latch = match self.too_little.take() {
+                Some(_) if is_on_grid => outcome.slack + SEARCH_STEP,
+                _ => {
+                    self.too_little = is_on_grid.then_some(outcome.slack);
+                    outcome.waited
+                }
+            };
+        } else if let Some(too_little) = self.too_little {
+            self.latch -= SEARCH_STEP;
+            self.too_little.take_if(|_| self.latch <= too_little);
         }
         // No frame is shown sooner than the latch allows.
         let quickest = self.outcomes.iter().map(|outcome| outcome.waited).fold(f64::INFINITY, f64::min);

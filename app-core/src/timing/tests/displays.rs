@@ -30,7 +30,8 @@ fn the_time_that_a_compositor_needs_is_learnt() {
     for latch in [3.0, 7.0, 16.0] {
         let mut simulation = Simulation::new(2.0, 2.0).on_display(60.0, WaitsIn::Present);
         (simulation.latch, simulation.depth, simulation.present_work) = (latch, 1, 1.0);
-        simulation.run(60);
+        let learning = simulation.run(60);
+        assert!(simulation.missed(10..learning.end) <= 2, "{latch} ms: {}", simulation.missed(10..learning.end));
         assert_steady(&mut simulation, 5.1 + latch + 3.0, latch);
     }
 }
