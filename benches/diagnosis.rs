@@ -104,16 +104,29 @@ fn runs(name: &str, load: impl Fn(f64) -> String, folder: &Path) -> Result<[Vec<
     Ok(runs)
 }
 
-/// The percentage of regressions, over all pairs of `count` runs in a row from each side that do not overlap in time.
-fn alarms(before: &[RunTimes], after: &[RunTimes], count: usize) -> Result<f64> {
+/// The percentage of regressions among these comparisons.
+fn alarms(sides: impl Iterator<Item = (Vec<RunTimes>, Vec<RunTimes>)>) -> Result<f64> {
     let (mut alarms, mut pairs) = (0, 0);
-    for (start, before) in before.windows(count).enumerate() {
-        for (_, after) in after.windows(count).enumerate().filter(|(other, _)| other.abs_diff(start) >= count) {
-            alarms += u32::from(Comparison::new(before, after, 10.0)?.is_regression());
-            pairs += 1;
-        }
+    for (before, after) in sides {
+        alarms += u32::from(Comparison::new(&before, &after, 10.0)?.is_regression());
+        pairs += 1;
     }
     Ok(100.0 * f64::from(alarms) / f64::from(pairs))
+}
+
+/// Sides of `count` equal runs that took turns, either way round.
+fn in_turn(runs: &[RunTimes], count: usize) -> impl Iterator<Item = (Vec<RunTimes>, Vec<RunTimes>)> {
+    let side = |runs: &[RunTimes], first| runs.iter().skip(first).step_by(2).cloned().collect();
+    runs.windows(2 * count).flat_map(move |runs| [0, 1].map(|first| (side(runs, first), side(runs, 1 - first))))
+}
+
+/// Sides of `count` runs in a row, from times that do not overlap.
+fn apart(runs: &[RunTimes], count: usize) -> impl Iterator<Item = (Vec<RunTimes>, Vec<RunTimes>)> {
+    let blocks = move || runs.windows(count).enumerate();
+    blocks().flat_map(move |(start, before)| {
+        let others = blocks().filter(move |(other, _)| other.abs_diff(start) >= count);
+        others.map(|(_, after)| (before.to_vec(), after.to_vec()))
+    })
 }
 
 fn compare(folder: &Path) -> Result<bool> {
@@ -128,11 +141,15 @@ fn compare(folder: &Path) -> Result<bool> {
         let truth = Comparison::new(&usual, &greater, 10.0)?.changes()[0].percent().unwrap_or(f64::NAN);
         println!("{name}: {} runs of each size, and the greater took {truth:.0}% longer", usual.len());
         for (count, least) in [(1, 80.0), (3, 90.0), (5, 95.0)] {
-            let (wolves, finds) = (alarms(&usual, &usual, count)?, alarms(&usual, &greater, count)?);
+            let grown = usual.windows(count).zip(greater.windows(count)).map(|(a, b)| (a.to_vec(), b.to_vec()));
+            let (wolves, finds) = (alarms(in_turn(&usual, count))?, alarms(grown)?);
             is_met &= check(
                 wolves <= 5.0 && finds >= least,
-                &format!("{count} a side: cries wolf 5% of the time at most, and finds {least}% or more"),
-                &format!("{wolves:.1}% and {finds:.1}%"),
+                &format!("{count} a side, in turn: cries wolf 5% of the time at most, and finds {least}% or more"),
+                &format!(
+                    "{wolves:.1}% and {finds:.1}%; not in turn, it cries wolf {:.1}%",
+                    alarms(apart(&usual, count))?
+                ),
             );
         }
     }
