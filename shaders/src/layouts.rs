@@ -89,6 +89,19 @@ mirror! {
         occlusion_strength: f32,
         uv_maps: [GpuUvMap; 5],
     }
+    GpuSkinJob = "SkinJob" {
+        start: u32,
+        end: u32,
+        pose: u32,
+        first_vertex: u32,
+        first_row: u32,
+        rows_per_vertex: u32,
+        stride: u32,
+        normal: u32,
+        tangent: u32,
+        joints: u32,
+        morphs: u32,
+    }
     GpuCull = "Cull" {
         planes: [Vec4; 6],
         clip_from_world: Mat4,

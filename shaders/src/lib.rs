@@ -17,6 +17,10 @@ pub const VIEW: &str = include_str!("wgsl/view.wgsl");
 pub const LIGHTING: &str = include_str!("wgsl/lighting.wgsl");
 /// Unpacks transforms.
 pub const AFFINE: &str = include_str!("wgsl/affine.wgsl");
+/// Morphs and skins a `Vertex`. Needs [`AFFINE`], and the tables that it reads.
+pub const DEFORM: &str = include_str!("wgsl/deform.wgsl");
+/// Does that in a compute shader. Needs [`DEFORM`].
+pub const SKIN: &str = include_str!("wgsl/skin.wgsl");
 /// What culling knows of a view.
 pub const CULL_VIEW: &str = include_str!("wgsl/cull_view.wgsl");
 /// Culling. Needs [`AFFINE`] and [`CULL_VIEW`].

@@ -4,11 +4,11 @@
 
 use std::fmt::Write;
 
-use crate::{AFFINE, LIGHTING, VIEW};
+use crate::{AFFINE, DEFORM, LIGHTING, VIEW};
 
 /// The fixed text of every mesh shader, in any order after a [`MeshShader::header`].
-pub const MESH: [&str; 5] =
-    [VIEW, LIGHTING, AFFINE, include_str!("wgsl/mesh_vertex.wgsl"), include_str!("wgsl/mesh_fragment.wgsl")];
+pub const MESH: [&str; 6] =
+    [VIEW, LIGHTING, AFFINE, DEFORM, include_str!("wgsl/mesh_vertex.wgsl"), include_str!("wgsl/mesh_fragment.wgsl")];
 
 /// The attributes that a mesh may have besides positions, in the order of their locations from 1.
 /// Joints and their weights take two.

@@ -29,6 +29,7 @@ fn every_module() -> Vec<naga::Module> {
         mesh_shader(Shade::Unlit, false, ""),
         mesh_shader(Shade::CustomDisplaced, false, &custom),
         validated(&[SCATTER]),
+        validated(&[AFFINE, DEFORM, SKIN]),
         validated(&[AFFINE, CULL_VIEW, CULL]),
         validated(&[&pyramid(false)]),
         validated(&[&pyramid(true)]),

@@ -78,6 +78,13 @@ impl ResidentTable {
         Self { rows: GrowingBuffer::new(gpu, label, BufferUsages::STORAGE), packed: Vec::new(), scatter: None }
     }
 
+    /// Makes room for `bytes`. Returns whether the buffer is a new one.
+    pub fn extend_to(&mut self, gpu: &Gpu, recorder: &mut Recorder, bytes: u64) -> bool {
+        let replaced = self.rows.extend_to(gpu, recorder, bytes);
+        self.scatter.take_if(|_| replaced);
+        replaced
+    }
+
     /// Uploads the `changed` rows, whose values follow one another in `values`. Returns whether
     /// the buffer is a new one, which bind groups must be made again for.
     pub fn update<T: Pod>(
@@ -92,7 +99,13 @@ impl ResidentTable {
     }
 
     /// The same for a patch.
-    pub fn apply<T: Pod>(&mut self, gpu: &Gpu, recorder: &mut Recorder, scatter: &mut Scatter, patch: &Patch<T>) -> bool {
+    pub fn apply<T: Pod>(
+        &mut self,
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        scatter: &mut Scatter,
+        patch: &Patch<T>,
+    ) -> bool {
         self.upload(gpu, recorder, scatter, patch.ranges(), patch.runs().map(|(_, values)| values))
     }
 
@@ -107,10 +120,7 @@ impl ResidentTable {
     ) -> bool {
         let Some(last) = changed.last() else { return false };
         let stride = size_of::<T>();
-        let replaced = self.rows.extend_to(gpu, recorder, u64::from(last.end) * stride as u64);
-        if replaced {
-            self.scatter = None;
-        }
+        let replaced = self.extend_to(gpu, recorder, u64::from(last.end) * stride as u64);
         // A scene is within the device's limits, but the free slots at the end of its tables need not be.
         let capacity = self.rows.buffer.size() as usize / stride;
         let scatters = changed.len() > MAX_COPIES && scatter.is_supported;
@@ -118,7 +128,8 @@ impl ResidentTable {
         self.packed.extend([0, stride as u32 / 4]);
         for range in changed {
             let (first, mut left) = (range.start as usize, range.len());
-            let mut own = std::iter::from_fn(|| (left > 0).then(|| pieces.next())?.inspect(|piece| left -= piece.len()));
+            let mut own =
+                std::iter::from_fn(|| (left > 0).then(|| pieces.next())?.inspect(|piece| left -= piece.len()));
             let count = range.len().min(capacity.saturating_sub(first));
             let packed_bytes = 4 * self.packed.len() + count * (stride + 4);
             if scatters && count * stride < LONG_RUN_BYTES && packed_bytes as u64 <= self.rows.max_bytes {

@@ -9,9 +9,9 @@ use wgpu::BufferUsages;
 
 use super::{
     stream::upload::NoRoom,
-    vertices::{Attributes, POSITION_BYTES, attributes_of, vertex_layouts},
+    vertices::{Attributes, POSITION_BYTES, attributes_of, has_rig, vertex_layouts},
 };
-use crate::gpu::Gpu;
+use crate::gpu::{Gpu, VertexLayout};
 
 /// The first page for a set of attributes holds this many vertices, and each further one four times as many.
 const FIRST_PAGE_VERTICES: u64 = 1 << 14;
@@ -24,16 +24,27 @@ pub(crate) struct MeshBuffers {
     /// All the positions, and then all the other attributes.
     pub vertices: wgpu::Buffer,
     pub indices: wgpu::Buffer,
-    /// Of the other attributes.
-    pub(super) stride: u64,
     capacity: u64,
+    others: VertexLayout,
 }
 
 impl MeshBuffers {
     /// Where they start in `vertices`, if there are any.
     #[inline]
     pub fn other_attributes(&self) -> Option<u64> {
-        (self.stride > 0).then_some(self.capacity * POSITION_BYTES)
+        (self.stride() > 0).then_some(self.capacity * POSITION_BYTES)
+    }
+
+    /// Of the other attributes, in bytes.
+    #[inline]
+    pub fn stride(&self) -> u64 {
+        self.others.stride
+    }
+
+    /// Where in `vertices` the first vertex has the attribute with this location, counted in words.
+    pub fn word_of(&self, location: u32) -> Option<u32> {
+        let attribute = self.others.attributes.iter().find(|attribute| attribute.shader_location == location)?;
+        Some(((self.other_attributes()? + attribute.offset) / 4) as u32)
     }
 }
 
@@ -65,7 +76,7 @@ pub(crate) struct MeshMemory {
 pub(crate) struct Place {
     memory: Arc<MeshMemory>,
     pub buffers: Arc<MeshBuffers>,
-    pub(super) vertices: Range<u32>,
+    pub vertices: Range<u32>,
     /// They count from the start of the page, so draws need no base vertex, which some devices lack.
     pub indices: Range<u32>,
     /// In floats.
@@ -84,7 +95,7 @@ impl MeshMemory {
 
     /// Whether any mesh has joints or morph targets.
     pub fn has_rigs(&self) -> bool {
-        self.pages.lock().iter().any(|page| matches!(page.attributes, [.., true, _] | [.., true]))
+        self.pages.lock().iter().any(|page| has_rig(page.attributes))
     }
 
     /// Finds room for a mesh that has indices.
@@ -113,7 +124,10 @@ impl MeshMemory {
 
     fn new_page(&self, mesh: &Mesh, full_pages: u64) -> Page {
         let attributes = attributes_of(mesh);
-        let (stride, max_bytes) = (vertex_layouts(attributes)[1].stride, self.max_buffer_bytes);
+        let ([_, others], max_bytes) = (vertex_layouts(attributes), self.max_buffer_bytes);
+        let (stride, mut usage) = (others.stride, BufferUsages::VERTEX);
+        // A compute shader may deform them.
+        usage.set(BufferUsages::STORAGE, has_rig(attributes));
         let usual = MAX_PAGE_VERTICES.min(FIRST_PAGE_VERTICES << (2 * full_pages).min(16));
         let vertices = usual.min(max_bytes / (POSITION_BYTES + stride)).max(mesh.positions.len() as u64);
         let indices = (usual * INDICES_PER_VERTEX).min(max_bytes / 4).max(mesh.indices.len() as u64);
@@ -124,9 +138,9 @@ impl MeshMemory {
         Page {
             attributes,
             buffers: Arc::new(MeshBuffers {
-                vertices: buffer("vertices", vertices * (POSITION_BYTES + stride), BufferUsages::VERTEX),
+                vertices: buffer("vertices", vertices * (POSITION_BYTES + stride), usage),
                 indices: buffer("indices", indices * 4, BufferUsages::INDEX),
-                stride,
+                others,
                 capacity: vertices,
             }),
             free_vertices: RangeAllocator::new(0..vertices as u32),

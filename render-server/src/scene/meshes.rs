@@ -79,7 +79,7 @@ impl Asset for GpuMesh {
         let size = match area.size {
             UVec2 { x: 0, y } => UVec2::Y * parcel.room_for(y, 4),
             UVec2 { x, .. } => {
-                UVec2::X * parcel.room_for(x, (POSITION_BYTES + buffers.stride) as usize + 4 * morph_floats as usize)
+                UVec2::X * parcel.room_for(x, (POSITION_BYTES + buffers.stride()) as usize + 4 * morph_floats as usize)
             }
         };
         let (first, (mesh, piece)) = (area.origin, version.read(Area { size, ..*area }));
@@ -97,7 +97,7 @@ impl Asset for GpuMesh {
             parcel.write(to(0, POSITION_BYTES), |bytes| bytes.extend_from_slice(positions));
             if let Some(start) = buffers.other_attributes() {
                 let others = |bytes: &mut _| vertices::interleave(&mesh, piece_vertices.clone(), first_morph, bytes);
-                parcel.write(to(start, buffers.stride), others);
+                parcel.write(to(start, buffers.stride()), others);
             }
             if morph_floats > 0 {
                 let to = Destination::Morphs(4 * u64::from(first_morph)..4 * u64::from(morphs.end));

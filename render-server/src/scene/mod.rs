@@ -13,8 +13,9 @@ mod vertices;
 
 pub(crate) use assets::{Assets, Pace};
 pub(crate) use mesh_memory::MeshBuffers;
+pub(crate) use meshes::GpuMesh;
 pub use mirror::SceneMirror;
 pub(crate) use mirror::{changed_slots, grown_to};
 pub(crate) use panorama::{GpuPanorama, PANORAMA_FORMAT, WRAP_COLUMNS};
 pub(crate) use textures::GpuTexture;
-pub(crate) use vertices::{Attributes, attributes_of, vertex_layouts};
+pub(crate) use vertices::{Attributes, attributes_of, has_rig, vertex_layouts};

@@ -23,6 +23,11 @@ pub(crate) fn attributes_of(mesh: &Mesh) -> Attributes {
         .map(|len| len > 0)
 }
 
+/// Whether they include joints or morph targets.
+pub(crate) fn has_rig([.., joints, morphs]: Attributes) -> bool {
+    joints || morphs
+}
+
 /// The positions' layout, and that of the rest, whose stride is zero if there are none.
 pub(crate) fn vertex_layouts(
     [normals, tangents, uvs, second_uvs, colors, joints, morphs]: Attributes,

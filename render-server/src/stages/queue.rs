@@ -6,7 +6,7 @@ use super::state::Inputs;
 use crate::{
     features::{Features, QueueFrame},
     phase::Phases,
-    view::{Backdrop, Destination, View, ViewPlan},
+    view::ViewPlan,
 };
 
 pub(crate) fn run(
@@ -19,10 +19,7 @@ pub(crate) fn run(
     let Inputs { scene, workers, .. } = inputs;
     counters.scale_percent = views.scale_percent;
     let mut frame = QueueFrame { scene, phases, workers, visible_instances: counters.visible_instances.insert(0) };
-    let has_own_items = |view: &&View| {
-        !matches!(view.backdrop, Backdrop::SideBySide(_)) && !matches!(view.destination, Destination::Reduced(_))
-    };
-    for view in views.views.iter().filter(has_own_items) {
+    for view in views.views.iter().filter(|view| view.has_items()) {
         for (index, feature) in features.installed.iter_mut().enumerate() {
             feature.queue(index, view, &mut frame);
         }

@@ -145,6 +145,11 @@ impl View {
         self.frustum.touches(bounds.center().into(), bounds.half_extents().into())
     }
 
+    /// Whether features queue for it. The others only show what has been drawn for another.
+    pub(crate) fn has_items(&self) -> bool {
+        !matches!(self.backdrop, Backdrop::SideBySide(_)) && !matches!(self.destination, Destination::Reduced(_))
+    }
+
     /// A pre-pass comes before the whole of a canvas, so another view in between would spoil it. A twin has its own canvas.
     pub(crate) fn allows_prepass(&self) -> bool {
         let has_room = match self.backdrop {

@@ -11,6 +11,7 @@ mod list;
 mod materials;
 mod pipelines;
 mod poses;
+mod skinning;
 mod variants;
 
 use framewright_protocol::GpuError;
@@ -22,6 +23,7 @@ use self::{
     materials::Materials,
     pipelines::{OTHER_ATTRIBUTES, POSITIONS, Pass, SLOTS, VariantKey},
     poses::Poses,
+    skinning::Skinning,
     variants::Variants,
 };
 use super::feature::{Batch, Feature, FeatureSetup, NoData, Prepare, Prepass, Queue, Sorted};
@@ -41,6 +43,7 @@ pub(super) struct Meshes {
     use_bundles: Option<bool>,
     transforms: ResidentTable,
     poses: Poses,
+    skinning: Skinning,
     materials: Materials,
     variants: Variants,
     list: DrawList,
@@ -61,6 +64,7 @@ impl Meshes {
             use_bundles,
             transforms: ResidentTable::new(gpu, "transforms"),
             poses: Poses::new(gpu),
+            skinning: Skinning::default(),
             materials: Materials::new(gpu),
             variants: Variants::new(&instance_layout),
             list: DrawList::default(),
@@ -185,7 +189,6 @@ impl Feature for Meshes {
         self.list.update(frame, &self.materials, &mut self.variants);
         self.variants.end_frame(frame);
         self.poses.prepare(frame, &self.list);
-        self.bind_instances(frame);
         self.culler.prepare(frame, &self.list);
     }
 
@@ -210,6 +213,15 @@ impl Feature for Meshes {
             frame.gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
         }
         self.visible.fill(frame.gpu, frame.recorder, &self.visible_slots);
+
+        let (meshes, seen) =
+            (&frame.assets.meshes, self.culler.seen_twice(sorted.views, frame.scene, &self.list, &self.poses));
+        self.skinning.run(
+            frame,
+            &mut self.poses,
+            seen.filter_map(|(slot, draw)| Some((slot, meshes.get(draw.mesh())?))),
+        );
+        self.bind_instances(frame);
         let instances = [&self.transforms.rows, &self.poses.starts.rows, &self.poses.table.rows];
         self.culler.dispatch(frame, sorted.views, instances);
     }

@@ -9,7 +9,7 @@ use wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState, CompareFunct
 use super::materials::{DrawState, Look};
 use crate::{
     gpu::{DepthState, PipelineDesc, ShaderSource, VertexLayout},
-    scene::{Attributes, vertex_layouts},
+    scene::{Attributes, has_rig, vertex_layouts},
 };
 
 /// The vertex buffers of every pipeline here. The last is left out where nothing in it is read.
@@ -76,9 +76,14 @@ impl VariantKey {
     }
 
     /// Whether a pre-pass is sure to leave the same depth as the colour pass. A user's `shade` may cut holes by any rule.
+    ///
+    /// A mesh that can be posed is left out too: it hides little, and would be deformed once more.
     pub fn can_occlude(&self, user_shader: Option<&Shader>) -> bool {
         let has_holes = |shader: &Shader| self.shader.is_masked || shader.source.contains("discard");
-        self.topology.is_surface() && !self.is_sorted() && !user_shader.is_some_and(has_holes)
+        self.topology.is_surface()
+            && !self.is_sorted()
+            && !has_rig(self.shader.attributes)
+            && !user_shader.is_some_and(has_holes)
     }
 }
 
@@ -112,11 +117,10 @@ pub(super) fn describe(
     };
 
     let depth_only = |is_shaded: bool| {
-        let [.., has_joints, has_morphs] = key.shader.attributes;
         let mut desc =
             PipelineDesc { fragment_entry: is_shaded.then_some("shadow_pass"), blend: None, ..color.clone() };
         // All that is rigid and solid shares one shader, which fetches positions alone.
-        if !is_shaded && !has_joints && !has_morphs && key.shader.shade != Shade::CustomDisplaced {
+        if !is_shaded && !has_rig(key.shader.attributes) && key.shader.shade != Shade::CustomDisplaced {
             desc.shader =
                 ShaderSource::built_in(&[&MeshShader::BARE.header(LightKinds::default())]).and_built_in(&MESH);
             desc.vertex_entry = "fw_place";

@@ -12,10 +12,13 @@ use crate::{
     scene::grown_to,
 };
 
-/// The unit of the pose table, laid out as the vertex shader describes.
+/// The unit of the pose table, laid out as `deform.wgsl` describes.
 type Row = [f32; 4];
+pub(super) const ROW_BYTES: u64 = size_of::<Row>() as u64;
 /// The rows that each pose starts with.
-const HEADER: usize = 2;
+const HEADER: usize = 3;
+/// Where the rest pose has the current frame.
+pub(super) const STAMP_ROW: u64 = 2;
 
 struct Posed {
     rows: Range<u32>,
@@ -27,6 +30,8 @@ pub(super) struct Poses {
     pub starts: ResidentTable,
     pub table: ResidentTable,
     free_rows: RangeAllocator<u32>,
+    /// No pose has ever reached this row.
+    end: u32,
     /// By instance slot.
     posed: Vec<Option<Posed>>,
     /// The slots to look at again, and then those of them that have rows to write.
@@ -41,8 +46,9 @@ impl Poses {
         let table = ResidentTable::new(gpu, "poses");
         Self {
             starts: ResidentTable::new(gpu, "pose starts"),
-            free_rows: RangeAllocator::new(HEADER as u32..(table.rows.max_bytes() / size_of::<Row>() as u64) as u32),
+            free_rows: RangeAllocator::new(HEADER as u32..(table.rows.max_bytes() / ROW_BYTES) as u32),
             table,
+            end: HEADER as u32,
             posed: Vec::new(),
             changed: Vec::new(),
             new_starts: Patch::default(),
@@ -55,6 +61,16 @@ impl Poses {
     #[inline]
     pub fn bounds(&self, slot: usize) -> Option<Aabb> {
         Some(self.posed.get(slot)?.as_ref()?.bounds)
+    }
+
+    /// The first row of an instance's pose, unless it is at rest.
+    pub fn start(&self, slot: usize) -> Option<u32> {
+        Some(self.posed.get(slot)?.as_ref()?.rows.start)
+    }
+
+    /// The table is free from this row on.
+    pub fn end(&self) -> u32 {
+        self.end
     }
 
     pub fn prepare(&mut self, frame: &mut Prepare<'_>, list: &DrawList) {
@@ -89,7 +105,7 @@ impl Poses {
 
         // An instance that was never posed reads its start too, and must find a zero there.
         if meshes.memory.has_rigs() {
-            self.starts.rows.extend_to(gpu, frame.recorder, 4 * scene.instances.len() as u64);
+            self.starts.extend_to(gpu, frame.recorder, 4 * scene.instances.len() as u64);
         }
         self.starts.apply(gpu, frame.recorder, frame.scatter, &self.new_starts);
         self.table.apply(gpu, frame.recorder, frame.scatter, &self.new_rows);
@@ -98,7 +114,8 @@ impl Poses {
     /// Finds rows for an instance's pose, keeping those that it has if they are as many.
     fn place(&mut self, frame: &Prepare<'_>, slot: usize) {
         let scene = frame.scene;
-        let rig = scene.instance(slot)
+        let rig = scene
+            .instance(slot)
             .and_then(|(_, instance)| frame.assets.meshes.get(slot_of(instance.mesh))?.rig.as_ref());
         let pose = scene.poses.get(slot).filter(|pose| row_count(pose) > HEADER);
         let wanted = rig.zip(pose).filter(|(rig, pose)| rig.fits(&pose.joints, &pose.weights));
@@ -119,7 +136,8 @@ impl Poses {
                 }
             }
         }
-        let start = self.posed[slot].as_ref().map_or(0, |posed| posed.rows.start);
+        let Range { start, end } = self.posed[slot].as_ref().map_or(0..0, |posed| posed.rows.clone());
+        self.end = self.end.max(end);
         if start != old_start {
             self.new_starts.push(slot as u32, &[start]);
         }
@@ -137,6 +155,7 @@ fn pack(pose: &Pose, posed: &Posed, rows: &mut Patch<Row>) {
     let header: [Row; HEADER] = [
         posed.bounds.center().extend(pose.joints.len() as f32).into(),
         posed.bounds.half_extents().extend(pose.weights.len() as f32).into(),
+        [0.0; 4],
     ];
     let mut next = posed.rows.start;
     for piece in [&header[..], bytemuck::cast_slice(&pose.joints), weights, &[padded][..last_weights.len().min(1)]] {

@@ -198,3 +198,59 @@ fn a_pose_is_only_uploaded_when_it_changes() {
     rig.scene.set_pose(instances[1], &[shift(2.0, 0.0); 100], &[]).unwrap();
     assert_eq!((rig.frame().0.upload_bytes - at_rest) / size_of_val(&joints) as u64, 1);
 }
+
+#[test]
+fn a_pose_that_two_views_draw_is_deformed_once_beforehand_and_looks_the_same() {
+    for backend in BACKENDS {
+        let mut rig = Rig::onto(Target::offscreen([2 * SIZE, SIZE]), config().with_backend(backend));
+        let [left, right] =
+            [0.0, 0.5].map(|x| flat_camera().with_viewport(Viewport::Fraction(Rect::new(x, 0.0, 0.5, 1.0))));
+        rig.scene.set(rig.camera, left).unwrap();
+        let other = rig.scene.add_camera(right).unwrap();
+        // More vertices than one workgroup takes, and with every attribute that a pose moves.
+        let mut ball = Mesh::sphere(8.0);
+        let count = ball.positions.len();
+        assert!(count > 1024);
+        ball.joints = vec![[0, 1, 2, 0]; count];
+        ball.joint_weights = ball.uvs.iter().map(|uv| [uv.x, uv.y, 0.5, 0.0]).collect();
+        ball.tangents = ball.normals.iter().map(|normal| normal.any_orthonormal_vector().extend(1.0).into()).collect();
+        ball.morph_targets = vec![MorphTarget::new(ball.normals.clone())];
+        let mut bumpy = clay();
+        bumpy.normal_texture = Some(rig.scene.add_texture(Texture::linear(1, 1, [190, 170, 230, 255])).unwrap().into());
+        let balls = [-14.0, 14.0].map(|x| place(&mut rig, ball.clone(), bumpy.clone(), shift(x, 0.0)));
+        let square = place(&mut rig, puppet(1, 0), white(), shift(0.0, 20.0));
+
+        let left_half = |rig: &mut Rig, mask| {
+            rig.scene.update(other, |camera| camera.mask = mask).unwrap();
+            rig.renderer.reset_report();
+            let image = rig.draw();
+            let was_beforehand = rig.renderer.report().passes().iter().any(|pass| pass.name() == "skin");
+            assert_eq!(was_beforehand, mask == LayerMask::ALL, "{backend:?}");
+            pixels().map(|[x, y]| image.pixel(x, y).unwrap()).collect::<Vec<_>>()
+        };
+        for step in [1.0, 2.0] {
+            for (instance, turn) in balls.into_iter().zip([0.5, -0.3]) {
+                let joints = [shift(0.0, step), Affine3::from_rotation_y(turn * step), shift(step, -3.0)];
+                rig.scene.set_pose(instance, &joints, &[step]).unwrap();
+            }
+            rig.scene.set_pose(square, &[shift(step, 0.0)], &[]).unwrap();
+            let beforehand = left_half(&mut rig, LayerMask::ALL);
+            assert!(beforehand.iter().filter(|&&pixel| pixel != BLACK).count() > 300);
+            let differing =
+                |other: Vec<_>| other.into_iter().zip(&beforehand).filter(|(a, b)| difference(*a, **b) > 1).count();
+            assert_eq!(differing(left_half(&mut rig, LayerMask::NONE)), 0);
+        }
+
+        // Vertices that were deformed for an earlier frame are not drawn, though the pose is the same.
+        let mut bent = puppet(1, 0);
+        bent.positions.push(Vec3::ZERO);
+        bent.joints.push([0; 4]);
+        bent.joint_weights.push([1.0; 4]);
+        (bent.normals, bent.uvs, bent.indices) = (Vec::new(), Vec::new(), vec![0, 1, 2, 0, 2, 4]);
+        let mesh = rig.scene.get(square).unwrap().mesh;
+        rig.scene.set(mesh, bent.clone()).unwrap();
+        let before = left_half(&mut rig, LayerMask::ALL);
+        rig.scene.set_mesh_range(mesh, 4, 0, &Mesh::new(vec![bent.positions[3]], Vec::new())).unwrap();
+        assert_ne!(left_half(&mut rig, LayerMask::NONE), before);
+    }
+}

@@ -28,8 +28,8 @@ use crate::{
     features::feature::{DrawFunction, Prepare, Prepass, Queue},
     gpu::{Gpu, GrowingBuffer, Recorder},
     phase::{Phase, PhaseItem, SortKey},
-    scene::grown_to,
-    view::{View, ViewKind},
+    scene::{SceneMirror, grown_to},
+    view::{Destination, View, ViewKind},
 };
 
 /// How opaque instances are culled. The picture is the same whichever it is.
@@ -83,6 +83,7 @@ pub(super) struct Culler {
     resting: RestingBounds,
     /// How many transforms changed in this frame.
     moved: usize,
+    sightings: Vec<PhaseItem>,
 }
 
 impl Culler {
@@ -101,6 +102,7 @@ impl Culler {
             has_paid: false,
             resting: RestingBounds::default(),
             moved: 0,
+            sightings: Vec::new(),
         }
     }
 
@@ -189,6 +191,34 @@ impl Culler {
         if view.kind == ViewKind::Color {
             *queue.visible_instances += visible as u32;
         }
+    }
+
+    /// The instances that can be posed, and that several views have in their frustum at full detail, each with its slot.
+    ///
+    /// Picks do not count, so that they cannot change how a frame is drawn.
+    pub fn seen_twice<'a>(
+        &'a mut self,
+        views: &[View],
+        scene: &SceneMirror,
+        list: &'a DrawList,
+        poses: &Poses,
+    ) -> impl Iterator<Item = (usize, &'a Draw)> + use<'a> {
+        let counts = |view: &&View| {
+            view.has_items() && view.kind != ViewKind::Gui && !matches!(view.destination, Destination::Pick(_))
+        };
+        let views = views.iter().filter(counts);
+        self.sightings.clear();
+        for view in views.clone().take_while(|_| views.clone().nth(1).is_some()) {
+            let cpu = CpuCuller { view, list, transforms: &scene.transforms, poses, resting: &self.resting };
+            for clusters in list.rigged() {
+                cpu.cull(clusters, &mut self.sightings, |_, slot, _| SortKey::by_state(0, slot));
+            }
+        }
+        self.sightings.sort_unstable();
+        let repeated = self.sightings.chunk_by(|a, b| a == b).filter_map(|same| same.get(1));
+        repeated.filter_map(|item| {
+            Some((item.sort_key.id() as usize, list.draw(item.draw_key).filter(|draw| draw.level == 0)?))
+        })
     }
 
     /// Call once every view is queued. `instances` are the tables of transforms, of where poses start, and of poses.

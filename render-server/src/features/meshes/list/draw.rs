@@ -24,7 +24,7 @@ pub(in crate::features::meshes) enum Class {
 pub(in crate::features::meshes) struct Draw {
     pub(super) key: BinKey,
     /// 0 for the finest.
-    pub(super) level: usize,
+    pub level: usize,
     pub class: Class,
     /// In drawing order.
     pub position: u32,
@@ -50,6 +50,10 @@ impl Draw {
     #[inline]
     pub fn center_and_half_extents(&self) -> (Vec3A, Vec3A) {
         (self.bounds.center().into(), self.bounds.half_extents().into())
+    }
+
+    pub fn mesh(&self) -> usize {
+        self.key.mesh as usize
     }
 
     pub fn material(&self) -> usize {

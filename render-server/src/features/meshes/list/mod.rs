@@ -13,7 +13,7 @@ mod draw;
 mod gapped;
 mod order;
 
-use std::{ops::Range, sync::Arc};
+use std::{collections::BTreeSet, ops::Range, sync::Arc};
 
 use framewright_protocol::{Aabb, Mesh, ObjectKind};
 use framewright_shaders::GpuCluster;
@@ -46,6 +46,8 @@ pub(super) struct DrawList {
     order: Order,
     /// How many opaque draws there are at each level of detail.
     at_level: [u32; 1 + Mesh::MAX_LEVELS],
+    /// The bins whose meshes can be posed.
+    rigged: BTreeSet<u32>,
     /// The bins that were looked at again in this frame.
     revised: Vec<u32>,
     changed: Vec<u32>,
@@ -97,6 +99,11 @@ impl DrawList {
         self.revised.iter().flat_map(|&bin| self.clusters_of(bin))
     }
 
+    /// The clusters of each bin whose mesh can be posed.
+    pub fn rigged(&self) -> impl Iterator<Item = &[GpuCluster]> {
+        self.rigged.iter().map(|&bin| self.clusters_of(bin))
+    }
+
     /// The slots of a mesh's instances.
     pub fn instances_of(&self, mesh: usize) -> impl Iterator<Item = usize> {
         let clusters = self.bins.of_mesh(mesh).flat_map(|bin| self.clusters_of(bin));
@@ -139,6 +146,10 @@ impl DrawList {
         grown_to(&mut self.draws, bin as usize);
         let old_class = *grown_to(&mut self.class_of, bin as usize);
         let wanted = self.bins.key(bin).and_then(|key| finest_draw(key, frame, materials, variants));
+        match wanted.as_ref().is_some_and(|(draw, _)| draw.pose_margin.is_some()) {
+            true => self.rigged.insert(bin),
+            false => self.rigged.remove(&bin),
+        };
         let Some((finest, levels)) = wanted else { return self.remove_from(Some(bin), bin, variants) };
         if finest.class != old_class {
             let members = self.clusters[old_class as usize].of(bin).iter().filter(|cluster| cluster.members != 0);
