@@ -167,6 +167,8 @@ mod manual {
     struct Embedding;
     #[doc = include_str!("../docs/frame-timing.md")]
     struct FrameTiming;
+    #[doc = include_str!("../docs/pacing.md")]
+    struct Pacing;
     #[doc = include_str!("../docs/presentation.md")]
     struct Presentation;
     #[doc = include_str!("../docs/lighting.md")]
