@@ -145,17 +145,21 @@ mirror! {
     }
     GpuSprite = "Sprite" {
         region: Vec4,
+        edges: Vec4,
         tint: Vec4,
-        size: Vec2,
-        anchor: Vec2,
         rotation: Vec2,
-        mask: u32,
-        texture_and_flips: u32,
+        texture: u32,
+        ..1
     }
     GpuSpriteTexture = "SpriteTexture" {
-        size: Vec2,
-        layer: u32,
-        is_blank: u32,
+        size: u32,
+        origin: u32,
+        sampling: u32,
+    }
+    GpuSpriteRun = "SpriteRun" {
+        first: u32,
+        end: u32,
+        per_instance: u32,
     }
 }
 

@@ -33,12 +33,14 @@ pub const PREFILTER: &str = include_str!("wgsl/prefilter.wgsl");
 pub const BACKDROP: &str = include_str!("wgsl/backdrop.wgsl");
 /// Starts a viewport from a smaller picture. Needs [`FULLSCREEN`].
 pub const STRETCH: &str = include_str!("wgsl/stretch.wgsl");
-/// Sprites. Needs [`VIEW`], and [`SPRITE_SINGLE`] or [`SPRITE_ARRAY`].
+/// Sprites. Needs [`VIEW`], one of [`SPRITE_FILTERS`], and a [`GpuSpriteRun`] as its immediates.
 pub const SPRITE: &str = include_str!("wgsl/sprite.wgsl");
-/// Binds one texture for sprites.
-pub const SPRITE_SINGLE: &str = include_str!("wgsl/sprite_single.wgsl");
-/// Binds an array of textures for sprites.
-pub const SPRITE_ARRAY: &str = include_str!("wgsl/sprite_array.wgsl");
+/// The nearest texel, then also bilinear, and then also whatever depends on how far a texture is shrunk.
+pub const SPRITE_FILTERS: [&str; 3] = [
+    "const ANY_SMOOTH = false; const ANY_MINIFIED = false;",
+    "const ANY_SMOOTH = true; const ANY_MINIFIED = false;",
+    "const ANY_SMOOTH = true; const ANY_MINIFIED = true;",
+];
 /// Debug lines. Needs [`VIEW`].
 pub const LINES: &str = include_str!("wgsl/lines.wgsl");
 /// A vertex stage that covers the viewport with one triangle.

@@ -36,8 +36,7 @@ fn every_module() -> Vec<naga::Module> {
         validated(&[mono, FULLSCREEN, BLIT]),
         validated(&[mono, FULLSCREEN, PANORAMA, PREFILTER, "var<immediate> immediates: Face;"]),
         validated(&[mono, VIEW, FULLSCREEN, PANORAMA, BACKDROP]),
-        validated(&[mono, VIEW, SPRITE, SPRITE_SINGLE]),
-        validated(&[mono, VIEW, SPRITE, SPRITE_ARRAY]),
+        validated(&[mono, VIEW, SPRITE, SPRITE_FILTERS[2], "var<immediate> immediates: SpriteRun;"]),
         validated(&[mono, VIEW, FULLSCREEN, STRETCH, "var<immediate> immediates: Part;"]),
         validated(&[mono, VIEW, LINES]),
     ]

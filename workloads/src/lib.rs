@@ -7,6 +7,7 @@ mod characters;
 mod cubes;
 mod sprites;
 mod texture;
+mod tiles;
 pub mod town;
 
 use clap::ValueEnum;
@@ -19,6 +20,7 @@ use crate::{
     characters::Crowd,
     cubes::{Cubes, Look, Motion},
     sprites::Drift,
+    tiles::TileMap,
     town::{Kit, Life, Town},
 };
 
@@ -46,6 +48,8 @@ pub enum Workload {
     Sprites,
     /// 100,000 moving sprites of one texture
     Atlas,
+    /// A still map of 1,000,000 tiles under a panning camera, and 5,000 walking actors sorted by their y
+    Tiles,
     /// 1,000 skinned figures, which all walk or run
     Characters,
     /// A walk through 4,096 tiles of houses and streets, with shadows, lamps and 4x MSAA
@@ -66,6 +70,7 @@ impl Workload {
             Self::Glass => 50_000,
             Self::Varied => 20_000,
             Self::Sprites | Self::Atlas => 100_000,
+            Self::Tiles => 1_000_000,
         }
     }
 
@@ -98,6 +103,7 @@ impl Workload {
             Self::Varied => cubes(Look::Varied, Motion::Rest)?,
             Self::Sprites => Box::new(Drift::new(scene, SIZE, count, 16)?),
             Self::Atlas => Box::new(Drift::new(scene, SIZE, count, 1)?),
+            Self::Tiles => Box::new(TileMap::new(scene, camera, SIZE, count)?),
             Self::Characters => Box::new(Crowd::new(scene, camera, count)?),
             Self::Town => Box::new(Town::new(scene, camera, count, Life::Still, kit)?),
             Self::Busy => Box::new(Town::new(scene, camera, count, Life::Busy, kit)?),

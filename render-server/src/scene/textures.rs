@@ -20,6 +20,8 @@ pub(crate) struct GpuTexture {
     /// All levels.
     pub view: wgpu::TextureView,
     pub sampler: wgpu::Sampler,
+    /// What `sampler` does.
+    pub sampling: Sampler,
     /// The first level, if cameras draw into it.
     pub attachment: Option<wgpu::TextureView>,
 }
@@ -28,7 +30,8 @@ impl GpuTexture {
     pub(super) fn blank(gpu: &Gpu) -> Self {
         let texture =
             gpu.texture("blank", TextureShape::new(UVec2::ONE, COLOR_TEXTURE_FORMAT), TextureUsages::TEXTURE_BINDING);
-        Self { view: slice_view(&texture, 0, 0), sampler: gpu.sampler(Sampler::SMOOTH), attachment: None }
+        let sampling = Sampler::SMOOTH;
+        Self { view: slice_view(&texture, 0, 0), sampler: gpu.sampler(sampling), sampling, attachment: None }
     }
 
     pub fn texture(&self) -> &wgpu::Texture {
@@ -126,7 +129,7 @@ impl Asset for GpuTexture {
         let texture = memory.texture(label.unwrap_or("texture"), shape, usage)?;
         let (view, attachment) =
             (texture.create_view(&Default::default()), is_rendered.then(|| slice_view(&texture, 0, 0)));
-        Ok(Some((Self { view, sampler: memory.sampler.clone(), attachment }, source.area())))
+        Ok(Some((Self { view, sampler: memory.sampler.clone(), sampling: Sampler::SMOOTH, attachment }, source.area())))
     }
 
     fn inherit(&self, old: &Self, parcel: &mut Parcel) -> bool {
@@ -146,7 +149,7 @@ impl Asset for GpuTexture {
     }
 
     fn finish(&mut self, gpu: &Gpu, source: &Texture, old: Option<&Self>) -> bool {
-        self.sampler = gpu.sampler(source.sampler);
+        (self.sampler, self.sampling) = (gpu.sampler(source.sampler), source.sampler);
         old != Some(self)
     }
 }

@@ -1,140 +1,146 @@
-//! Sprites: resident on the GPU, and drawn by an index buffer that is their sorted order.
+//! Sprites: resident on the GPU, and drawn through a list of slots that each view keeps sorted and patches in place.
 //!
-//! Moving a sprite uploads 8 bytes. The order is only sorted again when a sprite comes, goes, or
-//! changes its layer or texture.
+//! ```text
+//! edits --> records, on the GPU
+//!      \--> catalog and grid --> each view's sight --> its order --> one draw for each run on a page
+//! ```
 
+mod atlas;
+mod catalog;
+mod chains;
+mod grid;
+mod list;
+mod order;
+mod page;
 mod pages;
+mod records;
+mod sampling;
+mod sight;
+#[cfg(test)]
+mod tests;
+mod window;
+mod work;
 
-use std::sync::Arc;
+use catalog::Catalog;
+use framewright_protocol::slot_of;
+use framewright_shaders::{GpuSpriteRun, SPRITE, SPRITE_FILTERS};
+use list::List;
+use page::Source;
+use pages::Pages;
+use records::Records;
+use sight::{Sight, Viewer};
+use window::Window;
 
-use framewright_protocol::{Row, Sprite, slot_of};
-use framewright_shaders::{GpuSprite, SPRITE, SPRITE_ARRAY, SPRITE_SINGLE};
-use glam::{Vec2, Vec4};
-use pages::{PageId, Pages};
-
-use super::feature::{Batch, Feature, FeatureSetup, NoData, Prepare, Queue};
+use super::feature::{Batch, Feature, FeatureSetup, NoData, Prepare, Queue, Sorted};
 use crate::{
-    gpu::{DepthState, GrowingBuffer, Pipeline, PipelineDesc, ResidentTable, ShaderSource, TrackedPass, bindings},
-    phase::{Phase, PhaseItem, SortKey, sort_items},
-    scene::{changed_slots, grown_to},
+    gpu::{DepthState, Pipeline, PipelineDesc, ShaderSource, TrackedPass, bindings},
+    phase::Phase,
     view::View,
 };
 
-const QUAD: [u32; 6] = [0, 2, 1, 1, 2, 3];
-
-/// Neighbours in the order that can be drawn together.
-struct Span {
-    end: u32,
-    /// `None` while their texture waits for its upload.
-    page: Option<PageId>,
-}
+const QUAD: [u16; 6] = [0, 2, 1, 1, 2, 3];
+/// An instance is up to this many sprites. One for each would waste most of a GPU's wave.
+const QUADS: u16 = 1024;
+/// A list is kept up to date for this many snapshots after its view was last drawn.
+const IDLE_FRAMES: u32 = 60;
+/// A texture that takes this many of a view's draws is worth a copy in an atlas, however large it is.
+const MANY_DRAWS: usize = 4;
 
 pub(super) struct Sprites {
     layout: wgpu::BindGroupLayout,
-    bind_group: Option<wgpu::BindGroup>,
-    /// For one texture, and for an array of them.
-    pipelines: [Pipeline; 2],
-    records: ResidentTable,
-    positions: ResidentTable,
+    pipelines: [Pipeline; SPRITE_FILTERS.len()],
+    /// The indices of [`QUADS`] sprites. It is made for the first.
+    quads: Option<wgpu::Buffer>,
+    records: Records,
     pages: Pages,
-    /// By slot. An item's id is its slot, and its draw key is its texture's row in [`Pages`].
-    items: Vec<Option<PhaseItem>>,
-    order: Arc<Vec<PhaseItem>>,
-    indices: GrowingBuffer,
-    spans: Vec<Span>,
-    packed: Vec<GpuSprite>,
-    quads: Vec<[u32; 6]>,
-    sort_scratch: Vec<PhaseItem>,
+    catalog: Catalog,
+    sights: Vec<Sight>,
+    /// One for each sight.
+    lists: Vec<List>,
+    lone_textures: Vec<usize>,
 }
 
 impl Sprites {
     pub fn new(setup: &FeatureSetup<'_>) -> Self {
         let gpu = setup.gpu();
-        let layout = gpu.bind_group_layout("sprites", &[(wgpu::ShaderStages::VERTEX, bindings::STORAGE); 3]);
+        let layout = gpu.bind_group_layout("sprites", &[(wgpu::ShaderStages::VERTEX, bindings::STORAGE); 4]);
         let pages = Pages::new(gpu);
-        let pipeline = |(page_wgsl, page_layout): (&str, &wgpu::BindGroupLayout)| {
-            setup.pipeline(PipelineDesc {
-                bind_groups: vec![layout.clone(), page_layout.clone()],
-                depth: DepthState::OVERLAY,
-                blend: Some(wgpu::BlendState::ALPHA_BLENDING),
-                ..PipelineDesc::new("sprites", ShaderSource::built_in(&[SPRITE, page_wgsl]))
-            })
+        let describe = |filter| {
+            PipelineDesc::new("sprites", ShaderSource::built_in(&[SPRITE, filter]))
+                .with_bind_group(&layout)
+                .with_bind_group(&pages.layout)
+                .with_immediates::<GpuSpriteRun>("SpriteRun")
+                .with_depth(DepthState::OVERLAY)
+                .with_blend(wgpu::BlendState::ALPHA_BLENDING)
         };
         Self {
-            pipelines: [(SPRITE_SINGLE, &pages.layouts[0]), (SPRITE_ARRAY, &pages.layouts[1])].map(pipeline),
+            pipelines: SPRITE_FILTERS.map(|filter| setup.pipeline(describe(filter))),
             layout,
-            bind_group: None,
-            records: ResidentTable::new(gpu, "sprites"),
-            positions: ResidentTable::new(gpu, "sprite positions"),
+            quads: None,
+            records: Records::new(gpu),
             pages,
-            items: Vec::new(),
-            order: Arc::default(),
-            indices: GrowingBuffer::new(gpu, "sprite order", wgpu::BufferUsages::INDEX),
-            spans: Vec::new(),
-            packed: Vec::new(),
-            quads: Vec::new(),
-            sort_scratch: Vec::new(),
+            catalog: Catalog::default(),
+            sights: Vec::new(),
+            lists: Vec::new(),
+            lone_textures: Vec::new(),
         }
     }
 
-    /// Returns whether the order must be sorted again.
-    fn note_changes(&mut self, frame: &Prepare<'_>) -> bool {
-        let mut reordered = false;
-        for slot in changed_slots(frame.changes, &frame.changes.sprites, self.items.len()) {
-            let item = frame.scene.row(&frame.scene.sprites, slot).map(|(_, sprite)| {
-                self.pages.want(texture_row(sprite));
-                PhaseItem { sort_key: SortKey::by_layer(sprite.layer, slot as u32), draw_key: texture_row(sprite) }
-            });
-            reordered |= std::mem::replace(grown_to(&mut self.items, slot), item) != item;
-        }
-        reordered
+    /// One that no other view has in this frame, and if possible one that is already in the right place.
+    fn sight_for(&mut self, viewer: Viewer, seen: Window) -> usize {
+        let is_free = |&index: &usize| self.sights[index].viewer == viewer && self.lists[index].view.is_none();
+        let best = (0..self.sights.len()).filter(is_free).min_by_key(|&index| !self.sights[index].window.suits(seen));
+        best.unwrap_or_else(|| {
+            self.sights.push(Sight::new(viewer, self.catalog.looks.len()));
+            self.lists.push(List::default());
+            self.lists.len() - 1
+        })
     }
 
-    fn sort(&mut self, frame: &mut Prepare<'_>) {
-        let order = Arc::make_mut(&mut self.order);
-        order.clear();
-        order.extend(self.items.iter().flatten());
-        sort_items(order, &mut self.sort_scratch, frame.workers);
-        self.quads.clear();
-        self.quads.extend(order.iter().map(|item| QUAD.map(|corner| 4 * item.sort_key.id() + corner)));
-        self.indices.fill(frame.gpu, frame.recorder, &self.quads);
-    }
-
-    fn find_spans(&mut self) {
-        self.spans.clear();
-        for (end, item) in (1..).zip(self.order.iter()) {
-            let page = self.pages.page_of(item.draw_key);
-            match self.spans.last_mut() {
-                Some(span)
-                    if span.page == page || (page == Some(PageId::BLANK) && self.pages.is_always_seen(span.page)) =>
-                {
-                    span.end = end
-                }
-                Some(span) if span.page == Some(PageId::BLANK) && self.pages.is_always_seen(page) => {
-                    *span = Span { end, page }
-                }
-                _ => self.spans.push(Span { end, page }),
+    fn drop_idle_lists(&mut self) {
+        for index in (0..self.lists.len()).rev() {
+            self.lists[index].idle_frames += 1;
+            if self.lists[index].idle_frames > IDLE_FRAMES {
+                self.lists.remove(index);
+                self.sights.remove(index);
             }
         }
+    }
+
+    /// Returns whether there was anything to upload.
+    fn upload_lists(&mut self, frame: &mut Prepare<'_>) -> bool {
+        let tables = [&self.records.sprites, &self.records.positions, &self.pages.table];
+        let lists = self.lists.iter_mut().zip(&mut self.sights);
+        lists.fold(false, |any, (list, sight)| list.upload(frame, &mut sight.order, &self.layout, tables) | any)
+    }
+
+    fn share_what_splits_draws(&mut self, sight: usize) {
+        let order = &self.sights[sight].order;
+        order.runs(0..order.places().len() as u32, |_, page| {
+            if let Some(Source::Texture(slot)) = page.source() {
+                self.lone_textures.push(slot);
+            }
+        });
+        self.lone_textures.sort_unstable();
+        let often = self.lone_textures.chunk_by(usize::eq).filter(|draws| draws.len() >= MANY_DRAWS);
+        often.for_each(|draws| self.pages.share(draws[0]));
+        self.lone_textures.clear();
     }
 
     fn draw(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
-        let Some(bind_group) = &self.bind_group else { return };
-        let (mut start, end) = (batch.first, batch.first + batch.items.len() as u32);
-        for span in &self.spans[self.spans.partition_point(|span| span.end <= start)..] {
-            let sprites = start..span.end.min(end);
-            if let Some((page, is_array)) = span.page.and_then(|page| self.pages.binding(page, batch.view)) {
-                pass.set_pipeline(&self.pipelines[usize::from(is_array)]);
-                pass.set_bind_group(1, bind_group, &[]);
-                pass.set_bind_group(2, page, &[]);
-                pass.set_index_buffer(&self.indices.buffer, wgpu::IndexFormat::Uint32);
-                pass.draw_indexed(6 * sprites.start..6 * sprites.end, 0, 0..1);
-            }
-            start = sprites.end;
-            if start == end {
-                break;
-            }
-        }
+        let Some(index) = self.lists.iter().position(|list| list.view == Some(batch.view.index)) else { return };
+        let (Some(quads), Some(bind_group)) = (&self.quads, &self.lists[index].bind_group) else { return };
+        pass.set_bind_group(1, bind_group, &[]);
+        pass.set_index_buffer(quads, wgpu::IndexFormat::Uint16);
+        self.sights[index].order.runs(batch.first..batch.first + batch.items.len() as u32, |places, page| {
+            let Some((texture, filtering)) = self.pages.binding(page) else { return };
+            let instances = (places.len() as u32).div_ceil(QUADS.into());
+            let per_instance = (places.len() as u32).div_ceil(instances);
+            pass.set_pipeline(&self.pipelines[filtering as usize]);
+            pass.set_bind_group(2, texture, &[]);
+            pass.set_immediates(&GpuSpriteRun { first: places.start, end: places.end, per_instance });
+            pass.draw_indexed(0..6 * per_instance, 0, 0..instances);
+        });
     }
 }
 
@@ -142,54 +148,61 @@ impl Feature for Sprites {
     type Data = NoData;
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
-        let reordered = self.note_changes(frame);
-        let repaged = self.pages.prepare(frame);
-        if reordered {
-            self.sort(frame);
+        let (gpu, scene, changes) = (frame.gpu, frame.scene, frame.changes);
+        if changes.is_full {
+            self.catalog.clear();
+            self.sights.clear();
+            self.lists.clear();
         }
-        if reordered || repaged {
-            self.find_spans();
+        if scene.sprites.is_empty() && self.quads.is_none() {
+            return;
         }
-        if frame.formats.is_live && !self.order.is_empty() {
-            // A second texture turns a page into an array, which must not leave its sprites undrawn.
+        self.quads.get_or_insert_with(|| {
+            let indices: Vec<_> = (0..QUADS).map(|quad| QUAD.map(|corner| 4 * quad + corner)).collect();
+            let usage = wgpu::BufferUsages::INDEX | wgpu::BufferUsages::COPY_DST;
+            let buffer = gpu.buffer("sprite quads", size_of_val(&*indices) as u64, usage);
+            frame.recorder.write_buffer(gpu, &buffer, 0, &indices);
+            buffer
+        });
+        if frame.formats.is_live {
+            // A new texture can change the pipeline of a whole atlas, whose sprites must not wait for it.
             self.pipelines.iter().for_each(|pipeline| frame.warm_up(pipeline));
         }
 
-        let (gpu, changes) = (frame.gpu, frame.changes);
-        self.packed.clear();
-        self.packed.extend(changes.sprites.values().map(pack));
-        let positions = &changes.sprite_positions;
-        let replaced = self.records.update(gpu, frame.recorder, frame.scatter, changes.sprites.ranges(), &self.packed)
-            | self.positions.apply(gpu, frame.recorder, frame.scatter, positions);
-        if replaced || repaged {
-            let tables = [&self.records.rows, &self.positions.rows, &self.pages.table].map(GrowingBuffer::binding);
-            self.bind_group = Some(gpu.bind_group("sprites", &self.layout, &tables));
+        let shown = changes.sprites.values().filter_map(|row| row.as_ref()?.value.texture);
+        shown.for_each(|texture| self.pages.want(slot_of(texture)));
+        if self.pages.prepare(frame, |slot, home| self.catalog.set_texture(slot, home)) | self.records.prepare(frame) {
+            self.lists.iter_mut().for_each(|list| list.bind_group = None);
+        }
+        self.drop_idle_lists();
+        self.catalog.apply(scene, changes, &mut self.sights);
+        self.sights.iter_mut().for_each(|sight| sight.settle(frame.workers));
+        self.upload_lists(frame);
+    }
+
+    fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
+        if queue.scene.sprites.is_empty() {
+            return;
+        }
+        let seen = Window::seen_by(view);
+        let index = self.sight_for(Viewer::of(view), seen);
+        let (sight, list) = (&mut self.sights[index], &mut self.lists[index]);
+        (list.view, list.idle_frames) = (Some(view.index), 0);
+        sight.look_at(seen, &self.catalog, &queue.scene.sprite_positions, queue.workers);
+        if sight.order.len() > 0 {
+            queue.add_retained(Phase::Overlay, Self::draw, sight.order.places());
+            self.share_what_splits_draws(index);
         }
     }
 
-    fn queue(&mut self, _: &View, queue: &mut Queue<'_, Self>) {
-        if !self.order.is_empty() {
-            queue.add_retained(Phase::Overlay, Self::draw, &self.order);
+    fn phase_sort(&mut self, frame: &mut Prepare<'_>, _: Sorted<'_>) {
+        // These are uploaded once, so a pass that is refused must not take them with it.
+        if self.upload_lists(frame) {
+            frame.recorder.has_lost_uploads |= !frame.recorder.seal(frame.gpu);
         }
     }
-}
 
-/// Row 0 stands for no texture.
-fn texture_row(sprite: &Sprite) -> u32 {
-    sprite.texture.map_or(0, |texture| slot_of(texture) as u32 + 1)
-}
-
-fn pack(row: &Row<Sprite>) -> GpuSprite {
-    let Some(sprite) = row.as_ref().map(|entry| &entry.value) else { return GpuSprite::default() };
-    GpuSprite {
-        region: sprite
-            .region
-            .map_or(Vec4::new(0.0, 0.0, -1.0, -1.0), |region| Vec4::from((region.origin, region.size))),
-        tint: sprite.tint.into(),
-        size: sprite.size.unwrap_or(Vec2::NEG_ONE),
-        anchor: sprite.anchor,
-        rotation: Vec2::from_angle(sprite.rotation),
-        mask: sprite.mask.0,
-        texture_and_flips: texture_row(sprite) << 2 | u32::from(sprite.flip_y) << 1 | u32::from(sprite.flip_x),
+    fn cleanup(&mut self) {
+        self.lists.iter_mut().for_each(|list| list.view = None);
     }
 }

@@ -149,13 +149,12 @@ impl Recorder {
         self.counters.upload_bytes += bytes.len() as u64;
     }
 
-    /// Copies a texture into a layer of another of its size, with the levels that both have.
-    pub(crate) fn copy_levels(&mut self, from: &wgpu::Texture, to: &wgpu::Texture, layer: u32) {
-        let origin = wgpu::Origin3d { z: layer, ..wgpu::Origin3d::ZERO };
+    /// Copies a texture into the corner of another, with the levels that both have.
+    pub(crate) fn copy_levels(&mut self, from: &wgpu::Texture, to: &wgpu::Texture) {
         for mip_level in 0..from.mip_level_count().min(to.mip_level_count()) {
             self.encoder().copy_texture_to_texture(
                 wgpu::TexelCopyTextureInfo { mip_level, ..from.as_image_copy() },
-                wgpu::TexelCopyTextureInfo { mip_level, origin, ..to.as_image_copy() },
+                wgpu::TexelCopyTextureInfo { mip_level, ..to.as_image_copy() },
                 from.size().mip_level_size(mip_level, wgpu::TextureDimension::D2),
             );
         }

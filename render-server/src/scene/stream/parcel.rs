@@ -182,7 +182,7 @@ impl Parcel {
                     mipmaps.add(texture, area);
                 }
                 Command::CopyLevels { from, to } => {
-                    recorder.copy_levels(&from, &to, 0);
+                    recorder.copy_levels(&from, &to);
                     if to.mip_level_count() > from.mip_level_count() {
                         mipmaps.add(to, Area { size: TextureShape::of(&from).size, ..Area::default() });
                     }

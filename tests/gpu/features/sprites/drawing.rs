@@ -1,4 +1,4 @@
-//! Sprites, on Vulkan and OpenGL.
+//! What a sprite looks like, and what it covers.
 
 use framewright::{glam::*, *};
 
@@ -78,32 +78,5 @@ fn equal_depth_sprites_keep_their_order() {
     for layer in [-1.0, 0.0, 1.0] {
         rig.scene.add_sprite(Sprite::solid(Color::WHITE, Vec2::ONE).with_layer(layer), Vec2::ONE).unwrap();
         assert_pixel(&rig.draw(), [32, 32], GREEN);
-    }
-}
-
-#[test]
-fn sprites_that_alternate_between_textures_of_one_size_are_one_draw() {
-    for backend in BACKENDS {
-        let mut rig = Rig::on(backend);
-        let texel = |index: u8| [index * 20, 255 - index * 20, 7, 255];
-        let flat = |texel: [u8; 4], side: u32| Texture::srgb(side, side, texel.repeat((side * side) as usize));
-        let mut textures = Vec::new();
-        // One at a time, so that the array is made and then outgrown.
-        for index in 0..9 {
-            textures.push(rig.scene.add_texture(flat(texel(index), 4)).unwrap());
-            for y in [2.0, 10.0] {
-                let sprite = Sprite::new(textures[usize::from(index)]).with_layer(y);
-                rig.scene.add_sprite(sprite, Vec2::new(2.0 + 4.0 * f32::from(index), y)).unwrap();
-            }
-            let image = rig.draw();
-            (0..=index).for_each(|shown| assert_pixel(&image, [2 + 4 * u32::from(shown), 10], texel(shown)));
-        }
-        assert_eq!(rig.frame().0.draw_calls, 1);
-
-        rig.scene.set(textures[1], flat(RED, 4)).unwrap();
-        rig.scene.set(textures[2], flat(BLUE, 2)).unwrap();
-        let image = rig.draw();
-        assert_eq!((count(&image, RED), count(&image, BLUE)), (2 * 16, 2 * 4));
-        assert_pixel(&image, [14, 2], texel(3));
     }
 }

@@ -1,0 +1,155 @@
+//! What culling and sorting know of every sprite, whatever the view.
+
+use framewright_protocol::{SceneChanges, Sprite, slot_of};
+use glam::{UVec2, Vec2};
+
+use super::{
+    chains::Chains,
+    grid::{Grid, NOWHERE},
+    page::Page,
+    sight::Sight,
+    work,
+};
+use crate::{
+    phase::{PhaseItem, SortKey},
+    scene::{SceneMirror, grown_to},
+};
+
+/// Row 0 stands for no texture, and the others follow by slot.
+#[inline]
+pub(super) fn texture_row(sprite: &Sprite) -> u32 {
+    sprite.texture.map_or(0, |texture| slot_of(texture) as u32 + 1)
+}
+
+/// What decides whether a view lists a sprite, apart from where that is, and at which place.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Look {
+    layer: f32,
+    pub mask: u32,
+    texture_row: u32,
+}
+
+impl Look {
+    #[inline]
+    pub fn key(self, slot: u32) -> SortKey {
+        SortKey::by_layer(self.layer, slot)
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Picture {
+    /// `None` while the texture waits for its upload.
+    page: Option<Page>,
+    /// At least its longer side. It is loose, so that most changes of size concern no sprite.
+    side: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Catalog {
+    pub grid: Grid,
+    /// By slot.
+    pub looks: Vec<Look>,
+    /// By texture row.
+    pictures: Vec<Picture>,
+    /// The sprites of each texture row but the first.
+    users: Chains,
+    /// The texture rows whose sprites must be looked at again, and whether that is for a new page.
+    outdated: Vec<(u32, bool)>,
+}
+
+impl Catalog {
+    /// Forgets the sprites, and keeps the textures.
+    pub fn clear(&mut self) {
+        *self = Self { pictures: std::mem::take(&mut self.pictures), ..Self::default() };
+    }
+
+    /// Takes note of a texture's page and size, or that it is not on the GPU.
+    pub fn set_texture(&mut self, slot: usize, resident: Option<(Page, UVec2)>) {
+        let old = grown_to(&mut self.pictures, slot + 1);
+        let new = resident.map_or(Picture::default(), |(page, size)| {
+            let side = size.max_element().next_power_of_two();
+            Picture { page: Some(page), side: if (side..=4 * side).contains(&old.side) { old.side } else { side } }
+        });
+        let old = std::mem::replace(old, new);
+        if old != new {
+            self.outdated.push((slot as u32 + 1, old.page != new.page));
+        }
+    }
+
+    /// A sprite's entry in a list, unless its texture is missing.
+    #[inline]
+    pub fn item(&self, slot: u32) -> Option<PhaseItem> {
+        let look = self.looks[slot as usize];
+        Some(PhaseItem { sort_key: look.key(slot), draw_key: self.picture(look.texture_row).page?.0 })
+    }
+
+    #[inline]
+    fn picture(&self, row: u32) -> Picture {
+        match row {
+            0 => Picture { page: Some(Page::BLANK), side: 1 },
+            _ => self.pictures.get(row as usize).copied().unwrap_or_default(),
+        }
+    }
+
+    /// Follows a snapshot that the `scene` has taken in, and tells each of the `sights` what concerns it.
+    ///
+    /// Each sprite is as it will stay before a sight hears of it, so it does no harm that one may hear of it twice.
+    pub fn apply(&mut self, scene: &SceneMirror, changes: &SceneChanges, sights: &mut [Sight]) {
+        let (positions, moves) = (&scene.sprite_positions[..], &changes.sprite_positions);
+        moves.ranges().iter().for_each(|slots| self.grid.note_moves(slots.clone()));
+        if self.looks.len() < changes.sprites.end() {
+            self.looks.resize(changes.sprites.end(), Look::default());
+        }
+        sights.iter_mut().for_each(|sight| sight.make_room(self.looks.len()));
+
+        // Whoever showed an outdated texture before this snapshot. Those who show it from now on are in the snapshot.
+        while let Some((row, has_new_page)) = self.outdated.pop() {
+            let mut next = self.users.first(row);
+            while let Some(slot) = next {
+                next = self.users.after(slot);
+                self.update(slot, scene, sights, has_new_page);
+            }
+        }
+        changes.sprites.ranges().iter().cloned().flatten().for_each(|slot| self.update(slot, scene, sights, false));
+        for sight in sights {
+            moves.runs().for_each(|(first, run)| sight.follow(first, run, self, positions));
+        }
+        self.grid.sweep(positions);
+    }
+
+    #[inline]
+    fn update(&mut self, slot: u32, scene: &SceneMirror, sights: &mut [Sight], has_new_page: bool) {
+        work::add(1);
+        let sprite = scene.row(&scene.sprites, slot as usize).map(|(_, sprite)| sprite).filter(|it| it.mask.0 != 0);
+        let new = sprite.map_or(Look::default(), |sprite| Look {
+            layer: sprite.layer,
+            mask: sprite.mask.0,
+            texture_row: texture_row(sprite),
+        });
+        let (old, picture) = (std::mem::replace(&mut self.looks[slot as usize], new), self.picture(new.texture_row));
+        if old.texture_row != new.texture_row {
+            self.users.remove(slot);
+            if new.texture_row != 0 {
+                self.users.insert(new.texture_row, slot);
+            }
+        }
+        let positions = &scene.sprite_positions;
+        let reach = sprite.map_or(NOWHERE, |sprite| reach(sprite, picture.side));
+        let is_resized = self.grid.set_reach(slot, reach, positions.get(slot as usize).copied().unwrap_or_default());
+        if has_new_page || old.layer != new.layer || self.picture(old.texture_row).page != picture.page {
+            sights.iter_mut().for_each(|sight| sight.take_out(old.key(slot)));
+        } else if !is_resized && old.mask == new.mask {
+            return;
+        }
+        sights.iter_mut().for_each(|sight| sight.review(slot, self, positions));
+    }
+}
+
+/// How far a sprite goes from its position along either axis, at most. Turning it further does not change that.
+#[inline]
+fn reach(sprite: &Sprite, texture_side: u32) -> f32 {
+    let size = sprite.size.or(sprite.region.map(|region| region.size)).unwrap_or(Vec2::splat(texture_side as f32));
+    let corner = ((sprite.anchor - 0.5).abs() + 0.5) * size;
+    let reach = if sprite.rotation == 0.0 { corner.max_element() } else { corner.length() };
+    if reach > 0.0 { reach } else { NOWHERE }
+}

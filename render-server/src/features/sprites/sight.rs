@@ -1,0 +1,140 @@
+//! The sprites in and around one view, kept in order from frame to frame.
+
+use glam::Vec2;
+
+use super::{
+    catalog::Catalog,
+    order::{Order, is_gap},
+    page::{Page, Source},
+    window::Window,
+    work,
+};
+use crate::{
+    phase::{PhaseItem, SortKey, Workers, sort_items},
+    view::View,
+};
+
+/// Moved sprites are first checked this many at a time.
+const GROUP: usize = 64;
+
+/// Which sprites a view shows, wherever it looks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Viewer {
+    pub mask: u32,
+    /// The texture that it draws into, and so cannot show.
+    pub target: Option<Page>,
+}
+
+impl Viewer {
+    pub fn of(view: &View) -> Self {
+        Self { mask: view.mask().0, target: view.target_texture.map(|slot| Page::of(Source::Texture(slot))) }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Standing {
+    Out,
+    Listed,
+    Arriving,
+}
+
+pub(super) struct Sight {
+    pub viewer: Viewer,
+    /// The list has all that touches it.
+    pub window: Window,
+    pub order: Order,
+    /// By slot.
+    standings: Vec<Standing>,
+    leaving: Vec<SortKey>,
+    arriving: Vec<PhaseItem>,
+    sort_scratch: Vec<PhaseItem>,
+}
+
+impl Sight {
+    pub fn new(viewer: Viewer, slots: usize) -> Self {
+        Self {
+            viewer,
+            window: Window::EMPTY,
+            order: Order::default(),
+            standings: vec![Standing::Out; slots],
+            leaving: Vec::new(),
+            arriving: Vec::new(),
+            sort_scratch: Vec::new(),
+        }
+    }
+
+    pub fn make_room(&mut self, slots: usize) {
+        self.standings.resize(slots, Standing::Out);
+    }
+
+    /// Takes a sprite out of the list, if it is there. The `key` is the one that it was listed by.
+    #[inline]
+    pub fn take_out(&mut self, key: SortKey) {
+        let standing = &mut self.standings[key.id() as usize];
+        if *standing == Standing::Listed {
+            *standing = Standing::Out;
+            self.leaving.push(key);
+        }
+    }
+
+    /// Lists a sprite or takes it out, as it now deserves.
+    #[inline]
+    pub fn review(&mut self, slot: u32, catalog: &Catalog, positions: &[Vec2]) {
+        work::add(1);
+        let (index, look) = (slot as usize, catalog.looks[slot as usize]);
+        let is_near = |position: &Vec2| self.window.touches(*position, catalog.grid.reaches()[index]);
+        let is_wanted = positions.get(index).is_some_and(is_near) & (look.mask & self.viewer.mask != 0);
+        if is_wanted == (self.standings[index] != Standing::Out) {
+            return;
+        }
+        if !is_wanted {
+            self.take_out(look.key(slot));
+        } else if let Some(item) = catalog.item(slot).filter(|item| Some(Page(item.draw_key)) != self.viewer.target) {
+            self.standings[index] = Standing::Arriving;
+            self.arriving.push(item);
+        }
+    }
+
+    /// Reviews the sprites from `first` on, which have `moved`.
+    #[inline]
+    pub fn follow(&mut self, first: usize, moved: &[Vec2], catalog: &Catalog, positions: &[Vec2]) {
+        let moved = &moved[..moved.len().min(self.standings.len().saturating_sub(first))];
+        for (first, group) in (first..).step_by(GROUP).zip(moved.chunks(GROUP)) {
+            let slots = first..first + group.len();
+            // Most moves are within sight. Neither loop stops early, so that both vectorise.
+            let are_listed = self.standings[slots.clone()].iter().fold(true, |all, &it| all & (it != Standing::Out));
+            if !(are_listed && group.iter().fold(true, |all, &position| all & self.window.holds(position))) {
+                slots.for_each(|slot| self.review(slot as u32, catalog, positions));
+            }
+        }
+    }
+
+    /// Moves the window if it no longer suits what is `seen`.
+    pub fn look_at(&mut self, seen: Window, catalog: &Catalog, positions: &[Vec2], workers: &Workers) {
+        if self.window.suits(seen) {
+            return;
+        }
+        let is_new = std::mem::replace(&mut self.window, seen.with_margin()) == Window::EMPTY;
+        let order = std::mem::take(&mut self.order);
+        let listed = order.places().iter().filter(|item| !is_gap(item));
+        listed.for_each(|item| self.review(item.sort_key.id(), catalog, positions));
+        self.order = order;
+        catalog.grid.search(self.window, |slot| self.review(slot, catalog, positions));
+        self.settle(workers);
+        if is_new {
+            // Everything arrived at once, which may never happen again.
+            (self.arriving, self.sort_scratch) = Default::default();
+        }
+    }
+
+    /// Brings the list up to date with the reviews so far.
+    pub fn settle(&mut self, workers: &Workers) {
+        if self.leaving.is_empty() && self.arriving.is_empty() {
+            return;
+        }
+        sort_items(&mut self.arriving, &mut self.sort_scratch, workers);
+        self.order.update(&self.leaving, &self.arriving, |slot| self.standings[slot as usize] == Standing::Listed);
+        self.leaving.clear();
+        self.arriving.drain(..).for_each(|item| self.standings[item.sort_key.id() as usize] = Standing::Listed);
+    }
+}

@@ -1,0 +1,5 @@
+//! Sprites, on Vulkan and OpenGL.
+
+mod batching;
+mod culling;
+mod drawing;
