@@ -26,8 +26,10 @@ use framewright_protocol::{Aabb, Camera, Light, MaterialHandle, MeshHandle, Scen
 use glam::Affine3;
 
 pub use builder::{ModelBuilder, SkinId};
+pub(crate) use clip::duration;
+#[cfg(feature = "gltf")]
+pub(crate) use clip::unit_rotation;
 pub use clip::{Animation, Channel, Interpolation, Keys};
-pub(crate) use clip::{duration, unit_rotation};
 pub(crate) use crowd::Animators;
 pub use instance::ModelInstance;
 pub use node::NodeId;
