@@ -26,7 +26,7 @@ pub fn take_changes(scene: &mut Scene, known: Option<Revision>, changes: &mut Sc
     scene.transforms.share_into(all, &mut changes.transforms);
     scene.lights.rows.drain_into(all, &mut changes.lights);
     scene.cameras.rows.drain_into(all, &mut changes.cameras);
-    scene.sprites.rows.drain_into(all, &mut changes.sprites);
+    scene.sprites.rows.share_into(all, &mut changes.sprites);
     scene.sprite_positions.drain_into(all, &mut changes.sprite_positions);
     scene.names.drain_into(all, &mut changes.names);
     scene.poses.drain(all, |first, poses| {

@@ -28,7 +28,7 @@ pub struct SceneMirror {
     pub poses: Vec<Pose>,
     pub lights: Vec<Row<Light>>,
     pub cameras: Vec<Row<Camera>>,
-    pub sprites: Vec<Row<Sprite>>,
+    pub sprites: Paged<Row<Sprite>>,
     pub sprite_positions: Vec<Vec2>,
     pub names: BTreeMap<(ObjectKind, u32), Arc<str>>,
     pub environment: Environment,
@@ -51,7 +51,7 @@ impl SceneMirror {
         self.apply_transforms(&changes.transforms);
         changes.lights.apply(&mut self.lights);
         changes.cameras.apply(&mut self.cameras);
-        changes.sprites.apply(&mut self.sprites);
+        changes.sprites.apply_paged(&mut self.sprites);
         changes.sprite_positions.apply(&mut self.sprite_positions);
         for (slot, joints, weights) in changes.poses.rows() {
             grown_to(&mut self.poses, slot).set(joints, weights);
@@ -104,7 +104,7 @@ impl SceneMirror {
             poses: Default::default(),
             lights: whole(&self.lights),
             cameras: whole(&self.cameras),
-            sprites: whole(&self.sprites),
+            sprites: paged(&self.sprites),
             sprite_positions: whole(&self.sprite_positions),
             names: self
                 .names

@@ -120,7 +120,8 @@ impl Catalog {
     #[inline]
     fn update(&mut self, slot: u32, scene: &SceneMirror, sights: &mut [Sight], has_new_page: bool) {
         work::add(1);
-        let sprite = scene.row(&scene.sprites, slot as usize).map(|(_, sprite)| sprite).filter(|it| it.mask.0 != 0);
+        let row = scene.sprites.get(slot as usize).and_then(Option::as_ref);
+        let sprite = row.map(|entry| &entry.value).filter(|sprite| sprite.mask.0 != 0);
         let new = sprite.map_or(Look::default(), |sprite| Look {
             layer: sprite.layer,
             mask: sprite.mask.0,
