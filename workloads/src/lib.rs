@@ -3,16 +3,17 @@
 //! This crate is a part of `framewright` and has no stable interface of its own.
 
 mod animation;
-mod characters;
+pub mod characters;
 mod cubes;
+pub mod figure;
 mod sprites;
 mod texture;
-mod tiles;
+pub mod tiles;
 pub mod town;
 
 use clap::ValueEnum;
 use framewright_app::scene::{Scene, SceneError};
-use framewright_protocol::{Camera, Color, Effects, Projection};
+use framewright_protocol::{Camera, CameraHandle, Color, Effects, Projection};
 use glam::UVec2;
 
 pub use crate::animation::Animation;
@@ -91,8 +92,7 @@ impl Workload {
         count: usize,
         kit: Option<&Kit>,
     ) -> Result<Box<dyn Animation>, SceneError> {
-        let lens = Projection::Perspective { fov_y: 45f32.to_radians(), near: 0.1, far: 1000.0 };
-        let camera = scene.add_camera(Camera::new(lens).with_ev100(9.7).with_background(Color::srgb(43, 44, 47)))?;
+        let camera = add_camera(scene)?;
         let mut cubes = |look, motion| Cubes::new(scene, camera, count, look, motion).map(Box::new);
         Ok(match self {
             Self::One | Self::Static => cubes(Look::Plain, Motion::Rest)?,
@@ -103,10 +103,16 @@ impl Workload {
             Self::Varied => cubes(Look::Varied, Motion::Rest)?,
             Self::Sprites => Box::new(Drift::new(scene, SIZE, count, 16)?),
             Self::Atlas => Box::new(Drift::new(scene, SIZE, count, 1)?),
-            Self::Tiles => Box::new(TileMap::new(scene, camera, SIZE, count)?),
+            Self::Tiles => Box::new(TileMap::new(scene, camera, tiles::Layout::new(SIZE, count))?),
             Self::Characters => Box::new(Crowd::new(scene, camera, count)?),
             Self::Town => Box::new(Town::new(scene, camera, count, Life::Still, kit)?),
             Self::Busy => Box::new(Town::new(scene, camera, count, Life::Busy, kit)?),
         })
     }
+}
+
+/// Adds the camera of every workload. Its lens, exposure and background are Bevy's defaults.
+pub fn add_camera(scene: &mut Scene) -> Result<CameraHandle, SceneError> {
+    let lens = Projection::Perspective { fov_y: 45f32.to_radians(), near: 0.1, far: 1000.0 };
+    scene.add_camera(Camera::new(lens).with_ev100(9.7).with_background(Color::srgb(43, 44, 47)))
 }
