@@ -45,7 +45,7 @@ impl SortKey {
         Self((state as u64) << 32 | id as u64)
     }
 
-    /// Draws the greatest [`depth`](crate::View::depth_of) first.
+    /// Draws the greatest [`depth`](crate::view::View::depth_of) first.
     #[inline]
     pub fn back_to_front(depth: f32, id: u32) -> Self {
         Self::by_layer(-depth, id)

@@ -1,7 +1,7 @@
 //! The points of view that a frame is drawn from, and the passes that they are drawn in.
 //!
 //! A camera is one view, or two for stereo, and brings one more for each shadow cascade. Views that
-//! draw into the same place share a [`Canvas`], which is one render pass.
+//! draw into the same place share a `Canvas`, which is one render pass.
 
 mod backdrop;
 mod bindings;
