@@ -4,7 +4,7 @@ use framewright_protocol::{SceneId, Transform};
 
 use crate::scene::SceneError;
 
-/// Names a node of one [`Model`], in all of that model's copies.
+/// Names a node of one [`Model`](super::Model), in all of that model's copies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct NodeId {
     pub(super) model: SceneId,
