@@ -1,13 +1,12 @@
 //! Finds the sprites near a rectangle.
 //!
-//! A sprite at rest is filed in one cell of a hashed grid, which has a level for each size of sprite. One that moves
+//! A sprite at rest is filed in one cell of a sparse grid, which has a level for each size of sprite. One that moves
 //! *roams* instead: it is in a plain list that every search goes through, so moving it again costs a byte. Once it has
 //! kept still for a while it is filed again.
 
-use std::{collections::BTreeMap, ops::Range};
+use std::{collections::BTreeMap, iter::successors, ops::Range};
 
 use glam::{IVec2, Vec2};
-use rustc_hash::FxHashMap;
 
 use super::{chains::Chains, window::Window, work};
 use crate::scene::grown_to;
@@ -44,9 +43,17 @@ impl Level {
     }
 
     /// Far cells saturate, which keeps them in order.
-    fn cell_at(self, point: Vec2) -> IVec2 {
-        (point / (CELL_REACHES * self.reach())).floor().as_ivec2()
+    fn cell_at(self, point: Vec2) -> Cell {
+        let IVec2 { x: column, y: row } = (point / (CELL_REACHES * self.reach())).floor().as_ivec2();
+        Cell { row, column }
     }
+}
+
+/// Cells are kept in reading order, so that a search skips the empty ones. Tiny sprites have a great many.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Cell {
+    row: i32,
+    column: i32,
 }
 
 #[derive(Default)]
@@ -58,10 +65,10 @@ pub(super) struct Grid {
     /// Where in `roaming` the sweep goes on.
     hand: usize,
     /// The chain of each cell that holds a sprite.
-    levels: BTreeMap<Level, FxHashMap<IVec2, u32>>,
+    levels: BTreeMap<Level, BTreeMap<Cell, u32>>,
     chains: Chains,
     /// By chain.
-    cells: Vec<(Level, IVec2)>,
+    cells: Vec<(Level, Cell)>,
     spare_chains: Vec<u32>,
 }
 
@@ -125,18 +132,15 @@ impl Grid {
     /// Visits each sprite that touches `window`, and some more.
     pub fn search(&self, window: Window, mut visit: impl FnMut(u32)) {
         self.roaming.iter().for_each(|&slot| visit(slot));
-        let mut visit_cell = |chain: &u32| self.chains.members(*chain).for_each(&mut visit);
         for (level, cells) in &self.levels {
             let first = level.cell_at(window.min - level.reach());
             let last = level.cell_at(window.max + level.reach());
-            let covered = (last.saturating_sub(first).as_vec2() + 1.0).element_product() as usize;
-            work::add(covered.min(cells.len()));
-            if covered < cells.len() {
-                let places = (first.y..=last.y).flat_map(|y| (first.x..=last.x).map(move |x| IVec2::new(x, y)));
-                places.filter_map(|place| cells.get(&place)).for_each(&mut visit_cell);
-            } else {
-                let inside = cells.iter().filter(|(place, _)| place.clamp(first, last) == **place);
-                inside.for_each(|(_, chain)| visit_cell(chain));
+            let from = |row| cells.range(Cell { row, ..first }..);
+            let filled_row = |row| from(row).next().map(|(cell, _)| cell.row).filter(|&row| row <= last.row);
+            for row in successors(filled_row(first.row), |row| filled_row(row.checked_add(1)?)) {
+                work::add(1);
+                let inside = from(row).take_while(|(cell, _)| **cell <= Cell { row, ..last });
+                inside.for_each(|(_, &chain)| self.chains.members(chain).for_each(&mut visit));
             }
         }
     }
