@@ -1,5 +1,7 @@
 //! The sprites in and around one view, kept in order from frame to frame.
 
+use std::sync::Arc;
+
 use glam::Vec2;
 
 use super::{
@@ -115,10 +117,9 @@ impl Sight {
             return;
         }
         let is_new = std::mem::replace(&mut self.window, seen.with_margin()) == Window::EMPTY;
-        let order = std::mem::take(&mut self.order);
-        let listed = order.places().iter().filter(|item| !is_gap(item));
-        listed.for_each(|item| self.review(item.sort_key.id(), catalog, positions));
-        self.order = order;
+        for item in Arc::clone(self.order.places()).iter().filter(|item| !is_gap(item)) {
+            self.review(item.sort_key.id(), catalog, positions);
+        }
         catalog.grid.search(self.window, |slot| self.review(slot, catalog, positions));
         self.settle(workers);
         if is_new {
