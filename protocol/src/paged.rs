@@ -76,7 +76,6 @@ impl<T> PagePool<T> {
         Ok(rows)
     }
 
-    #[cold]
     fn make_own(&mut self, page: SharedPage<T>) -> Vec<T>
     where
         T: Clone,
@@ -140,14 +139,20 @@ impl<T: Clone + Default> Paged<T> {
     /// The values from a slot to the end of its page, to be changed. It grows to have that slot.
     #[inline]
     pub fn edit(&mut self, slot: usize, pool: &mut PagePool<T>) -> &mut [T] {
-        if slot >= self.len {
-            self.grow_to(slot + 1);
+        if self.pages.get(slot / PAGE_ROWS).is_none_or(|page| slot % PAGE_ROWS >= page.own.len()) {
+            self.own(slot, pool);
         }
+        &mut self.pages[slot / PAGE_ROWS].own[slot % PAGE_ROWS..]
+    }
+
+    /// Makes sure that a slot exists, in a page that is not shared.
+    #[cold]
+    fn own(&mut self, slot: usize, pool: &mut PagePool<T>) {
+        self.grow_to(slot + 1);
         let page = &mut self.pages[slot / PAGE_ROWS];
-        if page.shared.is_some() {
-            page.own = page.shared.take().map(|shared| pool.make_own(shared)).unwrap_or_default();
+        if let Some(shared) = page.shared.take() {
+            page.own = pool.make_own(shared);
         }
-        &mut page.own[slot % PAGE_ROWS..]
     }
 
     /// Adds slots with the default value until there are so many.

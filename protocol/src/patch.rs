@@ -153,6 +153,10 @@ impl<T> Patch<T> {
                 table.adopt(first, page);
                 continue;
             }
+            if let [value] = values {
+                table.edit(first, &mut pool)[0] = *value;
+                continue;
+            }
             table.grow_to(first + values.len());
             while !values.is_empty() {
                 let count = table.edit(first, &mut pool).iter_mut().zip(values).map(|(row, new)| *row = *new).count();

@@ -32,7 +32,7 @@ impl<T: Clone + Default> Column<T> {
     }
 
     /// Marks the slot as changed, and makes it if need be.
-    #[inline]
+    #[inline(always)]
     pub fn edit(&mut self, slot: usize) -> &mut T {
         self.dirty.insert(slot);
         &mut self.values.edit(slot, &mut self.pool)[0]

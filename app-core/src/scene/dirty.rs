@@ -19,10 +19,15 @@ impl DirtySet {
     #[inline]
     pub fn insert(&mut self, row: usize) {
         if row / 64 >= self.words.len() {
-            self.words.resize(row / 64 + 1, 0);
+            self.grow_to(row);
         }
         self.words[row / 64] |= 1 << (row % 64);
         self.insertions += 1;
+    }
+
+    #[cold]
+    fn grow_to(&mut self, row: usize) {
+        self.words.resize(row / 64 + 1, 0);
     }
 
     pub fn extend(&mut self, ranges: &[Range<u32>]) {
