@@ -106,7 +106,26 @@ impl ResidentTable {
         scatter: &mut Scatter,
         patch: &Patch<T>,
     ) -> bool {
-        self.upload(gpu, recorder, scatter, patch.ranges(), patch.runs().map(|(_, values)| values))
+        self.apply_and(gpu, recorder, scatter, patch, |_, _| {})
+    }
+
+    /// Also shows each run to `visit` as soon as it is copied. It is in the cache then, which saves a pass over memory.
+    pub fn apply_and<T: Pod>(
+        &mut self,
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        scatter: &mut Scatter,
+        patch: &Patch<T>,
+        mut visit: impl FnMut(usize, &[T]),
+    ) -> bool {
+        let mut copied = None;
+        let pieces = patch.runs().map(|run| {
+            copied.replace(run).into_iter().for_each(|(first, values)| visit(first, values));
+            run.1
+        });
+        let replaced = self.upload(gpu, recorder, scatter, patch.ranges(), pieces);
+        copied.into_iter().for_each(|(first, values)| visit(first, values));
+        replaced
     }
 
     /// One or more of `pieces` make up each range.

@@ -23,8 +23,6 @@ pub struct SceneMirror {
     pub materials: Vec<Row<Arc<Material>>>,
     pub instances: Paged<Row<Instance>>,
     pub transforms: Paged<Affine3>,
-    /// Whether each transform turns a mesh inside out.
-    pub(crate) is_mirrored: Vec<bool>,
     pub poses: Vec<Pose>,
     pub lights: Vec<Row<Light>>,
     pub cameras: Vec<Row<Camera>>,
@@ -48,7 +46,7 @@ impl SceneMirror {
         changes.shaders.apply(&mut self.shaders);
         changes.materials.apply(&mut self.materials);
         changes.instances.apply_paged(&mut self.instances);
-        self.apply_transforms(&changes.transforms);
+        changes.transforms.apply_paged(&mut self.transforms);
         changes.lights.apply(&mut self.lights);
         changes.cameras.apply(&mut self.cameras);
         changes.sprites.apply_paged(&mut self.sprites);
@@ -66,15 +64,6 @@ impl SceneMirror {
         for data in &changes.feature_data {
             self.feature_data.retain(|old| old.value_type() != data.value_type());
             self.feature_data.push(data.clone());
-        }
-    }
-
-    fn apply_transforms(&mut self, patch: &Patch<Affine3>) {
-        patch.apply_paged(&mut self.transforms);
-        self.is_mirrored.resize(self.transforms.len(), false);
-        for (first, run) in patch.runs() {
-            let rows = run.iter().zip(&mut self.is_mirrored[first..]);
-            rows.for_each(|(transform, is_mirrored)| *is_mirrored = transform.matrix3.determinant() < 0.0);
         }
     }
 

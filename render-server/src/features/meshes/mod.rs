@@ -182,7 +182,8 @@ impl Feature for Meshes {
     const VIEWS: &[ViewKind] = &[ViewKind::Color, ViewKind::Shadow, ViewKind::ObjectId];
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
-        self.transforms.apply(frame.gpu, frame.recorder, frame.scatter, &frame.changes.transforms);
+        let note = |first, transforms: &[_]| self.list.note_transforms(first, transforms);
+        self.transforms.apply_and(frame.gpu, frame.recorder, frame.scatter, &frame.changes.transforms, note);
         self.materials.prepare(frame);
         self.variants.begin_frame(frame);
         self.warm_up_requested(frame);

@@ -1,9 +1,10 @@
 //! Groups the instances that can share a draw.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, ops::Range};
 
 use framewright_protocol::{LayerMask, SceneChanges, slot_of};
 use framewright_shaders::GpuCluster;
+use glam::Affine3;
 use rustc_hash::FxHashMap;
 
 use crate::scene::{SceneMirror, changed_slots, grown_to};
@@ -39,8 +40,10 @@ pub(super) struct Bins {
     by_material: BTreeSet<(u32, u32)>,
     /// By slot: the bin's id plus one, or zero.
     bin_of: Vec<u32>,
-    /// By slot, as last seen. Kept apart from the keys, since every moved instance is checked against it.
+    /// By slot. Kept apart from the keys, since every moved instance is checked against it.
     is_mirrored: Vec<bool>,
+    /// Runs of slots in which that has changed.
+    turned: Vec<Range<usize>>,
     /// A bit for each instance that has joined a bin or left one.
     pub flips: Vec<GpuCluster>,
     /// The bins whose draws are out of date: those that are new or may be empty, and those whose assets changed.
@@ -48,18 +51,21 @@ pub(super) struct Bins {
 }
 
 impl Bins {
+    #[inline]
+    pub fn note_transforms(&mut self, first: usize, transforms: &[Affine3]) {
+        let slots = first..first + transforms.len();
+        grown_to(&mut self.is_mirrored, slots.end);
+        let mut any_turned = false;
+        for (transform, known) in transforms.iter().zip(&mut self.is_mirrored[slots.clone()]) {
+            let is_mirrored = transform.matrix3.determinant() < 0.0;
+            any_turned |= std::mem::replace(known, is_mirrored) != is_mirrored;
+        }
+        self.turned.extend(any_turned.then_some(slots));
+    }
+
     pub fn note_changes(&mut self, scene: &SceneMirror, changes: &SceneChanges) {
-        self.is_mirrored.resize(scene.transforms.len().max(self.is_mirrored.len()), false);
-        for run in changes.transforms.ranges() {
-            let run = run.start as usize..run.end as usize;
-            if self.is_mirrored[run.clone()] == scene.is_mirrored[run.clone()] {
-                continue;
-            }
-            for slot in run {
-                if std::mem::replace(&mut self.is_mirrored[slot], scene.is_mirrored[slot]) != scene.is_mirrored[slot] {
-                    self.place(scene, slot);
-                }
-            }
+        while let Some(slots) = self.turned.pop() {
+            slots.for_each(|slot| self.place(scene, slot));
         }
         changed_slots(changes, &changes.instances, self.bin_of.len()).for_each(|slot| self.place(scene, slot));
     }
@@ -101,7 +107,7 @@ impl Bins {
             material: slot_of(instance.material) as u32,
             mask: instance.mask,
             casts_shadow: instance.casts_shadow,
-            is_mirrored: self.is_mirrored[slot],
+            is_mirrored: self.is_mirrored.get(slot) == Some(&true),
             mesh: slot_of(instance.mesh) as u32,
             draw_distance: instance.draw_distance.to_bits(),
         });

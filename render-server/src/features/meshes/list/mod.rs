@@ -17,6 +17,7 @@ use std::{collections::BTreeSet, ops::Range, sync::Arc};
 
 use framewright_protocol::{Aabb, Mesh, ObjectKind};
 use framewright_shaders::GpuCluster;
+use glam::Affine3;
 
 use self::{
     bins::{BinKey, Bins},
@@ -112,6 +113,12 @@ impl DrawList {
 
     fn clusters_of(&self, bin: u32) -> &[GpuCluster] {
         self.clusters(self.class_of[bin as usize]).of(bin)
+    }
+
+    /// Takes note of new transforms, from slot `first` on. Call it before [`Self::update`].
+    #[inline]
+    pub fn note_transforms(&mut self, first: usize, transforms: &[Affine3]) {
+        self.bins.note_transforms(first, transforms);
     }
 
     pub fn update(&mut self, frame: &Prepare<'_>, materials: &Materials, variants: &mut Variants) {
