@@ -27,7 +27,8 @@ pub(super) fn posed(model: &Contents, poses: &[NodePose], shown: &[bool], world_
             }
             Mount::Skinned(skin) => {
                 let joints = model.skins[skin.index].iter();
-                let palette: Vec<_> = joints.map(|joint| world_from_node[joint.node] * joint.joint_from_mesh).collect();
+                let palette: Vec<_> =
+                    joints.map(|joint| world_from_node[joint.node] * Affine3::from(joint.joint_from_mesh)).collect();
                 let influences = mesh.joints.iter().zip(&mesh.joint_weights);
                 Aabb::around(morphed(mesh, weights).zip(influences).filter_map(|(position, (joints, weights))| {
                     let pulls = joints.iter().zip(weights);

@@ -87,7 +87,7 @@ impl ModelBuilder {
     /// matrix, which goes from the mesh's space to the node's.
     pub fn add_skin(&mut self, joints: impl IntoIterator<Item = (NodeId, Affine3)>) -> Result<SkinId, SceneError> {
         let joint =
-            |(node, matrix)| Ok(Joint { node: self.contents.index_of(node)?, joint_from_mesh: finite(matrix)? });
+            |(node, matrix)| Ok(Joint { node: self.contents.index_of(node)?, joint_from_mesh: finite(matrix)?.into() });
         let joints = joints.into_iter().map(joint).collect::<Result<_, SceneError>>()?;
         self.contents.skins.push(joints);
         Ok(SkinId { model: self.contents.assets.id(), index: self.contents.skins.len() - 1 })

@@ -3,7 +3,7 @@
 use std::{fmt, iter};
 
 use framewright_protocol::{Aabb, Camera, InstanceHandle, LightHandle, Transform};
-use glam::{Affine3, Mat3, Vec3};
+use glam::{Affine3, Affine3A, Mat3, Vec3};
 
 use super::{Model, NodeId, NodePose, bounds, check_transform, finite};
 use crate::scene::SceneError;
@@ -20,7 +20,7 @@ pub struct ModelInstance {
     pub(super) shown: Vec<bool>,
     pub(super) changed: Vec<bool>,
     /// As of the last update.
-    pub(super) model_from_node: Vec<Affine3>,
+    pub(super) model_from_node: Vec<Affine3A>,
     /// Whether `world_from_model` has changed since the last update.
     pub(super) moved: bool,
     /// Whether any of `changed` is set.

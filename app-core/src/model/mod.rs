@@ -23,7 +23,7 @@ mod update;
 use std::{fmt, sync::Arc};
 
 use framewright_protocol::{Aabb, Camera, Light, MaterialHandle, MeshHandle, SceneId, Transform};
-use glam::Affine3;
+use glam::{Affine3, Affine3A};
 
 pub use builder::{ModelBuilder, SkinId};
 pub(crate) use clip::duration;
@@ -88,7 +88,7 @@ struct Node {
 
 struct Joint {
     node: usize,
-    joint_from_mesh: Affine3,
+    joint_from_mesh: Affine3A,
 }
 
 /// A mesh on a node. It becomes one instance in a scene.

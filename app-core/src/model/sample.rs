@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul};
 
-use glam::Vec4;
+use glam::{Quat, Vec2, Vec4};
 
 use super::{
     clip::{Channel, Clip, Interpolation, Keys, unit_rotation},
@@ -71,7 +71,7 @@ impl Channel {
             Keys::Translation(values) => transform.translation = segment.mix(interpolation, |index| values[index]),
             Keys::Scale(values) => transform.scale = segment.mix(interpolation, |index| values[index]),
             Keys::Rotation(values) if interpolation == Interpolation::Linear => {
-                transform.rotation = values[segment.earlier].slerp(values[segment.later], segment.fraction);
+                transform.rotation = slerp(values[segment.earlier], values[segment.later], segment.fraction);
             }
             Keys::Rotation(values) => {
                 transform.rotation = unit_rotation(segment.mix(interpolation, |index| Vec4::from(values[index])));
@@ -84,6 +84,40 @@ impl Channel {
                     *weight = segment.mix(interpolation, |index| values[index * width + target]);
                 }
             }
+        }
+    }
+}
+
+/// Turns at a steady rate, the short way round.
+///
+/// Keys are mostly close together. Then each one's weight, `sin(share * angle) / sin(angle)`, is as exact as an `f32` after
+/// a few terms of its power series in `cos(angle) - 1`, which is several times faster than trigonometry.
+#[inline]
+fn slerp(from: Quat, to: Quat, fraction: f32) -> Quat {
+    let cosine = from.dot(to);
+    if cosine < 0.9 {
+        return from.slerp(to, fraction);
+    }
+    let shares = Vec2::new(1.0 - fraction, fraction);
+    let ratio = |term: f32| (shares * shares - term * term) * ((cosine - 1.0) * (term * (2.0 * term + 1.0)).recip());
+    let weights = shares * [4.0, 3.0, 2.0, 1.0].into_iter().fold(Vec2::ONE, |sum, term| 1.0 + ratio(term) * sum);
+    from * weights.x + to * weights.y
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::Vec3;
+
+    use super::*;
+
+    #[test]
+    fn keys_near_and_far_are_joined_at_a_steady_rate() {
+        let turned = |angle| Quat::from_axis_angle(Vec3::new(2.0, -1.0, 2.0) / 3.0, angle) * Quat::from_rotation_x(1.0);
+        for (degrees, tenths) in (0..180).flat_map(|degrees| (0..=10).map(move |tenths| (degrees, tenths))) {
+            let (angle, fraction) = ((degrees as f32).to_radians(), tenths as f32 / 10.0);
+            let found = slerp(turned(0.0), turned(angle), fraction);
+            let exact = turned(angle * fraction);
+            assert!(found.abs_diff_eq(exact, 1e-6), "{degrees} degrees, at {fraction}: {found}, not {exact}");
         }
     }
 }

@@ -3,7 +3,7 @@
 use framewright_protocol::{
     Handle, Material, MaterialHandle, Mesh, MeshHandle, Texture, TextureHandle, slot_of, textures_of,
 };
-use glam::Affine3;
+use glam::{Affine3, Affine3A};
 
 use super::{Model, ModelInstance, finite};
 use crate::scene::{Scene, SceneError, SceneObject};
@@ -80,7 +80,7 @@ impl Scene {
             poses: model.rest.clone(),
             shown: model.shown_in(model.scenes.get(index).ok_or(no_such_scene)?),
             changed: vec![true; model.nodes.len()],
-            model_from_node: vec![Affine3::IDENTITY; model.nodes.len()],
+            model_from_node: vec![Affine3A::IDENTITY; model.nodes.len()],
             moved: true,
             posed: true,
             instances: Vec::new(),

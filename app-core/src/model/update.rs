@@ -1,6 +1,6 @@
 //! Flattening a copy's nodes into the scene: the part of a model that runs on every frame.
 
-use glam::{Affine3, Vec3};
+use glam::{Affine3, Affine3A, Vec3};
 
 use super::{ModelInstance, Mount};
 use crate::scene::{Moves, Scene, SceneError};
@@ -41,7 +41,7 @@ impl ModelInstance {
         for (index, node) in model.nodes.iter().enumerate() {
             self.changed[index] |= node.parent.is_some_and(|parent| self.changed[parent]);
             if self.changed[index] {
-                let local = model.parent_from_node(index, &self.poses);
+                let local = Affine3A::from(model.parent_from_node(index, &self.poses));
                 self.model_from_node[index] = node.parent.map_or(local, |parent| self.model_from_node[parent] * local);
             }
         }
@@ -53,12 +53,12 @@ impl ModelInstance {
         let mut palette_of = None;
         for &(part, instance) in &self.instances {
             let part = &model.parts[part];
-            let (changed, model_from_node) = (self.changed[part.node], &self.model_from_node[part.node]);
+            let (changed, model_from_node) = (self.changed[part.node], Affine3::from(self.model_from_node[part.node]));
             let weights = &self.poses[part.node].weights[..part.morph_targets];
             match part.mount {
                 Mount::Rigid { node_from_mesh } => {
                     if changed || self.moved {
-                        moves.set_transform(instance, self.world_from_model * *model_from_node * node_from_mesh)?;
+                        moves.set_transform(instance, self.world_from_model * model_from_node * node_from_mesh)?;
                     }
                     if changed && !weights.is_empty() {
                         moves.set_pose(instance, &[], weights)?;
@@ -79,7 +79,8 @@ impl ModelInstance {
                     if palette_of.replace((skin, mirrored)) != Some((skin, mirrored)) {
                         self.palette.clear();
                         self.palette.extend(joints.iter().map(|joint| {
-                            let model_from_mesh = self.model_from_node[joint.node] * joint.joint_from_mesh;
+                            let model_from_mesh =
+                                Affine3::from(self.model_from_node[joint.node] * joint.joint_from_mesh);
                             if mirrored { mirror * model_from_mesh } else { model_from_mesh }
                         }));
                     }
@@ -94,7 +95,7 @@ impl ModelInstance {
         for &(light, handle) in &self.lights {
             let (node, local) = &self.model.0.lights[light];
             if self.changed[*node] || self.moved {
-                let world_from_node = self.world_from_model * self.model_from_node[*node];
+                let world_from_node = self.world_from_model * Affine3::from(self.model_from_node[*node]);
                 let direction = world_from_node.transform_vector3(local.direction).normalize_or(local.direction);
                 moves.place_light(handle, world_from_node.transform_point3(local.position), direction)?;
             }

@@ -3,7 +3,7 @@
 use std::{ops::Range, sync::Arc};
 
 use framewright_protocol::{Aabb, Mesh};
-use glam::Affine3;
+use glam::{Affine3, Affine3A, Vec3A};
 
 /// What moves some of a mesh's vertices.
 #[derive(Clone, Copy, PartialEq)]
@@ -53,8 +53,8 @@ impl TileBounds {
 #[derive(Clone, PartialEq)]
 pub(crate) struct Rig {
     rest: Aabb,
-    /// By joint: the box around the vertices that it moves.
-    joints: Vec<Option<Aabb>>,
+    /// By joint: the centre and half extents of the vertices that it moves.
+    joints: Vec<Option<(Vec3A, Vec3A)>>,
     /// The box around the vertices that no joint moves.
     unweighted: Option<Aabb>,
     /// By morph target: the box around its offsets.
@@ -76,6 +76,8 @@ impl Rig {
             };
             *bounds = Some(bounds.map_or(part, |bounds: Aabb| bounds.union(part)));
         }
+        let centered = |bounds: Aabb| (bounds.center().into(), bounds.half_extents().into());
+        let joints = joints.into_iter().map(|bounds| bounds.map(centered)).collect();
         Some(Self { rest, joints, unweighted, morphs: morphs.into_iter().map(Option::unwrap_or_default).collect() })
     }
 
@@ -93,10 +95,19 @@ impl Rig {
             reach = Aabb { min: reach.min + a.min(b), max: reach.max + a.max(b) };
         }
         let morphed = |bounds: Aabb| Aabb { min: bounds.min + reach.min, max: bounds.max + reach.max };
-        let moved =
-            self.joints.iter().zip(joints).filter_map(|(bounds, joint)| Some(morphed((*bounds)?).transformed(joint)));
-        let skinned = moved.reduce(Aabb::union);
-        skinned.map_or(morphed(self.rest), |moved| self.unweighted.map_or(moved, |still| moved.union(morphed(still))))
+        // This runs for every joint of every figure in every frame, so it keeps to whole SIMD vectors.
+        let (shift, spread) = (Vec3A::from(reach.center()), Vec3A::from(reach.half_extents()));
+        let moved = self.joints.iter().zip(joints).filter_map(|(bounds, &joint)| {
+            let (joint, (center, half_extents)) = (Affine3A::from(joint), (*bounds)?);
+            let (center, half) =
+                (joint.transform_point3a(center + shift), joint.matrix3.abs() * (half_extents + spread));
+            Some((center - half, center + half))
+        });
+        let Some((min, max)) = moved.reduce(|all, one| (all.0.min(one.0), all.1.max(one.1))) else {
+            return morphed(self.rest);
+        };
+        let moved = Aabb { min: min.into(), max: max.into() };
+        self.unweighted.map_or(moved, |still| moved.union(morphed(still)))
     }
 }
 
