@@ -13,6 +13,7 @@ use super::SceneError;
 
 type Checked = Result<(), SceneError>;
 
+#[inline]
 pub(super) fn that(holds: bool, what: &'static str, expected: &'static str) -> Checked {
     if holds { Ok(()) } else { Err(SceneError::OutOfRange { what, expected }) }
 }
@@ -53,6 +54,7 @@ fn fraction(number: f32, what: &'static str) -> Checked {
     that((0.0..=1.0).contains(&number), what, "from 0 to 1")
 }
 
+#[inline]
 fn color(color: Color, what: &'static str) -> Checked {
     finite(Vec4::from(color).is_finite(), what)?;
     that(
@@ -62,6 +64,7 @@ fn color(color: Color, what: &'static str) -> Checked {
     )
 }
 
+#[inline]
 fn rect(rect: Rect, what: &'static str) -> Checked {
     finite((rect.origin + rect.size).is_finite(), what)?;
     that(rect.size.min_element() >= 0.0, what, "zero or more in width and height")
@@ -282,6 +285,7 @@ pub(super) fn camera(camera: &Camera) -> Checked {
     finite(camera.viewport_from_sprites.is_finite(), "the camera's sprite transform")
 }
 
+#[inline]
 pub(super) fn sprite(sprite: &Sprite) -> Checked {
     sprite.region.map_or(Ok(()), |region| rect(region, "the sprite's region"))?;
     sprite.size.map_or(Ok(()), |size| rect(Rect { origin: Vec2::ZERO, size }, "the sprite's size"))?;

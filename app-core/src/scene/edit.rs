@@ -30,6 +30,7 @@ impl Scene {
     }
 
     /// Replaces an object. Its handle stays valid, and whatever uses it follows.
+    #[inline]
     pub fn set<T: SceneObject>(&mut self, handle: Handle<T>, value: T) -> Result<(), SceneError> {
         self.check_replacement(handle, &value)?;
         self.replace(slot_of(handle), value);
@@ -37,6 +38,7 @@ impl Scene {
     }
 
     /// Replaces an object with an edited copy of it.
+    #[inline]
     pub fn update<T: SceneObject>(&mut self, handle: Handle<T>, edit: impl FnOnce(&mut T)) -> Result<(), SceneError> {
         let mut value = self.get(handle)?.clone();
         edit(&mut value);
@@ -119,11 +121,13 @@ impl Scene {
         Ok(added)
     }
 
+    #[inline]
     fn check_replacement<T: SceneObject>(&self, handle: Handle<T>, value: &T) -> Result<(), SceneError> {
         T::table(self).slot(handle)?;
         value.check(self, Some(handle))
     }
 
+    #[inline]
     pub(super) fn replace<T: SceneObject>(&mut self, slot: usize, value: T) {
         T::forget_edits(self, slot);
         let new = T::Stored::from(value);

@@ -224,6 +224,7 @@ impl Object for Camera {
 impl Object for Sprite {
     kept_in!(sprites);
 
+    #[inline]
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::sprite(self)?;
         self.texture.map_or(Ok(()), |texture| scene.textures.slot(texture).map(drop))
@@ -233,6 +234,7 @@ impl Object for Sprite {
         check::limit("the number of sprites", slots as u64, "`Limits::max_sprites`", limits.max_sprites())
     }
 
+    #[inline]
     fn count_uses(&self, scene: &mut Scene, change: i32) {
         if let Some(texture) = self.texture {
             scene.textures.count_use(texture, change);

@@ -60,6 +60,7 @@ impl<T: Kind> Table<T> {
         }
     }
 
+    #[inline]
     pub(super) fn get(&self, handle: Handle<T>) -> Result<&T, SceneError> {
         self.stored(handle).map(|(_, value)| value.borrow())
     }
@@ -93,6 +94,7 @@ impl<T: Kind> Table<T> {
     }
 
     /// Swaps the value in a held slot.
+    #[inline]
     pub(super) fn replace(&mut self, slot: usize, value: T::Stored) -> Option<T::Stored> {
         self.rows.edit(slot).as_mut().map(|entry| std::mem::replace(&mut entry.value, value))
     }
