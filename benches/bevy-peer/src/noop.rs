@@ -10,7 +10,7 @@ use bevy::{
 
 use crate::args::flag;
 
-/// wgpu's noop backend, with the features and limits that Bevy's GPU culling needs and, if asked,
+/// wgpu's noop backend, with the features and limits that Bevy's GPU and occlusion culling need and, if asked,
 /// those of its bindless materials, which a desktop GPU has.
 pub fn device() -> RenderCreation {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
@@ -29,6 +29,7 @@ pub fn device() -> RenderCreation {
     let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
         required_features: wgpu::Features::INDIRECT_FIRST_INSTANCE
             | wgpu::Features::IMMEDIATES
+            | wgpu::Features::FLOAT32_FILTERABLE
             | wgpu::Features::MULTI_DRAW_INDIRECT_COUNT
             | bindless,
         required_limits: wgpu::Limits {
