@@ -138,7 +138,9 @@ impl Server {
 
     /// Whether the display has yet to tell of the newest frame. It is not awaited for long.
     pub fn awaits_display(&self) -> bool {
-        !self.has_failed && self.target.presenter.awaits_news()
+        // News that has not been taken is as good as untold. It can lie behind the last that `flush` waits for.
+        let is_untaken = self.target.feedback.iter().any(|news| matches!(news, Feedback::Presented(_)));
+        is_untaken || (!self.has_failed && self.target.presenter.awaits_news())
     }
 
     /// Whether it has stopped for good, and said so.
