@@ -9,7 +9,7 @@ use framewright_app::{
 use framewright_protocol::PresentMode;
 use framewright_server::{
     features::{Culling, Feature, FeatureKind, FeatureSetup},
-    gpu::{Backend, DeviceOptions, HostDevice},
+    gpu::{Backend, DeviceError, DeviceInfo, DeviceOptions, HostDevice},
     graph::StageKind,
     server::Settings,
 };
@@ -57,10 +57,28 @@ impl Default for Config {
 }
 
 impl Config {
-    /// The graphics API. By default, the platform's own.
+    /// The graphics API. By default any, or those that `WGPU_BACKEND` lists.
     pub fn with_backend(mut self, backend: Backend) -> Self {
-        self.server.backend = backend;
+        self.server.adapter.backend = backend;
         self
+    }
+
+    /// Draws with an adapter that has this in its [name](DeviceInfo::name), in any letter case. By default any, or
+    /// one that `WGPU_ADAPTER_NAME` names.
+    pub fn with_adapter(mut self, name: impl Into<String>) -> Self {
+        self.server.adapter.name = Some(name.into());
+        self
+    }
+
+    /// Which to take of a discrete and an integrated GPU. By default the discrete one, or as `WGPU_POWER_PREF` says.
+    pub fn with_power_preference(mut self, preference: wgpu::PowerPreference) -> Self {
+        self.server.adapter.power = Some(preference);
+        self
+    }
+
+    /// The adapters of the chosen APIs, in the order in which a renderer would try them. It opens none.
+    pub fn devices(&self) -> Result<Vec<DeviceInfo>, DeviceError> {
+        self.server.devices()
     }
 
     /// How the app and the render side share a frame. Pipelined by default.
@@ -160,7 +178,7 @@ impl Config {
 impl fmt::Debug for Config {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Config")
-            .field("backend", &self.server.backend)
+            .field("backend", &self.server.adapter.backend)
             .field("mode", &self.mode)
             .field("pacing", &self.pacing)
             .field("present_mode", &self.present_mode)

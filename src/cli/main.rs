@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::{
-    commands::{bench, compare, demo, explain, render, replay, sweep, view},
+    commands::{bench, compare, demo, devices, explain, render, replay, sweep, view},
     output::exit,
 };
 
@@ -41,6 +41,8 @@ enum Command {
     Compare(compare::Compare),
     /// Run a grid of app and render loads in each mode, to see where the bottleneck flips.
     Sweep(sweep::Sweep),
+    /// List the graphics adapters from the best down, with the fast paths and fallbacks that each gets.
+    Devices(devices::Devices),
 }
 
 fn run(cli: Cli) -> anyhow::Result<ExitCode> {
@@ -53,6 +55,7 @@ fn run(cli: Cli) -> anyhow::Result<ExitCode> {
         Command::Explain(explain) => explain.run(),
         Command::Compare(compare) => return compare.run(),
         Command::Sweep(sweep) => sweep.run(),
+        Command::Devices(devices) => devices.run(),
     }?;
     Ok(ExitCode::SUCCESS)
 }

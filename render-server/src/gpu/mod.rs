@@ -6,7 +6,7 @@
 //! | `passes` | Recording a frame's commands |
 //! | `measure` | The frames on the GPU, and what they report of themselves |
 //! | `transfers` | Mapped memory, on the way up and on the way down |
-//! | `device` | Opening a device, and making things on it |
+//! | `device` | Choosing and opening a device, and making things on it |
 //! | `pipelines` | Shaders, and the pipelines that are compiled from them |
 //! | `bindings`, `errors`, `texture` | The vocabulary of the rest |
 
@@ -20,10 +20,15 @@ mod resident;
 mod texture;
 mod transfers;
 
-pub(crate) use device::open::{DeviceSource, new_instance};
 pub use device::{
     Gpu,
-    open::{Backend, DeviceError, DeviceInfo, DeviceOptions, HostDevice},
+    choice::AdapterChoice,
+    info::{Backend, DeviceError, DeviceInfo},
+    open::{DeviceOptions, HostDevice},
+};
+pub(crate) use device::{
+    choice::Ranking,
+    open::{Api, DeviceSource},
 };
 pub(crate) use errors::{Reports, catch_errors, is_dead, message_of, one_line};
 pub(crate) use measure::{

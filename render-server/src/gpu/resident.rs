@@ -183,7 +183,7 @@ impl ResidentTable {
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, &group, &[]);
         pass.dispatch_workgroups(
-            self.packed[0].div_ceil(64).min(gpu.limits.max_compute_workgroups_per_dimension),
+            self.packed[0].div_ceil(64).min(gpu.caps.limits.max_compute_workgroups_per_dimension),
             1,
             1,
         );
@@ -199,7 +199,7 @@ pub(crate) struct Scatter {
 
 impl Scatter {
     pub fn new(gpu: &Gpu) -> Self {
-        Self { is_supported: gpu.has_compute(), compiled: None }
+        Self { is_supported: gpu.caps.has_compute(), compiled: None }
     }
 
     pub fn pipeline(&mut self, gpu: &Gpu) -> &(wgpu::BindGroupLayout, wgpu::ComputePipeline) {

@@ -34,11 +34,11 @@ use textures::TexturePool;
 pub(crate) fn support(gpu: &Gpu) -> GraphSupport {
     use wgpu::TextureFormat::{Bgra8UnormSrgb, Rgba8UnormSrgb, Rgba16Float, Rgba32Float};
     // wgpu holds a device to WebGPU's guarantees, unless it has asked for more or cannot meet them.
-    let goes_by_adapter = gpu.features.contains(wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES)
-        || !gpu.downlevel.contains(wgpu::DownlevelFlags::WEBGPU_TEXTURE_FORMAT_SUPPORT);
+    let goes_by_adapter = gpu.caps.features.contains(wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES)
+        || !gpu.caps.downlevel.contains(wgpu::DownlevelFlags::WEBGPU_TEXTURE_FORMAT_SUPPORT);
     let features = |format: wgpu::TextureFormat| match goes_by_adapter {
         true => gpu.adapter.get_texture_format_features(format),
-        false => format.guaranteed_format_features(gpu.features),
+        false => format.guaranteed_format_features(gpu.caps.features),
     };
     let can_draw = |format| features(format).allowed_usages.contains(wgpu::TextureUsages::RENDER_ATTACHMENT);
     let all_have = |&count: &u32| {
@@ -47,8 +47,8 @@ pub(crate) fn support(gpu: &Gpu) -> GraphSupport {
     };
     GraphSupport {
         sample_counts: [1, 2, 4, 8, 16].into_iter().filter(all_have).sum(),
-        reads_samples: gpu.reads_samples(),
-        compute: gpu.downlevel.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS),
+        reads_samples: gpu.caps.reads_samples(),
+        compute: gpu.caps.downlevel.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS),
         draws_float16: can_draw(Rgba16Float),
         draws_float32: can_draw(Rgba32Float),
     }

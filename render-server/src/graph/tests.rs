@@ -4,7 +4,7 @@ use framewright_protocol::{BufferFormat, Effects, Event, Graph, RunningGraph, Sh
 use wgpu::TextureFormat::{Bgra8UnormSrgb, Rgba8UnormSrgb, Rgba16Float};
 
 use super::*;
-use crate::gpu::{Backend, DeviceSource, Reports, TextureShape, new_instance, slice_view};
+use crate::gpu::{DeviceSource, Reports, TextureShape, slice_view};
 
 struct Bench {
     gpu: Gpu,
@@ -16,9 +16,7 @@ struct Bench {
 }
 
 fn open() -> Gpu {
-    let instance = new_instance(wgpu::Backends::NOOP, &Default::default(), None);
-    let source = DeviceSource::Own { instance, backend: Backend::Noop, options: Box::default() };
-    source.open(None, &Reports::default()).unwrap()
+    DeviceSource::noop().open_best(&Reports::default()).unwrap()
 }
 
 impl Bench {

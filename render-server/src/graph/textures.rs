@@ -37,7 +37,7 @@ impl TexturePool {
         (self.target_size, self.target_format) = (target_size, target_format);
         let mut spare = std::mem::take(&mut self.textures);
         for (index, planned) in plan.textures.iter().enumerate() {
-            let size = scaled(target_size, planned.format.scale, gpu.limits.max_texture_dimension_2d);
+            let size = scaled(target_size, planned.format.scale, gpu.caps.limits.max_texture_dimension_2d);
             let format = format_at(plan, Place::Texture(index), target_format);
             let shape = TextureShape { samples: planned.format.samples, ..TextureShape::new(size, format) };
             let shape = if planned.format.mipmaps { shape.with_mipmaps() } else { shape };

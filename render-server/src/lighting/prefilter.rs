@@ -79,7 +79,7 @@ impl Prefilter {
             // Desktop OpenGL does not filter across faces, so there the outer texels are put on the
             // very edges, where faces agree.
             let texels = (side >> level) as f32;
-            let stretch = if gpu.info().backend == Backend::Gl { texels / (texels - 1.0) } else { 1.0 };
+            let stretch = if gpu.caps.backend == Backend::Gl { texels / (texels - 1.0) } else { 1.0 };
             // A wider lobe needs more samples, and has fewer texels to take them for.
             let face = GpuFace { roughness: level as f32 / last_level as f32, samples: 32 << level, stretch, ..face };
             draw(&self.blur, &all_sharp, (&blurred, level), face);

@@ -80,7 +80,7 @@ impl Server {
         let Opened { source, gpu, swapchain, supply } = settings.open(target)?;
         let (late_camera, late_poses) = LatePoses::connect();
         let started = Started {
-            device: gpu.info(),
+            device: gpu.caps.info(),
             limits: gpu.scene_limits(),
             graph_support: graph::support(&gpu),
             late_camera,

@@ -2,7 +2,7 @@
 
 use super::settings::Settings;
 use crate::{
-    gpu::{DeviceError, DeviceSource, Gpu, Reports, new_instance},
+    gpu::{Api, DeviceError, DeviceInfo, DeviceSource, Gpu, Ranking, Reports},
     target::{SurfaceSupply, Swapchain, Window, WindowSwapchain, is_target_format},
 };
 
@@ -22,6 +22,11 @@ pub(super) struct Opened {
 }
 
 impl Settings {
+    /// The adapters of the APIs that are allowed, from the best down. None is opened.
+    pub fn devices(&self) -> Result<Vec<DeviceInfo>, DeviceError> {
+        Ok(self.candidates(&self.adapter.ranking()?, None).map(|(_, adapter)| self.describe(&adapter)).collect())
+    }
+
     pub(super) fn open(&self, target: TargetKind) -> Result<Opened, DeviceError> {
         match (target, self.host_device.clone()) {
             (TargetKind::Swapchain(swapchain), _) if !is_target_format(swapchain.format()) => Err(DeviceError::Target(
@@ -32,21 +37,21 @@ impl Settings {
             )),
             (TargetKind::Swapchain(swapchain), Some(host)) => {
                 let source = DeviceSource::Host(host);
-                Ok(Opened { gpu: source.open(None, &Reports::default())?, source, swapchain, supply: None })
+                Ok(Opened { gpu: source.open_best(&Reports::default())?, source, swapchain, supply: None })
             }
             (TargetKind::Swapchain(swapchain), None) => {
-                let (source, gpu) = self.first_that_opens(None, |source, _| source.open(None, &Reports::default()))?;
+                let (source, gpu) =
+                    self.first_that_works(None, |api, adapter| api.open(adapter, &Reports::default()))?;
                 Ok(Opened { source, gpu, swapchain, supply: None })
             }
             (TargetKind::Window(window), None) => {
-                let (source, (gpu, swapchain, supply)) = self.first_that_opens(Some(&window), |source, instance| {
-                    let supply = SurfaceSupply::new(instance, &window);
-                    let surface = supply.make().map_err(|why| {
-                        let has_adapter =
-                            !pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all())).is_empty();
-                        if has_adapter { DeviceError::Target(why) } else { DeviceError::NoAdapter(self.backend) }
-                    })?;
-                    let gpu = source.open(Some(&surface), &Reports::default())?;
+                let (source, (gpu, swapchain, supply)) = self.first_that_works(Some(&window), |api, adapter| {
+                    let supply = SurfaceSupply::new(&api.instance, &window);
+                    let surface = supply.make().map_err(DeviceError::Target)?;
+                    if !adapter.is_surface_supported(&surface) {
+                        return Err(DeviceError::Target("the adapter cannot present to this window".to_owned()));
+                    }
+                    let gpu = api.open(adapter, &Reports::default())?;
                     let swapchain = WindowSwapchain::new(&gpu, surface, &supply)?;
                     Ok((gpu, swapchain, supply))
                 })?;
@@ -55,27 +60,39 @@ impl Settings {
         }
     }
 
-    /// Tries each API in turn. If none works, the error is the first that says more than "no adapter".
-    fn first_that_opens<T>(
+    fn first_that_works<T>(
         &self,
         window: Option<&Window>,
-        open: impl Fn(&DeviceSource, &wgpu::Instance) -> Result<T, DeviceError>,
+        attempt: impl Fn(&Api, &wgpu::Adapter) -> Result<T, DeviceError>,
     ) -> Result<(DeviceSource, T), DeviceError> {
-        let mut failure = DeviceError::NoAdapter(self.backend);
-        for &backends in self.backend.candidates() {
-            let instance =
-                new_instance(backends, &self.device_options, window.map(|window| Box::new(window.clone()) as _));
-            let source = DeviceSource::Own {
-                instance: instance.clone(),
-                backend: self.backend,
-                options: Box::new(self.device_options.clone()),
-            };
-            match open(&source, &instance) {
-                Ok(opened) => return Ok((source, opened)),
-                Err(error) if matches!(failure, DeviceError::NoAdapter(_)) => failure = error,
-                Err(_) => {}
+        let (ranking, mut failures, mut others) = (self.adapter.ranking()?, Vec::new(), Vec::new());
+        for (api, adapter) in self.candidates(&ranking, window) {
+            match ranking.admits(&adapter.get_info()).then(|| attempt(&api, &adapter)) {
+                Some(Ok(opened)) => return Ok((DeviceSource::Own(api), opened)),
+                Some(Err(error)) => {
+                    let device = self.describe(&adapter);
+                    tracing::warn!(%device, %error, "an adapter does not work");
+                    failures.push((device, error));
+                }
+                None => others.push(self.describe(&adapter)),
             }
         }
-        Err(failure)
+        Err(match &ranking.name {
+            _ if !failures.is_empty() => DeviceError::of_all(failures),
+            Some(name) if !others.is_empty() => DeviceError::NoSuchAdapter { name: name.clone(), found: others },
+            _ => DeviceError::NoAdapter(ranking.backend()),
+        })
+    }
+
+    fn candidates(&self, ranking: &Ranking, window: Option<&Window>) -> impl Iterator<Item = (Api, wgpu::Adapter)> {
+        let find = move |backend| {
+            let api = Api::start(backend, &self.device_options, window.map(|window| Box::new(window.clone()) as _));
+            api.adapters().map(|(info, adapter)| (info, (api.clone(), adapter))).collect()
+        };
+        ranking.adapters(find).map(|(_, candidate)| candidate)
+    }
+
+    fn describe(&self, adapter: &wgpu::Adapter) -> DeviceInfo {
+        self.device_options.capabilities_on(adapter).info()
     }
 }

@@ -64,11 +64,11 @@ impl Server {
             return Err(give_up(&format_args!("that is {losses} times in a row")));
         }
 
-        let (adapter, limits) = (self.gpu.adapter.get_info(), self.gpu.scene_limits());
+        let (adapter, limits) = (self.gpu.caps.adapter.clone(), self.gpu.scene_limits());
         self.let_go_of_device().map_err(|error| give_up(&error))?;
         self.gpu = self.reopen(&adapter).map_err(|error| give_up(&error))?;
         if !covers(self.gpu.scene_limits(), limits) {
-            return Err(give_up(&format_args!("{} has lower limits", self.gpu.info().name)));
+            return Err(give_up(&format_args!("{} has lower limits", self.gpu.caps.adapter.name)));
         }
         self.target.feedback.push_back(Feedback::Event(Event::DeviceLost { reason }));
         Ok(())
@@ -80,7 +80,7 @@ impl Server {
         self.target.forget_frames();
         self.target.presenter.reset();
         self.graph.rebuild();
-        let stand_in = DeviceSource::noop().open(None, &self.gpu.reports)?;
+        let stand_in = DeviceSource::noop().open_best(&self.gpu.reports)?;
         self.on_device = OnDevice::new(&stand_in, &Settings::default());
         self.gpu = stand_in;
         Ok(())
@@ -95,7 +95,7 @@ impl Server {
             }
         }
         // It may have been unplugged.
-        open().or_else(|_| self.recovery.source.open(None, &self.gpu.reports))
+        open().or_else(|_| self.recovery.source.open_best(&self.gpu.reports))
     }
 }
 

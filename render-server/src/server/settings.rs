@@ -2,15 +2,15 @@
 
 use crate::{
     features::{Culling, FeatureKind},
-    gpu::{Backend, DeviceOptions, HostDevice},
+    gpu::{AdapterChoice, DeviceOptions, HostDevice},
     graph::StageKind,
 };
 
 /// What is fixed when a server starts.
 #[derive(Clone)]
 pub struct Settings {
-    /// The API to draw with.
-    pub backend: Backend,
+    /// Which adapter to draw with.
+    pub adapter: AdapterChoice,
     /// What to ask of the device.
     pub device_options: DeviceOptions,
     /// The host's device, to use in place of opening one.
@@ -32,7 +32,7 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            backend: Backend::Auto,
+            adapter: AdapterChoice::default(),
             device_options: DeviceOptions::default(),
             host_device: None,
             workers: std::thread::available_parallelism().map_or(1, usize::from).min(8),

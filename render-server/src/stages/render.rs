@@ -92,7 +92,7 @@ pub(crate) fn submit(
     stopwatch: &mut Stopwatch,
 ) {
     recorder.finish(gpu);
-    if gpu.submit_waits {
+    if gpu.caps.submit_waits() {
         stopwatch.wait(RenderWait::Gpu, || target.wait_for_fewer_frames_than(1, gpu, scene));
     }
     recorder.submit(gpu, image.is_some().then_some(snapshot.frame), &mut target.in_flight);

@@ -72,7 +72,7 @@ pub(crate) struct WindowSwapchain {
 impl WindowSwapchain {
     pub fn new(gpu: &Gpu, surface: wgpu::Surface<'static>, supply: &SurfaceSupply) -> Result<Self, DeviceError> {
         let offered = surface.get_capabilities(&gpu.adapter).formats;
-        let has_views = gpu.downlevel.contains(wgpu::DownlevelFlags::SURFACE_VIEW_FORMATS);
+        let has_views = gpu.caps.downlevel.contains(wgpu::DownlevelFlags::SURFACE_VIEW_FORMATS);
         let usable = offered.iter().filter(|format| {
             matches!(format.add_srgb_suffix(), TextureFormat::Rgba8UnormSrgb | TextureFormat::Bgra8UnormSrgb)
                 && (format.is_srgb() || has_views)

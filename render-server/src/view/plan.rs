@@ -35,7 +35,7 @@ pub(crate) fn other_color_formats(gpu: &Gpu, scene: &SceneMirror, setup: &SceneS
         cameras.any(|camera| camera.target.is_some() == has_texture && (camera.eye_separation.is_some() || !is_stereo))
     };
     let both_eyes = |format: PassFormat| {
-        (gpu.has_multiview() && format.samples == 1).then_some(PassFormat { multiview: true, ..format })
+        (gpu.caps.has_multiview() && format.samples == 1).then_some(PassFormat { multiview: true, ..format })
     };
     [
         any(true, false).then_some(TEXTURE_FORMAT),
@@ -183,7 +183,7 @@ impl ViewPlan {
         let first_view = self.views.len();
         // Multiview draws whole eyes on their own and then copies them, which hides what was there.
         let is_multiview = place.allows_multiview
-            && sources.gpu.has_multiview()
+            && sources.gpu.caps.has_multiview()
             && camera.background != Background::Keep
             && shown == area;
         match camera.eye_separation.map(|separation| [-separation / 2.0, separation / 2.0]) {
@@ -227,7 +227,9 @@ impl ViewPlan {
     /// Adds a view and a canvas for each cascade, and notes in `receiver` how to look them up.
     fn add_shadows(&mut self, sources: &ViewSources<'_>, shot: &Shot, aspect: f32, receiver: &mut GpuView) {
         let Some((shadows, to_sun)) = sources.lighting.shadows() else { return };
-        if (self.shadow_layers + shadows.cascades).next_power_of_two() > sources.gpu.limits.max_texture_array_layers {
+        if (self.shadow_layers + shadows.cascades).next_power_of_two()
+            > sources.gpu.caps.limits.max_texture_array_layers
+        {
             let why = "a camera has no shadows, since all cascades together would pass `max_texture_array_layers`";
             return sources.gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
         }

@@ -3,6 +3,7 @@
 pub mod bench;
 pub mod compare;
 pub mod demo;
+pub mod devices;
 pub mod explain;
 pub mod render;
 pub mod replay;

@@ -9,6 +9,9 @@ pub struct DeviceArgs {
     /// The graphics API. `noop` checks every command and draws nothing.
     #[arg(long, value_enum, default_value_t)]
     device: DeviceArg,
+    /// The adapter, by a part of its name in `framewright devices` [default: the best].
+    #[arg(long, value_name = "NAME")]
+    adapter: Option<String>,
     /// How the app and the render side share a frame [default: pipelined].
     #[arg(long, value_enum)]
     mode: Option<ModeArg>,
@@ -28,6 +31,8 @@ enum DeviceArg {
     #[default]
     Auto,
     Vulkan,
+    Dx12,
+    Metal,
     Gl,
     Noop,
 }
@@ -67,6 +72,8 @@ impl DeviceArgs {
             .with_backend(match self.device {
                 DeviceArg::Auto => Backend::Auto,
                 DeviceArg::Vulkan => Backend::Vulkan,
+                DeviceArg::Dx12 => Backend::Dx12,
+                DeviceArg::Metal => Backend::Metal,
                 DeviceArg::Gl => Backend::Gl,
                 DeviceArg::Noop => Backend::Noop,
             })
@@ -77,6 +84,7 @@ impl DeviceArgs {
                 CullingArg::Gpu => Culling::Gpu,
                 CullingArg::Occlusion => Culling::Occlusion,
             });
+        let config = self.adapter.iter().fold(config, Config::with_adapter);
         let config = self.bundles.into_iter().fold(config, Config::with_render_bundles);
         match self.workers {
             Some(workers) => config.with_workers(workers.into()),

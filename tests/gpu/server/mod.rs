@@ -1,5 +1,6 @@
 //! The render thread, its modes and its recovery. Faults are provoked for real, and a watchdog fails a hang.
 
+mod devices;
 mod hand_off;
 mod recovery;
 mod sameness;

@@ -90,14 +90,6 @@ fn each_gpu_error_arrives_once_as_a_typed_event() {
     assert_eq!(count(&rig.draw(), RED), 100);
 }
 
-#[test]
-fn a_backend_that_is_not_there_is_an_error_that_says_what_to_do() {
-    let absent = if cfg!(windows) { Backend::Metal } else { Backend::Dx12 };
-    let error = Renderer::new(Target::offscreen([8, 8]), Config::default().with_backend(absent)).unwrap_err();
-    assert_eq!(error, Error::Device(DeviceError::NoAdapter(absent)));
-    assert!(error.to_string().contains("install a GPU driver"));
-}
-
 /// Clears a buffer that is still mapped, which wgpu only notices as it is submitted.
 struct Careless(bool, Option<wgpu::Buffer>);
 

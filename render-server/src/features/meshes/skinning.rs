@@ -53,7 +53,7 @@ impl Skinning {
         let max_bytes = poses.table.rows.max_bytes();
         let (mut next_row, last_row) =
             (first_row, (first_row + MAX_ROWS).min(EXACT).min((max_bytes / ROW_BYTES) as u32));
-        for (slot, mesh) in instances.take_while(|_| gpu.has_compute()) {
+        for (slot, mesh) in instances.take_while(|_| gpu.caps.has_compute()) {
             let Some(pose) = poses.start(slot) else { continue };
             let (job, vertices) = (first_job(mesh, pose, next_row), mesh.place.vertices.clone());
             let end = u64::from(next_row) + u64::from(job.rows_per_vertex) * vertices.len() as u64;
@@ -62,7 +62,7 @@ impl Skinning {
             }
             let jobs = &mut self.source(gpu, &mesh.place.buffers).jobs;
             let starts = vertices.clone().step_by(JOB_VERTICES as usize);
-            if jobs.len() + starts.len() <= gpu.limits.max_compute_workgroups_per_dimension as usize {
+            if jobs.len() + starts.len() <= gpu.caps.limits.max_compute_workgroups_per_dimension as usize {
                 jobs.extend(starts.map(|start| GpuSkinJob {
                     start,
                     end: vertices.end.min(start + JOB_VERTICES),

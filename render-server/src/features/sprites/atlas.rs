@@ -81,7 +81,7 @@ impl Atlas {
         layout: &wgpu::BindGroupLayout,
         shape: TextureShape,
     ) -> Option<Allocation> {
-        let max_side = MAX_SIDE.min(gpu.limits.max_texture_dimension_2d);
+        let max_side = MAX_SIDE.min(gpu.caps.limits.max_texture_dimension_2d);
         let level_end = |level| level_origin(shape.size, level) + (shape.size >> level).max(UVec2::ONE);
         let needed = (0..shape.mip_levels).map(level_end).fold(UVec2::ZERO, UVec2::max);
         if shape.format != self.format || needed.max_element() > max_side {

@@ -36,12 +36,6 @@ impl Gpu {
         }
     }
 
-    pub(crate) fn has_compute(&self) -> bool {
-        self.downlevel.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
-            && self.limits.max_compute_invocations_per_workgroup.min(self.limits.max_compute_workgroup_size_x) >= 64
-            && self.limits.max_compute_workgroups_per_dimension > 0
-    }
-
     /// One pipeline for each of the entry points of a built-in shader.
     pub(crate) fn compute_pipelines<const N: usize>(
         &self,

@@ -1,6 +1,9 @@
 //! A device, and what is made on it.
 
+pub(super) mod capabilities;
+pub(super) mod choice;
 mod compute;
+pub(super) mod info;
 pub(super) mod open;
 
 use std::{
@@ -12,6 +15,7 @@ use framewright_protocol::{Filter, Limits, Sampler, Wrap};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
+use self::{capabilities::Capabilities, info::DeviceError};
 use super::{
     bindings,
     errors::{self, Reports, is_dead, message_of},
@@ -24,11 +28,7 @@ pub struct Gpu {
     pub(crate) device: wgpu::Device,
     pub(crate) queue: wgpu::Queue,
     pub(crate) adapter: wgpu::Adapter,
-    pub(crate) features: wgpu::Features,
-    pub(crate) downlevel: wgpu::DownlevelFlags,
-    pub(crate) limits: wgpu::Limits,
-    /// Lavapipe's submit blocks until the one before has finished, which must not be reported as work.
-    pub(crate) submit_waits: bool,
+    pub(crate) caps: Capabilities,
     pub(crate) reports: Reports,
     pub(crate) pipelines: PipelineCache,
     /// The error handler and the loss callback are the host's then, and tell us nothing.
@@ -37,23 +37,18 @@ pub struct Gpu {
 }
 
 impl Gpu {
-    fn new(adapter: wgpu::Adapter, device: wgpu::Device, queue: wgpu::Queue, reports: Reports) -> Self {
-        Self {
-            features: device.features(),
-            downlevel: adapter.get_downlevel_capabilities().flags,
-            limits: device.limits(),
-            submit_waits: matches!(
-                adapter.get_info(),
-                wgpu::AdapterInfo { backend: wgpu::Backend::Vulkan, device_type: wgpu::DeviceType::Cpu, .. }
-            ),
-            pipelines: PipelineCache::new(&device, &reports),
-            is_hosts: false,
-            samplers: Mutex::default(),
-            device,
-            queue,
-            adapter,
-            reports,
+    fn new(
+        adapter: wgpu::Adapter,
+        device: wgpu::Device,
+        queue: wgpu::Queue,
+        reports: Reports,
+    ) -> Result<Self, DeviceError> {
+        let caps = Capabilities::new(&adapter, device.features(), device.limits());
+        if let Some(missing) = caps.lacks() {
+            return Err(DeviceError::Unsupported { adapter: caps.adapter.name, missing });
         }
+        let pipelines = PipelineCache::new(&device, &reports, caps.has_immediates());
+        Ok(Self { device, queue, adapter, caps, reports, pipelines, is_hosts: false, samplers: Mutex::default() })
     }
 
     /// The device. It is replaced if it is lost, so keep nothing made from it past the next set-up.
@@ -130,10 +125,10 @@ impl Gpu {
     /// What a scene must keep within to be drawn here.
     pub(crate) fn scene_limits(&self) -> Limits {
         let mut limits = Limits::default();
-        limits.max_texture_size = self.limits.max_texture_dimension_2d;
+        limits.max_texture_size = self.caps.limits.max_texture_dimension_2d;
         // Offsets into a buffer are kept in 32 bits.
-        limits.max_buffer_bytes = self.limits.max_buffer_size.min(1 << 31);
-        limits.max_storage_bytes = self.limits.max_storage_buffer_binding_size.min(limits.max_buffer_bytes);
+        limits.max_buffer_bytes = self.caps.limits.max_buffer_size.min(1 << 31);
+        limits.max_storage_bytes = self.caps.limits.max_storage_buffer_binding_size.min(limits.max_buffer_bytes);
         limits
     }
 
@@ -161,18 +156,9 @@ impl Gpu {
         self.reports.loss().is_some()
     }
 
-    /// On OpenGL, wgpu can make multisampled renderbuffers, but binds such textures to the wrong target.
-    pub(crate) fn reads_samples(&self) -> bool {
-        self.adapter.get_info().backend != wgpu::Backend::Gl
-    }
-
     /// Whether this is a depth buffer that occlusion culling may want to read, and can.
     pub(crate) fn occludes_with(&self, shape: TextureShape) -> bool {
-        shape.format.has_depth_aspect() && (shape.samples == 1 || self.reads_samples())
-    }
-
-    pub(crate) fn has_multiview(&self) -> bool {
-        self.features.contains(wgpu::Features::MULTIVIEW) && self.limits.max_multiview_view_count >= 2
+        shape.format.has_depth_aspect() && (shape.samples == 1 || self.caps.reads_samples())
     }
 
     pub(crate) fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {

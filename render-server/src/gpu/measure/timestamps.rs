@@ -24,7 +24,7 @@ impl Timestamps {
     pub const BYTES: usize = (QUERIES * wgpu::QUERY_SIZE) as usize;
 
     pub fn new(gpu: &Gpu) -> Option<Self> {
-        gpu.features.contains(wgpu::Features::TIMESTAMP_QUERY).then(|| {
+        gpu.caps.has_timestamps().then(|| {
             let (label, size) = ("timestamps", Self::BYTES as u64);
             let queries =
                 wgpu::QuerySetDescriptor { label: Some(label), ty: wgpu::QueryType::Timestamp, count: QUERIES };

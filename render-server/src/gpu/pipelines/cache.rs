@@ -92,10 +92,10 @@ pub(crate) struct PipelineCache {
 }
 
 impl PipelineCache {
-    pub(in crate::gpu) fn new(device: &wgpu::Device, reports: &Reports) -> Self {
+    pub(in crate::gpu) fn new(device: &wgpu::Device, reports: &Reports, has_immediates: bool) -> Self {
         let compiler = Compiler {
             device: device.clone(),
-            immediates_fallback: immediates::fallback_layout(device),
+            immediates_fallback: (!has_immediates).then(|| immediates::fallback_layout(device)),
             reports: reports.clone(),
             reported: Mutex::default(),
             pending: AtomicU32::new(0),

@@ -6,13 +6,9 @@ pub(in crate::gpu) const FALLBACK_GROUP: u32 = 3;
 /// What Vulkan guarantees.
 pub(in crate::gpu) const MAX_BYTES: usize = 128;
 
-/// The layout that stands in for immediates, unless the device has them.
-pub(super) fn fallback_layout(device: &wgpu::Device) -> Option<wgpu::BindGroupLayout> {
-    let native = device.features().contains(wgpu::Features::IMMEDIATES)
-        && device.limits().max_immediate_size as usize >= MAX_BYTES;
-    (!native).then(|| {
-        bindings::layout(device, "immediates", &[(wgpu::ShaderStages::VERTEX_FRAGMENT, bindings::DYNAMIC_UNIFORM)])
-    })
+/// The layout that stands in for immediates.
+pub(super) fn fallback_layout(device: &wgpu::Device) -> wgpu::BindGroupLayout {
+    bindings::layout(device, "immediates", &[(wgpu::ShaderStages::VERTEX_FRAGMENT, bindings::DYNAMIC_UNIFORM)])
 }
 
 pub(super) fn declare(wgsl_type: &str, fallback: bool) -> String {

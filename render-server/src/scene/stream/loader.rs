@@ -11,7 +11,7 @@ use super::{
     backlog::{Backlog, Batch},
     parcel::{Load, Parcel},
 };
-use crate::gpu::{Backend, CHUNK_BYTES, Gpu, Recorder};
+use crate::gpu::{CHUNK_BYTES, Gpu, Recorder};
 
 /// However large the budget, no more parcels than this wait for a frame.
 const MAX_PARCELS_AHEAD: u64 = 256;
@@ -61,8 +61,7 @@ impl Loader {
 
     pub fn add(&mut self, gpu: &Gpu, batch: Batch) {
         if self.worker.is_none() {
-            // OpenGL has one context behind one lock, and wgpu panics if a blocked present holds that for long.
-            self.worker = Some((gpu.info().backend != Backend::Gl).then(|| self.start(gpu)).flatten());
+            self.worker = Some(gpu.caps.suits_threads().then(|| self.start(gpu)).flatten());
         }
         match self.worker() {
             // If the thread has ended, it has sent its panic.

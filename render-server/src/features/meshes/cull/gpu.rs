@@ -114,13 +114,6 @@ pub(super) struct GpuCuller {
 }
 
 impl GpuCuller {
-    pub fn is_possible(gpu: &Gpu) -> bool {
-        gpu.has_compute()
-            && gpu.downlevel.contains(wgpu::DownlevelFlags::INDIRECT_EXECUTION)
-            && gpu.features.contains(wgpu::Features::INDIRECT_FIRST_INSTANCE)
-            && gpu.limits.max_storage_buffers_per_shader_stage >= 8
-    }
-
     pub fn new(gpu: &Gpu) -> Self {
         let (read, write) = (bindings::STORAGE, bindings::WRITABLE_STORAGE);
         let entries = [bindings::UNIFORM, write, write, write, read, read, read, read, read];
@@ -147,7 +140,7 @@ impl GpuCuller {
             levels: list.levels(),
             positions: list.positions() as u32,
         };
-        let max_groups = frame.gpu.limits.max_compute_workgroups_per_dimension.min(TOTAL * 64);
+        let max_groups = frame.gpu.caps.limits.max_compute_workgroups_per_dimension.min(TOTAL * 64);
         let bytes = (4 * u64::from(self.counts.tally_parts()[1])).max(ARGS_BYTES * u64::from(self.counts.positions));
         let is_ready = wanted
             && (1..=max_groups).contains(&self.counts.threads().div_ceil(WORKGROUP))

@@ -88,8 +88,7 @@ pub(super) struct Culler {
 
 impl Culler {
     pub fn new(gpu: &Gpu, culling: Culling) -> Self {
-        let (may_use_gpu, is_software) =
-            (culling != Culling::Cpu && GpuCuller::is_possible(gpu), gpu.info().is_software);
+        let (may_use_gpu, is_software) = (culling != Culling::Cpu && gpu.caps.can_cull(), gpu.caps.is_software());
         let is_likely_used = may_use_gpu && (culling != Culling::Auto || !is_software);
         Self {
             culling,
