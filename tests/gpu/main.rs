@@ -12,6 +12,7 @@ mod graph;
 mod lighting;
 mod scene;
 mod server;
+mod shaders;
 mod stages;
 mod target;
 mod view;

@@ -3,9 +3,9 @@
 #![expect(dead_code, reason = "each example's `main` opens a window")]
 
 #[path = "../../../examples/custom_draw.rs"]
-mod custom_draw;
+pub mod custom_draw;
 #[path = "../../../examples/custom_material.rs"]
-mod custom_material;
+pub mod custom_material;
 #[path = "../../../examples/picking.rs"]
 mod picking;
 #[path = "../../../examples/render_to_texture.rs"]

@@ -1,5 +1,5 @@
 //! The examples that are whole programs. One that shows a single part is tested beside that part.
 
-mod drawing;
+pub mod drawing;
 mod ecs;
 mod game;

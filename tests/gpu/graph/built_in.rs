@@ -7,7 +7,7 @@ use crate::support::rig::*;
 
 #[expect(dead_code, reason = "its `main` is not run")]
 #[path = "../../../examples/post_process.rs"]
-mod example;
+pub mod example;
 
 const MIDDLE: [u32; 2] = [32, 32];
 const CLEAR: [u8; 4] = [0; 4];

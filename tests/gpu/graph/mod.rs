@@ -1,5 +1,5 @@
 //! The render graph.
 
-mod built_in;
+pub mod built_in;
 mod custom;
 mod resolution;

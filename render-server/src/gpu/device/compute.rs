@@ -5,7 +5,7 @@ use framewright_protocol::{Chore, ShaderError};
 use super::Gpu;
 use crate::gpu::{
     errors::{catch_errors, one_line},
-    pipelines::shader::ShaderSource,
+    pipelines::shader::{ShaderSource, shader_module},
 };
 
 impl Gpu {
@@ -17,13 +17,13 @@ impl Gpu {
         bind_groups: &[&wgpu::BindGroupLayout],
     ) -> Result<wgpu::ComputePipeline, ShaderError> {
         let compile = || {
-            let (label, source) = (Some(label), wgpu::ShaderSource::Wgsl(shader.join().into()));
+            let (module, label) = (&shader_module(&self.device, label, &shader.join()), Some(label));
             let groups: Vec<_> = bind_groups.iter().copied().map(Some).collect();
             let layout = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &groups, immediate_size: 0 };
             self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label,
                 layout: Some(&self.device.create_pipeline_layout(&layout)),
-                module: &self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
+                module,
                 entry_point: None,
                 compilation_options: Default::default(),
                 cache: None,
@@ -43,8 +43,7 @@ impl Gpu {
         wgsl: &str,
         entries: [&str; N],
     ) -> [wgpu::ComputePipeline; N] {
-        let source = wgpu::ShaderSource::Wgsl(wgsl.into());
-        let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+        let module = shader_module(&self.device, entries[0], wgsl);
         let layout =
             wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &[Some(layout)], immediate_size: 0 };
         let layout = self.device.create_pipeline_layout(&layout);

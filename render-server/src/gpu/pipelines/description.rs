@@ -11,7 +11,7 @@ use framewright_protocol::ShaderError;
 
 use super::{
     immediates::{self, FALLBACK_GROUP, MAX_BYTES},
-    shader::ShaderSource,
+    shader::{ShaderSource, shader_module},
 };
 use crate::gpu::errors::{catch_errors, message_of, one_line};
 
@@ -173,9 +173,9 @@ impl PipelineDesc {
     ) -> Result<wgpu::RenderPipeline, ShaderError> {
         let declaration = self.immediates.map_or(String::new(), |(ty, _)| immediates::declare(ty, fallback.is_some()));
         let source = self.shader.clone().and_built_in(&[framewright_shaders::builtins(format.multiview), &declaration]);
-        check_immediates(self, &source).map_err(|why| source.diagnose(self.label, why))?;
+        let wgsl = self.with_checked_immediates(source.join()).map_err(|why| source.diagnose(self.label, why))?;
         // A compiler can crash on a shader. That must not end the thread that all others are compiled on.
-        let create = AssertUnwindSafe(|| catch_errors(device, || self.create(device, &source, fallback, format)));
+        let create = AssertUnwindSafe(|| catch_errors(device, || self.create(device, &wgsl, fallback, format)));
         let (pipeline, errors) = catch_unwind(create)
             .map_err(|panic| source.diagnose(self.label, format!("the compiler crashed: {}", message_of(&*panic))))?;
         match errors.into_iter().flatten().next() {
@@ -187,13 +187,12 @@ impl PipelineDesc {
     fn create(
         &self,
         device: &wgpu::Device,
-        source: &ShaderSource,
+        wgsl: &str,
         fallback: Option<&wgpu::BindGroupLayout>,
         format: PassFormat,
     ) -> wgpu::RenderPipeline {
         let label = Some(self.label);
-        let source = wgpu::ShaderSource::Wgsl(source.join().into());
-        let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+        let module = &shader_module(device, self.label, wgsl);
 
         let mut groups: Vec<_> = self.bind_groups.iter().map(Some).collect();
         let mut immediate_size = self.immediates.map_or(0, |(_, size)| size);
@@ -239,21 +238,16 @@ impl PipelineDesc {
             cache: None,
         })
     }
-}
 
-/// Refuses on every device what would only work on some.
-fn check_immediates(desc: &PipelineDesc, source: &ShaderSource) -> Result<(), String> {
-    let Some((wgsl_type, size)) = desc.immediates else { return Ok(()) };
-    if size == 0 || size as usize > MAX_BYTES || !size.is_multiple_of(4) {
-        return Err(format!("immediates take a multiple of 4 bytes, from 4 to {MAX_BYTES}, and not {size}"));
-    }
-    if desc.bind_groups.len() > FALLBACK_GROUP as usize {
-        return Err(format!("a pipeline with immediates must leave bind group {FALLBACK_GROUP} free for them"));
-    }
-    match source.size_of_variable("immediates") {
-        Some(found) if found != size => {
-            Err(format!("`{wgsl_type}` takes {found} bytes in WGSL, and the pipeline's immediates {size}"))
+    /// Refuses on every device what would only work on some, or mends it.
+    fn with_checked_immediates(&self, wgsl: String) -> Result<String, String> {
+        let Some((wgsl_type, size)) = self.immediates else { return Ok(wgsl) };
+        if size == 0 || size as usize > MAX_BYTES || !size.is_multiple_of(4) {
+            return Err(format!("immediates take a multiple of 4 bytes, from 4 to {MAX_BYTES}, and not {size}"));
         }
-        _ => Ok(()),
+        if self.bind_groups.len() > FALLBACK_GROUP as usize {
+            return Err(format!("a pipeline with immediates must leave bind group {FALLBACK_GROUP} free for them"));
+        }
+        immediates::as_struct(wgsl, wgsl_type, size)
     }
 }

@@ -47,13 +47,6 @@ impl ShaderSource {
         self.pieces.iter().flat_map(|piece| [&*piece.text, "\n"]).collect()
     }
 
-    /// The bytes that a global variable takes, if the source can be parsed and has one of that name.
-    pub(super) fn size_of_variable(&self, name: &str) -> Option<u32> {
-        let module = naga::front::wgsl::parse_str(&self.join()).ok()?;
-        let (_, variable) = module.global_variables.iter().find(|(_, found)| found.name.as_deref() == Some(name))?;
-        module.types[variable.ty].inner.try_size(module.to_ctx())
-    }
-
     /// Explains why wgpu refused the source. wgpu's own message quotes lines of the joined text,
     /// so the compiler is asked again for the places.
     pub(in crate::gpu) fn diagnose(&self, label: &str, refusal: String) -> ShaderError {
@@ -96,6 +89,13 @@ impl ShaderSource {
         }
         None
     }
+}
+
+/// Every shader goes to the device through here, so a `tracing` subscriber can have the text of them all.
+pub(in crate::gpu) fn shader_module(device: &wgpu::Device, label: &str, wgsl: &str) -> wgpu::ShaderModule {
+    tracing::trace!(target: "framewright::shader", label, wgsl);
+    let source = wgpu::ShaderSource::Wgsl(wgsl.into());
+    device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
 }
 
 /// Declares `struct Params` with these members. Each starts on 16 bytes, which suits every type.
