@@ -23,6 +23,8 @@ pub struct Target {
     pub(crate) display: Option<VirtualDisplay>,
     /// The renderer does not keep the window alive, so its thread must never be left behind.
     pub(crate) is_borrowed: bool,
+    /// A size past the device's limit is cut down to that, and is no error.
+    pub(crate) may_shrink: bool,
 }
 
 impl Target {
@@ -80,7 +82,14 @@ impl Target {
     }
 
     fn new(kind: TargetKind, size: impl Into<[u32; 2]>) -> Self {
-        Self { kind, size: size.into().into(), host_texture: None, display: None, is_borrowed: false }
+        Self {
+            kind,
+            size: size.into().into(),
+            host_texture: None,
+            display: None,
+            is_borrowed: false,
+            may_shrink: false,
+        }
     }
 }
 

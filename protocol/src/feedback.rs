@@ -47,6 +47,13 @@ pub enum Failure {
         /// What the driver said, and why recovery was given up.
         reason: String,
     },
+    /// The window's surface could not be made or configured, many times in a row.
+    #[error("the window can no longer be drawn to: {reason}")]
+    #[non_exhaustive]
+    Surface {
+        /// What the driver said the last time.
+        reason: String,
+    },
 }
 
 impl Failure {
@@ -58,6 +65,11 @@ impl Failure {
     #[doc(hidden)]
     pub fn device_lost(reason: String) -> Self {
         Self::DeviceLost { reason }
+    }
+
+    #[doc(hidden)]
+    pub fn surface(reason: String) -> Self {
+        Self::Surface { reason }
     }
 }
 

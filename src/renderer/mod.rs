@@ -33,6 +33,7 @@ use framewright_server::{
     server::Server,
     target::{HostSwapchain, SurfaceSupply},
 };
+use glam::UVec2;
 use link::Link;
 use requests::Requests;
 
@@ -101,7 +102,7 @@ impl Renderer {
             return Err(DeviceError::Target("the texture is not on the config's host device".to_owned()).into());
         }
         let stage_kinds = config.server.stages.iter().map(|kind| kind.name().to_owned()).collect();
-        let (server, started) = Server::start::<Error>(target.kind, config.server)?;
+        let (server, started) = Server::start::<Error>(target.kind, target.size, config.server)?;
         let Config { mode, pacing, frame_latency, history, present_mode, timeout, .. } = config;
         let refresh_period = target.display.map(|display| display.refresh_period());
         let is_blind = target.display.is_some_and(|display| !display.tells_times());
@@ -135,7 +136,11 @@ impl Renderer {
         };
         renderer.set_frame_latency(frame_latency)?;
         renderer.set_resolution(config.resolution)?;
-        renderer.resize(target.size)?;
+        renderer.resize(if target.may_shrink {
+            target.size.min(UVec2::splat(renderer.limits.max_texture_size))
+        } else {
+            target.size
+        })?;
         renderer.host_texture = target.host_texture;
         renderer.link.suit(mode)?;
         Ok(renderer)

@@ -161,12 +161,10 @@ impl Open {
     fn new(Runner { attributes, config }: Runner, event_loop: &ActiveEventLoop) -> Result<Self, WindowError> {
         let window = event_loop.create_window(attributes).map_err(|error| WindowError::System(reason(error)))?;
         let window = Arc::new(window);
-        let renderer = Renderer::new(Target::window(Arc::clone(&window), [0, 0]), config)?;
+        let target = Target { may_shrink: true, ..Target::window(Arc::clone(&window), window.inner_size()) };
+        let renderer = Renderer::new(target, config)?;
         let input = Input::default();
-        let mut open =
-            Self { renderer, window, input, begun: None, was_resized: false, may_have_moved: true, millihertz: None };
-        open.resize(open.window.inner_size())?;
-        Ok(open)
+        Ok(Self { renderer, window, input, begun: None, was_resized: false, may_have_moved: true, millihertz: None })
     }
 
     /// A window larger than the device's largest texture is no reason to stop.

@@ -225,6 +225,47 @@ fn the_first_frame_arrives_although_no_event_is_ever_pumped() {
 }
 
 #[test]
+fn a_surface_that_can_never_be_made_again_ends_in_an_error() {
+    let program = || {
+        let (event_loop, mut scene) = (event_loop(), flag().0);
+        let mut renderer =
+            Renderer::new(Target::window(unattended_window(&event_loop), FIRST_SIZE), unvalidated()).unwrap();
+        let error = std::iter::repeat_with(|| renderer.submit(&mut scene)).find_map(Result::err).unwrap();
+        assert!(matches!(error, Error::Failed(Failure::Surface { .. })), "{error}");
+        assert!(renderer.events().any(|event| matches!(event, Event::GpuError(GpuError::Surface(_)))));
+    };
+    play(program, |xvfb| {
+        shows_flag(xvfb, FIRST_SIZE, RED);
+        xvfb.destroy();
+    });
+}
+
+#[test]
+fn auto_moves_on_to_opengl_when_vulkan_fails_in_the_window() {
+    let limits = |backend| {
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
+            backends: backend,
+            ..wgpu::InstanceDescriptor::new_without_display_handle()
+        });
+        pollster::block_on(instance.request_adapter(&Default::default())).unwrap().limits()
+    };
+    let program = || {
+        let (vulkan, opengl) = (limits(wgpu::Backends::VULKAN), limits(wgpu::Backends::GL));
+        assert!(!opengl.check_limits(&vulkan), "this needs OpenGL to have one limit that is higher");
+        let config = config_with(|device| device.limits = Some(opengl)).with_backend(Backend::Auto);
+        let ran = run_flag(config, |frame, _| {
+            assert_eq!(frame.renderer.device().backend, Backend::Gl);
+            Ok(())
+        });
+        ran.unwrap();
+    };
+    play(program, |xvfb| {
+        shows_flag(xvfb, FIRST_SIZE, RED);
+        xvfb.close();
+    });
+}
+
+#[test]
 fn the_window_and_the_renderer_can_be_dropped_in_either_order_with_frames_in_flight() {
     let program = || {
         let (event_loop, mut scene) = (event_loop(), flag().0);

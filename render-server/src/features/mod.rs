@@ -11,6 +11,7 @@ pub use feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Prepass, 
 pub use installed::FeatureKind;
 pub(crate) use installed::{AnyFeature, QueueFrame};
 pub use meshes::Culling;
+pub(crate) use meshes::specimen;
 
 use crate::gpu::Scatter;
 
@@ -34,8 +35,8 @@ pub(crate) struct Features {
 }
 
 impl Features {
-    pub fn new<'a>(setup: &FeatureSetup<'_>, kinds: impl Iterator<Item = &'a FeatureKind>) -> Self {
-        let installed = kinds.map(|kind| kind.make(setup)).collect();
+    pub fn new(setup: &FeatureSetup<'_>, kinds: &[FeatureKind]) -> Self {
+        let installed = kinds.iter().map(|kind| kind.make(setup)).collect();
         Self { installed, scatter: Scatter::new(setup.gpu), formats: None }
     }
 }

@@ -41,6 +41,7 @@ impl Server {
     /// Prepare's steps. Between the first two, a lost device is replaced.
     fn prepare(&mut self, snapshot: &mut FrameSnapshot, watch: &mut Stopwatch) -> Result<Option<TargetImage>, Failure> {
         prepare::apply(&self.gpu, snapshot, &mut self.scene, &mut self.target, watch);
+        self.target.presenter.check()?;
         let everything = self.recover()?;
 
         let Self { gpu, scene, workers, late_poses, plan, graph, target, on_device, .. } = self;

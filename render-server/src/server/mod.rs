@@ -13,6 +13,7 @@ use std::{
 };
 
 use framewright_protocol::{Failure, Feedback, FrameSnapshot, FrameStage, GraphSupport, LateCamera, LatePoses, Limits};
+use glam::UVec2;
 
 use on_device::OnDevice;
 use open::Opened;
@@ -75,9 +76,10 @@ impl Server {
     /// Opens a device for `target`. For a window, call this on the thread of its event loop.
     pub fn start<E: From<DeviceError> + From<Failure>>(
         target: TargetKind,
+        size: UVec2,
         settings: Settings,
     ) -> Result<(Self, Started), E> {
-        let Opened { source, gpu, swapchain, supply } = settings.open(target)?;
+        let Opened { source, gpu, mut on_device, swapchain, supply } = settings.open(target, size)?;
         let (late_camera, late_poses) = LatePoses::connect();
         let started = Started {
             device: gpu.caps.info(),
@@ -86,18 +88,18 @@ impl Server {
             late_camera,
             surfaces: supply,
         };
-        let set_up = || (OnDevice::new(&gpu, &settings), RenderGraph::new(&settings.stages));
-        let (on_device, graph) = catch_unwind(AssertUnwindSafe(|| gpu.reports.watch(&gpu.device, set_up)))
+        let set_up = || on_device.add_users_features(&gpu, &settings);
+        catch_unwind(AssertUnwindSafe(|| gpu.reports.watch(&gpu.device, set_up)))
             .map_err(|panic| Failure::panicked(FrameStage::Prepare, message_of(&*panic)))?;
         let server = Self {
             scene: SceneMirror::default(),
             late_poses,
             plan: Plan::default(),
             workers: Workers::new(settings.workers),
+            graph: RenderGraph::new(&settings.stages),
             settings,
             on_device,
-            graph,
-            target: Target::new(swapchain),
+            target: Target::new(swapchain, started.surfaces.is_some()),
             gpu,
             recovery: Recovery::new(source),
             has_failed: false,

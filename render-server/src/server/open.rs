@@ -1,8 +1,10 @@
-//! Opening a device and a swapchain that suit each other.
+//! Finding a device that works, and a swapchain that suits it.
 
-use super::settings::Settings;
+use glam::UVec2;
+
+use super::{on_device::OnDevice, settings::Settings};
 use crate::{
-    gpu::{Api, DeviceError, DeviceInfo, DeviceSource, Gpu, Ranking, Reports},
+    gpu::{Api, Backend, DeviceError, DeviceInfo, DeviceSource, Gpu, Ranking, Reports},
     target::{SurfaceSupply, Swapchain, Window, WindowSwapchain, is_target_format},
 };
 
@@ -17,6 +19,7 @@ pub enum TargetKind {
 pub(super) struct Opened {
     pub source: DeviceSource,
     pub gpu: Gpu,
+    pub on_device: OnDevice,
     pub swapchain: Box<dyn Swapchain>,
     pub supply: Option<SurfaceSupply>,
 }
@@ -27,7 +30,7 @@ impl Settings {
         Ok(self.candidates(&self.adapter.ranking()?, None).map(|(_, adapter)| self.describe(&adapter)).collect())
     }
 
-    pub(super) fn open(&self, target: TargetKind) -> Result<Opened, DeviceError> {
+    pub(super) fn open(&self, target: TargetKind, size: UVec2) -> Result<Opened, DeviceError> {
         match (target, self.host_device.clone()) {
             (TargetKind::Swapchain(swapchain), _) if !is_target_format(swapchain.format()) => Err(DeviceError::Target(
                 format!("its format is {:?}, not Rgba8UnormSrgb or Bgra8UnormSrgb", swapchain.format()),
@@ -37,25 +40,32 @@ impl Settings {
             )),
             (TargetKind::Swapchain(swapchain), Some(host)) => {
                 let source = DeviceSource::Host(host);
-                Ok(Opened { gpu: source.open_best(&Reports::default())?, source, swapchain, supply: None })
+                let gpu = source.open_best(&Reports::default())?;
+                let on_device = OnDevice::on_trial(&gpu, self, false)?;
+                Ok(Opened { source, gpu, on_device, swapchain, supply: None })
             }
             (TargetKind::Swapchain(swapchain), None) => {
-                let (source, gpu) =
-                    self.first_that_works(None, |api, adapter| api.open(adapter, &Reports::default()))?;
-                Ok(Opened { source, gpu, swapchain, supply: None })
+                let (source, (on_device, gpu)) = self.first_that_works(None, |api, adapter| {
+                    let gpu = api.open(adapter, &Reports::default())?;
+                    Ok((OnDevice::on_trial(&gpu, self, self.adapter.backend == Backend::Auto)?, gpu))
+                })?;
+                Ok(Opened { source, gpu, on_device, swapchain, supply: None })
             }
             (TargetKind::Window(window), None) => {
-                let (source, (gpu, swapchain, supply)) = self.first_that_works(Some(&window), |api, adapter| {
-                    let supply = SurfaceSupply::new(&api.instance, &window);
-                    let surface = supply.make().map_err(DeviceError::Target)?;
-                    if !adapter.is_surface_supported(&surface) {
-                        return Err(DeviceError::Target("the adapter cannot present to this window".to_owned()));
-                    }
-                    let gpu = api.open(adapter, &Reports::default())?;
-                    let swapchain = WindowSwapchain::new(&gpu, surface, &supply)?;
-                    Ok((gpu, swapchain, supply))
-                })?;
-                Ok(Opened { source, gpu, swapchain: Box::new(swapchain), supply: Some(supply) })
+                let (source, (gpu, on_device, swapchain, supply)) =
+                    self.first_that_works(Some(&window), |api, adapter| {
+                        let supply = SurfaceSupply::new(&api.instance, &window);
+                        let surface = supply.make().map_err(DeviceError::Target)?;
+                        if !adapter.is_surface_supported(&surface) {
+                            return Err(DeviceError::Target("the adapter cannot present to this window".to_owned()));
+                        }
+                        let gpu = api.open(adapter, &Reports::default())?;
+                        // The surface comes last: a window that has had one API's swapchain may not take another's.
+                        let on_device = OnDevice::on_trial(&gpu, self, true)?;
+                        let swapchain = WindowSwapchain::new(&gpu, surface, &supply, size)?;
+                        Ok((gpu, on_device, swapchain, supply))
+                    })?;
+                Ok(Opened { source, gpu, on_device, swapchain: Box::new(swapchain), supply: Some(supply) })
             }
         }
     }

@@ -49,6 +49,7 @@ impl Server {
             self.target.forget_frames();
         }
         self.on_device = OnDevice::new(&self.gpu, &self.settings);
+        self.on_device.add_users_features(&self.gpu, &self.settings);
         self.graph.rebuild();
         let everything = self.scene.describe();
         self.on_device.features.installed.iter_mut().for_each(|feature| feature.extract(&everything.feature_data));

@@ -48,9 +48,9 @@ pub(crate) struct Target {
 }
 
 impl Target {
-    pub fn new(swapchain: Box<dyn Swapchain>) -> Self {
+    pub fn new(swapchain: Box<dyn Swapchain>, is_window: bool) -> Self {
         Self {
-            presenter: Presenter::new(swapchain),
+            presenter: Presenter::new(swapchain, is_window),
             in_flight: InFlight::default(),
             requests: Requests::default(),
             read_backs: ReadBacks::default(),

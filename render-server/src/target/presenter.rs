@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use framewright_protocol::{Chore, Feedback, GpuError, Output};
+use framewright_protocol::{Chore, Failure, Feedback, GpuError, Output};
 use glam::UVec2;
 
 use super::{
@@ -11,6 +11,9 @@ use super::{
 };
 use crate::gpu::Gpu;
 
+/// A window is given up after this many failures in a row to make or configure its surface, which takes some seconds.
+const MAX_REFUSALS: u32 = 100;
+
 /// Keeps a swapchain configured, and recovers from its failures as wgpu documents.
 pub(crate) struct Presenter {
     pub swapchain: Box<dyn Swapchain>,
@@ -18,11 +21,23 @@ pub(crate) struct Presenter {
     /// Configuring did not help the last time, and will not until something changes.
     stays_suboptimal: bool,
     awaited: Option<Awaited>,
+    /// Any other swapchain has an owner, who knows whether it can come back.
+    is_window: bool,
+    /// Why it could not be configured the last time, and how often in a row.
+    refusal: Option<(String, u32)>,
 }
 
 impl Presenter {
-    pub fn new(swapchain: Box<dyn Swapchain>) -> Self {
-        Self { swapchain, configured: None, stays_suboptimal: false, awaited: None }
+    pub fn new(swapchain: Box<dyn Swapchain>, is_window: bool) -> Self {
+        Self { swapchain, configured: None, stays_suboptimal: false, awaited: None, is_window, refusal: None }
+    }
+
+    /// Fails if the window will plainly never show anything.
+    pub fn check(&self) -> Result<(), Failure> {
+        match &self.refusal {
+            Some((why, MAX_REFUSALS..)) if self.is_window => Err(Failure::surface(why.clone())),
+            _ => Ok(()),
+        }
     }
 
     pub fn reset(&mut self) {
@@ -94,8 +109,13 @@ impl Presenter {
     fn configure(&mut self, gpu: &Gpu, settings: SwapchainSettings) -> Option<()> {
         let result = gpu.reports.chore(Chore::Resize, || self.swapchain.configure(gpu, settings));
         self.configured = result.is_ok().then_some(settings);
-        if let Err(NotConfigured::Failed(why)) = result {
-            gpu.reports.gpu_error(GpuError::Surface(why));
+        match result {
+            Ok(()) => self.refusal = None,
+            Err(NotConfigured::Failed(why)) => {
+                gpu.reports.gpu_error(GpuError::Surface(why.clone()));
+                self.refusal = Some((why, self.refusal.as_ref().map_or(1, |(_, count)| count.saturating_add(1))));
+            }
+            Err(NotConfigured::NotYet) => {}
         }
         self.configured.map(drop)
     }

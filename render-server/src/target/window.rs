@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use framewright_protocol::PresentMode;
+use glam::UVec2;
 use parking_lot::Mutex;
 use wgpu::{CurrentSurfaceTexture, TextureFormat};
 
@@ -70,7 +71,13 @@ pub(crate) struct WindowSwapchain {
 }
 
 impl WindowSwapchain {
-    pub fn new(gpu: &Gpu, surface: wgpu::Surface<'static>, supply: &SurfaceSupply) -> Result<Self, DeviceError> {
+    /// Configures the surface once, if the window has a size, so that a driver that cannot is found out now.
+    pub fn new(
+        gpu: &Gpu,
+        surface: wgpu::Surface<'static>,
+        supply: &SurfaceSupply,
+        size: UVec2,
+    ) -> Result<Self, DeviceError> {
         let offered = surface.get_capabilities(&gpu.adapter).formats;
         let has_views = gpu.caps.downlevel.contains(wgpu::DownlevelFlags::SURFACE_VIEW_FORMATS);
         let usable = offered.iter().filter(|format| {
@@ -80,7 +87,14 @@ impl WindowSwapchain {
         let no_format = || DeviceError::Target(format!("the window offers no 8-bit sRGB format, only {offered:?}"));
         let format = *usable.min_by_key(|format| !format.is_srgb()).ok_or_else(no_format)?;
         let (window, order) = (supply.window.clone(), Arc::clone(&supply.order));
-        Ok(Self { image: None, source: None, surface: Some(surface), window, order, format, has_vsync: true })
+        let mut swapchain =
+            Self { image: None, source: None, surface: Some(surface), window, order, format, has_vsync: true };
+        let size = size.min(UVec2::splat(gpu.caps.limits.max_texture_dimension_2d));
+        let settings = SwapchainSettings { size, present_mode: PresentMode::Vsync, frame_latency: 2 };
+        match (size.min_element() > 0).then(|| swapchain.configure(gpu, settings)) {
+            Some(Err(NotConfigured::Failed(why))) => Err(DeviceError::Target(why)),
+            _ => Ok(swapchain),
+        }
     }
 
     fn take_delivery(&self) -> Result<wgpu::Surface<'static>, NotConfigured> {

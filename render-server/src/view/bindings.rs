@@ -26,7 +26,7 @@ pub(crate) struct ViewBindings {
 }
 
 impl ViewBindings {
-    pub fn new(gpu: &Gpu) -> Self {
+    pub fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
         let depth_array = BindingType::Texture {
             sample_type: wgpu::TextureSampleType::Depth,
             view_dimension: TextureViewDimension::D2Array,
@@ -44,8 +44,12 @@ impl ViewBindings {
             fragment(BindingType::Sampler(wgpu::SamplerBindingType::Comparison)),
             fragment(bindings::TEXTURE),
         ];
+        gpu.bind_group_layout("view", &entries)
+    }
+
+    pub fn new(gpu: &Gpu) -> Self {
         Self {
-            layout: gpu.bind_group_layout("view", &entries),
+            layout: Self::layout(gpu),
             uniforms: GrowingBuffer::new(gpu, "views", wgpu::BufferUsages::UNIFORM),
             bytes: Vec::new(),
             shadow_maps: ShadowMaps::new(gpu, ShadowMaps::shape(1, 0)),

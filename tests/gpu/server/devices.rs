@@ -52,6 +52,17 @@ fn when_every_adapter_fails_in_one_way_the_error_is_of_that_kind_and_names_each(
 }
 
 #[test]
+fn a_device_that_cannot_build_the_pipelines_is_passed_over_and_said_to_be() {
+    let limits = wgpu::Limits { max_inter_stage_shader_variables: 2, ..wgpu::Limits::downlevel_defaults() };
+    let error = start(config_with(|device| device.limits = Some(limits)).with_backend(Backend::Auto)).unwrap_err();
+    let DeviceError::NoneWorks(attempts) = &error else { panic!("{error}") };
+    let tried: Vec<_> = attempts.iter().map(|(device, _)| device.backend).collect();
+    assert!(tried.ends_with(&BACKENDS), "{error}");
+    assert!(attempts.iter().all(|(_, why)| matches!(why, DeviceError::Pipelines(_))), "{error}");
+    assert!(error.to_string().contains("(gl): the driver cannot build the built-in pipelines: mesh: "), "{error}");
+}
+
+#[test]
 fn the_command_lists_the_adapters_that_the_variables_allow() {
     let folder = tempfile::tempdir().unwrap();
     let run = |words, backend| {

@@ -14,7 +14,8 @@ mod poses;
 mod skinning;
 mod variants;
 
-use framewright_protocol::GpuError;
+use framewright_protocol::{GpuError, Material, Mesh};
+use framewright_shaders::LightKinds;
 
 pub use self::cull::Culling;
 use self::{
@@ -28,7 +29,10 @@ use self::{
 };
 use super::feature::{Batch, Feature, FeatureSetup, NoData, Prepare, Prepass, Queue, Sorted};
 use crate::{
-    gpu::{Gpu, GrowingBuffer, Recorder, ResidentTable, TrackedPass, bindings},
+    gpu::{
+        COLOR_TEXTURE_FORMAT, DEPTH_FORMAT, Gpu, GrowingBuffer, PassFormat, Pipeline, Recorder, ResidentTable,
+        TrackedPass, bindings,
+    },
     phase::PhaseItem,
     scene::attributes_of,
     view::{View, ViewKind},
@@ -56,10 +60,23 @@ pub(super) struct Meshes {
     visible_slots: Vec<u32>,
 }
 
+fn instance_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
+    gpu.bind_group_layout("instances", &[(wgpu::ShaderStages::VERTEX, bindings::STORAGE); 4])
+}
+
+/// The pipeline of a plain lit mesh, to try a driver with.
+pub(crate) fn specimen(&FeatureSetup { gpu, view_layout }: &FeatureSetup<'_>) -> (Pipeline, PassFormat) {
+    let (material, mesh) = (Material::default(), Mesh::cube(1.0));
+    let key = VariantKey::new(&materials::look_of(&material), attributes_of(&mesh), mesh.topology, false);
+    let layouts = [view_layout.clone(), instance_layout(gpu), Materials::new(gpu).layout(&material).clone()];
+    let [color, ..] = pipelines::describe(&key, &layouts, None, LightKinds { environment: true, ..Default::default() });
+    (gpu.pipeline(color), PassFormat { depth: Some(DEPTH_FORMAT), ..PassFormat::color(COLOR_TEXTURE_FORMAT) })
+}
+
 impl Meshes {
     pub fn new(setup: &FeatureSetup<'_>, culling: Culling, use_bundles: Option<bool>) -> Self {
         let gpu = setup.gpu();
-        let instance_layout = gpu.bind_group_layout("instances", &[(wgpu::ShaderStages::VERTEX, bindings::STORAGE); 4]);
+        let instance_layout = instance_layout(gpu);
         Self {
             use_bundles,
             transforms: ResidentTable::new(gpu, "transforms"),

@@ -111,6 +111,9 @@ pub enum DeviceError {
     /// The target cannot be drawn to.
     #[error("cannot draw to that target: {0}")]
     Target(String),
+    /// The device opens, but cannot build the renderer's own pipelines.
+    #[error("the driver cannot build the built-in pipelines: {0}")]
+    Pipelines(String),
     /// No adapter has the name that the game or `WGPU_ADAPTER_NAME` asks for.
     #[error("no graphics adapter has {name:?} in its name, of these: {}", listed(found.iter()))]
     #[non_exhaustive]
