@@ -1,8 +1,9 @@
-//! Connects a GUI to the runner's window: its input, its scale factor and its cursor.
+//! Connects a GUI to the runner's window: its input, its scale factor, its cursor, the clipboard and links.
 
 use std::fmt;
 
 use egui::{Context, Event, Ui, ViewportId};
+use winit::event_loop::OwnedDisplayHandle;
 
 use super::{Gui, GuiError};
 use crate::window::Frame;
@@ -11,8 +12,9 @@ use crate::window::Frame;
 #[derive(Default)]
 pub struct WindowGui {
     gui: Gui,
-    /// Made in the first frame, when there is a window.
-    state: Option<egui_winit::State>,
+    /// Made in the first frame, when there is a window. Wayland's clipboard uses the display until it is dropped,
+    /// which can be after the run.
+    state: Option<(egui_winit::State, OwnedDisplayHandle)>,
     /// Events that wait for the next frame.
     held_back: Vec<Event>,
 }
@@ -32,9 +34,10 @@ impl WindowGui {
         mut build: impl FnMut(&mut Ui, &mut Frame<'_>),
     ) -> Result<(), GuiError> {
         let window = frame.window;
-        let state = self.state.get_or_insert_with(|| {
+        let (state, _) = self.state.get_or_insert_with(|| {
             let (context, scale) = (self.gui.context().clone(), window.scale_factor() as f32);
-            egui_winit::State::new(context, ViewportId::ROOT, window, Some(scale), window.theme(), None)
+            let state = egui_winit::State::new(context, ViewportId::ROOT, window, Some(scale), window.theme(), None);
+            (state, frame.display.clone())
         });
         state.set_max_texture_side(frame.scene.limits().max_texture_size as usize);
         for event in frame.input.events() {

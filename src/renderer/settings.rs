@@ -30,6 +30,8 @@ impl Renderer {
 
     /// Changes the target's size. Of many calls between two frames only the last counts, and
     /// nothing is drawn while a side is zero. A host's texture is not resized, but [replaced](Self::set_host_texture).
+    ///
+    /// In a Wayland window, [`size`](Self::size) is rounded up to a multiple of the monitors' scales.
     pub fn resize(&mut self, size: impl Into<[u32; 2]>) -> Result<(), Error> {
         let ([width, height], max) = (size.into(), self.limits.max_texture_size);
         let is_free = self.host_texture.is_none() || self.size().to_array() == [width, height];
@@ -37,7 +39,8 @@ impl Renderer {
         if width.max(height) > max {
             return Err(Error::TargetTooLarge { width, height, max });
         }
-        self.output.size = UVec2::new(width, height);
+        let step = self.surfaces.as_ref().map_or(1, |surfaces| surfaces.size_step());
+        self.output.size = UVec2::new(width, height).map(|side| side.next_multiple_of(step).min(max - max % step));
         Ok(())
     }
 

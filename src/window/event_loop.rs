@@ -23,7 +23,7 @@ use winit::{
     dpi::PhysicalSize,
     error::EventLoopError,
     event::{DeviceEvent, DeviceId, WindowEvent},
-    event_loop::{ActiveEventLoop, ControlFlow, EventLoop},
+    event_loop::{ActiveEventLoop, ControlFlow, EventLoop, OwnedDisplayHandle},
     window::{Window, WindowId},
 };
 
@@ -116,8 +116,7 @@ impl ApplicationHandler for App<'_> {
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         self.step(event_loop, |open, scene, update| match event {
-            // While an edge is dragged, Windows runs a loop of its own, and this is all that comes.
-            WindowEvent::RedrawRequested if open.was_resized => open.draw(scene, update),
+            WindowEvent::RedrawRequested if open.must_draw_now() => open.draw(scene, update),
             WindowEvent::Destroyed => Ok(Flow::Exit),
             event => Ok(open.record(event).map(|()| Flow::Continue)?),
         });
@@ -131,6 +130,7 @@ impl ApplicationHandler for App<'_> {
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
         self.step(event_loop, |open, scene, update| {
+            open.was_asked_to_redraw = false;
             if open.begun.is_some() && open.draw(scene, update)? == Flow::Exit {
                 return Ok(Flow::Exit);
             }
@@ -148,10 +148,13 @@ impl ApplicationHandler for App<'_> {
 struct Open {
     renderer: Renderer,
     window: Arc<Window>,
+    display: OwnedDisplayHandle,
     input: Input,
     /// The frame whose wait is over, and whose input is being collected.
     begun: Option<Tick>,
     was_resized: bool,
+    /// In this turn of the loop.
+    was_asked_to_redraw: bool,
     /// The window may be on another monitor than when it was last asked.
     may_have_moved: bool,
     millihertz: Option<u32>,
@@ -164,7 +167,17 @@ impl Open {
         let target = Target { may_shrink: true, ..Target::window(Arc::clone(&window), window.inner_size()) };
         let renderer = Renderer::new(target, config)?;
         let input = Input::default();
-        Ok(Self { renderer, window, input, begun: None, was_resized: false, may_have_moved: true, millihertz: None })
+        Ok(Self {
+            renderer,
+            window,
+            input,
+            begun: None,
+            was_resized: false,
+            was_asked_to_redraw: false,
+            display: event_loop.owned_display_handle(),
+            may_have_moved: true,
+            millihertz: None,
+        })
     }
 
     /// A window larger than the device's largest texture is no reason to stop.
@@ -190,6 +203,16 @@ impl Open {
         Ok(())
     }
 
+    /// Answers a request to redraw. While a window is dragged or its menu is open, the system runs a loop of its own.
+    /// winit's then makes no turn, and these requests are all that comes.
+    fn must_draw_now(&mut self) -> bool {
+        if cfg!(windows) {
+            // Nothing tells when that loop begins, so one request is always on its way. A turn ends after each.
+            self.window.request_redraw();
+        }
+        (std::mem::replace(&mut self.was_asked_to_redraw, true) && cfg!(windows)) || self.was_resized
+    }
+
     fn follow_monitor(&mut self) -> Result<(), Error> {
         // Wayland only says where a window is once it has been drawn.
         let monitor = self.window.current_monitor().or_else(|| self.window.available_monitors().next());
@@ -206,9 +229,9 @@ impl Open {
             self.follow_monitor()?;
         }
         let tick = self.begun.take().map_or_else(|| self.renderer.begin_frame(), Ok)?;
-        let Self { renderer, window, input, .. } = self;
+        let Self { renderer, window, display, input, .. } = self;
         let is_last = input.events().contains(&WindowEvent::CloseRequested);
-        let mut frame = Frame { tick, scene, renderer, window, input, is_last };
+        let mut frame = Frame { tick, scene, renderer, window, display, input, is_last };
         update(&mut frame).map_err(WindowError::Update)?;
         let flow = if frame.is_last { Flow::Exit } else { Flow::Continue };
         if renderer.has_unsubmitted_frame() {

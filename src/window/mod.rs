@@ -26,6 +26,7 @@ use framewright_app::{
 pub use input::Input;
 use winit::{
     dpi::LogicalSize,
+    event_loop::OwnedDisplayHandle,
     window::{Window, WindowAttributes},
 };
 
@@ -93,6 +94,8 @@ pub struct Frame<'a> {
     pub window: &'a Window,
     /// The keyboard and the mouse, and the window's events since the frame before.
     pub input: &'a Input,
+    #[cfg_attr(not(feature = "egui-winit"), expect(dead_code, reason = "only the GUI's clipboard needs it"))]
+    pub(crate) display: &'a OwnedDisplayHandle,
     is_last: bool,
 }
 

@@ -1,5 +1,6 @@
 //! Where frames go, and what comes back from them.
 
+mod desktop;
 mod handles;
 mod host_texture;
 mod image;

@@ -11,11 +11,12 @@ use parking_lot::Mutex;
 use wgpu::{CurrentSurfaceTexture, TextureFormat};
 
 use super::{
+    desktop::{self, Watch},
     handles::Window,
     presentation::{PresentationSource, SurfaceSource, source_of},
     swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings},
 };
-use crate::gpu::{DeviceError, Gpu, catch_errors, one_line};
+use crate::gpu::{Backend, DeviceError, Gpu, catch_errors, is_dead, one_line};
 
 enum Order {
     None,
@@ -28,11 +29,18 @@ pub struct SurfaceSupply {
     order: Arc<Mutex<Order>>,
     instance: wgpu::Instance,
     window: Window,
+    size_step: u32,
 }
 
 impl SurfaceSupply {
     pub(crate) fn new(instance: &wgpu::Instance, window: &Window) -> Self {
-        Self { order: Arc::new(Mutex::new(Order::None)), instance: instance.clone(), window: window.clone() }
+        let (order, size_step) = (Arc::new(Mutex::new(Order::None)), desktop::size_step(window));
+        Self { order, instance: instance.clone(), window: window.clone(), size_step }
+    }
+
+    /// What the sides of the window's images must be multiples of.
+    pub fn size_step(&self) -> u32 {
+        self.size_step
     }
 
     pub(crate) fn make(&self) -> Result<wgpu::Surface<'static>, String> {
@@ -50,11 +58,18 @@ impl SurfaceSupply {
 
 /// An acquired image, which is presented when it is dropped. On a lost device wgpu cannot discard
 /// one, and then panics as its surface goes.
-struct HeldImage(Option<wgpu::SurfaceTexture>, wgpu::Queue);
+struct HeldImage {
+    image: Option<wgpu::SurfaceTexture>,
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+    /// Nobody can see the window, so presenting could block. It is kept for the next frame that is drawn.
+    is_held_back: bool,
+}
 
 impl Drop for HeldImage {
     fn drop(&mut self) {
-        self.0.take().into_iter().for_each(|image| self.1.present(image));
+        let presented = self.image.take_if(|_| !self.is_held_back || is_dead(&self.device));
+        presented.into_iter().for_each(|image| self.queue.present(image));
     }
 }
 
@@ -63,6 +78,7 @@ pub(crate) struct WindowSwapchain {
     image: Option<HeldImage>,
     source: Option<Box<dyn SurfaceSource>>,
     surface: Option<wgpu::Surface<'static>>,
+    watch: Option<Box<dyn Watch>>,
     window: Window,
     order: Arc<Mutex<Order>>,
     /// The surface's own, which is only drawn through an sRGB view if it is not sRGB itself.
@@ -86,15 +102,41 @@ impl WindowSwapchain {
         });
         let no_format = || DeviceError::Target(format!("the window offers no 8-bit sRGB format, only {offered:?}"));
         let format = *usable.min_by_key(|format| !format.is_srgb()).ok_or_else(no_format)?;
-        let (window, order) = (supply.window.clone(), Arc::clone(&supply.order));
+        let (watch, window, order) = (desktop::watch(&supply.window), supply.window.clone(), Arc::clone(&supply.order));
         let mut swapchain =
-            Self { image: None, source: None, surface: Some(surface), window, order, format, has_vsync: true };
+            Self { image: None, source: None, surface: Some(surface), watch, window, order, format, has_vsync: true };
         let size = size.min(UVec2::splat(gpu.caps.limits.max_texture_dimension_2d));
         let settings = SwapchainSettings { size, present_mode: PresentMode::Vsync, frame_latency: 2 };
         match (size.min_element() > 0).then(|| swapchain.configure(gpu, settings)) {
             Some(Err(NotConfigured::Failed(why))) => Err(DeviceError::Target(why)),
             _ => Ok(swapchain),
         }
+    }
+
+    fn next_image(&mut self, gpu: &Gpu) -> Acquired {
+        self.image = None;
+        let Some(surface) = &self.surface else { return Acquired::Outdated };
+        let mut hold = |image: wgpu::SurfaceTexture| {
+            let texture = image.texture.clone();
+            let (device, queue) = (gpu.device.clone(), gpu.queue.clone());
+            self.image = Some(HeldImage { image: Some(image), device, queue, is_held_back: false });
+            texture
+        };
+        match surface.get_current_texture() {
+            CurrentSurfaceTexture::Success(image) => Acquired::Ready(hold(image)),
+            CurrentSurfaceTexture::Suboptimal(image) => Acquired::Suboptimal(hold(image)),
+            CurrentSurfaceTexture::Timeout => Acquired::Timeout,
+            CurrentSurfaceTexture::Occluded => Acquired::Occluded,
+            CurrentSurfaceTexture::Outdated | CurrentSurfaceTexture::Validation => Acquired::Outdated,
+            CurrentSurfaceTexture::Lost => Acquired::Lost,
+        }
+    }
+
+    /// Whether there is an image that nobody would see.
+    fn holds_back(&mut self, waits: bool) -> bool {
+        let (Some(held), Some(watch)) = (&mut self.image, &mut self.watch) else { return false };
+        held.is_held_back = !watch.is_shown(waits);
+        held.is_held_back
     }
 
     fn take_delivery(&self) -> Result<wgpu::Surface<'static>, NotConfigured> {
@@ -126,7 +168,14 @@ impl Swapchain for WindowSwapchain {
     fn configure(&mut self, gpu: &Gpu, settings: SwapchainSettings) -> Result<(), NotConfigured> {
         use wgpu::PresentMode::{Fifo, FifoRelaxed, Immediate, Mailbox};
         self.image = None;
+        if self.watch.as_mut().is_some_and(|watch| !watch.can_configure()) {
+            return Err(NotConfigured::NotYet);
+        }
         let source = self.source.take().filter(|source| source.outlasts_configure());
+        // EGL keeps its swapchain for as long as the surface.
+        if gpu.caps.backend != Backend::Gl || self.surface.is_none() {
+            self.watch.iter_mut().for_each(|watch| watch.start_over());
+        }
         // It is only put back once it is configured: one that cannot be is replaced.
         let surface = self.surface.take().map_or_else(|| self.take_delivery(), Ok)?;
         let wanted: &[_] = match settings.present_mode {
@@ -162,26 +211,20 @@ impl Swapchain for WindowSwapchain {
     }
 
     fn acquire(&mut self, gpu: &Gpu) -> Acquired {
-        self.image = None;
-        let Some(surface) = &self.surface else { return Acquired::Outdated };
-        let mut hold = |image: wgpu::SurfaceTexture| {
-            let texture = image.texture.clone();
-            self.image = Some(HeldImage(Some(image), gpu.queue.clone()));
-            texture
-        };
-        match surface.get_current_texture() {
-            CurrentSurfaceTexture::Success(image) => Acquired::Ready(hold(image)),
-            CurrentSurfaceTexture::Suboptimal(image) => Acquired::Suboptimal(hold(image)),
-            CurrentSurfaceTexture::Timeout => Acquired::Timeout,
-            CurrentSurfaceTexture::Occluded => Acquired::Occluded,
-            CurrentSurfaceTexture::Outdated | CurrentSurfaceTexture::Validation => Acquired::Outdated,
-            CurrentSurfaceTexture::Lost => Acquired::Lost,
-        }
+        let kept = self.image.as_ref().filter(|held| held.is_held_back).and_then(|held| held.image.as_ref());
+        // The surface is asked first: if a present has failed, that is why the compositor is silent.
+        let acquired = kept.map(|image| Acquired::Ready(image.texture.clone())).unwrap_or_else(|| self.next_image(gpu));
+        if self.holds_back(false) { Acquired::Occluded } else { acquired }
     }
 
     fn present(&mut self, _: &Gpu, frame: u64) {
-        self.source.iter_mut().for_each(|source| source.will_present(frame));
-        self.image = None;
+        if !self.holds_back(self.has_vsync) {
+            self.source.iter_mut().for_each(|source| source.will_present(frame));
+            match &mut self.watch {
+                Some(watch) => watch.present(&mut || self.image = None),
+                None => self.image = None,
+            }
+        }
     }
 
     fn presentation_source(&mut self) -> Option<&mut dyn PresentationSource> {

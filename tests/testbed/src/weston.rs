@@ -17,12 +17,18 @@ pub struct Weston {
 impl Weston {
     /// Returns once it is listening.
     pub fn start() -> Self {
+        Self::at_scale(1)
+    }
+
+    /// The same with this many pixels to a logical one.
+    pub fn at_scale(scale: u32) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let settings = folder.path().join("weston.ini");
         fs::write(&settings, "[core]\nrepaint-window=16\n").unwrap();
         let mut server = Program::start(
             Command::new("weston")
                 .args(["--backend=headless-backend.so", "--use-pixman", "--idle-time=0", &format!("--socket={SOCKET}")])
+                .arg(format!("--scale={scale}"))
                 .arg("-c")
                 .arg(settings)
                 .env("XDG_RUNTIME_DIR", folder.path()),

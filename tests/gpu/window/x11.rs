@@ -1,10 +1,11 @@
 //! Real windows, on an X server of each test's own.
 
-use std::{process::Command, sync::Arc};
+use std::{fs, os::unix::fs::PermissionsExt, process::Command, sync::Arc};
 
 use framewright::{
     glam::Vec2,
-    window::{Frame, Runner, UpdateError, WindowError},
+    gui::WindowGui,
+    window::WindowError,
     winit::{
         dpi::PhysicalSize, event::MouseButton, event_loop::EventLoop, keyboard::KeyCode,
         platform::x11::EventLoopBuilderExtX11, window::Window,
@@ -13,32 +14,21 @@ use framewright::{
 };
 use framewright_testbed::{Program, Xvfb, as_process, passes};
 
+use super::{FIRST_SIZE, flag, run_flag};
 use crate::support::{
     rig::*,
     saboteur::{Fuse, Saboteur},
     window::play,
 };
 
-#[path = "../../examples/cube.rs"]
+#[path = "../../../examples/cube.rs"]
 mod cube;
-#[path = "../../examples/game_loop.rs"]
+#[path = "../../../examples/game_loop.rs"]
 #[expect(dead_code, reason = "its `main` needs the main thread")]
 mod game_loop;
 
-const FIRST_SIZE: [u32; 2] = [200, 100];
-
 fn event_loop() -> EventLoop<()> {
     EventLoop::builder().with_any_thread(true).build().unwrap()
-}
-
-/// A red square half as high as the target, on blue.
-fn flag() -> (Scene, MaterialHandle) {
-    let mut scene = Scene::new();
-    scene.add_camera(flat_camera().with_background(Color::BLUE)).unwrap();
-    let square = scene.add_mesh(Mesh::quad(SIZE as f32 / 2.0, SIZE as f32 / 2.0)).unwrap();
-    let paint = scene.add_material(Material::unlit(Color::RED)).unwrap();
-    scene.spawn(square, paint, Transform::IDENTITY).unwrap();
-    (scene, paint)
 }
 
 #[track_caller]
@@ -48,14 +38,6 @@ fn shows_flag(xvfb: &Xvfb, [width, height]: [u32; 2], color: [u8; 4]) {
         screen.pixel(width / 2, height / 2) == Some(color)
             && (count(screen, color), count(screen, BLUE)) == (square, area - square)
     });
-}
-
-fn run_flag(
-    config: Config,
-    mut update: impl FnMut(&mut Frame<'_>, MaterialHandle) -> Result<(), UpdateError>,
-) -> Result<Report, WindowError> {
-    let (mut scene, paint) = flag();
-    Runner::new("Test").with_size(FIRST_SIZE).with_config(config).run(&mut scene, |frame| update(frame, paint))
 }
 
 fn draws_resizes_and_closes(config: Config) {
@@ -310,6 +292,48 @@ fn after_a_lost_device_the_window_draws_again() {
         }
         xvfb.close();
     });
+}
+
+#[test]
+fn the_gui_copies_to_the_systems_clipboard_pastes_from_it_and_opens_links() {
+    let program = || {
+        let mut gui = WindowGui::default();
+        let ran = run_flag(config(), |frame, _| {
+            Ok(gui.run(frame, |ui, _| {
+                if ui.input(|input| input.pointer.any_click()) {
+                    ui.ctx().copy_text("from the game".to_owned());
+                }
+                for event in ui.input(|input| input.events.clone()) {
+                    if let egui::Event::Paste(text) = event {
+                        ui.ctx().open_url(egui::OpenUrl::new_tab(format!("http://localhost/{text}")));
+                    }
+                }
+            })?)
+        });
+        ran.unwrap();
+    };
+    let Some(mut command) = as_process(program) else { return };
+    let (xvfb, folder) = (Xvfb::start(), tempfile::tempdir().unwrap());
+    let [browser, opened, text] = ["browser", "browser.opened", "text"].map(|name| folder.path().join(name));
+    fs::write(&browser, "#!/bin/sh\necho \"$1\" > \"$0.opened\"\n").unwrap();
+    fs::set_permissions(&browser, fs::Permissions::from_mode(0o755)).unwrap();
+    fs::write(&text, "pasted").unwrap();
+    let program = xvfb.run(command.env("BROWSER", &browser));
+    shows_flag(&xvfb, FIRST_SIZE, RED);
+    xvfb.focus();
+
+    let shell = |script| xvfb.run(Command::new("sh").args(["-c", script]).arg(&text));
+    xvfb.shows("the copied text", |_| {
+        xvfb.xdotool("mousemove 30 40 click 1");
+        shell("xclip -selection clipboard -o || true").succeeds() == "from the game"
+    });
+    let _owner = shell("exec xclip -selection clipboard -quiet \"$0\"");
+    xvfb.shows("a browser", |_| {
+        xvfb.xdotool("key ctrl+v");
+        fs::read_to_string(&opened).is_ok_and(|url| url == "http://localhost/pasted\n")
+    });
+    xvfb.close();
+    passes(program);
 }
 
 #[test]
