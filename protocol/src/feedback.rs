@@ -19,6 +19,8 @@ pub enum Feedback {
     Frame(RenderTiming, Box<FrameSnapshot>),
     /// The GPU has finished a frame. Sent once for every frame that was submitted, after the answers to its requests.
     Gpu(GpuTiming),
+    /// The passes of a frame whose [`Feedback::Gpu`] had none, on a device that can only tell afterwards.
+    Passes(u64, ArrayVec<PassTime, MAX_TIMED_PASSES>),
     /// The display has told what became of a frame. It can come before or after the news of its GPU work.
     Presented(Presentation),
     /// Something for the app to know.
@@ -212,7 +214,7 @@ pub struct GpuTiming {
     pub seen_busy: Option<Instant>,
     /// What the render side did for the frame once the GPU had finished it.
     pub chores: Chores,
-    /// In the order in which they were recorded. Empty if the device has no timestamps.
+    /// In the order in which they were recorded. Empty if the device has no timestamps, or gave unsound ones.
     pub passes: ArrayVec<PassTime, MAX_TIMED_PASSES>,
     /// The frame's [`Counters::visible_instances`], if the GPU had a share in counting them.
     pub visible_instances: Option<u32>,

@@ -171,8 +171,12 @@ impl Renderer {
                 if let Some((_, counters)) = self.latest.as_mut().filter(|(frame, _)| *frame == timing.frame) {
                     timing.complete(counters);
                 }
-                self.scale_by_gpu(&timing);
+                self.scale_by_gpu(timing.frame, &timing.passes);
                 self.timekeeper.gpu_finished(timing);
+            }
+            Feedback::Passes(frame, passes) => {
+                self.scale_by_gpu(frame, &passes);
+                self.timekeeper.passes_timed(frame, &passes);
             }
             Feedback::Presented(presentation) => self.timekeeper.presented(presentation),
             Feedback::Event(event) => self.keep(event),

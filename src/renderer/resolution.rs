@@ -1,7 +1,7 @@
 //! The resolution of the 3D scene, and the times that a dynamic one follows.
 
 use framewright_app::resolution::{Resolution, Scaler};
-use framewright_protocol::{Activity, GpuTiming, RenderTiming};
+use framewright_protocol::{Activity, PassTime, RenderTiming};
 
 use super::{Renderer, settings::require};
 use crate::error::Error;
@@ -29,8 +29,8 @@ impl Renderer {
         self.scaler.rendered(timing.frame, timing.counters.scale_percent, work);
     }
 
-    pub(super) fn scale_by_gpu(&mut self, timing: &GpuTiming) {
-        let end = timing.passes.iter().map(|pass| pass.offset + pass.duration).max();
-        self.scaler.gpu_finished(timing.frame, end.unwrap_or_default());
+    pub(super) fn scale_by_gpu(&mut self, frame: u64, passes: &[PassTime]) {
+        let end = passes.iter().map(|pass| pass.offset + pass.duration).max();
+        self.scaler.gpu_finished(frame, end.unwrap_or_default());
     }
 }

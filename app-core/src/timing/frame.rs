@@ -8,7 +8,7 @@ use std::{
 
 use arrayvec::ArrayVec;
 use framewright_protocol::{
-    Activity, Chores, Counters, GpuTiming, MAX_RENDER_SPANS, RenderSpan, RenderTiming, RenderWait,
+    Activity, Chores, Counters, GpuTiming, MAX_RENDER_SPANS, PassTime, RenderSpan, RenderTiming, RenderWait,
 };
 
 use super::{figure::Figure, part::FramePart, settings::Mode, verdict::Sides};
@@ -202,10 +202,13 @@ impl Rendered {
 
 impl Drawn {
     pub fn new(timing: &GpuTiming) -> Self {
+        Self { seen_busy: timing.seen_busy, finished: timing.finished, timed: Self::span_of(&timing.passes) }
+    }
+
+    pub fn span_of(passes: &[PassTime]) -> Option<Duration> {
         // Timestamps that all read zero, as on a device that draws nothing, are no timestamps.
-        let is_timed = timing.passes.iter().any(|pass| !pass.duration.is_zero());
-        let timed = timing.passes.iter().map(|pass| pass.offset + pass.duration).max().filter(|_| is_timed);
-        Self { seen_busy: timing.seen_busy, finished: timing.finished, timed }
+        let is_timed = passes.iter().any(|pass| !pass.duration.is_zero());
+        passes.iter().map(|pass| pass.offset + pass.duration).max().filter(|_| is_timed)
     }
 
     /// When the GPU was done with a frame that it was free to start on at `started`. Timestamps leave out copies and the

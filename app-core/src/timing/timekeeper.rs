@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use framewright_protocol::{GpuTiming, Presentation, RenderTiming};
+use framewright_protocol::{GpuTiming, PassTime, Presentation, RenderTiming};
 
 use super::{
     clock::{Clock, Tick},
@@ -28,7 +28,7 @@ use super::{
 /// submit:       called = now; took_back(frame) if decoupled; build the snapshot
 ///               submitted(called, now); send it, or draw it inline; submit_returned(now)
 /// other waits:  blocked(call, start..now, until)
-/// feedback:     rendered, gpu_finished, presented
+/// feedback:     rendered, gpu_finished, passes_timed, presented
 /// ```
 #[derive(Debug)]
 pub struct Timekeeper {
@@ -188,10 +188,18 @@ impl Timekeeper {
             timing.complete(&mut render.counters);
             render.chores.merge(timing.chores);
         }
-        let is_timed = frame.gpu.insert(Drawn::new(&timing)).timed.is_some();
+        frame.gpu = Some(Drawn::new(&timing));
         frame.shown = frame.shown.or(self.pacer.gpu_finished(frame).map(Figure::Estimated));
-        if is_timed {
-            self.ledger.add_passes(timing.frame, &timing.passes);
+        self.passes_timed(timing.frame, &timing.passes);
+    }
+
+    /// The times of a finished frame's passes are known. If that is later than its end, the pacer has done without.
+    pub fn passes_timed(&mut self, frame: u64, passes: &[PassTime]) {
+        if let Some(drawn) = self.ledger.history.open_mut(frame).and_then(|frame| frame.gpu.as_mut())
+            && let Some(span) = Drawn::span_of(passes)
+        {
+            drawn.timed = Some(span);
+            self.ledger.add_passes(frame, passes);
         }
     }
 

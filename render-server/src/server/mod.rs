@@ -138,11 +138,12 @@ impl Server {
             .or(self.awaits_display().then_some(DISPLAY_POLL_INTERVAL))
     }
 
-    /// Whether the display has yet to tell of the newest frame. It is not awaited for long.
+    /// Whether the display has yet to tell of the newest frame, or the GPU of its times. Neither is awaited for long.
     pub fn awaits_display(&self) -> bool {
         // News that has not been taken is as good as untold. It can lie behind the last that `flush` waits for.
-        let is_untaken = self.target.feedback.iter().any(|news| matches!(news, Feedback::Presented(_)));
-        is_untaken || (!self.has_failed && self.target.presenter.awaits_news())
+        let Target { feedback, presenter, in_flight, .. } = &self.target;
+        let is_untaken = feedback.iter().any(|news| matches!(news, Feedback::Presented(_) | Feedback::Passes(..)));
+        is_untaken || (!self.has_failed && (presenter.awaits_news() || in_flight.awaits_times()))
     }
 
     /// Whether it has stopped for good, and said so.

@@ -82,6 +82,7 @@ impl Target {
             presenter.swapchain.gpu_finished(&timing);
             feedback.push_back(Feedback::Gpu(timing));
         }
+        in_flight.late_times(gpu, |frame, passes| feedback.push_back(Feedback::Passes(frame, passes)));
         // On a host's device, another thread's poll can settle an answer just after its frame.
         read_backs.collect(gpu, scene, |event| feedback.push_back(Feedback::Event(event)));
         presenter.poll(in_flight.len() > 0, &mut |news| feedback.push_back(news));

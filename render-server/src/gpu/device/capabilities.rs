@@ -11,13 +11,16 @@ pub(crate) struct Capabilities {
     pub features: Features,
     pub downlevel: DownlevelFlags,
     pub limits: wgpu::Limits,
+    /// Whether timestamps can only be resolved once their frame has finished. Metal does not wait for them (wgpu 9414).
+    pub resolves_late: bool,
 }
 
 impl Capabilities {
     /// Of a device on `adapter`, which need not have been opened.
     pub fn new(adapter: &wgpu::Adapter, features: Features, limits: wgpu::Limits) -> Self {
         let (downlevel, adapter) = (adapter.get_downlevel_capabilities().flags, adapter.get_info());
-        Self { backend: Backend::of(adapter.backend), adapter, features, downlevel, limits }
+        let backend = Backend::of(adapter.backend);
+        Self { adapter, backend, features, downlevel, limits, resolves_late: backend == Backend::Metal }
     }
 
     pub fn is_software(&self) -> bool {

@@ -9,7 +9,7 @@ use std::{
 
 use framewright_protocol::GpuTiming;
 
-use super::measurements::Measurements;
+use super::{measurements::Measurements, timestamps::PassTimes};
 use crate::gpu::device::Gpu;
 
 struct Flight {
@@ -41,6 +41,8 @@ impl Flight {
 #[derive(Default)]
 pub(crate) struct InFlight {
     flights: VecDeque<Flight>,
+    /// The frames that have finished, and whose times are being resolved.
+    untimed: VecDeque<(Option<u64>, Measurements)>,
     spare: Vec<Measurements>,
     /// When the oldest became the oldest.
     busy_since: Option<Instant>,
@@ -115,9 +117,59 @@ impl InFlight {
         let mut timing = GpuTiming { seen_busy, ..GpuTiming::new(frame.unwrap_or_default(), Instant::now()) };
         self.busy_since = self.flights.front().map(|_| timing.finished);
         if measurements.is_settled() {
-            measurements.take(gpu, &mut timing);
-            self.spare.push(measurements);
+            match measurements.take(gpu, &mut timing) {
+                true => self.untimed.push_back((frame, measurements)),
+                false => self.spare.push(measurements),
+            }
         }
         frame.map(|_| timing)
+    }
+
+    /// Whether [`Self::late_times`] has any to come.
+    pub fn awaits_times(&self) -> bool {
+        !self.untimed.is_empty()
+    }
+
+    /// Passes on the times that were resolved after their frames had finished.
+    pub fn late_times(&mut self, gpu: &Gpu, mut timed: impl FnMut(u64, PassTimes)) {
+        if self.awaits_times() {
+            let _ = gpu.device.poll(wgpu::PollType::Poll);
+        }
+        while let Some(passes) = self.untimed.front_mut().and_then(|(_, oldest)| oldest.take_late(gpu))
+            && let Some((frame, measurements)) = self.untimed.pop_front()
+        {
+            self.spare.push(measurements);
+            frame.into_iter().zip([passes]).for_each(|(frame, passes)| timed(frame, passes));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::{
+        Api, Attachments, Backend, COLOR_TEXTURE_FORMAT, DeviceSource, Recorder, TextureShape, slice_view,
+    };
+
+    #[test]
+    fn times_that_are_resolved_late_follow_the_news_of_their_own_frames() {
+        let source = DeviceSource::Own(Api::start(Backend::Vulkan, &Default::default(), None));
+        let mut gpu = source.open_best(&Default::default()).unwrap();
+        gpu.caps.resolves_late = true;
+        let shape = TextureShape::new(glam::UVec2::splat(64), COLOR_TEXTURE_FORMAT);
+        let view = slice_view(&gpu.texture("target", shape, wgpu::TextureUsages::RENDER_ATTACHMENT), 0, 0);
+        let (mut recorder, mut in_flight, mut timed) = (Recorder::new(&gpu), InFlight::default(), Vec::new());
+        for frame in 0..6 {
+            drop(recorder.render_pass(&gpu, &format!("pass {frame}"), Attachments::cleared(&view)));
+            recorder.finish(&gpu);
+            recorder.submit(&gpu, Some(frame), &mut in_flight);
+            while !in_flight.oldest_has_finished(&gpu, Duration::from_secs(1), None) {}
+            assert!(in_flight.retire_oldest(&gpu).unwrap().passes.is_empty() && in_flight.awaits_times());
+            while frame % 2 == 1 && in_flight.awaits_times() {
+                in_flight.late_times(&gpu, |frame, passes| timed.push((frame, passes[0].name.to_string())));
+            }
+        }
+        assert_eq!(timed, (0..6).map(|frame| (frame, format!("pass {frame}"))).collect::<Vec<_>>());
+        assert_eq!(gpu.reports.take(), []);
     }
 }

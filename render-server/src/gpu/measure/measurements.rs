@@ -1,6 +1,6 @@
 //! What only the GPU can tell of a frame: how long its passes took, and how much it found in sight.
 //!
-//! Both come back in one buffer once the frame has finished. Nothing is drawn from them, so nothing waits for them.
+//! Both come back once the frame has finished. Nothing is drawn from them, so nothing waits for them.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use framewright_protocol::{Counters, GpuTiming};
 use framewright_shaders::GpuTotals;
 use parking_lot::Mutex;
 
-use super::timestamps::Timestamps;
+use super::timestamps::{PassTimes, Timestamps};
 use crate::gpu::{device::Gpu, transfers::download::Download};
 
 /// A frame with more counts than this has no total.
@@ -36,7 +36,8 @@ pub(crate) struct CountedView {
 /// The measurements of one frame. Each frame in flight has its own, so none is read under the wrong number.
 pub(in crate::gpu) struct Measurements {
     pub timestamps: Option<Timestamps>,
-    /// The timestamps, then the counts.
+    /// They are resolved once the frame has finished, and not with it.
+    resolves_late: bool,
     download: Download,
     views: Vec<CountedView>,
     /// What the GPU's counts of instances and triangles are added to.
@@ -47,9 +48,10 @@ pub(in crate::gpu) struct Measurements {
 
 impl Measurements {
     pub fn new(gpu: &Gpu) -> Self {
-        let download = Download::new(gpu, "measurements", offset_of_count(MAX_COUNTS) as u64);
+        let download = Download::new(gpu, "measurements", (MAX_COUNTS * COUNT_BYTES) as u64);
         Self {
             timestamps: Timestamps::new(gpu),
+            resolves_late: gpu.caps.resolves_late,
             download,
             views: Vec::new(),
             counted_on_cpu: (None, None),
@@ -66,7 +68,7 @@ impl Measurements {
         view: CountedView,
     ) {
         if self.views.len() < MAX_COUNTS {
-            let target = offset_of_count(self.views.len()) as u64;
+            let target = (self.views.len() * COUNT_BYTES) as u64;
             encoder.copy_buffer_to_buffer(source, offset, &self.download.buffer, target, COUNT_BYTES as u64);
         }
         self.views.push(view);
@@ -75,7 +77,8 @@ impl Measurements {
     /// Records the last commands of the frame. If the GPU counts too, the CPU's counts are taken, to come
     /// back in the totals.
     pub fn finish(&mut self, encoder: &mut wgpu::CommandEncoder, counters: &mut Counters) {
-        self.timestamps.iter().for_each(|timestamps| timestamps.resolve(encoder, &self.download.buffer));
+        self.timestamps.iter_mut().for_each(|timestamps| timestamps.end_frame(counters.draw_calls));
+        self.prompt_timestamps().into_iter().for_each(|timestamps| timestamps.resolve(encoder));
         counters.triangles.get_or_insert(0);
         self.counted_on_cpu = (
             counters.visible_instances.take_if(|_| self.views.iter().any(|view| view.is_camera)),
@@ -83,29 +86,55 @@ impl Measurements {
         );
     }
 
+    fn prompt_timestamps(&self) -> Option<&Timestamps> {
+        self.timestamps.as_ref().filter(|_| !self.resolves_late)
+    }
+
+    /// One download is always asked for, since its answer shows that the frame's callbacks have been run.
+    fn counts(&self) -> Option<&Download> {
+        (!self.views.is_empty() || self.prompt_timestamps().is_none()).then_some(&self.download)
+    }
+
+    fn downloads(&self) -> impl Iterator<Item = &Download> {
+        self.counts().into_iter().chain(self.prompt_timestamps().map(|timestamps| &timestamps.download))
+    }
+
     pub fn after_submit(&self) {
-        self.download.request();
+        self.downloads().for_each(Download::request);
     }
 
     pub fn is_settled(&self) -> bool {
-        self.download.is_settled()
+        self.downloads().all(Download::is_settled)
     }
 
-    /// Reads the settled figures into `timing`, and makes ready for another frame.
-    pub fn take(&mut self, gpu: &Gpu, timing: &mut GpuTiming) {
-        self.download.read(|bytes| {
-            if !self.is_void {
-                timing.passes = self.timestamps.as_ref().map(|times| times.read(gpu, bytes)).unwrap_or_default();
-                (timing.visible_instances, timing.triangles) = self.totals(bytes).unwrap_or_default();
-            }
-        });
-        self.timestamps.iter_mut().for_each(Timestamps::clear);
+    /// Reads the settled figures into `timing`, and makes ready for another frame. Returns whether the times are still to come.
+    pub fn take(&mut self, gpu: &Gpu, timing: &mut GpuTiming) -> bool {
+        let totals = self.counts().and_then(|counts| counts.read(|bytes| self.totals(bytes))?);
         self.views.clear();
-        self.is_void = false;
+        let passes = self.timestamps.as_mut().filter(|_| !self.resolves_late).map(|timestamps| timestamps.take(gpu));
+        if !self.is_void {
+            (timing.visible_instances, timing.triangles) = totals.unwrap_or_default();
+            timing.passes = passes.unwrap_or_default();
+        }
+        let late = self.timestamps.as_ref().filter(|_| self.resolves_late);
+        self.is_void &= late.is_some();
+        late.inspect(|timestamps| {
+            let mut encoder = gpu.device.create_command_encoder(&Default::default());
+            timestamps.resolve(&mut encoder);
+            gpu.queue.submit([encoder.finish()]);
+            timestamps.download.request();
+        })
+        .is_some()
+    }
+
+    /// The times that were still to come, once they have.
+    pub fn take_late(&mut self, gpu: &Gpu) -> Option<PassTimes> {
+        let passes = self.timestamps.as_mut().filter(|timestamps| timestamps.download.is_settled())?.take(gpu);
+        Some(if std::mem::take(&mut self.is_void) { PassTimes::new() } else { passes })
     }
 
     fn totals(&self, bytes: &[u8]) -> Option<(Option<u32>, Option<u64>)> {
-        let counts = bytes.get(offset_of_count(0)..offset_of_count(self.views.len()))?.chunks_exact(COUNT_BYTES);
+        let counts = bytes.get(..self.views.len() * COUNT_BYTES)?.chunks_exact(COUNT_BYTES);
         let (mut instances, mut triangles) = self.counted_on_cpu;
         for (view, count) in self.views.iter().zip(counts.map(bytemuck::pod_read_unaligned::<GpuTotals>)) {
             let survivors = count.instances_plus_one.checked_sub(1)?;
@@ -116,8 +145,4 @@ impl Measurements {
         }
         Some((instances, triangles))
     }
-}
-
-const fn offset_of_count(index: usize) -> usize {
-    Timestamps::BYTES + index * COUNT_BYTES
 }

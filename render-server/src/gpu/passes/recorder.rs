@@ -162,7 +162,7 @@ impl Recorder {
 
     /// Begins a render pass, which reports show under `name`.
     pub fn render_pass<'a>(&'a mut self, gpu: &'a Gpu, name: &str, attachments: Attachments<'_>) -> TrackedPass<'a> {
-        let query = self.measurements.timestamps.as_mut().and_then(|timestamps| timestamps.begin_pass(name));
+        let query = self.begin_timing(name, false);
         self.begin_render_pass(gpu, name, attachments, query)
     }
 
@@ -174,6 +174,10 @@ impl Recorder {
         attachments: Attachments<'_>,
     ) -> TrackedPass<'a> {
         self.begin_render_pass(gpu, name, attachments, None)
+    }
+
+    fn begin_timing(&mut self, name: &str, is_compute: bool) -> Option<u32> {
+        Some(self.measurements.timestamps.as_mut()?.begin_pass(name, self.counters.draw_calls, is_compute))
     }
 
     fn begin_render_pass<'a>(
@@ -214,7 +218,7 @@ impl Recorder {
 
     /// Begins a compute pass, which reports show under `name`.
     pub fn compute_pass(&mut self, name: &str) -> wgpu::ComputePass<'_> {
-        let query = self.measurements.timestamps.as_mut().and_then(|timestamps| timestamps.begin_pass(name));
+        let query = self.begin_timing(name, true);
         started(&mut self.encoder, &self.device).begin_compute_pass(&wgpu::ComputePassDescriptor {
             label: Some(name),
             timestamp_writes: query.zip(self.measurements.timestamps.as_ref()).map(|(first, timestamps)| {
