@@ -1,6 +1,6 @@
 //! How a renderer starts out.
 
-use std::{fmt, time::Duration};
+use std::{fmt, path::PathBuf, time::Duration};
 
 use framewright_app::{
     resolution::Resolution,
@@ -79,6 +79,14 @@ impl Config {
     /// The adapters of the chosen APIs, in the order in which a renderer would try them. It opens none.
     pub fn devices(&self) -> Result<Vec<DeviceInfo>, DeviceError> {
         self.server.devices()
+    }
+
+    /// A folder of the game's own in which Vulkan drivers keep compiled pipelines, for a quicker start the next time.
+    ///
+    /// It is made if need be. A file there that is damaged, or from another driver, is ignored and replaced.
+    pub fn with_pipeline_cache(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.server.pipeline_cache = Some(folder.into());
+        self
     }
 
     /// How the app and the render side share a frame. Pipelined by default.

@@ -5,6 +5,7 @@
 mod jitter;
 mod latency;
 mod overhead;
+mod start;
 mod what_if;
 
 use std::{env, process::ExitCode};
@@ -39,12 +40,13 @@ fn main() -> Result<ExitCode> {
     }
     let wanted: Vec<_> = env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     type Part = fn(&mut Scoreboard) -> Result<()>;
-    let parts: [(&str, Part); 6] = [
+    let parts: [(&str, Part); 7] = [
         ("overhead", overhead::run),
         ("jitter", jitter::run),
         ("latency", latency::regimes),
         ("throughput", latency::throughput),
         ("weston", latency::weston),
+        ("start", start::run),
         ("what-if", what_if::run),
     ];
     let mut board = Scoreboard::default();

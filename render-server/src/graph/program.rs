@@ -120,6 +120,7 @@ impl Program {
                 false => Readiness::Broken,
             }
         };
+        self.needs.iter().for_each(|(pipeline, format)| gpu.pipelines.start(pipeline, *format));
         self.needs.iter().map(of_pipeline).max().unwrap_or(Readiness::Ready)
     }
 

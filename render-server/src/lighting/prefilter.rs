@@ -38,6 +38,9 @@ impl Prefilter {
                 ..PipelineDesc::new("prefilter", ShaderSource::built_in(&[FULLSCREEN, PANORAMA, PREFILTER]))
             })
         });
+        [&project, &halve, &blur]
+            .into_iter()
+            .for_each(|pipeline| gpu.pipelines.start(pipeline, PassFormat::color(FORMAT)));
         Self { sampler: gpu.sampler(Sampler::SMOOTH.with_wrap(Wrap::Clamp)), layout, project, halve, blur }
     }
 

@@ -1,8 +1,10 @@
 //! What is fixed when a server starts.
 
+use std::path::PathBuf;
+
 use crate::{
     features::{Culling, FeatureKind},
-    gpu::{AdapterChoice, DeviceOptions, HostDevice},
+    gpu::{AdapterChoice, DeviceOptions, Gpu, HostDevice},
     graph::StageKind,
 };
 
@@ -15,6 +17,8 @@ pub struct Settings {
     pub device_options: DeviceOptions,
     /// The host's device, to use in place of opening one.
     pub host_device: Option<HostDevice>,
+    /// Where the driver keeps compiled pipelines between runs.
+    pub pipeline_cache: Option<PathBuf>,
     /// Threads for Queue and PhaseSort.
     pub workers: usize,
     /// Where opaque instances are culled.
@@ -29,12 +33,19 @@ pub struct Settings {
     pub stages: Vec<StageKind>,
 }
 
+impl Settings {
+    pub(super) fn lend_pipeline_cache(&self, gpu: &Gpu) {
+        self.pipeline_cache.iter().for_each(|folder| gpu.pipelines.store_in(folder, &gpu.caps.adapter));
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {
             adapter: AdapterChoice::default(),
             device_options: DeviceOptions::default(),
             host_device: None,
+            pipeline_cache: None,
             workers: std::thread::available_parallelism().map_or(1, usize::from).min(8),
             culling: Culling::Auto,
             render_bundles: None,

@@ -1,5 +1,7 @@
 //! The flags that choose a device and a way of running.
 
+use std::path::PathBuf;
+
 use clap::{Args, ValueEnum};
 use framewright::{Backend, Config, Culling, Mode};
 
@@ -12,6 +14,9 @@ pub struct DeviceArgs {
     /// The adapter, by a part of its name in `framewright devices` [default: the best].
     #[arg(long, value_name = "NAME")]
     adapter: Option<String>,
+    /// A folder in which Vulkan drivers keep compiled pipelines between runs.
+    #[arg(long, value_name = "FOLDER")]
+    pipeline_cache: Option<PathBuf>,
     /// How the app and the render side share a frame [default: pipelined].
     #[arg(long, value_enum)]
     mode: Option<ModeArg>,
@@ -85,6 +90,7 @@ impl DeviceArgs {
                 CullingArg::Occlusion => Culling::Occlusion,
             });
         let config = self.adapter.iter().fold(config, Config::with_adapter);
+        let config = self.pipeline_cache.iter().fold(config, Config::with_pipeline_cache);
         let config = self.bundles.into_iter().fold(config, Config::with_render_bundles);
         match self.workers {
             Some(workers) => config.with_workers(workers.into()),

@@ -2,6 +2,7 @@
 
 mod devices;
 mod hand_off;
+mod pipeline_cache;
 mod recovery;
 mod sameness;
 mod threads;

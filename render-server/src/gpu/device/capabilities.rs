@@ -93,6 +93,7 @@ impl Capabilities {
             (self.has_immediates(), "immediates", "uniforms for immediates"),
             (self.has_multiview(), "multiview", "a pass for each eye"),
             (self.has_timestamps(), "GPU times", "no GPU times"),
+            (self.features.contains(Features::PIPELINE_CACHE), "pipeline cache", "no pipeline cache"),
             (self.suits_threads(), "a thread for loading", "loading on the render thread"),
         ];
         DeviceInfo {

@@ -26,7 +26,7 @@ impl Gpu {
                 module,
                 entry_point: None,
                 compilation_options: Default::default(),
-                cache: None,
+                cache: self.pipelines.drivers_cache(),
             })
         };
         let (pipeline, errors) = self.reports.chore(Chore::Pipeline, || catch_errors(&self.device, compile));
@@ -54,7 +54,7 @@ impl Gpu {
                 module: &module,
                 entry_point: Some(entry),
                 compilation_options: Default::default(),
-                cache: None,
+                cache: self.pipelines.drivers_cache(),
             })
         };
         self.reports.chore(Chore::Pipeline, || entries.map(compile))

@@ -47,7 +47,7 @@ impl Gpu {
         if let Some(missing) = caps.lacks() {
             return Err(DeviceError::Unsupported { adapter: caps.adapter.name, missing });
         }
-        let pipelines = PipelineCache::new(&device, &reports, caps.has_immediates());
+        let pipelines = PipelineCache::new(&device, &reports, caps.has_immediates(), caps.suits_threads());
         Ok(Self { device, queue, adapter, caps, reports, pipelines, is_hosts: false, samplers: Mutex::default() })
     }
 

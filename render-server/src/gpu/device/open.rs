@@ -57,6 +57,7 @@ impl HostDevice {
 const OPTIONAL_FEATURES: wgpu::Features = wgpu::Features::INDIRECT_FIRST_INSTANCE
     .union(wgpu::Features::TIMESTAMP_QUERY)
     .union(wgpu::Features::IMMEDIATES)
+    .union(wgpu::Features::PIPELINE_CACHE)
     .union(wgpu::Features::MULTIVIEW);
 
 fn new_instance(

@@ -1,6 +1,7 @@
 //! Shares pipelines by description, and compiles them off the render thread.
 
 use std::{
+    path::Path,
     sync::{
         Arc, OnceLock, Weak,
         atomic::{AtomicBool, AtomicU32, Ordering},
@@ -8,7 +9,6 @@ use std::{
     thread,
 };
 
-use crossbeam_channel::{Receiver, Sender};
 use framewright_protocol::Chore;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
@@ -17,6 +17,8 @@ use super::{
     description::{PassFormat, PipelineDesc},
     immediates,
     pipeline::{Broken, Compiled, Family, Pipeline},
+    pool::{Pool, Work},
+    stored::Stored,
 };
 use crate::gpu::errors::Reports;
 
@@ -42,14 +44,19 @@ struct Compiler {
     /// The families whose errors the app knows of.
     reported: Mutex<Vec<Weak<Family>>>,
     pending: AtomicU32,
+    stored: OnceLock<Option<Stored>>,
 }
 
-impl Compiler {
+impl Work for Compiler {
+    type Job = Job;
+
     fn run(&self, Job { family, role, format, compiled }: &Job) {
         compiled.get_or_init(|| {
             let _span = tracing::debug_span!("compile pipeline", label = family.desc.label).entered();
-            let result =
-                family.desc.compile(&self.device, self.immediates_fallback.as_ref(), *format).map_err(|error| {
+            let result = family
+                .desc
+                .compile(&self.device, self.immediates_fallback.as_ref(), self.drivers_cache(), *format)
+                .map_err(|error| {
                     family.error.get_or_init(|| error);
                     self.report(family, *role);
                     Broken
@@ -57,6 +64,16 @@ impl Compiler {
             self.pending.fetch_sub(1, Ordering::Release);
             result
         });
+    }
+
+    fn rest(&self) {
+        self.stored.get().into_iter().flatten().for_each(Stored::save);
+    }
+}
+
+impl Compiler {
+    fn drivers_cache(&self) -> Option<&wgpu::PipelineCache> {
+        Some(&self.stored.get()?.as_ref()?.cache)
     }
 
     /// One mistake breaks every pipeline that is made from its shader. It is only news again once
@@ -77,30 +94,48 @@ impl Compiler {
     }
 }
 
-struct Worker {
-    jobs: Sender<Job>,
-    backlog: Receiver<Job>,
-    thread: thread::JoinHandle<()>,
-}
-
 pub(crate) struct PipelineCache {
     families: Mutex<FxHashMap<Arc<PipelineDesc>, Arc<Family>>>,
     compiler: Arc<Compiler>,
-    /// Started by the first job that need not be waited for. `None` inside if the system refused a thread.
-    worker: OnceLock<Option<Worker>>,
+    pool: Pool<Compiler>,
+    /// How many threads compile while a frame waits for them. At other times the game needs the cores, and one does.
+    most_threads: usize,
     waits: AtomicBool,
 }
 
 impl PipelineCache {
-    pub(in crate::gpu) fn new(device: &wgpu::Device, reports: &Reports, has_immediates: bool) -> Self {
-        let compiler = Compiler {
+    pub(in crate::gpu) fn new(
+        device: &wgpu::Device,
+        reports: &Reports,
+        has_immediates: bool,
+        suits_threads: bool,
+    ) -> Self {
+        let compiler = Arc::new(Compiler {
             device: device.clone(),
             immediates_fallback: (!has_immediates).then(|| immediates::fallback_layout(device)),
             reports: reports.clone(),
             reported: Mutex::default(),
             pending: AtomicU32::new(0),
-        };
-        Self { families: Mutex::default(), compiler: Arc::new(compiler), worker: OnceLock::new(), waits: true.into() }
+            stored: OnceLock::new(),
+        });
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        let most_threads = if suits_threads { cores.min(8) } else { 1 };
+        Self {
+            families: Mutex::default(),
+            pool: Pool::new(&compiler, most_threads),
+            compiler,
+            most_threads,
+            waits: true.into(),
+        }
+    }
+
+    /// Has the driver keep what it compiles from now on in `folder`, if it can.
+    pub fn store_in(&self, folder: &Path, adapter: &wgpu::AdapterInfo) {
+        self.compiler.stored.get_or_init(|| Stored::open(&self.compiler.device, adapter, folder));
+    }
+
+    pub(in crate::gpu) fn drivers_cache(&self) -> Option<&wgpu::PipelineCache> {
+        self.compiler.drivers_cache()
     }
 
     pub(in crate::gpu) fn immediates_fallback(&self) -> Option<&wgpu::BindGroupLayout> {
@@ -124,6 +159,7 @@ impl PipelineCache {
     /// Whether [`Self::resolve`] waits for the compiler, so that a frame is complete.
     pub fn set_waiting(&self, waits: bool) {
         self.waits.store(waits, Ordering::Relaxed);
+        self.pool.allow(if waits { self.most_threads } else { 1 });
     }
 
     /// How many pipelines have been asked for and are not compiled yet.
@@ -193,40 +229,18 @@ impl PipelineCache {
         }
         let job = Job { family: Arc::clone(family), role, format, compiled: Arc::clone(&known[index].1) };
         drop(known);
-        match (!waits).then(|| self.worker()).flatten() {
-            Some(worker) => {
-                if found.is_none() {
-                    // The worker keeps a receiver, so this cannot fail.
-                    let _ = worker.jobs.send(job);
-                }
-                None
-            }
-            None => {
-                self.compiler.reports.chore(Chore::Pipeline, || self.compiler.run(&job));
-                job.compiled.get().cloned()
-            }
-        }
-    }
-
-    fn worker(&self) -> Option<&Worker> {
-        let start = || {
-            let (jobs, backlog) = crossbeam_channel::unbounded::<Job>();
-            let (compiler, queue) = (Arc::clone(&self.compiler), backlog.clone());
-            // Shader compilers recurse deeply.
-            let builder = thread::Builder::new().name("framewright-compile".into()).stack_size(8 << 20);
-            let thread = builder.spawn(move || queue.iter().for_each(|job| compiler.run(&job))).ok()?;
-            Some(Worker { jobs, backlog, thread })
+        let job = match (waits, found) {
+            (true, _) => job,
+            (false, None) => self.pool.add(job).err()?,
+            (false, Some(_)) => return None,
         };
-        self.worker.get_or_init(start).as_ref()
+        self.compiler.reports.chore(Chore::Pipeline, || self.compiler.run(&job));
+        job.compiled.get().cloned()
     }
 }
 
 impl Drop for PipelineCache {
     fn drop(&mut self) {
-        if let Some(Worker { jobs, backlog, thread }) = self.worker.take().flatten() {
-            drop(jobs);
-            backlog.try_iter().for_each(drop);
-            let _ = thread.join();
-        }
+        self.compiler.rest();
     }
 }

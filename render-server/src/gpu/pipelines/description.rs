@@ -169,13 +169,14 @@ impl PipelineDesc {
         &self,
         device: &wgpu::Device,
         fallback: Option<&wgpu::BindGroupLayout>,
+        cache: Option<&wgpu::PipelineCache>,
         format: PassFormat,
     ) -> Result<wgpu::RenderPipeline, ShaderError> {
         let declaration = self.immediates.map_or(String::new(), |(ty, _)| immediates::declare(ty, fallback.is_some()));
         let source = self.shader.clone().and_built_in(&[framewright_shaders::builtins(format.multiview), &declaration]);
         let wgsl = self.with_checked_immediates(source.join()).map_err(|why| source.diagnose(self.label, why))?;
         // A compiler can crash on a shader. That must not end the thread that all others are compiled on.
-        let create = AssertUnwindSafe(|| catch_errors(device, || self.create(device, &wgsl, fallback, format)));
+        let create = AssertUnwindSafe(|| catch_errors(device, || self.create(device, &wgsl, fallback, cache, format)));
         let (pipeline, errors) = catch_unwind(create)
             .map_err(|panic| source.diagnose(self.label, format!("the compiler crashed: {}", message_of(&*panic))))?;
         match errors.into_iter().flatten().next() {
@@ -189,6 +190,7 @@ impl PipelineDesc {
         device: &wgpu::Device,
         wgsl: &str,
         fallback: Option<&wgpu::BindGroupLayout>,
+        cache: Option<&wgpu::PipelineCache>,
         format: PassFormat,
     ) -> wgpu::RenderPipeline {
         let label = Some(self.label);
@@ -235,7 +237,7 @@ impl PipelineDesc {
                 targets: target.as_slice(),
             }),
             multiview_mask: format.multiview_mask(),
-            cache: None,
+            cache,
         })
     }
 

@@ -5,4 +5,6 @@ pub(super) mod description;
 pub(super) mod draw_inputs;
 pub(super) mod immediates;
 pub(super) mod pipeline;
+mod pool;
 pub(super) mod shader;
+mod stored;

@@ -1,0 +1,114 @@
+//! The threads that compile. They last only as long as there is work.
+
+use std::{collections::VecDeque, sync::Arc, thread};
+
+use parking_lot::Mutex;
+
+/// What a pool's threads do.
+pub(super) trait Work: Send + Sync + 'static {
+    type Job: Send;
+
+    fn run(&self, job: &Self::Job);
+
+    /// The last thread has found nothing more to do.
+    fn rest(&self);
+}
+
+pub(super) struct Pool<W: Work> {
+    work: Arc<W>,
+    state: Arc<Mutex<State<W::Job>>>,
+}
+
+struct State<Job> {
+    backlog: VecDeque<Job>,
+    running: usize,
+    allowed: usize,
+    threads: Vec<thread::JoinHandle<()>>,
+}
+
+impl<W: Work> Pool<W> {
+    pub fn new(work: &Arc<W>, allowed: usize) -> Self {
+        let state = State { backlog: VecDeque::new(), running: 0, allowed, threads: Vec::new() };
+        Self { work: Arc::clone(work), state: Arc::new(Mutex::new(state)) }
+    }
+
+    /// Threads past this many end after the jobs that they have.
+    pub fn allow(&self, threads: usize) {
+        self.state.lock().allowed = threads;
+    }
+
+    /// The job comes back if the system gives no thread to run it.
+    pub fn add(&self, job: W::Job) -> Result<(), W::Job> {
+        let mut state = self.state.lock();
+        if state.running < state.allowed {
+            let (work, shared) = (Arc::clone(&self.work), Arc::clone(&self.state));
+            // Shader compilers recurse deeply.
+            let builder = thread::Builder::new().name("framewright-compile".into()).stack_size(8 << 20);
+            let thread = builder.spawn(move || serve(&*work, &shared)).ok();
+            state.running += usize::from(thread.is_some());
+            state.threads.retain(|thread| !thread.is_finished());
+            state.threads.extend(thread);
+        }
+        if state.running == 0 {
+            return Err(job);
+        }
+        state.backlog.push_back(job);
+        Ok(())
+    }
+}
+
+fn serve<W: Work>(work: &W, state: &Mutex<State<W::Job>>) {
+    loop {
+        let mut state = state.lock();
+        let Some(job) = (state.running <= state.allowed).then(|| state.backlog.pop_front()).flatten() else {
+            state.running -= 1;
+            let is_last = state.running == 0;
+            drop(state);
+            return is_last.then(|| work.rest()).unwrap_or_default();
+        };
+        drop(state);
+        work.run(&job);
+    }
+}
+
+impl<W: Work> Drop for Pool<W> {
+    fn drop(&mut self) {
+        let mut state = self.state.lock();
+        state.backlog.clear();
+        let threads = std::mem::take(&mut state.threads);
+        drop(state);
+        threads.into_iter().for_each(|thread| _ = thread.join());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Barrier;
+
+    use crossbeam_channel::Sender;
+
+    use super::*;
+
+    /// Each job waits for the others of its group, and then names its thread.
+    struct Meeting(Sender<thread::ThreadId>);
+
+    impl Work for Meeting {
+        type Job = Arc<Barrier>;
+
+        fn run(&self, group: &Self::Job) {
+            group.wait();
+            self.0.send(thread::current().id()).unwrap();
+        }
+
+        fn rest(&self) {}
+    }
+
+    #[test]
+    fn as_many_jobs_run_at_once_as_are_allowed_and_no_more() {
+        let (send, done) = crossbeam_channel::unbounded();
+        let (pool, group) = (Pool::new(&Arc::new(Meeting(send)), 3), Arc::new(Barrier::new(4)));
+        (0..6).for_each(|_| assert!(pool.add(Arc::clone(&group)).is_ok()));
+        (0..2).for_each(|_| _ = group.wait());
+        assert_eq!(done.iter().take(6).collect::<std::collections::HashSet<_>>().len(), 3);
+    }
+}
