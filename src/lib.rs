@@ -68,7 +68,7 @@ pub mod timing {
         Change, CompareError, Comparison, Diagnosis, Distribution, Figure, FramePart, FrameRecord, Hitch, MeanCounters,
         NamedTime, OwnCounter, Profiler, RunTimes, Span, Stretch,
     };
-    pub use framewright_protocol::{Chore, Counters, DisplayError, FrameStage, VirtualDisplay, WaitsIn};
+    pub use framewright_protocol::{Chore, Counters, DisplayError, FrameStage, GpuMemory, VirtualDisplay, WaitsIn};
 }
 
 pub mod graph {

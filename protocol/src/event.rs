@@ -86,7 +86,7 @@ pub enum GpuError {
     /// A command broke one of wgpu's rules.
     #[error("invalid GPU command: {0}")]
     Validation(String),
-    /// An allocation failed.
+    /// An allocation failed. The message names the asset that is left out meanwhile, or what else it was for.
     #[error("out of GPU memory: {0}")]
     OutOfMemory(String),
     /// Something was left out of the frame, because it would pass the limit that the message names.

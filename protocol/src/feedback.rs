@@ -8,7 +8,7 @@ use std::{
 
 use arrayvec::ArrayVec;
 
-use crate::{chores::Chores, event::Event, presentation::Presentation, snapshot::FrameSnapshot};
+use crate::{chores::Chores, event::Event, memory::GpuMemory, presentation::Presentation, snapshot::FrameSnapshot};
 
 /// One message from the render side. That a frame has finished comes before the news
 /// of its GPU work, unless the device is lost in between.
@@ -23,6 +23,8 @@ pub enum Feedback {
     Passes(u64, ArrayVec<PassTime, MAX_TIMED_PASSES>),
     /// The display has told what became of a frame. It can come before or after the news of its GPU work.
     Presented(Presentation),
+    /// The GPU memory in use has changed.
+    Memory(GpuMemory),
     /// Something for the app to know.
     Event(Event),
     /// The render side has stopped for good.

@@ -179,6 +179,7 @@ impl Renderer {
                 self.timekeeper.passes_timed(frame, &passes);
             }
             Feedback::Presented(presentation) => self.timekeeper.presented(presentation),
+            Feedback::Memory(memory) => self.timekeeper.memory_changed(memory),
             Feedback::Event(event) => self.keep(event),
             Feedback::Failed(failure) => {
                 // The frame that failed comes right after, and a capture wants it most of all.

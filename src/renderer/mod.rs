@@ -134,6 +134,7 @@ impl Renderer {
             must_join: target.is_borrowed,
             surfaces: started.surfaces,
         };
+        renderer.timekeeper.set_device(&renderer.device.to_string(), renderer.device.is_software);
         renderer.set_frame_latency(frame_latency)?;
         renderer.set_resolution(config.resolution)?;
         renderer.resize(if target.may_shrink {

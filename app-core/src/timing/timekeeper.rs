@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use framewright_protocol::{GpuTiming, PassTime, Presentation, RenderTiming};
+use framewright_protocol::{GpuMemory, GpuTiming, PassTime, Presentation, RenderTiming};
 
 use super::{
     clock::{Clock, Tick},
@@ -211,6 +211,16 @@ impl Timekeeper {
         if !self.settings.is_blind {
             self.pacer.presented(presentation);
         }
+    }
+
+    /// Names the device in reports.
+    pub fn set_device(&mut self, name: &str, is_software: bool) {
+        self.ledger.device = Some((name.into(), is_software));
+    }
+
+    /// The render side now holds this much.
+    pub fn memory_changed(&mut self, memory: GpuMemory) {
+        self.ledger.set_memory(memory);
     }
 
     /// The number of the newest frame that was submitted and not taken back.

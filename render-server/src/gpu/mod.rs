@@ -7,6 +7,7 @@
 //! | `measure` | The frames on the GPU, and what they report of themselves |
 //! | `transfers` | Mapped memory, on the way up and on the way down |
 //! | `device` | Choosing and opening a device, and making things on it |
+//! | `memory` | Counting buffers and textures, and running out of room for them |
 //! | `pipelines` | Shaders, and the pipelines that are compiled from them |
 //! | `bindings`, `errors`, `texture` | The vocabulary of the rest |
 
@@ -14,6 +15,7 @@ pub mod bindings;
 mod device;
 mod errors;
 mod measure;
+mod memory;
 mod passes;
 mod pipelines;
 mod resident;
@@ -35,6 +37,7 @@ pub(crate) use measure::{
     in_flight::InFlight,
     measurements::{CountedView, Inbox},
 };
+pub(crate) use memory::{Charge, Memory, MemoryKind, OutOfMemory};
 pub(crate) use passes::{recorder::DepthAttachment, scratch::Scratch};
 pub use passes::{
     recorder::{Attachments, ColorAttachment, Recorder},

@@ -6,13 +6,19 @@ use bytemuck::Pod;
 use framewright_protocol::Patch;
 use wgpu::BufferUsages;
 
-use super::{bindings, device::Gpu, passes::recorder::Recorder};
+use super::{
+    bindings,
+    device::Gpu,
+    memory::{Charge, MemoryKind},
+    passes::recorder::Recorder,
+};
 
 /// A buffer that is replaced by a larger one when it must be.
 pub(crate) struct GrowingBuffer {
     label: &'static str,
     pub buffer: wgpu::Buffer,
     max_bytes: u64,
+    charge: Charge,
 }
 
 impl GrowingBuffer {
@@ -21,7 +27,7 @@ impl GrowingBuffer {
         let max_bytes =
             if usage.contains(BufferUsages::STORAGE) { limits.max_storage_bytes } else { limits.max_buffer_bytes };
         let buffer = gpu.buffer(label, 1024, usage | BufferUsages::COPY_DST | BufferUsages::COPY_SRC);
-        Self { label, buffer, max_bytes: max_bytes & !3 }
+        Self { label, charge: gpu.memory.charge(MemoryKind::Tables, buffer.size()), buffer, max_bytes: max_bytes & !3 }
     }
 
     /// The most that it can grow to.
@@ -36,6 +42,7 @@ impl GrowingBuffer {
         (bytes.min(self.max_bytes) > size).then(|| {
             let grown = bytes.max(size + size / 2).next_multiple_of(256).min(self.max_bytes);
             let buffer = gpu.buffer(self.label, grown, self.buffer.usage());
+            self.charge = gpu.memory.charge(MemoryKind::Tables, grown);
             std::mem::replace(&mut self.buffer, buffer)
         })
     }

@@ -33,6 +33,26 @@ impl TextureShape {
         }
     }
 
+    pub fn bytes(self) -> u64 {
+        let level =
+            |level: u32| (self.size >> level).max(glam::UVec2::ONE).to_array().map(u64::from).iter().product::<u64>();
+        let texel_bytes = self.format.block_copy_size(None).unwrap_or(4);
+        (0..self.mip_levels).map(level).sum::<u64>() * u64::from(self.layers * self.samples * texel_bytes)
+    }
+
+    pub fn descriptor(self, label: &str, usage: wgpu::TextureUsages) -> wgpu::TextureDescriptor<'_> {
+        wgpu::TextureDescriptor {
+            label: Some(label),
+            size: wgpu::Extent3d { width: self.size.x, height: self.size.y, depth_or_array_layers: self.layers },
+            mip_level_count: self.mip_levels,
+            sample_count: self.samples,
+            dimension: wgpu::TextureDimension::D2,
+            format: self.format,
+            usage,
+            view_formats: &[],
+        }
+    }
+
     /// The same with room for `layers`. OpenGL takes one layer for a plain texture and a multiple
     /// of six for cube maps, so the count is a power of two, and at least two.
     pub fn with_array_of(self, layers: u32) -> Self {

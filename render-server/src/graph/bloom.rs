@@ -12,7 +12,8 @@ use super::{
     stage_group::Layouts,
 };
 use crate::gpu::{
-    Attachments, PassFormat, Pipeline, PipelineDesc, ShaderSource, TextureShape, TrackedPass, bindings, slice_view,
+    Attachments, Charge, PassFormat, Pipeline, PipelineDesc, ShaderSource, TextureShape, TrackedPass, bindings,
+    slice_view,
 };
 
 const LEVEL_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
@@ -31,6 +32,7 @@ pub(super) struct Bloom {
 struct Level {
     view: wgpu::TextureView,
     group: wgpu::BindGroup,
+    _charge: Charge,
 }
 
 impl Bloom {
@@ -60,9 +62,10 @@ impl StageRunner for Bloom {
         let level = |halvings: u32| {
             let shape = TextureShape::new((size >> halvings).max(UVec2::ONE), LEVEL_FORMAT);
             let usage = wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING;
-            let view = slice_view(&gpu.texture("bloom", shape, usage), 0, 0);
+            let (texture, _charge) = gpu.target("bloom", shape, usage);
+            let view = slice_view(&texture, 0, 0);
             let resources = [BindingResource::TextureView(&view), BindingResource::Sampler(&sampler)];
-            Level { group: gpu.bind_group("bloom", &self.layout, &resources), view }
+            Level { group: gpu.bind_group("bloom", &self.layout, &resources), view, _charge }
         };
         // The smallest level is a few texels high, so the glow reaches as far across any size of picture.
         let count = size.min_element().ilog2().saturating_sub(2).clamp(1, MAX_LEVELS);

@@ -6,7 +6,8 @@ use framewright_protocol::{
 use glam::UVec2;
 
 use crate::gpu::{
-    Attachments, ColorAttachment, DEPTH_FORMAT, DepthAttachment, Gpu, PassFormat, TextureShape, slice_view, whole_view,
+    Attachments, Charge, ColorAttachment, DEPTH_FORMAT, DepthAttachment, Gpu, PassFormat, TextureShape, slice_view,
+    whole_view,
 };
 
 /// One of a plan's textures.
@@ -16,6 +17,7 @@ pub(super) struct PooledTexture {
     pub whole: wgpu::TextureView,
     /// The first level, for writing.
     pub top: wgpu::TextureView,
+    _charge: Charge,
 }
 
 /// A plan's textures, in its order.
@@ -53,9 +55,9 @@ impl TexturePool {
             let suits = |old: &PooledTexture| TextureShape::of(&old.texture) == shape && old.texture.usage() == usage;
             self.textures.push(spare.iter().position(suits).map(|found| spare.swap_remove(found)).unwrap_or_else(
                 || {
-                    let texture = gpu.texture("render graph", shape, usage);
+                    let (texture, _charge) = gpu.target("render graph", shape, usage);
                     let whole = whole_view(&texture, wgpu::TextureViewDimension::D2);
-                    PooledTexture { whole, top: slice_view(&texture, 0, 0), texture }
+                    PooledTexture { whole, top: slice_view(&texture, 0, 0), texture, _charge }
                 },
             ));
         }

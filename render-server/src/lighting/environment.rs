@@ -7,7 +7,7 @@ use glam::{UVec2, Vec3};
 
 use super::prefilter::Prefilter;
 use crate::{
-    gpu::{Gpu, Recorder},
+    gpu::{Charge, Gpu, MemoryKind, Recorder},
     scene::{Assets, GpuPanorama},
 };
 
@@ -20,6 +20,7 @@ pub(crate) struct EnvironmentLight {
     pub is_built_in: bool,
     pub panorama: wgpu::TextureView,
     pub cube: wgpu::TextureView,
+    charge: Charge,
     /// Multiplies the texels. A sun can be brighter than a 16-bit float holds.
     pub scale: f32,
 }
@@ -29,7 +30,8 @@ impl EnvironmentLight {
         let prefilter = Prefilter::new(gpu);
         let GpuPanorama { view: panorama, scale, .. } = GpuPanorama::of(gpu, recorder, &studio());
         let (cube, last_settings) = (prefilter.run(gpu, recorder, &panorama), Environment::default());
-        Self { prefilter, last_settings, is_waiting: false, is_built_in: true, panorama, cube, scale }
+        let charge = gpu.memory.charge_for(MemoryKind::Textures, cube.texture());
+        Self { prefilter, charge, last_settings, is_waiting: false, is_built_in: true, panorama, cube, scale }
     }
 
     pub fn sampler(&self) -> &wgpu::Sampler {
@@ -55,6 +57,7 @@ impl EnvironmentLight {
         }
         let Some(GpuPanorama { view, scale, .. }) = new else { return false };
         self.cube = self.prefilter.run(gpu, recorder, &view);
+        self.charge = gpu.memory.charge_for(MemoryKind::Textures, self.cube.texture());
         (self.panorama, self.scale, self.is_built_in) = (view, scale, environment.map.is_none());
         true
     }

@@ -26,6 +26,8 @@ const SMALL: Load = Load { bytes: 2 << 20, commands: 1024 };
 const MAX_COMMANDS: u64 = 4096;
 /// In the backlog, a replacement is charged for this fraction of its size.
 const URGENCY: u64 = 8;
+/// What found no room on the device is tried again after this many frames.
+pub(crate) const RETRY_FRAMES: u64 = 30;
 
 /// How much of what waits a frame uploads.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,6 +59,7 @@ pub(crate) struct Assets {
     mipmaps: StaleMipmaps,
     requests: Vec<Request>,
     remains: Remains,
+    frames: u64,
 }
 
 impl Assets {
@@ -78,6 +81,7 @@ impl Assets {
             mipmaps: StaleMipmaps::default(),
             requests: Vec::new(),
             remains: Remains::new(),
+            frames: 0,
         }
     }
 
@@ -91,6 +95,13 @@ impl Assets {
         pace: Pace,
     ) {
         self.note_changes(scene, changes);
+        // Nothing tells when memory comes free: the GPU lets go of ours later than we do, and others share it.
+        self.frames += 1;
+        if pace == Pace::Complete || self.frames.is_multiple_of(RETRY_FRAMES) {
+            self.meshes.retry();
+            self.textures.retry();
+            self.panorama.retry();
+        }
         if pace == Pace::First {
             self.panorama.request(|_| None, &mut self.requests);
             self.dispatch(gpu, recorder, Load::ANY);
@@ -147,8 +158,7 @@ impl Assets {
 
     /// Returns whether anything needs a new upload.
     fn request(&mut self, scene: &SceneMirror) -> bool {
-        // Meshes share their buffers, so their names go on the draws.
-        self.meshes.request(|_| None, &mut self.requests);
+        self.meshes.request(|slot| scene.label(ObjectKind::Mesh, slot), &mut self.requests);
         self.textures.request(|slot| scene.label(ObjectKind::Texture, slot), &mut self.requests);
         self.panorama.request(|_| None, &mut self.requests);
         !self.requests.is_empty()

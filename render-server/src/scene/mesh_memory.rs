@@ -2,7 +2,7 @@
 
 use std::{ops::Range, sync::Arc};
 
-use framewright_protocol::{GpuError, Mesh, MeshBytes};
+use framewright_protocol::{Mesh, MeshBytes};
 use parking_lot::Mutex;
 use range_alloc::RangeAllocator;
 use wgpu::BufferUsages;
@@ -11,7 +11,7 @@ use super::{
     stream::upload::NoRoom,
     vertices::{Attributes, POSITION_BYTES, attributes_of, has_rig, vertex_layouts},
 };
-use crate::gpu::{Gpu, VertexLayout};
+use crate::gpu::{Charge, Gpu, Memory, MemoryKind, OutOfMemory, VertexLayout};
 
 /// The first page for a set of attributes holds this many vertices, and each further one four times as many.
 const FIRST_PAGE_VERTICES: u64 = 1 << 14;
@@ -26,6 +26,7 @@ pub(crate) struct MeshBuffers {
     pub indices: wgpu::Buffer,
     capacity: u64,
     others: VertexLayout,
+    _charge: Charge,
 }
 
 impl MeshBuffers {
@@ -66,7 +67,7 @@ impl Page {
 
 /// Neither lock is held while the device is called.
 pub(crate) struct MeshMemory {
-    device: wgpu::Device,
+    memory: Memory,
     max_buffer_bytes: u64,
     pages: Mutex<Vec<Page>>,
     free_morphs: Mutex<RangeAllocator<u32>>,
@@ -86,7 +87,7 @@ pub(crate) struct Place {
 impl MeshMemory {
     pub(super) fn new(gpu: &Gpu, max_morph_bytes: u64) -> Self {
         Self {
-            device: gpu.device.clone(),
+            memory: gpu.memory.clone(),
             max_buffer_bytes: gpu.scene_limits().max_buffer_bytes,
             pages: Mutex::default(),
             free_morphs: Mutex::new(RangeAllocator::new(0..(max_morph_bytes / 4) as u32)),
@@ -105,7 +106,7 @@ impl MeshMemory {
             floats => self.free_morphs.lock().allocate_range(floats).map_err(|_| {
                 let why =
                     "a mesh is not drawn, since all morph targets together would pass `Limits::max_storage_bytes`";
-                NoRoom(Some(GpuError::Limit(why.to_owned())))
+                NoRoom::Limit(why)
             })?,
         };
         let (attributes, mut full_pages) = (attributes_of(mesh), 0);
@@ -113,47 +114,57 @@ impl MeshMemory {
             full_pages += 1;
             page.allocate(mesh)
         });
-        let (buffers, [vertices, indices]) = known.unwrap_or_else(|| {
-            let mut page = self.new_page(mesh, full_pages);
+        let in_new_page = || {
+            let usual = MAX_PAGE_VERTICES.min(FIRST_PAGE_VERTICES << (2 * full_pages).min(16));
+            // There may be room for this mesh, if not for others beside it.
+            let mut page = self.new_page(mesh, usual).or_else(|_| self.new_page(mesh, 0))?;
             let place = page.allocate(mesh).expect("a new page is made large enough");
             self.pages.lock().push(page);
-            place
-        });
+            Ok(place)
+        };
+        let (buffers, [vertices, indices]) = known.map_or_else(in_new_page, Ok).map_err(|bytes| {
+            self.free_morphs(&morphs);
+            NoRoom::Memory(bytes)
+        })?;
         Ok(Place { memory: Arc::clone(self), buffers, vertices, indices, morphs })
     }
 
-    fn new_page(&self, mesh: &Mesh, full_pages: u64) -> Page {
+    fn free_morphs(&self, floats: &Range<u32>) {
+        if !floats.is_empty() {
+            self.free_morphs.lock().free_range(floats.clone());
+        }
+    }
+
+    /// With room for `usual` vertices, or for the mesh if that is more.
+    fn new_page(&self, mesh: &Mesh, usual: u64) -> Result<Page, OutOfMemory> {
         let attributes = attributes_of(mesh);
         let ([_, others], max_bytes) = (vertex_layouts(attributes), self.max_buffer_bytes);
-        let (stride, mut usage) = (others.stride, BufferUsages::VERTEX);
+        let (stride, mut usage) = (POSITION_BYTES + others.stride, BufferUsages::VERTEX);
         // A compute shader may deform them.
         usage.set(BufferUsages::STORAGE, has_rig(attributes));
-        let usual = MAX_PAGE_VERTICES.min(FIRST_PAGE_VERTICES << (2 * full_pages).min(16));
-        let vertices = usual.min(max_bytes / (POSITION_BYTES + stride)).max(mesh.positions.len() as u64);
-        let indices = (usual * INDICES_PER_VERTEX).min(max_bytes / 4).max(mesh.indices.len() as u64);
-        let buffer = |label, size, usage| {
-            let (label, usage) = (Some(label), usage | BufferUsages::COPY_DST);
-            self.device.create_buffer(&wgpu::BufferDescriptor { label, size, usage, mapped_at_creation: false })
+        let vertex_count = usual.min(max_bytes / stride).max(mesh.positions.len() as u64);
+        let index_count = (usual * INDICES_PER_VERTEX).min(max_bytes / 4).max(mesh.indices.len() as u64);
+        let buffers = [("vertices", vertex_count * stride, usage), ("indices", index_count * 4, BufferUsages::INDEX)];
+        let make = |device: &wgpu::Device| {
+            buffers.map(|(label, size, usage)| {
+                let (label, usage) = (Some(label), usage | BufferUsages::COPY_DST);
+                device.create_buffer(&wgpu::BufferDescriptor { label, size, usage, mapped_at_creation: false })
+            })
         };
-        Page {
+        let ([vertices, indices], _charge) =
+            self.memory.optional(MemoryKind::Meshes, buffers[0].1 + buffers[1].1, make)?;
+        Ok(Page {
             attributes,
-            buffers: Arc::new(MeshBuffers {
-                vertices: buffer("vertices", vertices * (POSITION_BYTES + stride), usage),
-                indices: buffer("indices", indices * 4, BufferUsages::INDEX),
-                others,
-                capacity: vertices,
-            }),
-            free_vertices: RangeAllocator::new(0..vertices as u32),
-            free_indices: RangeAllocator::new(0..indices as u32),
-        }
+            buffers: Arc::new(MeshBuffers { vertices, indices, others, capacity: vertex_count, _charge }),
+            free_vertices: RangeAllocator::new(0..vertex_count as u32),
+            free_indices: RangeAllocator::new(0..index_count as u32),
+        })
     }
 }
 
 impl Drop for Place {
     fn drop(&mut self) {
-        if !self.morphs.is_empty() {
-            self.memory.free_morphs.lock().free_range(self.morphs.clone());
-        }
+        self.memory.free_morphs(&self.morphs);
         self.memory.pages.lock().retain_mut(|page| {
             if Arc::ptr_eq(&page.buffers, &self.buffers) {
                 page.free_vertices.free_range(self.vertices.clone());

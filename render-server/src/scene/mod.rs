@@ -11,7 +11,7 @@ mod textures;
 mod version;
 mod vertices;
 
-pub(crate) use assets::{Assets, Pace};
+pub(crate) use assets::{Assets, Pace, RETRY_FRAMES};
 pub(crate) use mesh_memory::MeshBuffers;
 pub(crate) use meshes::GpuMesh;
 pub use mirror::SceneMirror;

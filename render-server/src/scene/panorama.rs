@@ -1,5 +1,7 @@
 //! An environment map on the GPU, in 16-bit floats.
 
+use std::sync::Arc;
+
 use framewright_protocol::{Area, EnvironmentMap};
 use glam::{UVec2, Vec3};
 use half::f16;
@@ -12,7 +14,7 @@ use super::{
     textures::TextureMemory,
     version::Version,
 };
-use crate::gpu::{Gpu, Recorder, TextureShape};
+use crate::gpu::{Charge, Gpu, Recorder, TextureShape};
 
 pub(crate) const PANORAMA_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
 /// What a panorama's texture is wider by: a copy of its last column before it, and one of its first after it.
@@ -24,6 +26,7 @@ pub(crate) struct GpuPanorama {
     /// Multiplies the texels. A sun can be brighter than a 16-bit float holds.
     pub scale: f32,
     shrink: u32,
+    _charge: Option<Arc<Charge>>,
 }
 
 impl GpuPanorama {
@@ -42,7 +45,7 @@ impl GpuPanorama {
         let brightest = map.texels.iter().copied().fold(Vec3::ZERO, Vec3::max).max_element();
         let scale =
             if brightest > 0.0 { (brightest / 32768.0).max(f32::MIN_POSITIVE).log2().ceil().exp2() } else { 1.0 };
-        Self { view: texture.create_view(&Default::default()), scale, shrink }
+        Self { view: texture.create_view(&Default::default()), scale, shrink, _charge: None }
     }
 
     fn row(&self, map: &EnvironmentMap, y: u32) -> impl Iterator<Item = [f16; 4]> {
@@ -76,10 +79,13 @@ impl Asset for GpuPanorama {
     }
 
     fn allocate(memory: &TextureMemory, map: &EnvironmentMap, _: Option<&str>) -> Allocation<(Self, Area)> {
-        let shrink = shrink_of(&memory.device.limits(), map);
+        let shrink = shrink_of(&memory.memory.device().limits(), map);
         let shape = shape_of(map, shrink);
-        let texture = memory.texture("panorama", shape, wgpu::TextureUsages::empty())?;
-        Ok(Some((Self::new(&texture, map, shrink), Area { origin: UVec2::ZERO, size: shape.size })))
+        let (texture, charge) = memory.texture("panorama", shape, wgpu::TextureUsages::empty())?;
+        Ok(Some((
+            Self { _charge: Some(charge), ..Self::new(&texture, map, shrink) },
+            Area { origin: UVec2::ZERO, size: shape.size },
+        )))
     }
 
     fn pack(&self, version: &Version<EnvironmentMap>, area: &mut Area, parcel: &mut Parcel) -> bool {

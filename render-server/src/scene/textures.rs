@@ -13,9 +13,9 @@ use super::{
     },
     version::Version,
 };
-use crate::gpu::{COLOR_TEXTURE_FORMAT, Gpu, Reports, TextureShape, catch_errors, slice_view};
+use crate::gpu::{COLOR_TEXTURE_FORMAT, Charge, Gpu, Memory, MemoryKind, TextureShape, slice_view};
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub(crate) struct GpuTexture {
     /// All levels.
     pub view: wgpu::TextureView,
@@ -24,6 +24,13 @@ pub(crate) struct GpuTexture {
     pub sampling: Sampler,
     /// The first level, if cameras draw into it.
     pub attachment: Option<wgpu::TextureView>,
+    _charge: Option<Arc<Charge>>,
+}
+
+impl PartialEq for GpuTexture {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.view, self.sampling) == (&other.view, other.sampling)
+    }
 }
 
 impl GpuTexture {
@@ -31,7 +38,13 @@ impl GpuTexture {
         let texture =
             gpu.texture("blank", TextureShape::new(UVec2::ONE, COLOR_TEXTURE_FORMAT), TextureUsages::TEXTURE_BINDING);
         let sampling = Sampler::SMOOTH;
-        Self { view: slice_view(&texture, 0, 0), sampler: gpu.sampler(sampling), sampling, attachment: None }
+        Self {
+            view: slice_view(&texture, 0, 0),
+            sampler: gpu.sampler(sampling),
+            sampling,
+            attachment: None,
+            _charge: None,
+        }
     }
 
     pub fn texture(&self) -> &wgpu::Texture {
@@ -50,15 +63,14 @@ impl GpuTexture {
 /// What another thread needs of a [`Gpu`] to make textures.
 #[derive(Clone)]
 pub(crate) struct TextureMemory {
-    pub(super) device: wgpu::Device,
-    reports: Reports,
+    pub(super) memory: Memory,
     /// A texture has this until it is finished.
     sampler: wgpu::Sampler,
 }
 
 impl TextureMemory {
     pub(super) fn new(gpu: &Gpu) -> Self {
-        Self { device: gpu.device.clone(), reports: gpu.reports.clone(), sampler: gpu.sampler(Sampler::SMOOTH) }
+        Self { memory: gpu.memory.clone(), sampler: gpu.sampler(Sampler::SMOOTH) }
     }
 
     pub(super) fn texture(
@@ -66,23 +78,11 @@ impl TextureMemory {
         label: &str,
         shape: TextureShape,
         usage: TextureUsages,
-    ) -> Result<wgpu::Texture, NoRoom> {
-        let descriptor = wgpu::TextureDescriptor {
-            label: Some(label),
-            size: wgpu::Extent3d { width: shape.size.x, height: shape.size.y, ..Default::default() },
-            mip_level_count: shape.mip_levels,
-            sample_count: 1,
-            dimension: wgpu::TextureDimension::D2,
-            format: shape.format,
-            usage: usage | TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST,
-            view_formats: &[],
-        };
-        let (texture, errors) = catch_errors(&self.device, || self.device.create_texture(&descriptor));
-        // Whatever used a texture that could not be made would be refused along with it.
-        match errors.iter().flatten().inspect(|error| self.reports.wgpu_error(error)).count() {
-            0 => Ok(texture),
-            _ => Err(NoRoom(None)),
-        }
+    ) -> Result<(wgpu::Texture, Arc<Charge>), NoRoom> {
+        let descriptor = shape.descriptor(label, usage | TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST);
+        let made =
+            self.memory.optional(MemoryKind::Textures, shape.bytes(), |device| device.create_texture(&descriptor));
+        made.map(|(texture, charge)| (texture, Arc::new(charge))).map_err(NoRoom::Memory)
     }
 }
 
@@ -126,10 +126,19 @@ impl Asset for GpuTexture {
         let (shape, is_rendered) = (shape_of(source), source.texels.bytes().is_none());
         let mut usage = TextureUsages::COPY_SRC;
         usage.set(TextureUsages::RENDER_ATTACHMENT, is_rendered || shape.mip_levels > 1);
-        let texture = memory.texture(label.unwrap_or("texture"), shape, usage)?;
+        let (texture, charge) = memory.texture(label.unwrap_or("texture"), shape, usage)?;
         let (view, attachment) =
             (texture.create_view(&Default::default()), is_rendered.then(|| slice_view(&texture, 0, 0)));
-        Ok(Some((Self { view, sampler: memory.sampler.clone(), sampling: Sampler::SMOOTH, attachment }, source.area())))
+        Ok(Some((
+            Self {
+                view,
+                sampler: memory.sampler.clone(),
+                sampling: Sampler::SMOOTH,
+                attachment,
+                _charge: Some(charge),
+            },
+            source.area(),
+        )))
     }
 
     fn inherit(&self, old: &Self, parcel: &mut Parcel) -> bool {

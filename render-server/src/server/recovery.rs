@@ -5,7 +5,10 @@ use std::{fmt::Display, time::Duration};
 use framewright_protocol::{Chore, Event, Failure, Feedback, Limits, SceneChanges};
 
 use super::{Server, on_device::OnDevice, settings::Settings};
-use crate::gpu::{DeviceError, DeviceSource, Gpu};
+use crate::{
+    gpu::{DeviceError, DeviceSource, Gpu},
+    scene::RETRY_FRAMES,
+};
 
 /// The device is replaced this many times in a row before the server gives up.
 const MAX_LOSSES: u32 = 3;
@@ -19,23 +22,30 @@ pub(super) struct Recovery {
     source: DeviceSource,
     losses: u32,
     frames_on_device: u32,
+    /// Before the server may start over again for want of memory.
+    frames_to_wait: u64,
 }
 
 impl Recovery {
     pub fn new(source: DeviceSource) -> Self {
-        Self { source, losses: 0, frames_on_device: 0 }
+        Self { source, losses: 0, frames_on_device: 0, frames_to_wait: 0 }
     }
 
     pub fn count_frame(&mut self) {
         self.frames_on_device = self.frames_on_device.saturating_add(1);
+        self.frames_to_wait = self.frames_to_wait.saturating_sub(1);
     }
 }
 
 impl Server {
-    /// Starts over if the device was lost, or uploads were. Then nothing of the scene is on the GPU, and all of it is returned.
+    /// Starts over if the device or uploads were lost, or a frame found no memory. Then nothing of the scene is on the GPU, and all of it is returned.
     pub(super) fn recover(&mut self) -> Result<Option<SceneChanges>, Failure> {
         let is_lost = self.gpu.is_lost();
-        if !is_lost && !self.on_device.recorder.has_lost_uploads {
+        let is_spoilt = match self.gpu.memory.has_run_out() {
+            true => self.recovery.frames_to_wait == 0,
+            false => self.on_device.recorder.has_lost_uploads,
+        };
+        if !is_lost && !is_spoilt {
             return Ok(None);
         }
         self.gpu.reports.clone().chore(Chore::Recovery, || self.start_over(is_lost)).map(Some)
@@ -47,6 +57,12 @@ impl Server {
         } else {
             self.target.wait_for_fewer_frames_than(1, &self.gpu, &self.scene);
             self.target.forget_frames();
+            if self.gpu.memory.has_run_out() {
+                self.recovery.frames_to_wait = RETRY_FRAMES;
+                self.gpu.memory.start_over();
+                self.let_go_of_resources().map_err(|error| Failure::device_lost(error.to_string()))?;
+                let _ = self.gpu.device.poll(wgpu::PollType::Poll);
+            }
         }
         self.on_device = OnDevice::new(&self.gpu, &self.settings);
         self.on_device.add_users_features(&self.gpu, &self.settings);
@@ -66,7 +82,8 @@ impl Server {
         }
 
         let (adapter, limits) = (self.gpu.caps.adapter.clone(), self.gpu.scene_limits());
-        self.let_go_of_device().map_err(|error| give_up(&error))?;
+        // Direct3D 12 has one device for each adapter, and opens no other while a lost one is held.
+        self.gpu = self.let_go_of_resources().map_err(|error| give_up(&error))?;
         self.gpu = self.reopen(&adapter).map_err(|error| give_up(&error))?;
         if !covers(self.gpu.scene_limits(), limits) {
             return Err(give_up(&format_args!("{} has lower limits", self.gpu.caps.adapter.name)));
@@ -75,16 +92,14 @@ impl Server {
         Ok(())
     }
 
-    /// Direct3D 12 has one device for each adapter, and opens no other while a lost one is held.
-    /// So the device that draws nothing takes its place until then.
-    fn let_go_of_device(&mut self) -> Result<(), DeviceError> {
+    /// Frees all that was made on the device. The one that draws nothing stands in until it is made again.
+    fn let_go_of_resources(&mut self) -> Result<Gpu, DeviceError> {
         self.target.forget_frames();
         self.target.presenter.reset();
         self.graph.rebuild();
         let stand_in = DeviceSource::noop().open_best(&self.gpu.reports)?;
         self.on_device = OnDevice::new(&stand_in, &Settings::default());
-        self.gpu = stand_in;
-        Ok(())
+        Ok(stand_in)
     }
 
     fn reopen(&self, adapter: &wgpu::AdapterInfo) -> Result<Gpu, DeviceError> {

@@ -17,7 +17,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use framewright_protocol::{Chore, Feedback};
+use framewright_protocol::{Chore, Feedback, GpuMemory};
 
 pub use handles::Window;
 pub use host_texture::HostTexture;
@@ -46,6 +46,8 @@ pub(crate) struct Target {
     pub read_backs: ReadBacks,
     /// Oldest first.
     pub feedback: VecDeque<Feedback>,
+    /// As the app knows it.
+    memory: GpuMemory,
 }
 
 impl Target {
@@ -56,6 +58,7 @@ impl Target {
             requests: Requests::default(),
             read_backs: ReadBacks::default(),
             feedback: VecDeque::new(),
+            memory: GpuMemory::default(),
         }
     }
 
@@ -98,8 +101,11 @@ impl Target {
         });
     }
 
-    /// Passes on the errors that have been reported.
+    /// Passes on the errors that have been reported, and any change in the memory in use.
     pub fn send_reports(&mut self, gpu: &Gpu) {
+        if std::mem::replace(&mut self.memory, gpu.memory.in_use()) != self.memory {
+            self.feedback.push_back(Feedback::Memory(self.memory));
+        }
         if gpu.reports.has_unsent() {
             // A device that has just been lost refuses everything, a moment before it says why.
             let is_lost = gpu.is_lost_after_waiting();

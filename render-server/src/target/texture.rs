@@ -9,11 +9,11 @@ use super::{
     host_texture::HostTexture,
     swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings},
 };
-use crate::gpu::{COLOR_TEXTURE_FORMAT, DeviceError, Gpu, HostDevice, TextureShape};
+use crate::gpu::{COLOR_TEXTURE_FORMAT, Charge, DeviceError, Gpu, HostDevice, TextureShape};
 
 /// A swapchain of one texture that nobody watches. Wrap it to script a swapchain's behaviour.
 #[derive(Debug, Default)]
-pub struct Offscreen(Option<wgpu::Texture>);
+pub struct Offscreen(Option<(wgpu::Texture, Charge)>);
 
 impl Swapchain for Offscreen {
     fn format(&self) -> wgpu::TextureFormat {
@@ -26,12 +26,12 @@ impl Swapchain for Offscreen {
 
     fn configure(&mut self, gpu: &Gpu, settings: SwapchainSettings) -> Result<(), NotConfigured> {
         let shape = TextureShape::new(settings.size, self.format());
-        self.0 = Some(gpu.texture("target", shape, TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC));
+        self.0 = Some(gpu.target("target", shape, TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC));
         Ok(())
     }
 
     fn acquire(&mut self, _: &Gpu) -> Acquired {
-        self.0.clone().map_or(Acquired::Outdated, Acquired::Ready)
+        self.0.as_ref().map_or(Acquired::Outdated, |(texture, _)| Acquired::Ready(texture.clone()))
     }
 
     fn present(&mut self, _: &Gpu, _: u64) {}

@@ -6,7 +6,9 @@ use wgpu::{BindingResource, BindingType, ShaderStages, TextureUsages, TextureVie
 
 use super::{View, ViewKind, plan::ViewPlan};
 use crate::{
-    gpu::{DEPTH_FORMAT, Gpu, GrowingBuffer, Recorder, TextureShape, TrackedPass, bindings, slice_view, whole_view},
+    gpu::{
+        Charge, DEPTH_FORMAT, Gpu, GrowingBuffer, Recorder, TextureShape, TrackedPass, bindings, slice_view, whole_view,
+    },
     lighting::Lighting,
 };
 
@@ -119,6 +121,7 @@ impl ViewBindings {
 struct ShadowMaps {
     array: wgpu::TextureView,
     layers: Vec<wgpu::TextureView>,
+    _charge: Charge,
 }
 
 impl ShadowMaps {
@@ -127,9 +130,9 @@ impl ShadowMaps {
     }
 
     fn new(gpu: &Gpu, shape: TextureShape) -> Self {
-        let texture =
-            gpu.texture("shadow maps", shape, TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING);
+        let (texture, _charge) =
+            gpu.target("shadow maps", shape, TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING);
         let layers = (0..shape.layers).map(|layer| slice_view(&texture, layer, 0)).collect();
-        Self { array: whole_view(&texture, TextureViewDimension::D2Array), layers }
+        Self { array: whole_view(&texture, TextureViewDimension::D2Array), layers, _charge }
     }
 }

@@ -143,7 +143,7 @@ impl Bench {
         let workload = self.workload.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
         let device = renderer.device();
         if !self.report.json {
-            print(format_args!("{:12}{workload}, count {count}, on {} ({})", "Workload", device.name, device.backend))?;
+            print(format_args!("{:12}{workload}, count {count}, on {device}", "Workload"))?;
             if let Some((cpu_ms, peak_mib)) = cpu_ms.zip(peak_mib) {
                 print(format_args!("{:12}{cpu_ms:.3} ms of CPU a frame, {peak_mib:.0} MiB at the peak", "Process"))?;
             }

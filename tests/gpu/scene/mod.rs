@@ -3,7 +3,10 @@
 mod edits;
 mod limits;
 mod loading;
+mod memory;
 mod names;
+#[cfg(target_os = "linux")]
+mod out_of_memory;
 mod parts;
 mod rewriting;
 mod streaming;

@@ -100,6 +100,9 @@ fn counters(report: &Report) -> Value {
         "triangles": means.and_then(|mean| mean.triangles).map(whole),
         "upload_bytes_per_frame": means.map(|mean| whole(mean.upload_bytes)),
         "scale_percent": means.map(|mean| mean.scale_percent.unwrap_or(100.0)),
+        "software_device": report.device.as_ref().map(|&(_, is_software)| is_software),
+        "gpu_memory_bytes": report.gpu_memory().map(|memory| memory.by_kind().collect::<Value>()),
+        "gpu_memory_peak_bytes": report.memory.map(|(_, peak)| peak),
         "counters": own.collect::<Value>(),
     })
 }

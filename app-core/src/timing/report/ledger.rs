@@ -4,9 +4,9 @@
 //! submitted --- 16 frames: its news comes ---> settled and tallied --- 15 more: its neighbours ---> judged
 //! ```
 
-use std::time::Instant;
+use std::{sync::Arc, time::Instant};
 
-use framewright_protocol::PassTime;
+use framewright_protocol::{GpuMemory, PassTime};
 
 use super::{Report, tally::Tally};
 use crate::timing::{
@@ -26,17 +26,34 @@ pub(in crate::timing) struct Ledger {
     pub(super) hitches: Hitches,
     /// Earlier frames only serve as neighbours.
     pub(super) first_reported: u64,
+    /// Its name, and whether it is software.
+    pub device: Option<(Arc<str>, bool)>,
+    /// The latest, and the largest total.
+    pub(super) memory: Option<(GpuMemory, u64)>,
 }
 
 impl Ledger {
     pub fn new(now: Instant, history: usize) -> Self {
         let (history, hitches) = (History::new(history), Hitches::new(now));
-        Self { history, trail: Trail::default(), tally: Tally::default(), hitches, first_reported: 0 }
+        Self {
+            history,
+            trail: Trail::default(),
+            tally: Tally::default(),
+            hitches,
+            first_reported: 0,
+            device: None,
+            memory: None,
+        }
     }
 
     pub fn restart_from(&mut self, frame: u64) {
         (self.first_reported, self.tally) = (frame, Tally::default());
         self.hitches.restart();
+        self.memory.take().into_iter().for_each(|(latest, _)| self.set_memory(latest));
+    }
+
+    pub fn set_memory(&mut self, memory: GpuMemory) {
+        self.memory = Some((memory, self.memory.map_or(0, |(_, peak)| peak).max(memory.total())));
     }
 
     /// Counts spans at once, so that those of a frame which is merged or never drawn are not lost.

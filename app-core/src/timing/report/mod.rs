@@ -7,7 +7,12 @@ mod named;
 mod tally;
 mod text;
 
-use std::{sync::OnceLock, time::Duration};
+use std::{
+    sync::{Arc, OnceLock},
+    time::Duration,
+};
+
+use framewright_protocol::GpuMemory;
 
 pub use self::{
     histogram::Distribution,
@@ -37,6 +42,10 @@ const PARTS: usize = FramePart::ALL.len();
 pub struct Report {
     pub(super) mode: Mode,
     pacing: bool,
+    /// Its name, and whether it is software.
+    pub(super) device: Option<(Arc<str>, bool)>,
+    /// The latest, and the largest total.
+    pub(super) memory: Option<(GpuMemory, u64)>,
     drawn: u64,
     skipped: u64,
     merged: u64,
@@ -69,7 +78,10 @@ pub struct Report {
 }
 
 impl Report {
-    fn new(Ledger { history, tally, hitches, first_reported, .. }: Ledger, settings: &TimingSettings) -> Self {
+    fn new(
+        Ledger { history, tally, hitches, first_reported, device, memory, .. }: Ledger,
+        settings: &TimingSettings,
+    ) -> Self {
         let reported = history.newest_first().take_while(|frame| frame.app.frame >= first_reported);
         let last_drawn = reported.take(1000).find(|frame| frame.presented().is_some());
         let period = last_drawn.and_then(|frame| frame.period);
@@ -81,6 +93,8 @@ impl Report {
         Self {
             mode,
             pacing: settings.pacing && mode != Mode::Decoupled,
+            device,
+            memory,
             drawn: tally.drawn,
             skipped: tally.skipped,
             merged: tally.merged,
@@ -174,6 +188,11 @@ impl Report {
     /// Draw calls, uploads and the like.
     pub fn counters(&self) -> Option<MeanCounters> {
         self.counters
+    }
+
+    /// What the renderer held on the GPU after the last frame.
+    pub fn gpu_memory(&self) -> Option<GpuMemory> {
+        self.memory.map(|(latest, _)| latest)
     }
 
     /// The game's own counters.

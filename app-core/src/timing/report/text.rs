@@ -107,6 +107,16 @@ impl Report {
             ("Display", missed.unwrap_or_else(|| "no known refresh rate; missed refreshes unavailable".into())),
             ("Per frame", or_unavailable(counters)),
         ];
+        facts.extend(self.device.as_ref().map(|(name, is_software)| {
+            let note =
+                if *is_software { ". It is software: the CPU does the GPU's work, many times more slowly" } else { "" };
+            ("Device", format!("{}{note}", printable(name)))
+        }));
+        facts.extend(self.memory.map(|(latest, peak)| {
+            let mib = |bytes| format!("{:.1}", bytes as f64 / f64::from(1 << 20));
+            let kinds: Vec<_> = latest.by_kind().map(|(kind, bytes)| format!("{kind} {}", mib(bytes))).collect();
+            ("GPU memory", format!("{} MiB: {}; at most {}", mib(latest.total()), kinds.join(", "), mib(peak)))
+        }));
         let own = self
             .own_counters
             .iter()

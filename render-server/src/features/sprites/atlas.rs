@@ -16,7 +16,7 @@ use wgpu::TextureUsages;
 
 use super::sampling::Filtering;
 use crate::{
-    gpu::{Gpu, Recorder, TextureShape, catch_errors},
+    gpu::{Charge, Gpu, MemoryKind, Recorder, TextureShape},
     scene::GpuTexture,
 };
 
@@ -38,7 +38,7 @@ pub(super) struct Atlas {
     /// How many blocks need each filtering.
     blocks: [u32; Filtering::ALL.len()],
     /// Made for the first block.
-    texture: Option<(wgpu::Texture, wgpu::BindGroup)>,
+    texture: Option<(wgpu::Texture, wgpu::BindGroup, Charge)>,
 }
 
 impl Atlas {
@@ -102,18 +102,16 @@ impl Atlas {
             room.allocate(size(needed)).map(|found| (sides, room, found))
         })?;
         let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST | TextureUsages::COPY_SRC;
-        let make = || gpu.texture("sprite atlas", TextureShape::new(sides, self.format), usage);
-        let (texture, errors) = catch_errors(&gpu.device, make);
+        let shape = TextureShape::new(sides, self.format);
+        let make = |device: &wgpu::Device| device.create_texture(&shape.descriptor("sprite atlas", usage));
         // Without the memory for a copy, the texture is still drawn on its own.
-        if errors.iter().any(Option::is_some) {
-            return None;
-        }
-        if let Some((old, _)) = &self.texture {
+        let (texture, charge) = gpu.memory.optional(MemoryKind::Textures, shape.bytes(), make).ok()?;
+        if let Some((old, ..)) = &self.texture {
             recorder.copy_levels(old, &texture);
         }
         let view = texture.create_view(&Default::default());
         let group = gpu.bind_group("sprite atlas", layout, &[wgpu::BindingResource::TextureView(&view)]);
-        (self.room, self.texture) = (room, Some((texture, group)));
+        (self.room, self.texture) = (room, Some((texture, group, charge)));
         Some(found)
     }
 
@@ -124,7 +122,7 @@ impl Atlas {
 
     /// Copies every level of `source` into its block.
     pub fn write(&self, recorder: &mut Recorder, block: Block, source: &wgpu::Texture) {
-        let Some((texture, _)) = &self.texture else { return };
+        let Some((texture, ..)) = &self.texture else { return };
         for mip_level in 0..source.mip_level_count() {
             let UVec2 { x, y } = block.origin + level_origin(TextureShape::of(source).size, mip_level);
             recorder.encoder().copy_texture_to_texture(

@@ -19,6 +19,7 @@ use self::{capabilities::Capabilities, info::DeviceError};
 use super::{
     bindings,
     errors::{self, Reports, is_dead, message_of},
+    memory::{Charge, Memory, MemoryKind},
     pipelines::{cache::PipelineCache, description::PipelineDesc, pipeline::Pipeline},
     texture::TextureShape,
 };
@@ -30,6 +31,7 @@ pub struct Gpu {
     pub(crate) adapter: wgpu::Adapter,
     pub(crate) caps: Capabilities,
     pub(crate) reports: Reports,
+    pub(crate) memory: Memory,
     pub(crate) pipelines: PipelineCache,
     /// The error handler and the loss callback are the host's then, and tell us nothing.
     pub(crate) is_hosts: bool,
@@ -48,7 +50,18 @@ impl Gpu {
             return Err(DeviceError::Unsupported { adapter: caps.adapter.name, missing });
         }
         let pipelines = PipelineCache::new(&device, &reports, caps.has_immediates(), caps.suits_threads());
-        Ok(Self { device, queue, adapter, caps, reports, pipelines, is_hosts: false, samplers: Mutex::default() })
+        let memory = Memory::new(&device, &reports);
+        Ok(Self {
+            device,
+            queue,
+            adapter,
+            caps,
+            reports,
+            memory,
+            pipelines,
+            is_hosts: false,
+            samplers: Mutex::default(),
+        })
     }
 
     /// The device. It is replaced if it is lost, so keep nothing made from it past the next set-up.
@@ -162,24 +175,21 @@ impl Gpu {
     }
 
     pub(crate) fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
-        self.device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some(label),
-            size,
-            usage,
-            mapped_at_creation: false,
-        })
+        let descriptor = wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false };
+        self.memory.needed(label, size, |device| device.create_buffer(&descriptor))
     }
 
     pub(crate) fn texture(&self, label: &str, shape: TextureShape, usage: wgpu::TextureUsages) -> wgpu::Texture {
-        self.device.create_texture(&wgpu::TextureDescriptor {
-            label: Some(label),
-            size: wgpu::Extent3d { width: shape.size.x, height: shape.size.y, depth_or_array_layers: shape.layers },
-            mip_level_count: shape.mip_levels,
-            sample_count: shape.samples,
-            dimension: wgpu::TextureDimension::D2,
-            format: shape.format,
-            usage,
-            view_formats: &[],
-        })
+        self.memory.needed(label, shape.bytes(), |device| device.create_texture(&shape.descriptor(label, usage)))
+    }
+
+    /// A texture to draw into, which counts for as long as its charge is kept.
+    pub(crate) fn target(
+        &self,
+        label: &str,
+        shape: TextureShape,
+        usage: wgpu::TextureUsages,
+    ) -> (wgpu::Texture, Charge) {
+        (self.texture(label, shape, usage), self.memory.charge(MemoryKind::Targets, shape.bytes()))
     }
 }

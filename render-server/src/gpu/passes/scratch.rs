@@ -2,7 +2,7 @@
 
 use wgpu::TextureUsages;
 
-use crate::gpu::{device::Gpu, texture::TextureShape};
+use crate::gpu::{device::Gpu, memory::Charge, texture::TextureShape};
 
 /// Picks and read-backs come now and then, so a texture outlives its last use by this many frames.
 const IDLE_FRAMES: u32 = 30;
@@ -11,6 +11,7 @@ struct Entry {
     key: (TextureShape, usize),
     view: wgpu::TextureView,
     idle_frames: u32,
+    _charge: Charge,
 }
 
 #[derive(Default)]
@@ -29,8 +30,9 @@ impl Scratch {
         if gpu.occludes_with(shape) {
             usage |= TextureUsages::TEXTURE_BINDING;
         }
-        let view = gpu.texture("scratch", shape, usage).create_view(&Default::default());
-        self.0.push(Entry { key: (shape, number), view: view.clone(), idle_frames: 0 });
+        let (texture, _charge) = gpu.target("scratch texture", shape, usage);
+        let view = texture.create_view(&Default::default());
+        self.0.push(Entry { key: (shape, number), view: view.clone(), idle_frames: 0, _charge });
         view
     }
 

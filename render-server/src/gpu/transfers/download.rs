@@ -5,18 +5,22 @@ use std::sync::{
     atomic::{AtomicBool, Ordering},
 };
 
-use crate::gpu::device::Gpu;
+use crate::gpu::{
+    device::Gpu,
+    memory::{Charge, MemoryKind},
+};
 
 /// A buffer that can be mapped once the commands that use it have run.
 pub(crate) struct Download {
     pub buffer: wgpu::Buffer,
     settled: Arc<AtomicBool>,
+    _charge: Charge,
 }
 
 impl Download {
     pub fn new(gpu: &Gpu, label: &str, size: u64) -> Self {
         let buffer = gpu.buffer(label, size, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
-        Self { buffer, settled: Arc::default() }
+        Self { buffer, settled: Arc::default(), _charge: gpu.memory.charge(MemoryKind::Transfers, size) }
     }
 
     /// Call after submitting the commands that fill it.

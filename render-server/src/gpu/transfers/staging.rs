@@ -11,7 +11,10 @@ use std::{
     },
 };
 
-use crate::gpu::device::Gpu;
+use crate::gpu::{
+    device::Gpu,
+    memory::{Charge, Memory, MemoryKind},
+};
 
 /// Larger writes are split, so that any chunk suits any write.
 pub(crate) const CHUNK_BYTES: u64 = 1 << 20;
@@ -25,20 +28,22 @@ struct Chunk {
     mapped: Arc<AtomicBool>,
     used: u64,
     last_frame: u64,
+    _charge: Charge,
 }
 
 /// A staging buffer of its own for `bytes`. Any thread can make one, since that does not use the queue.
-pub(crate) fn staged(device: &wgpu::Device, bytes: &[u8]) -> wgpu::Buffer {
-    let buffer = mapped(device, bytes.len() as u64);
+pub(crate) fn staged(memory: &Memory, bytes: &[u8]) -> wgpu::Buffer {
+    let buffer = mapped(memory, bytes.len() as u64);
     if fill(&buffer, 0, bytes) {
         buffer.unmap();
     }
     buffer
 }
 
-fn mapped(device: &wgpu::Device, size: u64) -> wgpu::Buffer {
+fn mapped(memory: &Memory, size: u64) -> wgpu::Buffer {
     let usage = wgpu::BufferUsages::MAP_WRITE | wgpu::BufferUsages::COPY_SRC;
-    device.create_buffer(&wgpu::BufferDescriptor { label: Some("staging"), size, usage, mapped_at_creation: true })
+    let descriptor = wgpu::BufferDescriptor { label: Some("staging"), size, usage, mapped_at_creation: true };
+    memory.needed("staging buffer", size, |device| device.create_buffer(&descriptor))
 }
 
 /// This fails only on a lost or exhausted device, which is reported elsewhere.
@@ -104,10 +109,11 @@ impl Staging {
         if self.open.last().is_none_or(|chunk| chunk.used + bytes > CHUNK_BYTES) {
             self.collect();
             let chunk = self.free.pop().unwrap_or_else(|| Chunk {
-                buffer: mapped(&gpu.device, CHUNK_BYTES),
+                buffer: mapped(&gpu.memory, CHUNK_BYTES),
                 mapped: Arc::default(),
                 used: 0,
                 last_frame: 0,
+                _charge: gpu.memory.charge(MemoryKind::Transfers, CHUNK_BYTES),
             });
             self.open.push(Chunk { used: 0, last_frame: self.frame, ..chunk });
         }

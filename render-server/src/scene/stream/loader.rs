@@ -100,13 +100,13 @@ impl Loader {
 
     fn start(&self, gpu: &Gpu) -> Option<Worker> {
         let ((orders, inbox), (outbox, parcels)) = (unbounded(), unbounded());
-        let (device, reports) = (gpu.device.clone(), gpu.reports.clone());
+        let (memory, reports) = (gpu.memory.clone(), gpu.reports.clone());
         let (mut backlog, mut room) = (Backlog::new(self.parcel_bytes, self.in_place), self.parcels_ahead);
         let mut spare = Parcel::default();
         let mut pack = move |backlog: &mut Backlog| {
-            let mut parcel = reports.watch(&device, || {
+            let mut parcel = reports.watch(memory.device(), || {
                 let mut parcel = backlog.pack(&mut spare);
-                parcel.stage(&device);
+                parcel.stage(&memory);
                 parcel
             });
             if backlog.is_empty() {

@@ -8,7 +8,7 @@ use std::{
 use framewright_protocol::Area;
 
 use super::mipmaps::StaleMipmaps;
-use crate::gpu::{CHUNK_BYTES, Gpu, GrowingBuffer, Recorder, TEXEL_ALIGNMENT, TextureShape, staged};
+use crate::gpu::{CHUNK_BYTES, Gpu, GrowingBuffer, Memory, Recorder, TEXEL_ALIGNMENT, TextureShape, staged};
 
 const CHUNK: usize = CHUNK_BYTES as usize;
 /// A parcel of many tiny assets is closed after this many commands.
@@ -127,8 +127,8 @@ impl Parcel {
     }
 
     /// Moves the bytes into staging buffers of their own, so that recording touches none of them.
-    pub fn stage(&mut self, device: &wgpu::Device) {
-        self.chunks.extend(self.bytes.chunks(CHUNK).map(|chunk| (staged(device, chunk), 0)));
+    pub fn stage(&mut self, memory: &Memory) {
+        self.chunks.extend(self.bytes.chunks(CHUNK).map(|chunk| (staged(memory, chunk), 0)));
         self.bytes.clear();
     }
 

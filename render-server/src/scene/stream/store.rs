@@ -5,7 +5,7 @@
 
 use std::{any::Any, sync::Arc};
 
-use framewright_protocol::Address;
+use framewright_protocol::{Address, GpuError};
 
 use super::{
     loader::Remains,
@@ -47,7 +47,7 @@ pub(crate) struct Store<A: Asset> {
     uploads: usize,
     changed: Vec<usize>,
     rewritten: Vec<usize>,
-    /// The slots that found no room. They try again when an asset is freed.
+    /// The slots that found no room. They try again when an asset is freed, and now and then.
     refused: Vec<usize>,
     freed: u64,
 }
@@ -85,6 +85,11 @@ impl<A: Asset> Store<A> {
     pub(in crate::scene) fn begin_frame(&mut self) {
         self.changed.clear();
         self.rewritten.clear();
+    }
+
+    /// Asks again for those that found no room.
+    pub(in crate::scene) fn retry(&mut self) {
+        self.stale.append(&mut self.refused);
     }
 
     /// Takes note of what the scene now has in a slot.
@@ -151,7 +156,7 @@ impl<A: Asset> Store<A> {
         job: Box<dyn Any + Send>,
         remains: &mut Remains,
     ) -> Result<(), Box<dyn Any + Send>> {
-        let Upload { slot: index, ticket, version, old, freed, work, .. } = *job.downcast::<Upload<A>>()?;
+        let Upload { slot: index, ticket, version, old, label, freed, work, .. } = *job.downcast::<Upload<A>>()?;
         remains.extend(old.map(Self::remains));
         let slot = &mut self.slots[index];
         if slot.upload.take_if(|known| Arc::ptr_eq(known, &ticket)).is_none() {
@@ -179,8 +184,15 @@ impl<A: Asset> Store<A> {
                 self.stale.push(index);
                 self.evict(index, remains);
             }
-            Err(NoRoom(error)) => {
-                error.into_iter().for_each(|error| gpu.reports.gpu_error(error));
+            Err(why) => {
+                let handle = slot.wanted.as_ref().map(|(address, _)| format!("{:?}", address.handle::<A::Source>()));
+                let name = handle.unwrap_or_default() + &label.map(|name| format!(" {name:?}")).unwrap_or_default();
+                gpu.reports.gpu_error(match why {
+                    NoRoom::Limit(why) => GpuError::Limit(why.to_owned()),
+                    NoRoom::Memory(size) => {
+                        GpuError::OutOfMemory(format!("{name}, of {size}, is left out until there is room"))
+                    }
+                });
                 self.refused.retain(|&known| known != index);
                 self.refused.push(index);
             }
@@ -198,7 +210,7 @@ impl<A: Asset> Store<A> {
     fn free(&mut self, old: Resident<A>, remains: &mut Remains) {
         remains.push(Self::remains(old));
         self.freed += 1;
-        self.stale.append(&mut self.refused);
+        self.retry();
     }
 
     fn remains((asset, version): Resident<A>) -> Box<dyn Send> {

@@ -5,11 +5,14 @@
 
 use std::{any::Any, sync::Arc};
 
-use framewright_protocol::{Area, GpuError};
+use framewright_protocol::Area;
 use parking_lot::Mutex;
 
 use super::parcel::{Load, Parcel};
-use crate::{gpu::Gpu, scene::version::Version};
+use crate::{
+    gpu::{Gpu, OutOfMemory},
+    scene::version::Version,
+};
 
 /// The GPU's version of a mesh, a texture or a panorama. Clones share its memory.
 pub(crate) trait Asset: Clone + Send + 'static {
@@ -59,8 +62,11 @@ pub(crate) trait Asset: Clone + Send + 'static {
 
 pub(crate) type Allocation<T> = Result<Option<T>, NoRoom>;
 
-/// An asset does not fit beside the others. It holds what to report, unless that has been done.
-pub(crate) struct NoRoom(pub Option<GpuError>);
+/// Why an asset does not fit beside the others.
+pub(crate) enum NoRoom {
+    Limit(&'static str),
+    Memory(OutOfMemory),
+}
 
 /// An asset, and what it holds.
 pub(super) type Resident<A> = (A, Version<<A as Asset>::Source>);

@@ -85,7 +85,7 @@ impl Demo {
         let path = self.png.clone().unwrap_or_else(|| HEADLESS_PNG.into());
         let saved = picture.map(|picture| save_png(&picture, &path)).transpose();
         if !self.report.json {
-            print(format_args!("demo on {} ({})", device.name, device.backend))?;
+            print(format_args!("demo on {device}"))?;
         }
         self.report.publish(&report, json!({"device": device.backend.to_string(), "adapter": device.name}))?;
         match saved? {
