@@ -32,16 +32,30 @@ need_rust() {
 need_x11() { need libx11-6 libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0; }
 need_wayland() { need libwayland-client0 libxkbcommon0; }
 
+need_software_drivers() { need libvulkan1 mesa-vulkan-drivers libegl1 libegl-mesa0 libgl1 libgl1-mesa-dri libgles2; }
+
+# Mesa's software drivers, whatever GPU there is, so that pixels are the same on every machine.
+use_software_drivers() {
+    local lavapipe mesa_egl=/usr/share/glvnd/egl_vendor.d/50_mesa.json
+    if lavapipe=$(compgen -G '/usr/share/vulkan/icd.d/lvp_icd*.json' | paste -sd:); then
+        export VK_DRIVER_FILES=$lavapipe VK_ICD_FILENAMES=$lavapipe
+    fi
+    [[ ! -f $mesa_egl ]] || export __EGL_VENDOR_LIBRARY_FILENAMES=$mesa_egl LIBGL_ALWAYS_SOFTWARE=1
+    unset WGPU_BACKEND WGPU_ADAPTER_NAME WGPU_POWER_PREF
+}
+
+as_root() {
+    if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+# One unreachable source need not stop the rest.
+update_package_lists() { as_root apt-get update -qq >&2 || true; }
+
 install_missing() {
     ((${#missing[@]})) || return 0
-    local as_root=()
-    if ((EUID != 0)); then
-        has sudo || fail "packages are missing, and there is no sudo. As root, run: apt-get install ${missing[*]}"
-        as_root=(sudo)
-    fi
-    echo "Installing with ${as_root[*]:+sudo }apt-get: ${missing[*]}" >&2
-    # One unreachable source need not stop the rest.
-    "${as_root[@]}" apt-get update -qq >&2 || true
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 ||
+    ((EUID == 0)) || has sudo || fail "packages are missing, and there is no sudo. As root, run: apt-get install ${missing[*]}"
+    echo "Installing as root with apt-get: ${missing[*]}" >&2
+    update_package_lists
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 ||
         fail "apt-get could not install: ${missing[*]}"
 }

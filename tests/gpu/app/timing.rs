@@ -197,6 +197,7 @@ fn a_users_tracing_subscriber_sees_every_stage() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "it needs Chromium")]
 fn a_browser_draws_the_report_and_shows_names_as_text() {
     let mut rig = Rig::new();
     for _ in 0..30 {

@@ -21,6 +21,7 @@ fn json(command: &mut Command) -> Value {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "it needs Weston")]
 fn a_light_scene_under_a_real_compositor_is_display_bound_and_its_latency_is_measured() {
     let directory = tempfile::tempdir().unwrap();
     let weston = Weston::start();
@@ -48,7 +49,7 @@ fn every_workload_is_drawn_and_reported() {
         assert_eq!([&report["count"], &report["frames"]], [count, 3]);
         let figures =
             ["frame_ms_mean", "frame_ms_p50", "frame_ms_p99", "latency_ms_p50", "latency_ms_p99", "draw_calls"];
-        for key in figures.into_iter().chain(["cpu_ms_per_frame", "peak_rss_mib"]) {
+        for key in figures.into_iter().chain(["cpu_ms_per_frame", "peak_rss_mib"].into_iter().filter(|_| cfg!(unix))) {
             assert!(report[key].as_f64().unwrap() > 0.0, "{key} in {report:#}");
         }
         assert!(report["verdict"].is_string() && report.get("missed_refreshes") == Some(&Value::Null));

@@ -53,6 +53,7 @@ fn shows_the_island(image: &Image) -> bool {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Windows always has a display")]
 fn with_no_arguments_and_no_display_the_demo_saves_a_picture_and_prints_a_summary() {
     let folder = tempfile::tempdir().unwrap();
     let [summary, errors] = finish(&mut bare_command(folder.path(), ""), true);
@@ -94,6 +95,10 @@ fn each_failure_is_one_line_that_names_its_cause() {
         no_adapter.env(drivers, folder.path().join("none.json"));
     }
     no_folder.args(["--png", "two\nlines/out.png"]);
+    if cfg!(windows) {
+        // Its own drivers cannot be taken away.
+        no_adapter.args(["--device", "metal"]);
+    }
     for (mut command, cause) in [
         (no_adapter, "no graphics adapter"),
         (no_folder, "lines/out.png"),
@@ -115,6 +120,7 @@ fn a_reader_that_has_gone_costs_neither_a_panic_nor_the_picture() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "it needs Xvfb")]
 fn in_a_window_the_overlays_controls_change_the_mode_and_the_load() {
     let (folder, xvfb) = (tempfile::tempdir().unwrap(), Xvfb::start());
     let demo = xvfb.run(&mut bare_command(folder.path(), "demo --size 320x600 --msaa 1 --tonemap none --png out.png"));

@@ -162,6 +162,7 @@ fn render_exposes_for_a_models_own_sun() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "it needs Xvfb")]
 fn view_plays_one_animation_after_another_and_orbits_with_the_mouse() {
     let (folder, xvfb) = (Folder::new(), Xvfb::start());
     let flags = HEAD_ON.replace("transparent", "#0000ff");
@@ -197,6 +198,7 @@ fn each_failure_is_one_line_that_names_its_cause() {
     for (arguments, expected) in [
         ("render gone.glb --out out.png", "cannot read \"gone.glb\""),
         ("view gone.glb", "cannot read \"gone.glb\""),
+        #[cfg(unix)]
         ("view model.gltf", "there is no display"),
         ("render model.bin --out out.png", "model.bin: not a glTF 2 file"),
         ("render model.gltf --out model.gltf", "end it in .png"),

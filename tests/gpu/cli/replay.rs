@@ -93,6 +93,7 @@ fn the_demo_replays_to_the_same_png() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "it needs Xvfb")]
 fn a_run_in_a_window_is_captured_and_shown_again() {
     let (shell, _watchdog, screen) = (Shell::new(), Watchdog::start(), Xvfb::start());
     let in_window = |line| screen.run(&mut shell.command(line)).succeeds();

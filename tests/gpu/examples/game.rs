@@ -155,6 +155,7 @@ fn the_frame_rate_changes_nothing_and_frames_between_steps_move_evenly() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "it needs Xvfb")]
 fn it_is_lost_and_started_again_in_a_window() {
     let program = || drop(example::play(Runner::new("Game").with_size(SCREEN).with_config(config())).unwrap());
     play(program, |xvfb| {

@@ -1,5 +1,6 @@
 //! What a frame costs, in counts that no clock affects.
 
+#[cfg(unix)]
 mod allocations;
 mod costs;
 mod triangles;

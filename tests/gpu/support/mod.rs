@@ -1,5 +1,6 @@
 //! What tests in several folders use. What the benchmarks use too is in `tests/testbed`.
 
+#[cfg(unix)]
 pub mod allocator;
 pub mod command;
 pub mod reference;

@@ -102,6 +102,7 @@ fn a_source_that_never_tells_holds_up_no_flush_and_leaves_the_estimate() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "it needs Weston")]
 fn a_compositors_times_keep_coming_in_each_mode_and_after_a_resize_or_a_lost_device() {
     let changes: [fn(&mut Renderer, &mut Scene); 6] = [
         |renderer, _| renderer.set_mode(Mode::Serial).unwrap(),

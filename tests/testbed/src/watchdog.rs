@@ -56,7 +56,8 @@ impl log::Log for Validation {
         if self.enabled(record.metadata()) {
             let text = record.args().to_string();
             if (record.level() == log::Level::Error && text.starts_with("VALIDATION"))
-                || text.contains("unable to find layer")
+                // Wine has no layers.
+                || (text.contains("unable to find layer") && !cfg!(windows))
             {
                 COMPLAINTS.lock().push(text);
             }
