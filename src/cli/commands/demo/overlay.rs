@@ -63,6 +63,8 @@ impl Overlay {
         let vsync = frame.renderer.present_mode() == PresentMode::Vsync;
         let before = Controls { mode, pacing, vsync, loads: self.loads };
         let mut controls = before;
+        // The panel is black, whatever the system prefers.
+        self.gui.context().set_theme(egui::Theme::Dark);
         self.gui.run(frame, |ui, _| {
             let panel = egui::Frame::window(ui.style()).fill(Color32::from_black_alpha(248));
             let window = egui::Window::new("Frame timing").frame(panel).default_pos([12.0, 12.0]).resizable(false);
