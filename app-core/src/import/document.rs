@@ -8,7 +8,12 @@ use std::{
 
 use gltf::json::Root;
 
-use super::{ImportError, ImportOptions, container, error::one_line, options::Budget, uri::Resolver};
+use super::{
+    ImportError, ImportOptions, container,
+    error::{line_of, one_line},
+    options::Budget,
+    uri::Resolver,
+};
 
 const SUPPORTED_EXTENSIONS: &[&str] = &[
     "EXT_mesh_gpu_instancing",
@@ -27,6 +32,8 @@ const SUPPORTED_EXTENSIONS: &[&str] = &[
 
 /// Past this many, a file is broken in bulk and more lines would tell nothing new.
 const MAX_WARNINGS: usize = 64;
+/// Room for a place, a long path and a cause.
+const MAX_WARNING_CHARS: usize = 600;
 
 pub(super) struct Document<'a> {
     pub root: Root,
@@ -56,7 +63,33 @@ impl<'a> Document<'a> {
     }
 
     pub fn warn(&self, place: impl Display, what: impl Display) {
-        let (mut warnings, warning) = (self.warnings.borrow_mut(), one_line(format_args!("{place}: {what}")));
+        self.add_warning(format_args!("{place}: {what}"));
+    }
+
+    /// Carries on without a broken part: its error becomes a warning, and it `None`.
+    ///
+    /// The error stands if the import is strict, or if it is about a limit or a place that a URI may not reach.
+    pub fn tolerate<T>(&self, result: Result<T, ImportError>) -> Result<Option<T>, ImportError> {
+        self.tolerate_with(result, "it is left out")
+    }
+
+    /// The same, with a warning that ends in what is done about it.
+    pub fn tolerate_with<T>(
+        &self,
+        result: Result<T, ImportError>,
+        outcome: impl Display,
+    ) -> Result<Option<T>, ImportError> {
+        match result {
+            Err(error) if !self.options.strict && !error.is_forbidden() => {
+                self.add_warning(format_args!("{error}; {outcome}"));
+                Ok(None)
+            }
+            result => result.map(Some),
+        }
+    }
+
+    fn add_warning(&self, text: impl Display) {
+        let (mut warnings, warning) = (self.warnings.borrow_mut(), line_of(MAX_WARNING_CHARS, text));
         if warnings.len() == MAX_WARNINGS {
             warnings.push("further warnings are left out".into());
         } else if warnings.len() < MAX_WARNINGS && !warnings.contains(&warning) {

@@ -86,16 +86,32 @@ pub enum ImportError {
     },
 }
 
+impl ImportError {
+    /// Whether it enforces the options, which no file gets round by being broken.
+    pub(super) fn is_forbidden(&self) -> bool {
+        matches!(
+            self,
+            Self::OverLimit { .. }
+                | Self::Remote { .. }
+                | Self::OutsideFolder { .. }
+                | Self::Image { cause: ImageError::TooLarge { .. }, .. }
+        )
+    }
+}
+
 pub(super) fn invalid(place: impl Display, problem: impl Display) -> ImportError {
     ImportError::Invalid { place: one_line(place), problem: one_line(problem) }
 }
 
 /// Text that can quote the file, cut to a length that fits a message, and with no control characters.
 pub(super) fn one_line(text: impl Display) -> String {
-    const MAX_CHARS: usize = 200;
+    line_of(200, text)
+}
+
+pub(super) fn line_of(max_chars: usize, text: impl Display) -> String {
     let text = text.to_string();
-    let kept = text.chars().take(MAX_CHARS).map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c });
-    kept.chain(text.chars().nth(MAX_CHARS).map(|_| '…')).collect()
+    let kept = text.chars().take(max_chars).map(|c| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c });
+    kept.chain(text.chars().nth(max_chars).map(|_| '…')).collect()
 }
 
 /// Turns another layer's error into one that names a place in the file.

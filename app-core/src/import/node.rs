@@ -48,8 +48,8 @@ pub(super) fn attach_contents(
             document.budget.spend(mounts.len() * primitives.len(), pose_bytes + name_bytes, &place)?;
         }
         if let Some(light) = node.extensions.as_ref().and_then(|extensions| extensions.khr_lights_punctual.as_ref()) {
-            let (light, place) = read_light(document, light.light.value(), &place)?;
-            model.attach_light(id, light).at(place)?;
+            let light = read_light(document, light.light.value(), &place);
+            document.tolerate(light.and_then(|(light, place)| model.attach_light(id, light).at(place)))?;
         }
         if let Some(index) = node.camera.map(|camera| camera.value()) {
             let camera = pick(&document.root.cameras, index, format_args!("{place}.camera"))?;

@@ -23,6 +23,9 @@ pub struct ImportOptions {
     pub max_instances: u32,
     /// The longest side of a picture. 16,384 by default.
     pub max_image_size: u32,
+    /// Whether a broken part refuses the whole model. By default the part is left out or mended, with one of
+    /// [`Model::warnings`](crate::model::Model::warnings). The limits and the rules about folders hold either way.
+    pub strict: bool,
 }
 
 impl Default for ImportOptions {
@@ -35,6 +38,7 @@ impl Default for ImportOptions {
             max_depth: 4096,
             max_instances: 1 << 21,
             max_image_size: MAX_IMAGE_SIZE,
+            strict: false,
         }
     }
 }
@@ -51,6 +55,12 @@ impl ImportOptions {
     pub fn with_allowed_folder(mut self, folder: impl Into<PathBuf>) -> Self {
         self.allowed_folders.push(folder.into());
         self
+    }
+
+    /// The same, refusing a model that has a broken part, or not.
+    #[must_use]
+    pub fn with_strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
     }
 }
 

@@ -36,6 +36,9 @@ pub struct Bench {
     /// Build `town` or `busy` from the glTF files in this folder.
     #[arg(long, value_name = "FOLDER")]
     kit: Option<PathBuf>,
+    /// Refuses a model of the kit that has a broken part [default: warn, and use the rest].
+    #[arg(long, requires = "kit")]
+    strict: bool,
     /// How many frames to measure, after 10 to warm up.
     #[arg(long, value_name = "N", default_value_t = 200, value_parser = clap::value_parser!(u64).range(1..))]
     frames: u64,
@@ -72,7 +75,7 @@ impl Bench {
         let started = Instant::now();
         let count = self.count.map_or(self.workload.usual_count(), |count| count as usize);
         ensure!(self.kit.is_none() || self.workload.is_town(), "--kit is only for `town` and `busy`");
-        let kit = self.kit.as_deref().map(kit::load).transpose()?;
+        let kit = self.kit.as_deref().map(|folder| kit::load(folder, self.strict)).transpose()?;
         let plan = Plan {
             workload: self.workload,
             count,

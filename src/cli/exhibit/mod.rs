@@ -30,7 +30,8 @@ pub struct Files {
 impl Files {
     pub fn load(args: &ExhibitArgs) -> anyhow::Result<Self> {
         let name = args.model.display();
-        let options = args.allow_folder.iter().fold(ImportOptions::default(), ImportOptions::with_allowed_folder);
+        let options = ImportOptions::default().with_strict(args.strict);
+        let options = args.allow_folder.iter().fold(options, ImportOptions::with_allowed_folder);
         let model = Model::load_with(&args.model, &options).map_err(|error| match error {
             ImportError::Read { .. } => anyhow!("{error}: give the path of a .gltf or .glb file"),
             ImportError::OutsideFolder { .. } => anyhow!("{name}: {error} with --allow-folder"),

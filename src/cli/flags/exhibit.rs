@@ -21,6 +21,9 @@ pub struct ExhibitArgs {
     /// Lets the model's URIs reach this folder as well as its own.
     #[arg(long, value_name = "FOLDER")]
     pub allow_folder: Vec<PathBuf>,
+    /// Refuses a model that has a broken part [default: warn, and show the rest].
+    #[arg(long)]
+    pub strict: bool,
 
     /// Where the camera is [default: far enough to see the whole model].
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true, help_heading = "Camera")]

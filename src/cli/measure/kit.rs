@@ -3,17 +3,19 @@
 use std::{fs, path::Path};
 
 use anyhow::Context;
-use framewright::model::Model;
+use framewright::model::{ImportOptions, Model};
 use framewright_workloads::town::Kit;
 
 /// Reads every `.gltf` and `.glb` file in `folder` itself.
-pub fn load(folder: &Path) -> anyhow::Result<Kit> {
+pub fn load(folder: &Path, strict: bool) -> anyhow::Result<Kit> {
     let unreadable = || format!("cannot read the folder {}", folder.display());
     let mut models = Vec::new();
     for entry in fs::read_dir(folder).with_context(unreadable)? {
         let path = entry.with_context(unreadable)?.path();
         if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("gltf") || it.eq_ignore_ascii_case("glb")) {
-            let model = Model::load(&path).with_context(|| format!("cannot load {}", path.display()))?;
+            let model = Model::load_with(&path, &ImportOptions::default().with_strict(strict))
+                .with_context(|| format!("cannot load {}", path.display()))?;
+            model.warnings().iter().for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
             models.push((path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), model));
         }
     }

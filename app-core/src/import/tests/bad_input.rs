@@ -110,3 +110,13 @@ fn text_from_the_file_cannot_break_a_message_into_lines() {
     file.json["nodes"][0]["mesh"] = "a\nb\u{1b}[2J".repeat(1000).into();
     assert!(file.refusal().len() < 400 && !file.refusal().contains(char::is_control), "{}", file.refusal());
 }
+
+#[test]
+fn a_broken_part_costs_a_warning_unless_the_import_is_strict() {
+    let mut file = File::triangle();
+    file.json["nodes"][0]["extensions"] = json!({"KHR_lights_punctual": {"light": 3}});
+    let fault = "nodes[0].extensions.KHR_lights_punctual.light: index 3 is past the 0 there are";
+    assert_eq!(file.refusal(), fault);
+    assert_eq!(file.load().unwrap().warnings(), [format!("{fault}; it is left out")]);
+    assert_eq!(file.mesh().positions.len(), 3);
+}

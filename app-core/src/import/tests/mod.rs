@@ -123,8 +123,9 @@ impl File {
         Model::from_gltf(&self.glb(), &ImportOptions::default())
     }
 
+    /// Why a strict import refuses it.
     fn refusal(&self) -> String {
-        self.load().unwrap_err().to_string()
+        Model::from_gltf(&self.glb(), &ImportOptions::default().with_strict(true)).unwrap_err().to_string()
     }
 
     fn spawn(&self) -> (Scene, ModelInstance) {
