@@ -11,6 +11,7 @@ mod negotiate;
 mod plan;
 mod print;
 mod running;
+mod samples;
 mod stage;
 #[cfg(test)]
 mod tests;

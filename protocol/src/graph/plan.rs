@@ -4,7 +4,7 @@ use super::{
     Graph, PortId,
     error::GraphError,
     format::{Channels, ResolvedFormat, TexelType},
-    negotiate,
+    negotiate, samples,
     stage::Operation,
 };
 use crate::describe::{Filter, Sampler, Wrap};
@@ -52,6 +52,9 @@ pub struct PlannedStep {
     pub outputs: Vec<Option<PlannedOutput>>,
     /// The depth buffer that the scene draws its ids with.
     pub id_depth: Option<usize>,
+    /// The multisampled texture whose samples a tone mapper maps one by one. It is the stage's input, or what that was
+    /// before bloom.
+    pub samples: Option<usize>,
 }
 
 /// Where an input is read from.
@@ -106,7 +109,12 @@ impl GraphPlan {
                 return Err(GraphError::UnknownKind { stage: stage.name.clone(), kind: kind.clone() });
             }
         }
-        let plan = Self::for_any_device(graph)?;
+        Self::for_device(graph, support)
+    }
+
+    /// Compiles a graph whose kinds of stage are known to exist.
+    pub fn for_device(graph: Graph, support: GraphSupport) -> Result<Self, GraphError> {
+        let plan = Self::new(graph, support.reads_samples)?;
         plan.check_support(support)?;
         Ok(plan)
     }
@@ -117,6 +125,10 @@ impl GraphPlan {
     }
 
     pub(super) fn for_any_device(graph: Graph) -> Result<Self, GraphError> {
+        Self::new(graph, true)
+    }
+
+    fn new(graph: Graph, reads_samples: bool) -> Result<Self, GraphError> {
         let display = graph.stages.iter().position(|stage| stage.operation == Operation::Display);
         let display = display.ok_or(GraphError::NoDisplay)?;
         // A stage with no outputs can only be there for what else it does, such as measuring the picture.
@@ -124,8 +136,12 @@ impl GraphPlan {
             (0..graph.stages.len()).filter(|&stage| stage != display && graph.stages[stage].outputs.is_empty());
         let order = graph.upstream_of(others.chain([display]));
         let formats = negotiate::formats(&graph, &order)?;
+        let sampled = order.iter().filter(|_| reads_samples);
+        let sampled =
+            sampled.filter_map(|&stage| Some((stage, samples::mapped_by(&graph, &formats, stage)?))).collect();
 
-        let mut planner = Planner { graph: &graph, order: &order, formats, steps: Vec::new(), textures: Vec::new() };
+        let mut planner =
+            Planner { graph: &graph, order: &order, formats, sampled, steps: Vec::new(), textures: Vec::new() };
         for &stage in &order {
             planner.add_step(stage)?;
         }
@@ -171,6 +187,8 @@ struct Planner<'a> {
     graph: &'a Graph,
     order: &'a [usize],
     formats: Vec<Vec<ResolvedFormat>>,
+    /// Each tone mapper that maps samples one by one, and the output that has them.
+    sampled: Vec<(usize, PortId)>,
     steps: Vec<PlannedStep>,
     /// Each with the last place in `order` at which its present contents are needed.
     textures: Vec<(PlannedTexture, usize)>,
@@ -186,7 +204,12 @@ impl Planner<'_> {
                 None => return Ok(()),
             }
         }
-        let mut step = PlannedStep { stage, inputs, outputs: Vec::new(), id_depth: None };
+        let sampled = self.sampled.iter().find(|(mapper, _)| *mapper == stage);
+        let samples = sampled.and_then(|&(_, output)| match self.written(output)?.drawn {
+            Place::Texture(texture) => Some(texture),
+            Place::Target => None,
+        });
+        let mut step = PlannedStep { stage, inputs, outputs: Vec::new(), id_depth: None, samples };
         if self.graph.stages[stage].operation == Operation::Scene {
             self.write_scene(&mut step);
         } else {
@@ -196,15 +219,23 @@ impl Planner<'_> {
         Ok(())
     }
 
+    fn written(&self, output: PortId) -> Option<PlannedOutput> {
+        self.steps.iter().find(|step| step.stage == output.stage)?.outputs[output.port]
+    }
+
+    /// Whether `input` reads its `source` before the samples are merged.
+    fn takes_samples(&self, input: PortId, source: PortId) -> bool {
+        self.graph.input(input).format.is_multisampled() || self.sampled.contains(&(input.stage, source))
+    }
+
     /// `None` if the input's source is drawn into the target.
     fn read(&self, input: PortId) -> Result<Option<PlannedInput>, GraphError> {
         let missing = || GraphError::MissingInput(self.graph.input_name(input));
         let source = self.graph.source(input).ok_or_else(missing)?;
-        let writer = self.steps.iter().find(|step| step.stage == source.stage);
-        let output = writer.and_then(|step| step.outputs[source.port]).ok_or_else(missing)?;
+        let output = self.written(source).ok_or_else(missing)?;
 
         let wanted = self.graph.input(input).format;
-        let place = output.resolved.filter(|_| !wanted.is_multisampled()).unwrap_or(output.drawn);
+        let place = output.resolved.filter(|_| !self.takes_samples(input, source)).unwrap_or(output.drawn);
         let Place::Texture(texture) = place else { return Ok(None) };
         let wanted = wanted.or(self.graph.output(source).format);
         let can_filter = output.format.texel.is_filterable();
@@ -243,10 +274,12 @@ impl Planner<'_> {
         let (format, now) = (self.formats[output.stage][output.port], self.time_of(output.stage));
         let last_read = |of_samples: bool| {
             let readers = self.graph.readers(output, self.order);
-            let readers = readers.filter(|&input| self.graph.input(input).format.is_multisampled() == of_samples);
+            let readers = readers.filter(|&input| self.takes_samples(input, output) == of_samples);
             readers.map(|input| self.time_of(input.stage)).max()
         };
-        let (last_of_samples, last_of_pixels) = (last_read(true), last_read(false));
+        let mappers = self.sampled.iter().filter(|(_, sampled)| *sampled == output);
+        let last_of_samples = mappers.map(|&(mapper, _)| self.time_of(mapper)).max().max(last_read(true));
+        let last_of_pixels = last_read(false);
         let to_target = self.can_draw_to_target(output, format);
 
         let pixels = (format.samples == 1 || last_of_pixels.is_some()).then(|| {

@@ -258,6 +258,27 @@ fn multisampled_outputs_are_resolved_only_for_readers_of_one_sample() {
 }
 
 #[test]
+fn a_tone_mapper_takes_the_samples_unless_a_stage_or_the_device_is_in_the_way() {
+    // Whether the scene's samples are merged, and whether they are kept for the tone mapper.
+    let uses = |stages: Vec<Stage>, reads_samples| {
+        let support = GraphSupport { reads_samples, ..GraphSupport::default() };
+        let plan = GraphPlan::for_device(Graph::chain(stages).unwrap(), support).unwrap();
+        let color = plan.steps[0].outputs[0].unwrap();
+        assert!(step(&plan, "tonemap").samples.is_none_or(|texture| Place::Texture(texture) == color.drawn));
+        (color.resolved.is_some(), color.is_kept)
+    };
+    let mapped = Effects::default().with_msaa(4).with_tone_mapper(ToneMapper::Aces);
+    assert_eq!(uses(mapped.stages(), true), (false, true));
+    assert_eq!(uses(mapped.with_bloom().stages(), true), (true, true));
+    assert_eq!(uses(mapped.stages(), false), (true, false));
+    for in_the_way in [filter("blur"), Stage::bloom().with_output("color", Format::ANY.with_scale(0.5))] {
+        let mut stages = mapped.stages();
+        stages.insert(1, in_the_way);
+        assert_eq!(uses(stages, true), (true, false));
+    }
+}
+
+#[test]
 fn an_input_is_sampled_as_it_asks_or_else_as_its_source_does() {
     let source = filter("a").with_output("color", Format::ANY.with_filter(Filter::Nearest).with_wrap(Wrap::Mirror));
     let plan =
@@ -380,8 +401,8 @@ fn a_graph_prints_as_text() {
     graph.add(filter("spare")).unwrap();
     let expected = "\
 scene
-  out color: rgba float16, 4 samples -> texture 1 -> texture 0
-  out depth: r depth32, 4 samples -> texture 2
+  out color: rgba float16, 4 samples -> texture 0
+  out depth: r depth32, 4 samples -> texture 1
   out id: rg uint32
 tonemap (aces)
   in  color <- scene.color

@@ -11,8 +11,8 @@ use crate::gpu::{Pipeline, PipelineDesc, ShaderSource};
 pub(super) struct Fullscreen(Pipeline);
 
 impl Fullscreen {
-    pub fn new(setup: &mut StageSetup<'_>, shader: ShaderSource, entry: &'static str) -> Self {
-        Self(setup.render_pipeline(describe(shader, entry)))
+    pub fn new(setup: &mut StageSetup<'_>, shader: ShaderSource) -> Self {
+        Self(setup.render_pipeline(describe(shader, "fragment")))
     }
 }
 

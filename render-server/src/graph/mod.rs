@@ -15,6 +15,7 @@ mod stage_group;
 #[cfg(test)]
 mod tests;
 mod textures;
+mod tone_map;
 
 use std::sync::Arc;
 

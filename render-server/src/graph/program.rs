@@ -15,6 +15,7 @@ use super::{
     setup::{StageKind, StageSetup},
     stage_group::{Layouts, StageGroup},
     textures::{PassPlaces, Places, TexturePool},
+    tone_map,
 };
 use crate::gpu::{Gpu, PassFormat, Pipeline, Recorder, ShaderSource};
 
@@ -61,9 +62,12 @@ impl Program {
         layouts: &mut Layouts,
     ) -> Option<Self> {
         // The app checked this, but perhaps against a device that has since been replaced.
-        plan.check_support(super::support(gpu))
-            .map_err(|error| gpu.reports.gpu_error(GpuError::Limit(error.to_string())))
-            .ok()?;
+        let support = super::support(gpu);
+        let plan = match plan.check_support(support) {
+            Ok(()) => Ok(plan),
+            Err(_) => GraphPlan::for_device(plan.graph.clone(), support).map(Arc::new),
+        };
+        let plan = plan.map_err(|error| gpu.reports.gpu_error(GpuError::Limit(error.to_string()))).ok()?;
         let mut program =
             Self { plan: Arc::clone(&plan), target_format, steps: Vec::new(), needs: Vec::new(), size: None };
         for step in &plan.steps {
@@ -88,7 +92,7 @@ impl Program {
             let group = StageGroup::new(gpu, &self.plan, step, layouts);
             let format = PassPlaces::of_step(&self.plan, step).format(&self.plan, self.target_format);
             let mut setup = StageSetup { gpu, stage, group: &group, format, needs: &mut self.needs };
-            let runner = set_up(&mut setup, kinds, layouts)?;
+            let runner = set_up(&mut setup, &self.plan, step, kinds, layouts)?;
             let first: usize = stages[..step.stage].iter().map(|stage| stage.attributes().len()).sum();
             Some(Work {
                 runner,
@@ -174,16 +178,18 @@ impl Program {
 
 fn set_up(
     setup: &mut StageSetup<'_>,
+    plan: &GraphPlan,
+    step: &PlannedStep,
     kinds: &[StageKind],
     layouts: &mut Layouts,
 ) -> Result<Box<dyn StageRunner>, ShaderError> {
     let built_in = |wgsl| ShaderSource::built_in(&[wgsl]);
-    let (shader, entry) = match setup.stage().operation() {
-        Operation::Display => (built_in(post::DISPLAY), "fragment"),
-        Operation::ToneMap(mapper) => (built_in(post::TONE_MAP), mapper.name()),
-        Operation::Fxaa => (built_in(post::FXAA), "fragment"),
-        Operation::ColorMatrix => (built_in(post::COLOR_MATRIX), "fragment"),
-        Operation::Fullscreen(shader) => (ShaderSource::new(&shader.name, &shader.source), "fragment"),
+    let shader = match setup.stage().operation() {
+        Operation::Display => built_in(post::DISPLAY),
+        Operation::ToneMap(mapper) => tone_map::shader(*mapper, plan, step),
+        Operation::Fxaa => built_in(post::FXAA),
+        Operation::ColorMatrix => built_in(post::COLOR_MATRIX),
+        Operation::Fullscreen(shader) => ShaderSource::new(&shader.name, &shader.source),
         Operation::Bloom => return Ok(Box::new(Bloom::new(setup, layouts))),
         operation => {
             // Of two kinds with one name, the later is used.
@@ -191,5 +197,5 @@ fn set_up(
             return (kind.expect("the app compiled the plan for these kinds").set_up)(setup);
         }
     };
-    Ok(Box::new(Fullscreen::new(setup, shader, entry)))
+    Ok(Box::new(Fullscreen::new(setup, shader)))
 }

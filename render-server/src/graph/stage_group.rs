@@ -51,6 +51,10 @@ impl StageGroup {
             };
             declare(anywhere, sampler, format!("var {name}_sampler: sampler"));
         }
+        if let Some(texture) = step.samples {
+            let (ty, wgsl_type) = sampled_texture(plan.textures[texture].format);
+            declare(ShaderStages::FRAGMENT, ty, format!("var samples: {wgsl_type}"));
+        }
         for (port, texture) in storage_outputs(step) {
             let (name, format) = (&stage.outputs()[port].name, texture_format(plan.textures[texture].format));
             let (access, view_dimension) = (wgpu::StorageTextureAccess::WriteOnly, wgpu::TextureViewDimension::D2);
@@ -74,6 +78,7 @@ impl StageGroup {
             resources.push(BindingResource::TextureView(&pool.get(input.texture).whole));
             resources.push(BindingResource::Sampler(sampler));
         }
+        resources.extend(step.samples.map(|texture| BindingResource::TextureView(&pool.get(texture).whole)));
         resources
             .extend(storage_outputs(step).map(|(_, texture)| BindingResource::TextureView(&pool.get(texture).top)));
         gpu.bind_group("render graph", &self.layout, &resources)

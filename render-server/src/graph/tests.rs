@@ -65,7 +65,8 @@ fn every_built_in_stage_is_valid_at_any_size_and_for_both_targets() {
     let mut bench = Bench::new();
     let all = Effects::default().with_msaa(4).with_bloom().with_fxaa().with_sepia();
     let effects = ToneMapper::ALL.iter().map(|&mapper| all.with_tone_mapper(mapper));
-    let mut graphs: Vec<_> = effects.chain([Effects::default().with_msaa(4)]).map(|e| e.graph().unwrap()).collect();
+    let (smooth, mapped) = (Effects::default().with_msaa(4), Effects::default().with_tone_mapper(ToneMapper::Aces));
+    let mut graphs: Vec<_> = effects.chain([smooth, mapped, mapped.with_msaa(4)]).map(|e| e.graph().unwrap()).collect();
     let halved = Stage::scene().with_output("color", BufferFormat::ANY.with_scale(0.5).with_mipmaps());
     graphs.push(Graph::chain([halved, Stage::display()]).unwrap());
     let any = BufferFormat::ANY;
@@ -115,6 +116,15 @@ fn the_last_good_graph_outlives_a_broken_one_and_the_device() {
     bench.recorder = Recorder::new(&bench.gpu);
     bench.graph.rebuild();
     assert_eq!(bench.clean_frame().format.color, Some(Rgba16Float));
+}
+
+#[test]
+fn tone_mapping_under_msaa_outlives_a_move_to_a_device_that_cannot_read_samples() {
+    let mut bench = Bench::new();
+    bench.app.set_graph(Effects::default().with_msaa(4).with_tone_mapper(ToneMapper::Aces).graph().unwrap()).unwrap();
+    bench.gpu.caps.backend = crate::gpu::Backend::Gl;
+    assert_eq!(bench.clean_frame().format.samples, 4);
+    assert_eq!(bench.graph.on_device.running.unwrap().plan.steps[1].samples, None);
 }
 
 #[test]

@@ -5,8 +5,12 @@
 
 /// Shows `color`.
 pub const DISPLAY: &str = include_str!("display.wgsl");
-/// Has a fragment function for each tone mapper, under its name.
+/// Has a curve for each tone mapper, under its name. It needs `curve`, and one of the next two.
 pub const TONE_MAP: &str = include_str!("tone_map.wgsl");
+/// Maps `color`.
+pub const TONE_MAP_PIXELS: &str = include_str!("tone_map_pixels.wgsl");
+/// Maps `samples` one by one. It needs `SAMPLES` and `merged`.
+pub const TONE_MAP_SAMPLES: &str = include_str!("tone_map_samples.wgsl");
 /// Smooths edges.
 pub const FXAA: &str = include_str!("fxaa.wgsl");
 /// Has the fragment functions `extract`, `shrink`, `grow` and `combine`.

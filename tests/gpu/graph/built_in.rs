@@ -150,9 +150,47 @@ fn msaa_shows_a_half_covered_pixel_at_half_its_light() {
         rig.square(Material::unlit(Color::GREEN), 20.0, [0.5, 0.0, 0.0]);
         let msaa = Effects::default().with_msaa(4);
         assert_pixel(&draw_with(&mut rig, msaa), [42, 32], [0, 188, 0, 255]);
-        // Reinhard takes a half to a third.
-        assert_pixel(&draw_with(&mut rig, msaa.with_tone_mapper(ToneMapper::Reinhard)), [42, 32], [0, 156, 0, 255]);
+        // Reinhard takes the covered samples to a half. OpenGL cannot read them, so there it takes their mean to a third.
+        let green = if backend == Backend::Gl { 156 } else { 137 };
+        assert_pixel(&draw_with(&mut rig, msaa.with_tone_mapper(ToneMapper::Reinhard)), [42, 32], [0, green, 0, 255]);
     }
+}
+
+#[test]
+fn an_edge_far_brighter_than_white_is_as_smooth_as_any_under_every_tone_mapper() {
+    let mut rig = Rig::new();
+    rig.square(Material::unlit(Color::linear(5000.0, 5000.0, 5000.0)), 20.0, [0.5, 0.0, 0.0]);
+    for &mapper in ToneMapper::ALL {
+        let effects = Effects::default().with_msaa(4).with_tone_mapper(mapper);
+        let plain = draw_with(&mut rig, effects);
+        [(41, WHITE), (42, grey(188)), (43, BLACK)].into_iter().for_each(|(x, it)| assert_pixel(&plain, [x, 32], it));
+        draw_with(&mut rig, effects.with_bloom());
+        rig.renderer.set_attribute("bloom", "intensity", 0.0).unwrap();
+        assert_same(&rig.draw(), &plain);
+    }
+}
+
+#[test]
+fn a_bright_edge_is_smooth_within_its_glow_and_no_other_pixel_changes() {
+    let mut rig = Rig::new();
+    set_background(&mut rig, Color::TRANSPARENT);
+    rig.square(Material::unlit(Color::linear(50.0, 50.0, 50.0)), 20.0, [0.5, 0.0, 0.0]);
+    let mut draw = |stages| {
+        rig.renderer.set_graph(Graph::chain(stages).unwrap()).unwrap();
+        rig.renderer.set_attribute("bloom", "intensity", 0.01).unwrap();
+        rig.draw()
+    };
+    let mut stages = Effects::default().with_msaa(4).with_bloom().with_tone_mapper(ToneMapper::Reinhard).stages();
+    let by_samples = draw(stages.clone());
+    // A stage in between leaves the tone mapper only the mean.
+    stages.insert(1, Stage::color_matrix(Mat4::IDENTITY));
+    assert_alike(&by_samples, &draw(stages), 0, 2 * 20);
+
+    let [inside, edge, outside] = [41, 42, 43].map(|x| {
+        let [red, _, _, alpha] = by_samples.pixel(x, 32).unwrap();
+        Color::srgb(red, 0, 0).r * f32::from(alpha) / 255.0
+    });
+    assert!(outside > 0.05 && (edge - inside.midpoint(outside)).abs() < 0.03, "{inside} {edge} {outside}");
 }
 
 #[test]
