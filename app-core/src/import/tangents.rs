@@ -82,6 +82,9 @@ fn gather_vertices(mesh: &mut Mesh, originals: &[usize]) {
     for target in &mut mesh.morph_targets {
         gather(&mut target.positions, originals);
         gather(&mut target.normals, originals);
+        gather(&mut target.uvs, originals);
+        gather(&mut target.second_uvs, originals);
+        gather(&mut target.colors, originals);
     }
 }
 

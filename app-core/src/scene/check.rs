@@ -139,8 +139,15 @@ pub(super) fn lists(mesh: &Mesh) -> impl Iterator<Item = (&'static str, List<'_>
         ("the mesh's colour list", List::Quads(&mesh.colors)),
         ("the mesh's joint weight list", List::Quads(&mesh.joint_weights)),
     ];
-    let offsets = mesh.morph_targets.iter().flat_map(|target| [&target.positions, &target.normals, &target.tangents]);
-    attributes.into_iter().chain(offsets.map(|list| ("a morph target's offset list", List::Vectors(list))))
+    let offsets = mesh.morph_targets.iter().flat_map(|target| {
+        let shape = [&target.positions, &target.normals, &target.tangents].map(|list| List::Vectors(list));
+        shape.into_iter().chain([
+            List::Pairs(&target.uvs),
+            List::Pairs(&target.second_uvs),
+            List::Quads(&target.colors),
+        ])
+    });
+    attributes.into_iter().chain(offsets.map(|list| ("a morph target's offset list", list)))
 }
 
 pub(super) fn attributes(mesh: &Mesh, vertices: usize) -> Checked {

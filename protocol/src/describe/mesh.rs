@@ -76,6 +76,12 @@ pub struct MorphTarget {
     pub normals: Vec<Vec3>,
     /// Added to the tangents.
     pub tangents: Vec<Vec3>,
+    /// Added to the first set of texture coordinates.
+    pub uvs: Vec<Vec2>,
+    /// Added to the second set.
+    pub second_uvs: Vec<Vec2>,
+    /// Added to the colours, which that does not take below 0 or above 1.
+    pub colors: Vec<[f32; 4]>,
 }
 
 impl MorphTarget {
@@ -154,6 +160,17 @@ pub fn joint_count(mesh: &Mesh) -> usize {
     mesh.joints.as_flattened().iter().max().map_or(0, |&joint| usize::from(joint) + 1)
 }
 
+/// Whether any of a mesh's morph targets changes its texture coordinates or its colours.
+pub fn morphs_paint(mesh: &Mesh) -> bool {
+    mesh.morph_targets.iter().any(|target| target.uvs.len() + target.second_uvs.len() + target.colors.len() > 0)
+}
+
+/// How many floats the morph offsets of one vertex take on the GPU.
+pub fn morph_floats(mesh: &Mesh) -> usize {
+    let (shape, paint) = (3 + 3 + 3, 2 + 2 + 4);
+    mesh.morph_targets.len() * if morphs_paint(mesh) { shape + paint } else { shape }
+}
+
 /// The GPU memory that a mesh takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MeshBytes {
@@ -181,7 +198,7 @@ impl MeshBytes {
         Self {
             vertices: vertices as u64,
             indices: size_of_val(&*mesh.indices) as u64,
-            morphs: 3 * size_of::<Vec3>() as u64 * mesh.morph_targets.len() as u64 * mesh.positions.len() as u64,
+            morphs: 4 * morph_floats(mesh) as u64 * mesh.positions.len() as u64,
         }
     }
 }

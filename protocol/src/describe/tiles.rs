@@ -170,6 +170,9 @@ impl Tiled for Mesh {
             positions: of(&target.positions, vertices),
             normals: of(&target.normals, vertices),
             tangents: of(&target.tangents, vertices),
+            uvs: of(&target.uvs, vertices),
+            second_uvs: of(&target.second_uvs, vertices),
+            colors: of(&target.colors, vertices),
         };
         Self {
             topology: self.topology,
@@ -200,7 +203,7 @@ impl Tiled for Mesh {
         paste_list(&mut self.indices, origin.y, &part.indices, part_origin.y);
         paste!(self, part, positions, normals, tangents, uvs, second_uvs, colors, joints, joint_weights);
         for (target, new) in self.morph_targets.iter_mut().zip(&part.morph_targets) {
-            paste!(target, new, positions, normals, tangents);
+            paste!(target, new, positions, normals, tangents, uvs, second_uvs, colors);
         }
     }
 }

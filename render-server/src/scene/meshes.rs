@@ -2,7 +2,7 @@
 
 use std::{ops::Range, sync::Arc};
 
-use framewright_protocol::{Aabb, Area, DetailLevel, Mesh, MeshBytes, Tiled, Topology};
+use framewright_protocol::{Aabb, Area, DetailLevel, Mesh, MeshBytes, Tiled, Topology, morph_floats};
 use glam::UVec2;
 
 use super::{
@@ -14,7 +14,7 @@ use super::{
         upload::{Allocation, Asset},
     },
     version::Version,
-    vertices::{self, Attributes, MORPH_FLOATS, POSITION_BYTES},
+    vertices::{self, Attributes, POSITION_BYTES},
 };
 use crate::gpu::Gpu;
 
@@ -56,7 +56,8 @@ impl Asset for GpuMesh {
     }
 
     fn changes(new: &Version<Mesh>, old: &Version<Mesh>, may_read: bool) -> Option<Vec<Area>> {
-        let layout = |mesh: &Mesh| (mesh.extent(), vertices::attributes_of(mesh), mesh.morph_targets.len());
+        let layout =
+            |mesh: &Mesh| (mesh.extent(), vertices::attributes_of(mesh), mesh.morph_targets.len(), morph_floats(mesh));
         if Arc::ptr_eq(&new.base, &old.base) {
             return Some(new.edits_since(old));
         }
@@ -75,7 +76,7 @@ impl Asset for GpuMesh {
     /// The vertices go first, and then the indices.
     fn pack(&self, version: &Version<Mesh>, area: &mut Area, parcel: &mut Parcel) -> bool {
         let Place { buffers, vertices, indices, morphs, .. } = &*self.place;
-        let morph_floats = (MORPH_FLOATS * version.base.morph_targets.len()) as u32;
+        let morph_floats = morph_floats(&version.base) as u32;
         let size = match area.size {
             UVec2 { x: 0, y } => UVec2::Y * parcel.room_for(y, 4),
             UVec2 { x, .. } => {

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use framewright_protocol::{Area, Mesh};
+use framewright_protocol::{Area, Mesh, morph_floats, morphs_paint};
 use glam::Vec3;
 use wgpu::VertexFormat::{self, Float32, Float32x2, Float32x3, Float32x4, Uint16x4, Uint32};
 
@@ -14,8 +14,8 @@ pub(crate) type Attributes = [bool; 7];
 
 pub(super) const POSITION_BYTES: u64 = size_of::<Vec3>() as u64;
 
-/// Floats for each vertex and morph target: the offsets of a position, a normal and a tangent.
-pub(super) const MORPH_FLOATS: usize = 9;
+/// Set in the start of a vertex's morph offsets if they include its texture coordinates and colour, as in `deform.wgsl`.
+const MORPHS_PAINT: u32 = 1 << 31;
 
 pub(crate) fn attributes_of(mesh: &Mesh) -> Attributes {
     let Mesh { normals, tangents, uvs, second_uvs, colors, joints, morph_targets, .. } = mesh;
@@ -82,9 +82,12 @@ pub(super) fn is_same(meshes: [(&Mesh, Area); 2]) -> bool {
     let [a, b] = meshes.map(|(mesh, area)| {
         let [vertices, indices] = area.ranges();
         let targets = mesh.morph_targets.iter().take(if vertices.is_empty() { 0 } else { usize::MAX });
-        let offsets = targets.flat_map(|target| [&target.positions, &target.normals, &target.tangents]);
         let attributes = lists(mesh, &vertices).into_iter().chain([bytes_of(&mesh.indices, &indices)]);
-        attributes.chain(offsets.map(move |list| bytes_of(list, &vertices)))
+        attributes.chain(targets.flat_map(move |target| {
+            let shape = [&target.positions, &target.normals, &target.tangents].map(|list| bytes_of(list, &vertices));
+            let uvs = [&target.uvs, &target.second_uvs].map(|list| bytes_of(list, &vertices));
+            shape.into_iter().chain(uvs).chain([bytes_of(&target.colors, &vertices)])
+        }))
     });
     a.eq(b)
 }
@@ -92,7 +95,7 @@ pub(super) fn is_same(meshes: [(&Mesh, Area); 2]) -> bool {
 /// Appends all but the positions of some of a mesh's vertices. `first_morph` is where the morph offsets of the first start, in floats.
 pub(super) fn interleave(mesh: &Mesh, vertices: Range<usize>, first_morph: u32, bytes: &mut Vec<u8>) {
     let ([_, lists @ ..], count) = (lists(mesh, &vertices), vertices.len());
-    let morph_stride = MORPH_FLOATS * mesh.morph_targets.len();
+    let morph_stride = morph_floats(mesh);
     let stride = lists.iter().map(|list| list.len() / count).sum::<usize>() + 4 * usize::from(morph_stride > 0);
     let (mut offset, end) = (bytes.len(), bytes.len() + stride * count);
     bytes.resize(end, 0);
@@ -107,8 +110,9 @@ pub(super) fn interleave(mesh: &Mesh, vertices: Range<usize>, first_morph: u32, 
         offset += list.len() / count;
     }
     if morph_stride > 0 {
+        let flag = if morphs_paint(mesh) { MORPHS_PAINT } else { 0 };
         for (vertex, start) in bytes[offset..].chunks_mut(stride).zip((first_morph..).step_by(morph_stride)) {
-            vertex[..4].copy_from_slice(&start.to_ne_bytes());
+            vertex[..4].copy_from_slice(&(start | flag).to_ne_bytes());
         }
     }
 }
@@ -121,11 +125,17 @@ fn spread<const SIZE: usize>(list: &[u8], vertices: &mut [u8], stride: usize) {
 
 /// Appends the morph offsets of some of a mesh's vertices.
 pub(super) fn interleave_morphs(mesh: &Mesh, vertices: Range<usize>, bytes: &mut Vec<u8>) {
+    let painting = if morphs_paint(mesh) { &mesh.morph_targets[..] } else { &[] };
     for vertex in vertices {
         for target in &mesh.morph_targets {
             let offsets = [&target.positions, &target.normals, &target.tangents];
             let offsets = offsets.map(|list| list.get(vertex).copied().unwrap_or(Vec3::ZERO));
             bytes.extend_from_slice(bytemuck::cast_slice(&offsets));
+        }
+        for target in painting {
+            let uvs = [&target.uvs, &target.second_uvs].map(|list| list.get(vertex).copied().unwrap_or_default());
+            bytes.extend_from_slice(bytemuck::cast_slice(&uvs));
+            bytes.extend_from_slice(bytemuck::cast_slice(target.colors.get(vertex).unwrap_or(&[0.0; 4])));
         }
     }
 }

@@ -7,7 +7,11 @@
 //   first vertex. The rest pose has the current frame here.
 // - The joints, and then the weights four at a time.
 //
-// `morph_offsets` has, for each vertex and target, the offsets of its position, normal and tangent.
+// `morph_offsets` has, for each vertex and target, the offsets of its position, normal and tangent. If the mesh's
+// targets paint, a vertex's are followed by those of its two sets of coordinates and its colour, again for each target.
+
+// Set in a vertex's first offset if its mesh's targets paint.
+const FW_MORPHS_PAINT = 0x80000000u;
 
 // A vertex in its instance's local space.
 struct Vertex {
@@ -23,19 +27,41 @@ fn morph_offset(at: u32) -> vec3f {
     return vec3f(morph_offsets[at], morph_offsets[at + 1u], morph_offsets[at + 2u]);
 }
 
+fn fw_morph_weight(pose: u32, joints: u32, shape: u32) -> f32 {
+    return poses[pose + 3u + 3u * joints + shape / 4u][shape % 4u];
+}
+
 fn morphed(rest: Vertex, first_offset: u32, pose: u32) -> Vertex {
     var v = rest;
     let counts = vec2u(vec2f(poses[pose].w, poses[pose + 1u].w));
     for (var shape = 0u; shape < counts.y; shape++) {
-        let weight = poses[pose + 3u + 3u * counts.x + shape / 4u][shape % 4u];
+        let weight = fw_morph_weight(pose, counts.x, shape);
         // Of a face's dozens of targets, few are in use at once.
         if weight != 0.0 {
-            let at = first_offset + 9u * shape;
+            let at = (first_offset & ~FW_MORPHS_PAINT) + 9u * shape;
             v.position += weight * morph_offset(at);
             if HAS_NORMALS { v.normal += weight * morph_offset(at + 3u); }
             if HAS_TANGENTS { v.tangent += vec4f(weight * morph_offset(at + 6u), 0.0); }
         }
     }
+    return v;
+}
+
+// Morphs the coordinates and the colour. That is never done beforehand, since few meshes have any to do.
+fn fw_repainted(rest: Vertex, first_offset: u32, pose: u32) -> Vertex {
+    var v = rest;
+    let counts = vec2u(vec2f(poses[pose].w, poses[pose + 1u].w));
+    let targets = select(0u, counts.y, first_offset >= FW_MORPHS_PAINT);
+    for (var shape = 0u; shape < targets; shape++) {
+        let weight = fw_morph_weight(pose, counts.x, shape);
+        if weight != 0.0 {
+            let at = (first_offset & ~FW_MORPHS_PAINT) + 9u * targets + 8u * shape;
+            if HAS_UVS { v.uv += weight * morph_offset(at).xy; }
+            if HAS_SECOND_UVS { v.second_uv += weight * morph_offset(at + 2u).xy; }
+            if HAS_COLORS { v.color += weight * vec4f(morph_offset(at + 4u), morph_offsets[at + 7u]); }
+        }
+    }
+    v.color = clamp(v.color, min(rest.color, vec4f(0.0)), max(rest.color, vec4f(1.0)));
     return v;
 }
 

@@ -55,6 +55,7 @@ fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
             if HAS_MORPHS { v = morphed(v, attributes.morphs, pose); }
             if HAS_JOINTS { v = skinned(v, attributes.joints, attributes.joint_weights, pose); }
         }
+        if HAS_MORPHS && (HAS_UVS || HAS_SECOND_UVS || HAS_COLORS) { v = fw_repainted(v, attributes.morphs, pose); }
     }
     v = transformed(displaced(v), unpack_affine(transforms[attributes.slot]));
 

@@ -2,6 +2,9 @@
 
 const HAS_NORMALS = true;
 const HAS_TANGENTS = true;
+const HAS_UVS = false;
+const HAS_SECOND_UVS = false;
+const HAS_COLORS = false;
 
 struct SkinJob {
     // The vertices of this workgroup.

@@ -97,7 +97,10 @@ fn texture_bytes(texture: &Texture) -> usize {
 
 fn mesh_bytes(mesh: &Mesh) -> usize {
     let Mesh { indices, positions, normals, tangents, uvs, second_uvs, colors, joints, joint_weights, .. } = mesh;
-    let morph = |target: &MorphTarget| bytes(&target.positions) + bytes(&target.normals) + bytes(&target.tangents);
+    let morph = |target: &MorphTarget| {
+        let paint = bytes(&target.uvs) + bytes(&target.second_uvs) + bytes(&target.colors);
+        bytes(&target.positions) + bytes(&target.normals) + bytes(&target.tangents) + paint
+    };
     let shape = bytes(indices) + bytes(positions) + bytes(normals) + bytes(tangents);
     let rig = bytes(joints) + bytes(joint_weights) + mesh.morph_targets.iter().map(morph).sum::<usize>();
     shape + rig + bytes(uvs) + bytes(second_uvs) + bytes(colors)

@@ -40,6 +40,10 @@ mirror_structs! {
         positions: Packed<'a, 12>,
         normals: Packed<'a, 12>,
         tangents: Packed<'a, 12>,
+    } since 2 {
+        uvs: Packed<'a, 8>,
+        second_uvs: Packed<'a, 8>,
+        colors: Packed<'a, 16>,
     } = live::MorphTarget::default();
 
     Texture<'a> {

@@ -26,6 +26,16 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
         std::sync::Arc::make_mut(mesh).levels = vec![live::DetailLevel::new(3, 0.25)]
     });
 
+    let mut meshes = Vec::new();
+    changes.meshes.apply(&mut meshes);
+    for mesh in meshes.iter_mut().flatten().filter(|mesh| !mesh.value.morph_targets.is_empty()) {
+        let target = &mut std::sync::Arc::make_mut(&mut mesh.value).morph_targets[0];
+        (target.uvs, target.second_uvs) = (vec![glam::Vec2::X; 3], vec![glam::Vec2::NEG_Y; 3]);
+        target.colors = vec![[-0.5, 0.25, 0.0, -0.125]; 3];
+    }
+    changes.meshes.clear();
+    changes.meshes.push(0, &meshes);
+
     frames[1].snapshot.output.scale_percent = Some(65);
 
     for (name, thread, is_idle, time_ns) in [

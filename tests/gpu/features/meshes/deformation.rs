@@ -56,6 +56,38 @@ fn each_vertex_goes_to_the_weighted_mean_of_its_joints() {
 }
 
 #[test]
+fn morph_targets_move_texture_coordinates_and_colours() {
+    let mut mesh = puppet(0, 3).with_uvs(vec![Vec2::new(0.25, 0.5); 4]).with_colors(vec![[1.0, 0.0, 0.0, 1.0]; 4]);
+    mesh.second_uvs = mesh.uvs.clone();
+    mesh.morph_targets[0].colors = vec![[-1.0, 2.0, 4.0, 0.0]; 4];
+    mesh.morph_targets[1].uvs = vec![Vec2::X; 4];
+    mesh.morph_targets[2].second_uvs = vec![Vec2::X; 4];
+    for (backend, uv_set) in BACKENDS.into_iter().zip([UvSet::First, UvSet::Second]) {
+        let mut rig = Rig::on(backend);
+        let texture = Texture::srgb(2, 1, [WHITE, [188, 188, 188, 255]].concat());
+        let mut material = white().with_texture(rig.scene.add_texture(texture).unwrap());
+        material.base_color_texture.as_mut().unwrap().uv_set = uv_set;
+        let square = place(&mut rig, mesh.clone(), material, Affine3::IDENTITY);
+        let (own, other) = if uv_set == UvSet::First { (0.5, 0.0) } else { (0.0, 0.5) };
+        let mut assert_posed = |weights: [f32; 3], expected| {
+            rig.scene.set_pose(square, &[], &weights).unwrap();
+            assert_pixel(&rig.draw(), [32, 32], expected);
+        };
+        assert_posed([0.0, other, own], RED);
+        assert_posed([0.0, own, other], [188, 0, 0, 255]);
+        // Blue would reach 2, and stops at 1.
+        assert_posed([0.5, own, other], [137, 188, 188, 255]);
+
+        // An edit of nothing but offsets is found, and so is their removal.
+        let handle = rig.scene.get(square).unwrap().mesh;
+        rig.scene.update(handle, |mesh| mesh.morph_targets[0].colors.fill([-2.0, 0.0, 2.0, 0.0])).unwrap();
+        assert_pixel(&rig.draw(), [32, 32], [0, 0, 188, 255]);
+        rig.scene.update(handle, |mesh| mesh.morph_targets = puppet(0, 3).morph_targets).unwrap();
+        assert_pixel(&rig.draw(), [32, 32], RED);
+    }
+}
+
+#[test]
 fn morphs_come_first_then_joints_then_the_instance() {
     let mut mesh = puppet(2, 6);
     mesh.morph_targets[5] = MorphTarget::new(vec![Vec3::Y * 2.0; 4]);
