@@ -171,6 +171,21 @@ fn an_edge_far_brighter_than_white_is_as_smooth_as_any_under_every_tone_mapper()
 }
 
 #[test]
+fn a_stage_that_keeps_the_samples_keeps_a_bright_edge_smooth() {
+    let mut rig = Rig::new();
+    rig.square(Material::unlit(Color::linear(5000.0, 5000.0, 5000.0)), 20.0, [0.5, 0.0, 0.0]);
+    let wgsl = "@fragment fn fragment(pixel: Pixel, @builtin(sample_index) index: u32) -> @location(0) vec4f {
+        return textureLoad(color, vec2u(pixel.position.xy), i32(index)) * vec4f(1.0, 0.0, 0.0, 1.0);
+    }";
+    let samples = BufferFormat::HDR.with_samples(4);
+    let red = Stage::fullscreen("red", Shader::new("red.wgsl", wgsl)).with_input("color", samples);
+    let stages =
+        [Stage::scene(), red.with_output("color", samples), Stage::tone_map(ToneMapper::Reinhard), Stage::display()];
+    rig.renderer.set_graph(Graph::chain(stages).unwrap()).unwrap();
+    assert_pixel(&rig.draw(), [42, 32], [188, 0, 0, 255]);
+}
+
+#[test]
 fn a_bright_edge_is_smooth_within_its_glow_and_no_other_pixel_changes() {
     let mut rig = Rig::new();
     set_background(&mut rig, Color::TRANSPARENT);
