@@ -194,11 +194,12 @@ struct Properties {
     rotation: bool,
     scale: bool,
     weights: bool,
+    visible: bool,
 }
 
 impl Properties {
-    const NONE: Self = Self { translation: false, rotation: false, scale: false, weights: false };
-    const ALL: Self = Self { translation: true, rotation: true, scale: true, weights: true };
+    const NONE: Self = Self { translation: false, rotation: false, scale: false, weights: false, visible: false };
+    const ALL: Self = Self { translation: true, rotation: true, scale: true, weights: true, visible: true };
 
     #[inline]
     fn insert(&mut self, keys: &Keys) {
@@ -207,6 +208,7 @@ impl Properties {
             Keys::Rotation(_) => self.rotation = true,
             Keys::Scale(_) => self.scale = true,
             Keys::MorphWeights(_) => self.weights = true,
+            Keys::Visible(_) => self.visible = true,
         }
     }
 
@@ -224,6 +226,9 @@ impl Properties {
         if self.weights {
             to.weights.clone_from(&from.weights);
         }
+        if self.visible {
+            to.visible = from.visible;
+        }
     }
 
     fn blend(self, towards: &NodePose, share: f32, pose: &mut NodePose) {
@@ -240,6 +245,9 @@ impl Properties {
         if self.weights {
             let weights = pose.weights.iter_mut().zip(&towards.weights);
             weights.for_each(|(weight, target)| *weight += (target - *weight) * share);
+        }
+        if self.visible && share >= 0.5 {
+            pose.visible = towards.visible;
         }
     }
 }

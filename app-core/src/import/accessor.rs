@@ -73,6 +73,11 @@ impl<'a> Elements<'a> {
         self.count
     }
 
+    /// Components in one element.
+    pub fn width(&self) -> usize {
+        self.format.width
+    }
+
     /// The same with integers read as fractions, for data that can mean nothing else. Exporters forget to say so.
     pub fn normalized(self) -> Self {
         Self { format: Format { normalized: true, ..self.format }, ..self }
@@ -133,6 +138,7 @@ impl Document<'_> {
     pub fn accessor(&self, index: usize, types: &[Type], place: &str) -> Result<Elements<'_>, ImportError> {
         let accessor = pick(&self.root.accessors, index, place)?;
         let own_place = format!("accessors[{index}]");
+        self.check_usable(&own_place)?;
         let found = known(&accessor.type_, format_args!("{own_place}.type"))?;
         if !types.contains(&found) {
             return Err(invalid(place, format_args!("{own_place} is of type {found:?}, and must be one of {types:?}")));

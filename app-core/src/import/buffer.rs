@@ -16,6 +16,7 @@ impl Document<'_> {
     pub fn view(&self, index: usize, place: impl Display) -> Result<(&[u8], Option<usize>), ImportError> {
         let view = pick(&self.root.buffer_views, index, place)?;
         let place = format!("bufferViews[{index}]");
+        self.check_usable(&place)?;
         let stride = view.byte_stride.map(|stride| stride.0).filter(|&stride| stride != 0);
         #[cfg(feature = "gltf-compression")]
         {
@@ -25,7 +26,7 @@ impl Document<'_> {
             }
             if let Some(packed) = super::meshopt::Meshopt::of(view, &place)? {
                 let source = self.buffer_range(packed.buffer, packed.byte_offset, packed.byte_length, &place)?;
-                let bytes = packed.decode(source, &self.budget, &place)?;
+                let bytes = self.attempt(&place, || packed.decode(source, &self.budget, &place))?;
                 return Ok((decompressed.get_or_init(|| bytes), stride));
             }
         }
@@ -36,8 +37,17 @@ impl Document<'_> {
     /// The part of a buffer that the object at `place` names.
     fn buffer_range(&self, buffer: usize, offset: usize, length: usize, place: &str) -> Result<&[u8], ImportError> {
         let bytes = self.buffer(buffer, format_args!("{place}.buffer"))?;
-        bytes.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
-            let has = bytes.len();
+        let range = bytes.get(offset..).and_then(|rest| rest.get(..length));
+        let (has, stated) = (bytes.len(), size(self.root.buffers[buffer].byte_length));
+        if has < stated {
+            let problem = format!("its data is cut short: it has {has} of {stated} bytes");
+            let fault = invalid(format_args!("buffers[{buffer}]"), problem);
+            if range.is_none() {
+                return Err(fault);
+            }
+            self.warnings.excuse(fault, "what there is of it is used")?;
+        }
+        range.ok_or_else(|| {
             invalid(
                 place,
                 format_args!("{length} bytes from offset {offset} do not fit in the {has} of buffers[{buffer}]"),
@@ -47,21 +57,16 @@ impl Document<'_> {
 
     fn buffer(&self, index: usize, place: impl Display) -> Result<&[u8], ImportError> {
         let (buffer, fetched) = (pick(&self.root.buffers, index, place)?, &self.buffers.fetched[index]);
-        let place = format_args!("buffers[{index}]");
-        let bytes = match (fetched.get(), &buffer.uri, self.buffers.binary_chunk) {
+        let place = format!("buffers[{index}]");
+        Ok(match (fetched.get(), &buffer.uri, self.buffers.binary_chunk) {
             (Some(bytes), ..) => bytes,
             (None, Some(uri), _) => {
-                let bytes = self.resolver.fetch(uri, &self.budget, &format!("{place}.uri"))?;
+                let bytes = self.attempt(&place, || self.resolver.fetch(uri, &self.budget, &format!("{place}.uri")))?;
                 self.buffers.stored_bytes.update(|stored| stored + bytes.len());
                 fetched.get_or_init(|| bytes)
             }
             (None, None, Some(chunk)) if index == 0 => chunk,
             (None, None, _) => return Err(invalid(place, "it has no `uri`, and no binary chunk stands for it")),
-        };
-        let (found, length) = (bytes.len(), size(buffer.byte_length));
-        if found < length {
-            return Err(invalid(place, format_args!("its data is cut short: it has {found} of {length} bytes")));
-        }
-        Ok(bytes)
+        })
     }
 }

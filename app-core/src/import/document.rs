@@ -4,58 +4,77 @@ use std::{
     cell::{Cell, OnceCell, RefCell},
     fmt::Display,
     path::Path,
+    rc::Rc,
 };
 
 use gltf::json::Root;
+use serde_json::Value;
 
 use super::{
     ImportError, ImportOptions, container,
-    error::{line_of, one_line},
+    error::{invalid, one_line},
     options::Budget,
+    schema::{self, Broken},
+    text,
     uri::Resolver,
+    warnings::Warnings,
 };
 
 const SUPPORTED_EXTENSIONS: &[&str] = &[
     "EXT_mesh_gpu_instancing",
     #[cfg(feature = "gltf-compression")]
     "EXT_meshopt_compression",
+    "KHR_animation_pointer",
     #[cfg(feature = "gltf-compression")]
     "KHR_draco_mesh_compression",
     "KHR_lights_punctual",
     "KHR_materials_emissive_strength",
     "KHR_materials_unlit",
+    "KHR_materials_variants",
     "KHR_mesh_quantization",
     #[cfg(feature = "gltf-compression")]
     "KHR_meshopt_compression",
+    "KHR_node_visibility",
     "KHR_texture_transform",
 ];
 
-/// Past this many, a file is broken in bulk and more lines would tell nothing new.
-const MAX_WARNINGS: usize = 64;
-/// Room for a place, a long path and a cause.
-const MAX_WARNING_CHARS: usize = 600;
-
 pub(super) struct Document<'a> {
     pub root: Root,
+    /// These two lists as the file has them, for what the schema's types drop.
+    pub raw_meshes: Value,
+    pub raw_animations: Value,
     pub options: &'a ImportOptions,
     /// In bytes.
     pub budget: Budget,
     pub buffers: Buffers<'a>,
     pub resolver: Resolver,
-    warnings: RefCell<Vec<String>>,
+    pub warnings: Rc<Warnings>,
+    broken: RefCell<Broken>,
 }
 
 impl<'a> Document<'a> {
     pub fn open(bytes: &'a [u8], folder: Option<&Path>, options: &'a ImportOptions) -> Result<Self, ImportError> {
         let budget = Budget::new("max_bytes", options.max_bytes);
         budget.spend(bytes.len(), 1, "the file")?;
-        let (root, binary) = container::parse(bytes, &budget)?;
+        let warnings = Rc::new(Warnings::new(options.strict));
+        let (text, binary) = container::split(bytes, &warnings)?;
+        let mut json = text::parse(text, &budget, &warnings)?;
+        let (root, broken) = schema::read(&mut json, &warnings)?;
         let is_unknown = |name: &&String| !SUPPORTED_EXTENSIONS.contains(&name.as_str());
         if let Some(name) = root.extensions_required.iter().find(is_unknown) {
             return Err(ImportError::UnsupportedExtension { name: one_line(name) });
         }
-        let (buffers, resolver) = (Buffers::new(&root, binary, bytes.len()), Resolver::new(folder, options));
-        let document = Self { root, options, budget, buffers, resolver, warnings: RefCell::default() };
+        let document = Self {
+            buffers: Buffers::new(&root, binary, bytes.len()),
+            resolver: Resolver::new(folder, options, Rc::clone(&warnings)),
+            root,
+            raw_meshes: json["meshes"].take(),
+            raw_animations: json["animations"].take(),
+            options,
+            budget,
+            warnings,
+            broken: broken.into(),
+        };
         for name in document.root.extensions_used.iter().filter(is_unknown) {
             document.warn("extensionsUsed", format_args!("{name:?} is not supported, and is ignored"));
         }
@@ -63,7 +82,7 @@ impl<'a> Document<'a> {
     }
 
     pub fn warn(&self, place: impl Display, what: impl Display) {
-        self.add_warning(format_args!("{place}: {what}"));
+        self.warnings.add(format_args!("{place}: {what}"));
     }
 
     /// Carries on without a broken part: its error becomes a warning, and it `None`.
@@ -79,26 +98,18 @@ impl<'a> Document<'a> {
         result: Result<T, ImportError>,
         outcome: impl Display,
     ) -> Result<Option<T>, ImportError> {
-        match result {
-            Err(error) if !self.options.strict && !error.is_forbidden() => {
-                self.add_warning(format_args!("{error}; {outcome}"));
-                Ok(None)
-            }
-            result => result.map(Some),
-        }
+        result.map(Some).or_else(|fault| self.warnings.excuse(fault, outcome).map(|()| None))
     }
 
-    fn add_warning(&self, text: impl Display) {
-        let (mut warnings, warning) = (self.warnings.borrow_mut(), line_of(MAX_WARNING_CHARS, text));
-        if warnings.len() == MAX_WARNINGS {
-            warnings.push("further warnings are left out".into());
-        } else if warnings.len() < MAX_WARNINGS && !warnings.contains(&warning) {
-            warnings.push(warning);
-        }
+    /// Fails if the object at `place` is known to be of no use.
+    pub fn check_usable(&self, place: &str) -> Result<(), ImportError> {
+        self.broken.borrow().get(place).map_or(Ok(()), |problem| Err(invalid(place, problem)))
     }
 
-    pub fn into_warnings(self) -> Vec<String> {
-        self.warnings.into_inner()
+    /// Fetches or decodes the object at `place`, unless that has failed before. Thousands of others can name it.
+    pub fn attempt<T>(&self, place: &str, work: impl FnOnce() -> Result<T, ImportError>) -> Result<T, ImportError> {
+        self.check_usable(place)?;
+        work().inspect_err(|_| drop(self.broken.borrow_mut().insert(place.into(), "its data cannot be read".into())))
     }
 }
 

@@ -51,9 +51,11 @@ impl Draco {
             .with_max_points(3 * max_faces)
             .with_max_decoded_bytes(left);
         let mut mesh = draco_core::Mesh::new();
-        MeshDecoder::new()
-            .decode(&mut DecoderBuffer::new(source).with_limits(limits), &mut mesh)
-            .map_err(|error| invalid(&place, format_args!("its data cannot be decoded: {error}")))?;
+        document.attempt(&format!("bufferViews[{}]", packed.buffer_view), || {
+            MeshDecoder::new()
+                .decode(&mut DecoderBuffer::new(source).with_limits(limits), &mut mesh)
+                .map_err(|error| invalid(&place, format_args!("its data cannot be decoded: {error}")))
+        })?;
         document.budget.spend(mesh.num_faces(), size_of::<[u32; 3]>(), &place)?;
         Ok(Some(Self { mesh, attribute_ids: packed.attributes }))
     }

@@ -49,14 +49,52 @@ impl<'a> Source<'a> {
     pub fn indices(&self, vertices: usize) -> Result<(Topology, Vec<u32>), ImportError> {
         let place = format!("{}.indices", self.place);
         let (mode, stored) = self.stored_indices(vertices, &place)?;
-        if let Some(position) = stored.iter().position(|&index| index as usize >= vertices) {
+        let fault = stored.iter().position(|&index| index as usize >= vertices).map(|position| {
             let index = stored[position];
-            return Err(invalid(place, format_args!("index {index}, at {position}, is past the {vertices} vertices")));
-        }
+            invalid(&place, format_args!("index {index}, at {position}, is past the {vertices} vertices"))
+        });
         if !matches!(mode, Mode::Points | Mode::Lines | Mode::Triangles) {
-            self.document.budget.spend(stored.len(), size_of::<[u32; 3]>(), place)?;
+            self.document.budget.spend(stored.len(), size_of::<[u32; 3]>(), &place)?;
         }
-        Ok(to_list(mode, stored))
+        let (count, (topology, mut indices)) = (stored.len(), to_list(mode, stored));
+        if indices.len() < count && !indices.is_empty() {
+            self.document.warn(
+                &place,
+                format_args!("the last {} are left out, since they are too few to draw", count - indices.len()),
+            );
+        }
+        if let Some(fault) = fault {
+            self.keep_sound(topology, &mut indices, |index| index < vertices, fault)?;
+        }
+        Ok((topology, indices))
+    }
+
+    /// Leaves out the triangles, lines or points that `fault` has spoilt. It stands if that is all of them.
+    pub fn keep_sound(
+        &self,
+        topology: Topology,
+        indices: &mut Vec<u32>,
+        is_sound: impl Fn(usize) -> bool,
+        fault: ImportError,
+    ) -> Result<(), ImportError> {
+        let (corners, shapes) = match topology {
+            Topology::Points => (1, "points"),
+            Topology::Lines => (2, "lines"),
+            _ => (3, "triangles"),
+        };
+        let (all, sound) = (indices.len() / corners, indices.chunks(corners));
+        *indices =
+            sound.filter(|shape| shape.iter().all(|&index| is_sound(index as usize))).flatten().copied().collect();
+        match indices.len() / corners {
+            0 => Err(fault),
+            kept => self.document.warnings.excuse(fault, format_args!("{kept} of its {all} {shapes} are drawn")),
+        }
+    }
+
+    /// An attribute that the primitive can do without. It is empty if it could not be read.
+    pub fn optional<T>(&self, name: &str, values: Result<Vec<T>, ImportError>) -> Result<Vec<T>, ImportError> {
+        let outcome = format_args!("{} is drawn without its {name}", self.place);
+        Ok(self.document.tolerate_with(values, outcome)?.unwrap_or_default())
     }
 
     fn stored_indices(&self, vertices: usize, place: &str) -> Result<(Mode, Vec<u32>), ImportError> {

@@ -6,7 +6,7 @@ use gltf::json::validation::Checked;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
-use super::{ImportError, container, error::invalid};
+use super::{ImportError, error::invalid, schema};
 
 /// The item that the index at `place` names.
 pub(super) fn pick<T>(list: &[T], index: usize, place: impl Display) -> Result<&T, ImportError> {
@@ -28,7 +28,7 @@ pub(super) fn extension<T: DeserializeOwned>(
     place: &str,
 ) -> Result<Option<T>, ImportError> {
     let json = extensions.and_then(|extensions| extensions.get(name));
-    json.map(|json| container::deserialize(json, &format!("{place}.extensions.{name}"))).transpose()
+    json.map(|json| schema::deserialize(json, &format!("{place}.extensions.{name}"))).transpose()
 }
 
 /// A size from the file. One too large for this platform stays too large for every check.

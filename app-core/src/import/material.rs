@@ -12,6 +12,7 @@ use super::{
     error::At,
     json::{extension, known, pick},
     texture::Textures,
+    variants::Paints,
 };
 use crate::{images::ColorSpace, model::ModelBuilder};
 
@@ -43,9 +44,8 @@ pub(super) fn add_materials(document: &Document, model: &mut ModelBuilder) -> Re
     let mut used = BTreeMap::new();
     for (mesh, source) in document.root.meshes.iter().enumerate() {
         for (number, primitive) in source.primitives.iter().enumerate() {
-            let index = primitive.material.map(|index| index.value());
-            let place = format_args!("meshes[{mesh}].primitives[{number}].material");
-            used.insert(index, index.map_or(Ok(&default), |index| pick(&document.root.materials, index, place))?);
+            let paints = Paints::of(document, primitive, &format!("meshes[{mesh}].primitives[{number}]"))?;
+            used.extend(paints.all().map(|index| (index, index.map_or(&default, |it| &document.root.materials[it]))));
         }
     }
     let with_slots = used.into_iter().map(|(index, source)| {

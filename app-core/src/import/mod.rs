@@ -4,9 +4,13 @@
 //! readers can panic on a broken file. Here every index is looked up with `json::pick`, every byte is
 //! reached through `accessor` or `buffer`, and whatever a number in the file can inflate is paid for from
 //! one `Budget` before it is allocated.
+//!
+//! A reader fails for any fault. Whoever can do without its result passes that through `Document::tolerate`, so that a
+//! fault costs the smallest part that holds it.
 
 mod accessor;
 mod buffer;
+mod camera;
 mod clip;
 mod container;
 mod document;
@@ -16,18 +20,24 @@ mod error;
 mod geometry;
 mod hierarchy;
 mod json;
+mod light;
 mod material;
+mod mesh;
 #[cfg(feature = "gltf-compression")]
 mod meshopt;
 mod node;
 mod options;
 mod primitive;
+mod schema;
 mod tangents;
 #[cfg(test)]
 mod tests;
+mod text;
 mod texture;
 mod uri;
+mod variants;
 mod vertices;
+mod warnings;
 
 use std::path::Path;
 
@@ -67,9 +77,9 @@ fn import(bytes: &[u8], folder: Option<&Path>, options: &ImportOptions) -> Resul
     let nodes = hierarchy::add_nodes(&document, &mut model)?;
     hierarchy::add_scenes(&document, &nodes, &mut model)?;
     let materials = material::add_materials(&document, &mut model)?;
-    let meshes = primitive::add_meshes(&document, &materials, &mut model)?;
+    let meshes = mesh::add_meshes(&document, &materials, &mut model)?;
     node::attach_contents(&document, &nodes, &meshes, &mut model)?;
     clip::add_animations(&document, &nodes, &mut model)?;
-    model.set_warnings(document.into_warnings());
+    model.set_warnings(document.warnings.take());
     Ok(model.build())
 }

@@ -1,68 +1,22 @@
-//! Meshes: each of glTF's primitives becomes one mesh, as a list of triangles, lines or points.
+//! Each of glTF's primitives becomes one mesh, as a list of triangles, lines or points.
 
-use std::collections::HashMap;
-
-use framewright_protocol::{MaterialHandle, Mesh, MeshHandle};
+use framewright_protocol::Mesh;
 use glam::{Vec2, Vec3, Vec4};
 use gltf::json::{
     accessor::Type,
     mesh::{Primitive, Semantic},
 };
+use serde_json::Value;
 
 use super::{
-    ImportError,
-    document::Document,
-    error::At,
-    geometry::Source,
-    material::{Materials, Needs},
-    tangents,
-    vertices::Vertices,
+    ImportError, document::Document, error::invalid, geometry::Source, material::Needs, tangents, vertices::Vertices,
 };
-use crate::model::ModelBuilder;
 
-/// What one of the file's meshes is made of.
-pub(super) type Primitives = Vec<(MeshHandle, MaterialHandle)>;
-
-pub(super) fn add_meshes(
-    document: &Document,
-    materials: &Materials,
-    model: &mut ModelBuilder,
-) -> Result<Vec<Primitives>, ImportError> {
-    // Files repeat a primitive to give it another material. Sharing the mesh saves memory and draw calls.
-    let mut added: HashMap<(String, Needs), Option<MeshHandle>> = HashMap::new();
-    let mut meshes = Vec::new();
-    for (index, source) in document.root.meshes.iter().enumerate() {
-        let mut primitives = Primitives::new();
-        for (number, primitive) in source.primitives.iter().enumerate() {
-            let place = format!("meshes[{index}].primitives[{number}]");
-            let (material, needs) = materials[&primitive.material.map(|index| index.value())];
-            let geometry = (format!("{:?}", Primitive { material: None, ..primitive.clone() }), needs);
-            let mesh = match added.get(&geometry) {
-                Some(&known) => known,
-                None => {
-                    let mesh = read_mesh(document, primitive, needs, &place)?;
-                    let mesh = mesh.map(|mesh| model.add_mesh(mesh)).transpose().at(&place)?;
-                    if let (Some(mesh), Some(name)) = (mesh, source.name.as_ref().filter(|name| !name.is_empty())) {
-                        let name = if source.primitives.len() > 1 { format!("{name}[{number}]") } else { name.clone() };
-                        document.budget.spend(name.len(), 1, &place)?;
-                        model.set_name(mesh, Some(&name)).at(&place)?;
-                    }
-                    *added.entry(geometry).or_insert(mesh)
-                }
-            };
-            match mesh {
-                Some(mesh) => primitives.push((mesh, material)),
-                None => document.warn(place, "left out, since it has nothing to draw"),
-            }
-        }
-        meshes.push(primitives);
-    }
-    Ok(meshes)
-}
-
-fn read_mesh(
+/// `targets` are the primitive's, as the file has them.
+pub(super) fn read_mesh(
     document: &Document,
     primitive: &Primitive,
+    targets: &Value,
     needs: Needs,
     place: &str,
 ) -> Result<Option<Mesh>, ImportError> {
@@ -74,23 +28,39 @@ fn read_mesh(
     }
     let vertices = Vertices::named_by(&mut indices, &source, positions.len());
 
-    let mut mesh = Mesh::new(vertices.read(&positions, "POSITION", Vec3::from)?, indices).with_topology(topology);
+    let mut positions = vertices.read(&positions, "POSITION", Vec3::from)?;
+    if !positions.iter().all(|position| position.is_finite()) {
+        let fault = invalid(place, "the mesh's position list is not finite");
+        source.keep_sound(topology, &mut indices, |index| positions[index].is_finite(), fault)?;
+        // No longer drawn, they still count towards the bounds.
+        let sound = positions[indices[0] as usize];
+        positions.iter_mut().filter(|position| !position.is_finite()).for_each(|position| *position = sound);
+    }
+
+    let mut mesh = Mesh::new(positions, indices).with_topology(topology);
     // Exporters leave zeros and NaNs in these wherever a triangle has no area, and so is never seen.
-    mesh.normals = vertices.fractions(Semantic::Normals, &[Type::Vec3], |it| Vec3::from(it).normalize_or(Vec3::Y))?;
+    mesh.normals = source.optional("NORMAL", vertices.fractions(Semantic::Normals, &[Type::Vec3], Vec3::from))?;
+    if !mesh.normals.is_empty() && mesh.normals.iter().all(|&normal| normal == Vec3::ZERO) {
+        document.warn(place, "its normals are all zero, so it is shaded flat");
+        mesh.normals = Vec::new();
+    }
+    mesh.normals.iter_mut().for_each(|normal| *normal = normal.normalize_or(Vec3::Y));
     if !mesh.normals.is_empty() {
         let unit = |[x, y, z, w]: [f32; 4]| tangents::encode(Vec3::new(x, y, z), w >= 0.0);
-        mesh.tangents = vertices.fractions(Semantic::Tangents, &[Type::Vec4], unit)?;
+        mesh.tangents = source.optional("TANGENT", vertices.fractions(Semantic::Tangents, &[Type::Vec4], unit))?;
     }
     for (set, uvs) in needs.uv_sets.into_iter().zip([&mut mesh.uvs, &mut mesh.second_uvs]) {
-        if let Some(stored) = source.attribute(Semantic::TexCoords(set), &[Type::Vec2])? {
-            let finite = |uv: [f32; 2]| Vec2::from(uv.map(|number| if number.is_finite() { number } else { 0.0 }));
-            *uvs = vertices.read(&stored, &format!("TEXCOORD_{set}"), finite)?;
-        }
+        let (name, stored) = (format!("TEXCOORD_{set}"), source.attribute(Semantic::TexCoords(set), &[Type::Vec2]));
+        let read = stored.and_then(|it| it.map_or(Ok(Vec::new()), |it| vertices.mended(&it, &name, Vec2::from)));
+        *uvs = source.optional(&name, read)?;
     }
     let in_range = |rgba| Vec4::from(rgba).clamp(Vec4::ZERO, Vec4::ONE).to_array();
-    mesh.colors = vertices.fractions(Semantic::Colors(0), &[Type::Vec3, Type::Vec4], in_range)?;
-    (mesh.joints, mesh.joint_weights) = vertices.influences()?.into_iter().unzip();
-    mesh.morph_targets = vertices.morph_targets(&mesh)?;
+    mesh.colors =
+        source.optional("COLOR_0", vertices.fractions(Semantic::Colors(0), &[Type::Vec3, Type::Vec4], in_range))?;
+    (mesh.joints, mesh.joint_weights) = source.optional("joints", vertices.influences())?.into_iter().unzip();
+    for (number, target) in targets.as_array().into_iter().flatten().enumerate() {
+        mesh.morph_targets.push(vertices.morph_target(&mesh, needs.uv_sets, target, number)?);
+    }
 
     if let Some(uv_set) = needs.tangents.filter(|_| mesh.tangents.is_empty()) {
         tangents::generate(&mut mesh, uv_set, document, place)?;

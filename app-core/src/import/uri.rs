@@ -3,6 +3,7 @@
 use std::{
     io,
     path::{self, Component, Path, PathBuf},
+    rc::Rc,
 };
 
 use base64::{
@@ -15,6 +16,8 @@ use super::{
     ImportError, ImportOptions,
     error::{At, one_line},
     options::Budget,
+    text,
+    warnings::Warnings,
 };
 use crate::images;
 
@@ -33,10 +36,11 @@ pub(super) struct Resolver {
     base: Option<PathBuf>,
     /// Each both as it was given and with its links followed, since a URI can spell it either way.
     allowed: Vec<PathBuf>,
+    warnings: Rc<Warnings>,
 }
 
 impl Resolver {
-    pub fn new(folder: Option<&Path>, options: &ImportOptions) -> Self {
+    pub fn new(folder: Option<&Path>, options: &ImportOptions, warnings: Rc<Warnings>) -> Self {
         let spellings = |folder: &Path| {
             let folder = Path::new(".").join(folder);
             [folder.canonicalize(), path::absolute(&folder).map(|path| without_dots(&path))].into_iter().flatten()
@@ -45,6 +49,7 @@ impl Resolver {
         Self {
             base: folder.and_then(|folder| spellings(folder).next()),
             allowed: folders.flat_map(spellings).collect(),
+            warnings,
         }
     }
 
@@ -58,11 +63,8 @@ impl Resolver {
             Some((scheme, _)) if !scheme.eq_ignore_ascii_case("file") => return Err(forbidden(Forbidden::Remote)),
             file => {
                 let written = file.map_or(uri, |(_, rest)| path_of_file_uri(rest));
-                let mut path = self.locate(&percent_decode_str(written).decode_utf8_lossy()).map_err(forbidden)?;
-                // Some exporters do not encode, and a file can have `%20` in its very name.
-                if !path.exists() {
-                    path = self.locate(written).ok().filter(|unencoded| unencoded.exists()).unwrap_or(path);
-                }
+                let decoded = text::decode(&percent_decode_str(written).collect::<Vec<_>>());
+                let path = self.choose(self.locate(&decoded).map_err(forbidden)?, written, place)?;
                 let unreadable = |cause| ImportError::Resource { place: place.into(), path: path.clone(), cause };
                 let target = path.canonicalize().map_err(unreadable)?;
                 if !self.allows(&target) {
@@ -78,6 +80,35 @@ impl Resolver {
             }
         };
         budget.spend(bytes.len(), 1, place).map(|()| bytes)
+    }
+
+    /// The file that a URI means: the one that is `named`, or failing that another spelling of what is `written`.
+    fn choose(&self, named: PathBuf, written: &str, place: &str) -> Result<PathBuf, ImportError> {
+        // Some exporters do not encode, and a file can have `%20` in its very name.
+        let spellings = || [Some(named.clone()), self.locate(written).ok()].into_iter().flatten();
+        if let Some(exact) = spellings().find(|path| path.exists()) {
+            return Ok(exact);
+        }
+        let Some(found) = spellings().find_map(|path| self.in_any_case(&path)) else { return Ok(named) };
+        let cause = io::Error::new(io::ErrorKind::NotFound, "the file's name is in another letter case");
+        let fault = ImportError::Resource { place: place.into(), path: named, cause };
+        self.warnings.excuse(fault, format_args!("{found:?} is used")).map(|()| found)
+    }
+
+    /// The one path that differs only in letter case, which Windows and macOS do not mind. No folder is listed that a
+    /// URI may not reach.
+    fn in_any_case(&self, path: &Path) -> Option<PathBuf> {
+        let start = self.allowed.iter().find(|folder| path.starts_with(folder))?;
+        path.strip_prefix(start).ok()?.iter().try_fold(start.clone(), |folder, name| {
+            if folder.join(name).exists() {
+                return Some(folder.join(name));
+            }
+            let (listed, wanted) =
+                (folder.canonicalize().ok().filter(|it| self.allows(it))?, name.to_str()?.to_lowercase());
+            let names = listed.read_dir().ok()?.flatten().map(|entry| entry.file_name());
+            let mut alike = names.filter(|name| text::decode(name.as_encoded_bytes()).to_lowercase() == wanted);
+            alike.next().filter(|_| alike.next().is_none()).map(|name| folder.join(name))
+        })
     }
 
     /// Goes by the text alone, so that a forbidden path is never even looked up.

@@ -1,10 +1,15 @@
 //! Converting a primitive's attributes into the lists that a mesh holds.
 
-use framewright_protocol::{Mesh, MorphTarget};
-use glam::Vec3;
-use gltf::json::{self, accessor::Type, mesh::Semantic};
+use std::{array, cell::Cell};
 
-use super::{ImportError, accessor::Elements, error::invalid, geometry::Source};
+use framewright_protocol::{Mesh, MorphTarget};
+use glam::{Vec2, Vec3};
+use gltf::json::{accessor::Type, mesh::Semantic};
+use serde_json::Value;
+
+use super::{ImportError, accessor::Elements, error::invalid, geometry::Source, schema};
+
+const AS_ZERO: &str = "they are read as zero";
 
 /// Reads attributes, for just the vertices that the mesh keeps.
 pub(super) struct Vertices<'a> {
@@ -59,6 +64,36 @@ impl<'a> Vertices<'a> {
         self.source.document.budget.collect(values, self.source.place)
     }
 
+    /// The same with zero for each number that is not finite, and the fault if there is any.
+    fn finite<T, const N: usize>(
+        &self,
+        elements: &Elements,
+        name: &str,
+        convert: impl Fn([f32; N]) -> T,
+    ) -> Result<(Vec<T>, Option<ImportError>), ImportError> {
+        let is_sound = Cell::new(true);
+        let values = self.read(elements, name, |values: [f32; N]| {
+            is_sound.set(is_sound.get() & values.iter().all(|value| value.is_finite()));
+            convert(values.map(|value| if value.is_finite() { value } else { 0.0 }))
+        })?;
+        let fault = || invalid(self.source.place, format_args!("{name} has numbers that are not finite"));
+        Ok((values, (!is_sound.get()).then(fault)))
+    }
+
+    /// The same for an attribute in which that is too common for even a strict import to refuse.
+    pub fn mended<T, const N: usize>(
+        &self,
+        elements: &Elements,
+        name: &str,
+        convert: impl Fn([f32; N]) -> T,
+    ) -> Result<Vec<T>, ImportError> {
+        let (values, fault) = self.finite(elements, name, convert)?;
+        if let Some(fault) = fault {
+            self.source.document.warnings.add(format_args!("{fault}; {AS_ZERO}"));
+        }
+        Ok(values)
+    }
+
     /// An attribute whose integer forms are always normalised. It is empty if the primitive has none.
     pub fn fractions<T, const N: usize>(
         &self,
@@ -68,7 +103,7 @@ impl<'a> Vertices<'a> {
     ) -> Result<Vec<T>, ImportError> {
         let name = semantic.to_string();
         let elements = self.source.attribute(semantic, types)?;
-        elements.map_or(Ok(Vec::new()), |elements| self.read(&elements.normalized(), &name, convert))
+        elements.map_or(Ok(Vec::new()), |elements| self.mended(&elements.normalized(), &name, convert))
     }
 
     /// The four strongest of each vertex's joints.
@@ -103,19 +138,60 @@ impl<'a> Vertices<'a> {
         Ok(all)
     }
 
-    pub fn morph_targets(&self, mesh: &Mesh) -> Result<Vec<MorphTarget>, ImportError> {
-        let read_target = |(number, source): (usize, &json::mesh::MorphTarget)| {
-            let offsets = |name, index: Option<json::Index<json::Accessor>>, has_base: bool| {
-                let Some(index) = index.filter(|_| has_base) else { return Ok(Vec::new()) };
-                let name = format!("targets[{number}].{name}");
-                let place = format!("{}.{name}", self.source.place);
-                self.read(&self.source.document.accessor(index.value(), &[Type::Vec3], &place)?, &name, Vec3::from)
+    /// The offsets in `target`, as the file has it, for the attributes that `mesh` has.
+    pub fn morph_target(
+        &self,
+        mesh: &Mesh,
+        uv_sets: [u32; 2],
+        target: &Value,
+        number: usize,
+    ) -> Result<MorphTarget, ImportError> {
+        let reader = TargetReader { vertices: self, target, number };
+        let mut target = MorphTarget::new(reader.offsets("POSITION", &mesh.positions, Vec3::from)?);
+        target.normals = reader.offsets("NORMAL", &mesh.normals, Vec3::from)?;
+        target.tangents = reader.offsets("TANGENT", &mesh.tangents, Vec3::from)?;
+        target.uvs = reader.offsets(&format!("TEXCOORD_{}", uv_sets[0]), &mesh.uvs, Vec2::from)?;
+        target.second_uvs = reader.offsets(&format!("TEXCOORD_{}", uv_sets[1]), &mesh.second_uvs, Vec2::from)?;
+        target.colors = reader.offsets("COLOR_0", &mesh.colors, |rgba: [f32; 4]| rgba)?;
+        Ok(target)
+    }
+}
+
+struct TargetReader<'a> {
+    vertices: &'a Vertices<'a>,
+    target: &'a Value,
+    number: usize,
+}
+
+impl TargetReader<'_> {
+    /// What the target adds to the attribute `base`. It is empty if that is nothing.
+    fn offsets<T, B, const N: usize>(
+        &self,
+        attribute: &str,
+        base: &[B],
+        convert: impl Fn([f32; N]) -> T,
+    ) -> Result<Vec<T>, ImportError> {
+        let Some(index) = self.target.get(attribute) else { return Ok(Vec::new()) };
+        let (source, name) = (self.vertices.source, format!("targets[{}].{attribute}", self.number));
+        let (document, place) = (source.document, format!("{}.{name}", source.place));
+        if base.is_empty() {
+            document.warn(source.place, format_args!("its targets' {attribute} is left out, since it has none itself"));
+            return Ok(Vec::new());
+        }
+        let read = || {
+            let types: &[Type] = match N {
+                2 => &[Type::Vec2],
+                3 => &[Type::Vec3],
+                _ => &[Type::Vec3, Type::Vec4],
             };
-            let mut target = MorphTarget::new(offsets("POSITION", source.positions, true)?);
-            target.normals = offsets("NORMAL", source.normals, !mesh.normals.is_empty())?;
-            target.tangents = offsets("TANGENT", source.tangents, !mesh.tangents.is_empty())?;
-            Ok(target)
+            let elements = document.accessor(schema::deserialize(index, &place)?, types, &place)?;
+            let (width, elements) = (elements.width(), if N == 4 { elements.normalized() } else { elements });
+            // A colour's offset with no alpha leaves that as it is.
+            let padded =
+                |values: [f32; N]| convert(array::from_fn(|lane| if lane < width { values[lane] } else { 0.0 }));
+            let (offsets, fault) = self.vertices.finite(&elements, &name, padded)?;
+            fault.map_or(Ok(()), |fault| document.warnings.excuse(fault, AS_ZERO)).map(|()| offsets)
         };
-        self.source.primitive.targets.iter().flatten().enumerate().map(read_target).collect()
+        source.optional(&name, read())
     }
 }

@@ -7,12 +7,14 @@ use super::{Contents, Mount, NodePose};
 
 pub(super) fn posed(model: &Contents, poses: &[NodePose], shown: &[bool], world_from_model: &Affine3) -> Option<Aabb> {
     let mut world_from_node: Vec<Affine3> = Vec::with_capacity(model.nodes.len());
+    let mut visible: Vec<bool> = Vec::with_capacity(model.nodes.len());
     for (index, node) in model.nodes.iter().enumerate() {
+        visible.push(poses[index].visible && node.parent.is_none_or(|parent| visible[parent]));
         let world_from_parent = node.parent.map_or(*world_from_model, |parent| world_from_node[parent]);
         world_from_node.push(world_from_parent * model.parent_from_node(index, poses));
     }
 
-    let boxes = model.parts.iter().filter(|part| shown[part.node]).filter_map(|part| {
+    let boxes = model.parts.iter().filter(|part| shown[part.node] && visible[part.node]).filter_map(|part| {
         let mesh = model.assets.get(part.mesh).ok().filter(|mesh| !mesh.positions.is_empty())?;
         let weights = &poses[part.node].weights;
         match part.mount {

@@ -9,8 +9,8 @@ use framewright_protocol::{
 use glam::Affine3;
 
 use super::{
-    Animation, Channel, Contents, Joint, Model, ModelScene, Mount, Node, NodeId, NodePose, Part, check_transform,
-    finite, of_another_model,
+    Animation, Channel, Contents, Joint, Looks, Model, ModelCamera, ModelScene, Mount, Node, NodeId, NodePose, Part,
+    check_transform, finite, of_another_model,
 };
 use crate::scene::{Scene, SceneError};
 
@@ -46,6 +46,7 @@ impl ModelBuilder {
             animations: Vec::new(),
             scenes: Vec::new(),
             default_scene: 0,
+            variants: Vec::new(),
             warnings: Vec::new(),
         };
         Self { contents, joint_counts: Vec::new() }
@@ -78,7 +79,7 @@ impl ModelBuilder {
         rest: Transform,
     ) -> Result<NodeId, SceneError> {
         let parent = parent.map(|parent| self.contents.index_of(parent)).transpose()?;
-        self.contents.rest.push(NodePose { transform: check_transform(rest)?, weights: Vec::new() });
+        self.contents.rest.push(NodePose { transform: check_transform(rest)?, weights: Vec::new(), visible: true });
         self.contents.nodes.push(Node { name: name.into().into(), parent, rest_matrix: None });
         Ok(NodeId { model: self.contents.assets.id(), index: self.contents.nodes.len() - 1 })
     }
@@ -95,7 +96,7 @@ impl ModelBuilder {
 
     /// Shows a mesh that moves with `node`.
     pub fn attach_mesh(&mut self, node: NodeId, mesh: MeshHandle, material: MaterialHandle) -> Result<(), SceneError> {
-        self.attach(node, mesh, material, Mount::Rigid { node_from_mesh: Affine3::IDENTITY })
+        self.attach(node, mesh, material, None, Mount::Rigid { node_from_mesh: Affine3::IDENTITY })
     }
 
     /// Shows a mesh that moves with the joints of `skin`. `node` gives it only its morph weights.
@@ -106,7 +107,7 @@ impl ModelBuilder {
         material: MaterialHandle,
         skin: SkinId,
     ) -> Result<(), SceneError> {
-        self.attach(node, mesh, material, Mount::Skinned(skin))
+        self.attach(node, mesh, material, None, Mount::Skinned(skin))
     }
 
     /// Adds a light, whose position and direction are relative to `node`.
@@ -118,11 +119,20 @@ impl ModelBuilder {
 
     /// Adds a camera, whose pose is relative to `node`. It cannot draw into a texture.
     pub fn attach_camera(&mut self, node: NodeId, camera: Camera) -> Result<(), SceneError> {
+        self.attach_shaped_camera(node, camera, None)
+    }
+
+    pub(crate) fn attach_shaped_camera(
+        &mut self,
+        node: NodeId,
+        camera: Camera,
+        aspect: Option<f32>,
+    ) -> Result<(), SceneError> {
         if camera.target.is_some() {
             return Err(SceneError::OutOfRange { what: "the target of a model's camera", expected: "`None`" });
         }
         self.contents.assets.check(&camera)?;
-        self.contents.cameras.push((self.contents.index_of(node)?, camera));
+        self.contents.cameras.push(ModelCamera { node: self.contents.index_of(node)?, camera, aspect });
         Ok(())
     }
 
@@ -167,6 +177,7 @@ impl ModelBuilder {
         node: NodeId,
         mesh: MeshHandle,
         material: MaterialHandle,
+        looks: Option<Looks>,
         mount: Mount,
     ) -> Result<(), SceneError> {
         let contents = &mut self.contents;
@@ -186,7 +197,7 @@ impl ModelBuilder {
         };
         let weights = &mut contents.rest[node].weights;
         weights.resize(weights.len().max(morph_targets), 0.0);
-        contents.parts.push(Part { node, mesh, material, morph_targets, mount });
+        contents.parts.push(Part { node, mesh, material, looks, morph_targets, mount });
         Ok(())
     }
 }
@@ -228,6 +239,14 @@ impl ModelBuilder {
             self.contents.default_scene = self.contents.scenes.len();
         }
         self.contents.scenes.push(ModelScene { name: name.into(), roots: roots.iter().map(|id| id.index).collect() });
+    }
+
+    pub(crate) fn hide(&mut self, node: NodeId) {
+        self.contents.rest[node.index].visible = false;
+    }
+
+    pub(crate) fn set_variants(&mut self, names: Vec<String>) {
+        self.contents.variants = names;
     }
 
     pub(crate) fn set_warnings(&mut self, warnings: Vec<String>) {

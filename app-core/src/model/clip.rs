@@ -53,6 +53,8 @@ pub enum Keys {
     Scale(Vec<Vec3>),
     /// Each value is a run of weights, one for each of the node's morph targets.
     MorphWeights(Vec<f32>),
+    /// Whether the node and all below it are drawn. The interpolation must be [`Interpolation::Step`].
+    Visible(Vec<bool>),
 }
 
 impl Animation {
@@ -108,6 +110,10 @@ impl Channel {
             Keys::Translation(values) | Keys::Scale(values) => (values.len(), 1, values.iter().all(|v| v.is_finite())),
             Keys::Rotation(values) => (values.len(), 1, values.iter().all(|value| value.is_finite())),
             Keys::MorphWeights(values) => (values.len(), morph_targets, values.iter().all(|value| value.is_finite())),
+            Keys::Visible(values) if self.interpolation == Interpolation::Step => (values.len(), 1, true),
+            Keys::Visible(_) => {
+                return Err(SceneError::OutOfRange { what: "the interpolation of visibility", expected: "a step" });
+            }
         };
         let per_key = if self.interpolation == Interpolation::Cubic { 3 } else { 1 };
         let (expected, found) = (self.times.len() as u64 * per_key * width as u64, found as u64);

@@ -80,10 +80,10 @@ impl Scene {
             job((copies, &mut moves[0]))
         };
 
-        if outcome.is_ok() {
+        let outcome = outcome.and_then(|()| {
             moves.iter().for_each(|moves| self.make_moves(moves));
-            copies.iter_mut().for_each(|(copy, _)| copy.borrow_mut().forget_changes());
-        }
+            copies.iter_mut().try_for_each(|(copy, _)| copy.borrow_mut().finish_update(self))
+        });
         moves.iter_mut().for_each(Checked::clear);
         self.animators.moves = moves;
         outcome

@@ -2,10 +2,10 @@
 
 use std::{fmt, iter};
 
-use framewright_protocol::{Aabb, Camera, InstanceHandle, LightHandle, Transform};
+use framewright_protocol::{Aabb, Camera, InstanceHandle, LightHandle, Projection, Transform};
 use glam::{Affine3, Affine3A, Mat3, Vec3};
 
-use super::{Model, NodeId, NodePose, bounds, check_transform, finite};
+use super::{Model, ModelCamera, NodeId, NodePose, bounds, check_transform, finite, visibility::Visibility};
 use crate::scene::SceneError;
 
 /// One copy of a [`Model`] in a scene, from [`Scene::spawn_model`](crate::scene::Scene::spawn_model).
@@ -21,6 +21,7 @@ pub struct ModelInstance {
     pub(super) changed: Vec<bool>,
     /// As of the last update.
     pub(super) model_from_node: Vec<Affine3A>,
+    pub(super) visibility: Visibility,
     /// Whether `world_from_model` has changed since the last update.
     pub(super) moved: bool,
     /// Whether any of `changed` is set.
@@ -84,25 +85,48 @@ impl ModelInstance {
         self.edit(node).0.set_weights(weights)
     }
 
+    /// Whether a node is visible by itself. One above it can still hide it.
+    pub fn is_visible(&self, node: NodeId) -> Result<bool, SceneError> {
+        Ok(self.poses[self.model.0.index_of(node)?].visible)
+    }
+
+    /// Shows or hides the meshes and lights of a node and of all below it. While they are hidden, instances have
+    /// an empty mask and lights no intensity, and afterwards they get back what they had.
+    pub fn set_visible(&mut self, node: NodeId, visible: bool) -> Result<(), SceneError> {
+        let node = self.model.0.index_of(node)?;
+        self.edit(node).0.visible = visible;
+        Ok(())
+    }
+
     /// Its instances in the scene, each with its node. Through them a part can be hidden or repainted.
     pub fn instances(&self) -> impl ExactSizeIterator<Item = (NodeId, InstanceHandle)> {
         self.instances.iter().map(|&(part, handle)| (self.id_of(self.model.0.parts[part].node), handle))
     }
 
-    /// Its lights in the scene, each with its node. An update sets only their position and direction.
+    /// Its lights in the scene, each with its node. An update only moves them, and hides them with it.
     pub fn lights(&self) -> impl ExactSizeIterator<Item = (NodeId, LightHandle)> {
         self.lights.iter().map(|&(light, handle)| (self.id_of(self.model.0.lights[light].0), handle))
     }
 
     /// Its cameras as they stand in the world now, each with its node. None is in the scene until it is added.
     pub fn cameras(&self) -> impl Iterator<Item = (NodeId, Camera)> {
-        self.model.0.cameras.iter().filter(|(node, _)| self.shown[*node]).map(|&(node, mut camera)| {
+        self.cameras_for_aspect(f32::INFINITY)
+    }
+
+    /// The same for a viewport whose width is `aspect` times its height. A camera that was made for a wider picture
+    /// sees more from top to bottom, so that its sides are not cut off.
+    pub fn cameras_for_aspect(&self, aspect: f32) -> impl Iterator<Item = (NodeId, Camera)> {
+        let shown = self.model.0.cameras.iter().filter(|it| self.shown[it.node]);
+        shown.map(move |&ModelCamera { node, mut camera, aspect: own_aspect }| {
             camera.world_from_view = without_scale(self.world_from(node) * camera.world_from_view);
+            if let Some(factor) = own_aspect.map(|own| own / aspect).filter(|&it| it > 1.0 && it.is_finite()) {
+                heighten(&mut camera.projection, factor);
+            }
             (self.id_of(node), camera)
         })
     }
 
-    /// The box around it in the world as it is posed now, or `None` if it has no mesh.
+    /// The box around it in the world as it is posed now, or `None` if no mesh of it is visible.
     ///
     /// This visits every vertex that is skinned or morphed, so it suits framing a shot, and not every frame.
     pub fn bounds(&self) -> Option<Aabb> {
@@ -125,6 +149,16 @@ impl ModelInstance {
         let ancestry = iter::successors(Some(node), |&node| model.nodes[node].parent);
         self.world_from_model
             * ancestry.fold(Affine3::IDENTITY, |below, node| model.parent_from_node(node, &self.poses) * below)
+    }
+}
+
+fn heighten(projection: &mut Projection, factor: f32) {
+    match projection {
+        Projection::Perspective { fov_y, .. } => {
+            *fov_y = (2.0 * ((*fov_y / 2.0).tan() * factor).atan()).min(179_f32.to_radians()).max(*fov_y);
+        }
+        Projection::Orthographic { height, .. } => *height = (*height * factor).min(f32::MAX),
+        _ => {}
     }
 }
 

@@ -19,6 +19,8 @@ mod spawn;
 #[cfg(test)]
 mod tests;
 mod update;
+mod variant;
+mod visibility;
 
 use std::{fmt, sync::Arc};
 
@@ -35,6 +37,7 @@ pub use instance::ModelInstance;
 pub use node::NodeId;
 pub(crate) use node::{NodePose, of_another_model};
 pub use spawn::ModelAssets;
+pub(crate) use variant::Looks;
 
 use crate::scene::{Scene, SceneError};
 
@@ -70,11 +73,12 @@ struct Contents {
     parts: Vec<Part>,
     /// Each with its node, and in that node's space.
     lights: Vec<(usize, Light)>,
-    cameras: Vec<(usize, Camera)>,
+    cameras: Vec<ModelCamera>,
     animations: Vec<Animation>,
     /// Never empty.
     scenes: Vec<ModelScene>,
     default_scene: usize,
+    variants: Vec<String>,
     warnings: Vec<String>,
 }
 
@@ -96,8 +100,18 @@ struct Part {
     node: usize,
     mesh: MeshHandle,
     material: MaterialHandle,
+    /// What variants show instead, if any of them does.
+    looks: Option<Looks>,
     morph_targets: usize,
     mount: Mount,
+}
+
+struct ModelCamera {
+    node: usize,
+    /// In that node's space.
+    camera: Camera,
+    /// The width over the height of the picture that it was made for, if the file says.
+    aspect: Option<f32>,
 }
 
 #[derive(Clone, Copy)]
@@ -139,7 +153,12 @@ impl Model {
         self.0.scenes.iter().map(|scene| scene.name.as_str())
     }
 
-    /// The box around the default scene at rest, or `None` if it has no mesh.
+    /// The name of each of the file's sets of materials, for [`Scene::set_model_variant`].
+    pub fn variants(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.0.variants.iter().map(String::as_str)
+    }
+
+    /// The box around the default scene at rest, or `None` if no mesh of it is visible.
     pub fn bounds(&self) -> Option<Aabb> {
         let shown = self.0.shown_in(&self.0.scenes[self.0.default_scene]);
         bounds::posed(&self.0, &self.0.rest, &shown, &Affine3::IDENTITY)

@@ -17,6 +17,8 @@ pub(crate) struct NodePose {
     pub transform: Transform,
     /// One for each morph target of the node's meshes.
     pub weights: Vec<f32>,
+    /// Off, it hides all below it too.
+    pub visible: bool,
 }
 
 impl NodePose {

@@ -76,6 +76,7 @@ impl Channel {
             Keys::Rotation(values) => {
                 transform.rotation = unit_rotation(segment.mix(interpolation, |index| Vec4::from(values[index])));
             }
+            Keys::Visible(values) => pose.visible = values[segment.earlier],
             Keys::MorphWeights(values) => {
                 // The node can have gained a mesh with more targets after the channel was checked.
                 let per_key = if interpolation == Interpolation::Cubic { 3 } else { 1 };

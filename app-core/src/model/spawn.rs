@@ -5,7 +5,7 @@ use framewright_protocol::{
 };
 use glam::{Affine3, Affine3A};
 
-use super::{Model, ModelInstance, finite};
+use super::{Model, ModelInstance, finite, visibility::Visibility};
 use crate::scene::{Scene, SceneError, SceneObject};
 
 /// A model's meshes, textures and materials in one scene, which all of its copies there share.
@@ -13,9 +13,9 @@ use crate::scene::{Scene, SceneError, SceneObject};
 pub struct ModelAssets {
     model: Model,
     /// These three go by the slot that each has in the model.
-    meshes: Vec<MeshHandle>,
+    pub(super) meshes: Vec<MeshHandle>,
     textures: Vec<TextureHandle>,
-    materials: Vec<MaterialHandle>,
+    pub(super) materials: Vec<MaterialHandle>,
 }
 
 impl ModelAssets {
@@ -81,6 +81,7 @@ impl Scene {
             shown: model.shown_in(model.scenes.get(index).ok_or(no_such_scene)?),
             changed: vec![true; model.nodes.len()],
             model_from_node: vec![Affine3A::IDENTITY; model.nodes.len()],
+            visibility: Visibility::new(model.nodes.len()),
             moved: true,
             posed: true,
             instances: Vec::new(),

@@ -13,7 +13,7 @@ impl Scene {
     pub fn update_model(&mut self, copy: &mut ModelInstance) -> Result<(), SceneError> {
         if copy.moved || copy.posed {
             self.move_together(|moves| copy.collect_moves(moves))?;
-            copy.forget_changes();
+            copy.finish_update(self)?;
         }
         Ok(())
     }
@@ -31,9 +31,10 @@ impl ModelInstance {
     }
 
     /// Call once those moves have been made.
-    pub(super) fn forget_changes(&mut self) {
+    pub(super) fn finish_update(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
         self.changed.fill(false);
         (self.moved, self.posed) = (false, false);
+        self.show_and_hide(scene)
     }
 
     fn propagate(&mut self) {
@@ -43,6 +44,7 @@ impl ModelInstance {
             if self.changed[index] {
                 let local = Affine3A::from(model.parent_from_node(index, &self.poses));
                 self.model_from_node[index] = node.parent.map_or(local, |parent| self.model_from_node[parent] * local);
+                self.visibility.set(index, node.parent, self.poses[index].visible);
             }
         }
     }

@@ -12,7 +12,7 @@ fn a_file_cut_short_anywhere_is_an_error() {
         }
     }
     let text = file.gltf(&data_uri(&file.binary[..40]));
-    let error = Model::from_gltf(text.as_bytes(), &ImportOptions::default()).unwrap_err();
+    let error = Model::from_gltf(text.as_bytes(), &strict()).unwrap_err();
     assert!(error.to_string().starts_with("buffers[0]: its data is cut short: it has 40 of"), "{error}");
 }
 
@@ -109,14 +109,4 @@ fn text_from_the_file_cannot_break_a_message_into_lines() {
     let mut file = File::triangle();
     file.json["nodes"][0]["mesh"] = "a\nb\u{1b}[2J".repeat(1000).into();
     assert!(file.refusal().len() < 400 && !file.refusal().contains(char::is_control), "{}", file.refusal());
-}
-
-#[test]
-fn a_broken_part_costs_a_warning_unless_the_import_is_strict() {
-    let mut file = File::triangle();
-    file.json["nodes"][0]["extensions"] = json!({"KHR_lights_punctual": {"light": 3}});
-    let fault = "nodes[0].extensions.KHR_lights_punctual.light: index 3 is past the 0 there are";
-    assert_eq!(file.refusal(), fault);
-    assert_eq!(file.load().unwrap().warnings(), [format!("{fault}; it is left out")]);
-    assert_eq!(file.mesh().positions.len(), 3);
 }

@@ -142,3 +142,16 @@ fn a_fan_whose_tangents_would_take_minutes_gets_none() {
     file.paint(json!({"normalTexture": {"index": 0}}));
     assert!(file.load().unwrap().warnings()[0].contains("no tangents are made"));
 }
+
+#[test]
+fn morph_targets_bring_their_colours_and_the_coordinates_that_the_material_uses() {
+    let mut file = File::triangle();
+    file.attribute("COLOR_0", "VEC4", F32, &[1.0; 12]);
+    file.attribute("TEXCOORD_3", "VEC2", F32, &[0.0; 6]);
+    file.paint(json!({"emissiveTexture": {"index": 0, "texCoord": 3}}));
+    let (fade, slide) = (file.accessor("VEC3", I8, &[-127.0; 9]), file.accessor("VEC2", F32, &[0.5; 6]));
+    file.primitive()["targets"] = json!([{"COLOR_0": fade, "TEXCOORD_3": slide}]);
+    let target = file.mesh().morph_targets.remove(0);
+    assert_eq!((target.colors, target.uvs), (vec![[-1.0, -1.0, -1.0, 0.0]; 3], vec![Vec2::splat(0.5); 3]));
+    assert_eq!(file.warnings(), [""; 0]);
+}

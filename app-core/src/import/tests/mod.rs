@@ -9,6 +9,8 @@ mod geometry;
 mod materials;
 mod mutation;
 mod nodes;
+mod tolerance;
+mod variants;
 
 use std::time::Duration;
 
@@ -125,7 +127,11 @@ impl File {
 
     /// Why a strict import refuses it.
     fn refusal(&self) -> String {
-        Model::from_gltf(&self.glb(), &ImportOptions::default().with_strict(true)).unwrap_err().to_string()
+        Model::from_gltf(&self.glb(), &strict()).unwrap_err().to_string()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.load().unwrap().warnings().to_vec()
     }
 
     fn spawn(&self) -> (Scene, ModelInstance) {
@@ -139,6 +145,10 @@ impl File {
     fn material(&self) -> Material {
         self.spawn().0.iter::<Material>().next().unwrap().1.clone()
     }
+}
+
+fn strict() -> ImportOptions {
+    ImportOptions::default().with_strict(true)
 }
 
 fn encode(component: u32, numbers: &[f32]) -> Vec<u8> {
@@ -170,7 +180,10 @@ fn spawn(model: &Model) -> Result<(Scene, ModelInstance), SceneError> {
 
 /// Does with a model all that a game would.
 fn exercise(model: &Model) -> Result<(), SceneError> {
-    let ((mut scene, mut copy), mut player) = (spawn(model)?, AnimationPlayer::new());
+    let (mut scene, mut player) = (Scene::new(), AnimationPlayer::new());
+    let assets = scene.add_model(model)?;
+    let mut copy = scene.spawn_model(&assets, Transform::IDENTITY)?;
+    (0..model.variants().len()).try_for_each(|index| scene.set_model_variant(&assets, &mut copy, Some(index)))?;
     for animation in model.animations() {
         player.cross_fade(animation, animation.duration());
         for _ in 0..4 {
@@ -180,6 +193,6 @@ fn exercise(model: &Model) -> Result<(), SceneError> {
         }
     }
     copy.bounds();
-    copy.cameras().try_for_each(|(_, camera)| scene.add_camera(camera).map(drop))?;
+    copy.cameras_for_aspect(0.5).try_for_each(|(_, camera)| scene.add_camera(camera).map(drop))?;
     scene.despawn_model(&copy)
 }

@@ -1,4 +1,5 @@
 //! Seeded damage to files that use every feature: each must load and work, or be refused in one line.
+//! What only a strict import refuses must bring a warning.
 
 use fastrand::Rng;
 
@@ -20,6 +21,13 @@ fn rich_file() -> File {
     file.json["cameras"] = json!([{"type": "perspective", "perspective": {"yfov": 1, "znear": 0.1, "zfar": 9}}]);
     let spot = json!({"type": "spot", "range": 3, "spot": {"innerConeAngle": 0.1, "outerConeAngle": 0.5}});
     file.json["extensions"] = json!({"KHR_lights_punctual": {"lights": [spot]}});
+    file.attribute("COLOR_0", "VEC3", U8, &[9.0; 9]);
+    file.primitive()["targets"][0]["COLOR_0"] = 0.into();
+    file.primitive()["targets"][0]["TEXCOORD_0"] = file.primitive()["attributes"]["TEXCOORD_0"].clone();
+    file.json["nodes"][0]["extensions"] = json!({"KHR_node_visibility": {"visible": false}});
+    let pointer = json!({"KHR_animation_pointer": {"pointer": "/nodes/0/extensions/KHR_node_visibility/visible"}});
+    let blink = json!({"sampler": 1, "target": {"path": "pointer", "extensions": pointer}});
+    file.json["animations"][0]["channels"].as_array_mut().unwrap().push(blink);
     let extensions =
         json!({"KHR_lights_punctual": {"light": 0}, "EXT_mesh_gpu_instancing": {"attributes": {"SCALE": 0}}});
     let matrix = glam::Mat4::from_rotation_x(1.0).to_cols_array();
@@ -90,6 +98,7 @@ fn mutate(file: &File, places: &[String], rng: &mut Rng) -> Vec<u8> {
 fn no_damage_to_a_file_causes_a_panic() {
     let files = [
         rich_file(),
+        variants::with_variants(),
         #[cfg(feature = "gltf-compression")]
         compression::draco_rectangle(),
         #[cfg(feature = "gltf-compression")]
@@ -97,18 +106,34 @@ fn no_damage_to_a_file_causes_a_panic() {
     ];
     for (number, file) in files.iter().enumerate() {
         exercise(&file.load().unwrap()).unwrap();
-        let (mut places, mut loaded) = (Vec::new(), 0);
+        let (mut places, mut loaded) = (Vec::new(), [0; 2]);
         pointers(&file.json, "", &mut places);
         for seed in 0..ROUNDS {
-            let bytes = mutate(file, &places, &mut Rng::with_seed(seed));
-            let attempt = || Model::from_gltf(&bytes, &ImportOptions::default()).map(|model| exercise(&model));
-            match std::panic::catch_unwind(attempt).unwrap_or_else(|_| panic!("file {number}, seed {seed}")) {
-                // Finite numbers can still multiply to infinity once they are posed.
-                Ok(Ok(()) | Err(SceneError::NotFinite { .. })) => loaded += 1,
-                Ok(Err(error)) => panic!("file {number}, seed {seed}: it loaded, but then {error}"),
-                Err(error) => assert!(!error.to_string().contains('\n'), "file {number}, seed {seed}: {error}"),
+            let (bytes, case) =
+                (mutate(file, &places, &mut Rng::with_seed(seed)), format!("file {number}, seed {seed}"));
+            let [strict, lenient] = [true, false].map(|is_strict| warnings_of(&bytes, is_strict, &case));
+            match (&strict, &lenient) {
+                (Some(_), _) => assert_eq!(strict, lenient, "{case}"),
+                (None, Some(warnings)) => assert!(!warnings.is_empty(), "{case}: a fault was passed over in silence"),
+                (None, None) => {}
             }
+            loaded = [loaded[0] + u64::from(strict.is_some()), loaded[1] + u64::from(lenient.is_some())];
         }
-        assert!((ROUNDS / 10..ROUNDS * 9 / 10).contains(&loaded), "{loaded} loaded: too few reach both outcomes");
+        let [strict, lenient] = loaded;
+        assert!(ROUNDS / 10 < strict && strict < lenient && lenient < ROUNDS, "{loaded:?}: too few reach each outcome");
     }
+}
+
+/// `None` if the file is refused.
+fn warnings_of(bytes: &[u8], is_strict: bool, case: &str) -> Option<Vec<String>> {
+    let options = ImportOptions::default().with_strict(is_strict);
+    let attempt = || Model::from_gltf(bytes, &options).map(|model| (exercise(&model), model.warnings().to_vec()));
+    let (lines, is_loaded) = match std::panic::catch_unwind(attempt).unwrap_or_else(|_| panic!("{case}")) {
+        // Finite numbers can still multiply to infinity once they are posed.
+        Ok((Ok(()) | Err(SceneError::NotFinite { .. }), warnings)) => (warnings, true),
+        Ok((Err(error), _)) => panic!("{case}: it loaded, but then {error}"),
+        Err(error) => (vec![error.to_string()], false),
+    };
+    assert!(!lines.concat().contains('\n'), "{case}: {lines:?}");
+    is_loaded.then_some(lines)
 }

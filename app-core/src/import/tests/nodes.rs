@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use framewright_protocol::{Aabb, Color, Light, LightKind, Projection};
+use framewright_protocol::{Aabb, Color, LayerMask, Light, LightKind, Projection};
 use glam::{Affine3, Mat4, Vec3};
 
 use super::*;
@@ -72,6 +72,57 @@ fn lights_and_cameras_come_with_their_nodes() {
     ];
     assert_eq!(copy.cameras().map(|(_, camera)| camera.projection).collect::<Vec<_>>(), lenses);
     assert!(copy.model().warnings()[0].starts_with("cameras[2]: left out"));
+}
+
+#[test]
+fn a_camera_for_a_wider_picture_keeps_its_sides() {
+    let mut file = File::triangle();
+    file.json["cameras"] = json!([
+        {"type": "perspective", "perspective": {"yfov": 2.0 * 0.5_f32.atan(), "aspectRatio": 2, "znear": 1}},
+        {"type": "orthographic", "orthographic": {"xmag": 6, "ymag": 3, "znear": 0, "zfar": 10}},
+    ]);
+    file.json["nodes"] = json!([{"camera": 0, "children": [1]}, {"camera": 1}]);
+    let (_, copy) = file.spawn();
+    assert!(copy.cameras_for_aspect(3.0).eq(copy.cameras()));
+    let lenses: Vec<_> = copy.cameras_for_aspect(1.0).map(|(_, camera)| camera.projection).collect();
+    let [Projection::Perspective { fov_y, .. }, Projection::Orthographic { height, .. }] = lenses[..] else { panic!() };
+    assert!((fov_y - FRAC_PI_2).abs() < 1e-6 && height == 12.0, "{lenses:?}");
+}
+
+#[test]
+fn a_hidden_node_hides_meshes_and_lights_below_it_until_it_is_shown_or_animated() {
+    let mut file = File::triangle();
+    file.json["extensions"] = json!({"KHR_lights_punctual": {"lights": [{"type": "point", "intensity": 7}]}});
+    file.json["cameras"] = json!([{"type": "perspective", "perspective": {"yfov": 1, "znear": 1}}]);
+    file.json["nodes"] = json!([
+        {"name": "top", "children": [1], "extensions": {"KHR_node_visibility": {"visible": false}}},
+        {"mesh": 0, "camera": 0, "extensions": {"KHR_node_visibility": {"visible": true}, "KHR_lights_punctual": {"light": 0}}},
+    ]);
+    let (input, output) =
+        (file.accessor("SCALAR", F32, &[0.0, 1.0, 2.0]), file.accessor("SCALAR", U8, &[0.0, 1.0, 0.0]));
+    let pointer = json!({"KHR_animation_pointer": {"pointer": "/nodes/0/extensions/KHR_node_visibility/visible"}});
+    let channel = json!({"sampler": 0, "target": {"path": "pointer", "extensions": pointer}});
+    file.push(
+        "animations",
+        json!({"channels": [channel], "samplers": [{"input": input, "output": output, "interpolation": "STEP"}]}),
+    );
+
+    let ((mut scene, mut copy), mut player) = (file.spawn(), AnimationPlayer::new());
+    let (top, instance, light) =
+        (copy.node("top").unwrap(), copy.instances().next().unwrap().1, copy.lights().next().unwrap().1);
+    let seen = |scene: &Scene| (scene.get(instance).unwrap().mask, scene.get(light).unwrap().intensity);
+    assert_eq!((seen(&scene), copy.bounds(), copy.cameras().count()), ((LayerMask::NONE, 0.0), None, 1));
+    copy.set_visible(top, true).unwrap();
+    scene.update_model(&mut copy).unwrap();
+    assert_eq!((seen(&scene), copy.is_visible(top)), ((LayerMask::DEFAULT, 7.0), Ok(true)));
+
+    // What the game has set comes back.
+    scene.update(instance, |instance| instance.mask = LayerMask(6)).unwrap();
+    for (millis, expected) in [(900, (LayerMask::NONE, 0.0)), (1100, (LayerMask(6), 7.0))] {
+        player.play(&copy.model().animations()[0]).seek(Duration::from_millis(millis));
+        scene.update_models(&mut [(&mut copy, &mut player)], |copy, player| player.apply(copy)).unwrap();
+        assert_eq!(seen(&scene), expected);
+    }
 }
 
 /// A triangle that is bound to one joint at X = 5, which rises by 2 in one second, while a morph target

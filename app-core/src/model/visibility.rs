@@ -1,0 +1,61 @@
+//! Hiding a copy's instances and lights with their nodes. They stay in the scene, so that their handles hold.
+
+use framewright_protocol::LayerMask;
+
+use super::ModelInstance;
+use crate::scene::{Scene, SceneError};
+
+/// Which of a copy's nodes are hidden, and what the scene is to get back when they show again.
+pub(super) struct Visibility {
+    /// By node: whether it and all above it are visible.
+    nodes: Vec<bool>,
+    /// Whether the scene has yet to follow `nodes`.
+    has_changed: bool,
+    /// These two go by the copy's instances and lights, and are empty until something is hidden.
+    masks: Vec<Option<LayerMask>>,
+    intensities: Vec<Option<f32>>,
+}
+
+impl Visibility {
+    pub fn new(nodes: usize) -> Self {
+        Self { nodes: vec![true; nodes], has_changed: false, masks: Vec::new(), intensities: Vec::new() }
+    }
+
+    /// Parents must come before their children.
+    #[inline]
+    pub fn set(&mut self, node: usize, parent: Option<usize>, visible: bool) {
+        let visible = visible && parent.is_none_or(|parent| self.nodes[parent]);
+        self.has_changed |= std::mem::replace(&mut self.nodes[node], visible) != visible;
+    }
+}
+
+impl ModelInstance {
+    /// Touches only what is on a changed node, whose handles the copy's moves have already checked.
+    pub(super) fn show_and_hide(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
+        let (model, Visibility { nodes, has_changed, masks, intensities }) = (&*self.model.0, &mut self.visibility);
+        if !std::mem::take(has_changed) {
+            return Ok(());
+        }
+        masks.resize(self.instances.len(), None);
+        for (&(part, handle), kept) in self.instances.iter().zip(masks) {
+            if nodes[model.parts[part].node] == kept.is_some() {
+                scene.update(handle, |instance| toggle(&mut instance.mask, kept, LayerMask::NONE))?;
+            }
+        }
+        intensities.resize(self.lights.len(), None);
+        for (&(light, handle), kept) in self.lights.iter().zip(intensities) {
+            if nodes[model.lights[light].0] == kept.is_some() {
+                scene.update(handle, |light| toggle(&mut light.intensity, kept, 0.0))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Puts back what was kept, or else keeps `value` and turns it `off`.
+fn toggle<T>(value: &mut T, kept: &mut Option<T>, off: T) {
+    match kept.take() {
+        Some(earlier) => *value = earlier,
+        None => *kept = Some(std::mem::replace(value, off)),
+    }
+}
