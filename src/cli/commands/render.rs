@@ -65,15 +65,18 @@ impl Render {
         }
         exhibit.animate(&mut scene, self.time.unwrap_or_default())?;
 
-        if let Some(wanted) = &self.camera {
-            let cameras: Vec<_> = exhibit.copy.cameras().collect();
+        let size = renderer.size();
+        let camera = if let Some(wanted) = &self.camera {
+            let cameras: Vec<_> = exhibit.copy.cameras_for_aspect(size.x as f32 / size.y as f32).collect();
             let name_of = |node| exhibit.copy.model().nodes().find(|&(id, _)| id == node).map_or("", |(_, name)| name);
             let index = choose("camera", wanted, cameras.iter().map(|&(node, _)| name_of(node)))?;
-            exhibit.look_through(&mut scene, cameras[index].1)?;
+            cameras[index].1
         } else {
-            let (eye, target) = exhibit.first_viewpoint(renderer.size())?;
-            exhibit.look_from(&mut scene, eye, target)?;
-        }
+            let (eye, target) = exhibit.first_viewpoint(size)?;
+            exhibit.camera_at(eye, target)
+        };
+        exhibit.light(&mut scene, camera, size, self.device.config())?;
+        exhibit.look_through(&mut scene, camera)?;
 
         let image = renderer.render_image(&mut scene)?;
         exhibit::check_events(&mut renderer)?;

@@ -1,12 +1,13 @@
 //! A model set up to be looked at: what `render` and `view` have in common.
 
+mod exposure;
 pub mod framing;
 
-use std::{f32::consts::PI, time::Duration};
+use std::time::Duration;
 
 use anyhow::{Context, anyhow, ensure};
 use framewright::{
-    Aabb, Background, Camera, CameraHandle, Environment, Event, Light, LightHandle, LightKind, Renderer, Scene,
+    Aabb, Background, Camera, CameraHandle, Config, Environment, Event, Light, LightHandle, LightKind, Renderer, Scene,
     SceneError, Shadows, Transform,
     glam::{UVec2, Vec3},
     images::{self, ImageError},
@@ -22,6 +23,7 @@ const FRAMED_POSES: u32 = 16;
 pub struct Files {
     model: Model,
     scene: Option<usize>,
+    variant: Option<usize>,
     /// Those asked for, or else the first.
     pub animations: Vec<Animation>,
     environment: Environment,
@@ -38,21 +40,23 @@ impl Files {
             _ => anyhow!("{name}: {error}"),
         })?;
         let scene = args.scene.as_ref().map(|wanted| choose("scene", wanted, model.scenes())).transpose()?;
+        let variant = args.variant.as_ref().map(|wanted| choose("variant", wanted, model.variants())).transpose()?;
         let all = model.animations();
         let find = |wanted: &String| Ok(all[choose("animation", wanted, all.iter().map(Animation::name))?].clone());
         let animations = match &args.animation[..] {
             [] => all.iter().take(1).cloned().collect(),
             wanted => wanted.iter().map(find).collect::<anyhow::Result<_>>()?,
         };
-        let environment = match &args.environment {
+        let mut environment = match &args.environment {
             None => Environment::default(),
             Some(path) => Environment::new(images::load_environment(path).map_err(|error| match error {
                 ImageError::Read { .. } => anyhow!(error),
                 _ => anyhow!("{}: {error}", path.display()),
             })?),
         };
+        environment.rotation = args.environment_rotation;
         model.warnings().iter().for_each(|warning| eprintln!("warning: {name}: {warning}"));
-        Ok(Self { model, scene, animations, environment })
+        Ok(Self { model, scene, variant, animations, environment })
     }
 }
 
@@ -63,7 +67,8 @@ pub struct Exhibit<'a> {
     pub players: Vec<AnimationPlayer>,
     /// Around every pose of those animations, so that the camera holds still while the model moves.
     pub bounds: Aabb,
-    camera: CameraHandle,
+    /// It joins the scene with the first look.
+    camera: Option<CameraHandle>,
     exposure: f32,
     /// The light that casts shadows.
     sun: Option<LightHandle>,
@@ -80,25 +85,34 @@ impl<'a> Exhibit<'a> {
         args.post.apply(renderer)?;
         *scene = Scene::with_limits(renderer.limits());
         scene.set_environment(files.environment.clone())?;
-        let copy = scene.add_model(&files.model).and_then(|assets| match files.scene {
-            Some(index) => scene.spawn_model_scene(&assets, index, Transform::IDENTITY),
-            None => scene.spawn_model(&assets, Transform::IDENTITY),
+        let copy = scene.add_model(&files.model).and_then(|assets| {
+            let mut copy = match files.scene {
+                Some(index) => scene.spawn_model_scene(&assets, index, Transform::IDENTITY)?,
+                None => scene.spawn_model(&assets, Transform::IDENTITY)?,
+            };
+            scene.set_model_variant(&assets, &mut copy, files.variant).map(|()| copy)
         });
         let mut copy = copy.with_context(|| args.model.display().to_string())?;
         let bounds = bounds_in_motion(&mut copy, &files.animations)?.unwrap_or_else(|| {
             eprintln!("warning: {}: the scene has no mesh to show", args.model.display());
             Aabb::default()
         });
-
-        let exposure = args.exposure.unwrap_or_else(|| exposure_for_lights(scene, bounds));
-        let own_sun = scene.iter::<Light>().find(|(_, light)| light.kind == LightKind::Directional);
-        let sun = match own_sun.map(|(handle, _)| handle) {
-            _ if !args.shadows => None,
-            Some(own) => Some(own),
-            None => Some(scene.add_light(Light::directional(Vec3::new(0.5, -1.0, -0.6), 2.0 / exposure))?),
-        };
         let players = files.animations.iter().map(playing).collect();
-        Ok(Self { args, copy, players, bounds, camera: scene.add_camera(Camera::default())?, exposure, sun })
+        Ok(Self { args, copy, players, bounds, camera: None, exposure: 1.0, sun: None })
+    }
+
+    /// Chooses the exposure and the sun, for what `camera` sees in a picture of `size`. Call it before the first look.
+    pub fn light(&mut self, scene: &mut Scene, camera: Camera, size: UVec2, config: Config) -> anyhow::Result<()> {
+        self.exposure =
+            self.args.exposure.map_or_else(|| exposure::choose(scene, self.bounds, camera, size, config), Ok)?;
+        let own_sun =
+            scene.iter::<Light>().find(|(_, light)| light.kind == LightKind::Directional && light.intensity > 0.0);
+        self.sun = match own_sun.map(|(handle, _)| handle) {
+            _ if !self.args.shadows => None,
+            Some(own) => Some(own),
+            None => Some(scene.add_light(Light::directional(Vec3::new(0.5, -1.0, -0.6), 2.0 / self.exposure))?),
+        };
+        Ok(())
     }
 
     /// The eye and the target that the flags ask for, in a picture of this size.
@@ -115,12 +129,12 @@ impl<'a> Exhibit<'a> {
         Ok((eye, target))
     }
 
-    pub fn look_from(&self, scene: &mut Scene, eye: Vec3, target: Vec3) -> Result<(), SceneError> {
-        self.look_through(scene, framing::camera(self.bounds, eye, target, self.args.fov))
+    pub fn camera_at(&self, eye: Vec3, target: Vec3) -> Camera {
+        framing::camera(self.bounds, eye, target, self.args.fov)
     }
 
     /// Takes the pose and the lens of `camera`, and the rest from the flags.
-    pub fn look_through(&self, scene: &mut Scene, mut camera: Camera) -> Result<(), SceneError> {
+    pub fn look_through(&mut self, scene: &mut Scene, mut camera: Camera) -> Result<(), SceneError> {
         let sky = self.args.environment.as_ref().map(|_| Background::Sky);
         camera.background = self.args.background.or(sky).unwrap_or(camera.background);
         camera.exposure = self.exposure;
@@ -129,7 +143,10 @@ impl<'a> Exhibit<'a> {
                 camera.world_from_view.translation.distance(self.bounds.center()) + framing::radius(self.bounds);
             scene.update(sun, |sun| sun.shadows = Some(Shadows::within(1.25 * reach)))?;
         }
-        scene.set(self.camera, camera)
+        match self.camera {
+            Some(handle) => scene.set(handle, camera),
+            None => scene.add_camera(camera).map(|handle| self.camera = Some(handle)),
+        }
     }
 
     /// Moves the animations on by `delta`, and writes the pose into the scene.
@@ -175,18 +192,4 @@ fn bounds_in_motion(copy: &mut ModelInstance, animations: &[Animation]) -> Resul
         player.apply(copy)?;
     }
     Ok(boxes.into_iter().reduce(Aabb::union))
-}
-
-/// Files give lights in physical units and say nothing of exposure. A modest light is taken as it is, and one as
-/// strong as a real lamp is exposed for.
-fn exposure_for_lights(scene: &Scene, bounds: Aabb) -> f32 {
-    const WHITE_LUX: f32 = PI;
-    const MODEST_LUX: f32 = 4.0 * WHITE_LUX;
-    let lux = scene.iter::<Light>().map(|(_, light)| {
-        let distance = light.position.distance(bounds.center()).max(framing::radius(bounds));
-        let falloff = if light.kind == LightKind::Directional { 1.0 } else { distance.powi(-2) };
-        light.intensity * light.color.rgb().max_element() * falloff
-    });
-    let brightest = lux.fold(0.0, f32::max);
-    if brightest > MODEST_LUX { (WHITE_LUX / brightest).max(f32::MIN_POSITIVE) } else { 1.0 }
 }

@@ -18,6 +18,9 @@ pub struct ExhibitArgs {
     /// Which animation to play [default: the first]. Repeat it to play several at once.
     #[arg(long, value_name = "NAME|INDEX")]
     pub animation: Vec<String>,
+    /// Which of the file's sets of materials to show [default: the meshes' own].
+    #[arg(long, value_name = "NAME|INDEX")]
+    pub variant: Option<String>,
     /// Lets the model's URIs reach this folder as well as its own.
     #[arg(long, value_name = "FOLDER")]
     pub allow_folder: Vec<PathBuf>,
@@ -38,6 +41,9 @@ pub struct ExhibitArgs {
     /// An equirectangular Radiance .hdr file to light the model, and to show as the sky.
     #[arg(long, value_name = "FILE", help_heading = "Look")]
     pub environment: Option<PathBuf>,
+    /// Turns the environment anticlockwise, as seen from above. -90 matches the Khronos Render Fidelity renderers.
+    #[arg(long, value_name = "DEGREES", default_value = "0", value_parser = angle, allow_hyphen_values = true, help_heading = "Look")]
+    pub environment_rotation: f32,
     /// What shows behind the model.
     #[arg(long, value_name = "transparent|sky|#RRGGBB", value_parser = background, help_heading = "Look")]
     pub background: Option<Background>,
@@ -81,6 +87,11 @@ fn point(text: &str) -> anyhow::Result<Vec3> {
 fn field_of_view(text: &str) -> anyhow::Result<f32> {
     let degrees = number(text).filter(|degrees| (0.001..180.0).contains(degrees));
     degrees.map(f32::to_radians).context("give an angle between 0 and 180 degrees")
+}
+
+/// In radians.
+fn angle(text: &str) -> anyhow::Result<f32> {
+    number(text).map(|degrees| (degrees % 360.0).to_radians()).context("give an angle in degrees, such as -90")
 }
 
 fn exposure(text: &str) -> anyhow::Result<f32> {

@@ -162,6 +162,69 @@ fn render_exposes_for_a_models_own_sun() {
 }
 
 #[test]
+fn render_exposes_for_the_light_that_it_sees() {
+    let mut folder = Folder::new();
+    let lamps = |folder: &mut Folder, light: serde_json::Value, places: &[[f32; 3]]| {
+        folder.json["extensions"] = json!({"KHR_lights_punctual": {"lights": [light]}});
+        let lamp = |place| json!({"translation": place, "extensions": {"KHR_lights_punctual": {"light": 0}}});
+        folder.json["nodes"] = [json!({"mesh": 0})].into_iter().chain(places.iter().map(lamp)).collect();
+        folder.json["scenes"][0]["nodes"] = (0..=places.len()).collect();
+        folder.render(HEAD_ON).pixel(64, 32).unwrap()
+    };
+    // A sign that glows, and lamps that do not reach it: one behind it, and one out of range.
+    folder.json["materials"][0] =
+        json!({"pbrMetallicRoughness": {"baseColorFactor": [0, 0, 0, 1]}, "emissiveFactor": [0, 1, 0]});
+    for (range, z) in [(100, -0.5), (1, 3.0)] {
+        let [_, green, ..] =
+            lamps(&mut folder, json!({"type": "point", "intensity": 50_000, "range": range}), &[[2.0, 0.0, z]]);
+        assert!((215..250).contains(&green), "{green}");
+    }
+    // Forty lamps, each modest by itself, would bring a red of 0.2 to ten times white.
+    folder.json["materials"][0] =
+        json!({"pbrMetallicRoughness": {"baseColorFactor": [0.2, 0, 0, 1], "metallicFactor": 0}});
+    let [red, ..] = lamps(&mut folder, json!({"type": "point", "intensity": 100}), &[[0.0, 0.0, 5.0]; 40]);
+    assert!((215..255).contains(&red), "{red}");
+}
+
+#[test]
+fn render_turns_the_environment_anticlockwise() {
+    let folder = Folder::new();
+    // Blue lies ahead, to -Z, and red to its right.
+    let (dark, blue, red) = ([0; 4], [0, 0, 128, 129], [128, 0, 0, 129]);
+    let row = [dark, dark, dark, blue, blue, red, red, dark].concat();
+    fs::write(folder.path("sky.hdr"), [&b"#?RADIANCE\n\n-Y 2 +X 8\n"[..], &row, &row].concat()).unwrap();
+    for (degrees, target, expected) in [(0, "0,0,-1", BLUE), (90, "0,0,-1", RED), (-90, "1,0,0", BLUE)] {
+        let look = format!("--size 9x9 --scene bare --environment sky.hdr --eye 0,0,0 --target {target}");
+        assert_pixel_near(&folder.render(&format!("{look} --environment-rotation {degrees}")), [4, 4], expected, 2);
+    }
+}
+
+#[test]
+fn render_shows_a_variant_and_all_that_a_wide_camera_sees() {
+    let mut folder = Folder::new();
+    let green =
+        json!({"pbrMetallicRoughness": {"baseColorFactor": [0, 1, 0, 1]}, "extensions": {"KHR_materials_unlit": {}}});
+    folder.json["materials"].as_array_mut().unwrap().push(green);
+    folder.json["extensions"] = json!({"KHR_materials_variants": {"variants": [{"name": "moss"}]}});
+    folder.json["meshes"][0]["primitives"][0]["extensions"] =
+        json!({"KHR_materials_variants": {"mappings": [{"material": 1, "variants": [0]}]}});
+    folder.json["cameras"][0]["orthographic"]["ymag"] = 2.into();
+    folder.assert_refused("render model.gltf --out out.png --variant rust", "choose from 0 \"moss\"");
+    let image = folder.render("--size 64x64 --camera lens --variant moss --background transparent");
+    assert_eq!((outline(&image), count(&image, GREEN)), ([28, 28, 36, 36], 64));
+}
+
+#[test]
+fn a_broken_part_is_a_warning_unless_the_command_is_strict() {
+    let mut folder = Folder::new();
+    folder.json["animations"][0]["samplers"][0]["output"] = 99.into();
+    let render = "render model.gltf --out out.png --size 8x8";
+    folder.assert_refused(&format!("{render} --strict"), "animations[0].samplers[0].output: index 99");
+    let output = folder.run(render);
+    assert!(output.status.success() && String::from_utf8_lossy(&output.stderr).contains("\"right\""));
+}
+
+#[test]
 #[cfg_attr(windows, ignore = "it needs Xvfb")]
 fn view_plays_one_animation_after_another_and_orbits_with_the_mouse() {
     let (folder, xvfb) = (Folder::new(), Xvfb::start());

@@ -69,8 +69,9 @@ struct Viewer<'a> {
 
 impl<'a> Viewer<'a> {
     fn new(args: &'a View, files: &Files, frame: &mut Frame<'_>) -> anyhow::Result<Self> {
-        let exhibit = Exhibit::new(&args.exhibit, files, frame.renderer, frame.scene)?;
+        let mut exhibit = Exhibit::new(&args.exhibit, files, frame.renderer, frame.scene)?;
         let (eye, target) = exhibit.first_viewpoint(frame.renderer.size())?;
+        exhibit.light(frame.scene, exhibit.camera_at(eye, target), frame.renderer.size(), args.device.config())?;
         if !args.report.json {
             print(CONTROLS)?;
         }
@@ -95,7 +96,7 @@ impl<'a> Viewer<'a> {
             let (eye, target) = self.exhibit.first_viewpoint(frame.renderer.size())?;
             self.orbit = Orbit::new(eye, target);
         }
-        self.exhibit.look_from(frame.scene, self.orbit.eye(), self.orbit.target)?;
+        self.exhibit.look_through(frame.scene, self.exhibit.camera_at(self.orbit.eye(), self.orbit.target))?;
 
         self.is_paused ^= input.key_pressed(KeyCode::Space);
         if input.key_pressed(KeyCode::KeyN) {
