@@ -34,7 +34,10 @@ pub(super) fn add_meshes(
         meshes.push(primitives.collect::<Result<Primitives, _>>()?);
     }
     // With nothing left to draw, the file is more than slightly wrong.
-    if let Some(fault) = reader.first_fault.filter(|_| meshes.iter().all(Vec::is_empty)) {
+    if !meshes.is_empty()
+        && meshes.iter().all(Vec::is_empty)
+        && let Some(fault) = reader.first_fault.or_else(|| document.warnings.take_first_excused())
+    {
         return Err(fault);
     }
     model.set_variants(variants);

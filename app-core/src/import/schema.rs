@@ -22,6 +22,10 @@ pub(super) type Broken = HashMap<String, String>;
 
 /// Leaves `json` as it was read.
 pub(super) fn read(json: &mut Value, warnings: &Warnings) -> Result<(Root, Broken), ImportError> {
+    if json["asset"]["version"].as_f64() == Some(2.0) {
+        warnings.excuse(invalid("asset.version", "it must be a string"), "it is read as \"2.0\"")?;
+        json["asset"]["version"] = "2.0".into();
+    }
     check_version(&json["asset"])?;
     let mut extensions = BTreeSet::new();
     normalize(json, &mut extensions);

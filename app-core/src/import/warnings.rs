@@ -12,11 +12,12 @@ const MAX_WARNING_CHARS: usize = 600;
 pub(super) struct Warnings {
     is_strict: bool,
     lines: RefCell<Vec<String>>,
+    first_excused: RefCell<Option<ImportError>>,
 }
 
 impl Warnings {
     pub fn new(is_strict: bool) -> Self {
-        Self { is_strict, lines: RefCell::default() }
+        Self { is_strict, lines: RefCell::default(), first_excused: RefCell::default() }
     }
 
     pub fn add(&self, text: impl Display) {
@@ -37,7 +38,14 @@ impl Warnings {
 
     /// Warns of `fault` and of what is done about it, if the import may carry on.
     pub fn excuse(&self, fault: ImportError, outcome: impl Display) -> Result<(), ImportError> {
-        self.allow(fault).map(|fault| self.add(format_args!("{fault}; {outcome}")))
+        let fault = self.allow(fault)?;
+        self.add(format_args!("{fault}; {outcome}"));
+        self.first_excused.borrow_mut().get_or_insert(fault);
+        Ok(())
+    }
+
+    pub fn take_first_excused(&self) -> Option<ImportError> {
+        self.first_excused.take()
     }
 
     pub fn take(&self) -> Vec<String> {

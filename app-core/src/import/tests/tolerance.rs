@@ -37,6 +37,7 @@ fn a_fault_costs_the_smallest_part_that_holds_it_unless_the_import_is_strict() {
         ("/animations/0/channels/1/sampler", json!(-1), [2, 1, 1], "it is left out"),
         ("/animations/0", json!(7), [2, 1, 1], "animations[0] is left out"),
         ("/asset", json!({"version": "2.0", "generator": 3}), [2, 1, 1], "it is left out"),
+        ("/asset/version", json!(2.0), [2, 1, 1], "it is read as \"2.0\""),
         ("/buffers/0/byteLength", json!(9999), [2, 1, 1], "what there is of it is used"),
         ("/cameras/0/perspective/znear", json!("near"), [2, 1, 0], "it is left out"),
         ("/extensions/KHR_lights_punctual/lights/0/type", json!("area"), [2, 0, 1], "it is left out"),
@@ -93,6 +94,9 @@ fn a_file_with_nothing_left_to_draw_is_refused_for_the_cause() {
     let mut file = File::triangle();
     file.json["accessors"][0]["count"] = (-1).into();
     assert!(file.load().unwrap_err().to_string().contains("accessors[0].count: invalid value"));
+    file = File::triangle();
+    file.primitive()["attributes"]["POSITION"] = "0".into();
+    assert_eq!(file.load().unwrap_err().to_string(), file.refusal());
 }
 
 #[test]
