@@ -1,7 +1,7 @@
 //! Where to stand to see a box of any size, and how near to clip.
 
 use framewright::{
-    Aabb, Camera, Projection, Transform,
+    Aabb, Camera, Instance, LayerMask, Projection, Scene, SceneError, Transform,
     glam::{BVec3, Vec3},
 };
 
@@ -9,10 +9,46 @@ use framewright::{
 const TOWARDS_EYE: Vec3 = Vec3::new(0.45, 0.35, 1.0);
 /// How much of the picture's width or height the model fills.
 const FILL: f32 = 0.88;
+/// A subject is framed by itself once all that is around it is this many times its size.
+const BACKDROP_RATIO: f32 = 8.0;
+/// About how many vertices are looked at to find it.
+const SAMPLED_VERTICES: usize = 50_000;
 
 /// The radius of the sphere around `bounds`. A single point gets a metre.
 pub fn radius(bounds: Aabb) -> f32 {
     Some(bounds.half_extents().length()).filter(|radius| radius.is_normal()).unwrap_or(1.0)
+}
+
+/// The box around nearly all vertices, if they would be a speck in the `whole`: a town on a ground that
+/// runs to the horizon, or under a dome of sky.
+pub fn subject(scene: &Scene, whole: Aabb) -> Result<Option<Aabb>, SceneError> {
+    let visible = scene.iter::<Instance>().filter(|(_, instance)| instance.mask != LayerMask::NONE);
+    let placed = visible.map(|(handle, instance)| Ok((scene.get(instance.mesh)?, scene.transform(handle)?)));
+    let placed = placed.collect::<Result<Vec<_>, SceneError>>()?;
+    // A skinned mesh's own positions say little of where it is.
+    if placed.iter().any(|(mesh, _)| !mesh.joints.is_empty()) {
+        return Ok(None);
+    }
+    let stride = placed.iter().map(|(mesh, _)| mesh.positions.len()).sum::<usize>() / SAMPLED_VERTICES + 1;
+    let (mut points, mut skipped) = (Vec::new(), 0);
+    for (mesh, world_from_local) in &placed {
+        let sampled = mesh.positions.iter().skip((stride - skipped) % stride).step_by(stride);
+        points.extend(sampled.map(|&position| world_from_local.transform_point3(position)));
+        skipped = (skipped + mesh.positions.len()) % stride;
+    }
+    if points.is_empty() {
+        return Ok(None);
+    }
+
+    let (mut core, outliers) = (whole, points.len() / 100);
+    for axis in 0..3 {
+        points.sort_unstable_by(|a, b| a[axis].total_cmp(&b[axis]));
+        (core.min[axis], core.max[axis]) = (points[outliers][axis], points[points.len() - 1 - outliers][axis]);
+    }
+    // The subject's own extremes were cut off with the backdrop, and lie just outside.
+    let reach = 1.5 * core.half_extents().length();
+    let subject = Aabb::around(points.into_iter().filter(|point| point.distance(core.center()) <= reach));
+    Ok(subject.filter(|&subject| reach > 0.0 && BACKDROP_RATIO * radius(subject) < radius(whole)))
 }
 
 /// The nearest eye that looks at `target` and sees all of `bounds`.

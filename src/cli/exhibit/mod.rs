@@ -66,7 +66,9 @@ pub struct Exhibit<'a> {
     /// One for each animation that plays.
     pub players: Vec<AnimationPlayer>,
     /// Around every pose of those animations, so that the camera holds still while the model moves.
-    pub bounds: Aabb,
+    bounds: Aabb,
+    /// The part of that which is framed.
+    subject: Aabb,
     /// It joins the scene with the first look.
     camera: Option<CameraHandle>,
     exposure: f32,
@@ -98,7 +100,8 @@ impl<'a> Exhibit<'a> {
             Aabb::default()
         });
         let players = files.animations.iter().map(playing).collect();
-        Ok(Self { args, copy, players, bounds, camera: None, exposure: 1.0, sun: None })
+        let subject = framing::subject(scene, copy.bounds().unwrap_or_default())?.unwrap_or(bounds);
+        Ok(Self { args, copy, players, bounds, subject, camera: None, exposure: 1.0, sun: None })
     }
 
     /// Chooses the exposure and the sun, for what `camera` sees in a picture of `size`. Call it before the first look.
@@ -117,11 +120,11 @@ impl<'a> Exhibit<'a> {
 
     /// The eye and the target that the flags ask for, in a picture of this size.
     pub fn first_viewpoint(&self, size: UVec2) -> anyhow::Result<(Vec3, Vec3)> {
-        let (target, size) = (self.args.target.unwrap_or(self.bounds.center()), size.max(UVec2::ONE).as_vec2());
+        let (target, size) = (self.args.target.unwrap_or(self.subject.center()), size.max(UVec2::ONE).as_vec2());
         let eye = self
             .args
             .eye
-            .unwrap_or_else(|| framing::eye_that_sees(self.bounds, target, self.args.fov, size.x / size.y));
+            .unwrap_or_else(|| framing::eye_that_sees(self.subject, target, self.args.fov, size.x / size.y));
         ensure!(
             (eye - target).try_normalize().is_some(),
             "the camera is at its own target: give another --eye or --target"
@@ -140,7 +143,7 @@ impl<'a> Exhibit<'a> {
         camera.exposure = self.exposure;
         if let Some(sun) = self.sun {
             let reach =
-                camera.world_from_view.translation.distance(self.bounds.center()) + framing::radius(self.bounds);
+                camera.world_from_view.translation.distance(self.subject.center()) + framing::radius(self.subject);
             scene.update(sun, |sun| sun.shadows = Some(Shadows::within(1.25 * reach)))?;
         }
         match self.camera {

@@ -122,6 +122,20 @@ fn render_frames_a_model_of_any_size_alike() {
 }
 
 #[test]
+fn render_frames_a_town_and_not_the_ground_that_runs_to_the_horizon() {
+    let mut folder = Folder::new();
+    folder.json["nodes"] = vec![json!({"mesh": 0}); 200].into();
+    folder.json["scenes"][0]["nodes"] = (0..200).collect();
+    let alone = folder.render("--size 40x40 --background transparent");
+    // It faces away, so it counts towards the bounds and is not seen.
+    let backdrop = |side: f32| json!({"mesh": 0, "rotation": [0, 1, 0, 0], "scale": [side, side, side]});
+    folder.json["nodes"][0] = backdrop(100.0);
+    assert_same(&folder.render("--size 40x40 --background transparent"), &alone);
+    folder.json["nodes"][0] = backdrop(5.0);
+    assert!(count(&folder.render("--size 40x40 --background transparent"), RED) < count(&alone, RED) / 10);
+}
+
+#[test]
 fn render_shows_the_animation_and_the_scene_that_are_asked_for() {
     let folder = Folder::new();
     for (flags, expected) in [
