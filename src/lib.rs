@@ -46,8 +46,8 @@ pub use framewright_protocol::{
     Aabb, AlphaMode, Background, Camera, CameraHandle, Color, DetailLevel, Environment, EnvironmentMap, Event, Failure,
     Filter, GpuError, Handle, Hit, Image, Instance, InstanceHandle, InvalidPose, LateCamera, LayerMask, Light,
     LightHandle, LightKind, Limits, Material, MaterialHandle, Mesh, MeshHandle, MorphTarget, PickId, PresentMode,
-    Projection, Rect, Sampler, Shading, Shadows, Sprite, SpriteHandle, Texels, Texture, TextureHandle, TextureRef,
-    Topology, Transform, UvSet, Viewport, Wrap,
+    Projection, Rect, Sampler, Shading, Shadows, Sprite, SpriteHandle, TexelFormat, Texels, Texture, TextureHandle,
+    TextureRef, Topology, Transform, UvSet, Viewport, Wrap,
 };
 pub use framewright_protocol::{Blend, Cull, CustomShading, DepthTest, Shader, ShaderError, ShaderHandle, Value};
 pub use framewright_server::{

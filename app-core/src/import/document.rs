@@ -24,6 +24,8 @@ const SUPPORTED_EXTENSIONS: &[&str] = &[
     "EXT_mesh_gpu_instancing",
     #[cfg(feature = "gltf-compression")]
     "EXT_meshopt_compression",
+    #[cfg(feature = "webp")]
+    "EXT_texture_webp",
     "KHR_animation_pointer",
     #[cfg(feature = "gltf-compression")]
     "KHR_draco_mesh_compression",
@@ -34,6 +36,8 @@ const SUPPORTED_EXTENSIONS: &[&str] = &[
     "KHR_mesh_quantization",
     #[cfg(feature = "gltf-compression")]
     "KHR_meshopt_compression",
+    #[cfg(feature = "ktx2")]
+    "KHR_texture_basisu",
     "KHR_node_visibility",
     "KHR_texture_transform",
 ];

@@ -2,67 +2,101 @@
 
 use std::{
     borrow::Cow,
-    collections::{BTreeSet, HashMap},
-    sync::Arc,
+    collections::{BTreeMap, BTreeSet, HashMap},
 };
 
 use framewright_protocol::{Filter, Sampler, Texture, TextureHandle, Wrap};
-use glam::UVec2;
 use gltf::json::{
     self,
     texture::{MagFilter, MinFilter, WrappingMode},
     validation::Checked,
 };
 use rayon::prelude::*;
+use serde::Deserialize;
 
 use super::{
     ImportError,
     container::NO_INDEX,
     document::Document,
-    error::{At, invalid},
-    json::pick,
+    error::{At, invalid, one_line},
+    json::{extension, pick},
 };
 use crate::{
-    images::{ColorSpace, Picture},
+    images::{ColorSpace, Picture, in_space},
     model::ModelBuilder,
 };
 
+/// The extensions that give a texture another picture, best first.
+const ALTERNATIVES: &[&str] = &[
+    #[cfg(feature = "ktx2")]
+    "KHR_texture_basisu",
+    #[cfg(feature = "webp")]
+    "EXT_texture_webp",
+];
+
+#[derive(Deserialize)]
+struct Alternative {
+    source: usize,
+}
+
 pub(super) struct Textures {
-    /// By image index.
-    pictures: HashMap<usize, (UVec2, Arc<[u8]>)>,
+    /// The images that each texture can show, best first.
+    sources: BTreeMap<usize, Vec<usize>>,
+    /// By image index. One that is missing or broken has `None`.
+    pictures: HashMap<usize, Option<Texture>>,
     added: HashMap<(usize, Sampler, ColorSpace), TextureHandle>,
 }
 
 impl Textures {
     /// Decodes the pictures behind `textures`, which are valid indices.
     pub fn decode(document: &Document, textures: impl Iterator<Item = usize>) -> Result<Self, ImportError> {
-        let mut images = BTreeSet::new();
-        for index in textures {
-            match document.root.textures[index].source.value() {
-                NO_INDEX => document.warn(format_args!("textures[{index}]"), "left out, since it has no PNG or JPEG"),
-                image => {
-                    pick(&document.root.images, image, format_args!("textures[{index}].source"))?;
-                    images.insert(image);
-                }
+        let sources = textures.map(|index| Ok((index, sources(document, index)?)));
+        let sources = sources.collect::<Result<_, ImportError>>()?;
+        let mut textures = Self { sources, pictures: HashMap::new(), added: HashMap::new() };
+        // A texture's fallback is only read once its better picture has failed.
+        loop {
+            let best = textures.sources.keys().filter_map(|&index| textures.best_image(index));
+            let untried: BTreeSet<_> = best.filter(|image| !textures.pictures.contains_key(image)).collect();
+            if untried.is_empty() {
+                return Ok(textures);
             }
+            textures.decode_images(document, untried)?;
         }
+    }
 
+    /// Of those that are not known to be broken.
+    fn best_image(&self, texture: usize) -> Option<usize> {
+        self.sources.get(&texture)?.iter().copied().find(|image| !matches!(self.pictures.get(image), Some(None)))
+    }
+
+    fn decode_images(&mut self, document: &Document, images: BTreeSet<usize>) -> Result<(), ImportError> {
         let max_size = document.options.max_image_size;
         let undecodable = |index, cause| ImportError::Image { place: format!("images[{index}]"), cause };
+        // Not every error names the file.
+        let outcome = |index: usize| {
+            let image = &document.root.images[index];
+            let name = file_of(image).or(image.name.as_deref());
+            name.map_or("it is left out".into(), |name| format!("{:?} is left out", one_line(name)))
+        };
         let mut files = Vec::new();
         for index in images {
-            let file = fetch(document, index)?;
-            let size = Picture::open(&file, max_size).map_err(|cause| undecodable(index, cause))?.size();
-            document.budget.spend(size.x as usize, 4 * size.y as usize, format_args!("images[{index}]"))?;
-            files.push((index, file, size));
+            let open = |file| {
+                let bytes = Picture::open(Cow::as_ref(&file), max_size).map(|picture| picture.decoded_bytes());
+                let bytes = bytes.map_err(|cause| undecodable(index, cause))?;
+                document.budget.spend(bytes.try_into().unwrap_or(usize::MAX), 1, format_args!("images[{index}]"))?;
+                Ok((index, file))
+            };
+            files.extend(document.tolerate_with(fetch(document, index).and_then(open), outcome(index))?);
+            self.pictures.insert(index, None);
         }
-        let decode = |(index, file, size): (usize, Cow<[u8]>, UVec2)| {
-            let rgba = Picture::open(&file, max_size).and_then(Picture::into_rgba);
-            Ok((index, (size, rgba.map_err(|cause| undecodable(index, cause))?.into())))
-        };
+        let decode =
+            |(index, file): (usize, Cow<[u8]>)| (index, Picture::open(&file, max_size).and_then(Picture::decode));
         // Gathered in order first, so that the same error is reported whichever thread meets one first.
-        let decoded: Vec<Result<_, ImportError>> = files.into_par_iter().map(decode).collect();
-        Ok(Self { pictures: decoded.into_iter().collect::<Result<_, _>>()?, added: HashMap::new() })
+        for (index, picture) in files.into_par_iter().map(decode).collect::<Vec<_>>() {
+            let picture = picture.map_err(|cause| undecodable(index, cause));
+            self.pictures.insert(index, document.tolerate_with(picture, outcome(index))?);
+        }
+        Ok(())
     }
 
     /// The model's texture for one of those that were decoded, or `None` if it has no picture.
@@ -74,30 +108,46 @@ impl Textures {
         model: &mut ModelBuilder,
     ) -> Result<Option<TextureHandle>, ImportError> {
         let (source, place) = (&document.root.textures[index], format!("textures[{index}]"));
-        let Some((size, rgba)) = self.pictures.get(&source.source.value()) else { return Ok(None) };
-        let sampler = match source.sampler {
-            Some(index) => sampler(pick(&document.root.samplers, index.value(), format_args!("{place}.sampler"))?),
-            None => Sampler::SMOOTH,
-        };
-        let key = (source.source.value(), sampler, space);
+        let picture = self.best_image(index).and_then(|image| Some((image, self.pictures.get(&image)?.as_ref()?)));
+        let Some((image, picture)) = picture else { return Ok(None) };
+        let samplers = &document.root.samplers;
+        let picked = source.sampler.map(|index| pick(samplers, index.value(), format_args!("{place}.sampler")));
+        let sampler = document.tolerate(picked.transpose())?.flatten().map_or(Sampler::SMOOTH, sampler);
+        let key = (image, sampler, space);
         if let Some(&known) = self.added.get(&key) {
             return Ok(Some(known));
         }
-        let texture = match space {
-            ColorSpace::Srgb => Texture::srgb(size.x, size.y, Arc::clone(rgba)),
-            ColorSpace::Linear => Texture::linear(size.x, size.y, Arc::clone(rgba)),
-        };
-        let handle = model.add_texture(texture.with_sampler(sampler)).at(&place)?;
+        let handle = model.add_texture(in_space(picture.clone(), space).with_sampler(sampler)).at(&place)?;
         // Exporters seldom name a texture, but its picture has a name or a file.
-        let image = &document.root.images[source.source.value()];
-        let file = image.uri.as_deref().filter(|uri| !uri.contains(':'));
-        let name =
-            [source.name.as_deref(), image.name.as_deref(), file].into_iter().flatten().find(|it| !it.is_empty());
+        let image = &document.root.images[image];
+        let names = [source.name.as_deref(), image.name.as_deref(), file_of(image)];
+        let name = names.into_iter().flatten().find(|it| !it.is_empty());
         document.budget.spend(name.map_or(0, str::len), 1, &place)?;
         model.set_name(handle, name).at(place)?;
         self.added.insert(key, handle);
         Ok(Some(handle))
     }
+}
+
+/// The images that a texture names, best first.
+fn sources(document: &Document, index: usize) -> Result<Vec<usize>, ImportError> {
+    let (texture, place) = (&document.root.textures[index], format!("textures[{index}]"));
+    let extensions = texture.extensions.as_ref().map(|extensions| &extensions.others);
+    let alternatives = ALTERNATIVES.iter().filter_map(|name| {
+        let alternative = extension::<Alternative>(extensions, name, &place).transpose()?;
+        Some(alternative.map(|it| (it.source, format!("{place}.extensions.{name}.source"))))
+    });
+    let own = Some(texture.source.value()).filter(|&image| image != NO_INDEX);
+    let named: Vec<_> = alternatives.chain(own.map(|image| Ok((image, format!("{place}.source"))))).collect();
+    if named.is_empty() {
+        document.warn(&place, "left out, since it names no picture that can be read");
+    }
+    let checked = |(image, place)| pick(&document.root.images, image, place).map(|_| image);
+    named.into_iter().filter_map(|source| document.tolerate(source.and_then(checked)).transpose()).collect()
+}
+
+fn file_of(image: &json::Image) -> Option<&str> {
+    image.uri.as_deref().filter(|uri| !uri.contains(':'))
 }
 
 fn fetch<'a>(document: &'a Document, index: usize) -> Result<Cow<'a, [u8]>, ImportError> {

@@ -4,8 +4,8 @@ use std::{f32::consts, sync::Arc};
 
 use framewright_protocol::{
     AlphaMode, Background, Camera, Color, CustomShading, DetailLevel, Environment, Light, LightKind, Limits, Line,
-    Material, Mesh, MeshBytes, Projection, Rect, Shadows, Sprite, Texture, Topology, Viewport, custom_shading,
-    is_identifier, is_valid_camera_pose, standard_textures,
+    Material, Mesh, MeshBytes, Projection, Rect, Shadows, Sprite, TexelFormat, Texels, Texture, Topology, Viewport,
+    custom_shading, is_identifier, is_valid_camera_pose, standard_textures,
 };
 use glam::{Affine3, Vec2, Vec3, Vec4};
 
@@ -203,8 +203,34 @@ pub(super) fn texture(texture: &Texture, limits: &Limits) -> Checked {
         "`Limits::max_texture_size`",
         limits.max_texture_size,
     )?;
-    let expected = (u64::from(size.x) * u64::from(size.y)).saturating_mul(4);
-    texture.texels.bytes().map_or(Ok(()), |bytes| length("the texture's RGBA bytes", bytes.len(), expected))
+    that((1..=16).contains(&texture.sampler.anisotropy), "the sampler's anisotropy", "from 1 to 16")?;
+    that(texture.levels > 0, "the texture's number of levels", "at least 1")?;
+    let most = size.max_element().ilog2() + 1;
+    limit("the texture's number of levels", texture.levels.into(), "the number down to one texel", most)?;
+    let format = texture.format;
+    if let TexelFormat::Astc { width, height } = format {
+        that(TexelFormat::ASTC_BLOCKS.contains(&[width, height]), "the size of a block", "one that ASTC has")?;
+    }
+    match &texture.texels {
+        Texels::Rendered => {
+            return that((format, texture.levels) == (TexelFormat::Rgba8, 1), "a render target", "one level of RGBA");
+        }
+        Texels::Srgb(_) => {
+            that(format.decoded() == TexelFormat::Rgba8, "a texture of floats or of one or two channels", "linear")?;
+        }
+        _ => {}
+    }
+    texels(texture, ["the texture's RGBA bytes", "the texture's bytes"])
+}
+
+/// The bytes of a texture or of a part of one, which errors call by the first name if they are RGBA.
+pub(super) fn texels(texture: &Texture, names: [&'static str; 2]) -> Checked {
+    let (format, bytes) = (texture.format, texture.texels.bytes().unwrap_or_default());
+    let expected = texture.level_sizes().map(|size| format.level_bytes(size)).fold(0, u64::saturating_add);
+    length(names[usize::from(format != TexelFormat::Rgba8)], bytes.len(), expected)?;
+    let has_floats = matches!(format, TexelFormat::R16Float | TexelFormat::Rg16Float | TexelFormat::Rgba16Float);
+    const EXPONENT: u8 = 0x7c;
+    finite(!has_floats || bytes.as_chunks().0.iter().all(|&[_, high]| high & EXPONENT != EXPONENT), "a texel")
 }
 
 pub(super) fn material(material: &Material) -> Checked {

@@ -6,18 +6,20 @@ use glam::UVec2;
 use super::{Scene, SceneError, check};
 
 impl Scene {
-    /// Overwrites a rectangle of a texture, from its top left texel at `origin`. `rgba` has four bytes a texel, top row first.
+    /// Overwrites a rectangle of a texture, from its top left texel at `origin`. `texels` are in the texture's format, which by
+    /// default is four bytes a texel, top row first.
     ///
-    /// It costs in proportion to the rectangle, however large the texture is, and the mipmaps follow.
+    /// It costs in proportion to the rectangle, however large the texture is, and the mipmaps follow. A texture that is
+    /// compressed, or has mipmaps of its own, can only be [`set`](Self::set) as a whole.
     pub fn set_texels(
         &mut self,
         texture: TextureHandle,
         origin: impl Into<[u32; 2]>,
         size: impl Into<[u32; 2]>,
-        rgba: &[u8],
+        texels: &[u8],
     ) -> Result<(), SceneError> {
         let (slot, base) = self.textures.stored(texture)?;
-        let part = base.with_bytes(size.into().into(), rgba);
+        let part = base.with_bytes(size.into().into(), texels);
         self.texture_tiles.write(slot, base, texture_area(base, origin.into().into(), &part)?, &part);
         Ok(())
     }
@@ -45,6 +47,13 @@ impl Scene {
 pub(super) fn texture_area(texture: &Texture, origin: UVec2, part: &Texture) -> Result<Area, SceneError> {
     let size = part.size;
     check::that(texture.texels.bytes().is_some(), "a texture whose texels are set", "one that no camera draws")?;
+    let plain = "one that is not compressed, and has no mipmaps of its own";
+    check::that(texture.is_plain(), "a texture whose texels are set", plain)?;
+    check::that(
+        (part.format, part.levels) == (texture.format, 1),
+        "the rectangle",
+        "one level in the texture's format",
+    )?;
     check::limit("the rectangle's right edge", end(origin.x, size.x as usize), "the texture's width", texture.size.x)?;
     check::limit(
         "the rectangle's bottom edge",
@@ -52,8 +61,7 @@ pub(super) fn texture_area(texture: &Texture, origin: UVec2, part: &Texture) -> 
         "the texture's height",
         texture.size.y,
     )?;
-    let bytes = part.texels.bytes().map_or(0, <[u8]>::len);
-    check::length("the rectangle's RGBA bytes", bytes, (u64::from(size.x) * u64::from(size.y)).saturating_mul(4))?;
+    check::texels(part, ["the rectangle's RGBA bytes", "the rectangle's bytes"])?;
     Ok(Area { origin, size })
 }
 

@@ -17,7 +17,8 @@ pub type SpriteHandle = Handle<Sprite>;
 pub struct Sprite {
     /// What it shows. `None` is plain white.
     pub texture: Option<TextureHandle>,
-    /// The part of the texture to show, in texels. `None` is all of it.
+    /// The part of the texture to show, in texels. `None` is all of it. No filter reaches outside it, but
+    /// one that is not within the texture shows that wrapped, as its sampler says.
     pub region: Option<Rect>,
     /// Its width and height. `None` is one unit to a texel.
     pub size: Option<Vec2>,

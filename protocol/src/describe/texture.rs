@@ -2,13 +2,15 @@
 
 use std::{fmt, sync::Arc};
 
-use crate::handle::Handle;
 use glam::UVec2;
+
+use super::texel_format::TexelFormat;
+use crate::handle::Handle;
 
 /// Names a [`Texture`].
 pub type TextureHandle = Handle<Texture>;
 
-/// An 8-bit RGBA picture, and how it is sampled.
+/// A picture, and how it is sampled.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Texture {
@@ -18,9 +20,13 @@ pub struct Texture {
     pub texels: Texels,
     /// How it is filtered and repeated.
     pub sampler: Sampler,
+    /// How its bytes are laid out.
+    pub format: TexelFormat,
+    /// How many levels its bytes hold: the picture, and after it any mipmaps of its own, largest first.
+    pub levels: u32,
 }
 
-/// Where a texture's texels come from. Bytes are RGBA with straight alpha, top row first.
+/// Where a texture's texels come from. Bytes are in its format, RGBA by default, with straight alpha and the top row first.
 #[derive(Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Texels {
@@ -75,8 +81,33 @@ impl Texture {
         Self { sampler, ..self }
     }
 
+    /// The same, with its bytes read in another format.
+    #[must_use]
+    pub fn with_format(self, format: TexelFormat) -> Self {
+        Self { format, ..self }
+    }
+
+    /// The same, with its bytes read as this many levels. Each has half the sides of the last, rounded down but at least 1.
+    #[must_use]
+    pub fn with_levels(self, levels: u32) -> Self {
+        Self { levels, ..self }
+    }
+
+    /// The size of each level that its bytes hold.
+    #[doc(hidden)]
+    pub fn level_sizes(&self) -> impl Iterator<Item = UVec2> + use<> {
+        std::iter::successors(Some(self.size), |&size| Some((size / 2).max(UVec2::ONE))).take(self.levels as usize)
+    }
+
+    /// Whether it is one level of whole texels, which edits and made mipmaps need.
+    #[doc(hidden)]
+    pub fn is_plain(&self) -> bool {
+        self.levels == 1 && !self.format.is_compressed()
+    }
+
     fn new(width: u32, height: u32, texels: Texels) -> Self {
-        Self { size: UVec2::new(width, height), texels, sampler: Sampler::SMOOTH }
+        let size = UVec2::new(width, height);
+        Self { size, texels, sampler: Sampler::SMOOTH, format: TexelFormat::Rgba8, levels: 1 }
     }
 }
 
@@ -88,22 +119,26 @@ pub struct Sampler {
     pub magnify: Filter,
     /// When a texel is smaller than a pixel.
     pub minify: Filter,
-    /// Between mipmaps, which are made in linear light. `None` makes none.
+    /// Between mipmaps. They are made in linear light, unless the texture is compressed or has its own. `None` uses none.
     pub mipmaps: Option<Filter>,
     /// Past the left and right edges.
     pub wrap_u: Wrap,
     /// Past the top and bottom edges.
     pub wrap_v: Wrap,
+    /// How many samples a material may take to keep a slanted surface sharp, from 1 to 16. More than one
+    /// are only taken where there are mipmaps and all three filters are linear.
+    pub anisotropy: u32,
 }
 
 impl Sampler {
-    /// Trilinear and repeating: the default.
+    /// Trilinear, anisotropic and repeating: the default.
     pub const SMOOTH: Self = Self {
         magnify: Filter::Linear,
         minify: Filter::Linear,
         mipmaps: Some(Filter::Linear),
         wrap_u: Wrap::Repeat,
         wrap_v: Wrap::Repeat,
+        anisotropy: 16,
     };
     /// Hard-edged texels and no mipmaps, for pixel art.
     pub const PIXELATED: Self =
@@ -119,6 +154,12 @@ impl Sampler {
     #[must_use]
     pub const fn with_wrap(self, wrap: Wrap) -> Self {
         Self { wrap_u: wrap, wrap_v: wrap, ..self }
+    }
+
+    /// The same with another anisotropy. 1 turns it off.
+    #[must_use]
+    pub const fn with_anisotropy(self, anisotropy: u32) -> Self {
+        Self { anisotropy, ..self }
     }
 }
 

@@ -9,7 +9,7 @@ use super::{
     texture::{Texels, Texture},
 };
 
-/// The side of a texture's tile. A row of one is the 256 bytes that copies are aligned to.
+/// The side of a texture's tile. A row of one in RGBA is the 256 bytes that copies are aligned to.
 const TILE_TEXELS: u32 = 64;
 /// A mesh's tile has this many vertices, or this many indices.
 const TILE_VERTICES: u32 = 256;
@@ -90,12 +90,12 @@ fn paste_list<T: Copy>(list: &mut [T], first: u32, part: &[T], part_first: u32) 
 }
 
 impl Texture {
-    /// The bytes of each row of an area inside it. There are none if a camera draws it.
+    /// The bytes of each row of an area inside it, if it is plain. There are none if a camera draws it.
     #[doc(hidden)]
     pub fn rows(&self, area: Area) -> impl Iterator<Item = &[u8]> {
-        let [columns, rows] = area.ranges();
-        let all = self.texels.bytes().unwrap_or_default().chunks_exact(4 * self.size.x as usize);
-        all.skip(rows.start).take(rows.len()).map(move |row| &row[4 * columns.start..4 * columns.end])
+        let ([columns, rows], texel) = (area.ranges(), self.format.block_bytes());
+        let all = self.texels.bytes().unwrap_or_default().chunks_exact(texel * self.size.x as usize);
+        all.skip(rows.start).take(rows.len()).map(move |row| &row[texel * columns.start..texel * columns.end])
     }
 
     /// A texture of the same kind, with other bytes.
@@ -134,10 +134,11 @@ impl Tiled for Texture {
 
     fn paste(&mut self, origin: UVec2, part: &Self, part_origin: UVec2) {
         let (Texels::Srgb(bytes) | Texels::Linear(bytes)) = &mut self.texels else { return };
-        let top = origin.y.max(part_origin.y);
-        let rows = Arc::make_mut(bytes).chunks_exact_mut(4 * self.size.x as usize).skip((top - origin.y) as usize);
+        let (top, texel) = (origin.y.max(part_origin.y), self.format.block_bytes() as u32);
+        let rows =
+            Arc::make_mut(bytes).chunks_exact_mut((texel * self.size.x) as usize).skip((top - origin.y) as usize);
         for (row, new) in rows.zip(part.rows(part.area()).skip((top - part_origin.y) as usize)) {
-            paste_list(row, 4 * origin.x, new, 4 * part_origin.x);
+            paste_list(row, texel * origin.x, new, texel * part_origin.x);
         }
     }
 }

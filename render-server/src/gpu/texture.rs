@@ -34,10 +34,11 @@ impl TextureShape {
     }
 
     pub fn bytes(self) -> u64 {
-        let level =
-            |level: u32| (self.size >> level).max(glam::UVec2::ONE).to_array().map(u64::from).iter().product::<u64>();
-        let texel_bytes = self.format.block_copy_size(None).unwrap_or(4);
-        (0..self.mip_levels).map(level).sum::<u64>() * u64::from(self.layers * self.samples * texel_bytes)
+        let block = glam::UVec2::from(self.format.block_dimensions());
+        let blocks = |level: u32| ((self.size >> level).max(glam::UVec2::ONE) + block - 1) / block;
+        let level = |level| blocks(level).to_array().map(u64::from).iter().product::<u64>();
+        let block_bytes = self.format.block_copy_size(None).unwrap_or(4);
+        (0..self.mip_levels).map(level).sum::<u64>() * u64::from(self.layers * self.samples * block_bytes)
     }
 
     pub fn descriptor(self, label: &str, usage: wgpu::TextureUsages) -> wgpu::TextureDescriptor<'_> {

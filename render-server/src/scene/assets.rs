@@ -15,7 +15,7 @@ use super::{
         parcel::{Load, Parcel},
         store::{Request, Store},
     },
-    textures::{GpuTexture, TextureMemory},
+    textures::{GpuTexture, Plan, TextureMemory, TextureUses},
     version::Version,
 };
 use crate::gpu::{CHUNK_BYTES, Gpu, GrowingBuffer, Recorder};
@@ -51,6 +51,9 @@ pub(crate) struct Assets {
     pub morphs: GrowingBuffer,
     /// Stands in wherever a binding has no texture.
     pub blank: GpuTexture,
+    uses: TextureUses,
+    /// The slots of the textures that a frame must look at.
+    concerned: Vec<usize>,
     budget: Load,
     /// This frame's uploads so far, and the part of them that the render thread packed.
     spent: Load,
@@ -74,6 +77,8 @@ impl Assets {
             panorama: Store::new(memory.clone()),
             textures: Store::new(memory),
             morphs,
+            uses: TextureUses::default(),
+            concerned: Vec::new(),
             budget,
             spent: Load::default(),
             packed_here: Load::default(),
@@ -94,7 +99,7 @@ impl Assets {
         changes: &SceneChanges,
         pace: Pace,
     ) {
-        self.note_changes(scene, changes);
+        self.note_changes(gpu, scene, changes);
         // Nothing tells when memory comes free: the GPU lets go of ours later than we do, and others share it.
         self.frames += 1;
         if pace == Pace::Complete || self.frames.is_multiple_of(RETRY_FRAMES) {
@@ -137,19 +142,26 @@ impl Assets {
         self.meshes.pending() + self.textures.pending() + self.panorama.pending()
     }
 
-    fn note_changes(&mut self, scene: &SceneMirror, changes: &SceneChanges) {
-        let Self { meshes, textures, panorama, remains, .. } = self;
+    fn note_changes(&mut self, gpu: &Gpu, scene: &SceneMirror, changes: &SceneChanges) {
+        let Self { meshes, textures, panorama, uses, concerned, remains, .. } = self;
         meshes.begin_frame();
         for slot in changed_slots(changes, &changes.meshes, meshes.slots()).chain(edited_slots(&changes.mesh_tiles)) {
             let row = scene.row(&scene.meshes, slot);
             meshes.want(slot, row.map(|(address, base)| (address, scene.mesh_tiles.over(slot, base))), remains);
         }
         textures.begin_frame();
-        for slot in
-            changed_slots(changes, &changes.textures, textures.slots()).chain(edited_slots(&changes.texture_tiles))
-        {
-            let row = scene.row(&scene.textures, slot);
-            textures.want(slot, row.map(|(address, base)| (address, scene.texture_tiles.over(slot, base))), remains);
+        for slot in changed_slots(changes, &changes.materials, uses.materials()) {
+            uses.set(slot, scene.row(&scene.materials, slot).map(|(_, material)| &**material), concerned);
+        }
+        let changed = changed_slots(changes, &changes.textures, textures.slots());
+        for slot in changed.chain(edited_slots(&changes.texture_tiles)).chain(concerned.drain(..)) {
+            let plan = |texture: &_, is_edited| Plan::new(texture, is_edited, uses.of(slot), gpu.caps.features);
+            let version = |base| scene.texture_tiles.over(slot, base).planned(plan);
+            textures.want(
+                slot,
+                scene.row(&scene.textures, slot).map(|(address, base)| (address, version(base))),
+                remains,
+            );
         }
         panorama.begin_frame();
         let only = Address { slot: 0, generation: NonZeroU32::MIN, scene: SceneId::default() };

@@ -43,9 +43,10 @@ impl GpuMesh {
 
 impl Asset for GpuMesh {
     type Source = Mesh;
+    type Plan = ();
     type Memory = Arc<MeshMemory>;
 
-    fn load(mesh: &Mesh, areas: Option<&[Area]>) -> Load {
+    fn load(Version { base: mesh, .. }: &Version<Mesh>, areas: Option<&[Area]>) -> Load {
         let MeshBytes { vertices, morphs, .. } = MeshBytes::of(mesh);
         let vertex_bytes = (vertices + morphs) / mesh.positions.len().max(1) as u64;
         let (whole, mut load) = ([mesh.area()], Load::default());
@@ -64,7 +65,11 @@ impl Asset for GpuMesh {
         (may_read && layout(&new.base) == layout(&old.base)).then(|| new.differences(old, vertices::is_same))
     }
 
-    fn allocate(memory: &Arc<MeshMemory>, mesh: &Mesh, _: Option<&str>) -> Allocation<(Self, Area)> {
+    fn allocate(
+        memory: &Arc<MeshMemory>,
+        Version { base: mesh, .. }: &Version<Mesh>,
+        _: Option<&str>,
+    ) -> Allocation<(Self, Area)> {
         if mesh.indices.is_empty() {
             return Ok(None);
         }

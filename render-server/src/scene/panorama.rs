@@ -72,13 +72,18 @@ fn shape_of(map: &EnvironmentMap, shrink: u32) -> TextureShape {
 
 impl Asset for GpuPanorama {
     type Source = EnvironmentMap;
+    type Plan = ();
     type Memory = TextureMemory;
 
-    fn load(map: &EnvironmentMap, _: Option<&[Area]>) -> Load {
+    fn load(Version { base: map, .. }: &Version<EnvironmentMap>, _: Option<&[Area]>) -> Load {
         Load { bytes: 8 * (map.texels.len() as u64 + u64::from(WRAP_COLUMNS * map.size.y)), commands: 1 }
     }
 
-    fn allocate(memory: &TextureMemory, map: &EnvironmentMap, _: Option<&str>) -> Allocation<(Self, Area)> {
+    fn allocate(
+        memory: &TextureMemory,
+        Version { base: map, .. }: &Version<EnvironmentMap>,
+        _: Option<&str>,
+    ) -> Allocation<(Self, Area)> {
         let shrink = shrink_of(&memory.memory.device().limits(), map);
         let shape = shape_of(map, shrink);
         let (texture, charge) = memory.texture("panorama", shape, wgpu::TextureUsages::empty())?;

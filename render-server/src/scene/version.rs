@@ -43,30 +43,40 @@ impl<T: Tiled> EditedTiles<T> {
     }
 
     pub fn over(&self, slot: usize, base: &Arc<T>) -> Version<T> {
-        Version { base: Arc::clone(base), tiles: self.0.get(&slot).cloned() }
+        Version { base: Arc::clone(base), tiles: self.0.get(&slot).cloned(), plan: () }
     }
 }
 
 /// An asset as it was added, under the tiles that were edited since. Neither ever changes, so any thread can read it.
-pub(crate) struct Version<T> {
+pub(crate) struct Version<T, P = ()> {
     pub base: Arc<T>,
     tiles: Option<Tiles<T>>,
+    /// Whatever else decides what the GPU holds of it.
+    pub plan: P,
 }
 
-impl<T> Clone for Version<T> {
+impl<T, P: Copy> Clone for Version<T, P> {
     fn clone(&self) -> Self {
-        Self { base: Arc::clone(&self.base), tiles: self.tiles.clone() }
+        Self { base: Arc::clone(&self.base), tiles: self.tiles.clone(), plan: self.plan }
     }
 }
 
 impl<T> Version<T> {
     pub(super) fn unedited(base: Arc<T>) -> Self {
-        Self { base, tiles: None }
+        Self { base, tiles: None, plan: () }
     }
 
+    /// `plan` is given the asset, and whether it has been edited.
+    pub(super) fn planned<P>(self, plan: impl FnOnce(&T, bool) -> P) -> Version<T, P> {
+        Version { plan: plan(&self.base, self.tiles.is_some()), base: self.base, tiles: self.tiles }
+    }
+}
+
+impl<T, P: PartialEq> Version<T, P> {
     pub(super) fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.base, &other.base)
             && self.tiles.as_ref().map(Arc::as_ptr) == other.tiles.as_ref().map(Arc::as_ptr)
+            && self.plan == other.plan
     }
 
     fn tile(&self, tile: u32) -> Option<&Arc<T>> {
@@ -78,7 +88,7 @@ impl<T> Version<T> {
     }
 }
 
-impl<T: Tiled> Version<T> {
+impl<T: Tiled, P: PartialEq> Version<T, P> {
     /// An asset that holds what `area` does, and where in it that is. Nothing is copied unless it was edited.
     pub(super) fn read(&self, area: Area) -> (Cow<'_, T>, Area) {
         let mut part = None;

@@ -13,6 +13,7 @@ use super::{
 use crate::{
     gpu::{Attachments, DepthAttachment, Recorder},
     graph::RenderGraph,
+    scene::GpuTexture,
     target::{Target, TargetImage},
     view::Destination,
 };
@@ -43,7 +44,9 @@ pub(crate) fn record(
                 painter.paint_onto(recorder, "stereo", canvas, &eyes);
             }
             Destination::Texture(slot) => {
-                let Some(view) = assets.textures.get(slot).and_then(|texture| texture.attachment.as_ref()) else {
+                let Some(GpuTexture { attachment: Some(view), filtering: Some(weighting), .. }) =
+                    assets.textures.get(slot)
+                else {
                     continue;
                 };
                 if canvas.clear.w == 1.0 {
@@ -54,7 +57,7 @@ pub(crate) fn record(
                     painter.paint_onto(recorder, "render to texture", canvas, &drawn);
                     recorder.straighten(gpu, &drawn, Attachments::cleared(view));
                 }
-                recorder.generate_mipmaps(gpu, view.texture());
+                recorder.generate_mipmaps(gpu, view.texture(), *weighting);
             }
             Destination::Pick(id) => {
                 let pixel = painter.scratch_color(canvas, 0);

@@ -8,6 +8,24 @@ fn fragment(pixel: Pixel) -> @location(0) vec4f {
     return textureSampleLevel(source, source_sampler, pixel.uv, 0.0);
 }
 
+// The same, with each texel's colour counting for as much as its alpha.
+@fragment
+fn weigh(pixel: Pixel) -> @location(0) vec4f {
+    let even = textureSampleLevel(source, source_sampler, pixel.uv, 0.0);
+    let size = textureDimensions(source);
+    let at = max(pixel.uv * vec2f(size) - 0.5, vec2f(0.0));
+    let low = vec2u(at);
+    let high = min(low + 1u, size - 1u);
+    let above = mix(premultiplied(low), premultiplied(vec2u(high.x, low.y)), fract(at.x));
+    let sum = mix(above, mix(premultiplied(vec2u(low.x, high.y)), premultiplied(high), fract(at.x)), fract(at.y));
+    return vec4f(select(even.rgb, sum.rgb / max(sum.a, 1e-6), sum.a > 1e-6 && even.a < 1.0), even.a);
+}
+
+fn premultiplied(place: vec2u) -> vec4f {
+    let texel = textureLoad(source, place, 0);
+    return vec4f(texel.rgb * texel.a, texel.a);
+}
+
 // From the premultiplied alpha that drawing leaves to the straight alpha that textures hold.
 @fragment
 fn straighten(pixel: Pixel) -> @location(0) vec4f {

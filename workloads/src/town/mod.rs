@@ -10,7 +10,7 @@ mod script;
 mod shapes;
 
 use framewright_app::scene::{Scene, SceneError};
-use framewright_protocol::{CameraHandle, Color, InstanceHandle, Light, Shadows};
+use framewright_protocol::{CameraHandle, Color, InstanceHandle, Light, Shadows, Texture};
 use glam::{Affine3, Vec3};
 
 use self::grid::{Grid, Plot, keep_nearest};
@@ -56,6 +56,10 @@ impl Town {
             Some(kit) => kit.add_to(scene)?,
             None => houses::add_to(scene)?,
         };
+        // The peer has no anisotropy, and on a software device it makes a texture several times as dear.
+        for texture in scene.iter::<Texture>().map(|(handle, _)| handle).collect::<Vec<_>>() {
+            scene.update(texture, |texture| texture.sampler.anisotropy = 1)?;
+        }
         let mut houses = Vec::new();
         for (plot, world_from_tile) in grid.tiles() {
             let piece = match plot {
@@ -131,6 +135,7 @@ mod tests {
         assert!(triangles.len() == 12 && triangles.iter().all(|count| (50..=850).contains(count)), "{triangles:?}");
         let tallest = scene.iter::<Mesh>().map(|(_, mesh)| mesh.bounds().max.y).fold(0.0, f32::max);
         assert_eq!(tallest.round(), 17.0);
+        assert_eq!(scene.iter::<Texture>().map(|(_, texture)| texture.sampler.anisotropy).max(), Some(1));
     }
 
     #[test]

@@ -51,6 +51,9 @@ mirror_structs! {
         #[serde(borrow)]
         texels: Texels<'a>,
         sampler: Sampler,
+    } since 2 {
+        format: TexelFormat,
+        levels: u32,
     } = live::Texture::render_target(1, 1);
 
     Sampler {
@@ -59,7 +62,9 @@ mirror_structs! {
         mipmaps: Option<Filter>,
         wrap_u: Wrap,
         wrap_v: Wrap,
-    } = live::Sampler::SMOOTH;
+    } since 2 {
+        anisotropy: u32,
+    } = live::Sampler::SMOOTH.with_anisotropy(1);
 
     // A path would name a file on another machine, and a replay must never read one that a capture names.
     Shader<'a> { name: &'a str, source: &'a str, } without file = live::Shader::new("", "");
@@ -171,6 +176,13 @@ mirror_structs! {
 mirror_enums! {
     Topology { Triangles, TriangleStrip, Lines, LineStrip, Points }
     Texels<'a> { Srgb(#[serde(borrow)] bytes: Packed<'a, 1>), Linear(bytes: Packed<'a, 1>), Rendered }
+    TexelFormat {
+        R8, Rg8, Rgba8, R16Float, Rg16Float, Rgba16Float,
+        Bc1, Bc2, Bc3, Bc4, Bc5, Bc6h, Bc7,
+        Etc2Rgb, Etc2RgbA1, Etc2Rgba, EacR11, EacRg11,
+        Astc { width: u32, height: u32 },
+        Uastc, Etc1s, Etc1sAlpha,
+    }
     Filter { Nearest, Linear }
     Wrap { Repeat, Mirror, Clamp }
     Shading<'a> { Lit, Unlit, Custom(#[serde(borrow)] custom: Box<CustomShading<'a>>) }

@@ -206,7 +206,7 @@ impl Sample {
 
     fn textures() -> [Texture; 3] {
         let sampler = |(magnify, minify), mipmaps, (wrap_u, wrap_v)| {
-            with(Sampler::SMOOTH, |to| {
+            with(Sampler::SMOOTH.with_anisotropy(1), |to| {
                 (to.magnify, to.minify, to.mipmaps, to.wrap_u, to.wrap_v) = (magnify, minify, mipmaps, wrap_u, wrap_v);
             })
         };

@@ -26,6 +26,13 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
         std::sync::Arc::make_mut(mesh).levels = vec![live::DetailLevel::new(3, 0.25)]
     });
 
+    let mut textures = Vec::new();
+    changes.textures.apply(&mut textures);
+    let generation = std::num::NonZeroU32::MIN;
+    textures.extend(formatted_textures().map(|texture| Some(live::Entry { generation, value: texture.into() })));
+    changes.textures.clear();
+    changes.textures.push(0, &textures);
+
     let mut meshes = Vec::new();
     changes.meshes.apply(&mut meshes);
     for mesh in meshes.iter_mut().flatten().filter(|mesh| !mesh.value.morph_targets.is_empty()) {
@@ -46,6 +53,18 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
         frames[1].spans.push(RecordedSpan { name, thread, is_idle, time_ns });
     }
     frames
+}
+
+/// One of each format, with a mipmap.
+fn formatted_textures() -> impl Iterator<Item = live::Texture> {
+    use live::TexelFormat::*;
+    let plain = [R8, Rg8, Rgba8, R16Float, Rg16Float, Rgba16Float];
+    let blocks = [Bc1, Bc2, Bc3, Bc4, Bc5, Bc6h, Bc7, Etc2Rgb, Etc2RgbA1, Etc2Rgba, EacR11, EacRg11];
+    plain.into_iter().chain(blocks).chain([Astc { width: 6, height: 5 }, Uastc, Etc1s, Etc1sAlpha]).map(|format| {
+        let bytes: Vec<_> = (0..(format.level_bytes([2, 1]) + format.level_bytes([1, 1])) as u8).collect();
+        let sampler = live::Sampler::SMOOTH.with_anisotropy(4);
+        live::Texture::linear(2, 1, bytes).with_format(format).with_levels(2).with_sampler(sampler)
+    })
 }
 
 fn edit_last<T: Clone>(patch: &mut live::Patch<live::Row<T>>, edit: impl FnOnce(&mut T)) {

@@ -104,15 +104,3 @@ fn a_progressive_jpeg_decodes_even_if_it_is_labelled_a_png() {
         texels.iter().zip([255, 128, 0, 255].iter().cycle()).all(|(found, &expected)| found.abs_diff(expected) <= 2)
     );
 }
-
-#[test]
-fn a_missing_or_broken_picture_is_named() {
-    let (folder, mut file) = (tempfile::tempdir().unwrap(), File::triangle());
-    file.paint(json!({"emissiveTexture": {"index": 0}}));
-    file.json["images"][0] = json!({"uri": "skin.png"});
-    let options = ImportOptions::default().with_folder(folder.path());
-    let refusal = || Model::from_gltf(&file.glb(), &options).unwrap_err().to_string();
-    assert!(refusal().starts_with("images[0].uri: cannot read") && refusal().contains("skin.png"), "{}", refusal());
-    std::fs::write(folder.path().join("skin.png"), &png([0; 4])[..45]).unwrap();
-    assert!(refusal().starts_with("images[0]: the picture is damaged"), "{}", refusal());
-}

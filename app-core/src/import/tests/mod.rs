@@ -9,6 +9,7 @@ mod geometry;
 mod materials;
 mod mutation;
 mod nodes;
+mod pictures;
 mod tolerance;
 mod variants;
 

@@ -136,11 +136,13 @@ impl Pages {
         }
     }
 
-    /// A texture that cameras draw into has none, since a copy would be a frame behind.
+    /// A texture that cameras draw into has none, since a copy would be a frame behind. Nor has a compressed one,
+    /// whose small mipmaps are not whole blocks.
     fn find_block(&mut self, frame: &mut Prepare<'_>, slot: usize, texture: &GpuTexture) -> Option<(usize, Block)> {
         let shape = texture.shape();
         let is_small = shape.size.x.saturating_mul(shape.size.y) <= SMALL_TEXELS;
-        if texture.attachment.is_some() || !(is_small || self.places[slot].splits_draws) {
+        if texture.attachment.is_some() || shape.format.is_compressed() || !(is_small || self.places[slot].splits_draws)
+        {
             return None;
         }
         let mut allocate = |atlas: &mut Atlas| atlas.allocate(frame.gpu, frame.recorder, &self.layout, texture);

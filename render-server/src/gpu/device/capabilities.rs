@@ -5,6 +5,11 @@ use wgpu::{DownlevelFlags, Features};
 use super::info::{Backend, DeviceInfo};
 use crate::gpu::pipelines::immediates;
 
+/// A device seldom has all three.
+pub(super) const COMPRESSED_TEXTURES: Features = Features::TEXTURE_COMPRESSION_BC
+    .union(Features::TEXTURE_COMPRESSION_ASTC)
+    .union(Features::TEXTURE_COMPRESSION_ETC2);
+
 pub(crate) struct Capabilities {
     pub adapter: wgpu::AdapterInfo,
     pub backend: Backend,
@@ -60,6 +65,11 @@ impl Capabilities {
         self.backend != Backend::Gl
     }
 
+    /// OpenGL takes compressed rows with nothing between them, and only wgpu's queue removes what a copy must have there.
+    pub fn copies_padded_blocks(&self) -> bool {
+        self.backend != Backend::Gl
+    }
+
     /// OpenGL has one context behind one lock, and wgpu panics if it has to wait long for that.
     pub fn suits_threads(&self) -> bool {
         self.backend != Backend::Gl
@@ -94,6 +104,7 @@ impl Capabilities {
             (self.has_multiview(), "multiview", "a pass for each eye"),
             (self.has_timestamps(), "GPU times", "no GPU times"),
             (self.features.contains(Features::PIPELINE_CACHE), "pipeline cache", "no pipeline cache"),
+            (self.features.intersects(COMPRESSED_TEXTURES), "compressed textures", "decoding compressed textures"),
             (self.suits_threads(), "a thread for loading", "loading on the render thread"),
         ];
         DeviceInfo {

@@ -80,8 +80,15 @@ impl Gpu {
         self.pipelines.get(desc)
     }
 
-    /// The wgpu sampler that does what `sampler` says. Equal descriptions share one.
+    /// The wgpu sampler that does what `sampler` says, but for its anisotropy, which is for materials. Equal
+    /// descriptions share one.
     pub fn sampler(&self, sampler: Sampler) -> wgpu::Sampler {
+        self.anisotropic_sampler(sampler.with_anisotropy(1))
+    }
+
+    /// The same with its anisotropy, if its filters allow any.
+    pub(crate) fn anisotropic_sampler(&self, sampler: Sampler) -> wgpu::Sampler {
+        let is_trilinear = [Some(sampler.magnify), Some(sampler.minify), sampler.mipmaps] == [Some(Filter::Linear); 3];
         let filter = |filter| match filter {
             Filter::Nearest => wgpu::FilterMode::Nearest,
             Filter::Linear => wgpu::FilterMode::Linear,
@@ -101,6 +108,7 @@ impl Gpu {
                     Some(Filter::Linear) => wgpu::MipmapFilterMode::Linear,
                     _ => wgpu::MipmapFilterMode::Nearest,
                 },
+                anisotropy_clamp: if is_trilinear { sampler.anisotropy as u16 } else { 1 },
                 ..Default::default()
             })
         };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     Gpu,
-    capabilities::Capabilities,
+    capabilities::{COMPRESSED_TEXTURES, Capabilities},
     choice::Ranking,
     info::{Backend, DeviceError},
 };
@@ -58,7 +58,8 @@ const OPTIONAL_FEATURES: wgpu::Features = wgpu::Features::INDIRECT_FIRST_INSTANC
     .union(wgpu::Features::TIMESTAMP_QUERY)
     .union(wgpu::Features::IMMEDIATES)
     .union(wgpu::Features::PIPELINE_CACHE)
-    .union(wgpu::Features::MULTIVIEW);
+    .union(wgpu::Features::MULTIVIEW)
+    .union(COMPRESSED_TEXTURES);
 
 fn new_instance(
     backend: Backend,

@@ -8,11 +8,19 @@ use crate::gpu::{
     pipelines::{description::PipelineDesc, pipeline::Pipeline, shader::ShaderSource},
 };
 
+/// What each texel's colour counts for in a mipmap.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Weighting {
+    Even,
+    ByAlpha,
+}
+
 pub(super) struct Blitter {
     layout: wgpu::BindGroupLayout,
     sampler: wgpu::Sampler,
     pub stretch: Pipeline,
     pub straighten: Pipeline,
+    weigh: Pipeline,
 }
 
 impl Blitter {
@@ -21,13 +29,20 @@ impl Blitter {
         let layout = gpu.bind_group_layout("blit", &[(fragment, bindings::TEXTURE), (fragment, bindings::SAMPLER)]);
         let source = ShaderSource::built_in(&[framewright_shaders::FULLSCREEN, framewright_shaders::BLIT]);
         let desc = PipelineDesc::new("blit", source).with_bind_group(&layout);
-        let straighten = gpu.pipeline(PipelineDesc { fragment_entry: Some("straighten"), ..desc.clone() });
+        let [straighten, weigh] = ["straighten", "weigh"]
+            .map(|entry| gpu.pipeline(PipelineDesc { fragment_entry: Some(entry), ..desc.clone() }));
         Self {
             layout,
             sampler: gpu.sampler(Sampler::SMOOTH.with_wrap(Wrap::Clamp)),
             stretch: gpu.pipeline(desc),
             straighten,
+            weigh,
         }
+    }
+
+    /// What draws a mipmap from the level above.
+    pub fn halving(&self, weighting: Weighting) -> Pipeline {
+        if weighting == Weighting::ByAlpha { &self.weigh } else { &self.stretch }.clone()
     }
 
     pub fn bind(&self, gpu: &Gpu, source: &wgpu::TextureView) -> wgpu::BindGroup {

@@ -1,6 +1,6 @@
 //! Recording a frame's commands.
 
-mod blit;
+pub(super) mod blit;
 mod bundle;
 mod debug_groups;
 mod fallback_immediates;

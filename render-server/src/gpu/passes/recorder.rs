@@ -4,7 +4,12 @@ use std::ops::Range;
 
 use framewright_protocol::{Area, Counters};
 
-use super::{blit::Blitter, bundle::Bundles, fallback_immediates::FallbackImmediates, tracked_pass::TrackedPass};
+use super::{
+    blit::{Blitter, Weighting},
+    bundle::Bundles,
+    fallback_immediates::FallbackImmediates,
+    tracked_pass::TrackedPass,
+};
 use crate::gpu::{
     device::Gpu,
     measure::{
@@ -236,18 +241,6 @@ impl Recorder {
         self.copy_with(gpu, self.blitter.stretch.clone(), source, target, [None]);
     }
 
-    /// The same for only some areas of `target`, which keeps the rest.
-    pub(crate) fn blit_areas(
-        &mut self,
-        gpu: &Gpu,
-        source: &wgpu::TextureView,
-        target: &wgpu::TextureView,
-        areas: &[Area],
-    ) {
-        let target = Attachments::color(target, wgpu::LoadOp::Load);
-        self.copy_with(gpu, self.blitter.stretch.clone(), source, target, areas.iter().copied().map(Some));
-    }
-
     /// Copies a picture with premultiplied alpha into a target of its size, with straight alpha.
     pub(crate) fn straighten(&mut self, gpu: &Gpu, source: &wgpu::TextureView, target: Attachments<'_>) {
         self.copy_with(gpu, self.blitter.straighten.clone(), source, target, [None]);
@@ -277,10 +270,25 @@ impl Recorder {
 
     /// Fills each level from the one above. An sRGB texture is filtered in linear light, since
     /// sampling decodes it and drawing encodes it again.
-    pub(crate) fn generate_mipmaps(&mut self, gpu: &Gpu, texture: &wgpu::Texture) {
+    pub(crate) fn generate_mipmaps(&mut self, gpu: &Gpu, texture: &wgpu::Texture, weighting: Weighting) {
         for level in 1..texture.mip_level_count() {
-            self.blit(gpu, &slice_view(texture, 0, level - 1), Attachments::cleared(&slice_view(texture, 0, level)));
+            let (above, target) = (slice_view(texture, 0, level - 1), slice_view(texture, 0, level));
+            self.copy_with(gpu, self.blitter.halving(weighting), &above, Attachments::cleared(&target), [None]);
         }
+    }
+
+    /// The same for only some areas of one level, which keeps the rest.
+    pub(crate) fn filter_areas(
+        &mut self,
+        gpu: &Gpu,
+        texture: &wgpu::Texture,
+        level: u32,
+        weighting: Weighting,
+        areas: &[Area],
+    ) {
+        let (above, target) = (slice_view(texture, 0, level - 1), slice_view(texture, 0, level));
+        let target = Attachments::color(&target, wgpu::LoadOp::Load);
+        self.copy_with(gpu, self.blitter.halving(weighting), &above, target, areas.iter().copied().map(Some));
     }
 
     /// Adds to the frame's counters the [`GpuTotals`](framewright_shaders::GpuTotals) that a shader has left at `offset`.

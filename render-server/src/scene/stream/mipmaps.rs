@@ -3,32 +3,31 @@
 use framewright_protocol::Area;
 use glam::UVec2;
 
-use crate::gpu::{Gpu, Recorder, TextureShape, slice_view};
+use crate::gpu::{Gpu, Recorder, TextureShape, Weighting};
 
 /// The areas of first levels that this frame has written so far.
 #[derive(Default)]
-pub(crate) struct StaleMipmaps(Vec<(wgpu::Texture, Vec<Area>)>);
+pub(crate) struct StaleMipmaps(Vec<(wgpu::Texture, Weighting, Vec<Area>)>);
 
 impl StaleMipmaps {
-    pub fn add(&mut self, texture: wgpu::Texture, area: Area) {
+    pub fn add(&mut self, texture: wgpu::Texture, area: Area, weighting: Weighting) {
         match self.0.last_mut() {
-            _ if texture.mip_level_count() == 1 => {}
-            Some((last, areas)) if *last == texture => area.add_to(areas),
-            _ => self.0.push((texture, vec![area])),
+            Some((last, known, areas)) if (&*last, *known) == (&texture, weighting) => area.add_to(areas),
+            _ => self.0.push((texture, weighting, vec![area])),
         }
     }
 
     pub fn update(&mut self, gpu: &Gpu, recorder: &mut Recorder) {
-        for (texture, mut areas) in self.0.drain(..) {
+        for (texture, weighting, mut areas) in self.0.drain(..) {
             let size = TextureShape::of(&texture).size;
             if areas.iter().any(|area| area.size == size) {
-                recorder.generate_mipmaps(gpu, &texture);
+                recorder.generate_mipmaps(gpu, &texture, weighting);
                 continue;
             }
             for level in 1..texture.mip_level_count() {
                 areas.iter_mut().for_each(|area| *area = footprint(*area, (size >> level).max(UVec2::ONE)));
                 areas.dedup();
-                recorder.blit_areas(gpu, &slice_view(&texture, 0, level - 1), &slice_view(&texture, 0, level), &areas);
+                recorder.filter_areas(gpu, &texture, level, weighting, &areas);
             }
         }
     }

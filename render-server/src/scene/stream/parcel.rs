@@ -8,7 +8,7 @@ use std::{
 use framewright_protocol::Area;
 
 use super::mipmaps::StaleMipmaps;
-use crate::gpu::{CHUNK_BYTES, Gpu, GrowingBuffer, Memory, Recorder, TEXEL_ALIGNMENT, TextureShape, staged};
+use crate::gpu::{CHUNK_BYTES, Gpu, GrowingBuffer, Memory, Recorder, TEXEL_ALIGNMENT, Weighting, staged};
 
 const CHUNK: usize = CHUNK_BYTES as usize;
 /// A parcel of many tiny assets is closed after this many commands.
@@ -47,6 +47,7 @@ pub(crate) enum Destination {
     Morphs(Range<u64>),
     Texels {
         texture: wgpu::Texture,
+        level: u32,
         area: Area,
         pitch: u32,
     },
@@ -55,6 +56,7 @@ pub(crate) enum Destination {
 enum Command {
     Write(Range<usize>, Destination),
     CopyLevels { from: wgpu::Texture, to: wgpu::Texture },
+    Filter(wgpu::Texture, Area, Weighting),
 }
 
 #[derive(Default)]
@@ -101,24 +103,43 @@ impl Parcel {
         area: &mut Area,
         fill: impl FnOnce(Area, &mut dyn Iterator<Item = &mut [u8]>),
     ) {
-        let row_bytes = (area.size.x * texture.format().block_copy_size(None).unwrap_or(4)) as usize;
+        self.write_level(texture, 0, area, fill);
+    }
+
+    /// The same for any level. In a compressed format `area` is whole blocks, and a row is a row of them.
+    pub fn write_level(
+        &mut self,
+        texture: &wgpu::Texture,
+        level: u32,
+        area: &mut Area,
+        fill: impl FnOnce(Area, &mut dyn Iterator<Item = &mut [u8]>),
+    ) {
+        let (width, height) = texture.format().block_dimensions();
+        let row_bytes = (area.size.x / width * texture.format().block_copy_size(None).unwrap_or(4)) as usize;
         let pitch = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize);
-        let rows = self.room_for(area.size.y, pitch);
-        let top = Area { size: area.size.with_y(rows), ..*area };
-        (area.origin.y, area.size.y) = (area.origin.y + rows, area.size.y - rows);
+        let rows = self.room_for(area.size.y / height, pitch);
+        let top = Area { size: area.size.with_y(rows * height), ..*area };
+        (area.origin.y, area.size.y) = (area.origin.y + top.size.y, area.size.y - top.size.y);
 
         // One copy cannot read from two chunks.
         let (start, length) = (self.bytes.len().next_multiple_of(TEXEL_ALIGNMENT as usize), pitch * rows as usize);
         let start = if start % CHUNK + length > CHUNK { start.next_multiple_of(CHUNK) } else { start };
         self.bytes.resize(start + length, 0);
         fill(top, &mut self.bytes[start..].chunks_exact_mut(pitch).map(|row| &mut row[..row_bytes]));
-        let to = Destination::Texels { texture: texture.clone(), area: top, pitch: pitch as u32 };
+        let to = Destination::Texels { texture: texture.clone(), level, area: top, pitch: pitch as u32 };
         self.push(Command::Write(start..start + length, to), row_bytes * rows as usize);
     }
 
     /// Copies the levels that two textures of one size both have.
     pub fn copy_levels(&mut self, from: &wgpu::Texture, to: &wgpu::Texture) {
         self.push(Command::CopyLevels { from: from.clone(), to: to.clone() }, 0);
+    }
+
+    /// Has the mipmaps follow an area of the first level.
+    pub fn filter(&mut self, texture: &wgpu::Texture, area: Area, weighting: Weighting) {
+        if texture.mip_level_count() > 1 {
+            self.commands.push(Command::Filter(texture.clone(), area, weighting));
+        }
     }
 
     fn push(&mut self, command: Command, bytes: usize) {
@@ -150,7 +171,6 @@ impl Parcel {
         mipmaps: &mut StaleMipmaps,
     ) {
         self.chunks.extend(self.bytes.chunks(CHUNK).map(|chunk| recorder.stage(gpu, chunk)));
-        self.bytes.clear();
         recorder.counters.upload_bytes += std::mem::take(&mut self.load).bytes;
         let source = |byte: usize| (&self.chunks[byte / CHUNK].0, self.chunks[byte / CHUNK].1 + (byte % CHUNK) as u64);
         let copy = |recorder: &mut Recorder, bytes: Range<usize>, to: &wgpu::Buffer, first: u64| {
@@ -169,26 +189,29 @@ impl Parcel {
                     morphs.extend_to(gpu, recorder, place.end);
                     copy(recorder, bytes, &morphs.buffer, place.start);
                 }
-                Command::Write(bytes, Destination::Texels { texture, area: area @ Area { origin, size }, pitch }) => {
-                    let (buffer, offset) = source(bytes.start);
-                    let layout =
-                        wgpu::TexelCopyBufferLayout { offset, bytes_per_row: Some(pitch), rows_per_image: None };
+                Command::Write(bytes, Destination::Texels { texture, level, area: Area { origin, size }, pitch }) => {
+                    let layout = |offset| wgpu::TexelCopyBufferLayout {
+                        offset,
+                        bytes_per_row: Some(pitch),
+                        rows_per_image: None,
+                    };
                     let origin = wgpu::Origin3d { x: origin.x, y: origin.y, z: 0 };
-                    recorder.encoder().copy_buffer_to_texture(
-                        wgpu::TexelCopyBufferInfo { buffer, layout },
-                        wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() },
-                        wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 },
-                    );
-                    mipmaps.add(texture, area);
-                }
-                Command::CopyLevels { from, to } => {
-                    recorder.copy_levels(&from, &to);
-                    if to.mip_level_count() > from.mip_level_count() {
-                        mipmaps.add(to, Area { size: TextureShape::of(&from).size, ..Area::default() });
+                    let to = wgpu::TexelCopyTextureInfo { origin, mip_level: level, ..texture.as_image_copy() };
+                    let size = wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
+                    if texture.format().is_compressed() && !gpu.caps.copies_padded_blocks() {
+                        // Such a device has no loader's thread, so the bytes are still here.
+                        gpu.queue.write_texture(to, &self.bytes[bytes], layout(0), size);
+                    } else {
+                        let (buffer, offset) = source(bytes.start);
+                        let from = wgpu::TexelCopyBufferInfo { buffer, layout: layout(offset) };
+                        recorder.encoder().copy_buffer_to_texture(from, to, size);
                     }
                 }
+                Command::CopyLevels { from, to } => recorder.copy_levels(&from, &to),
+                Command::Filter(texture, area, weighting) => mipmaps.add(texture, area, weighting),
             }
         }
         self.chunks.clear();
+        self.bytes.clear();
     }
 }

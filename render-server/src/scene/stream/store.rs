@@ -10,12 +10,9 @@ use framewright_protocol::{Address, GpuError};
 use super::{
     loader::Remains,
     parcel::Load,
-    upload::{Asset, Job, NoRoom, Progress, Resident, Ticket, Upload},
+    upload::{Asset, Job, NoRoom, Progress, Resident, Ticket, Upload, VersionOf},
 };
-use crate::{
-    gpu::Gpu,
-    scene::{mirror::grown_to, version::Version},
-};
+use crate::{gpu::Gpu, scene::mirror::grown_to};
 
 /// An upload that has not been given to anyone.
 pub(crate) struct Request {
@@ -28,7 +25,7 @@ pub(crate) struct Request {
 
 struct Slot<A: Asset> {
     /// The newest version in the scene.
-    wanted: Option<(Address, Version<A::Source>)>,
+    wanted: Option<(Address, VersionOf<A>)>,
     resident: Option<Resident<A>>,
     upload: Option<Ticket>,
 }
@@ -93,12 +90,7 @@ impl<A: Asset> Store<A> {
     }
 
     /// Takes note of what the scene now has in a slot.
-    pub(in crate::scene) fn want(
-        &mut self,
-        index: usize,
-        new: Option<(Address, Version<A::Source>)>,
-        remains: &mut Remains,
-    ) {
+    pub(in crate::scene) fn want(&mut self, index: usize, new: Option<(Address, VersionOf<A>)>, remains: &mut Remains) {
         let slot = grown_to(&mut self.slots, index);
         let (is_same_object, is_same_base) = match (&slot.wanted, &new) {
             (None, None) => return,
@@ -140,11 +132,7 @@ impl<A: Asset> Store<A> {
                 freed: self.freed,
                 work: None,
             });
-            requests.push(Request {
-                load: A::load(&version.base, changes.as_deref()),
-                is_urgent: resident.is_some(),
-                job,
-            });
+            requests.push(Request { load: A::load(version, changes.as_deref()), is_urgent: resident.is_some(), job });
             self.uploads += 1;
         }
     }

@@ -18,24 +18,26 @@ use crate::{
 pub(crate) trait Asset: Clone + Send + 'static {
     /// What the scene holds.
     type Source: Send + Sync;
+    /// What else decides what the GPU holds.
+    type Plan: Copy + PartialEq + Send;
     /// What assets of this kind are allocated from.
     type Memory: Clone + Send;
 
     /// The cost of uploading some areas, or all of it.
-    fn load(source: &Self::Source, areas: Option<&[Area]>) -> Load;
+    fn load(version: &VersionOf<Self>, areas: Option<&[Area]>) -> Load;
 
     /// Where `new` differs from `old`. `None` if it is no edit of it, or if that takes reading both and `may_read` is not set.
-    fn changes(_new: &Version<Self::Source>, _old: &Version<Self::Source>, _may_read: bool) -> Option<Vec<Area>> {
+    fn changes(_new: &VersionOf<Self>, _old: &VersionOf<Self>, _may_read: bool) -> Option<Vec<Area>> {
         None
     }
 
-    /// Whether an edit that leads to `source` can be written over it.
-    fn can_become(&self, _source: &Self::Source) -> bool {
-        true
+    /// The asset that an edit which leads to `version` is written to, if that can be this one's memory.
+    fn edit_in_place(&self, _version: &VersionOf<Self>, _parcel: &mut Parcel) -> Option<Self> {
+        Some(self.clone())
     }
 
     /// An asset with nothing in it yet, and the area to fill. `None` if there is nothing to draw.
-    fn allocate(memory: &Self::Memory, source: &Self::Source, label: Option<&str>) -> Allocation<(Self, Area)>;
+    fn allocate(memory: &Self::Memory, version: &VersionOf<Self>, label: Option<&str>) -> Allocation<(Self, Area)>;
 
     /// Has the GPU copy the contents of `old`. Returns whether it can.
     fn inherit(&self, _old: &Self, _parcel: &mut Parcel) -> bool {
@@ -43,10 +45,10 @@ pub(crate) trait Asset: Clone + Send + 'static {
     }
 
     /// Takes from the start of `area` as much as the parcel has room for, and packs it. Returns whether that was all.
-    fn pack(&self, version: &Version<Self::Source>, area: &mut Area, parcel: &mut Parcel) -> bool;
+    fn pack(&self, version: &VersionOf<Self>, area: &mut Area, parcel: &mut Parcel) -> bool;
 
     /// Works out what follows from the contents of these areas, such as bounds.
-    fn survey(&mut self, _version: &Version<Self::Source>, _areas: &[Area]) {}
+    fn survey(&mut self, _version: &VersionOf<Self>, _areas: &[Area]) {}
 
     /// On the render thread, once its copies are recorded. Returns whether whatever
     /// was made from `old` must be made again.
@@ -60,6 +62,7 @@ pub(crate) trait Asset: Clone + Send + 'static {
     }
 }
 
+pub(crate) type VersionOf<A> = Version<<A as Asset>::Source, <A as Asset>::Plan>;
 pub(crate) type Allocation<T> = Result<Option<T>, NoRoom>;
 
 /// Why an asset does not fit beside the others.
@@ -69,7 +72,7 @@ pub(crate) enum NoRoom {
 }
 
 /// An asset, and what it holds.
-pub(super) type Resident<A> = (A, Version<<A as Asset>::Source>);
+pub(super) type Resident<A> = (A, VersionOf<A>);
 
 /// Shared by an upload and the slot that waits for it.
 pub(super) type Ticket = Arc<Mutex<Progress>>;
@@ -87,7 +90,7 @@ pub(super) enum Progress {
 pub(super) struct Upload<A: Asset> {
     pub slot: usize,
     pub ticket: Ticket,
-    pub version: Version<A::Source>,
+    pub version: VersionOf<A>,
     pub old: Option<Resident<A>>,
     pub memory: A::Memory,
     pub label: Option<Arc<str>>,
@@ -115,16 +118,15 @@ pub(crate) trait Job: Any + Send {
 
 impl<A: Asset> Upload<A> {
     fn begin(&self, parcel: &mut Parcel, in_place: Load) -> Allocation<Work<A>> {
-        let source = &*self.version.base;
         let work = |asset, areas: Vec<_>, is_in_place| Work { asset, unpacked: areas.clone(), areas, is_in_place };
         let edit = self.old.as_ref().and_then(|(old, held)| Some((old, A::changes(&self.version, held, true)?)));
         if let Some((old, areas)) = &edit
-            && old.can_become(source)
-            && A::load(source, Some(areas)).is_within(in_place)
+            && A::load(&self.version, Some(areas)).is_within(in_place)
+            && let Some(asset) = old.edit_in_place(&self.version, parcel)
         {
-            return Ok(Some(work(A::clone(old), areas.clone(), true)));
+            return Ok(Some(work(asset, areas.clone(), true)));
         }
-        Ok(A::allocate(&self.memory, source, self.label.as_deref())?.map(|(asset, whole)| {
+        Ok(A::allocate(&self.memory, &self.version, self.label.as_deref())?.map(|(asset, whole)| {
             let edit = edit.filter(|(old, areas)| *areas != [whole] && asset.inherit(old, parcel));
             work(asset, edit.map_or_else(|| vec![whole], |(_, areas)| areas), false)
         }))
@@ -152,7 +154,7 @@ impl<A: Asset> Job for Upload<A> {
         }
         work.asset.survey(&self.version, &work.areas);
         // What it takes beside the copies, such as its mipmaps.
-        parcel.load.commands += A::load(&self.version.base, Some(&[])).commands;
+        parcel.load.commands += A::load(&self.version, Some(&[])).commands;
         true
     }
 

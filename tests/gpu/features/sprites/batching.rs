@@ -68,7 +68,7 @@ fn large_textures_are_shared_once_they_split_draws_and_no_pixel_changes() {
 
 #[test]
 fn a_sprite_is_filtered_and_wrapped_as_the_devices_sampler_does_it() {
-    let smooth = Sampler::SMOOTH;
+    let smooth = Sampler::SMOOTH.with_anisotropy(1);
     let samplers = [
         smooth,
         smooth.with_wrap(Wrap::Clamp),

@@ -1,0 +1,249 @@
+//! Textures on the GPU.
+
+mod coverage;
+#[cfg(feature = "transcode")]
+mod etc;
+mod formats;
+mod levels;
+mod plan;
+mod see_through;
+#[cfg(feature = "transcode")]
+mod transcode;
+mod uses;
+
+use std::{mem::discriminant, sync::Arc};
+
+use framewright_protocol::{Area, Sampler, Texture, Tiled};
+use glam::UVec2;
+use plan::Levels;
+pub(super) use plan::Plan;
+pub(super) use uses::TextureUses;
+use wgpu::TextureUsages;
+
+use super::{
+    stream::{
+        parcel::{Load, Parcel},
+        upload::{Allocation, Asset, NoRoom},
+    },
+    version::Version,
+};
+use crate::gpu::{COLOR_TEXTURE_FORMAT, Charge, Gpu, Memory, MemoryKind, TextureShape, Weighting, slice_view};
+
+/// Bytes that are worked out count as this many that are copied, so that the render thread takes on few.
+const EFFORT: u64 = 16;
+const NO_FORMAT: &str =
+    "the device cannot hold a texture's compressed format: the `ktx2` Cargo feature would convert it";
+
+#[derive(Clone)]
+pub(crate) struct GpuTexture {
+    /// All levels.
+    pub view: wgpu::TextureView,
+    pub sampler: wgpu::Sampler,
+    /// What `sampler` does.
+    pub sampling: Sampler,
+    /// The first level, if cameras draw into it.
+    pub attachment: Option<wgpu::TextureView>,
+    /// How the GPU makes its mipmaps. `None` if they are uploaded.
+    pub filtering: Option<Weighting>,
+    /// Its mipmaps keep a share of their texels over a cut-off.
+    keeps_coverage: bool,
+    /// What is uploaded in place of the scene's texture, until that is done.
+    prepared: Option<Arc<Texture>>,
+    _charge: Option<Arc<Charge>>,
+}
+
+impl PartialEq for GpuTexture {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.view, self.sampling) == (&other.view, other.sampling)
+    }
+}
+
+impl GpuTexture {
+    pub(super) fn blank(gpu: &Gpu) -> Self {
+        let texture =
+            gpu.texture("blank", TextureShape::new(UVec2::ONE, COLOR_TEXTURE_FORMAT), TextureUsages::TEXTURE_BINDING);
+        Self::new(&texture, gpu.sampler(Sampler::SMOOTH))
+    }
+
+    fn new(texture: &wgpu::Texture, sampler: wgpu::Sampler) -> Self {
+        Self {
+            view: texture.create_view(&Default::default()),
+            sampler,
+            sampling: Sampler::SMOOTH,
+            attachment: None,
+            filtering: None,
+            keeps_coverage: false,
+            prepared: None,
+            _charge: None,
+        }
+    }
+
+    pub fn texture(&self) -> &wgpu::Texture {
+        self.view.texture()
+    }
+
+    pub fn shape(&self) -> TextureShape {
+        TextureShape::of(self.texture())
+    }
+
+    pub fn bindings(&self) -> [wgpu::BindingResource<'_>; 2] {
+        [wgpu::BindingResource::TextureView(&self.view), wgpu::BindingResource::Sampler(&self.sampler)]
+    }
+}
+
+/// What another thread needs of a [`Gpu`] to make textures.
+#[derive(Clone)]
+pub(crate) struct TextureMemory {
+    pub(super) memory: Memory,
+    /// A texture has this until it is finished.
+    sampler: wgpu::Sampler,
+}
+
+impl TextureMemory {
+    pub(super) fn new(gpu: &Gpu) -> Self {
+        Self { memory: gpu.memory.clone(), sampler: gpu.sampler(Sampler::SMOOTH) }
+    }
+
+    pub(super) fn texture(
+        &self,
+        label: &str,
+        shape: TextureShape,
+        usage: TextureUsages,
+    ) -> Result<(wgpu::Texture, Arc<Charge>), NoRoom> {
+        let descriptor = shape.descriptor(label, usage | TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST);
+        let made =
+            self.memory.optional(MemoryKind::Textures, shape.bytes(), |device| device.create_texture(&descriptor));
+        made.map(|(texture, charge)| (texture, Arc::new(charge))).map_err(NoRoom::Memory)
+    }
+}
+
+fn level_count(source: &Texture, is_filtered: bool) -> u32 {
+    match source.sampler.mipmaps {
+        None => 1,
+        Some(_) if is_filtered => source.size.max_element().ilog2() + 1,
+        Some(_) => source.levels,
+    }
+}
+
+impl Asset for GpuTexture {
+    type Source = Texture;
+    type Plan = Plan;
+    type Memory = TextureMemory;
+
+    fn load(Version { base: source, plan, .. }: &Version<Texture, Plan>, areas: Option<&[Area]>) -> Load {
+        let (Some(format), Some(_)) = (plan.format, source.texels.bytes()) else { return Load::default() };
+        let (whole, mipmaps) = ([source.area()], level_count(source, source.is_plain()) - 1);
+        let areas = areas.unwrap_or(&whole);
+        let first: u64 = areas.iter().map(|area| format.level_bytes(area.size)).sum();
+        let all = if mipmaps > 0 { first + first / 3 } else { first };
+        let (bytes, each_mipmap) = match plan.levels {
+            Levels::Filtered(_) => (first, Load::PASS),
+            Levels::Own if format == source.format => (all, 1),
+            _ => (all * EFFORT, 1),
+        };
+        Load { bytes, commands: areas.len() as u64 + u64::from(mipmaps) * each_mipmap }
+    }
+
+    fn changes(new: &Version<Texture, Plan>, old: &Version<Texture, Plan>, may_read: bool) -> Option<Vec<Area>> {
+        let layout = |it: &Texture| (it.size, it.format, it.levels, discriminant(&it.texels));
+        if layout(&new.base) != layout(&old.base) {
+            return None;
+        }
+        let edits = std::ptr::eq(new.base.texels.bytes()?, old.base.texels.bytes()?).then(|| new.edits_since(old));
+        if let (Levels::Filtered(_), Levels::Filtered(_)) = (new.plan.levels, old.plan.levels) {
+            let compare = || new.differences(old, |[(a, in_a), (b, in_b)]| a.rows(in_a).eq(b.rows(in_b)));
+            return edits.or_else(|| may_read.then(compare));
+        }
+        // Levels that are uploaded are kept or replaced together. Only those that were prepared depend on the filters.
+        let shaping = |it: &Version<Texture, Plan>| match it.plan.levels {
+            Levels::Own => (it.plan, Sampler::SMOOTH.with_mipmaps(it.base.sampler.mipmaps)),
+            _ => (it.plan, it.base.sampler.with_anisotropy(1)),
+        };
+        edits.filter(|edits| edits.is_empty() && shaping(new) == shaping(old))
+    }
+
+    fn edit_in_place(&self, version: &Version<Texture, Plan>, parcel: &mut Parcel) -> Option<Self> {
+        let Levels::Filtered(weighting) = version.plan.levels else { return Some(self.clone()) };
+        if self.shape().mip_levels != level_count(&version.base, true) {
+            return None;
+        } else if self.filtering != Some(weighting) {
+            parcel.filter(self.texture(), version.base.area(), weighting);
+        }
+        Some(Self { filtering: Some(weighting), ..self.clone() })
+    }
+
+    fn allocate(
+        memory: &TextureMemory,
+        version: &Version<Texture, Plan>,
+        label: Option<&str>,
+    ) -> Allocation<(Self, Area)> {
+        let (source, plan) = (&*version.base, version.plan);
+        let format =
+            plan.format.and_then(|format| formats::on_device(format, source)).ok_or(NoRoom::Limit(NO_FORMAT))?;
+        let (prepared, filtering) = match plan.levels {
+            Levels::Own => (None, None),
+            Levels::Filtered(weighting) => (None, Some(weighting)),
+            Levels::Prepared(usage) => match see_through::prepare(&version.read(source.area()).0, usage) {
+                Some(prepared) => (Some(Arc::new(prepared)), None),
+                None => (None, Some(Weighting::Even)),
+            },
+        };
+        let mip_levels = level_count(prepared.as_deref().unwrap_or(source), filtering.is_some());
+        let (shape, is_rendered) =
+            (TextureShape { mip_levels, ..TextureShape::new(source.size, format) }, source.texels.bytes().is_none());
+        let mut usage = TextureUsages::COPY_SRC;
+        usage.set(TextureUsages::RENDER_ATTACHMENT, is_rendered || (filtering.is_some() && mip_levels > 1));
+        let (texture, charge) = memory.texture(label.unwrap_or("texture"), shape, usage)?;
+        let keeps_coverage =
+            prepared.is_some() && matches!(plan.levels, Levels::Prepared(usage) if usage.cutoff.is_some());
+        let new = Self {
+            attachment: is_rendered.then(|| slice_view(&texture, 0, 0)),
+            filtering,
+            keeps_coverage,
+            prepared,
+            _charge: Some(charge),
+            ..Self::new(&texture, memory.sampler.clone())
+        };
+        Ok(Some((new, if filtering.is_some() { source.area() } else { levels::stacked(&texture) })))
+    }
+
+    fn inherit(&self, old: &Self, parcel: &mut Parcel) -> bool {
+        let Some(weighting) = self.filtering else { return false };
+        parcel.copy_levels(old.texture(), self.texture());
+        if old.filtering != self.filtering || old.shape() != self.shape() {
+            parcel.filter(self.texture(), Area { size: self.shape().size, ..Area::default() }, weighting);
+        }
+        true
+    }
+
+    fn pack(&self, version: &Version<Texture, Plan>, area: &mut Area, parcel: &mut Parcel) -> bool {
+        match (self.filtering, version.plan.format) {
+            (Some(weighting), _) if self.attachment.is_none() => {
+                let mut written = Area::default();
+                parcel.write_rows(self.texture(), area, |piece, rows| {
+                    written = piece;
+                    let (texture, piece) = version.read(piece);
+                    rows.zip(texture.rows(piece)).for_each(|(row, texels)| row.copy_from_slice(texels));
+                });
+                parcel.filter(self.texture(), written, weighting);
+            }
+            (None, Some(format)) => {
+                levels::pack(self.prepared.as_ref().unwrap_or(&version.base), format, self.texture(), area, parcel);
+            }
+            _ => return true,
+        }
+        area.size.y == 0
+    }
+
+    fn survey(&mut self, _: &Version<Texture, Plan>, _: &[Area]) {
+        self.prepared = None;
+    }
+
+    fn finish(&mut self, gpu: &Gpu, source: &Texture, old: Option<&Self>) -> bool {
+        // The mean of many samples would fall on one side of a cut-off, as that of many texels does.
+        let is_isotropic = self.keeps_coverage || self.shape().mip_levels == 1;
+        let sampler = if is_isotropic { source.sampler.with_anisotropy(1) } else { source.sampler };
+        (self.sampler, self.sampling) = (gpu.anisotropic_sampler(sampler), sampler);
+        old != Some(self)
+    }
+}

@@ -1,0 +1,43 @@
+//! How a texture is to be held on a device, given what uses it.
+
+use framewright_protocol::{TexelFormat, Texture};
+
+use super::{formats, uses::AlphaUse};
+use crate::gpu::Weighting;
+
+/// Preparing takes all of a texture, so one with more texels than this goes without once it is edited in part.
+const MAX_PREPARED_AFTER_EDITS: u32 = 256 * 256;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Plan {
+    /// `None` if the device cannot hold it.
+    pub format: Option<TexelFormat>,
+    pub levels: Levels,
+}
+
+/// Where the levels come from.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Levels {
+    /// The texture has them all.
+    Own,
+    /// It has the first, and the GPU filters that.
+    Filtered(Weighting),
+    /// They are worked out before the upload, for materials that see through it.
+    Prepared(AlphaUse),
+}
+
+impl Plan {
+    pub fn new(texture: &Texture, is_edited: bool, usage: AlphaUse, features: wgpu::Features) -> Self {
+        let can_prepare = texture.format == TexelFormat::Rgba8
+            && texture.texels.bytes().is_some()
+            && !(is_edited && texture.size.element_product() > MAX_PREPARED_AFTER_EDITS);
+        let gains = usage.is_see_through && (!usage.shows_every_color || usage.cutoff.is_some());
+        let levels = match texture.sampler.mipmaps {
+            _ if !texture.is_plain() => Levels::Own,
+            _ if can_prepare && gains => Levels::Prepared(usage),
+            Some(_) if !usage.shows_every_color => Levels::Filtered(Weighting::ByAlpha),
+            _ => Levels::Filtered(Weighting::Even),
+        };
+        Self { format: formats::choose(texture, features), levels }
+    }
+}

@@ -1,0 +1,102 @@
+//! What the scene's materials take each texture's alpha to mean.
+
+use std::collections::BTreeMap;
+
+use framewright_protocol::{AlphaMode, Blend, Material, custom_shading, slot_of, textures_of};
+
+use crate::scene::mirror::grown_to;
+
+/// What one material does with a texture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    /// It may read any channel of any texel.
+    Data,
+    /// It shows every colour, and ignores the alpha.
+    Opaque,
+    Blended,
+    /// With its cut-off, in percent.
+    Masked(u8),
+}
+
+/// What all of them ask of one texture. With no material, that is what suits sprites.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct AlphaUse {
+    /// Something shows the colours of transparent texels, so they count like any other.
+    pub shows_every_color: bool,
+    /// A material filters it in hardware, and then cuts or blends by its alpha.
+    pub is_see_through: bool,
+    /// Nothing reads the alpha but to compare it with about this.
+    pub cutoff: Option<f32>,
+}
+
+#[derive(Default)]
+pub(crate) struct TextureUses {
+    /// By the material's slot.
+    roles: Vec<Vec<(usize, Role)>>,
+    /// By the texture's slot, and then the role.
+    counts: BTreeMap<(usize, Role), u32>,
+}
+
+impl TextureUses {
+    /// How many slots of materials it has seen.
+    pub fn materials(&self) -> usize {
+        self.roles.len()
+    }
+
+    /// Takes note of what is now in a material's slot, and lists the textures for which that can make a difference.
+    pub fn set(&mut self, slot: usize, material: Option<&Material>, concerned: &mut Vec<usize>) {
+        let (known, new) = (grown_to(&mut self.roles, slot), || material.into_iter().flat_map(roles));
+        if known.iter().copied().eq(new()) {
+            return;
+        }
+        for key in known.drain(..) {
+            match self.counts.get_mut(&key) {
+                Some(count @ 2..) => *count -= 1,
+                _ => concerned.extend(self.counts.remove(&key).map(|_| key.0)),
+            }
+        }
+        known.extend(new());
+        for &key in &*known {
+            let count = self.counts.entry(key).or_default();
+            concerned.extend((*count == 0).then_some(key.0));
+            *count += 1;
+        }
+    }
+
+    pub fn of(&self, texture: usize) -> AlphaUse {
+        let roles = self.counts.range((texture, Role::Data)..(texture + 1, Role::Data)).map(|(&(_, role), _)| role);
+        let has = |wanted| roles.clone().any(|role| role == wanted);
+        let cutoffs =
+            roles.clone().filter_map(|role| if let Role::Masked(percent) = role { Some(percent) } else { None });
+        let middle = cutoffs.clone().min().zip(cutoffs.max()).map(|(low, high)| f32::from(low + high) / 200.0);
+        AlphaUse {
+            shows_every_color: has(Role::Data) || has(Role::Opaque),
+            is_see_through: has(Role::Blended) || middle.is_some(),
+            cutoff: middle.filter(|_| !has(Role::Data) && !has(Role::Blended)),
+        }
+    }
+}
+
+/// Where the base colour's texture has other jobs in the same material, its holes hide those too.
+fn roles(material: &Material) -> impl Iterator<Item = (usize, Role)> {
+    let custom = custom_shading(material);
+    let has_own_blend = custom.and_then(|custom| custom.blend).is_some_and(|blend| blend != Blend::Alpha);
+    let of_base_color = match material.alpha_mode {
+        _ if has_own_blend => Role::Data,
+        AlphaMode::Blend => Role::Blended,
+        AlphaMode::Mask(cutoff) if cutoff > 0.0 => Role::Masked(percent(cutoff / material.base_color.a)),
+        _ if custom.is_some() => Role::Data,
+        _ => Role::Opaque,
+    };
+    let base_color = material.base_color_texture.map(|used| used.texture);
+    textures_of(material).enumerate().map(move |(place, texture)| {
+        let is_base_color = Some(texture) == base_color && (place == 0 || of_base_color != Role::Opaque);
+        (slot_of(texture), if is_base_color { of_base_color } else { Role::Data })
+    })
+}
+
+/// It is coarse away from the ends, so that a cut-off which is animated seldom has the mipmaps made again.
+fn percent(cutoff: f32) -> u8 {
+    let step = if (0.1..=0.9).contains(&cutoff) { 5.0 } else { 1.0 };
+    ((100.0 * cutoff / step).round() * step).clamp(1.0, 99.0) as u8
+}
