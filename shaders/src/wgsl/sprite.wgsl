@@ -2,6 +2,7 @@
 //
 // Textures of any size and sampler share an atlas, so the filter is written out here. It works in each texture's own
 // texels and only then adds the whole-numbered origin, so a pixel does not depend on where, or whether, it is shared.
+// The vertex stage cuts each level down to the texels that are wholly the sprite's, and the filter sees only those.
 //
 // `ANY_SMOOTH` and `ANY_MINIFIED` leave out what no sprite of a draw needs, since a software device runs every branch.
 
@@ -33,7 +34,9 @@ const SMOOTH_MINIFY = 8u;
 const SMOOTH_MIPMAPS = 16u;
 const REPEATS = vec2u(32u, 64u);
 const MIRRORS = vec2u(128u, 256u);
-const LEVEL_SHIFT = 9u;
+const IS_GREY = 512u;
+const LEVEL_SHIFT = 10u;
+const SHORTFALL_SHIFTS = vec2u(16u, 20u);
 
 // The places of `sprite_order` that one draw covers.
 struct SpriteRun {
@@ -43,15 +46,30 @@ struct SpriteRun {
 }
 
 const NO_SPRITE = 0xffffffffu;
+// In texels. It is more than arithmetic adds to a region's edge.
+const ROUNDING = 1.0 / 256.0;
+// In texels. It decides for a pixel that is just between two of them, as every one is at half size.
+const TIE_BREAK = 0.0003;
 
 // Each further output is more for a rasteriser to set up.
 struct SpriteCorner {
     @builtin(position) clip_position: vec4f,
-    @location(0) uv: vec2f,
+    // In the cuts of the finer and the coarser level, each from 0 to 1.
+    @location(0) uvs: vec4f,
+    // Premultiplied.
     @location(1) @interpolate(flat, either) tint: vec4f,
-    // The origins of the finer and the coarser level, the size of the finer, and the flags. In those, `SMOOTH_MAGNIFY`
-    // stands for whichever filter applies, the level is the finer, and the top byte is the weight of the coarser.
+    // The origins of those cuts, the size of the finer, and the flags. In those, `SMOOTH_MAGNIFY` stands for whichever
+    // filter applies, and the level is the finer. Above it are four bits each way for how far the coarser cut falls
+    // short of half the size, and a byte for its weight.
     @location(2) @interpolate(flat, either) source: vec4u,
+}
+
+// Some of the texels of one level.
+struct Cut {
+    level: u32,
+    level_size: vec2u,
+    start: vec2u,
+    end: vec2u,
 }
 
 @group(1) @binding(0) var<storage> sprites: array<Sprite>;
@@ -79,17 +97,54 @@ fn vertex(builtins: Builtins) -> SpriteCorner {
     let across = vec2f(-along.y, along.x);
     let placed = sprite_positions[slot] + local.x * along + local.y * across;
     let clip = view.sprite_offset + placed.x * view.clip_from_sprites.xy + placed.y * view.clip_from_sprites.zw;
-    let uv = vec2f(sprites[slot].region[x], sprites[slot].region[y]) * region_unit / size;
+    let region = sprites[slot].region * region_unit.xyxy;
 
-    var lod = 0u;
+    // Along an axis where the region reaches outside the texture, all of that is shown, and it wraps.
+    let start = floor(min(region.xy, region.zw) + ROUNDING);
+    let end = max(ceil(max(region.xy, region.zw) - ROUNDING), start + 1.0);
+    let is_within = min(start, size - end) >= vec2f(0.0);
+    let wraps = select(vec2u(0u), REPEATS | MIRRORS, is_within);
+    var flags = picture.sampling & ((1u << LEVEL_SHIFT) - 1u) & ~(wraps.x | wraps.y);
+    var finer = Cut(0u, vec2u(size), vec2u(select(vec2f(0.0), start, is_within)), vec2u(select(size, end, is_within)));
+    var coarser = finer;
+
     if ANY_MINIFIED {
         let sides = extent(sprites[slot].edges) * edge_unit;
-        let texels = extent(sprites[slot].region) * region_unit;
-        lod = level_of_detail(in_pixels(along * sides.x), in_pixels(across * sides.y), texels);
+        let wanted = level_of_detail(in_pixels(along * sides.x), in_pixels(across * sides.y), extent(region));
+        let rounded = select((wanted + 127u) & ~255u, wanted, (flags & SMOOTH_MIPMAPS) != 0u);
+        let lod = min(rounded, picture.sampling >> LEVEL_SHIFT << 8u);
+        // It stops at the last level that has a texel of the sprite's alone.
+        var next = halved(finer);
+        while (lod >> 8u) > finer.level && all(next.start < next.end) {
+            finer = next;
+            next = halved(finer);
+        }
+        coarser = finer;
+        if all(next.start < next.end) {
+            coarser = next;
+            let half = max((finer.end - finer.start) / 2u, vec2u(1u));
+            let shortfall = (half - (next.end - next.start)) << SHORTFALL_SHIFTS;
+            flags |= shortfall.x | shortfall.y | (lod << 24u);
+        }
+        let is_smooth = (flags & select(SMOOTH_MAGNIFY, SMOOTH_MINIFY, wanted > 0u)) != 0u;
+        flags = (flags & ~SMOOTH_MAGNIFY) | select(0u, SMOOTH_MAGNIFY, is_smooth) | (finer.level << LEVEL_SHIFT);
     }
+    let source = vec4u(origin_of(picture, finer), origin_of(picture, coarser), joined(finer.end - finer.start), flags);
+    let corner = vec2f(region[x], region[y]);
+    let uvs = vec4f(uv_in(finer, corner, size), uv_in(coarser, corner, size));
+    let tint = sprites[slot].tint;
     // A gap collapses to a point.
-    let position = vec4f(select(vec2f(0.0), clip, is_there), 0.0, 1.0);
-    return SpriteCorner(position, uv, sprites[slot].tint, source(picture, lod));
+    let position = vec4f(select(vec2f(0.0), snapped(clip), is_there), 0.0, 1.0);
+    return SpriteCorner(position, uvs, vec4f(tint.rgb * tint.a, tint.a), source);
+}
+
+// To 128ths of a pixel, but never onto a pixel's centre. At a whole-numbered zoom the edges of all texels would be
+// on centres then, and rounding would give some of them a pixel more than others.
+fn snapped(clip: vec2f) -> vec2f {
+    let half_size = vec2f(0.5, -0.5) * view.viewport_size;
+    // No round number lies where two corners of one sprite could go different ways.
+    let pixels = floor((clip * half_size + abs(half_size)) * 128.0 + 0.47) / 128.0;
+    return (pixels - select(vec2f(0.0), vec2f(1.0 / 256.0), fract(pixels) == vec2f(0.5)) - abs(half_size)) / half_size;
 }
 
 fn extent(edges: vec4f) -> vec2f {
@@ -108,24 +163,27 @@ fn level_of_detail(top: vec2f, side: vec2f, texels: vec2f) -> u32 {
     return u32(128.0 * log2(clamp(max(dot(per_x, per_x), dot(per_y, per_y)), 1.0, 1e12)) + 0.5);
 }
 
-fn source(picture: SpriteTexture, wanted_lod: u32) -> vec4u {
-    let flags = picture.sampling;
-    let is_smooth = (flags & select(SMOOTH_MAGNIFY, SMOOTH_MINIFY, wanted_lod > 0u)) != 0u;
-    let rounded = select((wanted_lod + 127u) & ~255u, wanted_lod, (flags & SMOOTH_MIPMAPS) != 0u);
-    let lod = min(rounded, flags >> LEVEL_SHIFT << 8u);
-    let level = lod >> 8u;
-    let size = max(vec2u(halves(picture.size)) >> vec2u(level), vec2u(1u));
-    let kept = flags & ((1u << LEVEL_SHIFT) - 1u) & ~SMOOTH_MAGNIFY;
-    let sampling = kept | select(0u, SMOOTH_MAGNIFY, is_smooth) | (level << LEVEL_SHIFT) | (lod << 24u);
-    return vec4u(level_origin(picture, level), level_origin(picture, level + 1u), size.x | (size.y << 16u), sampling);
+// The texels of the next level that are made from these alone.
+fn halved(cut: Cut) -> Cut {
+    let size = max(cut.level_size / 2u, vec2u(1u));
+    return Cut(cut.level + 1u, size, (cut.start * size + cut.level_size - 1u) / cut.level_size, cut.end * size / cut.level_size);
+}
+
+// Of a `place` in the first level, which has this `size`.
+fn uv_in(cut: Cut, place: vec2f, size: vec2f) -> vec2f {
+    return (select(place * vec2f(cut.level_size) / size, place, cut.level == 0u) - vec2f(cut.start)) / vec2f(cut.end - cut.start);
 }
 
 // In an atlas, the mipmaps are in a column to the right of the picture.
-fn level_origin(picture: SpriteTexture, level: u32) -> u32 {
+fn origin_of(picture: SpriteTexture, cut: Cut) -> u32 {
     let size = vec2u(halves(picture.size));
-    let above = max(level, 1u) - 1u;
-    let offset = size.x | ((size.y - (size.y >> above) + above) << 16u);
-    return picture.origin + select(0u, offset, level > 0u && (picture.sampling & IS_SHARED) != 0u);
+    let above = max(cut.level, 1u) - 1u;
+    let offset = joined(vec2u(size.x, size.y - (size.y >> above) + above));
+    return picture.origin + select(0u, offset, cut.level > 0u && (picture.sampling & IS_SHARED) != 0u) + joined(cut.start);
+}
+
+fn joined(pair: vec2u) -> u32 {
+    return pair.x | (pair.y << 16u);
 }
 
 fn halves(bits: u32) -> vec2i {
@@ -135,20 +193,18 @@ fn halves(bits: u32) -> vec2i {
 @fragment
 fn fragment(in: SpriteCorner) -> @location(0) vec4f {
     let flags = in.source.w;
-    let repeats = (vec2u(flags) & REPEATS) != vec2u(0u);
-    let mirrored = 1.0 - abs(2.0 * fract(0.5 * in.uv) - 1.0);
-    let uv = select(select(saturate(in.uv), mirrored, (vec2u(flags) & MIRRORS) != vec2u(0u)), fract(in.uv), repeats);
-    let is_smooth = ANY_SMOOTH && (flags & SMOOTH_MAGNIFY) != 0u;
     let size = halves(in.source.z);
 
     var color = vec4f(0.0);
     if ANY_MINIFIED {
         let coarser = f32(flags >> 24u) / 256.0;
+        let coarser_size = max(size / 2, vec2i(1)) - vec2i((vec2u(flags) >> SHORTFALL_SHIFTS) & vec2u(15u));
         var step = 0u;
         loop {
             let level = select(i32(((flags >> LEVEL_SHIFT) & 31u) + step), 0, (flags & IS_SHARED) != 0u);
             let origin = halves(select(in.source.x, in.source.y, step == 1u));
-            let texel = filtered(uv, origin, max(size >> vec2u(step), vec2i(1)), level, repeats, is_smooth);
+            let uv = select(in.uvs.xy, in.uvs.zw, step == 1u);
+            let texel = filtered(uv, origin, select(size, coarser_size, step == 1u), level, flags);
             color += texel * select(1.0 - coarser, coarser, step == 1u);
             continuing {
                 step++;
@@ -156,24 +212,36 @@ fn fragment(in: SpriteCorner) -> @location(0) vec4f {
             }
         }
     } else {
-        color = filtered(uv, halves(in.source.x), size, 0, repeats, is_smooth);
+        color = filtered(in.uvs.xy, halves(in.source.x), size, 0, flags);
     }
+    color = select(color, color.rrra, (flags & IS_GREY) != 0u);
     return in.tint * select(color, vec4f(1.0), (flags & IS_BLANK) != 0u);
 }
 
-// One level, at a `uv` from 0 to 1.
-fn filtered(uv: vec2f, origin: vec2i, size: vec2i, level: i32, repeats: vec2<bool>, is_smooth: bool) -> vec4f {
-    let at = uv * vec2f(size) - select(0.0, 0.5, is_smooth);
+// One cut, premultiplied, so that a transparent texel adds no colour.
+fn filtered(unwrapped: vec2f, origin: vec2i, size: vec2i, level: i32, flags: u32) -> vec4f {
+    let is_smooth = ANY_SMOOTH && (flags & SMOOTH_MAGNIFY) != 0u;
+    let repeats = (vec2u(flags) & REPEATS) != vec2u(0u);
+    let mirrored = 1.0 - abs(2.0 * fract(0.5 * unwrapped) - 1.0);
+    let mirrors = (vec2u(flags) & MIRRORS) != vec2u(0u);
+    let uv = select(select(saturate(unwrapped), mirrored, mirrors), fract(unwrapped), repeats);
+
+    let at = uv * vec2f(size) + select(TIE_BREAK, -0.5, is_smooth);
     let before = vec2i(floor(at));
     let last = size - 1;
-    let low = origin + select(min(before, last), select(vec2i(0), last, repeats), before < vec2i(0));
-    var color = textureLoad(sprite_page, low, level);
+    let inside = clamp(before, vec2i(0), last);
+    let low = origin + select(inside, select(inside, last - inside, repeats), before != inside);
+    var color = texel_at(low, level);
     if ANY_SMOOTH && is_smooth {
         let high = origin + select(before + 1, select(last, vec2i(0), repeats), before >= last);
         let weight = at - floor(at);
-        let above = mix(color, textureLoad(sprite_page, vec2i(high.x, low.y), level), weight.x);
-        let below_left = textureLoad(sprite_page, vec2i(low.x, high.y), level);
-        color = mix(above, mix(below_left, textureLoad(sprite_page, high, level), weight.x), weight.y);
+        let above = mix(color, texel_at(vec2i(high.x, low.y), level), weight.x);
+        color = mix(above, mix(texel_at(vec2i(low.x, high.y), level), texel_at(high, level), weight.x), weight.y);
     }
     return color;
+}
+
+fn texel_at(place: vec2i, level: i32) -> vec4f {
+    let texel = textureLoad(sprite_page, place, level);
+    return vec4f(texel.rgb * texel.a, texel.a);
 }

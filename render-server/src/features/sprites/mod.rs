@@ -71,7 +71,7 @@ impl Sprites {
                 .with_bind_group(&pages.layout)
                 .with_immediates::<GpuSpriteRun>("SpriteRun")
                 .with_depth(DepthState::OVERLAY)
-                .with_blend(wgpu::BlendState::ALPHA_BLENDING)
+                .with_blend(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING)
         };
         Self {
             pipelines: SPRITE_FILTERS.map(|filter| setup.pipeline(describe(filter))),

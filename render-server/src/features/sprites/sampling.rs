@@ -42,6 +42,7 @@ pub(super) fn describe(texture: &GpuTexture, origin: Option<UVec2>) -> GpuSprite
         sampler.wrap_v == Wrap::Repeat,
         sampler.wrap_u == Wrap::Mirror,
         sampler.wrap_v == Wrap::Mirror,
+        shape.format.components() == 1,
     ];
     GpuSpriteTexture {
         size: halves(shape.size),
