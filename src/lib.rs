@@ -181,6 +181,8 @@ mod manual {
     struct CustomDrawing;
     #[doc = include_str!("../docs/assets.md")]
     struct Assets;
+    #[doc = include_str!("../docs/textures.md")]
+    struct Textures;
     #[doc = include_str!("../docs/sprites.md")]
     struct Sprites;
     #[doc = include_str!("../docs/captures.md")]

@@ -208,3 +208,36 @@ fn a_snapshot_holds_the_names_that_changed_and_not_their_rows() {
     let (merged, _) = changes_since(&mut scene, known);
     assert_eq!(merged.names, [naming(ObjectKind::Mesh, None), naming(ObjectKind::Material, Some("oak"))]);
 }
+
+#[test]
+fn a_texture_must_be_what_its_format_and_levels_say() {
+    use TexelFormat::*;
+    let mut scene = Scene::new();
+    let blocks = Texture::srgb(8, 5, [0; 80]).with_format(Bc7).with_levels(2);
+    let infinite = Texture::linear(1, 1, [0, 0x7c]).with_format(R16Float);
+    for (texture, expected) in [
+        (blocks.clone().with_levels(3), "the texture's bytes: 80 given, 96 needed"),
+        (blocks.clone().with_levels(0), "the texture's number of levels must be at least 1"),
+        (blocks.clone().with_levels(u32::MAX), "the number down to one texel is 4"),
+        (blocks.clone().with_format(Astc { width: 0, height: 4 }), "the size of a block must be one that ASTC has"),
+        (blocks.clone().with_format(Bc5), "a texture of floats or of one or two channels must be linear"),
+        (blocks.clone().with_sampler(Sampler::SMOOTH.with_anisotropy(17)), "anisotropy must be from 1 to 16"),
+        (Texture::render_target(4, 4).with_format(R8), "a render target must be one level of RGBA"),
+        (infinite, "a texel is not finite"),
+    ] {
+        let error = scene.add_texture(texture).unwrap_err().to_string();
+        assert!(error.ends_with(expected), "{error}");
+    }
+
+    let with_mipmap = Texture::srgb(2, 1, [0; 12]).with_levels(2);
+    for (texture, texel, expected) in [
+        (blocks, &[0; 16][..], "one that is not compressed, and has no mipmaps of its own"),
+        (with_mipmap, &[0; 4], "one that is not compressed, and has no mipmaps of its own"),
+        (Texture::linear(1, 1, [0]).with_format(R8), &[0; 4], "the rectangle's bytes: 4 given, 1 needed"),
+        (Texture::linear(1, 1, [0; 2]).with_format(R16Float), &[1, 0xfc], "a texel is not finite"),
+    ] {
+        let texture = scene.add_texture(texture).unwrap();
+        let error = scene.set_texels(texture, [0, 0], [1, 1], texel).unwrap_err().to_string();
+        assert!(error.ends_with(expected), "{error}");
+    }
+}

@@ -28,7 +28,7 @@ pub fn replay(file: &Path, config: Config) -> (Vec<(u64, Image)>, Vec<ReplayWarn
 
 /// Records `frames` frames without waiting for any, and expects a replay to draw just what they drew.
 #[track_caller]
-fn assert_replays(rig: &mut Rig, frames: u32, mut update: impl FnMut(&mut Rig, u32)) -> Vec<(u64, Image)> {
+pub fn assert_replays(rig: &mut Rig, frames: u32, mut update: impl FnMut(&mut Rig, u32)) -> Vec<(u64, Image)> {
     let (_folder, file) = scratch_file();
     rig.renderer.start_capture(&file).unwrap();
     for frame in 0..frames {

@@ -1,6 +1,6 @@
 //! The app side, where a test of it needs a device. The rest is tested in `app-core`.
 
-mod capture;
+pub mod capture;
 mod flight;
 mod model;
 mod timing;

@@ -10,3 +10,4 @@ mod out_of_memory;
 mod parts;
 mod rewriting;
 mod streaming;
+mod textures;

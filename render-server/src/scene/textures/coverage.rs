@@ -11,48 +11,49 @@ use super::see_through::{Grid, byte_of, halved, wrapped};
 
 /// A smaller level could not show a share.
 const MIN_TEXELS: u32 = 16;
-/// How many points a level is judged by.
-const POINTS: u32 = 8192;
-const BISECTIONS: u32 = 10;
+/// The most that a level is judged by.
+const MAX_SAMPLES: u32 = 8192;
+const BISECTIONS: u32 = 11;
+/// A picture is lacy if, on a grid of up to this many cells, over this share of what passes is in cells with holes.
+const LACE: (u32, f32) = (32 * 32, 0.25);
 
-/// Rewrites the alpha of all levels but the first, and drops the smallest.
-pub(super) fn preserve(levels: &mut Vec<Grid<[u8; 4]>>, cutoff: f32, sampler: Sampler) {
+/// Rewrites the alpha of all levels but the first, and drops the smallest. Returns whether the picture is lacy.
+pub(super) fn preserve(levels: &mut Vec<Grid<[u8; 4]>>, cutoff: f32, sampler: Sampler) -> bool {
     levels.truncate(levels.iter().take_while(|level| level.size.element_product() >= MIN_TEXELS).count().max(1));
-    let [first, mipmaps @ ..] = &mut levels[..] else { return };
+    let [first, mipmaps @ ..] = &mut levels[..] else { return false };
     let alpha = |place| f32::from(first.at(place)[3]) / 255.0;
-    let points = || (0..POINTS).map(scattered);
-    let filtered =
-        |taps: &Taps, alpha: &dyn Fn(UVec2) -> f32| taps.iter().map(|&(at, weight)| weight * alpha(at)).sum();
-    let mut above: Vec<f32> = points().map(|point| filtered(&taps(point, first.size, sampler), &alpha)).collect();
-    let wanted = above.iter().filter(|&&alpha| alpha >= cutoff).count();
+    let wanted = passing(&samples(first.size, sampler, alpha), cutoff, |&alpha| alpha);
 
-    // Even about the cut-off, so that filtering tends neither way. What is wholly empty or wholly there stays so.
+    // Even about the cut-off, so that filtering tends neither way. What is wholly there stays so. What is wholly
+    // empty never passes, but once all else does it rises, which widens thin lines under a high cut-off.
     let slope = 2.0 * cutoff.min(1.0 - cutoff);
-    let alpha_of = |(share, dithered): (f32, f32), middle: f32| match share {
-        0.0 | 1.0 => share,
-        _ => f32::from(byte_of(cutoff + slope * (dithered - middle))) / 255.0,
+    let alpha_of = |&(share, dithered): &(f32, f32), middle: f32| match share {
+        0.0 => byte_of((-0.5 - middle) * (cutoff - 0.01)),
+        1.0 => u8::MAX,
+        _ => byte_of(cutoff + slope * (dithered - middle)),
     };
-    let mut shares = halved(first.size, |place| f32::from(alpha(place) >= cutoff));
+    let (mut shares, mut is_lacy) = (halved(first.size, |place| f32::from(alpha(place) >= cutoff)), None);
     for level in mipmaps {
         let values = Grid::from_fn(level.size, |place| (shares.at(place), dithered(&shares, place, sampler)));
-        let taps: Vec<_> = points().map(|point| taps(point, level.size, sampler)).collect();
-        let here = |taps: &Taps, middle| filtered(taps, &|place| alpha_of(values.at(place), middle));
-        let mut range = -0.5..1.5;
+        let (samples, mut range) = (samples(level.size, sampler, |place| values.at(place)), -1.5..1.5);
         for _ in 0..BISECTIONS {
             let middle = f32::midpoint(range.start, range.end);
-            let passes = |(index, (taps, above)): &(u32, (&Taps, &f32))| {
-                // Up to half of a sample comes from a level beside it, which evens the alpha out further.
-                let blend = if sampler.mipmaps == Some(Filter::Linear) { (index % 5) as f32 / 8.0 } else { 0.0 };
-                (1.0 - blend) * here(taps, middle) + blend * **above >= cutoff
-            };
-            let passing = (0..).zip(taps.iter().zip(&above)).filter(passes).count();
-            range = if passing > wanted { middle..range.end } else { range.start..middle };
+            let found = passing(&samples, cutoff, |value| f32::from(alpha_of(value, middle)) / 255.0);
+            range = if found > wanted { middle..range.end } else { range.start..middle };
         }
-        let middle = f32::midpoint(range.start, range.end);
-        above = taps.iter().map(|taps| here(taps, middle)).collect();
-        level.cells.iter_mut().zip(&values.cells).for_each(|(texel, &it)| texel[3] = byte_of(alpha_of(it, middle)));
+        level.cells.iter_mut().zip(&values.cells).for_each(|(texel, value)| texel[3] = alpha_of(value, range.start));
+        if level.size.element_product() <= LACE.0 {
+            let by_holes: f32 = shares.cells.iter().filter(|&&share| share < 1.0).sum();
+            is_lacy.get_or_insert(by_holes > LACE.1 * shares.cells.iter().sum::<f32>());
+        }
         shares = halved(shares.size, |place| shares.at(place));
     }
+    is_lacy == Some(true)
+}
+
+/// For a lacy picture. The mean of several samples would fall on one side of the cut-off, as that of many texels does.
+pub(super) fn with_one_sample(sampler: Sampler) -> Sampler {
+    sampler.with_anisotropy(1).with_mipmaps(sampler.mipmaps.and(Some(Filter::Nearest)))
 }
 
 /// A texel's share, with as much noise as its neighbours lack in contrast.
@@ -74,14 +75,24 @@ fn scattered(index: u32) -> Vec2 {
     Vec2::from([0.754_877_666, 0.569_840_291].map(|step: f64| (f64::from(index) * step).fract() as f32))
 }
 
-/// The texels that a sample reads, and their weights.
-type Taps = [(UVec2, f32); 4];
+/// What one sample reads, and the weights.
+type Sample<T> = [(T, f32); 4];
 
-fn taps(point: Vec2, size: UVec2, sampler: Sampler) -> Taps {
-    let at = point * size.as_vec2() - 0.5;
-    let fraction = if sampler.minify == Filter::Linear { at.fract_gl() } else { at.fract_gl().round() };
-    [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(|step| {
-        let weights = (1.0 - step.as_vec2() - fraction).abs();
-        (wrapped(at.floor().as_ivec2() + step, size, sampler), weights.element_product())
-    })
+/// From all over a level.
+fn samples<T>(size: UVec2, sampler: Sampler, texel: impl Fn(UVec2) -> T) -> Vec<Sample<T>> {
+    let sample = |index| {
+        let at = scattered(index) * size.as_vec2() - 0.5;
+        let fraction = if sampler.minify == Filter::Linear { at.fract_gl() } else { at.fract_gl().round() };
+        [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(|step| {
+            let weights = (1.0 - step.as_vec2() - fraction).abs();
+            (texel(wrapped(at.floor().as_ivec2() + step, size, sampler)), weights.element_product())
+        })
+    };
+    (0..size.element_product().saturating_mul(64).min(MAX_SAMPLES)).map(sample).collect()
+}
+
+/// The share of them that reaches the cut-off.
+fn passing<T>(samples: &[Sample<T>], cutoff: f32, alpha: impl Fn(&T) -> f32) -> f32 {
+    let filtered = |sample: &Sample<T>| sample.iter().map(|(texel, weight)| weight * alpha(texel)).sum::<f32>();
+    samples.iter().filter(|sample| filtered(sample) >= cutoff).count() as f32 / samples.len() as f32
 }

@@ -1,5 +1,7 @@
 //! Textures on the GPU.
 
+#[cfg(feature = "transcode")]
+mod complete;
 mod coverage;
 #[cfg(feature = "transcode")]
 mod etc;
@@ -45,8 +47,8 @@ pub(crate) struct GpuTexture {
     pub attachment: Option<wgpu::TextureView>,
     /// How the GPU makes its mipmaps. `None` if they are uploaded.
     pub filtering: Option<Weighting>,
-    /// Its mipmaps keep a share of their texels over a cut-off.
-    keeps_coverage: bool,
+    /// It is a mask with holes all over.
+    is_lacy: bool,
     /// What is uploaded in place of the scene's texture, until that is done.
     prepared: Option<Arc<Texture>>,
     _charge: Option<Arc<Charge>>,
@@ -72,7 +74,7 @@ impl GpuTexture {
             sampling: Sampler::SMOOTH,
             attachment: None,
             filtering: None,
-            keeps_coverage: false,
+            is_lacy: false,
             prepared: None,
             _charge: None,
         }
@@ -117,10 +119,10 @@ impl TextureMemory {
     }
 }
 
-fn level_count(source: &Texture, is_filtered: bool) -> u32 {
+fn level_count(source: &Texture, has_all: bool) -> u32 {
     match source.sampler.mipmaps {
         None => 1,
-        Some(_) if is_filtered => source.size.max_element().ilog2() + 1,
+        Some(_) if has_all => source.size.max_element().ilog2() + 1,
         Some(_) => source.levels,
     }
 }
@@ -132,7 +134,7 @@ impl Asset for GpuTexture {
 
     fn load(Version { base: source, plan, .. }: &Version<Texture, Plan>, areas: Option<&[Area]>) -> Load {
         let (Some(format), Some(_)) = (plan.format, source.texels.bytes()) else { return Load::default() };
-        let (whole, mipmaps) = ([source.area()], level_count(source, source.is_plain()) - 1);
+        let (whole, mipmaps) = ([source.area()], level_count(source, plan.levels != Levels::Own) - 1);
         let areas = areas.unwrap_or(&whole);
         let first: u64 = areas.iter().map(|area| format.level_bytes(area.size)).sum();
         let all = if mipmaps > 0 { first + first / 3 } else { first };
@@ -183,23 +185,27 @@ impl Asset for GpuTexture {
         let (prepared, filtering) = match plan.levels {
             Levels::Own => (None, None),
             Levels::Filtered(weighting) => (None, Some(weighting)),
-            Levels::Prepared(usage) => match see_through::prepare(&version.read(source.area()).0, usage) {
-                Some(prepared) => (Some(Arc::new(prepared)), None),
-                None => (None, Some(Weighting::Even)),
+            #[cfg(feature = "transcode")]
+            Levels::Prepared(usage) if source.format.is_compressed() => {
+                (Some(complete::with_mipmaps(source, format.is_compressed(), usage)), None)
+            }
+            Levels::Prepared(usage) => match version.read(source.area()).0 {
+                whole if see_through::is_opaque(&whole) => (None, Some(Weighting::Even)),
+                whole => (Some(see_through::prepare(&whole, usage)), None),
             },
         };
+        let (prepared, is_lacy) =
+            prepared.map_or((None, false), |(texture, is_lacy)| (Some(Arc::new(texture)), is_lacy));
         let mip_levels = level_count(prepared.as_deref().unwrap_or(source), filtering.is_some());
         let (shape, is_rendered) =
             (TextureShape { mip_levels, ..TextureShape::new(source.size, format) }, source.texels.bytes().is_none());
         let mut usage = TextureUsages::COPY_SRC;
         usage.set(TextureUsages::RENDER_ATTACHMENT, is_rendered || (filtering.is_some() && mip_levels > 1));
         let (texture, charge) = memory.texture(label.unwrap_or("texture"), shape, usage)?;
-        let keeps_coverage =
-            prepared.is_some() && matches!(plan.levels, Levels::Prepared(usage) if usage.cutoff.is_some());
         let new = Self {
             attachment: is_rendered.then(|| slice_view(&texture, 0, 0)),
             filtering,
-            keeps_coverage,
+            is_lacy,
             prepared,
             _charge: Some(charge),
             ..Self::new(&texture, memory.sampler.clone())
@@ -240,9 +246,11 @@ impl Asset for GpuTexture {
     }
 
     fn finish(&mut self, gpu: &Gpu, source: &Texture, old: Option<&Self>) -> bool {
-        // The mean of many samples would fall on one side of a cut-off, as that of many texels does.
-        let is_isotropic = self.keeps_coverage || self.shape().mip_levels == 1;
-        let sampler = if is_isotropic { source.sampler.with_anisotropy(1) } else { source.sampler };
+        let sampler = match source.sampler {
+            sampler if self.is_lacy => coverage::with_one_sample(sampler),
+            sampler if self.shape().mip_levels == 1 => sampler.with_anisotropy(1),
+            sampler => sampler,
+        };
         (self.sampler, self.sampling) = (gpu.anisotropic_sampler(sampler), sampler);
         old != Some(self)
     }

@@ -22,7 +22,7 @@ pub(crate) enum Levels {
     Own,
     /// It has the first, and the GPU filters that.
     Filtered(Weighting),
-    /// They are worked out before the upload, for materials that see through it.
+    /// They are worked out before the upload, for materials that see through it or since the GPU cannot draw blocks.
     Prepared(AlphaUse),
 }
 
@@ -32,12 +32,17 @@ impl Plan {
             && texture.texels.bytes().is_some()
             && !(is_edited && texture.size.element_product() > MAX_PREPARED_AFTER_EDITS);
         let gains = usage.is_see_through && (!usage.shows_every_color || usage.cutoff.is_some());
+        let format = formats::choose(texture, features);
+        let can_complete = cfg!(feature = "transcode")
+            && (texture.levels == 1 && texture.format.is_compressed())
+            && matches!(format, Some(TexelFormat::Bc7 | TexelFormat::Rgba8));
         let levels = match texture.sampler.mipmaps {
+            Some(_) if can_complete => Levels::Prepared(usage),
             _ if !texture.is_plain() => Levels::Own,
             _ if can_prepare && gains => Levels::Prepared(usage),
             Some(_) if !usage.shows_every_color => Levels::Filtered(Weighting::ByAlpha),
             _ => Levels::Filtered(Weighting::Even),
         };
-        Self { format: formats::choose(texture, features), levels }
+        Self { format, levels }
     }
 }

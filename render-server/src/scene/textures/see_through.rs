@@ -56,12 +56,13 @@ pub(super) fn wrapped(place: IVec2, size: UVec2, sampler: Sampler) -> UVec2 {
     UVec2 { x: along(place.x, size.x, sampler.wrap_u), y: along(place.y, size.y, sampler.wrap_v) }
 }
 
-/// The same picture with its own levels, unless it is opaque all over. It is plain RGBA.
-pub(super) fn prepare(texture: &Texture, usage: AlphaUse) -> Option<Texture> {
-    let texels = texture.texels.bytes()?.as_chunks::<4>().0;
-    if texels.iter().all(|texel| texel[3] == u8::MAX) {
-        return None;
-    }
+pub(super) fn is_opaque(texture: &Texture) -> bool {
+    texture.texels.bytes().unwrap_or_default().as_chunks::<4>().0.iter().all(|texel| texel[3] == u8::MAX)
+}
+
+/// A plain RGBA picture with levels of its own, and whether it is a lacy mask.
+pub(super) fn prepare(texture: &Texture, usage: AlphaUse) -> (Texture, bool) {
+    let texels = texture.texels.bytes().unwrap_or_default().as_chunks::<4>().0;
     let curve = if matches!(texture.texels, Texels::Srgb(_)) { &*SRGB } else { &*LINEAR };
     let first = |place: UVec2| texels[(place.y * texture.size.x + place.x) as usize];
     let premultiplied = |place| {
@@ -97,11 +98,9 @@ pub(super) fn prepare(texture: &Texture, usage: AlphaUse) -> Option<Texture> {
     } else {
         1
     });
-    if let Some(cutoff) = usage.cutoff {
-        coverage::preserve(&mut levels, cutoff, texture.sampler);
-    }
+    let is_lacy = usage.cutoff.is_some_and(|cutoff| coverage::preserve(&mut levels, cutoff, texture.sampler));
     let bytes = levels.iter().map(|level| level.cells.as_flattened()).collect::<Vec<_>>().concat();
-    Some(texture.with_bytes(texture.size, &bytes).with_levels(levels.len() as u32))
+    (texture.with_bytes(texture.size, &bytes).with_levels(levels.len() as u32), is_lacy)
 }
 
 struct Level<'a> {
@@ -167,7 +166,7 @@ mod tests {
             let mut texels = vec![[255, 0, 255, 0]; width * height];
             texels[width / 2] = [grey, grey, 9, 200];
             let texture = Texture::srgb(width as u32, height as u32, texels.concat());
-            let prepared = prepare(&texture, BLENDED).unwrap();
+            let (prepared, _) = prepare(&texture, BLENDED);
             let found = prepared.texels.bytes().unwrap().as_chunks::<4>().0;
             assert_eq!(prepared.level_sizes().last(), Some(UVec2::ONE));
             assert_eq!(found.len() as u32, prepared.level_sizes().map(UVec2::element_product).sum::<u32>());

@@ -6,6 +6,9 @@ use framewright_protocol::{AlphaMode, Blend, Material, custom_shading, slot_of, 
 
 use crate::scene::mirror::grown_to;
 
+/// Of a whole alpha.
+const STEPS: f32 = 200.0;
+
 /// What one material does with a texture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Role {
@@ -14,7 +17,7 @@ enum Role {
     /// It shows every colour, and ignores the alpha.
     Opaque,
     Blended,
-    /// With its cut-off, in percent.
+    /// With its cut-off, in [`STEPS`].
     Masked(u8),
 }
 
@@ -66,9 +69,9 @@ impl TextureUses {
     pub fn of(&self, texture: usize) -> AlphaUse {
         let roles = self.counts.range((texture, Role::Data)..(texture + 1, Role::Data)).map(|(&(_, role), _)| role);
         let has = |wanted| roles.clone().any(|role| role == wanted);
-        let cutoffs =
-            roles.clone().filter_map(|role| if let Role::Masked(percent) = role { Some(percent) } else { None });
-        let middle = cutoffs.clone().min().zip(cutoffs.max()).map(|(low, high)| f32::from(low + high) / 200.0);
+        let cutoffs = roles.clone().filter_map(|role| if let Role::Masked(steps) = role { Some(steps) } else { None });
+        let middle =
+            cutoffs.clone().min().zip(cutoffs.max()).map(|(low, high)| f32::midpoint(low.into(), high.into()) / STEPS);
         AlphaUse {
             shows_every_color: has(Role::Data) || has(Role::Opaque),
             is_see_through: has(Role::Blended) || middle.is_some(),
@@ -84,7 +87,7 @@ fn roles(material: &Material) -> impl Iterator<Item = (usize, Role)> {
     let of_base_color = match material.alpha_mode {
         _ if has_own_blend => Role::Data,
         AlphaMode::Blend => Role::Blended,
-        AlphaMode::Mask(cutoff) if cutoff > 0.0 => Role::Masked(percent(cutoff / material.base_color.a)),
+        AlphaMode::Mask(cutoff) if cutoff > 0.0 => Role::Masked(rounded(cutoff / material.base_color.a)),
         _ if custom.is_some() => Role::Data,
         _ => Role::Opaque,
     };
@@ -96,7 +99,7 @@ fn roles(material: &Material) -> impl Iterator<Item = (usize, Role)> {
 }
 
 /// It is coarse away from the ends, so that a cut-off which is animated seldom has the mipmaps made again.
-fn percent(cutoff: f32) -> u8 {
-    let step = if (0.1..=0.9).contains(&cutoff) { 5.0 } else { 1.0 };
-    ((100.0 * cutoff / step).round() * step).clamp(1.0, 99.0) as u8
+fn rounded(cutoff: f32) -> u8 {
+    let stride = if (0.1..=0.9).contains(&cutoff) { 5.0 } else { 1.0 };
+    ((STEPS * cutoff / stride).round() * stride).clamp(1.0, STEPS - 1.0) as u8
 }

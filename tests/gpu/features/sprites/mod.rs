@@ -3,3 +3,4 @@
 mod batching;
 mod culling;
 mod drawing;
+mod regions;

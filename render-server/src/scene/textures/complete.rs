@@ -1,0 +1,44 @@
+//! Mipmaps for a compressed picture that came with none, which would otherwise shimmer.
+
+use basisu::fastenc::bc7f::{fast_pack_bc7_auto_rgba, flags};
+use framewright_protocol::{TexelFormat, Texels, Texture};
+use glam::UVec2;
+
+use super::{see_through, transcode::convert, uses::AlphaUse};
+
+/// As BC7 or else as RGBA, and whether it is a lacy mask.
+pub(super) fn with_mipmaps(source: &Texture, as_bc7: bool, usage: AlphaUse) -> (Texture, bool) {
+    let (blocks, is_srgb) = (source.texels.bytes().unwrap_or_default(), matches!(source.texels, Texels::Srgb(_)));
+    let (mut texels, mut rows) = (Vec::new(), Vec::new());
+    for blocks in blocks.chunks_exact(source.format.level_bytes([source.size.x, 1]) as usize) {
+        convert(source.format, TexelFormat::Rgba8, is_srgb, blocks, &mut rows);
+        for row in rows.chunks_exact(rows.len() / source.format.block_size().y as usize) {
+            texels.extend_from_slice(&row[..4 * source.size.x as usize]);
+        }
+    }
+    texels.truncate(TexelFormat::Rgba8.level_bytes(source.size) as usize);
+    let decoded = source.with_bytes(source.size, &std::mem::take(&mut texels)).with_format(TexelFormat::Rgba8);
+    let (prepared, is_lacy) = see_through::prepare(&decoded, usage);
+    if !as_bc7 {
+        return (prepared, is_lacy);
+    }
+
+    // The first level is not compressed a second time.
+    match source.format {
+        TexelFormat::Bc7 => blocks.clone_into(&mut rows),
+        format => convert(format, TexelFormat::Bc7, is_srgb, blocks, &mut rows),
+    }
+    let mut texels = prepared.texels.bytes().unwrap_or_default().as_chunks::<4>().0;
+    for (above, size) in prepared.level_sizes().zip(prepared.level_sizes().skip(1)) {
+        texels = &texels[above.element_product() as usize..];
+        let corners = (0..size.y).step_by(4).flat_map(|y| (0..size.x).step_by(4).map(move |x| UVec2::new(x, y)));
+        rows.extend(corners.flat_map(|corner| {
+            let place = |index: usize| (corner + UVec2::new(index as u32 % 4, index as u32 / 4)).min(size - 1);
+            let part = std::array::from_fn(|index| texels[place(index).dot(UVec2::new(1, size.x)) as usize]);
+            let mut block = [0; 16];
+            fast_pack_bc7_auto_rgba(&mut block, &part, flags::DEFAULT);
+            block
+        }));
+    }
+    (prepared.with_bytes(source.size, &rows).with_format(TexelFormat::Bc7), is_lacy)
+}
