@@ -30,6 +30,9 @@ impl<'a> Picture<'a> {
             _ if bytes.starts_with(KTX2_MAGIC) => return Err(lacking("KTX2", "ktx2")),
             Ok(ImageFormat::WebP) if !cfg!(feature = "webp") => return Err(lacking("WebP", "webp")),
             Ok(ImageFormat::WebP) if !has_whole_riff(bytes) => return Err(damaged("it is cut short")),
+            Ok(ImageFormat::WebP) if is_animated(bytes) => {
+                return Err(ImageError::Unsupported("it is animated".into()));
+            }
             Ok(ImageFormat::Jpeg) if !has_jpeg_end_marker(bytes) => return Err(damaged("it is cut short")),
             Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::WebP)) => format,
             _ => return Err(ImageError::WrongFormat { expected: "PNG, JPEG, WebP or KTX2" }),
@@ -81,6 +84,11 @@ pub(crate) fn in_space(mut texture: Texture, space: ColorSpace) -> Texture {
 fn has_whole_riff(bytes: &[u8]) -> bool {
     let length = bytes.get(4..).and_then(<[u8]>::split_first_chunk);
     length.is_some_and(|(&length, rest)| u32::from_le_bytes(length) as usize <= rest.len())
+}
+
+/// The decoder does not check that a frame of an animation has the size that it claims, and panics.
+fn is_animated(webp: &[u8]) -> bool {
+    matches!(webp.get(12..), Some([b'V', b'P', b'8', b'X', _, _, _, _, flags, ..]) if flags & 2 != 0)
 }
 
 /// The decoder fills in what a truncated JPEG lacks with grey, and says nothing.

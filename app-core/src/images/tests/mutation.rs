@@ -25,7 +25,7 @@ fn files() -> Vec<Vec<u8>> {
         KtxFile::etc1s([[31, 1, 20], [9, 9, 9]], Some(15)),
         KtxFile::etc1s([[31, 1, 20], [9, 9, 9]], Some(4)),
     ];
-    ktx.iter().map(KtxFile::bytes).chain([webp::lossless(8, &noise(256)), webp::lossy(&[0; 400])]).collect()
+    ktx.iter().map(KtxFile::bytes).chain([webp::lossless(8, &noise(256)), webp::lossy()]).collect()
 }
 
 #[test]
