@@ -13,7 +13,6 @@ use crate::{chores::Chores, event::Event, memory::GpuMemory, presentation::Prese
 /// One message from the render side. That a frame has finished comes before the news
 /// of its GPU work, unless the device is lost in between.
 #[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "a box would be an allocation per frame")]
 pub enum Feedback {
     /// The render side has finished with a frame.
     Frame(RenderTiming, Box<FrameSnapshot>),

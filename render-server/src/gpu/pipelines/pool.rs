@@ -64,7 +64,7 @@ fn serve<W: Work>(work: &W, state: &Mutex<State<W::Job>>) {
             state.running -= 1;
             let is_last = state.running == 0;
             drop(state);
-            return is_last.then(|| work.rest()).unwrap_or_default();
+            return if is_last { work.rest() } else { Default::default() };
         };
         drop(state);
         work.run(&job);
