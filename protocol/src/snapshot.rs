@@ -10,7 +10,7 @@ use std::{
     sync::Arc,
 };
 
-use glam::{Affine3, UVec2, Vec2};
+use glam::{Affine3, DVec3, UVec2, Vec2, Vec3};
 
 use crate::{
     describe::{
@@ -141,8 +141,12 @@ pub struct SceneChanges {
     pub materials: Patch<Row<Arc<Material>>>,
     /// Instances.
     pub instances: Patch<Row<Instance>>,
-    /// Each instance's `world_from_local`, by its slot.
+    /// Each instance's transform, by its slot. It leads into *fixed* coordinates: the world's before any shift.
     pub transforms: Patch<Affine3>,
+    /// What rounding has taken from each of those translations. There are none until the origin is shifted.
+    pub remainders: Patch<Vec3>,
+    /// The world's origin in fixed coordinates as it is now, changed or not. `None` if it has never been shifted.
+    pub origin: Option<DVec3>,
     /// Joints and morph weights, by instance slot.
     pub poses: PosePatch,
     /// Lights.
@@ -175,6 +179,8 @@ impl SceneChanges {
         self.materials.clear();
         self.instances.clear();
         self.transforms.clear();
+        self.remainders.clear();
+        self.origin = None;
         self.poses.clear();
         self.lights.clear();
         self.cameras.clear();

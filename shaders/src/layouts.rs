@@ -26,6 +26,8 @@ macro_rules! mirror {
 mirror! {
     GpuEye = "Eye" {
         clip_from_world: Mat4,
+        clip_from_anchor: Mat4,
+        place: Vec4,
         position: Vec3,
         ..1
     }
@@ -61,7 +63,15 @@ mirror! {
         cascade_ends: Vec4,
         cascade_fades: Vec4,
         cascade_texels: Vec4,
-        shadow_from_world: [Mat4; 4],
+        shadow_from_anchor: [Mat4; 4],
+        anchor: Vec3,
+        shadow_end: f32,
+        fixed_anchor: Vec3,
+        shadow_fade: f32,
+    }
+    GpuDetails = "FwDetails" {
+        remainder: Vec3,
+        pose: u32,
     }
     GpuLight = "PunctualLight" {
         place: Vec4,

@@ -14,8 +14,14 @@ pub use mesh::*;
 /// Declares `view`, in bind group 0.
 pub const VIEW: &str = include_str!("wgsl/view.wgsl");
 /// Declares `Pbr` and `radiance_at`. Needs [`VIEW`].
-pub const LIGHTING: &str = include_str!("wgsl/lighting.wgsl");
-/// Unpacks transforms.
+pub const LIGHTING: &str = concat!(
+    include_str!("lighting/radiance.wgsl"),
+    include_str!("lighting/reflectance.wgsl"),
+    include_str!("lighting/clusters.wgsl"),
+    include_str!("lighting/shadows.wgsl"),
+    include_str!("lighting/environment.wgsl"),
+);
+/// Declares the rows of the tables of instances, and unpacks transforms.
 pub const AFFINE: &str = include_str!("wgsl/affine.wgsl");
 /// Morphs and skins a `Vertex`. Needs [`AFFINE`], and the tables that it reads.
 pub const DEFORM: &str = include_str!("wgsl/deform.wgsl");

@@ -50,15 +50,24 @@ pub struct MeshShader {
     pub textures: [bool; 5],
 }
 
-/// The kinds of light in a scene, besides its sun. Code for the others is left out of every shader.
+/// What a scene has, besides a sun. Code for the rest is left out of every shader.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct LightKinds {
+pub struct SceneTraits {
     /// The sun casts shadows.
     pub shadows: bool,
     /// There are more lights than the sun.
     pub punctual: bool,
     /// The environment is not dark.
     pub environment: bool,
+    /// The origin has been shifted, so instances have remainders.
+    pub is_shifted: bool,
+}
+
+impl SceneTraits {
+    /// Those that matter to a pass which lights nothing.
+    pub fn unlit(self) -> Self {
+        Self { is_shifted: self.is_shifted, ..Self::default() }
+    }
 }
 
 impl MeshShader {
@@ -72,15 +81,16 @@ impl MeshShader {
     }
 
     /// The constants and hooks that [`MESH`] needs.
-    pub fn header(&self, lights: LightKinds) -> String {
-        let lights = if matches!(self.shade, Shade::Unlit | Shade::Glowing) { LightKinds::default() } else { lights };
+    pub fn header(&self, traits: SceneTraits) -> String {
+        let traits = if matches!(self.shade, Shade::Unlit | Shade::Glowing) { traits.unlit() } else { traits };
         let mut wgsl = String::new();
         let mut constant = |name: &str, value: bool| _ = writeln!(wgsl, "const {name} = {value};");
         OPTIONAL_ATTRIBUTES.iter().zip(self.attributes).for_each(|(name, has)| constant(&format!("HAS_{name}"), has));
         TEXTURES.iter().zip(self.textures).for_each(|(name, has)| constant(&format!("HAS_{name}_TEXTURE"), has));
-        constant("HAS_SHADOWS", lights.shadows);
-        constant("HAS_PUNCTUAL_LIGHTS", lights.punctual);
-        constant("HAS_ENVIRONMENT", lights.environment);
+        constant("HAS_SHADOWS", traits.shadows);
+        constant("HAS_PUNCTUAL_LIGHTS", traits.punctual);
+        constant("HAS_ENVIRONMENT", traits.environment);
+        constant("FW_IS_SHIFTED", traits.is_shifted);
         constant("IS_MASKED", self.is_masked);
         constant("IS_BLENDED", self.is_blended);
         constant("IS_CUSTOM", self.is_custom());

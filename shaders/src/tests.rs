@@ -13,7 +13,7 @@ fn validated(pieces: &[&str]) -> naga::Module {
 fn mesh_shader(shade: Shade, everything: bool, custom: &str) -> naga::Module {
     let (attributes, textures) = ([everything; 7], [everything; 5]);
     let header = MeshShader { is_masked: everything, is_blended: everything, shade, attributes, textures }
-        .header(LightKinds::default());
+        .header(SceneTraits::default());
     validated(&[&[custom, &header, builtins(everything)], &MESH[..]].concat())
 }
 
@@ -76,7 +76,7 @@ fn constants_match_the_wgsl() {
 fn every_name_beside_users_wgsl_is_already_taken_or_starts_with_fw() {
     let shader =
         MeshShader { is_masked: true, is_blended: true, shade: Shade::Lit, attributes: [true; 7], textures: [true; 5] };
-    let text = [&[&shader.header(LightKinds::default()), builtins(true), FULLSCREEN], &MESH[..]].concat().join("\n");
+    let text = [&[&shader.header(SceneTraits::default()), builtins(true), FULLSCREEN], &MESH[..]].concat().join("\n");
     let names = text.lines().filter(|line| !line.starts_with([' ', '/'])).filter_map(|line| {
         let is_keyword =
             |word: &str| matches!(word, "fn" | "struct" | "const" | "alias" | "var") || word.starts_with("var<");

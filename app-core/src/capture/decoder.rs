@@ -116,6 +116,7 @@ impl Decoder {
         snapshot.read_back = head.read_back;
         snapshot.changes.scene = self.scene;
         snapshot.changes.is_full = head.is_full;
+        snapshot.changes.origin = head.origin.0.flatten().map(Into::into);
         snapshot.changes.environment = head.environment.live(self.scene);
         Ok(())
     }
@@ -138,6 +139,7 @@ impl Decoder {
             Item::Camera(row) => push_row::<Camera>(&mut changes.cameras, row, scene, limits)?,
             Item::Sprite(row) => push_row::<Sprite>(&mut changes.sprites, row, scene, limits)?,
             Item::Transforms(run) => push_run(&mut changes.transforms, &run, limits.max_instances())?,
+            Item::Remainders(run) => push_run(&mut changes.remainders, &run, limits.max_instances())?,
             Item::SpritePositions(run) => push_run(&mut changes.sprite_positions, &run, limits.max_sprites())?,
             Item::Pose { slot, joints, weights } => {
                 require_ascending(self.next_pose_slot, slot)?;

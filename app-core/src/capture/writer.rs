@@ -77,6 +77,7 @@ impl<W: Write> Writer<W> {
             read_back: *read_back,
             environment: Mirror::of(&changes.environment)?,
             spans: Since(Some(List::collect(spans.iter().take(format::MAX_SPANS).map(span))?)),
+            origin: Since(Some(changes.origin.map(Into::into))),
         }))?;
         self.changes(changes)?;
         self.graph(graph)?;
@@ -111,6 +112,8 @@ impl<W: Write> Writer<W> {
             materials,
             instances,
             transforms,
+            remainders,
+            origin: _,
             poses,
             lights,
             cameras,
@@ -132,6 +135,7 @@ impl<W: Write> Writer<W> {
         self.rows(cameras, Item::Camera)?;
         self.rows(sprites, Item::Sprite)?;
         self.runs(transforms, Item::Transforms)?;
+        self.runs(remainders, Item::Remainders)?;
         self.runs(sprite_positions, Item::SpritePositions)?;
         for (slot, joints, weights) in poses.rows() {
             self.put(&Item::Pose { slot: slot as u32, joints: Packed::new(joints), weights: Packed::new(weights) })?;

@@ -3,7 +3,7 @@
 use std::{fmt, iter};
 
 use framewright_protocol::{Aabb, Camera, InstanceHandle, LightHandle, Projection, Transform};
-use glam::{Affine3, Affine3A, Mat3, Vec3};
+use glam::{Affine3, Affine3A, DVec3, Mat3, Vec3};
 
 use super::{Model, ModelCamera, NodeId, NodePose, bounds, check_transform, finite, visibility::Visibility};
 use crate::scene::SceneError;
@@ -15,6 +15,9 @@ use crate::scene::SceneError;
 pub struct ModelInstance {
     pub(super) model: Model,
     pub(super) world_from_model: Affine3,
+    /// Its translation in the scene's fixed coordinates, and the origin that `world_from_model` counts from.
+    pub(super) fixed_translation: DVec3,
+    pub(super) origin: DVec3,
     /// These four go by node.
     pub(super) poses: Vec<NodePose>,
     pub(super) shown: Vec<bool>,
@@ -45,7 +48,7 @@ impl ModelInstance {
         self.model.node(name)
     }
 
-    /// Where the whole copy is.
+    /// Where the whole copy is. It follows a [shift](crate::scene::Scene::shift_origin) at the next update.
     pub fn transform(&self) -> Affine3 {
         self.world_from_model
     }

@@ -77,6 +77,8 @@ impl Scene {
         let mut copy = ModelInstance {
             model: assets.model.clone(),
             world_from_model: finite(world_from_model.into())?,
+            fixed_translation: self.origin(),
+            origin: self.origin(),
             poses: model.rest.clone(),
             shown: model.shown_in(model.scenes.get(index).ok_or(no_such_scene)?),
             changed: vec![true; model.nodes.len()],

@@ -1,6 +1,6 @@
 //! Flattening a copy's nodes into the scene: the part of a model that runs on every frame.
 
-use glam::{Affine3, Affine3A, Vec3};
+use glam::{Affine3, Affine3A, DVec3, Vec3};
 
 use super::{ModelInstance, Mount};
 use crate::scene::{Moves, Scene, SceneError};
@@ -11,7 +11,7 @@ impl Scene {
     /// It fails if one of the copy's instances or lights was removed by hand, or if its transforms
     /// multiply to infinity. Nothing has moved then, and the next update tries all again.
     pub fn update_model(&mut self, copy: &mut ModelInstance) -> Result<(), SceneError> {
-        if copy.moved || copy.posed {
+        if copy.moved || copy.posed || copy.origin != self.origin() {
             self.move_together(|moves| copy.collect_moves(moves))?;
             copy.finish_update(self)?;
         }
@@ -22,6 +22,7 @@ impl Scene {
 impl ModelInstance {
     /// Asks for the moves that would bring the scene up to date.
     pub(super) fn collect_moves(&mut self, moves: &mut Moves<'_>) -> Result<(), SceneError> {
+        self.follow(moves.origin());
         if self.posed {
             self.propagate();
         } else if !self.moved {
@@ -35,6 +36,16 @@ impl ModelInstance {
         self.changed.fill(false);
         (self.moved, self.posed) = (false, false);
         self.show_and_hide(scene)
+    }
+
+    /// A transform that has just been set counts from the scene's origin as it is now, and an older one stays in place.
+    fn follow(&mut self, origin: DVec3) {
+        if self.moved {
+            self.fixed_translation = origin + self.world_from_model.translation.as_dvec3();
+        } else if self.origin != origin {
+            self.world_from_model.translation = (self.fixed_translation - origin).as_vec3();
+        }
+        self.origin = origin;
     }
 
     fn propagate(&mut self) {

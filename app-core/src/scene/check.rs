@@ -25,7 +25,7 @@ pub(super) fn limit(what: &'static str, found: u64, limit: &'static str, max: im
 }
 
 #[inline]
-fn finite(is_finite: bool, what: &'static str) -> Checked {
+pub(super) fn finite(is_finite: bool, what: &'static str) -> Checked {
     if is_finite { Ok(()) } else { Err(SceneError::NotFinite { what }) }
 }
 

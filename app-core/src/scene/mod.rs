@@ -11,6 +11,7 @@ mod error;
 mod moves;
 mod names;
 mod object;
+mod origin;
 mod parts;
 mod placement;
 #[cfg(feature = "capture")]
@@ -30,7 +31,7 @@ use framewright_protocol::{
     MaterialHandle, Mesh, MeshHandle, Pose, SceneId, Shader, ShaderHandle, Shading, Sprite, Texture, TextureHandle,
     Value,
 };
-use glam::{Affine3, Vec2, Vec3};
+use glam::{Affine3, DVec3, Vec2, Vec3};
 
 use column::Column;
 pub use error::SceneError;
@@ -77,7 +78,10 @@ pub struct Scene {
     sprites: Table<Sprite>,
     mesh_tiles: EditedTiles<Mesh>,
     texture_tiles: EditedTiles<Texture>,
+    /// These three are described in [`origin`].
     transforms: Column<Affine3>,
+    remainders: Column<Vec3>,
+    origin: Option<DVec3>,
     poses: Column<Pose>,
     sprite_positions: Column<Vec2>,
     names: names::Names,
@@ -126,6 +130,8 @@ impl Scene {
             mesh_tiles: EditedTiles::default(),
             texture_tiles: EditedTiles::default(),
             transforms: Column::default(),
+            remainders: Column::default(),
+            origin: None,
             poses: Column::default(),
             sprite_positions: Column::default(),
             names: names::Names::default(),

@@ -1,7 +1,7 @@
 //! Moving instances and lights as one step: all is checked before anything is written.
 
 use framewright_protocol::{InstanceHandle, Light, LightHandle, PosePatch, slot_of};
-use glam::{Affine3, Vec3};
+use glam::{Affine3, DVec3, Vec3};
 
 use super::{Scene, SceneError, check};
 
@@ -33,6 +33,10 @@ pub(crate) struct Moves<'a> {
 }
 
 impl Moves<'_> {
+    pub fn origin(&self) -> DVec3 {
+        self.scene.origin()
+    }
+
     #[inline]
     pub fn set_transform(&mut self, instance: InstanceHandle, world_from_local: Affine3) -> Result<(), SceneError> {
         self.checked.transforms.push((self.scene.instances.slot(instance)?, check::transform(world_from_local)?));
@@ -73,7 +77,7 @@ impl Scene {
     }
 
     pub(crate) fn make_moves(&mut self, Checked { transforms, poses, lights }: &Checked) {
-        transforms.iter().for_each(|&(slot, transform)| *self.transforms.edit(slot) = transform);
+        transforms.iter().for_each(|&(slot, transform)| self.place(slot, transform));
         poses.rows().for_each(|(slot, joints, weights)| self.poses.edit(slot).set(joints, weights));
         lights.iter().for_each(|&(slot, light)| self.replace(slot, light));
     }

@@ -182,7 +182,7 @@ impl Object for Instance {
     #[inline]
     fn settle(&self, scene: &mut Scene, slot: usize, old: Option<&Self>) {
         if old.is_none() {
-            *scene.transforms.edit(slot) = Affine3::IDENTITY;
+            scene.place(slot, Affine3::IDENTITY);
         }
         if old.is_none_or(|old| old.mesh != self.mesh) {
             scene.reset_pose(slot);

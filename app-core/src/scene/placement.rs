@@ -18,7 +18,7 @@ impl Scene {
     ) -> Result<InstanceHandle, SceneError> {
         let world_from_local = check::transform(world_from_local.into())?;
         let instance = self.add(Instance::new(mesh, material))?;
-        *self.transforms.edit(slot_of(instance)) = world_from_local;
+        self.place(slot_of(instance), world_from_local);
         Ok(instance)
     }
 
@@ -33,7 +33,7 @@ impl Scene {
     /// Where an instance is.
     #[inline]
     pub fn transform(&self, instance: InstanceHandle) -> Result<Affine3, SceneError> {
-        Ok(self.transforms.values()[self.instances.slot(instance)?])
+        Ok(self.placed(self.instances.slot(instance)?))
     }
 
     /// Moves an instance. It may shear or mirror.
@@ -44,7 +44,7 @@ impl Scene {
         world_from_local: impl Into<Affine3>,
     ) -> Result<(), SceneError> {
         let (slot, transform) = (self.instances.slot(instance)?, check::transform(world_from_local.into())?);
-        *self.transforms.edit(slot) = transform;
+        self.place(slot, transform);
         Ok(())
     }
 
@@ -53,6 +53,10 @@ impl Scene {
         &mut self,
         moves: impl IntoIterator<Item = (InstanceHandle, T)>,
     ) -> Result<(), SceneError> {
+        if self.origin.is_some() {
+            return self
+                .move_together(|all| moves.into_iter().try_for_each(|(it, to)| all.set_transform(it, to.into())));
+        }
         let instances = &self.instances;
         let checked = |(instance, to): (_, T)| Ok((instances.slot(instance)?, check::transform(to.into())?));
         self.transforms.edit_all(moves.into_iter().map(checked))

@@ -18,7 +18,7 @@ use framewright_protocol::{
 
 use glam::UVec2;
 
-use super::{Scene, SceneError, check, column::Column, object::Object, parts};
+use super::{Scene, SceneError, check, column::Column, object::Object, origin::check_origin, parts};
 
 /// The rows that a snapshot replaces, in case it fails. Kept between snapshots for its capacity.
 #[derive(Debug, Default)]
@@ -82,6 +82,8 @@ fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(
         scene.texture_tiles.write(tile.slot as usize, &base, area, &tile.value);
     }
     changes.transforms.rows().for_each(|(slot, transform)| *scene.transforms.edit(slot) = *transform);
+    changes.remainders.rows().for_each(|(slot, remainder)| *scene.remainders.edit(slot) = *remainder);
+    scene.origin = changes.origin;
     changes.sprite_positions.rows().for_each(|(slot, position)| *scene.sprite_positions.edit(slot) = *position);
     for (slot, joints, weights) in changes.poses.rows() {
         if instance_in(scene, slot).is_some() {
@@ -99,6 +101,10 @@ fn check_values(scene: &Scene, changes: &SceneChanges) -> Result<(), SceneError>
     check_column(&scene.sprite_positions, &changes.sprite_positions, &changes.sprites, "the slots with a position")?;
     changes.transforms.values().try_for_each(|&transform| check::transform(transform).map(drop))?;
     changes.sprite_positions.values().try_for_each(|&position| check::sprite_position(position).map(drop))?;
+    let slots = scene.transforms.values().len().max(changes.transforms.end());
+    check::that(changes.remainders.end() <= slots, "the slots with a remainder", "among those with a transform")?;
+    check::finite(changes.remainders.values().all(|remainder| remainder.is_finite()), "a transform's remainder")?;
+    changes.origin.map_or(Ok(()), check_origin)?;
     check::environment(&changes.environment, &scene.environment)?;
     changes.lines.iter().enumerate().try_for_each(|(earlier, line)| check::line(line, earlier, &scene.limits))
 }

@@ -150,7 +150,7 @@ pub(crate) struct Formats {
     /// Of the cameras that draw into a texture, or both eyes at once.
     pub other_colors: [Option<PassFormat>; 3],
     pub target: wgpu::TextureFormat,
-    pub lights: framewright_shaders::LightKinds,
+    pub traits: framewright_shaders::SceneTraits,
     /// Whether a frame is shown without the pipelines that it lacks.
     pub is_live: bool,
 }

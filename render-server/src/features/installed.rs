@@ -1,6 +1,6 @@
 //! Features of any type behind one trait, as the stages see them.
 
-use std::sync::Arc;
+use std::{any::Any, sync::Arc};
 
 use framewright_protocol::FeatureData;
 
@@ -22,6 +22,7 @@ pub(crate) struct QueueFrame<'a> {
 
 /// A feature of any type. `index` is its place among the renderer's features.
 pub(crate) trait AnyFeature: Send {
+    fn as_any(&self) -> &dyn Any;
     fn extract(&mut self, data: &[FeatureData]);
     /// Starts afresh if it holds data, and `all_data` has none to replace that.
     fn drop_stale_data(&mut self, all_data: &[FeatureData], setup: &FeatureSetup<'_>);
@@ -41,6 +42,10 @@ struct Installed<F> {
 }
 
 impl<F: Feature> AnyFeature for Installed<F> {
+    fn as_any(&self) -> &dyn Any {
+        &self.feature
+    }
+
     fn extract(&mut self, data: &[FeatureData]) {
         if let Some(data) = data.iter().find_map(|data| Arc::clone(&data.value).downcast().ok()) {
             self.has_data = true;

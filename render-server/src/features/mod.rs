@@ -13,7 +13,11 @@ pub(crate) use installed::{AnyFeature, QueueFrame};
 pub use meshes::Culling;
 pub(crate) use meshes::specimen;
 
-use crate::gpu::Scatter;
+use crate::{
+    gpu::Scatter,
+    scene::{Assets, SceneMirror},
+    view::{Depths, Outlook},
+};
 
 /// How many there are. They come before the user's.
 pub(crate) const BUILT_IN: usize = 3;
@@ -38,5 +42,11 @@ impl Features {
     pub fn new(setup: &FeatureSetup<'_>, kinds: &[FeatureKind]) -> Self {
         let installed = kinds.iter().map(|kind| kind.make(setup)).collect();
         Self { installed, scatter: Scatter::new(setup.gpu), formats: None }
+    }
+
+    /// How near and how far the things in sight are that shadows fall on. Only meshes are such things.
+    pub fn receivers(&self, scene: &SceneMirror, assets: &Assets, outlook: &Outlook) -> Depths {
+        let meshes = self.installed.iter().find_map(|feature| feature.as_any().downcast_ref::<meshes::Meshes>());
+        meshes.map_or(Depths::EMPTY, |meshes| meshes.receivers(scene, assets, outlook))
     }
 }

@@ -87,7 +87,10 @@ impl Clusters {
         let mut grid = Grid::new(view);
         self.extents.clear();
         for &key in &self.keys {
-            let (light, reach) = lights.get(key);
+            let (mut light, reach) = lights.get(key);
+            if light.color.w != GpuLight::DIRECTIONAL {
+                light.place -= view.anchor.extend(0.0);
+            }
             self.lights.push(light);
             self.extents.push(grid.cover(reach));
         }

@@ -28,9 +28,9 @@ impl Grid {
     pub fn new(view: &GpuView) -> Self {
         let (eye, is_orthographic) = (view.eyes[0], view.is_orthographic != 0);
         let (right, up) = (view.sky_right.normalize_or(Vec3::X), view.sky_up.normalize_or(Vec3::Y));
-        let clip = |vector: Vec4| (eye.clip_from_world * vector).truncate().truncate();
+        let clip = |vector: Vec4| (eye.clip_from_anchor * vector).truncate().truncate();
         // A viewport that is cut off by the target's edge does not have the axis in its middle.
-        let axis = clip(if is_orthographic { eye.position.extend(1.0) } else { view.forward.extend(0.0) });
+        let axis = clip(if is_orthographic { eye.place } else { view.forward.extend(0.0) });
         let zoom = clip((right + up).extend(0.0));
         Self {
             eye: eye.position,

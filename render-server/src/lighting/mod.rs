@@ -8,7 +8,7 @@ mod lights;
 mod prefilter;
 
 use framewright_protocol::{SceneChanges, Shadows};
-use framewright_shaders::{GpuView, LightKinds};
+use framewright_shaders::{GpuView, SceneTraits};
 use glam::{Vec2, Vec3};
 
 pub(crate) use self::lights::{Reach, Sight};
@@ -56,8 +56,9 @@ impl Lighting {
         self.lights.sun.and_then(|sun| Some((sun.shadows?, -sun.direction.normalize())))
     }
 
-    pub fn kinds(&self, scene: &SceneMirror) -> LightKinds {
-        LightKinds {
+    pub fn traits(&self, scene: &SceneMirror) -> SceneTraits {
+        SceneTraits {
+            is_shifted: scene.origin.is_some(),
             shadows: self.shadows().is_some(),
             punctual: self.lights.has_others(),
             environment: self.environment.settings(&scene.environment).intensity > 0.0,

@@ -6,7 +6,7 @@ use framewright_protocol::{
     Address, Camera, Environment, FeatureData, Handle, Instance, Light, Material, Mesh, Naming, ObjectKind, Paged,
     Patch, Pose, Row, SceneChanges, SceneId, Shader, Sprite, Texture,
 };
-use glam::{Affine3, Vec2};
+use glam::{Affine3, DVec3, Vec2, Vec3};
 
 use super::version::EditedTiles;
 
@@ -23,6 +23,8 @@ pub struct SceneMirror {
     pub materials: Vec<Row<Arc<Material>>>,
     pub instances: Paged<Row<Instance>>,
     pub transforms: Paged<Affine3>,
+    pub remainders: Vec<Vec3>,
+    pub origin: Option<DVec3>,
     pub poses: Vec<Pose>,
     pub lights: Vec<Row<Light>>,
     pub cameras: Vec<Row<Camera>>,
@@ -47,6 +49,8 @@ impl SceneMirror {
         changes.materials.apply(&mut self.materials);
         changes.instances.apply_paged(&mut self.instances);
         changes.transforms.apply_paged(&mut self.transforms);
+        changes.remainders.apply(&mut self.remainders);
+        self.origin = changes.origin;
         changes.lights.apply(&mut self.lights);
         changes.cameras.apply(&mut self.cameras);
         changes.sprites.apply_paged(&mut self.sprites);
@@ -90,6 +94,8 @@ impl SceneMirror {
             materials: whole(&self.materials),
             instances: paged(&self.instances),
             transforms: paged(&self.transforms),
+            remainders: whole(&self.remainders),
+            origin: self.origin,
             poses: Default::default(),
             lights: whole(&self.lights),
             cameras: whole(&self.cameras),
@@ -130,6 +136,12 @@ impl SceneMirror {
     pub(crate) fn instance(&self, slot: usize) -> Option<(Address, &Instance)> {
         let entry = self.instances.get(slot)?.as_ref()?;
         Some((Address { slot: slot as u32, generation: entry.generation, scene: self.id }, &entry.value))
+    }
+
+    /// What is to be added to an instance's translation.
+    #[inline]
+    pub(crate) fn remainder(&self, slot: usize) -> Vec3 {
+        self.remainders.get(slot).copied().unwrap_or_default()
     }
 
     /// The object that `handle` names, if it is alive.

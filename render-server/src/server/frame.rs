@@ -53,7 +53,7 @@ impl Server {
         if image.is_some() {
             prepare::read_late_poses(scene, late_poses, &mut snapshot.late_poses);
             let inputs = Inputs { gpu, scene, snapshot, workers };
-            prepare::plan_views(inputs, &setup, target, resources, &mut plan.views, recorder);
+            prepare::plan_views(inputs, &setup, target, features, resources, &mut plan.views, recorder);
         }
         Ok(image)
     }

@@ -63,7 +63,7 @@ pub(crate) fn upload(
         scene: setup.format,
         other_colors: other_color_formats(gpu, scene, &setup),
         target,
-        lights: lighting.kinds(scene),
+        traits: lighting.traits(scene),
         is_live,
     };
     // A new kind of pass has no pipelines at all, and one long frame is better than several empty
@@ -106,6 +106,7 @@ pub(crate) fn plan_views(
     Inputs { gpu, scene, snapshot, .. }: Inputs<'_>,
     setup: &SceneSetup,
     target: &Target,
+    features: &Features,
     Resources { assets, lighting, view_bindings, .. }: &mut Resources,
     views: &mut ViewPlan,
     recorder: &mut Recorder,
@@ -121,6 +122,7 @@ pub(crate) fn plan_views(
         target_size: snapshot.output.size,
         scale_percent: snapshot.output.scale_percent,
         target_format: target.presenter.swapchain.format(),
+        receivers: &|outlook| features.receivers(scene, assets, outlook),
     });
     cluster_lights(gpu, &mut views.views, lighting);
     if lighting.clusters.upload(gpu, recorder) {

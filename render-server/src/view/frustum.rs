@@ -1,6 +1,8 @@
 //! The planes that bound what a view sees.
 
-use glam::{Mat4, Vec3A, Vec4};
+use glam::{DVec3, Mat4, Vec3A, Vec4};
+
+use super::anchor::rounding_at;
 
 /// Six planes that face inwards. They are not normalised, since only the sign of a distance is used.
 #[derive(Clone, Copy, Debug)]
@@ -36,10 +38,16 @@ impl FourPlanes {
 
 impl Frustum {
     /// What either of two eyes that look the same way sees. A single eye is given twice.
-    pub fn new(leftmost: &Mat4, rightmost: &Mat4) -> Self {
+    ///
+    /// The matrices count from `anchor`, and the planes from the origin.
+    pub fn new(leftmost: &Mat4, rightmost: &Mat4, anchor: DVec3) -> Self {
+        let moved = |plane: Vec4| {
+            let normal = plane.truncate().as_dvec3();
+            plane.with_w((f64::from(plane.w) - normal.dot(anchor) + normal.abs().dot(rounding_at(anchor))) as f32)
+        };
         let [x, y, z, w] = [0, 1, 2, 3].map(|row| leftmost.row(row));
         let planes @ [left, right, bottom, top, near, far] =
-            [w + x, rightmost.row(3) - rightmost.row(0), w + y, w - y, w - z, z];
+            [w + x, rightmost.row(3) - rightmost.row(0), w + y, w - y, w - z, z].map(moved);
         Self {
             planes,
             sides: FourPlanes::new([left, right, bottom, top]),

@@ -4,6 +4,8 @@ use framewright_protocol::{Background, Camera, Projection};
 use framewright_shaders::{GpuEye, GpuView};
 use glam::{Affine2, Affine3, Mat3, Mat4, Vec2, Vec3, Vec4};
 
+use super::anchor::{Anchor, counted_from};
+
 /// Reversed, with depth from 1 at the near plane to 0 at the far one.
 pub(super) fn clip_from_view(projection: Projection, aspect: f32) -> Mat4 {
     let scale = half_size_at(projection, aspect, 1.0).recip();
@@ -38,6 +40,11 @@ pub(super) fn half_size_at(projection: Projection, aspect: f32, depth: f32) -> V
     Vec2::new(aspect, 1.0) * half_height
 }
 
+/// The same for all that either eye sees.
+pub(super) fn spread_at(camera: &Camera, aspect: f32, depth: f32) -> Vec2 {
+    half_size_at(camera.projection, aspect, depth) + Vec2::X * camera.eye_separation.unwrap_or(0.0).abs() / 2.0
+}
+
 /// A camera's pose without its scale, which glTF also ignores, so that distances stay in metres.
 pub(super) fn rigid(world_from_view: Affine3) -> Affine3 {
     let back = world_from_view.matrix3.z_axis.normalize_or(Vec3::Z);
@@ -49,6 +56,7 @@ pub(super) fn rigid(world_from_view: Affine3) -> Affine3 {
 /// eyes, its shadows and its picks agree on each instance's level of detail.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Viewer {
+    /// In fixed coordinates, as instances are.
     pub position: Vec3,
     /// Half the height of what it sees, and how that grows with distance.
     pub half_height: f32,
@@ -56,10 +64,10 @@ pub(crate) struct Viewer {
 }
 
 impl Viewer {
-    pub(super) fn of(camera: &Camera) -> Self {
+    pub(super) fn of(camera: &Camera, anchor: Anchor) -> Self {
         let [here, a_metre_away] = [0.0, 1.0].map(|depth| half_size_at(camera.projection, 1.0, depth).y);
         Self {
-            position: camera.world_from_view.translation,
+            position: (anchor.fixed + camera.world_from_view.translation.as_dvec3()).as_vec3(),
             half_height: here,
             half_height_per_metre: a_metre_away - here,
         }
@@ -75,9 +83,10 @@ pub(super) struct Framing {
     pub crop: (Vec2, Vec2),
 }
 
-/// The uniform of a camera whose pose is rigid, with its eyes moved to the right by `eye_offsets`.
+/// The uniform of a camera whose pose is rigid and counts from `anchor`, with its eyes moved to the right by `eye_offsets`.
 pub(super) fn uniform(
     camera: &Camera,
+    anchor: Anchor,
     Framing { size, crop: (zoom, shift) }: Framing,
     eye_offsets: [f32; 2],
 ) -> GpuView {
@@ -86,9 +95,15 @@ pub(super) fn uniform(
     let clip_from_view = crop * clip_from_view(camera.projection, aspect);
     let Mat3 { x_axis: right, y_axis: up, z_axis: back } = camera.world_from_view.matrix3;
     let eye = |offset: f32| {
-        let world_from_eye = Affine3::from_translation(right * offset) * camera.world_from_view;
-        let clip_from_world = clip_from_view * Mat4::from(world_from_eye.inverse());
-        GpuEye { clip_from_world, position: world_from_eye.translation, padding: [0] }
+        let anchor_from_eye = Affine3::from_translation(right * offset) * camera.world_from_view;
+        let clip_from_anchor = clip_from_view * Mat4::from(anchor_from_eye.inverse());
+        GpuEye {
+            clip_from_world: counted_from(clip_from_anchor, anchor.world),
+            clip_from_anchor,
+            place: anchor_from_eye.translation.extend(1.0),
+            position: (anchor.world + anchor_from_eye.translation.as_dvec3()).as_vec3(),
+            padding: [0],
+        }
     };
 
     let clip_from_pixels =
@@ -115,6 +130,8 @@ pub(super) fn uniform(
         },
         clip_from_sprites: Vec4::from_array(sprites.matrix2.to_cols_array()),
         sprite_offset: sprites.translation,
+        anchor: anchor.world.as_vec3(),
+        fixed_anchor: anchor.fixed.as_vec3(),
         ..GpuView::default()
     }
 }

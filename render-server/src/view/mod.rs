@@ -3,6 +3,7 @@
 //! A camera is one view, or two for stereo, and brings one more for each shadow cascade. Views that
 //! draw into the same place share a `Canvas`, which is one render pass.
 
+mod anchor;
 mod backdrop;
 mod bindings;
 mod cascades;
@@ -12,6 +13,7 @@ mod lit;
 mod placement;
 mod plan;
 mod reduced;
+mod slab;
 
 use std::sync::Arc;
 
@@ -25,6 +27,7 @@ pub(crate) use frustum::Frustum;
 pub(crate) use lens::Viewer;
 pub(crate) use lit::cluster_lights;
 pub(crate) use plan::{SHADOW_FORMAT, ViewPlan, ViewSources, other_color_formats};
+pub(crate) use slab::{Depths, Outlook};
 
 use crate::gpu::{PassFormat, PipelineDesc};
 
@@ -89,6 +92,8 @@ pub struct View {
     pub(crate) origin: UVec2,
     pub(crate) size: UVec2,
     pub(crate) frustum: Frustum,
+    /// The same in the fixed coordinates that instances are stored in.
+    pub(crate) fixed_frustum: Frustum,
     pub(crate) viewer: Viewer,
     pub(crate) backdrop: Backdrop,
     /// No earlier view of its canvas has drawn where it does, so its depth is still as the pass cleared it.
@@ -138,6 +143,17 @@ impl View {
     #[inline]
     pub fn depth_of(&self, point: Vec3) -> f32 {
         (point - self.uniform.eyes[0].position).dot(self.uniform.forward)
+    }
+
+    /// The same for a point in fixed coordinates, with what rounding took from it.
+    #[inline]
+    pub(crate) fn fixed_depth_of(&self, point: Vec3, remainder: Vec3) -> f32 {
+        let GpuView { fixed_anchor, eyes: [eye, _], forward, .. } = &self.uniform;
+        (point - fixed_anchor + remainder - eye.place.truncate()).dot(*forward)
+    }
+
+    pub(crate) fn clip_from_fixed(&self) -> Mat4 {
+        anchor::counted_from(self.uniform.eyes[0].clip_from_anchor, self.uniform.fixed_anchor.as_dvec3())
     }
 
     /// Whether any of a box in world space may be in sight.

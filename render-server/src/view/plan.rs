@@ -6,12 +6,14 @@ use glam::{UVec2, Vec4};
 
 use super::{
     Canvas, Destination, View, ViewKind,
+    anchor::Anchor,
     backdrop::Backdrop,
-    cascades::cascades,
+    cascades::{cascades, fade_out},
     frustum::Frustum,
     lens::{self, Viewer},
     placement::{Area, Placement},
     reduced,
+    slab::{self, Depths, Outlook},
 };
 use crate::{
     gpu::{COLOR_TEXTURE_FORMAT, DEPTH_FORMAT, Gpu, ID_FORMAT, PassFormat},
@@ -56,6 +58,8 @@ pub(crate) struct ViewSources<'a> {
     pub target_size: UVec2,
     pub target_format: wgpu::TextureFormat,
     pub scale_percent: Option<u32>,
+    /// How near and how far the meshes in a camera's sight are.
+    pub receivers: &'a dyn Fn(&Outlook) -> Depths,
 }
 
 /// A camera, at the pose that this frame is drawn with.
@@ -63,13 +67,18 @@ pub(crate) struct ViewSources<'a> {
 struct Shot {
     /// `None` for the default camera.
     handle: Option<CameraHandle>,
+    /// Its pose counts from the anchor.
     camera: Camera,
+    anchor: Anchor,
     viewer: Viewer,
 }
 
 impl Shot {
-    fn new(handle: Option<CameraHandle>, camera: Camera) -> Self {
-        Self { handle, camera, viewer: Viewer::of(&camera) }
+    fn new(handle: Option<CameraHandle>, mut camera: Camera, scene: &SceneMirror) -> Self {
+        let position = &mut camera.world_from_view.translation;
+        let anchor = Anchor::near(*position, scene.origin.unwrap_or_default());
+        *position = anchor.offset_of(*position);
+        Self { handle, camera, anchor, viewer: Viewer::of(&camera, anchor) }
     }
 }
 
@@ -119,7 +128,7 @@ impl ViewPlan {
 
         let gui =
             Placement::whole(Destination::Gui, ViewKind::Gui, PassFormat::color(sources.target_format), target_size);
-        self.add_filled_canvas(&gui, &Shot::new(None, Camera::orthographic(1.0)), [0.0; 2]);
+        self.add_filled_canvas(&gui, &Shot::new(None, Camera::orthographic(1.0), sources.scene), [0.0; 2]);
         for view in &mut self.views {
             view.label = view.camera.and_then(|camera| sources.scene.label(ObjectKind::Camera, slot_of(camera)));
         }
@@ -132,10 +141,10 @@ impl ViewPlan {
             let (handle, mut camera) = (sources.scene.handle(slot, entry.generation), entry.value);
             let late = sources.late_poses.iter().find(|late| late.camera == handle);
             camera.world_from_view = lens::rigid(late.map_or(camera.world_from_view, |late| late.world_from_view));
-            self.shots.push(Shot::new(Some(handle), camera));
+            self.shots.push(Shot::new(Some(handle), camera, sources.scene));
         }
         if self.shots.iter().all(|shot| shot.camera.target.is_some()) {
-            self.shots.push(Shot::new(None, Camera::default()));
+            self.shots.push(Shot::new(None, Camera::default(), sources.scene));
         }
         self.shots.sort_unstable_by_key(|shot| (shot.camera.order, shot.handle));
     }
@@ -236,13 +245,15 @@ impl ViewPlan {
         receiver.first_cascade_layer = self.shadow_layers;
         receiver.shadow_uv_per_texel = 1.0 / shadows.resolution as f32;
         receiver.cascade_ends = Vec4::MAX;
-        for (index, cascade) in cascades(shot.camera, aspect, shadows, to_sun).enumerate() {
+        (receiver.shadow_end, receiver.shadow_fade) = fade_out(shot.camera.projection, shadows);
+        let slab = slab::with_receivers(&shot.camera, shot.anchor, aspect, shadows.distance, sources.receivers);
+        for (index, cascade) in cascades(shot.camera, shot.anchor, aspect, slab, shadows, to_sun).enumerate() {
             let (destination, size) = (Destination::Shadow(self.shadow_layers), UVec2::splat(shadows.resolution));
             let place = Placement::whole(destination, ViewKind::Shadow, SHADOW_FORMAT, size);
             // Casters that show the camera's own texture are left out, as they are from its picture.
             let place = Placement { texture: shot.camera.target.map(slot_of), ..place };
             let view = self.add_filled_canvas(&place, &Shot { camera: cascade.camera, ..*shot }, [0.0; 2]);
-            receiver.shadow_from_world[index] = view.clip_from_world();
+            receiver.shadow_from_anchor[index] = view.uniform.eyes[0].clip_from_anchor;
             (receiver.cascade_ends[index], receiver.cascade_texels[index]) = (cascade.end, cascade.texel);
             receiver.cascade_fades[index] = cascade.fade;
             receiver.cascade_count += 1;
@@ -267,8 +278,9 @@ impl ViewPlan {
         shown: Area,
         eye_offsets: [f32; 2],
     ) -> &mut View {
-        let uniform = lens::uniform(&shot.camera, place.framing(whole, shown), eye_offsets);
+        let uniform = lens::uniform(&shot.camera, shot.anchor, place.framing(whole, shown), eye_offsets);
         let leftmost = usize::from(eye_offsets[0] > eye_offsets[1]);
+        let [left, right] = [leftmost, 1 - leftmost].map(|eye| &uniform.eyes[eye].clip_from_anchor);
         let (origin, size) = (shown.min.as_uvec2(), shown.size().as_uvec2());
         let is_in_the_way = |earlier: &View| {
             earlier.destination == place.canvas.destination
@@ -284,7 +296,8 @@ impl ViewPlan {
             format: place.canvas.format,
             origin,
             size,
-            frustum: Frustum::new(&uniform.eyes[leftmost].clip_from_world, &uniform.eyes[1 - leftmost].clip_from_world),
+            frustum: Frustum::new(left, right, shot.anchor.world),
+            fixed_frustum: Frustum::new(left, right, shot.anchor.fixed),
             viewer: shot.viewer,
             backdrop: Backdrop::new(place.kind, shot.camera.background),
             is_first_here,
@@ -307,5 +320,6 @@ fn copy_shadows(from: &GpuView, to: &mut GpuView) {
     (to.cascade_count, to.first_cascade_layer) = (from.cascade_count, from.first_cascade_layer);
     (to.cascade_ends, to.cascade_fades) = (from.cascade_ends, from.cascade_fades);
     to.cascade_texels = from.cascade_texels;
-    (to.shadow_from_world, to.shadow_uv_per_texel) = (from.shadow_from_world, from.shadow_uv_per_texel);
+    (to.shadow_from_anchor, to.shadow_uv_per_texel) = (from.shadow_from_anchor, from.shadow_uv_per_texel);
+    (to.shadow_end, to.shadow_fade) = (from.shadow_end, from.shadow_fade);
 }

@@ -1,5 +1,13 @@
-// An affine transform in 48 bytes: its four columns of three, packed with no padding.
+// The rows of the tables of instances.
 
+struct FwDetails {
+    // What rounding took from its translation.
+    remainder: vec3f,
+    // Where its pose starts in `poses`.
+    pose: u32,
+}
+
+// An affine transform in 48 bytes: its four columns of three, packed with no padding.
 struct PackedAffine {
     a: vec4f,
     b: vec4f,

@@ -55,7 +55,7 @@ struct IndirectArgs {
 @group(0) @binding(5) var<storage> draws: array<Draw>;
 // These are the vertex stage's.
 @group(0) @binding(6) var<storage> transforms: array<PackedAffine>;
-@group(0) @binding(7) var<storage> pose_starts: array<u32>;
+@group(0) @binding(7) var<storage> details: array<FwDetails>;
 @group(0) @binding(8) var<storage> poses: array<vec4f>;
 
 // One thread's work.
@@ -92,7 +92,7 @@ fn bounds_of(slot: u32, draw: Draw) -> Bounds {
     let m = unpack_affine(transforms[slot]);
     let radius = sqrt(dot(vec3f(dot(m[0], m[0]), dot(m[1], m[1]), dot(m[2], m[2])), half * half));
     if draw.pose_margin >= 0.0 {
-        let pose = pose_starts[slot];
+        let pose = details[slot].pose;
         if pose != 0u {
             center = poses[pose].xyz;
             half = poses[pose + 1u].xyz + draw.pose_margin;

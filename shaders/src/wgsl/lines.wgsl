@@ -7,7 +7,7 @@ struct LineEnd {
 
 @vertex
 fn vertex(@location(0) position: vec3f, @location(1) color: vec4f, builtins: Builtins) -> LineEnd {
-    return LineEnd(view.eyes[eye_of(builtins)].clip_from_world * vec4f(position, 1.0), color);
+    return LineEnd(view.eyes[eye_of(builtins)].clip_from_anchor * vec4f(position - view.anchor, 1.0), color);
 }
 
 @fragment

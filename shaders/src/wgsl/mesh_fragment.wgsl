@@ -45,18 +45,33 @@ struct Surface {
     is_front: bool,
 }
 
+// What the lighting needs of a point besides its `Surface`, which users' code passes on.
+struct FwPoint {
+    place: vec3f,
+    // As `surface_at` gave it.
+    position: vec3f,
+}
+
+var<private> fw_point: FwPoint;
+
+// A user may have moved it.
+fn fw_place_of(surface: Surface) -> vec3f {
+    return select(fw_point.place, fw_point.place + (surface.position - fw_point.position), IS_CUSTOM);
+}
+
 fn surface_at(in: Interpolated, is_front: bool) -> Surface {
-    let to_eye = direction_to_eye(in.world_position, in.slot_and_eye.y);
+    fw_point = FwPoint(in.place, in.place + view.anchor);
+    let to_eye = select(normalize(view.eyes[in.slot_and_eye.y].place.xyz - in.place), -view.forward, view.is_orthographic != 0u);
     var normal: vec3f;
     if HAS_NORMALS {
         normal = in.normal * (inverseSqrt(max(dot(in.normal, in.normal), 1e-12)) * select(-1.0, 1.0, is_front));
     } else {
-        let flat = unit(cross(unit(dpdx(in.world_position)), unit(dpdy(in.world_position))));
+        let flat = unit(cross(unit(dpdx(in.place)), unit(dpdy(in.place))));
         normal = faceForward(flat, -to_eye, flat);
     }
     var color = vec4f(1.0);
     if HAS_COLORS { color = in.color; }
-    return Surface(in.world_position, normal, in.tangent, to_eye, in.uvs.xy, in.uvs.zw, color, in.clip_position.xy, is_front);
+    return Surface(fw_point.position, normal, in.tangent, to_eye, in.uvs.xy, in.uvs.zw, color, in.clip_position.xy, is_front);
 }
 
 fn mapped_uv(surface: Surface, map: UvMap) -> vec2f {
@@ -76,8 +91,8 @@ fn mapped_normal(surface: Surface) -> vec3f {
         let dx = dpdx(uv);
         let dy = dpdy(uv);
         let winding = sign(dx.x * dy.y - dy.x * dx.y);
-        let along_u = (dpdx(surface.position) * dy.y - dpdy(surface.position) * dx.y) * winding;
-        let along_v = (dpdy(surface.position) * dx.x - dpdx(surface.position) * dy.x) * winding;
+        let along_u = (dpdx(fw_place_of(surface)) * dy.y - dpdy(fw_place_of(surface)) * dx.y) * winding;
+        let along_v = (dpdy(fw_place_of(surface)) * dx.x - dpdx(fw_place_of(surface)) * dy.x) * winding;
         tangent = vec4f(along_u, -dot(cross(normal, unit(along_u)), along_v));
     }
     let across = unit(tangent.xyz - normal * dot(normal, tangent.xyz));
@@ -111,7 +126,7 @@ fn standard_material(surface: Surface) -> Pbr {
 
 // The colour of a point under the scene's lights and environment, with the base colour's alpha.
 fn light(surface: Surface, pbr: Pbr) -> vec4f {
-    return vec4f(radiance_at(surface.position, surface.normal, surface.to_eye, pbr), pbr.base_color.a);
+    return vec4f(radiance_at(fw_place_of(surface), surface.normal, surface.to_eye, pbr), pbr.base_color.a);
 }
 
 // What glTF recommends for points and lines that have no normal to be lit by.
@@ -136,7 +151,7 @@ fn id_pass(in: Interpolated, @builtin(front_facing) is_front: bool) -> @location
             discard;
         }
     }
-    return vec2u(in.slot_and_eye.x + 1u, bitcast<u32>(view_depth(in.world_position)));
+    return vec2u(in.slot_and_eye.x + 1u, bitcast<u32>(fw_depth_at(in.place)));
 }
 
 // Only materials that can have holes need a fragment stage to cast a shadow.

@@ -20,7 +20,7 @@ struct Attributes {
 
 struct Interpolated {
     @builtin(position) @invariant clip_position: vec4f,
-    @location(0) world_position: vec3f,
+    @location(0) place: vec3f,
     @location(1) normal: vec3f,
     @location(2) tangent: vec4f,
     @location(3) uvs: vec4f,
@@ -29,10 +29,17 @@ struct Interpolated {
 }
 
 @group(1) @binding(0) var<storage> transforms: array<PackedAffine>;
-// By instance slot: where its pose starts in `poses`.
-@group(1) @binding(1) var<storage> pose_starts: array<u32>;
+@group(1) @binding(1) var<storage> fw_details: array<FwDetails>;
 @group(1) @binding(2) var<storage> poses: array<vec4f>;
 @group(1) @binding(3) var<storage> morph_offsets: array<f32>;
+
+// The two large numbers cancel before anything small is added to them.
+fn fw_anchor_from_local(slot: u32) -> mat4x3f {
+    var m = unpack_affine(transforms[slot]);
+    m[3] -= view.fixed_anchor;
+    if FW_IS_SHIFTED { m[3] += fw_details[slot].remainder; }
+    return m;
+}
 
 @vertex
 fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
@@ -43,7 +50,7 @@ fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
     if HAS_SECOND_UVS { v.second_uv = attributes.second_uv; }
     if HAS_COLORS { v.color = attributes.color; }
     if HAS_MORPHS || HAS_JOINTS {
-        let pose = pose_starts[attributes.slot];
+        let pose = fw_details[attributes.slot].pose;
         let ready = poses[pose + 2u];
         if ready.z > 0.0 && all(ready.xy == poses[2].xy) {
             let rows = 1u + u32(HAS_NORMALS) + u32(HAS_TANGENTS);
@@ -57,16 +64,16 @@ fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
         }
         if HAS_MORPHS && (HAS_UVS || HAS_SECOND_UVS || HAS_COLORS) { v = fw_repainted(v, attributes.morphs, pose); }
     }
-    v = transformed(displaced(v), unpack_affine(transforms[attributes.slot]));
+    v = transformed(displaced(v), fw_anchor_from_local(attributes.slot));
 
     let eye = eye_of(builtins);
-    let clip_position = view.eyes[eye].clip_from_world * vec4f(v.position, 1.0);
+    let clip_position = view.eyes[eye].clip_from_anchor * vec4f(v.position, 1.0);
     return Interpolated(clip_position, v.position, v.normal, v.tangent, vec4f(v.uv, v.second_uv), v.color, vec2u(attributes.slot, eye));
 }
 
 // The same place to the last bit, for a pass that wants only the depth of a rigid mesh.
 @vertex
 fn fw_place(@location(0) position: vec3f, @location(9) slot: u32, builtins: Builtins) -> @builtin(position) @invariant vec4f {
-    let world_position = unpack_affine(transforms[slot]) * vec4f(position, 1.0);
-    return view.eyes[eye_of(builtins)].clip_from_world * vec4f(world_position, 1.0);
+    let place = fw_anchor_from_local(slot) * vec4f(position, 1.0);
+    return view.eyes[eye_of(builtins)].clip_from_anchor * vec4f(place, 1.0);
 }

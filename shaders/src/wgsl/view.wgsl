@@ -1,7 +1,12 @@
 // Bind group 0 of everything that is drawn in a view.
+//
+// A *place* is a position that counts from the view's anchor, a point near the camera. Far from the origin it keeps the
+// precision that a position in the world has lost.
 
 struct Eye {
     clip_from_world: mat4x4f,
+    clip_from_anchor: mat4x4f,
+    place: vec4f,
     position: vec3f,
 }
 
@@ -48,7 +53,13 @@ struct View {
     cascade_ends: vec4f,
     cascade_fades: vec4f,
     cascade_texels: vec4f,
-    shadow_from_world: array<mat4x4f, 4>,
+    shadow_from_anchor: array<mat4x4f, 4>,
+    // In the world, and in the fixed coordinates of instances. Between them: where all shadows end, and one over the
+    // length of that fade.
+    anchor: vec3f,
+    shadow_end: f32,
+    fixed_anchor: vec3f,
+    shadow_fade: f32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;
@@ -63,6 +74,10 @@ fn direction_to_eye(world_position: vec3f, eye: u32) -> vec3f {
 // Metres in front of the camera.
 fn view_depth(world_position: vec3f) -> f32 {
     return dot(world_position - view.eyes[0].position, view.forward);
+}
+
+fn fw_depth_at(place: vec3f) -> f32 {
+    return dot(place - view.eyes[0].place.xyz, view.forward);
 }
 
 // A direction in the world, as the turned environment sees it.

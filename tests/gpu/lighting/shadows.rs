@@ -261,3 +261,77 @@ fn each_camera_has_cascades_of_its_own() {
         assert_pixel(&image, pixel, expected);
     }
 }
+
+/// How many pixels are in a post's full shadow, and how many on its edge, on a ground 20 km wide.
+fn shadow_of_a_post(camera: Camera, back: f32, distance: f32) -> [usize; 2] {
+    let mut rig = Rig::onto(Target::offscreen([192; 2]), config());
+    rig.scene.set_environment(Environment::DARK).unwrap();
+    rig.scene.set(rig.camera, camera.looking_at(Vec3::ONE.normalize() * back, Vec3::ZERO)).unwrap();
+    place(&mut rig, Mesh::plane(20_000.0), clay(), Affine3::IDENTITY);
+    place(&mut rig, Mesh::cuboid(Vec3::new(0.5, 2.0, 0.5)), clay(), Transform::from_xyz(0.0, 1.0, 0.0));
+    let light = rig.scene.add_light(sun(Vec3::new(-1.0, 1.0, 0.3), distance, 3, 1024)).unwrap();
+    let shaded = rig.draw();
+    rig.scene.update(light, |light| light.shadows = None).unwrap();
+    let plain = rig.draw();
+    let pairs = plain.pixels().iter().zip(shaded.pixels()).filter(|(plain, _)| plain[0] > 100);
+    let shares: Vec<_> = pairs.map(|(plain, shaded)| f32::from(shaded[0]) / f32::from(plain[0])).collect();
+    [0.0..0.1, 0.1..0.95].map(|range| shares.iter().filter(|&share| range.contains(share)).count())
+}
+
+#[test]
+fn cascades_fit_what_is_seen_under_any_projection_however_far_shadows_reach() {
+    let framing = |back: f32| Camera::perspective(2.0 * (4.0 / back).atan());
+    let [dark, soft] = shadow_of_a_post(framing(20.0), 20.0, 30.0);
+    assert!(dark > 200 && soft < dark, "{dark} and {soft}");
+    for (camera, back) in
+        [(Camera::orthographic(8.0), 100.0), (Camera::orthographic(8.0), 900.0), (framing(300.0), 300.0)]
+    {
+        let found = shadow_of_a_post(camera, back, 1000.0);
+        assert!(found[0] > dark * 3 / 4 && found[1] < soft * 3 / 2, "{found:?} against {dark} and {soft}");
+    }
+}
+
+#[test]
+fn fitted_cascades_follow_every_kind_of_edit_as_a_new_renderer_would() {
+    let mut rig = sunny_wall(config());
+    let (small, paint) = (rig.scene.add_mesh(Mesh::quad(6.0, 6.0)).unwrap(), rig.scene.add_material(clay()).unwrap());
+    rig.scene.spawn_many((0..300).map(|_| (small, paint, Transform::from_xyz(0.0, 500.0, 0.0)))).unwrap();
+    let mesh = rig.scene.add_mesh(Mesh::quad(8.0, 8.0)).unwrap();
+    let late = rig.scene.spawn(mesh, paint, Transform::from_xyz(0.0, 500.0, 0.0)).unwrap();
+    rig.square(clay(), 5.0, TO_SUN * 200.0);
+    let mut moved = Mesh::quad(8.0, 8.0);
+    moved.positions.iter_mut().for_each(|position| *position += Vec3::new(90.0, -500.0, 90.0));
+    let edits: [&dyn Fn(&mut Scene); 3] = [
+        &|scene| scene.set_transform(late, Transform::from_xyz(10.0, 0.0, 95.0)).unwrap(),
+        &|scene| scene.set_transform(late, Transform::from_xyz(-80.0, 500.0, 0.0)).unwrap(),
+        &|scene| scene.set(mesh, moved.clone()).unwrap(),
+    ];
+    for edit in edits {
+        rig.draw();
+        rig.draw();
+        edit(&mut rig.scene);
+        let patched = rig.draw();
+        let mut fresh = Renderer::new(Target::offscreen([SIZE; 2]), config()).unwrap();
+        assert_same(&patched, &fresh.render_image(&mut rig.scene).unwrap());
+    }
+}
+
+#[test]
+fn a_slanted_edge_of_a_coarse_shadow_is_straight_and_not_a_stair() {
+    let mut rig = dark_rig(Backend::Vulkan);
+    rig.scene.add_light(sun(Vec3::Z, 200.0, 1, 32)).unwrap();
+    place(&mut rig, wall(), clay(), Affine3::IDENTITY);
+    let slant = Transform::from_rotation(Quat::from_rotation_z(0.45)).with_translation(Vec3::Z * 150.0);
+    let image = draw_with(
+        &mut rig,
+        Mesh::quad(400.0, 400.0),
+        clay(),
+        Affine3::from(slant) * Affine3::from_translation(Vec3::Y * 200.0),
+    );
+    // A texel is about five pixels. The light in a column tells how high the edge is there.
+    let light = |x, y| image.pixel(x, y).map_or(0.0, |[r, g, b, _]| Color::srgb(r, g, b).r);
+    let height = |x: u32| (0..SIZE).map(|y| light(x, y)).sum::<f32>() / light(SIZE - 1, SIZE - 1);
+    let strays: Vec<_> = (8..56).map(|x| height(x) - x as f32 * 0.45_f32.tan()).collect();
+    let spread = strays.iter().copied().fold(f32::MIN, f32::max) - strays.iter().copied().fold(f32::MAX, f32::min);
+    assert!(spread < 1.0, "the edge wanders by {spread} pixels");
+}

@@ -5,6 +5,7 @@ mod limits;
 mod loading;
 mod memory;
 mod names;
+mod origin;
 #[cfg(target_os = "linux")]
 mod out_of_memory;
 mod parts;

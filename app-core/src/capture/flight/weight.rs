@@ -21,6 +21,8 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
         materials,
         instances,
         transforms,
+        remainders,
+        origin: _,
         poses,
         lights,
         cameras,
@@ -34,7 +36,7 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
     let assets = meshes.bytes() + textures.bytes() + shaders.bytes() + materials.bytes();
     let tiles = tile_bytes(mesh_tiles, mesh_bytes) + tile_bytes(texture_tiles, texture_bytes);
     let objects = instances.bytes() + lights.bytes() + cameras.bytes() + sprites.bytes();
-    let places = transforms.bytes() + poses.bytes() + sprite_positions.bytes();
+    let places = transforms.bytes() + remainders.bytes() + poses.bytes() + sprite_positions.bytes();
     let text: usize = names.iter().flat_map(|naming| &naming.name).map(|name| name.len()).sum();
     let lists = bytes(names) + bytes(lines) + bytes(&graph.values) + bytes(picks) + bytes(warm_up) + bytes(late_poses);
     size_of::<RecordedFrame>() + assets + tiles + objects + places + text + lists + spans.bytes()

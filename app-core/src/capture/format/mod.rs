@@ -86,6 +86,7 @@ pub enum Item<'a> {
     },
     MeshTile(Tile<Mesh<'a>>),
     TextureTile(Tile<Texture<'a>>),
+    Remainders(Run<'a, 12>),
 }
 
 /// What every frame has.
@@ -100,6 +101,7 @@ pub struct Frame<'a> {
     pub environment: Environment,
     #[serde(borrow)]
     pub spans: Since<2, List<Span<'a>, MAX_SPANS>>,
+    pub origin: Since<2, Option<[f64; 3]>>,
 }
 
 /// One of the game's spans. It starts `start_ns` after its frame began.

@@ -42,6 +42,8 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     }
     changes.meshes.clear();
     changes.meshes.push(0, &meshes);
+    frames[1].snapshot.changes.origin = Some(glam::dvec3(1e9, 0.25, -3.0));
+    frames[1].snapshot.changes.remainders.push(1, &[Vec3::new(0.5, 0.0, -0.001)]);
 
     frames[1].snapshot.output.scale_percent = Some(65);
 

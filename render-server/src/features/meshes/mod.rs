@@ -11,11 +11,14 @@ mod list;
 mod materials;
 mod pipelines;
 mod poses;
+mod receivers;
 mod skinning;
 mod variants;
 
+use std::cell::RefCell;
+
 use framewright_protocol::{GpuError, Material, Mesh};
-use framewright_shaders::LightKinds;
+use framewright_shaders::SceneTraits;
 
 pub use self::cull::Culling;
 use self::{
@@ -24,6 +27,7 @@ use self::{
     materials::Materials,
     pipelines::{OTHER_ATTRIBUTES, POSITIONS, Pass, SLOTS, VariantKey},
     poses::Poses,
+    receivers::{Instances, Receivers},
     skinning::Skinning,
     variants::Variants,
 };
@@ -34,8 +38,8 @@ use crate::{
         TrackedPass, bindings,
     },
     phase::PhaseItem,
-    scene::attributes_of,
-    view::{View, ViewKind},
+    scene::{Assets, SceneMirror, attributes_of},
+    view::{Depths, Outlook, View, ViewKind},
 };
 
 /// With fewer runs than this, a bundle saves too little.
@@ -52,6 +56,7 @@ pub(super) struct Meshes {
     variants: Variants,
     list: DrawList,
     culler: Culler,
+    receivers: RefCell<Receivers>,
     instance_layout: wgpu::BindGroupLayout,
     /// With the buffers that it was made from.
     instance_group: Option<(wgpu::BindGroup, [wgpu::Buffer; 4])>,
@@ -69,7 +74,8 @@ pub(crate) fn specimen(&FeatureSetup { gpu, view_layout }: &FeatureSetup<'_>) ->
     let (material, mesh) = (Material::default(), Mesh::cube(1.0));
     let key = VariantKey::new(&materials::look_of(&material), attributes_of(&mesh), mesh.topology, false);
     let layouts = [view_layout.clone(), instance_layout(gpu), Materials::new(gpu).layout(&material).clone()];
-    let [color, ..] = pipelines::describe(&key, &layouts, None, LightKinds { environment: true, ..Default::default() });
+    let [color, ..] =
+        pipelines::describe(&key, &layouts, None, SceneTraits { environment: true, ..Default::default() });
     (gpu.pipeline(color), PassFormat { depth: Some(DEPTH_FORMAT), ..PassFormat::color(COLOR_TEXTURE_FORMAT) })
 }
 
@@ -86,6 +92,7 @@ impl Meshes {
             variants: Variants::new(&instance_layout),
             list: DrawList::default(),
             culler: Culler::new(gpu, culling),
+            receivers: RefCell::default(),
             instance_layout,
             instance_group: None,
             visible: GrowingBuffer::new(gpu, "visible instances", wgpu::BufferUsages::VERTEX),
@@ -93,8 +100,13 @@ impl Meshes {
         }
     }
 
+    pub fn receivers(&self, scene: &SceneMirror, assets: &Assets, outlook: &Outlook) -> Depths {
+        let instances = Instances { scene, assets, materials: &self.materials, poses: &self.poses };
+        self.receivers.borrow_mut().depths(instances, outlook)
+    }
+
     fn bind_instances(&mut self, frame: &Prepare<'_>) {
-        let tables = [&self.transforms.rows, &self.poses.starts.rows, &self.poses.table.rows, &frame.assets.morphs];
+        let tables = [&self.transforms.rows, &self.poses.details.rows, &self.poses.table.rows, &frame.assets.morphs];
         if self.instance_group.as_ref().is_none_or(|(_, known)| !known.iter().eq(tables.map(|table| &table.buffer))) {
             let group = frame.gpu.bind_group("instances", &self.instance_layout, &tables.map(GrowingBuffer::binding));
             self.instance_group = Some((group, tables.map(|table| table.buffer.clone())));
@@ -208,6 +220,7 @@ impl Feature for Meshes {
         self.variants.end_frame(frame);
         self.poses.prepare(frame, &self.list);
         self.culler.prepare(frame, &self.list);
+        self.receivers.get_mut().note(frame.changes, &self.list, frame.formats.traits.shadows);
     }
 
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
@@ -240,7 +253,7 @@ impl Feature for Meshes {
             seen.filter_map(|(slot, draw)| Some((slot, meshes.get(draw.mesh())?))),
         );
         self.bind_instances(frame);
-        let instances = [&self.transforms.rows, &self.poses.starts.rows, &self.poses.table.rows];
+        let instances = [&self.transforms.rows, &self.poses.details.rows, &self.poses.table.rows];
         self.culler.dispatch(frame, sorted.views, instances);
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use framewright_protocol::{Blend, Cull, DepthTest, Shader, ShaderHandle, Topology};
-use framewright_shaders::{LightKinds, MESH, MeshShader, Shade};
+use framewright_shaders::{MESH, MeshShader, SceneTraits, Shade};
 use wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState, CompareFunction, PrimitiveTopology};
 
 use super::materials::{DrawState, Look};
@@ -92,13 +92,13 @@ pub(super) fn describe(
     key: &VariantKey,
     layouts: &[wgpu::BindGroupLayout; 3],
     user_shader: Option<&Shader>,
-    lights: LightKinds,
+    traits: SceneTraits,
 ) -> [PipelineDesc; 4] {
-    let source = |lights| {
+    let source = |traits| {
         let user =
             user_shader.map_or_else(ShaderSource::default, |shader| ShaderSource::new(&shader.name, &shader.source));
         let declarations = key.custom.as_ref().map_or("", |(_, declarations)| declarations);
-        user.and_built_in(&[&key.shader.header(lights), declarations]).and_built_in(&MESH)
+        user.and_built_in(&[&key.shader.header(traits), declarations]).and_built_in(&MESH)
     };
     let slots = VertexLayout {
         stride: 4,
@@ -113,7 +113,7 @@ pub(super) fn describe(
         primitive: primitive_state(key),
         depth: depth_state(key),
         blend: blend_state(key.state.blend),
-        ..PipelineDesc::new("mesh", source(LightKinds::default()))
+        ..PipelineDesc::new("mesh", source(traits.unlit()))
     };
 
     let depth_only = |is_shaded: bool| {
@@ -121,8 +121,7 @@ pub(super) fn describe(
             PipelineDesc { fragment_entry: is_shaded.then_some("shadow_pass"), blend: None, ..color.clone() };
         // All that is rigid and solid shares one shader, which fetches positions alone.
         if !is_shaded && !has_rig(key.shader.attributes) && key.shader.shade != Shade::CustomDisplaced {
-            desc.shader =
-                ShaderSource::built_in(&[&MeshShader::BARE.header(LightKinds::default())]).and_built_in(&MESH);
+            desc.shader = ShaderSource::built_in(&[&MeshShader::BARE.header(traits.unlit())]).and_built_in(&MESH);
             desc.vertex_entry = "fw_place";
             desc.vertex_buffers.truncate(OTHER_ATTRIBUTES as usize);
             desc.vertex_buffers[POSITIONS as usize].attributes.truncate(1);
@@ -142,7 +141,7 @@ pub(super) fn describe(
         blend: None,
         ..color.clone()
     };
-    [PipelineDesc { shader: source(lights), ..color }, shadow, ids, prepass]
+    [PipelineDesc { shader: source(traits), ..color }, shadow, ids, prepass]
 }
 
 fn primitive_state(key: &VariantKey) -> wgpu::PrimitiveState {

@@ -1,8 +1,12 @@
 //! The joints and morph weights of posed instances, and the bounds that follow from them.
+//!
+//! The table that leads from an instance to its pose also has the remainder of its translation, since a vertex stage may
+//! have no more than four tables.
 
 use std::ops::Range;
 
 use framewright_protocol::{Aabb, GpuError, Patch, Pose, slot_of};
+use framewright_shaders::GpuDetails;
 use range_alloc::RangeAllocator;
 
 use super::list::DrawList;
@@ -26,8 +30,8 @@ struct Posed {
 }
 
 pub(super) struct Poses {
-    /// By instance slot: the first row of its pose. Row 0 is the rest pose.
-    pub starts: ResidentTable,
+    /// By instance slot: its remainder, and the first row of its pose. Row 0 is the rest pose.
+    pub details: ResidentTable,
     pub table: ResidentTable,
     free_rows: RangeAllocator<u32>,
     /// No pose has ever reached this row.
@@ -36,7 +40,11 @@ pub(super) struct Poses {
     posed: Vec<Option<Posed>>,
     /// The slots to look at again, and then those of them that have rows to write.
     changed: Vec<usize>,
-    new_starts: Patch<u32>,
+    /// The slots whose details change.
+    revised: Vec<usize>,
+    /// How many slots may have a remainder on the GPU.
+    remainders: usize,
+    new_details: Patch<GpuDetails>,
     new_rows: Patch<Row>,
     has_refused: bool,
 }
@@ -45,13 +53,15 @@ impl Poses {
     pub fn new(gpu: &Gpu) -> Self {
         let table = ResidentTable::new(gpu, "poses");
         Self {
-            starts: ResidentTable::new(gpu, "pose starts"),
+            details: ResidentTable::new(gpu, "instance details"),
             free_rows: RangeAllocator::new(HEADER as u32..(table.rows.max_bytes() / ROW_BYTES) as u32),
             table,
             end: HEADER as u32,
             posed: Vec::new(),
             changed: Vec::new(),
-            new_starts: Patch::default(),
+            revised: Vec::new(),
+            remainders: 0,
+            new_details: Patch::default(),
             new_rows: Patch::default(),
             has_refused: false,
         }
@@ -92,7 +102,6 @@ impl Poses {
             self.changed.dedup();
         }
 
-        self.new_starts.clear();
         for index in 0..self.changed.len() {
             self.place(frame, self.changed[index]);
         }
@@ -103,12 +112,31 @@ impl Poses {
             self.posed[slot].iter().for_each(|posed| pack(&scene.poses[slot], posed, &mut self.new_rows));
         }
 
-        // An instance that was never posed reads its start too, and must find a zero there.
-        if meshes.memory.has_rigs() {
-            self.starts.extend_to(gpu, frame.recorder, 4 * scene.instances.len() as u64);
-        }
-        self.starts.apply(gpu, frame.recorder, frame.scatter, &self.new_starts);
         self.table.apply(gpu, frame.recorder, frame.scatter, &self.new_rows);
+        self.upload_details(frame);
+    }
+
+    fn upload_details(&mut self, frame: &mut Prepare<'_>) {
+        let (gpu, scene) = (frame.gpu, frame.scene);
+        if frame.changes.is_full {
+            self.revised.extend(0..self.remainders.max(scene.remainders.len()));
+        }
+        self.remainders = scene.remainders.len();
+        self.revised.extend(frame.changes.remainders.rows().map(|(slot, _)| slot));
+        self.revised.sort_unstable();
+        self.revised.dedup();
+        self.new_details.clear();
+        for &slot in &self.revised {
+            let details = GpuDetails { remainder: scene.remainder(slot), pose: self.start(slot).unwrap_or(0) };
+            self.new_details.push(slot as u32, &[details]);
+        }
+        self.revised.clear();
+
+        // An instance that has neither reads its row too, and must find zeros there.
+        if frame.assets.meshes.memory.has_rigs() || scene.origin.is_some() {
+            self.details.extend_to(gpu, frame.recorder, (size_of::<GpuDetails>() * scene.instances.len()) as u64);
+        }
+        self.details.apply(gpu, frame.recorder, frame.scatter, &self.new_details);
     }
 
     /// Finds rows for an instance's pose, keeping those that it has if they are as many.
@@ -139,7 +167,7 @@ impl Poses {
         let Range { start, end } = self.posed[slot].as_ref().map_or(0..0, |posed| posed.rows.clone());
         self.end = self.end.max(end);
         if start != old_start {
-            self.new_starts.push(slot as u32, &[start]);
+            self.revised.push(slot);
         }
     }
 }

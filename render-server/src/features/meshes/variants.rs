@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, sync::Arc};
 
 use framewright_protocol::Shader;
-use framewright_shaders::LightKinds;
+use framewright_shaders::SceneTraits;
 
 use super::pipelines::{Pass, VariantKey, describe};
 use crate::{
@@ -23,8 +23,8 @@ struct Variant {
     user_shader: Option<Arc<Shader>>,
     /// The earlier source that `pipelines` fall back on.
     last_good: Option<Arc<Shader>>,
-    /// What the colour pipeline is specialised for.
-    lights: LightKinds,
+    /// What the pipelines are specialised for.
+    traits: SceneTraits,
     /// By [`Pass`].
     pipelines: [Pipeline; 4],
     can_occlude: bool,
@@ -117,11 +117,11 @@ impl Variants {
         both.filter_map(|key| self.id_of.get(&key)).for_each(|&id| self.get(id).compile(frame));
     }
 
-    /// Follows the kinds of light in the scene, and the shaders whose source changed. The last good pipelines keep
+    /// Follows the traits of the scene, and the shaders whose source changed. The last good pipelines keep
     /// drawing meanwhile.
     pub fn begin_frame(&mut self, frame: &Prepare<'_>) {
-        if self.warmed_for.is_some_and(|last| last.lights != frame.formats.lights) {
-            self.variants.iter_mut().flatten().for_each(|variant| variant.relight(frame));
+        if self.warmed_for.is_some_and(|last| last.traits != frame.formats.traits) {
+            self.variants.iter_mut().flatten().for_each(|variant| variant.respecialise(frame));
         }
         if !frame.changes.shaders.is_empty() {
             for variant in self.variants.iter_mut().flatten() {
@@ -182,14 +182,14 @@ impl Variant {
         layouts: [wgpu::BindGroupLayout; 3],
         user_shader: Option<&Arc<Shader>>,
     ) -> Self {
-        let (source, lights) = (user_shader.map(Arc::as_ref), frame.formats.lights);
+        let (source, traits) = (user_shader.map(Arc::as_ref), frame.formats.traits);
         Self {
             key: key.clone(),
-            pipelines: describe(key, &layouts, source, lights).map(|desc| frame.gpu.pipeline(desc)),
+            pipelines: describe(key, &layouts, source, traits).map(|desc| frame.gpu.pipeline(desc)),
             layouts,
             user_shader: user_shader.cloned(),
             last_good: None,
-            lights,
+            traits,
             can_occlude: key.can_occlude(source),
             uses: 0,
         }
@@ -201,7 +201,7 @@ impl Variant {
         // The colour pipeline speaks for all, since the others may not have been needed yet.
         let is_good = self.pipelines[0].is_worth_keeping();
         for (pipeline, desc) in
-            self.pipelines.iter_mut().zip(describe(&self.key, &self.layouts, Some(shader), self.lights))
+            self.pipelines.iter_mut().zip(describe(&self.key, &self.layouts, Some(shader), self.traits))
         {
             pipeline.replace_known(frame.gpu.pipeline(desc), is_good);
         }
@@ -211,25 +211,24 @@ impl Variant {
         }
     }
 
-    /// The pipeline for the old kinds of light draws until the new one is ready, so a window loses no
-    /// frame. It also stays compiled, for a light that comes and goes.
-    fn relight(&mut self, frame: &Prepare<'_>) {
-        self.lights = frame.formats.lights;
-        let color = |shader: &Option<Arc<Shader>>| {
-            let [color, ..] = describe(&self.key, &self.layouts, shader.as_deref(), self.lights);
-            frame.gpu.pipeline(color)
+    /// The pipelines for the old traits draw until the new ones are ready, so a window loses no
+    /// frame. They also stay compiled, for a light that comes and goes.
+    fn respecialise(&mut self, frame: &Prepare<'_>) {
+        self.traits = frame.formats.traits;
+        let all_for = |shader: &Option<Arc<Shader>>| {
+            describe(&self.key, &self.layouts, shader.as_deref(), self.traits).map(|desc| frame.gpu.pipeline(desc))
         };
         if !self.pipelines[0].has_failed() {
-            self.pipelines[0].replace(color(&self.user_shader));
+            self.pipelines.iter_mut().zip(all_for(&self.user_shader)).for_each(|(old, new)| old.replace(new));
         } else if self.last_good.is_some() {
-            self.pipelines[0].fall_back_on(color(&self.last_good));
+            self.pipelines.iter_mut().zip(all_for(&self.last_good)).for_each(|(old, new)| old.fall_back_on(new));
         }
     }
 
     fn compile(&self, frame: &Prepare<'_>) {
         let [color, shadow, ..] = &self.pipelines;
         frame.warm_up(color);
-        if frame.formats.lights.shadows && !self.key.is_sorted() {
+        if frame.formats.traits.shadows && !self.key.is_sorted() {
             frame.gpu.pipelines.start(shadow, SHADOW_FORMAT);
         }
     }

@@ -4,7 +4,10 @@ use glam::{Affine3, Vec3A, Vec4, Vec4Swizzles};
 
 /// The box in the world around a transformed box, each as its centre and half extents.
 #[inline]
-pub(super) fn to_world(world_from_local: &Affine3, (center, half): (Vec3A, Vec3A)) -> (Vec3A, Vec3A) {
+pub(in crate::features::meshes) fn to_world(
+    world_from_local: &Affine3,
+    (center, half): (Vec3A, Vec3A),
+) -> (Vec3A, Vec3A) {
     // Four overlapping loads, each with one lane to spare.
     let floats: &[f32; 12] = bytemuck::cast_ref(world_from_local);
     let load = |first: usize| Vec4::from_slice(&floats[first..]);

@@ -35,7 +35,7 @@ impl CpuCuller<'_> {
         mut sort_key: impl FnMut(&Draw, u32, (Vec3A, Vec3A)) -> SortKey,
     ) {
         for cluster in clusters {
-            let candidates = self.resting.candidates(cluster, &self.view.frustum);
+            let candidates = self.resting.candidates(cluster, &self.view.fixed_frustum);
             if candidates == 0 {
                 continue;
             }
@@ -50,7 +50,7 @@ impl CpuCuller<'_> {
                 });
                 let world_from_local = &transforms[(slot - cluster.first_slot) as usize];
                 let (center, half_extents) = to_world(world_from_local, posed.unwrap_or(at_rest));
-                if !self.view.frustum.touches(center, half_extents) {
+                if !self.view.fixed_frustum.touches(center, half_extents) {
                     continue;
                 }
                 let chosen = match depends_on_distance {

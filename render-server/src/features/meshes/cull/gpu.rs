@@ -265,8 +265,8 @@ fn settings(view: &View, job: &Job, counts: Counts) -> GpuCull {
     let ([first_mask, first_texel], surveyor) =
         (counts.tally_parts(), job.survey.as_ref().map(|(surveyor, _)| surveyor));
     GpuCull {
-        planes: view.frustum.planes,
-        clip_from_world: view.clip_from_world(),
+        planes: view.fixed_frustum.planes,
+        clip_from_world: view.clip_from_fixed(),
         viewer: view.viewer.position,
         half_height: view.viewer.half_height,
         forward: view.uniform.forward,

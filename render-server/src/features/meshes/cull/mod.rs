@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use parking_lot::Mutex;
 
-pub(super) use self::gpu::Culled;
+pub(super) use self::{bounds::to_world, gpu::Culled};
 use self::{
     cpu::CpuCuller,
     gpu::{GpuCuller, Job},
@@ -178,10 +178,10 @@ impl Culler {
         }
 
         if view.kind != ViewKind::Shadow {
-            let clusters = list.clusters(Class::Blended);
+            let (clusters, scene) = (list.clusters(Class::Blended), queue.scene);
             let by_depth = |clusters: &_, items: &mut _| {
                 cpu.cull(clusters, items, |_, slot, (center, _)| {
-                    SortKey::back_to_front(view.depth_of(center.into()), slot)
+                    SortKey::back_to_front(view.fixed_depth_of(center.into(), scene.remainder(slot as usize)), slot)
                 });
             };
             let effort = effort(clusters.instances());

@@ -106,7 +106,7 @@ impl Payoff {
     pub fn surveyor(&self, view: &View) -> Surveyor {
         let clip = view.clip_from_world();
         Surveyor {
-            eye: view.uniform.eyes[0].position.into(),
+            eye: view.viewer.position.into(),
             forward: (view.uniform.is_orthographic != 0).then(|| view.uniform.forward.into()),
             screens_per_area: clip.row(0).truncate().length() * clip.row(1).truncate().length() / 4.0,
             triangles_per_screen: if self.is_deep { 1e30 } else { self.triangles.max(pixels(view)) / 4.0 },
