@@ -71,3 +71,11 @@ pub fn pyramid(multisampled: bool) -> String {
 pub const fn builtins(multiview: bool) -> &'static str {
     if multiview { include_str!("wgsl/builtins_multiview.wgsl") } else { include_str!("wgsl/builtins.wgsl") }
 }
+
+/// Declares `fw_dither`, which does nothing unless the pass draws into 8-bit sRGB.
+pub fn dither(is_8_bit: bool, decodes_roughly: bool) -> String {
+    match is_8_bit {
+        true => format!("const FW_DECODES_ROUGHLY = {decodes_roughly};\n{}", include_str!("wgsl/dither.wgsl")),
+        false => "fn fw_dither(color: vec4f, pixel: vec2f) -> vec4f { return color; }".to_owned(),
+    }
+}

@@ -93,6 +93,8 @@ impl MeshShader {
         constant("FW_IS_SHIFTED", traits.is_shifted);
         constant("IS_MASKED", self.is_masked);
         constant("IS_BLENDED", self.is_blended);
+        let [.., has_colors, _, _] = self.attributes;
+        constant("FW_IS_ONE_COLOR", self.shade == Shade::Unlit && !has_colors && !self.textures[0]);
         constant("IS_CUSTOM", self.is_custom());
         wgsl += match self.shade {
             Shade::CustomDisplaced => "fn displaced(v: Vertex) -> Vertex { return displace(v); }\n",

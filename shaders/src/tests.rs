@@ -3,7 +3,7 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use crate::*;
 
 fn validated(pieces: &[&str]) -> naga::Module {
-    let text = pieces.join("\n");
+    let text = [pieces, &[&dither(true, true)]].concat().join("\n");
     let module = naga::front::wgsl::parse_str(&text).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&text)));
     let checked = Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module);
     checked.unwrap_or_else(|error| panic!("{}", error.emit_to_string(&text)));

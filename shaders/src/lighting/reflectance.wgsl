@@ -26,3 +26,17 @@ fn reflectance(pbr: Pbr, to_eye: vec3f, to_light: vec3f) -> vec3f {
     let metal = specular * mix(pbr.base_color.rgb, vec3f(1.0), schlick);
     return mix(dielectric, metal, pbr.metallic) * n_dot_l;
 }
+
+// A pixel shows a patch of surface and not a point. So the spread of normals across it widens the lobe, and a highlight
+// smaller than a pixel neither flashes nor vanishes. After Tokuyoshi and Kaplanyan, "Improved Geometric Specular
+// Antialiasing" (2019).
+fn fw_spread_of(normal: vec3f) -> f32 {
+    let across = dpdx(normal);
+    let down = dpdy(normal);
+    return min((dot(across, across) + dot(down, down)) / PI, 0.18);
+}
+
+fn fw_filtered(roughness: f32, spread: f32) -> f32 {
+    let alpha = roughness * roughness;
+    return sqrt(sqrt(saturate(alpha * alpha + spread)));
+}

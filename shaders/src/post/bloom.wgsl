@@ -61,5 +61,5 @@ fn combine(pixel: Pixel) -> @location(0) vec4f {
     let glow = blurred_level(pixel.uv, DOUBLING_REACH) * max(params.intensity, 0.0);
     // Over a transparent background, the glow needs alpha of its own to be seen.
     let cover = saturate(max(max(glow.r, glow.g), glow.b));
-    return vec4f(min(source.rgb + glow, vec3f(MAX_FLOAT16)), mix(source.a, 1.0, cover));
+    return fw_dither(vec4f(min(source.rgb + glow, vec3f(MAX_FLOAT16)), mix(source.a, 1.0, cover)), pixel.position.xy);
 }

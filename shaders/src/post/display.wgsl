@@ -2,5 +2,5 @@
 
 @fragment
 fn fragment(pixel: Pixel) -> @location(0) vec4f {
-    return textureSample(color, color_sampler, pixel.uv);
+    return fw_dither(textureSample(color, color_sampler, pixel.uv), pixel.position.xy);
 }

@@ -32,8 +32,7 @@ fn find_end(start: vec2f, along: vec2f, on_edge: f32, tolerance: f32) -> EdgeEnd
     return end;
 }
 
-@fragment
-fn fragment(pixel: Pixel) -> @location(0) vec4f {
+fn smoothed(pixel: Pixel) -> vec4f {
     let uv = pixel.uv;
     let texel = 1.0 / vec2f(textureDimensions(color));
     let right = vec2f(texel.x, 0.0);
@@ -80,4 +79,9 @@ fn fragment(pixel: Pixel) -> @location(0) vec4f {
     let detail_shift = standing_out * standing_out * saturate(params.subpixel);
 
     return fetch(uv + across * max(edge_shift, detail_shift));
+}
+
+@fragment
+fn fragment(pixel: Pixel) -> @location(0) vec4f {
+    return fw_dither(smoothed(pixel), pixel.position.xy);
 }

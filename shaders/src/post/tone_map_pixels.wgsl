@@ -2,5 +2,5 @@
 
 @fragment
 fn fragment(pixel: Pixel) -> @location(0) vec4f {
-    return tone_mapped(textureSample(color, color_sampler, pixel.uv));
+    return fw_dither(tone_mapped(textureSample(color, color_sampler, pixel.uv)), pixel.position.xy);
 }

@@ -34,5 +34,5 @@ fn fragment(pixel: Pixel) -> @location(0) vec4f {
         if index == count { break; }
         next = sample_at(at, index);
     }
-    return mapped / f32(count);
+    return fw_dither(mapped / f32(count), pixel.position.xy);
 }

@@ -50,6 +50,8 @@ struct FwPoint {
     place: vec3f,
     // As `surface_at` gave it.
     position: vec3f,
+    // How far the normal strays within the pixel: see `fw_filtered`.
+    spread: f32,
 }
 
 var<private> fw_point: FwPoint;
@@ -60,11 +62,12 @@ fn fw_place_of(surface: Surface) -> vec3f {
 }
 
 fn surface_at(in: Interpolated, is_front: bool) -> Surface {
-    fw_point = FwPoint(in.place, in.place + view.anchor);
+    fw_point = FwPoint(in.place, in.place + view.anchor, 0.0);
     let to_eye = select(normalize(view.eyes[in.slot_and_eye.y].place.xyz - in.place), -view.forward, view.is_orthographic != 0u);
     var normal: vec3f;
     if HAS_NORMALS {
         normal = in.normal * (inverseSqrt(max(dot(in.normal, in.normal), 1e-12)) * select(-1.0, 1.0, is_front));
+        fw_point.spread = fw_spread_of(normal);
     } else {
         let flat = unit(cross(unit(dpdx(in.place)), unit(dpdy(in.place))));
         normal = faceForward(flat, -to_eye, flat);
@@ -113,6 +116,7 @@ fn standard_material(surface: Surface) -> Pbr {
     }
     if HAS_NORMAL_TEXTURE {
         pbr.normal = mapped_normal(surface);
+        fw_point.spread = fw_spread_of(pbr.normal);
     }
     if HAS_OCCLUSION_TEXTURE {
         let texel = textureSample(occlusion_texture, occlusion_sampler, mapped_uv(surface, material.uv_maps[3]));
@@ -126,12 +130,21 @@ fn standard_material(surface: Surface) -> Pbr {
 
 // The colour of a point under the scene's lights and environment, with the base colour's alpha.
 fn light(surface: Surface, pbr: Pbr) -> vec4f {
-    return vec4f(radiance_at(fw_place_of(surface), surface.normal, surface.to_eye, pbr), pbr.base_color.a);
+    var filtered = pbr;
+    filtered.roughness = fw_filtered(pbr.roughness, fw_point.spread);
+    return vec4f(radiance_at(fw_place_of(surface), surface.normal, surface.to_eye, filtered), pbr.base_color.a);
 }
 
 // What glTF recommends for points and lines that have no normal to be lit by.
 fn base_color_plus_emission(pbr: Pbr) -> vec4f {
     return vec4f(min(pbr.base_color.rgb + pbr.emissive * view.exposure, vec3f(MAX_RADIANCE)), pbr.base_color.a);
+}
+
+// A blended fragment is not yet what the target will round.
+fn fw_finished(color: vec4f, pixel: vec2f) -> vec4f {
+    if IS_BLENDED { return color; }
+    if FW_IS_ONE_COLOR { return vec4f(color.rgb, 1.0); }
+    return fw_dither(vec4f(color.rgb, 1.0), pixel);
 }
 
 @fragment
@@ -140,7 +153,33 @@ fn color_pass(in: Interpolated, @builtin(front_facing) is_front: bool) -> @locat
     if IS_MASKED && color.a < material.alpha_cutoff {
         discard;
     }
-    return vec4f(color.rgb, select(1.0, color.a, IS_BLENDED));
+    return fw_finished(color, in.clip_position.xy);
+}
+
+// The share of a pixel's samples that a masked surface covers: its edge passes from none to all over one pixel.
+fn fw_coverage(alpha: f32) -> f32 {
+    let excess = alpha - material.alpha_cutoff;
+    let change = length(vec2f(dpdx(alpha), dpdy(alpha)));
+    let has_edge = change > 1e-5 && material.alpha_cutoff > 0.0;
+    return select(f32(excess >= 0.0), saturate(0.5 + excess / max(change, 1e-5)), has_edge);
+}
+
+@fragment
+fn fw_covering_color_pass(in: Interpolated, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+    let color = shade(surface_at(in, is_front));
+    let coverage = fw_coverage(color.a);
+    if coverage == 0.0 {
+        discard;
+    }
+    return vec4f(fw_finished(color, in.clip_position.xy).rgb, coverage);
+}
+
+// A pre-pass leaves out the edges, since it cannot cover some of a pixel's samples.
+@fragment
+fn fw_covering_depth_pass(in: Interpolated, @builtin(front_facing) is_front: bool) {
+    if fw_coverage(shade(surface_at(in, is_front)).a) < 1.0 {
+        discard;
+    }
 }
 
 @fragment

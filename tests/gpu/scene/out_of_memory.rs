@@ -19,11 +19,10 @@ fn leave_room(bytes: Option<u64>) {
     let status = fs::read_to_string("/proc/self/status").unwrap();
     let kib: u64 = status.split("VmData:").nth(1).unwrap().split_whitespace().next().unwrap().parse().unwrap();
     let rlim_cur = bytes.map_or(libc::RLIM_INFINITY, |bytes| 1024 * kib + bytes);
+    let limit = libc::rlimit { rlim_cur, rlim_max: libc::RLIM_INFINITY };
     // SAFETY: The pointer is to a whole `rlimit`.
-    assert_eq!(
-        unsafe { libc::setrlimit(libc::RLIMIT_DATA, &libc::rlimit { rlim_cur, rlim_max: libc::RLIM_INFINITY }) },
-        0
-    );
+    let outcome = unsafe { libc::setrlimit(libc::RLIMIT_DATA, &limit) };
+    assert_eq!(outcome, 0);
 }
 
 /// It takes 512 MiB of the device, and nothing of the scene.

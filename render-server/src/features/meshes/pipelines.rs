@@ -106,8 +106,10 @@ pub(super) fn describe(
         attributes: wgpu::vertex_attr_array![9 => Uint32].to_vec(),
     };
     let [positions, others] = vertex_layouts(key.shader.attributes);
+    let has_soft_holes = key.shader.is_masked && !key.shader.is_blended;
     let color = PipelineDesc {
         fragment_entry: Some("color_pass"),
+        coverage_entry: has_soft_holes.then_some("fw_covering_color_pass"),
         bind_groups: layouts.to_vec(),
         vertex_buffers: [positions, slots].into_iter().chain((others.stride > 0).then_some(others)).collect(),
         primitive: primitive_state(key),
@@ -117,8 +119,12 @@ pub(super) fn describe(
     };
 
     let depth_only = |is_shaded: bool| {
-        let mut desc =
-            PipelineDesc { fragment_entry: is_shaded.then_some("shadow_pass"), blend: None, ..color.clone() };
+        let mut desc = PipelineDesc {
+            fragment_entry: is_shaded.then_some("shadow_pass"),
+            coverage_entry: has_soft_holes.then_some("fw_covering_depth_pass"),
+            blend: None,
+            ..color.clone()
+        };
         // All that is rigid and solid shares one shader, which fetches positions alone.
         if !is_shaded && !has_rig(key.shader.attributes) && key.shader.shade != Shade::CustomDisplaced {
             desc.shader = ShaderSource::built_in(&[&MeshShader::BARE.header(traits.unlit())]).and_built_in(&MESH);
@@ -137,6 +143,7 @@ pub(super) fn describe(
     let prepass = depth_only(key.shader.is_masked);
     let ids = PipelineDesc {
         fragment_entry: Some("id_pass"),
+        coverage_entry: None,
         depth: DepthState { write: true, ..color.depth },
         blend: None,
         ..color.clone()

@@ -70,6 +70,11 @@ impl Capabilities {
         self.backend != Backend::Gl
     }
 
+    /// Mesa's software drivers decode sRGB by a cubic.
+    pub fn decodes_srgb_roughly(&self) -> bool {
+        self.adapter.name.contains("llvmpipe")
+    }
+
     /// OpenGL has one context behind one lock, and wgpu panics if it has to wait long for that.
     pub fn suits_threads(&self) -> bool {
         self.backend != Backend::Gl

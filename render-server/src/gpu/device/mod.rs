@@ -76,7 +76,8 @@ impl Gpu {
 
     /// The pipeline that `desc` describes. Equal descriptions share one, and nothing is compiled
     /// until a pass needs it.
-    pub fn pipeline(&self, desc: PipelineDesc) -> Pipeline {
+    pub fn pipeline(&self, mut desc: PipelineDesc) -> Pipeline {
+        desc.decodes_srgb_roughly = self.caps.decodes_srgb_roughly();
         self.pipelines.get(desc)
     }
 

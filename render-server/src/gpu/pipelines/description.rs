@@ -8,6 +8,7 @@ use std::{
 };
 
 use framewright_protocol::ShaderError;
+use framewright_shaders::{builtins, dither};
 
 use super::{
     immediates::{self, FALLBACK_GROUP, MAX_BYTES},
@@ -43,7 +44,8 @@ impl PassFormat {
 /// A render pipeline, apart from the formats of its pass.
 ///
 /// Its WGSL can use `Builtins`, a vertex input with the members `vertex` and `instance`, and
-/// `eye_of(builtins)`, which is 1 for the right eye of a multiview pass and otherwise 0.
+/// `eye_of(builtins)`, which is 1 for the right eye of a multiview pass and otherwise 0. A fragment that draws
+/// a gradient can return `fw_dither(color, position.xy)`, which hides the steps of an 8-bit target.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct PipelineDesc {
@@ -55,6 +57,10 @@ pub struct PipelineDesc {
     pub vertex_entry: &'static str,
     /// The fragment stage's function, if it has one.
     pub fragment_entry: Option<&'static str>,
+    /// Takes its place in passes with several samples. The alpha that it returns is the share of them that it covers.
+    pub(crate) coverage_entry: Option<&'static str>,
+    /// Of the device, which sets it.
+    pub(crate) decodes_srgb_roughly: bool,
     /// The layout of each bind group, from 0.
     pub bind_groups: Vec<wgpu::BindGroupLayout>,
     /// The WGSL type and the size in bytes of per-draw data, which the shader reads as `immediates`.
@@ -108,6 +114,16 @@ impl DepthState {
     pub const OVERLAY: Self = Self { compare: wgpu::CompareFunction::Always, ..Self::TRANSPARENT };
 }
 
+/// The share of samples that a fragment covers must not make an opaque picture transparent.
+const COVERING: wgpu::BlendState = wgpu::BlendState {
+    color: wgpu::BlendComponent::REPLACE,
+    alpha: wgpu::BlendComponent {
+        src_factor: wgpu::BlendFactor::One,
+        dst_factor: wgpu::BlendFactor::One,
+        operation: wgpu::BlendOperation::Max,
+    },
+};
+
 impl PipelineDesc {
     /// Opaque triangles seen from both sides, drawn by the functions `vertex` and `fragment`.
     pub fn new(label: &'static str, shader: ShaderSource) -> Self {
@@ -116,6 +132,8 @@ impl PipelineDesc {
             shader,
             vertex_entry: "vertex",
             fragment_entry: Some("fragment"),
+            coverage_entry: None,
+            decodes_srgb_roughly: false,
             bind_groups: Vec::new(),
             immediates: None,
             vertex_buffers: Vec::new(),
@@ -173,7 +191,9 @@ impl PipelineDesc {
         format: PassFormat,
     ) -> Result<wgpu::RenderPipeline, ShaderError> {
         let declaration = self.immediates.map_or(String::new(), |(ty, _)| immediates::declare(ty, fallback.is_some()));
-        let source = self.shader.clone().and_built_in(&[framewright_shaders::builtins(format.multiview), &declaration]);
+        let is_8_bit = format.color.is_some_and(|color| color.is_srgb());
+        let dither = dither(is_8_bit, self.decodes_srgb_roughly);
+        let source = self.shader.clone().and_built_in(&[builtins(format.multiview), &dither, &declaration]);
         let wgsl = self.with_checked_immediates(source.join()).map_err(|why| source.diagnose(self.label, why))?;
         // A compiler can crash on a shader. That must not end the thread that all others are compiled on.
         let create = AssertUnwindSafe(|| catch_errors(device, || self.create(device, &wgsl, fallback, cache, format)));
@@ -208,9 +228,15 @@ impl PipelineDesc {
                 Some(wgpu::VertexBufferLayout { array_stride: *stride, step_mode: *step_mode, attributes })
             })
             .collect();
-        let target = format
-            .color
-            .map(|format| Some(wgpu::ColorTargetState { format, blend: self.blend, write_mask: self.color_writes }));
+        let can_blend = |color: wgpu::TextureFormat| {
+            let features = color.guaranteed_format_features(wgpu::Features::empty());
+            features.flags.contains(wgpu::TextureFormatFeatureFlags::BLENDABLE)
+        };
+        let coverage_entry = self.coverage_entry.filter(|_| format.samples > 1 && format.color.is_none_or(can_blend));
+        let covers = coverage_entry.is_some() && format.color.is_some();
+        let blend = if covers { Some(COVERING) } else { self.blend };
+        let target =
+            format.color.map(|format| Some(wgpu::ColorTargetState { format, blend, write_mask: self.color_writes }));
 
         device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label,
@@ -229,8 +255,12 @@ impl PipelineDesc {
                 stencil: Default::default(),
                 bias: self.depth.bias,
             }),
-            multisample: wgpu::MultisampleState { count: format.samples, ..Default::default() },
-            fragment: self.fragment_entry.map(|entry| wgpu::FragmentState {
+            multisample: wgpu::MultisampleState {
+                count: format.samples,
+                alpha_to_coverage_enabled: covers,
+                ..Default::default()
+            },
+            fragment: coverage_entry.or(self.fragment_entry).map(|entry| wgpu::FragmentState {
                 module,
                 entry_point: Some(entry),
                 compilation_options: Default::default(),

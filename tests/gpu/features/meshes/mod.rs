@@ -1,5 +1,6 @@
 //! Meshes and their materials.
 
+mod aliasing;
 mod deformation;
 mod drawing;
 mod levels;
