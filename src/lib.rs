@@ -49,6 +49,7 @@ pub use framewright_protocol::{
     Projection, Rect, Sampler, Shading, Shadows, Sprite, SpriteHandle, TexelFormat, Texels, Texture, TextureHandle,
     TextureRef, Topology, Transform, UvSet, Viewport, Wrap,
 };
+pub use framewright_protocol::{Anisotropy, Clearcoat, Iridescence, Sheen, Specular, SpecularGlossiness, Transmission};
 pub use framewright_protocol::{Blend, Cull, CustomShading, DepthTest, Shader, ShaderError, ShaderHandle, Value};
 pub use framewright_server::{
     features::Culling,
@@ -173,6 +174,8 @@ mod manual {
     struct Presentation;
     #[doc = include_str!("../docs/lighting.md")]
     struct Lighting;
+    #[doc = include_str!("../docs/materials.md")]
+    struct Materials;
     #[doc = include_str!("../docs/large-worlds.md")]
     struct LargeWorlds;
     #[doc = include_str!("../docs/render-graph.md")]

@@ -69,7 +69,7 @@ mirror! {
         fixed_anchor: Vec3,
         shadow_fade: f32,
     }
-    GpuDetails = "FwDetails" {
+    GpuDetails = "Fw_Details" {
         remainder: Vec3,
         pose: u32,
     }
@@ -97,7 +97,28 @@ mirror! {
         roughness: f32,
         normal_scale: f32,
         occlusion_strength: f32,
-        uv_maps: [GpuUvMap; 5],
+        layers: GpuLayerFactors,
+    }
+    GpuLayerFactors = "Fw_LayerFactors" {
+        f0: Vec3,
+        specular: f32,
+        sheen_color: Vec3,
+        sheen_roughness: f32,
+        absorption: Vec3,
+        transmission: f32,
+        thickness: f32,
+        inverse_ior: f32,
+        blur: f32,
+        glossiness: f32,
+        clearcoat: f32,
+        clearcoat_roughness: f32,
+        clearcoat_normal_scale: f32,
+        iridescence: f32,
+        film_nm: Vec2,
+        film_ior: f32,
+        anisotropy: f32,
+        grain: Vec2,
+        ..2
     }
     GpuSkinJob = "SkinJob" {
         start: u32,

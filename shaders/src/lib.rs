@@ -17,6 +17,8 @@ pub const VIEW: &str = include_str!("wgsl/view.wgsl");
 pub const LIGHTING: &str = concat!(
     include_str!("lighting/radiance.wgsl"),
     include_str!("lighting/reflectance.wgsl"),
+    include_str!("lighting/film.wgsl"),
+    include_str!("lighting/transmission.wgsl"),
     include_str!("lighting/clusters.wgsl"),
     include_str!("lighting/shadows.wgsl"),
     include_str!("lighting/environment.wgsl"),
@@ -39,6 +41,8 @@ pub const PREFILTER: &str = include_str!("wgsl/prefilter.wgsl");
 pub const BACKDROP: &str = include_str!("wgsl/backdrop.wgsl");
 /// Starts a viewport from a smaller picture. Needs [`FULLSCREEN`].
 pub const STRETCH: &str = include_str!("wgsl/stretch.wgsl");
+/// Copies what a view has drawn so far, and blurs that. Needs [`FULLSCREEN`].
+pub const BEHIND: &str = include_str!("wgsl/behind.wgsl");
 /// Sprites. Needs [`VIEW`], one of [`SPRITE_FILTERS`], and a [`GpuSpriteRun`] as its immediates.
 pub const SPRITE: &str = include_str!("wgsl/sprite.wgsl");
 /// The nearest texel, then also bilinear, and then also whatever depends on how far a texture is shrunk.

@@ -7,17 +7,63 @@ use std::fmt::Write;
 use crate::{AFFINE, DEFORM, LIGHTING, VIEW};
 
 /// The fixed text of every mesh shader, in any order after a [`MeshShader::header`].
-pub const MESH: [&str; 6] =
-    [VIEW, LIGHTING, AFFINE, DEFORM, include_str!("wgsl/mesh_vertex.wgsl"), include_str!("wgsl/mesh_fragment.wgsl")];
+pub const MESH: [&str; 8] = [
+    VIEW,
+    LIGHTING,
+    AFFINE,
+    DEFORM,
+    include_str!("wgsl/mesh_vertex.wgsl"),
+    include_str!("wgsl/mesh_surface.wgsl"),
+    include_str!("wgsl/mesh_material.wgsl"),
+    include_str!("wgsl/mesh_fragment.wgsl"),
+];
 
 /// The attributes that a mesh may have besides positions, in the order of their locations from 1.
 /// Joints and their weights take two.
 pub const OPTIONAL_ATTRIBUTES: [&str; 7] = ["NORMALS", "TANGENTS", "UVS", "SECOND_UVS", "COLORS", "JOINTS", "MORPHS"];
 
-const TEXTURES: [&str; 5] = ["BASE_COLOR", "METALLIC_ROUGHNESS", "NORMAL", "OCCLUSION", "EMISSIVE"];
+/// What a material can have a texture for, in the order of the protocol's `material_textures`.
+pub const TEXTURE_NAMES: [&str; 18] = [
+    "base_color",
+    "metallic_roughness",
+    "normal",
+    "occlusion",
+    "emissive",
+    "specular_glossiness",
+    "transmission",
+    "clearcoat",
+    "sheen_color",
+    "iridescence",
+    "anisotropy",
+    "specular_color",
+    "specular",
+    "thickness",
+    "iridescence_thickness",
+    "clearcoat_normal",
+    "clearcoat_roughness",
+    "sheen_roughness",
+];
+/// How many of those are core glTF's. A custom material has them all, if only as blanks.
+pub const CORE_TEXTURES: usize = 5;
 
-/// The binding of a custom material's parameters in group 2. Its textures and samplers follow, in pairs.
-const FIRST_CUSTOM_BINDING: usize = 1 + 2 * TEXTURES.len();
+/// In the slot that a double-sided, blended instance is drawn with: it shows only its back faces this time.
+pub const BACKS_ONLY: u32 = 1 << 30;
+/// The same for its front faces.
+pub const FRONTS_ONLY: u32 = 1 << 31;
+
+/// The parts of a material that core glTF lacks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[allow(missing_docs)]
+pub struct Layers {
+    /// It reflects other than 4% head on.
+    pub specular: bool,
+    pub glossiness: bool,
+    pub transmission: bool,
+    pub clearcoat: bool,
+    pub sheen: bool,
+    pub iridescence: bool,
+    pub anisotropy: bool,
+}
 
 /// Where `shade` and `displace` come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -46,8 +92,15 @@ pub struct MeshShader {
     pub shade: Shade,
     /// Which of [`OPTIONAL_ATTRIBUTES`] the mesh has.
     pub attributes: [bool; 7],
-    /// Which of the five standard textures the material has.
-    pub textures: [bool; 5],
+    /// For each of [`TEXTURE_NAMES`] that the material has, which of its bound textures that is. They count up in
+    /// that order, and several can share one.
+    pub textures: [Option<u8>; TEXTURE_NAMES.len()],
+    /// What else it has.
+    pub layers: Layers,
+    /// Whether slots can have [`BACKS_ONLY`] or [`FRONTS_ONLY`] in them.
+    pub splits_sides: bool,
+    /// Points and lines have none, from which to work out the frame of a normal map.
+    pub has_area: bool,
 }
 
 /// What a scene has, besides a sun. Code for the rest is left out of every shader.
@@ -70,14 +123,65 @@ impl SceneTraits {
     }
 }
 
+impl Layers {
+    /// Core glTF.
+    pub const NONE: Self = Self {
+        specular: false,
+        glossiness: false,
+        transmission: false,
+        clearcoat: false,
+        sheen: false,
+        iridescence: false,
+        anisotropy: false,
+    };
+}
+
 impl MeshShader {
     /// Unlit and opaque, with nothing but positions.
-    pub const BARE: Self =
-        Self { is_masked: false, is_blended: false, shade: Shade::Unlit, attributes: [false; 7], textures: [false; 5] };
+    pub const BARE: Self = Self {
+        is_masked: false,
+        is_blended: false,
+        shade: Shade::Unlit,
+        attributes: [false; 7],
+        textures: [None; _],
+        layers: Layers::NONE,
+        splits_sides: false,
+        has_area: true,
+    };
 
     /// Whether the user's WGSL is a part of it.
     pub fn is_custom(&self) -> bool {
         matches!(self.shade, Shade::Custom | Shade::CustomDisplaced)
+    }
+
+    fn has_texture(&self, role: &str) -> bool {
+        TEXTURE_NAMES.iter().zip(self.textures).any(|(name, bound)| *name == role && bound.is_some())
+    }
+
+    /// Gives every role the functions `fw_ROLE_uv` and `fw_ROLE_texel`. One without a texture is white.
+    fn declare_textures(&self, wgsl: &mut String) {
+        let (mut bound, mut maps) = (Vec::new(), 0);
+        for (role, (name, texture)) in TEXTURE_NAMES.iter().zip(self.textures).enumerate() {
+            let is_core = role < CORE_TEXTURES;
+            if texture.map_or(is_core && self.is_custom(), |texture| usize::from(texture) == bound.len()) {
+                let variable = format!("{}{name}", if is_core { "" } else { "fw_" });
+                *wgsl += &texture_binding(bound.len(), &format!("{variable}_texture"), &format!("{variable}_sampler"));
+                bound.push(variable);
+            }
+            let (uv, texel) = match texture.map(|texture| &bound[usize::from(texture)]) {
+                None => ("s.uv".to_owned(), "vec4f(1.0)".to_owned()),
+                Some(it) => {
+                    let map = format!("material.uv_maps[{maps}]");
+                    maps += 1;
+                    let texel = format!("textureSample({it}_texture, {it}_sampler, fw_{name}_uv(s))");
+                    let read = if name.ends_with("normal") { "fw_with_z" } else { "fw_with_grey" };
+                    (format!("mapped_uv(s, {map})"), format!("{read}({texel}, {map})"))
+                }
+            };
+            let _ = writeln!(wgsl, "fn fw_{name}_uv(s: Surface) -> vec2f {{ return {uv}; }}");
+            let _ = writeln!(wgsl, "fn fw_{name}_texel(s: Surface) -> vec4f {{ return {texel}; }}");
+        }
+        let _ = writeln!(wgsl, "const FW_UV_MAPS = {};", maps.max(1));
     }
 
     /// The constants and hooks that [`MESH`] needs.
@@ -86,16 +190,29 @@ impl MeshShader {
         let mut wgsl = String::new();
         let mut constant = |name: &str, value: bool| _ = writeln!(wgsl, "const {name} = {value};");
         OPTIONAL_ATTRIBUTES.iter().zip(self.attributes).for_each(|(name, has)| constant(&format!("HAS_{name}"), has));
-        TEXTURES.iter().zip(self.textures).for_each(|(name, has)| constant(&format!("HAS_{name}_TEXTURE"), has));
+        let [has_normals, has_tangents, _, _, has_colors, ..] = self.attributes;
+        let has_frame = self.has_area || (has_normals && has_tangents);
+        constant("HAS_NORMAL_TEXTURE", has_frame && self.has_texture("normal"));
+        constant("FW_HAS_CLEARCOAT_NORMAL_TEXTURE", has_frame && self.has_texture("clearcoat_normal"));
+        constant("FW_HAS_ANISOTROPY_TEXTURE", self.has_texture("anisotropy"));
+        let Layers { specular, glossiness, transmission, clearcoat, sheen, iridescence, anisotropy } = self.layers;
+        constant("FW_HAS_SPECULAR", specular);
+        constant("FW_HAS_GLOSSINESS", glossiness);
+        constant("FW_HAS_TRANSMISSION", transmission);
+        constant("FW_HAS_CLEARCOAT", clearcoat);
+        constant("FW_HAS_SHEEN", sheen);
+        constant("FW_HAS_IRIDESCENCE", iridescence);
+        constant("FW_HAS_ANISOTROPY", has_frame && anisotropy);
+        constant("FW_SPLITS_SIDES", self.splits_sides);
         constant("HAS_SHADOWS", traits.shadows);
         constant("HAS_PUNCTUAL_LIGHTS", traits.punctual);
         constant("HAS_ENVIRONMENT", traits.environment);
         constant("FW_IS_SHIFTED", traits.is_shifted);
         constant("IS_MASKED", self.is_masked);
         constant("IS_BLENDED", self.is_blended);
-        let [.., has_colors, _, _] = self.attributes;
-        constant("FW_IS_ONE_COLOR", self.shade == Shade::Unlit && !has_colors && !self.textures[0]);
+        constant("FW_IS_ONE_COLOR", self.shade == Shade::Unlit && !has_colors && !self.has_texture("base_color"));
         constant("IS_CUSTOM", self.is_custom());
+        self.declare_textures(&mut wgsl);
         wgsl += match self.shade {
             Shade::CustomDisplaced => "fn displaced(v: Vertex) -> Vertex { return displace(v); }\n",
             _ => "fn displaced(v: Vertex) -> Vertex { return v; }\n",
@@ -113,12 +230,18 @@ impl MeshShader {
     }
 }
 
-/// Declares a custom material's `params`, whose struct is declared elsewhere, and its textures.
-pub fn custom_bindings<'a>(textures: impl IntoIterator<Item = &'a str>) -> String {
-    let mut wgsl = format!("@group(2) @binding({FIRST_CUSTOM_BINDING}) var<uniform> params: Params;\n");
-    for (binding, name) in (FIRST_CUSTOM_BINDING + 1..).step_by(2).zip(textures) {
-        let _ = writeln!(wgsl, "@group(2) @binding({binding}) var {name}: texture_2d<f32>;");
-        let _ = writeln!(wgsl, "@group(2) @binding({}) var {name}_sampler: sampler;", binding + 1);
-    }
-    wgsl
+/// Group 2 has the material's uniform, and then its textures and their samplers in pairs.
+fn texture_binding(index: usize, texture: &str, sampler: &str) -> String {
+    let binding = 1 + 2 * index;
+    format!(
+        "@group(2) @binding({binding}) var {texture}: texture_2d<f32>;\n@group(2) @binding({}) var {sampler}: sampler;\n",
+        binding + 1
+    )
+}
+
+/// Declares a custom material's textures, which follow `bound` others, and then its `params`, whose struct is declared elsewhere.
+pub fn custom_bindings<'a>(bound: usize, textures: impl ExactSizeIterator<Item = &'a str>) -> String {
+    let params = format!("@group(2) @binding({}) var<uniform> params: Params;\n", 1 + 2 * (bound + textures.len()));
+    let pairs = (bound..).zip(textures).map(|(index, name)| texture_binding(index, name, &format!("{name}_sampler")));
+    pairs.chain([params]).collect()
 }

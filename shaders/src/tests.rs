@@ -10,11 +10,33 @@ fn validated(pieces: &[&str]) -> naga::Module {
     module
 }
 
+/// With every attribute, layer and texture.
+fn fullest(shade: Shade) -> MeshShader {
+    let layers = Layers {
+        specular: true,
+        glossiness: true,
+        transmission: true,
+        clearcoat: true,
+        sheen: true,
+        iridescence: true,
+        anisotropy: true,
+    };
+    let (attributes, textures) = ([true; 7], std::array::from_fn(|role| Some(role as u8)));
+    MeshShader {
+        is_masked: true,
+        is_blended: true,
+        shade,
+        attributes,
+        textures,
+        layers,
+        splits_sides: true,
+        has_area: true,
+    }
+}
+
 fn mesh_shader(shade: Shade, everything: bool, custom: &str) -> naga::Module {
-    let (attributes, textures) = ([everything; 7], [everything; 5]);
-    let header = MeshShader { is_masked: everything, is_blended: everything, shade, attributes, textures }
-        .header(SceneTraits::default());
-    validated(&[&[custom, &header, builtins(everything)], &MESH[..]].concat())
+    let shader = if everything { fullest(shade) } else { MeshShader { shade, ..MeshShader::BARE } };
+    validated(&[&[custom, &shader.header(SceneTraits::default()), builtins(everything)], &MESH[..]].concat())
 }
 
 fn every_module() -> Vec<naga::Module> {
@@ -22,7 +44,7 @@ fn every_module() -> Vec<naga::Module> {
         fn shade(surface: Surface) -> vec4f { return textureSample(noise, noise_sampler, surface.uv); }
         fn displace(vertex: Vertex) -> Vertex { var v = vertex; v.position.y += params.lift; return v; }"
         .to_owned()
-        + &custom_bindings(["noise"]);
+        + &custom_bindings(CORE_TEXTURES, ["noise"].into_iter());
     let mono = builtins(false);
     vec![
         mesh_shader(Shade::Lit, true, ""),
@@ -38,6 +60,7 @@ fn every_module() -> Vec<naga::Module> {
         validated(&[mono, VIEW, FULLSCREEN, PANORAMA, BACKDROP]),
         validated(&[mono, VIEW, SPRITE, SPRITE_FILTERS[2], "var<immediate> immediates: SpriteRun;"]),
         validated(&[mono, VIEW, FULLSCREEN, STRETCH, "var<immediate> immediates: Part;"]),
+        validated(&[mono, FULLSCREEN, BEHIND, "var<immediate> immediates: Part;"]),
         validated(&[mono, VIEW, LINES]),
     ]
 }
@@ -60,6 +83,8 @@ fn every_shader_is_valid_and_every_struct_matches_nagas_layout() {
 #[test]
 fn constants_match_the_wgsl() {
     assert!(LIGHTING.contains(&format!("const FW_DIRECTIONAL = {:?};", GpuLight::DIRECTIONAL)));
+    assert!(MESH.concat().contains(&format!("const FW_BACKS_ONLY = {BACKS_ONLY:#x}u;")));
+    assert!(MESH.concat().contains(&format!("const FW_FRONTS_ONLY = {FRONTS_ONLY:#x}u;")));
     assert!(LIGHTING.contains(&format!("const FW_SPOT = {:?};", GpuLight::SPOT)));
     assert!(LIGHTING.contains(&format!("const LIGHT_GRID_SIDE = {LIGHT_GRID_SIDE}u;")));
     let cull = [CULL_VIEW, CULL].concat();
@@ -74,15 +99,15 @@ fn constants_match_the_wgsl() {
 /// Users' WGSL is joined to this text, so a new name could clash with one that they already use.
 #[test]
 fn every_name_beside_users_wgsl_is_already_taken_or_starts_with_fw() {
-    let shader =
-        MeshShader { is_masked: true, is_blended: true, shade: Shade::Lit, attributes: [true; 7], textures: [true; 5] };
-    let text = [&[&shader.header(SceneTraits::default()), builtins(true), FULLSCREEN], &MESH[..]].concat().join("\n");
+    let header = fullest(Shade::Lit).header(SceneTraits::default());
+    let text = [&[&header, builtins(true), &dither(true, true), FULLSCREEN], &MESH[..]].concat().join("\n");
     let names = text.lines().filter(|line| !line.starts_with([' ', '/'])).filter_map(|line| {
         let is_keyword =
             |word: &str| matches!(word, "fn" | "struct" | "const" | "alias" | "var") || word.starts_with("var<");
         line.split(' ').skip_while(|word| !is_keyword(word)).nth(1)?.split(['(', ':']).next()
     });
     let taken: Vec<_> = include_str!("taken_names.txt").split_whitespace().collect();
-    let new: Vec<_> = names.filter(|name| !taken.contains(name) && !name.to_lowercase().starts_with("fw_")).collect();
+    let is_ours = |name: &str| ["fw_", "FW_", "Fw_"].iter().any(|prefix| name.starts_with(prefix));
+    let new: Vec<_> = names.filter(|name| !taken.contains(name) && !is_ours(name)).collect();
     assert!(new.is_empty(), "{}", new.join(" "));
 }

@@ -17,6 +17,7 @@ use tracing_subscriber::{Layer, layer::SubscriberExt};
 
 use crate::{
     examples::drawing::{custom_draw, custom_material},
+    features::meshes::layers::fullest,
     graph::built_in::example as post_process,
     support::rig::*,
 };
@@ -95,6 +96,9 @@ fn draw_the_fullest_material(config: Config) {
     [*a, *b, *c] = [Some(texture.into()); 3];
     [material.occlusion_texture, material.emissive_texture] = [Some(texture.into()); 2];
     rig.square(material, 10.0, Vec3::ZERO);
+    let mut layered = fullest(&mut rig).with_specular_glossiness(SpecularGlossiness::new(Color::WHITE, 0.5));
+    framewright_protocol::material_textures_mut(&mut layered).for_each(|role| *role = Some(texture.into()));
+    rig.square(layered, 10.0, Vec3::ZERO);
     rig.scene.add_light(Light::directional(-Vec3::Z, 1.0).with_shadows(Shadows::within(120.0))).unwrap();
     rig.scene.add_light(Light::point(Vec3::Z, 100.0)).unwrap();
     pick(&mut rig, [32, 32]);

@@ -3,18 +3,23 @@
 use std::collections::BTreeMap;
 
 use framewright_protocol::{AlphaMode, Color, Material, MaterialHandle, Shading, TextureRef, UvSet};
-use glam::{Affine2, Vec3, Vec4};
-use gltf::json::{self, extensions::texture::TextureTransform, material};
+use glam::{Vec3, Vec4};
+use gltf::json::{self, material};
 
 use super::{
     ImportError,
     document::Document,
     error::At,
-    json::{extension, known, pick},
+    json::{extension, known},
+    layers::{add_layers, add_specular_glossiness},
+    slot::{Info, Slot, Slots},
     texture::Textures,
     variants::Paints,
 };
-use crate::{images::ColorSpace, model::ModelBuilder};
+use crate::{
+    images::ColorSpace::{Linear, Srgb},
+    model::ModelBuilder,
+};
 
 /// The materials that primitives use, by index. `None` is glTF's default material.
 pub(super) type Materials = BTreeMap<Option<usize>, (MaterialHandle, Needs)>;
@@ -28,17 +33,6 @@ pub(super) struct Needs {
     pub tangents: Option<UvSet>,
 }
 
-/// One use of a texture by a material.
-#[derive(Clone, Copy)]
-struct Slot {
-    texture: usize,
-    uv_set: u32,
-    transform: Affine2,
-}
-
-/// Base colour, metallic-roughness, normal, occlusion and emissive.
-type Slots = [Option<Slot>; 5];
-
 pub(super) fn add_materials(document: &Document, model: &mut ModelBuilder) -> Result<Materials, ImportError> {
     let default = json::Material::default();
     let mut used = BTreeMap::new();
@@ -48,56 +42,64 @@ pub(super) fn add_materials(document: &Document, model: &mut ModelBuilder) -> Re
             used.extend(paints.all().map(|index| (index, index.map_or(&default, |it| &document.root.materials[it]))));
         }
     }
-    let with_slots = used.into_iter().map(|(index, source)| {
+    let read = used.into_iter().map(|(index, source)| {
         let place = index.map_or("the default material".into(), |index| format!("materials[{index}]"));
-        Ok((index, source, slots(document, source, &place)?, place))
+        let (material, slots) = read(document, source, &place)?;
+        Ok((index, source, material, slots, place))
     });
-    let used = with_slots.collect::<Result<Vec<_>, ImportError>>()?;
+    let used = read.collect::<Result<Vec<_>, ImportError>>()?;
     let mut textures =
-        Textures::decode(document, used.iter().flat_map(|(_, _, slots, _)| slots).flatten().map(|slot| slot.texture))?;
+        Textures::decode(document, used.iter().flat_map(|(.., slots, _)| slots).map(|slot| slot.texture))?;
 
     let mut materials = Materials::new();
-    for (index, source, slots, place) in used {
+    for (index, source, mut material, slots, place) in used {
         let uv_sets = choose_uv_sets(document, &slots, &place);
-        let mut add = |slot: Option<Slot>, space| {
-            let Some(slot) = slot else { return Ok(None) };
-            let used = textures.add(document, slot.texture, space, model)?.map(TextureRef::from);
-            Ok::<_, ImportError>(used.map(|mut used| {
+        for slot in slots {
+            let Some(field) = (slot.field)(&mut material) else { continue };
+            *field = textures.add(document, slot.texture, slot.space, model)?.map(|texture| {
+                let mut used = TextureRef::from(texture);
                 used.uv_set = if slot.uv_set == uv_sets[1] { UvSet::Second } else { UvSet::First };
                 used.transform = slot.transform;
                 used
-            }))
+            });
+        }
+        let needs = Needs { uv_sets, tangents: tangents_for(&material) };
+        let material = match document.tolerate_with(model.add_material(material).at(&place), "a plain one is used")? {
+            Some(material) => material,
+            None => model.add_material(Material::default()).at(&place)?,
         };
-        let [base_color, metallic_roughness, normal, occlusion, emissive] = slots;
-        let mut material = factors(source, &place)?;
-        material.base_color_texture = add(base_color, ColorSpace::Srgb)?;
-        material.metallic_roughness_texture = add(metallic_roughness, ColorSpace::Linear)?;
-        material.normal_texture = add(normal, ColorSpace::Linear)?;
-        material.occlusion_texture = add(occlusion, ColorSpace::Linear)?;
-        material.emissive_texture = add(emissive, ColorSpace::Srgb)?;
-        let needs = Needs { uv_sets, tangents: material.normal_texture.map(|used| used.uv_set) };
-        let material = model.add_material(material).at(&place)?;
         model.set_name(material, source.name.as_deref()).at(place)?;
         materials.insert(index, (material, needs));
     }
     Ok(materials)
 }
 
+/// The coordinates to make tangents from, for a mesh that has none. Those that a texture's transform turns or mirrors will not
+/// do, so then the renderer works tangents out for each pixel, from the transformed ones.
+fn tangents_for(material: &Material) -> Option<UvSet> {
+    let coat = material.clearcoat.as_ref().and_then(|coat| coat.normal_texture);
+    let grain = material.anisotropy.as_ref().map(|grain| grain.texture);
+    let Some(used) = material.normal_texture.or(coat).or(grain.flatten()) else { return grain.map(|_| UvSet::First) };
+    let [u, across_u, across_v, v] = used.transform.matrix2.to_cols_array();
+    (u > 0.0 && v > 0.0 && [across_u, across_v] == [0.0; 2]).then_some(used.uv_set)
+}
+
 fn is_unlit(source: &json::Material) -> bool {
     source.extensions.as_ref().is_some_and(|extensions| extensions.unlit.is_some())
 }
 
-fn factors(source: &json::Material, place: &str) -> Result<Material, ImportError> {
+fn factors(document: &Document, source: &json::Material, place: &str) -> Result<Material, ImportError> {
     let pbr = &source.pbr_metallic_roughness;
     let strength = source.extensions.as_ref().and_then(|extensions| extensions.emissive_strength.as_ref());
     let emissive = Vec3::from(source.emissive_factor.0) * strength.map_or(1.0, |it| it.emissive_strength.0);
     let base_color = Color::from(Vec4::from(pbr.base_color_factor.0).clamp(Vec4::ZERO, Vec4::ONE));
+    let alpha_mode = document.tolerate(known(&source.alpha_mode, format_args!("{place}.alphaMode")))?;
 
     let mut material = if is_unlit(source) { Material::unlit(base_color) } else { Material::color(base_color) }
         .with_metallic(pbr.metallic_factor.0.clamp(0.0, 1.0))
         .with_roughness(pbr.roughness_factor.0.clamp(0.0, 1.0))
         .with_double_sided(source.double_sided)
-        .with_alpha_mode(match known(&source.alpha_mode, format_args!("{place}.alphaMode"))? {
+        .with_alpha_mode(match alpha_mode.unwrap_or_default() {
             material::AlphaMode::Opaque => AlphaMode::Opaque,
             material::AlphaMode::Mask => AlphaMode::Mask(source.alpha_cutoff.map_or(0.5, |cutoff| cutoff.0.max(0.0))),
             material::AlphaMode::Blend => AlphaMode::Blend,
@@ -110,47 +112,42 @@ fn factors(source: &json::Material, place: &str) -> Result<Material, ImportError
     Ok(material)
 }
 
-fn slots(document: &Document, source: &json::Material, place: &str) -> Result<Slots, ImportError> {
-    let slot = |name: &str, index: json::Index<json::Texture>, uv_set: u32, transform: Option<TextureTransform>| {
-        pick(&document.root.textures, index.value(), format_args!("{place}.{name}.index"))?;
-        let TextureTransform { offset, rotation, scale, tex_coord, .. } = transform.unwrap_or_default();
-        // The angle is counter-clockwise as the picture is seen, where V runs downwards.
-        let transform = Affine2::from_scale_angle_translation(scale.0.into(), -rotation.0, offset.0.into());
-        Ok(Slot { texture: index.value(), uv_set: tex_coord.unwrap_or(uv_set), transform })
-    };
-    let plain = |name, info: &Option<json::texture::Info>| {
-        let transform = |info: &json::texture::Info| info.extensions.as_ref()?.texture_transform.clone();
-        info.as_ref().map(|info| slot(name, info.index, info.tex_coord, transform(info))).transpose()
-    };
+/// A material without its textures, and the uses that it makes of them.
+fn read(document: &Document, source: &json::Material, place: &str) -> Result<(Material, Vec<Slot>), ImportError> {
+    let (mut material, mut slots) = (factors(document, source, place)?, Slots { document, place, found: Vec::new() });
+    let pbr = &source.pbr_metallic_roughness;
+    if is_unlit(source) || !add_specular_glossiness(source, &mut material, &mut slots)? {
+        let base_color = pbr.base_color_texture.as_ref();
+        slots.add("pbrMetallicRoughness.baseColorTexture", base_color, Srgb, |it| Some(&mut it.base_color_texture))?;
+        let (name, info) = ("pbrMetallicRoughness.metallicRoughnessTexture", pbr.metallic_roughness_texture.as_ref());
+        slots.add(name, info.filter(|_| !is_unlit(source)), Linear, |it| Some(&mut it.metallic_roughness_texture))?;
+    }
+    if is_unlit(source) {
+        return Ok((material, slots.found));
+    }
+
     // The schema knows of no transform on the two textures that have a factor of their own.
     let scaled = |name, index, uv_set, extensions| {
-        slot(name, index, uv_set, extension(extensions, "KHR_texture_transform", &format!("{place}.{name}"))?)
+        let transform = extension(extensions, "KHR_texture_transform", &format!("{place}.{name}"));
+        Ok::<_, ImportError>(Info { index, uv_set, transform: document.tolerate(transform)?.flatten() })
     };
-
-    let pbr = &source.pbr_metallic_roughness;
-    let base_color = plain("pbrMetallicRoughness.baseColorTexture", &pbr.base_color_texture)?;
-    if is_unlit(source) {
-        return Ok([base_color, None, None, None, None]);
-    }
     let normal = source.normal_texture.as_ref().map(|it| {
         scaled("normalTexture", it.index, it.tex_coord, it.extensions.as_ref().map(|extensions| &extensions.others))
     });
     let occlusion = source.occlusion_texture.as_ref().map(|it| {
         scaled("occlusionTexture", it.index, it.tex_coord, it.extensions.as_ref().map(|extensions| &extensions.others))
     });
-    Ok([
-        base_color,
-        plain("pbrMetallicRoughness.metallicRoughnessTexture", &pbr.metallic_roughness_texture)?,
-        normal.transpose()?,
-        occlusion.transpose()?,
-        plain("emissiveTexture", &source.emissive_texture)?,
-    ])
+    slots.add("normalTexture", normal.transpose()?, Linear, |it| Some(&mut it.normal_texture))?;
+    slots.add("occlusionTexture", occlusion.transpose()?, Linear, |it| Some(&mut it.occlusion_texture))?;
+    slots.add("emissiveTexture", source.emissive_texture.as_ref(), Srgb, |it| Some(&mut it.emissive_texture))?;
+    add_layers(source, &mut material, &mut slots)?;
+    Ok((material, slots.found))
 }
 
 /// A mesh has two sets of coordinates, and a file any number, so a material can have any two of them.
-fn choose_uv_sets(document: &Document, slots: &Slots, place: &str) -> [u32; 2] {
+fn choose_uv_sets(document: &Document, slots: &[Slot], place: &str) -> [u32; 2] {
     let mut sets: Vec<u32> = Vec::new();
-    for slot in slots.iter().flatten() {
+    for slot in slots {
         if !sets.contains(&slot.uv_set) {
             sets.push(slot.uv_set);
         }

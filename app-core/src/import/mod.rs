@@ -20,6 +20,7 @@ mod error;
 mod geometry;
 mod hierarchy;
 mod json;
+mod layers;
 mod light;
 mod material;
 mod mesh;
@@ -29,6 +30,7 @@ mod node;
 mod options;
 mod primitive;
 mod schema;
+mod slot;
 mod tangents;
 #[cfg(test)]
 mod tests;

@@ -1,7 +1,8 @@
 //! Putting a model and its copies into a scene, and taking them out again.
 
 use framewright_protocol::{
-    Handle, Material, MaterialHandle, Mesh, MeshHandle, Texture, TextureHandle, slot_of, textures_of,
+    Handle, Material, MaterialHandle, Mesh, MeshHandle, Texture, TextureHandle, material_textures_mut, slot_of,
+    textures_of,
 };
 use glam::{Affine3, Affine3A};
 
@@ -115,14 +116,9 @@ impl Scene {
         }
         for (_, material) in owner.iter::<Material>() {
             let mut material = material.clone();
-            let slots = [
-                &mut material.base_color_texture,
-                &mut material.metallic_roughness_texture,
-                &mut material.normal_texture,
-                &mut material.occlusion_texture,
-                &mut material.emissive_texture,
-            ];
-            slots.into_iter().flatten().for_each(|used| used.texture = assets.textures[slot_of(used.texture)]);
+            material_textures_mut(&mut material)
+                .flatten()
+                .for_each(|used| used.texture = assets.textures[slot_of(used.texture)]);
             assets.materials.push(self.add_material(material)?);
         }
         self.share_names(owner, &assets.meshes)?;

@@ -5,7 +5,7 @@ use std::{f32::consts, sync::Arc};
 use framewright_protocol::{
     AlphaMode, Background, Camera, Color, CustomShading, DetailLevel, Environment, Light, LightKind, Limits, Line,
     Material, Mesh, MeshBytes, Projection, Rect, Shadows, Sprite, TexelFormat, Texels, Texture, Topology, Viewport,
-    custom_shading, is_identifier, is_valid_camera_pose, standard_textures,
+    custom_shading, is_identifier, is_valid_camera_pose, material_textures,
 };
 use glam::{Affine3, Vec2, Vec3, Vec4};
 
@@ -244,10 +244,50 @@ pub(super) fn material(material: &Material) -> Checked {
         non_negative(cutoff, "the material's alpha cut-off")?;
     }
     finite(
-        standard_textures(material).iter().flatten().all(|used| used.transform.is_finite()),
+        material_textures(material).iter().flatten().all(|used| used.transform.is_finite()),
         "a texture's transform",
     )?;
+    layers(material)?;
     custom_shading(material).map_or(Ok(()), custom)
+}
+
+fn layers(material: &Material) -> Checked {
+    finite(material.ior.is_finite(), "the material's index of refraction")?;
+    that(material.ior >= 1.0 || material.ior == 0.0, "the material's index of refraction", "1 or more, or 0")?;
+    if let Some(transmission) = &material.transmission {
+        fraction(transmission.factor, "the transmission's factor")?;
+        non_negative(transmission.thickness, "the transmission's thickness")?;
+        color(transmission.attenuation_color, "the attenuation colour")?;
+        that(transmission.attenuation_distance > 0.0, "the attenuation distance", "more than zero")?;
+    }
+    if let Some(specular) = &material.specular {
+        fraction(specular.factor, "the specular factor")?;
+        color(specular.color, "the specular colour")?;
+    }
+    if let Some(older) = &material.specular_glossiness {
+        fraction(older.glossiness, "the glossiness")?;
+        color(older.specular, "the specular colour")?;
+    }
+    if let Some(clearcoat) = &material.clearcoat {
+        fraction(clearcoat.factor, "the clearcoat's factor")?;
+        fraction(clearcoat.roughness, "the clearcoat's roughness")?;
+        finite(clearcoat.normal_scale.is_finite(), "the clearcoat's normal scale")?;
+    }
+    if let Some(sheen) = &material.sheen {
+        color(sheen.color, "the sheen's colour")?;
+        fraction(sheen.roughness, "the sheen's roughness")?;
+    }
+    if let Some(film) = &material.iridescence {
+        fraction(film.factor, "the iridescence's factor")?;
+        that(film.ior >= 1.0 && film.ior.is_finite(), "the film's index of refraction", "1 or more")?;
+        non_negative(film.min_thickness_nm, "the film's least thickness")?;
+        non_negative(film.max_thickness_nm, "the film's greatest thickness")?;
+    }
+    if let Some(anisotropy) = &material.anisotropy {
+        fraction(anisotropy.strength, "the anisotropy's strength")?;
+        finite(anisotropy.rotation.is_finite(), "the anisotropy's rotation")?;
+    }
+    Ok(())
 }
 
 fn custom(custom: &CustomShading) -> Checked {

@@ -2,7 +2,12 @@
 
 use glam::Affine2;
 
-use super::{color::Color, custom::CustomShading, texture::TextureHandle};
+use super::{
+    color::Color,
+    custom::CustomShading,
+    layers::{Anisotropy, Clearcoat, Iridescence, Sheen, Specular, SpecularGlossiness, Transmission},
+    texture::TextureHandle,
+};
 use crate::handle::Handle;
 
 /// Names a [`Material`].
@@ -47,6 +52,22 @@ pub struct Material {
     pub emissive: Color,
     /// The colour of the light given off.
     pub emissive_texture: Option<TextureRef>,
+    /// The index of refraction: 1.33 for water, 1.5 for glass and 2.42 for diamond. It is 1 or more, or 0 for infinite.
+    pub ior: f32,
+    /// Light that passes through.
+    pub transmission: Option<Box<Transmission>>,
+    /// Stronger, weaker or tinted reflections.
+    pub specular: Option<Box<Specular>>,
+    /// Replaces metalness and roughness.
+    pub specular_glossiness: Option<Box<SpecularGlossiness>>,
+    /// A varnish.
+    pub clearcoat: Option<Box<Clearcoat>>,
+    /// The rim of light on cloth.
+    pub sheen: Option<Box<Sheen>>,
+    /// A thin film.
+    pub iridescence: Option<Box<Iridescence>>,
+    /// Drawn-out highlights.
+    pub anisotropy: Option<Box<Anisotropy>>,
 }
 
 /// What turns a material into a colour.
@@ -119,11 +140,21 @@ impl Default for Material {
             occlusion_strength: 1.0,
             emissive: Color::BLACK,
             emissive_texture: None,
+            ior: Self::DEFAULT_IOR,
+            transmission: None,
+            specular: None,
+            specular_glossiness: None,
+            clearcoat: None,
+            sheen: None,
+            iridescence: None,
+            anisotropy: None,
         }
     }
 }
 
 impl Material {
+    const DEFAULT_IOR: f32 = 1.5;
+
     /// Lit plastic of one colour, blended if that is not opaque.
     pub fn color(base_color: Color) -> Self {
         let alpha_mode = if base_color.a < 1.0 { AlphaMode::Blend } else { AlphaMode::Opaque };
@@ -175,17 +206,105 @@ impl Material {
     pub fn with_double_sided(self, double_sided: bool) -> Self {
         Self { double_sided, ..self }
     }
+
+    /// The same with another index of refraction.
+    #[must_use]
+    pub fn with_ior(self, ior: f32) -> Self {
+        Self { ior, ..self }
+    }
+
+    /// The same, letting light through.
+    #[must_use]
+    pub fn with_transmission(self, transmission: Transmission) -> Self {
+        Self { transmission: Some(Box::new(transmission)), ..self }
+    }
+
+    /// The same with other reflections.
+    #[must_use]
+    pub fn with_specular(self, specular: Specular) -> Self {
+        Self { specular: Some(Box::new(specular)), ..self }
+    }
+
+    /// The same, described by specular colour and glossiness.
+    #[must_use]
+    pub fn with_specular_glossiness(self, specular_glossiness: SpecularGlossiness) -> Self {
+        Self { specular_glossiness: Some(Box::new(specular_glossiness)), ..self }
+    }
+
+    /// The same, varnished.
+    #[must_use]
+    pub fn with_clearcoat(self, clearcoat: Clearcoat) -> Self {
+        Self { clearcoat: Some(Box::new(clearcoat)), ..self }
+    }
+
+    /// The same, as cloth.
+    #[must_use]
+    pub fn with_sheen(self, sheen: Sheen) -> Self {
+        Self { sheen: Some(Box::new(sheen)), ..self }
+    }
+
+    /// The same, under a thin film.
+    #[must_use]
+    pub fn with_iridescence(self, iridescence: Iridescence) -> Self {
+        Self { iridescence: Some(Box::new(iridescence)), ..self }
+    }
+
+    /// The same, brushed.
+    #[must_use]
+    pub fn with_anisotropy(self, anisotropy: Anisotropy) -> Self {
+        Self { anisotropy: Some(Box::new(anisotropy)), ..self }
+    }
 }
 
-/// The five standard textures: base colour, metallic-roughness, normal, occlusion, emissive.
-pub fn standard_textures(material: &Material) -> [Option<TextureRef>; 5] {
+/// How many things a material can have a texture for.
+pub const TEXTURE_ROLES: usize = 18;
+
+/// Whether it reflects what a plain dielectric does, 4% head on.
+pub fn has_plain_reflections(material: &Material) -> bool {
+    material.ior == Material::DEFAULT_IOR && material.specular.is_none() && material.specular_glossiness.is_none()
+}
+
+/// Its texture for each role. The five of core glTF lead, and the last are those that would be missed least.
+pub fn material_textures(material: &Material) -> [Option<TextureRef>; TEXTURE_ROLES] {
+    let Material { transmission, specular, specular_glossiness, clearcoat, sheen, iridescence, anisotropy, .. } =
+        material;
     [
         material.base_color_texture,
         material.metallic_roughness_texture,
         material.normal_texture,
         material.occlusion_texture,
         material.emissive_texture,
+        specular_glossiness.as_ref().and_then(|it| it.texture),
+        transmission.as_ref().and_then(|it| it.texture),
+        clearcoat.as_ref().and_then(|it| it.texture),
+        sheen.as_ref().and_then(|it| it.color_texture),
+        iridescence.as_ref().and_then(|it| it.texture),
+        anisotropy.as_ref().and_then(|it| it.texture),
+        specular.as_ref().and_then(|it| it.color_texture),
+        specular.as_ref().and_then(|it| it.texture),
+        transmission.as_ref().and_then(|it| it.thickness_texture),
+        iridescence.as_ref().and_then(|it| it.thickness_texture),
+        clearcoat.as_ref().and_then(|it| it.normal_texture),
+        clearcoat.as_ref().and_then(|it| it.roughness_texture),
+        sheen.as_ref().and_then(|it| it.roughness_texture),
     ]
+}
+
+/// The same fields to change, of the layers that it has, in no order.
+pub fn material_textures_mut(material: &mut Material) -> impl Iterator<Item = &mut Option<TextureRef>> {
+    let it = material;
+    [&mut it.base_color_texture, &mut it.metallic_roughness_texture, &mut it.normal_texture]
+        .into_iter()
+        .chain([&mut it.occlusion_texture, &mut it.emissive_texture])
+        .chain(it.transmission.iter_mut().flat_map(|it| [&mut it.texture, &mut it.thickness_texture]))
+        .chain(it.specular.iter_mut().flat_map(|it| [&mut it.texture, &mut it.color_texture]))
+        .chain(it.specular_glossiness.iter_mut().map(|it| &mut it.texture))
+        .chain(
+            it.clearcoat.iter_mut().flat_map(|it| [&mut it.texture, &mut it.roughness_texture, &mut it.normal_texture]),
+        )
+        .chain(it.sheen.iter_mut().flat_map(|it| [&mut it.color_texture, &mut it.roughness_texture]))
+        .chain(it.iridescence.iter_mut().flat_map(|it| [&mut it.texture, &mut it.thickness_texture]))
+        .chain(it.anisotropy.iter_mut().map(|it| &mut it.texture))
 }
 
 /// The material's custom shading, if it has any.
@@ -199,6 +318,6 @@ pub fn custom_shading(material: &Material) -> Option<&CustomShading> {
 /// Every texture that the material names, once for each time it does.
 pub fn textures_of(material: &Material) -> impl Iterator<Item = TextureHandle> {
     let custom = custom_shading(material).into_iter().flat_map(|custom| &custom.textures);
-    let standard = standard_textures(material).into_iter().flatten();
+    let standard = material_textures(material).into_iter().flatten();
     standard.map(|used| used.texture).chain(custom.map(|(_, texture)| *texture))
 }

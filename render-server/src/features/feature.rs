@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::{
     gpu::{Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, Scatter, TrackedPass},
-    phase::{ListKey, Phase, PhaseItem, Phases, Workers},
+    phase::{ListKey, Phase, PhaseItem, Phases, SceneCopy, Workers},
     scene::{Assets, SceneMirror},
     view::{View, ViewKind, in_views},
 };
@@ -244,6 +244,10 @@ impl<F> Queue<'_, F> {
         let key = self.key(phase, draw);
         let list = self.phases.push_list(key);
         self.phases.lists[list].retained = Some(Arc::clone(sorted));
+    }
+
+    pub(super) fn copy_scene(&mut self, copy: SceneCopy) {
+        self.phases.copies.push(copy);
     }
 
     fn key(&mut self, phase: Phase, draw: DrawFunction<F>) -> ListKey {

@@ -44,9 +44,17 @@ impl Features {
         Self { installed, scatter: Scatter::new(setup.gpu), formats: None }
     }
 
+    fn meshes(&self) -> Option<&meshes::Meshes> {
+        self.installed.iter().find_map(|feature| feature.as_any().downcast_ref())
+    }
+
     /// How near and how far the things in sight are that shadows fall on. Only meshes are such things.
     pub fn receivers(&self, scene: &SceneMirror, assets: &Assets, outlook: &Outlook) -> Depths {
-        let meshes = self.installed.iter().find_map(|feature| feature.as_any().downcast_ref::<meshes::Meshes>());
-        meshes.map_or(Depths::EMPTY, |meshes| meshes.receivers(scene, assets, outlook))
+        self.meshes().map_or(Depths::EMPTY, |meshes| meshes.receivers(scene, assets, outlook))
+    }
+
+    /// Whether anything in the scene shows what a view has drawn before it.
+    pub fn has_glass(&self) -> bool {
+        self.meshes().is_some_and(meshes::Meshes::has_glass)
     }
 }

@@ -12,6 +12,12 @@ pub const STORAGE: BindingType = buffer(BufferBindingType::Storage { read_only: 
 pub const WRITABLE_STORAGE: BindingType = buffer(BufferBindingType::Storage { read_only: false }, false);
 /// A `texture_2d<f32>` that can be filtered.
 pub const TEXTURE: BindingType = texture(TextureViewDimension::D2);
+/// One of any format of floats, depth included, that is only loaded from.
+pub(crate) const UNFILTERED_TEXTURE: BindingType = BindingType::Texture {
+    sample_type: TextureSampleType::Float { filterable: false },
+    view_dimension: TextureViewDimension::D2,
+    multisampled: false,
+};
 /// A `sampler`.
 pub const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
 

@@ -64,6 +64,11 @@ impl SortKey {
     pub const fn id(self) -> u32 {
         self.0 as u32
     }
+
+    #[inline]
+    pub(crate) const fn with_id(self, id: u32) -> Self {
+        Self::by_state((self.0 >> 32) as u32, id)
+    }
 }
 
 /// One thing to draw.
@@ -106,10 +111,21 @@ pub(crate) struct Run {
     pub items: Range<usize>,
 }
 
+/// A point in a view's transparent phase at which its picture is copied, for the items from there on to read.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SceneCopy {
+    pub view: usize,
+    pub before: SortKey,
+    /// How blurred they may want it, from 0 to 1.
+    pub blur: f32,
+}
+
 /// This frame's items.
 #[derive(Default)]
 pub(crate) struct Phases {
     pub lists: Vec<List>,
+    /// By view, then in drawing order, once they are sorted.
+    pub copies: Vec<SceneCopy>,
     /// By view, then in drawing order.
     runs: Vec<Run>,
     /// Emptied lists, in the order in which the next frame is likely to want them.
@@ -129,6 +145,7 @@ impl Phases {
 
     /// Sorts each list, and merges those of each view and phase.
     pub fn sort(&mut self, workers: &Workers) {
+        self.copies.sort_unstable_by_key(|copy| (copy.view, copy.before));
         let Self { lists, runs, sort_scratch, order, unmerged, .. } = self;
         lists.iter_mut().for_each(|list| sort_items(&mut list.items, sort_scratch, workers));
         let group = |list: usize| (lists[list].key.view, lists[list].key.phase);
@@ -147,8 +164,14 @@ impl Phases {
         &self.runs[before(view)..before(view + 1)]
     }
 
+    pub fn copies(&self, view: usize) -> &[SceneCopy] {
+        let before = |view: usize| self.copies.partition_point(|copy| copy.view < view);
+        &self.copies[before(view)..before(view + 1)]
+    }
+
     pub fn clear(&mut self) {
         self.runs.clear();
+        self.copies.clear();
         for mut list in self.lists.drain(..).rev() {
             list.items.clear();
             self.spare.push(list.items);

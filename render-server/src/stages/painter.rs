@@ -1,4 +1,8 @@
 //! Render's passes over views: a depth pre-pass if there is one, a backdrop, then each batch of phase items by its feature.
+//!
+//! A canvas is one pass, unless glass needs a copy of what has been drawn so far. The pass then ends, and another carries on.
+
+use std::{cmp::Ordering, ops::Range};
 
 use wgpu::{LoadOp, StoreOp};
 
@@ -9,12 +13,32 @@ use crate::{
         Attachments, ColorAttachment, DEPTH_FORMAT, DepthAttachment, Gpu, PassFormat, Recorder, Scratch, TextureShape,
         TrackedPass,
     },
-    phase::Phase,
-    view::{Backdrop, Canvas, Destination, View},
+    phase::{Phase, SortKey},
+    view::{Backdrop, Behind, Canvas, Destination, View},
 };
 
-/// Scratch textures are numbered from here for the views that have a twin.
-const FIRST_TWIN: usize = 2;
+/// What a view has scratch textures of its own for.
+#[derive(Clone, Copy)]
+enum Use {
+    Twin,
+    /// Its canvas, where that cannot be read as it is.
+    Canvas,
+    Behind,
+}
+
+impl Use {
+    /// The first two numbers are for whole canvases.
+    fn number(self, view: &View) -> usize {
+        2 + 8 * view.index + self as usize
+    }
+}
+
+/// A point in the order of a view's items.
+type Cue = (Phase, SortKey);
+
+const fn start_of(phase: Phase) -> Cue {
+    (phase, SortKey::by_state(0, 0))
+}
 
 /// Draws the views of one canvas in one pass.
 pub(crate) struct Painter<'a> {
@@ -53,7 +77,7 @@ impl Painter<'_> {
     /// As large as `view` itself, whatever its twin's scale.
     fn twin_texture(&mut self, view: &View, format: Option<wgpu::TextureFormat>, samples: u32) -> wgpu::TextureView {
         let shape = TextureShape { samples, ..TextureShape::new(view.size, format.unwrap_or(DEPTH_FORMAT)) };
-        self.scratch.resized_view(self.gpu, shape, FIRST_TWIN + view.index)
+        self.scratch.resized_view(self.gpu, shape, Use::Twin.number(view))
     }
 
     /// The picture of a view's twin, what that is resolved from, and its depth.
@@ -103,22 +127,64 @@ impl Painter<'_> {
             self.paint_prepass(recorder, attachments.format, depth.view, with_prepass);
             depth.ops.load = LoadOp::Load;
         }
-        let mut pass = recorder.render_pass(self.gpu, name, attachments);
-        for view in views {
-            pass.in_debug_group(view.label.as_deref(), |pass| self.paint_view(pass, view));
+        let Some((color, glassy)) =
+            attachments.color.zip(views.clone().find(|view| !self.plan.copies(view).is_empty()))
+        else {
+            let mut pass = recorder.render_pass(self.gpu, name, attachments);
+            return views.for_each(|view| self.paint_part(&mut pass, view, 0));
+        };
+        let texture = color.view.texture();
+        let format = attachments.format.color.unwrap_or(texture.format());
+        let stand_in = || TextureShape::new(TextureShape::of(texture).size, format);
+        if attachments.format.samples > 1 {
+            let resolved = self.scratch.resized_view(self.gpu, stand_in(), Use::Canvas.number(glassy));
+            self.paint_in_parts(recorder, name, views, attachments, &resolved);
+        } else if texture.usage().contains(wgpu::TextureUsages::TEXTURE_BINDING) {
+            self.paint_in_parts(recorder, name, views, attachments, color.view);
+        } else {
+            let drawn = self.scratch.resized_view(self.gpu, stand_in(), Use::Canvas.number(glassy));
+            let instead = Attachments { color: Some(ColorAttachment { view: &drawn, ..color }), ..attachments };
+            self.paint_in_parts(recorder, name, views, instead, &drawn);
+            let format = PassFormat::color(format);
+            recorder.blit(self.gpu, &drawn, Attachments { format, depth: None, ..attachments });
         }
     }
 
-    /// The view that features have queued for: a twin draws that of another.
-    fn owner<'v>(&'v self, view: &'v View) -> &'v View {
-        match view.destination {
-            Destination::Reduced(of) => &self.plan.views.views[of],
-            _ => view,
+    /// Ends the pass for each copy. `readable` is the canvas itself, or what its samples are then resolved to.
+    fn paint_in_parts<'v>(
+        &mut self,
+        recorder: &mut Recorder,
+        name: &str,
+        views: impl Iterator<Item = &'v View> + Clone,
+        mut attachments: Attachments<'_>,
+        readable: &wgpu::TextureView,
+    ) {
+        let plan = self.plan;
+        let mut parts = views.flat_map(|view| (0..=plan.copies(view).len()).map(move |part| (view, part))).peekable();
+        while let Some((view, part)) = parts.next() {
+            if let Some(copy) = part.checked_sub(1).map(|copy| plan.copies(view)[copy]) {
+                let behind = self.behind(view);
+                self.resources.behind.take(self.gpu, recorder, view, readable, behind.texture(), copy.blur);
+            }
+            let is_last = parts.clone().all(|(_, part)| part == 0);
+            let mut pass =
+                recorder.render_pass(self.gpu, name, if is_last { attachments } else { attachments.kept(readable) });
+            self.paint_part(&mut pass, view, part);
+            while let Some((view, part)) = parts.next_if(|&(_, part)| part == 0) {
+                self.paint_part(&mut pass, view, part);
+            }
+            attachments = attachments.resumed();
         }
+    }
+
+    /// As large as the view's owner, whatever a twin's scale.
+    fn behind(&mut self, view: &View) -> wgpu::TextureView {
+        let owner = self.plan.owner(view);
+        self.scratch.resized_view(self.gpu, Behind::shape(owner.size), Use::Behind.number(owner))
     }
 
     fn has_prepass(&self, view: &View) -> bool {
-        let (owner, phases) = (self.owner(view), &self.plan.phases);
+        let (owner, phases) = (self.plan.owner(view), &self.plan.phases);
         owner.allows_prepass()
             && !matches!(view.backdrop, Backdrop::Stretched(_))
             && phases.runs(owner.index).last().is_some_and(|run| phases.lists[run.list].key.phase == Phase::Prepass)
@@ -137,12 +203,16 @@ impl Painter<'_> {
         for view in views.clone() {
             pass.in_debug_group(view.label.as_deref(), |pass| {
                 self.begin_view(pass, view);
-                self.draw_items(pass, self.owner(view), |phase| phase == Phase::Prepass);
+                self.draw_items(
+                    pass,
+                    self.plan.owner(view),
+                    start_of(Phase::Prepass)..(Phase::Prepass, SortKey::by_state(!0, !0)),
+                );
             });
         }
         drop(pass);
         for view in views {
-            let prepass = Prepass { view: self.owner(view), depth, origin: view.origin, size: view.size };
+            let prepass = Prepass { view: self.plan.owner(view), depth, origin: view.origin, size: view.size };
             self.features.installed.iter().for_each(|feature| feature.after_prepass(self.gpu, recorder, prepass));
         }
     }
@@ -152,8 +222,27 @@ impl Painter<'_> {
         self.resources.view_bindings.bind(pass, view);
     }
 
-    fn paint_view(&mut self, pass: &mut TrackedPass<'_>, view: &View) {
-        self.begin_view(pass, view);
+    /// Draws what comes between two of a view's copies. The first part starts with its backdrop.
+    fn paint_part(&mut self, pass: &mut TrackedPass<'_>, view: &View, part: usize) {
+        let (owner, copies) = (self.plan.owner(view), self.plan.copies(view));
+        // A twin draws its view's items up to the overlay, and leaves that to the view.
+        let first =
+            start_of(if matches!(view.backdrop, Backdrop::Stretched(_)) { Phase::Overlay } else { Phase::Opaque });
+        let last = start_of(if owner.index == view.index { Phase::Prepass } else { Phase::Overlay });
+        let cue = |copy: usize| copies.get(copy).map(|copy| (Phase::Transparent, copy.before));
+        pass.in_debug_group(view.label.as_deref(), |pass| {
+            self.begin_view(pass, view);
+            if part == 0 {
+                self.paint_backdrop(pass, view);
+            } else {
+                let Resources { view_bindings, lighting, .. } = self.resources;
+                view_bindings.bind_with(self.gpu, pass, view, lighting, &self.behind(view));
+            }
+            self.draw_items(pass, owner, part.checked_sub(1).and_then(cue).unwrap_or(first)..cue(part).unwrap_or(last));
+        });
+    }
+
+    fn paint_backdrop(&mut self, pass: &mut TrackedPass<'_>, view: &View) {
         if let Backdrop::SideBySide(pair) = view.backdrop
             && let Some(&canvas) = self.canvas(Destination::Eyes(pair))
         {
@@ -171,27 +260,23 @@ impl Painter<'_> {
         }
         self.resources.backdrops.draw(pass, view);
         pass.end_batch();
-
-        // A twin draws its view's items up to the overlay, and leaves that to the view.
-        let (is_twin, has_twin) =
-            (self.owner(view).index != view.index, matches!(view.backdrop, Backdrop::Stretched(_)));
-        self.draw_items(pass, self.owner(view), |phase| match phase {
-            Phase::Prepass => false,
-            Phase::Opaque | Phase::Transparent => !has_twin,
-            Phase::Overlay => !is_twin,
-        });
     }
 
-    fn draw_items(&self, pass: &mut TrackedPass<'_>, view: &View, is_wanted: impl Fn(Phase) -> bool) {
+    fn draw_items(&self, pass: &mut TrackedPass<'_>, view: &View, cues: Range<Cue>) {
         for run in self.plan.phases.runs(view.index) {
             let list = &self.plan.phases.lists[run.list];
-            if !is_wanted(list.key.phase) {
-                continue;
+            let items = &list.items()[run.items.clone()];
+            let [start, end] = [cues.start, cues.end].map(|(phase, key)| match list.key.phase.cmp(&phase) {
+                Ordering::Less => items.len(),
+                Ordering::Equal if (phase, key) != start_of(phase) => items.partition_point(|item| item.sort_key < key),
+                _ => 0,
+            });
+            if start < end {
+                let batch =
+                    Batch { view, items: &items[start..end], first: list.first + (run.items.start + start) as u32 };
+                self.features.installed[list.key.feature].draw(list.key.draw_function, pass, batch);
+                pass.end_batch();
             }
-            let batch =
-                Batch { view, items: &list.items()[run.items.clone()], first: list.first + run.items.start as u32 };
-            self.features.installed[list.key.feature].draw(list.key.draw_function, pass, batch);
-            pass.end_batch();
         }
     }
 }

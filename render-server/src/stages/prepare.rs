@@ -107,7 +107,7 @@ pub(crate) fn plan_views(
     setup: &SceneSetup,
     target: &Target,
     features: &Features,
-    Resources { assets, lighting, view_bindings, .. }: &mut Resources,
+    Resources { assets, lighting, view_bindings, behind, .. }: &mut Resources,
     views: &mut ViewPlan,
     recorder: &mut Recorder,
 ) {
@@ -122,8 +122,12 @@ pub(crate) fn plan_views(
         target_size: snapshot.output.size,
         scale_percent: snapshot.output.scale_percent,
         target_format: target.presenter.swapchain.format(),
+        has_glass: features.has_glass(),
         receivers: &|outlook| features.receivers(scene, assets, outlook),
     });
+    if features.has_glass() {
+        behind.warm_up(gpu);
+    }
     cluster_lights(gpu, &mut views.views, lighting);
     if lighting.clusters.upload(gpu, recorder) {
         view_bindings.invalidate();

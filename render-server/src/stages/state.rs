@@ -6,9 +6,9 @@ use crate::{
     features::FeatureSetup,
     gpu::{Gpu, Recorder},
     lighting::Lighting,
-    phase::{Phases, Workers},
+    phase::{Phases, SceneCopy, Workers},
     scene::{Assets, SceneMirror},
-    view::{Backdrops, ViewBindings, ViewPlan},
+    view::{Backdrop, Backdrops, Behind, Destination, View, ViewBindings, ViewPlan},
 };
 
 /// What no stage changes once the snapshot has been applied.
@@ -26,6 +26,7 @@ pub(crate) struct Resources {
     pub lighting: Lighting,
     pub view_bindings: ViewBindings,
     pub backdrops: Backdrops,
+    pub behind: Behind,
 }
 
 impl Resources {
@@ -35,6 +36,7 @@ impl Resources {
             assets: Assets::new(gpu, upload_budget),
             lighting: Lighting::new(gpu, recorder),
             backdrops: Backdrops::new(gpu, &view_bindings.layout),
+            behind: Behind::new(gpu),
             view_bindings,
         }
     }
@@ -52,6 +54,19 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// The view that features have queued for: a twin draws that of another.
+    pub fn owner<'v>(&'v self, view: &'v View) -> &'v View {
+        match view.destination {
+            Destination::Reduced(of) => &self.views.views[of],
+            _ => view,
+        }
+    }
+
+    /// Those that are made while `view` is drawn.
+    pub fn copies(&self, view: &View) -> &[SceneCopy] {
+        if matches!(view.backdrop, Backdrop::Stretched(_)) { &[] } else { self.phases.copies(self.owner(view).index) }
+    }
+
     pub fn clear(&mut self) {
         self.views.clear();
         self.phases.clear();

@@ -45,8 +45,16 @@ impl ViewBindings {
             fragment(depth_array),
             fragment(BindingType::Sampler(wgpu::SamplerBindingType::Comparison)),
             fragment(bindings::TEXTURE),
+            fragment(bindings::TEXTURE),
         ];
         gpu.bind_group_layout("view", &entries)
+    }
+
+    /// How many textures, each with a sampler, a fragment stage can have besides those of that layout.
+    pub fn spare_textures(gpu: &Gpu) -> usize {
+        let limits = &gpu.caps.limits;
+        let textures = limits.max_sampled_textures_per_shader_stage.saturating_sub(5);
+        textures.min(limits.max_samplers_per_shader_stage.saturating_sub(2)) as usize
     }
 
     pub fn new(gpu: &Gpu) -> Self {
@@ -87,12 +95,19 @@ impl ViewBindings {
             self.invalidate();
         }
         if self.groups.is_none() {
-            self.groups =
-                Some([&self.no_shadow_maps, &self.shadow_maps].map(|maps| self.bind_group(gpu, lighting, maps)));
+            // Any texture will do for a picture of the screen that nothing reads.
+            let group = |maps| self.bind_group(gpu, lighting, maps, &lighting.specular_albedo);
+            self.groups = Some([&self.no_shadow_maps, &self.shadow_maps].map(group));
         }
     }
 
-    fn bind_group(&self, gpu: &Gpu, lighting: &Lighting, shadow_maps: &ShadowMaps) -> wgpu::BindGroup {
+    fn bind_group(
+        &self,
+        gpu: &Gpu,
+        lighting: &Lighting,
+        shadow_maps: &ShadowMaps,
+        screen: &wgpu::TextureView,
+    ) -> wgpu::BindGroup {
         let resources = [
             bindings::window(&self.uniforms.buffer, size_of::<GpuView>()),
             lighting.clusters.lights.binding(),
@@ -103,6 +118,7 @@ impl ViewBindings {
             BindingResource::TextureView(&shadow_maps.array),
             BindingResource::Sampler(&self.shadow_sampler),
             BindingResource::TextureView(&lighting.environment.panorama),
+            BindingResource::TextureView(screen),
         ];
         gpu.bind_group("view", &self.layout, &resources)
     }
@@ -111,6 +127,21 @@ impl ViewBindings {
         if let Some(groups) = &self.groups {
             pass.set_standing_group(&groups[usize::from(view.kind != ViewKind::Shadow)], (view.index * STRIDE) as u32);
         }
+    }
+
+    /// The same with a picture of the screen for the view's shaders to read.
+    pub fn bind_with(
+        &self,
+        gpu: &Gpu,
+        pass: &mut TrackedPass<'_>,
+        view: &View,
+        lighting: &Lighting,
+        screen: &wgpu::TextureView,
+    ) {
+        pass.set_standing_group(
+            &self.bind_group(gpu, lighting, &self.shadow_maps, screen),
+            (view.index * STRIDE) as u32,
+        );
     }
 
     pub fn shadow_map(&self, layer: u32) -> &wgpu::TextureView {

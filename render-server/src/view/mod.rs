@@ -5,6 +5,7 @@
 
 mod anchor;
 mod backdrop;
+mod behind;
 mod bindings;
 mod cascades;
 mod frustum;
@@ -22,6 +23,7 @@ use framewright_shaders::GpuView;
 use glam::{Mat4, UVec2, Vec3, Vec4};
 
 pub(crate) use backdrop::{Backdrop, Backdrops};
+pub(crate) use behind::Behind;
 pub(crate) use bindings::ViewBindings;
 pub(crate) use frustum::Frustum;
 pub(crate) use lens::Viewer;

@@ -58,6 +58,7 @@ pub(crate) struct ViewSources<'a> {
     pub target_size: UVec2,
     pub target_format: wgpu::TextureFormat,
     pub scale_percent: Option<u32>,
+    pub has_glass: bool,
     /// How near and how far the meshes in a camera's sight are.
     pub receivers: &'a dyn Fn(&Outlook) -> Depths,
 }
@@ -190,10 +191,12 @@ impl ViewPlan {
             self.add_shadows(sources, shot, eye_size.x / eye_size.y, &mut shadows);
         }
         let first_view = self.views.len();
-        // Multiview draws whole eyes on their own and then copies them, which hides what was there.
+        // Multiview draws whole eyes on their own and then copies them, which hides what was there. A picture of the
+        // screen is of one eye.
         let is_multiview = place.allows_multiview
             && sources.gpu.caps.has_multiview()
             && camera.background != Background::Keep
+            && !sources.has_glass
             && shown == area;
         match camera.eye_separation.map(|separation| [-separation / 2.0, separation / 2.0]) {
             None => _ = self.add_view(place, shot, area, shown, [0.0; 2]),

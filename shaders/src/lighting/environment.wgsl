@@ -19,19 +19,60 @@ fn bounces(f0: vec3f, albedo: vec2f) -> Bounces {
     return Bounces(first, first * lost * mean_fresnel / (1.0 - lost * mean_fresnel));
 }
 
-fn environment_light(pbr: Pbr, to_eye: vec3f) -> vec3f {
-    let top = view.environment_top_level;
-    // The rougher the surface, the more its lobe leans from the mirror direction to the normal.
-    let lobe = environment_direction(mix(reflect(-to_eye, pbr.normal), pbr.normal, pbr.roughness * pbr.roughness));
-    let radiance = textureSampleLevel(environment_cube, environment_sampler, lobe, pbr.roughness * top).rgb;
-    let irradiance = textureSampleLevel(environment_cube, environment_sampler, environment_direction(pbr.normal), top).rgb;
-    // The table's first and last texels hold the values at 0 and 1.
-    let uv = (vec2f(saturate(abs(dot(pbr.normal, to_eye))), pbr.roughness) * 31.0 + 0.5) / 32.0;
-    let albedo = textureSampleLevel(specular_albedo, environment_sampler, uv, 0.0).xy;
+// The table's first and last texels hold the values at 0 and 1.
+fn fw_albedo(n_dot_v: f32, roughness: f32) -> vec2f {
+    return textureSampleLevel(specular_albedo, environment_sampler, (vec2f(n_dot_v, roughness) * 31.0 + 0.5) / 32.0, 0.0).xy;
+}
 
-    let coat = bounces(vec3f(DIELECTRIC_F0), albedo);
-    let metal = bounces(pbr.base_color.rgb, albedo);
-    let diffuse = pbr.base_color.rgb * (1.0 - coat.first - coat.later);
-    return mix(coat.first, metal.first, pbr.metallic) * radiance
+fn fw_under_film(bare: Bounces, film: vec3f, albedo: vec2f) -> Bounces {
+    if !FW_HAS_IRIDESCENCE { return bare; }
+    let filmed = bounces(film, vec2f(albedo.x + albedo.y, 0.0));
+    return Bounces(mix(bare.first, filmed.first, fw_layers.iridescence), mix(bare.later, filmed.later, fw_layers.iridescence));
+}
+
+fn fw_dielectric_bounces(albedo: vec2f) -> Bounces {
+    let full = bounces(fw_layers.f0, albedo);
+    return fw_under_film(Bounces(full.first * fw_layers.specular, full.later * fw_layers.specular), fw_layers.film_on_dielectric, albedo);
+}
+
+fn fw_blurred_environment(direction: vec3f, roughness: f32) -> vec3f {
+    let level = roughness * view.environment_top_level;
+    return textureSampleLevel(environment_cube, environment_sampler, environment_direction(direction), level).rgb;
+}
+
+// The rougher the surface, the more its lobe leans from the mirror direction to the normal.
+fn fw_reflected_environment(normal: vec3f, to_eye: vec3f, roughness: f32, spread: f32) -> vec3f {
+    // The cube's texels are a filter already, and a lobe's long tails would dull a small mirror.
+    let filtered = fw_filtered(roughness, spread / 8.0);
+    return fw_blurred_environment(mix(reflect(-to_eye, normal), normal, roughness * roughness), filtered);
+}
+
+fn environment_light(pbr: Pbr, to_eye: vec3f) -> vec3f {
+    var normal = pbr.normal;
+    if FW_HAS_ANISOTROPY {
+        // Brushed metal reflects as fine rods would that lie across the grain, each with its normal turned to the eye.
+        let rod = cross(normal, fw_layers.grain);
+        let kept = 1.0 - fw_layers.anisotropy * (1.0 - pbr.roughness);
+        normal = unit(mix(to_eye - rod * dot(rod, to_eye), normal, kept * kept * kept * kept));
+    }
+    let radiance = fw_reflected_environment(normal, to_eye, pbr.roughness, fw_layers.spread);
+    let irradiance = fw_blurred_environment(pbr.normal, 1.0);
+    let n_dot_v = saturate(abs(dot(pbr.normal, to_eye)));
+    let albedo = fw_albedo(n_dot_v, pbr.roughness);
+
+    let coat = fw_dielectric_bounces(albedo);
+    let metal = fw_under_film(bounces(pbr.base_color.rgb, albedo), fw_layers.film_on_metal, albedo);
+    let diffuse = pbr.base_color.rgb * ((1.0 - fw_brightest(coat.first + coat.later)) * (1.0 - fw_layers.transmission));
+    var sum = mix(coat.first, metal.first, pbr.metallic) * radiance
         + mix(coat.later + diffuse, metal.later, pbr.metallic) * irradiance;
+
+    if FW_HAS_SHEEN {
+        let fibres = fw_blurred_environment(reflect(-to_eye, pbr.normal), mix(0.5, 1.0, fw_layers.sheen_roughness));
+        sum = sum * fw_through_sheen(n_dot_v) + fibres * fw_layers.sheen_color * fw_sheen_albedo(n_dot_v);
+    }
+    if FW_HAS_CLEARCOAT {
+        let varnish = fw_reflected_environment(fw_layers.clearcoat_normal, to_eye, fw_layers.clearcoat_roughness, fw_layers.clearcoat_spread);
+        sum = mix(varnish, sum, fw_through_clearcoat(to_eye));
+    }
+    return sum;
 }

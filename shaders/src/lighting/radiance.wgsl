@@ -10,6 +10,35 @@ struct Pbr {
     occlusion: f32,
 }
 
+// What else the material has there. Only the members of its own layers are set.
+struct Fw_Layers {
+    // How far the normal strays within the pixel: see `fw_filtered`.
+    spread: f32,
+    // What a dielectric reflects head on, and how much of its reflection is kept.
+    f0: vec3f,
+    specular: f32,
+    transmission: f32,
+    // From where light is seen to where it entered, what it keeps on the way, and how far it is scattered.
+    path: vec3f,
+    tint: vec3f,
+    blur: f32,
+    clearcoat: f32,
+    clearcoat_normal: vec3f,
+    clearcoat_roughness: f32,
+    clearcoat_spread: f32,
+    sheen_color: vec3f,
+    sheen_roughness: f32,
+    iridescence: f32,
+    // What is reflected towards the eye through the film.
+    film_on_dielectric: vec3f,
+    film_on_metal: vec3f,
+    anisotropy: f32,
+    // The way that highlights are drawn out.
+    grain: vec3f,
+}
+
+var<private> fw_layers: Fw_Layers;
+
 const PI = 3.1415927;
 // Within the range of a 16-bit float, so that no infinity reaches a filter.
 const MAX_RADIANCE = 65000.0;
@@ -20,7 +49,12 @@ fn radiance_at(place: vec3f, face_normal: vec3f, to_eye: vec3f, pbr: Pbr) -> vec
     if HAS_SHADOWS { sum *= sunlit(place, face_normal); }
     if HAS_PUNCTUAL_LIGHTS { sum += punctual_lights(pbr, place, to_eye) * view.exposure; }
     if HAS_ENVIRONMENT { sum += environment_light(pbr, to_eye) * view.environment_scale * pbr.occlusion; }
-    sum += pbr.emissive * view.exposure;
+    if FW_HAS_TRANSMISSION { sum += fw_light_from_behind(pbr, place, to_eye); }
+    sum += pbr.emissive * view.exposure * fw_through_clearcoat(to_eye);
     // Multisampling extrapolates vertex colours past a triangle's edge, where they can be negative.
     return clamp(sum, vec3f(0.0), vec3f(MAX_RADIANCE));
+}
+
+fn fw_brightest(color: vec3f) -> f32 {
+    return max(max(color.r, color.g), color.b);
 }

@@ -1,6 +1,6 @@
 // The rows of the tables of instances.
 
-struct FwDetails {
+struct Fw_Details {
     // What rounding took from its translation.
     remainder: vec3f,
     // Where its pose starts in `poses`.

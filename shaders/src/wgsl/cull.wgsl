@@ -55,7 +55,7 @@ struct IndirectArgs {
 @group(0) @binding(5) var<storage> draws: array<Draw>;
 // These are the vertex stage's.
 @group(0) @binding(6) var<storage> transforms: array<PackedAffine>;
-@group(0) @binding(7) var<storage> details: array<FwDetails>;
+@group(0) @binding(7) var<storage> details: array<Fw_Details>;
 @group(0) @binding(8) var<storage> poses: array<vec4f>;
 
 // One thread's work.

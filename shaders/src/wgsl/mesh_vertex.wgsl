@@ -21,15 +21,21 @@ struct Attributes {
 struct Interpolated {
     @builtin(position) @invariant clip_position: vec4f,
     @location(0) place: vec3f,
-    @location(1) normal: vec3f,
+    // W is how many metres one of the mesh's units is along it.
+    @location(1) normal: vec4f,
     @location(2) tangent: vec4f,
     @location(3) uvs: vec4f,
     @location(4) color: vec4f,
+    // The slot still has its flags.
     @location(5) @interpolate(flat, either) slot_and_eye: vec2u,
 }
 
+// An instance that is drawn twice has one of these in its slot each time.
+const FW_BACKS_ONLY = 0x40000000u;
+const FW_FRONTS_ONLY = 0x80000000u;
+
 @group(1) @binding(0) var<storage> transforms: array<PackedAffine>;
-@group(1) @binding(1) var<storage> fw_details: array<FwDetails>;
+@group(1) @binding(1) var<storage> fw_details: array<Fw_Details>;
 @group(1) @binding(2) var<storage> poses: array<vec4f>;
 @group(1) @binding(3) var<storage> morph_offsets: array<f32>;
 
@@ -43,6 +49,7 @@ fn fw_anchor_from_local(slot: u32) -> mat4x3f {
 
 @vertex
 fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
+    let slot = select(attributes.slot, attributes.slot & (FW_BACKS_ONLY - 1u), FW_SPLITS_SIDES);
     var v = Vertex(attributes.position, vec3f(0.0), vec4f(0.0), vec2f(0.0), vec2f(0.0), vec4f(1.0));
     if HAS_NORMALS { v.normal = attributes.normal; }
     if HAS_TANGENTS { v.tangent = attributes.tangent; }
@@ -50,7 +57,7 @@ fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
     if HAS_SECOND_UVS { v.second_uv = attributes.second_uv; }
     if HAS_COLORS { v.color = attributes.color; }
     if HAS_MORPHS || HAS_JOINTS {
-        let pose = fw_details[attributes.slot].pose;
+        let pose = fw_details[slot].pose;
         let ready = poses[pose + 2u];
         if ready.z > 0.0 && all(ready.xy == poses[2].xy) {
             let rows = 1u + u32(HAS_NORMALS) + u32(HAS_TANGENTS);
@@ -64,11 +71,14 @@ fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
         }
         if HAS_MORPHS && (HAS_UVS || HAS_SECOND_UVS || HAS_COLORS) { v = fw_repainted(v, attributes.morphs, pose); }
     }
-    v = transformed(displaced(v), fw_anchor_from_local(attributes.slot));
+    let anchor_from_local = fw_anchor_from_local(slot);
+    var scale = 1.0;
+    if FW_HAS_TRANSMISSION { scale = length(anchor_from_local * vec4f(unit(select(vec3f(1.0), v.normal, HAS_NORMALS)), 0.0)); }
+    v = transformed(displaced(v), anchor_from_local);
 
     let eye = eye_of(builtins);
     let clip_position = view.eyes[eye].clip_from_anchor * vec4f(v.position, 1.0);
-    return Interpolated(clip_position, v.position, v.normal, v.tangent, vec4f(v.uv, v.second_uv), v.color, vec2u(attributes.slot, eye));
+    return Interpolated(clip_position, v.position, vec4f(v.normal, scale), v.tangent, vec4f(v.uv, v.second_uv), v.color, vec2u(attributes.slot, eye));
 }
 
 // The same place to the last bit, for a pass that wants only the depth of a rigid mesh.

@@ -1,5 +1,5 @@
 //! What draws: the built-in features, and users' own.
 
 mod custom;
-mod meshes;
+pub mod meshes;
 mod sprites;

@@ -85,7 +85,65 @@ mirror_structs! {
         occlusion_strength: f32,
         emissive: Color,
         emissive_texture: Option<TextureRef>,
+    } since 2 {
+        ior: f32,
+        transmission: Option<Box<Transmission>>,
+        specular: Option<Box<Specular>>,
+        specular_glossiness: Option<Box<SpecularGlossiness>>,
+        clearcoat: Option<Box<Clearcoat>>,
+        sheen: Option<Box<Sheen>>,
+        iridescence: Option<Box<Iridescence>>,
+        anisotropy: Option<Box<Anisotropy>>,
     } = live::Material::default();
+
+    Transmission {
+        factor: f32,
+        texture: Option<TextureRef>,
+        thickness: f32,
+        thickness_texture: Option<TextureRef>,
+        attenuation_color: Color,
+        attenuation_distance: f32,
+    } = live::Transmission::new(0.0);
+
+    Specular {
+        factor: f32,
+        texture: Option<TextureRef>,
+        color: Color,
+        color_texture: Option<TextureRef>,
+    } = live::Specular::new(0.0, live::Color::WHITE);
+
+    SpecularGlossiness {
+        specular: Color,
+        glossiness: f32,
+        texture: Option<TextureRef>,
+    } = live::SpecularGlossiness::new(live::Color::WHITE, 0.0);
+
+    Clearcoat {
+        factor: f32,
+        texture: Option<TextureRef>,
+        roughness: f32,
+        roughness_texture: Option<TextureRef>,
+        normal_texture: Option<TextureRef>,
+        normal_scale: f32,
+    } = live::Clearcoat::new(0.0, 0.0);
+
+    Sheen {
+        color: Color,
+        color_texture: Option<TextureRef>,
+        roughness: f32,
+        roughness_texture: Option<TextureRef>,
+    } = live::Sheen::new(live::Color::WHITE, 0.0);
+
+    Iridescence {
+        factor: f32,
+        texture: Option<TextureRef>,
+        ior: f32,
+        min_thickness_nm: f32,
+        max_thickness_nm: f32,
+        thickness_texture: Option<TextureRef>,
+    } = live::Iridescence::new(0.0, 0.0);
+
+    Anisotropy { strength: f32, rotation: f32, texture: Option<TextureRef>, } = live::Anisotropy::new(0.0, 0.0);
 
     TextureRef { texture: Handle, uv_set: UvSet, transform: [f32; 6], } = live::TextureRef::from(blank_handle());
 

@@ -42,6 +42,12 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     }
     changes.meshes.clear();
     changes.meshes.push(0, &meshes);
+    let mut materials = Vec::new();
+    changes.materials.apply(&mut materials);
+    materials.iter_mut().flatten().for_each(|entry| add_layers(std::sync::Arc::make_mut(&mut entry.value)));
+    changes.materials.clear();
+    changes.materials.push(0, &materials);
+
     frames[1].snapshot.changes.origin = Some(glam::dvec3(1e9, 0.25, -3.0));
     frames[1].snapshot.changes.remainders.push(1, &[Vec3::new(0.5, 0.0, -0.001)]);
 
@@ -67,6 +73,23 @@ fn formatted_textures() -> impl Iterator<Item = live::Texture> {
         let sampler = live::Sampler::SMOOTH.with_anisotropy(4);
         live::Texture::linear(2, 1, bytes).with_format(format).with_levels(2).with_sampler(sampler)
     })
+}
+
+/// Each texture is the emissive one, if it has that, moved by an amount of its own.
+fn add_layers(material: &mut live::Material) {
+    let Some(used) = material.emissive_texture else { return };
+    let tint = live::Color::linear(0.25, 0.5, 0.75);
+    let (mut coat, mut film) = (live::Clearcoat::new(0.5, 0.125), live::Iridescence::new(0.625, 350.0));
+    (coat.normal_scale, film.ior, film.min_thickness_nm) = (-2.0, 1.75, 50.0);
+    *material = (material.clone().with_ior(1.25).with_clearcoat(coat).with_iridescence(film))
+        .with_transmission(live::Transmission::new(0.75).with_thickness(2.0).with_attenuation(tint, 3.0))
+        .with_specular(live::Specular::new(0.375, tint))
+        .with_specular_glossiness(live::SpecularGlossiness::new(tint, 0.875))
+        .with_sheen(live::Sheen::new(tint, 0.25))
+        .with_anisotropy(live::Anisotropy::new(0.5, 1.5));
+    for (index, texture) in live::material_textures_mut(material).enumerate().skip(5) {
+        texture.insert(used).transform.translation.x = index as f32;
+    }
 }
 
 fn edit_last<T: Clone>(patch: &mut live::Patch<live::Row<T>>, edit: impl FnOnce(&mut T)) {

@@ -1,83 +1,29 @@
-//! Materials on the GPU: a uniform, a bind group, and the state that they ask of a pipeline.
+//! Materials on the GPU: a uniform and a bind group each.
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::{
+    collections::BTreeSet,
+    sync::{Arc, OnceLock},
+};
 
 use framewright_protocol::{
-    Address, AlphaMode, Blend, Cull, CustomShading, DepthTest, Material, ObjectKind, ShaderHandle, Shading, TextureRef,
-    Topology, UvSet, custom_shading, slot_of, standard_textures, textures_of,
+    Address, CustomShading, GpuError, Material, ObjectKind, ShaderHandle, TEXTURE_ROLES, custom_shading,
+    material_textures, slot_of, textures_of,
 };
-use framewright_shaders::{GpuMaterial, GpuUvMap, Shade};
-use glam::{Mat3, Vec4};
+use framewright_shaders::{GpuMaterial, GpuUvMap, TEXTURE_NAMES};
 use wgpu::{BufferUsages, ShaderStages};
 
+use super::{
+    factors,
+    look::{Look, TextureSet},
+};
 use crate::{
     features::feature::Prepare,
-    gpu::{Gpu, bindings, params_bytes, params_wgsl},
+    gpu::{Gpu, bindings, params_bytes},
     scene::{GpuTexture, changed_slots, grown_to},
+    view::ViewBindings,
 };
 
-/// All that a material contributes to its pipeline and its place in the draw list.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Look {
-    pub shade: Shade,
-    pub is_masked: bool,
-    pub textures: [bool; 5],
-    pub state: DrawState,
-    pub topology: Option<Topology>,
-    /// The user's shader, and the declarations of its parameters and textures.
-    pub custom: Option<(ShaderHandle, Arc<str>)>,
-    pub displacement: f32,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct DrawState {
-    pub blend: Blend,
-    pub cull: Cull,
-    pub depth_test: DepthTest,
-    pub depth_write: bool,
-    /// The constant, and the bits of the slope's factor.
-    pub depth_bias: (i32, u32),
-}
-
-pub(super) fn look_of(material: &Material) -> Look {
-    let custom = custom_shading(material);
-    let declare = |custom: &CustomShading| {
-        let textures = custom.textures.iter().map(|(name, _)| name.as_str());
-        (custom.shader, (params_wgsl(&custom.parameters) + &framewright_shaders::custom_bindings(textures)).into())
-    };
-    look_with(material, custom.map(declare))
-}
-
-fn look_with(material: &Material, declared: Option<(ShaderHandle, Arc<str>)>) -> Look {
-    let custom = custom_shading(material);
-    let usual_blend = if material.alpha_mode == AlphaMode::Blend { Blend::Alpha } else { Blend::Replace };
-    let blend = custom.and_then(|custom| custom.blend).unwrap_or(usual_blend);
-    let displacement = custom.map_or(0.0, |custom| custom.displacement);
-    Look {
-        shade: match material.shading {
-            Shading::Custom(_) if displacement > 0.0 => Shade::CustomDisplaced,
-            Shading::Custom(_) => Shade::Custom,
-            Shading::Unlit => Shade::Unlit,
-            _ => Shade::Lit,
-        },
-        is_masked: matches!(material.alpha_mode, AlphaMode::Mask(_)),
-        textures: standard_textures(material).map(|texture| texture.is_some()),
-        state: DrawState {
-            blend,
-            cull: custom.and_then(|custom| custom.cull).unwrap_or(if material.double_sided {
-                Cull::None
-            } else {
-                Cull::Back
-            }),
-            depth_test: custom.map_or(DepthTest::Nearer, |custom| custom.depth_test),
-            depth_write: custom.and_then(|custom| custom.depth_write).unwrap_or(blend == Blend::Replace),
-            depth_bias: custom.map_or((0, 0), |custom| (custom.depth_bias, custom.depth_bias_slope.to_bits())),
-        },
-        topology: custom.and_then(|custom| custom.topology),
-        custom: declared,
-        displacement,
-    }
-}
+const _: () = assert!(TEXTURE_NAMES.len() == TEXTURE_ROLES);
 
 pub(super) struct Resident {
     address: Address,
@@ -86,23 +32,28 @@ pub(super) struct Resident {
     pub look: Look,
     pub layout: wgpu::BindGroupLayout,
     pub bind_group: wgpu::BindGroup,
-    /// The standard factors, then from [`PARAMS_OFFSET`] any custom parameters.
+    /// The factors and the maps of its textures, and then any custom parameters.
     uniform: wgpu::Buffer,
     /// Each texture in the bind group, with its slot.
     textures: Vec<(usize, GpuTexture)>,
 }
 
 impl Resident {
+    /// The most that it can blur what is seen through it, from 0 to 1.
+    pub fn blur(&self) -> f32 {
+        factors::greatest_blur(&self.source)
+    }
+
     pub fn shows(&self, texture: usize) -> bool {
         self.textures.iter().any(|(slot, _)| *slot == texture)
     }
 }
 
-const PARAMS_OFFSET: usize = size_of::<GpuMaterial>().next_multiple_of(256);
-
 pub(super) struct Materials {
-    /// For built-in materials, and then for custom ones by their number of textures.
-    layouts: Vec<wgpu::BindGroupLayout>,
+    /// How many textures one can have on this device.
+    room: usize,
+    /// By their number of textures, for built-in materials and for custom ones.
+    layouts: [[OnceLock<wgpu::BindGroupLayout>; 2]; 1 + TEXTURE_ROLES + CustomShading::MAX_TEXTURES],
     slots: Vec<Option<Resident>>,
     /// The slots that are out of date. One that waits for a texture keeps its last version meanwhile.
     stale: Vec<usize>,
@@ -114,17 +65,8 @@ pub(super) struct Materials {
 
 impl Materials {
     pub fn new(gpu: &Gpu) -> Self {
-        let layout = |custom_textures: Option<usize>| {
-            let stages = if custom_textures.is_some() { ShaderStages::VERTEX_FRAGMENT } else { ShaderStages::FRAGMENT };
-            let block = |textures: usize| {
-                [vec![bindings::UNIFORM], [bindings::TEXTURE, bindings::SAMPLER].repeat(textures)].concat()
-            };
-            let entries = [block(5), custom_textures.map(block).unwrap_or_default()].concat();
-            gpu.bind_group_layout("material", &entries.into_iter().map(|ty| (stages, ty)).collect::<Vec<_>>())
-        };
-        let layouts = [None].into_iter().chain((0..=CustomShading::MAX_TEXTURES).map(Some)).map(layout).collect();
-        let (slots, stale, changed, by_texture, bytes) = Default::default();
-        Self { layouts, slots, stale, changed, by_texture, bytes }
+        let (layouts, slots, stale, changed, by_texture, bytes) = Default::default();
+        Self { room: ViewBindings::spare_textures(gpu), layouts, slots, stale, changed, by_texture, bytes }
     }
 
     #[inline]
@@ -132,8 +74,21 @@ impl Materials {
         self.slots.get(slot)?.as_ref()
     }
 
-    pub fn layout(&self, material: &Material) -> &wgpu::BindGroupLayout {
-        &self.layouts[custom_shading(material).map_or(0, |custom| 1 + custom.textures.len())]
+    /// What a material would ask of a pipeline.
+    pub fn needs(&self, gpu: &Gpu, material: &Material) -> (Look, wgpu::BindGroupLayout) {
+        let textures = TextureSet::of(material, self.room);
+        (Look::of(material, &textures), self.layout(gpu, material, &textures))
+    }
+
+    fn layout(&self, gpu: &Gpu, material: &Material, textures: &TextureSet) -> wgpu::BindGroupLayout {
+        let (count, is_custom) = (textures.bound.len(), custom_shading(material).is_some());
+        let make = || {
+            let stages = if is_custom { ShaderStages::VERTEX_FRAGMENT } else { ShaderStages::FRAGMENT };
+            let pairs = [bindings::TEXTURE, bindings::SAMPLER].repeat(count);
+            let entries = [bindings::UNIFORM].into_iter().chain(pairs).chain(is_custom.then_some(bindings::UNIFORM));
+            gpu.bind_group_layout("material", &entries.map(|ty| (stages, ty)).collect::<Vec<_>>())
+        };
+        self.layouts[count][usize::from(is_custom)].get_or_init(make).clone()
     }
 
     /// The slots whose material came, went, or changed its [`Look`] or its shader in this frame.
@@ -187,20 +142,17 @@ impl Materials {
     /// Returns whether the look changed. A material whose numbers alone change costs one small write.
     fn update(&mut self, frame: &mut Prepare<'_>, address: Address, material: &Arc<Material>) -> bool {
         let (gpu, assets) = (frame.gpu, frame.assets);
-        self.bytes.clear();
-        self.bytes.extend_from_slice(bytemuck::bytes_of(&pack(material)));
-        if let Some(custom) = custom_shading(material) {
-            self.bytes.resize(PARAMS_OFFSET, 0);
-            params_bytes(custom.parameters.iter().map(|(_, value)| value), &mut self.bytes);
-        }
-        let textures = || {
-            textures_of(material).filter_map(|texture| Some((slot_of(texture), assets.textures.get(slot_of(texture))?)))
-        };
+        let set = TextureSet::of(material, self.room);
+        let factor_bytes = self.pack(frame, material, &set);
+        let slots = || set.bound.iter().flatten().map(|&texture| slot_of(texture));
+        let textures = || slots().filter_map(|slot| Some((slot, assets.textures.get(slot)?)));
 
         let old = self.slots[address.slot as usize].take();
         let look = match &old {
-            Some(old) if has_same_interface(&old.source, material) => look_with(material, old.look.custom.clone()),
-            _ => look_of(material),
+            Some(old) if old.look.textures == set.places && has_same_interface(&old.source, material) => {
+                Look::with(material, &set, old.look.custom.clone())
+            }
+            _ => Look::of(material, &set),
         };
         let label = frame.scene.label(ObjectKind::Material, address.slot as usize);
         let look_changed = old.as_ref().is_none_or(|old| old.look != look);
@@ -218,8 +170,9 @@ impl Materials {
                 self.by_texture.extend(textures().map(|(texture, _)| (texture, address.slot as usize)));
                 let name = label.as_deref().unwrap_or("material");
                 let uniform = gpu.buffer(name, self.bytes.len() as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST);
-                let layout = self.layout(material).clone();
-                let bind_group = bind_group(frame, name, &layout, material, &uniform);
+                let layout = self.layout(gpu, material, &set);
+                let bind_group = bind_group(frame, name, &layout, &set, &uniform, factor_bytes);
+                report_left_out(gpu, label.as_deref(), address.slot, &set);
                 let textures = textures().map(|(slot, texture)| (slot, texture.clone())).collect();
                 Resident { address, source: Arc::clone(material), label, look, layout, bind_group, uniform, textures }
             }
@@ -227,6 +180,26 @@ impl Materials {
         frame.recorder.write_buffer(gpu, &resident.uniform, 0, &self.bytes);
         self.slots[address.slot as usize] = Some(resident);
         look_changed
+    }
+
+    /// Fills `bytes` with a material's uniform. Returns how many of them come before any custom parameters.
+    fn pack(&mut self, frame: &Prepare<'_>, material: &Material, set: &TextureSet) -> usize {
+        self.bytes.clear();
+        self.bytes.extend_from_slice(bytemuck::bytes_of(&factors::pack(material)));
+        for used in material_textures(material).into_iter().zip(set.places).filter_map(|(used, place)| place.and(used))
+        {
+            let texture = frame.assets.textures.get(slot_of(used.texture));
+            let channels = texture.map_or(4, |texture| texture.shape().format.components());
+            self.bytes.extend_from_slice(bytemuck::bytes_of(&factors::uv_map(used, channels)));
+        }
+        // An array cannot be empty.
+        let factor_bytes = self.bytes.len().max(size_of::<GpuMaterial>() + size_of::<GpuUvMap>());
+        self.bytes.resize(factor_bytes, 0);
+        if let Some(custom) = custom_shading(material) {
+            self.bytes.resize(params_offset(factor_bytes), 0);
+            params_bytes(custom.parameters.iter().map(|(_, value)| value), &mut self.bytes);
+        }
+        factor_bytes
     }
 }
 
@@ -239,43 +212,39 @@ fn has_same_interface(a: &Material, b: &Material) -> bool {
     custom_shading(a).zip(custom_shading(b)).is_some_and(|(a, b)| a.shader == b.shader && names(a).eq(names(b)))
 }
 
+fn params_offset(factor_bytes: usize) -> usize {
+    factor_bytes.next_multiple_of(256)
+}
+
 fn bind_group(
     frame: &Prepare<'_>,
     label: &str,
     layout: &wgpu::BindGroupLayout,
-    material: &Material,
+    textures: &TextureSet,
     uniform: &wgpu::Buffer,
+    factor_bytes: usize,
 ) -> wgpu::BindGroup {
     let assets = frame.assets;
-    let texture = |handle: Option<_>| {
+    let texture = |handle: &Option<_>| {
         handle.and_then(|handle| assets.textures.get(slot_of(handle))).unwrap_or(&assets.blank).bindings()
     };
-    let mut resources = vec![bindings::window(uniform, size_of::<GpuMaterial>())];
-    resources.extend(standard_textures(material).into_iter().flat_map(|used| texture(used.map(|used| used.texture))));
-    if let Some(custom) = custom_shading(material) {
-        resources.push(wgpu::BindingResource::Buffer(wgpu::BufferBinding {
-            buffer: uniform,
-            offset: PARAMS_OFFSET as u64,
-            size: None,
-        }));
-        resources.extend(custom.textures.iter().flat_map(|(_, handle)| texture(Some(*handle))));
+    let mut resources = vec![bindings::window(uniform, factor_bytes)];
+    resources.extend(textures.bound.iter().flat_map(texture));
+    let offset = params_offset(factor_bytes) as u64;
+    if uniform.size() > offset {
+        resources.push(wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: uniform, offset, size: None }));
     }
     frame.gpu.bind_group(label, layout, &resources)
 }
 
-fn pack(material: &Material) -> GpuMaterial {
-    let uv_map = |used: TextureRef| {
-        let matrix = Mat3::from(used.transform);
-        GpuUvMap { u: matrix.row(0).extend(f32::from(used.uv_set == UvSet::Second)), v: matrix.row(1).extend(0.0) }
-    };
-    GpuMaterial {
-        base_color: Vec4::from(material.base_color),
-        emissive: material.emissive.rgb(),
-        alpha_cutoff: if let AlphaMode::Mask(cutoff) = material.alpha_mode { cutoff } else { 0.0 },
-        metallic: material.metallic,
-        roughness: material.roughness,
-        normal_scale: material.normal_scale,
-        occlusion_strength: material.occlusion_strength,
-        uv_maps: standard_textures(material).map(|used| used.map(uv_map).unwrap_or_default()),
+fn report_left_out(gpu: &Gpu, label: Option<&str>, slot: u32, textures: &TextureSet) {
+    if !textures.left_out.is_empty() {
+        let which = label.map_or(format!("in slot {slot}"), |label| format!("{label:?}"));
+        let names: Vec<_> = textures.left_out.iter().map(|&role| TEXTURE_NAMES[role]).collect();
+        gpu.reports.gpu_error(GpuError::Limit(format!(
+            "the material {which} is drawn without its textures for {}, since a material can have {} different ones here",
+            names.join(", "),
+            textures.bound.len(),
+        )));
     }
 }

@@ -7,7 +7,9 @@
 //! ```
 
 mod cull;
+mod factors;
 mod list;
+mod look;
 mod materials;
 mod pipelines;
 mod poses;
@@ -72,8 +74,9 @@ fn instance_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
 /// The pipeline of a plain lit mesh, to try a driver with.
 pub(crate) fn specimen(&FeatureSetup { gpu, view_layout }: &FeatureSetup<'_>) -> (Pipeline, PassFormat) {
     let (material, mesh) = (Material::default(), Mesh::cube(1.0));
-    let key = VariantKey::new(&materials::look_of(&material), attributes_of(&mesh), mesh.topology, false);
-    let layouts = [view_layout.clone(), instance_layout(gpu), Materials::new(gpu).layout(&material).clone()];
+    let (look, layout) = Materials::new(gpu).needs(gpu, &material);
+    let key = VariantKey::new(&look, attributes_of(&mesh), mesh.topology, false);
+    let layouts = [view_layout.clone(), instance_layout(gpu), layout];
     let [color, ..] =
         pipelines::describe(&key, &layouts, None, SceneTraits { environment: true, ..Default::default() });
     (gpu.pipeline(color), PassFormat { depth: Some(DEPTH_FORMAT), ..PassFormat::color(COLOR_TEXTURE_FORMAT) })
@@ -100,6 +103,10 @@ impl Meshes {
         }
     }
 
+    pub fn has_glass(&self) -> bool {
+        self.list.has_glass()
+    }
+
     pub fn receivers(&self, scene: &SceneMirror, assets: &Assets, outlook: &Outlook) -> Depths {
         let instances = Instances { scene, assets, materials: &self.materials, poses: &self.poses };
         self.receivers.borrow_mut().depths(instances, outlook)
@@ -119,8 +126,9 @@ impl Meshes {
             if let (Some(mesh), Some(material)) =
                 (scene.get(&scene.meshes, mesh), scene.get(&scene.materials, material))
             {
-                let key = VariantKey::new(&materials::look_of(material), attributes_of(mesh), mesh.topology, false);
-                self.variants.warm_up(frame, &key, self.materials.layout(material));
+                let (look, layout) = self.materials.needs(frame.gpu, material);
+                let key = VariantKey::new(&look, attributes_of(mesh), mesh.topology, false);
+                self.variants.warm_up(frame, &key, &layout);
             }
         }
     }
@@ -232,6 +240,7 @@ impl Feature for Meshes {
             blended: Self::draw_instances,
         };
         self.culler.queue(view, &self.list, &self.poses, queue, draw);
+        self.culler.queue_copies(view, &self.list, &self.poses, &self.materials, queue);
     }
 
     fn phase_sort(&mut self, frame: &mut Prepare<'_>, sorted: Sorted<'_>) {

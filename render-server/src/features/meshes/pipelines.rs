@@ -1,12 +1,10 @@
 //! What a material's look and a mesh's attributes ask of the pipelines of each pass.
 
-use std::sync::Arc;
-
 use framewright_protocol::{Blend, Cull, DepthTest, Shader, ShaderHandle, Topology};
-use framewright_shaders::{MESH, MeshShader, SceneTraits, Shade};
+use framewright_shaders::{Layers, MESH, MeshShader, SceneTraits, Shade};
 use wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState, CompareFunction, PrimitiveTopology};
 
-use super::materials::{DrawState, Look};
+use super::look::{Declared, DrawState, Look};
 use crate::{
     gpu::{DepthState, PipelineDesc, ShaderSource, VertexLayout},
     scene::{Attributes, has_rig, vertex_layouts},
@@ -30,7 +28,7 @@ pub(super) enum Pass {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct VariantKey {
     shader: MeshShader,
-    custom: Option<(ShaderHandle, Arc<str>)>,
+    custom: Option<Declared>,
     state: DrawState,
     topology: Topology,
     pub is_mirrored: bool,
@@ -39,18 +37,19 @@ pub(super) struct VariantKey {
 impl VariantKey {
     pub fn new(look: &Look, attributes: Attributes, topology: Topology, is_mirrored: bool) -> Self {
         let topology = look.topology.unwrap_or(topology);
-        let [has_normals, has_tangents, ..] = attributes;
+        let [has_normals, ..] = attributes;
         let shade = if look.shade == Shade::Lit && !topology.is_surface() && !has_normals {
             Shade::Glowing
         } else {
             look.shade
         };
-        // Points and lines have no area from which to work out a normal map's frame.
-        let mut textures = look.textures;
-        let [_, _, has_normal_map, ..] = &mut textures;
-        *has_normal_map &= topology.is_surface() || (has_normals && has_tangents);
+        let layers = if shade == Shade::Glowing { Layers::NONE } else { look.layers };
         let is_blended = look.state.blend != Blend::Replace;
-        let shader = MeshShader { is_masked: look.is_masked, is_blended, shade, attributes, textures };
+        let is_ordered = matches!(look.state.blend, Blend::Alpha | Blend::Premultiplied);
+        let splits_sides = is_ordered && look.state.cull == Cull::None && topology.is_surface();
+        let Look { is_masked, textures, .. } = *look;
+        let has_area = topology.is_surface();
+        let shader = MeshShader { is_masked, is_blended, shade, attributes, textures, layers, splits_sides, has_area };
         Self {
             shader,
             custom: look.custom.clone(),
@@ -68,7 +67,20 @@ impl VariantKey {
     /// Whether the result depends on what is drawn before or after, so that it has to follow
     /// everything opaque, from back to front.
     pub fn is_sorted(&self) -> bool {
-        self.shader.is_blended || self.state.depth_test != DepthTest::Nearer || !self.state.depth_write
+        self.shader.is_blended
+            || self.is_glass()
+            || self.state.depth_test != DepthTest::Nearer
+            || !self.state.depth_write
+    }
+
+    /// Whether it shows what was drawn before it.
+    pub fn is_glass(&self) -> bool {
+        self.shader.layers.transmission
+    }
+
+    /// Whether an instance may be drawn twice, first its back faces and then its fronts.
+    pub fn splits_sides(&self) -> bool {
+        self.shader.splits_sides
     }
 
     pub fn shader_handle(&self) -> Option<ShaderHandle> {

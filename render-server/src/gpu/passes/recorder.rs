@@ -67,6 +67,22 @@ impl<'a> Attachments<'a> {
         let ops = wgpu::Operations { load, store: wgpu::StoreOp::Store };
         Self { format, color: Some(ColorAttachment { view, resolve: None, ops }), depth: None }
     }
+
+    /// The same for a pass that another will carry on from. Any samples are resolved to `resolve` meanwhile.
+    pub(crate) fn kept(mut self, resolve: &'a wgpu::TextureView) -> Self {
+        if let Some(color) = &mut self.color {
+            (color.ops.store, color.resolve) = (wgpu::StoreOp::Store, (self.format.samples > 1).then_some(resolve));
+        }
+        self.depth.iter_mut().for_each(|depth| depth.ops.store = wgpu::StoreOp::Store);
+        self
+    }
+
+    /// The same for the pass that carries on.
+    pub(crate) fn resumed(mut self) -> Self {
+        self.color.iter_mut().for_each(|color| color.ops.load = wgpu::LoadOp::Load);
+        self.depth.iter_mut().for_each(|depth| depth.ops.load = wgpu::LoadOp::Load);
+        self
+    }
 }
 
 /// Records the frame's commands, which run in the order given.

@@ -4,6 +4,7 @@ use framewright::{
     AlphaMode, Handle, Instance, InstanceHandle, Light, Material, MaterialHandle, MeshHandle, Renderer, Scene,
     SceneObject, Shading, Sprite,
 };
+use framewright_protocol::material_textures;
 
 use super::{
     graph,
@@ -73,15 +74,7 @@ fn material(used: &Used<MaterialHandle>, scene: &Scene) -> Description {
 }
 
 fn look(material: &Material, scene: &Scene) -> Vec<String> {
-    let Material { base_color_texture, metallic_roughness_texture, normal_texture, .. } = *material;
-    let standard = [
-        base_color_texture,
-        metallic_roughness_texture,
-        normal_texture,
-        material.occlusion_texture,
-        material.emissive_texture,
-    ];
-    let mut textures = standard.iter().flatten().count();
+    let mut textures = material_textures(material).iter().flatten().count();
     let [red, green, blue, _] = material.base_color.to_srgb();
     let shading = match &material.shading {
         Shading::Custom(custom) => {
@@ -94,7 +87,7 @@ fn look(material: &Material, scene: &Scene) -> Vec<String> {
     let facts = [
         Some(shading),
         (textures > 0).then(|| count(textures, "texture")),
-        is_blended(material).then(|| "blended".into()),
+        is_blended(material).then(|| if material.transmission.is_some() { "transmissive" } else { "blended" }.into()),
         matches!(material.alpha_mode, AlphaMode::Mask(_)).then(|| "alpha-masked".into()),
     ];
     facts.into_iter().flatten().collect()

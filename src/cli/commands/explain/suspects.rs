@@ -7,6 +7,7 @@ use framewright::{
     MeshHandle, Renderer, Scene, ShaderHandle, Shading, Sprite, Topology,
     graph::{Graph, Operation},
 };
+use framewright_protocol::material_textures_mut;
 
 use super::{graph, search::Lineup};
 
@@ -112,16 +113,20 @@ pub fn is_lamp(light: &Light) -> bool {
 pub fn is_blended(material: &Material) -> bool {
     match &material.shading {
         Shading::Custom(custom) if custom.blend.is_some() => custom.blend != Some(Blend::Replace),
-        _ => material.alpha_mode == AlphaMode::Blend,
+        _ => material.alpha_mode == AlphaMode::Blend || material.transmission.is_some(),
     }
 }
 
 /// A stand-in that hides what the material hides, with `shader` for its own, and no texture but one that cuts holes.
 pub fn plain(material: &Material, shader: ShaderHandle) -> Material {
     let mut plain = material.clone();
-    plain.base_color_texture.take_if(|_| !matches!(material.alpha_mode, AlphaMode::Mask(_)));
-    (plain.metallic_roughness_texture, plain.normal_texture) = (None, None);
-    (plain.occlusion_texture, plain.emissive_texture) = (None, None);
+    material_textures_mut(&mut plain).for_each(|texture| *texture = None);
+    plain.base_color_texture =
+        material.base_color_texture.filter(|_| matches!(material.alpha_mode, AlphaMode::Mask(_)));
+    (plain.clearcoat, plain.sheen, plain.iridescence, plain.anisotropy) = (None, None, None, None);
+    if plain.transmission.take().is_some() {
+        plain.alpha_mode = AlphaMode::Blend;
+    }
     if let Shading::Custom(custom) = &mut plain.shading {
         (custom.shader, custom.displacement) = (shader, 0.0);
         (custom.parameters, custom.textures) = (Vec::new(), Vec::new());

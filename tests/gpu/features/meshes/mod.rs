@@ -3,6 +3,8 @@
 mod aliasing;
 mod deformation;
 mod drawing;
+mod glass;
+pub mod layers;
 mod levels;
 mod materials;
 mod occlusion;

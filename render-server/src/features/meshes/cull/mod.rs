@@ -4,30 +4,38 @@
 
 mod bounds;
 mod cpu;
+mod glass;
 mod gpu;
 mod payoff;
 mod resting;
 mod tables;
 
-use std::ops::Range;
+use std::{
+    ops::Range,
+    sync::atomic::{AtomicUsize, Ordering},
+};
 
+use framewright_shaders::{BACKS_ONLY, FRONTS_ONLY};
+use glam::Vec3A;
 use parking_lot::Mutex;
 
 pub(super) use self::{bounds::to_world, gpu::Culled};
 use self::{
     cpu::CpuCuller,
+    glass::Pane,
     gpu::{GpuCuller, Job},
     payoff::{Payoff, Survey},
     resting::RestingBounds,
 };
 use super::{
     list::{Class, Draw, DrawList},
+    materials::Materials,
     poses::Poses,
 };
 use crate::{
     features::feature::{DrawFunction, Prepare, Prepass, Queue},
     gpu::{Gpu, GrowingBuffer, Recorder},
-    phase::{Phase, PhaseItem, SortKey},
+    phase::{Phase, PhaseItem, SceneCopy, SortKey},
     scene::{SceneMirror, grown_to},
     view::{Destination, View, ViewKind},
 };
@@ -68,6 +76,25 @@ pub(super) fn run_of(item: &PhaseItem) -> Range<u32> {
     item.sort_key.id()..item.draw_key
 }
 
+#[inline]
+fn back_to_front(view: &View, scene: &SceneMirror, slot: u32, center: Vec3A) -> SortKey {
+    SortKey::back_to_front(view.fixed_depth_of(center.into(), scene.remainder(slot as usize)), slot)
+}
+
+/// Makes two of each item from `first` on whose instance is drawn once for each side. Returns how many it added.
+fn split_sides(list: &DrawList, items: &mut Vec<PhaseItem>, first: usize) -> usize {
+    let count = items.len();
+    for index in first..count {
+        let item = items[index];
+        if list.draw(item.draw_key).is_some_and(|draw| draw.splits_sides) {
+            let side = |flag| PhaseItem { sort_key: item.sort_key.with_id(item.sort_key.id() | flag), ..item };
+            items[index] = side(BACKS_ONLY);
+            items.push(side(FRONTS_ONLY));
+        }
+    }
+    items.len() - count
+}
+
 pub(super) struct Culler {
     culling: Culling,
     may_use_gpu: bool,
@@ -84,6 +111,7 @@ pub(super) struct Culler {
     /// How many transforms changed in this frame.
     moved: usize,
     sightings: Vec<PhaseItem>,
+    panes: Vec<Pane>,
 }
 
 impl Culler {
@@ -102,6 +130,7 @@ impl Culler {
             resting: RestingBounds::default(),
             moved: 0,
             sightings: Vec::new(),
+            panes: Vec::new(),
         }
     }
 
@@ -179,17 +208,46 @@ impl Culler {
 
         if view.kind != ViewKind::Shadow {
             let (clusters, scene) = (list.clusters(Class::Blended), queue.scene);
-            let by_depth = |clusters: &_, items: &mut _| {
-                cpu.cull(clusters, items, |_, slot, (center, _)| {
-                    SortKey::back_to_front(view.fixed_depth_of(center.into(), scene.remainder(slot as usize)), slot)
-                });
+            let doubled = AtomicUsize::new(0);
+            let by_depth = |clusters: &_, items: &mut Vec<_>| {
+                let first = items.len();
+                cpu.cull(clusters, items, |_, slot, (center, _)| back_to_front(view, scene, slot, center));
+                if list.splits_sides() && view.kind == ViewKind::Color {
+                    doubled.fetch_add(split_sides(list, items, first), Ordering::Relaxed);
+                }
             };
             let effort = effort(clusters.instances());
             visible += queue.extend_parallel(Phase::Transparent, draw.blended, clusters.rows(), effort, by_depth);
+            visible -= doubled.into_inner();
         }
         if view.kind == ViewKind::Color {
             *queue.visible_instances += visible as u32;
         }
+    }
+
+    /// Says where the view's picture is to be copied for its glass.
+    pub fn queue_copies<F>(
+        &mut self,
+        view: &View,
+        list: &DrawList,
+        poses: &Poses,
+        materials: &Materials,
+        queue: &mut Queue<'_, F>,
+    ) {
+        if !list.has_glass() || view.kind != ViewKind::Color {
+            return;
+        }
+        let (scene, panes) = (queue.scene, &mut self.panes);
+        let cpu = CpuCuller { view, list, transforms: &scene.transforms, poses, resting: &self.resting };
+        panes.clear();
+        self.sightings.clear();
+        cpu.cull(list.clusters(Class::Blended).rows(), &mut self.sightings, |draw, slot, bounds| {
+            let blur = materials.get(draw.material()).filter(|_| draw.is_glass).map(|material| material.blur());
+            panes.push_mut(Pane { sort_key: back_to_front(view, scene, slot, bounds.0), bounds, blur }).sort_key
+        });
+        glass::find_copies(panes, &view.clip_from_fixed(), |before, blur| {
+            queue.copy_scene(SceneCopy { view: view.index, before, blur });
+        });
     }
 
     /// The instances that can be posed, and that several views have in their frustum at full detail, each with its slot.

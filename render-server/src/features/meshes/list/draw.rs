@@ -42,6 +42,10 @@ pub(in crate::features::meshes) struct Draw {
     pub can_occlude: bool,
     /// Whether it is out of sight when its bounds are.
     pub can_be_hidden: bool,
+    /// Whether it shows what was drawn before it.
+    pub is_glass: bool,
+    /// Whether each instance is drawn twice, first its back faces and then its fronts.
+    pub splits_sides: bool,
     /// The mesh's.
     pub label: Option<Arc<str>>,
 }

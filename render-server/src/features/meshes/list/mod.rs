@@ -47,6 +47,9 @@ pub(super) struct DrawList {
     order: Order,
     /// How many opaque draws there are at each level of detail.
     at_level: [u32; 1 + Mesh::MAX_LEVELS],
+    /// How many draws are glass, and how many split their sides.
+    glass: u32,
+    splitting: u32,
     /// The bins whose meshes can be posed.
     rigged: BTreeSet<u32>,
     /// The bins that were looked at again in this frame.
@@ -89,6 +92,14 @@ impl DrawList {
     /// The most levels of detail that an opaque bin has.
     pub fn levels(&self) -> u32 {
         self.at_level.iter().take_while(|&&draws| draws > 0).count() as u32
+    }
+
+    pub fn has_glass(&self) -> bool {
+        self.glass > 0
+    }
+
+    pub fn splits_sides(&self) -> bool {
+        self.splitting > 0
     }
 
     pub fn clusters(&self, class: Class) -> &Clusters {
@@ -207,6 +218,8 @@ impl DrawList {
         for (draw, change) in [(&self.draws[id as usize], 1), (&old, -1)] {
             let Some(draw) = draw else { continue };
             variants.count_use(draw.variant, change);
+            self.glass = self.glass.wrapping_add_signed(change * i32::from(draw.is_glass));
+            self.splitting = self.splitting.wrapping_add_signed(change * i32::from(draw.splits_sides));
             if draw.class == Class::Opaque {
                 self.at_level[draw.level] = self.at_level[draw.level].wrapping_add_signed(change);
             }
@@ -225,6 +238,8 @@ fn finest_draw<'a>(
     let (mesh, material) = (frame.assets.meshes.get(key.mesh as usize)?, materials.get(key.material as usize)?);
     let variant_key = VariantKey::new(&material.look, mesh.attributes, mesh.topology, key.is_mirrored);
     let (variant, margin) = (variants.ensure(frame, &variant_key, &material.layout)?, material.look.displacement);
+    // A flat mesh shows one side at a time.
+    let is_flat = mesh.bounds.half_extents().min_element() + margin == 0.0 && mesh.rig.is_none();
     let draw = Draw {
         key,
         level: 0,
@@ -239,6 +254,8 @@ fn finest_draw<'a>(
         triangles: 0,
         can_occlude: variants.can_occlude(variant),
         can_be_hidden: material.look.state.depth_bias == (0, 0),
+        is_glass: variant_key.is_glass(),
+        splits_sides: variant_key.splits_sides() && !is_flat,
         label: frame.scene.label(ObjectKind::Mesh, key.mesh as usize),
     };
     Some((draw, mesh.levels()))

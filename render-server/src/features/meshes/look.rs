@@ -1,0 +1,130 @@
+//! What a material asks of a pipeline, and which of its textures are bound where.
+
+use std::sync::Arc;
+
+use arrayvec::ArrayVec;
+use framewright_protocol::{
+    AlphaMode, Blend, Cull, CustomShading, DepthTest, Material, ShaderHandle, Shading, TEXTURE_ROLES, TextureHandle,
+    Topology, custom_shading, has_plain_reflections, material_textures,
+};
+use framewright_shaders::{CORE_TEXTURES, Layers, Shade, custom_bindings};
+
+use crate::gpu::params_wgsl;
+
+/// The user's shader, and the declarations of its parameters and textures.
+pub(super) type Declared = (ShaderHandle, Arc<str>);
+
+/// All that a material contributes to its pipeline and its place in the draw list.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Look {
+    pub shade: Shade,
+    pub is_masked: bool,
+    pub textures: [Option<u8>; TEXTURE_ROLES],
+    pub layers: Layers,
+    pub state: DrawState,
+    pub topology: Option<Topology>,
+    pub custom: Option<Declared>,
+    pub displacement: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct DrawState {
+    pub blend: Blend,
+    pub cull: Cull,
+    pub depth_test: DepthTest,
+    pub depth_write: bool,
+    /// The constant, and the bits of the slope's factor.
+    pub depth_bias: (i32, u32),
+}
+
+/// The textures in a material's bind group.
+pub(super) struct TextureSet {
+    /// In order, and each once, with a custom material's own at the end. `None` is a blank.
+    pub bound: ArrayVec<Option<TextureHandle>, { TEXTURE_ROLES + CustomShading::MAX_TEXTURES }>,
+    /// By role, the place among those.
+    pub places: [Option<u8>; TEXTURE_ROLES],
+    /// The roles for which there was no room.
+    pub left_out: ArrayVec<usize, TEXTURE_ROLES>,
+}
+
+impl TextureSet {
+    /// For a device that can bind `room` textures to a material. Core glTF's and a custom material's own always fit.
+    pub fn of(material: &Material, room: usize) -> Self {
+        let own = custom_shading(material).map(|custom| custom.textures.iter().map(|&(_, texture)| Some(texture)));
+        let room = room.saturating_sub(own.as_ref().map_or(0, ExactSizeIterator::len));
+        let mut set = Self { bound: ArrayVec::new(), places: [None; _], left_out: ArrayVec::new() };
+        for (role, used) in material_textures(material).into_iter().enumerate() {
+            let (is_core, texture) = (role < CORE_TEXTURES, used.map(|used| used.texture));
+            // Each of a custom material's has a name in its shader.
+            let is_named = is_core && own.is_some();
+            if texture.is_none() && !is_named {
+                continue;
+            }
+            let place = set.bound.iter().position(|&bound| bound == texture).filter(|_| !is_named);
+            if place.is_none() && !is_core && set.bound.len() >= room {
+                set.left_out.push(role);
+                continue;
+            }
+            set.places[role] = texture.map(|_| place.unwrap_or(set.bound.len()) as u8);
+            set.bound.extend(place.is_none().then_some(texture));
+        }
+        set.bound.extend(own.into_iter().flatten());
+        set
+    }
+}
+
+impl Look {
+    pub fn of(material: &Material, textures: &TextureSet) -> Self {
+        let declare = |custom: &CustomShading| {
+            let names = custom.textures.iter().map(|(name, _)| name.as_str());
+            let bindings = custom_bindings(textures.bound.len() - names.len(), names);
+            (custom.shader, (params_wgsl(&custom.parameters) + &bindings).into())
+        };
+        Self::with(material, textures, custom_shading(material).map(declare))
+    }
+
+    /// The same for a material whose declarations are known.
+    pub fn with(material: &Material, textures: &TextureSet, declared: Option<Declared>) -> Self {
+        let custom = custom_shading(material);
+        let usual_blend = if material.alpha_mode == AlphaMode::Blend { Blend::Alpha } else { Blend::Replace };
+        let blend = custom.and_then(|custom| custom.blend).unwrap_or(usual_blend);
+        let displacement = custom.map_or(0.0, |custom| custom.displacement);
+        Self {
+            shade: match material.shading {
+                Shading::Custom(_) if displacement > 0.0 => Shade::CustomDisplaced,
+                Shading::Custom(_) => Shade::Custom,
+                Shading::Unlit => Shade::Unlit,
+                _ => Shade::Lit,
+            },
+            is_masked: matches!(material.alpha_mode, AlphaMode::Mask(_)),
+            textures: textures.places,
+            layers: if material.shading == Shading::Unlit { Layers::NONE } else { layers_of(material) },
+            state: DrawState {
+                blend,
+                cull: custom.and_then(|custom| custom.cull).unwrap_or(if material.double_sided {
+                    Cull::None
+                } else {
+                    Cull::Back
+                }),
+                depth_test: custom.map_or(DepthTest::Nearer, |custom| custom.depth_test),
+                depth_write: custom.and_then(|custom| custom.depth_write).unwrap_or(blend == Blend::Replace),
+                depth_bias: custom.map_or((0, 0), |custom| (custom.depth_bias, custom.depth_bias_slope.to_bits())),
+            },
+            topology: custom.and_then(|custom| custom.topology),
+            custom: declared,
+            displacement,
+        }
+    }
+}
+
+fn layers_of(material: &Material) -> Layers {
+    Layers {
+        specular: !has_plain_reflections(material),
+        glossiness: material.specular_glossiness.is_some(),
+        transmission: material.transmission.is_some(),
+        clearcoat: material.clearcoat.is_some(),
+        sheen: material.sheen.is_some(),
+        iridescence: material.iridescence.is_some(),
+        anisotropy: material.anisotropy.is_some(),
+    }
+}
