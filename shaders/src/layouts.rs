@@ -68,6 +68,15 @@ mirror! {
         shadow_end: f32,
         fixed_anchor: Vec3,
         shadow_fade: f32,
+        occlusion_strength: f32,
+        occlusion_radius: f32,
+        ..2
+    }
+    GpuSight = "Sight" {
+        view_from_clip: Mat4,
+        pixels_per_radius: f32,
+        perspective: f32,
+        ..2
     }
     GpuDetails = "Fw_Details" {
         remainder: Vec3,

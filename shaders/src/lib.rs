@@ -18,6 +18,7 @@ pub const LIGHTING: &str = concat!(
     include_str!("lighting/radiance.wgsl"),
     include_str!("lighting/reflectance.wgsl"),
     include_str!("lighting/film.wgsl"),
+    include_str!("lighting/screen.wgsl"),
     include_str!("lighting/transmission.wgsl"),
     include_str!("lighting/clusters.wgsl"),
     include_str!("lighting/shadows.wgsl"),
@@ -43,6 +44,8 @@ pub const BACKDROP: &str = include_str!("wgsl/backdrop.wgsl");
 pub const STRETCH: &str = include_str!("wgsl/stretch.wgsl");
 /// Copies what a view has drawn so far, and blurs that. Needs [`FULLSCREEN`].
 pub const BEHIND: &str = include_str!("wgsl/behind.wgsl");
+/// Works out ambient occlusion from a depth buffer. Needs [`FULLSCREEN`], and a [`GpuSight`] as its immediates.
+pub const AMBIENT_OCCLUSION: &str = include_str!("wgsl/ambient_occlusion.wgsl");
 /// Sprites. Needs [`VIEW`], one of [`SPRITE_FILTERS`], and a [`GpuSpriteRun`] as its immediates.
 pub const SPRITE: &str = include_str!("wgsl/sprite.wgsl");
 /// The nearest texel, then also bilinear, and then also whatever depends on how far a texture is shrunk.

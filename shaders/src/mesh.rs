@@ -112,6 +112,8 @@ pub struct SceneTraits {
     pub punctual: bool,
     /// The environment is not dark.
     pub environment: bool,
+    /// A camera has ambient occlusion.
+    pub ambient_occlusion: bool,
     /// The origin has been shifted, so instances have remainders.
     pub is_shifted: bool,
 }
@@ -207,6 +209,7 @@ impl MeshShader {
         constant("HAS_SHADOWS", traits.shadows);
         constant("HAS_PUNCTUAL_LIGHTS", traits.punctual);
         constant("HAS_ENVIRONMENT", traits.environment);
+        constant("FW_HAS_AMBIENT_OCCLUSION", traits.ambient_occlusion);
         constant("FW_IS_SHIFTED", traits.is_shifted);
         constant("IS_MASKED", self.is_masked);
         constant("IS_BLENDED", self.is_blended);

@@ -61,6 +61,7 @@ fn every_module() -> Vec<naga::Module> {
         validated(&[mono, VIEW, SPRITE, SPRITE_FILTERS[2], "var<immediate> immediates: SpriteRun;"]),
         validated(&[mono, VIEW, FULLSCREEN, STRETCH, "var<immediate> immediates: Part;"]),
         validated(&[mono, FULLSCREEN, BEHIND, "var<immediate> immediates: Part;"]),
+        validated(&[mono, FULLSCREEN, AMBIENT_OCCLUSION, "var<immediate> immediates: Sight;"]),
         validated(&[mono, VIEW, LINES]),
     ]
 }

@@ -353,6 +353,10 @@ pub(super) fn camera(camera: &Camera) -> Checked {
     if let Viewport::Fraction(viewport) | Viewport::Pixels(viewport) = camera.viewport {
         rect(viewport, "the viewport")?;
     }
+    if let Some(occlusion) = camera.ambient_occlusion {
+        positive(occlusion.radius, "the ambient occlusion's radius")?;
+        non_negative(occlusion.strength, "the ambient occlusion's strength")?;
+    }
     positive(camera.exposure, "the exposure")?;
     finite(camera.eye_separation.is_none_or(f32::is_finite), "the eye separation")?;
     finite(camera.viewport_from_sprites.is_finite(), "the camera's sprite transform")

@@ -43,6 +43,25 @@ pub struct Camera {
     pub eye_separation: Option<f32>,
     /// Scrolls, zooms and turns the sprites: from their plane to the viewport's pixels.
     pub viewport_from_sprites: Affine2,
+    /// Darkens corners and creases.
+    pub ambient_occlusion: Option<AmbientOcclusion>,
+}
+
+/// Keeps the environment's light from where nearby surfaces are in its way, as far as the camera can see those.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct AmbientOcclusion {
+    /// How far away a surface can be in the way, in metres.
+    pub radius: f32,
+    /// The share of the light that arrives is raised to this power. 0 changes nothing, and 2 is darker than life.
+    pub strength: f32,
+}
+
+impl AmbientOcclusion {
+    /// From surfaces up to `radius` metres away, at a strength of 1.
+    pub const fn within(radius: f32) -> Self {
+        Self { radius, strength: 1.0 }
+    }
 }
 
 /// How a camera flattens the world. Distances are in metres.
@@ -127,6 +146,7 @@ impl Camera {
             target: None,
             eye_separation: None,
             viewport_from_sprites: Affine2::IDENTITY,
+            ambient_occlusion: None,
         }
     }
 
@@ -177,6 +197,12 @@ impl Camera {
     #[must_use]
     pub const fn with_stereo(self, metres: f32) -> Self {
         Self { eye_separation: Some(metres), ..self }
+    }
+
+    /// The same with corners and creases darkened.
+    #[must_use]
+    pub const fn with_ambient_occlusion(self, occlusion: AmbientOcclusion) -> Self {
+        Self { ambient_occlusion: Some(occlusion), ..self }
     }
 
     /// Where a point of the world appears in a viewport of `size` pixels, counted from its top left

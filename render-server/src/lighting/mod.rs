@@ -57,11 +57,14 @@ impl Lighting {
     }
 
     pub fn traits(&self, scene: &SceneMirror) -> SceneTraits {
+        let environment = self.environment.settings(&scene.environment).intensity > 0.0;
+        let mut cameras = scene.cameras.iter().flatten();
         SceneTraits {
             is_shifted: scene.origin.is_some(),
             shadows: self.shadows().is_some(),
             punctual: self.lights.has_others(),
-            environment: self.environment.settings(&scene.environment).intensity > 0.0,
+            environment,
+            ambient_occlusion: environment && cameras.any(|camera| camera.value.ambient_occlusion.is_some()),
         }
     }
 
@@ -75,6 +78,9 @@ impl Lighting {
             }
             None => (Vec3::Y, Vec3::ZERO),
         };
+        if environment.intensity == 0.0 {
+            view.occlusion_strength = 0.0;
+        }
         view.environment_rotation = Vec2::from_angle(environment.rotation);
         view.environment_scale =
             environment.intensity * self.environment.scale * if is_built_in { 1.0 } else { view.exposure };

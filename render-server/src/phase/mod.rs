@@ -17,7 +17,7 @@ pub(crate) use workers::Workers;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Phase {
-    /// What writes depth, sorted by [`SortKey::by_state`].
+    /// What writes depth, sorted by [`SortKey::by_state`]. For ambient occlusion it is also drawn in a pass with no colour.
     Opaque,
     /// What blends, sorted by [`SortKey::back_to_front`].
     Transparent,

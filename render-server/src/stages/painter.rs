@@ -4,6 +4,7 @@
 
 use std::{cmp::Ordering, ops::Range};
 
+use glam::UVec2;
 use wgpu::{LoadOp, StoreOp};
 
 use super::state::{Plan, Resources};
@@ -14,7 +15,7 @@ use crate::{
         TrackedPass,
     },
     phase::{Phase, SortKey},
-    view::{Backdrop, Behind, Canvas, Destination, View},
+    view::{Ambient, Backdrop, Behind, Canvas, Destination, SHADOW_FORMAT, View},
 };
 
 /// What a view has scratch textures of its own for.
@@ -24,6 +25,8 @@ enum Use {
     /// Its canvas, where that cannot be read as it is.
     Canvas,
     Behind,
+    Horizons,
+    Ambient,
 }
 
 impl Use {
@@ -127,6 +130,7 @@ impl Painter<'_> {
             self.paint_prepass(recorder, attachments.format, depth.view, with_prepass);
             depth.ops.load = LoadOp::Load;
         }
+        views.clone().filter(|view| view.has_ambient_occlusion()).for_each(|view| self.paint_ambient(recorder, view));
         let Some((color, glassy)) =
             attachments.color.zip(views.clone().find(|view| !self.plan.copies(view).is_empty()))
         else {
@@ -183,6 +187,27 @@ impl Painter<'_> {
         self.scratch.resized_view(self.gpu, Behind::shape(owner.size), Use::Behind.number(owner))
     }
 
+    /// The same for ambient occlusion.
+    fn ambient_textures(&mut self, view: &View) -> [wgpu::TextureView; 3] {
+        let owner = self.plan.owner(view);
+        let [depth, horizons, blurred] = Ambient::shapes(owner.size);
+        [(depth, Use::Horizons), (horizons, Use::Horizons), (blurred, Use::Ambient)]
+            .map(|(shape, purpose)| self.scratch.resized_view(self.gpu, shape, purpose.number(owner)))
+    }
+
+    /// Draws the opaque phase once more, with depth alone, and works out its ambient occlusion.
+    fn paint_ambient(&mut self, recorder: &mut Recorder, view: &View) {
+        let textures = self.ambient_textures(view);
+        let depth = Some(DepthAttachment::cleared(&textures[0], StoreOp::Store));
+        let mut pass =
+            recorder.render_pass(self.gpu, Ambient::NAME, Attachments { format: SHADOW_FORMAT, color: None, depth });
+        self.resources.view_bindings.bind(&mut pass, view);
+        pass.set_viewport(UVec2::ZERO, TextureShape::of(textures[0].texture()).size);
+        self.draw_items(&mut pass, self.plan.owner(view), start_of(Phase::Opaque)..start_of(Phase::Transparent));
+        drop(pass);
+        self.resources.ambient.run(self.gpu, recorder, view, &textures);
+    }
+
     fn has_prepass(&self, view: &View) -> bool {
         let (owner, phases) = (self.plan.owner(view), &self.plan.phases);
         owner.allows_prepass()
@@ -232,11 +257,14 @@ impl Painter<'_> {
         let cue = |copy: usize| copies.get(copy).map(|copy| (Phase::Transparent, copy.before));
         pass.in_debug_group(view.label.as_deref(), |pass| {
             self.begin_view(pass, view);
+            let screen = match part {
+                0 => view.has_ambient_occlusion().then(|| self.ambient_textures(view)).map(|[.., blurred]| blurred),
+                _ => Some(self.behind(view)),
+            };
+            let Resources { view_bindings, lighting, .. } = self.resources;
+            screen.iter().for_each(|screen| view_bindings.bind_with(self.gpu, pass, view, lighting, screen));
             if part == 0 {
                 self.paint_backdrop(pass, view);
-            } else {
-                let Resources { view_bindings, lighting, .. } = self.resources;
-                view_bindings.bind_with(self.gpu, pass, view, lighting, &self.behind(view));
             }
             self.draw_items(pass, owner, part.checked_sub(1).and_then(cue).unwrap_or(first)..cue(part).unwrap_or(last));
         });

@@ -83,16 +83,23 @@ pub(super) struct Framing {
     pub crop: (Vec2, Vec2),
 }
 
+impl Framing {
+    pub fn clip_from_view(self, projection: Projection) -> Mat4 {
+        let (zoom, shift) = self.crop;
+        let crop = Mat4::from_cols(Vec4::X * zoom.x, Vec4::Y * zoom.y, Vec4::Z, shift.extend(0.0).extend(1.0));
+        crop * clip_from_view(projection, self.size.x / self.size.y)
+    }
+}
+
 /// The uniform of a camera whose pose is rigid and counts from `anchor`, with its eyes moved to the right by `eye_offsets`.
 pub(super) fn uniform(
     camera: &Camera,
     anchor: Anchor,
-    Framing { size, crop: (zoom, shift) }: Framing,
+    framing @ Framing { size, crop: (zoom, shift) }: Framing,
     eye_offsets: [f32; 2],
 ) -> GpuView {
     let aspect = size.x / size.y;
-    let crop = Mat4::from_cols(Vec4::X * zoom.x, Vec4::Y * zoom.y, Vec4::Z, shift.extend(0.0).extend(1.0));
-    let clip_from_view = crop * clip_from_view(camera.projection, aspect);
+    let clip_from_view = framing.clip_from_view(camera.projection);
     let Mat3 { x_axis: right, y_axis: up, z_axis: back } = camera.world_from_view.matrix3;
     let eye = |offset: f32| {
         let anchor_from_eye = Affine3::from_translation(right * offset) * camera.world_from_view;
@@ -130,6 +137,8 @@ pub(super) fn uniform(
         },
         clip_from_sprites: Vec4::from_array(sprites.matrix2.to_cols_array()),
         sprite_offset: sprites.translation,
+        occlusion_strength: camera.ambient_occlusion.map_or(0.0, |occlusion| occlusion.strength),
+        occlusion_radius: camera.ambient_occlusion.map_or(0.0, |occlusion| occlusion.radius),
         anchor: anchor.world.as_vec3(),
         fixed_anchor: anchor.fixed.as_vec3(),
         ..GpuView::default()

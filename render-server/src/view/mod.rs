@@ -3,6 +3,7 @@
 //! A camera is one view, or two for stereo, and brings one more for each shadow cascade. Views that
 //! draw into the same place share a `Canvas`, which is one render pass.
 
+mod ambient;
 mod anchor;
 mod backdrop;
 mod behind;
@@ -22,6 +23,7 @@ use framewright_protocol::{Aabb, CameraHandle, LayerMask, PickId, TextureHandle,
 use framewright_shaders::GpuView;
 use glam::{Mat4, UVec2, Vec3, Vec4};
 
+pub(crate) use ambient::Ambient;
 pub(crate) use backdrop::{Backdrop, Backdrops};
 pub(crate) use behind::Behind;
 pub(crate) use bindings::ViewBindings;
@@ -93,6 +95,7 @@ pub struct View {
     /// The viewport, in the canvas's pixels.
     pub(crate) origin: UVec2,
     pub(crate) size: UVec2,
+    pub(crate) clip_from_view: Mat4,
     pub(crate) frustum: Frustum,
     /// The same in the fixed coordinates that instances are stored in.
     pub(crate) fixed_frustum: Frustum,
@@ -166,6 +169,12 @@ impl View {
     /// Whether features queue for it. The others only show what has been drawn for another.
     pub(crate) fn has_items(&self) -> bool {
         !matches!(self.backdrop, Backdrop::SideBySide(_)) && !matches!(self.destination, Destination::Reduced(_))
+    }
+
+    /// Whether its opaque phase is drawn with ambient occlusion. A twin draws that of its owner.
+    pub(crate) fn has_ambient_occlusion(&self) -> bool {
+        let shades = self.kind == ViewKind::Color && !matches!(self.backdrop, Backdrop::Stretched(_));
+        shades && self.uniform.occlusion_strength > 0.0
     }
 
     /// A pre-pass comes before the whole of a canvas, so another view in between would spoil it. A twin has its own canvas.

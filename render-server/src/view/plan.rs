@@ -197,6 +197,7 @@ impl ViewPlan {
             && sources.gpu.caps.has_multiview()
             && camera.background != Background::Keep
             && !sources.has_glass
+            && camera.ambient_occlusion.is_none()
             && shown == area;
         match camera.eye_separation.map(|separation| [-separation / 2.0, separation / 2.0]) {
             None => _ = self.add_view(place, shot, area, shown, [0.0; 2]),
@@ -281,7 +282,8 @@ impl ViewPlan {
         shown: Area,
         eye_offsets: [f32; 2],
     ) -> &mut View {
-        let uniform = lens::uniform(&shot.camera, shot.anchor, place.framing(whole, shown), eye_offsets);
+        let framing = place.framing(whole, shown);
+        let uniform = lens::uniform(&shot.camera, shot.anchor, framing, eye_offsets);
         let leftmost = usize::from(eye_offsets[0] > eye_offsets[1]);
         let [left, right] = [leftmost, 1 - leftmost].map(|eye| &uniform.eyes[eye].clip_from_anchor);
         let (origin, size) = (shown.min.as_uvec2(), shown.size().as_uvec2());
@@ -299,6 +301,7 @@ impl ViewPlan {
             format: place.canvas.format,
             origin,
             size,
+            clip_from_view: framing.clip_from_view(shot.camera.projection),
             frustum: Frustum::new(left, right, shot.anchor.world),
             fixed_frustum: Frustum::new(left, right, shot.anchor.fixed),
             viewer: shot.viewer,

@@ -48,7 +48,10 @@ fn radiance_at(place: vec3f, face_normal: vec3f, to_eye: vec3f, pbr: Pbr) -> vec
     var sum = reflectance(pbr, to_eye, view.to_sun) * view.sun_color;
     if HAS_SHADOWS { sum *= sunlit(place, face_normal); }
     if HAS_PUNCTUAL_LIGHTS { sum += punctual_lights(pbr, place, to_eye) * view.exposure; }
-    if HAS_ENVIRONMENT { sum += environment_light(pbr, to_eye) * view.environment_scale * pbr.occlusion; }
+    var occlusion = pbr.occlusion;
+    // Both tell of the same surfaces, so the darker is the truer.
+    if FW_HAS_AMBIENT_OCCLUSION { occlusion = min(occlusion, fw_open_sky(place)); }
+    if HAS_ENVIRONMENT { sum += environment_light(pbr, to_eye) * view.environment_scale * occlusion; }
     if FW_HAS_TRANSMISSION { sum += fw_light_from_behind(pbr, place, to_eye); }
     sum += pbr.emissive * view.exposure * fw_through_clearcoat(to_eye);
     // Multisampling extrapolates vertex colours past a triangle's edge, where they can be negative.

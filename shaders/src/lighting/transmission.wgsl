@@ -1,15 +1,7 @@
 // Light that comes through a surface: what the view has drawn behind it, and lights on its far side.
 
-// A picture of the whole view. For glass it holds what has been drawn so far, with ever more blurred levels.
-@group(0) @binding(9) var fw_screen: texture_2d<f32>;
-
 // How much of the pixel glass leaves uncovered, where the background is transparent.
 var<private> fw_clearness: f32;
-
-fn fw_screen_uv(place: vec3f) -> vec2f {
-    let clip = view.eyes[0].clip_from_anchor * vec4f(place, 1.0);
-    return clip.xy / max(clip.w, 1e-6) * vec2f(0.5, -0.5) + 0.5;
-}
 
 // Of the light that enters the far side, how much leaves towards the eye.
 fn fw_transmittance(pbr: Pbr, to_eye: vec3f) -> vec3f {

@@ -60,6 +60,9 @@ struct View {
     shadow_end: f32,
     fixed_anchor: vec3f,
     shadow_fade: f32,
+    // Those of ambient occlusion, or zero.
+    occlusion_strength: f32,
+    occlusion_radius: f32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use anyhow::{Context, anyhow, ensure};
 use framewright::{
-    Aabb, Background, Camera, CameraHandle, Config, Environment, Event, Light, LightHandle, LightKind, Renderer, Scene,
-    SceneError, Shadows, Transform,
+    Aabb, AmbientOcclusion, Background, Camera, CameraHandle, Config, Environment, Event, GpuError, Light, LightHandle,
+    LightKind, Renderer, Scene, SceneError, Shadows, Transform,
     glam::{UVec2, Vec3},
     images::{self, ImageError},
     model::{Animation, AnimationPlayer, ImportError, ImportOptions, Model, ModelInstance},
@@ -141,6 +141,8 @@ impl<'a> Exhibit<'a> {
         let sky = self.args.environment.as_ref().map(|_| Background::Sky);
         camera.background = self.args.background.or(sky).unwrap_or(camera.background);
         camera.exposure = self.exposure;
+        let radius = |metres: Option<f32>| metres.unwrap_or(framing::radius(self.subject) / 10.0);
+        camera.ambient_occlusion = self.args.ambient_occlusion.map(radius).map(AmbientOcclusion::within);
         if let Some(sun) = self.sun {
             let reach =
                 camera.world_from_view.translation.distance(self.subject.center()) + framing::radius(self.subject);
@@ -162,9 +164,13 @@ impl<'a> Exhibit<'a> {
     }
 }
 
-/// Fails if the renderer has reported something that leaves the picture wrong.
+/// Fails if the renderer has reported something that leaves the picture wrong, and warns of what was left out of it.
 pub fn check_events(renderer: &mut Renderer) -> anyhow::Result<()> {
     renderer.events().try_for_each(|event| match event {
+        Event::GpuError(error @ GpuError::Limit(_)) => {
+            eprintln!("warning: {error}");
+            Ok(())
+        }
         Event::GpuError(error) => Err(error.into()),
         Event::ShaderError(error) => Err(error.into()),
         _ => Ok(()),

@@ -48,11 +48,14 @@ pub struct ExhibitArgs {
     #[arg(long, value_name = "transparent|sky|#RRGGBB", value_parser = background, help_heading = "Look")]
     pub background: Option<Background>,
     /// Multiplies all light [default: 1, or less if the model's own lights would turn it white].
-    #[arg(long, value_name = "FACTOR", value_parser = exposure, help_heading = "Look")]
+    #[arg(long, value_name = "FACTOR", value_parser = positive, help_heading = "Look")]
     pub exposure: Option<f32>,
     /// Casts shadows from the model's sun, or from one that is added.
     #[arg(long, help_heading = "Look")]
     pub shadows: bool,
+    /// Darkens corners and creases, from surfaces this near [default: a twentieth of the model's size].
+    #[arg(long, value_name = "METRES", value_parser = positive, require_equals = true, help_heading = "Look")]
+    pub ambient_occlusion: Option<Option<f32>>,
 
     #[command(flatten)]
     pub post: PostArgs,
@@ -94,7 +97,7 @@ fn angle(text: &str) -> anyhow::Result<f32> {
     number(text).map(|degrees| (degrees % 360.0).to_radians()).context("give an angle in degrees, such as -90")
 }
 
-fn exposure(text: &str) -> anyhow::Result<f32> {
+fn positive(text: &str) -> anyhow::Result<f32> {
     number(text).filter(|&factor| factor > 0.0 && factor.is_normal()).context("give a number above zero")
 }
 

@@ -1,5 +1,6 @@
 //! Where light comes from, and what stops it.
 
+mod ambient;
 mod clusters;
 mod environment;
 mod lights;

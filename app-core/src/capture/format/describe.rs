@@ -194,7 +194,11 @@ mirror_structs! {
         target: Option<Handle>,
         eye_separation: Option<f32>,
         viewport_from_sprites: [f32; 6],
+    } since 2 {
+        ambient_occlusion: Option<AmbientOcclusion>,
     } = live::Camera::orthographic(0.0);
+
+    AmbientOcclusion { radius: f32, strength: f32, } = live::AmbientOcclusion::within(0.0);
 
     Sprite {
         texture: Option<Handle>,

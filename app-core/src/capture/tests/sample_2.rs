@@ -22,6 +22,7 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
 
     let changes = &mut frames[0].snapshot.changes;
     edit_last(&mut changes.instances, |instance| instance.draw_distance = 80.0);
+    edit_last(&mut changes.cameras, |camera| camera.ambient_occlusion = Some(live::AmbientOcclusion::within(0.75)));
     edit_last(&mut changes.meshes, |mesh| {
         std::sync::Arc::make_mut(mesh).levels = vec![live::DetailLevel::new(3, 0.25)]
     });

@@ -193,7 +193,7 @@ impl Meshes {
             first = instances.end;
             let Some(draw) = self.list.draw(neighbours[0].draw_key) else { continue };
             if current.is_some_and(|current| draw.shares_state_with(current))
-                || self.set_state(pass, batch.view, purpose_of(batch.view), draw)
+                || self.set_state(pass, batch.view, purpose_of(batch.view, pass), draw)
             {
                 current = Some(draw);
                 pass.set_vertex_buffer(SLOTS, &self.visible.buffer, 0);
@@ -205,10 +205,11 @@ impl Meshes {
     }
 }
 
-fn purpose_of(view: &View) -> Pass {
+fn purpose_of(view: &View, pass: &TrackedPass<'_>) -> Pass {
     match view.kind {
         ViewKind::Shadow => Pass::Shadow,
         ViewKind::ObjectId => Pass::ObjectId,
+        ViewKind::Color if pass.format().color.is_none() => Pass::Prepass,
         ViewKind::Color | ViewKind::Gui => Pass::Color,
     }
 }
@@ -234,7 +235,7 @@ impl Feature for Meshes {
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
         let draw = DrawFunctions::<Self> {
             prepass_runs: |meshes, pass, batch| meshes.draw_runs(pass, batch, Pass::Prepass),
-            runs: |meshes, pass, batch| meshes.draw_runs(pass, batch, purpose_of(batch.view)),
+            runs: |meshes, pass, batch| meshes.draw_runs(pass, batch, purpose_of(batch.view, pass)),
             // These commands change whenever something comes into sight or leaves it.
             opaque: |meshes, pass, batch| meshes.bundled(pass, false, |pass| meshes.draw_instances(pass, batch)),
             blended: Self::draw_instances,

@@ -91,12 +91,16 @@ impl VariantKey {
     ///
     /// A mesh that can be posed is left out too: it hides little, and would be deformed once more.
     pub fn can_occlude(&self, user_shader: Option<&Shader>) -> bool {
-        let has_holes = |shader: &Shader| self.shader.is_masked || shader.source.contains("discard");
+        let has_holes = |shader: &Shader| self.shader.is_masked || may_discard(shader);
         self.topology.is_surface()
             && !self.is_sorted()
             && !has_rig(self.shader.attributes)
             && !user_shader.is_some_and(has_holes)
     }
+}
+
+fn may_discard(shader: &Shader) -> bool {
+    shader.source.contains("discard")
 }
 
 /// By [`Pass`]. `layouts` are the view's, the instances' and the material's.
@@ -152,7 +156,7 @@ pub(super) fn describe(
         depth: DepthState::OPAQUE,
         ..depth_only(key.shader.is_masked || key.shader.is_custom())
     };
-    let prepass = depth_only(key.shader.is_masked);
+    let prepass = depth_only(key.shader.is_masked || user_shader.is_some_and(may_discard));
     let ids = PipelineDesc {
         fragment_entry: Some("id_pass"),
         coverage_entry: None,
@@ -160,6 +164,8 @@ pub(super) fn describe(
         blend: None,
         ..color.clone()
     };
+    // What is sorted has left no depth to work that out from.
+    let traits = SceneTraits { ambient_occlusion: traits.ambient_occlusion && !key.is_sorted(), ..traits };
     [PipelineDesc { shader: source(traits), ..color }, shadow, ids, prepass]
 }
 

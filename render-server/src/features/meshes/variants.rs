@@ -226,10 +226,13 @@ impl Variant {
     }
 
     fn compile(&self, frame: &Prepare<'_>) {
-        let [color, shadow, ..] = &self.pipelines;
+        let [color, shadow, _, prepass] = &self.pipelines;
         frame.warm_up(color);
         if frame.formats.traits.shadows && !self.key.is_sorted() {
             frame.gpu.pipelines.start(shadow, SHADOW_FORMAT);
+        }
+        if frame.formats.traits.ambient_occlusion && !self.key.is_sorted() {
+            frame.gpu.pipelines.start(prepass, SHADOW_FORMAT);
         }
     }
 }
