@@ -97,7 +97,9 @@ fn fw_layers_at(surface: Surface, pbr: Pbr) -> Fw_Layers {
         it.transmission = factors.transmission * fw_transmission_texel(surface).r;
         let metres = factors.thickness * fw_thickness_texel(surface).g * fw_point.metres_per_unit;
         it.path = refract(-surface.to_eye, pbr.normal, factors.inverse_ior) * metres;
-        it.tint = pbr.base_color.rgb * exp2(-factors.absorption * metres);
+        // A solid has a far side, which turns some light away too.
+        let admitted = 1.0 - select(0.0, it.specular * fw_brightest(it.f0), factors.thickness > 0.0);
+        it.tint = pbr.base_color.rgb * exp2(-factors.absorption * metres) * admitted;
         it.blur = factors.blur * saturate(pbr.roughness);
     }
     if FW_HAS_CLEARCOAT {
