@@ -129,9 +129,14 @@ fn vertex(builtins: Builtins) -> SpriteCorner {
         let is_smooth = (flags & select(SMOOTH_MAGNIFY, SMOOTH_MINIFY, wanted > 0u)) != 0u;
         flags = (flags & ~SMOOTH_MAGNIFY) | select(0u, SMOOTH_MAGNIFY, is_smooth) | (finer.level << LEVEL_SHIFT);
     }
-    let source = vec4u(origin_of(picture, finer), origin_of(picture, coarser), joined(finer.end - finer.start), flags);
-    let corner = vec2f(region[x], region[y]);
-    let uvs = vec4f(uv_in(finer, corner, size), uv_in(coarser, corner, size));
+    let corner = select(region.xy, region.zw, vec2(x == 2u, y == 3u));
+    let bias = select(TIE_BREAK, 0.0, (flags & SMOOTH_MAGNIFY) != 0u);
+    var uvs = vec4f(uv_in(finer, corner, size, bias), 0.0, 0.0);
+    var source = vec4u(origin_of(picture, finer), 0u, joined(finer.end - finer.start), flags);
+    if ANY_MINIFIED {
+        uvs = vec4f(uvs.xy, uv_in(coarser, corner, size, bias));
+        source.y = origin_of(picture, coarser);
+    }
     let tint = sprites[slot].tint;
     // A gap collapses to a point.
     let position = vec4f(select(vec2f(0.0), snapped(clip), is_there), 0.0, 1.0);
@@ -170,8 +175,8 @@ fn halved(cut: Cut) -> Cut {
 }
 
 // Of a `place` in the first level, which has this `size`.
-fn uv_in(cut: Cut, place: vec2f, size: vec2f) -> vec2f {
-    return (select(place * vec2f(cut.level_size) / size, place, cut.level == 0u) - vec2f(cut.start)) / vec2f(cut.end - cut.start);
+fn uv_in(cut: Cut, place: vec2f, size: vec2f, bias: f32) -> vec2f {
+    return (select(place * vec2f(cut.level_size) / size, place, cut.level == 0u) - vec2f(cut.start) + bias) / vec2f(cut.end - cut.start);
 }
 
 // In an atlas, the mipmaps are in a column to the right of the picture.
@@ -226,11 +231,10 @@ fn filtered(unwrapped: vec2f, origin: vec2i, size: vec2i, level: i32, flags: u32
     let mirrors = (vec2u(flags) & MIRRORS) != vec2u(0u);
     let uv = select(select(saturate(unwrapped), mirrored, mirrors), fract(unwrapped), repeats);
 
-    let at = uv * vec2f(size) + select(TIE_BREAK, -0.5, is_smooth);
+    let at = uv * vec2f(size) + select(0.0, -0.5, is_smooth);
     let before = vec2i(floor(at));
     let last = size - 1;
-    let inside = clamp(before, vec2i(0), last);
-    let low = origin + select(inside, select(inside, last - inside, repeats), before != inside);
+    let low = origin + select(min(before, last), select(vec2i(0), last, repeats), before < vec2i(0));
     var color = texel_at(low, level);
     if ANY_SMOOTH && is_smooth {
         let high = origin + select(before + 1, select(last, vec2i(0), repeats), before >= last);
