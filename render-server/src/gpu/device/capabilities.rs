@@ -60,6 +60,11 @@ impl Capabilities {
         self.features.contains(Features::TIMESTAMP_QUERY)
     }
 
+    /// Llvmpipe's visits every texel under a pixel, however often the texture repeats there, so a horizon takes it minutes.
+    pub fn has_anisotropy(&self) -> bool {
+        self.downlevel.contains(DownlevelFlags::ANISOTROPIC_FILTERING) && !self.adapter.name.contains("llvmpipe")
+    }
+
     /// On OpenGL, wgpu can make multisampled renderbuffers, but binds such textures to the wrong target.
     pub fn reads_samples(&self) -> bool {
         self.backend != Backend::Gl

@@ -87,7 +87,7 @@ impl Gpu {
         self.anisotropic_sampler(sampler.with_anisotropy(1))
     }
 
-    /// The same with its anisotropy, if its filters allow any.
+    /// The same with its anisotropy, if its filters and the device allow any.
     pub(crate) fn anisotropic_sampler(&self, sampler: Sampler) -> wgpu::Sampler {
         let is_trilinear = [Some(sampler.magnify), Some(sampler.minify), sampler.mipmaps] == [Some(Filter::Linear); 3];
         let filter = |filter| match filter {
@@ -109,7 +109,11 @@ impl Gpu {
                     Some(Filter::Linear) => wgpu::MipmapFilterMode::Linear,
                     _ => wgpu::MipmapFilterMode::Nearest,
                 },
-                anisotropy_clamp: if is_trilinear { sampler.anisotropy as u16 } else { 1 },
+                anisotropy_clamp: if is_trilinear && self.caps.has_anisotropy() {
+                    sampler.anisotropy as u16
+                } else {
+                    1
+                },
                 ..Default::default()
             })
         };

@@ -75,16 +75,17 @@ fn blocks_stream_within_the_budget_and_the_old_texture_shows_until_every_level_i
 }
 
 #[test]
-fn stripes_stay_sharp_on_a_slanted_surface_unless_anisotropy_is_turned_off() {
+fn a_floor_that_repeats_out_to_the_horizon_is_drawn_and_fades_to_its_mean() {
     for backend in BACKENDS {
         let mut rig = Rig::on(backend);
-        let wall = Wall::new(&mut rig, picture(64, |x, _| if x % 8 < 4 { WHITE } else { BLACK }), AlphaMode::Opaque);
-        let contrast = |rig: &mut Rig| {
-            let image = wall.shrunk(rig, vec2(1.0, 8.0), 0.0);
-            image.pixel(33, 32).unwrap()[0].abs_diff(image.pixel(37, 32).unwrap()[0])
-        };
-        assert!(contrast(&mut rig) > 200, "{backend}");
-        rig.scene.update(wall.texture, |texture| texture.sampler.anisotropy = 1).unwrap();
-        assert!(contrast(&mut rig) < 10, "{backend}");
+        let mut tiles =
+            TextureRef::from(rig.scene.add_texture(picture(8, |x, _| [WHITE, BLACK][x as usize / 4])).unwrap());
+        tiles.transform = Affine2::from_scale(Vec2::splat(1e6));
+        let paint = rig.scene.add_material(Material::unlit(Color::WHITE).with_texture(tiles)).unwrap();
+        let floor = rig.scene.add_mesh(Mesh::plane(4000.0)).unwrap();
+        rig.scene.spawn(floor, paint, Transform::IDENTITY).unwrap();
+        let camera = Camera::perspective(0.9).looking_at(Vec3::Y, vec3(1.0, 0.985, 1.0));
+        rig.scene.set(rig.camera, camera.with_background(Color::BLACK)).unwrap();
+        assert_pixel_near(&rig.draw(), [32, 33], [188, 188, 188, 255], 2);
     }
 }
