@@ -104,12 +104,12 @@ fn a_4k_colour_texture_in_bc7_takes_a_quarter_of_the_memory() {
 #[test]
 fn narrow_and_float_textures_show_in_materials_and_sprites_and_can_be_edited() {
     for backend in BACKENDS {
-        for (format, texel, in_material, in_sprite) in [
-            (R8, vec![128], [GREY, 0, 0, 255], [GREY, GREY, GREY, 255]),
-            (Rg8, vec![128, 255], [GREY, 255, 0, 255], [GREY, 255, 0, 255]),
-            (R16Float, HALF.to_vec(), [GREY, 0, 0, 255], [GREY, GREY, GREY, 255]),
-            (Rg16Float, [ONE, HALF].concat(), [255, GREY, 0, 255], [255, GREY, 0, 255]),
-            (Rgba16Float, [ZERO, HALF, ONE, ONE].concat(), [0, GREY, 255, 255], [0, GREY, 255, 255]),
+        for (format, texel, expected) in [
+            (R8, vec![128], [GREY, GREY, GREY, 255]),
+            (Rg8, vec![128, 255], [GREY, 255, 0, 255]),
+            (R16Float, HALF.to_vec(), [GREY, GREY, GREY, 255]),
+            (Rg16Float, [ONE, HALF].concat(), [255, GREY, 0, 255]),
+            (Rgba16Float, [ZERO, HALF, ONE, ONE].concat(), [0, GREY, 255, 255]),
         ] {
             let mut rig = Rig::on(backend);
             let before = texture_bytes(&mut rig);
@@ -122,12 +122,8 @@ fn narrow_and_float_textures_show_in_materials_and_sprites_and_can_be_edited() {
 
             rig.scene.set_texels(wall.texture, [61, 50], [67, 70], &texel.repeat(67 * 70)).unwrap();
             let image = rig.draw();
-            // One channel may be read as red or as grey.
-            assert_eq!(image.pixel(48, 40).unwrap()[0].abs_diff(in_material[0]) / 2, 0, "{format:?}");
-            if in_material == in_sprite {
-                assert_pixel(&image, [48, 40], in_material);
-            }
-            assert_pixel(&image, [12, 10], in_sprite);
+            assert_pixel(&image, [48, 40], expected);
+            assert_pixel(&image, [12, 10], expected);
             assert_pixel(&image, [20, 40], BLACK);
         }
     }
