@@ -95,6 +95,8 @@ pub struct MeshShader {
     /// For each of [`TEXTURE_NAMES`] that the material has, which of its bound textures that is. They count up in
     /// that order, and several can share one.
     pub textures: [Option<u8>; TEXTURE_NAMES.len()],
+    /// Whether it filters them anisotropically itself, for a device that does not.
+    pub takes_taps: bool,
     /// What else it has.
     pub layers: Layers,
     /// Whether slots can have [`BACKS_ONLY`] or [`FRONTS_ONLY`] in them.
@@ -146,6 +148,7 @@ impl MeshShader {
         shade: Shade::Unlit,
         attributes: [false; 7],
         textures: [None; _],
+        takes_taps: false,
         layers: Layers::NONE,
         splits_sides: false,
         has_area: true,
@@ -175,7 +178,10 @@ impl MeshShader {
                 Some(it) => {
                     let map = format!("material.uv_maps[{maps}]");
                     maps += 1;
-                    let texel = format!("textureSample({it}_texture, {it}_sampler, fw_{name}_uv(s))");
+                    let texel = match format!("{it}_texture, {it}_sampler, fw_{name}_uv(s)") {
+                        source if self.takes_taps => format!("fw_tapped({source}, {map})"),
+                        source => format!("textureSample({source})"),
+                    };
                     let read = if name.ends_with("normal") { "fw_with_z" } else { "fw_with_grey" };
                     (format!("mapped_uv(s, {map})"), format!("{read}({texel}, {map})"))
                 }

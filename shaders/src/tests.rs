@@ -28,6 +28,7 @@ fn fullest(shade: Shade) -> MeshShader {
         shade,
         attributes,
         textures,
+        takes_taps: true,
         layers,
         splits_sides: true,
         has_area: true,

@@ -1,7 +1,7 @@
 // A material's factors and textures at a point. `MeshShader` declares the textures, and `fw_ROLE_texel` for each.
 
-// The rows of an affine map from texture coordinates. `u.w` is 1 to map the second set, and `v.w` is how many channels
-// the texture has.
+// The rows of an affine map from texture coordinates. `u.w` is positive to map the second set, and its size is the most
+// taps to take. `v.w` is how many channels the texture has.
 struct UvMap {
     u: vec4f,
     v: vec4f,
@@ -51,6 +51,30 @@ struct Material {
 fn mapped_uv(surface: Surface, map: UvMap) -> vec2f {
     let uv = vec3f(select(surface.uv, surface.second_uv, map.u.w > 0.0), 1.0);
     return vec2f(dot(map.u.xyz, uv), dot(map.v.xyz, uv));
+}
+
+// The mean of a row of samples along the longer side of a pixel's footprint, from the mipmap that suits its width.
+fn fw_tapped(picture: texture_2d<f32>, filtering: sampler, uv: vec2f, map: UvMap) -> vec4f {
+    let size = vec2f(textureDimensions(picture));
+    let dx = dpdx(uv);
+    let dy = dpdy(uv);
+    let sides = vec2f(length(dx * size), length(dy * size));
+    let longer = max(sides.x, sides.y);
+    let shorter = min(sides.x, sides.y);
+    let taps = clamp(u32(min(longer / max(shorter, 1.0), 16.0) + 0.5), 1u, u32(abs(map.u.w)));
+    let stride = select(dy, dx, sides.x > sides.y) / f32(taps);
+    let level = log2(max(max(longer / f32(taps), shorter), 1.0));
+    var sum = vec4f(0.0);
+    var tap = 0u;
+    // A software device would run the body of a `for` once more.
+    loop {
+        sum += textureSampleLevel(picture, filtering, uv + stride * (f32(tap) - 0.5 * f32(taps - 1u)), level);
+        continuing {
+            tap++;
+            break if tap == taps;
+        }
+    }
+    return sum / f32(taps);
 }
 
 // A texture with one channel is grey.

@@ -17,10 +17,10 @@ pub(super) fn pack(material: &Material) -> GpuMaterial {
     }
 }
 
-pub(super) fn uv_map(used: TextureRef, channels: u8) -> GpuUvMap {
+pub(super) fn uv_map(used: TextureRef, channels: u8, taps: u32) -> GpuUvMap {
     let matrix = Mat3::from(used.transform);
-    let is_second = used.uv_set == UvSet::Second;
-    GpuUvMap { u: matrix.row(0).extend(is_second.into()), v: matrix.row(1).extend(channels.into()) }
+    let side = if used.uv_set == UvSet::Second { 1.0 } else { -1.0 };
+    GpuUvMap { u: matrix.row(0).extend(side * taps as f32), v: matrix.row(1).extend(channels.into()) }
 }
 
 /// The most that it can blur what is seen through it, from 0 to 1.

@@ -20,6 +20,7 @@ pub(super) struct Look {
     pub shade: Shade,
     pub is_masked: bool,
     pub textures: [Option<u8>; TEXTURE_ROLES],
+    pub takes_taps: bool,
     pub layers: Layers,
     pub state: DrawState,
     pub topology: Option<Topology>,
@@ -45,6 +46,8 @@ pub(super) struct TextureSet {
     pub places: [Option<u8>; TEXTURE_ROLES],
     /// The roles for which there was no room.
     pub left_out: ArrayVec<usize, TEXTURE_ROLES>,
+    /// One of them wants an anisotropy that the device lacks.
+    pub takes_taps: bool,
 }
 
 impl TextureSet {
@@ -52,7 +55,7 @@ impl TextureSet {
     pub fn of(material: &Material, room: usize) -> Self {
         let own = custom_shading(material).map(|custom| custom.textures.iter().map(|&(_, texture)| Some(texture)));
         let room = room.saturating_sub(own.as_ref().map_or(0, ExactSizeIterator::len));
-        let mut set = Self { bound: ArrayVec::new(), places: [None; _], left_out: ArrayVec::new() };
+        let mut set = Self { bound: ArrayVec::new(), places: [None; _], left_out: ArrayVec::new(), takes_taps: false };
         for (role, used) in material_textures(material).into_iter().enumerate() {
             let (is_core, texture) = (role < CORE_TEXTURES, used.map(|used| used.texture));
             // Each of a custom material's has a name in its shader.
@@ -98,6 +101,7 @@ impl Look {
             },
             is_masked: matches!(material.alpha_mode, AlphaMode::Mask(_)),
             textures: textures.places,
+            takes_taps: textures.takes_taps,
             layers: if material.shading == Shading::Unlit { Layers::NONE } else { layers_of(material) },
             state: DrawState {
                 blend,

@@ -19,7 +19,7 @@ use super::{
 use crate::{
     features::feature::Prepare,
     gpu::{Gpu, bindings, params_bytes},
-    scene::{GpuTexture, changed_slots, grown_to},
+    scene::{GpuTexture, SceneMirror, changed_slots, grown_to},
     view::ViewBindings,
 };
 
@@ -75,9 +75,15 @@ impl Materials {
     }
 
     /// What a material would ask of a pipeline.
-    pub fn needs(&self, gpu: &Gpu, material: &Material) -> (Look, wgpu::BindGroupLayout) {
-        let textures = TextureSet::of(material, self.room);
+    pub fn needs(&self, gpu: &Gpu, scene: &SceneMirror, material: &Material) -> (Look, wgpu::BindGroupLayout) {
+        let textures = self.textures(gpu, scene, material);
         (Look::of(material, &textures), self.layout(gpu, material, &textures))
+    }
+
+    fn textures(&self, gpu: &Gpu, scene: &SceneMirror, material: &Material) -> TextureSet {
+        let mut used = material_textures(material).into_iter().flatten();
+        let wants_taps = |texture| scene.get(&scene.textures, texture).is_some_and(|it| gpu.taps_for(it.sampler) > 1);
+        TextureSet { takes_taps: used.any(|used| wants_taps(used.texture)), ..TextureSet::of(material, self.room) }
     }
 
     fn layout(&self, gpu: &Gpu, material: &Material, textures: &TextureSet) -> wgpu::BindGroupLayout {
@@ -142,7 +148,7 @@ impl Materials {
     /// Returns whether the look changed. A material whose numbers alone change costs one small write.
     fn update(&mut self, frame: &mut Prepare<'_>, address: Address, material: &Arc<Material>) -> bool {
         let (gpu, assets) = (frame.gpu, frame.assets);
-        let set = TextureSet::of(material, self.room);
+        let set = self.textures(gpu, frame.scene, material);
         let factor_bytes = self.pack(frame, material, &set);
         let slots = || set.bound.iter().flatten().map(|&texture| slot_of(texture));
         let textures = || slots().filter_map(|slot| Some((slot, assets.textures.get(slot)?)));
@@ -190,7 +196,8 @@ impl Materials {
         {
             let texture = frame.assets.textures.get(slot_of(used.texture));
             let channels = texture.map_or(4, |texture| texture.shape().format.components());
-            self.bytes.extend_from_slice(bytemuck::bytes_of(&factors::uv_map(used, channels)));
+            let taps = texture.map_or(1, |texture| frame.gpu.taps_for(texture.sampling));
+            self.bytes.extend_from_slice(bytemuck::bytes_of(&factors::uv_map(used, channels, taps)));
         }
         // An array cannot be empty.
         let factor_bytes = self.bytes.len().max(size_of::<GpuMaterial>() + size_of::<GpuUvMap>());

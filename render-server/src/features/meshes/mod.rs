@@ -74,7 +74,7 @@ fn instance_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
 /// The pipeline of a plain lit mesh, to try a driver with.
 pub(crate) fn specimen(&FeatureSetup { gpu, view_layout }: &FeatureSetup<'_>) -> (Pipeline, PassFormat) {
     let (material, mesh) = (Material::default(), Mesh::cube(1.0));
-    let (look, layout) = Materials::new(gpu).needs(gpu, &material);
+    let (look, layout) = Materials::new(gpu).needs(gpu, &Default::default(), &material);
     let key = VariantKey::new(&look, attributes_of(&mesh), mesh.topology, false);
     let layouts = [view_layout.clone(), instance_layout(gpu), layout];
     let [color, ..] =
@@ -126,7 +126,7 @@ impl Meshes {
             if let (Some(mesh), Some(material)) =
                 (scene.get(&scene.meshes, mesh), scene.get(&scene.materials, material))
             {
-                let (look, layout) = self.materials.needs(frame.gpu, material);
+                let (look, layout) = self.materials.needs(frame.gpu, frame.scene, material);
                 let key = VariantKey::new(&look, attributes_of(mesh), mesh.topology, false);
                 self.variants.warm_up(frame, &key, &layout);
             }

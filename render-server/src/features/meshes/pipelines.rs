@@ -47,9 +47,19 @@ impl VariantKey {
         let is_blended = look.state.blend != Blend::Replace;
         let is_ordered = matches!(look.state.blend, Blend::Alpha | Blend::Premultiplied);
         let splits_sides = is_ordered && look.state.cull == Cull::None && topology.is_surface();
-        let Look { is_masked, textures, .. } = *look;
+        let Look { is_masked, textures, takes_taps, .. } = *look;
         let has_area = topology.is_surface();
-        let shader = MeshShader { is_masked, is_blended, shade, attributes, textures, layers, splits_sides, has_area };
+        let shader = MeshShader {
+            is_masked,
+            is_blended,
+            shade,
+            attributes,
+            textures,
+            takes_taps,
+            layers,
+            splits_sides,
+            has_area,
+        };
         Self {
             shader,
             custom: look.custom.clone(),

@@ -89,7 +89,6 @@ impl Gpu {
 
     /// The same with its anisotropy, if its filters and the device allow any.
     pub(crate) fn anisotropic_sampler(&self, sampler: Sampler) -> wgpu::Sampler {
-        let is_trilinear = [Some(sampler.magnify), Some(sampler.minify), sampler.mipmaps] == [Some(Filter::Linear); 3];
         let filter = |filter| match filter {
             Filter::Nearest => wgpu::FilterMode::Nearest,
             Filter::Linear => wgpu::FilterMode::Linear,
@@ -109,15 +108,16 @@ impl Gpu {
                     Some(Filter::Linear) => wgpu::MipmapFilterMode::Linear,
                     _ => wgpu::MipmapFilterMode::Nearest,
                 },
-                anisotropy_clamp: if is_trilinear && self.caps.has_anisotropy() {
-                    sampler.anisotropy as u16
-                } else {
-                    1
-                },
+                anisotropy_clamp: if self.caps.has_anisotropy() { anisotropy_of(sampler) as u16 } else { 1 },
                 ..Default::default()
             })
         };
         self.samplers.lock().entry(sampler).or_insert_with(create).clone()
+    }
+
+    /// How many samples a material's shader may take itself, in place of a device's anisotropy.
+    pub(crate) fn taps_for(&self, sampler: Sampler) -> u32 {
+        if self.caps.has_anisotropy() { 1 } else { anisotropy_of(sampler) }
     }
 
     /// A layout with one binding for each entry, numbered from 0.
@@ -205,4 +205,9 @@ impl Gpu {
     ) -> (wgpu::Texture, Charge) {
         (self.texture(label, shape, usage), self.memory.charge(MemoryKind::Targets, shape.bytes()))
     }
+}
+
+fn anisotropy_of(sampler: Sampler) -> u32 {
+    let is_trilinear = [Some(sampler.magnify), Some(sampler.minify), sampler.mipmaps] == [Some(Filter::Linear); 3];
+    if is_trilinear { sampler.anisotropy } else { 1 }
 }

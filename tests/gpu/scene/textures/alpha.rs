@@ -52,6 +52,14 @@ fn a_masked_texture_covers_as_much_at_any_distance_angle_and_cutoff() {
     }
 }
 
+#[test]
+fn a_masked_texture_that_is_mostly_solid_stays_sharp_on_a_slant() {
+    let mut rig = Rig::new();
+    let with_window = picture(128, |x, y| if x.max(y) < 20 { HOLE } else { [WHITE, BLACK][x as usize / 4 % 2] });
+    let image = Wall::new(&mut rig, with_window, AlphaMode::Mask(0.5)).shrunk(&mut rig, vec2(1.0, 8.0), 0.0);
+    assert!(image.pixel(33, 32).unwrap()[0].abs_diff(image.pixel(37, 32).unwrap()[0]) > 200);
+}
+
 #[track_caller]
 fn assert_only_green(image: &Image) {
     assert!(count(image, BLACK) < image.pixels().len());

@@ -55,7 +55,8 @@ fn blocks_stream_within_the_budget_and_the_old_texture_shows_until_every_level_i
     let gl = config().with_backend(Backend::Gl);
     for (config, each_texel) in [(config(), 1), (gl, 1), (without_compression(), 4)] {
         let (mut rig, script) = scripted(config.with_upload_budget(BUDGET));
-        let wall = Wall::new(&mut rig, picture(1, |_, _| WHITE), AlphaMode::Opaque);
+        let white = picture(1, |_, _| WHITE).with_sampler(Sampler::SMOOTH.with_anisotropy(1));
+        let wall = Wall::new(&mut rig, white, AlphaMode::Opaque);
         frames_until_ready(&mut rig);
         let still = rig.frame().0.upload_bytes;
         script.lock().shown.clear();
@@ -87,5 +88,20 @@ fn a_floor_that_repeats_out_to_the_horizon_is_drawn_and_fades_to_its_mean() {
         let camera = Camera::perspective(0.9).looking_at(Vec3::Y, vec3(1.0, 0.985, 1.0));
         rig.scene.set(rig.camera, camera.with_background(Color::BLACK)).unwrap();
         assert_pixel_near(&rig.draw(), [32, 33], [188, 188, 188, 255], 2);
+    }
+}
+
+#[test]
+fn stripes_stay_sharp_on_a_slanted_surface_unless_anisotropy_is_turned_off() {
+    for backend in BACKENDS {
+        let mut rig = Rig::on(backend);
+        let wall = Wall::new(&mut rig, picture(64, |x, _| if x % 8 < 4 { WHITE } else { BLACK }), AlphaMode::Opaque);
+        let contrast = |rig: &mut Rig| {
+            let image = wall.shrunk(rig, vec2(1.0, 8.0), 0.0);
+            image.pixel(33, 32).unwrap()[0].abs_diff(image.pixel(37, 32).unwrap()[0])
+        };
+        assert!(contrast(&mut rig) > 200, "{backend}");
+        rig.scene.update(wall.texture, |texture| texture.sampler.anisotropy = 1).unwrap();
+        assert!(contrast(&mut rig) < 10, "{backend}");
     }
 }
