@@ -172,6 +172,8 @@ mod manual {
     struct Pacing;
     #[doc = include_str!("../docs/presentation.md")]
     struct Presentation;
+    #[doc = include_str!("../docs/platforms.md")]
+    struct Platforms;
     #[doc = include_str!("../docs/lighting.md")]
     struct Lighting;
     #[doc = include_str!("../docs/materials.md")]
