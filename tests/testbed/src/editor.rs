@@ -34,6 +34,7 @@ impl Editor {
             15 => self.remove_some(scene),
             16..=19 => self.move_some(scene),
             20..=22 => self.pose(scene),
+            _ if self.0.u32(..8) == 0 => scene.shift_origin(self.point(2.0)),
             _ => scene.set_environment(Environment::default().with_intensity(self.0.f32())),
         };
         // Removing what is in use and untargeting a camera's texture are tried on purpose.
@@ -164,7 +165,8 @@ impl Editor {
             0 => Material::custom(CustomShading::new(self.any(scene)?).with_parameter("tint", color)),
             1 => Material::unlit(Color::WHITE).with_texture(self.any(scene)?).with_alpha_mode(AlphaMode::Mask(0.5)),
             2 => Material::unlit(color).with_texture(self.any(scene)?),
-            3 => Material::unlit(color),
+            3 => Material::unlit(color).with_double_sided(color.a < 1.0),
+            4 if color.a == 1.0 => Material::color(color).with_transmission(Transmission::new(0.8).with_thickness(2.0)),
             _ => Material::color(color),
         })
     }
@@ -192,6 +194,7 @@ impl Editor {
             0 => camera.with_viewport(Viewport::Fraction(Rect::new(0.5, 0.0, 0.5, 0.5))),
             // A texture keeps what was last drawn into it, which is no part of the scene. So nothing is.
             1 => camera.with_target(self.any(scene)?).with_mask(LayerMask::NONE).with_background(Color::TRANSPARENT),
+            2 if camera.order == 1 => camera.with_ambient_occlusion(AmbientOcclusion::within(4.0)),
             _ => camera,
         })
     }

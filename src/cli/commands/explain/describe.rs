@@ -15,7 +15,7 @@ use super::{
 
 #[derive(Clone, Debug)]
 pub struct Description {
-    /// `material`, `mesh`, `stage`, `shadows`, `lamps`, `sprites`, `msaa` or `pixels`.
+    /// `material`, `mesh`, `stage`, `shadows`, `ambient_occlusion`, `lamps`, `sprites`, `msaa` or `pixels`.
     pub kind: &'static str,
     /// What the game calls it.
     pub name: Option<String>,
@@ -52,6 +52,7 @@ fn setting(setting: &Setting, scene: &Scene, renderer: &Renderer) -> Description
             let maps = maps.map(|it| format!("{} of {} texels", count(it.cascades as usize, "cascade"), it.resolution));
             ("shadows", "shadows", maps.unwrap_or_default())
         }
+        Setting::AmbientOcclusion => ("ambient_occlusion", "ambient occlusion", String::new()),
         Setting::Lamps => ("lamps", "lamps", count(lights().filter(|it| is_lamp(it)).count(), "point or spot light")),
         Setting::Sprites => ("sprites", "sprites", count(scene.count::<Sprite>(), "sprite")),
         Setting::Msaa(_) => ("msaa", "MSAA", format!("{} samples, against 1", graph::samples(renderer.graph()))),

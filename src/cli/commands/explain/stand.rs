@@ -79,6 +79,7 @@ impl<'a> Stand<'a> {
     fn leave_out(&mut self, setting: &Setting) -> anyhow::Result<()> {
         match setting {
             Setting::Shadows => self.edit_all(|light: &mut Light| light.shadows = None)?,
+            Setting::AmbientOcclusion => self.edit_all(|camera: &mut Camera| camera.ambient_occlusion = None)?,
             Setting::Sprites => self.edit_all(|sprite: &mut Sprite| sprite.mask = LayerMask::NONE)?,
             Setting::Msaa(graph) | Setting::Stage(_, graph) => self.renderer.set_graph(graph.clone())?,
             Setting::Lamps => {

@@ -3,7 +3,7 @@
 use std::{cmp::Reverse, collections::BTreeMap};
 
 use framewright::{
-    AlphaMode, Blend, Instance, InstanceHandle, LayerMask, Light, LightKind, Material, MaterialHandle, Mesh,
+    AlphaMode, Blend, Camera, Instance, InstanceHandle, LayerMask, Light, LightKind, Material, MaterialHandle, Mesh,
     MeshHandle, Renderer, Scene, ShaderHandle, Shading, Sprite, Topology,
     graph::{Graph, Operation},
 };
@@ -15,6 +15,7 @@ use super::{graph, search::Lineup};
 #[derive(Clone, Debug, PartialEq)]
 pub enum Setting {
     Shadows,
+    AmbientOcclusion,
     /// Point and spot lights.
     Lamps,
     Sprites,
@@ -50,6 +51,7 @@ impl Suspects {
         let lights = || scene.iter::<Light>().map(|(_, light)| light);
         let settings = [
             lights().any(|light| light.shadows.is_some()).then_some(Setting::Shadows),
+            scene.iter::<Camera>().any(|(_, it)| it.ambient_occlusion.is_some()).then_some(Setting::AmbientOcclusion),
             lights().any(is_lamp).then_some(Setting::Lamps),
             (scene.count::<Sprite>() > 0).then_some(Setting::Sprites),
             Some(Setting::HalfThePixels),
