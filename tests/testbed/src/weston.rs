@@ -27,8 +27,10 @@ impl Weston {
         fs::write(&settings, "[core]\nrepaint-window=16\n").unwrap();
         let mut server = Program::start(
             Command::new("weston")
-                .args(["--backend=headless-backend.so", "--use-pixman", "--idle-time=0", &format!("--socket={SOCKET}")])
+                .args(["--backend=headless-backend.so", "--idle-time=0", &format!("--socket={SOCKET}")])
                 .arg(format!("--scale={scale}"))
+                // Weston 10's pixman renderer can crash on a scaled output. Without it, Weston draws nothing.
+                .args((scale == 1).then_some("--use-pixman"))
                 .arg("-c")
                 .arg(settings)
                 .env("XDG_RUNTIME_DIR", folder.path()),
