@@ -46,6 +46,9 @@ pub const TEXTURE_NAMES: [&str; 18] = [
 /// How many of those are core glTF's. A custom material has them all, if only as blanks.
 pub const CORE_TEXTURES: usize = 5;
 
+/// The base colour and the normals. Each has a loop, and with many loops llvmpipe takes a minute to compile a shader.
+pub const TAPPED_ROLES: [usize; 2] = [0, 2];
+
 /// In the slot that a double-sided, blended instance is drawn with: it shows only its back faces this time.
 pub const BACKS_ONLY: u32 = 1 << 30;
 /// The same for its front faces.
@@ -95,7 +98,7 @@ pub struct MeshShader {
     /// For each of [`TEXTURE_NAMES`] that the material has, which of its bound textures that is. They count up in
     /// that order, and several can share one.
     pub textures: [Option<u8>; TEXTURE_NAMES.len()],
-    /// Whether it filters them anisotropically itself, for a device that does not.
+    /// Whether it filters those of [`TAPPED_ROLES`] anisotropically itself, for a device that does not.
     pub takes_taps: bool,
     /// What else it has.
     pub layers: Layers,
@@ -179,7 +182,9 @@ impl MeshShader {
                     let map = format!("material.uv_maps[{maps}]");
                     maps += 1;
                     let texel = match format!("{it}_texture, {it}_sampler, fw_{name}_uv(s)") {
-                        source if self.takes_taps => format!("fw_tapped({source}, {map})"),
+                        source if self.takes_taps && TAPPED_ROLES.contains(&role) => {
+                            format!("fw_tapped({source}, {map})")
+                        }
                         source => format!("textureSample({source})"),
                     };
                     let read = if name.ends_with("normal") { "fw_with_z" } else { "fw_with_grey" };

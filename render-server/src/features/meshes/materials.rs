@@ -9,7 +9,7 @@ use framewright_protocol::{
     Address, CustomShading, GpuError, Material, ObjectKind, ShaderHandle, TEXTURE_ROLES, custom_shading,
     material_textures, slot_of, textures_of,
 };
-use framewright_shaders::{GpuMaterial, GpuUvMap, TEXTURE_NAMES};
+use framewright_shaders::{GpuMaterial, GpuUvMap, TAPPED_ROLES, TEXTURE_NAMES};
 use wgpu::{BufferUsages, ShaderStages};
 
 use super::{
@@ -81,7 +81,7 @@ impl Materials {
     }
 
     fn textures(&self, gpu: &Gpu, scene: &SceneMirror, material: &Material) -> TextureSet {
-        let mut used = material_textures(material).into_iter().flatten();
+        let mut used = TAPPED_ROLES.into_iter().filter_map(|role| material_textures(material)[role]);
         let wants_taps = |texture| scene.get(&scene.textures, texture).is_some_and(|it| gpu.taps_for(it.sampler) > 1);
         TextureSet { takes_taps: used.any(|used| wants_taps(used.texture)), ..TextureSet::of(material, self.room) }
     }
