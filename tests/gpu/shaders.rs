@@ -61,6 +61,9 @@ fn least_devices() -> [Config; 2] {
 fn draw_everything(config: Config) {
     let (mut rig, mut editor) = (Rig::with(config.with_culling(Culling::Occlusion)), Editor::new(2));
     rig.scene.add_camera(Camera::perspective(1.0).with_stereo(0.06).with_order(5)).unwrap();
+    // Once an edit has brought glass, the eyes take two passes.
+    rig.square(Material::default(), 1.0, Vec3::NEG_Z);
+    rig.draw();
     let effects = Effects::default().with_bloom().with_fxaa().with_sepia().with_tone_mapper(ToneMapper::Aces);
     for (effects, percent) in [(Effects::default(), 100), (effects, 50), (effects.with_msaa(4), 100)] {
         rig.renderer.set_graph(effects.graph().unwrap()).unwrap();
