@@ -51,6 +51,7 @@ pub use framewright_protocol::{
 };
 pub use framewright_protocol::{Anisotropy, Clearcoat, Iridescence, Sheen, Specular, SpecularGlossiness, Transmission};
 pub use framewright_protocol::{Blend, Cull, CustomShading, DepthTest, Shader, ShaderError, ShaderHandle, Value};
+pub use framewright_protocol::{SpriteStyle, SpriteStyleHandle};
 pub use framewright_server::{
     features::Culling,
     gpu::{Backend, DeviceError, DeviceInfo},

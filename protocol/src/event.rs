@@ -4,7 +4,7 @@ use std::fmt;
 
 use glam::UVec2;
 
-use crate::describe::InstanceHandle;
+use crate::describe::{InstanceHandle, SpriteHandle};
 
 /// An answer or a piece of news from the render side.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,11 +33,33 @@ pub enum Event {
         /// What the driver said.
         reason: String,
     },
+    /// The answer to a pick of a sprite.
+    SpritePicked {
+        /// What the request returned.
+        id: PickId,
+        /// The topmost that covers the pixel. It may have been removed since.
+        sprite: Option<SpriteHandle>,
+    },
 }
 
 /// Matches a pick with its answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PickId(#[doc(hidden)] pub u64);
+
+impl PickId {
+    const SPRITE: u64 = 1 << 63;
+
+    /// The same number, asking for a sprite and not an instance.
+    #[doc(hidden)]
+    pub const fn for_sprite(self) -> Self {
+        Self(self.0 | Self::SPRITE)
+    }
+
+    #[doc(hidden)]
+    pub const fn is_for_sprite(self) -> bool {
+        self.0 & Self::SPRITE != 0
+    }
+}
 
 /// The nearest instance at a pixel.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -15,7 +15,7 @@ use glam::{Affine3, DVec3, UVec2, Vec2, Vec3};
 use crate::{
     describe::{
         Area, Camera, Environment, Instance, Light, Line, Material, MaterialHandle, Mesh, MeshHandle, Naming, Shader,
-        Sprite, Texture, Tiled,
+        Sprite, SpriteStyle, Texture, Tiled,
     },
     event::PickId,
     graph::FrameGraph,
@@ -37,7 +37,7 @@ pub struct FrameSnapshot {
     pub output: Output,
     /// Whether to send the finished picture back.
     pub read_back: bool,
-    /// Pixels at which to look for an instance.
+    /// Pixels at which to look for an instance or a sprite, as the id says.
     pub picks: Vec<(PickId, UVec2)>,
     /// Pairs whose pipelines are to be compiled ahead of their use.
     pub warm_up: Vec<(MeshHandle, MaterialHandle)>,
@@ -155,6 +155,8 @@ pub struct SceneChanges {
     pub cameras: Patch<Row<Camera>>,
     /// Sprites.
     pub sprites: Patch<Row<Sprite>>,
+    /// Their styles.
+    pub sprite_styles: Patch<Row<SpriteStyle>>,
     /// Each sprite's position, by its slot.
     pub sprite_positions: Patch<Vec2>,
     /// Names, by table and then by slot.
@@ -185,6 +187,7 @@ impl SceneChanges {
         self.lights.clear();
         self.cameras.clear();
         self.sprites.clear();
+        self.sprite_styles.clear();
         self.sprite_positions.clear();
         self.names.clear();
         self.environment = Environment::default();

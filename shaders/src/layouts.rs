@@ -183,20 +183,28 @@ mirror! {
         draw_distance: f32,
         pose_margin: f32,
     }
-    GpuSprite = "Sprite" {
+    GpuSprite = "Fw_Sprite" {
         region: Vec4,
         edges: Vec4,
         tint: Vec4,
         rotation: Vec2,
         texture: u32,
-        ..1
+        style: u32,
     }
-    GpuSpriteTexture = "SpriteTexture" {
+    GpuSpriteTexture = "Fw_SpriteTexture" {
         size: u32,
         origin: u32,
         sampling: u32,
     }
-    GpuSpriteRun = "SpriteRun" {
+    GpuSpriteStyle = "Fw_SpriteStyle" {
+        clip: Vec4,
+        borders: Vec4,
+        texel_size: f32,
+        is_tiled: u32,
+        is_clipped: u32,
+        ..1
+    }
+    GpuSpriteRun = "Fw_SpriteRun" {
         first: u32,
         end: u32,
         per_instance: u32,

@@ -5,6 +5,7 @@
 mod layouts;
 mod mesh;
 pub mod post;
+pub mod sprite;
 #[cfg(test)]
 mod tests;
 
@@ -46,14 +47,6 @@ pub const STRETCH: &str = include_str!("wgsl/stretch.wgsl");
 pub const BEHIND: &str = include_str!("wgsl/behind.wgsl");
 /// Works out ambient occlusion from a depth buffer. Needs [`FULLSCREEN`], and a [`GpuSight`] as its immediates.
 pub const AMBIENT_OCCLUSION: &str = include_str!("wgsl/ambient_occlusion.wgsl");
-/// Sprites. Needs [`VIEW`], one of [`SPRITE_FILTERS`], and a [`GpuSpriteRun`] as its immediates.
-pub const SPRITE: &str = include_str!("wgsl/sprite.wgsl");
-/// The nearest texel, then also bilinear, and then also whatever depends on how far a texture is shrunk.
-pub const SPRITE_FILTERS: [&str; 3] = [
-    "const ANY_SMOOTH = false; const ANY_MINIFIED = false;",
-    "const ANY_SMOOTH = true; const ANY_MINIFIED = false;",
-    "const ANY_SMOOTH = true; const ANY_MINIFIED = true;",
-];
 /// Debug lines. Needs [`VIEW`].
 pub const LINES: &str = include_str!("wgsl/lines.wgsl");
 /// A vertex stage that covers the viewport with one triangle.

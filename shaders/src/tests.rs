@@ -40,6 +40,11 @@ fn mesh_shader(shade: Shade, everything: bool, custom: &str) -> naga::Module {
     validated(&[&[custom, &shader.header(SceneTraits::default()), builtins(everything)], &MESH[..]].concat())
 }
 
+fn sprite_shader(entries: &str, custom: &str) -> naga::Module {
+    let immediates = "var<immediate> immediates: Fw_SpriteRun;";
+    validated(&[custom, builtins(false), VIEW, sprite::CORE, sprite::FILTERS[2], entries, immediates])
+}
+
 fn every_module() -> Vec<naga::Module> {
     let custom = "struct Params { lift: f32 }
         fn shade(surface: Surface) -> vec4f { return textureSample(noise, noise_sampler, surface.uv); }
@@ -59,7 +64,9 @@ fn every_module() -> Vec<naga::Module> {
         validated(&[mono, FULLSCREEN, BLIT]),
         validated(&[mono, FULLSCREEN, PANORAMA, PREFILTER, "var<immediate> immediates: Face;"]),
         validated(&[mono, VIEW, FULLSCREEN, PANORAMA, BACKDROP]),
-        validated(&[mono, VIEW, SPRITE, SPRITE_FILTERS[2], "var<immediate> immediates: SpriteRun;"]),
+        sprite_shader(sprite::PLAIN, ""),
+        sprite_shader(sprite::STYLED, ""),
+        sprite_shader(sprite::CUSTOM, "fn shade(sprite: SpritePixel) -> vec4f { return sprite_color(sprite.uv); }"),
         validated(&[mono, VIEW, FULLSCREEN, STRETCH, "var<immediate> immediates: Part;"]),
         validated(&[mono, FULLSCREEN, BEHIND, "var<immediate> immediates: Part;"]),
         validated(&[mono, FULLSCREEN, AMBIENT_OCCLUSION, "var<immediate> immediates: Sight;"]),
@@ -102,7 +109,9 @@ fn constants_match_the_wgsl() {
 #[test]
 fn every_name_beside_users_wgsl_is_already_taken_or_starts_with_fw() {
     let header = fullest(Shade::Lit).header(SceneTraits::default());
-    let text = [&[&header, builtins(true), &dither(true, true), FULLSCREEN], &MESH[..]].concat().join("\n");
+    let text = [&[&header, builtins(true), &dither(true, true), FULLSCREEN, sprite::CORE, sprite::CUSTOM], &MESH[..]]
+        .concat()
+        .join("\n");
     let names = text.lines().filter(|line| !line.starts_with([' ', '/'])).filter_map(|line| {
         let is_keyword =
             |word: &str| matches!(word, "fn" | "struct" | "const" | "alias" | "var") || word.starts_with("var<");

@@ -234,8 +234,9 @@ fn ask_again(renderer: &mut Renderer, snapshot: &FrameSnapshot) {
         if snapshot.read_back {
             renderer.request_image();
         }
-        for &(_, pixel) in &snapshot.picks {
-            renderer.pick(pixel);
+        for &(id, pixel) in &snapshot.picks {
+            let pick = if id.is_for_sprite() { Renderer::pick_sprite } else { Renderer::pick };
+            pick(renderer, pixel);
         }
     }
 }

@@ -43,6 +43,13 @@ impl Requests {
         }
     }
 
+    fn pick(&mut self, pixel: [u32; 2], of_kind: fn(PickId) -> PickId) -> PickId {
+        self.picks_made += 1;
+        let id = of_kind(PickId(self.picks_made));
+        self.picks.push_back((id, pixel.into()));
+        id
+    }
+
     pub fn put_back(&mut self, snapshot: &mut FrameSnapshot) {
         self.image |= snapshot.read_back;
         snapshot.picks.drain(..).rev().for_each(|pick| self.picks.push_front(pick));
@@ -90,10 +97,14 @@ impl Renderer {
     ///
     /// A frame answers 16 picks at most, and leaves the rest to the frames after it.
     pub fn pick(&mut self, pixel: impl Into<[u32; 2]>) -> PickId {
-        self.requests.picks_made += 1;
-        let id = PickId(self.requests.picks_made);
-        self.requests.picks.push_back((id, pixel.into().into()));
-        id
+        self.requests.pick(pixel.into(), |id| id)
+    }
+
+    /// The same for the topmost sprite that covers a pixel, which arrives as an [`Event::SpritePicked`].
+    ///
+    /// A sprite covers nothing where it is transparent or clipped, or if it adds or multiplies.
+    pub fn pick_sprite(&mut self, pixel: impl Into<[u32; 2]>) -> PickId {
+        self.requests.pick(pixel.into(), PickId::for_sprite)
     }
 
     /// Starts compiling what is needed to draw `mesh` with `material`, with the next frame submitted.

@@ -8,7 +8,7 @@ use std::{sync::Arc, time::Duration};
 use bytemuck::Pod;
 use framewright_protocol::{
     Camera, EnvironmentMap, Graph, GraphError, GraphSupport, Instance, Light, Limits, Material, Mesh, Naming,
-    Operation, Patch, PickId, Pose, Row, RunningGraph, SceneId, Shader, Sprite, Texture,
+    Operation, Patch, PickId, Pose, Row, RunningGraph, SceneId, Shader, Sprite, SpriteStyle, Texture,
 };
 use glam::UVec2;
 
@@ -138,6 +138,7 @@ impl Decoder {
             Item::Light(row) => push_row::<Light>(&mut changes.lights, row, scene, limits)?,
             Item::Camera(row) => push_row::<Camera>(&mut changes.cameras, row, scene, limits)?,
             Item::Sprite(row) => push_row::<Sprite>(&mut changes.sprites, row, scene, limits)?,
+            Item::SpriteStyle(row) => push_row::<SpriteStyle>(&mut changes.sprite_styles, row, scene, limits)?,
             Item::Transforms(run) => push_run(&mut changes.transforms, &run, limits.max_instances())?,
             Item::Remainders(run) => push_run(&mut changes.remainders, &run, limits.max_instances())?,
             Item::SpritePositions(run) => push_run(&mut changes.sprite_positions, &run, limits.max_sprites())?,
@@ -173,9 +174,11 @@ impl Decoder {
                 require(snapshot.late_poses.len() < format::MAX_PER_FRAME, "a frame has too many late poses")?;
                 snapshot.late_poses.push(pose.live(scene));
             }
-            Item::Pick(pixel) => {
+            Item::Pick(pixel) | Item::SpritePick(pixel) => {
                 require(snapshot.picks.len() < format::MAX_PER_FRAME, "a frame has too many picks")?;
-                snapshot.picks.push((PickId(snapshot.picks.len() as u64), UVec2::from(pixel)));
+                let id = PickId(snapshot.picks.len() as u64);
+                let id = if matches!(item, Item::Pick(_)) { id } else { id.for_sprite() };
+                snapshot.picks.push((id, UVec2::from(pixel)));
             }
             Item::Unrecorded(type_name) => {
                 require(self.unrecorded < format::MAX_UNRECORDED, "it names too many types of feature data")?;

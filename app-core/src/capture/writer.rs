@@ -85,8 +85,9 @@ impl<W: Write> Writer<W> {
         for pose in own_poses.take(format::MAX_PER_FRAME) {
             self.put(&Item::LatePose(Mirror::of(pose)?))?;
         }
-        for (_, pixel) in picks.iter().take(format::MAX_PER_FRAME) {
-            self.put(&Item::Pick(pixel.to_array()))?;
+        for (id, pixel) in picks.iter().take(format::MAX_PER_FRAME) {
+            let item = if id.is_for_sprite() { Item::SpritePick } else { Item::Pick };
+            self.put(&item(pixel.to_array()))?;
         }
         self.put(&Item::EndOfFrame)?;
         self.frames += 1;
@@ -118,6 +119,7 @@ impl<W: Write> Writer<W> {
             lights,
             cameras,
             sprites,
+            sprite_styles,
             sprite_positions,
             names,
             environment,
@@ -134,6 +136,7 @@ impl<W: Write> Writer<W> {
         self.rows(lights, Item::Light)?;
         self.rows(cameras, Item::Camera)?;
         self.rows(sprites, Item::Sprite)?;
+        self.rows(sprite_styles, Item::SpriteStyle)?;
         self.runs(transforms, Item::Transforms)?;
         self.runs(remainders, Item::Remainders)?;
         self.runs(sprite_positions, Item::SpritePositions)?;

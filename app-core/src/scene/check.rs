@@ -4,8 +4,8 @@ use std::{f32::consts, sync::Arc};
 
 use framewright_protocol::{
     AlphaMode, Background, Camera, Color, CustomShading, DetailLevel, Environment, Light, LightKind, Limits, Line,
-    Material, Mesh, MeshBytes, Projection, Rect, Shadows, Sprite, TexelFormat, Texels, Texture, Topology, Viewport,
-    custom_shading, is_identifier, is_valid_camera_pose, material_textures,
+    Material, Mesh, MeshBytes, Projection, Rect, Shadows, Sprite, SpriteStyle, TexelFormat, Texels, Texture, Topology,
+    Viewport, custom_shading, is_identifier, is_valid_camera_pose, material_textures,
 };
 use glam::{Affine3, Vec2, Vec3, Vec4};
 
@@ -370,6 +370,12 @@ pub(super) fn sprite(sprite: &Sprite) -> Checked {
     finite(sprite.anchor.is_finite(), "the sprite's anchor")?;
     finite(sprite.rotation.is_finite(), "the sprite's rotation")?;
     finite(sprite.layer.is_finite(), "the sprite's layer")
+}
+
+pub(super) fn sprite_style(style: &SpriteStyle) -> Checked {
+    style.borders.iter().try_for_each(|&border| non_negative(border, "the style's border"))?;
+    positive(style.texel_size, "the style's texel size")?;
+    style.clip.map_or(Ok(()), |clip| rect(clip, "the style's clip rectangle"))
 }
 
 /// A map that `current` already holds is not read again, so turning the sky costs nothing.

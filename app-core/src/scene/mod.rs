@@ -28,8 +28,8 @@ use std::{any::Any, fmt, sync::Arc};
 
 use framewright_protocol::{
     Camera, CameraHandle, Color, Environment, FeatureData, Instance, Light, LightHandle, Limits, Line, Material,
-    MaterialHandle, Mesh, MeshHandle, Pose, SceneId, Shader, ShaderHandle, Shading, Sprite, Texture, TextureHandle,
-    Value,
+    MaterialHandle, Mesh, MeshHandle, Pose, SceneId, Shader, ShaderHandle, Shading, Sprite, SpriteStyle,
+    SpriteStyleHandle, Texture, TextureHandle, Value,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
 
@@ -76,6 +76,7 @@ pub struct Scene {
     lights: Table<Light>,
     cameras: Table<Camera>,
     sprites: Table<Sprite>,
+    sprite_styles: Table<SpriteStyle>,
     mesh_tiles: EditedTiles<Mesh>,
     texture_tiles: EditedTiles<Texture>,
     /// These three are described in [`origin`].
@@ -127,6 +128,7 @@ impl Scene {
             lights: Table::new(id),
             cameras: Table::new(id),
             sprites: Table::new(id),
+            sprite_styles: Table::new(id),
             mesh_tiles: EditedTiles::default(),
             texture_tiles: EditedTiles::default(),
             transforms: Column::default(),
@@ -187,6 +189,11 @@ impl Scene {
             return self.set(material, edited);
         }
         Err(SceneError::NoSuchParameter { name: name.to_owned(), wgsl_type })
+    }
+
+    /// Adds a style for sprites to use.
+    pub fn add_sprite_style(&mut self, style: SpriteStyle) -> Result<SpriteStyleHandle, SceneError> {
+        self.add(style)
     }
 
     /// Adds a light. While a scene has no light and the default environment, a built-in key light shines on it.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use framewright_protocol::{
-    Camera, Handle, Instance, Light, Limits, Material, Mesh, ObjectKind, Shader, Sprite, Texels, Texture,
+    Camera, Handle, Instance, Light, Limits, Material, Mesh, ObjectKind, Shader, Sprite, SpriteStyle, Texels, Texture,
     custom_shading, joint_count, slot_of, textures_of,
 };
 use glam::{Affine3, Vec2};
@@ -14,7 +14,7 @@ use super::{
 };
 
 /// A kind of object that a [`Scene`] holds: `Mesh`, `Texture`, `Shader`, `Material`, `Instance`,
-/// `Light`, `Camera` or `Sprite`. It cannot be implemented for other types.
+/// `Light`, `Camera`, `Sprite` or `SpriteStyle`. It cannot be implemented for other types.
 pub trait SceneObject: Object {}
 
 impl<T: Object> SceneObject for T {}
@@ -66,6 +66,7 @@ kinds! {
     Light: "light" in Self,
     Camera: "camera" in Self,
     Sprite: "sprite" in Self,
+    SpriteStyle: "sprite style" in Self,
 }
 
 macro_rules! kept_in {
@@ -142,10 +143,14 @@ impl Object for Shader {
 impl Object for Material {
     kept_in!(materials);
 
-    fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
+    fn check(&self, scene: &Scene, replacing: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::material(self)?;
         if let Some(custom) = custom_shading(self) {
             scene.shaders.slot(custom.shader)?;
+        } else if replacing.is_some_and(|old| scene.materials.get(old).is_ok_and(|old| custom_shading(old).is_some()))
+            && scene.sprite_styles.iter().any(|(_, style)| style.material == replacing)
+        {
+            check_shades_sprites(self)?;
         }
         textures_of(self).try_for_each(|texture| scene.textures.slot(texture).map(drop))
     }
@@ -227,6 +232,7 @@ impl Object for Sprite {
     #[inline]
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::sprite(self)?;
+        self.style.map_or(Ok(()), |style| scene.sprite_styles.slot(style).map(drop))?;
         self.texture.map_or(Ok(()), |texture| scene.textures.slot(texture).map(drop))
     }
 
@@ -239,6 +245,9 @@ impl Object for Sprite {
         if let Some(texture) = self.texture {
             scene.textures.count_use(texture, change);
         }
+        if let Some(style) = self.style {
+            scene.sprite_styles.count_use(style, change);
+        }
     }
 
     fn settle(&self, scene: &mut Scene, slot: usize, old: Option<&Self>) {
@@ -246,4 +255,29 @@ impl Object for Sprite {
             *scene.sprite_positions.edit(slot) = Vec2::ZERO;
         }
     }
+}
+
+impl Object for SpriteStyle {
+    kept_in!(sprite_styles);
+
+    fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
+        check::sprite_style(self)?;
+        self.material.map_or(Ok(()), |material| check_shades_sprites(scene.materials.get(material)?))
+    }
+
+    fn check_slots(slots: usize, limits: &Limits) -> Result<(), SceneError> {
+        // The table that holds them has rows as large as a sprite's, and one more for no style.
+        let most = limits.max_sprites().saturating_sub(1);
+        check::limit("the number of sprite styles", slots as u64, "one less than `Limits::max_sprites`", most)
+    }
+
+    fn count_uses(&self, scene: &mut Scene, change: i32) {
+        if let Some(material) = self.material {
+            scene.materials.count_use(material, change);
+        }
+    }
+}
+
+fn check_shades_sprites(material: &Material) -> Result<(), SceneError> {
+    check::that(custom_shading(material).is_some(), "a sprite style's material", "made by `Material::custom`")
 }

@@ -13,7 +13,7 @@ use std::{borrow::Borrow, iter, sync::Arc};
 
 use framewright_protocol::{
     Area, Camera, Entry, Instance, LatePose, Light, Limits, Material, Mesh, Naming, Patch, Row, SceneChanges, Shader,
-    Sprite, Texture, Tile, joint_count, slot_of,
+    Sprite, SpriteStyle, Texture, Tile, joint_count, slot_of,
 };
 
 use glam::UVec2;
@@ -31,6 +31,7 @@ pub(crate) struct Undo {
     lights: Patch<Row<Light>>,
     cameras: Patch<Row<Camera>>,
     sprites: Patch<Row<Sprite>>,
+    sprite_styles: Patch<Row<SpriteStyle>>,
 }
 
 /// Makes `scene` what the scene of `changes` was, apart from its feature data. An error leaves it as it was.
@@ -57,7 +58,7 @@ pub(crate) fn check_late_pose(pose: &LatePose) -> Result<(), SceneError> {
 fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(), SceneError> {
     check_values(scene, changes)?;
 
-    let mut tables: [&mut dyn Exchange; 8] = [
+    let mut tables: [&mut dyn Exchange; _] = [
         &mut Rows::<Mesh>::release(scene, &changes.meshes, &mut undo.meshes),
         &mut Rows::<Texture>::release(scene, &changes.textures, &mut undo.textures),
         &mut Rows::<Shader>::release(scene, &changes.shaders, &mut undo.shaders),
@@ -65,6 +66,7 @@ fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(
         &mut Rows::<Instance>::release(scene, &changes.instances, &mut undo.instances),
         &mut Rows::<Light>::release(scene, &changes.lights, &mut undo.lights),
         &mut Rows::<Camera>::release(scene, &changes.cameras, &mut undo.cameras),
+        &mut Rows::<SpriteStyle>::release(scene, &changes.sprite_styles, &mut undo.sprite_styles),
         &mut Rows::<Sprite>::release(scene, &changes.sprites, &mut undo.sprites),
     ];
     let admitted = tables.iter_mut().try_for_each(|table| table.admit(scene));

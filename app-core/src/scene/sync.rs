@@ -1,6 +1,6 @@
 //! The renderer's side of a scene: turning its changes into snapshots.
 
-use framewright_protocol::{Instance, Limits, SceneChanges, SceneId, Sprite};
+use framewright_protocol::{Instance, Limits, SceneChanges, SceneId, Sprite, SpriteStyle};
 
 use super::{Scene, SceneError, check, object::Object};
 
@@ -29,6 +29,7 @@ pub fn take_changes(scene: &mut Scene, known: Option<Revision>, changes: &mut Sc
     scene.lights.rows.drain_into(all, &mut changes.lights);
     scene.cameras.rows.drain_into(all, &mut changes.cameras);
     scene.sprites.rows.share_into(all, &mut changes.sprites);
+    scene.sprite_styles.rows.drain_into(all, &mut changes.sprite_styles);
     scene.sprite_positions.drain_into(all, &mut changes.sprite_positions);
     scene.names.drain_into(all, &mut changes.names);
     scene.poses.drain(all, |first, poses| {
@@ -61,6 +62,7 @@ pub fn put_back(scene: &mut Scene, changes: &SceneChanges) -> bool {
     scene.lights.rows.dirty.extend(changes.lights.ranges());
     scene.cameras.rows.dirty.extend(changes.cameras.ranges());
     scene.sprites.rows.dirty.extend(changes.sprites.ranges());
+    scene.sprite_styles.rows.dirty.extend(changes.sprite_styles.ranges());
     scene.sprite_positions.dirty.extend(changes.sprite_positions.ranges());
     scene.names.put_back(&changes.names);
     changes.poses.rows().for_each(|(slot, ..)| scene.poses.dirty.insert(slot));
@@ -82,6 +84,7 @@ pub fn adopt_limits(scene: &mut Scene, limits: Limits) -> Result<(), SceneError>
         check::line_count(scene.lines.len(), &limits)?;
         fit_slots::<Instance>(scene, &limits)?;
         fit_slots::<Sprite>(scene, &limits)?;
+        fit_slots::<SpriteStyle>(scene, &limits)?;
         scene.limits = limits;
     }
     Ok(())

@@ -154,6 +154,16 @@ impl CustomShading {
         }
     }
 
+    /// Whether the WGSL declarations of the two would be the same.
+    #[doc(hidden)]
+    pub fn has_interface_of(&self, other: &Self) -> bool {
+        fn names(custom: &CustomShading) -> impl Iterator<Item = (&str, &str)> {
+            let parameters = custom.parameters.iter().map(|(name, value)| (name.as_str(), value.wgsl_type()));
+            parameters.chain(custom.textures.iter().map(|(name, _)| (name.as_str(), "texture")))
+        }
+        self.shader == other.shader && names(self).eq(names(other))
+    }
+
     /// The same with one more parameter.
     #[must_use]
     pub fn with_parameter(mut self, name: impl Into<String>, value: impl Into<Value>) -> Self {

@@ -14,11 +14,12 @@ pub enum ObjectKind {
     Light,
     Camera,
     Sprite,
+    SpriteStyle,
 }
 
 impl ObjectKind {
     /// Every kind, in order.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Mesh,
         Self::Texture,
         Self::Shader,
@@ -27,6 +28,7 @@ impl ObjectKind {
         Self::Light,
         Self::Camera,
         Self::Sprite,
+        Self::SpriteStyle,
     ];
 }
 

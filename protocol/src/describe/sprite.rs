@@ -2,11 +2,15 @@
 
 use glam::Vec2;
 
-use super::{bounds::Rect, color::Color, instance::LayerMask, texture::TextureHandle};
+use super::{
+    bounds::Rect, color::Color, custom::Blend, instance::LayerMask, material::MaterialHandle, texture::TextureHandle,
+};
 use crate::handle::Handle;
 
 /// Names a [`Sprite`].
 pub type SpriteHandle = Handle<Sprite>;
+/// Names a [`SpriteStyle`].
+pub type SpriteStyleHandle = Handle<SpriteStyle>;
 
 /// A blended rectangle over the 3D scene. Its position is kept apart, since that changes far more often.
 ///
@@ -37,6 +41,10 @@ pub struct Sprite {
     pub layer: f32,
     /// Which cameras see it. [`LayerMask::NONE`] hides it.
     pub mask: LayerMask,
+    /// How it meets what is under it. `Premultiplied` is for a texture whose colours have been multiplied by its alpha.
+    pub blend: Blend,
+    /// Slices, tiles, clips or shades it.
+    pub style: Option<SpriteStyleHandle>,
 }
 
 impl Sprite {
@@ -58,6 +66,8 @@ impl Sprite {
             rotation: 0.0,
             layer: 0.0,
             mask: LayerMask::DEFAULT,
+            blend: Blend::Alpha,
+            style: None,
         }
     }
 
@@ -101,5 +111,72 @@ impl Sprite {
     #[must_use]
     pub const fn with_layer(self, layer: f32) -> Self {
         Self { layer, ..self }
+    }
+
+    /// The same with another blend mode.
+    #[must_use]
+    pub const fn with_blend(self, blend: Blend) -> Self {
+        Self { blend, ..self }
+    }
+
+    /// The same in a style.
+    #[must_use]
+    pub const fn with_style(self, style: SpriteStyleHandle) -> Self {
+        Self { style: Some(style), ..self }
+    }
+}
+
+/// What only some sprites need. Any number can share one, and all follow when it is changed. The default changes nothing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SpriteStyle {
+    /// How many texels at the picture's left, top, right and bottom keep their size, while its middle fills the rest.
+    pub borders: [f32; 4],
+    /// Whether the middle is repeated, and not stretched.
+    pub is_tiled: bool,
+    /// How large a texel of the borders and the tiles is drawn.
+    pub texel_size: f32,
+    /// Nothing is drawn outside this rectangle of the sprites' plane.
+    pub clip: Option<Rect>,
+    /// A custom material, whose shader defines `fn shade(sprite: SpritePixel) -> vec4f`. Only that, its parameters and
+    /// its named textures count.
+    pub material: Option<MaterialHandle>,
+}
+
+impl Default for SpriteStyle {
+    fn default() -> Self {
+        Self { borders: [0.0; 4], is_tiled: false, texel_size: 1.0, clip: None, material: None }
+    }
+}
+
+impl SpriteStyle {
+    /// The same, cut into nine slices by borders at the left, top, right and bottom.
+    #[must_use]
+    pub const fn with_borders(self, texels: [f32; 4]) -> Self {
+        Self { borders: texels, ..self }
+    }
+
+    /// The same, repeating the picture or its middle.
+    #[must_use]
+    pub const fn with_tiling(self) -> Self {
+        Self { is_tiled: true, ..self }
+    }
+
+    /// The same with larger or smaller borders and tiles.
+    #[must_use]
+    pub const fn with_texel_size(self, texel_size: f32) -> Self {
+        Self { texel_size, ..self }
+    }
+
+    /// The same, drawing only within a rectangle.
+    #[must_use]
+    pub const fn with_clip(self, clip: Rect) -> Self {
+        Self { clip: Some(clip), ..self }
+    }
+
+    /// The same, shaded by a custom material.
+    #[must_use]
+    pub const fn with_material(self, material: MaterialHandle) -> Self {
+        Self { material: Some(material), ..self }
     }
 }

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, num::NonZeroU32, ops::Range, sync::Arc};
 
 use framewright_protocol::{
     Address, Camera, Environment, FeatureData, Handle, Instance, Light, Material, Mesh, Naming, ObjectKind, Paged,
-    Patch, Pose, Row, SceneChanges, SceneId, Shader, Sprite, Texture,
+    Patch, Pose, Row, SceneChanges, SceneId, Shader, Sprite, SpriteStyle, Texture,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
 
@@ -29,6 +29,7 @@ pub struct SceneMirror {
     pub lights: Vec<Row<Light>>,
     pub cameras: Vec<Row<Camera>>,
     pub sprites: Paged<Row<Sprite>>,
+    pub sprite_styles: Vec<Row<SpriteStyle>>,
     pub sprite_positions: Vec<Vec2>,
     pub names: BTreeMap<(ObjectKind, u32), Arc<str>>,
     pub environment: Environment,
@@ -54,6 +55,7 @@ impl SceneMirror {
         changes.lights.apply(&mut self.lights);
         changes.cameras.apply(&mut self.cameras);
         changes.sprites.apply_paged(&mut self.sprites);
+        changes.sprite_styles.apply(&mut self.sprite_styles);
         changes.sprite_positions.apply(&mut self.sprite_positions);
         for (slot, joints, weights) in changes.poses.rows() {
             grown_to(&mut self.poses, slot).set(joints, weights);
@@ -100,6 +102,7 @@ impl SceneMirror {
             lights: whole(&self.lights),
             cameras: whole(&self.cameras),
             sprites: paged(&self.sprites),
+            sprite_styles: whole(&self.sprite_styles),
             sprite_positions: whole(&self.sprite_positions),
             names: self
                 .names
@@ -136,6 +139,12 @@ impl SceneMirror {
     pub(crate) fn instance(&self, slot: usize) -> Option<(Address, &Instance)> {
         let entry = self.instances.get(slot)?.as_ref()?;
         Some((Address { slot: slot as u32, generation: entry.generation, scene: self.id }, &entry.value))
+    }
+
+    /// The sprite in a slot.
+    pub(crate) fn sprite(&self, slot: usize) -> Option<Address> {
+        let generation = self.sprites.get(slot)?.as_ref()?.generation;
+        Some(Address { slot: slot as u32, generation, scene: self.id })
     }
 
     /// What is to be added to an instance's translation.

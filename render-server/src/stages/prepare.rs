@@ -26,7 +26,7 @@ pub(crate) fn apply(
     target: &mut Target,
     stopwatch: &mut Stopwatch,
 ) {
-    target.read_backs.remember_instances(scene, &snapshot.changes);
+    target.read_backs.remember_objects(scene, &snapshot.changes);
     scene.apply(&snapshot.changes);
     let frames = snapshot.output.frame_latency.max(1);
     stopwatch.wait(RenderWait::Gpu, || target.wait_for_fewer_frames_than(frames, gpu, scene));

@@ -29,7 +29,7 @@ impl Requests {
     /// ReadBacks for a target that has no pixels.
     pub fn answer_with_nothing(&mut self, mut send: impl FnMut(Event)) {
         self.images.drain(..).for_each(|frame| send(Event::Image { frame, image: Image::default() }));
-        self.picks.drain(..).for_each(|(id, _)| send(Event::Picked { id, hit: None }));
+        self.picks.drain(..).for_each(|(id, _)| send(answer(id, None)));
     }
 }
 
@@ -104,12 +104,15 @@ impl ReadBacks {
         }
     }
 
-    /// Call before `changes` are applied to `scene`, so that a pick names the instance that it saw.
-    pub fn remember_instances(&mut self, scene: &SceneMirror, changes: &SceneChanges) {
+    /// Call before `changes` are applied to `scene`, so that a pick names the object that it saw.
+    pub fn remember_objects(&mut self, scene: &SceneMirror, changes: &SceneChanges) {
         for pending in &mut self.0 {
-            if let Question::Pick { displaced, .. } = &mut pending.question {
-                let slots = changed_slots(changes, &changes.instances, scene.instances.len());
-                displaced.extend(slots.filter_map(|slot| Some(scene.instance(slot)?.0)));
+            let Question::Pick { id, displaced, .. } = &mut pending.question else { continue };
+            let held = |slot| holder(*id, slot, scene);
+            if id.is_for_sprite() {
+                displaced.extend(changed_slots(changes, &changes.sprites, scene.sprites.len()).filter_map(held));
+            } else {
+                displaced.extend(changed_slots(changes, &changes.instances, scene.instances.len()).filter_map(held));
             }
         }
     }
@@ -128,9 +131,7 @@ impl ReadBacks {
                     });
                     Event::Image { frame, image }
                 }
-                Question::Pick { id, displaced, .. } => {
-                    Event::Picked { id, hit: read_hit(&bands[0], &displaced, scene) }
-                }
+                Question::Pick { id, displaced, .. } => answer(id, read_hit(id, &bands[0], &displaced, scene)),
             });
         }
     }
@@ -150,12 +151,24 @@ fn padded_row_bytes(bytes: u32) -> u32 {
     bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT)
 }
 
-fn read_hit(download: &Download, displaced: &[Address], scene: &SceneMirror) -> Option<Hit> {
+/// What is in a slot of the table that a pick asks about.
+fn holder(pick: PickId, slot: usize, scene: &SceneMirror) -> Option<Address> {
+    if pick.is_for_sprite() { scene.sprite(slot) } else { Some(scene.instance(slot)?.0) }
+}
+
+/// The object, and its depth.
+fn read_hit(pick: PickId, download: &Download, displaced: &[Address], scene: &SceneMirror) -> Option<(Address, f32)> {
     let [id, depth] = download.read(|bytes| bytemuck::pod_read_unaligned::<[u32; 2]>(&bytes[..8]))?;
     let slot = id.checked_sub(1)?;
-    let now = || Some(scene.instance(slot as usize)?.0);
-    let address = displaced.iter().copied().find(|address| address.slot == slot).or_else(now)?;
-    Some(Hit::new(address.handle(), f32::from_bits(depth)))
+    let then = displaced.iter().copied().find(|address| address.slot == slot);
+    Some((then.or_else(|| holder(pick, slot as usize, scene))?, f32::from_bits(depth)))
+}
+
+fn answer(id: PickId, found: Option<(Address, f32)>) -> Event {
+    match id.is_for_sprite() {
+        true => Event::SpritePicked { id, sprite: found.map(|(address, _)| address.handle()) },
+        false => Event::Picked { id, hit: found.map(|(address, depth)| Hit::new(address.handle(), depth)) },
+    }
 }
 
 fn read_image(bands: &[Download], size: UVec2, is_bgra: bool) -> Option<Image> {

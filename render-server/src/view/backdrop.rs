@@ -26,7 +26,7 @@ impl Backdrop {
         match (kind, background) {
             (ViewKind::Shadow | ViewKind::Gui, _) => Self::None,
             (_, Background::Keep) => Self::DepthOnly,
-            (ViewKind::ObjectId, _) => Self::NoInstance,
+            (ViewKind::ObjectId | ViewKind::SpriteId, _) => Self::NoInstance,
             (ViewKind::Color, Background::Sky) => Self::Sky,
             (ViewKind::Color, _) => Self::Fill,
         }
@@ -73,7 +73,7 @@ impl Backdrops {
         Some(match view.backdrop {
             Backdrop::None | Backdrop::Stretched(_) => return None,
             Backdrop::DepthOnly if view.is_first_here => return None,
-            Backdrop::DepthOnly if view.kind == ViewKind::ObjectId => &self.keep_ids,
+            Backdrop::DepthOnly if view.kind != ViewKind::Color => &self.keep_ids,
             Backdrop::DepthOnly => &self.keep_color,
             Backdrop::Fill => &self.fill[usize::from(view.is_first_here)],
             Backdrop::NoInstance => &self.no_instance,

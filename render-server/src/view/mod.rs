@@ -48,6 +48,8 @@ pub enum ViewKind {
     ObjectId,
     /// The finished picture, after the render graph. It has no depth buffer and no camera.
     Gui,
+    /// Which sprite is at a pixel, for a pick. A fragment that returns `vec2u(0)` hides the sprites under it.
+    SpriteId,
 }
 
 /// Where a canvas's pixels go.

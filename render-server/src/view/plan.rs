@@ -123,7 +123,8 @@ impl ViewPlan {
             self.add_canvas(sources, scene(Destination::SceneIds, ViewKind::ObjectId, IDS));
         }
         for &(id, pixel) in sources.picks {
-            let place = Placement::whole(Destination::Pick(id), ViewKind::ObjectId, IDS, UVec2::ONE);
+            let kind = if id.is_for_sprite() { ViewKind::SpriteId } else { ViewKind::ObjectId };
+            let place = Placement::whole(Destination::Pick(id), kind, IDS, UVec2::ONE);
             self.add_canvas(sources, place.cut_from(target_size, pixel));
         }
 

@@ -2,4 +2,4 @@
 
 mod custom;
 pub mod meshes;
-mod sprites;
+pub mod sprites;

@@ -2,7 +2,12 @@
 
 use std::sync::Arc;
 
-use framewright::extension::{Feature, Prepare, Queue, View};
+use framewright::{
+    Event,
+    extension::{Feature, Prepare, Queue, View},
+};
+
+use super::rig::{Rig, assert_same};
 
 /// Destroys the device, once, when it is handed a fuse.
 #[derive(Default)]
@@ -23,4 +28,13 @@ impl Feature for Saboteur {
     }
 
     fn queue(&mut self, _: &View, _: &mut Queue<'_, Self>) {}
+}
+
+/// For a rig that has a [`Saboteur`].
+#[track_caller]
+pub fn assert_survives_a_lost_device(rig: &mut Rig) {
+    let before = rig.draw();
+    rig.scene.set_feature_data(Fuse::default());
+    assert!(matches!([rig.frame().1, rig.frame().1].concat()[..], [Event::DeviceLost { .. }]));
+    assert_same(&rig.draw(), &before);
 }

@@ -29,6 +29,7 @@ impl Editor {
             5 => self.change(scene, 8, |editor, _| Some(editor.light())),
             6 => self.change(scene, 3, Self::camera),
             7..=9 => self.change(scene, 150, Self::instance),
+            10 if self.0.bool() => self.change(scene, 4, Self::sprite_style),
             10..=12 => self.change(scene, 60, Self::sprite),
             13 | 14 => self.spawn_some(scene),
             15 => self.remove_some(scene),
@@ -202,6 +203,16 @@ impl Editor {
     fn sprite(&mut self, scene: &Scene) -> Option<Sprite> {
         let mut sprite = Sprite::solid(self.color(), Vec2::splat(6.0)).with_layer(self.0.i32(0..3) as f32);
         (sprite.texture, sprite.mask) = (self.any(scene).filter(|_| self.0.u32(..4) > 0), self.mask());
+        if self.0.u32(..4) == 0 {
+            let blend = [Blend::Alpha, Blend::Premultiplied, Blend::Add, Blend::Multiply][self.0.usize(..4)];
+            (sprite.blend, sprite.style) = (blend, self.any(scene));
+        }
         Some(sprite)
+    }
+
+    fn sprite_style(&mut self, _: &Scene) -> Option<SpriteStyle> {
+        let mut style = SpriteStyle::default().with_borders([self.0.u8(..2).into(); 4]);
+        (style.is_tiled, style.clip) = (self.0.bool(), self.0.bool().then_some(Rect::new(8.0, 8.0, 40.0, 40.0)));
+        Some(style)
     }
 }

@@ -27,6 +27,7 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
         lights,
         cameras,
         sprites,
+        sprite_styles,
         sprite_positions,
         names,
         environment: _,
@@ -35,7 +36,7 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
     } = changes;
     let assets = meshes.bytes() + textures.bytes() + shaders.bytes() + materials.bytes();
     let tiles = tile_bytes(mesh_tiles, mesh_bytes) + tile_bytes(texture_tiles, texture_bytes);
-    let objects = instances.bytes() + lights.bytes() + cameras.bytes() + sprites.bytes();
+    let objects = instances.bytes() + lights.bytes() + cameras.bytes() + sprites.bytes() + sprite_styles.bytes();
     let places = transforms.bytes() + remainders.bytes() + poses.bytes() + sprite_positions.bytes();
     let text: usize = names.iter().flat_map(|naming| &naming.name).map(|name| name.len()).sum();
     let lists = bytes(names) + bytes(lines) + bytes(&graph.values) + bytes(picks) + bytes(warm_up) + bytes(late_poses);

@@ -211,7 +211,18 @@ mirror_structs! {
         rotation: f32,
         layer: f32,
         mask: u32,
+    } since 2 {
+        blend: Blend,
+        style: Option<Handle>,
     } = live::Sprite::solid(live::Color::WHITE, Vec2::ZERO);
+
+    SpriteStyle {
+        borders: [f32; 4],
+        is_tiled: bool,
+        texel_size: f32,
+        clip: Option<Rect>,
+        material: Option<Handle>,
+    } = live::SpriteStyle::default();
 
     Line {
         from: [f32; 3],
@@ -267,7 +278,7 @@ mirror_enums! {
     Background { Color(color: Color), Sky, Keep }
     Viewport { Fraction(rect: Rect), Pixels(rect: Rect) }
     PresentMode { Vsync, AdaptiveVsync, Mailbox, Immediate }
-    ObjectKind { Mesh, Texture, Shader, Material, Instance, Light, Camera, Sprite }
+    ObjectKind { Mesh, Texture, Shader, Material, Instance, Light, Camera, Sprite, SpriteStyle }
 }
 
 /// Mirrored by hand, since its live twin does not list its fields when printed.

@@ -127,6 +127,7 @@ mirror_values! {
     u32: u32 = |live| *live, |wire| wire;
     i32: i32 = |live| *live, |wire| wire;
     f32: f32 = |live| *live, |wire| wire;
+    [f32; 4]: [f32; 4] = |live| *live, |wire| wire;
     u32: live::LayerMask = |live| live.0, live::LayerMask;
     [u32; 2]: UVec2 = UVec2::to_array, UVec2::from_array;
     [f32; 2]: Vec2 = Vec2::to_array, Vec2::from_array;

@@ -87,6 +87,8 @@ pub enum Item<'a> {
     MeshTile(Tile<Mesh<'a>>),
     TextureTile(Tile<Texture<'a>>),
     Remainders(Run<'a, 12>),
+    SpriteStyle(Row<SpriteStyle>),
+    SpritePick([u32; 2]),
 }
 
 /// What every frame has.

@@ -52,6 +52,7 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     frames[1].snapshot.changes.origin = Some(glam::dvec3(1e9, 0.25, -3.0));
     frames[1].snapshot.changes.remainders.push(1, &[Vec3::new(0.5, 0.0, -0.001)]);
 
+    add_2d(&mut frames);
     frames[1].snapshot.output.scale_percent = Some(65);
 
     for (name, thread, is_idle, time_ns) in [
@@ -62,6 +63,23 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
         frames[1].spans.push(RecordedSpan { name, thread, is_idle, time_ns });
     }
     frames
+}
+
+fn add_2d(frames: &mut [RecordedFrame]) {
+    let changes = &mut frames[0].snapshot.changes;
+    let (generation, scene) = (std::num::NonZeroU32::MIN, changes.scene);
+    let custom = changes.materials.rows().find_map(|(slot, row)| {
+        let entry = row.as_ref().filter(|entry| live::custom_shading(&entry.value).is_some())?;
+        Some(live::Address { slot: slot as u32, generation: entry.generation, scene }.handle())
+    });
+    let value = (live::SpriteStyle::default().with_borders([1.0, 2.0, 3.0, 4.0]).with_tiling().with_texel_size(0.5))
+        .with_clip(live::Rect::new(5.0, 6.0, 70.0, 80.0))
+        .with_material(custom.unwrap());
+    changes.sprite_styles.push(0, &[Some(live::Entry { generation, value })]);
+    changes.names.push(Naming { kind: ObjectKind::SpriteStyle, slot: 0, name: Some("panel".into()) });
+    let style = live::Address { slot: 0, generation, scene }.handle();
+    edit_last(&mut changes.sprites, |sprite| *sprite = sprite.with_blend(live::Blend::Add).with_style(style));
+    frames[1].snapshot.picks.push((live::PickId(1).for_sprite(), UVec2::new(7, 8)));
 }
 
 /// One of each format, with a mipmap.

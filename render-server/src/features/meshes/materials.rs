@@ -212,11 +212,7 @@ impl Materials {
 
 /// Whether the WGSL declarations of two materials would be the same.
 fn has_same_interface(a: &Material, b: &Material) -> bool {
-    fn names(custom: &CustomShading) -> impl Iterator<Item = (&str, &str)> {
-        let parameters = custom.parameters.iter().map(|(name, value)| (name.as_str(), value.wgsl_type()));
-        parameters.chain(custom.textures.iter().map(|(name, _)| (name.as_str(), "texture")))
-    }
-    custom_shading(a).zip(custom_shading(b)).is_some_and(|(a, b)| a.shader == b.shader && names(a).eq(names(b)))
+    custom_shading(a).zip(custom_shading(b)).is_some_and(|(a, b)| a.has_interface_of(b))
 }
 
 fn params_offset(factor_bytes: usize) -> usize {

@@ -210,7 +210,7 @@ fn purpose_of(view: &View, pass: &TrackedPass<'_>) -> Pass {
         ViewKind::Shadow => Pass::Shadow,
         ViewKind::ObjectId => Pass::ObjectId,
         ViewKind::Color if pass.format().color.is_none() => Pass::Prepass,
-        ViewKind::Color | ViewKind::Gui => Pass::Color,
+        _ => Pass::Color,
     }
 }
 

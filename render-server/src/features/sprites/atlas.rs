@@ -61,6 +61,10 @@ impl Atlas {
         Some((&self.texture.as_ref()?.1, filtering))
     }
 
+    pub fn view(&self) -> Option<wgpu::TextureView> {
+        Some(self.texture.as_ref()?.0.create_view(&Default::default()))
+    }
+
     /// Finds room for a texture, unless the atlas cannot grow that far.
     pub fn allocate(
         &mut self,

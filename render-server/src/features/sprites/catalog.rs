@@ -1,6 +1,6 @@
 //! What culling and sorting know of every sprite, whatever the view.
 
-use framewright_protocol::{SceneChanges, Sprite, slot_of};
+use framewright_protocol::{Blend, SceneChanges, Sprite, slot_of};
 use glam::{UVec2, Vec2};
 
 use super::{
@@ -8,6 +8,7 @@ use super::{
     grid::{Grid, NOWHERE},
     page::Page,
     sight::Sight,
+    strokes::{Mixing, Stroke, Strokes},
     work,
 };
 use crate::{
@@ -21,12 +22,20 @@ pub(super) fn texture_row(sprite: &Sprite) -> u32 {
     sprite.texture.map_or(0, |texture| slot_of(texture) as u32 + 1)
 }
 
+/// The same for its style.
+#[inline]
+pub(super) fn style_row(sprite: &Sprite) -> u32 {
+    sprite.style.map_or(0, |style| slot_of(style) as u32 + 1)
+}
+
 /// What decides whether a view lists a sprite, apart from where that is, and at which place.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Look {
     layer: f32,
     pub mask: u32,
-    texture_row: u32,
+    pub texture_row: u32,
+    /// A gap while its texture is missing.
+    page: Page,
 }
 
 impl Look {
@@ -53,8 +62,17 @@ pub(super) struct Catalog {
     pictures: Vec<Picture>,
     /// The sprites of each texture row but the first.
     users: Chains,
-    /// The texture rows whose sprites must be looked at again, and whether that is for a new page.
-    outdated: Vec<(u32, bool)>,
+    /// The texture rows whose sprites must be looked at again.
+    outdated: Vec<u32>,
+    pub strokes: Strokes,
+    /// The slot of each style's material, by the style's.
+    pub materials: Vec<Option<usize>>,
+    /// That list has changed, until whoever cares resets this.
+    pub has_other_materials: bool,
+    /// Whether any sprite has had a styled page.
+    pub has_styled: bool,
+    /// The sprites of each style, by its slot.
+    wearers: Chains,
 }
 
 impl Catalog {
@@ -72,7 +90,7 @@ impl Catalog {
         });
         let old = std::mem::replace(old, new);
         if old != new {
-            self.outdated.push((slot as u32 + 1, old.page != new.page));
+            self.outdated.push(slot as u32 + 1);
         }
     }
 
@@ -80,7 +98,7 @@ impl Catalog {
     #[inline]
     pub fn item(&self, slot: u32) -> Option<PhaseItem> {
         let look = self.looks[slot as usize];
-        Some(PhaseItem { sort_key: look.key(slot), draw_key: self.picture(look.texture_row).page?.0 })
+        (look.page != Page::GAP).then(|| PhaseItem { sort_key: look.key(slot), draw_key: look.page.0 })
     }
 
     #[inline]
@@ -102,23 +120,46 @@ impl Catalog {
         }
         sights.iter_mut().for_each(|sight| sight.make_room(self.looks.len()));
 
+        let mut restyled = Vec::new();
+        for (slot, row) in changes.sprite_styles.rows() {
+            let material = row.as_ref().and_then(|entry| entry.value.material).map(slot_of);
+            if std::mem::replace(grown_to(&mut self.materials, slot), material) != material {
+                self.has_other_materials = true;
+                restyled.extend(self.wearers.members(slot as u32));
+            }
+        }
+        restyled.into_iter().for_each(|slot| self.update(slot, scene, sights));
         // Whoever showed an outdated texture before this snapshot. Those who show it from now on are in the snapshot.
-        while let Some((row, has_new_page)) = self.outdated.pop() {
+        while let Some(row) = self.outdated.pop() {
             let mut next = self.users.first(row);
             while let Some(slot) = next {
                 next = self.users.after(slot);
-                self.update(slot, scene, sights, has_new_page);
+                self.update(slot, scene, sights);
             }
         }
-        changes.sprites.ranges().iter().cloned().flatten().for_each(|slot| self.update(slot, scene, sights, false));
+        changes.sprites.ranges().iter().cloned().flatten().for_each(|slot| self.update(slot, scene, sights));
         for sight in sights {
             moves.runs().for_each(|(first, run)| sight.follow(first, run, self, positions));
         }
         self.grid.sweep(positions);
     }
 
+    /// A stroke that it returns is held for the sprite.
     #[inline]
-    fn update(&mut self, slot: u32, scene: &SceneMirror, sights: &mut [Sight], has_new_page: bool) {
+    fn page_for(&mut self, sprite: &Sprite) -> Page {
+        let Some(page) = self.picture(texture_row(sprite)).page else { return Page::GAP };
+        if sprite.style.is_none() && matches!(sprite.blend, Blend::Alpha | Blend::Add) {
+            return page;
+        }
+        self.has_styled = true;
+        match (Mixing::of(sprite.blend), sprite.style.and_then(|style| self.materials[slot_of(style)])) {
+            (Mixing::Over, None) => page.styled(),
+            (mixing, material) => self.strokes.hold(Stroke { page, mixing, material }),
+        }
+    }
+
+    #[inline]
+    fn update(&mut self, slot: u32, scene: &SceneMirror, sights: &mut [Sight]) {
         work::add(1);
         let row = scene.sprites.get(slot as usize).and_then(Option::as_ref);
         let sprite = row.map(|entry| &entry.value).filter(|sprite| sprite.mask.0 != 0);
@@ -126,8 +167,14 @@ impl Catalog {
             layer: sprite.layer,
             mask: sprite.mask.0,
             texture_row: texture_row(sprite),
+            page: self.page_for(sprite),
         });
         let (old, picture) = (std::mem::replace(&mut self.looks[slot as usize], new), self.picture(new.texture_row));
+        self.strokes.release(old.page);
+        self.wearers.remove(slot);
+        if let Some(style) = sprite.and_then(|sprite| sprite.style) {
+            self.wearers.insert(slot_of(style) as u32, slot);
+        }
         if old.texture_row != new.texture_row {
             self.users.remove(slot);
             if new.texture_row != 0 {
@@ -137,7 +184,7 @@ impl Catalog {
         let positions = &scene.sprite_positions;
         let reach = sprite.map_or(NOWHERE, |sprite| reach(sprite, picture.side));
         let is_resized = self.grid.set_reach(slot, reach, positions.get(slot as usize).copied().unwrap_or_default());
-        if has_new_page || old.layer != new.layer || self.picture(old.texture_row).page != picture.page {
+        if old.layer != new.layer || old.page != new.page {
             sights.iter_mut().for_each(|sight| sight.take_out(old.key(slot)));
         } else if !is_resized && old.mask == new.mask {
             return;

@@ -10,12 +10,15 @@ mod catalog;
 mod chains;
 mod grid;
 mod list;
+mod materials;
 mod order;
 mod page;
 mod pages;
+mod pipelines;
 mod records;
 mod sampling;
 mod sight;
+mod strokes;
 #[cfg(test)]
 mod tests;
 mod window;
@@ -23,19 +26,22 @@ mod work;
 
 use catalog::Catalog;
 use framewright_protocol::slot_of;
-use framewright_shaders::{GpuSpriteRun, SPRITE, SPRITE_FILTERS};
+use framewright_shaders::{GpuSpriteRun, sprite};
 use list::List;
-use page::Source;
+use materials::Materials;
+use page::{Page, Source};
 use pages::Pages;
-use records::Records;
+use pipelines::{Filtered, Styled};
+use records::{Records, SharedRows};
 use sight::{Sight, Viewer};
+use strokes::Mixing;
 use window::Window;
 
-use super::feature::{Batch, Feature, FeatureSetup, NoData, Prepare, Queue, Sorted};
+use super::feature::{Batch, Feature, FeatureSetup, Formats, NoData, Prepare, Queue, Sorted};
 use crate::{
-    gpu::{DepthState, Pipeline, PipelineDesc, ShaderSource, TrackedPass, bindings},
+    gpu::{Pipeline, ShaderSource, TrackedPass, bindings},
     phase::Phase,
-    view::View,
+    view::{View, ViewKind},
 };
 
 const QUAD: [u16; 6] = [0, 2, 1, 1, 2, 3];
@@ -48,10 +54,15 @@ const MANY_DRAWS: usize = 4;
 
 pub(super) struct Sprites {
     layout: wgpu::BindGroupLayout,
-    pipelines: [Pipeline; SPRITE_FILTERS.len()],
+    plain: Filtered,
+    /// Made when something first needs them.
+    styled: Option<Styled>,
+    materials: Materials,
+    warmed_for: Option<Formats>,
     /// The indices of [`QUADS`] sprites. It is made for the first.
     quads: Option<wgpu::Buffer>,
     records: Records,
+    rows: SharedRows,
     pages: Pages,
     catalog: Catalog,
     sights: Vec<Sight>,
@@ -65,16 +76,17 @@ impl Sprites {
         let gpu = setup.gpu();
         let layout = gpu.bind_group_layout("sprites", &[(wgpu::ShaderStages::VERTEX, bindings::STORAGE); 4]);
         let pages = Pages::new(gpu);
-        let describe = |filter| {
-            PipelineDesc::new("sprites", ShaderSource::built_in(&[SPRITE, filter]))
-                .with_bind_group(&layout)
-                .with_bind_group(&pages.layout)
-                .with_immediates::<GpuSpriteRun>("SpriteRun")
-                .with_depth(DepthState::OVERLAY)
-                .with_blend(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING)
-        };
         Self {
-            pipelines: SPRITE_FILTERS.map(|filter| setup.pipeline(describe(filter))),
+            plain: Filtered::new(
+                setup,
+                &ShaderSource::built_in(&[sprite::PLAIN]),
+                [&layout, &pages.layout],
+                Mixing::Over,
+            ),
+            styled: None,
+            materials: Materials::default(),
+            warmed_for: None,
+            rows: SharedRows::new(gpu),
             layout,
             quads: None,
             records: Records::new(gpu),
@@ -109,7 +121,7 @@ impl Sprites {
 
     /// Returns whether there was anything to upload.
     fn upload_lists(&mut self, frame: &mut Prepare<'_>) -> bool {
-        let tables = [&self.records.sprites, &self.records.positions, &self.pages.table];
+        let tables = [&self.records.sprites, &self.records.positions, &self.rows.table];
         let lists = self.lists.iter_mut().zip(&mut self.sights);
         lists.fold(false, |any, (list, sight)| list.upload(frame, &mut sight.order, &self.layout, tables) | any)
     }
@@ -117,7 +129,7 @@ impl Sprites {
     fn share_what_splits_draws(&mut self, sight: usize) {
         let order = &self.sights[sight].order;
         order.runs(0..order.places().len() as u32, |_, page| {
-            if let Some(Source::Texture(slot)) = page.source() {
+            if let Some(Source::Texture(slot)) = self.catalog.strokes.of(page).page.source() {
                 self.lone_textures.push(slot);
             }
         });
@@ -127,16 +139,59 @@ impl Sprites {
         self.lone_textures.clear();
     }
 
+    /// Returns whether they are new.
+    fn ensure_styled(&mut self, frame: &Prepare<'_>) -> bool {
+        let (is_new, layouts) = (self.styled.is_none(), [&self.layout, &self.pages.layout]);
+        self.styled
+            .get_or_insert_with(|| Styled::new(&frame.setup(), &ShaderSource::built_in(&[sprite::STYLED]), layouts));
+        is_new
+    }
+
+    /// Starts on the pipelines of every style, so that a sprite can take one on in any frame.
+    fn warm_up(&self, frame: &Prepare<'_>) {
+        self.plain.warm_up(frame);
+        let styled = self.styled.iter().chain(self.materials.all().map(|material| &material.pipelines));
+        styled.for_each(|pipelines| pipelines.get(Mixing::Over).warm_up(frame));
+        for stroke in self.catalog.strokes.all().flatten() {
+            self.shaded_by(stroke.material).into_iter().for_each(|it| it.get(stroke.mixing).warm_up(frame));
+        }
+    }
+
+    fn shaded_by(&self, material: Option<usize>) -> Option<&Styled> {
+        material.map_or(self.styled.as_ref(), |slot| Some(&self.materials.get(slot)?.pipelines))
+    }
+
+    /// The pipeline and bind group 2 for a run of sprites, unless it is to be left out.
+    fn state_for(&self, pass: &TrackedPass<'_>, view: &View, page: Page) -> Option<(&Pipeline, &wgpu::BindGroup)> {
+        let stroke = self.catalog.strokes.of(page);
+        let (mut group, filtering) = self.pages.binding(stroke.page)?;
+        if let Some(slot) = stroke.material {
+            let textures = &self.materials.get(slot)?.textures;
+            let can_show = view.target_texture.is_none_or(|target| !textures.contains(&target));
+            group = self.materials.bind_group(page.stroke()?).filter(|_| can_show)?;
+        }
+        if view.kind == ViewKind::SpriteId {
+            return (stroke.mixing != Mixing::Multiply).then_some((&self.shaded_by(stroke.material)?.ids, group));
+        }
+        let plain = self.plain.get(filtering);
+        if !page.is_styled() {
+            return Some((plain, group));
+        }
+        let styled = self.shaded_by(stroke.material)?.get(stroke.mixing).get(filtering);
+        // Plain sprites share this draw, and must not vanish while it compiles.
+        Some((if page.stroke().is_some() || pass.is_current(styled, pass.format()) { styled } else { plain }, group))
+    }
+
     fn draw(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
         let Some(index) = self.lists.iter().position(|list| list.view == Some(batch.view.index)) else { return };
         let (Some(quads), Some(bind_group)) = (&self.quads, &self.lists[index].bind_group) else { return };
         pass.set_bind_group(1, bind_group, &[]);
         pass.set_index_buffer(quads, wgpu::IndexFormat::Uint16);
         self.sights[index].order.runs(batch.first..batch.first + batch.items.len() as u32, |places, page| {
-            let Some((texture, filtering)) = self.pages.binding(page) else { return };
+            let Some((pipeline, texture)) = self.state_for(pass, batch.view, page) else { return };
             let instances = (places.len() as u32).div_ceil(QUADS.into());
             let per_instance = (places.len() as u32).div_ceil(instances);
-            pass.set_pipeline(&self.pipelines[filtering as usize]);
+            pass.set_pipeline(pipeline);
             pass.set_bind_group(2, texture, &[]);
             pass.set_immediates(&GpuSpriteRun { first: places.start, end: places.end, per_instance });
             pass.draw_indexed(0..6 * per_instance, 0, 0..instances);
@@ -147,6 +202,8 @@ impl Sprites {
 impl Feature for Sprites {
     type Data = NoData;
 
+    const VIEWS: &[ViewKind] = &[ViewKind::Color, ViewKind::SpriteId];
+
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
         let (gpu, scene, changes) = (frame.gpu, frame.scene, frame.changes);
         if changes.is_full {
@@ -154,7 +211,7 @@ impl Feature for Sprites {
             self.sights.clear();
             self.lists.clear();
         }
-        if scene.sprites.is_empty() && self.quads.is_none() {
+        if scene.sprites.is_empty() && scene.sprite_styles.is_empty() && self.quads.is_none() {
             return;
         }
         self.quads.get_or_insert_with(|| {
@@ -164,20 +221,24 @@ impl Feature for Sprites {
             frame.recorder.write_buffer(gpu, &buffer, 0, &indices);
             buffer
         });
-        if frame.formats.is_live {
-            // A new texture can change the pipeline of a whole atlas, whose sprites must not wait for it.
-            self.pipelines.iter().for_each(|pipeline| frame.warm_up(pipeline));
-        }
-
         let shown = changes.sprites.values().filter_map(|row| row.as_ref()?.value.texture);
         shown.for_each(|texture| self.pages.want(slot_of(texture)));
-        if self.pages.prepare(frame, |slot, home| self.catalog.set_texture(slot, home)) | self.records.prepare(frame) {
+        let have_moved = self.pages.prepare(frame, &mut self.rows, |slot, home| self.catalog.set_texture(slot, home));
+        self.rows.follow_styles(frame);
+        if self.records.prepare(frame) | std::mem::take(&mut self.rows.is_replaced) {
             self.lists.iter_mut().for_each(|list| list.bind_group = None);
         }
         self.drop_idle_lists();
         self.catalog.apply(scene, changes, &mut self.sights);
         self.sights.iter_mut().for_each(|sight| sight.settle(frame.workers));
         self.upload_lists(frame);
+
+        let has_news = self.materials.prepare(frame, &mut self.catalog, (&self.pages, have_moved), &self.layout)
+            | ((self.catalog.has_styled || !scene.sprite_styles.is_empty()) && self.ensure_styled(frame));
+        let is_new_pass = self.warmed_for.replace(frame.formats) != Some(frame.formats);
+        if frame.formats.is_live && (has_news || is_new_pass) {
+            self.warm_up(frame);
+        }
     }
 
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
@@ -195,7 +256,11 @@ impl Feature for Sprites {
         }
     }
 
-    fn phase_sort(&mut self, frame: &mut Prepare<'_>, _: Sorted<'_>) {
+    fn phase_sort(&mut self, frame: &mut Prepare<'_>, sorted: Sorted<'_>) {
+        if self.quads.is_some() && sorted.views.iter().any(|view| view.kind == ViewKind::SpriteId) {
+            let is_new = self.ensure_styled(frame);
+            self.warmed_for.take_if(|_| is_new);
+        }
         // These are uploaded once, so a pass that is refused must not take them with it.
         if self.upload_lists(frame) {
             frame.recorder.has_lost_uploads |= !frame.recorder.seal(frame.gpu);

@@ -1,7 +1,8 @@
 //! What one draw of sprites binds.
 
-/// A [`Source`] as a number, so that it can be a phase item's draw key.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// A number, so that it can be a phase item's draw key: a [`Source`], and whether a style needs the longer shader.
+/// For a sprite that needs a pipeline of its own, it stands for a [`Stroke`](super::strokes::Stroke).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Page(pub u32);
 
 pub(super) enum Source {
@@ -18,6 +19,26 @@ impl Page {
     /// For sprites that no one page serves.
     pub const MIXED: Self = Self(u32::MAX);
 
+    const STYLED: u32 = 1 << 30;
+    const STROKE: u32 = 1 << 31;
+
+    pub fn of_stroke(index: usize) -> Self {
+        Self(Self::STROKE | Self::STYLED | index as u32)
+    }
+
+    #[inline]
+    pub fn stroke(self) -> Option<usize> {
+        (self.0 >= Self::STROKE).then_some((self.0 % Self::STYLED) as usize)
+    }
+
+    pub fn styled(self) -> Self {
+        Self(self.0 | Self::STYLED)
+    }
+
+    pub fn is_styled(self) -> bool {
+        self.0 & Self::STYLED != 0
+    }
+
     pub fn of(source: Source) -> Self {
         match source {
             Source::Atlas(index) => Self(2 + 2 * index as u32),
@@ -26,13 +47,16 @@ impl Page {
     }
 
     pub fn source(self) -> Option<Source> {
-        let index = (self.0 as usize / 2).checked_sub(1).filter(|_| self != Self::MIXED)?;
+        let index = ((self.0 % Self::STYLED) as usize / 2).checked_sub(1).filter(|_| self.stroke().is_none())?;
         Some(if self.0.is_multiple_of(2) { Source::Atlas(index) } else { Source::Texture(index) })
     }
 
     /// The page that serves the sprites of both.
     #[inline]
     pub fn and(self, other: Self) -> Self {
-        if self == other || self.min(other) <= Self::BLANK { self.max(other) } else { Self::MIXED }
+        let (a, b) = (self.0 & !Self::STYLED, other.0 & !Self::STYLED);
+        let (low, high) = (a.min(b), a.max(b));
+        let can_share = low == high || low == Self::GAP.0 || (low == Self::BLANK.0 && high < Self::STROKE);
+        if can_share { Self(high | (self.0 | other.0) & Self::STYLED) } else { Self::MIXED }
     }
 }

@@ -2,19 +2,19 @@
 //!
 //! The shader filters by hand, in each texture's own coordinates, so no choice made here changes a pixel.
 
-use framewright_shaders::GpuSpriteTexture;
 use glam::UVec2;
 use wgpu::BindingResource;
 
 use super::{
     atlas::{Atlas, Block},
     page::{Page, Source},
+    records::SharedRows,
     sampling::{BLANK, Filtering, describe},
 };
 use crate::{
     features::feature::Prepare,
-    gpu::{Gpu, ResidentTable, bindings},
-    scene::{GpuTexture, grown_to},
+    gpu::{Gpu, bindings},
+    scene::{Assets, GpuTexture, grown_to},
 };
 
 /// A larger texture is most likely a sheet already. A copy is only worth its memory once it is seen to split draws.
@@ -36,8 +36,6 @@ struct Place {
 
 pub(super) struct Pages {
     pub layout: wgpu::BindGroupLayout,
-    /// Each texture's size, place and sampler. Row 0 stands for no texture, and the others follow by slot.
-    pub table: ResidentTable,
     atlases: Vec<Option<Atlas>>,
     /// By texture slot.
     places: Vec<Place>,
@@ -50,7 +48,6 @@ impl Pages {
     pub fn new(gpu: &Gpu) -> Self {
         Self {
             layout: gpu.bind_group_layout("sprite page", &[(wgpu::ShaderStages::FRAGMENT, bindings::TEXTURE)]),
-            table: ResidentTable::new(gpu, "sprite textures"),
             atlases: Vec::new(),
             places: Vec::new(),
             moving: Vec::new(),
@@ -74,8 +71,13 @@ impl Pages {
     }
 
     /// Tells `moved` the page and the size of each texture that has a new home, or none.
-    /// Returns whether the table's buffer is a new one.
-    pub fn prepare(&mut self, frame: &mut Prepare<'_>, mut moved: impl FnMut(usize, Option<(Page, UVec2)>)) -> bool {
+    /// Returns whether any has.
+    pub fn prepare(
+        &mut self,
+        frame: &mut Prepare<'_>,
+        rows: &mut SharedRows,
+        mut moved: impl FnMut(usize, Option<(Page, UVec2)>),
+    ) -> bool {
         let textures = &frame.assets.textures;
         for &slot in textures.rewritten() {
             self.copy(frame, slot);
@@ -88,7 +90,7 @@ impl Pages {
         moving.dedup();
         moving.iter().for_each(|&slot| self.move_out(slot));
 
-        let mut is_replaced = false;
+        let has_moves = !moving.is_empty();
         for &slot in &moving {
             let Some(texture) = textures.get(slot) else {
                 let is_wanted = frame.scene.row(&frame.scene.textures, slot).is_some();
@@ -103,10 +105,10 @@ impl Pages {
             };
             self.places[slot].home = Some(home);
             self.copy(frame, slot);
-            is_replaced |= self.write_row(frame, slot + 1, describe(texture, shared.map(|(_, block)| block.origin)));
+            rows.set_texture(frame, slot + 1, describe(texture, shared.map(|(_, block)| block.origin)));
             moved(slot, Some((Page::of(source), texture.shape().size)));
         }
-        if !moving.is_empty() {
+        if has_moves {
             self.atlases.iter_mut().for_each(|atlas| drop(atlas.take_if(|atlas| atlas.is_empty())));
         }
         moving.clear();
@@ -114,18 +116,13 @@ impl Pages {
 
         if self.blank.is_none() {
             self.blank = Some(self.bind(frame.gpu, &frame.assets.blank));
-            self.write_row(frame, 0, BLANK);
+            rows.set_texture(frame, 0, BLANK);
         }
-        is_replaced
+        has_moves
     }
 
     fn bind(&self, gpu: &Gpu, texture: &GpuTexture) -> wgpu::BindGroup {
         gpu.bind_group("sprite page", &self.layout, &[BindingResource::TextureView(&texture.view)])
-    }
-
-    fn write_row(&mut self, frame: &mut Prepare<'_>, row: usize, value: GpuSpriteTexture) -> bool {
-        let rows = row as u32..row as u32 + 1;
-        self.table.update(frame.gpu, frame.recorder, frame.scatter, &[rows], &[value])
     }
 
     fn move_out(&mut self, slot: usize) {
@@ -158,6 +155,15 @@ impl Pages {
             && let (Some(atlas), Some(texture)) = (&self.atlases[*atlas], frame.assets.textures.get(slot))
         {
             atlas.write(frame.recorder, *block, texture.texture());
+        }
+    }
+
+    /// What [`Self::binding`] binds.
+    pub fn view(&self, page: Page, assets: &Assets) -> Option<wgpu::TextureView> {
+        match page.source() {
+            None => Some(assets.blank.view.clone()),
+            Some(Source::Atlas(index)) => self.atlases[index].as_ref()?.view(),
+            Some(Source::Texture(slot)) => Some(assets.textures.get(slot)?.view.clone()),
         }
     }
 

@@ -1,12 +1,12 @@
-//! Every sprite on the GPU, by slot.
+//! Every sprite on the GPU, by slot, and what the shader knows of their textures and styles.
 
 use std::ops::Range;
 
-use framewright_protocol::{Row, Sprite};
-use framewright_shaders::GpuSprite;
-use glam::{BVec2, Vec2};
+use framewright_protocol::{Blend, Row, Sprite, SpriteStyle};
+use framewright_shaders::{GpuSprite, GpuSpriteStyle, GpuSpriteTexture};
+use glam::{BVec2, Vec2, Vec4};
 
-use super::catalog::texture_row;
+use super::catalog::{style_row, texture_row};
 use crate::{
     features::feature::Prepare,
     gpu::{Gpu, ResidentTable},
@@ -70,6 +70,51 @@ fn pack(row: &Row<Sprite>) -> GpuSprite {
         tint: sprite.tint.into(),
         rotation: Vec2::from_angle(sprite.rotation),
         texture: texture_row(sprite) << 2 | u32::from(size.is_none()) << 1 | u32::from(sprite.region.is_none()),
+        style: style_row(sprite) << 2
+            | u32::from(sprite.blend == Blend::Premultiplied) << 1
+            | u32::from(sprite.blend == Blend::Add),
+    }
+}
+
+/// A row has a texture in its first quarter, and a style in the rest. Row 0 stands for none, and the others follow by slot.
+pub(super) struct SharedRows {
+    pub table: ResidentTable,
+    /// Its buffer is a new one, until whoever cares resets this.
+    pub is_replaced: bool,
+}
+
+impl SharedRows {
+    pub fn new(gpu: &Gpu) -> Self {
+        Self { table: ResidentTable::new(gpu, "sprite textures and styles"), is_replaced: false }
+    }
+
+    pub fn set_texture(&mut self, frame: &mut Prepare<'_>, row: usize, texture: GpuSpriteTexture) {
+        self.write(frame, row, 0, &[[texture.size, texture.origin, texture.sampling, 0]]);
+    }
+
+    /// Uploads the styles that have changed.
+    pub fn follow_styles(&mut self, frame: &mut Prepare<'_>) {
+        for (slot, row) in frame.changes.sprite_styles.rows() {
+            let Some(entry) = row else { continue };
+            self.write(frame, slot + 1, 1, bytemuck::cast_slice(&[pack_style(&entry.value)]));
+        }
+    }
+
+    fn write(&mut self, frame: &mut Prepare<'_>, row: usize, first: u32, quarters: &[[u32; 4]]) {
+        let first = 4 * row as u32 + first;
+        let written = first..first + quarters.len() as u32;
+        self.is_replaced |= self.table.extend_to(frame.gpu, frame.recorder, 64 * (row as u64 + 1))
+            | self.table.update(frame.gpu, frame.recorder, frame.scatter, &[written], quarters);
+    }
+}
+
+fn pack_style(style: &SpriteStyle) -> GpuSpriteStyle {
+    GpuSpriteStyle {
+        clip: style.clip.map_or(Vec4::ZERO, |clip| (clip.origin, clip.origin + clip.size).into()),
+        borders: style.borders.into(),
+        texel_size: if style.is_tiled || style.borders != [0.0; 4] { style.texel_size } else { 0.0 },
+        is_tiled: style.is_tiled.into(),
+        is_clipped: style.clip.is_some().into(),
         padding: [0],
     }
 }

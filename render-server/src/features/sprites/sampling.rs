@@ -6,7 +6,7 @@ use glam::UVec2;
 
 use crate::scene::GpuTexture;
 
-/// Which of [`SPRITE_FILTERS`](framewright_shaders::SPRITE_FILTERS) a texture needs. Later ones give the same pixels.
+/// Which of [`FILTERS`](framewright_shaders::sprite::FILTERS) a texture needs. Later ones give the same pixels.
 #[derive(Clone, Copy)]
 pub(super) enum Filtering {
     Nearest,

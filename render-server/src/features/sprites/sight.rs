@@ -7,7 +7,6 @@ use glam::Vec2;
 use super::{
     catalog::Catalog,
     order::{Order, is_gap},
-    page::{Page, Source},
     window::Window,
     work,
 };
@@ -23,13 +22,13 @@ const GROUP: usize = 64;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Viewer {
     pub mask: u32,
-    /// The texture that it draws into, and so cannot show.
-    pub target: Option<Page>,
+    /// The row of the texture that it draws into, and so cannot show.
+    pub target: Option<u32>,
 }
 
 impl Viewer {
     pub fn of(view: &View) -> Self {
-        Self { mask: view.mask().0, target: view.target_texture.map(|slot| Page::of(Source::Texture(slot))) }
+        Self { mask: view.mask().0, target: view.target_texture.map(|slot| slot as u32 + 1) }
     }
 }
 
@@ -91,7 +90,7 @@ impl Sight {
         }
         if !is_wanted {
             self.take_out(look.key(slot));
-        } else if let Some(item) = catalog.item(slot).filter(|item| Some(Page(item.draw_key)) != self.viewer.target) {
+        } else if let Some(item) = catalog.item(slot).filter(|_| Some(look.texture_row) != self.viewer.target) {
             self.standings[index] = Standing::Arriving;
             self.arriving.push(item);
         }

@@ -5,7 +5,7 @@ use framewright::{glam::*, *};
 use crate::support::rig::*;
 
 /// Red and green above, blue and white below.
-fn four_colors(rig: &mut Rig) -> TextureHandle {
+pub fn four_colors(rig: &mut Rig) -> TextureHandle {
     rig.scene
         .add_texture(Texture::srgb(2, 2, [RED, GREEN, BLUE, WHITE].concat()).with_sampler(Sampler::PIXELATED))
         .unwrap()

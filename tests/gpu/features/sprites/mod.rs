@@ -3,4 +3,6 @@
 mod batching;
 mod culling;
 mod drawing;
+mod picking;
 mod regions;
+pub mod styles;

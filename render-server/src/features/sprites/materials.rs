@@ -1,0 +1,144 @@
+//! The custom materials that styles name: their pipelines, their parameters, and a bind group for each stroke.
+
+use std::{collections::BTreeMap, sync::Arc};
+
+use framewright_protocol::{Address, CustomShading, Material, Shader, custom_shading, slot_of};
+use framewright_shaders::sprite;
+use wgpu::{BindingResource, BufferUsages, ShaderStages};
+
+use super::{catalog::Catalog, pages::Pages, pipelines::Styled, strokes::Stroke};
+use crate::{
+    features::feature::Prepare,
+    gpu::{ShaderSource, bindings, params_bytes, params_wgsl},
+    scene::grown_to,
+};
+
+pub(super) struct Resident {
+    address: Address,
+    source: Arc<Material>,
+    shader: Arc<Shader>,
+    declarations: String,
+    /// The slots of its named textures.
+    pub textures: Vec<usize>,
+    layout: wgpu::BindGroupLayout,
+    uniform: wgpu::Buffer,
+    pub pipelines: Styled,
+}
+
+#[derive(Default)]
+pub(super) struct Materials {
+    /// By slot.
+    residents: BTreeMap<usize, Resident>,
+    /// By their number of textures, so that materials which differ only in their values share pipelines.
+    layouts: Vec<Option<wgpu::BindGroupLayout>>,
+    /// By stroke. `None` for one that has no material, or waits for a texture.
+    groups: Vec<Option<wgpu::BindGroup>>,
+    bytes: Vec<u8>,
+}
+
+impl Materials {
+    pub fn get(&self, slot: usize) -> Option<&Resident> {
+        self.residents.get(&slot)
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Resident> {
+        self.residents.values()
+    }
+
+    pub fn bind_group(&self, stroke: usize) -> Option<&wgpu::BindGroup> {
+        self.groups.get(stroke)?.as_ref()
+    }
+
+    /// Follows the scene. Returns whether there may be new pipelines to warm up.
+    pub fn prepare(
+        &mut self,
+        frame: &mut Prepare<'_>,
+        catalog: &mut Catalog,
+        (pages, have_moved): (&Pages, bool),
+        tables: &wgpu::BindGroupLayout,
+    ) -> bool {
+        let changes = frame.changes;
+        let mut has_news = std::mem::take(&mut catalog.strokes.have_changed);
+        if std::mem::take(&mut catalog.has_other_materials) || changes.is_full || !changes.shaders.is_empty() {
+            let mut wanted: Vec<_> = catalog.materials.iter().flatten().copied().collect();
+            wanted.sort_unstable();
+            wanted.dedup();
+            self.residents.retain(|slot, _| wanted.binary_search(slot).is_ok());
+            wanted.into_iter().for_each(|slot| _ = self.follow(frame, slot, tables));
+            has_news = true;
+        } else if !self.residents.is_empty() {
+            for (slot, _) in changes.materials.rows() {
+                has_news |= self.residents.contains_key(&slot) && self.follow(frame, slot, tables);
+            }
+        }
+        if has_news || have_moved || !frame.assets.textures.changed().is_empty() {
+            self.groups = catalog.strokes.all().map(|stroke| self.bind(frame, pages, stroke?)).collect();
+        }
+        has_news
+    }
+
+    /// Returns whether more than its numbers changed. If not, it costs one small write.
+    fn follow(&mut self, frame: &mut Prepare<'_>, slot: usize, tables: &wgpu::BindGroupLayout) -> bool {
+        let (scene, old) = (frame.scene, self.residents.remove(&slot));
+        let Some((address, source)) = scene.row(&scene.materials, slot) else { return true };
+        let Some(custom) = custom_shading(source) else { return true };
+        let Some(shader) = scene.get(&scene.shaders, custom.shader) else { return true };
+        self.bytes.clear();
+        params_bytes(custom.parameters.iter().map(|(_, value)| value), &mut self.bytes);
+
+        let textures = || custom.textures.iter().map(|&(_, texture)| slot_of(texture));
+        let old = old.filter(|old| old.address == address);
+        let (resident, has_news) = match old {
+            Some(old)
+                if old.shader == *shader && old.textures.iter().copied().eq(textures()) && old.declares(custom) =>
+            {
+                (Resident { source: Arc::clone(source), ..old }, false)
+            }
+            old => {
+                let names = custom.textures.iter().map(|(name, _)| name.as_str());
+                let declarations = params_wgsl(&custom.parameters) + &sprite::custom_bindings(names);
+                let wgsl =
+                    ShaderSource::new(&shader.name, &shader.source).and_built_in(&[&declarations, sprite::CUSTOM]);
+                let layout = self.layout(frame, custom.textures.len());
+                let mut pipelines = Styled::new(&frame.setup(), &wgsl, [tables, &layout]);
+                if let Some(old) = old.filter(|old| old.declarations == declarations) {
+                    let new = std::mem::replace(&mut pipelines, old.pipelines);
+                    pipelines.replace(new);
+                }
+                let usage = BufferUsages::UNIFORM | BufferUsages::COPY_DST;
+                let uniform = frame.gpu.buffer("sprite material", self.bytes.len() as u64, usage);
+                let (source, shader, textures) = (Arc::clone(source), Arc::clone(shader), textures().collect());
+                (Resident { address, source, shader, declarations, textures, layout, uniform, pipelines }, true)
+            }
+        };
+        frame.recorder.write_buffer(frame.gpu, &resident.uniform, 0, &self.bytes);
+        self.residents.insert(slot, resident);
+        has_news
+    }
+
+    fn layout(&mut self, frame: &Prepare<'_>, textures: usize) -> wgpu::BindGroupLayout {
+        let make = || {
+            let pairs = [bindings::TEXTURE, bindings::SAMPLER].repeat(textures);
+            let entries = [bindings::TEXTURE, bindings::UNIFORM].into_iter().chain(pairs);
+            let entries: Vec<_> = entries.map(|ty| (ShaderStages::FRAGMENT, ty)).collect();
+            frame.gpu.bind_group_layout("sprite material", &entries)
+        };
+        grown_to(&mut self.layouts, textures).get_or_insert_with(make).clone()
+    }
+
+    fn bind(&self, frame: &Prepare<'_>, pages: &Pages, stroke: Stroke) -> Option<wgpu::BindGroup> {
+        let (resident, page) = (self.get(stroke.material?)?, pages.view(stroke.page, frame.assets)?);
+        let mut resources = vec![BindingResource::TextureView(&page), resident.uniform.as_entire_binding()];
+        for &slot in &resident.textures {
+            resources.extend(frame.assets.textures.get(slot)?.bindings());
+        }
+        Some(frame.gpu.bind_group("sprite material", &resident.layout, &resources))
+    }
+}
+
+impl Resident {
+    /// Whether its WGSL declarations would do for `new`.
+    fn declares(&self, new: &CustomShading) -> bool {
+        custom_shading(&self.source).is_some_and(|old| old.has_interface_of(new))
+    }
+}

@@ -1,0 +1,72 @@
+//! The pipelines that draw sprites with one shader.
+
+use framewright_shaders::{GpuSpriteRun, sprite};
+
+use super::{sampling::Filtering, strokes::Mixing};
+use crate::{
+    features::feature::{FeatureSetup, Prepare},
+    gpu::{DepthState, Pipeline, PipelineDesc, ShaderSource},
+};
+
+/// The layouts of bind groups 1 and 2.
+pub(super) type Layouts<'a> = [&'a wgpu::BindGroupLayout; 2];
+
+/// One for each filtering.
+pub(super) struct Filtered([Pipeline; Filtering::ALL.len()]);
+
+impl Filtered {
+    /// `source` has the entry points.
+    pub fn new(setup: &FeatureSetup<'_>, source: &ShaderSource, layouts: Layouts<'_>, mixing: Mixing) -> Self {
+        let desc = |filtering| PipelineDesc { blend: mixing.state(), ..describe(source, layouts, filtering) };
+        Self(Filtering::ALL.map(|filtering| setup.pipeline(desc(filtering))))
+    }
+
+    pub fn get(&self, filtering: Filtering) -> &Pipeline {
+        &self.0[filtering as usize]
+    }
+
+    /// All of them: a new texture can change the pipeline of a whole atlas, whose sprites must not wait for it.
+    pub fn warm_up(&self, frame: &Prepare<'_>) {
+        self.0.iter().for_each(|pipeline| frame.warm_up(pipeline));
+    }
+}
+
+/// All that a shader with the styled entry points can be asked for. None is compiled until it is.
+pub(super) struct Styled {
+    mixings: [Filtered; Mixing::ALL.len()],
+    pub ids: Pipeline,
+}
+
+impl Styled {
+    pub fn new(setup: &FeatureSetup<'_>, source: &ShaderSource, layouts: Layouts<'_>) -> Self {
+        let ids = PipelineDesc { fragment_entry: Some("fw_id_pass"), ..describe(source, layouts, Filtering::Any) };
+        Self { mixings: Mixing::ALL.map(|it| Filtered::new(setup, source, layouts, it)), ids: setup.pipeline(ids) }
+    }
+
+    pub fn get(&self, mixing: Mixing) -> &Filtered {
+        &self.mixings[mixing as usize]
+    }
+
+    /// Switches to a new version of the shader. The last good one draws until that has compiled.
+    pub fn replace(&mut self, new: Self) {
+        // Any speaks for all, since most may not have been needed yet.
+        let all = || self.mixings.iter().flat_map(|filtered| &filtered.0);
+        let is_good = all().any(Pipeline::is_worth_keeping) && !all().any(Pipeline::has_failed);
+        let old = self.mixings.iter_mut().flat_map(|filtered| &mut filtered.0).chain([&mut self.ids]);
+        let new = new.mixings.into_iter().flat_map(|filtered| filtered.0).chain([new.ids]);
+        old.zip(new).for_each(|(old, new)| old.replace_known(new, is_good));
+    }
+}
+
+fn describe(source: &ShaderSource, [tables, page]: Layouts<'_>, filtering: Filtering) -> PipelineDesc {
+    let source = source.clone().and_built_in(&[sprite::CORE, sprite::FILTERS[filtering as usize]]);
+    PipelineDesc {
+        vertex_entry: "fw_vertex",
+        fragment_entry: Some("fw_fragment"),
+        ..PipelineDesc::new("sprites", source)
+    }
+    .with_bind_group(tables)
+    .with_bind_group(page)
+    .with_immediates::<GpuSpriteRun>("Fw_SpriteRun")
+    .with_depth(DepthState::OVERLAY)
+}

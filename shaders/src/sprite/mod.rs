@@ -1,0 +1,24 @@
+//! Sprites. A shader is [`CORE`], one of [`FILTERS`], and one of the three sets of entry points.
+
+/// Places a corner and filters a picture. Needs [`VIEW`](crate::VIEW), and a [`GpuSpriteRun`](crate::GpuSpriteRun) as its immediates.
+pub const CORE: &str = include_str!("core.wgsl");
+/// The nearest texel, then also bilinear, and then also whatever depends on how far a texture is shrunk.
+pub const FILTERS: [&str; 3] = [
+    "const FW_ANY_SMOOTH = false; const FW_ANY_MINIFIED = false;",
+    "const FW_ANY_SMOOTH = true; const FW_ANY_MINIFIED = false;",
+    "const FW_ANY_SMOOTH = true; const FW_ANY_MINIFIED = true;",
+];
+/// For sprites that have no style.
+pub const PLAIN: &str = include_str!("plain.wgsl");
+/// For those that may have one, but no material.
+pub const STYLED: &str = concat!(include_str!("styled.wgsl"), include_str!("tinted.wgsl"));
+/// For those that have a material. Needs the user's `shade`, and [`custom_bindings`].
+pub const CUSTOM: &str = concat!(include_str!("styled.wgsl"), include_str!("custom.wgsl"));
+
+/// Declares a material's parameters and textures, which follow the page in bind group 2.
+pub fn custom_bindings<'a>(textures: impl Iterator<Item = &'a str>) -> String {
+    let pairs =
+        textures.flat_map(|name| [format!("var {name}: texture_2d<f32>"), format!("var {name}_sampler: sampler")]);
+    let variables = ["var<uniform> params: Params".to_owned()].into_iter().chain(pairs);
+    (1..).zip(variables).map(|(binding, variable)| format!("@group(2) @binding({binding}) {variable};\n")).collect()
+}
