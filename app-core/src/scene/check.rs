@@ -359,6 +359,7 @@ pub(super) fn camera(camera: &Camera) -> Checked {
     }
     positive(camera.exposure, "the exposure")?;
     finite(camera.eye_separation.is_none_or(f32::is_finite), "the eye separation")?;
+    finite(camera.viewport_from_hud.is_finite(), "the camera's HUD transform")?;
     finite(camera.viewport_from_sprites.is_finite(), "the camera's sprite transform")
 }
 

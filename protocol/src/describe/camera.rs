@@ -43,6 +43,8 @@ pub struct Camera {
     pub eye_separation: Option<f32>,
     /// Scrolls, zooms and turns the sprites: from their plane to the viewport's pixels.
     pub viewport_from_sprites: Affine2,
+    /// The same for the sprites of the HUD, which a camera that draws into a texture does not show.
+    pub viewport_from_hud: Affine2,
     /// Darkens corners and creases.
     pub ambient_occlusion: Option<AmbientOcclusion>,
 }
@@ -146,6 +148,7 @@ impl Camera {
             target: None,
             eye_separation: None,
             viewport_from_sprites: Affine2::IDENTITY,
+            viewport_from_hud: Affine2::IDENTITY,
             ambient_occlusion: None,
         }
     }

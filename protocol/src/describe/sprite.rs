@@ -45,6 +45,8 @@ pub struct Sprite {
     pub blend: Blend,
     /// Slices, tiles, clips or shades it.
     pub style: Option<SpriteStyleHandle>,
+    /// Whether it is drawn after the render graph, over all other sprites, and placed by the camera's `viewport_from_hud`.
+    pub is_hud: bool,
 }
 
 impl Sprite {
@@ -68,6 +70,7 @@ impl Sprite {
             mask: LayerMask::DEFAULT,
             blend: Blend::Alpha,
             style: None,
+            is_hud: false,
         }
     }
 
@@ -117,6 +120,12 @@ impl Sprite {
     #[must_use]
     pub const fn with_blend(self, blend: Blend) -> Self {
         Self { blend, ..self }
+    }
+
+    /// The same in the HUD, where it does not scroll and no effect changes its colours.
+    #[must_use]
+    pub const fn in_hud(self) -> Self {
+        Self { is_hud: true, ..self }
     }
 
     /// The same in a style.

@@ -53,6 +53,11 @@ impl Features {
         self.meshes().map_or(Depths::EMPTY, |meshes| meshes.receivers(scene, assets, outlook))
     }
 
+    /// Whether any sprite is in the HUD.
+    pub fn has_hud(&self) -> bool {
+        self.installed.iter().find_map(|feature| feature.as_any().downcast_ref()).is_some_and(sprites::Sprites::has_hud)
+    }
+
     /// Whether anything in the scene shows what a view has drawn before it.
     pub fn has_glass(&self) -> bool {
         self.meshes().is_some_and(meshes::Meshes::has_glass)

@@ -123,6 +123,7 @@ pub(crate) fn plan_views(
         scale_percent: snapshot.output.scale_percent,
         target_format: target.presenter.swapchain.format(),
         has_glass: features.has_glass(),
+        has_hud: features.has_hud(),
         receivers: &|outlook| features.receivers(scene, assets, outlook),
     });
     if features.has_glass() {

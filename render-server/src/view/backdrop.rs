@@ -24,7 +24,7 @@ pub(crate) enum Backdrop {
 impl Backdrop {
     pub(super) fn new(kind: ViewKind, background: Background) -> Self {
         match (kind, background) {
-            (ViewKind::Shadow | ViewKind::Gui, _) => Self::None,
+            (ViewKind::Shadow | ViewKind::Gui | ViewKind::Hud, _) => Self::None,
             (_, Background::Keep) => Self::DepthOnly,
             (ViewKind::ObjectId | ViewKind::SpriteId, _) => Self::NoInstance,
             (ViewKind::Color, Background::Sky) => Self::Sky,

@@ -50,6 +50,8 @@ pub enum ViewKind {
     Gui,
     /// Which sprite is at a pixel, for a pick. A fragment that returns `vec2u(0)` hides the sprites under it.
     SpriteId,
+    /// A camera's HUD: over the finished picture, and under the GUI. It has no depth buffer.
+    Hud,
 }
 
 /// Where a canvas's pixels go.
@@ -89,6 +91,8 @@ pub struct View {
     /// Its place among the frame's views.
     pub(crate) index: usize,
     pub(crate) kind: ViewKind,
+    /// Whether its sprites are those of the HUD.
+    pub(crate) is_hud: bool,
     pub(crate) camera: Option<CameraHandle>,
     /// The camera's.
     pub(crate) label: Option<Arc<str>>,

@@ -11,6 +11,8 @@ use crate::gpu::PassFormat;
 pub(super) struct Placement {
     pub canvas: Canvas,
     pub kind: ViewKind,
+    /// Whether its views show the cameras' HUDs.
+    pub is_hud: bool,
     /// The texture whose cameras are wanted, or `None` for the renderer's target.
     pub texture: Option<usize>,
     /// What viewports and sprites are measured against.
@@ -29,6 +31,7 @@ impl Placement {
         Self {
             canvas: Canvas { destination, format, size, clear: Vec4::ZERO },
             kind,
+            is_hud: false,
             texture: None,
             target_size: size.as_vec2(),
             shift: Vec2::ZERO,

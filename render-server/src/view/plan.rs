@@ -59,6 +59,7 @@ pub(crate) struct ViewSources<'a> {
     pub target_format: wgpu::TextureFormat,
     pub scale_percent: Option<u32>,
     pub has_glass: bool,
+    pub has_hud: bool,
     /// How near and how far the meshes in a camera's sight are.
     pub receivers: &'a dyn Fn(&Outlook) -> Depths,
 }
@@ -125,11 +126,16 @@ impl ViewPlan {
         for &(id, pixel) in sources.picks {
             let kind = if id.is_for_sprite() { ViewKind::SpriteId } else { ViewKind::ObjectId };
             let place = Placement::whole(Destination::Pick(id), kind, IDS, UVec2::ONE);
-            self.add_canvas(sources, place.cut_from(target_size, pixel));
+            let place = place.cut_from(target_size, pixel);
+            self.add_canvas(sources, place);
+            if id.is_for_sprite() {
+                self.add_huds(sources, place);
+            }
         }
 
         let gui =
             Placement::whole(Destination::Gui, ViewKind::Gui, PassFormat::color(sources.target_format), target_size);
+        self.add_huds(sources, Placement { kind: ViewKind::Hud, ..gui });
         self.add_filled_canvas(&gui, &Shot::new(None, Camera::orthographic(1.0), sources.scene), [0.0; 2]);
         for view in &mut self.views {
             view.label = view.camera.and_then(|camera| sources.scene.label(ObjectKind::Camera, slot_of(camera)));
@@ -178,6 +184,18 @@ impl ViewPlan {
             clear_for(first, &mut place.canvas);
         }
         self.canvases.push(place.canvas);
+    }
+
+    /// Adds a view of each camera's HUD, over those that the canvas has so far.
+    fn add_huds(&mut self, sources: &ViewSources<'_>, place: Placement) {
+        for index in (0..self.shots.len()).filter(|_| sources.has_hud) {
+            let mut shot = self.shots[index];
+            if shot.camera.target.is_none() {
+                shot.camera.viewport_from_sprites = shot.camera.viewport_from_hud;
+                shot.camera.background = Background::Keep;
+                self.add_shot(sources, &Placement { is_hud: true, ..place }, &shot);
+            }
+        }
     }
 
     /// Adds the views of one camera, after those of its shadows.
@@ -296,6 +314,7 @@ impl ViewPlan {
         self.views.push_mut(View {
             index: self.views.len(),
             kind: place.kind,
+            is_hud: place.is_hud,
             camera: shot.handle,
             label: None,
             destination: place.canvas.destination,

@@ -205,7 +205,7 @@ impl Editor {
         (sprite.texture, sprite.mask) = (self.any(scene).filter(|_| self.0.u32(..4) > 0), self.mask());
         if self.0.u32(..4) == 0 {
             let blend = [Blend::Alpha, Blend::Premultiplied, Blend::Add, Blend::Multiply][self.0.usize(..4)];
-            (sprite.blend, sprite.style) = (blend, self.any(scene));
+            (sprite.blend, sprite.style, sprite.is_hud) = (blend, self.any(scene), self.0.bool());
         }
         Some(sprite)
     }

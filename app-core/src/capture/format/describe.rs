@@ -196,6 +196,7 @@ mirror_structs! {
         viewport_from_sprites: [f32; 6],
     } since 2 {
         ambient_occlusion: Option<AmbientOcclusion>,
+        viewport_from_hud: [f32; 6],
     } = live::Camera::orthographic(0.0);
 
     AmbientOcclusion { radius: f32, strength: f32, } = live::AmbientOcclusion::within(0.0);
@@ -214,6 +215,7 @@ mirror_structs! {
     } since 2 {
         blend: Blend,
         style: Option<Handle>,
+        is_hud: bool,
     } = live::Sprite::solid(live::Color::WHITE, Vec2::ZERO);
 
     SpriteStyle {

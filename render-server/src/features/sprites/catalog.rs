@@ -33,12 +33,23 @@ pub(super) fn style_row(sprite: &Sprite) -> u32 {
 pub(super) struct Look {
     layer: f32,
     pub mask: u32,
-    pub texture_row: u32,
+    /// Its texture's row, above a bit for being in the HUD.
+    row_and_hud: u32,
     /// A gap while its texture is missing.
     page: Page,
 }
 
 impl Look {
+    #[inline]
+    pub fn texture_row(self) -> u32 {
+        self.row_and_hud >> 1
+    }
+
+    #[inline]
+    pub fn is_hud(self) -> bool {
+        self.row_and_hud & 1 != 0
+    }
+
     #[inline]
     pub fn key(self, slot: u32) -> SortKey {
         SortKey::by_layer(self.layer, slot)
@@ -71,6 +82,8 @@ pub(super) struct Catalog {
     pub has_other_materials: bool,
     /// Whether any sprite has had a styled page.
     pub has_styled: bool,
+    /// How many are in the HUD, and not hidden.
+    pub in_hud: u32,
     /// The sprites of each style, by its slot.
     wearers: Chains,
 }
@@ -166,19 +179,20 @@ impl Catalog {
         let new = sprite.map_or(Look::default(), |sprite| Look {
             layer: sprite.layer,
             mask: sprite.mask.0,
-            texture_row: texture_row(sprite),
+            row_and_hud: texture_row(sprite) << 1 | u32::from(sprite.is_hud),
             page: self.page_for(sprite),
         });
-        let (old, picture) = (std::mem::replace(&mut self.looks[slot as usize], new), self.picture(new.texture_row));
+        let (old, picture) = (std::mem::replace(&mut self.looks[slot as usize], new), self.picture(new.texture_row()));
         self.strokes.release(old.page);
+        self.in_hud = self.in_hud + u32::from(new.is_hud()) - u32::from(old.is_hud());
         self.wearers.remove(slot);
         if let Some(style) = sprite.and_then(|sprite| sprite.style) {
             self.wearers.insert(slot_of(style) as u32, slot);
         }
-        if old.texture_row != new.texture_row {
+        if old.texture_row() != new.texture_row() {
             self.users.remove(slot);
-            if new.texture_row != 0 {
-                self.users.insert(new.texture_row, slot);
+            if new.texture_row() != 0 {
+                self.users.insert(new.texture_row(), slot);
             }
         }
         let positions = &scene.sprite_positions;
@@ -186,7 +200,7 @@ impl Catalog {
         let is_resized = self.grid.set_reach(slot, reach, positions.get(slot as usize).copied().unwrap_or_default());
         if old.layer != new.layer || old.page != new.page {
             sights.iter_mut().for_each(|sight| sight.take_out(old.key(slot)));
-        } else if !is_resized && old.mask == new.mask {
+        } else if !is_resized && old.mask == new.mask && old.is_hud() == new.is_hud() {
             return;
         }
         sights.iter_mut().for_each(|sight| sight.review(slot, self, positions));

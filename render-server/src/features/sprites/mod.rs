@@ -58,7 +58,8 @@ pub(super) struct Sprites {
     /// Made when something first needs them.
     styled: Option<Styled>,
     materials: Materials,
-    warmed_for: Option<Formats>,
+    /// With whether there was a HUD.
+    warmed_for: Option<(Formats, bool)>,
     /// The indices of [`QUADS`] sprites. It is made for the first.
     quads: Option<wgpu::Buffer>,
     records: Records,
@@ -96,6 +97,10 @@ impl Sprites {
             lists: Vec::new(),
             lone_textures: Vec::new(),
         }
+    }
+
+    pub fn has_hud(&self) -> bool {
+        self.catalog.in_hud > 0
     }
 
     /// One that no other view has in this frame, and if possible one that is already in the right place.
@@ -149,11 +154,13 @@ impl Sprites {
 
     /// Starts on the pipelines of every style, so that a sprite can take one on in any frame.
     fn warm_up(&self, frame: &Prepare<'_>) {
-        self.plain.warm_up(frame);
+        self.plain.warm_up(frame, self.has_hud());
         let styled = self.styled.iter().chain(self.materials.all().map(|material| &material.pipelines));
-        styled.for_each(|pipelines| pipelines.get(Mixing::Over).warm_up(frame));
+        styled.for_each(|pipelines| pipelines.get(Mixing::Over).warm_up(frame, self.has_hud()));
         for stroke in self.catalog.strokes.all().flatten() {
-            self.shaded_by(stroke.material).into_iter().for_each(|it| it.get(stroke.mixing).warm_up(frame));
+            self.shaded_by(stroke.material)
+                .into_iter()
+                .for_each(|it| it.get(stroke.mixing).warm_up(frame, self.has_hud()));
         }
     }
 
@@ -202,7 +209,7 @@ impl Sprites {
 impl Feature for Sprites {
     type Data = NoData;
 
-    const VIEWS: &[ViewKind] = &[ViewKind::Color, ViewKind::SpriteId];
+    const VIEWS: &[ViewKind] = &[ViewKind::Color, ViewKind::Hud, ViewKind::SpriteId];
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
         let (gpu, scene, changes) = (frame.gpu, frame.scene, frame.changes);
@@ -235,7 +242,8 @@ impl Feature for Sprites {
 
         let has_news = self.materials.prepare(frame, &mut self.catalog, (&self.pages, have_moved), &self.layout)
             | ((self.catalog.has_styled || !scene.sprite_styles.is_empty()) && self.ensure_styled(frame));
-        let is_new_pass = self.warmed_for.replace(frame.formats) != Some(frame.formats);
+        let passes = (frame.formats, self.has_hud());
+        let is_new_pass = self.warmed_for.replace(passes) != Some(passes);
         if frame.formats.is_live && (has_news || is_new_pass) {
             self.warm_up(frame);
         }

@@ -5,7 +5,7 @@ use framewright_shaders::{GpuSpriteRun, sprite};
 use super::{sampling::Filtering, strokes::Mixing};
 use crate::{
     features::feature::{FeatureSetup, Prepare},
-    gpu::{DepthState, Pipeline, PipelineDesc, ShaderSource},
+    gpu::{DepthState, PassFormat, Pipeline, PipelineDesc, ShaderSource},
 };
 
 /// The layouts of bind groups 1 and 2.
@@ -26,8 +26,13 @@ impl Filtered {
     }
 
     /// All of them: a new texture can change the pipeline of a whole atlas, whose sprites must not wait for it.
-    pub fn warm_up(&self, frame: &Prepare<'_>) {
-        self.0.iter().for_each(|pipeline| frame.warm_up(pipeline));
+    pub fn warm_up(&self, frame: &Prepare<'_>, has_hud: bool) {
+        for pipeline in &self.0 {
+            frame.warm_up(pipeline);
+            if has_hud {
+                frame.gpu.pipelines.start(pipeline, PassFormat::color(frame.target_format()));
+            }
+        }
     }
 }
 

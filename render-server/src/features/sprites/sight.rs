@@ -22,13 +22,14 @@ const GROUP: usize = 64;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Viewer {
     pub mask: u32,
+    pub is_hud: bool,
     /// The row of the texture that it draws into, and so cannot show.
     pub target: Option<u32>,
 }
 
 impl Viewer {
     pub fn of(view: &View) -> Self {
-        Self { mask: view.mask().0, target: view.target_texture.map(|slot| slot as u32 + 1) }
+        Self { mask: view.mask().0, is_hud: view.is_hud, target: view.target_texture.map(|slot| slot as u32 + 1) }
     }
 }
 
@@ -84,13 +85,15 @@ impl Sight {
         work::add(1);
         let (index, look) = (slot as usize, catalog.looks[slot as usize]);
         let is_near = |position: &Vec2| self.window.touches(*position, catalog.grid.reaches()[index]);
-        let is_wanted = positions.get(index).is_some_and(is_near) & (look.mask & self.viewer.mask != 0);
+        let is_wanted = positions.get(index).is_some_and(is_near)
+            & (look.mask & self.viewer.mask != 0)
+            & (look.is_hud() == self.viewer.is_hud);
         if is_wanted == (self.standings[index] != Standing::Out) {
             return;
         }
         if !is_wanted {
             self.take_out(look.key(slot));
-        } else if let Some(item) = catalog.item(slot).filter(|_| Some(look.texture_row) != self.viewer.target) {
+        } else if let Some(item) = catalog.item(slot).filter(|_| Some(look.texture_row()) != self.viewer.target) {
             self.standings[index] = Standing::Arriving;
             self.arriving.push(item);
         }

@@ -68,7 +68,7 @@ impl World {
             side,
             scene: SceneMirror::default(),
             catalog: Catalog::default(),
-            sights: [1, 3].map(|mask| Sight::new(Viewer { mask, target: None }, 0)).into(),
+            sights: [1, 3].map(|mask| Sight::new(Viewer { mask, is_hud: false, target: None }, 0)).into(),
             seen: [view(Vec2::splat(-200.0)), view(Vec2::new(-50.0, -300.0))],
             textures: [None; TEXTURES],
             rows: BTreeMap::new(),

@@ -127,7 +127,9 @@ fn shrink(camera: &mut Camera) {
     if camera.target.is_some() {
         return;
     }
-    camera.viewport_from_sprites = Affine2::from_scale(Vec2::splat(FRAC_1_SQRT_2)) * camera.viewport_from_sprites;
+    for placement in [&mut camera.viewport_from_sprites, &mut camera.viewport_from_hud] {
+        *placement = Affine2::from_scale(Vec2::splat(FRAC_1_SQRT_2)) * *placement;
+    }
     if let Viewport::Pixels(Rect { origin, size }) = &mut camera.viewport {
         (*origin, *size) = (*origin * FRAC_1_SQRT_2, *size * FRAC_1_SQRT_2);
     }

@@ -3,6 +3,7 @@
 mod batching;
 mod culling;
 mod drawing;
+mod hud;
 mod picking;
 mod regions;
 pub mod styles;

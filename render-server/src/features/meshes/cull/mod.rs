@@ -260,9 +260,8 @@ impl Culler {
         list: &'a DrawList,
         poses: &Poses,
     ) -> impl Iterator<Item = (usize, &'a Draw)> + use<'a> {
-        let counts = |view: &&View| {
-            view.has_items() && view.kind != ViewKind::Gui && !matches!(view.destination, Destination::Pick(_))
-        };
+        let counts =
+            |view: &&View| view.has_items() && !matches!(view.destination, Destination::Gui | Destination::Pick(_));
         let views = views.iter().filter(counts);
         self.sightings.clear();
         for view in views.clone().take_while(|_| views.clone().nth(1).is_some()) {
