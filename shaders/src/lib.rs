@@ -43,6 +43,8 @@ pub const PREFILTER: &str = include_str!("wgsl/prefilter.wgsl");
 pub const BACKDROP: &str = include_str!("wgsl/backdrop.wgsl");
 /// Starts a viewport from a smaller picture. Needs [`FULLSCREEN`].
 pub const STRETCH: &str = include_str!("wgsl/stretch.wgsl");
+/// Starts a viewport from a picture of larger pixels. Needs [`FULLSCREEN`].
+pub const ENLARGE: &str = include_str!("wgsl/enlarge.wgsl");
 /// Copies what a view has drawn so far, and blurs that. Needs [`FULLSCREEN`].
 pub const BEHIND: &str = include_str!("wgsl/behind.wgsl");
 /// Works out ambient occlusion from a depth buffer. Needs [`FULLSCREEN`], and a [`GpuSight`] as its immediates.

@@ -112,6 +112,7 @@ fn draw_the_fullest_material(config: Config) {
 fn draw_every_kind_of_sprite(config: Config) {
     let mut rig = Rig::with(config);
     one_of_each(&mut rig);
+    rig.scene.set(rig.camera, flat_camera().with_pixel_size(2)).unwrap();
     rig.draw();
     rig.renderer.pick_sprite([8, 8]);
     rig.frame();

@@ -359,6 +359,8 @@ pub(super) fn camera(camera: &Camera) -> Checked {
     }
     positive(camera.exposure, "the exposure")?;
     finite(camera.eye_separation.is_none_or(f32::is_finite), "the eye separation")?;
+    that((1..=256).contains(&camera.pixel_size), "the camera's pixel size", "from 1 to 256")?;
+    that(camera.pixel_size == 1 || camera.eye_separation.is_none(), "a stereo camera's pixel size", "1")?;
     finite(camera.viewport_from_hud.is_finite(), "the camera's HUD transform")?;
     finite(camera.viewport_from_sprites.is_finite(), "the camera's sprite transform")
 }

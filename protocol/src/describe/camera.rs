@@ -45,6 +45,8 @@ pub struct Camera {
     pub viewport_from_sprites: Affine2,
     /// The same for the sprites of the HUD, which a camera that draws into a texture does not show.
     pub viewport_from_hud: Affine2,
+    /// Above 1, it draws pixel art: each of its pixels is this many of the target's wide and high. They scroll with the sprites.
+    pub pixel_size: u32,
     /// Darkens corners and creases.
     pub ambient_occlusion: Option<AmbientOcclusion>,
 }
@@ -149,6 +151,7 @@ impl Camera {
             eye_separation: None,
             viewport_from_sprites: Affine2::IDENTITY,
             viewport_from_hud: Affine2::IDENTITY,
+            pixel_size: 1,
             ambient_occlusion: None,
         }
     }
@@ -200,6 +203,12 @@ impl Camera {
     #[must_use]
     pub const fn with_stereo(self, metres: f32) -> Self {
         Self { eye_separation: Some(metres), ..self }
+    }
+
+    /// The same with pixels that are `pixel_size` of the target's wide and high.
+    #[must_use]
+    pub const fn with_pixel_size(self, pixel_size: u32) -> Self {
+        Self { pixel_size, ..self }
     }
 
     /// The same with corners and creases darkened.

@@ -65,7 +65,12 @@ pub(crate) fn record(
                 let picks = requests.picks.extract_if(.., |pick| pick.0 == id);
                 picks.for_each(|pick| read_backs.copy_pick(gpu, recorder, pick, pixel.texture()));
             }
-            Destination::Reduced(view) => painter.paint_reduced(recorder, &views.views[view]),
+            Destination::Reduced(view) => {
+                painter.paint_reduced(recorder, "scaled scene", canvas.destination, &views.views[view])
+            }
+            Destination::Coarse(view) => {
+                painter.paint_reduced(recorder, "pixel art", canvas.destination, &views.views[view])
+            }
             Destination::SceneColor | Destination::SceneIds | Destination::Gui => {}
         }
     }

@@ -4,11 +4,16 @@ use framewright_protocol::Background;
 use framewright_shaders::{BACKDROP, FULLSCREEN, PANORAMA};
 use glam::UVec2;
 
-use super::{View, ViewKind, in_views, reduced::Stretch};
+use super::{
+    View, ViewKind,
+    coarse::{Enlarge, Enlargement},
+    in_views,
+    reduced::Stretch,
+};
 use crate::gpu::{DepthState, Gpu, Pipeline, PipelineDesc, ShaderSource, TrackedPass, bindings};
 
 /// All but `None` also push the viewport's depth back to the far plane, if an earlier view has drawn there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Backdrop {
     None,
     DepthOnly,
@@ -19,6 +24,8 @@ pub(crate) enum Backdrop {
     SideBySide(usize),
     /// The 3D scene, which a twin has drawn at this size. Only the overlay is drawn over it.
     Stretched(UVec2),
+    /// All of its camera's picture, which another view has drawn with larger pixels.
+    Enlarged(Enlargement),
 }
 
 impl Backdrop {
@@ -36,6 +43,7 @@ impl Backdrop {
 pub(crate) struct Backdrops {
     pub eyes_layout: wgpu::BindGroupLayout,
     pub stretch: Stretch,
+    pub enlarge: Enlarge,
     keep_color: Pipeline,
     keep_ids: Pipeline,
     /// These two are for depth that an earlier view has left, and for depth that is clear but for a pre-pass.
@@ -66,12 +74,13 @@ impl Backdrops {
             side_by_side: pipeline(PipelineDesc { bind_groups: vec![eyes_layout.clone()], ..desc("side_by_side") }),
             eyes_layout,
             stretch: Stretch::new(gpu, view_layout),
+            enlarge: Enlarge::new(gpu, view_layout),
         }
     }
 
     fn pipeline(&self, view: &View) -> Option<&Pipeline> {
         Some(match view.backdrop {
-            Backdrop::None | Backdrop::Stretched(_) => return None,
+            Backdrop::None | Backdrop::Stretched(_) | Backdrop::Enlarged(_) => return None,
             Backdrop::DepthOnly if view.is_first_here => return None,
             Backdrop::DepthOnly if view.kind != ViewKind::Color => &self.keep_ids,
             Backdrop::DepthOnly => &self.keep_color,

@@ -12,7 +12,8 @@ use crate::{
 pub(crate) fn cluster_lights(gpu: &Gpu, views: &mut [View], Lighting { lights, clusters, .. }: &mut Lighting) {
     // The others show what another view has drawn.
     let shades = |view: &&mut View| {
-        view.kind == ViewKind::Color && !matches!(view.backdrop, Backdrop::SideBySide(_) | Backdrop::Stretched(_))
+        view.kind == ViewKind::Color
+            && !matches!(view.backdrop, Backdrop::SideBySide(_) | Backdrop::Stretched(_) | Backdrop::Enlarged(_))
     };
     for view in views.iter_mut().filter(shades) {
         clusters.add_view(gpu, lights, &view.frustum, &mut view.uniform);

@@ -9,6 +9,7 @@ mod backdrop;
 mod behind;
 mod bindings;
 mod cascades;
+mod coarse;
 mod frustum;
 mod lens;
 mod lit;
@@ -65,6 +66,8 @@ pub(crate) enum Destination {
     Texture(usize),
     /// The smaller picture of the 3D scene that the view at this index starts from.
     Reduced(usize),
+    /// The picture of a camera that draws pixel art, by the index of the view that fills it.
+    Coarse(usize),
     /// The scene stage's colour output.
     SceneColor,
     /// The scene stage's object ids.
@@ -174,12 +177,14 @@ impl View {
 
     /// Whether features queue for it. The others only show what has been drawn for another.
     pub(crate) fn has_items(&self) -> bool {
-        !matches!(self.backdrop, Backdrop::SideBySide(_)) && !matches!(self.destination, Destination::Reduced(_))
+        !matches!(self.backdrop, Backdrop::SideBySide(_) | Backdrop::Enlarged(_))
+            && !matches!(self.destination, Destination::Reduced(_))
     }
 
     /// Whether its opaque phase is drawn with ambient occlusion. A twin draws that of its owner.
     pub(crate) fn has_ambient_occlusion(&self) -> bool {
-        let shades = self.kind == ViewKind::Color && !matches!(self.backdrop, Backdrop::Stretched(_));
+        let shades =
+            self.kind == ViewKind::Color && !matches!(self.backdrop, Backdrop::Stretched(_) | Backdrop::Enlarged(_));
         shades && self.uniform.occlusion_strength > 0.0
     }
 

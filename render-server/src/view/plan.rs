@@ -9,6 +9,7 @@ use super::{
     anchor::Anchor,
     backdrop::Backdrop,
     cascades::{cascades, fade_out},
+    coarse,
     frustum::Frustum,
     lens::{self, Viewer},
     placement::{Area, Placement},
@@ -219,6 +220,9 @@ impl ViewPlan {
             && camera.ambient_occlusion.is_none()
             && shown == area;
         match camera.eye_separation.map(|separation| [-separation / 2.0, separation / 2.0]) {
+            None if camera.pixel_size > 1 && place.kind == ViewKind::Color => {
+                self.add_coarse(place, *shot, area, shown)
+            }
             None => _ = self.add_view(place, shot, area, shown, [0.0; 2]),
             Some(offsets) if is_multiview => {
                 let format = PassFormat { multiview: true, ..place.canvas.format };
@@ -245,6 +249,15 @@ impl ViewPlan {
             Some(percent) => (first_view..self.views.len()).for_each(|view| self.add_twin(view, percent)),
             None => {}
         }
+    }
+
+    /// Adds a view and a canvas that draw a camera's pixel art, and then the view that enlarges it.
+    fn add_coarse(&mut self, place: &Placement, mut shot: Shot, whole: Area, shown: Area) {
+        let index = self.views.len();
+        let (small, area, enlargement) = coarse::place(place, &mut shot.camera, [whole, shown], index);
+        self.add_view(&small, &shot, area, small.bounds(), [0.0; 2]);
+        clear_for(&mut self.views[index], self.canvases.push_mut(small.canvas));
+        self.add_view(place, &shot, whole, shown, [0.0; 2]).backdrop = Backdrop::Enlarged(enlargement);
     }
 
     /// Adds a view and a canvas that draw the 3D scene of the view at `of`, with fewer pixels.

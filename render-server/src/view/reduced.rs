@@ -20,9 +20,9 @@ pub(super) fn suits_graph(setup: &SceneSetup) -> bool {
     setup.has_color && !setup.keeps_depth && texels == Some(wgpu::TextureSampleType::Float { filterable: true })
 }
 
-/// One that keeps its background blends with what is there, which a twin's texture lacks.
+/// One that keeps its background blends with what is there, which a twin's texture lacks. Pixel art has few pixels already.
 pub(super) fn suits_camera(camera: &Camera) -> bool {
-    camera.background != Background::Keep
+    camera.background != Background::Keep && camera.pixel_size == 1
 }
 
 /// Makes `view` start from the picture of the twin that is returned, which is to be the frame's view at `index`.

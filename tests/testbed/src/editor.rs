@@ -196,6 +196,7 @@ impl Editor {
             // A texture keeps what was last drawn into it, which is no part of the scene. So nothing is.
             1 => camera.with_target(self.any(scene)?).with_mask(LayerMask::NONE).with_background(Color::TRANSPARENT),
             2 if camera.order == 1 => camera.with_ambient_occlusion(AmbientOcclusion::within(4.0)),
+            3 if camera.order == 1 => camera.with_pixel_size(2),
             _ => camera,
         })
     }

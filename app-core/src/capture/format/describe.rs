@@ -197,6 +197,7 @@ mirror_structs! {
     } since 2 {
         ambient_occlusion: Option<AmbientOcclusion>,
         viewport_from_hud: [f32; 6],
+        pixel_size: u32,
     } = live::Camera::orthographic(0.0);
 
     AmbientOcclusion { radius: f32, strength: f32, } = live::AmbientOcclusion::within(0.0);

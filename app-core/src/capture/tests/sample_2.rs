@@ -79,7 +79,9 @@ fn add_2d(frames: &mut [RecordedFrame]) {
     changes.names.push(Naming { kind: ObjectKind::SpriteStyle, slot: 0, name: Some("panel".into()) });
     let style = live::Address { slot: 0, generation, scene }.handle();
     edit_last(&mut changes.sprites, |sprite| *sprite = sprite.with_blend(live::Blend::Add).with_style(style).in_hud());
-    edit_last(&mut changes.cameras, |camera| camera.viewport_from_hud.translation.x = 3.0);
+    edit_last(&mut changes.cameras, |camera| {
+        (camera.viewport_from_hud.translation.x, camera.pixel_size, camera.eye_separation) = (3.0, 2, None);
+    });
     frames[1].snapshot.picks.push((live::PickId(1).for_sprite(), UVec2::new(7, 8)));
 }
 

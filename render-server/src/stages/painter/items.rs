@@ -63,6 +63,10 @@ impl Painter<'_> {
             let picture = self.twin_texture(view, view.format.color, 1);
             self.resources.backdrops.stretch.draw(self.gpu, pass, view, &picture, drawn);
         }
+        if let Backdrop::Enlarged(how) = view.backdrop {
+            let picture = self.twin_texture(&self.plan.views.views[how.view], view.format.color, 1);
+            self.resources.backdrops.enlarge.draw(self.gpu, pass, view, &picture, how);
+        }
         self.resources.backdrops.draw(pass, view);
         pass.end_batch();
     }

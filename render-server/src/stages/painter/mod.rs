@@ -89,8 +89,8 @@ impl Painter<'_> {
         self.resources.backdrops.stretch.warm_up(self.gpu, view);
     }
 
-    /// Paints the picture that `view` starts from.
-    pub fn paint_reduced(&mut self, recorder: &mut Recorder, view: &View) {
+    /// Paints a picture with fewer pixels, into textures that belong to `view`.
+    pub fn paint_reduced(&mut self, recorder: &mut Recorder, name: &str, destination: Destination, view: &View) {
         let (format, [picture, drawn, depth]) = (view.format, self.twin_textures(view));
         let mut attachments = Attachments {
             format,
@@ -100,7 +100,7 @@ impl Painter<'_> {
         if let Some(color) = attachments.color.as_mut().filter(|_| format.samples > 1) {
             (color.resolve, color.ops.store) = (Some(&picture), StoreOp::Discard);
         }
-        self.paint(recorder, "scaled scene", Destination::Reduced(view.index), attachments);
+        self.paint(recorder, name, destination, attachments);
     }
 
     pub fn paint(

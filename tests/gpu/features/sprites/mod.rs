@@ -5,5 +5,6 @@ mod culling;
 mod drawing;
 mod hud;
 mod picking;
+mod pixel_art;
 mod regions;
 pub mod styles;
