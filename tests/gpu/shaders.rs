@@ -18,7 +18,7 @@ use tracing_subscriber::{Layer, layer::SubscriberExt};
 use crate::{
     examples::drawing::{custom_draw, custom_material},
     features::{meshes::layers::fullest, sprites::styles::one_of_each},
-    graph::built_in::example as post_process,
+    graph::{built_in::example as post_process, textures::graded},
     support::rig::*,
 };
 
@@ -109,9 +109,10 @@ fn draw_the_fullest_material(config: Config) {
     pick(&mut rig, [32, 32]);
 }
 
-fn draw_every_kind_of_sprite(config: Config) {
+fn draw_in_2d(config: Config) {
     let mut rig = Rig::with(config);
     one_of_each(&mut rig);
+    graded(&mut rig, |color| color);
     rig.scene.set(rig.camera, flat_camera().with_pixel_size(2)).unwrap();
     rig.draw();
     rig.renderer.pick_sprite([8, 8]);
@@ -139,7 +140,7 @@ fn every_shader_keeps_within_each_backends_limits_and_can_be_written_in_its_lang
     let program = || {
         tracing::subscriber::set_global_default(tracing_subscriber::registry().with(Listener::default())).unwrap();
         for config in least_devices() {
-            [draw_everything, draw_the_fullest_material, draw_every_kind_of_sprite, draw_the_examples]
+            [draw_everything, draw_the_fullest_material, draw_in_2d, draw_the_examples]
                 .iter()
                 .for_each(|draw| draw(config.clone()));
         }

@@ -80,7 +80,7 @@ impl<W: Write> Writer<W> {
             origin: Since(Some(changes.origin.map(Into::into))),
         }))?;
         self.changes(changes)?;
-        self.graph(graph)?;
+        self.graph(graph, changes)?;
         let own_poses = late_poses.iter().filter(|pose| Address::of(pose.camera).scene == changes.scene);
         for pose in own_poses.take(format::MAX_PER_FRAME) {
             self.put(&Item::LatePose(Mirror::of(pose)?))?;
@@ -154,10 +154,14 @@ impl<W: Write> Writer<W> {
         feature_data.iter().try_for_each(|data| self.name_once(data))
     }
 
-    fn graph(&mut self, graph: &FrameGraph) -> Result<(), CaptureError> {
-        if !graph.has_plan_of(&self.graph) {
+    fn graph(&mut self, graph: &FrameGraph, changes: &SceneChanges) -> Result<(), CaptureError> {
+        // A full frame begins a new scene, and a handle is read as one of the scene that it was written in.
+        let mut stages = graph.plan.iter().flat_map(|plan| plan.graph.stages());
+        if !graph.has_plan_of(&self.graph) || (changes.is_full && stages.any(|stage| !stage.textures().is_empty())) {
             self.graph.clear();
-            self.put(&Item::Graph(graph.plan.as_ref().map(|plan| format::Graph::of(&plan.graph)).transpose()?))?;
+            self.put(&Item::Graph(
+                graph.plan.as_ref().map(|plan| format::Graph::of(&plan.graph, changes.scene)).transpose()?,
+            ))?;
         }
         for (index, (stage, name, value)) in graph.attributes().enumerate() {
             if self.graph.values.get(index) != Some(&value) {

@@ -152,7 +152,7 @@ impl Graph {
     fn differs_only_in_values(&self, other: &Self) -> bool {
         fn outline(stage: &Stage) -> impl PartialEq {
             let types: Vec<_> = stage.attributes.iter().map(|(name, value)| (name, value.wgsl_type())).collect();
-            (&stage.name, &stage.operation, &stage.inputs, &stage.outputs, types)
+            (&stage.name, &stage.operation, &stage.inputs, &stage.outputs, &stage.textures, types)
         }
         self.wires == other.wires && self.stages.iter().map(outline).eq(other.stages.iter().map(outline))
     }

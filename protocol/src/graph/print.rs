@@ -51,6 +51,7 @@ impl fmt::Display for Graph {
                 let source = self.source(input).map_or("nothing".to_owned(), |id| self.output_name(id).to_string());
                 writeln!(f, "  in  {} <- {source}", self.input(input).name)?;
             }
+            stage.textures.iter().try_for_each(|(name, texture)| writeln!(f, "  in  {name} <- {texture:?}"))?;
             for output in self.outputs_of(index) {
                 write!(f, "  out {}: {}", self.output(output).name, outline.format(output))?;
                 if let Some(PlannedOutput { drawn, resolved, .. }) = outline.planned(output) {
@@ -104,6 +105,7 @@ fn title(stage: &Stage) -> String {
         Operation::Display => "display",
         Operation::Fullscreen(shader) => &shader.name,
         Operation::Custom(kind) => kind,
+        Operation::ColorGrade => "color_grade",
     };
     if kind == stage.name {
         stage.name.clone()

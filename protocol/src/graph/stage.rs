@@ -7,7 +7,7 @@ use super::{
     format::{BufferFormat, Channels, TexelType},
     tone_mapper::ToneMapper,
 };
-use crate::describe::{Filter, Shader, Value, is_identifier};
+use crate::describe::{Filter, Shader, TextureHandle, Value, is_identifier};
 
 /// What a stage does.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +29,8 @@ pub enum Operation {
     Fullscreen(Shader),
     /// See [`Stage::custom`]. It holds the name of the kind.
     Custom(String),
+    /// See [`Stage::color_grade`].
+    ColorGrade,
 }
 
 impl Operation {
@@ -56,6 +58,7 @@ pub struct Stage {
     pub(super) inputs: Vec<Port>,
     pub(super) outputs: Vec<Port>,
     pub(super) attributes: Vec<(String, Value)>,
+    pub(super) textures: Vec<(String, TextureHandle)>,
 }
 
 impl Stage {
@@ -63,6 +66,8 @@ impl Stage {
     pub const MAX_INPUTS: usize = 8;
     /// The most outputs of a stage.
     pub const MAX_OUTPUTS: usize = 4;
+    /// The most textures of the scene that a stage can read.
+    pub const MAX_TEXTURES: usize = 8;
     /// The most attributes of a stage.
     pub const MAX_ATTRIBUTES: usize = 128;
 
@@ -70,8 +75,14 @@ impl Stage {
     pub fn new(name: impl Into<String>, operation: Operation) -> Self {
         use BufferFormat as Format;
         let filter = |stage: Self, input, output| stage.with_input("color", input).with_output("color", output);
-        let stage =
-            Self { name: name.into(), operation, inputs: Vec::new(), outputs: Vec::new(), attributes: Vec::new() };
+        let stage = Self {
+            name: name.into(),
+            operation,
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            attributes: Vec::new(),
+            textures: Vec::new(),
+        };
         match stage.operation {
             Operation::Scene => stage
                 .with_output("color", Format::COLOR)
@@ -90,6 +101,7 @@ impl Stage {
             Operation::ColorMatrix => {
                 filter(stage, Format::COLOR, Format::COLOR).with_attribute("matrix", Mat4::IDENTITY)
             }
+            Operation::ColorGrade => filter(stage, Format::COLOR, Format::COLOR).with_attribute("strength", 1.0_f32),
             Operation::Display => stage.with_input("color", Format::COLOR),
             Operation::Fullscreen(_) => stage.with_output("color", Format::ANY),
             Operation::Custom(_) => stage,
@@ -132,6 +144,13 @@ impl Stage {
             Vec4::W,
         );
         Self::color_matrix(rows.transpose()).with_name("sepia")
+    }
+
+    /// `color_grade`: replaces each colour with the one that `lut` has for it, by the share of the attribute `strength`.
+    ///
+    /// `lut` is an sRGB strip of N squares, each N texels high. Red rises across a square, green down it, and blue from one to the next.
+    pub fn color_grade(lut: TextureHandle) -> Self {
+        Self::new("color_grade", Operation::ColorGrade).with_texture("lut", lut)
     }
 
     /// `display`: shows `color` on the target.
@@ -186,6 +205,16 @@ impl Stage {
         self
     }
 
+    /// The same, reading one of the scene's textures as `NAME` with `NAME_sampler`, in place of any other of that name.
+    ///
+    /// That does not keep the texture in the scene. While it is missing, the stage reads one transparent texel.
+    #[must_use]
+    pub fn with_texture(mut self, name: &str, texture: TextureHandle) -> Self {
+        self.textures.retain(|(known, _)| known != name);
+        self.textures.push((name.to_owned(), texture));
+        self
+    }
+
     /// What connections, errors and GPU timings call it.
     pub fn name(&self) -> &str {
         &self.name
@@ -209,6 +238,11 @@ impl Stage {
     /// The name and value of each attribute.
     pub fn attributes(&self) -> &[(String, Value)] {
         &self.attributes
+    }
+
+    /// The name and handle of each of the scene's textures that it reads.
+    pub fn textures(&self) -> &[(String, TextureHandle)] {
+        &self.textures
     }
 
     pub(super) fn set_attribute(&mut self, name: &str, value: Value) -> Result<(), GraphError> {
@@ -235,11 +269,13 @@ impl Stage {
             (self.inputs.len(), Self::MAX_INPUTS, "inputs"),
             (self.outputs.len(), Self::MAX_OUTPUTS, "outputs"),
             (self.attributes.len(), Self::MAX_ATTRIBUTES, "attributes"),
+            (self.textures.len(), Self::MAX_TEXTURES, "textures"),
         ] {
             if count > most {
                 return Err(self.refusal(format!("it has {count} {what}, and {most} is the most")));
             }
         }
+        self.check_textures()?;
 
         let mut standard =
             if self.operation.is_built_in() { Self::new(&self.name, self.operation.clone()) } else { self.clone() };
@@ -257,6 +293,22 @@ impl Stage {
             }
         }
         Ok(())
+    }
+
+    fn check_textures(&self) -> Result<(), GraphError> {
+        let names = || self.textures.iter().map(|(name, _)| name.as_str());
+        let is_taken = |name: &str| self.inputs.iter().any(|port| port.name == name);
+        if let Some(name) = names().find(|name| !is_identifier(name) || is_taken(name)) {
+            return Err(
+                self.refusal(format!("its texture `{name}` needs a name that is an identifier, and no input's"))
+            );
+        }
+        match self.operation {
+            Operation::ColorGrade if !names().eq(["lut"]) => Err(self.refusal("it reads one texture, named `lut`")),
+            Operation::ColorGrade => Ok(()),
+            _ if self.operation.is_built_in() && !self.textures.is_empty() => Err(self.refusal("it reads no texture")),
+            _ => Ok(()),
+        }
     }
 
     fn input_flaw(&self, Port { format, .. }: &Port) -> Option<&'static str> {

@@ -26,7 +26,10 @@ pub use frame::{StageFrame, StageRunner};
 pub(crate) use scene::{DrawScene, SceneSetup};
 pub use setup::{StageKind, StageSetup};
 
-use crate::gpu::{DEPTH_FORMAT, Gpu, Recorder};
+use crate::{
+    gpu::{DEPTH_FORMAT, Gpu, Recorder},
+    scene::{Assets, SceneMirror},
+};
 use program::{Program, Readiness};
 use stage_group::Layouts;
 use textures::TexturePool;
@@ -124,6 +127,13 @@ impl RenderGraph {
         program.fit(gpu, size, &mut self.on_device.textures);
         program.upload(gpu, recorder, &self.good.values);
         scene::setup(&program.plan, &self.on_device.textures)
+    }
+
+    /// Hands the graph that was prepared the scene's textures that it reads.
+    pub fn follow_textures(&mut self, gpu: &Gpu, scene: &SceneMirror, assets: &Assets) {
+        if let Some(program) = &mut self.on_device.running {
+            program.follow_textures(gpu, scene, assets, &self.on_device.textures);
+        }
     }
 
     /// Records the stages of the graph that was prepared.

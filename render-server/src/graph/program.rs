@@ -2,7 +2,7 @@
 
 use std::{ops::Range, sync::Arc};
 
-use framewright_protocol::{GpuError, GraphPlan, Operation, PlannedStep, ShaderError, Value};
+use framewright_protocol::{GpuError, GraphPlan, Operation, PlannedStep, ShaderError, Stage, Value, slot_of};
 use framewright_shaders::post;
 use glam::UVec2;
 
@@ -17,7 +17,10 @@ use super::{
     textures::{PassPlaces, Places, TexturePool},
     tone_map,
 };
-use crate::gpu::{Gpu, PassFormat, Pipeline, Recorder, ShaderSource};
+use crate::{
+    gpu::{Gpu, PassFormat, Pipeline, Recorder, ShaderSource},
+    scene::{Assets, SceneMirror},
+};
 
 pub(super) struct Program {
     pub plan: Arc<GraphPlan>,
@@ -142,6 +145,28 @@ impl Program {
         }
     }
 
+    /// Binds the scene's textures as they are now.
+    pub fn follow_textures(&mut self, gpu: &Gpu, scene: &SceneMirror, assets: &Assets, pool: &TexturePool) {
+        for (step, planned) in self.steps.iter_mut().zip(&self.plan.steps) {
+            let (Some(work), stage) = (&mut step.work, &self.plan.graph.stages()[planned.stage]) else { continue };
+            let mut has_changed = false;
+            for ((name, handle), bound) in stage.textures().iter().zip(&mut work.group.textures) {
+                let size = scene.get(&scene.textures, *handle).map(|texture| texture.size);
+                if let Some(why) = texture_flaw(stage, size) {
+                    let message = format!("the texture `{name}` of the stage `{}` {why}", stage.name());
+                    gpu.reports.gpu_error(GpuError::Validation(message));
+                }
+                let now = size.and_then(|_| assets.textures.get(slot_of(*handle))).unwrap_or(&assets.blank);
+                if bound != now {
+                    (*bound, has_changed) = (now.clone(), true);
+                }
+            }
+            if has_changed {
+                work.bound = Some(work.group.bind(gpu, planned, pool));
+            }
+        }
+    }
+
     pub fn upload(&mut self, gpu: &Gpu, recorder: &mut Recorder, values: &[Value]) {
         for work in self.steps.iter_mut().filter_map(|step| step.work.as_mut()) {
             work.group.upload(gpu, recorder, &values[work.values.clone()]);
@@ -176,6 +201,14 @@ impl Program {
     }
 }
 
+/// The graph is checked apart from any scene, so this can only be told here.
+fn texture_flaw(stage: &Stage, size: Option<UVec2>) -> Option<&'static str> {
+    let Some(size) = size else { return Some("is not in the scene") };
+    let is_strip = size.y >= 2 && size.y.checked_mul(size.y) == Some(size.x);
+    (*stage.operation() == Operation::ColorGrade && !is_strip)
+        .then_some("must be a row of N squares of N texels, such as 256x16")
+}
+
 fn set_up(
     setup: &mut StageSetup<'_>,
     plan: &GraphPlan,
@@ -189,6 +222,7 @@ fn set_up(
         Operation::ToneMap(mapper) => tone_map::shader(*mapper, plan, step),
         Operation::Fxaa => built_in(post::FXAA),
         Operation::ColorMatrix => built_in(post::COLOR_MATRIX),
+        Operation::ColorGrade => built_in(post::COLOR_GRADE),
         Operation::Fullscreen(shader) => ShaderSource::new(&shader.name, &shader.source),
         Operation::Bloom => return Ok(Box::new(Bloom::new(setup, layouts))),
         operation => {

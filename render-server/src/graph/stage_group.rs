@@ -1,4 +1,4 @@
-//! Bind group 0 of every stage: its attributes, its inputs and its storage outputs.
+//! Bind group 0 of every stage: its attributes, its inputs, the scene's textures that it reads and its storage outputs.
 //!
 //! The layout, the WGSL and the group all come from the stage's description, so they cannot disagree.
 
@@ -9,7 +9,10 @@ use rustc_hash::FxHashMap;
 use wgpu::{BindingResource, BindingType, ShaderStages};
 
 use super::textures::{TexturePool, texture_format};
-use crate::gpu::{Gpu, Recorder, bindings, params_bytes, params_wgsl};
+use crate::{
+    gpu::{Gpu, Recorder, bindings, params_bytes, params_wgsl},
+    scene::GpuTexture,
+};
 
 /// Equal layouts are one object, so that a stage that comes back finds its pipelines in the cache.
 #[derive(Default)]
@@ -24,6 +27,8 @@ impl Layouts {
 pub(super) struct StageGroup {
     pub layout: wgpu::BindGroupLayout,
     pub wgsl: String,
+    /// One for each that the stage names.
+    pub textures: Vec<GpuTexture>,
     params: wgpu::Buffer,
     /// What `params` holds. Empty until the first upload.
     uploaded: Vec<Value>,
@@ -51,6 +56,10 @@ impl StageGroup {
             };
             declare(anywhere, sampler, format!("var {name}_sampler: sampler"));
         }
+        for (name, _) in stage.textures() {
+            declare(anywhere, bindings::TEXTURE, format!("var {name}: texture_2d<f32>"));
+            declare(anywhere, bindings::SAMPLER, format!("var {name}_sampler: sampler"));
+        }
         if let Some(texture) = step.samples {
             let (ty, wgsl_type) = sampled_texture(plan.textures[texture].format);
             declare(ShaderStages::FRAGMENT, ty, format!("var samples: {wgsl_type}"));
@@ -68,7 +77,8 @@ impl StageGroup {
         params_bytes(stage.attributes().iter().map(|(_, value)| value), &mut bytes);
         let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
         let params = gpu.buffer(stage.name(), bytes.len() as u64, usage);
-        Self { layout: layouts.get(gpu, &entries), wgsl, params, uploaded: Vec::new(), bytes }
+        let textures = stage.textures().iter().map(|_| GpuTexture::blank(gpu)).collect();
+        Self { layout: layouts.get(gpu, &entries), wgsl, textures, params, uploaded: Vec::new(), bytes }
     }
 
     pub fn bind(&self, gpu: &Gpu, step: &PlannedStep, pool: &TexturePool) -> wgpu::BindGroup {
@@ -78,6 +88,7 @@ impl StageGroup {
             resources.push(BindingResource::TextureView(&pool.get(input.texture).whole));
             resources.push(BindingResource::Sampler(sampler));
         }
+        resources.extend(self.textures.iter().flat_map(GpuTexture::bindings));
         resources.extend(step.samples.map(|texture| BindingResource::TextureView(&pool.get(texture).whole)));
         resources
             .extend(storage_outputs(step).map(|(_, texture)| BindingResource::TextureView(&pool.get(texture).top)));

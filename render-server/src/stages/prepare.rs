@@ -58,6 +58,7 @@ pub(crate) fn upload(
     let target = presenter.swapchain.format();
     graph.apply(snapshot);
     let setup = graph.prepare(gpu, recorder, snapshot.output.size.max(UVec2::ONE), target);
+    graph.follow_textures(gpu, scene, assets);
 
     let formats = Formats {
         scene: setup.format,

@@ -17,5 +17,7 @@ pub const FXAA: &str = include_str!("fxaa.wgsl");
 pub const BLOOM: &str = include_str!("bloom.wgsl");
 /// Mixes the channels.
 pub const COLOR_MATRIX: &str = include_str!("color_matrix.wgsl");
+/// Looks colours up in the texture `lut`.
+pub const COLOR_GRADE: &str = include_str!("color_grade.wgsl");
 /// Reduces a multisampled depth buffer to one sample. It declares its own binding.
 pub const RESOLVE_DEPTH: &str = include_str!("resolve_depth.wgsl");

@@ -3,3 +3,4 @@
 pub mod built_in;
 mod custom;
 mod resolution;
+pub mod textures;

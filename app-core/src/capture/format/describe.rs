@@ -303,6 +303,7 @@ impl<'a> Mirror<'a, live::EnvironmentMap> for EnvironmentMap<'a> {
     }
 }
 
-fn blank_handle<T>() -> live::Handle<T> {
+/// One that no scene has.
+pub(super) fn blank_handle<T>() -> live::Handle<T> {
     live::Address { slot: 0, generation: NonZeroU32::MIN, scene: live::SceneId::default() }.handle()
 }

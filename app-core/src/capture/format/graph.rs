@@ -4,9 +4,10 @@ use framewright_protocol::{self as live, GraphError, SceneId};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Filter, Shader, Value, Wrap,
+    Filter, Shader, Since, Value, Wrap,
+    describe::blank_handle,
     lists::List,
-    mirror::{Mirror, mirror_enums, mirror_structs},
+    mirror::{Handle, Mirror, mirror_enums, mirror_structs},
 };
 use crate::capture::CaptureError;
 
@@ -22,9 +23,10 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub fn of(live: &'a live::Graph) -> Result<Self, CaptureError> {
+    /// `scene` is the one that it is drawn with.
+    pub fn of(live: &'a live::Graph, scene: SceneId) -> Result<Self, CaptureError> {
         Ok(Self {
-            stages: List::collect(live.stages().iter().map(Mirror::of))?,
+            stages: List::collect(live.stages().iter().map(|stage| Stage::of(stage, scene)))?,
             connections: List::collect(live.connections().map(Ok))?,
         })
     }
@@ -45,10 +47,16 @@ struct Stage<'a> {
     inputs: List<(&'a str, BufferFormat), 64>,
     outputs: List<(&'a str, BufferFormat), 64>,
     attributes: List<(&'a str, Value), 256>,
+    /// `None` for a texture of another scene.
+    textures: Since<2, List<(&'a str, Option<Handle>), 64>>,
 }
 
-impl<'a> Mirror<'a, live::Stage> for Stage<'a> {
-    fn of(live: &'a live::Stage) -> Result<Self, CaptureError> {
+impl<'a> Stage<'a> {
+    fn of(live: &'a live::Stage, scene: SceneId) -> Result<Self, CaptureError> {
+        let texture = |(name, texture): &'a (String, live::TextureHandle)| {
+            let own = Some(texture).filter(|&&texture| live::Address::of(texture).scene == scene);
+            Ok((name.as_str(), own.map(Mirror::of).transpose()?))
+        };
         let port = |port: &'a live::Port| Ok((port.name.as_str(), Mirror::of(&port.format)?));
         Ok(Self {
             name: live.name(),
@@ -56,6 +64,7 @@ impl<'a> Mirror<'a, live::Stage> for Stage<'a> {
             inputs: List::collect(live.inputs().iter().map(port))?,
             outputs: List::collect(live.outputs().iter().map(port))?,
             attributes: List::collect(live.attributes().iter().map(Mirror::of))?,
+            textures: Since(Some(List::collect(live.textures().iter().map(texture))?)),
         })
     }
 
@@ -69,6 +78,9 @@ impl<'a> Mirror<'a, live::Stage> for Stage<'a> {
         }
         for (name, value) in self.attributes {
             stage = stage.with_attribute(name, Mirror::<live::Value>::live(value, scene));
+        }
+        for (name, texture) in self.textures.0.into_iter().flatten() {
+            stage = stage.with_texture(name, texture.map_or_else(blank_handle, |texture| texture.live(scene)));
         }
         stage
     }
@@ -97,6 +109,7 @@ mirror_enums! {
         Display,
         Fullscreen(shader: Shader<'a>),
         Custom(kind: &'a str),
+        ColorGrade,
     }
     ToneMapper { Neutral, Aces, Agx, Reinhard }
     Channels { R, Rg, Rgba }
@@ -109,6 +122,6 @@ fn no_part_of_a_graph_is_left_out_of_captures() {
 
     let stage = live::Stage::fxaa();
     assert_fields(&live::Graph::empty(), &["stages", "wires"]);
-    assert_fields(&stage, &["name", "operation", "inputs", "outputs", "attributes"]);
+    assert_fields(&stage, &["name", "operation", "inputs", "outputs", "attributes", "textures"]);
     assert_fields(&stage.inputs()[0], &["name", "format"]);
 }

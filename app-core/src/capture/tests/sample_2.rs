@@ -82,6 +82,12 @@ fn add_2d(frames: &mut [RecordedFrame]) {
     edit_last(&mut changes.cameras, |camera| {
         (camera.viewport_from_hud.translation.x, camera.pixel_size, camera.eye_separation) = (3.0, 2, None);
     });
+    let lut = live::Address { slot: 0, generation, scene }.handle();
+    let stages = [live::Stage::scene(), live::Stage::color_grade(lut), live::Stage::display()];
+    let mut running = live::RunningGraph::new(live::GraphSupport::default(), Vec::new());
+    running.set_graph(live::Graph::chain(stages).unwrap()).unwrap();
+    // There, its texture is one of another scene.
+    running.write(&mut frames[3].snapshot.graph);
     frames[1].snapshot.picks.push((live::PickId(1).for_sprite(), UVec2::new(7, 8)));
 }
 

@@ -61,7 +61,7 @@ impl PartialEq for GpuTexture {
 }
 
 impl GpuTexture {
-    pub(super) fn blank(gpu: &Gpu) -> Self {
+    pub fn blank(gpu: &Gpu) -> Self {
         let texture =
             gpu.texture("blank", TextureShape::new(UVec2::ONE, COLOR_TEXTURE_FORMAT), TextureUsages::TEXTURE_BINDING);
         Self::new(&texture, gpu.sampler(Sampler::SMOOTH))
