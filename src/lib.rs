@@ -112,6 +112,13 @@ pub mod simplify {
     pub use framewright_app::simplify::{SimplifyError, add_levels};
 }
 
+#[cfg(feature = "text")]
+pub mod text {
+    //! Text, as sprites and in the world.
+
+    pub use framewright_app::text::{Align, Font, FontId, Label, Text, TextError, Typesetter};
+}
+
 #[cfg(feature = "capture")]
 pub mod capture {
     //! Playing back a run that [`Renderer::start_capture`](crate::Renderer::start_capture) recorded, or that the
@@ -191,6 +198,8 @@ mod manual {
     struct Textures;
     #[doc = include_str!("../docs/sprites.md")]
     struct Sprites;
+    #[doc = include_str!("../docs/text.md")]
+    struct Text;
     #[doc = include_str!("../docs/captures.md")]
     struct Captures;
 }

@@ -14,4 +14,6 @@ pub mod resolution;
 pub mod scene;
 #[cfg(feature = "simplify")]
 pub mod simplify;
+#[cfg(feature = "text")]
+pub mod text;
 pub mod timing;

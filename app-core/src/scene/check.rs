@@ -14,7 +14,7 @@ use super::SceneError;
 type Checked = Result<(), SceneError>;
 
 #[inline]
-pub(super) fn that(holds: bool, what: &'static str, expected: &'static str) -> Checked {
+pub(crate) fn that(holds: bool, what: &'static str, expected: &'static str) -> Checked {
     if holds { Ok(()) } else { Err(SceneError::OutOfRange { what, expected }) }
 }
 
@@ -25,7 +25,7 @@ pub(super) fn limit(what: &'static str, found: u64, limit: &'static str, max: im
 }
 
 #[inline]
-pub(super) fn finite(is_finite: bool, what: &'static str) -> Checked {
+pub(crate) fn finite(is_finite: bool, what: &'static str) -> Checked {
     if is_finite { Ok(()) } else { Err(SceneError::NotFinite { what }) }
 }
 
@@ -39,12 +39,12 @@ fn vectors_finite(vectors: &[Vec3]) -> bool {
     vectors.iter().all(|vector| vector.is_finite())
 }
 
-fn non_negative(number: f32, what: &'static str) -> Checked {
+pub(crate) fn non_negative(number: f32, what: &'static str) -> Checked {
     finite(number.is_finite(), what)?;
     that(number >= 0.0, what, "zero or more")
 }
 
-fn positive(number: f32, what: &'static str) -> Checked {
+pub(crate) fn positive(number: f32, what: &'static str) -> Checked {
     finite(number.is_finite(), what)?;
     that(number > 0.0 && number.is_normal(), what, "more than zero")
 }
@@ -55,7 +55,7 @@ fn fraction(number: f32, what: &'static str) -> Checked {
 }
 
 #[inline]
-fn color(color: Color, what: &'static str) -> Checked {
+pub(crate) fn color(color: Color, what: &'static str) -> Checked {
     finite(Vec4::from(color).is_finite(), what)?;
     that(
         color.rgb().min_element() >= 0.0 && (0.0..=1.0).contains(&color.a),
@@ -80,12 +80,12 @@ fn empty_or_length(what: &'static str, found: usize, expected: usize) -> Checked
 }
 
 #[inline]
-pub(super) fn transform(transform: Affine3) -> Result<Affine3, SceneError> {
+pub(crate) fn transform(transform: Affine3) -> Result<Affine3, SceneError> {
     finite(all_finite(&transform.to_cols_array()), "the transform").map(|()| transform)
 }
 
 #[inline]
-pub(super) fn sprite_position(position: Vec2) -> Result<Vec2, SceneError> {
+pub(crate) fn sprite_position(position: Vec2) -> Result<Vec2, SceneError> {
     finite(all_finite(&position.to_array()), "the sprite's position").map(|()| position)
 }
 

@@ -3,4 +3,5 @@
 pub mod capture;
 mod flight;
 mod model;
+mod text;
 mod timing;

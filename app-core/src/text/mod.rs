@@ -1,0 +1,189 @@
+//! Text, made of what any game can use: sprites, meshes, and rectangles of textures.
+//!
+//! ```text
+//! Text --> layout --> glyphs, from the cache or rasterised into it --> quads --> sprites, or a mesh for each page
+//! ```
+//!
+//! The scene holds the result, so text that does not change costs nothing, and captures and lost devices need no help.
+
+mod cache;
+mod describe;
+mod error;
+mod font;
+mod layout;
+mod raster;
+mod sheet;
+mod shown;
+#[cfg(test)]
+mod tests;
+
+use std::{
+    fmt,
+    sync::atomic::{AtomicU64, Ordering},
+};
+
+use framewright_protocol::SpriteHandle;
+use glam::{Affine3, Vec2};
+use rustc_hash::FxHashMap;
+
+use cache::{GlyphCache, Quad};
+pub use describe::{Align, Text};
+pub use error::TextError;
+pub use font::{Font, FontId};
+use layout::Shaper;
+use shown::Shown;
+
+use crate::scene::Scene;
+
+/// Names a text that a [`Typesetter`] has put in a scene.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Label(u64);
+
+struct Entry {
+    text: Text,
+    quads: Vec<Quad>,
+    shown: Shown,
+}
+
+/// Puts text in one scene, and keeps the fonts and the glyphs for that.
+///
+/// A call that returns an error leaves every label as it was.
+///
+/// ```
+/// # use framewright_app::{scene::Scene, text::*};
+/// # use glam::vec2;
+/// let (mut scene, mut typesetter) = (Scene::new(), Typesetter::new(Font::default()));
+/// let score = typesetter.add(&mut scene, Text::new("Score: 0", 24.0).in_hud(), vec2(16.0, 16.0))?;
+/// typesetter.update(&mut scene, score, |text| text.string = "Score: 10".to_owned())?;
+/// # Ok::<(), TextError>(())
+/// ```
+pub struct Typesetter {
+    shaper: Shaper,
+    cache: GlyphCache,
+    labels: FxHashMap<Label, Entry>,
+}
+
+impl Typesetter {
+    /// With the font that text is in unless it names another.
+    pub fn new(font: Font) -> Self {
+        Self { shaper: Shaper::new(font), cache: GlyphCache::new(16), labels: FxHashMap::default() }
+    }
+
+    /// The same with another bound on its glyphs than 16 pages. Each page is a texture of 1 MiB, made when it is needed.
+    #[must_use]
+    pub fn with_max_pages(mut self, pages: usize) -> Self {
+        self.cache.max_pages = pages;
+        self
+    }
+
+    /// Adds a font for text to name. A character that a text's font lacks comes from the first font that has it.
+    pub fn add_font(&mut self, font: Font) -> FontId {
+        self.shaper.add(font)
+    }
+
+    /// The width of a text's longest line, and the height of all of them.
+    pub fn measure(&mut self, text: &Text) -> Result<Vec2, TextError> {
+        Ok(self.shaper.lay_out(text)?.size)
+    }
+
+    /// Adds a text as sprites, with its anchor at `position`. It is sharpest where that is a whole pixel.
+    pub fn add(&mut self, scene: &mut Scene, text: Text, position: Vec2) -> Result<Label, TextError> {
+        self.insert(scene, text, Shown::sprites(position)?)
+    }
+
+    /// Places a text in the world, where its sizes are in metres. It lies in its XY plane, faces +Z, and takes no light.
+    pub fn spawn(
+        &mut self,
+        scene: &mut Scene,
+        text: Text,
+        world_from_local: impl Into<Affine3>,
+    ) -> Result<Label, TextError> {
+        self.insert(scene, text, Shown::meshes(world_from_local.into())?)
+    }
+
+    /// What a label says, and how.
+    pub fn get(&self, label: Label) -> Result<&Text, TextError> {
+        Ok(&self.labels.get(&label).ok_or(TextError::UnknownLabel)?.text)
+    }
+
+    /// Replaces a label's text with an edited copy. If that is the same, the scene is left alone.
+    pub fn update(&mut self, scene: &mut Scene, label: Label, edit: impl FnOnce(&mut Text)) -> Result<(), TextError> {
+        let entry = self.labels.get_mut(&label).ok_or(TextError::UnknownLabel)?;
+        let mut text = entry.text.clone();
+        edit(&mut text);
+        if text != entry.text {
+            let quads = show(&mut self.shaper, &mut self.cache, scene, &text, &mut entry.shown)?;
+            self.cache.release(&std::mem::replace(&mut entry.quads, quads));
+            entry.text = text;
+        }
+        Ok(())
+    }
+
+    /// Moves a label that is made of sprites.
+    pub fn set_position(&mut self, scene: &mut Scene, label: Label, position: Vec2) -> Result<(), TextError> {
+        let entry = self.labels.get_mut(&label).ok_or(TextError::UnknownLabel)?;
+        Ok(entry.shown.set_position(scene, &entry.quads, position)?)
+    }
+
+    /// Moves a label that is in the world.
+    pub fn set_transform(
+        &mut self,
+        scene: &mut Scene,
+        label: Label,
+        world_from_local: impl Into<Affine3>,
+    ) -> Result<(), TextError> {
+        let entry = self.labels.get_mut(&label).ok_or(TextError::UnknownLabel)?;
+        Ok(entry.shown.set_transform(scene, world_from_local.into())?)
+    }
+
+    /// A label's sprites, to know them in a pick: one for each glyph that has ink. A label in the world has none.
+    pub fn sprites(&self, label: Label) -> Result<&[SpriteHandle], TextError> {
+        Ok(self.labels.get(&label).ok_or(TextError::UnknownLabel)?.shown.handles())
+    }
+
+    /// Takes a label out of the scene.
+    pub fn remove(&mut self, scene: &mut Scene, label: Label) -> Result<(), TextError> {
+        let entry = self.labels.get_mut(&label).ok_or(TextError::UnknownLabel)?;
+        entry.shown.clear(scene)?;
+        self.cache.release(&entry.quads);
+        self.labels.remove(&label);
+        Ok(())
+    }
+
+    fn insert(&mut self, scene: &mut Scene, text: Text, mut shown: Shown) -> Result<Label, TextError> {
+        // Counted across typesetters, so that none takes another's label for its own.
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        let quads = show(&mut self.shaper, &mut self.cache, scene, &text, &mut shown)?;
+        let label = Label(NEXT.fetch_add(1, Ordering::Relaxed));
+        self.labels.insert(label, Entry { text, quads, shown });
+        Ok(label)
+    }
+}
+
+/// The glyphs of the quads that it returns stay in the cache until they are released.
+fn show(
+    shaper: &mut Shaper,
+    cache: &mut GlyphCache,
+    scene: &mut Scene,
+    text: &Text,
+    shown: &mut Shown,
+) -> Result<Vec<Quad>, TextError> {
+    let (layout, mut quads) = (shaper.lay_out(text)?, Vec::new());
+    let held = layout.glyphs.iter().try_for_each(|glyph| {
+        quads.extend(cache.hold(scene, shaper.font(glyph.font), glyph, text, shown.is_in_world())?);
+        Ok(())
+    });
+    match held.and_then(|()| Ok(shown.set(scene, text, &quads)?)) {
+        Ok(()) => Ok(quads),
+        Err(error) => {
+            cache.release(&quads);
+            Err(error)
+        }
+    }
+}
+
+impl fmt::Debug for Typesetter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Typesetter").field("labels", &self.labels.len()).finish_non_exhaustive()
+    }
+}

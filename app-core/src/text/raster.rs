@@ -1,0 +1,85 @@
+//! From a glyph's outline to how much of each texel it covers.
+
+use ab_glyph_rasterizer::{Rasterizer, point};
+use cosmic_text::skrifa::{
+    GlyphId, MetadataProvider,
+    instance::Size,
+    outline::{OutlinePen, pen::PathElement},
+};
+use glam::{UVec2, Vec2, vec2};
+
+use super::{
+    error::{TextError, bad_font, guarded},
+    font::Font,
+};
+
+pub(super) struct Raster {
+    /// Its top left corner, from the glyph's origin.
+    pub corner: Vec2,
+    pub size: UVec2,
+    /// The texels in an em. That is fewer than were asked for if the glyph would have been too large.
+    pub resolution: f32,
+    /// Row by row.
+    pub coverage: Vec<u8>,
+}
+
+/// Draws a glyph `shift` texels to the right, no longer than `max_side`. `None` if it has no ink.
+pub(super) fn draw(
+    font: &Font,
+    id: u16,
+    resolution: f32,
+    shift: f32,
+    max_side: u32,
+) -> Result<Option<Raster>, TextError> {
+    let (curves, units_per_em) = guarded(|| outline(font, id))?;
+    let points = || curves.iter().flatten().copied();
+    let Some((low, high)) = points().reduce(Vec2::min).zip(points().reduce(Vec2::max)) else { return Ok(None) };
+    // Rounding outwards can add a texel at each end.
+    let resolution = resolution.min((max_side - 2) as f32 / (high - low).max_element() * units_per_em);
+    let scaled = |units: Vec2| units * resolution / units_per_em + Vec2::X * shift;
+    let (corner, end) = (scaled(low).floor(), scaled(high).ceil());
+    let size = (end - corner).as_uvec2().min(UVec2::splat(max_side));
+    if size.min_element() == 0 {
+        return Ok(None);
+    }
+
+    let mut rasterizer = Rasterizer::new(size.x as usize, size.y as usize);
+    for curve in &curves {
+        let [a, b, c, d] = curve.map(|units| (scaled(units) - corner).min(size.as_vec2())).map(|at| point(at.x, at.y));
+        if a == b && c == d { rasterizer.draw_line(a, d) } else { rasterizer.draw_cubic(a, b, c, d) }
+    }
+    let mut coverage = vec![0; size.element_product() as usize];
+    rasterizer.for_each_pixel(|index, share| {
+        coverage[index] = (255.0 * if font.grid.is_some() { share.round() } else { share } + 0.5) as u8;
+    });
+    Ok(Some(Raster { corner, size, resolution, coverage }))
+}
+
+/// Closed paths of cubic curves in the font's units, with +Y down, and how many of those units make an em.
+fn outline(font: &Font, id: u16) -> Result<(Vec<[Vec2; 4]>, f32), TextError> {
+    let tables = font.tables()?;
+    let damaged = |why: &dyn std::fmt::Display| bad_font(format!("its glyph number {id} is damaged: {why}"));
+    let glyph = tables.outline_glyphs().get(GlyphId::from(id)).ok_or_else(|| damaged(&"it has no outline"))?;
+    let mut path = Vec::<PathElement>::new();
+    glyph.draw(Size::unscaled(), &mut path).map_err(|error| damaged(&error))?;
+    path.close();
+
+    let (mut curves, mut first, mut at) = (Vec::new(), Vec2::ZERO, Vec2::ZERO);
+    for element in path {
+        let curve = match element {
+            PathElement::MoveTo { .. } | PathElement::Close => [at, at, first, first],
+            PathElement::LineTo { x, y } => [at, at, vec2(x, -y), vec2(x, -y)],
+            PathElement::QuadTo { cx0, cy0, x, y } => {
+                let (control, to) = (vec2(cx0, -cy0), vec2(x, -y));
+                [at, at.lerp(control, 2.0 / 3.0), to.lerp(control, 2.0 / 3.0), to]
+            }
+            PathElement::CurveTo { cx0, cy0, cx1, cy1, x, y } => [at, vec2(cx0, -cy0), vec2(cx1, -cy1), vec2(x, -y)],
+        };
+        curves.extend((curve != [at; 4]).then_some(curve));
+        at = curve[3];
+        if let PathElement::MoveTo { x, y } = element {
+            (first, at) = (vec2(x, -y), vec2(x, -y));
+        }
+    }
+    Ok((curves, tables.metrics(Size::unscaled(), &[][..]).units_per_em.into()))
+}

@@ -1,0 +1,140 @@
+//! The objects that a label has in the scene.
+
+use framewright_protocol::{Instance, InstanceHandle, MaterialHandle, Mesh, MeshHandle, Sprite, SpriteHandle};
+use glam::{Affine3, Vec2, Vec3, Vec4};
+
+use super::{cache::Quad, describe::Text};
+use crate::scene::{Scene, SceneError, check};
+
+pub(super) enum Shown {
+    /// One for each quad.
+    Sprites { position: Vec2, sprites: Vec<SpriteHandle> },
+    /// One for each page that it has glyphs on.
+    Meshes { transform: Affine3, meshes: Vec<MeshHandle>, instances: Vec<InstanceHandle> },
+}
+
+impl Shown {
+    pub fn sprites(position: Vec2) -> Result<Self, SceneError> {
+        Ok(Self::Sprites { position: check::sprite_position(position)?, sprites: Vec::new() })
+    }
+
+    pub fn meshes(transform: Affine3) -> Result<Self, SceneError> {
+        Ok(Self::Meshes { transform: check::transform(transform)?, meshes: Vec::new(), instances: Vec::new() })
+    }
+
+    pub fn is_in_world(&self) -> bool {
+        matches!(self, Self::Meshes { .. })
+    }
+
+    pub fn handles(&self) -> &[SpriteHandle] {
+        if let Self::Sprites { sprites, .. } = self { sprites } else { &[] }
+    }
+
+    /// Shows other quads. Whatever can fail comes before the first change.
+    pub fn set(&mut self, scene: &mut Scene, text: &Text, quads: &[Quad]) -> Result<(), SceneError> {
+        match self {
+            Self::Sprites { position, sprites } => set_sprites(scene, sprites, text, quads, *position),
+            Self::Meshes { transform, meshes, instances } => {
+                set_meshes(scene, (meshes, instances), text, quads, *transform)
+            }
+        }
+    }
+
+    pub fn set_position(&mut self, scene: &mut Scene, quads: &[Quad], to: Vec2) -> Result<(), SceneError> {
+        let Self::Sprites { position, sprites } = self else { return Err(wrong_kind("one of sprites")) };
+        if check::sprite_position(to)? != *position {
+            scene.set_sprite_positions(sprites.iter().zip(quads).map(|(&it, quad)| (it, to + quad.place.origin)))?;
+            *position = to;
+        }
+        Ok(())
+    }
+
+    pub fn set_transform(&mut self, scene: &mut Scene, to: Affine3) -> Result<(), SceneError> {
+        let Self::Meshes { transform, instances, .. } = self else { return Err(wrong_kind("one in the world")) };
+        scene.set_transforms(instances.iter().map(|&instance| (instance, to)))?;
+        *transform = check::transform(to)?;
+        Ok(())
+    }
+
+    pub fn clear(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
+        self.set(scene, &Text::new("", 1.0), &[])
+    }
+}
+
+fn wrong_kind(expected: &'static str) -> SceneError {
+    SceneError::OutOfRange { what: "a label that is moved this way", expected }
+}
+
+/// Only touches the sprites that differ, so that a counter at the end of a line costs a few.
+fn set_sprites(
+    scene: &mut Scene,
+    sprites: &mut Vec<SpriteHandle>,
+    text: &Text,
+    quads: &[Quad],
+    position: Vec2,
+) -> Result<(), SceneError> {
+    let wanted = quads.iter().map(|quad| {
+        let mut sprite = Sprite::new(quad.texture).with_region(quad.region).with_size(quad.place.size);
+        (sprite.mask, sprite.is_hud, sprite.style) = (text.mask, text.is_hud, text.style);
+        (sprite.with_anchor(Vec2::ZERO).with_tint(text.color).with_layer(text.layer), position + quad.place.origin)
+    });
+    sprites.iter().try_for_each(|&sprite| scene.get(sprite).map(drop))?;
+    wanted.clone().try_for_each(|(sprite, at)| scene.check(&sprite).and(check::sprite_position(at).map(drop)))?;
+    let added = scene.add_sprites(wanted.clone().skip(sprites.len()))?;
+
+    for (&handle, (sprite, at)) in sprites.iter().zip(wanted) {
+        if *scene.get(handle)? != sprite {
+            scene.set(handle, sprite)?;
+        }
+        if scene.sprite_position(handle)? != at {
+            scene.set_sprite_position(handle, at)?;
+        }
+    }
+    sprites.extend(added);
+    scene.remove_many(&sprites.split_off(quads.len()))
+}
+
+/// A mesh is replaced and not made anew, so that the old text is drawn until the new one is on the GPU.
+fn set_meshes(
+    scene: &mut Scene,
+    (meshes, instances): (&mut Vec<MeshHandle>, &mut Vec<InstanceHandle>),
+    text: &Text,
+    quads: &[Quad],
+    transform: Affine3,
+) -> Result<(), SceneError> {
+    let mut materials: Vec<_> = quads.iter().filter_map(|quad| quad.material).collect();
+    materials.sort_unstable();
+    materials.dedup();
+    let wanted: Vec<_> = materials.iter().map(|&material| mesh_of(quads, material, text)).collect();
+    instances.iter().try_for_each(|&instance| scene.get(instance).map(drop))?;
+    materials.iter().try_for_each(|&material| scene.get(material).map(drop))?;
+    wanted.iter().try_for_each(|mesh| scene.check(mesh))?;
+
+    for (index, (mesh, &material)) in wanted.into_iter().zip(&materials).enumerate() {
+        if index == meshes.len() {
+            let mesh = scene.add_mesh(mesh)?;
+            instances.push(scene.spawn(mesh, material, transform).inspect_err(|_| _ = scene.remove(mesh))?);
+            meshes.push(mesh);
+        } else {
+            scene.set(meshes[index], mesh)?;
+        }
+        scene.update(instances[index], |it: &mut Instance| (it.material, it.mask) = (material, text.mask))?;
+    }
+    scene.remove_many(&instances.split_off(materials.len()))?;
+    scene.remove_many(&meshes.split_off(materials.len()))
+}
+
+fn mesh_of(quads: &[Quad], material: MaterialHandle, text: &Text) -> Mesh {
+    let mut mesh = Mesh::default();
+    for quad in quads.iter().filter(|quad| quad.material == Some(material)) {
+        let first = mesh.positions.len() as u32;
+        mesh.indices.extend([0, 2, 1, 1, 2, 3].map(|corner| first + corner));
+        for corner in [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE] {
+            let at = quad.place.origin + corner * quad.place.size;
+            mesh.positions.push(Vec3::new(at.x, -at.y, 0.0));
+            mesh.uvs.push(quad.uv(corner));
+            mesh.colors.push(Vec4::from(text.color).to_array());
+        }
+    }
+    mesh
+}
