@@ -23,6 +23,10 @@ pub enum Error {
     #[cfg(feature = "capture")]
     #[error(transparent)]
     Capture(#[from] crate::capture::CaptureError),
+    /// A font or a text was refused.
+    #[cfg(feature = "text")]
+    #[error(transparent)]
+    Text(#[from] crate::text::TextError),
     /// The render side has stopped for good. A new renderer can draw the same scene.
     #[error(transparent)]
     Failed(#[from] Failure),

@@ -49,7 +49,9 @@ pub(super) fn bad_font(reason: impl ToString) -> TextError {
     TextError::BadFont { reason: reason.to_string() }
 }
 
-/// Runs the font libraries on data that may be hostile. Their arithmetic can overflow on it, where that is checked.
+pub(super) const PANICKED: &str = "its tables contradict each other";
+
+/// Runs the font libraries on data that may be hostile, in case some damage that no check here knows of makes them panic.
 pub(super) fn guarded<T>(read: impl FnOnce() -> Result<T, TextError>) -> Result<T, TextError> {
-    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(bad_font("its tables contradict each other")))
+    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(bad_font(PANICKED)))
 }

@@ -2,7 +2,13 @@
 
 use std::{fmt, path::Path, sync::Arc};
 
-use cosmic_text::skrifa::{FontRef, MetadataProvider, raw::TableProvider};
+use cosmic_text::skrifa::{
+    FontRef, MetadataProvider,
+    raw::{
+        TableProvider,
+        tables::cmap::{Cmap, CmapSubtable},
+    },
+};
 use framewright_protocol::Texture;
 
 use super::{
@@ -74,12 +80,26 @@ fn check(font: &FontRef<'_>) -> Result<(), TextError> {
         ("maxp", font.maxp().is_ok_and(|maxp| maxp.num_glyphs() > 0)),
         ("hhea", font.hhea().is_ok()),
         ("hmtx", font.hmtx().is_ok()),
-        ("cmap", font.charmap().has_map()),
+        ("cmap", font.charmap().has_map() && font.cmap().is_ok_and(|cmap| has_short_glyph_numbers(&cmap))),
     ];
     if let Some((tag, _)) = needed.into_iter().find(|(_, is_sound)| !is_sound) {
         return Err(bad_font(format!("its `{tag}` table is missing or damaged")));
     }
     font.outline_glyphs().format().map(drop).ok_or_else(|| bad_font("it has no outlines, and bitmaps are not read"))
+}
+
+/// Two formats have room for a glyph's number to pass 16 bits. No font has such a glyph, and the shaper would panic on it.
+fn has_short_glyph_numbers(cmap: &Cmap<'_>) -> bool {
+    let is_short = |glyph: u32| u16::try_from(glyph).is_ok();
+    cmap.encoding_records().iter().all(|record| match record.subtable(cmap.offset_data()) {
+        Ok(CmapSubtable::Format12(table)) => table.groups().iter().all(|group| {
+            is_short(
+                group.end_char_code().saturating_sub(group.start_char_code()).saturating_add(group.start_glyph_id()),
+            )
+        }),
+        Ok(CmapSubtable::Format13(table)) => table.groups().iter().all(|group| is_short(group.glyph_id())),
+        _ => true,
+    })
 }
 
 impl fmt::Debug for Font {

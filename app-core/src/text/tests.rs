@@ -195,19 +195,20 @@ fn a_damaged_font_is_drawn_or_refused_and_never_panics() {
     for font in [bars("fiAV"), Font::default()] {
         let (whole, tables) = ((*font.bytes).as_ref(), font.tables().unwrap());
         let records = tables.table_directory.table_records();
-        for _ in 0..400 {
+        for _ in 0..1000 {
             let mut bytes = whole.to_vec();
             for _ in 0..random.usize(1..12) {
                 // Most of what steers a reader is in the directory, or early in a table.
                 let start = records.get(random.usize(..=records.len())).map_or(0, |record| record.offset() as usize);
-                let at = (start + random.usize(..1 << random.clone().u32(3..14))) % bytes.len();
+                let reach = 1 << random.u32(3..14);
+                let at = (start + random.usize(..reach)) % bytes.len();
                 bytes[at] = [0, 127, 255, random.u8(..)][random.usize(..4)];
             }
             let text = Text::new("fiAV e\u{301}", 20.0).with_width(40.0);
             match Font::new(bytes).map(|font| Desk::new(font).add(text)) {
                 Ok(Ok(_)) => outcomes[0] += 1,
-                Ok(Err(TextError::BadFont { .. })) => outcomes[1] += 1,
-                Err(TextError::BadFont { .. }) => outcomes[2] += 1,
+                Ok(Err(TextError::BadFont { reason })) if reason != error::PANICKED => outcomes[1] += 1,
+                Err(TextError::BadFont { reason }) if reason != error::PANICKED => outcomes[2] += 1,
                 other => panic!("{other:?}"),
             }
         }
