@@ -7,6 +7,7 @@ pub mod characters;
 mod cubes;
 pub mod figure;
 mod sprites;
+mod text;
 mod texture;
 pub mod tiles;
 pub mod town;
@@ -21,6 +22,7 @@ use crate::{
     characters::Crowd,
     cubes::{Cubes, Look, Motion},
     sprites::Drift,
+    text::Labels,
     tiles::TileMap,
     town::{Kit, Life, Town},
 };
@@ -51,6 +53,8 @@ pub enum Workload {
     Atlas,
     /// A still map of 1,000,000 tiles under a panning camera, and 5,000 walking actors sorted by their y
     Tiles,
+    /// 2,000 labels of a name and a number, of which 1% get a new number
+    Text,
     /// 1,000 skinned figures, which all walk or run
     Characters,
     /// A walk through 4,096 tiles of houses and streets, with shadows, lamps and 4x MSAA
@@ -72,6 +76,7 @@ impl Workload {
             Self::Varied => 20_000,
             Self::Sprites | Self::Atlas => 100_000,
             Self::Tiles => 1_000_000,
+            Self::Text => 2000,
         }
     }
 
@@ -104,6 +109,7 @@ impl Workload {
             Self::Sprites => Box::new(Drift::new(scene, SIZE, count, 16)?),
             Self::Atlas => Box::new(Drift::new(scene, SIZE, count, 1)?),
             Self::Tiles => Box::new(TileMap::new(scene, camera, tiles::Layout::new(SIZE, count))?),
+            Self::Text => Box::new(Labels::new(scene, SIZE, count)?),
             Self::Characters => Box::new(Crowd::new(scene, camera, count)?),
             Self::Town => Box::new(Town::new(scene, camera, count, Life::Still, kit)?),
             Self::Busy => Box::new(Town::new(scene, camera, count, Life::Busy, kit)?),

@@ -30,7 +30,7 @@ use crate::{
 pub struct Bench {
     /// The scene to draw.
     workload: Workload,
-    /// How many cubes, sprites, figures or tiles [default: the workload's own].
+    /// How many cubes, sprites, labels, figures or tiles [default: the workload's own].
     #[arg(long, value_name = "N")]
     count: Option<u32>,
     /// Build `town` or `busy` from the glTF files in this folder.

@@ -40,9 +40,10 @@ fn a_light_scene_under_a_real_compositor_is_display_bound_and_its_latency_is_mea
 fn every_workload_is_drawn_and_reported() {
     let directory = tempfile::tempdir().unwrap();
     let mut uploads = Vec::new();
-    for workload in ["one", "static", "sparse", "moving", "churn", "glass", "varied", "sprites", "atlas", "characters"]
+    for workload in
+        ["one", "static", "sparse", "moving", "churn", "glass", "varied", "sprites", "atlas", "characters", "text"]
     {
-        let count = if workload == "characters" { 20 } else { 2000 };
+        let count = if matches!(workload, "characters" | "text") { 20 } else { 2000 };
         let arguments = format!("bench {workload} --count {count} --frames 3 --device vulkan --json --png last.png");
         let report = json(&mut command(&arguments, directory.path()));
         assert_eq!([&report["workload"], &report["device"]], [workload, "vulkan"]);

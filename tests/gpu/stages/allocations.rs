@@ -66,8 +66,8 @@ fn is_excused(trace: &str) -> bool {
 }
 
 fn watch_each_workload() {
-    // `busy` makes a new mesh in every frame.
-    for &workload in Workload::value_variants().iter().filter(|&&workload| workload != Workload::Busy) {
+    // `busy` makes a new mesh in every frame, and `text` shapes new strings.
+    for &workload in Workload::value_variants().iter().filter(|it| !matches!(it, Workload::Busy | Workload::Text)) {
         let mut traces = steady_allocations(workload);
         assert!(!traces.is_empty(), "wgpu allocates on every frame, so the watch must have seen that");
         traces.retain(|trace| !is_excused(trace));
