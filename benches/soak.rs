@@ -103,6 +103,7 @@ fn measure(device: &wgpu::Device, scene: &Scene) -> Result<[u64; MEASURES.len()]
         slots::<Light>,
         slots::<Camera>,
         slots::<Sprite>,
+        slots::<SpriteStyle>,
     ];
     let status = std::fs::read_to_string("/proc/self/status")
         .map_err(|error| format!("the soak needs Linux's /proc: {error}"))?;

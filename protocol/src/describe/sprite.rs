@@ -116,6 +116,12 @@ impl Sprite {
         Self { layer, ..self }
     }
 
+    /// The same, seen by other cameras.
+    #[must_use]
+    pub const fn with_mask(self, mask: LayerMask) -> Self {
+        Self { mask, ..self }
+    }
+
     /// The same with another blend mode.
     #[must_use]
     pub const fn with_blend(self, blend: Blend) -> Self {

@@ -1,5 +1,6 @@
 //! The examples that are whole programs. One that shows a single part is tested beside that part.
 
+mod cave;
 pub mod drawing;
 mod ecs;
 mod game;
