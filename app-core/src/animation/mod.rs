@@ -1,22 +1,27 @@
-//! Playing animations: time, looping and cross-fades.
+//! Playing animations: time, looping, cross-fades and blends.
 //!
 //! A player is a stack of playbacks, oldest first. Each fades in over the mix of those beneath it, and
 //! drops them once it has, so a fade that interrupts another starts from the pose that was showing.
+//! Over the stack lie the layers, which stay for as long as they have a weight.
 
+mod playback;
+mod properties;
 #[cfg(test)]
 mod tests;
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
+pub use self::playback::Playback;
+use self::{playback::check_weight, properties::Properties};
 use crate::{
-    model::{Animation, Keys, ModelInstance, NodePose, duration, of_another_model},
+    model::{Animation, Channel, ModelInstance, NodePose, Segment, of_another_model},
     scene::SceneError,
 };
 
 /// The most playbacks that fade at once. Beyond it the oldest, which shows least, is dropped.
 const MAX_PLAYBACKS: usize = 8;
 
-/// Plays one animation at a time on one [`ModelInstance`], and fades from one to the next.
+/// Plays an animation on one [`ModelInstance`], fades from one to the next, and blends others over it.
 ///
 /// On each frame, [`advance`](Self::advance) it, [`apply`](Self::apply) it, move any nodes by hand, and
 /// then update the scene. Several players can drive one copy if they move different things.
@@ -38,22 +43,13 @@ const MAX_PLAYBACKS: usize = 8;
 #[derive(Clone, Debug, Default)]
 pub struct AnimationPlayer {
     stack: Vec<Playback>,
+    layers: Vec<Playback>,
     /// By node, what the last `apply` wrote.
     written: Vec<Properties>,
     /// By node, the pose of a playback that is fading in.
     incoming: Vec<NodePose>,
-}
-
-/// The progress of one animation in a player.
-#[derive(Clone, Debug)]
-pub struct Playback {
-    animation: Animation,
-    /// In 64 bits, so that small steps still add up late in a long animation.
-    seconds: f64,
-    speed: f32,
-    looping: bool,
-    fade: Duration,
-    fade_left: Duration,
+    /// By node, a channel's value on its way into a blend.
+    sampled: Vec<NodePose>,
 }
 
 impl AnimationPlayer {
@@ -74,13 +70,27 @@ impl AnimationPlayer {
         } else if self.stack.len() == MAX_PLAYBACKS {
             self.stack.remove(0);
         }
-        let animation = animation.clone();
-        self.stack.push_mut(Playback { animation, seconds: 0.0, speed: 1.0, looping: true, fade, fade_left: fade })
+        self.stack.push_mut(Playback::new(animation, fade))
     }
 
-    /// Stops playing. The next [`Self::apply`] puts what was moving back at rest.
+    /// Mixes `animation` into whatever else plays: not at all at a `weight` of 0, and in its place at 1.
+    ///
+    /// The first call for an animation starts it, over those that were blended before. Later calls change its weight, so
+    /// they can be made on every frame. Its time passes at any weight, and it outlasts [`Self::play`] and [`Self::cross_fade`].
+    pub fn blend(&mut self, animation: &Animation, weight: f32) -> Result<&mut Playback, SceneError> {
+        check_weight(weight)?;
+        let layer = match self.layers.iter().position(|layer| Arc::ptr_eq(&layer.animation.0, &animation.0)) {
+            Some(known) => &mut self.layers[known],
+            None => self.layers.push_mut(Playback::new(animation, Duration::ZERO)),
+        };
+        layer.weight = weight;
+        Ok(layer)
+    }
+
+    /// Stops playing and blending. The next [`Self::apply`] puts what was moving back at rest.
     pub fn stop(&mut self) {
         self.stack.clear();
+        self.layers.clear();
     }
 
     /// The animation that was started last, unless it has been stopped.
@@ -95,11 +105,8 @@ impl AnimationPlayer {
 
     /// Lets `delta` pass. Fades take their own time, whatever the speed.
     pub fn advance(&mut self, delta: Duration) {
-        for playback in &mut self.stack {
-            playback.move_to(playback.seconds + delta.as_secs_f64() * f64::from(playback.speed));
-            playback.fade_left = playback.fade_left.saturating_sub(delta);
-        }
-        let hidden = self.stack.iter().rposition(|playback| playback.fade_left.is_zero()).unwrap_or(0);
+        self.stack.iter_mut().chain(&mut self.layers).for_each(|playback| playback.advance(delta));
+        let hidden = self.stack.iter().rposition(|playback| playback.fading().is_none()).unwrap_or(0);
         self.stack.drain(..hidden);
     }
 
@@ -107,13 +114,14 @@ impl AnimationPlayer {
     ///
     /// It fails, and changes nothing, if an animation is another model's.
     pub fn apply(&mut self, copy: &mut ModelInstance) -> Result<(), SceneError> {
-        if self.stack.iter().any(|playback| playback.animation.0.model != copy.model().id()) {
+        if self.stack.iter().chain(&self.layers).any(|playback| playback.animation.0.model != copy.model().id()) {
             return Err(of_another_model("the animation"));
         }
         // All the room that it will need is made at once, so that a later fade allocates nothing.
         let rest = copy.model().rest();
         if self.written.len() != rest.len() {
             (self.written, self.incoming) = (vec![Properties::NONE; rest.len()], rest.to_vec());
+            self.sampled.clear();
             self.stack.reserve(MAX_PLAYBACKS - self.stack.len());
         }
         for (node, written) in self.written.iter_mut().enumerate().filter(|(_, it)| **it != Properties::NONE) {
@@ -121,21 +129,25 @@ impl AnimationPlayer {
             std::mem::replace(written, Properties::NONE).copy(rest, pose);
         }
 
-        for playback in &self.stack {
-            let segments = playback.animation.0.segments(playback.seconds as f32);
-            if playback.fade_left.is_zero() {
-                for (channel, segment) in segments {
-                    self.written[channel.node.index].insert(&channel.keys);
-                    channel.sample(segment, copy.edit(channel.node.index).0);
+        for playback in self.stack.iter_mut().chain(&mut self.layers).filter(|playback| playback.weight > 0.0) {
+            playback.spread_mask(copy.model());
+            let fading = playback.fading();
+            if fading.is_some() {
+                let poses = self.incoming.iter_mut().zip(copy.model().rest());
+                poses.for_each(|(pose, rest)| Properties::ALL.copy(rest, pose));
+            }
+            for (channel, segment) in playback.animation.0.segments(playback.seconds as f32) {
+                let (node, share) = (channel.node.index, playback.share_of(channel.node.index));
+                if share > 0.0 {
+                    self.written[node].insert(&channel.keys);
+                    if share < 1.0 && self.sampled.is_empty() {
+                        self.sampled = copy.model().rest().to_vec();
+                    }
+                    let pose = if fading.is_some() { &mut self.incoming[node] } else { copy.edit(node).0 };
+                    mix(channel, segment, share, &mut self.sampled, pose);
                 }
-                continue;
             }
-            self.incoming.iter_mut().zip(copy.model().rest()).for_each(|(pose, rest)| Properties::ALL.copy(rest, pose));
-            for (channel, segment) in segments {
-                self.written[channel.node.index].insert(&channel.keys);
-                channel.sample(segment, &mut self.incoming[channel.node.index]);
-            }
-            let share = 1.0 - playback.fade_left.div_duration_f32(playback.fade);
+            let Some(share) = fading else { continue };
             for (node, written) in self.written.iter().enumerate().filter(|(_, it)| **it != Properties::NONE) {
                 written.blend(&self.incoming[node], share, copy.edit(node).0);
             }
@@ -144,110 +156,15 @@ impl AnimationPlayer {
     }
 }
 
-impl Playback {
-    /// What is playing.
-    pub fn animation(&self) -> &Animation {
-        &self.animation
+/// Moves the property of `pose` that a channel animates, a `share` of the way to its value.
+#[inline]
+fn mix(channel: &Channel, segment: Segment, share: f32, sampled: &mut [NodePose], pose: &mut NodePose) {
+    if share == 1.0 {
+        return channel.sample(segment, pose);
     }
-
-    /// How far into the animation it is.
-    pub fn time(&self) -> Duration {
-        duration(self.seconds)
-    }
-
-    /// Whether it does not loop, and has reached the end that it plays towards. It then holds that pose.
-    pub fn is_finished(&self) -> bool {
-        !self.looping && self.seconds == if self.speed < 0.0 { 0.0 } else { self.animation.0.seconds.into() }
-    }
-
-    /// Jumps to `time`. Past the end, it wraps if it loops and otherwise stops there.
-    pub fn seek(&mut self, time: Duration) -> &mut Self {
-        self.move_to(time.as_secs_f64());
-        self
-    }
-
-    /// Whether it starts again at the end.
-    pub fn set_looping(&mut self, looping: bool) -> &mut Self {
-        self.looping = looping;
-        self
-    }
-
-    /// Multiplies time. Zero pauses, and less plays backwards.
-    pub fn set_speed(&mut self, speed: f32) -> Result<&mut Self, SceneError> {
-        if !speed.is_finite() {
-            return Err(SceneError::NotFinite { what: "the animation's speed" });
-        }
-        self.speed = speed;
-        Ok(self)
-    }
-
-    fn move_to(&mut self, seconds: f64) {
-        let end = f64::from(self.animation.0.seconds);
-        self.seconds = if self.looping && end > 0.0 { seconds.rem_euclid(end) } else { seconds.clamp(0.0, end) };
-    }
-}
-
-/// Some of a node's properties.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Properties {
-    translation: bool,
-    rotation: bool,
-    scale: bool,
-    weights: bool,
-    visible: bool,
-}
-
-impl Properties {
-    const NONE: Self = Self { translation: false, rotation: false, scale: false, weights: false, visible: false };
-    const ALL: Self = Self { translation: true, rotation: true, scale: true, weights: true, visible: true };
-
-    #[inline]
-    fn insert(&mut self, keys: &Keys) {
-        match keys {
-            Keys::Translation(_) => self.translation = true,
-            Keys::Rotation(_) => self.rotation = true,
-            Keys::Scale(_) => self.scale = true,
-            Keys::MorphWeights(_) => self.weights = true,
-            Keys::Visible(_) => self.visible = true,
-        }
-    }
-
-    #[inline]
-    fn copy(self, from: &NodePose, to: &mut NodePose) {
-        if self.translation {
-            to.transform.translation = from.transform.translation;
-        }
-        if self.rotation {
-            to.transform.rotation = from.transform.rotation;
-        }
-        if self.scale {
-            to.transform.scale = from.transform.scale;
-        }
-        if self.weights {
-            to.weights.clone_from(&from.weights);
-        }
-        if self.visible {
-            to.visible = from.visible;
-        }
-    }
-
-    fn blend(self, towards: &NodePose, share: f32, pose: &mut NodePose) {
-        let (transform, target) = (&mut pose.transform, &towards.transform);
-        if self.translation {
-            transform.translation = transform.translation.lerp(target.translation, share);
-        }
-        if self.rotation {
-            transform.rotation = transform.rotation.slerp(target.rotation, share);
-        }
-        if self.scale {
-            transform.scale = transform.scale.lerp(target.scale, share);
-        }
-        if self.weights {
-            let weights = pose.weights.iter_mut().zip(&towards.weights);
-            weights.for_each(|(weight, target)| *weight += (target - *weight) * share);
-        }
-        if self.visible && share >= 0.5 {
-            pose.visible = towards.visible;
-        }
-    }
+    let (property, sampled) = (Properties::of(&channel.keys), &mut sampled[channel.node.index]);
+    // A channel can have fewer morph weights than its node.
+    property.copy(pose, sampled);
+    channel.sample(segment, sampled);
+    property.blend(sampled, share, pose);
 }

@@ -160,3 +160,61 @@ fn keys_that_cannot_be_sampled_are_refused() {
     }
     assert!(model.build().animations().is_empty());
 }
+
+/// Hips, a spine on those and a head on that. The animations hold each of them at X = 10, 20 and 40.
+fn body() -> (ModelInstance, [NodeId; 3]) {
+    let (mut model, mut parent) = (ModelBuilder::new(), None);
+    let nodes = [(); 3].map(|()| *parent.insert(model.add_node("", parent, Transform::IDENTITY).unwrap()));
+    for x in [10.0, 20.0, 40.0] {
+        let hold = |node| Channel::new(node, Interpolation::Step, [0.0], Keys::Translation(vec![Vec3::X * x]));
+        model.add_animation("", nodes.map(hold)).unwrap();
+    }
+    let mut scene = Scene::new();
+    let assets = scene.add_model(&model.build()).unwrap();
+    (scene.spawn_model(&assets, Transform::IDENTITY).unwrap(), nodes)
+}
+
+fn places(player: &mut AnimationPlayer, (copy, nodes): &mut (ModelInstance, [NodeId; 3])) -> [f32; 3] {
+    player.apply(copy).unwrap();
+    nodes.map(|node| copy.node_transform(node).unwrap().translation.x)
+}
+
+#[test]
+fn each_blended_animation_is_mixed_into_those_before_it_by_its_weight() {
+    let (mut body, mut player) = (body(), AnimationPlayer::new());
+    let [walk, run, limp] = &body.0.model().animations().to_vec()[..] else { panic!() };
+    player.blend(run, 0.25).unwrap();
+    assert_eq!(places(&mut player, &mut body), [5.0; 3], "into the pose at rest");
+    player.play(walk);
+    assert_eq!(places(&mut player, &mut body), [12.5; 3]);
+    player.blend(limp, 0.5).unwrap();
+    player.blend(run, 1.0).unwrap();
+    assert_eq!(places(&mut player, &mut body), [30.0; 3]);
+    player.blend(run, 0.0).unwrap();
+    assert_eq!(places(&mut player, &mut body), [25.0; 3]);
+    for weight in [-0.1, 1.1, f32::NAN] {
+        assert!(matches!(player.blend(run, weight), Err(SceneError::OutOfRange { what: "an animation's weight", .. })));
+    }
+    assert_eq!(places(&mut player, &mut body), [25.0; 3]);
+    player.stop();
+    assert_eq!(places(&mut player, &mut body), [0.0; 3]);
+}
+
+#[test]
+fn a_masks_weight_holds_for_a_node_and_all_below_it_that_have_none() {
+    let (mut body, mut player) = (body(), AnimationPlayer::new());
+    let ([walk, run, aim], [_, spine, head]) = (&body.0.model().animations().to_vec()[..], body.1) else { panic!() };
+    player.play(walk);
+    player.blend(aim, 1.0).unwrap().set_mask(&[(spine, 1.0)]).unwrap();
+    assert_eq!(places(&mut player, &mut body), [10.0, 40.0, 40.0]);
+    player.blend(aim, 0.5).unwrap().set_mask(&[(head, 0.5), (spine, 1.0)]).unwrap();
+    assert_eq!(places(&mut player, &mut body), [10.0, 25.0, 17.5]);
+
+    player.cross_fade(run, Duration::from_secs(2));
+    player.advance(Duration::from_secs(1));
+    assert_eq!(places(&mut player, &mut body), [15.0, 27.5, 21.25], "a fade goes on beneath it");
+    let strangers = player.blend(aim, 1.0).unwrap().set_mask(&[(self::body().1[0], 1.0)]);
+    assert!(matches!(strangers, Err(SceneError::OutOfRange { what: "a node of the mask", .. })));
+    player.blend(aim, 1.0).unwrap().set_mask(&[]).unwrap();
+    assert_eq!(places(&mut player, &mut body), [40.0; 3]);
+}

@@ -36,6 +36,7 @@ pub(crate) use crowd::Animators;
 pub use instance::ModelInstance;
 pub use node::NodeId;
 pub(crate) use node::{NodePose, of_another_model};
+pub(crate) use sample::Segment;
 pub use spawn::ModelAssets;
 pub(crate) use variant::Looks;
 
@@ -171,6 +172,11 @@ impl Model {
 
     pub(crate) fn id(&self) -> SceneId {
         self.0.assets.id()
+    }
+
+    /// By node. Parents come before their children.
+    pub(crate) fn parents(&self) -> impl Iterator<Item = Option<usize>> {
+        self.0.nodes.iter().map(|node| node.parent)
     }
 
     pub(crate) fn rest(&self) -> &[NodePose] {

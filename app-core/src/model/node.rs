@@ -7,7 +7,7 @@ use crate::scene::SceneError;
 /// Names a node of one [`Model`](super::Model), in all of that model's copies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct NodeId {
-    pub(super) model: SceneId,
+    pub(crate) model: SceneId,
     pub(crate) index: usize,
 }
 
