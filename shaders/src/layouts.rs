@@ -140,6 +140,7 @@ mirror! {
         normal: u32,
         tangent: u32,
         joints: u32,
+        more_joints: u32,
         morphs: u32,
     }
     GpuCull = "Cull" {

@@ -2,6 +2,7 @@
 //!
 //! This crate is a part of `framewright` and has no stable interface of its own.
 
+mod interpolated;
 mod layouts;
 mod mesh;
 pub mod post;

@@ -4,7 +4,10 @@
 
 use std::fmt::Write;
 
-use crate::{AFFINE, DEFORM, LIGHTING, VIEW};
+use crate::{
+    AFFINE, DEFORM, LIGHTING, VIEW,
+    interpolated::{self, Carried},
+};
 
 /// The fixed text of every mesh shader, in any order after a [`MeshShader::header`].
 pub const MESH: [&str; 8] = [
@@ -18,9 +21,19 @@ pub const MESH: [&str; 8] = [
     include_str!("wgsl/mesh_fragment.wgsl"),
 ];
 
-/// The attributes that a mesh may have besides positions, in the order of their locations from 1.
+/// A constant for each attribute that a mesh may have besides positions, in the order of their locations from 1.
 /// Joints and their weights take two.
-pub const OPTIONAL_ATTRIBUTES: [&str; 7] = ["NORMALS", "TANGENTS", "UVS", "SECOND_UVS", "COLORS", "JOINTS", "MORPHS"];
+pub const OPTIONAL_ATTRIBUTES: [&str; 9] = [
+    "HAS_NORMALS",
+    "HAS_TANGENTS",
+    "HAS_UVS",
+    "HAS_SECOND_UVS",
+    "HAS_COLORS",
+    "FW_HAS_VALUES",
+    "FW_HAS_MORE_JOINTS",
+    "HAS_JOINTS",
+    "HAS_MORPHS",
+];
 
 /// What a material can have a texture for, in the order of the protocol's `material_textures`.
 pub const TEXTURE_NAMES: [&str; 18] = [
@@ -94,7 +107,7 @@ pub struct MeshShader {
     /// What gives the colour.
     pub shade: Shade,
     /// Which of [`OPTIONAL_ATTRIBUTES`] the mesh has.
-    pub attributes: [bool; 7],
+    pub attributes: [bool; OPTIONAL_ATTRIBUTES.len()],
     /// For each of [`TEXTURE_NAMES`] that the material has, which of its bound textures that is. They count up in
     /// that order, and several can share one.
     pub textures: [Option<u8>; TEXTURE_NAMES.len()],
@@ -149,7 +162,7 @@ impl MeshShader {
         is_masked: false,
         is_blended: false,
         shade: Shade::Unlit,
-        attributes: [false; 7],
+        attributes: [false; _],
         textures: [None; _],
         takes_taps: false,
         layers: Layers::NONE,
@@ -202,8 +215,8 @@ impl MeshShader {
         let traits = if matches!(self.shade, Shade::Unlit | Shade::Glowing) { traits.unlit() } else { traits };
         let mut wgsl = String::new();
         let mut constant = |name: &str, value: bool| _ = writeln!(wgsl, "const {name} = {value};");
-        OPTIONAL_ATTRIBUTES.iter().zip(self.attributes).for_each(|(name, has)| constant(&format!("HAS_{name}"), has));
-        let [has_normals, has_tangents, _, _, has_colors, ..] = self.attributes;
+        OPTIONAL_ATTRIBUTES.iter().zip(self.attributes).for_each(|(name, has)| constant(name, has));
+        let [has_normals, has_tangents, _, _, has_colors, has_values, ..] = self.attributes;
         let has_frame = self.has_area || (has_normals && has_tangents);
         constant("HAS_NORMAL_TEXTURE", has_frame && self.has_texture("normal"));
         constant("FW_HAS_CLEARCOAT_NORMAL_TEXTURE", has_frame && self.has_texture("clearcoat_normal"));
@@ -227,6 +240,8 @@ impl MeshShader {
         constant("FW_IS_ONE_COLOR", self.shade == Shade::Unlit && !has_colors && !self.has_texture("base_color"));
         constant("IS_CUSTOM", self.is_custom());
         self.declare_textures(&mut wgsl);
+        let carried = [(has_values && self.is_custom(), Carried { name: "fw_vertex_values", is_flat: false })];
+        wgsl += &interpolated::declare(carried.into_iter().filter_map(|(is_read, it)| is_read.then_some(it)));
         wgsl += match self.shade {
             Shade::CustomDisplaced => "fn displaced(v: Vertex) -> Vertex { return displace(v); }\n",
             _ => "fn displaced(v: Vertex) -> Vertex { return v; }\n",

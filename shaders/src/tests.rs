@@ -21,7 +21,7 @@ fn fullest(shade: Shade) -> MeshShader {
         iridescence: true,
         anisotropy: true,
     };
-    let (attributes, textures) = ([true; 7], std::array::from_fn(|role| Some(role as u8)));
+    let (attributes, textures) = ([true; _], std::array::from_fn(|role| Some(role as u8)));
     MeshShader {
         is_masked: true,
         is_blended: true,

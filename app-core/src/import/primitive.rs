@@ -57,7 +57,12 @@ pub(super) fn read_mesh(
     let in_range = |rgba| Vec4::from(rgba).clamp(Vec4::ZERO, Vec4::ONE).to_array();
     mesh.colors =
         source.optional("COLOR_0", vertices.fractions(Semantic::Colors(0), &[Type::Vec3, Type::Vec4], in_range))?;
-    (mesh.joints, mesh.joint_weights) = source.optional("joints", vertices.influences())?.into_iter().unzip();
+    let influences = source.optional("joints", vertices.influences())?;
+    let set = |set: usize| influences.iter().map(|(joints, weights)| (joints[set], weights[set])).unzip();
+    (mesh.joints, mesh.joint_weights) = set(0);
+    if influences.iter().any(|(_, [_, more])| more[0] > 0.0) {
+        (mesh.more_joints, mesh.more_joint_weights) = set(1);
+    }
     for (number, target) in targets.as_array().into_iter().flatten().enumerate() {
         mesh.morph_targets.push(vertices.morph_target(&mesh, needs.uv_sets, target, number)?);
     }

@@ -79,6 +79,8 @@ fn gather_vertices(mesh: &mut Mesh, originals: &[usize]) {
     gather(&mut mesh.colors, originals);
     gather(&mut mesh.joints, originals);
     gather(&mut mesh.joint_weights, originals);
+    gather(&mut mesh.more_joints, originals);
+    gather(&mut mesh.more_joint_weights, originals);
     for target in &mut mesh.morph_targets {
         gather(&mut target.positions, originals);
         gather(&mut target.normals, originals);

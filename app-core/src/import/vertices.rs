@@ -20,8 +20,8 @@ pub(super) struct Vertices<'a> {
     kept: Option<Vec<u32>>,
 }
 
-/// The joints that move one vertex, and their weights.
-type Influences = ([u16; 4], [f32; 4]);
+/// The joints that move one vertex and their weights, in two sets of four. Those with a weight come first.
+type Influences = ([[u16; 4]; 2], [[f32; 4]; 2]);
 
 impl<'a> Vertices<'a> {
     /// Some exporters point every primitive at one huge list of vertices. If `indices` name only a part of the
@@ -106,7 +106,7 @@ impl<'a> Vertices<'a> {
         elements.map_or(Ok(Vec::new()), |elements| self.mended(&elements.normalized(), &name, convert))
     }
 
-    /// The four strongest of each vertex's joints.
+    /// The eight strongest of each vertex's joints.
     pub fn influences(&self) -> Result<Vec<Influences>, ImportError> {
         let mut all: Vec<Influences> = Vec::new();
         for set in 0.. {
@@ -119,9 +119,10 @@ impl<'a> Vertices<'a> {
             let stored = self.indices_into(&joints, &format!("JOINTS_{set}"))?.zip(weights);
             let mut dropped_any = false;
             for ((index, weights), (kept_joints, kept_weights)) in stored.zip(&mut all) {
+                let (kept_joints, kept_weights) = (kept_joints.as_flattened_mut(), kept_weights.as_flattened_mut());
                 // A joint with no weight is passed over, since its index is often rubbish.
                 for (lane, weight) in weights.into_iter().enumerate().filter(|&(_, weight)| weight > 0.0) {
-                    let weakest = (0..4).min_by(|&a, &b| kept_weights[a].total_cmp(&kept_weights[b])).unwrap_or(0);
+                    let weakest = (0..8).min_by(|&a, &b| kept_weights[a].total_cmp(&kept_weights[b])).unwrap_or(0);
                     dropped_any |= kept_weights[weakest] > 0.0;
                     if weight > kept_weights[weakest] {
                         kept_joints[weakest] = u16::try_from(joints.integer(index, lane)).unwrap_or(u16::MAX);
@@ -130,11 +131,11 @@ impl<'a> Vertices<'a> {
                 }
             }
             if dropped_any {
-                self.source.document.warn(self.source.place, "each vertex keeps only its four strongest joints");
+                self.source.document.warn(self.source.place, "each vertex keeps only its eight strongest joints");
             }
         }
         // With no weight at all, a vertex would collapse to the origin.
-        all.iter_mut().filter(|(_, weights)| weights[0] == 0.0).for_each(|(_, weights)| weights[0] = 1.0);
+        all.iter_mut().filter(|(_, weights)| weights[0][0] == 0.0).for_each(|(_, weights)| weights[0][0] = 1.0);
         Ok(all)
     }
 

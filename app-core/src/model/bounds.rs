@@ -1,6 +1,6 @@
 //! The box around a posed model, worked out on the CPU as the vertex shader would.
 
-use framewright_protocol::{Aabb, Mesh, slot_of};
+use framewright_protocol::{Aabb, Mesh, influences, slot_of};
 use glam::{Affine3, Vec3};
 
 use super::{Contents, Mount, NodePose};
@@ -31,12 +31,11 @@ pub(super) fn posed(model: &Contents, poses: &[NodePose], shown: &[bool], world_
                 let joints = model.skins[skin.index].iter();
                 let palette: Vec<_> =
                     joints.map(|joint| world_from_node[joint.node] * Affine3::from(joint.joint_from_mesh)).collect();
-                let influences = mesh.joints.iter().zip(&mesh.joint_weights);
-                Aabb::around(morphed(mesh, weights).zip(influences).filter_map(|(position, (joints, weights))| {
-                    let pulls = joints.iter().zip(weights);
-                    let pulls =
-                        pulls.map(|(&joint, &weight)| palette[usize::from(joint)].transform_point3(position) * weight);
-                    let total: f32 = weights.iter().sum();
+                Aabb::around(morphed(mesh, weights).enumerate().filter_map(|(vertex, position)| {
+                    let pull =
+                        |(joint, weight): (u16, f32)| palette[usize::from(joint)].transform_point3(position) * weight;
+                    let pulls = influences(mesh, vertex).map(pull);
+                    let total: f32 = influences(mesh, vertex).map(|(_, weight)| weight).sum();
                     (total > 0.0).then(|| pulls.sum::<Vec3>() / total)
                 }))
             }

@@ -138,6 +138,8 @@ pub(super) fn lists(mesh: &Mesh) -> impl Iterator<Item = (&'static str, List<'_>
         ("the mesh's second UV list", List::Pairs(&mesh.second_uvs)),
         ("the mesh's colour list", List::Quads(&mesh.colors)),
         ("the mesh's joint weight list", List::Quads(&mesh.joint_weights)),
+        ("the mesh's second joint weight list", List::Quads(&mesh.more_joint_weights)),
+        ("the mesh's value list", List::Quads(&mesh.values)),
     ];
     let offsets = mesh.morph_targets.iter().flat_map(|target| {
         let shape = [&target.positions, &target.normals, &target.tangents].map(|list| List::Vectors(list));
@@ -155,7 +157,8 @@ pub(super) fn attributes(mesh: &Mesh, vertices: usize) -> Checked {
         empty_or_length(what, list.len(), vertices)?;
         finite(list.is_finite(), what)?;
     }
-    that(mesh.joint_weights.as_flattened().iter().all(|&weight| weight >= 0.0), "a joint's weight", "zero or more")
+    let mut weights = mesh.joint_weights.iter().chain(&mesh.more_joint_weights).flatten();
+    that(weights.all(|&weight| weight >= 0.0), "a joint's weight", "zero or more")
 }
 
 pub(super) fn indices(indices: &[u32], vertices: usize) -> Checked {
@@ -169,6 +172,8 @@ pub(crate) fn mesh(mesh: &Mesh) -> Checked {
     let vertices = mesh.positions.len();
     attributes(mesh, vertices)?;
     length("the mesh's joint list", mesh.joints.len(), mesh.joint_weights.len() as u64)?;
+    length("the mesh's second joint list", mesh.more_joints.len(), mesh.more_joint_weights.len() as u64)?;
+    that(mesh.more_joints.len() <= mesh.joints.len(), "the mesh's second joint list", "empty, since the first is")?;
 
     let indices = mesh.indices.len();
     limit("the number of levels of detail", mesh.levels.len() as u64, "`Mesh::MAX_LEVELS`", Mesh::MAX_LEVELS as u64)?;

@@ -67,7 +67,8 @@ pub(super) fn texture_area(texture: &Texture, origin: UVec2, part: &Texture) -> 
 
 /// The same for a mesh.
 pub(super) fn mesh_area(mesh: &Mesh, origin: UVec2, part: &Mesh) -> Result<Area, SceneError> {
-    let vertices = check::lists(part).map(|(_, list)| list.len()).fold(part.joints.len(), usize::max);
+    let vertices =
+        check::lists(part).map(|(_, list)| list.len()).fold(part.joints.len().max(part.more_joints.len()), usize::max);
     let (all_vertices, all_indices) = (mesh.positions.len() as u64, mesh.indices.len() as u64);
     check::limit("the end of the vertices", end(origin.x, vertices), "the mesh's number of vertices", all_vertices)?;
     check::limit(
@@ -82,8 +83,10 @@ pub(super) fn mesh_area(mesh: &Mesh, origin: UVec2, part: &Mesh) -> Result<Area,
         check::that(new.len() == 0 || old.len() > 0, what, "empty, since the mesh has none")?;
     }
     // The joints that a mesh names decide the size of its poses.
-    let joints = mesh.joints.get(origin.x as usize..).unwrap_or_default();
-    check::that(joints.starts_with(&part.joints), "the mesh's joint list", "empty, or as it was")?;
+    for (old, new) in [(&mesh.joints, &part.joints), (&mesh.more_joints, &part.more_joints)] {
+        let old = old.get(origin.x as usize..).unwrap_or_default();
+        check::that(old.starts_with(new), "the mesh's joint list", "empty, or as it was")?;
+    }
     check::attributes(part, vertices)?;
     check::indices(&part.indices, mesh.positions.len())?;
     Ok(Area { origin, size: UVec2::new(vertices as u32, part.indices.len() as u32) })

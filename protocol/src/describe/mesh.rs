@@ -43,6 +43,12 @@ pub struct Mesh {
     pub joints: Vec<[u16; 4]>,
     /// How much each of those joints counts. They are scaled to sum to one.
     pub joint_weights: Vec<[f32; 4]>,
+    /// Four more joints, for a mesh that has the first four.
+    pub more_joints: Vec<[u16; 4]>,
+    /// Their weights, which are scaled together with the first four.
+    pub more_joint_weights: Vec<[f32; 4]>,
+    /// Numbers with no meaning to the renderer, which a custom material reads as `fw_vertex_values`.
+    pub values: Vec<[f32; 4]>,
     /// Shapes that an instance can blend towards.
     pub morph_targets: Vec<MorphTarget>,
     /// Coarser versions for when it is small on screen, from the finest. Their indices follow those of the full mesh.
@@ -143,6 +149,12 @@ impl Mesh {
         Self { colors, ..self }
     }
 
+    /// The same with these values for a custom material.
+    #[must_use]
+    pub fn with_values(self, values: Vec<[f32; 4]>) -> Self {
+        Self { values, ..self }
+    }
+
     /// The same with another topology.
     #[must_use]
     pub fn with_topology(self, topology: Topology) -> Self {
@@ -157,7 +169,14 @@ impl Mesh {
 
 /// How many joints a pose for `mesh` must have: one more than the highest that it names.
 pub fn joint_count(mesh: &Mesh) -> usize {
-    mesh.joints.as_flattened().iter().max().map_or(0, |&joint| usize::from(joint) + 1)
+    mesh.joints.iter().chain(&mesh.more_joints).flatten().max().map_or(0, |&joint| usize::from(joint) + 1)
+}
+
+/// Each joint that a vertex names, with its weight.
+pub fn influences(mesh: &Mesh, vertex: usize) -> impl Iterator<Item = (u16, f32)> + Clone {
+    let sets = [(&mesh.joints, &mesh.joint_weights), (&mesh.more_joints, &mesh.more_joint_weights)];
+    let sets = sets.into_iter().filter_map(move |(joints, weights)| joints.get(vertex).zip(weights.get(vertex)));
+    sets.flat_map(|(joints, weights)| joints.iter().copied().zip(weights.iter().copied()))
 }
 
 /// Whether any of a mesh's morph targets changes its texture coordinates or its colours.
@@ -194,6 +213,9 @@ impl MeshBytes {
             + size_of_val(&*mesh.colors)
             + size_of_val(&*mesh.joints)
             + size_of_val(&*mesh.joint_weights)
+            + size_of_val(&*mesh.more_joints)
+            + size_of_val(&*mesh.more_joint_weights)
+            + size_of_val(&*mesh.values)
             + morph_offsets;
         Self {
             vertices: vertices as u64,

@@ -186,6 +186,9 @@ impl Tiled for Mesh {
             colors: of(&self.colors, vertices),
             joints: of(&self.joints, vertices),
             joint_weights: of(&self.joint_weights, vertices),
+            more_joints: of(&self.more_joints, vertices),
+            more_joint_weights: of(&self.more_joint_weights, vertices),
+            values: of(&self.values, vertices),
             morph_targets: if vertices.is_empty() {
                 Vec::new()
             } else {
@@ -202,7 +205,8 @@ impl Tiled for Mesh {
             };
         }
         paste_list(&mut self.indices, origin.y, &part.indices, part_origin.y);
-        paste!(self, part, positions, normals, tangents, uvs, second_uvs, colors, joints, joint_weights);
+        paste!(self, part, positions, normals, tangents, uvs, second_uvs, colors, values);
+        paste!(self, part, joints, joint_weights, more_joints, more_joint_weights);
         for (target, new) in self.morph_targets.iter_mut().zip(&part.morph_targets) {
             paste!(target, new, positions, normals, tangents, uvs, second_uvs, colors);
         }

@@ -2,7 +2,7 @@
 
 use std::{ops::Range, sync::Arc};
 
-use framewright_protocol::{Aabb, Mesh};
+use framewright_protocol::{Aabb, Mesh, influences};
 use glam::{Affine3, Affine3A, Vec3A};
 
 /// What moves some of a mesh's vertices.
@@ -33,9 +33,9 @@ impl TileBounds {
                 Some((_, bounds)) => *bounds = bounds.union(point),
                 None => moved.push((mover, point)),
             };
-            let joints = mesh.joints[vertex];
-            joint_count = joints.iter().fold(joint_count, |count, &joint| count.max(usize::from(joint) + 1));
-            let moving = joints.into_iter().zip(mesh.joint_weights[vertex]).filter(|(_, weight)| *weight > 0.0);
+            let joints = influences(mesh, vertex);
+            joint_count = joints.clone().fold(joint_count, |count, (joint, _)| count.max(usize::from(joint) + 1));
+            let moving = joints.filter(|(_, weight)| *weight > 0.0);
             if moving.map(|(joint, _)| include(Mover::Joint(joint))).count() == 0 {
                 include(Mover::NoJoint);
             }

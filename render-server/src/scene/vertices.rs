@@ -10,7 +10,7 @@ use wgpu::VertexFormat::{self, Float32, Float32x2, Float32x3, Float32x4, Uint16x
 use crate::gpu::VertexLayout;
 
 /// Which of `framewright_shaders::OPTIONAL_ATTRIBUTES` a mesh has.
-pub(crate) type Attributes = [bool; 7];
+pub(crate) type Attributes = [bool; framewright_shaders::OPTIONAL_ATTRIBUTES.len()];
 
 pub(super) const POSITION_BYTES: u64 = size_of::<Vec3>() as u64;
 
@@ -18,9 +18,9 @@ pub(super) const POSITION_BYTES: u64 = size_of::<Vec3>() as u64;
 const MORPHS_PAINT: u32 = 1 << 31;
 
 pub(crate) fn attributes_of(mesh: &Mesh) -> Attributes {
-    let Mesh { normals, tangents, uvs, second_uvs, colors, joints, morph_targets, .. } = mesh;
-    [normals.len(), tangents.len(), uvs.len(), second_uvs.len(), colors.len(), joints.len(), morph_targets.len()]
-        .map(|len| len > 0)
+    let [_, normals, tangents, uvs, second_uvs, colors, values, more_joints, _, joints, _] =
+        lists(mesh, &(0..1)).map(|list| !list.is_empty());
+    [normals, tangents, uvs, second_uvs, colors, values, more_joints, joints, !mesh.morph_targets.is_empty()]
 }
 
 /// Whether they include joints or morph targets.
@@ -30,15 +30,18 @@ pub(crate) fn has_rig([.., joints, morphs]: Attributes) -> bool {
 
 /// The positions' layout, and that of the rest, whose stride is zero if there are none.
 pub(crate) fn vertex_layouts(
-    [normals, tangents, uvs, second_uvs, colors, joints, morphs]: Attributes,
+    [normals, tangents, uvs, second_uvs, colors, values, more_joints, joints, morphs]: Attributes,
 ) -> [VertexLayout; 2] {
-    let locations: [(bool, VertexFormat); 9] = [
+    let locations: [(bool, VertexFormat); 12] = [
         (true, Float32x3),
         (normals, Float32x3),
         (tangents, Float32x4),
         (uvs, Float32x2),
         (second_uvs, Float32x2),
         (colors, Float32x4),
+        (values, Float32x4),
+        (more_joints, Uint16x4),
+        (more_joints, Float32x4),
         (joints, Uint16x4),
         (joints, Float32x4),
         (morphs, Uint32),
@@ -60,7 +63,7 @@ pub(crate) fn vertex_layouts(
 }
 
 /// A mesh's lists of attributes, as the bytes of some vertices. Those that it lacks are empty.
-fn lists<'a>(mesh: &'a Mesh, vertices: &Range<usize>) -> [&'a [u8]; 8] {
+fn lists<'a>(mesh: &'a Mesh, vertices: &Range<usize>) -> [&'a [u8]; 11] {
     [
         bytes_of(&mesh.positions, vertices),
         bytes_of(&mesh.normals, vertices),
@@ -68,6 +71,9 @@ fn lists<'a>(mesh: &'a Mesh, vertices: &Range<usize>) -> [&'a [u8]; 8] {
         bytes_of(&mesh.uvs, vertices),
         bytes_of(&mesh.second_uvs, vertices),
         bytes_of(&mesh.colors, vertices),
+        bytes_of(&mesh.values, vertices),
+        bytes_of(&mesh.more_joints, vertices),
+        bytes_of(&mesh.more_joint_weights, vertices),
         bytes_of(&mesh.joints, vertices),
         bytes_of(&mesh.joint_weights, vertices),
     ]

@@ -70,14 +70,24 @@ fn weighted_joint(pose: u32, joint: u32, weight: f32) -> mat4x3f {
     return unpack_affine(PackedAffine(poses[at] * weight, poses[at + 1u] * weight, poses[at + 2u] * weight));
 }
 
-fn skinned(rest: Vertex, joints: vec4u, weights: vec4f, pose: u32) -> Vertex {
-    let total = dot(weights, vec4f(1.0));
+struct Fw_Influences {
+    joints: vec4u,
+    weights: vec4f,
+}
+
+fn fw_weighted_joints(pose: u32, joints: vec4u, share: vec4f) -> mat4x3f {
+    return weighted_joint(pose, joints.x, share.x) + weighted_joint(pose, joints.y, share.y)
+        + weighted_joint(pose, joints.z, share.z) + weighted_joint(pose, joints.w, share.w);
+}
+
+fn skinned(rest: Vertex, first: Fw_Influences, more: Fw_Influences, pose: u32) -> Vertex {
+    let of_more = select(0.0, dot(more.weights, vec4f(1.0)), FW_HAS_MORE_JOINTS);
+    let total = dot(first.weights, vec4f(1.0)) + of_more;
     if poses[pose].w == 0.0 || total == 0.0 {
         return rest;
     }
-    let share = weights / total;
-    let blended = weighted_joint(pose, joints.x, share.x) + weighted_joint(pose, joints.y, share.y)
-        + weighted_joint(pose, joints.z, share.z) + weighted_joint(pose, joints.w, share.w);
+    var blended = fw_weighted_joints(pose, first.joints, first.weights / total);
+    if of_more > 0.0 { blended += fw_weighted_joints(pose, more.joints, more.weights / total); }
     return transformed(rest, blended);
 }
 

@@ -34,6 +34,7 @@ fn fw_place_of(surface: Surface) -> vec3f {
 }
 
 fn surface_at(in: Interpolated, is_front: bool) -> Surface {
+    fw_take_over(in);
     fw_point = Fw_Point(in.place, in.place + view.anchor, 0.0, 0.0, in.normal.w);
     let to_eye = select(normalize(view.eyes[in.slot_and_eye.y].place.xyz - in.place), -view.forward, view.is_orthographic != 0u);
     var normal: vec3f;

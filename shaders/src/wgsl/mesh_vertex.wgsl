@@ -10,25 +10,19 @@ struct Attributes {
     @location(3) uv: vec2f,
     @location(4) second_uv: vec2f,
     @location(5) color: vec4f,
-    @location(6) joints: vec4u,
-    @location(7) joint_weights: vec4f,
+    @location(6) values: vec4f,
+    @location(7) more_joints: vec4u,
+    @location(8) more_joint_weights: vec4f,
+    @location(9) joints: vec4u,
+    @location(10) joint_weights: vec4f,
     // Where this vertex's offsets start in `morph_offsets`.
-    @location(8) morphs: u32,
+    @location(11) morphs: u32,
     // Per instance.
-    @location(9) slot: u32,
+    @location(12) slot: u32,
 }
 
-struct Interpolated {
-    @builtin(position) @invariant clip_position: vec4f,
-    @location(0) place: vec3f,
-    // W is how many metres one of the mesh's units is along it.
-    @location(1) normal: vec4f,
-    @location(2) tangent: vec4f,
-    @location(3) uvs: vec4f,
-    @location(4) color: vec4f,
-    // The slot still has its flags.
-    @location(5) @interpolate(flat, either) slot_and_eye: vec2u,
-}
+// These hold in both stages. `MeshShader` declares `Interpolated`, with those of them that must cross.
+var<private> fw_vertex_values: vec4f;
 
 // An instance that is drawn twice has one of these in its slot each time.
 const FW_BACKS_ONLY = 0x40000000u;
@@ -56,6 +50,7 @@ fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
     if HAS_UVS { v.uv = attributes.uv; }
     if HAS_SECOND_UVS { v.second_uv = attributes.second_uv; }
     if HAS_COLORS { v.color = attributes.color; }
+    if FW_HAS_VALUES { fw_vertex_values = attributes.values; }
     if HAS_MORPHS || HAS_JOINTS {
         let pose = fw_details[slot].pose;
         let ready = poses[pose + 2u];
@@ -67,7 +62,10 @@ fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
             if HAS_TANGENTS { v.tangent = poses[row + rows - 1u]; }
         } else {
             if HAS_MORPHS { v = morphed(v, attributes.morphs, pose); }
-            if HAS_JOINTS { v = skinned(v, attributes.joints, attributes.joint_weights, pose); }
+            if HAS_JOINTS {
+                let more = Fw_Influences(attributes.more_joints, attributes.more_joint_weights);
+                v = skinned(v, Fw_Influences(attributes.joints, attributes.joint_weights), more, pose);
+            }
         }
         if HAS_MORPHS && (HAS_UVS || HAS_SECOND_UVS || HAS_COLORS) { v = fw_repainted(v, attributes.morphs, pose); }
     }
@@ -78,12 +76,20 @@ fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
 
     let eye = eye_of(builtins);
     let clip_position = view.eyes[eye].clip_from_anchor * vec4f(v.position, 1.0);
-    return Interpolated(clip_position, v.position, vec4f(v.normal, scale), v.tangent, vec4f(v.uv, v.second_uv), v.color, vec2u(attributes.slot, eye));
+    var out = fw_hand_on();
+    out.clip_position = clip_position;
+    out.place = v.position;
+    out.normal = vec4f(v.normal, scale);
+    out.tangent = v.tangent;
+    out.uvs = vec4f(v.uv, v.second_uv);
+    out.color = v.color;
+    out.slot_and_eye = vec2u(attributes.slot, eye);
+    return out;
 }
 
 // The same place to the last bit, for a pass that wants only the depth of a rigid mesh.
 @vertex
-fn fw_place(@location(0) position: vec3f, @location(9) slot: u32, builtins: Builtins) -> @builtin(position) @invariant vec4f {
+fn fw_place(@location(0) position: vec3f, @location(12) slot: u32, builtins: Builtins) -> @builtin(position) @invariant vec4f {
     let place = fw_anchor_from_local(slot) * vec4f(position, 1.0);
     return view.eyes[eye_of(builtins)].clip_from_anchor * vec4f(place, 1.0);
 }

@@ -5,6 +5,7 @@ const HAS_TANGENTS = true;
 const HAS_UVS = false;
 const HAS_SECOND_UVS = false;
 const HAS_COLORS = false;
+const FW_HAS_MORE_JOINTS = true;
 
 struct SkinJob {
     // The vertices of this workgroup.
@@ -19,8 +20,9 @@ struct SkinJob {
     stride: u32,
     normal: u32,
     tangent: u32,
-    // Their weights follow them.
+    // The weights of each follow it.
     joints: u32,
+    more_joints: u32,
     morphs: u32,
 }
 
@@ -37,6 +39,11 @@ fn four_floats(at: u32) -> vec4f {
     return vec4f(three_floats(at), bitcast<f32>(words[at + 3u]));
 }
 
+fn influences_at(at: u32) -> Fw_Influences {
+    let pairs = vec2u(words[at], words[at + 1u]);
+    return Fw_Influences((pairs.xxyy >> vec4u(0u, 16u, 0u, 16u)) & vec4u(0xffffu), four_floats(at + 2u));
+}
+
 @compute @workgroup_size(64)
 fn skin(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let job = jobs[group.x];
@@ -47,9 +54,9 @@ fn skin(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         if job.tangent != 0u { v.tangent = four_floats(at + job.tangent); }
         if job.morphs != 0u { v = morphed(v, words[at + job.morphs], job.pose); }
         if job.joints != 0u {
-            let pairs = vec2u(words[at + job.joints], words[at + job.joints + 1u]);
-            let joints = (pairs.xxyy >> vec4u(0u, 16u, 0u, 16u)) & vec4u(0xffffu);
-            v = skinned(v, joints, four_floats(at + job.joints + 2u), job.pose);
+            var more = Fw_Influences();
+            if job.more_joints != 0u { more = influences_at(at + job.more_joints); }
+            v = skinned(v, influences_at(at + job.joints), more, job.pose);
         }
 
         let row = job.first_row + (index - job.first_vertex) * job.rows_per_vertex;

@@ -106,7 +106,8 @@ fn mesh_bytes(mesh: &Mesh) -> usize {
     };
     let shape = bytes(indices) + bytes(positions) + bytes(normals) + bytes(tangents);
     let rig = bytes(joints) + bytes(joint_weights) + mesh.morph_targets.iter().map(morph).sum::<usize>();
-    shape + rig + bytes(uvs) + bytes(second_uvs) + bytes(colors)
+    let more = bytes(&mesh.more_joints) + bytes(&mesh.more_joint_weights) + bytes(&mesh.values);
+    shape + rig + more + bytes(uvs) + bytes(second_uvs) + bytes(colors)
 }
 
 fn bytes<T>(values: &[T]) -> usize {

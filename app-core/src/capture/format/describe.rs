@@ -31,6 +31,9 @@ mirror_structs! {
         morph_targets: List<MorphTarget<'a>, 65_536>,
     } since 2 {
         levels: List<DetailLevel, { live::Mesh::MAX_LEVELS }>,
+        more_joints: Packed<'a, 8>,
+        more_joint_weights: Packed<'a, 16>,
+        values: Packed<'a, 16>,
     } = live::Mesh::default();
 
     DetailLevel { first_index: u32, below: f32, } = live::DetailLevel::new(0, 0.0);

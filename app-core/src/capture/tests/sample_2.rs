@@ -37,7 +37,10 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     let mut meshes = Vec::new();
     changes.meshes.apply(&mut meshes);
     for mesh in meshes.iter_mut().flatten().filter(|mesh| !mesh.value.morph_targets.is_empty()) {
-        let target = &mut std::sync::Arc::make_mut(&mut mesh.value).morph_targets[0];
+        let mesh = std::sync::Arc::make_mut(&mut mesh.value);
+        (mesh.more_joints, mesh.more_joint_weights) = (mesh.joints.clone(), vec![[0.125; 4]; mesh.joints.len()]);
+        mesh.values = vec![[1.0, -2.0, 3.0, -4.0]; 3];
+        let target = &mut mesh.morph_targets[0];
         (target.uvs, target.second_uvs) = (vec![glam::Vec2::X; 3], vec![glam::Vec2::NEG_Y; 3]);
         target.colors = vec![[-0.5, 0.25, 0.0, -0.125]; 3];
     }

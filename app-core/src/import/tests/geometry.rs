@@ -108,16 +108,21 @@ fn tangents_are_made_for_a_normal_map_and_split_where_the_texture_is_mirrored() 
 }
 
 #[test]
-fn a_vertex_keeps_its_four_strongest_joints_and_none_without_weight() {
+fn a_vertex_keeps_its_eight_strongest_joints_and_none_without_weight() {
     let mut file = File::triangle();
     file.attribute("JOINTS_0", "VEC4", U8, &[[1.0, 2.0, 3.0, 4.0], [200.0, 7.0, 200.0, 200.0], [200.0; 4]].concat());
     file.attribute("WEIGHTS_0", "VEC4", F32, &[[0.3, 0.05, 0.2, 0.2], [0.0, 1.0, -1e-8, 0.0], [0.0; 4]].concat());
-    file.attribute("JOINTS_1", "VEC4", U16, &[5.0; 12]);
-    file.attribute("WEIGHTS_1", "VEC4", F32, &[[0.25, 0.0, 0.0, 0.0], [0.0; 4], [0.0; 4]].concat());
+    assert!(file.mesh().more_joints.is_empty());
+    file.attribute("JOINTS_1", "VEC4", U16, &[6.0, 7.0, 8.0, 9.0].repeat(3));
+    file.attribute("WEIGHTS_1", "VEC4", F32, &[[0.1; 4], [0.0; 4], [0.0; 4]].concat());
+    assert!(file.load().unwrap().warnings().is_empty());
+    file.attribute("JOINTS_2", "VEC4", U16, &[5.0; 12]);
+    file.attribute("WEIGHTS_2", "VEC4", F32, &[[0.25, 0.0, 0.0, 0.0], [0.0; 4], [0.0; 4]].concat());
     let mesh = file.mesh();
+    assert_eq!((mesh.more_joints[0], mesh.more_joint_weights), ([6, 7, 8, 9], vec![[0.1; 4], [0.0; 4], [0.0; 4]]));
     assert_eq!(mesh.joints, [[1, 5, 3, 4], [7, 0, 0, 0], [0; 4]]);
     assert_eq!(mesh.joint_weights, [[0.3, 0.25, 0.2, 0.2], [1.0, 0.0, 0.0, 0.0], [1.0, 0.0, 0.0, 0.0]]);
-    assert!(file.load().unwrap().warnings()[0].contains("four strongest"));
+    assert!(file.load().unwrap().warnings()[0].contains("eight strongest"));
 }
 
 #[test]

@@ -129,7 +129,7 @@ pub(super) fn describe(
     let slots = VertexLayout {
         stride: 4,
         step_mode: wgpu::VertexStepMode::Instance,
-        attributes: wgpu::vertex_attr_array![9 => Uint32].to_vec(),
+        attributes: wgpu::vertex_attr_array![12 => Uint32].to_vec(),
     };
     let [positions, others] = vertex_layouts(key.shader.attributes);
     let has_soft_holes = key.shader.is_masked && !key.shader.is_blended;

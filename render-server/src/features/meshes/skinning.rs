@@ -132,7 +132,8 @@ impl Skinning {
 /// All of a job but which vertices it takes.
 fn first_job(mesh: &GpuMesh, pose: u32, first_row: u32) -> GpuSkinJob {
     let (buffers, [has_normals, has_tangents, ..]) = (&mesh.place.buffers, mesh.attributes);
-    let [normal, tangent, joints, morphs] = [1, 2, 6, 8].map(|location| buffers.word_of(location).unwrap_or(0));
+    let [normal, tangent, more_joints, joints, morphs] =
+        [1, 2, 7, 9, 11].map(|location| buffers.word_of(location).unwrap_or(0));
     GpuSkinJob {
         pose,
         first_vertex: mesh.place.vertices.start,
@@ -142,6 +143,7 @@ fn first_job(mesh: &GpuMesh, pose: u32, first_row: u32) -> GpuSkinJob {
         normal,
         tangent,
         joints,
+        more_joints,
         morphs,
         ..GpuSkinJob::default()
     }

@@ -286,3 +286,21 @@ fn a_pose_that_two_views_draw_is_deformed_once_beforehand_and_looks_the_same() {
         assert_ne!(left_half(&mut rig, LayerMask::NONE), before);
     }
 }
+
+#[test]
+fn a_vertex_follows_eight_joints_however_many_views_draw_it() {
+    let mut mesh = puppet(4, 0);
+    mesh.joint_weights = vec![[0.0, 0.0, 0.0, 2.0]; 4];
+    (mesh.more_joints, mesh.more_joint_weights) = (vec![[4, 5, 6, 7]; 4], vec![[1.0, 0.0, 0.0, 1.0]; 4]);
+    let mut joints = [shift(500.0, 0.0); 8];
+    (joints[3], joints[4], joints[7]) = (shift(200.0, 0.0), shift(-360.0, 0.0), shift(0.0, -80.0));
+    for backend in BACKENDS {
+        let mut rig = Rig::on(backend);
+        let square = place(&mut rig, mesh.clone(), white(), Affine3::IDENTITY);
+        assert!(rig.scene.set_pose(square, &joints[..4], &[]).is_err());
+        rig.scene.set_pose(square, &joints, &[]).unwrap();
+        assert_squares(&rig.draw(), &[Vec2::new(10.0, -20.0)]);
+        rig.scene.add_camera(flat_camera().with_order(1)).unwrap();
+        assert_squares(&rig.draw(), &[Vec2::new(10.0, -20.0)]);
+    }
+}

@@ -11,3 +11,4 @@ mod occlusion;
 mod patching;
 mod shading;
 mod texturing;
+mod values;
