@@ -14,8 +14,8 @@ use glam::{Affine3, DVec3, UVec2, Vec2, Vec3};
 
 use crate::{
     describe::{
-        Area, Camera, Environment, Instance, Light, Line, Material, MaterialHandle, Mesh, MeshHandle, Naming, Shader,
-        Sprite, SpriteStyle, Texture, Tiled,
+        Area, Camera, Environment, Instance, InstanceData, Light, Line, Material, MaterialHandle, Mesh, MeshHandle,
+        Naming, Shader, Sprite, SpriteStyle, Texture, Tiled,
     },
     event::PickId,
     graph::FrameGraph,
@@ -147,6 +147,8 @@ pub struct SceneChanges {
     pub remainders: Patch<Vec3>,
     /// The world's origin in fixed coordinates as it is now, changed or not. `None` if it has never been shifted.
     pub origin: Option<DVec3>,
+    /// By instance slot, up to the last that has ever been given any.
+    pub instance_data: Patch<InstanceData>,
     /// Joints and morph weights, by instance slot.
     pub poses: PosePatch,
     /// Lights.
@@ -183,6 +185,7 @@ impl SceneChanges {
         self.transforms.clear();
         self.remainders.clear();
         self.origin = None;
+        self.instance_data.clear();
         self.poses.clear();
         self.lights.clear();
         self.cameras.clear();

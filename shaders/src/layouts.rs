@@ -81,6 +81,8 @@ mirror! {
     GpuDetails = "Fw_Details" {
         remainder: Vec3,
         pose: u32,
+        absorbed: Vec4,
+        values: Vec4,
     }
     GpuLight = "PunctualLight" {
         place: Vec4,

@@ -134,11 +134,18 @@ pub struct SceneTraits {
     pub ambient_occlusion: bool,
     /// The origin has been shifted, so instances have remainders.
     pub is_shifted: bool,
+    /// An instance has been given a tint or values.
+    pub instance_data: bool,
 }
 
 impl SceneTraits {
     /// Those that matter to a pass which lights nothing.
     pub fn unlit(self) -> Self {
+        Self { instance_data: self.instance_data, ..self.bare() }
+    }
+
+    /// Those that matter to a pass which only places vertices.
+    pub fn bare(self) -> Self {
         Self { is_shifted: self.is_shifted, ..Self::default() }
     }
 }
@@ -235,12 +242,17 @@ impl MeshShader {
         constant("HAS_ENVIRONMENT", traits.environment);
         constant("FW_HAS_AMBIENT_OCCLUSION", traits.ambient_occlusion);
         constant("FW_IS_SHIFTED", traits.is_shifted);
+        constant("FW_HAS_INSTANCE_DATA", traits.instance_data);
         constant("IS_MASKED", self.is_masked);
         constant("IS_BLENDED", self.is_blended);
         constant("FW_IS_ONE_COLOR", self.shade == Shade::Unlit && !has_colors && !self.has_texture("base_color"));
         constant("IS_CUSTOM", self.is_custom());
         self.declare_textures(&mut wgsl);
-        let carried = [(has_values && self.is_custom(), Carried { name: "fw_vertex_values", is_flat: false })];
+        let carried = [
+            (has_values && self.is_custom(), Carried { name: "fw_vertex_values", is_flat: false }),
+            (traits.instance_data && self.is_custom(), Carried { name: "fw_instance_values", is_flat: true }),
+            (traits.instance_data, Carried { name: "fw_tint", is_flat: true }),
+        ];
         wgsl += &interpolated::declare(carried.into_iter().filter_map(|(is_read, it)| is_read.then_some(it)));
         wgsl += match self.shade {
             Shade::CustomDisplaced => "fn displaced(v: Vertex) -> Vertex { return displace(v); }\n",

@@ -141,6 +141,7 @@ impl Decoder {
             Item::SpriteStyle(row) => push_row::<SpriteStyle>(&mut changes.sprite_styles, row, scene, limits)?,
             Item::Transforms(run) => push_run(&mut changes.transforms, &run, limits.max_instances())?,
             Item::Remainders(run) => push_run(&mut changes.remainders, &run, limits.max_instances())?,
+            Item::InstanceData(run) => push_run(&mut changes.instance_data, &run, limits.max_instances())?,
             Item::SpritePositions(run) => push_run(&mut changes.sprite_positions, &run, limits.max_sprites())?,
             Item::Pose { slot, joints, weights } => {
                 require_ascending(self.next_pose_slot, slot)?;

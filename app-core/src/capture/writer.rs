@@ -115,6 +115,7 @@ impl<W: Write> Writer<W> {
             transforms,
             remainders,
             origin: _,
+            instance_data,
             poses,
             lights,
             cameras,
@@ -139,6 +140,7 @@ impl<W: Write> Writer<W> {
         self.rows(sprite_styles, Item::SpriteStyle)?;
         self.runs(transforms, Item::Transforms)?;
         self.runs(remainders, Item::Remainders)?;
+        self.runs(instance_data, Item::InstanceData)?;
         self.runs(sprite_positions, Item::SpritePositions)?;
         for (slot, joints, weights) in poses.rows() {
             self.put(&Item::Pose { slot: slot as u32, joints: Packed::new(joints), weights: Packed::new(weights) })?;

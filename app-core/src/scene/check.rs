@@ -3,9 +3,9 @@
 use std::{f32::consts, sync::Arc};
 
 use framewright_protocol::{
-    AlphaMode, Background, Camera, Color, CustomShading, DetailLevel, Environment, Light, LightKind, Limits, Line,
-    Material, Mesh, MeshBytes, Projection, Rect, Shadows, Sprite, SpriteStyle, TexelFormat, Texels, Texture, Topology,
-    Viewport, custom_shading, is_identifier, is_valid_camera_pose, material_textures,
+    AlphaMode, Background, Camera, Color, CustomShading, DetailLevel, Environment, InstanceData, Light, LightKind,
+    Limits, Line, Material, Mesh, MeshBytes, Projection, Rect, Shadows, Sprite, SpriteStyle, TexelFormat, Texels,
+    Texture, Topology, Viewport, custom_shading, is_identifier, is_valid_camera_pose, material_textures,
 };
 use glam::{Affine3, Vec2, Vec3, Vec4};
 
@@ -87,6 +87,12 @@ pub(crate) fn transform(transform: Affine3) -> Result<Affine3, SceneError> {
 #[inline]
 pub(crate) fn sprite_position(position: Vec2) -> Result<Vec2, SceneError> {
     finite(all_finite(&position.to_array()), "the sprite's position").map(|()| position)
+}
+
+#[inline]
+pub(super) fn instance_data(data: &InstanceData) -> Checked {
+    color(data.tint, "the instance's tint")?;
+    finite(all_finite(&data.values), "one of the instance's values")
 }
 
 pub(super) fn pose(joints: &[Affine3], joint_count: usize, weights: &[f32], target_count: usize) -> Checked {

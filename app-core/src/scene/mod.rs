@@ -27,8 +27,8 @@ mod tiles;
 use std::{any::Any, fmt, sync::Arc};
 
 use framewright_protocol::{
-    Camera, CameraHandle, Color, Environment, FeatureData, Instance, Light, LightHandle, Limits, Line, Material,
-    MaterialHandle, Mesh, MeshHandle, Pose, SceneId, Shader, ShaderHandle, Shading, Sprite, SpriteStyle,
+    Camera, CameraHandle, Color, Environment, FeatureData, Instance, InstanceData, Light, LightHandle, Limits, Line,
+    Material, MaterialHandle, Mesh, MeshHandle, Pose, SceneId, Shader, ShaderHandle, Shading, Sprite, SpriteStyle,
     SpriteStyleHandle, Texture, TextureHandle, Value,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
@@ -83,6 +83,7 @@ pub struct Scene {
     transforms: Column<Affine3>,
     remainders: Column<Vec3>,
     origin: Option<DVec3>,
+    instance_data: Column<InstanceData>,
     poses: Column<Pose>,
     sprite_positions: Column<Vec2>,
     names: names::Names,
@@ -134,6 +135,7 @@ impl Scene {
             transforms: Column::default(),
             remainders: Column::default(),
             origin: None,
+            instance_data: Column::default(),
             poses: Column::default(),
             sprite_positions: Column::default(),
             names: names::Names::default(),

@@ -188,6 +188,7 @@ impl Object for Instance {
     fn settle(&self, scene: &mut Scene, slot: usize, old: Option<&Self>) {
         if old.is_none() {
             scene.place(slot, Affine3::IDENTITY);
+            scene.reset_instance_data(slot);
         }
         if old.is_none_or(|old| old.mesh != self.mesh) {
             scene.reset_pose(slot);

@@ -1,7 +1,8 @@
 //! Where things are: the edits that a game makes by the thousand on every frame.
 
 use framewright_protocol::{
-    CameraHandle, Instance, InstanceHandle, MaterialHandle, MeshHandle, Pose, Sprite, SpriteHandle, slot_of,
+    CameraHandle, Instance, InstanceData, InstanceHandle, MaterialHandle, MeshHandle, Pose, Sprite, SpriteHandle,
+    slot_of,
 };
 use glam::{Affine3, Vec2};
 
@@ -60,6 +61,29 @@ impl Scene {
         let instances = &self.instances;
         let checked = |(instance, to): (_, T)| Ok((instances.slot(instance)?, check::transform(to.into())?));
         self.transforms.edit_all(moves.into_iter().map(checked))
+    }
+
+    /// An instance's tint and values.
+    pub fn instance_data(&self, instance: InstanceHandle) -> Result<InstanceData, SceneError> {
+        Ok(self.instance_data.values().get(self.instances.slot(instance)?).copied().unwrap_or_default())
+    }
+
+    /// Tints an instance, and gives it values for a custom material. It costs about what moving it does.
+    ///
+    /// A scene's first call has its materials compiled again, so make one while loading.
+    #[inline]
+    pub fn set_instance_data(&mut self, instance: InstanceHandle, data: InstanceData) -> Result<(), SceneError> {
+        let slot = self.instances.slot(instance)?;
+        check::instance_data(&data)?;
+        *self.instance_data.edit(slot) = data;
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn reset_instance_data(&mut self, slot: usize) {
+        if self.instance_data.values().get(slot).is_some_and(|data| *data != InstanceData::default()) {
+            *self.instance_data.edit(slot) = InstanceData::default();
+        }
     }
 
     /// Deforms an instance: first by its mesh's morph targets, then by its joints.

@@ -86,6 +86,7 @@ fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(
     changes.transforms.rows().for_each(|(slot, transform)| *scene.transforms.edit(slot) = *transform);
     changes.remainders.rows().for_each(|(slot, remainder)| *scene.remainders.edit(slot) = *remainder);
     scene.origin = changes.origin;
+    changes.instance_data.rows().for_each(|(slot, data)| *scene.instance_data.edit(slot) = *data);
     changes.sprite_positions.rows().for_each(|(slot, position)| *scene.sprite_positions.edit(slot) = *position);
     for (slot, joints, weights) in changes.poses.rows() {
         if instance_in(scene, slot).is_some() {
@@ -106,6 +107,8 @@ fn check_values(scene: &Scene, changes: &SceneChanges) -> Result<(), SceneError>
     let slots = scene.transforms.values().len().max(changes.transforms.end());
     check::that(changes.remainders.end() <= slots, "the slots with a remainder", "among those with a transform")?;
     check::finite(changes.remainders.values().all(|remainder| remainder.is_finite()), "a transform's remainder")?;
+    check::that(changes.instance_data.end() <= slots, "the slots with data", "among those with a transform")?;
+    changes.instance_data.values().try_for_each(check::instance_data)?;
     changes.origin.map_or(Ok(()), check_origin)?;
     check::environment(&changes.environment, &scene.environment)?;
     changes.lines.iter().enumerate().try_for_each(|(earlier, line)| check::line(line, earlier, &scene.limits))

@@ -26,6 +26,7 @@ pub fn take_changes(scene: &mut Scene, known: Option<Revision>, changes: &mut Sc
     scene.transforms.share_into(all, &mut changes.transforms);
     scene.remainders.drain_into(all, &mut changes.remainders);
     changes.origin = scene.origin;
+    scene.instance_data.share_into(all, &mut changes.instance_data);
     scene.lights.rows.drain_into(all, &mut changes.lights);
     scene.cameras.rows.drain_into(all, &mut changes.cameras);
     scene.sprites.rows.share_into(all, &mut changes.sprites);
@@ -59,6 +60,7 @@ pub fn put_back(scene: &mut Scene, changes: &SceneChanges) -> bool {
     scene.instances.rows.dirty.extend(changes.instances.ranges());
     scene.transforms.dirty.extend(changes.transforms.ranges());
     scene.remainders.dirty.extend(changes.remainders.ranges());
+    scene.instance_data.dirty.extend(changes.instance_data.ranges());
     scene.lights.rows.dirty.extend(changes.lights.ranges());
     scene.cameras.rows.dirty.extend(changes.cameras.ranges());
     scene.sprites.rows.dirty.extend(changes.sprites.ranges());

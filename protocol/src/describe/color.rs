@@ -3,7 +3,8 @@
 use glam::{Vec3, Vec4};
 
 /// A colour in linear light with sRGB primaries, and straight (not premultiplied) alpha.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub struct Color {
     /// Red.
     pub r: f32,

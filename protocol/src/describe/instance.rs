@@ -36,6 +36,37 @@ impl Instance {
     }
 }
 
+/// What sets an instance apart from others with its material. It still shares their draws.
+#[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+#[non_exhaustive]
+pub struct InstanceData {
+    /// Multiplies the base colour and its alpha, as a vertex colour does.
+    pub tint: Color,
+    /// Numbers with no meaning to the renderer, which a custom material reads as `fw_instance_values`.
+    pub values: [f32; 4],
+}
+
+impl InstanceData {
+    /// This tint, and values of zero.
+    pub const fn tinted(tint: Color) -> Self {
+        Self { tint, values: [0.0; 4] }
+    }
+
+    /// The same with other values.
+    #[must_use]
+    pub const fn with_values(self, values: [f32; 4]) -> Self {
+        Self { values, ..self }
+    }
+}
+
+impl Default for InstanceData {
+    /// What an instance starts with: white, and values of zero.
+    fn default() -> Self {
+        Self::tinted(Color::WHITE)
+    }
+}
+
 /// A set of 32 layers, one to a bit. A camera sees what shares a layer with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LayerMask(pub u32);

@@ -61,6 +61,7 @@ impl Lighting {
         let mut cameras = scene.cameras.iter().flatten();
         SceneTraits {
             is_shifted: scene.origin.is_some(),
+            instance_data: !scene.instance_data.is_empty(),
             shadows: self.shadows().is_some(),
             punctual: self.lights.has_others(),
             environment,

@@ -3,8 +3,8 @@
 use std::{collections::BTreeMap, num::NonZeroU32, ops::Range, sync::Arc};
 
 use framewright_protocol::{
-    Address, Camera, Environment, FeatureData, Handle, Instance, Light, Material, Mesh, Naming, ObjectKind, Paged,
-    Patch, Pose, Row, SceneChanges, SceneId, Shader, Sprite, SpriteStyle, Texture,
+    Address, Camera, Environment, FeatureData, Handle, Instance, InstanceData, Light, Material, Mesh, Naming,
+    ObjectKind, Paged, Patch, Pose, Row, SceneChanges, SceneId, Shader, Sprite, SpriteStyle, Texture,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
 
@@ -25,6 +25,7 @@ pub struct SceneMirror {
     pub transforms: Paged<Affine3>,
     pub remainders: Vec<Vec3>,
     pub origin: Option<DVec3>,
+    pub instance_data: Paged<InstanceData>,
     pub poses: Vec<Pose>,
     pub lights: Vec<Row<Light>>,
     pub cameras: Vec<Row<Camera>>,
@@ -52,6 +53,7 @@ impl SceneMirror {
         changes.transforms.apply_paged(&mut self.transforms);
         changes.remainders.apply(&mut self.remainders);
         self.origin = changes.origin;
+        changes.instance_data.apply_paged(&mut self.instance_data);
         changes.lights.apply(&mut self.lights);
         changes.cameras.apply(&mut self.cameras);
         changes.sprites.apply_paged(&mut self.sprites);
@@ -98,6 +100,7 @@ impl SceneMirror {
             transforms: paged(&self.transforms),
             remainders: whole(&self.remainders),
             origin: self.origin,
+            instance_data: paged(&self.instance_data),
             poses: Default::default(),
             lights: whole(&self.lights),
             cameras: whole(&self.cameras),

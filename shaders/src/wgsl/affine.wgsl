@@ -5,6 +5,9 @@ struct Fw_Details {
     remainder: vec3f,
     // Where its pose starts in `poses`.
     pose: u32,
+    // One less its tint.
+    absorbed: vec4f,
+    values: vec4f,
 }
 
 // An affine transform in 48 bytes: its four columns of three, packed with no padding.

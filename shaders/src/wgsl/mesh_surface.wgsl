@@ -48,6 +48,7 @@ fn surface_at(in: Interpolated, is_front: bool) -> Surface {
     }
     var color = vec4f(1.0);
     if HAS_COLORS { color = in.color; }
+    if FW_HAS_INSTANCE_DATA { color *= fw_tint; }
     return Surface(fw_point.position, normal, in.tangent, to_eye, in.uvs.xy, in.uvs.zw, color, in.clip_position.xy, is_front);
 }
 

@@ -23,6 +23,8 @@ struct Attributes {
 
 // These hold in both stages. `MeshShader` declares `Interpolated`, with those of them that must cross.
 var<private> fw_vertex_values: vec4f;
+var<private> fw_instance_values: vec4f;
+var<private> fw_tint: vec4f;
 
 // An instance that is drawn twice has one of these in its slot each time.
 const FW_BACKS_ONLY = 0x40000000u;
@@ -51,6 +53,10 @@ fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
     if HAS_SECOND_UVS { v.second_uv = attributes.second_uv; }
     if HAS_COLORS { v.color = attributes.color; }
     if FW_HAS_VALUES { fw_vertex_values = attributes.values; }
+    if FW_HAS_INSTANCE_DATA {
+        fw_tint = 1.0 - fw_details[slot].absorbed;
+        fw_instance_values = fw_details[slot].values;
+    }
     if HAS_MORPHS || HAS_JOINTS {
         let pose = fw_details[slot].pose;
         let ready = poses[pose + 2u];

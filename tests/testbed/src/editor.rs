@@ -7,7 +7,7 @@ use glam::*;
 
 const SHADERS: [&str; 2] = [
     "fn shade(surface: Surface) -> vec4f { return params.tint; }",
-    "fn shade(surface: Surface) -> vec4f { return params.tint * vec4f(surface.uv, 1.0, 1.0); }",
+    "fn shade(surface: Surface) -> vec4f { return params.tint * vec4f(surface.uv, 1.0, 1.0) + fw_instance_values; }",
 ];
 
 /// Editors with the same seed make the same edits to equal scenes. Tables stay below a fixed size.
@@ -33,7 +33,8 @@ impl Editor {
             10..=12 => self.change(scene, 60, Self::sprite),
             13 | 14 => self.spawn_some(scene),
             15 => self.remove_some(scene),
-            16..=19 => self.move_some(scene),
+            16..=18 => self.move_some(scene),
+            19 => self.tint_some(scene),
             20..=22 => self.pose(scene),
             _ if self.0.u32(..8) == 0 => scene.shift_origin(self.point(2.0)),
             _ => scene.set_environment(Environment::default().with_intensity(self.0.f32())),
@@ -83,6 +84,12 @@ impl Editor {
         let (instances, sprites) = (self.some(scene), self.some(scene));
         scene.set_transforms(instances.into_iter().map(|instance| (instance, self.transform())))?;
         scene.set_sprite_positions(sprites.into_iter().map(|sprite| (sprite, self.point(32.0).truncate() + 32.0)))
+    }
+
+    fn tint_some(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
+        self.some(scene).into_iter().try_for_each(|instance| {
+            scene.set_instance_data(instance, InstanceData::tinted(self.color()).with_values([self.0.f32(); 4]))
+        })
     }
 
     fn pose(&mut self, scene: &mut Scene) -> Result<(), SceneError> {

@@ -23,6 +23,7 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
         transforms,
         remainders,
         origin: _,
+        instance_data,
         poses,
         lights,
         cameras,
@@ -36,7 +37,12 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
     } = changes;
     let assets = meshes.bytes() + textures.bytes() + shaders.bytes() + materials.bytes();
     let tiles = tile_bytes(mesh_tiles, mesh_bytes) + tile_bytes(texture_tiles, texture_bytes);
-    let objects = instances.bytes() + lights.bytes() + cameras.bytes() + sprites.bytes() + sprite_styles.bytes();
+    let objects = instances.bytes()
+        + instance_data.bytes()
+        + lights.bytes()
+        + cameras.bytes()
+        + sprites.bytes()
+        + sprite_styles.bytes();
     let places = transforms.bytes() + remainders.bytes() + poses.bytes() + sprite_positions.bytes();
     let text: usize = names.iter().flat_map(|naming| &naming.name).map(|name| name.len()).sum();
     let lists = bytes(names) + bytes(lines) + bytes(&graph.values) + bytes(picks) + bytes(warm_up) + bytes(late_poses);

@@ -89,6 +89,7 @@ pub enum Item<'a> {
     Remainders(Run<'a, 12>),
     SpriteStyle(Row<SpriteStyle>),
     SpritePick([u32; 2]),
+    InstanceData(Run<'a, 32>),
 }
 
 /// What every frame has.

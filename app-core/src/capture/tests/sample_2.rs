@@ -56,6 +56,9 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     frames[1].snapshot.changes.remainders.push(1, &[Vec3::new(0.5, 0.0, -0.001)]);
 
     add_2d(&mut frames);
+    let data = live::InstanceData::tinted(live::Color::linear(2.0, 0.5, 0.25)).with_values([1.0, -2.0, 3.0, -4.0]);
+    frames[1].snapshot.changes.instance_data.push(1, &[data]);
+
     frames[1].snapshot.output.scale_percent = Some(65);
 
     for (name, thread, is_idle, time_ns) in [

@@ -7,6 +7,7 @@
 //! ```
 
 mod cull;
+mod details;
 mod factors;
 mod list;
 mod look;
@@ -25,6 +26,7 @@ use framewright_shaders::SceneTraits;
 pub use self::cull::Culling;
 use self::{
     cull::{Culler, DrawFunctions, run_of},
+    details::Details,
     list::{Draw, DrawList},
     materials::Materials,
     pipelines::{OTHER_ATTRIBUTES, POSITIONS, Pass, SLOTS, VariantKey},
@@ -53,6 +55,7 @@ pub(super) struct Meshes {
     use_bundles: Option<bool>,
     transforms: ResidentTable,
     poses: Poses,
+    details: Details,
     skinning: Skinning,
     materials: Materials,
     variants: Variants,
@@ -90,6 +93,7 @@ impl Meshes {
             use_bundles,
             transforms: ResidentTable::new(gpu, "transforms"),
             poses: Poses::new(gpu),
+            details: Details::new(gpu),
             skinning: Skinning::default(),
             materials: Materials::new(gpu),
             variants: Variants::new(&instance_layout),
@@ -113,7 +117,7 @@ impl Meshes {
     }
 
     fn bind_instances(&mut self, frame: &Prepare<'_>) {
-        let tables = [&self.transforms.rows, &self.poses.details.rows, &self.poses.table.rows, &frame.assets.morphs];
+        let tables = [&self.transforms.rows, &self.details.table.rows, &self.poses.table.rows, &frame.assets.morphs];
         if self.instance_group.as_ref().is_none_or(|(_, known)| !known.iter().eq(tables.map(|table| &table.buffer))) {
             let group = frame.gpu.bind_group("instances", &self.instance_layout, &tables.map(GrowingBuffer::binding));
             self.instance_group = Some((group, tables.map(|table| table.buffer.clone())));
@@ -228,6 +232,7 @@ impl Feature for Meshes {
         self.list.update(frame, &self.materials, &mut self.variants);
         self.variants.end_frame(frame);
         self.poses.prepare(frame, &self.list);
+        self.details.prepare(frame, &self.poses);
         self.culler.prepare(frame, &self.list);
         self.receivers.get_mut().note(frame.changes, &self.list, frame.formats.traits.shadows);
     }
@@ -263,7 +268,7 @@ impl Feature for Meshes {
             seen.filter_map(|(slot, draw)| Some((slot, meshes.get(draw.mesh())?))),
         );
         self.bind_instances(frame);
-        let instances = [&self.transforms.rows, &self.poses.details.rows, &self.poses.table.rows];
+        let instances = [&self.transforms.rows, &self.details.table.rows, &self.poses.table.rows];
         self.culler.dispatch(frame, sorted.views, instances);
     }
 

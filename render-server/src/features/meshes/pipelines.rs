@@ -153,7 +153,7 @@ pub(super) fn describe(
         };
         // All that is rigid and solid shares one shader, which fetches positions alone.
         if !is_shaded && !has_rig(key.shader.attributes) && key.shader.shade != Shade::CustomDisplaced {
-            desc.shader = ShaderSource::built_in(&[&MeshShader::BARE.header(traits.unlit())]).and_built_in(&MESH);
+            desc.shader = ShaderSource::built_in(&[&MeshShader::BARE.header(traits.bare())]).and_built_in(&MESH);
             desc.vertex_entry = "fw_place";
             desc.vertex_buffers.truncate(OTHER_ATTRIBUTES as usize);
             desc.vertex_buffers[POSITIONS as usize].attributes.truncate(1);

@@ -1,12 +1,8 @@
 //! The joints and morph weights of posed instances, and the bounds that follow from them.
-//!
-//! The table that leads from an instance to its pose also has the remainder of its translation, since a vertex stage may
-//! have no more than four tables.
 
 use std::ops::Range;
 
 use framewright_protocol::{Aabb, GpuError, Patch, Pose, slot_of};
-use framewright_shaders::GpuDetails;
 use range_alloc::RangeAllocator;
 
 use super::list::DrawList;
@@ -30,8 +26,7 @@ struct Posed {
 }
 
 pub(super) struct Poses {
-    /// By instance slot: its remainder, and the first row of its pose. Row 0 is the rest pose.
-    pub details: ResidentTable,
+    /// Row 0 is the rest pose.
     pub table: ResidentTable,
     free_rows: RangeAllocator<u32>,
     /// No pose has ever reached this row.
@@ -40,11 +35,8 @@ pub(super) struct Poses {
     posed: Vec<Option<Posed>>,
     /// The slots to look at again, and then those of them that have rows to write.
     changed: Vec<usize>,
-    /// The slots whose details change.
-    revised: Vec<usize>,
-    /// How many slots may have a remainder on the GPU.
-    remainders: usize,
-    new_details: Patch<GpuDetails>,
+    /// The slots whose first row has changed in this frame.
+    pub moved: Vec<usize>,
     new_rows: Patch<Row>,
     has_refused: bool,
 }
@@ -53,15 +45,12 @@ impl Poses {
     pub fn new(gpu: &Gpu) -> Self {
         let table = ResidentTable::new(gpu, "poses");
         Self {
-            details: ResidentTable::new(gpu, "instance details"),
             free_rows: RangeAllocator::new(HEADER as u32..(table.rows.max_bytes() / ROW_BYTES) as u32),
             table,
             end: HEADER as u32,
             posed: Vec::new(),
             changed: Vec::new(),
-            revised: Vec::new(),
-            remainders: 0,
-            new_details: Patch::default(),
+            moved: Vec::new(),
             new_rows: Patch::default(),
             has_refused: false,
         }
@@ -86,6 +75,7 @@ impl Poses {
     pub fn prepare(&mut self, frame: &mut Prepare<'_>, list: &DrawList) {
         let (gpu, scene, changes, meshes) = (frame.gpu, frame.scene, frame.changes, &frame.assets.meshes);
         self.changed.clear();
+        self.moved.clear();
         // A pose that found no room tries again whenever some may have been freed.
         let retries = self.has_refused && !(changes.instances.is_empty() && changes.poses.rows().next().is_none());
         self.has_refused &= !retries;
@@ -113,30 +103,6 @@ impl Poses {
         }
 
         self.table.apply(gpu, frame.recorder, frame.scatter, &self.new_rows);
-        self.upload_details(frame);
-    }
-
-    fn upload_details(&mut self, frame: &mut Prepare<'_>) {
-        let (gpu, scene) = (frame.gpu, frame.scene);
-        if frame.changes.is_full {
-            self.revised.extend(0..self.remainders.max(scene.remainders.len()));
-        }
-        self.remainders = scene.remainders.len();
-        self.revised.extend(frame.changes.remainders.rows().map(|(slot, _)| slot));
-        self.revised.sort_unstable();
-        self.revised.dedup();
-        self.new_details.clear();
-        for &slot in &self.revised {
-            let details = GpuDetails { remainder: scene.remainder(slot), pose: self.start(slot).unwrap_or(0) };
-            self.new_details.push(slot as u32, &[details]);
-        }
-        self.revised.clear();
-
-        // An instance that has neither reads its row too, and must find zeros there.
-        if frame.assets.meshes.memory.has_rigs() || scene.origin.is_some() {
-            self.details.extend_to(gpu, frame.recorder, (size_of::<GpuDetails>() * scene.instances.len()) as u64);
-        }
-        self.details.apply(gpu, frame.recorder, frame.scatter, &self.new_details);
     }
 
     /// Finds rows for an instance's pose, keeping those that it has if they are as many.
@@ -167,7 +133,7 @@ impl Poses {
         let Range { start, end } = self.posed[slot].as_ref().map_or(0..0, |posed| posed.rows.clone());
         self.end = self.end.max(end);
         if start != old_start {
-            self.revised.push(slot);
+            self.moved.push(slot);
         }
     }
 }

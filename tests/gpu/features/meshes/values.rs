@@ -25,3 +25,51 @@ fn both_stages_of_a_custom_material_read_a_meshs_own_values() {
         assert_pixel(&image, [40, 32], BLACK);
     }
 }
+
+#[test]
+fn a_tint_and_values_belong_to_one_instance_and_go_with_it() {
+    let wgsl = "fn shade(surface: Surface) -> vec4f { return surface.color * vec4f(fw_instance_values.rgb, 1.0); }
+        fn displace(rest: Vertex) -> Vertex { var v = rest; v.position.y += fw_instance_values.w; return v; }";
+    for config in [config(), config().with_backend(Backend::Gl), config().with_culling(Culling::Gpu)] {
+        let mut rig = Rig::with(config);
+        let (own, mesh) = (custom(&mut rig, wgsl), rig.scene.add_mesh(Mesh::quad(8.0, 8.0)).unwrap());
+        let [plain, own] = [Material::unlit(Color::WHITE), own].map(|it| rig.scene.add_material(it).unwrap());
+        let at = |x| Transform::from_xyz(x, 0.0, 0.0);
+        let all =
+            rig.scene.spawn_many([(mesh, plain, at(-20.0)), (mesh, plain, at(0.0)), (mesh, own, at(20.0))]).unwrap();
+        let before = rig.draw();
+
+        rig.scene.set_instance_data(all[0], InstanceData::tinted(Color::RED)).unwrap();
+        let data = InstanceData::tinted(Color::linear(0.0, 2.0, 1.0)).with_values([1.0, 0.5, 0.0, 16.0]);
+        rig.scene.set_instance_data(all[2], data).unwrap();
+        assert_eq!([1, 2].map(|index| rig.scene.instance_data(all[index])), [Ok(InstanceData::default()), Ok(data)]);
+        let image = rig.draw();
+        assert_eq!([RED, WHITE, GREEN].map(|color| count(&image, color)), [64; 3]);
+        assert_pixel(&image, [52, 16], GREEN);
+
+        rig.scene.remove_many(&all).unwrap();
+        rig.scene.spawn_many([(mesh, plain, at(-20.0)), (mesh, plain, at(0.0)), (mesh, own, at(20.0))]).unwrap();
+        assert_same(&rig.draw(), &before);
+    }
+}
+
+#[test]
+fn tints_split_no_draw_and_upload_what_moves_do() {
+    let mut rig = Rig::new();
+    let mesh = rig.scene.add_mesh(Mesh::cube(1.0)).unwrap();
+    let paint = rig.scene.add_material(Material::default()).unwrap();
+    let cubes = rig.scene.spawn_many((0..2000).map(|_| (mesh, paint, Transform::IDENTITY))).unwrap();
+    rig.scene.set_instance_data(cubes[1999], InstanceData::default()).unwrap();
+    rig.draw();
+    cubes.iter().step_by(10).for_each(|&cube| rig.scene.set_transform(cube, Transform::IDENTITY).unwrap());
+    let (moved, _) = rig.frame();
+    for (&cube, shade) in cubes.iter().step_by(10).zip(0..) {
+        rig.scene.set_instance_data(cube, InstanceData::tinted(Color::srgb(shade, 0, 0))).unwrap();
+    }
+    let (tinted, _) = rig.frame();
+    assert_eq!((tinted.draw_calls, tinted.upload_bytes), (moved.draw_calls, moved.upload_bytes));
+
+    let broken = InstanceData::default().with_values([f32::NAN; 4]);
+    let refusal = SceneError::NotFinite { what: "one of the instance's values" };
+    assert_eq!(rig.scene.set_instance_data(cubes[0], broken), Err(refusal));
+}

@@ -1,0 +1,58 @@
+//! What only some instances have: a pose, the remainder of a translation, a tint and values.
+//!
+//! They share a table, since a vertex stage may have no more than four. A row of zeros stands for none of them, and a scene
+//! that has none has no rows.
+
+use std::ops::Range;
+
+use framewright_protocol::InstanceData;
+use framewright_shaders::GpuDetails;
+use glam::Vec4;
+
+use super::poses::Poses;
+use crate::{
+    features::feature::Prepare,
+    gpu::{Gpu, ResidentTable},
+};
+
+pub(super) struct Details {
+    pub table: ResidentTable,
+    /// How many slots may have a remainder or data on the GPU.
+    known: usize,
+    /// The slots that change in this frame, and their rows.
+    slots: Vec<Range<u32>>,
+    rows: Vec<GpuDetails>,
+}
+
+impl Details {
+    pub fn new(gpu: &Gpu) -> Self {
+        Self { table: ResidentTable::new(gpu, "instance details"), known: 0, slots: Vec::new(), rows: Vec::new() }
+    }
+
+    pub fn prepare(&mut self, frame: &mut Prepare<'_>, poses: &Poses) {
+        let (gpu, scene, changes) = (frame.gpu, frame.scene, frame.changes);
+        let known = std::mem::replace(&mut self.known, scene.remainders.len().max(scene.instance_data.len()));
+        self.slots.clear();
+        self.slots.extend((changes.is_full && known > 0).then_some(0..known as u32));
+        self.slots.extend([changes.remainders.ranges(), changes.instance_data.ranges()].into_iter().flatten().cloned());
+        self.slots.extend(poses.moved.iter().map(|&slot| slot as u32..slot as u32 + 1));
+        self.slots.sort_unstable_by_key(|slots| slots.start);
+        self.slots.dedup_by(|next, joined| {
+            let touches = next.start <= joined.end;
+            joined.end = if touches { joined.end.max(next.end) } else { joined.end };
+            touches
+        });
+
+        self.rows.clear();
+        self.rows.extend(self.slots.iter().cloned().flatten().map(|slot| slot as usize).map(|slot| {
+            let InstanceData { tint, values, .. } = scene.instance_data.get(slot).copied().unwrap_or_default();
+            let (remainder, pose) = (scene.remainder(slot), poses.start(slot).unwrap_or(0));
+            GpuDetails { remainder, pose, absorbed: 1.0 - Vec4::from(tint), values: values.into() }
+        }));
+        // An instance that has none reads its row too.
+        if frame.assets.meshes.memory.has_rigs() || scene.origin.is_some() || self.known > 0 {
+            self.table.extend_to(gpu, frame.recorder, (size_of::<GpuDetails>() * scene.instances.len()) as u64);
+        }
+        self.table.update(gpu, frame.recorder, frame.scatter, &self.slots, &self.rows);
+    }
+}
