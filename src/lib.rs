@@ -44,7 +44,7 @@ pub use framewright_app::{
 };
 pub use framewright_protocol::{
     Aabb, AlphaMode, AmbientOcclusion, Background, Camera, CameraHandle, Color, DetailLevel, Environment,
-    EnvironmentMap, Event, Failure, Filter, GpuError, Handle, Hit, Image, Instance, InstanceData, InstanceHandle,
+    EnvironmentMap, Event, Failure, Filter, Fog, GpuError, Handle, Hit, Image, Instance, InstanceData, InstanceHandle,
     InvalidPose, LateCamera, LayerMask, Light, LightHandle, LightKind, Limits, Material, MaterialHandle, Mesh,
     MeshHandle, MorphTarget, PickId, PresentMode, Projection, Rect, Sampler, Shading, Shadows, Sprite, SpriteHandle,
     TexelFormat, Texels, Texture, TextureHandle, TextureRef, Topology, Transform, UvSet, Viewport, Wrap,

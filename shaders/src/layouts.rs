@@ -70,6 +70,11 @@ mirror! {
         shadow_fade: f32,
         occlusion_strength: f32,
         occlusion_radius: f32,
+        fog_density: f32,
+        fog_start: f32,
+        fog_color: Vec4,
+        fog_height: f32,
+        fog_thinning: f32,
         ..2
     }
     GpuSight = "Sight" {

@@ -2,6 +2,7 @@
 //!
 //! This crate is a part of `framewright` and has no stable interface of its own.
 
+mod blending;
 mod interpolated;
 mod layouts;
 mod mesh;
@@ -10,6 +11,7 @@ pub mod sprite;
 #[cfg(test)]
 mod tests;
 
+pub use blending::Blending;
 pub use layouts::*;
 pub use mesh::*;
 
@@ -26,6 +28,8 @@ pub const LIGHTING: &str = concat!(
     include_str!("lighting/shadows.wgsl"),
     include_str!("lighting/environment.wgsl"),
 );
+/// Fog. Needs [`VIEW`], and a [`Blending`] declared.
+const FOG: &str = include_str!("lighting/fog.wgsl");
 /// Declares the rows of the tables of instances, and unpacks transforms.
 pub const AFFINE: &str = include_str!("wgsl/affine.wgsl");
 /// Morphs and skins a `Vertex`. Needs [`AFFINE`], and the tables that it reads.

@@ -5,14 +5,15 @@
 use std::fmt::Write;
 
 use crate::{
-    AFFINE, DEFORM, LIGHTING, VIEW,
+    AFFINE, Blending, DEFORM, FOG, LIGHTING, VIEW,
     interpolated::{self, Carried},
 };
 
 /// The fixed text of every mesh shader, in any order after a [`MeshShader::header`].
-pub const MESH: [&str; 8] = [
+pub const MESH: [&str; 9] = [
     VIEW,
     LIGHTING,
+    FOG,
     AFFINE,
     DEFORM,
     include_str!("wgsl/mesh_vertex.wgsl"),
@@ -102,8 +103,8 @@ pub struct MeshShader {
     /// Whether fragments below the alpha cut-off are dropped. It is first, so that sorting by this
     /// type draws such materials late, when the depth buffer can already reject most of them.
     pub is_masked: bool,
-    /// Whether alpha reaches the colour buffer.
-    pub is_blended: bool,
+    /// How it meets the colour buffer.
+    pub blending: Blending,
     /// What gives the colour.
     pub shade: Shade,
     /// Which of [`OPTIONAL_ATTRIBUTES`] the mesh has.
@@ -119,6 +120,8 @@ pub struct MeshShader {
     pub splits_sides: bool,
     /// Points and lines have none, from which to work out the frame of a normal map.
     pub has_area: bool,
+    /// It shows through any fog.
+    pub ignores_fog: bool,
 }
 
 /// What a scene has, besides a sun. Code for the rest is left out of every shader.
@@ -136,11 +139,18 @@ pub struct SceneTraits {
     pub is_shifted: bool,
     /// An instance has been given a tint or values.
     pub instance_data: bool,
+    /// A camera has fog.
+    pub fog: bool,
 }
 
 impl SceneTraits {
-    /// Those that matter to a pass which lights nothing.
-    pub fn unlit(self) -> Self {
+    /// Those that matter to a surface which no light affects.
+    fn unlit(self) -> Self {
+        Self { fog: self.fog, ..self.colorless() }
+    }
+
+    /// Those that matter to a pass which only finds out where surfaces are.
+    pub fn colorless(self) -> Self {
         Self { instance_data: self.instance_data, ..self.bare() }
     }
 
@@ -167,7 +177,7 @@ impl MeshShader {
     /// Unlit and opaque, with nothing but positions.
     pub const BARE: Self = Self {
         is_masked: false,
-        is_blended: false,
+        blending: Blending::Replace,
         shade: Shade::Unlit,
         attributes: [false; _],
         textures: [None; _],
@@ -175,7 +185,13 @@ impl MeshShader {
         layers: Layers::NONE,
         splits_sides: false,
         has_area: true,
+        ignores_fog: false,
     };
+
+    /// Whether alpha reaches the colour buffer.
+    pub fn is_blended(&self) -> bool {
+        self.blending != Blending::Replace
+    }
 
     /// Whether the user's WGSL is a part of it.
     pub fn is_custom(&self) -> bool {
@@ -220,7 +236,7 @@ impl MeshShader {
     /// The constants and hooks that [`MESH`] needs.
     pub fn header(&self, traits: SceneTraits) -> String {
         let traits = if matches!(self.shade, Shade::Unlit | Shade::Glowing) { traits.unlit() } else { traits };
-        let mut wgsl = String::new();
+        let mut wgsl = self.blending.declare();
         let mut constant = |name: &str, value: bool| _ = writeln!(wgsl, "const {name} = {value};");
         OPTIONAL_ATTRIBUTES.iter().zip(self.attributes).for_each(|(name, has)| constant(name, has));
         let [has_normals, has_tangents, _, _, has_colors, has_values, ..] = self.attributes;
@@ -244,7 +260,8 @@ impl MeshShader {
         constant("FW_IS_SHIFTED", traits.is_shifted);
         constant("FW_HAS_INSTANCE_DATA", traits.instance_data);
         constant("IS_MASKED", self.is_masked);
-        constant("IS_BLENDED", self.is_blended);
+        constant("IS_BLENDED", self.is_blended());
+        constant("FW_HAS_FOG", traits.fog && !self.ignores_fog);
         constant("FW_IS_ONE_COLOR", self.shade == Shade::Unlit && !has_colors && !self.has_texture("base_color"));
         constant("IS_CUSTOM", self.is_custom());
         self.declare_textures(&mut wgsl);

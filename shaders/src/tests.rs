@@ -24,7 +24,7 @@ fn fullest(shade: Shade) -> MeshShader {
     let (attributes, textures) = ([true; _], std::array::from_fn(|role| Some(role as u8)));
     MeshShader {
         is_masked: true,
-        is_blended: true,
+        blending: Blending::Alpha,
         shade,
         attributes,
         textures,
@@ -32,6 +32,7 @@ fn fullest(shade: Shade) -> MeshShader {
         layers,
         splits_sides: true,
         has_area: true,
+        ignores_fog: false,
     }
 }
 

@@ -368,6 +368,13 @@ pub(super) fn camera(camera: &Camera) -> Checked {
         positive(occlusion.radius, "the ambient occlusion's radius")?;
         non_negative(occlusion.strength, "the ambient occlusion's strength")?;
     }
+    if let Some(fog) = camera.fog {
+        color(fog.color, "the fog's colour")?;
+        positive(fog.visibility, "the fog's visibility")?;
+        non_negative(fog.start, "the fog's start")?;
+        finite(fog.height.is_finite(), "the fog's height")?;
+        that(fog.half_height >= 1e-6, "the fog's half height", "at least a millionth of a metre")?;
+    }
     positive(camera.exposure, "the exposure")?;
     finite(camera.eye_separation.is_none_or(f32::is_finite), "the eye separation")?;
     that((1..=256).contains(&camera.pixel_size), "the camera's pixel size", "from 1 to 256")?;

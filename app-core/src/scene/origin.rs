@@ -34,6 +34,7 @@ impl Scene {
         check_origin(origin)?;
         let cameras = self.iter::<Camera>().map(|(handle, &(mut camera))| {
             camera.world_from_view.translation -= to;
+            camera.fog.iter_mut().for_each(|fog| fog.height -= to.y);
             (handle, camera)
         });
         self.set_many(cameras.collect::<Vec<_>>())?;

@@ -2,7 +2,7 @@
 
 use glam::{Affine2, Affine3, Vec2, Vec3};
 
-use super::{bounds::Rect, color::Color, instance::LayerMask, texture::TextureHandle, transform::Transform};
+use super::{bounds::Rect, color::Color, fog::Fog, instance::LayerMask, texture::TextureHandle, transform::Transform};
 use crate::handle::Handle;
 
 /// Names a [`Camera`].
@@ -49,6 +49,8 @@ pub struct Camera {
     pub pixel_size: u32,
     /// Darkens corners and creases.
     pub ambient_occlusion: Option<AmbientOcclusion>,
+    /// Hides what is far away.
+    pub fog: Option<Fog>,
 }
 
 /// Keeps the environment's light from where nearby surfaces are in its way, as far as the camera can see those.
@@ -153,6 +155,7 @@ impl Camera {
             viewport_from_hud: Affine2::IDENTITY,
             pixel_size: 1,
             ambient_occlusion: None,
+            fog: None,
         }
     }
 
@@ -215,6 +218,12 @@ impl Camera {
     #[must_use]
     pub const fn with_ambient_occlusion(self, occlusion: AmbientOcclusion) -> Self {
         Self { ambient_occlusion: Some(occlusion), ..self }
+    }
+
+    /// The same, looking through fog. The background stays as it is, so it mostly wants the fog's colour.
+    #[must_use]
+    pub const fn with_fog(self, fog: Fog) -> Self {
+        Self { fog: Some(fog), ..self }
     }
 
     /// Where a point of the world appears in a viewport of `size` pixels, counted from its top left

@@ -68,6 +68,8 @@ pub struct Material {
     pub iridescence: Option<Box<Iridescence>>,
     /// Drawn-out highlights.
     pub anisotropy: Option<Box<Anisotropy>>,
+    /// Whether it shows through any fog, as a sky's dome should.
+    pub ignores_fog: bool,
 }
 
 /// What turns a material into a colour.
@@ -148,6 +150,7 @@ impl Default for Material {
             sheen: None,
             iridescence: None,
             anisotropy: None,
+            ignores_fog: false,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! All that draws in views: the trait, and the built-in meshes, sprites and lines.
 
+mod blend;
 mod feature;
 mod installed;
 mod lines;

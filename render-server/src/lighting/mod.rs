@@ -58,14 +58,15 @@ impl Lighting {
 
     pub fn traits(&self, scene: &SceneMirror) -> SceneTraits {
         let environment = self.environment.settings(&scene.environment).intensity > 0.0;
-        let mut cameras = scene.cameras.iter().flatten();
+        let cameras = || scene.cameras.iter().flatten().map(|entry| &entry.value);
         SceneTraits {
             is_shifted: scene.origin.is_some(),
             instance_data: !scene.instance_data.is_empty(),
             shadows: self.shadows().is_some(),
             punctual: self.lights.has_others(),
             environment,
-            ambient_occlusion: environment && cameras.any(|camera| camera.value.ambient_occlusion.is_some()),
+            ambient_occlusion: environment && cameras().any(|camera| camera.ambient_occlusion.is_some()),
+            fog: cameras().any(|camera| camera.fog.is_some()),
         }
     }
 

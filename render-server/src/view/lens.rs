@@ -1,6 +1,6 @@
 //! From a camera and a rectangle of pixels to the matrices that shaders use.
 
-use framewright_protocol::{Background, Camera, Projection};
+use framewright_protocol::{Background, Camera, Fog, Projection};
 use framewright_shaders::{GpuEye, GpuView};
 use glam::{Affine2, Affine3, Mat3, Mat4, Vec2, Vec3, Vec4};
 
@@ -141,6 +141,17 @@ pub(super) fn uniform(
         occlusion_radius: camera.ambient_occlusion.map_or(0.0, |occlusion| occlusion.radius),
         anchor: anchor.world.as_vec3(),
         fixed_anchor: anchor.fixed.as_vec3(),
+        ..camera.fog.map(|fog| with_fog(fog, anchor)).unwrap_or_default()
+    }
+}
+
+fn with_fog(fog: Fog, anchor: Anchor) -> GpuView {
+    GpuView {
+        fog_density: (20_f32.log2() / fog.visibility).min(1e12),
+        fog_start: fog.start,
+        fog_color: fog.color.into(),
+        fog_height: anchor.offset_of(Vec3::Y * fog.height).y.clamp(-1e12, 1e12),
+        fog_thinning: fog.half_height.recip(),
         ..GpuView::default()
     }
 }

@@ -34,5 +34,5 @@ fn fw_light_from_behind(pbr: Pbr, place: vec3f, to_eye: vec3f) -> vec3f {
 
     let passed = fw_transmittance(pbr, to_eye) * fw_through_sheen(saturate(abs(dot(pbr.normal, to_eye)))) * fw_through_clearcoat(to_eye);
     fw_clearness = dot(passed, vec3f(1.0 / 3.0)) * (1.0 - behind.a);
-    return passed * behind.rgb;
+    return passed * fw_unfogged(behind.rgb);
 }

@@ -63,6 +63,13 @@ struct View {
     // Those of ambient occlusion, or zero.
     occlusion_strength: f32,
     occlusion_radius: f32,
+    // How many times a metre of fog halves light, or zero. That holds at a height which counts from the anchor, and is
+    // itself halved `fog_thinning` times in each metre above.
+    fog_density: f32,
+    fog_start: f32,
+    fog_color: vec4f,
+    fog_height: f32,
+    fog_thinning: f32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;

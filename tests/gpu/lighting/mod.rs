@@ -3,5 +3,6 @@
 mod ambient;
 mod clusters;
 mod environment;
+mod fog;
 mod lights;
 mod shadows;

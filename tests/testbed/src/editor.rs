@@ -204,6 +204,7 @@ impl Editor {
             1 => camera.with_target(self.any(scene)?).with_mask(LayerMask::NONE).with_background(Color::TRANSPARENT),
             2 if camera.order == 1 => camera.with_ambient_occlusion(AmbientOcclusion::within(4.0)),
             3 if camera.order == 1 => camera.with_pixel_size(2),
+            2 => camera.with_fog(Fog::new(self.color(), 400.0).with_height(0.0, 20.0)),
             _ => camera,
         })
     }

@@ -97,6 +97,7 @@ mirror_structs! {
         sheen: Option<Box<Sheen>>,
         iridescence: Option<Box<Iridescence>>,
         anisotropy: Option<Box<Anisotropy>>,
+        ignores_fog: bool,
     } = live::Material::default();
 
     Transmission {
@@ -201,9 +202,18 @@ mirror_structs! {
         ambient_occlusion: Option<AmbientOcclusion>,
         viewport_from_hud: [f32; 6],
         pixel_size: u32,
+        fog: Option<Fog>,
     } = live::Camera::orthographic(0.0);
 
     AmbientOcclusion { radius: f32, strength: f32, } = live::AmbientOcclusion::within(0.0);
+
+    Fog {
+        color: Color,
+        visibility: f32,
+        start: f32,
+        height: f32,
+        half_height: f32,
+    } = live::Fog::new(live::Color::WHITE, 0.0);
 
     Sprite {
         texture: Option<Handle>,

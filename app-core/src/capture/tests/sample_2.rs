@@ -23,6 +23,9 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     let changes = &mut frames[0].snapshot.changes;
     edit_last(&mut changes.instances, |instance| instance.draw_distance = 80.0);
     edit_last(&mut changes.cameras, |camera| camera.ambient_occlusion = Some(live::AmbientOcclusion::within(0.75)));
+    let mut fog = live::Fog::new(live::Color::GRAY.with_alpha(0.75), 40.0).with_height(-2.0, 3.0);
+    fog.start = 5.0;
+    edit_last(&mut changes.cameras, |camera| camera.fog = Some(fog));
     edit_last(&mut changes.meshes, |mesh| {
         std::sync::Arc::make_mut(mesh).levels = vec![live::DetailLevel::new(3, 0.25)]
     });
@@ -113,6 +116,7 @@ fn formatted_textures() -> impl Iterator<Item = live::Texture> {
 fn add_layers(material: &mut live::Material) {
     let Some(used) = material.emissive_texture else { return };
     let tint = live::Color::linear(0.25, 0.5, 0.75);
+    material.ignores_fog = true;
     let (mut coat, mut film) = (live::Clearcoat::new(0.5, 0.125), live::Iridescence::new(0.625, 350.0));
     (coat.normal_scale, film.ior, film.min_thickness_nm) = (-2.0, 1.75, 50.0);
     *material = (material.clone().with_ior(1.25).with_clearcoat(coat).with_iridescence(film))

@@ -22,6 +22,7 @@ pub(super) struct Look {
     pub textures: [Option<u8>; TEXTURE_ROLES],
     pub takes_taps: bool,
     pub layers: Layers,
+    pub ignores_fog: bool,
     pub state: DrawState,
     pub topology: Option<Topology>,
     pub custom: Option<Declared>,
@@ -103,6 +104,7 @@ impl Look {
             textures: textures.places,
             takes_taps: textures.takes_taps,
             layers: if material.shading == Shading::Unlit { Layers::NONE } else { layers_of(material) },
+            ignores_fog: material.ignores_fog,
             state: DrawState {
                 blend,
                 cull: custom.and_then(|custom| custom.cull).unwrap_or(if material.double_sided {

@@ -2,10 +2,11 @@
 
 use framewright_protocol::{Blend, Cull, DepthTest, Shader, ShaderHandle, Topology};
 use framewright_shaders::{Layers, MESH, MeshShader, SceneTraits, Shade};
-use wgpu::{BlendComponent, BlendFactor, BlendOperation, BlendState, CompareFunction, PrimitiveTopology};
+use wgpu::{CompareFunction, PrimitiveTopology};
 
 use super::look::{Declared, DrawState, Look};
 use crate::{
+    features::blend::{blend_state, blending},
     gpu::{DepthState, PipelineDesc, ShaderSource, VertexLayout},
     scene::{Attributes, has_rig, vertex_layouts},
 };
@@ -44,14 +45,13 @@ impl VariantKey {
             look.shade
         };
         let layers = if shade == Shade::Glowing { Layers::NONE } else { look.layers };
-        let is_blended = look.state.blend != Blend::Replace;
         let is_ordered = matches!(look.state.blend, Blend::Alpha | Blend::Premultiplied);
         let splits_sides = is_ordered && look.state.cull == Cull::None && topology.is_surface();
-        let Look { is_masked, textures, takes_taps, .. } = *look;
+        let Look { is_masked, textures, takes_taps, ignores_fog, .. } = *look;
         let has_area = topology.is_surface();
         let shader = MeshShader {
             is_masked,
-            is_blended,
+            blending: blending(look.state.blend),
             shade,
             attributes,
             textures,
@@ -59,6 +59,7 @@ impl VariantKey {
             layers,
             splits_sides,
             has_area,
+            ignores_fog,
         };
         Self {
             shader,
@@ -77,7 +78,7 @@ impl VariantKey {
     /// Whether the result depends on what is drawn before or after, so that it has to follow
     /// everything opaque, from back to front.
     pub fn is_sorted(&self) -> bool {
-        self.shader.is_blended
+        self.shader.is_blended()
             || self.is_glass()
             || self.state.depth_test != DepthTest::Nearer
             || !self.state.depth_write
@@ -132,7 +133,7 @@ pub(super) fn describe(
         attributes: wgpu::vertex_attr_array![12 => Uint32].to_vec(),
     };
     let [positions, others] = vertex_layouts(key.shader.attributes);
-    let has_soft_holes = key.shader.is_masked && !key.shader.is_blended;
+    let has_soft_holes = key.shader.is_masked && !key.shader.is_blended();
     let color = PipelineDesc {
         fragment_entry: Some("color_pass"),
         coverage_entry: has_soft_holes.then_some("fw_covering_color_pass"),
@@ -141,7 +142,7 @@ pub(super) fn describe(
         primitive: primitive_state(key),
         depth: depth_state(key),
         blend: blend_state(key.state.blend),
-        ..PipelineDesc::new("mesh", source(traits.unlit()))
+        ..PipelineDesc::new("mesh", source(traits.colorless()))
     };
 
     let depth_only = |is_shaded: bool| {
@@ -212,17 +213,5 @@ fn depth_state(key: &VariantKey) -> DepthState {
         },
         write: key.state.depth_write,
         bias: wgpu::DepthBiasState { constant, slope_scale: f32::from_bits(slope), clamp: 0.0 },
-    }
-}
-
-fn blend_state(blend: Blend) -> Option<BlendState> {
-    let sum = |src_factor, dst_factor| BlendComponent { src_factor, dst_factor, operation: BlendOperation::Add };
-    let keeping_alpha = |color| BlendState { color, alpha: sum(BlendFactor::Zero, BlendFactor::One) };
-    match blend {
-        Blend::Alpha => Some(BlendState::ALPHA_BLENDING),
-        Blend::Premultiplied => Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-        Blend::Add => Some(keeping_alpha(sum(BlendFactor::SrcAlpha, BlendFactor::One))),
-        Blend::Multiply => Some(keeping_alpha(sum(BlendFactor::Dst, BlendFactor::Zero))),
-        _ => None,
     }
 }
