@@ -134,7 +134,8 @@ mirror! {
         film_ior: f32,
         anisotropy: f32,
         grain: Vec2,
-        ..2
+        lightmap: f32,
+        ..1
     }
     GpuSkinJob = "SkinJob" {
         start: u32,

@@ -37,12 +37,13 @@ pub const OPTIONAL_ATTRIBUTES: [&str; 9] = [
 ];
 
 /// What a material can have a texture for, in the order of the protocol's `material_textures`.
-pub const TEXTURE_NAMES: [&str; 18] = [
+pub const TEXTURE_NAMES: [&str; 19] = [
     "base_color",
     "metallic_roughness",
     "normal",
     "occlusion",
     "emissive",
+    "lightmap",
     "specular_glossiness",
     "transmission",
     "clearcoat",
@@ -243,6 +244,7 @@ impl MeshShader {
         let has_frame = self.has_area || (has_normals && has_tangents);
         constant("HAS_NORMAL_TEXTURE", has_frame && self.has_texture("normal"));
         constant("FW_HAS_CLEARCOAT_NORMAL_TEXTURE", has_frame && self.has_texture("clearcoat_normal"));
+        constant("FW_HAS_LIGHTMAP", self.has_texture("lightmap"));
         constant("FW_HAS_ANISOTROPY_TEXTURE", self.has_texture("anisotropy"));
         let Layers { specular, glossiness, transmission, clearcoat, sheen, iridescence, anisotropy } = self.layers;
         constant("FW_HAS_SPECULAR", specular);

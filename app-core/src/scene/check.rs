@@ -250,6 +250,7 @@ pub(super) fn material(material: &Material) -> Checked {
     fraction(material.metallic, "the material's metalness")?;
     fraction(material.roughness, "the material's roughness")?;
     fraction(material.occlusion_strength, "the material's occlusion strength")?;
+    non_negative(material.lightmap_intensity, "the lightmap's intensity")?;
     finite(material.normal_scale.is_finite(), "the material's normal scale")?;
     if let AlphaMode::Mask(cutoff) = material.alpha_mode {
         non_negative(cutoff, "the material's alpha cut-off")?;

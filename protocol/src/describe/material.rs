@@ -68,6 +68,10 @@ pub struct Material {
     pub iridescence: Option<Box<Iridescence>>,
     /// Drawn-out highlights.
     pub anisotropy: Option<Box<Anisotropy>>,
+    /// Baked light: the nits that a white, matt surface would give off. It replaces the environment's diffuse light.
+    pub lightmap: Option<TextureRef>,
+    /// Multiplies the lightmap.
+    pub lightmap_intensity: f32,
     /// Whether it shows through any fog, as a sky's dome should.
     pub ignores_fog: bool,
 }
@@ -150,6 +154,8 @@ impl Default for Material {
             sheen: None,
             iridescence: None,
             anisotropy: None,
+            lightmap: None,
+            lightmap_intensity: 1.0,
             ignores_fog: false,
         }
     }
@@ -210,6 +216,13 @@ impl Material {
         Self { double_sided, ..self }
     }
 
+    /// The same with baked light, on the mesh's second set of texture coordinates.
+    #[must_use]
+    pub fn with_lightmap(self, texture: TextureHandle, intensity: f32) -> Self {
+        let lightmap = Some(TextureRef { uv_set: UvSet::Second, ..texture.into() });
+        Self { lightmap, lightmap_intensity: intensity, ..self }
+    }
+
     /// The same with another index of refraction.
     #[must_use]
     pub fn with_ior(self, ior: f32) -> Self {
@@ -260,7 +273,7 @@ impl Material {
 }
 
 /// How many things a material can have a texture for.
-pub const TEXTURE_ROLES: usize = 18;
+pub const TEXTURE_ROLES: usize = 19;
 
 /// Whether it reflects what a plain dielectric does, 4% head on.
 pub fn has_plain_reflections(material: &Material) -> bool {
@@ -277,6 +290,7 @@ pub fn material_textures(material: &Material) -> [Option<TextureRef>; TEXTURE_RO
         material.normal_texture,
         material.occlusion_texture,
         material.emissive_texture,
+        material.lightmap,
         specular_glossiness.as_ref().and_then(|it| it.texture),
         transmission.as_ref().and_then(|it| it.texture),
         clearcoat.as_ref().and_then(|it| it.texture),
@@ -298,7 +312,7 @@ pub fn material_textures_mut(material: &mut Material) -> impl Iterator<Item = &m
     let it = material;
     [&mut it.base_color_texture, &mut it.metallic_roughness_texture, &mut it.normal_texture]
         .into_iter()
-        .chain([&mut it.occlusion_texture, &mut it.emissive_texture])
+        .chain([&mut it.occlusion_texture, &mut it.emissive_texture, &mut it.lightmap])
         .chain(it.transmission.iter_mut().flat_map(|it| [&mut it.texture, &mut it.thickness_texture]))
         .chain(it.specular.iter_mut().flat_map(|it| [&mut it.texture, &mut it.color_texture]))
         .chain(it.specular_glossiness.iter_mut().map(|it| &mut it.texture))

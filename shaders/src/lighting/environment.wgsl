@@ -62,7 +62,9 @@ fn environment_light(pbr: Pbr, to_eye: vec3f) -> vec3f {
 
     let coat = fw_dielectric_bounces(albedo);
     let metal = fw_under_film(bounces(pbr.base_color.rgb, albedo), fw_layers.film_on_metal, albedo);
-    let diffuse = pbr.base_color.rgb * ((1.0 - fw_brightest(coat.first + coat.later)) * (1.0 - fw_layers.transmission));
+    // A lightmap has the sky in it, and the walls that keep the sky out.
+    let matt = select(1.0 - fw_layers.transmission, 0.0, FW_HAS_LIGHTMAP);
+    let diffuse = pbr.base_color.rgb * ((1.0 - fw_brightest(coat.first + coat.later)) * matt);
     var sum = mix(coat.first, metal.first, pbr.metallic) * radiance
         + mix(coat.later + diffuse, metal.later, pbr.metallic) * irradiance;
 

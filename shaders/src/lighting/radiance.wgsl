@@ -35,6 +35,8 @@ struct Fw_Layers {
     anisotropy: f32,
     // The way that highlights are drawn out.
     grain: vec3f,
+    // What a white, matt surface would give off by the lightmap.
+    baked: vec3f,
 }
 
 var<private> fw_layers: Fw_Layers;
@@ -52,6 +54,10 @@ fn radiance_at(place: vec3f, face_normal: vec3f, to_eye: vec3f, pbr: Pbr) -> vec
     // Both tell of the same surfaces, so the darker is the truer.
     if FW_HAS_AMBIENT_OCCLUSION { occlusion = min(occlusion, fw_open_sky(place)); }
     if HAS_ENVIRONMENT { sum += environment_light(pbr, to_eye) * view.environment_scale * occlusion; }
+    if FW_HAS_LIGHTMAP {
+        let matt = (1.0 - pbr.metallic) * (1.0 - fw_layers.transmission);
+        sum += pbr.base_color.rgb * fw_layers.baked * (matt * occlusion * view.exposure) * fw_through_clearcoat(to_eye);
+    }
     if FW_HAS_TRANSMISSION { sum += fw_light_from_behind(pbr, place, to_eye); }
     sum += pbr.emissive * view.exposure * fw_through_clearcoat(to_eye);
     // Multisampling extrapolates vertex colours past a triangle's edge, where they can be negative.

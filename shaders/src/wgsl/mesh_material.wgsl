@@ -31,6 +31,7 @@ struct Fw_LayerFactors {
     anisotropy: f32,
     // The cosine and the sine of its rotation.
     grain: vec2f,
+    lightmap: f32,
 }
 
 struct Material {
@@ -113,6 +114,7 @@ fn fw_layers_at(surface: Surface, pbr: Pbr) -> Fw_Layers {
     it.spread = fw_point.spread;
     it.f0 = vec3f(DIELECTRIC_F0);
     it.specular = 1.0;
+    if FW_HAS_LIGHTMAP { it.baked = max(factors.lightmap * fw_lightmap_texel(surface).rgb, vec3f(0.0)); }
     if FW_HAS_SPECULAR {
         it.f0 = saturate(factors.f0 * fw_specular_color_texel(surface).rgb * fw_specular_glossiness_texel(surface).rgb);
         it.specular = factors.specular * fw_specular_texel(surface).a;

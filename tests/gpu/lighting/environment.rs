@@ -167,3 +167,20 @@ fn a_panorama_of_any_shape_will_do_and_the_built_in_one_comes_back() {
         assert_same(&rig.draw(), &built_in);
     }
 }
+
+#[test]
+fn a_lightmap_on_the_second_coordinates_replaces_the_environments_diffuse_light() {
+    for backend in BACKENDS {
+        let mut rig = Rig::on(backend);
+        rig.scene.add_light(Light::point(Vec3::ZERO, 0.0)).unwrap();
+        rig.scene.update(rig.camera, |camera| camera.exposure = 0.25).unwrap();
+        let baked = Texture::linear(2, 1, [[255, 51, 0, 255], BLACK].concat()).with_sampler(Sampler::PIXELATED);
+        let baked = rig.scene.add_texture(baked).unwrap();
+        let matt = Material::color(Color::linear(0.5, 1.0, 1.0)).with_specular(Specular::new(0.0, Color::WHITE));
+        let mut wall = Mesh::quad(64.0, 64.0);
+        wall.second_uvs = wall.uvs.iter().map(|&uv| uv.yx()).collect();
+        let image = draw_with(&mut rig, wall, matt.with_lightmap(baked, 3.0), Affine3::IDENTITY);
+        assert_pixel(&image, [50, 10], encoded(Vec3::new(0.5, 0.2, 0.0) * 3.0 * 0.25));
+        assert_pixel(&image, [10, 50], BLACK);
+    }
+}

@@ -97,6 +97,8 @@ mirror_structs! {
         sheen: Option<Box<Sheen>>,
         iridescence: Option<Box<Iridescence>>,
         anisotropy: Option<Box<Anisotropy>>,
+        lightmap: Option<TextureRef>,
+        lightmap_intensity: f32,
         ignores_fog: bool,
     } = live::Material::default();
 

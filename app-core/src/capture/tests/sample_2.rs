@@ -116,7 +116,7 @@ fn formatted_textures() -> impl Iterator<Item = live::Texture> {
 fn add_layers(material: &mut live::Material) {
     let Some(used) = material.emissive_texture else { return };
     let tint = live::Color::linear(0.25, 0.5, 0.75);
-    material.ignores_fog = true;
+    (material.ignores_fog, material.lightmap_intensity) = (true, 2.5);
     let (mut coat, mut film) = (live::Clearcoat::new(0.5, 0.125), live::Iridescence::new(0.625, 350.0));
     (coat.normal_scale, film.ior, film.min_thickness_nm) = (-2.0, 1.75, 50.0);
     *material = (material.clone().with_ior(1.25).with_clearcoat(coat).with_iridescence(film))

@@ -130,8 +130,9 @@ fn every_extension_gives_its_layer_with_its_factors_and_each_texture_in_its_role
     }}));
     let (scene, _) = file.spawn();
     let mut material = scene.iter::<Material>().next().unwrap().1.clone();
-    for (role, used) in material_textures(&material).into_iter().enumerate().filter(|(role, _)| !(1..5).contains(role))
-    {
+    let mut textures = material_textures(&material).to_vec();
+    assert_eq!(textures.remove(5), material.lightmap, "which glTF lacks");
+    for (role, used) in textures.into_iter().enumerate().filter(|(role, _)| !(1..5).contains(role)) {
         let is_color = matches!(scene.get(used.unwrap().texture).unwrap().texels, Texels::Srgb(_));
         assert_eq!((used.unwrap().transform.translation.x, is_color), (role as f32, [0, 5, 8, 11].contains(&role)));
     }

@@ -42,6 +42,7 @@ fn layers(material: &Material) -> GpuLayerFactors {
         specular: specular.factor,
         inverse_ior: if ior == 0.0 { 0.0 } else { ior.recip() },
         blur: blur(ior),
+        lightmap: material.lightmap_intensity,
         ..Default::default()
     };
     if let Some(older) = &material.specular_glossiness {
