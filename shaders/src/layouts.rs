@@ -83,6 +83,11 @@ mirror! {
         perspective: f32,
         ..2
     }
+    GpuDepthPart = "DepthPart" {
+        origin: Vec2,
+        size: Vec2,
+        clip_from_depth: Vec4,
+    }
     GpuDetails = "Fw_Details" {
         remainder: Vec3,
         pose: u32,

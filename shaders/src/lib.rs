@@ -30,6 +30,8 @@ pub const LIGHTING: &str = concat!(
 );
 /// Fog. Needs [`VIEW`], and a [`Blending`] declared.
 const FOG: &str = include_str!("lighting/fog.wgsl");
+/// Declares `fw_scene_depth`.
+const SCENE_DEPTH: &str = include_str!("lighting/scene_depth.wgsl");
 /// Declares the rows of the tables of instances, and unpacks transforms.
 pub const AFFINE: &str = include_str!("wgsl/affine.wgsl");
 /// Morphs and skins a `Vertex`. Needs [`AFFINE`], and the tables that it reads.
@@ -65,13 +67,21 @@ pub const SCATTER: &str = include_str!("wgsl/scatter.wgsl");
 
 /// Builds the depth pyramid that [`CULL`] reads, from a depth buffer of either kind.
 pub fn pyramid(multisampled: bool) -> String {
+    [&depth_buffer(multisampled), CULL_VIEW, include_str!("wgsl/pyramid.wgsl")].concat()
+}
+
+/// Copies a depth buffer of either kind. Needs a [`GpuDepthPart`] as its immediates.
+pub fn depth_copy(multisampled: bool) -> String {
+    [&depth_buffer(multisampled), FULLSCREEN, include_str!("wgsl/depth_copy.wgsl")].concat()
+}
+
+fn depth_buffer(multisampled: bool) -> String {
     // Where a multisampled texture takes a sample's number, a plain one takes a level's.
     let (texture, samples) = match multisampled {
         true => ("texture_multisampled_2d", "i32(textureNumSamples(depth))"),
         false => ("texture_2d", "1"),
     };
-    let header = format!("alias DepthBuffer = {texture}<f32>;\nfn sample_count() -> i32 {{ return {samples}; }}\n");
-    [&header, CULL_VIEW, include_str!("wgsl/pyramid.wgsl")].concat()
+    format!("alias DepthBuffer = {texture}<f32>;\nfn sample_count() -> i32 {{ return {samples}; }}\n")
 }
 
 /// Declares `Builtins` and `eye_of`, so that one vertex stage serves passes with and without multiview.

@@ -5,7 +5,7 @@
 use std::fmt::Write;
 
 use crate::{
-    AFFINE, Blending, DEFORM, FOG, LIGHTING, VIEW,
+    AFFINE, Blending, DEFORM, FOG, LIGHTING, SCENE_DEPTH, VIEW,
     interpolated::{self, Carried},
 };
 
@@ -123,6 +123,10 @@ pub struct MeshShader {
     pub has_area: bool,
     /// It shows through any fog.
     pub ignores_fog: bool,
+    /// The user's WGSL can read the copy of the scene's depth.
+    pub reads_depth: bool,
+    /// The same for its colour.
+    pub reads_color: bool,
 }
 
 /// What a scene has, besides a sun. Code for the rest is left out of every shader.
@@ -142,17 +146,19 @@ pub struct SceneTraits {
     pub instance_data: bool,
     /// A camera has fog.
     pub fog: bool,
+    /// The pass only finds out where surfaces are, and so has no copies of the scene.
+    pub is_colorless: bool,
 }
 
 impl SceneTraits {
     /// Those that matter to a surface which no light affects.
     fn unlit(self) -> Self {
-        Self { fog: self.fog, ..self.colorless() }
+        Self { fog: self.fog, is_colorless: self.is_colorless, ..self.colorless() }
     }
 
     /// Those that matter to a pass which only finds out where surfaces are.
     pub fn colorless(self) -> Self {
-        Self { instance_data: self.instance_data, ..self.bare() }
+        Self { instance_data: self.instance_data, is_colorless: true, ..self.bare() }
     }
 
     /// Those that matter to a pass which only places vertices.
@@ -187,6 +193,8 @@ impl MeshShader {
         splits_sides: false,
         has_area: true,
         ignores_fog: false,
+        reads_depth: false,
+        reads_color: false,
     };
 
     /// Whether alpha reaches the colour buffer.
@@ -263,10 +271,17 @@ impl MeshShader {
         constant("FW_HAS_INSTANCE_DATA", traits.instance_data);
         constant("IS_MASKED", self.is_masked);
         constant("IS_BLENDED", self.is_blended());
+        constant("FW_HAS_COPIES", !traits.is_colorless);
         constant("FW_HAS_FOG", traits.fog && !self.ignores_fog);
         constant("FW_IS_ONE_COLOR", self.shade == Shade::Unlit && !has_colors && !self.has_texture("base_color"));
         constant("IS_CUSTOM", self.is_custom());
         self.declare_textures(&mut wgsl);
+        if self.reads_depth {
+            wgsl.extend([SCENE_DEPTH, include_str!("lighting/scene_position.wgsl")]);
+        }
+        if self.reads_color {
+            wgsl += include_str!("lighting/scene_color.wgsl");
+        }
         let carried = [
             (has_values && self.is_custom(), Carried { name: "fw_vertex_values", is_flat: false }),
             (traits.instance_data && self.is_custom(), Carried { name: "fw_instance_values", is_flat: true }),

@@ -33,6 +33,8 @@ fn fullest(shade: Shade) -> MeshShader {
         splits_sides: true,
         has_area: true,
         ignores_fog: false,
+        reads_depth: true,
+        reads_color: true,
     }
 }
 
@@ -62,6 +64,7 @@ fn every_module() -> Vec<naga::Module> {
         validated(&[AFFINE, CULL_VIEW, CULL]),
         validated(&[&pyramid(false)]),
         validated(&[&pyramid(true)]),
+        validated(&[mono, &depth_copy(true), "var<immediate> immediates: DepthPart;"]),
         validated(&[mono, FULLSCREEN, BLIT]),
         validated(&[mono, FULLSCREEN, PANORAMA, PREFILTER, "var<immediate> immediates: Face;"]),
         validated(&[mono, VIEW, FULLSCREEN, PANORAMA, BACKDROP]),

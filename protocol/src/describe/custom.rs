@@ -102,8 +102,8 @@ pub fn is_identifier(name: &str) -> bool {
 ///
 /// The WGSL declarations are generated from the parameters and textures, so the two cannot disagree.
 ///
-/// A material that blends, has a depth test other than `Nearer`, or writes no depth is drawn after
-/// everything opaque, from back to front, and casts no shadow.
+/// A material that blends, reads the scene, has a depth test other than `Nearer`, or writes no depth is drawn
+/// after everything opaque, from back to front, and casts no shadow.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CustomShading {
@@ -129,6 +129,10 @@ pub struct CustomShading {
     pub topology: Option<Topology>,
     /// Above zero, the shader's `displace` is called, and may move a vertex this far in the mesh's units.
     pub displacement: f32,
+    /// Whether the shader can call `fw_scene_depth` and `fw_scene_position`.
+    pub reads_depth: bool,
+    /// Whether it can call `fw_scene_color`.
+    pub reads_color: bool,
 }
 
 impl CustomShading {
@@ -151,6 +155,8 @@ impl CustomShading {
             depth_bias_slope: 0.0,
             topology: None,
             displacement: 0.0,
+            reads_depth: false,
+            reads_color: false,
         }
     }
 
@@ -182,6 +188,18 @@ impl CustomShading {
     #[must_use]
     pub fn with_displacement(self, distance: f32) -> Self {
         Self { displacement: distance, ..self }
+    }
+
+    /// The same, able to read the depth of everything opaque.
+    #[must_use]
+    pub fn with_scene_depth(self) -> Self {
+        Self { reads_depth: true, ..self }
+    }
+
+    /// The same, able to read what has been drawn behind it.
+    #[must_use]
+    pub fn with_scene_color(self) -> Self {
+        Self { reads_color: true, ..self }
     }
 
     /// The same with a blend mode of its own.

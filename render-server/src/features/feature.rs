@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::{
     gpu::{Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, Scatter, TrackedPass},
-    phase::{ListKey, Phase, PhaseItem, Phases, SceneCopy, Workers},
+    phase::{Copied, ListKey, Phase, PhaseItem, Phases, SceneCopy, SortKey, Workers},
     scene::{Assets, SceneMirror},
     view::{View, ViewKind, in_views},
 };
@@ -246,8 +246,14 @@ impl<F> Queue<'_, F> {
         self.phases.lists[list].retained = Some(Arc::clone(sorted));
     }
 
-    pub(super) fn copy_scene(&mut self, copy: SceneCopy) {
-        self.phases.copies.push(copy);
+    /// Has the picture copied for the transparent items from `before` on.
+    pub(super) fn copy_color(&mut self, before: SortKey, blur: f32) {
+        self.phases.copies.push(SceneCopy { view: self.view, before, of: Copied::Color { blur } });
+    }
+
+    /// Has the opaque phase's depth copied for all of them.
+    pub(super) fn copy_depth(&mut self) {
+        self.phases.copies.push(SceneCopy { view: self.view, before: SortKey::by_state(0, 0), of: Copied::Depth });
     }
 
     fn key(&mut self, phase: Phase, draw: DrawFunction<F>) -> ListKey {

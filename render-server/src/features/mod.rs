@@ -58,9 +58,8 @@ impl Features {
     pub fn has_hud(&self) -> bool {
         self.installed.iter().find_map(|feature| feature.as_any().downcast_ref()).is_some_and(sprites::Sprites::has_hud)
     }
-
-    /// Whether anything in the scene shows what a view has drawn before it.
-    pub fn has_glass(&self) -> bool {
-        self.meshes().is_some_and(meshes::Meshes::has_glass)
+    /// Whether anything in the scene reads a copy of what a view has drawn before it.
+    pub fn reads_scene(&self) -> bool {
+        self.meshes().is_some_and(meshes::Meshes::reads_scene)
     }
 }

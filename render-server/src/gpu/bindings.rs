@@ -13,11 +13,7 @@ pub const WRITABLE_STORAGE: BindingType = buffer(BufferBindingType::Storage { re
 /// A `texture_2d<f32>` that can be filtered.
 pub const TEXTURE: BindingType = texture(TextureViewDimension::D2);
 /// One of any format of floats, depth included, that is only loaded from.
-pub(crate) const UNFILTERED_TEXTURE: BindingType = BindingType::Texture {
-    sample_type: TextureSampleType::Float { filterable: false },
-    view_dimension: TextureViewDimension::D2,
-    multisampled: false,
-};
+pub(crate) const UNFILTERED_TEXTURE: BindingType = unfiltered(false);
 /// A `sampler`.
 pub const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
 
@@ -32,6 +28,11 @@ pub const fn texture(view_dimension: TextureViewDimension) -> BindingType {
         view_dimension,
         multisampled: false,
     }
+}
+
+pub(crate) const fn unfiltered(multisampled: bool) -> BindingType {
+    let (sample_type, view_dimension) = (TextureSampleType::Float { filterable: false }, TextureViewDimension::D2);
+    BindingType::Texture { sample_type, view_dimension, multisampled }
 }
 
 pub(super) fn layout(

@@ -111,13 +111,20 @@ pub(crate) struct Run {
     pub items: Range<usize>,
 }
 
-/// A point in a view's transparent phase at which its picture is copied, for the items from there on to read.
-#[derive(Clone, Copy, Debug)]
+/// A point in a view's transparent phase at which something is copied, for the items from there on to read.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SceneCopy {
     pub view: usize,
     pub before: SortKey,
-    /// How blurred they may want it, from 0 to 1.
-    pub blur: f32,
+    pub of: Copied,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Copied {
+    /// Only as the phase starts.
+    Depth,
+    /// With how blurred they may want it, from 0 to 1.
+    Color { blur: f32 },
 }
 
 /// This frame's items.
@@ -146,6 +153,7 @@ impl Phases {
     /// Sorts each list, and merges those of each view and phase.
     pub fn sort(&mut self, workers: &Workers) {
         self.copies.sort_unstable_by_key(|copy| (copy.view, copy.before));
+        self.copies.dedup();
         let Self { lists, runs, sort_scratch, order, unmerged, .. } = self;
         lists.iter_mut().for_each(|list| sort_items(&mut list.items, sort_scratch, workers));
         let group = |list: usize| (lists[list].key.view, lists[list].key.phase);

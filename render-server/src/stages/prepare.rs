@@ -108,7 +108,7 @@ pub(crate) fn plan_views(
     setup: &SceneSetup,
     target: &Target,
     features: &Features,
-    Resources { assets, lighting, view_bindings, behind, .. }: &mut Resources,
+    Resources { assets, lighting, view_bindings, behind, depth_copier, .. }: &mut Resources,
     views: &mut ViewPlan,
     recorder: &mut Recorder,
 ) {
@@ -123,12 +123,13 @@ pub(crate) fn plan_views(
         target_size: snapshot.output.size,
         scale_percent: snapshot.output.scale_percent,
         target_format: target.presenter.swapchain.format(),
-        has_glass: features.has_glass(),
+        reads_scene: features.reads_scene(),
         has_hud: features.has_hud(),
         receivers: &|outlook| features.receivers(scene, assets, outlook),
     });
-    if features.has_glass() {
+    if features.reads_scene() {
         behind.warm_up(gpu);
+        depth_copier.warm_up(gpu, setup.format.samples);
     }
     cluster_lights(gpu, &mut views.views, lighting);
     if lighting.clusters.upload(gpu, recorder) {

@@ -8,7 +8,7 @@ use crate::{
     lighting::Lighting,
     phase::{Phases, SceneCopy, Workers},
     scene::{Assets, SceneMirror},
-    view::{Ambient, Backdrop, Backdrops, Behind, Destination, View, ViewBindings, ViewPlan},
+    view::{Ambient, Backdrop, Backdrops, Behind, DepthCopier, Destination, View, ViewBindings, ViewPlan},
 };
 
 /// What no stage changes once the snapshot has been applied.
@@ -27,6 +27,7 @@ pub(crate) struct Resources {
     pub view_bindings: ViewBindings,
     pub backdrops: Backdrops,
     pub behind: Behind,
+    pub depth_copier: DepthCopier,
     pub ambient: Ambient,
 }
 
@@ -38,6 +39,7 @@ impl Resources {
             lighting: Lighting::new(gpu, recorder),
             backdrops: Backdrops::new(gpu, &view_bindings.layout),
             behind: Behind::new(gpu),
+            depth_copier: DepthCopier::new(gpu),
             ambient: Ambient::new(gpu),
             view_bindings,
         }

@@ -15,6 +15,14 @@ use crate::{
 /// No device asks for a coarser alignment of uniform offsets than 256 bytes.
 const STRIDE: usize = size_of::<GpuView>().next_multiple_of(256);
 
+/// The pictures of the screen that a view's shaders read.
+#[derive(Default, PartialEq)]
+pub(crate) struct Screen {
+    /// Ambient occlusion, or what has been drawn so far.
+    pub color: Option<wgpu::TextureView>,
+    pub depth: Option<wgpu::TextureView>,
+}
+
 pub(crate) struct ViewBindings {
     pub layout: wgpu::BindGroupLayout,
     uniforms: GrowingBuffer,
@@ -95,19 +103,12 @@ impl ViewBindings {
             self.invalidate();
         }
         if self.groups.is_none() {
-            // Any texture will do for a picture of the screen that nothing reads.
-            let group = |maps| self.bind_group(gpu, lighting, maps, &lighting.specular_albedo);
+            let group = |maps| self.bind_group(gpu, lighting, maps, &Screen::default());
             self.groups = Some([&self.no_shadow_maps, &self.shadow_maps].map(group));
         }
     }
 
-    fn bind_group(
-        &self,
-        gpu: &Gpu,
-        lighting: &Lighting,
-        shadow_maps: &ShadowMaps,
-        screen: &wgpu::TextureView,
-    ) -> wgpu::BindGroup {
+    fn bind_group(&self, gpu: &Gpu, lighting: &Lighting, shadow_maps: &ShadowMaps, screen: &Screen) -> wgpu::BindGroup {
         let resources = [
             bindings::window(&self.uniforms.buffer, size_of::<GpuView>()),
             lighting.clusters.lights.binding(),
@@ -117,8 +118,9 @@ impl ViewBindings {
             BindingResource::TextureView(&lighting.specular_albedo),
             BindingResource::TextureView(&shadow_maps.array),
             BindingResource::Sampler(&self.shadow_sampler),
-            BindingResource::TextureView(&lighting.environment.panorama),
-            BindingResource::TextureView(screen),
+            BindingResource::TextureView(screen.depth.as_ref().unwrap_or(&lighting.environment.panorama)),
+            // Any texture will do for a picture that nothing reads.
+            BindingResource::TextureView(screen.color.as_ref().unwrap_or(&lighting.specular_albedo)),
         ];
         gpu.bind_group("view", &self.layout, &resources)
     }
@@ -129,15 +131,8 @@ impl ViewBindings {
         }
     }
 
-    /// The same with a picture of the screen for the view's shaders to read.
-    pub fn bind_with(
-        &self,
-        gpu: &Gpu,
-        pass: &mut TrackedPass<'_>,
-        view: &View,
-        lighting: &Lighting,
-        screen: &wgpu::TextureView,
-    ) {
+    /// The same with pictures of the screen for the view's shaders to read.
+    pub fn bind_with(&self, gpu: &Gpu, pass: &mut TrackedPass<'_>, view: &View, lighting: &Lighting, screen: &Screen) {
         pass.set_standing_group(
             &self.bind_group(gpu, lighting, &self.shadow_maps, screen),
             (view.index * STRIDE) as u32,

@@ -59,7 +59,7 @@ pub(crate) struct ViewSources<'a> {
     pub target_size: UVec2,
     pub target_format: wgpu::TextureFormat,
     pub scale_percent: Option<u32>,
-    pub has_glass: bool,
+    pub reads_scene: bool,
     pub has_hud: bool,
     /// How near and how far the meshes in a camera's sight are.
     pub receivers: &'a dyn Fn(&Outlook) -> Depths,
@@ -216,7 +216,7 @@ impl ViewPlan {
         let is_multiview = place.allows_multiview
             && sources.gpu.caps.has_multiview()
             && camera.background != Background::Keep
-            && !sources.has_glass
+            && !sources.reads_scene
             && camera.ambient_occlusion.is_none()
             && shown == area;
         match camera.eye_separation.map(|separation| [-separation / 2.0, separation / 2.0]) {

@@ -8,6 +8,11 @@ fn fw_screen_uv(place: vec3f) -> vec2f {
     return clip.xy / max(clip.w, 1e-6) * vec2f(0.5, -0.5) + 0.5;
 }
 
+// Where a point of the world is in the viewport, from (0, 0) at its top left to (1, 1).
+fn fw_viewport_uv(position: vec3f) -> vec2f {
+    return fw_screen_uv(fw_point.place + (position - fw_point.position));
+}
+
 // The share of the environment's light that reaches a point. Of the four texels around it, those at its own depth count.
 fn fw_open_sky(place: vec3f) -> f32 {
     if view.occlusion_strength == 0.0 {

@@ -170,7 +170,11 @@ impl Editor {
     fn material(&mut self, scene: &Scene) -> Option<Material> {
         let color = self.color();
         Some(match self.0.u32(..6) {
-            0 => Material::custom(CustomShading::new(self.any(scene)?).with_parameter("tint", color)),
+            0 => {
+                let mut shading = CustomShading::new(self.any(scene)?).with_parameter("tint", color);
+                (shading.reads_depth, shading.reads_color) = (color.a < 1.0, color.r < 0.2);
+                Material::custom(shading)
+            }
             1 => Material::unlit(Color::WHITE).with_texture(self.any(scene)?).with_alpha_mode(AlphaMode::Mask(0.5)),
             2 => Material::unlit(color).with_texture(self.any(scene)?),
             3 => Material::unlit(color).with_double_sided(color.a < 1.0),

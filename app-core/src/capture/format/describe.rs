@@ -166,6 +166,9 @@ mirror_structs! {
         depth_bias_slope: f32,
         topology: Option<Topology>,
         displacement: f32,
+    } since 2 {
+        reads_depth: bool,
+        reads_color: bool,
     } = live::CustomShading::new(blank_handle());
 
     Instance {

@@ -114,6 +114,9 @@ fn formatted_textures() -> impl Iterator<Item = live::Texture> {
 
 /// Each texture is the emissive one, if it has that, moved by an amount of its own.
 fn add_layers(material: &mut live::Material) {
+    if let live::Shading::Custom(custom) = &mut material.shading {
+        (custom.reads_depth, custom.reads_color) = (true, custom.blend.is_some());
+    }
     let Some(used) = material.emissive_texture else { return };
     let tint = live::Color::linear(0.25, 0.5, 0.75);
     (material.ignores_fog, material.lightmap_intensity) = (true, 2.5);

@@ -25,6 +25,9 @@ pub(super) fn uv_map(used: TextureRef, channels: u8, taps: u32) -> GpuUvMap {
 
 /// The most that it can blur what is seen through it, from 0 to 1.
 pub(super) fn greatest_blur(material: &Material) -> f32 {
+    if material.transmission.is_none() {
+        return 0.0;
+    }
     let goes_by_roughness = material.specular_glossiness.is_none() && custom_shading(material).is_none();
     blur(material.ior) * if goes_by_roughness { material.roughness } else { 1.0 }
 }

@@ -23,6 +23,8 @@ pub(super) struct Look {
     pub takes_taps: bool,
     pub layers: Layers,
     pub ignores_fog: bool,
+    pub reads_depth: bool,
+    pub reads_color: bool,
     pub state: DrawState,
     pub topology: Option<Topology>,
     pub custom: Option<Declared>,
@@ -105,6 +107,8 @@ impl Look {
             takes_taps: textures.takes_taps,
             layers: if material.shading == Shading::Unlit { Layers::NONE } else { layers_of(material) },
             ignores_fog: material.ignores_fog,
+            reads_depth: custom.is_some_and(|custom| custom.reads_depth),
+            reads_color: custom.is_some_and(|custom| custom.reads_color),
             state: DrawState {
                 blend,
                 cull: custom.and_then(|custom| custom.cull).unwrap_or(if material.double_sided {

@@ -107,8 +107,8 @@ impl Meshes {
         }
     }
 
-    pub fn has_glass(&self) -> bool {
-        self.list.has_glass()
+    pub fn reads_scene(&self) -> bool {
+        self.list.reads_scene()
     }
 
     pub fn receivers(&self, scene: &SceneMirror, assets: &Assets, outlook: &Outlook) -> Depths {

@@ -47,7 +47,7 @@ impl VariantKey {
         let layers = if shade == Shade::Glowing { Layers::NONE } else { look.layers };
         let is_ordered = matches!(look.state.blend, Blend::Alpha | Blend::Premultiplied);
         let splits_sides = is_ordered && look.state.cull == Cull::None && topology.is_surface();
-        let Look { is_masked, textures, takes_taps, ignores_fog, .. } = *look;
+        let Look { is_masked, textures, takes_taps, ignores_fog, reads_depth, reads_color, .. } = *look;
         let has_area = topology.is_surface();
         let shader = MeshShader {
             is_masked,
@@ -60,6 +60,8 @@ impl VariantKey {
             splits_sides,
             has_area,
             ignores_fog,
+            reads_depth,
+            reads_color,
         };
         Self {
             shader,
@@ -80,13 +82,14 @@ impl VariantKey {
     pub fn is_sorted(&self) -> bool {
         self.shader.is_blended()
             || self.is_glass()
+            || self.shader.reads_depth
             || self.state.depth_test != DepthTest::Nearer
             || !self.state.depth_write
     }
 
     /// Whether it shows what was drawn before it.
     pub fn is_glass(&self) -> bool {
-        self.shader.layers.transmission
+        self.shader.layers.transmission || self.shader.reads_color
     }
 
     /// Whether an instance may be drawn twice, first its back faces and then its fronts.

@@ -69,9 +69,9 @@ impl<'a> Attachments<'a> {
     }
 
     /// The same for a pass that another will carry on from. Any samples are resolved to `resolve` meanwhile.
-    pub(crate) fn kept(mut self, resolve: &'a wgpu::TextureView) -> Self {
+    pub(crate) fn kept(mut self, resolve: Option<&'a wgpu::TextureView>) -> Self {
         if let Some(color) = &mut self.color {
-            (color.ops.store, color.resolve) = (wgpu::StoreOp::Store, (self.format.samples > 1).then_some(resolve));
+            (color.ops.store, color.resolve) = (wgpu::StoreOp::Store, resolve.filter(|_| self.format.samples > 1));
         }
         self.depth.iter_mut().for_each(|depth| depth.ops.store = wgpu::StoreOp::Store);
         self

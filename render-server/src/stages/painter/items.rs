@@ -8,7 +8,7 @@ use crate::{
     gpu::TrackedPass,
     phase::{Phase, SortKey},
     stages::state::Resources,
-    view::{Backdrop, Destination, View},
+    view::{Backdrop, Destination, Screen, View},
 };
 
 /// A point in the order of a view's items.
@@ -39,7 +39,9 @@ impl Painter<'_> {
             self.begin_view(pass, view);
             let screen = self.screen(view, part);
             let Resources { view_bindings, lighting, .. } = self.resources;
-            screen.iter().for_each(|screen| view_bindings.bind_with(self.gpu, pass, view, lighting, screen));
+            if screen != Screen::default() {
+                view_bindings.bind_with(self.gpu, pass, view, lighting, &screen);
+            }
             if part == 0 {
                 self.paint_backdrop(pass, view);
             }

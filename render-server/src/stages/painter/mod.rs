@@ -1,6 +1,6 @@
 //! Render's passes over views.
 //!
-//! A canvas is one pass, after a depth pre-pass if it has one. Where glass needs a copy of what has been drawn so far, the
+//! A canvas is one pass, after a depth pre-pass if it has one. Where something needs a copy of what has been drawn so far, the
 //! pass ends, and another carries on.
 
 mod items;
@@ -14,7 +14,7 @@ use crate::{
     gpu::{
         Attachments, ColorAttachment, DEPTH_FORMAT, DepthAttachment, Gpu, PassFormat, Recorder, Scratch, TextureShape,
     },
-    phase::Phase,
+    phase::{Copied, Phase},
     view::{Backdrop, Canvas, Destination, View},
 };
 
@@ -25,6 +25,7 @@ enum Use {
     /// Its canvas, where that cannot be read as it is.
     Canvas,
     Behind,
+    Depth,
     Horizons,
     Ambient,
 }
@@ -124,11 +125,11 @@ impl Painter<'_> {
             depth.ops.load = LoadOp::Load;
         }
         views.clone().filter(|view| view.has_ambient_occlusion()).for_each(|view| self.paint_ambient(recorder, view));
-        let Some(glassy) = views.clone().find(|view| !self.plan.copies(view).is_empty()) else {
-            let mut pass = recorder.render_pass(self.gpu, name, attachments);
-            return views.for_each(|view| self.paint_part(&mut pass, view, 0));
-        };
-        self.paint_with_glass(recorder, name, views, attachments, glassy);
+        match views.clone().find(|view| self.plan.copies(view).iter().any(|copy| copy.of != Copied::Depth)) {
+            Some(glassy) => self.paint_with_glass(recorder, name, views, attachments, glassy),
+            None if views.clone().next().is_none() => drop(recorder.render_pass(self.gpu, name, attachments)),
+            None => self.paint_in_parts(recorder, name, views, attachments, None),
+        }
     }
 
     fn has_prepass(&self, view: &View) -> bool {

@@ -9,6 +9,7 @@ mod levels;
 mod materials;
 mod occlusion;
 mod patching;
+mod reading;
 mod shading;
 mod texturing;
 mod values;

@@ -35,7 +35,7 @@ use super::{
 use crate::{
     features::feature::{DrawFunction, Prepare, Prepass, Queue},
     gpu::{Gpu, GrowingBuffer, Recorder},
-    phase::{Phase, PhaseItem, SceneCopy, SortKey},
+    phase::{Phase, PhaseItem, SortKey},
     scene::{SceneMirror, grown_to},
     view::{Destination, View, ViewKind},
 };
@@ -225,7 +225,7 @@ impl Culler {
         }
     }
 
-    /// Says where the view's picture is to be copied for its glass.
+    /// Says where the view's picture is to be copied for its glass, and whether its depth is.
     pub fn queue_copies<F>(
         &mut self,
         view: &View,
@@ -234,20 +234,23 @@ impl Culler {
         materials: &Materials,
         queue: &mut Queue<'_, F>,
     ) {
-        if !list.has_glass() || view.kind != ViewKind::Color {
+        if !list.reads_scene() || view.kind != ViewKind::Color {
             return;
         }
         let (scene, panes) = (queue.scene, &mut self.panes);
         let cpu = CpuCuller { view, list, transforms: &scene.transforms, poses, resting: &self.resting };
+        let mut reads_depth = false;
         panes.clear();
         self.sightings.clear();
         cpu.cull(list.clusters(Class::Blended).rows(), &mut self.sightings, |draw, slot, bounds| {
+            reads_depth |= draw.reads_depth;
             let blur = materials.get(draw.material()).filter(|_| draw.is_glass).map(|material| material.blur());
             panes.push_mut(Pane { sort_key: back_to_front(view, scene, slot, bounds.0), bounds, blur }).sort_key
         });
-        glass::find_copies(panes, &view.clip_from_fixed(), |before, blur| {
-            queue.copy_scene(SceneCopy { view: view.index, before, blur });
-        });
+        glass::find_copies(panes, &view.clip_from_fixed(), |before, blur| queue.copy_color(before, blur));
+        if reads_depth {
+            queue.copy_depth();
+        }
     }
 
     /// The instances that can be posed, and that several views have in their frustum at full detail, each with its slot.

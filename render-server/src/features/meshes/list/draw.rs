@@ -44,6 +44,8 @@ pub(in crate::features::meshes) struct Draw {
     pub can_be_hidden: bool,
     /// Whether it shows what was drawn before it.
     pub is_glass: bool,
+    /// Whether it reads the opaque phase's depth.
+    pub reads_depth: bool,
     /// Whether each instance is drawn twice, first its back faces and then its fronts.
     pub splits_sides: bool,
     /// The mesh's.

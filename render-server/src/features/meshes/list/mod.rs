@@ -47,8 +47,8 @@ pub(super) struct DrawList {
     order: Order,
     /// How many opaque draws there are at each level of detail.
     at_level: [u32; 1 + Mesh::MAX_LEVELS],
-    /// How many draws are glass, and how many split their sides.
-    glass: u32,
+    /// How many draws read a copy of the scene, and how many split their sides.
+    readers: u32,
     splitting: u32,
     /// The bins whose meshes can be posed.
     rigged: BTreeSet<u32>,
@@ -94,8 +94,8 @@ impl DrawList {
         self.at_level.iter().take_while(|&&draws| draws > 0).count() as u32
     }
 
-    pub fn has_glass(&self) -> bool {
-        self.glass > 0
+    pub fn reads_scene(&self) -> bool {
+        self.readers > 0
     }
 
     pub fn splits_sides(&self) -> bool {
@@ -218,7 +218,7 @@ impl DrawList {
         for (draw, change) in [(&self.draws[id as usize], 1), (&old, -1)] {
             let Some(draw) = draw else { continue };
             variants.count_use(draw.variant, change);
-            self.glass = self.glass.wrapping_add_signed(change * i32::from(draw.is_glass));
+            self.readers = self.readers.wrapping_add_signed(change * i32::from(draw.is_glass || draw.reads_depth));
             self.splitting = self.splitting.wrapping_add_signed(change * i32::from(draw.splits_sides));
             if draw.class == Class::Opaque {
                 self.at_level[draw.level] = self.at_level[draw.level].wrapping_add_signed(change);
@@ -255,6 +255,7 @@ fn finest_draw<'a>(
         can_occlude: variants.can_occlude(variant),
         can_be_hidden: material.look.state.depth_bias == (0, 0),
         is_glass: variant_key.is_glass(),
+        reads_depth: material.look.reads_depth,
         splits_sides: variant_key.splits_sides() && !is_flat,
         label: frame.scene.label(ObjectKind::Mesh, key.mesh as usize),
     };

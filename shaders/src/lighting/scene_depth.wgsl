@@ -1,0 +1,10 @@
+// Reads the copy of the opaque phase's depth. It has the binding of the sky's panorama, which is done with by then.
+
+@group(0) @binding(8) var fw_scene_depths: texture_2d<f32>;
+
+// Metres in front of the camera, at a point of the viewport from (0, 0) to (1, 1).
+fn fw_scene_depth(uv: vec2f) -> f32 {
+    if !FW_HAS_COPIES { return 1e9; }
+    let size = vec2f(textureDimensions(fw_scene_depths));
+    return bitcast<f32>(pack4x8unorm(textureLoad(fw_scene_depths, vec2u(clamp(uv * size, vec2f(0.0), size - 1.0)), 0)));
+}
