@@ -218,7 +218,12 @@ impl MeshShader {
             let is_core = role < CORE_TEXTURES;
             if texture.map_or(is_core && self.is_custom(), |texture| usize::from(texture) == bound.len()) {
                 let variable = format!("{}{name}", if is_core { "" } else { "fw_" });
-                *wgsl += &texture_binding(bound.len(), &format!("{variable}_texture"), &format!("{variable}_sampler"));
+                *wgsl += &texture_binding(
+                    bound.len(),
+                    "texture_2d",
+                    &format!("{variable}_texture"),
+                    &format!("{variable}_sampler"),
+                );
                 bound.push(variable);
             }
             let (uv, texel) = match texture.map(|texture| &bound[usize::from(texture)]) {
@@ -306,17 +311,23 @@ impl MeshShader {
 }
 
 /// Group 2 has the material's uniform, and then its textures and their samplers in pairs.
-fn texture_binding(index: usize, texture: &str, sampler: &str) -> String {
+fn texture_binding(index: usize, kind: &str, texture: &str, sampler: &str) -> String {
     let binding = 1 + 2 * index;
     format!(
-        "@group(2) @binding({binding}) var {texture}: texture_2d<f32>;\n@group(2) @binding({}) var {sampler}: sampler;\n",
+        "@group(2) @binding({binding}) var {texture}: {kind}<f32>;\n@group(2) @binding({}) var {sampler}: sampler;\n",
         binding + 1
     )
 }
 
-/// Declares a custom material's textures, which follow `bound` others, and then its `params`, whose struct is declared elsewhere.
-pub fn custom_bindings<'a>(bound: usize, textures: impl ExactSizeIterator<Item = &'a str>) -> String {
-    let params = format!("@group(2) @binding({}) var<uniform> params: Params;\n", 1 + 2 * (bound + textures.len()));
-    let pairs = (bound..).zip(textures).map(|(index, name)| texture_binding(index, name, &format!("{name}_sampler")));
-    pairs.chain([params]).collect()
+/// Declares a custom material's textures, which follow `bound` others, then its arrays, and then its `params`, whose
+/// struct is declared elsewhere.
+pub fn custom_bindings<'a>(
+    bound: usize,
+    textures: impl Iterator<Item = &'a str>,
+    arrays: impl Iterator<Item = &'a str>,
+) -> String {
+    let all = textures.map(|name| ("texture_2d", name)).chain(arrays.map(|name| ("texture_2d_array", name)));
+    let pair = |(index, (kind, name))| texture_binding(index, kind, name, &format!("{name}_sampler"));
+    let pairs: Vec<_> = (bound..).zip(all).map(pair).collect();
+    pairs.concat() + &format!("@group(2) @binding({}) var<uniform> params: Params;\n", 1 + 2 * (bound + pairs.len()))
 }

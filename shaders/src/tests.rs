@@ -53,7 +53,7 @@ fn every_module() -> Vec<naga::Module> {
         fn shade(surface: Surface) -> vec4f { return textureSample(noise, noise_sampler, surface.uv); }
         fn displace(vertex: Vertex) -> Vertex { var v = vertex; v.position.y += params.lift; return v; }"
         .to_owned()
-        + &custom_bindings(CORE_TEXTURES, ["noise"].into_iter());
+        + &custom_bindings(CORE_TEXTURES, ["noise"].into_iter(), ["layers"].into_iter());
     let mono = builtins(false);
     vec![
         mesh_shader(Shade::Lit, true, ""),

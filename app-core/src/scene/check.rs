@@ -303,20 +303,26 @@ fn layers(material: &Material) -> Checked {
 }
 
 fn custom(custom: &CustomShading) -> Checked {
-    let (parameters, textures) = (&custom.parameters, &custom.textures);
+    let CustomShading { parameters, textures, texture_arrays: arrays, .. } = custom;
     let (max_parameters, max_textures) = (CustomShading::MAX_PARAMETERS as u64, CustomShading::MAX_TEXTURES as u64);
     limit("the number of parameters", parameters.len() as u64, "`CustomShading::MAX_PARAMETERS`", max_parameters)?;
-    limit("the number of textures", textures.len() as u64, "`CustomShading::MAX_TEXTURES`", max_textures)?;
-    names(parameters)?;
-    names(textures)?;
+    let texture_count = (textures.len() + arrays.len()) as u64;
+    limit("the number of textures", texture_count, "`CustomShading::MAX_TEXTURES`", max_textures)?;
+    names(parameters.iter().map(|(name, _)| name))?;
+    names(textures.iter().map(|(name, _)| name).chain(arrays.iter().map(|(name, _)| name)))?;
+    for (_, layers) in arrays {
+        that(!layers.is_empty(), "a texture array's number of layers", "at least 1")?;
+        let most = CustomShading::MAX_LAYERS as u64;
+        limit("a texture array's number of layers", layers.len() as u64, "`CustomShading::MAX_LAYERS`", most)?;
+    }
     finite(parameters.iter().all(|(_, value)| value.is_finite()), "a material's parameter")?;
     finite(custom.depth_bias_slope.is_finite(), "the material's depth bias")?;
     non_negative(custom.displacement, "the material's displacement")
 }
 
-fn names<T>(named: &[(String, T)]) -> Checked {
-    for (index, (name, _)) in named.iter().enumerate() {
-        if !is_identifier(name) || named[..index].iter().any(|(earlier, _)| earlier == name) {
+fn names<'a>(names: impl Iterator<Item = &'a String> + Clone) -> Checked {
+    for (index, name) in names.clone().enumerate() {
+        if !is_identifier(name) || names.clone().take(index).any(|earlier| earlier == name) {
             return Err(SceneError::BadName { name: name.clone() });
         }
     }

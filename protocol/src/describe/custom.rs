@@ -113,6 +113,8 @@ pub struct CustomShading {
     pub parameters: Vec<(String, Value)>,
     /// The shader samples each as `NAME` with `NAME_sampler`.
     pub textures: Vec<(String, TextureHandle)>,
+    /// The same for a `texture_2d_array` of these layers, with the size and the sampler of the first.
+    pub texture_arrays: Vec<(String, Vec<TextureHandle>)>,
     /// How the result meets what is already drawn. `None` follows the material's alpha mode.
     pub blend: Option<Blend>,
     /// Which faces to leave out. `None` follows the material's `double_sided`.
@@ -138,8 +140,10 @@ pub struct CustomShading {
 impl CustomShading {
     /// The most parameters of one material.
     pub const MAX_PARAMETERS: usize = 128;
-    /// The most textures of one material, besides the five standard ones.
+    /// The most textures of one material, besides the five standard ones. An array counts as one.
     pub const MAX_TEXTURES: usize = 6;
+    /// The most layers of a texture array.
+    pub const MAX_LAYERS: usize = 256;
 
     /// No parameters or textures, and the state of a built-in material.
     pub fn new(shader: ShaderHandle) -> Self {
@@ -147,6 +151,7 @@ impl CustomShading {
             shader,
             parameters: Vec::new(),
             textures: Vec::new(),
+            texture_arrays: Vec::new(),
             blend: None,
             cull: None,
             depth_test: DepthTest::Nearer,
@@ -165,7 +170,8 @@ impl CustomShading {
     pub fn has_interface_of(&self, other: &Self) -> bool {
         fn names(custom: &CustomShading) -> impl Iterator<Item = (&str, &str)> {
             let parameters = custom.parameters.iter().map(|(name, value)| (name.as_str(), value.wgsl_type()));
-            parameters.chain(custom.textures.iter().map(|(name, _)| (name.as_str(), "texture")))
+            let arrays = custom.texture_arrays.iter().map(|(name, _)| (name.as_str(), "array"));
+            parameters.chain(custom.textures.iter().map(|(name, _)| (name.as_str(), "texture"))).chain(arrays)
         }
         self.shader == other.shader && names(self).eq(names(other))
     }
@@ -181,6 +187,13 @@ impl CustomShading {
     #[must_use]
     pub fn with_texture(mut self, name: impl Into<String>, texture: TextureHandle) -> Self {
         self.textures.push((name.into(), texture));
+        self
+    }
+
+    /// The same with one more texture array.
+    #[must_use]
+    pub fn with_texture_array(mut self, name: impl Into<String>, layers: impl Into<Vec<TextureHandle>>) -> Self {
+        self.texture_arrays.push((name.into(), layers.into()));
         self
     }
 

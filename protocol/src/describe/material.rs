@@ -334,7 +334,10 @@ pub fn custom_shading(material: &Material) -> Option<&CustomShading> {
 
 /// Every texture that the material names, once for each time it does.
 pub fn textures_of(material: &Material) -> impl Iterator<Item = TextureHandle> {
-    let custom = custom_shading(material).into_iter().flat_map(|custom| &custom.textures);
+    let custom = custom_shading(material).into_iter().flat_map(|custom| {
+        let layers = custom.texture_arrays.iter().flat_map(|(_, layers)| layers);
+        custom.textures.iter().map(|(_, texture)| texture).chain(layers)
+    });
     let standard = material_textures(material).into_iter().flatten();
-    standard.map(|used| used.texture).chain(custom.map(|(_, texture)| *texture))
+    standard.map(|used| used.texture).chain(custom.copied())
 }

@@ -55,9 +55,10 @@ impl TextureShape {
     }
 
     /// The same with room for `layers`. OpenGL takes one layer for a plain texture and a multiple
-    /// of six for cube maps, so the count is a power of two, and at least two.
+    /// of six for cube maps, so there may be one to spare.
     pub fn with_array_of(self, layers: u32) -> Self {
-        Self { layers: layers.max(2).next_power_of_two(), ..self }
+        let layers = layers.max(2);
+        Self { layers: layers + u32::from(layers.is_multiple_of(6)), ..self }
     }
 
     /// The same with every level down to one texel.

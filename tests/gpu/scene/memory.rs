@@ -1,27 +1,22 @@
 //! The GPU memory that reports show.
 
-use framewright::{glam::*, timing::GpuMemory, *};
+use framewright::{glam::*, *};
 use framewright_testbed::Editor;
 
 use crate::support::{rig::*, script::*};
 
-fn memory(rig: &mut Rig) -> GpuMemory {
-    rig.draw();
-    rig.renderer.report().gpu_memory().unwrap()
-}
-
 #[test]
 fn each_kind_follows_what_is_added_and_removed() {
     let mut rig = Rig::new();
-    let before = memory(&mut rig);
+    let before = rig.memory();
     let texture = Texture::srgb(256, 128, vec![0; 1 << 17]).with_sampler(Sampler::PIXELATED);
     let (texture, mesh) = (rig.scene.add_texture(texture).unwrap(), rig.scene.add_mesh(Mesh::cube(1.0)).unwrap());
-    let with = memory(&mut rig);
+    let with = rig.memory();
     assert_eq!((with.textures - before.textures, before.meshes, with.targets), (1 << 17, 0, before.targets));
     assert!(with.meshes > 0);
 
     rig.scene.remove(texture).and_then(|()| rig.scene.remove(mesh)).unwrap();
-    let after = memory(&mut rig);
+    let after = rig.memory();
     assert_eq!((after.textures, after.meshes), (before.textures, 0));
     let text = rig.renderer.report().to_string();
     assert!(text.contains("MiB: textures ") && text.contains("(vulkan). It is software"), "{text}");

@@ -82,6 +82,13 @@ impl Rig {
         (self.renderer.counters().unwrap(), self.renderer.events().collect())
     }
 
+    /// Draws a frame, and returns the GPU memory that is then in use.
+    #[track_caller]
+    pub fn memory(&mut self) -> timing::GpuMemory {
+        self.draw();
+        self.renderer.report().gpu_memory().unwrap()
+    }
+
     /// Adds a square of `material` that faces the camera.
     pub fn square(&mut self, material: Material, side: f32, center: impl Into<Vec3>) -> InstanceHandle {
         let mesh = self.scene.add_mesh(Mesh::quad(side, side)).unwrap();

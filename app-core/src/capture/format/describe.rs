@@ -169,6 +169,7 @@ mirror_structs! {
     } since 2 {
         reads_depth: bool,
         reads_color: bool,
+        texture_arrays: List<(&'a str, List<Handle, { live::CustomShading::MAX_LAYERS }>), 1024>,
     } = live::CustomShading::new(blank_handle());
 
     Instance {

@@ -116,6 +116,7 @@ fn formatted_textures() -> impl Iterator<Item = live::Texture> {
 fn add_layers(material: &mut live::Material) {
     if let live::Shading::Custom(custom) = &mut material.shading {
         (custom.reads_depth, custom.reads_color) = (true, custom.blend.is_some());
+        custom.texture_arrays.extend(custom.textures.first().map(|&(_, texture)| ("layers".into(), vec![texture; 2])));
     }
     let Some(used) = material.emissive_texture else { return };
     let tint = live::Color::linear(0.25, 0.5, 0.75);

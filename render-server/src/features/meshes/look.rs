@@ -57,7 +57,7 @@ impl TextureSet {
     /// For a device that can bind `room` textures to a material. Core glTF's and a custom material's own always fit.
     pub fn of(material: &Material, room: usize) -> Self {
         let own = custom_shading(material).map(|custom| custom.textures.iter().map(|&(_, texture)| Some(texture)));
-        let room = room.saturating_sub(own.as_ref().map_or(0, ExactSizeIterator::len));
+        let room = room.saturating_sub(own.as_ref().map_or(0, ExactSizeIterator::len) + arrays_of(material).len());
         let mut set = Self { bound: ArrayVec::new(), places: [None; _], left_out: ArrayVec::new(), takes_taps: false };
         for (role, used) in material_textures(material).into_iter().enumerate() {
             let (is_core, texture) = (role < CORE_TEXTURES, used.map(|used| used.texture));
@@ -83,7 +83,8 @@ impl Look {
     pub fn of(material: &Material, textures: &TextureSet) -> Self {
         let declare = |custom: &CustomShading| {
             let names = custom.textures.iter().map(|(name, _)| name.as_str());
-            let bindings = custom_bindings(textures.bound.len() - names.len(), names);
+            let arrays = custom.texture_arrays.iter().map(|(name, _)| name.as_str());
+            let bindings = custom_bindings(textures.bound.len() - names.len(), names, arrays);
             (custom.shader, (params_wgsl(&custom.parameters) + &bindings).into())
         };
         Self::with(material, textures, custom_shading(material).map(declare))
@@ -125,6 +126,11 @@ impl Look {
             displacement,
         }
     }
+}
+
+/// The texture arrays, which follow its [`TextureSet`] in the bind group.
+pub(super) fn arrays_of(material: &Material) -> &[(String, Vec<TextureHandle>)] {
+    custom_shading(material).map_or(&[], |custom| &custom.texture_arrays)
 }
 
 fn layers_of(material: &Material) -> Layers {

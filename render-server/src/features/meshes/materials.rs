@@ -5,6 +5,7 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
+use arrayvec::ArrayVec;
 use framewright_protocol::{
     Address, CustomShading, GpuError, Material, ObjectKind, ShaderHandle, TEXTURE_ROLES, custom_shading,
     material_textures, slot_of, textures_of,
@@ -13,8 +14,9 @@ use framewright_shaders::{GpuMaterial, GpuUvMap, TAPPED_ROLES, TEXTURE_NAMES};
 use wgpu::{BufferUsages, ShaderStages};
 
 use super::{
+    arrays::{TextureArray, TextureArrays},
     factors,
-    look::{Look, TextureSet},
+    look::{Look, TextureSet, arrays_of},
 };
 use crate::{
     features::feature::Prepare,
@@ -36,7 +38,10 @@ pub(super) struct Resident {
     uniform: wgpu::Buffer,
     /// Each texture in the bind group, with its slot.
     textures: Vec<(usize, GpuTexture)>,
+    arrays: Arrays,
 }
+
+type Arrays = ArrayVec<Arc<TextureArray>, { CustomShading::MAX_TEXTURES }>;
 
 impl Resident {
     /// The most that it can blur what is seen through it, from 0 to 1.
@@ -47,26 +52,32 @@ impl Resident {
     pub fn shows(&self, texture: usize) -> bool {
         self.textures.iter().any(|(slot, _)| *slot == texture)
     }
+
+    fn texture_slots(&self) -> impl Iterator<Item = usize> {
+        self.textures.iter().map(|(slot, _)| *slot).chain(self.arrays.iter().flat_map(|array| array.slots()))
+    }
 }
 
 pub(super) struct Materials {
     /// How many textures one can have on this device.
     room: usize,
-    /// By their number of textures, for built-in materials and for custom ones.
-    layouts: [[OnceLock<wgpu::BindGroupLayout>; 2]; 1 + TEXTURE_ROLES + CustomShading::MAX_TEXTURES],
+    /// By their number of textures: for built-in materials, and then for custom ones by their number of arrays.
+    layouts: [[OnceLock<wgpu::BindGroupLayout>; 2 + CustomShading::MAX_TEXTURES];
+        1 + TEXTURE_ROLES + CustomShading::MAX_TEXTURES],
     slots: Vec<Option<Resident>>,
     /// The slots that are out of date. One that waits for a texture keeps its last version meanwhile.
     stale: Vec<usize>,
     changed: Vec<usize>,
     /// A texture's slot, and that of a material which has it bound.
     by_texture: BTreeSet<(usize, usize)>,
+    arrays: TextureArrays,
     bytes: Vec<u8>,
 }
 
 impl Materials {
     pub fn new(gpu: &Gpu) -> Self {
-        let (layouts, slots, stale, changed, by_texture, bytes) = Default::default();
-        Self { room: ViewBindings::spare_textures(gpu), layouts, slots, stale, changed, by_texture, bytes }
+        let (layouts, slots, stale, changed, by_texture, arrays, bytes) = Default::default();
+        Self { room: ViewBindings::spare_textures(gpu), layouts, slots, stale, changed, by_texture, arrays, bytes }
     }
 
     #[inline]
@@ -88,13 +99,17 @@ impl Materials {
 
     fn layout(&self, gpu: &Gpu, material: &Material, textures: &TextureSet) -> wgpu::BindGroupLayout {
         let (count, is_custom) = (textures.bound.len(), custom_shading(material).is_some());
+        let arrays = arrays_of(material).len();
         let make = || {
             let stages = if is_custom { ShaderStages::VERTEX_FRAGMENT } else { ShaderStages::FRAGMENT };
-            let pairs = [bindings::TEXTURE, bindings::SAMPLER].repeat(count);
+            let array = bindings::texture(wgpu::TextureViewDimension::D2Array);
+            let pairs =
+                [[bindings::TEXTURE, bindings::SAMPLER].repeat(count), [array, bindings::SAMPLER].repeat(arrays)]
+                    .concat();
             let entries = [bindings::UNIFORM].into_iter().chain(pairs).chain(is_custom.then_some(bindings::UNIFORM));
             gpu.bind_group_layout("material", &entries.map(|ty| (stages, ty)).collect::<Vec<_>>())
         };
-        self.layouts[count][usize::from(is_custom)].get_or_init(make).clone()
+        self.layouts[count][usize::from(is_custom) + arrays].get_or_init(make).clone()
     }
 
     /// The slots whose material came, went, or changed its [`Look`] or its shader in this frame.
@@ -104,6 +119,7 @@ impl Materials {
 
     pub fn prepare(&mut self, frame: &mut Prepare<'_>) {
         let scene = frame.scene;
+        self.arrays.follow_edits(frame);
         let mut stale = std::mem::take(&mut self.stale);
         stale.extend(changed_slots(frame.changes, &frame.changes.materials, self.slots.len()));
         let renamed = frame.changes.names.iter().filter(|naming| naming.kind == ObjectKind::Material);
@@ -142,7 +158,7 @@ impl Materials {
     }
 
     fn unbind(&mut self, slot: usize, resident: &Resident) {
-        resident.textures.iter().for_each(|&(texture, _)| _ = self.by_texture.remove(&(texture, slot)));
+        resident.texture_slots().for_each(|texture| _ = self.by_texture.remove(&(texture, slot)));
     }
 
     /// Returns whether the look changed. A material whose numbers alone change costs one small write.
@@ -152,6 +168,8 @@ impl Materials {
         let factor_bytes = self.pack(frame, material, &set);
         let slots = || set.bound.iter().flatten().map(|&texture| slot_of(texture));
         let textures = || slots().filter_map(|slot| Some((slot, assets.textures.get(slot)?)));
+
+        let arrays: Arrays = arrays_of(material).iter().map(|(_, layers)| self.arrays.get(frame, layers)).collect();
 
         let old = self.slots[address.slot as usize].take();
         let look = match &old {
@@ -166,6 +184,7 @@ impl Materials {
             let slots = old.textures.iter().map(|(slot, _)| *slot);
             slots.eq(textures().map(|(slot, _)| slot))
                 && old.textures.iter().all(|(slot, bound)| assets.textures.get(*slot) == Some(bound))
+                && old.arrays.iter().map(Arc::as_ptr).eq(arrays.iter().map(Arc::as_ptr))
         });
         let resident = match old {
             Some(old) if !look_changed && old.label == label && is_bound => {
@@ -173,14 +192,16 @@ impl Materials {
             }
             old => {
                 old.iter().for_each(|old| self.unbind(address.slot as usize, old));
-                self.by_texture.extend(textures().map(|(texture, _)| (texture, address.slot as usize)));
                 let name = label.as_deref().unwrap_or("material");
                 let uniform = gpu.buffer(name, self.bytes.len() as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST);
                 let layout = self.layout(gpu, material, &set);
-                let bind_group = bind_group(frame, name, &layout, &set, &uniform, factor_bytes);
+                let bind_group = bind_group(frame, name, &layout, (&set, &arrays), &uniform, factor_bytes);
                 report_left_out(gpu, label.as_deref(), address.slot, &set);
                 let textures = textures().map(|(slot, texture)| (slot, texture.clone())).collect();
-                Resident { address, source: Arc::clone(material), label, look, layout, bind_group, uniform, textures }
+                let source = Arc::clone(material);
+                let new = Resident { address, source, label, look, layout, bind_group, uniform, textures, arrays };
+                self.by_texture.extend(new.texture_slots().map(|texture| (texture, address.slot as usize)));
+                new
             }
         };
         frame.recorder.write_buffer(gpu, &resident.uniform, 0, &self.bytes);
@@ -223,7 +244,7 @@ fn bind_group(
     frame: &Prepare<'_>,
     label: &str,
     layout: &wgpu::BindGroupLayout,
-    textures: &TextureSet,
+    (textures, arrays): (&TextureSet, &Arrays),
     uniform: &wgpu::Buffer,
     factor_bytes: usize,
 ) -> wgpu::BindGroup {
@@ -233,6 +254,7 @@ fn bind_group(
     };
     let mut resources = vec![bindings::window(uniform, factor_bytes)];
     resources.extend(textures.bound.iter().flat_map(texture));
+    resources.extend(arrays.iter().flat_map(|array| array.bindings()));
     let offset = params_offset(factor_bytes) as u64;
     if uniform.size() > offset {
         resources.push(wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: uniform, offset, size: None }));

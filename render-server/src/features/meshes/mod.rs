@@ -6,6 +6,7 @@
 //!               patched in place   CPU: blended, or all; frustum           one instanced draw for each run
 //! ```
 
+mod arrays;
 mod cull;
 mod details;
 mod factors;

@@ -75,6 +75,11 @@ impl Capabilities {
         self.backend != Backend::Gl
     }
 
+    /// OpenGL copies between textures through a framebuffer, which a compressed one cannot be.
+    pub fn copies_blocks(&self) -> bool {
+        self.backend != Backend::Gl
+    }
+
     /// Mesa's software drivers decode sRGB by a cubic.
     pub fn decodes_srgb_roughly(&self) -> bool {
         self.adapter.name.contains("llvmpipe")

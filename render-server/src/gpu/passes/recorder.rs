@@ -172,11 +172,17 @@ impl Recorder {
 
     /// Copies a texture into the corner of another, with the levels that both have.
     pub(crate) fn copy_levels(&mut self, from: &wgpu::Texture, to: &wgpu::Texture) {
+        self.copy_into_layer(from, to, 0);
+    }
+
+    /// The same for one layer of an array.
+    pub(crate) fn copy_into_layer(&mut self, from: &wgpu::Texture, to: &wgpu::Texture, layer: u32) {
+        let origin = wgpu::Origin3d { z: layer, ..wgpu::Origin3d::ZERO };
         for mip_level in 0..from.mip_level_count().min(to.mip_level_count()) {
             self.encoder().copy_texture_to_texture(
                 wgpu::TexelCopyTextureInfo { mip_level, ..from.as_image_copy() },
-                wgpu::TexelCopyTextureInfo { mip_level, ..to.as_image_copy() },
-                from.size().mip_level_size(mip_level, wgpu::TextureDimension::D2),
+                wgpu::TexelCopyTextureInfo { mip_level, origin, ..to.as_image_copy() },
+                from.size().mip_level_size(mip_level, wgpu::TextureDimension::D2).physical_size(from.format()),
             );
         }
     }

@@ -1,6 +1,7 @@
 //! What the GPU makes of a texture: its format, its mipmaps and its filter.
 
 mod alpha;
+mod arrays;
 mod formats;
 mod levels;
 

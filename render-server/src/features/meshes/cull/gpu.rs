@@ -307,9 +307,7 @@ fn pyramid_words(pixels: UVec2) -> u32 {
 }
 
 fn pyramid_pipeline(gpu: &Gpu, multisampled: bool) -> (wgpu::BindGroupLayout, wgpu::ComputePipeline) {
-    let sample_type = wgpu::TextureSampleType::Float { filterable: false };
-    let depth =
-        wgpu::BindingType::Texture { sample_type, view_dimension: wgpu::TextureViewDimension::D2, multisampled };
+    let depth = bindings::unfiltered(multisampled);
     let entries = [bindings::UNIFORM, bindings::WRITABLE_STORAGE, depth].map(|ty| (ShaderStages::COMPUTE, ty));
     let layout = gpu.bind_group_layout("pyramid", &entries);
     let [pipeline] = gpu.compute_pipelines(&layout, &pyramid(multisampled), ["reduce"]);
