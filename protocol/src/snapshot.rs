@@ -153,6 +153,8 @@ pub struct SceneChanges {
     pub poses: PosePatch,
     /// Lights.
     pub lights: Patch<Row<Light>>,
+    /// The bytes for point and spot lights' shadow maps as they are now, changed or not. `None` is the default.
+    pub shadow_budget: Option<u64>,
     /// Cameras.
     pub cameras: Patch<Row<Camera>>,
     /// Sprites.
@@ -188,6 +190,7 @@ impl SceneChanges {
         self.instance_data.clear();
         self.poses.clear();
         self.lights.clear();
+        self.shadow_budget = None;
         self.cameras.clear();
         self.sprites.clear();
         self.sprite_styles.clear();

@@ -75,7 +75,8 @@ mirror! {
         fog_color: Vec4,
         fog_height: f32,
         fog_thinning: f32,
-        ..2
+        cascade_side: f32,
+        ..1
     }
     GpuSight = "Sight" {
         view_from_clip: Mat4,
@@ -230,8 +231,12 @@ impl GpuLight {
     pub const DIRECTIONAL: f32 = 0.0;
     /// Another.
     pub const POINT: f32 = 1.0;
-    /// The only one that has a cone.
+    /// The first that has a cone.
     pub const SPOT: f32 = 2.0;
+    /// The first that has shadows. Twice the row of its first map is added to this, and one more if it has six.
+    pub const SHADOWED: f32 = 3.0;
+    /// How near to a light its shadow maps begin, in metres.
+    pub const SHADOW_NEAR: f32 = 0.05;
 }
 
 /// How many columns a view's light clusters have, and as many rows and slices.

@@ -26,6 +26,7 @@ pub const LIGHTING: &str = concat!(
     include_str!("lighting/transmission.wgsl"),
     include_str!("lighting/clusters.wgsl"),
     include_str!("lighting/shadows.wgsl"),
+    include_str!("lighting/lamp_shadows.wgsl"),
     include_str!("lighting/environment.wgsl"),
 );
 /// Fog. Needs [`VIEW`], and a [`Blending`] declared.

@@ -134,6 +134,8 @@ pub struct MeshShader {
 pub struct SceneTraits {
     /// The sun casts shadows.
     pub shadows: bool,
+    /// A point or spot light does.
+    pub lamp_shadows: bool,
     /// There are more lights than the sun.
     pub punctual: bool,
     /// The environment is not dark.
@@ -269,6 +271,7 @@ impl MeshShader {
         constant("FW_HAS_ANISOTROPY", has_frame && anisotropy);
         constant("FW_SPLITS_SIDES", self.splits_sides);
         constant("HAS_SHADOWS", traits.shadows);
+        constant("FW_HAS_LAMP_SHADOWS", traits.lamp_shadows);
         constant("HAS_PUNCTUAL_LIGHTS", traits.punctual);
         constant("HAS_ENVIRONMENT", traits.environment);
         constant("FW_HAS_AMBIENT_OCCLUSION", traits.ambient_occlusion);

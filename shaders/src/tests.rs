@@ -99,6 +99,8 @@ fn constants_match_the_wgsl() {
     assert!(MESH.concat().contains(&format!("const FW_BACKS_ONLY = {BACKS_ONLY:#x}u;")));
     assert!(MESH.concat().contains(&format!("const FW_FRONTS_ONLY = {FRONTS_ONLY:#x}u;")));
     assert!(LIGHTING.contains(&format!("const FW_SPOT = {:?};", GpuLight::SPOT)));
+    assert!(LIGHTING.contains(&format!("const FW_SHADOWED = {:?};", GpuLight::SHADOWED)));
+    assert!(LIGHTING.contains(&format!("const FW_SHADOW_NEAR = {:?};", GpuLight::SHADOW_NEAR)));
     assert!(LIGHTING.contains(&format!("const LIGHT_GRID_SIDE = {LIGHT_GRID_SIDE}u;")));
     let cull = [CULL_VIEW, CULL].concat();
     macro_rules! assert_in_cull {

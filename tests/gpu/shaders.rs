@@ -103,7 +103,7 @@ fn draw_the_fullest_material(config: Config) {
     framewright_protocol::material_textures_mut(&mut layered).for_each(|role| *role = Some(texture.into()));
     rig.square(layered, 10.0, Vec3::ZERO);
     rig.scene.add_light(Light::directional(-Vec3::Z, 1.0).with_shadows(Shadows::within(120.0))).unwrap();
-    rig.scene.add_light(Light::point(Vec3::Z, 100.0)).unwrap();
+    rig.scene.add_light(Light::point(Vec3::Z, 100.0).with_shadows(Shadows::within(120.0))).unwrap();
     rig.scene.set(rig.camera, flat_camera().with_ambient_occlusion(AmbientOcclusion::within(1.0))).unwrap();
     rig.scene.shift_origin(Vec3::X).unwrap();
     pick(&mut rig, [32, 32]);

@@ -117,6 +117,7 @@ impl Decoder {
         snapshot.changes.scene = self.scene;
         snapshot.changes.is_full = head.is_full;
         snapshot.changes.origin = head.origin.0.flatten().map(Into::into);
+        snapshot.changes.shadow_budget = head.shadow_budget.0.flatten();
         snapshot.changes.environment = head.environment.live(self.scene);
         Ok(())
     }

@@ -78,6 +78,7 @@ impl<W: Write> Writer<W> {
             environment: Mirror::of(&changes.environment)?,
             spans: Since(Some(List::collect(spans.iter().take(format::MAX_SPANS).map(span))?)),
             origin: Since(Some(changes.origin.map(Into::into))),
+            shadow_budget: Since(Some(changes.shadow_budget)),
         }))?;
         self.changes(changes)?;
         self.graph(graph, changes)?;
@@ -118,6 +119,7 @@ impl<W: Write> Writer<W> {
             instance_data,
             poses,
             lights,
+            shadow_budget: _,
             cameras,
             sprites,
             sprite_styles,

@@ -341,7 +341,6 @@ pub(super) fn light(light: &Light, limits: &Limits) -> Checked {
         that(ordered, "the spot light's angles", "in radians, with 0 <= inner <= outer <= π/2")?;
     }
     let Some(shadows) = light.shadows else { return Ok(()) };
-    that(light.kind == LightKind::Directional, "a light with shadows", "directional")?;
     positive(shadows.distance, "the shadows' distance")?;
     that((1..=Shadows::MAX_CASCADES).contains(&shadows.cascades), "the number of cascades", "from 1 to 4")?;
     that(shadows.resolution >= 16, "the shadows' resolution", "at least 16")?;

@@ -91,6 +91,7 @@ pub struct Scene {
     joint_counts: Vec<usize>,
     feature_data: Column<Option<FeatureData>>,
     environment: Environment,
+    shadow_budget: Option<u64>,
     lines: Vec<Line>,
     moves: Checked,
     pub(crate) animators: Animators,
@@ -142,6 +143,7 @@ impl Scene {
             joint_counts: Vec::new(),
             feature_data: Column::default(),
             environment: Environment::default(),
+            shadow_budget: None,
             lines: Vec::new(),
             moves: Checked::default(),
             animators: Animators::default(),
@@ -201,6 +203,13 @@ impl Scene {
     /// Adds a light. While a scene has no light and the default environment, a built-in key light shines on it.
     pub fn add_light(&mut self, light: Light) -> Result<LightHandle, SceneError> {
         self.add(light)
+    }
+
+    /// Sets how much GPU memory the shadow maps of point and spot lights share, which is 64 MiB at first. A texel takes 4 bytes.
+    ///
+    /// It goes to the nearest of those whose light is in sight. The rest shine with no shadows.
+    pub fn set_shadow_budget(&mut self, bytes: u64) {
+        self.shadow_budget = Some(bytes);
     }
 
     /// Adds a camera.

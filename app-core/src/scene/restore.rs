@@ -94,6 +94,7 @@ fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(
         }
     }
     scene.environment.clone_from(&changes.environment);
+    scene.shadow_budget = changes.shadow_budget;
     scene.lines.clone_from(&changes.lines);
     Ok(())
 }

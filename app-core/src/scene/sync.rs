@@ -38,6 +38,7 @@ pub fn take_changes(scene: &mut Scene, known: Option<Revision>, changes: &mut Sc
     });
     scene.feature_data.drain(all, |_, data| changes.feature_data.extend(data.iter().flatten().cloned()));
     changes.environment.clone_from(&scene.environment);
+    changes.shadow_budget = scene.shadow_budget;
     changes.lines.append(&mut scene.lines);
     scene.revision += 1;
     Revision(scene.id, scene.revision)

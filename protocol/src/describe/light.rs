@@ -27,7 +27,7 @@ pub struct Light {
     /// The distance at which a point or spot light has faded to nothing. With `None` it reaches as
     /// far as it can be seen, which costs more.
     pub range: Option<f32>,
-    /// Shadows. Only the first directional light that asks for them gets them.
+    /// Shadows. Of the directional lights, only the first that asks for them gets them.
     pub shadows: Option<Shadows>,
 }
 
@@ -48,15 +48,16 @@ pub enum LightKind {
     },
 }
 
-/// Cascaded shadow maps.
+/// A light's shadow maps.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Shadows {
-    /// How far from the camera shadows reach, in metres.
+    /// How far from the camera shadows reach, in metres. A point or spot light has them while it is itself that near.
     pub distance: f32,
-    /// How many maps share that distance, from 1 to [`Self::MAX_CASCADES`].
+    /// How many maps share that distance, from 1 to [`Self::MAX_CASCADES`]. Only a directional light has several.
     pub cascades: u32,
-    /// The side of each map, in texels.
+    /// The side of each map, in texels. A spot light's is rounded down to a power of two, and a point light has six maps
+    /// of half that side.
     pub resolution: u32,
 }
 
@@ -67,6 +68,12 @@ impl Shadows {
     /// Three cascades of 1024 texels, reaching `distance` metres from the camera.
     pub const fn within(distance: f32) -> Self {
         Self { distance, cascades: 3, resolution: 1024 }
+    }
+
+    /// The same with another side to each map.
+    #[must_use]
+    pub const fn with_resolution(self, texels: u32) -> Self {
+        Self { resolution: texels, ..self }
     }
 }
 

@@ -9,7 +9,7 @@ use crate::{
     gpu::{Gpu, Recorder, TrackedPass},
     phase::{Phases, Workers},
     scene::SceneMirror,
-    view::View,
+    view::{View, ViewKind},
 };
 
 /// What every feature is given in Queue.
@@ -23,6 +23,7 @@ pub(crate) struct QueueFrame<'a> {
 /// A feature of any type. `index` is its place among the renderer's features.
 pub(crate) trait AnyFeature: Send {
     fn as_any(&self) -> &dyn Any;
+    fn casts_shadows(&self) -> bool;
     fn extract(&mut self, data: &[FeatureData]);
     /// Starts afresh if it holds data, and `all_data` has none to replace that.
     fn drop_stale_data(&mut self, all_data: &[FeatureData], setup: &FeatureSetup<'_>);
@@ -44,6 +45,10 @@ struct Installed<F> {
 impl<F: Feature> AnyFeature for Installed<F> {
     fn as_any(&self) -> &dyn Any {
         &self.feature
+    }
+
+    fn casts_shadows(&self) -> bool {
+        F::VIEWS.contains(&ViewKind::Shadow)
     }
 
     fn extract(&mut self, data: &[FeatureData]) {

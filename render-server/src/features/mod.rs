@@ -7,6 +7,8 @@ mod lines;
 mod meshes;
 mod sprites;
 
+use glam::Vec3A;
+
 pub(crate) use feature::Formats;
 pub use feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Prepass, Queue, Sorted};
 pub use installed::FeatureKind;
@@ -58,6 +60,13 @@ impl Features {
     pub fn has_hud(&self) -> bool {
         self.installed.iter().find_map(|feature| feature.as_any().downcast_ref()).is_some_and(sprites::Sprites::has_hud)
     }
+    /// The boxes in which something that casts shadows has changed in this frame, if the scene has lamps with shadows.
+    /// `None` if a user's feature casts any, since those could be anywhere.
+    pub fn moved_casters(&self) -> Option<&[(Vec3A, Vec3A)]> {
+        let is_unknown = self.installed[BUILT_IN..].iter().any(|feature| feature.casts_shadows());
+        self.meshes().filter(|_| !is_unknown).map(meshes::Meshes::moved_casters)
+    }
+
     /// Whether anything in the scene reads a copy of what a view has drawn before it.
     pub fn reads_scene(&self) -> bool {
         self.meshes().is_some_and(meshes::Meshes::reads_scene)

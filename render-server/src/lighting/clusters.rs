@@ -51,6 +51,23 @@ impl LightClusters {
         }
     }
 
+    /// Gives the light in a slot the rows of its shadow maps, if the view that was added last has that light.
+    pub fn add_maps(
+        &mut self,
+        lights: &Lights,
+        view: &GpuView,
+        slot: usize,
+        maps: impl ExactSizeIterator<Item = GpuLight>,
+    ) {
+        let (rows, room) = (&mut self.frame.lights, self.lights.max_bytes() as usize / size_of::<GpuLight>());
+        let Ok(index) = self.frame.keys.binary_search(&lights.key(slot)) else { return };
+        if view.summary_words > 0 && rows.len() + maps.len() <= room {
+            let code = 2 * rows.len() + usize::from(maps.len() > 1);
+            rows[view.first_light as usize + index].color.w = GpuLight::SHADOWED + code as f32;
+            rows.extend(maps);
+        }
+    }
+
     /// Uploads the views that were added since the last call. Returns whether a buffer was replaced.
     pub fn upload(&mut self, gpu: &Gpu, recorder: &mut Recorder) -> bool {
         let Clusters { lights, slabs, .. } = &mut self.frame;

@@ -1,5 +1,7 @@
 //! The scene's lights, kept in the form that views look through. An edit touches only its own slot.
 
+use std::collections::BTreeSet;
+
 use framewright_protocol::{Light, LightKind, SceneChanges};
 use framewright_shaders::GpuLight;
 use glam::{Vec3, Vec4};
@@ -82,6 +84,8 @@ pub(crate) struct Lights {
     reaches: Vec<[Vec4; 4]>,
     /// Whether each directional light lacks shadows, and its slot. They are sorted, so the first is the sun.
     directional: Vec<(bool, usize)>,
+    /// The slots of the point and spot lights that have shadows.
+    pub shadowed: BTreeSet<usize>,
 }
 
 impl Lights {
@@ -115,6 +119,10 @@ impl Lights {
         self.reaches.resize(self.rows.len().div_ceil(4), numbers(Reach::NOWHERE).map(Vec4::splat));
         self.reaches[slot / 4].iter_mut().zip(numbers(reach)).for_each(|(four, number)| four[slot % 4] = number);
 
+        match light.is_some_and(|light| light.kind != LightKind::Directional && light.shadows.is_some()) {
+            true => self.shadowed.insert(slot),
+            false => self.shadowed.remove(&slot),
+        };
         for lacks_shadows in [false, true] {
             let is_such =
                 |light: &Light| light.kind == LightKind::Directional && light.shadows.is_none() == lacks_shadows;
@@ -135,13 +143,23 @@ impl Lights {
             while rest != 0 {
                 let slot = first + rest.trailing_zeros() as usize;
                 rest &= rest - 1;
-                let reach = self.reach(slot);
-                if Some(slot) != sun && (reach == Reach::EVERYWHERE || reach != Reach::NOWHERE && sight.sees(reach)) {
+                if Some(slot) != sun && self.reaches(slot, sight) {
                     found.push(self.rows[slot].key);
                 }
             }
         }
         found.sort_unstable();
+    }
+
+    /// Whether the light in a slot may reach what a view sees.
+    #[inline]
+    pub fn reaches(&self, slot: usize, sight: &impl Sight) -> bool {
+        let reach = self.reach(slot);
+        reach == Reach::EVERYWHERE || reach != Reach::NOWHERE && sight.sees(reach)
+    }
+
+    pub(super) fn key(&self, slot: usize) -> LightKey {
+        self.rows[slot].key
     }
 
     pub(super) fn get(&self, key: LightKey) -> (GpuLight, Reach) {
@@ -175,7 +193,7 @@ fn pack(light: &Light) -> GpuLight {
             let fade = (inner_angle.cos() - outer_angle.cos()).max(MIN_CONE_FADE);
             (GpuLight::SPOT, light.position, to_light.extend(-outer_angle.cos()) / fade)
         }
-        _ => (GpuLight::POINT, light.position, Vec4::ZERO),
+        _ => (GpuLight::POINT, light.position, Vec4::W),
     };
     GpuLight {
         place: place.extend(range(light).map_or(0.0, |range| range.powi(-2).min(f32::MAX))),

@@ -60,9 +60,11 @@ impl Lighting {
         let environment = self.environment.settings(&scene.environment).intensity > 0.0;
         let cameras = || scene.cameras.iter().flatten().map(|entry| &entry.value);
         SceneTraits {
+            is_colorless: false,
             is_shifted: scene.origin.is_some(),
             instance_data: !scene.instance_data.is_empty(),
             shadows: self.shadows().is_some(),
+            lamp_shadows: !self.lights.shadowed.is_empty(),
             punctual: self.lights.has_others(),
             environment,
             ambient_occlusion: environment && cameras().any(|camera| camera.ambient_occlusion.is_some()),

@@ -28,6 +28,7 @@ pub struct SceneMirror {
     pub instance_data: Paged<InstanceData>,
     pub poses: Vec<Pose>,
     pub lights: Vec<Row<Light>>,
+    pub shadow_budget: Option<u64>,
     pub cameras: Vec<Row<Camera>>,
     pub sprites: Paged<Row<Sprite>>,
     pub sprite_styles: Vec<Row<SpriteStyle>>,
@@ -55,6 +56,7 @@ impl SceneMirror {
         self.origin = changes.origin;
         changes.instance_data.apply_paged(&mut self.instance_data);
         changes.lights.apply(&mut self.lights);
+        self.shadow_budget = changes.shadow_budget;
         changes.cameras.apply(&mut self.cameras);
         changes.sprites.apply_paged(&mut self.sprites);
         changes.sprite_styles.apply(&mut self.sprite_styles);
@@ -103,6 +105,7 @@ impl SceneMirror {
             instance_data: paged(&self.instance_data),
             poses: Default::default(),
             lights: whole(&self.lights),
+            shadow_budget: self.shadow_budget,
             cameras: whole(&self.cameras),
             sprites: paged(&self.sprites),
             sprite_styles: whole(&self.sprite_styles),

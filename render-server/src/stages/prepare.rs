@@ -37,11 +37,12 @@ pub(crate) fn upload(
     Inputs { gpu, scene, snapshot, workers }: Inputs<'_>,
     changes: &SceneChanges,
     Target { presenter, requests, .. }: &Target,
-    Resources { assets, lighting, view_bindings, .. }: &mut Resources,
+    Resources { assets, lighting, lamp_maps, view_bindings, .. }: &mut Resources,
     graph: &mut RenderGraph,
-    Features { installed, scatter, formats: last_formats }: &mut Features,
+    features: &mut Features,
     recorder: &mut Recorder,
 ) -> SceneSetup {
+    let Features { installed, scatter, formats: last_formats } = features;
     let is_live = presenter.swapchain.is_live();
     let must_be_complete = !is_live || !requests.images.is_empty();
     gpu.pipelines.set_waiting(must_be_complete || last_formats.is_none());
@@ -79,6 +80,12 @@ pub(crate) fn upload(
         // The built-in features upload each change once, so they could never make up for a refusal.
         frame.recorder.has_lost_uploads |= !frame.recorder.seal(gpu) && index < BUILT_IN;
     }
+    lamp_maps.prepare(gpu, scene, lighting);
+    lamp_maps.note_setbacks(gpu.pipelines.postponed().wrapping_add(recorder.refusals));
+    match features.moved_casters().filter(|_| !changes.is_full) {
+        Some(boxes) => lamp_maps.disturb(boxes),
+        None => lamp_maps.forget(),
+    }
     setup
 }
 
@@ -108,11 +115,11 @@ pub(crate) fn plan_views(
     setup: &SceneSetup,
     target: &Target,
     features: &Features,
-    Resources { assets, lighting, view_bindings, behind, depth_copier, .. }: &mut Resources,
+    Resources { assets, lighting, lamp_maps, view_bindings, behind, depth_copier, .. }: &mut Resources,
     views: &mut ViewPlan,
     recorder: &mut Recorder,
 ) {
-    views.build(&ViewSources {
+    let sources = ViewSources {
         gpu,
         scene,
         assets,
@@ -126,12 +133,17 @@ pub(crate) fn plan_views(
         reads_scene: features.reads_scene(),
         has_hud: features.has_hud(),
         receivers: &|outlook| features.receivers(scene, assets, outlook),
-    });
+    };
+    views.build(&sources, lamp_maps);
+    if view_bindings.fit_shadow_maps(gpu, views) {
+        lamp_maps.forget();
+    }
+    views.add_lamp_maps(scene, lighting, lamp_maps);
     if features.reads_scene() {
         behind.warm_up(gpu);
         depth_copier.warm_up(gpu, setup.format.samples);
     }
-    cluster_lights(gpu, &mut views.views, lighting);
+    cluster_lights(gpu, &mut views.views, lighting, lamp_maps);
     if lighting.clusters.upload(gpu, recorder) {
         view_bindings.invalidate();
     }

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use framewright_protocol::RenderWait;
-use wgpu::{LoadOp, StoreOp};
+use wgpu::LoadOp;
 
 use super::{
     painter::Painter,
@@ -11,7 +11,7 @@ use super::{
     stopwatch::Stopwatch,
 };
 use crate::{
-    gpu::{Attachments, DepthAttachment, Recorder},
+    gpu::{Attachments, Recorder},
     graph::RenderGraph,
     scene::GpuTexture,
     target::{Target, TargetImage},
@@ -31,13 +31,10 @@ pub(crate) fn record(
     for canvas in &views.canvases {
         match canvas.destination {
             Destination::Shadow(layer) => {
-                let depth = Some(DepthAttachment::cleared(view_bindings.shadow_map(layer), StoreOp::Store));
-                painter.paint(
-                    recorder,
-                    "shadows",
-                    canvas.destination,
-                    Attachments { format: canvas.format, color: None, depth },
-                );
+                painter.paint_depth(recorder, "shadows", canvas, view_bindings.shadow_map(layer))
+            }
+            Destination::LampMap { layer, corner } => {
+                painter.paint_lamp_map(recorder, canvas, view_bindings.shadow_map(layer), corner);
             }
             Destination::Eyes(pair) => {
                 let eyes = painter.scratch_color(canvas, pair);

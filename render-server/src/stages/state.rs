@@ -8,7 +8,7 @@ use crate::{
     lighting::Lighting,
     phase::{Phases, SceneCopy, Workers},
     scene::{Assets, SceneMirror},
-    view::{Ambient, Backdrop, Backdrops, Behind, DepthCopier, Destination, View, ViewBindings, ViewPlan},
+    view::{Ambient, Backdrop, Backdrops, Behind, DepthCopier, Destination, LampMaps, View, ViewBindings, ViewPlan},
 };
 
 /// What no stage changes once the snapshot has been applied.
@@ -24,6 +24,7 @@ pub(crate) struct Inputs<'a> {
 pub(crate) struct Resources {
     pub assets: Assets,
     pub lighting: Lighting,
+    pub lamp_maps: LampMaps,
     pub view_bindings: ViewBindings,
     pub backdrops: Backdrops,
     pub behind: Behind,
@@ -37,6 +38,7 @@ impl Resources {
         Self {
             assets: Assets::new(gpu, upload_budget),
             lighting: Lighting::new(gpu, recorder),
+            lamp_maps: LampMaps::default(),
             backdrops: Backdrops::new(gpu, &view_bindings.layout),
             behind: Behind::new(gpu),
             depth_copier: DepthCopier::new(gpu),

@@ -87,6 +87,17 @@ impl ViewBindings {
         self.groups = None;
     }
 
+    /// Returns whether the shadow maps are new ones.
+    pub fn fit_shadow_maps(&mut self, gpu: &Gpu, plan: &ViewPlan) -> bool {
+        let shape = ShadowMaps::shape(plan.shadow_side, plan.shadow_layers);
+        let is_new = shape != TextureShape::of(self.shadow_maps.array.texture());
+        if is_new {
+            self.shadow_maps = ShadowMaps::new(gpu, shape);
+            self.invalidate();
+        }
+        is_new
+    }
+
     pub fn prepare(&mut self, gpu: &Gpu, recorder: &mut Recorder, plan: &ViewPlan, lighting: &Lighting) {
         self.bytes.clear();
         for view in &plan.views {
@@ -94,12 +105,6 @@ impl ViewBindings {
             self.bytes.extend_from_slice(bytemuck::bytes_of(&view.uniform));
         }
         if self.uniforms.fill(gpu, recorder, &self.bytes) {
-            self.invalidate();
-        }
-        let shape =
-            ShadowMaps::shape(lighting.shadows().map_or(1, |(shadows, _)| shadows.resolution), plan.shadow_layers);
-        if shape != TextureShape::of(self.shadow_maps.array.texture()) {
-            self.shadow_maps = ShadowMaps::new(gpu, shape);
             self.invalidate();
         }
         if self.groups.is_none() {

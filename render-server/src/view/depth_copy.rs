@@ -3,9 +3,10 @@
 use framewright_shaders::{GpuDepthPart, depth_copy};
 use glam::{UVec2, Vec4, Vec4Swizzles};
 
-use super::View;
+use super::{SHADOW_FORMAT, View};
 use crate::gpu::{
-    Attachments, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource, TextureShape, TrackedPass, bindings,
+    Attachments, DepthAttachment, DepthState, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource,
+    TextureShape, TrackedPass, bindings,
 };
 
 const NAME: &str = "depth copy";
@@ -17,7 +18,12 @@ impl Step {
     fn new(gpu: &Gpu, entry: &'static str, multisampled: bool) -> Self {
         let layout = gpu.bind_group_layout(NAME, &[(wgpu::ShaderStages::FRAGMENT, bindings::unfiltered(multisampled))]);
         let desc = PipelineDesc::new(NAME, ShaderSource::built_in(&[&depth_copy(multisampled)]));
-        let desc = PipelineDesc { fragment_entry: Some(entry), ..desc }.with_bind_group(&layout);
+        let desc = PipelineDesc {
+            fragment_entry: Some(entry),
+            depth: DepthState { write: true, ..DepthState::OVERLAY },
+            ..desc
+        }
+        .with_bind_group(&layout);
         Self(gpu.pipeline(desc.with_immediates::<GpuDepthPart>("DepthPart")), layout)
     }
 
@@ -34,11 +40,15 @@ impl Step {
 pub(crate) struct DepthCopier {
     /// From one sample, and from the first of several.
     in_metres: [Step; 2],
+    as_depth: Step,
 }
 
 impl DepthCopier {
     pub fn new(gpu: &Gpu) -> Self {
-        Self { in_metres: [false, true].map(|multisampled| Step::new(gpu, "in_metres", multisampled)) }
+        Self {
+            in_metres: [false, true].map(|multisampled| Step::new(gpu, "in_metres", multisampled)),
+            as_depth: Step::new(gpu, "as_depth", false),
+        }
     }
 
     /// That of the copy that shaders read, for a view of this size.
@@ -50,6 +60,26 @@ impl DepthCopier {
     pub fn warm_up(&self, gpu: &Gpu, samples: u32) {
         let Step(pipeline, _) = &self.in_metres[usize::from(samples > 1 && gpu.caps.reads_samples())];
         gpu.pipelines.start(pipeline, PassFormat::color(FORMAT));
+    }
+
+    /// Copies all of `map` into `page`, from `corner` on.
+    pub fn paste(
+        &self,
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        map: &wgpu::TextureView,
+        page: &wgpu::TextureView,
+        corner: UVec2,
+    ) {
+        let kept = DepthAttachment {
+            view: page,
+            ops: wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store },
+        };
+        let mut pass =
+            recorder.untimed_pass(gpu, NAME, Attachments { format: SHADOW_FORMAT, color: None, depth: Some(kept) });
+        let size = TextureShape::of(map.texture()).size;
+        pass.set_viewport(corner, size);
+        self.as_depth.draw(gpu, &mut pass, map, GpuDepthPart { size: size.as_vec2(), ..GpuDepthPart::default() });
     }
 
     /// Stretches the view's part of `depth`, from `origin` on, over `copy`.

@@ -2,21 +2,22 @@
 
 use glam::{Vec3A, Vec4};
 
-use super::{Backdrop, Frustum, View, ViewKind};
+use super::{Frustum, LampMaps, View};
 use crate::{
     gpu::Gpu,
     lighting::{Lighting, Reach, Sight},
 };
 
 /// Clusters the lights for each view that shades meshes.
-pub(crate) fn cluster_lights(gpu: &Gpu, views: &mut [View], Lighting { lights, clusters, .. }: &mut Lighting) {
-    // The others show what another view has drawn.
-    let shades = |view: &&mut View| {
-        view.kind == ViewKind::Color
-            && !matches!(view.backdrop, Backdrop::SideBySide(_) | Backdrop::Stretched(_) | Backdrop::Enlarged(_))
-    };
-    for view in views.iter_mut().filter(shades) {
+pub(crate) fn cluster_lights(
+    gpu: &Gpu,
+    views: &mut [View],
+    Lighting { lights, clusters, .. }: &mut Lighting,
+    lamps: &LampMaps,
+) {
+    for view in views.iter_mut().filter(|view| view.shades()) {
         clusters.add_view(gpu, lights, &view.frustum, &mut view.uniform);
+        lamps.rows_for(view).for_each(|(slot, rows)| clusters.add_maps(lights, &view.uniform, slot, rows));
     }
 }
 

@@ -1,6 +1,7 @@
 //! The points of view that a frame is drawn from, and the passes that they are drawn in.
 //!
-//! A camera is one view, or two for stereo, and brings one more for each shadow cascade. Views that
+//! A camera is one view, or two for stereo, and brings one more for each shadow cascade. So does each
+//! of a lamp's maps that is out of date. Views that
 //! draw into the same place share a `Canvas`, which is one render pass.
 
 mod ambient;
@@ -12,6 +13,7 @@ mod cascades;
 mod coarse;
 mod depth_copy;
 mod frustum;
+mod lamps;
 mod lens;
 mod lit;
 mod placement;
@@ -31,6 +33,7 @@ pub(crate) use behind::Behind;
 pub(crate) use bindings::{Screen, ViewBindings};
 pub(crate) use depth_copy::DepthCopier;
 pub(crate) use frustum::Frustum;
+pub(crate) use lamps::LampMaps;
 pub(crate) use lens::Viewer;
 pub(crate) use lit::cluster_lights;
 pub(crate) use plan::{SHADOW_FORMAT, ViewPlan, ViewSources, other_color_formats};
@@ -44,7 +47,7 @@ use crate::gpu::{PassFormat, PipelineDesc};
 pub enum ViewKind {
     /// A camera's picture.
     Color,
-    /// A shadow cascade: depth alone, seen from the sun.
+    /// A shadow map: depth alone, seen from a light.
     Shadow,
     /// Which instance is at each pixel, for a pick or for the render graph. A fragment that returns
     /// `vec2u(0)` hides the instances behind it.
@@ -60,8 +63,10 @@ pub enum ViewKind {
 /// Where a canvas's pixels go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Destination {
-    /// A layer of the shadow maps.
+    /// A cascade's layer of the shadow maps.
     Shadow(u32),
+    /// A square of one of the layers that lamps share.
+    LampMap { layer: u32, corner: UVec2 },
     /// The frame's nth pair of layers for a multiview pass.
     Eyes(usize),
     /// The texture in a slot.
@@ -125,7 +130,7 @@ impl View {
         self.kind
     }
 
-    /// The camera that it belongs to. `None` for the default camera and the GUI.
+    /// The camera that it belongs to. `None` for the default camera, the GUI and a point or spot light's shadows.
     pub fn camera(&self) -> Option<CameraHandle> {
         self.camera
     }
@@ -183,11 +188,15 @@ impl View {
             && !matches!(self.destination, Destination::Reduced(_))
     }
 
+    /// Whether it lights meshes. Other views of colour show what another has drawn.
+    pub(crate) fn shades(&self) -> bool {
+        self.kind == ViewKind::Color
+            && !matches!(self.backdrop, Backdrop::SideBySide(_) | Backdrop::Stretched(_) | Backdrop::Enlarged(_))
+    }
+
     /// Whether its opaque phase is drawn with ambient occlusion. A twin draws that of its owner.
     pub(crate) fn has_ambient_occlusion(&self) -> bool {
-        let shades =
-            self.kind == ViewKind::Color && !matches!(self.backdrop, Backdrop::Stretched(_) | Backdrop::Enlarged(_));
-        shades && self.uniform.occlusion_strength > 0.0
+        self.shades() && self.uniform.occlusion_strength > 0.0
     }
 
     /// A pre-pass comes before the whole of a canvas, so another view in between would spoil it. A twin has its own canvas.

@@ -11,6 +11,7 @@ use super::{
     cascades::{cascades, fade_out},
     coarse,
     frustum::Frustum,
+    lamps::{LampMaps, StaleMap},
     lens::{self, Viewer},
     placement::{Area, Placement},
     reduced,
@@ -91,6 +92,8 @@ pub(crate) struct ViewPlan {
     pub canvases: Vec<Canvas>,
     /// Those of one canvas are in drawing order.
     pub views: Vec<View>,
+    /// The side of the shadow maps' layers, and how many are needed.
+    pub shadow_side: u32,
     pub shadow_layers: u32,
     /// The views at full size that may get a twin in any frame.
     pub standing_by: Vec<usize>,
@@ -108,8 +111,9 @@ impl ViewPlan {
         (self.shadow_layers, self.eye_pairs, self.scale_percent) = (0, 0, None);
     }
 
-    pub fn build(&mut self, sources: &ViewSources<'_>) {
+    pub fn build(&mut self, sources: &ViewSources<'_>, lamps: &mut LampMaps) {
         let ViewSources { setup, target_size, .. } = *sources;
+        (self.shadow_side, self.shadow_layers) = (lamps.atlas.side, lamps.atlas.lamp_layers);
         self.gather_shots(sources);
         self.add_textures(sources);
 
@@ -141,6 +145,18 @@ impl ViewPlan {
         for view in &mut self.views {
             view.label = view.camera.and_then(|camera| sources.scene.label(ObjectKind::Camera, slot_of(camera)));
         }
+    }
+
+    /// Adds a view and a canvas for each of the lamps' maps that is out of date, ahead of all other canvases.
+    pub fn add_lamp_maps(&mut self, scene: &SceneMirror, lighting: &Lighting, lamps: &mut LampMaps) {
+        let others = self.canvases.len();
+        lamps.choose(scene, lighting, &self.views);
+        lamps.refresh(|StaleMap { camera, side, layer, corner }| {
+            let destination = Destination::LampMap { layer, corner };
+            let place = Placement::whole(destination, ViewKind::Shadow, SHADOW_FORMAT, UVec2::splat(side));
+            self.add_filled_canvas(&place, &Shot::new(None, camera, scene), [0.0; 2]).fixed_frustum
+        });
+        self.canvases.rotate_left(others);
     }
 
     fn gather_shots(&mut self, sources: &ViewSources<'_>) {
@@ -271,20 +287,22 @@ impl ViewPlan {
 
     /// Adds a view and a canvas for each cascade, and notes in `receiver` how to look them up.
     fn add_shadows(&mut self, sources: &ViewSources<'_>, shot: &Shot, aspect: f32, receiver: &mut GpuView) {
+        receiver.shadow_uv_per_texel = 1.0 / self.shadow_side as f32;
         let Some((shadows, to_sun)) = sources.lighting.shadows() else { return };
-        if (self.shadow_layers + shadows.cascades).next_power_of_two()
-            > sources.gpu.caps.limits.max_texture_array_layers
-        {
+        if self.shadow_layers + shadows.cascades >= sources.gpu.caps.limits.max_texture_array_layers {
             let why = "a camera has no shadows, since all cascades together would pass `max_texture_array_layers`";
             return sources.gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
         }
+        // They are kept even while the camera sees nothing, or the texture would be made again.
         receiver.first_cascade_layer = self.shadow_layers;
-        receiver.shadow_uv_per_texel = 1.0 / shadows.resolution as f32;
+        self.shadow_layers += shadows.cascades;
+        receiver.cascade_side = shadows.resolution as f32;
         receiver.cascade_ends = Vec4::MAX;
         (receiver.shadow_end, receiver.shadow_fade) = fade_out(shot.camera.projection, shadows);
         let slab = slab::with_receivers(&shot.camera, shot.anchor, aspect, shadows.distance, sources.receivers);
         for (index, cascade) in cascades(shot.camera, shot.anchor, aspect, slab, shadows, to_sun).enumerate() {
-            let (destination, size) = (Destination::Shadow(self.shadow_layers), UVec2::splat(shadows.resolution));
+            let (destination, size) =
+                (Destination::Shadow(receiver.first_cascade_layer + index as u32), UVec2::splat(shadows.resolution));
             let place = Placement::whole(destination, ViewKind::Shadow, SHADOW_FORMAT, size);
             // Casters that show the camera's own texture are left out, as they are from its picture.
             let place = Placement { texture: shot.camera.target.map(slot_of), ..place };
@@ -293,7 +311,6 @@ impl ViewPlan {
             (receiver.cascade_ends[index], receiver.cascade_texels[index]) = (cascade.end, cascade.texel);
             receiver.cascade_fades[index] = cascade.fade;
             receiver.cascade_count += 1;
-            self.shadow_layers += 1;
         }
     }
 
@@ -358,7 +375,7 @@ fn clear_for(first: &mut View, canvas: &mut Canvas) {
 fn copy_shadows(from: &GpuView, to: &mut GpuView) {
     (to.cascade_count, to.first_cascade_layer) = (from.cascade_count, from.first_cascade_layer);
     (to.cascade_ends, to.cascade_fades) = (from.cascade_ends, from.cascade_fades);
-    to.cascade_texels = from.cascade_texels;
+    (to.cascade_texels, to.cascade_side) = (from.cascade_texels, from.cascade_side);
     (to.shadow_from_anchor, to.shadow_uv_per_texel) = (from.shadow_from_anchor, from.shadow_uv_per_texel);
     (to.shadow_end, to.shadow_fade) = (from.shadow_end, from.shadow_fade);
 }

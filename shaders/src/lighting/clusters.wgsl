@@ -43,9 +43,10 @@ fn punctual_light(pbr: Pbr, point: vec3f, to_eye: vec3f, index: u32, place: vec4
     let to_light = offset * inverseSqrt(distance_squared);
     let reach = distance_squared * place.w;
     var falloff = saturate(1.0 - reach * reach) / distance_squared;
-    if color.w == FW_SPOT {
+    if color.w >= FW_SPOT {
         let cone = saturate(dot(lights[index].cone, vec4f(to_light, 1.0)));
         falloff *= cone * cone;
+        if FW_HAS_LAMP_SHADOWS && color.w >= FW_SHADOWED && falloff > 0.0 { falloff *= fw_lamp_lit(color.w, offset, place.w); }
     }
     return reflectance(pbr, to_eye, to_light) * color.rgb * falloff;
 }

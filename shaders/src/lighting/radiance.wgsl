@@ -49,6 +49,7 @@ const MAX_RADIANCE = 65000.0;
 fn radiance_at(place: vec3f, face_normal: vec3f, to_eye: vec3f, pbr: Pbr) -> vec3f {
     var sum = reflectance(pbr, to_eye, view.to_sun) * view.sun_color;
     if HAS_SHADOWS { sum *= sunlit(place, face_normal); }
+    fw_face_normal = face_normal;
     if HAS_PUNCTUAL_LIGHTS { sum += punctual_lights(pbr, place, to_eye) * view.exposure; }
     var occlusion = pbr.occlusion;
     // Both tell of the same surfaces, so the darker is the truer.

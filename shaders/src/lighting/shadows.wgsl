@@ -9,10 +9,10 @@ fn shadow_in(cascade: u32, place: vec3f, normal: vec3f) -> f32 {
     let texel_side = view.cascade_texels[cascade];
     let shadow_from_anchor = view.shadow_from_anchor[cascade];
     let seen = (shadow_from_anchor * vec4f(place + (1.8 * normal + 0.5 * view.to_sun) * texel_side, 1.0)).xyz;
-    let texel = (seen.xy * vec2f(0.5, -0.5) + 0.5) / view.shadow_uv_per_texel - 0.5;
+    let texel = (seen.xy * vec2f(0.5, -0.5) + 0.5) * view.cascade_side - 0.5;
 
     // The filter reaches farther than that, so where the surface rises towards the sun, what is compared rises with it.
-    let lean = (shadow_from_anchor * vec4f(normal, 0.0)).xy * vec2f(-0.5, 0.5) * texel_side / view.shadow_uv_per_texel;
+    let lean = (shadow_from_anchor * vec4f(normal, 0.0)).xy * vec2f(-0.5, 0.5) * texel_side * view.cascade_side;
     let depth_per_texel = (shadow_from_anchor * vec4f(view.to_sun * texel_side, 0.0)).z;
     let facing = dot(normal, view.to_sun);
     let rise = lean * select(0.0, depth_per_texel / max(facing, 0.005), facing > 0.0);

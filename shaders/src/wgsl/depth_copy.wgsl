@@ -20,3 +20,8 @@ fn in_metres(pixel: Pixel) -> @location(0) vec4f {
     let m = immediates.clip_from_depth;
     return unpack4x8unorm(bitcast<u32>(min((m.z - d * m.w) / max(m.x - d * m.y, 1e-18), 1e9)));
 }
+
+@fragment
+fn as_depth(pixel: Pixel) -> @builtin(frag_depth) f32 {
+    return depth_at(pixel);
+}

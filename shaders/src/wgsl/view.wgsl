@@ -70,6 +70,8 @@ struct View {
     fog_color: vec4f,
     fog_height: f32,
     fog_thinning: f32,
+    // In texels. A cascade may fill only a corner of its layer.
+    cascade_side: f32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;

@@ -4,5 +4,6 @@ mod ambient;
 mod clusters;
 mod environment;
 mod fog;
+mod lamps;
 mod lights;
 mod shadows;

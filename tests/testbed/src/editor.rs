@@ -195,6 +195,10 @@ impl Editor {
         (shadows.cascades, shadows.resolution) = (self.0.u32(1..3), 64);
         match self.0.u32(..6) {
             0 => Light::directional(self.point(1.0) - Vec3::Z * 2.0, 1.0).with_shadows(shadows),
+            1 => {
+                Light::spot(self.point(30.0).with_z(25.0), self.point(0.5) - Vec3::Z, 0.9, 900.0).with_shadows(shadows)
+            }
+            2 => Light::point(self.point(30.0).with_z(12.0), 200.0).with_range(30.0).with_shadows(shadows),
             _ => Light::point(self.point(30.0).with_z(10.0), 100.0).with_range(30.0).with_color(self.color()),
         }
     }

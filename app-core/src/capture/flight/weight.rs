@@ -26,6 +26,7 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
         instance_data,
         poses,
         lights,
+        shadow_budget: _,
         cameras,
         sprites,
         sprite_styles,

@@ -105,6 +105,7 @@ pub struct Frame<'a> {
     #[serde(borrow)]
     pub spans: Since<2, List<Span<'a>, MAX_SPANS>>,
     pub origin: Since<2, Option<[f64; 3]>>,
+    pub shadow_budget: Since<2, Option<u64>>,
 }
 
 /// One of the game's spans. It starts `start_ns` after its frame began.

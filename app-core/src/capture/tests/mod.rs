@@ -98,7 +98,15 @@ fn drawn(full: &SceneChanges) -> String {
         (
             (meshes, textures, texels, shaders, materials, instances, lights, cameras, sprites),
             (&full.transforms, &full.sprite_positions, poses, &full.names, &full.environment, map),
-            (&full.mesh_tiles, tiles, &full.remainders, full.origin, &full.sprite_styles, &full.instance_data),
+            (
+                &full.mesh_tiles,
+                tiles,
+                &full.remainders,
+                full.origin,
+                &full.sprite_styles,
+                &full.instance_data,
+                full.shadow_budget
+            ),
         )
     )
 }

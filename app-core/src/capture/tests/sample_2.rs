@@ -62,6 +62,7 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     let data = live::InstanceData::tinted(live::Color::linear(2.0, 0.5, 0.25)).with_values([1.0, -2.0, 3.0, -4.0]);
     frames[1].snapshot.changes.instance_data.push(1, &[data]);
 
+    frames[1].snapshot.changes.shadow_budget = Some(5 << 32);
     frames[1].snapshot.output.scale_percent = Some(65);
 
     for (name, thread, is_idle, time_ns) in [

@@ -68,6 +68,7 @@ pub(super) struct Materials {
     /// The slots that are out of date. One that waits for a texture keeps its last version meanwhile.
     stale: Vec<usize>,
     changed: Vec<usize>,
+    repainted: Vec<usize>,
     /// A texture's slot, and that of a material which has it bound.
     by_texture: BTreeSet<(usize, usize)>,
     arrays: TextureArrays,
@@ -76,8 +77,18 @@ pub(super) struct Materials {
 
 impl Materials {
     pub fn new(gpu: &Gpu) -> Self {
-        let (layouts, slots, stale, changed, by_texture, arrays, bytes) = Default::default();
-        Self { room: ViewBindings::spare_textures(gpu), layouts, slots, stale, changed, by_texture, arrays, bytes }
+        let (layouts, slots, stale, changed, repainted, by_texture, arrays, bytes) = Default::default();
+        Self {
+            room: ViewBindings::spare_textures(gpu),
+            layouts,
+            slots,
+            stale,
+            changed,
+            repainted,
+            by_texture,
+            arrays,
+            bytes,
+        }
     }
 
     #[inline]
@@ -117,6 +128,15 @@ impl Materials {
         &self.changed
     }
 
+    /// The slots whose numbers or texels may have changed in this frame.
+    pub fn repainted(&self) -> &[usize] {
+        &self.repainted
+    }
+
+    fn users(&self, texture: usize) -> impl Iterator<Item = usize> {
+        self.by_texture.range((texture, 0)..=(texture, usize::MAX)).map(|&(_, slot)| slot)
+    }
+
     pub fn prepare(&mut self, frame: &mut Prepare<'_>) {
         let scene = frame.scene;
         self.arrays.follow_edits(frame);
@@ -124,11 +144,15 @@ impl Materials {
         stale.extend(changed_slots(frame.changes, &frame.changes.materials, self.slots.len()));
         let renamed = frame.changes.names.iter().filter(|naming| naming.kind == ObjectKind::Material);
         stale.extend(renamed.map(|naming| naming.slot as usize));
-        for &texture in frame.assets.textures.changed() {
-            stale.extend(self.by_texture.range((texture, 0)..=(texture, usize::MAX)).map(|&(_, slot)| slot));
-        }
+        stale.extend(frame.assets.textures.changed().iter().flat_map(|&texture| self.users(texture)));
         stale.sort_unstable();
         stale.dedup();
+
+        let mut repainted = std::mem::take(&mut self.repainted);
+        stale.clone_into(&mut repainted);
+        let drawn = scene.cameras.iter().flatten().filter_map(|camera| camera.value.target.map(slot_of));
+        repainted.extend(frame.assets.textures.rewritten().iter().copied().chain(drawn).flat_map(|it| self.users(it)));
+        self.repainted = repainted;
 
         self.changed.clear();
         stale.retain(|&slot| {

@@ -7,6 +7,7 @@
 //! ```
 
 mod arrays;
+mod casters;
 mod cull;
 mod details;
 mod factors;
@@ -23,9 +24,11 @@ use std::cell::RefCell;
 
 use framewright_protocol::{GpuError, Material, Mesh};
 use framewright_shaders::SceneTraits;
+use glam::Vec3A;
 
 pub use self::cull::Culling;
 use self::{
+    casters::Casters,
     cull::{Culler, DrawFunctions, run_of},
     details::Details,
     list::{Draw, DrawList},
@@ -63,6 +66,7 @@ pub(super) struct Meshes {
     list: DrawList,
     culler: Culler,
     receivers: RefCell<Receivers>,
+    casters: Casters,
     instance_layout: wgpu::BindGroupLayout,
     /// With the buffers that it was made from.
     instance_group: Option<(wgpu::BindGroup, [wgpu::Buffer; 4])>,
@@ -101,6 +105,7 @@ impl Meshes {
             list: DrawList::default(),
             culler: Culler::new(gpu, culling),
             receivers: RefCell::default(),
+            casters: Casters::default(),
             instance_layout,
             instance_group: None,
             visible: GrowingBuffer::new(gpu, "visible instances", wgpu::BufferUsages::VERTEX),
@@ -110,6 +115,10 @@ impl Meshes {
 
     pub fn reads_scene(&self) -> bool {
         self.list.reads_scene()
+    }
+
+    pub fn moved_casters(&self) -> &[(Vec3A, Vec3A)] {
+        &self.casters.moved
     }
 
     pub fn receivers(&self, scene: &SceneMirror, assets: &Assets, outlook: &Outlook) -> Depths {
@@ -236,6 +245,7 @@ impl Feature for Meshes {
         self.details.prepare(frame, &self.poses);
         self.culler.prepare(frame, &self.list);
         self.receivers.get_mut().note(frame.changes, &self.list, frame.formats.traits.shadows);
+        self.casters.note(frame, &self.list, &self.materials, &self.poses);
     }
 
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {

@@ -101,15 +101,16 @@ impl VariantKey {
         self.custom.as_ref().map(|(handle, _)| *handle)
     }
 
+    pub fn has_holes(&self, user_shader: Option<&Shader>) -> bool {
+        self.shader.is_masked || user_shader.is_some_and(may_discard)
+    }
+
     /// Whether a pre-pass is sure to leave the same depth as the colour pass. A user's `shade` may cut holes by any rule.
     ///
     /// A mesh that can be posed is left out too: it hides little, and would be deformed once more.
     pub fn can_occlude(&self, user_shader: Option<&Shader>) -> bool {
-        let has_holes = |shader: &Shader| self.shader.is_masked || may_discard(shader);
-        self.topology.is_surface()
-            && !self.is_sorted()
-            && !has_rig(self.shader.attributes)
-            && !user_shader.is_some_and(has_holes)
+        let has_own_holes = user_shader.is_some() && self.has_holes(user_shader);
+        self.topology.is_surface() && !self.is_sorted() && !has_rig(self.shader.attributes) && !has_own_holes
     }
 }
 
@@ -170,7 +171,7 @@ pub(super) fn describe(
         depth: DepthState::OPAQUE,
         ..depth_only(key.shader.is_masked || key.shader.is_custom())
     };
-    let prepass = depth_only(key.shader.is_masked || user_shader.is_some_and(may_discard));
+    let prepass = depth_only(key.has_holes(user_shader));
     let ids = PipelineDesc {
         fragment_entry: Some("id_pass"),
         coverage_entry: None,

@@ -74,6 +74,11 @@ impl Variants {
         self.get(id).can_occlude
     }
 
+    pub fn has_holes(&self, id: usize) -> bool {
+        let Variant { key, user_shader, .. } = self.get(id);
+        key.has_holes(user_shader.as_deref())
+    }
+
     /// The id of a variant, which is made if need be. `None` if its shader is no longer in the scene.
     pub fn ensure(&mut self, frame: &Prepare<'_>, key: &VariantKey, layout: &wgpu::BindGroupLayout) -> Option<usize> {
         // An instance can turn inside out on any frame, and must not vanish while that compiles.
@@ -228,7 +233,7 @@ impl Variant {
     fn compile(&self, frame: &Prepare<'_>) {
         let [color, shadow, _, prepass] = &self.pipelines;
         frame.warm_up(color);
-        if frame.formats.traits.shadows && !self.key.is_sorted() {
+        if (frame.formats.traits.shadows || frame.formats.traits.lamp_shadows) && !self.key.is_sorted() {
             frame.gpu.pipelines.start(shadow, SHADOW_FORMAT);
         }
         if frame.formats.traits.ambient_occlusion && !self.key.is_sorted() {

@@ -99,6 +99,8 @@ pub struct Recorder {
     sealed: Vec<wgpu::CommandBuffer>,
     /// What is on the GPU can no longer be trusted to match the scene.
     pub(crate) has_lost_uploads: bool,
+    /// How many command buffers wgpu has refused.
+    pub(crate) refusals: u32,
 }
 
 impl Recorder {
@@ -114,6 +116,7 @@ impl Recorder {
             counters: Counters::default(),
             sealed: Vec::new(),
             has_lost_uploads: false,
+            refusals: 0,
         }
     }
 
@@ -326,6 +329,7 @@ impl Recorder {
         // wgpu checks the commands as it finishes them. Submitting what it refused would be a second error.
         let (commands, is_accepted) = gpu.attempt(wgpu::ErrorFilter::Validation, || encoder.finish());
         self.bundles.judge(is_accepted);
+        self.refusals = self.refusals.wrapping_add(u32::from(!is_accepted));
         self.measurements.is_void |= !is_accepted;
         self.sealed.extend(is_accepted.then_some(commands));
         is_accepted

@@ -101,6 +101,7 @@ pub(crate) struct PipelineCache {
     /// How many threads compile while a frame waits for them. At other times the game needs the cores, and one does.
     most_threads: usize,
     waits: AtomicBool,
+    postponed: AtomicU32,
 }
 
 impl PipelineCache {
@@ -126,6 +127,7 @@ impl PipelineCache {
             compiler,
             most_threads,
             waits: true.into(),
+            postponed: AtomicU32::new(0),
         }
     }
 
@@ -179,9 +181,17 @@ impl PipelineCache {
                 Some(compiled)
             }
             Some(Err(Broken)) => self.compiled(pipeline.last_good.as_ref()?, Role::StandIn, format, waits)?.ok(),
-            // Compiling the old version now would only hold up the new one.
-            None => pipeline.last_good.as_ref()?.outcome(format)?.ok(),
+            None => {
+                self.postponed.fetch_add(1, Ordering::Relaxed);
+                // Compiling the old version now would only hold up the new one.
+                pipeline.last_good.as_ref()?.outcome(format)?.ok()
+            }
         }
+    }
+
+    /// How many times [`Self::resolve`] has found a pipeline not ready.
+    pub fn postponed(&self) -> u32 {
+        self.postponed.load(Ordering::Relaxed)
     }
 
     /// Whether [`Self::resolve`] gives the pipeline's own version, and not a stand-in or nothing.

@@ -6,6 +6,7 @@
 mod items;
 mod screen;
 
+use glam::UVec2;
 use wgpu::{LoadOp, StoreOp};
 
 use super::state::{Plan, Resources};
@@ -69,6 +70,25 @@ impl Painter<'_> {
             ..Attachments::cleared(view)
         };
         self.paint(recorder, name, canvas.destination, attachments);
+    }
+
+    /// Paints a canvas that has depth alone.
+    pub fn paint_depth(&mut self, recorder: &mut Recorder, name: &str, canvas: &Canvas, depth: &wgpu::TextureView) {
+        let depth = Some(DepthAttachment::cleared(depth, StoreOp::Store));
+        self.paint(recorder, name, canvas.destination, Attachments { format: canvas.format, color: None, depth });
+    }
+
+    /// Paints a square of `page`, and keeps the rest.
+    pub fn paint_lamp_map(
+        &mut self,
+        recorder: &mut Recorder,
+        canvas: &Canvas,
+        page: &wgpu::TextureView,
+        corner: UVec2,
+    ) {
+        let alone = (canvas.size.x < page.texture().width()).then(|| self.scratch_view(canvas, DEPTH_FORMAT, 0));
+        self.paint_depth(recorder, "lamp shadows", canvas, alone.as_ref().unwrap_or(page));
+        alone.iter().for_each(|map| self.resources.depth_copier.paste(self.gpu, recorder, map, page, corner));
     }
 
     /// As large as `view` itself, whatever its twin's scale.

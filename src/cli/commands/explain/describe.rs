@@ -48,9 +48,11 @@ fn setting(setting: &Setting, scene: &Scene, renderer: &Renderer) -> Description
     let lights = || scene.iter::<Light>().map(|(_, light)| light);
     let (kind, label, detail) = match setting {
         Setting::Shadows => {
-            let maps = lights().find_map(|light| light.shadows);
+            let maps = lights().filter(|it| !is_lamp(it)).find_map(|light| light.shadows);
             let maps = maps.map(|it| format!("{} of {} texels", count(it.cascades as usize, "cascade"), it.resolution));
-            ("shadows", "shadows", maps.unwrap_or_default())
+            let lamps = lights().filter(|it| is_lamp(it) && it.shadows.is_some()).count();
+            let both: Vec<_> = maps.into_iter().chain((lamps > 0).then(|| count(lamps, "lamp"))).collect();
+            ("shadows", "shadows", both.join(", and "))
         }
         Setting::AmbientOcclusion => ("ambient_occlusion", "ambient occlusion", String::new()),
         Setting::Lamps => ("lamps", "lamps", count(lights().filter(|it| is_lamp(it)).count(), "point or spot light")),

@@ -80,6 +80,15 @@ impl Bins {
         users(&self.by_mesh, mesh)
     }
 
+    pub fn of_material(&self, material: usize) -> impl Iterator<Item = u32> {
+        users(&self.by_material, material)
+    }
+
+    #[inline]
+    pub fn of_slot(&self, slot: usize) -> Option<u32> {
+        self.bin_of.get(slot)?.checked_sub(1)
+    }
+
     /// `None` if it is empty.
     pub fn key(&self, id: u32) -> Option<BinKey> {
         self.bins[id as usize].filter(|bin| bin.members > 0).map(|bin| bin.key)

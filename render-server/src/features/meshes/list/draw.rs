@@ -40,6 +40,8 @@ pub(in crate::features::meshes) struct Draw {
     pub triangles: u32,
     /// Whether it may be drawn in a pre-pass.
     pub can_occlude: bool,
+    /// Whether its material can move its vertices or cut holes in it.
+    pub is_shaped_by_material: bool,
     /// Whether it is out of sight when its bounds are.
     pub can_be_hidden: bool,
     /// Whether it shows what was drawn before it.

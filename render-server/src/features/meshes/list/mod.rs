@@ -118,7 +118,23 @@ impl DrawList {
 
     /// The slots of a mesh's instances.
     pub fn instances_of(&self, mesh: usize) -> impl Iterator<Item = usize> {
-        let clusters = self.bins.of_mesh(mesh).flat_map(|bin| self.clusters_of(bin));
+        self.members(self.bins.of_mesh(mesh))
+    }
+
+    /// Those of a material's, if it has a say in their shape.
+    pub fn shaped_by(&self, material: usize) -> impl Iterator<Item = usize> {
+        let is_shaped = |&bin: &u32| self.draw(bin).is_some_and(|draw| draw.is_shaped_by_material);
+        self.members(self.bins.of_material(material).filter(is_shaped))
+    }
+
+    /// The finest draw of the instance in a slot.
+    #[inline]
+    pub fn draw_of(&self, slot: usize) -> Option<&Draw> {
+        self.draw(self.bins.of_slot(slot)?)
+    }
+
+    fn members(&self, bins: impl Iterator<Item = u32>) -> impl Iterator<Item = usize> {
+        let clusters = bins.flat_map(|bin| self.clusters_of(bin));
         clusters.flat_map(|cluster| bits(cluster.members).map(|bit| (cluster.first_slot + bit) as usize))
     }
 
@@ -253,6 +269,7 @@ fn finest_draw<'a>(
         pose_margin: mesh.rig.as_ref().map(|_| margin),
         triangles: 0,
         can_occlude: variants.can_occlude(variant),
+        is_shaped_by_material: margin > 0.0 || variants.has_holes(variant),
         can_be_hidden: material.look.state.depth_bias == (0, 0),
         is_glass: variant_key.is_glass(),
         reads_depth: material.look.reads_depth,

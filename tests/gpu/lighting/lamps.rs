@@ -1,0 +1,171 @@
+//! The shadows of point and spot lights.
+
+use framewright::{glam::*, *};
+
+use crate::support::{reference::*, rig::*};
+
+const SHADOWS: Shadows = Shadows::within(200.0).with_resolution(256);
+/// Only a second camera sees this layer, and that sees nothing else, so casters do not hide their shadows.
+const UNSEEN: LayerMask = LayerMask(2);
+
+fn stage(config: Config) -> Rig {
+    let mut rig = Rig::with(config);
+    rig.scene.set_environment(Environment::DARK).unwrap();
+    rig.scene.set(rig.camera, flat_camera().with_mask(LayerMask::DEFAULT)).unwrap();
+    let elsewhere = flat_camera().with_mask(UNSEEN).with_viewport(Viewport::Pixels(Rect::new(0.0, 0.0, 0.0, 0.0)));
+    rig.scene.add_camera(elsewhere).unwrap();
+    place(&mut rig, wall(), clay(), Affine3::IDENTITY);
+    rig
+}
+
+fn caster(rig: &mut Rig, material: Material, side: f32, center: Vec3) -> InstanceHandle {
+    let cube = place(rig, Mesh::cube(side), material, Transform::from_translation(center));
+    rig.scene.update(cube, |cube| cube.mask = UNSEEN).unwrap();
+    cube
+}
+
+/// Whether the way from `from` to `to` passes through a box.
+fn is_blocked(from: Vec3, to: Vec3, center: Vec3, half: f32) -> bool {
+    let [a, b] = [-half, half].map(|side| (center + side - from) / (to - from));
+    a.min(b).max_element().max(0.0) <= a.max(b).min_element().min(1.0)
+}
+
+#[test]
+fn a_lamp_shades_what_it_cannot_see_and_leaves_the_rest_as_it_was() {
+    let at = Vec3::new(3.0, -2.0, 14.0);
+    let boxes = [Vec3::X, Vec3::NEG_X, Vec3::Y, Vec3::NEG_Y, Vec3::new(0.1, 0.1, -0.3), Vec3::new(0.7, 0.7, 0.0)];
+    let boxes = boxes.map(|way| at + way * 9.0 - Vec3::Z * 5.0);
+    let lamps = [
+        Light::point(at, 3000.0),
+        Light::point(at, 3000.0).with_range(45.0),
+        Light::spot(at, Vec3::new(0.3, 0.2, -1.0), 0.9, 3000.0),
+        Light::spot(at, Vec3::NEG_Z, 1.4, 3000.0).with_range(60.0),
+    ];
+    for config in [config(), config().with_backend(Backend::Gl), config().with_culling(Culling::Gpu)] {
+        let mut rig = stage(config);
+        boxes.into_iter().for_each(|center| _ = caster(&mut rig, clay(), 2.0, center));
+        let lamp = rig.scene.add_light(lamps[0]).unwrap();
+        for light in lamps {
+            rig.scene.set(lamp, light).unwrap();
+            let unshaded = rig.draw();
+            rig.scene.set(lamp, light.with_shadows(SHADOWS.with_resolution(512))).unwrap();
+            let (image, mut dark) = (rig.draw(), 0);
+            for pixel @ [x, y] in pixels() {
+                let meets =
+                    |half| boxes.iter().any(|&center| is_blocked(at, point_at(pixel).with_z(0.0), center, half));
+                if meets(0.65) {
+                    assert_pixel(&image, pixel, BLACK);
+                    dark += usize::from(unshaded.pixel(x, y) != Some(BLACK));
+                } else if !meets(1.35) {
+                    assert_pixel(&image, pixel, unshaded.pixel(x, y).unwrap());
+                }
+            }
+            assert!(dark > 25, "{dark}");
+        }
+    }
+}
+
+#[test]
+fn a_flat_surface_does_not_shadow_itself_wherever_a_lamp_points() {
+    let mut rig = stage(config());
+    let lamp = rig.scene.add_light(Light::point(Vec3::ZERO, 0.0)).unwrap();
+    for (height, way) in [(20.0, Vec3::new(0.5, 0.4, -1.0)), (8.0, Vec3::new(1.0, 1.0, -0.6)), (3.0, Vec3::X)] {
+        for light in [Light::spot(Vec3::Z * height, way, 1.0, 900.0), Light::point(Vec3::Z * height, 900.0)] {
+            rig.scene.set(lamp, light).unwrap();
+            let unshaded = rig.draw();
+            rig.scene.set(lamp, light.with_shadows(SHADOWS)).unwrap();
+            assert_alike(&rig.draw(), &unshaded, 1, 0);
+        }
+    }
+}
+
+#[test]
+fn lamps_and_the_sun_share_the_maps_whatever_their_sizes() {
+    for (of_sun, of_lamp) in [(100, 512), (1000, 128)] {
+        let mut rig = stage(config());
+        place(&mut rig, Mesh::cube(6.0), clay(), Transform::from_xyz(0.0, 0.0, 10.0));
+        let sun = Light::directional(Vec3::new(0.0, -2.0, -1.0), 3.0).with_color(Color::RED);
+        let lamp = Light::point(Vec3::new(-20.0, 0.0, 20.0), 9000.0).with_color(Color::GREEN);
+        let lights =
+            [sun.with_shadows(SHADOWS.with_resolution(of_sun)), lamp.with_shadows(SHADOWS.with_resolution(of_lamp))];
+        rig.scene.add_many(lights).unwrap();
+        let image = rig.draw();
+        let lit = |x, y| image.pixel(x, y).unwrap().map(|channel| channel > 30);
+        assert_eq!(
+            [lit(32, 52), lit(52, 32), lit(12, 12)].map(|it| [it[0], it[1]]),
+            [[false, true], [true, false], [true; 2]]
+        );
+    }
+}
+
+/// How many more draws a frame has than one in which no map is drawn. Each map has one for the wall and each cube that it sees.
+fn redrawn(rig: &mut Rig) -> u32 {
+    let [(first, _), (second, _)] = [rig.frame(), rig.frame()];
+    first.draw_calls - second.draw_calls
+}
+
+#[test]
+fn a_map_is_drawn_again_only_when_something_in_its_reach_has_changed() {
+    let mut rig = stage(config());
+    let holes = rig.scene.add_texture(Texture::srgb(1, 1, WHITE)).unwrap();
+    let near = caster(&mut rig, clay().with_texture(holes).with_alpha_mode(AlphaMode::Mask(0.5)), 2.0, Vec3::Z * 5.0);
+    let far = caster(&mut rig, clay(), 2.0, Vec3::new(25.0, 0.0, 5.0));
+    let solid = caster(&mut rig, clay(), 2.0, Vec3::new(2.0, 2.0, 5.0));
+    let light = Light::spot(Vec3::Z * 12.0, Vec3::NEG_Z, 0.7, 500.0).with_range(20.0).with_shadows(SHADOWS);
+    let lamp = rig.scene.add_light(light).unwrap();
+    rig.draw();
+    let ([near_is, solid_is], camera) = ([near, solid].map(|it| *rig.scene.get(it).unwrap()), rig.camera);
+    let at = |x| Transform::from_xyz(x, 0.0, 5.0);
+
+    type Edit<'a> = &'a dyn Fn(&mut Scene) -> Result<(), SceneError>;
+    let edits: [(Edit<'_>, bool); 19] = [
+        (&|scene| scene.set_transform(far, at(24.0)), false),
+        (&|scene| scene.set_transform(near, at(0.0)), false),
+        (&|scene| scene.update(lamp, |lamp| lamp.intensity = 400.0), false),
+        (&|scene| scene.update(camera, |camera| camera.world_from_view.translation.x += 1.0), false),
+        (&|scene| scene.update(solid_is.material, |paint| paint.roughness = 0.5), false),
+        (&|scene| scene.set_instance_data(solid, InstanceData::tinted(Color::RED)), false),
+        (&|scene| scene.set_transform(near, at(-1.0)), true),
+        (&|scene| scene.set_transform(far, at(-3.0)), true),
+        (&|scene| scene.set_transform(far, at(25.0)), true),
+        (&|scene| scene.update(lamp, |lamp| lamp.position.y += 1.0), true),
+        (&|scene| scene.set_texels(holes, [0, 0], [1, 1], &[255, 255, 255, 200]), true),
+        (&|scene| scene.set_texels(holes, [0, 0], [1, 1], &[255, 255, 255, 0]), true),
+        (&|scene| scene.update(near_is.material, |paint| paint.alpha_mode = AlphaMode::Mask(0.0)), true),
+        (&|scene| scene.set_instance_data(near, InstanceData::tinted(Color::TRANSPARENT)), true),
+        (&|scene| scene.set(solid_is.mesh, Mesh::sphere(1.0)), true),
+        (&|scene| scene.set_mesh_range(near_is.mesh, 0, 0, &Mesh::new(Vec::new(), vec![0; 18])), true),
+        (&|scene| scene.update(solid, |solid| solid.casts_shadow = false), true),
+        (&|scene| scene.remove(solid), false),
+        (&|scene| scene.remove(near), true),
+    ];
+    for (index, (edit, is_in_reach)) in edits.into_iter().enumerate() {
+        edit(&mut rig.scene).unwrap();
+        assert_eq!(redrawn(&mut rig) > 0, is_in_reach, "edit {index}");
+    }
+}
+
+#[test]
+fn the_budget_goes_to_the_nearest_and_shadows_end_at_their_distance() {
+    let mut rig = stage(config());
+    let lamps = [(-20.0, 16.0), (0.0, 12.0), (20.0, 14.0)].map(|(x, z)| {
+        caster(&mut rig, clay(), 2.0, Vec3::new(x, 0.0, 6.0));
+        let light = Light::spot(Vec3::new(x, 0.0, z), Vec3::NEG_Z, 0.5, 600.0).with_range(25.0).with_shadows(SHADOWS);
+        rig.scene.add_light(light).unwrap()
+    });
+    let shaded = |rig: &mut Rig| {
+        let image = rig.draw();
+        [12, 32, 52].map(|x| image.pixel(x, 32) == Some(BLACK))
+    };
+    assert_eq!(shaded(&mut rig), [true; 3]);
+    let with_all = rig.memory().targets;
+    for (maps, expected) in
+        [(2, [true, true, false]), (1, [true, false, false]), (0, [false; 3]), (2, [true, true, false])]
+    {
+        rig.scene.set_shadow_budget(maps * 4 * 256 * 256);
+        assert_eq!(shaded(&mut rig), expected);
+    }
+    assert!(rig.memory().targets < with_all);
+    rig.scene.update(lamps[0], |lamp| lamp.shadows = Some(Shadows::within(80.0).with_resolution(256))).unwrap();
+    assert_eq!(shaded(&mut rig), [false, true, true]);
+}
