@@ -50,6 +50,7 @@ pub use framewright_protocol::{
     TexelFormat, Texels, Texture, TextureHandle, TextureRef, Topology, Transform, UvSet, Viewport, Wrap,
 };
 pub use framewright_protocol::{Anisotropy, Clearcoat, Iridescence, Sheen, Specular, SpecularGlossiness, Transmission};
+pub use framewright_protocol::{Billboards, BillboardsHandle, Quad};
 pub use framewright_protocol::{Blend, Cull, CustomShading, DepthTest, Shader, ShaderError, ShaderHandle, Value};
 pub use framewright_protocol::{SpriteStyle, SpriteStyleHandle};
 pub use framewright_server::{
@@ -186,6 +187,8 @@ mod manual {
     struct Lighting;
     #[doc = include_str!("../docs/materials.md")]
     struct Materials;
+    #[doc = include_str!("../docs/particles.md")]
+    struct Particles;
     #[doc = include_str!("../docs/large-worlds.md")]
     struct LargeWorlds;
     #[doc = include_str!("../docs/render-graph.md")]

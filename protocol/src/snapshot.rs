@@ -14,8 +14,8 @@ use glam::{Affine3, DVec3, UVec2, Vec2, Vec3};
 
 use crate::{
     describe::{
-        Area, Camera, Environment, Instance, InstanceData, Light, Line, Material, MaterialHandle, Mesh, MeshHandle,
-        Naming, Shader, Sprite, SpriteStyle, Texture, Tiled,
+        Area, Billboards, Camera, Environment, Instance, InstanceData, Light, Line, Material, MaterialHandle, Mesh,
+        MeshHandle, Naming, Shader, Sprite, SpriteStyle, Texture, Tiled,
     },
     event::PickId,
     graph::FrameGraph,
@@ -163,6 +163,8 @@ pub struct SceneChanges {
     pub sprite_styles: Patch<Row<SpriteStyle>>,
     /// Each sprite's position, by its slot.
     pub sprite_positions: Patch<Vec2>,
+    /// Sets of billboards.
+    pub billboards: Patch<Row<Billboards>>,
     /// Names, by table and then by slot.
     pub names: Vec<Naming>,
     /// The environment as it is now, changed or not.
@@ -195,6 +197,7 @@ impl SceneChanges {
         self.sprites.clear();
         self.sprite_styles.clear();
         self.sprite_positions.clear();
+        self.billboards.clear();
         self.names.clear();
         self.environment = Environment::default();
         self.lines.clear();

@@ -143,6 +143,17 @@ mirror! {
         lightmap: f32,
         ..1
     }
+    GpuQuadRun = "QuadRun" {
+        origin: Vec3,
+        softness: f32,
+        frames: Vec2,
+        first: u32,
+        end: u32,
+        per_instance: u32,
+        is_sorted: u32,
+        is_upright: u32,
+        ..1
+    }
     GpuSkinJob = "SkinJob" {
         start: u32,
         end: u32,

@@ -2,6 +2,7 @@
 //!
 //! This crate is a part of `framewright` and has no stable interface of its own.
 
+mod billboard;
 mod blending;
 mod interpolated;
 mod layouts;
@@ -11,6 +12,7 @@ pub mod sprite;
 #[cfg(test)]
 mod tests;
 
+pub use billboard::BillboardShader;
 pub use blending::Blending;
 pub use layouts::*;
 pub use mesh::*;

@@ -55,6 +55,7 @@ fn every_module() -> Vec<naga::Module> {
         .to_owned()
         + &custom_bindings(CORE_TEXTURES, ["noise"].into_iter(), ["layers"].into_iter());
     let mono = builtins(false);
+    let billboards = BillboardShader { blending: Blending::Add, has_texture: true, has_frames: true, is_soft: true };
     vec![
         mesh_shader(Shade::Lit, true, ""),
         mesh_shader(Shade::Unlit, false, ""),
@@ -74,6 +75,7 @@ fn every_module() -> Vec<naga::Module> {
         validated(&[mono, VIEW, FULLSCREEN, STRETCH, "var<immediate> immediates: Part;"]),
         validated(&[mono, FULLSCREEN, BEHIND, "var<immediate> immediates: Part;"]),
         validated(&[mono, FULLSCREEN, AMBIENT_OCCLUSION, "var<immediate> immediates: Sight;"]),
+        validated(&[mono, VIEW, &billboards.source(), "var<immediate> immediates: QuadRun;"]),
         validated(&[mono, VIEW, LINES]),
     ]
 }

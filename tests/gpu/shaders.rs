@@ -102,9 +102,24 @@ fn draw_the_fullest_material(config: Config) {
     let mut layered = fullest(&mut rig).with_specular_glossiness(SpecularGlossiness::new(Color::WHITE, 0.5));
     framewright_protocol::material_textures_mut(&mut layered).for_each(|role| *role = Some(texture.into()));
     rig.square(layered, 10.0, Vec3::ZERO);
+    let reader = "fn shade(s: Surface) -> vec4f {
+        let behind = fw_scene_color(s.uv) + fw_scene_position(fw_viewport_uv(s.position));
+        return textureSample(kinds, kinds_sampler, behind.xy, u32(fw_vertex_values.x)) + fw_instance_values;
+    }";
+    let reader = CustomShading::new(rig.scene.add_shader(Shader::new("reader", reader)).unwrap());
+    let reader = Material::custom(reader.with_scene_color().with_scene_depth().with_texture_array("kinds", [texture]));
+    let reader = rig.square(reader, 10.0, Vec3::ZERO);
+    rig.scene.set_instance_data(reader, InstanceData::default()).unwrap();
+    let smoke = Billboards::new(Blend::Alpha).with_texture(texture, [2, 2]).with_softness(1.0);
+    rig.scene.add_billboards(smoke).unwrap();
     rig.scene.add_light(Light::directional(-Vec3::Z, 1.0).with_shadows(Shadows::within(120.0))).unwrap();
     rig.scene.add_light(Light::point(Vec3::Z, 100.0).with_shadows(Shadows::within(120.0))).unwrap();
-    rig.scene.set(rig.camera, flat_camera().with_ambient_occlusion(AmbientOcclusion::within(1.0))).unwrap();
+    rig.scene
+        .set(
+            rig.camera,
+            flat_camera().with_fog(Fog::new(Color::GRAY, 9.0)).with_ambient_occlusion(AmbientOcclusion::within(1.0)),
+        )
+        .unwrap();
     rig.scene.shift_origin(Vec3::X).unwrap();
     pick(&mut rig, [32, 32]);
 }

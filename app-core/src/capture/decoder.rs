@@ -7,8 +7,8 @@ use std::{sync::Arc, time::Duration};
 
 use bytemuck::Pod;
 use framewright_protocol::{
-    Camera, EnvironmentMap, Graph, GraphError, GraphSupport, Instance, Light, Limits, Material, Mesh, Naming,
-    Operation, Patch, PickId, Pose, Row, RunningGraph, SceneId, Shader, Sprite, SpriteStyle, Texture,
+    Billboards, Camera, EnvironmentMap, Graph, GraphError, GraphSupport, Instance, Light, Limits, Material, Mesh,
+    Naming, Operation, Patch, PickId, Pose, Row, RunningGraph, SceneId, Shader, Sprite, SpriteStyle, Texture,
 };
 use glam::UVec2;
 
@@ -140,6 +140,7 @@ impl Decoder {
             Item::Camera(row) => push_row::<Camera>(&mut changes.cameras, row, scene, limits)?,
             Item::Sprite(row) => push_row::<Sprite>(&mut changes.sprites, row, scene, limits)?,
             Item::SpriteStyle(row) => push_row::<SpriteStyle>(&mut changes.sprite_styles, row, scene, limits)?,
+            Item::Billboards(row) => push_row::<Billboards>(&mut changes.billboards, row, scene, limits)?,
             Item::Transforms(run) => push_run(&mut changes.transforms, &run, limits.max_instances())?,
             Item::Remainders(run) => push_run(&mut changes.remainders, &run, limits.max_instances())?,
             Item::InstanceData(run) => push_run(&mut changes.instance_data, &run, limits.max_instances())?,

@@ -124,6 +124,7 @@ impl<W: Write> Writer<W> {
             sprites,
             sprite_styles,
             sprite_positions,
+            billboards,
             names,
             environment,
             lines,
@@ -140,6 +141,7 @@ impl<W: Write> Writer<W> {
         self.rows(cameras, Item::Camera)?;
         self.rows(sprites, Item::Sprite)?;
         self.rows(sprite_styles, Item::SpriteStyle)?;
+        self.rows(billboards, Item::Billboards)?;
         self.runs(transforms, Item::Transforms)?;
         self.runs(remainders, Item::Remainders)?;
         self.runs(instance_data, Item::InstanceData)?;

@@ -3,9 +3,10 @@
 use std::{f32::consts, sync::Arc};
 
 use framewright_protocol::{
-    AlphaMode, Background, Camera, Color, CustomShading, DetailLevel, Environment, InstanceData, Light, LightKind,
-    Limits, Line, Material, Mesh, MeshBytes, Projection, Rect, Shadows, Sprite, SpriteStyle, TexelFormat, Texels,
-    Texture, Topology, Viewport, custom_shading, is_identifier, is_valid_camera_pose, material_textures,
+    AlphaMode, Background, Billboards, Camera, Color, CustomShading, DetailLevel, Environment, InstanceData, Light,
+    LightKind, Limits, Line, Material, Mesh, MeshBytes, Projection, Quad, Rect, Shadows, Sprite, SpriteStyle,
+    TexelFormat, Texels, Texture, Topology, Viewport, custom_shading, is_identifier, is_valid_camera_pose,
+    material_textures,
 };
 use glam::{Affine3, Vec2, Vec3, Vec4};
 
@@ -403,6 +404,27 @@ pub(super) fn sprite_style(style: &SpriteStyle) -> Checked {
     style.borders.iter().try_for_each(|&border| non_negative(border, "the style's border"))?;
     positive(style.texel_size, "the style's texel size")?;
     style.clip.map_or(Ok(()), |clip| rect(clip, "the style's clip rectangle"))
+}
+
+/// All but what is in its quads.
+pub(super) fn billboards(set: &Billboards, limits: &Limits) -> Checked {
+    finite(set.origin.is_finite(), "the billboards' origin")?;
+    non_negative(set.softness, "the billboards' softness")?;
+    let frames = set.frames.min_element() > 0 && set.frames.max_element() <= 4096;
+    that(frames, "the billboards' columns and rows of frames", "from 1 to 4096")?;
+    limit(
+        "the bytes of the quads",
+        size_of_val(&**set.quads) as u64,
+        "`Limits::max_storage_bytes`",
+        limits.max_storage_bytes,
+    )
+}
+
+pub(super) fn quads(quads: &[Quad]) -> Checked {
+    finite(all_finite(bytemuck::cast_slice(quads)), "a number of a quad")?;
+    let least = |quad: &Quad| Vec4::from(quad.color).min(Vec4::new(quad.size.x, quad.size.y, 1.0 - quad.color.a, 0.0));
+    let is_in_range = quads.iter().fold(true, |all, quad| all & least(quad).cmpge(Vec4::ZERO).all());
+    that(is_in_range, "a quad's size and colour", "zero or more, with alpha from 0 to 1")
 }
 
 /// A map that `current` already holds is not read again, so turning the sky costs nothing.

@@ -3,6 +3,7 @@
 //! Every call checks its input before it changes anything, so the render side can trust a snapshot:
 //! numbers are finite, indices are in range, and whatever a live object names is itself alive.
 
+mod billboards;
 pub(crate) mod check;
 mod column;
 mod dirty;
@@ -27,9 +28,9 @@ mod tiles;
 use std::{any::Any, fmt, sync::Arc};
 
 use framewright_protocol::{
-    Camera, CameraHandle, Color, Environment, FeatureData, Instance, InstanceData, Light, LightHandle, Limits, Line,
-    Material, MaterialHandle, Mesh, MeshHandle, Pose, SceneId, Shader, ShaderHandle, Shading, Sprite, SpriteStyle,
-    SpriteStyleHandle, Texture, TextureHandle, Value,
+    Billboards, Camera, CameraHandle, Color, Environment, FeatureData, Instance, InstanceData, Light, LightHandle,
+    Limits, Line, Material, MaterialHandle, Mesh, MeshHandle, Pose, SceneId, Shader, ShaderHandle, Shading, Sprite,
+    SpriteStyle, SpriteStyleHandle, Texture, TextureHandle, Value,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
 
@@ -77,6 +78,8 @@ pub struct Scene {
     cameras: Table<Camera>,
     sprites: Table<Sprite>,
     sprite_styles: Table<SpriteStyle>,
+    billboards: Table<Billboards>,
+    spare_quads: billboards::SpareQuads,
     mesh_tiles: EditedTiles<Mesh>,
     texture_tiles: EditedTiles<Texture>,
     /// These three are described in [`origin`].
@@ -131,6 +134,8 @@ impl Scene {
             cameras: Table::new(id),
             sprites: Table::new(id),
             sprite_styles: Table::new(id),
+            billboards: Table::new(id),
+            spare_quads: billboards::SpareQuads::default(),
             mesh_tiles: EditedTiles::default(),
             texture_tiles: EditedTiles::default(),
             transforms: Column::default(),

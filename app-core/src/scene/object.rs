@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use framewright_protocol::{
-    Camera, Handle, Instance, Light, Limits, Material, Mesh, ObjectKind, Shader, Sprite, SpriteStyle, Texels, Texture,
-    custom_shading, joint_count, slot_of, textures_of,
+    Billboards, Camera, Handle, Instance, Light, Limits, Material, Mesh, ObjectKind, Shader, Sprite, SpriteStyle,
+    Texels, Texture, custom_shading, joint_count, slot_of, textures_of,
 };
 use glam::{Affine3, Vec2};
 
@@ -14,7 +14,7 @@ use super::{
 };
 
 /// A kind of object that a [`Scene`] holds: `Mesh`, `Texture`, `Shader`, `Material`, `Instance`,
-/// `Light`, `Camera`, `Sprite` or `SpriteStyle`. It cannot be implemented for other types.
+/// `Light`, `Camera`, `Sprite`, `SpriteStyle` or `Billboards`. It cannot be implemented for other types.
 pub trait SceneObject: Object {}
 
 impl<T: Object> SceneObject for T {}
@@ -67,6 +67,7 @@ kinds! {
     Camera: "camera" in Self,
     Sprite: "sprite" in Self,
     SpriteStyle: "sprite style" in Self,
+    Billboards: "set of billboards" in Self,
 }
 
 macro_rules! kept_in {
@@ -281,4 +282,31 @@ impl Object for SpriteStyle {
 
 fn check_shades_sprites(material: &Material) -> Result<(), SceneError> {
     check::that(custom_shading(material).is_some(), "a sprite style's material", "made by `Material::custom`")
+}
+
+impl Object for Billboards {
+    kept_in!(billboards);
+
+    fn check(&self, scene: &Scene, replacing: Option<Handle<Self>>) -> Result<(), SceneError> {
+        check::billboards(self, &scene.limits)?;
+        let old = replacing.and_then(|handle| scene.billboards.get(handle).ok());
+        if !old.is_some_and(|old| Arc::ptr_eq(&old.quads, &self.quads)) {
+            check::quads(&self.quads)?;
+        }
+        self.texture.map_or(Ok(()), |texture| scene.textures.slot(texture).map(drop))
+    }
+
+    fn check_slots(slots: usize, _: &Limits) -> Result<(), SceneError> {
+        check::limit("the number of sets of billboards", slots as u64, "`Billboards::MAX_SETS`", Self::MAX_SETS)
+    }
+
+    fn count_uses(&self, scene: &mut Scene, change: i32) {
+        if let Some(texture) = self.texture {
+            scene.textures.count_use(texture, change);
+        }
+    }
+
+    fn forget_edits(scene: &mut Scene, slot: usize) {
+        scene.spare_quads.take(slot);
+    }
 }

@@ -3,7 +3,7 @@
 //! Instances are stored in *fixed* coordinates, which are the world's before any shift. Once there has been one, a
 //! translation is stored as two `f32`: the nearest, which culling goes by, and the remainder, which drawing adds to it.
 
-use framewright_protocol::{Camera, Light};
+use framewright_protocol::{Billboards, Camera, Light};
 use glam::{Affine3, DVec3, Vec3};
 
 use super::{Scene, SceneError, check};
@@ -14,7 +14,7 @@ const MAX_METRES: f64 = 1e12;
 impl Scene {
     /// Makes the point `to` the world's origin, so that what is near it can be placed with all of an `f32`'s precision.
     ///
-    /// Nothing moves in the picture. Each instance, light and camera now has `to` subtracted from its position, and
+    /// Nothing moves in the picture. Each instance, light, camera and set of billboards now has `to` subtracted from its position, and
     /// later calls take such positions. No instance is visited, so the cost does not depend on how many there are.
     /// Sprites have a plane of their own, and are left alone.
     ///
@@ -43,6 +43,12 @@ impl Scene {
             (handle, light)
         });
         self.set_many(lights.collect::<Vec<_>>())?;
+        let sets = self.iter::<Billboards>().map(|(handle, set)| {
+            let mut set = set.clone();
+            set.origin -= to;
+            (handle, set)
+        });
+        self.set_many(sets.collect::<Vec<_>>())?;
         self.lines.iter_mut().for_each(|line| (line.from, line.to) = (line.from - to, line.to - to));
         self.origin = Some(origin);
         Ok(())

@@ -12,8 +12,8 @@
 use std::{borrow::Borrow, iter, sync::Arc};
 
 use framewright_protocol::{
-    Area, Camera, Entry, Instance, LatePose, Light, Limits, Material, Mesh, Naming, Patch, Row, SceneChanges, Shader,
-    Sprite, SpriteStyle, Texture, Tile, joint_count, slot_of,
+    Area, Billboards, Camera, Entry, Instance, LatePose, Light, Limits, Material, Mesh, Naming, Patch, Row,
+    SceneChanges, Shader, Sprite, SpriteStyle, Texture, Tile, joint_count, slot_of,
 };
 
 use glam::UVec2;
@@ -32,6 +32,7 @@ pub(crate) struct Undo {
     cameras: Patch<Row<Camera>>,
     sprites: Patch<Row<Sprite>>,
     sprite_styles: Patch<Row<SpriteStyle>>,
+    billboards: Patch<Row<Billboards>>,
 }
 
 /// Makes `scene` what the scene of `changes` was, apart from its feature data. An error leaves it as it was.
@@ -68,6 +69,7 @@ fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(
         &mut Rows::<Camera>::release(scene, &changes.cameras, &mut undo.cameras),
         &mut Rows::<SpriteStyle>::release(scene, &changes.sprite_styles, &mut undo.sprite_styles),
         &mut Rows::<Sprite>::release(scene, &changes.sprites, &mut undo.sprites),
+        &mut Rows::<Billboards>::release(scene, &changes.billboards, &mut undo.billboards),
     ];
     let admitted = tables.iter_mut().try_for_each(|table| table.admit(scene));
     let checked = admitted.and_then(|()| check_across_tables(scene, changes)).and_then(|()| {

@@ -32,6 +32,7 @@ pub fn take_changes(scene: &mut Scene, known: Option<Revision>, changes: &mut Sc
     scene.sprites.rows.share_into(all, &mut changes.sprites);
     scene.sprite_styles.rows.drain_into(all, &mut changes.sprite_styles);
     scene.sprite_positions.drain_into(all, &mut changes.sprite_positions);
+    scene.billboards.rows.drain_into(all, &mut changes.billboards);
     scene.names.drain_into(all, &mut changes.names);
     scene.poses.drain(all, |first, poses| {
         (first..).zip(poses).for_each(|(slot, pose)| changes.poses.push(slot, &pose.joints, &pose.weights));
@@ -67,6 +68,7 @@ pub fn put_back(scene: &mut Scene, changes: &SceneChanges) -> bool {
     scene.sprites.rows.dirty.extend(changes.sprites.ranges());
     scene.sprite_styles.rows.dirty.extend(changes.sprite_styles.ranges());
     scene.sprite_positions.dirty.extend(changes.sprite_positions.ranges());
+    scene.billboards.rows.dirty.extend(changes.billboards.ranges());
     scene.names.put_back(&changes.names);
     changes.poses.rows().for_each(|(slot, ..)| scene.poses.dirty.insert(slot));
     for slot in 0..scene.feature_data.values().len() {
@@ -84,6 +86,7 @@ pub fn adopt_limits(scene: &mut Scene, limits: Limits) -> Result<(), SceneError>
         scene.meshes.iter().try_for_each(|(_, mesh)| check::mesh_size(mesh, &limits))?;
         scene.textures.iter().try_for_each(|(_, texture)| check::texture(texture, &limits))?;
         scene.lights.iter().try_for_each(|(_, light)| check::light(light, &limits))?;
+        scene.billboards.iter().try_for_each(|(_, set)| check::billboards(set, &limits))?;
         check::line_count(scene.lines.len(), &limits)?;
         fit_slots::<Instance>(scene, &limits)?;
         fit_slots::<Sprite>(scene, &limits)?;

@@ -3,6 +3,7 @@
 //! Conventions are glTF's: right-handed, +Y up, metres, linear light, counter-clockwise front faces.
 //! Descriptions are plain data; a scene checks each one as it is added.
 
+mod billboard;
 mod bounds;
 mod camera;
 mod color;
@@ -22,6 +23,7 @@ mod texture;
 mod tiles;
 mod transform;
 
+pub use billboard::*;
 pub use bounds::*;
 pub use camera::*;
 pub use color::*;

@@ -15,11 +15,12 @@ pub enum ObjectKind {
     Camera,
     Sprite,
     SpriteStyle,
+    Billboards,
 }
 
 impl ObjectKind {
     /// Every kind, in order.
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Mesh,
         Self::Texture,
         Self::Shader,
@@ -29,6 +30,7 @@ impl ObjectKind {
         Self::Camera,
         Self::Sprite,
         Self::SpriteStyle,
+        Self::Billboards,
     ];
 }
 

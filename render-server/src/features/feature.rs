@@ -13,7 +13,7 @@ use crate::{
     view::{View, ViewKind, in_views},
 };
 
-/// Something that draws in views. Meshes, sprites, debug lines and the GUI are all features.
+/// Something that draws in views. Meshes, billboards, sprites, debug lines and the GUI are all features.
 ///
 /// A feature lives on the render side. It is made by a closure that gets a [`FeatureSetup`], and is made
 /// anew if the device is lost, or if the renderer turns to a scene that has no data for it.
@@ -249,6 +249,11 @@ impl<F> Queue<'_, F> {
     /// Has the picture copied for the transparent items from `before` on.
     pub(super) fn copy_color(&mut self, before: SortKey, blur: f32) {
         self.phases.copies.push(SceneCopy { view: self.view, before, of: Copied::Color { blur } });
+    }
+
+    /// Whether an earlier feature has had the picture copied.
+    pub(super) fn copies_color(&self) -> bool {
+        self.phases.copies.iter().any(|copy| copy.view == self.view && copy.of != Copied::Depth)
     }
 
     /// Has the opaque phase's depth copied for all of them.

@@ -1,5 +1,6 @@
-//! All that draws in views: the trait, and the built-in meshes, sprites and lines.
+//! All that draws in views: the trait, and the built-in meshes, billboards, sprites and lines.
 
+mod billboards;
 mod blend;
 mod feature;
 mod installed;
@@ -23,11 +24,12 @@ use crate::{
 };
 
 /// How many there are. They come before the user's.
-pub(crate) const BUILT_IN: usize = 3;
+pub(crate) const BUILT_IN: usize = 4;
 
 pub(crate) fn built_in(culling: Culling, bundles: Option<bool>) -> [FeatureKind; BUILT_IN] {
     [
         FeatureKind::new(move |set_up| meshes::Meshes::new(set_up, culling, bundles)),
+        FeatureKind::new(|_| billboards::BillboardSets::default()),
         FeatureKind::new(sprites::Sprites::new),
         FeatureKind::new(lines::Lines::new),
     ]
@@ -48,6 +50,10 @@ impl Features {
     }
 
     fn meshes(&self) -> Option<&meshes::Meshes> {
+        self.find()
+    }
+
+    fn find<F: Feature>(&self) -> Option<&F> {
         self.installed.iter().find_map(|feature| feature.as_any().downcast_ref())
     }
 
@@ -58,7 +64,7 @@ impl Features {
 
     /// Whether any sprite is in the HUD.
     pub fn has_hud(&self) -> bool {
-        self.installed.iter().find_map(|feature| feature.as_any().downcast_ref()).is_some_and(sprites::Sprites::has_hud)
+        self.find().is_some_and(sprites::Sprites::has_hud)
     }
     /// The boxes in which something that casts shadows has changed in this frame, if the scene has lamps with shadows.
     /// `None` if a user's feature casts any, since those could be anywhere.
@@ -70,5 +76,6 @@ impl Features {
     /// Whether anything in the scene reads a copy of what a view has drawn before it.
     pub fn reads_scene(&self) -> bool {
         self.meshes().is_some_and(meshes::Meshes::reads_scene)
+            || self.find().is_some_and(billboards::BillboardSets::read_scene)
     }
 }

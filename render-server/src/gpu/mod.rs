@@ -38,7 +38,7 @@ pub(crate) use measure::{
     measurements::{CountedView, Inbox},
 };
 pub(crate) use memory::{Charge, Memory, MemoryKind, OutOfMemory};
-pub(crate) use passes::{blit::Weighting, recorder::DepthAttachment, scratch::Scratch};
+pub(crate) use passes::{blit::Weighting, quads::QuadIndices, recorder::DepthAttachment, scratch::Scratch};
 pub use passes::{
     recorder::{Attachments, ColorAttachment, Recorder},
     tracked_pass::TrackedPass,

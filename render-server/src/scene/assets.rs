@@ -150,9 +150,7 @@ impl Assets {
             meshes.want(slot, row.map(|(address, base)| (address, scene.mesh_tiles.over(slot, base))), remains);
         }
         textures.begin_frame();
-        for slot in changed_slots(changes, &changes.materials, uses.materials()) {
-            uses.set(slot, scene.row(&scene.materials, slot).map(|(_, material)| &**material), concerned);
-        }
+        uses.follow(scene, changes, concerned);
         let changed = changed_slots(changes, &changes.textures, textures.slots());
         for slot in changed.chain(edited_slots(&changes.texture_tiles)).chain(concerned.drain(..)) {
             let plan = |texture: &_, is_edited| Plan::new(texture, is_edited, uses.of(slot), gpu.caps.features);

@@ -3,8 +3,8 @@
 use std::{collections::BTreeMap, num::NonZeroU32, ops::Range, sync::Arc};
 
 use framewright_protocol::{
-    Address, Camera, Environment, FeatureData, Handle, Instance, InstanceData, Light, Material, Mesh, Naming,
-    ObjectKind, Paged, Patch, Pose, Row, SceneChanges, SceneId, Shader, Sprite, SpriteStyle, Texture,
+    Address, Billboards, Camera, Environment, FeatureData, Handle, Instance, InstanceData, Light, Material, Mesh,
+    Naming, ObjectKind, Paged, Patch, Pose, Row, SceneChanges, SceneId, Shader, Sprite, SpriteStyle, Texture,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
 
@@ -33,6 +33,7 @@ pub struct SceneMirror {
     pub sprites: Paged<Row<Sprite>>,
     pub sprite_styles: Vec<Row<SpriteStyle>>,
     pub sprite_positions: Vec<Vec2>,
+    pub billboards: Vec<Row<Billboards>>,
     pub names: BTreeMap<(ObjectKind, u32), Arc<str>>,
     pub environment: Environment,
     pub feature_data: Vec<FeatureData>,
@@ -61,6 +62,7 @@ impl SceneMirror {
         changes.sprites.apply_paged(&mut self.sprites);
         changes.sprite_styles.apply(&mut self.sprite_styles);
         changes.sprite_positions.apply(&mut self.sprite_positions);
+        changes.billboards.apply(&mut self.billboards);
         for (slot, joints, weights) in changes.poses.rows() {
             grown_to(&mut self.poses, slot).set(joints, weights);
         }
@@ -110,6 +112,7 @@ impl SceneMirror {
             sprites: paged(&self.sprites),
             sprite_styles: whole(&self.sprite_styles),
             sprite_positions: whole(&self.sprite_positions),
+            billboards: whole(&self.billboards),
             names: self
                 .names
                 .iter()

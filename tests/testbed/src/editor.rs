@@ -30,7 +30,8 @@ impl Editor {
             6 => self.change(scene, 3, Self::camera),
             7..=9 => self.change(scene, 150, Self::instance),
             10 if self.0.bool() => self.change(scene, 4, Self::sprite_style),
-            10..=12 => self.change(scene, 60, Self::sprite),
+            10 => self.change(scene, 4, Self::billboards),
+            11 | 12 => self.change(scene, 60, Self::sprite),
             13 | 14 => self.spawn_some(scene),
             15 => self.remove_some(scene),
             16..=18 => self.move_some(scene),
@@ -215,6 +216,16 @@ impl Editor {
             2 => camera.with_fog(Fog::new(self.color(), 400.0).with_height(0.0, 20.0)),
             _ => camera,
         })
+    }
+
+    fn billboards(&mut self, scene: &Scene) -> Option<Billboards> {
+        let mut set = Billboards::new([Blend::Alpha, Blend::Add, Blend::Replace][self.0.usize(..3)]);
+        let quads =
+            (0..self.0.u32(..12)).map(|_| Quad::new(self.point(30.0), 5.0, self.color()).with_frame(self.0.f32()));
+        set.quads = quads.collect::<Vec<_>>().into();
+        (set.texture, set.frames, set.mask) =
+            (self.any(scene).filter(|_| self.0.bool()), UVec2::new(2, 1), self.mask());
+        Some(set.with_softness(self.0.u32(..2) as f32))
     }
 
     fn sprite(&mut self, scene: &Scene) -> Option<Sprite> {

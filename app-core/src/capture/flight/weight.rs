@@ -31,12 +31,13 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
         sprites,
         sprite_styles,
         sprite_positions,
+        billboards,
         names,
         environment: _,
         lines,
         feature_data: _,
     } = changes;
-    let assets = meshes.bytes() + textures.bytes() + shaders.bytes() + materials.bytes();
+    let assets = meshes.bytes() + textures.bytes() + shaders.bytes() + materials.bytes() + billboards.bytes();
     let tiles = tile_bytes(mesh_tiles, mesh_bytes) + tile_bytes(texture_tiles, texture_bytes);
     let objects = instances.bytes()
         + instance_data.bytes()
@@ -55,7 +56,7 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
 /// Keeping an asset costs nothing until the scene lets go of it. From then on it is charged to the frame
 /// that did so, because it is freed when that frame leaves the ring.
 #[derive(Default)]
-pub(super) struct LiveAssets([Vec<Asset>; 5]);
+pub(super) struct LiveAssets([Vec<Asset>; 6]);
 
 #[derive(Clone, Copy, Default)]
 struct Asset {
@@ -75,19 +76,27 @@ impl Asset {
 impl LiveAssets {
     /// Follows `changes`, and returns the bytes of the assets that they replace or remove.
     pub fn displace(&mut self, changes: &SceneChanges) -> usize {
-        let ([meshes, textures, shaders, materials, map], is_full) = (&mut self.0, changes.is_full);
-        displace_rows(meshes, &changes.meshes, is_full, mesh_bytes)
-            + displace_rows(textures, &changes.textures, is_full, texture_bytes)
-            + displace_rows(shaders, &changes.shaders, is_full, |shader| shader.source.len())
-            + displace_rows(materials, &changes.materials, is_full, |_| 0)
+        let ([meshes, textures, shaders, materials, quads, map], is_full) = (&mut self.0, changes.is_full);
+        displace_rows(meshes, &changes.meshes, is_full, |mesh| Asset::of(mesh, mesh_bytes))
+            + displace_rows(textures, &changes.textures, is_full, |texture| Asset::of(texture, texture_bytes))
+            + displace_rows(shaders, &changes.shaders, is_full, |it| Asset::of(it, |shader| shader.source.len()))
+            + displace_rows(materials, &changes.materials, is_full, |material| Asset::of(material, |_| 0))
+            + displace_rows(quads, &changes.billboards, is_full, |set| {
+                Asset::of(set.map(|set| &set.quads), |it| bytes(it))
+            })
             + displace(map, 0, Asset::of(changes.environment.map.as_ref(), |map| bytes(&map.texels)))
     }
 }
 
-fn displace_rows<T>(live: &mut Vec<Asset>, rows: &Patch<Row<Arc<T>>>, is_full: bool, heap: fn(&T) -> usize) -> usize {
+fn displace_rows<T>(
+    live: &mut Vec<Asset>,
+    rows: &Patch<Row<T>>,
+    is_full: bool,
+    asset: fn(Option<&T>) -> Asset,
+) -> usize {
     let kept = if is_full { rows.end().min(live.len()) } else { live.len() };
     let beyond: usize = live.drain(kept..).map(|asset| asset.bytes).sum();
-    let assets = rows.rows().map(|(slot, row)| (slot, Asset::of(row.as_ref().map(|entry| &entry.value), heap)));
+    let assets = rows.rows().map(|(slot, row)| (slot, asset(row.as_ref().map(|entry| &entry.value))));
     beyond + assets.map(|(slot, asset)| displace(live, slot, asset)).sum::<usize>()
 }
 

@@ -246,6 +246,18 @@ mirror_structs! {
         material: Option<Handle>,
     } = live::SpriteStyle::default();
 
+    Billboards<'a> {
+        #[serde(borrow)]
+        quads: Packed<'a, 44>,
+        origin: [f32; 3],
+        texture: Option<Handle>,
+        frames: [u32; 2],
+        blend: Blend,
+        softness: f32,
+        is_upright: bool,
+        mask: u32,
+    } = live::Billboards::new(live::Blend::Alpha);
+
     Line {
         from: [f32; 3],
         to: [f32; 3],
@@ -300,7 +312,7 @@ mirror_enums! {
     Background { Color(color: Color), Sky, Keep }
     Viewport { Fraction(rect: Rect), Pixels(rect: Rect) }
     PresentMode { Vsync, AdaptiveVsync, Mailbox, Immediate }
-    ObjectKind { Mesh, Texture, Shader, Material, Instance, Light, Camera, Sprite, SpriteStyle }
+    ObjectKind { Mesh, Texture, Shader, Material, Instance, Light, Camera, Sprite, SpriteStyle, Billboards }
 }
 
 /// Mirrored by hand, since its live twin does not list its fields when printed.

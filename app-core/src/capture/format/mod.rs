@@ -90,6 +90,7 @@ pub enum Item<'a> {
     SpriteStyle(Row<SpriteStyle>),
     SpritePick([u32; 2]),
     InstanceData(Run<'a, 32>),
+    Billboards(Row<Billboards<'a>>),
 }
 
 /// What every frame has.

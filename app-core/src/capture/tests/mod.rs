@@ -105,7 +105,8 @@ fn drawn(full: &SceneChanges) -> String {
                 full.origin,
                 &full.sprite_styles,
                 &full.instance_data,
-                full.shadow_budget
+                full.shadow_budget,
+                &full.billboards
             ),
         )
     )

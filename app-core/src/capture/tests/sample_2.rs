@@ -37,6 +37,12 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     changes.textures.clear();
     changes.textures.push(0, &textures);
 
+    let sheet = live::Address { slot: textures.len() as u32 - 1, generation, scene: first }.handle();
+    let mut sparks = live::Billboards::new(live::Blend::Add).with_texture(sheet, [4, 2]).with_softness(0.5);
+    sparks.quads = vec![live::Quad::new(Vec3::Y, 0.25, live::Color::ORANGE).with_rotation(1.5).with_frame(2.5)].into();
+    (sparks.origin, sparks.is_upright, sparks.mask) = (Vec3::X, true, live::LayerMask(6));
+    changes.billboards.push(0, &[Some(live::Entry { generation, value: sparks })]);
+
     let mut meshes = Vec::new();
     changes.meshes.apply(&mut meshes);
     for mesh in meshes.iter_mut().flatten().filter(|mesh| !mesh.value.morph_targets.is_empty()) {
@@ -59,6 +65,7 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     frames[1].snapshot.changes.remainders.push(1, &[Vec3::new(0.5, 0.0, -0.001)]);
 
     add_2d(&mut frames);
+    frames[0].snapshot.changes.names.push(name(Billboards, 0, Some("sparks")));
     let data = live::InstanceData::tinted(live::Color::linear(2.0, 0.5, 0.25)).with_values([1.0, -2.0, 3.0, -4.0]);
     frames[1].snapshot.changes.instance_data.push(1, &[data]);
 

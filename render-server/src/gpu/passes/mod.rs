@@ -4,6 +4,7 @@ pub(super) mod blit;
 mod bundle;
 mod debug_groups;
 mod fallback_immediates;
+pub(super) mod quads;
 pub(super) mod recorder;
 pub(super) mod scratch;
 pub(super) mod tracked_pass;

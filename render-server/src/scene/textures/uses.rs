@@ -1,10 +1,12 @@
-//! What the scene's materials take each texture's alpha to mean.
+//! What the scene's materials and billboards take each texture's alpha to mean.
 
 use std::collections::BTreeMap;
 
-use framewright_protocol::{AlphaMode, Blend, Material, custom_shading, slot_of, textures_of};
+use framewright_protocol::{
+    AlphaMode, Billboards, Blend, Material, SceneChanges, custom_shading, slot_of, textures_of,
+};
 
-use crate::scene::mirror::grown_to;
+use crate::scene::mirror::{SceneMirror, changed_slots, grown_to};
 
 /// Of a whole alpha.
 const STEPS: f32 = 200.0;
@@ -34,21 +36,35 @@ pub(crate) struct AlphaUse {
 
 #[derive(Default)]
 pub(crate) struct TextureUses {
-    /// By the material's slot.
-    roles: Vec<Vec<(usize, Role)>>,
+    /// By the slot of each material, and of each set of billboards.
+    roles: [Vec<Vec<(usize, Role)>>; 2],
     /// By the texture's slot, and then the role.
     counts: BTreeMap<(usize, Role), u32>,
 }
 
 impl TextureUses {
-    /// How many slots of materials it has seen.
-    pub fn materials(&self) -> usize {
-        self.roles.len()
+    /// Takes note of the changes, and lists the textures for which they can make a difference.
+    pub fn follow(&mut self, scene: &SceneMirror, changes: &SceneChanges, concerned: &mut Vec<usize>) {
+        for slot in changed_slots(changes, &changes.materials, self.roles[0].len()) {
+            let material = scene.row(&scene.materials, slot);
+            self.set((0, slot), || material.into_iter().flat_map(|(_, material)| roles(material)), concerned);
+        }
+        for slot in changed_slots(changes, &changes.billboards, self.roles[1].len()) {
+            self.set(
+                (1, slot),
+                || scene.row(&scene.billboards, slot).and_then(|(_, set)| role_in(set)).into_iter(),
+                concerned,
+            );
+        }
     }
 
-    /// Takes note of what is now in a material's slot, and lists the textures for which that can make a difference.
-    pub fn set(&mut self, slot: usize, material: Option<&Material>, concerned: &mut Vec<usize>) {
-        let (known, new) = (grown_to(&mut self.roles, slot), || material.into_iter().flat_map(roles));
+    fn set<I: Iterator<Item = (usize, Role)>>(
+        &mut self,
+        (table, slot): (usize, usize),
+        new: impl Fn() -> I,
+        concerned: &mut Vec<usize>,
+    ) {
+        let known = grown_to(&mut self.roles[table], slot);
         if known.iter().copied().eq(new()) {
             return;
         }
@@ -96,6 +112,15 @@ fn roles(material: &Material) -> impl Iterator<Item = (usize, Role)> {
         let is_base_color = Some(texture) == base_color && (place == 0 || of_base_color != Role::Opaque);
         (slot_of(texture), if is_base_color { of_base_color } else { Role::Data })
     })
+}
+
+fn role_in(set: &Billboards) -> Option<(usize, Role)> {
+    let role = match set.blend {
+        Blend::Replace => Role::Masked(rounded(0.5)),
+        Blend::Premultiplied => Role::Data,
+        _ => Role::Blended,
+    };
+    Some((slot_of(set.texture?), role))
 }
 
 /// It is coarse away from the ends, so that a cut-off which is animated seldom has the mipmaps made again.

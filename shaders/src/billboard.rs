@@ -1,0 +1,26 @@
+//! Specialises the shader of billboards.
+
+use crate::{Blending, FOG, SCENE_DEPTH};
+
+/// One specialisation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[allow(missing_docs)]
+pub struct BillboardShader {
+    pub blending: Blending,
+    pub has_texture: bool,
+    /// The texture has more than one.
+    pub has_frames: bool,
+    /// It reads the scene's depth.
+    pub is_soft: bool,
+}
+
+impl BillboardShader {
+    /// Needs [`VIEW`](crate::VIEW), and a [`GpuQuadRun`](crate::GpuQuadRun) as its immediates.
+    pub fn source(self) -> String {
+        let Self { blending, has_texture, has_frames, is_soft } = self;
+        let header = format!(
+            "const HAS_TEXTURE = {has_texture}; const HAS_FRAMES = {has_frames}; const IS_SOFT = {is_soft}; const FW_HAS_COPIES = true;\n"
+        );
+        [&header, &blending.declare(), FOG, SCENE_DEPTH, include_str!("wgsl/billboard.wgsl")].concat()
+    }
+}
