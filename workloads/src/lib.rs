@@ -6,6 +6,7 @@ mod animation;
 pub mod characters;
 mod cubes;
 pub mod figure;
+mod particles;
 mod sprites;
 mod text;
 mod texture;
@@ -21,6 +22,7 @@ pub use crate::animation::Animation;
 use crate::{
     characters::Crowd,
     cubes::{Cubes, Look, Motion},
+    particles::Fountain,
     sprites::Drift,
     text::Labels,
     tiles::TileMap,
@@ -61,6 +63,8 @@ pub enum Workload {
     Town,
     /// The same with 40,000 tiles, 200 skinned walkers, and edits of every kind in each frame
     Busy,
+    /// 100,000 particles that all move: half are added, and half are sorted and soft
+    Particles,
 }
 
 impl Workload {
@@ -74,7 +78,7 @@ impl Workload {
             Self::Busy => 40_000,
             Self::Glass => 50_000,
             Self::Varied => 20_000,
-            Self::Sprites | Self::Atlas => 100_000,
+            Self::Sprites | Self::Atlas | Self::Particles => 100_000,
             Self::Tiles => 1_000_000,
             Self::Text => 2000,
         }
@@ -110,6 +114,7 @@ impl Workload {
             Self::Atlas => Box::new(Drift::new(scene, SIZE, count, 1)?),
             Self::Tiles => Box::new(TileMap::new(scene, camera, tiles::Layout::new(SIZE, count))?),
             Self::Text => Box::new(Labels::new(scene, SIZE, count)?),
+            Self::Particles => Box::new(Fountain::new(scene, camera, count)?),
             Self::Characters => Box::new(Crowd::new(scene, camera, count)?),
             Self::Town => Box::new(Town::new(scene, camera, count, Life::Still, kit)?),
             Self::Busy => Box::new(Town::new(scene, camera, count, Life::Busy, kit)?),
