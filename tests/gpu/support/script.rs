@@ -208,3 +208,14 @@ pub fn allocations(rig: &mut Rig) -> [isize; 3] {
     rig.frame();
     receive.recv().unwrap()
 }
+
+/// Draws a frame, and returns how many pipelines and bytes of textures the device then has. It must be [`hooked`].
+pub fn pipelines_and_texture_bytes(rig: &mut Rig) -> [isize; 2] {
+    let (send, receive) = crossbeam_channel::bounded(1);
+    hook(&mut rig.scene, FrameStage::Prepare, move |device| {
+        let counters = device.get_internal_counters().hal;
+        send.send([counters.render_pipelines.read(), counters.texture_memory.read()]).unwrap();
+    });
+    rig.frame();
+    receive.recv().unwrap()
+}
