@@ -39,14 +39,11 @@ use window::Window;
 
 use super::feature::{Batch, Feature, FeatureSetup, Formats, NoData, Prepare, Queue, Sorted};
 use crate::{
-    gpu::{Pipeline, ShaderSource, TrackedPass, bindings},
+    gpu::{Pipeline, QuadIndices, ShaderSource, TrackedPass, bindings},
     phase::Phase,
     view::{View, ViewKind},
 };
 
-const QUAD: [u16; 6] = [0, 2, 1, 1, 2, 3];
-/// An instance is up to this many sprites. One for each would waste most of a GPU's wave.
-const QUADS: u16 = 1024;
 /// A list is kept up to date for this many snapshots after its view was last drawn.
 const IDLE_FRAMES: u32 = 60;
 /// A texture that takes this many of a view's draws is worth a copy in an atlas, however large it is.
@@ -60,8 +57,8 @@ pub(super) struct Sprites {
     materials: Materials,
     /// With whether there was a HUD.
     warmed_for: Option<(Formats, bool)>,
-    /// The indices of [`QUADS`] sprites. It is made for the first.
-    quads: Option<wgpu::Buffer>,
+    /// It is made for the first sprite.
+    quads: Option<QuadIndices>,
     records: Records,
     rows: SharedRows,
     pages: Pages,
@@ -193,15 +190,15 @@ impl Sprites {
         let Some(index) = self.lists.iter().position(|list| list.view == Some(batch.view.index)) else { return };
         let (Some(quads), Some(bind_group)) = (&self.quads, &self.lists[index].bind_group) else { return };
         pass.set_bind_group(1, bind_group, &[]);
-        pass.set_index_buffer(quads, wgpu::IndexFormat::Uint16);
         self.sights[index].order.runs(batch.first..batch.first + batch.items.len() as u32, |places, page| {
             let Some((pipeline, texture)) = self.state_for(pass, batch.view, page) else { return };
-            let instances = (places.len() as u32).div_ceil(QUADS.into());
-            let per_instance = (places.len() as u32).div_ceil(instances);
             pass.set_pipeline(pipeline);
             pass.set_bind_group(2, texture, &[]);
-            pass.set_immediates(&GpuSpriteRun { first: places.start, end: places.end, per_instance });
-            pass.draw_indexed(0..6 * per_instance, 0, 0..instances);
+            quads.draw(pass, places.len() as u32, |per_instance| GpuSpriteRun {
+                first: places.start,
+                end: places.end,
+                per_instance,
+            });
         });
     }
 }
@@ -212,7 +209,7 @@ impl Feature for Sprites {
     const VIEWS: &[ViewKind] = &[ViewKind::Color, ViewKind::Hud, ViewKind::SpriteId];
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
-        let (gpu, scene, changes) = (frame.gpu, frame.scene, frame.changes);
+        let (scene, changes) = (frame.scene, frame.changes);
         if changes.is_full {
             self.catalog.clear();
             self.sights.clear();
@@ -221,13 +218,7 @@ impl Feature for Sprites {
         if scene.sprites.is_empty() && scene.sprite_styles.is_empty() && self.quads.is_none() {
             return;
         }
-        self.quads.get_or_insert_with(|| {
-            let indices: Vec<_> = (0..QUADS).map(|quad| QUAD.map(|corner| 4 * quad + corner)).collect();
-            let usage = wgpu::BufferUsages::INDEX | wgpu::BufferUsages::COPY_DST;
-            let buffer = gpu.buffer("sprite quads", size_of_val(&*indices) as u64, usage);
-            frame.recorder.write_buffer(gpu, &buffer, 0, &indices);
-            buffer
-        });
+        self.quads.get_or_insert_with(|| QuadIndices::new(frame.gpu, frame.recorder));
         let shown = changes.sprites.values().filter_map(|row| row.as_ref()?.value.texture);
         shown.for_each(|texture| self.pages.want(slot_of(texture)));
         let have_moved = self.pages.prepare(frame, &mut self.rows, |slot, home| self.catalog.set_texture(slot, home));
