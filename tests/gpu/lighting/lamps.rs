@@ -1,15 +1,19 @@
 //! The shadows of point and spot lights.
 
 use framewright::{glam::*, *};
+use framewright_testbed::eventually;
 
-use crate::support::{reference::*, rig::*};
+use crate::support::{reference::*, rig::*, script::scripted};
 
 const SHADOWS: Shadows = Shadows::within(200.0).with_resolution(256);
 /// Only a second camera sees this layer, and that sees nothing else, so casters do not hide their shadows.
 const UNSEEN: LayerMask = LayerMask(2);
 
 fn stage(config: Config) -> Rig {
-    let mut rig = Rig::with(config);
+    set_up(Rig::with(config))
+}
+
+fn set_up(mut rig: Rig) -> Rig {
     rig.scene.set_environment(Environment::DARK).unwrap();
     rig.scene.set(rig.camera, flat_camera().with_mask(LayerMask::DEFAULT)).unwrap();
     let elsewhere = flat_camera().with_mask(UNSEEN).with_viewport(Viewport::Pixels(Rect::new(0.0, 0.0, 0.0, 0.0)));
@@ -168,4 +172,17 @@ fn the_budget_goes_to_the_nearest_and_shadows_end_at_their_distance() {
     assert!(rig.memory().targets < with_all);
     rig.scene.update(lamps[0], |lamp| lamp.shadows = Some(Shadows::within(80.0).with_resolution(256))).unwrap();
     assert_eq!(shaded(&mut rig), [false, true, true]);
+}
+
+#[test]
+fn in_a_window_a_map_is_drawn_again_once_a_casters_pipeline_is_ready() {
+    let (rig, script) = scripted(config());
+    let mut rig = set_up(rig);
+    rig.scene.add_light(Light::spot(Vec3::Z * 12.0, Vec3::NEG_Z, 0.7, 500.0).with_shadows(SHADOWS)).unwrap();
+    rig.frame();
+    assert_ne!(script.lock().shown.last(), Some(&BLACK));
+    caster(&mut rig, clay().with_alpha_mode(AlphaMode::Mask(0.5)), 2.0, Vec3::Z * 5.0);
+    let is_shaded =
+        || (rig.frame().0.pending_pipelines == 0 && script.lock().shown.last() == Some(&BLACK)).then_some(());
+    assert!(eventually(is_shaded).is_some());
 }

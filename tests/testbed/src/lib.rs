@@ -13,7 +13,7 @@ mod xvfb;
 
 pub use editor::Editor;
 pub use picture::keep;
-pub use process::{Program, as_process, passes};
+pub use process::{Program, as_process, eventually, passes};
 pub use translate::translate;
 pub use watchdog::Watchdog;
 pub use weston::Weston;
