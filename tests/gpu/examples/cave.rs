@@ -60,17 +60,8 @@ fn the_elder_speaks_letter_by_letter_in_a_camp_that_is_lit() {
 #[test]
 fn a_tunnel_finds_gems_with_no_new_pipeline_or_texture_and_only_small_uploads() {
     let (mut rig, mut game) = start();
-    let made = |rig: &mut Rig| {
-        let (send, receive) = crossbeam_channel::bounded(1);
-        hook(&mut rig.scene, timing::FrameStage::Prepare, move |device| {
-            let counters = device.get_internal_counters().hal;
-            send.send([counters.render_pipelines.read(), counters.texture_memory.read()]).unwrap();
-        });
-        rig.frame();
-        receive.recv().unwrap()
-    };
     game.update(&mut rig.scene, Controls::default(), FRAME, SCREEN).unwrap();
-    let (first, before) = (rig.draw(), made(&mut rig));
+    let (first, before) = (rig.draw(), pipelines_and_texture_bytes(&mut rig));
     for frame in 0..200 {
         game.update(&mut rig.scene, tunnelling(frame), FRAME, SCREEN).unwrap();
         let (counters, events) = rig.frame();
@@ -79,7 +70,7 @@ fn a_tunnel_finds_gems_with_no_new_pipeline_or_texture_and_only_small_uploads() 
             "{counters:?} {events:?}"
         );
     }
-    assert!(made(&mut rig) == before && before[0] > 0, "{before:?}");
+    assert!(pipelines_and_texture_bytes(&mut rig) == before && before[0] > 0, "{before:?}");
     let (last, (cell, gems)) = (rig.draw(), game.progress());
     let seen = keep(&last, "");
     assert!(cell.x < -40 && gems > 0 && tally(&last) != tally(&first), "{cell}, {gems}: see {seen}");
