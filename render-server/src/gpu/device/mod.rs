@@ -14,6 +14,7 @@ use std::{
 use framewright_protocol::{Filter, Limits, Sampler, Wrap};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use self::{capabilities::Capabilities, info::DeviceError};
 use super::{
@@ -137,7 +138,8 @@ impl Gpu {
         resources: &[wgpu::BindingResource<'_>],
     ) -> wgpu::BindGroup {
         let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
-        let entries: Vec<_> = (0..).zip(resources.iter().cloned()).map(entry).collect();
+        // Some are made in every frame.
+        let entries: SmallVec<[_; 12]> = (0..).zip(resources.iter().cloned()).map(entry).collect();
         self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: Some(label), layout, entries: &entries })
     }
 
