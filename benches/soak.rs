@@ -104,6 +104,7 @@ fn measure(device: &wgpu::Device, scene: &Scene) -> Result<[u64; MEASURES.len()]
         slots::<Camera>,
         slots::<Sprite>,
         slots::<SpriteStyle>,
+        slots::<Billboards>,
     ];
     let status = std::fs::read_to_string("/proc/self/status")
         .map_err(|error| format!("the soak needs Linux's /proc: {error}"))?;

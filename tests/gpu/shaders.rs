@@ -16,6 +16,7 @@ use tracing::field::{Field, Visit};
 use tracing_subscriber::{Layer, layer::SubscriberExt};
 
 use crate::{
+    examples::cellar,
     examples::drawing::{custom_draw, custom_material},
     features::{meshes::layers::fullest, sprites::styles::one_of_each},
     graph::{built_in::example as post_process, textures::graded},
@@ -136,6 +137,7 @@ fn draw_in_2d(config: Config) {
 
 fn draw_the_examples(config: Config) {
     post_process::run(config.clone()).unwrap();
+    cellar::draw_the_first_frame(config.clone());
     let mut rig = Rig::with(custom_draw::with_orbs(config));
     custom_material::build(&mut rig.scene).unwrap();
     custom_draw::build(&mut rig.scene).unwrap();

@@ -46,6 +46,12 @@ fn shows_gun(image: &Image) -> bool {
     lower_right.filter(|[r, g, b, _]| *b > 215 && *g > 215 && g.saturating_sub(*r) > 25).count() > 10
 }
 
+pub fn draw_the_first_frame(config: Config) {
+    let (mut rig, mut game) = start(SCREEN, config);
+    step(&mut game, &mut rig, STILL, 1);
+    rig.draw();
+}
+
 #[test]
 fn a_sentry_flashes_red_when_it_is_hit_and_falls_at_the_third_shot() {
     for backend in BACKENDS {
@@ -115,21 +121,4 @@ fn it_is_played_in_a_window() {
         xvfb.shows("a sentry's grip", |screen| health(screen) < 160);
         xvfb.close();
     });
-}
-
-#[test]
-fn cellar_shots() {
-    let (mut rig, mut game) = start(UVec2::new(960, 540), config());
-    for (shot, (controls, frames)) in [
-        (Controls { turn: vec2(-0.012, -0.008), ..STILL }, 20),
-        (Controls { turn: vec2(0.24, 0.0), ..STILL }, 1),
-        (FIRE, 1),
-        (Controls { turn: vec2(-0.07, -0.0), ..STILL }, 3),
-    ]
-    .into_iter()
-    .enumerate()
-    {
-        step(&mut game, &mut rig, controls, frames);
-        println!("{}", keep(&rig.draw(), &format!("-{shot}")));
-    }
 }

@@ -1,7 +1,7 @@
 //! The examples that are whole programs. One that shows a single part is tested beside that part.
 
 mod cave;
-mod cellar;
+pub mod cellar;
 pub mod drawing;
 mod ecs;
 mod game;

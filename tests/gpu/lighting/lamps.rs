@@ -92,13 +92,17 @@ fn lamps_and_the_sun_share_the_maps_whatever_their_sizes() {
         let lamp = Light::point(Vec3::new(-20.0, 0.0, 20.0), 9000.0).with_color(Color::GREEN);
         let lights =
             [sun.with_shadows(SHADOWS.with_resolution(of_sun)), lamp.with_shadows(SHADOWS.with_resolution(of_lamp))];
-        rig.scene.add_many(lights).unwrap();
-        let image = rig.draw();
-        let lit = |x, y| image.pixel(x, y).unwrap().map(|channel| channel > 30);
-        assert_eq!(
-            [lit(32, 52), lit(52, 32), lit(12, 12)].map(|it| [it[0], it[1]]),
-            [[false, true], [true, false], [true; 2]]
-        );
+        let [by_sun, by_lamp, by_both] = [&lights[..1], &lights[1..], &lights].map(|lights| {
+            let added = rig.scene.add_many(lights.iter().copied()).unwrap();
+            let image = rig.draw();
+            rig.scene.remove_many(&added).unwrap();
+            image
+        });
+        assert!(by_sun.pixel(32, 52).unwrap()[0] < by_sun.pixel(12, 52).unwrap()[0] / 2);
+        assert_pixel(&by_lamp, [52, 32], BLACK);
+        for pixel @ [x, y] in pixels() {
+            assert_pixel(&by_both, pixel, [by_sun.pixel(x, y).unwrap()[0], by_lamp.pixel(x, y).unwrap()[1], 0, 255]);
+        }
     }
 }
 
