@@ -18,10 +18,12 @@ use super::{
 
 /// Names one of a typesetter's fonts. The default is the one that it was made with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct FontId(pub(super) usize);
 
 /// A typeface in one weight and style. Clones share its bytes.
 #[derive(Clone)]
+#[non_exhaustive]
 pub struct Font {
     pub(super) bytes: Arc<dyn AsRef<[u8]> + Send + Sync>,
     /// The texels in its em, if it is pixelated.

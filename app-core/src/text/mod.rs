@@ -37,6 +37,7 @@ use crate::scene::Scene;
 
 /// Names a text that a [`Typesetter`] has put in a scene.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Label(u64);
 
 struct Entry {
@@ -57,6 +58,7 @@ struct Entry {
 /// typesetter.update(&mut scene, score, |text| text.string = "Score: 10".to_owned())?;
 /// # Ok::<(), TextError>(())
 /// ```
+#[non_exhaustive]
 pub struct Typesetter {
     shaper: Shaper,
     cache: GlyphCache,

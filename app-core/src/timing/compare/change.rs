@@ -10,6 +10,7 @@ use crate::timing::part::FramePart;
 
 /// One line of a [`Comparison`](super::Comparison).
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Change {
     pub(super) subject: Subject,
     pub(super) statistic: Statistic,

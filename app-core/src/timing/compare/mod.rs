@@ -33,6 +33,7 @@ use super::export::{buffered, page::Page};
 /// # Ok(()) }
 /// ```
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Comparison {
     runs: [usize; 2],
     threshold: f64,

@@ -20,6 +20,7 @@ const CONDITIONS: [&str; 5] = ["mode", "workload", "count", "device", "adapter"]
 
 /// What a [`Comparison`](super::Comparison) needs to know of one run.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct RunTimes {
     pub(super) series: BTreeMap<Subject, Series>,
     /// Whether it is from the first release, which wrote little more than medians.

@@ -22,6 +22,7 @@ const KEPT: usize = 64;
 
 /// A part of a run with one limiter, and under one name if the game gave it any.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Stretch {
     name: Option<Arc<str>>,
     frames: RangeInclusive<u64>,

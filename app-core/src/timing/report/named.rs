@@ -68,6 +68,7 @@ fn divided(total: Duration, count: u64) -> Duration {
 
 /// One of the game's own counters, over the frames that gave it a value.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct OwnCounter {
     name: Arc<str>,
     values: u64,

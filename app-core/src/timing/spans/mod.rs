@@ -41,6 +41,7 @@ pub(super) use self::track::{MAX_NAMES, MAX_SPANS, OTHER_NAMES};
 /// profiler.counter("enemies", 100.0);
 /// ```
 #[derive(Clone, Default)]
+#[non_exhaustive]
 pub struct Profiler(Arc<Mutex<Vec<Seat>>>);
 
 /// A track, and the thread that writes to it.
@@ -63,6 +64,7 @@ thread_local! {
 
 /// A span that has begun, and ends when this is dropped. It stays on its thread.
 #[must_use = "the span ends when this is dropped"]
+#[non_exhaustive]
 pub struct Span<'name> {
     track: Held,
     name: Cow<'name, str>,
