@@ -26,6 +26,7 @@ use crate::{
 };
 
 const WORKGROUP: u32 = 64;
+const MAX_SPARE_FRAMES: u32 = 120;
 const ARGS_BYTES: u64 = size_of::<wgpu::util::DrawIndexedIndirectArgs>() as u64;
 
 /// What is asked for one view.
@@ -111,6 +112,8 @@ pub(super) struct GpuCuller {
     /// In the order of their views, each with the output at its index.
     jobs: Vec<Job>,
     outputs: Vec<Culled>,
+    /// For how long there have been more than two to spare.
+    spare_frames: u32,
 }
 
 impl GpuCuller {
@@ -127,6 +130,7 @@ impl GpuCuller {
             inputs: None,
             jobs: Vec::new(),
             outputs: Vec::new(),
+            spare_frames: 0,
         }
     }
 
@@ -176,8 +180,11 @@ impl GpuCuller {
     /// `instances` are the tables of transforms, of where poses start, and of poses.
     pub fn dispatch(&mut self, frame: &mut Prepare<'_>, views: &[View], instances: [&GrowingBuffer; 3]) {
         let (gpu, counts) = (frame.gpu, self.counts);
-        // A few are kept in hand, since picks add views that last one frame.
-        self.outputs.truncate(self.jobs.len() + 2);
+        // Picks and lamps' maps add views that last one frame.
+        self.spare_frames = if self.outputs.len() > self.jobs.len() + 2 { self.spare_frames + 1 } else { 0 };
+        if self.spare_frames > MAX_SPARE_FRAMES {
+            self.outputs.truncate(self.jobs.len() + 2);
+        }
         self.outputs.iter().skip(self.jobs.len()).for_each(|spare| drop(spare.pyramid_group.take()));
         if self.jobs.is_empty() {
             return;
