@@ -3,7 +3,8 @@
 use std::{fs, path::Path};
 
 use framewright::{
-    Config, CustomShading, Light, Material, Mesh, Renderer, Scene, Shader, Shadows, Target, Transform,
+    Billboards, Blend, Color, Config, CustomShading, Light, Material, Mesh, Quad, Renderer, Scene, Shader, Shadows,
+    Target, Transform,
     glam::Vec3,
     graph::{Effects, Graph, Stage},
 };
@@ -27,6 +28,8 @@ fn record(path: &Path) -> Result<(), Box<dyn std::error::Error>> {
     let cube = scene.add_mesh(Mesh::cube(1.0))?;
     scene.set_name(lava, NAME)?;
     scene.spawn(cube, lava, Transform::from_xyz(0.5, 0.0, 0.0))?;
+    let sparks = scene.add_billboards(Billboards::new(Blend::Add))?;
+    scene.set_quads(sparks, [Quad::new(Vec3::ZERO, 1.0, Color::RED)])?;
     renderer.start_capture(path)?;
     renderer.submit(&mut scene)?;
     renderer.submit(&mut scene)?;
@@ -49,7 +52,7 @@ fn every_suspect_of_a_captured_frame_is_ranked_or_listed_as_unresolved() {
     let suspects = found["suspects"].as_array().unwrap();
     let mut kinds: Vec<_> = suspects.iter().map(|suspect| suspect["kind"].as_str().unwrap()).collect();
     kinds.sort();
-    assert_eq!(kinds, ["lamps", "material", "mesh", "msaa", "pixels", "shadows", "stage"]);
+    assert_eq!(kinds, ["billboards", "lamps", "material", "mesh", "msaa", "pixels", "shadows", "stage"]);
     assert!(suspects.iter().rev().is_sorted_by_key(|suspect| suspect["cost_ms"].as_f64()), "{found}");
     let of_kind = |kind| suspects.iter().find(|suspect| suspect["kind"] == kind).unwrap();
     assert_eq!([&of_kind("material")["name"], &of_kind("mesh")["label"]], [NAME, "mesh 0"]);

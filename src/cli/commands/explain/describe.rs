@@ -1,8 +1,8 @@
 //! Saying which suspect is meant, so that it can be found in the game even if it has no name.
 
 use framewright::{
-    AlphaMode, Handle, Instance, InstanceHandle, Light, Material, MaterialHandle, MeshHandle, Renderer, Scene,
-    SceneObject, Shading, Sprite,
+    AlphaMode, Billboards, Handle, Instance, InstanceHandle, Light, Material, MaterialHandle, MeshHandle, Renderer,
+    Scene, SceneObject, Shading, Sprite,
 };
 use framewright_protocol::material_textures;
 
@@ -15,7 +15,7 @@ use super::{
 
 #[derive(Clone, Debug)]
 pub struct Description {
-    /// `material`, `mesh`, `stage`, `shadows`, `ambient_occlusion`, `lamps`, `sprites`, `msaa` or `pixels`.
+    /// `material`, `mesh`, `stage`, `shadows`, `ambient_occlusion`, `lamps`, `sprites`, `billboards`, `msaa` or `pixels`.
     pub kind: &'static str,
     /// What the game calls it.
     pub name: Option<String>,
@@ -56,6 +56,10 @@ fn setting(setting: &Setting, scene: &Scene, renderer: &Renderer) -> Description
         }
         Setting::AmbientOcclusion => ("ambient_occlusion", "ambient occlusion", String::new()),
         Setting::Lamps => ("lamps", "lamps", count(lights().filter(|it| is_lamp(it)).count(), "point or spot light")),
+        Setting::Billboards => {
+            let quads = scene.iter::<Billboards>().map(|(_, set)| set.quads.len()).sum();
+            ("billboards", "billboards", count(quads, "quad"))
+        }
         Setting::Sprites => ("sprites", "sprites", count(scene.count::<Sprite>(), "sprite")),
         Setting::Msaa(_) => ("msaa", "MSAA", format!("{} samples, against 1", graph::samples(renderer.graph()))),
         Setting::HalfThePixels => {

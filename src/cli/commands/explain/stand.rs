@@ -3,8 +3,8 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use framewright::{
-    Camera, Handle, InstanceHandle, LayerMask, Light, MaterialHandle, Rect, Renderer, Scene, SceneError, SceneObject,
-    Shader, ShaderHandle, Sprite, Viewport,
+    Billboards, Camera, Handle, InstanceHandle, LayerMask, Light, MaterialHandle, Rect, Renderer, Scene, SceneError,
+    SceneObject, Shader, ShaderHandle, Sprite, Viewport,
     glam::{Affine2, UVec2, Vec2},
 };
 
@@ -80,6 +80,7 @@ impl<'a> Stand<'a> {
         match setting {
             Setting::Shadows => self.edit_all(|light: &mut Light| light.shadows = None)?,
             Setting::AmbientOcclusion => self.edit_all(|camera: &mut Camera| camera.ambient_occlusion = None)?,
+            Setting::Billboards => self.edit_all(|set: &mut Billboards| set.mask = LayerMask::NONE)?,
             Setting::Sprites => self.edit_all(|sprite: &mut Sprite| sprite.mask = LayerMask::NONE)?,
             Setting::Msaa(graph) | Setting::Stage(_, graph) => self.renderer.set_graph(graph.clone())?,
             Setting::Lamps => {

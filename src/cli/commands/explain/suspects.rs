@@ -3,8 +3,8 @@
 use std::{cmp::Reverse, collections::BTreeMap};
 
 use framewright::{
-    AlphaMode, Blend, Camera, Instance, InstanceHandle, LayerMask, Light, LightKind, Material, MaterialHandle, Mesh,
-    MeshHandle, Renderer, Scene, ShaderHandle, Shading, Sprite, Topology,
+    AlphaMode, Billboards, Blend, Camera, Instance, InstanceHandle, LayerMask, Light, LightKind, Material,
+    MaterialHandle, Mesh, MeshHandle, Renderer, Scene, ShaderHandle, Shading, Sprite, Topology,
     graph::{Graph, Operation},
 };
 use framewright_protocol::material_textures_mut;
@@ -19,6 +19,7 @@ pub enum Setting {
     /// Point and spot lights.
     Lamps,
     Sprites,
+    Billboards,
     /// It holds the graph without it, as a stage does.
     Msaa(Graph),
     Stage(String, Graph),
@@ -54,6 +55,7 @@ impl Suspects {
             scene.iter::<Camera>().any(|(_, it)| it.ambient_occlusion.is_some()).then_some(Setting::AmbientOcclusion),
             lights().any(is_lamp).then_some(Setting::Lamps),
             (scene.count::<Sprite>() > 0).then_some(Setting::Sprites),
+            scene.iter::<Billboards>().any(|(_, set)| !set.quads.is_empty()).then_some(Setting::Billboards),
             Some(Setting::HalfThePixels),
         ];
         let settings = settings.into_iter().flatten().collect();
@@ -114,6 +116,7 @@ pub fn is_lamp(light: &Light) -> bool {
 /// Whether what lies behind it is drawn all the same.
 pub fn is_blended(material: &Material) -> bool {
     match &material.shading {
+        Shading::Custom(custom) if custom.reads_color || custom.reads_depth => true,
         Shading::Custom(custom) if custom.blend.is_some() => custom.blend != Some(Blend::Replace),
         _ => material.alpha_mode == AlphaMode::Blend || material.transmission.is_some(),
     }
@@ -131,7 +134,7 @@ pub fn plain(material: &Material, shader: ShaderHandle) -> Material {
     }
     if let Shading::Custom(custom) = &mut plain.shading {
         (custom.shader, custom.displacement) = (shader, 0.0);
-        (custom.parameters, custom.textures) = (Vec::new(), Vec::new());
+        (custom.parameters, custom.textures, custom.texture_arrays) = Default::default();
     }
     plain
 }
