@@ -100,7 +100,8 @@ impl Typesetter {
         text: Text,
         world_from_local: impl Into<Affine3>,
     ) -> Result<Label, TextError> {
-        self.insert(scene, text, Shown::meshes(world_from_local.into())?)
+        let shown = Shown::meshes(world_from_local.into(), scene.origin())?;
+        self.insert(scene, text, shown)
     }
 
     /// What a label says, and how.

@@ -1,7 +1,7 @@
 //! The objects that a label has in the scene.
 
 use framewright_protocol::{Instance, InstanceHandle, MaterialHandle, Mesh, MeshHandle, Sprite, SpriteHandle};
-use glam::{Affine3, Vec2, Vec3, Vec4};
+use glam::{Affine3, DVec3, Vec2, Vec3, Vec4};
 
 use super::{cache::Quad, describe::Text};
 use crate::scene::{Scene, SceneError, check};
@@ -9,8 +9,8 @@ use crate::scene::{Scene, SceneError, check};
 pub(super) enum Shown {
     /// One for each quad.
     Sprites { position: Vec2, sprites: Vec<SpriteHandle> },
-    /// One for each page that it has glyphs on.
-    Meshes { transform: Affine3, meshes: Vec<MeshHandle>, instances: Vec<InstanceHandle> },
+    /// One for each page that it has glyphs on. The transform counts from the origin as it was then.
+    Meshes { transform: Affine3, origin: DVec3, meshes: Vec<MeshHandle>, instances: Vec<InstanceHandle> },
 }
 
 impl Shown {
@@ -18,8 +18,8 @@ impl Shown {
         Ok(Self::Sprites { position: check::sprite_position(position)?, sprites: Vec::new() })
     }
 
-    pub fn meshes(transform: Affine3) -> Result<Self, SceneError> {
-        Ok(Self::Meshes { transform: check::transform(transform)?, meshes: Vec::new(), instances: Vec::new() })
+    pub fn meshes(transform: Affine3, origin: DVec3) -> Result<Self, SceneError> {
+        Ok(Self::Meshes { transform: check::transform(transform)?, origin, meshes: Vec::new(), instances: Vec::new() })
     }
 
     pub fn is_in_world(&self) -> bool {
@@ -34,8 +34,9 @@ impl Shown {
     pub fn set(&mut self, scene: &mut Scene, text: &Text, quads: &[Quad]) -> Result<(), SceneError> {
         match self {
             Self::Sprites { position, sprites } => set_sprites(scene, sprites, text, quads, *position),
-            Self::Meshes { transform, meshes, instances } => {
-                set_meshes(scene, (meshes, instances), text, quads, *transform)
+            Self::Meshes { transform, origin, meshes, instances } => {
+                let translation = (*origin - scene.origin() + transform.translation.as_dvec3()).as_vec3();
+                set_meshes(scene, (meshes, instances), text, quads, Affine3 { translation, ..*transform })
             }
         }
     }
@@ -50,9 +51,11 @@ impl Shown {
     }
 
     pub fn set_transform(&mut self, scene: &mut Scene, to: Affine3) -> Result<(), SceneError> {
-        let Self::Meshes { transform, instances, .. } = self else { return Err(wrong_kind("one in the world")) };
+        let Self::Meshes { transform, origin, instances, .. } = self else {
+            return Err(wrong_kind("one in the world"));
+        };
         scene.set_transforms(instances.iter().map(|&instance| (instance, to)))?;
-        *transform = check::transform(to)?;
+        (*transform, *origin) = (check::transform(to)?, scene.origin());
         Ok(())
     }
 

@@ -215,3 +215,14 @@ fn a_damaged_font_is_drawn_or_refused_and_never_panics() {
     }
     assert!(outcomes.iter().all(|&count| count > 0), "{outcomes:?}");
 }
+
+#[test]
+fn a_sign_that_gets_its_first_glyphs_after_a_shift_of_the_origin_is_still_in_its_place() {
+    let (mut scene, mut typesetter) = (Scene::new(), Typesetter::new(Font::default()));
+    let place = framewright_protocol::Transform::from_xyz(1002.0, 0.0, 0.0);
+    let sign = typesetter.spawn(&mut scene, Text::new("", 1.0), place).unwrap();
+    scene.shift_origin(glam::Vec3::X * 1000.0).unwrap();
+    typesetter.update(&mut scene, sign, |text| text.string.push('A')).unwrap();
+    let (glyphs, _) = scene.iter::<framewright_protocol::Instance>().next().unwrap();
+    assert_eq!(scene.transform(glyphs).unwrap().translation.x, 2.0);
+}
