@@ -142,7 +142,7 @@ fn a_claimed_length_is_not_believed() {
 fn lists_are_bounded_when_read_and_when_written() {
     let mesh_with = |targets: usize| {
         let count = postcard::to_stdvec(&targets).unwrap();
-        with_bytes(&[&[4, 5, 1, 1][..], &[0; 10], &count, &vec![0; 6 * targets], &[0]].concat())
+        with_bytes(&[&[4, 5, 1, 1][..], &[0; 10], &count, &vec![0; 6 * targets], &[0; 4]].concat())
     };
     assert_eq!(read(&mesh_with(65_536)).unwrap().1, Next::End);
     assert_complains(&mesh_with(65_537), "does not decode");

@@ -1,7 +1,5 @@
 //! Files that are slightly wrong: what is still drawn, and what is said of the rest.
 
-use std::fs;
-
 use glam::Vec3;
 
 use super::{nodes::animated, *};
@@ -159,9 +157,9 @@ fn a_wrong_length_in_a_glb_header_is_passed_over() {
 fn a_name_in_another_letter_case_is_found_but_only_within_the_folder() {
     let (outer, file) = (tempfile::tempdir().unwrap(), File::triangle());
     let inner = outer.path().join("model");
-    fs::create_dir_all(inner.join("Data")).unwrap();
+    std::fs::create_dir_all(inner.join("Data")).unwrap();
     for name in ["model/Data/Tür.bin", "model/twin.bin", "model/TWIN.bin", "secret.bin"] {
-        fs::write(outer.path().join(name), &file.binary).unwrap();
+        std::fs::write(outer.path().join(name), &file.binary).unwrap();
     }
     std::os::unix::fs::symlink(outer.path(), inner.join("up")).unwrap();
     std::os::unix::fs::symlink(outer.path().join("secret.bin"), inner.join("link.bin")).unwrap();
