@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use egui::{Context, Event, Ui, ViewportId};
+use egui::{Context, Event, RawInput, Ui, ViewportId};
 use winit::event_loop::OwnedDisplayHandle;
 
 use super::{Gui, GuiError};
@@ -15,8 +15,7 @@ pub struct WindowGui {
     /// Made in the first frame, when there is a window. Wayland's clipboard uses the display until it is dropped,
     /// which can be after the run.
     state: Option<(egui_winit::State, OwnedDisplayHandle)>,
-    /// Events that wait for the next frame.
-    held_back: Vec<Event>,
+    backlog: Backlog,
 }
 
 impl WindowGui {
@@ -44,29 +43,71 @@ impl WindowGui {
             let _ = state.on_window_event(window, event);
         }
         let mut input = state.take_egui_input(window);
-        self.held_back.append(&mut input.events);
-        input.events.extend(self.held_back.drain(..one_frames_worth(&self.held_back)));
+        self.backlog.meter(&mut input);
         let output = self.gui.context().run_ui(input, |ui| build(ui, frame));
         state.handle_platform_output(window, self.gui.paint(output, frame.scene)?);
         Ok(())
     }
 }
 
-/// How many of the events one frame can take. egui's sliders miss a button that changes twice in a
-/// frame, as it does at a tap or when frames are slow.
-fn one_frames_worth(events: &[Event]) -> usize {
-    let mut buttons = (0..events.len()).filter(|&index| matches!(events[index], Event::PointerButton { .. }));
-    buttons.next().zip(buttons.next()).map_or(events.len(), |(first, _)| first + 1)
+/// Gives egui one change of a button in a frame. Its sliders miss a button that changes twice, as it does at a tap or
+/// when frames are slow.
+#[derive(Default)]
+struct Backlog {
+    events: Vec<Event>,
+    /// What egui's clock last showed.
+    time: Option<f64>,
+}
+
+impl Backlog {
+    fn meter(&mut self, input: &mut RawInput) {
+        let is_button = |event: &Event| matches!(event, Event::PointerButton { .. });
+        // The wait is not the user's doing, and a slow frame would make a long press of a click.
+        if let Some(Event::PointerButton { pressed: false, .. }) = self.events.iter().find(|event| is_button(event)) {
+            let soon = self.time.map(|time| time + f64::from(input.predicted_dt));
+            input.time = input.time.zip(soon).map(|(now, soon)| now.min(soon));
+        }
+        self.time = input.time;
+        self.events.append(&mut input.events);
+        let mut buttons = (0..self.events.len()).filter(|&index| is_button(&self.events[index]));
+        let count = buttons.next().zip(buttons.next()).map_or(self.events.len(), |(first, _)| first + 1);
+        input.events.extend(self.events.drain(..count));
+    }
 }
 
 impl From<Gui> for WindowGui {
     fn from(gui: Gui) -> Self {
-        Self { gui, state: None, held_back: Vec::new() }
+        Self { gui, state: None, backlog: Backlog::default() }
     }
 }
 
 impl fmt::Debug for WindowGui {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("WindowGui").finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use egui::{Modifiers, PointerButton, pos2};
+
+    use super::*;
+
+    #[test]
+    fn each_tap_is_a_click_however_slow_the_frames_are() {
+        let pos = pos2(12.0, 10.0);
+        let button =
+            |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE };
+        for seconds in [0.001, 0.1, 3.0] {
+            let (context, mut backlog, mut clicks) = (Context::default(), Backlog::default(), 0);
+            for frame in 0..10 {
+                let events = if frame == 2 { [true, false, true, false].map(button).to_vec() } else { Vec::new() };
+                let mut input = RawInput { time: Some(seconds * f64::from(frame)), events, ..RawInput::default() };
+                backlog.meter(&mut input);
+                let mut output = context.run_ui(input, |ui| clicks += u32::from(ui.button("A button").clicked()));
+                output.textures_delta.clear();
+            }
+            assert_eq!(clicks, 2, "with frames of {seconds} s");
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! `framewright demo`, and how the command ends.
 
 use std::{
+    cell::Cell,
     collections::HashSet,
     path::Path,
     process::{Command, Output},
@@ -127,9 +128,12 @@ fn in_a_window_the_overlays_controls_change_the_mode_and_the_load() {
     // Each part of a frame has a bar, which is a sliver until that part takes some time.
     let has_bar = |part, y, color| xvfb.shows(part, |screen| difference(screen.pixel(124, y).unwrap(), color) <= 2);
     has_bar("the GPU's time", 383, [210, 130, 255, 255]);
-    // egui misses a click whose press and release a slow frame parts, so this clicks until it shows.
+    // A click that straddles the start of a slow frame is a long press to egui, so this tries again now and then.
+    let looks = Cell::new(0);
     xvfb.shows("the dot of serial mode", |screen| {
-        xvfb.xdotool("mousemove 106 63 click 1");
+        if looks.replace(looks.get() + 1) % 100 == 0 {
+            xvfb.xdotool("mousemove 106 63 click 1");
+        }
         screen.pixel(106, 63).unwrap()[1] > 150
     });
     xvfb.xdotool("mousemove 117 112 click 1");
