@@ -18,22 +18,16 @@ pub enum Chore {
     Recovery,
 }
 
-impl Chore {
-    /// The name in reports, such as `read-back`.
-    pub const fn name(self) -> &'static str {
-        match self {
+/// The name in reports, such as `read-back`.
+impl fmt::Display for Chore {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
             Self::Upload => "upload",
             Self::Pipeline => "pipeline",
             Self::Resize => "resize",
             Self::ReadBack => "read-back",
             Self::Recovery => "recovery",
-        }
-    }
-}
-
-impl fmt::Display for Chore {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
+        })
     }
 }
 

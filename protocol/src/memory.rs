@@ -19,7 +19,8 @@ pub struct GpuMemory {
 }
 
 impl GpuMemory {
-    /// Each kind's name and bytes.
+    /// Each kind's name and bytes, for reports.
+    #[doc(hidden)]
     pub fn by_kind(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
         let &Self { textures, meshes, tables, targets, transfers } = self;
         [("textures", textures), ("meshes", meshes), ("tables", tables), ("targets", targets), ("transfers", transfers)]

@@ -142,7 +142,7 @@ fn hitch(hitch: &Hitch) -> Value {
         "cause": hitch.cause().map(|(part, _)| part.name()),
         "cause_ms": hitch.cause().map(|(_, time)| millis(time)),
         "within": hitch.within(),
-        "chore": hitch.chore().map(|chore| chore.name()),
+        "chore": hitch.chore().map(|chore| chore.to_string()),
         "summary": hitch.to_string(),
     })
 }
