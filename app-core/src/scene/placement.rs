@@ -155,7 +155,8 @@ impl Scene {
     }
 
     /// Moves a sprite.
-    #[inline]
+    // A call costs as much as the move does, and a mere hint is not always taken.
+    #[inline(always)]
     pub fn set_sprite_position(&mut self, sprite: SpriteHandle, position: Vec2) -> Result<(), SceneError> {
         let (slot, position) = (self.sprites.slot(sprite)?, check::sprite_position(position)?);
         *self.sprite_positions.edit(slot) = position;
