@@ -221,19 +221,20 @@ fn test(@builtin(global_invocation_id) id: vec3u) {
     }
 
     let masks = cull.first_mask + 2u * id.x;
-    var survivors = in_frustum;
-    if cull.step == CULL_EARLY {
-        survivors = occluders & ~atomicLoad(&tally[masks + 1u]);
-    } else if cull.step == CULL_LATE {
-        for (var rest = select(0u, in_frustum, (draw.flags & CAN_BE_HIDDEN) != 0u); rest != 0u; rest &= rest - 1u) {
-            let bit = firstTrailingBit(rest);
-            survivors ^= u32(is_hidden(bounds_of(cluster.first_slot + bit, draw))) << bit;
-        }
-        atomicStore(&tally[masks + 1u], in_frustum ^ survivors);
+    let was_hidden = atomicLoad(&tally[masks + 1u]);
+    // No `if`, `&&` or `||` may turn on the step alone. Where a uniform's value cuts off half of a shader, lavapipe 22
+    // compiles the rest again for every dispatch, and never frees it.
+    let is_early = cull.step == CULL_EARLY;
+    let is_late = cull.step == CULL_LATE;
+    var survivors = select(in_frustum, occluders & ~was_hidden, is_early);
+    for (var rest = select(0u, in_frustum, is_late & ((draw.flags & CAN_BE_HIDDEN) != 0u)); rest != 0u; rest &= rest - 1u) {
+        let bit = firstTrailingBit(rest);
+        survivors ^= u32(is_hidden(bounds_of(cluster.first_slot + bit, draw))) << bit;
     }
     atomicStore(&tally[masks], survivors);
+    atomicStore(&tally[masks + 1u], select(was_hidden, in_frustum ^ survivors, is_late));
 
-    if in_frustum != 0u && cull.screens_per_area > 0.0 && cull.step != CULL_EARLY {
+    if (in_frustum != 0u) & (cull.screens_per_area > 0.0) & !is_early {
         add_to_survey(3u, cover.x * COVER_UNIT);
         add_to_survey(4u, cover.y * COVER_UNIT);
         add_to_survey(5u, f32(countOneBits(in_frustum)) * f32(draw.triangles));
