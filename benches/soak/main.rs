@@ -2,12 +2,15 @@
 //!
 //! usage: cargo bench --bench soak [-- [FRAMES] [noop]]
 
+mod sets;
+
 use std::{process::ExitCode, sync::Arc};
 
 use framewright::{extension::*, glam::Vec3, graph::Effects, *};
 use framewright_protocol::slot_of;
 use framewright_testbed::Editor;
 use parking_lot::Mutex;
+use sets::Sets;
 
 /// The run is cut into this many parts. The first two are the warm-up.
 const PARTS: u64 = 10;
@@ -25,11 +28,26 @@ impl Feature for Bystander {
     fn queue(&mut self, _: &View, _: &mut Queue<'_, Self>) {}
 }
 
-fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+fn main() -> Outcome<ExitCode> {
     // `cargo test --all-targets` runs benchmarks too, unoptimised and without this flag.
     if !std::env::args().any(|argument| argument == "--bench") {
         return Ok(ExitCode::SUCCESS);
     }
+    // The lighter load is first, or it could grow into the heap that the other has freed.
+    let mut sets = Sets::new();
+    let sets_are_flat = soak("sets", |frame, renderer, scene| sets.step(frame, renderer, scene))?;
+    let mut editor = Editor::new(1);
+    let edits_are_flat = soak("edits", |frame, renderer, scene| {
+        (0..3).for_each(|_| editor.edit(scene));
+        Ok(now_and_then(frame, renderer, scene)?)
+    })?;
+    Ok(if sets_are_flat && edits_are_flat { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// Runs one load on a renderer of its own, prints the peaks, and says whether they held.
+fn soak(name: &str, mut step: impl FnMut(u64, &mut Renderer, &mut Scene) -> Outcome) -> Outcome<bool> {
     let frames: u64 = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(100_000);
     let backend = if std::env::args().any(|argument| argument == "noop") { Backend::Noop } else { Backend::Auto };
     let device = Arc::new(Mutex::new(None));
@@ -40,18 +58,19 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     });
     let mut renderer = Renderer::new(Target::offscreen([16, 16]), config)?;
     let device = device.lock().take().ok_or("the feature was not set up")?;
-    let (mut scene, mut editor) = (Scene::new(), Editor::new(1));
+    let mut scene = Scene::new();
 
-    println!("{}\n{:>8}{}", renderer.device().name, "frames", MEASURES.map(|name| format!("{name:>17}")).concat());
+    println!("{name}, on {}", renderer.device().name);
+    println!("{:>8}{}", "frames", MEASURES.map(|name| format!("{name:>17}")).concat());
     let mut peaks = Vec::new();
     for part in 0..PARTS {
         let mut peak = [0; MEASURES.len()];
         for frame in part * frames / PARTS..(part + 1) * frames / PARTS {
-            (0..3).for_each(|_| editor.edit(&mut scene));
-            now_and_then(frame, &mut renderer, &mut scene)?;
+            step(frame, &mut renderer, &mut scene)?;
             renderer.submit(&mut scene)?;
-            if let Some(trouble) =
-                renderer.events().find(|event| !matches!(event, Event::Picked { .. } | Event::Image { .. }))
+            if let Some(trouble) = renderer
+                .events()
+                .find(|event| !matches!(event, Event::Picked { .. } | Event::SpritePicked { .. } | Event::Image { .. }))
             {
                 return Err(format!("frame {frame}: {trouble:?}").into());
             }
@@ -72,7 +91,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     let growth: [f64; MEASURES.len()] =
         std::array::from_fn(|measure| highest(rest, measure) / highest(warm_up, measure));
     println!("{:>8}{}", "growth", growth.map(|ratio| format!("{ratio:>17.3}")).concat());
-    Ok(if growth.iter().all(|&ratio| ratio <= ALLOWED_GROWTH) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(growth.iter().all(|&ratio| ratio <= ALLOWED_GROWTH))
 }
 
 /// What the editor leaves out: all that is not a row of one of the scene's tables.
@@ -85,12 +104,13 @@ fn now_and_then(frame: u64, renderer: &mut Renderer, scene: &mut Scene) -> Resul
         200 => renderer.resize([16 + (frame / 500 % 5) as u32, 16])?,
         300 => renderer.request_image(),
         400 => drop(renderer.pick([8, 8])),
+        450 => drop(renderer.pick_sprite([8, 8])),
         _ => {}
     }
     Ok(())
 }
 
-fn measure(device: &wgpu::Device, scene: &Scene) -> Result<[u64; MEASURES.len()], Box<dyn std::error::Error>> {
+fn measure(device: &wgpu::Device, scene: &Scene) -> Outcome<[u64; MEASURES.len()]> {
     fn slots<T: SceneObject>(scene: &Scene) -> usize {
         scene.iter::<T>().last().map_or(0, |(handle, _)| slot_of(handle) + 1)
     }
