@@ -58,4 +58,5 @@ install_missing() {
     update_package_lists
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 ||
         fail "apt-get could not install: ${missing[*]}"
+    missing=()
 }
