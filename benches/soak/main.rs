@@ -12,8 +12,10 @@ use framewright_testbed::Editor;
 use parking_lot::Mutex;
 use sets::Sets;
 
-/// The run is cut into this many parts. The first two are the warm-up.
+/// The run is cut into this many parts.
 const PARTS: u64 = 10;
+/// The cache of pipelines fills and is swept about every 35,000 frames of edits, and the warm-up must see it full.
+const WARM_UP_PARTS: usize = 4;
 /// The edits are random, so a later part can reach a little higher than the warm-up did.
 const ALLOWED_GROWTH: f64 = 1.15;
 const MEASURES: [&str; 6] =
@@ -84,7 +86,7 @@ fn soak(name: &str, mut step: impl FnMut(u64, &mut Renderer, &mut Scene) -> Outc
         peaks.push(peak);
     }
 
-    let (warm_up, rest) = peaks.split_at(2);
+    let (warm_up, rest) = peaks.split_at(WARM_UP_PARTS);
     let highest = |parts: &[[u64; MEASURES.len()]], measure: usize| {
         parts.iter().map(|peak| peak[measure]).max().unwrap_or(0).max(1) as f64
     };
