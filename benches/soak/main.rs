@@ -14,8 +14,6 @@ use sets::Sets;
 
 /// The run is cut into this many parts.
 const PARTS: u64 = 10;
-/// The cache of pipelines fills and is swept about every 35,000 frames of edits, and the warm-up must see it full.
-const WARM_UP_PARTS: usize = 4;
 /// The edits are random, so a later part can reach a little higher than the warm-up did.
 const ALLOWED_GROWTH: f64 = 1.15;
 const MEASURES: [&str; 6] =
@@ -39,9 +37,10 @@ fn main() -> Outcome<ExitCode> {
     }
     // The lighter load is first, or it could grow into the heap that the other has freed.
     let mut sets = Sets::new();
-    let sets_are_flat = soak("sets", |frame, renderer, scene| sets.step(frame, renderer, scene))?;
+    let sets_are_flat = soak("sets", 2, |frame, renderer, scene| sets.step(frame, renderer, scene))?;
     let mut editor = Editor::new(1);
-    let edits_are_flat = soak("edits", |frame, renderer, scene| {
+    // The cache of pipelines first fills after about 30,000 frames of edits, and the warm-up must see it full.
+    let edits_are_flat = soak("edits", 4, |frame, renderer, scene| {
         (0..3).for_each(|_| editor.edit(scene));
         Ok(now_and_then(frame, renderer, scene)?)
     })?;
@@ -49,7 +48,11 @@ fn main() -> Outcome<ExitCode> {
 }
 
 /// Runs one load on a renderer of its own, prints the peaks, and says whether they held.
-fn soak(name: &str, mut step: impl FnMut(u64, &mut Renderer, &mut Scene) -> Outcome) -> Outcome<bool> {
+fn soak(
+    name: &str,
+    warm_up_parts: usize,
+    mut step: impl FnMut(u64, &mut Renderer, &mut Scene) -> Outcome,
+) -> Outcome<bool> {
     let frames: u64 = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(100_000);
     let backend = if std::env::args().any(|argument| argument == "noop") { Backend::Noop } else { Backend::Auto };
     let device = Arc::new(Mutex::new(None));
@@ -86,7 +89,7 @@ fn soak(name: &str, mut step: impl FnMut(u64, &mut Renderer, &mut Scene) -> Outc
         peaks.push(peak);
     }
 
-    let (warm_up, rest) = peaks.split_at(WARM_UP_PARTS);
+    let (warm_up, rest) = peaks.split_at(warm_up_parts);
     let highest = |parts: &[[u64; MEASURES.len()]], measure: usize| {
         parts.iter().map(|peak| peak[measure]).max().unwrap_or(0).max(1) as f64
     };

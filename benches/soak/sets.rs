@@ -38,7 +38,9 @@ impl Sets {
             1 => self.typesetter.add(scene, text.in_hud(), Vec2::ZERO)?,
             _ => self.typesetter.spawn(scene, text, Transform::IDENTITY)?,
         });
-        if let Some(oldest) = (self.labels.len() > LABELS).then(|| self.labels.pop_front()).flatten() {
+        if self.labels.len() > LABELS
+            && let Some(oldest) = self.labels.pop_front()
+        {
             self.typesetter.remove(scene, oldest)?;
         }
         let (label, word) = (self.labels[self.rng.usize(..self.labels.len())], self.word());
