@@ -390,3 +390,26 @@ fn glass_drawn_into_a_transparent_texture_looks_as_it_does_when_drawn_directly()
         assert_alike(&rig.draw(), &direct, 2, 0);
     }
 }
+
+#[test]
+fn opengl_resolves_every_viewport_as_vulkan_does() {
+    let glass = Material::color(Color::GREEN).with_roughness(0.0).with_transmission(Transmission::new(1.0));
+    let [vulkan, opengl] = BACKENDS.map(|backend| {
+        let mut rig = Rig::on(backend);
+        rig.scene.set(rig.camera, flat_camera().with_background(Color::BLUE)).unwrap();
+        rig.scene.add_camera(flat_camera().with_stereo(4.0).with_viewport(pixels(0.0, 40.0, 32.0, 24.0))).unwrap();
+        rig.scene.add_camera(flat_camera().with_viewport(pixels(48.0, 0.0, 16.0, 16.0)).with_order(1)).unwrap();
+        rig.square(Material::unlit(Color::WHITE), 32.0, Vec3::ZERO);
+        let pane = rig.square(glass.clone(), 16.0, Vec3::Z);
+        let msaa = graph::Effects::default().with_msaa(4);
+        [(msaa, 100, true), (msaa.with_fxaa(), 50, true), (msaa, 100, false)].map(|(effects, percent, has_glass)| {
+            rig.renderer.set_graph(effects.graph().unwrap()).unwrap();
+            rig.renderer.set_resolution(Resolution::Percent(percent)).unwrap();
+            rig.scene
+                .update(pane, |it| it.mask = if has_glass { LayerMask::DEFAULT } else { LayerMask::NONE })
+                .unwrap();
+            rig.draw()
+        })
+    });
+    opengl.iter().zip(&vulkan).for_each(|(opengl, vulkan)| assert_alike(opengl, vulkan, 4, 0));
+}

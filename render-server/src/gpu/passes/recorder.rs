@@ -17,7 +17,7 @@ use crate::gpu::{
         measurements::{CountedView, Measurements},
     },
     pipelines::{description::PassFormat, pipeline::Pipeline},
-    texture::slice_view,
+    texture::{TextureShape, slice_view},
     transfers::staging::Staging,
 };
 
@@ -217,6 +217,7 @@ impl Recorder {
         Attachments { format, color, depth }: Attachments<'_>,
         query: Option<u32>,
     ) -> TrackedPass<'a> {
+        let resolved_size = color.filter(|it| it.resolve.is_some()).map(|it| TextureShape::of(it.view.texture()).size);
         let color = color.map(|ColorAttachment { view, resolve, ops }| {
             Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: resolve, ops })
         });
@@ -236,14 +237,16 @@ impl Recorder {
             occlusion_query_set: None,
             multiview_mask: format.multiview_mask(),
         });
-        TrackedPass::new(
+        let mut pass = TrackedPass::new(
             gpu,
             pass.forget_lifetime(),
             format,
             &mut self.counters,
             &mut self.immediates,
             &mut self.bundles,
-        )
+        );
+        pass.resolved_size = resolved_size;
+        pass
     }
 
     /// Begins a compute pass, which reports show under `name`.

@@ -46,11 +46,20 @@ pub struct TrackedPass<'a> {
     standing_group: Option<(wgpu::BindGroup, u32)>,
     /// The view's, and whether the raw pass has been lent out since it was set.
     viewport: Option<([glam::UVec2; 2], bool)>,
+    /// The size of the colour buffer, if its samples are resolved when the pass ends.
+    pub(super) resolved_size: Option<glam::UVec2>,
     /// Whether the current batch has a debug group open.
     pub(super) is_in_group: bool,
     counters: &'a mut Counters,
     immediates: &'a mut FallbackImmediates,
     pub(super) bundles: &'a mut Bundles,
+}
+
+impl Drop for TrackedPass<'_> {
+    /// OpenGL resolves by a blit, which would leave out whatever lies outside the last scissor.
+    fn drop(&mut self) {
+        self.resolved_size.inspect(|size| self.pass.set_scissor_rect(0, 0, size.x, size.y));
+    }
 }
 
 impl<'a> TrackedPass<'a> {
@@ -71,6 +80,7 @@ impl<'a> TrackedPass<'a> {
             is_refused: false,
             standing_group: None,
             viewport: None,
+            resolved_size: None,
             is_in_group: false,
             counters,
             immediates,
