@@ -1,5 +1,7 @@
 //! What a material's look and a mesh's attributes ask of the pipelines of each pass.
 
+use std::sync::Arc;
+
 use framewright_protocol::{Blend, Cull, DepthTest, Shader, ShaderHandle, Topology};
 use framewright_shaders::{Layers, MESH, MeshShader, SceneTraits, Shade};
 use wgpu::{CompareFunction, PrimitiveTopology};
@@ -101,36 +103,52 @@ impl VariantKey {
         self.custom.as_ref().map(|(handle, _)| *handle)
     }
 
-    pub fn has_holes(&self, user_shader: Option<&Shader>) -> bool {
-        self.shader.is_masked || user_shader.is_some_and(may_discard)
+    /// The whole of its WGSL.
+    fn source(&self, user_shader: Option<&Shader>, traits: SceneTraits) -> ShaderSource {
+        let user =
+            user_shader.map_or_else(ShaderSource::default, |shader| ShaderSource::new(&shader.name, &shader.source));
+        let declarations = self.custom.as_ref().map_or("", |(_, declarations)| declarations);
+        user.and_built_in(&[&self.shader.header(traits), declarations]).and_built_in(&MESH)
+    }
+
+    pub fn has_holes(&self, user_shader: Option<&UserShader>) -> bool {
+        self.shader.is_masked || user_shader.is_some_and(|shader| shader.discards)
     }
 
     /// Whether a pre-pass is sure to leave the same depth as the colour pass. A user's `shade` may cut holes by any rule.
     ///
     /// A mesh that can be posed is left out too: it hides little, and would be deformed once more.
-    pub fn can_occlude(&self, user_shader: Option<&Shader>) -> bool {
+    pub fn can_occlude(&self, user_shader: Option<&UserShader>) -> bool {
         let has_own_holes = user_shader.is_some() && self.has_holes(user_shader);
         self.topology.is_surface() && !self.is_sorted() && !has_rig(self.shader.attributes) && !has_own_holes
     }
 }
 
-fn may_discard(shader: &Shader) -> bool {
-    shader.source.contains("discard")
+/// A custom material's WGSL, with what parsing it has shown.
+#[derive(Clone)]
+pub(super) struct UserShader {
+    pub shader: Arc<Shader>,
+    /// Whether `shade` can reach a `discard`.
+    discards: bool,
+}
+
+impl UserShader {
+    pub fn new(shader: &Arc<Shader>, key: &VariantKey) -> Self {
+        // Parsing takes milliseconds, which text without the word is spared.
+        let discards =
+            shader.source.contains("discard") && key.source(Some(shader), SceneTraits::default()).may_discard("shade");
+        Self { shader: Arc::clone(shader), discards }
+    }
 }
 
 /// By [`Pass`]. `layouts` are the view's, the instances' and the material's.
 pub(super) fn describe(
     key: &VariantKey,
     layouts: &[wgpu::BindGroupLayout; 3],
-    user_shader: Option<&Shader>,
+    user_shader: Option<&UserShader>,
     traits: SceneTraits,
 ) -> [PipelineDesc; 4] {
-    let source = |traits| {
-        let user =
-            user_shader.map_or_else(ShaderSource::default, |shader| ShaderSource::new(&shader.name, &shader.source));
-        let declarations = key.custom.as_ref().map_or("", |(_, declarations)| declarations);
-        user.and_built_in(&[&key.shader.header(traits), declarations]).and_built_in(&MESH)
-    };
+    let source = |traits| key.source(user_shader.map(|user| &*user.shader), traits);
     let slots = VertexLayout {
         stride: 4,
         step_mode: wgpu::VertexStepMode::Instance,

@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, sync::Arc};
 use framewright_protocol::Shader;
 use framewright_shaders::SceneTraits;
 
-use super::pipelines::{Pass, VariantKey, describe};
+use super::pipelines::{Pass, UserShader, VariantKey, describe};
 use crate::{
     features::feature::{Formats, Prepare},
     gpu::Pipeline,
@@ -20,14 +20,13 @@ struct Variant {
     key: VariantKey,
     /// The view's, the instances' and the material's.
     layouts: [wgpu::BindGroupLayout; 3],
-    user_shader: Option<Arc<Shader>>,
+    user_shader: Option<UserShader>,
     /// The earlier source that `pipelines` fall back on.
-    last_good: Option<Arc<Shader>>,
+    last_good: Option<UserShader>,
     /// What the pipelines are specialised for.
     traits: SceneTraits,
     /// By [`Pass`].
     pipelines: [Pipeline; 4],
-    can_occlude: bool,
     /// How many draws have it.
     uses: u32,
 }
@@ -71,12 +70,13 @@ impl Variants {
     }
 
     pub fn can_occlude(&self, id: usize) -> bool {
-        self.get(id).can_occlude
+        let Variant { key, user_shader, .. } = self.get(id);
+        key.can_occlude(user_shader.as_ref())
     }
 
     pub fn has_holes(&self, id: usize) -> bool {
         let Variant { key, user_shader, .. } = self.get(id);
-        key.has_holes(user_shader.as_deref())
+        key.has_holes(user_shader.as_ref())
     }
 
     /// The id of a variant, which is made if need be. `None` if its shader is no longer in the scene.
@@ -96,7 +96,8 @@ impl Variants {
         // It starts from what its siblings fall back on, in case the shader is broken just now.
         let mut siblings =
             self.variants.iter().flatten().filter(|known| known.key.shader_handle() == key.shader_handle());
-        let last_good = user_shader.and_then(|_| siblings.find_map(|sibling| sibling.last_good.as_ref()));
+        let last_good =
+            user_shader.and_then(|_| siblings.find_map(|sibling| Some(&sibling.last_good.as_ref()?.shader)));
         let layouts = [frame.view_layout, &self.instance_layout, layout].map(Clone::clone);
         let mut variant = Variant::new(frame, key, layouts, last_good.or(user_shader));
         user_shader.into_iter().for_each(|shader| variant.follow(frame, shader));
@@ -187,30 +188,29 @@ impl Variant {
         layouts: [wgpu::BindGroupLayout; 3],
         user_shader: Option<&Arc<Shader>>,
     ) -> Self {
-        let (source, traits) = (user_shader.map(Arc::as_ref), frame.formats.traits);
+        let (user_shader, traits) = (user_shader.map(|shader| UserShader::new(shader, key)), frame.formats.traits);
         Self {
             key: key.clone(),
-            pipelines: describe(key, &layouts, source, traits).map(|desc| frame.gpu.pipeline(desc)),
+            pipelines: describe(key, &layouts, user_shader.as_ref(), traits).map(|desc| frame.gpu.pipeline(desc)),
             layouts,
-            user_shader: user_shader.cloned(),
+            user_shader,
             last_good: None,
             traits,
-            can_occlude: key.can_occlude(source),
             uses: 0,
         }
     }
 
     /// Switches to `shader`, if that is not the source that it has.
     fn follow(&mut self, frame: &Prepare<'_>, shader: &Arc<Shader>) {
-        let Some(old) = self.user_shader.replace(Arc::clone(shader)).filter(|old| old != shader) else { return };
+        let Some(known) = self.user_shader.as_mut().filter(|known| known.shader != *shader) else { return };
+        let old = std::mem::replace(known, UserShader::new(shader, &self.key));
         // The colour pipeline speaks for all, since the others may not have been needed yet.
         let is_good = self.pipelines[0].is_worth_keeping();
         for (pipeline, desc) in
-            self.pipelines.iter_mut().zip(describe(&self.key, &self.layouts, Some(shader), self.traits))
+            self.pipelines.iter_mut().zip(describe(&self.key, &self.layouts, Some(known), self.traits))
         {
             pipeline.replace_known(frame.gpu.pipeline(desc), is_good);
         }
-        self.can_occlude = self.key.can_occlude(Some(shader));
         if is_good {
             self.last_good = Some(old);
         }
@@ -220,8 +220,8 @@ impl Variant {
     /// frame. They also stay compiled, for a light that comes and goes.
     fn respecialise(&mut self, frame: &Prepare<'_>) {
         self.traits = frame.formats.traits;
-        let all_for = |shader: &Option<Arc<Shader>>| {
-            describe(&self.key, &self.layouts, shader.as_deref(), self.traits).map(|desc| frame.gpu.pipeline(desc))
+        let all_for = |shader: &Option<UserShader>| {
+            describe(&self.key, &self.layouts, shader.as_ref(), self.traits).map(|desc| frame.gpu.pipeline(desc))
         };
         if !self.pipelines[0].has_failed() {
             self.pipelines.iter_mut().zip(all_for(&self.user_shader)).for_each(|(old, new)| old.replace(new));

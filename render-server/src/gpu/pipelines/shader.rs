@@ -3,6 +3,7 @@
 use std::{fmt::Write, sync::Arc};
 
 use framewright_protocol::{ShaderError, Value};
+use framewright_shaders::{builtins, dither};
 
 /// WGSL in pieces, which are joined in order. A compile error names the piece, and the line in it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -47,6 +48,18 @@ impl ShaderSource {
         self.pieces.iter().flat_map(|piece| [&*piece.text, "\n"]).collect()
     }
 
+    /// Whether a function of a pipeline's source, or one that it calls, has a `discard`. Text that does not parse may.
+    pub(crate) fn may_discard(&self, function: &str) -> bool {
+        let text = self.clone().and_built_in(&[builtins(false), &dither(false, false)]).join();
+        let Ok(module) = naga::front::wgsl::parse_str(&text) else { return true };
+        // A function comes after all those that it calls.
+        let mut discarding = Vec::new();
+        for (_, it) in module.functions.iter() {
+            discarding.push(discards(&it.body, &discarding));
+        }
+        module.functions.iter().any(|(handle, it)| discarding[handle.index()] && it.name.as_deref() == Some(function))
+    }
+
     /// Explains why wgpu refused the source. wgpu's own message quotes lines of the joined text,
     /// so the compiler is asked again for the places.
     pub(in crate::gpu) fn diagnose(&self, label: &str, refusal: String) -> ShaderError {
@@ -89,6 +102,21 @@ impl ShaderSource {
         }
         None
     }
+}
+
+/// `functions` says for each that the block can call whether it discards.
+fn discards(block: &naga::Block, functions: &[bool]) -> bool {
+    use naga::Statement;
+    let within = |block| discards(block, functions);
+    block.iter().any(|statement| match statement {
+        Statement::Kill => true,
+        Statement::Call { function, .. } => functions.get(function.index()) != Some(&false),
+        Statement::Block(block) => within(block),
+        Statement::If { accept, reject, .. } => within(accept) || within(reject),
+        Statement::Loop { body, continuing, .. } => within(body) || within(continuing),
+        Statement::Switch { cases, .. } => cases.iter().any(|case| within(&case.body)),
+        _ => false,
+    })
 }
 
 /// Every shader goes to the device through here, so a `tracing` subscriber can have the text of them all.
@@ -156,6 +184,20 @@ mod tests {
     fn an_error_in_built_in_text_is_put_down_to_the_users_file() {
         let source = ShaderSource::new("user.wgsl", "").and_built_in(&["fn main() { shade(); }"]);
         assert_eq!(place_of_error(source), ("user.wgsl".to_owned(), None));
+    }
+
+    #[test]
+    fn only_a_discard_that_a_function_can_reach_counts() {
+        let may_discard = |body: &str| {
+            let text = format!("fn shade(x: i32) {{ {body} }}\nfn cut() {{ discard; }}\nfn maybe() {{ cut(); }}");
+            ShaderSource::new("a.wgsl", &text).may_discard("shade")
+        };
+        for body in ["", "/* discard; */", "let discarded = x;"] {
+            assert!(!may_discard(body), "{body}");
+        }
+        for body in ["if x > 0 {} else { discard; }", "switch x { default { { maybe(); } } }", "loop { cut(); }", "("] {
+            assert!(may_discard(body), "{body}");
+        }
     }
 
     #[test]

@@ -158,3 +158,17 @@ fn it_comes_on_by_itself_behind_a_wall_and_goes_off_in_the_open() {
         assert_eq!(settle(&mut rig), Some((Some(100), 1)));
     }
 }
+
+#[test]
+fn a_shader_that_only_speaks_of_discarding_still_hides_what_is_behind_it() {
+    let mut rig = Rig::with(config().with_culling(Culling::Occlusion));
+    let shade =
+        |body: &str| format!("fn cut() {{ discard; }} fn shade(s: Surface) -> vec4f {{ {body} return vec4f(1.0); }}");
+    let shader = rig.scene.add_shader(Shader::new("wall", shade(""))).unwrap();
+    wall_and_squares(&mut rig, Material::custom(CustomShading::new(shader)));
+    for (body, visible) in [("/* discard; */", 1), ("if s.uv.x > 2.0 { cut(); }", 26), ("let discarded = 0;", 1)] {
+        rig.scene.set(shader, Shader::new("wall", shade(body))).unwrap();
+        rig.draw();
+        assert_eq!(draw(&mut rig).1, visible, "{body}");
+    }
+}
