@@ -43,6 +43,7 @@ impl Game {
     fn new(event_loop: &ActiveEventLoop) -> Outcome<Self> {
         let window = Arc::new(event_loop.create_window(Window::default_attributes().with_title("Space to jump"))?);
         let mut renderer = Renderer::new(Target::window(Arc::clone(&window), window.inner_size()), Config::default())?;
+        renderer.set_standard_graph();
         let millihertz = window.current_monitor().and_then(|monitor| monitor.refresh_rate_millihertz());
         renderer.set_refresh_rate(millihertz.filter(|&rate| rate >= 1000).map(|rate| f64::from(rate) / 1000.0))?;
 

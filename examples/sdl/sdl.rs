@@ -19,6 +19,7 @@ pub fn main() -> Result<(), Box<dyn std::error::Error>> {
     // SAFETY: `renderer` is declared after `window` and `sdl`, so it is dropped before them.
     let target = unsafe { Target::borrowed_window(&window, window.drawable_size())? };
     let mut renderer = Renderer::new(target, Config::default())?;
+    renderer.set_standard_graph();
     let hertz = video.current_display_mode(window.display_index()?)?.refresh_rate;
     renderer.set_refresh_rate((hertz > 0).then_some(hertz.into()))?;
 

@@ -24,8 +24,8 @@ pub enum Feedback {
     Presented(Presentation),
     /// The GPU memory in use has changed.
     Memory(GpuMemory),
-    /// Something for the app to know.
-    Event(Event),
+    /// Things for the app to know. However many they are, they take one place in the channel.
+    Events(Vec<Event>),
     /// The render side has stopped for good.
     Failed(Failure),
 }

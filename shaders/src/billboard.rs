@@ -18,9 +18,8 @@ impl BillboardShader {
     /// Needs [`VIEW`](crate::VIEW), and a [`GpuQuadRun`](crate::GpuQuadRun) as its immediates.
     pub fn source(self) -> String {
         let Self { blending, has_texture, has_frames, is_soft } = self;
-        let header = format!(
-            "const HAS_TEXTURE = {has_texture}; const HAS_FRAMES = {has_frames}; const IS_SOFT = {is_soft}; const FW_HAS_COPIES = true;\n"
-        );
+        let header =
+            format!("const HAS_TEXTURE = {has_texture}; const HAS_FRAMES = {has_frames}; const IS_SOFT = {is_soft};\n");
         [&header, &blending.declare(), FOG, SCENE_DEPTH, include_str!("wgsl/billboard.wgsl")].concat()
     }
 }

@@ -25,6 +25,7 @@ pub const LIGHTING: &str = concat!(
     include_str!("lighting/reflectance.wgsl"),
     include_str!("lighting/film.wgsl"),
     include_str!("lighting/screen.wgsl"),
+    include_str!("lighting/scene_depth.wgsl"),
     include_str!("lighting/transmission.wgsl"),
     include_str!("lighting/clusters.wgsl"),
     include_str!("lighting/shadows.wgsl"),
@@ -33,7 +34,7 @@ pub const LIGHTING: &str = concat!(
 );
 /// Fog. Needs [`VIEW`], and a [`Blending`] declared.
 const FOG: &str = include_str!("lighting/fog.wgsl");
-/// Declares `fw_scene_depth`.
+/// Declares `fw_copied_depth`.
 const SCENE_DEPTH: &str = include_str!("lighting/scene_depth.wgsl");
 /// Declares the rows of the tables of instances, and unpacks transforms.
 pub const AFFINE: &str = include_str!("wgsl/affine.wgsl");
@@ -59,6 +60,8 @@ pub const ENLARGE: &str = include_str!("wgsl/enlarge.wgsl");
 pub const BEHIND: &str = include_str!("wgsl/behind.wgsl");
 /// Works out ambient occlusion from a depth buffer. Needs [`FULLSCREEN`], and a [`GpuSight`] as its immediates.
 pub const AMBIENT_OCCLUSION: &str = include_str!("wgsl/ambient_occlusion.wgsl");
+/// A fragment stage that returns opaque black. Follows [`FULLSCREEN`].
+pub const OPAQUE: &str = "@fragment fn fragment() -> @location(0) vec4f { return vec4f(0.0, 0.0, 0.0, 1.0); }";
 /// Debug lines. Needs [`VIEW`].
 pub const LINES: &str = include_str!("wgsl/lines.wgsl");
 /// A vertex stage that covers the viewport with one triangle.

@@ -5,7 +5,7 @@
 use std::fmt::Write;
 
 use crate::{
-    AFFINE, Blending, DEFORM, FOG, LIGHTING, SCENE_DEPTH, VIEW,
+    AFFINE, Blending, DEFORM, FOG, LIGHTING, VIEW,
     interpolated::{self, Carried},
 };
 
@@ -134,7 +134,9 @@ pub struct MeshShader {
 pub struct SceneTraits {
     /// The sun casts shadows.
     pub shadows: bool,
-    /// A point or spot light does.
+    /// Another directional light casts shadows too.
+    pub more_suns: bool,
+    /// A point or spot light casts shadows.
     pub lamp_shadows: bool,
     /// There are more lights than the sun.
     pub punctual: bool,
@@ -148,6 +150,8 @@ pub struct SceneTraits {
     pub instance_data: bool,
     /// A camera has fog.
     pub fog: bool,
+    /// The graph has highlights roll off as they are shaded.
+    pub rolls_off: bool,
     /// The pass only finds out where surfaces are, and so has no copies of the scene.
     pub is_colorless: bool,
 }
@@ -271,12 +275,14 @@ impl MeshShader {
         constant("FW_HAS_ANISOTROPY", has_frame && anisotropy);
         constant("FW_SPLITS_SIDES", self.splits_sides);
         constant("HAS_SHADOWS", traits.shadows);
+        constant("FW_HAS_MORE_SUNS", traits.more_suns);
         constant("FW_HAS_LAMP_SHADOWS", traits.lamp_shadows);
         constant("HAS_PUNCTUAL_LIGHTS", traits.punctual);
         constant("HAS_ENVIRONMENT", traits.environment);
         constant("FW_HAS_AMBIENT_OCCLUSION", traits.ambient_occlusion);
         constant("FW_IS_SHIFTED", traits.is_shifted);
         constant("FW_HAS_INSTANCE_DATA", traits.instance_data);
+        constant("FW_ROLLS_OFF", traits.rolls_off);
         constant("IS_MASKED", self.is_masked);
         constant("IS_BLENDED", self.is_blended());
         constant("FW_HAS_COPIES", !traits.is_colorless);
@@ -285,7 +291,7 @@ impl MeshShader {
         constant("IS_CUSTOM", self.is_custom());
         self.declare_textures(&mut wgsl);
         if self.reads_depth {
-            wgsl.extend([SCENE_DEPTH, include_str!("lighting/scene_position.wgsl")]);
+            wgsl += include_str!("lighting/scene_position.wgsl");
         }
         if self.reads_color {
             wgsl += include_str!("lighting/scene_color.wgsl");

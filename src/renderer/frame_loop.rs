@@ -13,7 +13,7 @@ use framewright_app::{
 };
 use framewright_protocol::{Disconnected, Failure, Feedback, FrameSnapshot, FrameStage, MAX_FRAMES_IN_FLIGHT};
 
-use super::Renderer;
+use super::{Renderer, standard_graph::is_flat};
 use crate::error::Error;
 
 impl Renderer {
@@ -66,7 +66,9 @@ impl Renderer {
         self.output.scale_percent = self.scaler.request();
         (snapshot.frame, snapshot.output) = (frame, self.output);
         self.known = Some(sync::take_changes(scene, self.known, &mut snapshot.changes));
-        self.graph.write(&mut snapshot.graph);
+        if !(self.graph.is_standard() && is_flat(scene)) {
+            self.graph.write(&mut snapshot.graph);
+        }
         self.requests.write(&mut snapshot);
         self.current = None;
         self.timekeeper.submitted(called, Instant::now());
@@ -180,7 +182,7 @@ impl Renderer {
             }
             Feedback::Presented(presentation) => self.timekeeper.presented(presentation),
             Feedback::Memory(memory) => self.timekeeper.memory_changed(memory),
-            Feedback::Event(event) => self.keep(event),
+            Feedback::Events(events) => events.into_iter().for_each(|event| self.keep(event)),
             Feedback::Failed(failure) => {
                 // The frame that failed comes right after, and a capture wants it most of all.
                 while let Ok(Some(rest)) =

@@ -12,6 +12,7 @@ pub mod replay;
 mod requests;
 mod resolution;
 mod settings;
+mod standard_graph;
 mod timing;
 
 use std::{

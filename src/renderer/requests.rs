@@ -1,9 +1,6 @@
 //! Questions for the render side, which travel with the next snapshot, and the events that answer them.
 
-use std::{
-    collections::VecDeque,
-    sync::{Arc, Weak},
-};
+use std::sync::{Arc, Weak};
 
 use framewright_app::{scene::Scene, timing::Until};
 use framewright_protocol::{EnvironmentMap, Event, FrameSnapshot, GpuError, Image, MaterialHandle, MeshHandle, PickId};
@@ -12,15 +9,13 @@ use glam::UVec2;
 use super::Renderer;
 use crate::error::Error;
 
-/// Each pick is a pass of its own, so more than this many wait for later frames.
-const PICKS_PER_FRAME: usize = 16;
 /// Past this many unread events, further errors are dropped. Answers never are.
 const MAX_UNREAD: usize = 1024;
 
 #[derive(Default)]
 pub(super) struct Requests {
     image: bool,
-    picks: VecDeque<(PickId, UVec2)>,
+    picks: Vec<(PickId, UVec2)>,
     picks_made: u64,
     warm_up: Vec<(MeshHandle, MaterialHandle)>,
     /// The last frame that carried a warm-up or an asset.
@@ -31,7 +26,7 @@ pub(super) struct Requests {
 impl Requests {
     pub fn write(&mut self, snapshot: &mut FrameSnapshot) {
         snapshot.read_back = std::mem::take(&mut self.image);
-        snapshot.picks.extend(self.picks.drain(..self.picks.len().min(PICKS_PER_FRAME)));
+        snapshot.picks.append(&mut self.picks);
         snapshot.warm_up.append(&mut self.warm_up);
         let changes = &snapshot.changes;
         let map = changes.environment.map.as_ref().map(Arc::downgrade).unwrap_or_default();
@@ -46,13 +41,13 @@ impl Requests {
     fn pick(&mut self, pixel: [u32; 2], of_kind: fn(PickId) -> PickId) -> PickId {
         self.picks_made += 1;
         let id = of_kind(PickId(self.picks_made));
-        self.picks.push_back((id, pixel.into()));
+        self.picks.push((id, pixel.into()));
         id
     }
 
     pub fn put_back(&mut self, snapshot: &mut FrameSnapshot) {
         self.image |= snapshot.read_back;
-        snapshot.picks.drain(..).rev().for_each(|pick| self.picks.push_front(pick));
+        self.picks.splice(..0, snapshot.picks.drain(..));
         self.warm_up.append(&mut snapshot.warm_up);
     }
 }
@@ -94,13 +89,11 @@ impl Renderer {
 
     /// Asks which instance is at a pixel of the next frame submitted, counted from the target's top
     /// left. The answer arrives as an [`Event::Picked`] with the id returned here.
-    ///
-    /// A frame answers 16 picks at most, and leaves the rest to the frames after it.
     pub fn pick(&mut self, pixel: impl Into<[u32; 2]>) -> PickId {
         self.requests.pick(pixel.into(), |id| id)
     }
 
-    /// The same for the topmost sprite that covers a pixel, which arrives as an [`Event::SpritePicked`].
+    /// Asks for the topmost sprite that covers a pixel of the next frame submitted. It arrives as an [`Event::SpritePicked`].
     ///
     /// A sprite covers nothing where it is transparent or clipped, or if it adds or multiplies.
     pub fn pick_sprite(&mut self, pixel: impl Into<[u32; 2]>) -> PickId {

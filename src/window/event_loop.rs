@@ -165,7 +165,8 @@ impl Open {
         let window = event_loop.create_window(attributes).map_err(|error| WindowError::System(reason(error)))?;
         let window = Arc::new(window);
         let target = Target { may_shrink: true, ..Target::window(Arc::clone(&window), window.inner_size()) };
-        let renderer = Renderer::new(target, config)?;
+        let mut renderer = Renderer::new(target, config)?;
+        renderer.set_standard_graph();
         let input = Input::default();
         Ok(Self {
             renderer,

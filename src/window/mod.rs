@@ -68,7 +68,8 @@ impl Runner {
     /// Calls `update` and submits `scene` once a frame, until the window is closed, `update` calls
     /// [`Frame::exit`] or something fails. Returns the report of the run.
     ///
-    /// The renderer is made with the window, so set it up, with a graph for instance, when `frame.tick.frame()` is 0.
+    /// The renderer is made with the window, and has the [standard graph](Renderer::set_standard_graph). Set it up, with
+    /// another graph for instance, when `frame.tick.frame()` is 0.
     ///
     /// winit allows a process one event loop, so this can be called once. On macOS, call it on the main thread.
     pub fn run(

@@ -27,7 +27,7 @@ pub struct Light {
     /// The distance at which a point or spot light has faded to nothing. With `None` it reaches as
     /// far as it can be seen, which costs more.
     pub range: Option<f32>,
-    /// Shadows. Of the directional lights, only the first that asks for them gets them.
+    /// Shadows. Up to four directional lights have them at once, not counting those that give no light.
     pub shadows: Option<Shadows>,
 }
 

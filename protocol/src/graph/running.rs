@@ -8,7 +8,9 @@ use std::sync::Arc;
 use super::{
     Graph,
     error::GraphError,
+    format::BufferFormat,
     plan::{GraphPlan, GraphSupport},
+    stage::Stage,
 };
 use crate::describe::Value;
 
@@ -73,12 +75,14 @@ pub struct RunningGraph {
     /// With the attributes as they are now.
     graph: Graph,
     plan: Option<Arc<GraphPlan>>,
+    /// It is the standard graph, which a flat scene does without.
+    is_standard: bool,
 }
 
 impl RunningGraph {
     /// The default graph, for a device and a renderer that has these `kinds` of custom stage.
     pub fn new(support: GraphSupport, kinds: Vec<String>) -> Self {
-        Self { support, kinds, graph: Graph::default(), plan: None }
+        Self { support, kinds, graph: Graph::default(), plan: None, is_standard: false }
     }
 
     /// The graph, with its attributes as they are now.
@@ -89,27 +93,43 @@ impl RunningGraph {
     /// Replaces the graph, unless the new one does not compile.
     pub fn set_graph(&mut self, graph: Graph) -> Result<(), GraphError> {
         // An app that sets the graph on every frame should not have its stages set up again each time.
-        if !graph.differs_only_in_values(&self.graph) {
+        if !graph.differs_only_in_values(&self.graph) || (self.plan.is_none() && graph != self.graph) {
             self.plan = Some(Arc::new(GraphPlan::compile(graph.clone(), self.support, &self.kinds)?));
         }
-        self.graph = graph;
+        (self.graph, self.is_standard) = (graph, false);
         Ok(())
+    }
+
+    /// Switches to the graph that smooths edges and rolls highlights off, as far as the device can.
+    pub fn set_standard(&mut self) {
+        let samples = BufferFormat::ANY.with_samples(if self.support.sample_counts & 4 == 0 { 1 } else { 4 });
+        let scene = Stage::scene().with_output("color", samples).with_attribute("shoulder", 0.8_f32);
+        self.is_standard = Graph::chain([scene, Stage::display()]).and_then(|graph| self.set_graph(graph)).is_ok();
     }
 
     /// Goes back to the default graph.
     pub fn reset(&mut self) {
-        (self.graph, self.plan) = (Graph::default(), None);
+        (self.graph, self.plan, self.is_standard) = (Graph::default(), None, false);
     }
 
     /// Gives an attribute another value of the same type. Nothing is compiled or allocated.
     pub fn set_attribute(&mut self, stage: &str, attribute: &str, value: Value) -> Result<(), GraphError> {
-        self.graph.set_attribute(stage, attribute, value)
+        self.graph.set_attribute(stage, attribute, value)?;
+        // A snapshot carries no values for the default graph.
+        self.plan.get_or_insert_with(|| Arc::new(GraphPlan::of_default_graph()));
+        Ok(())
     }
 
-    /// Fills in a snapshot's part. Every snapshot needs this.
+    /// Whether a scene in two dimensions is to be drawn by the default graph instead.
+    pub fn is_standard(&self) -> bool {
+        self.is_standard
+    }
+
+    /// Fills in a snapshot's part, which is the default graph until then.
     pub fn write(&self, frame: &mut FrameGraph) {
         frame.plan.clone_from(&self.plan);
         frame.values.clear();
-        frame.values.extend(self.graph.stages.iter().flat_map(|stage| &stage.attributes).map(|(_, value)| *value));
+        let stages = self.graph.stages.iter().filter(|_| self.plan.is_some());
+        frame.values.extend(stages.flat_map(|stage| &stage.attributes).map(|(_, value)| *value));
     }
 }

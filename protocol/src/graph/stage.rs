@@ -87,7 +87,8 @@ impl Stage {
             Operation::Scene => stage
                 .with_output("color", Format::COLOR)
                 .with_output("depth", Format::DEPTH)
-                .with_output("id", Format::ID),
+                .with_output("id", Format::ID)
+                .with_attribute("shoulder", 1.0_f32),
             Operation::ToneMap(_) => filter(stage, Format::HDR, Format::new(Channels::Rgba, TexelType::Srgb8))
                 .with_attribute("exposure", 1.0_f32),
             Operation::Fxaa => filter(stage, Format::COLOR.with_filter(Filter::Linear), Format::COLOR)
@@ -109,6 +110,8 @@ impl Stage {
     }
 
     /// `scene`: draws what the cameras see into `color`, `depth` and `id`.
+    ///
+    /// If the attribute `shoulder` is under 1, lit surfaces and the sky roll off towards white from that brightness on.
     pub fn scene() -> Self {
         Self::new("scene", Operation::Scene)
     }

@@ -380,7 +380,7 @@ fn every_snapshot_has_the_plan_and_the_newest_attributes() {
     }
     running.write(&mut second);
     assert!(second.has_plan_of(&first));
-    assert_eq!(second.attributes().collect::<Vec<_>>(), [("a", "shift", Vec2::ONE.into())]);
+    assert_eq!(second.attributes().skip(1).collect::<Vec<_>>(), [("a", "shift", Vec2::ONE.into())]);
 
     let memory = second.values.as_ptr();
     second.clear();
@@ -388,7 +388,7 @@ fn every_snapshot_has_the_plan_and_the_newest_attributes() {
     running.write(&mut second);
     assert!(second.has_plan_of(&first));
     assert_eq!(second.values.as_ptr(), memory);
-    assert_eq!(second.values, [Vec2::X.into()]);
+    assert_eq!(second.values[1..], [Vec2::X.into()]);
 
     running.reset();
     running.write(&mut second);
@@ -404,6 +404,7 @@ scene
   out color: rgba float16, 4 samples -> texture 0
   out depth: r depth32, 4 samples -> texture 1
   out id: rg uint32
+  shoulder = 1
 tonemap (aces)
   in  color <- scene.color
   out color: rgba srgb8 -> target
@@ -424,7 +425,7 @@ fn a_graph_prints_as_graphviz_in_which_names_stay_text() {
     let expected = r#"digraph frame {
   rankdir=LR;
   node [shape=record];
-  s0 [label="{scene|{<o0> color|<o1> depth|<o2> id}}"];
+  s0 [label="{scene\nshoulder = 1|{<o0> color|<o1> depth|<o2> id}}"];
   s1 [label="{{<i0> color}|a\"];\{\<b\>\|\\&amp; (display)}"];
   s0:o0 -> s1:i0 [label="rgba srgb8"];
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::{
     gpu::{Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, Scatter, TrackedPass},
-    phase::{Copied, ListKey, Phase, PhaseItem, Phases, SceneCopy, SortKey, Workers},
+    phase::{Cells, Copied, Footprint, Glass, ListKey, Phase, PhaseItem, Phases, SceneCopy, SortKey, Workers},
     scene::{Assets, SceneMirror},
     view::{View, ViewKind, in_views},
 };
@@ -246,19 +246,23 @@ impl<F> Queue<'_, F> {
         self.phases.lists[list].retained = Some(Arc::clone(sorted));
     }
 
-    /// Has the picture copied for the transparent items from `before` on.
-    pub(super) fn copy_color(&mut self, before: SortKey, blur: f32) {
-        self.phases.copies.push(SceneCopy { view: self.view, before, of: Copied::Color { blur } });
+    /// Says where on screen a transparent item is, and has the picture copied for it if it is glass.
+    pub(super) fn add_footprint(&mut self, sort_key: SortKey, cells: Cells, glass: Option<Glass>) {
+        self.phases.footprints.push(Footprint { view: self.view, feature: self.feature, sort_key, cells, glass });
     }
 
-    /// Whether an earlier feature has had the picture copied.
-    pub(super) fn copies_color(&self) -> bool {
-        self.phases.copies.iter().any(|copy| copy.view == self.view && copy.of != Copied::Depth)
+    /// Whether an earlier feature has glass in this view.
+    pub(super) fn has_glass(&self) -> bool {
+        self.phases.footprints.last().is_some_and(|footprint| footprint.view == self.view)
     }
 
-    /// Has the opaque phase's depth copied for all of them.
+    /// Has the opaque phase's depth copied for the transparent items.
     pub(super) fn copy_depth(&mut self) {
-        self.phases.copies.push(SceneCopy { view: self.view, before: SortKey::by_state(0, 0), of: Copied::Depth });
+        self.phases.copies.push(SceneCopy {
+            view: self.view,
+            before: SortKey::FIRST,
+            of: Copied::Depth { blur: None },
+        });
     }
 
     fn key(&mut self, phase: Phase, draw: DrawFunction<F>) -> ListKey {

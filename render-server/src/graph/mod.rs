@@ -126,7 +126,7 @@ impl RenderGraph {
         self.good.follow(&self.wanted);
         program.fit(gpu, size, &mut self.on_device.textures);
         program.upload(gpu, recorder, &self.good.values);
-        scene::setup(&program.plan, &self.on_device.textures)
+        scene::setup(&program.plan, &self.on_device.textures, &self.good.values)
     }
 
     /// Hands the graph that was prepared the scene's textures that it reads.

@@ -96,7 +96,7 @@ impl Program {
             let format = PassPlaces::of_step(&self.plan, step).format(&self.plan, self.target_format);
             let mut setup = StageSetup { gpu, stage, group: &group, format, needs: &mut self.needs };
             let runner = set_up(&mut setup, &self.plan, step, kinds, layouts)?;
-            let first: usize = stages[..step.stage].iter().map(|stage| stage.attributes().len()).sum();
+            let first = scene::first_value(&self.plan, step);
             Some(Work {
                 runner,
                 group,

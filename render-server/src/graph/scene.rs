@@ -1,13 +1,13 @@
 //! The scene stage. The graph only says where it is drawn: the Render stage does the drawing.
 
-use framewright_protocol::{GraphPlan, Operation, Place, PlannedOutput, PlannedStep};
+use framewright_protocol::{GraphPlan, Operation, Place, PlannedOutput, PlannedStep, Value};
 use glam::UVec2;
 
 use super::textures::{PassPlaces, Places, TexturePool};
 use crate::gpu::{Attachments, DEPTH_FORMAT, DepthAttachment, PassFormat, Recorder};
 
 /// What the scene will be drawn into.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SceneSetup {
     pub size: UVec2,
     /// That of the colour pass.
@@ -18,6 +18,8 @@ pub(crate) struct SceneSetup {
     pub keeps_depth: bool,
     /// Whether a later stage reads object ids.
     pub ids: bool,
+    /// The brightness from which light rolls off towards white. At 1 none does.
+    pub shoulder: f32,
 }
 
 /// The passes that the graph needs of the scene, each with its depth buffer. They may share one.
@@ -30,12 +32,17 @@ pub(crate) struct SceneTargets<'a> {
 /// Draws the scene. It is not called if the graph has no use for the scene.
 pub(crate) type DrawScene<'a> = &'a mut dyn FnMut(&mut Recorder, SceneTargets<'_>);
 
+/// Where a stage's attributes start among the values of all the graph's.
+pub(super) fn first_value(plan: &GraphPlan, step: &PlannedStep) -> usize {
+    plan.graph.stages()[..step.stage].iter().map(|stage| stage.attributes().len()).sum()
+}
+
 /// Colour, depth and id.
 fn outputs(step: &PlannedStep) -> [Option<PlannedOutput>; 3] {
     std::array::from_fn(|port| step.outputs[port])
 }
 
-pub(super) fn setup(plan: &GraphPlan, pool: &TexturePool) -> SceneSetup {
+pub(super) fn setup(plan: &GraphPlan, pool: &TexturePool, values: &[Value]) -> SceneSetup {
     let step = plan.steps.iter().find(|step| *plan.graph.stages()[step.stage].operation() == Operation::Scene);
     let [color, depth, id] = step.map(outputs).unwrap_or_default();
     let format = match step.zip(color) {
@@ -48,6 +55,10 @@ pub(super) fn setup(plan: &GraphPlan, pool: &TexturePool) -> SceneSetup {
         has_color: color.is_some(),
         keeps_depth: depth.is_some_and(|depth| depth.is_kept),
         ids: id.is_some(),
+        shoulder: match step.and_then(|step| values.get(first_value(plan, step))) {
+            Some(Value::F32(shoulder)) => shoulder.clamp(0.0, 1.0),
+            _ => 1.0,
+        },
     }
 }
 

@@ -62,8 +62,11 @@ impl LightClusters {
         let (rows, room) = (&mut self.frame.lights, self.lights.max_bytes() as usize / size_of::<GpuLight>());
         let Ok(index) = self.frame.keys.binary_search(&lights.key(slot)) else { return };
         if view.summary_words > 0 && rows.len() + maps.len() <= room {
-            let code = 2 * rows.len() + usize::from(maps.len() > 1);
-            rows[view.first_light as usize + index].color.w = GpuLight::SHADOWED + code as f32;
+            let first = rows.len();
+            match &mut rows[view.first_light as usize + index] {
+                sun if sun.color.w == GpuLight::DIRECTIONAL => sun.cone.x = first as f32,
+                lamp => lamp.color.w = GpuLight::SHADOWED + (2 * first + usize::from(maps.len() > 1)) as f32,
+            }
             rows.extend(maps);
         }
     }

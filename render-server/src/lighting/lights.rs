@@ -75,7 +75,7 @@ struct Row {
 
 #[derive(Default)]
 pub(crate) struct Lights {
-    /// The directional light with shadows, or else the first. It travels in the view's uniform.
+    /// The first directional light with shadows, or else the first without. It travels in the view's uniform.
     pub sun: Option<Light>,
     count: usize,
     /// By slot.
@@ -96,6 +96,16 @@ impl Lights {
     /// Whether there are lights besides the sun.
     pub fn has_others(&self) -> bool {
         self.count > usize::from(self.sun.is_some())
+    }
+
+    /// The slots of the directional lights that ask for shadows. The first is the sun.
+    pub fn suns(&self) -> impl Iterator<Item = usize> {
+        self.directional.iter().map_while(|&(lacks_shadows, slot)| (!lacks_shadows).then_some(slot))
+    }
+
+    /// Whether the light in a slot gives any.
+    pub fn shines(&self, slot: usize) -> bool {
+        self.reach(slot) != Reach::NOWHERE
     }
 
     pub fn update(&mut self, scene: &SceneMirror, changes: &SceneChanges) {
@@ -167,7 +177,7 @@ impl Lights {
     }
 
     #[inline]
-    fn reach(&self, slot: usize) -> Reach {
+    pub fn reach(&self, slot: usize) -> Reach {
         let [x, y, z, radius] = self.reaches[slot / 4].map(|four| four[slot % 4]);
         Reach { center: Vec3::new(x, y, z), radius }
     }

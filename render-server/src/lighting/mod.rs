@@ -20,6 +20,8 @@ use crate::{
 /// Shines on a scene that has no light of its own. Like the built-in environment, it ignores exposure.
 const KEY_LIGHT_FROM: Vec3 = Vec3::new(0.4, 0.75, 0.526_783);
 const KEY_LIGHT_LUX: f32 = 1.7;
+/// In metres. Fitting cascades to a greater one would overflow.
+const MAX_SHADOW_DISTANCE: f32 = 1e9;
 
 pub(crate) struct Lighting {
     pub lights: lights::Lights,
@@ -51,24 +53,30 @@ impl Lighting {
         self.environment.update(gpu, recorder, &scene.environment, assets)
     }
 
-    /// The sun's shadows, and the direction towards it.
-    pub fn shadows(&self) -> Option<(Shadows, Vec3)> {
-        self.lights.sun.and_then(|sun| Some((sun.shadows?, -sun.direction.normalize())))
+    /// The slot and the shadows of each directional light that asks for any, and the direction towards it.
+    pub fn suns<'a>(&'a self, scene: &'a SceneMirror) -> impl Iterator<Item = (usize, Shadows, Vec3)> {
+        self.lights.suns().filter_map(|slot| {
+            let (_, light) = scene.row(&scene.lights, slot)?;
+            let mut shadows = light.shadows?;
+            shadows.distance = shadows.distance.min(MAX_SHADOW_DISTANCE);
+            Some((slot, shadows, -light.direction.normalize()))
+        })
     }
 
     pub fn traits(&self, scene: &SceneMirror) -> SceneTraits {
         let environment = self.environment.settings(&scene.environment).intensity > 0.0;
         let cameras = || scene.cameras.iter().flatten().map(|entry| &entry.value);
         SceneTraits {
-            is_colorless: false,
             is_shifted: scene.origin.is_some(),
             instance_data: !scene.instance_data.is_empty(),
-            shadows: self.shadows().is_some(),
+            shadows: self.lights.suns().next().is_some(),
+            more_suns: self.lights.suns().nth(1).is_some(),
             lamp_shadows: !self.lights.shadowed.is_empty(),
             punctual: self.lights.has_others(),
             environment,
             ambient_occlusion: environment && cameras().any(|camera| camera.ambient_occlusion.is_some()),
             fog: cameras().any(|camera| camera.fog.is_some()),
+            ..SceneTraits::default()
         }
     }
 

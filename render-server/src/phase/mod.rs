@@ -4,12 +4,14 @@
 //! then merged into batches, so items from different features interleave correctly, while a long run
 //! from one list costs a binary search and not a visit to each item.
 
+mod copies;
 mod radix;
 mod sort;
 mod workers;
 
 use std::{ops::Range, sync::Arc};
 
+pub(crate) use copies::{Cells, Copied, Footprint, Glass, SceneCopy};
 pub(crate) use sort::sort_items;
 pub(crate) use workers::Workers;
 
@@ -39,6 +41,8 @@ pub enum Phase {
 pub struct SortKey(u64);
 
 impl SortKey {
+    pub(crate) const FIRST: Self = Self(0);
+
     /// Keeps the items that share `state` together.
     #[inline]
     pub const fn by_state(state: u32, id: u32) -> Self {
@@ -111,28 +115,14 @@ pub(crate) struct Run {
     pub items: Range<usize>,
 }
 
-/// A point in a view's transparent phase at which something is copied, for the items from there on to read.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct SceneCopy {
-    pub view: usize,
-    pub before: SortKey,
-    pub of: Copied,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Copied {
-    /// Only as the phase starts.
-    Depth,
-    /// With how blurred they may want it, from 0 to 1.
-    Color { blur: f32 },
-}
-
 /// This frame's items.
 #[derive(Default)]
 pub(crate) struct Phases {
     pub lists: Vec<List>,
     /// By view, then in drawing order, once they are sorted.
     pub copies: Vec<SceneCopy>,
+    /// Those of the views that have glass in sight.
+    pub footprints: Vec<Footprint>,
     /// By view, then in drawing order.
     runs: Vec<Run>,
     /// Emptied lists, in the order in which the next frame is likely to want them.
@@ -152,10 +142,14 @@ impl Phases {
 
     /// Sorts each list, and merges those of each view and phase.
     pub fn sort(&mut self, workers: &Workers) {
-        self.copies.sort_unstable_by_key(|copy| (copy.view, copy.before));
-        self.copies.dedup();
-        let Self { lists, runs, sort_scratch, order, unmerged, .. } = self;
+        let Self { lists, copies, footprints, runs, sort_scratch, order, unmerged, .. } = self;
         lists.iter_mut().for_each(|list| sort_items(&mut list.items, sort_scratch, workers));
+        footprints.sort_unstable_by_key(|footprint| (footprint.view, footprint.sort_key));
+        footprints.chunk_by(|a, b| a.view == b.view).for_each(|of_view| copies::add_for_glass(of_view, lists, copies));
+        // A copy of the depth for glass serves all other readers too.
+        copies.sort_unstable_by_key(|copy| (copy.view, copy.before, copy.of == Copied::Depth { blur: None }));
+        copies.dedup_by_key(|copy| (copy.view, copy.before));
+
         let group = |list: usize| (lists[list].key.view, lists[list].key.phase);
         order.clear();
         order.extend((0..lists.len()).filter(|&list| !lists[list].items().is_empty()));
@@ -180,6 +174,7 @@ impl Phases {
     pub fn clear(&mut self) {
         self.runs.clear();
         self.copies.clear();
+        self.footprints.clear();
         for mut list in self.lists.drain(..).rev() {
             list.items.clear();
             self.spare.push(list.items);

@@ -88,7 +88,7 @@ impl Server {
         if !covers(self.gpu.scene_limits(), limits) {
             return Err(give_up(&format_args!("{} has lower limits", self.gpu.caps.adapter.name)));
         }
-        self.target.feedback.push_back(Feedback::Event(Event::DeviceLost { reason }));
+        self.target.feedback.push_back(Feedback::Events(vec![Event::DeviceLost { reason }]));
         Ok(())
     }
 

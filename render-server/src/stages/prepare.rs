@@ -2,7 +2,8 @@
 //!
 //! It has five steps, in the order of this file.
 
-use framewright_protocol::{Feedback, FrameSnapshot, LatePose, LatePoses, Output, RenderWait, SceneChanges};
+use framewright_protocol::{FrameSnapshot, LatePose, LatePoses, Output, RenderWait, SceneChanges};
+use framewright_shaders::SceneTraits;
 use glam::UVec2;
 
 use super::{
@@ -65,7 +66,7 @@ pub(crate) fn upload(
         scene: setup.format,
         other_colors: other_color_formats(gpu, scene, &setup),
         target,
-        traits: lighting.traits(scene),
+        traits: SceneTraits { rolls_off: setup.shoulder < 1.0, ..lighting.traits(scene) },
         is_live,
     };
     // A new kind of pass has no pipelines at all, and one long frame is better than several empty
@@ -94,7 +95,7 @@ pub(crate) fn acquire(gpu: &Gpu, output: Output, target: &mut Target, scratch: &
     let Target { presenter, requests, feedback, .. } = target;
     let image = presenter.acquire(gpu, output);
     if output.size.min_element() == 0 {
-        requests.answer_with_nothing(|event| feedback.push_back(Feedback::Event(event)));
+        feedback.extend(requests.answer_with_nothing());
     }
     // A question is answered even while nobody can see the target.
     if image.is_none() && requests.is_empty() {
@@ -143,7 +144,7 @@ pub(crate) fn plan_views(
         behind.warm_up(gpu);
         depth_copier.warm_up(gpu, setup.format.samples);
     }
-    cluster_lights(gpu, &mut views.views, lighting, lamp_maps);
+    cluster_lights(gpu, views, lighting, lamp_maps);
     if lighting.clusters.upload(gpu, recorder) {
         view_bindings.invalidate();
     }

@@ -28,6 +28,7 @@ pub(crate) fn record(
 ) {
     let Painter { gpu, plan: Plan { views, phases }, resources: Resources { assets, view_bindings, .. }, .. } = painter;
     views.standing_by.iter().for_each(|&view| painter.stand_by(&views.views[view]));
+    read_backs.begin_picks(gpu, &mut requests.picks);
     for canvas in &views.canvases {
         match canvas.destination {
             Destination::Shadow(layer) => {
@@ -56,11 +57,10 @@ pub(crate) fn record(
                 }
                 recorder.generate_mipmaps(gpu, view.texture(), *weighting);
             }
-            Destination::Pick(id) => {
-                let pixel = painter.scratch_color(canvas, 0);
-                painter.paint_onto(recorder, "pick", canvas, &pixel);
-                let picks = requests.picks.extract_if(.., |pick| pick.0 == id);
-                picks.for_each(|pick| read_backs.copy_pick(gpu, recorder, pick, pixel.texture()));
+            Destination::Pick { of_sprites, corner } => {
+                let ids = painter.scratch_color(canvas, 0);
+                painter.paint_onto(recorder, "pick", canvas, &ids);
+                read_backs.copy_ids(recorder, of_sprites, corner, ids.texture());
             }
             Destination::Reduced(view) => {
                 painter.paint_reduced(recorder, "scaled scene", canvas.destination, &views.views[view])

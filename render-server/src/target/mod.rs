@@ -77,9 +77,9 @@ impl Target {
         let Self { presenter, in_flight, read_backs, feedback, .. } = self;
         while in_flight.oldest_has_finished(gpu, std::mem::take(&mut patience), presenter.swapchain.holds_gpu_until()) {
             let Some(mut timing) = in_flight.retire_oldest(gpu) else { continue };
-            let (start, known) = (Instant::now(), feedback.len());
-            read_backs.collect(gpu, scene, |event| feedback.push_back(Feedback::Event(event)));
-            if feedback.len() > known {
+            let start = Instant::now();
+            if let Some(answers) = read_backs.collect(gpu, scene) {
+                feedback.push_back(answers);
                 timing.chores.add(Chore::ReadBack, start.elapsed());
             }
             presenter.swapchain.gpu_finished(&timing);
@@ -87,7 +87,7 @@ impl Target {
         }
         in_flight.late_times(gpu, |frame, passes| feedback.push_back(Feedback::Passes(frame, passes)));
         // On a host's device, another thread's poll can settle an answer just after its frame.
-        read_backs.collect(gpu, scene, |event| feedback.push_back(Feedback::Event(event)));
+        feedback.extend(read_backs.collect(gpu, scene));
         presenter.poll(in_flight.len() > 0, &mut |news| feedback.push_back(news));
     }
 
@@ -109,7 +109,8 @@ impl Target {
         if gpu.reports.has_unsent() {
             // A device that has just been lost refuses everything, a moment before it says why.
             let is_lost = gpu.is_lost_after_waiting();
-            self.feedback.extend(gpu.reports.take().into_iter().filter(|_| !is_lost).map(Feedback::Event));
+            let events = gpu.reports.take();
+            self.feedback.extend((!is_lost).then_some(Feedback::Events(events)));
         }
     }
 }

@@ -1,10 +1,13 @@
 //! Pictures and picks on their way back from the GPU. Nothing here waits.
 
-use framewright_protocol::{Address, Color, Event, FrameSnapshot, GpuError, Hit, Image, PickId, SceneChanges};
+use framewright_protocol::{
+    Address, Color, Event, Feedback, FrameSnapshot, GpuError, Hit, Image, PickId, SceneChanges,
+};
 use glam::{UVec2, Vec4};
+use rustc_hash::FxHashMap;
 
 use crate::{
-    gpu::{Download, Gpu, Recorder},
+    gpu::{Download, Gpu, Recorder, TextureShape},
     scene::{SceneMirror, changed_slots},
 };
 
@@ -26,12 +29,15 @@ impl Requests {
         self.images.is_empty() && self.picks.is_empty()
     }
 
-    /// ReadBacks for a target that has no pixels.
-    pub fn answer_with_nothing(&mut self, mut send: impl FnMut(Event)) {
-        self.images.drain(..).for_each(|frame| send(Event::Image { frame, image: Image::default() }));
-        self.picks.drain(..).for_each(|(id, _)| send(answer(id, None)));
+    /// Answers for a target that has no pixels.
+    pub fn answer_with_nothing(&mut self) -> Option<Feedback> {
+        let images = self.images.drain(..).map(|frame| Event::Image { frame, image: Image::default() });
+        message(images.chain(self.picks.drain(..).map(|(id, _)| answer(id, None))).collect())
     }
 }
+
+/// A slot plus one, or zero, and the bits of a depth.
+type IdTexel = [u32; 2];
 
 enum Question {
     Image {
@@ -39,11 +45,11 @@ enum Question {
         size: UVec2,
         is_bgra: bool,
     },
-    /// `displaced` is who held each slot that has changed hands since the pick was drawn.
-    Pick {
-        id: PickId,
-        pixel: UVec2,
-        displaced: Vec<Address>,
+    /// A frame's picks, which have a texel of the download each.
+    Picks {
+        picks: Vec<(PickId, UVec2)>,
+        /// Who held each slot that has changed hands since they were drawn, by whether it is a sprite's.
+        displaced: FxHashMap<(bool, usize), Address>,
     },
 }
 
@@ -59,23 +65,34 @@ struct Pending {
 pub(crate) struct ReadBacks(Vec<Pending>);
 
 impl ReadBacks {
+    /// Takes a frame's picks. Those that [`Self::copy_ids`] does not reach find nothing.
+    pub fn begin_picks(&mut self, gpu: &Gpu, picks: &mut Vec<(PickId, UVec2)>) {
+        if !picks.is_empty() {
+            let bands = vec![Download::new(gpu, "picks", (picks.len() * size_of::<IdTexel>()) as u64)];
+            let question = Question::Picks { picks: std::mem::take(picks), displaced: FxHashMap::default() };
+            self.0.push(Pending { question, bands, is_requested: false });
+        }
+    }
+
+    /// Copies the texel under each of this frame's picks of one kind, from `ids`, which show the target from `corner` on.
+    pub fn copy_ids(&self, recorder: &mut Recorder, of_sprites: bool, corner: UVec2, ids: &wgpu::Texture) {
+        let Some(Pending { question: Question::Picks { picks, .. }, bands, .. }) = self.0.last() else { return };
+        for (offset, &(id, pixel)) in (0..).step_by(size_of::<IdTexel>()).zip(picks) {
+            let texel = pixel.checked_sub(corner).filter(|texel| texel.cmplt(TextureShape::of(ids).size).all());
+            if let Some(UVec2 { x, y }) = texel.filter(|_| id.is_for_sprite() == of_sprites) {
+                let layout = wgpu::TexelCopyBufferLayout { offset, ..Default::default() };
+                recorder.encoder().copy_texture_to_buffer(
+                    wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z: 0 }, ..ids.as_image_copy() },
+                    wgpu::TexelCopyBufferInfo { buffer: &bands[0].buffer, layout },
+                    wgpu::Extent3d::default(),
+                );
+            }
+        }
+    }
+
     pub fn copy_image(&mut self, gpu: &Gpu, recorder: &mut Recorder, frame: u64, texture: &wgpu::Texture) {
-        let size = UVec2::new(texture.width(), texture.height());
         let is_bgra = texture.format() == wgpu::TextureFormat::Bgra8UnormSrgb;
-        self.copy(gpu, recorder, Question::Image { frame, size, is_bgra }, texture);
-    }
-
-    pub fn copy_pick(
-        &mut self,
-        gpu: &Gpu,
-        recorder: &mut Recorder,
-        (id, pixel): (PickId, UVec2),
-        texture: &wgpu::Texture,
-    ) {
-        self.copy(gpu, recorder, Question::Pick { id, pixel, displaced: Vec::new() }, texture);
-    }
-
-    fn copy(&mut self, gpu: &Gpu, recorder: &mut Recorder, question: Question, texture: &wgpu::Texture) {
+        let question = Question::Image { frame, size: TextureShape::of(texture).size, is_bgra };
         let row_bytes = padded_row_bytes(texture.width() * texture.format().block_copy_size(None).unwrap_or(4));
         let band_rows = (gpu.scene_limits().max_buffer_bytes / u64::from(row_bytes)).max(1) as u32;
         let band = |y: u32| {
@@ -107,33 +124,51 @@ impl ReadBacks {
     /// Call before `changes` are applied to `scene`, so that a pick names the object that it saw.
     pub fn remember_objects(&mut self, scene: &SceneMirror, changes: &SceneChanges) {
         for pending in &mut self.0 {
-            let Question::Pick { id, displaced, .. } = &mut pending.question else { continue };
-            let held = |slot| holder(*id, slot, scene);
-            if id.is_for_sprite() {
-                displaced.extend(changed_slots(changes, &changes.sprites, scene.sprites.len()).filter_map(held));
-            } else {
-                displaced.extend(changed_slots(changes, &changes.instances, scene.instances.len()).filter_map(held));
+            let Question::Picks { picks, displaced } = &mut pending.question else { continue };
+            let asks = |of_sprites| picks.iter().any(|(id, _)| id.is_for_sprite() == of_sprites);
+            let sprites = asks(true).then(|| changed_slots(changes, &changes.sprites, scene.sprites.len()));
+            let instances = asks(false).then(|| changed_slots(changes, &changes.instances, scene.instances.len()));
+            let sprites = sprites.into_iter().flatten().map(|slot| (true, slot));
+            for slot in sprites.chain(instances.into_iter().flatten().map(|slot| (false, slot))) {
+                holder(slot, scene).inspect(|&address| _ = displaced.entry(slot).or_insert(address));
             }
         }
     }
 
-    /// Sends the answers that have arrived.
-    pub fn collect(&mut self, gpu: &Gpu, scene: &SceneMirror, mut send: impl FnMut(Event)) {
+    /// The answers that have arrived.
+    pub fn collect(&mut self, gpu: &Gpu, scene: &SceneMirror) -> Option<Feedback> {
+        let mut answers = Vec::new();
         // What a lost device drew cannot be trusted, so those questions are asked again.
         let has_arrived =
             |pending: &mut Pending| pending.bands.iter().all(Download::is_settled) && gpu.reports.loss().is_none();
         for Pending { question, bands, .. } in self.0.extract_if(.., has_arrived) {
-            send(match question {
+            match question {
                 Question::Image { frame, size, is_bgra } => {
                     let image = read_image(&bands, size, is_bgra).unwrap_or_else(|| {
                         gpu.reports.gpu_error(GpuError::Internal("a picture could not be read back".to_owned()));
                         Image::default()
                     });
-                    Event::Image { frame, image }
+                    answers.push(Event::Image { frame, image });
                 }
-                Question::Pick { id, displaced, .. } => answer(id, read_hit(id, &bands[0], &displaced, scene)),
-            });
+                Question::Picks { picks, displaced } => {
+                    let texels = bands[0].read(|bytes| {
+                        Vec::from_iter(bytes.chunks(size_of::<IdTexel>()).map(bytemuck::pod_read_unaligned::<IdTexel>))
+                    });
+                    for (index, (id, _)) in picks.into_iter().enumerate() {
+                        let found = texels.as_ref().and_then(|texels| {
+                            let [slot_plus_one, depth] = texels[index];
+                            let slot = (id.is_for_sprite(), slot_plus_one.checked_sub(1)? as usize);
+                            Some((
+                                displaced.get(&slot).copied().or_else(|| holder(slot, scene))?,
+                                f32::from_bits(depth),
+                            ))
+                        });
+                        answers.push(answer(id, found));
+                    }
+                }
+            }
         }
+        message(answers)
     }
 
     /// Turns what is unanswered back into requests.
@@ -141,27 +176,23 @@ impl ReadBacks {
         for pending in self.0.drain(..) {
             match pending.question {
                 Question::Image { frame, .. } => requests.images.push(frame),
-                Question::Pick { id, pixel, .. } => requests.picks.push((id, pixel)),
+                Question::Picks { picks, .. } => requests.picks.extend(picks),
             }
         }
     }
+}
+
+fn message(answers: Vec<Event>) -> Option<Feedback> {
+    (!answers.is_empty()).then_some(Feedback::Events(answers))
 }
 
 fn padded_row_bytes(bytes: u32) -> u32 {
     bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT)
 }
 
-/// What is in a slot of the table that a pick asks about.
-fn holder(pick: PickId, slot: usize, scene: &SceneMirror) -> Option<Address> {
-    if pick.is_for_sprite() { scene.sprite(slot) } else { Some(scene.instance(slot)?.0) }
-}
-
-/// The object, and its depth.
-fn read_hit(pick: PickId, download: &Download, displaced: &[Address], scene: &SceneMirror) -> Option<(Address, f32)> {
-    let [id, depth] = download.read(|bytes| bytemuck::pod_read_unaligned::<[u32; 2]>(&bytes[..8]))?;
-    let slot = id.checked_sub(1)?;
-    let then = displaced.iter().copied().find(|address| address.slot == slot);
-    Some((then.or_else(|| holder(pick, slot as usize, scene))?, f32::from_bits(depth)))
+/// What is in a slot of the sprites, or else of the instances.
+fn holder((is_sprite, slot): (bool, usize), scene: &SceneMirror) -> Option<Address> {
+    if is_sprite { scene.sprite(slot) } else { Some(scene.instance(slot)?.0) }
 }
 
 fn answer(id: PickId, found: Option<(Address, f32)>) -> Event {

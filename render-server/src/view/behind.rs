@@ -3,19 +3,24 @@
 use framewright_protocol::{Sampler, Wrap};
 use framewright_shaders::{BEHIND, FULLSCREEN};
 use glam::{UVec2, Vec2, Vec4};
-use wgpu::{BindingResource, ShaderStages};
+use wgpu::{BindingResource, LoadOp, ShaderStages};
 
-use super::View;
+use super::{DepthCopier, View};
 use crate::gpu::{
-    Attachments, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource, TextureShape, bindings, slice_view,
+    Attachments, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource, TextureShape, TrackedPass, bindings,
+    slice_view,
 };
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
 
+/// A pipeline, and the layout of what it reads.
+type Step = (Pipeline, wgpu::BindGroupLayout);
+
 pub(crate) struct Behind {
     sampler: wgpu::Sampler,
-    copy: (Pipeline, wgpu::BindGroupLayout),
-    halve: (Pipeline, wgpu::BindGroupLayout),
+    copy: Step,
+    halve: Step,
+    nearest: Step,
 }
 
 impl Behind {
@@ -31,6 +36,7 @@ impl Behind {
             sampler: gpu.sampler(Sampler::SMOOTH.with_wrap(Wrap::Clamp).with_mipmaps(None)),
             copy: step("copy", bindings::UNFILTERED_TEXTURE),
             halve: step("halve", bindings::TEXTURE),
+            nearest: step("nearest", bindings::UNFILTERED_TEXTURE),
         }
     }
 
@@ -41,37 +47,66 @@ impl Behind {
 
     pub fn warm_up(&self, gpu: &Gpu) {
         [&self.copy.0, &self.halve.0].into_iter().for_each(|it| gpu.pipelines.start(it, PassFormat::color(FORMAT)));
+        gpu.pipelines.start(&self.nearest.0, PassFormat::color(DepthCopier::FORMAT));
     }
 
-    /// Stretches the view's part of `canvas` over `copy`, and fills as many more levels as `blur` needs.
+    /// Stretches what has `changed` in the view's part of `canvas` over `copy`, and into as many levels as `blur` needs.
     pub fn take(
         &self,
         gpu: &Gpu,
         recorder: &mut Recorder,
         view: &View,
-        canvas: &wgpu::TextureView,
+        (canvas, changed): (&wgpu::TextureView, [Vec2; 2]),
         copy: &wgpu::Texture,
         blur: f32,
     ) {
-        let last = ((blur * (copy.height() as f32).log2() * 1.001).ceil() as u32).min(copy.mip_level_count() - 1);
         let (mut source, mut part) = (canvas.clone(), (view.origin.as_vec2(), view.size.as_vec2()));
-        for level in 0..=last {
-            let ((pipeline, layout), target) =
-                (if level == 0 { &self.copy } else { &self.halve }, slice_view(copy, 0, level));
-            // Without it the glass would show an earlier frame.
-            gpu.pipelines.compile_now(pipeline, PassFormat::color(FORMAT));
-            let resources = [BindingResource::TextureView(&source), BindingResource::Sampler(&self.sampler)];
-            let group = gpu.bind_group("behind glass", layout, &resources);
+        // A line or a point covers pixels beside its bounds.
+        let [top_left, bottom_right] = [changed[0] - 2.0 / part.1, changed[1] + 2.0 / part.1];
+        for level in 0..coarsest_level(copy, blur).max(1) {
+            let (target, size) = (slice_view(copy, 0, level), (TextureShape::of(copy).size >> level).max(UVec2::ONE));
+            let load =
+                if changed == [Vec2::ZERO, Vec2::ONE] { LoadOp::Clear(wgpu::Color::TRANSPARENT) } else { LoadOp::Load };
+            let attachments = Attachments::color(&target, load);
             // The first level is three quarters of the work.
             let mut pass = match level {
-                0 => recorder.render_pass(gpu, "behind glass", Attachments::cleared(&target)),
-                _ => recorder.untimed_pass(gpu, "behind glass", Attachments::cleared(&target)),
+                0 => recorder.render_pass(gpu, "behind glass", attachments),
+                _ => recorder.untimed_pass(gpu, "behind glass", attachments),
             };
-            pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, &group, &[]);
-            pass.set_immediates(&Vec4::from(part));
-            pass.draw(0..3, 0..1);
-            (source, part) = (target, (Vec2::ZERO, (TextureShape::of(copy).size >> level).max(UVec2::ONE).as_vec2()));
+            // The filters of all the levels above reach under two texels of this one.
+            let [first, end] = [top_left * size.as_vec2() - 2.0, bottom_right * size.as_vec2() + 3.0]
+                .map(|corner| corner.as_uvec2().min(size));
+            pass.raw().set_scissor_rect(first.x, first.y, end.x - first.x, end.y - first.y);
+            self.draw(gpu, &mut pass, if level == 0 { &self.copy } else { &self.halve }, &source, part);
+            (source, part) = (target, (Vec2::ZERO, size.as_vec2()));
         }
     }
+
+    /// Fills the levels of a copy of the depth. A texel gets the nearest of all that the colour's level above shows there.
+    pub fn add_nearest_depths(&self, gpu: &Gpu, recorder: &mut Recorder, view: &View, copy: &wgpu::Texture, blur: f32) {
+        for level in 1..=coarsest_level(copy, blur).max(1).min(copy.mip_level_count() - 1) {
+            // Under MSAA a pixel has colour from the edge of a thing whose depth is only in the next.
+            let fringe = if level == 1 && view.format.samples > 1 { copy.height().div_ceil(view.size.y) } else { 0 };
+            let side = (4 + 2 * fringe.min(4)) as f32;
+            let (source, target) = (slice_view(copy, 0, level - 1), slice_view(copy, 0, level));
+            let mut pass = recorder.untimed_pass(gpu, "behind glass", Attachments::cleared(&target));
+            self.draw(gpu, &mut pass, &self.nearest, &source, (Vec2::splat(0.5 - side / 2.0), Vec2::splat(side)));
+        }
+    }
+
+    fn draw(&self, gpu: &Gpu, pass: &mut TrackedPass<'_>, step: &Step, source: &wgpu::TextureView, part: (Vec2, Vec2)) {
+        let (pipeline, layout) = step;
+        // Without it the glass would show an earlier frame.
+        gpu.pipelines.compile_now(pipeline, pass.format());
+        let resources = [BindingResource::TextureView(source), BindingResource::Sampler(&self.sampler)];
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, &gpu.bind_group("behind glass", layout, &resources), &[]);
+        pass.set_immediates(&Vec4::from(part));
+        pass.draw(0..3, 0..1);
+    }
+}
+
+/// The level whose texels are as wide as `blur` spreads. Glass takes its samples from the one above.
+fn coarsest_level(copy: &wgpu::Texture, blur: f32) -> u32 {
+    ((blur * (copy.height() as f32).log2() * 1.001).ceil() as u32).min(copy.mip_level_count())
 }

@@ -6,11 +6,10 @@ use glam::{UVec2, Vec4, Vec4Swizzles};
 use super::{SHADOW_FORMAT, View};
 use crate::gpu::{
     Attachments, DepthAttachment, DepthState, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource,
-    TextureShape, TrackedPass, bindings,
+    TextureShape, TrackedPass, bindings, slice_view,
 };
 
 const NAME: &str = "depth copy";
-const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
 struct Step(Pipeline, wgpu::BindGroupLayout);
 
@@ -44,6 +43,8 @@ pub(crate) struct DepthCopier {
 }
 
 impl DepthCopier {
+    pub const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+
     pub fn new(gpu: &Gpu) -> Self {
         Self {
             in_metres: [false, true].map(|multisampled| Step::new(gpu, "in_metres", multisampled)),
@@ -53,13 +54,13 @@ impl DepthCopier {
 
     /// That of the copy that shaders read, for a view of this size.
     pub fn shape(size: UVec2) -> TextureShape {
-        TextureShape::new(size, FORMAT)
+        TextureShape::new(size, Self::FORMAT).with_mipmaps()
     }
 
     /// For a scene that is drawn with this many samples.
     pub fn warm_up(&self, gpu: &Gpu, samples: u32) {
         let Step(pipeline, _) = &self.in_metres[usize::from(samples > 1 && gpu.caps.reads_samples())];
-        gpu.pipelines.start(pipeline, PassFormat::color(FORMAT));
+        gpu.pipelines.start(pipeline, PassFormat::color(Self::FORMAT));
     }
 
     /// Copies all of `map` into `page`, from `corner` on.
@@ -94,6 +95,11 @@ impl DepthCopier {
         let clip_from_depth = Vec4::from((view.clip_from_view.z_axis.zw(), view.clip_from_view.w_axis.zw()));
         let part = GpuDepthPart { origin: origin.as_vec2(), size: view.size.as_vec2(), clip_from_depth };
         let step = &self.in_metres[usize::from(depth.texture().sample_count() > 1)];
-        step.draw(gpu, &mut recorder.render_pass(gpu, NAME, Attachments::cleared(copy)), depth, part);
+        step.draw(
+            gpu,
+            &mut recorder.render_pass(gpu, NAME, Attachments::cleared(&slice_view(copy.texture(), 0, 0))),
+            depth,
+            part,
+        );
     }
 }

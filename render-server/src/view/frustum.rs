@@ -1,6 +1,7 @@
 //! The planes that bound what a view sees.
 
-use glam::{DVec3, Mat4, Vec3A, Vec4};
+use framewright_protocol::Aabb;
+use glam::{DVec3, Mat4, Vec3, Vec3A, Vec4};
 
 use super::anchor::rounding_at;
 
@@ -63,6 +64,18 @@ impl Frustum {
         let is_outside = |&[a, b, c, d]: &[Vec4; 4]| ((a * x + b * y) + (c * z + d)).cmplt(-radius);
         let [left, right, bottom, top] = &self.unit_sides;
         (is_outside(left) | is_outside(right) | is_outside(bottom) | is_outside(top)).bitmask()
+    }
+
+    /// Whether a box is not wholly outside one of the planes. Going by its corners, it holds for a box of any size.
+    pub fn touches_corners(&self, Aabb { min, max }: Aabb) -> bool {
+        let innermost = |plane: Vec4| Vec3::select(plane.truncate().cmpge(Vec3::ZERO), max, min).extend(1.0);
+        !self.planes.iter().any(|&plane| plane.dot(innermost(plane)) < 0.0)
+    }
+
+    /// How many metres a point is inside the nearest plane. It is negative outside.
+    pub fn clearance(&self, point: Vec3) -> f32 {
+        let inside = |plane: &Vec4| plane.dot(point.extend(1.0)) / plane.truncate().length();
+        self.planes.iter().map(inside).fold(f32::INFINITY, f32::min)
     }
 
     /// Whether a box in world space is not wholly outside one of the planes.

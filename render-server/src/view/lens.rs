@@ -133,6 +133,7 @@ pub(super) fn uniform(
         mask: camera.mask.0,
         background: match camera.background {
             Background::Color(color) => (color.rgb() * color.a).extend(color.a),
+            Background::Sky => Vec4::W,
             _ => Vec4::ZERO,
         },
         clip_from_sprites: Vec4::from_array(sprites.matrix2.to_cols_array()),

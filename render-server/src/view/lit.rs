@@ -2,7 +2,7 @@
 
 use glam::{Vec3A, Vec4};
 
-use super::{Frustum, LampMaps, View};
+use super::{Frustum, LampMaps, ViewPlan};
 use crate::{
     gpu::Gpu,
     lighting::{Lighting, Reach, Sight},
@@ -11,13 +11,16 @@ use crate::{
 /// Clusters the lights for each view that shades meshes.
 pub(crate) fn cluster_lights(
     gpu: &Gpu,
-    views: &mut [View],
+    ViewPlan { views, more_suns, .. }: &mut ViewPlan,
     Lighting { lights, clusters, .. }: &mut Lighting,
     lamps: &LampMaps,
 ) {
     for view in views.iter_mut().filter(|view| view.shades()) {
         clusters.add_view(gpu, lights, &view.frustum, &mut view.uniform);
         lamps.rows_for(view).for_each(|(slot, rows)| clusters.add_maps(lights, &view.uniform, slot, rows));
+        for sun in more_suns.iter().filter(|sun| sun.views.contains(&view.index)) {
+            clusters.add_maps(lights, &view.uniform, sun.slot, sun.maps.rows().into_iter());
+        }
     }
 }
 

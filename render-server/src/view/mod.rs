@@ -23,7 +23,7 @@ mod slab;
 
 use std::sync::Arc;
 
-use framewright_protocol::{Aabb, CameraHandle, LayerMask, PickId, TextureHandle, slot_of};
+use framewright_protocol::{Aabb, CameraHandle, LayerMask, TextureHandle, slot_of};
 use framewright_shaders::GpuView;
 use glam::{Mat4, UVec2, Vec3, Vec4};
 
@@ -79,8 +79,8 @@ pub(crate) enum Destination {
     SceneColor,
     /// The scene stage's object ids.
     SceneIds,
-    /// One pixel of object ids.
-    Pick(PickId),
+    /// The ids of instances or of sprites, from a pixel of the target on.
+    Pick { of_sprites: bool, corner: UVec2 },
     /// The target itself.
     Gui,
 }
@@ -179,7 +179,7 @@ impl View {
 
     /// Whether any of a box in world space may be in sight.
     pub fn sees(&self, bounds: Aabb) -> bool {
-        self.frustum.touches(bounds.center().into(), bounds.half_extents().into())
+        self.frustum.touches_corners(bounds)
     }
 
     /// Whether features queue for it. The others only show what has been drawn for another.

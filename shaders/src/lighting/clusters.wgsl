@@ -6,7 +6,7 @@ struct PunctualLight {
     place: vec4f,
     // W is its kind.
     color: vec4f,
-    // A spot light's fade is `dot(cone, vec4f(to_light, 1.0))`.
+    // A spot light's fade is `dot(cone, vec4f(to_light, 1.0))`. A directional light has the row of its cascades in X, or zero.
     cone: vec4f,
 }
 
@@ -47,6 +47,10 @@ fn punctual_light(pbr: Pbr, point: vec3f, to_eye: vec3f, index: u32, place: vec4
         let cone = saturate(dot(lights[index].cone, vec4f(to_light, 1.0)));
         falloff *= cone * cone;
         if FW_HAS_LAMP_SHADOWS && color.w >= FW_SHADOWED && falloff > 0.0 { falloff *= fw_lamp_lit(color.w, offset, place.w); }
+    }
+    if FW_HAS_MORE_SUNS && color.w == FW_DIRECTIONAL {
+        let row = u32(lights[index].cone.x);
+        if row != 0u { falloff *= sunlit(fw_cascades_at(row), row, point, fw_face_normal); }
     }
     return reflectance(pbr, to_eye, to_light) * color.rgb * falloff;
 }

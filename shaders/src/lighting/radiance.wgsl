@@ -48,7 +48,7 @@ const MAX_RADIANCE = 65000.0;
 // All the light that leaves a point towards the eye, exposed. `face_normal` is the normal before any normal map.
 fn radiance_at(place: vec3f, face_normal: vec3f, to_eye: vec3f, pbr: Pbr) -> vec3f {
     var sum = reflectance(pbr, to_eye, view.to_sun) * view.sun_color;
-    if HAS_SHADOWS { sum *= sunlit(place, face_normal); }
+    if HAS_SHADOWS { sum *= sunlit(view.cascades, 0u, place, face_normal); }
     fw_face_normal = face_normal;
     if HAS_PUNCTUAL_LIGHTS { sum += punctual_lights(pbr, place, to_eye) * view.exposure; }
     var occlusion = pbr.occlusion;
@@ -59,10 +59,20 @@ fn radiance_at(place: vec3f, face_normal: vec3f, to_eye: vec3f, pbr: Pbr) -> vec
         let matt = (1.0 - pbr.metallic) * (1.0 - fw_layers.transmission);
         sum += pbr.base_color.rgb * fw_layers.baked * (matt * occlusion * view.exposure) * fw_through_clearcoat(to_eye);
     }
-    if FW_HAS_TRANSMISSION { sum += fw_light_from_behind(pbr, place, to_eye); }
     sum += pbr.emissive * view.exposure * fw_through_clearcoat(to_eye);
     // Multisampling extrapolates vertex colours past a triangle's edge, where they can be negative.
-    return clamp(sum, vec3f(0.0), vec3f(MAX_RADIANCE));
+    sum = clamp(sum, vec3f(0.0), vec3f(MAX_RADIANCE));
+    if !FW_HAS_TRANSMISSION {
+        if FW_ROLLS_OFF { return fw_rolled_off(sum); }
+        return sum;
+    }
+    let behind = fw_light_from_behind(pbr, place, to_eye);
+    if FW_ROLLS_OFF {
+        // What is behind has been rolled off already, and the surface's own light gets the room that it leaves.
+        let room = max(1.0 - behind, vec3f(1e-3));
+        sum = room * fw_rolled_off(sum / room);
+    }
+    return clamp(sum + behind, vec3f(0.0), vec3f(MAX_RADIANCE));
 }
 
 fn fw_brightest(color: vec3f) -> f32 {

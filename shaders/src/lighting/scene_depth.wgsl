@@ -2,9 +2,9 @@
 
 @group(0) @binding(8) var fw_scene_depths: texture_2d<f32>;
 
-// Metres in front of the camera, at a point of the viewport from (0, 0) to (1, 1).
-fn fw_scene_depth(uv: vec2f) -> f32 {
-    if !FW_HAS_COPIES { return 1e9; }
-    let size = vec2f(textureDimensions(fw_scene_depths));
-    return bitcast<f32>(pack4x8unorm(textureLoad(fw_scene_depths, vec2u(clamp(uv * size, vec2f(0.0), size - 1.0)), 0)));
+// Metres in front of the camera, at a point of the viewport from (0, 0) to (1, 1). A level past the first holds the
+// nearest of all that a sample of the colour's level above can touch.
+fn fw_copied_depth(uv: vec2f, level: u32) -> f32 {
+    let size = vec2f(max(textureDimensions(fw_scene_depths) >> vec2u(level), vec2u(1u)));
+    return bitcast<f32>(pack4x8unorm(textureLoad(fw_scene_depths, vec2u(clamp(uv * size, vec2f(0.0), size - 1.0)), i32(level))));
 }

@@ -1,3 +1,9 @@
+// Metres in front of the camera, at a point of the viewport from (0, 0) to (1, 1).
+fn fw_scene_depth(uv: vec2f) -> f32 {
+    if !FW_HAS_COPIES { return 1e9; }
+    return fw_copied_depth(uv, 0u);
+}
+
 // The point of the world that the opaque phase shows at a point of the viewport.
 fn fw_scene_position(uv: vec2f) -> vec3f {
     // It is where three planes meet: that of its column, that of its row, and that of its depth.

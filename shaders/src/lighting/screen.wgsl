@@ -3,11 +3,6 @@
 
 @group(0) @binding(9) var fw_screen: texture_2d<f32>;
 
-fn fw_screen_uv(place: vec3f) -> vec2f {
-    let clip = view.eyes[0].clip_from_anchor * vec4f(place, 1.0);
-    return clip.xy / max(clip.w, 1e-6) * vec2f(0.5, -0.5) + 0.5;
-}
-
 // Where a point of the world is in the viewport, from (0, 0) at its top left to (1, 1).
 fn fw_viewport_uv(position: vec3f) -> vec2f {
     return fw_screen_uv(fw_point.place + (position - fw_point.position));

@@ -18,21 +18,70 @@ fn fw_scattered_from_behind(pbr: Pbr, to_eye: vec3f, to_light: vec3f) -> vec3f {
     return fw_layers.tint * (lobe * fw_layers.transmission * (1.0 - pbr.metallic) * (1.0 - fw_brightest(fw_layers.f0)));
 }
 
-fn fw_light_from_behind(pbr: Pbr, place: vec3f, to_eye: vec3f) -> vec3f {
-    // A blur of 1 spreads over the picture's whole height. Four samples hide the texels of a coarse level.
-    let size = vec2f(textureDimensions(fw_screen));
-    let level = fw_layers.blur * log2(size.y);
-    let reach = 0.5 * (exp2(level) - 1.0) / size;
-    let margin = min(0.5 * exp2(ceil(level)) / size, vec2f(0.5));
-    let uv = fw_screen_uv(place + fw_layers.path);
-    let low = clamp(uv - reach, margin, 1.0 - margin);
-    let high = clamp(uv + reach, margin, 1.0 - margin);
-    let behind = 0.25 * (textureSampleLevel(fw_screen, environment_sampler, low, level)
-        + textureSampleLevel(fw_screen, environment_sampler, vec2f(low.x, high.y), level)
-        + textureSampleLevel(fw_screen, environment_sampler, vec2f(high.x, low.y), level)
-        + textureSampleLevel(fw_screen, environment_sampler, high, level));
+// Whether a sample of the picture so far shows only what is farther than `depth`.
+fn fw_is_behind(uv: vec2f, level: f32, depth: f32) -> bool {
+    return fw_copied_depth(uv, u32(ceil(level)) + 1u) >= depth;
+}
 
+// The picture so far around `center`, blurred over so many halvings of it, without what is nearer than `depth`.
+// Its alpha is negative if that leaves nothing.
+fn fw_blurred_behind(center: vec2f, halvings: f32, depth: f32) -> vec4f {
+    // A square of samples, each from a level that is finer than the blur.
+    let size = vec2f(textureDimensions(fw_screen));
+    let side = select(select(4u, 2u, halvings < 1.0), 1u, halvings == 0.0);
+    let spacing = sqrt(6.7 * (exp2(2.0 * halvings) - 1.0) / max(f32(side * side - 1u), 1.0)) / size;
+    let levels = max(halvings - vec2f(1.0, 3.0), vec2f(0.0));
+    let margin = min(0.5 * exp2(ceil(levels.x)) / size, vec2f(0.5));
+    // Finer samples reach round what is in front. They leave gaps, so each pixel takes them at other places.
+    let pixel = vec2u(center * size);
+    let noise = vec2u(dot(pixel, vec2u(3242174889u, 2447445414u)), dot(pixel, vec2u(1779033703u, 3144134277u)));
+    var sum = vec4f(0.0);
+    var count = 0.0;
+    var tap = 0u;
+    loop {
+        let uv = clamp(center + (vec2f(vec2u(tap % side, tap / side)) - 0.5 * f32(side - 1u)) * spacing, margin, 1.0 - margin);
+        let jitter = vec2f((noise + tap * vec2u(3242174889u, 2447445414u)) >> vec2u(8u)) / 16777216.0 - 0.5;
+        let scattered = clamp(uv + jitter * spacing, margin, 1.0 - margin);
+        count += 1.0;
+        if fw_is_behind(uv, levels.x, depth) {
+            sum += textureSampleLevel(fw_screen, environment_sampler, uv, levels.x);
+        } else if fw_is_behind(scattered, levels.y, depth) {
+            sum += textureSampleLevel(fw_screen, environment_sampler, scattered, levels.y);
+        } else if fw_is_behind(scattered, 0.0, depth) {
+            sum += textureSampleLevel(fw_screen, environment_sampler, scattered, 0.0);
+        } else {
+            count -= 1.0;
+        }
+        continuing {
+            tap++;
+            break if tap == side * side;
+        }
+    }
+    return select(vec4f(-1.0), sum / max(count, 1.0), count > 0.0);
+}
+
+// What has been drawn where a ray entered the glass.
+fn fw_seen_through(place: vec3f) -> vec4f {
+    let size = vec2f(textureDimensions(fw_screen));
+    // A blur of 1 spreads over the picture's whole height.
+    let halvings = fw_layers.blur * log2(size.y);
+    if halvings > 0.0 || any(fw_layers.path != vec3f(0.0)) {
+        let center = saturate(fw_screen_uv(place + fw_layers.path));
+        let near = fw_blurred_behind(center, halvings, fw_depth_at(place));
+        if near.a >= 0.0 { return near; }
+        // Something in front hides that, so its surroundings stand in for it.
+        let around = fw_blurred_behind(center, max(halvings, log2(size.y) - 5.0), fw_depth_at(place));
+        if around.a >= 0.0 { return around; }
+    }
+    return textureLoad(fw_screen, vec2u(clamp(fw_screen_uv(place) * size, vec2f(0.0), size - 1.0)), 0);
+}
+
+fn fw_light_from_behind(pbr: Pbr, place: vec3f, to_eye: vec3f) -> vec3f {
+    if !FW_HAS_COPIES { return vec3f(0.0); }
+    let behind = fw_seen_through(place);
     let passed = fw_transmittance(pbr, to_eye) * fw_through_sheen(saturate(abs(dot(pbr.normal, to_eye)))) * fw_through_clearcoat(to_eye);
-    fw_clearness = dot(passed, vec3f(1.0 / 3.0)) * (1.0 - behind.a);
-    return passed * fw_unfogged(behind.rgb);
+    // One alpha cannot tint. Where nothing is behind, the glass keeps the colour that it would have in front of white.
+    let clear = min(min(passed.r, passed.g), passed.b);
+    fw_clearness = clear * (1.0 - behind.a);
+    return passed * fw_unfogged(behind.rgb) + (passed - clear) * (1.0 - behind.a);
 }

@@ -18,7 +18,7 @@ fn no_instance() -> @location(0) vec2u {
 fn sky(pixel: Pixel) -> @location(0) vec4f {
     let ray = view.sky_center + view.sky_right * (2.0 * pixel.uv.x - 1.0) + view.sky_up * (1.0 - 2.0 * pixel.uv.y);
     let radiance = panorama_radiance(sky_panorama, environment_sampler, environment_direction(normalize(ray)));
-    return fw_dither(vec4f(min(radiance * view.environment_scale, vec3f(65000.0)), 1.0), pixel.position.xy);
+    return fw_dither(vec4f(fw_rolled_off(min(radiance * view.environment_scale, vec3f(65000.0))), 1.0), pixel.position.xy);
 }
 
 // Lays the two layers of a multiview pass side by side.

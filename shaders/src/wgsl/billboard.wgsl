@@ -25,12 +25,12 @@ struct Quad {
 
 struct Corner {
     @builtin(position) position: vec4f,
-    // Within the frame. Then the depth, and how much fog hides it.
-    @location(0) uv_and_air: vec4f,
+    // Within the frame.
+    @location(0) uv: vec2f,
     @location(1) @interpolate(flat, either) color: vec4f,
-    // The column and row of its frame and of the next, packed, and how far it has faded into that.
-    @location(2) @interpolate(flat, either) frames: vec3u,
-    @location(3) clip: vec3f,
+    // The column and row of its frame and of the next, packed, and how far it has faded into that. Then the eye.
+    @location(2) @interpolate(flat, either) frames_and_eye: vec4u,
+    @location(3) place: vec3f,
 }
 
 @group(1) @binding(0) var<storage> order: array<u32>;
@@ -47,7 +47,7 @@ fn cell_of(frame: u32) -> u32 {
 fn vertex(builtins: Builtins) -> Corner {
     var index = immediates.first + builtins.instance * immediates.per_instance + builtins.vertex / 4u;
     if index >= immediates.end {
-        return Corner(vec4f(2.0, 2.0, 2.0, 1.0), vec4f(), vec4f(), vec3u(), vec3f());
+        return Corner(vec4f(2.0, 2.0, 2.0, 1.0), vec2f(), vec4f(), vec4u(), vec3f());
     }
     if immediates.is_sorted != 0u { index = order[index]; }
     let quad = quads[index];
@@ -67,8 +67,6 @@ fn vertex(builtins: Builtins) -> Corner {
     let place = center + right * dot(offset, turn) + up * dot(offset, vec2f(-turn.y, turn.x));
 
     let eye = eye_of(builtins);
-    var hidden = 0.0;
-    if view.fog_density > 0.0 { hidden = fw_fog_at(place, eye); }
     var frames = vec3u();
     if HAS_FRAMES {
         let count = immediates.frames.x * immediates.frames.y;
@@ -77,21 +75,35 @@ fn vertex(builtins: Builtins) -> Corner {
     }
     let clip = view.eyes[eye].clip_from_anchor * vec4f(place, 1.0);
     let color = vec4f(quad.color[0], quad.color[1], quad.color[2], quad.color[3]);
-    return Corner(clip, vec4f(uv, fw_depth_at(place), hidden), color, frames, clip.xyw);
+    return Corner(clip, uv, color, vec4u(frames, eye), place);
+}
+
+// The coarsest mipmap that may be read, at most `level`, and how far from a frame's edge its filter starts to reach the next.
+fn level_and_margin(level: f32) -> vec3f {
+    let size = vec2f(textureDimensions(sheet)) / immediates.frames;
+    // Up to this level, no texel lies across the edge of a frame.
+    let aligned = select(0.0, f32(countTrailingZeros(u32(size.x) | u32(size.y))), all(fract(size) == vec2f(0.0)));
+    let usable = clamp(level, 0.0, max(aligned, floor(log2(min(size.x, size.y) / 5.0))));
+    let texels = select(2.5, 0.5, usable <= aligned) * exp2(ceil(usable));
+    return vec3f(usable, min(texels / size, vec2f(0.5)));
+}
+
+fn frame_texel(cell: u32, uv: vec2f, level: f32) -> vec4f {
+    let within = vec2f(vec2u(cell & 0xffffu, cell >> 16u)) + uv;
+    return textureSampleLevel(sheet, sheet_sampler, within / immediates.frames, level);
 }
 
 // The filter stays within the frame.
-fn frame_texel(cell: u32, uv: vec2f) -> vec4f {
-    let margin = min(0.5 * immediates.frames / vec2f(textureDimensions(sheet)), vec2f(0.5));
-    let within = vec2f(vec2u(cell & 0xffffu, cell >> 16u)) + clamp(uv, margin, 1.0 - margin);
-    return textureSample(sheet, sheet_sampler, within / immediates.frames);
-}
-
 fn texel_at(in: Corner) -> vec4f {
-    let first = frame_texel(in.frames.x, in.uv_and_air.xy);
-    if !HAS_FRAMES { return first; }
-    let next = frame_texel(in.frames.y, in.uv_and_air.xy);
-    let share = bitcast<f32>(in.frames.z);
+    let size = vec2f(textureDimensions(sheet)) / immediates.frames;
+    if !HAS_FRAMES {
+        return textureSample(sheet, sheet_sampler, clamp(in.uv, 0.5 / size, 1.0 - 0.5 / size));
+    }
+    let filtering = level_and_margin(log2(max(max(length(dpdx(in.uv) * size), length(dpdy(in.uv) * size)), 1.0)));
+    let uv = clamp(in.uv, filtering.yz, 1.0 - filtering.yz);
+    let first = frame_texel(in.frames_and_eye.x, uv, filtering.x);
+    let next = frame_texel(in.frames_and_eye.y, uv, filtering.x);
+    let share = bitcast<f32>(in.frames_and_eye.z);
     let alpha = mix(first.a, next.a, share);
     return vec4f(mix(first.rgb, next.rgb, select(next.a * share / max(alpha, 1e-6), share, FW_BLEND == FW_PREMULTIPLIED)), alpha);
 }
@@ -103,7 +115,7 @@ fn fragment(in: Corner) -> @location(0) vec4f {
     var color = texel * in.color;
     var presence = 1.0;
     if IS_SOFT {
-        let behind = fw_scene_depth(in.clip.xy / in.clip.z * vec2f(0.5, -0.5) + 0.5) - in.uv_and_air.z;
+        let behind = fw_copied_depth(fw_screen_uv(in.place), 0u) - fw_depth_at(in.place);
         presence = saturate(behind / immediates.softness);
     }
     color.a *= presence;
@@ -115,7 +127,8 @@ fn fragment(in: Corner) -> @location(0) vec4f {
         }
         color.a = 1.0;
     }
-    return min(fw_fogged(color, in.uv_and_air.w), vec4f(65000.0));
+    if view.fog_color.a > 0.0 { color = fw_fogged(color, fw_fog_at(in.place, in.frames_and_eye.w)); }
+    return min(color, vec4f(65000.0));
 }
 
 // For a pass that has no colour.

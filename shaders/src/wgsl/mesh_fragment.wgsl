@@ -28,28 +28,46 @@ fn color_pass(in: Interpolated, @builtin(front_facing) is_front: bool) -> @locat
     return fw_finished(color, in.clip_position.xy);
 }
 
+// The alpha of the point that lies `offset` pixels from `surface`.
+fn fw_alpha_beside(surface: Surface, offset: vec2f) -> f32 {
+    var beside = surface;
+    beside.position += dpdx(fw_point.place) * offset.x + dpdy(fw_point.place) * offset.y;
+    beside.uv += dpdx(surface.uv) * offset.x + dpdy(surface.uv) * offset.y;
+    beside.second_uv += dpdx(surface.second_uv) * offset.x + dpdy(surface.second_uv) * offset.y;
+    beside.color += dpdx(surface.color) * offset.x + dpdy(surface.color) * offset.y;
+    if IS_CUSTOM { return shade(beside).a; }
+    return standard_material(beside).base_color.a;
+}
+
 // The share of a pixel's samples that a masked surface covers: its edge passes from none to all over one pixel.
-fn fw_coverage(alpha: f32) -> f32 {
-    let excess = alpha - material.alpha_cutoff;
-    let change = length(vec2f(dpdx(alpha), dpdy(alpha)));
-    let has_edge = change > 1e-5 && material.alpha_cutoff > 0.0;
-    return select(f32(excess >= 0.0), saturate(0.5 + excess / max(change, 1e-5)), has_edge);
+// A steep alpha that stays on one side of the cutoff within the pixel is no edge.
+fn fw_coverage(surface: Surface, alpha: f32) -> f32 {
+    let slope = vec2f(dpdx(alpha), dpdy(alpha));
+    let change = max(length(slope), 1e-5);
+    let uphill = 0.5 * slope / change;
+    let alphas = vec3f(alpha, fw_alpha_beside(surface, uphill), fw_alpha_beside(surface, -uphill));
+    // Vertex colours are extrapolated past a triangle's edge.
+    let passes = select(saturate(alphas), alphas, IS_CUSTOM) >= vec3f(material.alpha_cutoff);
+    return select(f32(passes.x), saturate(0.5 + (alpha - material.alpha_cutoff) / change), any(passes) && !all(passes));
 }
 
 @fragment
 fn fw_covering_color_pass(in: Interpolated, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
-    let color = shade(surface_at(in, is_front));
-    let coverage = fw_coverage(color.a);
+    let surface = surface_at(in, is_front);
+    let color = shade(surface);
+    let finished = fw_finished(color, in.clip_position.xy);
+    let coverage = fw_coverage(surface, color.a);
     if coverage == 0.0 {
         discard;
     }
-    return vec4f(fw_finished(color, in.clip_position.xy).rgb, coverage);
+    return vec4f(finished.rgb, coverage);
 }
 
 // A pre-pass leaves out the edges, since it cannot cover some of a pixel's samples.
 @fragment
 fn fw_covering_depth_pass(in: Interpolated, @builtin(front_facing) is_front: bool) {
-    if fw_coverage(shade(surface_at(in, is_front)).a) < 1.0 {
+    let surface = surface_at(in, is_front);
+    if fw_coverage(surface, shade(surface).a) < 1.0 {
         discard;
     }
 }

@@ -10,6 +10,23 @@ struct Eye {
     position: vec3f,
 }
 
+// The shadow maps of a directional light, for one camera.
+struct Fw_Cascades {
+    to_light: vec3f,
+    count: f32,
+    first_layer: f32,
+    // In texels. A cascade may fill only a corner of its layer.
+    side: f32,
+    // How far from the camera all shadows end, and one over the length of that fade.
+    end: f32,
+    fade: f32,
+    // For each cascade: how far from the camera it ends, one over the length of its fade, and the
+    // side of its texels, in metres.
+    ends: vec4f,
+    fades: vec4f,
+    texels: vec4f,
+}
+
 struct View {
     // Index it with `eye_of(builtins)`.
     eyes: array<Eye, 2>,
@@ -29,15 +46,17 @@ struct View {
     clip_from_sprites: vec4f,
     sprite_offset: vec2f,
     viewport_size: vec2f,
-    // The light that may cast shadows. Its colour, like `environment_scale`, includes the exposure.
+    // The first directional light. Its colour, like `environment_scale`, includes the exposure.
     to_sun: vec3f,
-    cascade_count: u32,
+    shadow_uv_per_texel: f32,
     sun_color: vec3f,
-    first_cascade_layer: u32,
+    // The brightness from which light rolls off towards white.
+    shoulder: f32,
     // Cosine and sine.
     environment_rotation: vec2f,
     environment_scale: f32,
-    shadow_uv_per_texel: f32,
+    // Zero without ambient occlusion.
+    occlusion_strength: f32,
     // The light clusters: their axes, and where this view's part of `lights` and of `light_grid` starts.
     grid_right: vec3f,
     first_light: u32,
@@ -48,30 +67,21 @@ struct View {
     summary_words: u32,
     grid_scale: vec3f,
     slab_words: u32,
-    // For each cascade: how far from the camera it ends, one over the length of its fade, and the
-    // side of its texels, in metres.
-    cascade_ends: vec4f,
-    cascade_fades: vec4f,
-    cascade_texels: vec4f,
-    shadow_from_anchor: array<mat4x4f, 4>,
-    // In the world, and in the fixed coordinates of instances. Between them: where all shadows end, and one over the
-    // length of that fade.
+    // The sun's shadow maps, and the rows of the projection into each.
+    cascades: Fw_Cascades,
+    shadow_from_anchor: array<mat3x4f, 4>,
+    // In the world.
     anchor: vec3f,
-    shadow_end: f32,
-    fixed_anchor: vec3f,
-    shadow_fade: f32,
-    // Those of ambient occlusion, or zero.
-    occlusion_strength: f32,
     occlusion_radius: f32,
+    // The anchor in the fixed coordinates of instances.
+    fixed_anchor: vec3f,
     // How many times a metre of fog halves light, or zero. That holds at a height which counts from the anchor, and is
     // itself halved `fog_thinning` times in each metre above.
     fog_density: f32,
-    fog_start: f32,
     fog_color: vec4f,
+    fog_start: f32,
     fog_height: f32,
     fog_thinning: f32,
-    // In texels. A cascade may fill only a corner of its layer.
-    cascade_side: f32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;
@@ -92,8 +102,25 @@ fn fw_depth_at(place: vec3f) -> f32 {
     return dot(place - view.eyes[0].place.xyz, view.forward);
 }
 
+// Where a place is in the viewport, from (0, 0) at its top left to (1, 1).
+fn fw_screen_uv(place: vec3f) -> vec2f {
+    let clip = view.eyes[0].clip_from_anchor * vec4f(place, 1.0);
+    return clip.xy / max(clip.w, 1e-6) * vec2f(0.5, -0.5) + 0.5;
+}
+
 // A direction in the world, as the turned environment sees it.
 fn environment_direction(world: vec3f) -> vec3f {
     let turn = view.environment_rotation;
     return vec3f(turn.x * world.x - turn.y * world.z, world.y, turn.y * world.x + turn.x * world.z);
+}
+
+// Leaves light under the view's shoulder as it is, and fits the rest under white. It keeps its hue, and pales as it grows.
+fn fw_rolled_off(light: vec3f) -> vec3f {
+    let room = 1.0 - view.shoulder;
+    let peak = max(max(max(light.r, light.g), light.b), 1e-6);
+    let excess = max(peak - view.shoulder, 0.0);
+    let lost = excess * excess / max(excess + room, 1e-6);
+    // Subtracting `lost` from a great peak would leave only rounding.
+    let fitted = min(peak, view.shoulder) + room * excess / max(excess + room, 1e-6);
+    return select(light, mix(vec3f(fitted), light * (fitted / peak), 1.0 / (1.0 + 0.15 * lost)), room > 0.0);
 }

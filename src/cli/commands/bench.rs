@@ -115,6 +115,10 @@ impl Bench {
                 if window.is_last() {
                     return Err("the window was closed before the last frame".into());
                 }
+                if window.tick.frame() == 0 {
+                    // A workload is the same in a window as offscreen.
+                    window.renderer.reset_graph();
+                }
                 if frame(window.renderer, window.scene)? {
                     window.exit();
                 }

@@ -2,7 +2,7 @@
 
 use framewright::{glam::*, *};
 
-use crate::support::{reference::*, rig::*};
+use crate::support::{reference::*, rig::*, script::*};
 
 fn add(rig: &mut Rig, set: Billboards, quads: impl IntoIterator<Item = Quad>) -> BillboardsHandle {
     let set = rig.scene.add_billboards(set).unwrap();
@@ -151,4 +151,53 @@ fn a_bad_quad_is_refused_and_the_old_ones_stay() {
     }
     assert!(rig.scene.update(set, |set| set.frames.y = 0).is_err());
     assert_eq!(count(&rig.draw(), RED), 16);
+}
+
+#[test]
+fn a_wide_quad_has_the_fog_of_each_of_its_points_in_a_window_too() {
+    let (mut rig, script) = scripted(config());
+    let camera = Camera::perspective(1.2).looking_at(Vec3::Z * 4.0, Vec3::ZERO).with_background(Color::BLACK);
+    rig.scene.set(rig.camera, camera.with_fog(Fog::new(Color::BLUE, 16.0).with_height(0.0, 1.5))).unwrap();
+    let of_mesh = draw_with(&mut rig, Mesh::quad(50.0, 50.0), Material::unlit(Color::RED), Affine3::IDENTITY);
+    add(&mut rig, Billboards::new(Blend::Alpha), [Quad::new(Vec3::ZERO, 50.0, Color::RED)]);
+    assert!(difference(settled_pixel(&mut rig, &script), of_mesh.pixel(32, 32).unwrap()) <= 1);
+    assert_alike(&rig.draw(), &of_mesh, 1, 0);
+}
+
+#[test]
+fn a_thing_that_is_parked_far_away_hides_no_other() {
+    let mut rig = Rig::new();
+    let (quad, paint) = (Quad::new(Vec3::X * 8.0, 4.0, Color::RED), Material::unlit(Color::GREEN));
+    let (set, square) = (add(&mut rig, Billboards::new(Blend::Add), []), rig.square(paint, 4.0, Vec3::ZERO));
+    let Instance { mesh, material, .. } = *rig.scene.get(square).unwrap();
+    let parked = rig.scene.spawn(mesh, material, Transform::IDENTITY).unwrap();
+    let sprite = Sprite::solid(Color::BLUE, Vec2::splat(4.0));
+    let [_, far_sprite] = [(); 2].map(|()| rig.scene.add_sprite(sprite, Vec2::splat(8.0)).unwrap());
+    let places = [Vec3::MAX, Vec3::MIN, Vec3::Y * f32::MAX, Vec3::new(1e30, -1e20, 1e12), Vec3::X * -1e10];
+    for (place, blend) in places.into_iter().flat_map(|place| [(place, Blend::Add), (place, Blend::Alpha)]) {
+        rig.scene.update(set, |set| set.blend = blend).unwrap();
+        rig.scene.set_quads(set, [quad, Quad::new(place, 4.0, Color::WHITE)]).unwrap();
+        rig.scene.set_transform(parked, Transform::from_translation(place)).unwrap();
+        rig.scene.set_sprite_position(far_sprite, place.truncate()).unwrap();
+        rig.draw();
+        let image = rig.draw();
+        assert_eq!([RED, GREEN, BLUE, BLACK].map(|it| count(&image, it)), [16, 16, 16, 64 * 64 - 48], "at {place}");
+    }
+}
+
+#[test]
+fn a_small_quad_shows_nothing_of_the_frames_beside_its_own() {
+    let mut rig = Rig::new();
+    for side in [64, 50] {
+        let texel =
+            |index: u32| if (index % (3 * side) / side, index / (3 * side) / side) == (1, 1) { GREEN } else { RED };
+        let sheet = Texture::srgb(3 * side, 3 * side, Vec::from_iter((0..9 * side * side).flat_map(texel)));
+        let sheet = Billboards::new(Blend::Alpha).with_texture(rig.scene.add_texture(sheet).unwrap(), [3, 3]);
+        let sizes = [(-28.0, 1.0), (-24.0, 3.0), (-16.0, 6.3), (-4.0, 11.0), (18.0, 27.0)];
+        let set =
+            add(&mut rig, sheet, sizes.map(|(x, size)| Quad::new(Vec3::X * x, size, Color::WHITE).with_frame(4.0)));
+        let image = rig.draw();
+        assert!(count(&image, GREEN) > 800 && count(&image, GREEN) + count(&image, BLACK) == 64 * 64, "{side} texels");
+        rig.scene.remove(set).unwrap();
+    }
 }

@@ -3,4 +3,5 @@
 pub mod built_in;
 mod custom;
 mod resolution;
+mod standard;
 pub mod textures;

@@ -154,11 +154,11 @@ fn a_map_is_drawn_again_only_when_something_in_its_reach_has_changed() {
 }
 
 #[test]
-fn the_budget_goes_to_the_nearest_and_shadows_end_at_their_distance() {
+fn a_short_budget_shrinks_maps_before_it_leaves_out_the_farthest_and_shadows_end_at_their_distance() {
     let mut rig = stage(config());
-    let lamps = [(-20.0, 16.0), (0.0, 12.0), (20.0, 14.0)].map(|(x, z)| {
+    let lamps = [(-20.0, 60.0), (0.0, 38.0), (20.0, 12.0)].map(|(x, z)| {
         caster(&mut rig, clay(), 2.0, Vec3::new(x, 0.0, 6.0));
-        let light = Light::spot(Vec3::new(x, 0.0, z), Vec3::NEG_Z, 0.5, 600.0).with_range(25.0).with_shadows(SHADOWS);
+        let light = Light::spot(Vec3::new(x, 0.0, z), Vec3::NEG_Z, 0.2, 6000.0).with_range(80.0).with_shadows(SHADOWS);
         rig.scene.add_light(light).unwrap()
     });
     let shaded = |rig: &mut Rig| {
@@ -168,13 +168,13 @@ fn the_budget_goes_to_the_nearest_and_shadows_end_at_their_distance() {
     assert_eq!(shaded(&mut rig), [true; 3]);
     let with_all = rig.memory().targets;
     for (maps, expected) in
-        [(2, [true, true, false]), (1, [true, false, false]), (0, [false; 3]), (2, [true, true, false])]
+        [(5, [true; 3]), (2, [true, true, false]), (1, [true, false, false]), (0, [false; 3]), (3, [true; 3])]
     {
-        rig.scene.set_shadow_budget(maps * 4 * 256 * 256);
+        rig.scene.set_shadow_budget(maps * 4 * 128 * 128);
         assert_eq!(shaded(&mut rig), expected);
     }
     assert!(rig.memory().targets < with_all);
-    rig.scene.update(lamps[0], |lamp| lamp.shadows = Some(Shadows::within(80.0).with_resolution(256))).unwrap();
+    rig.scene.update(lamps[0], |lamp| lamp.shadows = Some(Shadows::within(40.0).with_resolution(256))).unwrap();
     assert_eq!(shaded(&mut rig), [false, true, true]);
 }
 
@@ -189,4 +189,37 @@ fn in_a_window_a_map_is_drawn_again_once_a_casters_pipeline_is_ready() {
     let is_shaded =
         || (rig.frame().0.pending_pipelines == 0 && script.lock().shown.last() == Some(&BLACK)).then_some(());
     assert!(eventually(is_shaded).is_some());
+}
+
+#[test]
+fn no_shadow_comes_or_goes_at_once_as_lamps_pass_through_sight_whatever_the_budget() {
+    for lamps_with_room in [1, 3, 40] {
+        let mut rig = dark_rig(Backend::Vulkan);
+        rig.square(clay(), 400.0, Vec3::ZERO);
+        rig.scene.set_shadow_budget(lamps_with_room * 4 * 128 * 128);
+        // Each lamp is shut in, so all light on the wall is a shadow that is missing. None reaches another's wall.
+        let places = Vec::from_iter((0..16).map(|index| Vec3::new(index as f32 * 12.0 - 90.0, 0.5, 3.0)));
+        for &at in &places {
+            rig.square(clay(), 2.0, at - Vec3::Z * 0.5);
+            rig.scene.add_light(Light::spot(at, Vec3::NEG_Z, 0.9, 25.0).with_range(6.0).with_shadows(SHADOWS)).unwrap();
+        }
+        let (mut last, mut seen) = (None::<Vec<f32>>, [false; 2]);
+        for step in 0..150 {
+            let x = step as f32 * 0.1;
+            rig.scene.set_camera_pose(rig.camera, Transform::from_xyz(x, 0.0, 10.0)).unwrap();
+            let image = rig.draw();
+            // The light in the column under each of the middle lamps.
+            let light = |at: &Vec3| {
+                let columns = (-5..=5).map(|offset| (32.0 + at.x - x) as i32 + offset);
+                let pixels = columns.map(|column| image.pixel(column as u32, 33).unwrap());
+                pixels.map(|[r, g, b, _]| Color::srgb(r, g, b).r).fold(0.0, f32::max)
+            };
+            let now = Vec::from_iter(places[7..10].iter().map(light));
+            seen = [seen[0] || now.contains(&0.0), seen[1] || now.iter().any(|&light| light > 0.2)];
+            for (before, now) in last.replace(now.clone()).into_iter().flatten().zip(now) {
+                assert!((before - now).abs() < 0.12, "{before} to {now} at {x} with room for {lamps_with_room}");
+            }
+        }
+        assert_eq!(seen, [true, lamps_with_room < 40]);
+    }
 }

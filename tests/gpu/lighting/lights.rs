@@ -88,7 +88,7 @@ fn a_sun_has_no_range() {
 }
 
 #[test]
-fn the_first_directional_light_that_asks_for_shadows_has_them_as_lights_come_and_go() {
+fn each_directional_light_that_asks_for_shadows_has_them_as_lights_come_and_go() {
     let mut rig = walled_rig(Backend::Vulkan);
     rig.square(clay(), 8.0, Vec3::Z * 16.0);
     let from = |x: f32| Light::directional(Vec3::new(-x, 0.0, -1.0), 1.0);
@@ -100,7 +100,7 @@ fn the_first_directional_light_that_asks_for_shadows_has_them_as_lights_come_and
     let [first, second] = [from(1.0), casting(-1.0)].map(|light| rig.scene.add_light(light).unwrap());
     assert_eq!(shaded(&mut rig), [false, true]);
     rig.scene.set(first, casting(1.0)).unwrap();
-    assert_eq!(shaded(&mut rig), [true, false]);
+    assert_eq!(shaded(&mut rig), [true, true]);
     rig.scene.set(first, Light::point(Vec3::X * 500.0, 1.0)).unwrap();
     assert_eq!(shaded(&mut rig), [false, true]);
     rig.scene.remove(second).unwrap();

@@ -2,7 +2,7 @@
 
 use framewright::{glam::*, *};
 
-use crate::support::{reference::*, rig::*};
+use crate::support::{reference::*, rig::*, script::*};
 
 /// From the right, at 45 degrees to the wall, so a shadow lies as far to the left as its caster is in front.
 const TO_SUN: Vec3 = Vec3::new(1.0, 0.0, 1.0);
@@ -334,4 +334,73 @@ fn a_slanted_edge_of_a_coarse_shadow_is_straight_and_not_a_stair() {
     let strays: Vec<_> = (8..56).map(|x| height(x) - x as f32 * 0.45_f32.tan()).collect();
     let spread = strays.iter().copied().fold(f32::MIN, f32::max) - strays.iter().copied().fold(f32::MAX, f32::min);
     assert!(spread < 1.0, "the edge wanders by {spread} pixels");
+}
+
+#[test]
+fn each_of_several_directional_lights_casts_what_it_would_alone() {
+    let colored = |to_sun, cascades, resolution, color| sun(to_sun, 200.0, cascades, resolution).with_color(color);
+    let lights = [
+        colored(TO_SUN, 3, 256, Color::RED),
+        colored(Vec3::new(-0.5, 0.5, 1.0), 1, 512, Color::GREEN),
+        colored(Vec3::new(0.0, -1.0, 1.0), 4, 300, Color::BLUE),
+    ];
+    for backend in BACKENDS {
+        let mut rig = dark_rig(backend);
+        place(&mut rig, wall(), clay(), Affine3::IDENTITY);
+        rig.square(clay(), 8.0, CASTER);
+        let inset = Viewport::Pixels(Rect::new(0.0, 0.0, 24.0, 12.0));
+        rig.scene.add_camera(flat_camera().with_stereo(2.0).with_viewport(inset).with_order(1)).unwrap();
+        let [red, green, blue, all] = [&lights[..1], &lights[1..2], &lights[2..], &lights].map(|lights| {
+            let added = rig.scene.add_many(lights.iter().copied()).unwrap();
+            let image = rig.draw();
+            rig.scene.remove_many(&added).unwrap();
+            assert!(lights.len() > 1 || count(&image, BLACK) >= 9);
+            image
+        });
+        for pixel @ [x, y] in pixels() {
+            let [red, green, blue] = [&red, &green, &blue].map(|image| image.pixel(x, y).unwrap());
+            assert_pixel(&all, pixel, [red[0], green[1], blue[2], 255]);
+        }
+    }
+}
+
+#[test]
+fn a_dark_sun_draws_no_maps_and_in_a_window_the_moons_shadow_stays_through_dawn() {
+    let (mut rig, script) = scripted(config());
+    rig.scene.set_environment(Environment::DARK).unwrap();
+    place(&mut rig, wall(), clay(), Affine3::IDENTITY);
+    rig.square(clay(), 8.0, TO_SUN * 16.0);
+    let (day, night) = (sun(Vec3::new(-1.0, 0.0, 1.0), 200.0, 3, 256), sun(TO_SUN, 200.0, 3, 256));
+    let (day, _) = (rig.scene.add_light(day).unwrap(), rig.scene.add_light(night).unwrap());
+    settled_pixel(&mut rig, &script);
+    let mut draws = Vec::new();
+    for lux in [0.0, 1.0, 3.0, 0.0] {
+        rig.scene.update(day, |day| day.intensity = lux).unwrap();
+        draws.push(rig.frame().0.draw_calls);
+        let expected = encoded(reflected(&clay(), Vec3::Z, Vec3::Z, Vec3::new(-1.0, 0.0, 1.0)) * lux);
+        assert!(difference(*script.lock().shown.last().unwrap(), expected) <= 1, "at {lux} lux");
+    }
+    assert!(draws[0] < draws[1] && draws[0] == draws[3], "{draws:?}");
+}
+
+#[test]
+fn a_fifth_shining_sun_is_reported_and_dark_ones_do_not_count() {
+    let mut rig = Rig::with(config().with_backend(Backend::Noop));
+    let mut dark = sun(TO_SUN, 10.0, 1, 16);
+    dark.intensity = 0.0;
+    rig.scene.add_many([dark; 9].into_iter().chain([sun(TO_SUN, 10.0, 1, 16); 4])).unwrap();
+    assert_eq!(rig.frame().1, []);
+    rig.scene.add_light(sun(TO_SUN, 10.0, 1, 16)).unwrap();
+    assert!(matches!(&rig.frame().1[..], [Event::GpuError(GpuError::Limit(why))] if why.contains("four")));
+}
+
+#[test]
+fn shadows_with_no_end_are_as_sharp_as_those_that_just_reach() {
+    for camera in [Camera::perspective(0.4), Camera::orthographic(8.0)] {
+        let [dark, soft] = shadow_of_a_post(camera, 20.0, 100.0);
+        for distance in [1e12, 1e30, f32::MAX] {
+            let found = shadow_of_a_post(camera, 20.0, distance);
+            assert!(found[0] > dark / 2 && found[1] < soft * 2, "{found:?} against {dark} and {soft} at {distance}");
+        }
+    }
 }

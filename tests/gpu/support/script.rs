@@ -48,6 +48,15 @@ pub fn scripted(config: Config) -> (Rig, Arc<Mutex<Script>>) {
     (Rig::onto(Target::swapchain(swapchain, [SIZE; 2]), config), script)
 }
 
+/// The middle pixel that a [`scripted`] target presents once nothing is left to compile or upload.
+#[track_caller]
+pub fn settled_pixel(rig: &mut Rig, script: &Mutex<Script>) -> [u8; 4] {
+    // What the frame that first finds nothing pending left out, the next one draws.
+    framewright_testbed::eventually(|| (rig.frame().1.is_empty() && rig.renderer.is_ready()).then_some(())).unwrap();
+    assert_eq!(rig.frame().1, []);
+    *script.lock().shown.last().unwrap()
+}
+
 impl Swapchain for Scripted {
     fn format(&self) -> wgpu::TextureFormat {
         self.images.format()

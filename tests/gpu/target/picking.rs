@@ -2,7 +2,7 @@
 
 use framewright::{glam::*, *};
 
-use crate::support::rig::*;
+use crate::support::{reference::pixels, rig::*, script::*};
 
 #[track_caller]
 fn instance_at(rig: &mut Rig, pixel: [u32; 2]) -> Option<InstanceHandle> {
@@ -110,7 +110,7 @@ fn a_hidden_target_is_picked_all_the_same() {
 }
 
 #[test]
-fn many_picks_are_each_answered_once_and_in_order_in_every_mode() {
+fn many_picks_are_each_answered_once_and_in_order_by_their_own_frame_in_every_mode() {
     for mode in [Mode::Serial, Mode::Pipelined, Mode::Decoupled] {
         let mut rig = Rig::with(config().with_mode(mode));
         let squares: Vec<_> = (0..64).map(|x| rig.square(red(), 1.0, [x as f32 - 31.5, -0.5, 0.0])).collect();
@@ -118,12 +118,7 @@ fn many_picks_are_each_answered_once_and_in_order_in_every_mode() {
             (0..).zip(squares).map(|(x, square)| (rig.renderer.pick([x, 32]), Some(square))).collect();
         // Decoupled, most of these are taken back and merged.
         (0..20).for_each(|_| _ = rig.renderer.submit(&mut rig.scene).unwrap());
-        let mut found = answers(&mut rig);
-        for _ in 0..4 {
-            rig.renderer.submit(&mut rig.scene).unwrap();
-            found.extend(answers(&mut rig));
-        }
-        assert_eq!(found, expected, "{mode:?}");
+        assert_eq!(answers(&mut rig), expected, "{mode:?}");
     }
 }
 
@@ -172,4 +167,26 @@ fn picks_and_viewports_are_in_the_targets_pixels_whatever_the_graph_does_to_the_
         assert_pixel(&rig.draw(), [48, 32], RED);
         assert_eq!([43, 44, 51, 52].map(|x| instance_at(&mut rig, [x, 32])), [None, square, square, None]);
     }
+}
+
+#[test]
+fn a_window_answers_a_pick_of_every_pixel_in_one_frame_and_with_two_more_passes() {
+    let (mut rig, script) = scripted(config());
+    let square = rig.square(red(), 10.0, Vec3::ZERO);
+    let badge = rig.scene.add_sprite(Sprite::solid(Color::BLUE, Vec2::splat(6.0)), Vec2::splat(10.0)).unwrap();
+    settled_pixel(&mut rig, &script);
+    let (plain, image) = (rig.frame().0.draw_calls, rig.draw());
+    let mut expected = Vec::new();
+    for pixel @ [x, y] in pixels().chain([[64, 0], [3, u32::MAX]]) {
+        expected.push((rig.renderer.pick(pixel), image.pixel(x, y) == Some(RED)));
+        expected.push((rig.renderer.pick_sprite(pixel), image.pixel(x, y) == Some(BLUE)));
+    }
+    let (counters, events) = rig.frame();
+    let found = events.into_iter().map(|event| match event {
+        Event::Picked { id, hit } => (id, hit.is_some_and(|hit| hit.instance == square)),
+        Event::SpritePicked { id, sprite } => (id, sprite == Some(badge)),
+        other => panic!("{other:?}"),
+    });
+    assert!(found.eq(expected));
+    assert!(counters.draw_calls <= plain + 4, "{} against {plain}", counters.draw_calls);
 }

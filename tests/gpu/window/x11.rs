@@ -370,3 +370,23 @@ fn in_the_game_loop_example_space_makes_the_ball_jump() {
         },
     );
 }
+
+#[test]
+fn with_no_settings_a_runner_smooths_edges_and_rolls_highlights_off() {
+    let program = || {
+        let mut scene = Scene::new();
+        scene.add_camera(Camera::default().with_background(Color::BLACK)).unwrap();
+        let lamp = Material::color(Color::BLACK).with_emissive(Color::linear(1.5, 1.5, 1.5));
+        let (cube, lamp) = (scene.add_mesh(Mesh::cube(1.0)).unwrap(), scene.add_material(lamp).unwrap());
+        scene.spawn(cube, lamp, Transform::from_rotation_y(0.4)).unwrap();
+        window::Runner::new("Test").with_size(FIRST_SIZE).run(&mut scene, |_| Ok(())).unwrap();
+    };
+    play(program, |xvfb| {
+        xvfb.shows("a smooth cube that is not quite white", |screen| {
+            let within =
+                |levels: std::ops::Range<u8>| screen.pixels().iter().filter(|it| levels.contains(&it[1])).count();
+            within(245..254) > 200 && within(100..230) > 20 && count(screen, WHITE) == 0
+        });
+        xvfb.close();
+    });
+}

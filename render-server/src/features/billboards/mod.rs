@@ -148,7 +148,7 @@ impl Feature for BillboardSets {
         let seen =
             || self.seen.iter().filter_map(|&(slot, depth)| Some((slot, depth, self.sets[slot as usize].as_ref()?)));
         // Glass hides what is drawn before it, so even what is only added has to be on the right side of that.
-        let has_glass = queue.copies_color();
+        let has_glass = queue.has_glass();
         let is_sorted = |set: &Set| match set.shader().blending {
             Blending::Replace => false,
             Blending::Alpha | Blending::Premultiplied => true,

@@ -21,6 +21,7 @@ use super::{
 use crate::{
     features::feature::Prepare,
     gpu::{Gpu, bindings, params_bytes},
+    phase::Glass,
     scene::{GpuTexture, SceneMirror, changed_slots, grown_to},
     view::ViewBindings,
 };
@@ -44,9 +45,11 @@ pub(super) struct Resident {
 type Arrays = ArrayVec<Arc<TextureArray>, { CustomShading::MAX_TEXTURES }>;
 
 impl Resident {
-    /// The most that it can blur what is seen through it, from 0 to 1.
-    pub fn blur(&self) -> f32 {
-        factors::greatest_blur(&self.source)
+    /// How it shows what is behind it, if it does.
+    pub fn glass(&self) -> Glass {
+        let blur = factors::greatest_blur(&self.source);
+        let bends = self.source.transmission.as_ref().is_some_and(|glass| glass.thickness > 0.0);
+        Glass { blur, looks_aside: bends || blur > 0.0 }
     }
 
     pub fn shows(&self, texture: usize) -> bool {

@@ -9,6 +9,7 @@
 mod arrays;
 mod casters;
 mod cull;
+mod cut_outs;
 mod details;
 mod factors;
 mod list;
@@ -30,6 +31,7 @@ pub use self::cull::Culling;
 use self::{
     casters::Casters,
     cull::{Culler, DrawFunctions, run_of},
+    cut_outs::CutOutEdges,
     details::Details,
     list::{Draw, DrawList},
     materials::Materials,
@@ -45,7 +47,7 @@ use crate::{
         COLOR_TEXTURE_FORMAT, DEPTH_FORMAT, Gpu, GrowingBuffer, PassFormat, Pipeline, Recorder, ResidentTable,
         TrackedPass, bindings,
     },
-    phase::PhaseItem,
+    phase::{Phase, PhaseItem},
     scene::{Assets, SceneMirror, attributes_of},
     view::{Depths, Outlook, View, ViewKind},
 };
@@ -67,6 +69,7 @@ pub(super) struct Meshes {
     culler: Culler,
     receivers: RefCell<Receivers>,
     casters: Casters,
+    cut_out_edges: CutOutEdges,
     instance_layout: wgpu::BindGroupLayout,
     /// With the buffers that it was made from.
     instance_group: Option<(wgpu::BindGroup, [wgpu::Buffer; 4])>,
@@ -106,6 +109,7 @@ impl Meshes {
             culler: Culler::new(gpu, culling),
             receivers: RefCell::default(),
             casters: Casters::default(),
+            cut_out_edges: CutOutEdges::new(setup),
             instance_layout,
             instance_group: None,
             visible: GrowingBuffer::new(gpu, "visible instances", wgpu::BufferUsages::VERTEX),
@@ -257,6 +261,9 @@ impl Feature for Meshes {
             blended: Self::draw_instances,
         };
         self.culler.queue(view, &self.list, &self.poses, queue, draw);
+        if CutOutEdges::matter_in(view) && self.list.opaque_runs().any(|(_, first)| first.is_shaped_by_material) {
+            queue.add(Phase::Opaque, |meshes, pass, _| meshes.cut_out_edges.draw(pass), CutOutEdges::ITEM);
+        }
         self.culler.queue_copies(view, &self.list, &self.poses, &self.materials, queue);
     }
 

@@ -145,7 +145,10 @@ impl Painter<'_> {
             depth.ops.load = LoadOp::Load;
         }
         views.clone().filter(|view| view.has_ambient_occlusion()).for_each(|view| self.paint_ambient(recorder, view));
-        match views.clone().find(|view| self.plan.copies(view).iter().any(|copy| copy.of != Copied::Depth)) {
+        match views
+            .clone()
+            .find(|view| self.plan.copies(view).iter().any(|copy| matches!(copy.of, Copied::Color { .. })))
+        {
             Some(glassy) => self.paint_with_glass(recorder, name, views, attachments, glassy),
             None if views.clone().next().is_none() => drop(recorder.render_pass(self.gpu, name, attachments)),
             None => self.paint_in_parts(recorder, name, views, attachments, None),

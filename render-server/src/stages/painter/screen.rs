@@ -20,7 +20,7 @@ impl Painter<'_> {
         }
         for copy in &self.plan.copies(view)[..part] {
             match copy.of {
-                Copied::Depth => screen.depth = Some(self.depth_copy(view)),
+                Copied::Depth { .. } => screen.depth = Some(self.depth_copy(view)),
                 Copied::Color { .. } => screen.color = Some(self.behind(view)),
             }
         }
@@ -68,11 +68,24 @@ impl Painter<'_> {
         let mut parts = views.flat_map(|view| (0..=plan.copies(view).len()).map(move |part| (view, part))).peekable();
         while let Some((view, part)) = parts.next() {
             match (part.checked_sub(1).map(|copy| plan.copies(view)[copy].of), readable, attachments.depth) {
-                (Some(Copied::Color { blur }), Some(readable), _) => {
+                (Some(Copied::Color { blur, changed }), Some(readable), _) => {
                     let behind = self.behind(view);
-                    self.resources.behind.take(self.gpu, recorder, view, readable, behind.texture(), blur);
+                    self.resources.behind.take(
+                        self.gpu,
+                        recorder,
+                        view,
+                        (readable, changed.corners()),
+                        behind.texture(),
+                        blur,
+                    );
                 }
-                (Some(Copied::Depth), _, Some(depth)) => self.copy_depth(recorder, view, depth.view),
+                (Some(Copied::Depth { blur }), _, Some(depth)) => {
+                    self.copy_depth(recorder, view, depth.view);
+                    if let Some(blur) = blur {
+                        let copy = self.depth_copy(view);
+                        self.resources.behind.add_nearest_depths(self.gpu, recorder, view, copy.texture(), blur);
+                    }
+                }
                 _ => {}
             }
             let is_last = parts.clone().all(|(_, part)| part == 0);

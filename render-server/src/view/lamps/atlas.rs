@@ -9,6 +9,8 @@ use glam::UVec2;
 
 use super::Beam;
 
+/// However small their maps are, each costs a pass when it is drawn.
+pub(super) const MAX_LAMPS: usize = 256;
 const TEXEL_BYTES: u64 = 4;
 const DEFAULT_BUDGET_BYTES: u64 = 64 << 20;
 
@@ -21,6 +23,8 @@ pub(crate) struct Atlas {
     pub lamp_layers: u32,
     /// How many texels of those may be used.
     pub(super) room: u64,
+    /// How many lamps are sure to fit in that, whichever they are.
+    pub(super) most_lamps: usize,
 }
 
 impl Atlas {
@@ -32,14 +36,17 @@ impl Atlas {
         most_layers: u32,
     ) -> Self {
         let budget = budget.unwrap_or(DEFAULT_BUDGET_BYTES) / TEXEL_BYTES;
-        let add = |(side, texels): (u32, u64), beam: Beam| (side.max(beam.side), texels + beam.texels());
-        let (side, wanted) = beams.filter(|beam| beam.texels() <= budget).fold((0, 0), add);
+        let (mut side, mut wanted, mut lowest) = (0, 0, 0);
+        for beam in beams.filter_map(|beam| beam.within(budget)) {
+            (side, wanted, lowest) = (side.max(beam.side), wanted + beam.texels(), lowest.max(beam.lowest().texels()));
+        }
         if wanted == 0 {
             return Self { side: cascade_side, ..Self::default() };
         }
         let side = side.max(cascade_side).next_power_of_two();
         let room = wanted.min(budget).min(u64::from(most_layers) * u64::from(side).pow(2));
-        Self { side, lamp_layers: room.div_ceil(u64::from(side).pow(2)) as u32, room }
+        let most_lamps = if room == wanted { MAX_LAMPS } else { MAX_LAMPS.min((room / lowest) as usize) };
+        Self { side, lamp_layers: room.div_ceil(u64::from(side).pow(2)) as u32, room, most_lamps }
     }
 
     /// The layer of a texel's number, and its place in that.

@@ -9,6 +9,8 @@ const WIDEST_ANGLE: f32 = 1.05;
 /// A map sees this many texels more on each side than is lit, for the receiver's offset and the filter.
 const MARGIN: f32 = 4.0;
 const LEAST_SIDE: u32 = 16;
+/// A short budget makes maps no smaller than this. Coarser ones would let light through walls.
+const LOWEST_SIDE: u32 = 128;
 /// In the order that the shader has them.
 const AROUND: [Vec3; 6] = [Vec3::X, Vec3::NEG_X, Vec3::Y, Vec3::NEG_Y, Vec3::Z, Vec3::NEG_Z];
 
@@ -35,6 +37,17 @@ impl Beam {
         };
         let side = (1 << resolution.ilog2()) / if cone.is_some() { 1 } else { 2 };
         Some(Self { position: light.position, range, cone, side: side.max(LEAST_SIDE) })
+    }
+
+    /// With the smallest maps that a short budget may leave it.
+    pub fn lowest(self) -> Self {
+        Self { side: self.side.min(LOWEST_SIDE), ..self }
+    }
+
+    /// With the largest maps, up to its own, that take no more than `texels`.
+    pub fn within(self, texels: u64) -> Option<Self> {
+        let halved = |beam: &Self| (beam.side > LOWEST_SIDE).then_some(Self { side: beam.side / 2, ..*beam });
+        std::iter::successors(Some(self), halved).find(|beam| beam.texels() <= texels)
     }
 
     pub fn maps(self) -> usize {

@@ -5,6 +5,7 @@
 
 mod atlas;
 mod beam;
+mod budget;
 
 use std::{cmp::Reverse, ops::Range};
 
@@ -14,12 +15,14 @@ use framewright_shaders::GpuLight;
 use glam::{DVec3, UVec2, Vec3, Vec3A, Vec4};
 
 pub(crate) use self::atlas::Atlas;
-use self::beam::Beam;
+use self::{
+    atlas::MAX_LAMPS,
+    beam::Beam,
+    budget::{Grant, Request},
+};
 use super::{Frustum, View};
 use crate::{gpu::Gpu, lighting::Lighting, scene::SceneMirror};
 
-/// However small their maps are, each costs a pass when it is drawn.
-const MAX_LAMPS: usize = 256;
 /// The share of their distance over which a lamp's shadows fade out.
 const FADE: f32 = 0.2;
 
@@ -32,8 +35,8 @@ struct Lamp {
     drawn: ArrayVec<Option<Frustum>, 6>,
     /// Whether any was drawn in the last frame.
     is_recent: bool,
-    /// How far from a camera it has shadows. `None` if it has none in this frame.
-    distance: Option<f32>,
+    /// `None` if it has no shadows in this frame.
+    grant: Option<Grant>,
 }
 
 impl Lamp {
@@ -44,16 +47,6 @@ impl Lamp {
     fn locate(&self, atlas: Atlas, map: usize) -> (u32, UVec2) {
         atlas.locate(self.first_texel + map as u64 * self.beam.map_texels())
     }
-}
-
-/// A lamp whose light is in sight.
-#[derive(Clone, Copy)]
-struct Wanted {
-    slot: usize,
-    beam: Beam,
-    /// To the nearest camera that sees its light, and the most that that may be.
-    metres: f32,
-    distance: f32,
 }
 
 /// A map to draw.
@@ -69,7 +62,7 @@ pub(crate) struct LampMaps {
     pub atlas: Atlas,
     /// By their first texel.
     lamps: Vec<Lamp>,
-    wanted: Vec<Wanted>,
+    wanted: Vec<Request>,
     /// What the maps were drawn with: the layers of all cameras, and the world's origin.
     setting: Option<(LayerMask, DVec3)>,
     setbacks: u32,
@@ -78,7 +71,7 @@ pub(crate) struct LampMaps {
 impl LampMaps {
     /// Lays out the atlas for the scene's lights.
     pub fn prepare(&mut self, gpu: &Gpu, scene: &SceneMirror, lighting: &Lighting) {
-        let cascade_side = lighting.shadows().map_or(1, |(shadows, _)| shadows.resolution);
+        let cascade_side = lighting.suns(scene).map(|(_, shadows, _)| shadows.resolution).max().unwrap_or(1);
         let beams = shadowed(scene, lighting).filter_map(|(_, light)| Beam::of(light));
         let atlas = Atlas::new(cascade_side, beams, scene.shadow_budget, gpu.caps.limits.max_texture_array_layers / 2);
         let old = std::mem::replace(&mut self.atlas, atlas);
@@ -119,19 +112,19 @@ impl LampMaps {
         }
     }
 
-    /// Gives maps to the nearest lamps whose light `views` see.
+    /// Gives maps to the lamps whose light `views` see.
     pub(super) fn choose(&mut self, scene: &SceneMirror, lighting: &Lighting, views: &[View]) {
         self.wanted.clear();
         self.wanted.extend(shadowed(scene, lighting).filter_map(|(slot, light)| {
-            let seeing = views.iter().filter(|view| view.shades() && lighting.lights.reaches(slot, &view.frustum));
-            let (metres, distance) =
-                (seeing.map(|view| metres_to(view, light.position)).reduce(f32::min)?, light.shadows?.distance);
-            (metres < distance).then_some(Wanted { slot, beam: Beam::of(light)?, metres, distance })
+            let mut seeing =
+                views.iter().filter(|view| view.shades() && lighting.lights.reaches(slot, &view.frustum)).peekable();
+            let beam = seeing.peek().and_then(|_| Beam::of(light)?.within(self.atlas.room))?;
+            let (grant, reach) =
+                (Grant { distance: light.shadows?.distance, strength: 1.0 }, lighting.lights.reach(slot));
+            let importance = seeing.map(|view| grant.importance_in(view, beam, reach)).fold(0.0, f32::max);
+            (importance > 0.0).then_some(Request { slot, beam, full_side: beam.side, importance, grant })
         }));
-        self.wanted.sort_unstable_by(|a, b| a.metres.total_cmp(&b.metres).then(a.slot.cmp(&b.slot)));
-        let mut room = self.atlas.room;
-        self.wanted.retain(|wanted| room.checked_sub(wanted.beam.texels()).map(|rest| room = rest).is_some());
-        self.wanted.truncate(MAX_LAMPS);
+        budget::share(&mut self.wanted, self.atlas);
         self.wanted.sort_unstable_by_key(|wanted| (Reverse(wanted.beam.side), wanted.slot));
 
         let cameras = scene.cameras.iter().flatten().map(|entry| &entry.value);
@@ -142,12 +135,12 @@ impl LampMaps {
             self.forget();
         }
         self.lamps.retain_mut(|lamp| {
-            lamp.distance = self.wanted.iter().find(|wanted| wanted.slot == lamp.slot).map(|wanted| wanted.distance);
-            let light = scene.row(&scene.lights, lamp.slot).filter(|_| lighting.lights.shadowed.contains(&lamp.slot));
-            light.and_then(|(_, light)| Beam::of(light)) == Some(lamp.beam)
+            let wanted = self.wanted.iter().find(|wanted| wanted.slot == lamp.slot);
+            lamp.grant = wanted.map(|wanted| wanted.grant);
+            wanted.is_none_or(|wanted| wanted.beam == lamp.beam) && lighting.lights.shadowed.contains(&lamp.slot)
         });
         if self.lamps.len() > 2 * MAX_LAMPS || !self.place() {
-            self.lamps.retain(|lamp| lamp.distance.is_some());
+            self.lamps.retain(|lamp| lamp.grant.is_some());
         }
         if !self.place() {
             self.forget();
@@ -157,7 +150,7 @@ impl LampMaps {
 
     /// Finds room for each wanted lamp that has none. Returns whether all did, as they do in an empty atlas.
     fn place(&mut self) -> bool {
-        self.wanted.iter().all(|&Wanted { slot, beam, distance, .. }| {
+        self.wanted.iter().all(|&Request { slot, beam, grant, .. }| {
             if self.lamps.iter().any(|lamp| lamp.slot == slot) {
                 return true;
             }
@@ -165,7 +158,7 @@ impl LampMaps {
                 return false;
             };
             let drawn = std::iter::repeat_n(None, beam.maps()).collect();
-            let lamp = Lamp { slot, beam, first_texel, drawn, is_recent: false, distance: Some(distance) };
+            let lamp = Lamp { slot, beam, first_texel, drawn, is_recent: false, grant: Some(grant) };
             self.lamps.insert(self.lamps.partition_point(|lamp| lamp.first_texel < first_texel), lamp);
             true
         })
@@ -174,7 +167,7 @@ impl LampMaps {
     /// Gives `draw` each map of the chosen lamps that is out of date, and takes back what it will see.
     pub(super) fn refresh(&mut self, mut draw: impl FnMut(StaleMap) -> Frustum) {
         let Some((mask, _)) = self.setting else { return };
-        for lamp in self.lamps.iter_mut().filter(|lamp| lamp.distance.is_some()) {
+        for lamp in self.lamps.iter_mut().filter(|lamp| lamp.grant.is_some()) {
             for map in 0..lamp.drawn.len() {
                 if lamp.drawn[map].is_none() {
                     let (layer, corner) = lamp.locate(self.atlas, map);
@@ -191,8 +184,7 @@ impl LampMaps {
         view: &'a View,
     ) -> impl Iterator<Item = (usize, impl ExactSizeIterator<Item = GpuLight>)> {
         self.lamps.iter().filter_map(move |lamp| {
-            let (beam, distance) = (lamp.beam, lamp.distance?);
-            let strength = ((distance - metres_to(view, beam.position)) / (FADE * distance)).min(1.0);
+            let (beam, strength) = (lamp.beam, lamp.grant?.strength_in(view, lamp.beam));
             let row = move |map| {
                 let ((layer, corner), axes) =
                     (lamp.locate(self.atlas, map), beam.camera(map, LayerMask::ALL).world_from_view.matrix3);

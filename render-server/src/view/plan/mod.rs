@@ -6,7 +6,7 @@ use framewright_protocol::{Background, Camera, CameraHandle, LatePose, ObjectKin
 use framewright_shaders::GpuView;
 use glam::{UVec2, Vec4};
 
-use self::shadows::copy_shadows;
+use self::shadows::{OtherSun, SunMaps};
 use super::{
     Canvas, Destination, View, ViewKind,
     anchor::Anchor,
@@ -29,6 +29,9 @@ use crate::{
 pub(crate) const SHADOW_FORMAT: PassFormat = with_depth(None);
 const TEXTURE_FORMAT: PassFormat = with_depth(Some(COLOR_TEXTURE_FORMAT));
 const IDS: PassFormat = with_depth(Some(ID_FORMAT));
+
+/// Each culls the scene again, so one pass over the whole target costs less than more of them would.
+const MAX_PICK_PASSES: usize = 16;
 
 const fn with_depth(color: Option<wgpu::TextureFormat>) -> PassFormat {
     PassFormat { color, depth: Some(DEPTH_FORMAT), samples: 1, multiview: false }
@@ -97,6 +100,7 @@ pub(crate) struct ViewPlan {
     /// The side of the shadow maps' layers, and how many are needed.
     pub shadow_side: u32,
     pub shadow_layers: u32,
+    pub more_suns: Vec<OtherSun>,
     /// The views at full size that may get a twin in any frame.
     pub standing_by: Vec<usize>,
     /// The scale of the views that have a twin, if any has.
@@ -109,6 +113,7 @@ impl ViewPlan {
     pub fn clear(&mut self) {
         self.canvases.clear();
         self.views.clear();
+        self.more_suns.clear();
         self.standing_by.clear();
         (self.shadow_layers, self.eye_pairs, self.scale_percent) = (0, 0, None);
     }
@@ -130,15 +135,7 @@ impl ViewPlan {
         if setup.ids {
             self.add_canvas(sources, scene(Destination::SceneIds, ViewKind::ObjectId, IDS));
         }
-        for &(id, pixel) in sources.picks {
-            let kind = if id.is_for_sprite() { ViewKind::SpriteId } else { ViewKind::ObjectId };
-            let place = Placement::whole(Destination::Pick(id), kind, IDS, UVec2::ONE);
-            let place = place.cut_from(target_size, pixel);
-            self.add_canvas(sources, place);
-            if id.is_for_sprite() {
-                self.add_huds(sources, place);
-            }
-        }
+        [false, true].into_iter().for_each(|of_sprites| self.add_picks(sources, of_sprites));
 
         let gui =
             Placement::whole(Destination::Gui, ViewKind::Gui, PassFormat::color(sources.target_format), target_size);
@@ -146,6 +143,24 @@ impl ViewPlan {
         self.add_filled_canvas(&gui, &Shot::new(None, Camera::orthographic(1.0), sources.scene), [0.0; 2]);
         for view in &mut self.views {
             view.label = view.camera.and_then(|camera| sources.scene.label(ObjectKind::Camera, slot_of(camera)));
+        }
+    }
+
+    /// Adds a canvas for each pixel that is picked, or if there are many, one for the whole target.
+    fn add_picks(&mut self, sources: &ViewSources<'_>, of_sprites: bool) {
+        let pixels = sources.picks.iter().filter(|(id, _)| id.is_for_sprite() == of_sprites).map(|&(_, pixel)| pixel);
+        let are_many = pixels.clone().count() > MAX_PICK_PASSES;
+        let kind = if of_sprites { ViewKind::SpriteId } else { ViewKind::ObjectId };
+        for pixel in pixels {
+            let (corner, size) = if are_many { (UVec2::ZERO, sources.target_size) } else { (pixel, UVec2::ONE) };
+            let destination = Destination::Pick { of_sprites, corner };
+            if self.canvases.iter().rev().all(|canvas| canvas.destination != destination) {
+                let place = Placement::whole(destination, kind, IDS, size).cut_from(sources.target_size, corner);
+                self.add_canvas(sources, place);
+                if of_sprites {
+                    self.add_huds(sources, place);
+                }
+            }
         }
     }
 
@@ -212,10 +227,11 @@ impl ViewPlan {
         let Some(shown) = place.on_target().and_then(|target| area.within(target)) else { return };
         let eye_size = if camera.eye_separation.is_some() { area.halves()[0].size() } else { area.size() };
 
-        let mut shadows = GpuView::default();
-        if place.kind == ViewKind::Color {
-            self.add_shadows(sources, shot, eye_size.x / eye_size.y, &mut shadows);
-        }
+        let first_sun = self.more_suns.len();
+        let sun = match place.kind {
+            ViewKind::Color => self.add_shadows(sources, shot, eye_size.x / eye_size.y),
+            _ => SunMaps::default(),
+        };
         let first_view = self.views.len();
         // Multiview draws whole eyes on their own and then copies them, which hides what was there. A picture of the
         // screen is of one eye.
@@ -247,7 +263,8 @@ impl ViewPlan {
             }
         }
         for View { uniform, .. } in &mut self.views[first_view..] {
-            copy_shadows(&shadows, uniform);
+            (uniform.cascades, uniform.shadow_from_anchor) = (sun.cascades, sun.shadow_from_anchor);
+            (uniform.shadow_uv_per_texel, uniform.shoulder) = (1.0 / self.shadow_side as f32, sources.setup.shoulder);
             sources.lighting.illuminate(sources.scene, uniform);
         }
         match place.scale_percent.filter(|_| reduced::suits_camera(camera)) {
@@ -255,6 +272,7 @@ impl ViewPlan {
             Some(percent) => (first_view..self.views.len()).for_each(|view| self.add_twin(view, percent)),
             None => {}
         }
+        self.more_suns[first_sun..].iter_mut().for_each(|sun| sun.views = first_view..self.views.len());
     }
 
     /// Adds a view and a canvas that draw a camera's pixel art, and then the view that enlarges it.

@@ -1,8 +1,10 @@
 //! The views that draw shadow maps.
 
-use framewright_protocol::{GpuError, slot_of};
-use framewright_shaders::GpuView;
-use glam::{UVec2, Vec4};
+use std::ops::Range;
+
+use framewright_protocol::{GpuError, Shadows, slot_of};
+use framewright_shaders::{GpuCascades, GpuLight};
+use glam::{UVec2, Vec3, Vec4};
 
 use super::{SHADOW_FORMAT, Shot, ViewPlan, ViewSources};
 use crate::{
@@ -17,6 +19,32 @@ use crate::{
     },
 };
 
+/// Each costs every camera its cascades.
+const MAX_SUNS: usize = 4;
+
+/// How one camera looks up the shadows of one directional light.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct SunMaps {
+    pub cascades: GpuCascades,
+    pub shadow_from_anchor: [[Vec4; 3]; Shadows::MAX_CASCADES as usize],
+}
+
+impl SunMaps {
+    /// As rows of the table of lights, which `shadows.wgsl` describes.
+    pub fn rows(&self) -> [GpuLight; 6] {
+        let [a, b, c, d, e] = bytemuck::cast::<_, [Vec4; 5]>(self.cascades);
+        let [first, second, third, fourth] = self.shadow_from_anchor;
+        bytemuck::cast([[a, b, c], [d, e, Vec4::ZERO], first, second, third, fourth])
+    }
+}
+
+/// The shadows of a directional light besides the sun, and the views that show them.
+pub(crate) struct OtherSun {
+    pub slot: usize,
+    pub maps: SunMaps,
+    pub views: Range<usize>,
+}
+
 impl ViewPlan {
     /// Adds a view and a canvas for each of the lamps' maps that is out of date, ahead of all other canvases.
     pub fn add_lamp_maps(&mut self, scene: &SceneMirror, lighting: &Lighting, lamps: &mut LampMaps) {
@@ -30,40 +58,58 @@ impl ViewPlan {
         self.canvases.rotate_left(others);
     }
 
-    /// Adds a view and a canvas for each cascade, and notes in `receiver` how to look them up.
-    pub(super) fn add_shadows(&mut self, sources: &ViewSources<'_>, shot: &Shot, aspect: f32, receiver: &mut GpuView) {
-        receiver.shadow_uv_per_texel = 1.0 / self.shadow_side as f32;
-        let Some((shadows, to_sun)) = sources.lighting.shadows() else { return };
-        if self.shadow_layers + shadows.cascades >= sources.gpu.caps.limits.max_texture_array_layers {
-            let why = "a camera has no shadows, since all cascades together would pass `max_texture_array_layers`";
-            return sources.gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
+    /// Adds the cascades of every directional light for one camera. Returns the sun's, and lists the others.
+    pub(super) fn add_shadows(&mut self, sources: &ViewSources<'_>, shot: &Shot, aspect: f32) -> SunMaps {
+        let (mut of_sun, mut shining) = (SunMaps::default(), 0);
+        let refuse = |why: &str| sources.gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
+        for (index, (slot, shadows, to_light)) in sources.lighting.suns(sources.scene).enumerate() {
+            let shines = sources.lighting.lights.shines(slot);
+            shining += usize::from(shines);
+            if shining > MAX_SUNS {
+                refuse("a directional light has no shadows, since four others that shine have them");
+                break;
+            }
+            if self.shadow_layers + shadows.cascades >= sources.gpu.caps.limits.max_texture_array_layers {
+                refuse("a camera has no shadows, since all cascades together would pass `max_texture_array_layers`");
+                break;
+            }
+            // A light that is dark for a while keeps its layers, or the texture would be made again.
+            let first_layer = self.shadow_layers;
+            self.shadow_layers += if shines || index < MAX_SUNS { shadows.cascades } else { 0 };
+            match shines.then(|| self.add_cascades(sources, shot, aspect, (shadows, to_light), first_layer)) {
+                Some(maps) if index == 0 => of_sun = maps,
+                Some(maps) => self.more_suns.push(OtherSun { slot, maps, views: 0..0 }),
+                None => {}
+            }
         }
-        // They are kept even while the camera sees nothing, or the texture would be made again.
-        receiver.first_cascade_layer = self.shadow_layers;
-        self.shadow_layers += shadows.cascades;
-        receiver.cascade_side = shadows.resolution as f32;
-        receiver.cascade_ends = Vec4::MAX;
-        (receiver.shadow_end, receiver.shadow_fade) = fade_out(shot.camera.projection, shadows);
+        of_sun
+    }
+
+    /// Adds a view and a canvas for each of one light's cascades.
+    fn add_cascades(
+        &mut self,
+        sources: &ViewSources<'_>,
+        shot: &Shot,
+        aspect: f32,
+        (shadows, to_light): (Shadows, Vec3),
+        first_layer: u32,
+    ) -> SunMaps {
+        let ((end, fade), side) = (fade_out(shot.camera.projection, shadows), shadows.resolution as f32);
+        let mut all = GpuCascades { to_light, side, end, fade, ends: Vec4::MAX, ..GpuCascades::default() };
+        all.first_layer = first_layer as f32;
+        let mut shadow_from_anchor = [[Vec4::ZERO; 3]; _];
         let slab = slab::with_receivers(&shot.camera, shot.anchor, aspect, shadows.distance, sources.receivers);
-        for (index, cascade) in cascades(shot.camera, shot.anchor, aspect, slab, shadows, to_sun).enumerate() {
+        for (index, cascade) in cascades(shot.camera, shot.anchor, aspect, slab, shadows, to_light).enumerate() {
             let (destination, size) =
-                (Destination::Shadow(receiver.first_cascade_layer + index as u32), UVec2::splat(shadows.resolution));
+                (Destination::Shadow(first_layer + index as u32), UVec2::splat(shadows.resolution));
             let place = Placement::whole(destination, ViewKind::Shadow, SHADOW_FORMAT, size);
             // Casters that show the camera's own texture are left out, as they are from its picture.
             let place = Placement { texture: shot.camera.target.map(slot_of), ..place };
             let view = self.add_filled_canvas(&place, &Shot { camera: cascade.camera, ..*shot }, [0.0; 2]);
-            receiver.shadow_from_anchor[index] = view.uniform.eyes[0].clip_from_anchor;
-            (receiver.cascade_ends[index], receiver.cascade_texels[index]) = (cascade.end, cascade.texel);
-            receiver.cascade_fades[index] = cascade.fade;
-            receiver.cascade_count += 1;
+            shadow_from_anchor[index] = [0, 1, 2].map(|row| view.uniform.eyes[0].clip_from_anchor.row(row));
+            (all.ends[index], all.fades[index], all.texels[index]) = (cascade.end, cascade.fade, cascade.texel);
+            all.count += 1.0;
         }
+        SunMaps { cascades: all, shadow_from_anchor }
     }
-}
-
-pub(super) fn copy_shadows(from: &GpuView, to: &mut GpuView) {
-    (to.cascade_count, to.first_cascade_layer) = (from.cascade_count, from.first_cascade_layer);
-    (to.cascade_ends, to.cascade_fades) = (from.cascade_ends, from.cascade_fades);
-    (to.cascade_texels, to.cascade_side) = (from.cascade_texels, from.cascade_side);
-    (to.shadow_from_anchor, to.shadow_uv_per_texel) = (from.shadow_from_anchor, from.shadow_uv_per_texel);
-    (to.shadow_end, to.shadow_fade) = (from.shadow_end, from.shadow_fade);
 }

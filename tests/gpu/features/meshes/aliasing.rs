@@ -101,3 +101,34 @@ fn under_msaa_the_edge_of_a_hole_is_as_smooth_as_a_triangles_and_stays_opaque() 
     assert_same(&with_prepass, &plain);
     assert_alike(&on_opengl, &plain, 1, 0);
 }
+
+#[test]
+fn under_msaa_an_alpha_that_stays_on_one_side_of_the_cutoff_has_no_edges_however_steep() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for backend in BACKENDS {
+        let mut rig = Rig::on(backend);
+        rig.renderer.set_graph(Effects::default().with_msaa(4).graph().unwrap()).unwrap();
+        for (alphas, cutoff, expected) in [([0, 255], 1.1, BLACK), ([0, 120], 0.5, BLACK), ([135, 255], 0.5, WHITE)] {
+            let texels = Vec::from_iter((0..48 * 48).flat_map(|_| [255, 255, 255, alphas[random.usize(..2)]]));
+            let noise = Texture::srgb(48, 48, texels).with_sampler(Sampler::SMOOTH.with_mipmaps(None));
+            let leaf = Material::unlit(Color::WHITE).with_texture(rig.scene.add_texture(noise).unwrap());
+            let image = draw_with(&mut rig, wall(), leaf.with_alpha_mode(AlphaMode::Mask(cutoff)), Affine3::IDENTITY);
+            assert_eq!(count(&image, expected), 64 * 64, "{alphas:?} against {cutoff} on {backend:?}");
+        }
+    }
+}
+
+#[test]
+fn in_front_of_nothing_the_edge_of_a_hole_has_the_alpha_of_what_it_covers() {
+    let slant = Transform::from_rotation(Quat::from_rotation_z(0.3));
+    let mut fading = Mesh::quad(200.0, 200.0);
+    fading.colors = fading.positions.iter().map(|at| [1.0, 1.0, 1.0, f32::from(at.x > 0.0)]).collect();
+    let mut rig = Rig::new();
+    rig.renderer.set_graph(Effects::default().with_msaa(4).graph().unwrap()).unwrap();
+    place(&mut rig, fading, Material::unlit(Color::WHITE).with_alpha_mode(AlphaMode::Mask(0.5)), slant);
+    let on_black = rig.draw();
+    rig.scene.set(rig.camera, flat_camera().with_background(Color::TRANSPARENT)).unwrap();
+    for (light, pixel) in light_of(&on_black).zip(rig.draw().pixels()) {
+        assert!((light - f32::from(pixel[3]) / 255.0).abs() < 0.01, "{pixel:?} covers {light}");
+    }
+}

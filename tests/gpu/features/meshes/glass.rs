@@ -2,7 +2,7 @@
 
 use framewright::{glam::*, graph::*, *};
 
-use crate::support::{reference::*, rig::*};
+use crate::support::{reference::*, rig::*, script::*};
 
 /// Smooth, and with nothing reflected.
 fn pane(tint: Color) -> Material {
@@ -105,6 +105,9 @@ fn in_front_of_a_transparent_background_glass_is_as_clear_as_it_lets_light_throu
     rig.scene.set(rig.camera, flat_camera().with_background(Color::BLACK.with_alpha(0.0))).unwrap();
     rig.square(pane(Color::linear(0.6, 0.6, 0.6)), 40.0, Vec3::ZERO);
     assert_pixel(&rig.draw(), MIDDLE, [0, 0, 0, 102]);
+    // Over white, this is the tint.
+    rig.square(pane(TINT), 8.0, Vec3::X * 26.0);
+    assert_pixel(&rig.draw(), [58, 32], Color::linear(0.75, 0.375, 0.0).with_alpha(0.8).to_srgb());
 }
 
 #[test]
@@ -124,6 +127,68 @@ fn a_blended_shell_shows_its_far_side_first_whatever_the_order_of_its_triangles(
             assert_eq!((counters.draw_calls, counters.visible_instances), (1, Some(1)));
             assert_eq!(pick(&mut rig, MIDDLE).map(|hit| hit.instance), Some(instance));
             rig.scene.remove(instance).unwrap();
+        }
+    }
+}
+
+#[test]
+fn every_one_of_many_panes_takes_its_share_in_a_window_too() {
+    let tint = Vec3::new(0.98, 0.95, 0.9);
+    for backend in BACKENDS {
+        let (rig, script) = scripted(config().with_backend(backend));
+        let mut rig = half_white(rig);
+        let floats = Stage::scene().with_output("color", BufferFormat::HDR.with_samples(4));
+        rig.renderer.set_graph(Graph::chain([floats, Stage::display()]).unwrap()).unwrap();
+        (0..20).for_each(|z| _ = rig.square(pane(tint.extend(1.0).into()), 40.0, Vec3::Z * z as f32));
+        assert!(difference(settled_pixel(&mut rig, &script), encoded(tint.powf(20.0))) <= 3, "{backend:?}");
+    }
+}
+
+#[test]
+fn scattered_panes_and_particles_multiply_wherever_they_overlap() {
+    let (mut rig, mut random) = (dark_rig(Backend::Vulkan), fastrand::Rng::with_seed(3));
+    rig.scene.set(rig.camera, flat_camera().with_background(Color::WHITE)).unwrap();
+    let mut layers = Vec::new();
+    for z in 0..40 {
+        let center = Vec3::new(random.i32(-26..26) as f32, random.i32(-26..26) as f32, z as f32);
+        let tint = Vec3::from([(); 3].map(|()| 0.4 + 0.6 * random.f32()));
+        if z % 7 == 3 {
+            let set = rig.scene.add_billboards(Billboards::new(Blend::Multiply)).unwrap();
+            rig.scene.set_quads(set, [Quad::new(center, 14.0, tint.extend(1.0).into())]).unwrap();
+        } else {
+            rig.square(pane(tint.extend(1.0).into()), 14.0, center);
+        }
+        layers.push((center, tint));
+    }
+    let image = rig.draw();
+    for pixel in pixels() {
+        let over = layers.iter().filter(|(center, _)| (point_at(pixel) - center).truncate().abs().max_element() < 7.0);
+        assert_pixel_near(&image, pixel, encoded(over.map(|(_, tint)| tint).product()), 4);
+    }
+}
+
+#[test]
+fn what_is_in_front_of_glass_is_neither_blurred_nor_bent_into_it() {
+    let leaning = wall().with_normals(vec![Vec3::new(1.0, 0.5, 1.0).normalize(); 4]);
+    let solid = pane(Color::WHITE).with_transmission(Transmission::new(1.0).with_thickness(20.0));
+    let cases = [0.1, 0.4, 1.0].map(|roughness| (wall(), pane(Color::WHITE).with_roughness(roughness)));
+    let cases = [&cases[..], &[(leaning.clone(), solid.clone()), (leaning, solid.with_roughness(0.3))]].concat();
+    for (backend, samples, percent) in [(Backend::Vulkan, 1, 100), (Backend::Vulkan, 4, 70), (Backend::Gl, 4, 100)] {
+        let mut rig = dark_rig(backend);
+        rig.renderer.set_graph(Effects::default().with_msaa(samples).graph().unwrap()).unwrap();
+        rig.renderer.set_resolution(Resolution::Percent(percent)).unwrap();
+        rig.square(Material::unlit(Color::GREEN), 200.0, Vec3::Z * -40.0);
+        for x in [-20.0, -12.0, 9.0] {
+            let slant = Transform::from_rotation(Quat::from_rotation_z(0.3)).with_translation(Vec3::new(x, 0.0, 5.0));
+            place(&mut rig, Mesh::quad(3.0, 40.0), Material::unlit(Color::RED), slant);
+        }
+        let bare = rig.draw();
+        for (mesh, material) in cases.clone() {
+            let glazed = draw_with(&mut rig, mesh, material, Affine3::IDENTITY);
+            let stray =
+                bare.pixels().iter().zip(glazed.pixels()).filter(|(bare, glazed)| bare[0] == 0 && glazed[0] > 0);
+            assert_eq!(stray.count(), 0, "{backend:?} at {percent}%: see {}", framewright_testbed::keep(&glazed, ""));
+            assert_pixel(&glazed, [32, 32], GREEN);
         }
     }
 }

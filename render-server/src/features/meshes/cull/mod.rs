@@ -4,7 +4,6 @@
 
 mod bounds;
 mod cpu;
-mod glass;
 mod gpu;
 mod payoff;
 mod resting;
@@ -22,7 +21,6 @@ use parking_lot::Mutex;
 pub(super) use self::{bounds::to_world, gpu::Culled};
 use self::{
     cpu::CpuCuller,
-    glass::Pane,
     gpu::{GpuCuller, Job},
     payoff::{Payoff, Survey},
     resting::RestingBounds,
@@ -35,7 +33,7 @@ use super::{
 use crate::{
     features::feature::{DrawFunction, Prepare, Prepass, Queue},
     gpu::{Gpu, GrowingBuffer, Recorder},
-    phase::{Phase, PhaseItem, SortKey},
+    phase::{Cells, Glass, Phase, PhaseItem, SortKey},
     scene::{SceneMirror, grown_to},
     view::{Destination, View, ViewKind},
 };
@@ -111,7 +109,8 @@ pub(super) struct Culler {
     /// How many transforms changed in this frame.
     moved: usize,
     sightings: Vec<PhaseItem>,
-    panes: Vec<Pane>,
+    /// The blended instances in one view: the key, the centre and half extents, and the glass of each.
+    panes: Vec<(SortKey, (Vec3A, Vec3A), Option<Glass>)>,
 }
 
 impl Culler {
@@ -225,7 +224,7 @@ impl Culler {
         }
     }
 
-    /// Says where the view's picture is to be copied for its glass, and whether its depth is.
+    /// Says where the view's glass is among its blended instances, and whether any of them reads its depth.
     pub fn queue_copies<F>(
         &mut self,
         view: &View,
@@ -244,10 +243,15 @@ impl Culler {
         self.sightings.clear();
         cpu.cull(list.clusters(Class::Blended).rows(), &mut self.sightings, |draw, slot, bounds| {
             reads_depth |= draw.reads_depth;
-            let blur = materials.get(draw.material()).filter(|_| draw.is_glass).map(|material| material.blur());
-            panes.push_mut(Pane { sort_key: back_to_front(view, scene, slot, bounds.0), bounds, blur }).sort_key
+            let glass = materials.get(draw.material()).filter(|_| draw.is_glass).map(|material| material.glass());
+            panes.push_mut((back_to_front(view, scene, slot, bounds.0), bounds, glass)).0
         });
-        glass::find_copies(panes, &view.clip_from_fixed(), |before, blur| queue.copy_color(before, blur));
+        if panes.iter().any(|(.., glass)| glass.is_some()) {
+            let clip = view.clip_from_fixed();
+            panes
+                .iter()
+                .for_each(|&(key, bounds, glass)| queue.add_footprint(key, Cells::around(&clip, bounds), glass));
+        }
         if reads_depth {
             queue.copy_depth();
         }
@@ -264,7 +268,7 @@ impl Culler {
         poses: &Poses,
     ) -> impl Iterator<Item = (usize, &'a Draw)> + use<'a> {
         let counts =
-            |view: &&View| view.has_items() && !matches!(view.destination, Destination::Gui | Destination::Pick(_));
+            |view: &&View| view.has_items() && !matches!(view.destination, Destination::Gui | Destination::Pick { .. });
         let views = views.iter().filter(counts);
         self.sightings.clear();
         for view in views.clone().take_while(|_| views.clone().nth(1).is_some()) {
