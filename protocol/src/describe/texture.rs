@@ -128,6 +128,10 @@ pub struct Sampler {
     /// How many samples a material may take to keep a slanted surface sharp, from 1 to 16. More than one
     /// are only taken where there are mipmaps and all three filters are linear.
     pub anisotropy: u32,
+    /// Whether sprites draw it as glyphs, from an alpha that is a signed distance: a half on the outline, and 1 and 0 at
+    /// [`DISTANCE_SPREAD`](Self::DISTANCE_SPREAD) texels inside and outside. They are then sharp at any scale, have their
+    /// tint's colour and one weight in any colour, and keep their anchor between two rows of pixels. Materials ignore it.
+    pub is_distance_field: bool,
 }
 
 impl Sampler {
@@ -139,10 +143,15 @@ impl Sampler {
         wrap_u: Wrap::Repeat,
         wrap_v: Wrap::Repeat,
         anisotropy: 16,
+        is_distance_field: false,
     };
     /// Hard-edged texels and no mipmaps, for pixel art.
     pub const PIXELATED: Self =
         Self { magnify: Filter::Nearest, minify: Filter::Nearest, mipmaps: None, ..Self::SMOOTH };
+    /// Has sprites draw the texture as a [distance field](Self::is_distance_field).
+    pub const DISTANCE_FIELD: Self = Self { mipmaps: None, is_distance_field: true, ..Self::SMOOTH };
+    /// How many texels a distance field reaches to each side of its outline.
+    pub const DISTANCE_SPREAD: u32 = 4;
 
     /// The same with another filter between mipmaps, or with none made.
     #[must_use]

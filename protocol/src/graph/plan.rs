@@ -244,7 +244,14 @@ impl Planner<'_> {
         let mipmaps = output.format.mipmaps.then_some(filter);
         Ok(Some(PlannedInput {
             texture,
-            sampler: Sampler { magnify: filter, minify: filter, mipmaps, wrap_u: wrap, wrap_v: wrap, anisotropy: 1 },
+            sampler: Sampler {
+                magnify: filter,
+                minify: filter,
+                mipmaps,
+                wrap_u: wrap,
+                wrap_v: wrap,
+                ..Sampler::SMOOTH.with_anisotropy(1)
+            },
         }))
     }
 

@@ -29,7 +29,7 @@ struct Fw_SpriteTexture {
     size: u32,
     // The same, of its block in an atlas.
     origin: u32,
-    // The flags below, and above them its last level.
+    // The flags below, and above them its last level or `FW_DISTANCE_FIELD`.
     sampling: u32,
 }
 
@@ -60,6 +60,10 @@ const FW_IS_GREY = 512u;
 const FW_LEVEL_SHIFT = 10u;
 const FW_IS_PREMULTIPLIED = 32768u;
 const FW_SHORTFALL_SHIFTS = vec2u(16u, 20u);
+// In place of a level.
+const FW_DISTANCE_FIELD = 31u;
+// The texels of distance from an alpha of 0 to one of 1: twice `Sampler::DISTANCE_SPREAD`.
+const FW_DISTANCE_RANGE = 8.0;
 
 // The places of `fw_sprite_order` that one draw covers.
 struct Fw_SpriteRun {
@@ -77,13 +81,15 @@ const FW_TIE_BREAK = 0.0003;
 // Each further output is more for a rasteriser to set up.
 struct Fw_SpriteCorner {
     @builtin(position) clip_position: vec4f,
-    // In the cuts of the finer and the coarser level, each from 0 to 1.
+    // In the cuts of the finer and the coarser level, each from 0 to 1. A distance field has no coarser level, and
+    // there gives the size of half a pixel.
     @location(0) uvs: vec4f,
     // Premultiplied.
     @location(1) @interpolate(flat, either) tint: vec4f,
     // The origins of those cuts, the size of the finer, and the flags. In those, `FW_SMOOTH_MAGNIFY` stands for whichever
     // filter applies, and the level is the finer. Above it are four bits each way for how far the coarser cut falls
-    // short of half the size, and a byte for its weight.
+    // short of half the size, and a byte for its weight. A distance field has the steepness of its edge for a second
+    // origin, and the lightness of its ink for a weight.
     @location(2) @interpolate(flat, either) source: vec4u,
 }
 
@@ -132,7 +138,7 @@ fn fw_place_corner(builtins: Builtins) -> Fw_Placed {
     let along = fw_sprites[slot].rotation;
     let across = vec2f(-along.y, along.x);
     let placed = fw_sprite_positions[slot] + local.x * along + local.y * across;
-    let clip = view.sprite_offset + placed.x * view.clip_from_sprites.xy + placed.y * view.clip_from_sprites.zw;
+    var clip = fw_in_clip_space(placed);
     let region = fw_sprites[slot].region * region_unit.xyxy;
 
     // Along an axis where the region reaches outside the texture, all of that is shown, and it wraps.
@@ -145,7 +151,8 @@ fn fw_place_corner(builtins: Builtins) -> Fw_Placed {
     var coarser = finer;
 
     let sides = fw_extent(fw_sprites[slot].edges) * edge_unit;
-    if FW_ANY_MINIFIED {
+    let is_field = FW_ANY_MINIFIED && (picture.sampling >> FW_LEVEL_SHIFT) == FW_DISTANCE_FIELD;
+    if FW_ANY_MINIFIED && !is_field {
         var shown = fw_extent(region);
         if FW_IS_STYLED {
             let texel_size = fw_sprite_rows[fw_sprites[slot].style >> 2u].style.texel_size;
@@ -180,13 +187,40 @@ fn fw_place_corner(builtins: Builtins) -> Fw_Placed {
         source.y = fw_origin_of(picture, coarser);
     }
     let tint = fw_sprites[slot].tint;
-    // A gap collapses to a point.
-    let position = vec4f(select(vec2f(0.0), fw_snapped(clip), is_there), 0.0, 1.0);
     // With no alpha, a premultiplied colour is added. So that needs no draw of its own.
     let cover = select(tint.a, 0.0, (fw_sprites[slot].style & FW_ADDS) != 0u);
-    let span = vec4f(fw_span_of(finer), fw_span_of(coarser)) * (fw_extent(region) / size).xyxy;
+    var span = vec4f(fw_span_of(finer), fw_span_of(coarser)) * (fw_extent(region) / size).xyxy;
+    if is_field {
+        let texels = abs(fw_extent(region));
+        let pixels = vec2f(length(fw_in_pixels(along * sides.x)), length(fw_in_pixels(across * sides.y)));
+        let half_pixel = 0.5 * texels / max(pixels, vec2f(FW_ROUNDING));
+        uvs = vec4f(uvs.xy, half_pixel / vec2f(finer.end - finer.start));
+        // The edge is as wide as the samples are apart, as long as that leaves the rim of the field clear.
+        let edge_width = clamp(0.5 * (half_pixel.x + half_pixel.y), 1e-6, FW_DISTANCE_RANGE - 1.0);
+        source.y = bitcast<u32>(FW_DISTANCE_RANGE / edge_width);
+        let lightness = sqrt(saturate(dot(tint.rgb, vec3f(0.2126, 0.7152, 0.0722))));
+        source.w |= FW_SMOOTH_MAGNIFY | (FW_DISTANCE_FIELD << FW_LEVEL_SHIFT) | (u32(255.0 * lightness + 0.5) << 24u);
+        // Its texels have no size that a shader could know, so `sprite_color` steps by the units of the plane.
+        span = vec4f(span.xy * texels / max(sides, vec2f(1e-30)), 0.0, 0.0);
+        if along.y == 0.0 && view.clip_from_sprites.y == 0.0 {
+            clip.y += fw_to_nearest_row(fw_in_clip_space(fw_sprite_positions[slot]).y);
+        }
+    }
+    // A gap collapses to a point.
+    let position = vec4f(select(vec2f(0.0), fw_snapped(clip), is_there), 0.0, 1.0);
     let out = Fw_SpriteCorner(position, uvs, vec4f(tint.rgb * tint.a, cover), source);
     return Fw_Placed(out, slot, span, vec2f(is_far), placed, sides, fw_extent(region));
+}
+
+fn fw_in_clip_space(point: vec2f) -> vec2f {
+    return view.sprite_offset + point.x * view.clip_from_sprites.xy + point.y * view.clip_from_sprites.zw;
+}
+
+// The step in clip space that takes a baseline to the nearest edge between two rows of pixels.
+fn fw_to_nearest_row(clip_y: f32) -> f32 {
+    let row = (0.5 - 0.5 * clip_y) * view.viewport_size.y;
+    // Off the half, where scales such as 1.5 put many baselines.
+    return (row - floor(row + 0.49)) * 2.0 / view.viewport_size.y;
 }
 
 // How many times a cut goes into its level.
@@ -255,23 +289,37 @@ fn fw_sampled(uvs: vec4f, source: vec4u) -> vec4f {
     if FW_ANY_MINIFIED {
         let coarser = f32(flags >> 24u) / 256.0;
         let coarser_size = max(size / 2, vec2i(1)) - vec2i((vec2u(flags) >> FW_SHORTFALL_SHIFTS) & vec2u(15u));
+        let finer = (flags >> FW_LEVEL_SHIFT) & 31u;
+        // A distance field is sampled in each quarter of the pixel, which gives thin strokes their true coverage.
+        let is_field = finer == FW_DISTANCE_FIELD;
+        let steps = select(select(2u, 1u, coarser == 0.0), 4u, is_field);
         var step = 0u;
         loop {
-            let level = select(i32(((flags >> FW_LEVEL_SHIFT) & 31u) + step), 0, (flags & FW_IS_SHARED) != 0u);
-            let origin = fw_halves(select(source.x, source.y, step == 1u));
-            let uv = select(uvs.xy, uvs.zw, step == 1u);
-            let texel = fw_filtered(uv, origin, select(size, coarser_size, step == 1u), level, flags);
-            color += texel * select(1.0 - coarser, coarser, step == 1u);
+            let is_coarser = step == 1u && !is_field;
+            let level = select(i32(finer + step), 0, is_field || (flags & FW_IS_SHARED) != 0u);
+            let origin = fw_halves(select(source.x, source.y, is_coarser));
+            let quarter = uvs.xy + uvs.zw * (vec2f(vec2u(step & 1u, step >> 1u)) - 0.5);
+            let uv = select(select(uvs.xy, uvs.zw, is_coarser), quarter, is_field);
+            let texel = fw_filtered(uv, origin, select(size, coarser_size, is_coarser), level, flags);
+            let covered = 0.25 * saturate(0.5 + (texel.a - 0.5) * bitcast<f32>(source.y));
+            color += select(texel * select(1.0 - coarser, coarser, is_coarser), vec4f(covered), is_field);
             continuing {
                 step++;
-                break if step == 2u || coarser == 0.0;
+                break if step == steps;
             }
         }
+        color = select(color, vec4f(fw_ink_alpha(color.a, f32(flags >> 24u) / 255.0)), is_field);
     } else {
         color = fw_filtered(uvs.xy, fw_halves(source.x), size, 0, flags);
     }
     color = select(color, color.rrra, (flags & FW_IS_GREY) != 0u);
     return select(color, vec4f(1.0), (flags & FW_IS_BLANK) != 0u);
+}
+
+// Blended in linear light, a half-covered pixel looks three quarters inked in white on black, and one quarter in black on
+// white. With a gamma of 2, this alpha gives ink of any lightness the look of white, on paper of the opposite lightness.
+fn fw_ink_alpha(coverage: f32, lightness: f32) -> f32 {
+    return mix(2.0 * sqrt(coverage) - coverage, coverage, lightness);
 }
 
 // One cut, premultiplied, so that a transparent texel adds no colour.

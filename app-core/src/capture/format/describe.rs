@@ -67,6 +67,8 @@ mirror_structs! {
         wrap_v: Wrap,
     } since 2 {
         anisotropy: u32,
+    } since 3 {
+        is_distance_field: bool,
     } = live::Sampler::SMOOTH.with_anisotropy(1);
 
     // A path would name a file on another machine, and a replay must never read one that a capture names.

@@ -5,7 +5,7 @@
 //!
 //! | To store | Add |
 //! |---|---|
-//! | A new field of a description | It to a `since 2 { .. }` list after the struct's first fields |
+//! | A new field of a description | It to a `since` list of the newest version, after the struct's other fields |
 //! | A new variant, or a new kind of item | It at the end of its enum |
 //!
 //! `docs/capture-format.md` has the rest of the steps.

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
 
 /// The version that is written, and the newest that is read.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 thread_local! {
     /// The version of what is being decoded. Serde has no other way to tell a field deep inside an item.

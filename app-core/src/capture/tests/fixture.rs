@@ -8,13 +8,14 @@ use super::*;
 use crate::capture::format::VERSION;
 
 pub const VERSION_1: &[u8] = include_bytes!("version-1.fwcap");
-pub const NEWEST: &[u8] = include_bytes!("version-2.fwcap");
+const VERSION_2: &[u8] = include_bytes!("version-2.fwcap");
+pub const NEWEST: &[u8] = include_bytes!("version-3.fwcap");
 
 type Sample = fn(SceneId, SceneId) -> Vec<RecordedFrame>;
 
 /// The sample, with one environment map for as long as it is the same.
 pub fn sample_frames() -> Vec<RecordedFrame> {
-    let mut frames = sample_2::frames(SceneId::unique(), SceneId::unique());
+    let mut frames = sample_3::frames(SceneId::unique(), SceneId::unique());
     frames[1].snapshot.changes.environment = frames[0].snapshot.changes.environment.clone();
     frames
 }
@@ -43,8 +44,13 @@ fn the_version_1_fixture_holds_what_it_always_has() {
 }
 
 #[test]
-fn the_version_2_fixture_holds_its_sample() {
-    assert_holds(NEWEST, sample_2::frames);
+fn the_version_2_fixture_holds_what_it_always_has() {
+    assert_holds(VERSION_2, sample_2::frames);
+}
+
+#[test]
+fn the_version_3_fixture_holds_its_sample() {
+    assert_holds(NEWEST, sample_3::frames);
 }
 
 #[test]
@@ -56,12 +62,12 @@ fn write_the_newest_fixture() {
 
 #[test]
 fn every_field_survives_the_trip_through_a_file() {
-    assert_holds(&write(&sample::origin(), &sample_frames()), sample_2::frames);
+    assert_holds(&write(&sample::origin(), &sample_frames()), sample_3::frames);
 }
 
 #[test]
 fn the_fixtures_pass_the_scenes_checks() {
-    for file in [VERSION_1, NEWEST] {
+    for file in [VERSION_1, VERSION_2, NEWEST] {
         let mut player = start(open(file).unwrap(), Limits::default());
         let mut numbers = Vec::new();
         while player.advance().unwrap() {

@@ -6,6 +6,7 @@ mod recording;
 mod replaying;
 mod sample;
 mod sample_2;
+mod sample_3;
 
 use std::{fmt::Debug, io::Cursor};
 

@@ -142,7 +142,7 @@ fn add_layers(material: &mut live::Material) {
     }
 }
 
-fn edit_last<T: Clone>(patch: &mut live::Patch<live::Row<T>>, edit: impl FnOnce(&mut T)) {
+pub fn edit_last<T: Clone>(patch: &mut live::Patch<live::Row<T>>, edit: impl FnOnce(&mut T)) {
     let mut rows = Vec::new();
     patch.apply(&mut rows);
     edit(&mut rows.iter_mut().flatten().next_back().unwrap().value);

@@ -19,12 +19,16 @@ impl Filtering {
 
     pub fn of(texture: &GpuTexture) -> Self {
         match (texture.sampling.magnify, texture.sampling.minify, texture.shape().mip_levels) {
+            _ if texture.sampling.is_distance_field => Self::Any,
             (Filter::Nearest, Filter::Nearest, 1) => Self::Nearest,
             (Filter::Linear, Filter::Linear, 1) => Self::Bilinear,
             _ => Self::Any,
         }
     }
 }
+
+/// In place of a last level, which no texture has so many of.
+const DISTANCE_FIELD: u32 = 31;
 
 /// The row that stands for no texture.
 pub(super) const BLANK: GpuSpriteTexture = GpuSpriteTexture { size: halves(UVec2::ONE), origin: 0, sampling: 1 };
@@ -44,10 +48,11 @@ pub(super) fn describe(texture: &GpuTexture, origin: Option<UVec2>) -> GpuSprite
         sampler.wrap_v == Wrap::Mirror,
         shape.format.components() == 1,
     ];
+    let last_level = if sampler.is_distance_field { DISTANCE_FIELD } else { shape.mip_levels - 1 };
     GpuSpriteTexture {
         size: halves(shape.size),
         origin: origin.map_or(0, halves),
-        sampling: flags.iter().rfold(shape.mip_levels - 1, |bits, &flag| bits << 1 | u32::from(flag)),
+        sampling: flags.iter().rfold(last_level, |bits, &flag| bits << 1 | u32::from(flag)),
     }
 }
 
