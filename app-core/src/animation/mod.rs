@@ -9,7 +9,7 @@ mod properties;
 #[cfg(test)]
 mod tests;
 
-use std::{sync::Arc, time::Duration};
+use std::time::Duration;
 
 pub use self::playback::Playback;
 use self::{playback::check_weight, properties::Properties};
@@ -18,8 +18,10 @@ use crate::{
     scene::SceneError,
 };
 
-/// The most playbacks that fade at once. Beyond it the oldest, which shows least, is dropped.
-const MAX_PLAYBACKS: usize = 8;
+/// Room is made for this many playbacks at first. More fade at once only if fades interrupt each other in frame after frame.
+const USUAL_PLAYBACKS: usize = 8;
+/// What lies beneath a playback is dropped once it has no more than this share of the pose.
+const NEGLIGIBLE: f32 = 1e-4;
 
 /// Plays an animation on one [`ModelInstance`], fades from one to the next, and blends others over it.
 ///
@@ -44,6 +46,8 @@ const MAX_PLAYBACKS: usize = 8;
 pub struct AnimationPlayer {
     stack: Vec<Playback>,
     layers: Vec<Playback>,
+    /// Counts the frames since the last `play` or `cross_fade`, to tell a state that is held from an action that is repeated.
+    applies_since_request: u8,
     /// By node, what the last `apply` wrote.
     written: Vec<Properties>,
     /// By node, the pose of a playback that is fading in.
@@ -60,17 +64,38 @@ impl AnimationPlayer {
 
     /// Cuts to the start of `animation`, looping at normal speed.
     pub fn play(&mut self, animation: &Animation) -> &mut Playback {
-        self.cross_fade(animation, Duration::ZERO)
+        self.stack.clear();
+        self.start(Playback::new(animation, Duration::ZERO))
     }
 
-    /// Like [`Self::play`], but fades in over whatever is showing, which plays on meanwhile.
+    /// Fades `animation` in over whatever is showing, which plays on meanwhile. It can be called on every frame.
+    ///
+    /// | If `animation` | It |
+    /// |---|---|
+    /// | Was started last, and loops or was also asked for in the frame before | Goes on as it is, and is faded in within `fade` |
+    /// | Loops, and is still fading out | Comes back at the time that it has reached |
+    /// | Otherwise | Starts as with [`Self::play`] |
     pub fn cross_fade(&mut self, animation: &Animation, fade: Duration) -> &mut Playback {
-        if fade.is_zero() {
+        let is_held = self.applies_since_request <= 1;
+        let going_on = self.stack.pop_if(|last| last.plays(animation) && (last.looping || is_held));
+        let mut playback = going_on.unwrap_or_else(|| {
+            let mut new = Playback::new(animation, fade);
+            new.seconds =
+                self.stack.iter().rfind(|old| old.plays(animation) && old.looping).map_or(0.0, |old| old.seconds);
+            // One that has not begun to show is not missed, so calls with no time between them do not pile up.
+            self.stack.pop_if(|last| last.fading() == Some(0.0));
+            new
+        });
+        playback.finish_fade_within(fade);
+        self.start(playback)
+    }
+
+    fn start(&mut self, playback: Playback) -> &mut Playback {
+        if playback.fading().is_none() {
             self.stack.clear();
-        } else if self.stack.len() == MAX_PLAYBACKS {
-            self.stack.remove(0);
         }
-        self.stack.push_mut(Playback::new(animation, fade))
+        self.applies_since_request = 0;
+        self.stack.push_mut(playback)
     }
 
     /// Mixes `animation` into whatever else plays: not at all at a `weight` of 0, and in its place at 1.
@@ -79,7 +104,7 @@ impl AnimationPlayer {
     /// they can be made on every frame. Its time passes at any weight, and it outlasts [`Self::play`] and [`Self::cross_fade`].
     pub fn blend(&mut self, animation: &Animation, weight: f32) -> Result<&mut Playback, SceneError> {
         check_weight(weight)?;
-        let layer = match self.layers.iter().position(|layer| Arc::ptr_eq(&layer.animation.0, &animation.0)) {
+        let layer = match self.layers.iter().position(|layer| layer.plays(animation)) {
             Some(known) => &mut self.layers[known],
             None => self.layers.push_mut(Playback::new(animation, Duration::ZERO)),
         };
@@ -98,7 +123,7 @@ impl AnimationPlayer {
         self.stack.last()
     }
 
-    /// The same, to be changed.
+    /// The animation that was started last, to be changed.
     pub fn playback_mut(&mut self) -> Option<&mut Playback> {
         self.stack.last_mut()
     }
@@ -106,8 +131,16 @@ impl AnimationPlayer {
     /// Lets `delta` pass. Fades take their own time, whatever the speed.
     pub fn advance(&mut self, delta: Duration) {
         self.stack.iter_mut().chain(&mut self.layers).for_each(|playback| playback.advance(delta));
-        let hidden = self.stack.iter().rposition(|playback| playback.fading().is_none()).unwrap_or(0);
-        self.stack.drain(..hidden);
+        let mut beneath = 1.0;
+        let hides_the_rest = |playback: &Playback| {
+            beneath *= 1.0 - playback.fading().unwrap_or(1.0);
+            beneath <= NEGLIGIBLE
+        };
+        if let Some(lowest) = self.stack.iter().rposition(hides_the_rest) {
+            self.stack.drain(..lowest);
+            // Or it would be mixed with the pose at rest.
+            self.stack[0].finish_fade_within(Duration::ZERO);
+        }
     }
 
     /// Poses `copy`. Properties that no playing animation moves are left as they are.
@@ -117,13 +150,14 @@ impl AnimationPlayer {
         if self.stack.iter().chain(&self.layers).any(|playback| playback.animation.0.model != copy.model().id()) {
             return Err(of_another_model("the animation"));
         }
-        // All the room that it will need is made at once, so that a later fade allocates nothing.
+        // All the room that it will need is made at once, so that a later fade need not allocate.
         let rest = copy.model().rest();
         if self.written.len() != rest.len() {
             (self.written, self.incoming) = (vec![Properties::NONE; rest.len()], rest.to_vec());
             self.sampled.clear();
-            self.stack.reserve(MAX_PLAYBACKS - self.stack.len());
+            self.stack.reserve(USUAL_PLAYBACKS);
         }
+        self.applies_since_request = self.applies_since_request.saturating_add(1);
         for (node, written) in self.written.iter_mut().enumerate().filter(|(_, it)| **it != Properties::NONE) {
             let (pose, rest) = copy.edit(node);
             std::mem::replace(written, Properties::NONE).copy(rest, pose);

@@ -1,6 +1,6 @@
 //! One animation in a player: its time, and how much it counts for in each node.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use crate::{
     model::{Animation, Model, NodeId, duration, of_another_model},
@@ -14,8 +14,9 @@ pub struct Playback {
     /// In 64 bits, so that small steps still add up late in a long animation.
     pub(super) seconds: f64,
     speed: f32,
-    looping: bool,
-    fade: Duration,
+    pub(super) looping: bool,
+    /// The last part of its fade that runs at one rate: how long that is, and the share that it starts from.
+    fade: (Duration, f32),
     fade_left: Duration,
     pub(super) weight: f32,
     /// As it was given.
@@ -27,7 +28,8 @@ pub struct Playback {
 impl Playback {
     pub(super) fn new(animation: &Animation, fade: Duration) -> Self {
         let (animation, mask, shares) = (animation.clone(), Vec::new(), Vec::new());
-        Self { animation, seconds: 0.0, speed: 1.0, looping: true, fade, fade_left: fade, weight: 1.0, mask, shares }
+        let (fade, fade_left) = ((fade, 0.0), fade);
+        Self { animation, seconds: 0.0, speed: 1.0, looping: true, fade, fade_left, weight: 1.0, mask, shares }
     }
 
     /// What is playing.
@@ -87,7 +89,19 @@ impl Playback {
 
     /// How far it has faded in, unless it has done so.
     pub(super) fn fading(&self) -> Option<f32> {
-        (!self.fade_left.is_zero()).then(|| 1.0 - self.fade_left.div_duration_f32(self.fade))
+        let (length, first_share) = self.fade;
+        (!self.fade_left.is_zero()).then(|| 1.0 - (1.0 - first_share) * self.fade_left.div_duration_f32(length))
+    }
+
+    /// Speeds its fade up from where that is, if it would take longer than `limit`.
+    pub(super) fn finish_fade_within(&mut self, limit: Duration) {
+        if let Some(share) = self.fading().filter(|_| limit < self.fade_left) {
+            (self.fade, self.fade_left) = ((limit, share), limit);
+        }
+    }
+
+    pub(super) fn plays(&self, animation: &Animation) -> bool {
+        Arc::ptr_eq(&self.animation.0, &animation.0)
     }
 
     /// Call before [`Self::share_of`].

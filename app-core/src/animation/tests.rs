@@ -126,6 +126,63 @@ fn a_cross_fade_is_even_and_one_that_interrupts_it_does_not_jump() {
 }
 
 #[test]
+fn a_cross_fade_that_is_asked_for_in_every_frame_is_one_fade() {
+    for is_looping in [true, false] {
+        let poses = [false, true].map(|repeats| {
+            let mut rig = Rig::new([[0.0, 2.0], [8.0, 20.0]].map(|xs| (Interpolation::Linear, along_x(&xs))));
+            Vec::from_iter((0..100).map(|frame| {
+                if repeats || frame == 0 {
+                    rig.fade_to(1, 2);
+                    rig.player.playback_mut().unwrap().set_looping(is_looping);
+                }
+                rig.after(0.05)
+            }))
+        });
+        assert_eq!(poses[0], poses[1]);
+    }
+}
+
+#[test]
+fn fades_that_interrupt_each_other_without_end_neither_sag_nor_jump_nor_pile_up() {
+    let mut rig = Rig::new([0.0, 8.0, 4.0].map(|x| (Interpolation::Linear, along_x(&[x, x]))));
+    let (mut random, mut before) = (fastrand::Rng::with_seed(1), rig.after(0.0).translation);
+    for _ in 0..2000 {
+        (0..random.usize(..4)).for_each(|_| rig.fade_to(random.usize(..3), random.u64(1..3)));
+        assert!(rig.after(0.0).translation.abs_diff_eq(before, 1e-3));
+        let now = rig.after(1.0 / 60.0).translation;
+        assert!(now.y.abs() < 1e-3 && (now.x - before.x).abs() < 1.0, "from {before} to {now}, and at rest Y is 100");
+        assert!(rig.player.stack.len() < 50);
+        before = now;
+    }
+    assert_eq!(rig.player.playback().unwrap().fading().is_some(), rig.player.stack.len() > 1);
+}
+
+#[test]
+fn a_loop_that_is_faded_back_to_keeps_its_time_and_an_action_that_is_repeated_starts_again() {
+    let mut rig = Rig::new([[1.0, 3.0], [8.0, 8.0]].map(|xs| (Interpolation::Linear, along_x(&xs))));
+    let time = |rig: &Rig| rig.player.playback().unwrap().time().as_secs_f32();
+    rig.after(1.0);
+    rig.fade_to(1, 4);
+    rig.after(0.5);
+    rig.fade_to(0, 4);
+    assert_eq!(time(&rig), 1.5);
+
+    rig.player.playback_mut().unwrap().set_looping(false);
+    assert_eq!(rig.x_after([5.0, 1.0]), [3.0, 3.0]);
+    rig.fade_to(0, 2);
+    assert_eq!((time(&rig), rig.x_after([0.0, 1.0])), (0.0, [3.0, 2.0]));
+}
+
+#[test]
+fn a_shorter_fade_to_what_is_fading_in_hurries_it_without_a_jump() {
+    let mut rig = Rig::new([0.0, 8.0].map(|x| (Interpolation::Linear, along_x(&[x, x]))));
+    rig.fade_to(1, 8);
+    assert_eq!(rig.x_after([4.0]), [4.0]);
+    rig.fade_to(1, 1);
+    assert_eq!(rig.x_after([0.0, 0.5, 0.5]), [4.0, 6.0, 8.0]);
+}
+
+#[test]
 fn what_an_animation_stops_moving_returns_to_rest_and_the_rest_is_left_alone() {
     let grow = Keys::Scale(vec![Vec3::splat(3.0); 2]);
     let mut rig = Rig::new([(Interpolation::Step, along_x(&[0.0, 0.0])), (Interpolation::Step, grow)]);
