@@ -50,6 +50,11 @@ impl Rig {
         Self::with(config())
     }
 
+    /// On a display, where frames that are not read back wait for no pipeline or upload.
+    pub fn live(config: Config) -> Self {
+        Self::onto(Target::virtual_display(timing::VirtualDisplay::new(500.0).unwrap(), [SIZE; 2]), config)
+    }
+
     pub fn on(backend: Backend) -> Self {
         Self::with(config().with_backend(backend))
     }

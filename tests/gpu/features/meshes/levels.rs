@@ -80,6 +80,30 @@ fn shadows_are_cast_by_the_level_that_the_camera_sees() {
 }
 
 #[test]
+fn a_ball_that_a_joint_and_a_morph_target_pull_at_has_the_outline_of_its_full_mesh() {
+    let mut full = Mesh::sphere(1.0);
+    let spike = |position: &Vec3| Vec3::NEG_X * if position.x < -0.9 { 1.5 } else { 0.0 };
+    full.morph_targets = vec![MorphTarget::new(full.positions.iter().map(spike).collect())];
+    full.joints = vec![[0, 1, 0, 0]; full.positions.len()];
+    let weights = |position: &Vec3| if position.y > 0.9 { [0.0, 1.0, 0.0, 0.0] } else { [1.0, 0.0, 0.0, 0.0] };
+    full.joint_weights = full.positions.iter().map(weights).collect();
+    let mut simplified = full.clone();
+    simplify::add_levels(&mut simplified).unwrap();
+    // They are meant for 1080 lines. Here they may be half a pixel off.
+    simplified.levels.iter_mut().for_each(|level| level.below *= 0.5 * 1080.0 / SIZE as f32);
+
+    let [(expected, all), (found, fewer)] = [full, simplified].map(|mesh| {
+        let mut rig = Rig::live(config());
+        let (mesh, paint) = (rig.scene.add_mesh(mesh).unwrap(), rig.scene.add_material(Material::unlit(Color::RED)));
+        let ball = rig.scene.spawn(mesh, paint.unwrap(), Transform::IDENTITY.with_scale(Vec3::splat(6.0))).unwrap();
+        rig.scene.set_pose(ball, &[Affine3::IDENTITY, Affine3::from_translation(Vec3::Y)], &[1.0]).unwrap();
+        (rig.draw(), rig.frame().0.triangles.unwrap())
+    });
+    assert!(fewer < all);
+    assert_alike(&found, &expected, 0, 8);
+}
+
+#[test]
 fn levels_that_make_no_sense_are_refused() {
     let mut scene = Scene::new();
     for levels in

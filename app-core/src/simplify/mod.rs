@@ -1,5 +1,9 @@
 //! Makes a mesh's levels of detail, with meshoptimizer's simplifier.
 
+mod deformation;
+#[cfg(test)]
+mod tests;
+
 use framewright_protocol::{DetailLevel, Mesh, Topology};
 use meshoptimizer_rs::{Attributes, Positions, SimplifyOptions, SimplifySettings, Workspace, simplify_with_attributes};
 
@@ -15,6 +19,7 @@ const MAX_ERROR: f32 = 0.1;
 const NORMAL_WEIGHT: f32 = 0.02;
 const UV_WEIGHT: f32 = 0.1;
 const COLOR_WEIGHT: f32 = 0.1;
+const PAINT_CHANNELS: usize = 3 + 2 + 4;
 
 /// Why a mesh got no levels. It is as it was before.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -30,7 +35,7 @@ pub enum SimplifyError {
 
 /// Replaces a mesh's [`levels`](Mesh::levels) with ones that each have about half the triangles of the last.
 ///
-/// They share its vertices, so they can be skinned and morphed. Open edges and seams stay in place, so that neighbouring
+/// They share its vertices, and keep those that its joints and morph targets need to bend it. Open edges and seams stay in place, so that neighbouring
 /// meshes do not crack. A mesh that cannot lose a quarter of its triangles, or is not a list of triangles, gets none.
 pub fn add_levels(mesh: &mut Mesh) -> Result<(), SimplifyError> {
     check::mesh(mesh)?;
@@ -51,7 +56,7 @@ pub fn add_levels(mesh: &mut Mesh) -> Result<(), SimplifyError> {
 /// Each level's indices, and the size on screen below which it will do.
 fn simplify(mesh: &Mesh, full: &[u32]) -> Result<Vec<(Vec<u32>, f32)>, meshoptimizer_rs::Error> {
     let positions: Vec<_> = mesh.positions.iter().map(|position| position.to_array()).collect();
-    let (values, weights) = attributes(mesh);
+    let (values, mut weights) = attributes(mesh);
     let attributes = Attributes::from_interleaved(&values, positions.len(), weights.len(), weights.len(), 0)?;
     let (diagonal, mut workspace) = (2.0 * mesh.bounds().half_extents().length(), Workspace::default());
 
@@ -63,6 +68,7 @@ fn simplify(mesh: &Mesh, full: &[u32]) -> Result<Vec<(Vec<u32>, f32)>, meshoptim
             target_error: MAX_ERROR * diagonal,
             options: SimplifyOptions::LOCK_BORDER | SimplifyOptions::ERROR_ABSOLUTE,
         };
+        weights[PAINT_CHANNELS..].fill(deformation::weight(mesh, finer));
         let positions = Positions::from_packed(&positions);
         let level = simplify_with_attributes(finer, positions, attributes, &weights, None, settings, &mut workspace)?;
         if level.indices.is_empty() || level.indices.len() as f32 > MOST_KEPT * finer.len() as f32 {
@@ -78,59 +84,17 @@ fn simplify(mesh: &Mesh, full: &[u32]) -> Result<Vec<(Vec<u32>, f32)>, meshoptim
 }
 
 /// Every vertex's numbers, interleaved, and the weight of each. What the mesh lacks is zero.
+///
+/// Those of its deformation come last, if it has any. Their weight is left to each level.
 fn attributes(mesh: &Mesh) -> (Vec<f32>, Vec<f32>) {
+    let displacements = deformation::displacements(mesh);
     let of = |vertex: usize| {
         let normal = mesh.normals.get(vertex).copied().unwrap_or_default().to_array();
         let uv = mesh.uvs.get(vertex).copied().unwrap_or_default().to_array();
-        normal.into_iter().chain(uv).chain(mesh.colors.get(vertex).copied().unwrap_or_default())
+        let moves = displacements.get(vertex).into_iter().flatten().flat_map(|moved| moved.to_array());
+        normal.into_iter().chain(uv).chain(mesh.colors.get(vertex).copied().unwrap_or_default()).chain(moves)
     };
-    let weights = [&[NORMAL_WEIGHT; 3][..], &[UV_WEIGHT; 2], &[COLOR_WEIGHT; 4]].concat();
+    let mut weights = [&[NORMAL_WEIGHT; 3][..], &[UV_WEIGHT; 2], &[COLOR_WEIGHT; 4]].concat();
+    weights.extend(displacements.first().map(|_| [0.0; deformation::CHANNELS]).into_iter().flatten());
     ((0..mesh.positions.len()).flat_map(of).collect(), weights)
-}
-
-#[cfg(test)]
-mod tests {
-    use glam::Vec3;
-
-    use super::*;
-
-    fn level(mesh: &Mesh, number: usize) -> &[u32] {
-        let end = mesh.levels.get(number + 1).map_or(mesh.indices.len(), |next| next.first_index as usize);
-        &mesh.indices[mesh.levels[number].first_index as usize..end]
-    }
-
-    #[test]
-    fn each_level_of_a_sphere_is_smaller_and_within_a_few_pixels_when_it_takes_over() {
-        let (full, mut mesh) = (Mesh::sphere(3.0), Mesh::sphere(3.0));
-        add_levels(&mut mesh).unwrap();
-        assert_eq!(check::mesh(&mesh), Ok(()));
-        assert!(mesh.levels.len() >= 3 && mesh.indices.starts_with(&full.indices));
-
-        let mut finer = full.indices.len();
-        for number in 0..mesh.levels.len() {
-            let indices = level(&mesh, number);
-            assert!(4 * indices.len() <= 3 * std::mem::replace(&mut finer, indices.len()));
-            let middle =
-                |corners: &[u32]| corners.iter().map(|&index| mesh.positions[index as usize]).sum::<Vec3>() / 3.0;
-            let sag = indices.chunks(3).map(|corners| 3.0 - middle(corners).length()).fold(0.0, f32::max);
-            let pixels = sag / (6.0 * 3_f32.sqrt()) * mesh.levels[number].below * LINES;
-            assert!(pixels < 3.0, "level {number} is {pixels} pixels off");
-        }
-
-        let once = mesh.clone();
-        add_levels(&mut mesh).unwrap();
-        assert_eq!(mesh, once, "old levels are replaced");
-    }
-
-    #[test]
-    fn what_cannot_be_simplified_stays_as_it_is() {
-        let point = Mesh::new(vec![Vec3::ONE; 3], vec![0, 1, 2]);
-        for mesh in [Mesh::cube(1.0), Mesh::default(), point, Mesh::sphere(1.0).with_topology(Topology::Points)] {
-            let mut simplified = mesh.clone();
-            add_levels(&mut simplified).unwrap();
-            assert_eq!(simplified, mesh);
-        }
-        let refusal = add_levels(&mut Mesh::new(vec![Vec3::ZERO], vec![0, 1, 2]));
-        assert!(matches!(refusal, Err(SimplifyError::Mesh(SceneError::IndexOutOfRange { .. }))));
-    }
 }
