@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use glam::Affine3;
+use glam::{Affine3, DVec3};
 use parking_lot::Mutex;
 
 use crate::{
     describe::{CameraHandle, is_valid_camera_pose},
+    handle::Address,
     limits::Limits,
+    origin::{PinnedTransform, SharedOrigin},
 };
 
 /// A pose that overrides the one its camera has in the scene.
@@ -15,7 +17,7 @@ use crate::{
 pub struct LatePose {
     /// Whose pose it is.
     pub camera: CameraHandle,
-    /// Where the camera is.
+    /// Where the camera is, from the origin of the frame that is drawn with it.
     pub world_from_view: Affine3,
 }
 
@@ -26,11 +28,13 @@ pub struct LatePose {
 #[derive(Clone, Debug)]
 pub struct LateCamera(Arc<Mutex<Publisher>>);
 
+type Published = Vec<(CameraHandle, PinnedTransform)>;
+
 // Only publishers take the lock, so the render thread never waits for one.
 #[derive(Debug)]
 struct Publisher {
-    poses: Vec<LatePose>,
-    input: triple_buffer::Input<Vec<LatePose>>,
+    poses: Published,
+    input: triple_buffer::Input<Published>,
 }
 
 /// A camera pose that is not finite, or that flattens space.
@@ -42,14 +46,28 @@ pub struct InvalidPose;
 impl LateCamera {
     /// Overrides the pose that `camera` has in the scene, until it is published again or withdrawn.
     ///
+    /// The pose counts from the scene's origin as it is during this call, and stays in place when that shifts.
+    ///
     /// A pose for a camera that is not in the scene being drawn has no effect. Only the
     /// [`Limits::MAX_CAMERAS`] cameras that were published last keep theirs.
     pub fn publish(&self, camera: CameraHandle, world_from_view: impl Into<Affine3>) -> Result<(), InvalidPose> {
-        let world_from_view = world_from_view.into();
-        if !is_valid_camera_pose(&world_from_view) {
+        self.publish_from(SharedOrigin::of(Address::of(camera).scene), camera, world_from_view)
+    }
+
+    /// Publishes a pose that counts from `origin`, a value that `Scene::origin` has had.
+    ///
+    /// This suits a thread that may still be working out a pose while another shifts the origin.
+    pub fn publish_from(
+        &self,
+        origin: DVec3,
+        camera: CameraHandle,
+        world_from_view: impl Into<Affine3>,
+    ) -> Result<(), InvalidPose> {
+        let pose = PinnedTransform { transform: world_from_view.into(), origin };
+        if !is_valid_camera_pose(&pose.counted_from(DVec3::ZERO)) {
             return Err(InvalidPose);
         }
-        self.replace(camera, Some(LatePose { camera, world_from_view }));
+        self.replace(camera, Some(pose));
         Ok(())
     }
 
@@ -58,10 +76,10 @@ impl LateCamera {
         self.replace(camera, None);
     }
 
-    fn replace(&self, camera: CameraHandle, pose: Option<LatePose>) {
+    fn replace(&self, camera: CameraHandle, pose: Option<PinnedTransform>) {
         let Publisher { poses, input } = &mut *self.0.lock();
-        poses.retain(|known| known.camera != camera);
-        poses.extend(pose);
+        poses.retain(|(known, _)| *known != camera);
+        poses.extend(pose.map(|pose| (camera, pose)));
         // Nobody need withdraw the pose of a camera that is gone, so the stalest make way.
         poses.drain(..poses.len().saturating_sub(Limits::MAX_CAMERAS as usize));
         input.input_buffer_mut().clone_from(poses);
@@ -71,7 +89,7 @@ impl LateCamera {
 
 /// The render side's end of a [`LateCamera`].
 #[derive(Debug)]
-pub struct LatePoses(triple_buffer::Output<Vec<LatePose>>);
+pub struct LatePoses(triple_buffer::Output<Published>);
 
 impl LatePoses {
     /// A connected pair, with no pose published.
@@ -81,8 +99,8 @@ impl LatePoses {
         (LateCamera(Arc::new(Mutex::new(publisher))), Self(output))
     }
 
-    /// The newest pose of each camera that has one.
-    pub fn newest(&mut self) -> &[LatePose] {
-        self.0.read()
+    /// The newest pose of each camera that has one, for a frame with this `origin`.
+    pub fn newest(&mut self, origin: DVec3) -> impl Iterator<Item = LatePose> {
+        self.0.read().iter().map(move |&(camera, pose)| LatePose { camera, world_from_view: pose.counted_from(origin) })
     }
 }

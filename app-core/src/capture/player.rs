@@ -146,6 +146,7 @@ impl Stage {
         let Self { scene, undo, displaced } = self;
         snapshot.late_poses.iter().try_for_each(restore::check_late_pose)?;
         restore::apply(scene, &snapshot.changes, undo)?;
+        scene.share_origin();
 
         // Backwards, in case a camera was displaced twice.
         for LatePose { camera, world_from_view } in displaced.drain(..).rev() {

@@ -2,8 +2,10 @@
 
 use std::{fmt, iter};
 
-use framewright_protocol::{Aabb, Camera, InstanceHandle, LightHandle, Projection, Transform};
-use glam::{Affine3, Affine3A, DVec3, Mat3, Vec3};
+use framewright_protocol::{
+    Aabb, Camera, InstanceHandle, LightHandle, PinnedTransform, Projection, SharedOrigin, Transform,
+};
+use glam::{Affine3, Affine3A, Mat3, Vec3};
 
 use super::{Model, ModelCamera, NodeId, NodePose, bounds, check_transform, finite, visibility::Visibility};
 use crate::scene::SceneError;
@@ -14,10 +16,8 @@ use crate::scene::SceneError;
 /// Dropping it leaves the copy in the scene, as it stands.
 pub struct ModelInstance {
     pub(super) model: Model,
-    pub(super) world_from_model: Affine3,
-    /// Its translation in the scene's fixed coordinates, and the origin that `world_from_model` counts from.
-    pub(super) fixed_translation: DVec3,
-    pub(super) origin: DVec3,
+    pub(super) world_from_model: PinnedTransform,
+    pub(super) scene_origin: SharedOrigin,
     /// These four go by node.
     pub(super) poses: Vec<NodePose>,
     pub(super) shown: Vec<bool>,
@@ -48,14 +48,15 @@ impl ModelInstance {
         self.model.node(name)
     }
 
-    /// Where the whole copy is. It follows a [shift](crate::scene::Scene::shift_origin) at the next update.
+    /// Where the whole copy is. It follows a [shift](crate::scene::Scene::shift_origin) at once.
     pub fn transform(&self) -> Affine3 {
-        self.world_from_model
+        self.world_from_model.counted_from(self.scene_origin.get())
     }
 
     /// Moves the whole copy.
     pub fn set_transform(&mut self, world_from_model: impl Into<Affine3>) -> Result<(), SceneError> {
-        self.world_from_model = finite(world_from_model.into())?;
+        let transform = finite(world_from_model.into())?;
+        self.world_from_model = PinnedTransform { transform, origin: self.scene_origin.get() };
         self.moved = true;
         Ok(())
     }
@@ -116,7 +117,7 @@ impl ModelInstance {
         self.cameras_for_aspect(f32::INFINITY)
     }
 
-    /// The same for a viewport whose width is `aspect` times its height. A camera that was made for a wider picture
+    /// Its cameras for a viewport whose width is `aspect` times its height. A camera that was made for a wider picture
     /// sees more from top to bottom, so that its sides are not cut off.
     pub fn cameras_for_aspect(&self, aspect: f32) -> impl Iterator<Item = (NodeId, Camera)> {
         let shown = self.model.0.cameras.iter().filter(|it| self.shown[it.node]);
@@ -133,7 +134,7 @@ impl ModelInstance {
     ///
     /// This visits every vertex that is skinned or morphed, so it suits framing a shot, and not every frame.
     pub fn bounds(&self) -> Option<Aabb> {
-        bounds::posed(&self.model.0, &self.poses, &self.shown, &self.world_from_model)
+        bounds::posed(&self.model.0, &self.poses, &self.shown, &self.transform())
     }
 
     /// Marks a node as changed, and returns its pose and its pose at rest.
@@ -150,7 +151,7 @@ impl ModelInstance {
     fn world_from(&self, node: usize) -> Affine3 {
         let model = &self.model.0;
         let ancestry = iter::successors(Some(node), |&node| model.nodes[node].parent);
-        self.world_from_model
+        self.transform()
             * ancestry.fold(Affine3::IDENTITY, |below, node| model.parent_from_node(node, &self.poses) * below)
     }
 }
@@ -175,7 +176,7 @@ fn without_scale(pose: Affine3) -> Affine3 {
 impl fmt::Debug for ModelInstance {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ModelInstance")
-            .field("world_from_model", &self.world_from_model)
+            .field("world_from_model", &self.transform())
             .field("instances", &self.instances.len())
             .field("lights", &self.lights.len())
             .finish_non_exhaustive()

@@ -1,8 +1,8 @@
 //! Putting a model and its copies into a scene, and taking them out again.
 
 use framewright_protocol::{
-    Handle, Material, MaterialHandle, Mesh, MeshHandle, Texture, TextureHandle, material_textures_mut, slot_of,
-    textures_of,
+    Handle, Material, MaterialHandle, Mesh, MeshHandle, PinnedTransform, Texture, TextureHandle, material_textures_mut,
+    slot_of, textures_of,
 };
 use glam::{Affine3, Affine3A};
 
@@ -77,9 +77,8 @@ impl Scene {
         let no_such_scene = SceneError::OutOfRange { what: "the index", expected: "that of one of the model's scenes" };
         let mut copy = ModelInstance {
             model: assets.model.clone(),
-            world_from_model: finite(world_from_model.into())?,
-            fixed_translation: self.origin(),
-            origin: self.origin(),
+            world_from_model: PinnedTransform { transform: finite(world_from_model.into())?, origin: self.origin() },
+            scene_origin: self.shared_origin.clone(),
             poses: model.rest.clone(),
             shown: model.shown_in(model.scenes.get(index).ok_or(no_such_scene)?),
             changed: vec![true; model.nodes.len()],

@@ -1,6 +1,6 @@
 //! Flattening a copy's nodes into the scene: the part of a model that runs on every frame.
 
-use glam::{Affine3, Affine3A, DVec3, Vec3};
+use glam::{Affine3, Affine3A, Vec3};
 
 use super::{ModelInstance, Mount};
 use crate::scene::{Moves, Scene, SceneError};
@@ -11,7 +11,7 @@ impl Scene {
     /// It fails if one of the copy's instances or lights was removed by hand, or if its transforms
     /// multiply to infinity. Nothing has moved then, and the next update tries all again.
     pub fn update_model(&mut self, copy: &mut ModelInstance) -> Result<(), SceneError> {
-        if copy.moved || copy.posed || copy.origin != self.origin() {
+        if copy.moved || copy.posed {
             self.move_together(|moves| copy.collect_moves(moves))?;
             copy.finish_update(self)?;
         }
@@ -22,13 +22,13 @@ impl Scene {
 impl ModelInstance {
     /// Asks for the moves that would bring the scene up to date.
     pub(super) fn collect_moves(&mut self, moves: &mut Moves<'_>) -> Result<(), SceneError> {
-        self.follow(moves.origin());
         if self.posed {
             self.propagate();
         } else if !self.moved {
             return Ok(());
         }
-        self.move_parts(moves).and_then(|()| self.move_lights(moves))
+        let world_from_model = self.world_from_model.counted_from(moves.origin());
+        self.move_parts(world_from_model, moves).and_then(|()| self.move_lights(world_from_model, moves))
     }
 
     /// Call once those moves have been made.
@@ -36,16 +36,6 @@ impl ModelInstance {
         self.changed.fill(false);
         (self.moved, self.posed) = (false, false);
         self.show_and_hide(scene)
-    }
-
-    /// A transform that has just been set counts from the scene's origin as it is now, and an older one stays in place.
-    fn follow(&mut self, origin: DVec3) {
-        if self.moved {
-            self.fixed_translation = origin + self.world_from_model.translation.as_dvec3();
-        } else if self.origin != origin {
-            self.world_from_model.translation = (self.fixed_translation - origin).as_vec3();
-        }
-        self.origin = origin;
     }
 
     fn propagate(&mut self) {
@@ -60,7 +50,7 @@ impl ModelInstance {
         }
     }
 
-    fn move_parts(&mut self, moves: &mut Moves<'_>) -> Result<(), SceneError> {
+    fn move_parts(&mut self, world_from_model: Affine3, moves: &mut Moves<'_>) -> Result<(), SceneError> {
         let model = &*self.model.0;
         // Neighbouring parts mostly share a skin.
         let mut palette_of = None;
@@ -71,7 +61,7 @@ impl ModelInstance {
             match part.mount {
                 Mount::Rigid { node_from_mesh } => {
                     if changed || self.moved {
-                        moves.set_transform(instance, self.world_from_model * model_from_node * node_from_mesh)?;
+                        moves.set_transform(instance, world_from_model * model_from_node * node_from_mesh)?;
                     }
                     if changed && !weights.is_empty() {
                         moves.set_pose(instance, &[], weights)?;
@@ -83,7 +73,7 @@ impl ModelInstance {
                     let mirrored = model_from_node.matrix3.determinant() < 0.0;
                     let mirror = Affine3::from_scale(Vec3::new(if mirrored { -1.0 } else { 1.0 }, 1.0, 1.0));
                     if changed || self.moved {
-                        moves.set_transform(instance, self.world_from_model * mirror)?;
+                        moves.set_transform(instance, world_from_model * mirror)?;
                     }
                     let joints = &model.skins[skin.index];
                     if !changed && !joints.iter().any(|joint| self.changed[joint.node]) {
@@ -104,11 +94,11 @@ impl ModelInstance {
         Ok(())
     }
 
-    fn move_lights(&self, moves: &mut Moves<'_>) -> Result<(), SceneError> {
+    fn move_lights(&self, world_from_model: Affine3, moves: &mut Moves<'_>) -> Result<(), SceneError> {
         for &(light, handle) in &self.lights {
             let (node, local) = &self.model.0.lights[light];
             if self.changed[*node] || self.moved {
-                let world_from_node = self.world_from_model * Affine3::from(self.model_from_node[*node]);
+                let world_from_node = world_from_model * Affine3::from(self.model_from_node[*node]);
                 let direction = world_from_node.transform_vector3(local.direction).normalize_or(local.direction);
                 moves.place_light(handle, world_from_node.transform_point3(local.position), direction)?;
             }

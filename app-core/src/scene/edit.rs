@@ -129,8 +129,8 @@ impl Scene {
 
     #[inline]
     pub(super) fn replace<T: SceneObject>(&mut self, slot: usize, value: T) {
+        let new = T::Stored::from(value.into_row(self, slot));
         T::forget_edits(self, slot);
-        let new = T::Stored::from(value);
         if let Some(old) = T::table_mut(self).replace(slot, new.clone()) {
             old.borrow().count_uses(self, -1);
             new.borrow().count_uses(self, 1);

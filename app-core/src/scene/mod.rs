@@ -29,8 +29,8 @@ use std::{any::Any, fmt, sync::Arc};
 
 use framewright_protocol::{
     Billboards, Camera, CameraHandle, Color, Environment, FeatureData, Instance, InstanceData, Light, LightHandle,
-    Limits, Line, Material, MaterialHandle, Mesh, MeshHandle, Pose, SceneId, Shader, ShaderHandle, Shading, Sprite,
-    SpriteStyle, SpriteStyleHandle, Texture, TextureHandle, Value,
+    Limits, Line, Material, MaterialHandle, Mesh, MeshHandle, Pose, SceneId, Shader, ShaderHandle, Shading,
+    SharedOrigin, Sprite, SpriteStyle, SpriteStyleHandle, Texture, TextureHandle, Value,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
 
@@ -80,12 +80,15 @@ pub struct Scene {
     sprite_styles: Table<SpriteStyle>,
     billboards: Table<Billboards>,
     spare_quads: billboards::SpareQuads,
+    uncarried_sets: billboards::UncarriedSets,
     mesh_tiles: EditedTiles<Mesh>,
     texture_tiles: EditedTiles<Texture>,
     /// These three are described in [`origin`].
     transforms: Column<Affine3>,
     remainders: Column<Vec3>,
     origin: Option<DVec3>,
+    pub(crate) shared_origin: SharedOrigin,
+    exact_positions: origin::ExactPositions,
     instance_data: Column<InstanceData>,
     poses: Column<Pose>,
     sprite_positions: Column<Vec2>,
@@ -136,11 +139,14 @@ impl Scene {
             sprite_styles: Table::new(id),
             billboards: Table::new(id),
             spare_quads: billboards::SpareQuads::default(),
+            uncarried_sets: billboards::UncarriedSets::default(),
             mesh_tiles: EditedTiles::default(),
             texture_tiles: EditedTiles::default(),
             transforms: Column::default(),
             remainders: Column::default(),
             origin: None,
+            shared_origin: SharedOrigin::default(),
+            exact_positions: origin::ExactPositions::default(),
             instance_data: Column::default(),
             poses: Column::default(),
             sprite_positions: Column::default(),

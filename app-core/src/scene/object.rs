@@ -38,7 +38,13 @@ pub trait Object: Kind {
     /// Brings whatever is kept beside the table in line with a new value. `old` is `None` for a new object.
     fn settle(&self, _scene: &mut Scene, _slot: usize, _old: Option<&Self>) {}
 
-    /// The object in a slot, if parts of it have been edited since its row was written.
+    /// The row for a value that replaces the object in a slot.
+    #[inline]
+    fn into_row(self, _scene: &mut Scene, _slot: usize) -> Self {
+        self
+    }
+
+    /// The object in a slot as the game sees it, if its row says less or says it another way.
     fn edited(_scene: &Scene, _slot: usize) -> Option<&Self> {
         None
     }
@@ -306,7 +312,23 @@ impl Object for Billboards {
         }
     }
 
+    fn settle(&self, scene: &mut Scene, slot: usize, old: Option<&Self>) {
+        if old.is_none() {
+            scene.uncarried_sets.note_origin(slot, self.origin);
+        }
+    }
+
+    fn into_row(self, scene: &mut Scene, slot: usize) -> Self {
+        let Some(row) = &scene.billboards.rows.values()[slot] else { return self };
+        scene.uncarried_sets.row_for(slot, &row.value, self)
+    }
+
+    fn edited(scene: &Scene, slot: usize) -> Option<&Self> {
+        scene.uncarried_sets.view(slot, &scene.billboards.rows.values()[slot].as_ref()?.value)
+    }
+
     fn forget_edits(scene: &mut Scene, slot: usize) {
         scene.spare_quads.take(slot);
+        scene.uncarried_sets.forget_view(slot);
     }
 }

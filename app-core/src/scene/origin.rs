@@ -3,19 +3,33 @@
 //! Instances are stored in *fixed* coordinates, which are the world's before any shift. Once there has been one, a
 //! translation is stored as two `f32`: the nearest, which culling goes by, and the remainder, which drawing adds to it.
 
-use framewright_protocol::{Billboards, Camera, Light};
 use glam::{Affine3, DVec3, Vec3};
+use rustc_hash::FxHashMap;
 
 use super::{Scene, SceneError, check};
 
 /// Two `f32` still hold a few millimetres here.
 const MAX_METRES: f64 = 1e12;
 
+/// Something whose position a shift rewrites, by its slot.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Holder {
+    Camera(usize),
+    Fog(usize),
+    Light(usize),
+    Billboards(usize),
+}
+
+/// What the last shift rounded to an `f32`. While the game leaves such a position alone, the next shift goes on from here,
+/// so a lamp is still on its post when the origin comes back from afar.
+#[derive(Default)]
+pub(super) struct ExactPositions(FxHashMap<Holder, DVec3>);
+
 impl Scene {
     /// Makes the point `to` the world's origin, so that what is near it can be placed with all of an `f32`'s precision.
     ///
-    /// Nothing moves in the picture. Each instance, light, camera and set of billboards now has `to` subtracted from its position, and
-    /// later calls take such positions. No instance is visited, so the cost does not depend on how many there are.
+    /// Nothing moves in the picture. Every position in the world now has `to` subtracted from it, those of models and late
+    /// poses too, and later calls take such positions. No instance or quad is visited, so their number does not add to the cost.
     /// Sprites have a plane of their own, and are left alone.
     ///
     /// ```
@@ -30,34 +44,82 @@ impl Scene {
     /// # Ok::<(), SceneError>(())
     /// ```
     pub fn shift_origin(&mut self, to: Vec3) -> Result<(), SceneError> {
-        let origin = self.origin() + to.as_dvec3();
-        check_origin(origin)?;
-        let cameras = self.iter::<Camera>().map(|(handle, &(mut camera))| {
-            camera.world_from_view.translation -= to;
-            camera.fog.iter_mut().for_each(|fog| fog.height -= to.y);
-            (handle, camera)
+        let moved = self.origin() + to.as_dvec3();
+        check_origin(moved)?;
+        // Named one by one, so that nothing new can hold a position and be forgotten.
+        let Self {
+            origin,
+            exact_positions,
+            cameras,
+            lights,
+            billboards,
+            uncarried_sets,
+            lines,
+            // In fixed coordinates.
+            transforms: _,
+            remainders: _,
+            // Local to an instance, or in the sprites' plane.
+            meshes: _,
+            mesh_tiles: _,
+            poses: _,
+            sprites: _,
+            sprite_styles: _,
+            sprite_positions: _,
+            // Only the game knows what these mean.
+            materials: _,
+            instance_data: _,
+            feature_data: _,
+            // These keep no position from one call to the next.
+            id: _,
+            revision: _,
+            limits: _,
+            textures: _,
+            texture_tiles: _,
+            shaders: _,
+            instances: _,
+            spare_quads: _,
+            shared_origin: _,
+            names: _,
+            joint_counts: _,
+            environment: _,
+            shadow_budget: _,
+            moves: _,
+            animators: _,
+        } = self;
+        let known = std::mem::take(&mut exact_positions.0);
+        let mut shift = |holder: Holder, position: Vec3| {
+            let exact = known.get(&holder).filter(|exact| exact.as_vec3() == position);
+            let shifted = exact.copied().unwrap_or(position.as_dvec3()) - to.as_dvec3();
+            let shifted = if matches!(holder, Holder::Fog(_)) { shifted * DVec3::Y } else { shifted };
+            exact_positions.0.insert(holder, shifted);
+            shifted.as_vec3()
+        };
+        cameras.edit_each(|slot, camera| {
+            camera.world_from_view.translation = shift(Holder::Camera(slot), camera.world_from_view.translation);
+            if let Some(fog) = &mut camera.fog {
+                fog.height = shift(Holder::Fog(slot), Vec3::Y * fog.height).y;
+            }
         });
-        self.set_many(cameras.collect::<Vec<_>>())?;
-        let lights = self.iter::<Light>().map(|(handle, &(mut light))| {
-            light.position -= to;
-            (handle, light)
-        });
-        self.set_many(lights.collect::<Vec<_>>())?;
-        let sets = self.iter::<Billboards>().map(|(handle, set)| {
-            let mut set = set.clone();
-            set.origin -= to;
-            (handle, set)
-        });
-        self.set_many(sets.collect::<Vec<_>>())?;
-        self.lines.iter_mut().for_each(|line| (line.from, line.to) = (line.from - to, line.to - to));
-        self.origin = Some(origin);
+        lights.edit_each(|slot, light| light.position = shift(Holder::Light(slot), light.position));
+        billboards.edit_each(|slot, set| set.origin = shift(Holder::Billboards(slot), set.origin));
+        uncarried_sets.forget_views();
+        lines.iter_mut().for_each(|line| (line.from, line.to) = (line.from - to, line.to - to));
+        *origin = Some(moved);
+        self.share_origin();
         Ok(())
     }
 
-    /// In fixed coordinates.
+    /// Where the origin is, counted from where it began: the sum of all [shifts](Self::shift_origin).
     #[inline]
-    pub(crate) fn origin(&self) -> DVec3 {
+    pub fn origin(&self) -> DVec3 {
         self.origin.unwrap_or_default()
+    }
+
+    /// Tells what holds a position outside the scene where the origin is.
+    pub(crate) fn share_origin(&self) {
+        if self.shared_origin.get() != self.origin() {
+            self.shared_origin.set(self.id, self.origin());
+        }
     }
 
     /// Stores an instance's transform.
@@ -96,7 +158,7 @@ pub(super) fn check_origin(origin: DVec3) -> Result<(), SceneError> {
 
 #[cfg(test)]
 mod tests {
-    use framewright_protocol::{Material, Mesh, SceneChanges, Transform};
+    use framewright_protocol::{Billboards, Blend, Camera, Color, Fog, Light, Material, Mesh, SceneChanges, Transform};
 
     use super::*;
     use crate::scene::sync::take_changes;
@@ -126,6 +188,24 @@ mod tests {
         scene.set_transforms([(cubes[1], close)]).unwrap();
         for cube in [cubes[0], cubes[1], scene.spawn(mesh, paint, close).unwrap()] {
             assert!(scene.transform(cube).unwrap().translation.abs_diff_eq(close.translation, 1e-6));
+        }
+    }
+
+    #[test]
+    fn what_is_left_behind_is_in_its_place_when_the_origin_comes_back() {
+        let (mut scene, place) = (Scene::new(), Vec3::new(0.3, 1.7, -2.1));
+        let lamp = scene.add_light(Light::point(place, 1.0)).unwrap();
+        let fog = Fog::new(Color::WHITE, 9.0).with_height(place.y, 1.0);
+        let camera = scene.add_camera(Camera::default().looking_at(place, Vec3::ZERO).with_fog(fog)).unwrap();
+        let flame = scene.add_billboards(Billboards::new(Blend::Add)).unwrap();
+        scene.update(flame, |set| set.origin = place).unwrap();
+        for metres in [3e7, 1e3, -3e7, -1e3] {
+            scene.shift_origin(Vec3::splat(metres)).unwrap();
+        }
+        let Camera { world_from_view, fog, .. } = *scene.get(camera).unwrap();
+        let (lamp, flame) = (scene.get(lamp).unwrap().position, scene.get(flame).unwrap().origin);
+        for found in [lamp, flame, world_from_view.translation, place.with_y(fog.unwrap().height)] {
+            assert!(found.abs_diff_eq(place, 1e-6), "{found}");
         }
     }
 

@@ -99,6 +99,13 @@ impl<T: Kind> Table<T> {
         self.rows.edit(slot).as_mut().map(|entry| std::mem::replace(&mut entry.value, value))
     }
 
+    /// Changes every object in place, in a way that needs no check and leaves what it names alone.
+    pub(super) fn edit_each(&mut self, mut edit: impl FnMut(usize, &mut T::Stored)) {
+        for slot in (0..self.generations.len()).filter(|&slot| self.generations[slot] % 2 == 1) {
+            self.rows.edit(slot).iter_mut().for_each(|entry| edit(slot, &mut entry.value));
+        }
+    }
+
     /// Frees a held slot.
     #[inline]
     pub(super) fn remove(&mut self, slot: usize) -> Option<T::Stored> {

@@ -16,7 +16,8 @@ pub type BillboardsHandle = Handle<Billboards>;
 pub struct Billboards {
     /// The quads. `Scene::set_quads` replaces them with no allocation.
     pub quads: Arc<Vec<Quad>>,
-    /// The point of the world that their positions count from.
+    /// The point of the world that their positions count from. While it is left at zero they are positions in the world,
+    /// and a shift of the scene's origin changes them. Otherwise a shift changes this.
     pub origin: Vec3,
     /// What each shows. `None` is plain white.
     pub texture: Option<TextureHandle>,
@@ -50,13 +51,13 @@ impl Billboards {
         }
     }
 
-    /// The same with a texture that has so many columns and rows of frames.
+    /// Gives them a texture that has so many columns and rows of frames.
     #[must_use]
     pub fn with_texture(self, texture: TextureHandle, frames: impl Into<[u32; 2]>) -> Self {
         Self { texture: Some(texture), frames: frames.into().into(), ..self }
     }
 
-    /// The same, fading out over `metres` before a solid surface.
+    /// Fades them out over `metres` before a solid surface.
     #[must_use]
     pub fn with_softness(self, metres: f32) -> Self {
         Self { softness: metres, ..self }
@@ -87,14 +88,14 @@ impl Quad {
         Self { position, size: Vec2::splat(side), rotation: 0.0, frame: 0.0, color }
     }
 
-    /// The same, turned clockwise.
+    /// Turns it clockwise.
     #[inline]
     #[must_use]
     pub const fn with_rotation(self, radians: f32) -> Self {
         Self { rotation: radians, ..self }
     }
 
-    /// The same, showing another frame.
+    /// Sets the frame that it shows.
     #[inline]
     #[must_use]
     pub const fn with_frame(self, frame: f32) -> Self {

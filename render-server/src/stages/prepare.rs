@@ -107,7 +107,8 @@ pub(crate) fn acquire(gpu: &Gpu, output: Output, target: &mut Target, scratch: &
 
 /// Adds the newest poses to the snapshot's, so that a capture has those that were drawn.
 pub(crate) fn read_late_poses(scene: &SceneMirror, published: &mut LatePoses, poses: &mut Vec<LatePose>) {
-    poses.extend(published.newest().iter().filter(|pose| scene.get(&scene.cameras, pose.camera).is_some()));
+    let newest = published.newest(scene.origin.unwrap_or_default());
+    poses.extend(newest.filter(|pose| scene.get(&scene.cameras, pose.camera).is_some()));
 }
 
 /// Works out the views, and uploads their uniforms and the lights that they see.

@@ -34,6 +34,7 @@ fn a_quad_faces_the_camera_and_turns_clockwise_through_its_frames() {
         rig.scene.shift_origin(Vec3::X * 800.0).unwrap();
         let image = rig.draw();
         assert_eq!([image.pixel(39, 35), image.pixel(24, 28)], [Some(BLUE), Some(WHITE)]);
+        quad.position.x -= 800.0;
         rig.scene.set_quads(set, [quad.with_frame(-0.25)]).unwrap();
         assert_pixel(&rig.draw(), [32, 26], encoded(Vec3::new(0.75, 0.0, 0.25)));
     }

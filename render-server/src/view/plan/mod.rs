@@ -174,7 +174,10 @@ impl ViewPlan {
             self.shots.push(Shot::new(Some(handle), camera, sources.scene));
         }
         if self.shots.iter().all(|shot| shot.camera.target.is_some()) {
-            self.shots.push(Shot::new(None, Camera::default(), sources.scene));
+            // No shift of the origin has moved this camera, which is in no scene.
+            let mut camera = Camera::default();
+            camera.world_from_view.translation -= sources.scene.origin.unwrap_or_default().as_vec3();
+            self.shots.push(Shot::new(None, camera, sources.scene));
         }
         self.shots.sort_unstable_by_key(|shot| (shot.camera.order, shot.handle));
     }
