@@ -74,67 +74,67 @@ impl Sprite {
         }
     }
 
-    /// The same, showing one rectangle of an atlas.
+    /// Shows one rectangle of an atlas.
     #[must_use]
     pub const fn with_region(self, texels: Rect) -> Self {
         Self { region: Some(texels), ..self }
     }
 
-    /// The same at another size.
+    /// Sets its width and height.
     #[must_use]
     pub const fn with_size(self, size: Vec2) -> Self {
         Self { size: Some(size), ..self }
     }
 
-    /// The same with another tint.
+    /// Sets the colour that multiplies its texture.
     #[must_use]
     pub const fn with_tint(self, tint: Color) -> Self {
         Self { tint, ..self }
     }
 
-    /// The same, mirrored or not in each direction.
+    /// Mirrors it, or not, in each direction.
     #[must_use]
     pub const fn with_flip(self, flip_x: bool, flip_y: bool) -> Self {
         Self { flip_x, flip_y, ..self }
     }
 
-    /// The same with another anchor.
+    /// Sets the point that sits at its position.
     #[must_use]
     pub const fn with_anchor(self, anchor: Vec2) -> Self {
         Self { anchor, ..self }
     }
 
-    /// The same, turned clockwise.
+    /// Turns it clockwise.
     #[must_use]
     pub const fn with_rotation(self, radians: f32) -> Self {
         Self { rotation: radians, ..self }
     }
 
-    /// The same on another layer.
+    /// Sets its layer. Higher ones cover lower ones.
     #[must_use]
     pub const fn with_layer(self, layer: f32) -> Self {
         Self { layer, ..self }
     }
 
-    /// The same, seen by other cameras.
+    /// Sets which cameras see it.
     #[must_use]
     pub const fn with_mask(self, mask: LayerMask) -> Self {
         Self { mask, ..self }
     }
 
-    /// The same with another blend mode.
+    /// Sets how it meets what is under it.
     #[must_use]
     pub const fn with_blend(self, blend: Blend) -> Self {
         Self { blend, ..self }
     }
 
-    /// The same in the HUD, where it does not scroll and no effect changes its colours.
+    /// Puts it in the HUD, where it does not scroll and no effect changes its colours.
     #[must_use]
     pub const fn in_hud(self) -> Self {
         Self { is_hud: true, ..self }
     }
 
-    /// The same in a style.
+    /// Gives it a style.
     #[must_use]
     pub const fn with_style(self, style: SpriteStyleHandle) -> Self {
         Self { style: Some(style), ..self }
@@ -165,31 +165,31 @@ impl Default for SpriteStyle {
 }
 
 impl SpriteStyle {
-    /// The same, cut into nine slices by borders at the left, top, right and bottom.
+    /// Cuts the picture into nine slices by borders at the left, top, right and bottom.
     #[must_use]
     pub const fn with_borders(self, texels: [f32; 4]) -> Self {
         Self { borders: texels, ..self }
     }
 
-    /// The same, repeating the picture or its middle.
+    /// Repeats the picture or its middle.
     #[must_use]
     pub const fn with_tiling(self) -> Self {
         Self { is_tiled: true, ..self }
     }
 
-    /// The same with larger or smaller borders and tiles.
+    /// Sets how large a texel of the borders and tiles is drawn.
     #[must_use]
     pub const fn with_texel_size(self, texel_size: f32) -> Self {
         Self { texel_size, ..self }
     }
 
-    /// The same, drawing only within a rectangle.
+    /// Draws only within a rectangle.
     #[must_use]
     pub const fn with_clip(self, clip: Rect) -> Self {
         Self { clip: Some(clip), ..self }
     }
 
-    /// The same, shaded by a custom material.
+    /// Shades its sprites with a custom material.
     #[must_use]
     pub const fn with_material(self, material: MaterialHandle) -> Self {
         Self { material: Some(material), ..self }
