@@ -26,7 +26,7 @@ pub struct Sets {
 impl Sets {
     pub fn new() -> Self {
         // Few pages, so that the glyph cache is full early and must drop glyphs from then on.
-        let typesetter = Typesetter::new(Font::default()).with_max_pages(3);
+        let typesetter = Typesetter::new(Font::default()).with_max_pages(5);
         Self { rng: Rng::with_seed(1), typesetter, labels: VecDeque::new(), removal: None }
     }
 

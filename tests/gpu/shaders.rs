@@ -128,6 +128,8 @@ fn draw_the_fullest_material(config: Config) {
 fn draw_in_2d(config: Config) {
     let mut rig = Rig::with(config);
     one_of_each(&mut rig);
+    let sign = text::Text::new("Exit", 9.0);
+    text::Typesetter::new(text::Font::default()).spawn(&mut rig.scene, sign, Transform::IDENTITY).unwrap();
     graded(&mut rig, |color| color);
     rig.scene.set(rig.camera, flat_camera().with_pixel_size(2)).unwrap();
     rig.draw();

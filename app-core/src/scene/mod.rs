@@ -101,6 +101,8 @@ pub struct Scene {
     lines: Vec<Line>,
     moves: Checked,
     pub(crate) animators: Animators,
+    #[cfg(feature = "text")]
+    pub(crate) glyphs: crate::text::GlyphCache,
 }
 
 impl Scene {
@@ -158,6 +160,8 @@ impl Scene {
             lines: Vec::new(),
             moves: Checked::default(),
             animators: Animators::default(),
+            #[cfg(feature = "text")]
+            glyphs: Default::default(),
         }
     }
 

@@ -85,6 +85,8 @@ impl Scene {
             shadow_budget: _,
             moves: _,
             animators: _,
+            #[cfg(feature = "text")]
+                glyphs: _,
         } = self;
         let known = std::mem::take(&mut exact_positions.0);
         let mut shift = |holder: Holder, position: Vec3| {

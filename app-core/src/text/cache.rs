@@ -1,63 +1,42 @@
 //! Glyphs, packed into textures of the scene. One that no label shows stays until its room is needed.
+//!
+//! The scene owns the cache. So its typesetters share their glyphs, and one that is dropped strands no page.
 
-use framewright_protocol::{
-    AlphaMode, Color, Filter, Material, MaterialHandle, Rect, Sampler, Texture, TextureHandle, Wrap,
-};
+use framewright_protocol::{Rect, TextureHandle};
 use glam::{UVec2, Vec2};
-use guillotiere::{AllocId, Allocation, AtlasAllocator, Size};
+use guillotiere::{AllocId, Allocation, Size};
 use rustc_hash::FxHashMap;
 
 use super::{
     describe::Text,
     error::TextError,
-    font::{Font, FontId},
+    font::Font,
     layout::Glyph,
+    page::{GlyphPage, PAGE_SIDE, PageAssets, PageKind},
     raster::{self, Raster},
 };
-use crate::scene::{Scene, SceneError};
+use crate::scene::Scene;
 
-/// Sprites copy a texture of up to this size into their atlas, so text shares a draw with what is around it.
-const PAGE_SIDE: u32 = 512;
-const MAX_RESOLUTION: f32 = 256.0;
-const WORLD_RESOLUTION: f32 = 64.0;
-/// Smaller glyphs than this are kept at four positions within a texel, or their spacing would look uneven.
-const FINE_BELOW: f32 = 40.0;
-/// White, so that no filter darkens the edges.
-const CLEAR: [u8; 4] = [255, 255, 255, 0];
+/// Past this many pages, what no label shows is dropped before the cache grows.
+const KEPT_PAGES: usize = 4;
 
-/// What the glyphs on one page have in common.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Kind {
-    is_pixelated: bool,
-    is_in_world: bool,
-}
-
-impl Kind {
-    /// Clear texels around a glyph. A mesh's filter reaches past its quad, and further in each mipmap.
-    fn margin(self) -> u32 {
-        if self.is_in_world { 4 } else { 1 }
-    }
-
-    fn blank_page(self) -> Texture {
-        let mut sampler = if self.is_pixelated && !self.is_in_world { Sampler::PIXELATED } else { Sampler::SMOOTH };
-        sampler.magnify = if self.is_pixelated { Filter::Nearest } else { Filter::Linear };
-        let sampler = sampler.with_mipmaps(self.is_in_world.then_some(Filter::Linear)).with_wrap(Wrap::Clamp);
-        Texture::srgb(PAGE_SIDE, PAGE_SIDE, CLEAR.repeat((PAGE_SIDE * PAGE_SIDE) as usize)).with_sampler(sampler)
-    }
+/// How many pages one typesetter may add.
+#[derive(Clone, Copy)]
+pub(super) struct Allowance {
+    pub typesetter: u64,
+    pub max_pages: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Key {
-    font: FontId,
+    font_hash: u64,
     glyph: u16,
     resolution_bits: u32,
-    /// How many quarters of a texel it is moved to the right.
-    quarters: u8,
-    kind: Kind,
+    kind: PageKind,
 }
 
 struct Cached {
-    page: usize,
+    page: PageAssets,
     room: AllocId,
     region: Rect,
     /// In texels, from the glyph's origin to its region.
@@ -67,24 +46,18 @@ struct Cached {
     holds: usize,
 }
 
-struct Page {
-    kind: Kind,
-    room: AtlasAllocator,
-    texture: TextureHandle,
-    /// Made when the page is first for the world.
-    material: Option<MaterialHandle>,
-}
-
 /// A glyph of a label.
 #[derive(Clone, Copy)]
 pub(super) struct Quad {
     key: Key,
-    pub texture: TextureHandle,
-    pub material: Option<MaterialHandle>,
+    pub page: PageAssets,
     /// In texels.
     pub region: Rect,
-    /// From the label's anchor, with +Y down.
-    pub place: Rect,
+    /// From the label's anchor to its own, with +Y down.
+    pub position: Vec2,
+    pub size: Vec2,
+    /// From (0, 0) at its top left to (1, 1).
+    pub anchor: Vec2,
 }
 
 impl Quad {
@@ -93,119 +66,141 @@ impl Quad {
     }
 }
 
-pub(super) struct GlyphCache {
-    pub max_pages: usize,
-    pages: Vec<Page>,
+#[derive(Default)]
+pub(crate) struct GlyphCache {
+    pages: Vec<GlyphPage>,
     glyphs: FxHashMap<Key, Cached>,
 }
 
 impl GlyphCache {
-    pub fn new(max_pages: usize) -> Self {
-        Self { max_pages, pages: Vec::new(), glyphs: FxHashMap::default() }
+    /// Runs `edit` on a scene's cache, between two sweeps.
+    pub(super) fn edit<T>(scene: &mut Scene, edit: impl FnOnce(&mut Self, &mut Scene) -> T) -> T {
+        let mut cache = std::mem::take(&mut scene.glyphs);
+        cache.sweep(scene);
+        let outcome = edit(&mut cache, scene);
+        cache.sweep(scene);
+        scene.glyphs = cache;
+        outcome
     }
 
     /// The quad for one of a text's glyphs, unless that has no ink. It keeps the glyph here until it is released.
-    pub fn hold(
+    pub(super) fn hold(
         &mut self,
         scene: &mut Scene,
-        font: &Font,
-        glyph: &Glyph,
+        allowance: Allowance,
+        (font, glyph): (&Font, &Glyph),
         text: &Text,
         is_in_world: bool,
     ) -> Result<Option<Quad>, TextError> {
-        let kind = Kind { is_pixelated: font.grid.is_some(), is_in_world };
-        let usual = if is_in_world { WORLD_RESOLUTION } else { text.size };
-        let resolution = font.grid.map(|texels| texels as f32).or(text.resolution).unwrap_or(usual).min(MAX_RESOLUTION);
-        // On whole texels, where the filter leaves it sharp.
-        let at = glyph.origin * resolution / text.size;
-        let steps = if resolution < FINE_BELOW && !kind.is_pixelated { 4.0 } else { 1.0 };
-        // Off the half, or rounding could send the glyphs of one centred line different ways.
-        let rounded = |texels: f32| (texels + 0.49).floor();
-        let (x, y) = (rounded(at.x * steps) / steps, rounded(at.y));
-        let quarters = (4.0 * (x - x.floor())) as u8;
-        let key = Key { font: glyph.font, glyph: glyph.id, resolution_bits: resolution.to_bits(), quarters, kind };
-
+        let kind = PageKind { is_pixelated: font.grid.is_some(), is_in_world };
+        let resolution = kind.resolution(font, text);
+        let key = Key { font_hash: font.hash, glyph: glyph.id, resolution_bits: resolution.to_bits(), kind };
         if !self.glyphs.contains_key(&key) {
-            let (shift, max_side) = (f32::from(quarters) / 4.0, PAGE_SIDE - 2 * kind.margin());
-            let Some(raster) = raster::draw(font, glyph.id, resolution, shift, max_side)? else { return Ok(None) };
-            let cached = self.store(scene, kind, &raster)?;
+            let Some(raster) = raster::draw(font, glyph.id, resolution, kind)? else { return Ok(None) };
+            let cached = self.store(scene, allowance, kind, &raster)?;
             self.glyphs.insert(key, cached);
         }
         Ok(self.glyphs.get_mut(&key).map(|cached| {
             cached.holds += 1;
-            let (Page { texture, material, .. }, texel) = (&self.pages[cached.page], text.size / cached.resolution);
-            let origin = Vec2::new(x.floor(), y) * (text.size / resolution) + cached.corner * texel;
-            let place = Rect { origin, size: cached.region.size * texel };
-            Quad { key, texture: *texture, material: *material, region: cached.region, place }
+            let texel = text.size / cached.resolution;
+            let (position, anchor) = if kind.is_pixelated {
+                // Off the half, or rounding could send the glyphs of one centred line different ways.
+                let on_grid = (glyph.origin * resolution / text.size + 0.49).floor() * (text.size / resolution);
+                (on_grid + cached.corner * texel, Vec2::ZERO)
+            } else {
+                // A view puts this anchor, and so the baseline, on a whole pixel.
+                (glyph.origin, -cached.corner / cached.region.size)
+            };
+            Quad { key, page: cached.page, region: cached.region, position, size: cached.region.size * texel, anchor }
         }))
     }
 
-    pub fn release(&mut self, quads: &[Quad]) {
+    pub(super) fn release(&mut self, quads: &[Quad]) {
         for quad in quads {
-            self.glyphs.entry(quad.key).and_modify(|cached| cached.holds -= 1);
+            // If its page has been swept away, the glyph that is here now has other holders.
+            if let Some(cached) = self.glyphs.get_mut(&quad.key).filter(|cached| cached.page == quad.page) {
+                cached.holds -= 1;
+            }
         }
     }
 
-    fn store(&mut self, scene: &mut Scene, kind: Kind, raster: &Raster) -> Result<Cached, TextError> {
-        let (margin, size) = (kind.margin(), raster.size + 2 * kind.margin());
-        let mut texels = vec![CLEAR; size.element_product() as usize];
-        let rows = texels.chunks_mut(size.x as usize).skip(margin as usize);
-        for (row, coverage) in rows.zip(raster.coverage.chunks(raster.size.x as usize)) {
-            row[margin as usize..].iter_mut().zip(coverage).for_each(|(texel, &alpha)| texel[3] = alpha);
+    /// Drops the surplus pages that nothing shows, and those that the game has removed.
+    ///
+    /// It asks the scene and not the holds, which a label keeps if its sprites are removed by hand.
+    fn sweep(&mut self, scene: &mut Scene) {
+        for index in (0..self.pages.len()).rev() {
+            let assets = self.pages[index].assets;
+            if !assets.are_in(scene) || (self.pages.len() > KEPT_PAGES && !assets.are_shown(scene)) {
+                self.pages.remove(index).assets.remove(scene);
+                self.glyphs.retain(|_, cached| cached.page != assets);
+            }
         }
-        let (page, found) = self.find_room(scene, kind, Size::new(size.x as i32, size.y as i32))?;
+    }
+
+    fn store(
+        &mut self,
+        scene: &mut Scene,
+        allowance: Allowance,
+        kind: PageKind,
+        raster: &Raster,
+    ) -> Result<Cached, TextError> {
+        let (gutter, size) = (kind.gutter(), raster.size + 2 * kind.gutter());
+        let mut texels = vec![kind.texel(0, 0); size.element_product() as usize];
+        let rows = texels.chunks_mut(size.x as usize).skip(gutter as usize);
+        for (row, drawn) in rows.zip(raster.texels.chunks(raster.size.x as usize)) {
+            row[gutter as usize..][..drawn.len()].copy_from_slice(drawn);
+        }
+        let (page, found) = self.find_room(scene, allowance, kind, Size::new(size.x as i32, size.y as i32))?;
         let origin = UVec2::from(found.rectangle.min.to_u32().to_array());
-        let Page { texture, room, .. } = &mut self.pages[page];
-        scene.set_texels(*texture, origin, size, texels.as_flattened()).inspect_err(|_| room.deallocate(found.id))?;
-        // One clear texel of the margin is shown, for the filter to fade into.
-        let region = Rect { origin: (origin + margin - 1).as_vec2(), size: (raster.size + 2).as_vec2() };
-        Ok(Cached {
-            page,
-            room: found.id,
-            region,
-            corner: raster.corner - 1.0,
-            resolution: raster.resolution,
-            holds: 0,
-        })
+        let GlyphPage { assets, room, .. } = &mut self.pages[page];
+        let written = scene.set_texels(assets.texture, origin, size, texels.as_flattened());
+        written.inspect_err(|_| room.deallocate(found.id))?;
+        let region = Rect { origin: (origin + gutter).as_vec2(), size: raster.size.as_vec2() };
+        let Raster { corner, resolution, .. } = *raster;
+        Ok(Cached { page: *assets, room: found.id, region, corner, resolution, holds: 0 })
     }
 
-    fn find_room(&mut self, scene: &mut Scene, kind: Kind, size: Size) -> Result<(usize, Allocation), TextError> {
-        let allocate = |pages: &mut [Page]| {
+    fn find_room(
+        &mut self,
+        scene: &mut Scene,
+        Allowance { typesetter, max_pages }: Allowance,
+        kind: PageKind,
+        size: Size,
+    ) -> Result<(usize, Allocation), TextError> {
+        let allocate = |pages: &mut [GlyphPage]| {
             let mut suited = pages.iter_mut().enumerate().filter(|(_, page)| page.kind == kind);
             suited.find_map(|(index, page)| Some((index, page.room.allocate(size)?)))
         };
-        if let Some(found) = allocate(&mut self.pages) {
-            return Ok(found);
-        }
-        if self.pages.len() < self.max_pages {
-            let (texture, room) = (scene.add_texture(kind.blank_page())?, Size::splat(PAGE_SIDE as i32));
-            scene.set_name(texture, "glyphs")?;
-            let page = Page { kind, room: AtlasAllocator::new(room), texture, material: None };
-            self.pages.push_mut(page).ensure_material(scene)?;
-        } else {
-            let unused = self.glyphs.extract_if(|_, cached| cached.holds == 0);
-            unused.for_each(|(_, cached)| self.pages[cached.page].room.deallocate(cached.room));
-            if let Some(found) = allocate(&mut self.pages) {
-                return Ok(found);
-            }
-            let is_empty = |&page: &usize| self.glyphs.values().all(|cached| cached.page != page);
-            if let Some(page) = (0..self.pages.len()).find(is_empty).map(|page| &mut self.pages[page]) {
-                scene.set(page.texture, kind.blank_page())?;
-                page.room.clear();
-                page.kind = kind;
-                page.ensure_material(scene)?;
-            }
-        }
-        allocate(&mut self.pages).ok_or(TextError::CacheFull { pages: self.max_pages })
-    }
-}
+        let may_add = |pages: &[GlyphPage]| pages.iter().filter(|page| page.added_by == typesetter).count() < max_pages;
 
-impl Page {
-    fn ensure_material(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
-        if self.kind.is_in_world && self.material.is_none() {
-            let ink = Material::unlit(Color::WHITE).with_texture(self.texture).with_alpha_mode(AlphaMode::Blend);
-            self.material = Some(scene.add_material(ink)?);
+        let mut found = allocate(&mut self.pages);
+        if found.is_none() && (self.pages.len() >= KEPT_PAGES || !may_add(&self.pages)) {
+            self.evict();
+            found = allocate(&mut self.pages);
         }
-        Ok(())
+        if found.is_none() && !may_add(&self.pages) {
+            // These are of another kind, or the glyph would have fitted.
+            self.pages.extract_if(.., |page| page.room.is_empty()).for_each(|page| page.assets.remove(scene));
+        }
+        if found.is_none() && may_add(&self.pages) {
+            self.pages.push(GlyphPage::add(scene, kind, typesetter)?);
+            found = allocate(&mut self.pages);
+        }
+        found.ok_or(TextError::CacheFull { pages: max_pages })
+    }
+
+    /// Frees the room of every glyph that no label shows.
+    fn evict(&mut self) {
+        let mut freed: FxHashMap<TextureHandle, Vec<AllocId>> = FxHashMap::default();
+        for (_, cached) in self.glyphs.extract_if(|_, cached| cached.holds == 0) {
+            freed.entry(cached.page.texture).or_default().push(cached.room);
+        }
+        for GlyphPage { assets, room, .. } in &mut self.pages {
+            freed.remove(&assets.texture).into_iter().flatten().for_each(|id| room.deallocate(id));
+            // The allocator does not always join its free rectangles again.
+            if self.glyphs.values().all(|cached| cached.page != *assets) {
+                room.clear();
+            }
+        }
     }
 }

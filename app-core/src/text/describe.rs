@@ -26,8 +26,8 @@ pub struct Text {
     pub line_spacing: f32,
     /// The point that sits at its position: (0, 0) is its top left corner and (1, 1) its bottom right.
     pub anchor: Vec2,
-    /// How many texels an em is drawn with, up to 256. `None` is its size for sprites, and 64 in the world.
-    /// A pixelated font keeps its own.
+    /// How many texels an em is kept with, up to 256. Edges are sharp with any number, and more keep the corners of giant
+    /// letters pointed. It is at least 64, and for sprites their size. A pixelated font keeps its own.
     pub resolution: Option<f32>,
     /// Only this many characters are shown, each where it will be once all are.
     pub revealed: usize,
@@ -76,43 +76,43 @@ impl Text {
         }
     }
 
-    /// The same in another font.
+    /// Sets the font that is tried first.
     #[must_use]
     pub fn with_font(self, font: FontId) -> Self {
         Self { font, ..self }
     }
 
-    /// The same in another colour.
+    /// Sets the colour.
     #[must_use]
     pub fn with_color(self, color: Color) -> Self {
         Self { color, ..self }
     }
 
-    /// The same, wrapped at a width.
+    /// Wraps the lines at a width.
     #[must_use]
     pub fn with_width(self, width: f32) -> Self {
         Self { width: Some(width), ..self }
     }
 
-    /// The same with another alignment.
+    /// Sets which side the lines keep to.
     #[must_use]
     pub fn with_align(self, align: Align) -> Self {
         Self { align, ..self }
     }
 
-    /// The same with another anchor.
+    /// Sets the point that sits at its position.
     #[must_use]
     pub fn with_anchor(self, anchor: Vec2) -> Self {
         Self { anchor, ..self }
     }
 
-    /// The same on another layer.
+    /// Sets the layer of its sprites.
     #[must_use]
     pub fn with_layer(self, layer: f32) -> Self {
         Self { layer, ..self }
     }
 
-    /// The same in the HUD.
+    /// Puts its sprites in the HUD.
     #[must_use]
     pub fn in_hud(self) -> Self {
         Self { is_hud: true, ..self }

@@ -34,7 +34,7 @@ pub enum TextError {
     UnknownLabel,
     /// The glyphs of all labels together need more room than the cache may have.
     #[error(
-        "the glyphs in use fill all {pages} page(s) of the cache: use fewer sizes, or `Typesetter::with_max_pages`"
+        "the glyphs in use fill all {pages} page(s) of the cache: show fewer, or raise `Typesetter::with_max_pages`"
     )]
     CacheFull {
         /// How many pages it may have.

@@ -1,6 +1,6 @@
 //! Fonts, checked as they are read.
 
-use std::{fmt, path::Path, sync::Arc};
+use std::{fmt, hash::BuildHasher, path::Path, sync::Arc};
 
 use cosmic_text::skrifa::{
     FontRef, MetadataProvider,
@@ -10,6 +10,7 @@ use cosmic_text::skrifa::{
     },
 };
 use framewright_protocol::Texture;
+use rustc_hash::FxBuildHasher;
 
 use super::{
     error::{TextError, bad_font, guarded},
@@ -26,6 +27,8 @@ pub struct FontId(pub(super) usize);
 #[non_exhaustive]
 pub struct Font {
     pub(super) bytes: Arc<dyn AsRef<[u8]> + Send + Sync>,
+    /// Of its bytes, so that a font which is loaded again finds its glyphs in the scene's cache.
+    pub(super) hash: u64,
     /// The texels in its em, if it is pixelated.
     pub(super) grid: Option<u32>,
 }
@@ -33,14 +36,14 @@ pub struct Font {
 impl Default for Font {
     /// Ubuntu Light, which has Latin, Greek and Cyrillic. It is under the Ubuntu Font Licence.
     fn default() -> Self {
-        Self { bytes: Arc::new(epaint_default_fonts::UBUNTU_LIGHT), grid: None }
+        Self { bytes: Arc::new(epaint_default_fonts::UBUNTU_LIGHT), hash: 0, grid: None }
     }
 }
 
 impl Font {
     /// From the bytes of a TrueType or OpenType file. Of a collection, it is the first font.
     pub fn new(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self, TextError> {
-        let font = Self { bytes: Arc::new(bytes), grid: None };
+        let font = Self { hash: FxBuildHasher.hash_one(bytes.as_ref()), bytes: Arc::new(bytes), grid: None };
         guarded(|| check(&font.tables()?)).map(|()| font)
     }
 
@@ -58,7 +61,7 @@ impl Font {
         Ok(Self::new(sheet::to_true_type(sheet, cell.into(), characters)?)?.pixelated(cell[1]))
     }
 
-    /// The same with hard edges, for a font that was designed on a grid of this many texels to the em.
+    /// Gives the font hard edges, for one that was designed on a grid of this many texels to the em.
     ///
     /// It is always drawn at that size and then enlarged, so it is crisp at whole multiples of it.
     #[must_use]

@@ -5,12 +5,15 @@
 //! ```
 //!
 //! The scene holds the result, so text that does not change costs nothing, and captures and lost devices need no help.
+//! Smooth glyphs are distance fields, so nothing is rasterised again when a camera zooms.
 
 mod cache;
 mod describe;
+mod distance;
 mod error;
 mod font;
 mod layout;
+mod page;
 mod raster;
 mod sheet;
 mod shown;
@@ -26,7 +29,8 @@ use framewright_protocol::SpriteHandle;
 use glam::{Affine3, Vec2};
 use rustc_hash::FxHashMap;
 
-use cache::{GlyphCache, Quad};
+pub(crate) use cache::GlyphCache;
+use cache::{Allowance, Quad};
 pub use describe::{Align, Text};
 pub use error::TextError;
 pub use font::{Font, FontId};
@@ -46,9 +50,9 @@ struct Entry {
     shown: Shown,
 }
 
-/// Puts text in one scene, and keeps the fonts and the glyphs for that.
+/// Puts text in one scene, and keeps the fonts for that. The scene keeps the glyphs, which all its typesetters share.
 ///
-/// A call that returns an error leaves every label as it was.
+/// A call that returns an error leaves every label as it was. Dropping it leaves its labels in the scene, as they stand.
 ///
 /// ```
 /// # use framewright_app::{scene::Scene, text::*};
@@ -61,20 +65,21 @@ struct Entry {
 #[non_exhaustive]
 pub struct Typesetter {
     shaper: Shaper,
-    cache: GlyphCache,
+    allowance: Allowance,
     labels: FxHashMap<Label, Entry>,
 }
 
 impl Typesetter {
     /// With the font that text is in unless it names another.
     pub fn new(font: Font) -> Self {
-        Self { shaper: Shaper::new(font), cache: GlyphCache::new(16), labels: FxHashMap::default() }
+        let allowance = Allowance { typesetter: unique_number(), max_pages: 64 };
+        Self { shaper: Shaper::new(font), allowance, labels: FxHashMap::default() }
     }
 
-    /// The same with another bound on its glyphs than 16 pages. Each page is a texture of 1 MiB, made when it is needed.
+    /// Bounds the pages of glyphs that it adds to the scene, in place of 64. Each is a texture of 1 MiB, made when it is needed.
     #[must_use]
     pub fn with_max_pages(mut self, pages: usize) -> Self {
-        self.cache.max_pages = pages;
+        self.allowance.max_pages = pages;
         self
     }
 
@@ -88,7 +93,7 @@ impl Typesetter {
         Ok(self.shaper.lay_out(text)?.size)
     }
 
-    /// Adds a text as sprites, with its anchor at `position`. It is sharpest where that is a whole pixel.
+    /// Adds a text as sprites, with its anchor at `position`. It is sharp at any zoom.
     pub fn add(&mut self, scene: &mut Scene, text: Text, position: Vec2) -> Result<Label, TextError> {
         self.insert(scene, text, Shown::sprites(position)?)
     }
@@ -115,8 +120,7 @@ impl Typesetter {
         let mut text = entry.text.clone();
         edit(&mut text);
         if text != entry.text {
-            let quads = show(&mut self.shaper, &mut self.cache, scene, &text, &mut entry.shown)?;
-            self.cache.release(&std::mem::replace(&mut entry.quads, quads));
+            entry.show(&mut self.shaper, self.allowance, scene, &text)?;
             entry.text = text;
         }
         Ok(())
@@ -148,40 +152,49 @@ impl Typesetter {
     pub fn remove(&mut self, scene: &mut Scene, label: Label) -> Result<(), TextError> {
         let entry = self.labels.get_mut(&label).ok_or(TextError::UnknownLabel)?;
         entry.shown.clear(scene)?;
-        self.cache.release(&entry.quads);
+        GlyphCache::edit(scene, |cache, _| cache.release(&entry.quads));
         self.labels.remove(&label);
         Ok(())
     }
 
-    fn insert(&mut self, scene: &mut Scene, text: Text, mut shown: Shown) -> Result<Label, TextError> {
-        // Counted across typesetters, so that none takes another's label for its own.
-        static NEXT: AtomicU64 = AtomicU64::new(0);
-        let quads = show(&mut self.shaper, &mut self.cache, scene, &text, &mut shown)?;
-        let label = Label(NEXT.fetch_add(1, Ordering::Relaxed));
-        self.labels.insert(label, Entry { text, quads, shown });
+    fn insert(&mut self, scene: &mut Scene, text: Text, shown: Shown) -> Result<Label, TextError> {
+        let mut entry = Entry { text: Text::new("", 1.0), quads: Vec::new(), shown };
+        entry.show(&mut self.shaper, self.allowance, scene, &text)?;
+        let label = Label(unique_number());
+        self.labels.insert(label, Entry { text, ..entry });
         Ok(label)
     }
 }
 
-/// The glyphs of the quads that it returns stay in the cache until they are released.
-fn show(
-    shaper: &mut Shaper,
-    cache: &mut GlyphCache,
-    scene: &mut Scene,
-    text: &Text,
-    shown: &mut Shown,
-) -> Result<Vec<Quad>, TextError> {
-    let (layout, mut quads) = (shaper.lay_out(text)?, Vec::new());
-    let held = layout.glyphs.iter().try_for_each(|glyph| {
-        quads.extend(cache.hold(scene, shaper.font(glyph.font), glyph, text, shown.is_in_world())?);
-        Ok(())
-    });
-    match held.and_then(|()| Ok(shown.set(scene, text, &quads)?)) {
-        Ok(()) => Ok(quads),
-        Err(error) => {
+/// Counted across typesetters, so that none takes another's labels or pages for its own.
+fn unique_number() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
+impl Entry {
+    /// Replaces its quads with those of `text`.
+    fn show(
+        &mut self,
+        shaper: &mut Shaper,
+        allowance: Allowance,
+        scene: &mut Scene,
+        text: &Text,
+    ) -> Result<(), TextError> {
+        let (layout, is_in_world) = (shaper.lay_out(text)?, self.shown.is_in_world());
+        GlyphCache::edit(scene, |cache, scene| {
+            let mut quads = Vec::new();
+            let held = layout.glyphs.iter().try_for_each(|glyph| {
+                quads.extend(cache.hold(scene, allowance, (shaper.font(glyph.font), glyph), text, is_in_world)?);
+                Ok(())
+            });
+            let outcome = held.and_then(|()| Ok(self.shown.set(scene, text, &quads)?));
+            if outcome.is_ok() {
+                std::mem::swap(&mut self.quads, &mut quads);
+            }
             cache.release(&quads);
-            Err(error)
-        }
+            outcome
+        })
     }
 }
 

@@ -1,4 +1,4 @@
-//! From a glyph's outline to how much of each texel it covers.
+//! From a glyph's outline to its texels.
 
 use ab_glyph_rasterizer::{Rasterizer, point};
 use cosmic_text::skrifa::{
@@ -9,8 +9,10 @@ use cosmic_text::skrifa::{
 use glam::{UVec2, Vec2, vec2};
 
 use super::{
+    distance,
     error::{TextError, bad_font, guarded},
     font::Font,
+    page::{PAGE_SIDE, PageKind},
 };
 
 pub(super) struct Raster {
@@ -20,39 +22,43 @@ pub(super) struct Raster {
     /// The texels in an em. That is fewer than were asked for if the glyph would have been too large.
     pub resolution: f32,
     /// Row by row.
-    pub coverage: Vec<u8>,
+    pub texels: Vec<[u8; 4]>,
 }
 
-/// Draws a glyph `shift` texels to the right, no longer than `max_side`. `None` if it has no ink.
-pub(super) fn draw(
-    font: &Font,
-    id: u16,
-    resolution: f32,
-    shift: f32,
-    max_side: u32,
-) -> Result<Option<Raster>, TextError> {
-    let (curves, units_per_em) = guarded(|| outline(font, id))?;
+/// Draws a glyph for a kind of page, with its padding and no larger than fits. `None` if it has no ink.
+pub(super) fn draw(font: &Font, id: u16, resolution: f32, kind: PageKind) -> Result<Option<Raster>, TextError> {
+    let (mut curves, units_per_em) = guarded(|| outline(font, id))?;
     let points = || curves.iter().flatten().copied();
     let Some((low, high)) = points().reduce(Vec2::min).zip(points().reduce(Vec2::max)) else { return Ok(None) };
+    let (padding, max_side) = (kind.padding(), PAGE_SIDE - 2 * (kind.padding() + kind.gutter()));
     // Rounding outwards can add a texel at each end.
     let resolution = resolution.min((max_side - 2) as f32 / (high - low).max_element() * units_per_em);
-    let scaled = |units: Vec2| units * resolution / units_per_em + Vec2::X * shift;
-    let (corner, end) = (scaled(low).floor(), scaled(high).ceil());
-    let size = (end - corner).as_uvec2().min(UVec2::splat(max_side));
-    if size.min_element() == 0 {
+    let scaled = |units: Vec2| units * resolution / units_per_em;
+    let (start, end) = (scaled(low).floor(), scaled(high).ceil());
+    let ink = (end - start).as_uvec2().min(UVec2::splat(max_side));
+    if ink.min_element() == 0 {
         return Ok(None);
     }
 
+    let in_texels = |units: Vec2| (scaled(units) - start).min(ink.as_vec2()) + padding as f32;
+    curves.iter_mut().for_each(|curve| *curve = curve.map(in_texels));
+    let size = ink + 2 * padding;
+    let coverage = coverage(&curves, size);
+    let distances = if kind.is_pixelated { vec![0; coverage.len()] } else { distance::field(&curves, size)? };
+    let texels = coverage.into_iter().zip(distances).map(|(coverage, distance)| kind.texel(coverage, distance));
+    Ok(Some(Raster { corner: start - padding as f32, size, resolution, texels: texels.collect() }))
+}
+
+/// How much of each texel the closed cubic `curves` cover, row by row.
+fn coverage(curves: &[[Vec2; 4]], size: UVec2) -> Vec<u8> {
     let mut rasterizer = Rasterizer::new(size.x as usize, size.y as usize);
-    for curve in &curves {
-        let [a, b, c, d] = curve.map(|units| (scaled(units) - corner).min(size.as_vec2())).map(|at| point(at.x, at.y));
+    for curve in curves {
+        let [a, b, c, d] = curve.map(|at| point(at.x, at.y));
         if a == b && c == d { rasterizer.draw_line(a, d) } else { rasterizer.draw_cubic(a, b, c, d) }
     }
-    let mut coverage = vec![0; size.element_product() as usize];
-    rasterizer.for_each_pixel(|index, share| {
-        coverage[index] = (255.0 * if font.grid.is_some() { share.round() } else { share } + 0.5) as u8;
-    });
-    Ok(Some(Raster { corner, size, resolution, coverage }))
+    let mut shares = vec![0; size.element_product() as usize];
+    rasterizer.for_each_pixel(|index, share| shares[index] = (255.0 * share + 0.5) as u8);
+    shares
 }
 
 /// Closed paths of cubic curves in the font's units, with +Y down, and how many of those units make an em.

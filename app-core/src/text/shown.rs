@@ -1,6 +1,8 @@
 //! The objects that a label has in the scene.
 
-use framewright_protocol::{Instance, InstanceHandle, MaterialHandle, Mesh, MeshHandle, Sprite, SpriteHandle};
+use framewright_protocol::{
+    Instance, InstanceHandle, MaterialHandle, Mesh, MeshHandle, PinnedTransform, Sprite, SpriteHandle,
+};
 use glam::{Affine3, DVec3, Vec2, Vec3, Vec4};
 
 use super::{cache::Quad, describe::Text};
@@ -9,8 +11,8 @@ use crate::scene::{Scene, SceneError, check};
 pub(super) enum Shown {
     /// One for each quad.
     Sprites { position: Vec2, sprites: Vec<SpriteHandle> },
-    /// One for each page that it has glyphs on. The transform counts from the origin as it was then.
-    Meshes { transform: Affine3, origin: DVec3, meshes: Vec<MeshHandle>, instances: Vec<InstanceHandle> },
+    /// One for each page that it has glyphs on.
+    Meshes { place: PinnedTransform, meshes: Vec<MeshHandle>, instances: Vec<InstanceHandle> },
 }
 
 impl Shown {
@@ -19,7 +21,8 @@ impl Shown {
     }
 
     pub fn meshes(transform: Affine3, origin: DVec3) -> Result<Self, SceneError> {
-        Ok(Self::Meshes { transform: check::transform(transform)?, origin, meshes: Vec::new(), instances: Vec::new() })
+        let place = PinnedTransform { transform: check::transform(transform)?, origin };
+        Ok(Self::Meshes { place, meshes: Vec::new(), instances: Vec::new() })
     }
 
     pub fn is_in_world(&self) -> bool {
@@ -34,9 +37,8 @@ impl Shown {
     pub fn set(&mut self, scene: &mut Scene, text: &Text, quads: &[Quad]) -> Result<(), SceneError> {
         match self {
             Self::Sprites { position, sprites } => set_sprites(scene, sprites, text, quads, *position),
-            Self::Meshes { transform, origin, meshes, instances } => {
-                let translation = (*origin - scene.origin() + transform.translation.as_dvec3()).as_vec3();
-                set_meshes(scene, (meshes, instances), text, quads, Affine3 { translation, ..*transform })
+            Self::Meshes { place, meshes, instances } => {
+                set_meshes(scene, (meshes, instances), text, quads, place.counted_from(scene.origin()))
             }
         }
     }
@@ -44,18 +46,18 @@ impl Shown {
     pub fn set_position(&mut self, scene: &mut Scene, quads: &[Quad], to: Vec2) -> Result<(), SceneError> {
         let Self::Sprites { position, sprites } = self else { return Err(wrong_kind("one of sprites")) };
         if check::sprite_position(to)? != *position {
-            scene.set_sprite_positions(sprites.iter().zip(quads).map(|(&it, quad)| (it, to + quad.place.origin)))?;
+            scene.set_sprite_positions(sprites.iter().zip(quads).map(|(&it, quad)| (it, to + quad.position)))?;
             *position = to;
         }
         Ok(())
     }
 
     pub fn set_transform(&mut self, scene: &mut Scene, to: Affine3) -> Result<(), SceneError> {
-        let Self::Meshes { transform, origin, instances, .. } = self else {
+        let Self::Meshes { place, instances, .. } = self else {
             return Err(wrong_kind("one in the world"));
         };
         scene.set_transforms(instances.iter().map(|&instance| (instance, to)))?;
-        (*transform, *origin) = (check::transform(to)?, scene.origin());
+        *place = PinnedTransform { transform: check::transform(to)?, origin: scene.origin() };
         Ok(())
     }
 
@@ -77,9 +79,9 @@ fn set_sprites(
     position: Vec2,
 ) -> Result<(), SceneError> {
     let wanted = quads.iter().map(|quad| {
-        let mut sprite = Sprite::new(quad.texture).with_region(quad.region).with_size(quad.place.size);
+        let mut sprite = Sprite::new(quad.page.texture).with_region(quad.region).with_size(quad.size);
         (sprite.mask, sprite.is_hud, sprite.style) = (text.mask, text.is_hud, text.style);
-        (sprite.with_anchor(Vec2::ZERO).with_tint(text.color).with_layer(text.layer), position + quad.place.origin)
+        (sprite.with_anchor(quad.anchor).with_tint(text.color).with_layer(text.layer), position + quad.position)
     });
     sprites.iter().try_for_each(|&sprite| scene.get(sprite).map(drop))?;
     wanted.clone().try_for_each(|(sprite, at)| scene.check(&sprite).and(check::sprite_position(at).map(drop)))?;
@@ -105,7 +107,7 @@ fn set_meshes(
     quads: &[Quad],
     transform: Affine3,
 ) -> Result<(), SceneError> {
-    let mut materials: Vec<_> = quads.iter().filter_map(|quad| quad.material).collect();
+    let mut materials: Vec<_> = quads.iter().filter_map(|quad| quad.page.material).collect();
     materials.sort_unstable();
     materials.dedup();
     let wanted: Vec<_> = materials.iter().map(|&material| mesh_of(quads, material, text)).collect();
@@ -129,11 +131,11 @@ fn set_meshes(
 
 fn mesh_of(quads: &[Quad], material: MaterialHandle, text: &Text) -> Mesh {
     let mut mesh = Mesh::default();
-    for quad in quads.iter().filter(|quad| quad.material == Some(material)) {
+    for quad in quads.iter().filter(|quad| quad.page.material == Some(material)) {
         let first = mesh.positions.len() as u32;
         mesh.indices.extend([0, 2, 1, 1, 2, 3].map(|corner| first + corner));
         for corner in [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE] {
-            let at = quad.place.origin + corner * quad.place.size;
+            let at = quad.position + (corner - quad.anchor) * quad.size;
             mesh.positions.push(Vec3::new(at.x, -at.y, 0.0));
             mesh.uvs.push(quad.uv(corner));
             mesh.colors.push(Vec4::from(text.color).to_array());

@@ -1,6 +1,6 @@
 //! What ends up in the scene. No device is needed.
 
-use framewright_protocol::{Instance, Mesh, SceneChanges, Sprite, Texture};
+use framewright_protocol::{Area, Instance, Material, Mesh, SceneChanges, Sprite, Texture, Tiled};
 use glam::{Affine3, Vec2, vec2};
 
 use super::*;
@@ -127,8 +127,8 @@ fn the_cache_stays_within_its_pages_and_never_drops_a_glyph_that_is_shown() {
     let sprite = *scene.get(typesetter.sprites(kept).unwrap()[0]).unwrap();
     let texels = |scene: &Scene| {
         let (region, page) = (sprite.region.unwrap(), scene.get(sprite.texture.unwrap()).unwrap());
-        let area = framewright_protocol::Area { origin: region.origin.as_uvec2(), size: region.size.as_uvec2() };
-        framewright_protocol::Tiled::cut(page, area)
+        let area = Area { origin: region.origin.as_uvec2(), size: region.size.as_uvec2() };
+        page.cut(area)
     };
     let (before, growing) = (texels(&scene), typesetter.add(&mut scene, Text::new("WAX", 9.0), Vec2::ZERO).unwrap());
     for size in 100..160 {
@@ -142,6 +142,61 @@ fn the_cache_stays_within_its_pages_and_never_drops_a_glyph_that_is_shown() {
     typesetter.remove(&mut scene, growing).unwrap();
     typesetter.spawn(&mut scene, Text::new("sign", 1.0), Affine3::IDENTITY).unwrap();
     assert!(scene.count::<Texture>() == 2 && texels(&scene) == before);
+}
+
+#[test]
+fn typesetters_that_are_dropped_share_their_glyphs_and_strand_no_page() {
+    let (mut scene, bytes) = (Scene::new(), epaint_default_fonts::HACK_REGULAR);
+    for _ in 0..50 {
+        Typesetter::new(Font::new(bytes).unwrap()).add(&mut scene, Text::new("Kept", 20.0), Vec2::ZERO).unwrap();
+    }
+    let kept: Vec<_> = scene.iter::<Sprite>().map(|(handle, _)| handle).collect();
+    let (page, sprite) = (scene.iter::<Texture>().next().unwrap().0, *scene.get(kept[0]).unwrap());
+    let area = sprite.region.map(|it| Area { origin: it.origin.as_uvec2(), size: it.size.as_uvec2() }).unwrap();
+    let before = scene.get(page).unwrap().cut(area);
+    assert_eq!((kept.len(), scene.count::<Texture>()), (200, 1));
+
+    // Each has glyphs of its own, and fills pages with them.
+    for round in 0..12 {
+        let mut typesetter = Typesetter::new(Font::default().pixelated(200 + round));
+        let text = Text::new("ABCDEFGHKMNOPQRUVWXYZ", 9.0);
+        let labels = [
+            typesetter.add(&mut scene, text.clone(), Vec2::ZERO).unwrap(),
+            typesetter.spawn(&mut scene, text, Affine3::IDENTITY).unwrap(),
+        ];
+        assert!(scene.count::<Texture>() > 4);
+        if round % 2 == 0 {
+            scene.remove_many(typesetter.sprites(labels[0]).unwrap()).unwrap();
+        } else {
+            typesetter.remove(&mut scene, labels[0]).unwrap();
+        }
+        typesetter.remove(&mut scene, labels[1]).unwrap();
+        assert!(scene.count::<Texture>() <= 4 && scene.count::<Material>() < 4);
+    }
+    assert!(scene.get(page).unwrap().cut(area) == before);
+}
+
+#[test]
+fn text_can_be_added_to_a_scene_that_has_been_cleared_by_hand() {
+    let mut desk = Desk::new(Font::default());
+    let label = desk.add(Text::new("Hi", 9.0)).unwrap();
+    let sprites = desk.typesetter.sprites(label).unwrap();
+    let page = desk.scene.get(sprites[0]).unwrap().texture.unwrap();
+    desk.scene.remove_many(sprites).and_then(|()| desk.scene.remove(page)).unwrap();
+    assert_eq!(desk.ink(Text::new("Hi", 9.0)).len(), 2);
+}
+
+#[test]
+fn a_size_that_is_animated_needs_no_new_glyphs() {
+    let mut desk = Desk::new(Font::default());
+    let label = desk.add(Text::new("Level up", 5.0)).unwrap();
+    let known = sync::take_changes(&mut desk.scene, None, &mut SceneChanges::default());
+    for tenths in 50..640 {
+        desk.typesetter.update(&mut desk.scene, label, |text| text.size = tenths as f32 / 10.0).unwrap();
+    }
+    let mut changes = SceneChanges::default();
+    sync::take_changes(&mut desk.scene, Some(known), &mut changes);
+    assert!(changes.textures.is_empty() && changes.texture_tiles.is_empty() && !changes.sprites.is_empty());
 }
 
 #[test]

@@ -60,6 +60,100 @@ fn smooth_text_fills_what_it_measures_and_has_soft_edges() {
     assert!(soft > 100 && count(&image, WHITE) > 20, "see {}", keep(&image, ""));
 }
 
+/// The light of each pixel, from 0 to 1.
+fn light(image: &Image) -> Vec<f32> {
+    image.pixels().iter().map(|&[r, g, b, _]| Color::srgb(r, g, b).g).collect()
+}
+
+/// A letter that is one upright bar, in a font that `scripts/test` installs.
+fn bar() -> (Typesetter, Text) {
+    (Typesetter::new(Font::load("/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf").unwrap()), Text::new("I", 1.0))
+}
+
+/// The stem of that letter, in ems.
+const STEM: f32 = 202.0 / 2048.0;
+
+#[test]
+fn a_stroke_has_its_true_width_and_edges_of_one_pixel_at_any_scale_and_place() {
+    for (mut rig, is_hud) in [(Rig::new(), true), (Rig::on(Backend::Gl), false), (Rig::live(config()), true)] {
+        let (mut typesetter, mut text) = bar();
+        (text.size, text.is_hud) = (16.0, is_hud);
+        typesetter.add(&mut rig.scene, text.with_anchor(Vec2::splat(0.5)), vec2(0.3, 0.1)).unwrap();
+        drop(typesetter);
+        for (scale, scroll) in [(0.5, 0.0), (0.75, 0.4), (1.0, 0.5), (1.5, 0.0), (2.37, 0.77), (4.0, 0.2)] {
+            let placed = Affine2::from_scale_angle_translation(Vec2::splat(scale), 0.0, Vec2::splat(32.0 + scroll));
+            rig.scene
+                .update(rig.camera, |it| (it.viewport_from_hud, it.viewport_from_sprites) = (placed, placed))
+                .unwrap();
+            let image = rig.draw();
+            let (light, seen) = (light(&image), format!("at {scale}: see {}", keep(&image, "")));
+            let rows: Vec<_> = light.chunks(SIZE as usize).map(|row| row.iter().sum::<f32>()).collect();
+            assert!((rows[32] - 16.0 * scale * STEM).abs() < 0.06, "it is {} wide {seen}", rows[32]);
+            let soft = light[32 * SIZE as usize..][..SIZE as usize].iter().filter(|it| (0.02..0.98).contains(*it));
+            assert!(soft.count() <= 2, "{seen}");
+            let lowest = rows.iter().rfind(|&&row| row > 0.05 * rows[32]).unwrap();
+            assert!(*lowest > 0.85 * rows[32], "the baseline is on a whole pixel {seen}");
+        }
+    }
+}
+
+#[test]
+fn each_camera_sees_text_as_if_it_were_set_at_the_size_that_it_shows() {
+    let picture = |scales: [f32; 2], sizes: [f32; 2]| {
+        let (mut rig, mut typesetter) = (Rig::new(), Typesetter::new(Font::default()));
+        rig.scene.remove(rig.camera).unwrap();
+        for half in [0, 1] {
+            let viewport = Viewport::Fraction(Rect::new(0.0, 0.5 * half as f32, 1.0, 0.5));
+            let mut camera = flat_camera().with_viewport(viewport).with_mask(LayerMask(1 << half));
+            camera.viewport_from_hud = Affine2::from_scale(Vec2::splat(scales[half]));
+            rig.scene.add_camera(camera).unwrap();
+            let mut text = Text::new("Fuel 80", sizes[half]).in_hud();
+            text.mask = camera.mask;
+            typesetter.add(&mut rig.scene, text, Vec2::splat(3.0 / scales[half])).unwrap();
+        }
+        rig.draw()
+    };
+    let (scaled, native) = (picture([0.75, 1.5], [16.0; 2]), picture([1.0; 2], [12.0, 24.0]));
+    assert!(light(&scaled).iter().zip(light(&native)).all(|(a, b)| (a - b).abs() < 0.03), "see {}", keep(&scaled, ""));
+}
+
+#[test]
+fn a_sign_in_the_world_keeps_sharp_edges_close_up() {
+    let (mut rig, (mut typesetter, mut text)) = (Rig::new(), bar());
+    text.size = 400.0;
+    typesetter.spawn(&mut rig.scene, text.with_anchor(Vec2::splat(0.5)), Transform::IDENTITY).unwrap();
+    let image = rig.draw();
+    let row = &light(&image)[32 * SIZE as usize..][..SIZE as usize];
+    assert!((row.iter().sum::<f32>() - 400.0 * STEM).abs() < 0.3, "see {}", keep(&image, ""));
+    assert!(row.iter().filter(|it| (0.02..0.98).contains(*it)).count() <= 2, "see {}", keep(&image, ""));
+}
+
+#[test]
+fn dark_text_is_as_heavy_as_light_text_wherever_it_is() {
+    for mut rig in [Rig::on(Backend::Gl), Rig::live(config())] {
+        let mut typesetter = Typesetter::new(Font::default());
+        let style = rig.scene.add_sprite_style(SpriteStyle::default()).unwrap();
+        let (navy, cream) = (Color::srgb(10, 20, 60), Color::srgb(255, 245, 220));
+        for (place, size, pair) in
+            (0..4).flat_map(|it| [(it, 10.0, [Color::BLACK, Color::WHITE]), (it, 18.0, [navy, cream])])
+        {
+            let [dark, light] = [pair, [pair[1], pair[0]]].map(|[ink, paper]| {
+                rig.scene.set(rig.camera, flat_camera().with_background(paper)).unwrap();
+                let mut text = Text::new("Bring the lamp", size).with_width(60.0).with_color(ink);
+                (text.is_hud, text.style) = (place == 1, (place == 2).then_some(style));
+                let label = match place {
+                    3 => typesetter.spawn(&mut rig.scene, text, Transform::from_xyz(-30.0, 30.0, 0.0)),
+                    _ => typesetter.add(&mut rig.scene, text, Vec2::ONE),
+                };
+                let image = rig.draw();
+                typesetter.remove(&mut rig.scene, label.unwrap()).unwrap();
+                image.pixels().iter().map(|pixel| f32::from(pixel[1].abs_diff(paper.to_srgb()[1]))).sum::<f32>()
+            });
+            assert!((0.85..1.15).contains(&(dark / light)), "{dark} and {light} in place {place} at size {size}");
+        }
+    }
+}
+
 #[test]
 fn still_text_uploads_nothing_and_all_of_it_is_one_draw() {
     let (mut rig, mut typesetter) = (Rig::new(), Typesetter::new(Font::default()));
