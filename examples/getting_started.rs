@@ -3,7 +3,7 @@
 //! Give it a glTF file to show, or it makes a windmill. Click to look around, walk with W, A, S and D, and press Esc to
 //! get the cursor back. Q quits, and saves `report.html`.
 
-use std::{error::Error, fs::File};
+use std::error::Error;
 
 use framewright::{
     Camera, CameraHandle, Color, Light, Material, Mesh, Rect, Report, Sampler, Scene, SceneError, Shadows, Sprite,
@@ -172,7 +172,7 @@ fn spin_coin(scene: &mut Scene, coin: SpriteHandle, tick: Tick) -> Result<(), Sc
 }
 
 fn save_report(report: &Report) -> std::io::Result<()> {
-    report.write_html(File::create("report.html")?)
+    framewright::write_file("report.html", |file| report.write_html(file))
 }
 
 /// A model made in code, for when no file is given: a tower, and three sails on a hub that turns.

@@ -3,7 +3,7 @@
 //! It draws offscreen for ten seconds, and writes a report and the captures of its hitches to a folder of that name.
 //! docs/frame-timing.md follows the hunt.
 
-use std::{env, fs::File, path::PathBuf, time::Duration};
+use std::{env, path::PathBuf, time::Duration};
 
 use framewright::{capture::FlightSettings, glam::Vec3, timing::VirtualDisplay, *};
 
@@ -57,8 +57,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for saved in renderer.stop_flight_recorder() {
         println!("saved {}", saved?.path.display());
     }
-    report.write_html(File::create(folder.join("report.html"))?)?;
-    report.write_trace(File::create(folder.join("trace.json"))?)?;
-    report.write_json(File::create(folder.join("report.json"))?)?;
+    framewright::write_file(folder.join("report.html"), |file| report.write_html(file))?;
+    framewright::write_file(folder.join("trace.json"), |file| report.write_trace(file))?;
+    framewright::write_file(folder.join("report.json"), |file| report.write_json(file))?;
     Ok(())
 }

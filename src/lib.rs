@@ -42,6 +42,7 @@ pub use framewright_app::{
     scene::{Scene, SceneError, SceneObject},
     timing::{FixedStep, Mode, Report, Tick, Verdict},
 };
+pub use framewright_files::write_file;
 pub use framewright_protocol::{
     Aabb, AlphaMode, AmbientOcclusion, Background, Camera, CameraHandle, Color, DetailLevel, Environment,
     EnvironmentMap, Event, Failure, Filter, Fog, GpuError, Handle, Hit, Image, Instance, InstanceData, InstanceHandle,

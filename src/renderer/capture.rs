@@ -40,6 +40,8 @@ impl Renderer {
     ///
     /// A thread encodes and writes. No frame is ever left out, so if it falls eight frames behind, the
     /// app waits for it, in any mode.
+    ///
+    /// A file that is at `path` already stays until the first frame is written, and comes back if writing fails.
     pub fn start_capture(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         if self.recordings.capture.is_some() {
             return Err(CaptureError::AlreadyRecording.into());

@@ -12,7 +12,8 @@ use crate::scene::SceneError;
 
 /// Why a capture could not be recorded or replayed.
 ///
-/// When recording fails, the file still replays up to its last whole frame.
+/// When recording fails, the capture that was at its path is put back. If there was none, the new one stays, and replays up
+/// to its last whole frame.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum CaptureError {

@@ -11,6 +11,7 @@
 
 mod decoder;
 mod error;
+mod file;
 mod flight;
 mod format;
 mod frame;

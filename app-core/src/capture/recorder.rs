@@ -4,7 +4,6 @@
 //! the summary says for how long. Only a file that stops taking data altogether ends the recording.
 
 use std::{
-    fs::File,
     io::{self, Write},
     path::Path,
     thread::{self, JoinHandle},
@@ -12,11 +11,12 @@ use std::{
 };
 
 use crossbeam_channel::{Receiver, SendTimeoutError, Sender, TrySendError, bounded};
+use framewright_files::Replacement;
 
 use super::{
     CaptureError, Origin, RecordedFrame,
+    file::CaptureFile,
     watch::{PATIENCE, Watch},
-    writer::Writer,
 };
 
 /// How many snapshots can wait to be written.
@@ -26,7 +26,7 @@ pub(super) const QUEUE_LENGTH: usize = 8;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct CaptureSummary {
-    /// How many frames.
+    /// How many frames. With none, no file was made or replaced.
     pub frames: u64,
     /// The size of the file.
     pub bytes: u64,
@@ -62,14 +62,14 @@ struct Running {
 }
 
 impl Recorder {
-    /// Makes or overwrites the file at `path`.
+    /// Makes or replaces the file at `path`, once there is a frame to put in it.
     pub fn start(path: &Path, origin: Origin) -> Result<Self, CaptureError> {
-        let file = File::create(path).map_err(|cause| CaptureError::write(path, &cause))?;
+        let file = Replacement::begin(path).map_err(|cause| CaptureError::write(path, &cause))?;
         Self::writing_to(file, path, origin, PATIENCE)
     }
 
     pub(super) fn writing_to(
-        file: impl Write + Send + 'static,
+        (file, replacement): (impl Write + Send + 'static, Replacement),
         path: &Path,
         origin: Origin,
         patience: Duration,
@@ -78,16 +78,16 @@ impl Recorder {
         let (send_spare, spares) = bounded(QUEUE_LENGTH + 1);
         let (send_outcome, outcome) = bounded(1);
         let watch = Watch::new(path, patience);
-        let (file, name) = (watch.over(file), path.to_owned());
+        let (file, name, watched) = (watch.over(file), path.to_owned(), watch.clone());
         let write_all = move || {
-            let mut writer = Writer::begin(file, name, &origin)?;
+            let mut file = CaptureFile::begin((file, replacement), name, &origin, watched)?;
             for mut frame in queue {
-                writer.frame(&frame)?;
+                file.frame(&frame)?;
                 frame.clear();
                 // A spare that nobody has room for is freed.
                 let _ = send_spare.try_send(frame);
             }
-            writer.finish()
+            file.finish()
         };
         let thread = thread::Builder::new()
             .name("framewright capture".into())

@@ -95,6 +95,11 @@ impl<W: Write> Writer<W> {
         self.close_record()
     }
 
+    /// How many have been written.
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
     pub fn finish(mut self) -> Result<CaptureSummary, CaptureError> {
         self.put(&Item::EndOfFile)?;
         self.close_record()?;

@@ -10,11 +10,12 @@ mod picture;
 pub(crate) mod tests;
 
 use std::{
-    fs::{self, File},
-    io::{self, Read},
+    fs::File,
+    io::{self, Read, Write},
     path::{Path, PathBuf},
 };
 
+use framewright_files::write_file;
 use framewright_protocol::{EnvironmentMap, Image, Texture};
 use glam::{UVec2, Vec3};
 use image::{
@@ -112,14 +113,14 @@ pub fn decode_environment(bytes: &[u8]) -> Result<EnvironmentMap, ImageError> {
     Ok(EnvironmentMap::new(width, height, picture.pixels().map(|texel| Vec3::from(texel.0)).collect()))
 }
 
-/// Writes a frame as a PNG file.
+/// Writes a frame as a PNG file. If that fails, a file that was at `path` is as it was.
 pub fn save_png(image: &Image, path: impl AsRef<Path>) -> Result<(), ImageError> {
     let path = path.as_ref();
     let mut png = Vec::new();
     PngEncoder::new(&mut png)
         .write_image(image.pixels().as_flattened(), image.size().x, image.size().y, ExtendedColorType::Rgba8)
         .map_err(io::Error::other)
-        .and_then(|()| fs::write(path, png))
+        .and_then(|()| write_file(path, |file| file.write_all(&png)))
         .map_err(|cause| ImageError::Write { path: path.into(), cause })
 }
 

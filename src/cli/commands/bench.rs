@@ -173,7 +173,7 @@ impl Bench {
     }
 }
 
-fn write_starts(file: File, starts: &[SystemTime]) -> io::Result<()> {
+fn write_starts(file: &mut File, starts: &[SystemTime]) -> io::Result<()> {
     let mut file = BufWriter::new(file);
     for start in starts {
         writeln!(file, "{}", start.duration_since(SystemTime::UNIX_EPOCH).map_err(io::Error::other)?.as_nanos())?;

@@ -18,8 +18,8 @@ pub fn print(text: impl std::fmt::Display) -> anyhow::Result<()> {
     }
 }
 
-pub fn write_file(path: &Path, write: impl FnOnce(File) -> io::Result<()>) -> anyhow::Result<()> {
-    File::create(path).and_then(write).with_context(|| format!("cannot write {}", path.display()))
+pub fn write_file(path: &Path, write: impl FnOnce(&mut File) -> io::Result<()>) -> anyhow::Result<()> {
+    framewright::write_file(path, write).with_context(|| format!("cannot write {}", path.display()))
 }
 
 /// A driver's message or a user's name for something can hold line breaks and terminal escapes.

@@ -7,8 +7,10 @@ use std::{
     sync::Arc,
 };
 
+use framewright_files::Replacement;
+
 use super::settings::{SaveCause, SavedFlight};
-use crate::capture::{CaptureError, Origin, RecordedFrame, watch::Watch, writer::Writer};
+use crate::capture::{CaptureError, Origin, RecordedFrame, file::CaptureFile, watch::Watch};
 
 pub(super) struct Save {
     pub cause: SaveCause,
@@ -28,18 +30,18 @@ impl Save {
             });
         }
         let origin = Origin { size: first.snapshot.output.size, ..origin.clone() };
-        let (file, path) = watch.during(|| create(folder, &format!("{}-{frame}", cause.name())))?;
-        let mut writer = Writer::begin(watch.over(file), path.clone(), &origin)?;
-        frames.into_iter().try_for_each(|frame| writer.frame(&frame))?;
-        Ok(SavedFlight { path, cause, frame, summary: writer.finish()? })
+        let ((file, replacement), path) = watch.during(|| create(folder, &format!("{}-{frame}", cause.name())))?;
+        let mut file = CaptureFile::begin((watch.over(file), replacement), path.clone(), &origin, watch.clone())?;
+        frames.into_iter().try_for_each(|frame| file.frame(&frame))?;
+        Ok(SavedFlight { path, cause, frame, summary: file.finish()? })
     }
 }
 
 /// A file that did not exist, with a number after its `stem` if that takes one.
-fn create(folder: &Path, stem: &str) -> Result<(File, PathBuf), CaptureError> {
+fn create(folder: &Path, stem: &str) -> Result<((File, Replacement), PathBuf), CaptureError> {
     let (mut path, mut number) = (folder.join(format!("{stem}.fwcap")), 1);
     loop {
-        match File::create_new(&path) {
+        match Replacement::begin_new(&path) {
             Ok(file) => return Ok((file, path)),
             Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => number += 1,
             Err(cause) => return Err(CaptureError::write(&path, &cause)),

@@ -11,6 +11,8 @@ use crossbeam_channel::{Receiver, bounded};
 use framewright_protocol::{Environment, EnvironmentMap, Mesh, Shader};
 use glam::Vec3;
 
+use framewright_files::Replacement;
+
 use super::*;
 use crate::capture::{Recorder, recorder::QUEUE_LENGTH};
 
@@ -30,7 +32,8 @@ impl Disk {
     }
 
     fn recorder(&self, patience: Duration) -> Recorder {
-        Recorder::writing_to(self.clone(), Path::new(PATH), Origin::default(), patience).unwrap()
+        Recorder::writing_to((self.clone(), Replacement::default()), Path::new(PATH), Origin::default(), patience)
+            .unwrap()
     }
 
     fn frames(&self) -> (Vec<u64>, Next) {
@@ -179,4 +182,37 @@ fn dropping_a_recorder_finishes_its_file() {
     let disk = Disk::new(usize::MAX, None);
     record(&mut disk.recorder(FOREVER), 0..3);
     assert_eq!(disk.frames(), (vec![0, 1, 2], Next::End));
+}
+
+#[test]
+fn a_capture_with_no_frame_makes_and_replaces_no_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let [old, new] = ["old", "new"].map(|name| folder.path().join(name));
+    std::fs::write(&old, "good").unwrap();
+    for path in [&old, &new] {
+        let mut recorder = Recorder::start(path, Origin::default()).unwrap();
+        // These build on a full frame that it has not seen.
+        record(&mut recorder, 1..3);
+        assert_eq!(recorder.finish().map(|summary| (summary.frames, summary.bytes)), Ok((0, 0)));
+    }
+    assert_eq!((std::fs::read(old).unwrap(), folder.path().read_dir().unwrap().count()), (b"good".into(), 1));
+}
+
+#[test]
+fn the_old_capture_comes_back_wherever_the_disk_fills_up() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("run.fwcap");
+    std::fs::write(&path, "good").unwrap();
+    let run = |room| {
+        let file = (Disk::new(room, None), Replacement::begin(&path).unwrap().1);
+        let mut recorder = Recorder::writing_to(file, &path, Origin::default(), FOREVER).unwrap();
+        record(&mut recorder, 0..3);
+        (recorder.finish(), std::fs::read(&path).unwrap() == b"good", folder.path().read_dir().unwrap().count())
+    };
+    let enough = (0..).find(|&room| {
+        let (outcome, is_old, files) = run(room);
+        assert_eq!((is_old, files), (outcome.is_err(), 1), "with room for {room} bytes");
+        outcome.is_ok()
+    });
+    assert!(enough > Some(100));
 }

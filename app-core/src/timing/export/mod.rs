@@ -12,6 +12,7 @@ use std::io::{self, BufWriter, Write};
 
 use super::Report;
 
+/// To put one of these in a file without risking the last, call it inside `framewright::write_file`.
 impl Report {
     /// Writes the summary as one JSON object, which [`RunTimes::read`](super::RunTimes::read) takes for a comparison.
     /// Times are in milliseconds, and what is not known is `null`.

@@ -5,10 +5,11 @@
 use std::{
     fs,
     hash::BuildHasher,
-    io,
+    io::{self, Write},
     path::{Path, PathBuf},
 };
 
+use framewright_files::write_file;
 use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 
@@ -56,7 +57,6 @@ impl Stored {
     /// Another run may be reading the file, so it is replaced whole.
     fn write(&self, bytes: &[u8]) -> io::Result<()> {
         self.path.parent().map(fs::create_dir_all).transpose()?;
-        let part = self.path.with_extension(std::process::id().to_string());
-        fs::write(&part, bytes).and_then(|()| fs::rename(&part, &self.path)).inspect_err(|_| _ = fs::remove_file(&part))
+        write_file(&self.path, |file| file.write_all(bytes))
     }
 }

@@ -75,8 +75,7 @@ impl Explain {
         );
         let findings = self.investigate()?;
         let printed = if self.json { print(findings.to_json()) } else { print(&findings) };
-        let page =
-            self.html.as_ref().map(|path| write_file(path, |mut it| it.write_all(page::page(&findings).as_bytes())));
+        let page = self.html.as_ref().map(|path| write_file(path, |it| it.write_all(page::page(&findings).as_bytes())));
         page.unwrap_or(Ok(())).and(printed)
     }
 
