@@ -1,68 +1,35 @@
 //! From the bytes of a file's text to JSON, also where a tool or an editor has not kept to the format.
 
-use std::borrow::Cow;
-
+use encoding_rs::UTF_8;
 use serde_json::Value;
 
 use super::{ImportError, error::invalid, options::Budget, warnings::Warnings};
 
 pub(super) fn parse(bytes: &[u8], budget: &Budget, warnings: &Warnings) -> Result<Value, ImportError> {
-    let text = without_wide_units(bytes);
-    // Some exporters pad with zeros where the format asks for spaces.
-    let text = text[..text.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)].trim_ascii_end();
-    if !matches!(text.trim_ascii_start(), [b'{', ..] | [b'/', b'/' | b'*', ..]) {
-        let start = String::from_utf8_lossy(&text[..text.len().min(32)]);
-        let reason = if text.is_empty() { "it is empty".into() } else { format!("it starts with {start:?}") };
-        return Err(ImportError::NotGltf { reason });
-    }
-
     // Two bytes of text can become an object of a kilobyte. A string is held once as JSON and once in the schema's types.
-    let parsed_bytes = text.iter().map(|byte| match byte {
+    let parsed_bytes = bytes.iter().map(|byte| match byte {
         b'{' => 1024,
         b',' | b'[' => 64,
         ..0x80 => 2,
         _ => 9,
     });
     budget.spend(parsed_bytes.fold(0, usize::saturating_add), 1, "the JSON")?;
-    let error = match str::from_utf8(text) {
-        Ok(text) => return parse_loosely(text, warnings),
-        Err(error) => error,
-    };
-    let line = 1 + text[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
-    let fault = || invalid("the JSON", format_args!("line {line} is not UTF-8, which the file should be saved as"));
-    // A character that the end of the file splits is no sign of another encoding.
-    if error.error_len().is_none() {
-        return parse_loosely(&String::from_utf8_lossy(text), warnings);
+    let (text, encoding, is_malformed) = UTF_8.decode(bytes);
+    // Some exporters pad with zeros where the format asks for spaces.
+    let text = text.trim_end_matches('\0').trim_ascii_end();
+    if !matches!(text.trim_ascii_start().as_bytes(), [b'{', ..] | [b'/', b'/' | b'*', ..]) {
+        let start = &text[..text.floor_char_boundary(32)];
+        let reason = if text.is_empty() { "it is empty".into() } else { format!("it starts with {start:?}") };
+        return Err(ImportError::NotGltf { reason });
     }
-    warnings.excuse(fault(), "it is read as Windows-1252")?;
-    parse_loosely(&decode(text), warnings).map_err(|_| fault())
-}
 
-/// Reads UTF-8, and whatever is not that as Windows-1252.
-pub(super) fn decode(bytes: &[u8]) -> String {
-    /// Where it differs from Latin-1.
-    const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text += chunk.valid();
-        text.extend(
-            chunk.invalid().iter().map(|&byte| FROM_0X80.chars().nth(usize::from(byte & 0x7f)).unwrap_or(byte.into())),
-        );
-    }
-    text
-}
-
-/// Drops a byte-order mark, which the format forbids and Windows editors add, and turns UTF-16 into UTF-8.
-fn without_wide_units(text: &[u8]) -> Cow<'_, [u8]> {
-    let from_utf16 = |text: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units: Vec<u16> = text.as_chunks().0.iter().copied().map(unit).collect();
-        Cow::Owned(String::from_utf16_lossy(&units).into_bytes())
-    };
-    match text {
-        [0xff, 0xfe, rest @ ..] | rest @ [b'{', 0, ..] => from_utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] | rest @ [0, b'{', ..] => from_utf16(rest, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => Cow::Borrowed(rest),
-    }
+    // A character that the end of the file splits is left for the parser, which says that the file is cut short.
+    let split = text.split_once(char::REPLACEMENT_CHARACTER).filter(|(_, after)| is_malformed && !after.is_empty());
+    let Some((before, _)) = split else { return parse_loosely(text, warnings) };
+    let (line, encoding) = (1 + before.matches('\n').count(), encoding.name());
+    let fault = || invalid("the JSON", format_args!("line {line} is not {encoding}: save the file as UTF-8"));
+    warnings.excuse(fault(), "what cannot be read becomes U+FFFD")?;
+    parse_loosely(text, warnings).map_err(|_| fault())
 }
 
 fn parse_loosely(text: &str, warnings: &Warnings) -> Result<Value, ImportError> {

@@ -16,7 +16,6 @@ use super::{
     ImportError, ImportOptions,
     error::{At, one_line},
     options::Budget,
-    text,
     warnings::Warnings,
 };
 use crate::images;
@@ -63,7 +62,7 @@ impl Resolver {
             Some((scheme, _)) if !scheme.eq_ignore_ascii_case("file") => return Err(forbidden(Forbidden::Remote)),
             file => {
                 let written = file.map_or(uri, |(_, rest)| path_of_file_uri(rest));
-                let decoded = text::decode(&percent_decode_str(written).collect::<Vec<_>>());
+                let decoded = percent_decode_str(written).decode_utf8_lossy();
                 let path = self.choose(self.locate(&decoded).map_err(forbidden)?, written, place)?;
                 let unreadable = |cause| ImportError::Resource { place: place.into(), path: path.clone(), cause };
                 let target = path.canonicalize().map_err(unreadable)?;
@@ -106,7 +105,7 @@ impl Resolver {
             let (listed, wanted) =
                 (folder.canonicalize().ok().filter(|it| self.allows(it))?, name.to_str()?.to_lowercase());
             let names = listed.read_dir().ok()?.flatten().map(|entry| entry.file_name());
-            let mut alike = names.filter(|name| text::decode(name.as_encoded_bytes()).to_lowercase() == wanted);
+            let mut alike = names.filter(|name| name.to_str().is_some_and(|name| name.to_lowercase() == wanted));
             alike.next().filter(|_| alike.next().is_none()).map(|name| folder.join(name))
         })
     }

@@ -86,7 +86,7 @@ pub enum SceneError {
         /// The type of the value given.
         wgsl_type: &'static str,
     },
-    /// A shader's file could not be read as text.
+    /// A shader's file could not be read.
     #[error("cannot read {}: {cause}", path.display())]
     File {
         /// The file.

@@ -17,6 +17,12 @@ fn the_status_says_whether_there_is_a_regression_or_a_mistake() {
     let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
     let (_, real) = run("bench one --device noop --frames 20 --json");
     write("real.json", &real);
+    // As PowerShell saves it.
+    let marked = format!("\u{feff}{}", real.replace('\n', "\r\n"));
+    write("marked.json", &marked);
+    for (name, unit) in [("little.json", u16::to_le_bytes as fn(u16) -> [u8; 2]), ("big.json", u16::to_be_bytes)] {
+        fs::write(folder.path().join(name), marked.encode_utf16().flat_map(unit).collect::<Vec<_>>()).unwrap();
+    }
     write("cut.json", &real[..real.len() / 2]);
     write("model.json", r#"{"asset": {"version": "2.0"}}"#);
     for (name, ms, workload) in [("4.json", 4.0, "one"), ("5.json", 5.0, "one"), ("other.json", 4.0, "glass")] {
@@ -47,6 +53,10 @@ fn the_status_says_whether_there_is_a_regression_or_a_mistake() {
         assert!(code == status && said.contains(words), "{arguments}: {code}, {said}");
     }
     assert!(fs::read_to_string(folder.path().join("page.html")).unwrap().contains("<strong>regression</strong>"));
+
+    for name in ["marked.json", "little.json", "big.json"] {
+        assert_eq!(run(&format!("compare real.json {name}")), run("compare real.json real.json"));
+    }
 
     let (code, printed) = run("compare 4.json 5.json --json");
     let json: Value = serde_json::from_str(&printed).unwrap();

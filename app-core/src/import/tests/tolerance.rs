@@ -128,7 +128,7 @@ fn text_that_is_not_quite_utf_8_or_json_is_read_with_a_warning() {
     let text = file.gltf(&data_uri(&file.binary));
     let (before, after) = text.split_once("\"NAME\"").unwrap();
     for (name, expected, cause) in [
-        (&b"\"Fen\xeatre \x80\""[..], "Fenêtre €", "line 1 is not UTF-8"),
+        (&b"\"Fen\xeatre \x80\""[..], "Fen\u{fffd}tre \u{fffd}", "line 1 is not UTF-8"),
         (b"\"a,] \\\" // nan\", // why\n /* not */", "a,] \" // nan", "key must be a string"),
         (b"\"a\", \"extras\": [NaN, -Infinity, -nan(ind), 1.#INF00, 1e-5,]", "a", "expected value"),
     ] {
@@ -165,7 +165,7 @@ fn a_name_in_another_letter_case_is_found_but_only_within_the_folder() {
     std::os::unix::fs::symlink(outer.path().join("secret.bin"), inner.join("link.bin")).unwrap();
     let load = |uri, options: ImportOptions| Model::from_gltf(file.gltf(uri).as_bytes(), &options.with_folder(&inner));
 
-    for uri in ["data\\TÜR.BIN", "DATA/t%C3%BCr.bin", "DATA/t%FCr.bin"] {
+    for uri in ["data\\TÜR.BIN", "DATA/t%C3%BCr.bin"] {
         let model = load(uri, ImportOptions::default()).unwrap();
         assert!(model.warnings()[0].ends_with("Data/Tür.bin\" is used"), "{:?}", model.warnings());
         assert!(load(uri, strict()).unwrap_err().to_string().contains("another letter case"));
@@ -173,7 +173,7 @@ fn a_name_in_another_letter_case_is_found_but_only_within_the_folder() {
     for uri in ["../SECRET.bin", "LINK.bin", "UP/secret.bin", "../MODEL/twin.bin"] {
         assert!(matches!(load(uri, ImportOptions::default()), Err(ImportError::OutsideFolder { .. })), "{uri}");
     }
-    for uri in ["up/SECRET.bin", "Twin.bin"] {
+    for uri in ["up/SECRET.bin", "Twin.bin", "DATA/t%FCr.bin"] {
         assert!(matches!(load(uri, ImportOptions::default()), Err(ImportError::Resource { .. })), "{uri}");
     }
 }

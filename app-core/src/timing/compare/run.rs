@@ -2,6 +2,7 @@
 
 use std::{collections::BTreeMap, io::Read};
 
+use encoding_rs::UTF_8;
 use serde_json::Value;
 
 use super::error::CompareError;
@@ -108,13 +109,15 @@ impl RunTimes {
     }
 
     /// Reads what [`Report::write_json`] wrote, or what the command printed with `--json` in any release.
+    /// The text is UTF-8, or UTF-16 with a byte-order mark.
     pub fn read(json: impl Read) -> Result<Self, CompareError> {
         let mut bytes = Vec::new();
         json.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|error| CompareError::Read(error.kind()))?;
         if bytes.len() as u64 > MAX_BYTES {
             return Err(CompareError::TooLarge(MAX_BYTES));
         }
-        Self::from_json(&serde_json::from_slice(&bytes).map_err(|error| CompareError::NotJson(error.to_string()))?)
+        let (text, ..) = UTF_8.decode(&bytes);
+        Self::from_json(&serde_json::from_str(&text).map_err(|error| CompareError::NotJson(error.to_string()))?)
     }
 
     fn from_json(json: &Value) -> Result<Self, CompareError> {
