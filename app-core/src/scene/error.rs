@@ -86,7 +86,7 @@ pub enum SceneError {
         /// The type of the value given.
         wgsl_type: &'static str,
     },
-    /// A shader's file could not be read.
+    /// A shader's file could not be read. A reload has still taken in the other files.
     #[error("cannot read {}: {cause}", path.display())]
     File {
         /// The file.

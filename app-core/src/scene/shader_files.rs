@@ -16,18 +16,20 @@ impl Scene {
     /// Reads every shader that came from a file again, and returns how many changed.
     ///
     /// A shader that no longer compiles is reported as an event, and its last good version keeps
-    /// running. A file that cannot be read, as can happen while an editor saves it, is an error.
+    /// running. So does one whose file cannot be read, as can happen while an editor saves it. The
+    /// first such file is returned as an error, once all the others have been reloaded.
     pub fn reload_shaders(&mut self) -> Result<usize, SceneError> {
-        let mut changed = Vec::new();
+        let (mut changed, mut unreadable) = (Vec::new(), None);
         for (handle, old) in self.shaders.iter() {
-            let Some(path) = &old.file else { continue };
-            let new = read(path)?;
-            if new.source != old.source {
-                changed.push((handle, new));
+            match old.file.as_deref().map(read) {
+                Some(Ok(new)) if new.source != old.source => changed.push((handle, new)),
+                Some(Err(error)) => unreadable = unreadable.or(Some(error)),
+                _ => {}
             }
         }
         let count = changed.len();
-        self.set_many(changed).map(|()| count)
+        self.set_many(changed)?;
+        unreadable.map_or(Ok(count), Err)
     }
 }
 
@@ -62,5 +64,24 @@ mod tests {
             let shader = scene.load_shader(&file).unwrap();
             assert_eq!(scene.get(shader).unwrap().source, expected);
         }
+    }
+
+    #[test]
+    fn files_that_cannot_be_read_keep_no_other_from_reloading() {
+        let (folder, mut scene) = (tempfile::tempdir().unwrap(), Scene::new());
+        let paths = ["a", "gone", "b", "folder", "c"].map(|name| folder.path().join(name));
+        let save_all = |text| paths.iter().for_each(|path| fs::write(path, text).unwrap());
+        save_all("old");
+        let shaders = paths.each_ref().map(|path| scene.load_shader(path).unwrap());
+        save_all("new");
+        fs::remove_file(&paths[1]).and(fs::remove_file(&paths[3])).and(fs::create_dir(&paths[3])).unwrap();
+
+        let gone = SceneError::File { path: paths[1].clone(), cause: std::io::ErrorKind::NotFound };
+        assert_eq!(scene.reload_shaders(), Err(gone));
+        assert_eq!(shaders.map(|it| scene.get(it).unwrap().source.clone()), ["new", "old", "new", "old", "new"]);
+
+        fs::remove_dir(&paths[3]).unwrap();
+        save_all("new");
+        assert_eq!(scene.reload_shaders(), Ok(2));
     }
 }
