@@ -83,7 +83,8 @@ impl Config {
 
     /// A folder of the game's own in which Vulkan drivers keep compiled pipelines, for a quicker start the next time.
     ///
-    /// It is made if need be. A file there that is damaged, or from another driver, is ignored and replaced.
+    /// It is made if need be, and gets one file of at most 128 MiB for each GPU. One that is damaged, or from another
+    /// driver, is ignored and replaced.
     pub fn with_pipeline_cache(mut self, folder: impl Into<PathBuf>) -> Self {
         self.server.pipeline_cache = Some(folder.into());
         self

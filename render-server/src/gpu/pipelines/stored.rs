@@ -3,9 +3,9 @@
 //! wgpu checks that the data is from this driver, but not that it is whole. So the file starts with a hash of the rest.
 
 use std::{
-    fs,
+    fs::{self, File},
     hash::BuildHasher,
-    io::{self, Write},
+    io::{self, Read, Write},
     path::{Path, PathBuf},
 };
 
@@ -15,17 +15,12 @@ use rustc_hash::FxBuildHasher;
 
 use crate::gpu::errors::catch_errors;
 
+/// A driver keeps every pipeline that it has ever compiled, and cannot be asked to drop one. So past this it starts afresh.
+const MAX_FILE_BYTES: usize = 128 << 20;
+
 pub(in crate::gpu) struct Stored {
     pub cache: wgpu::PipelineCache,
-    path: PathBuf,
-    /// Of what the file holds.
-    hash: Mutex<Option<Hash>>,
-}
-
-type Hash = [u8; 8];
-
-fn hash_of(data: &[u8]) -> Hash {
-    FxBuildHasher.hash_one(data).to_le_bytes()
+    file: Mutex<CacheFile>,
 }
 
 impl Stored {
@@ -34,29 +29,75 @@ impl Stored {
     pub fn open(device: &wgpu::Device, adapter: &wgpu::AdapterInfo, folder: &Path) -> Option<Self> {
         let name = wgpu::util::pipeline_cache_key(adapter);
         let path = folder.join(name.filter(|_| device.features().contains(wgpu::Features::PIPELINE_CACHE))?);
-        let file = if path.is_file() { fs::read(&path).unwrap_or_default() } else { Vec::new() };
-        let (hash, data) = file.split_first_chunk().filter(|(hash, data)| **hash == hash_of(data)).unzip();
-        let descriptor = wgpu::PipelineCacheDescriptor { label: None, data, fallback: true };
+        let mut file = CacheFile { path, max_bytes: MAX_FILE_BYTES, hash: None };
+        let data = file.read();
+        let descriptor = wgpu::PipelineCacheDescriptor { label: None, data: data.as_deref(), fallback: true };
         // SAFETY: The hash shows that the data is what `save` had from `get_data`.
         let (cache, errors) = catch_errors(device, || unsafe { device.create_pipeline_cache(&descriptor) });
-        errors.iter().all(Option::is_none).then(|| Self { cache, path, hash: Mutex::new(hash.copied()) })
+        errors.iter().all(Option::is_none).then(|| Self { cache, file: Mutex::new(file) })
     }
 
     /// Writes the file, if there is anything new. A game runs as well without, so a failure is only logged.
     pub fn save(&self) {
-        let mut saved = self.hash.lock();
-        let Some(data) = self.cache.get_data() else { return };
-        let hash = hash_of(&data);
-        if saved.replace(hash) != Some(hash)
-            && let Err(error) = self.write(&[&hash[..], &data].concat())
-        {
-            tracing::warn!(path = %self.path.display(), %error, "the pipeline cache is not saved");
+        let mut file = self.file.lock();
+        if let Some(Err(error)) = self.cache.get_data().map(|data| file.write(&data)) {
+            tracing::warn!(path = %file.path.display(), %error, "the pipeline cache is not saved");
         }
     }
+}
 
-    /// Another run may be reading the file, so it is replaced whole.
-    fn write(&self, bytes: &[u8]) -> io::Result<()> {
-        self.path.parent().map(fs::create_dir_all).transpose()?;
-        write_file(&self.path, |file| file.write_all(bytes))
+type Hash = [u8; 8];
+
+fn hash_of(data: &[u8]) -> Hash {
+    FxBuildHasher.hash_one(data).to_le_bytes()
+}
+
+struct CacheFile {
+    path: PathBuf,
+    max_bytes: usize,
+    /// Of the data that was last read or written.
+    hash: Option<Hash>,
+}
+
+impl CacheFile {
+    /// The driver's data, if the file is whole. One past the limit is not, since only so much of it is read.
+    fn read(&mut self) -> Option<Vec<u8>> {
+        let (mut file, mut hash, mut data) =
+            (self.path.is_file().then(|| File::open(&self.path))?.ok()?, Hash::default(), Vec::new());
+        file.read_exact(&mut hash).ok()?;
+        file.take((self.max_bytes - hash.len()) as u64).read_to_end(&mut data).ok()?;
+        self.hash = (hash == hash_of(&data)).then_some(hash);
+        self.hash.and(Some(data))
+    }
+
+    fn write(&mut self, data: &[u8]) -> io::Result<()> {
+        let hash = hash_of(data);
+        if self.hash.replace(hash) == Some(hash) {
+            Ok(())
+        } else if hash.len() + data.len() > self.max_bytes {
+            if self.path.exists() { fs::remove_file(&self.path) } else { Ok(()) }
+        } else {
+            self.path.parent().map(fs::create_dir_all).transpose()?;
+            write_file(&self.path, |file| file.write_all(&hash).and_then(|()| file.write_all(data)))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cache_that_grows_with_every_run_starts_afresh_at_its_limit() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = |max_bytes| CacheFile { path: folder.path().join("cache"), max_bytes, hash: None };
+        let run = |_| {
+            let mut file = file(308);
+            let data = [file.read().unwrap_or_default(), vec![7; 100]].concat();
+            file.write(&data).unwrap();
+            folder.path().read_dir().unwrap().map(|entry| entry.unwrap().metadata().unwrap().len()).sum::<u64>()
+        };
+        assert_eq!([(); 7].map(run), [108, 208, 308, 0, 108, 208, 308]);
+        assert_eq!((file(308).read(), file(307).read()), (Some(vec![7; 300]), None));
     }
 }
