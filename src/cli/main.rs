@@ -1,4 +1,4 @@
-//! The `framewright` command. It uses the library's public API, and the frame and escaping of its pages.
+//! The `framewright` command. It uses the library's public API, the frame and escaping of its pages, and its view of paths.
 
 mod commands;
 mod exhibit;

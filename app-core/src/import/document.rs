@@ -2,8 +2,9 @@
 
 use std::{
     cell::{Cell, OnceCell, RefCell},
+    collections::BTreeSet,
     fmt::Display,
-    path::Path,
+    path::{Path, PathBuf},
     rc::Rc,
 };
 
@@ -92,6 +93,13 @@ impl<'a> Document<'a> {
             document.warn("extensionsUsed", format_args!("{name:?} is not supported, and is ignored"));
         }
         Ok(document)
+    }
+
+    /// The files that its buffers and pictures name, within the folders that it may reach.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let (buffers, images) = (self.root.buffers.iter(), self.root.images.iter());
+        let uris = buffers.filter_map(|it| it.uri.as_deref()).chain(images.filter_map(|it| it.uri.as_deref()));
+        BTreeSet::from_iter(uris).into_iter().filter_map(|uri| self.resolver.file_of(uri)).collect()
     }
 
     pub fn warn(&self, place: impl Display, what: impl Display) {

@@ -83,5 +83,6 @@ fn import(bytes: &[u8], folder: Option<&Path>, options: &ImportOptions) -> Resul
     node::attach_contents(&document, &nodes, &meshes, &mut model)?;
     clip::add_animations(&document, &nodes, &mut model)?;
     model.set_warnings(document.warnings.take());
+    model.set_files(document.files());
     Ok(model.build())
 }

@@ -31,6 +31,13 @@ enum Forbidden {
     Outside,
 }
 
+/// Where a URI leads.
+struct Found {
+    named: PathBuf,
+    /// The file that stands in, if that one does not exist.
+    in_other_case: Option<PathBuf>,
+}
+
 pub(super) struct Resolver {
     base: Option<PathBuf>,
     /// Each both as it was given and with its links followed, since a URI can spell it either way.
@@ -59,11 +66,14 @@ impl Resolver {
         };
         let bytes = match scheme(uri) {
             Some((scheme, rest)) if scheme.eq_ignore_ascii_case("data") => decode_data(rest).at(place)?,
-            Some((scheme, _)) if !scheme.eq_ignore_ascii_case("file") => return Err(forbidden(Forbidden::Remote)),
-            file => {
-                let written = file.map_or(uri, |(_, rest)| path_of_file_uri(rest));
-                let decoded = percent_decode_str(written).decode_utf8_lossy();
-                let path = self.choose(self.locate(&decoded).map_err(forbidden)?, written, place)?;
+            _ => {
+                let Found { named, in_other_case } = self.find(uri).map_err(forbidden)?;
+                if let Some(found) = &in_other_case {
+                    let cause = io::Error::new(io::ErrorKind::NotFound, "the file's name is in another letter case");
+                    let fault = ImportError::Resource { place: place.into(), path: named.clone(), cause };
+                    self.warnings.excuse(fault, format_args!("{found:?} is used"))?;
+                }
+                let path = in_other_case.unwrap_or(named);
                 let unreadable = |cause| ImportError::Resource { place: place.into(), path: path.clone(), cause };
                 let target = path.canonicalize().map_err(unreadable)?;
                 if !self.allows(&target) {
@@ -81,17 +91,24 @@ impl Resolver {
         budget.spend(bytes.len(), 1, place).map(|()| bytes)
     }
 
-    /// The file that a URI means: the one that is `named`, or failing that another spelling of what is `written`.
-    fn choose(&self, named: PathBuf, written: &str, place: &str) -> Result<PathBuf, ImportError> {
+    /// The file that a URI means, unless it means none or one that may not be reached.
+    pub fn file_of(&self, uri: &str) -> Option<PathBuf> {
+        self.find(uri).ok().map(|found| found.in_other_case.unwrap_or(found.named))
+    }
+
+    fn find(&self, uri: &str) -> Result<Found, Forbidden> {
+        let written = match scheme(uri) {
+            Some((scheme, rest)) if scheme.eq_ignore_ascii_case("file") => path_of_file_uri(rest),
+            Some(_) => return Err(Forbidden::Remote),
+            None => uri,
+        };
+        let named = self.locate(&percent_decode_str(written).decode_utf8_lossy())?;
         // Some exporters do not encode, and a file can have `%20` in its very name.
         let spellings = || [Some(named.clone()), self.locate(written).ok()].into_iter().flatten();
-        if let Some(exact) = spellings().find(|path| path.exists()) {
-            return Ok(exact);
-        }
-        let Some(found) = spellings().find_map(|path| self.in_any_case(&path)) else { return Ok(named) };
-        let cause = io::Error::new(io::ErrorKind::NotFound, "the file's name is in another letter case");
-        let fault = ImportError::Resource { place: place.into(), path: named, cause };
-        self.warnings.excuse(fault, format_args!("{found:?} is used")).map(|()| found)
+        Ok(match spellings().find(|path| path.exists()) {
+            Some(exact) => Found { named: exact, in_other_case: None },
+            None => Found { in_other_case: spellings().find_map(|path| self.in_any_case(&path)), named },
+        })
     }
 
     /// The one path that differs only in letter case, which Windows and macOS do not mind. No folder is listed that a

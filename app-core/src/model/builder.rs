@@ -48,6 +48,7 @@ impl ModelBuilder {
             default_scene: 0,
             variants: Vec::new(),
             warnings: Vec::new(),
+            files: Vec::new(),
         };
         Self { contents, joint_counts: Vec::new() }
     }
@@ -251,6 +252,10 @@ impl ModelBuilder {
 
     pub(crate) fn set_warnings(&mut self, warnings: Vec<String>) {
         self.contents.warnings = warnings;
+    }
+
+    pub(crate) fn set_files(&mut self, files: Vec<std::path::PathBuf>) {
+        self.contents.files = files;
     }
 }
 

@@ -22,7 +22,7 @@ mod update;
 mod variant;
 mod visibility;
 
-use std::{fmt, sync::Arc};
+use std::{fmt, path::PathBuf, sync::Arc};
 
 use framewright_protocol::{Aabb, Camera, Light, MaterialHandle, MeshHandle, SceneId, Transform};
 use glam::{Affine3, Affine3A};
@@ -81,6 +81,7 @@ struct Contents {
     default_scene: usize,
     variants: Vec<String>,
     warnings: Vec<String>,
+    files: Vec<PathBuf>,
 }
 
 struct Node {
@@ -168,6 +169,11 @@ impl Model {
     /// What the importer left out or mended, one line each.
     pub fn warnings(&self) -> &[String] {
         &self.0.warnings
+    }
+
+    /// The other files that its glTF file names as buffers and pictures, also those that are unused or missing.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.0.files
     }
 
     pub(crate) fn id(&self) -> SceneId {

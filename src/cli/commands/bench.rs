@@ -75,7 +75,10 @@ impl Bench {
         let started = Instant::now();
         let count = self.count.map_or(self.workload.usual_count(), |count| count as usize);
         ensure!(self.kit.is_none() || self.workload.is_town(), "--kit is only for `town` and `busy`");
-        let kit = self.kit.as_deref().map(|folder| kit::load(folder, self.strict)).transpose()?;
+        let (kit, kit_files) = self.kit.as_deref().map(|folder| kit::load(folder, self.strict)).transpose()?.unzip();
+        let claims = self.device.claims().and(self.report.claims()).and(self.capture.claims());
+        let claims = claims.writes("--png", &self.png).writes("--starts", &self.starts);
+        claims.reads("a file of the kit", kit_files.iter().flatten()).check()?;
         let plan = Plan {
             workload: self.workload,
             count,
@@ -95,8 +98,9 @@ impl Bench {
                 Some(run) => run,
                 None => {
                     self.display.apply(renderer)?;
+                    let started = Run::start(plan, kit.as_ref(), renderer, scene)?;
                     self.capture.start(renderer)?;
-                    run.insert(Run::start(plan, kit.as_ref(), renderer, scene)?)
+                    run.insert(started)
                 }
             };
             let done = run.step(renderer, scene)?;

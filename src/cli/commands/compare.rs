@@ -6,13 +6,16 @@ use std::{
     process::ExitCode,
 };
 
-use anyhow::{Context, ensure};
+use anyhow::Context;
 use clap::Args;
 use framewright::timing::{Comparison, RunTimes};
 
 use crate::{
     flags::parse,
-    output::text::{is_same_file, print, write_file},
+    output::{
+        claims::Claims,
+        text::{print, write_file},
+    },
 };
 
 /// A failure is 1, and a mistake in the arguments is 2.
@@ -47,9 +50,10 @@ pub struct Compare {
 
 impl Compare {
     pub fn run(&self) -> anyhow::Result<ExitCode> {
-        let [before, after] = [(&self.first, &self.before), (&self.second, &self.after)].map(|(one, several)| {
-            one.iter().chain(several).map(|path| self.read(path)).collect::<anyhow::Result<Vec<_>>>()
-        });
+        let sides = [(&self.first, &self.before), (&self.second, &self.after)];
+        let sides = sides.map(|(one, several)| one.iter().chain(several).collect::<Vec<_>>());
+        Claims::default().reads("one of the runs", sides.iter().flatten()).writes("--html", &self.html).check()?;
+        let [before, after] = sides.map(|runs| runs.into_iter().map(|path| read(path)).collect::<Result<Vec<_>, _>>());
         let comparison = Comparison::new(&before?, &after?, self.threshold)?;
 
         let printed = if self.json {
@@ -62,11 +66,9 @@ impl Compare {
         self.html.iter().try_for_each(|path| write_file(path, |file| comparison.write_html(file))).and(printed)?;
         Ok(if comparison.is_regression() { REGRESSION.into() } else { ExitCode::SUCCESS })
     }
+}
 
-    fn read(&self, path: &Path) -> anyhow::Result<RunTimes> {
-        let is_page = self.html.as_ref().is_some_and(|html| is_same_file(html, path));
-        ensure!(!is_page, "--html names one of the runs: give the page another name");
-        let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
-        RunTimes::read(file).with_context(|| format!("cannot compare {}", path.display()))
-    }
+fn read(path: &Path) -> anyhow::Result<RunTimes> {
+    let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
+    RunTimes::read(file).with_context(|| format!("cannot compare {}", path.display()))
 }

@@ -15,7 +15,7 @@ use crate::{
     },
 };
 
-/// A PNG under one of these names would mislead, or overwrite one of the inputs.
+/// A PNG under one of these names would mislead.
 const OTHER_FORMATS: [&str; 12] =
     ["bin", "bmp", "exr", "gif", "glb", "gltf", "hdr", "jpeg", "jpg", "tif", "tiff", "webp"];
 
@@ -45,7 +45,7 @@ impl Render {
         let is_other = OTHER_FORMATS.iter().any(|other| extension.eq_ignore_ascii_case(other));
         ensure!(!is_other, "the picture is a PNG, so {} is the wrong name for it: end it in .png", self.out.display());
 
-        let mut files = Files::load(&self.exhibit)?;
+        let mut files = Files::load(&self.exhibit, self.device.claims().writes("--out", [&self.out]))?;
         match self.time {
             Some(_) if files.animations.is_empty() => {
                 eprintln!("warning: --time does nothing: the model has no animation")

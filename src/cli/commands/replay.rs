@@ -18,7 +18,7 @@ use crate::{
     measure::usage::Usage,
     output::{
         progress::Progress,
-        text::{is_same_file, millis, print, trouble},
+        text::{millis, print, trouble},
     },
 };
 
@@ -48,10 +48,8 @@ pub struct ReplayCommand {
 
 impl ReplayCommand {
     pub fn run(&self) -> anyhow::Result<()> {
-        anyhow::ensure!(
-            !self.png.as_ref().is_some_and(|png| is_same_file(png, &self.file)),
-            "--png names the capture itself: give the picture another name"
-        );
+        let outputs = self.device.claims().and(self.report.claims()).writes("--png", &self.png);
+        outputs.reads("the capture itself", [&self.file]).check()?;
         let mut playback =
             Playback { args: self, replay: Replay::open(&self.file)?.with_pacing(self.paced), played: None };
         let config = self.report.configure(self.device.config(), None);

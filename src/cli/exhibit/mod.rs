@@ -14,7 +14,10 @@ use framewright::{
     model::{Animation, AnimationPlayer, ImportError, ImportOptions, Model, ModelInstance},
 };
 
-use crate::flags::exhibit::{ExhibitArgs, choose};
+use crate::{
+    flags::exhibit::{ExhibitArgs, choose},
+    output::claims::Claims,
+};
 
 /// How many poses of each animation the framing takes in.
 const FRAMED_POSES: u32 = 16;
@@ -30,7 +33,8 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn load(args: &ExhibitArgs) -> anyhow::Result<Self> {
+    /// Fails if one of them is among the command's `outputs`.
+    pub fn load(args: &ExhibitArgs, outputs: Claims) -> anyhow::Result<Self> {
         let name = args.model.display();
         let options = ImportOptions::default().with_strict(args.strict);
         let options = args.allow_folder.iter().fold(options, ImportOptions::with_allowed_folder);
@@ -39,6 +43,9 @@ impl Files {
             ImportError::OutsideFolder { .. } => anyhow!("{name}: {error} with --allow-folder"),
             _ => anyhow!("{name}: {error}"),
         })?;
+        let inputs = Claims::default().reads("the model itself", [&args.model]);
+        let inputs = inputs.reads("a file of the model", model.files()).reads("the environment map", &args.environment);
+        outputs.and(inputs).check()?;
         let scene = args.scene.as_ref().map(|wanted| choose("scene", wanted, model.scenes())).transpose()?;
         let variant = args.variant.as_ref().map(|wanted| choose("variant", wanted, model.variants())).transpose()?;
         let all = model.animations();

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use framewright::{Renderer, capture::FlightSettings, window::Frame};
 
-use crate::output::text::millis;
+use crate::output::{claims::Claims, text::millis};
 
 #[derive(Args, Clone, Debug, Default)]
 pub struct CaptureArgs {
@@ -18,6 +18,15 @@ pub struct CaptureArgs {
 }
 
 impl CaptureArgs {
+    pub fn claims(&self) -> Claims {
+        let is_saved_flight = |name: &str| {
+            let rest = ["hitch-", "failure-", "request-"].iter().find_map(|cause| name.strip_prefix(cause));
+            rest.is_some_and(|rest| rest.starts_with(char::is_numeric) && rest.ends_with(".fwcap"))
+        };
+        let claims = Claims::default().writes("--capture", &self.capture);
+        claims.fills("--flight-recorder", &self.flight_recorder, is_saved_flight)
+    }
+
     pub fn start(&self, renderer: &mut Renderer) -> anyhow::Result<()> {
         if let Some(folder) = &self.flight_recorder {
             renderer.start_flight_recorder(FlightSettings::new(folder))?;

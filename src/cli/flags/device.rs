@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use framewright::{Backend, Config, Culling, Mode};
 
+use crate::output::claims::Claims;
+
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Device")]
 pub struct DeviceArgs {
@@ -59,6 +61,11 @@ enum CullingArg {
 }
 
 impl DeviceArgs {
+    pub fn claims(&self) -> Claims {
+        Claims::default()
+            .fills("--pipeline-cache", &self.pipeline_cache, |name| name.starts_with("wgpu_pipeline_cache_"))
+    }
+
     /// The mode, if one was given.
     pub fn mode(&self) -> Option<Mode> {
         self.mode.map(|mode| match mode {

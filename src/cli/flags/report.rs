@@ -7,6 +7,7 @@ use framewright::{Config, Report};
 use serde_json::Value;
 
 use crate::output::{
+    claims::Claims,
     json::to_json,
     text::{print, write_file},
 };
@@ -29,6 +30,10 @@ pub struct ReportArgs {
 }
 
 impl ReportArgs {
+    pub fn claims(&self) -> Claims {
+        Claims::default().writes("--trace", &self.trace).writes("--csv", &self.csv).writes("--html", &self.html)
+    }
+
     /// Makes the history long enough for the files to hold a run of `frames`, or the last few minutes of an open one.
     pub fn configure(&self, config: Config, frames: Option<u64>) -> Config {
         if self.trace.is_none() && self.csv.is_none() && self.html.is_none() {

@@ -5,4 +5,5 @@ mod compare;
 mod demo;
 mod exhibit;
 mod explain;
+mod files;
 mod replay;

@@ -77,12 +77,13 @@ impl Default for Demo {
 
 impl Demo {
     pub fn run(self) -> anyhow::Result<()> {
+        let path = self.png.clone().unwrap_or_else(|| HEADLESS_PNG.into());
+        self.device.claims().and(self.report.claims()).and(self.capture.claims()).writes("--png", [&path]).check()?;
         let mut scene = Scene::new();
         let island = Island::new(&mut scene)?;
         let shown = if self.headless { None } else { self.in_window(&island, &mut scene)? };
         let Outcome { report, device, picture } = shown.map_or_else(|| self.offscreen(&island, &mut scene), Ok)?;
 
-        let path = self.png.clone().unwrap_or_else(|| HEADLESS_PNG.into());
         let saved = picture.map(|picture| save_png(&picture, &path)).transpose();
         if !self.report.json {
             print(format_args!("demo on {device}"))?;

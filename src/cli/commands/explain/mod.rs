@@ -32,7 +32,7 @@ use crate::{
     flags::{device::DeviceArgs, parse},
     output::{
         progress::Progress,
-        text::{is_same_file, print, trouble, write_file},
+        text::{print, trouble, write_file},
     },
 };
 
@@ -69,10 +69,7 @@ impl Explain {
             !self.device.is_noop(),
             "the noop device draws nothing, so there is nothing to time: use another --device"
         );
-        ensure!(
-            !self.html.as_ref().is_some_and(|html| is_same_file(html, &self.capture)),
-            "--html names the capture itself: give the page another name"
-        );
+        self.device.claims().writes("--html", &self.html).reads("the capture itself", [&self.capture]).check()?;
         let findings = self.investigate()?;
         let printed = if self.json { print(findings.to_json()) } else { print(&findings) };
         let page = self.html.as_ref().map(|path| write_file(path, |it| it.write_all(page::page(&findings).as_bytes())));

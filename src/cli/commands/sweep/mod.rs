@@ -59,6 +59,7 @@ struct Point {
 
 impl Sweep {
     pub fn run(mut self) -> anyhow::Result<()> {
+        self.device.claims().writes("--html", &self.html).check()?;
         for loads in [&mut self.app_ms, &mut self.render_ms] {
             loads.sort();
             loads.dedup();

@@ -42,7 +42,8 @@ pub struct View {
 
 impl View {
     pub fn run(&self) -> anyhow::Result<()> {
-        let files = Files::load(&self.exhibit)?;
+        let outputs = self.device.claims().and(self.report.claims()).and(self.capture.claims());
+        let files = Files::load(&self.exhibit, outputs)?;
         let name = self.exhibit.model.file_name().unwrap_or_default().display();
         let config = self.report.configure(self.device.config(), self.frames);
         let runner = Runner::new(format!("{name} - Framewright")).with_size(self.size).with_config(config);
