@@ -84,6 +84,15 @@ impl Workload {
         }
     }
 
+    /// The most objects that may be asked for, which take a few gigabytes. A device's own limits can be lower.
+    pub fn max_count(self) -> usize {
+        match self {
+            Self::Characters | Self::Text => 100_000,
+            Self::Town | Self::Busy => 1_000_000,
+            _ => 10_000_000,
+        }
+    }
+
     /// Whether it can be built from a [`Kit`].
     pub fn is_town(self) -> bool {
         matches!(self, Self::Town | Self::Busy)

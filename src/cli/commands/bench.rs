@@ -14,7 +14,7 @@ use framewright_workloads::{SIZE, Workload};
 use serde_json::json;
 
 use crate::{
-    flags::{capture::CaptureArgs, device::DeviceArgs, display::DisplayArgs, parse, report::ReportArgs},
+    flags::{capture::CaptureArgs, device::DeviceArgs, display::DisplayArgs, limits, parse, report::ReportArgs},
     measure::{
         kit,
         run::{Plan, Run},
@@ -40,7 +40,7 @@ pub struct Bench {
     #[arg(long, requires = "kit")]
     strict: bool,
     /// How many frames to measure, after 10 to warm up.
-    #[arg(long, value_name = "N", default_value_t = 200, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 200, value_parser = limits::frames())]
     frames: u64,
     /// Busy work on the app thread in each frame.
     #[arg(long, value_name = "MS", default_value = "0", value_parser = parse::millis, allow_negative_numbers = true)]
@@ -74,6 +74,8 @@ impl Bench {
     pub fn run(self) -> anyhow::Result<()> {
         let started = Instant::now();
         let count = self.count.map_or(self.workload.usual_count(), |count| count as usize);
+        let most = self.workload.max_count();
+        ensure!(count <= most, "--count {count} is too many: the limit for this workload is {most}");
         ensure!(self.kit.is_none() || self.workload.is_town(), "--kit is only for `town` and `busy`");
         let (kit, kit_files) = self.kit.as_deref().map(|folder| kit::load(folder, self.strict)).transpose()?.unzip();
         let claims = self.device.claims().and(self.report.claims()).and(self.capture.claims());
@@ -97,6 +99,7 @@ impl Bench {
             let run = match &mut run {
                 Some(run) => run,
                 None => {
+                    self.png.iter().try_for_each(|_| limits::check_draws(renderer.device()))?;
                     self.display.apply(renderer)?;
                     let started = Run::start(plan, kit.as_ref(), renderer, scene)?;
                     self.capture.start(renderer)?;

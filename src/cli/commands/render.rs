@@ -11,7 +11,7 @@ use crate::{
     flags::{
         device::DeviceArgs,
         exhibit::{ExhibitArgs, choose},
-        parse,
+        limits, parse,
     },
 };
 
@@ -44,6 +44,7 @@ impl Render {
         let extension = self.out.extension().unwrap_or_default();
         let is_other = OTHER_FORMATS.iter().any(|other| extension.eq_ignore_ascii_case(other));
         ensure!(!is_other, "the picture is a PNG, so {} is the wrong name for it: end it in .png", self.out.display());
+        limits::check_target(self.size, self.exhibit.post.msaa)?;
 
         let mut files = Files::load(&self.exhibit, self.device.claims().writes("--out", [&self.out]))?;
         match self.time {
@@ -59,6 +60,7 @@ impl Render {
 
         let (mut renderer, mut scene) =
             (Renderer::new(Target::offscreen(self.size), self.device.config())?, Scene::new());
+        limits::check_draws(renderer.device())?;
         let mut exhibit = Exhibit::new(&self.exhibit, &files, &mut renderer, &mut scene)?;
         for playback in exhibit.players.iter_mut().filter_map(|player| player.playback_mut()) {
             playback.set_looping(false);

@@ -14,7 +14,7 @@ use framewright::{
 use serde_json::{Value, json};
 
 use crate::{
-    flags::{device::DeviceArgs, display::DisplayArgs, report::ReportArgs},
+    flags::{device::DeviceArgs, display::DisplayArgs, limits, report::ReportArgs},
     measure::usage::Usage,
     output::{
         progress::Progress,
@@ -109,7 +109,9 @@ impl Playback<'_> {
     fn play_frame(&mut self, renderer: &mut Renderer, is_closing: bool) -> anyhow::Result<bool> {
         let Self { args, replay, played } = self;
         let file = args.file.display();
+        args.png.iter().try_for_each(|_| limits::check_draws(renderer.device()))?;
         let Some(number) = replay.advance(renderer)? else { bail!("{file} has no more frames") };
+        limits::check_target(replay.size().into(), 1)?;
         args.display.apply(renderer)?;
         if let (None, Some(wanted)) = (&played, args.frame) {
             ensure!(number <= wanted, "{file} has no frame {wanted}: its first is frame {number}");

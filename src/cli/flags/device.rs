@@ -75,10 +75,6 @@ impl DeviceArgs {
         })
     }
 
-    pub fn is_noop(&self) -> bool {
-        matches!(self.device, DeviceArg::Noop)
-    }
-
     pub fn config(&self) -> Config {
         let config = Config::default()
             .with_backend(match self.device {

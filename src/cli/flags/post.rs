@@ -20,7 +20,7 @@ pub struct PostArgs {
     tonemap: Curve,
     /// Samples per pixel. Every device has 1 and 4.
     #[arg(long, value_name = "N", default_value = "4", value_parser = sample_counts())]
-    msaa: u32,
+    pub msaa: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -6,4 +6,5 @@ mod demo;
 mod exhibit;
 mod explain;
 mod files;
+mod limits;
 mod replay;

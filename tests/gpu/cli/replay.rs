@@ -148,7 +148,7 @@ fn the_command_warns_of_a_cut_file_and_refuses_a_damaged_one() {
     let mut damaged = file.clone();
     damaged[file.len() - 40] ^= 1;
     let damaged = replay("damaged", &damaged);
-    shell.fail(&format!("{damaged} --png last.png"), "damaged is corrupt at byte");
+    shell.fail("replay damaged --png last.png", "damaged is corrupt at byte");
     assert!(!shell.0.path().join("last.png").exists());
     shell.succeed(&format!("{damaged} --frame 41"));
 

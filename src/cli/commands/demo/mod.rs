@@ -24,7 +24,7 @@ use serde_json::json;
 use self::{island::Island, overlay::Overlay};
 use crate::{
     exhibit::check_events,
-    flags::{capture::CaptureArgs, device::DeviceArgs, parse, post::PostArgs, report::ReportArgs},
+    flags::{capture::CaptureArgs, device::DeviceArgs, limits, parse, post::PostArgs, report::ReportArgs},
     measure::load::RenderLoad,
     output::{progress::Progress, text::print},
 };
@@ -41,7 +41,7 @@ pub struct Demo {
     #[arg(long)]
     headless: bool,
     /// Stop after this many frames [default: 16 offscreen, and no limit in a window].
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", value_parser = limits::frames())]
     frames: Option<u64>,
     /// Save the last frame [default: framewright-demo.png offscreen, and none in a window].
     #[arg(long, value_name = "FILE")]
@@ -77,6 +77,7 @@ impl Default for Demo {
 
 impl Demo {
     pub fn run(self) -> anyhow::Result<()> {
+        limits::check_target(self.size, self.post.msaa)?;
         let path = self.png.clone().unwrap_or_else(|| HEADLESS_PNG.into());
         self.device.claims().and(self.report.claims()).and(self.capture.claims()).writes("--png", [&path]).check()?;
         let mut scene = Scene::new();
@@ -100,11 +101,16 @@ impl Demo {
         self.report.configure(self.device.config(), frames).with_resolution(resolution)
     }
 
+    fn start(&self, renderer: &mut Renderer) -> anyhow::Result<()> {
+        self.png.iter().try_for_each(|_| limits::check_draws(renderer.device()))?;
+        self.post.apply(renderer)?;
+        self.capture.start(renderer)
+    }
+
     fn offscreen(&self, island: &Island, scene: &mut Scene) -> anyhow::Result<Outcome> {
         let frames = self.frames.unwrap_or(HEADLESS_FRAMES);
         let mut renderer = Renderer::new(Target::offscreen(self.size), self.config(Some(frames), Resolution::Full))?;
-        self.post.apply(&mut renderer)?;
-        self.capture.start(&mut renderer)?;
+        self.start(&mut renderer)?;
         // Compiling pipelines and filtering the sky are no part of a usual frame. Nor is waiting
         // for that, which the frame after would count as its own time.
         island.animate(scene, 0.0, renderer.size())?;
@@ -122,7 +128,8 @@ impl Demo {
         }
         renderer.flush()?;
         self.capture.finish(&mut renderer)?;
-        let (report, picture) = (renderer.report(), Some(renderer.render_image(scene)?));
+        let (report, draws) = (renderer.report(), limits::check_draws(renderer.device()).is_ok());
+        let picture = draws.then(|| renderer.render_image(scene)).transpose()?;
         check_events(&mut renderer)?;
         Ok(Outcome { report, device: renderer.device().clone(), picture })
     }
@@ -133,8 +140,7 @@ impl Demo {
         let (mut overlay, mut device, mut picture) = (Overlay::default(), None, None);
         let ran = Runner::new("Framewright").with_size(self.size).with_config(config).run(scene, |frame| {
             if frame.tick.frame() == 0 {
-                self.post.apply(frame.renderer)?;
-                self.capture.start(frame.renderer)?;
+                self.start(frame.renderer)?;
                 device = Some(frame.renderer.device().clone());
             }
             if frame.input.key_pressed(KeyCode::Escape) || self.frames == Some(frame.tick.frame() + 1) {

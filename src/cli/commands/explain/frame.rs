@@ -9,6 +9,7 @@ use anyhow::{bail, ensure};
 use framewright::{Config, Renderer, Scene, Target, capture::Replay};
 
 use super::stopwatch::Stopwatch;
+use crate::flags::limits;
 
 /// A place in a capture.
 pub struct Playhead {
@@ -37,6 +38,7 @@ impl Playhead {
 
     /// Gives `renderer` the frame's size and graph, and returns its scene.
     pub fn set_up(&mut self, renderer: &mut Renderer) -> anyhow::Result<&mut Scene> {
+        limits::check_target(self.follower.size().into(), 1)?;
         renderer.resize(self.follower.size())?;
         renderer.set_graph(self.follower.graph().clone())?;
         Ok(self.replay.scene_mut())

@@ -16,7 +16,6 @@ use std::{
     time::{Duration, Instant},
 };
 
-use anyhow::ensure;
 use clap::Args;
 use framewright::{Mode, Renderer, Target};
 
@@ -29,7 +28,7 @@ use self::{
     stopwatch::Stopwatch,
 };
 use crate::{
-    flags::{device::DeviceArgs, parse},
+    flags::{device::DeviceArgs, limits},
     output::{
         progress::Progress,
         text::{print, trouble, write_file},
@@ -48,7 +47,7 @@ pub struct Explain {
     #[arg(long, value_name = "N")]
     frame: Option<u64>,
     /// Stop measuring after about this long.
-    #[arg(long, value_name = "SECONDS", default_value = "50", value_parser = parse::seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "50", value_parser = limits::budget)]
     budget: Duration,
     /// Time the render side too, by the wall clock, as on a device without timestamps.
     #[arg(long)]
@@ -65,10 +64,6 @@ pub struct Explain {
 
 impl Explain {
     pub fn run(&self) -> anyhow::Result<()> {
-        ensure!(
-            !self.device.is_noop(),
-            "the noop device draws nothing, so there is nothing to time: use another --device"
-        );
         self.device.claims().writes("--html", &self.html).reads("the capture itself", [&self.capture]).check()?;
         let findings = self.investigate()?;
         let printed = if self.json { print(findings.to_json()) } else { print(&findings) };
@@ -81,6 +76,7 @@ impl Explain {
         // Frames are timed one at a time, so a render thread would only add its waking to them.
         let config = self.device.config().with_mode(Mode::Serial).with_history(64);
         let mut renderer = Renderer::new(Target::offscreen([1, 1]), config.clone())?;
+        limits::check_draws(renderer.device())?;
         let (frame, survey) = match self.frame {
             Some(frame) => (frame, None),
             None => frame::survey(&self.capture, self.budget.mul_f64(SURVEY), &config, &mut renderer)

@@ -10,7 +10,7 @@ use framewright_workloads::Workload;
 use serde_json::{Value, json};
 
 use crate::{
-    flags::{device::DeviceArgs, display::DisplayArgs, parse},
+    flags::{device::DeviceArgs, display::DisplayArgs, limits, parse},
     measure::run::{Plan, Run},
     output::{
         json::to_json,
@@ -32,7 +32,7 @@ pub struct Sweep {
     #[arg(long, value_name = "MS,...", default_value = "1,3,6,10", value_delimiter = ',', value_parser = parse::millis)]
     render_ms: Vec<Duration>,
     /// How many frames to measure at each point, after 10 to warm up.
-    #[arg(long, value_name = "N", default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 30, value_parser = limits::frames())]
     frames: u64,
     /// Print a JSON array of reports in place of the table.
     #[arg(long)]

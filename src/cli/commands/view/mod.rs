@@ -14,7 +14,7 @@ use orbit::Orbit;
 
 use crate::{
     exhibit::{self, Exhibit, Files},
-    flags::{capture::CaptureArgs, device::DeviceArgs, exhibit::ExhibitArgs, parse, report::ReportArgs},
+    flags::{capture::CaptureArgs, device::DeviceArgs, exhibit::ExhibitArgs, limits, parse, report::ReportArgs},
     output::text::print,
 };
 
@@ -28,7 +28,7 @@ pub struct View {
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse::size)]
     size: [u32; 2],
     /// Closes the window after this many frames.
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", value_parser = limits::frames())]
     frames: Option<u64>,
     #[command(flatten)]
     exhibit: ExhibitArgs,
@@ -42,6 +42,7 @@ pub struct View {
 
 impl View {
     pub fn run(&self) -> anyhow::Result<()> {
+        limits::check_target(self.size, self.exhibit.post.msaa)?;
         let outputs = self.device.claims().and(self.report.claims()).and(self.capture.claims());
         let files = Files::load(&self.exhibit, outputs)?;
         let name = self.exhibit.model.file_name().unwrap_or_default().display();
