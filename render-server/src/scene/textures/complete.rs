@@ -2,21 +2,16 @@
 
 use basisu::fastenc::bc7f::{fast_pack_bc7_auto_rgba, flags};
 use framewright_protocol::{TexelFormat, Texels, Texture};
+use framewright_transcode::{convert, for_each_row};
 use glam::UVec2;
 
-use super::{see_through, transcode::convert, uses::AlphaUse};
+use super::{see_through, uses::AlphaUse};
 
 /// As BC7 or else as RGBA, and whether it is a lacy mask.
 pub(super) fn with_mipmaps(source: &Texture, as_bc7: bool, usage: AlphaUse) -> (Texture, bool) {
     let (blocks, is_srgb) = (source.texels.bytes().unwrap_or_default(), matches!(source.texels, Texels::Srgb(_)));
     let (mut texels, mut rows) = (Vec::new(), Vec::new());
-    for blocks in blocks.chunks_exact(source.format.level_bytes([source.size.x, 1]) as usize) {
-        convert(source.format, TexelFormat::Rgba8, is_srgb, blocks, &mut rows);
-        for row in rows.chunks_exact(rows.len() / source.format.block_size().y as usize) {
-            texels.extend_from_slice(&row[..4 * source.size.x as usize]);
-        }
-    }
-    texels.truncate(TexelFormat::Rgba8.level_bytes(source.size) as usize);
+    for_each_row(source.format, is_srgb, source.size, blocks, |row| texels.extend_from_slice(row));
     let decoded = source.with_bytes(source.size, &std::mem::take(&mut texels)).with_format(TexelFormat::Rgba8);
     let (prepared, is_lacy) = see_through::prepare(&decoded, usage);
     if !as_bc7 {

@@ -44,7 +44,13 @@ pub(super) fn pack(
                 }
                 #[cfg(feature = "transcode")]
                 if y.is_multiple_of(height) || converted.is_empty() {
-                    super::transcode::convert(source.format, format, texture.format().is_srgb(), blocks, converted);
+                    framewright_transcode::convert(
+                        source.format,
+                        format,
+                        texture.format().is_srgb(),
+                        blocks,
+                        converted,
+                    );
                 }
                 let start = (y % height) as usize * converted.len() / height as usize;
                 row.copy_from_slice(&converted[start..][..row.len()]);

@@ -3,14 +3,10 @@
 #[cfg(feature = "transcode")]
 mod complete;
 mod coverage;
-#[cfg(feature = "transcode")]
-mod etc;
 mod formats;
 mod levels;
 mod plan;
 mod see_through;
-#[cfg(feature = "transcode")]
-mod transcode;
 mod uses;
 
 use std::{mem::discriminant, sync::Arc};

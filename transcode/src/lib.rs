@@ -1,4 +1,8 @@
 //! Turning compressed blocks into those of another format, or into texels. Any bytes will do.
+//!
+//! This crate is a part of `framewright` and has no stable interface of its own.
+
+mod etc;
 
 use basisu::{
     astc,
@@ -12,19 +16,20 @@ use basisu::{
     uastc::{astc_pack::transcode_uastc_to_astc, bc7::transcode_uastc_to_bc7, unpack::unpack_uastc},
 };
 use framewright_protocol::TexelFormat::{self, *};
-
-use super::etc;
+use glam::UVec2;
 
 /// What a GPU shows for a block of ASTC that means nothing.
 const MAGENTA: [u8; 4] = [255, 0, 255, 255];
-/// The same as UASTC: the five bits of the mode for one colour, and the colour.
+/// Magenta as UASTC: the five bits of the mode for one colour, and the colour.
 const MAGENTA_UASTC: [u8; 16] = (0x17 | (u32::from_le_bytes(MAGENTA) as u128) << 5).to_le_bytes();
+/// One, as a 16-bit float.
+const HALF_ONE: u16 = 0x3c00;
 /// Of the largest block, as RGBA.
 const MAX_TEXELS: usize = 12 * 12;
 
 /// Replaces `rows` with a row of `blocks` in a format that was chosen for them: one row of blocks, or as
 /// many rows of texels as a block is high.
-pub(super) fn convert(from: TexelFormat, to: TexelFormat, is_srgb: bool, blocks: &[u8], rows: &mut Vec<u8>) {
+pub fn convert(from: TexelFormat, to: TexelFormat, is_srgb: bool, blocks: &[u8], rows: &mut Vec<u8>) {
     let blocks = blocks.chunks_exact(from.block_bytes());
     rows.clear();
     if to.is_compressed() {
@@ -39,6 +44,20 @@ pub(super) fn convert(from: TexelFormat, to: TexelFormat, is_srgb: bool, blocks:
         for (row, part) in rows.chunks_exact_mut(pitch).zip(texels.as_flattened().chunks_exact(width)) {
             row[index * width..][..width].copy_from_slice(part);
         }
+    }
+}
+
+/// Hands `take` each row of texels of a `level` of this `size`, from the top, in its [`TexelFormat::decoded`] format.
+pub fn for_each_row(format: TexelFormat, is_srgb: bool, size: UVec2, level: &[u8], mut take: impl FnMut(&[u8])) {
+    let stored_rows = level.chunks_exact(format.level_bytes([size.x, 1]) as usize);
+    if !format.is_compressed() {
+        return stored_rows.for_each(take);
+    }
+    let (row_bytes, height) = (format.decoded().level_bytes([size.x, 1]) as usize, format.block_size().y as usize);
+    let mut rows = Vec::new();
+    for (blocks, top) in stored_rows.zip((0..size.y as usize).step_by(height)) {
+        convert(format, format.decoded(), is_srgb, blocks, &mut rows);
+        rows.chunks_exact(rows.len() / height).take(size.y as usize - top).for_each(|row| take(&row[..row_bytes]));
     }
 }
 
@@ -102,7 +121,7 @@ fn decode(format: TexelFormat, is_srgb: bool, block: [u8; 16], texels: &mut [[u8
         Bc6h => {
             let mut colors = [[0; 3]; 16];
             bcdec_rs::bc6h_half(&block, colors.as_flattened_mut(), 12, false);
-            let texels = colors.map(|[r, g, b]| [r, g, b, half::f16::ONE.to_bits()]);
+            let texels = colors.map(|[r, g, b]| [r, g, b, HALF_ONE]);
             bytes[..size_of_val(&texels)].copy_from_slice(bytemuck::cast_slice(&texels));
         }
         EacR11 => set(0, 1, etc::channel(first)),
