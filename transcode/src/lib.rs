@@ -13,6 +13,7 @@ use basisu::{
     },
     color::Color32,
     etc::uastc_to_etc2::transcode_uastc_to_etc2_rgba,
+    fastenc::bc7f::{fast_pack_bc7_auto_rgba, flags},
     uastc::{astc_pack::transcode_uastc_to_astc, bc7::transcode_uastc_to_bc7, unpack::unpack_uastc},
 };
 use framewright_protocol::TexelFormat::{self, *};
@@ -61,6 +62,23 @@ pub fn for_each_row(format: TexelFormat, is_srgb: bool, size: UVec2, level: &[u8
     }
 }
 
+/// Compresses four rows of four texels as BC7.
+pub fn to_bc7(texels: &[[u8; 4]; 16]) -> [u8; 16] {
+    let mut block = [0; 16];
+    fast_pack_bc7_auto_rgba(&mut block, texels, flags::DEFAULT);
+    kept_opaque(block)
+}
+
+/// In BC7's mode 6 an endpoint's alpha shares its lowest bit with the colour. Encoders choose that bit to suit the colour,
+/// which leaves an opaque block with an alpha of 254.
+fn kept_opaque(bc7: [u8; 16]) -> [u8; 16] {
+    const MODE: u128 = 0x7f;
+    const ALPHAS: u128 = 0x3fff << 49;
+    const LOWEST_BITS: u128 = 3 << 63;
+    let bits = u128::from_le_bytes(bc7);
+    if bits & (MODE | ALPHAS) == 1 << 6 | ALPHAS { (bits | LOWEST_BITS).to_le_bytes() } else { bc7 }
+}
+
 fn padded(block: &[u8]) -> [u8; 16] {
     let mut padded = [0; 16];
     padded[..block.len()].copy_from_slice(block);
@@ -75,7 +93,7 @@ fn halves(block: [u8; 16]) -> [u64; 2] {
 fn transcode(from: TexelFormat, to: TexelFormat, block: [u8; 16]) -> [u8; 16] {
     if from == Uastc {
         let transcode = match to {
-            Bc7 => transcode_uastc_to_bc7,
+            Bc7 => |block: &_| transcode_uastc_to_bc7(block).map(kept_opaque),
             Etc2Rgba => transcode_uastc_to_etc2_rgba,
             _ => transcode_uastc_to_astc,
         };
@@ -205,6 +223,23 @@ mod tests {
                 (converted(from, Rgba8, blocks), converted(to, Rgba8, &converted(from, to, blocks)));
             let error: f32 = direct.iter().zip(through).map(|(a, b)| f32::from(a.abs_diff(b))).sum();
             assert!(error / direct.len() as f32 <= tolerance, "{from:?} as {to:?}: {}", error / direct.len() as f32);
+        }
+    }
+
+    #[test]
+    fn what_is_opaque_stays_so_in_every_format_that_it_becomes() {
+        let is_opaque = |format, blocks: &[u8]| converted(format, Rgba8, blocks).chunks(4).all(|texel| texel[3] == 255);
+        let blocks = noise(16 * 5000);
+        let uastc: Vec<u8> = blocks.chunks(16).filter(|block| is_opaque(Uastc, block)).flatten().copied().collect();
+        assert!(uastc.len() > 16 * 1000);
+        for (from, blocks, to) in
+            [(Uastc, &uastc, Bc7), (Uastc, &uastc, ASTC), (Uastc, &uastc, Etc2Rgba), (Etc1s, &blocks, Bc7)]
+        {
+            assert!(is_opaque(to, &converted(from, to, blocks)), "{from:?} as {to:?}");
+        }
+        for block in uastc.chunks(16) {
+            let texels = converted(Uastc, Rgba8, block);
+            assert!(is_opaque(Bc7, &to_bc7(texels.as_chunks().0.try_into().unwrap())), "{texels:?}");
         }
     }
 

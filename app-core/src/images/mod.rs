@@ -84,14 +84,15 @@ pub enum ColorSpace {
 
 /// Reads a PNG or JPEG file, or with their Cargo features a WebP or KTX2 one.
 ///
-/// A KTX2 file keeps its format and its mipmaps. If that format is always linear, `space` is ignored.
+/// A KTX2 file keeps its mipmaps, and its format unless a swizzle changes its texels. If that format is
+/// always linear, `space` is ignored.
 pub fn load_texture(path: impl AsRef<Path>, space: ColorSpace) -> Result<Texture, ImageError> {
     decode_texture(&read(path.as_ref())?, space)
 }
 
 /// Decodes the bytes of such a file.
 pub fn decode_texture(bytes: &[u8], space: ColorSpace) -> Result<Texture, ImageError> {
-    Ok(in_space(Picture::open(bytes, MAX_IMAGE_SIZE)?.decode()?, space))
+    Ok(in_space(Picture::open(bytes, MAX_IMAGE_SIZE)?.decode()?.finish(), space))
 }
 
 /// Reads an equirectangular Radiance `.hdr` file.

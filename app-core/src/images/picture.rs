@@ -7,7 +7,7 @@ use glam::UVec2;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
 #[cfg(feature = "ktx2")]
-use super::ktx::Ktx;
+use super::ktx::{Ktx, PendingSwizzle};
 use super::{ColorSpace, ImageError, check_density, check_size, damaged};
 
 const KTX2_MAGIC: &[u8] = b"\xabKTX 20\xbb";
@@ -57,16 +57,46 @@ impl<'a> Picture<'a> {
         }
     }
 
-    /// As data, until [`in_space`] says otherwise.
-    pub fn decode(self) -> Result<Texture, ImageError> {
+    pub fn decode(self) -> Result<Decoded, ImageError> {
         match self {
             Self::Pixels(decoder) => {
                 let size = UVec2::from(decoder.dimensions());
                 let rgba = DynamicImage::from_decoder(decoder).map_err(damaged)?.into_rgba8();
-                Ok(Texture::linear(size.x, size.y, rgba.into_raw()))
+                Ok(Decoded::Final(Texture::linear(size.x, size.y, rgba.into_raw())))
             }
             #[cfg(feature = "ktx2")]
-            Self::Ktx(file) => file.decode(),
+            Self::Ktx(file) => Ok(match file.decode()? {
+                (texture, None) => Decoded::Final(texture),
+                (texture, Some(swizzle)) => Decoded::Unswizzled(texture, swizzle),
+            }),
+        }
+    }
+}
+
+/// A picture's texels. Only they tell whether a swizzle needs more memory than the header did.
+pub(crate) enum Decoded {
+    Final(Texture),
+    #[cfg(feature = "ktx2")]
+    Unswizzled(Texture, PendingSwizzle),
+}
+
+impl Decoded {
+    /// How many more bytes [`finish`](Self::finish) takes.
+    #[cfg(feature = "gltf")]
+    pub fn extra_bytes(&self) -> u64 {
+        match self {
+            Self::Final(_) => 0,
+            #[cfg(feature = "ktx2")]
+            Self::Unswizzled(texture, _) => super::ktx::widened_bytes(texture),
+        }
+    }
+
+    /// As data, until [`in_space`] says otherwise.
+    pub fn finish(self) -> Texture {
+        match self {
+            Self::Final(texture) => texture,
+            #[cfg(feature = "ktx2")]
+            Self::Unswizzled(texture, swizzle) => swizzle.apply(&texture),
         }
     }
 }

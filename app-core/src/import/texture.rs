@@ -78,12 +78,14 @@ impl Textures {
             let name = file_of(image).or(image.name.as_deref());
             name.map_or("it is left out".into(), |name| format!("{:?} is left out", one_line(name)))
         };
+        let pay = |index: usize, bytes: u64| {
+            document.budget.spend(bytes.try_into().unwrap_or(usize::MAX), 1, format_args!("images[{index}]"))
+        };
         let mut files = Vec::new();
         for index in images {
             let open = |file| {
                 let bytes = Picture::open(Cow::as_ref(&file), max_size).map(|picture| picture.decoded_bytes());
-                let bytes = bytes.map_err(|cause| undecodable(index, cause))?;
-                document.budget.spend(bytes.try_into().unwrap_or(usize::MAX), 1, format_args!("images[{index}]"))?;
+                pay(index, bytes.map_err(|cause| undecodable(index, cause))?)?;
                 Ok((index, file))
             };
             files.extend(document.tolerate_with(fetch(document, index).and_then(open), outcome(index))?);
@@ -93,7 +95,9 @@ impl Textures {
             |(index, file): (usize, Cow<[u8]>)| (index, Picture::open(&file, max_size).and_then(Picture::decode));
         // Gathered in order first, so that the same error is reported whichever thread meets one first.
         for (index, picture) in files.into_par_iter().map(decode).collect::<Vec<_>>() {
-            let picture = picture.map_err(|cause| undecodable(index, cause));
+            let picture = picture
+                .map_err(|cause| undecodable(index, cause))
+                .and_then(|decoded| pay(index, decoded.extra_bytes()).map(|()| decoded.finish()));
             self.pictures.insert(index, document.tolerate_with(picture, outcome(index))?);
         }
         Ok(())

@@ -1,7 +1,8 @@
-//! KTX2 files. Their levels are taken out of any supercompression, and are otherwise left as they are.
+//! KTX2 files. Their levels are taken out of any supercompression, and are otherwise left as they are unless a swizzle changes them.
 
 mod container;
 mod etc1s;
+mod swizzle;
 
 use std::borrow::Cow;
 
@@ -11,6 +12,9 @@ use framewright_protocol::{TexelFormat, Texture};
 use glam::UVec2;
 use ktx2::{ColorModel, Format, SupercompressionScheme as Scheme};
 use ruzstd::decoding::FrameDecoder;
+use swizzle::Swizzle;
+#[cfg(feature = "gltf")]
+pub(super) use swizzle::widened_bytes;
 
 use super::{ImageError, check_size, damaged};
 
@@ -20,16 +24,36 @@ pub(crate) struct Ktx<'a> {
     /// What it will be, with no bytes yet.
     texture: Texture,
     step: Step,
+    /// Takes the texture's channels to those that the file means.
+    swizzle: Swizzle,
 }
+
+/// A swizzle that a decoded texture has yet to go through.
+pub(crate) struct PendingSwizzle {
+    swizzle: Swizzle,
+    is_srgb: bool,
+}
+
+impl PendingSwizzle {
+    pub fn apply(&self, texture: &Texture) -> Texture {
+        self.swizzle.apply(texture, self.is_srgb)
+    }
+}
+
+/// The kinds of channel that a descriptor of Basis Universal names.
+const ETC1S_GREEN: u8 = 4;
+const UASTC_RGBA: u8 = 3;
+const UASTC_RED_AND_ALPHA: u8 = 5;
+const UASTC_RED_AND_GREEN: u8 = 6;
 
 /// What is done to a level on its way into the texture.
 #[derive(Clone, Copy)]
 enum Step {
     Copy,
-    /// Its texels have `stored` channels, and each of RGBA takes the one that is named, or is full.
+    /// Its texels have `stored` channels, which are spread over four.
     Widen {
         stored: usize,
-        channels: [Option<usize>; 4],
+        spread: Swizzle,
     },
     /// Basis Universal's two channels, which are in red and alpha, become BC5.
     RedAndAlpha,
@@ -44,7 +68,7 @@ fn unsupported(what: impl std::fmt::Display) -> ImageError {
 impl<'a> Ktx<'a> {
     pub fn open(bytes: &'a [u8], max_size: u32) -> Result<Self, ImageError> {
         let file = Container::read(bytes)?;
-        let (header, swizzle) = (file.header, &file.swizzle);
+        let header = file.header;
         if header.pixel_depth > 0 || header.layer_count > 1 || header.face_count > 1 {
             return Err(unsupported("of a volume, an array or a cube, and not of one picture"));
         } else if file.is_premultiplied {
@@ -55,37 +79,27 @@ impl<'a> Ktx<'a> {
         if levels > size.max_element().ilog2() + 1 {
             return Err(damaged(format_args!("{}x{} texels cannot have {levels} levels", size.x, size.y)));
         }
-        let (format, step) = match header.format {
-            Some(Format::R8G8_UNORM) if swizzle == b"rrrg" => plain(Format::R8G8_SRGB),
-            Some(format) => plain(format),
-            None => basis(&file),
-        }?;
-        // Those that exporters write say no more than the format does.
-        let is_implied = match (swizzle, format.decoded()) {
-            (b"rgba" | b"rgb1", _) | (b"rg01", TexelFormat::Rg8 | TexelFormat::Rg16Float) => true,
-            (b"rrr1" | b"r001", TexelFormat::R8 | TexelFormat::R16Float) => true,
-            (b"rrr1" | b"rrrg" | b"r001" | b"rg01" | b"ra01", _) => {
-                header.format.is_none() || matches!(step, Step::Widen { stored: 1 | 2, .. })
-            }
-            _ => false,
-        };
-        if !is_implied {
-            return Err(unsupported(format_args!("with the swizzle \"{}\"", swizzle.escape_ascii())));
-        }
+        let (format, step) = header.format.map_or_else(|| basis(&file), plain)?;
+        let swizzle = swizzle(&file, format)?;
         match (header.supercompression_scheme, file.model == Some(ColorModel::ETC1S)) {
             (None | Some(Scheme::Zstandard), false) => {}
             (Some(Scheme::BasisLZ), true) if header.format.is_none() => {}
             (Some(Scheme::BasisLZ), _) | (_, true) => return Err(damaged("ETC1S and BasisLZ only go together")),
             (Some(other), _) => return Err(unsupported(format_args!("that is supercompressed with {other:?}"))),
         }
-        Ok(Self { texture: Texture::linear(size.x, size.y, []).with_format(format).with_levels(levels), file, step })
+        Ok(Self {
+            texture: Texture::linear(size.x, size.y, []).with_format(format).with_levels(levels),
+            file,
+            step,
+            swizzle,
+        })
     }
 
     pub fn decoded_bytes(&self) -> u64 {
         self.texture.level_sizes().map(|size| self.texture.format.level_bytes(size)).sum()
     }
 
-    pub fn decode(&self) -> Result<Texture, ImageError> {
+    pub fn decode(&self) -> Result<(Texture, Option<PendingSwizzle>), ImageError> {
         let mut bytes = Vec::new();
         bytes.try_reserve_exact(self.decoded_bytes() as usize).map_err(damaged)?;
         if self.file.header.supercompression_scheme == Some(Scheme::BasisLZ) {
@@ -100,7 +114,10 @@ impl<'a> Ktx<'a> {
         if matches!(self.texture.format, TexelFormat::R16Float | TexelFormat::Rg16Float | TexelFormat::Rgba16Float) {
             bytes.as_chunks_mut().0.iter_mut().for_each(make_finite);
         }
-        Ok(self.texture.with_bytes(self.texture.size, &bytes))
+        let (texture, is_srgb) = (self.texture.with_bytes(self.texture.size, &bytes), self.file.is_srgb);
+        let pending =
+            self.swizzle.changes(&texture, is_srgb).then_some(PendingSwizzle { swizzle: self.swizzle, is_srgb });
+        Ok((texture, pending))
     }
 
     fn inflate<'b>(&self, (stored, inflated): (&'b [u8], u64), size: UVec2) -> Result<Cow<'b, [u8]>, String> {
@@ -128,13 +145,7 @@ impl<'a> Ktx<'a> {
         let blocks = stored.as_chunks::<16>().0;
         match self.step {
             Step::Copy => bytes.extend(stored),
-            Step::Widen { stored: count, channels } => {
-                let full: &[u8] = if self.texture.format == TexelFormat::Rgba8 { &[u8::MAX] } else { &[0, 0x3c] };
-                for texel in stored.chunks_exact(count * full.len()) {
-                    let channel = |from: Option<usize>| from.map_or(full, |at| &texel[at * full.len()..][..full.len()]);
-                    bytes.extend(channels.into_iter().flat_map(channel));
-                }
-            }
+            Step::Widen { stored: channels, spread } => spread.append(stored, channels, self.texture.format, bytes),
             Step::RedAndAlpha => {
                 for block in blocks {
                     bytes.extend(uastc::bc3_bc5::transcode_uastc_to_bc5(block, true, 0, 3)?);
@@ -167,17 +178,15 @@ fn make_finite(half: &mut [u8; 2]) {
 /// For a file that names a Vulkan format.
 fn plain(format: Format) -> Result<(TexelFormat, Step), ImageError> {
     use TexelFormat::*;
-    let widen = |to, stored, [r, g, b]: [usize; 3], alpha| {
-        Ok((to, Step::Widen { stored, channels: [Some(r), Some(g), Some(b), alpha] }))
-    };
+    let widen = |to, stored, spread| Ok((to, Step::Widen { stored, spread: Swizzle::new(spread) }));
     let same = match format {
         // No GPU format that wgpu has decodes sRGB in fewer than four channels.
-        Format::R8_SRGB => return widen(Rgba8, 1, [0; 3], None),
-        Format::R8G8_SRGB => return widen(Rgba8, 2, [0; 3], Some(1)),
-        Format::R8G8B8_UNORM | Format::R8G8B8_SRGB => return widen(Rgba8, 3, [0, 1, 2], None),
-        Format::B8G8R8_UNORM | Format::B8G8R8_SRGB => return widen(Rgba8, 3, [2, 1, 0], None),
-        Format::B8G8R8A8_UNORM | Format::B8G8R8A8_SRGB => return widen(Rgba8, 4, [2, 1, 0], Some(3)),
-        Format::R16G16B16_SFLOAT => return widen(Rgba16Float, 3, [0, 1, 2], None),
+        Format::R8_SRGB => return widen(Rgba8, 1, b"rrr1"),
+        Format::R8G8_SRGB => return widen(Rgba8, 2, b"rrrg"),
+        Format::R8G8B8_UNORM | Format::R8G8B8_SRGB => return widen(Rgba8, 3, b"rgb1"),
+        Format::B8G8R8_UNORM | Format::B8G8R8_SRGB => return widen(Rgba8, 3, b"bgr1"),
+        Format::B8G8R8A8_UNORM | Format::B8G8R8A8_SRGB => return widen(Rgba8, 4, b"bgra"),
+        Format::R16G16B16_SFLOAT => return widen(Rgba16Float, 3, b"rgb1"),
         Format::R8_UNORM => R8,
         Format::R8G8_UNORM => Rg8,
         Format::R8G8B8A8_UNORM | Format::R8G8B8A8_SRGB => Rgba8,
@@ -210,9 +219,6 @@ fn plain(format: Format) -> Result<(TexelFormat, Step), ImageError> {
 
 /// For a file that names none. Two channels are data, unless they are sRGB, which makes them a grey and its alpha.
 fn basis(file: &Container) -> Result<(TexelFormat, Step), ImageError> {
-    const ETC1S_GREEN: u8 = 4;
-    const UASTC_RED_AND_ALPHA: u8 = 5;
-    const UASTC_RED_AND_GREEN: u8 = 6;
     let is_data = !file.is_srgb;
     Ok(match (file.model, &file.channels[..]) {
         (Some(ColorModel::ETC1S), [_]) => (TexelFormat::Etc1s, Step::Copy),
@@ -223,4 +229,29 @@ fn basis(file: &Container) -> Result<(TexelFormat, Step), ImageError> {
         (Some(ColorModel::UASTC), [_]) => (TexelFormat::Uastc, Step::Copy),
         _ => return Err(unsupported("that has no Vulkan format, and is neither ETC1S nor UASTC")),
     })
+}
+
+/// What takes the channels of a texture in `format` to those that the file means, by its own format and its swizzle.
+fn swizzle(file: &Container, format: TexelFormat) -> Result<Swizzle, ImageError> {
+    let shown = Swizzle::shown_by(format);
+    // Where the texture has each of the file's channels, and what a file with no swizzle looks like.
+    let (channels, usual) = match (file.header.format, format, &file.channels[..]) {
+        (Some(Format::BC1_RGB_UNORM_BLOCK | Format::BC1_RGB_SRGB_BLOCK), ..) => (Swizzle::RGB, Swizzle::RGB),
+        (Some(Format::R8G8_SRGB), ..) => (Swizzle::new(b"ra01"), shown),
+        (Some(Format::R8_SRGB), ..) => (Swizzle::new(b"r001"), shown),
+        _ if shown == Swizzle::new(b"rrr1") => (Swizzle::new(b"r001"), shown),
+        // Exporters call the second of Basis Universal's two channels green or alpha.
+        (None, TexelFormat::Bc5 | TexelFormat::Rg8, _) => (Swizzle::new(b"rg0g"), shown),
+        (None, TexelFormat::Etc1sAlpha, [_, ETC1S_GREEN]) | (None, TexelFormat::Uastc, [UASTC_RED_AND_ALPHA]) => {
+            (Swizzle::new(b"raba"), shown)
+        }
+        (None, TexelFormat::Uastc, &[kind]) if kind != UASTC_RGBA => (Swizzle::RGB, Swizzle::RGB),
+        _ => (shown, shown),
+    };
+    match Swizzle::parse(file.swizzle) {
+        Some(Swizzle::RGBA) => Ok(usual),
+        Some(Swizzle::RGB) => Ok(Swizzle::RGB.after(usual)),
+        Some(other) => Ok(other.after(channels)),
+        None => Err(unsupported(format_args!("with the swizzle \"{}\"", file.swizzle.escape_ascii()))),
+    }
 }

@@ -6,12 +6,12 @@ use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 #[derive(Clone)]
 pub struct KtxFile {
     pub header: Header,
-    model: ColorModel,
+    pub model: ColorModel,
     pub is_srgb: bool,
     /// What each sample of the descriptor holds.
     pub channels: Vec<u8>,
     pub swizzle: Option<&'static str>,
-    global: Vec<u8>,
+    pub global: Vec<u8>,
     pub levels: Vec<Vec<u8>>,
 }
 
@@ -44,6 +44,7 @@ impl KtxFile {
     pub fn uastc(size: [u32; 2], levels: Vec<Vec<u8>>) -> Self {
         let mut file = Self::new(Format::R8_UNORM, size, levels);
         (file.header.format, file.model) = (None, ColorModel::UASTC);
+        file.channels = vec![3];
         file
     }
 
@@ -84,7 +85,7 @@ impl KtxFile {
         let words = words.into_iter().flat_map(|word| (word as u32).to_le_bytes()).collect();
         (file.model, file.global) = (ColorModel::ETC1S, [words, endpoints, selectors, tables].concat());
         file.header.supercompression_scheme = Some(Scheme::BasisLZ);
-        file.channels.extend(alpha);
+        file.channels = [0].into_iter().chain(alpha).collect();
         file
     }
 

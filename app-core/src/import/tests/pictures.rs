@@ -74,4 +74,16 @@ mod extensions {
             assert_eq!(spawn(&load(5 << 18).unwrap()).unwrap().0.count::<Texture>(), 1);
         }
     }
+
+    #[test]
+    fn what_a_swizzle_decodes_counts_against_max_bytes_only_if_it_is_needed() {
+        let load = |alpha| {
+            let mut ktx = KtxFile::uastc([512, 512], vec![solid_uastc([1, 2, 3, alpha]).repeat(1 << 14)]);
+            ktx.swizzle = Some("rgb1");
+            let options = ImportOptions { max_bytes: 1 << 20, ..Default::default() };
+            Model::from_gltf(&with_alternatives(&ktx.bytes(), &[0]).glb(), &options)
+        };
+        assert!(load(255).unwrap().warnings().is_empty());
+        assert!(matches!(load(4), Err(ImportError::OverLimit { place, .. }) if place.starts_with("images")));
+    }
 }

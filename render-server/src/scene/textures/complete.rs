@@ -1,8 +1,7 @@
 //! Mipmaps for a compressed picture that came with none, which would otherwise shimmer.
 
-use basisu::fastenc::bc7f::{fast_pack_bc7_auto_rgba, flags};
 use framewright_protocol::{TexelFormat, Texels, Texture};
-use framewright_transcode::{convert, for_each_row};
+use framewright_transcode::{convert, for_each_row, to_bc7};
 use glam::UVec2;
 
 use super::{see_through, uses::AlphaUse};
@@ -29,10 +28,7 @@ pub(super) fn with_mipmaps(source: &Texture, as_bc7: bool, usage: AlphaUse) -> (
         let corners = (0..size.y).step_by(4).flat_map(|y| (0..size.x).step_by(4).map(move |x| UVec2::new(x, y)));
         rows.extend(corners.flat_map(|corner| {
             let place = |index: usize| (corner + UVec2::new(index as u32 % 4, index as u32 / 4)).min(size - 1);
-            let part = std::array::from_fn(|index| texels[place(index).dot(UVec2::new(1, size.x)) as usize]);
-            let mut block = [0; 16];
-            fast_pack_bc7_auto_rgba(&mut block, &part, flags::DEFAULT);
-            block
+            to_bc7(&std::array::from_fn(|index| texels[place(index).dot(UVec2::new(1, size.x)) as usize]))
         }));
     }
     (prepared.with_bytes(source.size, &rows).with_format(TexelFormat::Bc7), is_lacy)

@@ -83,6 +83,59 @@ fn basis_universal_is_compressed_on_each_kind_of_device_and_shows_its_colours() 
     }
 }
 
+/// A KTX2 file of one level, 16 texels a side.
+fn ktx2(vulkan_format: u32, swizzle: &str, level: &[u8]) -> Texture {
+    let keys = format!("\x10\0\0\0KTXswizzle\0{swizzle}\0");
+    let (start, length) = (132 + keys.len() as u32, level.len() as u32);
+    let header = [vulkan_format, 1, 16, 16, 0, 0, 1, 1, 0, 104, 28, 132, 20, 0, 0, 0, 0];
+    let words = [&header[..], &[start, 0, length, 0, length, 0], &[28, 0, 2 | 24 << 16, 1, 0, 0, 0]].concat();
+    let file = [b"\xabKTX 20\xbb\r\n\x1a\n", bytemuck::cast_slice(&words), keys.as_bytes(), level].concat();
+    images::decode_texture(&file, images::ColorSpace::Srgb).unwrap()
+}
+
+#[test]
+fn what_has_no_alpha_hides_what_is_behind_it_at_any_distance_on_every_device() {
+    let blocks = |format: TexelFormat| {
+        noise(format, 16).texels.bytes().unwrap()[..format.level_bytes([16; 2]) as usize].to_vec()
+    };
+    let (mut etc1s, mut uastc) = (blocks(Etc1s), blocks(Uastc));
+    // Both halves of a block have one colour and table.
+    etc1s
+        .as_chunks_mut::<8>()
+        .0
+        .iter_mut()
+        .for_each(|it| (it[0], it[1], it[2], it[3]) = (it[0] & !7, it[1] & !7, it[2] & !7, 2));
+    // The codes of four modes that have no alpha.
+    uastc.as_chunks_mut::<16>().0.iter_mut().zip([1, 3, 7, 9].repeat(4)).for_each(|(it, mode)| it[0] = mode);
+    let textures = [
+        ("BC1_RGB", ktx2(132, "rgba", &blocks(Bc1))),
+        ("ETC2_R8G8B8", ktx2(148, "rgba", &blocks(Etc2Rgb))),
+        ("BC7 as rgb1", ktx2(146, "rgb1", &blocks(Bc7))),
+        ("RGBA as rgb1", ktx2(43, "rgb1", &blocks(Rgba8))),
+        ("ETC1S", Texture::srgb(16, 16, etc1s).with_format(Etc1s)),
+        ("UASTC", Texture::srgb(16, 16, uastc).with_format(Uastc)),
+    ];
+    for config in [config(), config().with_backend(Backend::Gl), without_compression()] {
+        let mut rig = Rig::with(config);
+        let wall = Wall::new(&mut rig, picture(1, |_, _| BLUE), AlphaMode::Blend);
+        let behind = rig.square(Material::unlit(Color::WHITE), SIZE as f32, [0.0, 0.0, -1.0]);
+        let behind = rig.scene.get(behind).unwrap().material;
+        for (name, texture) in &textures {
+            rig.scene.set(wall.texture, texture.clone()).unwrap();
+            for texels in [0.25, 2.0, 8.0] {
+                let [dark, bright] = [0.0, 100.0].map(|light| {
+                    rig.scene.set(behind, Material::unlit(Color::linear(light, light, light))).unwrap();
+                    wall.shrunk(&mut rig, Vec2::splat(texels), 0.0)
+                });
+                assert!(
+                    dark.pixels() == bright.pixels() && count(&dark, BLACK) < 2000,
+                    "{name}, {texels} texels a pixel"
+                );
+            }
+        }
+    }
+}
+
 #[test]
 fn a_4k_colour_texture_in_bc7_takes_a_quarter_of_the_memory() {
     let mut rig = Rig::with(Config::default().with_backend(Backend::Noop));
