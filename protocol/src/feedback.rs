@@ -177,6 +177,8 @@ pub struct RenderTiming {
 pub struct Counters {
     /// Draw commands recorded. A multi-draw is one.
     pub draw_calls: u32,
+    /// Render passes recorded, also those that reports do not time, such as for mipmaps.
+    pub render_passes: u32,
     /// Pipelines, bind groups and buffers set, leaving out the redundant ones that were skipped.
     pub state_changes: u32,
     /// Instances inside a camera's frustum, summed over cameras. If the GPU culled, it is `None` until the GPU

@@ -8,12 +8,25 @@ fn fragment(pixel: Pixel) -> @location(0) vec4f {
     return textureSampleLevel(source, source_sampler, pixel.uv, 0.0);
 }
 
-// The same, with each texel's colour counting for as much as its alpha.
+// Where a pixel lies in the level below `source`. That level can be drawn at any multiple of its size, with the same result.
+fn uv_in_mipmap(pixel: Pixel) -> vec2f {
+    let size = max(textureDimensions(source) / 2u, vec2u(1u));
+    return (vec2f(vec2u(pixel.position.xy) % size) + 0.5) / vec2f(size);
+}
+
+// Draws a mipmap from the level above.
+@fragment
+fn halve(pixel: Pixel) -> @location(0) vec4f {
+    return textureSampleLevel(source, source_sampler, uv_in_mipmap(pixel), 0.0);
+}
+
+// Draws a mipmap in which each texel's colour counts for as much as its alpha.
 @fragment
 fn weigh(pixel: Pixel) -> @location(0) vec4f {
-    let even = textureSampleLevel(source, source_sampler, pixel.uv, 0.0);
+    let uv = uv_in_mipmap(pixel);
+    let even = textureSampleLevel(source, source_sampler, uv, 0.0);
     let size = textureDimensions(source);
-    let at = max(pixel.uv * vec2f(size) - 0.5, vec2f(0.0));
+    let at = max(uv * vec2f(size) - 0.5, vec2f(0.0));
     let low = vec2u(at);
     let high = min(low + 1u, size - 1u);
     let above = mix(premultiplied(low), premultiplied(vec2u(high.x, low.y)), fract(at.x));

@@ -35,7 +35,11 @@ impl TextureArrays {
             |array: &Arc<TextureArray>| array.layers.iter().zip(layers()).all(|((_, was), (_, is))| was == is);
         self.0.get(handles).and_then(Weak::upgrade).filter(is_current).unwrap_or_else(|| {
             let array = Arc::new(TextureArray::new(frame, layers().map(|(slot, it)| (slot, it.clone())).collect()));
-            self.0.retain(|_, known| known.strong_count() > 0);
+            if self.0.len() == self.0.capacity() {
+                // With room for as many again, sweeping costs each array a constant.
+                self.0.retain(|_, known| known.strong_count() > 0);
+                self.0.reserve(self.0.len());
+            }
             self.0.insert(handles.to_vec(), Arc::downgrade(&array));
             array
         })

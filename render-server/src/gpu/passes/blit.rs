@@ -20,6 +20,7 @@ pub(super) struct Blitter {
     sampler: wgpu::Sampler,
     pub stretch: Pipeline,
     pub straighten: Pipeline,
+    halve: Pipeline,
     weigh: Pipeline,
 }
 
@@ -29,20 +30,21 @@ impl Blitter {
         let layout = gpu.bind_group_layout("blit", &[(fragment, bindings::TEXTURE), (fragment, bindings::SAMPLER)]);
         let source = ShaderSource::built_in(&[framewright_shaders::FULLSCREEN, framewright_shaders::BLIT]);
         let desc = PipelineDesc::new("blit", source).with_bind_group(&layout);
-        let [straighten, weigh] = ["straighten", "weigh"]
+        let [straighten, halve, weigh] = ["straighten", "halve", "weigh"]
             .map(|entry| gpu.pipeline(PipelineDesc { fragment_entry: Some(entry), ..desc.clone() }));
         Self {
             layout,
             sampler: gpu.sampler(Sampler::SMOOTH.with_wrap(Wrap::Clamp)),
             stretch: gpu.pipeline(desc),
             straighten,
+            halve,
             weigh,
         }
     }
 
     /// What draws a mipmap from the level above.
     pub fn halving(&self, weighting: Weighting) -> Pipeline {
-        if weighting == Weighting::ByAlpha { &self.weigh } else { &self.stretch }.clone()
+        if weighting == Weighting::ByAlpha { &self.weigh } else { &self.halve }.clone()
     }
 
     pub fn bind(&self, gpu: &Gpu, source: &wgpu::TextureView) -> wgpu::BindGroup {

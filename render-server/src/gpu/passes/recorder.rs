@@ -218,6 +218,7 @@ impl Recorder {
         query: Option<u32>,
     ) -> TrackedPass<'a> {
         let resolved_size = color.filter(|it| it.resolve.is_some()).map(|it| TextureShape::of(it.view.texture()).size);
+        self.counters.render_passes += 1;
         let color = color.map(|ColorAttachment { view, resolve, ops }| {
             Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: resolve, ops })
         });
@@ -317,6 +318,41 @@ impl Recorder {
         let (above, target) = (slice_view(texture, 0, level - 1), slice_view(texture, 0, level));
         let target = Attachments::color(&target, wgpu::LoadOp::Load);
         self.copy_with(gpu, self.blitter.halving(weighting), &above, target, areas.iter().copied().map(Some));
+    }
+
+    /// Fills one `level` of many textures in a single pass. Each is drawn in a cell of `sheet`, which starts at a multiple
+    /// of its own size, and is copied from there.
+    pub(crate) fn filter_through(
+        &mut self,
+        gpu: &Gpu,
+        sheet: &wgpu::Texture,
+        level: u32,
+        cells: &[(&wgpu::Texture, Weighting, Area)],
+    ) {
+        let view = slice_view(sheet, 0, 0);
+        let target = Attachments::cleared(&view);
+        let draw = |&(texture, weighting, cell): &(&wgpu::Texture, _, _)| {
+            let pipeline = self.blitter.halving(weighting);
+            gpu.pipelines.compile_now(&pipeline, target.format);
+            (pipeline, self.blitter.bind(gpu, &slice_view(texture, 0, level - 1)), cell)
+        };
+        let draws: Vec<_> = cells.iter().map(draw).collect();
+        let mut pass = self.untimed_pass(gpu, "mipmaps", target);
+        for (pipeline, group, Area { origin, size }) in &draws {
+            pass.raw().set_scissor_rect(origin.x, origin.y, size.x, size.y);
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(0, group, &[]);
+            pass.draw(0..3, 0..1);
+        }
+        drop(pass);
+        for (texture, _, Area { origin, size }) in cells {
+            let origin = wgpu::Origin3d { x: origin.x, y: origin.y, z: 0 };
+            self.encoder().copy_texture_to_texture(
+                wgpu::TexelCopyTextureInfo { origin, ..sheet.as_image_copy() },
+                wgpu::TexelCopyTextureInfo { mip_level: level, ..texture.as_image_copy() },
+                wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 },
+            );
+        }
     }
 
     /// Adds to the frame's counters the [`GpuTotals`](framewright_shaders::GpuTotals) that a shader has left at `offset`.

@@ -3,7 +3,7 @@
 //! A slot has one upload at a time. Once that has begun it is finished even if a newer version
 //! comes, or a stream of versions might never show one.
 
-use std::{any::Any, sync::Arc};
+use std::{any::Any, collections::BTreeSet, sync::Arc};
 
 use framewright_protocol::{Address, GpuError};
 
@@ -45,13 +45,13 @@ pub(crate) struct Store<A: Asset> {
     changed: Vec<usize>,
     rewritten: Vec<usize>,
     /// The slots that found no room. They try again when an asset is freed, and now and then.
-    refused: Vec<usize>,
+    refused: BTreeSet<usize>,
     freed: u64,
 }
 
 impl<A: Asset> Store<A> {
     pub(in crate::scene) fn new(memory: A::Memory) -> Self {
-        let [stale, changed, rewritten, refused] = Default::default();
+        let (stale, changed, rewritten, refused) = Default::default();
         Self { memory, slots: Vec::new(), stale, uploads: 0, changed, rewritten, refused, freed: 0 }
     }
 
@@ -86,7 +86,7 @@ impl<A: Asset> Store<A> {
 
     /// Asks again for those that found no room.
     pub(in crate::scene) fn retry(&mut self) {
-        self.stale.append(&mut self.refused);
+        self.stale.extend(std::mem::take(&mut self.refused));
     }
 
     /// Takes note of what the scene now has in a slot.
@@ -181,8 +181,7 @@ impl<A: Asset> Store<A> {
                         GpuError::OutOfMemory(format!("{name}, of {size}, is left out until there is room"))
                     }
                 });
-                self.refused.retain(|&known| known != index);
-                self.refused.push(index);
+                self.refused.insert(index);
             }
         }
         Ok(())

@@ -105,3 +105,63 @@ fn stripes_stay_sharp_on_a_slanted_surface_unless_anisotropy_is_turned_off() {
         assert!(contrast(&mut rig) < 10, "{backend}");
     }
 }
+
+#[test]
+fn thousands_of_new_assets_take_a_handful_of_passes() {
+    // Each pass costs wgpu time for every texture and buffer that exists.
+    let passes = |count, side| {
+        let mut rig = Rig::with(Config::default().with_backend(Backend::Noop));
+        let texture = picture(side, |_, _| RED);
+        for _ in 0..count {
+            let texture = rig.scene.add_texture(texture.clone()).unwrap();
+            rig.square(Material::default().with_texture(texture), 1.0, Vec3::ZERO);
+        }
+        rig.frame();
+        rig.renderer.counters().unwrap().render_passes
+    };
+    let of_the_scene = passes(1, 1);
+    assert_eq!([passes(300, 16), passes(3000, 16)], [of_the_scene + 4; 2]);
+    // Sixteen of the first mipmaps fit in a pass, and four times as many of each next.
+    assert_eq!(passes(64, 256), of_the_scene + 4 + 7);
+}
+
+#[test]
+fn mipmaps_are_the_same_whether_a_texture_comes_alone_or_in_a_crowd() {
+    let mut random = fastrand::Rng::with_seed(9);
+    let mut noise = |index: usize| {
+        let [width, height] = [[256, 256], [37, 5], [2, 1], [199, 255], [16, 16], [1, 100], [64, 33]][index % 7];
+        let (format, new): (_, fn(_, _, Vec<u8>) -> _) = match index % 3 {
+            0 => (TexelFormat::Rgba8, Texture::srgb),
+            1 => (TexelFormat::Rgba8, Texture::linear),
+            _ => (TexelFormat::R8, Texture::linear),
+        };
+        let bytes = (0..format.level_bytes([width, height])).map(|_| random.u8(..)).collect();
+        new(width, height, bytes).with_format(format)
+    };
+    let textures: Vec<_> = (0..64).map(&mut noise).collect();
+    for backend in BACKENDS {
+        let [alone, together] = [1, textures.len()].map(|at_once| {
+            let (mut rig, mut sprites) = (Rig::on(backend), Vec::new());
+            for (index, texture) in textures.iter().enumerate() {
+                let texture = rig.scene.add_texture(texture.clone()).unwrap();
+                if index % 2 == 0 {
+                    // An opaque material has the colours averaged evenly, and not by their alpha.
+                    rig.scene.add_material(Material::default().with_texture(texture)).unwrap();
+                }
+                let place = 8.0 * vec2((index % 8) as f32, (index / 8) as f32) + 4.0;
+                sprites.push(rig.scene.add_sprite(Sprite::new(texture).with_size(Vec2::ONE), place).unwrap());
+                if (index + 1) % at_once == 0 {
+                    rig.frame();
+                }
+            }
+            [8.0, 4.0, 2.0].map(|side| {
+                sprites
+                    .iter()
+                    .for_each(|&it| rig.scene.update(it, |it| *it = it.with_size(Vec2::splat(side))).unwrap());
+                rig.draw()
+            })
+        });
+        assert!(count(&alone[0], BLACK) < 100);
+        alone.iter().zip(&together).for_each(|(alone, together)| assert_same(together, alone));
+    }
+}
