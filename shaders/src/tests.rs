@@ -45,7 +45,7 @@ fn mesh_shader(shade: Shade, everything: bool, custom: &str) -> naga::Module {
 
 fn sprite_shader(entries: &str, custom: &str) -> naga::Module {
     let immediates = "var<immediate> immediates: Fw_SpriteRun;";
-    validated(&[custom, builtins(false), VIEW, sprite::CORE, sprite::FILTERS[2], entries, immediates])
+    validated(&[custom, builtins(false), VIEW, sprite::CORE, sprite::FILTERS[4], entries, immediates])
 }
 
 fn every_module() -> Vec<naga::Module> {

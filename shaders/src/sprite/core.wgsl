@@ -4,7 +4,7 @@
 // texels and only then adds the whole-numbered origin, so a pixel does not depend on where, or whether, it is shared.
 // The vertex stage cuts each level down to the texels that are wholly the sprite's, and the filter sees only those.
 //
-// `FW_ANY_SMOOTH` and `FW_ANY_MINIFIED` leave out what no sprite of a draw needs, since a software device runs every branch.
+// The `FW_ANY_` constants leave out what no sprite of a draw needs, since a software device runs every branch.
 // The entry points are in the files beside this one. A user's WGSL can be joined to it, hence the prefixes.
 
 struct Fw_Sprite {
@@ -82,7 +82,7 @@ const FW_TIE_BREAK = 0.0003;
 struct Fw_SpriteCorner {
     @builtin(position) clip_position: vec4f,
     // In the cuts of the finer and the coarser level, each from 0 to 1. A distance field has no coarser level, and
-    // there gives the size of half a pixel.
+    // there gives the texels in half a pixel.
     @location(0) uvs: vec4f,
     // Premultiplied.
     @location(1) @interpolate(flat, either) tint: vec4f,
@@ -151,7 +151,7 @@ fn fw_place_corner(builtins: Builtins) -> Fw_Placed {
     var coarser = finer;
 
     let sides = fw_extent(fw_sprites[slot].edges) * edge_unit;
-    let is_field = FW_ANY_MINIFIED && (picture.sampling >> FW_LEVEL_SHIFT) == FW_DISTANCE_FIELD;
+    let is_field = FW_ANY_FIELD && (picture.sampling >> FW_LEVEL_SHIFT) == FW_DISTANCE_FIELD;
     if FW_ANY_MINIFIED && !is_field {
         var shown = fw_extent(region);
         if FW_IS_STYLED {
@@ -194,12 +194,12 @@ fn fw_place_corner(builtins: Builtins) -> Fw_Placed {
         let texels = abs(fw_extent(region));
         let pixels = vec2f(length(fw_in_pixels(along * sides.x)), length(fw_in_pixels(across * sides.y)));
         let half_pixel = 0.5 * texels / max(pixels, vec2f(FW_ROUNDING));
-        uvs = vec4f(uvs.xy, half_pixel / vec2f(finer.end - finer.start));
+        uvs = vec4f(uvs.xy, half_pixel);
         // The edge is as wide as the samples are apart, as long as that leaves the rim of the field clear.
         let edge_width = clamp(0.5 * (half_pixel.x + half_pixel.y), 1e-6, FW_DISTANCE_RANGE - 1.0);
         source.y = bitcast<u32>(FW_DISTANCE_RANGE / edge_width);
         let lightness = sqrt(saturate(dot(tint.rgb, vec3f(0.2126, 0.7152, 0.0722))));
-        source.w |= FW_SMOOTH_MAGNIFY | (FW_DISTANCE_FIELD << FW_LEVEL_SHIFT) | (u32(255.0 * lightness + 0.5) << 24u);
+        source.w |= (FW_DISTANCE_FIELD << FW_LEVEL_SHIFT) | (u32(255.0 * lightness + 0.5) << 24u);
         // Its texels have no size that a shader could know, so `sprite_color` steps by the units of the plane.
         span = vec4f(span.xy * texels / max(sides, vec2f(1e-30)), 0.0, 0.0);
         if along.y == 0.0 && view.clip_from_sprites.y == 0.0 {
@@ -286,34 +286,47 @@ fn fw_sampled(uvs: vec4f, source: vec4u) -> vec4f {
     let size = fw_halves(source.z);
 
     var color = vec4f(0.0);
-    if FW_ANY_MINIFIED {
+    if !FW_ANY_PICTURE || (FW_ANY_FIELD && ((flags >> FW_LEVEL_SHIFT) & 31u) == FW_DISTANCE_FIELD) {
+        color = vec4f(fw_ink_alpha(fw_coverage(uvs, source), f32(flags >> 24u) / 255.0));
+    } else if FW_ANY_MINIFIED {
         let coarser = f32(flags >> 24u) / 256.0;
         let coarser_size = max(size / 2, vec2i(1)) - vec2i((vec2u(flags) >> FW_SHORTFALL_SHIFTS) & vec2u(15u));
-        let finer = (flags >> FW_LEVEL_SHIFT) & 31u;
-        // A distance field is sampled in each quarter of the pixel, which gives thin strokes their true coverage.
-        let is_field = finer == FW_DISTANCE_FIELD;
-        let steps = select(select(2u, 1u, coarser == 0.0), 4u, is_field);
         var step = 0u;
         loop {
-            let is_coarser = step == 1u && !is_field;
-            let level = select(i32(finer + step), 0, is_field || (flags & FW_IS_SHARED) != 0u);
-            let origin = fw_halves(select(source.x, source.y, is_coarser));
-            let quarter = uvs.xy + uvs.zw * (vec2f(vec2u(step & 1u, step >> 1u)) - 0.5);
-            let uv = select(select(uvs.xy, uvs.zw, is_coarser), quarter, is_field);
-            let texel = fw_filtered(uv, origin, select(size, coarser_size, is_coarser), level, flags);
-            let covered = 0.25 * saturate(0.5 + (texel.a - 0.5) * bitcast<f32>(source.y));
-            color += select(texel * select(1.0 - coarser, coarser, is_coarser), vec4f(covered), is_field);
+            let level = select(i32(((flags >> FW_LEVEL_SHIFT) & 31u) + step), 0, (flags & FW_IS_SHARED) != 0u);
+            let origin = fw_halves(select(source.x, source.y, step == 1u));
+            let uv = select(uvs.xy, uvs.zw, step == 1u);
+            let texel = fw_filtered(uv, origin, select(size, coarser_size, step == 1u), level, flags);
+            color += texel * select(1.0 - coarser, coarser, step == 1u);
             continuing {
                 step++;
-                break if step == steps;
+                break if step == 2u || coarser == 0.0;
             }
         }
-        color = select(color, vec4f(fw_ink_alpha(color.a, f32(flags >> 24u) / 255.0)), is_field);
     } else {
         color = fw_filtered(uvs.xy, fw_halves(source.x), size, 0, flags);
     }
     color = select(color, color.rrra, (flags & FW_IS_GREY) != 0u);
     return select(color, vec4f(1.0), (flags & FW_IS_BLANK) != 0u);
+}
+
+// How much of a pixel a distance field covers. It is sampled in each quarter of the pixel, which gives thin strokes their
+// true width. All four samples are interpolated from the same four texels, which are about as far apart as they are.
+fn fw_coverage(uvs: vec4f, source: vec4u) -> f32 {
+    let size = vec2f(fw_halves(source.z));
+    let at = fw_wrapped(uvs.xy, source.w) * size - 0.5;
+    let stride = max(floor(uvs.zw + 0.49), vec2f(1.0));
+    let before = floor(at - 0.5 * (stride - 1.0));
+    let places = fw_halves(source.x).xyxy + vec4i(clamp(vec4f(before, before + stride), vec4f(0.0), size.xyxy - 1.0));
+    let across = (at.x - before.x + vec4f(-0.5, 0.5, -0.5, 0.5) * uvs.z) / stride.x;
+    let down = (at.y - before.y + vec4f(-0.5, -0.5, 0.5, 0.5) * uvs.w) / stride.y;
+    let above = mix(fw_distance_at(places.xy), fw_distance_at(places.zy), across);
+    let below = mix(fw_distance_at(places.xw), fw_distance_at(places.zw), across);
+    return dot(saturate(0.5 + (mix(above, below, down) - 0.5) * bitcast<f32>(source.y)), vec4f(0.25));
+}
+
+fn fw_distance_at(place: vec2i) -> vec4f {
+    return textureLoad(fw_sprite_page, place, 0).aaaa;
 }
 
 // Blended in linear light, a half-covered pixel looks three quarters inked in white on black, and one quarter in black on
@@ -326,11 +339,7 @@ fn fw_ink_alpha(coverage: f32, lightness: f32) -> f32 {
 fn fw_filtered(unwrapped: vec2f, origin: vec2i, size: vec2i, level: i32, flags: u32) -> vec4f {
     let is_smooth = FW_ANY_SMOOTH && (flags & FW_SMOOTH_MAGNIFY) != 0u;
     let repeats = (vec2u(flags) & FW_REPEATS) != vec2u(0u);
-    let mirrored = 1.0 - abs(2.0 * fract(0.5 * unwrapped) - 1.0);
-    let mirrors = (vec2u(flags) & FW_MIRRORS) != vec2u(0u);
-    let uv = select(select(saturate(unwrapped), mirrored, mirrors), fract(unwrapped), repeats);
-
-    let at = uv * vec2f(size) + select(0.0, -0.5, is_smooth);
+    let at = fw_wrapped(unwrapped, flags) * vec2f(size) + select(0.0, -0.5, is_smooth);
     let before = vec2i(floor(at));
     let last = size - 1;
     let low = origin + select(min(before, last), select(vec2i(0), last, repeats), before < vec2i(0));
@@ -342,6 +351,12 @@ fn fw_filtered(unwrapped: vec2f, origin: vec2i, size: vec2i, level: i32, flags: 
         color = mix(above, mix(fw_texel_at(vec2i(low.x, high.y), level, flags), fw_texel_at(high, level, flags), weight.x), weight.y);
     }
     return color;
+}
+
+fn fw_wrapped(uv: vec2f, flags: u32) -> vec2f {
+    let mirrored = 1.0 - abs(2.0 * fract(0.5 * uv) - 1.0);
+    let mirrors = (vec2u(flags) & FW_MIRRORS) != vec2u(0u);
+    return select(select(saturate(uv), mirrored, mirrors), fract(uv), (vec2u(flags) & FW_REPEATS) != vec2u(0u));
 }
 
 fn fw_texel_at(place: vec2i, level: i32, flags: u32) -> vec4f {

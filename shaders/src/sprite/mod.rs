@@ -2,11 +2,13 @@
 
 /// Places a corner and filters a picture. Needs [`VIEW`](crate::VIEW), and a [`GpuSpriteRun`](crate::GpuSpriteRun) as its immediates.
 pub const CORE: &str = include_str!("core.wgsl");
-/// The nearest texel, then also bilinear, and then also whatever depends on how far a texture is shrunk.
-pub const FILTERS: [&str; 3] = [
-    "const FW_ANY_SMOOTH = false; const FW_ANY_MINIFIED = false;",
-    "const FW_ANY_SMOOTH = true; const FW_ANY_MINIFIED = false;",
-    "const FW_ANY_SMOOTH = true; const FW_ANY_MINIFIED = true;",
+/// The constants for each variant: nearest, bilinear, mipmapped, distance fields alone, and all of those.
+pub const FILTERS: [&str; 5] = [
+    "const FW_ANY_PICTURE = true; const FW_ANY_SMOOTH = false; const FW_ANY_MINIFIED = false; const FW_ANY_FIELD = false;",
+    "const FW_ANY_PICTURE = true; const FW_ANY_SMOOTH = true; const FW_ANY_MINIFIED = false; const FW_ANY_FIELD = false;",
+    "const FW_ANY_PICTURE = true; const FW_ANY_SMOOTH = true; const FW_ANY_MINIFIED = true; const FW_ANY_FIELD = false;",
+    "const FW_ANY_PICTURE = false; const FW_ANY_SMOOTH = false; const FW_ANY_MINIFIED = false; const FW_ANY_FIELD = true;",
+    "const FW_ANY_PICTURE = true; const FW_ANY_SMOOTH = true; const FW_ANY_MINIFIED = true; const FW_ANY_FIELD = true;",
 ];
 /// For sprites that have no style.
 pub const PLAIN: &str = include_str!("plain.wgsl");

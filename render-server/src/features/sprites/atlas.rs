@@ -57,8 +57,8 @@ impl Atlas {
 
     /// Its bind group, and the filtering that serves all of its blocks.
     pub fn binding(&self) -> Option<(&wgpu::BindGroup, Filtering)> {
-        let filtering = Filtering::ALL.into_iter().rfind(|&filtering| self.blocks[filtering as usize] > 0)?;
-        Some((&self.texture.as_ref()?.1, filtering))
+        let needed = Filtering::ALL.into_iter().filter(|&filtering| self.blocks[filtering as usize] > 0);
+        Some((&self.texture.as_ref()?.1, needed.reduce(Filtering::union)?))
     }
 
     pub fn view(&self) -> Option<wgpu::TextureView> {

@@ -6,24 +6,31 @@ use glam::UVec2;
 
 use crate::scene::GpuTexture;
 
-/// Which of [`FILTERS`](framewright_shaders::sprite::FILTERS) a texture needs. Later ones give the same pixels.
-#[derive(Clone, Copy)]
+/// Which of [`FILTERS`](framewright_shaders::sprite::FILTERS) a texture needs. Any that covers it gives the same pixels.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Filtering {
     Nearest,
     Bilinear,
+    Mipmapped,
+    DistanceField,
     Any,
 }
 
 impl Filtering {
-    pub const ALL: [Self; 3] = [Self::Nearest, Self::Bilinear, Self::Any];
+    pub const ALL: [Self; 5] = [Self::Nearest, Self::Bilinear, Self::Mipmapped, Self::DistanceField, Self::Any];
 
     pub fn of(texture: &GpuTexture) -> Self {
         match (texture.sampling.magnify, texture.sampling.minify, texture.shape().mip_levels) {
-            _ if texture.sampling.is_distance_field => Self::Any,
+            _ if texture.sampling.is_distance_field => Self::DistanceField,
             (Filter::Nearest, Filter::Nearest, 1) => Self::Nearest,
             (Filter::Linear, Filter::Linear, 1) => Self::Bilinear,
-            _ => Self::Any,
+            _ => Self::Mipmapped,
         }
+    }
+
+    /// The cheapest that covers both.
+    pub fn union(self, other: Self) -> Self {
+        if (self == Self::DistanceField) == (other == Self::DistanceField) { self.max(other) } else { Self::Any }
     }
 }
 
