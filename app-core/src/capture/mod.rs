@@ -10,6 +10,7 @@
 //! the same snapshots, and only hands the last few seconds to a writer.
 
 mod decoder;
+mod default_camera;
 mod error;
 mod file;
 mod flight;

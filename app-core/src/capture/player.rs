@@ -12,7 +12,7 @@ use std::{
 use crossbeam_channel::{IntoIter, Receiver, Sender, bounded};
 use framewright_protocol::{FrameSnapshot, LatePose, Limits};
 
-use super::{CaptureError, Reader, RecordedFrame, decoder::Next};
+use super::{CaptureError, Reader, RecordedFrame, decoder::Next, default_camera::UnshiftedCamera};
 use crate::scene::{
     Scene, SceneError,
     restore::{self, Undo},
@@ -34,6 +34,8 @@ pub struct Player {
     spares: Sender<Box<RecordedFrame>>,
     frame: Box<RecordedFrame>,
     stage: Stage,
+    /// `None` for a file that is too new to need it.
+    unshifted: Option<UnshiftedCamera>,
     was_cut: bool,
 }
 
@@ -42,8 +44,9 @@ impl Player {
     pub fn new(reader: Reader) -> Self {
         let (spares, reusable) = bounded(READ_AHEAD + 2);
         let (path, stage) = (reader.path(), Stage::new(Limits::default()));
+        let unshifted = (reader.version() <= UnshiftedCamera::LAST_VERSION).then(UnshiftedCamera::default);
         let unstarted = Some((reader, reusable));
-        Self { path, unstarted, ahead: None, spares, frame: Box::default(), stage, was_cut: false }
+        Self { path, unstarted, ahead: None, spares, frame: Box::default(), stage, unshifted, was_cut: false }
     }
 
     /// Starts reading frames for a scene with these limits. Later calls do nothing.
@@ -84,7 +87,10 @@ impl Player {
             self.was_cut = next == Next::Cut;
             return Ok(false);
         }
-        if let Err(cause) = self.stage.set(&frame.snapshot) {
+        self.unshifted.iter_mut().for_each(|camera| camera.make_way(&mut self.stage.scene, &frame.snapshot.changes));
+        let outcome = self.stage.set(&frame.snapshot);
+        self.unshifted.iter_mut().for_each(|camera| camera.stand_in(&mut self.stage.scene));
+        if let Err(cause) = outcome {
             return Err(CaptureError::Refused { path: self.path.clone(), frame: frame.snapshot.frame, cause });
         }
         let _ = self.spares.try_send(std::mem::replace(&mut self.frame, frame));

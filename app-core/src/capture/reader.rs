@@ -51,6 +51,10 @@ impl Reader {
         &self.origin
     }
 
+    pub(super) fn version(&self) -> u32 {
+        self.records.version
+    }
+
     pub(super) fn path(&self) -> PathBuf {
         self.records.path()
     }

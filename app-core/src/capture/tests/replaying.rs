@@ -181,3 +181,28 @@ fn a_lesser_device_refuses_only_what_it_would_have_to_draw() {
     assert!(player.advance().unwrap());
     assert_eq!(player.scene().count::<Instance>(), 10);
 }
+
+#[test]
+fn the_default_camera_of_a_version_2_file_stays_at_the_shifted_origin() {
+    let (mut scene, mut frames) = (Scene::new(), Frames::default());
+    frames.take(&mut scene);
+    for _ in 0..2 {
+        scene.shift_origin(Vec3::X * 100.0).unwrap();
+        frames.take(&mut scene);
+    }
+    let own = scene.add_camera(Camera::orthographic(1.0)).unwrap();
+    frames.take(&mut scene);
+    scene.remove(own).unwrap();
+    frames.take(&mut scene);
+
+    // With no texture in it, a file's items are the same in both versions.
+    let mut file = write(&Origin::default(), &frames.taken);
+    for (version, stand_in) in [(2, Some(Camera::default())), (3, None)] {
+        file[8] = version;
+        let mut player = start(open(&file).unwrap(), Limits::default());
+        for expected in [None, stand_in, stand_in, Some(Camera::orthographic(1.0)), stand_in] {
+            assert!(player.advance().unwrap());
+            assert_eq!(Vec::from_iter(player.scene().iter::<Camera>().map(|(_, it)| *it)), expected.as_slice());
+        }
+    }
+}
