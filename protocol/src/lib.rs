@@ -8,6 +8,9 @@
 //!
 //! This crate is a part of `framewright` and has no stable interface of its own.
 
+#[macro_use]
+mod tables;
+
 mod channel;
 mod chores;
 mod describe;
@@ -41,3 +44,4 @@ pub use paged::*;
 pub use patch::*;
 pub use presentation::*;
 pub use snapshot::*;
+pub use tables::*;

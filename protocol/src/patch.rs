@@ -10,7 +10,7 @@ use crate::paged::{PAGE_ROWS, PagePool, Paged, SharedPage};
 #[derive(Clone, Debug)]
 pub struct Patch<T> {
     runs: Vec<Range<u32>>,
-    /// Those of the rows that are in no page.
+    /// The values of the rows that are in no page.
     values: Vec<T>,
     /// Each with its first row.
     pages: Vec<(u32, SharedPage<T>)>,
@@ -43,7 +43,7 @@ impl<T> Patch<T> {
         }
     }
 
-    /// The same for a whole page of a table, by reference.
+    /// Adds a whole page of a table by reference. It must lie after all earlier rows.
     pub fn push_page(&mut self, first: u32, page: SharedPage<T>) {
         self.cover(first..first + PAGE_ROWS as u32);
         self.pages.push((first, page));
@@ -127,42 +127,72 @@ impl<T> Patch<T> {
     }
 
     /// Writes the rows into `table`, which grows to hold them.
-    pub fn apply(&self, table: &mut Vec<T>)
-    where
-        T: Clone + Default,
-    {
-        if table.len() < self.end() {
-            table.resize(self.end(), T::default());
+    pub fn apply(&self, table: &mut impl DenseTable<T>) {
+        table.overwrite(self);
+    }
+}
+
+/// A value for each slot, kept up to date by patches.
+pub trait DenseTable<T> {
+    /// Whether it holds a patch's shared pages without copying them.
+    const SHARES_PAGES: bool;
+
+    /// Writes a patch's rows, and grows to hold them.
+    fn overwrite(&mut self, patch: &Patch<T>);
+
+    /// A patch in which every row changes.
+    fn to_patch(&self) -> Patch<T>;
+}
+
+impl<T: Clone + Default> DenseTable<T> for Vec<T> {
+    const SHARES_PAGES: bool = false;
+
+    fn overwrite(&mut self, patch: &Patch<T>) {
+        if self.len() < patch.end() {
+            self.resize(patch.end(), T::default());
         }
-        for (first, values) in self.runs() {
+        for (first, values) in patch.runs() {
             match values {
-                [value] => table[first].clone_from(value),
-                _ => table[first..first + values.len()].clone_from_slice(values),
+                [value] => self[first].clone_from(value),
+                _ => self[first..first + values.len()].clone_from_slice(values),
             }
         }
     }
 
-    /// The same for a table that can take the shared pages as they are.
-    pub fn apply_paged(&self, table: &mut Paged<T>)
-    where
-        T: Copy + Default,
-    {
+    fn to_patch(&self) -> Patch<T> {
+        let mut patch = Patch::default();
+        patch.push(0, self);
+        patch
+    }
+}
+
+/// Only plain data is paged, since a page outlives its rows.
+impl<T: Copy + Default> DenseTable<T> for Paged<T> {
+    const SHARES_PAGES: bool = true;
+
+    fn overwrite(&mut self, patch: &Patch<T>) {
         let mut pool = PagePool::default();
-        for (mut first, mut values, page) in self.pieces() {
+        for (mut first, mut values, page) in patch.pieces() {
             if let Some(page) = page {
-                table.adopt(first, page);
+                self.adopt(first, page);
                 continue;
             }
             if let [value] = values {
-                table.edit(first, &mut pool)[0] = *value;
+                self.edit(first, &mut pool)[0] = *value;
                 continue;
             }
-            table.grow_to(first + values.len());
+            self.grow_to(first + values.len());
             while !values.is_empty() {
-                let count = table.edit(first, &mut pool).iter_mut().zip(values).map(|(row, new)| *row = *new).count();
+                let count = self.edit(first, &mut pool).iter_mut().zip(values).map(|(row, new)| *row = *new).count();
                 (first, values) = (first + count, &values[count..]);
             }
         }
+    }
+
+    fn to_patch(&self) -> Patch<T> {
+        let mut patch = Patch::default();
+        self.pieces(0..self.len()).for_each(|(first, values)| patch.push(first as u32, values));
+        patch
     }
 }
 
@@ -193,7 +223,7 @@ mod tests {
 
         let (mut flat, mut paged) = (Vec::new(), Paged::default());
         patch.apply(&mut flat);
-        patch.apply_paged(&mut paged);
+        patch.apply(&mut paged);
         assert_eq!(flat, [&[0; 250][..], &[1; 6], &[2; 256], &[3; 300]].concat());
         assert!(paged.iter().eq(&flat) && std::ptr::eq(&paged[256], &page[0]));
     }

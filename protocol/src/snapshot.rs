@@ -5,23 +5,20 @@
 
 use std::{
     any::{Any, TypeId},
-    num::NonZeroU32,
-    ops::Range,
+    ops::{Deref, DerefMut, Range},
     sync::Arc,
 };
 
 use glam::{Affine3, DVec3, UVec2, Vec2, Vec3};
 
 use crate::{
-    describe::{
-        Area, Billboards, Camera, Environment, Instance, InstanceData, Light, Line, Material, MaterialHandle, Mesh,
-        MeshHandle, Naming, Shader, Sprite, SpriteStyle, Texture, Tiled,
-    },
+    describe::{Area, Environment, InstanceData, Line, MaterialHandle, Mesh, MeshHandle, Texture, Tiled},
     event::PickId,
     graph::FrameGraph,
     handle::SceneId,
     late_pose::LatePose,
     patch::Patch,
+    tables::{ObjectKind, ObjectType, Row, TableStorage, Tables},
 };
 
 /// Everything that the render side needs for one frame. It comes back afterwards, for reuse.
@@ -88,17 +85,16 @@ pub enum PresentMode {
     Immediate,
 }
 
-/// An occupied row of a table.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Entry<T> {
-    /// The generation of the handle that names it.
-    pub generation: NonZeroU32,
-    /// The object.
-    pub value: T,
+/// What the object in one slot is now called. Names travel beside the rows, so a row without one is no larger.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Naming {
+    /// The table.
+    pub kind: ObjectKind,
+    /// The slot.
+    pub slot: u32,
+    /// `None` if it has lost its name, or has been removed.
+    pub name: Option<Arc<str>>,
 }
-
-/// A row of a table: `None` while nothing holds the slot.
-pub type Row<T> = Option<Entry<T>>;
 
 /// What one tile of a mesh or a texture holds after an edit.
 #[derive(Clone, Debug, PartialEq)]
@@ -118,29 +114,30 @@ impl<T: Tiled> Tile<T> {
     }
 }
 
-/// What changed in a scene since its last snapshot.
+/// The [`Tables`] of a snapshot, which hold the rows that changed.
+#[derive(Clone, Debug, Default)]
+pub struct ChangedRows;
+
+impl TableStorage for ChangedRows {
+    type Table<T: ObjectType> = Patch<Row<T::Stored>>;
+}
+
+/// What changed in a scene since its last snapshot. It dereferences to its tables.
 ///
-/// Once applied, every handle inside a live row names a live row.
+/// Once applied, every handle inside a live row names a live row. Code that must handle all of it names every field,
+/// so that the compiler finds each place that a new one concerns.
 #[derive(Clone, Debug, Default)]
 pub struct SceneChanges {
     /// The scene that made the handles inside.
     pub scene: SceneId,
     /// This describes the whole scene, and replaces whatever came before.
     pub is_full: bool,
-    /// Meshes.
-    pub meshes: Patch<Row<Arc<Mesh>>>,
-    /// Textures.
-    pub textures: Patch<Row<Arc<Texture>>>,
+    /// The objects.
+    pub tables: Tables<ChangedRows>,
     /// The edited tiles that lie over meshes. A row comes with all of its tiles, so it ends any earlier ones.
     pub mesh_tiles: Vec<Tile<Mesh>>,
-    /// The same for textures.
+    /// The edited tiles that lie over textures.
     pub texture_tiles: Vec<Tile<Texture>>,
-    /// Shaders.
-    pub shaders: Patch<Row<Arc<Shader>>>,
-    /// Materials.
-    pub materials: Patch<Row<Arc<Material>>>,
-    /// Instances.
-    pub instances: Patch<Row<Instance>>,
     /// Each instance's transform, by its slot. It leads into *fixed* coordinates: the world's before any shift.
     pub transforms: Patch<Affine3>,
     /// What rounding has taken from each of those translations. There are none until the origin is shifted.
@@ -151,20 +148,10 @@ pub struct SceneChanges {
     pub instance_data: Patch<InstanceData>,
     /// Joints and morph weights, by instance slot.
     pub poses: PosePatch,
-    /// Lights.
-    pub lights: Patch<Row<Light>>,
     /// The bytes for point and spot lights' shadow maps as they are now, changed or not. `None` is the default.
     pub shadow_budget: Option<u64>,
-    /// Cameras.
-    pub cameras: Patch<Row<Camera>>,
-    /// Sprites.
-    pub sprites: Patch<Row<Sprite>>,
-    /// Their styles.
-    pub sprite_styles: Patch<Row<SpriteStyle>>,
     /// Each sprite's position, by its slot.
     pub sprite_positions: Patch<Vec2>,
-    /// Sets of billboards.
-    pub billboards: Patch<Row<Billboards>>,
     /// Names, by table and then by slot.
     pub names: Vec<Naming>,
     /// The environment as it is now, changed or not.
@@ -178,30 +165,38 @@ pub struct SceneChanges {
 impl SceneChanges {
     /// Forgets the changes and keeps the capacity.
     pub fn clear(&mut self) {
-        self.is_full = false;
-        self.meshes.clear();
-        self.textures.clear();
-        self.mesh_tiles.clear();
-        self.texture_tiles.clear();
-        self.shaders.clear();
-        self.materials.clear();
-        self.instances.clear();
-        self.transforms.clear();
-        self.remainders.clear();
-        self.origin = None;
-        self.instance_data.clear();
-        self.poses.clear();
-        self.lights.clear();
-        self.shadow_budget = None;
-        self.cameras.clear();
-        self.sprites.clear();
-        self.sprite_styles.clear();
-        self.sprite_positions.clear();
-        self.billboards.clear();
-        self.names.clear();
-        self.environment = Environment::default();
-        self.lines.clear();
-        self.feature_data.clear();
+        #[rustfmt::skip]
+        let Self {
+            scene: _, is_full, tables, mesh_tiles, texture_tiles, transforms, remainders, origin, instance_data, poses,
+            shadow_budget, sprite_positions, names, environment, lines, feature_data,
+        } = self;
+        for_each_kind!(|T| T::select_mut(tables).clear());
+        (*is_full, *origin, *shadow_budget, *environment) = (false, None, None, Environment::default());
+        mesh_tiles.clear();
+        texture_tiles.clear();
+        transforms.clear();
+        remainders.clear();
+        instance_data.clear();
+        poses.clear();
+        sprite_positions.clear();
+        names.clear();
+        lines.clear();
+        feature_data.clear();
+    }
+}
+
+impl Deref for SceneChanges {
+    type Target = Tables<ChangedRows>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Self::Target {
+        &self.tables
+    }
+}
+
+impl DerefMut for SceneChanges {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.tables
     }
 }
 

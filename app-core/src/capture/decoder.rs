@@ -7,8 +7,8 @@ use std::{sync::Arc, time::Duration};
 
 use bytemuck::Pod;
 use framewright_protocol::{
-    Billboards, Camera, EnvironmentMap, Graph, GraphError, GraphSupport, Instance, Light, Limits, Material, Mesh,
-    Naming, Operation, Patch, PickId, Pose, Row, RunningGraph, SceneId, Shader, Sprite, SpriteStyle, Texture,
+    self as live, EnvironmentMap, Graph, GraphError, GraphSupport, Limits, Naming, Operation, Patch, PickId, Pose,
+    RunningGraph, SceneChanges, SceneId,
 };
 use glam::UVec2;
 
@@ -17,7 +17,7 @@ use super::{
     format::{self, Item, Mirror},
     spans::RecordedSpan,
 };
-use crate::scene::{SceneError, SceneObject, restore};
+use crate::scene::{SceneError, SceneObject, check};
 
 /// The most characters kept of a name that is only there to be shown.
 const MAX_LABEL_LENGTH: usize = 256;
@@ -129,18 +129,18 @@ impl Decoder {
             Item::Origin { .. } | Item::Frame(_) | Item::EndOfFrame | Item::EndOfFile => {
                 return Err(Fault::Grammar("a frame has no end"));
             }
-            Item::Mesh(row) => push_row::<Mesh>(&mut changes.meshes, row, scene, limits)?,
-            Item::Texture(row) => push_row::<Texture>(&mut changes.textures, row, scene, limits)?,
+            Item::Mesh(row) => push_row::<live::Mesh>(changes, row, limits)?,
+            Item::Texture(row) => push_row::<live::Texture>(changes, row, limits)?,
             Item::MeshTile(tile) => changes.mesh_tiles.push(tile.live(scene)),
             Item::TextureTile(tile) => changes.texture_tiles.push(tile.live(scene)),
-            Item::Shader(row) => push_row::<Shader>(&mut changes.shaders, row, scene, limits)?,
-            Item::Material(row) => push_row::<Material>(&mut changes.materials, row, scene, limits)?,
-            Item::Instance(row) => push_row::<Instance>(&mut changes.instances, row, scene, limits)?,
-            Item::Light(row) => push_row::<Light>(&mut changes.lights, row, scene, limits)?,
-            Item::Camera(row) => push_row::<Camera>(&mut changes.cameras, row, scene, limits)?,
-            Item::Sprite(row) => push_row::<Sprite>(&mut changes.sprites, row, scene, limits)?,
-            Item::SpriteStyle(row) => push_row::<SpriteStyle>(&mut changes.sprite_styles, row, scene, limits)?,
-            Item::Billboards(row) => push_row::<Billboards>(&mut changes.billboards, row, scene, limits)?,
+            Item::Shader(row) => push_row::<live::Shader>(changes, row, limits)?,
+            Item::Material(row) => push_row::<live::Material>(changes, row, limits)?,
+            Item::Instance(row) => push_row::<live::Instance>(changes, row, limits)?,
+            Item::Light(row) => push_row::<live::Light>(changes, row, limits)?,
+            Item::Camera(row) => push_row::<live::Camera>(changes, row, limits)?,
+            Item::Sprite(row) => push_row::<live::Sprite>(changes, row, limits)?,
+            Item::SpriteStyle(row) => push_row::<live::SpriteStyle>(changes, row, limits)?,
+            Item::Billboards(row) => push_row::<live::Billboards>(changes, row, limits)?,
             Item::Transforms(run) => push_run(&mut changes.transforms, &run, limits.max_instances())?,
             Item::Remainders(run) => push_run(&mut changes.remainders, &run, limits.max_instances())?,
             Item::InstanceData(run) => push_run(&mut changes.instance_data, &run, limits.max_instances())?,
@@ -170,7 +170,7 @@ impl Decoder {
                 graph.set_attribute(stage, name, value.live(scene))?;
             }
             Item::Line(line) => {
-                restore::check_line_count(changes.lines.len() + 1, limits)?;
+                check::line_count(changes.lines.len() + 1, limits)?;
                 changes.lines.push(line.live(scene));
             }
             Item::LatePose(pose) => {
@@ -207,12 +207,11 @@ fn run(graph: Graph) -> Result<RunningGraph, Fault> {
 
 /// An empty slot past the limit is left out: a scene that was once too large for this device can have shrunk.
 fn push_row<'a, T: SceneObject>(
-    patch: &mut Patch<Row<T::Stored>>,
+    changes: &mut SceneChanges,
     row: format::Row<impl Mirror<'a, T::Stored>>,
-    scene: SceneId,
     limits: &Limits,
 ) -> Result<(), Fault> {
-    let slot = row.slot;
+    let (scene, patch, slot) = (changes.scene, T::select_mut(&mut changes.tables), row.slot);
     require_ascending(patch.end(), slot)?;
     match T::check_slots(slot as usize + 1, limits) {
         Ok(()) => patch.push(slot, &[row.live(scene)]),

@@ -4,7 +4,8 @@ use std::{io::Write, path::PathBuf, sync::Arc, time::Duration};
 
 use bytemuck::Pod;
 use framewright_protocol::{
-    Address, EnvironmentMap, FeatureData, FrameGraph, FrameSnapshot, Naming, Patch, Row, SceneChanges,
+    Address, EnvironmentMap, FeatureData, FrameGraph, FrameSnapshot, Naming, ObjectType, Patch, Row, SceneChanges,
+    for_each_kind,
 };
 
 use super::{
@@ -108,45 +109,14 @@ impl<W: Write> Writer<W> {
     }
 
     fn changes(&mut self, changes: &SceneChanges) -> Result<(), CaptureError> {
+        #[rustfmt::skip]
         let SceneChanges {
-            scene: _,
-            is_full: _,
-            meshes,
-            textures,
-            mesh_tiles,
-            texture_tiles,
-            shaders,
-            materials,
-            instances,
-            transforms,
-            remainders,
-            origin: _,
-            instance_data,
-            poses,
-            lights,
-            shadow_budget: _,
-            cameras,
-            sprites,
-            sprite_styles,
-            sprite_positions,
-            billboards,
-            names,
-            environment,
-            lines,
-            feature_data,
+            scene: _, is_full: _, tables, mesh_tiles, texture_tiles, transforms, remainders, origin: _, instance_data,
+            poses, shadow_budget: _, sprite_positions, names, environment, lines, feature_data,
         } = changes;
-        self.rows(meshes, Item::Mesh)?;
-        self.rows(textures, Item::Texture)?;
+        for_each_kind!(|T, item in Item| self.rows(T::select(tables), item)?);
         mesh_tiles.iter().try_for_each(|tile| self.put(&Item::MeshTile(Mirror::of(tile)?)))?;
         texture_tiles.iter().try_for_each(|tile| self.put(&Item::TextureTile(Mirror::of(tile)?)))?;
-        self.rows(shaders, Item::Shader)?;
-        self.rows(materials, Item::Material)?;
-        self.rows(instances, Item::Instance)?;
-        self.rows(lights, Item::Light)?;
-        self.rows(cameras, Item::Camera)?;
-        self.rows(sprites, Item::Sprite)?;
-        self.rows(sprite_styles, Item::SpriteStyle)?;
-        self.rows(billboards, Item::Billboards)?;
         self.runs(transforms, Item::Transforms)?;
         self.runs(remainders, Item::Remainders)?;
         self.runs(instance_data, Item::InstanceData)?;

@@ -230,7 +230,7 @@ fn wave(arm: &mut ModelInstance, number: &mut usize) -> Result<(), SceneError> {
 
 /// What a snapshot would say of transforms, poses and lights.
 fn moved(scene: &mut Scene, known: &mut Option<sync::Revision>) -> String {
-    let SceneChanges { transforms, poses, lights, .. } = changes(scene, known);
+    let SceneChanges { transforms, poses, tables: Tables { lights, .. }, .. } = changes(scene, known);
     format!("{transforms:?} {poses:?} {lights:?}")
 }
 

@@ -83,7 +83,8 @@ impl Scene {
         billboards: BillboardsHandle,
         quads: impl IntoIterator<Item = Quad>,
     ) -> Result<(), SceneError> {
-        let (slot, mut set) = (self.billboards.slot(billboards)?, self.billboards.get(billboards)?.clone());
+        let (slot, mut set) =
+            (self.tables.billboards.slot(billboards)?, self.tables.billboards.get(billboards)?.clone());
         if self.uncarried_sets.0[slot].is_some() {
             set.origin = Vec3::ZERO;
         }
@@ -153,11 +154,11 @@ mod tests {
     #[test]
     fn neither_a_shift_nor_a_new_look_after_it_sends_other_quads() {
         let (mut scene, set) = shifted();
-        let before = Arc::clone(&scene.billboards.get(set).unwrap().quads);
+        let before = Arc::clone(&scene.tables.billboards.get(set).unwrap().quads);
         scene.update(set, |set| set.softness = 1.0).unwrap();
         scene.shift_origin(Vec3::X).unwrap();
         assert_eq!(drawn(&mut scene), [-100.0]);
-        assert!(Arc::ptr_eq(&before, &scene.billboards.get(set).unwrap().quads));
+        assert!(Arc::ptr_eq(&before, &scene.tables.billboards.get(set).unwrap().quads));
     }
 
     #[test]

@@ -79,12 +79,9 @@ impl<T: Clone + Default> Column<T> {
         self.drain(all, |first, values| patch.push(first, values));
     }
 
-    /// The same, but a page of which most has changed goes whole, and by reference. It is only for plain data,
-    /// since a page outlives its rows.
-    pub fn share_into(&mut self, all: bool, patch: &mut Patch<T>)
-    where
-        T: Copy,
-    {
+    /// Drains into `patch`, where a page of which most has changed goes whole, and by reference. It is only for
+    /// plain data, since a page outlives its rows.
+    pub fn share_into(&mut self, all: bool, patch: &mut Patch<T>) {
         let (Self { values, pool, dirty, .. }, mut shared) = (self, 0);
         dirty.fill_pages(values.len());
         dirty.drain_or(all.then_some(values.len()), |mut run| {

@@ -77,14 +77,14 @@ impl Scene {
         let table = T::table(self);
         for &handle in handles {
             if let uses @ 1.. = table.uses(table.slot(handle)?) {
-                return Err(SceneError::InUse { kind: T::KIND, uses });
+                return Err(SceneError::InUse { kind: T::NOUN, uses });
             }
         }
         for &handle in handles {
             if let Some(old) = T::table_mut(self).remove(slot_of(handle)) {
                 old.borrow().count_uses(self, -1);
                 T::forget_edits(self, slot_of(handle));
-                self.names.set(T::TABLE, slot_of(handle), None);
+                T::table_mut(self).names.set(slot_of(handle), None);
             }
         }
         Ok(())

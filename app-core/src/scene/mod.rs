@@ -28,9 +28,9 @@ mod tiles;
 use std::{any::Any, fmt, sync::Arc};
 
 use framewright_protocol::{
-    Billboards, Camera, CameraHandle, Color, Environment, FeatureData, Instance, InstanceData, Light, LightHandle,
-    Limits, Line, Material, MaterialHandle, Mesh, MeshHandle, Pose, SceneId, Shader, ShaderHandle, Shading,
-    SharedOrigin, Sprite, SpriteStyle, SpriteStyleHandle, Texture, TextureHandle, Value,
+    Camera, CameraHandle, Color, Environment, FeatureData, InstanceData, Light, LightHandle, Limits, Line, Material,
+    MaterialHandle, Mesh, MeshHandle, ObjectType, Pose, SceneId, Shader, ShaderHandle, Shading, SharedOrigin,
+    SpriteStyle, SpriteStyleHandle, Tables, Texture, TextureHandle, Value, for_each_kind,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
 
@@ -38,7 +38,7 @@ use column::Column;
 pub use error::SceneError;
 pub(crate) use moves::{Checked, Moves};
 pub use object::SceneObject;
-use table::Table;
+use table::SceneTables;
 use tiles::EditedTiles;
 
 use crate::model::Animators;
@@ -69,21 +69,12 @@ pub struct Scene {
     /// Counts the snapshots taken, so that a renderer can tell whether it has seen them all.
     revision: u64,
     limits: Limits,
-    meshes: Table<Mesh>,
-    textures: Table<Texture>,
-    shaders: Table<Shader>,
-    materials: Table<Material>,
-    instances: Table<Instance>,
-    lights: Table<Light>,
-    cameras: Table<Camera>,
-    sprites: Table<Sprite>,
-    sprite_styles: Table<SpriteStyle>,
-    billboards: Table<Billboards>,
+    tables: Tables<SceneTables>,
     spare_quads: billboards::SpareQuads,
     uncarried_sets: billboards::UncarriedSets,
     mesh_tiles: EditedTiles<Mesh>,
     texture_tiles: EditedTiles<Texture>,
-    /// These three are described in [`origin`].
+    /// In fixed coordinates, which [`origin`] describes along with the remainders.
     transforms: Column<Affine3>,
     remainders: Column<Vec3>,
     origin: Option<DVec3>,
@@ -92,7 +83,6 @@ pub struct Scene {
     instance_data: Column<InstanceData>,
     poses: Column<Pose>,
     sprite_positions: Column<Vec2>,
-    names: names::Names,
     /// By mesh slot. Counting them takes a pass over the vertices.
     joint_counts: Vec<usize>,
     feature_data: Column<Option<FeatureData>>,
@@ -126,20 +116,13 @@ impl Scene {
     }
 
     fn with_id(id: SceneId, limits: Limits) -> Self {
+        let mut tables = Tables::<SceneTables>::default();
+        for_each_kind!(|T| T::select_mut(&mut tables).scene = id);
         Self {
             id,
             revision: 0,
             limits,
-            meshes: Table::new(id),
-            textures: Table::new(id),
-            shaders: Table::new(id),
-            materials: Table::new(id),
-            instances: Table::new(id),
-            lights: Table::new(id),
-            cameras: Table::new(id),
-            sprites: Table::new(id),
-            sprite_styles: Table::new(id),
-            billboards: Table::new(id),
+            tables,
             spare_quads: billboards::SpareQuads::default(),
             uncarried_sets: billboards::UncarriedSets::default(),
             mesh_tiles: EditedTiles::default(),
@@ -152,7 +135,6 @@ impl Scene {
             instance_data: Column::default(),
             poses: Column::default(),
             sprite_positions: Column::default(),
-            names: names::Names::default(),
             joint_counts: Vec::new(),
             feature_data: Column::default(),
             environment: Environment::default(),
@@ -271,14 +253,8 @@ impl Default for Scene {
 
 impl fmt::Debug for Scene {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Scene")
-            .field("meshes", &self.meshes.len())
-            .field("textures", &self.textures.len())
-            .field("materials", &self.materials.len())
-            .field("instances", &self.instances.len())
-            .field("lights", &self.lights.len())
-            .field("cameras", &self.cameras.len())
-            .field("sprites", &self.sprites.len())
-            .finish_non_exhaustive()
+        let mut counts = f.debug_struct("Scene");
+        for_each_kind!(|T| counts.field(T::NOUN, &self.count::<T>()));
+        counts.finish_non_exhaustive()
     }
 }

@@ -39,7 +39,9 @@ impl Moves<'_> {
 
     #[inline]
     pub fn set_transform(&mut self, instance: InstanceHandle, world_from_local: Affine3) -> Result<(), SceneError> {
-        self.checked.transforms.push((self.scene.instances.slot(instance)?, check::transform(world_from_local)?));
+        self.checked
+            .transforms
+            .push((self.scene.tables.instances.slot(instance)?, check::transform(world_from_local)?));
         Ok(())
     }
 

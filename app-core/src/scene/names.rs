@@ -1,4 +1,4 @@
-//! Names for objects. They are kept apart from the tables, so an object without one pays nothing.
+//! Names for objects. They are kept apart from the rows, so an object without one pays nothing.
 
 use std::{collections::BTreeMap, sync::Arc};
 
@@ -25,54 +25,44 @@ impl Scene {
         name: Option<&Arc<str>>,
     ) -> Result<(), SceneError> {
         let slot = T::table(self).slot(handle)?;
-        self.names.set(T::TABLE, slot, name);
+        T::table_mut(self).names.set(slot, name);
         Ok(())
     }
 
     pub(crate) fn shared_name<T: SceneObject>(&self, handle: Handle<T>) -> Option<&Arc<str>> {
-        self.names.0[T::TABLE as usize].by_slot.get(&T::table(self).slot(handle).ok()?)
+        T::table(self).names.by_slot.get(&T::table(self).slot(handle).ok()?)
     }
 }
 
-/// The names in each table, and which have changed.
+/// The names in one table, and which have changed.
 #[derive(Default)]
-pub(super) struct Names([TableNames; ObjectKind::ALL.len()]);
-
-#[derive(Default)]
-struct TableNames {
+pub(super) struct Names {
     by_slot: BTreeMap<usize, Arc<str>>,
-    dirty: DirtySet,
+    pub dirty: DirtySet,
 }
 
 impl Names {
     #[inline]
-    pub fn set(&mut self, kind: ObjectKind, slot: usize, name: Option<&Arc<str>>) {
-        let TableNames { by_slot, dirty } = &mut self.0[kind as usize];
+    pub fn set(&mut self, slot: usize, name: Option<&Arc<str>>) {
         let name = name.filter(|name| !name.is_empty());
         let old = match name {
-            Some(name) => by_slot.insert(slot, Arc::clone(name)),
-            None if by_slot.is_empty() => return,
-            None => by_slot.remove(&slot),
+            Some(name) => self.by_slot.insert(slot, Arc::clone(name)),
+            None if self.by_slot.is_empty() => return,
+            None => self.by_slot.remove(&slot),
         };
         if old.as_ref() != name {
-            dirty.insert(slot);
+            self.dirty.insert(slot);
         }
     }
 
-    /// Lists the names that changed, or all of them, by table and then by slot, and forgets the changes.
-    pub fn drain_into(&mut self, all: bool, namings: &mut Vec<Naming>) {
-        for (kind, TableNames { by_slot, dirty }) in ObjectKind::ALL.into_iter().zip(&mut self.0) {
-            let naming = |slot: usize| Naming { kind, slot: slot as u32, name: by_slot.get(&slot).cloned() };
-            if all {
-                dirty.drain(|_| {});
-                namings.extend(by_slot.keys().copied().map(naming));
-            } else {
-                dirty.drain(|slots| namings.extend(slots.map(naming)));
-            }
+    /// Lists the names that changed, or all of them, by slot, and forgets the changes.
+    pub fn drain_into(&mut self, all: bool, kind: ObjectKind, namings: &mut Vec<Naming>) {
+        let naming = |slot: usize| Naming { kind, slot: slot as u32, name: self.by_slot.get(&slot).cloned() };
+        if all {
+            self.dirty.drain(|_| {});
+            namings.extend(self.by_slot.keys().copied().map(naming));
+        } else {
+            self.dirty.drain(|slots| namings.extend(slots.map(naming)));
         }
-    }
-
-    pub fn put_back(&mut self, namings: &[Naming]) {
-        namings.iter().for_each(|naming| self.0[naming.kind as usize].dirty.insert(naming.slot as usize));
     }
 }

@@ -1,17 +1,14 @@
-//! What sets each kind of object apart: where it is kept, what it names, and when it is valid.
+//! What sets each kind of object apart: when it is valid, what it names, and which positions it holds.
 
 use std::sync::Arc;
 
 use framewright_protocol::{
-    Billboards, Camera, Handle, Instance, Light, Limits, Material, Mesh, ObjectKind, Shader, Sprite, SpriteStyle,
+    Billboards, Camera, Handle, Instance, Light, Limits, Material, Mesh, ObjectType, Shader, Sprite, SpriteStyle,
     Texels, Texture, custom_shading, joint_count, slot_of, textures_of,
 };
-use glam::{Affine3, Vec2};
+use glam::{Affine3, Vec2, Vec3};
 
-use super::{
-    Scene, SceneError, check,
-    table::{Kind, Table},
-};
+use super::{Scene, SceneError, check, table::Table};
 
 /// A kind of object that a [`Scene`] holds: `Mesh`, `Texture`, `Shader`, `Material`, `Instance`,
 /// `Light`, `Camera`, `Sprite`, `SpriteStyle` or `Billboards`. It cannot be implemented for other types.
@@ -19,13 +16,31 @@ pub trait SceneObject: Object {}
 
 impl<T: Object> SceneObject for T {}
 
+/// Replaces each of an object's positions with what the closure makes of it.
+type ShiftPositions<T> = fn(&mut T, &mut dyn FnMut(Vec3) -> Vec3);
+
 /// The private side of [`SceneObject`].
-pub trait Object: Kind {
-    fn table(scene: &Scene) -> &Table<Self>;
-    fn table_mut(scene: &mut Scene) -> &mut Table<Self>;
+pub trait Object: ObjectType {
+    /// How it follows a shift of the origin. `None` if it holds no position in the world.
+    const SHIFT: Option<ShiftPositions<Self::Stored>>;
+
+    #[inline(always)]
+    fn table(scene: &Scene) -> &Table<Self> {
+        Self::select(&scene.tables)
+    }
+
+    #[inline(always)]
+    fn table_mut(scene: &mut Scene) -> &mut Table<Self> {
+        Self::select_mut(&mut scene.tables)
+    }
 
     /// Whether it may enter the scene, as a new object or in the place of `replacing`.
     fn check(&self, scene: &Scene, replacing: Option<Handle<Self>>) -> Result<(), SceneError>;
+
+    /// Whether an object that the scene has accepted is within other limits.
+    fn check_size(&self, _limits: &Limits) -> Result<(), SceneError> {
+        Ok(())
+    }
 
     /// Whether a table of this many slots is within the limits.
     fn check_slots(_slots: usize, _limits: &Limits) -> Result<(), SceneError> {
@@ -49,64 +64,28 @@ pub trait Object: Kind {
         None
     }
 
-    /// Drops those edits, as the row is replaced or emptied.
+    /// Drops what [`Self::edited`] shows, as the row is replaced or emptied.
     fn forget_edits(_scene: &mut Scene, _slot: usize) {}
 }
 
-macro_rules! kinds {
-    ($($type:ident: $name:literal in $stored:ty,)*) => {$(
-        impl Kind for $type {
-            type Stored = $stored;
-            const KIND: &'static str = $name;
-            const TABLE: ObjectKind = ObjectKind::$type;
-        }
-    )*};
-}
-
-kinds! {
-    Mesh: "mesh" in Arc<Self>,
-    Texture: "texture" in Arc<Self>,
-    Shader: "shader" in Arc<Self>,
-    Material: "material" in Arc<Self>,
-    Instance: "instance" in Self,
-    Light: "light" in Self,
-    Camera: "camera" in Self,
-    Sprite: "sprite" in Self,
-    SpriteStyle: "sprite style" in Self,
-    Billboards: "set of billboards" in Self,
-}
-
-macro_rules! kept_in {
-    ($table:ident) => {
-        #[inline]
-        fn table(scene: &Scene) -> &Table<Self> {
-            &scene.$table
-        }
-
-        #[inline]
-        fn table_mut(scene: &mut Scene) -> &mut Table<Self> {
-            &mut scene.$table
-        }
-    };
-    ($table:ident, $tiles:ident) => {
-        kept_in!($table);
-
-        fn edited(scene: &Scene, slot: usize) -> Option<&Self> {
-            scene.$tiles.whole(slot)
-        }
-
-        fn forget_edits(scene: &mut Scene, slot: usize) {
-            scene.$tiles.forget(slot);
-        }
-    };
-}
-
 impl Object for Mesh {
-    kept_in!(meshes, mesh_tiles);
+    const SHIFT: Option<ShiftPositions<Self::Stored>> = None;
 
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::mesh_size(self, &scene.limits)?;
         check::mesh(self)
+    }
+
+    fn check_size(&self, limits: &Limits) -> Result<(), SceneError> {
+        check::mesh_size(self, limits)
+    }
+
+    fn edited(scene: &Scene, slot: usize) -> Option<&Self> {
+        scene.mesh_tiles.whole(slot)
+    }
+
+    fn forget_edits(scene: &mut Scene, slot: usize) {
+        scene.mesh_tiles.forget(slot);
     }
 
     fn settle(&self, scene: &mut Scene, slot: usize, old: Option<&Self>) {
@@ -116,7 +95,7 @@ impl Object for Mesh {
             |old: &Self| old_joints == scene.joint_counts[slot] && old.morph_targets.len() == self.morph_targets.len();
         if old.is_some_and(|old| !same_rig(old)) {
             for posed in 0..scene.poses.values().len() {
-                let instance = scene.instances.rows.values()[posed].as_ref();
+                let instance = scene.tables.instances.rows.values()[posed].as_ref();
                 if instance.is_some_and(|instance| slot_of(instance.value.mesh) == slot) {
                     scene.reset_pose(posed);
                 }
@@ -126,12 +105,25 @@ impl Object for Mesh {
 }
 
 impl Object for Texture {
-    kept_in!(textures, texture_tiles);
+    const SHIFT: Option<ShiftPositions<Self::Stored>> = None;
 
     fn check(&self, scene: &Scene, replacing: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::texture(self, &scene.limits)?;
-        let is_target = replacing.is_some() && scene.cameras.iter().any(|(_, camera)| camera.target == replacing);
+        let is_target =
+            replacing.is_some() && scene.tables.cameras.iter().any(|(_, camera)| camera.target == replacing);
         if is_target { check_target(self) } else { Ok(()) }
+    }
+
+    fn check_size(&self, limits: &Limits) -> Result<(), SceneError> {
+        check::texture(self, limits)
+    }
+
+    fn edited(scene: &Scene, slot: usize) -> Option<&Self> {
+        scene.texture_tiles.whole(slot)
+    }
+
+    fn forget_edits(scene: &mut Scene, slot: usize) {
+        scene.texture_tiles.forget(slot);
     }
 }
 
@@ -140,7 +132,7 @@ fn check_target(texture: &Texture) -> Result<(), SceneError> {
 }
 
 impl Object for Shader {
-    kept_in!(shaders);
+    const SHIFT: Option<ShiftPositions<Self::Stored>> = None;
 
     fn check(&self, _: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         Ok(())
@@ -148,36 +140,37 @@ impl Object for Shader {
 }
 
 impl Object for Material {
-    kept_in!(materials);
+    const SHIFT: Option<ShiftPositions<Self::Stored>> = None;
 
     fn check(&self, scene: &Scene, replacing: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::material(self)?;
         if let Some(custom) = custom_shading(self) {
-            scene.shaders.slot(custom.shader)?;
-        } else if replacing.is_some_and(|old| scene.materials.get(old).is_ok_and(|old| custom_shading(old).is_some()))
-            && scene.sprite_styles.iter().any(|(_, style)| style.material == replacing)
+            scene.tables.shaders.slot(custom.shader)?;
+        } else if replacing
+            .is_some_and(|old| scene.tables.materials.get(old).is_ok_and(|old| custom_shading(old).is_some()))
+            && scene.tables.sprite_styles.iter().any(|(_, style)| style.material == replacing)
         {
             check_shades_sprites(self)?;
         }
-        textures_of(self).try_for_each(|texture| scene.textures.slot(texture).map(drop))
+        textures_of(self).try_for_each(|texture| scene.tables.textures.slot(texture).map(drop))
     }
 
     fn count_uses(&self, scene: &mut Scene, change: i32) {
-        textures_of(self).for_each(|texture| scene.textures.count_use(texture, change));
+        textures_of(self).for_each(|texture| scene.tables.textures.count_use(texture, change));
         if let Some(custom) = custom_shading(self) {
-            scene.shaders.count_use(custom.shader, change);
+            scene.tables.shaders.count_use(custom.shader, change);
         }
     }
 }
 
 impl Object for Instance {
-    kept_in!(instances);
+    const SHIFT: Option<ShiftPositions<Self::Stored>> = None;
 
     #[inline]
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::that(self.draw_distance >= 0.0, "the instance's draw distance", "zero or more")?;
-        scene.meshes.slot(self.mesh)?;
-        scene.materials.slot(self.material).map(drop)
+        scene.tables.meshes.slot(self.mesh)?;
+        scene.tables.materials.slot(self.material).map(drop)
     }
 
     #[inline]
@@ -187,8 +180,8 @@ impl Object for Instance {
 
     #[inline]
     fn count_uses(&self, scene: &mut Scene, change: i32) {
-        scene.meshes.count_use(self.mesh, change);
-        scene.materials.count_use(self.material, change);
+        scene.tables.meshes.count_use(self.mesh, change);
+        scene.tables.materials.count_use(self.material, change);
     }
 
     #[inline]
@@ -204,10 +197,14 @@ impl Object for Instance {
 }
 
 impl Object for Light {
-    kept_in!(lights);
+    const SHIFT: Option<ShiftPositions<Self::Stored>> = Some(|light, shift| light.position = shift(light.position));
 
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::light(self, &scene.limits)
+    }
+
+    fn check_size(&self, limits: &Limits) -> Result<(), SceneError> {
+        check::light(self, limits)
     }
 
     fn check_slots(slots: usize, _: &Limits) -> Result<(), SceneError> {
@@ -216,11 +213,14 @@ impl Object for Light {
 }
 
 impl Object for Camera {
-    kept_in!(cameras);
+    const SHIFT: Option<ShiftPositions<Self::Stored>> = Some(|camera, shift| {
+        camera.world_from_view.translation = shift(camera.world_from_view.translation);
+        camera.fog.iter_mut().for_each(|fog| fog.height = shift(Vec3::Y * fog.height).y);
+    });
 
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::camera(self)?;
-        self.target.map_or(Ok(()), |target| check_target(scene.textures.get(target)?))
+        self.target.map_or(Ok(()), |target| check_target(scene.tables.textures.get(target)?))
     }
 
     fn check_slots(slots: usize, _: &Limits) -> Result<(), SceneError> {
@@ -229,19 +229,19 @@ impl Object for Camera {
 
     fn count_uses(&self, scene: &mut Scene, change: i32) {
         if let Some(target) = self.target {
-            scene.textures.count_use(target, change);
+            scene.tables.textures.count_use(target, change);
         }
     }
 }
 
 impl Object for Sprite {
-    kept_in!(sprites);
+    const SHIFT: Option<ShiftPositions<Self::Stored>> = None;
 
     #[inline]
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::sprite(self)?;
-        self.style.map_or(Ok(()), |style| scene.sprite_styles.slot(style).map(drop))?;
-        self.texture.map_or(Ok(()), |texture| scene.textures.slot(texture).map(drop))
+        self.style.map_or(Ok(()), |style| scene.tables.sprite_styles.slot(style).map(drop))?;
+        self.texture.map_or(Ok(()), |texture| scene.tables.textures.slot(texture).map(drop))
     }
 
     fn check_slots(slots: usize, limits: &Limits) -> Result<(), SceneError> {
@@ -251,10 +251,10 @@ impl Object for Sprite {
     #[inline]
     fn count_uses(&self, scene: &mut Scene, change: i32) {
         if let Some(texture) = self.texture {
-            scene.textures.count_use(texture, change);
+            scene.tables.textures.count_use(texture, change);
         }
         if let Some(style) = self.style {
-            scene.sprite_styles.count_use(style, change);
+            scene.tables.sprite_styles.count_use(style, change);
         }
     }
 
@@ -266,11 +266,11 @@ impl Object for Sprite {
 }
 
 impl Object for SpriteStyle {
-    kept_in!(sprite_styles);
+    const SHIFT: Option<ShiftPositions<Self::Stored>> = None;
 
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::sprite_style(self)?;
-        self.material.map_or(Ok(()), |material| check_shades_sprites(scene.materials.get(material)?))
+        self.material.map_or(Ok(()), |material| check_shades_sprites(scene.tables.materials.get(material)?))
     }
 
     fn check_slots(slots: usize, limits: &Limits) -> Result<(), SceneError> {
@@ -281,7 +281,7 @@ impl Object for SpriteStyle {
 
     fn count_uses(&self, scene: &mut Scene, change: i32) {
         if let Some(material) = self.material {
-            scene.materials.count_use(material, change);
+            scene.tables.materials.count_use(material, change);
         }
     }
 }
@@ -291,15 +291,19 @@ fn check_shades_sprites(material: &Material) -> Result<(), SceneError> {
 }
 
 impl Object for Billboards {
-    kept_in!(billboards);
+    const SHIFT: Option<ShiftPositions<Self::Stored>> = Some(|set, shift| set.origin = shift(set.origin));
 
     fn check(&self, scene: &Scene, replacing: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::billboards(self, &scene.limits)?;
-        let old = replacing.and_then(|handle| scene.billboards.get(handle).ok());
+        let old = replacing.and_then(|handle| scene.tables.billboards.get(handle).ok());
         if !old.is_some_and(|old| Arc::ptr_eq(&old.quads, &self.quads)) {
             check::quads(&self.quads)?;
         }
-        self.texture.map_or(Ok(()), |texture| scene.textures.slot(texture).map(drop))
+        self.texture.map_or(Ok(()), |texture| scene.tables.textures.slot(texture).map(drop))
+    }
+
+    fn check_size(&self, limits: &Limits) -> Result<(), SceneError> {
+        check::billboards(self, limits)
     }
 
     fn check_slots(slots: usize, _: &Limits) -> Result<(), SceneError> {
@@ -308,7 +312,7 @@ impl Object for Billboards {
 
     fn count_uses(&self, scene: &mut Scene, change: i32) {
         if let Some(texture) = self.texture {
-            scene.textures.count_use(texture, change);
+            scene.tables.textures.count_use(texture, change);
         }
     }
 
@@ -319,12 +323,12 @@ impl Object for Billboards {
     }
 
     fn into_row(self, scene: &mut Scene, slot: usize) -> Self {
-        let Some(row) = &scene.billboards.rows.values()[slot] else { return self };
+        let Some(row) = &scene.tables.billboards.rows.values()[slot] else { return self };
         scene.uncarried_sets.row_for(slot, &row.value, self)
     }
 
     fn edited(scene: &Scene, slot: usize) -> Option<&Self> {
-        scene.uncarried_sets.view(slot, &scene.billboards.rows.values()[slot].as_ref()?.value)
+        scene.uncarried_sets.view(slot, &scene.tables.billboards.rows.values()[slot].as_ref()?.value)
     }
 
     fn forget_edits(scene: &mut Scene, slot: usize) {

@@ -3,27 +3,22 @@
 //! Instances are stored in *fixed* coordinates, which are the world's before any shift. Once there has been one, a
 //! translation is stored as two `f32`: the nearest, which culling goes by, and the remainder, which drawing adds to it.
 
+use framewright_protocol::{ObjectKind, ObjectType, for_each_kind};
 use glam::{Affine3, DVec3, Vec3};
 use rustc_hash::FxHashMap;
 
-use super::{Scene, SceneError, check};
+use super::{Scene, SceneError, check, object::Object};
 
 /// Two `f32` still hold a few millimetres here.
 const MAX_METRES: f64 = 1e12;
 
-/// Something whose position a shift rewrites, by its slot.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Holder {
-    Camera(usize),
-    Fog(usize),
-    Light(usize),
-    Billboards(usize),
-}
-
 /// What the last shift rounded to an `f32`. While the game leaves such a position alone, the next shift goes on from here,
 /// so a lamp is still on its post when the origin comes back from afar.
 #[derive(Default)]
-pub(super) struct ExactPositions(FxHashMap<Holder, DVec3>);
+pub(super) struct ExactPositions(FxHashMap<PositionId, DVec3>);
+
+/// An object's kind and slot, and which of its positions is meant.
+type PositionId = (ObjectKind, usize, u32);
 
 impl Scene {
     /// Makes the point `to` the world's origin, so that what is near it can be placed with all of an `f32`'s precision.
@@ -47,63 +42,33 @@ impl Scene {
         let moved = self.origin() + to.as_dvec3();
         check_origin(moved)?;
         // Named one by one, so that nothing new can hold a position and be forgotten.
+        #[rustfmt::skip]
         let Self {
-            origin,
-            exact_positions,
-            cameras,
-            lights,
-            billboards,
-            uncarried_sets,
-            lines,
-            // In fixed coordinates.
-            transforms: _,
-            remainders: _,
-            // Local to an instance, or in the sprites' plane.
-            meshes: _,
-            mesh_tiles: _,
-            poses: _,
-            sprites: _,
-            sprite_styles: _,
-            sprite_positions: _,
-            // Only the game knows what these mean.
-            materials: _,
-            instance_data: _,
-            feature_data: _,
-            // These keep no position from one call to the next.
-            id: _,
-            revision: _,
-            limits: _,
-            textures: _,
-            texture_tiles: _,
-            shaders: _,
-            instances: _,
-            spare_quads: _,
-            shared_origin: _,
-            names: _,
-            joint_counts: _,
-            environment: _,
-            shadow_budget: _,
-            moves: _,
-            animators: _,
-            #[cfg(feature = "text")]
-                glyphs: _,
+            tables, origin, exact_positions, uncarried_sets, lines,
+            // In fixed coordinates, local to an instance, or in the sprites' plane:
+            transforms: _, remainders: _, mesh_tiles: _, poses: _, sprite_positions: _,
+            // With a meaning that only the game knows:
+            instance_data: _, feature_data: _,
+            // With no position that lasts from one call to the next:
+            id: _, revision: _, limits: _, texture_tiles: _, spare_quads: _, shared_origin: _, joint_counts: _,
+            environment: _, shadow_budget: _, moves: _, animators: _, #[cfg(feature = "text")] glyphs: _,
         } = self;
         let known = std::mem::take(&mut exact_positions.0);
-        let mut shift = |holder: Holder, position: Vec3| {
-            let exact = known.get(&holder).filter(|exact| exact.as_vec3() == position);
-            let shifted = exact.copied().unwrap_or(position.as_dvec3()) - to.as_dvec3();
-            let shifted = if matches!(holder, Holder::Fog(_)) { shifted * DVec3::Y } else { shifted };
-            exact_positions.0.insert(holder, shifted);
+        let mut shift = |id: PositionId, position: Vec3| {
+            let exact = known.get(&id).copied().unwrap_or(DVec3::NAN);
+            let shifted = DVec3::select(exact.as_vec3().cmpeq(position), exact, position.as_dvec3()) - to.as_dvec3();
+            exact_positions.0.insert(id, shifted);
             shifted.as_vec3()
         };
-        cameras.edit_each(|slot, camera| {
-            camera.world_from_view.translation = shift(Holder::Camera(slot), camera.world_from_view.translation);
-            if let Some(fog) = &mut camera.fog {
-                fog.height = shift(Holder::Fog(slot), Vec3::Y * fog.height).y;
-            }
+        for_each_kind!(|T| if let Some(shift_positions) = T::SHIFT {
+            T::select_mut(tables).edit_each(|slot, object| {
+                let mut count = 0;
+                shift_positions(object, &mut |position| {
+                    count += 1;
+                    shift((T::KIND, slot, count), position)
+                });
+            });
         });
-        lights.edit_each(|slot, light| light.position = shift(Holder::Light(slot), light.position));
-        billboards.edit_each(|slot, set| set.origin = shift(Holder::Billboards(slot), set.origin));
         uncarried_sets.forget_views();
         lines.iter_mut().for_each(|line| (line.from, line.to) = (line.from - to, line.to - to));
         *origin = Some(moved);
@@ -141,7 +106,7 @@ impl Scene {
         *self.remainders.edit(slot) = (fixed - translation.as_dvec3()).as_vec3();
     }
 
-    /// Reads it back.
+    /// An instance's transform, counted from the origin as it is now.
     #[inline]
     pub(super) fn placed(&self, slot: usize) -> Affine3 {
         let mut transform = self.transforms.values()[slot];

@@ -18,7 +18,7 @@ impl Scene {
         size: impl Into<[u32; 2]>,
         texels: &[u8],
     ) -> Result<(), SceneError> {
-        let (slot, base) = self.textures.stored(texture)?;
+        let (slot, base) = self.tables.textures.stored(texture)?;
         let part = base.with_bytes(size.into().into(), texels);
         self.texture_tiles.write(slot, base, texture_area(base, origin.into().into(), &part)?, &part);
         Ok(())
@@ -37,7 +37,7 @@ impl Scene {
         first_index: u32,
         part: &Mesh,
     ) -> Result<(), SceneError> {
-        let (slot, base) = self.meshes.stored(mesh)?;
+        let (slot, base) = self.tables.meshes.stored(mesh)?;
         self.mesh_tiles.write(slot, base, mesh_area(base, UVec2::new(first_vertex, first_index), part)?, part);
         Ok(())
     }

@@ -34,7 +34,7 @@ impl Scene {
     /// Where an instance is.
     #[inline]
     pub fn transform(&self, instance: InstanceHandle) -> Result<Affine3, SceneError> {
-        Ok(self.placed(self.instances.slot(instance)?))
+        Ok(self.placed(self.tables.instances.slot(instance)?))
     }
 
     /// Moves an instance. It may shear or mirror.
@@ -44,7 +44,7 @@ impl Scene {
         instance: InstanceHandle,
         world_from_local: impl Into<Affine3>,
     ) -> Result<(), SceneError> {
-        let (slot, transform) = (self.instances.slot(instance)?, check::transform(world_from_local.into())?);
+        let (slot, transform) = (self.tables.instances.slot(instance)?, check::transform(world_from_local.into())?);
         self.place(slot, transform);
         Ok(())
     }
@@ -58,14 +58,14 @@ impl Scene {
             return self
                 .move_together(|all| moves.into_iter().try_for_each(|(it, to)| all.set_transform(it, to.into())));
         }
-        let instances = &self.instances;
+        let instances = &self.tables.instances;
         let checked = |(instance, to): (_, T)| Ok((instances.slot(instance)?, check::transform(to.into())?));
         self.transforms.edit_all(moves.into_iter().map(checked))
     }
 
     /// An instance's tint and values.
     pub fn instance_data(&self, instance: InstanceHandle) -> Result<InstanceData, SceneError> {
-        Ok(self.instance_data.values().get(self.instances.slot(instance)?).copied().unwrap_or_default())
+        Ok(self.instance_data.values().get(self.tables.instances.slot(instance)?).copied().unwrap_or_default())
     }
 
     /// Tints an instance, and gives it values for a custom material. It costs about what moving it does.
@@ -73,7 +73,7 @@ impl Scene {
     /// A scene's first call has its materials compiled again, so make one while loading.
     #[inline]
     pub fn set_instance_data(&mut self, instance: InstanceHandle, data: InstanceData) -> Result<(), SceneError> {
-        let slot = self.instances.slot(instance)?;
+        let slot = self.tables.instances.slot(instance)?;
         check::instance_data(&data)?;
         *self.instance_data.edit(slot) = data;
         Ok(())
@@ -109,10 +109,10 @@ impl Scene {
         joints: &'a [Affine3],
         morph_weights: &[f32],
     ) -> Result<&'a [Affine3], SceneError> {
-        let mesh = self.instances.get(instance)?.mesh;
+        let mesh = self.tables.instances.get(instance)?.mesh;
         let joint_count = self.joint_counts[slot_of(mesh)];
         let joints = &joints[..joint_count.min(joints.len())];
-        check::pose(joints, joint_count, morph_weights, self.meshes.get(mesh)?.morph_targets.len())?;
+        check::pose(joints, joint_count, morph_weights, self.tables.meshes.get(mesh)?.morph_targets.len())?;
         Ok(joints)
     }
 
@@ -151,14 +151,14 @@ impl Scene {
     /// Where a sprite's anchor is.
     #[inline]
     pub fn sprite_position(&self, sprite: SpriteHandle) -> Result<Vec2, SceneError> {
-        Ok(self.sprite_positions.values()[self.sprites.slot(sprite)?])
+        Ok(self.sprite_positions.values()[self.tables.sprites.slot(sprite)?])
     }
 
     /// Moves a sprite.
     // A call costs as much as the move does, and a mere hint is not always taken.
     #[inline(always)]
     pub fn set_sprite_position(&mut self, sprite: SpriteHandle, position: Vec2) -> Result<(), SceneError> {
-        let (slot, position) = (self.sprites.slot(sprite)?, check::sprite_position(position)?);
+        let (slot, position) = (self.tables.sprites.slot(sprite)?, check::sprite_position(position)?);
         *self.sprite_positions.edit(slot) = position;
         Ok(())
     }
@@ -168,7 +168,7 @@ impl Scene {
         &mut self,
         moves: impl IntoIterator<Item = (SpriteHandle, Vec2)>,
     ) -> Result<(), SceneError> {
-        let sprites = &self.sprites;
+        let sprites = &self.tables.sprites;
         let checked = |(sprite, to)| Ok((sprites.slot(sprite)?, check::sprite_position(to)?));
         self.sprite_positions.edit_all(moves.into_iter().map(checked))
     }

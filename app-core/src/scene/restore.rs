@@ -5,34 +5,29 @@
 //! same one. So the tables change together:
 //!
 //! 1. The rows that are about to go let go of what they name.
-//! 2. Each table takes its new rows, after the tables that they can name. What is still in use cannot go.
-//! 3. What spans tables is checked. Up to here, an error puts the old rows back.
+//! 2. Each table takes its new rows. What is still in use cannot go.
+//! 3. The new rows are checked, and then what spans tables. Up to here, an error puts the old rows back.
 //! 4. The rest is written, which cannot fail.
 
 use std::{borrow::Borrow, iter, sync::Arc};
 
 use framewright_protocol::{
-    Area, Billboards, Camera, Entry, Instance, LatePose, Light, Limits, Material, Mesh, Naming, Patch, Row,
-    SceneChanges, Shader, Sprite, SpriteStyle, Texture, Tile, joint_count, slot_of,
+    Area, Camera, Entry, Instance, LatePose, Mesh, Naming, ObjectType, Patch, Row, SceneChanges, TableStorage, Tables,
+    Tile, for_each_kind, joint_count, slot_of,
 };
-
 use glam::UVec2;
 
 use super::{Scene, SceneError, check, column::Column, object::Object, origin::check_origin, parts};
 
 /// The rows that a snapshot replaces, in case it fails. Kept between snapshots for its capacity.
+pub(crate) type Undo = Tables<ReplacedRows>;
+
 #[derive(Debug, Default)]
-pub(crate) struct Undo {
-    meshes: Patch<Row<Arc<Mesh>>>,
-    textures: Patch<Row<Arc<Texture>>>,
-    shaders: Patch<Row<Arc<Shader>>>,
-    materials: Patch<Row<Arc<Material>>>,
-    instances: Patch<Row<Instance>>,
-    lights: Patch<Row<Light>>,
-    cameras: Patch<Row<Camera>>,
-    sprites: Patch<Row<Sprite>>,
-    sprite_styles: Patch<Row<SpriteStyle>>,
-    billboards: Patch<Row<Billboards>>,
+pub(crate) struct ReplacedRows;
+
+impl TableStorage for ReplacedRows {
+    /// The old rows, and how many slots the table had.
+    type Table<T: ObjectType> = (Patch<Row<T::Stored>>, usize);
 }
 
 /// Makes `scene` what the scene of `changes` was, apart from its feature data. An error leaves it as it was.
@@ -46,10 +41,6 @@ pub(crate) fn apply(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) 
     patch(&mut fresh, changes, undo).map(|()| *scene = fresh)
 }
 
-pub(crate) fn check_line_count(lines: usize, limits: &Limits) -> Result<(), SceneError> {
-    check::line_count(lines, limits)
-}
-
 pub(crate) fn check_late_pose(pose: &LatePose) -> Result<(), SceneError> {
     let mut camera = Camera::orthographic(1.0);
     camera.world_from_view = pose.world_from_view;
@@ -59,45 +50,41 @@ pub(crate) fn check_late_pose(pose: &LatePose) -> Result<(), SceneError> {
 fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(), SceneError> {
     check_values(scene, changes)?;
 
-    let mut tables: [&mut dyn Exchange; _] = [
-        &mut Rows::<Mesh>::release(scene, &changes.meshes, &mut undo.meshes),
-        &mut Rows::<Texture>::release(scene, &changes.textures, &mut undo.textures),
-        &mut Rows::<Shader>::release(scene, &changes.shaders, &mut undo.shaders),
-        &mut Rows::<Material>::release(scene, &changes.materials, &mut undo.materials),
-        &mut Rows::<Instance>::release(scene, &changes.instances, &mut undo.instances),
-        &mut Rows::<Light>::release(scene, &changes.lights, &mut undo.lights),
-        &mut Rows::<Camera>::release(scene, &changes.cameras, &mut undo.cameras),
-        &mut Rows::<SpriteStyle>::release(scene, &changes.sprite_styles, &mut undo.sprite_styles),
-        &mut Rows::<Sprite>::release(scene, &changes.sprites, &mut undo.sprites),
-        &mut Rows::<Billboards>::release(scene, &changes.billboards, &mut undo.billboards),
-    ];
-    let admitted = tables.iter_mut().try_for_each(|table| table.admit(scene));
-    let checked = admitted.and_then(|()| check_across_tables(scene, changes)).and_then(|()| {
+    for_each_kind!(|T| RowExchange::<T>::new(changes, undo).release(scene));
+    let mut admit = || {
+        for_each_kind!(|T| RowExchange::<T>::new(changes, undo).overwrite(scene)?);
+        for_each_kind!(|T| RowExchange::<T>::new(changes, undo).check(scene)?);
+        check_across_tables(scene, changes)?;
         let meshes = check_tiles(scene, &changes.mesh_tiles, parts::mesh_area)?;
-        Ok((meshes, check_tiles(scene, &changes.texture_tiles, parts::texture_area)?))
-    });
-    let (meshes, textures) = checked.inspect_err(|_| tables.iter_mut().for_each(|table| table.revert(scene)))?;
-    tables.iter_mut().for_each(|table| table.settle(scene, &changes.names));
+        Ok::<_, SceneError>((meshes, check_tiles(scene, &changes.texture_tiles, parts::texture_area)?))
+    };
+    let (meshes, textures) =
+        admit().inspect_err(|_| for_each_kind!(|T| RowExchange::<T>::new(changes, undo).revert(scene)))?;
 
-    for (tile, (base, area)) in changes.mesh_tiles.iter().zip(meshes) {
+    #[rustfmt::skip]
+    let SceneChanges {
+        scene: _, is_full: _, tables: _, mesh_tiles, texture_tiles, transforms, remainders, origin, instance_data,
+        poses, shadow_budget, sprite_positions, names, environment, lines, feature_data: _,
+    } = changes;
+    for_each_kind!(|T| RowExchange::<T>::new(changes, undo).settle(scene, names));
+    for (tile, (base, area)) in mesh_tiles.iter().zip(meshes) {
         scene.mesh_tiles.write(tile.slot as usize, &base, area, &tile.value);
     }
-    for (tile, (base, area)) in changes.texture_tiles.iter().zip(textures) {
+    for (tile, (base, area)) in texture_tiles.iter().zip(textures) {
         scene.texture_tiles.write(tile.slot as usize, &base, area, &tile.value);
     }
-    changes.transforms.rows().for_each(|(slot, transform)| *scene.transforms.edit(slot) = *transform);
-    changes.remainders.rows().for_each(|(slot, remainder)| *scene.remainders.edit(slot) = *remainder);
-    scene.origin = changes.origin;
-    changes.instance_data.rows().for_each(|(slot, data)| *scene.instance_data.edit(slot) = *data);
-    changes.sprite_positions.rows().for_each(|(slot, position)| *scene.sprite_positions.edit(slot) = *position);
-    for (slot, joints, weights) in changes.poses.rows() {
+    transforms.rows().for_each(|(slot, transform)| *scene.transforms.edit(slot) = *transform);
+    remainders.rows().for_each(|(slot, remainder)| *scene.remainders.edit(slot) = *remainder);
+    instance_data.rows().for_each(|(slot, data)| *scene.instance_data.edit(slot) = *data);
+    sprite_positions.rows().for_each(|(slot, position)| *scene.sprite_positions.edit(slot) = *position);
+    for (slot, joints, weights) in poses.rows() {
         if instance_in(scene, slot).is_some() {
             scene.poses.edit(slot).set(joints, weights);
         }
     }
-    scene.environment.clone_from(&changes.environment);
-    scene.shadow_budget = changes.shadow_budget;
-    scene.lines.clone_from(&changes.lines);
+    (scene.origin, scene.shadow_budget) = (*origin, *shadow_budget);
+    scene.environment.clone_from(environment);
+    scene.lines.clone_from(lines);
     Ok(())
 }
 
@@ -137,7 +124,7 @@ fn check_growth<T>(slots: usize, patch: &Patch<T>) -> Result<(), SceneError> {
 
 fn check_across_tables(scene: &Scene, changes: &SceneChanges) -> Result<(), SceneError> {
     if !changes.textures.is_empty() {
-        scene.cameras.iter().try_for_each(|(handle, camera)| camera.check(scene, Some(handle)))?;
+        scene.tables.cameras.iter().try_for_each(|(handle, camera)| camera.check(scene, Some(handle)))?;
     }
     // The scene's own counts are still those of the old meshes.
     let counted = |(slot, row): (usize, &Row<Arc<Mesh>>)| Some((slot, joint_count(&row.as_ref()?.value)));
@@ -149,7 +136,7 @@ fn check_across_tables(scene: &Scene, changes: &SceneChanges) -> Result<(), Scen
             Ok(index) => new_counts[index].1,
             Err(_) => scene.joint_counts[slot_of(instance.mesh)],
         };
-        check::pose(joints, joint_count, weights, scene.meshes.get(instance.mesh)?.morph_targets.len())?;
+        check::pose(joints, joint_count, weights, scene.tables.meshes.get(instance.mesh)?.morph_targets.len())?;
     }
     Ok(())
 }
@@ -162,41 +149,38 @@ fn check_tiles<T: Object<Stored = Arc<T>>>(
 ) -> Result<Vec<(Arc<T>, Area)>, SceneError> {
     let check = |tile: &Tile<T>| {
         let row = T::table(scene).rows.values().get(tile.slot as usize).and_then(Option::as_ref);
-        let base = &row.ok_or(SceneError::StaleHandle { kind: T::KIND })?.value;
+        let base = &row.ok_or(SceneError::StaleHandle { kind: T::NOUN })?.value;
         Ok((Arc::clone(base), area_of(base, tile.origin, &tile.value)?))
     };
     tiles.iter().map(check).collect()
 }
 
 fn instance_in(scene: &Scene, slot: usize) -> Option<Instance> {
-    Some(scene.instances.rows.values().get(slot)?.as_ref()?.value)
+    Some(scene.tables.instances.rows.values().get(slot)?.as_ref()?.value)
 }
 
-/// One table's part in a snapshot. `admit` is followed by either `revert` or `settle`.
-trait Exchange {
-    fn admit(&mut self, scene: &mut Scene) -> Result<(), SceneError>;
-    fn revert(&mut self, scene: &mut Scene);
-    fn settle(&mut self, scene: &mut Scene, names: &[Naming]);
-}
-
-struct Rows<'a, T: Object> {
+/// One table's part in a snapshot. `release` is followed, in the end, by either `revert` or `settle`.
+struct RowExchange<'a, T: Object> {
     new: &'a Patch<Row<T::Stored>>,
     /// What was in those of the slots that the table already had.
     old: &'a mut Patch<Row<T::Stored>>,
-    old_slots: usize,
-    is_admitted: bool,
+    old_slots: &'a mut usize,
 }
 
-impl<'a, T: Object> Rows<'a, T> {
-    fn release(scene: &mut Scene, new: &'a Patch<Row<T::Stored>>, old: &'a mut Patch<Row<T::Stored>>) -> Self {
+impl<'a, T: Object> RowExchange<'a, T> {
+    fn new(changes: &'a SceneChanges, undo: &'a mut Undo) -> Self {
+        let (old, old_slots) = T::select_mut(undo);
+        Self { new: T::select(&changes.tables), old, old_slots }
+    }
+
+    fn release(self, scene: &mut Scene) {
         let rows = T::table(scene).rows.values();
-        let old_slots = rows.len();
-        for (first, values) in new.runs().take_while(|&(first, _)| first < old_slots) {
-            let known = rows.pieces(first..old_slots.min(first + values.len()));
-            known.for_each(|(first, values)| old.push(first as u32, values));
+        *self.old_slots = rows.len();
+        for (first, values) in self.new.runs().take_while(|&(first, _)| first < rows.len()) {
+            let known = rows.pieces(first..rows.len().min(first + values.len()));
+            known.for_each(|(first, values)| self.old.push(first as u32, values));
         }
-        Self::count_uses(old, scene, -1);
-        Self { new, old, old_slots, is_admitted: false }
+        Self::count_uses(self.old, scene, -1);
     }
 
     fn count_uses(rows: &Patch<Row<T::Stored>>, scene: &mut Scene, change: i32) {
@@ -208,52 +192,49 @@ impl<'a, T: Object> Rows<'a, T> {
         let old = self.old.values().map(Option::as_ref).chain(iter::repeat(None));
         self.new.rows().zip(old).map(|((slot, new), old)| (slot, [new.as_ref(), old]))
     }
-}
 
-impl<T: Object> Exchange for Rows<'_, T> {
-    fn admit(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
-        check_growth(self.old_slots, self.new)?;
+    fn overwrite(self, scene: &mut Scene) -> Result<(), SceneError> {
+        check_growth(*self.old_slots, self.new)?;
         for (slot, [new, old]) in self.pairs() {
             let is_same_object = new.map(|new| new.generation) == old.map(|old| old.generation);
             if let (false, uses @ 1..) = (is_same_object, T::table(scene).uses(slot)) {
-                return Err(SceneError::InUse { kind: T::KIND, uses });
+                return Err(SceneError::InUse { kind: T::NOUN, uses });
             }
             if let Some(new) = new {
                 check::that(new.generation.get() % 2 == 1, "a live object's generation", "odd")?;
                 T::check_slots(slot + 1, &scene.limits)?;
-                new.value.borrow().check(scene, None)?;
             }
         }
         T::table_mut(scene).overwrite(self.new);
-        Self::count_uses(self.new, scene, 1);
-        self.is_admitted = true;
         Ok(())
     }
 
-    fn revert(&mut self, scene: &mut Scene) {
-        if self.is_admitted {
-            Self::count_uses(self.new, scene, -1);
-            T::table_mut(scene).truncate(self.old_slots);
-            T::table_mut(scene).overwrite(self.old);
-        }
+    fn check(self, scene: &Scene) -> Result<(), SceneError> {
+        self.new.values().flatten().try_for_each(|entry| entry.value.borrow().check(scene, None))
+    }
+
+    fn revert(self, scene: &mut Scene) {
+        T::table_mut(scene).truncate(*self.old_slots);
+        T::table_mut(scene).overwrite(self.old);
         Self::count_uses(self.old, scene, 1);
         self.old.clear();
     }
 
-    fn settle(&mut self, scene: &mut Scene, names: &[Naming]) {
+    fn settle(self, scene: &mut Scene, names: &[Naming]) {
+        Self::count_uses(self.new, scene, 1);
         for (slot, [new, old]) in self.pairs() {
             let old = old.filter(|old| new.is_some_and(|new| new.generation == old.generation));
             T::forget_edits(scene, slot);
             if old.is_none() {
-                scene.names.set(T::TABLE, slot, None);
+                T::table_mut(scene).names.set(slot, None);
             }
             if let Some(new) = new {
                 new.value.borrow().settle(scene, slot, old.map(|old| old.value.borrow()));
             }
         }
-        for Naming { slot, name, .. } in names.iter().filter(|naming| naming.kind == T::TABLE) {
+        for Naming { slot, name, .. } in names.iter().filter(|naming| naming.kind == T::KIND) {
             if let Some(Some(_)) = T::table(scene).rows.values().get(*slot as usize) {
-                scene.names.set(T::TABLE, *slot as usize, name.as_ref());
+                T::table_mut(scene).names.set(*slot as usize, name.as_ref());
             }
         }
         self.old.clear();

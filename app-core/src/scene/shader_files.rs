@@ -20,7 +20,7 @@ impl Scene {
     /// first such file is returned as an error, once all the others have been reloaded.
     pub fn reload_shaders(&mut self) -> Result<usize, SceneError> {
         let (mut changed, mut unreadable) = (Vec::new(), None);
-        for (handle, old) in self.shaders.iter() {
+        for (handle, old) in self.tables.shaders.iter() {
             match old.file.as_deref().map(read) {
                 Some(Ok(new)) if new.source != old.source => changed.push((handle, new)),
                 Some(Err(error)) => unreadable = unreadable.or(Some(error)),

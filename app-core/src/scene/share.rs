@@ -13,11 +13,11 @@ impl Scene {
 
     /// Adds a mesh of `owner` without copying it or checking its vertices again.
     pub(crate) fn share_mesh(&mut self, owner: &Self, mesh: MeshHandle) -> Result<MeshHandle, SceneError> {
-        let (slot, base) = owner.meshes.stored(mesh)?;
+        let (slot, base) = owner.tables.meshes.stored(mesh)?;
         let mesh = owner.mesh_tiles.whole(slot).map_or_else(|| Arc::clone(base), |edited| Arc::new(edited.clone()));
         check::mesh_size(&mesh, &self.limits)?;
-        mesh.settle(self, self.meshes.next_slot(), None);
-        Ok(self.meshes.insert(mesh))
+        mesh.settle(self, self.tables.meshes.next_slot(), None);
+        Ok(self.tables.meshes.insert(mesh))
     }
 
     /// Whether `value` is one that the scene would take.
@@ -30,7 +30,7 @@ impl Scene {
         let table = T::table(self);
         match table.uses(table.slot(handle)?).saturating_sub(expected) {
             0 => Ok(()),
-            uses => Err(SceneError::InUse { kind: T::KIND, uses }),
+            uses => Err(SceneError::InUse { kind: T::NOUN, uses }),
         }
     }
 }

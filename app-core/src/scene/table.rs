@@ -2,26 +2,23 @@
 
 use std::{borrow::Borrow, num::NonZeroU32};
 
-#[cfg(feature = "capture")]
-use framewright_protocol::Patch;
-use framewright_protocol::{Address, Entry, Handle, ObjectKind, Row, SceneId};
+use framewright_protocol::{Address, DenseTable, Entry, Handle, ObjectType, Patch, Row, SceneId, TableStorage};
 
-use super::{SceneError, column::Column};
+use super::{SceneError, column::Column, names::Names};
 
-/// What a table needs to know of its objects.
-pub trait Kind: Sized + Clone + 'static {
-    /// Assets are shared with snapshots, and the rest are copied.
-    type Stored: Clone + From<Self> + Borrow<Self>;
-    /// What errors call it.
-    const KIND: &'static str;
-    /// What snapshots call it.
-    const TABLE: ObjectKind;
+/// The tables of a scene.
+#[derive(Default)]
+pub(super) struct SceneTables;
+
+impl TableStorage for SceneTables {
+    type Table<T: ObjectType> = Table<T>;
 }
 
 /// The objects of one kind, and the handles that name them.
-pub struct Table<T: Kind> {
-    scene: SceneId,
+pub struct Table<T: ObjectType> {
+    pub(super) scene: SceneId,
     pub(super) rows: Column<Row<T::Stored>>,
+    pub(super) names: Names,
     /// Odd while the slot is held. Kept apart from the rows, so that checking a handle reads 4 bytes.
     generations: Vec<u32>,
     /// How many times other objects name each slot. It ends at the last slot ever named.
@@ -29,9 +26,17 @@ pub struct Table<T: Kind> {
     free: Vec<u32>,
 }
 
-impl<T: Kind> Table<T> {
-    pub(super) fn new(scene: SceneId) -> Self {
-        Self { scene, rows: Column::default(), generations: Vec::new(), uses: Vec::new(), free: Vec::new() }
+impl<T: ObjectType> Default for Table<T> {
+    fn default() -> Self {
+        let (scene, rows, names, generations, uses, free) = Default::default();
+        Self { scene, rows, names, generations, uses, free }
+    }
+}
+
+impl<T: ObjectType> Table<T> {
+    /// Lists the rows that changed, or all of them, and forgets the changes.
+    pub(super) fn drain_into(&mut self, all: bool, patch: &mut Patch<Row<T::Stored>>) {
+        if T::Dense::SHARES_PAGES { self.rows.share_into(all, patch) } else { self.rows.drain_into(all, patch) }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -52,9 +57,9 @@ impl<T: Kind> Table<T> {
     pub(super) fn slot(&self, handle: Handle<T>) -> Result<usize, SceneError> {
         let Address { slot, generation, scene } = Address::of(handle);
         if scene != self.scene {
-            Err(SceneError::ForeignHandle { kind: T::KIND })
+            Err(SceneError::ForeignHandle { kind: T::NOUN })
         } else if self.generations.get(slot as usize) != Some(&generation.get()) {
-            Err(SceneError::StaleHandle { kind: T::KIND })
+            Err(SceneError::StaleHandle { kind: T::NOUN })
         } else {
             Ok(slot as usize)
         }
@@ -71,7 +76,7 @@ impl<T: Kind> Table<T> {
         self.rows.values()[slot]
             .as_ref()
             .map(|entry| (slot, &entry.value))
-            .ok_or(SceneError::StaleHandle { kind: T::KIND })
+            .ok_or(SceneError::StaleHandle { kind: T::NOUN })
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (Handle<T>, &T)> {
@@ -132,7 +137,7 @@ impl<T: Kind> Table<T> {
 
 /// For rebuilding a table from its snapshots, which choose the slots and generations themselves.
 #[cfg(feature = "capture")]
-impl<T: Kind> Table<T> {
+impl<T: ObjectType> Table<T> {
     /// Puts each row in its slot. New slots must follow on from the last, and generations must be odd.
     pub(super) fn overwrite(&mut self, rows: &Patch<Row<T::Stored>>) {
         if rows.is_empty() {

@@ -1,79 +1,87 @@
 //! The render side's copy of the scene: plain tables, with no GPU in them.
 
-use std::{collections::BTreeMap, num::NonZeroU32, ops::Range, sync::Arc};
+use std::{
+    collections::BTreeMap,
+    num::NonZeroU32,
+    ops::{Deref, Range},
+    sync::Arc,
+};
 
 use framewright_protocol::{
-    Address, Billboards, Camera, Environment, FeatureData, Handle, Instance, InstanceData, Light, Material, Mesh,
-    Naming, ObjectKind, Paged, Patch, Pose, Row, SceneChanges, SceneId, Shader, Sprite, SpriteStyle, Texture,
+    Address, DenseTable, Environment, FeatureData, Handle, Instance, InstanceData, Mesh, Naming, ObjectKind,
+    ObjectType, Paged, Patch, Pose, Row, SceneChanges, SceneId, TableStorage, Tables, Texture, for_each_kind,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
 
 use super::version::EditedTiles;
 
-/// The scene as the snapshots so far describe it. Tables are indexed by slot.
+/// The tables of a [`SceneMirror`].
+#[derive(Debug, Default, PartialEq)]
+pub struct MirroredRows;
+
+impl TableStorage for MirroredRows {
+    type Table<T: ObjectType> = T::Dense;
+}
+
+/// The scene as the snapshots so far describe it. It dereferences to its tables, which are indexed by slot.
 #[derive(Debug, Default, PartialEq)]
 #[allow(missing_docs)]
 pub struct SceneMirror {
     pub id: SceneId,
-    pub meshes: Vec<Row<Arc<Mesh>>>,
-    pub textures: Vec<Row<Arc<Texture>>>,
+    pub tables: Tables<MirroredRows>,
     pub(super) mesh_tiles: EditedTiles<Mesh>,
     pub(super) texture_tiles: EditedTiles<Texture>,
-    pub shaders: Vec<Row<Arc<Shader>>>,
-    pub materials: Vec<Row<Arc<Material>>>,
-    pub instances: Paged<Row<Instance>>,
     pub transforms: Paged<Affine3>,
     pub remainders: Vec<Vec3>,
     pub origin: Option<DVec3>,
     pub instance_data: Paged<InstanceData>,
     pub poses: Vec<Pose>,
-    pub lights: Vec<Row<Light>>,
     pub shadow_budget: Option<u64>,
-    pub cameras: Vec<Row<Camera>>,
-    pub sprites: Paged<Row<Sprite>>,
-    pub sprite_styles: Vec<Row<SpriteStyle>>,
     pub sprite_positions: Vec<Vec2>,
-    pub billboards: Vec<Row<Billboards>>,
     pub names: BTreeMap<(ObjectKind, u32), Arc<str>>,
     pub environment: Environment,
     pub feature_data: Vec<FeatureData>,
 }
 
+impl Deref for SceneMirror {
+    type Target = Tables<MirroredRows>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Self::Target {
+        &self.tables
+    }
+}
+
 impl SceneMirror {
     /// Brings the tables up to date. Applying the same changes twice does no harm.
     pub fn apply(&mut self, changes: &SceneChanges) {
-        if changes.is_full {
-            *self = Self { id: changes.scene, ..Self::default() };
+        #[rustfmt::skip]
+        let SceneChanges {
+            scene, is_full, tables, mesh_tiles, texture_tiles, transforms, remainders, origin, instance_data, poses,
+            shadow_budget, sprite_positions, names, environment, lines: _, feature_data,
+        } = changes;
+        if *is_full {
+            *self = Self { id: *scene, ..Self::default() };
         }
-        changes.meshes.apply(&mut self.meshes);
-        changes.textures.apply(&mut self.textures);
-        self.mesh_tiles.apply(&self.meshes, &changes.meshes, &changes.mesh_tiles);
-        self.texture_tiles.apply(&self.textures, &changes.textures, &changes.texture_tiles);
-        changes.shaders.apply(&mut self.shaders);
-        changes.materials.apply(&mut self.materials);
-        changes.instances.apply_paged(&mut self.instances);
-        changes.transforms.apply_paged(&mut self.transforms);
-        changes.remainders.apply(&mut self.remainders);
-        self.origin = changes.origin;
-        changes.instance_data.apply_paged(&mut self.instance_data);
-        changes.lights.apply(&mut self.lights);
-        self.shadow_budget = changes.shadow_budget;
-        changes.cameras.apply(&mut self.cameras);
-        changes.sprites.apply_paged(&mut self.sprites);
-        changes.sprite_styles.apply(&mut self.sprite_styles);
-        changes.sprite_positions.apply(&mut self.sprite_positions);
-        changes.billboards.apply(&mut self.billboards);
-        for (slot, joints, weights) in changes.poses.rows() {
+        (self.origin, self.shadow_budget) = (*origin, *shadow_budget);
+        for_each_kind!(|T| T::select(tables).apply(T::select_mut(&mut self.tables)));
+        self.mesh_tiles.apply(&self.tables.meshes, &tables.meshes, mesh_tiles);
+        self.texture_tiles.apply(&self.tables.textures, &tables.textures, texture_tiles);
+        transforms.apply(&mut self.transforms);
+        remainders.apply(&mut self.remainders);
+        instance_data.apply(&mut self.instance_data);
+        sprite_positions.apply(&mut self.sprite_positions);
+        for (slot, joints, weights) in poses.rows() {
             grown_to(&mut self.poses, slot).set(joints, weights);
         }
-        for Naming { kind, slot, name } in &changes.names {
+        for Naming { kind, slot, name } in names {
             match name {
                 Some(name) => self.names.insert((*kind, *slot), Arc::clone(name)),
                 None => self.names.remove(&(*kind, *slot)),
             };
         }
-        self.environment.clone_from(&changes.environment);
-        for data in &changes.feature_data {
+        self.environment.clone_from(environment);
+        for data in feature_data {
             self.feature_data.retain(|old| old.value_type() != data.value_type());
             self.feature_data.push(data.clone());
         }
@@ -81,38 +89,19 @@ impl SceneMirror {
 
     /// The full snapshot of the scene, for a device that has seen none of it.
     pub fn describe(&self) -> SceneChanges {
-        fn whole<T: Clone>(table: &[T]) -> Patch<T> {
-            let mut patch = Patch::default();
-            patch.push(0, table);
-            patch
-        }
-        fn paged<T: Clone>(table: &Paged<T>) -> Patch<T> {
-            let mut patch = Patch::default();
-            table.pieces(0..table.len()).for_each(|(first, values)| patch.push(first as u32, values));
-            patch
-        }
         let mut changes = SceneChanges {
             scene: self.id,
             is_full: true,
-            meshes: whole(&self.meshes),
-            textures: whole(&self.textures),
+            tables: Tables::default(),
             mesh_tiles: self.mesh_tiles.describe(&self.meshes),
             texture_tiles: self.texture_tiles.describe(&self.textures),
-            shaders: whole(&self.shaders),
-            materials: whole(&self.materials),
-            instances: paged(&self.instances),
-            transforms: paged(&self.transforms),
-            remainders: whole(&self.remainders),
+            transforms: self.transforms.to_patch(),
+            remainders: self.remainders.to_patch(),
             origin: self.origin,
-            instance_data: paged(&self.instance_data),
+            instance_data: self.instance_data.to_patch(),
             poses: Default::default(),
-            lights: whole(&self.lights),
             shadow_budget: self.shadow_budget,
-            cameras: whole(&self.cameras),
-            sprites: paged(&self.sprites),
-            sprite_styles: whole(&self.sprite_styles),
-            sprite_positions: whole(&self.sprite_positions),
-            billboards: whole(&self.billboards),
+            sprite_positions: self.sprite_positions.to_patch(),
             names: self
                 .names
                 .iter()
@@ -122,6 +111,7 @@ impl SceneMirror {
             lines: Vec::new(),
             feature_data: self.feature_data.clone(),
         };
+        for_each_kind!(|T| *T::select_mut(&mut changes.tables) = T::select(&self.tables).to_patch());
         (0..).zip(&self.poses).for_each(|(slot, pose)| changes.poses.push(slot, &pose.joints, &pose.weights));
         changes
     }
@@ -143,7 +133,7 @@ impl SceneMirror {
         Some((Address { slot: slot as u32, generation: entry.generation, scene: self.id }, &entry.value))
     }
 
-    /// The same for an instance.
+    /// The instance in a slot, and its address.
     #[inline]
     pub(crate) fn instance(&self, slot: usize) -> Option<(Address, &Instance)> {
         let entry = self.instances.get(slot)?.as_ref()?;

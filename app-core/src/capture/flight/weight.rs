@@ -1,62 +1,44 @@
 //! How much memory it takes to keep a frame.
 
-use std::sync::Arc;
+use std::{mem::needs_drop, sync::Arc};
 
-use framewright_protocol::{FrameSnapshot, Mesh, MorphTarget, Patch, Row, SceneChanges, Texture, Tile};
+use framewright_protocol::{
+    FrameSnapshot, Mesh, MorphTarget, ObjectType, Patch, Row, SceneChanges, Texture, Tile, for_each_kind,
+};
 
 use crate::capture::RecordedFrame;
 
 /// The bytes of a frame itself, with its edited tiles. Whole assets are left out, since the scene holds them too.
 pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -> usize {
     let FrameSnapshot { changes, graph, picks, warm_up, late_poses, .. } = snapshot;
-    // Named one by one, so that a new table cannot be forgotten.
+    #[rustfmt::skip]
     let SceneChanges {
-        scene: _,
-        is_full: _,
-        meshes,
-        textures,
-        mesh_tiles,
-        texture_tiles,
-        shaders,
-        materials,
-        instances,
-        transforms,
-        remainders,
-        origin: _,
-        instance_data,
-        poses,
-        lights,
-        shadow_budget: _,
-        cameras,
-        sprites,
-        sprite_styles,
-        sprite_positions,
-        billboards,
-        names,
-        environment: _,
-        lines,
-        feature_data: _,
+        scene: _, is_full: _, tables, mesh_tiles, texture_tiles, transforms, remainders, origin: _, instance_data,
+        poses, shadow_budget: _, sprite_positions, names, environment: _, lines, feature_data: _,
     } = changes;
-    let assets = meshes.bytes() + textures.bytes() + shaders.bytes() + materials.bytes() + billboards.bytes();
+    let mut rows = 0;
+    for_each_kind!(|T| rows += T::select(tables).bytes());
     let tiles = tile_bytes(mesh_tiles, mesh_bytes) + tile_bytes(texture_tiles, texture_bytes);
-    let objects = instances.bytes()
-        + instance_data.bytes()
-        + lights.bytes()
-        + cameras.bytes()
-        + sprites.bytes()
-        + sprite_styles.bytes();
-    let places = transforms.bytes() + remainders.bytes() + poses.bytes() + sprite_positions.bytes();
+    let columns =
+        transforms.bytes() + remainders.bytes() + instance_data.bytes() + poses.bytes() + sprite_positions.bytes();
     let text: usize = names.iter().flat_map(|naming| &naming.name).map(|name| name.len()).sum();
     let lists = bytes(names) + bytes(lines) + bytes(&graph.values) + bytes(picks) + bytes(warm_up) + bytes(late_poses);
-    size_of::<RecordedFrame>() + assets + tiles + objects + places + text + lists + spans.bytes()
+    size_of::<RecordedFrame>() + rows + tiles + columns + text + lists + spans.bytes()
 }
 
-/// The assets of the newest frame, by kind and slot.
+/// The assets of the newest frame, by kind and slot, and then its environment map.
 ///
 /// Keeping an asset costs nothing until the scene lets go of it. From then on it is charged to the frame
 /// that did so, because it is freed when that frame leaves the ring.
 #[derive(Default)]
-pub(super) struct LiveAssets([Vec<Asset>; 6]);
+pub(super) struct LiveAssets([Vec<Asset>; KINDS_WITH_ASSETS + 1]);
+
+/// A new kind of object that points to memory raises this, and `displace` does not compile until it weighs that.
+const KINDS_WITH_ASSETS: usize = {
+    let mut kinds = 0;
+    for_each_kind!(|T| kinds += needs_drop::<<T as ObjectType>::Stored>() as usize);
+    kinds
+};
 
 #[derive(Clone, Copy, Default)]
 struct Asset {

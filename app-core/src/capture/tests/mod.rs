@@ -86,29 +86,14 @@ fn in_full(scene: &mut Scene) -> (SceneChanges, sync::Revision) {
 
 /// All that a full snapshot gives a renderer to draw. Handles print without their scene, so two scenes can be compared.
 fn drawn(full: &SceneChanges) -> String {
-    let SceneChanges { meshes, textures, shaders, materials, instances, lights, cameras, sprites, .. } = full;
     let is_drawn = |slot: usize, joints: &[_], weights: &[_]| {
-        instances.values().nth(slot).unwrap().is_some() && !(joints.is_empty() && weights.is_empty())
+        full.instances.values().nth(slot).unwrap().is_some() && !(joints.is_empty() && weights.is_empty())
     };
     let poses: Vec<_> = full.poses.rows().filter(|&(slot, joints, weights)| is_drawn(slot, joints, weights)).collect();
-    let texels: Vec<_> = textures.values().flatten().map(|entry| entry.value.texels.bytes()).collect();
+    let texels: Vec<_> = full.textures.values().flatten().map(|entry| entry.value.texels.bytes()).collect();
     let tiles: Vec<_> = full.texture_tiles.iter().map(|tile| (tile, tile.value.texels.bytes())).collect();
     let map = full.environment.map.as_ref().map(|map| &map.texels);
-    format!(
-        "{:?}",
-        (
-            (meshes, textures, texels, shaders, materials, instances, lights, cameras, sprites),
-            (&full.transforms, &full.sprite_positions, poses, &full.names, &full.environment, map),
-            (
-                &full.mesh_tiles,
-                tiles,
-                &full.remainders,
-                full.origin,
-                &full.sprite_styles,
-                &full.instance_data,
-                full.shadow_budget,
-                &full.billboards
-            ),
-        )
-    )
+    let columns = (&full.transforms, &full.remainders, &full.instance_data, &full.sprite_positions, poses);
+    let settings = (full.origin, full.shadow_budget, &full.environment, map);
+    format!("{:?}", (&full.tables, texels, &full.mesh_tiles, tiles, columns, &full.names, settings))
 }

@@ -131,14 +131,17 @@ impl Sample {
     fn everything(self) -> SceneChanges {
         let mut changes = SceneChanges {
             is_full: true,
-            meshes: table(Self::meshes()),
-            textures: table(Self::textures()),
-            shaders: table([Shader::new("tint.wgsl", TINT)]),
-            materials: table(self.materials()),
-            instances: table((0..3).map(|slot| self.instance(slot, slot))),
-            lights: table(Self::lights()),
-            cameras: table(self.cameras()),
-            sprites: table(self.sprites()),
+            tables: Tables {
+                meshes: table(Self::meshes()),
+                textures: table(Self::textures()),
+                shaders: table([Shader::new("tint.wgsl", TINT)]),
+                materials: table(self.materials()),
+                instances: table((0..3).map(|slot| self.instance(slot, slot))),
+                lights: table(Self::lights()),
+                cameras: table(self.cameras()),
+                sprites: table(self.sprites()),
+                ..Tables::default()
+            },
             lines: vec![Line { from: vec3(-2.0, -1.0, 0.1), to: vec3(2.0, -1.1, 0.2), color: tone(1.0) }],
             ..self.lit_by_a_map()
         };
@@ -174,10 +177,13 @@ impl Sample {
         });
         let mut changes = SceneChanges {
             is_full: true,
-            meshes: table([Mesh::new(corners, vec![0, 1, 2, 0, 2, 3]).with_topology(Topology::Triangles)]),
-            materials: table([green]),
-            instances: table([self.instance(0, 0)]),
-            cameras: table([camera]),
+            tables: Tables {
+                meshes: table([Mesh::new(corners, vec![0, 1, 2, 0, 2, 3]).with_topology(Topology::Triangles)]),
+                materials: table([green]),
+                instances: table([self.instance(0, 0)]),
+                cameras: table([camera]),
+                ..Tables::default()
+            },
             ..self.empty()
         };
         changes.transforms.push(0, &[Affine3::IDENTITY]);
