@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     lists::{List, Packed},
     mirror::{Handle, Mirror, mirror_enums, mirror_structs},
+    version::Since,
 };
 use crate::capture::CaptureError;
 

@@ -23,25 +23,32 @@ pub trait Mirror<'a, Live>: Sized {
 ///
 /// Those are `non_exhaustive`, so each is rebuilt by overwriting the value after its `=`, and the
 /// compiler cannot tell when one gains a field. The test that this declares can. A field under `since` keeps
-/// that value in a file from before its version.
+/// that value in a file from before its version. A `since` list can begin with retired fields, each with the
+/// last version that had it and a closure that carries its value into the live struct.
 macro_rules! mirror_structs {
     ($(
         $name:ident $(<$life:lifetime>)? { $($(#[$attribute:meta])* $field:ident: $type:ty,)* }
-        $(since $version:literal { $($(#[$later_attribute:meta])* $later:ident: $later_type:ty,)* })*
+        $(since $version:literal {
+            $([to $last:literal] $(#[$retired_attribute:meta])* $retired:ident: $retired_type:ty => $migrate:expr,)*
+            $($(#[$later_attribute:meta])* $later:ident: $later_type:ty,)*
+        })*
         $(without $($omitted:ident),+)? = $blank:expr;
     )*) => {
         $(
             #[derive(serde::Serialize, serde::Deserialize)]
             pub struct $name $(<$life>)? {
                 $($(#[$attribute])* $field: $type,)*
-                $($($(#[$later_attribute])* $later: crate::capture::format::Since<$version, $later_type>,)*)*
+                $(
+                    $($(#[$retired_attribute])* $retired: Since<$version, $retired_type, $last>,)*
+                    $($(#[$later_attribute])* $later: Since<$version, $later_type>,)*
+                )*
             }
 
             impl<'a> Mirror<'a, live::$name> for $name $(<$life>)? {
                 fn of(live: &'a live::$name) -> Result<Self, CaptureError> {
                     Ok(Self {
                         $($field: Mirror::of(&live.$field)?,)*
-                        $($($later: crate::capture::format::Since(Some(Mirror::of(&live.$later)?)),)*)*
+                        $($($retired: Since(None),)* $($later: Since(Some(Mirror::of(&live.$later)?)),)*)*
                     })
                 }
 
@@ -50,6 +57,10 @@ macro_rules! mirror_structs {
                     $(live.$field = self.$field.live(scene);)*
                     $($(if let Some(stored) = self.$later.0 {
                         live.$later = stored.live(scene);
+                    })*)*
+                    $($(if let Some(stored) = self.$retired.0 {
+                        let migrate: fn(&mut live::$name, $retired_type) = $migrate;
+                        migrate(&mut live, stored);
                     })*)*
                     live
                 }

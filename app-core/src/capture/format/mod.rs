@@ -1,14 +1,7 @@
 //! The format: the items that records hold, each encoded with postcard.
 //!
 //! Users keep their files, and the order and types of these fields and variants *are* the format. So what a
-//! released version has is frozen, and the types only grow:
-//!
-//! | To store | Add |
-//! |---|---|
-//! | A new field of a description | It to a `since` list of the newest version, after the struct's other fields |
-//! | A new variant, or a new kind of item | It at the end of its enum |
-//!
-//! `docs/capture-format.md` has the rest of the steps.
+//! released version has is frozen. `docs/capture-format.md` says how to add, drop or retype a field all the same.
 
 mod describe;
 mod graph;

@@ -1,4 +1,4 @@
-//! One set of types for every version: a field that came later is not looked for in an earlier file.
+//! One set of types for every version: a field is only looked for in files of the versions that had it.
 
 use std::cell::Cell;
 
@@ -18,19 +18,22 @@ pub fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8], version: u32) -> Option<(
     postcard::take_from_bytes(bytes).ok()
 }
 
-/// A field that files have from version `FIRST` on. In earlier ones it takes no bytes, and reads as `None`.
-pub struct Since<const FIRST: u32, T>(pub Option<T>);
+/// A field that files have from version `FIRST` to version `LAST`. In others it takes no bytes, and reads as `None`.
+pub struct Since<const FIRST: u32, T, const LAST: u32 = VERSION>(pub Option<T>);
 
-impl<const FIRST: u32, T: Serialize> Serialize for Since<FIRST, T> {
+impl<const FIRST: u32, T: Serialize, const LAST: u32> Serialize for Since<FIRST, T, LAST> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        const { assert!(FIRST <= VERSION) };
+        const { assert!(FIRST <= LAST && LAST <= VERSION) };
+        if LAST < VERSION {
+            return serializer.serialize_unit();
+        }
         self.0.as_ref().ok_or_else(|| ser::Error::custom("the newest version has every field"))?.serialize(serializer)
     }
 }
 
-impl<'de, const FIRST: u32, T: Deserialize<'de>> Deserialize<'de> for Since<FIRST, T> {
+impl<'de, const FIRST: u32, T: Deserialize<'de>, const LAST: u32> Deserialize<'de> for Since<FIRST, T, LAST> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        (DECODING.get() >= FIRST).then(|| T::deserialize(deserializer)).transpose().map(Self)
+        (FIRST..=LAST).contains(&DECODING.get()).then(|| T::deserialize(deserializer)).transpose().map(Self)
     }
 }
 
@@ -40,12 +43,21 @@ mod tests {
 
     use super::{
         super::mirror::{Mirror, mirror_structs},
-        decode,
+        Since, decode,
     };
     use crate::capture::CaptureError;
 
     mirror_structs! {
         Shadows { distance: f32, } since 2 { cascades: u32, } without resolution = live::Shadows::within(0.0);
+
+        // As if files had once held a flag, and then the strength in percent.
+        AmbientOcclusion { } since 1 {
+            [to 1] is_blurred: bool => |_, _| {},
+            [to 2] percent: u8 => |live, percent| live.strength = f32::from(percent) / 100.0,
+            radius: f32,
+        } since 3 {
+            strength: f32,
+        } = live::AmbientOcclusion::within(0.0);
     }
 
     #[test]
@@ -58,5 +70,19 @@ mod tests {
             (Mirror::<live::Shadows>::live(wire, scene), rest.len())
         };
         assert_eq!([read(1), read(2)], [(live::Shadows::within(9.0), 1), (shadows, 0)]);
+    }
+
+    #[test]
+    fn a_dropped_or_retyped_field_is_migrated_from_old_files_and_left_out_of_new_ones() {
+        let mut expected = live::AmbientOcclusion::within(2.0);
+        expected.strength = 0.25;
+        let newest = postcard::to_stdvec(&AmbientOcclusion::of(&expected).unwrap()).unwrap();
+        assert_eq!(newest, postcard::to_stdvec(&(2.0_f32, 0.25_f32)).unwrap());
+        let old = [postcard::to_stdvec(&(true, 25_u8, 2.0_f32)), postcard::to_stdvec(&(25_u8, 2.0_f32))];
+        for (version, bytes) in (1..).zip(old.map(Result::unwrap).into_iter().chain([newest])) {
+            let (wire, rest) = decode::<AmbientOcclusion>(&bytes, version).unwrap();
+            let read: live::AmbientOcclusion = wire.live(live::SceneId::default());
+            assert_eq!((read, rest.len()), (expected, 0), "version {version}");
+        }
     }
 }
