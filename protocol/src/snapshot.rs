@@ -12,7 +12,8 @@ use std::{
 use glam::{Affine3, DVec3, UVec2, Vec2, Vec3};
 
 use crate::{
-    describe::{Area, Environment, InstanceData, Line, MaterialHandle, Mesh, MeshHandle, Texture, Tiled},
+    describe::{Environment, InstanceData, Line, MaterialHandle, Mesh, MeshHandle, Texture},
+    edited_tiles::Tile,
     event::PickId,
     graph::FrameGraph,
     handle::SceneId,
@@ -94,24 +95,6 @@ pub struct Naming {
     pub slot: u32,
     /// `None` if it has lost its name, or has been removed.
     pub name: Option<Arc<str>>,
-}
-
-/// What one tile of a mesh or a texture holds after an edit.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Tile<T> {
-    /// The asset's slot.
-    pub slot: u32,
-    /// Where in the asset it starts.
-    pub origin: UVec2,
-    /// Its contents, as a small asset of their own.
-    pub value: Arc<T>,
-}
-
-impl<T: Tiled> Tile<T> {
-    /// The part of the asset that it covers.
-    pub fn area(&self) -> Area {
-        Area { origin: self.origin, size: self.value.extent() }
-    }
 }
 
 /// The [`Tables`] of a snapshot, which hold the rows that changed.

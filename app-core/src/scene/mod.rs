@@ -23,13 +23,12 @@ pub mod sync;
 mod table;
 #[cfg(test)]
 mod tests;
-mod tiles;
 
 use std::{any::Any, fmt, sync::Arc};
 
 use framewright_protocol::{
-    Camera, CameraHandle, Color, Environment, FeatureData, InstanceData, Light, LightHandle, Limits, Line, Material,
-    MaterialHandle, Mesh, MeshHandle, ObjectType, Pose, SceneId, Shader, ShaderHandle, Shading, SharedOrigin,
+    Camera, CameraHandle, Color, EditedTiles, Environment, FeatureData, InstanceData, Light, LightHandle, Limits, Line,
+    Material, MaterialHandle, Mesh, MeshHandle, ObjectType, Pose, SceneId, Shader, ShaderHandle, Shading, SharedOrigin,
     SpriteStyle, SpriteStyleHandle, Tables, Texture, TextureHandle, Value, for_each_kind,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
@@ -39,7 +38,6 @@ pub use error::SceneError;
 pub(crate) use moves::{Checked, Moves};
 pub use object::SceneObject;
 use table::SceneTables;
-use tiles::EditedTiles;
 
 use crate::model::Animators;
 

@@ -146,15 +146,15 @@ impl Assets {
         let Self { meshes, textures, panorama, uses, concerned, remains, .. } = self;
         meshes.begin_frame();
         for slot in changed_slots(changes, &changes.meshes, meshes.slots()).chain(edited_slots(&changes.mesh_tiles)) {
-            let row = scene.row(&scene.meshes, slot);
-            meshes.want(slot, row.map(|(address, base)| (address, scene.mesh_tiles.over(slot, base))), remains);
+            let (row, version) = (scene.row(&scene.meshes, slot), |base| Version::new(base, &scene.mesh_tiles, slot));
+            meshes.want(slot, row.map(|(address, base)| (address, version(base))), remains);
         }
         textures.begin_frame();
         uses.follow(scene, changes, concerned);
         let changed = changed_slots(changes, &changes.textures, textures.slots());
         for slot in changed.chain(edited_slots(&changes.texture_tiles)).chain(concerned.drain(..)) {
             let plan = |texture: &_, is_edited| Plan::new(texture, is_edited, uses.of(slot), gpu.caps.features);
-            let version = |base| scene.texture_tiles.over(slot, base).planned(plan);
+            let version = |base| Version::new(base, &scene.texture_tiles, slot).planned(plan);
             textures.want(
                 slot,
                 scene.row(&scene.textures, slot).map(|(address, base)| (address, version(base))),

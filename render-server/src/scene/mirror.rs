@@ -8,12 +8,11 @@ use std::{
 };
 
 use framewright_protocol::{
-    Address, DenseTable, Environment, FeatureData, Handle, Instance, InstanceData, Mesh, Naming, ObjectKind,
-    ObjectType, Paged, Patch, Pose, Row, SceneChanges, SceneId, TableStorage, Tables, Texture, for_each_kind,
+    Address, DenseTable, EditedTiles, Environment, FeatureData, Handle, Instance, InstanceData, Mesh, Naming,
+    ObjectKind, ObjectType, Paged, Patch, Pose, Row, SceneChanges, SceneId, TableStorage, Tables, Texture,
+    for_each_kind,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
-
-use super::version::EditedTiles;
 
 /// The tables of a [`SceneMirror`].
 #[derive(Debug, Default, PartialEq)]
@@ -93,8 +92,8 @@ impl SceneMirror {
             scene: self.id,
             is_full: true,
             tables: Tables::default(),
-            mesh_tiles: self.mesh_tiles.describe(&self.meshes),
-            texture_tiles: self.texture_tiles.describe(&self.textures),
+            mesh_tiles: self.mesh_tiles.to_vec(),
+            texture_tiles: self.texture_tiles.to_vec(),
             transforms: self.transforms.to_patch(),
             remainders: self.remainders.to_patch(),
             origin: self.origin,

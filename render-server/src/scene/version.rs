@@ -1,56 +1,13 @@
 //! One state of an asset, and where it differs from another.
 
-use std::{borrow::Cow, collections::BTreeMap, sync::Arc};
+use std::{borrow::Cow, sync::Arc};
 
-use framewright_protocol::{Area, Patch, Row, Tile, Tiled};
-
-/// The tiles of an asset that edits have replaced, by their number.
-type Tiles<T> = Arc<BTreeMap<u32, Arc<T>>>;
-
-/// Those of each slot of a table that has any.
-#[derive(Debug, PartialEq)]
-pub(super) struct EditedTiles<T>(BTreeMap<usize, Tiles<T>>);
-
-impl<T> Default for EditedTiles<T> {
-    fn default() -> Self {
-        Self(BTreeMap::new())
-    }
-}
-
-impl<T: Tiled> EditedTiles<T> {
-    /// Follows a snapshot, whose `rows` are already in `table`.
-    pub fn apply(&mut self, table: &[Row<Arc<T>>], rows: &Patch<Row<Arc<T>>>, tiles: &[Tile<T>]) {
-        rows.rows().for_each(|(slot, _)| drop(self.0.remove(&slot)));
-        for tile in tiles {
-            let slot = tile.slot as usize;
-            if let Some(number) = table[slot].as_ref().and_then(|row| row.value.tiles_in(tile.area()).next()) {
-                Arc::make_mut(self.0.entry(slot).or_default()).insert(number, Arc::clone(&tile.value));
-            }
-        }
-    }
-
-    /// All of them, for a full snapshot.
-    pub fn describe(&self, table: &[Row<Arc<T>>]) -> Vec<Tile<T>> {
-        let all = self.0.iter().flat_map(|(&slot, tiles)| tiles.iter().map(move |tile| (slot, tile)));
-        let tile = |(slot, (&number, value)): (usize, (&u32, &Arc<T>))| {
-            Some(Tile {
-                slot: slot as u32,
-                origin: table[slot].as_ref()?.value.area_of(number).origin,
-                value: Arc::clone(value),
-            })
-        };
-        all.filter_map(tile).collect()
-    }
-
-    pub fn over(&self, slot: usize, base: &Arc<T>) -> Version<T> {
-        Version { base: Arc::clone(base), tiles: self.0.get(&slot).cloned(), plan: () }
-    }
-}
+use framewright_protocol::{Area, EditedTiles, TileMap, Tiled};
 
 /// An asset as it was added, under the tiles that were edited since. Neither ever changes, so any thread can read it.
 pub(crate) struct Version<T, P = ()> {
     pub base: Arc<T>,
-    tiles: Option<Tiles<T>>,
+    tiles: Option<TileMap<T>>,
     /// Whatever else decides what the GPU holds of it.
     pub plan: P,
 }
@@ -58,6 +15,12 @@ pub(crate) struct Version<T, P = ()> {
 impl<T, P: Copy> Clone for Version<T, P> {
     fn clone(&self) -> Self {
         Self { base: Arc::clone(&self.base), tiles: self.tiles.clone(), plan: self.plan }
+    }
+}
+
+impl<T: Tiled> Version<T> {
+    pub(super) fn new(base: &Arc<T>, edits: &EditedTiles<T>, slot: usize) -> Self {
+        Self { base: Arc::clone(base), tiles: edits.in_slot(slot).cloned(), plan: () }
     }
 }
 
