@@ -34,6 +34,7 @@ pub use frame::{AppTime, Origin, RecordedFrame};
 pub use pace::Pace;
 pub use player::Player;
 pub use reader::Reader;
-pub use recorder::{CaptureSummary, Recorder};
+pub use recorder::Recorder;
 pub use schedule::Schedule;
 pub use spans::RecordedSpans;
+pub use writer::CaptureSummary;

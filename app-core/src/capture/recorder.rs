@@ -16,28 +16,12 @@ use framewright_files::Replacement;
 use super::{
     CaptureError, Origin, RecordedFrame,
     file::CaptureFile,
-    watch::{PATIENCE, Watch},
+    watch::{PATIENCE, StallWatchdog},
+    writer::CaptureSummary,
 };
 
 /// How many snapshots can wait to be written.
 pub(super) const QUEUE_LENGTH: usize = 8;
-
-/// What a finished capture holds.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct CaptureSummary {
-    /// How many frames. With none, no file was made or replaced.
-    pub frames: u64,
-    /// The size of the file.
-    pub bytes: u64,
-    /// The types of feature data that the scene had. A capture cannot hold their values, so what
-    /// their features drew from them is missing from a replay.
-    pub unrecorded: Vec<&'static str>,
-    /// How many times the app had to wait because writing had fallen behind.
-    pub waits: u64,
-    /// How long it waited in all.
-    pub waited: Duration,
-}
 
 type Job = Box<RecordedFrame>;
 type Outcome = Result<CaptureSummary, CaptureError>;

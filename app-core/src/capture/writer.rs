@@ -9,7 +9,7 @@ use framewright_protocol::{
 };
 
 use super::{
-    AppTime, CaptureError, CaptureSummary, Origin, RecordedFrame,
+    AppTime, CaptureError, Origin, RecordedFrame,
     format::{self, Item, List, Mirror, Packed, Since},
     records::RecordWriter,
     spans::RecordedSpan,
@@ -17,6 +17,23 @@ use super::{
 
 /// A record is closed once it holds this much, so only a large asset makes a large record.
 const RECORD_BYTES: usize = 256 << 10;
+
+/// What a finished capture holds.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CaptureSummary {
+    /// How many frames. With none, no file was made or replaced.
+    pub frames: u64,
+    /// The size of the file.
+    pub bytes: u64,
+    /// The types of feature data that the scene had. A capture cannot hold their values, so what
+    /// their features drew from them is missing from a replay.
+    pub unrecorded: Vec<&'static str>,
+    /// How many times the app had to wait because writing had fallen behind.
+    pub waits: u64,
+    /// How long it waited in all.
+    pub waited: Duration,
+}
 
 /// Writes one file. Once its buffers have grown, it allocates only for changed assets and graphs, and for spans.
 pub(super) struct Writer<W> {

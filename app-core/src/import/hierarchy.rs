@@ -40,8 +40,11 @@ pub(super) fn add_nodes(document: &Document, model: &mut ModelBuilder) -> Result
             None => model.add_node(name, parent, transform),
         };
         let id = *ids[index].insert(id.at(&place)?);
-        let visibility =
-            extension::<Visibility>(node.extensions.as_ref().map(|it| &it.others), "KHR_node_visibility", &place);
+        let visibility = extension::<VisibilityExtension>(
+            node.extensions.as_ref().map(|it| &it.others),
+            "KHR_node_visibility",
+            &place,
+        );
         if document.tolerate(visibility)?.flatten().is_some_and(|it| it.visible == Some(false)) {
             model.hide(id);
         }

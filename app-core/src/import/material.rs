@@ -113,8 +113,13 @@ fn factors(document: &Document, source: &json::Material, place: &str) -> Result<
 }
 
 /// A material without its textures, and the uses that it makes of them.
-fn read(document: &Document, source: &json::Material, place: &str) -> Result<(Material, Vec<Slot>), ImportError> {
-    let (mut material, mut slots) = (factors(document, source, place)?, Slots { document, place, found: Vec::new() });
+fn read(
+    document: &Document,
+    source: &json::Material,
+    place: &str,
+) -> Result<(Material, Vec<TextureSlot>), ImportError> {
+    let (mut material, mut slots) =
+        (factors(document, source, place)?, TextureSlots { document, place, found: Vec::new() });
     let pbr = &source.pbr_metallic_roughness;
     if is_unlit(source) || !add_specular_glossiness(source, &mut material, &mut slots)? {
         let base_color = pbr.base_color_texture.as_ref();

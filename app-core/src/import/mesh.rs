@@ -14,7 +14,7 @@ use super::{
     primitive::read_mesh,
     variants::{self, Paints},
 };
-use crate::model::{Looks, ModelBuilder};
+use crate::model::{ModelBuilder, VariantMappings};
 
 /// What one of the file's meshes is made of.
 pub(super) type Primitives = Vec<(MeshHandle, MaterialHandle, Option<Looks>)>;

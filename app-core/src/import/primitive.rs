@@ -9,7 +9,8 @@ use gltf::json::{
 use serde_json::Value;
 
 use super::{
-    ImportError, document::Document, error::invalid, geometry::Source, material::Needs, tangents, vertices::Vertices,
+    ImportError, document::Document, error::invalid, geometry::PrimitiveSource, material::Needs, tangents,
+    vertices::Vertices,
 };
 
 /// `targets` are the primitive's, as the file has them.

@@ -9,8 +9,8 @@ use framewright_protocol::{
 use glam::Affine3;
 
 use super::{
-    Animation, Channel, Contents, Joint, Looks, Model, ModelCamera, ModelScene, Mount, Node, NodeId, NodePose, Part,
-    check_transform, finite, of_another_model,
+    Animation, Channel, Contents, Joint, Model, ModelCamera, ModelScene, Mount, Node, NodeId, NodePose, Part,
+    VariantMappings, check_transform, finite, of_another_model,
 };
 use crate::scene::{Scene, SceneError};
 

@@ -1,6 +1,6 @@
 //! Posing many copies at once, in parallel.
 
-use std::{borrow::BorrowMut, num::NonZero, sync::OnceLock, thread};
+use std::{borrow::BorrowMut, num::NonZero, thread};
 
 use rayon::{ThreadPool, ThreadPoolBuilder, prelude::*};
 
@@ -12,15 +12,6 @@ const MIN_PARALLEL_NODES: usize = 1024;
 const MAX_THREADS: usize = 8;
 /// More jobs than threads, since the renderer may be using some of the cores.
 const JOBS_A_THREAD: usize = 8;
-
-/// What a scene keeps for [`Scene::update_models`].
-#[derive(Default)]
-pub(crate) struct Animators {
-    /// Started when it is first needed. With one core, or no threads to spare, there is none.
-    pool: OnceLock<Option<ThreadPool>>,
-    /// One for each job, kept for their capacity.
-    moves: Vec<Checked>,
-}
 
 fn start_pool() -> Option<ThreadPool> {
     let threads = thread::available_parallelism().map_or(1, NonZero::get).min(MAX_THREADS);
@@ -54,7 +45,7 @@ impl Scene {
         copies: &mut [(C, T)],
         pose: impl Fn(&mut ModelInstance, &mut T) -> Result<(), SceneError> + Sync,
     ) -> Result<(), SceneError> {
-        let mut moves = std::mem::take(&mut self.animators.moves);
+        let mut moves = std::mem::take(&mut self.crowd_moves);
         let job = |(copies, moves): (&mut [(C, T)], &mut Checked)| {
             let each = copies.iter_mut().map(|(copy, own)| {
                 let copy = copy.borrow_mut();
@@ -73,7 +64,7 @@ impl Scene {
         let is_worth_sharing = copies.len() > 1 && nodes >= MIN_PARALLEL_NODES;
         let outcome = if is_worth_sharing && rayon::current_thread_index().is_some() {
             share(copies, &mut moves)
-        } else if is_worth_sharing && let Some(pool) = self.animators.pool.get_or_init(start_pool) {
+        } else if is_worth_sharing && let Some(pool) = self.crowd_pool.get_or_init(start_pool) {
             pool.install(|| share(copies, &mut moves))
         } else {
             moves.resize_with(moves.len().max(1), Checked::default);
@@ -85,7 +76,7 @@ impl Scene {
             copies.iter_mut().try_for_each(|(copy, _)| copy.borrow_mut().finish_update(self))
         });
         moves.iter_mut().for_each(Checked::clear);
-        self.animators.moves = moves;
+        self.crowd_moves = moves;
         outcome
     }
 }

@@ -32,7 +32,6 @@ pub(crate) use clip::duration;
 #[cfg(feature = "gltf")]
 pub(crate) use clip::unit_rotation;
 pub use clip::{Animation, Channel, Interpolation, Keys};
-pub(crate) use crowd::Animators;
 pub use instance::ModelInstance;
 pub use node::NodeId;
 pub(crate) use node::{NodePose, of_another_model};

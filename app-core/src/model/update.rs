@@ -35,7 +35,9 @@ impl ModelInstance {
     pub(super) fn finish_update(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
         self.changed.fill(false);
         (self.moved, self.posed) = (false, false);
-        self.show_and_hide(scene)
+        let instances = self.instances.iter().map(|&(part, handle)| (self.model.0.parts[part].node, handle));
+        let lights = self.lights.iter().map(|&(light, handle)| (self.model.0.lights[light].0, handle));
+        self.visibility.show_and_hide(scene, instances, lights)
     }
 
     fn propagate(&mut self) {

@@ -1,8 +1,7 @@
 //! Hiding a copy's instances and lights with their nodes. They stay in the scene, so that their handles hold.
 
-use framewright_protocol::LayerMask;
+use framewright_protocol::{InstanceHandle, LayerMask, LightHandle};
 
-use super::ModelInstance;
 use crate::scene::{Scene, SceneError};
 
 /// Which of a copy's nodes are hidden, and what the scene is to get back when they show again.
@@ -27,24 +26,28 @@ impl Visibility {
         let visible = visible && parent.is_none_or(|parent| self.nodes[parent]);
         self.has_changed |= std::mem::replace(&mut self.nodes[node], visible) != visible;
     }
-}
 
-impl ModelInstance {
+    /// Takes the copy's instances and lights, each with its node.
     /// Touches only what is on a changed node, whose handles the copy's moves have already checked.
-    pub(super) fn show_and_hide(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
-        let (model, Visibility { nodes, has_changed, masks, intensities }) = (&*self.model.0, &mut self.visibility);
+    pub fn show_and_hide(
+        &mut self,
+        scene: &mut Scene,
+        instances: impl ExactSizeIterator<Item = (usize, InstanceHandle)>,
+        lights: impl ExactSizeIterator<Item = (usize, LightHandle)>,
+    ) -> Result<(), SceneError> {
+        let Self { nodes, has_changed, masks, intensities } = self;
         if !std::mem::take(has_changed) {
             return Ok(());
         }
-        masks.resize(self.instances.len(), None);
-        for (&(part, handle), kept) in self.instances.iter().zip(masks) {
-            if nodes[model.parts[part].node] == kept.is_some() {
+        masks.resize(instances.len(), None);
+        for ((node, handle), kept) in instances.zip(masks) {
+            if nodes[node] == kept.is_some() {
                 scene.update(handle, |instance| toggle(&mut instance.mask, kept, LayerMask::NONE))?;
             }
         }
-        intensities.resize(self.lights.len(), None);
-        for (&(light, handle), kept) in self.lights.iter().zip(intensities) {
-            if nodes[model.lights[light].0] == kept.is_some() {
+        intensities.resize(lights.len(), None);
+        for ((node, handle), kept) in lights.zip(intensities) {
+            if nodes[node] == kept.is_some() {
                 scene.update(handle, |light| toggle(&mut light.intensity, kept, 0.0))?;
             }
         }

@@ -24,7 +24,11 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use std::{any::Any, fmt, sync::Arc};
+use std::{
+    any::Any,
+    fmt,
+    sync::{Arc, OnceLock},
+};
 
 use framewright_protocol::{
     Camera, CameraHandle, Color, EditedTiles, Environment, FeatureData, InstanceData, Light, LightHandle, Limits, Line,
@@ -38,8 +42,6 @@ pub use error::SceneError;
 pub(crate) use moves::{Checked, Moves};
 pub use object::SceneObject;
 use table::SceneTables;
-
-use crate::model::Animators;
 
 /// Everything that is drawn.
 ///
@@ -88,9 +90,13 @@ pub struct Scene {
     shadow_budget: Option<u64>,
     lines: Vec<Line>,
     moves: Checked,
-    pub(crate) animators: Animators,
+    /// For `update_models`: the moves of each job, kept for their capacity.
+    pub(crate) crowd_moves: Vec<Checked>,
+    /// Started when a crowd first needs it. With one core, or no threads to spare, there is none.
+    pub(crate) crowd_pool: OnceLock<Option<rayon::ThreadPool>>,
+    /// The cache that the scene's typesetters share. Its type is theirs, since text builds on the scene.
     #[cfg(feature = "text")]
-    pub(crate) glyphs: crate::text::GlyphCache,
+    pub(crate) glyphs: Option<Box<dyn Any + Send + Sync>>,
 }
 
 impl Scene {
@@ -139,9 +145,10 @@ impl Scene {
             shadow_budget: None,
             lines: Vec::new(),
             moves: Checked::default(),
-            animators: Animators::default(),
+            crowd_moves: Vec::new(),
+            crowd_pool: OnceLock::new(),
             #[cfg(feature = "text")]
-            glyphs: Default::default(),
+            glyphs: None,
         }
     }
 

@@ -51,7 +51,8 @@ impl Scene {
             instance_data: _, feature_data: _,
             // With no position that lasts from one call to the next:
             id: _, revision: _, limits: _, texture_tiles: _, spare_quads: _, shared_origin: _, joint_counts: _,
-            environment: _, shadow_budget: _, moves: _, animators: _, #[cfg(feature = "text")] glyphs: _,
+            environment: _, shadow_budget: _, moves: _, crowd_moves: _, crowd_pool: _,
+            #[cfg(feature = "text")] glyphs: _,
         } = self;
         let known = std::mem::take(&mut exact_positions.0);
         let mut shift = |id: PositionId, position: Vec3| {

@@ -67,24 +67,24 @@ impl Quad {
 }
 
 #[derive(Default)]
-pub(crate) struct GlyphCache {
+pub(super) struct GlyphCache {
     pages: Vec<GlyphPage>,
     glyphs: FxHashMap<Key, Cached>,
 }
 
 impl GlyphCache {
     /// Runs `edit` on a scene's cache, between two sweeps.
-    pub(super) fn edit<T>(scene: &mut Scene, edit: impl FnOnce(&mut Self, &mut Scene) -> T) -> T {
-        let mut cache = std::mem::take(&mut scene.glyphs);
+    pub fn edit<T>(scene: &mut Scene, edit: impl FnOnce(&mut Self, &mut Scene) -> T) -> T {
+        let mut cache: Box<Self> = scene.glyphs.take().and_then(|cache| cache.downcast().ok()).unwrap_or_default();
         cache.sweep(scene);
         let outcome = edit(&mut cache, scene);
         cache.sweep(scene);
-        scene.glyphs = cache;
+        scene.glyphs = Some(cache);
         outcome
     }
 
     /// The quad for one of a text's glyphs, unless that has no ink. It keeps the glyph here until it is released.
-    pub(super) fn hold(
+    pub fn hold(
         &mut self,
         scene: &mut Scene,
         allowance: Allowance,
@@ -111,11 +111,18 @@ impl GlyphCache {
                 // A view puts this anchor, and so the baseline, on a whole pixel.
                 (glyph.origin, -cached.corner / cached.region.size)
             };
-            Quad { key, page: cached.page, region: cached.region, position, size: cached.region.size * texel, anchor }
+            GlyphQuad {
+                key,
+                page: cached.page,
+                region: cached.region,
+                position,
+                size: cached.region.size * texel,
+                anchor,
+            }
         }))
     }
 
-    pub(super) fn release(&mut self, quads: &[Quad]) {
+    pub fn release(&mut self, quads: &[Quad]) {
         for quad in quads {
             // If its page has been swept away, the glyph that is here now has other holders.
             if let Some(cached) = self.glyphs.get_mut(&quad.key).filter(|cached| cached.page == quad.page) {

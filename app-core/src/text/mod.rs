@@ -29,8 +29,7 @@ use framewright_protocol::SpriteHandle;
 use glam::{Affine3, Vec2};
 use rustc_hash::FxHashMap;
 
-pub(crate) use cache::GlyphCache;
-use cache::{Allowance, Quad};
+use cache::{Allowance, GlyphCache, Quad};
 pub use describe::{Align, Text};
 pub use error::TextError;
 pub use font::{Font, FontId};

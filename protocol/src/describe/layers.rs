@@ -2,7 +2,7 @@
 //!
 //! Factors multiply their textures. Those of colours are sRGB, and all others linear.
 
-use super::{color::Color, material::TextureRef};
+use super::{color::Color, texture_ref::TextureRef};
 
 /// Light that passes through, as it does through glass: `KHR_materials_transmission` and `KHR_materials_volume`.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,12 +1,11 @@
 //! Surfaces: glTF's metallic-roughness model, unlit, or the user's own shader.
 
-use glam::Affine2;
-
 use super::{
     color::Color,
     custom::CustomShading,
     layers::{Anisotropy, Clearcoat, Iridescence, Sheen, Specular, SpecularGlossiness, Transmission},
     texture::TextureHandle,
+    texture_ref::{TextureRef, UvSet},
 };
 use crate::handle::Handle;
 
@@ -98,34 +97,6 @@ pub enum AlphaMode {
     Mask(f32),
     /// Blends with what lies behind. Such instances are sorted back to front and cast no shadow.
     Blend,
-}
-
-/// A texture, and how a mesh's coordinates map onto it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct TextureRef {
-    /// The texture.
-    pub texture: TextureHandle,
-    /// Which of the mesh's coordinates to use.
-    pub uv_set: UvSet,
-    /// Applied to those coordinates.
-    pub transform: Affine2,
-}
-
-/// One of a mesh's two sets of texture coordinates.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum UvSet {
-    /// [`Mesh::uvs`](crate::Mesh::uvs).
-    First,
-    /// [`Mesh::second_uvs`](crate::Mesh::second_uvs).
-    Second,
-}
-
-impl From<TextureHandle> for TextureRef {
-    fn from(texture: TextureHandle) -> Self {
-        Self { texture, uv_set: UvSet::First, transform: Affine2::IDENTITY }
-    }
 }
 
 impl Default for Material {

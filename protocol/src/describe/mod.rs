@@ -19,6 +19,7 @@ mod shapes;
 mod sprite;
 mod texel_format;
 mod texture;
+mod texture_ref;
 mod tiles;
 mod transform;
 
@@ -37,5 +38,6 @@ pub use mesh::*;
 pub use sprite::*;
 pub use texel_format::*;
 pub use texture::*;
+pub use texture_ref::*;
 pub use tiles::*;
 pub use transform::*;

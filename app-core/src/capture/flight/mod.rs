@@ -215,7 +215,9 @@ impl Keeper {
                 Job::Save(cause, _) if cause != SaveCause::Failure && self.saves.len() >= MAX_WAITING_SAVES => {
                     drop(self.outcomes.send(Err(CaptureError::Busy { path: self.folder.clone() })));
                 }
-                Job::Save(cause, frame) => drop(self.saves.send(Save { cause, frame, frames: self.ring.frames() })),
+                FlightJob::Save(cause, frame) => {
+                    drop(self.saves.send(Save { cause, frame, frames: self.ring.frames() }))
+                }
             }
         }
     }

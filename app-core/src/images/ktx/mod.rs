@@ -144,9 +144,11 @@ impl<'a> Ktx<'a> {
     fn append(&self, stored: &[u8], size: UVec2, bytes: &mut Vec<u8>) -> Option<()> {
         let blocks = stored.as_chunks::<16>().0;
         match self.step {
-            Step::Copy => bytes.extend(stored),
-            Step::Widen { stored: channels, spread } => spread.append(stored, channels, self.texture.format, bytes),
-            Step::RedAndAlpha => {
+            DecodeStep::Copy => bytes.extend(stored),
+            DecodeStep::Widen { stored: channels, spread } => {
+                spread.append(stored, channels, self.texture.format, bytes)
+            }
+            DecodeStep::RedAndAlpha => {
                 for block in blocks {
                     bytes.extend(uastc::bc3_bc5::transcode_uastc_to_bc5(block, true, 0, 3)?);
                 }
