@@ -78,12 +78,12 @@ impl<'a> Elements<'a> {
         self.format.width
     }
 
-    /// The same with integers read as fractions, for data that can mean nothing else. Exporters forget to say so.
+    /// Reads integers as fractions, for data that can mean nothing else. Exporters forget to say so.
     pub fn normalized(self) -> Self {
         Self { format: Format { normalized: true, ..self.format }, ..self }
     }
 
-    /// The same, if its components are unsigned integers.
+    /// Refuses components that are not unsigned integers.
     pub fn unsigned(self, place: impl Display) -> Result<Self, ImportError> {
         match self.format.component {
             ComponentType::U8 | ComponentType::U16 | ComponentType::U32 => Ok(self),

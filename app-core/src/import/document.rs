@@ -54,7 +54,7 @@ const SUPPORTED_EXTENSIONS: &[&str] = &[
 
 pub(super) struct Document<'a> {
     pub root: Root,
-    /// These two lists as the file has them, for what the schema's types drop.
+    /// The meshes as the file has them, like `raw_animations`, for what the schema's types drop.
     pub raw_meshes: Value,
     pub raw_animations: Value,
     pub options: &'a ImportOptions,
@@ -113,7 +113,7 @@ impl<'a> Document<'a> {
         self.tolerate_with(result, "it is left out")
     }
 
-    /// The same, with a warning that ends in what is done about it.
+    /// Carries on without a broken part, with a warning that ends in what is done about it.
     pub fn tolerate_with<T>(
         &self,
         result: Result<T, ImportError>,

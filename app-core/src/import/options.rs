@@ -44,20 +44,20 @@ impl Default for ImportOptions {
 }
 
 impl ImportOptions {
-    /// The same, with relative URIs starting in `folder`.
+    /// Makes relative URIs start in `folder`.
     #[must_use]
     pub fn with_folder(self, folder: impl Into<PathBuf>) -> Self {
         Self { folder: Some(folder.into()), ..self }
     }
 
-    /// The same, with URIs also allowed to reach the files under `folder`.
+    /// Also lets URIs reach the files under `folder`.
     #[must_use]
     pub fn with_allowed_folder(mut self, folder: impl Into<PathBuf>) -> Self {
         self.allowed_folders.push(folder.into());
         self
     }
 
-    /// The same, refusing a model that has a broken part, or not.
+    /// Sets whether a model that has a broken part is refused.
     #[must_use]
     pub fn with_strict(self, strict: bool) -> Self {
         Self { strict, ..self }

@@ -34,7 +34,7 @@ impl From<&json::texture::Info> for Info {
     }
 }
 
-/// Those of the material at `place`.
+/// The texture slots of the material at `place`.
 pub(super) struct Slots<'a> {
     pub document: &'a Document<'a>,
     pub place: &'a str,

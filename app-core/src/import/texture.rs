@@ -64,7 +64,7 @@ impl Textures {
         }
     }
 
-    /// Of those that are not known to be broken.
+    /// A texture's best image, of those that are not known to be broken.
     fn best_image(&self, texture: usize) -> Option<usize> {
         self.sources.get(&texture)?.iter().copied().find(|image| !matches!(self.pictures.get(image), Some(None)))
     }

@@ -64,7 +64,7 @@ impl<'a> Vertices<'a> {
         self.source.document.budget.collect(values, self.source.place)
     }
 
-    /// The same with zero for each number that is not finite, and the fault if there is any.
+    /// Reads an attribute with zero for each number that is not finite, and returns the fault if there is any.
     fn finite<T, const N: usize>(
         &self,
         elements: &Elements,
@@ -80,7 +80,7 @@ impl<'a> Vertices<'a> {
         Ok((values, (!is_sound.get()).then(fault)))
     }
 
-    /// The same for an attribute in which that is too common for even a strict import to refuse.
+    /// Reads an attribute with zero for each number that is not finite. That is too common for even a strict import to refuse.
     pub fn mended<T, const N: usize>(
         &self,
         elements: &Elements,

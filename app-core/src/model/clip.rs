@@ -98,7 +98,7 @@ impl Channel {
         Self { node, interpolation, times: seconds.into(), keys }
     }
 
-    /// The same, fit to be sampled for a node with that many morph targets.
+    /// Checks the channel, and makes it fit to be sampled for a node with this many morph targets.
     pub(crate) fn checked(mut self, morph_targets: usize) -> Result<Self, SceneError> {
         if !self.times.iter().all(|time| time.is_finite()) {
             return Err(SceneError::NotFinite { what: "a key's time" });

@@ -18,7 +18,7 @@ pub struct ModelInstance {
     pub(super) model: Model,
     pub(super) world_from_model: PinnedTransform,
     pub(super) scene_origin: SharedOrigin,
-    /// These four go by node.
+    /// By node, like the three lists that follow.
     pub(super) poses: Vec<NodePose>,
     pub(super) shown: Vec<bool>,
     pub(super) changed: Vec<bool>,

@@ -13,7 +13,7 @@ use crate::scene::{Scene, SceneError, SceneObject};
 #[derive(Clone, Debug)]
 pub struct ModelAssets {
     model: Model,
-    /// These three go by the slot that each has in the model.
+    /// By the slot that each has in the model, like `textures` and `materials`.
     pub(super) meshes: Vec<MeshHandle>,
     textures: Vec<TextureHandle>,
     pub(super) materials: Vec<MaterialHandle>,

@@ -31,7 +31,7 @@ impl ModelInstance {
         self.move_parts(world_from_model, moves).and_then(|()| self.move_lights(world_from_model, moves))
     }
 
-    /// Call once those moves have been made.
+    /// Completes an update, once the moves from `collect_moves` have been made.
     pub(super) fn finish_update(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
         self.changed.fill(false);
         (self.moved, self.posed) = (false, false);

@@ -10,7 +10,7 @@ pub(super) struct Visibility {
     nodes: Vec<bool>,
     /// Whether the scene has yet to follow `nodes`.
     has_changed: bool,
-    /// These two go by the copy's instances and lights, and are empty until something is hidden.
+    /// What each hidden instance gets back, as `intensities` has for lights. Both are empty until something is hidden.
     masks: Vec<Option<LayerMask>>,
     intensities: Vec<Option<f32>>,
 }

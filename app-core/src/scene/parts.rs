@@ -43,7 +43,7 @@ impl Scene {
     }
 }
 
-/// The area that `part` would overwrite, if it may.
+/// The area of a texture that `part` would overwrite, if it may.
 pub(super) fn texture_area(texture: &Texture, origin: UVec2, part: &Texture) -> Result<Area, SceneError> {
     let size = part.size;
     check::that(texture.texels.bytes().is_some(), "a texture whose texels are set", "one that no camera draws")?;
@@ -65,7 +65,7 @@ pub(super) fn texture_area(texture: &Texture, origin: UVec2, part: &Texture) -> 
     Ok(Area { origin, size })
 }
 
-/// The same for a mesh.
+/// The ranges of a mesh that `part` would overwrite, if it may.
 pub(super) fn mesh_area(mesh: &Mesh, origin: UVec2, part: &Mesh) -> Result<Area, SceneError> {
     let vertices =
         check::lists(part).map(|(_, list)| list.len()).fold(part.joints.len().max(part.more_joints.len()), usize::max);

@@ -31,7 +31,7 @@ pub(super) struct Glyph {
 
 pub(super) struct Layout {
     pub size: Vec2,
-    /// Those that are revealed.
+    /// The glyphs that are revealed.
     pub glyphs: Vec<Glyph>,
 }
 

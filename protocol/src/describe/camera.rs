@@ -43,7 +43,7 @@ pub struct Camera {
     pub eye_separation: Option<f32>,
     /// Scrolls, zooms and turns the sprites: from their plane to the viewport's pixels.
     pub viewport_from_sprites: Affine2,
-    /// The same for the sprites of the HUD, which a camera that draws into a texture does not show.
+    /// Takes the HUD's sprites to the viewport's pixels. A camera that draws into a texture shows no HUD.
     pub viewport_from_hud: Affine2,
     /// Above 1, it draws pixel art: each of its pixels is this many of the target's wide and high. They scroll with the sprites.
     pub pixel_size: u32,
@@ -159,68 +159,68 @@ impl Camera {
         }
     }
 
-    /// The same at `eye`, looking at `target` with +Y up.
+    /// Places the camera at `eye`, looking at `target` with +Y up.
     #[must_use]
     pub fn looking_at(self, eye: Vec3, target: Vec3) -> Self {
         Self { world_from_view: Transform::from_translation(eye).looking_at(target).into(), ..self }
     }
 
-    /// The same with another background.
+    /// Sets the background.
     #[must_use]
     pub fn with_background(self, background: impl Into<Background>) -> Self {
         Self { background: background.into(), ..self }
     }
 
-    /// The same with a photographer's exposure value at ISO 100: about 15 in sunlight, and 7 indoors.
+    /// Sets the exposure from a photographer's exposure value at ISO 100: about 15 in sunlight, and 7 indoors.
     #[must_use]
     pub fn with_ev100(self, ev100: f32) -> Self {
         // By the saturation-based speed of ISO 12232, a sensor clips at 1.2 * 2^EV nits.
         Self { exposure: 1.0 / (1.2 * ev100.exp2()), ..self }
     }
 
-    /// The same with another viewport.
+    /// Sets the part of the target that the camera fills.
     #[must_use]
     pub const fn with_viewport(self, viewport: Viewport) -> Self {
         Self { viewport, ..self }
     }
 
-    /// The same with another place in the drawing order.
+    /// Sets the camera's place in the drawing order.
     #[must_use]
     pub const fn with_order(self, order: i32) -> Self {
         Self { order, ..self }
     }
 
-    /// The same, seeing other layers.
+    /// Sets which layers the camera sees.
     #[must_use]
     pub const fn with_mask(self, mask: LayerMask) -> Self {
         Self { mask, ..self }
     }
 
-    /// The same, drawing into a texture.
+    /// Makes the camera draw into a texture.
     #[must_use]
     pub const fn with_target(self, texture: TextureHandle) -> Self {
         Self { target: Some(texture), ..self }
     }
 
-    /// The same as a stereo pair, with the eyes `metres` apart.
+    /// Makes the camera a stereo pair, with the eyes `metres` apart.
     #[must_use]
     pub const fn with_stereo(self, metres: f32) -> Self {
         Self { eye_separation: Some(metres), ..self }
     }
 
-    /// The same with pixels that are `pixel_size` of the target's wide and high.
+    /// Makes the camera's pixels `pixel_size` of the target's wide and high.
     #[must_use]
     pub const fn with_pixel_size(self, pixel_size: u32) -> Self {
         Self { pixel_size, ..self }
     }
 
-    /// The same with corners and creases darkened.
+    /// Darkens corners and creases.
     #[must_use]
     pub const fn with_ambient_occlusion(self, occlusion: AmbientOcclusion) -> Self {
         Self { ambient_occlusion: Some(occlusion), ..self }
     }
 
-    /// The same, looking through fog. The background stays as it is, so it mostly wants the fog's colour.
+    /// Adds fog. The background stays as it is, so it mostly wants the fog's colour.
     #[must_use]
     pub const fn with_fog(self, fog: Fog) -> Self {
         Self { fog: Some(fog), ..self }

@@ -50,7 +50,7 @@ impl Color {
         Self::linear(r, g, b)
     }
 
-    /// The same colour with another opacity.
+    /// Sets the opacity.
     #[must_use]
     pub const fn with_alpha(self, a: f32) -> Self {
         Self { a, ..self }

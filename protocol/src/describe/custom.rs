@@ -113,7 +113,7 @@ pub struct CustomShading {
     pub parameters: Vec<(String, Value)>,
     /// The shader samples each as `NAME` with `NAME_sampler`.
     pub textures: Vec<(String, TextureHandle)>,
-    /// The same for a `texture_2d_array` of these layers, with the size and the sampler of the first.
+    /// The shader samples each as a `texture_2d_array` called `NAME`, with the size and the sampler of its first layer.
     pub texture_arrays: Vec<(String, Vec<TextureHandle>)>,
     /// How the result meets what is already drawn. `None` follows the material's alpha mode.
     pub blend: Option<Blend>,
@@ -176,76 +176,76 @@ impl CustomShading {
         self.shader == other.shader && names(self).eq(names(other))
     }
 
-    /// The same with one more parameter.
+    /// Adds a parameter.
     #[must_use]
     pub fn with_parameter(mut self, name: impl Into<String>, value: impl Into<Value>) -> Self {
         self.parameters.push((name.into(), value.into()));
         self
     }
 
-    /// The same with one more texture.
+    /// Adds a texture.
     #[must_use]
     pub fn with_texture(mut self, name: impl Into<String>, texture: TextureHandle) -> Self {
         self.textures.push((name.into(), texture));
         self
     }
 
-    /// The same with one more texture array.
+    /// Adds a texture array.
     #[must_use]
     pub fn with_texture_array(mut self, name: impl Into<String>, layers: impl Into<Vec<TextureHandle>>) -> Self {
         self.texture_arrays.push((name.into(), layers.into()));
         self
     }
 
-    /// The same with vertices that the shader moves, by up to `distance`.
+    /// Declares that the shader moves vertices, by up to `distance`.
     #[must_use]
     pub fn with_displacement(self, distance: f32) -> Self {
         Self { displacement: distance, ..self }
     }
 
-    /// The same, able to read the depth of everything opaque.
+    /// Lets the shader read the depth of everything opaque.
     #[must_use]
     pub fn with_scene_depth(self) -> Self {
         Self { reads_depth: true, ..self }
     }
 
-    /// The same, able to read what has been drawn behind it.
+    /// Lets the shader read what has been drawn behind it.
     #[must_use]
     pub fn with_scene_color(self) -> Self {
         Self { reads_color: true, ..self }
     }
 
-    /// The same with a blend mode of its own.
+    /// Sets the blend mode.
     #[must_use]
     pub fn with_blend(self, blend: Blend) -> Self {
         Self { blend: Some(blend), ..self }
     }
 
-    /// The same, leaving out other faces.
+    /// Sets which faces are culled.
     #[must_use]
     pub fn with_cull(self, cull: Cull) -> Self {
         Self { cull: Some(cull), ..self }
     }
 
-    /// The same with another depth test.
+    /// Sets the depth test.
     #[must_use]
     pub fn with_depth_test(self, depth_test: DepthTest) -> Self {
         Self { depth_test, ..self }
     }
 
-    /// The same, writing its depth or not.
+    /// Sets whether depth is written.
     #[must_use]
     pub fn with_depth_write(self, depth_write: bool) -> Self {
         Self { depth_write: Some(depth_write), ..self }
     }
 
-    /// The same, moved towards the camera in the depth test, as a decal is.
+    /// Moves the surface towards the camera in the depth test, as a decal is.
     #[must_use]
     pub fn with_depth_bias(self, steps: i32, slope: f32) -> Self {
         Self { depth_bias: steps, depth_bias_slope: slope, ..self }
     }
 
-    /// The same, reading the mesh's indices another way.
+    /// Overrides the mesh's topology.
     #[must_use]
     pub fn with_topology(self, topology: Topology) -> Self {
         Self { topology: Some(topology), ..self }
@@ -256,9 +256,9 @@ impl CustomShading {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Blend {
-    /// It takes its place.
+    /// The new colour replaces the old.
     Replace,
-    /// It covers it in proportion to its alpha.
+    /// The new colour covers the old in proportion to its alpha.
     Alpha,
     /// Like `Alpha`, for a colour that has already been multiplied by its alpha.
     Premultiplied,
@@ -273,9 +273,9 @@ pub enum Blend {
 pub enum Cull {
     /// Neither.
     None,
-    /// Those that face the camera.
+    /// Culls the triangles that face the camera.
     Front,
-    /// Those that face away.
+    /// Culls the triangles that face away.
     Back,
 }
 
@@ -283,12 +283,12 @@ pub enum Cull {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum DepthTest {
-    /// Those that are nearer, or as near.
+    /// Draws the fragments that are nearer than what is there, or as near.
     Nearer,
-    /// Those that are hidden.
+    /// Draws the fragments that are hidden.
     Farther,
-    /// Those at the same depth.
+    /// Draws the fragments at the depth of what is there.
     Equal,
-    /// All of them.
+    /// Draws every fragment.
     Always,
 }

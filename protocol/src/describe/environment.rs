@@ -11,7 +11,7 @@ pub struct Environment {
     /// The panorama. `None` is a soft, neutral studio that looks the same at any exposure, so that
     /// metal is never black.
     pub map: Option<Arc<EnvironmentMap>>,
-    /// Multiplies it. Zero turns it off.
+    /// Multiplies the environment's light. Zero turns it off.
     pub intensity: f32,
     /// Turns it about the vertical axis, in radians.
     pub rotation: f32,
@@ -26,7 +26,7 @@ impl Environment {
         Self { map: Some(Arc::new(map)), ..Self::default() }
     }
 
-    /// The same, brighter or darker.
+    /// Makes the environment brighter or darker.
     #[must_use]
     pub fn with_intensity(self, intensity: f32) -> Self {
         Self { intensity, ..self }

@@ -6,9 +6,9 @@ use super::color::Color;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Fog {
-    /// Like a background's, it ignores exposure. Its alpha is the most that the fog hides.
+    /// The fog's colour, which ignores exposure as a background's does. Its alpha is the most that the fog hides.
     pub color: Color,
-    /// So much fog hides 95% of what is behind it.
+    /// The distance over which the fog hides 95% of what is behind it.
     pub visibility: f32,
     /// The air is clear up to this far from the camera.
     pub start: f32,
@@ -24,7 +24,7 @@ impl Fog {
         Self { color, visibility, start: 0.0, height: 0.0, half_height: f32::INFINITY }
     }
 
-    /// The same, as thick as that at `height`, and thinning by half in each `half_height` above.
+    /// Gives the fog its stated thickness at `height`, and thins it by half in each `half_height` above.
     #[must_use]
     pub const fn with_height(self, height: f32, half_height: f32) -> Self {
         Self { height, half_height, ..self }

@@ -53,7 +53,7 @@ impl InstanceData {
         Self { tint, values: [0.0; 4] }
     }
 
-    /// The same with other values.
+    /// Sets the values for a custom material.
     #[must_use]
     pub const fn with_values(self, values: [f32; 4]) -> Self {
         Self { values, ..self }
@@ -89,9 +89,9 @@ impl LayerMask {
 /// A debug line in the world, one pixel wide.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Line {
-    /// One end.
+    /// Where the line starts.
     pub from: Vec3,
-    /// The other.
+    /// Where the line ends.
     pub to: Vec3,
     /// Its colour, which no light affects.
     pub color: Color,

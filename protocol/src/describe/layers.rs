@@ -10,7 +10,7 @@ use super::{color::Color, texture_ref::TextureRef};
 pub struct Transmission {
     /// From 0 to 1, the share of the light that is not reflected which passes. The base colour tints it.
     pub factor: f32,
-    /// That share, in red.
+    /// Multiplies `factor` by its red channel.
     pub texture: Option<TextureRef>,
     /// How far light travels inside, in the mesh's own units. Zero is a thin wall, which bends and absorbs none.
     pub thickness: f32,
@@ -35,13 +35,13 @@ impl Transmission {
         }
     }
 
-    /// The same as a solid, which bends light.
+    /// Makes the material a solid, which bends light.
     #[must_use]
     pub const fn with_thickness(self, thickness: f32) -> Self {
         Self { thickness, ..self }
     }
 
-    /// The same, turning white light into `color` over `metres`.
+    /// Makes the solid turn white light into `color` over `metres`.
     #[must_use]
     pub const fn with_attenuation(self, color: Color, metres: f32) -> Self {
         Self { attenuation_color: color, attenuation_distance: metres, ..self }
@@ -54,11 +54,11 @@ impl Transmission {
 pub struct Specular {
     /// From 0, no reflection at any angle, to 1.
     pub factor: f32,
-    /// That strength, in alpha.
+    /// Multiplies `factor` by its alpha.
     pub texture: Option<TextureRef>,
     /// Multiplies what is reflected head on. It can pass 1.
     pub color: Color,
-    /// That colour.
+    /// Multiplies `color`.
     pub color_texture: Option<TextureRef>,
 }
 
@@ -80,7 +80,7 @@ pub struct SpecularGlossiness {
     pub specular: Color,
     /// From 0, matt, to 1, a mirror.
     pub glossiness: f32,
-    /// That colour, and glossiness in alpha.
+    /// Multiplies `specular` by its colour, and `glossiness` by its alpha.
     pub texture: Option<TextureRef>,
 }
 
@@ -97,15 +97,15 @@ impl SpecularGlossiness {
 pub struct Clearcoat {
     /// From 0, none, to 1.
     pub factor: f32,
-    /// That strength, in red.
+    /// Multiplies `factor` by its red channel.
     pub texture: Option<TextureRef>,
     /// From 0, a mirror, to 1, matt.
     pub roughness: f32,
-    /// That roughness, in green.
+    /// Multiplies `roughness` by its green channel.
     pub roughness_texture: Option<TextureRef>,
-    /// Its own normals. Without them it is smooth, whatever lies under it.
+    /// The coat's own normals. Without them it is smooth, whatever lies under it.
     pub normal_texture: Option<TextureRef>,
-    /// Scales their slopes.
+    /// Scales the slopes of `normal_texture`.
     pub normal_scale: f32,
 }
 
@@ -120,13 +120,13 @@ impl Clearcoat {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Sheen {
-    /// That of the fibres.
+    /// The colour of the fibres.
     pub color: Color,
-    /// That colour.
+    /// Multiplies `color`.
     pub color_texture: Option<TextureRef>,
     /// From 0, a thin rim, to 1, all over.
     pub roughness: f32,
-    /// That roughness, in alpha.
+    /// Multiplies `roughness` by its alpha.
     pub roughness_texture: Option<TextureRef>,
 }
 
@@ -143,15 +143,15 @@ impl Sheen {
 pub struct Iridescence {
     /// From 0, none, to 1.
     pub factor: f32,
-    /// That strength, in red.
+    /// Multiplies `factor` by its red channel.
     pub texture: Option<TextureRef>,
     /// The film's index of refraction, 1 or more.
     pub ior: f32,
     /// The film's thickness where its texture is 0, in nanometres.
     pub min_thickness_nm: f32,
-    /// The same where that is 1, and without one.
+    /// The film's thickness where `thickness_texture` is 1, and without that texture.
     pub max_thickness_nm: f32,
-    /// Goes from the one to the other, in green.
+    /// Its green channel goes from the least thickness to the greatest.
     pub thickness_texture: Option<TextureRef>,
 }
 
@@ -177,7 +177,7 @@ pub struct Anisotropy {
     pub strength: f32,
     /// The way that they are drawn out, in radians from the tangent towards the bitangent.
     pub rotation: f32,
-    /// That way in red and green, as in a normal map, and the strength in blue.
+    /// The direction of the grain in red and green, as in a normal map, and the strength in blue.
     pub texture: Option<TextureRef>,
 }
 

@@ -41,9 +41,9 @@ pub enum LightKind {
     Point,
     /// In a cone. Angles are in radians from its axis, up to π/2.
     Spot {
-        /// Where it starts to fade.
+        /// The angle from the axis at which the light starts to fade.
         inner_angle: f32,
-        /// Where it ends.
+        /// The angle from the axis at which the light ends.
         outer_angle: f32,
     },
 }
@@ -70,7 +70,7 @@ impl Shadows {
         Self { distance, cascades: 3, resolution: 1024 }
     }
 
-    /// The same with another side to each map.
+    /// Sets the side of each shadow map.
     #[must_use]
     pub const fn with_resolution(self, texels: u32) -> Self {
         Self { resolution: texels, ..self }
@@ -102,19 +102,19 @@ impl Light {
         Self { kind, direction, ..Self::point(position, candela) }
     }
 
-    /// The same in another colour.
+    /// Sets the light's colour.
     #[must_use]
     pub const fn with_color(self, color: Color) -> Self {
         Self { color, ..self }
     }
 
-    /// The same, fading to nothing at `metres`.
+    /// Makes the light fade to nothing at `metres`.
     #[must_use]
     pub const fn with_range(self, metres: f32) -> Self {
         Self { range: Some(metres), ..self }
     }
 
-    /// The same with shadows.
+    /// Makes the light cast shadows.
     #[must_use]
     pub const fn with_shadows(self, shadows: Shadows) -> Self {
         Self { shadows: Some(shadows), ..self }

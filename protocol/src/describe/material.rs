@@ -151,92 +151,92 @@ impl Material {
         Self { shading: Shading::Custom(Box::new(shading)), ..Self::default() }
     }
 
-    /// The same with a base colour texture.
+    /// Sets the base colour's texture.
     #[must_use]
     pub fn with_texture(self, texture: impl Into<TextureRef>) -> Self {
         Self { base_color_texture: Some(texture.into()), ..self }
     }
 
-    /// The same with another metalness.
+    /// Sets the metalness.
     #[must_use]
     pub fn with_metallic(self, metallic: f32) -> Self {
         Self { metallic, ..self }
     }
 
-    /// The same with another roughness.
+    /// Sets the roughness.
     #[must_use]
     pub fn with_roughness(self, roughness: f32) -> Self {
         Self { roughness, ..self }
     }
 
-    /// The same, giving off this light.
+    /// Makes the surface give off light.
     #[must_use]
     pub fn with_emissive(self, emissive: Color) -> Self {
         Self { emissive, ..self }
     }
 
-    /// The same with another alpha mode.
+    /// Sets the alpha mode.
     #[must_use]
     pub fn with_alpha_mode(self, alpha_mode: AlphaMode) -> Self {
         Self { alpha_mode, ..self }
     }
 
-    /// The same with back faces drawn, or not.
+    /// Sets whether back faces are drawn.
     #[must_use]
     pub fn with_double_sided(self, double_sided: bool) -> Self {
         Self { double_sided, ..self }
     }
 
-    /// The same with baked light, on the mesh's second set of texture coordinates.
+    /// Adds baked light, on the mesh's second set of texture coordinates.
     #[must_use]
     pub fn with_lightmap(self, texture: TextureHandle, intensity: f32) -> Self {
         let lightmap = Some(TextureRef { uv_set: UvSet::Second, ..texture.into() });
         Self { lightmap, lightmap_intensity: intensity, ..self }
     }
 
-    /// The same with another index of refraction.
+    /// Sets the index of refraction.
     #[must_use]
     pub fn with_ior(self, ior: f32) -> Self {
         Self { ior, ..self }
     }
 
-    /// The same, letting light through.
+    /// Lets light through the surface.
     #[must_use]
     pub fn with_transmission(self, transmission: Transmission) -> Self {
         Self { transmission: Some(Box::new(transmission)), ..self }
     }
 
-    /// The same with other reflections.
+    /// Sets the strength and colour of reflections.
     #[must_use]
     pub fn with_specular(self, specular: Specular) -> Self {
         Self { specular: Some(Box::new(specular)), ..self }
     }
 
-    /// The same, described by specular colour and glossiness.
+    /// Describes the surface by specular colour and glossiness.
     #[must_use]
     pub fn with_specular_glossiness(self, specular_glossiness: SpecularGlossiness) -> Self {
         Self { specular_glossiness: Some(Box::new(specular_glossiness)), ..self }
     }
 
-    /// The same, varnished.
+    /// Adds a clear coat, like varnish.
     #[must_use]
     pub fn with_clearcoat(self, clearcoat: Clearcoat) -> Self {
         Self { clearcoat: Some(Box::new(clearcoat)), ..self }
     }
 
-    /// The same, as cloth.
+    /// Adds the sheen of cloth.
     #[must_use]
     pub fn with_sheen(self, sheen: Sheen) -> Self {
         Self { sheen: Some(Box::new(sheen)), ..self }
     }
 
-    /// The same, under a thin film.
+    /// Adds a thin, iridescent film.
     #[must_use]
     pub fn with_iridescence(self, iridescence: Iridescence) -> Self {
         Self { iridescence: Some(Box::new(iridescence)), ..self }
     }
 
-    /// The same, brushed.
+    /// Stretches highlights, as on brushed metal.
     #[must_use]
     pub fn with_anisotropy(self, anisotropy: Anisotropy) -> Self {
         Self { anisotropy: Some(Box::new(anisotropy)), ..self }
@@ -278,7 +278,7 @@ pub fn material_textures(material: &Material) -> [Option<TextureRef>; TEXTURE_RO
     ]
 }
 
-/// The same fields to change, of the layers that it has, in no order.
+/// A material's texture fields, with those of the layers that it has, to be changed. They are in no order.
 pub fn material_textures_mut(material: &mut Material) -> impl Iterator<Item = &mut Option<TextureRef>> {
     let it = material;
     [&mut it.base_color_texture, &mut it.metallic_roughness_texture, &mut it.normal_texture]

@@ -45,7 +45,7 @@ pub struct Mesh {
     pub joint_weights: Vec<[f32; 4]>,
     /// Four more joints, for a mesh that has the first four.
     pub more_joints: Vec<[u16; 4]>,
-    /// Their weights, which are scaled together with the first four.
+    /// The weights of `more_joints`, which are scaled together with the first four.
     pub more_joint_weights: Vec<[f32; 4]>,
     /// Numbers with no meaning to the renderer, which a custom material reads as `fw_vertex_values`.
     pub values: Vec<[f32; 4]>,
@@ -131,31 +131,31 @@ impl Mesh {
         Self { positions, indices, ..Self::default() }
     }
 
-    /// The same with these normals.
+    /// Sets the normals.
     #[must_use]
     pub fn with_normals(self, normals: Vec<Vec3>) -> Self {
         Self { normals, ..self }
     }
 
-    /// The same with these texture coordinates.
+    /// Sets the texture coordinates.
     #[must_use]
     pub fn with_uvs(self, uvs: Vec<Vec2>) -> Self {
         Self { uvs, ..self }
     }
 
-    /// The same with these vertex colours.
+    /// Sets the vertex colours.
     #[must_use]
     pub fn with_colors(self, colors: Vec<[f32; 4]>) -> Self {
         Self { colors, ..self }
     }
 
-    /// The same with these values for a custom material.
+    /// Sets the vertices' values for a custom material.
     #[must_use]
     pub fn with_values(self, values: Vec<[f32; 4]>) -> Self {
         Self { values, ..self }
     }
 
-    /// The same with another topology.
+    /// Sets the topology.
     #[must_use]
     pub fn with_topology(self, topology: Topology) -> Self {
         Self { topology, ..self }

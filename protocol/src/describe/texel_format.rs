@@ -17,9 +17,9 @@ pub enum TexelFormat {
     Rgba8,
     /// One little-endian 16-bit float.
     R16Float,
-    /// Two of them.
+    /// Two 16-bit floats.
     Rg16Float,
-    /// Four of them.
+    /// Four 16-bit floats.
     Rgba16Float,
     /// Colour and one bit of alpha, also called DXT1.
     Bc1,
@@ -54,9 +54,9 @@ pub enum TexelFormat {
     },
     /// Basis Universal's blocks of high quality, which become whichever compressed format a GPU has.
     Uastc,
-    /// The same for its small ones, each laid out as the ETC1 block that it is.
+    /// Basis Universal's small blocks, which become whichever compressed format a GPU has. Each is laid out as the ETC1 block that it is.
     Etc1s,
-    /// Pairs of those: the colour, and then the alpha as a grey.
+    /// Pairs of ETC1S blocks: the colour, and then the alpha as a grey.
     Etc1sAlpha,
 }
 

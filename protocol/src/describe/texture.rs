@@ -75,19 +75,19 @@ impl Texture {
         Self::new(width, height, Texels::Rendered).with_sampler(sampler)
     }
 
-    /// The same with another sampler.
+    /// Sets the sampler.
     #[must_use]
     pub fn with_sampler(self, sampler: Sampler) -> Self {
         Self { sampler, ..self }
     }
 
-    /// The same, with its bytes read in another format.
+    /// Sets the format that the bytes are read in.
     #[must_use]
     pub fn with_format(self, format: TexelFormat) -> Self {
         Self { format, ..self }
     }
 
-    /// The same, with its bytes read as this many levels. Each has half the sides of the last, rounded down but at least 1.
+    /// Reads the bytes as this many levels. Each has half the sides of the last, rounded down but at least 1.
     #[must_use]
     pub fn with_levels(self, levels: u32) -> Self {
         Self { levels, ..self }
@@ -153,19 +153,19 @@ impl Sampler {
     /// How many texels a distance field reaches to each side of its outline.
     pub const DISTANCE_SPREAD: u32 = 4;
 
-    /// The same with another filter between mipmaps, or with none made.
+    /// Sets the filter between mipmaps. With `None`, no mipmaps are made.
     #[must_use]
     pub const fn with_mipmaps(self, mipmaps: Option<Filter>) -> Self {
         Self { mipmaps, ..self }
     }
 
-    /// The same with `wrap` in both directions.
+    /// Sets `wrap` in both directions.
     #[must_use]
     pub const fn with_wrap(self, wrap: Wrap) -> Self {
         Self { wrap_u: wrap, wrap_v: wrap, ..self }
     }
 
-    /// The same with another anisotropy. 1 turns it off.
+    /// Sets the anisotropy. 1 turns it off.
     #[must_use]
     pub const fn with_anisotropy(self, anisotropy: u32) -> Self {
         Self { anisotropy, ..self }

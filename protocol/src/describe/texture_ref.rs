@@ -12,7 +12,7 @@ pub struct TextureRef {
     pub texture: TextureHandle,
     /// Which of the mesh's coordinates to use.
     pub uv_set: UvSet,
-    /// Applied to those coordinates.
+    /// Applied to the mesh's coordinates.
     pub transform: Affine2,
 }
 

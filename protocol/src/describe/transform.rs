@@ -43,21 +43,21 @@ impl Transform {
         Self::from_rotation(Quat::from_rotation_y(radians))
     }
 
-    /// The same with another translation.
+    /// Sets the translation.
     #[inline]
     #[must_use]
     pub const fn with_translation(self, translation: Vec3) -> Self {
         Self { translation, ..self }
     }
 
-    /// The same with another rotation.
+    /// Sets the rotation.
     #[inline]
     #[must_use]
     pub const fn with_rotation(self, rotation: Quat) -> Self {
         Self { rotation, ..self }
     }
 
-    /// The same with another scale.
+    /// Sets the scale.
     #[inline]
     #[must_use]
     pub const fn with_scale(self, scale: Vec3) -> Self {

@@ -25,31 +25,31 @@ impl Default for Effects {
 }
 
 impl Effects {
-    /// The same with this many samples per pixel.
+    /// Sets the number of samples per pixel.
     #[must_use]
     pub const fn with_msaa(self, msaa: u32) -> Self {
         Self { msaa, ..self }
     }
 
-    /// The same with bloom.
+    /// Adds bloom.
     #[must_use]
     pub const fn with_bloom(self) -> Self {
         Self { bloom: true, ..self }
     }
 
-    /// The same with tone mapping.
+    /// Adds tone mapping.
     #[must_use]
     pub const fn with_tone_mapper(self, mapper: ToneMapper) -> Self {
         Self { tone_mapper: Some(mapper), ..self }
     }
 
-    /// The same with FXAA.
+    /// Adds FXAA.
     #[must_use]
     pub const fn with_fxaa(self) -> Self {
         Self { fxaa: true, ..self }
     }
 
-    /// The same in sepia.
+    /// Tints the picture sepia.
     #[must_use]
     pub const fn with_sepia(self) -> Self {
         Self { sepia: true, ..self }

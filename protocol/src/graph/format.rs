@@ -105,43 +105,43 @@ impl BufferFormat {
         Self { channels: Some(channels), texel: Some(texel), ..Self::ANY }
     }
 
-    /// The same with this many samples per pixel.
+    /// Sets the number of samples per pixel.
     #[must_use]
     pub const fn with_samples(self, samples: u32) -> Self {
         Self { samples: Some(samples), ..self }
     }
 
-    /// The same at this multiple of the target's width and height.
+    /// Sets the size, as a multiple of the target's width and height.
     #[must_use]
     pub const fn with_scale(self, scale: f32) -> Self {
         Self { scale: Some(scale), ..self }
     }
 
-    /// The same with this filter.
+    /// Sets the filter.
     #[must_use]
     pub const fn with_filter(self, filter: Filter) -> Self {
         Self { filter: Some(filter), ..self }
     }
 
-    /// The same with this past its edges.
+    /// Sets what is read past the buffer's edges.
     #[must_use]
     pub const fn with_wrap(self, wrap: Wrap) -> Self {
         Self { wrap: Some(wrap), ..self }
     }
 
-    /// The same with mipmaps.
+    /// Gives the buffer mipmaps.
     #[must_use]
     pub const fn with_mipmaps(self) -> Self {
         Self { mipmaps: true, ..self }
     }
 
-    /// The same, written by a compute shader.
+    /// Lets a compute shader write the buffer.
     #[must_use]
     pub const fn with_storage(self) -> Self {
         Self { storage: true, ..self }
     }
 
-    /// The same, with what it leaves open taken from `other`.
+    /// Takes from `other` what this format leaves open.
     pub(super) fn or(self, other: Self) -> Self {
         Self {
             channels: self.channels.or(other.channels),
@@ -204,7 +204,7 @@ pub fn object_id(instance: InstanceHandle) -> u32 {
 pub struct ResolvedFormat {
     /// The channels.
     pub channels: Channels,
-    /// Their type.
+    /// The type of each channel.
     pub texel: TexelType,
     /// Samples per pixel.
     pub samples: u32,

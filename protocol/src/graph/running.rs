@@ -17,7 +17,7 @@ use crate::describe::Value;
 /// The graph to draw a frame with.
 #[derive(Clone, Debug, Default)]
 pub struct FrameGraph {
-    /// The same `Arc` for as long as the graph is not replaced. `None` is the default graph.
+    /// The compiled graph, which keeps its `Arc` until the graph is replaced. `None` is the default graph.
     pub plan: Option<Arc<GraphPlan>>,
     /// The value of each attribute of each stage of the plan's graph, in their order there.
     pub values: Vec<Value>,

@@ -173,20 +173,20 @@ impl Stage {
         Self::new(name, Operation::Custom(kind.into()))
     }
 
-    /// The same under another name.
+    /// Renames the stage.
     #[must_use]
     pub fn with_name(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
     }
 
-    /// The same with another input. If it has one of that name, whatever `format` states is changed in that.
+    /// Adds an input. If the stage has one of that name, whatever `format` states is changed in that.
     #[must_use]
     pub fn with_input(mut self, name: &str, format: BufferFormat) -> Self {
         put_port(&mut self.inputs, name, format);
         self
     }
 
-    /// The same with another output. If it has one of that name, whatever `format` states is changed in that.
+    /// Adds an output. If the stage has one of that name, whatever `format` states is changed in that.
     ///
     /// A full-screen stage has just one output, so this renames it.
     #[must_use]
@@ -198,7 +198,7 @@ impl Stage {
         self
     }
 
-    /// The same with another attribute, or with another value for one that it has.
+    /// Adds an attribute, or sets the value of one that the stage has.
     #[must_use]
     pub fn with_attribute(mut self, name: &str, value: impl Into<Value>) -> Self {
         match self.attributes.iter_mut().find(|(known, _)| known == name) {
@@ -208,7 +208,7 @@ impl Stage {
         self
     }
 
-    /// The same, reading one of the scene's textures as `NAME` with `NAME_sampler`, in place of any other of that name.
+    /// Lets the stage read one of the scene's textures as `NAME` with `NAME_sampler`, in place of any other of that name.
     ///
     /// That does not keep the texture in the scene. While it is missing, the stage reads one transparent texel.
     #[must_use]

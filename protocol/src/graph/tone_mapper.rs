@@ -17,7 +17,7 @@ pub enum ToneMapper {
 }
 
 impl ToneMapper {
-    /// All of them.
+    /// Every tone mapper.
     pub const ALL: &[Self] = &[Self::Neutral, Self::Aces, Self::Agx, Self::Reinhard];
 
     /// Its name in lower case.

@@ -318,7 +318,7 @@ mirror_enums! {
     ObjectKind { Mesh, Texture, Shader, Material, Instance, Light, Camera, Sprite, SpriteStyle, Billboards }
 }
 
-/// Mirrored by hand, since its live twin does not list its fields when printed.
+/// Mirrored by hand, since the library's type does not list its fields when printed.
 #[derive(Serialize, Deserialize)]
 pub struct EnvironmentMap<'a> {
     size: [u32; 2],
@@ -337,7 +337,7 @@ impl<'a> Mirror<'a, live::EnvironmentMap> for EnvironmentMap<'a> {
     }
 }
 
-/// One that no scene has.
+/// A handle that no scene has.
 pub(super) fn blank_handle<T>() -> live::Handle<T> {
     live::Address { slot: 0, generation: NonZeroU32::MIN, scene: live::SceneId::default() }.handle()
 }

@@ -59,7 +59,7 @@ pub enum Item<'a> {
     EnvironmentMap(Option<EnvironmentMap<'a>>),
     /// Holds until the next, full snapshots or not. `None` is the default graph, which a file begins with.
     Graph(Option<Graph<'a>>),
-    /// A new value for an attribute of that graph.
+    /// A new value for an attribute of the current graph.
     Attribute {
         stage: &'a str,
         name: &'a str,

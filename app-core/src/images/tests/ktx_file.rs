@@ -144,7 +144,7 @@ impl Bits {
         self.put(value.reverse_bits() >> (32 - bits), bits);
     }
 
-    /// Such a code. The lengths have a code themselves, in which the one that is used takes one bit.
+    /// Writes a Huffman table. The lengths have a code themselves, in which the one that is used takes one bit.
     fn table(&mut self, bits: u32) {
         self.put(1 << bits, 14);
         self.put(21, 5);

@@ -56,7 +56,7 @@ impl List<'_> {
     }
 }
 
-/// Each of them, with what errors call it.
+/// Each of a mesh's attribute lists, with what errors call it.
 pub(crate) fn lists(mesh: &Mesh) -> impl Iterator<Item = (&'static str, List<'_>)> {
     let attributes = [
         ("the mesh's position list", List::Vectors(&mesh.positions)),
