@@ -20,13 +20,13 @@ const IDLE_FRAMES: u32 = 60;
 pub type SharedPage<T> = Arc<Vec<T>>;
 
 #[derive(Debug)]
-struct Page<T> {
+struct TablePage<T> {
     /// Empty while it is shared.
     own: Vec<T>,
     shared: Option<SharedPage<T>>,
 }
 
-impl<T> Page<T> {
+impl<T> TablePage<T> {
     #[inline]
     fn rows(&self) -> &[T] {
         self.shared.as_deref().unwrap_or(&self.own)
@@ -37,7 +37,7 @@ impl<T> Page<T> {
 #[derive(Debug)]
 pub struct Paged<T> {
     /// All but the last are full.
-    pages: Vec<Page<T>>,
+    pages: Vec<TablePage<T>>,
     len: usize,
 }
 
@@ -121,7 +121,7 @@ impl<T> Paged<T> {
 
     /// Every value, in order.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &T> + Clone {
-        self.pages.iter().flat_map(Page::rows)
+        self.pages.iter().flat_map(TablePage::rows)
     }
 
     /// The values in some slots, cut where pages end, each piece with its first slot.
@@ -161,7 +161,7 @@ impl<T: Clone + Default> Paged<T> {
             if self.len.is_multiple_of(PAGE_ROWS) {
                 // A small table stays small.
                 let own = Vec::with_capacity(if self.len == 0 { 0 } else { PAGE_ROWS });
-                self.pages.push(Page { own, shared: None });
+                self.pages.push(TablePage { own, shared: None });
             }
             let (last, first) = (self.len / PAGE_ROWS, self.len / PAGE_ROWS * PAGE_ROWS);
             self.len = len.min(first + PAGE_ROWS);
@@ -181,7 +181,7 @@ impl<T: Clone + Default> Paged<T> {
 
     /// The full page that starts at a slot, for another table to hold too.
     pub fn share(&mut self, first: usize, pool: &mut PagePool<T>) -> SharedPage<T> {
-        let Page { own, shared } = &mut self.pages[first / PAGE_ROWS];
+        let TablePage { own, shared } = &mut self.pages[first / PAGE_ROWS];
         Arc::clone(shared.get_or_insert_with(|| {
             let mut shell = pool.shells.pop().unwrap_or_default();
             std::mem::swap(Arc::make_mut(&mut shell), own);
@@ -192,7 +192,7 @@ impl<T: Clone + Default> Paged<T> {
     /// Takes another table's page as the one that starts at a slot.
     pub fn adopt(&mut self, first: usize, page: &SharedPage<T>) {
         self.grow_to(first);
-        let page = Page { own: Vec::new(), shared: Some(Arc::clone(page)) };
+        let page = TablePage { own: Vec::new(), shared: Some(Arc::clone(page)) };
         match self.pages.get_mut(first / PAGE_ROWS) {
             Some(old) => *old = page,
             None => self.pages.push(page),

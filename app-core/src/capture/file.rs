@@ -7,14 +7,14 @@ use std::{io::Write, path::PathBuf};
 
 use framewright_files::Replacement;
 
-use super::{CaptureError, CaptureSummary, Origin, RecordedFrame, watch::Watch, writer::Writer};
+use super::{CaptureError, CaptureSummary, Origin, RecordedFrame, watch::StallWatchdog, writer::Writer};
 
 pub(super) struct CaptureFile<W> {
     /// First, so that the file is closed before it is removed.
     writer: Writer<W>,
     replacement: Replacement,
     path: PathBuf,
-    watch: Watch,
+    watch: StallWatchdog,
 }
 
 impl<W: Write> CaptureFile<W> {
@@ -22,7 +22,7 @@ impl<W: Write> CaptureFile<W> {
         (file, replacement): (W, Replacement),
         path: PathBuf,
         origin: &Origin,
-        watch: Watch,
+        watch: StallWatchdog,
     ) -> Result<Self, CaptureError> {
         Ok(Self { writer: Writer::begin(file, path.clone(), origin)?, replacement, path, watch })
     }

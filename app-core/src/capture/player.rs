@@ -15,7 +15,7 @@ use framewright_protocol::{FrameSnapshot, LatePose, Limits};
 use super::{CaptureError, Reader, RecordedFrame, decoder::Next, default_camera::UnshiftedCamera};
 use crate::scene::{
     Scene, SceneError,
-    restore::{self, Undo},
+    restore::{self, UndoLog},
 };
 
 /// How many decoded frames can wait for their turn.
@@ -33,7 +33,7 @@ pub struct Player {
     ahead: Option<Peekable<IntoIter<Message>>>,
     spares: Sender<Box<RecordedFrame>>,
     frame: Box<RecordedFrame>,
-    stage: Stage,
+    replayed: ReplayedScene,
     /// `None` for a file that is too new to need it.
     unshifted: Option<UnshiftedCamera>,
     was_cut: bool,
@@ -43,10 +43,10 @@ impl Player {
     /// A player with an empty scene, which has no frames until it is started.
     pub fn new(reader: Reader) -> Self {
         let (spares, reusable) = bounded(READ_AHEAD + 2);
-        let (path, stage) = (reader.path(), Stage::new(Limits::default()));
+        let (path, replayed) = (reader.path(), ReplayedScene::new(Limits::default()));
         let unshifted = (reader.version() <= UnshiftedCamera::LAST_VERSION).then(UnshiftedCamera::default);
         let unstarted = Some((reader, reusable));
-        Self { path, unstarted, ahead: None, spares, frame: Box::default(), stage, unshifted, was_cut: false }
+        Self { path, unstarted, ahead: None, spares, frame: Box::default(), replayed, unshifted, was_cut: false }
     }
 
     /// Starts reading frames for a scene with these limits. Later calls do nothing.
@@ -65,7 +65,7 @@ impl Player {
         };
         let thread = thread::Builder::new().name("framewright replay".into());
         thread.spawn(read_all).map_err(|cause| CaptureError::read(&self.path, &cause))?;
-        (self.ahead, self.stage) = (Some(ahead.into_iter().peekable()), Stage::new(limits));
+        (self.ahead, self.replayed) = (Some(ahead.into_iter().peekable()), ReplayedScene::new(limits));
         Ok(())
     }
 
@@ -87,9 +87,9 @@ impl Player {
             self.was_cut = next == Next::Cut;
             return Ok(false);
         }
-        self.unshifted.iter_mut().for_each(|camera| camera.make_way(&mut self.stage.scene, &frame.snapshot.changes));
-        let outcome = self.stage.set(&frame.snapshot);
-        self.unshifted.iter_mut().for_each(|camera| camera.stand_in(&mut self.stage.scene));
+        self.unshifted.iter_mut().for_each(|camera| camera.make_way(&mut self.replayed.scene, &frame.snapshot.changes));
+        let outcome = self.replayed.set(&frame.snapshot);
+        self.unshifted.iter_mut().for_each(|camera| camera.stand_in(&mut self.replayed.scene));
         if let Err(cause) = outcome {
             return Err(CaptureError::Refused { path: self.path.clone(), frame: frame.snapshot.frame, cause });
         }
@@ -118,12 +118,12 @@ impl Player {
 
     /// The scene, with each camera where it was when the frame was drawn.
     pub fn scene(&self) -> &Scene {
-        &self.stage.scene
+        &self.replayed.scene
     }
 
     /// The scene, to be submitted. Editing it can make later frames fail.
     pub fn scene_mut(&mut self) -> &mut Scene {
-        &mut self.stage.scene
+        &mut self.replayed.scene
     }
 
     /// Whether the frames ran out because the file was cut short.
@@ -136,16 +136,16 @@ impl Player {
 ///
 /// Publishing those again would race with the render thread, so they are written into the cameras instead.
 #[derive(Debug)]
-pub(super) struct Stage {
+pub(super) struct ReplayedScene {
     pub scene: Scene,
-    undo: Undo,
+    undo: UndoLog,
     /// The poses that late ones have displaced.
     displaced: Vec<LatePose>,
 }
 
-impl Stage {
+impl ReplayedScene {
     pub fn new(limits: Limits) -> Self {
-        Self { scene: Scene::with_limits(limits), undo: Undo::default(), displaced: Vec::new() }
+        Self { scene: Scene::with_limits(limits), undo: UndoLog::default(), displaced: Vec::new() }
     }
 
     pub fn set(&mut self, snapshot: &FrameSnapshot) -> Result<(), SceneError> {

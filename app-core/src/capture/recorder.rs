@@ -23,15 +23,15 @@ use super::{
 /// How many snapshots can wait to be written.
 pub(super) const QUEUE_LENGTH: usize = 8;
 
-type Job = Box<RecordedFrame>;
-type Outcome = Result<CaptureSummary, CaptureError>;
+type QueuedFrame = Box<RecordedFrame>;
+type RecordingOutcome = Result<CaptureSummary, CaptureError>;
 
 /// A recording in progress. Dropping it finishes the file too, but loses any error.
 #[derive(Debug)]
 pub struct Recorder {
     /// `None` once the recording has ended, for whatever reason.
     running: Option<Running>,
-    spares: Receiver<Job>,
+    spares: Receiver<QueuedFrame>,
     failure: Option<CaptureError>,
     waits: u64,
     waited: Duration,
@@ -39,10 +39,10 @@ pub struct Recorder {
 
 #[derive(Debug)]
 struct Running {
-    jobs: Sender<Job>,
-    outcome: Receiver<Outcome>,
+    jobs: Sender<QueuedFrame>,
+    outcome: Receiver<RecordingOutcome>,
     thread: JoinHandle<()>,
-    watch: Watch,
+    watch: StallWatchdog,
 }
 
 impl Recorder {
@@ -58,10 +58,10 @@ impl Recorder {
         origin: Origin,
         patience: Duration,
     ) -> Result<Self, CaptureError> {
-        let (jobs, queue) = bounded::<Job>(QUEUE_LENGTH);
+        let (jobs, queue) = bounded::<QueuedFrame>(QUEUE_LENGTH);
         let (send_spare, spares) = bounded(QUEUE_LENGTH + 1);
         let (send_outcome, outcome) = bounded(1);
-        let watch = Watch::new(path, patience);
+        let watch = StallWatchdog::new(path, patience);
         let (file, name, watched) = (watch.over(file), path.to_owned(), watch.clone());
         let write_all = move || {
             let mut file = CaptureFile::begin((file, replacement), name, &origin, watched)?;
@@ -126,7 +126,7 @@ impl Recorder {
         }
     }
 
-    fn stop(&mut self) -> Outcome {
+    fn stop(&mut self) -> RecordingOutcome {
         let Some(Running { jobs, outcome, thread, watch }) = self.running.take() else {
             return Ok(CaptureSummary::default());
         };

@@ -21,14 +21,14 @@ const WRITE_BYTES: usize = 256 << 10;
 
 /// Shared by the thread that writes and the one that waits for it.
 #[derive(Clone, Debug)]
-pub(super) struct Watch {
+pub(super) struct StallWatchdog {
     pub path: PathBuf,
     pub patience: Duration,
     /// Rises as each write begins and ends, so it is odd during one.
     steps: Arc<AtomicU64>,
 }
 
-impl Watch {
+impl StallWatchdog {
     pub fn new(path: &Path, patience: Duration) -> Self {
         Self { path: path.into(), patience, steps: Arc::default() }
     }
@@ -68,7 +68,7 @@ impl Watch {
 
 struct Watched<W> {
     file: W,
-    watch: Watch,
+    watch: StallWatchdog,
 }
 
 impl<W: Write> Write for Watched<W> {

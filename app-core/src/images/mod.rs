@@ -22,7 +22,7 @@ use image::{
     DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder,
     codecs::{hdr::HdrDecoder, png::PngEncoder},
 };
-pub(crate) use picture::{Picture, in_space};
+pub(crate) use picture::{ImageFile, in_space};
 
 /// The longest side of a picture that is read, in pixels.
 pub const MAX_IMAGE_SIZE: u32 = 16_384;
@@ -92,7 +92,7 @@ pub fn load_texture(path: impl AsRef<Path>, space: ColorSpace) -> Result<Texture
 
 /// Decodes the bytes of such a file.
 pub fn decode_texture(bytes: &[u8], space: ColorSpace) -> Result<Texture, ImageError> {
-    Ok(in_space(Picture::open(bytes, MAX_IMAGE_SIZE)?.decode()?.finish(), space))
+    Ok(in_space(ImageFile::open(bytes, MAX_IMAGE_SIZE)?.decode()?.finish(), space))
 }
 
 /// Reads an equirectangular Radiance `.hdr` file.

@@ -13,13 +13,13 @@ use super::{ColorSpace, ImageError, check_density, check_size, damaged};
 const KTX2_MAGIC: &[u8] = b"\xabKTX 20\xbb";
 
 /// A file whose header has been read and found within the limits.
-pub(crate) enum Picture<'a> {
+pub(crate) enum ImageFile<'a> {
     Pixels(Box<dyn ImageDecoder + 'a>),
     #[cfg(feature = "ktx2")]
     Ktx(Box<Ktx<'a>>),
 }
 
-impl<'a> Picture<'a> {
+impl<'a> ImageFile<'a> {
     pub fn open(bytes: &'a [u8], max_size: u32) -> Result<Self, ImageError> {
         let lacking =
             |format, feature| ImageError::Unsupported(format!("{format} needs the `{feature}` Cargo feature"));

@@ -31,12 +31,12 @@ enum Property {
 enum Loss {
     /// The file may have it, but a model cannot. Even a strict import carries on.
     Unsupported(ImportError),
-    Broken(ImportError),
+    BrokenObjects(ImportError),
 }
 
 impl From<ImportError> for Loss {
     fn from(fault: ImportError) -> Self {
-        Self::Broken(fault)
+        Self::BrokenObjects(fault)
     }
 }
 
@@ -46,7 +46,7 @@ pub(super) fn add_animations(
     nodes: &[NodeId],
     model: &mut ModelBuilder,
 ) -> Result<(), ImportError> {
-    let mut reader = Reader { document, nodes, times: HashMap::new() };
+    let mut reader = ClipReader { document, nodes, times: HashMap::new() };
     let needs_pointers = document.root.extensions_required.iter().any(|name| name == POINTERS);
     for (index, source) in document.root.animations.iter().enumerate() {
         // One mistake can spoil hundreds of channels, so the first of each kind speaks for the rest.
@@ -58,7 +58,7 @@ pub(super) fn add_animations(
                     continue;
                 }
                 Err(Loss::Unsupported(cause)) if !needs_pointers => (&mut losses[0], cause),
-                Err(Loss::Unsupported(fault) | Loss::Broken(fault)) => {
+                Err(Loss::Unsupported(fault) | Loss::BrokenObjects(fault)) => {
                     (&mut losses[1], document.warnings.allow(fault)?)
                 }
             };
@@ -76,14 +76,14 @@ pub(super) fn add_animations(
     Ok(())
 }
 
-struct Reader<'a> {
+struct ClipReader<'a> {
     document: &'a Document<'a>,
     nodes: &'a [NodeId],
     /// By accessor.
     times: HashMap<usize, Arc<[f32]>>,
 }
 
-impl Reader<'_> {
+impl ClipReader<'_> {
     fn channel(&mut self, model: &ModelBuilder, index: usize, number: usize) -> Result<Channel, Loss> {
         let (document, place) = (self.document, format!("animations[{index}].channels[{number}]"));
         let (node, property) = target(&document.raw_animations[index]["channels"][number]["target"], &place)?;

@@ -15,7 +15,7 @@ use super::{
     ImportError, ImportOptions, container,
     error::{invalid, one_line},
     options::Budget,
-    schema::{self, Broken},
+    schema::{self, BrokenObjects},
     text,
     uri::Resolver,
     warnings::Warnings,
@@ -63,7 +63,7 @@ pub(super) struct Document<'a> {
     pub buffers: Buffers<'a>,
     pub resolver: Resolver,
     pub warnings: Rc<Warnings>,
-    broken: RefCell<Broken>,
+    broken: RefCell<BrokenObjects>,
 }
 
 impl<'a> Document<'a> {

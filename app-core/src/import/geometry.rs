@@ -12,7 +12,7 @@ use super::draco::Draco;
 use super::{ImportError, accessor::Elements, document::Document, error::invalid, json::known};
 
 /// Where a primitive's data lies: in accessors, or in a Draco stream.
-pub(super) struct Source<'a> {
+pub(super) struct PrimitiveSource<'a> {
     pub document: &'a Document<'a>,
     pub primitive: &'a Primitive,
     pub place: &'a str,
@@ -20,7 +20,7 @@ pub(super) struct Source<'a> {
     draco: Option<Draco>,
 }
 
-impl<'a> Source<'a> {
+impl<'a> PrimitiveSource<'a> {
     pub fn open(document: &'a Document<'a>, primitive: &'a Primitive, place: &'a str) -> Result<Self, ImportError> {
         Ok(Self {
             document,

@@ -15,7 +15,7 @@ use super::{
 use crate::model::{ModelBuilder, NodeId, unit_rotation};
 
 #[derive(Deserialize)]
-struct Visibility {
+struct VisibilityExtension {
     visible: Option<bool>,
 }
 
@@ -114,9 +114,9 @@ fn placement(
 }
 
 /// Each node's parent, and its children.
-type Family = (Vec<Option<usize>>, Vec<Vec<usize>>);
+type NodeTree = (Vec<Option<usize>>, Vec<Vec<usize>>);
 
-fn family(document: &Document) -> Result<Family, ImportError> {
+fn family(document: &Document) -> Result<NodeTree, ImportError> {
     let nodes = &document.root.nodes;
     let (mut parents, mut children) = (vec![None; nodes.len()], vec![Vec::new(); nodes.len()]);
     for (index, node) in nodes.iter().enumerate() {

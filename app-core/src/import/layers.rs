@@ -12,19 +12,19 @@ use super::{
     ImportError,
     json::extension,
     schema::deserialize,
-    slot::{Field, Slots},
+    slot::{Field, MapSlots},
 };
 use crate::images::ColorSpace::{self, Linear, Srgb};
 
 /// One extension of one material. A property that cannot be read counts as not given.
-struct Properties<'a, 'b> {
+struct ExtensionProperties<'a, 'b> {
     name: String,
     json: Map<String, Value>,
-    slots: &'a mut Slots<'b>,
+    slots: &'a mut MapSlots<'b>,
 }
 
-impl<'a, 'b> Properties<'a, 'b> {
-    fn of(source: &json::Material, suffix: &str, slots: &'a mut Slots<'b>) -> Result<Option<Self>, ImportError> {
+impl<'a, 'b> ExtensionProperties<'a, 'b> {
+    fn of(source: &json::Material, suffix: &str, slots: &'a mut MapSlots<'b>) -> Result<Option<Self>, ImportError> {
         let name = format!("KHR_materials_{suffix}");
         let json = extension(source.extensions.as_ref().map(|extensions| &extensions.others), &name, slots.place);
         Ok(slots.document.tolerate(json)?.flatten().map(|json| Self {
@@ -58,12 +58,12 @@ impl<'a, 'b> Properties<'a, 'b> {
     }
 }
 
-type Read = fn(Properties<'_, '_>, &mut Material) -> Result<(), ImportError>;
+type Read = fn(ExtensionProperties<'_, '_>, &mut Material) -> Result<(), ImportError>;
 
 pub(super) fn add_layers(
     source: &json::Material,
     material: &mut Material,
-    slots: &mut Slots<'_>,
+    slots: &mut MapSlots<'_>,
 ) -> Result<(), ImportError> {
     let readers: [(&str, Read); 8] = [
         ("ior", ior),
@@ -76,7 +76,7 @@ pub(super) fn add_layers(
         ("anisotropy", anisotropy),
     ];
     for (suffix, read) in readers {
-        Properties::of(source, suffix, slots)?.map_or(Ok(()), |properties| read(properties, material))?;
+        ExtensionProperties::of(source, suffix, slots)?.map_or(Ok(()), |properties| read(properties, material))?;
     }
     Ok(())
 }
@@ -85,9 +85,9 @@ pub(super) fn add_layers(
 pub(super) fn add_specular_glossiness(
     source: &json::Material,
     material: &mut Material,
-    slots: &mut Slots<'_>,
+    slots: &mut MapSlots<'_>,
 ) -> Result<bool, ImportError> {
-    let Some(mut it) = Properties::of(source, "pbrSpecularGlossiness", slots)? else { return Ok(false) };
+    let Some(mut it) = ExtensionProperties::of(source, "pbrSpecularGlossiness", slots)? else { return Ok(false) };
     let diffuse = it.get::<[f32; 4]>("diffuseFactor")?.map_or(Vec4::ONE, Vec4::from);
     material.base_color = diffuse.clamp(Vec4::ZERO, Vec4::ONE).into();
     let layer =
@@ -98,13 +98,13 @@ pub(super) fn add_specular_glossiness(
     Ok(true)
 }
 
-fn ior(it: Properties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn ior(it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
     let ior = it.number("ior", material.ior, 0.0)?;
     material.ior = if ior == 0.0 { ior } else { ior.max(1.0) };
     Ok(())
 }
 
-fn transmission(mut it: Properties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn transmission(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
     let factor = it.fraction("transmissionFactor", 0.0)?;
     if factor == 0.0 {
         return Ok(());
@@ -113,7 +113,7 @@ fn transmission(mut it: Properties<'_, '_>, material: &mut Material) -> Result<(
     it.texture("transmissionTexture", Linear, |it| Some(&mut it.transmission.as_mut()?.texture))
 }
 
-fn volume(mut it: Properties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn volume(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
     let Some(layer) = &mut material.transmission else { return Ok(()) };
     layer.thickness = it.number("thicknessFactor", 0.0, 0.0)?;
     layer.attenuation_color = it.color("attenuationColor", Color::WHITE, 1.0)?;
@@ -122,7 +122,7 @@ fn volume(mut it: Properties<'_, '_>, material: &mut Material) -> Result<(), Imp
     it.texture("thicknessTexture", Linear, |it| Some(&mut it.transmission.as_mut()?.thickness_texture))
 }
 
-fn specular(mut it: Properties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn specular(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
     let layer =
         Specular::new(it.fraction("specularFactor", 1.0)?, it.color("specularColorFactor", Color::WHITE, f32::MAX)?);
     let known = it.slots.found.len();
@@ -133,7 +133,7 @@ fn specular(mut it: Properties<'_, '_>, material: &mut Material) -> Result<(), I
     Ok(())
 }
 
-fn clearcoat(mut it: Properties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn clearcoat(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
     let mut layer = Clearcoat::new(it.fraction("clearcoatFactor", 0.0)?, it.fraction("clearcoatRoughnessFactor", 0.0)?);
     if layer.factor == 0.0 {
         return Ok(());
@@ -146,7 +146,7 @@ fn clearcoat(mut it: Properties<'_, '_>, material: &mut Material) -> Result<(), 
     it.texture("clearcoatNormalTexture", Linear, |it| Some(&mut it.clearcoat.as_mut()?.normal_texture))
 }
 
-fn sheen(mut it: Properties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn sheen(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
     let layer = Sheen::new(it.color("sheenColorFactor", Color::BLACK, 1.0)?, it.fraction("sheenRoughnessFactor", 0.0)?);
     if layer.color == Color::BLACK {
         return Ok(());
@@ -156,7 +156,7 @@ fn sheen(mut it: Properties<'_, '_>, material: &mut Material) -> Result<(), Impo
     it.texture("sheenRoughnessTexture", Linear, |it| Some(&mut it.sheen.as_mut()?.roughness_texture))
 }
 
-fn iridescence(mut it: Properties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn iridescence(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
     let mut layer =
         Iridescence::new(it.fraction("iridescenceFactor", 0.0)?, it.number("iridescenceThicknessMaximum", 400.0, 0.0)?);
     if layer.factor == 0.0 {
@@ -169,7 +169,7 @@ fn iridescence(mut it: Properties<'_, '_>, material: &mut Material) -> Result<()
     it.texture("iridescenceThicknessTexture", Linear, |it| Some(&mut it.iridescence.as_mut()?.thickness_texture))
 }
 
-fn anisotropy(mut it: Properties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn anisotropy(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
     let layer =
         Anisotropy::new(it.fraction("anisotropyStrength", 0.0)?, it.number("anisotropyRotation", 0.0, f32::MIN)?);
     if layer.strength == 0.0 {

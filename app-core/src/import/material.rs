@@ -12,8 +12,8 @@ use super::{
     error::At,
     json::{extension, known},
     layers::{add_layers, add_specular_glossiness},
-    slot::{Info, Slot, Slots},
-    texture::Textures,
+    slot::{Info, MapSlot, MapSlots},
+    texture::ImportedTextures,
     variants::Paints,
 };
 use crate::{
@@ -22,7 +22,7 @@ use crate::{
 };
 
 /// The materials that primitives use, by index. `None` is glTF's default material.
-pub(super) type Materials = BTreeMap<Option<usize>, (MaterialHandle, Needs)>;
+pub(super) type ImportedMaterials = BTreeMap<Option<usize>, (MaterialHandle, Needs)>;
 
 /// What a material needs of the meshes that are drawn with it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,7 +33,7 @@ pub(super) struct Needs {
     pub tangents: Option<UvSet>,
 }
 
-pub(super) fn add_materials(document: &Document, model: &mut ModelBuilder) -> Result<Materials, ImportError> {
+pub(super) fn add_materials(document: &Document, model: &mut ModelBuilder) -> Result<ImportedMaterials, ImportError> {
     let default = json::Material::default();
     let mut used = BTreeMap::new();
     for (mesh, source) in document.root.meshes.iter().enumerate() {
@@ -49,9 +49,9 @@ pub(super) fn add_materials(document: &Document, model: &mut ModelBuilder) -> Re
     });
     let used = read.collect::<Result<Vec<_>, ImportError>>()?;
     let mut textures =
-        Textures::decode(document, used.iter().flat_map(|(.., slots, _)| slots).map(|slot| slot.texture))?;
+        ImportedTextures::decode(document, used.iter().flat_map(|(.., slots, _)| slots).map(|slot| slot.texture))?;
 
-    let mut materials = Materials::new();
+    let mut materials = ImportedMaterials::new();
     for (index, source, mut material, slots, place) in used {
         let uv_sets = choose_uv_sets(document, &slots, &place);
         for slot in slots {
@@ -113,13 +113,9 @@ fn factors(document: &Document, source: &json::Material, place: &str) -> Result<
 }
 
 /// A material without its textures, and the uses that it makes of them.
-fn read(
-    document: &Document,
-    source: &json::Material,
-    place: &str,
-) -> Result<(Material, Vec<TextureSlot>), ImportError> {
+fn read(document: &Document, source: &json::Material, place: &str) -> Result<(Material, Vec<MapSlot>), ImportError> {
     let (mut material, mut slots) =
-        (factors(document, source, place)?, TextureSlots { document, place, found: Vec::new() });
+        (factors(document, source, place)?, MapSlots { document, place, found: Vec::new() });
     let pbr = &source.pbr_metallic_roughness;
     if is_unlit(source) || !add_specular_glossiness(source, &mut material, &mut slots)? {
         let base_color = pbr.base_color_texture.as_ref();
@@ -150,7 +146,7 @@ fn read(
 }
 
 /// A mesh has two sets of coordinates, and a file any number, so a material can have any two of them.
-fn choose_uv_sets(document: &Document, slots: &[Slot], place: &str) -> [u32; 2] {
+fn choose_uv_sets(document: &Document, slots: &[MapSlot], place: &str) -> [u32; 2] {
     let mut sets: Vec<u32> = Vec::new();
     for slot in slots {
         if !sets.contains(&slot.uv_set) {

@@ -10,24 +10,24 @@ use super::{
     document::Document,
     error::At,
     json::pick,
-    material::{Materials, Needs},
+    material::{ImportedMaterials, Needs},
     primitive::read_mesh,
     variants::{self, Paints},
 };
 use crate::model::{ModelBuilder, VariantMappings};
 
 /// What one of the file's meshes is made of.
-pub(super) type Primitives = Vec<(MeshHandle, MaterialHandle, Option<Looks>)>;
+pub(super) type Primitives = Vec<(MeshHandle, MaterialHandle, Option<VariantMappings>)>;
 
 pub(super) fn add_meshes(
     document: &Document,
-    materials: &Materials,
+    materials: &ImportedMaterials,
     model: &mut ModelBuilder,
 ) -> Result<Vec<Primitives>, ImportError> {
     let variants = variants::names(document)?;
     let (geometries, added, unread) = Default::default();
     let mut reader =
-        Reader { document, materials, variants: &variants, model, geometries, added, unread, first_fault: None };
+        MeshReader { document, materials, variants: &variants, model, geometries, added, unread, first_fault: None };
     let mut meshes = Vec::new();
     for (index, source) in document.root.meshes.iter().enumerate() {
         let primitives = (0..source.primitives.len()).filter_map(|number| reader.add(index, number).transpose());
@@ -44,9 +44,9 @@ pub(super) fn add_meshes(
     Ok(meshes)
 }
 
-struct Reader<'a> {
+struct MeshReader<'a> {
     document: &'a Document<'a>,
-    materials: &'a Materials,
+    materials: &'a ImportedMaterials,
     variants: &'a [String],
     model: &'a mut ModelBuilder,
     /// A number for each distinct primitive. Files repeat one to give it another material, and sharing the mesh
@@ -58,12 +58,12 @@ struct Reader<'a> {
     first_fault: Option<ImportError>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> MeshReader<'a> {
     fn add(
         &mut self,
         index: usize,
         number: usize,
-    ) -> Result<Option<(MeshHandle, MaterialHandle, Option<Looks>)>, ImportError> {
+    ) -> Result<Option<(MeshHandle, MaterialHandle, Option<VariantMappings>)>, ImportError> {
         let (document, place) = (self.document, format!("meshes[{index}].primitives[{number}]"));
         let paints = Paints::of(document, &document.root.meshes[index].primitives[number], &place)?;
         let (raw, next) = (&document.raw_meshes[index]["primitives"][number], self.geometries.len());
@@ -72,16 +72,16 @@ impl<'a> Reader<'a> {
 
         let (material, needs) = self.materials[&paints.own];
         let Some(mesh) = self.mesh(geometry, needs, [index, number], &place)? else { return Ok(None) };
-        let mut looks = Vec::new();
+        let mut mappings = Vec::new();
         for (material, variants) in paints.others {
             let (material, needs) = self.materials[&Some(material)];
             let mesh = self.mesh(geometry, needs, [index, number], &place)?.unwrap_or(mesh);
             for variant in variants {
                 let found = pick(self.variants, variant, format_args!("{place}.extensions.{}", variants::NAME));
-                looks.extend(document.tolerate(found)?.map(|_| (variant, mesh, material)));
+                mappings.extend(document.tolerate(found)?.map(|_| (variant, mesh, material)));
             }
         }
-        Ok(Some((mesh, material, (!looks.is_empty()).then(|| looks.into()))))
+        Ok(Some((mesh, material, (!mappings.is_empty()).then(|| mappings.into()))))
     }
 
     fn mesh(

@@ -15,13 +15,13 @@ pub(super) struct Meshopt {
     pub byte_length: usize,
     byte_stride: usize,
     count: usize,
-    mode: Mode,
-    filter: Option<Filter>,
+    mode: MeshoptMode,
+    filter: Option<MeshoptFilter>,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
-enum Mode {
+enum MeshoptMode {
     Attributes,
     Triangles,
     Indices,
@@ -29,7 +29,7 @@ enum Mode {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
-enum Filter {
+enum MeshoptFilter {
     None,
     Octahedral,
     Quaternion,
@@ -52,17 +52,17 @@ impl Meshopt {
         // The decoder weighs the count against the length of the source before it allocates.
         let workspace = &mut Workspace::default();
         let decoded = match self.mode {
-            Mode::Attributes => codec::decode_vertex_buffer(count, stride, source, workspace),
-            Mode::Triangles => codec::decode_index_buffer(count, stride, source, workspace),
-            Mode::Indices => codec::decode_index_sequence(count, stride, source, workspace),
+            MeshoptMode::Attributes => codec::decode_vertex_buffer(count, stride, source, workspace),
+            MeshoptMode::Triangles => codec::decode_index_buffer(count, stride, source, workspace),
+            MeshoptMode::Indices => codec::decode_index_sequence(count, stride, source, workspace),
         };
         let filtered = decoded.and_then(|mut bytes| {
             match self.filter {
-                None | Some(Filter::None) => {}
-                Some(Filter::Octahedral) => codec::decode_filter_oct(&mut bytes, count, stride, workspace)?,
-                Some(Filter::Quaternion) => codec::decode_filter_quat(&mut bytes, count, stride, workspace)?,
-                Some(Filter::Exponential) => codec::decode_filter_exp(&mut bytes, count, stride, workspace)?,
-                Some(Filter::Color) => codec::decode_filter_color(&mut bytes, count, stride, workspace)?,
+                None | Some(MeshoptFilter::None) => {}
+                Some(MeshoptFilter::Octahedral) => codec::decode_filter_oct(&mut bytes, count, stride, workspace)?,
+                Some(MeshoptFilter::Quaternion) => codec::decode_filter_quat(&mut bytes, count, stride, workspace)?,
+                Some(MeshoptFilter::Exponential) => codec::decode_filter_exp(&mut bytes, count, stride, workspace)?,
+                Some(MeshoptFilter::Color) => codec::decode_filter_color(&mut bytes, count, stride, workspace)?,
             }
             Ok(bytes)
         });

@@ -67,9 +67,9 @@ fn attach_meshes(
     model: &mut ModelBuilder,
     place: &str,
 ) -> Result<(), ImportError> {
-    for (mesh, material, looks) in primitives {
+    for (mesh, material, mappings) in primitives {
         for &mount in mounts {
-            let mut attach = |mount| model.attach(id, *mesh, *material, looks.clone(), mount).at(place);
+            let mut attach = |mount| model.attach(id, *mesh, *material, mappings.clone(), mount).at(place);
             match (attach(mount), mount) {
                 (Ok(()), _) => {}
                 (Err(fault), Mount::Skinned(_)) => {

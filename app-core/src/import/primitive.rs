@@ -21,7 +21,7 @@ pub(super) fn read_mesh(
     needs: Needs,
     place: &str,
 ) -> Result<Option<Mesh>, ImportError> {
-    let source = Source::open(document, primitive, place)?;
+    let source = PrimitiveSource::open(document, primitive, place)?;
     let Some(positions) = source.attribute(Semantic::Positions, &[Type::Vec3])? else { return Ok(None) };
     let (topology, mut indices) = source.indices(positions.len())?;
     if indices.is_empty() {

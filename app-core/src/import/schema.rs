@@ -18,10 +18,10 @@ use super::{
 const MAX_FAULTS: usize = 32;
 
 /// By place: objects that cannot be used, and what is wrong with each.
-pub(super) type Broken = HashMap<String, String>;
+pub(super) type BrokenObjects = HashMap<String, String>;
 
 /// Leaves `json` as it was read.
-pub(super) fn read(json: &mut Value, warnings: &Warnings) -> Result<(Root, Broken), ImportError> {
+pub(super) fn read(json: &mut Value, warnings: &Warnings) -> Result<(Root, BrokenObjects), ImportError> {
     if json["asset"]["version"].as_f64() == Some(2.0) {
         warnings.excuse(invalid("asset.version", "it must be a string"), "it is read as \"2.0\"")?;
         json["asset"]["version"] = "2.0".into();
@@ -30,7 +30,7 @@ pub(super) fn read(json: &mut Value, warnings: &Warnings) -> Result<(Root, Broke
     let mut extensions = BTreeSet::new();
     normalize(json, &mut extensions);
     fill_in_optional_properties(json);
-    let mut mender = Mender { warnings, broken: Broken::new() };
+    let mut mender = Mender { warnings, broken: BrokenObjects::new() };
     let mut root: Root = match deserialize(json, "") {
         Ok(root) => root,
         Err(fault) => warnings.allow(fault).and_then(|_| mender.mend_all(json))?,
@@ -51,7 +51,7 @@ fn misfit(prefix: &str, error: &serde_path_to_error::Error<serde_json::Error>) -
 
 struct Mender<'a> {
     warnings: &'a Warnings,
-    broken: Broken,
+    broken: BrokenObjects,
 }
 
 impl Mender<'_> {

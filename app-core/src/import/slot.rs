@@ -12,7 +12,7 @@ pub(super) type Field = fn(&mut Material) -> Option<&mut Option<TextureRef>>;
 
 /// One use of a texture by a material.
 #[derive(Clone, Copy)]
-pub(super) struct Slot {
+pub(super) struct MapSlot {
     pub texture: usize,
     pub uv_set: u32,
     pub transform: Affine2,
@@ -35,13 +35,13 @@ impl From<&json::texture::Info> for Info {
 }
 
 /// The texture slots of the material at `place`.
-pub(super) struct Slots<'a> {
+pub(super) struct MapSlots<'a> {
     pub document: &'a Document<'a>,
     pub place: &'a str,
-    pub found: Vec<Slot>,
+    pub found: Vec<MapSlot>,
 }
 
-impl Slots<'_> {
+impl MapSlots<'_> {
     /// `name` is the path from the material to `info`.
     pub fn add(
         &mut self,
@@ -60,7 +60,7 @@ impl Slots<'_> {
                 .filter(Affine2::is_finite)
                 .ok_or_else(|| invalid(format_args!("{}.{name}", self.place), "its transform is not finite"));
             let transform = self.document.tolerate(transform)?.unwrap_or_default();
-            self.found.push(Slot {
+            self.found.push(MapSlot {
                 texture: index.value(),
                 uv_set: tex_coord.unwrap_or(uv_set),
                 transform,

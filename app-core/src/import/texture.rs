@@ -22,7 +22,7 @@ use super::{
     json::{extension, pick},
 };
 use crate::{
-    images::{ColorSpace, Picture, in_space},
+    images::{ColorSpace, ImageFile, in_space},
     model::ModelBuilder,
 };
 
@@ -39,7 +39,7 @@ struct Alternative {
     source: usize,
 }
 
-pub(super) struct Textures {
+pub(super) struct ImportedTextures {
     /// The images that each texture can show, best first.
     sources: BTreeMap<usize, Vec<usize>>,
     /// By image index. One that is missing or broken has `None`.
@@ -47,7 +47,7 @@ pub(super) struct Textures {
     added: HashMap<(usize, Sampler, ColorSpace), TextureHandle>,
 }
 
-impl Textures {
+impl ImportedTextures {
     /// Decodes the pictures behind `textures`, which are valid indices.
     pub fn decode(document: &Document, textures: impl Iterator<Item = usize>) -> Result<Self, ImportError> {
         let sources = textures.map(|index| Ok((index, sources(document, index)?)));
@@ -84,7 +84,7 @@ impl Textures {
         let mut files = Vec::new();
         for index in images {
             let open = |file| {
-                let bytes = Picture::open(Cow::as_ref(&file), max_size).map(|picture| picture.decoded_bytes());
+                let bytes = ImageFile::open(Cow::as_ref(&file), max_size).map(|picture| picture.decoded_bytes());
                 pay(index, bytes.map_err(|cause| undecodable(index, cause))?)?;
                 Ok((index, file))
             };
@@ -92,7 +92,7 @@ impl Textures {
             self.pictures.insert(index, None);
         }
         let decode =
-            |(index, file): (usize, Cow<[u8]>)| (index, Picture::open(&file, max_size).and_then(Picture::decode));
+            |(index, file): (usize, Cow<[u8]>)| (index, ImageFile::open(&file, max_size).and_then(ImageFile::decode));
         // Gathered in order first, so that the same error is reported whichever thread meets one first.
         for (index, picture) in files.into_par_iter().map(decode).collect::<Vec<_>>() {
             let picture = picture

@@ -12,12 +12,12 @@ use super::{
 pub(super) const NAME: &str = "KHR_materials_variants";
 
 #[derive(Deserialize)]
-struct Declared {
-    variants: Vec<Variant>,
+struct DeclaredVariants {
+    variants: Vec<VariantSchema>,
 }
 
 #[derive(Deserialize)]
-struct Variant {
+struct VariantSchema {
     #[serde(default)]
     name: String,
 }
@@ -34,7 +34,7 @@ struct Mapping {
 }
 
 pub(super) fn names(document: &Document) -> Result<Vec<String>, ImportError> {
-    let declared = extension::<Declared>(document.root.extensions.as_ref().map(|it| &it.others), NAME, "");
+    let declared = extension::<DeclaredVariants>(document.root.extensions.as_ref().map(|it| &it.others), NAME, "");
     let variants = document.tolerate(declared)?.flatten().into_iter().flat_map(|declared| declared.variants);
     Ok(variants.map(|variant| variant.name).collect())
 }

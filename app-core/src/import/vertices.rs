@@ -7,13 +7,13 @@ use glam::{Vec2, Vec3};
 use gltf::json::{accessor::Type, mesh::Semantic};
 use serde_json::Value;
 
-use super::{ImportError, accessor::Elements, error::invalid, geometry::Source, schema};
+use super::{ImportError, accessor::Elements, error::invalid, geometry::PrimitiveSource, schema};
 
 const AS_ZERO: &str = "they are read as zero";
 
 /// Reads attributes, for just the vertices that the mesh keeps.
 pub(super) struct Vertices<'a> {
-    source: &'a Source<'a>,
+    source: &'a PrimitiveSource<'a>,
     /// How many every attribute must have.
     stored: usize,
     /// `None` keeps them all.
@@ -26,7 +26,7 @@ type Influences = ([[u16; 4]; 2], [[f32; 4]; 2]);
 impl<'a> Vertices<'a> {
     /// Some exporters point every primitive at one huge list of vertices. If `indices` name only a part of the
     /// `stored` ones, just those are kept, and `indices` are renumbered.
-    pub fn named_by(indices: &mut [u32], source: &'a Source<'a>, stored: usize) -> Self {
+    pub fn named_by(indices: &mut [u32], source: &'a PrimitiveSource<'a>, stored: usize) -> Self {
         let kept = (indices.len() < stored).then(|| {
             let mut kept = indices.to_vec();
             kept.sort_unstable();

@@ -178,7 +178,7 @@ impl ModelBuilder {
         node: NodeId,
         mesh: MeshHandle,
         material: MaterialHandle,
-        looks: Option<Looks>,
+        mappings: Option<VariantMappings>,
         mount: Mount,
     ) -> Result<(), SceneError> {
         let contents = &mut self.contents;
@@ -198,7 +198,7 @@ impl ModelBuilder {
         };
         let weights = &mut contents.rest[node].weights;
         weights.resize(weights.len().max(morph_targets), 0.0);
-        contents.parts.push(Part { node, mesh, material, looks, morph_targets, mount });
+        contents.parts.push(Part { node, mesh, material, mappings, morph_targets, mount });
         Ok(())
     }
 }

@@ -5,7 +5,7 @@ use std::{borrow::BorrowMut, num::NonZero, thread};
 use rayon::{ThreadPool, ThreadPoolBuilder, prelude::*};
 
 use super::ModelInstance;
-use crate::scene::{Checked, Scene, SceneError};
+use crate::scene::{CheckedMoves, Scene, SceneError};
 
 /// Waking a pool takes tens of microseconds, which is what this many nodes take to animate.
 const MIN_PARALLEL_NODES: usize = 1024;
@@ -46,16 +46,16 @@ impl Scene {
         pose: impl Fn(&mut ModelInstance, &mut T) -> Result<(), SceneError> + Sync,
     ) -> Result<(), SceneError> {
         let mut moves = std::mem::take(&mut self.crowd_moves);
-        let job = |(copies, moves): (&mut [(C, T)], &mut Checked)| {
+        let job = |(copies, moves): (&mut [(C, T)], &mut CheckedMoves)| {
             let each = copies.iter_mut().map(|(copy, own)| {
                 let copy = copy.borrow_mut();
                 pose(copy, own).and_then(|()| copy.collect_moves(&mut moves.collect_for(self)))
             });
             each.fold(Ok(()), Result::and)
         };
-        let share = |copies: &mut [(C, T)], moves: &mut Vec<Checked>| {
+        let share = |copies: &mut [(C, T)], moves: &mut Vec<CheckedMoves>| {
             let jobs = JOBS_A_THREAD * rayon::current_num_threads();
-            moves.resize_with(moves.len().max(jobs), Checked::default);
+            moves.resize_with(moves.len().max(jobs), CheckedMoves::default);
             let pieces = copies.par_chunks_mut(copies.len().div_ceil(jobs)).zip(moves);
             pieces.with_max_len(1).map(job).reduce(|| Ok(()), Result::and)
         };
@@ -67,7 +67,7 @@ impl Scene {
         } else if is_worth_sharing && let Some(pool) = self.crowd_pool.get_or_init(start_pool) {
             pool.install(|| share(copies, &mut moves))
         } else {
-            moves.resize_with(moves.len().max(1), Checked::default);
+            moves.resize_with(moves.len().max(1), CheckedMoves::default);
             job((copies, &mut moves[0]))
         };
 
@@ -75,7 +75,7 @@ impl Scene {
             moves.iter().for_each(|moves| self.make_moves(moves));
             copies.iter_mut().try_for_each(|(copy, _)| copy.borrow_mut().finish_update(self))
         });
-        moves.iter_mut().for_each(Checked::clear);
+        moves.iter_mut().for_each(CheckedMoves::clear);
         self.crowd_moves = moves;
         outcome
     }

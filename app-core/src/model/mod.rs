@@ -37,7 +37,7 @@ pub use node::NodeId;
 pub(crate) use node::{NodePose, of_another_model};
 pub(crate) use sample::Segment;
 pub use spawn::ModelAssets;
-pub(crate) use variant::Looks;
+pub(crate) use variant::VariantMappings;
 
 use crate::scene::{Scene, SceneError};
 
@@ -102,7 +102,7 @@ struct Part {
     mesh: MeshHandle,
     material: MaterialHandle,
     /// What variants show instead, if any of them does.
-    looks: Option<Looks>,
+    mappings: Option<VariantMappings>,
     morph_targets: usize,
     mount: Mount,
 }

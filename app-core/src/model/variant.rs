@@ -9,7 +9,7 @@ use crate::scene::{Scene, SceneError};
 
 /// What a part shows in each variant that changes it. The mesh differs too where the material needs other texture
 /// coordinates or tangents.
-pub(crate) type Looks = Arc<[(usize, MeshHandle, MaterialHandle)]>;
+pub(crate) type VariantMappings = Arc<[(usize, MeshHandle, MaterialHandle)]>;
 
 impl Scene {
     /// Gives a copy the materials of the one of [`Model::variants`](super::Model::variants) at `index`, or with `None`
@@ -30,9 +30,9 @@ impl Scene {
         let mut dressed = Vec::new();
         for &(part, handle) in &copy.instances {
             let part = &model.parts[part];
-            let Some(looks) = &part.looks else { continue };
-            let look = looks.iter().find(|(variant, ..)| Some(*variant) == index);
-            let (mesh, material) = look.map_or((part.mesh, part.material), |&(_, mesh, material)| (mesh, material));
+            let Some(mappings) = &part.mappings else { continue };
+            let mapping = mappings.iter().find(|(variant, ..)| Some(*variant) == index);
+            let (mesh, material) = mapping.map_or((part.mesh, part.material), |&(_, mesh, material)| (mesh, material));
             let mut instance = *self.get(handle)?;
             (instance.mesh, instance.material) = (assets.meshes[slot_of(mesh)], assets.materials[slot_of(material)]);
             self.check(&instance)?;

@@ -39,7 +39,7 @@ use glam::{Affine3, DVec3, Vec2, Vec3};
 
 use column::Column;
 pub use error::SceneError;
-pub(crate) use moves::{Checked, Moves};
+pub(crate) use moves::{CheckedMoves, Moves};
 pub use object::SceneObject;
 use table::SceneTables;
 
@@ -89,9 +89,9 @@ pub struct Scene {
     environment: Environment,
     shadow_budget: Option<u64>,
     lines: Vec<Line>,
-    moves: Checked,
+    moves: CheckedMoves,
     /// For `update_models`: the moves of each job, kept for their capacity.
-    pub(crate) crowd_moves: Vec<Checked>,
+    pub(crate) crowd_moves: Vec<CheckedMoves>,
     /// Started when a crowd first needs it. With one core, or no threads to spare, there is none.
     pub(crate) crowd_pool: OnceLock<Option<rayon::ThreadPool>>,
     /// The cache that the scene's typesetters share. Its type is theirs, since text builds on the scene.
@@ -144,7 +144,7 @@ impl Scene {
             environment: Environment::default(),
             shadow_budget: None,
             lines: Vec::new(),
-            moves: Checked::default(),
+            moves: CheckedMoves::default(),
             crowd_moves: Vec::new(),
             crowd_pool: OnceLock::new(),
             #[cfg(feature = "text")]

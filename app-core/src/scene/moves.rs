@@ -7,13 +7,13 @@ use super::{Scene, SceneError, check};
 
 /// Moves that have passed their checks, by slot. The scene keeps one for its capacity.
 #[derive(Default)]
-pub(crate) struct Checked {
+pub(crate) struct CheckedMoves {
     transforms: Vec<(usize, Affine3)>,
     poses: PosePatch,
     lights: Vec<(usize, Light)>,
 }
 
-impl Checked {
+impl CheckedMoves {
     /// For adding moves that are checked against `scene`, which must not change before they are made.
     pub fn collect_for<'a>(&'a mut self, scene: &'a Scene) -> Moves<'a> {
         Moves { scene, checked: self }
@@ -29,7 +29,7 @@ impl Checked {
 /// Checks moves, and collects those that pass.
 pub(crate) struct Moves<'a> {
     scene: &'a Scene,
-    checked: &'a mut Checked,
+    checked: &'a mut CheckedMoves,
 }
 
 impl Moves<'_> {
@@ -78,7 +78,7 @@ impl Scene {
         outcome
     }
 
-    pub(crate) fn make_moves(&mut self, Checked { transforms, poses, lights }: &Checked) {
+    pub(crate) fn make_moves(&mut self, CheckedMoves { transforms, poses, lights }: &CheckedMoves) {
         transforms.iter().for_each(|&(slot, transform)| self.place(slot, transform));
         poses.rows().for_each(|(slot, joints, weights)| self.poses.edit(slot).set(joints, weights));
         lights.iter().for_each(|&(slot, light)| self.replace(slot, light));

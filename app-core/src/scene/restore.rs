@@ -20,7 +20,7 @@ use glam::UVec2;
 use super::{Scene, SceneError, check, column::Column, object::Object, origin::check_origin, parts};
 
 /// The rows that a snapshot replaces, in case it fails. Kept between snapshots for its capacity.
-pub(crate) type Undo = Tables<ReplacedRows>;
+pub(crate) type UndoLog = Tables<ReplacedRows>;
 
 #[derive(Debug, Default)]
 pub(crate) struct ReplacedRows;
@@ -33,7 +33,7 @@ impl TableStorage for ReplacedRows {
 /// Makes `scene` what the scene of `changes` was, apart from its feature data. An error leaves it as it was.
 ///
 /// Full changes replace it with a scene that has their id, which no other scene may have.
-pub(crate) fn apply(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(), SceneError> {
+pub(crate) fn apply(scene: &mut Scene, changes: &SceneChanges, undo: &mut UndoLog) -> Result<(), SceneError> {
     if !changes.is_full {
         return patch(scene, changes, undo);
     }
@@ -47,7 +47,7 @@ pub(crate) fn check_late_pose(pose: &LatePose) -> Result<(), SceneError> {
     check::camera(&camera)
 }
 
-fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut Undo) -> Result<(), SceneError> {
+fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut UndoLog) -> Result<(), SceneError> {
     check_values(scene, changes)?;
 
     for_each_kind!(|T| RowExchange::<T>::new(changes, undo).release(scene));
@@ -168,7 +168,7 @@ struct RowExchange<'a, T: Object> {
 }
 
 impl<'a, T: Object> RowExchange<'a, T> {
-    fn new(changes: &'a SceneChanges, undo: &'a mut Undo) -> Self {
+    fn new(changes: &'a SceneChanges, undo: &'a mut UndoLog) -> Self {
         let (old, old_slots) = T::select_mut(undo);
         Self { new: T::select(&changes.tables), old, old_slots }
     }

@@ -48,7 +48,7 @@ struct Cached {
 
 /// A glyph of a label.
 #[derive(Clone, Copy)]
-pub(super) struct Quad {
+pub(super) struct GlyphQuad {
     key: Key,
     pub page: PageAssets,
     /// In texels.
@@ -60,7 +60,7 @@ pub(super) struct Quad {
     pub anchor: Vec2,
 }
 
-impl Quad {
+impl GlyphQuad {
     pub fn uv(&self, corner: Vec2) -> Vec2 {
         (self.region.origin + corner * self.region.size) / PAGE_SIDE as f32
     }
@@ -91,7 +91,7 @@ impl GlyphCache {
         (font, glyph): (&Font, &Glyph),
         text: &Text,
         is_in_world: bool,
-    ) -> Result<Option<Quad>, TextError> {
+    ) -> Result<Option<GlyphQuad>, TextError> {
         let kind = PageKind { is_pixelated: font.grid.is_some(), is_in_world };
         let resolution = kind.resolution(font, text);
         let key = Key { font_hash: font.hash, glyph: glyph.id, resolution_bits: resolution.to_bits(), kind };
@@ -102,27 +102,20 @@ impl GlyphCache {
         }
         Ok(self.glyphs.get_mut(&key).map(|cached| {
             cached.holds += 1;
-            let texel = text.size / cached.resolution;
+            let (region, texel) = (cached.region, text.size / cached.resolution);
             let (position, anchor) = if kind.is_pixelated {
                 // Off the half, or rounding could send the glyphs of one centred line different ways.
                 let on_grid = (glyph.origin * resolution / text.size + 0.49).floor() * (text.size / resolution);
                 (on_grid + cached.corner * texel, Vec2::ZERO)
             } else {
                 // A view puts this anchor, and so the baseline, on a whole pixel.
-                (glyph.origin, -cached.corner / cached.region.size)
+                (glyph.origin, -cached.corner / region.size)
             };
-            GlyphQuad {
-                key,
-                page: cached.page,
-                region: cached.region,
-                position,
-                size: cached.region.size * texel,
-                anchor,
-            }
+            GlyphQuad { key, page: cached.page, region, position, size: region.size * texel, anchor }
         }))
     }
 
-    pub fn release(&mut self, quads: &[Quad]) {
+    pub fn release(&mut self, quads: &[GlyphQuad]) {
         for quad in quads {
             // If its page has been swept away, the glyph that is here now has other holders.
             if let Some(cached) = self.glyphs.get_mut(&quad.key).filter(|cached| cached.page == quad.page) {

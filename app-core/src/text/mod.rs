@@ -29,12 +29,12 @@ use framewright_protocol::SpriteHandle;
 use glam::{Affine3, Vec2};
 use rustc_hash::FxHashMap;
 
-use cache::{Allowance, GlyphCache, Quad};
+use cache::{Allowance, GlyphCache, GlyphQuad};
 pub use describe::{Align, Text};
 pub use error::TextError;
 pub use font::{Font, FontId};
 use layout::Shaper;
-use shown::Shown;
+use shown::LabelObjects;
 
 use crate::scene::Scene;
 
@@ -43,10 +43,10 @@ use crate::scene::Scene;
 #[non_exhaustive]
 pub struct Label(u64);
 
-struct Entry {
+struct LabelEntry {
     text: Text,
-    quads: Vec<Quad>,
-    shown: Shown,
+    quads: Vec<GlyphQuad>,
+    shown: LabelObjects,
 }
 
 /// Puts text in one scene, and keeps the fonts for that. The scene keeps the glyphs, which all its typesetters share.
@@ -65,7 +65,7 @@ struct Entry {
 pub struct Typesetter {
     shaper: Shaper,
     allowance: Allowance,
-    labels: FxHashMap<Label, Entry>,
+    labels: FxHashMap<Label, LabelEntry>,
 }
 
 impl Typesetter {
@@ -94,7 +94,7 @@ impl Typesetter {
 
     /// Adds a text as sprites, with its anchor at `position`. It is sharp at any zoom.
     pub fn add(&mut self, scene: &mut Scene, text: Text, position: Vec2) -> Result<Label, TextError> {
-        self.insert(scene, text, Shown::sprites(position)?)
+        self.insert(scene, text, LabelObjects::sprites(position)?)
     }
 
     /// Places a text in the world, where its sizes are in metres. It lies in its XY plane, faces +Z, and takes no light.
@@ -104,7 +104,7 @@ impl Typesetter {
         text: Text,
         world_from_local: impl Into<Affine3>,
     ) -> Result<Label, TextError> {
-        let shown = Shown::meshes(world_from_local.into(), scene.origin())?;
+        let shown = LabelObjects::meshes(world_from_local.into(), scene.origin())?;
         self.insert(scene, text, shown)
     }
 
@@ -156,11 +156,11 @@ impl Typesetter {
         Ok(())
     }
 
-    fn insert(&mut self, scene: &mut Scene, text: Text, shown: Shown) -> Result<Label, TextError> {
-        let mut entry = Entry { text: Text::new("", 1.0), quads: Vec::new(), shown };
+    fn insert(&mut self, scene: &mut Scene, text: Text, shown: LabelObjects) -> Result<Label, TextError> {
+        let mut entry = LabelEntry { text: Text::new("", 1.0), quads: Vec::new(), shown };
         entry.show(&mut self.shaper, self.allowance, scene, &text)?;
         let label = Label(unique_number());
-        self.labels.insert(label, Entry { text, ..entry });
+        self.labels.insert(label, LabelEntry { text, ..entry });
         Ok(label)
     }
 }
@@ -171,7 +171,7 @@ fn unique_number() -> u64 {
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
-impl Entry {
+impl LabelEntry {
     /// Replaces its quads with those of `text`.
     fn show(
         &mut self,

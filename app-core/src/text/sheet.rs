@@ -13,7 +13,7 @@ const UNIT: i32 = 64;
 const MAX_CELL: u32 = 128;
 
 /// Ink in one row of a cell: the row, and the first column and the one past the last.
-type Run = [i32; 3];
+type InkRun = [i32; 3];
 
 pub(super) fn to_true_type(sheet: &Texture, cell: UVec2, characters: &str) -> Result<Vec<u8>, TextError> {
     let is_whole = |bytes: &&[u8]| bytes.len() as u64 >= TexelFormat::Rgba8.level_bytes(sheet.size);
@@ -41,8 +41,8 @@ pub(super) fn to_true_type(sheet: &Texture, cell: UVec2, characters: &str) -> Re
     Ok(assemble(tables(cell.as_ivec2().into(), baseline, &hollow, &inked)))
 }
 
-fn runs(cell: UVec2, is_ink: impl Fn(UVec2) -> bool) -> Vec<Run> {
-    let mut runs: Vec<Run> = Vec::new();
+fn runs(cell: UVec2, is_ink: impl Fn(UVec2) -> bool) -> Vec<InkRun> {
+    let mut runs: Vec<InkRun> = Vec::new();
     for at in (0..cell.y).flat_map(|y| (0..cell.x).map(move |x| uvec2(x, y))).filter(|&at| is_ink(at)) {
         let (x, y) = at.as_ivec2().into();
         match runs.last_mut() {
@@ -54,7 +54,7 @@ fn runs(cell: UVec2, is_ink: impl Fn(UVec2) -> bool) -> Vec<Run> {
 }
 
 /// Most characters stand on the baseline.
-fn usual_bottom<'a>(glyphs: impl Iterator<Item = &'a Vec<Run>>) -> Option<i32> {
+fn usual_bottom<'a>(glyphs: impl Iterator<Item = &'a Vec<InkRun>>) -> Option<i32> {
     let mut bottoms: Vec<_> = glyphs.filter_map(|runs| Some(runs.last()?[0] + 1)).collect();
     bottoms.sort_unstable();
     bottoms.chunk_by(i32::eq).max_by_key(|same| same.len()).map(|same| same[0])
@@ -72,8 +72,8 @@ fn longs(values: impl IntoIterator<Item = usize>) -> Vec<u8> {
 fn tables(
     [width, height]: [i32; 2],
     baseline: i32,
-    missing: &[Run],
-    inked: &BTreeMap<char, Vec<Run>>,
+    missing: &[InkRun],
+    inked: &BTreeMap<char, Vec<InkRun>>,
 ) -> [(&'static [u8; 4], Vec<u8>); 7] {
     let (mut glyf, mut starts, mut hmtx) = (Vec::new(), vec![0], Vec::new());
     for runs in [missing].into_iter().chain(inked.values().map(Vec::as_slice)) {
@@ -103,7 +103,7 @@ fn tables(
 }
 
 /// A rectangle for each run.
-fn outline(runs: &[Run], baseline: i32) -> Vec<u8> {
+fn outline(runs: &[InkRun], baseline: i32) -> Vec<u8> {
     if runs.is_empty() {
         return Vec::new();
     }

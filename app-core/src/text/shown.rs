@@ -5,17 +5,17 @@ use framewright_protocol::{
 };
 use glam::{Affine3, DVec3, Vec2, Vec3, Vec4};
 
-use super::{cache::Quad, describe::Text};
+use super::{cache::GlyphQuad, describe::Text};
 use crate::scene::{Scene, SceneError, check};
 
-pub(super) enum Shown {
+pub(super) enum LabelObjects {
     /// One for each quad.
     Sprites { position: Vec2, sprites: Vec<SpriteHandle> },
     /// One for each page that it has glyphs on.
     Meshes { place: PinnedTransform, meshes: Vec<MeshHandle>, instances: Vec<InstanceHandle> },
 }
 
-impl Shown {
+impl LabelObjects {
     pub fn sprites(position: Vec2) -> Result<Self, SceneError> {
         Ok(Self::Sprites { position: check::sprite_position(position)?, sprites: Vec::new() })
     }
@@ -34,7 +34,7 @@ impl Shown {
     }
 
     /// Shows other quads. Whatever can fail comes before the first change.
-    pub fn set(&mut self, scene: &mut Scene, text: &Text, quads: &[Quad]) -> Result<(), SceneError> {
+    pub fn set(&mut self, scene: &mut Scene, text: &Text, quads: &[GlyphQuad]) -> Result<(), SceneError> {
         match self {
             Self::Sprites { position, sprites } => set_sprites(scene, sprites, text, quads, *position),
             Self::Meshes { place, meshes, instances } => {
@@ -43,7 +43,7 @@ impl Shown {
         }
     }
 
-    pub fn set_position(&mut self, scene: &mut Scene, quads: &[Quad], to: Vec2) -> Result<(), SceneError> {
+    pub fn set_position(&mut self, scene: &mut Scene, quads: &[GlyphQuad], to: Vec2) -> Result<(), SceneError> {
         let Self::Sprites { position, sprites } = self else { return Err(wrong_kind("one of sprites")) };
         if check::sprite_position(to)? != *position {
             scene.set_sprite_positions(sprites.iter().zip(quads).map(|(&it, quad)| (it, to + quad.position)))?;
@@ -75,7 +75,7 @@ fn set_sprites(
     scene: &mut Scene,
     sprites: &mut Vec<SpriteHandle>,
     text: &Text,
-    quads: &[Quad],
+    quads: &[GlyphQuad],
     position: Vec2,
 ) -> Result<(), SceneError> {
     let wanted = quads.iter().map(|quad| {
@@ -104,7 +104,7 @@ fn set_meshes(
     scene: &mut Scene,
     (meshes, instances): (&mut Vec<MeshHandle>, &mut Vec<InstanceHandle>),
     text: &Text,
-    quads: &[Quad],
+    quads: &[GlyphQuad],
     transform: Affine3,
 ) -> Result<(), SceneError> {
     let mut materials: Vec<_> = quads.iter().filter_map(|quad| quad.page.material).collect();
@@ -129,7 +129,7 @@ fn set_meshes(
     scene.remove_many(&meshes.split_off(materials.len()))
 }
 
-fn mesh_of(quads: &[Quad], material: MaterialHandle, text: &Text) -> Mesh {
+fn mesh_of(quads: &[GlyphQuad], material: MaterialHandle, text: &Text) -> Mesh {
     let mut mesh = Mesh::default();
     for quad in quads.iter().filter(|quad| quad.page.material == Some(material)) {
         let first = mesh.positions.len() as u32;

@@ -90,8 +90,8 @@ impl Graph {
         if self.stage(&stage.name).is_some() {
             return Err(stage.refusal("another stage has that name"));
         }
-        if let Some(twin) = self.stages.iter().find(|known| is_unique && known.operation == stage.operation) {
-            return Err(stage.refusal(format!("a graph has one such stage, and this has `{}`", twin.name)));
+        if let Some(existing) = self.stages.iter().find(|known| is_unique && known.operation == stage.operation) {
+            return Err(stage.refusal(format!("a graph has one such stage, and this has `{}`", existing.name)));
         }
         if self.stages.len() == Self::MAX_STAGES {
             return Err(stage.refusal(format!("a graph has {} stages at most", Self::MAX_STAGES)));

@@ -30,7 +30,7 @@ pub use self::settings::{FlightSettings, SaveCause, SavedFlight};
 use self::{ring::Ring, save::Save, weight::own_bytes};
 use super::{
     CaptureError, Origin, RecordedFrame,
-    watch::{PATIENCE, Watch},
+    watch::{PATIENCE, StallWatchdog},
 };
 
 /// The ring's thread has fallen behind once more than this many frames wait for it, and more than this many bytes.
@@ -38,9 +38,9 @@ const MAX_BACKLOG: (usize, usize) = (16, 64 << 20);
 /// How many saves can wait for the disk. Each holds on to a ring's worth of frames.
 const MAX_WAITING_SAVES: usize = 2;
 
-type Outcome = Result<SavedFlight, CaptureError>;
+type SaveOutcome = Result<SavedFlight, CaptureError>;
 
-pub(super) enum Job {
+pub(super) enum FlightJob {
     /// With its share of the backlog.
     Keep(Box<RecordedFrame>, usize),
     Save(SaveCause, Option<u64>),
@@ -51,14 +51,14 @@ pub(super) enum Job {
 pub struct FlightRecorder {
     settings: FlightSettings,
     /// `None` once it has stopped, for whatever reason.
-    jobs: Option<Sender<Job>>,
+    jobs: Option<Sender<FlightJob>>,
     /// The bytes of the frames in `jobs`.
     backlog: Arc<AtomicUsize>,
     spares: Receiver<Box<RecordedFrame>>,
-    outcomes: Receiver<Outcome>,
+    outcomes: Receiver<SaveOutcome>,
     /// Why it stopped early, until that has been told.
     failure: Option<CaptureError>,
-    watch: Watch,
+    watch: StallWatchdog,
     newest: Option<u64>,
     /// Hitches up to this frame are in a file already, or came of sending the whole scene.
     dealt_with: Option<u64>,
@@ -69,11 +69,11 @@ pub struct FlightRecorder {
 pub(super) struct Keeper {
     ring: Ring,
     folder: PathBuf,
-    jobs: Receiver<Job>,
+    jobs: Receiver<FlightJob>,
     backlog: Arc<AtomicUsize>,
     spares: Sender<Box<RecordedFrame>>,
     saves: Sender<Save>,
-    outcomes: Sender<Outcome>,
+    outcomes: Sender<SaveOutcome>,
 }
 
 impl FlightRecorder {
@@ -94,7 +94,7 @@ impl FlightRecorder {
         let ((send_job, jobs), (send_save, saves)) = (unbounded(), unbounded::<Save>());
         let ((send_spare, spares), (send_outcome, outcomes)) = (bounded(4), unbounded());
         let (folder, backlog) = (settings.folder.clone(), Arc::<AtomicUsize>::default());
-        let watch = Watch::new(&folder, PATIENCE);
+        let watch = StallWatchdog::new(&folder, PATIENCE);
         let keeper = Keeper {
             ring: Ring::new(settings.length, settings.max_bytes),
             folder: folder.clone(),
@@ -136,7 +136,7 @@ impl FlightRecorder {
         let ((max_frames, max_bytes), bytes) = (MAX_BACKLOG, own_bytes(&frame));
         if self.backlog.fetch_add(bytes, Relaxed) > max_bytes.max(self.settings.max_bytes) && jobs.len() > max_frames {
             (self.jobs, self.failure) = (None, Some(CaptureError::FellBehind));
-        } else if jobs.send(Job::Keep(frame, bytes)).is_err() {
+        } else if jobs.send(FlightJob::Keep(frame, bytes)).is_err() {
             self.jobs = None;
         }
     }
@@ -146,33 +146,33 @@ impl FlightRecorder {
         let is_new = self.dealt_with.is_some_and(|dealt_with| frame > dealt_with) && Some(frame) <= self.newest;
         if is_new && length >= self.settings.min_hitch && self.hitches < self.settings.max_hitches {
             (self.hitches, self.dealt_with) = (self.hitches + 1, self.newest);
-            self.send(Job::Save(SaveCause::Hitch, Some(frame)));
+            self.send(FlightJob::Save(SaveCause::Hitch, Some(frame)));
         }
     }
 
     /// Saves the frames so far.
     pub fn request(&mut self) {
-        self.send(Job::Save(SaveCause::Request, None));
+        self.send(FlightJob::Save(SaveCause::Request, None));
     }
 
     /// Saves the frames so far, which are the run's last. Later calls do nothing.
     pub fn fail(&mut self) {
-        self.send(Job::Save(SaveCause::Failure, None));
+        self.send(FlightJob::Save(SaveCause::Failure, None));
         self.jobs = None;
     }
 
-    fn send(&self, job: Job) {
+    fn send(&self, job: FlightJob) {
         // If the thread has ended, it has said why.
         let _ = self.jobs.as_ref().map(|jobs| jobs.send(job));
     }
 
     /// The files saved and the errors met since the last call.
-    pub fn outcomes(&mut self) -> Vec<Outcome> {
+    pub fn outcomes(&mut self) -> Vec<SaveOutcome> {
         self.outcomes.try_iter().chain(self.failure.take().map(Err)).collect()
     }
 
     /// Stops, waits for the saves that are under way, and returns the outcomes that have not been taken.
-    pub fn finish(&mut self) -> Vec<Outcome> {
+    pub fn finish(&mut self) -> Vec<SaveOutcome> {
         self.jobs = None;
         let (mut outcomes, last) = (Vec::new(), std::mem::replace(&mut self.outcomes, bounded(0).1));
         loop {
@@ -202,7 +202,7 @@ impl Keeper {
     pub fn run(mut self) {
         for job in &self.jobs {
             match job {
-                Job::Keep(mut frame, bytes) => {
+                FlightJob::Keep(mut frame, bytes) => {
                     if let Err(cause) = self.ring.push(&frame) {
                         let refused = CaptureError::Refused { path: self.folder, frame: frame.snapshot.frame, cause };
                         return drop(self.outcomes.send(Err(refused)));
@@ -212,7 +212,7 @@ impl Keeper {
                     let _ = self.spares.try_send(frame);
                     self.backlog.fetch_sub(bytes, Relaxed);
                 }
-                Job::Save(cause, _) if cause != SaveCause::Failure && self.saves.len() >= MAX_WAITING_SAVES => {
+                FlightJob::Save(cause, _) if cause != SaveCause::Failure && self.saves.len() >= MAX_WAITING_SAVES => {
                     drop(self.outcomes.send(Err(CaptureError::Busy { path: self.folder.clone() })));
                 }
                 FlightJob::Save(cause, frame) => {

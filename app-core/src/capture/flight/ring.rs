@@ -9,7 +9,7 @@ use crate::{
     capture::RecordedFrame,
     scene::{
         Scene, SceneError,
-        restore::{self, Undo},
+        restore::{self, UndoLog},
         sync,
     },
 };
@@ -22,7 +22,7 @@ pub(in crate::capture) struct Ring {
     max_bytes: usize,
     /// The scene as it was in `first`.
     base: Scene,
-    undo: Undo,
+    undo: UndoLog,
     /// The oldest frame, without its changes. `None` until a full snapshot has come.
     first: Option<RecordedFrame>,
     /// The frames after it, each with its share of `bytes`. A file that is being written shares them.
@@ -40,7 +40,7 @@ impl Ring {
             max_bytes,
             // The scene has met the limits of whichever device drew it.
             base: Scene::unlimited(),
-            undo: Undo::default(),
+            undo: UndoLog::default(),
             first: None,
             later: VecDeque::new(),
             bytes: 0,

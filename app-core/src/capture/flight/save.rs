@@ -10,7 +10,7 @@ use std::{
 use framewright_files::Replacement;
 
 use super::settings::{SaveCause, SavedFlight};
-use crate::capture::{CaptureError, Origin, RecordedFrame, file::CaptureFile, watch::Watch};
+use crate::capture::{CaptureError, Origin, RecordedFrame, file::CaptureFile, watch::StallWatchdog};
 
 pub(super) struct Save {
     pub cause: SaveCause,
@@ -20,7 +20,7 @@ pub(super) struct Save {
 }
 
 impl Save {
-    pub fn write(self, folder: &Path, origin: &Origin, watch: &Watch) -> Result<SavedFlight, CaptureError> {
+    pub fn write(self, folder: &Path, origin: &Origin, watch: &StallWatchdog) -> Result<SavedFlight, CaptureError> {
         let Self { cause, frame, frames } = self;
         let (first, last) = frames.first().zip(frames.last()).ok_or(CaptureError::Empty { path: folder.into() })?;
         let frame = frame.unwrap_or(last.snapshot.frame);

@@ -31,7 +31,7 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
 /// Keeping an asset costs nothing until the scene lets go of it. From then on it is charged to the frame
 /// that did so, because it is freed when that frame leaves the ring.
 #[derive(Default)]
-pub(super) struct LiveAssets([Vec<Asset>; KINDS_WITH_ASSETS + 1]);
+pub(super) struct LiveAssets([Vec<AssetWeight>; KINDS_WITH_ASSETS + 1]);
 
 /// A new kind of object that points to memory raises this, and `displace` does not compile until it weighs that.
 const KINDS_WITH_ASSETS: usize = {
@@ -41,13 +41,13 @@ const KINDS_WITH_ASSETS: usize = {
 };
 
 #[derive(Clone, Copy, Default)]
-struct Asset {
+struct AssetWeight {
     /// The ring holds the asset, so no other can have this.
     address: usize,
     bytes: usize,
 }
 
-impl Asset {
+impl AssetWeight {
     fn of<T>(asset: Option<&Arc<T>>, heap_bytes: fn(&T) -> usize) -> Self {
         let of =
             |asset: &Arc<T>| Self { address: Arc::as_ptr(asset).addr(), bytes: size_of::<T>() + heap_bytes(asset) };
@@ -59,22 +59,22 @@ impl LiveAssets {
     /// Follows `changes`, and returns the bytes of the assets that they replace or remove.
     pub fn displace(&mut self, changes: &SceneChanges) -> usize {
         let ([meshes, textures, shaders, materials, quads, map], is_full) = (&mut self.0, changes.is_full);
-        displace_rows(meshes, &changes.meshes, is_full, |mesh| Asset::of(mesh, mesh_bytes))
-            + displace_rows(textures, &changes.textures, is_full, |texture| Asset::of(texture, texture_bytes))
-            + displace_rows(shaders, &changes.shaders, is_full, |it| Asset::of(it, |shader| shader.source.len()))
-            + displace_rows(materials, &changes.materials, is_full, |material| Asset::of(material, |_| 0))
+        displace_rows(meshes, &changes.meshes, is_full, |mesh| AssetWeight::of(mesh, mesh_bytes))
+            + displace_rows(textures, &changes.textures, is_full, |texture| AssetWeight::of(texture, texture_bytes))
+            + displace_rows(shaders, &changes.shaders, is_full, |it| AssetWeight::of(it, |shader| shader.source.len()))
+            + displace_rows(materials, &changes.materials, is_full, |material| AssetWeight::of(material, |_| 0))
             + displace_rows(quads, &changes.billboards, is_full, |set| {
-                Asset::of(set.map(|set| &set.quads), |it| bytes(it))
+                AssetWeight::of(set.map(|set| &set.quads), |it| bytes(it))
             })
-            + displace(map, 0, Asset::of(changes.environment.map.as_ref(), |map| bytes(&map.texels)))
+            + displace(map, 0, AssetWeight::of(changes.environment.map.as_ref(), |map| bytes(&map.texels)))
     }
 }
 
 fn displace_rows<T>(
-    live: &mut Vec<Asset>,
+    live: &mut Vec<AssetWeight>,
     rows: &Patch<Row<T>>,
     is_full: bool,
-    asset: fn(Option<&T>) -> Asset,
+    asset: fn(Option<&T>) -> AssetWeight,
 ) -> usize {
     let kept = if is_full { rows.end().min(live.len()) } else { live.len() };
     let beyond: usize = live.drain(kept..).map(|asset| asset.bytes).sum();
@@ -82,8 +82,8 @@ fn displace_rows<T>(
     beyond + assets.map(|(slot, asset)| displace(live, slot, asset)).sum::<usize>()
 }
 
-fn displace(live: &mut Vec<Asset>, slot: usize, new: Asset) -> usize {
-    live.resize(live.len().max(slot + 1), Asset::default());
+fn displace(live: &mut Vec<AssetWeight>, slot: usize, new: AssetWeight) -> usize {
+    live.resize(live.len().max(slot + 1), AssetWeight::default());
     let old = std::mem::replace(&mut live[slot], new);
     if old.address == new.address { 0 } else { old.bytes }
 }

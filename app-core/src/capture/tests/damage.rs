@@ -8,7 +8,7 @@ use framewright_protocol::{Color, Mesh, MorphTarget};
 use super::{fixture::NEWEST, *};
 use crate::capture::{
     format::{self, Item, Mirror, Packed},
-    player::Stage,
+    player::ReplayedScene,
     records::{RecordReader, RecordWriter, header},
 };
 
@@ -204,16 +204,16 @@ fn mutate(bytes: &mut Vec<u8>, rng: &mut Rng) {
 /// Plays the file, and holds the scene to its promises whatever happens.
 fn survive(file: &[u8]) -> Result<(), CaptureError> {
     let (mut reader, limits) = (open(file)?, Limits::default());
-    let (mut stage, mut frame) = (Stage::new(limits), RecordedFrame::default());
-    let mut before = in_full(&mut stage.scene).0;
+    let (mut replayed, mut frame) = (ReplayedScene::new(limits), RecordedFrame::default());
+    let mut before = in_full(&mut replayed.scene).0;
     while reader.read(&mut frame, &limits)? == Next::Frame {
-        let outcome = stage.set(&frame.snapshot);
-        let after = FrameSnapshot { changes: in_full(&mut stage.scene).0, ..FrameSnapshot::default() };
+        let outcome = replayed.set(&frame.snapshot);
+        let after = FrameSnapshot { changes: in_full(&mut replayed.scene).0, ..FrameSnapshot::default() };
         if let Err(cause) = outcome {
             assert_eq!(drawn(&after.changes), drawn(&before), "after: {cause}");
             return Err(CaptureError::Refused { path: PATH.into(), frame: frame.snapshot.frame, cause });
         }
-        Stage::new(limits).set(&after).expect("a scene that was accepted is valid as a whole");
+        ReplayedScene::new(limits).set(&after).expect("a scene that was accepted is valid as a whole");
         before = after.changes;
     }
     Ok(())

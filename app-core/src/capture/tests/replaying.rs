@@ -6,7 +6,7 @@ use glam::{Affine3, Vec2, Vec3};
 
 use super::{fixture::sample_frames, *};
 use crate::{
-    capture::player::Stage,
+    capture::player::ReplayedScene,
     scene::{SceneError, SceneObject},
 };
 
@@ -138,9 +138,9 @@ fn what_a_live_call_would_refuse_is_refused_and_changes_nothing() {
         ("camera's pose must be invertible", |to| to.late_poses[0].world_from_view = Affine3::ZERO),
     ];
     for (complaint, spoil) in cases {
-        let (mut frames, mut stage) = (sample_frames(), Stage::new(Limits::default()));
-        stage.set(&frames[0].snapshot).unwrap();
-        let before = (drawn(&in_full(&mut stage.scene).0), format!("{:?}", stage.scene));
+        let (mut frames, mut replayed) = (sample_frames(), ReplayedScene::new(Limits::default()));
+        replayed.set(&frames[0].snapshot).unwrap();
+        let before = (drawn(&in_full(&mut replayed.scene).0), format!("{:?}", replayed.scene));
         let sound = frames[1].snapshot.clone();
         frames[1].snapshot.changes.instances.push(4, &[None]);
         spoil(&mut frames[1].snapshot);
@@ -148,12 +148,12 @@ fn what_a_live_call_would_refuse_is_refused_and_changes_nothing() {
             frames[1].snapshot.changes.transforms.push(4, &[Affine3::IDENTITY]);
         }
 
-        let error = stage.set(&frames[1].snapshot).unwrap_err().to_string();
+        let error = replayed.set(&frames[1].snapshot).unwrap_err().to_string();
         assert!(error.contains(complaint), "{error}");
-        assert_eq!((drawn(&in_full(&mut stage.scene).0), format!("{:?}", stage.scene)), before, "after: {error}");
-        let (mesh, _) = stage.scene.iter::<Mesh>().nth(2).unwrap();
-        assert_eq!(stage.scene.remove(mesh), Err(SceneError::InUse { kind: "mesh", uses: 1 }));
-        stage.set(&sound).unwrap();
+        assert_eq!((drawn(&in_full(&mut replayed.scene).0), format!("{:?}", replayed.scene)), before, "after: {error}");
+        let (mesh, _) = replayed.scene.iter::<Mesh>().nth(2).unwrap();
+        assert_eq!(replayed.scene.remove(mesh), Err(SceneError::InUse { kind: "mesh", uses: 1 }));
+        replayed.set(&sound).unwrap();
     }
 }
 

@@ -23,7 +23,7 @@ pub(crate) struct Ktx<'a> {
     file: Container<'a>,
     /// What it will be, with no bytes yet.
     texture: Texture,
-    step: Step,
+    step: DecodeStep,
     /// Takes the texture's channels to those that the file means.
     swizzle: Swizzle,
 }
@@ -48,7 +48,7 @@ const UASTC_RED_AND_GREEN: u8 = 6;
 
 /// What is done to a level on its way into the texture.
 #[derive(Clone, Copy)]
-enum Step {
+enum DecodeStep {
     Copy,
     /// Its texels have `stored` channels, which are spread over four.
     Widen {
@@ -122,9 +122,9 @@ impl<'a> Ktx<'a> {
 
     fn inflate<'b>(&self, (stored, inflated): (&'b [u8], u64), size: UVec2) -> Result<Cow<'b, [u8]>, String> {
         let expected = match self.step {
-            Step::Copy => self.texture.format.level_bytes(size),
-            Step::Widen { stored, .. } => self.texture.format.level_bytes(size) / 4 * stored as u64,
-            Step::RedAndAlpha | Step::RedAndGreen => TexelFormat::Uastc.level_bytes(size),
+            DecodeStep::Copy => self.texture.format.level_bytes(size),
+            DecodeStep::Widen { stored, .. } => self.texture.format.level_bytes(size) / 4 * stored as u64,
+            DecodeStep::RedAndAlpha | DecodeStep::RedAndGreen => TexelFormat::Uastc.level_bytes(size),
         };
         let is_deflated = self.file.header.supercompression_scheme.is_some();
         let found = if is_deflated { inflated } else { stored.len() as u64 };
@@ -153,7 +153,7 @@ impl<'a> Ktx<'a> {
                     bytes.extend(uastc::bc3_bc5::transcode_uastc_to_bc5(block, true, 0, 3)?);
                 }
             }
-            Step::RedAndGreen => {
+            DecodeStep::RedAndGreen => {
                 let (width, mut rows) = (size.x as usize, 0..size.y as usize);
                 for blocks in blocks.chunks_exact(width.div_ceil(4)) {
                     let unpacked = blocks.iter().map(|block| uastc::unpack::unpack_uastc(block, false));
@@ -178,9 +178,9 @@ fn make_finite(half: &mut [u8; 2]) {
 }
 
 /// For a file that names a Vulkan format.
-fn plain(format: Format) -> Result<(TexelFormat, Step), ImageError> {
+fn plain(format: Format) -> Result<(TexelFormat, DecodeStep), ImageError> {
     use TexelFormat::*;
-    let widen = |to, stored, spread| Ok((to, Step::Widen { stored, spread: Swizzle::new(spread) }));
+    let widen = |to, stored, spread| Ok((to, DecodeStep::Widen { stored, spread: Swizzle::new(spread) }));
     let same = match format {
         // No GPU format that wgpu has decodes sRGB in fewer than four channels.
         Format::R8_SRGB => return widen(Rgba8, 1, b"rrr1"),
@@ -216,19 +216,19 @@ fn plain(format: Format) -> Result<(TexelFormat, Step), ImageError> {
             Astc { width, height }
         }
     };
-    Ok((same, Step::Copy))
+    Ok((same, DecodeStep::Copy))
 }
 
 /// For a file that names none. Two channels are data, unless they are sRGB, which makes them a grey and its alpha.
-fn basis(file: &Container) -> Result<(TexelFormat, Step), ImageError> {
+fn basis(file: &Container) -> Result<(TexelFormat, DecodeStep), ImageError> {
     let is_data = !file.is_srgb;
     Ok(match (file.model, &file.channels[..]) {
-        (Some(ColorModel::ETC1S), [_]) => (TexelFormat::Etc1s, Step::Copy),
-        (Some(ColorModel::ETC1S), [_, ETC1S_GREEN]) if is_data => (TexelFormat::Bc5, Step::RedAndAlpha),
-        (Some(ColorModel::ETC1S), [_, _]) => (TexelFormat::Etc1sAlpha, Step::Copy),
-        (Some(ColorModel::UASTC), [UASTC_RED_AND_ALPHA]) if is_data => (TexelFormat::Bc5, Step::RedAndAlpha),
-        (Some(ColorModel::UASTC), [UASTC_RED_AND_GREEN]) if is_data => (TexelFormat::Rg8, Step::RedAndGreen),
-        (Some(ColorModel::UASTC), [_]) => (TexelFormat::Uastc, Step::Copy),
+        (Some(ColorModel::ETC1S), [_]) => (TexelFormat::Etc1s, DecodeStep::Copy),
+        (Some(ColorModel::ETC1S), [_, ETC1S_GREEN]) if is_data => (TexelFormat::Bc5, DecodeStep::RedAndAlpha),
+        (Some(ColorModel::ETC1S), [_, _]) => (TexelFormat::Etc1sAlpha, DecodeStep::Copy),
+        (Some(ColorModel::UASTC), [UASTC_RED_AND_ALPHA]) if is_data => (TexelFormat::Bc5, DecodeStep::RedAndAlpha),
+        (Some(ColorModel::UASTC), [UASTC_RED_AND_GREEN]) if is_data => (TexelFormat::Rg8, DecodeStep::RedAndGreen),
+        (Some(ColorModel::UASTC), [_]) => (TexelFormat::Uastc, DecodeStep::Copy),
         _ => return Err(unsupported("that has no Vulkan format, and is neither ETC1S nor UASTC")),
     })
 }

@@ -30,7 +30,7 @@ fn files() -> Vec<Vec<u8>> {
 
 #[test]
 fn no_damage_to_a_picture_causes_a_panic() {
-    let decode = |file: &[u8]| Picture::open(file, MAX_SIZE).and_then(Picture::decode).map(|it| it.finish());
+    let decode = |file: &[u8]| ImageFile::open(file, MAX_SIZE).and_then(ImageFile::decode).map(|it| it.finish());
     for (number, file) in files().into_iter().enumerate() {
         decode(&file).unwrap();
         let mut loaded = 0;

@@ -32,13 +32,13 @@ pub(crate) fn mesh_size(mesh: &Mesh, limits: &Limits) -> Checked {
 }
 
 /// One of a mesh's lists of numbers for each vertex.
-pub(crate) enum List<'a> {
+pub(crate) enum AttributeList<'a> {
     Pairs(&'a [Vec2]),
     Vectors(&'a [Vec3]),
     Quads(&'a [[f32; 4]]),
 }
 
-impl List<'_> {
+impl AttributeList<'_> {
     pub fn len(&self) -> usize {
         match self {
             Self::Pairs(list) => list.len(),
@@ -57,24 +57,24 @@ impl List<'_> {
 }
 
 /// Each of a mesh's attribute lists, with what errors call it.
-pub(crate) fn lists(mesh: &Mesh) -> impl Iterator<Item = (&'static str, List<'_>)> {
+pub(crate) fn lists(mesh: &Mesh) -> impl Iterator<Item = (&'static str, AttributeList<'_>)> {
     let attributes = [
-        ("the mesh's position list", List::Vectors(&mesh.positions)),
-        ("the mesh's normal list", List::Vectors(&mesh.normals)),
-        ("the mesh's tangent list", List::Quads(&mesh.tangents)),
-        ("the mesh's UV list", List::Pairs(&mesh.uvs)),
-        ("the mesh's second UV list", List::Pairs(&mesh.second_uvs)),
-        ("the mesh's colour list", List::Quads(&mesh.colors)),
-        ("the mesh's joint weight list", List::Quads(&mesh.joint_weights)),
-        ("the mesh's second joint weight list", List::Quads(&mesh.more_joint_weights)),
-        ("the mesh's value list", List::Quads(&mesh.values)),
+        ("the mesh's position list", AttributeList::Vectors(&mesh.positions)),
+        ("the mesh's normal list", AttributeList::Vectors(&mesh.normals)),
+        ("the mesh's tangent list", AttributeList::Quads(&mesh.tangents)),
+        ("the mesh's UV list", AttributeList::Pairs(&mesh.uvs)),
+        ("the mesh's second UV list", AttributeList::Pairs(&mesh.second_uvs)),
+        ("the mesh's colour list", AttributeList::Quads(&mesh.colors)),
+        ("the mesh's joint weight list", AttributeList::Quads(&mesh.joint_weights)),
+        ("the mesh's second joint weight list", AttributeList::Quads(&mesh.more_joint_weights)),
+        ("the mesh's value list", AttributeList::Quads(&mesh.values)),
     ];
     let offsets = mesh.morph_targets.iter().flat_map(|target| {
-        let shape = [&target.positions, &target.normals, &target.tangents].map(|list| List::Vectors(list));
+        let shape = [&target.positions, &target.normals, &target.tangents].map(|list| AttributeList::Vectors(list));
         shape.into_iter().chain([
-            List::Pairs(&target.uvs),
-            List::Pairs(&target.second_uvs),
-            List::Quads(&target.colors),
+            AttributeList::Pairs(&target.uvs),
+            AttributeList::Pairs(&target.second_uvs),
+            AttributeList::Quads(&target.colors),
         ])
     });
     attributes.into_iter().chain(offsets.map(|list| ("a morph target's offset list", list)))
