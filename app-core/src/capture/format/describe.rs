@@ -318,6 +318,9 @@ mirror_enums! {
     ObjectKind { Mesh, Texture, Shader, Material, Instance, Light, Camera, Sprite, SpriteStyle, Billboards }
 }
 
+// Files order their names by kind, so the library has the same kinds in the same order.
+const _: () = live::for_each_kind!(|T, kind in ObjectKind| assert!(kind as u8 == <T as live::ObjectType>::KIND as u8));
+
 /// Mirrored by hand, since the library's type does not list its fields when printed.
 #[derive(Serialize, Deserialize)]
 pub struct EnvironmentMap<'a> {
