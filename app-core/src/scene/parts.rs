@@ -67,8 +67,9 @@ pub(super) fn texture_area(texture: &Texture, origin: UVec2, part: &Texture) -> 
 
 /// The ranges of a mesh that `part` would overwrite, if it may.
 pub(super) fn mesh_area(mesh: &Mesh, origin: UVec2, part: &Mesh) -> Result<Area, SceneError> {
-    let vertices =
-        check::lists(part).map(|(_, list)| list.len()).fold(part.joints.len().max(part.more_joints.len()), usize::max);
+    let vertices = check::lists(part)
+        .map(|(_, list)| list.vertices)
+        .fold(part.joints.len().max(part.more_joints.len()), usize::max);
     let (all_vertices, all_indices) = (mesh.positions.len() as u64, mesh.indices.len() as u64);
     check::limit("the end of the vertices", end(origin.x, vertices), "the mesh's number of vertices", all_vertices)?;
     check::limit(
@@ -80,7 +81,7 @@ pub(super) fn mesh_area(mesh: &Mesh, origin: UVec2, part: &Mesh) -> Result<Area,
     let (targets, all_targets) = (part.morph_targets.len() as u64, mesh.morph_targets.len() as u64);
     check::limit("the number of morph targets", targets, "the mesh's number", all_targets)?;
     for ((what, new), (_, old)) in check::lists(part).zip(check::lists(mesh)) {
-        check::that(new.len() == 0 || old.len() > 0, what, "empty, since the mesh has none")?;
+        check::that(new.vertices == 0 || old.vertices > 0, what, "empty, since the mesh has none")?;
     }
     // The joints that a mesh names decide the size of its poses.
     for (old, new) in [(&mesh.joints, &part.joints), (&mesh.more_joints, &part.more_joints)] {

@@ -35,13 +35,13 @@ pub struct Mesh {
     pub tangents: Vec<[f32; 4]>,
     /// The first set of texture coordinates, with the origin at the top left.
     pub uvs: Vec<Vec2>,
-    /// The second set.
+    /// The second set of texture coordinates.
     pub second_uvs: Vec<Vec2>,
     /// Linear RGBA, multiplied into the base colour.
     pub colors: Vec<[f32; 4]>,
     /// The four joints that move each vertex.
     pub joints: Vec<[u16; 4]>,
-    /// How much each of those joints counts. They are scaled to sum to one.
+    /// How much each of `joints` counts. They are scaled to sum to one.
     pub joint_weights: Vec<[f32; 4]>,
     /// Four more joints, for a mesh that has the first four.
     pub more_joints: Vec<[u16; 4]>,
@@ -84,7 +84,7 @@ pub struct MorphTarget {
     pub tangents: Vec<Vec3>,
     /// Added to the first set of texture coordinates.
     pub uvs: Vec<Vec2>,
-    /// Added to the second set.
+    /// Added to the second set of texture coordinates.
     pub second_uvs: Vec<Vec2>,
     /// Added to the colours, which that does not take below 0 or above 1.
     pub colors: Vec<[f32; 4]>,
@@ -205,20 +205,8 @@ impl MeshBytes {
     /// Measures `mesh`.
     pub fn of(mesh: &Mesh) -> Self {
         let morph_offsets = if mesh.morph_targets.is_empty() { 0 } else { 4 * mesh.positions.len() };
-        let vertices = size_of_val(&*mesh.positions)
-            + size_of_val(&*mesh.normals)
-            + size_of_val(&*mesh.tangents)
-            + size_of_val(&*mesh.uvs)
-            + size_of_val(&*mesh.second_uvs)
-            + size_of_val(&*mesh.colors)
-            + size_of_val(&*mesh.joints)
-            + size_of_val(&*mesh.joint_weights)
-            + size_of_val(&*mesh.more_joints)
-            + size_of_val(&*mesh.more_joint_weights)
-            + size_of_val(&*mesh.values)
-            + morph_offsets;
         Self {
-            vertices: vertices as u64,
+            vertices: (mesh.attribute_bytes() + morph_offsets) as u64,
             indices: size_of_val(&*mesh.indices) as u64,
             morphs: 4 * morph_floats(mesh) as u64 * mesh.positions.len() as u64,
         }

@@ -80,6 +80,10 @@ fn cells(range: &Range<usize>, side: u32) -> Range<u32> {
     if range.is_empty() { 0..0 } else { range.start as u32 / side..(range.end as u32).div_ceil(side) }
 }
 
+fn cut_list<T: Copy>(list: &[T], range: &Range<usize>) -> Vec<T> {
+    list.get(range.clone()).unwrap_or_default().to_vec()
+}
+
 fn paste_list<T: Copy>(list: &mut [T], first: u32, part: &[T], part_first: u32) {
     let start = first.max(part_first);
     let (list, part) = (list.get_mut((start - first) as usize..), part.get((start - part_first) as usize..));
@@ -163,52 +167,46 @@ impl Tiled for Mesh {
     }
 
     fn cut(&self, area: Area) -> Self {
-        fn of<T: Copy>(list: &[T], range: &Range<usize>) -> Vec<T> {
-            list.get(range.clone()).unwrap_or_default().to_vec()
-        }
         let [vertices, indices] = &area.ranges();
-        let target = |target: &MorphTarget| MorphTarget {
-            positions: of(&target.positions, vertices),
-            normals: of(&target.normals, vertices),
-            tangents: of(&target.tangents, vertices),
-            uvs: of(&target.uvs, vertices),
-            second_uvs: of(&target.second_uvs, vertices),
-            colors: of(&target.colors, vertices),
-        };
+        let targets = self.morph_targets.iter().filter(|_| !vertices.is_empty());
         Self {
             topology: self.topology,
-            indices: of(&self.indices, indices),
-            positions: of(&self.positions, vertices),
-            normals: of(&self.normals, vertices),
-            tangents: of(&self.tangents, vertices),
-            uvs: of(&self.uvs, vertices),
-            second_uvs: of(&self.second_uvs, vertices),
-            colors: of(&self.colors, vertices),
-            joints: of(&self.joints, vertices),
-            joint_weights: of(&self.joint_weights, vertices),
-            more_joints: of(&self.more_joints, vertices),
-            more_joint_weights: of(&self.more_joint_weights, vertices),
-            values: of(&self.values, vertices),
-            morph_targets: if vertices.is_empty() {
-                Vec::new()
-            } else {
-                self.morph_targets.iter().map(target).collect()
-            },
-            levels: Vec::new(),
+            indices: cut_list(&self.indices, indices),
+            morph_targets: targets.map(|target| target.cut_attributes(vertices)).collect(),
+            ..self.cut_attributes(vertices)
         }
     }
 
     fn paste(&mut self, origin: UVec2, part: &Self, part_origin: UVec2) {
-        macro_rules! paste {
-            ($to:expr, $from:expr, $($list:ident),*) => {
-                $(paste_list(&mut $to.$list, origin.x, &$from.$list, part_origin.x);)*
-            };
-        }
         paste_list(&mut self.indices, origin.y, &part.indices, part_origin.y);
-        paste!(self, part, positions, normals, tangents, uvs, second_uvs, colors, values);
-        paste!(self, part, joints, joint_weights, more_joints, more_joint_weights);
+        self.paste_attributes(origin.x, part, part_origin.x);
         for (target, new) in self.morph_targets.iter_mut().zip(&part.morph_targets) {
-            paste!(target, new, positions, normals, tangents, uvs, second_uvs, colors);
+            target.paste_attributes(origin.x, new, part_origin.x);
         }
     }
 }
+
+/// Takes a struct's lists that have a value for each vertex, and then its other fields, so that none can be left out.
+macro_rules! vertex_attributes {
+    ($type:ty: $($list:ident),*; $($other:ident),*) => {
+        impl $type {
+            /// The memory that its vertex attributes take.
+            #[doc(hidden)]
+            pub fn attribute_bytes(&self) -> usize {
+                0 $(+ size_of_val(&*self.$list))*
+            }
+
+            fn cut_attributes(&self, vertices: &Range<usize>) -> Self {
+                Self { $($list: cut_list(&self.$list, vertices),)* $($other: Default::default(),)* }
+            }
+
+            fn paste_attributes(&mut self, first: u32, part: &Self, part_first: u32) {
+                $(paste_list(&mut self.$list, first, &part.$list, part_first);)*
+            }
+        }
+    };
+}
+
+vertex_attributes!(MorphTarget: positions, normals, tangents, uvs, second_uvs, colors;);
+vertex_attributes!(Mesh: positions, normals, tangents, uvs, second_uvs, colors, joints, joint_weights, more_joints,
+    more_joint_weights, values; topology, indices, morph_targets, levels);

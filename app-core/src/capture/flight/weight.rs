@@ -97,15 +97,8 @@ fn texture_bytes(texture: &Texture) -> usize {
 }
 
 fn mesh_bytes(mesh: &Mesh) -> usize {
-    let Mesh { indices, positions, normals, tangents, uvs, second_uvs, colors, joints, joint_weights, .. } = mesh;
-    let morph = |target: &MorphTarget| {
-        let paint = bytes(&target.uvs) + bytes(&target.second_uvs) + bytes(&target.colors);
-        bytes(&target.positions) + bytes(&target.normals) + bytes(&target.tangents) + paint
-    };
-    let shape = bytes(indices) + bytes(positions) + bytes(normals) + bytes(tangents);
-    let rig = bytes(joints) + bytes(joint_weights) + mesh.morph_targets.iter().map(morph).sum::<usize>();
-    let more = bytes(&mesh.more_joints) + bytes(&mesh.more_joint_weights) + bytes(&mesh.values);
-    shape + rig + more + bytes(uvs) + bytes(second_uvs) + bytes(colors)
+    let morphs: usize = mesh.morph_targets.iter().map(MorphTarget::attribute_bytes).sum();
+    bytes(&mesh.indices) + mesh.attribute_bytes() + morphs
 }
 
 fn bytes<T>(values: &[T]) -> usize {

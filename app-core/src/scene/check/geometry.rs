@@ -1,9 +1,9 @@
 //! Meshes, and where and how their instances stand.
 
-use framewright_protocol::{DetailLevel, InstanceData, Limits, Mesh, MeshBytes, Topology};
-use glam::{Affine3, Vec2, Vec3};
+use framewright_protocol::{DetailLevel, InstanceData, Limits, Mesh, MeshBytes, MorphTarget, Topology};
+use glam::Affine3;
 
-use super::numbers::{Checked, all_finite, color, empty_or_length, finite, length, limit, that, vectors_finite};
+use super::numbers::{Checked, all_finite, color, empty_or_length, finite, length, limit, that};
 use crate::scene::SceneError;
 
 #[inline]
@@ -32,58 +32,39 @@ pub(crate) fn mesh_size(mesh: &Mesh, limits: &Limits) -> Checked {
 }
 
 /// One of a mesh's lists of numbers for each vertex.
-pub(crate) enum AttributeList<'a> {
-    Pairs(&'a [Vec2]),
-    Vectors(&'a [Vec3]),
-    Quads(&'a [[f32; 4]]),
+pub(crate) struct AttributeList<'a> {
+    pub vertices: usize,
+    floats: &'a [f32],
 }
 
-impl AttributeList<'_> {
-    pub fn len(&self) -> usize {
-        match self {
-            Self::Pairs(list) => list.len(),
-            Self::Vectors(list) => list.len(),
-            Self::Quads(list) => list.len(),
-        }
-    }
-
-    fn is_finite(&self) -> bool {
-        match self {
-            Self::Pairs(list) => list.iter().all(|uv| uv.is_finite()),
-            Self::Vectors(list) => vectors_finite(list),
-            Self::Quads(list) => all_finite(list.as_flattened()),
-        }
-    }
+fn list<T: bytemuck::Pod>(values: &[T]) -> AttributeList<'_> {
+    AttributeList { vertices: values.len(), floats: bytemuck::cast_slice(values) }
 }
 
 /// Each of a mesh's attribute lists, with what errors call it.
 pub(crate) fn lists(mesh: &Mesh) -> impl Iterator<Item = (&'static str, AttributeList<'_>)> {
     let attributes = [
-        ("the mesh's position list", AttributeList::Vectors(&mesh.positions)),
-        ("the mesh's normal list", AttributeList::Vectors(&mesh.normals)),
-        ("the mesh's tangent list", AttributeList::Quads(&mesh.tangents)),
-        ("the mesh's UV list", AttributeList::Pairs(&mesh.uvs)),
-        ("the mesh's second UV list", AttributeList::Pairs(&mesh.second_uvs)),
-        ("the mesh's colour list", AttributeList::Quads(&mesh.colors)),
-        ("the mesh's joint weight list", AttributeList::Quads(&mesh.joint_weights)),
-        ("the mesh's second joint weight list", AttributeList::Quads(&mesh.more_joint_weights)),
-        ("the mesh's value list", AttributeList::Quads(&mesh.values)),
+        ("the mesh's position list", list(&mesh.positions)),
+        ("the mesh's normal list", list(&mesh.normals)),
+        ("the mesh's tangent list", list(&mesh.tangents)),
+        ("the mesh's UV list", list(&mesh.uvs)),
+        ("the mesh's second UV list", list(&mesh.second_uvs)),
+        ("the mesh's colour list", list(&mesh.colors)),
+        ("the mesh's joint weight list", list(&mesh.joint_weights)),
+        ("the mesh's second joint weight list", list(&mesh.more_joint_weights)),
+        ("the mesh's value list", list(&mesh.values)),
     ];
     let offsets = mesh.morph_targets.iter().flat_map(|target| {
-        let shape = [&target.positions, &target.normals, &target.tangents].map(|list| AttributeList::Vectors(list));
-        shape.into_iter().chain([
-            AttributeList::Pairs(&target.uvs),
-            AttributeList::Pairs(&target.second_uvs),
-            AttributeList::Quads(&target.colors),
-        ])
+        let MorphTarget { positions, normals, tangents, uvs, second_uvs, colors, .. } = target;
+        [list(positions), list(normals), list(tangents), list(uvs), list(second_uvs), list(colors)]
     });
     attributes.into_iter().chain(offsets.map(|list| ("a morph target's offset list", list)))
 }
 
 pub(crate) fn attributes(mesh: &Mesh, vertices: usize) -> Checked {
     for (what, list) in lists(mesh) {
-        empty_or_length(what, list.len(), vertices)?;
-        finite(list.is_finite(), what)?;
+        empty_or_length(what, list.vertices, vertices)?;
+        finite(all_finite(list.floats), what)?;
     }
     let mut weights = mesh.joint_weights.iter().chain(&mesh.more_joint_weights).flatten();
     that(weights.all(|&weight| weight >= 0.0), "a joint's weight", "zero or more")
