@@ -156,7 +156,7 @@ impl<T: Clone + Default> Paged<T> {
     }
 
     /// Adds slots with the default value until there are so many.
-    pub fn grow_to(&mut self, len: usize) {
+    pub(crate) fn grow_to(&mut self, len: usize) {
         while self.len < len {
             if self.len.is_multiple_of(PAGE_ROWS) {
                 // A small table stays small.
@@ -190,7 +190,7 @@ impl<T: Clone + Default> Paged<T> {
     }
 
     /// Takes another table's page as the one that starts at a slot.
-    pub fn adopt(&mut self, first: usize, page: &SharedPage<T>) {
+    pub(crate) fn adopt(&mut self, first: usize, page: &SharedPage<T>) {
         self.grow_to(first);
         let page = TablePage { own: Vec::new(), shared: Some(Arc::clone(page)) };
         match self.pages.get_mut(first / PAGE_ROWS) {

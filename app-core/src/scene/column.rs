@@ -16,12 +16,8 @@ pub(super) struct Column<T> {
 
 impl<T> Default for Column<T> {
     fn default() -> Self {
-        Self {
-            values: Paged::default(),
-            pool: PagePool::default(),
-            dirty: DirtySet::default(),
-            overwritten: Vec::new(),
-        }
+        let (values, pool, dirty, overwritten) = Default::default();
+        Self { values, pool, dirty, overwritten }
     }
 }
 

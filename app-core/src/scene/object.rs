@@ -156,10 +156,8 @@ impl Object for Material {
     }
 
     fn count_uses(&self, scene: &mut Scene, change: i32) {
-        textures_of(self).for_each(|texture| scene.tables.textures.count_use(texture, change));
-        if let Some(custom) = custom_shading(self) {
-            scene.tables.shaders.count_use(custom.shader, change);
-        }
+        textures_of(self).for_each(|texture| scene.tables.textures.count_use(Some(texture), change));
+        scene.tables.shaders.count_use(custom_shading(self).map(|custom| custom.shader), change);
     }
 }
 
@@ -180,8 +178,8 @@ impl Object for Instance {
 
     #[inline]
     fn count_uses(&self, scene: &mut Scene, change: i32) {
-        scene.tables.meshes.count_use(self.mesh, change);
-        scene.tables.materials.count_use(self.material, change);
+        scene.tables.meshes.count_use(Some(self.mesh), change);
+        scene.tables.materials.count_use(Some(self.material), change);
     }
 
     #[inline]
@@ -228,9 +226,7 @@ impl Object for Camera {
     }
 
     fn count_uses(&self, scene: &mut Scene, change: i32) {
-        if let Some(target) = self.target {
-            scene.tables.textures.count_use(target, change);
-        }
+        scene.tables.textures.count_use(self.target, change);
     }
 }
 
@@ -250,12 +246,8 @@ impl Object for Sprite {
 
     #[inline]
     fn count_uses(&self, scene: &mut Scene, change: i32) {
-        if let Some(texture) = self.texture {
-            scene.tables.textures.count_use(texture, change);
-        }
-        if let Some(style) = self.style {
-            scene.tables.sprite_styles.count_use(style, change);
-        }
+        scene.tables.textures.count_use(self.texture, change);
+        scene.tables.sprite_styles.count_use(self.style, change);
     }
 
     fn settle(&self, scene: &mut Scene, slot: usize, old: Option<&Self>) {
@@ -280,9 +272,7 @@ impl Object for SpriteStyle {
     }
 
     fn count_uses(&self, scene: &mut Scene, change: i32) {
-        if let Some(material) = self.material {
-            scene.tables.materials.count_use(material, change);
-        }
+        scene.tables.materials.count_use(self.material, change);
     }
 }
 
@@ -311,9 +301,7 @@ impl Object for Billboards {
     }
 
     fn count_uses(&self, scene: &mut Scene, change: i32) {
-        if let Some(texture) = self.texture {
-            scene.tables.textures.count_use(texture, change);
-        }
+        scene.tables.textures.count_use(self.texture, change);
     }
 
     fn settle(&self, scene: &mut Scene, slot: usize, old: Option<&Self>) {

@@ -126,7 +126,8 @@ impl<T: ObjectType> Table<T> {
     }
 
     #[inline]
-    pub(super) fn count_use(&mut self, handle: Handle<T>, change: i32) {
+    pub(super) fn count_use(&mut self, handle: Option<Handle<T>>, change: i32) {
+        let Some(handle) = handle else { return };
         let slot = Address::of(handle).slot as usize;
         if slot >= self.uses.len() {
             self.uses.resize(slot + 1, 0);

@@ -30,36 +30,27 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
         std::sync::Arc::make_mut(mesh).levels = vec![live::DetailLevel::new(3, 0.25)]
     });
 
-    let mut textures = Vec::new();
-    changes.textures.apply(&mut textures);
     let generation = std::num::NonZeroU32::MIN;
-    textures.extend(formatted_textures().map(|texture| Some(live::Entry { generation, value: texture.into() })));
-    changes.textures.clear();
-    changes.textures.push(0, &textures);
+    for texture in formatted_textures() {
+        let slot = changes.textures.end() as u32;
+        changes.textures.push(slot, &[Some(live::Entry { generation, value: texture.into() })]);
+    }
 
-    let sheet = live::Address { slot: textures.len() as u32 - 1, generation, scene: first }.handle();
+    let sheet = live::Address { slot: changes.textures.end() as u32 - 1, generation, scene: first }.handle();
     let mut sparks = live::Billboards::new(live::Blend::Add).with_texture(sheet, [4, 2]).with_softness(0.5);
     sparks.quads = vec![live::Quad::new(Vec3::Y, 0.25, live::Color::ORANGE).with_rotation(1.5).with_frame(2.5)].into();
     (sparks.origin, sparks.is_upright, sparks.mask) = (Vec3::X, true, live::LayerMask(6));
     changes.billboards.push(0, &[Some(live::Entry { generation, value: sparks })]);
 
-    let mut meshes = Vec::new();
-    changes.meshes.apply(&mut meshes);
-    for mesh in meshes.iter_mut().flatten().filter(|mesh| !mesh.value.morph_targets.is_empty()) {
-        let mesh = std::sync::Arc::make_mut(&mut mesh.value);
+    edit_each(&mut changes.meshes, |mesh| {
+        let mesh = std::sync::Arc::make_mut(mesh);
+        let Some(target) = mesh.morph_targets.first_mut() else { return };
         (mesh.more_joints, mesh.more_joint_weights) = (mesh.joints.clone(), vec![[0.125; 4]; mesh.joints.len()]);
         mesh.values = vec![[1.0, -2.0, 3.0, -4.0]; 3];
-        let target = &mut mesh.morph_targets[0];
         (target.uvs, target.second_uvs) = (vec![glam::Vec2::X; 3], vec![glam::Vec2::NEG_Y; 3]);
         target.colors = vec![[-0.5, 0.25, 0.0, -0.125]; 3];
-    }
-    changes.meshes.clear();
-    changes.meshes.push(0, &meshes);
-    let mut materials = Vec::new();
-    changes.materials.apply(&mut materials);
-    materials.iter_mut().flatten().for_each(|entry| add_layers(std::sync::Arc::make_mut(&mut entry.value)));
-    changes.materials.clear();
-    changes.materials.push(0, &materials);
+    });
+    edit_each(&mut changes.materials, |material| add_layers(std::sync::Arc::make_mut(material)));
 
     frames[1].snapshot.changes.origin = Some(glam::dvec3(1e9, 0.25, -3.0));
     frames[1].snapshot.changes.remainders.push(1, &[Vec3::new(0.5, 0.0, -0.001)]);
@@ -143,9 +134,14 @@ fn add_layers(material: &mut live::Material) {
 }
 
 pub fn edit_last<T: Clone>(patch: &mut live::Patch<live::Row<T>>, edit: impl FnOnce(&mut T)) {
+    let mut edit = Some(edit);
+    edit_each(patch, |value| edit.take().into_iter().for_each(|edit| edit(value)));
+}
+
+/// From the last object to the first.
+fn edit_each<T: Clone>(patch: &mut live::Patch<live::Row<T>>, mut edit: impl FnMut(&mut T)) {
     let mut rows = Vec::new();
     patch.apply(&mut rows);
-    edit(&mut rows.iter_mut().flatten().next_back().unwrap().value);
-    patch.clear();
-    patch.push(0, &rows);
+    rows.iter_mut().flatten().rev().for_each(|entry| edit(&mut entry.value));
+    *patch = live::DenseTable::to_patch(&rows);
 }
