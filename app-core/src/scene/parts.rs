@@ -49,18 +49,11 @@ pub(super) fn texture_area(texture: &Texture, origin: UVec2, part: &Texture) -> 
     check::that(texture.texels.bytes().is_some(), "a texture whose texels are set", "one that no camera draws")?;
     let plain = "one that is not compressed, and has no mipmaps of its own";
     check::that(texture.is_plain(), "a texture whose texels are set", plain)?;
-    check::that(
-        (part.format, part.levels) == (texture.format, 1),
-        "the rectangle",
-        "one level in the texture's format",
-    )?;
-    check::limit("the rectangle's right edge", end(origin.x, size.x as usize), "the texture's width", texture.size.x)?;
-    check::limit(
-        "the rectangle's bottom edge",
-        end(origin.y, size.y as usize),
-        "the texture's height",
-        texture.size.y,
-    )?;
+    let is_alike = (part.format, part.levels) == (texture.format, 1);
+    check::that(is_alike, "the rectangle", "one level in the texture's format")?;
+    let (right, bottom) = (end(origin.x, size.x as usize), end(origin.y, size.y as usize));
+    check::limit("the rectangle's right edge", right, "the texture's width", texture.size.x)?;
+    check::limit("the rectangle's bottom edge", bottom, "the texture's height", texture.size.y)?;
     check::texels(part, ["the rectangle's RGBA bytes", "the rectangle's bytes"])?;
     Ok(Area { origin, size })
 }
@@ -72,12 +65,8 @@ pub(super) fn mesh_area(mesh: &Mesh, origin: UVec2, part: &Mesh) -> Result<Area,
         .fold(part.joints.len().max(part.more_joints.len()), usize::max);
     let (all_vertices, all_indices) = (mesh.positions.len() as u64, mesh.indices.len() as u64);
     check::limit("the end of the vertices", end(origin.x, vertices), "the mesh's number of vertices", all_vertices)?;
-    check::limit(
-        "the end of the indices",
-        end(origin.y, part.indices.len()),
-        "the mesh's number of indices",
-        all_indices,
-    )?;
+    let index_end = end(origin.y, part.indices.len());
+    check::limit("the end of the indices", index_end, "the mesh's number of indices", all_indices)?;
     let (targets, all_targets) = (part.morph_targets.len() as u64, mesh.morph_targets.len() as u64);
     check::limit("the number of morph targets", targets, "the mesh's number", all_targets)?;
     for ((what, new), (_, old)) in check::lists(part).zip(check::lists(mesh)) {

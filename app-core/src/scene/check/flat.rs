@@ -33,12 +33,8 @@ pub(crate) fn billboards(set: &Billboards, limits: &Limits) -> Checked {
     non_negative(set.softness, "the billboards' softness")?;
     let frames = set.frames.min_element() > 0 && set.frames.max_element() <= 4096;
     that(frames, "the billboards' columns and rows of frames", "from 1 to 4096")?;
-    limit(
-        "the bytes of the quads",
-        size_of_val(&**set.quads) as u64,
-        "`Limits::max_storage_bytes`",
-        limits.max_storage_bytes,
-    )
+    let bytes = size_of_val(&**set.quads) as u64;
+    limit("the bytes of the quads", bytes, "`Limits::max_storage_bytes`", limits.max_storage_bytes)
 }
 
 pub(crate) fn quads(quads: &[Quad]) -> Checked {

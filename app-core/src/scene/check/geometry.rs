@@ -90,11 +90,8 @@ pub(crate) fn mesh(mesh: &Mesh) -> Checked {
     for &level in &mesh.levels {
         let is_in_order = finer.first_index < level.first_index && (level.first_index as usize) < indices;
         that(is_in_order, "a level's first index", "after that of the level before, and among the mesh's indices")?;
-        that(
-            0.0 < level.below && level.below < finer.below,
-            "a level's size",
-            "above zero, and below that of the level before",
-        )?;
+        let is_smaller = 0.0 < level.below && level.below < finer.below;
+        that(is_smaller, "a level's size", "above zero, and below that of the level before")?;
         finer = level;
     }
     for end in mesh.levels.iter().map(|level| level.first_index as usize).chain([indices]) {

@@ -1,7 +1,7 @@
 //! The checks that all the others are made of.
 
 use framewright_protocol::{Color, Rect};
-use glam::{Vec3, Vec4};
+use glam::Vec4;
 
 use crate::scene::SceneError;
 
@@ -29,10 +29,6 @@ pub(super) fn all_finite(numbers: &[f32]) -> bool {
     numbers.iter().fold(true, |all, number| all & number.is_finite())
 }
 
-pub(super) fn vectors_finite(vectors: &[Vec3]) -> bool {
-    vectors.iter().all(|vector| vector.is_finite())
-}
-
 pub(crate) fn non_negative(number: f32, what: &'static str) -> Checked {
     finite(number.is_finite(), what)?;
     that(number >= 0.0, what, "zero or more")
@@ -51,11 +47,8 @@ pub(super) fn fraction(number: f32, what: &'static str) -> Checked {
 #[inline]
 pub(crate) fn color(color: Color, what: &'static str) -> Checked {
     finite(Vec4::from(color).is_finite(), what)?;
-    that(
-        color.rgb().min_element() >= 0.0 && (0.0..=1.0).contains(&color.a),
-        what,
-        "zero or more, with alpha from 0 to 1",
-    )
+    let is_in_range = color.rgb().min_element() >= 0.0 && (0.0..=1.0).contains(&color.a);
+    that(is_in_range, what, "zero or more, with alpha from 0 to 1")
 }
 
 #[inline]

@@ -6,7 +6,7 @@ use framewright_protocol::{
     Background, Camera, Environment, Light, LightKind, Limits, Projection, Shadows, Viewport, is_valid_camera_pose,
 };
 
-use super::numbers::{Checked, color, finite, length, limit, non_negative, positive, rect, that, vectors_finite};
+use super::numbers::{Checked, all_finite, color, finite, length, limit, non_negative, positive, rect, that};
 
 pub(crate) fn light(light: &Light, limits: &Limits) -> Checked {
     color(light.color, "the light's colour")?;
@@ -36,7 +36,7 @@ pub(crate) fn environment(environment: &Environment, current: &Environment) -> C
     }
     that(map.size.min_element() > 0, "the environment's width and height", "at least 1")?;
     length("the environment's texels", map.texels.len(), u64::from(map.size.x) * u64::from(map.size.y))?;
-    finite(vectors_finite(&map.texels), "a texel of the environment")?;
+    finite(all_finite(bytemuck::cast_slice(&map.texels)), "a texel of the environment")?;
     that(map.texels.iter().all(|texel| texel.min_element() >= 0.0), "the environment's texels", "zero or more")
 }
 
