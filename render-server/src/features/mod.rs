@@ -3,6 +3,7 @@
 mod billboards;
 mod blend;
 mod feature;
+mod gapped;
 mod installed;
 mod lines;
 mod meshes;

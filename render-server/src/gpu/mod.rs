@@ -49,7 +49,7 @@ pub use pipelines::{
     pipeline::Pipeline,
     shader::ShaderSource,
 };
-pub(crate) use resident::{GrowingBuffer, ResidentTable, Scatter};
+pub(crate) use resident::{GrowingBuffer, ResidentTable, Scatter, join_ranges};
 pub(crate) use texture::{COLOR_TEXTURE_FORMAT, TextureShape, slice_view, whole_view};
 pub use texture::{DEPTH_FORMAT, ID_FORMAT};
 pub(crate) use transfers::{

@@ -66,6 +66,16 @@ impl GrowingBuffer {
     }
 }
 
+/// Sorts ranges of rows, and joins those that touch.
+pub(crate) fn join_ranges(ranges: &mut Vec<Range<u32>>) {
+    ranges.sort_unstable_by_key(|range| range.start);
+    ranges.dedup_by(|next, joined| {
+        let touches = next.start <= joined.end;
+        joined.end = if touches { joined.end.max(next.end) } else { joined.end };
+        touches
+    });
+}
+
 /// Up to this many separate runs of rows are each copied into place. A copy command costs the CPU
 /// about as much as packing a few dozen rows does, so more than that go through [`Scatter`].
 const MAX_COPIES: usize = 16;

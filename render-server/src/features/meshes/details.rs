@@ -12,7 +12,7 @@ use glam::Vec4;
 use super::poses::Poses;
 use crate::{
     features::feature::Prepare,
-    gpu::{Gpu, ResidentTable},
+    gpu::{Gpu, ResidentTable, join_ranges},
 };
 
 pub(super) struct Details {
@@ -36,12 +36,7 @@ impl Details {
         self.slots.extend((changes.is_full && known > 0).then_some(0..known as u32));
         self.slots.extend([changes.remainders.ranges(), changes.instance_data.ranges()].into_iter().flatten().cloned());
         self.slots.extend(poses.moved.iter().map(|&slot| slot as u32..slot as u32 + 1));
-        self.slots.sort_unstable_by_key(|slots| slots.start);
-        self.slots.dedup_by(|next, joined| {
-            let touches = next.start <= joined.end;
-            joined.end = if touches { joined.end.max(next.end) } else { joined.end };
-            touches
-        });
+        join_ranges(&mut self.slots);
 
         self.rows.clear();
         self.rows.extend(self.slots.iter().cloned().flatten().map(|slot| slot as usize).map(|slot| {

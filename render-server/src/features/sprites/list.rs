@@ -26,14 +26,6 @@ impl List {
         shared: [&ResidentTable; 3],
     ) -> bool {
         let table = self.table.get_or_insert_with(|| ResidentTable::new(frame.gpu, "sprite order"));
-        order.stale.sort_unstable_by_key(|places| places.start);
-        order.stale.dedup_by(|next, joined| {
-            let touches = next.start <= joined.end;
-            if touches {
-                joined.end = joined.end.max(next.end);
-            }
-            touches
-        });
         self.slots.clear();
         for places in &order.stale {
             let items = &order.places()[places.start as usize..places.end as usize];

@@ -3,17 +3,25 @@
 //! A bin's clusters are neighbours, in the order of their slots. So its members are in that order
 //! too, whatever order they came in, and most changes flip one bit.
 
+use std::ops::Range;
+
 use framewright_protocol::Patch;
 use framewright_shaders::GpuCluster;
 
-use super::gapped::Gapped;
+use crate::features::gapped::{GappedArray, GappedRow};
+
+impl GappedRow for GpuCluster {
+    fn gap(self) -> Self {
+        Self::default()
+    }
+}
 
 #[derive(Default)]
 pub(in crate::features::meshes) struct Clusters {
-    list: Gapped<GpuCluster>,
+    list: GappedArray<GpuCluster>,
     instances: usize,
     new: Vec<GpuCluster>,
-    changed: Vec<u32>,
+    changed: Vec<Range<u32>>,
 }
 
 impl Clusters {
@@ -35,7 +43,9 @@ impl Clusters {
     /// The rows that changed in this frame.
     pub fn write_patch(&self, patch: &mut Patch<GpuCluster>) {
         patch.clear();
-        self.changed.iter().for_each(|&row| patch.push(row, &[self.rows()[row as usize]]));
+        self.changed
+            .iter()
+            .for_each(|rows| patch.push(rows.start, &self.rows()[rows.start as usize..rows.end as usize]));
     }
 
     /// Flips the bits that are set in `flips`, and empties that. Called once a frame.
@@ -49,14 +59,14 @@ impl Clusters {
             let new = GpuCluster { members: old ^ bits, ..flip };
             self.instances = self.instances + new.members.count_ones() as usize - old.count_ones() as usize;
             match (old, new.members) {
-                (0, 0) => {}
+                _ if bits == 0 => {}
                 (0, _) => self.new.push(new),
                 (_, 0) => self.list.remove(position),
                 _ => self.list.set(position, new),
             }
         }
         flips.clear();
-        self.list.insert(&self.new, |a, b| order(a).cmp(&order(b)));
+        self.list.insert(&self.new, |a, b| order(a) < order(b));
         self.new.clear();
         self.list.take_changed(&mut self.changed);
     }

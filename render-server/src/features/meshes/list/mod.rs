@@ -10,7 +10,6 @@
 mod bins;
 mod clusters;
 mod draw;
-mod gapped;
 mod order;
 
 use std::{collections::BTreeSet, ops::Range, sync::Arc};

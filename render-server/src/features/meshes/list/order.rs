@@ -5,23 +5,28 @@
 
 use std::{cmp::Ordering, ops::Range};
 
-use super::{
-    clusters::bits,
-    draw::Draw,
-    gapped::{Gapped, PAGE},
+use super::{clusters::bits, draw::Draw};
+use crate::features::{
+    gapped::{GappedArray, GappedRow, PAGE},
+    meshes::variants::Variants,
 };
-use crate::features::meshes::variants::Variants;
+
+impl GappedRow for Option<u32> {
+    fn gap(self) -> Self {
+        None
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Order {
     /// The ids of draws.
-    list: Gapped<Option<u32>>,
+    list: GappedArray<Option<u32>>,
     /// For each page, a bit for each position at which a run starts.
     starts: Vec<u32>,
     new: Vec<Option<u32>>,
     /// The draws that kept their place, but perhaps not their state.
     restated: Vec<u32>,
-    changed: Vec<u32>,
+    changed: Vec<Range<u32>>,
 }
 
 impl Order {
@@ -65,19 +70,19 @@ impl Order {
     /// Puts the new draws in their places, and tells each draw that has moved where it is. Those join `moved`.
     pub fn settle(&mut self, draws: &mut [Option<Draw>], variants: &Variants, moved: &mut Vec<u32>) {
         self.new.sort_unstable_by(|a, b| compare(*a, *b, draws, variants));
-        self.list.insert(&self.new, |a, b| compare(*a, *b, draws, variants));
+        self.list.insert(&self.new, |a, b| compare(*a, *b, draws, variants).is_lt());
         self.new.clear();
         self.list.take_changed(&mut self.changed);
-        for &position in &self.changed {
+        for position in self.changed.iter().cloned().flatten() {
             let Some(id) = self.id_at(position) else { continue };
             draws[id as usize].iter_mut().for_each(|draw| draw.position = position);
             moved.push(id);
         }
 
         self.starts.resize(self.len() / PAGE, 0);
-        self.changed.extend(self.restated.drain(..).filter_map(|id| Some(draws[id as usize].as_ref()?.position)));
+        let restated = self.restated.drain(..).filter_map(|id| Some(draws[id as usize].as_ref()?.position));
         let draw_at = |position: usize| draws[self.list.rows()[position]? as usize].as_ref();
-        for &changed in &self.changed {
+        for changed in self.changed.iter().cloned().flatten().chain(restated) {
             for position in [changed as usize].into_iter().chain(self.list.after(changed as usize)) {
                 let previous = self.list.before(position).and_then(draw_at);
                 let starts_run =
