@@ -224,12 +224,10 @@ impl MeshShader {
             let is_core = role < CORE_TEXTURES;
             if texture.map_or(is_core && self.is_custom(), |texture| usize::from(texture) == bound.len()) {
                 let variable = format!("{}{name}", if is_core { "" } else { "fw_" });
-                *wgsl += &texture_binding(
-                    bound.len(),
-                    "texture_2d",
-                    &format!("{variable}_texture"),
-                    &format!("{variable}_sampler"),
-                );
+                // Group 2 has the material's uniform, and then its textures and their samplers in pairs.
+                let binding = 1 + 2 * bound.len();
+                let _ = writeln!(wgsl, "@group(2) @binding({binding}) var {variable}_texture: texture_2d<f32>;");
+                let _ = writeln!(wgsl, "@group(2) @binding({}) var {variable}_sampler: sampler;", binding + 1);
                 bound.push(variable);
             }
             let (uv, texel) = match texture.map(|texture| &bound[usize::from(texture)]) {
@@ -317,26 +315,4 @@ impl MeshShader {
             Shade::Custom | Shade::CustomDisplaced => "",
         }
     }
-}
-
-/// Group 2 has the material's uniform, and then its textures and their samplers in pairs.
-fn texture_binding(index: usize, kind: &str, texture: &str, sampler: &str) -> String {
-    let binding = 1 + 2 * index;
-    format!(
-        "@group(2) @binding({binding}) var {texture}: {kind}<f32>;\n@group(2) @binding({}) var {sampler}: sampler;\n",
-        binding + 1
-    )
-}
-
-/// Declares a custom material's textures, which follow `bound` others, then its arrays, and then its `params`, whose
-/// struct is declared elsewhere.
-pub fn custom_bindings<'a>(
-    bound: usize,
-    textures: impl Iterator<Item = &'a str>,
-    arrays: impl Iterator<Item = &'a str>,
-) -> String {
-    let all = textures.map(|name| ("texture_2d", name)).chain(arrays.map(|name| ("texture_2d_array", name)));
-    let pair = |(index, (kind, name))| texture_binding(index, kind, name, &format!("{name}_sampler"));
-    let pairs: Vec<_> = (bound..).zip(all).map(pair).collect();
-    pairs.concat() + &format!("@group(2) @binding({}) var<uniform> params: Params;\n", 1 + 2 * (bound + pairs.len()))
 }

@@ -50,16 +50,15 @@ fn sprite_shader(entries: &str, custom: &str) -> naga::Module {
 
 fn every_module() -> Vec<naga::Module> {
     let custom = "struct Params { lift: f32 }
-        fn shade(surface: Surface) -> vec4f { return textureSample(noise, noise_sampler, surface.uv); }
-        fn displace(vertex: Vertex) -> Vertex { var v = vertex; v.position.y += params.lift; return v; }"
-        .to_owned()
-        + &custom_bindings(CORE_TEXTURES, ["noise"].into_iter(), ["layers"].into_iter());
+        @group(2) @binding(11) var<uniform> params: Params;
+        fn shade(surface: Surface) -> vec4f { return textureSample(normal_texture, normal_sampler, surface.uv); }
+        fn displace(vertex: Vertex) -> Vertex { var v = vertex; v.position.y += params.lift; return v; }";
     let mono = builtins(false);
     let billboards = BillboardShader { blending: Blending::Add, has_texture: true, has_frames: true, is_soft: true };
     vec![
         mesh_shader(Shade::Lit, true, ""),
         mesh_shader(Shade::Unlit, false, ""),
-        mesh_shader(Shade::CustomDisplaced, false, &custom),
+        mesh_shader(Shade::CustomDisplaced, false, custom),
         validated(&[SCATTER]),
         validated(&[AFFINE, DEFORM, SKIN]),
         validated(&[AFFINE, CULL_VIEW, CULL]),

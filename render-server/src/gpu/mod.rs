@@ -3,6 +3,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `resident` | Buffers that grow, and the sparse uploads that keep tables up to date |
+//! | `params` | The parameters and textures that a user's WGSL reads by name |
 //! | `passes` | Recording a frame's commands |
 //! | `measure` | The frames on the GPU, and what they report of themselves |
 //! | `transfers` | Mapped memory, on the way up and on the way down |
@@ -16,6 +17,7 @@ mod device;
 mod errors;
 mod measure;
 mod memory;
+mod params;
 mod passes;
 mod pipelines;
 mod resident;
@@ -38,12 +40,12 @@ pub(crate) use measure::{
     measurements::{CountedView, Inbox},
 };
 pub(crate) use memory::{Charge, Memory, MemoryKind, OutOfMemory};
+pub(crate) use params::{GroupInterface, LayoutCache, ParamsBuffer};
 pub(crate) use passes::{blit::Weighting, quads::QuadIndices, recorder::DepthAttachment, scratch::Scratch};
 pub use passes::{
     recorder::{Attachments, ColorAttachment, Recorder},
     tracked_pass::TrackedPass,
 };
-pub(crate) use pipelines::shader::{params_bytes, params_wgsl};
 pub use pipelines::{
     description::{DepthState, PassFormat, PipelineDesc, VertexLayout},
     pipeline::Pipeline,

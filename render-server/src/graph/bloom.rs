@@ -9,11 +9,10 @@ use super::{
     frame::{StageFrame, StageRunner},
     fullscreen,
     setup::StageSetup,
-    stage_group::Layouts,
 };
 use crate::gpu::{
-    Attachments, Charge, PassFormat, Pipeline, PipelineDesc, ShaderSource, TextureShape, TrackedPass, bindings,
-    slice_view,
+    Attachments, Charge, LayoutCache, PassFormat, Pipeline, PipelineDesc, ShaderSource, TextureShape, TrackedPass,
+    bindings, slice_view,
 };
 
 const LEVEL_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
@@ -36,9 +35,9 @@ struct Level {
 }
 
 impl Bloom {
-    pub fn new(setup: &mut StageSetup<'_>, layouts: &mut Layouts) -> Self {
+    pub fn new(setup: &mut StageSetup<'_>, layouts: &mut LayoutCache) -> Self {
         let entries = [(ShaderStages::FRAGMENT, bindings::TEXTURE), (ShaderStages::FRAGMENT, bindings::SAMPLER)];
-        let layout = layouts.get(setup.gpu(), &entries);
+        let layout = layouts.get(setup.gpu(), "render graph", &entries);
         let plain = |entry| fullscreen::describe(ShaderSource::built_in(&[BLOOM]), entry);
         let from_level = |entry| PipelineDesc { bind_groups: vec![layout.clone()], ..plain(entry) };
         let grow = PipelineDesc { blend: Some(wgpu::BlendState::ALPHA_BLENDING), ..from_level("grow") };

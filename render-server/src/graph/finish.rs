@@ -6,12 +6,12 @@ use wgpu::{BindingResource, ShaderStages};
 
 use super::{
     fullscreen,
-    stage_group::{Layouts, sampled_texture},
+    stage_group::sampled_texture,
     textures::{PassPlaces, Places, TexturePool, is_depth, texture_format},
 };
 use crate::gpu::{
-    Attachments, DEPTH_FORMAT, DepthAttachment, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource,
-    bindings, slice_view,
+    Attachments, DEPTH_FORMAT, DepthAttachment, Gpu, LayoutCache, PassFormat, Pipeline, PipelineDesc, Recorder,
+    ShaderSource, bindings, slice_view,
 };
 
 const DEPTH_ONLY: PassFormat = PassFormat { color: None, depth: Some(DEPTH_FORMAT), samples: 1, multiview: false };
@@ -44,10 +44,10 @@ pub(super) struct Copies {
 
 impl Finish {
     /// `resolves_color` says that the stage's own pass does that.
-    pub fn all_for(gpu: &Gpu, output: &PlannedOutput, resolves_color: bool, layouts: &mut Layouts) -> Vec<Self> {
+    pub fn all_for(gpu: &Gpu, output: &PlannedOutput, resolves_color: bool, layouts: &mut LayoutCache) -> Vec<Self> {
         let mut copies = |wgsl, entries: &[wgpu::BindingType], format| {
             let entries: Vec<_> = entries.iter().map(|&ty| (ShaderStages::FRAGMENT, ty)).collect();
-            let layout = layouts.get(gpu, &entries);
+            let layout = layouts.get(gpu, "render graph", &entries);
             let desc = fullscreen::describe(ShaderSource::built_in(&[wgsl]), "fragment");
             let pipeline = gpu.pipeline(PipelineDesc { bind_groups: vec![layout.clone()], ..desc });
             Copies { pipeline, format, layout, pairs: Vec::new() }

@@ -27,11 +27,10 @@ pub(crate) use scene::{DrawScene, SceneSetup};
 pub use setup::{StageKind, StageSetup};
 
 use crate::{
-    gpu::{DEPTH_FORMAT, Gpu, Recorder},
+    gpu::{DEPTH_FORMAT, Gpu, LayoutCache, Recorder},
     scene::{Assets, SceneMirror},
 };
 use program::{Program, Readiness};
-use stage_group::Layouts;
 use textures::TexturePool;
 
 /// What a graph can ask of this device.
@@ -77,7 +76,7 @@ struct OnDevice {
     running: Option<Program>,
     /// Runs `wanted`, once its pipelines have compiled.
     next: Option<Program>,
-    layouts: Layouts,
+    layouts: LayoutCache,
     textures: TexturePool,
 }
 
@@ -152,7 +151,7 @@ impl RenderGraph {
             Readiness::Broken => {
                 self.is_refused = true;
                 // The cache reports a pipeline once. With new layouts, a mistake made again is a new pipeline.
-                self.on_device.layouts = Layouts::default();
+                self.on_device.layouts = LayoutCache::default();
             }
             Readiness::Ready => {
                 self.on_device.running = next;

@@ -13,12 +13,12 @@ use super::{
     fullscreen::Fullscreen,
     scene::{self, DrawScene},
     setup::{StageKind, StageSetup},
-    stage_group::{Layouts, StageGroup},
+    stage_group::StageGroup,
     textures::{PassPlaces, Places, TexturePool},
     tone_map,
 };
 use crate::{
-    gpu::{Gpu, PassFormat, Pipeline, Recorder, ShaderSource},
+    gpu::{Gpu, LayoutCache, PassFormat, Pipeline, Recorder, ShaderSource},
     scene::{Assets, SceneMirror},
 };
 
@@ -62,7 +62,7 @@ impl Program {
         plan: Arc<GraphPlan>,
         target_format: wgpu::TextureFormat,
         kinds: &[StageKind],
-        layouts: &mut Layouts,
+        layouts: &mut LayoutCache,
     ) -> Option<Self> {
         // The app checked this, but perhaps against a device that has since been replaced.
         let support = super::support(gpu);
@@ -84,7 +84,7 @@ impl Program {
         gpu: &Gpu,
         step: &PlannedStep,
         kinds: &[StageKind],
-        layouts: &mut Layouts,
+        layouts: &mut LayoutCache,
     ) -> Result<(), ShaderError> {
         let stages = self.plan.graph.stages();
         let stage = &stages[step.stage];
@@ -214,7 +214,7 @@ fn set_up(
     plan: &GraphPlan,
     step: &PlannedStep,
     kinds: &[StageKind],
-    layouts: &mut Layouts,
+    layouts: &mut LayoutCache,
 ) -> Result<Box<dyn StageRunner>, ShaderError> {
     let built_in = |wgsl| ShaderSource::built_in(&[wgsl]);
     let shader = match setup.stage().operation() {

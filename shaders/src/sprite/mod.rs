@@ -14,13 +14,5 @@ pub const FILTERS: [&str; 5] = [
 pub const PLAIN: &str = include_str!("plain.wgsl");
 /// For those that may have one, but no material.
 pub const STYLED: &str = concat!(include_str!("styled.wgsl"), include_str!("tinted.wgsl"));
-/// For those that have a material. Needs the user's `shade`, and [`custom_bindings`].
+/// For those that have a material. Needs the user's `shade`, and the declarations of what that reads.
 pub const CUSTOM: &str = concat!(include_str!("styled.wgsl"), include_str!("custom.wgsl"));
-
-/// Declares a material's parameters and textures, which follow the page in bind group 2.
-pub fn custom_bindings<'a>(textures: impl Iterator<Item = &'a str>) -> String {
-    let pairs =
-        textures.flat_map(|name| [format!("var {name}: texture_2d<f32>"), format!("var {name}_sampler: sampler")]);
-    let variables = ["var<uniform> params: Params".to_owned()].into_iter().chain(pairs);
-    (1..).zip(variables).map(|(binding, variable)| format!("@group(2) @binding({binding}) {variable};\n")).collect()
-}

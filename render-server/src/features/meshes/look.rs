@@ -7,9 +7,10 @@ use framewright_protocol::{
     AlphaMode, Blend, Cull, CustomShading, DepthTest, Material, ShaderHandle, Shading, TEXTURE_ROLES, TextureHandle,
     Topology, custom_shading, has_plain_reflections, material_textures,
 };
-use framewright_shaders::{CORE_TEXTURES, Layers, Shade, custom_bindings};
+use framewright_shaders::{CORE_TEXTURES, Layers, Shade};
+use wgpu::ShaderStages;
 
-use crate::gpu::params_wgsl;
+use crate::gpu::{GroupInterface, bindings};
 
 /// The user's shader, and the declarations of its parameters and textures.
 pub(super) type Declared = (ShaderHandle, Arc<str>);
@@ -77,17 +78,28 @@ impl TextureSet {
         set.bound.extend(own.into_iter().flatten());
         set
     }
+
+    /// The material's bind group: its factors, these textures, and for a custom one its arrays and `params`.
+    pub fn interface(&self, material: &Material) -> GroupInterface {
+        let custom = custom_shading(material);
+        let roles = self.bound.len() - custom.map_or(0, |custom| custom.textures.len());
+        let pairs = std::iter::repeat_n([bindings::TEXTURE, bindings::SAMPLER], roles).flatten();
+        let stages = if custom.is_some() { ShaderStages::VERTEX_FRAGMENT } else { ShaderStages::FRAGMENT };
+        let mut group = GroupInterface::new(2, stages, [bindings::UNIFORM].into_iter().chain(pairs));
+        if let Some(custom) = custom {
+            let array = (bindings::texture(wgpu::TextureViewDimension::D2Array), "texture_2d_array<f32>");
+            group.declare_textures(&custom.textures);
+            custom.texture_arrays.iter().for_each(|(name, _)| group.declare_sampled(name, array, bindings::SAMPLER));
+            group.declare_params(&custom.parameters);
+        }
+        group
+    }
 }
 
 impl Look {
     pub fn of(material: &Material, textures: &TextureSet) -> Self {
-        let declare = |custom: &CustomShading| {
-            let names = custom.textures.iter().map(|(name, _)| name.as_str());
-            let arrays = custom.texture_arrays.iter().map(|(name, _)| name.as_str());
-            let bindings = custom_bindings(textures.bound.len() - names.len(), names, arrays);
-            (custom.shader, (params_wgsl(&custom.parameters) + &bindings).into())
-        };
-        Self::with(material, textures, custom_shading(material).map(declare))
+        let declared = custom_shading(material).map(|custom| (custom.shader, textures.interface(material).wgsl.into()));
+        Self::with(material, textures, declared)
     }
 
     /// The same for a material whose declarations are known.

@@ -1,9 +1,6 @@
 //! Materials on the GPU: a uniform and a bind group each.
 
-use std::{
-    collections::BTreeSet,
-    sync::{Arc, OnceLock},
-};
+use std::{collections::BTreeSet, sync::Arc};
 
 use arrayvec::ArrayVec;
 use framewright_protocol::{
@@ -11,7 +8,6 @@ use framewright_protocol::{
     material_textures, slot_of, textures_of,
 };
 use framewright_shaders::{GpuMaterial, GpuUvMap, TAPPED_ROLES, TEXTURE_NAMES};
-use wgpu::{BufferUsages, ShaderStages};
 
 use super::{
     arrays::{TextureArray, TextureArrays},
@@ -20,7 +16,7 @@ use super::{
 };
 use crate::{
     features::feature::Prepare,
-    gpu::{Gpu, bindings, params_bytes},
+    gpu::{Gpu, LayoutCache, ParamsBuffer},
     phase::Glass,
     scene::{GpuTexture, SceneMirror, changed_slots, grown_to},
     view::ViewBindings,
@@ -36,7 +32,7 @@ pub(super) struct Resident {
     pub layout: wgpu::BindGroupLayout,
     pub bind_group: wgpu::BindGroup,
     /// The factors and the maps of its textures, and then any custom parameters.
-    uniform: wgpu::Buffer,
+    uniform: ParamsBuffer,
     /// Each texture in the bind group, with its slot.
     textures: Vec<(usize, GpuTexture)>,
     arrays: Arrays,
@@ -61,12 +57,9 @@ impl Resident {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Materials {
-    /// How many textures one can have on this device.
-    room: usize,
-    /// By their number of textures: for built-in materials, and then for custom ones by their number of arrays.
-    layouts: [[OnceLock<wgpu::BindGroupLayout>; 2 + CustomShading::MAX_TEXTURES];
-        1 + TEXTURE_ROLES + CustomShading::MAX_TEXTURES],
+    layouts: LayoutCache,
     slots: Vec<Option<Resident>>,
     /// The slots that are out of date. One that waits for a texture keeps its last version meanwhile.
     stale: Vec<usize>,
@@ -75,55 +68,20 @@ pub(super) struct Materials {
     /// A texture's slot, and that of a material which has it bound.
     by_texture: BTreeSet<(usize, usize)>,
     arrays: TextureArrays,
-    bytes: Vec<u8>,
+    /// The factors and maps of the material that is being updated.
+    factors: Vec<u8>,
 }
 
 impl Materials {
-    pub fn new(gpu: &Gpu) -> Self {
-        let (layouts, slots, stale, changed, repainted, by_texture, arrays, bytes) = Default::default();
-        Self {
-            room: ViewBindings::spare_textures(gpu),
-            layouts,
-            slots,
-            stale,
-            changed,
-            repainted,
-            by_texture,
-            arrays,
-            bytes,
-        }
-    }
-
     #[inline]
     pub fn get(&self, slot: usize) -> Option<&Resident> {
         self.slots.get(slot)?.as_ref()
     }
 
     /// What a material would ask of a pipeline.
-    pub fn needs(&self, gpu: &Gpu, scene: &SceneMirror, material: &Material) -> (Look, wgpu::BindGroupLayout) {
-        let textures = self.textures(gpu, scene, material);
-        (Look::of(material, &textures), self.layout(gpu, material, &textures))
-    }
-
-    fn textures(&self, gpu: &Gpu, scene: &SceneMirror, material: &Material) -> TextureSet {
-        let mut used = TAPPED_ROLES.into_iter().filter_map(|role| material_textures(material)[role]);
-        let wants_taps = |texture| scene.get(&scene.textures, texture).is_some_and(|it| gpu.taps_for(it.sampler) > 1);
-        TextureSet { takes_taps: used.any(|used| wants_taps(used.texture)), ..TextureSet::of(material, self.room) }
-    }
-
-    fn layout(&self, gpu: &Gpu, material: &Material, textures: &TextureSet) -> wgpu::BindGroupLayout {
-        let (count, is_custom) = (textures.bound.len(), custom_shading(material).is_some());
-        let arrays = arrays_of(material).len();
-        let make = || {
-            let stages = if is_custom { ShaderStages::VERTEX_FRAGMENT } else { ShaderStages::FRAGMENT };
-            let array = bindings::texture(wgpu::TextureViewDimension::D2Array);
-            let pairs =
-                [[bindings::TEXTURE, bindings::SAMPLER].repeat(count), [array, bindings::SAMPLER].repeat(arrays)]
-                    .concat();
-            let entries = [bindings::UNIFORM].into_iter().chain(pairs).chain(is_custom.then_some(bindings::UNIFORM));
-            gpu.bind_group_layout("material", &entries.map(|ty| (stages, ty)).collect::<Vec<_>>())
-        };
-        self.layouts[count][usize::from(is_custom) + arrays].get_or_init(make).clone()
+    pub fn needs(&mut self, gpu: &Gpu, scene: &SceneMirror, material: &Material) -> (Look, wgpu::BindGroupLayout) {
+        let textures = textures_on(gpu, scene, material);
+        (Look::of(material, &textures), self.layouts.get(gpu, "material", &textures.interface(material).entries))
     }
 
     /// The slots whose material came, went, or changed its [`Look`] or its shader in this frame.
@@ -191,14 +149,15 @@ impl Materials {
     /// Returns whether the look changed. A material whose numbers alone change costs one small write.
     fn update(&mut self, frame: &mut Prepare<'_>, address: Address, material: &Arc<Material>) -> bool {
         let (gpu, assets) = (frame.gpu, frame.assets);
-        let set = self.textures(gpu, frame.scene, material);
-        let factor_bytes = self.pack(frame, material, &set);
+        let set = textures_on(gpu, frame.scene, material);
+        self.pack(frame, material, &set);
         let slots = || set.bound.iter().flatten().map(|&texture| slot_of(texture));
         let textures = || slots().filter_map(|slot| Some((slot, assets.textures.get(slot)?)));
 
         let arrays: Arrays = arrays_of(material).iter().map(|(_, layers)| self.arrays.get(frame, layers)).collect();
 
         let old = self.slots[address.slot as usize].take();
+        let params = custom_shading(material).map(|custom| &custom.parameters[..]);
         let look = match &old {
             Some(old) if old.look.textures == set.places && has_same_interface(&old.source, material) => {
                 Look::with(material, &set, old.look.custom.clone())
@@ -220,9 +179,16 @@ impl Materials {
             old => {
                 old.iter().for_each(|old| self.unbind(address.slot as usize, old));
                 let name = label.as_deref().unwrap_or("material");
-                let uniform = gpu.buffer(name, self.bytes.len() as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST);
-                let layout = self.layout(gpu, material, &set);
-                let bind_group = bind_group(frame, name, &layout, (&set, &arrays), &uniform, factor_bytes);
+                let uniform = ParamsBuffer::new(gpu, name, self.factors.len(), params);
+                let layout = self.layouts.get(gpu, "material", &set.interface(material).entries);
+                let texture = |handle: &Option<_>| {
+                    handle.and_then(|handle| assets.textures.get(slot_of(handle))).unwrap_or(&assets.blank)
+                };
+                let mut resources = vec![uniform.head()];
+                resources.extend(set.bound.iter().flat_map(|handle| texture(handle).bindings()));
+                resources.extend(arrays.iter().flat_map(|array| array.bindings()));
+                resources.extend(params.map(|_| uniform.params()));
+                let bind_group = gpu.bind_group(name, &layout, &resources);
                 report_left_out(gpu, label.as_deref(), address.slot, &set);
                 let textures = textures().map(|(slot, texture)| (slot, texture.clone())).collect();
                 let source = Arc::clone(material);
@@ -231,62 +197,42 @@ impl Materials {
                 new
             }
         };
-        frame.recorder.write_buffer(gpu, &resident.uniform, 0, &self.bytes);
+        resident.uniform.write(
+            gpu,
+            frame.recorder,
+            &self.factors,
+            params.into_iter().flatten().map(|(_, value)| value),
+        );
         self.slots[address.slot as usize] = Some(resident);
         look_changed
     }
 
-    /// Fills `bytes` with a material's uniform. Returns how many of them come before any custom parameters.
-    fn pack(&mut self, frame: &Prepare<'_>, material: &Material, set: &TextureSet) -> usize {
-        self.bytes.clear();
-        self.bytes.extend_from_slice(bytemuck::bytes_of(&factors::pack(material)));
+    fn pack(&mut self, frame: &Prepare<'_>, material: &Material, set: &TextureSet) {
+        self.factors.clear();
+        self.factors.extend_from_slice(bytemuck::bytes_of(&factors::pack(material)));
         for used in material_textures(material).into_iter().zip(set.places).filter_map(|(used, place)| place.and(used))
         {
             let texture = frame.assets.textures.get(slot_of(used.texture));
             let channels = texture.map_or(4, |texture| texture.shape().format.components());
             let taps = texture.map_or(1, |texture| frame.gpu.taps_for(texture.sampling));
-            self.bytes.extend_from_slice(bytemuck::bytes_of(&factors::uv_map(used, channels, taps)));
+            self.factors.extend_from_slice(bytemuck::bytes_of(&factors::uv_map(used, channels, taps)));
         }
         // An array cannot be empty.
-        let factor_bytes = self.bytes.len().max(size_of::<GpuMaterial>() + size_of::<GpuUvMap>());
-        self.bytes.resize(factor_bytes, 0);
-        if let Some(custom) = custom_shading(material) {
-            self.bytes.resize(params_offset(factor_bytes), 0);
-            params_bytes(custom.parameters.iter().map(|(_, value)| value), &mut self.bytes);
-        }
-        factor_bytes
+        self.factors.resize(self.factors.len().max(size_of::<GpuMaterial>() + size_of::<GpuUvMap>()), 0);
     }
+}
+
+/// The textures that a material has bound on this device.
+fn textures_on(gpu: &Gpu, scene: &SceneMirror, material: &Material) -> TextureSet {
+    let mut used = TAPPED_ROLES.into_iter().filter_map(|role| material_textures(material)[role]);
+    let wants_taps = |texture| scene.get(&scene.textures, texture).is_some_and(|it| gpu.taps_for(it.sampler) > 1);
+    let takes_taps = used.any(|used| wants_taps(used.texture));
+    TextureSet { takes_taps, ..TextureSet::of(material, ViewBindings::spare_textures(gpu)) }
 }
 
 /// Whether the WGSL declarations of two materials would be the same.
 fn has_same_interface(a: &Material, b: &Material) -> bool {
     custom_shading(a).zip(custom_shading(b)).is_some_and(|(a, b)| a.has_interface_of(b))
-}
-
-fn params_offset(factor_bytes: usize) -> usize {
-    factor_bytes.next_multiple_of(256)
-}
-
-fn bind_group(
-    frame: &Prepare<'_>,
-    label: &str,
-    layout: &wgpu::BindGroupLayout,
-    (textures, arrays): (&TextureSet, &Arrays),
-    uniform: &wgpu::Buffer,
-    factor_bytes: usize,
-) -> wgpu::BindGroup {
-    let assets = frame.assets;
-    let texture = |handle: &Option<_>| {
-        handle.and_then(|handle| assets.textures.get(slot_of(handle))).unwrap_or(&assets.blank).bindings()
-    };
-    let mut resources = vec![bindings::window(uniform, factor_bytes)];
-    resources.extend(textures.bound.iter().flat_map(texture));
-    resources.extend(arrays.iter().flat_map(|array| array.bindings()));
-    let offset = params_offset(factor_bytes) as u64;
-    if uniform.size() > offset {
-        resources.push(wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer: uniform, offset, size: None }));
-    }
-    frame.gpu.bind_group(label, layout, &resources)
 }
 
 fn report_left_out(gpu: &Gpu, label: Option<&str>, slot: u32, textures: &TextureSet) {

@@ -85,7 +85,7 @@ fn instance_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
 /// The pipeline of a plain lit mesh, to try a driver with.
 pub(crate) fn specimen(&FeatureSetup { gpu, view_layout }: &FeatureSetup<'_>) -> (Pipeline, PassFormat) {
     let (material, mesh) = (Material::default(), Mesh::cube(1.0));
-    let (look, layout) = Materials::new(gpu).needs(gpu, &Default::default(), &material);
+    let (look, layout) = Materials::default().needs(gpu, &Default::default(), &material);
     let key = VariantKey::new(&look, attributes_of(&mesh), mesh.topology, false);
     let layouts = [view_layout.clone(), instance_layout(gpu), layout];
     let [color, ..] =
@@ -103,7 +103,7 @@ impl Meshes {
             poses: Poses::new(gpu),
             details: Details::new(gpu),
             skinning: Skinning::default(),
-            materials: Materials::new(gpu),
+            materials: Materials::default(),
             variants: Variants::new(&instance_layout),
             list: DrawList::default(),
             culler: Culler::new(gpu, culling),

@@ -4,13 +4,12 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use framewright_protocol::{Address, CustomShading, Material, Shader, custom_shading, slot_of};
 use framewright_shaders::sprite;
-use wgpu::{BindingResource, BufferUsages, ShaderStages};
+use wgpu::{BindingResource, ShaderStages};
 
 use super::{catalog::Catalog, pages::Pages, pipelines::Styled, strokes::Stroke};
 use crate::{
     features::feature::Prepare,
-    gpu::{ShaderSource, bindings, params_bytes, params_wgsl},
-    scene::grown_to,
+    gpu::{GroupInterface, LayoutCache, ParamsBuffer, ShaderSource, bindings},
 };
 
 pub(super) struct Resident {
@@ -21,7 +20,7 @@ pub(super) struct Resident {
     /// The slots of its named textures.
     pub textures: Vec<usize>,
     layout: wgpu::BindGroupLayout,
-    uniform: wgpu::Buffer,
+    uniform: ParamsBuffer,
     pub pipelines: Styled,
 }
 
@@ -29,11 +28,9 @@ pub(super) struct Resident {
 pub(super) struct Materials {
     /// By slot.
     residents: BTreeMap<usize, Resident>,
-    /// By their number of textures, so that materials which differ only in their values share pipelines.
-    layouts: Vec<Option<wgpu::BindGroupLayout>>,
+    layouts: LayoutCache,
     /// By stroke. `None` for one that has no material, or waits for a texture.
     groups: Vec<Option<wgpu::BindGroup>>,
-    bytes: Vec<u8>,
 }
 
 impl Materials {
@@ -83,8 +80,6 @@ impl Materials {
         let Some((address, source)) = scene.row(&scene.materials, slot) else { return true };
         let Some(custom) = custom_shading(source) else { return true };
         let Some(shader) = scene.get(&scene.shaders, custom.shader) else { return true };
-        self.bytes.clear();
-        params_bytes(custom.parameters.iter().map(|(_, value)| value), &mut self.bytes);
 
         let textures = || custom.textures.iter().map(|&(_, texture)| slot_of(texture));
         let old = old.filter(|old| old.address == address);
@@ -95,40 +90,32 @@ impl Materials {
                 (Resident { source: Arc::clone(source), ..old }, false)
             }
             old => {
-                let names = custom.textures.iter().map(|(name, _)| name.as_str());
-                let declarations = params_wgsl(&custom.parameters) + &sprite::custom_bindings(names);
+                // The sprites' own texture comes first.
+                let mut group = GroupInterface::new(2, ShaderStages::FRAGMENT, [bindings::TEXTURE]);
+                group.declare_params(&custom.parameters);
+                group.declare_textures(&custom.textures);
+                let (layout, declarations) =
+                    (self.layouts.get(frame.gpu, "sprite material", &group.entries), group.wgsl);
                 let wgsl =
                     ShaderSource::new(&shader.name, &shader.source).and_built_in(&[&declarations, sprite::CUSTOM]);
-                let layout = self.layout(frame, custom.textures.len());
                 let mut pipelines = Styled::new(&frame.setup(), &wgsl, [tables, &layout]);
                 if let Some(old) = old.filter(|old| old.declarations == declarations) {
                     let new = std::mem::replace(&mut pipelines, old.pipelines);
                     pipelines.replace(new);
                 }
-                let usage = BufferUsages::UNIFORM | BufferUsages::COPY_DST;
-                let uniform = frame.gpu.buffer("sprite material", self.bytes.len() as u64, usage);
+                let uniform = ParamsBuffer::new(frame.gpu, "sprite material", 0, Some(&custom.parameters));
                 let (source, shader, textures) = (Arc::clone(source), Arc::clone(shader), textures().collect());
                 (Resident { address, source, shader, declarations, textures, layout, uniform, pipelines }, true)
             }
         };
-        frame.recorder.write_buffer(frame.gpu, &resident.uniform, 0, &self.bytes);
+        resident.uniform.write(frame.gpu, frame.recorder, &[], custom.parameters.iter().map(|(_, value)| value));
         self.residents.insert(slot, resident);
         has_news
     }
 
-    fn layout(&mut self, frame: &Prepare<'_>, textures: usize) -> wgpu::BindGroupLayout {
-        let make = || {
-            let pairs = [bindings::TEXTURE, bindings::SAMPLER].repeat(textures);
-            let entries = [bindings::TEXTURE, bindings::UNIFORM].into_iter().chain(pairs);
-            let entries: Vec<_> = entries.map(|ty| (ShaderStages::FRAGMENT, ty)).collect();
-            frame.gpu.bind_group_layout("sprite material", &entries)
-        };
-        grown_to(&mut self.layouts, textures).get_or_insert_with(make).clone()
-    }
-
     fn bind(&self, frame: &Prepare<'_>, pages: &Pages, stroke: Stroke) -> Option<wgpu::BindGroup> {
         let (resident, page) = (self.get(stroke.material?)?, pages.view(stroke.page, frame.assets)?);
-        let mut resources = vec![BindingResource::TextureView(&page), resident.uniform.as_entire_binding()];
+        let mut resources = vec![BindingResource::TextureView(&page), resident.uniform.params()];
         for &slot in &resident.textures {
             resources.extend(frame.assets.textures.get(slot)?.bindings());
         }

@@ -1,8 +1,8 @@
 //! WGSL put together by plain concatenation, with errors traced back to the piece that caused them.
 
-use std::{fmt::Write, sync::Arc};
+use std::sync::Arc;
 
-use framewright_protocol::{ShaderError, Value};
+use framewright_protocol::ShaderError;
 use framewright_shaders::{builtins, dither};
 
 /// WGSL in pieces, which are joined in order. A compile error names the piece, and the line in it.
@@ -126,42 +126,6 @@ pub(in crate::gpu) fn shader_module(device: &wgpu::Device, label: &str, wgsl: &s
     device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
 }
 
-/// Declares `struct Params` with these members. Each starts on 16 bytes, which suits every type.
-pub(crate) fn params_wgsl(members: &[(String, Value)]) -> String {
-    let mut wgsl = "struct Params {\n".to_owned();
-    for (name, value) in members {
-        let _ = writeln!(wgsl, "    {name}: {},", value.wgsl_type());
-        // `@align` would be shorter, but it is lost in the translation to GLSL.
-        let spare_words = match value {
-            Value::F32(_) | Value::U32(_) | Value::I32(_) => 3,
-            Value::Vec2(_) => 2,
-            Value::Vec3(_) => 1,
-            _ => 0,
-        };
-        (0..spare_words).for_each(|word| _ = writeln!(wgsl, "    _pad{word}_{name}: f32,"));
-    }
-    wgsl + if members.is_empty() { "    none: vec4f,\n}\n" } else { "}\n" }
-}
-
-/// Appends the bytes of the struct that [`params_wgsl`] declares.
-pub(crate) fn params_bytes<'a>(values: impl IntoIterator<Item = &'a Value>, bytes: &mut Vec<u8>) {
-    let start = bytes.len();
-    for value in values {
-        bytes.extend_from_slice(match value {
-            Value::F32(value) => bytemuck::bytes_of(value),
-            Value::U32(value) => bytemuck::bytes_of(value),
-            Value::I32(value) => bytemuck::bytes_of(value),
-            Value::Vec2(value) => bytemuck::bytes_of(value),
-            Value::Vec3(value) => bytemuck::bytes_of(value),
-            Value::Vec4(value) => bytemuck::bytes_of(value),
-            Value::Mat4(value) => bytemuck::bytes_of(value),
-            _ => &[0; 16],
-        });
-        bytes.resize(start + (bytes.len() - start).next_multiple_of(16), 0);
-    }
-    bytes.resize(bytes.len().max(start + 16), 0);
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -198,22 +162,5 @@ mod tests {
         for body in ["if x > 0 {} else { discard; }", "switch x { default { { maybe(); } } }", "loop { cut(); }", "("] {
             assert!(may_discard(body), "{body}");
         }
-    }
-
-    #[test]
-    fn parameter_bytes_lie_where_naga_puts_the_members() {
-        let members =
-            [Value::F32(1.0), Value::Vec3(glam::Vec3::splat(2.0)), Value::U32(3), glam::Mat4::IDENTITY.into()];
-        let named: Vec<_> = (0..).zip(members).map(|(index, value)| (format!("m{index}"), value)).collect();
-        let module = naga::front::wgsl::parse_str(&params_wgsl(&named)).unwrap();
-        let (_, params) = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some("Params")).unwrap();
-        let naga::TypeInner::Struct { members: laid_out, span } = &params.inner else { panic!("not a struct") };
-
-        let mut bytes = Vec::new();
-        params_bytes(&members, &mut bytes);
-        assert_eq!(bytes.len(), *span as usize);
-        let offset = |index: usize| laid_out.iter().find(|m| m.name.as_ref() == Some(&named[index].0)).unwrap().offset;
-        let word = |index| bytemuck::pod_read_unaligned::<u32>(&bytes[offset(index) as usize..][..4]);
-        assert_eq!([0, 1, 2, 3].map(word), [1_f32.to_bits(), 2_f32.to_bits(), 3, 1_f32.to_bits()]);
     }
 }
