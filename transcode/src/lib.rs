@@ -244,6 +244,12 @@ mod tests {
     }
 
     #[test]
+    fn a_hole_in_etc2_is_transparent_black() {
+        // Grey, not opaque, and with the hole's index in every texel.
+        assert_eq!(converted(Etc2RgbA1, Rgba8, &[0x80, 0x80, 0x80, 0, 0xff, 0xff, 0, 0]), [0; 64]);
+    }
+
+    #[test]
     fn a_block_that_means_nothing_is_magenta() {
         assert_eq!(converted(ASTC, Rgba8, &[0; 16]), MAGENTA.repeat(16));
         let reserved_mode = padded(&[0x45]);
