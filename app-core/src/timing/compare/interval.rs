@@ -4,6 +4,8 @@
 //! its own frames let on. So the sample is the run. What a few runs cannot say about their spread is made up from
 //! how much they drifted within themselves, and that counts for less as runs are added.
 
+use distrs::StudentsT;
+
 use super::run::{Series, Statistic};
 
 /// The standard deviation between runs that show no drift at all, as a share of their time.
@@ -56,7 +58,7 @@ pub(super) fn interval(before: &Side<'_>, after: &Side<'_>, statistic: Statistic
         (DRIFT_WEIGHT + before_runs + after_runs - 2.0, before_runs.recip() + after_runs.recip());
     let of_a_run = (DRIFT_WEIGHT * (LEAST_SPREAD.powi(2) + expected) + before.scatter() + after.scatter()) / freedom;
     let of_a_side = LASTING * expected * (2.0 - shrinking);
-    let error = student_t(freedom) * (of_a_run * shrinking + of_a_side).sqrt();
+    let error = StudentsT::ppf(0.975, freedom) * (of_a_run * shrinking + of_a_side).sqrt();
     [-error, error].map(|error| after.value() / before.value() * error.exp())
 }
 
@@ -97,11 +99,6 @@ fn shape(Series { batches, .. }: &Series) -> Option<[f64; SEGMENTS]> {
     // With each batch taken once for each segment, any number of them divides evenly.
     let segment = |index: usize| mean((index * count..(index + 1) * count).map(|at| batches[at / SEGMENTS])) / whole;
     (count >= SEGMENTS && whole > 0.0).then(|| std::array::from_fn(segment))
-}
-
-/// The 97.5th percentile of Student's t. It is within 1% from four degrees of freedom on.
-fn student_t(freedom: f64) -> f64 {
-    1.96 + 2.37 / freedom + 3.4 / freedom.powi(2)
 }
 
 fn root_mean_square(values: impl Iterator<Item = f64>) -> f64 {
