@@ -22,10 +22,10 @@ fn a_cache_is_kept_and_one_that_is_damaged_or_foreign_is_replaced() {
     let good = fs::read(file).unwrap();
 
     let with_flipped = |byte: usize| [&good[..byte], &[!good[byte]], &good[byte + 1..]].concat();
-    // The file's own hash is right, and the key of wgpu's header is another driver's.
-    let mut foreign = with_flipped(8 + 40);
-    let hash = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, &foreign[8..]);
-    foreign[..8].copy_from_slice(&hash.to_le_bytes());
+    // The file's own checksum is right, and the key of wgpu's header is another driver's.
+    let mut foreign = with_flipped(4 + 40);
+    let checksum = crc32fast::hash(&foreign[4..]);
+    foreign[..4].copy_from_slice(&checksum.to_le_bytes());
     for bad in [good.clone(), Vec::new(), good[..good.len() - 1].to_vec(), with_flipped(good.len() - 1), foreign] {
         fs::write(file, bad).unwrap();
         draw_with(&folder, Backend::Vulkan);

@@ -1,17 +1,15 @@
 //! The driver's compiled pipelines, kept in a file from one run to the next.
 //!
-//! wgpu checks that the data is from this driver, but not that it is whole. So the file starts with a hash of the rest.
+//! wgpu checks that the data is from this driver, but not that it is whole. So the file starts with a checksum of the rest.
 
 use std::{
     fs::{self, File},
-    hash::BuildHasher,
     io::{self, Read, Write},
     path::{Path, PathBuf},
 };
 
 use framewright_files::write_file;
 use parking_lot::Mutex;
-use rustc_hash::FxBuildHasher;
 
 use crate::gpu::errors::catch_errors;
 
@@ -29,10 +27,10 @@ impl Stored {
     pub fn open(device: &wgpu::Device, adapter: &wgpu::AdapterInfo, folder: &Path) -> Option<Self> {
         let name = wgpu::util::pipeline_cache_key(adapter);
         let path = folder.join(name.filter(|_| device.features().contains(wgpu::Features::PIPELINE_CACHE))?);
-        let mut file = CacheFile { path, max_bytes: MAX_FILE_BYTES, hash: None };
+        let mut file = CacheFile { path, max_bytes: MAX_FILE_BYTES, checksum: None };
         let data = file.read();
         let descriptor = wgpu::PipelineCacheDescriptor { label: None, data: data.as_deref(), fallback: true };
-        // SAFETY: The hash shows that the data is what `save` had from `get_data`.
+        // SAFETY: The checksum shows that the data is what `save` had from `get_data`.
         let (cache, errors) = catch_errors(device, || unsafe { device.create_pipeline_cache(&descriptor) });
         errors.iter().all(Option::is_none).then(|| Self { cache, file: Mutex::new(file) })
     }
@@ -46,39 +44,33 @@ impl Stored {
     }
 }
 
-type Hash = [u8; 8];
-
-fn hash_of(data: &[u8]) -> Hash {
-    FxBuildHasher.hash_one(data).to_le_bytes()
-}
-
 struct CacheFile {
     path: PathBuf,
     max_bytes: usize,
     /// Of the data that was last read or written.
-    hash: Option<Hash>,
+    checksum: Option<[u8; 4]>,
 }
 
 impl CacheFile {
     /// The driver's data, if the file is whole. One past the limit is not, since only so much of it is read.
     fn read(&mut self) -> Option<Vec<u8>> {
-        let (mut file, mut hash, mut data) =
-            (self.path.is_file().then(|| File::open(&self.path))?.ok()?, Hash::default(), Vec::new());
-        file.read_exact(&mut hash).ok()?;
-        file.take((self.max_bytes - hash.len()) as u64).read_to_end(&mut data).ok()?;
-        self.hash = (hash == hash_of(&data)).then_some(hash);
-        self.hash.and(Some(data))
+        let (mut file, mut checksum, mut data) =
+            (self.path.is_file().then(|| File::open(&self.path))?.ok()?, [0; 4], Vec::new());
+        file.read_exact(&mut checksum).ok()?;
+        file.take((self.max_bytes - checksum.len()) as u64).read_to_end(&mut data).ok()?;
+        self.checksum = (checksum == crc32fast::hash(&data).to_le_bytes()).then_some(checksum);
+        self.checksum.and(Some(data))
     }
 
     fn write(&mut self, data: &[u8]) -> io::Result<()> {
-        let hash = hash_of(data);
-        if self.hash.replace(hash) == Some(hash) {
+        let checksum = crc32fast::hash(data).to_le_bytes();
+        if self.checksum.replace(checksum) == Some(checksum) {
             Ok(())
-        } else if hash.len() + data.len() > self.max_bytes {
+        } else if checksum.len() + data.len() > self.max_bytes {
             if self.path.exists() { fs::remove_file(&self.path) } else { Ok(()) }
         } else {
             self.path.parent().map(fs::create_dir_all).transpose()?;
-            write_file(&self.path, |file| file.write_all(&hash).and_then(|()| file.write_all(data)))
+            write_file(&self.path, |file| file.write_all(&checksum).and_then(|()| file.write_all(data)))
         }
     }
 }
@@ -90,14 +82,14 @@ mod tests {
     #[test]
     fn a_cache_that_grows_with_every_run_starts_afresh_at_its_limit() {
         let folder = tempfile::tempdir().unwrap();
-        let file = |max_bytes| CacheFile { path: folder.path().join("cache"), max_bytes, hash: None };
+        let file = |max_bytes| CacheFile { path: folder.path().join("cache"), max_bytes, checksum: None };
         let run = |_| {
-            let mut file = file(308);
+            let mut file = file(304);
             let data = [file.read().unwrap_or_default(), vec![7; 100]].concat();
             file.write(&data).unwrap();
             folder.path().read_dir().unwrap().map(|entry| entry.unwrap().metadata().unwrap().len()).sum::<u64>()
         };
-        assert_eq!([(); 7].map(run), [108, 208, 308, 0, 108, 208, 308]);
-        assert_eq!((file(308).read(), file(307).read()), (Some(vec![7; 300]), None));
+        assert_eq!([(); 7].map(run), [104, 204, 304, 0, 104, 204, 304]);
+        assert_eq!((file(304).read(), file(303).read()), (Some(vec![7; 300]), None));
     }
 }
