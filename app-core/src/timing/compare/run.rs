@@ -7,15 +7,16 @@ use serde_json::Value;
 
 use super::error::CompareError;
 use crate::timing::{
-    export::json::{FORMAT, to_json},
+    export::{
+        json::{FORMAT, to_json},
+        times::{Ms, ReportTimes},
+    },
     part::FramePart,
-    report::Report,
+    report::{Distribution, Report},
 };
 
 /// A report with the most names that it can have takes about one MiB.
 const MAX_BYTES: u64 = 8 << 20;
-/// A year, in milliseconds.
-const MAX_TIME: f64 = 3.2e10;
 /// Fields that say what was measured. All but the first come from the command.
 const CONDITIONS: [&str; 5] = ["mode", "workload", "count", "device", "adapter"];
 
@@ -66,12 +67,12 @@ impl Statistic {
     pub const ALL: [Self; 5] = [Self::Mean, Self::Median, Self::P95, Self::P99, Self::Max];
 
     pub fn name(self) -> &'static str {
-        ["mean", "p50", "p95", "p99", "max"][self as usize]
+        Distribution::NAMES[self as usize]
     }
 }
 
 /// A subject's time in a frame, in milliseconds.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Series {
     statistics: [Option<f64>; 5],
     /// Its mean in consecutive batches of frames.
@@ -86,19 +87,8 @@ impl Series {
         self.statistics[statistic as usize]
     }
 
-    /// Reads the fields of `object` that start with `prefix`. `place` says where that is, for errors.
-    fn read(object: &Value, prefix: &str, place: &str) -> Result<Self, CompareError> {
-        let mut series = Self::default();
-        for statistic in Statistic::ALL {
-            let field = format!("{prefix}_{}", statistic.name());
-            series.statistics[statistic as usize] = time(&object[&field], &format!("{place}{field}"))?;
-        }
-        let field = format!("{prefix}_batches");
-        let path = format!("{place}{field}");
-        for batch in list(&object[&field], &path)? {
-            series.batches.push(time(batch, &path)?.ok_or_else(|| CompareError::BadField(path.clone()))?);
-        }
-        Ok(series)
+    fn new(statistics: [Option<Ms>; 5], batches: &[Ms]) -> Self {
+        Self { statistics: statistics.map(|time| Some(time?.0)), batches: batches.iter().map(|time| time.0).collect() }
     }
 }
 
@@ -129,19 +119,23 @@ impl RunTimes {
             Some(format) if format > FORMAT => return Err(CompareError::Newer(format)),
             format => format.is_none(),
         };
-        let frame = Series::read(json, "frame_ms", "")?;
+        let it: ReportTimes =
+            serde_path_to_error::deserialize(json).map_err(|error| CompareError::BadField(error.path().to_string()))?;
+        let frame = [it.frame_ms_mean, it.frame_ms_p50, it.frame_ms_p95, it.frame_ms_p99, it.frame_ms_max];
+        let frame = Series::new(frame, &it.frame_ms_batches);
         frame.get(Statistic::Mean).filter(|&mean| mean > 0.0).ok_or(CompareError::NoFrames)?;
 
         let mut series = BTreeMap::from([(Subject::Frame, frame)]);
-        series.insert(Subject::Latency, Series::read(json, "latency_ms", "")?);
+        series.insert(Subject::Latency, Series::new([None, it.latency_ms_p50, None, None, None], &[]));
         for &part in FramePart::ALL {
-            series.extend(read_part(json, part)?.map(|times| (Subject::Part(part.index()), times)));
+            series.extend(read_part(&it, part).map(|times| (Subject::Part(part.index()), times)));
         }
-        for (field, subject) in [("spans", Subject::Span as fn(_) -> _), ("passes", Subject::Pass)] {
-            for (index, entry) in list(&json[field], field)?.iter().enumerate() {
-                let place = format!("{field}[{index}].");
-                let name = entry["name"].as_str().ok_or_else(|| CompareError::BadField(format!("{place}name")))?;
-                series.insert(subject(name.into()), Series::read(entry, "ms", &place)?);
+        for (all, subject) in [(it.spans, Subject::Span as fn(_) -> _), (it.passes, Subject::Pass)] {
+            for one in all {
+                series.insert(
+                    subject(one.name),
+                    Series::new([Some(one.ms_mean), None, None, None, Some(one.ms_max)], &one.ms_batches),
+                );
             }
         }
         let conditions = CONDITIONS.iter().filter_map(|&field| Some((field, json.get(field)?.to_string()))).collect();
@@ -164,34 +158,16 @@ impl RunTimes {
 }
 
 /// `None` for a wait, which grows as something else gets faster. Medians are read from where every release has them.
-fn read_part(json: &Value, part: FramePart) -> Result<Option<Series>, CompareError> {
-    let path = match part {
-        FramePart::App => "app_ms_p50".into(),
-        FramePart::Snapshot => "snapshot_ms_p50".into(),
-        FramePart::Render => "render_ms_p50".into(),
-        FramePart::Stage(stage) => format!("stage_ms_p50.{stage}"),
-        FramePart::Gpu => String::from("gpu_ms_p50"),
-        _ => return Ok(None),
+fn read_part(times: &ReportTimes, part: FramePart) -> Option<Series> {
+    let median = match part {
+        FramePart::App => times.app_ms_p50,
+        FramePart::Snapshot => times.snapshot_ms_p50,
+        FramePart::Render => times.render_ms_p50,
+        FramePart::Stage(stage) => times.stage_ms_p50.get(stage.name()).copied().flatten(),
+        FramePart::Gpu => times.gpu_ms_p50,
+        _ => return None,
     };
-    let mut series = Series::read(&json["parts"][part.name()], "ms", &format!("parts.{part}."))?;
-    series.statistics[Statistic::Median as usize] =
-        time(path.split('.').fold(json, |object, field| &object[field]), &path)?;
-    Ok(Some(series))
-}
-
-/// In whole nanoseconds, so that any ratio of two is finite.
-fn time(value: &Value, path: &str) -> Result<Option<f64>, CompareError> {
-    match value.as_f64() {
-        Some(millis @ 0.0..=MAX_TIME) => Ok(Some((millis * 1e6).round() / 1e6)),
-        None if value.is_null() => Ok(None),
-        _ => Err(CompareError::BadField(path.into())),
-    }
-}
-
-fn list<'a>(value: &'a Value, path: &str) -> Result<&'a [Value], CompareError> {
-    match value {
-        Value::Array(items) => Ok(items),
-        Value::Null => Ok(&[]),
-        _ => Err(CompareError::BadField(path.into())),
-    }
+    let unknown = Default::default();
+    let it = times.parts.get(part.name()).unwrap_or(&unknown);
+    Some(Series::new([it.ms_mean, median, it.ms_p95, it.ms_p99, it.ms_max], &it.ms_batches))
 }

@@ -1,15 +1,13 @@
 //! A report's summary as one JSON object. Times are in milliseconds, and what is not known is null.
 
-use std::time::Duration;
-
 use serde_json::{Value, json};
 
+use super::times::{Ms, ReportTimes, statistics};
 use crate::timing::{
     diagnosis::{Diagnosis, Stretch},
     figure::Figure,
     hitches::Hitch,
-    part::FramePart,
-    report::{Distribution, NamedTime, Report},
+    report::{Distribution, Report},
     verdict::Verdict,
 };
 
@@ -17,7 +15,7 @@ use crate::timing::{
 pub(in crate::timing) const FORMAT: u64 = 1;
 
 pub(in crate::timing) fn to_json(report: &Report) -> Value {
-    let groups = [frames(report), parts(report), counters(report), diagnosis(report)];
+    let groups = [frames(report), json!(ReportTimes::of(report)), counters(report), diagnosis(report)];
     groups
         .into_iter()
         .filter_map(|group| if let Value::Object(fields) = group { Some(fields) } else { None })
@@ -36,18 +34,14 @@ fn frames(report: &Report) -> Value {
         "fps": report.fps(),
         "fps_1_percent_low": report.one_percent_low_fps(),
         "fps_0_1_percent_low": report.tenth_percent_low_fps(),
-        "frame_ms_batches": all_millis(&report.frame_time_batches),
+        "omitted_spans": report.omitted_spans,
         "refresh_hz": report.refresh_hz(),
         "missed_refreshes": missed.map(Figure::value),
     });
-    let mut estimated = Vec::new();
-    for (name, figure) in [
-        ("frame_ms", report.frame_time()),
-        ("latency_ms", report.latency()),
-        ("animation_error_ms", report.animation_error()),
-    ] {
-        for (statistic, time) in statistics(figure.map(Figure::value)) {
-            frames[format!("{name}_{statistic}")] = time.into();
+    let mut estimated = Vec::from_iter(report.frame_time().filter(Figure::is_estimated).map(|_| "frame_ms"));
+    for (name, figure) in [("latency_ms", report.latency()), ("animation_error_ms", report.animation_error())] {
+        for (statistic, time) in Distribution::NAMES.iter().zip(statistics(figure.map(Figure::value))) {
+            frames[format!("{name}_{statistic}")] = json!(time);
         }
         estimated.extend(figure.filter(Figure::is_estimated).map(|_| name));
     }
@@ -55,39 +49,6 @@ fn frames(report: &Report) -> Value {
     estimated.extend(["fps_if_faster", "fps_without"]);
     frames["estimated"] = estimated.into();
     frames
-}
-
-fn parts(report: &Report) -> Value {
-    let median = |part| report.time(part).map(|time| millis(time.p50));
-    let stages = FramePart::ALL.iter().filter(|part| matches!(part, FramePart::Stage(_)));
-    let parts = FramePart::ALL.iter().zip(&report.part_batches).map(|(&part, batches)| {
-        let times = statistics(report.time(part)).map(|(statistic, time)| (format!("ms_{statistic}"), time.into()));
-        (part.name(), times.into_iter().chain([("ms_batches".into(), all_millis(batches))]).collect::<Value>())
-    });
-    json!({
-        "app_ms_p50": median(FramePart::App),
-        "snapshot_ms_p50": median(FramePart::Snapshot),
-        "render_ms_p50": median(FramePart::Render),
-        "stage_ms_p50": stages.map(|&stage| (stage.name(), median(stage))).collect::<Value>(),
-        "gpu_ms_p50": median(FramePart::Gpu),
-        "parts": parts.collect::<Value>(),
-        "spans": report.spans().iter().map(named).collect::<Value>(),
-        "omitted_spans": report.omitted_spans,
-        "passes": report.passes().iter().map(named).collect::<Value>(),
-    })
-}
-
-fn named(time: &NamedTime) -> Value {
-    json!({
-        "name": time.name(),
-        "runs": time.count(),
-        "runs_per_frame": time.runs_per_frame(),
-        "run_ms_mean": millis(time.mean()),
-        "run_ms_max": millis(time.max()),
-        "ms_mean": millis(time.per_frame()),
-        "ms_max": millis(time.max_per_frame()),
-        "ms_batches": all_millis(&time.batch_means()),
-    })
 }
 
 fn counters(report: &Report) -> Value {
@@ -127,7 +88,7 @@ fn stretch(stretch: &Stretch) -> Value {
         "name": stretch.name(),
         "first_frame": stretch.frames().start(),
         "last_frame": stretch.frames().end(),
-        "duration_ms": millis(stretch.duration()),
+        "duration_ms": Ms::from(stretch.duration()),
         "fps": stretch.fps(),
         "verdict": stretch.verdict().name(),
         "shares": by_side(|side| stretch.share(side)),
@@ -137,10 +98,10 @@ fn stretch(stretch: &Stretch) -> Value {
 fn hitch(hitch: &Hitch) -> Value {
     json!({
         "frame": hitch.frame(),
-        "frame_ms": millis(hitch.frame_time()),
-        "usual_frame_ms": millis(hitch.usual_frame_time()),
+        "frame_ms": Ms::from(hitch.frame_time()),
+        "usual_frame_ms": Ms::from(hitch.usual_frame_time()),
         "cause": hitch.cause().map(|(part, _)| part.name()),
-        "cause_ms": hitch.cause().map(|(_, time)| millis(time)),
+        "cause_ms": hitch.cause().map(|(_, time)| Ms::from(time)),
         "within": hitch.within(),
         "chore": hitch.chore().map(|chore| chore.to_string()),
         "summary": hitch.to_string(),
@@ -150,18 +111,4 @@ fn hitch(hitch: &Hitch) -> Value {
 fn by_side<T: Into<Value>>(figure: impl Fn(Verdict) -> T) -> Value {
     let sides = [Verdict::AppBound, Verdict::RenderBound, Verdict::GpuBound, Verdict::DisplayBound];
     sides.into_iter().map(|side| (side.name(), figure(side))).collect()
-}
-
-fn statistics(time: Option<Distribution>) -> [(&'static str, Option<f64>); 5] {
-    let [mean, p50, p95, p99, max] =
-        time.map_or([None; 5], |it| [it.mean, it.p50, it.p95, it.p99, it.max].map(millis).map(Some));
-    [("mean", mean), ("p50", p50), ("p95", p95), ("p99", p99), ("max", max)]
-}
-
-fn all_millis(times: &[Duration]) -> Value {
-    times.iter().copied().map(millis).collect()
-}
-
-fn millis(time: Duration) -> f64 {
-    time.as_nanos() as f64 / 1e6
 }

@@ -6,6 +6,7 @@ pub(super) mod json;
 pub(super) mod page;
 mod plot;
 mod timeline;
+pub(super) mod times;
 mod trace;
 
 use std::io::{self, BufWriter, Write};

@@ -27,6 +27,14 @@ pub struct Distribution {
     pub max: Duration,
 }
 
+impl Distribution {
+    pub(in crate::timing) const NAMES: [&'static str; 5] = ["mean", "p50", "p95", "p99", "max"];
+
+    pub(in crate::timing) fn to_array(self) -> [Duration; 5] {
+        [self.mean, self.p50, self.p95, self.p99, self.max]
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Histogram {
     buckets: Box<[Bucket]>,

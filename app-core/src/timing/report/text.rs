@@ -23,10 +23,10 @@ pub(in crate::timing) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    pub const HEADINGS: [&'static str; 5] = ["mean", "p50", "p95", "p99", "max"];
+    pub const HEADINGS: [&'static str; 5] = Distribution::NAMES;
 
     fn new(name: &'a str, figure: Option<Figure<Distribution>>) -> Self {
-        let times = figure.map(Figure::value).map_or([None; 5], |d| [d.mean, d.p50, d.p95, d.p99, d.max].map(Some));
+        let times = figure.map(Figure::value).map_or([None; 5], |times| times.to_array().map(Some));
         let note = figure.map_or("unavailable", |figure| if figure.is_estimated() { "estimated" } else { "" });
         Self { name, nested: false, times, note: note.to_owned() }
     }

@@ -190,10 +190,11 @@ fn what_is_no_report_is_refused_with_the_reason() {
     };
     for (pointer, value, field) in [
         ("/frame_ms_mean", json!("4"), "frame_ms_mean"),
-        ("/frame_ms_batches/3", json!(null), "frame_ms_batches"),
+        ("/frame_ms_batches/3", json!(null), "frame_ms_batches[3]"),
         ("/parts/App/ms_max", json!(1e300), "parts.App.ms_max"),
         ("/stage_ms_p50/Queue", json!(-1), "stage_ms_p50.Queue"),
-        ("/spans/0", json!(7), "spans[0].name"),
+        ("/spans/0", json!(7), "spans[0]"),
+        ("/spans/0/name", json!(7), "spans[0].name"),
         ("/passes", json!({}), "passes"),
         ("/format", json!("1"), "format"),
     ] {
