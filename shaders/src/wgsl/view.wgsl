@@ -87,12 +87,6 @@ struct View {
 @group(0) @binding(0) var<uniform> view: View;
 @group(0) @binding(3) var environment_sampler: sampler;
 
-// From a point in the world towards the eye.
-fn direction_to_eye(world_position: vec3f, eye: u32) -> vec3f {
-    let offset = view.eyes[eye].position - world_position;
-    return select(normalize(offset), -view.forward, view.is_orthographic != 0u);
-}
-
 // Metres in front of the camera.
 fn view_depth(world_position: vec3f) -> f32 {
     return dot(world_position - view.eyes[0].position, view.forward);
