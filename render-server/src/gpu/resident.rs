@@ -187,7 +187,7 @@ impl ResidentTable {
     }
 
     fn scatter_packed(&mut self, gpu: &Gpu, recorder: &mut Recorder, scatter: &mut Scatter) {
-        let (layout, pipeline) = scatter.pipeline(gpu);
+        let (layout, [pipeline]) = scatter.pipeline(gpu);
         let (mut source, group) = match self.scatter.take() {
             Some((source, group)) => (source, Some(group)),
             None => (GrowingBuffer::new(gpu, "scattered rows", BufferUsages::STORAGE), None),
@@ -211,7 +211,7 @@ impl ResidentTable {
 /// The compute shader that moves packed rows to their places.
 pub(crate) struct Scatter {
     is_supported: bool,
-    compiled: Option<(wgpu::BindGroupLayout, wgpu::ComputePipeline)>,
+    compiled: Option<(wgpu::BindGroupLayout, [wgpu::ComputePipeline; 1])>,
 }
 
 impl Scatter {
@@ -219,12 +219,8 @@ impl Scatter {
         Self { is_supported: gpu.caps.has_compute(), compiled: None }
     }
 
-    pub fn pipeline(&mut self, gpu: &Gpu) -> &(wgpu::BindGroupLayout, wgpu::ComputePipeline) {
-        self.compiled.get_or_insert_with(|| {
-            let entries = [bindings::STORAGE, bindings::WRITABLE_STORAGE].map(|ty| (wgpu::ShaderStages::COMPUTE, ty));
-            let layout = gpu.bind_group_layout("scatter", &entries);
-            let [pipeline] = gpu.compute_pipelines(&layout, framewright_shaders::SCATTER, ["scatter"]);
-            (layout, pipeline)
-        })
+    pub fn pipeline(&mut self, gpu: &Gpu) -> &(wgpu::BindGroupLayout, [wgpu::ComputePipeline; 1]) {
+        let entries = [bindings::STORAGE, bindings::WRITABLE_STORAGE];
+        self.compiled.get_or_insert_with(|| gpu.compute_pipelines(&entries, framewright_shaders::SCATTER, ["scatter"]))
     }
 }

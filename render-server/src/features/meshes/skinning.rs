@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use framewright_shaders::{AFFINE, DEFORM, GpuSkinJob, SKIN};
-use wgpu::{BufferUsages, ShaderStages};
+use wgpu::BufferUsages;
 
 use super::poses::{Poses, ROW_BYTES, STAMP_ROW};
 use crate::{
@@ -34,7 +34,7 @@ struct Source {
 
 #[derive(Default)]
 pub(super) struct Skinning {
-    compiled: Option<(wgpu::BindGroupLayout, wgpu::ComputePipeline)>,
+    compiled: Option<(wgpu::BindGroupLayout, [wgpu::ComputePipeline; 1])>,
     sources: Vec<Source>,
     frame: u64,
     /// Whether any pose has the stamp that the table says is current.
@@ -104,11 +104,9 @@ impl Skinning {
 
     fn dispatch(&mut self, frame: &mut Prepare<'_>, poses: &GrowingBuffer) {
         let gpu = frame.gpu;
-        let (layout, pipeline) = self.compiled.get_or_insert_with(|| {
+        let (layout, [pipeline]) = self.compiled.get_or_insert_with(|| {
             let entries = [bindings::STORAGE, bindings::WRITABLE_STORAGE, bindings::STORAGE, bindings::STORAGE];
-            let layout = gpu.bind_group_layout("skin", &entries.map(|ty| (ShaderStages::COMPUTE, ty)));
-            let [pipeline] = gpu.compute_pipelines(&layout, &[AFFINE, DEFORM, SKIN].concat(), ["skin"]);
-            (layout, pipeline)
+            gpu.compute_pipelines(&entries, &[AFFINE, DEFORM, SKIN].concat(), ["skin"])
         });
         for source in self.sources.iter_mut().filter(|source| !source.jobs.is_empty()) {
             source.uploaded.fill(gpu, frame.recorder, &source.jobs);

@@ -16,19 +16,7 @@ impl Gpu {
         shader: &ShaderSource,
         bind_groups: &[&wgpu::BindGroupLayout],
     ) -> Result<wgpu::ComputePipeline, ShaderError> {
-        let compile = || {
-            let (module, label) = (&shader_module(&self.device, label, &shader.join()), Some(label));
-            let groups: Vec<_> = bind_groups.iter().copied().map(Some).collect();
-            let layout = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &groups, immediate_size: 0 };
-            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label,
-                layout: Some(&self.device.create_pipeline_layout(&layout)),
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                cache: self.pipelines.drivers_cache(),
-            })
-        };
+        let compile = || self.compile(label, &shader_module(&self.device, label, &shader.join()), None, bind_groups);
         let (pipeline, errors) = self.reports.chore(Chore::Pipeline, || catch_errors(&self.device, compile));
         match errors.into_iter().flatten().next() {
             None => Ok(pipeline),
@@ -36,27 +24,37 @@ impl Gpu {
         }
     }
 
-    /// One pipeline for each of the entry points of a built-in shader.
+    /// The layout of a built-in shader's one bind group, and a pipeline for each of its entry points.
     pub(crate) fn compute_pipelines<const N: usize>(
         &self,
-        layout: &wgpu::BindGroupLayout,
+        bindings: &[wgpu::BindingType],
         wgsl: &str,
         entries: [&str; N],
-    ) -> [wgpu::ComputePipeline; N] {
-        let module = shader_module(&self.device, entries[0], wgsl);
-        let layout =
-            wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &[Some(layout)], immediate_size: 0 };
-        let layout = self.device.create_pipeline_layout(&layout);
-        let compile = |entry| {
-            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(entry),
-                layout: Some(&layout),
-                module: &module,
-                entry_point: Some(entry),
-                compilation_options: Default::default(),
-                cache: self.pipelines.drivers_cache(),
-            })
-        };
-        self.reports.chore(Chore::Pipeline, || entries.map(compile))
+    ) -> (wgpu::BindGroupLayout, [wgpu::ComputePipeline; N]) {
+        let bindings: Vec<_> = bindings.iter().map(|&ty| (wgpu::ShaderStages::COMPUTE, ty)).collect();
+        let (layout, module) =
+            (self.bind_group_layout(entries[0], &bindings), shader_module(&self.device, entries[0], wgsl));
+        let compile = |entry| self.compile(entry, &module, Some(entry), &[&layout]);
+        let pipelines = self.reports.chore(Chore::Pipeline, || entries.map(compile));
+        (layout, pipelines)
+    }
+
+    fn compile(
+        &self,
+        label: &str,
+        module: &wgpu::ShaderModule,
+        entry_point: Option<&str>,
+        bind_groups: &[&wgpu::BindGroupLayout],
+    ) -> wgpu::ComputePipeline {
+        let (label, groups) = (Some(label), Vec::from_iter(bind_groups.iter().copied().map(Some)));
+        let layout = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &groups, immediate_size: 0 };
+        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label,
+            layout: Some(&self.device.create_pipeline_layout(&layout)),
+            module,
+            entry_point,
+            compilation_options: Default::default(),
+            cache: self.pipelines.drivers_cache(),
+        })
     }
 }

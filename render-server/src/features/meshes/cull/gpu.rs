@@ -13,7 +13,7 @@ use framewright_shaders::{
     AFFINE, CULL, CULL_ALL, CULL_EARLY, CULL_LATE, CULL_VIEW, FIRST_BLOCK, GpuCull, PYRAMID_TILE, TOTAL, pyramid,
 };
 use glam::UVec2;
-use wgpu::{BufferUsages, ShaderStages};
+use wgpu::BufferUsages;
 
 use super::{payoff::Surveyor, tables::Tables};
 use crate::{
@@ -104,7 +104,7 @@ pub(super) struct GpuCuller {
     layout: wgpu::BindGroupLayout,
     pipelines: [wgpu::ComputePipeline; 2],
     /// For depth buffers with one sample, and with more. Each is made when it is first needed.
-    pyramids: [Option<(wgpu::BindGroupLayout, wgpu::ComputePipeline)>; 2],
+    pyramids: [Option<(wgpu::BindGroupLayout, [wgpu::ComputePipeline; 1])>; 2],
     tables: Tables,
     counts: Counts,
     /// The buffers that the outputs' bind groups were made from.
@@ -120,9 +120,10 @@ impl GpuCuller {
     pub fn new(gpu: &Gpu) -> Self {
         let (read, write) = (bindings::STORAGE, bindings::WRITABLE_STORAGE);
         let entries = [bindings::UNIFORM, write, write, write, read, read, read, read, read];
-        let layout = gpu.bind_group_layout("cull", &entries.map(|ty| (ShaderStages::COMPUTE, ty)));
+        let (layout, pipelines) =
+            gpu.compute_pipelines(&entries, &[AFFINE, CULL_VIEW, CULL].concat(), ["test", "pack"]);
         Self {
-            pipelines: gpu.compute_pipelines(&layout, &[AFFINE, CULL_VIEW, CULL].concat(), ["test", "pack"]),
+            pipelines,
             layout,
             pyramids: [None, None],
             tables: Tables::new(gpu),
@@ -212,8 +213,9 @@ impl GpuCuller {
             }
             if job.has_prepass {
                 let is_multisampled = view.format.samples > 1;
-                self.pyramids[usize::from(is_multisampled)]
-                    .get_or_insert_with(|| pyramid_pipeline(gpu, is_multisampled));
+                let entries = [bindings::UNIFORM, bindings::WRITABLE_STORAGE, bindings::unfiltered(is_multisampled)];
+                let compile = || gpu.compute_pipelines(&entries, &pyramid(is_multisampled), ["reduce"]);
+                self.pyramids[usize::from(is_multisampled)].get_or_insert_with(compile);
             }
             output.reset(gpu, frame.recorder, output.settings);
         }
@@ -237,7 +239,7 @@ impl GpuCuller {
         let pyramid = self.pyramids[usize::from(depth.sample_count() > 1)].as_ref();
         let mut pass = recorder.compute_pass("occlusion");
         // An empty pyramid hides nothing.
-        if let Some((layout, pipeline)) =
+        if let Some((layout, [pipeline])) =
             pyramid.filter(|_| depth.usage().contains(wgpu::TextureUsages::TEXTURE_BINDING))
         {
             let mut known = output.pyramid_group.borrow_mut();
@@ -311,12 +313,4 @@ fn pyramid_words(pixels: UVec2) -> u32 {
     std::iter::successors(Some(pixels.map(|side| side.div_ceil(PYRAMID_TILE))), halved)
         .map(UVec2::element_product)
         .sum()
-}
-
-fn pyramid_pipeline(gpu: &Gpu, multisampled: bool) -> (wgpu::BindGroupLayout, wgpu::ComputePipeline) {
-    let depth = bindings::unfiltered(multisampled);
-    let entries = [bindings::UNIFORM, bindings::WRITABLE_STORAGE, depth].map(|ty| (ShaderStages::COMPUTE, ty));
-    let layout = gpu.bind_group_layout("pyramid", &entries);
-    let [pipeline] = gpu.compute_pipelines(&layout, &pyramid(multisampled), ["reduce"]);
-    (layout, pipeline)
 }
