@@ -3,6 +3,16 @@
 use std::time::Duration;
 
 use anyhow::Context;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+/// Takes the name of one of `choices`, which the help lists.
+pub fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: impl IntoIterator<Item = (&'static str, T)>,
+) -> impl TypedValueParser<Value = T> {
+    let (names, values): (Vec<_>, Vec<_>) = choices.into_iter().unzip();
+    let parser = PossibleValuesParser::new(&names);
+    parser.try_map(move |name| names.iter().position(|&known| known == name).map(|at| values[at]).ok_or("no such name"))
+}
 
 pub fn size(text: &str) -> anyhow::Result<[u32; 2]> {
     let side = |text: &str| text.trim().parse().ok().filter(|&side| side > 0);

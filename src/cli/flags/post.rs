@@ -1,13 +1,12 @@
 //! The flags that choose anti-aliasing, tone mapping and post-processing.
 
-use clap::{
-    Args, ValueEnum,
-    builder::{PossibleValuesParser, TypedValueParser},
-};
+use clap::{Args, ValueEnum, builder::TypedValueParser};
 use framewright::{
     Renderer,
     graph::{Effects, ToneMapper},
 };
+
+use super::parse::one_of;
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Post-processing")]
@@ -19,7 +18,7 @@ pub struct PostArgs {
     #[arg(long, value_name = "NAME", default_value = "none", value_parser = tone_mappers())]
     tonemap: Curve,
     /// Samples per pixel. Every device has 1 and 4.
-    #[arg(long, value_name = "N", default_value = "4", value_parser = sample_counts())]
+    #[arg(long, value_name = "N", default_value = "4", value_parser = one_of([("1", 1_u32), ("2", 2), ("4", 4), ("8", 8), ("16", 16)]))]
     pub msaa: u32,
 }
 
@@ -34,13 +33,7 @@ enum Effect {
 type Curve = Option<ToneMapper>;
 
 fn tone_mappers() -> impl TypedValueParser<Value = Curve> {
-    let all = || ToneMapper::ALL.iter().copied();
-    PossibleValuesParser::new(["none"].into_iter().chain(all().map(ToneMapper::name)))
-        .map(move |name| all().find(|mapper| mapper.name() == name))
-}
-
-fn sample_counts() -> impl TypedValueParser<Value = u32> {
-    PossibleValuesParser::new(["1", "2", "4", "8", "16"]).try_map(|count| count.parse())
+    one_of([("none", None)].into_iter().chain(ToneMapper::ALL.iter().map(|&mapper| (mapper.name(), Some(mapper)))))
 }
 
 impl PostArgs {

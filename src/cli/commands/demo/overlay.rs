@@ -101,10 +101,8 @@ impl Overlay {
 impl Controls {
     fn show(&mut self, ui: &mut Ui) {
         ui.horizontal(|ui| {
-            for (mode, name) in
-                [(Mode::Pipelined, "pipelined"), (Mode::Serial, "serial"), (Mode::Decoupled, "decoupled")]
-            {
-                ui.radio_value(&mut self.mode, mode, name);
+            for &mode in Mode::ALL {
+                ui.radio_value(&mut self.mode, mode, mode.name());
             }
         });
         ui.horizontal(|ui| {

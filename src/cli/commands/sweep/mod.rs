@@ -64,7 +64,7 @@ impl Sweep {
             loads.sort();
             loads.dedup();
         }
-        let modes = self.device.mode().map_or(Mode::ALL.to_vec(), |mode| vec![mode]);
+        let modes = self.device.mode.map_or(Mode::ALL.to_vec(), |mode| vec![mode]);
         let mut progress = Progress::new((modes.len() * self.app_ms.len() * self.render_ms.len()) as u64, "runs");
         let mut points = Vec::new();
         for mode in modes {
