@@ -6,7 +6,7 @@ use super::{
     Comparison,
     change::{Change, Outcome},
 };
-use crate::timing::export::page::{Bar, Text};
+use crate::timing::export::page::{Bar, Text, fact_list};
 
 pub(super) struct Body<'a>(pub &'a Comparison);
 
@@ -15,11 +15,9 @@ impl fmt::Display for Body<'_> {
         let Self(comparison) = self;
         let tone = if comparison.is_regression() { Outcome::Regression } else { Outcome::Same }.name();
         let (verdict, summary) = (comparison.verdict(), Text(comparison.summary()));
-        writeln!(f, "<section class=\"verdict {tone}\"><strong>{verdict}</strong><p>{summary}</p></section>\n<dl>")?;
-        for (label, fact) in comparison.facts() {
-            writeln!(f, "<dt>{label}</dt><dd>{}</dd>", Text(fact))?;
-        }
-        write!(f, "</dl>\n<h2>Changes</h2>\n<div class=\"scroll\"><table class=\"bars\">\n<tr><th></th><th></th>")?;
+        writeln!(f, "<section class=\"verdict {tone}\"><strong>{verdict}</strong><p>{summary}</p></section>")?;
+        fact_list(f, comparison.facts())?;
+        write!(f, "<h2>Changes</h2>\n<div class=\"scroll\"><table class=\"bars\">\n<tr><th></th><th></th>")?;
         Change::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
         writeln!(f, "</tr>")?;
 

@@ -2,7 +2,11 @@
 
 use std::{fmt, time::Duration};
 
-use super::{page::Text, plot, timeline::slices};
+use super::{
+    page::{Text, fact_list},
+    plot,
+    timeline::slices,
+};
 use crate::timing::{
     figure::Figure,
     record::FrameRecord,
@@ -38,11 +42,7 @@ impl Body<'_> {
             )?,
             None => writeln!(f, "<p class=\"verdict\">No verdict until two frames in a row have been drawn.</p>")?,
         }
-        writeln!(f, "<dl>")?;
-        for (label, fact) in self.0.facts() {
-            writeln!(f, "<dt>{label}</dt><dd>{}</dd>", Text(fact))?;
-        }
-        writeln!(f, "</dl>")
+        fact_list(f, self.0.facts())
     }
 
     fn stretches(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -35,7 +35,9 @@ impl Report {
 
     /// Writes one self-contained page: the summary, the stretches, plots of frame time and latency, and timelines.
     pub fn write_html(&self, out: impl Write) -> io::Result<()> {
-        buffered(out, |out| write!(out, "{}", page::Page { title: "Frame timing", body: html::Body(self) }))
+        buffered(out, |out| {
+            write!(out, "{}", page::Page { title: "Frame timing", body: html::Body(self) }.with_style(""))
+        })
     }
 }
 

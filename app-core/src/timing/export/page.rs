@@ -11,9 +11,14 @@ pub struct Page<'a, Body> {
 }
 
 impl<Body: Display> Page<'_, Body> {
-    /// The same, with the style of a table of class `bars`, whose rows each hold a [`Bar`].
+    /// Adds the style of a table of class `bars`, whose rows each hold a [`Bar`].
     pub fn with_bars(&self) -> impl Display {
-        fmt::from_fn(|f| self.write(f, include_str!("bars.css")))
+        self.with_style(include_str!("bars.css"))
+    }
+
+    /// Adds CSS to the style that all pages have.
+    pub fn with_style(&self, more_style: &str) -> impl Display {
+        fmt::from_fn(move |f| self.write(f, more_style))
     }
 
     fn write(&self, f: &mut fmt::Formatter<'_>, more_style: &str) -> fmt::Result {
@@ -31,10 +36,11 @@ impl<Body: Display> Page<'_, Body> {
     }
 }
 
-impl<Body: Display> Display for Page<'_, Body> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write(f, "")
-    }
+/// A list of facts, each with its label.
+pub fn fact_list(f: &mut fmt::Formatter<'_>, facts: impl IntoIterator<Item = (&'static str, String)>) -> fmt::Result {
+    writeln!(f, "<dl>")?;
+    facts.into_iter().try_for_each(|(label, fact)| writeln!(f, "<dt>{label}</dt><dd>{}</dd>", Text(fact)))?;
+    writeln!(f, "</dl>")
 }
 
 /// A bar from zero to a value, with a whisker over its interval. What passes the axis is cut off.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use framewright_app::timing::{Bar, Page, Text};
+use framewright_app::timing::{Bar, Page, Text, fact_list};
 
 use super::findings::{Findings, Row};
 
@@ -11,11 +11,9 @@ pub fn page(findings: &Findings) -> String {
 }
 
 fn body(f: &mut fmt::Formatter<'_>, findings: &Findings) -> fmt::Result {
-    writeln!(f, "<section class=\"verdict gpu-bound\"><strong>{}</strong></section>\n<dl>", Text(findings.headline()))?;
-    for (label, fact) in findings.facts() {
-        writeln!(f, "<dt>{label}</dt><dd>{}</dd>", Text(fact))?;
-    }
-    write!(f, "</dl>\n<h2>Suspects</h2>\n<div class=\"scroll\"><table class=\"bars\">\n<tr><th>without</th><th></th>")?;
+    writeln!(f, "<section class=\"verdict gpu-bound\"><strong>{}</strong></section>", Text(findings.headline()))?;
+    fact_list(f, findings.facts())?;
+    write!(f, "<h2>Suspects</h2>\n<div class=\"scroll\"><table class=\"bars\">\n<tr><th>without</th><th></th>")?;
     Row::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
     writeln!(f, "</tr>")?;
 

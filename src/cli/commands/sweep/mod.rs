@@ -83,7 +83,7 @@ impl Sweep {
             print(table(&points))?;
         }
         let Some(path) = &self.html else { return Ok(()) };
-        write_file(path, |file| file.write_all(page::Page(&points).to_string().as_bytes()))
+        write_file(path, |file| file.write_all(page::page(&points).as_bytes()))
     }
 
     /// Each point has a renderer of its own, so that the pacer remembers no other load.

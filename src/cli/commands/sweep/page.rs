@@ -3,52 +3,36 @@
 use std::fmt;
 
 use framewright::Verdict;
+use framewright_app::timing::Page;
 
 use super::Point;
 use crate::output::text::millis;
 
-const HEAD: &str = r#"<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Load sweep - Framewright</title>
-<style>
-:root { color-scheme: light dark; }
-body { max-width: 76rem; margin: 2rem auto; padding: 0 1rem; font: 15px/1.5 system-ui, sans-serif; }
-h1 { font-size: 1.5rem; }
+const STYLE: &str = "body { max-width: 76rem; }
 main { display: flex; flex-wrap: wrap; gap: 1rem 2.5rem; overflow-x: auto; }
+table { border-collapse: separate; }
 caption { padding: .5rem; font-size: 1.1rem; font-weight: bold; }
-th { padding: 0 .4rem; font-weight: normal; }
-td { min-width: 3.4rem; padding: .7rem .3rem; line-height: 1.2; text-align: center; }
-td, .key { border-radius: .2rem; background: #c5cbd5; color: #1c2330; }
+main tr th, main tr th:first-child { min-width: 0; padding: 0 .4rem; border: 0; font-weight: normal; text-align: center; }
+td { min-width: 3.4rem; padding: .7rem .3rem; border: 0; line-height: 1.2; text-align: center; }
+td, .key { border-radius: .2rem; background: var(--tone, var(--grey)); color: #1c2330; }
 .key { display: inline-block; padding: 0 .5rem; }
-.app-bound { background: #7fb2f0; }
-.render-bound { background: #f5b061; }
-.gpu-bound { background: #c3a6ee; }
-.display-bound { background: #84cf9c; }
-</style>
-</head>
-<body>
-<h1>Where the bottleneck flips</h1>
-<p>Each cell is one run, with its frames a second above its median latency. A ~ marks an estimate.</p>
-"#;
+";
 
-/// Points in order of mode, then of app load, then of render load. It shows no text from outside the program.
-pub struct Page<'a>(pub &'a [Point]);
+/// `points` are in order of mode, then of app load, then of render load. They hold no text from outside the program.
+pub fn page(points: &[Point]) -> String {
+    Page { title: "Where the bottleneck flips", body: fmt::from_fn(|f| body(f, points)) }.with_style(STYLE).to_string()
+}
 
-impl fmt::Display for Page<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{HEAD}<p>")?;
-        for verdict in
-            [Verdict::AppBound, Verdict::RenderBound, Verdict::GpuBound, Verdict::DisplayBound, Verdict::Balanced]
-        {
-            writeln!(f, "<span class=\"key {verdict}\">{verdict}</span>")?;
-        }
-        writeln!(f, "</p>\n<main>")?;
-        self.0.chunk_by(|a, b| a.mode == b.mode).try_for_each(|points| map(f, points))?;
-        writeln!(f, "</main>\n</body>\n</html>")
+fn body(f: &mut fmt::Formatter<'_>, points: &[Point]) -> fmt::Result {
+    use Verdict::*;
+    write!(f, "<p>Each cell is one run, with its frames a second above its median latency. A ~ marks an estimate.")?;
+    write!(f, "</p>\n<p>")?;
+    for verdict in [AppBound, RenderBound, GpuBound, DisplayBound, Balanced] {
+        writeln!(f, "<span class=\"key {verdict}\">{verdict}</span>")?;
     }
+    writeln!(f, "</p>\n<main>")?;
+    points.chunk_by(|a, b| a.mode == b.mode).try_for_each(|points| map(f, points))?;
+    writeln!(f, "</main>")
 }
 
 /// App load rises upwards, and render load to the right.
