@@ -94,7 +94,7 @@ impl Asset for GpuPanorama {
     }
 
     fn pack(&self, version: &Version<EnvironmentMap>, area: &mut Area, parcel: &mut Parcel) -> bool {
-        parcel.write_rows(self.view.texture(), area, |piece, rows| {
+        parcel.write_rows(self.view.texture(), 0, area, |piece, rows| {
             for (row, y) in rows.zip(piece.origin.y..) {
                 let texels = row.as_chunks_mut::<8>().0.iter_mut().zip(self.row(&version.base, y));
                 texels.for_each(|(bytes, texel)| *bytes = bytemuck::cast(texel));

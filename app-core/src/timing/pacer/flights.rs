@@ -7,6 +7,7 @@ use framewright_protocol::{Activity, Presentation, RenderWait, WaitsIn};
 use super::{
     Pacer, Seconds,
     reckoned::{Passage, Release},
+    series::push_latest,
 };
 use crate::timing::frame::{AppTiming, Frame};
 
@@ -48,10 +49,10 @@ impl Pacer {
         let cost = sent - self.begun.take().map_or(began, |plan| plan.wake.min(began));
         self.costs.app.push(app.work().as_secs_f64());
         self.costs.to_send.push(cost);
-        if self.flights.is_full() {
-            self.flights.remove(0);
-        }
-        self.flights.push(Flight { frame: app.frame, sent, costs: [cost, 0.0], drawn: None, presentation: None });
+        push_latest(
+            &mut self.flights,
+            Flight { frame: app.frame, sent, costs: [cost, 0.0], drawn: None, presentation: None },
+        );
     }
 
     pub fn forget(&mut self, frame: u64) {

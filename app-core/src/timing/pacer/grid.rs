@@ -4,7 +4,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::Seconds;
+use super::{Seconds, series::push_latest};
 
 /// How many releases in a row confirm the nominal rate, and how many establish any other.
 const TO_CONFIRM: usize = 4;
@@ -34,10 +34,7 @@ impl Search {
     }
 
     pub fn add(&mut self, release: Seconds, nominal: Option<Seconds>) -> Option<Grid> {
-        if self.releases.is_full() {
-            self.releases.remove(0);
-        }
-        self.releases.push(release);
+        push_latest(&mut self.releases, release);
         let confirmed = nominal.and_then(|nominal| {
             // The shortest run that will do, since the first releases after a start are often ragged.
             let mut runs =
@@ -144,10 +141,7 @@ impl Grid {
             return None;
         }
         self.has_stray = false;
-        if self.sightings.is_full() {
-            self.sightings.remove(0);
-        }
-        self.sightings.push(Sighting { refresh, at });
+        push_latest(&mut self.sightings, Sighting { refresh, at });
 
         let middle = self.sightings[0].refresh.midpoint(refresh);
         let (old, new) = self.sightings.split_at(self.sightings.partition_point(|seen| seen.refresh < middle));

@@ -2,7 +2,10 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Seconds, series::Series};
+use super::{
+    Seconds,
+    series::{Series, push_latest},
+};
 use crate::timing::settings::Mode;
 
 /// Room for what no recent frame has met, such as a thread that wakes late, and as much as that can grow to.
@@ -51,10 +54,7 @@ impl Lead {
         let (excess, was_calm) =
             (needed - self.needed.typical(), self.needed.latest() - self.needed.typical() < MARGIN);
         if (MARGIN..WIDE_MARGIN).contains(&excess) && was_calm && self.needed.is_full() {
-            if self.strikes.is_full() {
-                self.strikes.remove(0);
-            }
-            self.strikes.push((self.frames, excess));
+            push_latest(&mut self.strikes, (self.frames, excess));
         }
         self.needed.push(needed);
         self.time = self.choose(period.unwrap_or(1.0 / 60.0));

@@ -13,6 +13,7 @@ use framewright_protocol::WaitsIn;
 use super::{
     Seconds,
     grid::{Grid, Search},
+    series::push_latest,
 };
 use crate::timing::settings::TimingSettings;
 
@@ -102,10 +103,7 @@ impl Reckoned {
 
     /// `busiest` is the shortest time between frames that their work allows.
     pub fn observe(&mut self, passage: Passage, settings: &TimingSettings, busiest: Seconds) {
-        if self.readies.is_full() {
-            self.readies.remove(0);
-        }
-        self.readies.push(passage.ready);
+        push_latest(&mut self.readies, passage.ready);
         let previous_release = std::mem::replace(&mut self.previous_release, passage.release.map(|release| release.at));
 
         match (&mut self.lock, passage.release) {

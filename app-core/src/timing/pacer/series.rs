@@ -7,6 +7,13 @@ use super::Seconds;
 /// Under a second at 60 Hz, so a spike is forgotten by then.
 const WINDOW: usize = 48;
 
+/// Adds to a list of the latest values, and returns the oldest if that has to make room.
+pub(super) fn push_latest<T, const N: usize>(list: &mut ArrayVec<T, N>, value: T) -> Option<T> {
+    let oldest = list.is_full().then(|| list.remove(0));
+    list.push(value);
+    oldest
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Series {
     /// Oldest first.
@@ -16,11 +23,9 @@ pub(super) struct Series {
 
 impl Series {
     pub fn push(&mut self, cost: Seconds) {
-        if self.recent.is_full() {
-            let oldest = self.recent.remove(0);
+        if let Some(oldest) = push_latest(&mut self.recent, cost) {
             self.sorted.remove(self.sorted.partition_point(|&other| other < oldest));
         }
-        self.recent.push(cost);
         self.sorted.insert(self.sorted.partition_point(|&other| other < cost), cost);
     }
 

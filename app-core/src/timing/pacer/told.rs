@@ -6,7 +6,10 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Seconds, series::Series};
+use super::{
+    Seconds,
+    series::{Series, push_latest},
+};
 
 /// A time within this many periods of where it was expected is on time.
 const TOLERANCE: f64 = 0.12;
@@ -133,10 +136,7 @@ impl Told {
     }
 
     fn learn_latch(&mut self, outcome: Outcome, is_on_grid: bool, period: Seconds) {
-        if self.outcomes.is_full() {
-            self.outcomes.remove(0);
-        }
-        self.outcomes.push(outcome);
+        push_latest(&mut self.outcomes, outcome);
         // On a busy machine any frame can be late. It is the latch that is wrong if none made it with less slack,
         // or fewer than did not with as much.
         let count = |is: &dyn Fn(&Outcome) -> bool| self.outcomes.iter().filter(|other| is(other)).count();

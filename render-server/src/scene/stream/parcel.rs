@@ -96,18 +96,9 @@ impl Parcel {
         self.push(Command::Write(start..self.bytes.len(), to), self.bytes.len() - start);
     }
 
-    /// Takes as many rows off the top of `area` as fit, and has `fill` write each in turn.
+    /// Takes as many rows off the top of a level's `area` as fit, and has `fill` write each in turn. In a compressed format
+    /// `area` is whole blocks, and a row is a row of them.
     pub fn write_rows(
-        &mut self,
-        texture: &wgpu::Texture,
-        area: &mut Area,
-        fill: impl FnOnce(Area, &mut dyn Iterator<Item = &mut [u8]>),
-    ) {
-        self.write_level(texture, 0, area, fill);
-    }
-
-    /// The same for any level. In a compressed format `area` is whole blocks, and a row is a row of them.
-    pub fn write_level(
         &mut self,
         texture: &wgpu::Texture,
         level: u32,

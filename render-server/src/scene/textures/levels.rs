@@ -34,7 +34,7 @@ pub(super) fn pack(
         }
         let (height, pitch) = (source.format.block_size().y, source.format.level_bytes([size.x, 1]) as usize);
         let mut area = Area { origin: UVec2::Y * top, size: padded - UVec2::Y * top };
-        parcel.write_level(texture, level, &mut area, |piece, rows| {
+        parcel.write_rows(texture, level, &mut area, |piece, rows| {
             let converted = &mut Vec::new();
             for (row, y) in rows.zip((piece.origin.y..).step_by(format.block_size().y as usize)) {
                 let blocks = &bytes[(y / height) as usize * pitch..][..pitch];

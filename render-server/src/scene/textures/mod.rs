@@ -222,7 +222,7 @@ impl Asset for GpuTexture {
         match (self.filtering, version.plan.format) {
             (Some(weighting), _) if self.attachment.is_none() => {
                 let mut written = Area::default();
-                parcel.write_rows(self.texture(), area, |piece, rows| {
+                parcel.write_rows(self.texture(), 0, area, |piece, rows| {
                     written = piece;
                     let (texture, piece) = version.read(piece);
                     rows.zip(texture.rows(piece)).for_each(|(row, texels)| row.copy_from_slice(texels));

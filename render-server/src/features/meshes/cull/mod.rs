@@ -93,6 +93,7 @@ fn split_sides(list: &DrawList, items: &mut Vec<PhaseItem>, first: usize) -> usi
     items.len() - count
 }
 
+#[derive(Default)]
 pub(super) struct Culler {
     culling: Culling,
     may_use_gpu: bool,
@@ -117,20 +118,7 @@ impl Culler {
     pub fn new(gpu: &Gpu, culling: Culling) -> Self {
         let (may_use_gpu, is_software) = (culling != Culling::Cpu && gpu.caps.can_cull(), gpu.caps.is_software());
         let is_likely_used = may_use_gpu && (culling != Culling::Auto || !is_software);
-        Self {
-            culling,
-            may_use_gpu,
-            is_software,
-            gpu: is_likely_used.then(|| GpuCuller::new(gpu)),
-            is_gpu_ready: false,
-            prefers_gpu: false,
-            payoffs: Vec::new(),
-            has_paid: false,
-            resting: RestingBounds::default(),
-            moved: 0,
-            sightings: Vec::new(),
-            panes: Vec::new(),
-        }
+        Self { culling, may_use_gpu, is_software, gpu: is_likely_used.then(|| GpuCuller::new(gpu)), ..Self::default() }
     }
 
     pub fn prepare(&mut self, frame: &mut Prepare<'_>, list: &DrawList) {
