@@ -6,6 +6,9 @@
 
 use std::time::{Duration, Instant};
 
+/// A duration, or an instant as the time since a run began.
+pub(super) type Seconds = f64;
+
 /// The time in one frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tick {

@@ -9,12 +9,11 @@
 
 use super::limiter::{Brake, Limit};
 use crate::timing::{
+    clock::Seconds,
     frame::{Frame, Until},
     settings::Mode,
     verdict::Sides,
 };
-
-type Seconds = f64;
 
 /// The pacer is taken to allow for the dearest frame of each of the last two blocks of this many, and so not for a lone spike.
 const PACER_BLOCK: u64 = 16;

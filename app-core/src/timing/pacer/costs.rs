@@ -1,7 +1,7 @@
 //! What recent frames have cost, and from that, how late the next can begin without leaving a side idle.
 
-use super::{Seconds, lead::CLEARANCE, series::Series};
-use crate::timing::settings::Mode;
+use super::{lead::CLEARANCE, series::Series};
+use crate::timing::{clock::Seconds, settings::Mode};
 
 #[derive(Debug, Default)]
 pub(super) struct Costs {

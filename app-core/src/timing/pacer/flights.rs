@@ -1,47 +1,22 @@
-//! The frames on their way through the pipeline, and what is learnt from each as it arrives.
+//! Following frames through the pipeline: what the pacer learns from each, and what it expects of those in flight.
 
 use std::time::Instant;
 
 use framewright_protocol::{Activity, Presentation, RenderWait, WaitsIn};
 
 use super::{
-    Pacer, Seconds,
+    Drawn, Flight, Forecast, Pacer,
     reckoned::{Passage, Release},
     series::push_latest,
 };
-use crate::timing::frame::{AppTiming, Frame};
+use crate::timing::{
+    clock::Seconds,
+    frame::{AppTiming, Frame},
+};
 
 /// A call that returns sooner than this was not held. The GPU's end is seen less exactly.
 const SHORTEST_WAIT: Seconds = 0.0004;
 const SHORTEST_WAIT_ON_GPU: Seconds = 0.0015;
-
-/// A submitted frame that the GPU has not finished.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Flight {
-    frame: u64,
-    pub sent: Seconds,
-    /// What the frame has cost the app and the render side, with the time that their threads took to wake.
-    costs: [Seconds; 2],
-    pub drawn: Option<Drawn>,
-    /// The display's news of it, if that has come first.
-    presentation: Option<Presentation>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Drawn {
-    submitted: Seconds,
-    /// When the swapchain had the frame.
-    handed_over: Seconds,
-    release: Option<Release>,
-}
-
-/// When each part of the pipeline is through with some frame.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Forecast {
-    pub rendered: Seconds,
-    pub gpu_finished: Seconds,
-    pub shown: Option<Seconds>,
-}
 
 impl Pacer {
     pub fn submitted(&mut self, app: &AppTiming) {

@@ -4,7 +4,8 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Seconds, series::push_latest};
+use super::series::push_latest;
+use crate::timing::clock::Seconds;
 
 /// How many releases in a row confirm the nominal rate, and how many establish any other.
 const TO_CONFIRM: usize = 4;

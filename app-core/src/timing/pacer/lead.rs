@@ -2,11 +2,8 @@
 
 use arrayvec::ArrayVec;
 
-use super::{
-    Seconds,
-    series::{Series, push_latest},
-};
-use crate::timing::settings::Mode;
+use super::series::{Series, push_latest};
+use crate::timing::{clock::Seconds, settings::Mode};
 
 /// Room for what no recent frame has met, such as a thread that wakes late, and as much as that can grow to.
 const MARGIN: Seconds = 0.0023;

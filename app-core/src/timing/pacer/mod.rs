@@ -21,23 +21,19 @@ mod told;
 use std::time::{Duration, Instant};
 
 use arrayvec::ArrayVec;
-use framewright_protocol::WaitsIn;
+use framewright_protocol::{Presentation, WaitsIn};
 
 use self::{
     costs::Costs,
-    flights::{Flight, Forecast},
     lead::Lead,
-    reckoned::{Lock, Reckoned},
+    reckoned::{Lock, Reckoned, Release},
     told::Told,
 };
 use super::{
-    clock::Due,
+    clock::{Due, Seconds},
     frame::Hold,
     settings::{Mode, TimingSettings},
 };
-
-/// A duration, or an instant as the time since the pacer was made.
-type Seconds = f64;
 
 /// How long past its predicted end the pacer still waits for a frame in flight.
 const LONGEST_OVERRUN: Seconds = 0.05;
@@ -77,6 +73,34 @@ pub(super) struct Pacer {
 struct Plan {
     wake: Seconds,
     hold: Hold,
+}
+
+/// A submitted frame that the GPU has not finished.
+#[derive(Clone, Copy, Debug)]
+struct Flight {
+    frame: u64,
+    sent: Seconds,
+    /// What the frame has cost the app and the render side, with the time that their threads took to wake.
+    costs: [Seconds; 2],
+    drawn: Option<Drawn>,
+    /// The display's news of it, if that has come first.
+    presentation: Option<Presentation>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Drawn {
+    submitted: Seconds,
+    /// When the swapchain had the frame.
+    handed_over: Seconds,
+    release: Option<Release>,
+}
+
+/// When each part of the pipeline is through with some frame.
+#[derive(Clone, Copy, Debug, Default)]
+struct Forecast {
+    rendered: Seconds,
+    gpu_finished: Seconds,
+    shown: Option<Seconds>,
 }
 
 impl Pacer {

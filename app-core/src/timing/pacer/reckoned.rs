@@ -11,11 +11,10 @@ use arrayvec::ArrayVec;
 use framewright_protocol::WaitsIn;
 
 use super::{
-    Seconds,
     grid::{Grid, Search},
     series::push_latest,
 };
-use crate::timing::settings::TimingSettings;
+use crate::timing::{clock::Seconds, settings::TimingSettings};
 
 /// A frame that is ready this close to a refresh is taken to have missed it. Wrongly, that repeats
 /// one frame; the opposite mistake would leave a queue standing until the next probe.

@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::Seconds;
+use crate::timing::clock::Seconds;
 
 /// Under a second at 60 Hz, so a spike is forgotten by then.
 const WINDOW: usize = 48;

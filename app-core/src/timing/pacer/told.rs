@@ -6,10 +6,8 @@
 
 use arrayvec::ArrayVec;
 
-use super::{
-    Seconds,
-    series::{Series, push_latest},
-};
+use super::series::{Series, push_latest};
+use crate::timing::clock::Seconds;
 
 /// A time within this many periods of where it was expected is on time.
 const TOLERANCE: f64 = 0.12;

@@ -1,20 +1,18 @@
-//! What culling and sorting know of every sprite, whatever the view.
+//! Follows the edits of sprites, their textures and their styles, and tells each view what concerns it.
 
 use framewright_protocol::{Blend, SceneChanges, Sprite, slot_of};
 use glam::{UVec2, Vec2};
 
 use super::{
     chains::Chains,
-    grid::{Grid, NOWHERE},
+    grid::NOWHERE,
+    index::{Look, SpriteIndex},
     page::Page,
     sight::Sight,
     strokes::{Mixing, Stroke, Strokes},
     work,
 };
-use crate::{
-    phase::{PhaseItem, SortKey},
-    scene::{SceneMirror, grown_to},
-};
+use crate::scene::{SceneMirror, grown_to};
 
 /// Row 0 stands for no texture, and the others follow by slot.
 #[inline]
@@ -28,34 +26,6 @@ pub(super) fn style_row(sprite: &Sprite) -> u32 {
     sprite.style.map_or(0, |style| slot_of(style) as u32 + 1)
 }
 
-/// What decides whether a view lists a sprite, apart from where that is, and at which place.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Look {
-    layer: f32,
-    pub mask: u32,
-    /// Its texture's row, above a bit for being in the HUD.
-    row_and_hud: u32,
-    /// A gap while its texture is missing.
-    page: Page,
-}
-
-impl Look {
-    #[inline]
-    pub fn texture_row(self) -> u32 {
-        self.row_and_hud >> 1
-    }
-
-    #[inline]
-    pub fn is_hud(self) -> bool {
-        self.row_and_hud & 1 != 0
-    }
-
-    #[inline]
-    pub fn key(self, slot: u32) -> SortKey {
-        SortKey::by_layer(self.layer, slot)
-    }
-}
-
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Picture {
     /// `None` while the texture waits for its upload.
@@ -66,9 +36,7 @@ struct Picture {
 
 #[derive(Default)]
 pub(super) struct Catalog {
-    pub grid: Grid,
-    /// By slot.
-    pub looks: Vec<Look>,
+    pub index: SpriteIndex,
     /// By texture row.
     pictures: Vec<Picture>,
     /// The sprites of each texture row but the first.
@@ -107,13 +75,6 @@ impl Catalog {
         }
     }
 
-    /// A sprite's entry in a list, unless its texture is missing.
-    #[inline]
-    pub fn item(&self, slot: u32) -> Option<PhaseItem> {
-        let look = self.looks[slot as usize];
-        (look.page != Page::GAP).then(|| PhaseItem { sort_key: look.key(slot), draw_key: look.page.0 })
-    }
-
     #[inline]
     fn picture(&self, row: u32) -> Picture {
         match row {
@@ -127,11 +88,11 @@ impl Catalog {
     /// Each sprite is as it will stay before a sight hears of it, so it does no harm that one may hear of it twice.
     pub fn apply(&mut self, scene: &SceneMirror, changes: &SceneChanges, sights: &mut [Sight]) {
         let (positions, moves) = (&scene.sprite_positions[..], &changes.sprite_positions);
-        moves.ranges().iter().for_each(|slots| self.grid.note_moves(slots.clone()));
-        if self.looks.len() < changes.sprites.end() {
-            self.looks.resize(changes.sprites.end(), Look::default());
+        moves.ranges().iter().for_each(|slots| self.index.grid.note_moves(slots.clone()));
+        if self.index.looks.len() < changes.sprites.end() {
+            self.index.looks.resize(changes.sprites.end(), Look::default());
         }
-        sights.iter_mut().for_each(|sight| sight.make_room(self.looks.len()));
+        sights.iter_mut().for_each(|sight| sight.make_room(self.index.looks.len()));
 
         let mut restyled = Vec::new();
         for (slot, row) in changes.sprite_styles.rows() {
@@ -152,9 +113,9 @@ impl Catalog {
         }
         changes.sprites.ranges().iter().cloned().flatten().for_each(|slot| self.update(slot, scene, sights));
         for sight in sights {
-            moves.runs().for_each(|(first, run)| sight.follow(first, run, self, positions));
+            moves.runs().for_each(|(first, run)| sight.follow(first, run, &self.index, positions));
         }
-        self.grid.sweep(positions);
+        self.index.grid.sweep(positions);
     }
 
     /// A stroke that it returns is held for the sprite.
@@ -182,7 +143,8 @@ impl Catalog {
             row_and_hud: texture_row(sprite) << 1 | u32::from(sprite.is_hud),
             page: self.page_for(sprite),
         });
-        let (old, picture) = (std::mem::replace(&mut self.looks[slot as usize], new), self.picture(new.texture_row()));
+        let (old, picture) =
+            (std::mem::replace(&mut self.index.looks[slot as usize], new), self.picture(new.texture_row()));
         self.strokes.release(old.page);
         self.in_hud = self.in_hud + u32::from(new.is_hud()) - u32::from(old.is_hud());
         self.wearers.remove(slot);
@@ -197,13 +159,14 @@ impl Catalog {
         }
         let positions = &scene.sprite_positions;
         let reach = sprite.map_or(NOWHERE, |sprite| reach(sprite, picture.side));
-        let is_resized = self.grid.set_reach(slot, reach, positions.get(slot as usize).copied().unwrap_or_default());
+        let is_resized =
+            self.index.grid.set_reach(slot, reach, positions.get(slot as usize).copied().unwrap_or_default());
         if old.layer != new.layer || old.page != new.page {
             sights.iter_mut().for_each(|sight| sight.take_out(old.key(slot)));
         } else if !is_resized && old.mask == new.mask && old.is_hud() == new.is_hud() {
             return;
         }
-        sights.iter_mut().for_each(|sight| sight.review(slot, self, positions));
+        sights.iter_mut().for_each(|sight| sight.review(slot, &self.index, positions));
     }
 }
 

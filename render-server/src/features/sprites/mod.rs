@@ -9,6 +9,7 @@ mod atlas;
 mod catalog;
 mod chains;
 mod grid;
+mod index;
 mod list;
 mod materials;
 mod order;
@@ -105,7 +106,7 @@ impl Sprites {
         let is_free = |&index: &usize| self.sights[index].viewer == viewer && self.lists[index].view.is_none();
         let best = (0..self.sights.len()).filter(is_free).min_by_key(|&index| !self.sights[index].window.suits(seen));
         best.unwrap_or_else(|| {
-            self.sights.push(Sight::new(viewer, self.catalog.looks.len()));
+            self.sights.push(Sight::new(viewer, self.catalog.index.looks.len()));
             self.lists.push(List::default());
             self.lists.len() - 1
         })
@@ -248,7 +249,7 @@ impl Feature for Sprites {
         let index = self.sight_for(Viewer::of(view), seen);
         let (sight, list) = (&mut self.sights[index], &mut self.lists[index]);
         (list.view, list.idle_frames) = (Some(view.index), 0);
-        sight.look_at(seen, &self.catalog, &queue.scene.sprite_positions, queue.workers);
+        sight.look_at(seen, &self.catalog.index, &queue.scene.sprite_positions, queue.workers);
         if sight.order.len() > 0 {
             queue.add_retained(Phase::Overlay, Self::draw, sight.order.places());
             self.share_what_splits_draws(index);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::Vec2;
 
 use super::{
-    catalog::Catalog,
+    index::SpriteIndex,
     order::{Order, is_gap},
     window::Window,
     work,
@@ -81,10 +81,10 @@ impl Sight {
 
     /// Lists a sprite or takes it out, as it now deserves.
     #[inline]
-    pub fn review(&mut self, slot: u32, catalog: &Catalog, positions: &[Vec2]) {
+    pub fn review(&mut self, slot: u32, all: &SpriteIndex, positions: &[Vec2]) {
         work::add(1);
-        let (index, look) = (slot as usize, catalog.looks[slot as usize]);
-        let is_near = |position: &Vec2| self.window.touches(*position, catalog.grid.reaches()[index]);
+        let (index, look) = (slot as usize, all.looks[slot as usize]);
+        let is_near = |position: &Vec2| self.window.touches(*position, all.grid.reaches()[index]);
         let is_wanted = positions.get(index).is_some_and(is_near)
             & (look.mask & self.viewer.mask != 0)
             & (look.is_hud() == self.viewer.is_hud);
@@ -93,7 +93,7 @@ impl Sight {
         }
         if !is_wanted {
             self.take_out(look.key(slot));
-        } else if let Some(item) = catalog.item(slot).filter(|_| Some(look.texture_row()) != self.viewer.target) {
+        } else if let Some(item) = look.item(slot).filter(|_| Some(look.texture_row()) != self.viewer.target) {
             self.standings[index] = Standing::Arriving;
             self.arriving.push(item);
         }
@@ -101,28 +101,28 @@ impl Sight {
 
     /// Reviews the sprites from `first` on, which have `moved`.
     #[inline]
-    pub fn follow(&mut self, first: usize, moved: &[Vec2], catalog: &Catalog, positions: &[Vec2]) {
+    pub fn follow(&mut self, first: usize, moved: &[Vec2], all: &SpriteIndex, positions: &[Vec2]) {
         let moved = &moved[..moved.len().min(self.standings.len().saturating_sub(first))];
         for (first, group) in (first..).step_by(GROUP).zip(moved.chunks(GROUP)) {
             let slots = first..first + group.len();
             // Most moves are within sight. Neither loop stops early, so that both vectorise.
             let are_listed = self.standings[slots.clone()].iter().fold(true, |all, &it| all & (it != Standing::Out));
             if !(are_listed && group.iter().fold(true, |all, &position| all & self.window.holds(position))) {
-                slots.for_each(|slot| self.review(slot as u32, catalog, positions));
+                slots.for_each(|slot| self.review(slot as u32, all, positions));
             }
         }
     }
 
     /// Moves the window if it no longer suits what is `seen`.
-    pub fn look_at(&mut self, seen: Window, catalog: &Catalog, positions: &[Vec2], workers: &Workers) {
+    pub fn look_at(&mut self, seen: Window, all: &SpriteIndex, positions: &[Vec2], workers: &Workers) {
         if self.window.suits(seen) {
             return;
         }
         let is_new = std::mem::replace(&mut self.window, seen.with_margin()) == Window::EMPTY;
         for item in Arc::clone(self.order.places()).iter().filter(|item| !is_gap(item)) {
-            self.review(item.sort_key.id(), catalog, positions);
+            self.review(item.sort_key.id(), all, positions);
         }
-        catalog.grid.search(self.window, |slot| self.review(slot, catalog, positions));
+        all.grid.search(self.window, |slot| self.review(slot, all, positions));
         self.settle(workers);
         if is_new {
             // Everything arrived at once, which may never happen again.

@@ -159,7 +159,7 @@ impl World {
         self.catalog.apply(&self.scene, &changes, &mut self.sights);
         for (sight, seen) in self.sights.iter_mut().zip(self.seen) {
             sight.settle(&workers);
-            sight.look_at(seen, &self.catalog, &self.scene.sprite_positions, &workers);
+            sight.look_at(seen, &self.catalog.index, &self.scene.sprite_positions, &workers);
             sight.order.stale.clear();
             sight.order.runs(0..sight.order.places().len() as u32, |_, _| {});
         }

@@ -7,7 +7,7 @@
 use framewright_protocol::{Filter, Sampler};
 use glam::{IVec2, UVec2, Vec2};
 
-use super::see_through::{Grid, byte_of, halved, wrapped};
+use super::grid::{Grid, byte_of, halved, wrapped};
 
 /// A smaller level could not show a share.
 const MIN_TEXELS: u32 = 16;

@@ -4,6 +4,7 @@
 mod complete;
 mod coverage;
 mod formats;
+mod grid;
 mod levels;
 mod plan;
 mod see_through;

@@ -5,56 +5,17 @@
 
 use std::sync::LazyLock;
 
-use framewright_protocol::{Color, Sampler, Texels, Texture, Wrap};
+use framewright_protocol::{Color, Sampler, Texels, Texture};
 use glam::{IVec2, UVec2, Vec3, Vec4, Vec4Swizzles};
 
-use super::{coverage, uses::AlphaUse};
+use super::{
+    coverage,
+    grid::{Grid, byte_of, halved, wrapped},
+    uses::AlphaUse,
+};
 
 /// Under this alpha a texel's own colour is as likely to be a compressor's noise.
 const FAINT: f32 = 0.03;
-
-/// One level of anything.
-pub(super) struct Grid<T> {
-    pub size: UVec2,
-    pub cells: Vec<T>,
-}
-
-impl<T> Grid<T> {
-    pub fn from_fn(size: UVec2, mut cell: impl FnMut(UVec2) -> T) -> Self {
-        let mut cells = Vec::with_capacity(size.element_product() as usize);
-        (0..size.y).for_each(|y| cells.extend((0..size.x).map(|x| cell(UVec2 { x, y }))));
-        Self { size, cells }
-    }
-}
-
-impl<T: Copy> Grid<T> {
-    pub fn at(&self, place: UVec2) -> T {
-        self.cells[(place.y * self.size.x + place.x) as usize]
-    }
-}
-
-/// The level below one of this `size`. Each cell is the mean of the two or three each way that it stands for.
-pub(super) fn halved<T: std::iter::Sum + std::ops::Div<f32, Output = T>>(
-    size: UVec2,
-    above: impl Fn(UVec2) -> T,
-) -> Grid<T> {
-    let half = (size / 2).max(UVec2::ONE);
-    Grid::from_fn(half, |place| {
-        let (from, to) = (place * size / half, (place + 1) * size / half);
-        let cells = (from.y..to.y).flat_map(|y| (from.x..to.x).map(move |x| UVec2 { x, y }));
-        cells.map(&above).sum::<T>() / (to - from).element_product() as f32
-    })
-}
-
-/// Where `sampler` reads a `place` that is up to one texel outside a level.
-pub(super) fn wrapped(place: IVec2, size: UVec2, sampler: Sampler) -> UVec2 {
-    let along = |at: i32, side: u32, wrap| match at {
-        _ if (at as u32) < side => at as u32,
-        _ if (at < 0) == (wrap == Wrap::Repeat) => side - 1,
-        _ => 0,
-    };
-    UVec2 { x: along(place.x, size.x, sampler.wrap_u), y: along(place.y, size.y, sampler.wrap_v) }
-}
 
 pub(super) fn is_opaque(texture: &Texture) -> bool {
     texture.texels.bytes().unwrap_or_default().as_chunks::<4>().0.iter().all(|texel| texel[3] == u8::MAX)
@@ -137,10 +98,6 @@ const STEPS: f32 = 8191.0;
 static SRGB: LazyLock<Curve> =
     LazyLock::new(|| Curve::new(|byte| Color::srgb(byte, 0, 0).r, |light| Color::linear(light, 0.0, 0.0).to_srgb()[0]));
 static LINEAR: LazyLock<Curve> = LazyLock::new(|| Curve::new(|byte| f32::from(byte) / 255.0, byte_of));
-
-pub(super) fn byte_of(fraction: f32) -> u8 {
-    (255.0 * fraction + 0.5) as u8
-}
 
 impl Curve {
     fn new(light: fn(u8) -> f32, byte: fn(f32) -> u8) -> Self {

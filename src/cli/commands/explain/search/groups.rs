@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{
-    Cost, Lineup, RESOLUTION, Rest,
+    costs::{Cost, Lineup, RESOLUTION, Rest},
     estimate::median,
     scales::{Family, Scales, Timing, Trial},
 };

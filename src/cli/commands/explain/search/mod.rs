@@ -5,6 +5,7 @@
 //! confirm   each that is left, afresh, in turn  so that luck in the search is not in the result
 //! ```
 
+mod costs;
 mod estimate;
 mod groups;
 mod scales;
@@ -14,13 +15,12 @@ mod tests;
 use std::time::Duration;
 
 pub use self::{
+    costs::{Cost, Lineup, RESOLUTION, Rest},
     estimate::Estimate,
     scales::{Family, Timing, Trial},
 };
 use self::{groups::Groups, scales::Scales};
 
-/// What costs less than this share of the frame is not worth a name, and no interval need be narrower.
-pub const RESOLUTION: f64 = 0.02;
 /// The most materials and meshes that are named.
 const SHORTLIST: usize = 10;
 /// The share of the budget that narrowing may take, and what it may take while the dearest group has several members.
@@ -29,32 +29,6 @@ const NARROWING: [f64; 2] = [0.4, 0.7];
 const HEAD_START: usize = 4;
 /// Past this many, more rounds narrow an interval too slowly.
 const MAX_ROUNDS: usize = 25;
-
-/// The suspects. Each is known by its place in its family.
-#[derive(Clone, Debug, Default)]
-pub struct Lineup {
-    pub settings: usize,
-    pub materials: usize,
-    /// The triangles that each draws, most first. They only steer the search.
-    pub meshes: Vec<u64>,
-}
-
-/// What leaving out some suspects of one family saves.
-#[derive(Clone, Debug)]
-pub struct Cost {
-    pub family: Family,
-    pub suspects: Vec<usize>,
-    /// `None` if the budget ran out first.
-    pub estimate: Option<Estimate>,
-}
-
-/// The suspects of a family that were not singled out.
-#[derive(Clone, Debug)]
-pub struct Rest {
-    pub together: Cost,
-    /// About the most that one of them could cost, in milliseconds. `None` if some were in no group that was timed.
-    pub each_at_most: Option<f64>,
-}
 
 #[derive(Clone, Debug)]
 pub struct Outcome {
