@@ -286,11 +286,11 @@ pub struct GpuTotals {
     pub instances_plus_one: u32,
     /// The lower 32 bits of the number of triangles.
     pub triangles_low: u32,
-    /// The upper 32.
+    /// The upper 32 bits of the number of triangles.
     pub triangles_high: u32,
     /// How much of the screen the bounds of all that is in the frustum cover, hidden or not.
     pub cover: u32,
-    /// The same for the occluders among that.
+    /// How much of the screen the bounds of the frustum's occluders cover.
     pub occluder_cover: u32,
     /// Hidden or not.
     pub triangles_in_frustum: u32,

@@ -40,7 +40,7 @@ const SCENE_DEPTH: &str = include_str!("lighting/scene_depth.wgsl");
 pub const AFFINE: &str = include_str!("wgsl/affine.wgsl");
 /// Morphs and skins a `Vertex`. Needs [`AFFINE`], and the tables that it reads.
 pub const DEFORM: &str = include_str!("wgsl/deform.wgsl");
-/// Does that in a compute shader. Needs [`DEFORM`].
+/// Morphs and skins vertices in a compute shader. Needs [`DEFORM`].
 pub const SKIN: &str = include_str!("wgsl/skin.wgsl");
 /// What culling knows of a view.
 pub const CULL_VIEW: &str = include_str!("wgsl/cull_view.wgsl");

@@ -58,7 +58,7 @@ pub const TEXTURE_NAMES: [&str; 19] = [
     "clearcoat_roughness",
     "sheen_roughness",
 ];
-/// How many of those are core glTF's. A custom material has them all, if only as blanks.
+/// How many of [`TEXTURE_NAMES`] are core glTF's. A custom material has them all, if only as blanks.
 pub const CORE_TEXTURES: usize = 5;
 
 /// The base colour and the normals. Each has a loop, and with many loops llvmpipe takes a minute to compile a shader.
@@ -66,7 +66,7 @@ pub const TAPPED_ROLES: [usize; 2] = [0, 2];
 
 /// In the slot that a double-sided, blended instance is drawn with: it shows only its back faces this time.
 pub const BACKS_ONLY: u32 = 1 << 30;
-/// The same for its front faces.
+/// In the slot that a double-sided, blended instance is drawn with: it shows only its front faces this time.
 pub const FRONTS_ONLY: u32 = 1 << 31;
 
 /// The parts of a material that core glTF lacks.
@@ -88,13 +88,13 @@ pub struct Layers {
 pub enum Shade {
     /// The standard material under the lights.
     Lit,
-    /// Its base colour.
+    /// The material's base colour.
     Unlit,
-    /// Its base colour, plus the light that it gives off.
+    /// The material's base colour, plus the light that it gives off.
     Glowing,
     /// The user's WGSL defines `shade`.
     Custom,
-    /// It defines `displace` too.
+    /// The user's WGSL defines `shade` and `displace`.
     CustomDisplaced,
 }
 
@@ -125,7 +125,7 @@ pub struct MeshShader {
     pub ignores_fog: bool,
     /// The user's WGSL can read the copy of the scene's depth.
     pub reads_depth: bool,
-    /// The same for its colour.
+    /// The user's WGSL can read the copy of the scene's colour.
     pub reads_color: bool,
 }
 
@@ -157,17 +157,17 @@ pub struct SceneTraits {
 }
 
 impl SceneTraits {
-    /// Those that matter to a surface which no light affects.
+    /// The traits that matter to a surface which no light affects.
     fn unlit(self) -> Self {
         Self { fog: self.fog, is_colorless: self.is_colorless, ..self.colorless() }
     }
 
-    /// Those that matter to a pass which only finds out where surfaces are.
+    /// The traits that matter to a pass which only finds out where surfaces are.
     pub fn colorless(self) -> Self {
         Self { instance_data: self.instance_data, is_colorless: true, ..self.bare() }
     }
 
-    /// Those that matter to a pass which only places vertices.
+    /// The traits that matter to a pass which only places vertices.
     pub fn bare(self) -> Self {
         Self { is_shifted: self.is_shifted, ..Self::default() }
     }

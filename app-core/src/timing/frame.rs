@@ -22,7 +22,7 @@ pub(super) struct Frame {
     pub shown: Option<Figure<Instant>>,
     /// The time between refreshes, if the frame was under vsync and that is known.
     pub period: Option<Duration>,
-    /// Whether that is only the shortest.
+    /// Whether `period` is only the shortest time between refreshes.
     pub has_variable_refresh: bool,
     /// What the game called this part of the run.
     pub stretch: Option<Arc<str>>,
@@ -57,7 +57,7 @@ pub(super) struct AppTiming {
     /// How long the game said that it was idle, and how long calls other than `begin_frame` waited for the renderer.
     pub idle: Duration,
     pub blocked: Duration,
-    /// The last of those calls.
+    /// The last call that waited for the renderer, `begin_frame` aside.
     pub barrier: Option<Barrier>,
 }
 
@@ -74,7 +74,7 @@ pub(super) struct Barrier {
 pub enum Until {
     /// Through the render side.
     Rendered,
-    /// Through the GPU as well.
+    /// Through the render side and the GPU.
     Drawn,
 }
 
@@ -106,7 +106,7 @@ pub(super) struct Rendered {
 /// The GPU's part of a frame.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Drawn {
-    /// It finished between these two.
+    /// The GPU finished the frame between this and `finished`.
     pub seen_busy: Option<Instant>,
     pub finished: Instant,
     /// From the start of its first pass to the end of its last.

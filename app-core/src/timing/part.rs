@@ -74,7 +74,7 @@ impl FramePart {
         }
     }
 
-    /// Its place in [`Self::ALL`].
+    /// The part's place in [`Self::ALL`].
     pub(super) fn index(self) -> usize {
         Self::ALL.iter().position(|&listed| listed == self).expect("every part is listed")
     }

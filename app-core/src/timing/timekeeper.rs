@@ -64,7 +64,7 @@ impl Timekeeper {
         }
     }
 
-    /// The same, with the spans of another profiler than its own.
+    /// Takes spans from `profiler`, in place of its own.
     pub fn with_profiler(self, profiler: Profiler) -> Self {
         Self { profiler, ..self }
     }
@@ -118,7 +118,7 @@ impl Timekeeper {
         self.profiler.add(None, name, SpanKind::Work, start..end);
     }
 
-    /// The same for any span, such as one that [`spans_of`](Self::spans_of) gave.
+    /// Files a span of any kind and thread, such as one that [`spans_of`](Self::spans_of) gave.
     pub fn add_span(&mut self, span: TimedSpan<'_>) {
         self.profiler.add(span.thread, span.name, span.kind, span.time);
     }

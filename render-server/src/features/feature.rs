@@ -183,7 +183,7 @@ impl<'a> Prepare<'a> {
 /// Takes a feature's items for one view.
 pub struct Queue<'a, F> {
     pub(crate) scene: &'a SceneMirror,
-    /// Those that were culled on the CPU.
+    /// How many instances are in sight, of those that were culled on the CPU.
     pub(crate) visible_instances: &'a mut u32,
     pub(super) phases: &'a mut Phases,
     pub(super) workers: &'a Workers,
@@ -297,7 +297,7 @@ impl<'a> Sorted<'a> {
         self.lists().flatten()
     }
 
-    /// The same as slices, which are quicker to copy from.
+    /// The items as slices, which are quicker to copy from.
     pub(super) fn lists(self) -> impl Iterator<Item = &'a [PhaseItem]> {
         self.phases.lists.iter().filter(move |list| list.key.feature == self.feature).map(|list| &*list.items)
     }

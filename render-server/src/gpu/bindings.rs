@@ -12,7 +12,7 @@ pub const STORAGE: BindingType = buffer(BufferBindingType::Storage { read_only: 
 pub const WRITABLE_STORAGE: BindingType = buffer(BufferBindingType::Storage { read_only: false }, false);
 /// A `texture_2d<f32>` that can be filtered.
 pub const TEXTURE: BindingType = texture(TextureViewDimension::D2);
-/// One of any format of floats, depth included, that is only loaded from.
+/// A texture of any format of floats, depth included, that is only loaded from.
 pub(crate) const UNFILTERED_TEXTURE: BindingType = unfiltered(false);
 /// A `sampler`.
 pub const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);

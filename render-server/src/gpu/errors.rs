@@ -30,7 +30,7 @@ struct Log {
 }
 
 impl Reports {
-    /// The same log, for a device that has not been lost.
+    /// Reports for a device that has not been lost, which share this log.
     pub fn for_new_device(&self) -> Self {
         Self { log: Arc::clone(&self.log), loss: Arc::default() }
     }

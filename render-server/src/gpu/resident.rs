@@ -115,7 +115,7 @@ impl ResidentTable {
         self.upload(gpu, recorder, scatter, changed, changed.iter().filter_map(|rows| values.split_off(..rows.len())))
     }
 
-    /// The same for a patch.
+    /// Uploads the rows of a patch. Returns whether the buffer is a new one.
     pub fn apply<T: Pod>(
         &mut self,
         gpu: &Gpu,
@@ -126,7 +126,7 @@ impl ResidentTable {
         self.apply_and(gpu, recorder, scatter, patch, |_, _| {})
     }
 
-    /// Also shows each run to `visit` as soon as it is copied. It is in the cache then, which saves a pass over memory.
+    /// Uploads a patch, and shows each run to `visit` while it is in the cache, which saves a pass over memory.
     pub fn apply_and<T: Pod>(
         &mut self,
         gpu: &Gpu,

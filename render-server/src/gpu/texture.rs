@@ -54,14 +54,14 @@ impl TextureShape {
         }
     }
 
-    /// The same with room for `layers`. OpenGL takes one layer for a plain texture and a multiple
+    /// This shape with room for `layers`. OpenGL takes one layer for a plain texture and a multiple
     /// of six for cube maps, so there may be one to spare.
     pub fn with_array_of(self, layers: u32) -> Self {
         let layers = layers.max(2);
         Self { layers: layers + u32::from(layers.is_multiple_of(6)), ..self }
     }
 
-    /// The same with every level down to one texel.
+    /// This shape with every level down to one texel.
     pub fn with_mipmaps(self) -> Self {
         Self { mip_levels: self.size.max_element().ilog2() + 1, ..self }
     }

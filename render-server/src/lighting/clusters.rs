@@ -83,7 +83,7 @@ impl LightClusters {
 
 #[derive(Default)]
 pub(super) struct Clusters {
-    /// Those in sight of each view.
+    /// The lights in sight of each view.
     pub lights: Vec<GpuLight>,
     /// Each view's columns, rows and slices.
     pub slabs: Vec<u32>,

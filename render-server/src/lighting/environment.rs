@@ -13,7 +13,7 @@ use crate::{
 
 pub(crate) struct EnvironmentLight {
     prefilter: Prefilter,
-    /// Those that the panorama was last drawn with, without their map.
+    /// The settings that the panorama was last drawn with, without their map.
     last_settings: Environment,
     /// Another map is on its way.
     is_waiting: bool,

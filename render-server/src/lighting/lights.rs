@@ -187,7 +187,7 @@ impl Lights {
 pub(crate) trait Sight {
     /// A quick test of four spheres, given as their X, Y, Z and radius. It sets a bit for each that is out of sight for sure.
     fn misses_spheres(&self, spheres: &[Vec4; 4]) -> u32;
-    /// A closer look at one that has passed.
+    /// An exact test of a sphere that has passed the quick one.
     fn sees(&self, reach: Reach) -> bool;
 }
 

@@ -41,7 +41,7 @@ pub(crate) struct Cells {
 impl Cells {
     pub const ALL: Self = Self { first: UVec2::ZERO, last: UVec2::splat(CELLS - 1) };
 
-    /// Those that a box may cover, given as its centre and half extents.
+    /// The cells that a box may cover, given as its centre and half extents.
     pub fn around(clip_from_world: &Mat4, (center, half): (Vec3A, Vec3A)) -> Self {
         let corner = |index: u32| {
             let signs = Vec3A::from_array([1, 2, 4].map(|bit| if index & bit == 0 { -1.0 } else { 1.0 }));
@@ -54,7 +54,7 @@ impl Cells {
         Self { first, last: last.max(first) }
     }
 
-    /// Its top left and bottom right corners, as shares of the viewport.
+    /// The top left and bottom right corners, as shares of the viewport.
     pub fn corners(self) -> [Vec2; 2] {
         [self.first, self.last + 1].map(|corner| corner.as_vec2() / CELLS as f32)
     }
@@ -63,7 +63,7 @@ impl Cells {
         Self { first: self.first.min(other.first), last: self.last.max(other.last) }
     }
 
-    /// Its rows, and a bit for each of its columns.
+    /// The rows, and a bit for each of the columns.
     fn bits(self) -> (std::ops::RangeInclusive<usize>, u64) {
         let columns = (u64::MAX << self.first.x) & (u64::MAX >> (CELLS - 1 - self.last.x));
         (self.first.y as usize..=self.last.y as usize, columns)

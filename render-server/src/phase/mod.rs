@@ -121,7 +121,7 @@ pub(crate) struct Phases {
     pub lists: Vec<List>,
     /// By view, then in drawing order, once they are sorted.
     pub copies: Vec<SceneCopy>,
-    /// Those of the views that have glass in sight.
+    /// Where the transparent items are, in the views that have glass in sight.
     pub footprints: Vec<Footprint>,
     /// By view, then in drawing order.
     runs: Vec<Run>,

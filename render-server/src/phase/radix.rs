@@ -106,7 +106,7 @@ pub(super) fn sort_short(items: &mut [PhaseItem], spare: &mut [PhaseItem]) {
     by_high_digit(places, steps, spare, items);
 }
 
-/// The same for items that lie in `pieces`, and are as many as `sorted` holds. Their range saves a pass, if it is known.
+/// Sorts items that lie in `pieces`, and are as many as `sorted` holds. Their range saves a pass, if it is known.
 pub(super) fn sort_pieces<'a>(
     pieces: impl Iterator<Item = &'a [PhaseItem]> + Clone,
     steps: Option<Steps>,

@@ -23,14 +23,14 @@ struct Lights {
     // Which word of lights was read last, and the bits that are left of it.
     word: u32,
     bits: u32,
-    // That of the light that was found last.
+    // The `place` of the light that was found last.
     place: vec4f,
 }
 
 const FW_NO_LIGHT = 0xffffffffu;
 const LIGHT_GRID_SIDE = 128u;
 
-// Those in sight of each view.
+// The lights in sight of each view.
 @group(0) @binding(1) var<storage> lights: array<PunctualLight>;
 // Each view's slabs: its columns, rows and slices. A slab has a bit for each light that touches it,
 // after a summary with a bit for each word of those that is not zero.

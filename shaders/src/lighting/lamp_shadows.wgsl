@@ -6,7 +6,7 @@
 const FW_SHADOWED = 3.0;
 const FW_SHADOW_NEAR = 0.05;
 
-// That of the point being lit, before any normal map.
+// The normal of the point being lit, before any normal map.
 var<private> fw_face_normal: vec3f;
 
 // From 0, in the light's full shadow, to 1. `offset` leads from the point to the light.

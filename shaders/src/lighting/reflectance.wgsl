@@ -32,7 +32,7 @@ fn fw_lobe(normal: vec3f, roughness: f32, to_eye: vec3f, to_light: vec3f) -> f32
     return distribution * 0.5 / max(masking, 1e-6);
 }
 
-// The same, rougher along the grain than across it.
+// A specular lobe that is rougher along the grain than across it.
 fn fw_stretched_lobe(normal: vec3f, roughness: f32, to_eye: vec3f, to_light: vec3f) -> f32 {
     let least = max(roughness, MIN_ROUGHNESS);
     let alpha = least * least;

@@ -27,7 +27,7 @@ const FW_HAS_PREMULTIPLIED_TEXTURE = 2u;
 struct Fw_SpriteTexture {
     // Y above X, in 16 bits each.
     size: u32,
-    // The same, of its block in an atlas.
+    // The corner of its block in an atlas: Y above X, in 16 bits each.
     origin: u32,
     // The flags below, and above them its last level or `FW_DISTANCE_FIELD`.
     sampling: u32,
@@ -103,7 +103,7 @@ struct Fw_Placed {
     uv: vec2f,
     position: vec2f,
     size: vec2f,
-    // Those of its region. They are negative where it is flipped.
+    // The texels across its region. They are negative where it is flipped.
     texels: vec2f,
 }
 

@@ -12,7 +12,7 @@ pub const FILTERS: [&str; 5] = [
 ];
 /// For sprites that have no style.
 pub const PLAIN: &str = include_str!("plain.wgsl");
-/// For those that may have one, but no material.
+/// For sprites that may have one, but no material.
 pub const STYLED: &str = concat!(include_str!("styled.wgsl"), include_str!("tinted.wgsl"));
-/// For those that have a material. Needs the user's `shade`, and the declarations of what that reads.
+/// For sprites that have a material. Needs the user's `shade`, and the declarations of what that reads.
 pub const CUSTOM: &str = concat!(include_str!("styled.wgsl"), include_str!("custom.wgsl"));

@@ -93,7 +93,7 @@ fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
     return out;
 }
 
-// The same place to the last bit, for a pass that wants only the depth of a rigid mesh.
+// Places a vertex as `vertex` does to the last bit, for a pass that wants only the depth of a rigid mesh.
 @vertex
 fn fw_place(@location(0) position: vec3f, @location(12) slot: u32, builtins: Builtins) -> @builtin(position) @invariant vec4f {
     let place = fw_anchor_from_local(slot) * vec4f(position, 1.0);

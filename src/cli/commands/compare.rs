@@ -28,13 +28,13 @@ pub struct Compare {
     /// A run before the change, from `--json` or `Report::write_json`.
     #[arg(value_name = "BEFORE", required_unless_present = "before", conflicts_with_all = ["before", "after"], requires = "second")]
     first: Option<PathBuf>,
-    /// A run after it.
+    /// A run after the change.
     #[arg(value_name = "AFTER")]
     second: Option<PathBuf>,
     /// Several runs before the change.
     #[arg(long, value_name = "FILE", num_args = 1.., requires = "after")]
     before: Vec<PathBuf>,
-    /// Several runs after it.
+    /// Several runs after the change.
     #[arg(long, value_name = "FILE", num_args = 1.., requires = "before")]
     after: Vec<PathBuf>,
     /// Exit with status 3 if a frame time or a side has surely grown, and by more than this.

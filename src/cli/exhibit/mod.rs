@@ -27,7 +27,7 @@ pub struct Files {
     model: Model,
     scene: Option<usize>,
     variant: Option<usize>,
-    /// Those asked for, or else the first.
+    /// The animations that were asked for, or else the first.
     pub animations: Vec<Animation>,
     environment: Environment,
 }
@@ -74,9 +74,9 @@ pub struct Exhibit<'a> {
     pub players: Vec<AnimationPlayer>,
     /// Around every pose of those animations, so that the camera holds still while the model moves.
     bounds: Aabb,
-    /// The part of that which is framed.
+    /// The part of `bounds` which is framed.
     subject: Aabb,
-    /// It joins the scene with the first look.
+    /// It joins the scene when it is first looked through.
     camera: Option<CameraHandle>,
     exposure: f32,
     /// The light that casts shadows.
@@ -111,7 +111,7 @@ impl<'a> Exhibit<'a> {
         Ok(Self { args, copy, players, bounds, subject, camera: None, exposure: 1.0, sun: None })
     }
 
-    /// Chooses the exposure and the sun, for what `camera` sees in a picture of `size`. Call it before the first look.
+    /// Chooses the exposure and the sun, for what `camera` sees in a picture of `size`. Call it before `look_through`.
     pub fn light(&mut self, scene: &mut Scene, camera: Camera, size: UVec2, config: Config) -> anyhow::Result<()> {
         self.exposure =
             self.args.exposure.map_or_else(|| exposure::choose(scene, self.bounds, camera, size, config), Ok)?;

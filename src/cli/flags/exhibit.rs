@@ -34,7 +34,7 @@ pub struct ExhibitArgs {
     /// What it looks at [default: the middle of the model].
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true, help_heading = "Camera")]
     pub target: Option<Vec3>,
-    /// Its vertical field of view.
+    /// The camera's vertical field of view.
     #[arg(long, value_name = "DEGREES", default_value = "45", value_parser = field_of_view, help_heading = "Camera")]
     pub fov: f32,
 

@@ -24,7 +24,7 @@ pub struct Change {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Outcome {
     Faster,
-    /// Its interval holds zero.
+    /// The change's interval holds zero.
     Same,
     /// It took no time before, or takes none now.
     Gone,
@@ -89,7 +89,7 @@ impl Change {
         }
     }
 
-    /// Its name in a report.
+    /// What a report calls the thing that takes the time.
     pub fn name(&self) -> &str {
         match &self.subject {
             Subject::Frame => "Frame time",
@@ -104,7 +104,7 @@ impl Change {
         self.statistic.name()
     }
 
-    /// Its time in a frame before and after, each as the mean of that side's runs.
+    /// The time in a frame before and after, each as the mean of that side's runs.
     pub fn times(&self) -> [Duration; 2] {
         self.times.map(|millis| Duration::from_secs_f64(millis / 1e3))
     }

@@ -75,12 +75,12 @@ impl Statistic {
 #[derive(Clone, Debug)]
 pub(super) struct Series {
     statistics: [Option<f64>; 5],
-    /// Its mean in consecutive batches of frames.
+    /// The mean in consecutive batches of frames.
     pub batches: Vec<f64>,
 }
 
 impl Series {
-    /// That of a span or a pass that never ran.
+    /// The times of a span or a pass that never ran.
     const ABSENT: &Self = &Self { statistics: [Some(0.0); 5], batches: Vec::new() };
 
     pub fn get(&self, statistic: Statistic) -> Option<f64> {

@@ -60,7 +60,7 @@ impl Diagnosis {
         self.fps_if_faster
     }
 
-    /// The same estimate for any one side. For `DisplayBound` it is the frame rate without vsync, a cap or idle time.
+    /// An estimate of the frame rate if one side took no time. For `DisplayBound` that is without vsync, a cap or idle time.
     pub fn fps_without(&self, side: Verdict) -> Option<f64> {
         self.fps_without[Sides::index_of(side)?]
     }
@@ -82,7 +82,7 @@ pub(super) struct Evidence {
     /// One for each set of the three working sides, and one for the display: by [`Sides`], from 1.
     models: [Model; Sides::DISPLAY.0 as usize],
     frames: u32,
-    /// Sums over those frames.
+    /// Sums over all the frames that were taken in.
     frame_time: Duration,
     loads: [Duration; 3],
     blocked: Duration,

@@ -27,8 +27,8 @@ impl Report {
         buffered(out, |out| trace::write(&self.kept_frames(), out))
     }
 
-    /// Writes a row for each of the same frames, with PresentMon's column names where the meaning
-    /// is the same. What is not known is `NA`.
+    /// Writes a row of CSV for each of the latest frames and those around the worst hitches, with PresentMon's column
+    /// names where the meaning is the same. What is not known is `NA`.
     pub fn write_csv(&self, out: impl Write) -> io::Result<()> {
         buffered(out, |out| csv::write(&self.kept_frames(), out))
     }

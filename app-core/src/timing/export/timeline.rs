@@ -18,7 +18,7 @@ pub(super) enum Track<'a> {
 }
 
 impl<'a> Track<'a> {
-    /// Those that every frame passes through.
+    /// The tracks that every frame passes through.
     pub const STAGES: [Self; 4] = [Self::App, Self::Render, Self::Gpu, Self::Display];
 
     pub fn name(self) -> &'a str {

@@ -34,7 +34,7 @@ type Path = ArrayVec<Arc<str>, 8>;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Hitch {
     frame: u64,
-    /// The frame that came late: the same one, or one that it held up.
+    /// The frame that came late: the one that did the work, or one that it held up.
     late_frame: u64,
     frame_time: Duration,
     usual_frame_time: Duration,

@@ -18,7 +18,7 @@ const LEAST_DELAY: Duration = Duration::from_millis(1);
 
 pub(super) struct Neighbours<'a> {
     pub history: &'a History,
-    /// Those that have a frame time, nearest first.
+    /// The earlier frames that have a frame time, nearest first.
     pub before: ArrayVec<&'a Frame, REACH>,
     after: ArrayVec<&'a Frame, REACH>,
 }

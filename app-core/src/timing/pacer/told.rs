@@ -21,7 +21,7 @@ const SAME_SLACK: Seconds = 0.001;
 /// The latch is eased by this much on each frame, in case the compositor has become quicker.
 const EASING: Seconds = 1e-6;
 
-/// And by this much while it is being searched for.
+/// The latch is eased by this much on each frame while it is being searched for.
 const SEARCH_STEP: Seconds = 0.0005;
 
 #[derive(Debug, Default)]

@@ -26,9 +26,9 @@ pub(in crate::timing) struct Ledger {
     pub(super) hitches: Hitches,
     /// Earlier frames only serve as neighbours.
     pub(super) first_reported: u64,
-    /// Its name, and whether it is software.
+    /// The device's name, and whether it is software.
     pub device: Option<(Arc<str>, bool)>,
-    /// The latest, and the largest total.
+    /// The latest use of GPU memory, and the largest total.
     pub(super) memory: Option<(GpuMemory, u64)>,
 }
 

@@ -42,9 +42,9 @@ const PARTS: usize = FramePart::ALL.len();
 pub struct Report {
     pub(super) mode: Mode,
     pacing: bool,
-    /// Its name, and whether it is software.
+    /// The device's name, and whether it is software.
     pub(super) device: Option<(Arc<str>, bool)>,
-    /// The latest, and the largest total.
+    /// The latest use of GPU memory, and the largest total.
     pub(super) memory: Option<(GpuMemory, u64)>,
     drawn: u64,
     skipped: u64,
@@ -55,7 +55,7 @@ pub struct Report {
     latency: Option<Figure<Distribution>>,
     animation_error: Option<Figure<Distribution>>,
     parts: [Option<Distribution>; PARTS],
-    /// The mean frame time in up to 32 consecutive batches of frames, and the same for each of [`FramePart::ALL`].
+    /// The mean frame time in up to 32 consecutive batches of frames, and the mean of each of [`FramePart::ALL`].
     pub(super) frame_time_batches: Vec<Duration>,
     pub(super) part_batches: [Vec<Duration>; PARTS],
     period: Option<Duration>,
@@ -153,7 +153,7 @@ impl Report {
         rate(self.slowest[0]?)
     }
 
-    /// The 0.1% low: the same for the slowest frame in a thousand.
+    /// The 0.1% low: frames a second, from the mean frame time of the slowest 0.1% of frames.
     pub fn tenth_percent_low_fps(&self) -> Option<f64> {
         rate(self.slowest[1]?)
     }

@@ -97,9 +97,9 @@ impl SpanRow {
 pub(in crate::timing) struct Batch {
     pub totals: Vec<Total>,
     pub spans: Vec<SpanRow>,
-    /// How many more count in the totals alone.
+    /// How many spans count in the totals alone.
     pub omitted: u64,
-    /// Those of them that the report has not been told of.
+    /// The omitted spans that the report has not been told of.
     pub newly_omitted: u64,
 }
 

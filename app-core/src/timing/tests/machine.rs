@@ -24,14 +24,14 @@ impl Machine {
         work: [0.0, 0.0, 0.0, 0.0, 0.0, 0.001, 0.019, 0.428],
     };
 
-    /// The same, while its host took 3% of the cores' time.
+    /// [`Self::QUIET`], while its host took 3% of the cores' time.
     pub const SHARED: Self = Self {
         sleep: [0.045, 0.094, 0.108, 0.185, 0.787, 1.444, 3.761, 6.067],
         handoff: [0.008, 0.021, 0.027, 0.039, 0.086, 1.315, 3.981, 5.841],
         work: [0.0, 0.0, 0.0, 0.0, 0.011, 0.155, 1.769, 3.779],
     };
 
-    /// The same, while other programs kept both cores busy.
+    /// [`Self::QUIET`], while other programs kept both cores busy.
     pub const BUSY: Self = Self {
         sleep: [0.022, 0.099, 3.346, 4.533, 10.94, 11.985, 22.427, 88.08],
         handoff: [0.007, 0.025, 0.035, 0.055, 2.765, 4.152, 27.749, 101.915],

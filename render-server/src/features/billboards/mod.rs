@@ -67,7 +67,7 @@ pub(super) struct BillboardSets {
     /// By slot.
     sets: Vec<Option<Set>>,
     pipelines: BTreeMap<BillboardShader, [Pipeline; 2]>,
-    /// The slots and depths of those that one view sees.
+    /// The slots and depths of the sets that one view sees.
     seen: Vec<(u32, f32)>,
     order: Vec<u32>,
 }

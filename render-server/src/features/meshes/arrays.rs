@@ -104,7 +104,7 @@ fn fits(layer: TextureShape, array: TextureShape) -> bool {
     layer == TextureShape { layers: 1, ..array }
 }
 
-/// That of the first layer, in a format that can be drawn into if any has to be.
+/// The shape of the first layer, in a format that can be drawn into if any has to be.
 fn shape_for(gpu: &Gpu, layers: impl ExactSizeIterator<Item = TextureShape> + Clone) -> TextureShape {
     let first = layers.clone().next().expect("a scene refuses an empty array").with_array_of(layers.len() as u32);
     let has_one_format = layers.clone().all(|layer| layer.format == first.format);

@@ -46,11 +46,11 @@ pub(super) struct DrawState {
 pub(super) struct TextureSet {
     /// In order, and each once, with a custom material's own at the end. `None` is a blank.
     pub bound: ArrayVec<Option<TextureHandle>, { TEXTURE_ROLES + CustomShading::MAX_TEXTURES }>,
-    /// By role, the place among those.
+    /// By role, the place in `bound`.
     pub places: [Option<u8>; TEXTURE_ROLES],
     /// The roles for which there was no room.
     pub left_out: ArrayVec<usize, TEXTURE_ROLES>,
-    /// One of them wants an anisotropy that the device lacks.
+    /// One of the textures wants an anisotropy that the device lacks.
     pub takes_taps: bool,
 }
 
@@ -102,7 +102,7 @@ impl Look {
         Self::with(material, textures, declared)
     }
 
-    /// The same for a material whose declarations are known.
+    /// For a material whose WGSL declarations are known, which saves writing them again.
     pub fn with(material: &Material, textures: &TextureSet, declared: Option<Declared>) -> Self {
         let custom = custom_shading(material);
         let usual_blend = if material.alpha_mode == AlphaMode::Blend { Blend::Alpha } else { Blend::Replace };

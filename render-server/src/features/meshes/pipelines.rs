@@ -74,7 +74,7 @@ impl VariantKey {
         }
     }
 
-    /// The same turned inside out, if it has an inside.
+    /// The key for instances that are turned inside out, if the mesh has an inside.
     pub fn flipped(&self) -> Option<Self> {
         self.topology.is_surface().then(|| Self { is_mirrored: !self.is_mirrored, ..self.clone() })
     }

@@ -55,7 +55,7 @@ impl Atlas {
         self.blocks.iter().all(|&count| count == 0)
     }
 
-    /// Its bind group, and the filtering that serves all of its blocks.
+    /// The atlas's bind group, and the filtering that serves all of its blocks.
     pub fn binding(&self) -> Option<(&wgpu::BindGroup, Filtering)> {
         let needed = Filtering::ALL.into_iter().filter(|&filtering| self.blocks[filtering as usize] > 0);
         Some((&self.texture.as_ref()?.1, needed.reduce(Filtering::union)?))

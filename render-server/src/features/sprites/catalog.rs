@@ -20,7 +20,7 @@ pub(super) fn texture_row(sprite: &Sprite) -> u32 {
     sprite.texture.map_or(0, |texture| slot_of(texture) as u32 + 1)
 }
 
-/// The same for its style.
+/// Row 0 stands for no style, and the others follow by slot.
 #[inline]
 pub(super) fn style_row(sprite: &Sprite) -> u32 {
     sprite.style.map_or(0, |style| slot_of(style) as u32 + 1)
@@ -46,7 +46,7 @@ pub(super) struct Catalog {
     pub strokes: Strokes,
     /// The slot of each style's material, by the style's.
     pub materials: Vec<Option<usize>>,
-    /// That list has changed, until whoever cares resets this.
+    /// `materials` has changed, until whoever cares resets this.
     pub has_other_materials: bool,
     /// Whether any sprite has had a styled page.
     pub has_styled: bool,

@@ -15,7 +15,7 @@ pub(super) struct SpriteIndex {
 pub(super) struct Look {
     pub layer: f32,
     pub mask: u32,
-    /// Its texture's row, above a bit for being in the HUD.
+    /// The row of the sprite's texture, above a bit for being in the HUD.
     pub row_and_hud: u32,
     /// A gap while its texture is missing.
     pub page: Page,

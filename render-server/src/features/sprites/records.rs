@@ -79,7 +79,7 @@ fn pack(row: &Row<Sprite>) -> GpuSprite {
 /// A row has a texture in its first quarter, and a style in the rest. Row 0 stands for none, and the others follow by slot.
 pub(super) struct SharedRows {
     pub table: ResidentTable,
-    /// Its buffer is a new one, until whoever cares resets this.
+    /// The table's buffer is a new one, until whoever cares resets this.
     pub is_replaced: bool,
 }
 

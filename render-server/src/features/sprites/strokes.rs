@@ -48,7 +48,7 @@ pub(super) struct Stroke {
     pub material: Option<usize>,
 }
 
-/// Those that sprites have now.
+/// The strokes that sprites have now.
 #[derive(Default)]
 pub(super) struct Strokes {
     /// Each with how many sprites have it.

@@ -12,7 +12,7 @@ use super::{
 pub struct AdapterChoice {
     /// The API.
     pub backend: Backend,
-    /// Its name, or a part of that.
+    /// The adapter's name, or a part of that.
     pub name: Option<String>,
     /// Which to take of a discrete and an integrated GPU.
     pub power: Option<PowerPreference>,

@@ -72,13 +72,13 @@ pub struct DeviceInfo {
     pub adapter: wgpu::AdapterInfo,
     /// The fast paths that it gets, in words for a bug report.
     pub fast_paths: Vec<&'static str>,
-    /// What it gets in place of the others.
+    /// What it gets in place of the fast paths that it lacks.
     pub fallbacks: Vec<&'static str>,
     /// Something that it lacks, and that the renderer cannot do without.
     pub lacks: Option<&'static str>,
 }
 
-/// Its name and its API.
+/// Shows the device's name and its API.
 impl fmt::Display for DeviceInfo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} ({})", self.name, self.backend)
@@ -129,7 +129,7 @@ pub enum DeviceError {
     Variable {
         /// The variable.
         name: &'static str,
-        /// Its value.
+        /// The variable's value.
         value: String,
         /// What it may be.
         expected: &'static str,

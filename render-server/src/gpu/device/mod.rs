@@ -88,7 +88,7 @@ impl Gpu {
         self.anisotropic_sampler(sampler.with_anisotropy(1))
     }
 
-    /// The same with its anisotropy, if its filters and the device allow any.
+    /// The wgpu sampler that does what `sampler` says, with its anisotropy if its filters and the device allow any.
     pub(crate) fn anisotropic_sampler(&self, sampler: Sampler) -> wgpu::Sampler {
         let filter = |filter| match filter {
             Filter::Nearest => wgpu::FilterMode::Nearest,
@@ -170,7 +170,7 @@ impl Gpu {
         self.reports.loss().is_some()
     }
 
-    /// The same, after giving a destroyed device of our own the time to finish its work.
+    /// Whether the device is lost, after giving a destroyed one of our own the time to finish its work.
     pub(crate) fn is_lost_after_waiting(&self) -> bool {
         if self.is_hosts {
             return self.is_lost();

@@ -57,9 +57,9 @@ pub struct PipelineDesc {
     pub vertex_entry: &'static str,
     /// The fragment stage's function, if it has one.
     pub fragment_entry: Option<&'static str>,
-    /// Takes its place in passes with several samples. The alpha that it returns is the share of them that it covers.
+    /// Replaces `fragment_entry` in passes with several samples. The alpha that it returns is the share of them that it covers.
     pub(crate) coverage_entry: Option<&'static str>,
-    /// Of the device, which sets it.
+    /// Whether the device decodes sRGB roughly. The device sets it.
     pub(crate) decodes_srgb_roughly: bool,
     /// The layout of each bind group, from 0.
     pub bind_groups: Vec<wgpu::BindGroupLayout>,
@@ -144,40 +144,40 @@ impl PipelineDesc {
         }
     }
 
-    /// The same with one more bind group.
+    /// Adds a bind group after those that it has.
     #[must_use]
     pub fn with_bind_group(mut self, layout: &wgpu::BindGroupLayout) -> Self {
         self.bind_groups.push(layout.clone());
         self
     }
 
-    /// The same with one more vertex buffer.
+    /// Adds a vertex buffer after those that it has.
     #[must_use]
     pub fn with_vertex_buffer(mut self, layout: VertexLayout) -> Self {
         self.vertex_buffers.push(layout);
         self
     }
 
-    /// The same with a `T` for each draw, which the shader reads as `immediates`, of type `wgsl_type`.
+    /// Gives each draw a `T`, which the shader reads as `immediates`, of type `wgsl_type`.
     #[must_use]
     pub fn with_immediates<T: bytemuck::NoUninit>(self, wgsl_type: &'static str) -> Self {
         Self { immediates: Some((wgsl_type, size_of::<T>() as u32)), ..self }
     }
 
-    /// The same with another topology.
+    /// Sets the topology.
     #[must_use]
     pub fn with_topology(mut self, topology: wgpu::PrimitiveTopology) -> Self {
         self.primitive.topology = topology;
         self
     }
 
-    /// The same with another use of the depth buffer.
+    /// Sets how the depth buffer is used.
     #[must_use]
     pub fn with_depth(self, depth: DepthState) -> Self {
         Self { depth, ..self }
     }
 
-    /// The same, blended with what is already drawn.
+    /// Blends with what is already drawn.
     #[must_use]
     pub fn with_blend(self, blend: wgpu::BlendState) -> Self {
         Self { blend: Some(blend), ..self }

@@ -28,7 +28,7 @@ impl Pipeline {
         self.replace_known(new, self.is_worth_keeping());
     }
 
-    /// The same, for a caller that knows by other means whether the current version is good.
+    /// Switches to `new`, for a caller that knows by other means whether the current version is good.
     pub(crate) fn replace_known(&mut self, new: Self, is_good: bool) {
         let old = std::mem::replace(&mut self.family, new.family);
         if is_good {

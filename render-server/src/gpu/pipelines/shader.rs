@@ -24,7 +24,7 @@ impl ShaderSource {
         Self::default().and(name, text)
     }
 
-    /// The same with another piece at the end.
+    /// Adds a piece at the end.
     #[must_use]
     pub fn and(mut self, name: &str, text: &str) -> Self {
         self.pieces.push(Piece { name: Some(name.into()), text: text.into() });
@@ -36,7 +36,7 @@ impl ShaderSource {
         Self::default().and_built_in(texts)
     }
 
-    /// The same with the renderer's own pieces at the end. A user's come first, so that they can
+    /// Adds the renderer's own pieces at the end. A user's come first, so that they can
     /// start with a directive and a clash of names is reported on their line.
     #[must_use]
     pub(crate) fn and_built_in(mut self, texts: &[&str]) -> Self {

@@ -18,7 +18,7 @@ pub(super) fn stacked(texture: &wgpu::Texture) -> Area {
     Area { origin: UVec2::ZERO, size: UVec2::new(texture.width(), padded_sizes(texture).map(|size| size.y).sum()) }
 }
 
-/// Takes rows off the top of what is `left` of that, up to the end of a level.
+/// Takes rows off the top of what is `left` of the [`stacked`] levels, up to the end of a level.
 pub(super) fn pack(
     source: &Texture,
     format: TexelFormat,

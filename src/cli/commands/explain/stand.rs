@@ -118,7 +118,7 @@ impl<'a> Stand<'a> {
     }
 }
 
-/// The same shape, with half the area.
+/// A size of the same shape as `size`, with half the area.
 pub fn halved(size: UVec2) -> UVec2 {
     (size.as_vec2() * FRAC_1_SQRT_2).round().as_uvec2()
 }

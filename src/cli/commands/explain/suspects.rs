@@ -34,7 +34,7 @@ pub struct Used<H> {
 
 pub struct Suspects {
     pub settings: Vec<Setting>,
-    /// Those that are plain already have nothing to save, and are not among them.
+    /// Materials that are plain already have nothing to save, and are not among them.
     pub materials: Vec<Used<MaterialHandle>>,
     pub meshes: Vec<Used<MeshHandle>>,
     /// Why the frame cannot be drawn without some others.

@@ -52,7 +52,7 @@ pub enum Culling {
     Cpu,
     /// On the GPU, if it has compute shaders and indirect draws. Occlusion culling is used where it pays.
     Gpu,
-    /// The same, with a depth pre-pass and occlusion culling whether they pay or not.
+    /// On the GPU if it can, with a depth pre-pass and occlusion culling whether they pay or not.
     Occlusion,
 }
 

@@ -24,7 +24,7 @@ pub(super) struct RestingBounds {
     pages: Vec<Page>,
     /// For each page, a bit for each slot whose sphere is up to date.
     known: Vec<u32>,
-    /// The same for the slots that changed in this frame.
+    /// For each page, a bit for each slot that changed in this frame.
     changed: Vec<u32>,
     /// Every instance that can have a sphere has one.
     is_complete: bool,

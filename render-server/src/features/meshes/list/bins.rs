@@ -18,7 +18,7 @@ pub(super) struct BinKey {
     /// Their transforms turn them inside out, so their front faces wind the other way.
     pub is_mirrored: bool,
     pub mesh: u32,
-    /// Its bits.
+    /// The bits of an `f32`.
     pub draw_distance: u32,
 }
 
@@ -42,7 +42,7 @@ pub(super) struct Bins {
     bin_of: Vec<u32>,
     /// By slot. Kept apart from the keys, since every moved instance is checked against it.
     is_mirrored: Vec<bool>,
-    /// Runs of slots in which that has changed.
+    /// Runs of slots in which `is_mirrored` has changed.
     turned: Vec<Range<usize>>,
     /// A bit for each instance that has joined a bin or left one.
     pub flips: Vec<GpuCluster>,

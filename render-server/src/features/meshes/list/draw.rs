@@ -50,7 +50,7 @@ pub(in crate::features::meshes) struct Draw {
     pub reads_depth: bool,
     /// Whether each instance is drawn twice, first its back faces and then its fronts.
     pub splits_sides: bool,
-    /// The mesh's.
+    /// The mesh's name.
     pub label: Option<Arc<str>>,
 }
 

@@ -120,7 +120,7 @@ impl DrawList {
         self.members(self.bins.of_mesh(mesh))
     }
 
-    /// Those of a material's, if it has a say in their shape.
+    /// The slots of a material's instances, if it has a say in their shape.
     pub fn shaped_by(&self, material: usize) -> impl Iterator<Item = usize> {
         let is_shaped = |&bin: &u32| self.draw(bin).is_some_and(|draw| draw.is_shaped_by_material);
         self.members(self.bins.of_material(material).filter(is_shaped))
