@@ -1,9 +1,10 @@
 //! How a fragment meets what is already drawn, as far as its shader must know.
 
 /// The protocol's `Blend`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[allow(missing_docs)]
 pub enum Blending {
+    #[default]
     Replace,
     Alpha,
     Premultiplied,

@@ -84,11 +84,12 @@ pub struct Layers {
 }
 
 /// Where `shade` and `displace` come from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Shade {
     /// The standard material under the lights.
     Lit,
     /// The material's base colour.
+    #[default]
     Unlit,
     /// The material's base colour, plus the light that it gives off.
     Glowing,
@@ -99,7 +100,7 @@ pub enum Shade {
 }
 
 /// One specialisation of the mesh shader.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct MeshShader {
     /// Whether fragments below the alpha cut-off are dropped. It is first, so that sorting by this
     /// type draws such materials late, when the depth buffer can already reject most of them.
@@ -173,35 +174,11 @@ impl SceneTraits {
     }
 }
 
-impl Layers {
-    /// Core glTF.
-    pub const NONE: Self = Self {
-        specular: false,
-        glossiness: false,
-        transmission: false,
-        clearcoat: false,
-        sheen: false,
-        iridescence: false,
-        anisotropy: false,
-    };
-}
-
 impl MeshShader {
     /// Unlit and opaque, with nothing but positions.
-    pub const BARE: Self = Self {
-        is_masked: false,
-        blending: Blending::Replace,
-        shade: Shade::Unlit,
-        attributes: [false; _],
-        textures: [None; _],
-        takes_taps: false,
-        layers: Layers::NONE,
-        splits_sides: false,
-        has_area: true,
-        ignores_fog: false,
-        reads_depth: false,
-        reads_color: false,
-    };
+    pub fn bare() -> Self {
+        Self { has_area: true, ..Self::default() }
+    }
 
     /// Whether alpha reaches the colour buffer.
     pub fn is_blended(&self) -> bool {

@@ -39,7 +39,7 @@ fn fullest(shade: Shade) -> MeshShader {
 }
 
 fn mesh_shader(shade: Shade, everything: bool, custom: &str) -> naga::Module {
-    let shader = if everything { fullest(shade) } else { MeshShader { shade, ..MeshShader::BARE } };
+    let shader = if everything { fullest(shade) } else { MeshShader { shade, ..MeshShader::bare() } };
     validated(&[&[custom, &shader.header(SceneTraits::default()), builtins(everything)], &MESH[..]].concat())
 }
 

@@ -118,7 +118,7 @@ impl Look {
             is_masked: matches!(material.alpha_mode, AlphaMode::Mask(_)),
             textures: textures.places,
             takes_taps: textures.takes_taps,
-            layers: if material.shading == Shading::Unlit { Layers::NONE } else { layers_of(material) },
+            layers: if material.shading == Shading::Unlit { Layers::default() } else { layers_of(material) },
             ignores_fog: material.ignores_fog,
             reads_depth: custom.is_some_and(|custom| custom.reads_depth),
             reads_color: custom.is_some_and(|custom| custom.reads_color),

@@ -46,7 +46,7 @@ impl VariantKey {
         } else {
             look.shade
         };
-        let layers = if shade == Shade::Glowing { Layers::NONE } else { look.layers };
+        let layers = if shade == Shade::Glowing { Layers::default() } else { look.layers };
         let is_ordered = matches!(look.state.blend, Blend::Alpha | Blend::Premultiplied);
         let splits_sides = is_ordered && look.state.cull == Cull::None && topology.is_surface();
         let Look { is_masked, textures, takes_taps, ignores_fog, reads_depth, reads_color, .. } = *look;
@@ -176,7 +176,7 @@ pub(super) fn describe(
         };
         // All that is rigid and solid shares one shader, which fetches positions alone.
         if !is_shaded && !has_rig(key.shader.attributes) && key.shader.shade != Shade::CustomDisplaced {
-            desc.shader = ShaderSource::built_in(&[&MeshShader::BARE.header(traits.bare())]).and_built_in(&MESH);
+            desc.shader = ShaderSource::built_in(&[&MeshShader::bare().header(traits.bare())]).and_built_in(&MESH);
             desc.vertex_entry = "fw_place";
             desc.vertex_buffers.truncate(OTHER_ATTRIBUTES as usize);
             desc.vertex_buffers[POSITIONS as usize].attributes.truncate(1);
