@@ -10,12 +10,12 @@ use super::{
     mirror::{SceneMirror, changed_slots},
     panorama::GpuPanorama,
     stream::{
-        loader::{Loader, Remains},
+        batch::{Load, UploadBatch},
+        loader::{Garbage, Loader},
         mipmaps::StaleMipmaps,
-        parcel::{Load, Parcel},
-        store::{Request, Store},
+        store::{Store, UploadRequest},
     },
-    textures::{GpuTexture, Plan, TextureMemory, TextureUses},
+    textures::{GpuTexture, TextureMemory, TexturePlan, TextureUses},
     version::Version,
 };
 use crate::gpu::{CHUNK_BYTES, Gpu, GrowingBuffer, Recorder};
@@ -58,10 +58,10 @@ pub(crate) struct Assets {
     /// This frame's uploads so far, and the part of them that the render thread packed.
     spent: Load,
     packed_here: Load,
-    parcel: Parcel,
+    batch: UploadBatch,
     mipmaps: StaleMipmaps,
-    requests: Vec<Request>,
-    remains: Remains,
+    requests: Vec<UploadRequest>,
+    garbage: Garbage,
     frames: u64,
 }
 
@@ -82,10 +82,10 @@ impl Assets {
             budget,
             spent: Load::default(),
             packed_here: Load::default(),
-            parcel: Parcel::new(CHUNK_BYTES),
+            batch: UploadBatch::new(CHUNK_BYTES),
             mipmaps: StaleMipmaps::default(),
             requests: Vec::new(),
-            remains: Remains::new(),
+            garbage: Garbage::new(),
             frames: 0,
         }
     }
@@ -129,12 +129,12 @@ impl Assets {
             }
             let (waits, spent) = (pace == Pace::Complete && self.pending() > 0, self.spent);
             let fits = |load| std::mem::take(&mut is_owed_one) || (spent + load).is_within(budget);
-            let Some(mut parcel) = self.loader.take(waits, fits) else { break };
-            self.remains.push(Box::new(parcel.staging_buffers()));
-            self.deliver(gpu, recorder, &mut parcel);
+            let Some(mut batch) = self.loader.take(waits, fits) else { break };
+            self.garbage.push(Box::new(batch.staging_buffers()));
+            self.deliver(gpu, recorder, &mut batch);
         }
         self.mipmaps.update(gpu, recorder);
-        self.loader.free(recorder, &mut self.remains);
+        self.loader.free(recorder, &mut self.garbage);
         recorder.counters.pending_uploads = self.pending() as u32;
     }
 
@@ -143,27 +143,27 @@ impl Assets {
     }
 
     fn note_changes(&mut self, gpu: &Gpu, scene: &SceneMirror, changes: &SceneChanges) {
-        let Self { meshes, textures, panorama, uses, concerned, remains, .. } = self;
+        let Self { meshes, textures, panorama, uses, concerned, garbage, .. } = self;
         meshes.begin_frame();
         for slot in changed_slots(changes, &changes.meshes, meshes.slots()).chain(edited_slots(&changes.mesh_tiles)) {
             let (row, version) = (scene.row(&scene.meshes, slot), |base| Version::new(base, &scene.mesh_tiles, slot));
-            meshes.want(slot, row.map(|(address, base)| (address, version(base))), remains);
+            meshes.want(slot, row.map(|(address, base)| (address, version(base))), garbage);
         }
         textures.begin_frame();
         uses.follow(scene, changes, concerned);
         let changed = changed_slots(changes, &changes.textures, textures.slots());
         for slot in changed.chain(edited_slots(&changes.texture_tiles)).chain(concerned.drain(..)) {
-            let plan = |texture: &_, is_edited| Plan::new(texture, is_edited, uses.of(slot), gpu.caps.features);
+            let plan = |texture: &_, is_edited| TexturePlan::new(texture, is_edited, uses.of(slot), gpu.caps.features);
             let version = |base| Version::new(base, &scene.texture_tiles, slot).planned(plan);
             textures.want(
                 slot,
                 scene.row(&scene.textures, slot).map(|(address, base)| (address, version(base))),
-                remains,
+                garbage,
             );
         }
         panorama.begin_frame();
         let only = Address { slot: 0, generation: NonZeroU32::MIN, scene: SceneId::default() };
-        panorama.want(0, scene.environment.map.clone().map(|base| (only, Version::unedited(base))), remains);
+        panorama.want(0, scene.environment.map.clone().map(|base| (only, Version::unedited(base))), garbage);
     }
 
     /// Returns whether anything needs a new upload.
@@ -176,37 +176,37 @@ impl Assets {
 
     /// Carries out the requests that keep `packed_here` within `limit`, and hands the loader the rest.
     fn dispatch(&mut self, gpu: &Gpu, recorder: &mut Recorder, limit: Load) {
-        let charge = |request: &Request| request.load.bytes / if request.is_urgent { URGENCY } else { 1 };
-        let (mut requests, mut parcel) = (std::mem::take(&mut self.requests), std::mem::take(&mut self.parcel));
+        let charge = |request: &UploadRequest| request.load.bytes / if request.is_urgent { URGENCY } else { 1 };
+        let (mut requests, mut batch) = (std::mem::take(&mut self.requests), std::mem::take(&mut self.batch));
         requests.sort_by_key(charge);
-        let mut batch = Vec::new();
+        let mut jobs = Vec::new();
         for mut request in requests.drain(..) {
             if !(self.packed_here + request.load).is_within(limit) {
-                batch.push((charge(&request), request.job));
+                jobs.push((charge(&request), request.job));
                 continue;
             }
             self.packed_here = self.packed_here + request.load;
-            while !request.job.pack(&mut parcel, None) {
-                self.deliver(gpu, recorder, &mut parcel);
+            while !request.job.pack(&mut batch, None) {
+                self.deliver(gpu, recorder, &mut batch);
             }
-            parcel.finished.push(request.job);
+            batch.finished.push(request.job);
         }
-        self.deliver(gpu, recorder, &mut parcel);
-        (self.requests, self.parcel) = (requests, parcel);
-        if !batch.is_empty() {
-            self.loader.add(gpu, batch);
+        self.deliver(gpu, recorder, &mut batch);
+        (self.requests, self.batch) = (requests, batch);
+        if !jobs.is_empty() {
+            self.loader.add(gpu, jobs);
         }
     }
 
-    /// Records a parcel's copies, and makes resident what they complete.
-    fn deliver(&mut self, gpu: &Gpu, recorder: &mut Recorder, parcel: &mut Parcel) {
-        self.spent = self.spent + parcel.load;
-        parcel.record(gpu, recorder, &mut self.morphs, &mut self.mipmaps);
-        let Self { meshes, textures, panorama, remains, .. } = self;
-        for job in parcel.finished.drain(..) {
-            let landed = (meshes.land(gpu, job, remains))
-                .or_else(|job| textures.land(gpu, job, remains))
-                .or_else(|job| panorama.land(gpu, job, remains));
+    /// Records a batch's copies, and makes resident what they complete.
+    fn deliver(&mut self, gpu: &Gpu, recorder: &mut Recorder, batch: &mut UploadBatch) {
+        self.spent = self.spent + batch.load;
+        batch.record(gpu, recorder, &mut self.morphs, &mut self.mipmaps);
+        let Self { meshes, textures, panorama, garbage, .. } = self;
+        for job in batch.finished.drain(..) {
+            let landed = (meshes.land(gpu, job, garbage))
+                .or_else(|job| textures.land(gpu, job, garbage))
+                .or_else(|job| panorama.land(gpu, job, garbage));
             debug_assert!(landed.is_ok(), "every upload comes from one of the stores");
         }
     }

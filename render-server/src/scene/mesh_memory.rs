@@ -49,14 +49,14 @@ impl MeshBuffers {
     }
 }
 
-struct Page {
+struct MeshPage {
     attributes: Attributes,
     buffers: Arc<MeshBuffers>,
     free_vertices: RangeAllocator<u32>,
     free_indices: RangeAllocator<u32>,
 }
 
-impl Page {
+impl MeshPage {
     fn allocate(&mut self, mesh: &Mesh) -> Option<(Arc<MeshBuffers>, [Range<u32>; 2])> {
         let vertices = self.free_vertices.allocate_range(mesh.positions.len() as u32).ok()?;
         let indices = self.free_indices.allocate_range(mesh.indices.len() as u32);
@@ -69,12 +69,12 @@ impl Page {
 pub(crate) struct MeshMemory {
     memory: Memory,
     max_buffer_bytes: u64,
-    pages: Mutex<Vec<Page>>,
+    pages: Mutex<Vec<MeshPage>>,
     free_morphs: Mutex<RangeAllocator<u32>>,
 }
 
 /// Where one mesh is, until this is dropped.
-pub(crate) struct Place {
+pub(crate) struct MeshPlace {
     memory: Arc<MeshMemory>,
     pub buffers: Arc<MeshBuffers>,
     pub vertices: Range<u32>,
@@ -100,7 +100,7 @@ impl MeshMemory {
     }
 
     /// Finds room for a mesh that has indices.
-    pub(super) fn place(self: &Arc<Self>, mesh: &Mesh) -> Result<Place, NoRoom> {
+    pub(super) fn place(self: &Arc<Self>, mesh: &Mesh) -> Result<MeshPlace, NoRoom> {
         let morphs = match (MeshBytes::of(mesh).morphs / 4) as u32 {
             0 => 0..0,
             floats => self.free_morphs.lock().allocate_range(floats).map_err(|_| {
@@ -126,7 +126,7 @@ impl MeshMemory {
             self.free_morphs(&morphs);
             NoRoom::Memory(bytes)
         })?;
-        Ok(Place { memory: Arc::clone(self), buffers, vertices, indices, morphs })
+        Ok(MeshPlace { memory: Arc::clone(self), buffers, vertices, indices, morphs })
     }
 
     fn free_morphs(&self, floats: &Range<u32>) {
@@ -136,7 +136,7 @@ impl MeshMemory {
     }
 
     /// With room for `usual` vertices, or for the mesh if that is more.
-    fn new_page(&self, mesh: &Mesh, usual: u64) -> Result<Page, OutOfMemory> {
+    fn new_page(&self, mesh: &Mesh, usual: u64) -> Result<MeshPage, OutOfMemory> {
         let attributes = attributes_of(mesh);
         let ([_, others], max_bytes) = (vertex_layouts(attributes), self.max_buffer_bytes);
         let (stride, mut usage) = (POSITION_BYTES + others.stride, BufferUsages::VERTEX);
@@ -153,7 +153,7 @@ impl MeshMemory {
         };
         let ([vertices, indices], _charge) =
             self.memory.optional(MemoryKind::Meshes, buffers[0].1 + buffers[1].1, make)?;
-        Ok(Page {
+        Ok(MeshPage {
             attributes,
             buffers: Arc::new(MeshBuffers { vertices, indices, others, capacity: vertex_count, _charge }),
             free_vertices: RangeAllocator::new(0..vertex_count as u32),
@@ -162,7 +162,7 @@ impl MeshMemory {
     }
 }
 
-impl Drop for Place {
+impl Drop for MeshPlace {
     fn drop(&mut self) {
         self.memory.free_morphs(&self.morphs);
         self.memory.pages.lock().retain_mut(|page| {

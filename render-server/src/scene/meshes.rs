@@ -6,11 +6,11 @@ use framewright_protocol::{Aabb, Area, DetailLevel, Mesh, MeshBytes, Tiled, Topo
 use glam::UVec2;
 
 use super::{
-    mesh_memory::{MeshMemory, Place},
+    mesh_memory::{MeshMemory, MeshPlace},
     mirror::grown_to,
     rig::{Rig, TileBounds},
     stream::{
-        parcel::{Destination, Load, Parcel},
+        batch::{CopyTarget, Load, UploadBatch},
         upload::{Allocation, Asset},
     },
     version::Version,
@@ -20,7 +20,7 @@ use crate::gpu::Gpu;
 
 #[derive(Clone)]
 pub(crate) struct GpuMesh {
-    pub place: Arc<Place>,
+    pub place: Arc<MeshPlace>,
     pub attributes: Attributes,
     pub topology: Topology,
     pub bounds: Aabb,
@@ -79,42 +79,42 @@ impl Asset for GpuMesh {
     }
 
     /// The vertices go first, and then the indices.
-    fn pack(&self, version: &Version<Mesh>, area: &mut Area, parcel: &mut Parcel) -> bool {
-        let Place { buffers, vertices, indices, morphs, .. } = &*self.place;
+    fn pack(&self, version: &Version<Mesh>, area: &mut Area, batch: &mut UploadBatch) -> bool {
+        let MeshPlace { buffers, vertices, indices, morphs, .. } = &*self.place;
         let morph_floats = morph_floats(&version.base) as u32;
         let size = match area.size {
-            UVec2 { x: 0, y } => UVec2::Y * parcel.room_for(y, 4),
+            UVec2 { x: 0, y } => UVec2::Y * batch.room_for(y, 4),
             UVec2 { x, .. } => {
-                UVec2::X * parcel.room_for(x, (POSITION_BYTES + buffers.stride()) as usize + 4 * morph_floats as usize)
+                UVec2::X * batch.room_for(x, (POSITION_BYTES + buffers.stride()) as usize + 4 * morph_floats as usize)
             }
         };
         let (first, (mesh, piece)) = (area.origin, version.read(Area { size, ..*area }));
         let [piece_vertices, piece_indices] = piece.ranges();
         if size.x == 0 {
-            let to = Destination::Buffer(buffers.indices.clone(), 4 * u64::from(indices.start + first.y));
+            let to = CopyTarget::Buffer(buffers.indices.clone(), 4 * u64::from(indices.start + first.y));
             let rebased = mesh.indices[piece_indices].iter().map(|index| index + vertices.start);
-            parcel.write(to, |bytes| bytes.extend(rebased.flat_map(u32::to_ne_bytes)));
+            batch.write(to, |bytes| bytes.extend(rebased.flat_map(u32::to_ne_bytes)));
         } else {
             let first_morph = morphs.start + first.x * morph_floats;
             let to = |start, stride| {
-                Destination::Buffer(buffers.vertices.clone(), start + stride * u64::from(vertices.start + first.x))
+                CopyTarget::Buffer(buffers.vertices.clone(), start + stride * u64::from(vertices.start + first.x))
             };
             let positions = bytemuck::cast_slice(&mesh.positions[piece_vertices.clone()]);
-            parcel.write(to(0, POSITION_BYTES), |bytes| bytes.extend_from_slice(positions));
+            batch.write(to(0, POSITION_BYTES), |bytes| bytes.extend_from_slice(positions));
             if let Some(start) = buffers.other_attributes() {
                 let others = |bytes: &mut _| vertices::interleave(&mesh, piece_vertices.clone(), first_morph, bytes);
-                parcel.write(to(start, buffers.stride()), others);
+                batch.write(to(start, buffers.stride()), others);
             }
             if morph_floats > 0 {
-                let to = Destination::Morphs(4 * u64::from(first_morph)..4 * u64::from(morphs.end));
-                parcel.write(to, |bytes| vertices::interleave_morphs(&mesh, piece_vertices, bytes));
+                let to = CopyTarget::Morphs(4 * u64::from(first_morph)..4 * u64::from(morphs.end));
+                batch.write(to, |bytes| vertices::interleave_morphs(&mesh, piece_vertices, bytes));
             }
         }
         *area = Area { origin: first + size, size: area.size - size };
         area.size == UVec2::ZERO
     }
 
-    fn survey(&mut self, version: &Version<Mesh>, areas: &[Area]) {
+    fn update_derived(&mut self, version: &Version<Mesh>, areas: &[Area]) {
         let mesh = &*version.base;
         for tile in areas.iter().flat_map(|area| mesh.tiles_in(Area { size: area.size.with_y(0), ..*area })) {
             let (part, area) = version.read(mesh.area_of(tile));

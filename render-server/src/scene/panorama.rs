@@ -8,7 +8,7 @@ use half::f16;
 
 use super::{
     stream::{
-        parcel::{Load, Parcel},
+        batch::{Load, UploadBatch},
         upload::{Allocation, Asset},
     },
     textures::TextureMemory,
@@ -93,8 +93,8 @@ impl Asset for GpuPanorama {
         )))
     }
 
-    fn pack(&self, version: &Version<EnvironmentMap>, area: &mut Area, parcel: &mut Parcel) -> bool {
-        parcel.write_rows(self.view.texture(), 0, area, |piece, rows| {
+    fn pack(&self, version: &Version<EnvironmentMap>, area: &mut Area, batch: &mut UploadBatch) -> bool {
+        batch.write_rows(self.view.texture(), 0, area, |piece, rows| {
             for (row, y) in rows.zip(piece.origin.y..) {
                 let texels = row.as_chunks_mut::<8>().0.iter_mut().zip(self.row(&version.base, y));
                 texels.for_each(|(bytes, texel)| *bytes = bytemuck::cast(texel));

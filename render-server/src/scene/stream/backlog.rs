@@ -7,55 +7,55 @@
 use std::collections::BTreeMap;
 
 use super::{
-    parcel::{Load, Parcel},
-    upload::Job,
+    batch::{Load, UploadBatch},
+    upload::UploadJob,
 };
 
 /// One frame's uploads in their order, each with the bytes that it is charged for.
-pub(super) type Batch = Vec<(u64, Box<dyn Job>)>;
+pub(super) type FrameJobs = Vec<(u64, Box<dyn UploadJob>)>;
 
 pub(super) struct Backlog {
     /// By when each is due, and then by arrival.
-    jobs: BTreeMap<(u64, u64), Box<dyn Job>>,
+    jobs: BTreeMap<(u64, u64), Box<dyn UploadJob>>,
     arrivals: u64,
     /// In bytes: when the last finished job was due.
     now: u64,
-    parcel_bytes: u64,
-    /// The largest change that is written over a resident asset, which takes one parcel.
+    batch_bytes: u64,
+    /// The largest change that is written over a resident asset, which takes one batch.
     in_place: Load,
 }
 
 impl Backlog {
-    pub fn new(parcel_bytes: u64, in_place: Load) -> Self {
-        Self { jobs: BTreeMap::new(), arrivals: 0, now: 0, parcel_bytes, in_place }
+    pub fn new(batch_bytes: u64, in_place: Load) -> Self {
+        Self { jobs: BTreeMap::new(), arrivals: 0, now: 0, batch_bytes, in_place }
     }
 
     pub fn is_empty(&self) -> bool {
         self.jobs.is_empty()
     }
 
-    pub fn add(&mut self, batch: Batch) {
+    pub fn add(&mut self, jobs: FrameJobs) {
         self.jobs.retain(|_, job| !job.is_withdrawn());
         let mut due = self.now;
-        for (bytes, job) in batch {
+        for (bytes, job) in jobs {
             (due, self.arrivals) = (due + bytes.max(1), self.arrivals + 1);
             self.jobs.insert((due, self.arrivals), job);
         }
     }
 
-    /// Packs the next parcel, in the memory of `spare`.
-    pub fn pack(&mut self, spare: &mut Parcel) -> Parcel {
-        let mut parcel = Parcel::new(self.parcel_bytes);
-        spare.pass_memory_to(&mut parcel);
-        while !parcel.is_full()
+    /// Packs the next batch, in the memory of `spare`.
+    pub fn pack(&mut self, spare: &mut UploadBatch) -> UploadBatch {
+        let mut batch = UploadBatch::new(self.batch_bytes);
+        spare.pass_memory_to(&mut batch);
+        while !batch.is_full()
             && let Some(mut first) = self.jobs.first_entry()
         {
-            if first.get_mut().pack(&mut parcel, Some(self.in_place)) {
+            if first.get_mut().pack(&mut batch, Some(self.in_place)) {
                 self.now = self.now.max(first.key().0);
-                parcel.finished.push(first.remove());
+                batch.finished.push(first.remove());
             }
         }
-        parcel
+        batch
     }
 }
 
@@ -65,12 +65,12 @@ mod tests {
 
     use super::*;
 
-    /// Fills this many parcels.
+    /// Fills this many batches.
     struct Numbered(u32, u64);
 
-    impl Job for Numbered {
-        fn pack(&mut self, parcel: &mut Parcel, _: Option<Load>) -> bool {
-            (self.1, parcel.load.commands) = (self.1 - 1, u64::MAX);
+    impl UploadJob for Numbered {
+        fn pack(&mut self, batch: &mut UploadBatch, _: Option<Load>) -> bool {
+            (self.1, batch.load.commands) = (self.1 - 1, u64::MAX);
             self.1 == 0
         }
 
@@ -79,23 +79,23 @@ mod tests {
         }
     }
 
-    fn batch(number: u32, count: usize, parcels: u64) -> Batch {
-        (0..count).map(|_| (parcels, Box::new(Numbered(number, parcels)) as _)).collect()
+    fn numbered(number: u32, count: usize, batches: u64) -> FrameJobs {
+        (0..count).map(|_| (batches, Box::new(Numbered(number, batches)) as _)).collect()
     }
 
-    /// Packs a parcel, and says whose job ended in it.
+    /// Packs a batch, and says whose job ended in it.
     fn finished(backlog: &mut Backlog) -> Option<u32> {
-        let job: Box<dyn Any> = backlog.pack(&mut Parcel::default()).finished.pop()?;
+        let job: Box<dyn Any> = backlog.pack(&mut UploadBatch::default()).finished.pop()?;
         job.downcast_ref::<Numbered>().map(|job| job.0)
     }
 
     #[test]
     fn a_latecomer_waits_for_about_its_own_size_behind_many_small_jobs_or_one_large() {
-        for (count, parcels) in [(1000, 1), (1, 1000)] {
+        for (count, batches) in [(1000, 1), (1, 1000)] {
             let mut backlog = Backlog::new(1, Load::ANY);
-            backlog.add(batch(0, count, parcels));
+            backlog.add(numbered(0, count, batches));
             (0..100).for_each(|_| _ = finished(&mut backlog));
-            backlog.add(batch(1, 1, 4));
+            backlog.add(numbered(1, 1, 4));
             assert!((0..8).any(|_| finished(&mut backlog) == Some(1)));
         }
     }
@@ -103,9 +103,9 @@ mod tests {
     #[test]
     fn an_endless_stream_of_small_jobs_does_not_starve_a_large_one() {
         let mut backlog = Backlog::new(1, Load::ANY);
-        backlog.add(batch(0, 1, 50));
+        backlog.add(numbered(0, 1, 50));
         assert!((0..101).any(|_| {
-            backlog.add(batch(1, 1, 1));
+            backlog.add(numbered(1, 1, 1));
             finished(&mut backlog) == Some(0)
         }));
     }

@@ -8,122 +8,122 @@ use std::{
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::{
-    backlog::{Backlog, Batch},
-    parcel::{Load, Parcel},
+    backlog::{Backlog, FrameJobs},
+    batch::{Load, UploadBatch},
 };
 use crate::gpu::{CHUNK_BYTES, Gpu, Recorder};
 
-/// However large the budget, no more parcels than this wait for a frame.
-const MAX_PARCELS_AHEAD: u64 = 256;
+/// However large the budget, no more batches than this wait for a frame.
+const MAX_BATCHES_AHEAD: u64 = 256;
 
 /// What takes long to free: large allocations, here or on the device.
-pub(crate) type Remains = Vec<Box<dyn Send>>;
+pub(crate) type Garbage = Vec<Box<dyn Send>>;
 
-enum Order {
-    Add(Batch),
-    /// A parcel has been taken, so there is room for another.
+enum LoaderMessage {
+    Add(FrameJobs),
+    /// A batch has been taken, so there is room for another.
     Refill,
-    Free(Remains),
+    Free(Garbage),
     Stop,
 }
 
 struct Worker {
-    orders: Sender<Order>,
-    parcels: Receiver<thread::Result<Parcel>>,
+    messages: Sender<LoaderMessage>,
+    batches: Receiver<thread::Result<UploadBatch>>,
     thread: thread::JoinHandle<()>,
 }
 
 pub(crate) struct Loader {
-    parcel_bytes: u64,
-    parcels_ahead: u64,
+    batch_bytes: u64,
+    batches_ahead: u64,
     in_place: Load,
-    /// Started by the first batch. `None` inside where the render thread has to pack.
+    /// Started by the first jobs. `None` inside where the render thread has to pack.
     worker: Option<Option<Worker>>,
     /// For when there is no worker.
     backlog: Backlog,
-    /// A parcel that the last frame had no room for.
-    held: Option<Parcel>,
+    /// A batch that the last frame had no room for.
+    held: Option<UploadBatch>,
 }
 
 impl Loader {
-    /// A parcel takes at most a quarter of the budget, and a change in place another half.
+    /// A batch takes at most a quarter of the budget, and a change in place another half.
     pub fn new(budget: Load) -> Self {
-        let parcel_bytes = (budget.bytes / 4).clamp(1, CHUNK_BYTES);
+        let batch_bytes = (budget.bytes / 4).clamp(1, CHUNK_BYTES);
         let in_place = Load { bytes: budget.bytes / 2, commands: budget.commands / 2 };
-        let (parcels_ahead, backlog) =
-            ((budget.bytes / parcel_bytes).clamp(1, MAX_PARCELS_AHEAD), Backlog::new(parcel_bytes, in_place));
-        Self { parcel_bytes, parcels_ahead, in_place, worker: None, backlog, held: None }
+        let (batches_ahead, backlog) =
+            ((budget.bytes / batch_bytes).clamp(1, MAX_BATCHES_AHEAD), Backlog::new(batch_bytes, in_place));
+        Self { batch_bytes, batches_ahead, in_place, worker: None, backlog, held: None }
     }
 
     fn worker(&self) -> Option<&Worker> {
         self.worker.as_ref()?.as_ref()
     }
 
-    pub fn add(&mut self, gpu: &Gpu, batch: Batch) {
+    pub fn add(&mut self, gpu: &Gpu, jobs: FrameJobs) {
         if self.worker.is_none() {
             self.worker = Some(gpu.caps.suits_threads().then(|| self.start(gpu)).flatten());
         }
         match self.worker() {
             // If the thread has ended, it has sent its panic.
-            Some(worker) => drop(worker.orders.send(Order::Add(batch))),
-            None => self.backlog.add(batch),
+            Some(worker) => drop(worker.messages.send(LoaderMessage::Add(jobs))),
+            None => self.backlog.add(jobs),
         }
     }
 
-    /// The next parcel, if there is one that `fits`. With `waits`, an upload must be on its way.
-    pub fn take(&mut self, waits: bool, fits: impl FnOnce(Load) -> bool) -> Option<Parcel> {
+    /// The next batch, if there is one that `fits`. With `waits`, an upload must be on its way.
+    pub fn take(&mut self, waits: bool, fits: impl FnOnce(Load) -> bool) -> Option<UploadBatch> {
         if self.held.is_none() {
             self.held = match self.worker() {
-                Some(Worker { orders, parcels, .. }) => {
-                    let parcel = if waits { parcels.recv().ok() } else { parcels.try_recv().ok() }?;
-                    let _ = orders.send(Order::Refill);
+                Some(Worker { messages, batches, .. }) => {
+                    let batch = if waits { batches.recv().ok() } else { batches.try_recv().ok() }?;
+                    let _ = messages.send(LoaderMessage::Refill);
                     // Here it is told from a lost device, or stops the renderer, like any stage's.
-                    Some(parcel.unwrap_or_else(|panic| resume_unwind(panic)))
+                    Some(batch.unwrap_or_else(|panic| resume_unwind(panic)))
                 }
-                None => (!self.backlog.is_empty()).then(|| self.backlog.pack(&mut Parcel::default())),
+                None => (!self.backlog.is_empty()).then(|| self.backlog.pack(&mut UploadBatch::default())),
             };
         }
-        self.held.take_if(|parcel| fits(parcel.load))
+        self.held.take_if(|batch| fits(batch.load))
     }
 
-    /// Empties `remains`. If there is a thread, it frees them once the GPU has finished this frame, since
-    /// until then wgpu holds them too, and would free them on whichever thread polls.
-    pub fn free(&self, recorder: &mut Recorder, remains: &mut Remains) {
+    /// Empties `garbage`. If there is a thread, it frees that once the GPU has finished this frame, since
+    /// until then wgpu holds it too, and would free it on whichever thread polls.
+    pub fn free(&self, recorder: &mut Recorder, garbage: &mut Garbage) {
         match self.worker() {
-            Some(worker) if !remains.is_empty() => {
-                let (orders, remains) = (worker.orders.clone(), std::mem::take(remains));
-                recorder.encoder().on_submitted_work_done(move || drop(orders.send(Order::Free(remains))));
+            Some(worker) if !garbage.is_empty() => {
+                let (messages, garbage) = (worker.messages.clone(), std::mem::take(garbage));
+                recorder.encoder().on_submitted_work_done(move || drop(messages.send(LoaderMessage::Free(garbage))));
             }
-            _ => remains.clear(),
+            _ => garbage.clear(),
         }
     }
 
     fn start(&self, gpu: &Gpu) -> Option<Worker> {
-        let ((orders, inbox), (outbox, parcels)) = (unbounded(), unbounded());
+        let ((messages, inbox), (outbox, batches)) = (unbounded(), unbounded());
         let (memory, reports) = (gpu.memory.clone(), gpu.reports.clone());
-        let (mut backlog, mut room) = (Backlog::new(self.parcel_bytes, self.in_place), self.parcels_ahead);
-        let mut spare = Parcel::default();
+        let (mut backlog, mut room) = (Backlog::new(self.batch_bytes, self.in_place), self.batches_ahead);
+        let mut spare = UploadBatch::default();
         let mut pack = move |backlog: &mut Backlog| {
-            let mut parcel = reports.watch(memory.device(), || {
-                let mut parcel = backlog.pack(&mut spare);
-                parcel.stage(&memory);
-                parcel
+            let mut batch = reports.watch(memory.device(), || {
+                let mut batch = backlog.pack(&mut spare);
+                batch.stage(&memory);
+                batch
             });
             if backlog.is_empty() {
-                parcel.pass_memory_to(&mut Parcel::default());
+                batch.pass_memory_to(&mut UploadBatch::default());
             } else {
-                parcel.pass_memory_to(&mut spare);
+                batch.pass_memory_to(&mut spare);
             }
-            parcel
+            batch
         };
         let run = move || {
             let serve = || loop {
                 let has_work = room > 0 && !backlog.is_empty();
-                match if has_work { inbox.try_recv().ok() } else { Some(inbox.recv().unwrap_or(Order::Stop)) } {
-                    Some(Order::Add(batch)) => backlog.add(batch),
-                    Some(Order::Refill) => room += 1,
-                    Some(Order::Free(remains)) => drop(remains),
-                    Some(Order::Stop) => break,
+                match if has_work { inbox.try_recv().ok() } else { Some(inbox.recv().unwrap_or(LoaderMessage::Stop)) } {
+                    Some(LoaderMessage::Add(jobs)) => backlog.add(jobs),
+                    Some(LoaderMessage::Refill) => room += 1,
+                    Some(LoaderMessage::Free(garbage)) => drop(garbage),
+                    Some(LoaderMessage::Stop) => break,
                     None => {
                         room -= 1;
                         let _ = outbox.send(Ok(pack(&mut backlog)));
@@ -135,14 +135,14 @@ impl Loader {
             }
         };
         let thread = thread::Builder::new().name("framewright-load".into()).spawn(run).ok()?;
-        Some(Worker { orders, parcels, thread })
+        Some(Worker { messages, batches, thread })
     }
 }
 
 impl Drop for Loader {
     fn drop(&mut self) {
-        if let Some(Worker { orders, thread, .. }) = self.worker.take().flatten() {
-            let _ = orders.send(Order::Stop);
+        if let Some(Worker { messages, thread, .. }) = self.worker.take().flatten() {
+            let _ = messages.send(LoaderMessage::Stop);
             let _ = thread.join();
         }
     }

@@ -8,29 +8,29 @@ use std::{any::Any, collections::BTreeSet, sync::Arc};
 use framewright_protocol::{Address, GpuError};
 
 use super::{
-    loader::Remains,
-    parcel::Load,
-    upload::{Asset, Job, NoRoom, Progress, Resident, Ticket, Upload, VersionOf},
+    batch::Load,
+    loader::Garbage,
+    upload::{Asset, NoRoom, ResidentAsset, Ticket, Upload, UploadJob, UploadState, VersionOf},
 };
 use crate::{gpu::Gpu, scene::mirror::grown_to};
 
 /// An upload that has not been given to anyone.
-pub(crate) struct Request {
+pub(crate) struct UploadRequest {
     /// At most.
     pub load: Load,
     /// What it replaces is on screen, and out of date.
     pub is_urgent: bool,
-    pub job: Box<dyn Job>,
+    pub job: Box<dyn UploadJob>,
 }
 
-struct Slot<A: Asset> {
+struct AssetSlot<A: Asset> {
     /// The newest version in the scene.
     wanted: Option<(Address, VersionOf<A>)>,
-    resident: Option<Resident<A>>,
+    resident: Option<ResidentAsset<A>>,
     upload: Option<Ticket>,
 }
 
-impl<A: Asset> Default for Slot<A> {
+impl<A: Asset> Default for AssetSlot<A> {
     fn default() -> Self {
         Self { wanted: None, resident: None, upload: None }
     }
@@ -38,7 +38,7 @@ impl<A: Asset> Default for Slot<A> {
 
 pub(crate) struct Store<A: Asset> {
     pub memory: A::Memory,
-    slots: Vec<Slot<A>>,
+    slots: Vec<AssetSlot<A>>,
     /// The slots that may need an upload.
     stale: Vec<usize>,
     uploads: usize,
@@ -90,7 +90,7 @@ impl<A: Asset> Store<A> {
     }
 
     /// Takes note of what the scene now has in a slot.
-    pub(in crate::scene) fn want(&mut self, index: usize, new: Option<(Address, VersionOf<A>)>, remains: &mut Remains) {
+    pub(in crate::scene) fn want(&mut self, index: usize, new: Option<(Address, VersionOf<A>)>, garbage: &mut Garbage) {
         let slot = grown_to(&mut self.slots, index);
         let (is_same_object, is_same_base) = match (&slot.wanted, &new) {
             (None, None) => return,
@@ -98,12 +98,12 @@ impl<A: Asset> Store<A> {
             (Some((was, old)), Some((is, new))) if was == is => (true, Arc::ptr_eq(&old.base, &new.base)),
             _ => (false, false),
         };
-        remains.extend(std::mem::replace(&mut slot.wanted, new).map(|old| Box::new(old) as _));
+        garbage.extend(std::mem::replace(&mut slot.wanted, new).map(|old| Box::new(old) as _));
         let is_cancelled = |ticket: &mut Ticket| {
             let mut progress = ticket.lock();
             *progress = match *progress {
-                Progress::Waiting if !is_same_base => Progress::Withdrawn,
-                Progress::Begun if !is_same_object => Progress::Abandoned,
+                UploadState::Waiting if !is_same_base => UploadState::Withdrawn,
+                UploadState::Begun if !is_same_object => UploadState::Abandoned,
                 _ => return false,
             };
             true
@@ -111,20 +111,25 @@ impl<A: Asset> Store<A> {
         self.uploads -= usize::from(slot.upload.take_if(is_cancelled).is_some());
         self.stale.push(index);
         if !is_same_object {
-            self.evict(index, remains);
+            self.evict(index, garbage);
         }
     }
 
     /// Adds an upload for each slot that is out of date and has none.
-    pub(in crate::scene) fn request(&mut self, label: impl Fn(usize) -> Option<Arc<str>>, requests: &mut Vec<Request>) {
+    pub(in crate::scene) fn request(
+        &mut self,
+        label: impl Fn(usize) -> Option<Arc<str>>,
+        requests: &mut Vec<UploadRequest>,
+    ) {
         for index in self.stale.drain(..) {
-            let Slot { wanted: Some((_, version)), resident, upload: upload @ None } = &mut self.slots[index] else {
+            let AssetSlot { wanted: Some((_, version)), resident, upload: upload @ None } = &mut self.slots[index]
+            else {
                 continue;
             };
             let changes = resident.as_ref().and_then(|(_, held)| A::changes(version, held, false));
             let job = Box::new(Upload::<A> {
                 slot: index,
-                ticket: Arc::clone(upload.insert(Arc::new(Progress::Waiting.into()))),
+                ticket: Arc::clone(upload.insert(Arc::new(UploadState::Waiting.into()))),
                 version: version.clone(),
                 old: resident.clone(),
                 memory: self.memory.clone(),
@@ -132,7 +137,11 @@ impl<A: Asset> Store<A> {
                 freed: self.freed,
                 work: None,
             });
-            requests.push(Request { load: A::load(version, changes.as_deref()), is_urgent: resident.is_some(), job });
+            requests.push(UploadRequest {
+                load: A::load(version, changes.as_deref()),
+                is_urgent: resident.is_some(),
+                job,
+            });
             self.uploads += 1;
         }
     }
@@ -142,14 +151,14 @@ impl<A: Asset> Store<A> {
         &mut self,
         gpu: &Gpu,
         job: Box<dyn Any + Send>,
-        remains: &mut Remains,
+        garbage: &mut Garbage,
     ) -> Result<(), Box<dyn Any + Send>> {
         let Upload { slot: index, ticket, version, old, label, freed, work, .. } = *job.downcast::<Upload<A>>()?;
-        remains.extend(old.map(Self::remains));
+        garbage.extend(old.map(Self::garbage));
         let slot = &mut self.slots[index];
         if slot.upload.take_if(|known| Arc::ptr_eq(known, &ticket)).is_none() {
             if let Some(Ok(Some(work))) = work {
-                self.free((work.asset, version), remains);
+                self.free((work.asset, version), garbage);
             }
             return Ok(());
         }
@@ -161,16 +170,16 @@ impl<A: Asset> Store<A> {
                 let is_new = work.asset.finish(gpu, &version.base, old);
                 if is_new { &mut self.changed } else { &mut self.rewritten }.push(index);
                 match slot.resident.replace((work.asset, version)) {
-                    Some(old) if !work.is_in_place => self.free(old, remains),
-                    old => remains.extend(old.map(Self::remains)),
+                    Some(old) if !work.is_in_place => self.free(old, garbage),
+                    old => garbage.extend(old.map(Self::garbage)),
                 }
             }
             Err(_) if freed != self.freed => self.stale.push(index),
-            Ok(None) => self.evict(index, remains),
+            Ok(None) => self.evict(index, garbage),
             // There may be room for one version, if not for two.
             Err(_) if slot.resident.is_some() => {
                 self.stale.push(index);
-                self.evict(index, remains);
+                self.evict(index, garbage);
             }
             Err(why) => {
                 let handle = slot.wanted.as_ref().map(|(address, _)| format!("{:?}", address.handle::<A::Source>()));
@@ -187,20 +196,20 @@ impl<A: Asset> Store<A> {
         Ok(())
     }
 
-    fn evict(&mut self, index: usize, remains: &mut Remains) {
+    fn evict(&mut self, index: usize, garbage: &mut Garbage) {
         if let Some(old) = self.slots[index].resident.take() {
-            self.free(old, remains);
+            self.free(old, garbage);
             self.changed.push(index);
         }
     }
 
-    fn free(&mut self, old: Resident<A>, remains: &mut Remains) {
-        remains.push(Self::remains(old));
+    fn free(&mut self, old: ResidentAsset<A>, garbage: &mut Garbage) {
+        garbage.push(Self::garbage(old));
         self.freed += 1;
         self.retry();
     }
 
-    fn remains((asset, version): Resident<A>) -> Box<dyn Send> {
+    fn garbage((asset, version): ResidentAsset<A>) -> Box<dyn Send> {
         Box::new((asset.retire(), version))
     }
 }

@@ -8,7 +8,7 @@ use std::{any::Any, sync::Arc};
 use framewright_protocol::Area;
 use parking_lot::Mutex;
 
-use super::parcel::{Load, Parcel};
+use super::batch::{Load, UploadBatch};
 use crate::{
     gpu::{Gpu, OutOfMemory},
     scene::version::Version,
@@ -32,7 +32,7 @@ pub(crate) trait Asset: Clone + Send + 'static {
     }
 
     /// The asset that an edit which leads to `version` is written to, if that can be this one's memory.
-    fn edit_in_place(&self, _version: &VersionOf<Self>, _parcel: &mut Parcel) -> Option<Self> {
+    fn edit_in_place(&self, _version: &VersionOf<Self>, _parcel: &mut UploadBatch) -> Option<Self> {
         Some(self.clone())
     }
 
@@ -40,15 +40,15 @@ pub(crate) trait Asset: Clone + Send + 'static {
     fn allocate(memory: &Self::Memory, version: &VersionOf<Self>, label: Option<&str>) -> Allocation<(Self, Area)>;
 
     /// Has the GPU copy the contents of `old`. Returns whether it can.
-    fn inherit(&self, _old: &Self, _parcel: &mut Parcel) -> bool {
+    fn inherit(&self, _old: &Self, _parcel: &mut UploadBatch) -> bool {
         false
     }
 
-    /// Takes from the start of `area` as much as the parcel has room for, and packs it. Returns whether that was all.
-    fn pack(&self, version: &VersionOf<Self>, area: &mut Area, parcel: &mut Parcel) -> bool;
+    /// Takes from the start of `area` as much as the batch has room for, and packs it. Returns whether that was all.
+    fn pack(&self, version: &VersionOf<Self>, area: &mut Area, batch: &mut UploadBatch) -> bool;
 
     /// Works out what follows from the contents of these areas, such as bounds.
-    fn survey(&mut self, _version: &VersionOf<Self>, _areas: &[Area]) {}
+    fn update_derived(&mut self, _version: &VersionOf<Self>, _areas: &[Area]) {}
 
     /// On the render thread, once its copies are recorded. Returns whether whatever
     /// was made from `old` must be made again.
@@ -72,13 +72,13 @@ pub(crate) enum NoRoom {
 }
 
 /// An asset, and what it holds.
-pub(super) type Resident<A> = (A, VersionOf<A>);
+pub(super) type ResidentAsset<A> = (A, VersionOf<A>);
 
 /// Shared by an upload and the slot that waits for it.
-pub(super) type Ticket = Arc<Mutex<Progress>>;
+pub(super) type Ticket = Arc<Mutex<UploadState>>;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Progress {
+pub(super) enum UploadState {
     Waiting,
     Begun,
     /// Before it began, so it can simply be dropped.
@@ -91,16 +91,16 @@ pub(super) struct Upload<A: Asset> {
     pub slot: usize,
     pub ticket: Ticket,
     pub version: VersionOf<A>,
-    pub old: Option<Resident<A>>,
+    pub old: Option<ResidentAsset<A>>,
     pub memory: A::Memory,
     pub label: Option<Arc<str>>,
     /// The store's count of assets freed, when it asked.
     pub freed: u64,
     /// `None` until it has begun.
-    pub work: Option<Allocation<Work<A>>>,
+    pub work: Option<Allocation<UploadWork<A>>>,
 }
 
-pub(super) struct Work<A> {
+pub(super) struct UploadWork<A> {
     pub asset: A,
     areas: Vec<Area>,
     unpacked: Vec<Area>,
@@ -108,57 +108,58 @@ pub(super) struct Work<A> {
 }
 
 /// An upload of any kind of asset.
-pub(crate) trait Job: Any + Send {
-    /// Packs until the parcel is full, or past that for a change of up to `in_place` that goes over the
+pub(crate) trait UploadJob: Any + Send {
+    /// Packs until the batch is full, or past that for a change of up to `in_place` that goes over the
     /// resident asset. Returns whether it has finished.
-    fn pack(&mut self, parcel: &mut Parcel, in_place: Option<Load>) -> bool;
+    fn pack(&mut self, batch: &mut UploadBatch, in_place: Option<Load>) -> bool;
 
     fn is_withdrawn(&self) -> bool;
 }
 
 impl<A: Asset> Upload<A> {
-    fn begin(&self, parcel: &mut Parcel, in_place: Load) -> Allocation<Work<A>> {
-        let work = |asset, areas: Vec<_>, is_in_place| Work { asset, unpacked: areas.clone(), areas, is_in_place };
+    fn begin(&self, batch: &mut UploadBatch, in_place: Load) -> Allocation<UploadWork<A>> {
+        let work =
+            |asset, areas: Vec<_>, is_in_place| UploadWork { asset, unpacked: areas.clone(), areas, is_in_place };
         let edit = self.old.as_ref().and_then(|(old, held)| Some((old, A::changes(&self.version, held, true)?)));
         if let Some((old, areas)) = &edit
             && A::load(&self.version, Some(areas)).is_within(in_place)
-            && let Some(asset) = old.edit_in_place(&self.version, parcel)
+            && let Some(asset) = old.edit_in_place(&self.version, batch)
         {
             return Ok(Some(work(asset, areas.clone(), true)));
         }
         Ok(A::allocate(&self.memory, &self.version, self.label.as_deref())?.map(|(asset, whole)| {
-            let edit = edit.filter(|(old, areas)| *areas != [whole] && asset.inherit(old, parcel));
+            let edit = edit.filter(|(old, areas)| *areas != [whole] && asset.inherit(old, batch));
             work(asset, edit.map_or_else(|| vec![whole], |(_, areas)| areas), false)
         }))
     }
 }
 
-impl<A: Asset> Job for Upload<A> {
-    fn pack(&mut self, parcel: &mut Parcel, in_place: Option<Load>) -> bool {
+impl<A: Asset> UploadJob for Upload<A> {
+    fn pack(&mut self, batch: &mut UploadBatch, in_place: Option<Load>) -> bool {
         match &mut *self.ticket.lock() {
-            Progress::Withdrawn | Progress::Abandoned => return true,
-            progress => *progress = Progress::Begun,
+            UploadState::Withdrawn | UploadState::Abandoned => return true,
+            progress => *progress = UploadState::Begun,
         }
         let _span = tracing::debug_span!("pack upload", slot = self.slot).entered();
         if self.work.is_none() {
-            self.work = Some(self.begin(parcel, in_place.unwrap_or(Load::ANY)));
+            self.work = Some(self.begin(batch, in_place.unwrap_or(Load::ANY)));
         }
         let Some(Ok(Some(work))) = &mut self.work else { return true };
         while let Some(area) = work.unpacked.last_mut() {
-            if parcel.is_full() && !(work.is_in_place && in_place.is_some()) {
+            if batch.is_full() && !(work.is_in_place && in_place.is_some()) {
                 return false;
             }
-            if work.asset.pack(&self.version, area, parcel) {
+            if work.asset.pack(&self.version, area, batch) {
                 work.unpacked.pop();
             }
         }
-        work.asset.survey(&self.version, &work.areas);
+        work.asset.update_derived(&self.version, &work.areas);
         // What it takes beside the copies, such as its mipmaps.
-        parcel.load.commands += A::load(&self.version, Some(&[])).commands;
+        batch.load.commands += A::load(&self.version, Some(&[])).commands;
         true
     }
 
     fn is_withdrawn(&self) -> bool {
-        *self.ticket.lock() == Progress::Withdrawn
+        *self.ticket.lock() == UploadState::Withdrawn
     }
 }

@@ -7,7 +7,7 @@
 use framewright_protocol::{Filter, Sampler};
 use glam::{IVec2, UVec2, Vec2};
 
-use super::grid::{Grid, byte_of, halved, wrapped};
+use super::grid::{TexelGrid, byte_of, halved, wrapped};
 
 /// A smaller level could not show a share.
 const MIN_TEXELS: u32 = 16;
@@ -18,7 +18,7 @@ const BISECTIONS: u32 = 11;
 const LACE: (u32, f32) = (32 * 32, 0.25);
 
 /// Rewrites the alpha of all levels but the first, and drops the smallest. Returns whether the picture is lacy.
-pub(super) fn preserve(levels: &mut Vec<Grid<[u8; 4]>>, cutoff: f32, sampler: Sampler) -> bool {
+pub(super) fn preserve(levels: &mut Vec<TexelGrid<[u8; 4]>>, cutoff: f32, sampler: Sampler) -> bool {
     levels.truncate(levels.iter().take_while(|level| level.size.element_product() >= MIN_TEXELS).count().max(1));
     let [first, mipmaps @ ..] = &mut levels[..] else { return false };
     let alpha = |place| f32::from(first.at(place)[3]) / 255.0;
@@ -34,7 +34,7 @@ pub(super) fn preserve(levels: &mut Vec<Grid<[u8; 4]>>, cutoff: f32, sampler: Sa
     };
     let (mut shares, mut is_lacy) = (halved(first.size, |place| f32::from(alpha(place) >= cutoff)), None);
     for level in mipmaps {
-        let values = Grid::from_fn(level.size, |place| (shares.at(place), dithered(&shares, place, sampler)));
+        let values = TexelGrid::from_fn(level.size, |place| (shares.at(place), dithered(&shares, place, sampler)));
         let (samples, mut range) = (samples(level.size, sampler, |place| values.at(place)), -1.5..1.5);
         for _ in 0..BISECTIONS {
             let middle = f32::midpoint(range.start, range.end);
@@ -57,7 +57,7 @@ pub(super) fn with_one_sample(sampler: Sampler) -> Sampler {
 }
 
 /// A texel's share, with as much noise as its neighbours lack in contrast.
-fn dithered(shares: &Grid<f32>, place: UVec2, sampler: Sampler) -> f32 {
+fn dithered(shares: &TexelGrid<f32>, place: UVec2, sampler: Sampler) -> f32 {
     let around = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y]
         .map(|step| shares.at(wrapped(place.as_ivec2() + step, shares.size, sampler)));
     let contrast = around.into_iter().fold(0.0, f32::max) - around.into_iter().fold(1.0, f32::min);

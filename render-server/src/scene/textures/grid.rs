@@ -3,12 +3,12 @@
 use framewright_protocol::{Sampler, Wrap};
 use glam::{IVec2, UVec2};
 
-pub(super) struct Grid<T> {
+pub(super) struct TexelGrid<T> {
     pub size: UVec2,
     pub cells: Vec<T>,
 }
 
-impl<T> Grid<T> {
+impl<T> TexelGrid<T> {
     pub fn from_fn(size: UVec2, mut cell: impl FnMut(UVec2) -> T) -> Self {
         let mut cells = Vec::with_capacity(size.element_product() as usize);
         (0..size.y).for_each(|y| cells.extend((0..size.x).map(|x| cell(UVec2 { x, y }))));
@@ -16,7 +16,7 @@ impl<T> Grid<T> {
     }
 }
 
-impl<T: Copy> Grid<T> {
+impl<T: Copy> TexelGrid<T> {
     pub fn at(&self, place: UVec2) -> T {
         self.cells[(place.y * self.size.x + place.x) as usize]
     }
@@ -26,9 +26,9 @@ impl<T: Copy> Grid<T> {
 pub(super) fn halved<T: std::iter::Sum + std::ops::Div<f32, Output = T>>(
     size: UVec2,
     above: impl Fn(UVec2) -> T,
-) -> Grid<T> {
+) -> TexelGrid<T> {
     let half = (size / 2).max(UVec2::ONE);
-    Grid::from_fn(half, |place| {
+    TexelGrid::from_fn(half, |place| {
         let (from, to) = (place * size / half, (place + 1) * size / half);
         let cells = (from.y..to.y).flat_map(|y| (from.x..to.x).map(move |x| UVec2 { x, y }));
         cells.map(&above).sum::<T>() / (to - from).element_product() as f32

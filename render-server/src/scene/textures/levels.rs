@@ -3,7 +3,7 @@
 use framewright_protocol::{Area, TexelFormat, Texture};
 use glam::UVec2;
 
-use crate::scene::stream::parcel::Parcel;
+use crate::scene::stream::batch::UploadBatch;
 
 /// The size of each level, in whole blocks' worth of texels.
 fn padded_sizes(texture: &wgpu::Texture) -> impl Iterator<Item = UVec2> {
@@ -24,7 +24,7 @@ pub(super) fn pack(
     format: TexelFormat,
     texture: &wgpu::Texture,
     left: &mut Area,
-    parcel: &mut Parcel,
+    batch: &mut UploadBatch,
 ) {
     let (mut top, mut bytes) = (left.origin.y, source.texels.bytes().unwrap_or_default());
     for (level, (size, padded)) in (0..).zip(source.level_sizes().zip(padded_sizes(texture))) {
@@ -34,7 +34,7 @@ pub(super) fn pack(
         }
         let (height, pitch) = (source.format.block_size().y, source.format.level_bytes([size.x, 1]) as usize);
         let mut area = Area { origin: UVec2::Y * top, size: padded - UVec2::Y * top };
-        parcel.write_rows(texture, level, &mut area, |piece, rows| {
+        batch.write_rows(texture, level, &mut area, |piece, rows| {
             let converted = &mut Vec::new();
             for (row, y) in rows.zip((piece.origin.y..).step_by(format.block_size().y as usize)) {
                 let blocks = &bytes[(y / height) as usize * pitch..][..pitch];

@@ -15,13 +15,13 @@ use std::{mem::discriminant, sync::Arc};
 use framewright_protocol::{Area, Sampler, Texture, Tiled};
 use glam::UVec2;
 use plan::Levels;
-pub(super) use plan::Plan;
+pub(super) use plan::TexturePlan;
 pub(super) use uses::TextureUses;
 use wgpu::TextureUsages;
 
 use super::{
     stream::{
-        parcel::{Load, Parcel},
+        batch::{Load, UploadBatch},
         upload::{Allocation, Asset, NoRoom},
     },
     version::Version,
@@ -126,10 +126,10 @@ fn level_count(source: &Texture, has_all: bool) -> u32 {
 
 impl Asset for GpuTexture {
     type Source = Texture;
-    type Plan = Plan;
+    type Plan = TexturePlan;
     type Memory = TextureMemory;
 
-    fn load(Version { base: source, plan, .. }: &Version<Texture, Plan>, areas: Option<&[Area]>) -> Load {
+    fn load(Version { base: source, plan, .. }: &Version<Texture, TexturePlan>, areas: Option<&[Area]>) -> Load {
         let (Some(format), Some(_)) = (plan.format, source.texels.bytes()) else { return Load::default() };
         let (whole, mipmaps) = ([source.area()], level_count(source, plan.levels != Levels::Own) - 1);
         let areas = areas.unwrap_or(&whole);
@@ -143,7 +143,11 @@ impl Asset for GpuTexture {
         Load { bytes, commands: areas.len() as u64 + u64::from(mipmaps) * each_mipmap }
     }
 
-    fn changes(new: &Version<Texture, Plan>, old: &Version<Texture, Plan>, may_read: bool) -> Option<Vec<Area>> {
+    fn changes(
+        new: &Version<Texture, TexturePlan>,
+        old: &Version<Texture, TexturePlan>,
+        may_read: bool,
+    ) -> Option<Vec<Area>> {
         let layout = |it: &Texture| (it.size, it.format, it.levels, discriminant(&it.texels));
         if layout(&new.base) != layout(&old.base) {
             return None;
@@ -154,26 +158,26 @@ impl Asset for GpuTexture {
             return edits.or_else(|| may_read.then(compare));
         }
         // Levels that are uploaded are kept or replaced together. Only those that were prepared depend on the filters.
-        let shaping = |it: &Version<Texture, Plan>| match it.plan.levels {
+        let shaping = |it: &Version<Texture, TexturePlan>| match it.plan.levels {
             Levels::Own => (it.plan, Sampler::SMOOTH.with_mipmaps(it.base.sampler.mipmaps)),
             _ => (it.plan, it.base.sampler.with_anisotropy(1)),
         };
         edits.filter(|edits| edits.is_empty() && shaping(new) == shaping(old))
     }
 
-    fn edit_in_place(&self, version: &Version<Texture, Plan>, parcel: &mut Parcel) -> Option<Self> {
+    fn edit_in_place(&self, version: &Version<Texture, TexturePlan>, batch: &mut UploadBatch) -> Option<Self> {
         let Levels::Filtered(weighting) = version.plan.levels else { return Some(self.clone()) };
         if self.shape().mip_levels != level_count(&version.base, true) {
             return None;
         } else if self.filtering != Some(weighting) {
-            parcel.filter(self.texture(), version.base.area(), weighting);
+            batch.filter(self.texture(), version.base.area(), weighting);
         }
         Some(Self { filtering: Some(weighting), ..self.clone() })
     }
 
     fn allocate(
         memory: &TextureMemory,
-        version: &Version<Texture, Plan>,
+        version: &Version<Texture, TexturePlan>,
         label: Option<&str>,
     ) -> Allocation<(Self, Area)> {
         let (source, plan) = (&*version.base, version.plan);
@@ -210,35 +214,35 @@ impl Asset for GpuTexture {
         Ok(Some((new, if filtering.is_some() { source.area() } else { levels::stacked(&texture) })))
     }
 
-    fn inherit(&self, old: &Self, parcel: &mut Parcel) -> bool {
+    fn inherit(&self, old: &Self, batch: &mut UploadBatch) -> bool {
         let Some(weighting) = self.filtering else { return false };
-        parcel.copy_levels(old.texture(), self.texture());
+        batch.copy_levels(old.texture(), self.texture());
         if old.filtering != self.filtering || old.shape() != self.shape() {
-            parcel.filter(self.texture(), Area { size: self.shape().size, ..Area::default() }, weighting);
+            batch.filter(self.texture(), Area { size: self.shape().size, ..Area::default() }, weighting);
         }
         true
     }
 
-    fn pack(&self, version: &Version<Texture, Plan>, area: &mut Area, parcel: &mut Parcel) -> bool {
+    fn pack(&self, version: &Version<Texture, TexturePlan>, area: &mut Area, batch: &mut UploadBatch) -> bool {
         match (self.filtering, version.plan.format) {
             (Some(weighting), _) if self.attachment.is_none() => {
                 let mut written = Area::default();
-                parcel.write_rows(self.texture(), 0, area, |piece, rows| {
+                batch.write_rows(self.texture(), 0, area, |piece, rows| {
                     written = piece;
                     let (texture, piece) = version.read(piece);
                     rows.zip(texture.rows(piece)).for_each(|(row, texels)| row.copy_from_slice(texels));
                 });
-                parcel.filter(self.texture(), written, weighting);
+                batch.filter(self.texture(), written, weighting);
             }
             (None, Some(format)) => {
-                levels::pack(self.prepared.as_ref().unwrap_or(&version.base), format, self.texture(), area, parcel);
+                levels::pack(self.prepared.as_ref().unwrap_or(&version.base), format, self.texture(), area, batch);
             }
             _ => return true,
         }
         area.size.y == 0
     }
 
-    fn survey(&mut self, _: &Version<Texture, Plan>, _: &[Area]) {
+    fn update_derived(&mut self, _: &Version<Texture, TexturePlan>, _: &[Area]) {
         self.prepared = None;
     }
 

@@ -9,7 +9,7 @@ use crate::gpu::Weighting;
 const MAX_PREPARED_AFTER_EDITS: u32 = 256 * 256;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Plan {
+pub(crate) struct TexturePlan {
     /// `None` if the device cannot hold it.
     pub format: Option<TexelFormat>,
     pub levels: Levels,
@@ -26,7 +26,7 @@ pub(crate) enum Levels {
     Prepared(AlphaUse),
 }
 
-impl Plan {
+impl TexturePlan {
     pub fn new(texture: &Texture, is_edited: bool, usage: AlphaUse, features: wgpu::Features) -> Self {
         let can_prepare = texture.format == TexelFormat::Rgba8
             && texture.texels.bytes().is_some()

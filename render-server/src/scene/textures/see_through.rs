@@ -10,7 +10,7 @@ use glam::{IVec2, UVec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::{
     coverage,
-    grid::{Grid, byte_of, halved, wrapped},
+    grid::{TexelGrid, byte_of, halved, wrapped},
     uses::AlphaUse,
 };
 
@@ -38,17 +38,17 @@ pub(super) fn prepare(texture: &Texture, usage: AlphaUse) -> (Texture, bool) {
     }
 
     // From the smallest up, since a texel with nothing visible near it takes its colour from the level below.
-    let mut levels: Vec<Grid<[u8; 4]>> = Vec::new();
+    let mut levels: Vec<TexelGrid<[u8; 4]>> = Vec::new();
     for mipmap in mipmaps.iter().rev() {
-        let level = Level { size: mipmap.size, sampler: texture.sampler, curve, below: levels.last() };
-        levels.push(Grid::from_fn(mipmap.size, |place| match mipmap.at(place) {
+        let level = LevelFiller { size: mipmap.size, sampler: texture.sampler, curve, below: levels.last() };
+        levels.push(TexelGrid::from_fn(mipmap.size, |place| match mipmap.at(place) {
             texel if usage.shows_every_color => curve.encode(texel.xyz(), texel.w),
             texel if texel.w >= FAINT => curve.encode(texel.xyz() / texel.w, texel.w),
             texel => level.filled(place, texel.w, |place| mipmap.at(place)),
         }));
     }
-    let level = Level { size: texture.size, sampler: texture.sampler, curve, below: levels.last() };
-    levels.push(Grid::from_fn(texture.size, |place| match (first(place), f32::from(first(place)[3]) / 255.0) {
+    let level = LevelFiller { size: texture.size, sampler: texture.sampler, curve, below: levels.last() };
+    levels.push(TexelGrid::from_fn(texture.size, |place| match (first(place), f32::from(first(place)[3]) / 255.0) {
         (texel, alpha) if usage.shows_every_color || alpha >= FAINT => texel,
         (_, alpha) => level.filled(place, alpha, premultiplied),
     }));
@@ -64,14 +64,14 @@ pub(super) fn prepare(texture: &Texture, usage: AlphaUse) -> (Texture, bool) {
     (texture.with_bytes(texture.size, &bytes).with_levels(levels.len() as u32), is_lacy)
 }
 
-struct Level<'a> {
+struct LevelFiller<'a> {
     size: UVec2,
     sampler: Sampler,
-    curve: &'a Curve,
-    below: Option<&'a Grid<[u8; 4]>>,
+    curve: &'a TransferCurve,
+    below: Option<&'a TexelGrid<[u8; 4]>>,
 }
 
-impl Level<'_> {
+impl LevelFiller<'_> {
     /// A faint texel, in the colour of what is around it.
     fn filled(&self, place: UVec2, alpha: f32, premultiplied: impl Fn(UVec2) -> Vec4) -> [u8; 4] {
         let around = (0..9).map(|step| place.as_ivec2() + IVec2::new(step % 3 - 1, step / 3 - 1));
@@ -88,18 +88,19 @@ impl Level<'_> {
 }
 
 /// Between bytes and light.
-struct Curve {
+struct TransferCurve {
     light: [f32; 256],
     /// For even steps of light, which are fine enough that every byte comes back as it was.
     bytes: Vec<u8>,
 }
 
 const STEPS: f32 = 8191.0;
-static SRGB: LazyLock<Curve> =
-    LazyLock::new(|| Curve::new(|byte| Color::srgb(byte, 0, 0).r, |light| Color::linear(light, 0.0, 0.0).to_srgb()[0]));
-static LINEAR: LazyLock<Curve> = LazyLock::new(|| Curve::new(|byte| f32::from(byte) / 255.0, byte_of));
+static SRGB: LazyLock<TransferCurve> = LazyLock::new(|| {
+    TransferCurve::new(|byte| Color::srgb(byte, 0, 0).r, |light| Color::linear(light, 0.0, 0.0).to_srgb()[0])
+});
+static LINEAR: LazyLock<TransferCurve> = LazyLock::new(|| TransferCurve::new(|byte| f32::from(byte) / 255.0, byte_of));
 
-impl Curve {
+impl TransferCurve {
     fn new(light: fn(u8) -> f32, byte: fn(f32) -> u8) -> Self {
         let bytes = (0..=STEPS as u32).map(|step| byte(step as f32 / STEPS)).collect();
         Self { light: std::array::from_fn(|byte| light(byte as u8)), bytes }

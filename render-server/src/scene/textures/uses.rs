@@ -13,7 +13,7 @@ const STEPS: f32 = 200.0;
 
 /// What one material does with a texture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Role {
+enum AlphaRole {
     /// It may read any channel of any texel.
     Data,
     /// It shows every colour, and ignores the alpha.
@@ -37,9 +37,9 @@ pub(crate) struct AlphaUse {
 #[derive(Default)]
 pub(crate) struct TextureUses {
     /// By the slot of each material, and of each set of billboards.
-    roles: [Vec<Vec<(usize, Role)>>; 2],
+    roles: [Vec<Vec<(usize, AlphaRole)>>; 2],
     /// By the texture's slot, and then the role.
-    counts: BTreeMap<(usize, Role), u32>,
+    counts: BTreeMap<(usize, AlphaRole), u32>,
 }
 
 impl TextureUses {
@@ -58,7 +58,7 @@ impl TextureUses {
         }
     }
 
-    fn set<I: Iterator<Item = (usize, Role)>>(
+    fn set<I: Iterator<Item = (usize, AlphaRole)>>(
         &mut self,
         (table, slot): (usize, usize),
         new: impl Fn() -> I,
@@ -83,42 +83,44 @@ impl TextureUses {
     }
 
     pub fn of(&self, texture: usize) -> AlphaUse {
-        let roles = self.counts.range((texture, Role::Data)..(texture + 1, Role::Data)).map(|(&(_, role), _)| role);
+        let roles =
+            self.counts.range((texture, AlphaRole::Data)..(texture + 1, AlphaRole::Data)).map(|(&(_, role), _)| role);
         let has = |wanted| roles.clone().any(|role| role == wanted);
-        let cutoffs = roles.clone().filter_map(|role| if let Role::Masked(steps) = role { Some(steps) } else { None });
+        let cutoffs =
+            roles.clone().filter_map(|role| if let AlphaRole::Masked(steps) = role { Some(steps) } else { None });
         let middle =
             cutoffs.clone().min().zip(cutoffs.max()).map(|(low, high)| f32::midpoint(low.into(), high.into()) / STEPS);
         AlphaUse {
-            shows_every_color: has(Role::Data) || has(Role::Opaque),
-            is_see_through: has(Role::Blended) || middle.is_some(),
-            cutoff: middle.filter(|_| !has(Role::Data) && !has(Role::Blended)),
+            shows_every_color: has(AlphaRole::Data) || has(AlphaRole::Opaque),
+            is_see_through: has(AlphaRole::Blended) || middle.is_some(),
+            cutoff: middle.filter(|_| !has(AlphaRole::Data) && !has(AlphaRole::Blended)),
         }
     }
 }
 
 /// Where the base colour's texture has other jobs in the same material, its holes hide those too.
-fn roles(material: &Material) -> impl Iterator<Item = (usize, Role)> {
+fn roles(material: &Material) -> impl Iterator<Item = (usize, AlphaRole)> {
     let custom = custom_shading(material);
     let has_own_blend = custom.and_then(|custom| custom.blend).is_some_and(|blend| blend != Blend::Alpha);
     let of_base_color = match material.alpha_mode {
-        _ if has_own_blend => Role::Data,
-        AlphaMode::Blend => Role::Blended,
-        AlphaMode::Mask(cutoff) if cutoff > 0.0 => Role::Masked(rounded(cutoff / material.base_color.a)),
-        _ if custom.is_some() => Role::Data,
-        _ => Role::Opaque,
+        _ if has_own_blend => AlphaRole::Data,
+        AlphaMode::Blend => AlphaRole::Blended,
+        AlphaMode::Mask(cutoff) if cutoff > 0.0 => AlphaRole::Masked(rounded(cutoff / material.base_color.a)),
+        _ if custom.is_some() => AlphaRole::Data,
+        _ => AlphaRole::Opaque,
     };
     let base_color = material.base_color_texture.map(|used| used.texture);
     textures_of(material).enumerate().map(move |(place, texture)| {
-        let is_base_color = Some(texture) == base_color && (place == 0 || of_base_color != Role::Opaque);
-        (slot_of(texture), if is_base_color { of_base_color } else { Role::Data })
+        let is_base_color = Some(texture) == base_color && (place == 0 || of_base_color != AlphaRole::Opaque);
+        (slot_of(texture), if is_base_color { of_base_color } else { AlphaRole::Data })
     })
 }
 
-fn role_in(set: &Billboards) -> Option<(usize, Role)> {
+fn role_in(set: &Billboards) -> Option<(usize, AlphaRole)> {
     let role = match set.blend {
-        Blend::Replace => Role::Masked(rounded(0.5)),
-        Blend::Premultiplied => Role::Data,
-        _ => Role::Blended,
+        Blend::Replace => AlphaRole::Masked(rounded(0.5)),
+        Blend::Premultiplied => AlphaRole::Data,
+        _ => AlphaRole::Blended,
     };
     Some((slot_of(set.texture?), role))
 }

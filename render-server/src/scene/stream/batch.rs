@@ -1,4 +1,4 @@
-//! Bytes laid out as the GPU copies them, with the list of those copies. Any thread can pack a parcel.
+//! An upload batch: bytes laid out as the GPU copies them, with the list of those copies. Any thread can pack one.
 
 use std::{
     any::Any,
@@ -11,7 +11,7 @@ use super::mipmaps::StaleMipmaps;
 use crate::gpu::{CHUNK_BYTES, Gpu, GrowingBuffer, Memory, Recorder, TEXEL_ALIGNMENT, Weighting, staged};
 
 const CHUNK: usize = CHUNK_BYTES as usize;
-/// A parcel of many tiny assets is closed after this many commands.
+/// A batch of many tiny assets is closed after this many commands.
 const MAX_COMMANDS: u64 = 256;
 
 /// What an upload asks of a frame.
@@ -41,7 +41,7 @@ impl Add for Load {
 }
 
 /// Where bytes go.
-pub(crate) enum Destination {
+pub(crate) enum CopyTarget {
     Buffer(wgpu::Buffer, u64),
     /// From the range's start, in the buffer of morph targets. That is replaced as it grows, here to the range's end.
     Morphs(Range<u64>),
@@ -53,27 +53,27 @@ pub(crate) enum Destination {
     },
 }
 
-enum Command {
-    Write(Range<usize>, Destination),
+enum BatchCommand {
+    Write(Range<usize>, CopyTarget),
     CopyLevels { from: wgpu::Texture, to: wgpu::Texture },
     Filter(wgpu::Texture, Area, Weighting),
 }
 
 #[derive(Default)]
-pub(crate) struct Parcel {
+pub(crate) struct UploadBatch {
     /// It is full with this many bytes.
     size: usize,
     bytes: Vec<u8>,
     /// Each chunk of the bytes, as a staging buffer and an offset in it.
     chunks: Vec<(wgpu::Buffer, u64)>,
-    commands: Vec<Command>,
+    commands: Vec<BatchCommand>,
     /// Its bytes leave out the padding.
     pub load: Load,
     /// The uploads that end with it.
     pub finished: Vec<Box<dyn Any + Send>>,
 }
 
-impl Parcel {
+impl UploadBatch {
     pub fn new(size: u64) -> Self {
         Self { size: size.clamp(1, CHUNK_BYTES) as usize, ..Self::default() }
     }
@@ -82,7 +82,7 @@ impl Parcel {
         self.bytes.len() >= self.size || self.load.commands >= MAX_COMMANDS
     }
 
-    /// How many of `wanted` items to write next: those that fit, but at least one. A full parcel grows by chunks.
+    /// How many of `wanted` items to write next: those that fit, but at least one. A full batch grows by chunks.
     pub fn room_for(&self, wanted: u32, item_bytes: usize) -> u32 {
         let used = self.bytes.len().next_multiple_of(TEXEL_ALIGNMENT as usize);
         let room = if self.bytes.len() < self.size { self.size.saturating_sub(used) } else { CHUNK - used % CHUNK };
@@ -90,10 +90,10 @@ impl Parcel {
     }
 
     /// Adds whatever `fill` appends, which is whole words.
-    pub fn write(&mut self, to: Destination, fill: impl FnOnce(&mut Vec<u8>)) {
+    pub fn write(&mut self, to: CopyTarget, fill: impl FnOnce(&mut Vec<u8>)) {
         let start = self.bytes.len();
         fill(&mut self.bytes);
-        self.push(Command::Write(start..self.bytes.len(), to), self.bytes.len() - start);
+        self.push(BatchCommand::Write(start..self.bytes.len(), to), self.bytes.len() - start);
     }
 
     /// Takes as many rows off the top of a level's `area` as fit, and has `fill` write each in turn. In a compressed format
@@ -117,23 +117,23 @@ impl Parcel {
         let start = if start % CHUNK + length > CHUNK { start.next_multiple_of(CHUNK) } else { start };
         self.bytes.resize(start + length, 0);
         fill(top, &mut self.bytes[start..].chunks_exact_mut(pitch).map(|row| &mut row[..row_bytes]));
-        let to = Destination::Texels { texture: texture.clone(), level, area: top, pitch: pitch as u32 };
-        self.push(Command::Write(start..start + length, to), row_bytes * rows as usize);
+        let to = CopyTarget::Texels { texture: texture.clone(), level, area: top, pitch: pitch as u32 };
+        self.push(BatchCommand::Write(start..start + length, to), row_bytes * rows as usize);
     }
 
     /// Copies the levels that two textures of one size both have.
     pub fn copy_levels(&mut self, from: &wgpu::Texture, to: &wgpu::Texture) {
-        self.push(Command::CopyLevels { from: from.clone(), to: to.clone() }, 0);
+        self.push(BatchCommand::CopyLevels { from: from.clone(), to: to.clone() }, 0);
     }
 
     /// Has the mipmaps follow an area of the first level.
     pub fn filter(&mut self, texture: &wgpu::Texture, area: Area, weighting: Weighting) {
         if texture.mip_level_count() > 1 {
-            self.commands.push(Command::Filter(texture.clone(), area, weighting));
+            self.commands.push(BatchCommand::Filter(texture.clone(), area, weighting));
         }
     }
 
-    fn push(&mut self, command: Command, bytes: usize) {
+    fn push(&mut self, command: BatchCommand, bytes: usize) {
         self.commands.push(command);
         self.load = self.load + Load { bytes: bytes as u64, commands: 1 };
     }
@@ -175,12 +175,17 @@ impl Parcel {
         };
         for command in self.commands.drain(..) {
             match command {
-                Command::Write(bytes, Destination::Buffer(buffer, offset)) => copy(recorder, bytes, &buffer, offset),
-                Command::Write(bytes, Destination::Morphs(place)) => {
+                BatchCommand::Write(bytes, CopyTarget::Buffer(buffer, offset)) => {
+                    copy(recorder, bytes, &buffer, offset)
+                }
+                BatchCommand::Write(bytes, CopyTarget::Morphs(place)) => {
                     morphs.extend_to(gpu, recorder, place.end);
                     copy(recorder, bytes, &morphs.buffer, place.start);
                 }
-                Command::Write(bytes, Destination::Texels { texture, level, area: Area { origin, size }, pitch }) => {
+                BatchCommand::Write(
+                    bytes,
+                    CopyTarget::Texels { texture, level, area: Area { origin, size }, pitch },
+                ) => {
                     let layout = |offset| wgpu::TexelCopyBufferLayout {
                         offset,
                         bytes_per_row: Some(pitch),
@@ -198,8 +203,8 @@ impl Parcel {
                         recorder.encoder().copy_buffer_to_texture(from, to, size);
                     }
                 }
-                Command::CopyLevels { from, to } => recorder.copy_levels(&from, &to),
-                Command::Filter(texture, area, weighting) => mipmaps.add(texture, area, weighting),
+                BatchCommand::CopyLevels { from, to } => recorder.copy_levels(&from, &to),
+                BatchCommand::Filter(texture, area, weighting) => mipmaps.add(texture, area, weighting),
             }
         }
         self.chunks.clear();
