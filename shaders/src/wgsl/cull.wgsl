@@ -181,7 +181,7 @@ fn is_hidden(bounds: Bounds) -> bool {
     return true;
 }
 
-// A survey is only a hint, so it may stop counting before it overflows.
+// The statistics are only a hint, so they may stop counting before they overflow.
 fn add_to_survey(word: u32, amount: f32) {
     if atomicLoad(&tally[TOTAL + word]) < 0x40000000u {
         atomicAdd(&tally[TOTAL + word], u32(min(amount + 0.5, 1e7)));

@@ -21,7 +21,7 @@ struct Cull {
     // Where two parts of `tally` start.
     first_mask: u32,
     first_texel: u32,
-    // As in `Surveyor`.
+    // As in `StatsEstimator`.
     screens_per_area: f32,
     triangles_per_screen: f32,
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::{
     cull::to_world,
     list::{Class, Draw, DrawList, bits},
-    materials::Materials,
+    materials::MeshMaterials,
     poses::Poses,
 };
 use crate::{features::feature::Prepare, scene::grown_to};
@@ -33,14 +33,14 @@ pub(super) struct Casters {
 
 impl Casters {
     /// It must see every frame's changes.
-    pub fn note(&mut self, frame: &Prepare<'_>, list: &DrawList, materials: &Materials, poses: &Poses) {
+    pub fn note(&mut self, frame: &Prepare<'_>, list: &DrawList, materials: &MeshMaterials, poses: &Poses) {
         let (scene, changes) = (frame.scene, frame.changes);
         let was_watching = std::mem::replace(&mut self.is_watching, frame.formats.traits.lamp_shadows);
         self.moved.clear();
         if !self.is_watching {
             return self.known = Vec::new();
         }
-        let mut look_at = |slot: usize, is_reshaped: bool| {
+        let mut review = |slot: usize, is_reshaped: bool| {
             let new = caster(frame, list, poses, slot).unwrap_or_default();
             let old = std::mem::replace(grown_to(&mut self.known, slot), new);
             let changed = [(old, old != new), (new, old != new || is_reshaped)].into_iter();
@@ -48,12 +48,12 @@ impl Casters {
             self.moved.extend(changed.map(|(caster, _)| (caster.center.into(), caster.half_extents.into())));
         };
         if changes.is_full || !was_watching {
-            (0..scene.instances.len()).for_each(|slot| look_at(slot, true));
+            (0..scene.instances.len()).for_each(|slot| review(slot, true));
             return self.known.truncate(scene.instances.len());
         }
 
         let runs = [changes.transforms.ranges(), changes.instances.ranges()].into_iter().flatten().cloned();
-        runs.flatten().for_each(|slot| look_at(slot as usize, false));
+        runs.flatten().for_each(|slot| review(slot as usize, false));
         let revised =
             list.revised().flat_map(|cluster| bits(cluster.members).map(|bit| (cluster.first_slot + bit) as usize));
         let edited = frame.assets.meshes.rewritten().iter().flat_map(|&mesh| list.instances_of(mesh));
@@ -61,7 +61,7 @@ impl Casters {
         let repainted = materials.repainted().iter().flat_map(|&material| list.shaped_by(material));
         let is_shaped = |&slot: &usize| list.draw_of(slot).is_some_and(|draw| draw.is_shaped_by_material);
         let tinted = changes.instance_data.rows().map(|(slot, _)| slot).filter(is_shaped);
-        revised.chain(edited).chain(posed).chain(repainted).chain(tinted).for_each(|slot| look_at(slot, true));
+        revised.chain(edited).chain(posed).chain(repainted).chain(tinted).for_each(|slot| review(slot, true));
     }
 }
 

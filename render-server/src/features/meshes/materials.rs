@@ -12,7 +12,7 @@ use framewright_shaders::{GpuMaterial, GpuUvMap, TAPPED_ROLES, TEXTURE_NAMES};
 use super::{
     arrays::{TextureArray, TextureArrays},
     factors,
-    look::{Look, TextureSet, arrays_of},
+    properties::{MaterialProperties, TextureSet, arrays_of},
 };
 use crate::{
     features::feature::Prepare,
@@ -24,11 +24,11 @@ use crate::{
 
 const _: () = assert!(TEXTURE_NAMES.len() == TEXTURE_ROLES);
 
-pub(super) struct Resident {
+pub(super) struct MeshMaterial {
     address: Address,
     source: Arc<Material>,
     pub label: Option<Arc<str>>,
-    pub look: Look,
+    pub properties: MaterialProperties,
     pub layout: wgpu::BindGroupLayout,
     pub bind_group: wgpu::BindGroup,
     /// The factors and the maps of its textures, and then any custom parameters.
@@ -40,7 +40,7 @@ pub(super) struct Resident {
 
 type Arrays = ArrayVec<Arc<TextureArray>, { CustomShading::MAX_TEXTURES }>;
 
-impl Resident {
+impl MeshMaterial {
     /// How it shows what is behind it, if it does.
     pub fn glass(&self) -> Glass {
         let blur = factors::greatest_blur(&self.source);
@@ -58,9 +58,9 @@ impl Resident {
 }
 
 #[derive(Default)]
-pub(super) struct Materials {
+pub(super) struct MeshMaterials {
     layouts: LayoutCache,
-    slots: Vec<Option<Resident>>,
+    slots: Vec<Option<MeshMaterial>>,
     /// The slots that are out of date. One that waits for a texture keeps its last version meanwhile.
     stale: Vec<usize>,
     changed: Vec<usize>,
@@ -72,19 +72,27 @@ pub(super) struct Materials {
     factors: Vec<u8>,
 }
 
-impl Materials {
+impl MeshMaterials {
     #[inline]
-    pub fn get(&self, slot: usize) -> Option<&Resident> {
+    pub fn get(&self, slot: usize) -> Option<&MeshMaterial> {
         self.slots.get(slot)?.as_ref()
     }
 
     /// What a material would ask of a pipeline.
-    pub fn needs(&mut self, gpu: &Gpu, scene: &SceneMirror, material: &Material) -> (Look, wgpu::BindGroupLayout) {
+    pub fn needs(
+        &mut self,
+        gpu: &Gpu,
+        scene: &SceneMirror,
+        material: &Material,
+    ) -> (MaterialProperties, wgpu::BindGroupLayout) {
         let textures = textures_on(gpu, scene, material);
-        (Look::of(material, &textures), self.layouts.get(gpu, "material", &textures.interface(material).entries))
+        (
+            MaterialProperties::of(material, &textures),
+            self.layouts.get(gpu, "material", &textures.interface(material).entries),
+        )
     }
 
-    /// The slots whose material came, went, or changed its [`Look`] or its shader in this frame.
+    /// The slots whose material came, went, or changed its [`MaterialProperties`] or its shader in this frame.
     pub fn changed(&self) -> &[usize] {
         &self.changed
     }
@@ -118,7 +126,7 @@ impl Materials {
         self.changed.clear();
         stale.retain(|&slot| {
             let row = scene.row(&scene.materials, slot);
-            let is_replaced = |known: &mut Resident| row.is_none_or(|(address, _)| address != known.address);
+            let is_replaced = |known: &mut MeshMaterial| row.is_none_or(|(address, _)| address != known.address);
             if let Some(replaced) = grown_to(&mut self.slots, slot).take_if(is_replaced) {
                 self.unbind(slot, &replaced);
                 self.changed.push(slot);
@@ -136,17 +144,17 @@ impl Materials {
         if !shaders.is_empty() {
             let is_edited =
                 |(shader, _): &(ShaderHandle, _)| shaders.iter().any(|run| run.contains(&(slot_of(*shader) as u32)));
-            let has_edited = |known: &Resident| known.look.custom.as_ref().is_some_and(is_edited);
+            let has_edited = |known: &MeshMaterial| known.properties.custom.as_ref().is_some_and(is_edited);
             self.changed
                 .extend((0..self.slots.len()).filter(|&slot| self.slots[slot].as_ref().is_some_and(has_edited)));
         }
     }
 
-    fn unbind(&mut self, slot: usize, resident: &Resident) {
+    fn unbind(&mut self, slot: usize, resident: &MeshMaterial) {
         resident.texture_slots().for_each(|texture| _ = self.by_texture.remove(&(texture, slot)));
     }
 
-    /// Returns whether the look changed. A material whose numbers alone change costs one small write.
+    /// Returns whether its properties changed. A material whose numbers alone change costs one small write.
     fn update(&mut self, frame: &mut Prepare<'_>, address: Address, material: &Arc<Material>) -> bool {
         let (gpu, assets) = (frame.gpu, frame.assets);
         let set = textures_on(gpu, frame.scene, material);
@@ -158,14 +166,14 @@ impl Materials {
 
         let old = self.slots[address.slot as usize].take();
         let params = custom_shading(material).map(|custom| &custom.parameters[..]);
-        let look = match &old {
-            Some(old) if old.look.textures == set.places && has_same_interface(&old.source, material) => {
-                Look::with(material, &set, old.look.custom.clone())
+        let properties = match &old {
+            Some(old) if old.properties.textures == set.places && has_same_interface(&old.source, material) => {
+                MaterialProperties::with(material, &set, old.properties.custom.clone())
             }
-            _ => Look::of(material, &set),
+            _ => MaterialProperties::of(material, &set),
         };
         let label = frame.scene.label(ObjectKind::Material, address.slot as usize);
-        let look_changed = old.as_ref().is_none_or(|old| old.look != look);
+        let properties_changed = old.as_ref().is_none_or(|old| old.properties != properties);
         let is_bound = old.as_ref().is_some_and(|old| {
             let slots = old.textures.iter().map(|(slot, _)| *slot);
             slots.eq(textures().map(|(slot, _)| slot))
@@ -173,8 +181,8 @@ impl Materials {
                 && old.arrays.iter().map(Arc::as_ptr).eq(arrays.iter().map(Arc::as_ptr))
         });
         let resident = match old {
-            Some(old) if !look_changed && old.label == label && is_bound => {
-                Resident { source: Arc::clone(material), ..old }
+            Some(old) if !properties_changed && old.label == label && is_bound => {
+                MeshMaterial { source: Arc::clone(material), ..old }
             }
             old => {
                 old.iter().for_each(|old| self.unbind(address.slot as usize, old));
@@ -192,7 +200,8 @@ impl Materials {
                 report_left_out(gpu, label.as_deref(), address.slot, &set);
                 let textures = textures().map(|(slot, texture)| (slot, texture.clone())).collect();
                 let source = Arc::clone(material);
-                let new = Resident { address, source, label, look, layout, bind_group, uniform, textures, arrays };
+                let new =
+                    MeshMaterial { address, source, label, properties, layout, bind_group, uniform, textures, arrays };
                 self.by_texture.extend(new.texture_slots().map(|texture| (texture, address.slot as usize)));
                 new
             }
@@ -204,7 +213,7 @@ impl Materials {
             params.into_iter().flatten().map(|(_, value)| value),
         );
         self.slots[address.slot as usize] = Some(resident);
-        look_changed
+        properties_changed
     }
 
     fn pack(&mut self, frame: &Prepare<'_>, material: &Material, set: &TextureSet) {

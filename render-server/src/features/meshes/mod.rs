@@ -13,10 +13,10 @@ mod cut_outs;
 mod details;
 mod factors;
 mod list;
-mod look;
 mod materials;
 mod pipelines;
 mod poses;
+mod properties;
 mod receivers;
 mod skinning;
 mod variants;
@@ -34,8 +34,8 @@ use self::{
     cut_outs::CutOutEdges,
     details::Details,
     list::{Draw, DrawList},
-    materials::Materials,
-    pipelines::{OTHER_ATTRIBUTES, POSITIONS, Pass, SLOTS, VariantKey},
+    materials::MeshMaterials,
+    pipelines::{MeshPass, OTHER_ATTRIBUTES, POSITIONS, SLOTS, VariantKey},
     poses::Poses,
     receivers::{Instances, Receivers},
     skinning::Skinning,
@@ -63,7 +63,7 @@ pub(super) struct Meshes {
     poses: Poses,
     details: Details,
     skinning: Skinning,
-    materials: Materials,
+    materials: MeshMaterials,
     variants: Variants,
     list: DrawList,
     culler: Culler,
@@ -85,8 +85,8 @@ fn instance_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
 /// The pipeline of a plain lit mesh, to try a driver with.
 pub(crate) fn specimen(&FeatureSetup { gpu, view_layout }: &FeatureSetup<'_>) -> (Pipeline, PassFormat) {
     let (material, mesh) = (Material::default(), Mesh::cube(1.0));
-    let (look, layout) = Materials::default().needs(gpu, &Default::default(), &material);
-    let key = VariantKey::new(&look, attributes_of(&mesh), mesh.topology, false);
+    let (properties, layout) = MeshMaterials::default().needs(gpu, &Default::default(), &material);
+    let key = VariantKey::new(&properties, attributes_of(&mesh), mesh.topology, false);
     let layouts = [view_layout.clone(), instance_layout(gpu), layout];
     let [color, ..] =
         pipelines::describe(&key, &layouts, None, SceneTraits { environment: true, ..Default::default() });
@@ -103,7 +103,7 @@ impl Meshes {
             poses: Poses::new(gpu),
             details: Details::new(gpu),
             skinning: Skinning::default(),
-            materials: Materials::default(),
+            materials: MeshMaterials::default(),
             variants: Variants::new(&instance_layout),
             list: DrawList::default(),
             culler: Culler::new(gpu, culling),
@@ -144,22 +144,22 @@ impl Meshes {
             if let (Some(mesh), Some(material)) =
                 (scene.get(&scene.meshes, mesh), scene.get(&scene.materials, material))
             {
-                let (look, layout) = self.materials.needs(frame.gpu, frame.scene, material);
-                let key = VariantKey::new(&look, attributes_of(mesh), mesh.topology, false);
+                let (properties, layout) = self.materials.needs(frame.gpu, frame.scene, material);
+                let key = VariantKey::new(&properties, attributes_of(mesh), mesh.topology, false);
                 self.variants.warm_up(frame, &key, &layout);
             }
         }
     }
 
     /// Sets everything that a draw needs but its instances. Returns `false` if the view must not make it.
-    fn set_state(&self, pass: &mut TrackedPass<'_>, view: &View, purpose: Pass, draw: &Draw) -> bool {
+    fn set_state(&self, pass: &mut TrackedPass<'_>, view: &View, purpose: MeshPass, draw: &Draw) -> bool {
         let (Some((instances, _)), Some(material)) = (&self.instance_group, self.materials.get(draw.material())) else {
             return false;
         };
         let pipeline = |purpose| self.variants.pipeline(draw.variant, purpose);
         // Depth with no colour to follow it would be a hole in the picture.
-        let is_premature = purpose == Pass::Prepass
-            && !(pass.is_current(pipeline(Pass::Color), view.format)
+        let is_premature = purpose == MeshPass::Prepass
+            && !(pass.is_current(pipeline(MeshPass::Color), view.format)
                 && pass.is_current(pipeline(purpose), pass.format()));
         if is_premature || view.target_texture.is_some_and(|target| material.shows(target)) {
             return false;
@@ -181,7 +181,7 @@ impl Meshes {
     }
 
     /// Each item is a run, whose instances the GPU has culled.
-    fn draw_runs(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>, purpose: Pass) {
+    fn draw_runs(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>, purpose: MeshPass) {
         let Some(culled) = self.culler.output(batch.view) else { return };
         // A bundle saves wgpu's checks of each change of state, but has no multi-draw.
         let draws = || batch.items.iter().map(|item| run_of(item).len()).sum::<usize>();
@@ -223,12 +223,12 @@ impl Meshes {
     }
 }
 
-fn purpose_of(view: &View, pass: &TrackedPass<'_>) -> Pass {
+fn purpose_of(view: &View, pass: &TrackedPass<'_>) -> MeshPass {
     match view.kind {
-        ViewKind::Shadow => Pass::Shadow,
-        ViewKind::ObjectId => Pass::ObjectId,
-        ViewKind::Color if pass.format().color.is_none() => Pass::Prepass,
-        _ => Pass::Color,
+        ViewKind::Shadow => MeshPass::Shadow,
+        ViewKind::ObjectId => MeshPass::ObjectId,
+        ViewKind::Color if pass.format().color.is_none() => MeshPass::Prepass,
+        _ => MeshPass::Color,
     }
 }
 
@@ -254,7 +254,7 @@ impl Feature for Meshes {
 
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
         let draw = DrawFunctions::<Self> {
-            prepass_runs: |meshes, pass, batch| meshes.draw_runs(pass, batch, Pass::Prepass),
+            prepass_runs: |meshes, pass, batch| meshes.draw_runs(pass, batch, MeshPass::Prepass),
             runs: |meshes, pass, batch| meshes.draw_runs(pass, batch, purpose_of(batch.view, pass)),
             // These commands change whenever something comes into sight or leaves it.
             opaque: |meshes, pass, batch| meshes.bundled(pass, false, |pass| meshes.draw_instances(pass, batch)),

@@ -1,4 +1,4 @@
-//! What a material's look and a mesh's attributes ask of the pipelines of each pass.
+//! What a material's properties and a mesh's attributes ask of the pipelines of each pass.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use framewright_protocol::{Blend, Cull, DepthTest, Shader, ShaderHandle, Topolog
 use framewright_shaders::{Layers, MESH, MeshShader, SceneTraits, Shade};
 use wgpu::{CompareFunction, PrimitiveTopology};
 
-use super::look::{Declared, DrawState, Look};
+use super::properties::{CustomInterface, DrawState, MaterialProperties};
 use crate::{
     features::blend::{blend_state, blending},
     gpu::{DepthState, PipelineDesc, ShaderSource, VertexLayout},
@@ -20,7 +20,7 @@ pub(super) const OTHER_ATTRIBUTES: u32 = 2;
 
 /// What meshes are drawn for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Pass {
+pub(super) enum MeshPass {
     Color,
     Shadow,
     ObjectId,
@@ -31,29 +31,30 @@ pub(super) enum Pass {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct VariantKey {
     shader: MeshShader,
-    custom: Option<Declared>,
+    custom: Option<CustomInterface>,
     state: DrawState,
     topology: Topology,
     pub is_mirrored: bool,
 }
 
 impl VariantKey {
-    pub fn new(look: &Look, attributes: Attributes, topology: Topology, is_mirrored: bool) -> Self {
-        let topology = look.topology.unwrap_or(topology);
+    pub fn new(properties: &MaterialProperties, attributes: Attributes, topology: Topology, is_mirrored: bool) -> Self {
+        let topology = properties.topology.unwrap_or(topology);
         let [has_normals, ..] = attributes;
-        let shade = if look.shade == Shade::Lit && !topology.is_surface() && !has_normals {
+        let shade = if properties.shade == Shade::Lit && !topology.is_surface() && !has_normals {
             Shade::Glowing
         } else {
-            look.shade
+            properties.shade
         };
-        let layers = if shade == Shade::Glowing { Layers::default() } else { look.layers };
-        let is_ordered = matches!(look.state.blend, Blend::Alpha | Blend::Premultiplied);
-        let splits_sides = is_ordered && look.state.cull == Cull::None && topology.is_surface();
-        let Look { is_masked, textures, takes_taps, ignores_fog, reads_depth, reads_color, .. } = *look;
+        let layers = if shade == Shade::Glowing { Layers::default() } else { properties.layers };
+        let is_ordered = matches!(properties.state.blend, Blend::Alpha | Blend::Premultiplied);
+        let splits_sides = is_ordered && properties.state.cull == Cull::None && topology.is_surface();
+        let MaterialProperties { is_masked, textures, takes_taps, ignores_fog, reads_depth, reads_color, .. } =
+            *properties;
         let has_area = topology.is_surface();
         let shader = MeshShader {
             is_masked,
-            blending: blending(look.state.blend),
+            blending: blending(properties.state.blend),
             shade,
             attributes,
             textures,
@@ -67,8 +68,8 @@ impl VariantKey {
         };
         Self {
             shader,
-            custom: look.custom.clone(),
-            state: look.state,
+            custom: properties.custom.clone(),
+            state: properties.state,
             topology,
             is_mirrored: is_mirrored && topology.is_surface(),
         }
@@ -141,7 +142,7 @@ impl UserShader {
     }
 }
 
-/// By [`Pass`]. `layouts` are the view's, the instances' and the material's.
+/// By [`MeshPass`]. `layouts` are the view's, the instances' and the material's.
 pub(super) fn describe(
     key: &VariantKey,
     layouts: &[wgpu::BindGroupLayout; 3],

@@ -13,8 +13,8 @@ use crate::{
 };
 
 /// The unit of the pose table, laid out as `deform.wgsl` describes.
-type Row = [f32; 4];
-pub(super) const ROW_BYTES: u64 = size_of::<Row>() as u64;
+type PoseRow = [f32; 4];
+pub(super) const ROW_BYTES: u64 = size_of::<PoseRow>() as u64;
 /// The rows that each pose starts with.
 const HEADER: usize = 3;
 /// Where the rest pose has the current frame.
@@ -37,7 +37,7 @@ pub(super) struct Poses {
     changed: Vec<usize>,
     /// The slots whose first row has changed in this frame.
     pub moved: Vec<usize>,
-    new_rows: Patch<Row>,
+    new_rows: Patch<PoseRow>,
     has_refused: bool,
 }
 
@@ -142,11 +142,11 @@ fn row_count(pose: &Pose) -> usize {
     HEADER + 3 * pose.joints.len() + pose.weights.len().div_ceil(4)
 }
 
-fn pack(pose: &Pose, posed: &Posed, rows: &mut Patch<Row>) {
+fn pack(pose: &Pose, posed: &Posed, rows: &mut Patch<PoseRow>) {
     let (weights, last_weights) = pose.weights.as_chunks();
     let mut padded = [0.0; 4];
     padded[..last_weights.len()].copy_from_slice(last_weights);
-    let header: [Row; HEADER] = [
+    let header: [PoseRow; HEADER] = [
         posed.bounds.center().extend(pose.joints.len() as f32).into(),
         posed.bounds.half_extents().extend(pose.weights.len() as f32).into(),
         [0.0; 4],

@@ -11,7 +11,7 @@ use glam::Vec3A;
 use super::{
     cull::to_world,
     list::{DrawList, bits},
-    materials::Materials,
+    materials::MeshMaterials,
     poses::Poses,
 };
 use crate::{
@@ -21,13 +21,13 @@ use crate::{
 
 const PAGE: usize = 128;
 /// Two for each of a few cameras.
-const WITNESSES: usize = 8;
+const HINTS: usize = 8;
 
 /// A centre and half extents.
 type Bounds = (Vec3A, Vec3A);
 
 #[derive(Clone, Copy, Default)]
-enum Page {
+enum PageBounds {
     #[default]
     Unknown,
     Empty,
@@ -37,9 +37,9 @@ enum Page {
 #[derive(Default)]
 pub(super) struct Receivers {
     /// As many as have been looked at.
-    pages: Vec<Page>,
+    pages: Vec<PageBounds>,
     /// The slots of instances that were the nearest or the farthest, newest first.
-    witnesses: [usize; WITNESSES],
+    hints: [usize; HINTS],
 }
 
 /// Where the bounds of instances come from.
@@ -47,7 +47,7 @@ pub(super) struct Receivers {
 pub(super) struct Instances<'a> {
     pub scene: &'a SceneMirror,
     pub assets: &'a Assets,
-    pub materials: &'a Materials,
+    pub materials: &'a MeshMaterials,
     pub poses: &'a Poses,
 }
 
@@ -57,12 +57,12 @@ impl Instances<'_> {
     fn bounds(self, slot: usize, mask: LayerMask) -> Option<Bounds> {
         let (_, instance) = self.scene.instance(slot).filter(|(_, instance)| instance.mask.intersects(mask))?;
         let at_rest = self.assets.meshes.get(slot_of(instance.mesh))?.bounds;
-        let margin = self.materials.get(slot_of(instance.material))?.look.displacement;
+        let margin = self.materials.get(slot_of(instance.material))?.properties.displacement;
         let bounds = self.poses.bounds(slot).unwrap_or(at_rest);
         Some((bounds.center().into(), (bounds.half_extents() + margin).into()))
     }
 
-    fn page(self, slots: Range<usize>) -> Page {
+    fn page(self, slots: Range<usize>) -> PageBounds {
         let each = slots.filter_map(|slot| {
             let local = self.bounds(slot, LayerMask::ALL)?;
             let (center, half) = to_world(&self.scene.transforms[slot], local);
@@ -71,7 +71,7 @@ impl Instances<'_> {
         let all = each.reduce(|(min, max), (other_min, other_max)| (min.min(other_min), max.max(other_max)));
         // Grown by what rounding can take away.
         let grown = |(min, max): Bounds| ((min + max) / 2.0, (max - min) / 2.0 + (min.abs() + max.abs()) * 1e-6);
-        all.map_or(Page::Empty, |corners| Page::Within(grown(corners)))
+        all.map_or(PageBounds::Empty, |corners| PageBounds::Within(grown(corners)))
     }
 
     /// `None` if it cannot add to what is `known`.
@@ -98,13 +98,13 @@ impl Receivers {
         let revised = list.revised().filter_map(|cluster| Some(cluster.first_slot + bits(cluster.members).next()?));
         let slots = changes.poses.rows().map(|(slot, ..)| slot).chain(revised.map(|slot| slot as usize));
         for page in pages.chain(slots.map(|slot| slot / PAGE)) {
-            self.pages.get_mut(page).into_iter().for_each(|page| *page = Page::Unknown);
+            self.pages.get_mut(page).into_iter().for_each(|page| *page = PageBounds::Unknown);
         }
     }
 
     pub fn depths(&mut self, instances: Instances<'_>, outlook: &Outlook) -> Depths {
-        let mut search = Search { instances, outlook, found: Depths::EMPTY, extremes: [None; 2] };
-        self.witnesses.into_iter().for_each(|slot| search.try_slot(slot));
+        let mut search = DepthSearch { instances, outlook, found: Depths::EMPTY, extremes: [None; 2] };
+        self.hints.into_iter().for_each(|slot| search.try_slot(slot));
         let slots = instances.scene.instances.len();
         for index in 0..slots.div_ceil(PAGE) {
             if search.found.covers(outlook.enough) {
@@ -112,25 +112,25 @@ impl Receivers {
             }
             let members = index * PAGE..slots.min((index + 1) * PAGE);
             let page = grown_to(&mut self.pages, index);
-            if let Page::Unknown = page {
+            if let PageBounds::Unknown = page {
                 *page = instances.page(members.clone());
             }
-            if let Page::Within(bounds) = *page
+            if let PageBounds::Within(bounds) = *page
                 && outlook.depths_of(bounds).is_some_and(|depths| !search.found.covers(depths))
             {
                 members.for_each(|slot| search.try_slot(slot));
             }
         }
         for slot in search.extremes.into_iter().flatten() {
-            let place = self.witnesses.iter().position(|&known| known == slot).unwrap_or(WITNESSES - 1);
-            self.witnesses[..=place].rotate_right(1);
-            self.witnesses[0] = slot;
+            let place = self.hints.iter().position(|&known| known == slot).unwrap_or(HINTS - 1);
+            self.hints[..=place].rotate_right(1);
+            self.hints[0] = slot;
         }
         search.found
     }
 }
 
-struct Search<'a> {
+struct DepthSearch<'a> {
     instances: Instances<'a>,
     outlook: &'a Outlook,
     found: Depths,
@@ -138,7 +138,7 @@ struct Search<'a> {
     extremes: [Option<usize>; 2],
 }
 
-impl Search<'_> {
+impl DepthSearch<'_> {
     #[inline]
     fn try_slot(&mut self, slot: usize) {
         if self.found.covers(self.outlook.enough) {

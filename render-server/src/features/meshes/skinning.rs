@@ -23,7 +23,7 @@ const MAX_ROWS: u32 = 1 << 22;
 const EXACT: u32 = 1 << 24;
 
 /// The jobs that read one of the buffers that meshes share.
-struct Source {
+struct SkinSource {
     buffers: Arc<MeshBuffers>,
     jobs: Vec<GpuSkinJob>,
     uploaded: GrowingBuffer,
@@ -35,7 +35,7 @@ struct Source {
 #[derive(Default)]
 pub(super) struct Skinning {
     compiled: Option<(wgpu::BindGroupLayout, [wgpu::ComputePipeline; 1])>,
-    sources: Vec<Source>,
+    sources: Vec<SkinSource>,
     frame: u64,
     /// Whether any pose has the stamp that the table says is current.
     has_stamped: bool,
@@ -89,10 +89,10 @@ impl Skinning {
         });
     }
 
-    fn source(&mut self, gpu: &Gpu, buffers: &Arc<MeshBuffers>) -> &mut Source {
+    fn source(&mut self, gpu: &Gpu, buffers: &Arc<MeshBuffers>) -> &mut SkinSource {
         match self.sources.iter().position(|source| Arc::ptr_eq(&source.buffers, buffers)) {
             Some(index) => &mut self.sources[index],
-            None => self.sources.push_mut(Source {
+            None => self.sources.push_mut(SkinSource {
                 buffers: Arc::clone(buffers),
                 jobs: Vec::new(),
                 uploaded: GrowingBuffer::new(gpu, "skinning jobs", BufferUsages::STORAGE),

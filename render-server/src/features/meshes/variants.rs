@@ -1,11 +1,11 @@
-//! The pipelines for each combination of a material's look and a mesh's attributes.
+//! The pipelines for each combination of a material's properties and a mesh's attributes.
 
 use std::{collections::BTreeMap, sync::Arc};
 
 use framewright_protocol::Shader;
 use framewright_shaders::SceneTraits;
 
-use super::pipelines::{Pass, UserShader, VariantKey, describe};
+use super::pipelines::{MeshPass, UserShader, VariantKey, describe};
 use crate::{
     features::feature::{Formats, Prepare},
     gpu::Pipeline,
@@ -25,7 +25,7 @@ struct Variant {
     last_good: Option<UserShader>,
     /// What the pipelines are specialised for.
     traits: SceneTraits,
-    /// By [`Pass`].
+    /// By [`MeshPass`].
     pipelines: [Pipeline; 4],
     /// How many draws have it.
     uses: u32,
@@ -65,7 +65,7 @@ impl Variants {
     }
 
     #[inline]
-    pub fn pipeline(&self, id: usize, pass: Pass) -> &Pipeline {
+    pub fn pipeline(&self, id: usize, pass: MeshPass) -> &Pipeline {
         &self.get(id).pipelines[pass as usize]
     }
 

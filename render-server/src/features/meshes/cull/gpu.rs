@@ -15,7 +15,7 @@ use framewright_shaders::{
 use glam::UVec2;
 use wgpu::BufferUsages;
 
-use super::{payoff::Surveyor, tables::Tables};
+use super::{heuristic::StatsEstimator, tables::Tables};
 use crate::{
     features::{
         feature::{Prepare, Prepass},
@@ -30,11 +30,11 @@ const MAX_SPARE_FRAMES: u32 = 120;
 const ARGS_BYTES: u64 = size_of::<wgpu::util::DrawIndexedIndirectArgs>() as u64;
 
 /// What is asked for one view.
-pub(super) struct Job {
+pub(super) struct CullJob {
     pub view: usize,
     pub has_prepass: bool,
-    /// With where the survey is to go.
-    pub survey: Option<(Surveyor, Inbox)>,
+    /// With where the statistics are to go.
+    pub stats: Option<(StatsEstimator, Inbox)>,
 }
 
 /// One view's results.
@@ -110,7 +110,7 @@ pub(super) struct GpuCuller {
     /// The buffers that the outputs' bind groups were made from.
     inputs: Option<[wgpu::Buffer; 5]>,
     /// In the order of their views, each with the output at its index.
-    jobs: Vec<Job>,
+    jobs: Vec<CullJob>,
     outputs: Vec<Culled>,
     /// For how long there have been more than two to spare.
     spare_frames: u32,
@@ -163,11 +163,11 @@ impl GpuCuller {
         4 * u64::from(self.counts.tally_parts()[1] + pyramid_words(view.size)) <= self.tables.draws.rows.max_bytes()
     }
 
-    pub fn add(&mut self, job: Job) {
+    pub fn add(&mut self, job: CullJob) {
         self.jobs.push(job);
     }
 
-    fn job(&self, view: &View) -> Option<(&Job, &Culled)> {
+    fn job(&self, view: &View) -> Option<(&CullJob, &Culled)> {
         let index = self.jobs.binary_search_by_key(&view.index, |job| job.view).ok()?;
         Some((&self.jobs[index], self.outputs.get(index)?))
     }
@@ -270,9 +270,9 @@ impl GpuCuller {
     }
 }
 
-fn settings(view: &View, job: &Job, counts: Counts) -> GpuCull {
-    let ([first_mask, first_texel], surveyor) =
-        (counts.tally_parts(), job.survey.as_ref().map(|(surveyor, _)| surveyor));
+fn settings(view: &View, job: &CullJob, counts: Counts) -> GpuCull {
+    let ([first_mask, first_texel], estimator) =
+        (counts.tally_parts(), job.stats.as_ref().map(|(estimator, _)| estimator));
     GpuCull {
         planes: view.fixed_frustum.planes,
         clip_from_world: view.clip_from_fixed(),
@@ -291,18 +291,18 @@ fn settings(view: &View, job: &Job, counts: Counts) -> GpuCull {
         step: if job.has_prepass { CULL_EARLY } else { CULL_ALL },
         first_mask,
         first_texel,
-        screens_per_area: surveyor.map_or(0.0, |surveyor| surveyor.screens_per_area),
-        triangles_per_screen: surveyor.map_or(0.0, |surveyor| surveyor.triangles_per_screen),
+        screens_per_area: estimator.map_or(0.0, |estimator| estimator.screens_per_area),
+        triangles_per_screen: estimator.map_or(0.0, |estimator| estimator.triangles_per_screen),
         padding: [0],
     }
 }
 
 /// Adds the survivors to the frame's counters. `finished` is the job, unless they were only its occluders.
-fn count(recorder: &mut Recorder, view: &View, output: &Culled, finished: Option<&Job>) {
+fn count(recorder: &mut Recorder, view: &View, output: &Culled, finished: Option<&CullJob>) {
     let counted = CountedView {
         is_camera: finished.is_some() && view.kind == ViewKind::Color,
         eyes: view.format.eyes(),
-        inbox: finished.and_then(|job| job.survey.as_ref()).map(|(_, inbox)| inbox.clone()),
+        inbox: finished.and_then(|job| job.stats.as_ref()).map(|(_, inbox)| inbox.clone()),
     };
     recorder.count_culled(&output.tally.buffer, 4 * u64::from(TOTAL), counted);
 }

@@ -5,7 +5,7 @@
 mod bounds;
 mod cpu;
 mod gpu;
-mod payoff;
+mod heuristic;
 mod resting;
 mod tables;
 
@@ -21,13 +21,13 @@ use parking_lot::Mutex;
 pub(super) use self::{bounds::to_world, gpu::Culled};
 use self::{
     cpu::CpuCuller,
-    gpu::{GpuCuller, Job},
-    payoff::{Payoff, Survey},
+    gpu::{CullJob, GpuCuller},
+    heuristic::{PrepassHeuristic, VisibilityStats},
     resting::RestingBounds,
 };
 use super::{
     list::{Class, Draw, DrawList},
-    materials::Materials,
+    materials::MeshMaterials,
     poses::Poses,
 };
 use crate::{
@@ -103,7 +103,7 @@ pub(super) struct Culler {
     is_gpu_ready: bool,
     prefers_gpu: bool,
     /// By view.
-    payoffs: Vec<Payoff>,
+    heuristics: Vec<PrepassHeuristic>,
     /// Whether a pre-pass paid in any view of the last frame that was drawn.
     has_paid: bool,
     resting: RestingBounds,
@@ -144,9 +144,10 @@ impl Culler {
         queue: &mut Queue<'_, F>,
         draw: DrawFunctions<F>,
     ) {
-        let mut payoff = (self.may_use_gpu && view.allows_prepass()).then(|| grown_to(&mut self.payoffs, view.index));
-        payoff.iter_mut().for_each(|payoff| payoff.collect(view));
-        let surveyor = payoff.as_ref().map(|payoff| payoff.surveyor(view));
+        let mut heuristic =
+            (self.may_use_gpu && view.allows_prepass()).then(|| grown_to(&mut self.heuristics, view.index));
+        heuristic.iter_mut().for_each(|heuristic| heuristic.collect(view));
+        let estimator = heuristic.as_ref().map(|heuristic| heuristic.estimator(view));
         let seen_runs = || list.opaque_runs().filter(|(_, first)| first.is_seen_by(view));
         let item = |(run, _): (Range<u32>, &Draw)| PhaseItem {
             sort_key: SortKey::by_state(run.start, run.start),
@@ -154,9 +155,10 @@ impl Culler {
         };
 
         let gpu = self.gpu.as_mut().filter(|_| self.is_gpu_ready);
-        let has_prepass = payoff.as_ref().is_some_and(|payoff| payoff.pays || self.culling == Culling::Occlusion)
-            && gpu.as_ref().is_some_and(|gpu| gpu.has_room_for_pyramid(view))
-            && seen_runs().any(|(_, first)| first.can_occlude);
+        let has_prepass =
+            heuristic.as_ref().is_some_and(|heuristic| heuristic.pays || self.culling == Culling::Occlusion)
+                && gpu.as_ref().is_some_and(|gpu| gpu.has_room_for_pyramid(view))
+                && seen_runs().any(|(_, first)| first.can_occlude);
         if has_prepass {
             queue.extend(
                 Phase::Prepass,
@@ -171,14 +173,14 @@ impl Culler {
         let mut visible = 0;
         if let Some(gpu) = gpu.filter(|_| has_prepass || self.prefers_gpu) {
             queue.extend(Phase::Opaque, draw.runs, seen_runs().map(item));
-            let survey = surveyor.zip(payoff.map(|payoff| payoff.inbox.clone()));
-            gpu.add(Job { view: view.index, has_prepass, survey });
+            let stats = estimator.zip(heuristic.map(|heuristic| heuristic.inbox.clone()));
+            gpu.add(CullJob { view: view.index, has_prepass, stats });
         } else {
-            let (clusters, whole) = (list.clusters(Class::Opaque), Mutex::new(Survey::default()));
+            let (clusters, whole) = (list.clusters(Class::Opaque), Mutex::new(VisibilityStats::default()));
             let by_state = |clusters: &_, items: &mut _| {
-                let mut part = Survey::default();
+                let mut part = VisibilityStats::default();
                 cpu.cull(clusters, items, |draw, slot, bounds| {
-                    surveyor.iter().for_each(|surveyor| part.merge(surveyor.survey(draw, bounds)));
+                    estimator.iter().for_each(|estimator| part.merge(estimator.stats(draw, bounds)));
                     SortKey::by_state(draw.position, slot)
                 });
                 whole.lock().merge(part);
@@ -190,7 +192,7 @@ impl Culler {
                 effort(clusters.instances()),
                 by_state,
             );
-            payoff.into_iter().for_each(|payoff| payoff.weigh(*whole.lock(), payoff::pixels(view)));
+            heuristic.into_iter().for_each(|heuristic| heuristic.weigh(*whole.lock(), heuristic::pixels(view)));
         }
 
         if view.kind != ViewKind::Shadow {
@@ -218,7 +220,7 @@ impl Culler {
         view: &View,
         list: &DrawList,
         poses: &Poses,
-        materials: &Materials,
+        materials: &MeshMaterials,
         queue: &mut Queue<'_, F>,
     ) {
         if !list.reads_scene() || view.kind != ViewKind::Color {
@@ -274,7 +276,8 @@ impl Culler {
 
     /// Call once every view is queued. `instances` are the tables of transforms, of where poses start, and of poses.
     pub fn dispatch(&mut self, frame: &mut Prepare<'_>, views: &[View], instances: [&GrowingBuffer; 3]) {
-        self.has_paid = views.iter().zip(&self.payoffs).any(|(view, payoff)| payoff.pays && view.allows_prepass());
+        self.has_paid =
+            views.iter().zip(&self.heuristics).any(|(view, heuristic)| heuristic.pays && view.allows_prepass());
         self.gpu.iter_mut().for_each(|gpu| gpu.dispatch(frame, views, instances));
     }
 

@@ -17,11 +17,11 @@ use crate::{
 };
 
 /// The spheres of 32 neighbouring slots: X, Y, Z and radius, each of four slots.
-type Page = [[Vec4; 4]; 8];
+type SpherePage = [[Vec4; 4]; 8];
 
 #[derive(Default)]
 pub(super) struct RestingBounds {
-    pages: Vec<Page>,
+    pages: Vec<SpherePage>,
     /// For each page, a bit for each slot whose sphere is up to date.
     known: Vec<u32>,
     /// For each page, a bit for each slot that changed in this frame.

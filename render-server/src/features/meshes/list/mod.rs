@@ -20,15 +20,15 @@ use glam::Affine3;
 
 use self::{
     bins::{BinKey, Bins},
-    order::Order,
+    order::DrawOrder,
 };
 pub(super) use self::{
     clusters::{Clusters, bits},
     draw::{Class, Draw},
 };
 use super::{
-    materials::Materials,
-    pipelines::{Pass, VariantKey},
+    materials::MeshMaterials,
+    pipelines::{MeshPass, VariantKey},
     variants::Variants,
 };
 use crate::{features::feature::Prepare, scene::grown_to};
@@ -43,7 +43,7 @@ pub(super) struct DrawList {
     /// By class.
     clusters: [Clusters; 2],
     flips: [Vec<GpuCluster>; 2],
-    order: Order,
+    order: DrawOrder,
     /// How many opaque draws there are at each level of detail.
     at_level: [u32; 1 + Mesh::MAX_LEVELS],
     /// How many draws read a copy of the scene, and how many split their sides.
@@ -147,7 +147,7 @@ impl DrawList {
         self.bins.note_transforms(first, transforms);
     }
 
-    pub fn update(&mut self, frame: &Prepare<'_>, materials: &Materials, variants: &mut Variants) {
+    pub fn update(&mut self, frame: &Prepare<'_>, materials: &MeshMaterials, variants: &mut Variants) {
         let renamed = frame.changes.names.iter().filter(|naming| naming.kind == ObjectKind::Mesh);
         let meshes = frame.assets.meshes.changed().iter().copied().chain(renamed.map(|naming| naming.slot as usize));
         self.bins.note_changes(frame.scene, frame.changes);
@@ -175,7 +175,7 @@ impl DrawList {
     }
 
     /// Gives a bin the draws that its mesh and material now call for.
-    fn revise(&mut self, bin: u32, frame: &Prepare<'_>, materials: &Materials, variants: &mut Variants) {
+    fn revise(&mut self, bin: u32, frame: &Prepare<'_>, materials: &MeshMaterials, variants: &mut Variants) {
         grown_to(&mut self.draws, bin as usize);
         let old_class = *grown_to(&mut self.class_of, bin as usize);
         let wanted = self.bins.key(bin).and_then(|key| finest_draw(key, frame, materials, variants));
@@ -195,7 +195,7 @@ impl DrawList {
             let old_coarser = grown_to(&mut self.draws, id as usize).as_ref().and_then(|old| Some(old.coarser?.0));
             let coarser =
                 levels.peek().map(|(_, (_, below))| (old_coarser.unwrap_or_else(|| self.bins.new_id()), *below));
-            let triangles = variants.pipeline(finest.variant, Pass::Color).triangles(indices.len());
+            let triangles = variants.pipeline(finest.variant, MeshPass::Color).triangles(indices.len());
             let (buffers, label) = (Arc::clone(&finest.buffers), finest.label.clone());
             self.put(id, Some(Draw { level, indices, coarser, triangles, buffers, label, ..finest }), variants);
             match coarser {
@@ -247,12 +247,12 @@ impl DrawList {
 fn finest_draw<'a>(
     key: BinKey,
     frame: &Prepare<'a>,
-    materials: &Materials,
+    materials: &MeshMaterials,
     variants: &mut Variants,
 ) -> Option<(Draw, impl Iterator<Item = (Range<u32>, f32)> + use<'a>)> {
     let (mesh, material) = (frame.assets.meshes.get(key.mesh as usize)?, materials.get(key.material as usize)?);
-    let variant_key = VariantKey::new(&material.look, mesh.attributes, mesh.topology, key.is_mirrored);
-    let (variant, margin) = (variants.ensure(frame, &variant_key, &material.layout)?, material.look.displacement);
+    let variant_key = VariantKey::new(&material.properties, mesh.attributes, mesh.topology, key.is_mirrored);
+    let (variant, margin) = (variants.ensure(frame, &variant_key, &material.layout)?, material.properties.displacement);
     // A flat mesh shows one side at a time.
     let is_flat = mesh.bounds.half_extents().min_element() + margin == 0.0 && mesh.rig.is_none();
     let draw = Draw {
@@ -269,9 +269,9 @@ fn finest_draw<'a>(
         triangles: 0,
         can_occlude: variants.can_occlude(variant),
         is_shaped_by_material: margin > 0.0 || variants.has_holes(variant),
-        can_be_hidden: material.look.state.depth_bias == (0, 0),
+        can_be_hidden: material.properties.state.depth_bias == (0, 0),
         is_glass: variant_key.is_glass(),
-        reads_depth: material.look.reads_depth,
+        reads_depth: material.properties.reads_depth,
         splits_sides: variant_key.splits_sides() && !is_flat,
         label: frame.scene.label(ObjectKind::Mesh, key.mesh as usize),
     };

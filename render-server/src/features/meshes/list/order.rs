@@ -18,7 +18,7 @@ impl GappedRow for Option<u32> {
 }
 
 #[derive(Default)]
-pub(super) struct Order {
+pub(super) struct DrawOrder {
     /// The ids of draws.
     list: GappedArray<Option<u32>>,
     /// For each page, a bit for each position at which a run starts.
@@ -29,7 +29,7 @@ pub(super) struct Order {
     changed: Vec<Range<u32>>,
 }
 
-impl Order {
+impl DrawOrder {
     /// With the gaps.
     pub fn len(&self) -> usize {
         self.list.rows().len()

@@ -1,6 +1,6 @@
 //! Whether a depth pre-pass, and the occlusion culling that it allows, would pay in a view.
 //!
-//! Either kind of culling surveys what is in the frustum, hidden or not. So nothing has to be tried out, and
+//! Either kind of culling measures what is in the frustum, hidden or not. So nothing has to be tried out, and
 //! the choice cannot feed back on itself. It comes a few frames late, which changes no pixel.
 
 use framewright_shaders::{COVER_UNIT, GpuTotals};
@@ -19,9 +19,9 @@ const MIN_TRIANGLES: f32 = 20_000.0;
 /// Once it is on, the thresholds fall to this share, so that it does not flutter.
 const LENIENCY: f32 = 0.75;
 
-/// The opaque instances in a view's frustum.
+/// Statistics of the opaque instances in a view's frustum.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Survey {
+pub(super) struct VisibilityStats {
     /// How many screens their bounds cover together.
     cover: f32,
     /// How many screens are covered by those that are cheap enough to be occluders.
@@ -30,7 +30,7 @@ pub(super) struct Survey {
     instances: u32,
 }
 
-impl Survey {
+impl VisibilityStats {
     pub fn merge(&mut self, other: Self) {
         self.cover += other.cover;
         self.occluder_cover += other.occluder_cover;
@@ -48,9 +48,9 @@ impl Survey {
     }
 }
 
-/// Takes a survey as the cull shader does.
+/// Measures an instance as the cull shader does.
 #[derive(Clone, Copy)]
-pub(super) struct Surveyor {
+pub(super) struct StatsEstimator {
     eye: Vec3A,
     /// Only for an orthographic view.
     forward: Option<Vec3A>,
@@ -60,9 +60,9 @@ pub(super) struct Surveyor {
     pub triangles_per_screen: f32,
 }
 
-impl Surveyor {
+impl StatsEstimator {
     #[inline]
-    pub fn survey(&self, draw: &Draw, (center, half): (Vec3A, Vec3A)) -> Survey {
+    pub fn stats(&self, draw: &Draw, (center, half): (Vec3A, Vec3A)) -> VisibilityStats {
         let offset = (center - self.eye).abs();
         let (direction, distance_squared) = match self.forward {
             Some(forward) => (forward.abs(), 1.0),
@@ -71,41 +71,41 @@ impl Surveyor {
         let area = 4.0 * direction.dot(half.yzx() * half.zxy());
         let (cover, triangles) = ((self.screens_per_area * area / distance_squared).min(1.0), draw.triangles as f32);
         let is_occluder = draw.can_occlude && triangles <= cover * self.triangles_per_screen;
-        Survey { cover, occluder_cover: if is_occluder { cover } else { 0.0 }, triangles, instances: 1 }
+        VisibilityStats { cover, occluder_cover: if is_occluder { cover } else { 0.0 }, triangles, instances: 1 }
     }
 }
 
 /// One view's choice.
 #[derive(Default)]
-pub(super) struct Payoff {
+pub(super) struct PrepassHeuristic {
     pub pays: bool,
     is_deep: bool,
     triangles: f32,
-    /// Where the GPU's surveys arrive.
+    /// Where the GPU's statistics arrive.
     pub inbox: Inbox,
 }
 
-impl Payoff {
-    /// Takes in the GPU's survey, if one has come.
+impl PrepassHeuristic {
+    /// Takes in the GPU's statistics, if any have come.
     pub fn collect(&mut self, view: &View) {
         if let Some(totals) = self.inbox.take() {
-            self.weigh(Survey::of(totals), pixels(view));
+            self.weigh(VisibilityStats::of(totals), pixels(view));
         }
     }
 
-    pub fn weigh(&mut self, survey: Survey, pixels: f32) {
+    pub fn weigh(&mut self, stats: VisibilityStats, pixels: f32) {
         let reaches = |found: f32, threshold: f32| found >= threshold * if self.pays { LENIENCY } else { 1.0 };
-        let is_busy = reaches(survey.triangles, MIN_TRIANGLES.max(MIN_TRIANGLES_PER_PIXEL * pixels));
+        let is_busy = reaches(stats.triangles, MIN_TRIANGLES.max(MIN_TRIANGLES_PER_PIXEL * pixels));
         let is_deep =
-            reaches(survey.cover, DEEP) && (is_busy || reaches((survey.cover - 1.0) * pixels, MIN_OVERDRAWN_PIXELS));
-        let has_wall = survey.instances > 1 && reaches(survey.occluder_cover, MIN_OCCLUDER_COVER);
-        (self.pays, self.is_deep, self.triangles) = (is_deep || (has_wall && is_busy), is_deep, survey.triangles);
+            reaches(stats.cover, DEEP) && (is_busy || reaches((stats.cover - 1.0) * pixels, MIN_OVERDRAWN_PIXELS));
+        let has_wall = stats.instances > 1 && reaches(stats.occluder_cover, MIN_OCCLUDER_COVER);
+        (self.pays, self.is_deep, self.triangles) = (is_deep || (has_wall && is_busy), is_deep, stats.triangles);
     }
 
     /// In a deep view anything may occlude. Otherwise the pre-pass is held to a small part of the view's work.
-    pub fn surveyor(&self, view: &View) -> Surveyor {
+    pub fn estimator(&self, view: &View) -> StatsEstimator {
         let clip = view.clip_from_world();
-        Surveyor {
+        StatsEstimator {
             eye: view.viewer.position.into(),
             forward: (view.uniform.is_orthographic != 0).then(|| view.uniform.forward.into()),
             screens_per_area: clip.row(0).truncate().length() * clip.row(1).truncate().length() / 4.0,
@@ -124,12 +124,12 @@ mod tests {
 
     const PIXELS: f32 = 1280.0 * 720.0;
 
-    fn pays_after(surveys: &[(f32, f32, f32)]) -> bool {
-        let mut payoff = Payoff::default();
-        for &(cover, occluder_cover, triangles) in surveys {
-            payoff.weigh(Survey { cover, occluder_cover, triangles, instances: 100 }, PIXELS);
+    fn pays_after(stats: &[(f32, f32, f32)]) -> bool {
+        let mut heuristic = PrepassHeuristic::default();
+        for &(cover, occluder_cover, triangles) in stats {
+            heuristic.weigh(VisibilityStats { cover, occluder_cover, triangles, instances: 100 }, PIXELS);
         }
-        payoff.pays
+        heuristic.pays
     }
 
     #[test]

@@ -13,11 +13,11 @@ use wgpu::ShaderStages;
 use crate::gpu::{GroupInterface, bindings};
 
 /// The user's shader, and the declarations of its parameters and textures.
-pub(super) type Declared = (ShaderHandle, Arc<str>);
+pub(super) type CustomInterface = (ShaderHandle, Arc<str>);
 
 /// All that a material contributes to its pipeline and its place in the draw list.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Look {
+pub(super) struct MaterialProperties {
     pub shade: Shade,
     pub is_masked: bool,
     pub textures: [Option<u8>; TEXTURE_ROLES],
@@ -28,7 +28,7 @@ pub(super) struct Look {
     pub reads_color: bool,
     pub state: DrawState,
     pub topology: Option<Topology>,
-    pub custom: Option<Declared>,
+    pub custom: Option<CustomInterface>,
     pub displacement: f32,
 }
 
@@ -96,14 +96,14 @@ impl TextureSet {
     }
 }
 
-impl Look {
+impl MaterialProperties {
     pub fn of(material: &Material, textures: &TextureSet) -> Self {
         let declared = custom_shading(material).map(|custom| (custom.shader, textures.interface(material).wgsl.into()));
         Self::with(material, textures, declared)
     }
 
     /// For a material whose WGSL declarations are known, which saves writing them again.
-    pub fn with(material: &Material, textures: &TextureSet, declared: Option<Declared>) -> Self {
+    pub fn with(material: &Material, textures: &TextureSet, declared: Option<CustomInterface>) -> Self {
         let custom = custom_shading(material);
         let usual_blend = if material.alpha_mode == AlphaMode::Blend { Blend::Alpha } else { Blend::Replace };
         let blend = custom.and_then(|custom| custom.blend).unwrap_or(usual_blend);
