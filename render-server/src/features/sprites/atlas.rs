@@ -32,7 +32,7 @@ pub(super) struct Block {
     pub origin: UVec2,
 }
 
-pub(super) struct Atlas {
+pub(super) struct SpriteAtlas {
     format: wgpu::TextureFormat,
     room: AtlasAllocator,
     /// How many blocks need each filtering.
@@ -41,7 +41,7 @@ pub(super) struct Atlas {
     texture: Option<(wgpu::Texture, wgpu::BindGroup, Charge)>,
 }
 
-impl Atlas {
+impl SpriteAtlas {
     pub fn new(format: wgpu::TextureFormat) -> Self {
         Self {
             format,

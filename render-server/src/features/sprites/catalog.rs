@@ -4,12 +4,12 @@ use framewright_protocol::{Blend, SceneChanges, Sprite, slot_of};
 use glam::{UVec2, Vec2};
 
 use super::{
+    batch_keys::{BatchKey, BatchKeys, SpriteBlend},
     chains::Chains,
     grid::NOWHERE,
-    index::{Look, SpriteIndex},
-    page::Page,
-    sight::Sight,
-    strokes::{Mixing, Stroke, Strokes},
+    index::{SpriteEntry, SpriteIndex},
+    page::SpritePage,
+    visible::VisibleSprites,
     work,
 };
 use crate::scene::{SceneMirror, grown_to};
@@ -27,9 +27,9 @@ pub(super) fn style_row(sprite: &Sprite) -> u32 {
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Picture {
+struct TextureInfo {
     /// `None` while the texture waits for its upload.
-    page: Option<Page>,
+    page: Option<SpritePage>,
     /// At least its longer side. It is loose, so that most changes of size concern no sprite.
     side: u32,
 }
@@ -38,12 +38,12 @@ struct Picture {
 pub(super) struct Catalog {
     pub index: SpriteIndex,
     /// By texture row.
-    pictures: Vec<Picture>,
+    pictures: Vec<TextureInfo>,
     /// The sprites of each texture row but the first.
     users: Chains,
     /// The texture rows whose sprites must be looked at again.
     outdated: Vec<u32>,
-    pub strokes: Strokes,
+    pub batch_keys: BatchKeys,
     /// The slot of each style's material, by the style's.
     pub materials: Vec<Option<usize>>,
     /// `materials` has changed, until whoever cares resets this.
@@ -53,7 +53,7 @@ pub(super) struct Catalog {
     /// How many are in the HUD, and not hidden.
     pub in_hud: u32,
     /// The sprites of each style, by its slot.
-    wearers: Chains,
+    style_users: Chains,
 }
 
 impl Catalog {
@@ -63,11 +63,11 @@ impl Catalog {
     }
 
     /// Takes note of a texture's page and size, or that it is not on the GPU.
-    pub fn set_texture(&mut self, slot: usize, resident: Option<(Page, UVec2)>) {
+    pub fn set_texture(&mut self, slot: usize, resident: Option<(SpritePage, UVec2)>) {
         let old = grown_to(&mut self.pictures, slot + 1);
-        let new = resident.map_or(Picture::default(), |(page, size)| {
+        let new = resident.map_or(TextureInfo::default(), |(page, size)| {
             let side = size.max_element().next_power_of_two();
-            Picture { page: Some(page), side: if (side..=4 * side).contains(&old.side) { old.side } else { side } }
+            TextureInfo { page: Some(page), side: if (side..=4 * side).contains(&old.side) { old.side } else { side } }
         });
         let old = std::mem::replace(old, new);
         if old != new {
@@ -76,80 +76,80 @@ impl Catalog {
     }
 
     #[inline]
-    fn picture(&self, row: u32) -> Picture {
+    fn picture(&self, row: u32) -> TextureInfo {
         match row {
-            0 => Picture { page: Some(Page::BLANK), side: 1 },
+            0 => TextureInfo { page: Some(SpritePage::BLANK), side: 1 },
             _ => self.pictures.get(row as usize).copied().unwrap_or_default(),
         }
     }
 
-    /// Follows a snapshot that the `scene` has taken in, and tells each of the `sights` what concerns it.
+    /// Follows a snapshot that the `scene` has taken in, and tells each view what concerns it.
     ///
-    /// Each sprite is as it will stay before a sight hears of it, so it does no harm that one may hear of it twice.
-    pub fn apply(&mut self, scene: &SceneMirror, changes: &SceneChanges, sights: &mut [Sight]) {
+    /// Each sprite is as it will stay before a view hears of it, so it does no harm that one may hear of it twice.
+    pub fn apply(&mut self, scene: &SceneMirror, changes: &SceneChanges, per_view: &mut [VisibleSprites]) {
         let (positions, moves) = (&scene.sprite_positions[..], &changes.sprite_positions);
         moves.ranges().iter().for_each(|slots| self.index.grid.note_moves(slots.clone()));
-        if self.index.looks.len() < changes.sprites.end() {
-            self.index.looks.resize(changes.sprites.end(), Look::default());
+        if self.index.entries.len() < changes.sprites.end() {
+            self.index.entries.resize(changes.sprites.end(), SpriteEntry::default());
         }
-        sights.iter_mut().for_each(|sight| sight.make_room(self.index.looks.len()));
+        per_view.iter_mut().for_each(|visible| visible.make_room(self.index.entries.len()));
 
         let mut restyled = Vec::new();
         for (slot, row) in changes.sprite_styles.rows() {
             let material = row.as_ref().and_then(|entry| entry.value.material).map(slot_of);
             if std::mem::replace(grown_to(&mut self.materials, slot), material) != material {
                 self.has_other_materials = true;
-                restyled.extend(self.wearers.members(slot as u32));
+                restyled.extend(self.style_users.members(slot as u32));
             }
         }
-        restyled.into_iter().for_each(|slot| self.update(slot, scene, sights));
+        restyled.into_iter().for_each(|slot| self.update(slot, scene, per_view));
         // Whoever showed an outdated texture before this snapshot. Those who show it from now on are in the snapshot.
         while let Some(row) = self.outdated.pop() {
             let mut next = self.users.first(row);
             while let Some(slot) = next {
                 next = self.users.after(slot);
-                self.update(slot, scene, sights);
+                self.update(slot, scene, per_view);
             }
         }
-        changes.sprites.ranges().iter().cloned().flatten().for_each(|slot| self.update(slot, scene, sights));
-        for sight in sights {
-            moves.runs().for_each(|(first, run)| sight.follow(first, run, &self.index, positions));
+        changes.sprites.ranges().iter().cloned().flatten().for_each(|slot| self.update(slot, scene, per_view));
+        for visible in per_view {
+            moves.runs().for_each(|(first, run)| visible.follow(first, run, &self.index, positions));
         }
         self.index.grid.sweep(positions);
     }
 
-    /// A stroke that it returns is held for the sprite.
+    /// A batch key that it returns is held for the sprite.
     #[inline]
-    fn page_for(&mut self, sprite: &Sprite) -> Page {
-        let Some(page) = self.picture(texture_row(sprite)).page else { return Page::GAP };
+    fn page_for(&mut self, sprite: &Sprite) -> SpritePage {
+        let Some(page) = self.picture(texture_row(sprite)).page else { return SpritePage::GAP };
         if sprite.style.is_none() && matches!(sprite.blend, Blend::Alpha | Blend::Add) {
             return page;
         }
         self.has_styled = true;
-        match (Mixing::of(sprite.blend), sprite.style.and_then(|style| self.materials[slot_of(style)])) {
-            (Mixing::Over, None) => page.styled(),
-            (mixing, material) => self.strokes.hold(Stroke { page, mixing, material }),
+        match (SpriteBlend::of(sprite.blend), sprite.style.and_then(|style| self.materials[slot_of(style)])) {
+            (SpriteBlend::Over, None) => page.styled(),
+            (blend, material) => self.batch_keys.hold(BatchKey { page, blend, material }),
         }
     }
 
     #[inline]
-    fn update(&mut self, slot: u32, scene: &SceneMirror, sights: &mut [Sight]) {
+    fn update(&mut self, slot: u32, scene: &SceneMirror, per_view: &mut [VisibleSprites]) {
         work::add(1);
         let row = scene.sprites.get(slot as usize).and_then(Option::as_ref);
         let sprite = row.map(|entry| &entry.value).filter(|sprite| sprite.mask.0 != 0);
-        let new = sprite.map_or(Look::default(), |sprite| Look {
+        let new = sprite.map_or(SpriteEntry::default(), |sprite| SpriteEntry {
             layer: sprite.layer,
             mask: sprite.mask.0,
             row_and_hud: texture_row(sprite) << 1 | u32::from(sprite.is_hud),
             page: self.page_for(sprite),
         });
         let (old, picture) =
-            (std::mem::replace(&mut self.index.looks[slot as usize], new), self.picture(new.texture_row()));
-        self.strokes.release(old.page);
+            (std::mem::replace(&mut self.index.entries[slot as usize], new), self.picture(new.texture_row()));
+        self.batch_keys.release(old.page);
         self.in_hud = self.in_hud + u32::from(new.is_hud()) - u32::from(old.is_hud());
-        self.wearers.remove(slot);
+        self.style_users.remove(slot);
         if let Some(style) = sprite.and_then(|sprite| sprite.style) {
-            self.wearers.insert(slot_of(style) as u32, slot);
+            self.style_users.insert(slot_of(style) as u32, slot);
         }
         if old.texture_row() != new.texture_row() {
             self.users.remove(slot);
@@ -162,11 +162,11 @@ impl Catalog {
         let is_resized =
             self.index.grid.set_reach(slot, reach, positions.get(slot as usize).copied().unwrap_or_default());
         if old.layer != new.layer || old.page != new.page {
-            sights.iter_mut().for_each(|sight| sight.take_out(old.key(slot)));
+            per_view.iter_mut().for_each(|visible| visible.take_out(old.key(slot)));
         } else if !is_resized && old.mask == new.mask && old.is_hud() == new.is_hud() {
             return;
         }
-        sights.iter_mut().for_each(|sight| sight.review(slot, &self.index, positions));
+        per_view.iter_mut().for_each(|visible| visible.review(slot, &self.index, positions));
     }
 }
 

@@ -7,12 +7,12 @@ const HEAD: u32 = 1 << 31;
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
-struct Link {
+struct ChainLink {
     back: u32,
     next: u32,
 }
 
-impl Default for Link {
+impl Default for ChainLink {
     fn default() -> Self {
         Self { back: NONE, next: NONE }
     }
@@ -23,7 +23,7 @@ impl Default for Link {
 pub(super) struct Chains {
     heads: Vec<Option<u32>>,
     /// By slot.
-    links: Vec<Link>,
+    links: Vec<ChainLink>,
 }
 
 impl Chains {
@@ -31,7 +31,7 @@ impl Chains {
     #[inline]
     pub fn insert(&mut self, chain: u32, slot: u32) {
         let next = grown_to(&mut self.heads, chain as usize).replace(slot);
-        *grown_to(&mut self.links, slot as usize) = Link { back: HEAD | chain, next: next.unwrap_or(NONE) };
+        *grown_to(&mut self.links, slot as usize) = ChainLink { back: HEAD | chain, next: next.unwrap_or(NONE) };
         if let Some(next) = next {
             self.links[next as usize].back = slot;
         }
@@ -40,7 +40,8 @@ impl Chains {
     /// Takes a slot out of its chain, if it is in one. Returns the chain if that leaves it empty.
     #[inline]
     pub fn remove(&mut self, slot: u32) -> Option<u32> {
-        let Link { back, next } = self.links.get_mut(slot as usize).map(std::mem::take).filter(|l| l.back != NONE)?;
+        let ChainLink { back, next } =
+            self.links.get_mut(slot as usize).map(std::mem::take).filter(|l| l.back != NONE)?;
         if next != NONE {
             self.links[next as usize].back = back;
         }

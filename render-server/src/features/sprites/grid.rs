@@ -8,10 +8,10 @@ use std::{collections::BTreeMap, iter::successors, ops::Range};
 
 use glam::{IVec2, Vec2};
 
-use super::{chains::Chains, window::Window, work};
+use super::{chains::Chains, rect::PlaneRect, work};
 use crate::scene::grown_to;
 
-/// The reach of a sprite that is not there, or that nobody can see. It touches no window.
+/// The reach of a sprite that is not there, or that nobody can see. It touches no rectangle.
 pub(super) const NOWHERE: f32 = f32::NEG_INFINITY;
 /// The side of a cell, in the greatest reach of its level.
 const CELL_REACHES: f32 = 8.0;
@@ -19,7 +19,7 @@ const CELL_REACHES: f32 = 8.0;
 const SWEEP_FRAMES: usize = 32;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum State {
+enum GridState {
     #[default]
     Absent,
     Filed,
@@ -31,9 +31,9 @@ enum State {
 
 /// Holds the sprites whose reach rounds up to a power of two with this exponent, as an `f32` has it.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Level(u32);
+struct GridLevel(u32);
 
-impl Level {
+impl GridLevel {
     fn of(reach: f32) -> Self {
         Self(reach.to_bits().div_ceil(1 << 23))
     }
@@ -57,22 +57,22 @@ struct Cell {
 }
 
 #[derive(Default)]
-pub(super) struct Grid {
+pub(super) struct SpriteGrid {
     /// By slot: how far the sprite goes from its position along either axis.
     reaches: Vec<f32>,
-    states: Vec<State>,
+    states: Vec<GridState>,
     roaming: Vec<u32>,
     /// Where in `roaming` the sweep goes on.
     hand: usize,
     /// The chain of each cell that holds a sprite.
-    levels: BTreeMap<Level, BTreeMap<Cell, u32>>,
+    levels: BTreeMap<GridLevel, BTreeMap<Cell, u32>>,
     chains: Chains,
     /// By chain.
-    cells: Vec<(Level, Cell)>,
+    cells: Vec<(GridLevel, Cell)>,
     spare_chains: Vec<u32>,
 }
 
-impl Grid {
+impl SpriteGrid {
     pub fn reaches(&self) -> &[f32] {
         &self.reaches
     }
@@ -82,15 +82,15 @@ impl Grid {
     pub fn set_reach(&mut self, slot: u32, reach: f32, position: Vec2) -> bool {
         let index = slot as usize;
         if index >= self.states.len() {
-            self.states.resize(index + 1, State::Absent);
+            self.states.resize(index + 1, GridState::Absent);
             self.reaches.resize(index + 1, NOWHERE);
         }
         if std::mem::replace(&mut self.reaches[index], reach) == reach {
             return false;
         }
         match self.states[index] {
-            State::Absent => self.file(slot, position),
-            State::Filed if reach == NOWHERE => self.unfile(slot),
+            GridState::Absent => self.file(slot, position),
+            GridState::Filed if reach == NOWHERE => self.unfile(slot),
             _ => self.roam(slot),
         }
         true
@@ -103,8 +103,8 @@ impl Grid {
         let slots = slots.start.min(known)..slots.end.min(known);
         let mut any_filed = false;
         for state in &mut self.states[slots.start as usize..slots.end as usize] {
-            any_filed |= *state == State::Filed;
-            *state = if *state == State::Still { State::Moving } else { *state };
+            any_filed |= *state == GridState::Filed;
+            *state = if *state == GridState::Still { GridState::Moving } else { *state };
         }
         if any_filed {
             slots.for_each(|slot| self.roam(slot));
@@ -120,7 +120,7 @@ impl Grid {
                 self.hand = 0;
             }
             let slot = self.roaming[self.hand];
-            if std::mem::replace(&mut self.states[slot as usize], State::Still) == State::Moving {
+            if std::mem::replace(&mut self.states[slot as usize], GridState::Still) == GridState::Moving {
                 self.hand += 1;
             } else {
                 self.roaming.swap_remove(self.hand);
@@ -129,12 +129,12 @@ impl Grid {
         }
     }
 
-    /// Visits each sprite that touches `window`, and some more.
-    pub fn search(&self, window: Window, mut visit: impl FnMut(u32)) {
+    /// Visits each sprite that touches `rect`, and some more.
+    pub fn search(&self, rect: PlaneRect, mut visit: impl FnMut(u32)) {
         self.roaming.iter().for_each(|&slot| visit(slot));
         for (level, cells) in &self.levels {
-            let first = level.cell_at(window.min - level.reach());
-            let last = level.cell_at(window.max + level.reach());
+            let first = level.cell_at(rect.min - level.reach());
+            let last = level.cell_at(rect.max + level.reach());
             let from = |row| cells.range(Cell { row, ..first }..);
             let filled_row = |row| from(row).next().map(|(cell, _)| cell.row).filter(|&row| row <= last.row);
             for row in successors(filled_row(first.row), |row| filled_row(row.checked_add(1)?)) {
@@ -147,23 +147,23 @@ impl Grid {
 
     fn roam(&mut self, slot: u32) {
         match self.states[slot as usize] {
-            State::Absent => return,
-            State::Filed => {
+            GridState::Absent => return,
+            GridState::Filed => {
                 self.unfile(slot);
                 self.roaming.push(slot);
             }
-            State::Moving | State::Still => {}
+            GridState::Moving | GridState::Still => {}
         }
-        self.states[slot as usize] = State::Moving;
+        self.states[slot as usize] = GridState::Moving;
     }
 
     fn file(&mut self, slot: u32, position: Vec2) {
         let reach = self.reaches[slot as usize];
         if reach == NOWHERE {
-            self.states[slot as usize] = State::Absent;
+            self.states[slot as usize] = GridState::Absent;
             return;
         }
-        let level = Level::of(reach);
+        let level = GridLevel::of(reach);
         let place = level.cell_at(position);
         let chain = *self.levels.entry(level).or_default().entry(place).or_insert_with(|| {
             let chain = self.spare_chains.pop().unwrap_or(self.cells.len() as u32);
@@ -171,7 +171,7 @@ impl Grid {
             chain
         });
         self.chains.insert(chain, slot);
-        self.states[slot as usize] = State::Filed;
+        self.states[slot as usize] = GridState::Filed;
     }
 
     fn unfile(&mut self, slot: u32) {
@@ -179,6 +179,6 @@ impl Grid {
             let (level, place) = self.cells[emptied as usize];
             self.spare_chains.extend(self.levels.get_mut(&level).and_then(|cells| cells.remove(&place)));
         }
-        self.states[slot as usize] = State::Absent;
+        self.states[slot as usize] = GridState::Absent;
     }
 }

@@ -1,13 +1,13 @@
 //! One view's order on the GPU: a slot for each place.
 
-use super::order::{Order, is_gap};
+use super::order::{SpriteOrder, is_gap};
 use crate::{features::feature::Prepare, gpu::ResidentTable};
 
 /// What the shader finds in a gap.
 const NO_SPRITE: u32 = u32::MAX;
 
 #[derive(Default)]
-pub(super) struct List {
+pub(super) struct GpuSpriteList {
     /// The index of the view that draws it in this frame.
     pub view: Option<usize>,
     pub idle_frames: u32,
@@ -16,12 +16,12 @@ pub(super) struct List {
     slots: Vec<u32>,
 }
 
-impl List {
+impl GpuSpriteList {
     /// Uploads the stale places, and binds the list after the `shared` tables. Returns whether there were any.
     pub fn upload(
         &mut self,
         frame: &mut Prepare<'_>,
-        order: &mut Order,
+        order: &mut SpriteOrder,
         layout: &wgpu::BindGroupLayout,
         shared: [&ResidentTable; 3],
     ) -> bool {

@@ -1,4 +1,4 @@
-//! The custom materials that styles name: their pipelines, their parameters, and a bind group for each stroke.
+//! The custom materials that styles name: their pipelines, their parameters, and a bind group for each batch key.
 
 use std::{collections::BTreeMap, sync::Arc};
 
@@ -6,13 +6,13 @@ use framewright_protocol::{Address, CustomShading, Material, Shader, custom_shad
 use framewright_shaders::sprite;
 use wgpu::{BindingResource, ShaderStages};
 
-use super::{catalog::Catalog, pages::Pages, pipelines::Styled, strokes::Stroke};
+use super::{batch_keys::BatchKey, catalog::Catalog, pages::SpritePages, pipelines::Styled};
 use crate::{
     features::feature::Prepare,
     gpu::{GroupInterface, LayoutCache, ParamsBuffer, ShaderSource, bindings},
 };
 
-pub(super) struct Resident {
+pub(super) struct SpriteMaterial {
     address: Address,
     source: Arc<Material>,
     shader: Arc<Shader>,
@@ -25,25 +25,25 @@ pub(super) struct Resident {
 }
 
 #[derive(Default)]
-pub(super) struct Materials {
+pub(super) struct SpriteMaterials {
     /// By slot.
-    residents: BTreeMap<usize, Resident>,
+    residents: BTreeMap<usize, SpriteMaterial>,
     layouts: LayoutCache,
-    /// By stroke. `None` for one that has no material, or waits for a texture.
+    /// By batch key. `None` for one that has no material, or waits for a texture.
     groups: Vec<Option<wgpu::BindGroup>>,
 }
 
-impl Materials {
-    pub fn get(&self, slot: usize) -> Option<&Resident> {
+impl SpriteMaterials {
+    pub fn get(&self, slot: usize) -> Option<&SpriteMaterial> {
         self.residents.get(&slot)
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &Resident> {
+    pub fn all(&self) -> impl Iterator<Item = &SpriteMaterial> {
         self.residents.values()
     }
 
-    pub fn bind_group(&self, stroke: usize) -> Option<&wgpu::BindGroup> {
-        self.groups.get(stroke)?.as_ref()
+    pub fn bind_group(&self, key: usize) -> Option<&wgpu::BindGroup> {
+        self.groups.get(key)?.as_ref()
     }
 
     /// Follows the scene. Returns whether there may be new pipelines to warm up.
@@ -51,11 +51,11 @@ impl Materials {
         &mut self,
         frame: &mut Prepare<'_>,
         catalog: &mut Catalog,
-        (pages, have_moved): (&Pages, bool),
+        (pages, have_moved): (&SpritePages, bool),
         tables: &wgpu::BindGroupLayout,
     ) -> bool {
         let changes = frame.changes;
-        let mut has_news = std::mem::take(&mut catalog.strokes.have_changed);
+        let mut has_news = std::mem::take(&mut catalog.batch_keys.have_changed);
         if std::mem::take(&mut catalog.has_other_materials) || changes.is_full || !changes.shaders.is_empty() {
             let mut wanted: Vec<_> = catalog.materials.iter().flatten().copied().collect();
             wanted.sort_unstable();
@@ -69,7 +69,7 @@ impl Materials {
             }
         }
         if has_news || have_moved || !frame.assets.textures.changed().is_empty() {
-            self.groups = catalog.strokes.all().map(|stroke| self.bind(frame, pages, stroke?)).collect();
+            self.groups = catalog.batch_keys.all().map(|key| self.bind(frame, pages, key?)).collect();
         }
         has_news
     }
@@ -87,7 +87,7 @@ impl Materials {
             Some(old)
                 if old.shader == *shader && old.textures.iter().copied().eq(textures()) && old.declares(custom) =>
             {
-                (Resident { source: Arc::clone(source), ..old }, false)
+                (SpriteMaterial { source: Arc::clone(source), ..old }, false)
             }
             old => {
                 // The sprites' own texture comes first.
@@ -105,7 +105,7 @@ impl Materials {
                 }
                 let uniform = ParamsBuffer::new(frame.gpu, "sprite material", 0, Some(&custom.parameters));
                 let (source, shader, textures) = (Arc::clone(source), Arc::clone(shader), textures().collect());
-                (Resident { address, source, shader, declarations, textures, layout, uniform, pipelines }, true)
+                (SpriteMaterial { address, source, shader, declarations, textures, layout, uniform, pipelines }, true)
             }
         };
         resident.uniform.write(frame.gpu, frame.recorder, &[], custom.parameters.iter().map(|(_, value)| value));
@@ -113,8 +113,8 @@ impl Materials {
         has_news
     }
 
-    fn bind(&self, frame: &Prepare<'_>, pages: &Pages, stroke: Stroke) -> Option<wgpu::BindGroup> {
-        let (resident, page) = (self.get(stroke.material?)?, pages.view(stroke.page, frame.assets)?);
+    fn bind(&self, frame: &Prepare<'_>, pages: &SpritePages, key: BatchKey) -> Option<wgpu::BindGroup> {
+        let (resident, page) = (self.get(key.material?)?, pages.view(key.page, frame.assets)?);
         let mut resources = vec![BindingResource::TextureView(&page), resident.uniform.params()];
         for &slot in &resident.textures {
             resources.extend(frame.assets.textures.get(slot)?.bindings());
@@ -123,7 +123,7 @@ impl Materials {
     }
 }
 
-impl Resident {
+impl SpriteMaterial {
     /// Whether its WGSL declarations would do for `new`.
     fn declares(&self, new: &CustomShading) -> bool {
         custom_shading(&self.source).is_some_and(|old| old.has_interface_of(new))

@@ -2,10 +2,11 @@
 //!
 //! ```text
 //! edits --> records, on the GPU
-//!      \--> catalog and grid --> each view's sight --> its order --> one draw for each run on a page
+//!      \--> catalog and grid --> each view's visible sprites --> their order --> one draw for each run on a page
 //! ```
 
 mod atlas;
+mod batch_keys;
 mod catalog;
 mod chains;
 mod grid;
@@ -17,26 +18,25 @@ mod page;
 mod pages;
 mod pipelines;
 mod records;
+mod rect;
 mod sampling;
-mod sight;
-mod strokes;
 #[cfg(test)]
 mod tests;
-mod window;
+mod visible;
 mod work;
 
+use batch_keys::SpriteBlend;
 use catalog::Catalog;
 use framewright_protocol::slot_of;
 use framewright_shaders::{GpuSpriteRun, sprite};
-use list::List;
-use materials::Materials;
-use page::{Page, Source};
-use pages::Pages;
+use list::GpuSpriteList;
+use materials::SpriteMaterials;
+use page::{PageSource, SpritePage};
+use pages::SpritePages;
 use pipelines::{Filtered, Styled};
 use records::{Records, SharedRows};
-use sight::{Sight, Viewer};
-use strokes::Mixing;
-use window::Window;
+use rect::PlaneRect;
+use visible::{SpriteFilter, VisibleSprites};
 
 use super::feature::{Batch, Feature, FeatureSetup, Formats, NoData, Prepare, Queue, Sorted};
 use crate::{
@@ -55,18 +55,18 @@ pub(super) struct Sprites {
     plain: Filtered,
     /// Made when something first needs them.
     styled: Option<Styled>,
-    materials: Materials,
+    materials: SpriteMaterials,
     /// With whether there was a HUD.
     warmed_for: Option<(Formats, bool)>,
     /// It is made for the first sprite.
     quads: Option<QuadIndices>,
     records: Records,
     rows: SharedRows,
-    pages: Pages,
+    pages: SpritePages,
     catalog: Catalog,
-    sights: Vec<Sight>,
-    /// One for each sight.
-    lists: Vec<List>,
+    per_view: Vec<VisibleSprites>,
+    /// One for each of `per_view`.
+    lists: Vec<GpuSpriteList>,
     lone_textures: Vec<usize>,
 }
 
@@ -74,16 +74,16 @@ impl Sprites {
     pub fn new(setup: &FeatureSetup<'_>) -> Self {
         let gpu = setup.gpu();
         let layout = gpu.bind_group_layout("sprites", &[(wgpu::ShaderStages::VERTEX, bindings::STORAGE); 4]);
-        let pages = Pages::new(gpu);
+        let pages = SpritePages::new(gpu);
         Self {
             plain: Filtered::new(
                 setup,
                 &ShaderSource::built_in(&[sprite::PLAIN]),
                 [&layout, &pages.layout],
-                Mixing::Over,
+                SpriteBlend::Over,
             ),
             styled: None,
-            materials: Materials::default(),
+            materials: SpriteMaterials::default(),
             warmed_for: None,
             rows: SharedRows::new(gpu),
             layout,
@@ -91,7 +91,7 @@ impl Sprites {
             records: Records::new(gpu),
             pages,
             catalog: Catalog::default(),
-            sights: Vec::new(),
+            per_view: Vec::new(),
             lists: Vec::new(),
             lone_textures: Vec::new(),
         }
@@ -102,12 +102,12 @@ impl Sprites {
     }
 
     /// One that no other view has in this frame, and if possible one that is already in the right place.
-    fn sight_for(&mut self, viewer: Viewer, seen: Window) -> usize {
-        let is_free = |&index: &usize| self.sights[index].viewer == viewer && self.lists[index].view.is_none();
-        let best = (0..self.sights.len()).filter(is_free).min_by_key(|&index| !self.sights[index].window.suits(seen));
+    fn list_for(&mut self, filter: SpriteFilter, seen: PlaneRect) -> usize {
+        let is_free = |&index: &usize| self.per_view[index].filter == filter && self.lists[index].view.is_none();
+        let best = (0..self.per_view.len()).filter(is_free).min_by_key(|&index| !self.per_view[index].rect.suits(seen));
         best.unwrap_or_else(|| {
-            self.sights.push(Sight::new(viewer, self.catalog.index.looks.len()));
-            self.lists.push(List::default());
+            self.per_view.push(VisibleSprites::new(filter, self.catalog.index.entries.len()));
+            self.lists.push(GpuSpriteList::default());
             self.lists.len() - 1
         })
     }
@@ -117,7 +117,7 @@ impl Sprites {
             self.lists[index].idle_frames += 1;
             if self.lists[index].idle_frames > IDLE_FRAMES {
                 self.lists.remove(index);
-                self.sights.remove(index);
+                self.per_view.remove(index);
             }
         }
     }
@@ -125,14 +125,14 @@ impl Sprites {
     /// Returns whether there was anything to upload.
     fn upload_lists(&mut self, frame: &mut Prepare<'_>) -> bool {
         let tables = [&self.records.sprites, &self.records.positions, &self.rows.table];
-        let lists = self.lists.iter_mut().zip(&mut self.sights);
-        lists.fold(false, |any, (list, sight)| list.upload(frame, &mut sight.order, &self.layout, tables) | any)
+        let lists = self.lists.iter_mut().zip(&mut self.per_view);
+        lists.fold(false, |any, (list, visible)| list.upload(frame, &mut visible.order, &self.layout, tables) | any)
     }
 
-    fn share_what_splits_draws(&mut self, sight: usize) {
-        let order = &self.sights[sight].order;
+    fn share_what_splits_draws(&mut self, visible: usize) {
+        let order = &self.per_view[visible].order;
         order.runs(0..order.places().len() as u32, |_, page| {
-            if let Some(Source::Texture(slot)) = self.catalog.strokes.of(page).page.source() {
+            if let Some(PageSource::Texture(slot)) = self.catalog.batch_keys.of(page).page.source() {
                 self.lone_textures.push(slot);
             }
         });
@@ -154,11 +154,9 @@ impl Sprites {
     fn warm_up(&self, frame: &Prepare<'_>) {
         self.plain.warm_up(frame, self.has_hud());
         let styled = self.styled.iter().chain(self.materials.all().map(|material| &material.pipelines));
-        styled.for_each(|pipelines| pipelines.get(Mixing::Over).warm_up(frame, self.has_hud()));
-        for stroke in self.catalog.strokes.all().flatten() {
-            self.shaded_by(stroke.material)
-                .into_iter()
-                .for_each(|it| it.get(stroke.mixing).warm_up(frame, self.has_hud()));
+        styled.for_each(|pipelines| pipelines.get(SpriteBlend::Over).warm_up(frame, self.has_hud()));
+        for key in self.catalog.batch_keys.all().flatten() {
+            self.shaded_by(key.material).into_iter().for_each(|it| it.get(key.blend).warm_up(frame, self.has_hud()));
         }
     }
 
@@ -167,31 +165,36 @@ impl Sprites {
     }
 
     /// The pipeline and bind group 2 for a run of sprites, unless it is to be left out.
-    fn state_for(&self, pass: &TrackedPass<'_>, view: &View, page: Page) -> Option<(&Pipeline, &wgpu::BindGroup)> {
-        let stroke = self.catalog.strokes.of(page);
-        let (mut group, filtering) = self.pages.binding(stroke.page)?;
-        if let Some(slot) = stroke.material {
+    fn state_for(
+        &self,
+        pass: &TrackedPass<'_>,
+        view: &View,
+        page: SpritePage,
+    ) -> Option<(&Pipeline, &wgpu::BindGroup)> {
+        let key = self.catalog.batch_keys.of(page);
+        let (mut group, filtering) = self.pages.binding(key.page)?;
+        if let Some(slot) = key.material {
             let textures = &self.materials.get(slot)?.textures;
             let can_show = view.target_texture.is_none_or(|target| !textures.contains(&target));
-            group = self.materials.bind_group(page.stroke()?).filter(|_| can_show)?;
+            group = self.materials.bind_group(page.key()?).filter(|_| can_show)?;
         }
         if view.kind == ViewKind::SpriteId {
-            return (stroke.mixing != Mixing::Multiply).then_some((&self.shaded_by(stroke.material)?.ids, group));
+            return (key.blend != SpriteBlend::Multiply).then_some((&self.shaded_by(key.material)?.ids, group));
         }
         let plain = self.plain.get(filtering);
         if !page.is_styled() {
             return Some((plain, group));
         }
-        let styled = self.shaded_by(stroke.material)?.get(stroke.mixing).get(filtering);
+        let styled = self.shaded_by(key.material)?.get(key.blend).get(filtering);
         // Plain sprites share this draw, and must not vanish while it compiles.
-        Some((if page.stroke().is_some() || pass.is_current(styled, pass.format()) { styled } else { plain }, group))
+        Some((if page.key().is_some() || pass.is_current(styled, pass.format()) { styled } else { plain }, group))
     }
 
     fn draw(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
         let Some(index) = self.lists.iter().position(|list| list.view == Some(batch.view.index)) else { return };
         let (Some(quads), Some(bind_group)) = (&self.quads, &self.lists[index].bind_group) else { return };
         pass.set_bind_group(1, bind_group, &[]);
-        self.sights[index].order.runs(batch.first..batch.first + batch.items.len() as u32, |places, page| {
+        self.per_view[index].order.runs(batch.first..batch.first + batch.items.len() as u32, |places, page| {
             let Some((pipeline, texture)) = self.state_for(pass, batch.view, page) else { return };
             pass.set_pipeline(pipeline);
             pass.set_bind_group(2, texture, &[]);
@@ -213,7 +216,7 @@ impl Feature for Sprites {
         let (scene, changes) = (frame.scene, frame.changes);
         if changes.is_full {
             self.catalog.clear();
-            self.sights.clear();
+            self.per_view.clear();
             self.lists.clear();
         }
         if scene.sprites.is_empty() && scene.sprite_styles.is_empty() && self.quads.is_none() {
@@ -222,14 +225,15 @@ impl Feature for Sprites {
         self.quads.get_or_insert_with(|| QuadIndices::new(frame.gpu, frame.recorder));
         let shown = changes.sprites.values().filter_map(|row| row.as_ref()?.value.texture);
         shown.for_each(|texture| self.pages.want(slot_of(texture)));
-        let have_moved = self.pages.prepare(frame, &mut self.rows, |slot, home| self.catalog.set_texture(slot, home));
+        let have_moved =
+            self.pages.prepare(frame, &mut self.rows, |slot, placement| self.catalog.set_texture(slot, placement));
         self.rows.follow_styles(frame);
         if self.records.prepare(frame) | std::mem::take(&mut self.rows.is_replaced) {
             self.lists.iter_mut().for_each(|list| list.bind_group = None);
         }
         self.drop_idle_lists();
-        self.catalog.apply(scene, changes, &mut self.sights);
-        self.sights.iter_mut().for_each(|sight| sight.settle(frame.workers));
+        self.catalog.apply(scene, changes, &mut self.per_view);
+        self.per_view.iter_mut().for_each(|visible| visible.settle(frame.workers));
         self.upload_lists(frame);
 
         let has_news = self.materials.prepare(frame, &mut self.catalog, (&self.pages, have_moved), &self.layout)
@@ -245,13 +249,13 @@ impl Feature for Sprites {
         if queue.scene.sprites.is_empty() {
             return;
         }
-        let seen = Window::seen_by(view);
-        let index = self.sight_for(Viewer::of(view), seen);
-        let (sight, list) = (&mut self.sights[index], &mut self.lists[index]);
+        let seen = PlaneRect::seen_by(view);
+        let index = self.list_for(SpriteFilter::of(view), seen);
+        let (visible, list) = (&mut self.per_view[index], &mut self.lists[index]);
         (list.view, list.idle_frames) = (Some(view.index), 0);
-        sight.look_at(seen, &self.catalog.index, &queue.scene.sprite_positions, queue.workers);
-        if sight.order.len() > 0 {
-            queue.add_retained(Phase::Overlay, Self::draw, sight.order.places());
+        visible.look_at(seen, &self.catalog.index, &queue.scene.sprite_positions, queue.workers);
+        if visible.order.len() > 0 {
+            queue.add_retained(Phase::Overlay, Self::draw, visible.order.places());
             self.share_what_splits_draws(index);
         }
     }

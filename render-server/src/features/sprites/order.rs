@@ -5,7 +5,7 @@
 
 use std::{ops::Range, sync::Arc};
 
-use super::{page::Page, work};
+use super::{page::SpritePage, work};
 use crate::{
     features::gapped::{GappedArray, GappedRow},
     gpu::join_ranges,
@@ -28,22 +28,22 @@ impl GappedRow for PhaseItem {
     }
 
     fn gap(self) -> Self {
-        Self { draw_key: Page::GAP.0, ..self }
+        Self { draw_key: SpritePage::GAP.0, ..self }
     }
 }
 
 #[derive(Default)]
-pub(super) struct Order {
-    /// An item's id is its sprite's slot, and its draw key is a [`Page`].
+pub(super) struct SpriteOrder {
+    /// An item's id is its sprite's slot, and its draw key is a [`SpritePage`].
     items: GappedArray<PhaseItem>,
     /// A binary tree of what serves each block of places. The root is at 1, and the leaves are the second half.
-    blocks: Vec<Page>,
+    blocks: Vec<SpritePage>,
     written: Vec<Range<u32>>,
     /// The places that were written since the last upload, in order.
     pub stale: Vec<Range<u32>>,
 }
 
-impl Order {
+impl SpriteOrder {
     pub fn places(&self) -> &Arc<Vec<PhaseItem>> {
         self.items.rows()
     }
@@ -67,7 +67,7 @@ impl Order {
         }
         if self.places().len() != places {
             self.blocks.clear();
-            self.blocks.resize(2 * self.places().len().div_ceil(LEAF).next_power_of_two(), Page::GAP);
+            self.blocks.resize(2 * self.places().len().div_ceil(LEAF).next_power_of_two(), SpritePage::GAP);
             self.stale.clear();
         }
         self.items.take_changed(&mut self.written);
@@ -77,37 +77,43 @@ impl Order {
     }
 
     /// Cuts some places into the fewest runs that each need one page. The cost follows the runs, and not the places.
-    pub fn runs(&self, places: Range<u32>, mut visit: impl FnMut(Range<u32>, Page)) {
-        let (mut run, mut page) = (0..0, Page::GAP);
-        let mut extend = |next: Range<u32>, next_page: Page| {
-            if page.and(next_page) == Page::MIXED {
-                visit(run.clone(), std::mem::replace(&mut page, Page::GAP));
+    pub fn runs(&self, places: Range<u32>, mut visit: impl FnMut(Range<u32>, SpritePage)) {
+        let (mut run, mut page) = (0..0, SpritePage::GAP);
+        let mut extend = |next: Range<u32>, next_page: SpritePage| {
+            if page.and(next_page) == SpritePage::MIXED {
+                visit(run.clone(), std::mem::replace(&mut page, SpritePage::GAP));
             }
-            run = if page == Page::GAP { next.start } else { run.start }..next.end;
+            run = if page == SpritePage::GAP { next.start } else { run.start }..next.end;
             page = page.and(next_page);
         };
         self.descend(1, 0..(self.blocks.len() / 2 * LEAF) as u32, &places, &mut extend);
-        if page != Page::GAP {
+        if page != SpritePage::GAP {
             visit(run, page);
         }
     }
 
-    fn descend(&self, block: usize, span: Range<u32>, wanted: &Range<u32>, visit: &mut impl FnMut(Range<u32>, Page)) {
+    fn descend(
+        &self,
+        block: usize,
+        span: Range<u32>,
+        wanted: &Range<u32>,
+        visit: &mut impl FnMut(Range<u32>, SpritePage),
+    ) {
         let shared = span.start.max(wanted.start)..span.end.min(wanted.end);
         if shared.is_empty() {
             return;
         }
         work::add(1);
         match self.blocks[block] {
-            Page::GAP => {}
-            Page::MIXED if span.len() > LEAF => {
+            SpritePage::GAP => {}
+            SpritePage::MIXED if span.len() > LEAF => {
                 let middle = span.start.midpoint(span.end);
                 self.descend(2 * block, span.start..middle, wanted, visit);
                 self.descend(2 * block + 1, middle..span.end, wanted, visit);
             }
-            Page::MIXED => {
-                let pages = shared.map(|at| (at, Page(self.places()[at as usize].draw_key)));
-                pages.filter(|(_, page)| *page != Page::GAP).for_each(|(at, page)| visit(at..at + 1, page));
+            SpritePage::MIXED => {
+                let pages = shared.map(|at| (at, SpritePage(self.places()[at as usize].draw_key)));
+                pages.filter(|(_, page)| *page != SpritePage::GAP).for_each(|(at, page)| visit(at..at + 1, page));
             }
             page => visit(shared, page),
         }
@@ -116,16 +122,16 @@ impl Order {
 
 #[inline]
 pub(super) fn is_gap(item: &PhaseItem) -> bool {
-    item.draw_key == Page::GAP.0
+    item.draw_key == SpritePage::GAP.0
 }
 
 /// Brings the `blocks` up to date that hold some of the `written` places.
-fn summarise(blocks: &mut [Page], places: &[PhaseItem], written: &Range<u32>) {
+fn summarise(blocks: &mut [SpritePage], places: &[PhaseItem], written: &Range<u32>) {
     let leaves = blocks.len() / 2;
     let [mut first, mut last] = [written.start, written.end - 1].map(|place| leaves + place as usize / LEAF);
     work::add((last + 1 - first) * LEAF);
     for (block, places) in blocks[first..=last].iter_mut().zip(places.chunks(LEAF).skip(first - leaves)) {
-        *block = places.iter().map(|item| Page(item.draw_key)).fold(Page::GAP, Page::and);
+        *block = places.iter().map(|item| SpritePage(item.draw_key)).fold(SpritePage::GAP, SpritePage::and);
     }
     while first > 1 {
         (first, last) = (first / 2, last / 2);

@@ -6,8 +6,8 @@ use glam::UVec2;
 use wgpu::BindingResource;
 
 use super::{
-    atlas::{Atlas, Block},
-    page::{Page, Source},
+    atlas::{Block, SpriteAtlas},
+    page::{PageSource, SpritePage},
     records::SharedRows,
     sampling::{BLANK, Filtering, describe},
 };
@@ -20,31 +20,31 @@ use crate::{
 /// A larger texture is most likely a sheet already. A copy is only worth its memory once it is seen to split draws.
 const SMALL_TEXELS: u32 = 512 * 512;
 
-enum Home {
+enum Placement {
     Shared { atlas: usize, block: Block },
     Alone(wgpu::BindGroup, Filtering),
 }
 
 #[derive(Default)]
-struct Place {
+struct TextureEntry {
     /// A sprite has shown the texture. That lasts while the texture does, so that flicking between
     /// the frames of an animation moves nothing.
     is_wanted: bool,
     splits_draws: bool,
-    home: Option<Home>,
+    placement: Option<Placement>,
 }
 
-pub(super) struct Pages {
+pub(super) struct SpritePages {
     pub layout: wgpu::BindGroupLayout,
-    atlases: Vec<Option<Atlas>>,
+    atlases: Vec<Option<SpriteAtlas>>,
     /// By texture slot.
-    places: Vec<Place>,
-    /// The slots that need a new home.
+    places: Vec<TextureEntry>,
+    /// The slots that need a new placement.
     moving: Vec<usize>,
     blank: Option<wgpu::BindGroup>,
 }
 
-impl Pages {
+impl SpritePages {
     pub fn new(gpu: &Gpu) -> Self {
         Self {
             layout: gpu.bind_group_layout("sprite page", &[(wgpu::ShaderStages::FRAGMENT, bindings::TEXTURE)]),
@@ -70,13 +70,13 @@ impl Pages {
         }
     }
 
-    /// Tells `moved` the page and the size of each texture that has a new home, or none.
+    /// Tells `moved` the page and the size of each texture that has a new placement, or none.
     /// Returns whether any has.
     pub fn prepare(
         &mut self,
         frame: &mut Prepare<'_>,
         rows: &mut SharedRows,
-        mut moved: impl FnMut(usize, Option<(Page, UVec2)>),
+        mut moved: impl FnMut(usize, Option<(SpritePage, UVec2)>),
     ) -> bool {
         let textures = &frame.assets.textures;
         for &slot in textures.rewritten() {
@@ -94,19 +94,21 @@ impl Pages {
         for &slot in &moving {
             let Some(texture) = textures.get(slot) else {
                 let is_wanted = frame.scene.row(&frame.scene.textures, slot).is_some();
-                self.places[slot] = Place { is_wanted, ..Place::default() };
+                self.places[slot] = TextureEntry { is_wanted, ..TextureEntry::default() };
                 moved(slot, None);
                 continue;
             };
             let shared = self.find_block(frame, slot, texture);
-            let (source, home) = match shared {
-                Some((atlas, block)) => (Source::Atlas(atlas), Home::Shared { atlas, block }),
-                None => (Source::Texture(slot), Home::Alone(self.bind(frame.gpu, texture), Filtering::of(texture))),
+            let (source, placement) = match shared {
+                Some((atlas, block)) => (PageSource::Atlas(atlas), Placement::Shared { atlas, block }),
+                None => {
+                    (PageSource::Texture(slot), Placement::Alone(self.bind(frame.gpu, texture), Filtering::of(texture)))
+                }
             };
-            self.places[slot].home = Some(home);
+            self.places[slot].placement = Some(placement);
             self.copy(frame, slot);
             rows.set_texture(frame, slot + 1, describe(texture, shared.map(|(_, block)| block.origin)));
-            moved(slot, Some((Page::of(source), texture.shape().size)));
+            moved(slot, Some((SpritePage::of(source), texture.shape().size)));
         }
         if has_moves {
             self.atlases.iter_mut().for_each(|atlas| drop(atlas.take_if(|atlas| atlas.is_empty())));
@@ -126,7 +128,7 @@ impl Pages {
     }
 
     fn move_out(&mut self, slot: usize) {
-        if let Some(Home::Shared { atlas, block }) = self.places[slot].home.take()
+        if let Some(Placement::Shared { atlas, block }) = self.places[slot].placement.take()
             && let Some(atlas) = &mut self.atlases[atlas]
         {
             atlas.free(block);
@@ -142,16 +144,16 @@ impl Pages {
         {
             return None;
         }
-        let mut allocate = |atlas: &mut Atlas| atlas.allocate(frame.gpu, frame.recorder, &self.layout, texture);
+        let mut allocate = |atlas: &mut SpriteAtlas| atlas.allocate(frame.gpu, frame.recorder, &self.layout, texture);
         let mut atlases = self.atlases.iter_mut().enumerate();
         atlases.find_map(|(index, atlas)| Some((index, allocate(atlas.as_mut()?)?))).or_else(|| {
             let index = self.atlases.iter().position(Option::is_none).unwrap_or(self.atlases.len());
-            Some((index, allocate(grown_to(&mut self.atlases, index).insert(Atlas::new(shape.format)))?))
+            Some((index, allocate(grown_to(&mut self.atlases, index).insert(SpriteAtlas::new(shape.format)))?))
         })
     }
 
     fn copy(&self, frame: &mut Prepare<'_>, slot: usize) {
-        if let Some(Place { home: Some(Home::Shared { atlas, block }), .. }) = self.places.get(slot)
+        if let Some(TextureEntry { placement: Some(Placement::Shared { atlas, block }), .. }) = self.places.get(slot)
             && let (Some(atlas), Some(texture)) = (&self.atlases[*atlas], frame.assets.textures.get(slot))
         {
             atlas.write(frame.recorder, *block, texture.texture());
@@ -159,20 +161,20 @@ impl Pages {
     }
 
     /// What [`Self::binding`] binds.
-    pub fn view(&self, page: Page, assets: &Assets) -> Option<wgpu::TextureView> {
+    pub fn view(&self, page: SpritePage, assets: &Assets) -> Option<wgpu::TextureView> {
         match page.source() {
             None => Some(assets.blank.view.clone()),
-            Some(Source::Atlas(index)) => self.atlases[index].as_ref()?.view(),
-            Some(Source::Texture(slot)) => Some(assets.textures.get(slot)?.view.clone()),
+            Some(PageSource::Atlas(index)) => self.atlases[index].as_ref()?.view(),
+            Some(PageSource::Texture(slot)) => Some(assets.textures.get(slot)?.view.clone()),
         }
     }
 
-    pub fn binding(&self, page: Page) -> Option<(&wgpu::BindGroup, Filtering)> {
+    pub fn binding(&self, page: SpritePage) -> Option<(&wgpu::BindGroup, Filtering)> {
         match page.source() {
             None => Some((self.blank.as_ref()?, Filtering::Nearest)),
-            Some(Source::Atlas(index)) => self.atlases[index].as_ref()?.binding(),
-            Some(Source::Texture(slot)) => match &self.places[slot].home {
-                Some(Home::Alone(group, filtering)) => Some((group, *filtering)),
+            Some(PageSource::Atlas(index)) => self.atlases[index].as_ref()?.binding(),
+            Some(PageSource::Texture(slot)) => match &self.places[slot].placement {
+                Some(Placement::Alone(group, filtering)) => Some((group, *filtering)),
                 _ => None,
             },
         }

@@ -2,22 +2,27 @@
 
 use framewright_shaders::{GpuSpriteRun, sprite};
 
-use super::{sampling::Filtering, strokes::Mixing};
+use super::{batch_keys::SpriteBlend, sampling::Filtering};
 use crate::{
     features::feature::{FeatureSetup, Prepare},
     gpu::{DepthState, PassFormat, Pipeline, PipelineDesc, ShaderSource},
 };
 
 /// The layouts of bind groups 1 and 2.
-pub(super) type Layouts<'a> = [&'a wgpu::BindGroupLayout; 2];
+pub(super) type SpriteLayouts<'a> = [&'a wgpu::BindGroupLayout; 2];
 
 /// One for each filtering.
 pub(super) struct Filtered([Pipeline; Filtering::ALL.len()]);
 
 impl Filtered {
     /// `source` has the entry points.
-    pub fn new(setup: &FeatureSetup<'_>, source: &ShaderSource, layouts: Layouts<'_>, mixing: Mixing) -> Self {
-        let desc = |filtering| PipelineDesc { blend: mixing.state(), ..describe(source, layouts, filtering) };
+    pub fn new(
+        setup: &FeatureSetup<'_>,
+        source: &ShaderSource,
+        layouts: SpriteLayouts<'_>,
+        blend: SpriteBlend,
+    ) -> Self {
+        let desc = |filtering| PipelineDesc { blend: blend.state(), ..describe(source, layouts, filtering) };
         Self(Filtering::ALL.map(|filtering| setup.pipeline(desc(filtering))))
     }
 
@@ -38,32 +43,32 @@ impl Filtered {
 
 /// All that a shader with the styled entry points can be asked for. None is compiled until it is.
 pub(super) struct Styled {
-    mixings: [Filtered; Mixing::ALL.len()],
+    blends: [Filtered; SpriteBlend::ALL.len()],
     pub ids: Pipeline,
 }
 
 impl Styled {
-    pub fn new(setup: &FeatureSetup<'_>, source: &ShaderSource, layouts: Layouts<'_>) -> Self {
+    pub fn new(setup: &FeatureSetup<'_>, source: &ShaderSource, layouts: SpriteLayouts<'_>) -> Self {
         let ids = PipelineDesc { fragment_entry: Some("fw_id_pass"), ..describe(source, layouts, Filtering::Any) };
-        Self { mixings: Mixing::ALL.map(|it| Filtered::new(setup, source, layouts, it)), ids: setup.pipeline(ids) }
+        Self { blends: SpriteBlend::ALL.map(|it| Filtered::new(setup, source, layouts, it)), ids: setup.pipeline(ids) }
     }
 
-    pub fn get(&self, mixing: Mixing) -> &Filtered {
-        &self.mixings[mixing as usize]
+    pub fn get(&self, blend: SpriteBlend) -> &Filtered {
+        &self.blends[blend as usize]
     }
 
     /// Switches to a new version of the shader. The last good one draws until that has compiled.
     pub fn replace(&mut self, new: Self) {
         // Any speaks for all, since most may not have been needed yet.
-        let all = || self.mixings.iter().flat_map(|filtered| &filtered.0);
+        let all = || self.blends.iter().flat_map(|filtered| &filtered.0);
         let is_good = all().any(Pipeline::is_worth_keeping) && !all().any(Pipeline::has_failed);
-        let old = self.mixings.iter_mut().flat_map(|filtered| &mut filtered.0).chain([&mut self.ids]);
-        let new = new.mixings.into_iter().flat_map(|filtered| filtered.0).chain([new.ids]);
+        let old = self.blends.iter_mut().flat_map(|filtered| &mut filtered.0).chain([&mut self.ids]);
+        let new = new.blends.into_iter().flat_map(|filtered| filtered.0).chain([new.ids]);
         old.zip(new).for_each(|(old, new)| old.replace_known(new, is_good));
     }
 }
 
-fn describe(source: &ShaderSource, [tables, page]: Layouts<'_>, filtering: Filtering) -> PipelineDesc {
+fn describe(source: &ShaderSource, [tables, page]: SpriteLayouts<'_>, filtering: Filtering) -> PipelineDesc {
     let source = source.clone().and_built_in(&[sprite::CORE, sprite::FILTERS[filtering as usize]]);
     PipelineDesc {
         vertex_entry: "fw_vertex",

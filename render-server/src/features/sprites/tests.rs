@@ -9,9 +9,9 @@ use glam::{UVec2, Vec2};
 use super::{
     catalog::Catalog,
     order::is_gap,
-    page::{Page, Source},
-    sight::{Sight, Viewer},
-    window::Window,
+    page::{PageSource, SpritePage},
+    rect::PlaneRect,
+    visible::{SpriteFilter, VisibleSprites},
     work,
 };
 use crate::{
@@ -52,9 +52,9 @@ struct World {
     side: f32,
     scene: SceneMirror,
     catalog: Catalog,
-    sights: Vec<Sight>,
-    seen: [Window; 2],
-    textures: [Option<(Page, UVec2)>; TEXTURES],
+    per_view: Vec<VisibleSprites>,
+    seen: [PlaneRect; 2],
+    textures: [Option<(SpritePage, UVec2)>; TEXTURES],
     rows: BTreeMap<u32, Option<Sprite>>,
     moves: BTreeMap<u32, Vec2>,
 }
@@ -62,20 +62,22 @@ struct World {
 impl World {
     /// Two views of 400 by 400, in a square of this `side`.
     fn new(count: u32, side: f32, pages: usize) -> Self {
-        let view = |min: Vec2| Window { min, max: min + 400.0 };
+        let view = |min: Vec2| PlaneRect { min, max: min + 400.0 };
         let mut world = Self {
             random: Rng::with_seed(count.into()),
             side,
             scene: SceneMirror::default(),
             catalog: Catalog::default(),
-            sights: [1, 3].map(|mask| Sight::new(Viewer { mask, is_hud: false, target: None }, 0)).into(),
+            per_view: [1, 3]
+                .map(|mask| VisibleSprites::new(SpriteFilter { mask, is_hud: false, target: None }, 0))
+                .into(),
             seen: [view(Vec2::splat(-200.0)), view(Vec2::new(-50.0, -300.0))],
             textures: [None; TEXTURES],
             rows: BTreeMap::new(),
             moves: BTreeMap::new(),
         };
         for slot in 0..TEXTURES {
-            world.set_texture(slot, Some((Page::of(Source::Atlas(slot % pages)), UVec2::new(8 << slot, 16))));
+            world.set_texture(slot, Some((SpritePage::of(PageSource::Atlas(slot % pages)), UVec2::new(8 << slot, 16))));
         }
         (0..count).for_each(|slot| world.spawn(slot));
         for slot in 0..3 {
@@ -85,7 +87,7 @@ impl World {
         world
     }
 
-    fn set_texture(&mut self, slot: usize, resident: Option<(Page, UVec2)>) {
+    fn set_texture(&mut self, slot: usize, resident: Option<(SpritePage, UVec2)>) {
         self.textures[slot] = resident;
         self.catalog.set_texture(slot, resident);
     }
@@ -140,7 +142,8 @@ impl World {
             Edit::Resize => (sprite.size, sprite.anchor, sprite.rotation) = (other.size, other.anchor, other.rotation),
             Edit::Tint => sprite.tint = Color::RED,
             Edit::Replace => {
-                let page = Page::of(if self.random.bool() { Source::Atlas(0) } else { Source::Texture(RARE) });
+                let page =
+                    SpritePage::of(if self.random.bool() { PageSource::Atlas(0) } else { PageSource::Texture(RARE) });
                 let resident = Some((page, UVec2::splat(self.random.u32(1..900)))).filter(|_| slot % 5 > 0);
                 return self.set_texture(RARE, resident);
             }
@@ -156,43 +159,44 @@ impl World {
         }
         std::mem::take(&mut self.moves).into_iter().for_each(|(slot, to)| changes.sprite_positions.push(slot, &[to]));
         self.scene.apply(&changes);
-        self.catalog.apply(&self.scene, &changes, &mut self.sights);
-        for (sight, seen) in self.sights.iter_mut().zip(self.seen) {
-            sight.settle(&workers);
-            sight.look_at(seen, &self.catalog.index, &self.scene.sprite_positions, &workers);
-            sight.order.stale.clear();
-            sight.order.runs(0..sight.order.places().len() as u32, |_, _| {});
+        self.catalog.apply(&self.scene, &changes, &mut self.per_view);
+        for (visible, seen) in self.per_view.iter_mut().zip(self.seen) {
+            visible.settle(&workers);
+            visible.look_at(seen, &self.catalog.index, &self.scene.sprite_positions, &workers);
+            visible.order.stale.clear();
+            visible.order.runs(0..visible.order.places().len() as u32, |_, _| {});
         }
         work::DONE.get() - before
     }
 
     /// A sprite's page and bounds, if a view with this `mask` could draw it.
-    fn drawable(&self, slot: usize, mask: u32) -> Option<(SortKey, Page, Window)> {
+    fn drawable(&self, slot: usize, mask: u32) -> Option<(SortKey, SpritePage, PlaneRect)> {
         let sprite = self.scene.sprites[slot].as_ref().map(|entry| entry.value).filter(|it| it.mask.0 & mask != 0)?;
-        let (page, texels) = sprite.texture.map_or(Some((Page::BLANK, UVec2::ONE)), |it| self.textures[slot_of(it)])?;
+        let (page, texels) =
+            sprite.texture.map_or(Some((SpritePage::BLANK, UVec2::ONE)), |it| self.textures[slot_of(it)])?;
         let corners = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE].map(|corner| {
             let local = (corner - sprite.anchor) * sprite.size.unwrap_or(texels.as_vec2());
             self.scene.sprite_positions[slot] + Vec2::from_angle(sprite.rotation).rotate(local)
         });
         let [min, max] = [Vec2::min, Vec2::max].map(|pick| corners.into_iter().reduce(pick).unwrap());
-        Some((SortKey::by_layer(sprite.layer, slot as u32), page, Window { min, max }))
+        Some((SortKey::by_layer(sprite.layer, slot as u32), page, PlaneRect { min, max }))
     }
 
     fn check(&mut self) {
         let cut = self.random.f32();
-        for (sight, seen) in self.sights.iter().zip(self.seen) {
-            let places = sight.order.places();
+        for (visible, seen) in self.per_view.iter().zip(self.seen) {
+            let places = visible.order.places();
             assert!(places.is_sorted_by_key(|item| item.sort_key));
             let items: Vec<_> = places.iter().filter(|item| !is_gap(item)).collect();
-            assert!(items.is_sorted_by(|a, b| a.sort_key < b.sort_key) && items.len() == sight.order.len());
+            assert!(items.is_sorted_by(|a, b| a.sort_key < b.sort_key) && items.len() == visible.order.len());
             let mut is_listed = vec![false; self.scene.sprites.len()];
             for item in items {
-                let (key, page, _) = self.drawable(item.sort_key.id() as usize, sight.viewer.mask).unwrap();
-                assert_eq!((item.sort_key, Page(item.draw_key)), (key, page));
+                let (key, page, _) = self.drawable(item.sort_key.id() as usize, visible.filter.mask).unwrap();
+                assert_eq!((item.sort_key, SpritePage(item.draw_key)), (key, page));
                 is_listed[key.id() as usize] = true;
             }
             for slot in (0..is_listed.len()).filter(|&slot| !is_listed[slot]) {
-                let Some((.., bounds)) = self.drawable(slot, sight.viewer.mask) else { continue };
+                let Some((.., bounds)) = self.drawable(slot, visible.filter.mask) else { continue };
                 assert!(bounds.min.cmpgt(seen.max).any() || bounds.max.cmplt(seen.min).any(), "{slot} is missing");
             }
 
@@ -200,11 +204,13 @@ impl World {
             let cut = (cut * places.len() as f32) as u32;
             for part in [0..cut, cut..places.len() as u32] {
                 let mut next = part.start as usize;
-                sight.order.runs(part.clone(), |run, page| {
+                visible.order.runs(part.clone(), |run, page| {
                     assert!(places[next..run.start as usize].iter().all(is_gap) && run.end <= part.end);
                     next = run.end as usize;
-                    assert!(places[run.start as usize..next].iter().all(|it| Page(it.draw_key).and(page) == page));
-                    assert_ne!(page, Page::MIXED);
+                    assert!(
+                        places[run.start as usize..next].iter().all(|it| SpritePage(it.draw_key).and(page) == page)
+                    );
+                    assert_ne!(page, SpritePage::MIXED);
                 });
                 assert!(places[next..part.end as usize].iter().all(is_gap));
             }
@@ -222,11 +228,11 @@ fn lists_hold_what_is_seen_in_order_through_any_edits_pans_and_zooms() {
                 world.edit(edit);
             }
             let (step, zoom) = (world.point(12.0), 10.0 * 2f32.powf(9.0 * world.random.f32()));
-            let Window { min, max } = world.seen[0];
-            world.seen[0] = Window { min: min + step, max: max + step };
+            let PlaneRect { min, max } = world.seen[0];
+            world.seen[0] = PlaneRect { min: min + step, max: max + step };
             if frame % 40 == 0 {
                 let center = world.point(side);
-                world.seen[1] = Window { min: center - zoom, max: center + zoom };
+                world.seen[1] = PlaneRect { min: center - zoom, max: center + zoom };
             }
             world.frame();
             world.check();
@@ -240,7 +246,7 @@ fn no_kind_of_edit_costs_more_in_a_world_ten_times_as_full() {
     let mut worlds = [5000, 50_000].map(|count| World::new(count, 450.0, 1));
     for edit in EDITS {
         let [small, large] = worlds.each_mut().map(|world| {
-            world.set_texture(RARE, Some((Page::of(Source::Atlas(0)), UVec2::ONE)));
+            world.set_texture(RARE, Some((SpritePage::of(PageSource::Atlas(0)), UVec2::ONE)));
             world.frame();
             let frame = |_| {
                 world.edit(edit);
@@ -260,7 +266,7 @@ fn a_pan_costs_by_what_is_seen_also_after_everything_has_moved_and_come_to_rest(
         world.moves.extend((0..).zip(world.scene.sprite_positions.iter().map(|position| position + 1.0)));
         (0..300).for_each(|_| _ = world.frame());
         let frame = |_| {
-            world.seen = world.seen.map(|Window { min, max }| Window { min: min + 5.0, max: max + 5.0 });
+            world.seen = world.seen.map(|PlaneRect { min, max }| PlaneRect { min: min + 5.0, max: max + 5.0 });
             world.frame()
         };
         let work: usize = (0..100).map(frame).sum();
@@ -282,7 +288,7 @@ fn sprites_and_views_of_extreme_sizes_are_found() {
     }
     for (min, max) in [(-1e-30, 1e-30), (6.0, 8.0), (1e38, f32::MAX), (-1e19, -1e18), (2e9, f32::MAX), (f32::MIN, 9.0)]
     {
-        world.seen = [Window { min: Vec2::splat(min), max: Vec2::splat(max) }; 2];
+        world.seen = [PlaneRect { min: Vec2::splat(min), max: Vec2::splat(max) }; 2];
         world.frame();
         world.check();
     }

@@ -6,17 +6,17 @@ use crate::view::View;
 
 /// A view's list reaches this share of its size past each edge, so that it lasts while the camera pans.
 const MARGIN: f32 = 1.0 / 16.0;
-/// A window that has come to be this many times as wide or high as its view is made smaller.
+/// A rectangle that has come to be this many times as wide or high as its view is made smaller.
 const MAX_EXCESS: f32 = 1.25;
 
 /// An upright rectangle, with its edges.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Window {
+pub(super) struct PlaneRect {
     pub min: Vec2,
     pub max: Vec2,
 }
 
-impl Window {
+impl PlaneRect {
     pub const EMPTY: Self = Self { min: Vec2::INFINITY, max: Vec2::NEG_INFINITY };
     const ALL: Self = Self { min: Vec2::MIN, max: Vec2::MAX };
 

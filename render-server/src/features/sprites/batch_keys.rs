@@ -3,18 +3,18 @@
 use framewright_protocol::Blend;
 use rustc_hash::FxHashMap;
 
-use super::page::Page;
+use super::page::SpritePage;
 use crate::scene::grown_to;
 
 /// What a [`Blend`] asks of a pipeline. The shader sees to the rest.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Mixing {
+pub(super) enum SpriteBlend {
     Over,
     Multiply,
     Replace,
 }
 
-impl Mixing {
+impl SpriteBlend {
     pub const ALL: [Self; 3] = [Self::Over, Self::Multiply, Self::Replace];
 
     #[inline]
@@ -40,58 +40,58 @@ impl Mixing {
 
 /// Sprites share a draw if they agree on all of this.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Stroke {
+pub(super) struct BatchKey {
     /// Where the picture is.
-    pub page: Page,
-    pub mixing: Mixing,
+    pub page: SpritePage,
+    pub blend: SpriteBlend,
     /// By its slot.
     pub material: Option<usize>,
 }
 
-/// The strokes that sprites have now.
+/// The batch keys that sprites have now.
 #[derive(Default)]
-pub(super) struct Strokes {
+pub(super) struct BatchKeys {
     /// Each with how many sprites have it.
-    counted: Vec<Option<(Stroke, u32)>>,
-    index_of: FxHashMap<Stroke, usize>,
+    counted: Vec<Option<(BatchKey, u32)>>,
+    index_of: FxHashMap<BatchKey, usize>,
     unused: Vec<usize>,
     /// One has come or gone, until whoever cares resets this.
     pub have_changed: bool,
 }
 
-impl Strokes {
-    /// Counts one more sprite for `stroke`.
-    pub fn hold(&mut self, stroke: Stroke) -> Page {
-        let index = *self.index_of.entry(stroke).or_insert_with(|| self.unused.pop().unwrap_or(self.counted.len()));
-        let (_, sprites) = grown_to(&mut self.counted, index).get_or_insert((stroke, 0));
+impl BatchKeys {
+    /// Counts one more sprite for `key`.
+    pub fn hold(&mut self, key: BatchKey) -> SpritePage {
+        let index = *self.index_of.entry(key).or_insert_with(|| self.unused.pop().unwrap_or(self.counted.len()));
+        let (_, sprites) = grown_to(&mut self.counted, index).get_or_insert((key, 0));
         self.have_changed |= *sprites == 0;
         *sprites += 1;
-        Page::of_stroke(index)
+        SpritePage::of_key(index)
     }
 
-    /// Counts one less, if `page` stands for a stroke.
+    /// Counts one less, if `page` stands for a batch key.
     #[inline]
-    pub fn release(&mut self, page: Page) {
-        let Some(index) = page.stroke() else { return };
+    pub fn release(&mut self, page: SpritePage) {
+        let Some(index) = page.key() else { return };
         let was_last = |(_, sprites): &mut (_, u32)| {
             *sprites -= 1;
             *sprites == 0
         };
-        if let Some((stroke, _)) = self.counted[index].take_if(was_last) {
-            self.index_of.remove(&stroke);
+        if let Some((key, _)) = self.counted[index].take_if(was_last) {
+            self.index_of.remove(&key);
             self.unused.push(index);
             self.have_changed = true;
         }
     }
 
     /// What any page means.
-    pub fn of(&self, page: Page) -> Stroke {
-        let known = page.stroke().and_then(|index| self.counted[index]);
-        known.map_or(Stroke { page, mixing: Mixing::Over, material: None }, |(stroke, _)| stroke)
+    pub fn of(&self, page: SpritePage) -> BatchKey {
+        let known = page.key().and_then(|index| self.counted[index]);
+        known.map_or(BatchKey { page, blend: SpriteBlend::Over, material: None }, |(key, _)| key)
     }
 
     /// By their numbers.
-    pub fn all(&self) -> impl Iterator<Item = Option<Stroke>> {
-        self.counted.iter().map(|counted| counted.map(|(stroke, _)| stroke))
+    pub fn all(&self) -> impl Iterator<Item = Option<BatchKey>> {
+        self.counted.iter().map(|counted| counted.map(|(key, _)| key))
     }
 }
