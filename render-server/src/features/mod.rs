@@ -16,7 +16,7 @@ pub use feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Prepass, 
 pub use installed::FeatureKind;
 pub(crate) use installed::{AnyFeature, QueueFrame};
 pub use meshes::Culling;
-pub(crate) use meshes::specimen;
+pub(crate) use meshes::probe_pipeline;
 
 use crate::{
     gpu::Scatter,

@@ -18,12 +18,12 @@ const MAX_REMEMBERED: usize = 1024;
 /// Clones share one log.
 #[derive(Clone, Default)]
 pub(crate) struct Reports {
-    log: Arc<Mutex<Log>>,
+    log: Arc<Mutex<ErrorLog>>,
     loss: Arc<OnceLock<String>>,
 }
 
 #[derive(Default)]
-struct Log {
+struct ErrorLog {
     unsent: Vec<Event>,
     seen: FxHashSet<GpuError>,
     chores: Chores,

@@ -26,14 +26,14 @@ pub(crate) enum MemoryKind {
 }
 
 #[derive(Debug, Default)]
-struct Books {
+struct MemoryUse {
     in_use: GpuMemory,
     /// The bytes that frames needed for themselves when they last found no room.
     needed: Option<u64>,
     has_run_out: bool,
 }
 
-impl Books {
+impl MemoryUse {
     fn of(&mut self, kind: MemoryKind) -> &mut u64 {
         match kind {
             MemoryKind::Textures => &mut self.in_use.textures,
@@ -52,14 +52,14 @@ impl Books {
 /// Counts some bytes as in use until it is dropped. It lives beside what they belong to, since wgpu tells of no drop.
 #[derive(Debug)]
 pub(crate) struct Charge {
-    books: Arc<Mutex<Books>>,
+    usage: Arc<Mutex<MemoryUse>>,
     kind: MemoryKind,
     bytes: u64,
 }
 
 impl Drop for Charge {
     fn drop(&mut self) {
-        *self.books.lock().of(self.kind) -= self.bytes;
+        *self.usage.lock().of(self.kind) -= self.bytes;
     }
 }
 
@@ -71,12 +71,12 @@ pub(crate) struct OutOfMemory(pub u64);
 pub(crate) struct Memory {
     device: wgpu::Device,
     reports: Reports,
-    books: Arc<Mutex<Books>>,
+    usage: Arc<Mutex<MemoryUse>>,
 }
 
 impl Memory {
     pub(super) fn new(device: &wgpu::Device, reports: &Reports) -> Self {
-        Self { device: device.clone(), reports: reports.clone(), books: Arc::default() }
+        Self { device: device.clone(), reports: reports.clone(), usage: Arc::default() }
     }
 
     pub fn device(&self) -> &wgpu::Device {
@@ -84,12 +84,12 @@ impl Memory {
     }
 
     pub fn in_use(&self) -> GpuMemory {
-        self.books.lock().in_use
+        self.usage.lock().in_use
     }
 
     pub fn charge(&self, kind: MemoryKind, bytes: u64) -> Charge {
-        *self.books.lock().of(kind) += bytes;
-        Charge { books: Arc::clone(&self.books), kind, bytes }
+        *self.usage.lock().of(kind) += bytes;
+        Charge { usage: Arc::clone(&self.usage), kind, bytes }
     }
 
     pub fn charge_for(&self, kind: MemoryKind, texture: &wgpu::Texture) -> Charge {
@@ -100,7 +100,7 @@ impl Memory {
     pub fn needed<T>(&self, label: &str, bytes: u64, make: impl FnOnce(&wgpu::Device) -> T) -> T {
         let (made, fits) = self.attempt(make);
         if !fits {
-            self.books.lock().has_run_out = true;
+            self.usage.lock().has_run_out = true;
             self.reports
                 .gpu_error(GpuError::OutOfMemory(format!("no room for the {label}, of {}", OutOfMemory(bytes))));
         }
@@ -116,22 +116,22 @@ impl Memory {
     ) -> Result<(T, Charge), OutOfMemory> {
         // No API says how much is free, so the room is taken meanwhile.
         let room = {
-            let books = self.books.lock();
-            books.needed.map_or(0, |needed| needed.saturating_sub(books.for_frames()) + SLACK)
+            let usage = self.usage.lock();
+            usage.needed.map_or(0, |needed| needed.saturating_sub(usage.for_frames()) + SLACK)
         };
         let ((made, _ballast), fits) = self.attempt(|device| (make(device), ballast(device, room)));
         fits.then(|| (made, self.charge(kind, bytes))).ok_or(OutOfMemory(bytes))
     }
 
     pub fn has_run_out(&self) -> bool {
-        self.books.lock().has_run_out
+        self.usage.lock().has_run_out
     }
 
     /// Call before everything is freed. Assets will leave as much room as frames have asked for.
     pub fn start_over(&self) {
-        let mut books = self.books.lock();
-        if std::mem::take(&mut books.has_run_out) {
-            books.needed = Some(books.for_frames());
+        let mut usage = self.usage.lock();
+        if std::mem::take(&mut usage.has_run_out) {
+            usage.needed = Some(usage.for_frames());
         }
     }
 

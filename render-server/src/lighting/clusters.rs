@@ -1,6 +1,6 @@
 //! Tells each pixel of a view which lights can reach it.
 //!
-//! A cluster is where a column, a row and a slice of the view's [`Grid`] meet. Each of those *slabs* has a bit for
+//! A cluster is where a column, a row and a slice of the view's [`ClusterGrid`] meet. Each of those *slabs* has a bit for
 //! each light in sight, and a cluster's lights are those that all three have. So the work and the memory for a light
 //! are the same however many clusters it fills, and no cluster can overflow.
 //!
@@ -15,8 +15,8 @@ use framewright_shaders::{GpuLight, GpuView, LIGHT_GRID_SIDE};
 use wgpu::BufferUsages;
 
 use super::{
-    grid::{Extent, Grid},
-    lights::{LightKey, Lights, Sight},
+    grid::{ClusterGrid, Extent},
+    lights::{LightKey, Lights, ViewVolume},
 };
 use crate::gpu::{Gpu, GrowingBuffer, Recorder};
 
@@ -26,7 +26,7 @@ const SIDE: usize = LIGHT_GRID_SIDE as usize;
 pub(crate) struct LightClusters {
     pub lights: GrowingBuffer,
     pub slabs: GrowingBuffer,
-    frame: Clusters,
+    frame: FrameClusters,
 }
 
 impl LightClusters {
@@ -34,14 +34,14 @@ impl LightClusters {
         Self {
             lights: GrowingBuffer::new(gpu, "lights in sight", BufferUsages::STORAGE),
             slabs: GrowingBuffer::new(gpu, "light clusters", BufferUsages::STORAGE),
-            frame: Clusters::default(),
+            frame: FrameClusters::default(),
         }
     }
 
     /// Clusters the lights that a view sees, and notes in its uniform how to look them up.
-    pub fn add_view(&mut self, gpu: &Gpu, lights: &Lights, sight: &impl Sight, view: &mut GpuView) {
-        self.frame.add_view(lights, sight, view);
-        let Clusters { lights, slabs, .. } = &mut self.frame;
+    pub fn add_view(&mut self, gpu: &Gpu, lights: &Lights, volume: &impl ViewVolume, view: &mut GpuView) {
+        self.frame.add_view(lights, volume, view);
+        let FrameClusters { lights, slabs, .. } = &mut self.frame;
         if size_of_val(&**lights).max(size_of_val(&**slabs)) as u64 > self.slabs.max_bytes() {
             lights.truncate(view.first_light as usize);
             slabs.truncate(view.first_slab as usize);
@@ -73,7 +73,7 @@ impl LightClusters {
 
     /// Uploads the views that were added since the last call. Returns whether a buffer was replaced.
     pub fn upload(&mut self, gpu: &Gpu, recorder: &mut Recorder) -> bool {
-        let Clusters { lights, slabs, .. } = &mut self.frame;
+        let FrameClusters { lights, slabs, .. } = &mut self.frame;
         let replaced = self.lights.fill(gpu, recorder, lights) | self.slabs.fill(gpu, recorder, slabs);
         lights.clear();
         slabs.clear();
@@ -82,7 +82,7 @@ impl LightClusters {
 }
 
 #[derive(Default)]
-pub(super) struct Clusters {
+pub(super) struct FrameClusters {
     /// The lights in sight of each view.
     pub lights: Vec<GpuLight>,
     /// Each view's columns, rows and slices.
@@ -92,9 +92,9 @@ pub(super) struct Clusters {
     extents: Vec<Extent>,
 }
 
-impl Clusters {
-    pub fn add_view(&mut self, lights: &Lights, sight: &impl Sight, view: &mut GpuView) {
-        lights.find(sight, &mut self.keys);
+impl FrameClusters {
+    pub fn add_view(&mut self, lights: &Lights, volume: &impl ViewVolume, view: &mut GpuView) {
+        lights.find(volume, &mut self.keys);
         if self.keys.is_empty() {
             return;
         }
@@ -104,7 +104,7 @@ impl Clusters {
         (view.first_light, view.first_slab) = (self.lights.len() as u32, self.slabs.len() as u32);
         (view.summary_words, view.slab_words) = (summary_words as u32, stride as u32);
 
-        let mut grid = Grid::new(view);
+        let mut grid = ClusterGrid::new(view);
         self.extents.clear();
         for &key in &self.keys {
             let (mut light, reach) = lights.get(key);

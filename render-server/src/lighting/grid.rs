@@ -13,7 +13,7 @@ use super::lights::Reach;
 pub(super) struct Extent([Vec3; 2]);
 
 /// The space of a view's first eye. A second eye looks its points up there too.
-pub(super) struct Grid {
+pub(super) struct ClusterGrid {
     eye: Vec3,
     /// To right, up and forward.
     view_from_world: Mat3,
@@ -24,7 +24,7 @@ pub(super) struct Grid {
     covered: [Vec3; 2],
 }
 
-impl Grid {
+impl ClusterGrid {
     pub fn new(view: &GpuView) -> Self {
         let (eye, is_orthographic) = (view.eyes[0], view.is_orthographic != 0);
         let (right, up) = (view.sky_right.normalize_or(Vec3::X), view.sky_up.normalize_or(Vec3::Y));

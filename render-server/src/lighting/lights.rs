@@ -67,7 +67,7 @@ impl LightKey {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Row {
+struct LightRow {
     key: LightKey,
     packed: GpuLight,
     is_live: bool,
@@ -79,7 +79,7 @@ pub(crate) struct Lights {
     pub sun: Option<Light>,
     count: usize,
     /// By slot.
-    rows: Vec<Row>,
+    rows: Vec<LightRow>,
     /// The X, Y, Z and radius of the reaches of four slots.
     reaches: Vec<[Vec4; 4]>,
     /// Whether each directional light lacks shadows, and its slot. They are sorted, so the first is the sun.
@@ -121,7 +121,7 @@ impl Lights {
     fn set(&mut self, slot: usize, light: Option<&Light>) {
         let reach = light.map_or(Reach::NOWHERE, Reach::of);
         let key = LightKey(reach.rank() << 16 | slot as u64);
-        let row = Row { key, packed: light.map(pack).unwrap_or_default(), is_live: light.is_some() };
+        let row = LightRow { key, packed: light.map(pack).unwrap_or_default(), is_live: light.is_some() };
         let old = std::mem::replace(grown_to(&mut self.rows, slot), row);
         self.count = self.count + usize::from(row.is_live) - usize::from(old.is_live);
 
@@ -145,15 +145,15 @@ impl Lights {
     }
 
     /// Lists the lights that may reach what a view sees, in order, apart from the sun.
-    pub(super) fn find(&self, sight: &impl Sight, found: &mut Vec<LightKey>) {
+    pub(super) fn find(&self, volume: &impl ViewVolume, found: &mut Vec<LightKey>) {
         found.clear();
         let sun = self.directional.first().map(|&(_, slot)| slot);
         for (first, four) in (0..).step_by(4).zip(&self.reaches) {
-            let mut rest = !sight.misses_spheres(four) & 0xF;
+            let mut rest = !volume.misses_spheres(four) & 0xF;
             while rest != 0 {
                 let slot = first + rest.trailing_zeros() as usize;
                 rest &= rest - 1;
-                if Some(slot) != sun && self.reaches(slot, sight) {
+                if Some(slot) != sun && self.reaches(slot, volume) {
                     found.push(self.rows[slot].key);
                 }
             }
@@ -163,9 +163,9 @@ impl Lights {
 
     /// Whether the light in a slot may reach what a view sees.
     #[inline]
-    pub fn reaches(&self, slot: usize, sight: &impl Sight) -> bool {
+    pub fn reaches(&self, slot: usize, volume: &impl ViewVolume) -> bool {
         let reach = self.reach(slot);
-        reach == Reach::EVERYWHERE || reach != Reach::NOWHERE && sight.sees(reach)
+        reach == Reach::EVERYWHERE || reach != Reach::NOWHERE && volume.sees(reach)
     }
 
     pub(super) fn key(&self, slot: usize) -> LightKey {
@@ -184,7 +184,7 @@ impl Lights {
 }
 
 /// What a view sees.
-pub(crate) trait Sight {
+pub(crate) trait ViewVolume {
     /// A quick test of four spheres, given as their X, Y, Z and radius. It sets a bit for each that is out of sight for sure.
     fn misses_spheres(&self, spheres: &[Vec4; 4]) -> u32;
     /// An exact test of a sphere that has passed the quick one.

@@ -11,7 +11,7 @@ use framewright_protocol::{SceneChanges, Shadows};
 use framewright_shaders::{GpuView, SceneTraits};
 use glam::{Vec2, Vec3};
 
-pub(crate) use self::lights::{Reach, Sight};
+pub(crate) use self::lights::{Reach, ViewVolume};
 use crate::{
     gpu::{Gpu, Recorder},
     scene::{Assets, SceneMirror},

@@ -71,9 +71,9 @@ pub(super) fn pass<T>(
 }
 
 /// A number for each value of a digit: first how many items have it, and then where the next of them goes.
-pub(super) struct Histogram<const N: usize>(pub [u32; N]);
+pub(super) struct DigitCounts<const N: usize>(pub [u32; N]);
 
-impl<const N: usize> Histogram<N> {
+impl<const N: usize> DigitCounts<N> {
     pub const EMPTY: Self = Self([0; N]);
 
     /// Returns the number from before.
@@ -94,7 +94,7 @@ impl<const N: usize> Histogram<N> {
     }
 }
 
-type Digits = Histogram<{ 1 << DIGIT_BITS }>;
+type Digits = DigitCounts<{ 1 << DIGIT_BITS }>;
 
 /// Sorts up to [`MAX_SHORT_ITEMS`]. `spare` is at least as long.
 pub(super) fn sort_short(items: &mut [PhaseItem], spare: &mut [PhaseItem]) {

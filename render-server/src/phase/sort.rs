@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::{
     PhaseItem,
-    radix::{Histogram, MAX_SHORT_ITEMS, Steps, join, pass, sort_pieces, sort_short, whole_key},
+    radix::{DigitCounts, MAX_SHORT_ITEMS, Steps, join, pass, sort_pieces, sort_short, whole_key},
     workers::Workers,
 };
 
@@ -46,13 +46,13 @@ fn sort_long(items: &mut [PhaseItem], scratch: &mut [PhaseItem], threads: usize,
     let count = (items.len() / ITEMS_A_BUCKET).min(MAX_BUCKETS);
     let steps = Steps::over(items.iter().step_by(items.len() / SAMPLES), count.ilog2());
     let (last, piece_len) = ((1 << count.ilog2()) - 1, items.len().div_ceil(threads.min(MAX_PIECES)));
-    let deal = |((from, to), ends): ((&[PhaseItem], &mut [PhaseItem]), &mut Histogram<MAX_BUCKETS>)| {
+    let deal = |((from, to), ends): ((&[PhaseItem], &mut [PhaseItem]), &mut DigitCounts<MAX_BUCKETS>)| {
         let bucket = move |item: &PhaseItem| steps.nearest(item, last);
         pass(from, bucket, |bucket| ends.count(bucket), |_, _| {});
         ends.turn_into_places();
         ends.scatter(from, to, bucket);
     };
-    let (dealt, mut ends) = (&mut scratch[..items.len()], [Histogram::EMPTY; MAX_PIECES]);
+    let (dealt, mut ends) = (&mut scratch[..items.len()], [DigitCounts::EMPTY; MAX_PIECES]);
     let ends = &mut ends[..items.len().div_ceil(piece_len)];
     if threads > 1 {
         items.par_chunks(piece_len).zip(dealt.par_chunks_mut(piece_len)).zip(&mut *ends).for_each(deal);
@@ -76,7 +76,7 @@ fn sort_long(items: &mut [PhaseItem], scratch: &mut [PhaseItem], threads: usize,
 }
 
 /// How many items the earlier buckets of some pieces hold.
-fn start(ends: &[Histogram<MAX_BUCKETS>], bucket: usize) -> usize {
+fn start(ends: &[DigitCounts<MAX_BUCKETS>], bucket: usize) -> usize {
     bucket.checked_sub(1).map_or(0, |before| ends.iter().map(|ends| ends.0[before] as usize).sum())
 }
 
@@ -85,7 +85,7 @@ struct Buckets<'a> {
     dealt: &'a [PhaseItem],
     piece_len: usize,
     /// Where in each piece each bucket ends.
-    ends: &'a [Histogram<MAX_BUCKETS>],
+    ends: &'a [DigitCounts<MAX_BUCKETS>],
     steps: Steps,
     last: usize,
 }

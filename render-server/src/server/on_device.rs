@@ -6,7 +6,7 @@ use framewright_protocol::Event;
 
 use super::settings::Settings;
 use crate::{
-    features::{FeatureSetup, Features, built_in, specimen},
+    features::{FeatureSetup, Features, built_in, probe_pipeline},
     gpu::{DeviceError, Gpu, Recorder, Scratch, message_of},
     stages::Resources,
     view::ViewBindings,
@@ -37,10 +37,11 @@ impl OnDevice {
     pub fn on_trial(gpu: &Gpu, settings: &Settings, thorough: bool) -> Result<Self, DeviceError> {
         let set_up = || {
             settings.lend_pipeline_cache(gpu);
-            let specimen = thorough.then(|| specimen(&FeatureSetup { gpu, view_layout: &ViewBindings::layout(gpu) }));
-            specimen.iter().for_each(|(pipeline, format)| gpu.pipelines.start(pipeline, *format));
+            let probe_pipeline =
+                thorough.then(|| probe_pipeline(&FeatureSetup { gpu, view_layout: &ViewBindings::layout(gpu) }));
+            probe_pipeline.iter().for_each(|(pipeline, format)| gpu.pipelines.start(pipeline, *format));
             let on_device = Self::new(gpu, settings);
-            specimen.iter().for_each(|(pipeline, format)| gpu.pipelines.compile_now(pipeline, *format));
+            probe_pipeline.iter().for_each(|(pipeline, format)| gpu.pipelines.compile_now(pipeline, *format));
             on_device
         };
         let outcome = catch_unwind(AssertUnwindSafe(|| gpu.reports.watch(&gpu.device, set_up)));

@@ -5,7 +5,7 @@ use glam::{Vec3A, Vec4};
 use super::{Frustum, LampMaps, ViewPlan};
 use crate::{
     gpu::Gpu,
-    lighting::{Lighting, Reach, Sight},
+    lighting::{Lighting, Reach, ViewVolume},
 };
 
 /// Clusters the lights for each view that shades meshes.
@@ -24,7 +24,7 @@ pub(crate) fn cluster_lights(
     }
 }
 
-impl Sight for Frustum {
+impl ViewVolume for Frustum {
     #[inline]
     fn misses_spheres(&self, spheres: &[Vec4; 4]) -> u32 {
         Self::misses_spheres(self, spheres)

@@ -83,7 +83,7 @@ fn instance_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
 }
 
 /// The pipeline of a plain lit mesh, to try a driver with.
-pub(crate) fn specimen(&FeatureSetup { gpu, view_layout }: &FeatureSetup<'_>) -> (Pipeline, PassFormat) {
+pub(crate) fn probe_pipeline(&FeatureSetup { gpu, view_layout }: &FeatureSetup<'_>) -> (Pipeline, PassFormat) {
     let (material, mesh) = (Material::default(), Mesh::cube(1.0));
     let (properties, layout) = MeshMaterials::default().needs(gpu, &Default::default(), &material);
     let key = VariantKey::new(&properties, attributes_of(&mesh), mesh.topology, false);

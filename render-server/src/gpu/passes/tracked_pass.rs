@@ -15,7 +15,7 @@ use crate::gpu::{
         description::{PassFormat, PipelineDesc},
         draw_inputs::DrawInputs,
         immediates,
-        pipeline::{Family, Pipeline},
+        pipeline::{Pipeline, PipelineVariants},
     },
 };
 
@@ -23,7 +23,7 @@ use crate::gpu::{
 #[derive(Default)]
 struct State {
     /// What was asked for last, and whether it was ready.
-    pipeline: Option<(Arc<Family>, bool)>,
+    pipeline: Option<(Arc<PipelineVariants>, bool)>,
     bind_groups: [Option<(wgpu::BindGroup, ArrayVec<u32, MAX_OFFSETS>)>; 4],
     vertex_buffers: [Option<(wgpu::Buffer, u64)>; 4],
     index_buffer: Option<(wgpu::Buffer, wgpu::IndexFormat)>,
@@ -258,7 +258,7 @@ impl<'a> TrackedPass<'a> {
 
     /// `None` while there is nothing to draw with, which is only a mistake if no pipeline was set.
     #[inline]
-    fn pipeline_to_draw_with(&mut self) -> Option<&Family> {
+    fn pipeline_to_draw_with(&mut self) -> Option<&PipelineVariants> {
         if DrawInputs::PIPELINE.without(self.given) != DrawInputs::NONE {
             self.refuse("a draw or its immediates came before a pipeline was set".to_owned());
         }

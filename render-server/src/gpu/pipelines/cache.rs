@@ -16,23 +16,23 @@ use rustc_hash::FxHashMap;
 use super::{
     description::{PassFormat, PipelineDesc},
     immediates,
-    pipeline::{Broken, Compiled, Family, Pipeline},
-    pool::{Pool, Work},
-    stored::Stored,
+    pipeline::{Broken, Compiled, Pipeline, PipelineVariants},
+    pool::{Pool, PoolWork},
+    stored::StoredCache,
 };
 use crate::gpu::errors::Reports;
 
 /// Why a family is compiled.
 #[derive(Clone, Copy, PartialEq)]
-enum Role {
+enum CompileReason {
     Current,
     /// Its source is no longer the user's, so its errors would only mislead.
     StandIn,
 }
 
-struct Job {
-    family: Arc<Family>,
-    role: Role,
+struct CompileJob {
+    family: Arc<PipelineVariants>,
+    role: CompileReason,
     format: PassFormat,
     compiled: Compiled,
 }
@@ -42,15 +42,15 @@ struct Compiler {
     immediates_fallback: Option<wgpu::BindGroupLayout>,
     reports: Reports,
     /// The families whose errors the app knows of.
-    reported: Mutex<Vec<Weak<Family>>>,
+    reported: Mutex<Vec<Weak<PipelineVariants>>>,
     pending: AtomicU32,
-    stored: OnceLock<Option<Stored>>,
+    stored: OnceLock<Option<StoredCache>>,
 }
 
-impl Work for Compiler {
-    type Job = Job;
+impl PoolWork for Compiler {
+    type Job = CompileJob;
 
-    fn run(&self, Job { family, role, format, compiled }: &Job) {
+    fn run(&self, CompileJob { family, role, format, compiled }: &CompileJob) {
         compiled.get_or_init(|| {
             let _span = tracing::debug_span!("compile pipeline", label = family.desc.label).entered();
             let result = family
@@ -67,7 +67,7 @@ impl Work for Compiler {
     }
 
     fn rest(&self) {
-        self.stored.get().into_iter().flatten().for_each(Stored::save);
+        self.stored.get().into_iter().flatten().for_each(StoredCache::save);
     }
 }
 
@@ -78,9 +78,9 @@ impl Compiler {
 
     /// One mistake breaks every pipeline that is made from its shader. It is only news again once
     /// all of those have gone out of use, as they do when the shader is edited.
-    fn report(&self, family: &Arc<Family>, role: Role) {
+    fn report(&self, family: &Arc<PipelineVariants>, role: CompileReason) {
         if let Some(error) = family.error.get()
-            && role == Role::Current
+            && role == CompileReason::Current
             && !family.is_reported.swap(true, Ordering::Relaxed)
         {
             let mut reported = self.reported.lock();
@@ -95,7 +95,7 @@ impl Compiler {
 }
 
 pub(crate) struct PipelineCache {
-    families: Mutex<FxHashMap<Arc<PipelineDesc>, Arc<Family>>>,
+    families: Mutex<FxHashMap<Arc<PipelineDesc>, Arc<PipelineVariants>>>,
     compiler: Arc<Compiler>,
     pool: Pool<Compiler>,
     /// How many threads compile while a frame waits for them. At other times the game needs the cores, and one does.
@@ -133,7 +133,7 @@ impl PipelineCache {
 
     /// Has the driver keep what it compiles from now on in `folder`, if it can.
     pub fn store_in(&self, folder: &Path, adapter: &wgpu::AdapterInfo) {
-        self.compiler.stored.get_or_init(|| Stored::open(&self.compiler.device, adapter, folder));
+        self.compiler.stored.get_or_init(|| StoredCache::open(&self.compiler.device, adapter, folder));
     }
 
     pub(in crate::gpu) fn drivers_cache(&self) -> Option<&wgpu::PipelineCache> {
@@ -150,11 +150,11 @@ impl PipelineCache {
         if families.len() == families.capacity() {
             families.retain(|known, family| Arc::strong_count(family) > 1 || **known == desc);
         }
-        let is_spent = |family: &Arc<Family>| Arc::strong_count(family) == 1 && family.has_failed();
+        let is_spent = |family: &Arc<PipelineVariants>| Arc::strong_count(family) == 1 && family.has_failed();
         if families.get(&desc).is_some_and(is_spent) {
             families.remove(&desc);
         }
-        let family = families.entry(Arc::new(desc)).or_insert_with_key(|desc| Arc::new(Family::new(desc)));
+        let family = families.entry(Arc::new(desc)).or_insert_with_key(|desc| Arc::new(PipelineVariants::new(desc)));
         Pipeline { family: Arc::clone(family), last_good: None }
     }
 
@@ -173,14 +173,16 @@ impl PipelineCache {
     /// is broken or not ready, and has no earlier version to stand in.
     pub fn resolve(&self, pipeline: &Pipeline, format: PassFormat) -> Option<wgpu::RenderPipeline> {
         let waits = self.waits.load(Ordering::Relaxed);
-        match self.compiled(&pipeline.family, Role::Current, format, waits) {
+        match self.compiled(&pipeline.family, CompileReason::Current, format, waits) {
             Some(Ok(compiled)) => {
                 if pipeline.family.is_first_use(format) {
                     self.compiler.reports.new_pipeline(pipeline.family.desc.label);
                 }
                 Some(compiled)
             }
-            Some(Err(Broken)) => self.compiled(pipeline.last_good.as_ref()?, Role::StandIn, format, waits)?.ok(),
+            Some(Err(Broken)) => {
+                self.compiled(pipeline.last_good.as_ref()?, CompileReason::StandIn, format, waits)?.ok()
+            }
             None => {
                 self.postponed.fetch_add(1, Ordering::Relaxed);
                 // Compiling the old version now would only hold up the new one.
@@ -197,19 +199,19 @@ impl PipelineCache {
     /// Whether [`Self::resolve`] gives the pipeline's own version, and not a stand-in or nothing.
     pub fn is_current(&self, pipeline: &Pipeline, format: PassFormat) -> bool {
         matches!(
-            self.compiled(&pipeline.family, Role::Current, format, self.waits.load(Ordering::Relaxed)),
+            self.compiled(&pipeline.family, CompileReason::Current, format, self.waits.load(Ordering::Relaxed)),
             Some(Ok(_))
         )
     }
 
     /// Starts compiling for a pass of this format, if that has not been done.
     pub fn start(&self, pipeline: &Pipeline, format: PassFormat) {
-        self.compiled(&pipeline.family, Role::Current, format, false);
+        self.compiled(&pipeline.family, CompileReason::Current, format, false);
     }
 
     /// Waits for a pipeline whose draws happen once, and so cannot be left for a later frame.
     pub fn compile_now(&self, pipeline: &Pipeline, format: PassFormat) {
-        self.compiled(&pipeline.family, Role::Current, format, true);
+        self.compiled(&pipeline.family, CompileReason::Current, format, true);
     }
 
     /// Whether compiling for this format has ended, well or badly.
@@ -220,8 +222,8 @@ impl PipelineCache {
     /// `None` while it is being compiled.
     fn compiled(
         &self,
-        family: &Arc<Family>,
-        role: Role,
+        family: &Arc<PipelineVariants>,
+        role: CompileReason,
         format: PassFormat,
         waits: bool,
     ) -> Option<Result<wgpu::RenderPipeline, Broken>> {
@@ -237,7 +239,7 @@ impl PipelineCache {
             self.compiler.report(family, role);
             return Some(done.clone());
         }
-        let job = Job { family: Arc::clone(family), role, format, compiled: Arc::clone(&known[index].1) };
+        let job = CompileJob { family: Arc::clone(family), role, format, compiled: Arc::clone(&known[index].1) };
         drop(known);
         let job = match (waits, found) {
             (true, _) => job,

@@ -16,9 +16,9 @@ use super::{
 /// the frame waits for it. If it does not compile, the app gets one event that says why.
 #[derive(Clone)]
 pub struct Pipeline {
-    pub(in crate::gpu) family: Arc<Family>,
+    pub(in crate::gpu) family: Arc<PipelineVariants>,
     /// Drawn with while `family` is not ready, or if it is broken.
-    pub(super) last_good: Option<Arc<Family>>,
+    pub(super) last_good: Option<Arc<PipelineVariants>>,
 }
 
 impl Pipeline {
@@ -65,7 +65,7 @@ pub(super) type Compiled = Arc<OnceLock<Result<wgpu::RenderPipeline, Broken>>>;
 pub(super) struct Broken;
 
 /// One description, compiled for each format of pass that has asked for it.
-pub(in crate::gpu) struct Family {
+pub(in crate::gpu) struct PipelineVariants {
     pub desc: Arc<PipelineDesc>,
     pub needs: DrawInputs,
     pub(super) compiled: Mutex<Vec<(PassFormat, Compiled)>>,
@@ -76,7 +76,7 @@ pub(in crate::gpu) struct Family {
     pub(super) is_reported: AtomicBool,
 }
 
-impl Family {
+impl PipelineVariants {
     pub(super) fn new(desc: &Arc<PipelineDesc>) -> Self {
         Self {
             desc: Arc::clone(desc),

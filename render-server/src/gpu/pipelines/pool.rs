@@ -5,7 +5,7 @@ use std::{collections::VecDeque, sync::Arc, thread};
 use parking_lot::Mutex;
 
 /// What a pool's threads do.
-pub(super) trait Work: Send + Sync + 'static {
+pub(super) trait PoolWork: Send + Sync + 'static {
     type Job: Send;
 
     fn run(&self, job: &Self::Job);
@@ -14,21 +14,21 @@ pub(super) trait Work: Send + Sync + 'static {
     fn rest(&self);
 }
 
-pub(super) struct Pool<W: Work> {
+pub(super) struct Pool<W: PoolWork> {
     work: Arc<W>,
-    state: Arc<Mutex<State<W::Job>>>,
+    state: Arc<Mutex<PoolState<W::Job>>>,
 }
 
-struct State<Job> {
+struct PoolState<Job> {
     backlog: VecDeque<Job>,
     running: usize,
     allowed: usize,
     threads: Vec<thread::JoinHandle<()>>,
 }
 
-impl<W: Work> Pool<W> {
+impl<W: PoolWork> Pool<W> {
     pub fn new(work: &Arc<W>, allowed: usize) -> Self {
-        let state = State { backlog: VecDeque::new(), running: 0, allowed, threads: Vec::new() };
+        let state = PoolState { backlog: VecDeque::new(), running: 0, allowed, threads: Vec::new() };
         Self { work: Arc::clone(work), state: Arc::new(Mutex::new(state)) }
     }
 
@@ -57,7 +57,7 @@ impl<W: Work> Pool<W> {
     }
 }
 
-fn serve<W: Work>(work: &W, state: &Mutex<State<W::Job>>) {
+fn serve<W: PoolWork>(work: &W, state: &Mutex<PoolState<W::Job>>) {
     loop {
         let mut state = state.lock();
         let Some(job) = (state.running <= state.allowed).then(|| state.backlog.pop_front()).flatten() else {
@@ -71,7 +71,7 @@ fn serve<W: Work>(work: &W, state: &Mutex<State<W::Job>>) {
     }
 }
 
-impl<W: Work> Drop for Pool<W> {
+impl<W: PoolWork> Drop for Pool<W> {
     fn drop(&mut self) {
         let mut state = self.state.lock();
         state.backlog.clear();
@@ -92,7 +92,7 @@ mod tests {
     /// Each job waits for the others of its group, and then names its thread.
     struct Meeting(Sender<thread::ThreadId>);
 
-    impl Work for Meeting {
+    impl PoolWork for Meeting {
         type Job = Arc<Barrier>;
 
         fn run(&self, group: &Self::Job) {

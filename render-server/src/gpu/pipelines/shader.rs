@@ -8,11 +8,11 @@ use framewright_shaders::{builtins, dither};
 /// WGSL in pieces, which are joined in order. A compile error names the piece, and the line in it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ShaderSource {
-    pieces: Vec<Piece>,
+    pieces: Vec<SourcePiece>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Piece {
+struct SourcePiece {
     /// `None` for the renderer's own text. An error there is most likely caused by a user's piece.
     name: Option<Arc<str>>,
     text: Arc<str>,
@@ -27,7 +27,7 @@ impl ShaderSource {
     /// Adds a piece at the end.
     #[must_use]
     pub fn and(mut self, name: &str, text: &str) -> Self {
-        self.pieces.push(Piece { name: Some(name.into()), text: text.into() });
+        self.pieces.push(SourcePiece { name: Some(name.into()), text: text.into() });
         self
     }
 
@@ -40,7 +40,7 @@ impl ShaderSource {
     /// start with a directive and a clash of names is reported on their line.
     #[must_use]
     pub(crate) fn and_built_in(mut self, texts: &[&str]) -> Self {
-        self.pieces.extend(texts.iter().map(|&text| Piece { name: None, text: text.into() }));
+        self.pieces.extend(texts.iter().map(|&text| SourcePiece { name: None, text: text.into() }));
         self
     }
 

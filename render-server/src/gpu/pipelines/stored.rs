@@ -16,12 +16,12 @@ use crate::gpu::errors::catch_errors;
 /// A driver keeps every pipeline that it has ever compiled, and cannot be asked to drop one. So past this it starts afresh.
 const MAX_FILE_BYTES: usize = 128 << 20;
 
-pub(in crate::gpu) struct Stored {
+pub(in crate::gpu) struct StoredCache {
     pub cache: wgpu::PipelineCache,
     file: Mutex<CacheFile>,
 }
 
-impl Stored {
+impl StoredCache {
     /// `None` if the device has no such cache. A file that cannot be used is as good as none.
     #[expect(unsafe_code, reason = "the driver trusts the data")]
     pub fn open(device: &wgpu::Device, adapter: &wgpu::AdapterInfo, folder: &Path) -> Option<Self> {
