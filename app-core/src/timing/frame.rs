@@ -18,7 +18,7 @@ pub(super) struct Frame {
     pub app: AppTiming,
     pub render: Option<Rendered>,
     pub gpu: Option<Drawn>,
-    /// The refresh at which the frame appeared: told by the display, or reckoned by the pacer.
+    /// The refresh at which the frame appeared: measured by the display, or estimated by the pacer.
     pub shown: Option<Figure<Instant>>,
     /// The time between refreshes, if the frame was under vsync and that is known.
     pub period: Option<Duration>,

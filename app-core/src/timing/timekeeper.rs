@@ -16,7 +16,7 @@ use super::{
     pacer::{Pacer, Wake},
     report::{Ledger, Report},
     settings::TimingSettings,
-    spans::{Batch, Profiler, SpanKind, TimedSpan},
+    spans::{PendingSpans, Profiler, SpanKind, TimedSpan},
 };
 
 /// The pacer, the clock and the timing history of one frame loop.
@@ -40,7 +40,7 @@ pub struct Timekeeper {
     /// The frame that has begun and is not yet submitted.
     current: Option<AppTiming>,
     /// What has been taken from the profiler for the next frame.
-    spans: Batch,
+    spans: PendingSpans,
     /// What the last blocking call since `submit` waited for, and when it began.
     barrier: Option<(Until, Instant)>,
     stretch: Option<Arc<str>>,
@@ -57,7 +57,7 @@ impl Timekeeper {
             ledger: Ledger::new(now, settings.history),
             profiler: Profiler::new(),
             current: None,
-            spans: Batch::default(),
+            spans: PendingSpans::default(),
             barrier: None,
             stretch: None,
             resumed: None,
@@ -147,7 +147,7 @@ impl Timekeeper {
         let Some(begun) = self.current.take() else { return };
         let mut app = AppTiming { updated: called.max(begun.began), sent: now, ..begun };
         self.collect_spans();
-        let work_until = |end, spans: &Batch| {
+        let work_until = |end, spans: &PendingSpans| {
             let waits = |kind| spans.time_in(kind, |time| app.outside_begin_frame(time.start..time.end.min(end)));
             let (blocked, all) = (waits(Some(SpanKind::Blocked)), waits(None));
             (app.outside_begin_frame(app.resumed..end).saturating_sub(all), blocked, all.saturating_sub(blocked))

@@ -17,12 +17,12 @@ pub struct Change {
     /// In milliseconds.
     pub(super) times: [f64; 2],
     pub(super) interval: Option<[f64; 2]>,
-    pub(super) outcome: Outcome,
+    pub(super) outcome: ChangeOutcome,
 }
 
 /// From best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Outcome {
+pub(super) enum ChangeOutcome {
     Faster,
     /// The change's interval holds zero.
     Same,
@@ -35,7 +35,7 @@ pub(super) enum Outcome {
     Regression,
 }
 
-impl Outcome {
+impl ChangeOutcome {
     pub fn name(self) -> &'static str {
         match self {
             Self::Faster => "faster",
@@ -57,11 +57,11 @@ impl Change {
         let times = [before.value(), after.value()];
         let interval = (times[0] > 0.0 && times[1] > 0.0).then(|| interval(&before, &after, statistic).map(percent));
         let outcome = match interval {
-            Some([low, _]) if low > 0.0 => Outcome::Slower,
-            Some([_, high]) if high < 0.0 => Outcome::Faster,
-            None if times[1] > 0.0 => Outcome::New,
-            None if times[0] > 0.0 => Outcome::Gone,
-            _ => Outcome::Same,
+            Some([low, _]) if low > 0.0 => ChangeOutcome::Slower,
+            Some([_, high]) if high < 0.0 => ChangeOutcome::Faster,
+            None if times[1] > 0.0 => ChangeOutcome::New,
+            None if times[0] > 0.0 => ChangeOutcome::Gone,
+            _ => ChangeOutcome::Same,
         };
         Some(Self { subject: subject.clone(), statistic, times, interval, outcome })
     }
@@ -69,7 +69,8 @@ impl Change {
     /// Makes it a regression if it has surely grown, and by more than `allowed` milliseconds.
     pub(super) fn judge(&mut self, allowed: f64) {
         if self.growth() > allowed {
-            self.outcome = if self.outcome == Outcome::Slower { Outcome::Regression } else { Outcome::Unsure };
+            self.outcome =
+                if self.outcome == ChangeOutcome::Slower { ChangeOutcome::Regression } else { ChangeOutcome::Unsure };
         }
     }
 
@@ -121,7 +122,7 @@ impl Change {
 
     /// Whether it fails the comparison.
     pub fn is_regression(&self) -> bool {
-        self.outcome == Outcome::Regression
+        self.outcome == ChangeOutcome::Regression
     }
 }
 

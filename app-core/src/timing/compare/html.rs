@@ -4,17 +4,17 @@ use std::fmt;
 
 use super::{
     Comparison,
-    change::{Change, Outcome},
+    change::{Change, ChangeOutcome},
 };
-use crate::timing::export::page::{Bar, Text, fact_list};
+use crate::timing::export::page::{Bar, Escaped, fact_list};
 
-pub(super) struct Body<'a>(pub &'a Comparison);
+pub(super) struct ComparisonBody<'a>(pub &'a Comparison);
 
-impl fmt::Display for Body<'_> {
+impl fmt::Display for ComparisonBody<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self(comparison) = self;
-        let tone = if comparison.is_regression() { Outcome::Regression } else { Outcome::Same }.name();
-        let (verdict, summary) = (comparison.verdict(), Text(comparison.summary()));
+        let tone = if comparison.is_regression() { ChangeOutcome::Regression } else { ChangeOutcome::Same }.name();
+        let (verdict, summary) = (comparison.verdict(), Escaped(comparison.summary()));
         writeln!(f, "<section class=\"verdict {tone}\"><strong>{verdict}</strong><p>{summary}</p></section>")?;
         fact_list(f, comparison.facts())?;
         write!(f, "<h2>Changes</h2>\n<div class=\"scroll\"><table class=\"bars\">\n<tr><th></th><th></th>")?;
@@ -31,9 +31,9 @@ impl fmt::Display for Body<'_> {
                 f,
                 "<tr class=\"{}\"><th{class}>{}</th><td>{bar}</td>",
                 change.outcome.name(),
-                Text(change.label())
+                Escaped(change.label())
             )?;
-            change.cells().iter().try_for_each(|cell| write!(f, "<td>{}</td>", Text(cell)))?;
+            change.cells().iter().try_for_each(|cell| write!(f, "<td>{}</td>", Escaped(cell)))?;
             writeln!(f, "</tr>")?;
         }
         writeln!(

@@ -6,7 +6,7 @@
 
 use distrs::StudentsT;
 
-use super::run::{Series, Statistic};
+use super::run::{Statistic, TimeSeries};
 
 /// The standard deviation between runs that show no drift at all, as a share of their time.
 const LEAST_SPREAD: f64 = 0.02;
@@ -27,12 +27,12 @@ const SEGMENTS: usize = 8;
 
 /// One statistic in each run of one side.
 pub(super) struct Side<'a> {
-    runs: Vec<(f64, &'a Series)>,
+    runs: Vec<(f64, &'a TimeSeries)>,
 }
 
 impl<'a> Side<'a> {
     /// `None` unless every run has the statistic.
-    pub fn new(runs: impl Iterator<Item = Option<&'a Series>>, statistic: Statistic) -> Option<Self> {
+    pub fn new(runs: impl Iterator<Item = Option<&'a TimeSeries>>, statistic: Statistic) -> Option<Self> {
         Some(Self { runs: runs.map(|series| Some((series?.get(statistic)?, series?))).collect::<Option<_>>()? })
     }
 
@@ -63,14 +63,14 @@ pub(super) fn interval(before: &Side<'_>, after: &Side<'_>, statistic: Statistic
 }
 
 /// How much a statistic should vary from run to run, going by two runs alone.
-fn expected_variance(runs: [&Series; 2], statistic: Statistic) -> f64 {
+fn expected_variance(runs: [&TimeSeries; 2], statistic: Statistic) -> f64 {
     let drift = drift(runs).unwrap_or(UNKNOWN_DRIFT);
     let (drift, stalls) = match statistic {
         Statistic::Mean => (drift, 0.0),
         Statistic::Median => (dip(runs).map_or(drift, |dip| drift.min(DRIFT_PER_DIP * dip)), 0.0),
         // One run cannot tell the machine's stalls from the game's.
         Statistic::P95 | Statistic::P99 | Statistic::Max => {
-            let excess = |run: &&Series| Some((run.get(statistic)? / run.get(Statistic::Median)?).ln());
+            let excess = |run: &&TimeSeries| Some((run.get(statistic)? / run.get(Statistic::Median)?).ln());
             (drift, runs.iter().filter_map(excess).filter(|excess| excess.is_finite()).fold(0.0, f64::max))
         }
     };
@@ -78,13 +78,13 @@ fn expected_variance(runs: [&Series; 2], statistic: Statistic) -> f64 {
 }
 
 /// How far the shapes of two runs differ. A heavy scene at the same point of both is not drift, and cancels.
-fn drift([before, after]: [&Series; 2]) -> Option<f64> {
+fn drift([before, after]: [&TimeSeries; 2]) -> Option<f64> {
     Some(root_mean_square(shape(before)?.into_iter().zip(shape(after)?).map(|(before, after)| after - before)))
 }
 
 /// How far batches fall short of their run's median. Stalls leave a median alone and only lift a batch, so this is
 /// the drift that the median feels.
-fn dip(runs: [&Series; 2]) -> Option<f64> {
+fn dip(runs: [&TimeSeries; 2]) -> Option<f64> {
     let mut dips = Vec::new();
     for run in runs {
         let median = run.get(Statistic::Median).filter(|&median| median > 0.0 && run.batches.len() >= SEGMENTS)?;
@@ -94,7 +94,7 @@ fn dip(runs: [&Series; 2]) -> Option<f64> {
 }
 
 /// A run's time in each segment, over its mean.
-fn shape(Series { batches, .. }: &Series) -> Option<[f64; SEGMENTS]> {
+fn shape(TimeSeries { batches, .. }: &TimeSeries) -> Option<[f64; SEGMENTS]> {
     let (count, whole) = (batches.len(), mean(batches.iter().copied()));
     // With each batch taken once for each segment, any number of them divides evenly.
     let segment = |index: usize| mean((index * count..(index + 1) * count).map(|at| batches[at / SEGMENTS])) / whole;

@@ -24,7 +24,7 @@ const CONDITIONS: [&str; 5] = ["mode", "workload", "count", "device", "adapter"]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct RunTimes {
-    pub(super) series: BTreeMap<Subject, Series>,
+    pub(super) series: BTreeMap<Subject, TimeSeries>,
     /// Whether it is from the first release, which wrote little more than medians.
     pub(super) is_brief: bool,
     pub(super) conditions: Vec<(&'static str, String)>,
@@ -73,13 +73,13 @@ impl Statistic {
 
 /// A subject's time in a frame, in milliseconds.
 #[derive(Clone, Debug)]
-pub(super) struct Series {
+pub(super) struct TimeSeries {
     statistics: [Option<f64>; 5],
     /// The mean in consecutive batches of frames.
     pub batches: Vec<f64>,
 }
 
-impl Series {
+impl TimeSeries {
     /// The times of a span or a pass that never ran.
     const ABSENT: &Self = &Self { statistics: [Some(0.0); 5], batches: Vec::new() };
 
@@ -122,11 +122,11 @@ impl RunTimes {
         let it: ReportTimes =
             serde_path_to_error::deserialize(json).map_err(|error| CompareError::BadField(error.path().to_string()))?;
         let frame = [it.frame_ms_mean, it.frame_ms_p50, it.frame_ms_p95, it.frame_ms_p99, it.frame_ms_max];
-        let frame = Series::new(frame, &it.frame_ms_batches);
+        let frame = TimeSeries::new(frame, &it.frame_ms_batches);
         frame.get(Statistic::Mean).filter(|&mean| mean > 0.0).ok_or(CompareError::NoFrames)?;
 
         let mut series = BTreeMap::from([(Subject::Frame, frame)]);
-        series.insert(Subject::Latency, Series::new([None, it.latency_ms_p50, None, None, None], &[]));
+        series.insert(Subject::Latency, TimeSeries::new([None, it.latency_ms_p50, None, None, None], &[]));
         for &part in FramePart::ALL {
             series.extend(read_part(&it, part).map(|times| (Subject::Part(part.index()), times)));
         }
@@ -134,7 +134,7 @@ impl RunTimes {
             for one in all {
                 series.insert(
                     subject(one.name),
-                    Series::new([Some(one.ms_mean), None, None, None, Some(one.ms_max)], &one.ms_batches),
+                    TimeSeries::new([Some(one.ms_mean), None, None, None, Some(one.ms_max)], &one.ms_batches),
                 );
             }
         }
@@ -147,18 +147,18 @@ impl RunTimes {
     }
 
     /// `None` if the run cannot tell, which is not the same as a span or a pass that did not run.
-    pub(super) fn series(&self, subject: &Subject) -> Option<&Series> {
+    pub(super) fn series(&self, subject: &Subject) -> Option<&TimeSeries> {
         let would_be_listed = match subject {
             Subject::Span(_) => !self.is_brief,
             Subject::Pass(_) => !self.is_brief && self.has_gpu_time(),
             _ => false,
         };
-        self.series.get(subject).or(would_be_listed.then_some(Series::ABSENT))
+        self.series.get(subject).or(would_be_listed.then_some(TimeSeries::ABSENT))
     }
 }
 
 /// `None` for a wait, which grows as something else gets faster. Medians are read from where every release has them.
-fn read_part(times: &ReportTimes, part: FramePart) -> Option<Series> {
+fn read_part(times: &ReportTimes, part: FramePart) -> Option<TimeSeries> {
     let median = match part {
         FramePart::App => times.app_ms_p50,
         FramePart::Snapshot => times.snapshot_ms_p50,
@@ -169,5 +169,5 @@ fn read_part(times: &ReportTimes, part: FramePart) -> Option<Series> {
     };
     let unknown = Default::default();
     let it = times.parts.get(part.name()).unwrap_or(&unknown);
-    Some(Series::new([it.ms_mean, median, it.ms_p95, it.ms_p99, it.ms_max], &it.ms_batches))
+    Some(TimeSeries::new([it.ms_mean, median, it.ms_p95, it.ms_p99, it.ms_max], &it.ms_batches))
 }

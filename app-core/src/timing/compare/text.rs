@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{
     Comparison,
-    change::{Change, Outcome},
+    change::{Change, ChangeOutcome},
     run::Statistic,
 };
 use crate::timing::words::{Millis, printable};
@@ -24,7 +24,13 @@ impl Change {
         let [before, after] = self.times().map(|time| format!("{:#}", Millis(time)));
         let percent = self.percent().map_or("-".into(), |percent| format!("{percent:+.1}%"));
         let interval = self.interval.map_or("-".into(), |[low, high]| format!("{low:+.0}% to {high:+.0}%"));
-        [before, after, percent, interval, if self.outcome == Outcome::Same { "" } else { self.outcome.name() }.into()]
+        [
+            before,
+            after,
+            percent,
+            interval,
+            if self.outcome == ChangeOutcome::Same { "" } else { self.outcome.name() }.into(),
+        ]
     }
 
     fn in_words(&self) -> String {
@@ -43,10 +49,10 @@ impl Comparison {
     pub(super) fn summary(&self) -> String {
         // A tail is unsure in most short runs, which would drown the cases that call for more of them.
         let first = |outcome| {
-            let is_news = |change: &&Change| outcome == Outcome::Regression || change.statistic != Statistic::P99;
+            let is_news = |change: &&Change| outcome == ChangeOutcome::Regression || change.statistic != Statistic::P99;
             self.changes.iter().filter(is_news).find(|change| change.outcome == outcome)
         };
-        match (first(Outcome::Regression), first(Outcome::Unsure)) {
+        match (first(ChangeOutcome::Regression), first(ChangeOutcome::Unsure)) {
             (Some(change), _) => change.in_words(),
             (None, Some(change)) => format!("{}. That may be noise: take more runs", change.in_words()),
             (None, None) => format!("no frame time or side has surely grown by more than {}%", self.threshold),
@@ -56,7 +62,7 @@ impl Comparison {
     /// The facts that follow the verdict, each with its label.
     pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
         let parts = self.changes.iter().filter(|change| change.subject.is_named() || change.kind() == "stage");
-        let grown = parts.filter(|change| matches!(change.outcome, Outcome::Slower | Outcome::New));
+        let grown = parts.filter(|change| matches!(change.outcome, ChangeOutcome::Slower | ChangeOutcome::New));
         let regression = self.changes.iter().find(|change| change.is_regression());
         // Where the game has no span for what grew, a stage that grew a little must not take the blame.
         let explains = |part: &&Change| regression.is_some_and(|whole| part.growth() > whole.growth() / 4.0);

@@ -18,7 +18,7 @@ const FULL: f64 = 0.96;
 
 /// What holds frames back on purpose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Brake {
+pub(super) enum Throttle {
     Vsync,
     Cap,
     /// It holds frames for longer than its refresh rate explains, or that is not known.
@@ -27,7 +27,7 @@ pub(super) enum Brake {
     Idle,
 }
 
-impl Brake {
+impl Throttle {
     pub const NAMES: [&str; 5] =
         ["vsync", "the frame-rate cap", "the display", "the recorded pace", "the game's own idle time"];
 }
@@ -36,7 +36,7 @@ impl Brake {
 pub(super) struct Limit {
     pub sides: Sides,
     /// What would hold the frame if all work were instant, and the shortest frame that it allows.
-    pub brake: Option<(Brake, Duration)>,
+    pub throttle: Option<(Throttle, Duration)>,
 }
 
 /// Judges frames in order. It remembers the last few, since a queue can absorb one slow frame but not many.
@@ -57,21 +57,21 @@ impl Limiter {
 
         // A target can claim a vsync that it does not have.
         let ceiling = ceiling(frame).filter(|(_, shortest)| self.frame_time > 0.8 * shortest.as_secs_f64());
-        let working = Limit { sides: heaviest(frame), brake: ceiling };
-        let held = |brake| Limit { sides: Sides::DISPLAY, brake };
+        let working = Limit { sides: heaviest(frame), throttle: ceiling };
+        let held = |throttle| Limit { sides: Sides::DISPLAY, throttle };
         let Some((_, shortest)) = ceiling else {
-            return other_brake(frame, frame_time).map_or(working, |brake| held(Some((brake, frame_time))));
+            return other_throttle(frame, frame_time).map_or(working, |throttle| held(Some((throttle, frame_time))));
         };
         // Under a cap that falls between two refreshes, frames are meant to alternate between them.
         let slack = frame.app.min_frame_time.and(frame.period).unwrap_or_default().mul_f64(0.9);
         let is_on_time = frame_time < shortest.mul_f64(1.1) + slack;
         let is_full = busy > FULL * shortest.as_secs_f64();
         if is_waited_for_in_present(frame, frame_time, nominal) {
-            Limit { sides: Sides::GPU, brake: None }
+            Limit { sides: Sides::GPU, throttle: None }
         } else if is_on_time {
             if is_full && self.busy > 0.9 * self.frame_time { working } else { held(ceiling) }
-        } else if let Some(brake) = other_brake(frame, frame_time) {
-            held(Some((brake, frame_time)))
+        } else if let Some(throttle) = other_throttle(frame, frame_time) {
+            held(Some((throttle, frame_time)))
         } else if frame.loads().iter().sum::<Duration>() > shortest / 2 {
             working
         } else {
@@ -82,9 +82,9 @@ impl Limiter {
 }
 
 /// The shortest frame that the display and the cap allow.
-fn ceiling(frame: &Frame) -> Option<(Brake, Duration)> {
-    let cap = frame.app.min_frame_time.map(|cap| (Brake::Cap, cap));
-    let vsync = frame.period.filter(|period| !period.is_zero()).map(|period| (Brake::Vsync, period));
+fn ceiling(frame: &Frame) -> Option<(Throttle, Duration)> {
+    let cap = frame.app.min_frame_time.map(|cap| (Throttle::Cap, cap));
+    let vsync = frame.period.filter(|period| !period.is_zero()).map(|period| (Throttle::Vsync, period));
     cap.into_iter().chain(vsync).max_by_key(|&(_, shortest)| shortest)
 }
 
@@ -103,7 +103,7 @@ fn heaviest(frame: &Frame) -> Sides {
 }
 
 /// What took up the time that the frame's work leaves over, if that was on purpose.
-fn other_brake(frame: &Frame, frame_time: Duration) -> Option<Brake> {
+fn other_throttle(frame: &Frame, frame_time: Duration) -> Option<Throttle> {
     let spare = frame_time.saturating_sub(frame.busy());
     if spare < frame_time.mul_f64(1.0 - FULL) {
         return None;
@@ -115,11 +115,11 @@ fn other_brake(frame: &Frame, frame_time: Duration) -> Option<Brake> {
     let by_display = in_swapchain.saturating_sub(frame.settled.gpu_load) + held(Hold::Display);
     let is_keeping_up = frame.period.is_none_or(|period| frame.busy() < period);
     if fills(frame.app.idle) {
-        Some(Brake::Idle)
+        Some(Throttle::Idle)
     } else if frame.app.min_frame_time.is_none() && fills(held(Hold::Cap)) {
-        Some(Brake::Replay)
+        Some(Throttle::Replay)
     } else {
-        (by_display > frame_time / 2 && is_keeping_up).then_some(Brake::Display)
+        (by_display > frame_time / 2 && is_keeping_up).then_some(Throttle::Display)
     }
 }
 

@@ -11,11 +11,11 @@ mod stretches;
 
 use std::time::Duration;
 
-pub(super) use self::settle::Trail;
+pub(super) use self::settle::PipelineProgress;
 pub use self::stretches::Stretch;
 use self::{
-    limiter::{Brake, Limiter},
-    model::{Demand, Model},
+    limiter::{Limiter, Throttle},
+    model::{Demand, PipelineModel},
     shares::Shares,
     stretches::Stretches,
 };
@@ -80,13 +80,13 @@ pub(super) struct Evidence {
     on_time: Duration,
     stretches: Stretches,
     /// One for each set of the three working sides, and one for the display: by [`Sides`], from 1.
-    models: [Model; Sides::DISPLAY.0 as usize],
+    models: [PipelineModel; Sides::DISPLAY.0 as usize],
     frames: u32,
     /// Sums over all the frames that were taken in.
     frame_time: Duration,
     loads: [Duration; 3],
     blocked: Duration,
-    braked: [Duration; Brake::NAMES.len()],
+    throttled: [Duration; Throttle::NAMES.len()],
     gpu_is_timed: bool,
     is_serial: bool,
 }
@@ -107,7 +107,7 @@ impl Evidence {
         self.frame_time += frame_time;
         self.loads.iter_mut().zip(frame.loads()).for_each(|(sum, load)| *sum += load);
         self.blocked += frame.app.blocked;
-        limit.brake.into_iter().for_each(|(brake, _)| self.braked[brake as usize] += frame_time);
+        limit.throttle.into_iter().for_each(|(throttle, _)| self.throttled[throttle as usize] += frame_time);
         self.gpu_is_timed |= frame.gpu_time().is_some();
         self.is_serial = frame.app.mode == Mode::Serial;
     }
@@ -156,7 +156,7 @@ impl Evidence {
         words
     }
 
-    fn what_if(&self, limiter: Sides, model: &Model) -> String {
+    fn what_if(&self, limiter: Sides, model: &PipelineModel) -> String {
         let names = limiter.indices().map(|side| self.name_of(side)).collect::<Vec<_>>().join(" and ");
         let change =
             if limiter == Sides::DISPLAY { format!("without {names}") } else { format!("with {names} faster") };
@@ -168,7 +168,7 @@ impl Evidence {
 
     /// The display goes by the name of what held frames for longest.
     fn name_of(&self, side: usize) -> &'static str {
-        let brake = Brake::NAMES.into_iter().zip(self.braked).max_by_key(|&(_, time)| time);
-        brake.filter(|_| Sides::DISPLAY.has(side)).map_or(Sides::ALL[side].1, |(name, _)| name)
+        let throttle = Throttle::NAMES.into_iter().zip(self.throttled).max_by_key(|&(_, time)| time);
+        throttle.filter(|_| Sides::DISPLAY.has(side)).map_or(Sides::ALL[side].1, |(name, _)| name)
     }
 }

@@ -7,7 +7,7 @@
 //! display                           ^               ^     the next free refresh
 //! ```
 
-use super::limiter::{Brake, Limit};
+use super::limiter::{Limit, Throttle};
 use crate::timing::{
     clock::Seconds,
     frame::{Frame, Until},
@@ -41,11 +41,11 @@ impl Demand {
     pub fn new(frame: &Frame, limit: Limit, is_paced: bool) -> Self {
         let (app, loads) = (&frame.app, frame.loads().map(|load| load.as_secs_f64()));
         let share = |time: std::time::Duration| (time.as_secs_f64() / loads[0]).min(1.0);
-        let (cap, period) = match limit.brake {
-            Some((Brake::Vsync | Brake::Cap, shortest)) if frame.has_variable_refresh => (Some(shortest), None),
-            Some((Brake::Vsync | Brake::Cap, _)) => (app.min_frame_time, frame.period),
-            Some((Brake::Display | Brake::Replay, shortest)) => (Some(shortest), None),
-            Some((Brake::Idle, _)) | None => (app.min_frame_time, None),
+        let (cap, period) = match limit.throttle {
+            Some((Throttle::Vsync | Throttle::Cap, shortest)) if frame.has_variable_refresh => (Some(shortest), None),
+            Some((Throttle::Vsync | Throttle::Cap, _)) => (app.min_frame_time, frame.period),
+            Some((Throttle::Display | Throttle::Replay, shortest)) => (Some(shortest), None),
+            Some((Throttle::Idle, _)) | None => (app.min_frame_time, None),
         };
         Self {
             loads,
@@ -68,7 +68,7 @@ impl Demand {
 
 /// One imagined run. Its lists have the newest frame first.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Model {
+pub(super) struct PipelineModel {
     frames: u64,
     first_shown: Seconds,
     began: Seconds,
@@ -82,7 +82,7 @@ pub(super) struct Model {
     totals: [Seconds; 4],
 }
 
-impl Model {
+impl PipelineModel {
     /// Takes one more frame through, in which the `lifted` sides take no time.
     pub fn play(&mut self, demand: Demand, lifted: Sides) {
         let Demand { loads: [app, render, gpu], period, idle, cap, .. } = demand.without(lifted);

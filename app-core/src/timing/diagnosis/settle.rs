@@ -11,7 +11,7 @@ use crate::timing::{
 
 /// Where the frames so far left each part of the pipeline.
 #[derive(Clone, Copy, Debug, Default)]
-pub(in crate::timing) struct Trail {
+pub(in crate::timing) struct PipelineProgress {
     frames: u64,
     rendered: Option<Instant>,
     gpu_done: Option<Instant>,
@@ -27,7 +27,7 @@ struct LastDrawn {
     is_stale: bool,
 }
 
-impl Trail {
+impl PipelineProgress {
     /// Fills in all of `frame.settled` but the limiter. Frames must come in order.
     pub fn settle(&mut self, frame: &mut Frame) {
         frame.settled = Settled { place: self.frames, ..Settled::default() };

@@ -47,7 +47,7 @@ pub(super) fn write(frames: &[&FrameRecord], out: &mut dyn Write) -> io::Result<
     let others: HashSet<_> = others.into_iter().collect();
     for (index, record) in frames.iter().enumerate() {
         let previous = index.checked_sub(1).map(|index| frames[index]).filter(|previous| record.follows(previous));
-        let subject = Subject { record: &record.times, previous: previous.map(|previous| &previous.times), origin };
+        let subject = CsvRow { record: &record.times, previous: previous.map(|previous| &previous.times), origin };
         let mut row: Vec<_> = fixed_columns(Some(subject)).into_iter().map(|(_, value)| value).collect();
         let totals: Vec<_> = spans.iter().map(|name| record.span_total(name)).collect();
         row.extend(passes.iter().map(|name| millis(total(record.passes(), name))));
@@ -62,14 +62,14 @@ pub(super) fn write(frames: &[&FrameRecord], out: &mut dyn Write) -> io::Result<
 }
 
 #[derive(Clone, Copy)]
-struct Subject<'a> {
+struct CsvRow<'a> {
     record: &'a Frame,
     previous: Option<&'a Frame>,
     origin: Instant,
 }
 
 /// Each heading, with its value for a frame if one is given.
-fn fixed_columns(subject: Option<Subject>) -> Vec<(String, Option<String>)> {
+fn fixed_columns(subject: Option<CsvRow>) -> Vec<(String, Option<String>)> {
     let record = subject.map(|subject| subject.record);
     let text = |value: fn(&Frame) -> Option<String>| record.and_then(value);
     let time = |value: fn(&Frame) -> Option<Duration>| millis(record.and_then(value));

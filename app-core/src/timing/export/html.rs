@@ -3,7 +3,7 @@
 use std::{fmt, time::Duration};
 
 use super::{
-    page::{Text, fact_list},
+    page::{Escaped, fact_list},
     plot,
     timeline::slices,
 };
@@ -37,8 +37,8 @@ impl Body<'_> {
                  <p>Share of the time as the limit: {1}.</p><p>{2}.</p><p>{3}.</p></div>",
                 diagnosis.verdict(),
                 diagnosis.shares,
-                Text(diagnosis.evidence()),
-                Text(diagnosis.what_if())
+                Escaped(diagnosis.evidence()),
+                Escaped(diagnosis.what_if())
             )?,
             None => writeln!(f, "<p class=\"verdict\">No verdict until two frames in a row have been drawn.</p>")?,
         }
@@ -52,7 +52,7 @@ impl Body<'_> {
         writeln!(f, "<h2>Stretches</h2>")?;
         plot::strip(f, self.0.stretches())?;
         writeln!(f, "<ul>")?;
-        self.0.stretches().iter().try_for_each(|stretch| writeln!(f, "<li>{}</li>", Text(stretch)))?;
+        self.0.stretches().iter().try_for_each(|stretch| writeln!(f, "<li>{}</li>", Escaped(stretch)))?;
         writeln!(f, "</ul>")
     }
 
@@ -96,7 +96,7 @@ impl Body<'_> {
         }
         writeln!(f, "<h2>Worst hitches, of {}</h2>\n<ol class=\"hitches\">", self.0.hitch_count())?;
         for hitch in self.0.hitches() {
-            writeln!(f, "<li><p>{}</p>", Text(hitch))?;
+            writeln!(f, "<li><p>{}</p>", Escaped(hitch))?;
             let frames = self.0.frames_around(hitch);
             if let Some(index) = frames.iter().position(|record| record.frame() == hitch.frame()) {
                 around(f, frames, index, 1)?;
@@ -125,9 +125,9 @@ impl Body<'_> {
         Row::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
         writeln!(f, "<th></th></tr>")?;
         for row in self.0.rows() {
-            write!(f, "<tr><th{}>{}</th>", if row.nested { " class=\"nested\"" } else { "" }, Text(row.name))?;
-            row.cells().iter().try_for_each(|cell| write!(f, "<td>{}</td>", Text(cell)))?;
-            writeln!(f, "<td class=\"note\">{}</td></tr>", Text(&row.note))?;
+            write!(f, "<tr><th{}>{}</th>", if row.nested { " class=\"nested\"" } else { "" }, Escaped(row.name))?;
+            row.cells().iter().try_for_each(|cell| write!(f, "<td>{}</td>", Escaped(cell)))?;
+            writeln!(f, "<td class=\"note\">{}</td></tr>", Escaped(&row.note))?;
         }
         writeln!(f, "</table></div>")
     }

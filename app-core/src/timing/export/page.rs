@@ -3,14 +3,14 @@
 use std::fmt::{self, Display, Write};
 
 /// A whole page around a body of HTML.
-pub struct Page<'a, Body> {
+pub struct HtmlPage<'a, Body> {
     /// Plain text.
     pub title: &'a str,
-    /// HTML, in which any text from outside has gone through [`Text`].
+    /// HTML, in which any text from outside has gone through [`Escaped`].
     pub body: Body,
 }
 
-impl<Body: Display> Page<'_, Body> {
+impl<Body: Display> HtmlPage<'_, Body> {
     /// Adds the style of a table of class `bars`, whose rows each hold a [`Bar`].
     pub fn with_bars(&self) -> impl Display {
         self.with_style(include_str!("bars.css"))
@@ -29,7 +29,7 @@ impl<Body: Display> Page<'_, Body> {
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
              <title>{title} - Framewright</title>\n<style>\n{style}{more_style}</style>\n</head>\n\
              <body>\n<h1>{title}</h1>\n{body}</body>\n</html>",
-            title = Text(self.title),
+            title = Escaped(self.title),
             style = include_str!("page.css"),
             body = self.body
         )
@@ -39,7 +39,7 @@ impl<Body: Display> Page<'_, Body> {
 /// A list of facts, each with its label.
 pub fn fact_list(f: &mut fmt::Formatter<'_>, facts: impl IntoIterator<Item = (&'static str, String)>) -> fmt::Result {
     writeln!(f, "<dl>")?;
-    facts.into_iter().try_for_each(|(label, fact)| writeln!(f, "<dt>{label}</dt><dd>{}</dd>", Text(fact)))?;
+    facts.into_iter().try_for_each(|(label, fact)| writeln!(f, "<dt>{label}</dt><dd>{}</dd>", Escaped(fact)))?;
     writeln!(f, "</dl>")
 }
 
@@ -72,9 +72,9 @@ impl Display for Bar {
 }
 
 /// Shows a value as text, in an element or a quoted attribute, whatever characters it holds.
-pub struct Text<T>(pub T);
+pub struct Escaped<T>(pub T);
 
-impl<T: Display> Display for Text<T> {
+impl<T: Display> Display for Escaped<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.to_string().chars().try_for_each(|character| match character {
             '<' | '>' | '&' | '"' | '\'' => write!(f, "&#{};", u32::from(character)),

@@ -7,8 +7,8 @@ use std::{
 };
 
 use super::{
-    page::Text,
-    timeline::{Kind, Slice, Track, nest},
+    page::Escaped,
+    timeline::{Slice, SliceKind, TimelineTrack, nest},
 };
 use crate::timing::{diagnosis::Stretch, spans::SpanKind, words::Millis};
 
@@ -82,13 +82,14 @@ pub(super) fn timeline(f: &mut fmt::Formatter<'_>, slices: &[Slice], window: Ran
     let length = millis(window.end - window.start).max(0.001);
     let x = |instant: Instant| across((millis(instant - window.start) / length).min(1.0));
     let visible = slices.iter().filter(|slice| slice.end > window.start && slice.start < window.end);
-    let (mut spans, fixed): (Vec<Slice>, Vec<Slice>) = visible.partition(|slice| matches!(slice.kind, Kind::Span(_)));
+    let (mut spans, fixed): (Vec<Slice>, Vec<Slice>) =
+        visible.partition(|slice| matches!(slice.kind, SliceKind::Span(_)));
     // Thousands of spans a frame would make a page of many megabytes, and could not be told apart.
     let all_spans = spans.len();
     spans.retain(|span| all_spans <= MAX_THIN_SPANS || x(span.end) - x(span.start) >= 0.5);
 
     let depths = nest(&mut spans);
-    let below_app = |span: &Slice| usize::from(span.track == Track::App);
+    let below_app = |span: &Slice| usize::from(span.track == TimelineTrack::App);
     let spans =
         spans.iter().zip(depths).map(|(span, depth)| (span, (below_app(span) + depth.unwrap_or(0)).min(MAX_DEPTH)));
     let placed: Vec<_> = fixed.iter().map(|slice| (slice, 0)).chain(spans).collect();
@@ -107,14 +108,14 @@ pub(super) fn timeline(f: &mut fmt::Formatter<'_>, slices: &[Slice], window: Ran
     for (row, &(track, depth)) in rows.iter().enumerate() {
         let y = ROW * row as f64 + 3.0;
         if row == 0 || rows[row - 1].0 != track {
-            let (name, width) = (Text(track.name()), AREA.start - 4.0);
+            let (name, width) = (Escaped(track.name()), AREA.start - 4.0);
             writeln!(
                 f,
                 "<svg y=\"{y}\" width=\"{width}\" height=\"{BAR}\"><text y=\"15\">{name}<title>{name}</title></text></svg>"
             )?;
         }
         for (slice, _) in placed.iter().filter(|(slice, own)| (slice.track, *own) == (track, depth)) {
-            let is_work = matches!(slice.kind, Kind::Work | Kind::Span(SpanKind::Work));
+            let is_work = matches!(slice.kind, SliceKind::Work | SliceKind::Span(SpanKind::Work));
             let class = format!("frame{}{}", slice.frame % 4, if is_work { "" } else { " wait" });
             let note = slice.note.map_or(String::new(), |note| format!(" ({note})"));
             let title = format!("{}, frame {}: {}{note}", slice.name, slice.frame, Millis(slice.end - slice.start));
@@ -131,10 +132,10 @@ pub(super) fn timeline(f: &mut fmt::Formatter<'_>, slices: &[Slice], window: Ran
 fn bar(f: &mut fmt::Formatter<'_>, x: Range<f64>, y: f64, class: &str, label: &str, title: &str) -> fmt::Result {
     let width = (x.end - x.start).max(0.6);
     let place = format!("x=\"{:.1}\" y=\"{y}\" width=\"{width:.1}\" height=\"{BAR}\"", x.start);
-    write!(f, "<rect class=\"slice {class}\" {place}><title>{}</title></rect>", Text(title))?;
+    write!(f, "<rect class=\"slice {class}\" {place}><title>{}</title></rect>", Escaped(title))?;
     if width > 6.0 * label.chars().count().min(8) as f64 + 6.0 {
         // An inner SVG clips the label to its bar.
-        write!(f, "<svg {place}><text class=\"label\" x=\"3\" y=\"15\">{}</text></svg>", Text(label))?;
+        write!(f, "<svg {place}><text class=\"label\" x=\"3\" y=\"15\">{}</text></svg>", Escaped(label))?;
     }
     writeln!(f)
 }

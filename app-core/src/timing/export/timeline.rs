@@ -8,7 +8,7 @@ use crate::timing::{figure::Figure, frame::Hold, part::FramePart, record::FrameR
 
 /// In the order in which they are shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Track<'a> {
+pub(super) enum TimelineTrack<'a> {
     App,
     /// Another of the game's threads.
     Thread(&'a str),
@@ -17,7 +17,7 @@ pub(super) enum Track<'a> {
     Display,
 }
 
-impl<'a> Track<'a> {
+impl<'a> TimelineTrack<'a> {
     /// The tracks that every frame passes through.
     pub const STAGES: [Self; 4] = [Self::App, Self::Render, Self::Gpu, Self::Display];
 
@@ -33,7 +33,7 @@ impl<'a> Track<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum SliceKind {
     Work,
     Wait,
     /// These alone can overlap other slices of their track.
@@ -43,8 +43,8 @@ pub(super) enum Kind {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Slice<'a> {
     pub frame: u64,
-    pub track: Track<'a>,
-    pub kind: Kind,
+    pub track: TimelineTrack<'a>,
+    pub kind: SliceKind,
     pub name: &'a str,
     pub start: Instant,
     pub end: Instant,
@@ -58,7 +58,7 @@ pub(super) fn slices<'a>(frames: &[&'a FrameRecord]) -> Vec<Slice<'a>> {
     for (index, record) in frames.iter().enumerate() {
         let (times, app) = (&record.times, &record.times.app);
         let mut add = |track, kind, name, start, end: Instant, note| {
-            if end > start || kind != Kind::Wait {
+            if end > start || kind != SliceKind::Wait {
                 slices.push(Slice { frame: app.frame, track, kind, name, start, end: end.max(start), note });
             }
         };
@@ -69,27 +69,27 @@ pub(super) fn slices<'a>(frames: &[&'a FrameRecord]) -> Vec<Slice<'a>> {
             Hold::Cap => "to keep to the frame-rate cap",
         });
         if app.called > app.resumed {
-            add(Track::App, Kind::Work, "Between frames", app.resumed, app.called, None);
+            add(TimelineTrack::App, SliceKind::Work, "Between frames", app.resumed, app.called, None);
         }
-        add(Track::App, Kind::Wait, FramePart::RendererWait.name(), app.called, app.admitted, None);
-        add(Track::App, Kind::Wait, FramePart::PacerWait.name(), app.admitted, app.began, hold);
+        add(TimelineTrack::App, SliceKind::Wait, FramePart::RendererWait.name(), app.called, app.admitted, None);
+        add(TimelineTrack::App, SliceKind::Wait, FramePart::PacerWait.name(), app.admitted, app.began, hold);
         let omission = (record.omitted_spans() > 0).then_some("some of its spans are left out");
-        add(Track::App, Kind::Work, "Update", app.began, app.updated, omission);
-        add(Track::App, Kind::Work, FramePart::Snapshot.name(), app.updated, app.sent, None);
+        add(TimelineTrack::App, SliceKind::Work, "Update", app.began, app.updated, omission);
+        add(TimelineTrack::App, SliceKind::Work, FramePart::Snapshot.name(), app.updated, app.sent, None);
         for (span, total) in record.named_spans() {
-            let track = total.lane.as_ref().map_or(Track::App, |lane| Track::Thread(&lane.0));
+            let track = total.lane.as_ref().map_or(TimelineTrack::App, |lane| TimelineTrack::Thread(&lane.0));
             let kind = total.kind().unwrap_or(SpanKind::Work);
             let note = match kind {
                 SpanKind::Work => None,
                 SpanKind::Idle => Some("idle"),
                 SpanKind::Blocked => Some("waits for the renderer"),
             };
-            add(track, Kind::Span(kind), &total.name, span.start, span.end, note);
+            add(track, SliceKind::Span(kind), &total.name, span.start, span.end, note);
         }
 
         for span in times.render_spans() {
-            let kind = if matches!(span.activity, Activity::Work(_)) { Kind::Work } else { Kind::Wait };
-            add(Track::Render, kind, FramePart::of(span.activity).name(), span.start, span.end, None);
+            let kind = if matches!(span.activity, Activity::Work(_)) { SliceKind::Work } else { SliceKind::Wait };
+            add(TimelineTrack::Render, kind, FramePart::of(span.activity).name(), span.start, span.end, None);
         }
 
         // The GPU has a clock of its own. What its timestamps leave out, such as copies, comes before its passes.
@@ -99,8 +99,8 @@ pub(super) fn slices<'a>(frames: &[&'a FrameRecord]) -> Vec<Slice<'a>> {
             let first_pass = began + untimed;
             if record.passes.is_empty() || untimed > timed / 10 {
                 add(
-                    Track::Gpu,
-                    Kind::Work,
+                    TimelineTrack::Gpu,
+                    SliceKind::Work,
                     "Untimed",
                     began,
                     first_pass,
@@ -111,7 +111,7 @@ pub(super) fn slices<'a>(frames: &[&'a FrameRecord]) -> Vec<Slice<'a>> {
             for pass in &record.passes {
                 let start = free.max(first_pass + pass.offset).min(end);
                 free = start.max(first_pass + pass.offset + pass.duration).min(end);
-                add(Track::Gpu, Kind::Work, &pass.name, start, free, Some("start estimated"));
+                add(TimelineTrack::Gpu, SliceKind::Work, &pass.name, start, free, Some("start estimated"));
             }
         }
 
@@ -123,8 +123,8 @@ pub(super) fn slices<'a>(frames: &[&'a FrameRecord]) -> Vec<Slice<'a>> {
                 .map(Figure::value);
             let end = replaced.unwrap_or(shown.value() + times.period.unwrap_or_default());
             add(
-                Track::Display,
-                Kind::Work,
+                TimelineTrack::Display,
+                SliceKind::Work,
                 "On screen",
                 shown.value(),
                 end,
@@ -138,7 +138,7 @@ pub(super) fn slices<'a>(frames: &[&'a FrameRecord]) -> Vec<Slice<'a>> {
 /// Sorts slices by track, and so that each comes before those inside it. Returns how many others each lies in,
 /// or `None` for a span that straddles the edge of another slice.
 pub(super) fn nest(slices: &mut [Slice]) -> Vec<Option<usize>> {
-    let is_span = |slice: &Slice| matches!(slice.kind, Kind::Span(_));
+    let is_span = |slice: &Slice| matches!(slice.kind, SliceKind::Span(_));
     slices.sort_by_key(|slice| (slice.track, slice.start, Reverse(slice.end), is_span(slice)));
     let mut depths = vec![None; slices.len()];
     let mut open: Vec<usize> = Vec::new();

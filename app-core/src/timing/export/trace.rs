@@ -7,7 +7,7 @@ use std::{
 
 use serde_json::{Value, json};
 
-use super::timeline::{Kind, Slice, Track, nest, slices};
+use super::timeline::{Slice, SliceKind, TimelineTrack, nest, slices};
 use crate::timing::{
     record::FrameRecord,
     spans::{Amount, SpanKind},
@@ -20,9 +20,12 @@ pub(super) fn write(frames: &[&FrameRecord], out: &mut dyn Write) -> io::Result<
     let process = json!({"ph": "M", "pid": 1, "name": "process_name", "args": {"name": "Framewright"}});
     write!(out, "{{\"displayTimeUnit\":\"ms\",\"traceEvents\":[\n{process}")?;
 
-    let mut tracks = Track::STAGES.to_vec();
+    let mut tracks = TimelineTrack::STAGES.to_vec();
     tracks.extend(
-        slices.chunk_by(|a, b| a.track == b.track).map(|on| on[0].track).filter(|it| matches!(it, Track::Thread(_))),
+        slices
+            .chunk_by(|a, b| a.track == b.track)
+            .map(|on| on[0].track)
+            .filter(|it| matches!(it, TimelineTrack::Thread(_))),
     );
     let mut trace =
         Trace { out, origin: slices.iter().map(|slice| slice.start).min(), overlapping: 0, tracks: &tracks };
@@ -41,15 +44,15 @@ struct Trace<'a> {
     out: &'a mut dyn Write,
     origin: Option<Instant>,
     overlapping: u64,
-    tracks: &'a [Track<'a>],
+    tracks: &'a [TimelineTrack<'a>],
 }
 
 impl Trace<'_> {
     fn slice(&mut self, slice: &Slice, nests: bool) -> io::Result<()> {
         let category = match slice.kind {
-            Kind::Work => "work",
-            Kind::Wait | Kind::Span(SpanKind::Blocked) => "wait",
-            Kind::Span(_) => "span",
+            SliceKind::Work => "work",
+            SliceKind::Wait | SliceKind::Span(SpanKind::Blocked) => "wait",
+            SliceKind::Span(_) => "span",
         };
         let mut event = json!({
             "name": slice.name, "cat": category, "ts": self.micros(slice.start), "args": {"frame": slice.frame},
@@ -75,9 +78,9 @@ impl Trace<'_> {
     /// An arrow from the frame's snapshot to its first slice on each later track.
     fn flow(&mut self, frame: &[Slice]) -> io::Result<()> {
         let mut stops: Vec<&Slice> = Vec::new();
-        for track in Track::STAGES {
-            let mut work = frame.iter().filter(|s| s.track == track && s.kind == Kind::Work && s.end > s.start);
-            stops.extend(if track == Track::App { work.next_back() } else { work.next() });
+        for track in TimelineTrack::STAGES {
+            let mut work = frame.iter().filter(|s| s.track == track && s.kind == SliceKind::Work && s.end > s.start);
+            stops.extend(if track == TimelineTrack::App { work.next_back() } else { work.next() });
         }
         for (index, stop) in stops.iter().enumerate().filter(|_| stops.len() > 1) {
             let phase = match index {
@@ -105,20 +108,20 @@ impl Trace<'_> {
         ];
         for (name, value) in values.into_iter().filter_map(|(name, value)| Some((name, value?))) {
             let event = json!({"ph": "C", "name": name, "ts": self.micros(presented), "args": {"value": value}});
-            self.event(Track::Render, event)?;
+            self.event(TimelineTrack::Render, event)?;
         }
         for total in &record.totals {
             if let Amount::Counter(value) = total.amount
                 && value.is_finite()
             {
                 let (name, at) = (format!("Game: {}", total.name), self.micros(record.times.app.sent));
-                self.event(Track::App, json!({"ph": "C", "name": name, "ts": at, "args": {"value": value}}))?;
+                self.event(TimelineTrack::App, json!({"ph": "C", "name": name, "ts": at, "args": {"value": value}}))?;
             }
         }
         Ok(())
     }
 
-    fn event(&mut self, track: Track, mut event: Value) -> io::Result<()> {
+    fn event(&mut self, track: TimelineTrack, mut event: Value) -> io::Result<()> {
         event["pid"] = 1.into();
         // A thread with the process's own number would be shown as its main thread.
         event["tid"] = (self.tracks.iter().position(|&known| known == track).unwrap_or(0) + 2).into();

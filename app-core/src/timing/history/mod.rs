@@ -12,7 +12,7 @@ use self::log::Log;
 use super::{
     frame::{Frame, Rows},
     record::FrameRecord,
-    spans::{Batch, MAX_SPANS, SpanRow, Total},
+    spans::{MAX_SPANS, PendingSpans, SpanRow, Total},
 };
 
 /// However long the history, it keeps this many spans one by one, or 24 a frame if that is more. Totals are kept for all.
@@ -46,7 +46,7 @@ impl History {
     }
 
     /// Adds a frame that has been submitted, with the spans of `batch`.
-    pub fn push(&mut self, mut frame: Frame, batch: &Batch) {
+    pub fn push(&mut self, mut frame: Frame, batch: &PendingSpans) {
         frame.rows = Rows {
             passes: self.passes.end()..self.passes.end(),
             totals: self.totals.extend(&batch.totals),

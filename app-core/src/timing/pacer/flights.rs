@@ -5,8 +5,8 @@ use std::time::Instant;
 use framewright_protocol::{Activity, Presentation, RenderWait, WaitsIn};
 
 use super::{
-    Drawn, Flight, Forecast, Pacer,
-    reckoned::{Passage, Release},
+    Forecast, FrameInFlight, Pacer, Submitted,
+    estimated::{Passage, Release},
     series::push_latest,
 };
 use crate::timing::{
@@ -26,7 +26,7 @@ impl Pacer {
         self.costs.to_send.push(cost);
         push_latest(
             &mut self.flights,
-            Flight { frame: app.frame, sent, costs: [cost, 0.0], drawn: None, presentation: None },
+            FrameInFlight { frame: app.frame, sent, costs: [cost, 0.0], drawn: None, presentation: None },
         );
     }
 
@@ -57,7 +57,7 @@ impl Pacer {
         let flight = &mut self.flights[index];
         flight.costs[1] = handoff + work - (self.done.rendered - presented).max(0.0);
         flight.drawn =
-            Some(Drawn { submitted, handed_over: if held_in_present { submitted } else { presented }, release });
+            Some(Submitted { submitted, handed_over: if held_in_present { submitted } else { presented }, release });
         self.costs.to_submit.push(flight.costs.iter().sum());
         if !self.vsync {
             self.forget_display();
@@ -76,7 +76,7 @@ impl Pacer {
         // Some drivers keep a frame on the GPU until the display has room for it. That is no cost of the frame's.
         let period = self.period().or(self.settings.refresh_period).map(|period| period.as_secs_f64());
         let keeps_rhythm = was_queued && period.is_some_and(|period| (seen / period - 1.0).abs() < 0.1);
-        let is_known_to_hold = self.reckoned.lock().is_some_and(|lock| lock.waits_in == WaitsIn::Gpu);
+        let is_known_to_hold = self.estimated.lock().is_some_and(|lock| lock.waits_in == WaitsIn::Gpu);
         let work = timed.unwrap_or(self.costs.gpu.low());
         let may_be_held = self.vsync && (timed.is_some() || keeps_rhythm || is_known_to_hold);
         let is_held = may_be_held
@@ -94,19 +94,19 @@ impl Pacer {
             return None;
         }
 
-        self.told.frame_is_ready(flight.frame, self.seen_finished);
+        self.measured.frame_is_ready(flight.frame, self.seen_finished);
         flight.presentation.into_iter().for_each(|presentation| self.presented(presentation));
-        if self.told.is_telling() {
+        if self.measured.has_times() {
             return None;
         }
-        if is_held && (is_known_to_hold || (drawn.release.is_none() && self.reckoned.lock().is_none())) {
+        if is_held && (is_known_to_hold || (drawn.release.is_none() && self.estimated.lock().is_none())) {
             drawn.release = Some(Release { at: self.seen_finished - work, call: WaitsIn::Gpu });
             self.done.gpu_finished = started + work;
         }
         let ready = self.done.gpu_finished.max(drawn.handed_over);
-        let expected = self.shown(self.done, Drawn { release: None, ..drawn });
+        let expected = self.shown(self.done, Submitted { release: None, ..drawn });
         let passage = Passage { release: drawn.release, ready, expected };
-        self.reckoned.observe(passage, &self.settings, self.costs.busiest(self.settings.mode));
+        self.estimated.observe(passage, &self.settings, self.costs.busiest(self.settings.mode));
         self.done.shown = self.shown(self.done, drawn);
         Some(self.instant(self.done.shown.filter(|_| self.keeps_up())?))
     }
@@ -120,33 +120,33 @@ impl Pacer {
             // A time that is far off is on another clock, and would hold frames back for as long.
             let is_near = |shown: &Seconds| (shown - self.seen_finished).abs() < 8.0 * stated.unwrap_or(0.0).max(0.1);
             let shown = presentation.shown.map(|shown| self.seconds(shown)).filter(is_near);
-            self.told.observe(presentation.frame, shown, stated.filter(|&period| period <= 1.0));
+            self.measured.observe(presentation.frame, shown, stated.filter(|&period| period <= 1.0));
         }
     }
 
     /// Where things will stand once the frames in flight are through, if none is rendered or drawn before `now`.
     pub(super) fn forecast(&self, now: Seconds) -> Forecast {
-        let shown = if self.told.is_telling() { self.told.last_shown() } else { self.done.shown };
+        let shown = if self.measured.has_times() { self.measured.last_shown() } else { self.done.shown };
         self.flights.iter().fold(Forecast { shown, ..self.done }, |before, flight| self.pass(before, flight, now))
     }
 
     /// Takes one more frame through the pipeline. It hopes for the best, since a frame that begins
     /// too early only waits, and one that begins too late is lost.
-    fn pass(&self, mut forecast: Forecast, flight: &Flight, now: Seconds) -> Forecast {
+    fn pass(&self, mut forecast: Forecast, flight: &FrameInFlight, now: Seconds) -> Forecast {
         let drawn = flight.drawn.unwrap_or_else(|| {
             forecast.rendered = (forecast.rendered.max(flight.sent) + self.costs.render.low()).max(now);
-            Drawn { submitted: forecast.rendered, handed_over: forecast.rendered, release: None }
+            Submitted { submitted: forecast.rendered, handed_over: forecast.rendered, release: None }
         });
         forecast.gpu_finished = forecast.gpu_finished.max(drawn.submitted) + self.costs.gpu.low();
         Forecast { shown: self.shown(forecast, drawn), ..forecast }
     }
 
-    fn shown(&self, forecast: Forecast, drawn: Drawn) -> Option<Seconds> {
-        if self.told.is_telling() {
-            return self.told.slot(forecast.shown?, forecast.gpu_finished);
+    fn shown(&self, forecast: Forecast, drawn: Submitted) -> Option<Seconds> {
+        if self.measured.has_times() {
+            return self.measured.slot(forecast.shown?, forecast.gpu_finished);
         }
-        let (lock, ready) = (self.reckoned.lock()?, forecast.gpu_finished.max(drawn.handed_over));
-        // A release is evidence, and overrides what was reckoned for the frames before it.
+        let (lock, ready) = (self.estimated.lock()?, forecast.gpu_finished.max(drawn.handed_over));
+        // A release is evidence, and overrides what was estimated for the frames before it.
         Some(match drawn.release {
             Some(release) => lock.slot(None, ready).max(lock.shown_after(release)),
             None => lock.slot(forecast.shown, ready),
@@ -166,7 +166,7 @@ impl Pacer {
                 _ => None,
             }
         });
-        let known = self.reckoned.lock().map(|lock| lock.waits_in);
+        let known = self.estimated.lock().map(|lock| lock.waits_in);
         let held =
             waits.filter(|(wait, release)| *wait > SHORTEST_WAIT && known.is_none_or(|call| call == release.call));
         held.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, release)| release)

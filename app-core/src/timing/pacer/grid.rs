@@ -25,16 +25,16 @@ const TRUSTED_BASELINE: f64 = 20.0;
 
 /// Looks for a steady rhythm in the releases of consecutive frames.
 #[derive(Debug, Default)]
-pub(super) struct Search {
+pub(super) struct RhythmSearch {
     releases: ArrayVec<Seconds, TO_MEASURE>,
 }
 
-impl Search {
+impl RhythmSearch {
     pub fn restart(&mut self) {
         self.releases.clear();
     }
 
-    pub fn add(&mut self, release: Seconds, nominal: Option<Seconds>) -> Option<Grid> {
+    pub fn add(&mut self, release: Seconds, nominal: Option<Seconds>) -> Option<RefreshGrid> {
         push_latest(&mut self.releases, release);
         let confirmed = nominal.and_then(|nominal| {
             // The shortest run that will do, since the first releases after a start are often ragged.
@@ -45,22 +45,22 @@ impl Search {
                     error < 0.008 * nominal && (period - nominal).abs() < 0.003 * nominal + 2.0 * error
                 })
             })?;
-            Some(Grid::through(run, nominal))
+            Some(RefreshGrid::through(run, nominal))
         });
         confirmed.or_else(|| self.confirm_by_earliest(nominal?)).or_else(|| {
             let Fit { period, .. } = fit(&self.releases).filter(|_| self.releases.is_full())?;
-            Some(Grid::through(&self.releases, period))
+            Some(RefreshGrid::through(&self.releases, period))
         })
     }
 
     /// On a busy machine many releases are late, and no line fits. The prompt ones still agree exactly.
-    fn confirm_by_earliest(&self, nominal: Seconds) -> Option<Grid> {
+    fn confirm_by_earliest(&self, nominal: Seconds) -> Option<RefreshGrid> {
         let run = &self.releases[self.releases.len().saturating_sub(2 * TO_CONFIRM)..];
         let phases = || run.iter().enumerate().map(|(index, at)| at - index as f64 * nominal);
         let earliest = phases().reduce(f64::min)?;
         let prompt = || phases().map(|phase| phase - earliest < PROMPT);
         let agree = prompt().filter(|&is| is).count() >= TO_CONFIRM && prompt().next_back()?;
-        (agree && nominal >= SHORTEST_PERIOD).then(|| Grid::through(run, nominal))
+        (agree && nominal >= SHORTEST_PERIOD).then(|| RefreshGrid::through(run, nominal))
     }
 }
 
@@ -85,28 +85,28 @@ fn fit(releases: &[Seconds]) -> Option<Fit> {
 
 /// The refreshes of a display, past and future.
 #[derive(Debug)]
-pub(super) struct Grid {
+pub(super) struct RefreshGrid {
     period: Seconds,
     /// The latest refresh that was seen.
-    anchor: Sighting,
+    anchor: Observation,
     /// Oldest first.
-    sightings: ArrayVec<Sighting, 32>,
+    observations: ArrayVec<Observation, 32>,
     /// Whether the last release was nowhere near a refresh.
     has_stray: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Sighting {
+struct Observation {
     /// A whole number.
     refresh: f64,
     at: Seconds,
 }
 
-impl Grid {
+impl RefreshGrid {
     fn through(releases: &[Seconds], period: Seconds) -> Self {
-        let sightings: ArrayVec<_, _> =
-            releases.iter().enumerate().map(|(index, &at)| Sighting { refresh: index as f64, at }).collect();
-        let mut grid = Self { period, anchor: sightings[0], sightings, has_stray: false };
+        let observations: ArrayVec<_, _> =
+            releases.iter().enumerate().map(|(index, &at)| Observation { refresh: index as f64, at }).collect();
+        let mut grid = Self { period, anchor: observations[0], observations, has_stray: false };
         grid.move_anchor();
         grid
     }
@@ -126,7 +126,7 @@ impl Grid {
     /// Until when the grid can be trusted with no further release. The longer the period has been
     /// measured over, the further it carries.
     pub fn good_until(&self) -> Seconds {
-        let baseline = self.anchor.refresh - self.sightings[0].refresh;
+        let baseline = self.anchor.refresh - self.observations[0].refresh;
         self.anchor.at + (10.0 * baseline).clamp(40.0, 1200.0) * self.period
     }
 
@@ -142,10 +142,10 @@ impl Grid {
             return None;
         }
         self.has_stray = false;
-        push_latest(&mut self.sightings, Sighting { refresh, at });
+        push_latest(&mut self.observations, Observation { refresh, at });
 
-        let middle = self.sightings[0].refresh.midpoint(refresh);
-        let (old, new) = self.sightings.split_at(self.sightings.partition_point(|seen| seen.refresh < middle));
+        let middle = self.observations[0].refresh.midpoint(refresh);
+        let (old, new) = self.observations.split_at(self.observations.partition_point(|seen| seen.refresh < middle));
         let (old, new) = (self.earliest(old), self.earliest(new));
         let baseline = new.refresh - old.refresh;
         let weight = baseline.powi(2) / (baseline.powi(2) + TRUSTED_BASELINE.powi(2));
@@ -155,15 +155,15 @@ impl Grid {
     }
 
     fn move_anchor(&mut self) {
-        let recent = &self.sightings[self.sightings.len().saturating_sub(TO_CONFIRM)..];
+        let recent = &self.observations[self.observations.len().saturating_sub(TO_CONFIRM)..];
         let (earliest, refresh) = (self.earliest(recent), recent[recent.len() - 1].refresh);
-        self.anchor = Sighting { refresh, at: earliest.at + (refresh - earliest.refresh) * self.period };
+        self.anchor = Observation { refresh, at: earliest.at + (refresh - earliest.refresh) * self.period };
     }
 
-    /// The sighting that was least delayed.
-    fn earliest(&self, sightings: &[Sighting]) -> Sighting {
-        let phase = |seen: &Sighting| seen.at - seen.refresh * self.period;
-        sightings.iter().copied().min_by(|a, b| phase(a).total_cmp(&phase(b))).unwrap_or(self.anchor)
+    /// The observation that was least delayed.
+    fn earliest(&self, observations: &[Observation]) -> Observation {
+        let phase = |seen: &Observation| seen.at - seen.refresh * self.period;
+        observations.iter().copied().min_by(|a, b| phase(a).total_cmp(&phase(b))).unwrap_or(self.anchor)
     }
 }
 
@@ -175,7 +175,7 @@ mod tests {
     fn late_wakings_do_not_keep_the_nominal_rate_from_being_confirmed() {
         let lateness = [0.0, 0.004, 0.0001, 0.006, 0.0, 0.0001];
         let found = |period: Seconds| {
-            let mut search = Search::default();
+            let mut search = RhythmSearch::default();
             (0..).zip(lateness).find_map(|(index, late)| search.add(f64::from(index) * period + late, Some(0.016)))
         };
         assert!((found(0.016).unwrap().after(0.09) - 0.096).abs() < 1e-9);

@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::series::{Series, push_latest};
+use super::series::{RecentTimes, push_latest};
 use crate::timing::{clock::Seconds, settings::Mode};
 
 /// Room for what no recent frame has met, such as a thread that wakes late, and as much as that can grow to.
@@ -24,7 +24,7 @@ const STRIKE_FRAMES: u64 = 900;
 pub(super) struct Lead {
     pub time: Seconds,
     /// The lead that each recent frame would have needed.
-    pub needed: Series,
+    pub needed: RecentTimes,
     /// How long after the last frame was due to begin each side was through with it.
     through: [Seconds; 3],
     frames: u64,

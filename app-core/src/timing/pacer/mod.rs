@@ -8,15 +8,15 @@
 //! ```
 //!
 //! It keeps a model of the frames in flight, and works back from when the render side and the GPU will be free, and from
-//! the first refresh that none of those frames will take. The refreshes are `told` by the display, or else `reckoned`.
+//! the first refresh that none of those frames will take. The refreshes are `measured` by the display, or else `estimated`.
 
 mod costs;
+mod estimated;
 mod flights;
 mod grid;
 mod lead;
-mod reckoned;
+mod measured;
 mod series;
-mod told;
 
 use std::time::{Duration, Instant};
 
@@ -25,9 +25,9 @@ use framewright_protocol::{Presentation, WaitsIn};
 
 use self::{
     costs::Costs,
+    estimated::{EstimatedDisplay, Lock, Release},
     lead::Lead,
-    reckoned::{Lock, Reckoned, Release},
-    told::Told,
+    measured::MeasuredDisplay,
 };
 use super::{
     clock::{Due, Seconds},
@@ -52,43 +52,43 @@ pub(super) struct Pacer {
     origin: Instant,
     settings: TimingSettings,
     vsync: bool,
-    told: Told,
-    reckoned: Reckoned,
+    measured: MeasuredDisplay,
+    estimated: EstimatedDisplay,
     costs: Costs,
     lead: Lead,
     /// Oldest first.
-    flights: ArrayVec<Flight, 12>,
+    flights: ArrayVec<FrameInFlight, 12>,
     /// Where the frames that are no longer in flight left things.
     done: Forecast,
     /// When the GPU let go of the last of them, which on some drivers is well after it had drawn it.
     seen_finished: Seconds,
     /// The last wait that was asked for, for the frame about to begin.
-    plan: Option<Plan>,
+    plan: Option<WakePlan>,
     /// The plan under which the current frame began.
-    begun: Option<Plan>,
+    begun: Option<WakePlan>,
     cap_allows: Seconds,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Plan {
+struct WakePlan {
     wake: Seconds,
     hold: Hold,
 }
 
 /// A submitted frame that the GPU has not finished.
 #[derive(Clone, Copy, Debug)]
-struct Flight {
+struct FrameInFlight {
     frame: u64,
     sent: Seconds,
     /// What the frame has cost the app and the render side, with the time that their threads took to wake.
     costs: [Seconds; 2],
-    drawn: Option<Drawn>,
+    drawn: Option<Submitted>,
     /// The display's news of it, if that has come first.
     presentation: Option<Presentation>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Drawn {
+struct Submitted {
     submitted: Seconds,
     /// When the swapchain had the frame.
     handed_over: Seconds,
@@ -109,8 +109,8 @@ impl Pacer {
             origin,
             settings,
             vsync: false,
-            told: Told::default(),
-            reckoned: Reckoned::default(),
+            measured: MeasuredDisplay::default(),
+            estimated: EstimatedDisplay::default(),
             costs: Costs::default(),
             lead: Lead::default(),
             flights: ArrayVec::new(),
@@ -125,7 +125,7 @@ impl Pacer {
     pub fn configure(&mut self, settings: TimingSettings) {
         let old = std::mem::replace(&mut self.settings, settings);
         if old.frame_latency != settings.frame_latency {
-            self.reckoned = Reckoned::default();
+            self.estimated = EstimatedDisplay::default();
         }
         if old.refresh_period != settings.refresh_period {
             self.forget_display();
@@ -142,12 +142,12 @@ impl Pacer {
 
     /// Whether the display is known to show a late frame at once.
     pub fn has_variable_refresh(&self) -> bool {
-        self.told.is_variable()
+        self.measured.is_variable()
     }
 
     pub fn wake(&mut self, now: Instant) -> Wake {
         let now = self.seconds(now);
-        let capped = Plan { wake: self.cap_allows, hold: Hold::Cap };
+        let capped = WakePlan { wake: self.cap_allows, hold: Hold::Cap };
         let plan = self.paced(now).filter(|paced| paced.wake > capped.wake).unwrap_or(capped);
         // Less than this is not worth a sleep, and could be lost in rounding.
         if plan.wake < now + 1e-6 {
@@ -172,36 +172,36 @@ impl Pacer {
     fn due(&self, now: Seconds) -> Option<Due> {
         let period = self.period().filter(|_| self.settings.mode != Mode::Decoupled)?;
         let (previous, ready) = (self.forecast(now).shown, now + self.lead.needed.low());
-        let shown = match self.told.is_telling() {
-            true => self.told.slot(previous?, ready)?,
+        let shown = match self.measured.has_times() {
+            true => self.measured.slot(previous?, ready)?,
             // Frames that cannot keep up hold no call, and so a variable display could not be told from a fixed one.
-            false => self.reckoned.lock().filter(|_| self.keeps_up())?.slot(previous, ready),
+            false => self.estimated.lock().filter(|_| self.keeps_up())?.slot(previous, ready),
         };
         Some(Due { at: self.instant(shown), period, is_variable: self.has_variable_refresh() })
     }
 
     /// The latest that the next frame can begin without leaving the display, the render side or the GPU waiting.
-    fn paced(&self, now: Seconds) -> Option<Plan> {
+    fn paced(&self, now: Seconds) -> Option<WakePlan> {
         if !self.settings.pacing || self.settings.mode == Mode::Decoupled {
             return None;
         }
         // A frame that seems to overrun may only be waiting in present, with the GPU already at work on it.
         let forecast = self.forecast(Seconds::NEG_INFINITY);
         let unqueued =
-            Plan { wake: self.costs.just_in_time(forecast.rendered, forecast.gpu_finished), hold: Hold::Renderer };
+            WakePlan { wake: self.costs.just_in_time(forecast.rendered, forecast.gpu_finished), hold: Hold::Renderer };
         // A render side that hangs must not hold the app here, where no timeout applies.
         let for_display = self.for_display(now.min(forecast.rendered + LONGEST_OVERRUN));
-        let for_display = for_display.map(|wake| Plan { wake, hold: Hold::Display });
+        let for_display = for_display.map(|wake| WakePlan { wake, hold: Hold::Display });
         Some(for_display.filter(|plan| plan.wake > unqueued.wake).unwrap_or(unqueued))
     }
 
     /// Holding back frames that cannot keep up would only lose more refreshes.
     fn for_display(&self, now: Seconds) -> Option<Seconds> {
         let period = self.period_seconds().filter(|_| self.keeps_up())?;
-        let deadline = match self.reckoned.lock().filter(|_| !self.told.is_telling()) {
+        let deadline = match self.estimated.lock().filter(|_| !self.measured.has_times()) {
             Some(lock) if lock.is_probing() => return self.for_probe(lock),
             Some(lock) => lock.deadline(self.forecast(now).shown?),
-            None => self.forecast(now).shown? + period - self.told.latch(),
+            None => self.forecast(now).shown? + period - self.measured.latch(),
         };
         Some(deadline - self.lead.time)
     }
@@ -218,13 +218,17 @@ impl Pacer {
     }
 
     fn period_seconds(&self) -> Option<Seconds> {
-        if self.told.is_telling() { self.told.period() } else { self.reckoned.lock().map(|lock| lock.grid.period()) }
+        if self.measured.has_times() {
+            self.measured.period()
+        } else {
+            self.estimated.lock().map(|lock| lock.grid.period())
+        }
     }
 
     fn forget_display(&mut self) {
-        self.reckoned.unlock();
-        if self.told.is_telling() {
-            self.told.start_over();
+        self.estimated.unlock();
+        if self.measured.has_times() {
+            self.measured.start_over();
         }
     }
 

@@ -15,13 +15,13 @@ pub(super) fn push_latest<T, const N: usize>(list: &mut ArrayVec<T, N>, value: T
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Series {
+pub(super) struct RecentTimes {
     /// Oldest first.
     recent: ArrayVec<Seconds, WINDOW>,
     sorted: ArrayVec<Seconds, WINDOW>,
 }
 
-impl Series {
+impl RecentTimes {
     pub fn push(&mut self, cost: Seconds) {
         if let Some(oldest) = push_latest(&mut self.recent, cost) {
             self.sorted.remove(self.sorted.partition_point(|&other| other < oldest));

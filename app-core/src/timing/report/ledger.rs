@@ -10,18 +10,18 @@ use framewright_protocol::{GpuMemory, PassTime};
 
 use super::{Report, tally::Tally};
 use crate::timing::{
-    diagnosis::Trail,
+    diagnosis::PipelineProgress,
     frame::Frame,
     history::History,
     hitches::{Hitch, Hitches},
     settings::TimingSettings,
-    spans::{Batch, Total},
+    spans::{PendingSpans, Total},
 };
 
 #[derive(Clone, Debug)]
 pub(in crate::timing) struct Ledger {
     pub history: History,
-    trail: Trail,
+    progress: PipelineProgress,
     pub(super) tally: Tally,
     pub(super) hitches: Hitches,
     /// Earlier frames only serve as neighbours.
@@ -37,7 +37,7 @@ impl Ledger {
         let (history, hitches) = (History::new(history), Hitches::new(now));
         Self {
             history,
-            trail: Trail::default(),
+            progress: PipelineProgress::default(),
             tally: Tally::default(),
             hitches,
             first_reported: 0,
@@ -62,7 +62,7 @@ impl Ledger {
         self.tally.omitted_spans += omitted;
     }
 
-    pub fn submit(&mut self, frame: Frame, spans: &Batch, settings: &TimingSettings) {
+    pub fn submit(&mut self, frame: Frame, spans: &PendingSpans, settings: &TimingSettings) {
         self.tally.spans.frames += 1;
         self.history.push(frame, spans);
         self.catch_up(settings, false);
@@ -99,7 +99,7 @@ impl Ledger {
 
     fn catch_up(&mut self, settings: &TimingSettings, is_final: bool) {
         while let Some(mut frame) = self.history.take_oldest(is_final) {
-            self.trail.settle(&mut frame);
+            self.progress.settle(&mut frame);
             if frame.app.frame >= self.first_reported {
                 self.tally.add(&mut frame, settings);
             }

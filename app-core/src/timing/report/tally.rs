@@ -24,7 +24,7 @@ pub(super) struct Tally {
     pub skipped: u64,
     pub merged: u64,
     pub frame_time: Histogram,
-    /// Whether any frame time runs between refreshes that were only reckoned.
+    /// Whether any frame time runs between refreshes that were only estimated.
     pub frame_time_is_estimated: bool,
     pub measured_latency: Histogram,
     pub estimated_latency: Histogram,
@@ -112,8 +112,8 @@ impl Tally {
     /// Counts the refreshes that repeated a frame, apart from those that the frame-rate cap asks for.
     fn count_missed(&mut self, frame: &Frame, frame_time: Figure<Duration>) {
         let Some(period) = frame.period.filter(|period| !period.is_zero()) else { return };
-        let is_told = matches!(frame.shown, Some(Figure::Measured(_)));
-        let on_refreshes = (is_told || frame_time.is_estimated()).then_some(frame_time);
+        let is_measured = matches!(frame.shown, Some(Figure::Measured(_)));
+        let on_refreshes = (is_measured || frame_time.is_estimated()).then_some(frame_time);
         let refreshes = frame_time.value().div_duration_f64(period);
         let allowed = frame.app.min_frame_time.map_or(1.0, |cap| cap.div_duration_f64(period).max(1.0));
         // A display with variable refresh waits for a heavy frame, and repeats nothing.

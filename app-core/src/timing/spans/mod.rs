@@ -21,7 +21,7 @@ use std::{
 
 use parking_lot::Mutex;
 
-pub(super) use self::rows::{Amount, Batch, Lane, SpanRow, Total};
+pub(super) use self::rows::{Amount, Lane, PendingSpans, SpanRow, Total};
 pub use self::rows::{SpanKind, TimedSpan};
 use self::track::Track;
 pub(super) use self::track::{MAX_NAMES, MAX_SPANS, OTHER_NAMES};
@@ -42,10 +42,10 @@ pub(super) use self::track::{MAX_NAMES, MAX_SPANS, OTHER_NAMES};
 /// ```
 #[derive(Clone, Default)]
 #[non_exhaustive]
-pub struct Profiler(Arc<Mutex<Vec<Seat>>>);
+pub struct Profiler(Arc<Mutex<Vec<ThreadTrack>>>);
 
 /// A track, and the thread that writes to it.
-struct Seat {
+struct ThreadTrack {
     track: Arc<Mutex<Track>>,
     name: Box<str>,
     lane: Lane,
@@ -55,7 +55,7 @@ struct Seat {
 
 /// A thread's hold on its track. Each span clones it, and an `Rc` does that without an atomic.
 type Held = Rc<Arc<Mutex<Track>>>;
-type OwnTrack = (Weak<Mutex<Vec<Seat>>>, Held);
+type OwnTrack = (Weak<Mutex<Vec<ThreadTrack>>>, Held);
 
 thread_local! {
     /// This thread's track in each profiler that it has used.
@@ -98,23 +98,23 @@ impl Profiler {
 
     /// Files a span that was timed already: on this thread's track, or on one of the name given.
     pub(super) fn add(&self, thread: Option<&str>, name: &str, kind: SpanKind, time: Range<Instant>) {
-        let track = thread.map_or_else(|| Arc::clone(&self.own_track()), |thread| self.take_seat(thread, None));
+        let track = thread.map_or_else(|| Arc::clone(&self.own_track()), |thread| self.claim_track(thread, None));
         track.lock().add(name, kind, time);
     }
 
     /// Moves what has been recorded into `batch`. The caller's thread is the app's.
-    pub(super) fn drain_into(&self, batch: &mut Batch) {
-        self.0.lock().retain(|seat| {
+    pub(super) fn drain_into(&self, batch: &mut PendingSpans) {
+        self.0.lock().retain(|entry| {
             // A thread that ended in an earlier frame, and that none has taken over from.
-            let is_vacant = Arc::strong_count(&seat.track) == 1;
-            seat.track.lock().drain_into(seat.lane_unless_current(), batch) || !is_vacant
+            let is_vacant = Arc::strong_count(&entry.track) == 1;
+            entry.track.lock().drain_into(entry.lane_unless_current(), batch) || !is_vacant
         });
     }
 
     /// The totals that have not been drained.
     pub(super) fn peek(&self) -> Vec<Total> {
         let mut totals = Vec::new();
-        self.0.lock().iter().for_each(|seat| totals.extend(seat.track.lock().totals(seat.lane_unless_current())));
+        self.0.lock().iter().for_each(|entry| totals.extend(entry.track.lock().totals(entry.lane_unless_current())));
         totals
     }
 
@@ -128,7 +128,7 @@ impl Profiler {
     #[cold]
     fn first_use(&self) -> Held {
         let thread = thread::current();
-        let track = Rc::new(self.take_seat(thread.name().unwrap_or(""), Some(thread.id())));
+        let track = Rc::new(self.claim_track(thread.name().unwrap_or(""), Some(thread.id())));
         // This fails while the thread is ending. The span is filed all the same.
         let _ = TRACKS.try_with(|tracks| {
             let mut tracks = tracks.borrow_mut();
@@ -139,21 +139,22 @@ impl Profiler {
     }
 
     /// A thread takes over from one of its name that has ended, so threads that last a frame do not add up.
-    fn take_seat(&self, name: &str, thread: Option<ThreadId>) -> Arc<Mutex<Track>> {
-        let mut seats = self.0.lock();
-        let is_vacant = |seat: &Seat| Arc::strong_count(&seat.track) == 1 && *seat.name == *name;
-        let index = seats.iter().position(is_vacant).unwrap_or_else(|| {
+    fn claim_track(&self, name: &str, thread: Option<ThreadId>) -> Arc<Mutex<Track>> {
+        let mut threads = self.0.lock();
+        let is_vacant = |entry: &ThreadTrack| Arc::strong_count(&entry.track) == 1 && *entry.name == *name;
+        let index = threads.iter().position(is_vacant).unwrap_or_else(|| {
             let mut lanes = (0..).map(|namesakes| Lane::new(name, namesakes));
-            let lane = lanes.find(|lane| seats.iter().all(|seat| seat.lane != *lane)).expect("there are always more");
-            seats.push(Seat { track: Arc::default(), name: name.into(), lane, thread });
-            seats.len() - 1
+            let lane =
+                lanes.find(|lane| threads.iter().all(|entry| entry.lane != *lane)).expect("there are always more");
+            threads.push(ThreadTrack { track: Arc::default(), name: name.into(), lane, thread });
+            threads.len() - 1
         });
-        seats[index].thread = thread;
-        Arc::clone(&seats[index].track)
+        threads[index].thread = thread;
+        Arc::clone(&threads[index].track)
     }
 }
 
-impl Seat {
+impl ThreadTrack {
     fn lane_unless_current(&self) -> Option<&Lane> {
         (self.thread != Some(thread::current().id())).then_some(&self.lane)
     }

@@ -94,7 +94,7 @@ impl SpanRow {
 
 /// The spans that wait for their frame.
 #[derive(Debug, Default)]
-pub(in crate::timing) struct Batch {
+pub(in crate::timing) struct PendingSpans {
     pub totals: Vec<Total>,
     pub spans: Vec<SpanRow>,
     /// How many spans count in the totals alone.
@@ -103,7 +103,7 @@ pub(in crate::timing) struct Batch {
     pub newly_omitted: u64,
 }
 
-impl Batch {
+impl PendingSpans {
     /// How long the app's thread was in waits of one kind, or of either, by the `length` of each stretch of waiting.
     pub fn time_in(&self, kind: Option<SpanKind>, length: impl Fn(Range<Instant>) -> Duration) -> Duration {
         let is_wanted = |total: &Total| {

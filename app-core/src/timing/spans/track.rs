@@ -8,7 +8,7 @@ use std::{
 
 use rustc_hash::FxHashMap;
 
-use super::rows::{Amount, Batch, Lane, SpanKind, SpanRow, Total};
+use super::rows::{Amount, Lane, PendingSpans, SpanKind, SpanRow, Total};
 
 /// The most spans that are kept of one frame. Later ones count in the totals alone.
 pub(in crate::timing) const MAX_SPANS: usize = 1 << 15;
@@ -21,7 +21,7 @@ pub(in crate::timing) const OTHER_NAMES: &str = "(other names)";
 pub(super) struct Track {
     /// Each name's places in `totals`: for the three kinds of span, and as a counter. Names outlast frames, so that
     /// only a new one allocates.
-    names: FxHashMap<Arc<str>, [Place; 4]>,
+    names: FxHashMap<Arc<str>, [TotalIndex; 4]>,
     totals: Vec<(Arc<str>, Amount)>,
     spans: Vec<SpanRow>,
     omitted: u64,
@@ -30,7 +30,7 @@ pub(super) struct Track {
 }
 
 #[derive(Clone, Copy)]
-struct Place {
+struct TotalIndex {
     round: u64,
     index: u32,
 }
@@ -61,7 +61,7 @@ impl Track {
     }
 
     /// Returns whether there was anything.
-    pub fn drain_into(&mut self, lane: Option<&Lane>, batch: &mut Batch) -> bool {
+    pub fn drain_into(&mut self, lane: Option<&Lane>, batch: &mut PendingSpans) -> bool {
         if self.totals.is_empty() {
             return false;
         }
@@ -96,8 +96,8 @@ impl Track {
             return self.place(OTHER_NAMES, role, empty);
         }
         let name = self.names.get_key_value(name).map_or_else(|| name.into(), |(known, _)| Arc::clone(known));
-        let place = Place { round: self.round, index: self.totals.len() as u32 };
-        self.names.entry(Arc::clone(&name)).or_insert([Place { round: u64::MAX, index: 0 }; 4])[role] = place;
+        let place = TotalIndex { round: self.round, index: self.totals.len() as u32 };
+        self.names.entry(Arc::clone(&name)).or_insert([TotalIndex { round: u64::MAX, index: 0 }; 4])[role] = place;
         self.totals.push((name, empty));
         place.index
     }

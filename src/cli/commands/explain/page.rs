@@ -2,16 +2,16 @@
 
 use std::fmt;
 
-use framewright_app::timing::{Bar, Page, Text, fact_list};
+use framewright_app::timing::{Bar, Escaped, HtmlPage, fact_list};
 
 use super::findings::{Findings, Row};
 
 pub fn page(findings: &Findings) -> String {
-    Page { title: "What the frame costs", body: fmt::from_fn(|f| body(f, findings)) }.with_bars().to_string()
+    HtmlPage { title: "What the frame costs", body: fmt::from_fn(|f| body(f, findings)) }.with_bars().to_string()
 }
 
 fn body(f: &mut fmt::Formatter<'_>, findings: &Findings) -> fmt::Result {
-    writeln!(f, "<section class=\"verdict gpu-bound\"><strong>{}</strong></section>", Text(findings.headline()))?;
+    writeln!(f, "<section class=\"verdict gpu-bound\"><strong>{}</strong></section>", Escaped(findings.headline()))?;
     fact_list(f, findings.facts())?;
     write!(f, "<h2>Suspects</h2>\n<div class=\"scroll\"><table class=\"bars\">\n<tr><th>without</th><th></th>")?;
     Row::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
@@ -22,7 +22,12 @@ fn body(f: &mut fmt::Formatter<'_>, findings: &Findings) -> fmt::Result {
     for row in &rows {
         let tone = if row.is_certain() { "gpu-bound" } else { "balanced" };
         let bar = Bar { value: row.cost.median, interval: row.cost.interval, axis, mark: None };
-        write!(f, "<tr class=\"{tone}\"><th>{}<p class=\"note\">{}</p></th>", Text(&row.label), Text(row.detail))?;
+        write!(
+            f,
+            "<tr class=\"{tone}\"><th>{}<p class=\"note\">{}</p></th>",
+            Escaped(&row.label),
+            Escaped(row.detail)
+        )?;
         write!(f, "<td>{bar}</td>")?;
         row.cells(whole).iter().try_for_each(|cell| write!(f, "<td>{cell}</td>"))?;
         writeln!(f, "</tr>")?;
@@ -33,7 +38,7 @@ fn body(f: &mut fmt::Formatter<'_>, findings: &Findings) -> fmt::Result {
     let unresolved = findings.unresolved();
     if !unresolved.is_empty() {
         writeln!(f, "<h2>Not resolved</h2>\n<ul>")?;
-        unresolved.iter().try_for_each(|line| writeln!(f, "<li>{}</li>", Text(line)))?;
+        unresolved.iter().try_for_each(|line| writeln!(f, "<li>{}</li>", Escaped(line)))?;
         writeln!(f, "</ul>")?;
     }
     Ok(())

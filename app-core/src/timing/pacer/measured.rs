@@ -6,7 +6,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::series::{Series, push_latest};
+use super::series::{RecentTimes, push_latest};
 use crate::timing::clock::Seconds;
 
 /// A time within this many periods of where it was expected is on time.
@@ -25,34 +25,34 @@ const EASING: Seconds = 1e-6;
 const SEARCH_STEP: Seconds = 0.0005;
 
 #[derive(Debug, Default)]
-pub(super) struct Told {
+pub(super) struct MeasuredDisplay {
     /// When the last frame that it told of was shown.
     last: Option<Seconds>,
     /// Frames that are ready, and that it has not told of, oldest first. If this fills up, it has stopped telling.
     waiting: ArrayVec<(u64, Seconds), 12>,
     stated: Option<Seconds>,
     /// The times between frames that were queued behind each other.
-    intervals: Series,
+    intervals: RecentTimes,
     latch: Seconds,
     /// While the latch is being searched for: a slack that is known to be too little.
     too_little: Option<Seconds>,
     /// Oldest first.
-    outcomes: ArrayVec<Outcome, 24>,
+    outcomes: ArrayVec<LatchSample, 24>,
     /// How far the frames have strayed from a grid, and the share of recent ones that left it.
     drift: Seconds,
     off_grid: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Outcome {
+struct LatchSample {
     /// How long before the refresh that it was expected at the frame was ready, and before the one that it got.
     slack: Seconds,
     waited: Seconds,
     was_late: bool,
 }
 
-impl Told {
-    pub fn is_telling(&self) -> bool {
+impl MeasuredDisplay {
+    pub fn has_times(&self) -> bool {
         self.last.is_some()
     }
 
@@ -123,8 +123,11 @@ impl Told {
         if has_left_grid {
             self.drift = 0.0;
         }
-        let outcome =
-            Outcome { slack: expected - ready, waited: shown - ready, was_late: shown > expected + TOLERANCE * period };
+        let outcome = LatchSample {
+            slack: expected - ready,
+            waited: shown - ready,
+            was_late: shown > expected + TOLERANCE * period,
+        };
         self.learn_latch(outcome, from_grid(shown - expected).abs() < TOLERANCE * period, period);
     }
 
@@ -133,11 +136,11 @@ impl Told {
         *self = Self { waiting: self.waiting.take(), ..Self::default() };
     }
 
-    fn learn_latch(&mut self, outcome: Outcome, is_on_grid: bool, period: Seconds) {
+    fn learn_latch(&mut self, outcome: LatchSample, is_on_grid: bool, period: Seconds) {
         push_latest(&mut self.outcomes, outcome);
         // On a busy machine any frame can be late. It is the latch that is wrong if none made it with less slack,
         // or fewer than did not with as much.
-        let count = |is: &dyn Fn(&Outcome) -> bool| self.outcomes.iter().filter(|other| is(other)).count();
+        let count = |is: &dyn Fn(&LatchSample) -> bool| self.outcomes.iter().filter(|other| is(other)).count();
         let late = count(&|other| other.was_late && other.slack > outcome.slack - SAME_SLACK);
         let in_time = count(&|other| !other.was_late && other.slack <= outcome.slack);
         if outcome.was_late && outcome.slack < 1.25 * period && late > in_time {

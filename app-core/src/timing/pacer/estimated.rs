@@ -11,7 +11,7 @@ use arrayvec::ArrayVec;
 use framewright_protocol::WaitsIn;
 
 use super::{
-    grid::{Grid, Search},
+    grid::{RefreshGrid, RhythmSearch},
     series::push_latest,
 };
 use crate::timing::{clock::Seconds, settings::TimingSettings};
@@ -55,8 +55,8 @@ pub(super) struct Passage {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Reckoned {
-    search: Search,
+pub(super) struct EstimatedDisplay {
+    search: RhythmSearch,
     lock: Option<Lock>,
     /// When the latest frames were ready, oldest first.
     readies: ArrayVec<Seconds, 32>,
@@ -68,7 +68,7 @@ pub(super) struct Reckoned {
 /// A display whose rhythm is known.
 #[derive(Debug)]
 pub(super) struct Lock {
-    pub grid: Grid,
+    pub grid: RefreshGrid,
     pub waits_in: WaitsIn,
     /// How many refreshes after its release a frame is shown.
     depth: f64,
@@ -89,7 +89,7 @@ struct Probe {
     releases: u32,
 }
 
-impl Reckoned {
+impl EstimatedDisplay {
     pub fn lock(&self) -> Option<&Lock> {
         self.lock.as_ref()
     }
@@ -117,7 +117,7 @@ impl Reckoned {
             (None, Some(release)) => {
                 let nominal = settings.refresh_period.map(|period| period.as_secs_f64());
                 // Steady work has a rhythm too. To keep to that one would hold frames back once the work is lighter.
-                let is_displays = |grid: &Grid| {
+                let is_displays = |grid: &RefreshGrid| {
                     busiest < 0.85 * grid.period()
                         || nominal.is_some_and(|nominal| (grid.period() / nominal - 1.0).abs() < 0.01)
                 };
@@ -131,7 +131,7 @@ impl Reckoned {
     }
 
     /// A driver may give more images than were asked for. Replaying the frames that filled the queue counts them.
-    fn depth(&mut self, grid: &Grid, release: Release, frame_latency: u32) -> f64 {
+    fn depth(&mut self, grid: &RefreshGrid, release: Release, frame_latency: u32) -> f64 {
         if release.call == WaitsIn::Present {
             return 1.0;
         }
@@ -149,7 +149,7 @@ impl Reckoned {
 }
 
 impl Lock {
-    fn new(grid: Grid, waits_in: WaitsIn, depth: f64) -> Self {
+    fn new(grid: RefreshGrid, waits_in: WaitsIn, depth: f64) -> Self {
         let period = grid.period();
         Self {
             grid,
