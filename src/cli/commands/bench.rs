@@ -17,7 +17,7 @@ use crate::{
     flags::{capture::CaptureArgs, device::DeviceArgs, display::DisplayArgs, limits, parse, report::ReportArgs},
     measure::{
         kit,
-        run::{Plan, Run},
+        run::{MeasuredRun, RunPlan},
         usage::Usage,
     },
     output::{
@@ -81,14 +81,14 @@ impl Bench {
         let claims = self.device.claims().and(self.report.claims()).and(self.capture.claims());
         let claims = claims.writes("--png", &self.png).writes("--starts", &self.starts);
         claims.reads("a file of the kit", kit_files.iter().flatten()).check()?;
-        let plan = Plan {
+        let plan = RunPlan {
             workload: self.workload,
             count,
             frames: self.frames,
             app_load: self.app_ms,
             render_load: self.render_ms,
         };
-        let config = Run::configure(self.report.configure(self.device.config(), Some(self.frames)));
+        let config = MeasuredRun::configure(self.report.configure(self.device.config(), Some(self.frames)));
         let size: [u32; 2] = (SIZE / self.shrink).into();
 
         let (mut run, mut progress) = (None, Some(Progress::new(self.frames, "frames")));
@@ -101,7 +101,7 @@ impl Bench {
                 None => {
                     self.png.iter().try_for_each(|_| limits::check_draws(renderer.device()))?;
                     self.display.apply(renderer)?;
-                    let started = Run::start(plan, kit.as_ref(), renderer, scene)?;
+                    let started = MeasuredRun::start(plan, kit.as_ref(), renderer, scene)?;
                     self.capture.start(renderer)?;
                     run.insert(started)
                 }

@@ -51,7 +51,7 @@ impl ReplayCommand {
         let outputs = self.device.claims().and(self.report.claims()).writes("--png", &self.png);
         outputs.reads("the capture itself", [&self.file]).check()?;
         let mut playback =
-            Playback { args: self, replay: Replay::open(&self.file)?.with_pacing(self.paced), played: None };
+            ReplayRun { args: self, replay: Replay::open(&self.file)?.with_pacing(self.paced), played: None };
         let config = self.report.configure(self.device.config(), None);
         let report = if self.window { playback.in_window(config) } else { playback.offscreen(config) };
         playback.replay.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
@@ -59,7 +59,7 @@ impl ReplayCommand {
     }
 }
 
-struct Playback<'a> {
+struct ReplayRun<'a> {
     args: &'a ReplayCommand,
     replay: Replay,
     /// `None` before the first frame.
@@ -76,7 +76,7 @@ struct Played {
     image: Option<Image>,
 }
 
-impl Playback<'_> {
+impl ReplayRun<'_> {
     fn offscreen(&mut self, config: Config) -> anyhow::Result<Report> {
         let mut renderer = Renderer::new(self.args.display.target(self.replay.size().into()), config)?;
         let mut progress = Progress::open_ended("frames");

@@ -15,7 +15,7 @@ const WARM_UP_FRAMES: u64 = 10;
 
 /// What to run.
 #[derive(Clone, Copy)]
-pub struct Plan {
+pub struct RunPlan {
     pub workload: Workload,
     pub count: usize,
     /// How many frames to measure.
@@ -25,8 +25,8 @@ pub struct Plan {
 }
 
 /// A plan under way. It owns no loop, so that a window's can drive it too.
-pub struct Run {
-    plan: Plan,
+pub struct MeasuredRun {
+    plan: RunPlan,
     animation: Box<dyn Animation>,
     submitted: u64,
     /// How many of those were the warm-up's, once it is over.
@@ -35,14 +35,14 @@ pub struct Run {
     pub warm: Option<(Instant, Option<Usage>)>,
 }
 
-impl Run {
+impl MeasuredRun {
     /// Adds what a run needs of its renderer.
     pub fn configure(config: Config) -> Config {
         config.with_feature(|_| RenderLoad::default())
     }
 
     /// Replaces `scene` with the workload's, and the renderer's graph if the workload has one.
-    pub fn start(plan: Plan, kit: Option<&Kit>, renderer: &mut Renderer, scene: &mut Scene) -> anyhow::Result<Self> {
+    pub fn start(plan: RunPlan, kit: Option<&Kit>, renderer: &mut Renderer, scene: &mut Scene) -> anyhow::Result<Self> {
         *scene = Scene::with_limits(renderer.limits());
         let animation = plan.workload.populate(scene, plan.count, kit)?;
         if let Some(effects) = plan.workload.effects() {

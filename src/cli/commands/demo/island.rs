@@ -9,7 +9,7 @@ use framewright::{glam::*, *};
 use super::{
     shapes,
     sky::{self, ease, hash},
-    sprites::{Lens, Sprites},
+    sprites::{DemoSprites, Lens},
 };
 
 /// Every motion repeats after this many seconds, so an `f32` is enough however long the demo runs.
@@ -32,7 +32,7 @@ pub struct Island {
     rings: Vec<InstanceHandle>,
     crystals: Vec<InstanceHandle>,
     lamps: Vec<(InstanceHandle, LightHandle)>,
-    sprites: Sprites,
+    sprites: DemoSprites,
 }
 
 fn metal(color: Color, roughness: f32) -> Material {
@@ -88,7 +88,7 @@ impl Island {
             ],
             crystals,
             lamps,
-            sprites: Sprites::new(scene, &LAMPS)?,
+            sprites: DemoSprites::new(scene, &LAMPS)?,
         })
     }
 

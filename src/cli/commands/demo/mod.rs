@@ -63,7 +63,7 @@ pub struct Demo {
 }
 
 /// What a run leaves behind.
-struct Outcome {
+struct DemoResult {
     report: Report,
     device: DeviceInfo,
     picture: Option<Image>,
@@ -83,7 +83,7 @@ impl Demo {
         let mut scene = Scene::new();
         let island = Island::new(&mut scene)?;
         let shown = if self.headless { None } else { self.in_window(&island, &mut scene)? };
-        let Outcome { report, device, picture } = shown.map_or_else(|| self.offscreen(&island, &mut scene), Ok)?;
+        let DemoResult { report, device, picture } = shown.map_or_else(|| self.offscreen(&island, &mut scene), Ok)?;
 
         let saved = picture.map(|picture| save_png(&picture, &path)).transpose();
         if !self.report.json {
@@ -107,7 +107,7 @@ impl Demo {
         self.capture.start(renderer)
     }
 
-    fn offscreen(&self, island: &Island, scene: &mut Scene) -> anyhow::Result<Outcome> {
+    fn offscreen(&self, island: &Island, scene: &mut Scene) -> anyhow::Result<DemoResult> {
         let frames = self.frames.unwrap_or(HEADLESS_FRAMES);
         let mut renderer = Renderer::new(Target::offscreen(self.size), self.config(Some(frames), Resolution::Full))?;
         self.start(&mut renderer)?;
@@ -131,11 +131,11 @@ impl Demo {
         let (report, draws) = (renderer.report(), limits::check_draws(renderer.device()).is_ok());
         let picture = draws.then(|| renderer.render_image(scene)).transpose()?;
         check_events(&mut renderer)?;
-        Ok(Outcome { report, device: renderer.device().clone(), picture })
+        Ok(DemoResult { report, device: renderer.device().clone(), picture })
     }
 
     /// `None` if there is no display.
-    fn in_window(&self, island: &Island, scene: &mut Scene) -> anyhow::Result<Option<Outcome>> {
+    fn in_window(&self, island: &Island, scene: &mut Scene) -> anyhow::Result<Option<DemoResult>> {
         let config = self.config(self.frames, IN_A_WINDOW).with_feature(|_| RenderLoad::default());
         let (mut overlay, mut device, mut picture) = (Overlay::default(), None, None);
         let ran = Runner::new("Framewright").with_size(self.size).with_config(config).run(scene, |frame| {
@@ -159,7 +159,7 @@ impl Demo {
             Ok(check_events(frame.renderer)?)
         });
         match ran {
-            Ok(report) => Ok(device.map(|device| Outcome { report, device, picture })),
+            Ok(report) => Ok(device.map(|device| DemoResult { report, device, picture })),
             Err(WindowError::NoDisplay(_)) => {
                 let _ = writeln!(io::stderr(), "There is no display, so the demo renders offscreen.");
                 Ok(None)

@@ -36,13 +36,13 @@ impl Lens {
     }
 }
 
-pub struct Sprites {
+pub struct DemoSprites {
     sparks: Vec<SpriteHandle>,
     halos: Vec<SpriteHandle>,
     title: SpriteHandle,
 }
 
-impl Sprites {
+impl DemoSprites {
     pub fn new(scene: &mut Scene, halo_colors: &[Color]) -> Result<Self, SceneError> {
         let glow = Sprite::new(scene.add_texture(atlas())?);
         let title = Sprite::new(scene.add_texture(title())?).with_anchor(Vec2::ONE).with_layer(2.0);

@@ -8,9 +8,9 @@ use framewright_protocol::material_textures;
 
 use super::{
     graph,
-    search::Family,
-    stand::halved,
+    search::SuspectKind,
     suspects::{Setting, Suspects, Used, is_blended, is_lamp, triangles},
+    trial::halved,
 };
 
 #[derive(Clone, Debug)]
@@ -27,15 +27,15 @@ pub struct Description {
 
 pub fn describe(
     suspects: &Suspects,
-    family: Family,
+    family: SuspectKind,
     suspect: usize,
     scene: &Scene,
     renderer: &Renderer,
 ) -> Description {
     match family {
-        Family::Setting => setting(&suspects.settings[suspect], scene, renderer),
-        Family::Material => material(&suspects.materials[suspect], scene),
-        Family::Mesh => mesh(&suspects.meshes[suspect], scene),
+        SuspectKind::Setting => setting(&suspects.settings[suspect], scene, renderer),
+        SuspectKind::Material => material(&suspects.materials[suspect], scene),
+        SuspectKind::Mesh => mesh(&suspects.meshes[suspect], scene),
     }
 }
 
@@ -75,12 +75,12 @@ fn setting(setting: &Setting, scene: &Scene, renderer: &Renderer) -> Description
 }
 
 fn material(used: &Used<MaterialHandle>, scene: &Scene) -> Description {
-    let mut facts = scene.get(used.handle).map_or(Vec::new(), |material| look(material, scene));
+    let mut facts = scene.get(used.handle).map_or(Vec::new(), |material| appearance(material, scene));
     facts.push(users(&used.instances, scene, |instance| format!("of {}", object("mesh", instance.mesh, scene).label)));
     Description { detail: facts.join(", "), ..object("material", used.handle, scene) }
 }
 
-fn look(material: &Material, scene: &Scene) -> Vec<String> {
+fn appearance(material: &Material, scene: &Scene) -> Vec<String> {
     let mut textures = material_textures(material).iter().flatten().count();
     let [red, green, blue, _] = material.base_color.to_srgb();
     let shading = match &material.shading {

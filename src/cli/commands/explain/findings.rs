@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 
 use super::{
     describe::{Description, count},
-    frame::Survey,
-    search::{Estimate, Family, RESOLUTION, Rest},
-    stopwatch::Stopwatch,
+    frame::FrameChoice,
+    search::{Estimate, RESOLUTION, Rest, SuspectKind},
+    stopwatch::FrameTimer,
 };
 use crate::output::text::one_line;
 
@@ -17,11 +17,11 @@ use crate::output::text::one_line;
 pub struct Findings {
     pub frame: u64,
     /// `None` if the frame was asked for.
-    pub survey: Option<Survey>,
+    pub choice: Option<FrameChoice>,
     pub device: DeviceInfo,
     pub size: UVec2,
     pub counters: Counters,
-    pub stopwatch: Stopwatch,
+    pub stopwatch: FrameTimer,
     pub whole: Estimate,
     /// Dearest first, and those that were not timed last.
     pub ranking: Vec<(Description, Option<Estimate>)>,
@@ -32,13 +32,13 @@ pub struct Findings {
 }
 
 /// A line of the ranking.
-pub struct Row<'a> {
+pub struct RankingRow<'a> {
     pub label: String,
     pub detail: &'a str,
     pub cost: Estimate,
 }
 
-impl Row<'_> {
+impl RankingRow<'_> {
     pub const HEADINGS: [&'static str; 4] = ["saves ms", "95% interval", "of frame", "timings"];
 
     pub fn cells(&self, whole: f64) -> [String; 4] {
@@ -58,20 +58,20 @@ impl Row<'_> {
     }
 }
 
-fn plural(family: Family) -> &'static str {
-    if family == Family::Mesh { "meshes" } else { "materials" }
+fn plural(family: SuspectKind) -> &'static str {
+    if family == SuspectKind::Mesh { "meshes" } else { "materials" }
 }
 
 impl Findings {
     /// The suspects that were timed alone, and then the rest of each family.
-    pub fn rows(&self) -> Vec<Row<'_>> {
+    pub fn rows(&self) -> Vec<RankingRow<'_>> {
         let alone = self.ranking.iter().map(|(suspect, cost)| (suspect.label.clone(), &*suspect.detail, *cost));
         let rests = self.rests.iter().map(|rest| (self.others(rest), "together", rest.together.estimate));
-        alone.chain(rests).filter_map(|(label, detail, cost)| Some(Row { label, detail, cost: cost? })).collect()
+        alone.chain(rests).filter_map(|(label, detail, cost)| Some(RankingRow { label, detail, cost: cost? })).collect()
     }
 
     fn others(&self, Rest { together, .. }: &Rest) -> String {
-        let kind = if together.family == Family::Mesh { "mesh" } else { "material" };
+        let kind = if together.family == SuspectKind::Mesh { "mesh" } else { "material" };
         let other = if self.ranking.iter().any(|(suspect, _)| suspect.kind == kind) { " other" } else { "" };
         format!("{}{other} {}", together.suspects.len(), plural(together.family))
     }
@@ -88,14 +88,14 @@ impl Findings {
 
     /// What was measured, each with its label.
     pub fn facts(&self) -> [(&'static str, String); 4] {
-        let choice = self.survey.map_or(String::new(), |Survey { drawn, frames, .. }| match frames - drawn {
+        let choice = self.choice.map_or(String::new(), |FrameChoice { drawn, frames, .. }| match frames - drawn {
             0 => format!(", the slowest of {frames} to draw again"),
             _ => format!(", the slowest of the {drawn} that were drawn again, of {frames}"),
         });
         let Self { frame, size, device, counters, whole, .. } = self;
         let clock = match self.stopwatch {
-            Stopwatch::Timestamps => "on the GPU, by timestamps",
-            Stopwatch::WallClock => "on the render side and the GPU, by the wall clock",
+            FrameTimer::Timestamps => "on the GPU, by timestamps",
+            FrameTimer::WallClock => "on the render side and the GPU, by the wall clock",
         };
         let interval = whole.interval.map(|[low, high]| format!(" ({low:.2} to {high:.2})")).unwrap_or_default();
         let triangles =
@@ -157,13 +157,13 @@ impl Findings {
         });
         json!({
             "frame": self.frame,
-            "frames_surveyed": self.survey.map(|survey| survey.drawn),
+            "frames_surveyed": self.choice.map(|choice| choice.drawn),
             "device": self.device.backend.to_string(),
             "adapter": self.device.name,
             "size": self.size.to_array(),
             "draw_calls": self.counters.draw_calls,
             "triangles": self.counters.triangles,
-            "clock": if self.stopwatch == Stopwatch::Timestamps { "timestamps" } else { "wall" },
+            "clock": if self.stopwatch == FrameTimer::Timestamps { "timestamps" } else { "wall" },
             "frame_ms": self.whole.median,
             "frame_interval_ms": self.whole.interval,
             "suspects": suspects.collect::<Value>(),
@@ -182,7 +182,7 @@ impl fmt::Display for Findings {
         let mut line = |[cost, interval, share, timings]: [&str; 4], suspect: &str| {
             write!(f, "\n{cost:>9} {interval:>18} {share:>9} {timings:>8}  {}", one_line(suspect))
         };
-        line(Row::HEADINGS, "without")?;
+        line(RankingRow::HEADINGS, "without")?;
         for row in self.rows() {
             line(
                 row.cells(self.whole.median).each_ref().map(|cell| &**cell),

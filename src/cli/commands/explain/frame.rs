@@ -8,7 +8,7 @@ use std::{
 use anyhow::{bail, ensure};
 use framewright::{Config, Renderer, Scene, Target, capture::Replay};
 
-use super::stopwatch::Stopwatch;
+use super::stopwatch::FrameTimer;
 use crate::flags::limits;
 
 /// A place in a capture.
@@ -20,7 +20,7 @@ pub struct Playhead {
 
 /// How the slowest frame was looked for.
 #[derive(Clone, Copy, Debug)]
-pub struct Survey {
+pub struct FrameChoice {
     pub slowest: u64,
     pub drawn: u64,
     pub frames: u64,
@@ -63,7 +63,7 @@ impl Playhead {
 }
 
 /// Finds the frame that is slowest to draw again. If `budget` is too short for all, it draws an even spread of them.
-pub fn survey(path: &Path, budget: Duration, config: &Config, renderer: &mut Renderer) -> anyhow::Result<Survey> {
+pub fn choose(path: &Path, budget: Duration, config: &Config, renderer: &mut Renderer) -> anyhow::Result<FrameChoice> {
     let (mut playhead, mut frames) = (Playhead::open(path, config)?, 0);
     while playhead.advance()?.is_some() {
         frames += 1;
@@ -71,7 +71,7 @@ pub fn survey(path: &Path, budget: Duration, config: &Config, renderer: &mut Ren
     ensure!(frames > 0, "{} holds no whole frame", path.display());
 
     playhead = Playhead::open(path, config)?;
-    let (mut survey, mut worst) = (Survey { slowest: 0, drawn: 0, frames }, Duration::ZERO);
+    let (mut choice, mut worst) = (FrameChoice { slowest: 0, drawn: 0, frames }, Duration::ZERO);
     let (mut passed, mut spent) = (0, Duration::ZERO);
     while let Some(frame) = playhead.advance()? {
         passed += 1;
@@ -79,17 +79,17 @@ pub fn survey(path: &Path, budget: Duration, config: &Config, renderer: &mut Ren
             continue;
         }
         let (start, scene) = (Instant::now(), playhead.set_up(renderer)?);
-        let mut time = Stopwatch::WallClock.time(1, renderer, scene)?;
+        let mut time = FrameTimer::WallClock.time(1, renderer, scene)?;
         if time > worst {
             // It may have compiled something, or met a stall.
-            time = time.min(Stopwatch::WallClock.time(2, renderer, scene)?);
+            time = time.min(FrameTimer::WallClock.time(2, renderer, scene)?);
         }
         if time > worst {
-            (survey.slowest, worst) = (frame, time);
+            (choice.slowest, worst) = (frame, time);
         }
         // What the first compiles is needed anyway, and can take the whole budget.
-        spent += if survey.drawn == 0 { time } else { start.elapsed() };
-        survey.drawn += 1;
+        spent += if choice.drawn == 0 { time } else { start.elapsed() };
+        choice.drawn += 1;
     }
-    Ok(survey)
+    Ok(choice)
 }

@@ -6,9 +6,9 @@ mod frame;
 mod graph;
 mod page;
 mod search;
-mod stand;
 mod stopwatch;
 mod suspects;
+mod trial;
 
 use std::{
     io::Write,
@@ -23,9 +23,9 @@ use self::{
     describe::describe,
     findings::Findings,
     frame::Playhead,
-    search::{Family, Outcome, Timing, Trial, search},
-    stand::Stand,
-    stopwatch::Stopwatch,
+    search::{SearchResult, SuspectKind, Timing, Trial, search},
+    stopwatch::FrameTimer,
+    trial::TrialScene,
 };
 use crate::{
     flags::{device::DeviceArgs, limits},
@@ -36,7 +36,7 @@ use crate::{
 };
 
 /// The share of the budget that choosing a frame may take.
-const SURVEY: f64 = 0.15;
+const CHOOSING: f64 = 0.15;
 
 #[derive(Args, Debug)]
 #[command(mut_arg("mode", |mode| mode.hide(true)))]
@@ -77,30 +77,31 @@ impl Explain {
         let config = self.device.config().with_mode(Mode::Serial).with_history(64);
         let mut renderer = Renderer::new(Target::offscreen([1, 1]), config.clone())?;
         limits::check_draws(renderer.device())?;
-        let (frame, survey) = match self.frame {
+        let (frame, choice) = match self.frame {
             Some(frame) => (frame, None),
-            None => frame::survey(&self.capture, self.budget.mul_f64(SURVEY), &config, &mut renderer)
+            None => frame::choose(&self.capture, self.budget.mul_f64(CHOOSING), &config, &mut renderer)
                 .map(|it| (it.slowest, Some(it)))?,
         };
         let mut playhead = Playhead::at(&self.capture, frame, &config)?;
         let mut gaps: Vec<_> = playhead.replay.warnings().iter().map(ToString::to_string).collect();
         let scene = playhead.set_up(&mut renderer)?;
 
-        let wall = Stopwatch::WallClock.time(2, &mut renderer, scene)?;
-        let mut drawings = Stopwatch::drawings_for(wall);
-        let stopwatch = if self.wall_clock { Stopwatch::WallClock } else { Stopwatch::best_for(&renderer, wall) };
+        let wall = FrameTimer::WallClock.time(2, &mut renderer, scene)?;
+        let mut drawings = FrameTimer::drawings_for(wall);
+        let stopwatch = if self.wall_clock { FrameTimer::WallClock } else { FrameTimer::best_for(&renderer, wall) };
         let counters = renderer.counters().unwrap_or_default();
-        let (mut stand, suspects) = Stand::new(scene, &mut renderer)?;
+        let (mut trial_scene, suspects) = TrialScene::new(scene, &mut renderer)?;
         // This compiles every stand-in, so until a setting changes, a long frame need only be drawn once.
-        let plain = Trial { family: Family::Mesh, without: &[] };
-        stand.with(&suspects, plain, |renderer, scene| stopwatch.time(1, renderer, scene))?;
-        let (lineup, budget) = (suspects.lineup(stand.scene), self.budget.saturating_sub(start.elapsed()));
-        let Outcome { whole, ranking, rests } = search(&lineup, budget, |trial| {
-            if trial.family == Family::Setting && !trial.without.is_empty() {
+        let plain = Trial { family: SuspectKind::Mesh, without: &[] };
+        trial_scene.with(&suspects, plain, |renderer, scene| stopwatch.time(1, renderer, scene))?;
+        let (counts, budget) = (suspects.counts(trial_scene.scene), self.budget.saturating_sub(start.elapsed()));
+        let SearchResult { whole, ranking, rests } = search(&counts, budget, |trial| {
+            if trial.family == SuspectKind::Setting && !trial.without.is_empty() {
                 drawings = drawings.max(2);
             }
             let began = Instant::now();
-            let frame = stand.with(&suspects, trial, |renderer, scene| stopwatch.time(drawings, renderer, scene))?;
+            let frame =
+                trial_scene.with(&suspects, trial, |renderer, scene| stopwatch.time(drawings, renderer, scene))?;
             progress.set(start.elapsed().as_secs());
             anyhow::Ok(Timing { frame, spent: began.elapsed() })
         })?;
@@ -116,7 +117,7 @@ impl Explain {
         let (ranking, device, size) = (ranking.collect(), renderer.device().clone(), renderer.size());
         Ok(Findings {
             frame,
-            survey,
+            choice,
             device,
             size,
             counters,

@@ -4,7 +4,7 @@ use std::fmt;
 
 use framewright_app::timing::{Bar, Escaped, HtmlPage, fact_list};
 
-use super::findings::{Findings, Row};
+use super::findings::{Findings, RankingRow};
 
 pub fn page(findings: &Findings) -> String {
     HtmlPage { title: "What the frame costs", body: fmt::from_fn(|f| body(f, findings)) }.with_bars().to_string()
@@ -14,7 +14,7 @@ fn body(f: &mut fmt::Formatter<'_>, findings: &Findings) -> fmt::Result {
     writeln!(f, "<section class=\"verdict gpu-bound\"><strong>{}</strong></section>", Escaped(findings.headline()))?;
     fact_list(f, findings.facts())?;
     write!(f, "<h2>Suspects</h2>\n<div class=\"scroll\"><table class=\"bars\">\n<tr><th>without</th><th></th>")?;
-    Row::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
+    RankingRow::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
     writeln!(f, "</tr>")?;
 
     let (rows, whole) = (findings.rows(), findings.whole.median);

@@ -8,14 +8,14 @@ use framewright::{Renderer, Scene, timing::FramePart};
 const WORTH_TIMING: Duration = Duration::from_millis(40);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stopwatch {
+pub enum FrameTimer {
     /// From the start of the GPU's first pass to the end of its last.
     Timestamps,
     /// From `submit` until the GPU has finished, so the render side counts too.
     WallClock,
 }
 
-impl Stopwatch {
+impl FrameTimer {
     /// Timestamps, if they cover most of the frame that was drawn last, which took `wall`. They do not if the render
     /// side is what is slow, or if the driver leaves work out of them, as Mesa's software OpenGL does.
     pub fn best_for(renderer: &Renderer, wall: Duration) -> Self {

@@ -9,7 +9,7 @@ use framewright::{
 };
 use framewright_protocol::material_textures_mut;
 
-use super::{graph, search::Lineup};
+use super::{graph, search::SuspectCounts};
 
 /// Something that the whole frame can do without.
 #[derive(Clone, Debug, PartialEq)]
@@ -83,9 +83,9 @@ impl Suspects {
         Ok(renderer.set_graph(whole)?)
     }
 
-    pub fn lineup(&self, scene: &Scene) -> Lineup {
+    pub fn counts(&self, scene: &Scene) -> SuspectCounts {
         let meshes = self.meshes.iter().map(|mesh| drawn_triangles(scene, mesh)).collect();
-        Lineup { settings: self.settings.len(), materials: self.materials.len(), meshes }
+        SuspectCounts { settings: self.settings.len(), materials: self.materials.len(), meshes }
     }
 }
 

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use crate::{
     flags::{device::DeviceArgs, display::DisplayArgs, limits, parse},
-    measure::run::{Plan, Run},
+    measure::run::{MeasuredRun, RunPlan},
     output::{
         json::to_json,
         progress::Progress,
@@ -88,11 +88,12 @@ impl Sweep {
 
     /// Each point has a renderer of its own, so that the pacer remembers no other load.
     fn measure(&self, mode: Mode, app: Duration, render: Duration) -> anyhow::Result<Point> {
-        let config = Run::configure(self.device.config().with_mode(mode));
+        let config = MeasuredRun::configure(self.device.config().with_mode(mode));
         let (mut renderer, mut scene) = (Renderer::new(self.display.target(SIZE), config)?, Scene::new());
         self.display.apply(&mut renderer)?;
-        let plan = Plan { workload: Workload::One, count: 1, frames: self.frames, app_load: app, render_load: render };
-        let mut run = Run::start(plan, None, &mut renderer, &mut scene)?;
+        let plan =
+            RunPlan { workload: Workload::One, count: 1, frames: self.frames, app_load: app, render_load: render };
+        let mut run = MeasuredRun::start(plan, None, &mut renderer, &mut scene)?;
         loop {
             renderer.begin_frame()?;
             if run.step(&mut renderer, &mut scene)? >= self.frames {

@@ -53,7 +53,7 @@ impl View {
         let report = runner.run(&mut Scene::new(), |frame| {
             let viewer = match &mut viewer {
                 Some(viewer) => viewer,
-                None => viewer.insert(Viewer::new(self, &files, frame)?),
+                None => viewer.insert(ModelViewer::new(self, &files, frame)?),
             };
             viewer.update(frame)?;
             Ok(self.capture.follow(frame)?)
@@ -62,14 +62,14 @@ impl View {
     }
 }
 
-struct Viewer<'a> {
+struct ModelViewer<'a> {
     args: &'a View,
     exhibit: Exhibit<'a>,
     orbit: Orbit,
     is_paused: bool,
 }
 
-impl<'a> Viewer<'a> {
+impl<'a> ModelViewer<'a> {
     fn new(args: &'a View, files: &Files, frame: &mut Frame<'_>) -> anyhow::Result<Self> {
         let mut exhibit = Exhibit::new(&args.exhibit, files, frame.renderer, frame.scene)?;
         let (eye, target) = exhibit.first_viewpoint(frame.renderer.size())?;

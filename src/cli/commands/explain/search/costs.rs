@@ -1,13 +1,13 @@
 //! What the search is given, and what it finds of each suspect.
 
-use super::{estimate::Estimate, scales::Family};
+use super::{estimate::Estimate, timer::SuspectKind};
 
 /// What costs less than this share of the frame is not worth a name, and no interval need be narrower.
 pub const RESOLUTION: f64 = 0.02;
 
 /// The suspects. Each is known by its place in its family.
 #[derive(Clone, Debug, Default)]
-pub struct Lineup {
+pub struct SuspectCounts {
     pub settings: usize,
     pub materials: usize,
     /// The triangles that each draws, most first. They only steer the search.
@@ -17,7 +17,7 @@ pub struct Lineup {
 /// What leaving out some suspects of one family saves.
 #[derive(Clone, Debug)]
 pub struct Cost {
-    pub family: Family,
+    pub family: SuspectKind,
     pub suspects: Vec<usize>,
     /// `None` if the budget ran out first.
     pub estimate: Option<Estimate>,

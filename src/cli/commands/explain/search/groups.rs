@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::{
-    costs::{Cost, Lineup, RESOLUTION, Rest},
+    costs::{Cost, RESOLUTION, Rest, SuspectCounts},
     estimate::median,
-    scales::{Family, Scales, Timing, Trial},
+    timer::{SuspectKind, Timing, Trial, TrialTimer},
 };
 
 /// A group that is still in doubt after this many timings is taken at its median.
@@ -13,12 +13,12 @@ const MAX_SAMPLES: usize = 8;
 
 /// Every material and mesh is in one group.
 pub struct Groups<'a> {
-    lineup: &'a Lineup,
+    counts: &'a SuspectCounts,
     groups: Vec<Group>,
 }
 
 struct Group {
-    family: Family,
+    family: SuspectKind,
     members: Range<usize>,
     /// Shares of the family's baseline.
     savings: Vec<f64>,
@@ -32,47 +32,47 @@ struct Guess {
 }
 
 impl Group {
-    fn new(family: Family, members: Range<usize>) -> Self {
+    fn new(family: SuspectKind, members: Range<usize>) -> Self {
         Self { family, members, savings: Vec::new() }
     }
 
-    fn guess<M>(&self, scales: &Scales<M>) -> Guess {
-        let (baseline, count) = (scales.baseline(self.family), self.savings.len() as f64);
-        let error = if self.savings.is_empty() { f64::INFINITY } else { baseline * scales.noise() / count.sqrt() };
+    fn guess<M>(&self, timer: &TrialTimer<M>) -> Guess {
+        let (baseline, count) = (timer.baseline(self.family), self.savings.len() as f64);
+        let error = if self.savings.is_empty() { f64::INFINITY } else { baseline * timer.noise() / count.sqrt() };
         Guess { size: baseline * median(&self.savings).abs(), error }
     }
 
-    fn at_most<M>(&self, scales: &Scales<M>) -> f64 {
-        let Guess { size, error } = self.guess(scales);
+    fn at_most<M>(&self, timer: &TrialTimer<M>) -> f64 {
+        let Guess { size, error } = self.guess(timer);
         size + 2.0 * error
     }
 
-    fn is_dear<M>(&self, scales: &Scales<M>) -> bool {
-        let Guess { size, error } = self.guess(scales);
+    fn is_dear<M>(&self, timer: &TrialTimer<M>) -> bool {
+        let Guess { size, error } = self.guess(timer);
         // Halving a group in vain only costs a timing, and so does making sure.
         let doubt = if self.savings.len() < MAX_SAMPLES { error } else { 0.0 };
-        size - doubt > floor(scales)
+        size - doubt > floor(timer)
     }
 
     /// One timing neither clears a group nor singles a suspect out, since a stall can fall on any.
-    fn is_open<M>(&self, scales: &Scales<M>) -> bool {
+    fn is_open<M>(&self, timer: &TrialTimer<M>) -> bool {
         match self.savings.len() {
             ..2 => true,
-            _ if self.is_dear(scales) => self.members.len() > 1,
-            count => count < MAX_SAMPLES && self.at_most(scales) > floor(scales),
+            _ if self.is_dear(timer) => self.members.len() > 1,
+            count => count < MAX_SAMPLES && self.at_most(timer) > floor(timer),
         }
     }
 }
 
-fn floor<M>(scales: &Scales<M>) -> f64 {
-    RESOLUTION * scales.whole().median
+fn floor<M>(timer: &TrialTimer<M>) -> f64 {
+    RESOLUTION * timer.whole().median
 }
 
 impl<'a> Groups<'a> {
     /// No family starts as one group, in which a dense mesh and a wall that hides as much would cancel.
-    pub fn new(lineup: &'a Lineup) -> Self {
-        let mut this = Self { lineup, groups: Vec::new() };
-        for (family, count) in [(Family::Material, lineup.materials), (Family::Mesh, lineup.meshes.len())] {
+    pub fn new(counts: &'a SuspectCounts) -> Self {
+        let mut this = Self { counts, groups: Vec::new() };
+        for (family, count) in [(SuspectKind::Material, counts.materials), (SuspectKind::Mesh, counts.meshes.len())] {
             let halves = this.halves(family, 0..count).into_iter().filter(|half| !half.is_empty());
             this.groups.extend(halves.map(|half| Group::new(family, half)));
         }
@@ -80,14 +80,14 @@ impl<'a> Groups<'a> {
     }
 
     /// Times or halves the open group that could hold most. Returns whether there was one.
-    pub fn narrow<E>(&mut self, scales: &mut Scales<impl FnMut(Trial<'_>) -> Result<Timing, E>>) -> Result<bool, E> {
-        let open = self.groups.iter().enumerate().filter(|(_, group)| group.is_open(scales));
-        let promise = open.map(|(index, group)| (index, group.at_most(scales)));
+    pub fn narrow<E>(&mut self, timer: &mut TrialTimer<impl FnMut(Trial<'_>) -> Result<Timing, E>>) -> Result<bool, E> {
+        let open = self.groups.iter().enumerate().filter(|(_, group)| group.is_open(timer));
+        let promise = open.map(|(index, group)| (index, group.at_most(timer)));
         let Some((index, _)) = promise.rev().max_by(|(_, a), (_, b)| a.total_cmp(b)) else { return Ok(false) };
         let Group { family, members, savings } = &self.groups[index];
         let (family, members, saving) = (*family, members.clone(), median(savings));
-        let is_halved = members.len() > 1 && self.groups[index].is_dear(scales);
-        let mut weigh = |members: &Range<usize>| scales.saving(family, &Vec::from_iter(members.clone()));
+        let is_halved = members.len() > 1 && self.groups[index].is_dear(timer);
+        let mut weigh = |members: &Range<usize>| timer.saving(family, &Vec::from_iter(members.clone()));
         if is_halved {
             let [first, second] = self.halves(family, members);
             // Costs roughly add up, so one timing gives a first figure for both halves.
@@ -101,16 +101,16 @@ impl<'a> Groups<'a> {
     }
 
     /// Whether the dearest group has yet to be narrowed to one suspect.
-    pub fn is_on_a_trail<M>(&self, scales: &Scales<M>) -> bool {
-        let dearest = self.groups.iter().max_by(|a, b| a.guess(scales).size.total_cmp(&b.guess(scales).size));
-        dearest.is_some_and(|group| group.members.len() > 1 && group.is_dear(scales))
+    pub fn is_narrowing<M>(&self, timer: &TrialTimer<M>) -> bool {
+        let dearest = self.groups.iter().max_by(|a, b| a.guess(timer).size.total_cmp(&b.guess(timer).size));
+        dearest.is_some_and(|group| group.members.len() > 1 && group.is_dear(timer))
     }
 
     /// Meshes are halved by their triangles as much as by their number. One that has most of them goes alone.
-    fn halves(&self, family: Family, Range { start, end }: Range<usize>) -> [Range<usize>; 2] {
+    fn halves(&self, family: SuspectKind, Range { start, end }: Range<usize>) -> [Range<usize>; 2] {
         let mut first = (end - start).div_ceil(2);
-        if family == Family::Mesh && end - start > 1 {
-            let triangles = &self.lineup.meshes[start..end];
+        if family == SuspectKind::Mesh && end - start > 1 {
+            let triangles = &self.counts.meshes[start..end];
             let (total, mut so_far) = (triangles.iter().sum::<u64>(), 0);
             let is_past_half = |count: &u64| {
                 so_far += count;
@@ -123,18 +123,18 @@ impl<'a> Groups<'a> {
     }
 
     /// The dearest suspects that stand alone, `most` at most, and the rest of each family.
-    pub fn shortlist<M>(mut self, most: usize, scales: &Scales<M>) -> (Vec<(Family, usize)>, Vec<Rest>) {
-        let surely = |group: &Group| group.guess(scales).size - group.guess(scales).error;
+    pub fn shortlist<M>(mut self, most: usize, timer: &TrialTimer<M>) -> (Vec<(SuspectKind, usize)>, Vec<Rest>) {
+        let surely = |group: &Group| group.guess(timer).size - group.guess(timer).error;
         self.groups.sort_by(|a, b| surely(b).total_cmp(&surely(a)));
-        let stands_out = |group: &mut Group| group.members.len() == 1 && group.guess(scales).size > floor(scales);
+        let stands_out = |group: &mut Group| group.members.len() == 1 && group.guess(timer).size > floor(timer);
         let found = self.groups.extract_if(.., stands_out).take(most);
         let mut found: Vec<_> = found.map(|group| (group.family, group.members.start)).collect();
 
         let mut rests = Vec::new();
-        for family in [Family::Material, Family::Mesh] {
+        for family in [SuspectKind::Material, SuspectKind::Mesh] {
             let groups = self.groups.iter().filter(|group| group.family == family);
             let suspects: Vec<_> = groups.clone().flat_map(|group| group.members.clone()).collect();
-            let at_most = groups.map(|group| group.at_most(scales)).fold(0.0, f64::max);
+            let at_most = groups.map(|group| group.at_most(timer)).fold(0.0, f64::max);
             match suspects[..] {
                 [] => {}
                 [only] => found.push((family, only)),

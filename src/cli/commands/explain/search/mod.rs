@@ -8,18 +8,18 @@
 mod costs;
 mod estimate;
 mod groups;
-mod scales;
 #[cfg(test)]
 mod tests;
+mod timer;
 
 use std::time::Duration;
 
 pub use self::{
-    costs::{Cost, Lineup, RESOLUTION, Rest},
+    costs::{Cost, RESOLUTION, Rest, SuspectCounts},
     estimate::Estimate,
-    scales::{Family, Timing, Trial},
+    timer::{SuspectKind, Timing, Trial},
 };
-use self::{groups::Groups, scales::Scales};
+use self::{groups::Groups, timer::TrialTimer};
 
 /// The most materials and meshes that are named.
 const SHORTLIST: usize = 10;
@@ -31,7 +31,7 @@ const HEAD_START: usize = 4;
 const MAX_ROUNDS: usize = 25;
 
 #[derive(Clone, Debug)]
-pub struct Outcome {
+pub struct SearchResult {
     /// The frame as it is.
     pub whole: Estimate,
     /// One suspect each, dearest first.
@@ -41,62 +41,63 @@ pub struct Outcome {
 
 /// Stops once `measure` has spent `budget`, or all is resolved. The frame itself is timed whatever the budget.
 pub fn search<E>(
-    lineup: &Lineup,
+    counts: &SuspectCounts,
     budget: Duration,
     measure: impl FnMut(Trial<'_>) -> Result<Timing, E>,
-) -> Result<Outcome, E> {
-    let mut scales = Scales::new(measure)?;
-    let mut groups = Groups::new(lineup);
-    let [usual, on_a_trail] = NARROWING.map(|share| budget.mul_f64(share));
-    let limit = |is_on_a_trail| if is_on_a_trail { on_a_trail } else { usual };
-    while scales.spent() < limit(groups.is_on_a_trail(&scales)) && groups.narrow(&mut scales)? {}
+) -> Result<SearchResult, E> {
+    let mut timer = TrialTimer::new(measure)?;
+    let mut groups = Groups::new(counts);
+    let [usual, while_narrowing] = NARROWING.map(|share| budget.mul_f64(share));
+    let limit = |is_narrowing| if is_narrowing { while_narrowing } else { usual };
+    while timer.spent() < limit(groups.is_narrowing(&timer)) && groups.narrow(&mut timer)? {}
 
-    let (found, mut rests) = groups.shortlist(SHORTLIST, &scales);
-    let settings = (0..lineup.settings).map(|setting| (Family::Setting, setting));
+    let (found, mut rests) = groups.shortlist(SHORTLIST, &timer);
+    let settings = (0..counts.settings).map(|setting| (SuspectKind::Setting, setting));
     let singles = found.into_iter().chain(settings);
     let mut ranking: Vec<_> =
         singles.map(|(family, suspect)| Cost { family, suspects: vec![suspect], estimate: None }).collect();
-    confirm(ranking.iter_mut().chain(rests.iter_mut().map(|rest| &mut rest.together)), budget, &mut scales)?;
+    confirm(ranking.iter_mut().chain(rests.iter_mut().map(|rest| &mut rest.together)), budget, &mut timer)?;
     // No material hides another, so none costs more than all.
-    for Rest { together, each_at_most } in rests.iter_mut().filter(|rest| rest.together.family == Family::Material) {
+    for Rest { together, each_at_most } in rests.iter_mut().filter(|rest| rest.together.family == SuspectKind::Material)
+    {
         let all_at_most = together.estimate.and_then(|all| all.interval).map(|[_, high]| high);
         *each_at_most = each_at_most.iter().copied().chain(all_at_most).reduce(f64::min);
     }
 
     let median = |cost: &Cost| cost.estimate.map_or(f64::NEG_INFINITY, |estimate| estimate.median);
     ranking.sort_by(|a, b| median(b).total_cmp(&median(a)));
-    Ok(Outcome { whole: scales.whole(), ranking, rests })
+    Ok(SearchResult { whole: timer.whole(), ranking, rests })
 }
 
 /// Times each in turn, round after round, until its interval is narrow.
 fn confirm<'a, E>(
     costs: impl Iterator<Item = &'a mut Cost>,
     budget: Duration,
-    scales: &mut Scales<impl FnMut(Trial<'_>) -> Result<Timing, E>>,
+    timer: &mut TrialTimer<impl FnMut(Trial<'_>) -> Result<Timing, E>>,
 ) -> Result<(), E> {
     let mut costs: Vec<_> = costs.map(|cost| (cost, Vec::new())).collect();
     // If the budget only runs to one interval, it should be the prime suspect's.
-    if let Some((prime, savings)) = costs.first_mut().filter(|(cost, _)| cost.family != Family::Setting) {
-        while savings.len() < HEAD_START && scales.spent() < budget {
-            savings.push(scales.saving(prime.family, &prime.suspects)?);
+    if let Some((prime, savings)) = costs.first_mut().filter(|(cost, _)| cost.family != SuspectKind::Setting) {
+        while savings.len() < HEAD_START && timer.spent() < budget {
+            savings.push(timer.saving(prime.family, &prime.suspects)?);
         }
     }
     // Meshes have a baseline of their own, and neighbours share a timing of theirs.
-    costs.sort_by_key(|(cost, _)| cost.family == Family::Mesh);
+    costs.sort_by_key(|(cost, _)| cost.family == SuspectKind::Mesh);
     for _ in 0..MAX_ROUNDS {
         for (cost, savings) in &mut costs {
-            let floor = RESOLUTION * scales.whole().median;
+            let floor = RESOLUTION * timer.whole().median;
             let is_settled = Estimate::of(savings)
-                .map(|share| share.scaled(scales.baseline(cost.family)))
+                .map(|share| share.scaled(timer.baseline(cost.family)))
                 .and_then(|estimate| estimate.interval)
                 .is_some_and(|[low, high]| high - low < 2.0 * floor);
-            if !is_settled && scales.spent() < budget {
-                savings.push(scales.saving(cost.family, &cost.suspects)?);
+            if !is_settled && timer.spent() < budget {
+                savings.push(timer.saving(cost.family, &cost.suspects)?);
             }
         }
     }
     for (cost, savings) in costs {
-        cost.estimate = Estimate::of(&savings).map(|share| share.scaled(scales.baseline(cost.family)));
+        cost.estimate = Estimate::of(&savings).map(|share| share.scaled(timer.baseline(cost.family)));
     }
     Ok(())
 }

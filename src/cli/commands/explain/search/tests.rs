@@ -2,7 +2,7 @@
 
 use std::{convert::Infallible, time::Duration};
 
-use super::{Cost, Estimate, Family, Lineup, Outcome, Timing, Trial, search};
+use super::{Cost, Estimate, SearchResult, SuspectCounts, SuspectKind, Timing, Trial, search};
 
 const MINUTE: Duration = Duration::from_secs(60);
 
@@ -30,21 +30,21 @@ impl Gpu {
     fn cost(&self, Trial { family, without }: Trial<'_>) -> f64 {
         let is_in = |of, suspect| family != of || !without.contains(&suspect);
         let sum = |of, costs: &[f64]| (0..costs.len()).filter(|&n| is_in(of, n)).map(|n| costs[n]).sum::<f64>();
-        let shading = if family == Family::Mesh { 0.0 } else { sum(Family::Material, &self.materials) };
+        let shading = if family == SuspectKind::Mesh { 0.0 } else { sum(SuspectKind::Material, &self.materials) };
         let uncovered =
-            self.hides.filter(|&(wall, hidden, _)| !is_in(Family::Mesh, wall) && is_in(Family::Mesh, hidden));
-        10.0 + sum(Family::Setting, &self.settings)
-            + sum(Family::Mesh, &self.meshes)
+            self.hides.filter(|&(wall, hidden, _)| !is_in(SuspectKind::Mesh, wall) && is_in(SuspectKind::Mesh, hidden));
+        10.0 + sum(SuspectKind::Setting, &self.settings)
+            + sum(SuspectKind::Mesh, &self.meshes)
             + shading
             + uncovered.map_or(0.0, |(.., cost)| cost)
     }
 
     /// Returns what was found, and how long that took.
-    fn search(&self, seed: u64, budget: Duration) -> (Outcome, Duration) {
+    fn search(&self, seed: u64, budget: Duration) -> (SearchResult, Duration) {
         // Equal triangle counts give the search no hint.
         let (settings, materials, meshes) = (self.settings.len(), self.materials.len(), vec![12; self.meshes.len()]);
         let (mut random, mut now, mut drift) = (fastrand::Rng::with_seed(seed), Duration::ZERO, 0.0);
-        let Ok(outcome) = search(&Lineup { settings, materials, meshes }, budget, |trial| {
+        let Ok(outcome) = search(&SuspectCounts { settings, materials, meshes }, budget, |trial| {
             drift = 0.95 * drift + 0.1 * (random.f64() - 0.5);
             let stall = if random.f64() < 0.03 { random.f64() } else { 0.0 };
             let slowness = self.noise * (drift + 0.15 * random.f64() + stall) + self.warming * now.as_secs_f64();
@@ -56,11 +56,11 @@ impl Gpu {
     }
 }
 
-fn who(cost: &Cost) -> (Family, usize) {
+fn who(cost: &Cost) -> (SuspectKind, usize) {
     (cost.family, cost.suspects[0])
 }
 
-fn share_of(outcome: &Outcome, suspect: (Family, usize)) -> f64 {
+fn share_of(outcome: &SearchResult, suspect: (SuspectKind, usize)) -> f64 {
     let cost = outcome.ranking.iter().find(|cost| who(cost) == suspect);
     cost.and_then(|cost| cost.estimate).map_or(0.0, |estimate| estimate.median / outcome.whole.median)
 }
@@ -69,8 +69,11 @@ fn share_of(outcome: &Outcome, suspect: (Family, usize)) -> f64 {
 fn one_dear_material_or_one_dense_mesh_among_200_comes_first_within_a_minute() {
     for seed in 0..100 {
         let (mut gpu, culprit) = (Gpu::even(), seed as usize * 37 % 200);
-        let (family, costs) =
-            if seed % 2 == 0 { (Family::Material, &mut gpu.materials) } else { (Family::Mesh, &mut gpu.meshes) };
+        let (family, costs) = if seed % 2 == 0 {
+            (SuspectKind::Material, &mut gpu.materials)
+        } else {
+            (SuspectKind::Mesh, &mut gpu.meshes)
+        };
         costs[culprit] = 100.0;
         let (outcome, took) = gpu.search(seed, MINUTE);
         assert_eq!(who(&outcome.ranking[0]), (family, culprit), "seed {seed}");
@@ -84,7 +87,7 @@ fn a_frame_of_a_third_of_a_second_leaves_time_to_find_its_culprit() {
     let mut gpu = Gpu::even();
     gpu.materials[137] = 300.0;
     let is_found =
-        |&seed: &u64| who(&gpu.search(seed, Duration::from_secs(40)).0.ranking[0]) == (Family::Material, 137);
+        |&seed: &u64| who(&gpu.search(seed, Duration::from_secs(40)).0.ranking[0]) == (SuspectKind::Material, 137);
     assert_eq!((0..20).filter(is_found).count(), 20);
 }
 
@@ -94,7 +97,7 @@ fn several_culprits_are_ranked_by_their_cost() {
     (gpu.materials[3], gpu.meshes[150], gpu.materials[199]) = (60.0, 35.0, 20.0);
     let (outcome, _) = gpu.search(1, 2 * MINUTE);
     let first: Vec<_> = outcome.ranking.iter().take(3).map(who).collect();
-    assert_eq!(first, [(Family::Material, 3), (Family::Mesh, 150), (Family::Material, 199)]);
+    assert_eq!(first, [(SuspectKind::Material, 3), (SuspectKind::Mesh, 150), (SuspectKind::Material, 199)]);
 }
 
 #[test]
@@ -102,23 +105,23 @@ fn a_dense_mesh_is_found_beside_a_wall_that_hides_as_much() {
     let mut gpu = Gpu { hides: Some((180, 7, 30.0)), ..Gpu::even() };
     gpu.meshes[20] = 30.0;
     let (outcome, _) = gpu.search(2, MINUTE);
-    assert_eq!(who(&outcome.ranking[0]), (Family::Mesh, 20));
-    assert!(share_of(&outcome, (Family::Mesh, 180)) < -0.3, "{outcome:?}");
+    assert_eq!(who(&outcome.ranking[0]), (SuspectKind::Mesh, 20));
+    assert!(share_of(&outcome, (SuspectKind::Mesh, 180)) < -0.3, "{outcome:?}");
 }
 
 #[test]
 fn a_machine_that_slows_down_threefold_changes_no_share() {
     let (outcome, took) = Gpu { noise: 0.0, warming: 0.2, ..Gpu::even() }.search(0, Duration::from_secs(10));
     assert!(took > Duration::from_secs(4));
-    assert!(share_of(&outcome, (Family::Setting, 1)).abs() < 0.005, "{outcome:?}");
-    assert!((share_of(&outcome, (Family::Setting, 0)) - 8.0 / 38.0).abs() < 0.005, "{outcome:?}");
+    assert!(share_of(&outcome, (SuspectKind::Setting, 1)).abs() < 0.005, "{outcome:?}");
+    assert!((share_of(&outcome, (SuspectKind::Setting, 0)) - 8.0 / 38.0).abs() < 0.005, "{outcome:?}");
 }
 
 #[test]
 fn the_interval_of_what_is_free_holds_zero_about_95_times_in_100() {
     let holds_zero = |&seed: &u64| {
         let (outcome, _) = Gpu { materials: vec![], meshes: vec![], ..Gpu::even() }.search(seed, MINUTE);
-        let free = outcome.ranking.iter().find(|cost| who(cost) == (Family::Setting, 1)).unwrap();
+        let free = outcome.ranking.iter().find(|cost| who(cost) == (SuspectKind::Setting, 1)).unwrap();
         let [low, high] = free.estimate.unwrap().interval.unwrap();
         (low..=high).contains(&0.0)
     };
@@ -155,7 +158,7 @@ fn a_short_budget_clears_nobody_that_it_could_not_test() {
 
 #[test]
 fn a_failed_timing_ends_the_search() {
-    assert_eq!(search(&Lineup::default(), MINUTE, |_| Err("lost")).unwrap_err(), "lost");
+    assert_eq!(search(&SuspectCounts::default(), MINUTE, |_| Err("lost")).unwrap_err(), "lost");
 }
 
 #[test]

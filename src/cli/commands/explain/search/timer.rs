@@ -6,7 +6,7 @@ use super::estimate::{Estimate, median};
 use crate::output::text::millis;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Family {
+pub enum SuspectKind {
     /// Shadows, lamps, a stage and the like. There are few, so each is tried alone.
     Setting,
     Material,
@@ -18,7 +18,7 @@ pub enum Family {
 /// The baseline of a family, without some of its suspects.
 #[derive(Clone, Copy, Debug)]
 pub struct Trial<'a> {
-    pub family: Family,
+    pub family: SuspectKind,
     pub without: &'a [usize],
 }
 
@@ -30,7 +30,7 @@ pub struct Timing {
     pub spent: Duration,
 }
 
-pub struct Scales<M> {
+pub struct TrialTimer<M> {
     measure: M,
     spent: Duration,
     /// Every timing of the whole frame, in milliseconds.
@@ -43,28 +43,28 @@ pub struct Scales<M> {
     plain_shares: Vec<f64>,
 }
 
-impl<E, M: FnMut(Trial<'_>) -> Result<Timing, E>> Scales<M> {
+impl<E, M: FnMut(Trial<'_>) -> Result<Timing, E>> TrialTimer<M> {
     pub fn new(measure: M) -> Result<Self, E> {
         let (wholes, jumps, plain_shares) = Default::default();
-        let mut scales = Self { measure, spent: Duration::ZERO, wholes, latest: None, jumps, plain_shares };
+        let mut timer = Self { measure, spent: Duration::ZERO, wholes, latest: None, jumps, plain_shares };
         for _ in 0..3 {
-            scales.time_baseline(Family::Setting)?;
+            timer.time_baseline(SuspectKind::Setting)?;
         }
-        Ok(scales)
+        Ok(timer)
     }
 
     /// The share of the family's baseline that leaving these out saves. A busy machine slows both alike.
-    pub fn saving(&mut self, family: Family, without: &[usize]) -> Result<f64, E> {
+    pub fn saving(&mut self, family: SuspectKind, without: &[usize]) -> Result<f64, E> {
         let before = match self.latest {
-            Some((time, was_plain)) if was_plain == (family == Family::Mesh) => time,
+            Some((time, was_plain)) if was_plain == (family == SuspectKind::Mesh) => time,
             _ => self.time_baseline(family)?,
         };
         let trial = self.time(Trial { family, without })?;
         Ok(1.0 - trial / before.midpoint(self.time_baseline(family)?))
     }
 
-    fn time_baseline(&mut self, family: Family) -> Result<f64, E> {
-        let (time, is_plain) = (self.time(Trial { family, without: &[] })?, family == Family::Mesh);
+    fn time_baseline(&mut self, family: SuspectKind) -> Result<f64, E> {
+        let (time, is_plain) = (self.time(Trial { family, without: &[] })?, family == SuspectKind::Mesh);
         match self.latest.replace((time, is_plain)) {
             Some((before, was_plain)) if was_plain == is_plain => self.jumps.push((time / before).ln().abs()),
             Some((before, _)) => self.plain_shares.push(if is_plain { time / before } else { before / time }),
@@ -81,7 +81,7 @@ impl<E, M: FnMut(Trial<'_>) -> Result<Timing, E>> Scales<M> {
     }
 }
 
-impl<M> Scales<M> {
+impl<M> TrialTimer<M> {
     pub fn spent(&self) -> Duration {
         self.spent
     }
@@ -91,8 +91,8 @@ impl<M> Scales<M> {
     }
 
     /// The usual time of a family's baseline, in milliseconds. Until that is known, the whole frame's.
-    pub fn baseline(&self, family: Family) -> f64 {
-        let share = Estimate::of(&self.plain_shares).filter(|_| family == Family::Mesh);
+    pub fn baseline(&self, family: SuspectKind) -> f64 {
+        let share = Estimate::of(&self.plain_shares).filter(|_| family == SuspectKind::Mesh);
         self.whole().median * share.map_or(1.0, |share| share.median)
     }
 

@@ -9,7 +9,7 @@ use framewright::{
 };
 
 use super::{
-    search::{Family, Trial},
+    search::{SuspectKind, Trial},
     suspects::{Setting, Suspects, Used, is_blended, is_lamp, plain},
 };
 
@@ -19,14 +19,14 @@ const PLAIN: &str = "fn shade(surface: Surface) -> vec4f { return standard_mater
 type Undo = Box<dyn FnOnce(&mut Scene) -> Result<(), SceneError>>;
 
 /// A frame that can be drawn without some of its suspects.
-pub struct Stand<'a> {
+pub struct TrialScene<'a> {
     pub scene: &'a mut Scene,
     pub renderer: &'a mut Renderer,
     plain_shader: ShaderHandle,
     undo: Vec<Undo>,
 }
 
-impl<'a> Stand<'a> {
+impl<'a> TrialScene<'a> {
     pub fn new(scene: &'a mut Scene, renderer: &'a mut Renderer) -> anyhow::Result<(Self, Suspects)> {
         let plain_shader = scene.add_shader(Shader::new("plain", PLAIN))?;
         let suspects = Suspects::of(scene, plain_shader, renderer)?;
@@ -41,14 +41,14 @@ impl<'a> Stand<'a> {
         draw: impl FnOnce(&mut Renderer, &mut Scene) -> anyhow::Result<T>,
     ) -> anyhow::Result<T> {
         let (size, graph) = (self.renderer.size(), self.renderer.graph().clone());
-        if family == Family::Mesh {
+        if family == SuspectKind::Mesh {
             suspects.materials.iter().try_for_each(|material| self.make_plain(material.handle))?;
         }
         for &suspect in without {
             match family {
-                Family::Setting => self.leave_out(&suspects.settings[suspect])?,
-                Family::Material => self.strip(&suspects.materials[suspect])?,
-                Family::Mesh => self.hide(&suspects.meshes[suspect].instances)?,
+                SuspectKind::Setting => self.leave_out(&suspects.settings[suspect])?,
+                SuspectKind::Material => self.strip(&suspects.materials[suspect])?,
+                SuspectKind::Mesh => self.hide(&suspects.meshes[suspect].instances)?,
             }
         }
         let drawn = draw(self.renderer, self.scene)?;
@@ -156,25 +156,28 @@ mod tests {
         }
         scene.add_light(Light::point(Vec3::Y, 1.0)).unwrap();
 
-        let (mut stand, suspects) = Stand::new(&mut scene, &mut renderer).unwrap();
+        let (mut trial_scene, suspects) = TrialScene::new(&mut scene, &mut renderer).unwrap();
         assert_eq!(
             (suspects.materials.len(), &suspects.settings[..]),
             (2, &[Setting::Lamps, Setting::HalfThePixels][..])
         );
         // The instances shown, the materials of lava, the lights, and the width.
         let mut seen = |family, without: &[usize]| {
-            let look = |renderer: &mut Renderer, scene: &mut Scene| {
+            let count = |renderer: &mut Renderer, scene: &mut Scene| {
                 let is_lava = |it: &Material| matches!(&it.shading, Shading::Custom(custom) if custom.shader == shader);
                 let shown = scene.iter::<Instance>().filter(|(_, it)| it.mask != LayerMask::NONE).count();
                 let lava = scene.iter().filter(|(_, it)| is_lava(it)).count();
                 Ok([shown, lava, scene.count::<Light>(), renderer.size().x as usize])
             };
-            stand.with(&suspects, Trial { family, without }, look).unwrap()
+            trial_scene.with(&suspects, Trial { family, without }, count).unwrap()
         };
-        assert_eq!(seen(Family::Material, &[0]), [3, 0, 1, 100]);
-        assert_eq!(seen(Family::Material, &[1]), [2, 1, 1, 100]);
-        assert_eq!([seen(Family::Mesh, &[]), seen(Family::Mesh, &[0])], [[3, 0, 1, 100], [0, 0, 1, 100]]);
-        assert_eq!([seen(Family::Setting, &[0]), seen(Family::Setting, &[1])], [[3, 1, 0, 100], [3, 1, 1, 71]]);
-        assert_eq!(seen(Family::Setting, &[]), [3, 1, 1, 100]);
+        assert_eq!(seen(SuspectKind::Material, &[0]), [3, 0, 1, 100]);
+        assert_eq!(seen(SuspectKind::Material, &[1]), [2, 1, 1, 100]);
+        assert_eq!([seen(SuspectKind::Mesh, &[]), seen(SuspectKind::Mesh, &[0])], [[3, 0, 1, 100], [0, 0, 1, 100]]);
+        assert_eq!(
+            [seen(SuspectKind::Setting, &[0]), seen(SuspectKind::Setting, &[1])],
+            [[3, 1, 0, 100], [3, 1, 1, 71]]
+        );
+        assert_eq!(seen(SuspectKind::Setting, &[]), [3, 1, 1, 100]);
     }
 }
