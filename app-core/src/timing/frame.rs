@@ -26,7 +26,7 @@ pub(super) struct Frame {
     pub has_variable_refresh: bool,
     /// What the game called this part of the run.
     pub stretch: Option<Arc<str>>,
-    pub rows: Rows,
+    pub rows: HistoryRows,
     pub settled: Settled,
 }
 
@@ -115,7 +115,7 @@ pub(super) struct Drawn {
 
 /// Where the history keeps the rest of a frame.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Rows {
+pub(super) struct HistoryRows {
     pub passes: Range<u64>,
     pub totals: Range<u64>,
     pub spans: Range<u64>,

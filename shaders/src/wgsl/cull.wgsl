@@ -182,7 +182,7 @@ fn is_hidden(bounds: Bounds) -> bool {
 }
 
 // The statistics are only a hint, so they may stop counting before they overflow.
-fn add_to_survey(word: u32, amount: f32) {
+fn add_to_stats(word: u32, amount: f32) {
     if atomicLoad(&tally[TOTAL + word]) < 0x40000000u {
         atomicAdd(&tally[TOTAL + word], u32(min(amount + 0.5, 1e7)));
     }
@@ -235,10 +235,10 @@ fn test(@builtin(global_invocation_id) id: vec3u) {
     atomicStore(&tally[masks + 1u], select(was_hidden, in_frustum ^ survivors, is_late));
 
     if (in_frustum != 0u) & (cull.screens_per_area > 0.0) & !is_early {
-        add_to_survey(3u, cover.x * COVER_UNIT);
-        add_to_survey(4u, cover.y * COVER_UNIT);
-        add_to_survey(5u, f32(countOneBits(in_frustum)) * f32(draw.triangles));
-        add_to_survey(6u, f32(countOneBits(in_frustum)));
+        add_to_stats(3u, cover.x * COVER_UNIT);
+        add_to_stats(4u, cover.y * COVER_UNIT);
+        add_to_stats(5u, f32(countOneBits(in_frustum)) * f32(draw.triangles));
+        add_to_stats(6u, f32(countOneBits(in_frustum)));
     }
     if survivors != 0u {
         atomicAdd(&tally[id.x / 4096u], countOneBits(survivors));

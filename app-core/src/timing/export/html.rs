@@ -10,7 +10,7 @@ use super::{
 use crate::timing::{
     figure::Figure,
     record::FrameRecord,
-    report::{Report, Row},
+    report::{Report, ReportRow},
 };
 
 /// How many frames a timeline shows on each side of its subject.
@@ -122,7 +122,7 @@ impl Body<'_> {
 
     fn table(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "<h2>Where the time goes</h2>\n<div class=\"scroll\"><table>\n<tr><th>milliseconds</th>")?;
-        Row::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
+        ReportRow::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
         writeln!(f, "<th></th></tr>")?;
         for row in self.0.rows() {
             write!(f, "<tr><th{}>{}</th>", if row.nested { " class=\"nested\"" } else { "" }, Escaped(row.name))?;

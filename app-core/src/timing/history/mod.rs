@@ -10,7 +10,7 @@ use framewright_protocol::PassTime;
 
 use self::log::Log;
 use super::{
-    frame::{Frame, Rows},
+    frame::{Frame, HistoryRows},
     record::FrameRecord,
     spans::{MAX_SPANS, PendingSpans, SpanRow, Total},
 };
@@ -47,14 +47,16 @@ impl History {
 
     /// Adds a frame that has been submitted, with the spans of `batch`.
     pub fn push(&mut self, mut frame: Frame, batch: &PendingSpans) {
-        frame.rows = Rows {
+        frame.rows = HistoryRows {
             passes: self.passes.end()..self.passes.end(),
             totals: self.totals.extend(&batch.totals),
             spans: self.spans.extend(&batch.spans),
             omitted_spans: batch.omitted,
         };
         self.open.push_back(frame);
-        if let Some(Rows { passes, totals, spans, .. }) = self.settled.get(self.kept().start).map(|frame| &frame.rows) {
+        if let Some(HistoryRows { passes, totals, spans, .. }) =
+            self.settled.get(self.kept().start).map(|frame| &frame.rows)
+        {
             let kept_spans = KEPT_SPANS.max(24 * self.capacity as u64);
             self.passes.forget_before(passes.start);
             self.totals.forget_before(totals.start);

@@ -19,7 +19,7 @@ pub use self::{
     named::{NamedTime, OwnCounter},
     tally::MeanCounters,
 };
-pub(super) use self::{ledger::Ledger, text::Row};
+pub(super) use self::{ledger::Ledger, text::ReportRow};
 use super::{
     diagnosis::{Diagnosis, Stretch},
     figure::Figure,

@@ -11,7 +11,7 @@ use crate::timing::{
 };
 
 /// One line of the table of times.
-pub(in crate::timing) struct Row<'a> {
+pub(in crate::timing) struct ReportRow<'a> {
     /// It can be a user's text.
     pub name: &'a str,
     /// Whether it is a part of the row above.
@@ -22,7 +22,7 @@ pub(in crate::timing) struct Row<'a> {
     pub note: String,
 }
 
-impl<'a> Row<'a> {
+impl<'a> ReportRow<'a> {
     pub const HEADINGS: [&'static str; 5] = Distribution::NAMES;
 
     fn new(name: &'a str, figure: Option<Figure<Distribution>>) -> Self {
@@ -47,19 +47,19 @@ impl<'a> Row<'a> {
 }
 
 impl Report {
-    pub(in crate::timing) fn rows(&self) -> Vec<Row<'_>> {
+    pub(in crate::timing) fn rows(&self) -> Vec<ReportRow<'_>> {
         let mut rows = vec![
-            Row::new("Frame time", self.frame_time),
-            Row::new("Latency", self.latency),
-            Row::new("Animation error", self.animation_error),
+            ReportRow::new("Frame time", self.frame_time),
+            ReportRow::new("Latency", self.latency),
+            ReportRow::new("Animation error", self.animation_error),
         ];
         let has_idled = self.time(FramePart::Idle).is_some_and(|idle| !idle.max.is_zero());
         for &part in FramePart::ALL.iter().filter(|&&part| part != FramePart::Idle || has_idled) {
             let nested = matches!(part, FramePart::Snapshot | FramePart::Stage(_));
-            rows.push(Row { nested, ..Row::new(part.name(), self.time(part).map(Figure::Measured)) });
+            rows.push(ReportRow { nested, ..ReportRow::new(part.name(), self.time(part).map(Figure::Measured)) });
             match part {
-                FramePart::App => rows.extend(self.spans.iter().map(|span| Row::named(span, "span"))),
-                FramePart::Gpu => rows.extend(self.passes.iter().map(|pass| Row::named(pass, "pass"))),
+                FramePart::App => rows.extend(self.spans.iter().map(|span| ReportRow::named(span, "span"))),
+                FramePart::Gpu => rows.extend(self.passes.iter().map(|pass| ReportRow::named(pass, "pass"))),
                 _ => {}
             }
         }
@@ -152,7 +152,7 @@ impl fmt::Display for Report {
             rows.iter().map(|row| if row.nested { "  " } else { "" }.to_owned() + &printable(row.name)).collect();
         let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0).min(40);
         write!(f, "\n{:width$}", "milliseconds")?;
-        Row::HEADINGS.iter().try_for_each(|heading| write!(f, " {heading:>8}"))?;
+        ReportRow::HEADINGS.iter().try_for_each(|heading| write!(f, " {heading:>8}"))?;
         for (row, name) in rows.iter().zip(names) {
             write!(f, "\n{name:width$}")?;
             row.cells().iter().try_for_each(|cell| write!(f, " {cell:>8}"))?;

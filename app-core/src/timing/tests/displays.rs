@@ -117,7 +117,7 @@ fn the_rhythm_of_a_slow_gpu_is_not_kept_once_the_load_has_gone() {
 }
 
 #[test]
-fn a_display_that_stops_telling_is_reckoned() {
+fn a_display_that_stops_telling_is_estimated() {
     let mut simulation = Simulation::new(2.0, 2.0).on_display(60.0, WaitsIn::Acquire);
     simulation.run(100);
     simulation.tells_shown = false;

@@ -16,7 +16,7 @@ use crate::{
 /// Unused variants are kept up to this many, so that one which comes back is still compiled.
 const MAX_KEPT: usize = 1024;
 
-struct Variant {
+struct MeshVariant {
     key: VariantKey,
     /// The view's, the instances' and the material's.
     layouts: [wgpu::BindGroupLayout; 3],
@@ -34,7 +34,7 @@ struct Variant {
 pub(super) struct Variants {
     instance_layout: wgpu::BindGroupLayout,
     /// By id.
-    variants: Vec<Option<Variant>>,
+    variants: Vec<Option<MeshVariant>>,
     id_of: BTreeMap<VariantKey, usize>,
     unused_ids: Vec<usize>,
     /// One was made, or came into use, in this frame.
@@ -56,7 +56,7 @@ impl Variants {
     }
 
     #[inline]
-    fn get(&self, id: usize) -> &Variant {
+    fn get(&self, id: usize) -> &MeshVariant {
         self.variants[id].as_ref().expect("a variant is kept while a draw has it")
     }
 
@@ -70,12 +70,12 @@ impl Variants {
     }
 
     pub fn can_occlude(&self, id: usize) -> bool {
-        let Variant { key, user_shader, .. } = self.get(id);
+        let MeshVariant { key, user_shader, .. } = self.get(id);
         key.can_occlude(user_shader.as_ref())
     }
 
     pub fn has_holes(&self, id: usize) -> bool {
-        let Variant { key, user_shader, .. } = self.get(id);
+        let MeshVariant { key, user_shader, .. } = self.get(id);
         key.has_holes(user_shader.as_ref())
     }
 
@@ -99,7 +99,7 @@ impl Variants {
         let last_good =
             user_shader.and_then(|_| siblings.find_map(|sibling| Some(&sibling.last_good.as_ref()?.shader)));
         let layouts = [frame.view_layout, &self.instance_layout, layout].map(Clone::clone);
-        let mut variant = Variant::new(frame, key, layouts, last_good.or(user_shader));
+        let mut variant = MeshVariant::new(frame, key, layouts, last_good.or(user_shader));
         user_shader.into_iter().for_each(|shader| variant.follow(frame, shader));
 
         let id = self.unused_ids.pop().unwrap_or(self.variants.len());
@@ -155,7 +155,7 @@ impl Variants {
         }
     }
 
-    fn is_wanted(&self, variant: &Variant) -> bool {
+    fn is_wanted(&self, variant: &MeshVariant) -> bool {
         let flipped = || self.id_of.get(&variant.key.flipped()?).map(|&id| self.get(id));
         variant.uses > 0 || flipped().is_some_and(|flipped| flipped.uses > 0)
     }
@@ -181,7 +181,7 @@ fn user_shader<'a>(key: &VariantKey, scene: &'a SceneMirror) -> Result<Option<&'
     key.shader_handle().map(|handle| scene.get(&scene.shaders, handle).ok_or(Removed)).transpose()
 }
 
-impl Variant {
+impl MeshVariant {
     fn new(
         frame: &Prepare<'_>,
         key: &VariantKey,

@@ -225,8 +225,7 @@ impl Feature for Sprites {
         self.quads.get_or_insert_with(|| QuadIndices::new(frame.gpu, frame.recorder));
         let shown = changes.sprites.values().filter_map(|row| row.as_ref()?.value.texture);
         shown.for_each(|texture| self.pages.want(slot_of(texture)));
-        let have_moved =
-            self.pages.prepare(frame, &mut self.rows, |slot, placement| self.catalog.set_texture(slot, placement));
+        let have_moved = self.pages.prepare(frame, &mut self.rows, |slot, home| self.catalog.set_texture(slot, home));
         self.rows.follow_styles(frame);
         if self.records.prepare(frame) | std::mem::take(&mut self.rows.is_replaced) {
             self.lists.iter_mut().for_each(|list| list.bind_group = None);

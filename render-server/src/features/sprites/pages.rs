@@ -20,7 +20,7 @@ use crate::{
 /// A larger texture is most likely a sheet already. A copy is only worth its memory once it is seen to split draws.
 const SMALL_TEXELS: u32 = 512 * 512;
 
-enum Placement {
+enum TextureHome {
     Shared { atlas: usize, block: Block },
     Alone(wgpu::BindGroup, Filtering),
 }
@@ -31,7 +31,7 @@ struct TextureEntry {
     /// the frames of an animation moves nothing.
     is_wanted: bool,
     splits_draws: bool,
-    placement: Option<Placement>,
+    home: Option<TextureHome>,
 }
 
 pub(super) struct SpritePages {
@@ -39,7 +39,7 @@ pub(super) struct SpritePages {
     atlases: Vec<Option<SpriteAtlas>>,
     /// By texture slot.
     places: Vec<TextureEntry>,
-    /// The slots that need a new placement.
+    /// The slots that need a new home.
     moving: Vec<usize>,
     blank: Option<wgpu::BindGroup>,
 }
@@ -70,7 +70,7 @@ impl SpritePages {
         }
     }
 
-    /// Tells `moved` the page and the size of each texture that has a new placement, or none.
+    /// Tells `moved` the page and the size of each texture that has a new home, or none.
     /// Returns whether any has.
     pub fn prepare(
         &mut self,
@@ -99,13 +99,14 @@ impl SpritePages {
                 continue;
             };
             let shared = self.find_block(frame, slot, texture);
-            let (source, placement) = match shared {
-                Some((atlas, block)) => (PageSource::Atlas(atlas), Placement::Shared { atlas, block }),
-                None => {
-                    (PageSource::Texture(slot), Placement::Alone(self.bind(frame.gpu, texture), Filtering::of(texture)))
-                }
+            let (source, home) = match shared {
+                Some((atlas, block)) => (PageSource::Atlas(atlas), TextureHome::Shared { atlas, block }),
+                None => (
+                    PageSource::Texture(slot),
+                    TextureHome::Alone(self.bind(frame.gpu, texture), Filtering::of(texture)),
+                ),
             };
-            self.places[slot].placement = Some(placement);
+            self.places[slot].home = Some(home);
             self.copy(frame, slot);
             rows.set_texture(frame, slot + 1, describe(texture, shared.map(|(_, block)| block.origin)));
             moved(slot, Some((SpritePage::of(source), texture.shape().size)));
@@ -128,7 +129,7 @@ impl SpritePages {
     }
 
     fn move_out(&mut self, slot: usize) {
-        if let Some(Placement::Shared { atlas, block }) = self.places[slot].placement.take()
+        if let Some(TextureHome::Shared { atlas, block }) = self.places[slot].home.take()
             && let Some(atlas) = &mut self.atlases[atlas]
         {
             atlas.free(block);
@@ -153,7 +154,7 @@ impl SpritePages {
     }
 
     fn copy(&self, frame: &mut Prepare<'_>, slot: usize) {
-        if let Some(TextureEntry { placement: Some(Placement::Shared { atlas, block }), .. }) = self.places.get(slot)
+        if let Some(TextureEntry { home: Some(TextureHome::Shared { atlas, block }), .. }) = self.places.get(slot)
             && let (Some(atlas), Some(texture)) = (&self.atlases[*atlas], frame.assets.textures.get(slot))
         {
             atlas.write(frame.recorder, *block, texture.texture());
@@ -173,8 +174,8 @@ impl SpritePages {
         match page.source() {
             None => Some((self.blank.as_ref()?, Filtering::Nearest)),
             Some(PageSource::Atlas(index)) => self.atlases[index].as_ref()?.binding(),
-            Some(PageSource::Texture(slot)) => match &self.places[slot].placement {
-                Some(Placement::Alone(group, filtering)) => Some((group, *filtering)),
+            Some(PageSource::Texture(slot)) => match &self.places[slot].home {
+                Some(TextureHome::Alone(group, filtering)) => Some((group, *filtering)),
                 _ => None,
             },
         }

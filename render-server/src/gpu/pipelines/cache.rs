@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use super::{
     description::{PassFormat, PipelineDesc},
     immediates,
-    pipeline::{Broken, Compiled, Pipeline, PipelineVariants},
+    pipeline::{CompileFailed, Compiled, Pipeline, PipelineVariants},
     pool::{Pool, PoolWork},
     stored::StoredCache,
 };
@@ -59,7 +59,7 @@ impl PoolWork for Compiler {
                 .map_err(|error| {
                     family.error.get_or_init(|| error);
                     self.report(family, *role);
-                    Broken
+                    CompileFailed
                 });
             self.pending.fetch_sub(1, Ordering::Release);
             result
@@ -180,7 +180,7 @@ impl PipelineCache {
                 }
                 Some(compiled)
             }
-            Some(Err(Broken)) => {
+            Some(Err(CompileFailed)) => {
                 self.compiled(pipeline.last_good.as_ref()?, CompileReason::StandIn, format, waits)?.ok()
             }
             None => {
@@ -226,7 +226,7 @@ impl PipelineCache {
         role: CompileReason,
         format: PassFormat,
         waits: bool,
-    ) -> Option<Result<wgpu::RenderPipeline, Broken>> {
+    ) -> Option<Result<wgpu::RenderPipeline, CompileFailed>> {
         let mut known = family.compiled.lock();
         let found = known.iter().position(|(known, _)| *known == format);
         let index = found.unwrap_or_else(|| {

@@ -58,11 +58,11 @@ impl std::fmt::Debug for Pipeline {
 }
 
 /// Whoever needs it first compiles it, and anyone else who cannot go on without it waits.
-pub(super) type Compiled = Arc<OnceLock<Result<wgpu::RenderPipeline, Broken>>>;
+pub(super) type Compiled = Arc<OnceLock<Result<wgpu::RenderPipeline, CompileFailed>>>;
 
 /// The reason is the family's.
 #[derive(Clone, Copy)]
-pub(super) struct Broken;
+pub(super) struct CompileFailed;
 
 /// One description, compiled for each format of pass that has asked for it.
 pub(in crate::gpu) struct PipelineVariants {
@@ -105,7 +105,7 @@ impl PipelineVariants {
     }
 
     /// `None` until compiling for this format has ended.
-    pub(super) fn outcome(&self, format: PassFormat) -> Option<Result<wgpu::RenderPipeline, Broken>> {
+    pub(super) fn outcome(&self, format: PassFormat) -> Option<Result<wgpu::RenderPipeline, CompileFailed>> {
         self.compiled.lock().iter().find(|(known, _)| *known == format)?.1.get().cloned()
     }
 }

@@ -14,7 +14,7 @@ use super::{
 /// One frame's uploads in their order, each with the bytes that it is charged for.
 pub(super) type FrameJobs = Vec<(u64, Box<dyn UploadJob>)>;
 
-pub(super) struct Backlog {
+pub(super) struct UploadBacklog {
     /// By when each is due, and then by arrival.
     jobs: BTreeMap<(u64, u64), Box<dyn UploadJob>>,
     arrivals: u64,
@@ -25,7 +25,7 @@ pub(super) struct Backlog {
     in_place: Load,
 }
 
-impl Backlog {
+impl UploadBacklog {
     pub fn new(batch_bytes: u64, in_place: Load) -> Self {
         Self { jobs: BTreeMap::new(), arrivals: 0, now: 0, batch_bytes, in_place }
     }
@@ -84,7 +84,7 @@ mod tests {
     }
 
     /// Packs a batch, and says whose job ended in it.
-    fn finished(backlog: &mut Backlog) -> Option<u32> {
+    fn finished(backlog: &mut UploadBacklog) -> Option<u32> {
         let job: Box<dyn Any> = backlog.pack(&mut UploadBatch::default()).finished.pop()?;
         job.downcast_ref::<Numbered>().map(|job| job.0)
     }
@@ -92,7 +92,7 @@ mod tests {
     #[test]
     fn a_latecomer_waits_for_about_its_own_size_behind_many_small_jobs_or_one_large() {
         for (count, batches) in [(1000, 1), (1, 1000)] {
-            let mut backlog = Backlog::new(1, Load::ANY);
+            let mut backlog = UploadBacklog::new(1, Load::ANY);
             backlog.add(numbered(0, count, batches));
             (0..100).for_each(|_| _ = finished(&mut backlog));
             backlog.add(numbered(1, 1, 4));
@@ -102,7 +102,7 @@ mod tests {
 
     #[test]
     fn an_endless_stream_of_small_jobs_does_not_starve_a_large_one() {
-        let mut backlog = Backlog::new(1, Load::ANY);
+        let mut backlog = UploadBacklog::new(1, Load::ANY);
         backlog.add(numbered(0, 1, 50));
         assert!((0..101).any(|_| {
             backlog.add(numbered(1, 1, 1));

@@ -8,7 +8,7 @@ use std::{
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::{
-    backlog::{Backlog, FrameJobs},
+    backlog::{FrameJobs, UploadBacklog},
     batch::{Load, UploadBatch},
 };
 use crate::gpu::{CHUNK_BYTES, Gpu, Recorder};
@@ -40,7 +40,7 @@ pub(crate) struct Loader {
     /// Started by the first jobs. `None` inside where the render thread has to pack.
     worker: Option<Option<Worker>>,
     /// For when there is no worker.
-    backlog: Backlog,
+    backlog: UploadBacklog,
     /// A batch that the last frame had no room for.
     held: Option<UploadBatch>,
 }
@@ -51,7 +51,7 @@ impl Loader {
         let batch_bytes = (budget.bytes / 4).clamp(1, CHUNK_BYTES);
         let in_place = Load { bytes: budget.bytes / 2, commands: budget.commands / 2 };
         let (batches_ahead, backlog) =
-            ((budget.bytes / batch_bytes).clamp(1, MAX_BATCHES_AHEAD), Backlog::new(batch_bytes, in_place));
+            ((budget.bytes / batch_bytes).clamp(1, MAX_BATCHES_AHEAD), UploadBacklog::new(batch_bytes, in_place));
         Self { batch_bytes, batches_ahead, in_place, worker: None, backlog, held: None }
     }
 
@@ -101,9 +101,9 @@ impl Loader {
     fn start(&self, gpu: &Gpu) -> Option<Worker> {
         let ((messages, inbox), (outbox, batches)) = (unbounded(), unbounded());
         let (memory, reports) = (gpu.memory.clone(), gpu.reports.clone());
-        let (mut backlog, mut room) = (Backlog::new(self.batch_bytes, self.in_place), self.batches_ahead);
+        let (mut backlog, mut room) = (UploadBacklog::new(self.batch_bytes, self.in_place), self.batches_ahead);
         let mut spare = UploadBatch::default();
-        let mut pack = move |backlog: &mut Backlog| {
+        let mut pack = move |backlog: &mut UploadBacklog| {
             let mut batch = reports.watch(memory.device(), || {
                 let mut batch = backlog.pack(&mut spare);
                 batch.stage(&memory);

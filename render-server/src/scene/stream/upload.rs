@@ -32,7 +32,7 @@ pub(crate) trait Asset: Clone + Send + 'static {
     }
 
     /// The asset that an edit which leads to `version` is written to, if that can be this one's memory.
-    fn edit_in_place(&self, _version: &VersionOf<Self>, _parcel: &mut UploadBatch) -> Option<Self> {
+    fn edit_in_place(&self, _version: &VersionOf<Self>, _batch: &mut UploadBatch) -> Option<Self> {
         Some(self.clone())
     }
 
@@ -40,7 +40,7 @@ pub(crate) trait Asset: Clone + Send + 'static {
     fn allocate(memory: &Self::Memory, version: &VersionOf<Self>, label: Option<&str>) -> Allocation<(Self, Area)>;
 
     /// Has the GPU copy the contents of `old`. Returns whether it can.
-    fn inherit(&self, _old: &Self, _parcel: &mut UploadBatch) -> bool {
+    fn inherit(&self, _old: &Self, _batch: &mut UploadBatch) -> bool {
         false
     }
 
