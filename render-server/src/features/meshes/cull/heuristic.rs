@@ -10,7 +10,8 @@ use crate::{features::meshes::list::Draw, gpu::Inbox, view::View};
 
 /// From this many screens of bounding boxes on, most of what is in the frustum is behind something.
 const DEEP: f32 = 2.5;
-/// In a view that is not [`DEEP`], occluders must cover this much of the screen, and there must be a triangle to every few pixels.
+/// In a view that is not [`DEEP`], occluders must cover this much of the screen, and there must be a triangle to
+/// every few pixels.
 const MIN_OCCLUDER_COVER: f32 = 0.25;
 const MIN_TRIANGLES_PER_PIXEL: f32 = 1.0 / 8.0;
 /// Less work than this is not worth two more passes, however small the view.
