@@ -40,7 +40,7 @@ impl Default for Config {
         let timing = framewright_app::timing::TimingSettings::default();
         let built_in = [
             #[cfg(feature = "egui")]
-            FeatureKind::new(|_| crate::gui::Painter::default()),
+            FeatureKind::new(|_| crate::gui::GuiFeature::default()),
         ];
         Self {
             server: Settings { features: built_in.into(), ..Settings::default() },

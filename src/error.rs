@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use framewright_app::scene::SceneError;
-use framewright_protocol::{Failure, GraphError};
+use framewright_protocol::{Failure, GraphError, WindowId};
 use framewright_server::gpu::DeviceError;
 
 /// Why a call to a [`Renderer`](crate::Renderer) failed. The scene is never harmed.
@@ -43,6 +43,12 @@ pub enum Error {
         /// The longest side that the device allows.
         max: u32,
     },
+    /// The renderer has no window of this id.
+    #[error("{0} is not open")]
+    NoSuchWindow(WindowId),
+    /// The renderer has a window of this id already.
+    #[error("{0} is open already")]
+    WindowIsOpen(WindowId),
     /// A setting has a value that means nothing.
     #[error("{setting} must be {expected}")]
     InvalidSetting {

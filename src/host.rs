@@ -33,4 +33,4 @@
 //! For a ring of images, such as an XR runtime's, implement [`Swapchain`](crate::extension::Swapchain)
 //! and pass the device to [`Config::with_host_device`](crate::Config::with_host_device).
 
-pub use framewright_server::{gpu::HostDevice, target::HostTexture};
+pub use framewright_server::{gpu::HostDevice, output::HostTexture};

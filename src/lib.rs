@@ -48,7 +48,7 @@ pub use framewright_protocol::{
     EnvironmentMap, Event, Failure, Filter, Fog, GpuError, Handle, Hit, Image, Instance, InstanceData, InstanceHandle,
     InvalidPose, LateCamera, LayerMask, Light, LightHandle, LightKind, Limits, Material, MaterialHandle, Mesh,
     MeshHandle, MorphTarget, PickId, PresentMode, Projection, Rect, Sampler, Shading, Shadows, Sprite, SpriteHandle,
-    TexelFormat, Texels, Texture, TextureHandle, TextureRef, Topology, Transform, UvSet, Viewport, Wrap,
+    TexelFormat, Texels, Texture, TextureHandle, TextureRef, Topology, Transform, UvSet, Viewport, WindowId, Wrap,
 };
 pub use framewright_protocol::{Anisotropy, Clearcoat, Iridescence, Sheen, Specular, SpecularGlossiness, Transmission};
 pub use framewright_protocol::{Billboards, BillboardsHandle, Quad};
@@ -59,7 +59,7 @@ pub use framewright_server::{
     gpu::{Backend, DeviceError, DeviceInfo},
 };
 pub use glam;
-pub use renderer::Renderer;
+pub use renderer::{OpenWindow, Renderer};
 pub use target::Target;
 pub use wgpu;
 #[cfg(feature = "winit")]
@@ -143,9 +143,9 @@ pub mod extension {
             TrackedPass, VertexLayout, bindings,
         },
         graph::{StageFrame, StageKind, StageRunner, StageSetup},
+        output::{Acquired, NotConfigured, Offscreen, PresentationSource, Swapchain, SwapchainSettings},
         phase::{Phase, PhaseItem, SortKey},
-        target::{Acquired, NotConfigured, Offscreen, PresentationSource, Swapchain, SwapchainSettings},
-        view::{View, ViewKind},
+        view::{ChangedCasters, View, ViewId, ViewKind},
     };
 }
 
@@ -176,6 +176,8 @@ mod manual {
     struct GettingStartedExample;
     #[doc = include_str!("../docs/embedding.md")]
     struct Embedding;
+    #[doc = include_str!("../docs/windows.md")]
+    struct Windows;
     #[doc = include_str!("../docs/frame-timing.md")]
     struct FrameTiming;
     #[doc = include_str!("../docs/pacing.md")]

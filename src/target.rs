@@ -5,8 +5,8 @@ use std::fmt;
 use framewright_protocol::VirtualDisplay;
 use framewright_server::{
     gpu::DeviceError,
+    output::{HostSwapchain, HostTexture, Offscreen, Swapchain, VirtualSwapchain, WindowHandles},
     server::TargetKind,
-    target::{HostSwapchain, HostTexture, Offscreen, Swapchain, VirtualSwapchain, Window},
 };
 use glam::UVec2;
 use wgpu::rwh::{
@@ -35,14 +35,15 @@ impl Target {
         window: impl HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,
         size: impl Into<[u32; 2]>,
     ) -> Self {
-        Self::new(TargetKind::Window(Window::new(window)), size)
+        Self::new(TargetKind::Window(WindowHandles::new(window)), size)
     }
 
     /// A window that cannot be shared between threads, such as SDL's.
     ///
     /// # Safety
     ///
-    /// The window and its connection to the display must outlive the renderer.
+    /// The window and its connection to the display must outlive the renderer, or a call of
+    /// [`close_window`](crate::Renderer::close_window) for it that succeeds.
     #[expect(unsafe_code, reason = "nothing in the types ties the renderer to a window that it cannot own")]
     pub unsafe fn borrowed_window(
         window: &(impl HasWindowHandle + HasDisplayHandle),

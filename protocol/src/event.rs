@@ -4,13 +4,16 @@ use std::fmt;
 
 use glam::UVec2;
 
-use crate::describe::{InstanceHandle, SpriteHandle};
+use crate::{
+    describe::{InstanceHandle, SpriteHandle},
+    window::WindowId,
+};
 
 /// An answer or a piece of news from the render side.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Event {
-    /// The picture that was asked for.
+    /// The picture of the main window that was asked for.
     Image {
         /// The frame that asked for it. If the device was lost meanwhile, it shows a later one.
         frame: u64,
@@ -40,6 +43,33 @@ pub enum Event {
         /// The topmost that covers the pixel. It may have been removed since.
         sprite: Option<SpriteHandle>,
     },
+    /// The picture that was asked for, of a window other than the main one.
+    WindowImage {
+        /// Which window.
+        window: WindowId,
+        /// The frame that asked for it. If the device was lost meanwhile, it shows a later one.
+        frame: u64,
+        /// The picture, which is empty if the window is, or has been closed.
+        image: Image,
+    },
+}
+
+impl Event {
+    #[doc(hidden)]
+    pub fn image(window: WindowId, frame: u64, image: Image) -> Self {
+        if window == WindowId::MAIN { Self::Image { frame, image } } else { Self::WindowImage { window, frame, image } }
+    }
+}
+
+/// A request for what is at a pixel of a window: an instance or a sprite, as the id says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pick {
+    /// What the answer will carry.
+    pub id: PickId,
+    /// Which window.
+    pub window: WindowId,
+    /// From its top left.
+    pub pixel: UVec2,
 }
 
 /// Matches a pick with its answer.
@@ -49,7 +79,7 @@ pub struct PickId(#[doc(hidden)] pub u64);
 impl PickId {
     const SPRITE: u64 = 1 << 63;
 
-    /// The same number, asking for a sprite and not an instance.
+    /// Makes it ask for a sprite and not an instance.
     #[doc(hidden)]
     pub const fn for_sprite(self) -> Self {
         Self(self.0 | Self::SPRITE)

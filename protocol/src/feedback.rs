@@ -2,6 +2,7 @@
 
 use std::{
     fmt,
+    ops::Deref,
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -19,7 +20,7 @@ pub enum Feedback {
     /// The GPU has finished a frame. Sent once for every frame that was submitted, after the answers to its requests.
     Gpu(GpuTiming),
     /// The passes of a frame whose [`Feedback::Gpu`] had none, on a device that can only tell afterwards.
-    Passes(u64, ArrayVec<PassTime, MAX_TIMED_PASSES>),
+    Passes(u64, PassTimes),
     /// The display has told what became of a frame. It can come before or after the news of its GPU work.
     Presented(Presentation),
     /// The GPU memory in use has changed.
@@ -177,8 +178,10 @@ pub struct RenderTiming {
 pub struct Counters {
     /// Draw commands recorded. A multi-draw is one.
     pub draw_calls: u32,
-    /// Render passes recorded, also those that reports do not time, such as for mipmaps.
+    /// Render passes recorded.
     pub render_passes: u32,
+    /// How many times commands went to the GPU. A frame is split after every 1,024 passes.
+    pub submissions: u32,
     /// Pipelines, bind groups and buffers set, leaving out the redundant ones that were skipped.
     pub state_changes: u32,
     /// Instances inside a camera's frustum, summed over cameras. If the GPU culled, it is `None` until the GPU
@@ -202,9 +205,6 @@ pub struct Counters {
     pub scale_percent: Option<u32>,
 }
 
-/// The most passes of a frame that are timed one by one. The last of them stands for all later ones too.
-pub const MAX_TIMED_PASSES: usize = 32;
-
 /// How the GPU spent one frame.
 #[derive(Clone, Debug, PartialEq)]
 pub struct GpuTiming {
@@ -218,10 +218,10 @@ pub struct GpuTiming {
     /// What the render side did for the frame once the GPU had finished it.
     pub chores: Chores,
     /// In the order in which they were recorded. Empty if the device has no timestamps, or gave unsound ones.
-    pub passes: ArrayVec<PassTime, MAX_TIMED_PASSES>,
+    pub passes: PassTimes,
     /// The frame's [`Counters::visible_instances`], if the GPU had a share in counting them.
     pub visible_instances: Option<u32>,
-    /// The same for [`Counters::triangles`].
+    /// The frame's [`Counters::triangles`], if the GPU had a share in counting them.
     pub triangles: Option<u64>,
 }
 
@@ -239,12 +239,39 @@ impl GpuTiming {
     }
 }
 
-/// One render or compute pass, timed on the GPU.
+/// A frame's [`PassTime`]s. The render side keeps a clone, and fills it again once the app has let go of it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct PassTimes(Option<Arc<Vec<PassTime>>>);
+
+impl PassTimes {
+    /// Replaces the contents. That allocates nothing if they are no longer shared, and no more than they have been.
+    pub fn refill(&mut self, times: impl IntoIterator<Item = PassTime>) {
+        let list = Arc::make_mut(self.0.get_or_insert_default());
+        list.clear();
+        list.extend(times);
+    }
+}
+
+impl Deref for PassTimes {
+    type Target = [PassTime];
+
+    fn deref(&self) -> &[PassTime] {
+        self.0.as_deref().map_or(&[], Vec::as_slice)
+    }
+}
+
+impl FromIterator<PassTime> for PassTimes {
+    fn from_iter<I: IntoIterator<Item = PassTime>>(times: I) -> Self {
+        Self(Some(Arc::new(Vec::from_iter(times))))
+    }
+}
+
+/// One node of the frame's graph, timed on the GPU. Each starts where the one before ends.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PassTime {
-    /// The pass's label, which can be a user's text.
+    /// What it does, after the name of its owner if that has one: `minimap: shadows`. It can be a user's text.
     pub name: Arc<str>,
-    /// From the start of the frame's first pass to the start of this one.
+    /// From the start of the frame's first node to the start of this one.
     pub offset: Duration,
     /// How long it took.
     pub duration: Duration,

@@ -28,6 +28,7 @@ mod paged;
 mod patch;
 mod presentation;
 mod snapshot;
+mod window;
 
 pub use channel::*;
 pub use chores::*;
@@ -47,3 +48,4 @@ pub use patch::*;
 pub use presentation::*;
 pub use snapshot::*;
 pub use tables::*;
+pub use window::*;

@@ -25,7 +25,7 @@ impl Presentation {
         Self { frame, shown: None, refresh_period: None }
     }
 
-    /// The same, with the time between refreshes that the display states. Zero states nothing.
+    /// Adds the time between refreshes that the display states. Zero states nothing.
     #[must_use]
     pub fn with_refresh_period(self, period: Duration) -> Self {
         Self { refresh_period: Some(period).filter(|period| !period.is_zero()), ..self }

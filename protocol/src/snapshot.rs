@@ -14,12 +14,13 @@ use glam::{Affine3, DVec3, UVec2, Vec2, Vec3};
 use crate::{
     describe::{Environment, InstanceData, Line, MaterialHandle, Mesh, MeshHandle, Texture},
     edited_tiles::Tile,
-    event::PickId,
-    graph::FrameGraph,
+    event::Pick,
+    graph::GraphState,
     handle::SceneId,
     late_pose::LatePose,
     patch::Patch,
     tables::{ObjectKind, ObjectType, Row, TableStorage, Tables},
+    window::{WindowId, WindowState},
 };
 
 /// Everything that the render side needs for one frame. It comes back afterwards, for reuse.
@@ -30,13 +31,17 @@ pub struct FrameSnapshot {
     /// What changed in the scene.
     pub changes: SceneChanges,
     /// The render graph as it is now, changed or not.
-    pub graph: FrameGraph,
-    /// How the target should be set up.
+    pub graph: GraphState,
+    /// How the main window should be set up, and how frames reach every window.
     pub output: Output,
-    /// Whether to send the finished picture back.
+    /// Whether to send the main window's finished picture back.
     pub read_back: bool,
-    /// Pixels at which to look for an instance or a sprite, as the id says.
-    pub picks: Vec<(PickId, UVec2)>,
+    /// The open windows besides the main one.
+    pub other_windows: Vec<WindowState>,
+    /// The window whose display sets the pace.
+    pub pacing_window: WindowId,
+    /// Pixels at which to look for an instance or a sprite.
+    pub picks: Vec<Pick>,
     /// Pairs whose pipelines are to be compiled ahead of their use.
     pub warm_up: Vec<(MeshHandle, MaterialHandle)>,
     /// Filled in by the render side: the late poses that the frame was drawn with.
@@ -44,11 +49,19 @@ pub struct FrameSnapshot {
 }
 
 impl FrameSnapshot {
+    /// Every window, the main one first. That has no size while it is closed.
+    pub fn windows(&self) -> impl Iterator<Item = WindowState> {
+        let Output { size, hidden, .. } = self.output;
+        let main = WindowState { id: WindowId::MAIN, size, hidden, read_back: self.read_back };
+        [main].into_iter().chain(self.other_windows.iter().copied())
+    }
+
     /// Empties the snapshot and keeps its capacity.
     pub fn clear(&mut self) {
         self.changes.clear();
         self.graph.clear();
-        self.read_back = false;
+        (self.read_back, self.pacing_window) = (false, WindowId::MAIN);
+        self.other_windows.clear();
         self.picks.clear();
         self.warm_up.clear();
         self.late_poses.clear();

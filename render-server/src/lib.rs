@@ -6,11 +6,13 @@
 //! |---|---|
 //! | [`server`] | Starting, the thread and recovery. It owns all state |
 //! | `stages` | Extract, Prepare, Queue, PhaseSort, Render and Cleanup |
+//! | `passes` | The nodes that draw a frame: shadows, views, copies, picks and windows |
 //! | [`features`] | What draws: the trait, and the built-in meshes, sprites and lines |
 //! | [`phase`] | Phase items, and sorting them |
 //! | [`view`] | Cameras and cascades as points of view |
-//! | [`graph`] | The render graph |
-//! | [`target`] | Swapchains, and what is read back |
+//! | [`output`] | Windows and their swapchains, and what is read back |
+//! | [`graph`] | The user's render graph |
+//! | `frame_graph` | Turning nodes into render passes, and the pool of textures |
 //! | `lighting` | Lights and the environment |
 //! | [`scene`] | The copy of the scene, and its assets on the GPU |
 //! | [`gpu`] | The device, pipelines, transfers and passes |
@@ -18,14 +20,16 @@
 //! This crate is a part of `framewright` and has no stable interface of its own.
 
 pub mod features;
+mod frame_graph;
 pub mod gpu;
 pub mod graph;
 mod lighting;
+pub mod output;
+mod passes;
 pub mod phase;
 pub mod scene;
 pub mod server;
 mod stages;
-pub mod target;
 pub mod view;
 
 #[cfg(test)]

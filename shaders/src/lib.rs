@@ -51,11 +51,9 @@ pub const PANORAMA: &str = include_str!("wgsl/panorama.wgsl");
 /// Blurs a panorama into a cube map. Needs [`FULLSCREEN`] and [`PANORAMA`].
 pub const PREFILTER: &str = include_str!("wgsl/prefilter.wgsl");
 /// Starts a camera's viewport. Needs [`VIEW`], [`FULLSCREEN`] and [`PANORAMA`].
-pub const BACKDROP: &str = include_str!("wgsl/backdrop.wgsl");
-/// Starts a viewport from a smaller picture. Needs [`FULLSCREEN`].
-pub const STRETCH: &str = include_str!("wgsl/stretch.wgsl");
-/// Starts a viewport from a picture of larger pixels. Needs [`FULLSCREEN`].
-pub const ENLARGE: &str = include_str!("wgsl/enlarge.wgsl");
+pub const BACKGROUND: &str = include_str!("wgsl/background.wgsl");
+/// Puts a view's own picture on its canvas. Needs [`FULLSCREEN`].
+pub const COMPOSITE: &str = include_str!("wgsl/composite.wgsl");
 /// Copies what a view has drawn so far, and blurs that. Needs [`FULLSCREEN`].
 pub const BEHIND: &str = include_str!("wgsl/behind.wgsl");
 /// Works out ambient occlusion from a depth buffer. Needs [`FULLSCREEN`], and a [`GpuSight`] as its immediates.
@@ -76,9 +74,9 @@ pub fn pyramid(multisampled: bool) -> String {
     [&depth_buffer(multisampled), CULL_VIEW, include_str!("wgsl/pyramid.wgsl")].concat()
 }
 
-/// Copies a depth buffer of either kind. Needs a [`GpuDepthPart`] as its immediates.
+/// Copies a depth buffer of either kind. Needs [`FULLSCREEN`], and a [`GpuDepthPart`] as its immediates.
 pub fn depth_copy(multisampled: bool) -> String {
-    [&depth_buffer(multisampled), FULLSCREEN, include_str!("wgsl/depth_copy.wgsl")].concat()
+    depth_buffer(multisampled) + include_str!("wgsl/depth_copy.wgsl")
 }
 
 fn depth_buffer(multisampled: bool) -> String {

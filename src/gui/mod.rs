@@ -14,16 +14,17 @@
 //! # Ok::<(), framewright::gui::GuiError>(())
 //! ```
 
-mod painter;
+mod feature;
 mod textures;
 #[cfg(feature = "egui-winit")]
 mod window;
 
-use std::{fmt, sync::Arc};
+use std::{collections::BTreeMap, fmt, sync::Arc};
 
 use egui::{ClippedPrimitive, Context, FullOutput, PlatformOutput, TextureId};
+pub(crate) use feature::GuiFeature;
 use framewright_app::scene::Scene;
-pub(crate) use painter::Painter;
+use framewright_protocol::WindowId;
 use textures::Textures;
 #[cfg(feature = "egui-winit")]
 pub use window::WindowGui;
@@ -32,14 +33,18 @@ pub use window::WindowGui;
 #[derive(Default)]
 pub struct Gui {
     context: Context,
+    window: WindowId,
     textures: Arc<Textures>,
     /// egui frees a texture in the last frame that may show it.
     freed: Vec<TextureId>,
 }
 
-/// All that is needed to draw a GUI. The render side only sees the newest, and sees it again after a lost device.
-#[derive(Default)]
-pub(crate) struct Picture {
+/// Each window's GUI. The render side only sees the newest, and sees it again after a lost device.
+#[derive(Clone, Default)]
+pub(crate) struct GuiPictures(BTreeMap<WindowId, Arc<GuiPicture>>);
+
+/// All that is needed to draw one GUI.
+struct GuiPicture {
     primitives: Vec<ClippedPrimitive>,
     pixels_per_point: f32,
     textures: Arc<Textures>,
@@ -65,6 +70,12 @@ pub enum GuiError {
 }
 
 impl Gui {
+    /// Makes it show in another window than the main one. Each window shows one `Gui`.
+    #[must_use]
+    pub fn with_window(self, window: WindowId) -> Self {
+        Self { window, ..self }
+    }
+
     /// The context to run.
     pub fn context(&self) -> &Context {
         &self.context
@@ -88,13 +99,20 @@ impl Gui {
         }
         self.freed.extend(textures_delta.free.drain());
         let primitives = self.context.tessellate(shapes, pixels_per_point);
-        scene.set_feature_data(Picture { primitives, pixels_per_point, textures: Arc::clone(&self.textures) });
+        self.show(primitives, pixels_per_point, scene);
         outcome
     }
 
     /// Shows nothing over `scene` until the next [`paint`](Self::paint).
     pub fn hide(&self, scene: &mut Scene) {
-        scene.set_feature_data(Picture { textures: Arc::clone(&self.textures), ..Picture::default() });
+        self.show(Vec::new(), 1.0, scene);
+    }
+
+    fn show(&self, primitives: Vec<ClippedPrimitive>, pixels_per_point: f32, scene: &mut Scene) {
+        let mut pictures = scene.feature_data::<GuiPictures>().cloned().unwrap_or_default();
+        let picture = GuiPicture { primitives, pixels_per_point, textures: Arc::clone(&self.textures) };
+        pictures.0.insert(self.window, Arc::new(picture));
+        scene.set_feature_data(pictures);
     }
 }
 

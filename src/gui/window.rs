@@ -8,7 +8,7 @@ use winit::event_loop::OwnedDisplayHandle;
 use super::{Gui, GuiError};
 use crate::window::Frame;
 
-/// A [`Gui`] in a [`Runner`](crate::window::Runner)'s window.
+/// A [`Gui`] in one of a [`Runner`](crate::window::Runner)'s windows: that of the frames that it is run with.
 #[derive(Default)]
 pub struct WindowGui {
     gui: Gui,
@@ -33,10 +33,11 @@ impl WindowGui {
         mut build: impl FnMut(&mut Ui, &mut Frame<'_>),
     ) -> Result<(), GuiError> {
         let window = frame.window;
+        self.gui.window = frame.id();
         let (state, _) = self.state.get_or_insert_with(|| {
             let (context, scale) = (self.gui.context().clone(), window.scale_factor() as f32);
             let state = egui_winit::State::new(context, ViewportId::ROOT, window, Some(scale), window.theme(), None);
-            (state, frame.display.clone())
+            (state, frame.event_loop.owned_display_handle())
         });
         state.set_max_texture_side(frame.scene.limits().max_texture_size as usize);
         for event in frame.input.events() {

@@ -16,6 +16,10 @@ use framewright_protocol::{Disconnected, Failure, Feedback, FrameSnapshot, Frame
 use super::{Renderer, standard_graph::is_flat};
 use crate::error::Error;
 
+pub(super) fn thread_vanished() -> Failure {
+    Failure::panicked(FrameStage::Cleanup, "the render thread vanished".into())
+}
+
 impl Renderer {
     /// Waits until the next frame should begin, and says what time it is in that frame.
     ///
@@ -52,6 +56,7 @@ impl Renderer {
         let _span = tracing::info_span!("submit", frame).entered();
         let called = Instant::now();
         self.catch_up()?;
+        self.link.suit(self.mode())?;
         sync::adopt_limits(scene, self.limits)?;
         if self.mode() == Mode::Decoupled
             && let Some(untaken) = self.link.take_back()
@@ -65,11 +70,12 @@ impl Renderer {
         self.scaler.submitted(called - self.began);
         self.output.scale_percent = self.scaler.request();
         (snapshot.frame, snapshot.output) = (frame, self.output);
+        self.write_windows(&mut snapshot);
         self.known = Some(sync::take_changes(scene, self.known, &mut snapshot.changes));
         if !(self.graph.is_standard() && is_flat(scene)) {
             self.graph.write(&mut snapshot.graph);
         }
-        self.requests.write(&mut snapshot);
+        self.requests.write(&mut snapshot, &mut self.events);
         self.current = None;
         self.timekeeper.submitted(called, Instant::now());
         match self.link.send(snapshot) {
@@ -138,7 +144,7 @@ impl Renderer {
 
     /// Reads the feedback that has arrived, without waiting.
     pub(super) fn catch_up(&mut self) -> Result<(), Error> {
-        self.surfaces.iter().for_each(|surfaces| surfaces.serve());
+        self.windows.iter().flat_map(|window| &window.surfaces).for_each(|surfaces| surfaces.serve());
         while let Some(feedback) = self.link.try_receive().transpose() {
             self.read(feedback)?;
         }
@@ -154,10 +160,7 @@ impl Renderer {
     }
 
     fn read(&mut self, feedback: Result<Feedback, Disconnected>) -> Result<(), Error> {
-        let vanished = |Disconnected| {
-            Feedback::Failed(Failure::panicked(FrameStage::Cleanup, "the render thread vanished".into()))
-        };
-        match feedback.unwrap_or_else(vanished) {
+        match feedback.unwrap_or_else(|Disconnected| Feedback::Failed(thread_vanished())) {
             Feedback::Frame(timing, snapshot) => {
                 self.in_flight -= 1;
                 self.on_gpu += isize::from(timing.submitted.is_some());

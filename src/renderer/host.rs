@@ -1,10 +1,11 @@
 //! Taking turns with a host that shares its queue and its texture.
 
 use framewright_app::timing::Until;
-use framewright_server::{gpu::DeviceError, target::HostTexture};
+use framewright_protocol::WindowId;
+use framewright_server::{gpu::DeviceError, output::HostTexture};
 use glam::UVec2;
 
-use super::Renderer;
+use super::{OpenWindow, Renderer};
 use crate::error::Error;
 
 impl Renderer {
@@ -20,12 +21,19 @@ impl Renderer {
     ///
     /// It first waits until the frames already submitted are [queued](Self::wait_until_queued), so they go to the old one.
     pub fn set_host_texture(&mut self, texture: HostTexture) -> Result<(), Error> {
-        let not_hosts = || DeviceError::Target("the renderer was not made with `Target::host_texture`".to_owned());
-        let swapchain = self.host_texture.clone().ok_or_else(not_hosts)?;
-        self.wait_until_queued()?;
+        self.window(WindowId::MAIN)?.set_host_texture(texture)
+    }
+}
+
+impl OpenWindow<'_> {
+    /// Swaps the host's texture that it draws into, as [`Renderer::set_host_texture`] does the main window's.
+    pub fn set_host_texture(&mut self, texture: HostTexture) -> Result<(), Error> {
+        let not_hosts = || DeviceError::Target("the target was not made with `Target::host_texture`".to_owned());
+        let swapchain = self.state().host_texture.clone().ok_or_else(not_hosts)?;
+        self.renderer.wait_until_queued()?;
         let size = UVec2::new(texture.texture().width(), texture.texture().height());
         swapchain.replace(texture)?;
-        self.output.size = size;
+        self.state().size = size;
         Ok(())
     }
 }

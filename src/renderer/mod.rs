@@ -14,6 +14,7 @@ mod resolution;
 mod settings;
 mod standard_graph;
 mod timing;
+mod windows;
 
 use std::{
     collections::VecDeque,
@@ -27,16 +28,17 @@ use framewright_app::{
     timing::{Timekeeper, TimingSettings},
 };
 use framewright_protocol::{
-    Counters, Event, Failure, FrameSnapshot, LateCamera, Limits, Output, RunningGraph, VirtualDisplay,
+    Counters, Event, Failure, FrameSnapshot, LateCamera, Limits, Output, RunningGraph, VirtualDisplay, WindowId,
 };
 use framewright_server::{
     gpu::{DeviceError, DeviceInfo},
+    output::HostSwapchain,
     server::Server,
-    target::{HostSwapchain, SurfaceSupply},
 };
-use glam::UVec2;
 use link::Link;
 use requests::Requests;
+use windows::AppWindow;
+pub use windows::OpenWindow;
 
 use crate::{config::Config, error::Error, target::Target};
 
@@ -59,6 +61,7 @@ pub struct Renderer {
     link: Link,
     timekeeper: Timekeeper,
     graph: RunningGraph,
+    /// Without the main window's size, or whether that is hidden.
     output: Output,
     scaler: Scaler,
     requests: Requests,
@@ -84,11 +87,11 @@ pub struct Renderer {
     device: DeviceInfo,
     limits: Limits,
     late_camera: LateCamera,
-    host_texture: Option<HostSwapchain>,
+    host_device: Option<wgpu::Device>,
     display: Option<VirtualDisplay>,
-    must_join: bool,
-    /// Last, so that the window is let go of on this thread, after its surface.
-    surfaces: Option<SurfaceSupply>,
+    pacing_window: WindowId,
+    /// Last, so that each window is let go of on this thread, after its surface.
+    windows: Vec<AppWindow>,
 }
 
 impl Renderer {
@@ -103,6 +106,7 @@ impl Renderer {
             return Err(DeviceError::Target("the texture is not on the config's host device".to_owned()).into());
         }
         let stage_kinds = config.server.stages.iter().map(|kind| kind.name().to_owned()).collect();
+        let (main, host_device) = (AppWindow::new(WindowId::MAIN, &target), config.server.host_device.clone());
         let (server, started) = Server::start::<Error>(target.kind, target.size, config.server)?;
         let Config { mode, pacing, frame_latency, history, present_mode, timeout, .. } = config;
         let refresh_period = target.display.map(|display| display.refresh_period());
@@ -130,20 +134,16 @@ impl Renderer {
             device: started.device,
             limits: started.limits,
             late_camera: started.late_camera,
-            host_texture: None,
+            host_device: host_device.map(|host| host.device),
             display: target.display,
-            must_join: target.is_borrowed,
-            surfaces: started.surfaces,
+            pacing_window: WindowId::MAIN,
+            windows: Vec::new(),
         };
         renderer.timekeeper.set_device(&renderer.device.to_string(), renderer.device.is_software);
         renderer.set_frame_latency(frame_latency)?;
         renderer.set_resolution(config.resolution)?;
-        renderer.resize(if target.may_shrink {
-            target.size.min(UVec2::splat(renderer.limits.max_texture_size))
-        } else {
-            target.size
-        })?;
-        renderer.host_texture = target.host_texture;
+        let size = main.first_size(target.may_shrink, renderer.limits.max_texture_size)?;
+        renderer.add_window(AppWindow { size, surfaces: started.surfaces, ..main })?;
         renderer.link.suit(mode)?;
         Ok(renderer)
     }
@@ -178,7 +178,7 @@ impl Drop for Renderer {
     /// Finishes the frames in flight and joins the threads. A render thread that is still stuck in
     /// the driver after the timeout is left to end on its own, and keeps its window alive until then.
     fn drop(&mut self) {
-        let deadline = self.deadline().filter(|_| !self.must_join);
+        let deadline = self.deadline().filter(|_| !self.windows.iter().any(|window| window.is_borrowed));
         self.link.close();
         while self.link.is_threaded() && matches!(self.receive(deadline), Ok(true) | Err(Error::Failed(_))) {}
     }

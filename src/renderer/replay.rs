@@ -7,11 +7,11 @@ use framewright_app::{
     resolution::Resolution,
     scene::Scene,
 };
-use framewright_protocol::{FrameGraph, FrameSnapshot, GraphError, Output};
+use framewright_protocol::{FrameSnapshot, GraphError, GraphState, Output, WindowId};
 use glam::UVec2;
 
 use super::Renderer;
-use crate::{config::Config, error::Error};
+use crate::{config::Config, error::Error, target::Target};
 
 /// With this many events unread, nobody wants the answers to the recorded read-backs and picks.
 const MAX_UNREAD: usize = 32;
@@ -36,8 +36,11 @@ pub struct Replay {
     size: UVec2,
     /// How the game had set up the target in the frame before.
     output: Output,
+    /// The windows that it has opened, offscreen, for those that the game had besides the main one.
+    opened: Vec<WindowId>,
+    has_hidden_main: bool,
     /// The graph that the renderer was last given, and whether it took it.
-    graph: Option<(FrameGraph, bool)>,
+    graph: Option<(GraphState, bool)>,
     /// `None` unless it is paced.
     schedule: Option<Schedule>,
     warnings: Vec<ReplayWarning>,
@@ -72,10 +75,20 @@ impl Replay {
         let (player, size) = (Player::new(reader), origin.size.max(UVec2::ONE));
         let Config { present_mode, frame_latency, .. } = Config::default();
         let output = Output { present_mode, frame_latency, ..Output::default() };
-        Ok(Self { player, origin, size, output, graph: None, schedule: None, warnings: Vec::new() })
+        Ok(Self {
+            player,
+            origin,
+            size,
+            output,
+            opened: Vec::new(),
+            has_hidden_main: false,
+            graph: None,
+            schedule: None,
+            warnings: Vec::new(),
+        })
     }
 
-    /// The same, with frames that begin no sooner than they did, and take the app as long as they did. The
+    /// Makes frames begin no sooner than they did, and take the app as long as they did. The
     /// renderer's report then has the game's spans.
     #[must_use]
     pub fn with_pacing(self, is_paced: bool) -> Self {
@@ -101,7 +114,8 @@ impl Replay {
     /// target to the next recorded frame. Returns the number that it had then, or `None` at the end.
     /// It has that number in the renderer's report too, unless the renderer has counted past it.
     ///
-    /// Pass the same renderer each time. A window or a host's texture keeps its own size. Frames that nobody
+    /// Pass the same renderer each time. A window or a host's texture keeps its own size. The game's other windows are
+    /// opened offscreen, unless the renderer has one of that id. Frames that nobody
     /// could see are merged into the next. Recorded read-backs and picks are asked again, and answered as events.
     pub fn advance(&mut self, renderer: &mut Renderer) -> Result<Option<u64>, Error> {
         self.player.start(renderer.limits)?;
@@ -118,6 +132,7 @@ impl Replay {
         }
         self.set_graph(renderer)?;
         self.set_target(renderer)?;
+        self.set_windows(renderer)?;
 
         let frame @ RecordedFrame { snapshot, .. } = self.player.frame();
         ask_again(renderer, snapshot);
@@ -140,7 +155,7 @@ impl Replay {
         self.player.scene()
     }
 
-    /// The same, to submit or to give feature data. Other edits can make later frames fail.
+    /// The scene, to submit or to give feature data. Other edits can make later frames fail.
     pub fn scene_mut(&mut self) -> &mut Scene {
         self.player.scene_mut()
     }
@@ -184,9 +199,7 @@ impl Replay {
     fn set_target(&mut self, renderer: &mut Renderer) -> Result<(), Error> {
         let output = self.player.frame().snapshot.output;
         let earlier = std::mem::replace(&mut self.output, output);
-        if renderer.surfaces.is_none() && renderer.host_texture.is_none() {
-            renderer.resize(self.size)?;
-        }
+        resize(renderer, WindowId::MAIN, self.size)?;
         if output.present_mode != earlier.present_mode {
             renderer.set_present_mode(output.present_mode);
         }
@@ -195,6 +208,27 @@ impl Replay {
         }
         if output.frame_latency != earlier.frame_latency {
             renderer.set_frame_latency(output.frame_latency)?;
+        }
+        Ok(())
+    }
+
+    fn set_windows(&mut self, renderer: &mut Renderer) -> Result<(), Error> {
+        let FrameSnapshot { other_windows, output, .. } = &self.player.frame().snapshot;
+        for id in self.opened.extract_if(.., |id| other_windows.iter().all(|window| window.id != *id)) {
+            renderer.window(id).is_ok().then(|| renderer.close_window(id)).transpose()?;
+        }
+        for window in other_windows {
+            if renderer.find_window(window.id).is_none() {
+                renderer.open_window(window.id, Target::offscreen(window.size))?;
+                self.opened.push(window.id);
+            }
+            resize(renderer, window.id, window.size)?;
+            renderer.window(window.id)?.set_hidden(window.hidden);
+        }
+        // With one window, the frames that nobody saw have been merged instead.
+        let is_hidden = !other_windows.is_empty() && (output.hidden || output.size.min_element() == 0);
+        if std::mem::replace(&mut self.has_hidden_main, is_hidden) != is_hidden {
+            renderer.set_hidden(is_hidden);
         }
         Ok(())
     }
@@ -228,22 +262,27 @@ impl Replay {
     }
 }
 
+/// Resizes a window whose size is the renderer's to choose.
+fn resize(renderer: &mut Renderer, id: WindowId, size: UVec2) -> Result<(), Error> {
+    let is_free = renderer.find_window(id).is_some_and(|it| it.surfaces.is_none() && it.host_texture.is_none());
+    if is_free { renderer.window(id)?.resize(size) } else { Ok(()) }
+}
+
 /// Read-backs and picks change no pixel, but they can be why a frame was slow.
-fn ask_again(renderer: &mut Renderer, snapshot: &FrameSnapshot) {
-    if renderer.events.len() < MAX_UNREAD {
-        if snapshot.read_back {
-            renderer.request_image();
-        }
-        for &(id, pixel) in &snapshot.picks {
-            let pick = if id.is_for_sprite() { Renderer::pick_sprite } else { Renderer::pick };
-            pick(renderer, pixel);
-        }
+fn ask_again(Renderer { events, requests, .. }: &mut Renderer, snapshot: &FrameSnapshot) {
+    if events.len() < MAX_UNREAD {
+        snapshot.windows().filter(|window| window.read_back).for_each(|window| _ = requests.image(window.id));
+        snapshot
+            .picks
+            .iter()
+            .for_each(|pick| _ = requests.pick(pick.window, pick.pixel.into(), pick.id.is_for_sprite()));
     }
 }
 
 /// Whether the render side only took the frame's changes, and drew nothing.
-fn was_unseen(FrameSnapshot { output, read_back, picks, .. }: &FrameSnapshot) -> bool {
-    output.size.min_element() == 0 || (output.hidden && !read_back && picks.is_empty())
+fn was_unseen(snapshot: &FrameSnapshot) -> bool {
+    let is_picked = |id| snapshot.picks.iter().any(|pick| pick.window == id);
+    snapshot.windows().all(|it| it.size.min_element() == 0 || (it.hidden && !it.read_back && !is_picked(it.id)))
 }
 
 impl fmt::Display for ReplayWarning {

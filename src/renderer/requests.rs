@@ -1,10 +1,14 @@
 //! Questions for the render side, which travel with the next snapshot, and the events that answer them.
 
-use std::sync::{Arc, Weak};
+use std::{
+    collections::VecDeque,
+    sync::{Arc, Weak},
+};
 
 use framewright_app::{scene::Scene, timing::Until};
-use framewright_protocol::{EnvironmentMap, Event, FrameSnapshot, GpuError, Image, MaterialHandle, MeshHandle, PickId};
-use glam::UVec2;
+use framewright_protocol::{
+    EnvironmentMap, Event, FrameSnapshot, GpuError, Image, MaterialHandle, MeshHandle, Pick, PickId, WindowId,
+};
 
 use super::Renderer;
 use crate::error::Error;
@@ -14,8 +18,9 @@ const MAX_UNREAD: usize = 1024;
 
 #[derive(Default)]
 pub(super) struct Requests {
-    image: bool,
-    picks: Vec<(PickId, UVec2)>,
+    /// The windows whose pictures are wanted.
+    images: Vec<WindowId>,
+    picks: Vec<Pick>,
     picks_made: u64,
     warm_up: Vec<(MeshHandle, MaterialHandle)>,
     /// The last frame that carried a warm-up or an asset.
@@ -24,8 +29,15 @@ pub(super) struct Requests {
 }
 
 impl Requests {
-    pub fn write(&mut self, snapshot: &mut FrameSnapshot) {
-        snapshot.read_back = std::mem::take(&mut self.image);
+    pub fn write(&mut self, snapshot: &mut FrameSnapshot, events: &mut VecDeque<Event>) {
+        for id in self.images.drain(..) {
+            match snapshot.other_windows.iter_mut().find(|window| window.id == id) {
+                _ if id == WindowId::MAIN => snapshot.read_back = true,
+                Some(window) => window.read_back = true,
+                // It has been closed since, and is still owed an answer.
+                None => events.push_back(Event::image(id, snapshot.frame, Image::default())),
+            }
+        }
         snapshot.picks.append(&mut self.picks);
         snapshot.warm_up.append(&mut self.warm_up);
         let changes = &snapshot.changes;
@@ -38,15 +50,22 @@ impl Requests {
         }
     }
 
-    fn pick(&mut self, pixel: [u32; 2], of_kind: fn(PickId) -> PickId) -> PickId {
+    pub fn pick(&mut self, window: WindowId, pixel: [u32; 2], of_sprite: bool) -> PickId {
         self.picks_made += 1;
-        let id = of_kind(PickId(self.picks_made));
-        self.picks.push((id, pixel.into()));
+        let id = if of_sprite { PickId(self.picks_made).for_sprite() } else { PickId(self.picks_made) };
+        self.picks.push(Pick { id, window, pixel: pixel.into() });
         id
     }
 
+    /// Returns whether that picture had been asked for already.
+    pub fn image(&mut self, window: WindowId) -> bool {
+        let is_known = self.images.contains(&window);
+        self.images.extend((!is_known).then_some(window));
+        is_known
+    }
+
     pub fn put_back(&mut self, snapshot: &mut FrameSnapshot) {
-        self.image |= snapshot.read_back;
+        snapshot.windows().filter(|window| window.read_back).for_each(|window| _ = self.image(window.id));
         self.picks.splice(..0, snapshot.picks.drain(..));
         self.warm_up.append(&mut snapshot.warm_up);
     }
@@ -64,22 +83,30 @@ impl Renderer {
     ///
     /// Frames that decoupled mode merges share one picture, which has the number of the last.
     pub fn request_image(&mut self) {
-        self.requests.image = true;
+        self.requests.image(WindowId::MAIN);
     }
 
     /// Draws a frame of `scene`, and waits for its picture.
     pub fn render_image(&mut self, scene: &mut Scene) -> Result<Image, Error> {
+        self.render_image_of(WindowId::MAIN, scene)
+    }
+
+    pub(super) fn render_image_of(&mut self, id: WindowId, scene: &mut Scene) -> Result<Image, Error> {
         // Or an earlier request could be merged into this one, and lose its answer to it.
         self.block("render_image", Until::Rendered)?;
-        let is_also_requested = std::mem::replace(&mut self.requests.image, true);
-        let wanted = self.submit(scene).inspect_err(|_| self.requests.image &= is_also_requested)?;
+        let is_also_requested = self.requests.image(id);
+        let wanted =
+            self.submit(scene).inspect_err(|_| self.requests.images.retain(|it| *it != id || is_also_requested))?;
         loop {
             self.block("render_image", Until::Drawn)?;
-            let position =
-                self.events.iter().position(|event| matches!(event, Event::Image { frame, .. } if *frame == wanted));
+            let position = self.events.iter().position(|event| match *event {
+                Event::Image { frame, .. } => (WindowId::MAIN, frame) == (id, wanted),
+                Event::WindowImage { window, frame, .. } => (window, frame) == (id, wanted),
+                _ => false,
+            });
             let event = position
                 .and_then(|at| if is_also_requested { self.events.get(at).cloned() } else { self.events.remove(at) });
-            if let Some(Event::Image { image, .. }) = event {
+            if let Some(Event::Image { image, .. } | Event::WindowImage { image, .. }) = event {
                 return Ok(image);
             }
             // The device was lost. The next frame replaces it and answers, or fails for good.
@@ -87,17 +114,17 @@ impl Renderer {
         }
     }
 
-    /// Asks which instance is at a pixel of the next frame submitted, counted from the target's top
+    /// Asks which instance is at a pixel of the next frame submitted, counted from the main window's top
     /// left. The answer arrives as an [`Event::Picked`] with the id returned here.
     pub fn pick(&mut self, pixel: impl Into<[u32; 2]>) -> PickId {
-        self.requests.pick(pixel.into(), |id| id)
+        self.requests.pick(WindowId::MAIN, pixel.into(), false)
     }
 
     /// Asks for the topmost sprite that covers a pixel of the next frame submitted. It arrives as an [`Event::SpritePicked`].
     ///
     /// A sprite covers nothing where it is transparent or clipped, or if it adds or multiplies.
     pub fn pick_sprite(&mut self, pixel: impl Into<[u32; 2]>) -> PickId {
-        self.requests.pick(pixel.into(), PickId::for_sprite)
+        self.requests.pick(WindowId::MAIN, pixel.into(), true)
     }
 
     /// Starts compiling what is needed to draw `mesh` with `material`, with the next frame submitted.

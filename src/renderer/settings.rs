@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use framewright_app::timing::{Mode, TimingSettings, Until};
 use framewright_protocol::{Graph, PresentMode, Value};
-use glam::UVec2;
 
 use super::Renderer;
 use crate::error::Error;
@@ -23,32 +22,6 @@ fn period_of(hertz: Option<f64>, setting: &'static str) -> Result<Option<Duratio
 }
 
 impl Renderer {
-    /// The target's width and height, in pixels.
-    pub fn size(&self) -> UVec2 {
-        self.output.size
-    }
-
-    /// Changes the target's size. Of many calls between two frames only the last counts, and
-    /// nothing is drawn while a side is zero. A host's texture is not resized, but [replaced](Self::set_host_texture).
-    ///
-    /// In a Wayland window, [`size`](Self::size) is rounded up to a multiple of the monitors' scales.
-    pub fn resize(&mut self, size: impl Into<[u32; 2]>) -> Result<(), Error> {
-        let ([width, height], max) = (size.into(), self.limits.max_texture_size);
-        let is_free = self.host_texture.is_none() || self.size().to_array() == [width, height];
-        require(is_free, "the size of a host's texture", "changed with `set_host_texture`")?;
-        if width.max(height) > max {
-            return Err(Error::TargetTooLarge { width, height, max });
-        }
-        let step = self.surfaces.as_ref().map_or(1, |surfaces| surfaces.size_step());
-        self.output.size = UVec2::new(width, height).map(|side| side.next_multiple_of(step).min(max - max % step));
-        Ok(())
-    }
-
-    /// Says whether nobody can see the target. Frames then only carry their changes over, 50 times a second at most.
-    pub fn set_hidden(&mut self, hidden: bool) {
-        self.output.hidden = hidden;
-    }
-
     /// How the app and the render side share a frame.
     pub fn mode(&self) -> Mode {
         self.timekeeper.settings().mode
@@ -61,14 +34,19 @@ impl Renderer {
         }
         self.block("set_mode", Until::Drawn)?;
         if mode == Mode::Serial {
-            // The thread is idle, so it ends at once.
-            self.link.close();
-            while self.link.is_threaded() {
-                self.receive(None)?;
-            }
+            self.recall_server()?;
         }
         self.link.suit(mode)?;
         self.configure_timing(|timing| timing.mode = mode);
+        Ok(())
+    }
+
+    /// Ends the render thread, which is idle and so ends at once, and takes the server back.
+    pub(super) fn recall_server(&mut self) -> Result<(), Error> {
+        self.link.close();
+        while self.link.is_threaded() {
+            self.receive(None)?;
+        }
         Ok(())
     }
 

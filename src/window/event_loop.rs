@@ -11,24 +11,22 @@
 //! The renderer is made, used and dropped in these callbacks, since Windows and macOS only make a
 //! surface on the event loop's thread, and a surface must not outlive the connection to the display.
 
-use std::{panic, sync::Arc};
+use std::panic;
 
 use framewright_app::{
     scene::Scene,
     timing::{Report, Tick},
 };
-use glam::UVec2;
+use framewright_protocol::WindowId;
 use winit::{
     application::ApplicationHandler,
-    dpi::PhysicalSize,
     error::EventLoopError,
     event::{DeviceEvent, DeviceId, WindowEvent},
-    event_loop::{ActiveEventLoop, ControlFlow, EventLoop, OwnedDisplayHandle},
-    window::{Window, WindowId},
+    event_loop::{ActiveEventLoop, ControlFlow, EventLoop},
 };
 
-use super::{Frame, Input, Runner, UpdateError, WindowError, error::reason};
-use crate::{error::Error, renderer::Renderer, target::Target};
+use super::{Frame, Pane, Runner, UpdateError, WindowError, error::reason};
+use crate::{error::Error, renderer::Renderer};
 
 type Update<'a> = &'a mut dyn FnMut(&mut Frame<'_>) -> Result<(), UpdateError>;
 
@@ -114,24 +112,29 @@ impl ApplicationHandler for App<'_> {
         }
     }
 
-    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        self.step(event_loop, |open, scene, update| match event {
-            WindowEvent::RedrawRequested if open.must_draw_now() => open.draw(scene, update),
-            WindowEvent::Destroyed => Ok(Flow::Exit),
-            event => Ok(open.record(event).map(|()| Flow::Continue)?),
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, id: winit::window::WindowId, event: WindowEvent) {
+        self.step(event_loop, |open, scene, update| {
+            match (open.panes.iter().position(|it| it.window.id() == id), event) {
+                (None, _) => Ok(Flow::Continue),
+                (Some(pane), WindowEvent::RedrawRequested) if open.must_draw_now(pane) => {
+                    open.draw(event_loop, scene, update)
+                }
+                (Some(0), WindowEvent::Destroyed) => Ok(Flow::Exit),
+                (Some(pane), event) => Ok(open.record(pane, event).map(|()| Flow::Continue)?),
+            }
         });
     }
 
     fn device_event(&mut self, _: &ActiveEventLoop, _: DeviceId, event: DeviceEvent) {
         if let (Some(open), DeviceEvent::MouseMotion { delta }) = (&mut self.open, event) {
-            open.input.record_motion(delta);
+            open.panes.iter_mut().for_each(|pane| pane.input.record_motion(delta));
         }
     }
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
         self.step(event_loop, |open, scene, update| {
             open.was_asked_to_redraw = false;
-            if open.begun.is_some() && open.draw(scene, update)? == Flow::Exit {
+            if open.begun.is_some() && open.draw(event_loop, scene, update)? == Flow::Exit {
                 return Ok(Flow::Exit);
             }
             open.begun = Some(open.renderer.begin_frame()?);
@@ -144,103 +147,91 @@ impl ApplicationHandler for App<'_> {
     }
 }
 
-/// The window while it is open.
+/// The run while its main window is open.
 struct Open {
     renderer: Renderer,
-    window: Arc<Window>,
-    display: OwnedDisplayHandle,
-    input: Input,
+    /// The main window comes first.
+    panes: Vec<Pane>,
     /// The frame whose wait is over, and whose input is being collected.
     begun: Option<Tick>,
     was_resized: bool,
     /// In this turn of the loop.
     was_asked_to_redraw: bool,
-    /// The window may be on another monitor than when it was last asked.
-    may_have_moved: bool,
+    /// The window whose monitor's refresh rate the renderer has, unless that may have moved to another since.
+    followed: Option<WindowId>,
     millihertz: Option<u32>,
 }
 
 impl Open {
     fn new(Runner { attributes, config }: Runner, event_loop: &ActiveEventLoop) -> Result<Self, WindowError> {
-        let window = event_loop.create_window(attributes).map_err(|error| WindowError::System(reason(error)))?;
-        let window = Arc::new(window);
-        let target = Target { may_shrink: true, ..Target::window(Arc::clone(&window), window.inner_size()) };
+        let (pane, target) = Pane::open(WindowId::MAIN, attributes, event_loop)?;
         let mut renderer = Renderer::new(target, config)?;
         renderer.set_standard_graph();
-        let input = Input::default();
+        let (was_resized, was_asked_to_redraw) = (false, false);
         Ok(Self {
             renderer,
-            window,
-            input,
+            panes: vec![pane],
             begun: None,
-            was_resized: false,
-            was_asked_to_redraw: false,
-            display: event_loop.owned_display_handle(),
-            may_have_moved: true,
+            was_resized,
+            was_asked_to_redraw,
+            followed: None,
             millihertz: None,
         })
     }
 
-    /// A window larger than the device's largest texture is no reason to stop.
-    fn resize(&mut self, size: PhysicalSize<u32>) -> Result<(), Error> {
-        let largest = UVec2::splat(self.renderer.limits().max_texture_size);
-        self.renderer.resize(UVec2::new(size.width, size.height).min(largest))
-    }
-
-    fn record(&mut self, event: WindowEvent) -> Result<(), Error> {
-        match event {
-            // One also follows each change of the scale factor that changes the size.
-            WindowEvent::Resized(size) => {
-                (self.was_resized, self.may_have_moved) = (true, true);
-                self.resize(size)?;
-            }
-            WindowEvent::Occluded(is_hidden) => self.renderer.set_hidden(is_hidden),
-            WindowEvent::Moved(_) | WindowEvent::ScaleFactorChanged { .. } | WindowEvent::Focused(_) => {
-                self.may_have_moved = true;
-            }
-            _ => {}
-        }
-        self.input.record(event);
-        Ok(())
+    fn record(&mut self, pane: usize, event: WindowEvent) -> Result<(), Error> {
+        use WindowEvent::{Focused, Moved, Resized, ScaleFactorChanged};
+        self.was_resized |= matches!(event, Resized(_));
+        self.followed.take_if(|_| matches!(event, Resized(_) | Moved(_) | ScaleFactorChanged { .. } | Focused(_)));
+        self.panes[pane].record(event, &mut self.renderer)
     }
 
     /// Answers a request to redraw. While a window is dragged or its menu is open, the system runs a loop of its own.
     /// winit's then makes no turn, and these requests are all that comes.
-    fn must_draw_now(&mut self) -> bool {
-        if cfg!(windows) {
+    fn must_draw_now(&mut self, pane: usize) -> bool {
+        let is_polled = cfg!(windows) && pane == 0;
+        if is_polled {
             // Nothing tells when that loop begins, so one request is always on its way. A turn ends after each.
-            self.window.request_redraw();
+            self.panes[0].window.request_redraw();
         }
-        (std::mem::replace(&mut self.was_asked_to_redraw, true) && cfg!(windows)) || self.was_resized
+        (is_polled && std::mem::replace(&mut self.was_asked_to_redraw, true)) || self.was_resized
     }
 
     fn follow_monitor(&mut self) -> Result<(), Error> {
-        // Wayland only says where a window is once it has been drawn.
-        let monitor = self.window.current_monitor().or_else(|| self.window.available_monitors().next());
-        // Virtual monitors give zero.
-        let millihertz = monitor.and_then(|monitor| monitor.refresh_rate_millihertz()).filter(|&rate| rate >= 1000);
+        let pane = self.panes.iter().find(|pane| pane.id == self.renderer.pacing_window()).unwrap_or(&self.panes[0]);
+        let millihertz =
+            if self.followed.replace(pane.id) == Some(pane.id) { self.millihertz } else { pane.millihertz() };
         if std::mem::replace(&mut self.millihertz, millihertz) != millihertz {
             self.renderer.set_refresh_rate(millihertz.map(|rate| f64::from(rate) / 1000.0))?;
         }
         Ok(())
     }
 
-    fn draw(&mut self, scene: &mut Scene, update: Update<'_>) -> Result<Flow, WindowError> {
-        if std::mem::take(&mut self.may_have_moved) {
-            self.follow_monitor()?;
-        }
+    fn draw(
+        &mut self,
+        event_loop: &ActiveEventLoop,
+        scene: &mut Scene,
+        update: Update<'_>,
+    ) -> Result<Flow, WindowError> {
+        self.follow_monitor()?;
         let tick = self.begun.take().map_or_else(|| self.renderer.begin_frame(), Ok)?;
-        let Self { renderer, window, display, input, .. } = self;
-        let is_last = input.events().contains(&WindowEvent::CloseRequested);
-        let mut frame = Frame { tick, scene, renderer, window, display, input, is_last };
-        update(&mut frame).map_err(WindowError::Update)?;
-        let flow = if frame.is_last { Flow::Exit } else { Flow::Continue };
+        let (Self { renderer, panes, .. }, opened) = (&mut *self, &mut Vec::new());
+        let pane @ Pane { window, input, .. } = &panes[0];
+        update(&mut Frame { tick, scene, renderer, window, input, event_loop, pane, panes, opened })
+            .map_err(WindowError::Update)?;
         if renderer.has_unsubmitted_frame() {
             renderer.submit(scene)?;
         }
-        input.end_frame();
+        if pane.is_closing.get() {
+            return Ok(Flow::Exit);
+        }
+        panes.append(opened);
+        for Pane { id, .. } in panes.extract_if(.., |pane| pane.is_closing.get()) {
+            renderer.window(id).is_ok().then(|| renderer.close_window(id)).transpose()?;
+        }
+        panes.iter_mut().for_each(|pane| pane.input.end_frame());
         self.was_resized = false;
-        Ok(flow)
+        Ok(Flow::Continue)
     }
 
     fn finish(&mut self) -> Result<Report, WindowError> {

@@ -17,20 +17,23 @@
 mod error;
 mod event_loop;
 mod input;
+mod pane;
 
 pub use error::{UpdateError, WindowError};
 use framewright_app::{
     scene::Scene,
     timing::{Report, Tick},
 };
+use framewright_protocol::WindowId;
 pub use input::Input;
+use pane::Pane;
 use winit::{
     dpi::LogicalSize,
-    event_loop::OwnedDisplayHandle,
+    event_loop::ActiveEventLoop,
     window::{Window, WindowAttributes},
 };
 
-use crate::{config::Config, renderer::Renderer};
+use crate::{config::Config, error::Error, renderer::Renderer};
 
 /// Opens a window, and draws a scene in it until it is closed.
 ///
@@ -91,28 +94,62 @@ pub struct Frame<'a> {
     pub scene: &'a mut Scene,
     /// The renderer, for settings, requests and events.
     pub renderer: &'a mut Renderer,
-    /// The window.
+    /// The main window, or the one that [`in_window`](Self::in_window) was asked for.
     pub window: &'a Window,
     /// The keyboard and the mouse, and the window's events since the frame before.
     pub input: &'a Input,
-    #[cfg_attr(not(feature = "egui-winit"), expect(dead_code, reason = "only the GUI's clipboard needs it"))]
-    pub(crate) display: &'a OwnedDisplayHandle,
-    is_last: bool,
+    pub(crate) event_loop: &'a ActiveEventLoop,
+    pane: &'a Pane,
+    /// The main window comes first.
+    panes: &'a [Pane],
+    /// Those that this frame has opened.
+    opened: &'a mut Vec<Pane>,
 }
 
 impl Frame<'_> {
     /// Makes this frame the last.
     pub fn exit(&mut self) {
-        self.is_last = true;
+        self.panes[0].is_closing.set(true);
     }
 
-    /// Whether the run ends after this frame, as it does once the user has asked to close the window.
+    /// Whether the run ends after this frame, as it does once the user has asked to close the main window.
     pub fn is_last(&self) -> bool {
-        self.is_last
+        self.panes[0].is_closing.get()
     }
 
-    /// Keeps running although the user has asked to close the window.
+    /// Keeps this frame's window open although the user has asked to close it.
     pub fn stay_open(&mut self) {
-        self.is_last = false;
+        self.pane.is_closing.set(false);
+    }
+
+    /// The id of this frame's window.
+    pub fn id(&self) -> WindowId {
+        self.pane.id
+    }
+
+    /// Opens another window, which shows the cameras that [name it](crate::Camera::with_window).
+    ///
+    /// The runner follows its size and whether it is hidden, and closes it when the user asks.
+    pub fn open_window(&mut self, id: WindowId, attributes: WindowAttributes) -> Result<(), WindowError> {
+        if self.renderer.window(id).is_ok() {
+            return Err(Error::WindowIsOpen(id).into());
+        }
+        let (pane, target) = Pane::open(id, attributes, self.event_loop)?;
+        self.renderer.open_window(id, target)?;
+        self.opened.push(pane);
+        Ok(())
+    }
+
+    /// Closes a window after this frame, if it is open. Closing the main one ends the run.
+    pub fn close_window(&mut self, id: WindowId) {
+        self.panes.iter().chain(&*self.opened).filter(|pane| pane.id == id).for_each(|pane| pane.is_closing.set(true));
+    }
+
+    /// This frame with another `window`, and the `input` of that. `None` unless it was open as the frame began.
+    pub fn in_window(&mut self, id: WindowId) -> Option<Frame<'_>> {
+        let Self { tick, event_loop, panes, .. } = *self;
+        let pane = panes.iter().find(|pane| pane.id == id)?;
+        let Self { scene, renderer, opened, .. } = self;
+        Some(Frame { tick, scene, renderer, window: &pane.window, input: &pane.input, event_loop, pane, panes, opened })
     }
 }

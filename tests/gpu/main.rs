@@ -8,13 +8,14 @@
 mod support;
 
 mod features;
+mod frame_graph;
 mod graph;
 mod lighting;
+mod output;
 mod scene;
 mod server;
 mod shaders;
 mod stages;
-mod target;
 mod view;
 
 mod app;

@@ -61,7 +61,7 @@ pub enum Workload {
     Characters,
     /// A walk through 4,096 tiles of houses and streets, with shadows, lamps and 4x MSAA
     Town,
-    /// The same with 40,000 tiles, 200 skinned walkers, and edits of every kind in each frame
+    /// The town with 40,000 tiles, 200 skinned walkers, and edits of every kind in each frame
     Busy,
     /// 100,000 particles that all move: half are added, and half are sorted and soft
     Particles,

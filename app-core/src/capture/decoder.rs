@@ -10,11 +10,10 @@ use framewright_protocol::{
     self as live, EnvironmentMap, Graph, GraphError, GraphSupport, Limits, Naming, Operation, Patch, PickId, Pose,
     RunningGraph, SceneChanges, SceneId,
 };
-use glam::UVec2;
 
 use super::{
     AppTime, RecordedFrame,
-    format::{self, Item, Mirror},
+    format::{self, Item, Mirror, Since},
     spans::RecordedSpan,
 };
 use crate::scene::{SceneError, SceneObject, check};
@@ -177,11 +176,21 @@ impl Decoder {
                 require(snapshot.late_poses.len() < format::MAX_PER_FRAME, "a frame has too many late poses")?;
                 snapshot.late_poses.push(pose.live(scene));
             }
-            Item::Pick(pixel) | Item::SpritePick(pixel) => {
+            Item::Window(window) => {
+                let window: live::WindowState = window.live(scene);
+                require(snapshot.windows().all(|known| known.id != window.id), "a frame lists a window twice")?;
+                require(snapshot.windows().count() < live::MAX_WINDOWS, "a frame has too many windows")?;
+                snapshot.other_windows.push(window);
+            }
+            Item::Pick(pixel, Since(window)) | Item::SpritePick(pixel, Since(window)) => {
                 require(snapshot.picks.len() < format::MAX_PER_FRAME, "a frame has too many picks")?;
                 let id = PickId(snapshot.picks.len() as u64);
-                let id = if matches!(item, Item::Pick(_)) { id } else { id.for_sprite() };
-                snapshot.picks.push((id, UVec2::from(pixel)));
+                let id = if matches!(item, Item::Pick(..)) { id } else { id.for_sprite() };
+                snapshot.picks.push(live::Pick {
+                    id,
+                    window: live::WindowId(window.unwrap_or(0)),
+                    pixel: pixel.into(),
+                });
             }
             Item::Unrecorded(type_name) => {
                 require(self.unrecorded < format::MAX_UNRECORDED, "it names too many types of feature data")?;

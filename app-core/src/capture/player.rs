@@ -35,7 +35,7 @@ pub struct Player {
     frame: Box<RecordedFrame>,
     replayed: ReplayedScene,
     /// `None` for a file that is too new to need it.
-    unshifted: Option<UnshiftedCamera>,
+    pub(super) unshifted: Option<UnshiftedCamera>,
     was_cut: bool,
 }
 

@@ -4,7 +4,7 @@ use std::{io::Write, path::PathBuf, sync::Arc, time::Duration};
 
 use bytemuck::Pod;
 use framewright_protocol::{
-    Address, EnvironmentMap, FeatureData, FrameGraph, FrameSnapshot, Naming, ObjectType, Patch, Row, SceneChanges,
+    Address, EnvironmentMap, FeatureData, FrameSnapshot, GraphState, Naming, ObjectType, Patch, Row, SceneChanges,
     for_each_kind,
 };
 
@@ -45,14 +45,14 @@ pub(super) struct Writer<W> {
     epoch: Duration,
     /// Held, so that no other map can take its address.
     map: Option<Arc<EnvironmentMap>>,
-    graph: FrameGraph,
+    graph: GraphState,
     unrecorded: Vec<&'static str>,
 }
 
 impl<W: Write> Writer<W> {
     pub fn begin(file: W, path: PathBuf, origin: &Origin) -> Result<Self, CaptureError> {
         let records = RecordWriter::begin(file, path)?;
-        let graph = FrameGraph::default();
+        let graph = GraphState::default();
         let mut writer = Self {
             records,
             items: Vec::new(),
@@ -69,7 +69,18 @@ impl<W: Write> Writer<W> {
     /// Snapshots before the first full one are passed over: they build on what the file does not have.
     pub fn frame(&mut self, RecordedFrame { snapshot, time, spans, .. }: &RecordedFrame) -> Result<(), CaptureError> {
         // Named one by one, so that a new field cannot be forgotten.
-        let FrameSnapshot { frame, changes, graph, output, read_back, picks, warm_up: _, late_poses } = snapshot;
+        let FrameSnapshot {
+            frame,
+            changes,
+            graph,
+            output,
+            read_back,
+            other_windows,
+            pacing_window: _,
+            picks,
+            warm_up: _,
+            late_poses,
+        } = snapshot;
         let AppTime { began, work } = *time;
         match self.frames {
             0 if changes.is_full => self.epoch = began,
@@ -104,9 +115,10 @@ impl<W: Write> Writer<W> {
         for pose in own_poses.take(format::MAX_PER_FRAME) {
             self.put(&Item::LatePose(Mirror::of(pose)?))?;
         }
-        for (id, pixel) in picks.iter().take(format::MAX_PER_FRAME) {
-            let item = if id.is_for_sprite() { Item::SpritePick } else { Item::Pick };
-            self.put(&item(pixel.to_array()))?;
+        other_windows.iter().try_for_each(|window| self.put(&Item::Window(Mirror::of(window)?)))?;
+        for pick in picks.iter().take(format::MAX_PER_FRAME) {
+            let item = if pick.id.is_for_sprite() { Item::SpritePick } else { Item::Pick };
+            self.put(&item(pick.pixel.to_array(), Since(Some(pick.window.0))))?;
         }
         self.put(&Item::EndOfFrame)?;
         self.frames += 1;
@@ -152,7 +164,7 @@ impl<W: Write> Writer<W> {
         feature_data.iter().try_for_each(|data| self.name_once(data))
     }
 
-    fn graph(&mut self, graph: &FrameGraph, changes: &SceneChanges) -> Result<(), CaptureError> {
+    fn graph(&mut self, graph: &GraphState, changes: &SceneChanges) -> Result<(), CaptureError> {
         // A full frame begins a new scene, and a handle is read as one of the scene that it was written in.
         let mut stages = graph.plan.iter().flat_map(|plan| plan.graph.stages());
         if !graph.has_plan_of(&self.graph) || (changes.is_full && stages.any(|stage| !stage.textures().is_empty())) {

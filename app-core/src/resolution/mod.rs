@@ -70,7 +70,7 @@ impl Scaler {
         (self.percent < 100).then_some(self.percent)
     }
 
-    /// The same as a snapshot has it. A dynamic scale is never `None`, since it can fall in any frame.
+    /// The scale, as a snapshot has it. A dynamic scale is never `None`, since it can fall in any frame.
     pub fn request(&self) -> Option<u32> {
         self.scale().or(matches!(self.resolution, Resolution::Dynamic { .. }).then_some(100))
     }

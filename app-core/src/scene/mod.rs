@@ -248,6 +248,11 @@ impl Scene {
         let slot = known.iter().flatten().position(|old| old.value_type() == data.value_type()).unwrap_or(known.len());
         *self.feature_data.edit(slot) = Some(data);
     }
+
+    /// The value of this type that was last [set](Self::set_feature_data).
+    pub fn feature_data<T: Any>(&self) -> Option<&T> {
+        self.feature_data.values().iter().flatten().find_map(|data| data.value.downcast_ref())
+    }
 }
 
 impl Default for Scene {

@@ -3,14 +3,14 @@
 use glam::{Affine2, Affine3, Vec2, Vec3};
 
 use super::{bounds::Rect, color::Color, fog::Fog, instance::LayerMask, texture::TextureHandle, transform::Transform};
-use crate::handle::Handle;
+use crate::{handle::Handle, window::WindowId};
 
 /// Names a [`Camera`].
 pub type CameraHandle = Handle<Camera>;
 
 /// A point of view, which looks along its local -Z with +Y up.
 ///
-/// A scene in which no camera draws to the target is seen through [`Camera::default`].
+/// If no camera draws to the main window, that shows the scene through [`Camera::default`].
 ///
 /// ```
 /// # use framewright_protocol::*;
@@ -39,6 +39,8 @@ pub struct Camera {
     /// A texture from [`Texture::render_target`](crate::Texture::render_target) to draw into
     /// instead of the renderer's target. The camera does not see what shows that texture.
     pub target: Option<TextureHandle>,
+    /// The window that it draws in, unless it has a `target`. It costs nothing while that is closed or hidden.
+    pub window: WindowId,
     /// Draws a stereo pair side by side, left eye first, with the eyes this many metres apart.
     pub eye_separation: Option<f32>,
     /// Scrolls, zooms and turns the sprites: from their plane to the viewport's pixels.
@@ -150,6 +152,7 @@ impl Camera {
             order: 0,
             mask: LayerMask::ALL,
             target: None,
+            window: WindowId::MAIN,
             eye_separation: None,
             viewport_from_sprites: Affine2::IDENTITY,
             viewport_from_hud: Affine2::IDENTITY,
@@ -200,6 +203,18 @@ impl Camera {
     #[must_use]
     pub const fn with_target(self, texture: TextureHandle) -> Self {
         Self { target: Some(texture), ..self }
+    }
+
+    /// Makes it draw in another of the renderer's windows.
+    #[must_use]
+    pub const fn with_window(self, window: WindowId) -> Self {
+        Self { window, ..self }
+    }
+
+    /// The window that it draws in, or `None` if it draws into a texture.
+    #[doc(hidden)]
+    pub fn shown_in(&self) -> Option<WindowId> {
+        self.target.is_none().then_some(self.window)
     }
 
     /// Makes the camera a stereo pair, with the eyes `metres` apart.

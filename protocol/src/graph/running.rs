@@ -16,14 +16,14 @@ use crate::describe::Value;
 
 /// The graph to draw a frame with.
 #[derive(Clone, Debug, Default)]
-pub struct FrameGraph {
+pub struct GraphState {
     /// The compiled graph, which keeps its `Arc` until the graph is replaced. `None` is the default graph.
     pub plan: Option<Arc<GraphPlan>>,
     /// The value of each attribute of each stage of the plan's graph, in their order there.
     pub values: Vec<Value>,
 }
 
-impl FrameGraph {
+impl GraphState {
     /// The stage, name and value of each attribute.
     pub fn attributes(&self) -> impl Iterator<Item = (&str, &str, Value)> {
         names(&self.plan).zip(&self.values).map(|((stage, name), value)| (stage, name, *value))
@@ -126,7 +126,7 @@ impl RunningGraph {
     }
 
     /// Fills in a snapshot's part, which is the default graph until then.
-    pub fn write(&self, frame: &mut FrameGraph) {
+    pub fn write(&self, frame: &mut GraphState) {
         frame.plan.clone_from(&self.plan);
         frame.values.clear();
         let stages = self.graph.stages.iter().filter(|_| self.plan.is_some());

@@ -372,7 +372,7 @@ fn a_graph_can_be_rebuilt_from_what_it_shows() {
 fn every_snapshot_has_the_plan_and_the_newest_attributes() {
     let mut running = RunningGraph::new(GraphSupport::default(), Vec::new());
     running.set_graph(between([filter("a").with_attribute("shift", Vec2::ZERO)])).unwrap();
-    let (mut first, mut second) = (FrameGraph::default(), FrameGraph::default());
+    let (mut first, mut second) = (GraphState::default(), GraphState::default());
     running.write(&mut first);
     running.set_attribute("a", "shift", Vec2::ONE.into()).unwrap();
     for refused in [Value::F32(1.0), Vec2::INFINITY.into()] {

@@ -2,7 +2,7 @@
 
 use std::{any::Any, sync::Arc};
 
-use framewright_protocol::{FrameSnapshot, SceneChanges, TextureHandle, slot_of};
+use framewright_protocol::{FrameSnapshot, SceneChanges, TextureHandle, WindowId, slot_of};
 use glam::UVec2;
 use rayon::prelude::*;
 
@@ -10,7 +10,7 @@ use crate::{
     gpu::{Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, Scatter, TrackedPass},
     phase::{Cells, Copied, Footprint, Glass, ListKey, Phase, PhaseItem, Phases, SceneCopy, SortKey, Workers},
     scene::{Assets, SceneMirror},
-    view::{View, ViewKind, in_views},
+    view::{ChangedCasters, Depths, Outlook, View, ViewKind, in_views},
 };
 
 /// Something that draws in views. Meshes, billboards, sprites, debug lines and the GUI are all features.
@@ -56,13 +56,38 @@ pub trait Feature: Sized + Send + 'static {
     /// The kinds of view that it draws in.
     const VIEWS: &[ViewKind] = &[ViewKind::Color];
 
+    /// Whether `prepare` uploads each change only once. If wgpu then refuses its commands, every feature is made anew
+    /// and gets its data again, as after a lost device.
+    const UPLOADS_ONCE: bool = false;
+
     /// Takes the app's newest data. Called when that has changed, and after set-up if there is any.
     fn extract(&mut self, _data: Arc<Self::Data>) {}
 
     /// Uploads what has changed. Called for every snapshot, even one that will not be drawn.
     fn prepare(&mut self, _frame: &mut Prepare<'_>) {}
 
-    /// Says what to draw in one view. Called for each view of a kind in [`Self::VIEWS`], on each frame that is drawn.
+    /// Whether it has anything for this kind of view in this frame. A frame has no HUD or GUI view unless some feature has.
+    fn draws_in(&self, kind: ViewKind) -> bool {
+        Self::VIEWS.contains(&kind)
+    }
+
+    /// Says where what it draws in [`ViewKind::Shadow`] has changed, so that lamps elsewhere keep their shadow maps.
+    /// Called after each `prepare`. Unless it is overridden, every lamp's maps are drawn again in every frame.
+    fn changed_casters(&self, changed: &mut ChangedCasters<'_>) {
+        changed.everywhere();
+    }
+
+    /// Widens the depths that a camera's cascades cover, to take in what it draws with shadows on it.
+    #[doc(hidden)]
+    fn add_receivers(&self, _receivers: &mut Receivers<'_>) {}
+
+    /// Whether any of its items may read a copy of what a view has drawn before it.
+    #[doc(hidden)]
+    fn reads_scene(&self) -> bool {
+        false
+    }
+
+    /// Says what to draw in one view. Called for each view that it [draws in](Self::draws_in), on each frame that is drawn.
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>);
 
     /// Uploads whatever depends on the order of drawing, once every view is queued and sorted.
@@ -104,6 +129,14 @@ pub struct Prepass<'a> {
     pub origin: UVec2,
     /// How many they are. At a lower resolution, that is fewer than the view has.
     pub size: UVec2,
+}
+
+/// A search for the things in a camera's sight that shadows fall on.
+pub struct Receivers<'a> {
+    pub(super) scene: &'a SceneMirror,
+    pub(super) assets: &'a Assets,
+    pub(super) outlook: &'a Outlook,
+    pub(super) depths: Depths,
 }
 
 /// What a feature makes its GPU objects with.
@@ -164,6 +197,11 @@ impl<'a> Prepare<'a> {
     /// The format of the GUI view's colour buffer.
     pub fn target_format(&self) -> wgpu::TextureFormat {
         self.formats.target
+    }
+
+    /// Whether a window is open, so that what was kept for a closed one can go.
+    pub fn is_open(&self, window: WindowId) -> bool {
+        self.snapshot.windows().any(|open| open.id == window)
     }
 
     /// Starts compiling a pipeline for the passes of the scene's cameras, before anything draws with it.

@@ -1,15 +1,15 @@
 //! Features of any type behind one trait, as the stages see them.
 
-use std::{any::Any, sync::Arc};
+use std::sync::Arc;
 
 use framewright_protocol::FeatureData;
 
-use super::feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Prepass, Queue, Sorted};
+use super::feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Prepass, Queue, Receivers, Sorted};
 use crate::{
-    gpu::{Gpu, Recorder, TrackedPass},
+    gpu::{Gpu, NodeName, Recorder, TrackedPass},
     phase::{Phases, Workers},
     scene::SceneMirror,
-    view::{View, ViewKind},
+    view::{ChangedCasters, View, ViewKind},
 };
 
 /// What every feature is given in Queue.
@@ -22,8 +22,10 @@ pub(crate) struct QueueFrame<'a> {
 
 /// A feature of any type. `index` is its place among the renderer's features.
 pub(crate) trait AnyFeature: Send {
-    fn as_any(&self) -> &dyn Any;
-    fn casts_shadows(&self) -> bool;
+    fn draws_in(&self, kind: ViewKind) -> bool;
+    fn reads_scene(&self) -> bool;
+    fn changed_casters(&self, changed: &mut ChangedCasters<'_>);
+    fn add_receivers(&self, receivers: &mut Receivers<'_>);
     fn extract(&mut self, data: &[FeatureData]);
     /// Starts afresh if it holds data, and `all_data` has none to replace that.
     fn drop_stale_data(&mut self, all_data: &[FeatureData], setup: &FeatureSetup<'_>);
@@ -43,12 +45,22 @@ struct Installed<F> {
 }
 
 impl<F: Feature> AnyFeature for Installed<F> {
-    fn as_any(&self) -> &dyn Any {
-        &self.feature
+    fn draws_in(&self, kind: ViewKind) -> bool {
+        self.feature.draws_in(kind)
     }
 
-    fn casts_shadows(&self) -> bool {
-        F::VIEWS.contains(&ViewKind::Shadow)
+    fn reads_scene(&self) -> bool {
+        self.feature.reads_scene()
+    }
+
+    fn changed_casters(&self, changed: &mut ChangedCasters<'_>) {
+        if F::VIEWS.contains(&ViewKind::Shadow) {
+            self.feature.changed_casters(changed);
+        }
+    }
+
+    fn add_receivers(&self, receivers: &mut Receivers<'_>) {
+        self.feature.add_receivers(receivers);
     }
 
     fn extract(&mut self, data: &[FeatureData]) {
@@ -65,11 +77,13 @@ impl<F: Feature> AnyFeature for Installed<F> {
     }
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
+        frame.recorder.begin_node(NodeName::UPLOADS);
         self.feature.prepare(frame);
+        frame.recorder.has_lost_uploads |= !frame.recorder.seal(frame.gpu) && F::UPLOADS_ONCE;
     }
 
     fn queue(&mut self, index: usize, view: &View, frame: &mut QueueFrame<'_>) {
-        if !F::VIEWS.contains(&view.kind) {
+        if !self.feature.draws_in(view.kind()) {
             return;
         }
         let mut queue = Queue {

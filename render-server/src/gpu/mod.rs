@@ -41,9 +41,16 @@ pub(crate) use measure::{
 };
 pub(crate) use memory::{Charge, Memory, MemoryKind, OutOfMemory};
 pub(crate) use params::{GroupInterface, LayoutCache, ParamsBuffer};
-pub(crate) use passes::{blit::Weighting, quads::QuadIndices, recorder::DepthAttachment, scratch::Scratch};
+pub(crate) use passes::{
+    attachments::DepthAttachment,
+    blit::{Blitter, Weighting},
+    quads::QuadIndices,
+    recorder::NodeName,
+    screen_pass::ScreenPass,
+};
 pub use passes::{
-    recorder::{Attachments, ColorAttachment, Recorder},
+    attachments::{Attachments, ColorAttachment},
+    recorder::Recorder,
     tracked_pass::TrackedPass,
 };
 pub use pipelines::{

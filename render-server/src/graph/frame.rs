@@ -60,7 +60,9 @@ impl<'a> StageFrame<'a> {
 
     /// The size of the stage's first output in texels, or the target's if it has none.
     pub fn size(&self) -> UVec2 {
-        self.places.pool.size(self.step.outputs.iter().flatten().next().map_or(Place::Target, |output| output.drawn))
+        self.places
+            .textures
+            .size(self.step.outputs.iter().flatten().next().map_or(Place::Target, |output| output.drawn))
     }
 
     /// An attribute's value on this frame.
@@ -71,7 +73,7 @@ impl<'a> StageFrame<'a> {
     /// An input's texture, with all its mipmaps.
     pub fn input(&self, name: &str) -> Option<&'a wgpu::TextureView> {
         let port = self.stage().inputs().iter().position(|port| port.name == name)?;
-        Some(&self.places.pool.get(self.step.inputs[port].texture).whole)
+        Some(&self.places.textures.get(self.step.inputs[port].texture).whole)
     }
 
     /// An output's texture. One that feeds nothing but the display can be the target itself, which

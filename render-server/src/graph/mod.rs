@@ -1,13 +1,13 @@
-//! Runs the render graph that the app compiled.
+//! The render graph that the app compiled, as a way to declare nodes of the frame's graph.
 //!
-//! A plan becomes a `Program`: its stages, set up for this device. The program takes over only
+//! A plan becomes a `Program`: its stages, set up for one window of this device. The program takes over only
 //! once all its pipelines have compiled, so the last good graph runs until then, or for good if
 //! one is broken.
 
 mod bloom;
-mod finish;
 mod frame;
 mod fullscreen;
+mod nodes;
 mod program;
 mod scene;
 mod setup;
@@ -19,19 +19,20 @@ mod tone_map;
 
 use std::sync::Arc;
 
-use framewright_protocol::{FrameGraph, FrameSnapshot, GraphPlan, GraphSupport};
+use framewright_protocol::{FrameSnapshot, GraphPlan, GraphState, GraphSupport};
 use glam::UVec2;
 
 pub use frame::{StageFrame, StageRunner};
-pub(crate) use scene::{DrawScene, SceneSetup};
+pub(crate) use nodes::WindowStages;
+pub(crate) use scene::SceneSetup;
 pub use setup::{StageKind, StageSetup};
 
 use crate::{
-    gpu::{DEPTH_FORMAT, Gpu, LayoutCache, Recorder},
+    frame_graph::TexturePool,
+    gpu::{Blitter, DEPTH_FORMAT, Gpu, LayoutCache, Recorder},
     scene::{Assets, SceneMirror},
 };
 use program::{Program, Readiness};
-use textures::TexturePool;
 
 /// What a graph can ask of this device.
 pub(crate) fn support(gpu: &Gpu) -> GraphSupport {
@@ -62,22 +63,21 @@ pub(crate) struct RenderGraph {
     kinds: Vec<StageKind>,
     default_plan: Arc<GraphPlan>,
     /// What the newest snapshot asked for.
-    wanted: FrameGraph,
+    wanted: GraphState,
     /// `wanted` cannot run here, and the app has been told why.
     is_refused: bool,
     /// The last graph that could run, which outlives the device.
-    good: FrameGraph,
+    good: GraphState,
     on_device: OnDevice,
 }
 
 #[derive(Default)]
 struct OnDevice {
-    /// Runs `good`.
-    running: Option<Program>,
+    /// Each runs `good` for one window, in their order. There is one even when no window is open.
+    running: Vec<Program>,
     /// Runs `wanted`, once its pipelines have compiled.
     next: Option<Program>,
     layouts: LayoutCache,
-    textures: TexturePool,
 }
 
 impl RenderGraph {
@@ -85,9 +85,9 @@ impl RenderGraph {
         Self {
             kinds: kinds.to_vec(),
             default_plan: Arc::new(GraphPlan::of_default_graph()),
-            wanted: FrameGraph::default(),
+            wanted: GraphState::default(),
             is_refused: false,
-            good: FrameGraph::default(),
+            good: GraphState::default(),
             on_device: OnDevice::default(),
         }
     }
@@ -105,47 +105,52 @@ impl RenderGraph {
         self.on_device = OnDevice::default();
     }
 
-    /// Readies a graph for a target, and says what its scene stage will draw into.
+    /// Frees what the window at this place among them had.
+    pub fn close_window(&mut self, index: usize) {
+        if index < self.on_device.running.len() {
+            self.on_device.running.remove(index);
+        }
+    }
+
+    /// Readies a graph for windows of these `sizes`, and says what its scene stage will draw into.
     pub fn prepare(
         &mut self,
         gpu: &Gpu,
         recorder: &mut Recorder,
-        size: UVec2,
-        target_format: wgpu::TextureFormat,
+        pool: &mut TexturePool,
+        sizes: impl ExactSizeIterator<Item = UVec2>,
+        format: wgpu::TextureFormat,
     ) -> SceneSetup {
-        if self.on_device.running.as_ref().is_some_and(|program| program.target_format != target_format) {
-            (self.on_device.running, self.on_device.next) = (None, None);
+        if !self.is_refused && (self.on_device.running.is_empty() || !self.good.has_plan_of(&self.wanted)) {
+            self.try_wanted(gpu, &recorder.blitter(), format);
         }
-        if !self.is_refused && (self.on_device.running.is_none() || !self.good.has_plan_of(&self.wanted)) {
-            self.try_wanted(gpu, target_format);
+        while self.on_device.running.len() < sizes.len().max(1) {
+            let program = self.last_good(gpu, &recorder.blitter(), format);
+            self.on_device.running.push(program);
         }
-        let program = self.on_device.running.take().unwrap_or_else(|| self.fall_back(gpu, target_format));
-        let program = self.on_device.running.insert(program);
-
         self.good.follow(&self.wanted);
-        program.fit(gpu, size, &mut self.on_device.textures);
-        program.upload(gpu, recorder, &self.good.values);
-        scene::setup(&program.plan, &self.on_device.textures, &self.good.values)
+        for (program, size) in self.on_device.running.iter_mut().zip(sizes.chain([UVec2::ONE])) {
+            program.fit(gpu, size.max(UVec2::ONE), pool);
+            program.upload(gpu, recorder, &self.good.values);
+        }
+        scene::setup(&self.on_device.running[0].plan, format, &self.good.values)
     }
 
     /// Hands the graph that was prepared the scene's textures that it reads.
     pub fn follow_textures(&mut self, gpu: &Gpu, scene: &SceneMirror, assets: &Assets) {
-        if let Some(program) = &mut self.on_device.running {
-            program.follow_textures(gpu, scene, assets, &self.on_device.textures);
-        }
+        self.on_device.running.iter_mut().for_each(|program| program.follow_textures(gpu, scene, assets));
     }
 
-    /// Records the stages of the graph that was prepared.
-    pub fn run(&mut self, gpu: &Gpu, recorder: &mut Recorder, target: &wgpu::TextureView, draw_scene: DrawScene<'_>) {
-        if let Some(program) = &mut self.on_device.running {
-            program.run(gpu, recorder, self.on_device.textures.with_target(target), &self.good.values, draw_scene);
-        }
+    /// The graph that was prepared, for each window in turn.
+    pub fn per_window(&mut self) -> impl Iterator<Item = WindowStages<'_>> {
+        let values = &self.good.values;
+        self.on_device.running.iter_mut().map(move |program| WindowStages { program, values })
     }
 
-    fn try_wanted(&mut self, gpu: &Gpu, target_format: wgpu::TextureFormat) {
-        let next = self.on_device.next.take().or_else(|| self.build(gpu, self.wanted.plan.clone(), target_format));
+    fn try_wanted(&mut self, gpu: &Gpu, blitter: &Blitter, format: wgpu::TextureFormat) {
+        let next = self.on_device.next.take().or_else(|| self.build(gpu, blitter, self.wanted.plan.clone(), format));
         // With nothing to show meanwhile, it is better to wait than to flash a frame without its effects.
-        let waits = self.on_device.running.is_none();
+        let waits = self.on_device.running.is_empty();
         match next.as_ref().map_or(Readiness::Broken, |program| program.readiness(gpu, waits)) {
             Readiness::Compiling => self.on_device.next = next,
             Readiness::Broken => {
@@ -154,23 +159,31 @@ impl RenderGraph {
                 self.on_device.layouts = LayoutCache::default();
             }
             Readiness::Ready => {
-                self.on_device.running = next;
+                self.on_device.running = Vec::from_iter(next);
                 self.good.set(&self.wanted);
             }
         }
     }
 
-    /// The last good graph, or the default one if even that fails on this device.
-    fn fall_back(&mut self, gpu: &Gpu, target_format: wgpu::TextureFormat) -> Program {
-        let program = self.build(gpu, self.good.plan.clone(), target_format);
+    /// Sets up the last good graph. If even that fails, every window goes back to the default one.
+    fn last_good(&mut self, gpu: &Gpu, blitter: &Blitter, format: wgpu::TextureFormat) -> Program {
+        let program = self.build(gpu, blitter, self.good.plan.clone(), format);
         program.filter(|program| program.readiness(gpu, true) == Readiness::Ready).unwrap_or_else(|| {
+            self.is_refused |= self.good.has_plan_of(&self.wanted);
             self.good.clear();
-            self.build(gpu, None, target_format).expect("the default graph has nothing that can fail")
+            self.on_device.running.clear();
+            self.build(gpu, blitter, None, format).expect("the default graph has nothing that can fail")
         })
     }
 
-    fn build(&mut self, gpu: &Gpu, plan: Option<Arc<GraphPlan>>, target: wgpu::TextureFormat) -> Option<Program> {
+    fn build(
+        &mut self,
+        gpu: &Gpu,
+        blitter: &Blitter,
+        plan: Option<Arc<GraphPlan>>,
+        format: wgpu::TextureFormat,
+    ) -> Option<Program> {
         let plan = plan.unwrap_or_else(|| Arc::clone(&self.default_plan));
-        Program::new(gpu, plan, target, &self.kinds, &mut self.on_device.layouts)
+        Program::new(gpu, plan, format, blitter, &self.kinds, &mut self.on_device.layouts)
     }
 }

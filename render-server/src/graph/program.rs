@@ -1,4 +1,4 @@
-//! A plan whose stages have been set up for one device and one format of target.
+//! A plan whose stages have been set up for one window of one device.
 
 use std::{ops::Range, sync::Arc};
 
@@ -8,44 +8,36 @@ use glam::UVec2;
 
 use super::{
     bloom::Bloom,
-    finish::Finish,
-    frame::{StageFrame, StageRunner},
+    frame::StageRunner,
     fullscreen::Fullscreen,
-    scene::{self, DrawScene},
+    scene,
     setup::{StageKind, StageSetup},
     stage_group::StageGroup,
-    textures::{PassPlaces, Places, TexturePool},
+    textures::{PassPlaces, PlanTextures, is_depth, texture_format},
     tone_map,
 };
 use crate::{
-    gpu::{Gpu, LayoutCache, PassFormat, Pipeline, Recorder, ShaderSource},
+    frame_graph::TexturePool,
+    gpu::{Blitter, DEPTH_FORMAT, Gpu, LayoutCache, PassFormat, Pipeline, Recorder, ShaderSource},
     scene::{Assets, SceneMirror},
 };
 
 pub(super) struct Program {
     pub plan: Arc<GraphPlan>,
-    pub target_format: wgpu::TextureFormat,
-    /// One for each of the plan's.
-    steps: Vec<Step>,
+    pub textures: PlanTextures,
+    /// One for each of the plan's, and `None` for the scene.
+    pub steps: Vec<Option<Work>>,
     needs: Vec<(Pipeline, PassFormat)>,
-    /// The size of target that the steps are bound for.
-    size: Option<UVec2>,
 }
 
-struct Step {
-    /// `None` for the scene.
-    work: Option<Work>,
-    finishes: Vec<Finish>,
-}
-
-struct Work {
-    runner: Box<dyn StageRunner>,
+pub(super) struct Work {
+    pub runner: Box<dyn StageRunner>,
     group: StageGroup,
-    bound: Option<wgpu::BindGroup>,
+    pub bound: Option<wgpu::BindGroup>,
     /// The runner has yet to hear of new textures.
-    is_resized: bool,
+    pub is_resized: bool,
     /// Its own among the values of all the graph's attributes.
-    values: Range<usize>,
+    pub values: Range<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,6 +53,7 @@ impl Program {
         gpu: &Gpu,
         plan: Arc<GraphPlan>,
         target_format: wgpu::TextureFormat,
+        blitter: &Blitter,
         kinds: &[StageKind],
         layouts: &mut LayoutCache,
     ) -> Option<Self> {
@@ -71,10 +64,24 @@ impl Program {
             Err(_) => GraphPlan::for_device(plan.graph.clone(), support).map(Arc::new),
         };
         let plan = plan.map_err(|error| gpu.reports.gpu_error(GpuError::Limit(error.to_string()))).ok()?;
-        let mut program =
-            Self { plan: Arc::clone(&plan), target_format, steps: Vec::new(), needs: Vec::new(), size: None };
+        let mut program = Self {
+            plan: Arc::clone(&plan),
+            textures: PlanTextures::new(target_format),
+            steps: Vec::new(),
+            needs: Vec::new(),
+        };
         for step in &plan.steps {
             program.add_step(gpu, step, kinds, layouts).map_err(|error| gpu.reports.shader_error(error)).ok()?;
+        }
+        for output in plan.steps.iter().flat_map(|step| step.outputs.iter().flatten()) {
+            if is_depth(output) && output.resolved.is_some() {
+                let depth_only = PassFormat { color: None, depth: Some(DEPTH_FORMAT), samples: 1, multiview: false };
+                program.needs.push((blitter.resolve_depth.pipeline.clone(), depth_only));
+            } else if output.format.mipmaps {
+                program
+                    .needs
+                    .push((blitter.stretch.pipeline.clone(), PassFormat::color(texture_format(output.format))));
+            }
         }
         Some(program)
     }
@@ -88,12 +95,11 @@ impl Program {
     ) -> Result<(), ShaderError> {
         let stages = self.plan.graph.stages();
         let stage = &stages[step.stage];
-        let is_scene = *stage.operation() == Operation::Scene;
-        let work = if is_scene {
+        let work = if *stage.operation() == Operation::Scene {
             None
         } else {
             let group = StageGroup::new(gpu, &self.plan, step, layouts);
-            let format = PassPlaces::of_step(&self.plan, step).format(&self.plan, self.target_format);
+            let format = PassPlaces::of_step(&self.plan, step).format(&self.plan, self.textures.target_format);
             let mut setup = StageSetup { gpu, stage, group: &group, format, needs: &mut self.needs };
             let runner = set_up(&mut setup, &self.plan, step, kinds, layouts)?;
             let first = scene::first_value(&self.plan, step);
@@ -105,10 +111,7 @@ impl Program {
                 values: first..first + stage.attributes().len(),
             })
         };
-        let outputs = step.outputs.iter().flatten();
-        let finishes: Vec<_> = outputs.flat_map(|output| Finish::all_for(gpu, output, is_scene, layouts)).collect();
-        self.needs.extend(finishes.iter().filter_map(Finish::need));
-        self.steps.push(Step { work, finishes });
+        self.steps.push(work);
         Ok(())
     }
 
@@ -133,22 +136,21 @@ impl Program {
 
     /// Makes the textures for a target of this size and binds them, unless that has been done.
     pub fn fit(&mut self, gpu: &Gpu, size: UVec2, pool: &mut TexturePool) {
-        if self.size.replace(size) == Some(size) {
+        if self.textures.target_size == size {
             return;
         }
-        pool.fit(gpu, &self.plan, size, self.target_format);
-        for (step, planned) in self.steps.iter_mut().zip(&self.plan.steps) {
-            if let Some(work) = &mut step.work {
-                (work.bound, work.is_resized) = (Some(work.group.bind(gpu, planned, pool)), true);
+        self.textures.fit(gpu, &self.plan, size, pool);
+        for (work, planned) in self.steps.iter_mut().zip(&self.plan.steps) {
+            if let Some(work) = work {
+                (work.bound, work.is_resized) = (Some(work.group.bind(gpu, planned, &self.textures)), true);
             }
-            step.finishes.iter_mut().for_each(|finish| finish.bind(gpu, pool));
         }
     }
 
     /// Binds the scene's textures as they are now.
-    pub fn follow_textures(&mut self, gpu: &Gpu, scene: &SceneMirror, assets: &Assets, pool: &TexturePool) {
-        for (step, planned) in self.steps.iter_mut().zip(&self.plan.steps) {
-            let (Some(work), stage) = (&mut step.work, &self.plan.graph.stages()[planned.stage]) else { continue };
+    pub fn follow_textures(&mut self, gpu: &Gpu, scene: &SceneMirror, assets: &Assets) {
+        for (work, planned) in self.steps.iter_mut().zip(&self.plan.steps) {
+            let (Some(work), stage) = (work, &self.plan.graph.stages()[planned.stage]) else { continue };
             let mut has_changed = false;
             for ((name, handle), bound) in stage.textures().iter().zip(&mut work.group.textures) {
                 let size = scene.get(&scene.textures, *handle).map(|texture| texture.size);
@@ -162,41 +164,14 @@ impl Program {
                 }
             }
             if has_changed {
-                work.bound = Some(work.group.bind(gpu, planned, pool));
+                work.bound = Some(work.group.bind(gpu, planned, &self.textures));
             }
         }
     }
 
     pub fn upload(&mut self, gpu: &Gpu, recorder: &mut Recorder, values: &[Value]) {
-        for work in self.steps.iter_mut().filter_map(|step| step.work.as_mut()) {
+        for work in self.steps.iter_mut().flatten() {
             work.group.upload(gpu, recorder, &values[work.values.clone()]);
-        }
-    }
-
-    pub fn run(
-        &mut self,
-        gpu: &Gpu,
-        recorder: &mut Recorder,
-        places: Places<'_>,
-        values: &[Value],
-        draw_scene: DrawScene<'_>,
-    ) {
-        let plan = &*self.plan;
-        for (Step { work, finishes }, step) in self.steps.iter_mut().zip(&plan.steps) {
-            match work {
-                None => draw_scene(recorder, scene::targets(plan, step, places)),
-                Some(Work { runner, bound: Some(group), is_resized, values: own, .. }) => {
-                    let mut frame =
-                        StageFrame { gpu, recorder, plan, step, places, group, values: &values[own.clone()] };
-                    if std::mem::take(is_resized) {
-                        runner.resize(&frame);
-                    }
-                    runner.run(&mut frame);
-                }
-                Some(Work { bound: None, .. }) => return,
-            }
-            let name = plan.graph.stages()[step.stage].name();
-            finishes.iter().for_each(|finish| finish.run(gpu, recorder, name, plan, places));
         }
     }
 }

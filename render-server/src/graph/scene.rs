@@ -1,15 +1,13 @@
-//! The scene stage. The graph only says where it is drawn: the Render stage does the drawing.
+//! The scene stage. The graph only says where it is drawn, and `passes` declares the nodes that draw it.
 
-use framewright_protocol::{GraphPlan, Operation, Place, PlannedOutput, PlannedStep, Value};
-use glam::UVec2;
+use framewright_protocol::{GraphPlan, Operation, PlannedOutput, PlannedStep, Value};
 
-use super::textures::{PassPlaces, Places, TexturePool};
-use crate::gpu::{Attachments, DEPTH_FORMAT, DepthAttachment, PassFormat, Recorder};
+use super::textures::PassPlaces;
+use crate::gpu::{DEPTH_FORMAT, PassFormat};
 
-/// What the scene will be drawn into.
+/// What the scene will be drawn into, in every window.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SceneSetup {
-    pub size: UVec2,
     /// That of the colour pass.
     pub format: PassFormat,
     /// Whether that pass is drawn at all.
@@ -22,36 +20,24 @@ pub(crate) struct SceneSetup {
     pub shoulder: f32,
 }
 
-/// The passes that the graph needs of the scene, each with its depth buffer. They may share one.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct SceneTargets<'a> {
-    pub color: Option<Attachments<'a>>,
-    pub ids: Option<Attachments<'a>>,
-}
-
-/// Draws the scene. It is not called if the graph has no use for the scene.
-pub(crate) type DrawScene<'a> = &'a mut dyn FnMut(&mut Recorder, SceneTargets<'_>);
-
 /// Where a stage's attributes start among the values of all the graph's.
 pub(super) fn first_value(plan: &GraphPlan, step: &PlannedStep) -> usize {
     plan.graph.stages()[..step.stage].iter().map(|stage| stage.attributes().len()).sum()
 }
 
-/// Colour, depth and id.
-fn outputs(step: &PlannedStep) -> [Option<PlannedOutput>; 3] {
-    std::array::from_fn(|port| step.outputs[port])
+/// The scene's step if the graph has a use for it, and its colour, depth and id.
+pub(super) fn outputs(plan: &GraphPlan) -> (Option<&PlannedStep>, [Option<PlannedOutput>; 3]) {
+    let step = plan.steps.iter().find(|step| *plan.graph.stages()[step.stage].operation() == Operation::Scene);
+    (step, std::array::from_fn(|port| step?.outputs[port]))
 }
 
-pub(super) fn setup(plan: &GraphPlan, pool: &TexturePool, values: &[Value]) -> SceneSetup {
-    let step = plan.steps.iter().find(|step| *plan.graph.stages()[step.stage].operation() == Operation::Scene);
-    let [color, depth, id] = step.map(outputs).unwrap_or_default();
-    let format = match step.zip(color) {
-        Some((step, color)) => PassPlaces::of_output(step, &color).format(plan, pool.target_format),
-        None => PassFormat { depth: Some(DEPTH_FORMAT), ..PassFormat::color(pool.target_format) },
-    };
+pub(super) fn setup(plan: &GraphPlan, target_format: wgpu::TextureFormat, values: &[Value]) -> SceneSetup {
+    let (step, [color, depth, id]) = outputs(plan);
     SceneSetup {
-        size: pool.size(color.or(id).map_or(Place::Target, |output| output.drawn)),
-        format,
+        format: match step.zip(color) {
+            Some((step, color)) => PassPlaces::of_output(step, &color).format(plan, target_format),
+            None => PassFormat { depth: Some(DEPTH_FORMAT), ..PassFormat::color(target_format) },
+        },
         has_color: color.is_some(),
         keeps_depth: depth.is_some_and(|depth| depth.is_kept),
         ids: id.is_some(),
@@ -59,25 +45,5 @@ pub(super) fn setup(plan: &GraphPlan, pool: &TexturePool, values: &[Value]) -> S
             Some(Value::F32(shoulder)) => shoulder.clamp(0.0, 1.0),
             _ => 1.0,
         },
-    }
-}
-
-pub(super) fn targets<'a>(plan: &GraphPlan, step: &PlannedStep, places: Places<'a>) -> SceneTargets<'a> {
-    // Samples that are not stored need never leave a tiled GPU's chip.
-    let store = |is_kept| if is_kept { wgpu::StoreOp::Store } else { wgpu::StoreOp::Discard };
-    let pass = |output: PlannedOutput, depth: Place, keeps_depth: bool| {
-        let pass = PassPlaces { color: Some(output.drawn), depth: Some(depth), samples: output.format.samples };
-        let mut attachments = places.attachments(plan, pass);
-        if let Some(color) = &mut attachments.color {
-            color.resolve = output.resolved.map(|place| places.view(place));
-            color.ops.store = store(output.is_kept);
-        }
-        attachments.depth = Some(DepthAttachment::cleared(places.view(depth), store(keeps_depth)));
-        attachments
-    };
-    let [color, depth, id] = outputs(step);
-    SceneTargets {
-        color: color.zip(depth).map(|(color, depth)| pass(color, depth.drawn, depth.is_kept)),
-        ids: id.zip(step.id_depth).map(|(id, depth)| pass(id, Place::Texture(depth), false)),
     }
 }

@@ -3,7 +3,7 @@
 use framewright_protocol::{GraphPlan, Place, PlannedStep, Port, ResolvedFormat, TexelType, Value};
 use wgpu::{BindingResource, BindingType, ShaderStages};
 
-use super::textures::{TexturePool, texture_format};
+use super::textures::{PlanTextures, texture_format};
 use crate::{
     gpu::{Gpu, GroupInterface, LayoutCache, ParamsBuffer, Recorder, bindings},
     scene::GpuTexture,
@@ -54,17 +54,18 @@ impl StageGroup {
         Self { layout, wgsl: group.wgsl, textures, params, uploaded: Vec::new() }
     }
 
-    pub fn bind(&self, gpu: &Gpu, step: &PlannedStep, pool: &TexturePool) -> wgpu::BindGroup {
+    pub fn bind(&self, gpu: &Gpu, step: &PlannedStep, textures: &PlanTextures) -> wgpu::BindGroup {
         let samplers: Vec<_> = step.inputs.iter().map(|input| gpu.sampler(input.sampler)).collect();
         let mut resources = vec![self.params.params()];
         for (input, sampler) in step.inputs.iter().zip(&samplers) {
-            resources.push(BindingResource::TextureView(&pool.get(input.texture).whole));
+            resources.push(BindingResource::TextureView(&textures.get(input.texture).whole));
             resources.push(BindingResource::Sampler(sampler));
         }
         resources.extend(self.textures.iter().flat_map(GpuTexture::bindings));
-        resources.extend(step.samples.map(|texture| BindingResource::TextureView(&pool.get(texture).whole)));
-        resources
-            .extend(storage_outputs(step).map(|(_, texture)| BindingResource::TextureView(&pool.get(texture).top)));
+        resources.extend(step.samples.map(|texture| BindingResource::TextureView(&textures.get(texture).whole)));
+        resources.extend(
+            storage_outputs(step).map(|(_, texture)| BindingResource::TextureView(textures.get(texture).level(0))),
+        );
         gpu.bind_group("render graph", &self.layout, &resources)
     }
 
@@ -78,7 +79,7 @@ impl StageGroup {
 }
 
 /// Depth is bound as plain floats, since GLSL cannot load from a depth texture.
-pub(super) fn sampled_texture(format: ResolvedFormat) -> (BindingType, &'static str) {
+fn sampled_texture(format: ResolvedFormat) -> (BindingType, &'static str) {
     let multisampled = format.samples > 1;
     let floats = wgpu::TextureSampleType::Float { filterable: format.texel.is_filterable() && !multisampled };
     let (sample_type, wgsl_type) = match format.texel {

@@ -4,13 +4,17 @@ use framewright_protocol::{BufferFormat, Effects, Event, Graph, RunningGraph, Sh
 use wgpu::TextureFormat::{Bgra8UnormSrgb, Rgba8UnormSrgb, Rgba16Float};
 
 use super::*;
-use crate::gpu::{DeviceSource, Reports, TextureShape, slice_view};
+use crate::{
+    frame_graph::{self, Contents, draw_nothing},
+    gpu::{DeviceSource, NodeName, Reports, TextureShape, slice_view},
+};
 
 struct Bench {
     gpu: Gpu,
     recorder: Recorder,
     app: RunningGraph,
     graph: RenderGraph,
+    pool: TexturePool,
     size: UVec2,
     target_format: wgpu::TextureFormat,
 }
@@ -24,22 +28,36 @@ impl Bench {
         let gpu = open();
         let (recorder, app) = (Recorder::new(&gpu), RunningGraph::new(support(&gpu), Vec::new()));
         let graph = RenderGraph::new(&[]);
-        Self { gpu, recorder, app, graph, size: UVec2::new(64, 48), target_format: Rgba8UnormSrgb }
+        Self {
+            gpu,
+            recorder,
+            app,
+            graph,
+            pool: TexturePool::default(),
+            size: UVec2::new(64, 48),
+            target_format: Rgba8UnormSrgb,
+        }
     }
 
     fn frame(&mut self) -> SceneSetup {
-        let Self { gpu, recorder, graph, .. } = self;
+        let Self { gpu, recorder, graph, pool, .. } = self;
         let mut snapshot = FrameSnapshot::default();
         self.app.write(&mut snapshot.graph);
         graph.apply(&snapshot);
         recorder.counters = Default::default();
-        let setup = graph.prepare(gpu, recorder, self.size, self.target_format);
+        let setup = graph.prepare(gpu, recorder, pool, [self.size].into_iter(), self.target_format);
         let shape = TextureShape::new(self.size, self.target_format);
         let target = slice_view(&gpu.texture("target", shape, wgpu::TextureUsages::RENDER_ATTACHMENT), 0, 0);
-        graph.run(gpu, recorder, &target, &mut |recorder, super::scene::SceneTargets { color, ids }| {
-            assert!(color.is_none_or(|color| color.format == setup.format) && ids.is_some() == setup.ids);
-            color.into_iter().chain(ids).for_each(|pass| drop(recorder.render_pass(gpu, "scene", pass)));
+        let (arena, blitter) = (bumpalo::Bump::new(), recorder.blitter());
+        let mut nodes = frame_graph::FrameGraph::new(gpu, &arena);
+        let target = nodes.import("target", &target, Contents::Output);
+        graph.per_window().next().unwrap().declare(&blitter, &mut nodes, None, target, |nodes, color, ids| {
+            let drawn = color.and_then(|targets| targets.color).map(|color| nodes.shape(color).format);
+            assert!((drawn.is_none() || drawn == setup.format.color) && ids.is_some() == setup.ids);
+            color.into_iter().chain(ids).for_each(|it| nodes.draw(NodeName::unowned("scene"), [], it, draw_nothing));
         });
+        nodes.run(recorder, pool);
+        pool.end_frame();
         recorder.finish(gpu);
         recorder.submit(gpu, None, &mut Default::default());
         setup
@@ -75,7 +93,10 @@ fn every_built_in_stage_is_valid_at_any_size_and_for_both_targets() {
     for graph in graphs {
         bench.app.set_graph(graph).unwrap();
         for (size, format) in [((1, 1), Rgba8UnormSrgb), ((301, 2), Rgba8UnormSrgb), ((90, 70), Bgra8UnormSrgb)] {
-            (bench.size, bench.target_format) = (size.into(), format);
+            if std::mem::replace(&mut bench.target_format, format) != format {
+                bench.graph.rebuild();
+            }
+            bench.size = size.into();
             bench.clean_frame();
             assert!(bench.graph.good.has_plan_of(&bench.graph.wanted));
         }
@@ -87,7 +108,7 @@ fn the_default_graph_draws_and_uploads_nothing_of_its_own() {
     let mut bench = Bench::new();
     assert_eq!(bench.clean_frame().format.color, Some(Rgba8UnormSrgb));
     let mut nothing = framewright_protocol::Counters::default();
-    nothing.triangles = Some(0);
+    (nothing.triangles, nothing.render_passes, nothing.submissions) = (Some(0), 1, 1);
     assert_eq!(bench.recorder.counters, nothing);
 }
 
@@ -113,7 +134,7 @@ fn the_last_good_graph_outlives_a_broken_one_and_the_device() {
     assert!(matches!(&bench.gpu.reports.take()[..], [Event::ShaderError(error)] if error.line == Some(2)));
 
     bench.gpu = open();
-    bench.recorder = Recorder::new(&bench.gpu);
+    (bench.recorder, bench.pool) = (Recorder::new(&bench.gpu), TexturePool::default());
     bench.graph.rebuild();
     assert_eq!(bench.clean_frame().format.color, Some(Rgba16Float));
 }
@@ -124,7 +145,7 @@ fn tone_mapping_under_msaa_outlives_a_move_to_a_device_that_cannot_read_samples(
     bench.app.set_graph(Effects::default().with_msaa(4).with_tone_mapper(ToneMapper::Aces).graph().unwrap()).unwrap();
     bench.gpu.caps.backend = crate::gpu::Backend::Gl;
     assert_eq!(bench.clean_frame().format.samples, 4);
-    assert_eq!(bench.graph.on_device.running.unwrap().plan.steps[1].samples, None);
+    assert_eq!(bench.graph.on_device.running[0].plan.steps[1].samples, None);
 }
 
 #[test]
@@ -149,7 +170,7 @@ fn a_new_graph_takes_over_the_textures_that_suit_it() {
     let mut scene_color = |effects: Effects| {
         bench.app.set_graph(effects.graph().unwrap()).unwrap();
         bench.clean_frame();
-        bench.graph.on_device.textures.get(0).texture.clone()
+        bench.graph.on_device.running[0].textures.get(0).whole.clone()
     };
     assert_eq!(scene_color(Effects::default().with_sepia()), scene_color(Effects::default().with_fxaa()));
 }

@@ -1,46 +1,36 @@
 //! The textures between the stages, at the target's present size.
 
+use std::sync::Arc;
+
 use framewright_protocol::{
     Channels, GraphPlan, Operation, Place, PlannedOutput, PlannedStep, ResolvedFormat, TexelType,
 };
 use glam::UVec2;
 
-use crate::gpu::{
-    Attachments, Charge, ColorAttachment, DEPTH_FORMAT, DepthAttachment, Gpu, PassFormat, TextureShape, slice_view,
-    whole_view,
+use crate::{
+    frame_graph::{PooledTexture, TexturePool},
+    gpu::{Attachments, ColorAttachment, DEPTH_FORMAT, DepthAttachment, Gpu, PassFormat, TextureShape},
 };
 
-/// One of a plan's textures.
-pub(super) struct PooledTexture {
-    pub texture: wgpu::Texture,
-    /// All levels, for reading.
-    pub whole: wgpu::TextureView,
-    /// The first level, for writing.
-    pub top: wgpu::TextureView,
-    _charge: Charge,
-}
-
-/// A plan's textures, in its order.
-pub(super) struct TexturePool {
-    textures: Vec<PooledTexture>,
+/// A plan's textures, in its order. They are leased from the frame's pool, since stages keep bind groups for them.
+pub(super) struct PlanTextures {
+    textures: Vec<Arc<PooledTexture>>,
+    /// Zero until it has been fitted.
     pub target_size: UVec2,
     pub target_format: wgpu::TextureFormat,
 }
 
-impl Default for TexturePool {
-    fn default() -> Self {
-        Self { textures: Vec::new(), target_size: UVec2::ZERO, target_format: wgpu::TextureFormat::Rgba8UnormSrgb }
+impl PlanTextures {
+    pub fn new(target_format: wgpu::TextureFormat) -> Self {
+        Self { textures: Vec::new(), target_size: UVec2::ZERO, target_format }
     }
-}
 
-impl TexturePool {
-    /// Makes the textures of `plan`. Those of the plan before are kept where they suit, and otherwise freed.
-    pub fn fit(&mut self, gpu: &Gpu, plan: &GraphPlan, target_size: UVec2, target_format: wgpu::TextureFormat) {
-        (self.target_size, self.target_format) = (target_size, target_format);
-        let mut spare = std::mem::take(&mut self.textures);
+    pub fn fit(&mut self, gpu: &Gpu, plan: &GraphPlan, target_size: UVec2, pool: &mut TexturePool) {
+        self.target_size = target_size;
+        self.textures.clear();
         for (index, planned) in plan.textures.iter().enumerate() {
             let size = scaled(target_size, planned.format.scale, gpu.caps.limits.max_texture_dimension_2d);
-            let format = format_at(plan, Place::Texture(index), target_format);
+            let format = format_at(plan, Place::Texture(index), self.target_format);
             let shape = TextureShape { samples: planned.format.samples, ..TextureShape::new(size, format) };
             let shape = if planned.format.mipmaps { shape.with_mipmaps() } else { shape };
 
@@ -51,15 +41,7 @@ impl TexturePool {
                 planned.is_read || planned.format.mipmaps || gpu.occludes_with(shape),
             );
             usage.set(wgpu::TextureUsages::STORAGE_BINDING, planned.format.storage);
-
-            let suits = |old: &PooledTexture| TextureShape::of(&old.texture) == shape && old.texture.usage() == usage;
-            self.textures.push(spare.iter().position(suits).map(|found| spare.swap_remove(found)).unwrap_or_else(
-                || {
-                    let (texture, _charge) = gpu.target("render graph", shape, usage);
-                    let whole = whole_view(&texture, wgpu::TextureViewDimension::D2);
-                    PooledTexture { whole, top: slice_view(&texture, 0, 0), texture, _charge }
-                },
-            ));
+            self.textures.push(pool.lease(gpu, "render graph", shape, usage));
         }
     }
 
@@ -70,27 +52,23 @@ impl TexturePool {
     pub fn size(&self, place: Place) -> UVec2 {
         match place {
             Place::Target => self.target_size,
-            Place::Texture(index) => TextureShape::of(&self.textures[index].texture).size,
+            Place::Texture(index) => self.textures[index].shape.size,
         }
-    }
-
-    pub fn with_target<'a>(&'a self, target: &'a wgpu::TextureView) -> Places<'a> {
-        Places { pool: self, target }
     }
 }
 
 /// All that one frame can draw into.
 #[derive(Clone, Copy)]
 pub(super) struct Places<'a> {
-    pub pool: &'a TexturePool,
-    target: &'a wgpu::TextureView,
+    pub textures: &'a PlanTextures,
+    pub target: &'a wgpu::TextureView,
 }
 
 impl<'a> Places<'a> {
     pub fn view(self, place: Place) -> &'a wgpu::TextureView {
         match place {
             Place::Target => self.target,
-            Place::Texture(index) => &self.pool.get(index).top,
+            Place::Texture(index) => self.textures.get(index).level(0),
         }
     }
 
@@ -98,7 +76,7 @@ impl<'a> Places<'a> {
     pub fn attachments(self, plan: &GraphPlan, pass: PassPlaces) -> Attachments<'a> {
         let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT), store: wgpu::StoreOp::Store };
         Attachments {
-            format: pass.format(plan, self.pool.target_format),
+            format: pass.format(plan, self.textures.target_format),
             color: pass.color.map(|place| ColorAttachment { view: self.view(place), resolve: None, ops }),
             depth: pass.depth.map(|place| DepthAttachment::cleared(self.view(place), wgpu::StoreOp::Store)),
         }

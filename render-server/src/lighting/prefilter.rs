@@ -61,7 +61,7 @@ impl Prefilter {
             gpu.pipelines.compile_now(pipeline, PassFormat::color(FORMAT));
             for index in 0..6 {
                 let view = slice_view(target, index, level);
-                let mut pass = recorder.untimed_pass(gpu, "prefilter", Attachments::cleared(&view));
+                let mut pass = recorder.render_pass(gpu, "environment: filtering", Attachments::cleared(&view));
                 pass.set_pipeline(pipeline);
                 pass.set_bind_group(0, &group, &[]);
                 pass.set_immediates(&GpuFace { index, ..face });

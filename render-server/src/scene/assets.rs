@@ -108,7 +108,7 @@ impl Assets {
             self.panorama.retry();
         }
         if pace == Pace::First {
-            self.panorama.request(|_| None, &mut self.requests);
+            self.panorama.request(|_| Some("environment".into()), &mut self.requests);
             self.dispatch(gpu, recorder, Load::ANY);
         }
         (self.spent, self.packed_here) = Default::default();
@@ -170,7 +170,7 @@ impl Assets {
     fn request(&mut self, scene: &SceneMirror) -> bool {
         self.meshes.request(|slot| scene.label(ObjectKind::Mesh, slot), &mut self.requests);
         self.textures.request(|slot| scene.label(ObjectKind::Texture, slot), &mut self.requests);
-        self.panorama.request(|_| None, &mut self.requests);
+        self.panorama.request(|_| Some("environment".into()), &mut self.requests);
         !self.requests.is_empty()
     }
 

@@ -24,10 +24,10 @@ pub use settings::Settings;
 use crate::{
     gpu::{DeviceError, DeviceInfo, Gpu, message_of},
     graph::{self, RenderGraph},
+    output::{Outputs, SurfaceSupply, Windows},
     phase::Workers,
     scene::SceneMirror,
-    stages::{Plan, Stopwatch},
-    target::{SurfaceSupply, Target},
+    stages::{FramePlan, Stopwatch},
 };
 
 /// How often to look at the GPU, at first, while it is busy and nothing else is to be done.
@@ -61,12 +61,12 @@ enum Halt {
 pub struct Server {
     scene: SceneMirror,
     late_poses: LatePoses,
-    plan: Plan,
+    plan: FramePlan,
     workers: Workers,
     settings: Settings,
     on_device: OnDevice,
     graph: RenderGraph,
-    target: Target,
+    outputs: Outputs,
     gpu: Gpu,
     recovery: Recovery,
     has_failed: bool,
@@ -94,12 +94,12 @@ impl Server {
         let server = Self {
             scene: SceneMirror::default(),
             late_poses,
-            plan: Plan::default(),
+            plan: FramePlan::default(),
             workers: Workers::new(settings.workers),
             graph: RenderGraph::new(&settings.stages),
             settings,
             on_device,
-            target: Target::new(swapchain, started.surfaces.is_some()),
+            outputs: Outputs::new(Windows::new(swapchain, started.surfaces.is_some())),
             gpu,
             recovery: Recovery::new(source),
             has_failed: false,
@@ -119,20 +119,17 @@ impl Server {
             // The frame may have stopped before its changes were applied.
             self.scene.apply(&snapshot.changes);
         }
-        if stopwatch.timing.presented.is_some() {
-            self.target.presenter.expect_news_of(snapshot.frame);
-        }
         self.recovery.count_frame();
         // A failure goes first, or an app that waits for this frame could take it for done.
         outcome.unwrap_or_else(|halt| self.halt(halt, stopwatch.stage));
-        self.target.feedback.push_back(Feedback::Frame(stopwatch.stop(), snapshot));
+        self.outputs.feedback.push_back(Feedback::Frame(stopwatch.stop(), snapshot));
         self.poll();
     }
 
     /// How soon to [`poll`](Server::poll), if the GPU or the display has news to come.
     pub fn next_poll(&self) -> Option<Duration> {
         // A long frame is looked at less often, since each look costs the thread a waking.
-        let drawing = self.target.in_flight.busy_for().filter(|_| !self.has_failed);
+        let drawing = self.outputs.in_flight.busy_for().filter(|_| !self.has_failed);
         drawing
             .map(|time| (time / 24).clamp(POLL_INTERVAL, 32 * POLL_INTERVAL))
             .or(self.awaits_display().then_some(DISPLAY_POLL_INTERVAL))
@@ -141,9 +138,10 @@ impl Server {
     /// Whether the display has yet to tell of the newest frame, or the GPU of its times. Neither is awaited for long.
     pub fn awaits_display(&self) -> bool {
         // News that has not been taken is as good as untold. It can lie behind the last that `flush` waits for.
-        let Target { feedback, presenter, in_flight, .. } = &self.target;
+        let Outputs { feedback, windows, in_flight, .. } = &self.outputs;
         let is_untaken = feedback.iter().any(|news| matches!(news, Feedback::Presented(_) | Feedback::Passes(..)));
-        is_untaken || (!self.has_failed && (presenter.awaits_news() || in_flight.awaits_times()))
+        is_untaken
+            || (!self.has_failed && (windows.pacing().is_some_and(|it| it.awaits_news()) || in_flight.awaits_times()))
     }
 
     /// Whether it has stopped for good, and said so.
@@ -157,7 +155,7 @@ impl Server {
             return;
         }
         let outcome = self.guarded(|server| {
-            server.target.retire_frames(Duration::ZERO, &server.gpu, &server.scene);
+            server.outputs.retire_frames(Duration::ZERO, &server.gpu, &server.scene);
             Ok(())
         });
         outcome.unwrap_or_else(|halt| self.halt(halt, FrameStage::Cleanup));
@@ -165,7 +163,7 @@ impl Server {
 
     /// The oldest feedback that has not been taken.
     pub fn take_feedback(&mut self) -> Option<Feedback> {
-        self.target.feedback.pop_front()
+        self.outputs.feedback.pop_front()
     }
 
     fn guarded(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Failure>) -> Result<(), Halt> {
@@ -173,7 +171,7 @@ impl Server {
         let watched = self.gpu.is_hosts.then(|| (self.gpu.reports.clone(), self.gpu.device.clone()));
         let outcome = catch_unwind(AssertUnwindSafe(|| match watched {
             Some((reports, device)) => {
-                reports.watch(&device, || work(self)).map(|()| self.target.send_reports(&self.gpu))
+                reports.watch(&device, || work(self)).map(|()| self.outputs.send_reports(&self.gpu))
             }
             None => work(self),
         }));
@@ -188,12 +186,12 @@ impl Server {
         let failure = match halt {
             Halt::DeviceLost => {
                 self.plan.clear();
-                return self.target.forget_frames();
+                return self.outputs.forget_frames();
             }
             Halt::Panicked(message) => Failure::panicked(stage, message),
             Halt::Failed(failure) => failure,
         };
         self.has_failed = true;
-        self.target.feedback.push_back(Feedback::Failed(failure));
+        self.outputs.feedback.push_back(Feedback::Failed(failure));
     }
 }

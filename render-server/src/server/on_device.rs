@@ -7,15 +7,15 @@ use framewright_protocol::Event;
 use super::settings::Settings;
 use crate::{
     features::{FeatureSetup, Features, built_in, probe_pipeline},
-    gpu::{DeviceError, Gpu, Recorder, Scratch, message_of},
-    stages::Resources,
+    gpu::{DeviceError, Gpu, Recorder, message_of},
+    stages::{FrameMemory, Resources},
     view::ViewBindings,
 };
 
 pub(super) struct OnDevice {
     pub features: Features,
     pub resources: Resources,
-    pub scratch: Scratch,
+    pub memory: FrameMemory,
     pub recorder: Recorder,
 }
 
@@ -29,10 +29,10 @@ impl OnDevice {
         recorder.counters = Default::default();
         let features =
             Features::new(&resources.feature_setup(gpu), &built_in(settings.culling, settings.render_bundles));
-        Self { features, resources, scratch: Scratch::default(), recorder }
+        Self { features, resources, memory: FrameMemory::default(), recorder }
     }
 
-    /// The same, unless the device refuses any of it. That takes in the environment's filters and the culling shader.
+    /// Sets up the built-in features, and fails if the device refuses any of it. That takes in the environment's filters and the culling shader.
     /// A `thorough` trial also compiles a lit mesh, which may never be drawn.
     pub fn on_trial(gpu: &Gpu, settings: &Settings, thorough: bool) -> Result<Self, DeviceError> {
         let set_up = || {

@@ -1,19 +1,72 @@
-//! Finding a device that works, and a swapchain that suits it.
+//! Finding a device that works, and opening windows on it.
 
+use framewright_protocol::WindowId;
 use glam::UVec2;
 
-use super::{on_device::OnDevice, settings::Settings};
+use super::{Server, on_device::OnDevice, settings::Settings};
 use crate::{
     gpu::{Api, Backend, DeviceError, DeviceInfo, DeviceSource, Gpu, Ranking, Reports},
-    target::{SurfaceSupply, Swapchain, Window, WindowSwapchain, is_target_format},
+    output::{SurfaceSupply, Swapchain, WindowHandles, WindowSwapchain, is_target_format},
 };
 
 /// What a server's frames go to.
 pub enum TargetKind {
     /// To a surface that the server makes.
-    Window(Window),
+    Window(WindowHandles),
     /// To anything else.
     Swapchain(Box<dyn Swapchain>),
+}
+
+impl TargetKind {
+    fn check_format(&self) -> Result<(), DeviceError> {
+        match self {
+            Self::Swapchain(swapchain) if !is_target_format(swapchain.format()) => Err(DeviceError::Target(format!(
+                "its format is {:?}, not Rgba8UnormSrgb or Bgra8UnormSrgb",
+                swapchain.format()
+            ))),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn hosts_surface() -> DeviceError {
+    DeviceError::Target("on the host's device, the host owns the window's surface: draw into a texture".to_owned())
+}
+
+fn surface_for(
+    api: &Api,
+    adapter: &wgpu::Adapter,
+    window: &WindowHandles,
+) -> Result<(SurfaceSupply, wgpu::Surface<'static>), DeviceError> {
+    let supply = SurfaceSupply::new(&api.instance, window);
+    let surface = supply.make().map_err(DeviceError::Target)?;
+    match adapter.is_surface_supported(&surface) {
+        true => Ok((supply, surface)),
+        false => Err(DeviceError::Target("the adapter cannot present to this window".to_owned())),
+    }
+}
+
+impl Server {
+    /// Adds a window. For one with a surface, call this on the thread of its event loop, and serve what it returns there.
+    pub fn open_window(&mut self, id: WindowId, target: TargetKind) -> Result<Option<SurfaceSupply>, DeviceError> {
+        target.check_format()?;
+        let (swapchain, supply): (Box<dyn Swapchain>, _) = match (target, &self.recovery.source) {
+            (TargetKind::Swapchain(swapchain), _) => (swapchain, None),
+            (TargetKind::Window(_), DeviceSource::Host(_)) => return Err(hosts_surface()),
+            (TargetKind::Window(window), DeviceSource::Own(api)) => {
+                let (supply, surface) = surface_for(api, &self.gpu.adapter, &window)?;
+                // It is configured with its first frame, when its present mode is known.
+                (Box::new(WindowSwapchain::new(&self.gpu, surface, &supply, UVec2::ZERO)?), Some(supply))
+            }
+        };
+        self.outputs.windows.open(id, swapchain, supply.is_some());
+        Ok(supply)
+    }
+
+    /// Drops a window's swapchain, and all that was kept for it.
+    pub fn close_window(&mut self, id: WindowId) {
+        self.outputs.windows.close(id).into_iter().for_each(|index| self.graph.close_window(index));
+    }
 }
 
 pub(super) struct Opened {
@@ -31,13 +84,9 @@ impl Settings {
     }
 
     pub(super) fn open(&self, target: TargetKind, size: UVec2) -> Result<Opened, DeviceError> {
+        target.check_format()?;
         match (target, self.host_device.clone()) {
-            (TargetKind::Swapchain(swapchain), _) if !is_target_format(swapchain.format()) => Err(DeviceError::Target(
-                format!("its format is {:?}, not Rgba8UnormSrgb or Bgra8UnormSrgb", swapchain.format()),
-            )),
-            (TargetKind::Window(_), Some(_)) => Err(DeviceError::Target(
-                "on the host's device, the host owns the window's surface: draw into a texture".to_owned(),
-            )),
+            (TargetKind::Window(_), Some(_)) => Err(hosts_surface()),
             (TargetKind::Swapchain(swapchain), Some(host)) => {
                 let source = DeviceSource::Host(host);
                 let gpu = source.open_best(&Reports::default())?;
@@ -54,11 +103,7 @@ impl Settings {
             (TargetKind::Window(window), None) => {
                 let (source, (gpu, on_device, swapchain, supply)) =
                     self.first_that_works(Some(&window), |api, adapter| {
-                        let supply = SurfaceSupply::new(&api.instance, &window);
-                        let surface = supply.make().map_err(DeviceError::Target)?;
-                        if !adapter.is_surface_supported(&surface) {
-                            return Err(DeviceError::Target("the adapter cannot present to this window".to_owned()));
-                        }
+                        let (supply, surface) = surface_for(api, adapter, &window)?;
                         let gpu = api.open(adapter, &Reports::default())?;
                         // The surface comes last: a window that has had one API's swapchain may not take another's.
                         let on_device = OnDevice::on_trial(&gpu, self, true)?;
@@ -72,7 +117,7 @@ impl Settings {
 
     fn first_that_works<T>(
         &self,
-        window: Option<&Window>,
+        window: Option<&WindowHandles>,
         attempt: impl Fn(&Api, &wgpu::Adapter) -> Result<T, DeviceError>,
     ) -> Result<(DeviceSource, T), DeviceError> {
         let (ranking, mut failures, mut others) = (self.adapter.ranking()?, Vec::new(), Vec::new());
@@ -94,7 +139,11 @@ impl Settings {
         })
     }
 
-    fn candidates(&self, ranking: &Ranking, window: Option<&Window>) -> impl Iterator<Item = (Api, wgpu::Adapter)> {
+    fn candidates(
+        &self,
+        ranking: &Ranking,
+        window: Option<&WindowHandles>,
+    ) -> impl Iterator<Item = (Api, wgpu::Adapter)> {
         let find = move |backend| {
             let api = Api::start(backend, &self.device_options, window.map(|window| Box::new(window.clone()) as _));
             api.adapters().map(|(info, adapter)| (info, (api.clone(), adapter))).collect()

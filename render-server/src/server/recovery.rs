@@ -19,7 +19,7 @@ const OPEN_ATTEMPTS: u32 = 10;
 const OPEN_PAUSE: Duration = Duration::from_millis(300);
 
 pub(super) struct Recovery {
-    source: DeviceSource,
+    pub source: DeviceSource,
     losses: u32,
     frames_on_device: u32,
     /// Before the server may start over again for want of memory.
@@ -55,8 +55,8 @@ impl Server {
         if is_lost {
             self.replace_device()?;
         } else {
-            self.target.wait_for_fewer_frames_than(1, &self.gpu, &self.scene);
-            self.target.forget_frames();
+            self.outputs.wait_for_fewer_frames_than(1, &self.gpu, &self.scene);
+            self.outputs.forget_frames();
             if self.gpu.memory.has_run_out() {
                 self.recovery.frames_to_wait = RETRY_FRAMES;
                 self.gpu.memory.start_over();
@@ -88,14 +88,14 @@ impl Server {
         if !covers(self.gpu.scene_limits(), limits) {
             return Err(give_up(&format_args!("{} has lower limits", self.gpu.caps.adapter.name)));
         }
-        self.target.feedback.push_back(Feedback::Events(vec![Event::DeviceLost { reason }]));
+        self.outputs.feedback.push_back(Feedback::Events(vec![Event::DeviceLost { reason }]));
         Ok(())
     }
 
     /// Frees all that was made on the device. The one that draws nothing stands in until it is made again.
     fn let_go_of_resources(&mut self) -> Result<Gpu, DeviceError> {
-        self.target.forget_frames();
-        self.target.presenter.reset();
+        self.outputs.forget_frames();
+        self.outputs.windows.presenters().for_each(|presenter| presenter.reset());
         self.graph.rebuild();
         let stand_in = DeviceSource::noop().open_best(&self.gpu.reports)?;
         self.on_device = OnDevice::new(&stand_in, &Settings::default());

@@ -2,29 +2,30 @@
 
 use framewright_protocol::RenderTiming;
 
-use super::state::Plan;
+use super::state::{FrameMemory, FramePlan};
 use crate::{
     features::Features,
-    gpu::{Gpu, Recorder, Scratch},
-    target::Target,
+    gpu::{Gpu, Recorder},
+    output::Outputs,
 };
 
 pub(crate) fn run(
     gpu: &Gpu,
-    plan: &mut Plan,
+    plan: &mut FramePlan,
     features: &mut Features,
     recorder: &mut Recorder,
-    scratch: &mut Scratch,
-    target: &mut Target,
+    memory: &mut FrameMemory,
+    outputs: &mut Outputs,
     timing: &mut RenderTiming,
 ) {
     plan.clear();
-    scratch.end_frame();
+    memory.arena.reset();
+    memory.pool.end_frame();
     features.installed.iter_mut().for_each(|feature| feature.cleanup());
 
-    timing.vsync = target.presenter.swapchain.has_vsync();
+    timing.vsync = outputs.windows.pacing().is_some_and(|presenter| presenter.swapchain.has_vsync());
     timing.counters = std::mem::take(&mut recorder.counters);
     timing.counters.pending_pipelines = gpu.pipelines.pending();
     timing.chores = gpu.reports.take_chores();
-    target.send_reports(gpu);
+    outputs.send_reports(gpu);
 }

@@ -4,7 +4,7 @@ use framewright_protocol::FrameSnapshot;
 
 use crate::{
     features::{FeatureSetup, Features},
-    target::Requests,
+    output::Requests,
 };
 
 pub(crate) fn run(

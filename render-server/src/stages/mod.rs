@@ -10,7 +10,6 @@
 
 pub(crate) mod cleanup;
 pub(crate) mod extract;
-mod painter;
 pub(crate) mod phase_sort;
 pub(crate) mod prepare;
 pub(crate) mod queue;
@@ -18,6 +17,5 @@ pub(crate) mod render;
 mod state;
 mod stopwatch;
 
-pub(crate) use painter::Painter;
-pub(crate) use state::{Inputs, Plan, Resources};
+pub(crate) use state::{FrameMemory, FramePlan, Inputs, Resources};
 pub(crate) use stopwatch::Stopwatch;

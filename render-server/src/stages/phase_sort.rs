@@ -2,7 +2,7 @@
 
 use super::state::{Inputs, Resources};
 use crate::{
-    features::{BUILT_IN, Features, Prepare},
+    features::{Features, Prepare},
     gpu::Recorder,
     phase::Phases,
     view::ViewPlan,
@@ -24,8 +24,6 @@ pub(crate) fn run(
     for (index, feature) in installed.iter_mut().enumerate() {
         feature.phase_sort(index, &mut frame, &views.views, phases);
     }
-    // The built-in features upload all of this again on every frame, but a user's may not.
-    if installed.len() > BUILT_IN {
-        recorder.seal(gpu);
-    }
+    // A mistake in a pass must not take these uploads with it.
+    recorder.seal(gpu);
 }

@@ -1,22 +1,22 @@
-//! Prepare: apply and upload the changes, acquire the target, and only then read the late camera poses.
+//! Prepare: apply and upload the changes, acquire the windows' images, and only then read the late camera poses.
 //!
 //! It has five steps, in the order of this file.
 
-use framewright_protocol::{FrameSnapshot, LatePose, LatePoses, Output, RenderWait, SceneChanges};
+use framewright_protocol::{FrameSnapshot, LatePose, LatePoses, RenderWait, SceneChanges};
 use framewright_shaders::SceneTraits;
-use glam::UVec2;
 
 use super::{
     state::{Inputs, Resources},
     stopwatch::Stopwatch,
 };
 use crate::{
-    features::{BUILT_IN, Features, Formats, Prepare},
-    gpu::{Gpu, Recorder, Scratch},
+    features::{Features, Formats, Prepare},
+    frame_graph::TexturePool,
+    gpu::{Gpu, NodeName, Recorder},
     graph::{RenderGraph, SceneSetup},
+    output::Outputs,
     scene::{Pace, SceneMirror},
-    target::{Target, TargetImage},
-    view::{ViewPlan, ViewSources, cluster_lights, other_color_formats},
+    view::{ChangedCasters, ViewKind, ViewPlan, ViewSources, cluster_lights, other_color_formats},
 };
 
 /// Brings the copy of the scene up to date, and waits until the GPU has room for another frame.
@@ -24,27 +24,30 @@ pub(crate) fn apply(
     gpu: &Gpu,
     snapshot: &FrameSnapshot,
     scene: &mut SceneMirror,
-    target: &mut Target,
+    outputs: &mut Outputs,
     stopwatch: &mut Stopwatch,
 ) {
-    target.read_backs.remember_objects(scene, &snapshot.changes);
+    outputs.windows.apply(snapshot);
+    outputs.read_backs.remember_objects(scene, &snapshot.changes);
     scene.apply(&snapshot.changes);
     let frames = snapshot.output.frame_latency.max(1);
-    stopwatch.wait(RenderWait::Gpu, || target.wait_for_fewer_frames_than(frames, gpu, scene));
+    stopwatch.wait(RenderWait::Gpu, || outputs.wait_for_fewer_frames_than(frames, gpu, scene));
 }
 
 /// Takes `changes` to the GPU: the snapshot's own, or everything after a lost device.
+#[expect(clippy::too_many_arguments, reason = "each part of the server has something to upload")]
 pub(crate) fn upload(
     Inputs { gpu, scene, snapshot, workers }: Inputs<'_>,
     changes: &SceneChanges,
-    Target { presenter, requests, .. }: &Target,
+    Outputs { windows, requests, .. }: &Outputs,
     Resources { assets, lighting, lamp_maps, view_bindings, .. }: &mut Resources,
     graph: &mut RenderGraph,
+    pool: &mut TexturePool,
     features: &mut Features,
     recorder: &mut Recorder,
 ) -> SceneSetup {
     let Features { installed, scatter, formats: last_formats } = features;
-    let is_live = presenter.swapchain.is_live();
+    let is_live = windows.pacing().is_none_or(|presenter| presenter.swapchain.is_live());
     let must_be_complete = !is_live || !requests.images.is_empty();
     gpu.pipelines.set_waiting(must_be_complete || last_formats.is_none());
 
@@ -57,15 +60,14 @@ pub(crate) fn upload(
     if lighting.prepare(gpu, recorder, scene, changes, assets) {
         view_bindings.invalidate();
     }
-    let target = presenter.swapchain.format();
     graph.apply(snapshot);
-    let setup = graph.prepare(gpu, recorder, snapshot.output.size.max(UVec2::ONE), target);
+    let setup = graph.prepare(gpu, recorder, pool, windows.iter().map(|window| window.size), windows.format);
     graph.follow_textures(gpu, scene, assets);
 
     let formats = Formats {
         scene: setup.format,
         other_colors: other_color_formats(gpu, scene, &setup),
-        target,
+        target: windows.format,
         traits: SceneTraits { rolls_off: setup.shoulder < 1.0, ..lighting.traits(scene) },
         is_live,
     };
@@ -76,33 +78,32 @@ pub(crate) fn upload(
     }
     let view_layout = &view_bindings.layout;
     let mut frame = Prepare { gpu, recorder, view_layout, scatter, workers, scene, assets, snapshot, changes, formats };
-    for (index, feature) in installed.iter_mut().enumerate() {
-        feature.prepare(&mut frame);
-        // The built-in features upload each change once, so they could never make up for a refusal.
-        frame.recorder.has_lost_uploads |= !frame.recorder.seal(gpu) && index < BUILT_IN;
-    }
+    installed.iter_mut().for_each(|feature| feature.prepare(&mut frame));
+    recorder.begin_node(NodeName::UPLOADS);
+
     lamp_maps.prepare(gpu, scene, lighting);
     lamp_maps.note_setbacks(gpu.pipelines.postponed().wrapping_add(recorder.refusals));
-    match features.moved_casters().filter(|_| !changes.is_full) {
-        Some(boxes) => lamp_maps.disturb(boxes),
-        None => lamp_maps.forget(),
+    let mut changed = ChangedCasters { maps: lamp_maps, origin: scene.origin.unwrap_or_default() };
+    match changes.is_full {
+        true => changed.everywhere(),
+        false => installed.iter().for_each(|feature| feature.changed_casters(&mut changed)),
     }
     setup
 }
 
-/// `None` if the frame is not to be drawn. Its changes have been applied all the same.
-pub(crate) fn acquire(gpu: &Gpu, output: Output, target: &mut Target, scratch: &mut Scratch) -> Option<TargetImage> {
-    let Target { presenter, requests, feedback, .. } = target;
-    let image = presenter.acquire(gpu, output);
-    if output.size.min_element() == 0 {
-        feedback.extend(requests.answer_with_nothing());
+/// Returns whether the frame is to be drawn. Its changes have been applied either way.
+pub(crate) fn acquire(
+    gpu: &Gpu,
+    snapshot: &FrameSnapshot,
+    Outputs { windows, requests, feedback, .. }: &mut Outputs,
+) -> bool {
+    feedback.extend(requests.answer_for_empty(windows));
+    // A question is answered even while nobody can see its window.
+    let is_drawn = windows.acquire(gpu, snapshot) || !requests.is_empty();
+    if !is_drawn {
+        windows.idle();
     }
-    // A question is answered even while nobody can see the target.
-    if image.is_none() && requests.is_empty() {
-        presenter.swapchain.idle();
-        return None;
-    }
-    Some(TargetImage::new(gpu, scratch, image, output.size, presenter.swapchain.format(), !requests.images.is_empty()))
+    is_drawn
 }
 
 /// Adds the newest poses to the snapshot's, so that a capture has those that were drawn.
@@ -112,12 +113,14 @@ pub(crate) fn read_late_poses(scene: &SceneMirror, published: &mut LatePoses, po
 }
 
 /// Works out the views, and uploads their uniforms and the lights that they see.
+#[expect(clippy::too_many_arguments, reason = "views follow from the scene, the graph and the windows alike")]
 pub(crate) fn plan_views(
     Inputs { gpu, scene, snapshot, .. }: Inputs<'_>,
     setup: &SceneSetup,
-    target: &Target,
+    graph: &mut RenderGraph,
+    Outputs { windows, requests, .. }: &Outputs,
     features: &Features,
-    Resources { assets, lighting, lamp_maps, view_bindings, behind, depth_copier, .. }: &mut Resources,
+    Resources { assets, lighting, lamp_maps, view_bindings, pass_pipelines }: &mut Resources,
     views: &mut ViewPlan,
     recorder: &mut Recorder,
 ) {
@@ -127,23 +130,27 @@ pub(crate) fn plan_views(
         assets,
         lighting,
         late_poses: &snapshot.late_poses,
-        picks: &target.requests.picks,
         setup,
-        target_size: snapshot.output.size,
         scale_percent: snapshot.output.scale_percent,
-        target_format: target.presenter.swapchain.format(),
-        reads_scene: features.reads_scene(),
-        has_hud: features.has_hud(),
+        window_format: windows.format,
+        reads_scene: features.read_scene(),
+        has_hud: features.draw_in(ViewKind::Hud),
+        has_gui: features.draw_in(ViewKind::Gui),
         receivers: &|outlook| features.receivers(scene, assets, outlook),
     };
-    views.build(&sources, lamp_maps);
+    views.begin(&sources, lamp_maps);
+    for (window, stages) in windows.iter().zip(graph.per_window()) {
+        if window.image.is_some() || requests.images.iter().any(|(id, _)| *id == window.id) {
+            views.add_window(&sources, window.id, window.size, stages.scene_size());
+        }
+        views.add_picks(&sources, window.id, window.size, &requests.picks);
+    }
     if view_bindings.fit_shadow_maps(gpu, views) {
         lamp_maps.forget();
     }
     views.add_lamp_maps(scene, lighting, lamp_maps);
-    if features.reads_scene() {
-        behind.warm_up(gpu);
-        depth_copier.warm_up(gpu, setup.format.samples);
+    if sources.reads_scene {
+        pass_pipelines.warm_up_copies(gpu, setup.format.samples);
     }
     cluster_lights(gpu, views, lighting, lamp_maps);
     if lighting.clusters.upload(gpu, recorder) {

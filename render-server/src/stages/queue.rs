@@ -19,7 +19,7 @@ pub(crate) fn run(
     let Inputs { scene, workers, .. } = inputs;
     counters.scale_percent = views.scale_percent;
     let mut frame = QueueFrame { scene, phases, workers, visible_instances: counters.visible_instances.insert(0) };
-    for view in views.views.iter().filter(|view| view.has_items()) {
+    for view in &views.views {
         for (index, feature) in features.installed.iter_mut().enumerate() {
             feature.queue(index, view, &mut frame);
         }

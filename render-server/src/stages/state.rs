@@ -1,14 +1,17 @@
 //! What the stages hand on to each other.
 
+use bumpalo::Bump;
 use framewright_protocol::FrameSnapshot;
 
 use crate::{
     features::FeatureSetup,
+    frame_graph::TexturePool,
     gpu::{Gpu, Recorder},
     lighting::Lighting,
-    phase::{Phases, SceneCopy, Workers},
+    passes::PassPipelines,
+    phase::{Phases, Workers},
     scene::{Assets, SceneMirror},
-    view::{Ambient, Backdrop, Backdrops, Behind, DepthCopier, Destination, LampMaps, View, ViewBindings, ViewPlan},
+    view::{LampMaps, ViewBindings, ViewPlan},
 };
 
 /// What no stage changes once the snapshot has been applied.
@@ -26,10 +29,7 @@ pub(crate) struct Resources {
     pub lighting: Lighting,
     pub lamp_maps: LampMaps,
     pub view_bindings: ViewBindings,
-    pub backdrops: Backdrops,
-    pub behind: Behind,
-    pub depth_copier: DepthCopier,
-    pub ambient: Ambient,
+    pub pass_pipelines: PassPipelines,
 }
 
 impl Resources {
@@ -39,10 +39,7 @@ impl Resources {
             assets: Assets::new(gpu, upload_budget),
             lighting: Lighting::new(gpu, recorder),
             lamp_maps: LampMaps::default(),
-            backdrops: Backdrops::new(gpu, &view_bindings.layout),
-            behind: Behind::new(gpu),
-            depth_copier: DepthCopier::new(gpu),
-            ambient: Ambient::new(gpu),
+            pass_pipelines: PassPipelines::new(gpu, &view_bindings.layout),
             view_bindings,
         }
     }
@@ -54,27 +51,21 @@ impl Resources {
 
 /// What one frame draws: Prepare finds the views, and Queue and PhaseSort the items in them.
 #[derive(Default)]
-pub(crate) struct Plan {
+pub(crate) struct FramePlan {
     pub views: ViewPlan,
     pub phases: Phases,
 }
 
-impl Plan {
-    /// The view that features have queued for: a twin draws that of another.
-    pub fn owner<'v>(&'v self, view: &'v View) -> &'v View {
-        match view.destination {
-            Destination::Reduced(of) => &self.views.views[of],
-            _ => view,
-        }
-    }
-
-    /// Those that are made while `view` is drawn.
-    pub fn copies(&self, view: &View) -> &[SceneCopy] {
-        if matches!(view.backdrop, Backdrop::Stretched(_)) { &[] } else { self.phases.copies(self.owner(view).index) }
-    }
-
+impl FramePlan {
     pub fn clear(&mut self) {
         self.views.clear();
         self.phases.clear();
     }
+}
+
+/// What a frame's graph is built in, and what it draws into. Both serve one frame after another.
+#[derive(Default)]
+pub(crate) struct FrameMemory {
+    pub arena: Bump,
+    pub pool: TexturePool,
 }

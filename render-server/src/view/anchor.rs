@@ -25,7 +25,7 @@ impl Anchor {
     }
 }
 
-/// The same projection, for coordinates in which its anchor lies at `anchor`.
+/// Carries a projection over to coordinates in which its anchor lies at `anchor`.
 pub(super) fn counted_from(clip_from_anchor: Mat4, anchor: DVec3) -> Mat4 {
     Mat4 { w_axis: (clip_from_anchor.as_dmat4() * (-anchor).extend(1.0)).as_vec4(), ..clip_from_anchor }
 }

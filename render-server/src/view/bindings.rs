@@ -4,7 +4,7 @@ use framewright_shaders::GpuView;
 use glam::UVec2;
 use wgpu::{BindingResource, BindingType, ShaderStages, TextureUsages, TextureViewDimension};
 
-use super::{View, ViewKind, plan::ViewPlan};
+use super::{Intermediate, View, ViewKind, plan::ViewPlan};
 use crate::{
     gpu::{
         Charge, DEPTH_FORMAT, Gpu, GrowingBuffer, Recorder, TextureShape, TrackedPass, bindings, slice_view, whole_view,
@@ -16,17 +16,25 @@ use crate::{
 const STRIDE: usize = size_of::<GpuView>().next_multiple_of(256);
 
 /// The pictures of the screen that a view's shaders read.
-#[derive(Default, PartialEq)]
-pub(crate) struct Screen {
+#[derive(Clone, Copy)]
+pub(crate) struct Screen<T> {
     /// Ambient occlusion, or what has been drawn so far.
-    pub color: Option<wgpu::TextureView>,
-    pub depth: Option<wgpu::TextureView>,
+    pub color: Option<T>,
+    pub depth: Option<T>,
+}
+
+impl<T> Default for Screen<T> {
+    fn default() -> Self {
+        Self { color: None, depth: None }
+    }
 }
 
 pub(crate) struct ViewBindings {
     pub layout: wgpu::BindGroupLayout,
     uniforms: GrowingBuffer,
     bytes: Vec<u8>,
+    /// How many the frame has. After their uniforms come those of the scaled ones, for their 3D scenes.
+    views: usize,
     shadow_maps: ShadowMaps,
     /// Bound while the real maps are being drawn into.
     no_shadow_maps: ShadowMaps,
@@ -70,6 +78,7 @@ impl ViewBindings {
             layout: Self::layout(gpu),
             uniforms: GrowingBuffer::new(gpu, "views", wgpu::BufferUsages::UNIFORM),
             bytes: Vec::new(),
+            views: 0,
             shadow_maps: ShadowMaps::new(gpu, ShadowMaps::shape(1, 0)),
             no_shadow_maps: ShadowMaps::new(gpu, ShadowMaps::shape(1, 0)),
             shadow_sampler: gpu.device.create_sampler(&wgpu::SamplerDescriptor {
@@ -100,20 +109,33 @@ impl ViewBindings {
 
     pub fn prepare(&mut self, gpu: &Gpu, recorder: &mut Recorder, plan: &ViewPlan, lighting: &Lighting) {
         self.bytes.clear();
+        self.views = plan.views.len();
+        let mut put = |slot: usize, uniform: &GpuView| {
+            self.bytes.resize(slot * STRIDE, 0);
+            self.bytes.extend_from_slice(bytemuck::bytes_of(uniform));
+        };
+        plan.views.iter().for_each(|view| put(view.index, &view.uniform));
         for view in &plan.views {
-            self.bytes.resize(view.index * STRIDE, 0);
-            self.bytes.extend_from_slice(bytemuck::bytes_of(&view.uniform));
+            if let Some(Intermediate::Scaled(size)) = view.intermediate {
+                put(self.views + view.index, &GpuView { viewport_size: size.as_vec2(), ..view.uniform });
+            }
         }
         if self.uniforms.fill(gpu, recorder, &self.bytes) {
             self.invalidate();
         }
         if self.groups.is_none() {
-            let group = |maps| self.bind_group(gpu, lighting, maps, &Screen::default());
+            let group = |maps| self.bind_group(gpu, lighting, maps, Screen::default());
             self.groups = Some([&self.no_shadow_maps, &self.shadow_maps].map(group));
         }
     }
 
-    fn bind_group(&self, gpu: &Gpu, lighting: &Lighting, shadow_maps: &ShadowMaps, screen: &Screen) -> wgpu::BindGroup {
+    fn bind_group(
+        &self,
+        gpu: &Gpu,
+        lighting: &Lighting,
+        shadow_maps: &ShadowMaps,
+        screen: Screen<&wgpu::TextureView>,
+    ) -> wgpu::BindGroup {
         let resources = [
             bindings::window(&self.uniforms.buffer, size_of::<GpuView>()),
             lighting.clusters.lights.binding(),
@@ -123,25 +145,27 @@ impl ViewBindings {
             BindingResource::TextureView(&lighting.specular_albedo),
             BindingResource::TextureView(&shadow_maps.array),
             BindingResource::Sampler(&self.shadow_sampler),
-            BindingResource::TextureView(screen.depth.as_ref().unwrap_or(&lighting.environment.panorama)),
+            BindingResource::TextureView(screen.depth.unwrap_or(&lighting.environment.panorama)),
             // Any texture will do for a picture that nothing reads.
-            BindingResource::TextureView(screen.color.as_ref().unwrap_or(&lighting.specular_albedo)),
+            BindingResource::TextureView(screen.color.unwrap_or(&lighting.specular_albedo)),
         ];
         gpu.bind_group("view", &self.layout, &resources)
     }
 
-    pub fn bind(&self, pass: &mut TrackedPass<'_>, view: &View) {
-        if let Some(groups) = &self.groups {
-            pass.set_standing_group(&groups[usize::from(view.kind != ViewKind::Shadow)], (view.index * STRIDE) as u32);
+    pub fn bind(
+        &self,
+        gpu: &Gpu,
+        pass: &mut TrackedPass<'_>,
+        view: &View,
+        is_scaled: bool,
+        lighting: &Lighting,
+        screen: Screen<&wgpu::TextureView>,
+    ) {
+        let offset = ((view.index + usize::from(is_scaled) * self.views) * STRIDE) as u32;
+        match self.groups.as_ref().filter(|_| screen.color.or(screen.depth).is_none()) {
+            Some(groups) => pass.set_standing_group(&groups[usize::from(view.kind() != ViewKind::Shadow)], offset),
+            None => pass.set_standing_group(&self.bind_group(gpu, lighting, &self.shadow_maps, screen), offset),
         }
-    }
-
-    /// The same with pictures of the screen for the view's shaders to read.
-    pub fn bind_with(&self, gpu: &Gpu, pass: &mut TrackedPass<'_>, view: &View, lighting: &Lighting, screen: &Screen) {
-        pass.set_standing_group(
-            &self.bind_group(gpu, lighting, &self.shadow_maps, screen),
-            (view.index * STRIDE) as u32,
-        );
     }
 
     pub fn shadow_map(&self, layer: u32) -> &wgpu::TextureView {

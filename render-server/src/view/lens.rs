@@ -40,7 +40,7 @@ pub(super) fn half_size_at(projection: Projection, aspect: f32, depth: f32) -> V
     Vec2::new(aspect, 1.0) * half_height
 }
 
-/// The same for all that either eye sees.
+/// Half the width and height of all that either eye sees at a depth.
 pub(super) fn spread_at(camera: &Camera, aspect: f32, depth: f32) -> Vec2 {
     half_size_at(camera.projection, aspect, depth) + Vec2::X * camera.eye_separation.unwrap_or(0.0).abs() / 2.0
 }

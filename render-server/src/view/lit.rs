@@ -2,7 +2,7 @@
 
 use glam::{Vec3A, Vec4};
 
-use super::{Frustum, LampMaps, ViewPlan};
+use super::{Frustum, LampMaps, ViewKind, ViewPlan};
 use crate::{
     gpu::Gpu,
     lighting::{Lighting, Reach, ViewVolume},
@@ -15,7 +15,7 @@ pub(crate) fn cluster_lights(
     Lighting { lights, clusters, .. }: &mut Lighting,
     lamps: &LampMaps,
 ) {
-    for view in views.iter_mut().filter(|view| view.shades()) {
+    for view in views.iter_mut().filter(|view| view.kind() == ViewKind::Color) {
         clusters.add_view(gpu, lights, &view.frustum, &mut view.uniform);
         lamps.rows_for(view).for_each(|(slot, rows)| clusters.add_maps(lights, &view.uniform, slot, rows));
         for sun in more_suns.iter().filter(|sun| sun.views.contains(&view.index)) {

@@ -1,42 +1,32 @@
-//! The points of view that a frame is drawn from, and the passes that they are drawn in.
+//! The points of view that a frame is drawn from.
 //!
-//! A camera is one view, or two for stereo, and brings one more for each shadow cascade. So does each
-//! of a lamp's maps that is out of date. Views that
-//! draw into the same place share a `Canvas`, which is one render pass.
+//! A camera is one view, or two for stereo, and brings one more for each shadow cascade. So does each of a lamp's maps
+//! that is out of date. What a run of views draws into, be it a window, a texture or a pick's pixels, is their canvas.
 
-mod ambient;
 mod anchor;
-mod backdrop;
-mod behind;
 mod bindings;
 mod cascades;
-mod coarse;
-mod depth_copy;
 mod frustum;
 mod lamps;
 mod lens;
 mod lit;
 mod placement;
 mod plan;
-mod reduced;
 mod slab;
 
 use std::sync::Arc;
 
-use framewright_protocol::{Aabb, CameraHandle, LayerMask, TextureHandle, slot_of};
+use framewright_protocol::{Aabb, Area, Background, CameraHandle, LayerMask, TextureHandle, WindowId, slot_of};
 use framewright_shaders::GpuView;
 use glam::{Mat4, UVec2, Vec3, Vec4};
 
-pub(crate) use ambient::Ambient;
-pub(crate) use backdrop::{Backdrop, Backdrops};
-pub(crate) use behind::Behind;
 pub(crate) use bindings::{Screen, ViewBindings};
-pub(crate) use depth_copy::DepthCopier;
 pub(crate) use frustum::Frustum;
+pub use lamps::ChangedCasters;
 pub(crate) use lamps::LampMaps;
 pub(crate) use lens::Viewer;
 pub(crate) use lit::cluster_lights;
-pub(crate) use plan::{SHADOW_FORMAT, ViewPlan, ViewSources, other_color_formats};
+pub(crate) use plan::{PickViews, SHADOW_FORMAT, ViewPlan, ViewSources, WindowViews, other_color_formats};
 pub(crate) use slab::{Depths, Outlook};
 
 use crate::gpu::{PassFormat, PipelineDesc};
@@ -60,39 +50,32 @@ pub enum ViewKind {
     Hud,
 }
 
-/// Where a canvas's pixels go.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Destination {
-    /// A cascade's layer of the shadow maps.
-    Shadow(u32),
-    /// A square of one of the layers that lamps share.
-    LampMap { layer: u32, corner: UVec2 },
-    /// The frame's nth pair of layers for a multiview pass.
-    Eyes(usize),
-    /// The texture in a slot.
-    Texture(usize),
-    /// The smaller picture of the 3D scene that the view at this index starts from.
-    Reduced(usize),
-    /// The picture of a camera that draws pixel art, by the index of the view that fills it.
-    Coarse(usize),
-    /// The scene stage's colour output.
-    SceneColor,
-    /// The scene stage's object ids.
-    SceneIds,
-    /// The ids of instances or of sprites, from a pixel of the target on.
-    Pick { of_sprites: bool, corner: UVec2 },
-    /// The target itself.
-    Gui,
+/// Names a view from one frame to the next, so that a feature can keep state for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ViewId {
+    pub(crate) kind: ViewKind,
+    /// Whether its sprites are those of the HUD.
+    pub(crate) is_hud: bool,
+    pub(crate) window: Option<WindowId>,
+    pub(crate) camera: Option<CameraHandle>,
+    /// The slot of the light whose shadow map it draws.
+    pub(crate) light: Option<usize>,
+    /// Which eye, cascade or face of a lamp.
+    pub(crate) part: usize,
+    /// The first pixel of the window that it draws for a pick.
+    pub(crate) pick: Option<UVec2>,
 }
 
-/// One render pass.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Canvas {
-    pub destination: Destination,
-    pub format: PassFormat,
-    pub size: UVec2,
-    /// Premultiplied.
-    pub clear: Vec4,
+/// A picture that a view is drawn into first, and that is then put on its canvas.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Intermediate {
+    /// The 3D scene with this many pixels, in a corner of a texture of the view's full size, so that a change of scale
+    /// only moves a viewport. The overlay is drawn on the canvas, at full size.
+    Scaled(UVec2),
+    /// Both eyes, as the layers of a multiview pass.
+    Eyes,
+    /// One texel for each of the camera's large pixels. This is the origin and size of the part that is shown, in texels.
+    PixelArt(Vec4),
 }
 
 /// One point of view in this frame.
@@ -100,39 +83,49 @@ pub(crate) struct Canvas {
 pub struct View {
     /// Its place among the frame's views.
     pub(crate) index: usize,
-    pub(crate) kind: ViewKind,
-    /// Whether its sprites are those of the HUD.
-    pub(crate) is_hud: bool,
-    pub(crate) camera: Option<CameraHandle>,
-    /// The camera's.
+    pub(crate) id: ViewId,
+    /// The name of its camera or lamp.
     pub(crate) label: Option<Arc<str>>,
-    pub(crate) destination: Destination,
     pub(crate) format: PassFormat,
-    /// The viewport, in the canvas's pixels.
-    pub(crate) origin: UVec2,
+    /// The pixels that features draw it with.
     pub(crate) size: UVec2,
+    /// Where it shows on its canvas.
+    pub(crate) area: Area,
+    /// The layer of the shadow maps that is its canvas, if one is.
+    pub(crate) layer: u32,
+    pub(crate) intermediate: Option<Intermediate>,
     pub(crate) clip_from_view: Mat4,
     pub(crate) frustum: Frustum,
-    /// The same in the fixed coordinates that instances are stored in.
+    /// The frustum in the fixed coordinates that instances are stored in.
     pub(crate) fixed_frustum: Frustum,
     pub(crate) viewer: Viewer,
-    pub(crate) backdrop: Backdrop,
-    /// No earlier view of its canvas has drawn where it does, so its depth is still as the pass cleared it.
-    pub(crate) is_first_here: bool,
+    pub(crate) background: Background,
+    /// An earlier view of its canvas has drawn in its area.
+    pub(crate) is_overlapping: bool,
     /// The slot of the texture that its camera draws into, and so must not sample.
     pub(crate) target_texture: Option<usize>,
     pub(crate) uniform: GpuView,
 }
 
 impl View {
+    /// What it has in common with the same view of other frames, and with no other view of this one.
+    pub fn id(&self) -> ViewId {
+        self.id
+    }
+
+    /// The window that it is drawn for. `None` for a texture or a shadow map.
+    pub fn window(&self) -> Option<WindowId> {
+        self.id.window
+    }
+
     /// What it is drawn for.
     pub fn kind(&self) -> ViewKind {
-        self.kind
+        self.id.kind
     }
 
     /// The camera that it belongs to. `None` for the default camera, the GUI and a point or spot light's shadows.
     pub fn camera(&self) -> Option<CameraHandle> {
-        self.camera
+        self.id.camera
     }
 
     /// Whether its camera draws into `texture`, which it then cannot also show.
@@ -166,7 +159,7 @@ impl View {
         (point - self.uniform.eyes[0].position).dot(self.uniform.forward)
     }
 
-    /// The same for a point in fixed coordinates, with what rounding took from it.
+    /// How far in front of the camera a point in fixed coordinates is, given what rounding took from it.
     #[inline]
     pub(crate) fn fixed_depth_of(&self, point: Vec3, remainder: Vec3) -> f32 {
         let GpuView { fixed_anchor, eyes: [eye, _], forward, .. } = &self.uniform;
@@ -182,35 +175,18 @@ impl View {
         self.frustum.touches_corners(bounds)
     }
 
-    /// Whether features queue for it. The others only show what has been drawn for another.
-    pub(crate) fn has_items(&self) -> bool {
-        !matches!(self.backdrop, Backdrop::SideBySide(_) | Backdrop::Enlarged(_))
-            && !matches!(self.destination, Destination::Reduced(_))
+    /// Whether its 3D scene is drawn where no earlier view has drawn.
+    pub(crate) fn starts_clear(&self) -> bool {
+        self.intermediate.is_some() || !self.is_overlapping
     }
 
-    /// Whether it lights meshes. Other views of colour show what another has drawn.
-    pub(crate) fn shades(&self) -> bool {
-        self.kind == ViewKind::Color
-            && !matches!(self.backdrop, Backdrop::SideBySide(_) | Backdrop::Stretched(_) | Backdrop::Enlarged(_))
-    }
-
-    /// Whether its opaque phase is drawn with ambient occlusion. A twin draws that of its owner.
-    pub(crate) fn has_ambient_occlusion(&self) -> bool {
-        self.shades() && self.uniform.occlusion_strength > 0.0
-    }
-
-    /// A pre-pass comes before the whole of a canvas, so another view in between would spoil it. A twin has its own canvas.
+    /// A pre-pass comes before the whole of a canvas, so another view in between would spoil it.
     pub(crate) fn allows_prepass(&self) -> bool {
-        let has_room = match self.backdrop {
-            Backdrop::Stretched(_) => true,
-            Backdrop::SideBySide(_) => false,
-            _ => self.is_first_here,
-        };
-        has_room && self.kind == ViewKind::Color && !self.format.multiview
+        self.starts_clear() && self.kind() == ViewKind::Color && !self.format.multiview
     }
 }
 
-/// The same pipeline for drawing in views: its WGSL can read `view`, and its own groups follow that one.
+/// Readies a pipeline for drawing in views: its WGSL can read `view`, and its own groups follow that one.
 pub(crate) fn in_views(mut desc: PipelineDesc, view_layout: &wgpu::BindGroupLayout) -> PipelineDesc {
     desc.shader = desc.shader.and_built_in(&[framewright_shaders::VIEW]);
     desc.bind_groups.insert(0, view_layout.clone());

@@ -108,23 +108,6 @@ fn the_render_side_tells_of_its_chores_in_the_frame_that_had_them() {
 }
 
 #[test]
-fn passes_past_the_last_timestamp_are_timed_together() {
-    let mut rig = Rig::new();
-    rig.square(Material::color(Color::WHITE), 8.0, [0.0; 3]);
-    rig.scene.add_light(Light::directional(glam::Vec3::NEG_Z, 1.0)).unwrap();
-    for _ in 0..16 {
-        rig.renderer.pick([1, 1]);
-    }
-    for _ in 0..20 {
-        let target = rig.scene.add_texture(Texture::render_target(8, 8)).unwrap();
-        rig.scene.add_camera(flat_camera().with_target(target)).unwrap();
-    }
-    let report = run(&mut rig, 1);
-    let names: Vec<_> = report.recent_frames()[0].passes().map(|(name, _)| name).collect();
-    assert_eq!((names.len(), names.last()), (32, Some(&"(later passes)")));
-}
-
-#[test]
 fn without_vsync_a_virtual_display_is_only_a_texture() {
     let target = Target::virtual_display(VirtualDisplay::new(1.0).unwrap(), [SIZE; 2]);
     let report = run(&mut Rig::onto(target, config().with_present_mode(PresentMode::Immediate)), 20);

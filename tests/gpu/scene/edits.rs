@@ -35,7 +35,7 @@ fn changes_in_any_grouping_give_the_state_of_one_full_snapshot() {
     }
 }
 
-/// The same for all that is kept on the GPU, which only shows in the picture.
+/// What is kept on the GPU only shows in the picture.
 #[test]
 fn changes_in_any_grouping_draw_the_picture_of_one_full_snapshot() {
     let mut busiest = 0;

@@ -5,8 +5,8 @@ use framewright_workloads::Workload;
 
 use crate::support::{rig::*, workload::Run};
 
-/// The uniforms of the camera's view and the GUI's.
-const VIEWS: u64 = 1024 + 928;
+/// The uniform of the camera's view.
+const VIEWS: u64 = 880;
 const CULL: u64 = 256;
 
 fn third_frame(workload: Workload, count: usize) -> Counters {

@@ -18,7 +18,7 @@ pub fn config() -> Config {
     config_with(|_| {})
 }
 
-/// The same on a device that `edit` has made lesser.
+/// Vulkan, validated, on a device that `edit` has made lesser.
 pub fn config_with(edit: impl FnOnce(&mut DeviceOptions)) -> Config {
     let mut options = DeviceOptions::default();
     options.validation = true;

@@ -43,9 +43,14 @@ struct Scripted {
 }
 
 pub fn scripted(config: Config) -> (Rig, Arc<Mutex<Script>>) {
+    let (target, script) = scripted_target();
+    (Rig::onto(target, config), script)
+}
+
+pub fn scripted_target() -> (Target, Arc<Mutex<Script>>) {
     let script = Arc::new(Mutex::new(Script::default()));
     let swapchain = Scripted { script: Arc::clone(&script), images: Offscreen::default(), image: None };
-    (Rig::onto(Target::swapchain(swapchain, [SIZE; 2]), config), script)
+    (Target::swapchain(swapchain, [SIZE; 2]), script)
 }
 
 /// The middle pixel that a [`scripted`] target presents once nothing is left to compile or upload.

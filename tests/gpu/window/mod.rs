@@ -15,6 +15,7 @@ use framewright::{
 use crate::support::rig::*;
 
 const FIRST_SIZE: [u32; 2] = [200, 100];
+const TOOLS: WindowId = WindowId(1);
 
 /// A red square half as high as the target, on blue.
 fn flag() -> (Scene, MaterialHandle) {
@@ -32,4 +33,15 @@ fn run_flag(
 ) -> Result<Report, WindowError> {
     let (mut scene, paint) = flag();
     Runner::new("Test").with_size(FIRST_SIZE).with_config(config).run(&mut scene, |frame| update(frame, paint))
+}
+
+/// Opens a window of 120x80 beside the main one. It shows the flag's square on green.
+fn open_tools(frame: &mut Frame<'_>) -> Result<(), UpdateError> {
+    let (size, position) = (winit::dpi::LogicalSize::new(120, 80), winit::dpi::PhysicalPosition::new(300, 0));
+    frame.open_window(
+        TOOLS,
+        winit::window::Window::default_attributes().with_inner_size(size).with_position(position),
+    )?;
+    frame.scene.add_camera(flat_camera().with_background(Color::GREEN).with_window(TOOLS))?;
+    Ok(())
 }

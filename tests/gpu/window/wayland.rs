@@ -3,7 +3,7 @@
 use framewright::{gui::WindowGui, window::Runner, *};
 use framewright_testbed::{Program, Weston, as_process, passes};
 
-use super::{flag, run_flag};
+use super::{TOOLS, flag, open_tools, run_flag};
 use crate::support::{
     rig::*,
     script::{hook, hooked},
@@ -60,6 +60,49 @@ fn a_minimised_game_goes_on_in_serial_mode_on_opengl() {
 #[test]
 fn a_minimised_game_stops_drawing_without_vsync_too() {
     goes_on_while_minimised(config().with_present_mode(PresentMode::Mailbox));
+}
+
+/// Counts the frames that draw one window and not two. A present that blocked would end in a timeout.
+fn one_of_two_is_minimised(config: Config, minimised: WindowId) {
+    under_weston(1, || {
+        let (mut both, mut one) = (0, 0);
+        let ran = run_flag(config, |frame, _| {
+            if frame.tick.frame() == 0 {
+                open_tools(frame)?;
+            }
+            match frame.renderer.counters().map(|counters| counters.visible_instances) {
+                Some(Some(2)) => (both, one) = (both + 1, 0),
+                Some(Some(1)) if both >= 10 => one += 1,
+                _ => {}
+            }
+            if both == 10 {
+                frame.in_window(minimised).unwrap().window.set_minimized(true);
+            }
+            if one == 60 {
+                let image = frame.renderer.window(TOOLS)?.render_image(frame.scene)?;
+                [([60, 40], RED), ([5, 5], GREEN)].into_iter().for_each(|(at, color)| assert_pixel(&image, at, color));
+                frame.exit();
+            }
+            assert_eq!(frame.renderer.events().collect::<Vec<_>>(), []);
+            Ok(())
+        });
+        ran.unwrap();
+    });
+}
+
+#[test]
+fn a_second_window_goes_on_while_the_one_that_set_the_pace_is_minimised() {
+    one_of_two_is_minimised(config(), WindowId::MAIN);
+}
+
+#[test]
+fn the_main_window_goes_on_while_a_second_is_minimised() {
+    one_of_two_is_minimised(config(), TOOLS);
+}
+
+#[test]
+fn the_main_window_goes_on_while_a_second_is_minimised_on_opengl() {
+    one_of_two_is_minimised(config().with_backend(Backend::Gl), TOOLS);
 }
 
 #[test]

@@ -14,7 +14,7 @@ use framewright::{
 };
 use framewright_testbed::{Program, Xvfb, as_process, passes};
 
-use super::{FIRST_SIZE, flag, run_flag};
+use super::{FIRST_SIZE, TOOLS, flag, open_tools, run_flag};
 use crate::support::{
     rig::*,
     saboteur::{Fuse, Saboteur},
@@ -84,6 +84,62 @@ fn a_window_draws_resizes_and_closes_in_decoupled_mode() {
 #[test]
 fn a_window_draws_resizes_and_closes_on_opengl() {
     draws_resizes_and_closes(config().with_backend(Backend::Gl));
+}
+
+fn has_a_second_window(config: Config) {
+    let program = || {
+        let (mut gui, mut picked) = (WindowGui::default(), 0);
+        let ran = run_flag(config, |frame, paint| {
+            if frame.tick.frame() == 0 || frame.input.button_pressed(MouseButton::Left) {
+                open_tools(frame)?;
+            }
+            if let Some(mut tools) = frame.in_window(TOOLS) {
+                let corner = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(10.0, 10.0));
+                gui.run(&mut tools, |ui, _| _ = ui.painter().rect_filled(corner, 0.0, egui::Color32::WHITE))?;
+                if let Some(cursor) = tools.input.cursor().filter(|_| tools.input.button_pressed(MouseButton::Left)) {
+                    tools.renderer.window(TOOLS)?.pick(cursor.as_uvec2());
+                }
+            }
+            for event in frame.renderer.events() {
+                assert!(matches!(event, Event::Picked { hit: Some(_), .. }), "{event:?}");
+                frame.scene.set(paint, Material::unlit(Color::WHITE))?;
+                picked += 1;
+            }
+            Ok(())
+        });
+        assert_eq!((ran.is_ok(), picked), (true, 1), "{ran:?}");
+    };
+    play(program, |xvfb| {
+        let shows = |[width, height]: [usize; 2], square| {
+            xvfb.shows(&format!("a second window of {width}x{height}"), |screen| {
+                let green = (width * height - height * height / 4).saturating_sub(100);
+                (count(screen, GREEN), count(screen, BLUE), screen.pixel(100, 50)) == (green, 17_500, Some(square))
+                    && screen.pixel(305, 5) == Some(if width == 0 { BLACK } else { WHITE })
+            });
+        };
+        shows([120, 80], RED);
+        xvfb.resize([[240, 160]]);
+        shows([240, 160], RED);
+        xvfb.xdotool("mousemove 420 80 click 1");
+        shows([240, 160], WHITE);
+        xvfb.close();
+        shows([0, 0], WHITE);
+        xvfb.xdotool("mousemove 10 10 click 1");
+        shows([120, 80], WHITE);
+        xvfb.close();
+        shows([0, 0], WHITE);
+        xvfb.close();
+    });
+}
+
+#[test]
+fn a_second_window_opens_resizes_takes_clicks_and_closes_in_play() {
+    has_a_second_window(config());
+}
+
+#[test]
+fn a_second_window_works_in_serial_mode_on_opengl() {
+    has_a_second_window(config().with_backend(Backend::Gl).with_mode(Mode::Serial));
 }
 
 #[test]

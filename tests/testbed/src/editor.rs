@@ -26,7 +26,7 @@ impl Editor {
             1 => self.change(scene, 6, |editor, _| Some(editor.texture())),
             2 => self.change(scene, 2, |editor, _| Some(Shader::new("edited", SHADERS[editor.0.usize(..2)]))),
             3 | 4 => self.change(scene, 8, Self::material),
-            5 => self.change(scene, 8, |editor, _| Some(editor.light())),
+            5 => self.change(scene, 8, Self::light),
             6 => self.change(scene, 3, Self::camera),
             7..=9 => self.change(scene, 150, Self::instance),
             10 if self.0.bool() => self.change(scene, 4, Self::sprite_style),
@@ -191,17 +191,19 @@ impl Editor {
         Some(instance)
     }
 
-    fn light(&mut self) -> Light {
+    fn light(&mut self, scene: &Scene) -> Option<Light> {
         let mut shadows = Shadows::within(120.0);
         (shadows.cascades, shadows.resolution) = (self.0.u32(1..3), 64);
-        match self.0.u32(..6) {
-            0 => Light::directional(self.point(1.0) - Vec3::Z * 2.0, 1.0).with_shadows(shadows),
+        // A fifth sun would be refused its shadows.
+        let suns = scene.iter::<Light>().filter(|(_, light)| light.kind == LightKind::Directional).count();
+        Some(match self.0.u32(..6) {
+            0 if suns < 4 => Light::directional(self.point(1.0) - Vec3::Z * 2.0, 1.0).with_shadows(shadows),
             1 => {
                 Light::spot(self.point(30.0).with_z(25.0), self.point(0.5) - Vec3::Z, 0.9, 900.0).with_shadows(shadows)
             }
             2 => Light::point(self.point(30.0).with_z(12.0), 200.0).with_range(30.0).with_shadows(shadows),
             _ => Light::point(self.point(30.0).with_z(10.0), 100.0).with_range(30.0).with_color(self.color()),
-        }
+        })
     }
 
     fn camera(&mut self, scene: &Scene) -> Option<Camera> {

@@ -20,7 +20,7 @@ impl Weston {
         Self::at_scale(1)
     }
 
-    /// The same with this many pixels to a logical one.
+    /// Starts one with this many pixels to a logical one.
     pub fn at_scale(scale: u32) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let settings = folder.path().join("weston.ini");

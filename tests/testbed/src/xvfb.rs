@@ -58,14 +58,14 @@ impl Xvfb {
         self.run(Command::new("xdotool").args(words.split_whitespace())).succeeds();
     }
 
-    /// Waits for a window to be on the screen.
+    /// Waits for a window to be on the screen. Of several, it is the topmost.
     fn window(&self) -> u32 {
         let x = &self.connection;
         let is_shown = |&window: &u32| {
             x.get_window_attributes(window).unwrap().reply().is_ok_and(|it| it.map_state == MapState::VIEWABLE)
         };
         let windows = || x.query_tree(x.setup().roots[0].root).unwrap().reply().unwrap().children;
-        eventually(|| windows().into_iter().find(is_shown)).expect("no window was opened")
+        eventually(|| windows().into_iter().rfind(is_shown)).expect("no window was opened")
     }
 
     /// Gives the window the keyboard.

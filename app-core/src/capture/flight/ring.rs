@@ -91,6 +91,7 @@ impl Ring {
         let snapshot = FrameSnapshot {
             changes: SceneChanges { lines: snapshot.changes.lines.clone(), ..SceneChanges::default() },
             graph: snapshot.graph.clone(),
+            other_windows: snapshot.other_windows.clone(),
             picks: snapshot.picks.clone(),
             warm_up: Vec::new(),
             late_poses: snapshot.late_poses.clone(),

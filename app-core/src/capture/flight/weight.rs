@@ -10,7 +10,7 @@ use crate::capture::RecordedFrame;
 
 /// The bytes of a frame itself, with its edited tiles. Whole assets are left out, since the scene holds them too.
 pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -> usize {
-    let FrameSnapshot { changes, graph, picks, warm_up, late_poses, .. } = snapshot;
+    let FrameSnapshot { changes, graph, other_windows, picks, warm_up, late_poses, .. } = snapshot;
     #[rustfmt::skip]
     let SceneChanges {
         scene: _, is_full: _, tables, mesh_tiles, texture_tiles, transforms, remainders, origin: _, instance_data,
@@ -22,7 +22,13 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
     let columns =
         transforms.bytes() + remainders.bytes() + instance_data.bytes() + poses.bytes() + sprite_positions.bytes();
     let text: usize = names.iter().flat_map(|naming| &naming.name).map(|name| name.len()).sum();
-    let lists = bytes(names) + bytes(lines) + bytes(&graph.values) + bytes(picks) + bytes(warm_up) + bytes(late_poses);
+    let lists = bytes(names)
+        + bytes(lines)
+        + bytes(&graph.values)
+        + bytes(other_windows)
+        + bytes(picks)
+        + bytes(warm_up)
+        + bytes(late_poses);
     size_of::<RecordedFrame>() + rows + tiles + columns + text + lists + spans.bytes()
 }
 

@@ -212,6 +212,8 @@ mirror_structs! {
         viewport_from_hud: [f32; 6],
         pixel_size: u32,
         fog: Option<Fog>,
+    } since 3 {
+        window: u32,
     } = live::Camera::orthographic(0.0);
 
     AmbientOcclusion { radius: f32, strength: f32, } = live::AmbientOcclusion::within(0.0);
@@ -281,6 +283,8 @@ mirror_structs! {
         frame_latency: u32,
         hidden: bool,
     } since 2 { scale_percent: Option<u32>, } = live::Output::default();
+
+    WindowState { id: u32, size: [u32; 2], hidden: bool, read_back: bool, } = live::WindowState::default();
 }
 
 mirror_enums! {

@@ -140,6 +140,7 @@ mirror_values! {
     f32: f32 = |live| *live, |wire| wire;
     [f32; 4]: [f32; 4] = |live| *live, |wire| wire;
     u32: live::LayerMask = |live| live.0, live::LayerMask;
+    u32: live::WindowId = |live| live.0, live::WindowId;
     [u32; 2]: UVec2 = UVec2::to_array, UVec2::from_array;
     [f32; 2]: Vec2 = Vec2::to_array, Vec2::from_array;
     [f32; 3]: Vec3 = Vec3::to_array, Vec3::from_array;

@@ -67,7 +67,8 @@ pub enum Item<'a> {
     },
     Line(Line),
     LatePose(LatePose),
-    Pick([u32; 2]),
+    /// A pixel, and its window.
+    Pick([u32; 2], Since<3, u32>),
     /// The name of a type of feature data, in the first frame that had any.
     Unrecorded(&'a str),
     // Version 2 begins here.
@@ -81,9 +82,12 @@ pub enum Item<'a> {
     TextureTile(Tile<Texture<'a>>),
     Remainders(Run<'a, 12>),
     SpriteStyle(Row<SpriteStyle>),
-    SpritePick([u32; 2]),
+    SpritePick([u32; 2], Since<3, u32>),
     InstanceData(Run<'a, 32>),
     Billboards(Row<Billboards<'a>>),
+    // Version 3 begins here.
+    /// One of the frame's windows besides the main one.
+    Window(WindowState),
 }
 
 /// What every frame has.

@@ -151,8 +151,16 @@ fn lists_are_bounded_when_read_and_when_written() {
     mesh.morph_targets = vec![MorphTarget::default(); 65_537];
     assert!(matches!(format::Mesh::of(&mesh), Err(CaptureError::Unrecordable { .. })));
 
-    let picks: Vec<_> = (0..=format::MAX_PER_FRAME).map(|_| Item::Pick([0, 0])).collect();
+    let picks: Vec<_> = (0..=format::MAX_PER_FRAME).map(|_| Item::Pick([0, 0], format::Since(Some(0)))).collect();
     assert_complains(&with_items(&picks), "too many picks");
+    let states =
+        Vec::from_iter((0..=64).map(|id| framewright_protocol::WindowState {
+            id: framewright_protocol::WindowId(id),
+            ..Default::default()
+        }));
+    let windows = Vec::from_iter(states.iter().map(|state| Item::Window(format::Mirror::of(state).unwrap())));
+    assert_complains(&with_items(&windows[..1]), "lists a window twice");
+    assert_complains(&with_items(&windows[1..]), "too many windows");
 }
 
 #[test]

@@ -31,7 +31,7 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     frames[0].snapshot.changes.feature_data.push(FeatureData { value: Arc::new(()), type_name: "game::Grass" });
     frames[0].unrecorded.push("game::Grass".into());
     frames[1].snapshot.read_back = true;
-    frames[1].snapshot.picks = vec![(PickId(0), UVec2::new(5, 6))];
+    frames[1].snapshot.picks = vec![Pick { id: PickId(0), window: WindowId::MAIN, pixel: UVec2::new(5, 6) }];
     frames[1].snapshot.late_poses =
         vec![LatePose { camera: Sample(first).handle(0, 1), world_from_view: at(0.5, 4.0) }];
     let mut running = RunningGraph::new(GraphSupport::default(), vec!["meter".into()]);

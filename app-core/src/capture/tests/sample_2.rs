@@ -96,7 +96,11 @@ fn add_2d(frames: &mut [RecordedFrame]) {
     running.set_graph(live::Graph::chain(stages).unwrap()).unwrap();
     // There, its texture is one of another scene.
     running.write(&mut frames[3].snapshot.graph);
-    frames[1].snapshot.picks.push((live::PickId(1).for_sprite(), UVec2::new(7, 8)));
+    frames[1].snapshot.picks.push(live::Pick {
+        id: live::PickId(1).for_sprite(),
+        window: live::WindowId::MAIN,
+        pixel: UVec2::new(7, 8),
+    });
 }
 
 /// One of each format, with a mipmap.

@@ -51,7 +51,8 @@ pub(super) fn blame(
         _ => {}
     }
     hitch.frame = suspect.frame.app.frame;
-    hitch.chore = chore(suspect, neighbours, !hitch.path.is_empty());
+    let is_transfer = |name: &Arc<str>| ["uploads", "mipmaps", "read-back"].iter().any(|what| name.ends_with(what));
+    hitch.chore = chore(suspect, neighbours, !hitch.path.iter().all(is_transfer));
     hitch.upload_bytes = uploaded(suspect.frame);
     hitch.pipeline = suspect.frame.chores().pipeline;
     Some(hitch)

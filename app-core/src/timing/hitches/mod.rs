@@ -11,7 +11,7 @@ use std::{
 };
 
 use arrayvec::ArrayVec;
-use framewright_protocol::{Chore, MAX_TIMED_PASSES};
+use framewright_protocol::Chore;
 
 use self::neighbours::{Neighbours, REACH};
 use super::{
@@ -143,7 +143,7 @@ pub(super) struct Hitches {
 impl Hitches {
     pub fn new(now: Instant) -> Self {
         let blank = |_| FrameRecord {
-            passes: Vec::with_capacity(MAX_TIMED_PASSES),
+            passes: Vec::with_capacity(32),
             totals: Vec::with_capacity(16),
             spans: Vec::with_capacity(16),
             ..FrameRecord::new(Frame::new(AppTiming::new(0, now)))

@@ -73,10 +73,6 @@ pub(super) struct BillboardSets {
 }
 
 impl BillboardSets {
-    pub fn read_scene(&self) -> bool {
-        self.sets.iter().flatten().any(|set| set.shader().is_soft)
-    }
-
     fn draw(&self, pass: &mut TrackedPass<'_>, view: &View, slot: u32, sorted: Option<Range<u32>>) {
         let (Some(shared), Some(set)) = (&self.shared, &self.sets[slot as usize]) else { return };
         let (Some(group), Some(pipelines)) = (set.bind_group(), self.pipelines.get(&set.shader())) else { return };
@@ -117,6 +113,12 @@ impl BillboardSets {
 
 impl Feature for BillboardSets {
     type Data = NoData;
+
+    const UPLOADS_ONCE: bool = true;
+
+    fn reads_scene(&self) -> bool {
+        self.sets.iter().flatten().any(|set| set.shader().is_soft)
+    }
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
         let (scene, changes) = (frame.scene, frame.changes);

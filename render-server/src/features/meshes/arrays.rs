@@ -86,7 +86,11 @@ impl TextureArray {
                 let nearest =
                     (layer.shape().size.max_element() / size).max(1).ilog2().min(layer.shape().mip_levels - 1);
                 let (from, to) = (slice_view(layer.texture(), 0, nearest), slice_view(array, index, level));
-                frame.recorder.blit(frame.gpu, &from, Attachments::cleared(&to));
+                frame
+                    .recorder
+                    .blitter()
+                    .stretch
+                    .draw(&mut frame.recorder.pass(frame.gpu, Attachments::cleared(&to)), &from);
             }
         }
     }

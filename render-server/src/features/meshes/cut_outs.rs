@@ -27,7 +27,7 @@ impl CutOutEdges {
     }
 
     pub fn matter_in(view: &View) -> bool {
-        view.kind == ViewKind::Color && view.format.samples > 1 && view.uniform.background.w < 1.0
+        view.kind() == ViewKind::Color && view.format.samples > 1 && view.uniform.background.w < 1.0
     }
 
     pub fn draw(&self, pass: &mut TrackedPass<'_>) {

@@ -25,7 +25,6 @@ use std::cell::RefCell;
 
 use framewright_protocol::{GpuError, Material, Mesh};
 use framewright_shaders::SceneTraits;
-use glam::Vec3A;
 
 pub use self::cull::Culling;
 use self::{
@@ -41,15 +40,15 @@ use self::{
     skinning::Skinning,
     variants::Variants,
 };
-use super::feature::{Batch, Feature, FeatureSetup, NoData, Prepare, Prepass, Queue, Sorted};
+use super::feature::{self, Batch, Feature, FeatureSetup, NoData, Prepare, Prepass, Queue, Sorted};
 use crate::{
     gpu::{
         COLOR_TEXTURE_FORMAT, DEPTH_FORMAT, Gpu, GrowingBuffer, PassFormat, Pipeline, Recorder, ResidentTable,
         TrackedPass, bindings,
     },
     phase::{Phase, PhaseItem},
-    scene::{Assets, SceneMirror, attributes_of},
-    view::{Depths, Outlook, View, ViewKind},
+    scene::attributes_of,
+    view::{ChangedCasters, View, ViewKind},
 };
 
 /// With fewer runs than this, a bundle saves too little.
@@ -115,19 +114,6 @@ impl Meshes {
             visible: GrowingBuffer::new(gpu, "visible instances", wgpu::BufferUsages::VERTEX),
             visible_slots: Vec::new(),
         }
-    }
-
-    pub fn reads_scene(&self) -> bool {
-        self.list.reads_scene()
-    }
-
-    pub fn moved_casters(&self) -> &[(Vec3A, Vec3A)] {
-        &self.casters.moved
-    }
-
-    pub fn receivers(&self, scene: &SceneMirror, assets: &Assets, outlook: &Outlook) -> Depths {
-        let instances = Instances { scene, assets, materials: &self.materials, poses: &self.poses };
-        self.receivers.borrow_mut().depths(instances, outlook)
     }
 
     fn bind_instances(&mut self, frame: &Prepare<'_>) {
@@ -224,7 +210,7 @@ impl Meshes {
 }
 
 fn purpose_of(view: &View, pass: &TrackedPass<'_>) -> MeshPass {
-    match view.kind {
+    match view.kind() {
         ViewKind::Shadow => MeshPass::Shadow,
         ViewKind::ObjectId => MeshPass::ObjectId,
         ViewKind::Color if pass.format().color.is_none() => MeshPass::Prepass,
@@ -236,6 +222,7 @@ impl Feature for Meshes {
     type Data = NoData;
 
     const VIEWS: &[ViewKind] = &[ViewKind::Color, ViewKind::Shadow, ViewKind::ObjectId];
+    const UPLOADS_ONCE: bool = true;
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
         let note = |first, transforms: &[_]| self.list.note_transforms(first, transforms);
@@ -250,6 +237,19 @@ impl Feature for Meshes {
         self.culler.prepare(frame, &self.list);
         self.receivers.get_mut().note(frame.changes, &self.list, frame.formats.traits.shadows);
         self.casters.note(frame, &self.list, &self.materials, &self.poses);
+    }
+
+    fn changed_casters(&self, changed: &mut ChangedCasters<'_>) {
+        changed.maps.disturb(&self.casters.moved);
+    }
+
+    fn add_receivers(&self, feature::Receivers { scene, assets, outlook, depths }: &mut feature::Receivers<'_>) {
+        let instances = Instances { scene, assets, materials: &self.materials, poses: &self.poses };
+        *depths = depths.union(self.receivers.borrow_mut().depths(instances, outlook));
+    }
+
+    fn reads_scene(&self) -> bool {
+        self.list.reads_scene()
     }
 
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {

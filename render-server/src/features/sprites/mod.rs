@@ -97,7 +97,7 @@ impl Sprites {
         }
     }
 
-    pub fn has_hud(&self) -> bool {
+    fn has_hud(&self) -> bool {
         self.catalog.in_hud > 0
     }
 
@@ -178,7 +178,7 @@ impl Sprites {
             let can_show = view.target_texture.is_none_or(|target| !textures.contains(&target));
             group = self.materials.bind_group(page.key()?).filter(|_| can_show)?;
         }
-        if view.kind == ViewKind::SpriteId {
+        if view.kind() == ViewKind::SpriteId {
             return (key.blend != SpriteBlend::Multiply).then_some((&self.shaded_by(key.material)?.ids, group));
         }
         let plain = self.plain.get(filtering);
@@ -211,6 +211,11 @@ impl Feature for Sprites {
     type Data = NoData;
 
     const VIEWS: &[ViewKind] = &[ViewKind::Color, ViewKind::Hud, ViewKind::SpriteId];
+    const UPLOADS_ONCE: bool = true;
+
+    fn draws_in(&self, kind: ViewKind) -> bool {
+        Self::VIEWS.contains(&kind) && (kind != ViewKind::Hud || self.has_hud())
+    }
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
         let (scene, changes) = (frame.scene, frame.changes);
@@ -260,7 +265,7 @@ impl Feature for Sprites {
     }
 
     fn phase_sort(&mut self, frame: &mut Prepare<'_>, sorted: Sorted<'_>) {
-        if self.quads.is_some() && sorted.views.iter().any(|view| view.kind == ViewKind::SpriteId) {
+        if self.quads.is_some() && sorted.views.iter().any(|view| view.kind() == ViewKind::SpriteId) {
             let is_new = self.ensure_styled(frame);
             self.warmed_for.take_if(|_| is_new);
         }

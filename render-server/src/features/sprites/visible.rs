@@ -29,7 +29,7 @@ pub(super) struct SpriteFilter {
 
 impl SpriteFilter {
     pub fn of(view: &View) -> Self {
-        Self { mask: view.mask().0, is_hud: view.is_hud, target: view.target_texture.map(|slot| slot as u32 + 1) }
+        Self { mask: view.mask().0, is_hud: view.id.is_hud, target: view.target_texture.map(|slot| slot as u32 + 1) }
     }
 }
 

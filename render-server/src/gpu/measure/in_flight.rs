@@ -7,9 +7,9 @@ use std::{
     time::{Duration, Instant},
 };
 
-use framewright_protocol::GpuTiming;
+use framewright_protocol::{GpuTiming, PassTimes};
 
-use super::{measurements::Measurements, timestamps::PassTimes};
+use super::measurements::Measurements;
 use crate::gpu::device::Gpu;
 
 struct Flight {

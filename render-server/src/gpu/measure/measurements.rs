@@ -1,14 +1,14 @@
-//! What only the GPU can tell of a frame: how long its passes took, and how much it found in sight.
+//! What only the GPU can tell of a frame: how long its nodes took, and how much it found in sight.
 //!
 //! Both come back once the frame has finished. Nothing is drawn from them, so nothing waits for them.
 
 use std::sync::Arc;
 
-use framewright_protocol::{Counters, GpuTiming};
+use framewright_protocol::{Counters, GpuTiming, PassTimes};
 use framewright_shaders::GpuTotals;
 use parking_lot::Mutex;
 
-use super::timestamps::{PassTimes, Timestamps};
+use super::timestamps::Timestamps;
 use crate::gpu::{device::Gpu, transfers::download::Download};
 
 /// A frame with more counts than this has no total.
@@ -77,7 +77,6 @@ impl Measurements {
     /// Records the last commands of the frame. If the GPU counts too, the CPU's counts are taken, to come
     /// back in the totals.
     pub fn finish(&mut self, encoder: &mut wgpu::CommandEncoder, counters: &mut Counters) {
-        self.timestamps.iter_mut().for_each(|timestamps| timestamps.end_frame(counters.draw_calls));
         self.prompt_timestamps().into_iter().for_each(|timestamps| timestamps.resolve(encoder));
         counters.triangles.get_or_insert(0);
         self.counted_on_cpu = (
@@ -130,7 +129,7 @@ impl Measurements {
     /// The times that were still to come, once they have.
     pub fn take_late(&mut self, gpu: &Gpu) -> Option<PassTimes> {
         let passes = self.timestamps.as_mut().filter(|timestamps| timestamps.download.is_settled())?.take(gpu);
-        Some(if std::mem::take(&mut self.is_void) { PassTimes::new() } else { passes })
+        Some(if std::mem::take(&mut self.is_void) { PassTimes::default() } else { passes })
     }
 
     fn totals(&self, bytes: &[u8]) -> Option<(Option<u32>, Option<u64>)> {

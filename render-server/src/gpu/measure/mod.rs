@@ -2,4 +2,4 @@
 
 pub(super) mod in_flight;
 pub(super) mod measurements;
-mod timestamps;
+pub(super) mod timestamps;

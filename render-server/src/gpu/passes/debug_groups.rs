@@ -10,7 +10,7 @@ impl TrackedPass<'_> {
         label.inspect(|_| self.pass.pop_debug_group());
     }
 
-    /// The same for the batch's draws until the next call. wgpu's bundles hold no groups or markers.
+    /// Puts the batch's draws under `label` until the next call. wgpu's bundles hold no groups or markers.
     #[inline]
     pub(crate) fn set_debug_group(&mut self, label: Option<&str>) {
         let label = label.filter(|_| !self.bundles.is_collecting());

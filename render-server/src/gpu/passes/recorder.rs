@@ -1,11 +1,12 @@
-//! Records one frame's commands: uploads, then timed and counted passes, in one submission.
+//! Records one frame's commands. Each belongs to a named node, which is timed.
 
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
 
-use framewright_protocol::{Area, Counters};
+use framewright_protocol::Counters;
 
 use super::{
-    blit::{Blitter, Weighting},
+    attachments::{Attachments, ColorAttachment, DepthAttachment},
+    blit::Blitter,
     bundle::Bundles,
     fallback_immediates::FallbackImmediates,
     tracked_pass::TrackedPass,
@@ -15,114 +16,156 @@ use crate::gpu::{
     measure::{
         in_flight::InFlight,
         measurements::{CountedView, Measurements},
+        timestamps::{Command, Queries},
     },
-    pipelines::{description::PassFormat, pipeline::Pipeline},
-    texture::{TextureShape, slice_view},
+    texture::TextureShape,
     transfers::staging::Staging,
 };
 
-/// What a render pass draws into.
-#[derive(Clone, Copy, Debug)]
-pub struct Attachments<'a> {
-    pub(crate) format: PassFormat,
-    pub(crate) color: Option<ColorAttachment<'a>>,
-    pub(crate) depth: Option<DepthAttachment<'a>>,
+/// wgpu makes up to three command buffers of a pass, and loses a Metal device past 4,096 that are not submitted.
+const MAX_PASSES_PER_SUBMISSION: u32 = 1024;
+
+/// What reports, traces and debuggers call a node of the frame.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct NodeName<'a> {
+    /// The name that the game gave the camera, light or asset that it is for.
+    pub owner: Option<&'a str>,
+    pub what: &'a str,
 }
 
-/// The depth buffer of a render pass.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct DepthAttachment<'a> {
-    pub view: &'a wgpu::TextureView,
-    pub ops: wgpu::Operations<f32>,
-}
+impl<'a> NodeName<'a> {
+    pub const UPLOADS: Self = Self::unowned("uploads");
 
-impl<'a> DepthAttachment<'a> {
-    /// It starts out at the far plane.
-    pub fn cleared(view: &'a wgpu::TextureView, store: wgpu::StoreOp) -> Self {
-        Self { view, ops: wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store } }
-    }
-}
-
-/// The colour buffer of a render pass.
-#[derive(Clone, Copy, Debug)]
-pub struct ColorAttachment<'a> {
-    /// What is drawn into.
-    pub view: &'a wgpu::TextureView,
-    /// Where its samples are averaged to.
-    pub resolve: Option<&'a wgpu::TextureView>,
-    /// Whether it starts cleared, and whether it is kept.
-    pub ops: wgpu::Operations<wgpu::Color>,
-}
-
-impl<'a> Attachments<'a> {
-    /// One colour buffer, which starts out transparent. The view must have its texture's format.
-    pub fn cleared(view: &'a wgpu::TextureView) -> Self {
-        Self::color(view, wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT))
+    pub const fn unowned(what: &'a str) -> Self {
+        Self { owner: None, what }
     }
 
-    /// One colour buffer, which starts out as `load` says. The view must have its texture's format.
-    pub fn color(view: &'a wgpu::TextureView, load: wgpu::LoadOp<wgpu::Color>) -> Self {
-        let format =
-            PassFormat { samples: view.texture().sample_count(), ..PassFormat::color(view.texture().format()) };
-        let ops = wgpu::Operations { load, store: wgpu::StoreOp::Store };
-        Self { format, color: Some(ColorAttachment { view, resolve: None, ops }), depth: None }
-    }
-
-    /// The same for a pass that another will carry on from. Any samples are resolved to `resolve` meanwhile.
-    pub(crate) fn kept(mut self, resolve: Option<&'a wgpu::TextureView>) -> Self {
-        if let Some(color) = &mut self.color {
-            (color.ops.store, color.resolve) = (wgpu::StoreOp::Store, resolve.filter(|_| self.format.samples > 1));
-        }
-        self.depth.iter_mut().for_each(|depth| depth.ops.store = wgpu::StoreOp::Store);
-        self
-    }
-
-    /// The same for the pass that carries on.
-    pub(crate) fn resumed(mut self) -> Self {
-        self.color.iter_mut().for_each(|color| color.ops.load = wgpu::LoadOp::Load);
-        self.depth.iter_mut().for_each(|depth| depth.ops.load = wgpu::LoadOp::Load);
-        self
+    pub fn parts(self) -> impl Iterator<Item = &'a str> {
+        self.owner.into_iter().flat_map(|owner| [owner, ": "]).chain([self.what])
     }
 }
 
 /// Records the frame's commands, which run in the order given.
 pub struct Recorder {
-    device: wgpu::Device,
-    encoder: Option<wgpu::CommandEncoder>,
+    commands: Commands,
     staging: Staging,
-    measurements: Measurements,
-    immediates: FallbackImmediates,
-    bundles: Bundles,
-    blitter: Blitter,
+    pub(super) blitter: Arc<Blitter>,
+    passes: PassState,
     pub(crate) counters: Counters,
-    /// The frame's commands so far, apart from those still in `encoder`.
+    /// The commands that are not yet submitted, apart from those still in the encoder.
     sealed: Vec<wgpu::CommandBuffer>,
+    unsubmitted_passes: u32,
     /// What is on the GPU can no longer be trusted to match the scene.
     pub(crate) has_lost_uploads: bool,
-    /// How many command buffers wgpu has refused.
+    /// How many command buffers wgpu has refused, and how many it had when [`Self::seal`] was last called.
     pub(crate) refusals: u32,
+    refusals_when_sealed: u32,
+}
+
+/// What outlasts a render pass, and is lent to each.
+#[derive(Default)]
+pub(super) struct PassState {
+    pub immediates: FallbackImmediates,
+    pub bundles: Bundles,
+}
+
+/// The encoder, and the node that what it records belongs to.
+pub(super) struct Commands {
+    device: wgpu::Device,
+    encoder: Option<wgpu::CommandEncoder>,
+    measurements: Measurements,
+    /// The node's name, and the length of its owner's part.
+    name: (String, usize),
+    /// The name of the pass being recorded, which can be another.
+    label: String,
+    /// The node is being timed, and its last command was outside a pass.
+    is_copying: bool,
+    times_copies: bool,
+}
+
+impl Commands {
+    pub fn note_draws(&mut self) {
+        self.measurements.timestamps.iter_mut().for_each(|timestamps| timestamps.nodes.note_draws());
+    }
+
+    fn begin_node(&mut self, name: NodeName<'_>) {
+        self.name.0.clear();
+        self.name.0.extend(name.parts());
+        (self.name.1, self.is_copying) = (self.name.0.len() - name.what.len(), false);
+    }
+
+    /// Starts a node in the middle of a render pass.
+    pub fn begin_node_in(&mut self, pass: &mut wgpu::RenderPass<'_>, name: NodeName<'_>) {
+        self.begin_node(name);
+        if let Some(timestamps) = &mut self.measurements.timestamps
+            && let Queries { set, start: Some(start), .. } = timestamps.enter(&self.name.0, Command::Draws)
+        {
+            pass.write_timestamp(set, start);
+        }
+    }
+
+    fn for_copies(&mut self) -> &mut wgpu::CommandEncoder {
+        let encoder = started(&mut self.encoder, &self.device);
+        if !std::mem::replace(&mut self.is_copying, true)
+            && let Some(timestamps) = &mut self.measurements.timestamps
+            && let Queries { set, start: Some(start), .. } = timestamps.enter(&self.name.0, Command::Copy)
+        {
+            write_timestamp(encoder, set, start, self.times_copies);
+        }
+        encoder
+    }
+
+    /// A pass with a name of its own keeps the node's owner.
+    fn for_pass(&mut self, what: Option<&str>) -> (&mut wgpu::CommandEncoder, &str, Option<Queries<'_>>) {
+        let (owner, usual) = self.name.0.split_at(self.name.1);
+        self.label.clear();
+        self.label.extend([owner, what.unwrap_or(usual)]);
+        self.is_copying = false;
+        let queries = self.measurements.timestamps.as_mut().map(|it| it.enter(&self.label, Command::Pass));
+        (started(&mut self.encoder, &self.device), &self.label, queries)
+    }
 }
 
 impl Recorder {
     pub(crate) fn new(gpu: &Gpu) -> Self {
-        Self {
+        let mut commands = Commands {
             device: gpu.device.clone(),
             encoder: None,
-            staging: Staging::default(),
             measurements: Measurements::new(gpu),
-            immediates: FallbackImmediates::default(),
-            bundles: Bundles::default(),
-            blitter: Blitter::new(gpu),
+            name: Default::default(),
+            label: String::new(),
+            is_copying: false,
+            times_copies: gpu.caps.features.contains(wgpu::Features::TIMESTAMP_QUERY_INSIDE_ENCODERS),
+        };
+        commands.begin_node(NodeName::UPLOADS);
+        Self {
+            commands,
+            staging: Staging::default(),
+            blitter: Arc::new(Blitter::new(gpu)),
+            passes: PassState::default(),
             counters: Counters::default(),
             sealed: Vec::new(),
+            unsubmitted_passes: 0,
             has_lost_uploads: false,
             refusals: 0,
+            refusals_when_sealed: 0,
         }
     }
 
-    /// wgpu's encoder, for whatever has no method here. What it records is neither timed nor counted.
+    /// Files what is recorded from here on under `name`. A node that records nothing costs nothing.
+    pub(crate) fn begin_node(&mut self, name: NodeName<'_>) {
+        self.commands.begin_node(name);
+    }
+
+    /// The names of the frame's nodes so far, on a device that times them.
+    pub(crate) fn node_names(&self) -> impl Iterator<Item = &str> {
+        self.commands.measurements.timestamps.iter().flat_map(|timestamps| timestamps.nodes.names())
+    }
+
+    /// wgpu's encoder, for whatever has no method here. What it records is timed as `uploads`, or in a stage of the
+    /// render graph under the stage's name.
     pub fn encoder(&mut self) -> &mut wgpu::CommandEncoder {
-        started(&mut self.encoder, &self.device)
+        self.commands.for_copies()
     }
 
     /// Writes `data` at a byte `offset`, ahead of the commands recorded after it. The offset and
@@ -147,7 +190,7 @@ impl Recorder {
     ) {
         if !bytes.is_empty() {
             self.counters.upload_bytes += bytes.end - bytes.start;
-            self.staging.write(gpu, started(&mut self.encoder, &self.device), buffer, bytes, pieces);
+            self.staging.write(gpu, self.commands.for_copies(), buffer, bytes, pieces);
         }
     }
 
@@ -178,7 +221,7 @@ impl Recorder {
         self.copy_into_layer(from, to, 0);
     }
 
-    /// The same for one layer of an array.
+    /// Copies a texture into the corner of one layer of an array, with the levels that both have.
     pub(crate) fn copy_into_layer(&mut self, from: &wgpu::Texture, to: &wgpu::Texture, layer: u32) {
         let origin = wgpu::Origin3d { z: layer, ..wgpu::Origin3d::ZERO };
         for mip_level in 0..from.mip_level_count().min(to.mip_level_count()) {
@@ -192,209 +235,131 @@ impl Recorder {
 
     /// Begins a render pass, which reports show under `name`.
     pub fn render_pass<'a>(&'a mut self, gpu: &'a Gpu, name: &str, attachments: Attachments<'_>) -> TrackedPass<'a> {
-        let query = self.begin_timing(name, false);
-        self.begin_render_pass(gpu, name, attachments, query)
+        self.begin_render_pass(gpu, Some(name), attachments)
     }
 
-    /// Begins one of many small passes that would crowd the others out of the report.
-    pub(crate) fn untimed_pass<'a>(
-        &'a mut self,
-        gpu: &'a Gpu,
-        name: &str,
-        attachments: Attachments<'_>,
-    ) -> TrackedPass<'a> {
-        self.begin_render_pass(gpu, name, attachments, None)
-    }
-
-    fn begin_timing(&mut self, name: &str, is_compute: bool) -> Option<u32> {
-        Some(self.measurements.timestamps.as_mut()?.begin_pass(name, self.counters.draw_calls, is_compute))
+    /// Begins a render pass of the current node.
+    pub(crate) fn pass<'a>(&'a mut self, gpu: &'a Gpu, attachments: Attachments<'_>) -> TrackedPass<'a> {
+        self.begin_render_pass(gpu, None, attachments)
     }
 
     fn begin_render_pass<'a>(
         &'a mut self,
         gpu: &'a Gpu,
-        name: &str,
+        name: Option<&str>,
         Attachments { format, color, depth }: Attachments<'_>,
-        query: Option<u32>,
     ) -> TrackedPass<'a> {
-        let resolved_size = color.filter(|it| it.resolve.is_some()).map(|it| TextureShape::of(it.view.texture()).size);
+        if self.unsubmitted_passes >= MAX_PASSES_PER_SUBMISSION {
+            self.close(gpu);
+            self.submit_sealed(gpu);
+        }
+        self.unsubmitted_passes += 1;
         self.counters.render_passes += 1;
+        let resolved_size = color.filter(|it| it.resolve.is_some()).map(|it| TextureShape::of(it.view.texture()).size);
         let color = color.map(|ColorAttachment { view, resolve, ops }| {
             Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: resolve, ops })
         });
-        let pass = started(&mut self.encoder, &self.device).begin_render_pass(&wgpu::RenderPassDescriptor {
-            label: Some(name),
+        let (encoder, label, queries) = self.commands.for_pass(name);
+        let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            label: Some(label),
             color_attachments: color.as_slice(),
             depth_stencil_attachment: depth.map(|DepthAttachment { view, ops }| {
                 wgpu::RenderPassDepthStencilAttachment { view, depth_ops: Some(ops), stencil_ops: None }
             }),
-            timestamp_writes: query.zip(self.measurements.timestamps.as_ref()).map(|(first, timestamps)| {
-                wgpu::RenderPassTimestampWrites {
-                    query_set: &timestamps.queries,
-                    beginning_of_pass_write_index: Some(first),
-                    end_of_pass_write_index: Some(first + 1),
-                }
+            timestamp_writes: queries.map(|Queries { set, start, end }| wgpu::RenderPassTimestampWrites {
+                query_set: set,
+                beginning_of_pass_write_index: start,
+                end_of_pass_write_index: Some(end),
             }),
             occlusion_query_set: None,
             multiview_mask: format.multiview_mask(),
         });
-        let mut pass = TrackedPass::new(
-            gpu,
-            pass.forget_lifetime(),
-            format,
-            &mut self.counters,
-            &mut self.immediates,
-            &mut self.bundles,
-        );
-        pass.resolved_size = resolved_size;
-        pass
+        let (pass, Self { commands, passes, counters, .. }) = (pass.forget_lifetime(), self);
+        TrackedPass::new(gpu, pass, format, resolved_size, commands, passes, counters)
     }
 
     /// Begins a compute pass, which reports show under `name`.
     pub fn compute_pass(&mut self, name: &str) -> wgpu::ComputePass<'_> {
-        let query = self.begin_timing(name, true);
-        started(&mut self.encoder, &self.device).begin_compute_pass(&wgpu::ComputePassDescriptor {
-            label: Some(name),
-            timestamp_writes: query.zip(self.measurements.timestamps.as_ref()).map(|(first, timestamps)| {
-                wgpu::ComputePassTimestampWrites {
-                    query_set: &timestamps.queries,
-                    beginning_of_pass_write_index: Some(first),
-                    end_of_pass_write_index: Some(first + 1),
-                }
+        self.unsubmitted_passes += 1;
+        let (encoder, label, queries) = self.commands.for_pass(Some(name));
+        encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+            label: Some(label),
+            timestamp_writes: queries.map(|Queries { set, start, end }| wgpu::ComputePassTimestampWrites {
+                query_set: set,
+                beginning_of_pass_write_index: start,
+                end_of_pass_write_index: Some(end),
             }),
         })
     }
 
-    /// Stretches `source` over `target`.
-    pub(crate) fn blit(&mut self, gpu: &Gpu, source: &wgpu::TextureView, target: Attachments<'_>) {
-        self.copy_with(gpu, self.blitter.stretch.clone(), source, target, [None]);
-    }
-
-    /// Copies a picture with premultiplied alpha into a target of its size, with straight alpha.
-    pub(crate) fn straighten(&mut self, gpu: &Gpu, source: &wgpu::TextureView, target: Attachments<'_>) {
-        self.copy_with(gpu, self.blitter.straighten.clone(), source, target, [None]);
-    }
-
-    /// Draws within each scissor in turn. It is never left out for want of a pipeline.
-    fn copy_with(
-        &mut self,
-        gpu: &Gpu,
-        pipeline: Pipeline,
-        source: &wgpu::TextureView,
-        target: Attachments<'_>,
-        scissors: impl IntoIterator<Item = Option<Area>>,
-    ) {
-        let group = self.blitter.bind(gpu, source);
-        gpu.pipelines.compile_now(&pipeline, target.format);
-        let mut pass = self.untimed_pass(gpu, "blit", target);
-        for scissor in scissors {
-            if let Some(Area { origin, size }) = scissor {
-                pass.raw().set_scissor_rect(origin.x, origin.y, size.x, size.y);
-            }
-            pass.set_pipeline(&pipeline);
-            pass.set_bind_group(0, &group, &[]);
-            pass.draw(0..3, 0..1);
-        }
-    }
-
-    /// Fills each level from the one above. An sRGB texture is filtered in linear light, since
-    /// sampling decodes it and drawing encodes it again.
-    pub(crate) fn generate_mipmaps(&mut self, gpu: &Gpu, texture: &wgpu::Texture, weighting: Weighting) {
-        for level in 1..texture.mip_level_count() {
-            let (above, target) = (slice_view(texture, 0, level - 1), slice_view(texture, 0, level));
-            self.copy_with(gpu, self.blitter.halving(weighting), &above, Attachments::cleared(&target), [None]);
-        }
-    }
-
-    /// The same for only some areas of one level, which keeps the rest.
-    pub(crate) fn filter_areas(
-        &mut self,
-        gpu: &Gpu,
-        texture: &wgpu::Texture,
-        level: u32,
-        weighting: Weighting,
-        areas: &[Area],
-    ) {
-        let (above, target) = (slice_view(texture, 0, level - 1), slice_view(texture, 0, level));
-        let target = Attachments::color(&target, wgpu::LoadOp::Load);
-        self.copy_with(gpu, self.blitter.halving(weighting), &above, target, areas.iter().copied().map(Some));
-    }
-
-    /// Fills one `level` of many textures in a single pass. Each is drawn in a cell of `sheet`, which starts at a multiple
-    /// of its own size, and is copied from there.
-    pub(crate) fn filter_through(
-        &mut self,
-        gpu: &Gpu,
-        sheet: &wgpu::Texture,
-        level: u32,
-        cells: &[(&wgpu::Texture, Weighting, Area)],
-    ) {
-        let view = slice_view(sheet, 0, 0);
-        let target = Attachments::cleared(&view);
-        let draw = |&(texture, weighting, cell): &(&wgpu::Texture, _, _)| {
-            let pipeline = self.blitter.halving(weighting);
-            gpu.pipelines.compile_now(&pipeline, target.format);
-            (pipeline, self.blitter.bind(gpu, &slice_view(texture, 0, level - 1)), cell)
-        };
-        let draws: Vec<_> = cells.iter().map(draw).collect();
-        let mut pass = self.untimed_pass(gpu, "mipmaps", target);
-        for (pipeline, group, Area { origin, size }) in &draws {
-            pass.raw().set_scissor_rect(origin.x, origin.y, size.x, size.y);
-            pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, group, &[]);
-            pass.draw(0..3, 0..1);
-        }
-        drop(pass);
-        for (texture, _, Area { origin, size }) in cells {
-            let origin = wgpu::Origin3d { x: origin.x, y: origin.y, z: 0 };
-            self.encoder().copy_texture_to_texture(
-                wgpu::TexelCopyTextureInfo { origin, ..sheet.as_image_copy() },
-                wgpu::TexelCopyTextureInfo { mip_level: level, ..texture.as_image_copy() },
-                wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 },
-            );
-        }
-    }
-
     /// Adds to the frame's counters the [`GpuTotals`](framewright_shaders::GpuTotals) that a shader has left at `offset`.
     pub(crate) fn count_culled(&mut self, buffer: &wgpu::Buffer, offset: u64, view: CountedView) {
-        self.measurements.add_count(started(&mut self.encoder, &self.device), buffer, offset, view);
+        let Commands { encoder, device, measurements, .. } = &mut self.commands;
+        measurements.add_count(started(encoder, device), buffer, offset, view);
     }
 
     /// Ends a command buffer. wgpu refuses one as a whole, so this keeps a later mistake from
     /// taking what is recorded so far, such as uploads, with it.
-    /// Returns whether it was accepted.
+    /// Returns whether all since the last call was accepted.
     pub(crate) fn seal(&mut self, gpu: &Gpu) -> bool {
-        let Some(encoder) = self.encoder.take() else { return true };
+        self.close(gpu);
+        std::mem::replace(&mut self.refusals_when_sealed, self.refusals) == self.refusals
+    }
+
+    fn close(&mut self, gpu: &Gpu) {
+        let Some(encoder) = self.commands.encoder.take() else { return };
         // wgpu checks the commands as it finishes them. Submitting what it refused would be a second error.
         let (commands, is_accepted) = gpu.attempt(wgpu::ErrorFilter::Validation, || encoder.finish());
-        self.bundles.judge(is_accepted);
+        self.passes.bundles.judge(is_accepted);
         self.refusals = self.refusals.wrapping_add(u32::from(!is_accepted));
-        self.measurements.is_void |= !is_accepted;
+        self.commands.measurements.is_void |= !is_accepted;
         self.sealed.extend(is_accepted.then_some(commands));
-        is_accepted
     }
 
     /// Records the last of the frame's commands.
     pub(crate) fn finish(&mut self, gpu: &Gpu) {
-        self.measurements.finish(started(&mut self.encoder, &self.device), &mut self.counters);
+        let Commands { encoder, device, measurements, times_copies, .. } = &mut self.commands;
+        let encoder = started(encoder, device);
+        if let Some(Queries { set, end, .. }) = measurements.timestamps.as_mut().and_then(|it| it.end_frame(gpu)) {
+            write_timestamp(encoder, set, end, *times_copies);
+        }
+        measurements.finish(encoder, &mut self.counters);
         self.seal(gpu);
-        self.bundles.end_frame();
+        self.passes.bundles.end_frame();
+        self.begin_node(NodeName::UPLOADS);
     }
 
-    /// Sends the finished frame to the GPU. `frame` is `None` if no picture was drawn.
+    /// Sends the rest of the finished frame to the GPU. `frame` is `None` if no picture was drawn.
     pub(crate) fn submit(&mut self, gpu: &Gpu, frame: Option<u64>, in_flight: &mut InFlight) {
-        self.counters.upload_bytes += self.immediates.flush(gpu) as u64;
+        let submission = self.submit_sealed(gpu);
+        self.staging.end_frame();
+        let measurements = std::mem::replace(&mut self.commands.measurements, in_flight.measurements(gpu));
+        measurements.after_submit();
+        in_flight.push(gpu, frame, submission, measurements);
+    }
+
+    fn submit_sealed(&mut self, gpu: &Gpu) -> wgpu::SubmissionIndex {
+        self.counters.upload_bytes += self.passes.immediates.flush(gpu) as u64;
         self.staging.before_submit();
         // Some mistakes, such as a buffer that is still mapped, only show here, and take every command buffer with them.
         let (submission, is_accepted) =
             gpu.attempt(wgpu::ErrorFilter::Validation, || gpu.queue.submit(self.sealed.drain(..)));
-        self.has_lost_uploads |= !is_accepted;
         self.staging.after_submit();
-        let mut measurements = std::mem::replace(&mut self.measurements, in_flight.measurements(gpu));
-        measurements.is_void |= !is_accepted;
-        measurements.after_submit();
-        in_flight.push(gpu, frame, submission, measurements);
+        self.has_lost_uploads |= !is_accepted;
+        self.commands.measurements.is_void |= !is_accepted;
+        (self.unsubmitted_passes, self.counters.submissions) = (0, self.counters.submissions + 1);
+        submission
     }
+}
+
+/// A device that only has timestamps around passes gets an empty one.
+fn write_timestamp(encoder: &mut wgpu::CommandEncoder, query_set: &wgpu::QuerySet, query: u32, is_supported: bool) {
+    if is_supported {
+        return encoder.write_timestamp(query_set, query);
+    }
+    let (beginning_of_pass_write_index, end_of_pass_write_index) = (None, Some(query));
+    let writes = wgpu::ComputePassTimestampWrites { query_set, beginning_of_pass_write_index, end_of_pass_write_index };
+    encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes: Some(writes) });
 }
 
 fn started<'a>(encoder: &'a mut Option<wgpu::CommandEncoder>, device: &wgpu::Device) -> &'a mut wgpu::CommandEncoder {

@@ -8,6 +8,7 @@ use framewright_protocol::{Counters, GpuError};
 use super::{
     bundle::{Bundles, Command, MAX_OFFSETS},
     fallback_immediates::FallbackImmediates,
+    recorder::{Commands, NodeName, PassState},
 };
 use crate::gpu::{
     device::Gpu,
@@ -34,7 +35,7 @@ struct State {
 /// It must, too: it cannot know what was drawn before it. If it draws without something that its
 /// pipeline needs, the app gets one event that says so, and the rest of that batch is left out.
 pub struct TrackedPass<'a> {
-    gpu: &'a Gpu,
+    pub(super) gpu: &'a Gpu,
     pub(super) pass: wgpu::RenderPass<'static>,
     format: PassFormat,
     state: State,
@@ -47,9 +48,10 @@ pub struct TrackedPass<'a> {
     /// The view's, and whether the raw pass has been lent out since it was set.
     viewport: Option<([glam::UVec2; 2], bool)>,
     /// The size of the colour buffer, if its samples are resolved when the pass ends.
-    pub(super) resolved_size: Option<glam::UVec2>,
+    resolved_size: Option<glam::UVec2>,
     /// Whether the current batch has a debug group open.
     pub(super) is_in_group: bool,
+    commands: &'a mut Commands,
     counters: &'a mut Counters,
     immediates: &'a mut FallbackImmediates,
     pub(super) bundles: &'a mut Bundles,
@@ -67,9 +69,10 @@ impl<'a> TrackedPass<'a> {
         gpu: &'a Gpu,
         pass: wgpu::RenderPass<'static>,
         format: PassFormat,
+        resolved_size: Option<glam::UVec2>,
+        commands: &'a mut Commands,
+        PassState { immediates, bundles }: &'a mut PassState,
         counters: &'a mut Counters,
-        immediates: &'a mut FallbackImmediates,
-        bundles: &'a mut Bundles,
     ) -> Self {
         Self {
             gpu,
@@ -80,7 +83,8 @@ impl<'a> TrackedPass<'a> {
             is_refused: false,
             standing_group: None,
             viewport: None,
-            resolved_size: None,
+            resolved_size,
+            commands,
             is_in_group: false,
             counters,
             immediates,
@@ -217,6 +221,11 @@ impl<'a> TrackedPass<'a> {
         self.gpu.pipelines.is_current(pipeline, format)
     }
 
+    /// Files the draws from here on under another node. The device must have timestamps inside passes, or none at all.
+    pub(crate) fn begin_node(&mut self, name: NodeName<'_>) {
+        self.commands.begin_node_in(&mut self.pass, name);
+    }
+
     pub(crate) fn set_standing_group(&mut self, group: &wgpu::BindGroup, offset: u32) {
         self.standing_group = Some((group.clone(), offset));
         self.set_bind_group(0, group, &[offset]);
@@ -286,6 +295,7 @@ impl<'a> TrackedPass<'a> {
                 let triangles = command.triangles(family.desc.primitive.topology) * self.format.eyes();
                 self.counters.triangles = Some(triangles.saturating_add(self.counters.triangles.unwrap_or(0)));
                 self.counters.draw_calls += 1;
+                self.commands.note_draws();
                 self.emit(command);
             }
             (missing, label) => {

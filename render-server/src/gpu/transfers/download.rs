@@ -35,6 +35,11 @@ impl Download {
         self.settled.load(Ordering::Acquire)
     }
 
+    /// Whether a settled buffer can be read.
+    pub fn is_readable(&self) -> bool {
+        self.buffer.get_mapped_range(..).is_ok()
+    }
+
     /// Reads a settled buffer and frees it for reuse. `None` if the commands were refused.
     pub fn read<T>(&self, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
         let result = read(&self.buffer.get_mapped_range(..).ok()?);

@@ -141,6 +141,9 @@ impl Staging {
                 .map_async(wgpu::MapMode::Write, .., move |result| mapped.store(result.is_ok(), Ordering::Release));
             self.submitted.push_back(chunk);
         }
+    }
+
+    pub fn end_frame(&mut self) {
         self.frame += 1;
         // A chunk whose mapping failed would hold up all those behind it.
         self.submitted.retain(|chunk| chunk.last_frame + IDLE_FRAMES > self.frame);

@@ -3,12 +3,13 @@
 use std::{
     any::Any,
     ops::{Add, Range},
+    sync::Arc,
 };
 
 use framewright_protocol::Area;
 
 use super::mipmaps::StaleMipmaps;
-use crate::gpu::{CHUNK_BYTES, Gpu, GrowingBuffer, Memory, Recorder, TEXEL_ALIGNMENT, Weighting, staged};
+use crate::gpu::{CHUNK_BYTES, Gpu, GrowingBuffer, Memory, NodeName, Recorder, TEXEL_ALIGNMENT, Weighting, staged};
 
 const CHUNK: usize = CHUNK_BYTES as usize;
 /// A batch of many tiny assets is closed after this many commands.
@@ -54,8 +55,13 @@ pub(crate) enum CopyTarget {
 }
 
 enum BatchCommand {
+    /// Whose the commands after it are, for reports.
+    Owner(Option<Arc<str>>),
     Write(Range<usize>, CopyTarget),
-    CopyLevels { from: wgpu::Texture, to: wgpu::Texture },
+    CopyLevels {
+        from: wgpu::Texture,
+        to: wgpu::Texture,
+    },
     Filter(wgpu::Texture, Area, Weighting),
 }
 
@@ -126,6 +132,11 @@ impl UploadBatch {
         self.push(BatchCommand::CopyLevels { from: from.clone(), to: to.clone() }, 0);
     }
 
+    /// Files what is packed from here on under an asset's name.
+    pub fn set_owner(&mut self, owner: Option<Arc<str>>) {
+        self.commands.push(BatchCommand::Owner(owner));
+    }
+
     /// Has the mipmaps follow an area of the first level.
     pub fn filter(&mut self, texture: &wgpu::Texture, area: Area, weighting: Weighting) {
         if texture.mip_level_count() > 1 {
@@ -173,8 +184,13 @@ impl UploadBatch {
                 start = end;
             }
         };
+        let mut owner = None;
         for command in self.commands.drain(..) {
             match command {
+                BatchCommand::Owner(new) => {
+                    owner = new;
+                    recorder.begin_node(NodeName { owner: owner.as_deref(), ..NodeName::UPLOADS });
+                }
                 BatchCommand::Write(bytes, CopyTarget::Buffer(buffer, offset)) => {
                     copy(recorder, bytes, &buffer, offset)
                 }
@@ -204,9 +220,10 @@ impl UploadBatch {
                     }
                 }
                 BatchCommand::CopyLevels { from, to } => recorder.copy_levels(&from, &to),
-                BatchCommand::Filter(texture, area, weighting) => mipmaps.add(texture, area, weighting),
+                BatchCommand::Filter(texture, area, weighting) => mipmaps.add(texture, owner.clone(), area, weighting),
             }
         }
+        recorder.begin_node(NodeName::UPLOADS);
         self.chunks.clear();
         self.bytes.clear();
     }

@@ -2,10 +2,12 @@
 //!
 //! wgpu spends time on each pass for every texture that exists. So small textures, which can come in thousands, share passes.
 
+use std::sync::Arc;
+
 use framewright_protocol::Area;
 use glam::UVec2;
 
-use crate::gpu::{Gpu, MemoryKind, Recorder, TextureShape, Weighting};
+use crate::gpu::{Attachments, Gpu, MemoryKind, NodeName, Recorder, TextureShape, Weighting, slice_view};
 
 /// The side of the texture in which a shared pass draws its levels.
 const SHEET_SIDE: u32 = 512;
@@ -16,25 +18,35 @@ const MIN_SHARING: usize = 16;
 
 /// The areas of first levels that this frame has written so far.
 #[derive(Default)]
-pub(crate) struct StaleMipmaps(Vec<(wgpu::Texture, Weighting, Vec<Area>)>);
+pub(crate) struct StaleMipmaps(Vec<StaleTexture>);
+
+struct StaleTexture {
+    texture: wgpu::Texture,
+    owner: Option<Arc<str>>,
+    weighting: Weighting,
+    areas: Vec<Area>,
+}
 
 impl StaleMipmaps {
-    pub fn add(&mut self, texture: wgpu::Texture, area: Area, weighting: Weighting) {
+    pub fn add(&mut self, texture: wgpu::Texture, owner: Option<Arc<str>>, area: Area, weighting: Weighting) {
         match self.0.last_mut() {
-            Some((last, known, areas)) if (&*last, *known) == (&texture, weighting) => area.add_to(areas),
-            _ => self.0.push((texture, weighting, vec![area])),
+            Some(last) if (&last.texture, last.weighting) == (&texture, weighting) => area.add_to(&mut last.areas),
+            _ => self.0.push(StaleTexture { texture, owner, weighting, areas: vec![area] }),
         }
     }
 
     pub fn update(&mut self, gpu: &Gpu, recorder: &mut Recorder) {
         let mut small: Vec<(wgpu::TextureFormat, Vec<_>)> = Vec::new();
-        for (texture, weighting, mut areas) in self.0.drain(..) {
+        for StaleTexture { texture, owner, weighting, mut areas } in self.0.drain(..) {
+            recorder.begin_node(NodeName { owner: owner.as_deref(), what: "mipmaps" });
             let TextureShape { size, format, .. } = TextureShape::of(&texture);
             if areas.iter().all(|area| area.size != size) {
                 for level in 1..texture.mip_level_count() {
                     areas.iter_mut().for_each(|area| *area = footprint(*area, (size >> level).max(UVec2::ONE)));
                     areas.dedup();
-                    recorder.filter_areas(gpu, &texture, level, weighting, &areas);
+                    let (target, areas) =
+                        (slice_view(&texture, 0, level), areas.iter().map(|&it| (&texture, weighting, it)));
+                    recorder.filter_areas(gpu, Attachments::color(&target, wgpu::LoadOp::Load), level, areas);
                 }
             } else if size.max_element() > MAX_SHARING_SIDE {
                 recorder.generate_mipmaps(gpu, &texture, weighting);
@@ -44,7 +56,9 @@ impl StaleMipmaps {
                 small.push((format, vec![(texture, weighting)]));
             }
         }
+        recorder.begin_node(NodeName::unowned("mipmaps"));
         small.into_iter().for_each(|(format, textures)| filter_together(gpu, recorder, format, &textures));
+        recorder.begin_node(NodeName::UPLOADS);
     }
 }
 
@@ -72,7 +86,14 @@ fn filter_together(
                 cells.push((texture, *weighting, cell));
                 waiting.next();
             }
-            recorder.filter_through(gpu, &sheet, level, &cells);
+            recorder.filter_areas(gpu, Attachments::cleared(&slice_view(&sheet, 0, 0)), level, cells.iter().copied());
+            for (texture, _, Area { origin: UVec2 { x, y }, size }) in cells {
+                recorder.encoder().copy_texture_to_texture(
+                    wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z: 0 }, ..sheet.as_image_copy() },
+                    wgpu::TexelCopyTextureInfo { mip_level: level, ..texture.as_image_copy() },
+                    wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 },
+                );
+            }
         }
     }
 }

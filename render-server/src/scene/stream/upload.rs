@@ -14,6 +14,9 @@ use crate::{
     scene::version::Version,
 };
 
+/// Smaller assets come in thousands, and their names would crowd a report.
+const MIN_NAMED_BYTES: u64 = 256 << 10;
+
 /// The GPU's version of a mesh, a texture or a panorama. Clones share its memory.
 pub(crate) trait Asset: Clone + Send + 'static {
     /// What the scene holds.
@@ -141,6 +144,8 @@ impl<A: Asset> UploadJob for Upload<A> {
             progress => *progress = UploadState::Begun,
         }
         let _span = tracing::debug_span!("pack upload", slot = self.slot).entered();
+        let is_large = A::load(&self.version, None).bytes >= MIN_NAMED_BYTES;
+        batch.set_owner(self.label.clone().filter(|_| is_large));
         if self.work.is_none() {
             self.work = Some(self.begin(batch, in_place.unwrap_or(Load::ANY)));
         }

@@ -1,7 +1,6 @@
 //! The shadow maps of point and spot lights: which have any, and which of those must be drawn again.
 //!
-//! Who has maps follows from the scene alone. Where they lie does not, so each is drawn at the corner of a texture of its own
-//! size and then copied, and its texels are the same wherever that is.
+//! Who has maps follows from the scene alone. Where in the atlas they lie does not, and changes no texel.
 
 mod atlas;
 mod beam;
@@ -10,7 +9,7 @@ mod budget;
 use std::{cmp::Reverse, ops::Range};
 
 use arrayvec::ArrayVec;
-use framewright_protocol::{Camera, LayerMask, Light};
+use framewright_protocol::{Aabb, Camera, LayerMask, Light, WindowId};
 use framewright_shaders::GpuLight;
 use glam::{DVec3, UVec2, Vec3, Vec3A, Vec4};
 
@@ -20,7 +19,7 @@ use self::{
     beam::Beam,
     budget::{Grant, Request},
 };
-use super::{Frustum, View};
+use super::{Frustum, View, ViewKind};
 use crate::{gpu::Gpu, lighting::Lighting, scene::SceneMirror};
 
 /// The share of their distance over which a lamp's shadows fade out.
@@ -51,6 +50,9 @@ impl Lamp {
 
 /// A map to draw.
 pub(super) struct StaleMap {
+    /// The lamp's.
+    pub slot: usize,
+    pub face: usize,
     pub camera: Camera,
     pub side: u32,
     pub layer: u32,
@@ -66,6 +68,29 @@ pub(crate) struct LampMaps {
     /// What the maps were drawn with: the layers of all cameras, and the world's origin.
     setting: Option<(LayerMask, DVec3)>,
     setbacks: u32,
+}
+
+/// Takes the places where what a feature casts shadows with has changed. Lamps elsewhere keep their shadow maps.
+pub struct ChangedCasters<'a> {
+    pub(crate) maps: &'a mut LampMaps,
+    /// The world's, in fixed coordinates.
+    pub(crate) origin: DVec3,
+}
+
+impl ChangedCasters<'_> {
+    /// Says that something has changed within a box in world space. For a thing that moved, add where it was and where it is.
+    pub fn add(&mut self, bounds: Aabb) {
+        let center = (self.origin + bounds.center().as_dvec3()).as_vec3a();
+        match center.is_finite() && bounds.half_extents().is_finite() {
+            true => self.maps.disturb(&[(center, bounds.half_extents().abs().into())]),
+            false => self.everywhere(),
+        }
+    }
+
+    /// Has every lamp's maps drawn again.
+    pub fn everywhere(&mut self) {
+        self.maps.forget();
+    }
 }
 
 impl LampMaps {
@@ -116,8 +141,10 @@ impl LampMaps {
     pub(super) fn choose(&mut self, scene: &SceneMirror, lighting: &Lighting, views: &[View]) {
         self.wanted.clear();
         self.wanted.extend(shadowed(scene, lighting).filter_map(|(slot, light)| {
-            let mut seeing =
-                views.iter().filter(|view| view.shades() && lighting.lights.reaches(slot, &view.frustum)).peekable();
+            let mut seeing = views
+                .iter()
+                .filter(|view| view.kind() == ViewKind::Color && lighting.lights.reaches(slot, &view.frustum))
+                .peekable();
             let beam = seeing.peek().and_then(|_| Beam::of(light)?.within(self.atlas.room))?;
             let (grant, reach) =
                 (Grant { distance: light.shadows?.distance, strength: 1.0 }, lighting.lights.reach(slot));
@@ -128,7 +155,7 @@ impl LampMaps {
         self.wanted.sort_unstable_by_key(|wanted| (Reverse(wanted.beam.side), wanted.slot));
 
         let cameras = scene.cameras.iter().flatten().map(|entry| &entry.value);
-        let has_default = cameras.clone().all(|camera| camera.target.is_some());
+        let has_default = cameras.clone().all(|camera| camera.shown_in() != Some(WindowId::MAIN));
         let mask = cameras.fold(if has_default { !0 } else { 0 }, |all, camera| all | camera.mask.0);
         let setting = Some((LayerMask(mask), scene.origin.unwrap_or_default()));
         if std::mem::replace(&mut self.setting, setting) != setting {
@@ -171,7 +198,8 @@ impl LampMaps {
             for map in 0..lamp.drawn.len() {
                 if lamp.drawn[map].is_none() {
                     let (layer, corner) = lamp.locate(self.atlas, map);
-                    let stale = StaleMap { camera: lamp.beam.camera(map, mask), side: lamp.beam.side, layer, corner };
+                    let (camera, side) = (lamp.beam.camera(map, mask), lamp.beam.side);
+                    let stale = StaleMap { slot: lamp.slot, face: map, camera, side, layer, corner };
                     (lamp.drawn[map], lamp.is_recent) = (Some(draw(stale)), true);
                 }
             }

@@ -2,19 +2,19 @@
 
 use std::ops::Range;
 
-use framewright_protocol::{GpuError, Shadows, slot_of};
+use framewright_protocol::{GpuError, ObjectKind, Shadows, slot_of};
 use framewright_shaders::{GpuCascades, GpuLight};
 use glam::{UVec2, Vec3, Vec4};
 
-use super::{SHADOW_FORMAT, Shot, ViewPlan, ViewSources};
+use super::{SHADOW_FORMAT, ViewPlan, ViewSources, cameras::PosedCamera};
 use crate::{
     lighting::Lighting,
     scene::SceneMirror,
     view::{
-        Destination, ViewKind,
+        ViewKind,
         cascades::{cascades, fade_out},
         lamps::{LampMaps, StaleMap},
-        placement::Placement,
+        placement::Canvas,
         slab,
     },
 };
@@ -46,20 +46,21 @@ pub(crate) struct OtherSun {
 }
 
 impl ViewPlan {
-    /// Adds a view and a canvas for each of the lamps' maps that is out of date, ahead of all other canvases.
+    /// Adds a view for each of the lamps' maps that is out of date. Call it once all other views are there.
     pub fn add_lamp_maps(&mut self, scene: &SceneMirror, lighting: &Lighting, lamps: &mut LampMaps) {
-        let others = self.canvases.len();
+        let first = self.views.len();
         lamps.choose(scene, lighting, &self.views);
-        lamps.refresh(|StaleMap { camera, side, layer, corner }| {
-            let destination = Destination::LampMap { layer, corner };
-            let place = Placement::whole(destination, ViewKind::Shadow, SHADOW_FORMAT, UVec2::splat(side));
-            self.add_filled_canvas(&place, &Shot::new(None, camera, scene), [0.0; 2]).fixed_frustum
+        lamps.refresh(|StaleMap { slot, face, camera, side, layer, corner }| {
+            let canvas = Canvas::whole(ViewKind::Shadow, None, SHADOW_FORMAT, UVec2::splat(side));
+            let view = self.add_filling(&canvas.for_part(Some(slot), face), &PosedCamera::new(None, camera, scene));
+            (view.layer, view.area.origin, view.label) = (layer, corner, scene.label(ObjectKind::Light, slot));
+            view.fixed_frustum
         });
-        self.canvases.rotate_left(others);
+        self.lamp_maps = first..self.views.len();
     }
 
     /// Adds the cascades of every directional light for one camera. Returns the sun's, and lists the others.
-    pub(super) fn add_shadows(&mut self, sources: &ViewSources<'_>, shot: &Shot, aspect: f32) -> SunMaps {
+    pub(super) fn add_shadows(&mut self, sources: &ViewSources<'_>, posed: &PosedCamera, aspect: f32) -> SunMaps {
         let (mut of_sun, mut shining) = (SunMaps::default(), 0);
         let refuse = |why: &str| sources.gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
         for (index, (slot, shadows, to_light)) in sources.lighting.suns(sources.scene).enumerate() {
@@ -76,7 +77,7 @@ impl ViewPlan {
             // A light that is dark for a while keeps its layers, or the texture would be made again.
             let first_layer = self.shadow_layers;
             self.shadow_layers += if shines || index < MAX_SUNS { shadows.cascades } else { 0 };
-            match shines.then(|| self.add_cascades(sources, shot, aspect, (shadows, to_light), first_layer)) {
+            match shines.then(|| self.add_cascades(sources, posed, aspect, (slot, shadows, to_light), first_layer)) {
                 Some(maps) if index == 0 => of_sun = maps,
                 Some(maps) => self.more_suns.push(OtherSun { slot, maps, views: 0..0 }),
                 None => {}
@@ -85,27 +86,26 @@ impl ViewPlan {
         of_sun
     }
 
-    /// Adds a view and a canvas for each of one light's cascades.
+    /// Adds a view for each of one light's cascades.
     fn add_cascades(
         &mut self,
         sources: &ViewSources<'_>,
-        shot: &Shot,
+        posed: &PosedCamera,
         aspect: f32,
-        (shadows, to_light): (Shadows, Vec3),
+        (slot, shadows, to_light): (usize, Shadows, Vec3),
         first_layer: u32,
     ) -> SunMaps {
-        let ((end, fade), side) = (fade_out(shot.camera.projection, shadows), shadows.resolution as f32);
+        let ((end, fade), side) = (fade_out(posed.camera.projection, shadows), shadows.resolution as f32);
         let mut all = GpuCascades { to_light, side, end, fade, ends: Vec4::MAX, ..GpuCascades::default() };
         all.first_layer = first_layer as f32;
         let mut shadow_from_anchor = [[Vec4::ZERO; 3]; _];
-        let slab = slab::with_receivers(&shot.camera, shot.anchor, aspect, shadows.distance, sources.receivers);
-        for (index, cascade) in cascades(shot.camera, shot.anchor, aspect, slab, shadows, to_light).enumerate() {
-            let (destination, size) =
-                (Destination::Shadow(first_layer + index as u32), UVec2::splat(shadows.resolution));
-            let place = Placement::whole(destination, ViewKind::Shadow, SHADOW_FORMAT, size);
+        let slab = slab::with_receivers(&posed.camera, posed.anchor, aspect, shadows.distance, sources.receivers);
+        for (index, cascade) in cascades(posed.camera, posed.anchor, aspect, slab, shadows, to_light).enumerate() {
+            let canvas = Canvas::whole(ViewKind::Shadow, None, SHADOW_FORMAT, UVec2::splat(shadows.resolution));
             // Casters that show the camera's own texture are left out, as they are from its picture.
-            let place = Placement { texture: shot.camera.target.map(slot_of), ..place };
-            let view = self.add_filled_canvas(&place, &Shot { camera: cascade.camera, ..*shot }, [0.0; 2]);
+            let canvas = Canvas { texture: posed.camera.target.map(slot_of), ..canvas.for_part(Some(slot), index) };
+            let view = self.add_filling(&canvas, &posed.through(cascade.camera));
+            view.layer = first_layer + index as u32;
             shadow_from_anchor[index] = [0, 1, 2].map(|row| view.uniform.eyes[0].clip_from_anchor.row(row));
             (all.ends[index], all.fades[index], all.texels[index]) = (cascade.end, cascade.fade, cascade.texel);
             all.count += 1.0;

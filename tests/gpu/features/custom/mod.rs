@@ -2,6 +2,7 @@
 
 mod bundles;
 mod drawing;
+mod lamps;
 mod life;
 mod mistakes;
 

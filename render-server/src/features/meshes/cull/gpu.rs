@@ -287,7 +287,7 @@ fn settings(view: &View, job: &CullJob, counts: Counts) -> GpuCull {
         position_count: counts.positions,
         last_instance: counts.instances.saturating_sub(1),
         mask: view.mask().0,
-        is_shadow: u32::from(view.kind == ViewKind::Shadow),
+        is_shadow: u32::from(view.kind() == ViewKind::Shadow),
         step: if job.has_prepass { CULL_EARLY } else { CULL_ALL },
         first_mask,
         first_texel,
@@ -300,7 +300,7 @@ fn settings(view: &View, job: &CullJob, counts: Counts) -> GpuCull {
 /// Adds the survivors to the frame's counters. `finished` is the job, unless they were only its occluders.
 fn count(recorder: &mut Recorder, view: &View, output: &Culled, finished: Option<&CullJob>) {
     let counted = CountedView {
-        is_camera: finished.is_some() && view.kind == ViewKind::Color,
+        is_camera: finished.is_some() && view.kind() == ViewKind::Color,
         eyes: view.format.eyes(),
         inbox: finished.and_then(|job| job.stats.as_ref()).map(|(_, inbox)| inbox.clone()),
     };

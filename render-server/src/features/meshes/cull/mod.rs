@@ -17,6 +17,7 @@ use std::{
 use framewright_shaders::{BACKS_ONLY, FRONTS_ONLY};
 use glam::Vec3A;
 use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
 
 pub(super) use self::{bounds::to_world, gpu::Culled};
 use self::{
@@ -34,8 +35,8 @@ use crate::{
     features::feature::{DrawFunction, Prepare, Prepass, Queue},
     gpu::{Gpu, GrowingBuffer, Recorder},
     phase::{Cells, Glass, Phase, PhaseItem, SortKey},
-    scene::{SceneMirror, grown_to},
-    view::{Destination, View, ViewKind},
+    scene::SceneMirror,
+    view::{View, ViewId, ViewKind},
 };
 
 /// How opaque instances are culled. The picture is the same whichever it is.
@@ -102,8 +103,7 @@ pub(super) struct Culler {
     /// Whether the GPU can cull in this frame, and whether it does so for views without a pre-pass too.
     is_gpu_ready: bool,
     prefers_gpu: bool,
-    /// By view.
-    heuristics: Vec<PrepassHeuristic>,
+    heuristics: FxHashMap<ViewId, PrepassHeuristic>,
     /// Whether a pre-pass paid in any view of the last frame that was drawn.
     has_paid: bool,
     resting: RestingBounds,
@@ -145,7 +145,7 @@ impl Culler {
         draw: DrawFunctions<F>,
     ) {
         let mut heuristic =
-            (self.may_use_gpu && view.allows_prepass()).then(|| grown_to(&mut self.heuristics, view.index));
+            (self.may_use_gpu && view.allows_prepass()).then(|| self.heuristics.entry(view.id).or_default());
         heuristic.iter_mut().for_each(|heuristic| heuristic.collect(view));
         let estimator = heuristic.as_ref().map(|heuristic| heuristic.estimator(view));
         let seen_runs = || list.opaque_runs().filter(|(_, first)| first.is_seen_by(view));
@@ -195,13 +195,13 @@ impl Culler {
             heuristic.into_iter().for_each(|heuristic| heuristic.weigh(*whole.lock(), heuristic::pixels(view)));
         }
 
-        if view.kind != ViewKind::Shadow {
+        if view.kind() != ViewKind::Shadow {
             let (clusters, scene) = (list.clusters(Class::Blended), queue.scene);
             let doubled = AtomicUsize::new(0);
             let by_depth = |clusters: &_, items: &mut Vec<_>| {
                 let first = items.len();
                 cpu.cull(clusters, items, |_, slot, (center, _)| back_to_front(view, scene, slot, center));
-                if list.splits_sides() && view.kind == ViewKind::Color {
+                if list.splits_sides() && view.kind() == ViewKind::Color {
                     doubled.fetch_add(split_sides(list, items, first), Ordering::Relaxed);
                 }
             };
@@ -209,7 +209,7 @@ impl Culler {
             visible += queue.extend_parallel(Phase::Transparent, draw.blended, clusters.rows(), effort, by_depth);
             visible -= doubled.into_inner();
         }
-        if view.kind == ViewKind::Color {
+        if view.kind() == ViewKind::Color {
             *queue.visible_instances += visible as u32;
         }
     }
@@ -223,7 +223,7 @@ impl Culler {
         materials: &MeshMaterials,
         queue: &mut Queue<'_, F>,
     ) {
-        if !list.reads_scene() || view.kind != ViewKind::Color {
+        if !list.reads_scene() || view.kind() != ViewKind::Color {
             return;
         }
         let (scene, panes) = (queue.scene, &mut self.panes);
@@ -257,8 +257,7 @@ impl Culler {
         list: &'a DrawList,
         poses: &Poses,
     ) -> impl Iterator<Item = (usize, &'a Draw)> + use<'a> {
-        let counts =
-            |view: &&View| view.has_items() && !matches!(view.destination, Destination::Gui | Destination::Pick { .. });
+        let counts = |view: &&View| view.id.pick.is_none() && !matches!(view.kind(), ViewKind::Gui | ViewKind::Hud);
         let views = views.iter().filter(counts);
         self.sightings.clear();
         for view in views.clone().take_while(|_| views.clone().nth(1).is_some()) {
@@ -276,8 +275,8 @@ impl Culler {
 
     /// Call once every view is queued. `instances` are the tables of transforms, of where poses start, and of poses.
     pub fn dispatch(&mut self, frame: &mut Prepare<'_>, views: &[View], instances: [&GrowingBuffer; 3]) {
-        self.has_paid =
-            views.iter().zip(&self.heuristics).any(|(view, heuristic)| heuristic.pays && view.allows_prepass());
+        self.heuristics.retain(|id, _| views.iter().any(|view| view.id == *id && view.allows_prepass()));
+        self.has_paid = self.heuristics.values().any(|heuristic| heuristic.pays);
         self.gpu.iter_mut().for_each(|gpu| gpu.dispatch(frame, views, instances));
     }
 

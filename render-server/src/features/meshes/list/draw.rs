@@ -83,7 +83,7 @@ impl Draw {
 
     #[inline]
     pub fn is_seen_by(&self, view: &View) -> bool {
-        view.mask().intersects(self.key.mask) && (self.key.casts_shadow || view.kind != ViewKind::Shadow)
+        view.mask().intersects(self.key.mask) && (self.key.casts_shadow || view.kind() != ViewKind::Shadow)
     }
 
     /// Whether the same views draw both, with nothing to set in between.

@@ -1,0 +1,102 @@
+//! Declares the nodes of a frame's graph, in this order:
+//!
+//! ```text
+//! lamps' maps --> textures that cameras draw --> picks --> for each window: the render graph, HUD, GUI and read-back
+//! ```
+//!
+//! Each of these draws a canvas, which `canvas.rs` takes from cascades to overlay. A function here says what a node reads,
+//! what it draws into and whose it is, and the frame graph does the rest.
+
+mod ambient;
+mod background;
+mod canvas;
+mod composite;
+mod depth_copy;
+mod glass;
+mod items;
+mod outputs;
+mod shadows;
+
+use bumpalo::collections::Vec;
+
+use self::{
+    ambient::AmbientPasses, background::Backgrounds, composite::Composites, depth_copy::DepthCopies, glass::GlassPasses,
+};
+use crate::{
+    features::Features,
+    frame_graph::{FrameGraph, TextureId},
+    gpu::{Blitter, Gpu},
+    graph::RenderGraph,
+    lighting::Lighting,
+    output::{ReadBacks, Windows},
+    phase::Phases,
+    scene::Assets,
+    view::{ViewBindings, ViewPlan},
+};
+
+/// The pipelines that the passes draw with. None is compiled until a scene needs it.
+pub(crate) struct PassPipelines {
+    ambient: AmbientPasses,
+    backgrounds: Backgrounds,
+    composites: Composites,
+    depth_copies: DepthCopies,
+    glass: GlassPasses,
+}
+
+impl PassPipelines {
+    pub fn new(gpu: &Gpu, view_layout: &wgpu::BindGroupLayout) -> Self {
+        Self {
+            ambient: AmbientPasses::new(gpu),
+            backgrounds: Backgrounds::new(gpu, view_layout),
+            composites: Composites::new(gpu),
+            depth_copies: DepthCopies::new(gpu),
+            glass: GlassPasses::new(gpu),
+        }
+    }
+
+    /// Starts compiling what copies a scene that is drawn with this many samples, for its own shaders to read.
+    pub fn warm_up_copies(&self, gpu: &Gpu, samples: u32) {
+        self.glass.warm_up(gpu);
+        self.depth_copies.warm_up(gpu, samples);
+    }
+}
+
+/// All that the nodes of one frame read.
+pub(crate) struct FrameInputs<'a> {
+    pub gpu: &'a Gpu,
+    pub plan: &'a ViewPlan,
+    pub phases: &'a Phases,
+    pub features: &'a Features,
+    pub assets: &'a Assets,
+    pub lighting: &'a Lighting,
+    pub bindings: &'a ViewBindings,
+    pub pipelines: &'a PassPipelines,
+    pub blitter: &'a Blitter,
+    pub windows: &'a Windows,
+    pub read_backs: &'a ReadBacks,
+}
+
+/// A frame whose nodes are being declared.
+struct Passes<'g, 'a> {
+    frame: &'a FrameInputs<'a>,
+    graph: &'g mut FrameGraph<'a>,
+    /// What earlier nodes have drawn that any lit view may sample: shadow maps, and cameras' textures.
+    sampled: &'g mut Vec<'a, TextureId>,
+    /// The owner of the nodes that have none of their own.
+    window: Option<&'a str>,
+}
+
+pub(crate) fn declare<'a>(frame: &'a FrameInputs<'a>, render_graph: &'a mut RenderGraph, graph: &mut FrameGraph<'a>) {
+    let (plan, sampled) = (frame.plan, &mut Vec::new_in(graph.arena));
+    let mut passes = Passes { frame, graph, sampled, window: None };
+    passes.lamp_maps(&plan.views[plan.lamp_maps.clone()]);
+    plan.textures.iter().for_each(|(slot, views)| passes.camera_texture(*slot, &plan.views[views.clone()]));
+    plan.standing_by.iter().for_each(|&view| passes.stand_by(&plan.views[view]));
+    for (window, stages) in frame.windows.iter().zip(render_graph.per_window()) {
+        passes.window = window.name.as_deref();
+        plan.picks.iter().filter(|pick| pick.window == window.id).for_each(|pick| passes.pick(pick));
+        if let Some(views) = plan.windows.iter().find(|views| views.window == window.id) {
+            passes.picture(window, views, stages);
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! The render side of the GUI: a feature like any user's, which hands its pass to egui-wgpu.
+
+use std::{collections::BTreeMap, sync::Arc};
+
+use egui_wgpu::{RendererOptions, ScreenDescriptor};
+use framewright_protocol::WindowId;
+
+use super::{
+    GuiPicture, GuiPictures,
+    textures::{Change, Textures},
+};
+use crate::extension::{
+    Batch, Feature, Phase, PhaseItem, Prepare, Queue, SortKey, Sorted, TrackedPass, View, ViewKind,
+};
+
+#[derive(Default)]
+pub(crate) struct GuiFeature {
+    pictures: Arc<GuiPictures>,
+    /// Made for a window's first picture, so that a program with no GUI pays nothing.
+    uploaded: BTreeMap<WindowId, (egui_wgpu::Renderer, Arc<Textures>)>,
+    /// What this frame draws. An item's draw key is a place in this list.
+    queued: Vec<(WindowId, Arc<GuiPicture>, ScreenDescriptor)>,
+}
+
+impl GuiFeature {
+    fn draw(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
+        let (window, picture, screen) = &self.queued[batch.items[0].draw_key as usize];
+        self.uploaded[window].0.render(pass.raw(), &picture.primitives, screen);
+    }
+}
+
+impl Feature for GuiFeature {
+    type Data = GuiPictures;
+
+    const VIEWS: &[ViewKind] = &[ViewKind::Gui];
+
+    fn extract(&mut self, pictures: Arc<GuiPictures>) {
+        self.pictures = pictures;
+    }
+
+    fn prepare(&mut self, frame: &mut Prepare<'_>) {
+        self.uploaded.retain(|window, _| frame.is_open(*window));
+    }
+
+    fn draws_in(&self, kind: ViewKind) -> bool {
+        kind == ViewKind::Gui && self.pictures.0.values().any(|picture| !picture.primitives.is_empty())
+    }
+
+    fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
+        let found = view.window().and_then(|window| self.pictures.0.get_key_value(&window));
+        if let Some((&window, picture)) = found.filter(|(_, picture)| !picture.primitives.is_empty()) {
+            let item = PhaseItem { sort_key: SortKey::by_layer(0.0, 0), draw_key: self.queued.len() as u32 };
+            let screen =
+                ScreenDescriptor { size_in_pixels: view.size().into(), pixels_per_point: picture.pixels_per_point };
+            self.queued.push((window, Arc::clone(picture), screen));
+            queue.add(Phase::Overlay, Self::draw, item);
+        }
+    }
+
+    /// Uploads wait until here, since only now is it known that a window is drawn, and at what size.
+    fn phase_sort(&mut self, frame: &mut Prepare<'_>, _: Sorted<'_>) {
+        let (device, queue, format) = (frame.gpu.device(), frame.gpu.queue(), frame.target_format());
+        for (window, picture, screen) in &self.queued {
+            let fresh = || (egui_wgpu::Renderer::new(device, format, RendererOptions::default()), Arc::default());
+            let (egui, textures) = self.uploaded.entry(*window).or_insert_with(fresh);
+            for change in picture.textures.changes_since(textures) {
+                match change {
+                    Change::Free(id) => egui.free_texture(&id),
+                    Change::Upload(id, delta) => egui.update_texture(device, queue, id, delta),
+                }
+            }
+            *textures = Arc::clone(&picture.textures);
+            let callbacks = egui.update_buffers(device, queue, frame.recorder.encoder(), &picture.primitives, screen);
+            if !callbacks.is_empty() {
+                queue.submit(callbacks);
+            }
+        }
+    }
+
+    fn cleanup(&mut self) {
+        self.queued.clear();
+    }
+}

@@ -1,0 +1,7 @@
+//! Where frames go, and what is read back.
+
+mod host;
+mod picking;
+mod presentation;
+mod surface;
+mod windows;
