@@ -56,7 +56,7 @@ impl Claims {
             let path = path.as_ref().to_owned();
             let end = match Destination::of(&path) {
                 Destination::File(end) => end,
-                _ if path.is_file() || matches!(access, Access::Fill(_)) => path.clone(),
+                _ if path.is_file() || path.is_dir() || matches!(access, Access::Fill(_)) => path.clone(),
                 // A device or a pipe holds nothing that could be lost.
                 _ => continue,
             };
@@ -65,7 +65,7 @@ impl Claims {
         self
     }
 
-    /// Fails if an output is an input or another output, by any spelling or link.
+    /// Fails if an output is an input or another output, by any spelling or link, or has no place to go.
     pub fn check(self) -> anyhow::Result<()> {
         for output in self.0.iter().filter(|claim| !matches!(claim.access, Access::Read)) {
             let (flag, path) = (output.role, output.path.display());
@@ -82,12 +82,22 @@ impl Claims {
                 }
                 None => {}
             }
+            if matches!(output.access, Access::Write) {
+                let is_made = |folder: &Path| self.0.iter().any(|it| it.place.starts_with(folder) && it.is_filled());
+                let has_folder = output.place.parent().is_none_or(|folder| folder.is_dir() || is_made(folder));
+                ensure!(has_folder, "cannot write {path}: its folder does not exist");
+                ensure!(!output.path.is_dir(), "cannot write {path}: it is a folder");
+            }
         }
         Ok(())
     }
 }
 
 impl Claim {
+    fn is_filled(&self) -> bool {
+        matches!(self.access, Access::Fill(_))
+    }
+
     /// Whether making this output would touch the file `other`.
     fn covers(&self, other: &Self) -> bool {
         let is_other = |path: &Path| path.is_file() && is_same_file(path, &other.path).unwrap_or(false);

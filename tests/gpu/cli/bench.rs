@@ -164,7 +164,9 @@ fn bad_flags_are_named_and_a_bad_path_does_not_cost_the_other_files() {
         ("--frames 0", "--frames"),
         ("--cap 0", "the frame-rate cap"),
         ("--count 99999999999", "--count"),
-        ("--frames 2 --trace missing/t.json --csv kept.csv", "cannot write missing/t.json"),
+        ("--frames 4000000 --trace missing/t.json", "cannot write missing/t.json: its folder does not exist"),
+        ("--frames 4000000 --html .", "cannot write .: it is a folder"),
+        ("--frames 2 --trace /dev/full --csv kept.csv", "cannot write /dev/full"),
     ] {
         let output = command(&format!("bench one --device noop {flags}"), directory.path()).output().unwrap();
         let stderr = String::from_utf8_lossy(&output.stderr);
