@@ -14,6 +14,7 @@ use crate::{chores::Chores, event::Event, memory::GpuMemory, presentation::Prese
 /// One message from the render side. That a frame has finished comes before the news
 /// of its GPU work, unless the device is lost in between.
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "every frame sends the large one, and a steady frame allocates nothing")]
 pub enum Feedback {
     /// The render side has finished with a frame.
     Frame(RenderTiming, Box<FrameSnapshot>),

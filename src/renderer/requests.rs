@@ -88,7 +88,7 @@ impl Renderer {
 
     /// Draws a frame of `scene`, and waits for its picture.
     pub fn render_image(&mut self, scene: &mut Scene) -> Result<Image, Error> {
-        self.render_image_of(WindowId::MAIN, scene)
+        self.window(WindowId::MAIN)?.render_image(scene)
     }
 
     pub(super) fn render_image_of(&mut self, id: WindowId, scene: &mut Scene) -> Result<Image, Error> {

@@ -222,13 +222,15 @@ impl Open {
         if renderer.has_unsubmitted_frame() {
             renderer.submit(scene)?;
         }
-        if pane.is_closing.get() {
+        // The game may have closed a window through the renderer.
+        if pane.is_closing.get() || renderer.window(WindowId::MAIN).is_err() {
             return Ok(Flow::Exit);
         }
         panes.append(opened);
-        for Pane { id, .. } in panes.extract_if(.., |pane| pane.is_closing.get()) {
-            renderer.window(id).is_ok().then(|| renderer.close_window(id)).transpose()?;
+        for pane in panes.iter().filter(|pane| pane.is_closing.get()) {
+            renderer.window(pane.id).is_ok().then(|| renderer.close_window(pane.id)).transpose()?;
         }
+        panes.retain(|pane| renderer.window(pane.id).is_ok());
         panes.iter_mut().for_each(|pane| pane.input.end_frame());
         self.was_resized = false;
         Ok(Flow::Continue)

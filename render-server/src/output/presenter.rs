@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use framewright_protocol::{Chore, Failure, Feedback, GpuError};
+use framewright_protocol::{Chore, Failure, Feedback, GpuError, WindowId};
 use glam::UVec2;
 
 use super::{
@@ -14,13 +14,14 @@ use crate::gpu::Gpu;
 /// A window is given up after this many failures in a row to make or configure its surface, which takes some seconds.
 const MAX_REFUSALS: u32 = 100;
 
-/// A live window that does not set the pace has stalled if it holds the render side for this long.
-const STALL: Duration = Duration::from_millis(100);
-/// How many frames a window sits out after its first stall in a row, and after later ones. The last holds from there on.
-const FRAMES_OUT: [u32; 5] = [60, 120, 240, 480, 960];
+/// A live window that does not set the pace has stalled if it holds the render side for longer than any display's refresh.
+const STALL: Duration = Duration::from_millis(40);
+/// How many frames a window sits out after each stall in a row. The last holds from there on.
+const FRAMES_OUT: [u32; 6] = [0, 60, 120, 240, 480, 960];
 
 /// Keeps a swapchain configured, and recovers from its failures as wgpu documents.
 pub(crate) struct Presenter {
+    id: WindowId,
     pub swapchain: Box<dyn Swapchain>,
     configured: Option<SwapchainSettings>,
     /// Configuring did not help the last time, and will not until something changes.
@@ -33,11 +34,14 @@ pub(crate) struct Presenter {
     /// How often in a row it has stalled, and how many more frames it sits out for that.
     stalls: usize,
     frames_out: u32,
+    /// Whether it has stalled in this frame.
+    is_stalled: bool,
 }
 
 impl Presenter {
-    pub fn new(swapchain: Box<dyn Swapchain>, is_surface: bool) -> Self {
+    pub fn new(id: WindowId, swapchain: Box<dyn Swapchain>, is_surface: bool) -> Self {
         Self {
+            id,
             swapchain,
             configured: None,
             stays_suboptimal: false,
@@ -46,6 +50,7 @@ impl Presenter {
             refusal: None,
             stalls: 0,
             frames_out: 0,
+            is_stalled: false,
         }
     }
 
@@ -72,7 +77,14 @@ impl Presenter {
     }
 
     fn note_stall(&mut self) {
-        (self.frames_out, self.stalls) = (FRAMES_OUT[self.stalls], (self.stalls + 1).min(FRAMES_OUT.len() - 1));
+        if !std::mem::replace(&mut self.is_stalled, true) {
+            (self.frames_out, self.stalls) = (FRAMES_OUT[self.stalls], (self.stalls + 1).min(FRAMES_OUT.len() - 1));
+        }
+    }
+
+    fn report(&self, gpu: &Gpu, why: &str) {
+        let why = if self.id == WindowId::MAIN { why.to_owned() } else { format!("{}: {why}", self.id) };
+        gpu.reports.gpu_error(GpuError::Surface(why));
     }
 
     /// Makes a call that may wait. Only a window that `paces` may do so for long.
@@ -87,7 +99,7 @@ impl Presenter {
 
     pub fn present(&mut self, gpu: &Gpu, frame: u64, paces: bool) {
         self.watched(paces, |swapchain| swapchain.present(gpu, frame));
-        if paces || self.frames_out == 0 {
+        if !self.is_stalled {
             self.forgive_stalls();
         }
         self.awaited = self.swapchain.presentation_source().map(|_| Awaited::new(frame, Instant::now()));
@@ -117,8 +129,9 @@ impl Presenter {
 
     /// The next image, or `None` if this frame cannot be shown.
     pub fn acquire(&mut self, gpu: &Gpu, settings: SwapchainSettings, paces: bool) -> Option<wgpu::Texture> {
+        self.is_stalled = false;
         // One retry, so that an outdated swapchain costs no frame and a stubborn one cannot hold the thread.
-        for _ in 0..2 {
+        for is_retry in [false, true] {
             let is_fresh = self.configured != Some(settings);
             if is_fresh {
                 self.configure(gpu, settings)?;
@@ -133,13 +146,19 @@ impl Presenter {
                     self.stays_suboptimal = true;
                     return self.checked(gpu, image, settings);
                 }
-                Acquired::Timeout if self.frames_out == 0 => {
+                Acquired::Timeout => {
                     self.note_stall();
                     return None;
                 }
-                Acquired::Timeout | Acquired::Occluded => return None,
+                Acquired::Occluded => return None,
                 Acquired::Outdated => self.configured = None,
-                Acquired::Lost => self.reset(),
+                Acquired::Lost => {
+                    self.reset();
+                    if is_retry {
+                        self.report(gpu, "it was lost again as soon as it had been configured");
+                        self.note_stall();
+                    }
+                }
             }
         }
         None
@@ -151,7 +170,7 @@ impl Presenter {
         match result {
             Ok(()) => self.refusal = None,
             Err(NotConfigured::Failed(why)) => {
-                gpu.reports.gpu_error(GpuError::Surface(why.clone()));
+                self.report(gpu, &why);
                 self.refusal = Some((why, self.refusal.as_ref().map_or(1, |(_, count)| count.saturating_add(1))));
             }
             Err(NotConfigured::NotYet) => {}
@@ -169,7 +188,7 @@ impl Presenter {
             settings.size,
             self.swapchain.format()
         );
-        gpu.reports.gpu_error(GpuError::Surface(why));
+        self.report(gpu, &why);
         self.reset();
         None
     }

@@ -41,7 +41,8 @@ impl Windows {
     }
 
     pub fn open(&mut self, id: WindowId, swapchain: Box<dyn Swapchain>, is_surface: bool) {
-        let (name, presenter) = ((id != WindowId::MAIN).then(|| id.to_string()), Presenter::new(swapchain, is_surface));
+        let (name, presenter) =
+            ((id != WindowId::MAIN).then(|| id.to_string()), Presenter::new(id, swapchain, is_surface));
         self.list.push(Window {
             id,
             name,
@@ -133,7 +134,11 @@ impl Windows {
     /// Sends the news of the display that sets the pace. `is_drawing` says whether the GPU has frames to finish.
     pub fn poll(&mut self, is_drawing: bool, mut send: impl FnMut(Feedback)) {
         for Window { id, presenter, .. } in &mut self.list {
-            presenter.poll(is_drawing, &mut |news| (*id == self.pacing).then(|| send(news)).unwrap_or(()));
+            presenter.poll(is_drawing, &mut |news| {
+                if *id == self.pacing {
+                    send(news);
+                }
+            });
         }
     }
 

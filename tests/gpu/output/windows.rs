@@ -134,7 +134,8 @@ fn any_window_can_be_closed_and_opened_again_and_all_outlive_a_lost_device() {
     let (main, tools) = (rig.draw(), tools_image(&mut rig));
     rig.renderer.close_window(WindowId::MAIN).unwrap();
     assert_same(&tools_image(&mut rig), &tools);
-    assert_eq!((rig.renderer.size(), rig.draw()), (UVec2::ZERO, Image::default()));
+    assert_eq!(rig.renderer.size(), UVec2::ZERO);
+    assert_eq!(rig.renderer.render_image(&mut rig.scene), Err(Error::NoSuchWindow(WindowId::MAIN)));
     rig.renderer.close_window(TOOLS).unwrap();
     assert_eq!(rig.frame().0.render_passes, 0);
 
@@ -181,7 +182,7 @@ fn a_window_that_times_out_is_asked_ever_less_often_while_the_other_gets_every_f
         scripts.iter().for_each(|script| script.lock().shown.clear());
         scripts[stalled].lock().faults = [Fault::Timeout; 10].into();
         (0..200).for_each(|_| _ = rig.frame());
-        assert_eq!((scripts[stalled].lock().faults.len(), scripts[1 - stalled].lock().shown.len()), (7, 200));
+        assert_eq!((scripts[stalled].lock().faults.len(), scripts[1 - stalled].lock().shown.len()), (6, 200));
 
         scripts[stalled].lock().faults.clear();
         rig.renderer.window(id).unwrap().resize([40, 40]).unwrap();
@@ -191,13 +192,36 @@ fn a_window_that_times_out_is_asked_ever_less_often_while_the_other_gets_every_f
 }
 
 #[test]
+fn one_timeout_costs_a_window_one_frame() {
+    let (mut rig, [main, _]) = two_scripted();
+    main.lock().shown.clear();
+    main.lock().faults.push_back(Fault::Timeout);
+    (0..3).for_each(|_| _ = rig.frame());
+    assert_eq!(main.lock().shown.len(), 2);
+}
+
+#[test]
+fn a_window_that_is_always_lost_is_named_and_sits_out() {
+    let (mut rig, [_, tools]) = two_scripted();
+    tools.lock().faults = [Fault::Lost; 100].into();
+    let events = Vec::from_iter((0..50).flat_map(|_| rig.frame().1));
+    assert!(
+        matches!(&events[..], [Event::GpuError(GpuError::Surface(why))] if why.starts_with("window 7: it was lost"))
+    );
+    assert_eq!(tools.lock().resets, 4);
+}
+
+#[test]
 fn a_window_that_cannot_be_configured_is_reported_and_the_other_goes_on() {
     let (mut rig, [main, tools]) = two_scripted();
     tools.lock().refusal = Some("unplugged");
     rig.renderer.window(TOOLS).unwrap().resize([9, 9]).unwrap();
     main.lock().shown.clear();
     let events = Vec::from_iter((0..120).flat_map(|_| rig.frame().1));
-    assert_eq!((events, main.lock().shown.len()), (vec![Event::GpuError(GpuError::Surface("unplugged".into()))], 120));
+    assert_eq!(
+        (events, main.lock().shown.len()),
+        (vec![Event::GpuError(GpuError::Surface("window 7: unplugged".into()))], 120)
+    );
 }
 
 #[test]
