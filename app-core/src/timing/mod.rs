@@ -27,7 +27,7 @@ mod words;
 pub use clock::Tick;
 pub use compare::{Change, CompareError, Comparison, RunTimes};
 pub use diagnosis::{Diagnosis, Stretch};
-pub use export::page::{Bar, Escaped, HtmlPage, fact_list};
+pub use export::page::{BARS_STYLE, Bar, Escaped, fact_list, html_page};
 pub use figure::Figure;
 pub use fixed_step::FixedStep;
 pub use frame::Until;

@@ -16,7 +16,7 @@ use serde_json::{Value, json};
 
 use self::run::{Statistic, Subject};
 pub use self::{change::Change, error::CompareError, run::RunTimes};
-use super::export::{buffered, page::HtmlPage};
+use super::export::buffered;
 
 /// How the runs after a change differ from those before it. Print it for a table.
 ///
@@ -98,9 +98,7 @@ impl Comparison {
 
     /// Writes one self-contained page, with a bar for each change.
     pub fn write_html(&self, out: impl Write) -> io::Result<()> {
-        buffered(out, |out| {
-            write!(out, "{}", HtmlPage { title: "Before and after", body: html::ComparisonBody(self) }.with_bars())
-        })
+        buffered(out, |out| out.write_all(html::page(self).as_bytes()))
     }
 }
 

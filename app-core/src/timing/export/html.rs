@@ -1,9 +1,9 @@
-//! The body of a report's page.
+//! A report as a page.
 
 use std::{fmt, time::Duration};
 
 use super::{
-    page::{Escaped, fact_list},
+    page::{Escaped, fact_list, html_page},
     plot,
     timeline::slices,
 };
@@ -16,121 +16,108 @@ use crate::timing::{
 /// How many frames a timeline shows on each side of its subject.
 const CONTEXT: usize = 2;
 
-pub(super) struct Body<'a>(pub &'a Report);
-
-impl fmt::Display for Body<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.summary(f)?;
-        self.stretches(f)?;
-        self.curves(f)?;
-        self.timelines(f)?;
-        self.table(f)
-    }
+pub(super) fn page(report: &Report) -> String {
+    let sections = [summary, stretches, curves, timelines, table];
+    html_page("Frame timing", "", |f| sections.iter().try_for_each(|section| section(f, report)))
 }
 
-impl Body<'_> {
-    fn summary(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0.diagnosis() {
-            Some(diagnosis) => writeln!(
-                f,
-                "<div class=\"verdict {0}\"><strong id=\"verdict\">{0}</strong>\
-                 <p>Share of the time as the limit: {1}.</p><p>{2}.</p><p>{3}.</p></div>",
-                diagnosis.verdict(),
-                diagnosis.shares,
-                Escaped(diagnosis.evidence()),
-                Escaped(diagnosis.what_if())
-            )?,
-            None => writeln!(f, "<p class=\"verdict\">No verdict until two frames in a row have been drawn.</p>")?,
-        }
-        fact_list(f, self.0.facts())
+fn summary(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Result {
+    match report.diagnosis() {
+        Some(diagnosis) => writeln!(
+            f,
+            "<div class=\"verdict {0}\"><strong id=\"verdict\">{0}</strong>\
+             <p>Share of the time as the limit: {1}.</p><p>{2}.</p><p>{3}.</p></div>",
+            diagnosis.verdict(),
+            diagnosis.shares,
+            Escaped(diagnosis.evidence()),
+            Escaped(diagnosis.what_if())
+        )?,
+        None => writeln!(f, "<p class=\"verdict\">No verdict until two frames in a row have been drawn.</p>")?,
     }
+    fact_list(f, report.facts())
+}
 
-    fn stretches(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.0.has_stretches() {
-            return Ok(());
-        }
-        writeln!(f, "<h2>Stretches</h2>")?;
-        plot::strip(f, self.0.stretches())?;
-        writeln!(f, "<ul>")?;
-        self.0.stretches().iter().try_for_each(|stretch| writeln!(f, "<li>{}</li>", Escaped(stretch)))?;
-        writeln!(f, "</ul>")
+fn stretches(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Result {
+    if !report.has_stretches() {
+        return Ok(());
     }
+    writeln!(f, "<h2>Stretches</h2>")?;
+    plot::strip(f, report.stretches())?;
+    writeln!(f, "<ul>")?;
+    report.stretches().iter().try_for_each(|stretch| writeln!(f, "<li>{}</li>", Escaped(stretch)))?;
+    writeln!(f, "</ul>")
+}
 
-    fn curves(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let frames = self.0.recent_frames();
-        let points = |time: &dyn Fn(&FrameRecord) -> Option<Duration>| -> Vec<_> {
-            frames.iter().filter_map(|record| Some((record.frame(), time(record)?))).collect()
-        };
-        let estimated = |figure: Option<Figure<_>>| figure.is_some_and(|figure| figure.is_estimated());
-        let mark = |estimated| if estimated { " (estimated)" } else { "" };
+fn curves(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Result {
+    let frames = report.recent_frames();
+    let points = |time: &dyn Fn(&FrameRecord) -> Option<Duration>| -> Vec<_> {
+        frames.iter().filter_map(|record| Some((record.frame(), time(record)?))).collect()
+    };
+    let estimated = |figure: Option<Figure<_>>| figure.is_some_and(|figure| figure.is_estimated());
+    let mark = |estimated| if estimated { " (estimated)" } else { "" };
 
-        writeln!(f, "<h2>Frame time{}</h2>", mark(estimated(self.0.frame_time())))?;
-        if (frames.len() as u64) < self.0.frames() {
-            writeln!(
-                f,
-                "<p class=\"note\">The plots show the latest {} frames. The figures cover all.</p>",
-                frames.len()
-            )?;
-        }
-        plot::curve(f, "Frame time", &points(&FrameRecord::frame_time))?;
-
-        let estimated = estimated(self.0.latency());
-        writeln!(f, "<h2>Latency{}</h2>", mark(estimated))?;
-        writeln!(f, "<p class=\"note\">From the return of <code>begin_frame</code> until the frame is shown.</p>")?;
-        let latency = |record: &FrameRecord| record.latency().filter(|time| time.is_estimated() == estimated);
-        plot::curve(f, "Latency", &points(&|record| latency(record).map(Figure::value)))
+    writeln!(f, "<h2>Frame time{}</h2>", mark(estimated(report.frame_time())))?;
+    if (frames.len() as u64) < report.frames() {
+        writeln!(f, "<p class=\"note\">The plots show the latest {} frames. The figures cover all.</p>", frames.len())?;
     }
+    plot::curve(f, "Frame time", &points(&FrameRecord::frame_time))?;
 
-    fn timelines(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let frames = self.0.recent_frames();
-        if let Some(typical) = self.most_typical() {
-            writeln!(f, "<h2>Timeline of typical frames</h2>")?;
-            writeln!(
-                f,
-                "<p class=\"note\">A frame keeps its colour on every track. Waits are pale. Point at a slice for its time.</p>"
-            )?;
-            around(f, frames, typical, CONTEXT)?;
-        }
-        if self.0.hitches().is_empty() {
-            return writeln!(f, "<h2>Worst hitches</h2>\n<p class=\"note\">None.</p>");
-        }
-        writeln!(f, "<h2>Worst hitches, of {}</h2>\n<ol class=\"hitches\">", self.0.hitch_count())?;
-        for hitch in self.0.hitches() {
-            writeln!(f, "<li><p>{}</p>", Escaped(hitch))?;
-            let frames = self.0.frames_around(hitch);
-            if let Some(index) = frames.iter().position(|record| record.frame() == hitch.frame()) {
-                around(f, frames, index, 1)?;
-            }
-            writeln!(f, "</li>")?;
-        }
-        writeln!(f, "</ol>")
-    }
+    let estimated = estimated(report.latency());
+    writeln!(f, "<h2>Latency{}</h2>", mark(estimated))?;
+    writeln!(f, "<p class=\"note\">From the return of <code>begin_frame</code> until the frame is shown.</p>")?;
+    let latency = |record: &FrameRecord| record.latency().filter(|time| time.is_estimated() == estimated);
+    plot::curve(f, "Latency", &points(&|record| latency(record).map(Figure::value)))
+}
 
-    /// The middle of the stretch of frames whose times stray least from the medians.
-    fn most_typical(&self) -> Option<usize> {
-        let (frames, frame_time) = (self.0.recent_frames(), self.0.frame_time()?.value().p50);
-        let latency = self.0.latency().map(|latency| latency.value().p50);
-        let strays = |record: &FrameRecord| {
-            let latencies = record.latency().zip(latency);
-            record.frame_time().unwrap_or_default().abs_diff(frame_time)
-                + latencies.map_or(frame_time, |(own, median)| own.value().abs_diff(median))
-        };
-        let width = frames.len().clamp(1, 2 * CONTEXT + 1);
-        let stretches = frames.windows(width).map(|stretch| stretch.iter().map(strays).sum::<Duration>());
-        stretches.enumerate().min_by_key(|&(_, strays)| strays).map(|(first, _)| first + width / 2)
+fn timelines(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Result {
+    let frames = report.recent_frames();
+    if let Some(typical) = most_typical(report) {
+        writeln!(f, "<h2>Timeline of typical frames</h2>")?;
+        writeln!(
+            f,
+            "<p class=\"note\">A frame keeps its colour on every track. Waits are pale. Point at a slice for its time.</p>"
+        )?;
+        around(f, frames, typical, CONTEXT)?;
     }
-
-    fn table(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "<h2>Where the time goes</h2>\n<div class=\"scroll\"><table>\n<tr><th>milliseconds</th>")?;
-        ReportRow::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
-        writeln!(f, "<th></th></tr>")?;
-        for row in self.0.rows() {
-            write!(f, "<tr><th{}>{}</th>", if row.nested { " class=\"nested\"" } else { "" }, Escaped(row.name))?;
-            row.cells().iter().try_for_each(|cell| write!(f, "<td>{}</td>", Escaped(cell)))?;
-            writeln!(f, "<td class=\"note\">{}</td></tr>", Escaped(&row.note))?;
+    if report.hitches().is_empty() {
+        return writeln!(f, "<h2>Worst hitches</h2>\n<p class=\"note\">None.</p>");
+    }
+    writeln!(f, "<h2>Worst hitches, of {}</h2>\n<ol class=\"hitches\">", report.hitch_count())?;
+    for hitch in report.hitches() {
+        writeln!(f, "<li><p>{}</p>", Escaped(hitch))?;
+        let frames = report.frames_around(hitch);
+        if let Some(index) = frames.iter().position(|record| record.frame() == hitch.frame()) {
+            around(f, frames, index, 1)?;
         }
-        writeln!(f, "</table></div>")
+        writeln!(f, "</li>")?;
     }
+    writeln!(f, "</ol>")
+}
+
+/// The middle of the stretch of frames whose times stray least from the medians.
+fn most_typical(report: &Report) -> Option<usize> {
+    let (frames, frame_time) = (report.recent_frames(), report.frame_time()?.value().p50);
+    let latency = report.latency().map(|latency| latency.value().p50);
+    let strays = |record: &FrameRecord| {
+        let latencies = record.latency().zip(latency);
+        record.frame_time().unwrap_or_default().abs_diff(frame_time)
+            + latencies.map_or(frame_time, |(own, median)| own.value().abs_diff(median))
+    };
+    let width = frames.len().clamp(1, 2 * CONTEXT + 1);
+    let stretches = frames.windows(width).map(|stretch| stretch.iter().map(strays).sum::<Duration>());
+    stretches.enumerate().min_by_key(|&(_, strays)| strays).map(|(first, _)| first + width / 2)
+}
+
+fn table(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Result {
+    write!(f, "<h2>Where the time goes</h2>\n<div class=\"scroll\"><table>\n<tr><th>milliseconds</th>")?;
+    ReportRow::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
+    writeln!(f, "<th></th></tr>")?;
+    for row in report.rows() {
+        write!(f, "<tr><th{}>{}</th>", if row.nested { " class=\"nested\"" } else { "" }, Escaped(row.name))?;
+        row.cells().iter().try_for_each(|cell| write!(f, "<td>{}</td>", Escaped(cell)))?;
+        writeln!(f, "<td class=\"note\">{}</td></tr>", Escaped(&row.note))?;
+    }
+    writeln!(f, "</table></div>")
 }
 
 /// A timeline of one frame, with `context` more on each side.

@@ -35,9 +35,7 @@ impl Report {
 
     /// Writes one self-contained page: the summary, the stretches, plots of frame time and latency, and timelines.
     pub fn write_html(&self, out: impl Write) -> io::Result<()> {
-        buffered(out, |out| {
-            write!(out, "{}", page::HtmlPage { title: "Frame timing", body: html::Body(self) }.with_style(""))
-        })
+        buffered(out, |out| out.write_all(html::page(self).as_bytes()))
     }
 }
 

@@ -2,38 +2,22 @@
 
 use std::fmt::{self, Display, Write};
 
-/// A whole page around a body of HTML.
-pub struct HtmlPage<'a, Body> {
-    /// Plain text.
-    pub title: &'a str,
-    /// HTML, in which any text from outside has gone through [`Escaped`].
-    pub body: Body,
-}
+/// The style of a table of class `bars`, whose rows each hold a [`Bar`].
+pub const BARS_STYLE: &str = include_str!("bars.css");
 
-impl<Body: Display> HtmlPage<'_, Body> {
-    /// Adds the style of a table of class `bars`, whose rows each hold a [`Bar`].
-    pub fn with_bars(&self) -> impl Display {
-        self.with_style(include_str!("bars.css"))
-    }
-
-    /// Adds CSS to the style that all pages have.
-    pub fn with_style(&self, more_style: &str) -> impl Display {
-        fmt::from_fn(move |f| self.write(f, more_style))
-    }
-
-    fn write(&self, f: &mut fmt::Formatter<'_>, more_style: &str) -> fmt::Result {
-        writeln!(
-            f,
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
-             <title>{title} - Framewright</title>\n<style>\n{style}{more_style}</style>\n</head>\n\
-             <body>\n<h1>{title}</h1>\n{body}</body>\n</html>",
-            title = Escaped(self.title),
-            style = include_str!("page.css"),
-            body = self.body
-        )
-    }
+/// A whole page, with `more_style` added to the CSS that all pages have. The title is plain text. `body` writes HTML,
+/// in which any text from outside has gone through [`Escaped`].
+pub fn html_page(title: &str, more_style: &str, body: impl Fn(&mut fmt::Formatter<'_>) -> fmt::Result) -> String {
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+         <title>{title} - Framewright</title>\n<style>\n{style}{more_style}</style>\n</head>\n\
+         <body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n",
+        title = Escaped(title),
+        style = include_str!("page.css"),
+        body = fmt::from_fn(body)
+    )
 }
 
 /// A list of facts, each with its label.

@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use framewright_app::timing::{Bar, Escaped, HtmlPage, fact_list};
+use framewright_app::timing::{BARS_STYLE, Bar, Escaped, fact_list, html_page};
 
 use super::findings::{Findings, RankingRow};
 
 pub fn page(findings: &Findings) -> String {
-    HtmlPage { title: "What the frame costs", body: fmt::from_fn(|f| body(f, findings)) }.with_bars().to_string()
+    html_page("What the frame costs", BARS_STYLE, |f| body(f, findings))
 }
 
 fn body(f: &mut fmt::Formatter<'_>, findings: &Findings) -> fmt::Result {

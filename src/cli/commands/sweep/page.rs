@@ -3,7 +3,7 @@
 use std::fmt;
 
 use framewright::Verdict;
-use framewright_app::timing::HtmlPage;
+use framewright_app::timing::html_page;
 
 use super::Point;
 use crate::output::text::millis;
@@ -20,9 +20,7 @@ td, .key { border-radius: .2rem; background: var(--tone, var(--grey)); color: #1
 
 /// `points` are in order of mode, then of app load, then of render load. They hold no text from outside the program.
 pub fn page(points: &[Point]) -> String {
-    HtmlPage { title: "Where the bottleneck flips", body: fmt::from_fn(|f| body(f, points)) }
-        .with_style(STYLE)
-        .to_string()
+    html_page("Where the bottleneck flips", STYLE, |f| body(f, points))
 }
 
 fn body(f: &mut fmt::Formatter<'_>, points: &[Point]) -> fmt::Result {
