@@ -4,7 +4,7 @@ use std::{sync::Arc, time::Duration};
 
 use crate::{
     model::{Animation, Model, NodeId, duration, of_another_model},
-    scene::SceneError,
+    scene::{SceneError, check},
 };
 
 /// The progress of one animation in a player.
@@ -61,9 +61,7 @@ impl Playback {
 
     /// Multiplies time. Zero pauses, and less plays backwards.
     pub fn set_speed(&mut self, speed: f32) -> Result<&mut Self, SceneError> {
-        if !speed.is_finite() {
-            return Err(SceneError::NotFinite { what: "the animation's speed" });
-        }
+        check::finite(speed.is_finite(), "the animation's speed")?;
         self.speed = speed;
         Ok(self)
     }
@@ -125,6 +123,5 @@ impl Playback {
 }
 
 pub(super) fn check_weight(weight: f32) -> Result<(), SceneError> {
-    let error = SceneError::OutOfRange { what: "an animation's weight", expected: "from 0 to 1" };
-    if (0.0..=1.0).contains(&weight) { Ok(()) } else { Err(error) }
+    check::that((0.0..=1.0).contains(&weight), "an animation's weight", "from 0 to 1")
 }

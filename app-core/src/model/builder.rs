@@ -12,7 +12,7 @@ use super::{
     Animation, Channel, Contents, Joint, Model, ModelCamera, ModelScene, Mount, Node, NodeId, NodePose, Part,
     VariantMappings, check_transform, finite, of_another_model,
 };
-use crate::scene::{Scene, SceneError};
+use crate::scene::{Scene, SceneError, check};
 
 /// Makes a [`Model`] in code.
 ///
@@ -129,9 +129,7 @@ impl ModelBuilder {
         camera: Camera,
         aspect: Option<f32>,
     ) -> Result<(), SceneError> {
-        if camera.target.is_some() {
-            return Err(SceneError::OutOfRange { what: "the target of a model's camera", expected: "`None`" });
-        }
+        check::that(camera.target.is_none(), "the target of a model's camera", "`None`")?;
         self.contents.assets.check(&camera)?;
         self.contents.cameras.push(ModelCamera { node: self.contents.index_of(node)?, camera, aspect });
         Ok(())

@@ -6,7 +6,7 @@ use framewright_protocol::SceneId;
 use glam::{Quat, Vec3, Vec4};
 
 use super::node::NodeId;
-use crate::scene::SceneError;
+use crate::scene::{SceneError, check};
 
 /// One of a model's animations. Clones share the keys, and compare equal.
 #[derive(Clone)]
@@ -100,12 +100,12 @@ impl Channel {
 
     /// Checks the channel, and makes it fit to be sampled for a node with this many morph targets.
     pub(crate) fn checked(mut self, morph_targets: usize) -> Result<Self, SceneError> {
-        if !self.times.iter().all(|time| time.is_finite()) {
-            return Err(SceneError::NotFinite { what: "a key's time" });
-        }
-        if self.times.is_empty() || !self.times.is_sorted() {
-            return Err(SceneError::OutOfRange { what: "the keys' times", expected: "one or more, in rising order" });
-        }
+        check::finite(self.times.iter().all(|time| time.is_finite()), "a key's time")?;
+        check::that(
+            !self.times.is_empty() && self.times.is_sorted(),
+            "the keys' times",
+            "one or more, in rising order",
+        )?;
         let (found, width, is_finite) = match &self.keys {
             Keys::Translation(values) | Keys::Scale(values) => (values.len(), 1, values.iter().all(|v| v.is_finite())),
             Keys::Rotation(values) => (values.len(), 1, values.iter().all(|value| value.is_finite())),
@@ -116,13 +116,8 @@ impl Channel {
             }
         };
         let per_key = if self.interpolation == Interpolation::Cubic { 3 } else { 1 };
-        let (expected, found) = (self.times.len() as u64 * per_key * width as u64, found as u64);
-        if found != expected {
-            return Err(SceneError::WrongLength { what: "the keys' values", expected, found });
-        }
-        if !is_finite {
-            return Err(SceneError::NotFinite { what: "a key's value" });
-        }
+        check::length("the keys' values", found, self.times.len() as u64 * per_key * width as u64)?;
+        check::finite(is_finite, "a key's value")?;
         // Quantized rotations are only near unit length. A spline's slopes are no rotations, so it normalises late.
         if let (Keys::Rotation(values), 1) = (&mut self.keys, per_key) {
             values.iter_mut().for_each(|value| *value = unit_rotation(Vec4::from(*value)));

@@ -2,7 +2,7 @@
 
 use framewright_protocol::{SceneId, Transform};
 
-use crate::scene::SceneError;
+use crate::scene::{SceneError, check};
 
 /// Names a node of one [`Model`](super::Model), in all of that model's copies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,13 +23,8 @@ pub(crate) struct NodePose {
 
 impl NodePose {
     pub(super) fn set_weights(&mut self, weights: &[f32]) -> Result<(), SceneError> {
-        if weights.len() != self.weights.len() {
-            let (expected, found) = (self.weights.len() as u64, weights.len() as u64);
-            return Err(SceneError::WrongLength { what: "the node's morph weights", expected, found });
-        }
-        if !weights.iter().all(|weight| weight.is_finite()) {
-            return Err(SceneError::NotFinite { what: "a morph weight" });
-        }
+        check::length("the node's morph weights", weights.len(), self.weights.len() as u64)?;
+        check::finite(weights.iter().all(|weight| weight.is_finite()), "a morph weight")?;
         self.weights.copy_from_slice(weights);
         Ok(())
     }

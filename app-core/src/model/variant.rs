@@ -5,7 +5,7 @@ use std::sync::Arc;
 use framewright_protocol::{MaterialHandle, MeshHandle, slot_of};
 
 use super::{ModelAssets, ModelInstance, of_another_model};
-use crate::scene::{Scene, SceneError};
+use crate::scene::{Scene, SceneError, check};
 
 /// What a part shows in each variant that changes it. The mesh differs too where the material needs other texture
 /// coordinates or tangents.
@@ -24,9 +24,8 @@ impl Scene {
         if assets.model().id() != copy.model.id() {
             return Err(of_another_model("the copy"));
         }
-        if index.is_some_and(|index| index >= model.variants.len()) {
-            return Err(SceneError::OutOfRange { what: "the index", expected: "that of one of the model's variants" });
-        }
+        let exists = index.is_none_or(|index| index < model.variants.len());
+        check::that(exists, "the index", "that of one of the model's variants")?;
         let mut dressed = Vec::new();
         for &(part, handle) in &copy.instances {
             let part = &model.parts[part];
