@@ -50,7 +50,11 @@ pub(super) fn generate(mesh: &mut Mesh, uv_set: UvSet, document: &Document, plac
         (bytes.vertices + bytes.morphs) as usize / vertices,
         place,
     )?;
-    gather_vertices(mesh, &originals);
+    // Only the tangents are in the new order already.
+    let tangents = std::mem::take(&mut mesh.tangents);
+    mesh.gather_attributes(&originals);
+    mesh.morph_targets.iter_mut().for_each(|target| target.gather_attributes(&originals));
+    mesh.tangents = tangents;
     Ok(())
 }
 
@@ -63,31 +67,6 @@ fn mean_valence(mesh: &Mesh, uvs: &[Vec2]) -> u64 {
         *welded.entry([position.x, position.y, position.z, uv.x, uv.y].map(f32::to_bits)).or_default() += corners;
     }
     welded.values().map(|corners| corners.saturating_mul(*corners) / mesh.indices.len() as u64).sum()
-}
-
-/// Makes vertex `n` a copy of what was vertex `originals[n]`, in everything but the tangents.
-fn gather_vertices(mesh: &mut Mesh, originals: &[usize]) {
-    fn gather<T: Copy>(list: &mut Vec<T>, originals: &[usize]) {
-        if !list.is_empty() {
-            *list = originals.iter().map(|&original| list[original]).collect();
-        }
-    }
-    gather(&mut mesh.positions, originals);
-    gather(&mut mesh.normals, originals);
-    gather(&mut mesh.uvs, originals);
-    gather(&mut mesh.second_uvs, originals);
-    gather(&mut mesh.colors, originals);
-    gather(&mut mesh.joints, originals);
-    gather(&mut mesh.joint_weights, originals);
-    gather(&mut mesh.more_joints, originals);
-    gather(&mut mesh.more_joint_weights, originals);
-    for target in &mut mesh.morph_targets {
-        gather(&mut target.positions, originals);
-        gather(&mut target.normals, originals);
-        gather(&mut target.uvs, originals);
-        gather(&mut target.second_uvs, originals);
-        gather(&mut target.colors, originals);
-    }
 }
 
 struct Corners<'a> {

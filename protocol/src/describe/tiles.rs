@@ -196,6 +196,14 @@ macro_rules! vertex_attributes {
                 0 $(+ size_of_val(&*self.$list))*
             }
 
+            /// Gives each vertex the attributes of the one that `originals` names for it.
+            #[doc(hidden)]
+            pub fn gather_attributes(&mut self, originals: &[usize]) {
+                $(if !self.$list.is_empty() {
+                    self.$list = originals.iter().map(|&original| self.$list[original]).collect();
+                })*
+            }
+
             fn cut_attributes(&self, vertices: &Range<usize>) -> Self {
                 Self { $($list: cut_list(&self.$list, vertices),)* $($other: Default::default(),)* }
             }
