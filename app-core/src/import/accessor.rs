@@ -5,7 +5,7 @@ use std::{array, borrow::Cow, fmt::Display};
 use gltf::json::accessor::{ComponentType, Type, sparse::Sparse};
 
 use super::{
-    ImportError,
+    Result,
     document::Document,
     error::invalid,
     json::{known, pick, size},
@@ -47,7 +47,7 @@ impl<'a> Elements<'a> {
         count: usize,
         format: Format,
         place: &str,
-    ) -> Result<Self, ImportError> {
+    ) -> Result<Self> {
         let (element, stride) = (format.size(), stride.unwrap_or(format.size()));
         if stride < element {
             return Err(invalid(
@@ -84,7 +84,7 @@ impl<'a> Elements<'a> {
     }
 
     /// Refuses components that are not unsigned integers.
-    pub fn unsigned(self, place: impl Display) -> Result<Self, ImportError> {
+    pub fn unsigned(self, place: impl Display) -> Result<Self> {
         match self.format.component {
             ComponentType::U8 | ComponentType::U16 | ComponentType::U32 => Ok(self),
             other => Err(invalid(place, format_args!("its components must be unsigned integers, and are {other:?}"))),
@@ -135,7 +135,7 @@ fn read(element: &[u8], lane: usize, component: ComponentType) -> f64 {
 
 impl Document<'_> {
     /// Opens the accessor that the index at `place` names, which must be of one of `types`.
-    pub fn accessor(&self, index: usize, types: &[Type], place: &str) -> Result<Elements<'_>, ImportError> {
+    pub fn accessor(&self, index: usize, types: &[Type], place: &str) -> Result<Elements<'_>> {
         let accessor = pick(&self.root.accessors, index, place)?;
         let own_place = format!("accessors[{index}]");
         self.check_usable(&own_place)?;
@@ -145,7 +145,7 @@ impl Document<'_> {
         }
         let component = known(&accessor.component_type, format_args!("{own_place}.componentType"))?.0;
         let format = Format { component, width: found.multiplicity(), normalized: accessor.normalized };
-        let (count, stored) = (size(accessor.count), self.buffers.stored_bytes.get());
+        let (count, stored) = (size(accessor.count), self.stored_bytes.get());
 
         let dense = match accessor.buffer_view {
             Some(view) => {
@@ -164,7 +164,7 @@ impl Document<'_> {
     }
 
     /// A copy of `dense` with some elements replaced.
-    fn overlay(&self, dense: &Elements, sparse: &Sparse, place: &str) -> Result<Elements<'static>, ImportError> {
+    fn overlay(&self, dense: &Elements, sparse: &Sparse, place: &str) -> Result<Elements<'static>> {
         let open = |name, view: usize, offset, format| {
             let place = format!("{place}.{name}");
             let (bytes, _) = self.view(view, format_args!("{place}.bufferView"))?;

@@ -5,7 +5,7 @@
 use std::fmt::Display;
 
 use super::{
-    ImportError,
+    Result,
     document::Document,
     error::invalid,
     json::{pick, size},
@@ -13,14 +13,14 @@ use super::{
 
 impl Document<'_> {
     /// The bytes of the view that the index at `place` names, and its stride if it has one.
-    pub fn view(&self, index: usize, place: impl Display) -> Result<(&[u8], Option<usize>), ImportError> {
+    pub fn view(&self, index: usize, place: impl Display) -> Result<(&[u8], Option<usize>)> {
         let view = pick(&self.root.buffer_views, index, place)?;
         let place = format!("bufferViews[{index}]");
         self.check_usable(&place)?;
         let stride = view.byte_stride.map(|stride| stride.0).filter(|&stride| stride != 0);
         #[cfg(feature = "gltf-compression")]
         {
-            let decompressed = &self.buffers.decompressed_views[index];
+            let decompressed = &self.decompressed_views[index];
             if let Some(bytes) = decompressed.get() {
                 return Ok((bytes, stride));
             }
@@ -35,7 +35,7 @@ impl Document<'_> {
     }
 
     /// The part of a buffer that the object at `place` names.
-    fn buffer_range(&self, buffer: usize, offset: usize, length: usize, place: &str) -> Result<&[u8], ImportError> {
+    fn buffer_range(&self, buffer: usize, offset: usize, length: usize, place: &str) -> Result<&[u8]> {
         let bytes = self.buffer(buffer, format_args!("{place}.buffer"))?;
         let range = bytes.get(offset..).and_then(|rest| rest.get(..length));
         let (has, stated) = (bytes.len(), size(self.root.buffers[buffer].byte_length));
@@ -55,14 +55,14 @@ impl Document<'_> {
         })
     }
 
-    fn buffer(&self, index: usize, place: impl Display) -> Result<&[u8], ImportError> {
-        let (buffer, fetched) = (pick(&self.root.buffers, index, place)?, &self.buffers.fetched[index]);
+    fn buffer(&self, index: usize, place: impl Display) -> Result<&[u8]> {
+        let (buffer, fetched) = (pick(&self.root.buffers, index, place)?, &self.fetched_buffers[index]);
         let place = format!("buffers[{index}]");
-        Ok(match (fetched.get(), &buffer.uri, self.buffers.binary_chunk) {
+        Ok(match (fetched.get(), &buffer.uri, self.binary_chunk) {
             (Some(bytes), ..) => bytes,
             (None, Some(uri), _) => {
                 let bytes = self.attempt(&place, || self.resolver.fetch(uri, &self.budget, &format!("{place}.uri")))?;
-                self.buffers.stored_bytes.update(|stored| stored + bytes.len());
+                self.stored_bytes.update(|stored| stored + bytes.len());
                 fetched.get_or_init(|| bytes)
             }
             (None, None, Some(chunk)) if index == 0 => chunk,

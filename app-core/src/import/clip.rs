@@ -7,7 +7,7 @@ use gltf::json::{self, accessor::Type, animation};
 use serde_json::Value;
 
 use super::{
-    ImportError,
+    ImportError, Result,
     container::NO_INDEX,
     document::Document,
     error::{At, invalid},
@@ -41,11 +41,7 @@ impl From<ImportError> for Loss {
 }
 
 /// Every animation keeps its index, however many channels it loses.
-pub(super) fn add_animations(
-    document: &Document,
-    nodes: &[NodeId],
-    model: &mut ModelBuilder,
-) -> Result<(), ImportError> {
+pub(super) fn add_animations(document: &Document, nodes: &[NodeId], model: &mut ModelBuilder) -> Result<()> {
     let mut reader = ClipReader { document, nodes, times: HashMap::new() };
     let needs_pointers = document.root.extensions_required.iter().any(|name| name == POINTERS);
     for (index, source) in document.root.animations.iter().enumerate() {
@@ -112,7 +108,7 @@ impl ClipReader<'_> {
         Ok(checked.at(place)?)
     }
 
-    fn seconds(&mut self, input: usize, place: &str) -> Result<Arc<[f32]>, ImportError> {
+    fn seconds(&mut self, input: usize, place: &str) -> Result<Arc<[f32]>> {
         if let Some(known) = self.times.get(&input) {
             return Ok(Arc::clone(known));
         }
@@ -146,12 +142,7 @@ fn target(target: &Value, place: &str) -> Result<(usize, Property), Loss> {
     if node == NO_INDEX { Err(Loss::Unsupported(invalid(place, "it names no node"))) } else { Ok((node, property)) }
 }
 
-fn keys(
-    document: &Document,
-    property: Property,
-    sampler: &json::animation::Sampler,
-    place: &str,
-) -> Result<Keys, ImportError> {
+fn keys(document: &Document, property: Property, sampler: &json::animation::Sampler, place: &str) -> Result<Keys> {
     let budget = &document.budget;
     let output = |kind| document.accessor(sampler.output.value(), &[kind], &format!("{place}.output"));
     Ok(match property {

@@ -1,7 +1,7 @@
 //! From a file's bytes to its text and its binary chunk.
 
 use super::{
-    ImportError,
+    ImportError, Result,
     error::{At, invalid},
     warnings::Warnings,
 };
@@ -13,7 +13,7 @@ pub(super) const NO_INDEX: usize = u32::MAX as usize;
 type Chunks<'a> = (&'a [u8], Option<&'a [u8]>);
 
 /// Opens either form of glTF.
-pub(super) fn split<'a>(bytes: &'a [u8], warnings: &Warnings) -> Result<Chunks<'a>, ImportError> {
+pub(super) fn split<'a>(bytes: &'a [u8], warnings: &Warnings) -> Result<Chunks<'a>> {
     if !bytes.starts_with(b"glTF") {
         return Ok((bytes, None));
     }
@@ -41,7 +41,7 @@ fn word(bytes: &[u8], at: usize) -> Option<usize> {
     Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize)
 }
 
-fn chunks(mut rest: &[u8]) -> Result<Chunks<'_>, ImportError> {
+fn chunks(mut rest: &[u8]) -> Result<Chunks<'_>> {
     let (mut json, mut binary) = (None, None);
     while let (Some(length), Some(kind)) = (word(rest, 0), rest.get(4..8)) {
         let Some((chunk, after)) = rest[8..].split_at_checked(length) else {

@@ -12,7 +12,7 @@ use gltf::json::Root;
 use serde_json::Value;
 
 use super::{
-    ImportError, ImportOptions, container,
+    ImportError, ImportOptions, Result, container,
     error::{invalid, one_line},
     options::Budget,
     schema::{self, BrokenObjects},
@@ -60,18 +60,24 @@ pub(super) struct Document<'a> {
     pub options: &'a ImportOptions,
     /// In bytes.
     pub budget: Budget,
-    pub buffers: Buffers<'a>,
+    pub binary_chunk: Option<&'a [u8]>,
+    /// The bytes that have been fetched or decompressed so far.
+    pub fetched_buffers: Vec<OnceCell<Vec<u8>>>,
+    #[cfg(feature = "gltf-compression")]
+    pub decompressed_views: Vec<OnceCell<Vec<u8>>>,
+    /// The size of the file and of the buffers fetched so far.
+    pub stored_bytes: Cell<usize>,
     pub resolver: Resolver,
     pub warnings: Rc<Warnings>,
     broken: RefCell<BrokenObjects>,
 }
 
 impl<'a> Document<'a> {
-    pub fn open(bytes: &'a [u8], folder: Option<&Path>, options: &'a ImportOptions) -> Result<Self, ImportError> {
+    pub fn open(bytes: &'a [u8], folder: Option<&Path>, options: &'a ImportOptions) -> Result<Self> {
         let budget = Budget::new("max_bytes", options.max_bytes);
         budget.spend(bytes.len(), 1, "the file")?;
         let warnings = Rc::new(Warnings::new(options.strict));
-        let (text, binary) = container::split(bytes, &warnings)?;
+        let (text, binary_chunk) = container::split(bytes, &warnings)?;
         let mut json = text::parse(text, &budget, &warnings)?;
         let (root, broken) = schema::read(&mut json, &warnings)?;
         let is_unknown = |name: &&String| !SUPPORTED_EXTENSIONS.contains(&name.as_str());
@@ -79,7 +85,11 @@ impl<'a> Document<'a> {
             return Err(ImportError::UnsupportedExtension { name: one_line(name) });
         }
         let document = Self {
-            buffers: Buffers::new(&root, binary, bytes.len()),
+            binary_chunk,
+            fetched_buffers: vec![OnceCell::new(); root.buffers.len()],
+            #[cfg(feature = "gltf-compression")]
+            decompressed_views: vec![OnceCell::new(); root.buffer_views.len()],
+            stored_bytes: Cell::new(bytes.len()),
             resolver: Resolver::new(folder, options, Rc::clone(&warnings)),
             root,
             raw_meshes: json["meshes"].take(),
@@ -109,49 +119,23 @@ impl<'a> Document<'a> {
     /// Carries on without a broken part: its error becomes a warning, and it `None`.
     ///
     /// The error stands if the import is strict, or if it is about a limit or a place that a URI may not reach.
-    pub fn tolerate<T>(&self, result: Result<T, ImportError>) -> Result<Option<T>, ImportError> {
+    pub fn tolerate<T>(&self, result: Result<T>) -> Result<Option<T>> {
         self.tolerate_with(result, "it is left out")
     }
 
     /// Carries on without a broken part, with a warning that ends in what is done about it.
-    pub fn tolerate_with<T>(
-        &self,
-        result: Result<T, ImportError>,
-        outcome: impl Display,
-    ) -> Result<Option<T>, ImportError> {
+    pub fn tolerate_with<T>(&self, result: Result<T>, outcome: impl Display) -> Result<Option<T>> {
         result.map(Some).or_else(|fault| self.warnings.excuse(fault, outcome).map(|()| None))
     }
 
     /// Fails if the object at `place` is known to be of no use.
-    pub fn check_usable(&self, place: &str) -> Result<(), ImportError> {
+    pub fn check_usable(&self, place: &str) -> Result<()> {
         self.broken.borrow().get(place).map_or(Ok(()), |problem| Err(invalid(place, problem)))
     }
 
     /// Fetches or decodes the object at `place`, unless that has failed before. Thousands of others can name it.
-    pub fn attempt<T>(&self, place: &str, work: impl FnOnce() -> Result<T, ImportError>) -> Result<T, ImportError> {
+    pub fn attempt<T>(&self, place: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
         self.check_usable(place)?;
         work().inspect_err(|_| drop(self.broken.borrow_mut().insert(place.into(), "its data cannot be read".into())))
-    }
-}
-
-/// The bytes that have been fetched or decompressed so far.
-pub(super) struct Buffers<'a> {
-    pub binary_chunk: Option<&'a [u8]>,
-    pub fetched: Vec<OnceCell<Vec<u8>>>,
-    #[cfg(feature = "gltf-compression")]
-    pub decompressed_views: Vec<OnceCell<Vec<u8>>>,
-    /// The size of the file and of the buffers fetched so far.
-    pub stored_bytes: Cell<usize>,
-}
-
-impl<'a> Buffers<'a> {
-    fn new(root: &Root, binary_chunk: Option<&'a [u8]>, file_bytes: usize) -> Self {
-        Self {
-            binary_chunk,
-            fetched: vec![OnceCell::new(); root.buffers.len()],
-            #[cfg(feature = "gltf-compression")]
-            decompressed_views: vec![OnceCell::new(); root.buffer_views.len()],
-            stored_bytes: Cell::new(file_bytes),
-        }
     }
 }

@@ -10,7 +10,7 @@ use gltf::json::{
 use serde::Deserialize;
 
 use super::{
-    ImportError,
+    Result,
     accessor::{Elements, Format},
     document::Document,
     error::{At, invalid},
@@ -37,7 +37,7 @@ pub(super) struct Draco {
 
 impl Draco {
     /// Decodes the primitive at `place`, if it is compressed.
-    pub fn decode(document: &Document, primitive: &Primitive, place: &str) -> Result<Option<Self>, ImportError> {
+    pub fn decode(document: &Document, primitive: &Primitive, place: &str) -> Result<Option<Self>> {
         const NAME: &str = "KHR_draco_mesh_compression";
         let extensions = primitive.extensions.as_ref().map(|extensions| &extensions.others);
         let Some(packed) = extension::<DracoExtension>(extensions, NAME, place)? else { return Ok(None) };
@@ -73,7 +73,7 @@ impl Draco {
         types: &[Type],
         normalized: bool,
         place: &str,
-    ) -> Result<Option<Elements<'static>>, ImportError> {
+    ) -> Result<Option<Elements<'static>>> {
         let Some(&id) = self.attribute_ids.get(name) else { return Ok(None) };
         let attribute = self.mesh.attribute_by_unique_id(id).ok_or("the Draco data lacks it").at(place)?;
         let component = match attribute.data_type() {

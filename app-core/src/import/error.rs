@@ -2,6 +2,7 @@
 
 use std::{fmt::Display, io, path::PathBuf};
 
+use super::Result;
 use crate::images::ImageError;
 
 /// Why a file could not be imported. Each message is one line.
@@ -116,11 +117,11 @@ pub(super) fn line_of(max_chars: usize, text: impl Display) -> String {
 
 /// Turns another layer's error into one that names a place in the file.
 pub(super) trait At<T> {
-    fn at(self, place: impl Display) -> Result<T, ImportError>;
+    fn at(self, place: impl Display) -> Result<T>;
 }
 
 impl<T, E: Display> At<T> for Result<T, E> {
-    fn at(self, place: impl Display) -> Result<T, ImportError> {
+    fn at(self, place: impl Display) -> Result<T> {
         self.map_err(|problem| invalid(place, problem))
     }
 }

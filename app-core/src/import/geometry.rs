@@ -9,7 +9,7 @@ use gltf::json::{
 
 #[cfg(feature = "gltf-compression")]
 use super::draco::Draco;
-use super::{ImportError, accessor::Elements, document::Document, error::invalid, json::known};
+use super::{ImportError, Result, accessor::Elements, document::Document, error::invalid, json::known};
 
 /// Where a primitive's data lies: in accessors, or in a Draco stream.
 pub(super) struct PrimitiveSource<'a> {
@@ -21,7 +21,7 @@ pub(super) struct PrimitiveSource<'a> {
 }
 
 impl<'a> PrimitiveSource<'a> {
-    pub fn open(document: &'a Document<'a>, primitive: &'a Primitive, place: &'a str) -> Result<Self, ImportError> {
+    pub fn open(document: &'a Document<'a>, primitive: &'a Primitive, place: &'a str) -> Result<Self> {
         Ok(Self {
             document,
             primitive,
@@ -31,7 +31,7 @@ impl<'a> PrimitiveSource<'a> {
         })
     }
 
-    pub fn attribute(&self, semantic: Semantic, types: &[Type]) -> Result<Option<Elements<'a>>, ImportError> {
+    pub fn attribute(&self, semantic: Semantic, types: &[Type]) -> Result<Option<Elements<'a>>> {
         let name = semantic.to_string();
         let Some(index) = self.primitive.attributes.get(&Checked::Valid(semantic)) else { return Ok(None) };
         let place = format!("{}.attributes.{name}", self.place);
@@ -46,7 +46,7 @@ impl<'a> PrimitiveSource<'a> {
     }
 
     /// Whole primitives only, each index less than `vertices`.
-    pub fn indices(&self, vertices: usize) -> Result<(Topology, Vec<u32>), ImportError> {
+    pub fn indices(&self, vertices: usize) -> Result<(Topology, Vec<u32>)> {
         let place = format!("{}.indices", self.place);
         let (mode, stored) = self.stored_indices(vertices, &place)?;
         let fault = stored.iter().position(|&index| index as usize >= vertices).map(|position| {
@@ -76,7 +76,7 @@ impl<'a> PrimitiveSource<'a> {
         indices: &mut Vec<u32>,
         is_sound: impl Fn(usize) -> bool,
         fault: ImportError,
-    ) -> Result<(), ImportError> {
+    ) -> Result<()> {
         let (corners, shapes) = match topology {
             Topology::Points => (1, "points"),
             Topology::Lines => (2, "lines"),
@@ -92,12 +92,12 @@ impl<'a> PrimitiveSource<'a> {
     }
 
     /// An attribute that the primitive can do without. It is empty if it could not be read.
-    pub fn optional<T>(&self, name: &str, values: Result<Vec<T>, ImportError>) -> Result<Vec<T>, ImportError> {
+    pub fn optional<T>(&self, name: &str, values: Result<Vec<T>>) -> Result<Vec<T>> {
         let outcome = format_args!("{} is drawn without its {name}", self.place);
         Ok(self.document.tolerate_with(values, outcome)?.unwrap_or_default())
     }
 
-    fn stored_indices(&self, vertices: usize, place: &str) -> Result<(Mode, Vec<u32>), ImportError> {
+    fn stored_indices(&self, vertices: usize, place: &str) -> Result<(Mode, Vec<u32>)> {
         #[cfg(feature = "gltf-compression")]
         if let Some(draco) = &self.draco {
             return Ok((Mode::Triangles, draco.indices()));

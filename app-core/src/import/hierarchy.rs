@@ -6,7 +6,7 @@ use gltf::json;
 use serde::Deserialize;
 
 use super::{
-    ImportError,
+    Result,
     document::Document,
     error::{At, invalid},
     json::{extension, pick},
@@ -20,7 +20,7 @@ struct VisibilityExtension {
 }
 
 /// Adds every node, parents first, and returns their ids in the file's order.
-pub(super) fn add_nodes(document: &Document, model: &mut ModelBuilder) -> Result<Vec<NodeId>, ImportError> {
+pub(super) fn add_nodes(document: &Document, model: &mut ModelBuilder) -> Result<Vec<NodeId>> {
     let (nodes, max_depth) = (&document.root.nodes, document.options.max_depth);
     Budget::new("max_nodes", document.options.max_nodes).spend(nodes.len(), 1, "nodes")?;
     let (parents, children) = family(document)?;
@@ -61,7 +61,7 @@ pub(super) fn add_nodes(document: &Document, model: &mut ModelBuilder) -> Result
     ids.into_iter().enumerate().map(|(index, id)| id.ok_or_else(|| cycle(index))).collect()
 }
 
-pub(super) fn add_scenes(document: &Document, nodes: &[NodeId], model: &mut ModelBuilder) -> Result<(), ImportError> {
+pub(super) fn add_scenes(document: &Document, nodes: &[NodeId], model: &mut ModelBuilder) -> Result<()> {
     let (scenes, default) = (&document.root.scenes, document.root.scene.map_or(0, |scene| scene.value()));
     if !scenes.is_empty() {
         document.tolerate_with(pick(scenes, default, "scene"), "the first is the default")?;
@@ -86,7 +86,7 @@ fn placement(
     node: &json::Node,
     model_from_parent: &Affine3,
     place: &str,
-) -> Result<(Transform, Option<Affine3>), ImportError> {
+) -> Result<(Transform, Option<Affine3>)> {
     let rotation = node.rotation.map_or(Vec4::W, |rotation| rotation.0.into());
     if rotation.try_normalize().is_none() {
         document.warn(place, "its rotation is left out, since it is zero or not finite");
@@ -116,7 +116,7 @@ fn placement(
 /// Each node's parent, and its children.
 type NodeTree = (Vec<Option<usize>>, Vec<Vec<usize>>);
 
-fn family(document: &Document) -> Result<NodeTree, ImportError> {
+fn family(document: &Document) -> Result<NodeTree> {
     let nodes = &document.root.nodes;
     let (mut parents, mut children) = (vec![None; nodes.len()], vec![Vec::new(); nodes.len()]);
     for (index, node) in nodes.iter().enumerate() {

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 use super::{
-    ImportError,
+    Result,
     json::extension,
     schema::deserialize,
     slot::{Field, MapSlots},
@@ -24,7 +24,7 @@ struct ExtensionProperties<'a, 'b> {
 }
 
 impl<'a, 'b> ExtensionProperties<'a, 'b> {
-    fn of(source: &json::Material, suffix: &str, slots: &'a mut MapSlots<'b>) -> Result<Option<Self>, ImportError> {
+    fn of(source: &json::Material, suffix: &str, slots: &'a mut MapSlots<'b>) -> Result<Option<Self>> {
         let name = format!("KHR_materials_{suffix}");
         let json = extension(source.extensions.as_ref().map(|extensions| &extensions.others), &name, slots.place);
         Ok(slots.document.tolerate(json)?.flatten().map(|json| Self {
@@ -34,37 +34,33 @@ impl<'a, 'b> ExtensionProperties<'a, 'b> {
         }))
     }
 
-    fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, ImportError> {
+    fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
         let read = |json| deserialize(json, &format!("{}.{}.{key}", self.slots.place, self.name));
         Ok(self.slots.document.tolerate(self.json.get(key).map(read).transpose())?.flatten())
     }
 
-    fn number(&self, key: &str, default: f32, least: f32) -> Result<f32, ImportError> {
+    fn number(&self, key: &str, default: f32, least: f32) -> Result<f32> {
         Ok(self.get::<f32>(key)?.map_or(default, |number| number.clamp(least, f32::MAX)))
     }
 
-    fn fraction(&self, key: &str, default: f32) -> Result<f32, ImportError> {
+    fn fraction(&self, key: &str, default: f32) -> Result<f32> {
         Ok(self.number(key, default, 0.0)?.min(1.0))
     }
 
-    fn color(&self, key: &str, default: Color, most: f32) -> Result<Color, ImportError> {
+    fn color(&self, key: &str, default: Color, most: f32) -> Result<Color> {
         let clamped = |rgb: [f32; 3]| Vec3::from(rgb).clamp(Vec3::ZERO, Vec3::splat(most)).extend(1.0).into();
         Ok(self.get(key)?.map_or(default, clamped))
     }
 
-    fn texture(&mut self, key: &str, space: ColorSpace, field: Field) -> Result<(), ImportError> {
+    fn texture(&mut self, key: &str, space: ColorSpace, field: Field) -> Result<()> {
         let info: Option<texture::Info> = self.get(key)?;
         self.slots.add(&format!("{}.{key}", self.name), info.as_ref(), space, field)
     }
 }
 
-type Read = fn(ExtensionProperties<'_, '_>, &mut Material) -> Result<(), ImportError>;
+type Read = fn(ExtensionProperties<'_, '_>, &mut Material) -> Result<()>;
 
-pub(super) fn add_layers(
-    source: &json::Material,
-    material: &mut Material,
-    slots: &mut MapSlots<'_>,
-) -> Result<(), ImportError> {
+pub(super) fn add_layers(source: &json::Material, material: &mut Material, slots: &mut MapSlots<'_>) -> Result<()> {
     let readers: [(&str, Read); 8] = [
         ("ior", ior),
         ("transmission", transmission),
@@ -86,7 +82,7 @@ pub(super) fn add_specular_glossiness(
     source: &json::Material,
     material: &mut Material,
     slots: &mut MapSlots<'_>,
-) -> Result<bool, ImportError> {
+) -> Result<bool> {
     let Some(mut it) = ExtensionProperties::of(source, "pbrSpecularGlossiness", slots)? else { return Ok(false) };
     let diffuse = it.get::<[f32; 4]>("diffuseFactor")?.map_or(Vec4::ONE, Vec4::from);
     material.base_color = diffuse.clamp(Vec4::ZERO, Vec4::ONE).into();
@@ -98,13 +94,13 @@ pub(super) fn add_specular_glossiness(
     Ok(true)
 }
 
-fn ior(it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn ior(it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<()> {
     let ior = it.number("ior", material.ior, 0.0)?;
     material.ior = if ior == 0.0 { ior } else { ior.max(1.0) };
     Ok(())
 }
 
-fn transmission(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn transmission(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<()> {
     let factor = it.fraction("transmissionFactor", 0.0)?;
     if factor == 0.0 {
         return Ok(());
@@ -113,7 +109,7 @@ fn transmission(mut it: ExtensionProperties<'_, '_>, material: &mut Material) ->
     it.texture("transmissionTexture", Linear, |it| Some(&mut it.transmission.as_mut()?.texture))
 }
 
-fn volume(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn volume(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<()> {
     let Some(layer) = &mut material.transmission else { return Ok(()) };
     layer.thickness = it.number("thicknessFactor", 0.0, 0.0)?;
     layer.attenuation_color = it.color("attenuationColor", Color::WHITE, 1.0)?;
@@ -122,7 +118,7 @@ fn volume(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Resul
     it.texture("thicknessTexture", Linear, |it| Some(&mut it.transmission.as_mut()?.thickness_texture))
 }
 
-fn specular(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn specular(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<()> {
     let layer =
         Specular::new(it.fraction("specularFactor", 1.0)?, it.color("specularColorFactor", Color::WHITE, f32::MAX)?);
     let known = it.slots.found.len();
@@ -133,7 +129,7 @@ fn specular(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Res
     Ok(())
 }
 
-fn clearcoat(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn clearcoat(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<()> {
     let mut layer = Clearcoat::new(it.fraction("clearcoatFactor", 0.0)?, it.fraction("clearcoatRoughnessFactor", 0.0)?);
     if layer.factor == 0.0 {
         return Ok(());
@@ -146,7 +142,7 @@ fn clearcoat(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Re
     it.texture("clearcoatNormalTexture", Linear, |it| Some(&mut it.clearcoat.as_mut()?.normal_texture))
 }
 
-fn sheen(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn sheen(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<()> {
     let layer = Sheen::new(it.color("sheenColorFactor", Color::BLACK, 1.0)?, it.fraction("sheenRoughnessFactor", 0.0)?);
     if layer.color == Color::BLACK {
         return Ok(());
@@ -156,7 +152,7 @@ fn sheen(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result
     it.texture("sheenRoughnessTexture", Linear, |it| Some(&mut it.sheen.as_mut()?.roughness_texture))
 }
 
-fn iridescence(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn iridescence(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<()> {
     let mut layer =
         Iridescence::new(it.fraction("iridescenceFactor", 0.0)?, it.number("iridescenceThicknessMaximum", 400.0, 0.0)?);
     if layer.factor == 0.0 {
@@ -169,7 +165,7 @@ fn iridescence(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> 
     it.texture("iridescenceThicknessTexture", Linear, |it| Some(&mut it.iridescence.as_mut()?.thickness_texture))
 }
 
-fn anisotropy(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<(), ImportError> {
+fn anisotropy(mut it: ExtensionProperties<'_, '_>, material: &mut Material) -> Result<()> {
     let layer =
         Anisotropy::new(it.fraction("anisotropyStrength", 0.0)?, it.number("anisotropyRotation", 0.0, f32::MIN)?);
     if layer.strength == 0.0 {

@@ -7,13 +7,13 @@ use glam::Vec3;
 use gltf::json::extensions::scene::khr_lights_punctual as punctual;
 
 use super::{
-    ImportError,
+    Result,
     document::Document,
     json::{known, pick},
 };
 
 /// The light that the node at `place` names, and the light's own place.
-pub(super) fn read_light(document: &Document, index: usize, place: &str) -> Result<(Light, String), ImportError> {
+pub(super) fn read_light(document: &Document, index: usize, place: &str) -> Result<(Light, String)> {
     let all = document.root.extensions.as_ref().and_then(|extensions| extensions.khr_lights_punctual.as_ref());
     let all = all.map_or(&[][..], |all| &all.lights);
     let source = pick(all, index, format_args!("{place}.extensions.KHR_lights_punctual.light"))?;

@@ -7,7 +7,7 @@ use glam::{Vec3, Vec4};
 use gltf::json::{self, material};
 
 use super::{
-    ImportError,
+    ImportError, Result,
     document::Document,
     error::At,
     json::{extension, known},
@@ -33,7 +33,7 @@ pub(super) struct Needs {
     pub tangents: Option<UvSet>,
 }
 
-pub(super) fn add_materials(document: &Document, model: &mut ModelBuilder) -> Result<ImportedMaterials, ImportError> {
+pub(super) fn add_materials(document: &Document, model: &mut ModelBuilder) -> Result<ImportedMaterials> {
     let default = json::Material::default();
     let mut used = BTreeMap::new();
     for (mesh, source) in document.root.meshes.iter().enumerate() {
@@ -47,7 +47,7 @@ pub(super) fn add_materials(document: &Document, model: &mut ModelBuilder) -> Re
         let (material, slots) = read(document, source, &place)?;
         Ok((index, source, material, slots, place))
     });
-    let used = read.collect::<Result<Vec<_>, ImportError>>()?;
+    let used = read.collect::<Result<Vec<_>>>()?;
     let mut textures =
         ImportedTextures::decode(document, used.iter().flat_map(|(.., slots, _)| slots).map(|slot| slot.texture))?;
 
@@ -88,7 +88,7 @@ fn is_unlit(source: &json::Material) -> bool {
     source.extensions.as_ref().is_some_and(|extensions| extensions.unlit.is_some())
 }
 
-fn factors(document: &Document, source: &json::Material, place: &str) -> Result<Material, ImportError> {
+fn factors(document: &Document, source: &json::Material, place: &str) -> Result<Material> {
     let pbr = &source.pbr_metallic_roughness;
     let strength = source.extensions.as_ref().and_then(|extensions| extensions.emissive_strength.as_ref());
     let emissive = Vec3::from(source.emissive_factor.0) * strength.map_or(1.0, |it| it.emissive_strength.0);
@@ -113,7 +113,7 @@ fn factors(document: &Document, source: &json::Material, place: &str) -> Result<
 }
 
 /// A material without its textures, and the uses that it makes of them.
-fn read(document: &Document, source: &json::Material, place: &str) -> Result<(Material, Vec<MapSlot>), ImportError> {
+fn read(document: &Document, source: &json::Material, place: &str) -> Result<(Material, Vec<MapSlot>)> {
     let (mut material, mut slots) =
         (factors(document, source, place)?, MapSlots { document, place, found: Vec::new() });
     let pbr = &source.pbr_metallic_roughness;

@@ -6,7 +6,7 @@ use framewright_protocol::{MaterialHandle, MeshHandle};
 use serde_json::Value;
 
 use super::{
-    ImportError,
+    ImportError, Result,
     document::Document,
     error::At,
     json::pick,
@@ -23,7 +23,7 @@ pub(super) fn add_meshes(
     document: &Document,
     materials: &ImportedMaterials,
     model: &mut ModelBuilder,
-) -> Result<Vec<Primitives>, ImportError> {
+) -> Result<Vec<Primitives>> {
     let variants = variants::names(document)?;
     let (geometries, added, unread) = Default::default();
     let mut reader =
@@ -63,7 +63,7 @@ impl<'a> MeshReader<'a> {
         &mut self,
         index: usize,
         number: usize,
-    ) -> Result<Option<(MeshHandle, MaterialHandle, Option<VariantMappings>)>, ImportError> {
+    ) -> Result<Option<(MeshHandle, MaterialHandle, Option<VariantMappings>)>> {
         let (document, place) = (self.document, format!("meshes[{index}].primitives[{number}]"));
         let paints = Paints::of(document, &document.root.meshes[index].primitives[number], &place)?;
         let (raw, next) = (&document.raw_meshes[index]["primitives"][number], self.geometries.len());
@@ -90,7 +90,7 @@ impl<'a> MeshReader<'a> {
         needs: Needs,
         [index, number]: [usize; 2],
         place: &str,
-    ) -> Result<Option<MeshHandle>, ImportError> {
+    ) -> Result<Option<MeshHandle>> {
         let (document, source) = (self.document, &self.document.root.meshes[index]);
         if let Some(&known) = self.added.get(&(geometry, needs)) {
             if known.is_none() {

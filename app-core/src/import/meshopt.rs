@@ -4,7 +4,7 @@ use gltf::json::buffer::View;
 use meshoptimizer_rs::{Workspace, codec};
 use serde::Deserialize;
 
-use super::{ImportError, error::invalid, json::extension, options::Budget};
+use super::{Result, error::invalid, json::extension, options::Budget};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -39,13 +39,13 @@ enum MeshoptFilter {
 
 impl Meshopt {
     /// How the view at `place` is packed, if it is.
-    pub fn of(view: &View, place: &str) -> Result<Option<Self>, ImportError> {
+    pub fn of(view: &View, place: &str) -> Result<Option<Self>> {
         let extensions = view.extensions.as_ref().map(|extensions| &extensions.others);
         let ratified = extension(extensions, "KHR_meshopt_compression", place)?;
         Ok(ratified.or(extension(extensions, "EXT_meshopt_compression", place)?))
     }
 
-    pub fn decode(&self, source: &[u8], budget: &Budget, place: &str) -> Result<Vec<u8>, ImportError> {
+    pub fn decode(&self, source: &[u8], budget: &Budget, place: &str) -> Result<Vec<u8>> {
         let (count, stride) = (self.count, self.byte_stride);
         budget.spend(count, stride, place)?;
 

@@ -52,6 +52,8 @@ use crate::{
     model::{Model, ModelBuilder},
 };
 
+type Result<T, E = ImportError> = std::result::Result<T, E>;
+
 impl Model {
     /// Reads a `.gltf` or `.glb` file, whatever it is called, with the default options.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ImportError> {

@@ -7,7 +7,7 @@ use gltf::json::{self, accessor::Type};
 use serde::Deserialize;
 
 use super::{
-    ImportError,
+    Result,
     camera::read_camera,
     document::Document,
     error::{At, invalid},
@@ -26,7 +26,7 @@ pub(super) fn attach_contents(
     ids: &[NodeId],
     meshes: &[Primitives],
     model: &mut ModelBuilder,
-) -> Result<(), ImportError> {
+) -> Result<()> {
     let skins = add_skins(document, ids, model)?;
     let instances = Budget::new("max_instances", document.options.max_instances);
     for (index, (node, &id)) in document.root.nodes.iter().zip(ids).enumerate() {
@@ -66,7 +66,7 @@ fn attach_meshes(
     mounts: &[Mount],
     model: &mut ModelBuilder,
     place: &str,
-) -> Result<(), ImportError> {
+) -> Result<()> {
     for (mesh, material, mappings) in primitives {
         for &mount in mounts {
             let mut attach = |mount| model.attach(id, *mesh, *material, mappings.clone(), mount).at(place);
@@ -100,11 +100,7 @@ fn attach_meshes(
 }
 
 /// `None` for one that is broken.
-fn add_skins(
-    document: &Document,
-    ids: &[NodeId],
-    model: &mut ModelBuilder,
-) -> Result<Vec<Option<SkinId>>, ImportError> {
+fn add_skins(document: &Document, ids: &[NodeId], model: &mut ModelBuilder) -> Result<Vec<Option<SkinId>>> {
     let mut add = |(index, skin): (usize, &json::Skin)| {
         let place = format!("skins[{index}].inverseBindMatrices");
         let matrices = skin.inverse_bind_matrices.map(|it| document.accessor(it.value(), &[Type::Mat4], &place));
@@ -116,7 +112,7 @@ fn add_skins(
             let node = *pick(ids, node.value(), format_args!("skins[{index}].joints[{joint}]"))?;
             Ok((node, matrices.as_ref().map_or(Affine3::IDENTITY, |matrices| affine(&matrices.floats(joint)))))
         });
-        model.add_skin(joints.collect::<Result<Vec<_>, ImportError>>()?).at(place)
+        model.add_skin(joints.collect::<Result<Vec<_>>>()?).at(place)
     };
     let skins = document.root.skins.iter().enumerate();
     skins
@@ -130,12 +126,7 @@ struct GpuInstancing {
 }
 
 /// How each copy of a node's mesh hangs from it. Only GPU instancing makes more than one.
-fn mounts(
-    document: &Document,
-    node: &json::Node,
-    skins: &[Option<SkinId>],
-    place: &str,
-) -> Result<Vec<Mount>, ImportError> {
+fn mounts(document: &Document, node: &json::Node, skins: &[Option<SkinId>], place: &str) -> Result<Vec<Mount>> {
     if let Some(mounts) =
         document.tolerate_with(gpu_instances(document, node, place), "the mesh is drawn once")?.flatten()
     {
@@ -149,7 +140,7 @@ fn mounts(
     Ok(vec![skin.map_or(RIGID, Mount::Skinned)])
 }
 
-fn gpu_instances(document: &Document, node: &json::Node, place: &str) -> Result<Option<Vec<Mount>>, ImportError> {
+fn gpu_instances(document: &Document, node: &json::Node, place: &str) -> Result<Option<Vec<Mount>>> {
     const NAME: &str = "EXT_mesh_gpu_instancing";
     let instancing = extension::<GpuInstancing>(node.extensions.as_ref().map(|it| &it.others), NAME, place)?;
     let Some(instancing) = instancing else { return Ok(None) };

@@ -2,7 +2,7 @@
 
 use std::{cell::Cell, fmt::Display, path::PathBuf};
 
-use super::ImportError;
+use super::{ImportError, Result};
 use crate::images::MAX_IMAGE_SIZE;
 
 /// What an import may reach and spend. The defaults lie well above real assets.
@@ -82,7 +82,7 @@ impl Budget {
     }
 
     /// Pays for `count` things that cost `each`.
-    pub fn spend(&self, count: usize, each: usize, place: impl Display) -> Result<(), ImportError> {
+    pub fn spend(&self, count: usize, each: usize, place: impl Display) -> Result<()> {
         let found = self.spent.get().saturating_add((count as u64).saturating_mul(each as u64));
         if found > self.max {
             return Err(ImportError::OverLimit { place: place.to_string(), limit: self.limit, found, max: self.max });
@@ -92,11 +92,7 @@ impl Budget {
     }
 
     /// Pays for `items`, and only then makes them.
-    pub fn collect<T>(
-        &self,
-        items: impl ExactSizeIterator<Item = T>,
-        place: impl Display,
-    ) -> Result<Vec<T>, ImportError> {
+    pub fn collect<T>(&self, items: impl ExactSizeIterator<Item = T>, place: impl Display) -> Result<Vec<T>> {
         self.spend(items.len(), size_of::<T>(), place)?;
         Ok(items.collect())
     }

@@ -9,7 +9,7 @@ use gltf::json::{
 use serde_json::Value;
 
 use super::{
-    ImportError, document::Document, error::invalid, geometry::PrimitiveSource, material::Needs, tangents,
+    Result, document::Document, error::invalid, geometry::PrimitiveSource, material::Needs, tangents,
     vertices::Vertices,
 };
 
@@ -20,7 +20,7 @@ pub(super) fn read_mesh(
     targets: &Value,
     needs: Needs,
     place: &str,
-) -> Result<Option<Mesh>, ImportError> {
+) -> Result<Option<Mesh>> {
     let source = PrimitiveSource::open(document, primitive, place)?;
     let Some(positions) = source.attribute(Semantic::Positions, &[Type::Vec3])? else { return Ok(None) };
     let (topology, mut indices) = source.indices(positions.len())?;

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use serde_path_to_error::{Path, Segment};
 
 use super::{
-    ImportError,
+    ImportError, Result,
     container::NO_INDEX,
     error::{invalid, one_line},
     warnings::Warnings,
@@ -21,7 +21,7 @@ const MAX_FAULTS: usize = 32;
 pub(super) type BrokenObjects = HashMap<String, String>;
 
 /// Leaves `json` as it was read.
-pub(super) fn read(json: &mut Value, warnings: &Warnings) -> Result<(Root, BrokenObjects), ImportError> {
+pub(super) fn read(json: &mut Value, warnings: &Warnings) -> Result<(Root, BrokenObjects)> {
     if json["asset"]["version"].as_f64() == Some(2.0) {
         warnings.excuse(invalid("asset.version", "it must be a string"), "it is read as \"2.0\"")?;
         json["asset"]["version"] = "2.0".into();
@@ -41,7 +41,7 @@ pub(super) fn read(json: &mut Value, warnings: &Warnings) -> Result<(Root, Broke
 }
 
 /// Reads a `T`, and on failure names the place below `prefix` where the JSON does not fit it.
-pub(super) fn deserialize<'de, T: Deserialize<'de>>(json: &'de Value, prefix: &str) -> Result<T, ImportError> {
+pub(super) fn deserialize<'de, T: Deserialize<'de>>(json: &'de Value, prefix: &str) -> Result<T> {
     serde_path_to_error::deserialize(json).map_err(|error| misfit(prefix, &error))
 }
 
@@ -55,7 +55,7 @@ struct Mender<'a> {
 }
 
 impl Mender<'_> {
-    fn mend_all(&mut self, json: &mut Value) -> Result<Root, ImportError> {
+    fn mend_all(&mut self, json: &mut Value) -> Result<Root> {
         self.mend_each::<json::Accessor>(json, "accessors")?;
         self.mend_each::<json::Animation>(json, "animations")?;
         self.mend_each::<json::Buffer>(json, "buffers")?;
@@ -74,7 +74,7 @@ impl Mender<'_> {
         self.mend(json, "", |name| !["accessors", "buffers", "bufferViews", "meshes", "nodes"].contains(&name))
     }
 
-    fn mend_each<T: DeserializeOwned>(&mut self, json: &mut Value, list: &str) -> Result<(), ImportError> {
+    fn mend_each<T: DeserializeOwned>(&mut self, json: &mut Value, list: &str) -> Result<()> {
         // Without any other property, these would name the wrong bytes.
         let is_layout = matches!(list, "accessors" | "bufferViews");
         let items = json.pointer_mut(&format!("/{}", list.replace('.', "/"))).and_then(Value::as_array_mut);
@@ -90,12 +90,7 @@ impl Mender<'_> {
     }
 
     /// Takes properties that `can_go` out of `json` until it is a `T`.
-    fn mend<T: DeserializeOwned>(
-        &self,
-        json: &mut Value,
-        place: &str,
-        can_go: impl Fn(&str) -> bool,
-    ) -> Result<T, ImportError> {
+    fn mend<T: DeserializeOwned>(&self, json: &mut Value, place: &str, can_go: impl Fn(&str) -> bool) -> Result<T> {
         for _ in 0..MAX_FAULTS {
             let error = match serde_path_to_error::deserialize(&*json) {
                 Ok(whole) => return Ok(whole),
@@ -154,7 +149,7 @@ fn blank(list: &str) -> Value {
     }
 }
 
-fn check_version(asset: &Value) -> Result<(), ImportError> {
+fn check_version(asset: &Value) -> Result<()> {
     let reason = match (asset["version"].as_str(), asset["minVersion"].as_str()) {
         (None, _) => "it has no `asset.version` string".into(),
         (Some(version), _) if version.split('.').next() != Some("2") => format!("its version is {}", one_line(version)),

@@ -4,7 +4,7 @@ use framewright_protocol::{Material, TextureRef};
 use glam::Affine2;
 use gltf::json::{self, extensions::texture::TextureTransform};
 
-use super::{ImportError, document::Document, error::invalid, json::pick};
+use super::{Result, document::Document, error::invalid, json::pick};
 use crate::images::ColorSpace;
 
 /// Where a texture goes in a material. `None` if that lacks the layer.
@@ -43,13 +43,7 @@ pub(super) struct MapSlots<'a> {
 
 impl MapSlots<'_> {
     /// `name` is the path from the material to `info`.
-    pub fn add(
-        &mut self,
-        name: &str,
-        info: Option<impl Into<Info>>,
-        space: ColorSpace,
-        field: Field,
-    ) -> Result<(), ImportError> {
+    pub fn add(&mut self, name: &str, info: Option<impl Into<Info>>, space: ColorSpace, field: Field) -> Result<()> {
         let Some(Info { index, uv_set, transform }) = info.map(Into::into) else { return Ok(()) };
         let picked = pick(&self.document.root.textures, index.value(), format_args!("{}.{name}.index", self.place));
         if self.document.tolerate(picked)?.is_some() {

@@ -6,7 +6,7 @@ use bevy_mikktspace::{Geometry, TangentSpace};
 use framewright_protocol::{Mesh, MeshBytes, Topology, UvSet};
 use glam::{Vec2, Vec3};
 
-use super::{ImportError, document::Document, error::At};
+use super::{Result, document::Document, error::At};
 
 /// Roughly what the algorithm's own tables take.
 const WORKING_BYTES_PER_CORNER: usize = 64;
@@ -20,7 +20,7 @@ pub(super) fn encode(direction: Vec3, is_right_handed: bool) -> [f32; 4] {
 
 /// Gives `mesh` tangents, if it has what they are made from. A vertex is split where its triangles
 /// disagree, as they do along the seam of a mirrored texture.
-pub(super) fn generate(mesh: &mut Mesh, uv_set: UvSet, document: &Document, place: &str) -> Result<(), ImportError> {
+pub(super) fn generate(mesh: &mut Mesh, uv_set: UvSet, document: &Document, place: &str) -> Result<()> {
     let uvs = if uv_set == UvSet::First { &mesh.uvs } else { &mesh.second_uvs };
     let is_finite = mesh.positions.iter().all(|position| position.is_finite());
     if mesh.topology != Topology::Triangles || mesh.normals.is_empty() || uvs.is_empty() || !is_finite {

@@ -3,9 +3,9 @@
 use encoding_rs::UTF_8;
 use serde_json::Value;
 
-use super::{ImportError, error::invalid, options::Budget, warnings::Warnings};
+use super::{ImportError, Result, error::invalid, options::Budget, warnings::Warnings};
 
-pub(super) fn parse(bytes: &[u8], budget: &Budget, warnings: &Warnings) -> Result<Value, ImportError> {
+pub(super) fn parse(bytes: &[u8], budget: &Budget, warnings: &Warnings) -> Result<Value> {
     // Two bytes of text can become an object of a kilobyte. A string is held once as JSON and once in the schema's types.
     let parsed_bytes = bytes.iter().map(|byte| match byte {
         b'{' => 1024,
@@ -32,7 +32,7 @@ pub(super) fn parse(bytes: &[u8], budget: &Budget, warnings: &Warnings) -> Resul
     parse_loosely(text, warnings).map_err(|_| fault())
 }
 
-fn parse_loosely(text: &str, warnings: &Warnings) -> Result<Value, ImportError> {
+fn parse_loosely(text: &str, warnings: &Warnings) -> Result<Value> {
     let fault = match serde_json::from_str(text) {
         Ok(json) => return Ok(json),
         Err(error) if error.is_eof() => {

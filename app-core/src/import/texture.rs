@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use serde::Deserialize;
 
 use super::{
-    ImportError,
+    ImportError, Result,
     container::NO_INDEX,
     document::Document,
     error::{At, invalid, one_line},
@@ -49,9 +49,9 @@ pub(super) struct ImportedTextures {
 
 impl ImportedTextures {
     /// Decodes the pictures behind `textures`, which are valid indices.
-    pub fn decode(document: &Document, textures: impl Iterator<Item = usize>) -> Result<Self, ImportError> {
+    pub fn decode(document: &Document, textures: impl Iterator<Item = usize>) -> Result<Self> {
         let sources = textures.map(|index| Ok((index, sources(document, index)?)));
-        let sources = sources.collect::<Result<_, ImportError>>()?;
+        let sources = sources.collect::<Result<_>>()?;
         let mut textures = Self { sources, pictures: HashMap::new(), added: HashMap::new() };
         // A texture's fallback is only read once its better picture has failed.
         loop {
@@ -69,7 +69,7 @@ impl ImportedTextures {
         self.sources.get(&texture)?.iter().copied().find(|image| !matches!(self.pictures.get(image), Some(None)))
     }
 
-    fn decode_images(&mut self, document: &Document, images: BTreeSet<usize>) -> Result<(), ImportError> {
+    fn decode_images(&mut self, document: &Document, images: BTreeSet<usize>) -> Result<()> {
         let max_size = document.options.max_image_size;
         let undecodable = |index, cause| ImportError::Image { place: format!("images[{index}]"), cause };
         // Not every error names the file.
@@ -110,7 +110,7 @@ impl ImportedTextures {
         index: usize,
         space: ColorSpace,
         model: &mut ModelBuilder,
-    ) -> Result<Option<TextureHandle>, ImportError> {
+    ) -> Result<Option<TextureHandle>> {
         let (source, place) = (&document.root.textures[index], format!("textures[{index}]"));
         let picture = self.best_image(index).and_then(|image| Some((image, self.pictures.get(&image)?.as_ref()?)));
         let Some((image, picture)) = picture else { return Ok(None) };
@@ -134,7 +134,7 @@ impl ImportedTextures {
 }
 
 /// The images that a texture names, best first.
-fn sources(document: &Document, index: usize) -> Result<Vec<usize>, ImportError> {
+fn sources(document: &Document, index: usize) -> Result<Vec<usize>> {
     let (texture, place) = (&document.root.textures[index], format!("textures[{index}]"));
     let extensions = texture.extensions.as_ref().map(|extensions| &extensions.others);
     let alternatives = ALTERNATIVES.iter().filter_map(|name| {
@@ -154,7 +154,7 @@ fn file_of(image: &json::Image) -> Option<&str> {
     image.uri.as_deref().filter(|uri| !uri.contains(':'))
 }
 
-fn fetch<'a>(document: &'a Document, index: usize) -> Result<Cow<'a, [u8]>, ImportError> {
+fn fetch<'a>(document: &'a Document, index: usize) -> Result<Cow<'a, [u8]>> {
     let (image, place) = (&document.root.images[index], format!("images[{index}]"));
     match (image.buffer_view, &image.uri) {
         (Some(view), _) => Ok(document.view(view.value(), format_args!("{place}.bufferView"))?.0.into()),

@@ -13,7 +13,7 @@ use base64::{
 use percent_encoding::percent_decode_str;
 
 use super::{
-    ImportError, ImportOptions,
+    ImportError, ImportOptions, Result,
     error::{At, one_line},
     options::Budget,
     warnings::Warnings,
@@ -59,7 +59,7 @@ impl Resolver {
         }
     }
 
-    pub fn fetch(&self, uri: &str, budget: &Budget, place: &str) -> Result<Vec<u8>, ImportError> {
+    pub fn fetch(&self, uri: &str, budget: &Budget, place: &str) -> Result<Vec<u8>> {
         let forbidden = |why| match why {
             Forbidden::Remote => ImportError::Remote { place: place.into(), uri: one_line(uri) },
             Forbidden::Outside => ImportError::OutsideFolder { place: place.into(), uri: one_line(uri) },

@@ -4,7 +4,7 @@ use gltf::json::mesh::Primitive;
 use serde::Deserialize;
 
 use super::{
-    ImportError,
+    Result,
     document::Document,
     json::{extension, pick},
 };
@@ -33,7 +33,7 @@ struct Mapping {
     variants: Vec<usize>,
 }
 
-pub(super) fn names(document: &Document) -> Result<Vec<String>, ImportError> {
+pub(super) fn names(document: &Document) -> Result<Vec<String>> {
     let declared = extension::<DeclaredVariants>(document.root.extensions.as_ref().map(|it| &it.others), NAME, "");
     let variants = document.tolerate(declared)?.flatten().into_iter().flat_map(|declared| declared.variants);
     Ok(variants.map(|variant| variant.name).collect())
@@ -48,7 +48,7 @@ pub(super) struct Paints {
 }
 
 impl Paints {
-    pub fn of(document: &Document, primitive: &Primitive, place: &str) -> Result<Self, ImportError> {
+    pub fn of(document: &Document, primitive: &Primitive, place: &str) -> Result<Self> {
         let checked = |index: usize, place: String| pick(&document.root.materials, index, place).map(|_| index);
         let own = primitive.material.map(|index| checked(index.value(), format!("{place}.material")));
         let own = document.tolerate_with(own.transpose(), "the default material is used")?.flatten();

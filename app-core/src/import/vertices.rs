@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3};
 use gltf::json::{accessor::Type, mesh::Semantic};
 use serde_json::Value;
 
-use super::{ImportError, accessor::Elements, error::invalid, geometry::PrimitiveSource, schema};
+use super::{ImportError, Result, accessor::Elements, error::invalid, geometry::PrimitiveSource, schema};
 
 const AS_ZERO: &str = "they are read as zero";
 
@@ -38,11 +38,7 @@ impl<'a> Vertices<'a> {
     }
 
     /// The index of each kept vertex in `elements`.
-    fn indices_into(
-        &self,
-        elements: &Elements,
-        name: &str,
-    ) -> Result<impl ExactSizeIterator<Item = usize> + use<'_>, ImportError> {
+    fn indices_into(&self, elements: &Elements, name: &str) -> Result<impl ExactSizeIterator<Item = usize> + use<'_>> {
         let (found, stored) = (elements.len(), self.stored);
         if found != stored {
             return Err(invalid(
@@ -59,7 +55,7 @@ impl<'a> Vertices<'a> {
         elements: &Elements,
         name: &str,
         convert: impl Fn([f32; N]) -> T,
-    ) -> Result<Vec<T>, ImportError> {
+    ) -> Result<Vec<T>> {
         let values = self.indices_into(elements, name)?.map(|index| convert(elements.floats(index)));
         self.source.document.budget.collect(values, self.source.place)
     }
@@ -70,7 +66,7 @@ impl<'a> Vertices<'a> {
         elements: &Elements,
         name: &str,
         convert: impl Fn([f32; N]) -> T,
-    ) -> Result<(Vec<T>, Option<ImportError>), ImportError> {
+    ) -> Result<(Vec<T>, Option<ImportError>)> {
         let is_sound = Cell::new(true);
         let values = self.read(elements, name, |values: [f32; N]| {
             is_sound.set(is_sound.get() & values.iter().all(|value| value.is_finite()));
@@ -86,7 +82,7 @@ impl<'a> Vertices<'a> {
         elements: &Elements,
         name: &str,
         convert: impl Fn([f32; N]) -> T,
-    ) -> Result<Vec<T>, ImportError> {
+    ) -> Result<Vec<T>> {
         let (values, fault) = self.finite(elements, name, convert)?;
         if let Some(fault) = fault {
             self.source.document.warnings.add(format_args!("{fault}; {AS_ZERO}"));
@@ -100,14 +96,14 @@ impl<'a> Vertices<'a> {
         semantic: Semantic,
         types: &[Type],
         convert: impl Fn([f32; N]) -> T,
-    ) -> Result<Vec<T>, ImportError> {
+    ) -> Result<Vec<T>> {
         let name = semantic.to_string();
         let elements = self.source.attribute(semantic, types)?;
         elements.map_or(Ok(Vec::new()), |elements| self.mended(&elements.normalized(), &name, convert))
     }
 
     /// The eight strongest of each vertex's joints.
-    pub fn influences(&self) -> Result<Vec<Influences>, ImportError> {
+    pub fn influences(&self) -> Result<Vec<Influences>> {
         let mut all: Vec<Influences> = Vec::new();
         for set in 0.. {
             let Some(joints) = self.source.attribute(Semantic::Joints(set), &[Type::Vec4])? else { break };
@@ -140,13 +136,7 @@ impl<'a> Vertices<'a> {
     }
 
     /// The offsets in `target`, as the file has it, for the attributes that `mesh` has.
-    pub fn morph_target(
-        &self,
-        mesh: &Mesh,
-        uv_sets: [u32; 2],
-        target: &Value,
-        number: usize,
-    ) -> Result<MorphTarget, ImportError> {
+    pub fn morph_target(&self, mesh: &Mesh, uv_sets: [u32; 2], target: &Value, number: usize) -> Result<MorphTarget> {
         let reader = TargetReader { vertices: self, target, number };
         let mut target = MorphTarget::new(reader.offsets("POSITION", &mesh.positions, Vec3::from)?);
         target.normals = reader.offsets("NORMAL", &mesh.normals, Vec3::from)?;
@@ -171,7 +161,7 @@ impl TargetReader<'_> {
         attribute: &str,
         base: &[B],
         convert: impl Fn([f32; N]) -> T,
-    ) -> Result<Vec<T>, ImportError> {
+    ) -> Result<Vec<T>> {
         let Some(index) = self.target.get(attribute) else { return Ok(Vec::new()) };
         let (source, name) = (self.vertices.source, format!("targets[{}].{attribute}", self.number));
         let (document, place) = (source.document, format!("{}.{name}", source.place));

@@ -2,7 +2,7 @@
 
 use std::{cell::RefCell, fmt::Display};
 
-use super::{ImportError, error::line_of};
+use super::{ImportError, Result, error::line_of};
 
 /// Past this many, a file is broken in bulk and more lines would tell nothing new.
 const MAX_WARNINGS: usize = 64;
@@ -32,12 +32,12 @@ impl Warnings {
     }
 
     /// Gives `fault` back if the import may carry on after it, and fails with it otherwise.
-    pub fn allow(&self, fault: ImportError) -> Result<ImportError, ImportError> {
+    pub fn allow(&self, fault: ImportError) -> Result<ImportError> {
         if self.is_strict || fault.is_forbidden() { Err(fault) } else { Ok(fault) }
     }
 
     /// Warns of `fault` and of what is done about it, if the import may carry on.
-    pub fn excuse(&self, fault: ImportError, outcome: impl Display) -> Result<(), ImportError> {
+    pub fn excuse(&self, fault: ImportError, outcome: impl Display) -> Result<()> {
         let fault = self.allow(fault)?;
         self.add(format_args!("{fault}; {outcome}"));
         self.first_excused.borrow_mut().get_or_insert(fault);
