@@ -109,7 +109,8 @@ impl Hit {
 }
 
 /// Why a shader did not compile.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, thiserror::Error)]
+#[error("{file}{}: {message}", line.map(|line| format!(":{line}")).unwrap_or_default())]
 #[non_exhaustive]
 pub struct ShaderError {
     /// The shader's file or name.
@@ -119,17 +120,6 @@ pub struct ShaderError {
     /// What the compiler said.
     pub message: String,
 }
-
-impl fmt::Display for ShaderError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.line {
-            Some(line) => write!(f, "{}:{line}: {}", self.file, self.message),
-            None => write!(f, "{}: {}", self.file, self.message),
-        }
-    }
-}
-
-impl std::error::Error for ShaderError {}
 
 /// Something that the GPU or wgpu refused.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, thiserror::Error)]

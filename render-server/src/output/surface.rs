@@ -13,6 +13,7 @@ use wgpu::{CurrentSurfaceTexture, TextureFormat};
 use super::{
     desktop::{self, Watch},
     handles::WindowHandles,
+    host_texture::is_target_format,
     presentation::{PresentationSource, SurfaceSource, source_of},
     swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings},
 };
@@ -96,10 +97,9 @@ impl WindowSwapchain {
     ) -> Result<Self, DeviceError> {
         let offered = surface.get_capabilities(&gpu.adapter).formats;
         let has_views = gpu.caps.downlevel.contains(wgpu::DownlevelFlags::SURFACE_VIEW_FORMATS);
-        let usable = offered.iter().filter(|format| {
-            matches!(format.add_srgb_suffix(), TextureFormat::Rgba8UnormSrgb | TextureFormat::Bgra8UnormSrgb)
-                && (format.is_srgb() || has_views)
-        });
+        let usable = offered
+            .iter()
+            .filter(|format| is_target_format(format.add_srgb_suffix()) && (format.is_srgb() || has_views));
         let no_format = || DeviceError::Target(format!("the window offers no 8-bit sRGB format, only {offered:?}"));
         let format = *usable.min_by_key(|format| !format.is_srgb()).ok_or_else(no_format)?;
         let (watch, window, order) = (desktop::watch(&supply.window), supply.window.clone(), Arc::clone(&supply.order));

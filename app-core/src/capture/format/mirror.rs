@@ -119,9 +119,9 @@ pub(super) use {mirror_enums, mirror_structs};
 
 macro_rules! mirror_values {
     ($($wire:ty: $live:ty = $of:expr, $back:expr;)*) => {$(
-        impl Mirror<'_, $live> for $wire {
-            fn of(live: &$live) -> Result<Self, CaptureError> {
-                let of: fn(&$live) -> Self = $of;
+        impl<'a> Mirror<'a, $live> for $wire {
+            fn of(live: &'a $live) -> Result<Self, CaptureError> {
+                let of: fn(&'a $live) -> Self = $of;
                 Ok(of(live))
             }
 
@@ -139,6 +139,7 @@ mirror_values! {
     i32: i32 = |live| *live, |wire| wire;
     f32: f32 = |live| *live, |wire| wire;
     [f32; 4]: [f32; 4] = |live| *live, |wire| wire;
+    &'a str: String = String::as_str, str::to_owned;
     u32: live::LayerMask = |live| live.0, live::LayerMask;
     u32: live::WindowId = |live| live.0, live::WindowId;
     [u32; 2]: UVec2 = UVec2::to_array, UVec2::from_array;
@@ -148,16 +149,6 @@ mirror_values! {
     [f32; 6]: Affine2 = Affine2::to_cols_array, |wire| Affine2::from_cols_array(&wire);
     [f32; 12]: Affine3 = Affine3::to_cols_array, |wire| Affine3::from_cols_array(&wire);
     [f32; 16]: Mat4 = Mat4::to_cols_array, |wire| Mat4::from_cols_array(&wire);
-}
-
-impl<'a> Mirror<'a, String> for &'a str {
-    fn of(live: &'a String) -> Result<Self, CaptureError> {
-        Ok(live)
-    }
-
-    fn live(self, _: SceneId) -> String {
-        self.to_owned()
-    }
 }
 
 impl<'a, Live, Wire: Mirror<'a, Live>> Mirror<'a, Option<Live>> for Option<Wire> {

@@ -54,11 +54,13 @@ pub(super) struct Slice<'a> {
 
 /// The slices of each frame in turn, track by track.
 pub(super) fn slices<'a>(frames: &[&'a FrameRecord]) -> Vec<Slice<'a>> {
+    use SliceKind::*;
+    use TimelineTrack::*;
     let mut slices = Vec::new();
     for (index, record) in frames.iter().enumerate() {
         let (times, app) = (&record.times, &record.times.app);
         let mut add = |track, kind, name, start, end: Instant, note| {
-            if end > start || kind != SliceKind::Wait {
+            if end > start || kind != Wait {
                 slices.push(Slice { frame: app.frame, track, kind, name, start, end: end.max(start), note });
             }
         };
@@ -69,27 +71,27 @@ pub(super) fn slices<'a>(frames: &[&'a FrameRecord]) -> Vec<Slice<'a>> {
             Hold::Cap => "to keep to the frame-rate cap",
         });
         if app.called > app.resumed {
-            add(TimelineTrack::App, SliceKind::Work, "Between frames", app.resumed, app.called, None);
+            add(App, Work, "Between frames", app.resumed, app.called, None);
         }
-        add(TimelineTrack::App, SliceKind::Wait, FramePart::RendererWait.name(), app.called, app.admitted, None);
-        add(TimelineTrack::App, SliceKind::Wait, FramePart::PacerWait.name(), app.admitted, app.began, hold);
+        add(App, Wait, FramePart::RendererWait.name(), app.called, app.admitted, None);
+        add(App, Wait, FramePart::PacerWait.name(), app.admitted, app.began, hold);
         let omission = (record.omitted_spans() > 0).then_some("some of its spans are left out");
-        add(TimelineTrack::App, SliceKind::Work, "Update", app.began, app.updated, omission);
-        add(TimelineTrack::App, SliceKind::Work, FramePart::Snapshot.name(), app.updated, app.sent, None);
+        add(App, Work, "Update", app.began, app.updated, omission);
+        add(App, Work, FramePart::Snapshot.name(), app.updated, app.sent, None);
         for (span, total) in record.named_spans() {
-            let track = total.lane.as_ref().map_or(TimelineTrack::App, |lane| TimelineTrack::Thread(&lane.0));
+            let track = total.lane.as_ref().map_or(App, |lane| Thread(&lane.0));
             let kind = total.kind().unwrap_or(SpanKind::Work);
             let note = match kind {
                 SpanKind::Work => None,
                 SpanKind::Idle => Some("idle"),
                 SpanKind::Blocked => Some("waits for the renderer"),
             };
-            add(track, SliceKind::Span(kind), &total.name, span.start, span.end, note);
+            add(track, Span(kind), &total.name, span.start, span.end, note);
         }
 
         for span in times.render_spans() {
-            let kind = if matches!(span.activity, Activity::Work(_)) { SliceKind::Work } else { SliceKind::Wait };
-            add(TimelineTrack::Render, kind, FramePart::of(span.activity).name(), span.start, span.end, None);
+            let kind = if matches!(span.activity, Activity::Work(_)) { Work } else { Wait };
+            add(Render, kind, FramePart::of(span.activity).name(), span.start, span.end, None);
         }
 
         // The GPU has a clock of its own. What its timestamps leave out, such as copies, comes before its passes.
@@ -98,20 +100,13 @@ pub(super) fn slices<'a>(frames: &[&'a FrameRecord]) -> Vec<Slice<'a>> {
             let untimed = times.settled.gpu_load.saturating_sub(timed).min(end - began);
             let first_pass = began + untimed;
             if record.passes.is_empty() || untimed > timed / 10 {
-                add(
-                    TimelineTrack::Gpu,
-                    SliceKind::Work,
-                    "Untimed",
-                    began,
-                    first_pass,
-                    Some("estimated: copies and the driver's work"),
-                );
+                add(Gpu, Work, "Untimed", began, first_pass, Some("estimated: copies and the driver's work"));
             }
             let mut free = first_pass;
             for pass in &record.passes {
                 let start = free.max(first_pass + pass.offset).min(end);
                 free = start.max(first_pass + pass.offset + pass.duration).min(end);
-                add(TimelineTrack::Gpu, SliceKind::Work, &pass.name, start, free, Some("start estimated"));
+                add(Gpu, Work, &pass.name, start, free, Some("start estimated"));
             }
         }
 
@@ -122,14 +117,7 @@ pub(super) fn slices<'a>(frames: &[&'a FrameRecord]) -> Vec<Slice<'a>> {
                 .find_map(|pair| pair[1].times.shown)
                 .map(Figure::value);
             let end = replaced.unwrap_or(shown.value() + times.period.unwrap_or_default());
-            add(
-                TimelineTrack::Display,
-                SliceKind::Work,
-                "On screen",
-                shown.value(),
-                end,
-                shown.is_estimated().then_some("estimated"),
-            );
+            add(Display, Work, "On screen", shown.value(), end, shown.is_estimated().then_some("estimated"));
         }
     }
     slices

@@ -63,32 +63,6 @@ const OPTIONAL_FEATURES: wgpu::Features = wgpu::Features::INDIRECT_FIRST_INSTANC
     .union(wgpu::Features::MULTIVIEW)
     .union(COMPRESSED_TEXTURES);
 
-fn new_instance(
-    backend: Backend,
-    options: &DeviceOptions,
-    display: Option<Box<dyn wgpu::wgt::WgpuHasDisplayHandle>>,
-) -> wgpu::Instance {
-    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-    descriptor.backends = backend.apis();
-    descriptor.display = display;
-    // wgpu's default checks every indirect draw in a compute pass of its own. Ours are written by
-    // our own shader, from numbers that the scene has checked.
-    descriptor.flags = if options.validation { wgpu::InstanceFlags::VALIDATION } else { wgpu::InstanceFlags::empty() };
-    // Vulkan drops every label without it, since it is what enables `VK_EXT_debug_utils`.
-    let from_environment = wgpu::InstanceFlags::empty().with_env().contains(wgpu::InstanceFlags::DEBUG);
-    descriptor.flags.set(wgpu::InstanceFlags::DEBUG, options.debug || from_environment);
-    descriptor.backend_options.noop.enable = backend == Backend::Noop;
-    // Left alone, the noop adapter has no limits at all. These are a modest desktop GPU's.
-    descriptor.backend_options.noop.limits = Some(wgpu::Limits {
-        max_buffer_size: 1 << 30,
-        max_storage_buffer_binding_size: 1 << 30,
-        max_immediate_size: 128,
-        max_multiview_view_count: 2,
-        ..wgpu::Limits::default()
-    });
-    wgpu::Instance::new(descriptor)
-}
-
 impl DeviceOptions {
     /// What a device would have that was opened with these.
     pub(crate) fn capabilities_on(&self, adapter: &wgpu::Adapter) -> Capabilities {
@@ -117,7 +91,26 @@ impl Api {
         options: &DeviceOptions,
         display: Option<Box<dyn wgpu::wgt::WgpuHasDisplayHandle>>,
     ) -> Self {
-        Self { instance: new_instance(backend, options, display), backend, options: Box::new(options.clone()) }
+        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+        descriptor.backends = backend.apis();
+        descriptor.display = display;
+        // wgpu's default checks every indirect draw in a compute pass of its own. Ours are written by
+        // our own shader, from numbers that the scene has checked.
+        descriptor.flags =
+            if options.validation { wgpu::InstanceFlags::VALIDATION } else { wgpu::InstanceFlags::empty() };
+        // Vulkan drops every label without it, since it is what enables `VK_EXT_debug_utils`.
+        let from_environment = wgpu::InstanceFlags::empty().with_env().contains(wgpu::InstanceFlags::DEBUG);
+        descriptor.flags.set(wgpu::InstanceFlags::DEBUG, options.debug || from_environment);
+        descriptor.backend_options.noop.enable = backend == Backend::Noop;
+        // Left alone, the noop adapter has no limits at all. These are a modest desktop GPU's.
+        descriptor.backend_options.noop.limits = Some(wgpu::Limits {
+            max_buffer_size: 1 << 30,
+            max_storage_buffer_binding_size: 1 << 30,
+            max_immediate_size: 128,
+            max_multiview_view_count: 2,
+            ..wgpu::Limits::default()
+        });
+        Self { instance: wgpu::Instance::new(descriptor), backend, options: Box::new(options.clone()) }
     }
 
     pub fn adapters(&self) -> impl Iterator<Item = (wgpu::AdapterInfo, wgpu::Adapter)> {
