@@ -159,6 +159,13 @@ impl Config {
         self
     }
 
+    /// Has `scheduler` decide when each compile and upload of a live target ends.
+    #[doc(hidden)]
+    pub fn with_scheduler(mut self, scheduler: std::sync::Arc<dyn framewright_server::gpu::Scheduler>) -> Self {
+        self.server.scheduler = Some(scheduler);
+        self
+    }
+
     /// Adds a feature of your own. `set_up` runs as the renderer starts, and again after a lost device.
     pub fn with_feature<F: Feature>(mut self, set_up: impl Fn(&FeatureSetup<'_>) -> F + Send + Sync + 'static) -> Self {
         self.server.features.push(FeatureKind::new(set_up));

@@ -197,6 +197,8 @@ pub struct Counters {
     pub pending_uploads: u32,
     /// Pipelines still being compiled.
     pub pending_pipelines: u32,
+    /// Pipelines that the frame waited for. In a window that is none, once the renderer has first been ready.
+    pub awaited_pipelines: u32,
     /// Render bundles recorded.
     pub bundles_recorded: u32,
     /// Render bundles replayed.

@@ -137,6 +137,9 @@ pub trait DenseTable<T> {
     /// Whether it holds a patch's shared pages without copying them.
     const SHARES_PAGES: bool;
 
+    /// `None` past the end.
+    fn row(&self, slot: usize) -> Option<&T>;
+
     /// Writes a patch's rows, and grows to hold them.
     fn overwrite(&mut self, patch: &Patch<T>);
 
@@ -146,6 +149,11 @@ pub trait DenseTable<T> {
 
 impl<T: Clone + Default> DenseTable<T> for Vec<T> {
     const SHARES_PAGES: bool = false;
+
+    #[inline]
+    fn row(&self, slot: usize) -> Option<&T> {
+        self.get(slot)
+    }
 
     fn overwrite(&mut self, patch: &Patch<T>) {
         if self.len() < patch.end() {
@@ -169,6 +177,11 @@ impl<T: Clone + Default> DenseTable<T> for Vec<T> {
 /// Only plain data is paged, since a page outlives its rows.
 impl<T: Copy + Default> DenseTable<T> for Paged<T> {
     const SHARES_PAGES: bool = true;
+
+    #[inline]
+    fn row(&self, slot: usize) -> Option<&T> {
+        self.get(slot)
+    }
 
     fn overwrite(&mut self, patch: &Patch<T>) {
         let mut pool = PagePool::default();

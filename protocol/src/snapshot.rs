@@ -23,6 +23,9 @@ use crate::{
     window::{WindowId, WindowState},
 };
 
+/// Meshes with the materials that they will be drawn with. In a window, none appears before the others are ready.
+pub type ModelParts = Arc<[(MeshHandle, MaterialHandle)]>;
+
 /// Everything that the render side needs for one frame. It comes back afterwards, for reuse.
 #[derive(Clone, Debug, Default)]
 pub struct FrameSnapshot {
@@ -42,8 +45,8 @@ pub struct FrameSnapshot {
     pub pacing_window: WindowId,
     /// Pixels at which to look for an instance or a sprite.
     pub picks: Vec<Pick>,
-    /// Pairs whose pipelines are to be compiled ahead of their use.
-    pub warm_up: Vec<(MeshHandle, MaterialHandle)>,
+    /// What is to be compiled ahead of its use.
+    pub warm_up: Vec<ModelParts>,
     /// Filled in by the render side: the late poses that the frame was drawn with.
     pub late_poses: Vec<LatePose>,
 }

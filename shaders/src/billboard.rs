@@ -12,14 +12,23 @@ pub struct BillboardShader {
     pub has_frames: bool,
     /// It reads the scene's depth.
     pub is_soft: bool,
+    /// It looks at each draw for whether that has a texture and frames, and is soft.
+    pub is_general: bool,
 }
 
 impl BillboardShader {
+    /// The one that can draw any set which blends this way.
+    pub fn general(blending: Blending) -> Self {
+        Self { blending, has_texture: true, has_frames: true, is_soft: blending != Blending::Replace, is_general: true }
+    }
+
     /// Needs [`VIEW`](crate::VIEW), and a [`GpuQuadRun`](crate::GpuQuadRun) as its immediates.
     pub fn source(self) -> String {
-        let Self { blending, has_texture, has_frames, is_soft } = self;
-        let header =
-            format!("const HAS_TEXTURE = {has_texture}; const HAS_FRAMES = {has_frames}; const IS_SOFT = {is_soft};\n");
+        let Self { blending, has_texture, has_frames, is_soft, is_general } = self;
+        let header = format!(
+            "const HAS_TEXTURE = {has_texture}; const HAS_FRAMES = {has_frames}; const IS_SOFT = {is_soft};
+const IS_GENERAL = {is_general};\n"
+        );
         [&header, &blending.declare(), FOG, SCENE_DEPTH, include_str!("wgsl/billboard.wgsl")].concat()
     }
 }

@@ -15,18 +15,23 @@ const ALWAYS: &str = "
     @location(5) @interpolate(flat, either) slot_and_eye: vec2u,
 ";
 
-/// A private `vec4f` that keeps its value from one stage to the next.
-pub(crate) struct Carried {
-    pub name: &'static str,
-    pub is_flat: bool,
+/// The name of a private variable that keeps its value from one stage to the next: a `vec4f`, or as bits a `vec4u`.
+pub(crate) enum Carried {
+    Smooth(&'static str),
+    Flat(&'static str),
+    Bits(&'static str),
 }
 
 /// Declares `Interpolated`, `fw_hand_on`, which starts one from those variables, and `fw_take_over`, which sets them again.
 pub(crate) fn declare(carried: impl Iterator<Item = Carried>) -> String {
     let [mut members, mut stores, mut loads] = [const { String::new() }; 3];
-    for (location, Carried { name, is_flat }) in (6..).zip(carried) {
-        let interpolation = if is_flat { "@interpolate(flat, either) " } else { "" };
-        let _ = writeln!(members, "    @location({location}) {interpolation}{name}: vec4f,");
+    for (location, carried) in (6..).zip(carried) {
+        let (interpolation, name, ty) = match carried {
+            Carried::Smooth(name) => ("", name, "vec4f"),
+            Carried::Flat(name) => ("@interpolate(flat, either) ", name, "vec4f"),
+            Carried::Bits(name) => ("@interpolate(flat, either) ", name, "vec4u"),
+        };
+        let _ = writeln!(members, "    @location({location}) {interpolation}{name}: {ty},");
         let _ = write!(stores, "out.{name} = {name}; ");
         let _ = write!(loads, "{name} = in.{name}; ");
     }

@@ -31,6 +31,13 @@ mirror! {
         position: Vec3,
         ..1
     }
+    GpuGeneralDraw = "Fw_GeneralDraw" {
+        choices: [u32; 4],
+        places: [u32; 4],
+        starts: [u32; 12],
+        stride: u32,
+        ..3
+    }
     GpuView = "View" {
         eyes: [GpuEye; 2],
         forward: Vec3,
@@ -157,7 +164,7 @@ mirror! {
         per_instance: u32,
         is_sorted: u32,
         is_upright: u32,
-        ..1
+        has_texture: u32,
     }
     GpuSkinJob = "SkinJob" {
         start: u32,

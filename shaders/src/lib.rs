@@ -4,6 +4,7 @@
 
 mod billboard;
 mod blending;
+mod general_mesh;
 mod interpolated;
 mod layouts;
 mod mesh;

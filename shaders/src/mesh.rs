@@ -128,6 +128,8 @@ pub struct MeshShader {
     pub reads_depth: bool,
     /// The user's WGSL can read the copy of the scene's colour.
     pub reads_color: bool,
+    /// It stands in for any specialisation that has no more than it has, and reads from a buffer which that is.
+    pub is_general: bool,
 }
 
 /// What a scene has, besides a sun. Code for the rest is left out of every shader.
@@ -158,6 +160,21 @@ pub struct SceneTraits {
 }
 
 impl SceneTraits {
+    /// Those of a scene that has everything.
+    pub const ALL: Self = Self {
+        shadows: true,
+        more_suns: true,
+        lamp_shadows: true,
+        punctual: true,
+        environment: true,
+        ambient_occlusion: true,
+        is_shifted: true,
+        instance_data: true,
+        fog: true,
+        rolls_off: true,
+        is_colorless: false,
+    };
+
     /// The traits that matter to a surface which no light affects.
     fn unlit(self) -> Self {
         Self { fog: self.fog, is_colorless: self.is_colorless, ..self.colorless() }
@@ -225,46 +242,65 @@ impl MeshShader {
             let _ = writeln!(wgsl, "fn fw_{name}_uv(s: Surface) -> vec2f {{ return {uv}; }}");
             let _ = writeln!(wgsl, "fn fw_{name}_texel(s: Surface) -> vec4f {{ return {texel}; }}");
         }
-        let _ = writeln!(wgsl, "const FW_UV_MAPS = {};", maps.max(1));
+        let _ = writeln!(wgsl, "alias Fw_UvMaps = array<UvMap, {}>;", maps.max(1));
+    }
+
+    /// The name and value of each boolean that [`MESH`] branches on.
+    pub(crate) fn switches(&self, traits: SceneTraits) -> impl Iterator<Item = (&'static str, bool)> {
+        let traits = if matches!(self.shade, Shade::Unlit | Shade::Glowing) { traits.unlit() } else { traits };
+        let [has_normals, has_tangents, _, _, has_colors, ..] = self.attributes;
+        let has_frame = self.has_area || (has_normals && has_tangents);
+        let is_one_color = self.shade == Shade::Unlit && !has_colors && !self.has_texture("base_color");
+        let Layers { specular, glossiness, transmission, clearcoat, sheen, iridescence, anisotropy } = self.layers;
+        OPTIONAL_ATTRIBUTES.into_iter().zip(self.attributes).chain([
+            ("HAS_NORMAL_TEXTURE", has_frame && self.has_texture("normal")),
+            ("FW_HAS_CLEARCOAT_NORMAL_TEXTURE", has_frame && self.has_texture("clearcoat_normal")),
+            ("FW_HAS_LIGHTMAP", self.has_texture("lightmap")),
+            ("FW_HAS_ANISOTROPY_TEXTURE", self.has_texture("anisotropy")),
+            ("FW_HAS_SPECULAR", specular),
+            ("FW_HAS_GLOSSINESS", glossiness),
+            ("FW_HAS_TRANSMISSION", transmission),
+            ("FW_HAS_CLEARCOAT", clearcoat),
+            ("FW_HAS_SHEEN", sheen),
+            ("FW_HAS_IRIDESCENCE", iridescence),
+            ("FW_HAS_ANISOTROPY", has_frame && anisotropy),
+            ("FW_SPLITS_SIDES", self.splits_sides),
+            ("HAS_SHADOWS", traits.shadows),
+            ("FW_HAS_MORE_SUNS", traits.more_suns),
+            ("FW_HAS_LAMP_SHADOWS", traits.lamp_shadows),
+            ("HAS_PUNCTUAL_LIGHTS", traits.punctual),
+            ("HAS_ENVIRONMENT", traits.environment),
+            ("FW_HAS_AMBIENT_OCCLUSION", traits.ambient_occlusion),
+            ("FW_IS_SHIFTED", traits.is_shifted),
+            ("FW_HAS_INSTANCE_DATA", traits.instance_data),
+            ("FW_ROLLS_OFF", traits.rolls_off),
+            ("IS_MASKED", self.is_masked),
+            ("IS_BLENDED", self.is_blended()),
+            ("FW_HAS_FOG", traits.fog && !self.ignores_fog),
+            ("FW_IS_ONE_COLOR", is_one_color || self.is_general),
+            ("FW_IS_LIT", self.shade == Shade::Lit),
+            ("FW_GLOWS", self.shade == Shade::Glowing || self.is_general),
+            ("FW_TAKES_TAPS", self.takes_taps),
+        ])
     }
 
     /// The constants and hooks that [`MESH`] needs.
     pub fn header(&self, traits: SceneTraits) -> String {
-        let traits = if matches!(self.shade, Shade::Unlit | Shade::Glowing) { traits.unlit() } else { traits };
-        let mut wgsl = self.blending.declare();
-        let mut constant = |name: &str, value: bool| _ = writeln!(wgsl, "const {name} = {value};");
-        OPTIONAL_ATTRIBUTES.iter().zip(self.attributes).for_each(|(name, has)| constant(name, has));
-        let [has_normals, has_tangents, _, _, has_colors, has_values, ..] = self.attributes;
-        let has_frame = self.has_area || (has_normals && has_tangents);
-        constant("HAS_NORMAL_TEXTURE", has_frame && self.has_texture("normal"));
-        constant("FW_HAS_CLEARCOAT_NORMAL_TEXTURE", has_frame && self.has_texture("clearcoat_normal"));
-        constant("FW_HAS_LIGHTMAP", self.has_texture("lightmap"));
-        constant("FW_HAS_ANISOTROPY_TEXTURE", self.has_texture("anisotropy"));
-        let Layers { specular, glossiness, transmission, clearcoat, sheen, iridescence, anisotropy } = self.layers;
-        constant("FW_HAS_SPECULAR", specular);
-        constant("FW_HAS_GLOSSINESS", glossiness);
-        constant("FW_HAS_TRANSMISSION", transmission);
-        constant("FW_HAS_CLEARCOAT", clearcoat);
-        constant("FW_HAS_SHEEN", sheen);
-        constant("FW_HAS_IRIDESCENCE", iridescence);
-        constant("FW_HAS_ANISOTROPY", has_frame && anisotropy);
-        constant("FW_SPLITS_SIDES", self.splits_sides);
-        constant("HAS_SHADOWS", traits.shadows);
-        constant("FW_HAS_MORE_SUNS", traits.more_suns);
-        constant("FW_HAS_LAMP_SHADOWS", traits.lamp_shadows);
-        constant("HAS_PUNCTUAL_LIGHTS", traits.punctual);
-        constant("HAS_ENVIRONMENT", traits.environment);
-        constant("FW_HAS_AMBIENT_OCCLUSION", traits.ambient_occlusion);
-        constant("FW_IS_SHIFTED", traits.is_shifted);
-        constant("FW_HAS_INSTANCE_DATA", traits.instance_data);
-        constant("FW_ROLLS_OFF", traits.rolls_off);
-        constant("IS_MASKED", self.is_masked);
-        constant("IS_BLENDED", self.is_blended());
-        constant("FW_HAS_COPIES", !traits.is_colorless);
-        constant("FW_HAS_FOG", traits.fog && !self.ignores_fog);
-        constant("FW_IS_ONE_COLOR", self.shade == Shade::Unlit && !has_colors && !self.has_texture("base_color"));
-        constant("IS_CUSTOM", self.is_custom());
-        self.declare_textures(&mut wgsl);
+        let (mut wgsl, [_, _, _, _, _, has_values, ..]) = (self.blending.declare(), self.attributes);
+        let _ =
+            writeln!(wgsl, "const FW_HAS_COPIES = {};\nconst IS_CUSTOM = {};", !traits.is_colorless, self.is_custom());
+        if self.is_general {
+            self.declare_general_switches(traits, &mut wgsl);
+        } else {
+            self.switches(traits).for_each(|(name, value)| _ = writeln!(wgsl, "const {name} = {value};"));
+            // The pipeline's state has seen to mirroring and culling.
+            wgsl += "fn fw_side(in: Interpolated, is_front: bool) -> bool { return is_front; }\n";
+            wgsl += "fn fw_unculled_side(in: Interpolated, is_front: bool) -> bool { return is_front; }\n";
+        }
+        match self.is_general && !self.is_custom() {
+            true => self.declare_general_textures(&mut wgsl),
+            false => self.declare_textures(&mut wgsl),
+        }
         if self.reads_depth {
             wgsl += include_str!("lighting/scene_position.wgsl");
         }
@@ -272,9 +308,11 @@ impl MeshShader {
             wgsl += include_str!("lighting/scene_color.wgsl");
         }
         let carried = [
-            (has_values && self.is_custom(), Carried { name: "fw_vertex_values", is_flat: false }),
-            (traits.instance_data && self.is_custom(), Carried { name: "fw_instance_values", is_flat: true }),
-            (traits.instance_data, Carried { name: "fw_tint", is_flat: true }),
+            (has_values && self.is_custom(), Carried::Smooth("fw_vertex_values")),
+            (traits.instance_data && self.is_custom(), Carried::Flat("fw_instance_values")),
+            (traits.instance_data, Carried::Flat("fw_tint")),
+            (self.is_general, Carried::Bits("fw_choices")),
+            (self.is_general, Carried::Bits("fw_places")),
         ];
         wgsl += &interpolated::declare(carried.into_iter().filter_map(|(is_read, it)| is_read.then_some(it)));
         wgsl += match self.shade {
@@ -282,6 +320,9 @@ impl MeshShader {
             _ => "fn displaced(v: Vertex) -> Vertex { return v; }\n",
         };
         wgsl + match self.shade {
+            Shade::Lit if self.is_general => {
+                "fn shade(surface: Surface) -> vec4f { return fw_general_shade(surface); }\n"
+            }
             Shade::Lit => {
                 "fn shade(surface: Surface) -> vec4f { return light(surface, standard_material(surface)); }\n"
             }

@@ -35,7 +35,12 @@ fn fullest(shade: Shade) -> MeshShader {
         ignores_fog: false,
         reads_depth: true,
         reads_color: true,
+        is_general: false,
     }
+}
+
+fn general_header() -> String {
+    MeshShader { is_general: true, ..fullest(Shade::Lit) }.header(SceneTraits::ALL)
 }
 
 fn mesh_shader(shade: Shade, everything: bool, custom: &str) -> naga::Module {
@@ -54,10 +59,11 @@ fn every_module() -> Vec<naga::Module> {
         fn shade(surface: Surface) -> vec4f { return textureSample(normal_texture, normal_sampler, surface.uv); }
         fn displace(vertex: Vertex) -> Vertex { var v = vertex; v.position.y += params.lift; return v; }";
     let mono = builtins(false);
-    let billboards = BillboardShader { blending: Blending::Add, has_texture: true, has_frames: true, is_soft: true };
+    let billboards = BillboardShader::general(Blending::Add);
     vec![
         mesh_shader(Shade::Lit, true, ""),
         mesh_shader(Shade::Unlit, false, ""),
+        validated(&[&[&general_header(), mono], &MESH[..]].concat()),
         mesh_shader(Shade::CustomDisplaced, false, custom),
         validated(&[SCATTER]),
         validated(&[AFFINE, DEFORM, SKIN]),
@@ -115,7 +121,7 @@ fn constants_match_the_wgsl() {
 /// Users' WGSL is joined to this text, so a new name could clash with one that they already use.
 #[test]
 fn every_name_beside_users_wgsl_is_already_taken_or_starts_with_fw() {
-    let header = fullest(Shade::Lit).header(SceneTraits::default());
+    let header = fullest(Shade::Lit).header(SceneTraits::default()) + &general_header();
     let text = [&[&header, builtins(true), &dither(true, true), FULLSCREEN, sprite::CORE, sprite::CUSTOM], &MESH[..]]
         .concat()
         .join("\n");

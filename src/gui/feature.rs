@@ -1,9 +1,13 @@
 //! The render side of the GUI: a feature like any user's, which hands its pass to egui-wgpu.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::{
+    collections::BTreeMap,
+    sync::{Arc, Mutex},
+};
 
 use egui_wgpu::{RendererOptions, ScreenDescriptor};
 use framewright_protocol::WindowId;
+use framewright_server::gpu::Deferred;
 
 use super::{
     GuiPicture, GuiPictures,
@@ -16,7 +20,8 @@ use crate::extension::{
 #[derive(Default)]
 pub(crate) struct GuiFeature {
     pictures: Arc<GuiPictures>,
-    /// Made for a window's first picture, so that a program with no GUI pays nothing.
+    /// Compiled ahead in a live target, for the next window that gets its first picture.
+    spare: Option<Deferred<Mutex<Option<egui_wgpu::Renderer>>>>,
     uploaded: BTreeMap<WindowId, (egui_wgpu::Renderer, Arc<Textures>)>,
     /// What this frame draws. An item's draw key is a place in this list.
     queued: Vec<(WindowId, Arc<GuiPicture>, ScreenDescriptor)>,
@@ -27,6 +32,10 @@ impl GuiFeature {
         let (window, picture, screen) = &self.queued[batch.items[0].draw_key as usize];
         self.uploaded[window].0.render(pass.raw(), &picture.primitives, screen);
     }
+}
+
+fn new_renderer(device: &wgpu::Device, format: wgpu::TextureFormat) -> egui_wgpu::Renderer {
+    egui_wgpu::Renderer::new(device, format, RendererOptions::default())
 }
 
 impl Feature for GuiFeature {
@@ -40,6 +49,12 @@ impl Feature for GuiFeature {
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
         self.uploaded.retain(|window, _| frame.is_open(*window));
+        if frame.is_live() && self.spare.is_none() {
+            let format = frame.target_format();
+            self.spare
+                .insert(Deferred::new(move |device, _| Mutex::new(Some(new_renderer(device, format)))))
+                .start(frame.gpu);
+        }
     }
 
     fn draws_in(&self, kind: ViewKind) -> bool {
@@ -61,7 +76,10 @@ impl Feature for GuiFeature {
     fn phase_sort(&mut self, frame: &mut Prepare<'_>, _: Sorted<'_>) {
         let (device, queue, format) = (frame.gpu.device(), frame.gpu.queue(), frame.target_format());
         for (window, picture, screen) in &self.queued {
-            let fresh = || (egui_wgpu::Renderer::new(device, format, RendererOptions::default()), Arc::default());
+            let fresh = || {
+                let spare = self.spare.take().and_then(|spare| spare.wait(frame.gpu).lock().ok()?.take());
+                (spare.unwrap_or_else(|| new_renderer(device, format)), Arc::default())
+            };
             let (egui, textures) = self.uploaded.entry(*window).or_insert_with(fresh);
             for change in picture.textures.changes_since(textures) {
                 match change {

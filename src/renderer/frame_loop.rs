@@ -11,13 +11,19 @@ use framewright_app::{
     scene::{Scene, sync},
     timing::{Mode, Tick, Until, Wake},
 };
-use framewright_protocol::{Disconnected, Failure, Feedback, FrameSnapshot, FrameStage, MAX_FRAMES_IN_FLIGHT};
+use framewright_protocol::{Camera, Disconnected, Failure, Feedback, FrameSnapshot, FrameStage, MAX_FRAMES_IN_FLIGHT};
 
 use super::{Renderer, standard_graph::is_flat};
 use crate::error::Error;
 
 pub(super) fn thread_vanished() -> Failure {
     Failure::panicked(FrameStage::Cleanup, "the render thread vanished".into())
+}
+
+/// Whether a camera of this snapshot draws into a texture that none of `scene` does. Merging it away would leave that blank.
+fn is_last_to_draw_a_texture(snapshot: &FrameSnapshot, scene: &Scene) -> bool {
+    let mut targets = snapshot.changes.cameras.values().filter_map(|row| row.as_ref()?.value.target);
+    targets.any(|target| scene.get(target).is_ok() && scene.iter::<Camera>().all(|(_, it)| it.target != Some(target)))
 }
 
 impl Renderer {
@@ -61,9 +67,16 @@ impl Renderer {
         if self.mode() == Mode::Decoupled
             && let Some(untaken) = self.link.take_back()
         {
-            self.in_flight -= 1;
-            self.timekeeper.took_back(untaken.frame);
-            self.put_back(untaken, scene);
+            let outcome =
+                if is_last_to_draw_a_texture(&untaken, scene) { self.link.send(untaken) } else { Err(untaken) };
+            match outcome {
+                Ok(()) => self.block("submit", Until::Rendered)?,
+                Err(untaken) => {
+                    self.in_flight -= 1;
+                    self.timekeeper.took_back(untaken.frame);
+                    self.put_back(untaken, scene);
+                }
+            }
         }
 
         let mut snapshot = self.spare_snapshots.pop().unwrap_or_default();
@@ -76,6 +89,7 @@ impl Renderer {
             self.graph.write(&mut snapshot.graph);
         }
         self.requests.write(&mut snapshot, &mut self.events);
+        self.loading.write(scene, &mut snapshot);
         self.current = None;
         self.timekeeper.submitted(called, Instant::now());
         match self.link.send(snapshot) {
@@ -116,6 +130,7 @@ impl Renderer {
     fn put_back(&mut self, mut snapshot: Box<FrameSnapshot>, scene: &mut Scene) {
         self.known.take_if(|_| !sync::put_back(scene, &snapshot.changes));
         self.requests.put_back(&mut snapshot);
+        self.loading.put_back(&mut snapshot);
         self.recycle(snapshot);
     }
 
@@ -165,6 +180,7 @@ impl Renderer {
                 self.in_flight -= 1;
                 self.on_gpu += isize::from(timing.submitted.is_some());
                 self.latest = Some((timing.frame, timing.counters));
+                self.loading.rendered(&timing.counters);
                 self.scale_by_render_side(&timing);
                 self.timekeeper.rendered(timing);
                 #[cfg(feature = "capture")]

@@ -7,6 +7,7 @@ mod flight;
 mod frame_loop;
 mod host;
 mod link;
+mod loading;
 #[cfg(feature = "capture")]
 pub mod replay;
 mod requests;
@@ -65,6 +66,7 @@ pub struct Renderer {
     output: Output,
     scaler: Scaler,
     requests: Requests,
+    loading: loading::Loading,
     events: VecDeque<Event>,
     /// The frame that has begun and is not yet submitted.
     current: Option<u64>,
@@ -119,6 +121,7 @@ impl Renderer {
             output: Output { present_mode, ..Output::default() },
             scaler: Scaler::new(Resolution::Full),
             requests: Requests::default(),
+            loading: Default::default(),
             events: VecDeque::new(),
             current: None,
             began: Instant::now(),

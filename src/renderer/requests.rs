@@ -1,14 +1,9 @@
 //! Questions for the render side, which travel with the next snapshot, and the events that answer them.
 
-use std::{
-    collections::VecDeque,
-    sync::{Arc, Weak},
-};
+use std::collections::VecDeque;
 
 use framewright_app::{scene::Scene, timing::Until};
-use framewright_protocol::{
-    EnvironmentMap, Event, FrameSnapshot, GpuError, Image, MaterialHandle, MeshHandle, Pick, PickId, WindowId,
-};
+use framewright_protocol::{Event, FrameSnapshot, GpuError, Image, Pick, PickId, WindowId};
 
 use super::Renderer;
 use crate::error::Error;
@@ -22,10 +17,6 @@ pub(super) struct Requests {
     images: Vec<WindowId>,
     picks: Vec<Pick>,
     picks_made: u64,
-    warm_up: Vec<(MeshHandle, MaterialHandle)>,
-    /// The last frame that carried a warm-up or an asset.
-    last_load: u64,
-    environment_map: Weak<EnvironmentMap>,
 }
 
 impl Requests {
@@ -39,15 +30,6 @@ impl Requests {
             }
         }
         snapshot.picks.append(&mut self.picks);
-        snapshot.warm_up.append(&mut self.warm_up);
-        let changes = &snapshot.changes;
-        let map = changes.environment.map.as_ref().map(Arc::downgrade).unwrap_or_default();
-        let has_new_map = !std::mem::replace(&mut self.environment_map, map).ptr_eq(&self.environment_map);
-        let has_meshes = !changes.meshes.is_empty() || !changes.mesh_tiles.is_empty();
-        let has_textures = !changes.textures.is_empty() || !changes.texture_tiles.is_empty();
-        if !snapshot.warm_up.is_empty() || has_meshes || has_textures || has_new_map {
-            self.last_load = snapshot.frame;
-        }
     }
 
     pub fn pick(&mut self, window: WindowId, pixel: [u32; 2], of_sprite: bool) -> PickId {
@@ -67,7 +49,6 @@ impl Requests {
     pub fn put_back(&mut self, snapshot: &mut FrameSnapshot) {
         snapshot.windows().filter(|window| window.read_back).for_each(|window| _ = self.image(window.id));
         self.picks.splice(..0, snapshot.picks.drain(..));
-        self.warm_up.append(&mut snapshot.warm_up);
     }
 }
 
@@ -125,25 +106,6 @@ impl Renderer {
     /// A sprite covers nothing where it is transparent or clipped, or if it adds or multiplies.
     pub fn pick_sprite(&mut self, pixel: impl Into<[u32; 2]>) -> PickId {
         self.requests.pick(WindowId::MAIN, pixel.into(), true)
-    }
-
-    /// Starts compiling what is needed to draw `mesh` with `material`, with the next frame submitted.
-    ///
-    /// In a window, an instance is not drawn until that is done. See [`is_ready`](Self::is_ready).
-    pub fn warm_up(&mut self, scene: &Scene, mesh: MeshHandle, material: MaterialHandle) -> Result<(), Error> {
-        scene.get(mesh)?;
-        scene.get(material)?;
-        self.requests.warm_up.push((mesh, material));
-        Ok(())
-    }
-
-    /// Whether every warm-up has been compiled, and every mesh, texture and environment map submitted so far has
-    /// been uploaded. It only changes as frames are submitted.
-    pub fn is_ready(&self) -> bool {
-        self.requests.warm_up.is_empty()
-            && self.latest.is_some_and(|(frame, counters)| {
-                frame >= self.requests.last_load && counters.pending_pipelines == 0 && counters.pending_uploads == 0
-            })
     }
 
     pub(super) fn keep(&mut self, event: Event) {

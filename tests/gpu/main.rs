@@ -17,6 +17,7 @@ mod server;
 mod shaders;
 mod stages;
 mod view;
+mod whole;
 
 mod app;
 

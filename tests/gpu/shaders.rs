@@ -21,6 +21,7 @@ use crate::{
     features::{meshes::layers::fullest, sprites::styles::one_of_each},
     graph::{built_in::example as post_process, textures::graded},
     support::rig::*,
+    whole::Live,
 };
 
 /// The label of each text that was compiled.
@@ -164,6 +165,8 @@ fn every_shader_keeps_within_each_backends_limits_and_can_be_written_in_its_lang
                 .for_each(|draw| draw(config.clone()));
         }
         draw_with_bare_immediates(config().with_backend(Backend::Noop));
+        // A live target compiles its general pipelines.
+        least_devices().into_iter().for_each(|config| drop(Live::new(config).settle()));
 
         let (shaders, root) = (SHADERS.lock(), Path::new(env!("CARGO_MANIFEST_DIR")));
         let mut unseen = [wgsl_files(&root.join("shaders")), wgsl_files(&root.join("examples"))].concat();

@@ -28,14 +28,20 @@ impl ModelAssets {
 
 impl Scene {
     /// Adds a model's meshes, textures and materials, without copying vertices or texels. Nothing shows until
-    /// it is spawned.
+    /// it is spawned, but the next frame starts uploading it and compiling its pipelines.
     pub fn add_model(&mut self, model: &Model) -> Result<ModelAssets, SceneError> {
         let mut assets =
             ModelAssets { model: model.clone(), meshes: Vec::new(), textures: Vec::new(), materials: Vec::new() };
-        match self.add_assets(&model.0.assets, &mut assets) {
-            Ok(()) => Ok(assets),
-            Err(error) => self.remove_model(&assets).and(Err(error)),
+        if let Err(error) = self.add_assets(&model.0.assets, &mut assets) {
+            return self.remove_model(&assets).and(Err(error));
         }
+        let parts = model.0.parts.iter();
+        let mut parts =
+            Vec::from_iter(parts.map(|it| (assets.meshes[slot_of(it.mesh)], assets.materials[slot_of(it.material)])));
+        parts.sort_unstable();
+        parts.dedup();
+        self.new_models.push(parts.into());
+        Ok(assets)
     }
 
     /// Removes what [`Self::add_model`] added, unless a copy or anything else still uses some of it.
@@ -53,6 +59,7 @@ impl Scene {
         }
         self.remove_many(&assets.meshes)?;
         self.remove_many(&assets.materials)?;
+        self.new_models.retain(|parts| parts.first().is_some_and(|(mesh, _)| !assets.meshes.contains(mesh)));
         self.remove_many(&assets.textures)
     }
 

@@ -32,8 +32,8 @@ use std::{
 
 use framewright_protocol::{
     Camera, CameraHandle, Color, EditedTiles, Environment, FeatureData, InstanceData, Light, LightHandle, Limits, Line,
-    Material, MaterialHandle, Mesh, MeshHandle, ObjectType, Pose, SceneId, Shader, ShaderHandle, Shading, SharedOrigin,
-    SpriteStyle, SpriteStyleHandle, Tables, Texture, TextureHandle, Value, for_each_kind,
+    Material, MaterialHandle, Mesh, MeshHandle, ModelParts, ObjectType, Pose, SceneId, Shader, ShaderHandle, Shading,
+    SharedOrigin, SpriteStyle, SpriteStyleHandle, Tables, Texture, TextureHandle, Value, for_each_kind,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
 
@@ -89,6 +89,8 @@ pub struct Scene {
     environment: Environment,
     shadow_budget: Option<u64>,
     lines: Vec<Line>,
+    /// The models that have been added since the last snapshot.
+    pub(crate) new_models: Vec<ModelParts>,
     moves: CheckedMoves,
     /// For `update_models`: the moves of each job, kept for their capacity.
     pub(crate) crowd_moves: Vec<CheckedMoves>,
@@ -144,6 +146,7 @@ impl Scene {
             environment: Environment::default(),
             shadow_budget: None,
             lines: Vec::new(),
+            new_models: Vec::new(),
             moves: CheckedMoves::default(),
             crowd_moves: Vec::new(),
             crowd_pool: OnceLock::new(),

@@ -1,6 +1,6 @@
 //! The renderer's side of a scene: turning its changes into snapshots.
 
-use framewright_protocol::{Limits, ObjectType, SceneChanges, SceneId, for_each_kind};
+use framewright_protocol::{Limits, ModelParts, ObjectType, SceneChanges, SceneId, for_each_kind};
 
 use super::{Scene, SceneError, check, object::Object};
 
@@ -38,6 +38,11 @@ pub fn take_changes(scene: &mut Scene, known: Option<Revision>, changes: &mut Sc
     lines.append(&mut scene.lines);
     scene.revision += 1;
     Revision(scene.id, scene.revision)
+}
+
+/// Takes the parts of each model that has been added, so that they can be prepared together.
+pub fn take_new_models(scene: &mut Scene) -> impl Iterator<Item = ModelParts> {
+    scene.new_models.drain(..)
 }
 
 /// Marks as changed again whatever the unsent `changes` held, so that the next snapshot carries it.

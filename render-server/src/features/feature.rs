@@ -6,6 +6,7 @@ use framewright_protocol::{FrameSnapshot, SceneChanges, TextureHandle, WindowId,
 use glam::UVec2;
 use rayon::prelude::*;
 
+use super::stand_ins::StandIns;
 use crate::{
     gpu::{Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, Scatter, TrackedPass},
     phase::{Cells, Copied, Footprint, Glass, ListKey, Phase, PhaseItem, Phases, SceneCopy, SortKey, Workers},
@@ -62,6 +63,14 @@ pub trait Feature: Sized + Send + 'static {
 
     /// Takes the app's newest data. Called when that has changed, and after set-up if there is any.
     fn extract(&mut self, _data: Arc<Self::Data>) {}
+
+    /// Sees the scene as the app has it, before the edits that must wait for an upload or a shader are held back.
+    #[doc(hidden)]
+    fn look_ahead(&mut self, _frame: &Prepare<'_>) {}
+
+    /// Lists the general pipelines that it draws with while specialised ones compile.
+    #[doc(hidden)]
+    fn add_stand_ins(&mut self, _frame: &Prepare<'_>, _stand_ins: &mut StandIns<'_>) {}
 
     /// Uploads what has changed. Called for every snapshot, even one that will not be drawn.
     fn prepare(&mut self, _frame: &mut Prepare<'_>) {}
@@ -166,12 +175,12 @@ pub struct Prepare<'a> {
     /// Records uploads and compute passes, which run before any view is drawn.
     pub recorder: &'a mut Recorder,
     pub(crate) view_layout: &'a wgpu::BindGroupLayout,
-    pub(crate) scatter: &'a mut Scatter,
+    pub(crate) scatter: &'a Scatter,
     pub(crate) workers: &'a Workers,
     pub(crate) scene: &'a SceneMirror,
     pub(crate) assets: &'a Assets,
     pub(crate) snapshot: &'a FrameSnapshot,
-    /// The snapshot's own, or everything after a lost device.
+    /// The snapshot's.
     pub(crate) changes: &'a SceneChanges,
     pub(crate) formats: Formats,
 }
@@ -182,10 +191,18 @@ pub(crate) struct Formats {
     pub scene: PassFormat,
     /// Of the cameras that draw into a texture, or both eyes at once.
     pub other_colors: [Option<PassFormat>; 3],
+    /// The scene's in a graph that is about to take over, if that is another.
+    pub next: Option<PassFormat>,
     pub target: wgpu::TextureFormat,
     pub traits: framewright_shaders::SceneTraits,
-    /// Whether a frame is shown without the pipelines that it lacks.
+    /// Whether a frame is shown without waiting for specialised pipelines.
     pub is_live: bool,
+}
+
+impl Formats {
+    pub fn of_cameras(&self) -> impl Iterator<Item = PassFormat> + use<> {
+        [self.scene].into_iter().chain(self.other_colors.into_iter().flatten())
+    }
 }
 
 impl<'a> Prepare<'a> {
@@ -199,6 +216,11 @@ impl<'a> Prepare<'a> {
         self.formats.target
     }
 
+    /// Whether someone is watching, so that frames must not wait for a compiler.
+    pub fn is_live(&self) -> bool {
+        self.formats.is_live
+    }
+
     /// Whether a window is open, so that what was kept for a closed one can go.
     pub fn is_open(&self, window: WindowId) -> bool {
         self.snapshot.windows().any(|open| open.id == window)
@@ -206,8 +228,7 @@ impl<'a> Prepare<'a> {
 
     /// Starts compiling a pipeline for the passes of the scene's cameras, before anything draws with it.
     pub fn warm_up(&self, pipeline: &Pipeline) {
-        let formats = [self.formats.scene].into_iter().chain(self.formats.other_colors.into_iter().flatten());
-        formats.for_each(|format| self.gpu.pipelines.start(pipeline, format));
+        self.formats.of_cameras().for_each(|format| self.gpu.pipelines.start(pipeline, format));
     }
 
     /// One of the scene's textures and its sampler, once it has been uploaded. The view changes when the

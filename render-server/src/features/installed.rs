@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use framewright_protocol::FeatureData;
 
-use super::feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Prepass, Queue, Receivers, Sorted};
+use super::{
+    feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Prepass, Queue, Receivers, Sorted},
+    stand_ins::StandIns,
+};
 use crate::{
     gpu::{Gpu, NodeName, Recorder, TrackedPass},
     phase::{Phases, Workers},
@@ -29,6 +32,8 @@ pub(crate) trait AnyFeature: Send {
     fn extract(&mut self, data: &[FeatureData]);
     /// Starts afresh if it holds data, and `all_data` has none to replace that.
     fn drop_stale_data(&mut self, all_data: &[FeatureData], setup: &FeatureSetup<'_>);
+    fn look_ahead(&mut self, frame: &Prepare<'_>);
+    fn add_stand_ins(&mut self, frame: &Prepare<'_>, stand_ins: &mut StandIns<'_>);
     fn prepare(&mut self, frame: &mut Prepare<'_>);
     fn queue(&mut self, index: usize, view: &View, frame: &mut QueueFrame<'_>);
     fn phase_sort(&mut self, index: usize, frame: &mut Prepare<'_>, views: &[View], phases: &mut Phases);
@@ -74,6 +79,14 @@ impl<F: Feature> AnyFeature for Installed<F> {
         if self.has_data && !all_data.iter().any(|data| data.value.is::<F::Data>()) {
             (self.feature, self.has_data) = ((self.set_up)(setup), false);
         }
+    }
+
+    fn look_ahead(&mut self, frame: &Prepare<'_>) {
+        self.feature.look_ahead(frame);
+    }
+
+    fn add_stand_ins(&mut self, frame: &Prepare<'_>, stand_ins: &mut StandIns<'_>) {
+        self.feature.add_stand_ins(frame, stand_ins);
     }
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {

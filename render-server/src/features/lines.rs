@@ -3,7 +3,10 @@
 use framewright_protocol::LayerMask;
 use glam::Vec3;
 
-use super::feature::{Batch, Feature, FeatureSetup, NoData, Prepare, Queue};
+use super::{
+    feature::{Batch, Feature, FeatureSetup, NoData, Prepare, Queue},
+    stand_ins::{DrawnIn, StandIns},
+};
 use crate::{
     gpu::{DepthState, GrowingBuffer, Pipeline, PipelineDesc, ShaderSource, TrackedPass, VertexLayout},
     phase::{Phase, PhaseItem, SortKey},
@@ -45,7 +48,7 @@ impl Lines {
     }
 
     fn draw(&self, pass: &mut TrackedPass<'_>, _: Batch<'_>) {
-        pass.set_pipeline(&self.pipeline);
+        pass.require_pipeline(&self.pipeline);
         pass.set_vertex_buffer(0, &self.buffer.buffer, 0);
         pass.draw(0..self.ends.len() as u32, 0..1);
     }
@@ -53,6 +56,12 @@ impl Lines {
 
 impl Feature for Lines {
     type Data = NoData;
+
+    fn add_stand_ins(&mut self, _: &Prepare<'_>, stand_ins: &mut StandIns<'_>) {
+        if stand_ins.custom.is_none() {
+            stand_ins.add(&self.pipeline, DrawnIn::Cameras);
+        }
+    }
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
         for line in &frame.snapshot.changes.lines {

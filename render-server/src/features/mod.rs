@@ -7,7 +7,9 @@ mod gapped;
 mod installed;
 mod lines;
 mod meshes;
+mod reserve;
 mod sprites;
+mod stand_ins;
 
 pub(crate) use feature::Formats;
 pub use feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Prepass, Queue, Sorted};
@@ -15,6 +17,8 @@ pub use installed::FeatureKind;
 pub(crate) use installed::{AnyFeature, QueueFrame};
 pub use meshes::Culling;
 pub(crate) use meshes::probe_pipeline;
+pub(crate) use reserve::Reserve;
+pub(crate) use stand_ins::{DrawnIn, StandIns};
 
 use crate::{
     gpu::Scatter,
@@ -36,6 +40,7 @@ pub(crate) fn built_in(culling: Culling, bundles: Option<bool>) -> [FeatureKind;
 pub(crate) struct Features {
     pub installed: Vec<Box<dyn AnyFeature>>,
     pub scatter: Scatter,
+    pub reserve: Reserve,
     /// What they were last prepared for. `None` before the first frame.
     pub formats: Option<Formats>,
 }
@@ -43,7 +48,7 @@ pub(crate) struct Features {
 impl Features {
     pub fn new(setup: &FeatureSetup<'_>, kinds: &[FeatureKind]) -> Self {
         let installed = kinds.iter().map(|kind| kind.make(setup)).collect();
-        Self { installed, scatter: Scatter::new(setup.gpu), formats: None }
+        Self { installed, scatter: Scatter::new(setup.gpu), reserve: Reserve::default(), formats: None }
     }
 
     /// How near and how far the things in sight are that shadows fall on.

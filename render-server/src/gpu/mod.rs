@@ -10,7 +10,7 @@
 //! | `device` | Choosing and opening a device, and making things on it |
 //! | `memory` | Counting buffers and textures, and running out of room for them |
 //! | `pipelines` | Shaders, and the pipelines that are compiled from them |
-//! | `bindings`, `errors`, `texture` | The vocabulary of the rest |
+//! | `bindings`, `errors`, `scheduler`, `texture` | The vocabulary of the rest |
 
 pub mod bindings;
 mod device;
@@ -21,6 +21,7 @@ mod params;
 mod passes;
 mod pipelines;
 mod resident;
+mod scheduler;
 mod texture;
 mod transfers;
 
@@ -32,6 +33,7 @@ pub use device::{
 };
 pub(crate) use device::{
     choice::Ranking,
+    compute::ComputeShader,
     open::{Api, DeviceSource},
 };
 pub(crate) use errors::{Reports, catch_errors, is_dead, message_of, one_line};
@@ -53,12 +55,15 @@ pub use passes::{
     recorder::Recorder,
     tracked_pass::TrackedPass,
 };
+pub(crate) use pipelines::cache::Waiting;
 pub use pipelines::{
+    deferred::Deferred,
     description::{DepthState, PassFormat, PipelineDesc, VertexLayout},
     pipeline::Pipeline,
     shader::ShaderSource,
 };
 pub(crate) use resident::{GrowingBuffer, ResidentTable, Scatter, join_ranges};
+pub use scheduler::Scheduler;
 pub(crate) use texture::{COLOR_TEXTURE_FORMAT, TextureShape, slice_view, whole_view};
 pub use texture::{DEPTH_FORMAT, ID_FORMAT};
 pub(crate) use transfers::{

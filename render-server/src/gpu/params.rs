@@ -74,16 +74,33 @@ impl GroupInterface {
 pub(crate) struct ParamsBuffer {
     buffer: wgpu::Buffer,
     head_bytes: usize,
+    written: u64,
 }
 
 impl ParamsBuffer {
     /// With no `members`, it holds the head alone.
     pub fn new(gpu: &Gpu, label: &str, head_bytes: usize, members: Option<&[(String, Value)]>) -> Self {
+        Self::with_room(gpu, label, head_bytes, members, 0)
+    }
+
+    /// One that can be bound [whole](Self::whole) as `room` bytes, for a shader that declares more than it reads.
+    pub fn with_room(
+        gpu: &Gpu,
+        label: &str,
+        head_bytes: usize,
+        members: Option<&[(String, Value)]>,
+        room: usize,
+    ) -> Self {
         let size = members.map_or(head_bytes, |members| {
             let bytes: usize = packed(members.iter().map(|(_, value)| value)).map(<[u8]>::len).sum();
             head_bytes.next_multiple_of(BINDING_ALIGNMENT) + bytes.max(MEMBER_ALIGNMENT)
         });
-        Self { buffer: gpu.buffer(label, size as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST), head_bytes }
+        let buffer = gpu.buffer(label, size.max(room) as u64, BufferUsages::UNIFORM | BufferUsages::COPY_DST);
+        Self { buffer, head_bytes, written: size as u64 }
+    }
+
+    pub fn whole(&self) -> wgpu::BindingResource<'_> {
+        self.buffer.as_entire_binding()
     }
 
     /// The head and the values have the sizes that the buffer was made for.
@@ -96,7 +113,7 @@ impl ParamsBuffer {
     ) {
         let placeholder = &[0; MEMBER_ALIGNMENT][..];
         let pieces = [head, padding(head, BINDING_ALIGNMENT)].into_iter().chain(packed(values)).chain([placeholder]);
-        recorder.write_pieces(gpu, &self.buffer, 0..self.buffer.size(), pieces);
+        recorder.write_pieces(gpu, &self.buffer, 0..self.written, pieces);
     }
 
     pub fn head(&self) -> wgpu::BindingResource<'_> {

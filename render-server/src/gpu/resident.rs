@@ -8,7 +8,7 @@ use wgpu::BufferUsages;
 
 use super::{
     bindings,
-    device::Gpu,
+    device::{Gpu, compute::ComputeShader},
     memory::{Charge, MemoryKind},
     passes::recorder::Recorder,
 };
@@ -108,7 +108,7 @@ impl ResidentTable {
         &mut self,
         gpu: &Gpu,
         recorder: &mut Recorder,
-        scatter: &mut Scatter,
+        scatter: &Scatter,
         changed: &[Range<u32>],
         mut values: &[T],
     ) -> bool {
@@ -116,13 +116,7 @@ impl ResidentTable {
     }
 
     /// Uploads the rows of a patch. Returns whether the buffer is a new one.
-    pub fn apply<T: Pod>(
-        &mut self,
-        gpu: &Gpu,
-        recorder: &mut Recorder,
-        scatter: &mut Scatter,
-        patch: &Patch<T>,
-    ) -> bool {
+    pub fn apply<T: Pod>(&mut self, gpu: &Gpu, recorder: &mut Recorder, scatter: &Scatter, patch: &Patch<T>) -> bool {
         self.apply_and(gpu, recorder, scatter, patch, |_, _| {})
     }
 
@@ -131,7 +125,7 @@ impl ResidentTable {
         &mut self,
         gpu: &Gpu,
         recorder: &mut Recorder,
-        scatter: &mut Scatter,
+        scatter: &Scatter,
         patch: &Patch<T>,
         mut visit: impl FnMut(usize, &[T]),
     ) -> bool {
@@ -150,7 +144,7 @@ impl ResidentTable {
         &mut self,
         gpu: &Gpu,
         recorder: &mut Recorder,
-        scatter: &mut Scatter,
+        scatter: &Scatter,
         changed: &[Range<u32>],
         mut pieces: impl Iterator<Item = &'a [T]>,
     ) -> bool {
@@ -159,7 +153,8 @@ impl ResidentTable {
         let replaced = self.extend_to(gpu, recorder, u64::from(last.end) * stride as u64);
         // A scene is within the device's limits, but the free slots at the end of its tables need not be.
         let capacity = self.rows.buffer.size() as usize / stride;
-        let scatters = changed.len() > MAX_COPIES && scatter.is_supported;
+        let scatter = scatter.0.as_ref().filter(|_| changed.len() > MAX_COPIES);
+        let scatter = scatter.and_then(|shader| Some((&shader.layout, shader.pipelines.get(gpu)?)));
         self.packed.clear();
         self.packed.extend([0, stride as u32 / 4]);
         for range in changed {
@@ -168,7 +163,7 @@ impl ResidentTable {
                 std::iter::from_fn(|| (left > 0).then(|| pieces.next())?.inspect(|piece| left -= piece.len()));
             let count = range.len().min(capacity.saturating_sub(first));
             let packed_bytes = 4 * self.packed.len() + count * (stride + 4);
-            if scatters && count * stride < LONG_RUN_BYTES && packed_bytes as u64 <= self.rows.max_bytes {
+            if scatter.is_some() && count * stride < LONG_RUN_BYTES && packed_bytes as u64 <= self.rows.max_bytes {
                 for (row, value) in (range.start..).zip(own.by_ref().flatten()).take(count) {
                     self.packed.push(row);
                     self.packed.extend_from_slice(bytemuck::cast_slice(std::slice::from_ref(value)));
@@ -180,14 +175,19 @@ impl ResidentTable {
             }
             own.for_each(drop);
         }
-        if self.packed[0] > 0 {
-            self.scatter_packed(gpu, recorder, scatter);
+        if let Some((layout, [pipeline])) = scatter.filter(|_| self.packed[0] > 0) {
+            self.scatter_packed(gpu, recorder, layout, pipeline);
         }
         replaced
     }
 
-    fn scatter_packed(&mut self, gpu: &Gpu, recorder: &mut Recorder, scatter: &mut Scatter) {
-        let (layout, [pipeline]) = scatter.pipeline(gpu);
+    fn scatter_packed(
+        &mut self,
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        layout: &wgpu::BindGroupLayout,
+        pipeline: &wgpu::ComputePipeline,
+    ) {
         let (mut source, group) = match self.scatter.take() {
             Some((source, group)) => (source, Some(group)),
             None => (GrowingBuffer::new(gpu, "scattered rows", BufferUsages::STORAGE), None),
@@ -208,19 +208,17 @@ impl ResidentTable {
     }
 }
 
-/// The compute shader that moves packed rows to their places.
-pub(crate) struct Scatter {
-    is_supported: bool,
-    compiled: Option<(wgpu::BindGroupLayout, [wgpu::ComputePipeline; 1])>,
-}
+/// The compute shader that moves packed rows to their places, if the device can run it.
+pub(crate) struct Scatter(Option<ComputeShader<1>>);
 
 impl Scatter {
     pub fn new(gpu: &Gpu) -> Self {
-        Self { is_supported: gpu.caps.has_compute(), compiled: None }
+        let (entries, wgsl) = ([bindings::STORAGE, bindings::WRITABLE_STORAGE], framewright_shaders::SCATTER);
+        Self(gpu.caps.has_compute().then(|| ComputeShader::new(gpu, &entries, wgsl.to_owned(), ["scatter"])))
     }
 
-    pub fn pipeline(&mut self, gpu: &Gpu) -> &(wgpu::BindGroupLayout, [wgpu::ComputePipeline; 1]) {
-        let entries = [bindings::STORAGE, bindings::WRITABLE_STORAGE];
-        self.compiled.get_or_insert_with(|| gpu.compute_pipelines(&entries, framewright_shaders::SCATTER, ["scatter"]))
+    /// Until it is compiled, each run of rows takes a copy.
+    pub fn warm_up(&self, gpu: &Gpu) {
+        self.0.iter().for_each(|shader| shader.pipelines.start(gpu));
     }
 }

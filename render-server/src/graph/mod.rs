@@ -29,7 +29,7 @@ pub use setup::{StageKind, StageSetup};
 
 use crate::{
     frame_graph::TexturePool,
-    gpu::{Blitter, DEPTH_FORMAT, Gpu, LayoutCache, Recorder},
+    gpu::{Blitter, DEPTH_FORMAT, Gpu, LayoutCache, PassFormat, Recorder},
     scene::{Assets, SceneMirror},
 };
 use program::{Program, Readiness};
@@ -113,6 +113,8 @@ impl RenderGraph {
     }
 
     /// Readies a graph for windows of these `sizes`, and says what its scene stage will draw into.
+    ///
+    /// A new graph waits until it `can_take_over`, which is also told the scene's format in it, if that is another.
     pub fn prepare(
         &mut self,
         gpu: &Gpu,
@@ -120,9 +122,10 @@ impl RenderGraph {
         pool: &mut TexturePool,
         sizes: impl ExactSizeIterator<Item = UVec2>,
         format: wgpu::TextureFormat,
+        can_take_over: impl Fn(&GraphPlan, Option<PassFormat>) -> bool,
     ) -> SceneSetup {
         if !self.is_refused && (self.on_device.running.is_empty() || !self.good.has_plan_of(&self.wanted)) {
-            self.try_wanted(gpu, &recorder.blitter(), format);
+            self.try_wanted(gpu, &recorder.blitter(), format, can_take_over);
         }
         while self.on_device.running.len() < sizes.len().max(1) {
             let program = self.last_good(gpu, &recorder.blitter(), format);
@@ -136,9 +139,17 @@ impl RenderGraph {
         scene::setup(&self.on_device.running[0].plan, format, &self.good.values)
     }
 
-    /// Hands the graph that was prepared the scene's textures that it reads.
+    /// The scene's format in the graph that is to take over, if one is.
+    pub fn next_format(&self, format: wgpu::TextureFormat) -> Option<PassFormat> {
+        self.on_device.next.as_ref().map(|program| scene_format(program, format))
+    }
+
+    /// Hands the graph that was prepared the scene's textures that it reads. One that is about to be replaced keeps those
+    /// that it has, which may have left the scene along with it.
     pub fn follow_textures(&mut self, gpu: &Gpu, scene: &SceneMirror, assets: &Assets) {
-        self.on_device.running.iter_mut().for_each(|program| program.follow_textures(gpu, scene, assets));
+        if self.on_device.next.is_none() {
+            self.on_device.running.iter_mut().for_each(|program| program.follow_textures(gpu, scene, assets));
+        }
     }
 
     /// The graph that was prepared, for each window in turn.
@@ -147,12 +158,22 @@ impl RenderGraph {
         self.on_device.running.iter_mut().map(move |program| WindowStages { program, values })
     }
 
-    fn try_wanted(&mut self, gpu: &Gpu, blitter: &Blitter, format: wgpu::TextureFormat) {
+    fn try_wanted(
+        &mut self,
+        gpu: &Gpu,
+        blitter: &Blitter,
+        format: wgpu::TextureFormat,
+        can_take_over: impl Fn(&GraphPlan, Option<PassFormat>) -> bool,
+    ) {
         let next = self.on_device.next.take().or_else(|| self.build(gpu, blitter, self.wanted.plan.clone(), format));
         // With nothing to show meanwhile, it is better to wait than to flash a frame without its effects.
         let waits = self.on_device.running.is_empty();
+        let must_prepare = self.on_device.running.first().zip(next.as_ref()).is_some_and(|(old, new)| {
+            !can_take_over(&new.plan, Some(scene_format(new, format)).filter(|&it| it != scene_format(old, format)))
+        });
         match next.as_ref().map_or(Readiness::Broken, |program| program.readiness(gpu, waits)) {
             Readiness::Compiling => self.on_device.next = next,
+            Readiness::Ready if must_prepare => self.on_device.next = next,
             Readiness::Broken => {
                 self.is_refused = true;
                 // The cache reports a pipeline once. With new layouts, a mistake made again is a new pipeline.
@@ -186,4 +207,8 @@ impl RenderGraph {
         let plan = plan.unwrap_or_else(|| Arc::clone(&self.default_plan));
         Program::new(gpu, plan, format, blitter, &self.kinds, &mut self.on_device.layouts)
     }
+}
+
+fn scene_format(program: &Program, target: wgpu::TextureFormat) -> PassFormat {
+    scene::setup(&program.plan, target, &[]).format
 }

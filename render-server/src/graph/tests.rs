@@ -45,7 +45,7 @@ impl Bench {
         self.app.write(&mut snapshot.graph);
         graph.apply(&snapshot);
         recorder.counters = Default::default();
-        let setup = graph.prepare(gpu, recorder, pool, [self.size].into_iter(), self.target_format);
+        let setup = graph.prepare(gpu, recorder, pool, [self.size].into_iter(), self.target_format, |_, _| true);
         let shape = TextureShape::new(self.size, self.target_format);
         let target = slice_view(&gpu.texture("target", shape, wgpu::TextureUsages::RENDER_ATTACHMENT), 0, 0);
         let (arena, blitter) = (bumpalo::Bump::new(), recorder.blitter());
@@ -151,7 +151,7 @@ fn tone_mapping_under_msaa_outlives_a_move_to_a_device_that_cannot_read_samples(
 #[test]
 fn no_frame_lacks_a_stage_while_pipelines_compile_in_the_background() {
     let mut bench = Bench::new();
-    bench.gpu.pipelines.set_waiting(false);
+    bench.gpu.pipelines.set_waiting(crate::gpu::Waiting::Never);
     bench.app.set_graph(Effects::default().with_sepia().graph().unwrap()).unwrap();
     bench.clean_frame();
     assert_eq!(bench.recorder.counters.draw_calls, 1);

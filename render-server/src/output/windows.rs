@@ -73,6 +73,11 @@ impl Windows {
         self.list.iter().find(|window| window.id == self.pacing).map(|window| &window.presenter)
     }
 
+    /// Whether frames go out on time, and do not wait for all that is being compiled or uploaded.
+    pub fn is_live(&self) -> bool {
+        self.pacing().is_none_or(|presenter| presenter.swapchain.is_live())
+    }
+
     /// Takes the sizes that a frame asks for, and settles which window sets its pace.
     pub fn apply(&mut self, snapshot: &FrameSnapshot) {
         for window in &mut self.list {

@@ -5,16 +5,18 @@
 //! depth: that holds only what was in sight a frame ago, so the picture would depend on the kind of culling.
 
 use framewright_shaders::{AMBIENT_OCCLUSION, GpuSight};
-use glam::{Mat4, Vec3, Vec4};
+use glam::{Mat4, Vec3};
 
 use super::{Passes, canvas::PlacedView};
 use crate::{
+    features::{DrawnIn, StandIns},
     frame_graph::{Targets, TextureId},
-    gpu::{Gpu, ScreenPass, TextureShape, bindings},
+    gpu::{Gpu, PassFormat, ScreenPass, TextureShape, bindings},
     view::{View, ViewKind},
 };
 
 const NAME: &str = "ambient occlusion";
+const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
 
 /// The search for horizons, and the blur.
 pub(super) struct AmbientPasses([ScreenPass; 2]);
@@ -23,6 +25,10 @@ impl AmbientPasses {
     pub fn new(gpu: &Gpu) -> Self {
         let desc = |entry| ScreenPass::describe(NAME, AMBIENT_OCCLUSION, entry).with_immediates::<GpuSight>("Sight");
         Self(["search", "blur"].map(|entry| ScreenPass::new(gpu, desc(entry), bindings::UNFILTERED_TEXTURE)))
+    }
+
+    pub fn add_stand_ins(&self, stand_ins: &mut StandIns<'_>) {
+        self.0.iter().for_each(|step| stand_ins.add(&step.pipeline, DrawnIn::Only(PassFormat::color(FORMAT))));
     }
 }
 
@@ -34,11 +40,9 @@ impl<'a> Passes<'_, 'a> {
         let (name, size) = (self.name(view, NAME), (view.size + 1) / 2);
         let (mut source, sight) = (self.opaque_depth(name, placed, size, size), sight(view, size.y));
         for step in &self.frame.pipelines.ambient.0 {
-            let result = self.graph.transient(NAME, TextureShape::new(size, wgpu::TextureFormat::Rgba16Float));
-            // A step whose pipeline is not ready leaves no depth that matches, and so nothing is dimmed.
-            let targets = Targets { clear: Vec4::new(1.0, 60_000.0, 0.0, 1.0), ..Targets::color(result) };
-            self.graph.draw(name, [source], targets, move |pass, textures| {
-                step.draw_if_ready(pass, textures.whole(source), &sight);
+            let result = self.graph.transient(NAME, TextureShape::new(size, FORMAT));
+            self.graph.draw(name, [source], Targets::color(result), move |pass, textures| {
+                step.draw_with(pass, textures.whole(source), &sight);
             });
             source = result;
         }

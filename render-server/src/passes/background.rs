@@ -6,8 +6,9 @@ use glam::{UVec2, Vec4};
 
 use super::canvas::PlacedView;
 use crate::{
+    features::{DrawnIn, StandIns},
     gpu::{DepthState, Gpu, Pipeline, PipelineDesc, ShaderSource, TrackedPass},
-    view::{View, ViewKind, in_views},
+    view::{IDS, View, ViewKind, in_views},
 };
 
 /// The colour to clear a texture of this size to, if that is all the background that its `first` view needs.
@@ -46,9 +47,17 @@ impl Backgrounds {
         }
     }
 
+    pub fn add_stand_ins(&self, stand_ins: &mut StandIns<'_>) {
+        let colored = self.fill.iter().chain(&self.sky).chain([&self.keep_color]);
+        colored.for_each(|pipeline| stand_ins.add(pipeline, DrawnIn::Cameras));
+        [&self.keep_ids, &self.no_instance]
+            .into_iter()
+            .for_each(|pipeline| stand_ins.add(pipeline, DrawnIn::Only(IDS)));
+    }
+
     pub fn draw(&self, pass: &mut TrackedPass<'_>, view: &View) {
         let is_clear = view.starts_clear();
-        pass.set_pipeline(match (view.kind(), view.background) {
+        pass.require_pipeline(match (view.kind(), view.background) {
             (ViewKind::Shadow | ViewKind::Gui | ViewKind::Hud, _) => return,
             (ViewKind::ObjectId | ViewKind::SpriteId, _) | (_, Background::Keep) if is_clear => return,
             (ViewKind::Color, Background::Keep) => &self.keep_color,

@@ -6,6 +6,7 @@ use glam::{UVec2, Vec4};
 
 use super::{Passes, canvas::PlacedView, items};
 use crate::{
+    features::{DrawnIn, StandIns},
     frame_graph::{Targets, TextureId},
     gpu::{COLOR_TEXTURE_FORMAT, Gpu, NodeName, ScreenPass, TextureShape, bindings},
     view::{Intermediate, Screen, View},
@@ -30,6 +31,11 @@ impl Composites {
             enlarge: [desc("enlarge"), blending].map(|desc| ScreenPass::new(gpu, desc, bindings::UNFILTERED_TEXTURE)),
         }
     }
+
+    pub fn add_stand_ins(&self, stand_ins: &mut StandIns<'_>) {
+        let all = [&self.stretch, &self.side_by_side].into_iter().chain(&self.enlarge);
+        all.for_each(|pass| stand_ins.add(&pass.pipeline, DrawnIn::Cameras));
+    }
 }
 
 impl<'a> Passes<'_, 'a> {
@@ -52,7 +58,7 @@ impl<'a> Passes<'_, 'a> {
     pub(super) fn stand_by(&mut self, view: &View) {
         let (targets, picture) = self.textures_for(view);
         [targets.color, targets.depth, Some(picture)].into_iter().flatten().for_each(|it| self.graph.reserve(it));
-        self.frame.pipelines.composites.stretch.warm_up(self.frame.gpu, view.format);
+        self.frame.gpu.pipelines.start(&self.frame.pipelines.composites.stretch.pipeline, view.format);
     }
 
     /// What a view's own picture is drawn into, and what that is resolved to.

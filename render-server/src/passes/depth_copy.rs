@@ -6,9 +6,10 @@ use glam::{UVec2, Vec4, Vec4Swizzles};
 
 use super::{Passes, canvas::PlacedView, items};
 use crate::{
+    features::{DrawnIn, StandIns},
     frame_graph::{Targets, TextureId},
     gpu::{DEPTH_FORMAT, Gpu, NodeName, PassFormat, ScreenPass, TextureShape, bindings},
-    view::Screen,
+    view::{SHADOW_FORMAT, Screen},
 };
 
 const NAME: &str = "depth copy";
@@ -30,9 +31,11 @@ impl DepthCopies {
         Self { in_metres: [pass("in_metres", false), pass("in_metres", true)], as_depth: pass("as_depth", false) }
     }
 
-    /// For a scene that is drawn with this many samples.
-    pub fn warm_up(&self, gpu: &Gpu, samples: u32) {
-        self.in_metres[usize::from(samples > 1 && gpu.caps.reads_samples())].warm_up(gpu, PassFormat::color(FORMAT));
+    pub fn add_stand_ins(&self, gpu: &Gpu, stand_ins: &mut StandIns<'_>) {
+        for pass in &self.in_metres[..=usize::from(gpu.caps.reads_samples())] {
+            stand_ins.add(&pass.pipeline, DrawnIn::Only(PassFormat::color(FORMAT)));
+        }
+        stand_ins.add(&self.as_depth.pipeline, DrawnIn::Only(SHADOW_FORMAT));
     }
 }
 

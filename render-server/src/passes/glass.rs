@@ -5,6 +5,7 @@ use glam::{UVec2, Vec2, Vec4};
 
 use super::{Passes, canvas::PlacedView, depth_copy};
 use crate::{
+    features::{DrawnIn, StandIns},
     frame_graph::{Targets, TextureId},
     gpu::{Gpu, PassFormat, ScreenPass, TextureShape, bindings},
     phase::Cells,
@@ -31,9 +32,10 @@ impl GlassPasses {
         }
     }
 
-    pub fn warm_up(&self, gpu: &Gpu) {
-        [&self.copy, &self.halve].into_iter().for_each(|pass| pass.warm_up(gpu, PassFormat::color(FORMAT)));
-        self.nearest.warm_up(gpu, PassFormat::color(depth_copy::FORMAT));
+    pub fn add_stand_ins(&self, stand_ins: &mut StandIns<'_>) {
+        for (pass, format) in [(&self.copy, FORMAT), (&self.halve, FORMAT), (&self.nearest, depth_copy::FORMAT)] {
+            stand_ins.add(&pass.pipeline, DrawnIn::Only(PassFormat::color(format)));
+        }
     }
 }
 

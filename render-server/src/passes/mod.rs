@@ -23,9 +23,9 @@ use self::{
     ambient::AmbientPasses, background::Backgrounds, composite::Composites, depth_copy::DepthCopies, glass::GlassPasses,
 };
 use crate::{
-    features::Features,
+    features::{DrawnIn, Features, StandIns},
     frame_graph::{FrameGraph, TextureId},
-    gpu::{Blitter, Gpu},
+    gpu::{Blitter, COLOR_TEXTURE_FORMAT, Gpu, PassFormat, Weighting},
     graph::RenderGraph,
     lighting::Lighting,
     output::{ReadBacks, Windows},
@@ -34,7 +34,7 @@ use crate::{
     view::{ViewBindings, ViewPlan},
 };
 
-/// The pipelines that the passes draw with. None is compiled until a scene needs it.
+/// The pipelines that the passes draw with. Offscreen, none is compiled until a scene needs it.
 pub(crate) struct PassPipelines {
     ambient: AmbientPasses,
     backgrounds: Backgrounds,
@@ -54,10 +54,22 @@ impl PassPipelines {
         }
     }
 
-    /// Starts compiling what copies a scene that is drawn with this many samples, for its own shaders to read.
-    pub fn warm_up_copies(&self, gpu: &Gpu, samples: u32) {
-        self.glass.warm_up(gpu);
-        self.depth_copies.warm_up(gpu, samples);
+    /// Lists all that an edit of the scene may call for.
+    pub fn add_stand_ins(&self, gpu: &Gpu, blitter: &Blitter, stand_ins: &mut StandIns<'_>) {
+        use wgpu::TextureFormat::{R8Unorm, R16Float, Rg8Unorm, Rg16Float, Rgba8Unorm, Rgba16Float};
+        self.backgrounds.add_stand_ins(stand_ins);
+        self.ambient.add_stand_ins(stand_ins);
+        self.composites.add_stand_ins(stand_ins);
+        self.depth_copies.add_stand_ins(gpu, stand_ins);
+        self.glass.add_stand_ins(stand_ins);
+        let only = |format| DrawnIn::Only(PassFormat::color(format));
+        stand_ins.add(&blitter.straighten.pipeline, only(COLOR_TEXTURE_FORMAT));
+        stand_ins.add(&blitter.stretch.pipeline, DrawnIn::Hud);
+        // For mipmaps, and for the layers of texture arrays.
+        for format in [COLOR_TEXTURE_FORMAT, Rgba8Unorm, Rgba16Float, R8Unorm, Rg8Unorm, R16Float, Rg16Float] {
+            let passes = [&blitter.stretch, blitter.halve(Weighting::Even), blitter.halve(Weighting::ByAlpha)];
+            passes.into_iter().for_each(|pass| stand_ins.add(&pass.pipeline, only(format)));
+        }
     }
 }
 

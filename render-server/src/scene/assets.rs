@@ -2,7 +2,7 @@
 
 use std::{num::NonZeroU32, sync::Arc};
 
-use framewright_protocol::{Address, ObjectKind, SceneChanges, SceneId, Tile};
+use framewright_protocol::{Address, ObjectKind, Patch, Row, SceneChanges, SceneId, Tile};
 
 use super::{
     mesh_memory::MeshMemory,
@@ -90,7 +90,8 @@ impl Assets {
         }
     }
 
-    /// Takes note of the changes, and records this frame's uploads.
+    /// Takes note of the changes, and records this frame's uploads. Unless those are complete, what has been
+    /// removed stays until [`Self::end_frame`], since an old look may need it.
     pub fn prepare(
         &mut self,
         gpu: &Gpu,
@@ -99,7 +100,7 @@ impl Assets {
         changes: &SceneChanges,
         pace: Pace,
     ) {
-        self.note_changes(gpu, scene, changes);
+        self.note_changes(gpu, scene, changes, pace != Pace::Complete && !changes.is_full);
         // Nothing tells when memory comes free: the GPU lets go of ours later than we do, and others share it.
         self.frames += 1;
         if pace == Pace::Complete || self.frames.is_multiple_of(RETRY_FRAMES) {
@@ -111,6 +112,11 @@ impl Assets {
             self.panorama.request(|_| Some("environment".into()), &mut self.requests);
             self.dispatch(gpu, recorder, Load::ANY);
         }
+        self.upload(gpu, recorder, scene, pace);
+    }
+
+    /// Records as many uploads as a frame has room for at this pace.
+    pub fn upload(&mut self, gpu: &Gpu, recorder: &mut Recorder, scene: &SceneMirror, pace: Pace) {
         (self.spent, self.packed_here) = Default::default();
         let small = Load { bytes: SMALL.bytes.min(self.budget.bytes / 4), ..SMALL };
         let (here, budget) = match pace {
@@ -128,26 +134,38 @@ impl Assets {
                 self.dispatch(gpu, recorder, Load { bytes, ..here });
             }
             let (waits, spent) = (pace == Pace::Complete && self.pending() > 0, self.spent);
-            let fits = |load| std::mem::take(&mut is_owed_one) || (spent + load).is_within(budget);
+            let fits = |load| {
+                let is_due = waits || gpu.scheduler.get().is_none_or(|scheduler| scheduler.lands_batch());
+                is_due && (std::mem::take(&mut is_owed_one) || (spent + load).is_within(budget))
+            };
             let Some(mut batch) = self.loader.take(waits, fits) else { break };
             self.garbage.push(Box::new(batch.staging_buffers()));
             self.deliver(gpu, recorder, &mut batch);
         }
         self.mipmaps.update(gpu, recorder);
+    }
+
+    /// Frees what the `changes` that features will see remove.
+    pub fn end_frame(&mut self, recorder: &mut Recorder, changes: &SceneChanges) {
+        removed_slots(&changes.meshes).for_each(|slot| self.meshes.want(slot, None, &mut self.garbage));
+        removed_slots(&changes.textures).for_each(|slot| self.textures.want(slot, None, &mut self.garbage));
         self.loader.free(recorder, &mut self.garbage);
         recorder.counters.pending_uploads = self.pending() as u32;
     }
 
-    fn pending(&self) -> usize {
+    /// How many uploads are under way.
+    pub fn pending(&self) -> usize {
         self.meshes.pending() + self.textures.pending() + self.panorama.pending()
     }
 
-    fn note_changes(&mut self, gpu: &Gpu, scene: &SceneMirror, changes: &SceneChanges) {
+    fn note_changes(&mut self, gpu: &Gpu, scene: &SceneMirror, changes: &SceneChanges, keeps_removed: bool) {
         let Self { meshes, textures, panorama, uses, concerned, garbage, .. } = self;
         meshes.begin_frame();
         for slot in changed_slots(changes, &changes.meshes, meshes.slots()).chain(edited_slots(&changes.mesh_tiles)) {
             let (row, version) = (scene.row(&scene.meshes, slot), |base| Version::new(base, &scene.mesh_tiles, slot));
-            meshes.want(slot, row.map(|(address, base)| (address, version(base))), garbage);
+            if row.is_some() || !keeps_removed {
+                meshes.want(slot, row.map(|(address, base)| (address, version(base))), garbage);
+            }
         }
         textures.begin_frame();
         uses.follow(scene, changes, concerned);
@@ -155,11 +173,10 @@ impl Assets {
         for slot in changed.chain(edited_slots(&changes.texture_tiles)).chain(concerned.drain(..)) {
             let plan = |texture: &_, is_edited| TexturePlan::new(texture, is_edited, uses.of(slot), gpu.caps.features);
             let version = |base| Version::new(base, &scene.texture_tiles, slot).planned(plan);
-            textures.want(
-                slot,
-                scene.row(&scene.textures, slot).map(|(address, base)| (address, version(base))),
-                garbage,
-            );
+            let row = scene.row(&scene.textures, slot);
+            if row.is_some() || !keeps_removed {
+                textures.want(slot, row.map(|(address, base)| (address, version(base))), garbage);
+            }
         }
         panorama.begin_frame();
         let only = Address { slot: 0, generation: NonZeroU32::MIN, scene: SceneId::default() };
@@ -210,6 +227,10 @@ impl Assets {
             debug_assert!(landed.is_ok(), "every upload comes from one of the stores");
         }
     }
+}
+
+fn removed_slots<T>(patch: &Patch<Row<T>>) -> impl Iterator<Item = usize> {
+    patch.rows().filter_map(|(slot, row)| row.is_none().then_some(slot))
 }
 
 fn edited_slots<T>(tiles: &[Tile<T>]) -> impl Iterator<Item = usize> {

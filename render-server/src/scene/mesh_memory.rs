@@ -139,9 +139,8 @@ impl MeshMemory {
     fn new_page(&self, mesh: &Mesh, usual: u64) -> Result<MeshPage, OutOfMemory> {
         let attributes = attributes_of(mesh);
         let ([_, others], max_bytes) = (vertex_layouts(attributes), self.max_buffer_bytes);
-        let (stride, mut usage) = (POSITION_BYTES + others.stride, BufferUsages::VERTEX);
-        // A compute shader may deform them.
-        usage.set(BufferUsages::STORAGE, has_rig(attributes));
+        // Skinning and the general pipelines read them as storage.
+        let (stride, usage) = (POSITION_BYTES + others.stride, BufferUsages::VERTEX | BufferUsages::STORAGE);
         let vertex_count = usual.min(max_bytes / stride).max(mesh.positions.len() as u64);
         let index_count = (usual * INDICES_PER_VERTEX).min(max_bytes / 4).max(mesh.indices.len() as u64);
         let buffers = [("vertices", vertex_count * stride, usage), ("indices", index_count * 4, BufferUsages::INDEX)];

@@ -86,6 +86,12 @@ impl SceneMirror {
         }
     }
 
+    /// The changes that leave the scene as it is.
+    pub(crate) fn no_changes(&self) -> SceneChanges {
+        let Self { id: scene, origin, shadow_budget, .. } = *self;
+        SceneChanges { scene, origin, shadow_budget, environment: self.environment.clone(), ..SceneChanges::default() }
+    }
+
     /// The full snapshot of the scene, for a device that has seen none of it.
     pub fn describe(&self) -> SceneChanges {
         let mut changes = SceneChanges {

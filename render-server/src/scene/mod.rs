@@ -1,6 +1,7 @@
 //! The render side's copy of the scene, and its meshes and textures on the GPU.
 
 mod assets;
+mod holdback;
 mod mesh_memory;
 mod meshes;
 mod mirror;
@@ -12,6 +13,7 @@ mod version;
 mod vertices;
 
 pub(crate) use assets::{Assets, Pace, RETRY_FRAMES};
+pub(crate) use holdback::Holdback;
 pub(crate) use mesh_memory::MeshBuffers;
 pub(crate) use meshes::GpuMesh;
 pub use mirror::SceneMirror;

@@ -1,9 +1,9 @@
 //! One frame: the six stages in order, each with the parts of the server that it needs.
 
-use framewright_protocol::{Failure, FrameSnapshot, FrameStage, RenderWait};
+use framewright_protocol::{Camera, Failure, FrameSnapshot, FrameStage, RenderWait, Row, WindowState};
 
 use super::{Server, on_device::OnDevice};
-use crate::stages::{Inputs, Stopwatch, cleanup, extract, phase_sort, prepare, queue, render};
+use crate::stages::{Inputs, Purpose, Stopwatch, cleanup, extract, phase_sort, prepare, queue, render};
 
 /// Runs `work` on the stage's clock, and in a `tracing` span of its name.
 macro_rules! stage {
@@ -15,10 +15,15 @@ macro_rules! stage {
 }
 
 impl Server {
-    pub(super) fn run_stages(&mut self, snapshot: &mut FrameSnapshot, watch: &mut Stopwatch) -> Result<(), Failure> {
+    pub(super) fn run_stages(
+        &mut self,
+        snapshot: &mut FrameSnapshot,
+        purpose: Purpose,
+        watch: &mut Stopwatch,
+    ) -> Result<(), Failure> {
         let Self { gpu, outputs, on_device: OnDevice { features, resources, .. }, .. } = self;
         stage!(watch, Extract, extract::run(snapshot, &resources.feature_setup(gpu), features, &mut outputs.requests));
-        let is_drawn = stage!(watch, Prepare, self.prepare(snapshot, watch))?;
+        let is_drawn = stage!(watch, Prepare, self.prepare(snapshot, purpose, watch))?;
 
         let Self { gpu, scene, workers, plan, graph, outputs, on_device, .. } = self;
         let OnDevice { features, resources, memory, recorder } = on_device;
@@ -29,24 +34,63 @@ impl Server {
             if is_drawn {
                 render::record(gpu, plan, resources, features, graph, outputs, memory, recorder);
             }
-            render::submit(inputs, is_drawn, outputs, recorder, watch);
+            render::submit(inputs, is_drawn && purpose == Purpose::Show, outputs, recorder, watch);
         });
-        stage!(watch, Cleanup, cleanup::run(gpu, plan, features, recorder, memory, outputs, &mut watch.timing));
+        let is_late = resources.holdback.is_holding() || features.formats.is_some_and(|formats| formats.next.is_some());
+        let is_whole = is_drawn && !resources.holdback.is_holding() && resources.assets.pending() == 0;
+        self.are_textures_whole = !gpu.pipelines.take_left_out() && is_whole;
+        stage!(
+            watch,
+            Cleanup,
+            cleanup::run(gpu, plan, features, recorder, memory, is_late, outputs, &mut watch.timing)
+        );
         Ok(())
     }
 
+    /// If `next` ends a camera's drawing into a texture, and the last frame left anything out, draws that again in full.
+    pub(super) fn finish_textures(&mut self, next: &FrameSnapshot, watch: &mut Stopwatch) -> Result<(), Failure> {
+        let target = |row: &Row<Camera>| row.as_ref()?.value.target;
+        let ends =
+            |(slot, new)| self.scene.cameras.get(slot).and_then(target).is_some_and(|old| target(new) != Some(old));
+        if self.are_textures_whole || next.changes.is_full || !next.changes.cameras.rows().any(ends) {
+            return Ok(());
+        }
+        let FrameSnapshot { frame, output, pacing_window, .. } = *next;
+        let (changes, graph) = (self.scene.no_changes(), next.graph.clone());
+        let other_windows = next.other_windows.iter().map(|&it| WindowState { read_back: false, ..it }).collect();
+        let mut again =
+            FrameSnapshot { frame, changes, graph, output, other_windows, pacing_window, ..Default::default() };
+        // It counts as a part of the next frame's Extract.
+        watch.enter(FrameStage::Extract);
+        let outcome = self.run_stages(&mut again, Purpose::FinishTextures, &mut Stopwatch::new(frame));
+        self.end_snapshot(&mut again);
+        outcome
+    }
+
+    /// Leaves a snapshot as the app sent it.
+    pub(super) fn end_snapshot(&mut self, snapshot: &mut FrameSnapshot) {
+        self.on_device.resources.holdback.give_back(&mut snapshot.changes);
+        self.recovery.sent.take().into_iter().for_each(|sent| snapshot.changes = sent);
+    }
+
     /// Prepare's steps. Between the first two, a lost device is replaced. Returns whether the frame is to be drawn.
-    fn prepare(&mut self, snapshot: &mut FrameSnapshot, watch: &mut Stopwatch) -> Result<bool, Failure> {
-        prepare::apply(&self.gpu, snapshot, &mut self.scene, &mut self.outputs, watch);
+    fn prepare(
+        &mut self,
+        snapshot: &mut FrameSnapshot,
+        purpose: Purpose,
+        watch: &mut Stopwatch,
+    ) -> Result<bool, Failure> {
+        prepare::apply(&self.gpu, snapshot, &mut self.scene, &mut self.on_device.resources, &mut self.outputs, watch);
         self.outputs.windows.check()?;
-        let everything = self.recover()?;
+        self.recover(&mut snapshot.changes)?;
 
         let Self { gpu, scene, workers, late_poses, plan, graph, outputs, on_device, .. } = self;
         let OnDevice { features, resources, memory, recorder } = on_device;
-        let (inputs, changes) =
-            (Inputs { gpu, scene, snapshot, workers }, everything.as_ref().unwrap_or(&snapshot.changes));
-        let setup = prepare::upload(inputs, changes, outputs, resources, graph, &mut memory.pool, features, recorder);
-        let is_drawn = watch.wait(RenderWait::Acquire, || prepare::acquire(gpu, snapshot, outputs));
+        let inputs = Inputs { gpu, scene, snapshot, workers };
+        let setup = prepare::upload(inputs, purpose, outputs, resources, graph, &mut memory.pool, features, recorder);
+        prepare::features(gpu, scene, snapshot, workers, resources, features, recorder);
+        let is_drawn = purpose == Purpose::FinishTextures
+            || watch.wait(RenderWait::Acquire, || prepare::acquire(gpu, snapshot, outputs));
         if is_drawn {
             prepare::read_late_poses(scene, late_poses, &mut snapshot.late_poses);
             let inputs = Inputs { gpu, scene, snapshot, workers };

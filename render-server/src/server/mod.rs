@@ -27,7 +27,7 @@ use crate::{
     output::{Outputs, SurfaceSupply, Windows},
     phase::Workers,
     scene::SceneMirror,
-    stages::{FramePlan, Stopwatch},
+    stages::{FramePlan, Purpose, Stopwatch},
 };
 
 /// How often to look at the GPU, at first, while it is busy and nothing else is to be done.
@@ -69,6 +69,8 @@ pub struct Server {
     outputs: Outputs,
     gpu: Gpu,
     recovery: Recovery,
+    /// Whether the last frame drew all that the textures which cameras draw into should show.
+    are_textures_whole: bool,
     has_failed: bool,
 }
 
@@ -102,6 +104,7 @@ impl Server {
             outputs: Outputs::new(Windows::new(swapchain, started.surfaces.is_some())),
             gpu,
             recovery: Recovery::new(source),
+            are_textures_whole: true,
             has_failed: false,
         };
         Ok((server, started))
@@ -113,10 +116,15 @@ impl Server {
         let outcome = if self.has_failed {
             Ok(())
         } else {
-            self.guarded(|server| server.run_stages(&mut snapshot, &mut stopwatch))
+            self.guarded(|server| {
+                server.finish_textures(&snapshot, &mut stopwatch)?;
+                server.run_stages(&mut snapshot, Purpose::Show, &mut stopwatch)
+            })
         };
+        self.end_snapshot(&mut snapshot);
         if matches!(outcome, Err(Halt::DeviceLost)) {
             // The frame may have stopped before its changes were applied.
+            self.on_device.resources.holdback.reveal(&mut self.scene);
             self.scene.apply(&snapshot.changes);
         }
         self.recovery.count_frame();

@@ -22,7 +22,7 @@ pub(super) struct OnDevice {
 impl OnDevice {
     /// With the built-in features alone.
     pub fn new(gpu: &Gpu, settings: &Settings) -> Self {
-        settings.lend_pipeline_cache(gpu);
+        settings.apply_to(gpu);
         let mut recorder = Recorder::new(gpu);
         let resources = Resources::new(gpu, &mut recorder, settings.upload_budget);
         recorder.seal(gpu);
@@ -36,7 +36,7 @@ impl OnDevice {
     /// A `thorough` trial also compiles a lit mesh, which may never be drawn.
     pub fn on_trial(gpu: &Gpu, settings: &Settings, thorough: bool) -> Result<Self, DeviceError> {
         let set_up = || {
-            settings.lend_pipeline_cache(gpu);
+            settings.apply_to(gpu);
             let probe_pipeline =
                 thorough.then(|| probe_pipeline(&FeatureSetup { gpu, view_layout: &ViewBindings::layout(gpu) }));
             probe_pipeline.iter().for_each(|(pipeline, format)| gpu.pipelines.start(pipeline, *format));

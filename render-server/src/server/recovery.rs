@@ -20,6 +20,8 @@ const OPEN_PAUSE: Duration = Duration::from_millis(300);
 
 pub(super) struct Recovery {
     pub source: DeviceSource,
+    /// The snapshot's own changes, while the whole scene is in their place.
+    pub sent: Option<SceneChanges>,
     losses: u32,
     frames_on_device: u32,
     /// Before the server may start over again for want of memory.
@@ -28,7 +30,7 @@ pub(super) struct Recovery {
 
 impl Recovery {
     pub fn new(source: DeviceSource) -> Self {
-        Self { source, losses: 0, frames_on_device: 0, frames_to_wait: 0 }
+        Self { source, sent: None, losses: 0, frames_on_device: 0, frames_to_wait: 0 }
     }
 
     pub fn count_frame(&mut self) {
@@ -38,17 +40,20 @@ impl Recovery {
 }
 
 impl Server {
-    /// Starts over if the device or uploads were lost, or a frame found no memory. Then nothing of the scene is on the GPU, and all of it is returned.
-    pub(super) fn recover(&mut self) -> Result<Option<SceneChanges>, Failure> {
+    /// Starts over if the device or uploads were lost, or a frame found no memory. Then nothing of the scene is on the
+    /// GPU, and all of it takes the place of `changes`.
+    pub(super) fn recover(&mut self, changes: &mut SceneChanges) -> Result<(), Failure> {
         let is_lost = self.gpu.is_lost();
         let is_spoilt = match self.gpu.memory.has_run_out() {
             true => self.recovery.frames_to_wait == 0,
             false => self.on_device.recorder.has_lost_uploads,
         };
-        if !is_lost && !is_spoilt {
-            return Ok(None);
+        if is_lost || is_spoilt {
+            let everything = self.gpu.reports.clone().chore(Chore::Recovery, || self.start_over(is_lost))?;
+            let everything = SceneChanges { lines: changes.lines.clone(), ..everything };
+            self.recovery.sent = Some(std::mem::replace(changes, everything));
         }
-        self.gpu.reports.clone().chore(Chore::Recovery, || self.start_over(is_lost)).map(Some)
+        Ok(())
     }
 
     fn start_over(&mut self, is_lost: bool) -> Result<SceneChanges, Failure> {

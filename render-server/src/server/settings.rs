@@ -1,10 +1,10 @@
 //! What is fixed when a server starts.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, sync::Arc};
 
 use crate::{
     features::{Culling, FeatureKind},
-    gpu::{AdapterChoice, DeviceOptions, Gpu, HostDevice},
+    gpu::{AdapterChoice, DeviceOptions, Gpu, HostDevice, Scheduler},
     graph::StageKind,
 };
 
@@ -31,11 +31,17 @@ pub struct Settings {
     pub features: Vec<FeatureKind>,
     /// The kinds of custom stage that a graph can name.
     pub stages: Vec<StageKind>,
+    /// Decides when background work ends, in place of the threads that do it.
+    pub scheduler: Option<Arc<dyn Scheduler>>,
 }
 
 impl Settings {
-    pub(super) fn lend_pipeline_cache(&self, gpu: &Gpu) {
+    pub(super) fn apply_to(&self, gpu: &Gpu) {
         self.pipeline_cache.iter().for_each(|folder| gpu.pipelines.store_in(folder, &gpu.caps.adapter));
+        if let Some(scheduler) = &self.scheduler {
+            gpu.scheduler.get_or_init(|| Arc::clone(scheduler));
+            gpu.pipelines.run_chosen(|_| None);
+        }
     }
 }
 
@@ -52,6 +58,7 @@ impl Default for Settings {
             upload_budget: 16 << 20,
             features: Vec::new(),
             stages: Vec::new(),
+            scheduler: None,
         }
     }
 }

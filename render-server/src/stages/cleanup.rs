@@ -9,12 +9,14 @@ use crate::{
     output::Outputs,
 };
 
+#[expect(clippy::too_many_arguments, reason = "each part of the server has something to clear or to tell")]
 pub(crate) fn run(
     gpu: &Gpu,
     plan: &mut FramePlan,
     features: &mut Features,
     recorder: &mut Recorder,
     memory: &mut FrameMemory,
+    is_anything_late: bool,
     outputs: &mut Outputs,
     timing: &mut RenderTiming,
 ) {
@@ -22,10 +24,17 @@ pub(crate) fn run(
     memory.arena.reset();
     memory.pool.end_frame();
     features.installed.iter_mut().for_each(|feature| feature.cleanup());
+    if let Some(formats) = features.formats.filter(|formats| formats.is_live) {
+        features.scatter.warm_up(gpu);
+        features.reserve.start(gpu, formats);
+    }
 
     timing.vsync = outputs.windows.pacing().is_some_and(|presenter| presenter.swapchain.has_vsync());
     timing.counters = std::mem::take(&mut recorder.counters);
-    timing.counters.pending_pipelines = gpu.pipelines.pending();
+    // What this frame found late may have been compiled since, and is still to be shown.
+    timing.counters.pending_pipelines =
+        gpu.pipelines.pending().max((is_anything_late && timing.counters.pending_uploads == 0).into());
+    timing.counters.awaited_pipelines = gpu.pipelines.end_frame();
     timing.chores = gpu.reports.take_chores();
     outputs.send_reports(gpu);
 }

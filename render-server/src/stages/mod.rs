@@ -17,5 +17,5 @@ pub(crate) mod render;
 mod state;
 mod stopwatch;
 
-pub(crate) use state::{FrameMemory, FramePlan, Inputs, Resources};
+pub(crate) use state::{FrameMemory, FramePlan, Inputs, Purpose, Resources};
 pub(crate) use stopwatch::Stopwatch;

@@ -12,7 +12,7 @@ pub(crate) fn run(
     Inputs { gpu, scene, snapshot, workers }: Inputs<'_>,
     resources: &Resources,
     views: &ViewPlan,
-    Features { installed, scatter, formats }: &mut Features,
+    Features { installed, scatter, formats, .. }: &mut Features,
     phases: &mut Phases,
     recorder: &mut Recorder,
 ) {

@@ -1,20 +1,21 @@
 //! Prepare: apply and upload the changes, acquire the windows' images, and only then read the late camera poses.
 //!
-//! It has five steps, in the order of this file.
+//! Its steps are in the order of this file.
 
-use framewright_protocol::{FrameSnapshot, LatePose, LatePoses, RenderWait, SceneChanges};
+use framewright_protocol::{FrameSnapshot, GraphPlan, LatePose, LatePoses, RenderWait, slot_of};
 use framewright_shaders::SceneTraits;
 
 use super::{
-    state::{Inputs, Resources},
+    state::{Inputs, Purpose, Resources},
     stopwatch::Stopwatch,
 };
 use crate::{
     features::{Features, Formats, Prepare},
     frame_graph::TexturePool,
-    gpu::{Gpu, NodeName, Recorder},
+    gpu::{Gpu, NodeName, Recorder, Waiting},
     graph::{RenderGraph, SceneSetup},
     output::Outputs,
+    phase::Workers,
     scene::{Pace, SceneMirror},
     view::{ChangedCasters, ViewKind, ViewPlan, ViewSources, cluster_lights, other_color_formats},
 };
@@ -24,35 +25,41 @@ pub(crate) fn apply(
     gpu: &Gpu,
     snapshot: &FrameSnapshot,
     scene: &mut SceneMirror,
+    Resources { assets, holdback, .. }: &mut Resources,
     outputs: &mut Outputs,
     stopwatch: &mut Stopwatch,
 ) {
     outputs.windows.apply(snapshot);
+    holdback.reveal(scene);
+    if outputs.windows.is_live() {
+        holdback.remember(scene, &snapshot.changes, assets);
+    }
     outputs.read_backs.remember_objects(scene, &snapshot.changes);
     scene.apply(&snapshot.changes);
     let frames = snapshot.output.frame_latency.max(1);
     stopwatch.wait(RenderWait::Gpu, || outputs.wait_for_fewer_frames_than(frames, gpu, scene));
 }
 
-/// Takes `changes` to the GPU: the snapshot's own, or everything after a lost device.
+/// Takes the assets to the GPU, and settles what the frame is drawn with and how much of it may be late.
 #[expect(clippy::too_many_arguments, reason = "each part of the server has something to upload")]
 pub(crate) fn upload(
     Inputs { gpu, scene, snapshot, workers }: Inputs<'_>,
-    changes: &SceneChanges,
+    purpose: Purpose,
     Outputs { windows, requests, .. }: &Outputs,
-    Resources { assets, lighting, lamp_maps, view_bindings, .. }: &mut Resources,
+    Resources { assets, holdback, lighting, view_bindings, pass_pipelines, .. }: &mut Resources,
     graph: &mut RenderGraph,
     pool: &mut TexturePool,
     features: &mut Features,
     recorder: &mut Recorder,
 ) -> SceneSetup {
-    let Features { installed, scatter, formats: last_formats } = features;
-    let is_live = windows.pacing().is_none_or(|presenter| presenter.swapchain.is_live());
-    let must_be_complete = !is_live || !requests.images.is_empty();
-    gpu.pipelines.set_waiting(must_be_complete || last_formats.is_none());
+    let Features { installed, scatter, reserve, formats: last_formats } = features;
+    let (changes, is_live) = (&snapshot.changes, windows.is_live());
+    let must_be_settled = !is_live || !requests.images.is_empty();
+    gpu.pipelines.set_waiting(if must_be_settled || last_formats.is_none() { Waiting::Always } else { Waiting::Never });
+    gpu.scheduler.get().inspect(|scheduler| gpu.pipelines.run_chosen(|waiting| scheduler.next_compile(waiting)));
 
     let pace = match last_formats {
-        _ if must_be_complete => Pace::Complete,
+        _ if must_be_settled || purpose == Purpose::FinishTextures => Pace::Complete,
         None => Pace::First,
         Some(_) => Pace::Steady,
     };
@@ -61,22 +68,57 @@ pub(crate) fn upload(
         view_bindings.invalidate();
     }
     graph.apply(snapshot);
-    let setup = graph.prepare(gpu, recorder, pool, windows.iter().map(|window| window.size), windows.format);
-    graph.follow_textures(gpu, scene, assets);
+    let can_take_over = |plan: &GraphPlan, format: Option<_>| {
+        let mut textures = plan.graph.stages().iter().flat_map(|stage| stage.textures());
+        !textures.any(|(_, texture)| assets.textures.is_late(slot_of(*texture)))
+            && (must_be_settled || format.is_none_or(|format| reserve.is_ready_for(gpu, format)))
+    };
+    let setup = graph.prepare(gpu, recorder, pool, windows.iter().map(|it| it.size), windows.format, can_take_over);
 
     let formats = Formats {
         scene: setup.format,
         other_colors: other_color_formats(gpu, scene, &setup),
+        next: graph.next_format(windows.format),
         target: windows.format,
         traits: SceneTraits { rolls_off: setup.shoulder < 1.0, ..lighting.traits(scene) },
         is_live,
     };
-    // A new kind of pass has no pipelines at all, and one long frame is better than several empty
-    // ones. A pick that left something out would be a wrong answer.
-    if last_formats.replace(formats).is_some_and(|last| last.scene != formats.scene) || !requests.picks.is_empty() {
-        gpu.pipelines.set_waiting(true);
+    // A user's feature has no pipelines at all for a new kind of pass, and one long frame is better than several
+    // without it. A pick that left something out would be a wrong answer.
+    let is_new_pass = last_formats.replace(formats).is_some_and(|last| last.scene != formats.scene);
+    if gpu.pipelines.waiting() == Waiting::Never
+        && (is_new_pass || !requests.picks.is_empty() || pace == Pace::Complete)
+    {
+        gpu.pipelines.set_waiting(Waiting::WithoutStandIn);
     }
-    let view_layout = &view_bindings.layout;
+    let (view_layout, blitter) = (&view_bindings.layout, recorder.blitter());
+    let frame = Prepare { gpu, recorder, view_layout, scatter, workers, scene, assets, snapshot, changes, formats };
+    installed.iter_mut().for_each(|feature| feature.look_ahead(&frame));
+    reserve.prepare(&frame, installed, |stand_ins| pass_pipelines.add_stand_ins(gpu, &blitter, stand_ins));
+
+    let is_compiling = |material| reserve.is_late(material);
+    if pace == Pace::Complete || holdback.choose(scene, changes, &snapshot.warm_up, assets, is_compiling).is_err() {
+        assets.upload(gpu, recorder, scene, Pace::Complete);
+        reserve.give_up_waiting();
+        holdback.release();
+    }
+    graph.follow_textures(gpu, scene, assets);
+    setup
+}
+
+/// Puts off the edits that are late, and has each feature upload the rest.
+pub(crate) fn features(
+    gpu: &Gpu,
+    scene: &mut SceneMirror,
+    snapshot: &mut FrameSnapshot,
+    workers: &Workers,
+    Resources { assets, holdback, lighting, lamp_maps, view_bindings, .. }: &mut Resources,
+    Features { installed, scatter, formats, .. }: &mut Features,
+    recorder: &mut Recorder,
+) {
+    holdback.hold(scene, &mut snapshot.changes);
+    let (Some(formats), changes, view_layout) = (*formats, &snapshot.changes, &view_bindings.layout) else { return };
+    assets.end_frame(recorder, changes);
     let mut frame = Prepare { gpu, recorder, view_layout, scatter, workers, scene, assets, snapshot, changes, formats };
     installed.iter_mut().for_each(|feature| feature.prepare(&mut frame));
     recorder.begin_node(NodeName::UPLOADS);
@@ -88,7 +130,6 @@ pub(crate) fn upload(
         true => changed.everywhere(),
         false => installed.iter().for_each(|feature| feature.changed_casters(&mut changed)),
     }
-    setup
 }
 
 /// Returns whether the frame is to be drawn. Its changes have been applied either way.
@@ -120,7 +161,7 @@ pub(crate) fn plan_views(
     graph: &mut RenderGraph,
     Outputs { windows, requests, .. }: &Outputs,
     features: &Features,
-    Resources { assets, lighting, lamp_maps, view_bindings, pass_pipelines }: &mut Resources,
+    Resources { assets, lighting, lamp_maps, view_bindings, .. }: &mut Resources,
     views: &mut ViewPlan,
     recorder: &mut Recorder,
 ) {
@@ -149,9 +190,6 @@ pub(crate) fn plan_views(
         lamp_maps.forget();
     }
     views.add_lamp_maps(scene, lighting, lamp_maps);
-    if sources.reads_scene {
-        pass_pipelines.warm_up_copies(gpu, setup.format.samples);
-    }
     cluster_lights(gpu, views, lighting, lamp_maps);
     if lighting.clusters.upload(gpu, recorder) {
         view_bindings.invalidate();

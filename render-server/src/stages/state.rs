@@ -10,9 +10,18 @@ use crate::{
     lighting::Lighting,
     passes::PassPipelines,
     phase::{Phases, Workers},
-    scene::{Assets, SceneMirror},
+    scene::{Assets, Holdback, SceneMirror},
     view::{LampMaps, ViewBindings, ViewPlan},
 };
+
+/// Why the stages are run.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    /// To draw one of the app's frames.
+    Show,
+    /// To draw the textures that cameras draw into once more, with nothing left out, and no window.
+    FinishTextures,
+}
 
 /// What no stage changes once the snapshot has been applied.
 #[derive(Clone, Copy)]
@@ -26,6 +35,7 @@ pub(crate) struct Inputs<'a> {
 /// What Prepare keeps on the GPU for every feature to draw with. Later stages only read it.
 pub(crate) struct Resources {
     pub assets: Assets,
+    pub holdback: Holdback,
     pub lighting: Lighting,
     pub lamp_maps: LampMaps,
     pub view_bindings: ViewBindings,
@@ -37,6 +47,7 @@ impl Resources {
         let view_bindings = ViewBindings::new(gpu);
         Self {
             assets: Assets::new(gpu, upload_budget),
+            holdback: Holdback::default(),
             lighting: Lighting::new(gpu, recorder),
             lamp_maps: LampMaps::default(),
             pass_pipelines: PassPipelines::new(gpu, &view_bindings.layout),

@@ -26,7 +26,9 @@ pub use lamps::ChangedCasters;
 pub(crate) use lamps::LampMaps;
 pub(crate) use lens::Viewer;
 pub(crate) use lit::cluster_lights;
-pub(crate) use plan::{PickViews, SHADOW_FORMAT, ViewPlan, ViewSources, WindowViews, other_color_formats};
+pub(crate) use plan::{
+    IDS, PickViews, SHADOW_FORMAT, TEXTURE_FORMAT, ViewPlan, ViewSources, WindowViews, other_color_formats,
+};
 pub(crate) use slab::{Depths, Outlook};
 
 use crate::gpu::{PassFormat, PipelineDesc};

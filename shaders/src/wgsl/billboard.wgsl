@@ -12,6 +12,7 @@ struct QuadRun {
     per_instance: u32,
     is_sorted: u32,
     is_upright: u32,
+    has_texture: u32,
 }
 
 // Plain numbers, since a vector would be aligned.
@@ -37,6 +38,10 @@ struct Corner {
 @group(2) @binding(0) var<storage> quads: array<Quad>;
 @group(2) @binding(1) var sheet: texture_2d<f32>;
 @group(2) @binding(2) var sheet_sampler: sampler;
+
+fn has_texture() -> bool {
+    return HAS_TEXTURE && (!IS_GENERAL || immediates.has_texture != 0u);
+}
 
 fn cell_of(frame: u32) -> u32 {
     let grid = vec2u(immediates.frames);
@@ -96,7 +101,7 @@ fn frame_texel(cell: u32, uv: vec2f, level: f32) -> vec4f {
 // The filter stays within the frame.
 fn texel_at(in: Corner) -> vec4f {
     let size = vec2f(textureDimensions(sheet)) / immediates.frames;
-    if !HAS_FRAMES {
+    if !HAS_FRAMES || (IS_GENERAL && all(immediates.frames == vec2f(1.0))) {
         return textureSample(sheet, sheet_sampler, clamp(in.uv, 0.5 / size, 1.0 - 0.5 / size));
     }
     let filtering = level_and_margin(log2(max(max(length(dpdx(in.uv) * size), length(dpdy(in.uv) * size)), 1.0)));
@@ -111,10 +116,10 @@ fn texel_at(in: Corner) -> vec4f {
 @fragment
 fn fragment(in: Corner) -> @location(0) vec4f {
     var texel = vec4f(1.0);
-    if HAS_TEXTURE { texel = texel_at(in); }
+    if has_texture() { texel = texel_at(in); }
     var color = texel * in.color;
     var presence = 1.0;
-    if IS_SOFT {
+    if IS_SOFT && (!IS_GENERAL || immediates.softness > 0.0) {
         let behind = fw_copied_depth(fw_screen_uv(in.place), 0u) - fw_depth_at(in.place);
         presence = saturate(behind / immediates.softness);
     }
@@ -135,7 +140,7 @@ fn fragment(in: Corner) -> @location(0) vec4f {
 @fragment
 fn holes(in: Corner) {
     var alpha = in.color.a;
-    if HAS_TEXTURE { alpha *= texel_at(in).a; }
+    if has_texture() { alpha *= texel_at(in).a; }
     if alpha < 0.5 {
         discard;
     }

@@ -17,7 +17,8 @@ fn fw_finished(shaded: vec4f, pixel: vec2f) -> vec4f {
 }
 
 @fragment
-fn color_pass(in: Interpolated, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+fn color_pass(in: Interpolated, @builtin(front_facing) winds_forward: bool) -> @location(0) vec4f {
+    let is_front = fw_unculled_side(in, winds_forward);
     if FW_SPLITS_SIDES && (in.slot_and_eye.x & select(FW_FRONTS_ONLY, FW_BACKS_ONLY, is_front)) != 0u {
         discard;
     }
@@ -52,8 +53,8 @@ fn fw_coverage(surface: Surface, alpha: f32) -> f32 {
 }
 
 @fragment
-fn fw_covering_color_pass(in: Interpolated, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
-    let surface = surface_at(in, is_front);
+fn fw_covering_color_pass(in: Interpolated, @builtin(front_facing) winds_forward: bool) -> @location(0) vec4f {
+    let surface = surface_at(in, fw_unculled_side(in, winds_forward));
     let color = shade(surface);
     let finished = fw_finished(color, in.clip_position.xy);
     let coverage = fw_coverage(surface, color.a);
@@ -73,7 +74,8 @@ fn fw_covering_depth_pass(in: Interpolated, @builtin(front_facing) is_front: boo
 }
 
 @fragment
-fn id_pass(in: Interpolated, @builtin(front_facing) is_front: bool) -> @location(0) vec2u {
+fn id_pass(in: Interpolated, @builtin(front_facing) winds_forward: bool) -> @location(0) vec2u {
+    let is_front = fw_unculled_side(in, winds_forward);
     if IS_MASKED || IS_BLENDED || IS_CUSTOM {
         let alpha = shade(surface_at(in, is_front)).a;
         if (IS_MASKED && alpha < material.alpha_cutoff) || (IS_BLENDED && alpha <= 0.0) {
@@ -83,11 +85,15 @@ fn id_pass(in: Interpolated, @builtin(front_facing) is_front: bool) -> @location
     return vec2u(in.slot_and_eye.x + 1u, bitcast<u32>(fw_depth_at(in.place)));
 }
 
-// Only materials that can have holes need a fragment stage to cast a shadow.
-@fragment
-fn shadow_pass(in: Interpolated, @builtin(front_facing) is_front: bool) {
+fn fw_cut_holes(in: Interpolated, is_front: bool) {
     let alpha = shade(surface_at(in, is_front)).a;
     if IS_MASKED && alpha < material.alpha_cutoff {
         discard;
     }
+}
+
+// Only materials that can have holes need a fragment stage to cast a shadow.
+@fragment
+fn shadow_pass(in: Interpolated, @builtin(front_facing) winds_forward: bool) {
+    fw_cut_holes(in, fw_side(in, winds_forward));
 }

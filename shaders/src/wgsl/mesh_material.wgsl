@@ -44,7 +44,7 @@ struct Material {
     occlusion_strength: f32,
     layers: Fw_LayerFactors,
     // One for each role that has a texture.
-    uv_maps: array<UvMap, FW_UV_MAPS>,
+    uv_maps: Fw_UvMaps,
 }
 
 @group(2) @binding(0) var<uniform> material: Material;

@@ -45,6 +45,10 @@ fn fw_anchor_from_local(slot: u32) -> mat4x3f {
 
 @vertex
 fn vertex(attributes: Attributes, builtins: Builtins) -> Interpolated {
+    return fw_vertex_of(attributes, builtins);
+}
+
+fn fw_vertex_of(attributes: Attributes, builtins: Builtins) -> Interpolated {
     let slot = select(attributes.slot, attributes.slot & (FW_BACKS_ONLY - 1u), FW_SPLITS_SIDES);
     var v = Vertex(attributes.position, vec3f(0.0), vec4f(0.0), vec2f(0.0), vec2f(0.0), vec4f(1.0));
     if HAS_NORMALS { v.normal = attributes.normal; }

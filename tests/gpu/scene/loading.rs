@@ -49,7 +49,7 @@ pub(super) fn frames_until_ready(rig: &mut Rig) -> Vec<timing::Counters> {
 #[test]
 fn a_new_material_is_compiled_off_the_render_thread_for_a_window_and_waited_for_offscreen() {
     let (mut window, script) = scripted(config().with_mode(Mode::Serial));
-    window.frame();
+    frames_until_ready(&mut window);
     window.square(Material::unlit(Color::RED), 10.0, Vec3::ZERO);
     assert_eq!(compiled_here(|| drop((frames_until_ready(&mut window), window.frame()))), 0);
     assert_eq!(script.lock().shown.last(), Some(&RED));
@@ -78,7 +78,7 @@ fn a_pair_that_was_warmed_up_is_drawn_on_its_first_frame_even_if_mirrored() {
     assert_eq!(script.lock().shown, [GREEN, GREEN]);
 }
 
-pub(super) fn flat(side: u32, texel: [u8; 4]) -> Texture {
+pub fn flat(side: u32, texel: [u8; 4]) -> Texture {
     Texture::srgb(side, side, texel.repeat((side * side) as usize)).with_sampler(Sampler::PIXELATED)
 }
 

@@ -2,7 +2,7 @@
 
 mod edits;
 mod limits;
-mod loading;
+pub mod loading;
 mod memory;
 mod names;
 mod origin;

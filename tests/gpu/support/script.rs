@@ -33,6 +33,8 @@ pub struct Script {
     pub idles: u32,
     /// The middle pixel of each image that was presented.
     pub shown: Vec<[u8; 4]>,
+    /// All of the last one.
+    pub picture: Image,
 }
 
 /// Behaves as a window does: frames go out on time, whether or not they are complete.
@@ -96,8 +98,11 @@ impl Swapchain for Scripted {
     fn present(&mut self, gpu: &Gpu, _: u64) {
         let gate = self.script.lock().gate.take();
         gate.into_iter().for_each(Gate::pass);
-        let pixel = middle_pixel(gpu, &self.image.take().expect("presented without an image"));
-        self.script.lock().shown.extend(pixel);
+        if let Some(picture) = read(gpu, &self.image.take().expect("presented without an image")) {
+            let mut script = self.script.lock();
+            script.shown.extend(picture.pixel(picture.size().x / 2, picture.size().y / 2));
+            script.picture = picture;
+        }
     }
 
     fn idle(&mut self) {
@@ -111,21 +116,21 @@ impl Swapchain for Scripted {
 }
 
 /// `None` on a lost device.
-fn middle_pixel(gpu: &Gpu, image: &wgpu::Texture) -> Option<[u8; 4]> {
-    let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
+fn read(gpu: &Gpu, image: &wgpu::Texture) -> Option<Image> {
+    let (usage, row) =
+        (wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST, image.width().next_multiple_of(64));
+    let size = (4 * row * image.height()).into();
     let buffer =
-        gpu.device().create_buffer(&wgpu::BufferDescriptor { label: None, size: 4, usage, mapped_at_creation: false });
+        &gpu.device().create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false });
     let mut encoder = gpu.device().create_command_encoder(&Default::default());
-    let origin = wgpu::Origin3d { x: image.width() / 2, y: image.height() / 2, z: 0 };
-    encoder.copy_texture_to_buffer(
-        wgpu::TexelCopyTextureInfo { origin, ..image.as_image_copy() },
-        wgpu::TexelCopyBufferInfo { buffer: &buffer, layout: Default::default() },
-        wgpu::Extent3d::default(),
-    );
+    let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * row), ..Default::default() };
+    encoder.copy_texture_to_buffer(image.as_image_copy(), wgpu::TexelCopyBufferInfo { buffer, layout }, image.size());
     gpu.queue().submit([encoder.finish()]);
     buffer.map_async(wgpu::MapMode::Read, .., drop);
     gpu.device().poll(wgpu::PollType::wait_indefinitely()).ok()?;
-    buffer.get_mapped_range(..).ok()?[..].try_into().ok()
+    let bytes = buffer.get_mapped_range(..).ok()?;
+    let rows = bytes.as_chunks().0.chunks(row as usize).flat_map(|row| &row[..image.width() as usize]);
+    Image::new([image.width(), image.height()].into(), rows.copied().collect())
 }
 
 /// Holds the thread that passes it until its [`Keeper`] is dropped.

@@ -14,20 +14,25 @@ use wgpu::ShaderStages;
 
 use self::set::{Set, reach};
 use super::{
-    blend::blend_state,
+    blend::{blend_state, blending},
     feature::{Batch, Feature, FeatureSetup, NoData, Prepare, Queue, Sorted},
+    stand_ins::{DrawnIn, StandIns},
 };
 use crate::{
-    gpu::{DepthState, GrowingBuffer, Pipeline, PipelineDesc, QuadIndices, ShaderSource, TrackedPass, bindings},
+    gpu::{DepthState, Gpu, GrowingBuffer, Pipeline, PipelineDesc, QuadIndices, ShaderSource, TrackedPass, bindings},
     phase::{Phase, PhaseItem, SortKey},
     scene::{changed_slots, grown_to},
-    view::View,
+    view::{SHADOW_FORMAT, View},
 };
+
+/// Of bind groups 1 and 2.
+struct Layouts {
+    order: wgpu::BindGroupLayout,
+    set: wgpu::BindGroupLayout,
+}
 
 /// What is only made once a scene has a set.
 struct Shared {
-    order_layout: wgpu::BindGroupLayout,
-    set_layout: wgpu::BindGroupLayout,
     indices: QuadIndices,
     /// The number within its set of each of the frame's items.
     order: GrowingBuffer,
@@ -35,25 +40,28 @@ struct Shared {
 }
 
 impl Shared {
-    fn new(frame: &mut Prepare<'_>) -> Self {
-        let (gpu, quads) = (frame.gpu, (ShaderStages::VERTEX, bindings::STORAGE));
+    fn new(frame: &mut Prepare<'_>, layouts: &Layouts) -> Self {
+        let order = GrowingBuffer::new(frame.gpu, "quad order", wgpu::BufferUsages::STORAGE);
+        let order_group = frame.gpu.bind_group("quad order", &layouts.order, &[order.binding()]);
+        Self { indices: QuadIndices::new(frame.gpu, frame.recorder), order, order_group }
+    }
+}
+
+impl Layouts {
+    fn new(gpu: &Gpu) -> Self {
+        let quads = (ShaderStages::VERTEX, bindings::STORAGE);
         let [texture, sampler] = [bindings::TEXTURE, bindings::SAMPLER].map(|ty| (ShaderStages::FRAGMENT, ty));
-        let order_layout = gpu.bind_group_layout("quad order", &[quads]);
-        let order = GrowingBuffer::new(gpu, "quad order", wgpu::BufferUsages::STORAGE);
         Self {
-            set_layout: gpu.bind_group_layout("billboards", &[quads, texture, sampler]),
-            indices: QuadIndices::new(gpu, frame.recorder),
-            order_group: gpu.bind_group("quad order", &order_layout, &[order.binding()]),
-            order_layout,
-            order,
+            order: gpu.bind_group_layout("quad order", &[quads]),
+            set: gpu.bind_group_layout("billboards", &[quads, texture, sampler]),
         }
     }
 
     /// For passes with colour, and for those with depth alone.
     fn pipelines(&self, setup: &FeatureSetup<'_>, shader: BillboardShader, blend: Blend) -> [Pipeline; 2] {
         let desc = PipelineDesc::new("billboards", ShaderSource::built_in(&[&shader.source()]))
-            .with_bind_group(&self.order_layout)
-            .with_bind_group(&self.set_layout)
+            .with_bind_group(&self.order)
+            .with_bind_group(&self.set)
             .with_immediates::<GpuQuadRun>("QuadRun")
             .with_depth(if blend == Blend::Replace { DepthState::OPAQUE } else { DepthState::TRANSPARENT });
         let colorless = PipelineDesc { fragment_entry: Some("holes"), ..desc.clone() };
@@ -63,6 +71,7 @@ impl Shared {
 
 #[derive(Default)]
 pub(super) struct BillboardSets {
+    layouts: Option<Layouts>,
     shared: Option<Shared>,
     /// By slot.
     sets: Vec<Option<Set>>,
@@ -79,7 +88,9 @@ impl BillboardSets {
         let (source, is_sorted) = (&set.source, sorted.is_some());
         let Range { start: first, end } = sorted.unwrap_or(0..source.quads.len() as u32);
         pass.set_debug_group(set.label.as_deref());
-        pass.set_pipeline(&pipelines[usize::from(pass.format().color.is_none())]);
+        let (general, kind) =
+            (BillboardShader::general(set.shader().blending), usize::from(pass.format().color.is_none()));
+        pass.set_either_pipeline(&pipelines[kind], &self.pipelines.get(&general).unwrap_or(pipelines)[kind]);
         pass.set_bind_group(1, &shared.order_group, &[]);
         pass.set_bind_group(2, group, &[]);
         shared.indices.draw(pass, end - first, |per_instance| GpuQuadRun {
@@ -91,7 +102,7 @@ impl BillboardSets {
             per_instance,
             is_sorted: is_sorted.into(),
             is_upright: source.is_upright.into(),
-            padding: [0],
+            has_texture: source.texture.is_some().into(),
         });
     }
 
@@ -120,12 +131,29 @@ impl Feature for BillboardSets {
         self.sets.iter().flatten().any(|set| set.shader().is_soft)
     }
 
+    fn add_stand_ins(&mut self, frame: &Prepare<'_>, stand_ins: &mut StandIns<'_>) {
+        if stand_ins.custom.is_some() {
+            return;
+        }
+        let layouts = self.layouts.get_or_insert_with(|| Layouts::new(frame.gpu));
+        for blend in [Blend::Alpha, Blend::Add, Blend::Premultiplied, Blend::Multiply, Blend::Replace] {
+            let shader = BillboardShader::general(blending(blend));
+            let [color, depth] =
+                self.pipelines.entry(shader).or_insert_with(|| layouts.pipelines(&frame.setup(), shader, blend));
+            stand_ins.add(color, DrawnIn::Cameras);
+            if blend == Blend::Replace {
+                stand_ins.add(depth, DrawnIn::Only(SHADOW_FORMAT));
+            }
+        }
+    }
+
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
         let (scene, changes) = (frame.scene, frame.changes);
         if scene.billboards.is_empty() && self.sets.is_empty() {
             return;
         }
-        let shared = self.shared.get_or_insert_with(|| Shared::new(frame));
+        let layouts = self.layouts.get_or_insert_with(|| Layouts::new(frame.gpu));
+        self.shared.get_or_insert_with(|| Shared::new(frame, layouts));
         // Sets are few, so any new texture or name has them all looked at.
         let is_renamed = changes.names.iter().any(|naming| naming.kind == ObjectKind::Billboards);
         let others = if is_renamed || !frame.assets.textures.changed().is_empty() { self.sets.len() } else { 0 };
@@ -136,8 +164,8 @@ impl Feature for BillboardSets {
                 continue;
             };
             let set = known.get_or_insert_with(|| Set::new(frame.gpu));
-            set.update(frame, slot, source, &shared.set_layout);
-            let new = || shared.pipelines(&frame.setup(), set.shader(), source.blend);
+            set.update(frame, slot, source, &layouts.set);
+            let new = || layouts.pipelines(&frame.setup(), set.shader(), source.blend);
             let [color, _] = self.pipelines.entry(set.shader()).or_insert_with(new);
             // A set is often empty until the moment when it must be seen.
             frame.warm_up(color);
@@ -187,7 +215,7 @@ impl Feature for BillboardSets {
     }
 
     fn phase_sort(&mut self, frame: &mut Prepare<'_>, sorted: Sorted<'_>) {
-        let Some(shared) = &mut self.shared else { return };
+        let (Some(shared), Some(layouts)) = (&mut self.shared, &self.layouts) else { return };
         self.order.clear();
         sorted.lists().for_each(|items| self.order.extend(items.iter().map(|item| item.sort_key.id())));
         let most = shared.order.max_bytes() as usize / size_of::<u32>();
@@ -197,7 +225,7 @@ impl Feature for BillboardSets {
             frame.gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
         }
         if shared.order.fill(frame.gpu, frame.recorder, &self.order) {
-            shared.order_group = frame.gpu.bind_group("quad order", &shared.order_layout, &[shared.order.binding()]);
+            shared.order_group = frame.gpu.bind_group("quad order", &layouts.order, &[shared.order.binding()]);
         }
     }
 }

@@ -65,6 +65,7 @@ impl Set {
             has_texture: texture.is_some(),
             has_frames: texture.is_some() && frames.max_element() > 1,
             is_soft: softness > 0.0 && blend != Blend::Replace,
+            is_general: false,
         }
     }
 

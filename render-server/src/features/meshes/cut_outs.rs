@@ -12,7 +12,7 @@ use crate::{
     view::{View, ViewKind},
 };
 
-pub(super) struct CutOutEdges(Pipeline);
+pub(super) struct CutOutEdges(pub Pipeline);
 
 impl CutOutEdges {
     /// It follows every mesh of the opaque phase.
@@ -32,7 +32,7 @@ impl CutOutEdges {
 
     pub fn draw(&self, pass: &mut TrackedPass<'_>) {
         if pass.format().color.is_some() {
-            pass.set_pipeline(&self.0);
+            pass.require_pipeline(&self.0);
             pass.draw(0..3, 0..1);
         }
     }

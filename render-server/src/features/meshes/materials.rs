@@ -1,6 +1,6 @@
 //! Materials on the GPU: a uniform and a bind group each.
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::{cell::OnceCell, collections::BTreeSet, sync::Arc};
 
 use arrayvec::ArrayVec;
 use framewright_protocol::{
@@ -31,6 +31,7 @@ pub(super) struct MeshMaterial {
     pub properties: MaterialProperties,
     pub layout: wgpu::BindGroupLayout,
     pub bind_group: wgpu::BindGroup,
+    general_group: OnceCell<wgpu::BindGroup>,
     /// The factors and the maps of its textures, and then any custom parameters.
     uniform: ParamsBuffer,
     /// Each texture in the bind group, with its slot.
@@ -46,6 +47,21 @@ impl MeshMaterial {
         let blur = factors::greatest_blur(&self.source);
         let bends = self.source.transmission.as_ref().is_some_and(|glass| glass.thickness > 0.0);
         Glass { blur, looks_aside: bends || blur > 0.0 }
+    }
+
+    /// Its bind group for a general pipeline, with each of `blanks` in a place that it has no texture for.
+    pub fn general_group<'a>(
+        &'a self,
+        gpu: &Gpu,
+        layout: &wgpu::BindGroupLayout,
+        blanks: impl Iterator<Item = &'a GpuTexture>,
+    ) -> &'a wgpu::BindGroup {
+        self.general_group.get_or_init(|| {
+            let textures = self.textures.iter().map(|(_, texture)| texture).chain(blanks.skip(self.textures.len()));
+            let resources =
+                Vec::from_iter([self.uniform.whole()].into_iter().chain(textures.flat_map(GpuTexture::bindings)));
+            gpu.bind_group("general material", layout, &resources)
+        })
     }
 
     pub fn shows(&self, texture: usize) -> bool {
@@ -187,7 +203,9 @@ impl MeshMaterials {
             old => {
                 old.iter().for_each(|old| self.unbind(address.slot as usize, old));
                 let name = label.as_deref().unwrap_or("material");
-                let uniform = ParamsBuffer::new(gpu, name, self.factors.len(), params);
+                // A general pipeline declares a map for every role.
+                let room = size_of::<GpuMaterial>() + TEXTURE_ROLES * size_of::<GpuUvMap>();
+                let uniform = ParamsBuffer::with_room(gpu, name, self.factors.len(), params, room);
                 let layout = self.layouts.get(gpu, "material", &set.interface(material).entries);
                 let texture = |handle: &Option<_>| {
                     handle.and_then(|handle| assets.textures.get(slot_of(handle))).unwrap_or(&assets.blank)
@@ -200,8 +218,18 @@ impl MeshMaterials {
                 report_left_out(gpu, label.as_deref(), address.slot, &set);
                 let textures = textures().map(|(slot, texture)| (slot, texture.clone())).collect();
                 let source = Arc::clone(material);
-                let new =
-                    MeshMaterial { address, source, label, properties, layout, bind_group, uniform, textures, arrays };
+                let new = MeshMaterial {
+                    address,
+                    source,
+                    label,
+                    properties,
+                    layout,
+                    bind_group,
+                    general_group: OnceCell::new(),
+                    uniform,
+                    textures,
+                    arrays,
+                };
                 self.by_texture.extend(new.texture_slots().map(|texture| (texture, address.slot as usize)));
                 new
             }
@@ -237,6 +265,12 @@ fn textures_on(gpu: &Gpu, scene: &SceneMirror, material: &Material) -> TextureSe
     let wants_taps = |texture| scene.get(&scene.textures, texture).is_some_and(|it| gpu.taps_for(it.sampler) > 1);
     let takes_taps = used.any(|used| wants_taps(used.texture));
     TextureSet { takes_taps, ..TextureSet::of(material, ViewBindings::spare_textures(gpu)) }
+}
+
+/// Whether two custom materials differ in no more than their numbers and which textures they name.
+pub(crate) fn have_same_pipelines(gpu: &Gpu, scene: &SceneMirror, materials: [&Material; 2]) -> bool {
+    let [a, b] = materials.map(|it| MaterialProperties::with(it, &textures_on(gpu, scene, it), None));
+    has_same_interface(materials[0], materials[1]) && a == MaterialProperties { displacement: a.displacement, ..b }
 }
 
 /// Whether the WGSL declarations of two materials would be the same.

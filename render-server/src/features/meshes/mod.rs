@@ -12,6 +12,7 @@ mod cull;
 mod cut_outs;
 mod details;
 mod factors;
+mod general;
 mod list;
 mod materials;
 mod pipelines;
@@ -27,20 +28,25 @@ use framewright_protocol::{GpuError, Material, Mesh};
 use framewright_shaders::SceneTraits;
 
 pub use self::cull::Culling;
+pub(super) use self::materials::have_same_pipelines;
 use self::{
     casters::Casters,
     cull::{Culler, DrawFunctions, run_of},
     cut_outs::CutOutEdges,
     details::Details,
+    general::General,
     list::{Draw, DrawList},
     materials::MeshMaterials,
-    pipelines::{MeshPass, OTHER_ATTRIBUTES, POSITIONS, SLOTS, VariantKey},
+    pipelines::{MeshPass, OTHER_ATTRIBUTES, POSITIONS, SLOTS, UserShader, VariantKey},
     poses::Poses,
     receivers::{Instances, Receivers},
     skinning::Skinning,
     variants::Variants,
 };
-use super::feature::{self, Batch, Feature, FeatureSetup, NoData, Prepare, Prepass, Queue, Sorted};
+use super::{
+    feature::{self, Batch, Feature, FeatureSetup, NoData, Prepare, Prepass, Queue, Sorted},
+    stand_ins::{DrawnIn, StandIns},
+};
 use crate::{
     gpu::{
         COLOR_TEXTURE_FORMAT, DEPTH_FORMAT, Gpu, GrowingBuffer, PassFormat, Pipeline, Recorder, ResidentTable,
@@ -48,7 +54,7 @@ use crate::{
     },
     phase::{Phase, PhaseItem},
     scene::attributes_of,
-    view::{ChangedCasters, View, ViewKind},
+    view::{ChangedCasters, IDS, SHADOW_FORMAT, View, ViewKind},
 };
 
 /// With fewer runs than this, a bundle saves too little.
@@ -124,36 +130,28 @@ impl Meshes {
         }
     }
 
-    fn warm_up_requested(&mut self, frame: &Prepare<'_>) {
-        let scene = frame.scene;
-        for &(mesh, material) in &frame.snapshot.warm_up {
-            if let (Some(mesh), Some(material)) =
-                (scene.get(&scene.meshes, mesh), scene.get(&scene.materials, material))
-            {
-                let (properties, layout) = self.materials.needs(frame.gpu, frame.scene, material);
-                let key = VariantKey::new(&properties, attributes_of(mesh), mesh.topology, false);
-                self.variants.warm_up(frame, &key, &layout);
-            }
-        }
-    }
-
     /// Sets everything that a draw needs but its instances. Returns `false` if the view must not make it.
     fn set_state(&self, pass: &mut TrackedPass<'_>, view: &View, purpose: MeshPass, draw: &Draw) -> bool {
         let (Some((instances, _)), Some(material)) = (&self.instance_group, self.materials.get(draw.material())) else {
             return false;
         };
-        let pipeline = |purpose| self.variants.pipeline(draw.variant, purpose);
-        // Depth with no colour to follow it would be a hole in the picture.
-        let is_premature = purpose == MeshPass::Prepass
-            && !(pass.is_current(pipeline(MeshPass::Color), view.format)
-                && pass.is_current(pipeline(purpose), pass.format()));
-        if is_premature || view.target_texture.is_some_and(|target| material.shows(target)) {
+        if view.target_texture.is_some_and(|target| material.shows(target)) {
             return false;
         }
         pass.set_debug_group(material.label.as_deref());
-        pass.set_pipeline(pipeline(purpose));
+        let (id, specialised) = (draw.variant, self.variants.pipeline(draw.variant, purpose));
+        if pass.try_pipeline(specialised) {
+            pass.set_bind_group(2, &material.bind_group, &[]);
+        } else if let Some((general, pipeline)) = self.variants.general_pipeline(id, purpose)
+            && General::can_bind(pass.gpu, &draw.buffers)
+            && pass.try_pipeline(pipeline)
+        {
+            general.bind(pass, (id, self.variants.key(id), self.variants.traits(id)), material, &draw.buffers);
+        } else {
+            pass.require_pipeline(specialised);
+            pass.set_bind_group(2, &material.bind_group, &[]);
+        }
         pass.set_bind_group(1, instances, &[]);
-        pass.set_bind_group(2, &material.bind_group, &[]);
         pass.set_vertex_buffer(POSITIONS, &draw.buffers.vertices, 0);
         if let Some(offset) = draw.buffers.other_attributes() {
             pass.set_vertex_buffer(OTHER_ATTRIBUTES, &draw.buffers.vertices, offset);
@@ -162,13 +160,21 @@ impl Meshes {
         true
     }
 
+    /// Whether a pre-pass would leave just the depth that the colour pass will. Any other would be a hole in the picture.
+    fn can_occlude_now(&self, pass: &TrackedPass<'_>, view: &View, draw: &Draw) -> bool {
+        let pipeline = |purpose| self.variants.pipeline(draw.variant, purpose);
+        pass.is_current(pipeline(MeshPass::Color), view.format)
+            && pass.is_current(pipeline(MeshPass::Prepass), pass.format())
+    }
+
     fn bundled(&self, pass: &mut TrackedPass<'_>, is_faster: bool, draw: impl FnOnce(&mut TrackedPass<'_>)) {
         if self.use_bundles.unwrap_or(is_faster) { pass.bundle(draw) } else { draw(pass) }
     }
 
     /// Each item is a run, whose instances the GPU has culled.
-    fn draw_runs(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>, purpose: MeshPass) {
+    fn draw_runs(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>, are_occluders: bool) {
         let Some(culled) = self.culler.output(batch.view) else { return };
+        let purpose = purpose_of(batch.view, pass);
         // A bundle saves wgpu's checks of each change of state, but has no multi-draw.
         let draws = || batch.items.iter().map(|item| run_of(item).len()).sum::<usize>();
         let is_faster = batch.items.len() >= MIN_RUNS_FOR_BUNDLE && draws() <= 2 * batch.items.len();
@@ -176,10 +182,9 @@ impl Meshes {
         for items in batch.items.chunk_by(|a, b| bundle_of(a) == bundle_of(b)) {
             self.bundled(pass, is_faster, |pass| {
                 for run in items.iter().map(run_of) {
-                    if self
-                        .list
-                        .draw_at(run.start)
-                        .is_some_and(|first| self.set_state(pass, batch.view, purpose, first))
+                    if let Some(first) = self.list.draw_at(run.start)
+                        && (!are_occluders || self.can_occlude_now(pass, batch.view, first))
+                        && self.set_state(pass, batch.view, purpose, first)
                     {
                         pass.set_vertex_buffer(SLOTS, culled.slots(), 0);
                         culled.draw(pass, run);
@@ -224,12 +229,55 @@ impl Feature for Meshes {
     const VIEWS: &[ViewKind] = &[ViewKind::Color, ViewKind::Shadow, ViewKind::ObjectId];
     const UPLOADS_ONCE: bool = true;
 
+    fn look_ahead(&mut self, frame: &Prepare<'_>) {
+        let scene = frame.scene;
+        self.variants.look_ahead(frame);
+        for &pair in frame.snapshot.warm_up.iter().flat_map(|parts| &**parts) {
+            if let Some((mesh, material)) = scene.get(&scene.meshes, pair.0).zip(scene.get(&scene.materials, pair.1)) {
+                let (properties, layout) = self.materials.needs(frame.gpu, scene, material);
+                let key = VariantKey::new(&properties, attributes_of(mesh), mesh.topology, false);
+                self.variants
+                    .ensure(frame, &key, &layout)
+                    .into_iter()
+                    .for_each(|id| self.variants.warm_up(frame, pair, id));
+            }
+        }
+    }
+
+    fn add_stand_ins(&mut self, frame: &Prepare<'_>, stand_ins: &mut StandIns<'_>) {
+        let Some(general) = &self.variants.general else { return };
+        let (material, shader) = match stand_ins.custom {
+            Some((material, shader)) if shader.source.contains("Surface") => (material, Some(shader)),
+            Some(_) => return,
+            None => (&Material::default(), None),
+        };
+        let (properties, layout) = self.materials.needs(frame.gpu, frame.scene, material);
+        let (layouts, mut keys) = ([frame.view_layout, &self.instance_layout, &layout].map(Clone::clone), Vec::new());
+        for &topology in stand_ins.topologies {
+            match shader {
+                Some(_) => keys.push(VariantKey::new(&properties, [true; _], topology, false)),
+                None => keys.extend(General::standard_keys(topology)),
+            }
+        }
+        for key in keys {
+            let user_shader = shader.map(|shader| UserShader::new(shader, &key));
+            let [color, shadow, ids, depth] = general.pipelines(frame.gpu, &key, &layouts, user_shader.as_ref());
+            stand_ins.add(&color, DrawnIn::Cameras);
+            stand_ins.add(&ids, DrawnIn::Only(IDS));
+            if !key.is_sorted() {
+                [shadow, depth].iter().for_each(|pipeline| stand_ins.add(pipeline, DrawnIn::Only(SHADOW_FORMAT)));
+            }
+        }
+        if shader.is_none() {
+            stand_ins.add(&self.cut_out_edges.0, DrawnIn::Cameras);
+        }
+    }
+
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
         let note = |first, transforms: &[_]| self.list.note_transforms(first, transforms);
         self.transforms.apply_and(frame.gpu, frame.recorder, frame.scatter, &frame.changes.transforms, note);
         self.materials.prepare(frame);
         self.variants.begin_frame(frame);
-        self.warm_up_requested(frame);
         self.list.update(frame, &self.materials, &mut self.variants);
         self.variants.end_frame(frame);
         self.poses.prepare(frame, &self.list);
@@ -254,8 +302,8 @@ impl Feature for Meshes {
 
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
         let draw = DrawFunctions::<Self> {
-            prepass_runs: |meshes, pass, batch| meshes.draw_runs(pass, batch, MeshPass::Prepass),
-            runs: |meshes, pass, batch| meshes.draw_runs(pass, batch, purpose_of(batch.view, pass)),
+            prepass_runs: |meshes, pass, batch| meshes.draw_runs(pass, batch, true),
+            runs: |meshes, pass, batch| meshes.draw_runs(pass, batch, false),
             // These commands change whenever something comes into sight or leaves it.
             opaque: |meshes, pass, batch| meshes.bundled(pass, false, |pass| meshes.draw_instances(pass, batch)),
             blended: Self::draw_instances,
@@ -292,5 +340,9 @@ impl Feature for Meshes {
 
     fn after_prepass(&self, gpu: &Gpu, recorder: &mut Recorder, prepass: Prepass<'_>) {
         self.culler.after_prepass(gpu, recorder, prepass);
+    }
+
+    fn cleanup(&mut self) {
+        self.variants.general.iter_mut().for_each(General::end_frame);
     }
 }

@@ -30,10 +30,10 @@ pub(super) enum MeshPass {
 /// Everything that one set of pipelines depends on. The draw list is sorted by it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct VariantKey {
-    shader: MeshShader,
-    custom: Option<CustomInterface>,
-    state: DrawState,
-    topology: Topology,
+    pub shader: MeshShader,
+    pub custom: Option<CustomInterface>,
+    pub state: DrawState,
+    pub topology: Topology,
     pub is_mirrored: bool,
 }
 
@@ -65,6 +65,7 @@ impl VariantKey {
             ignores_fog,
             reads_depth,
             reads_color,
+            is_general: false,
         };
         Self {
             shader,
@@ -75,9 +76,10 @@ impl VariantKey {
         }
     }
 
-    /// The key for instances that are turned inside out, if the mesh has an inside.
-    pub fn flipped(&self) -> Option<Self> {
-        self.topology.is_surface().then(|| Self { is_mirrored: !self.is_mirrored, ..self.clone() })
+    /// Those of a scene's traits that reach its colour pass. What is sorted has left no depth for ambient occlusion.
+    pub fn color_traits(&self, traits: SceneTraits) -> SceneTraits {
+        let may_be_opaque = self.shader.is_general || !self.is_sorted();
+        SceneTraits { ambient_occlusion: traits.ambient_occlusion && may_be_opaque, ..traits }
     }
 
     /// Whether the result depends on what is drawn before or after, so that it has to follow
@@ -198,9 +200,7 @@ pub(super) fn describe(
         blend: None,
         ..color.clone()
     };
-    // What is sorted has left no depth to work that out from.
-    let traits = SceneTraits { ambient_occlusion: traits.ambient_occlusion && !key.is_sorted(), ..traits };
-    [PipelineDesc { shader: source(traits), ..color }, shadow, ids, prepass]
+    [PipelineDesc { shader: source(key.color_traits(traits)), ..color }, shadow, ids, prepass]
 }
 
 fn primitive_state(key: &VariantKey) -> wgpu::PrimitiveState {

@@ -85,9 +85,12 @@ impl Poses {
             self.changed.extend(changes.poses.rows().map(|(slot, ..)| slot));
             let has_rig = |&&mesh: &&usize| meshes.get(mesh).is_some_and(|mesh| mesh.rig.is_some());
             self.changed.extend(meshes.changed().iter().filter(has_rig).flat_map(|&mesh| list.instances_of(mesh)));
-            // A posed instance that is removed gives its rows back.
-            let instances = changes.instances.rows().take_while(|(slot, _)| *slot < self.posed.len());
-            self.changed.extend(instances.map(|(slot, _)| slot).filter(|&slot| self.posed[slot].is_some()));
+            // An instance that is removed gives its rows back, and one that gets another mesh may need some.
+            let instances = changes.instances.rows().map(|(slot, _)| slot).take_while(|&slot| slot < scene.poses.len());
+            let is_posed = |&slot: &usize| {
+                self.posed.get(slot).is_some_and(Option::is_some) || row_count(&scene.poses[slot]) > HEADER
+            };
+            self.changed.extend(instances.filter(is_posed));
             self.changed.sort_unstable();
             self.changed.dedup();
         }

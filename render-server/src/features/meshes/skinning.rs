@@ -1,7 +1,8 @@
 //! Deforms a posed instance once, in a compute shader, when several views will draw it.
 //!
 //! The vertices go after the poses in their table, and last one frame. The shader stamps the pose with the frame, and the
-//! vertex stage deforms for itself whatever lacks that stamp: what one view draws, and what finds no room here.
+//! vertex stage deforms for itself whatever lacks that stamp: what one view draws, what finds no room here, and all
+//! while this shader compiles.
 
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use wgpu::BufferUsages;
 use super::poses::{Poses, ROW_BYTES, STAMP_ROW};
 use crate::{
     features::feature::Prepare,
-    gpu::{Gpu, GrowingBuffer, bindings},
+    gpu::{ComputeShader, Gpu, GrowingBuffer, bindings},
     scene::{GpuMesh, MeshBuffers},
 };
 
@@ -34,7 +35,7 @@ struct SkinSource {
 
 #[derive(Default)]
 pub(super) struct Skinning {
-    compiled: Option<(wgpu::BindGroupLayout, [wgpu::ComputePipeline; 1])>,
+    shader: Option<ComputeShader<1>>,
     sources: Vec<SkinSource>,
     frame: u64,
     /// Whether any pose has the stamp that the table says is current.
@@ -55,6 +56,9 @@ impl Skinning {
             (first_row, (first_row + MAX_ROWS).min(EXACT).min((max_bytes / ROW_BYTES) as u32));
         for (slot, mesh) in instances.take_while(|_| gpu.caps.has_compute()) {
             let Some(pose) = poses.start(slot) else { continue };
+            if self.shader.get_or_insert_with(|| skin_shader(gpu)).pipelines.get(gpu).is_none() {
+                break;
+            }
             let (job, vertices) = (first_job(mesh, pose, next_row), mesh.place.vertices.clone());
             let end = u64::from(next_row) + u64::from(job.rows_per_vertex) * vertices.len() as u64;
             if end > last_row.into() || vertices.end > EXACT || mesh.place.buffers.vertices.size() > max_bytes {
@@ -104,10 +108,8 @@ impl Skinning {
 
     fn dispatch(&mut self, frame: &mut Prepare<'_>, poses: &GrowingBuffer) {
         let gpu = frame.gpu;
-        let (layout, [pipeline]) = self.compiled.get_or_insert_with(|| {
-            let entries = [bindings::STORAGE, bindings::WRITABLE_STORAGE, bindings::STORAGE, bindings::STORAGE];
-            gpu.compute_pipelines(&entries, &[AFFINE, DEFORM, SKIN].concat(), ["skin"])
-        });
+        let Some(ComputeShader { layout, pipelines }) = &self.shader else { return };
+        let [pipeline] = pipelines.wait(gpu);
         for source in self.sources.iter_mut().filter(|source| !source.jobs.is_empty()) {
             source.uploaded.fill(gpu, frame.recorder, &source.jobs);
             let tables = [&source.uploaded, poses, &frame.assets.morphs];
@@ -125,6 +127,11 @@ impl Skinning {
             pass.dispatch_workgroups(source.jobs.len() as u32, 1, 1);
         }
     }
+}
+
+fn skin_shader(gpu: &Gpu) -> ComputeShader<1> {
+    let entries = [bindings::STORAGE, bindings::WRITABLE_STORAGE, bindings::STORAGE, bindings::STORAGE];
+    ComputeShader::new(gpu, &entries, [AFFINE, DEFORM, SKIN].concat(), ["skin"])
 }
 
 /// All of a job but which vertices it takes.

@@ -2,56 +2,69 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use framewright_protocol::Shader;
+use framewright_protocol::{MaterialHandle, MeshHandle, Shader};
 use framewright_shaders::SceneTraits;
 
-use super::pipelines::{MeshPass, UserShader, VariantKey, describe};
+use super::{
+    general::General,
+    pipelines::{MeshPass, UserShader, VariantKey, describe},
+};
 use crate::{
     features::feature::{Formats, Prepare},
-    gpu::Pipeline,
+    gpu::{Gpu, Pipeline},
     scene::{SceneMirror, grown_to},
     view::SHADOW_FORMAT,
 };
 
-/// Unused variants are kept up to this many, so that one which comes back is still compiled.
-const MAX_KEPT: usize = 1024;
+/// So many variants are kept with no draw, since even finding their pipelines again takes a while.
+const MAX_UNUSED: usize = 8;
 
 struct MeshVariant {
     key: VariantKey,
     /// The view's, the instances' and the material's.
     layouts: [wgpu::BindGroupLayout; 3],
     user_shader: Option<UserShader>,
-    /// The earlier source that `pipelines` fall back on.
+    /// The earlier source that the pipelines fall back on.
     last_good: Option<UserShader>,
-    /// What the pipelines are specialised for.
+    /// What `pipelines` are specialised for.
     traits: SceneTraits,
     /// By [`MeshPass`].
     pipelines: [Pipeline; 4],
-    /// How many draws have it.
+    /// What draws while those compile, in a live target.
+    general: Option<[Pipeline; 4]>,
+    /// How many draws and warm-ups have it, and the count of changes to any variant's uses when that last changed.
     uses: u32,
+    last_used: u64,
 }
 
 pub(super) struct Variants {
     instance_layout: wgpu::BindGroupLayout,
+    /// Made for the first frame of a live target.
+    pub general: Option<General>,
     /// By id.
     variants: Vec<Option<MeshVariant>>,
     id_of: BTreeMap<VariantKey, usize>,
     unused_ids: Vec<usize>,
+    /// The variant of each pair that was warmed up. It stays compiled for as long as both are in the scene.
+    warmed: BTreeMap<(MeshHandle, MaterialHandle), usize>,
+    use_changes: u64,
     /// One was made, or came into use, in this frame.
     has_news: bool,
-    warmed_for: Option<Formats>,
+    compiled_for: Option<Formats>,
 }
 
 impl Variants {
     pub fn new(instance_layout: &wgpu::BindGroupLayout) -> Self {
-        let (variants, id_of, unused_ids) = Default::default();
         Self {
             instance_layout: instance_layout.clone(),
-            variants,
-            id_of,
-            unused_ids,
+            general: None,
+            variants: Vec::new(),
+            id_of: BTreeMap::new(),
+            unused_ids: Vec::new(),
+            warmed: BTreeMap::new(),
+            use_changes: 0,
             has_news: false,
-            warmed_for: None,
+            compiled_for: None,
         }
     }
 
@@ -64,9 +77,17 @@ impl Variants {
         &self.get(id).key
     }
 
+    pub fn traits(&self, id: usize) -> SceneTraits {
+        self.get(id).traits
+    }
+
     #[inline]
     pub fn pipeline(&self, id: usize, pass: MeshPass) -> &Pipeline {
         &self.get(id).pipelines[pass as usize]
+    }
+
+    pub fn general_pipeline(&self, id: usize, pass: MeshPass) -> Option<(&General, &Pipeline)> {
+        Some((self.general.as_ref()?, &self.get(id).general.as_ref()?[pass as usize]))
     }
 
     pub fn can_occlude(&self, id: usize) -> bool {
@@ -81,14 +102,6 @@ impl Variants {
 
     /// The id of a variant, which is made if need be. `None` if its shader is no longer in the scene.
     pub fn ensure(&mut self, frame: &Prepare<'_>, key: &VariantKey, layout: &wgpu::BindGroupLayout) -> Option<usize> {
-        // An instance can turn inside out on any frame, and must not vanish while that compiles.
-        if let Some(flipped) = key.flipped().filter(|_| frame.formats.is_live) {
-            self.ensure_one(frame, &flipped, layout);
-        }
-        self.ensure_one(frame, key, layout)
-    }
-
-    fn ensure_one(&mut self, frame: &Prepare<'_>, key: &VariantKey, layout: &wgpu::BindGroupLayout) -> Option<usize> {
         let user_shader = user_shader(key, frame.scene).ok()?;
         if let Some(&id) = self.id_of.get(key) {
             return Some(id);
@@ -98,9 +111,10 @@ impl Variants {
             self.variants.iter().flatten().filter(|known| known.key.shader_handle() == key.shader_handle());
         let last_good =
             user_shader.and_then(|_| siblings.find_map(|sibling| Some(&sibling.last_good.as_ref()?.shader)));
-        let layouts = [frame.view_layout, &self.instance_layout, layout].map(Clone::clone);
-        let mut variant = MeshVariant::new(frame, key, layouts, last_good.or(user_shader));
-        user_shader.into_iter().for_each(|shader| variant.follow(frame, shader));
+        let (layouts, general) =
+            ([frame.view_layout, &self.instance_layout, layout].map(Clone::clone), self.general.as_ref());
+        let mut variant = MeshVariant::new(frame, general, key, layouts, last_good.or(user_shader));
+        user_shader.into_iter().for_each(|shader| variant.follow(frame.gpu, general, shader));
 
         let id = self.unused_ids.pop().unwrap_or(self.variants.len());
         *grown_to(&mut self.variants, id) = Some(variant);
@@ -112,27 +126,49 @@ impl Variants {
     pub fn count_use(&mut self, id: usize, change: i32) {
         if let Some(variant) = &mut self.variants[id] {
             self.has_news |= variant.uses == 0;
-            variant.uses = variant.uses.wrapping_add_signed(change);
+            self.use_changes += 1;
+            (variant.uses, variant.last_used) = (variant.uses.wrapping_add_signed(change), self.use_changes);
         }
     }
 
-    /// Makes a variant and starts compiling it.
-    pub fn warm_up(&mut self, frame: &Prepare<'_>, key: &VariantKey, layout: &wgpu::BindGroupLayout) {
-        self.ensure(frame, key, layout);
-        let both = [Some(key.clone()), key.flipped()].into_iter().flatten();
-        both.filter_map(|key| self.id_of.get(&key)).for_each(|&id| self.get(id).compile(frame));
+    /// Has a variant compiled ahead of the draws of this pair.
+    pub fn warm_up(&mut self, frame: &Prepare<'_>, pair: (MeshHandle, MaterialHandle), id: usize) {
+        self.count_use(id, 1);
+        self.warmed.insert(pair, id).into_iter().for_each(|old| self.count_use(old, -1));
+        if !frame.formats.is_live {
+            self.get(id).compile(frame);
+        }
     }
 
-    /// Follows the traits of the scene, and the shaders whose source changed. The last good pipelines keep
-    /// drawing meanwhile.
+    /// Follows the target and the scene's traits, and forgets the warm-ups of what has been removed.
+    pub fn look_ahead(&mut self, frame: &Prepare<'_>) {
+        let (gpu, scene, changes) = (frame.gpu, frame.scene, frame.changes);
+        if frame.formats.is_live && self.general.is_none() {
+            self.general = General::new(frame);
+            for MeshVariant { key, layouts, user_shader, general, .. } in self.variants.iter_mut().flatten() {
+                *general = self.general.as_ref().map(|it| it.pipelines(gpu, key, layouts, user_shader.as_ref()));
+            }
+        }
+        let has_removals =
+            || changes.meshes.values().any(Option::is_none) || changes.materials.values().any(Option::is_none);
+        if changes.is_full || !frame.snapshot.warm_up.is_empty() || has_removals() {
+            let is_gone = |&(mesh, material): &_, _: &mut _| {
+                scene.get(&scene.meshes, mesh).is_none() || scene.get(&scene.materials, material).is_none()
+            };
+            Vec::from_iter(self.warmed.extract_if(.., is_gone)).into_iter().for_each(|(_, id)| self.count_use(id, -1));
+        }
+        if self.compiled_for.is_some_and(|last| last.traits != frame.formats.traits) {
+            self.sweep(scene, 0);
+            self.variants.iter_mut().flatten().for_each(|variant| variant.respecialise(gpu, frame.formats.traits));
+        }
+    }
+
+    /// Follows the shaders whose source changed. The last good pipelines keep drawing meanwhile.
     pub fn begin_frame(&mut self, frame: &Prepare<'_>) {
-        if self.warmed_for.is_some_and(|last| last.traits != frame.formats.traits) {
-            self.variants.iter_mut().flatten().for_each(|variant| variant.respecialise(frame));
-        }
         if !frame.changes.shaders.is_empty() {
             for variant in self.variants.iter_mut().flatten() {
                 if let Ok(Some(shader)) = user_shader(&variant.key, frame.scene) {
-                    variant.follow(frame, shader);
+                    variant.follow(frame.gpu, self.general.as_ref(), shader);
                 }
             }
         }
@@ -142,32 +178,27 @@ impl Variants {
     pub fn end_frame(&mut self, frame: &Prepare<'_>) {
         let has_news = std::mem::take(&mut self.has_news);
         if has_news || !frame.changes.shaders.is_empty() || frame.changes.is_full {
-            self.sweep(frame.scene);
+            self.sweep(frame.scene, MAX_UNUSED);
         }
         // Where frames do not wait for pipelines, start on those in use before any instance comes into sight.
-        let is_new_pass = self.warmed_for.replace(frame.formats) != Some(frame.formats);
-        if frame.formats.is_live && (has_news || is_new_pass) {
-            // Mirrored ones go last, since most are only there in case.
-            for is_mirrored in [false, true] {
-                let variants = self.variants.iter().flatten().filter(|variant| variant.key.is_mirrored == is_mirrored);
-                variants.filter(|variant| self.is_wanted(variant)).for_each(|variant| variant.compile(frame));
-            }
+        let is_new_pass = self.compiled_for.replace(frame.formats) != Some(frame.formats);
+        if frame.formats.is_live && frame.formats.next.is_none() && (has_news || is_new_pass) {
+            self.variants
+                .iter()
+                .flatten()
+                .filter(|variant| variant.uses > 0)
+                .for_each(|variant| variant.compile(frame));
         }
     }
 
-    fn is_wanted(&self, variant: &MeshVariant) -> bool {
-        let flipped = || self.id_of.get(&variant.key.flipped()?).map(|&id| self.get(id));
-        variant.uses > 0 || flipped().is_some_and(|flipped| flipped.uses > 0)
-    }
-
-    /// Drops the variants that will not be used again, and if there are too many, those that are not in use.
-    fn sweep(&mut self, scene: &SceneMirror) {
-        let is_crowded = self.id_of.len() > MAX_KEPT;
-        for id in 0..self.variants.len() {
-            let Some(variant) = self.variants[id].as_ref().filter(|variant| variant.uses == 0) else { continue };
-            if user_shader(&variant.key, scene).is_err() || (is_crowded && !self.is_wanted(variant)) {
-                self.id_of.remove(&variant.key);
-                self.variants[id] = None;
+    /// Drops the variants that are not in use, but for the `kept` that were most recently and can be again.
+    fn sweep(&mut self, scene: &SceneMirror, kept: usize) {
+        let is_unused = |&id: &usize| self.get(id).uses == 0;
+        let mut unused = Vec::from_iter(self.id_of.values().copied().filter(is_unused));
+        unused.sort_unstable_by_key(|&id| std::cmp::Reverse(self.get(id).last_used));
+        for (rank, id) in unused.into_iter().enumerate() {
+            if let Some(old) = self.variants[id].take_if(|it| rank >= kept || user_shader(&it.key, scene).is_err()) {
+                self.id_of.remove(&old.key);
                 self.unused_ids.push(id);
             }
         }
@@ -184,6 +215,7 @@ fn user_shader<'a>(key: &VariantKey, scene: &'a SceneMirror) -> Result<Option<&'
 impl MeshVariant {
     fn new(
         frame: &Prepare<'_>,
+        general: Option<&General>,
         key: &VariantKey,
         layouts: [wgpu::BindGroupLayout; 3],
         user_shader: Option<&Arc<Shader>>,
@@ -192,42 +224,44 @@ impl MeshVariant {
         Self {
             key: key.clone(),
             pipelines: describe(key, &layouts, user_shader.as_ref(), traits).map(|desc| frame.gpu.pipeline(desc)),
+            general: general.map(|general| general.pipelines(frame.gpu, key, &layouts, user_shader.as_ref())),
             layouts,
             user_shader,
             last_good: None,
             traits,
             uses: 0,
+            last_used: 0,
         }
     }
 
+    fn specialised(&self, gpu: &Gpu, user_shader: Option<&UserShader>) -> [Pipeline; 4] {
+        describe(&self.key, &self.layouts, user_shader, self.traits).map(|desc| gpu.pipeline(desc))
+    }
+
     /// Switches to `shader`, if that is not the source that it has.
-    fn follow(&mut self, frame: &Prepare<'_>, shader: &Arc<Shader>) {
+    fn follow(&mut self, gpu: &Gpu, general: Option<&General>, shader: &Arc<Shader>) {
         let Some(known) = self.user_shader.as_mut().filter(|known| known.shader != *shader) else { return };
         let old = std::mem::replace(known, UserShader::new(shader, &self.key));
         // The colour pipeline speaks for all, since the others may not have been needed yet.
-        let is_good = self.pipelines[0].is_worth_keeping();
-        for (pipeline, desc) in
-            self.pipelines.iter_mut().zip(describe(&self.key, &self.layouts, Some(known), self.traits))
-        {
-            pipeline.replace_known(frame.gpu.pipeline(desc), is_good);
-        }
+        let (is_good, user_shader) = (self.pipelines[0].is_worth_keeping(), self.user_shader.as_ref());
+        let general = general.into_iter().flat_map(|it| it.pipelines(gpu, &self.key, &self.layouts, user_shader));
+        let new = self.specialised(gpu, user_shader).into_iter().chain(general);
+        let all = self.pipelines.iter_mut().chain(self.general.iter_mut().flatten());
+        all.zip(new).for_each(|(pipeline, new)| pipeline.replace_known(new, is_good));
         if is_good {
             self.last_good = Some(old);
         }
     }
 
-    /// The pipelines for the old traits draw until the new ones are ready, so a window loses no
-    /// frame. They also stay compiled, for a light that comes and goes.
-    fn respecialise(&mut self, frame: &Prepare<'_>) {
-        self.traits = frame.formats.traits;
-        let all_for = |shader: &Option<UserShader>| {
-            describe(&self.key, &self.layouts, shader.as_ref(), self.traits).map(|desc| frame.gpu.pipeline(desc))
-        };
+    /// A pipeline for the old traits never stands in, or the change would reach some meshes before others.
+    fn respecialise(&mut self, gpu: &Gpu, traits: SceneTraits) {
+        self.traits = traits;
+        let last_good = self.last_good.as_ref().filter(|_| !self.pipelines[0].has_compiled());
+        let stand_ins = last_good.map(|shader| self.specialised(gpu, Some(shader)));
         if !self.pipelines[0].has_failed() {
-            self.pipelines.iter_mut().zip(all_for(&self.user_shader)).for_each(|(old, new)| old.replace(new));
-        } else if self.last_good.is_some() {
-            self.pipelines.iter_mut().zip(all_for(&self.last_good)).for_each(|(old, new)| old.fall_back_on(new));
+            self.pipelines = self.specialised(gpu, self.user_shader.as_ref());
         }
+        self.pipelines.iter_mut().zip(stand_ins.into_iter().flatten()).for_each(|(own, old)| own.fall_back_on(old));
     }
 
     fn compile(&self, frame: &Prepare<'_>) {

@@ -28,6 +28,8 @@ pub(super) struct SpriteMaterial {
 pub(super) struct SpriteMaterials {
     /// By slot.
     residents: BTreeMap<usize, SpriteMaterial>,
+    /// The slots that styles name, in order. A material that is late has no resident.
+    wanted: Vec<usize>,
     layouts: LayoutCache,
     /// By batch key. `None` for one that has no material, or waits for a texture.
     groups: Vec<Option<wgpu::BindGroup>>,
@@ -38,22 +40,17 @@ impl SpriteMaterials {
         self.residents.get(&slot)
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &SpriteMaterial> {
-        self.residents.values()
-    }
-
     pub fn bind_group(&self, key: usize) -> Option<&wgpu::BindGroup> {
         self.groups.get(key)?.as_ref()
     }
 
-    /// Follows the scene. Returns whether there may be new pipelines to warm up.
     pub fn prepare(
         &mut self,
         frame: &mut Prepare<'_>,
         catalog: &mut Catalog,
         (pages, have_moved): (&SpritePages, bool),
         tables: &wgpu::BindGroupLayout,
-    ) -> bool {
+    ) {
         let changes = frame.changes;
         let mut has_news = std::mem::take(&mut catalog.batch_keys.have_changed);
         if std::mem::take(&mut catalog.has_other_materials) || changes.is_full || !changes.shaders.is_empty() {
@@ -61,17 +58,35 @@ impl SpriteMaterials {
             wanted.sort_unstable();
             wanted.dedup();
             self.residents.retain(|slot, _| wanted.binary_search(slot).is_ok());
-            wanted.into_iter().for_each(|slot| _ = self.follow(frame, slot, tables));
+            wanted.iter().for_each(|&slot| _ = self.follow(frame, slot, tables));
+            self.wanted = wanted;
             has_news = true;
-        } else if !self.residents.is_empty() {
+        } else {
             for (slot, _) in changes.materials.rows() {
-                has_news |= self.residents.contains_key(&slot) && self.follow(frame, slot, tables);
+                has_news |= self.wanted.binary_search(&slot).is_ok() && self.follow(frame, slot, tables);
             }
         }
         if has_news || have_moved || !frame.assets.textures.changed().is_empty() {
             self.groups = catalog.batch_keys.all().map(|key| self.bind(frame, pages, key?)).collect();
         }
-        has_news
+    }
+
+    /// The layout of a material's bind group, its WGSL declarations and its pipelines.
+    pub fn describe(
+        &mut self,
+        frame: &Prepare<'_>,
+        custom: &CustomShading,
+        shader: &Shader,
+        tables: &wgpu::BindGroupLayout,
+    ) -> (wgpu::BindGroupLayout, String, Styled) {
+        // The sprites' own texture comes first.
+        let mut group = GroupInterface::new(2, ShaderStages::FRAGMENT, [bindings::TEXTURE]);
+        group.declare_params(&custom.parameters);
+        group.declare_textures(&custom.textures);
+        let layout = self.layouts.get(frame.gpu, "sprite material", &group.entries);
+        let wgsl = ShaderSource::new(&shader.name, &shader.source).and_built_in(&[&group.wgsl, sprite::CUSTOM]);
+        let pipelines = Styled::new(&frame.setup(), &wgsl, [tables, &layout]);
+        (layout, group.wgsl, pipelines)
     }
 
     /// Returns whether more than its numbers changed. If not, it costs one small write.
@@ -90,15 +105,7 @@ impl SpriteMaterials {
                 (SpriteMaterial { source: Arc::clone(source), ..old }, false)
             }
             old => {
-                // The sprites' own texture comes first.
-                let mut group = GroupInterface::new(2, ShaderStages::FRAGMENT, [bindings::TEXTURE]);
-                group.declare_params(&custom.parameters);
-                group.declare_textures(&custom.textures);
-                let (layout, declarations) =
-                    (self.layouts.get(frame.gpu, "sprite material", &group.entries), group.wgsl);
-                let wgsl =
-                    ShaderSource::new(&shader.name, &shader.source).and_built_in(&[&declarations, sprite::CUSTOM]);
-                let mut pipelines = Styled::new(&frame.setup(), &wgsl, [tables, &layout]);
+                let (layout, declarations, mut pipelines) = self.describe(frame, custom, shader, tables);
                 if let Some(old) = old.filter(|old| old.declarations == declarations) {
                     let new = std::mem::replace(&mut pipelines, old.pipelines);
                     pipelines.replace(new);

@@ -27,7 +27,7 @@ mod work;
 
 use batch_keys::SpriteBlend;
 use catalog::Catalog;
-use framewright_protocol::slot_of;
+use framewright_protocol::{custom_shading, slot_of};
 use framewright_shaders::{GpuSpriteRun, sprite};
 use list::GpuSpriteList;
 use materials::SpriteMaterials;
@@ -36,9 +36,13 @@ use pages::SpritePages;
 use pipelines::{Filtered, Styled};
 use records::{Records, SharedRows};
 use rect::PlaneRect;
+use sampling::Filtering;
 use visible::{SpriteFilter, VisibleSprites};
 
-use super::feature::{Batch, Feature, FeatureSetup, Formats, NoData, Prepare, Queue, Sorted};
+use super::{
+    feature::{Batch, Feature, FeatureSetup, NoData, Prepare, Queue, Sorted},
+    stand_ins::StandIns,
+};
 use crate::{
     gpu::{Pipeline, QuadIndices, ShaderSource, TrackedPass, bindings},
     phase::Phase,
@@ -56,8 +60,6 @@ pub(super) struct Sprites {
     /// Made when something first needs them.
     styled: Option<Styled>,
     materials: SpriteMaterials,
-    /// With whether there was a HUD.
-    warmed_for: Option<(Formats, bool)>,
     /// It is made for the first sprite.
     quads: Option<QuadIndices>,
     records: Records,
@@ -84,7 +86,6 @@ impl Sprites {
             ),
             styled: None,
             materials: SpriteMaterials::default(),
-            warmed_for: None,
             rows: SharedRows::new(gpu),
             layout,
             quads: None,
@@ -142,35 +143,18 @@ impl Sprites {
         self.lone_textures.clear();
     }
 
-    /// Returns whether they are new.
-    fn ensure_styled(&mut self, frame: &Prepare<'_>) -> bool {
-        let (is_new, layouts) = (self.styled.is_none(), [&self.layout, &self.pages.layout]);
+    fn ensure_styled(&mut self, frame: &Prepare<'_>) -> &Styled {
+        let layouts = [&self.layout, &self.pages.layout];
         self.styled
-            .get_or_insert_with(|| Styled::new(&frame.setup(), &ShaderSource::built_in(&[sprite::STYLED]), layouts));
-        is_new
-    }
-
-    /// Starts on the pipelines of every style, so that a sprite can take one on in any frame.
-    fn warm_up(&self, frame: &Prepare<'_>) {
-        self.plain.warm_up(frame, self.has_hud());
-        let styled = self.styled.iter().chain(self.materials.all().map(|material| &material.pipelines));
-        styled.for_each(|pipelines| pipelines.get(SpriteBlend::Over).warm_up(frame, self.has_hud()));
-        for key in self.catalog.batch_keys.all().flatten() {
-            self.shaded_by(key.material).into_iter().for_each(|it| it.get(key.blend).warm_up(frame, self.has_hud()));
-        }
+            .get_or_insert_with(|| Styled::new(&frame.setup(), &ShaderSource::built_in(&[sprite::STYLED]), layouts))
     }
 
     fn shaded_by(&self, material: Option<usize>) -> Option<&Styled> {
         material.map_or(self.styled.as_ref(), |slot| Some(&self.materials.get(slot)?.pipelines))
     }
 
-    /// The pipeline and bind group 2 for a run of sprites, unless it is to be left out.
-    fn state_for(
-        &self,
-        pass: &TrackedPass<'_>,
-        view: &View,
-        page: SpritePage,
-    ) -> Option<(&Pipeline, &wgpu::BindGroup)> {
+    /// The specialised pipeline, the general one and bind group 2 for a run of sprites, unless it is to be left out.
+    fn state_for(&self, view: &View, page: SpritePage) -> Option<([&Pipeline; 2], &wgpu::BindGroup)> {
         let key = self.catalog.batch_keys.of(page);
         let (mut group, filtering) = self.pages.binding(key.page)?;
         if let Some(slot) = key.material {
@@ -179,15 +163,11 @@ impl Sprites {
             group = self.materials.bind_group(page.key()?).filter(|_| can_show)?;
         }
         if view.kind() == ViewKind::SpriteId {
-            return (key.blend != SpriteBlend::Multiply).then_some((&self.shaded_by(key.material)?.ids, group));
+            return (key.blend != SpriteBlend::Multiply).then_some(([&self.shaded_by(key.material)?.ids; 2], group));
         }
-        let plain = self.plain.get(filtering);
-        if !page.is_styled() {
-            return Some((plain, group));
-        }
-        let styled = self.shaded_by(key.material)?.get(key.blend).get(filtering);
-        // Plain sprites share this draw, and must not vanish while it compiles.
-        Some((if page.key().is_some() || pass.is_current(styled, pass.format()) { styled } else { plain }, group))
+        let styled = self.shaded_by(key.material).map(|styled| styled.get(key.blend));
+        let specialised = if page.is_styled() { styled? } else { &self.plain }.get(filtering);
+        Some(([specialised, styled.map_or(specialised, |styled| styled.get(Filtering::Any))], group))
     }
 
     fn draw(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
@@ -195,8 +175,8 @@ impl Sprites {
         let (Some(quads), Some(bind_group)) = (&self.quads, &self.lists[index].bind_group) else { return };
         pass.set_bind_group(1, bind_group, &[]);
         self.per_view[index].order.runs(batch.first..batch.first + batch.items.len() as u32, |places, page| {
-            let Some((pipeline, texture)) = self.state_for(pass, batch.view, page) else { return };
-            pass.set_pipeline(pipeline);
+            let Some(([specialised, general], texture)) = self.state_for(batch.view, page) else { return };
+            pass.set_either_pipeline(specialised, general);
             pass.set_bind_group(2, texture, &[]);
             quads.draw(pass, places.len() as u32, |per_instance| GpuSpriteRun {
                 first: places.start,
@@ -215,6 +195,16 @@ impl Feature for Sprites {
 
     fn draws_in(&self, kind: ViewKind) -> bool {
         Self::VIEWS.contains(&kind) && (kind != ViewKind::Hud || self.has_hud())
+    }
+
+    fn add_stand_ins(&mut self, frame: &Prepare<'_>, stand_ins: &mut StandIns<'_>) {
+        match stand_ins.custom.and_then(|(material, shader)| Some((custom_shading(material)?, shader))) {
+            None => self.ensure_styled(frame).add_general(stand_ins),
+            Some((custom, shader)) if shader.source.contains("SpritePixel") => {
+                self.materials.describe(frame, custom, shader, &self.layout).2.add_general(stand_ins);
+            }
+            Some(_) => {}
+        }
     }
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
@@ -240,12 +230,9 @@ impl Feature for Sprites {
         self.per_view.iter_mut().for_each(|visible| visible.settle(frame.workers));
         self.upload_lists(frame);
 
-        let has_news = self.materials.prepare(frame, &mut self.catalog, (&self.pages, have_moved), &self.layout)
-            | ((self.catalog.has_styled || !scene.sprite_styles.is_empty()) && self.ensure_styled(frame));
-        let passes = (frame.formats, self.has_hud());
-        let is_new_pass = self.warmed_for.replace(passes) != Some(passes);
-        if frame.formats.is_live && (has_news || is_new_pass) {
-            self.warm_up(frame);
+        self.materials.prepare(frame, &mut self.catalog, (&self.pages, have_moved), &self.layout);
+        if self.catalog.has_styled {
+            self.ensure_styled(frame);
         }
     }
 
@@ -266,8 +253,7 @@ impl Feature for Sprites {
 
     fn phase_sort(&mut self, frame: &mut Prepare<'_>, sorted: Sorted<'_>) {
         if self.quads.is_some() && sorted.views.iter().any(|view| view.kind() == ViewKind::SpriteId) {
-            let is_new = self.ensure_styled(frame);
-            self.warmed_for.take_if(|_| is_new);
+            self.ensure_styled(frame);
         }
         // These are uploaded once, so a pass that is refused must not take them with it.
         if self.upload_lists(frame) {

@@ -4,8 +4,12 @@ use framewright_shaders::{GpuSpriteRun, sprite};
 
 use super::{batch_keys::SpriteBlend, sampling::Filtering};
 use crate::{
-    features::feature::{FeatureSetup, Prepare},
-    gpu::{DepthState, PassFormat, Pipeline, PipelineDesc, ShaderSource},
+    features::{
+        feature::FeatureSetup,
+        stand_ins::{DrawnIn, StandIns},
+    },
+    gpu::{DepthState, Pipeline, PipelineDesc, ShaderSource},
+    view::IDS,
 };
 
 /// The layouts of bind groups 1 and 2.
@@ -29,16 +33,6 @@ impl Filtered {
     pub fn get(&self, filtering: Filtering) -> &Pipeline {
         &self.0[filtering as usize]
     }
-
-    /// All of them: a new texture can change the pipeline of a whole atlas, whose sprites must not wait for it.
-    pub fn warm_up(&self, frame: &Prepare<'_>, has_hud: bool) {
-        for pipeline in &self.0 {
-            frame.warm_up(pipeline);
-            if has_hud {
-                frame.gpu.pipelines.start(pipeline, PassFormat::color(frame.target_format()));
-            }
-        }
-    }
 }
 
 /// All that a shader with the styled entry points can be asked for. None is compiled until it is.
@@ -55,6 +49,14 @@ impl Styled {
 
     pub fn get(&self, blend: SpriteBlend) -> &Filtered {
         &self.blends[blend as usize]
+    }
+
+    /// Lists those that draw sprites with any filtering.
+    pub fn add_general(&self, stand_ins: &mut StandIns<'_>) {
+        for filtered in &self.blends {
+            [DrawnIn::Cameras, DrawnIn::Hud].into_iter().for_each(|it| stand_ins.add(filtered.get(Filtering::Any), it));
+        }
+        stand_ins.add(&self.ids, DrawnIn::Only(IDS));
     }
 
     /// Switches to a new version of the shader. The last good one draws until that has compiled.

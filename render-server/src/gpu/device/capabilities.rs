@@ -45,6 +45,11 @@ impl Capabilities {
             && self.limits.max_storage_buffers_per_shader_stage >= 8
     }
 
+    /// A general mesh pipeline reads attributes from storage, besides the tables of instances.
+    pub fn can_pull_vertices(&self) -> bool {
+        self.limits.max_storage_buffers_per_shader_stage >= 8
+    }
+
     pub fn has_immediates(&self) -> bool {
         self.features.contains(Features::IMMEDIATES) && self.limits.max_immediate_size as usize >= immediates::MAX_BYTES
     }
@@ -114,6 +119,7 @@ impl Capabilities {
         let paths = [
             (self.has_compute(), "uploads and skinning in compute shaders", "no compute shaders"),
             (self.can_cull(), "GPU culling with occlusion", "CPU culling without occlusion"),
+            (self.can_pull_vertices(), "general pipelines", "waiting for specialised pipelines"),
             (self.reads_samples(), "reading multisampled depth", "no occlusion under MSAA"),
             (self.has_immediates(), "immediates", "uniforms for immediates"),
             (self.has_multiview(), "multiview", "a pass for each eye"),

@@ -2,7 +2,7 @@
 
 pub(super) mod capabilities;
 pub(super) mod choice;
-mod compute;
+pub(super) mod compute;
 pub(super) mod info;
 pub(super) mod open;
 
@@ -10,6 +10,8 @@ use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     time::Duration,
 };
+
+use std::sync::{Arc, OnceLock};
 
 use framewright_protocol::{Filter, Limits, Sampler, Wrap};
 use parking_lot::Mutex;
@@ -22,6 +24,7 @@ use super::{
     errors::{self, Reports, is_dead, message_of},
     memory::{Charge, Memory, MemoryKind},
     pipelines::{cache::PipelineCache, description::PipelineDesc, pipeline::Pipeline},
+    scheduler::Scheduler,
     texture::TextureShape,
 };
 
@@ -34,6 +37,7 @@ pub struct Gpu {
     pub(crate) reports: Reports,
     pub(crate) memory: Memory,
     pub(crate) pipelines: PipelineCache,
+    pub(crate) scheduler: OnceLock<Arc<dyn Scheduler>>,
     /// The error handler and the loss callback are the host's then, and tell us nothing.
     pub(crate) is_hosts: bool,
     samplers: Mutex<FxHashMap<Sampler, wgpu::Sampler>>,
@@ -60,6 +64,7 @@ impl Gpu {
             reports,
             memory,
             pipelines,
+            scheduler: OnceLock::new(),
             is_hosts: false,
             samplers: Mutex::default(),
         })

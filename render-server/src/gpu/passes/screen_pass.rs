@@ -8,11 +8,7 @@ use super::tracked_pass::TrackedPass;
 use crate::gpu::{
     bindings,
     device::Gpu,
-    pipelines::{
-        description::{PassFormat, PipelineDesc},
-        pipeline::Pipeline,
-        shader::ShaderSource,
-    },
+    pipelines::{description::PipelineDesc, pipeline::Pipeline, shader::ShaderSource},
 };
 
 /// Its WGSL has the texture at binding 0 of group 0, and a smooth sampler at binding 1.
@@ -38,11 +34,6 @@ impl ScreenPass {
         Self { pipeline: gpu.pipeline(desc.with_bind_group(&layout)), layout, sampler }
     }
 
-    /// Starts compiling it.
-    pub fn warm_up(&self, gpu: &Gpu, format: PassFormat) {
-        gpu.pipelines.start(&self.pipeline, format);
-    }
-
     /// Draws, after waiting for its pipeline if need be.
     pub fn draw(&self, pass: &mut TrackedPass<'_>, source: &TextureView) {
         self.draw_with(pass, source, &());
@@ -50,19 +41,8 @@ impl ScreenPass {
 
     /// Draws with `immediates`, after waiting for its pipeline if need be.
     pub fn draw_with<T: bytemuck::NoUninit>(&self, pass: &mut TrackedPass<'_>, source: &TextureView, immediates: &T) {
-        pass.gpu.pipelines.compile_now(&self.pipeline, pass.format());
-        self.draw_if_ready(pass, source, immediates);
-    }
-
-    /// Draws with `immediates`, unless a live frame would have to wait for its pipeline.
-    pub fn draw_if_ready<T: bytemuck::NoUninit>(
-        &self,
-        pass: &mut TrackedPass<'_>,
-        source: &TextureView,
-        immediates: &T,
-    ) {
         let resources = [BindingResource::TextureView(source), BindingResource::Sampler(&self.sampler)];
-        pass.set_pipeline(&self.pipeline);
+        pass.require_pipeline(&self.pipeline);
         pass.set_bind_group(0, &pass.gpu.bind_group("screen pass", &self.layout, &resources), &[]);
         if size_of::<T>() > 0 {
             pass.set_immediates(immediates);

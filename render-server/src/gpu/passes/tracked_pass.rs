@@ -13,6 +13,7 @@ use super::{
 use crate::gpu::{
     device::Gpu,
     pipelines::{
+        cache::{PipelineCache, Waiting},
         description::{PassFormat, PipelineDesc},
         draw_inputs::DrawInputs,
         immediates,
@@ -35,7 +36,7 @@ struct State {
 /// It must, too: it cannot know what was drawn before it. If it draws without something that its
 /// pipeline needs, the app gets one event that says so, and the rest of that batch is left out.
 pub struct TrackedPass<'a> {
-    pub(super) gpu: &'a Gpu,
+    pub(crate) gpu: &'a Gpu,
     pub(super) pass: wgpu::RenderPass<'static>,
     format: PassFormat,
     state: State,
@@ -99,20 +100,49 @@ impl<'a> TrackedPass<'a> {
 
     /// Sets the pipeline. While it is still compiling, or if it is broken, draws do nothing.
     pub fn set_pipeline(&mut self, pipeline: &Pipeline) {
+        if self.gpu.pipelines.waiting() == Waiting::WithoutStandIn {
+            self.require_pipeline(pipeline);
+        } else if !self.try_pipeline(pipeline) && !pipeline.has_failed() {
+            self.gpu.pipelines.note_left_out();
+        }
+    }
+
+    /// Sets a pipeline that another can stand in for. Returns whether it is ready to be drawn with.
+    #[inline]
+    pub(crate) fn try_pipeline(&mut self, pipeline: &Pipeline) -> bool {
+        self.set_resolved(pipeline, PipelineCache::resolve)
+    }
+
+    /// Sets a pipeline whose draws must not be left out, after waiting for it if need be.
+    pub(crate) fn require_pipeline(&mut self, pipeline: &Pipeline) {
+        self.set_resolved(pipeline, PipelineCache::require);
+    }
+
+    /// Sets a specialised pipeline or, while that compiles, a general one that takes the same bindings.
+    pub(crate) fn set_either_pipeline(&mut self, specialised: &Pipeline, general: &Pipeline) {
+        if !self.try_pipeline(specialised) && !self.try_pipeline(general) {
+            self.require_pipeline(specialised);
+        }
+    }
+
+    #[inline]
+    fn set_resolved(
+        &mut self,
+        pipeline: &Pipeline,
+        resolve: impl FnOnce(&PipelineCache, &Pipeline, PassFormat) -> Option<wgpu::RenderPipeline>,
+    ) -> bool {
         self.give(DrawInputs::PIPELINE);
         if self.state.pipeline.as_ref().is_some_and(|(family, ready)| *ready && Arc::ptr_eq(family, &pipeline.family)) {
-            return;
+            return true;
         }
         // Some devices keep them across pipelines, and others do not.
         self.given = self.given.without(DrawInputs::IMMEDIATES);
         if self.state.bind_groups[0].is_none() {
             self.bind_standing_group();
         }
-        let compiled = self.gpu.pipelines.resolve(pipeline, self.format);
+        let compiled = resolve(&self.gpu.pipelines, pipeline, self.format);
         self.state.pipeline = Some((Arc::clone(&pipeline.family), compiled.is_some()));
-        if let Some(compiled) = compiled {
-            self.change(Command::Pipeline(compiled));
-        }
+        compiled.map(|compiled| self.change(Command::Pipeline(compiled))).is_some()
     }
 
     /// Sets a bind group, with an offset for each of its dynamic bindings.

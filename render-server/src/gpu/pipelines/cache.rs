@@ -1,107 +1,54 @@
-//! Shares pipelines by description, and compiles them off the render thread.
+//! Shares pipelines by description, has them compiled off the render thread, and drops those that have long been unused.
 
 use std::{
     path::Path,
     sync::{
-        Arc, OnceLock, Weak,
-        atomic::{AtomicBool, AtomicU32, Ordering},
+        Arc,
+        atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering},
     },
     thread,
 };
 
 use framewright_protocol::Chore;
 use parking_lot::Mutex;
-use rustc_hash::FxHashMap;
 
 use super::{
+    compiler::{Compiler, Errors},
     description::{PassFormat, PipelineDesc},
-    immediates,
-    pipeline::{CompileFailed, Compiled, Pipeline, PipelineVariants},
-    pool::{Pool, PoolWork},
+    families::Families,
+    pipeline::{CompileFailed, Pipeline, PipelineVariants},
+    pool::{Pool, PoolWork, Priority},
     stored::StoredCache,
 };
 use crate::gpu::errors::Reports;
 
-/// Why a family is compiled.
-#[derive(Clone, Copy, PartialEq)]
-enum CompileReason {
-    Current,
-    /// Its source is no longer the user's, so its errors would only mislead.
-    StandIn,
+/// Which pipelines a frame waits for, besides those that are [required](PipelineCache::require).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Waiting {
+    Never,
+    /// Those that would otherwise leave their draws out.
+    WithoutStandIn,
+    /// All, so that the picture is the settled one.
+    Always,
 }
 
-struct CompileJob {
-    family: Arc<PipelineVariants>,
-    role: CompileReason,
-    format: PassFormat,
-    compiled: Compiled,
-}
-
-struct Compiler {
-    device: wgpu::Device,
-    immediates_fallback: Option<wgpu::BindGroupLayout>,
-    reports: Reports,
-    /// The families whose errors the app knows of.
-    reported: Mutex<Vec<Weak<PipelineVariants>>>,
-    pending: AtomicU32,
-    stored: OnceLock<Option<StoredCache>>,
-}
-
-impl PoolWork for Compiler {
-    type Job = CompileJob;
-
-    fn run(&self, CompileJob { family, role, format, compiled }: &CompileJob) {
-        compiled.get_or_init(|| {
-            let _span = tracing::debug_span!("compile pipeline", label = family.desc.label).entered();
-            let result = family
-                .desc
-                .compile(&self.device, self.immediates_fallback.as_ref(), self.drivers_cache(), *format)
-                .map_err(|error| {
-                    family.error.get_or_init(|| error);
-                    self.report(family, *role);
-                    CompileFailed
-                });
-            self.pending.fetch_sub(1, Ordering::Release);
-            result
-        });
-    }
-
-    fn rest(&self) {
-        self.stored.get().into_iter().flatten().for_each(StoredCache::save);
-    }
-}
-
-impl Compiler {
-    fn drivers_cache(&self) -> Option<&wgpu::PipelineCache> {
-        Some(&self.stored.get()?.as_ref()?.cache)
-    }
-
-    /// One mistake breaks every pipeline that is made from its shader. It is only news again once
-    /// all of those have gone out of use, as they do when the shader is edited.
-    fn report(&self, family: &Arc<PipelineVariants>, role: CompileReason) {
-        if let Some(error) = family.error.get()
-            && role == CompileReason::Current
-            && !family.is_reported.swap(true, Ordering::Relaxed)
-        {
-            let mut reported = self.reported.lock();
-            // The cache itself holds one reference.
-            reported.retain(|known| known.strong_count() > 1);
-            if !reported.iter().filter_map(Weak::upgrade).any(|known| known.error.get() == Some(error)) {
-                self.reports.shader_error(error.clone());
-            }
-            reported.push(Arc::downgrade(family));
-        }
-    }
+/// What to do about a pipeline that is not compiled.
+#[derive(Clone, Copy)]
+enum IfMissing {
+    Wait,
+    Start(Priority),
 }
 
 pub(crate) struct PipelineCache {
-    families: Mutex<FxHashMap<Arc<PipelineDesc>, Arc<PipelineVariants>>>,
-    compiler: Arc<Compiler>,
-    pool: Pool<Compiler>,
-    /// How many threads compile while a frame waits for them. At other times the game needs the cores, and one does.
+    families: Mutex<Families>,
+    pub(super) compiler: Arc<Compiler>,
+    pub(super) pool: Pool<Compiler>,
+    /// How many threads compile while a frame waits for them. At other times the game needs the cores, and a quarter do.
     most_threads: usize,
-    waits: AtomicBool,
+    waiting: AtomicU8,
     postponed: AtomicU32,
+    awaited: AtomicU32,
+    has_left_out: AtomicBool,
 }
 
 impl PipelineCache {
@@ -111,14 +58,7 @@ impl PipelineCache {
         has_immediates: bool,
         suits_threads: bool,
     ) -> Self {
-        let compiler = Arc::new(Compiler {
-            device: device.clone(),
-            immediates_fallback: (!has_immediates).then(|| immediates::fallback_layout(device)),
-            reports: reports.clone(),
-            reported: Mutex::default(),
-            pending: AtomicU32::new(0),
-            stored: OnceLock::new(),
-        });
+        let compiler = Arc::new(Compiler::new(device, reports, has_immediates));
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let most_threads = if suits_threads { cores.min(8) } else { 1 };
         Self {
@@ -126,8 +66,10 @@ impl PipelineCache {
             pool: Pool::new(&compiler, most_threads),
             compiler,
             most_threads,
-            waits: true.into(),
+            waiting: AtomicU8::new(Waiting::Always as u8),
             postponed: AtomicU32::new(0),
+            awaited: AtomicU32::new(0),
+            has_left_out: false.into(),
         }
     }
 
@@ -145,35 +87,98 @@ impl PipelineCache {
     }
 
     pub(in crate::gpu) fn get(&self, desc: PipelineDesc) -> Pipeline {
-        let mut families = self.families.lock();
-        // Before the table grows, drop what nothing uses, such as a reloaded shader's old versions.
-        if families.len() == families.capacity() {
-            families.retain(|known, family| Arc::strong_count(family) > 1 || **known == desc);
-        }
-        let is_spent = |family: &Arc<PipelineVariants>| Arc::strong_count(family) == 1 && family.has_failed();
-        if families.get(&desc).is_some_and(is_spent) {
-            families.remove(&desc);
-        }
-        let family = families.entry(Arc::new(desc)).or_insert_with_key(|desc| Arc::new(PipelineVariants::new(desc)));
-        Pipeline { family: Arc::clone(family), last_good: None }
+        Pipeline { family: self.families.lock().get(desc), last_good: None, errors: Errors::Reported }
     }
 
-    /// Whether [`Self::resolve`] waits for the compiler, so that a frame is complete.
-    pub fn set_waiting(&self, waits: bool) {
-        self.waits.store(waits, Ordering::Relaxed);
-        self.pool.allow(if waits { self.most_threads } else { 1 });
+    pub fn set_waiting(&self, waiting: Waiting) {
+        self.waiting.store(waiting as u8, Ordering::Relaxed);
+        self.pool.allow(if waiting == Waiting::Never { self.most_threads.div_ceil(4) } else { self.most_threads });
+    }
+
+    pub fn waiting(&self) -> Waiting {
+        [Waiting::Never, Waiting::WithoutStandIn, Waiting::Always][usize::from(self.waiting.load(Ordering::Relaxed))]
+    }
+
+    /// Stops compiling on threads, and does here each job that `choose` picks from so many.
+    pub fn run_chosen(&self, choose: impl FnMut(usize) -> Option<usize>) {
+        self.pool.run_chosen(choose);
     }
 
     /// How many pipelines have been asked for and are not compiled yet.
     pub fn pending(&self) -> u32 {
-        self.compiler.pending.load(Ordering::Acquire)
+        self.compiler.pending()
+    }
+
+    /// Drops the pipelines that have been unused for longest. Returns how many the frame waited for.
+    pub fn end_frame(&self) -> u32 {
+        self.families.lock().trim();
+        self.awaited.swap(0, Ordering::Relaxed)
     }
 
     /// The pipeline for a pass of this format, which starts compiling if it has not. `None` if it
     /// is broken or not ready, and has no earlier version to stand in.
     pub fn resolve(&self, pipeline: &Pipeline, format: PassFormat) -> Option<wgpu::RenderPipeline> {
-        let waits = self.waits.load(Ordering::Relaxed);
-        match self.compiled(&pipeline.family, CompileReason::Current, format, waits) {
+        self.resolve_as(pipeline, format, self.if_missing())
+    }
+
+    /// Resolves a pipeline whose draws must not be left out. It waits unless an earlier version can stand in.
+    pub fn require(&self, pipeline: &Pipeline, format: PassFormat) -> Option<wgpu::RenderPipeline> {
+        let has_stand_in = || pipeline.last_good.as_ref().is_some_and(|old| matches!(old.outcome(format), Some(Ok(_))));
+        self.resolve_as(pipeline, format, if has_stand_in() { self.if_missing() } else { IfMissing::Wait })
+    }
+
+    /// How many times a pipeline has been found not ready.
+    pub fn postponed(&self) -> u32 {
+        self.postponed.load(Ordering::Relaxed)
+    }
+
+    /// Takes note that some draws are left out until their pipeline has compiled.
+    pub(in crate::gpu) fn note_left_out(&self) {
+        self.has_left_out.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether any draws have been left out since the last call.
+    pub fn take_left_out(&self) -> bool {
+        self.has_left_out.swap(false, Ordering::Relaxed)
+    }
+
+    /// Whether [`Self::resolve`] gives the pipeline's own version, and not a stand-in or nothing.
+    pub fn is_current(&self, pipeline: &Pipeline, format: PassFormat) -> bool {
+        matches!(self.compiled(&pipeline.family, pipeline.errors, format, self.if_missing()), Some(Ok(_)))
+    }
+
+    /// Starts compiling for a pass of this format, if that has not been done, after all that frames have asked for.
+    pub fn start(&self, pipeline: &Pipeline, format: PassFormat) {
+        self.compiled(&pipeline.family, pipeline.errors, format, IfMissing::Start(Priority::Ahead));
+    }
+
+    /// Starts compiling a pipeline that something in sight waits for, ahead of those that are only expected.
+    pub fn start_first(&self, pipeline: &Pipeline, format: PassFormat) {
+        self.compiled(&pipeline.family, pipeline.errors, format, IfMissing::Start(Priority::Wanted));
+    }
+
+    /// Waits for a pipeline to be compiled.
+    pub fn compile_now(&self, pipeline: &Pipeline, format: PassFormat) {
+        self.compiled(&pipeline.family, pipeline.errors, format, IfMissing::Wait);
+    }
+
+    /// Whether compiling for this format has ended, well or badly.
+    pub fn is_settled(&self, pipeline: &Pipeline, format: PassFormat) -> bool {
+        pipeline.family.outcome(format).is_some()
+    }
+
+    /// Compiles on the render thread, or waits there for the thread that has begun.
+    pub(super) fn wait_for<T>(&self, compile: impl FnOnce() -> T) -> T {
+        self.awaited.fetch_add(1, Ordering::Relaxed);
+        self.compiler.reports.chore(Chore::Pipeline, compile)
+    }
+
+    fn if_missing(&self) -> IfMissing {
+        if self.waiting() == Waiting::Always { IfMissing::Wait } else { IfMissing::Start(Priority::Wanted) }
+    }
+
+    fn resolve_as(&self, pipeline: &Pipeline, format: PassFormat, missing: IfMissing) -> Option<wgpu::RenderPipeline> {
+        match self.compiled(&pipeline.family, pipeline.errors, format, missing) {
             Some(Ok(compiled)) => {
                 if pipeline.family.is_first_use(format) {
                     self.compiler.reports.new_pipeline(pipeline.family.desc.label);
@@ -181,7 +186,7 @@ impl PipelineCache {
                 Some(compiled)
             }
             Some(Err(CompileFailed)) => {
-                self.compiled(pipeline.last_good.as_ref()?, CompileReason::StandIn, format, waits)?.ok()
+                self.compiled(pipeline.last_good.as_ref()?, Errors::Ignored, format, missing)?.ok()
             }
             None => {
                 self.postponed.fetch_add(1, Ordering::Relaxed);
@@ -191,63 +196,42 @@ impl PipelineCache {
         }
     }
 
-    /// How many times [`Self::resolve`] has found a pipeline not ready.
-    pub fn postponed(&self) -> u32 {
-        self.postponed.load(Ordering::Relaxed)
-    }
-
-    /// Whether [`Self::resolve`] gives the pipeline's own version, and not a stand-in or nothing.
-    pub fn is_current(&self, pipeline: &Pipeline, format: PassFormat) -> bool {
-        matches!(
-            self.compiled(&pipeline.family, CompileReason::Current, format, self.waits.load(Ordering::Relaxed)),
-            Some(Ok(_))
-        )
-    }
-
-    /// Starts compiling for a pass of this format, if that has not been done.
-    pub fn start(&self, pipeline: &Pipeline, format: PassFormat) {
-        self.compiled(&pipeline.family, CompileReason::Current, format, false);
-    }
-
-    /// Waits for a pipeline whose draws happen once, and so cannot be left for a later frame.
-    pub fn compile_now(&self, pipeline: &Pipeline, format: PassFormat) {
-        self.compiled(&pipeline.family, CompileReason::Current, format, true);
-    }
-
-    /// Whether compiling for this format has ended, well or badly.
-    pub fn is_settled(&self, pipeline: &Pipeline, format: PassFormat) -> bool {
-        pipeline.family.outcome(format).is_some()
-    }
-
     /// `None` while it is being compiled.
     fn compiled(
         &self,
         family: &Arc<PipelineVariants>,
-        role: CompileReason,
+        errors: Errors,
         format: PassFormat,
-        waits: bool,
+        missing: IfMissing,
     ) -> Option<Result<wgpu::RenderPipeline, CompileFailed>> {
         let mut known = family.compiled.lock();
         let found = known.iter().position(|(known, _)| *known == format);
         let index = found.unwrap_or_else(|| {
-            self.compiler.pending.fetch_add(1, Ordering::Relaxed);
-            known.push((format, Compiled::default()));
+            known.push((format, Arc::new(self.compiler.promise())));
             known.len() - 1
         });
         if let Some(done) = known[index].1.get() {
             // It may have been a stand-in when it failed.
-            self.compiler.report(family, role);
+            self.compiler.report(family, errors);
             return Some(done.clone());
         }
-        let job = CompileJob { family: Arc::clone(family), role, format, compiled: Arc::clone(&known[index].1) };
+        let compiled = Arc::clone(&known[index].1);
         drop(known);
-        let job = match (waits, found) {
-            (true, _) => job,
-            (false, None) => self.pool.add(job).err()?,
-            (false, Some(_)) => return None,
-        };
-        self.compiler.reports.chore(Chore::Pipeline, || self.compiler.run(&job));
-        job.compiled.get().cloned()
+        if let IfMissing::Start(priority) = missing {
+            // A job whose family has been dropped by its turn does nothing.
+            let (family, compiled) = (Arc::downgrade(family), Arc::downgrade(&compiled));
+            let job = move |compiler: &Compiler| {
+                if let (Some(family), Some(compiled)) = (family.upgrade(), compiled.upgrade()) {
+                    compiler.compile(&family, format, errors, &compiled);
+                }
+            };
+            if found.is_some() || self.pool.add(Box::new(job), priority) {
+                return None;
+            }
+        }
+        self.wait_for(|| self.compiler.compile(family, format, errors, &compiled));
+        self.compiler.report(family, errors);
+        compiled.get().cloned()
     }
 }
 

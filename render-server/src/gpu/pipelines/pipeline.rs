@@ -6,6 +6,7 @@ use framewright_protocol::ShaderError;
 use parking_lot::Mutex;
 
 use super::{
+    compiler::{Errors, Promise},
     description::{PassFormat, PipelineDesc},
     draw_inputs::DrawInputs,
 };
@@ -19,6 +20,7 @@ pub struct Pipeline {
     pub(in crate::gpu) family: Arc<PipelineVariants>,
     /// Drawn with while `family` is not ready, or if it is broken.
     pub(super) last_good: Option<Arc<PipelineVariants>>,
+    pub(super) errors: Errors,
 }
 
 impl Pipeline {
@@ -40,9 +42,18 @@ impl Pipeline {
         self.family.has_failed()
     }
 
+    pub(crate) fn has_compiled(&self) -> bool {
+        self.family.has_compiled()
+    }
+
     /// Keeps the current version, and swaps what stands in for it.
     pub(crate) fn fall_back_on(&mut self, stand_in: Self) {
         self.last_good = Some(stand_in.family);
+    }
+
+    /// Keeps its errors from the app, which hears of them from the pipeline that it stands in for.
+    pub(crate) fn standing_in(self) -> Self {
+        Self { errors: Errors::Ignored, ..self }
     }
 
     /// Whether the current version has compiled or, with no other to fall back on, still might.
@@ -57,8 +68,7 @@ impl std::fmt::Debug for Pipeline {
     }
 }
 
-/// Whoever needs it first compiles it, and anyone else who cannot go on without it waits.
-pub(super) type Compiled = Arc<OnceLock<Result<wgpu::RenderPipeline, CompileFailed>>>;
+pub(super) type Compiled = Arc<Promise<Result<wgpu::RenderPipeline, CompileFailed>>>;
 
 /// The reason is the family's.
 #[derive(Clone, Copy)]

@@ -14,6 +14,14 @@ pub(super) trait PoolWork: Send + Sync + 'static {
     fn rest(&self);
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Priority {
+    /// A frame has asked for it, so it goes first.
+    Wanted,
+    /// It is only expected to be needed.
+    Ahead,
+}
+
 pub(super) struct Pool<W: PoolWork> {
     work: Arc<W>,
     state: Arc<Mutex<PoolState<W::Job>>>,
@@ -23,12 +31,14 @@ struct PoolState<Job> {
     backlog: VecDeque<Job>,
     running: usize,
     allowed: usize,
+    /// Jobs only run when they are chosen.
+    is_manual: bool,
     threads: Vec<thread::JoinHandle<()>>,
 }
 
 impl<W: PoolWork> Pool<W> {
     pub fn new(work: &Arc<W>, allowed: usize) -> Self {
-        let state = PoolState { backlog: VecDeque::new(), running: 0, allowed, threads: Vec::new() };
+        let state = PoolState { backlog: VecDeque::new(), running: 0, allowed, is_manual: false, threads: Vec::new() };
         Self { work: Arc::clone(work), state: Arc::new(Mutex::new(state)) }
     }
 
@@ -37,10 +47,23 @@ impl<W: PoolWork> Pool<W> {
         self.state.lock().allowed = threads;
     }
 
-    /// The job comes back if the system gives no thread to run it.
-    pub fn add(&self, job: W::Job) -> Result<(), W::Job> {
+    /// Starts no more threads, and runs here each job that `choose` picks from so many.
+    pub fn run_chosen(&self, mut choose: impl FnMut(usize) -> Option<usize>) {
+        let mut next = || {
+            let mut state = self.state.lock();
+            state.is_manual = true;
+            let index = Some(state.backlog.len()).filter(|&jobs| jobs > 0).and_then(&mut choose)?;
+            state.backlog.remove(index)
+        };
+        while let Some(job) = next() {
+            self.work.run(&job);
+        }
+    }
+
+    /// Returns `false` if the system gives no thread to run the job.
+    pub fn add(&self, job: W::Job, priority: Priority) -> bool {
         let mut state = self.state.lock();
-        if state.running < state.allowed {
+        if state.running < state.allowed && !state.is_manual {
             let (work, shared) = (Arc::clone(&self.work), Arc::clone(&self.state));
             // Shader compilers recurse deeply.
             let builder = thread::Builder::new().name("framewright-compile".into()).stack_size(8 << 20);
@@ -49,11 +72,13 @@ impl<W: PoolWork> Pool<W> {
             state.threads.retain(|thread| !thread.is_finished());
             state.threads.extend(thread);
         }
-        if state.running == 0 {
-            return Err(job);
+        let will_run = state.running > 0 || state.is_manual;
+        match priority {
+            _ if !will_run => {}
+            Priority::Wanted => state.backlog.push_front(job),
+            Priority::Ahead => state.backlog.push_back(job),
         }
-        state.backlog.push_back(job);
-        Ok(())
+        will_run
     }
 }
 
@@ -107,7 +132,7 @@ mod tests {
     fn as_many_jobs_run_at_once_as_are_allowed_and_no_more() {
         let (send, done) = crossbeam_channel::unbounded();
         let (pool, group) = (Pool::new(&Arc::new(Meeting(send)), 3), Arc::new(Barrier::new(4)));
-        (0..6).for_each(|_| assert!(pool.add(Arc::clone(&group)).is_ok()));
+        (0..6).for_each(|_| assert!(pool.add(Arc::clone(&group), Priority::Ahead)));
         (0..2).for_each(|_| _ = group.wait());
         assert_eq!(done.iter().take(6).collect::<std::collections::HashSet<_>>().len(), 3);
     }

@@ -61,7 +61,8 @@ impl Loader {
 
     pub fn add(&mut self, gpu: &Gpu, jobs: FrameJobs) {
         if self.worker.is_none() {
-            self.worker = Some(gpu.caps.suits_threads().then(|| self.start(gpu)).flatten());
+            self.worker =
+                Some((gpu.caps.suits_threads() && gpu.scheduler.get().is_none()).then(|| self.start(gpu)).flatten());
         }
         match self.worker() {
             // If the thread has ended, it has sent its panic.

@@ -60,6 +60,11 @@ impl<A: Asset> Store<A> {
         Some(&self.slots.get(slot)?.resident.as_ref()?.0)
     }
 
+    /// Whether the asset in a slot is still on its way, with no older version to show.
+    pub fn is_late(&self, slot: usize) -> bool {
+        self.slots.get(slot).is_some_and(|slot| slot.resident.is_none() && slot.upload.is_some())
+    }
+
     /// The slots whose resident asset came, went or was replaced in this frame.
     pub fn changed(&self) -> &[usize] {
         &self.changed

@@ -24,8 +24,8 @@ use crate::{
 };
 
 pub(crate) const SHADOW_FORMAT: PassFormat = with_depth(None);
-const TEXTURE_FORMAT: PassFormat = with_depth(Some(COLOR_TEXTURE_FORMAT));
-const IDS: PassFormat = with_depth(Some(ID_FORMAT));
+pub(crate) const TEXTURE_FORMAT: PassFormat = with_depth(Some(COLOR_TEXTURE_FORMAT));
+pub(crate) const IDS: PassFormat = with_depth(Some(ID_FORMAT));
 
 /// Each culls the scene again, so one pass over the whole window costs less than more of them would.
 const MAX_PICK_PASSES: usize = 16;

@@ -21,7 +21,7 @@ use crate::{
         feature::{Prepare, Prepass},
         meshes::list::{Class, DrawList},
     },
-    gpu::{CountedView, Gpu, GrowingBuffer, Inbox, Recorder, TrackedPass, bindings},
+    gpu::{ComputeShader, CountedView, Gpu, GrowingBuffer, Inbox, Recorder, TrackedPass, bindings},
     view::{View, ViewKind},
 };
 
@@ -101,10 +101,9 @@ impl Counts {
 }
 
 pub(super) struct GpuCuller {
-    layout: wgpu::BindGroupLayout,
-    pipelines: [wgpu::ComputePipeline; 2],
+    pub shader: ComputeShader<2>,
     /// For depth buffers with one sample, and with more. Each is made when it is first needed.
-    pyramids: [Option<(wgpu::BindGroupLayout, [wgpu::ComputePipeline; 1])>; 2],
+    pyramids: [Option<ComputeShader<1>>; 2],
     tables: Tables,
     counts: Counts,
     /// The buffers that the outputs' bind groups were made from.
@@ -120,11 +119,8 @@ impl GpuCuller {
     pub fn new(gpu: &Gpu) -> Self {
         let (read, write) = (bindings::STORAGE, bindings::WRITABLE_STORAGE);
         let entries = [bindings::UNIFORM, write, write, write, read, read, read, read, read];
-        let (layout, pipelines) =
-            gpu.compute_pipelines(&entries, &[AFFINE, CULL_VIEW, CULL].concat(), ["test", "pack"]);
         Self {
-            pipelines,
-            layout,
+            shader: ComputeShader::new(gpu, &entries, [AFFINE, CULL_VIEW, CULL].concat(), ["test", "pack"]),
             pyramids: [None, None],
             tables: Tables::new(gpu),
             counts: Counts::default(),
@@ -150,7 +146,8 @@ impl GpuCuller {
         let is_ready = wanted
             && (1..=max_groups).contains(&self.counts.threads().div_ceil(WORKGROUP))
             && bytes <= self.tables.draws.rows.max_bytes()
-            && self.tables.can_hold(list);
+            && self.tables.can_hold(list)
+            && self.shader.pipelines.get(frame.gpu).is_some();
         self.tables.are_current &= is_ready;
         if is_ready {
             self.tables.update(frame, list);
@@ -209,19 +206,19 @@ impl GpuCuller {
                 let [tally, visible, args] = [&output.tally, &output.visible, &output.args].map(GrowingBuffer::binding);
                 let [a, b, c, d, e] = inputs.map(GrowingBuffer::binding);
                 let resources = [output.uniform.as_entire_binding(), tally, visible, args, a, b, c, d, e];
-                output.bind_group = Some(gpu.bind_group("cull", &self.layout, &resources));
+                output.bind_group = Some(gpu.bind_group("cull", &self.shader.layout, &resources));
             }
             if job.has_prepass {
                 let is_multisampled = view.format.samples > 1;
                 let entries = [bindings::UNIFORM, bindings::WRITABLE_STORAGE, bindings::unfiltered(is_multisampled)];
-                let compile = || gpu.compute_pipelines(&entries, &pyramid(is_multisampled), ["reduce"]);
-                self.pyramids[usize::from(is_multisampled)].get_or_insert_with(compile);
+                let new = || ComputeShader::new(gpu, &entries, pyramid(is_multisampled), ["reduce"]);
+                self.pyramids[usize::from(is_multisampled)].get_or_insert_with(new);
             }
             output.reset(gpu, frame.recorder, output.settings);
         }
 
         let outputs = &self.outputs[..self.jobs.len()];
-        self.cull(&mut frame.recorder.compute_pass("cull"), outputs);
+        self.cull(gpu, &mut frame.recorder.compute_pass("cull"), outputs);
         for (job, output) in self.jobs.iter().zip(outputs) {
             count(frame.recorder, &views[job.view], output, Some(job).filter(|job| !job.has_prepass));
         }
@@ -237,6 +234,7 @@ impl GpuCuller {
 
         let depth = prepass.depth.texture();
         let pyramid = self.pyramids[usize::from(depth.sample_count() > 1)].as_ref();
+        let pyramid = pyramid.and_then(|shader| Some((&shader.layout, shader.pipelines.get(gpu)?)));
         let mut pass = recorder.compute_pass("occlusion");
         // An empty pyramid hides nothing.
         if let Some((layout, [pipeline])) =
@@ -254,13 +252,13 @@ impl GpuCuller {
             pass.set_bind_group(0, &*group, &[]);
             pass.dispatch_workgroups(groups.x, groups.y, 1);
         }
-        self.cull(&mut pass, std::slice::from_ref(output));
+        self.cull(gpu, &mut pass, std::slice::from_ref(output));
         drop(pass);
         count(recorder, prepass.view, output, Some(job));
     }
 
-    fn cull(&self, pass: &mut wgpu::ComputePass<'_>, outputs: &[Culled]) {
-        for pipeline in &self.pipelines {
+    fn cull(&self, gpu: &Gpu, pass: &mut wgpu::ComputePass<'_>, outputs: &[Culled]) {
+        for pipeline in self.shader.pipelines.wait(gpu) {
             pass.set_pipeline(pipeline);
             for output in outputs {
                 pass.set_bind_group(0, &output.bind_group, &[]);

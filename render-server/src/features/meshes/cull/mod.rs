@@ -118,7 +118,9 @@ impl Culler {
     pub fn new(gpu: &Gpu, culling: Culling) -> Self {
         let (may_use_gpu, is_software) = (culling != Culling::Cpu && gpu.caps.can_cull(), gpu.caps.is_software());
         let is_likely_used = may_use_gpu && (culling != Culling::Auto || !is_software);
-        Self { culling, may_use_gpu, is_software, gpu: is_likely_used.then(|| GpuCuller::new(gpu)), ..Self::default() }
+        // Compiling it now has a device that refuses it passed over.
+        let culler = is_likely_used.then(|| GpuCuller::new(gpu)).inspect(|it| _ = it.shader.pipelines.wait(gpu));
+        Self { culling, may_use_gpu, is_software, gpu: culler, ..Self::default() }
     }
 
     pub fn prepare(&mut self, frame: &mut Prepare<'_>, list: &DrawList) {

@@ -1,0 +1,130 @@
+//! What compiles pipelines, on whichever thread, and reports their errors.
+
+use std::sync::{
+    Arc, OnceLock, Weak,
+    atomic::{AtomicU32, Ordering},
+};
+
+use parking_lot::Mutex;
+
+use super::{
+    description::PassFormat,
+    immediates,
+    pipeline::{CompileFailed, Compiled, PipelineVariants},
+    pool::PoolWork,
+    stored::StoredCache,
+};
+use crate::gpu::errors::Reports;
+
+/// Whether the app is told if a pipeline does not compile.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Errors {
+    Reported,
+    /// It only stands in for another, so its errors would repeat that one's, or be of a source that the user has replaced.
+    Ignored,
+}
+
+/// The result of some compiling. Whoever needs it first does the work, and anyone else who cannot go on without it waits.
+pub(super) struct Promise<T> {
+    value: OnceLock<T>,
+    pending: Mutex<Option<Pending>>,
+}
+
+/// Counts as one pending pipeline until it is dropped.
+struct Pending(Arc<AtomicU32>);
+
+impl Drop for Pending {
+    fn drop(&mut self) {
+        self.0.fetch_sub(1, Ordering::Release);
+    }
+}
+
+impl<T> Promise<T> {
+    pub fn get(&self) -> Option<&T> {
+        self.value.get()
+    }
+
+    pub fn fulfil(&self, compile: impl FnOnce() -> T) -> &T {
+        let value = self.value.get_or_init(compile);
+        self.pending.lock().take();
+        value
+    }
+}
+
+pub(super) struct Compiler {
+    pub device: wgpu::Device,
+    pub immediates_fallback: Option<wgpu::BindGroupLayout>,
+    pub reports: Reports,
+    pub stored: OnceLock<Option<StoredCache>>,
+    /// The families whose errors the app knows of.
+    reported: Mutex<Vec<Weak<PipelineVariants>>>,
+    pending: Arc<AtomicU32>,
+}
+
+impl PoolWork for Compiler {
+    type Job = Box<dyn Fn(&Self) + Send>;
+
+    fn run(&self, job: &Self::Job) {
+        job(self);
+    }
+
+    fn rest(&self) {
+        self.stored.get().into_iter().flatten().for_each(StoredCache::save);
+    }
+}
+
+impl Compiler {
+    pub fn new(device: &wgpu::Device, reports: &Reports, has_immediates: bool) -> Self {
+        Self {
+            device: device.clone(),
+            immediates_fallback: (!has_immediates).then(|| immediates::fallback_layout(device)),
+            reports: reports.clone(),
+            stored: OnceLock::new(),
+            reported: Mutex::default(),
+            pending: Arc::default(),
+        }
+    }
+
+    pub fn drivers_cache(&self) -> Option<&wgpu::PipelineCache> {
+        Some(&self.stored.get()?.as_ref()?.cache)
+    }
+
+    /// It counts as pending until it is fulfilled or dropped.
+    pub fn promise<T>(&self) -> Promise<T> {
+        self.pending.fetch_add(1, Ordering::Relaxed);
+        Promise { value: OnceLock::new(), pending: Mutex::new(Some(Pending(Arc::clone(&self.pending)))) }
+    }
+
+    pub fn pending(&self) -> u32 {
+        self.pending.load(Ordering::Acquire)
+    }
+
+    pub fn compile(&self, family: &Arc<PipelineVariants>, format: PassFormat, errors: Errors, compiled: &Compiled) {
+        compiled.fulfil(|| {
+            let _span = tracing::debug_span!("compile pipeline", label = family.desc.label).entered();
+            let fallback = self.immediates_fallback.as_ref();
+            family.desc.compile(&self.device, fallback, self.drivers_cache(), format).map_err(|error| {
+                family.error.get_or_init(|| error);
+                self.report(family, errors);
+                CompileFailed
+            })
+        });
+    }
+
+    /// One mistake breaks every pipeline that is made from its shader. It is only news again once
+    /// all of those have gone out of use, as they do when the shader is edited.
+    pub fn report(&self, family: &Arc<PipelineVariants>, errors: Errors) {
+        if let Some(error) = family.error.get()
+            && errors == Errors::Reported
+            && !family.is_reported.swap(true, Ordering::Relaxed)
+        {
+            let mut reported = self.reported.lock();
+            // The cache itself holds one reference.
+            reported.retain(|known| known.strong_count() > 1);
+            if !reported.iter().filter_map(Weak::upgrade).any(|known| known.error.get() == Some(error)) {
+                self.reports.shader_error(error.clone());
+            }
+            reported.push(Arc::downgrade(family));
+        }
+    }
+}
