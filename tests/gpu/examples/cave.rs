@@ -12,7 +12,7 @@ use framewright_testbed::keep;
 
 use crate::{
     app::capture::assert_replays,
-    support::{rig::*, script::*, window::play},
+    support::{rig::*, script::*, window::*},
 };
 
 const SCREEN: UVec2 = UVec2::new(640, 360);
@@ -99,4 +99,15 @@ fn it_is_played_in_a_window() {
         });
         xvfb.close();
     });
+}
+
+#[test]
+fn no_frame_in_a_window_lacks_anything() {
+    assert_every_frame_is_whole(
+        (SCREEN, None, 30),
+        |scene| Game::new(scene).unwrap(),
+        |game, scene, frame| {
+            game.update(scene, tunnelling(frame as u32), FRAME, SCREEN).unwrap();
+        },
+    );
 }

@@ -10,7 +10,7 @@ use framewright_testbed::keep;
 
 use crate::{
     app::capture::assert_replays,
-    support::{rig::*, script::*, window::play},
+    support::{rig::*, script::*, window::*},
 };
 
 const SCREEN: UVec2 = UVec2::new(320, 180);
@@ -121,4 +121,20 @@ fn it_is_played_in_a_window() {
         xvfb.shows("a sentry's grip", |screen| health(screen) < 160);
         xvfb.close();
     });
+}
+
+#[test]
+fn no_frame_in_a_window_lacks_anything() {
+    assert_every_frame_is_whole(
+        (SCREEN, Some(Game::effects()), 24),
+        |scene| Game::new(scene).unwrap(),
+        |game, scene, frame| {
+            let controls = if frame < 16 {
+                Controls { fire: frame % 4 == 1, ..STILL }
+            } else {
+                Controls { turn: Vec2::X * 0.5, ..STILL }
+            };
+            game.update(scene, controls, 0.1, SCREEN.as_vec2()).unwrap();
+        },
+    );
 }

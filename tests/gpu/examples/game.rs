@@ -16,7 +16,7 @@ use framewright::{
 };
 use framewright_testbed::keep;
 
-use crate::support::{rig::*, window::play};
+use crate::support::{rig::*, window::*};
 
 const SCREEN: UVec2 = UVec2::new(640, 360);
 const FRAME: Duration = Duration::from_micros(16_667);
@@ -167,4 +167,15 @@ fn it_is_lost_and_started_again_in_a_window() {
         xvfb.shows("a new round", |screen| hud(screen) == [3, 0] && !shows_button(screen));
         xvfb.close();
     });
+}
+
+#[test]
+fn no_frame_in_a_window_lacks_anything() {
+    assert_every_frame_is_whole(
+        (SCREEN / 2, Some(Game::effects()), 24),
+        |scene| Game::new(scene).unwrap(),
+        |game, scene, _| {
+            game.update(scene, LEFT, 12 * FRAME, SCREEN.as_vec2() / 2.0).unwrap();
+        },
+    );
 }

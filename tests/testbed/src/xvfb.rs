@@ -1,8 +1,9 @@
 //! An X server of a test's own, the programs that run on it, and what its screen shows.
 
 use std::{
-    fs,
+    env, fs,
     io::{BufRead, BufReader},
+    path::Path,
     process::{Child, Command, Stdio},
 };
 
@@ -19,6 +20,8 @@ use crate::{
     picture::keep,
     process::{Program, eventually},
 };
+
+const FOLDER: &str = "FRAMEWRIGHT_TEST_SCREEN";
 
 /// With no window manager, a window opens at the top left of the black screen, and has no frame.
 pub struct Xvfb {
@@ -48,7 +51,7 @@ impl Xvfb {
 
     /// Starts a program whose windows open here.
     pub fn run(&self, command: &mut Command) -> Program {
-        command.env("DISPLAY", &self.display).env("WINIT_X11_SCALE_FACTOR", "1");
+        command.env("DISPLAY", &self.display).env("WINIT_X11_SCALE_FACTOR", "1").env(FOLDER, self.folder.path());
         Program::start(command.env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET"))
     }
 
@@ -95,13 +98,14 @@ impl Xvfb {
         self.connection.destroy_window(self.window()).unwrap().check().unwrap();
     }
 
-    /// The server's own framebuffer, which it keeps in an XWD file.
+    /// What it shows now.
     pub fn screen(&self) -> Image {
-        let file = fs::read(self.folder.path().join("Xvfb_screen0")).unwrap();
-        let field = |index: usize| u32::from_be_bytes(file.as_chunks().0[index]);
-        let (header_size, size, colormap_entries) = (field(0), UVec2::new(field(4), field(5)), field(19));
-        let pixels = file[(header_size + 12 * colormap_entries) as usize..].as_chunks().0;
-        Image::new(size, pixels.iter().map(|&[blue, green, red, _]| [red, green, blue, 255]).collect()).unwrap()
+        screen_in(self.folder.path())
+    }
+
+    /// The screen that this process was [run](Self::run) on.
+    pub fn own_screen() -> Image {
+        screen_in(env::var_os(FOLDER).expect("this process has no screen").as_ref())
     }
 
     /// Waits until `holds` is true of the screen.
@@ -110,6 +114,15 @@ impl Xvfb {
         let seen = eventually(|| holds(&self.screen()).then_some(()));
         assert!(seen.is_some(), "the screen never showed {what}: see {}", keep(&self.screen(), ""));
     }
+}
+
+/// The server's own framebuffer, which it keeps in an XWD file.
+fn screen_in(folder: &Path) -> Image {
+    let file = fs::read(folder.join("Xvfb_screen0")).unwrap();
+    let field = |index: usize| u32::from_be_bytes(file.as_chunks().0[index]);
+    let (header_size, size, colormap_entries) = (field(0), UVec2::new(field(4), field(5)), field(19));
+    let pixels = file[(header_size + 12 * colormap_entries) as usize..].as_chunks().0;
+    Image::new(size, pixels.iter().map(|&[blue, green, red, _]| [red, green, blue, 255]).collect()).unwrap()
 }
 
 impl Drop for Xvfb {
