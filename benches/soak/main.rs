@@ -1,4 +1,4 @@
-//! Adds and removes every kind of resource for 100,000 frames, and fails if memory grows after the warm-up.
+//! Adds and removes every kind of resource for 100,000 frames, and fails if memory grows after the warm-up or passes a limit.
 //!
 //! usage: cargo bench --bench soak [-- [FRAMES] [noop]]
 
@@ -14,6 +14,8 @@ use sets::Sets;
 
 /// The run is cut into this many parts.
 const PARTS: u64 = 10;
+const WARM_UP_PARTS: usize = 2;
+const MAX_RESIDENT_KIB: u64 = 1 << 20;
 /// The edits are random, so a later part can reach a little higher than the warm-up did.
 const ALLOWED_GROWTH: f64 = 1.15;
 const MEASURES: [&str; 6] =
@@ -37,10 +39,9 @@ fn main() -> Outcome<ExitCode> {
     }
     // The lighter load is first, or it could grow into the heap that the other has freed.
     let mut sets = Sets::new();
-    let sets_are_flat = soak("sets", 2, |frame, renderer, scene| sets.step(frame, renderer, scene))?;
+    let sets_are_flat = soak("sets", |frame, renderer, scene| sets.step(frame, renderer, scene))?;
     let mut editor = Editor::new(1);
-    // The cache of pipelines first fills after about 30,000 frames of edits, and the warm-up must see it full.
-    let edits_are_flat = soak("edits", 4, |frame, renderer, scene| {
+    let edits_are_flat = soak("edits", |frame, renderer, scene| {
         (0..3).for_each(|_| editor.edit(scene));
         Ok(now_and_then(frame, renderer, scene)?)
     })?;
@@ -48,11 +49,7 @@ fn main() -> Outcome<ExitCode> {
 }
 
 /// Runs one load on a renderer of its own, prints the peaks, and says whether they held.
-fn soak(
-    name: &str,
-    warm_up_parts: usize,
-    mut step: impl FnMut(u64, &mut Renderer, &mut Scene) -> Outcome,
-) -> Outcome<bool> {
+fn soak(name: &str, mut step: impl FnMut(u64, &mut Renderer, &mut Scene) -> Outcome) -> Outcome<bool> {
     let frames: u64 = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(100_000);
     let backend = if std::env::args().any(|argument| argument == "noop") { Backend::Noop } else { Backend::Auto };
     let device = Arc::new(Mutex::new(None));
@@ -89,14 +86,14 @@ fn soak(
         peaks.push(peak);
     }
 
-    let (warm_up, rest) = peaks.split_at(warm_up_parts);
+    let (warm_up, rest) = peaks.split_at(WARM_UP_PARTS);
     let highest = |parts: &[[u64; MEASURES.len()]], measure: usize| {
         parts.iter().map(|peak| peak[measure]).max().unwrap_or(0).max(1) as f64
     };
     let growth: [f64; MEASURES.len()] =
         std::array::from_fn(|measure| highest(rest, measure) / highest(warm_up, measure));
     println!("{:>8}{}", "growth", growth.map(|ratio| format!("{ratio:>17.3}")).concat());
-    Ok(growth.iter().all(|&ratio| ratio <= ALLOWED_GROWTH))
+    Ok(growth.iter().all(|&ratio| ratio <= ALLOWED_GROWTH) && peaks.iter().all(|peak| peak[0] < MAX_RESIDENT_KIB))
 }
 
 /// What the editor leaves out: all that is not a row of one of the scene's tables.
