@@ -30,6 +30,7 @@ pub use device::{
     choice::AdapterChoice,
     info::{Backend, DeviceError, DeviceInfo},
     open::{DeviceOptions, HostDevice},
+    quirks::Quirks,
 };
 pub(crate) use device::{
     choice::Ranking,

@@ -143,7 +143,7 @@ fn the_last_good_graph_outlives_a_broken_one_and_the_device() {
 fn tone_mapping_under_msaa_outlives_a_move_to_a_device_that_cannot_read_samples() {
     let mut bench = Bench::new();
     bench.app.set_graph(Effects::default().with_msaa(4).with_tone_mapper(ToneMapper::Aces).graph().unwrap()).unwrap();
-    bench.gpu.caps.backend = crate::gpu::Backend::Gl;
+    bench.gpu.caps.quirks.cannot_read_samples = true;
     assert_eq!(bench.clean_frame().format.samples, 4);
     assert_eq!(bench.graph.on_device.running[0].plan.steps[1].samples, None);
 }

@@ -9,7 +9,7 @@ use wgpu::{BindingResource, TextureUsages, TextureViewDimension};
 
 use crate::{
     gpu::{
-        Attachments, Backend, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource, TextureShape, bindings,
+        Attachments, Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, ShaderSource, TextureShape, bindings,
         slice_view, whole_view,
     },
     scene::{PANORAMA_FORMAT as FORMAT, WRAP_COLUMNS},
@@ -79,10 +79,9 @@ impl Prefilter {
         }
         let all_sharp = whole_view(&sharp, TextureViewDimension::Cube);
         for level in 0..=last_level {
-            // Desktop OpenGL does not filter across faces, so there the outer texels are put on the
-            // very edges, where faces agree.
+            // Where faces are not filtered across, the outer texels are put on the very edges, at which they agree.
             let texels = (side >> level) as f32;
-            let stretch = if gpu.caps.backend == Backend::Gl { texels / (texels - 1.0) } else { 1.0 };
+            let stretch = if gpu.caps.quirks.has_cube_seams { texels / (texels - 1.0) } else { 1.0 };
             // A wider lobe needs more samples, and has fewer texels to take them for.
             let face = GpuFace { roughness: level as f32 / last_level as f32, samples: 32 << level, stretch, ..face };
             draw(&self.blur, &all_sharp, (&blurred, level), face);

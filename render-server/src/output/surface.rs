@@ -17,7 +17,7 @@ use super::{
     presentation::{PresentationSource, SurfaceSource, source_of},
     swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings},
 };
-use crate::gpu::{Backend, DeviceError, Gpu, catch_errors, is_dead, one_line};
+use crate::gpu::{DeviceError, Gpu, catch_errors, is_dead, one_line};
 
 enum Order {
     None,
@@ -172,8 +172,7 @@ impl Swapchain for WindowSwapchain {
             return Err(NotConfigured::NotYet);
         }
         let source = self.source.take().filter(|source| source.outlasts_configure());
-        // EGL keeps its swapchain for as long as the surface.
-        if gpu.caps.backend != Backend::Gl || self.surface.is_none() {
+        if !gpu.caps.quirks.keeps_its_swapchain || self.surface.is_none() {
             self.watch.iter_mut().for_each(|watch| watch.start_over());
         }
         // It is only put back once it is configured: one that cannot be is replaced.

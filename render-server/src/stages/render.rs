@@ -58,7 +58,7 @@ pub(crate) fn submit(
     stopwatch: &mut Stopwatch,
 ) {
     recorder.finish(gpu);
-    if gpu.caps.submit_waits() {
+    if gpu.caps.quirks.submit_waits {
         stopwatch.wait(RenderWait::Gpu, || outputs.wait_for_fewer_frames_than(1, gpu, scene));
     }
     recorder.submit(gpu, is_drawn.then_some(snapshot.frame), &mut outputs.in_flight);

@@ -112,7 +112,7 @@ fn fits(layer: TextureShape, array: TextureShape) -> bool {
 fn shape_for(gpu: &Gpu, layers: impl ExactSizeIterator<Item = TextureShape> + Clone) -> TextureShape {
     let first = layers.clone().next().expect("a scene refuses an empty array").with_array_of(layers.len() as u32);
     let has_one_format = layers.clone().all(|layer| layer.format == first.format);
-    let can_copy = gpu.caps.copies_blocks() && layers.clone().all(|layer| fits(layer, first));
+    let can_copy = !gpu.caps.quirks.cannot_copy_blocks && layers.clone().all(|layer| fits(layer, first));
     let format = match first.format {
         format if has_one_format && (can_copy || !format.is_compressed()) => format,
         _ if layers.clone().all(|layer| layer.format.is_srgb()) => TextureFormat::Rgba8UnormSrgb,

@@ -201,8 +201,10 @@ impl Meshes {
             let instances = first..first + neighbours.len() as u32;
             first = instances.end;
             let Some(draw) = self.list.draw(neighbours[0].draw_key) else { continue };
-            if current.is_some_and(|current| draw.shares_state_with(current))
-                || self.set_state(pass, batch.view, purpose_of(batch.view, pass), draw)
+            let is_shadow = batch.view.kind() == ViewKind::Shadow;
+            if current.is_some_and(|it| {
+                draw.shares_state_with(it) || (is_shadow && draw.shares_depth_state_with(it, batch.view))
+            }) || self.set_state(pass, batch.view, purpose_of(batch.view, pass), draw)
             {
                 current = Some(draw);
                 pass.set_vertex_buffer(SLOTS, &self.visible.buffer, 0);

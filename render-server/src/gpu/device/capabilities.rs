@@ -2,7 +2,10 @@
 
 use wgpu::{DownlevelFlags, Features};
 
-use super::info::{Backend, DeviceInfo};
+use super::{
+    info::{Backend, DeviceInfo},
+    quirks::Quirks,
+};
 use crate::gpu::pipelines::immediates;
 
 /// A device seldom has all three.
@@ -12,24 +15,22 @@ pub(super) const COMPRESSED_TEXTURES: Features = Features::TEXTURE_COMPRESSION_B
 
 pub(crate) struct Capabilities {
     pub adapter: wgpu::AdapterInfo,
-    pub backend: Backend,
     pub features: Features,
     pub downlevel: DownlevelFlags,
     pub limits: wgpu::Limits,
-    /// Whether timestamps can only be resolved once their frame has finished. Metal does not wait for them (wgpu 9414).
-    pub resolves_late: bool,
+    pub quirks: Quirks,
 }
 
 impl Capabilities {
     /// Of a device on `adapter`, which need not have been opened.
-    pub fn new(adapter: &wgpu::Adapter, features: Features, limits: wgpu::Limits) -> Self {
-        let (downlevel, adapter) = (adapter.get_downlevel_capabilities().flags, adapter.get_info());
-        let backend = Backend::of(adapter.backend);
-        Self { adapter, backend, features, downlevel, limits, resolves_late: backend == Backend::Metal }
-    }
-
-    pub fn is_software(&self) -> bool {
-        is_software(&self.adapter)
+    pub fn new(adapter: &wgpu::Adapter, features: Features, limits: wgpu::Limits, quirks: Quirks) -> Self {
+        Self {
+            adapter: adapter.get_info(),
+            features,
+            downlevel: adapter.get_downlevel_capabilities().flags,
+            limits,
+            quirks,
+        }
     }
 
     pub fn has_compute(&self) -> bool {
@@ -54,50 +55,26 @@ impl Capabilities {
         self.features.contains(Features::IMMEDIATES) && self.limits.max_immediate_size as usize >= immediates::MAX_BYTES
     }
 
-    /// On Metal, wgpu sends the second eye to a second viewport, and only ever sets the first.
     pub fn has_multiview(&self) -> bool {
         self.features.contains(Features::MULTIVIEW)
             && self.limits.max_multiview_view_count >= 2
-            && self.backend != Backend::Metal
+            && !self.quirks.loses_the_second_eye
     }
 
     pub fn has_timestamps(&self) -> bool {
         self.features.contains(Features::TIMESTAMP_QUERY)
     }
 
-    /// Llvmpipe's visits every texel under a pixel, however often the texture repeats there, so a horizon takes it minutes.
     pub fn has_anisotropy(&self) -> bool {
-        self.downlevel.contains(DownlevelFlags::ANISOTROPIC_FILTERING) && !self.adapter.name.contains("llvmpipe")
+        self.downlevel.contains(DownlevelFlags::ANISOTROPIC_FILTERING) && !self.quirks.filters_slowly
     }
 
-    /// On OpenGL, wgpu can make multisampled renderbuffers, but binds such textures to the wrong target.
     pub fn reads_samples(&self) -> bool {
-        self.backend != Backend::Gl
+        !self.quirks.cannot_read_samples
     }
 
-    /// OpenGL takes compressed rows with nothing between them, and only wgpu's queue removes what a copy must have there.
-    pub fn copies_padded_blocks(&self) -> bool {
-        self.backend != Backend::Gl
-    }
-
-    /// OpenGL copies between textures through a framebuffer, which a compressed one cannot be.
-    pub fn copies_blocks(&self) -> bool {
-        self.backend != Backend::Gl
-    }
-
-    /// Mesa's software drivers decode sRGB by a cubic.
-    pub fn decodes_srgb_roughly(&self) -> bool {
-        self.adapter.name.contains("llvmpipe")
-    }
-
-    /// OpenGL has one context behind one lock, and wgpu panics if it has to wait long for that.
     pub fn suits_threads(&self) -> bool {
-        self.backend != Backend::Gl
-    }
-
-    /// Lavapipe's submit blocks until the one before has finished, which must not be reported as work.
-    pub fn submit_waits(&self) -> bool {
-        self.backend == Backend::Vulkan && self.is_software()
+        !self.quirks.has_one_context
     }
 
     pub fn lacks(&self) -> Option<&'static str> {
@@ -130,21 +107,14 @@ impl Capabilities {
         ];
         DeviceInfo {
             name: self.adapter.name.clone(),
-            backend: self.backend,
-            is_software: self.is_software(),
+            backend: Backend::of(self.adapter.backend),
+            is_software: self.quirks.is_software,
             adapter: self.adapter.clone(),
             fast_paths: paths.iter().filter_map(|&(has, fast, _)| has.then_some(fast)).collect(),
             fallbacks: paths.iter().filter_map(|&(has, _, slow)| (!has).then_some(slow)).collect(),
             lacks: self.lacks(),
         }
     }
-}
-
-pub(super) fn is_software(adapter: &wgpu::AdapterInfo) -> bool {
-    // OpenGL has no word for it, and wgpu knows only some of the names.
-    let is_known = |name| adapter.name.contains(name);
-    adapter.backend != wgpu::Backend::Noop
-        && (adapter.device_type == wgpu::DeviceType::Cpu || ["softpipe", "Basic Render"].into_iter().any(is_known))
 }
 
 #[cfg(test)]
@@ -156,7 +126,7 @@ mod tests {
     fn metal_draws_a_pass_for_each_eye_although_it_has_multiview() {
         let mut caps = DeviceSource::noop().open_best(&Reports::default()).unwrap().caps;
         assert!(caps.has_multiview() && caps.info().fast_paths.contains(&"multiview"));
-        caps.backend = Backend::Metal;
+        caps.quirks = Quirks::of(&wgpu::AdapterInfo { backend: wgpu::Backend::Metal, ..caps.adapter.clone() });
         assert!(!caps.has_multiview() && caps.info().fallbacks.contains(&"a pass for each eye"));
     }
 }

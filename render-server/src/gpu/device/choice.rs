@@ -3,8 +3,8 @@
 use wgpu::{AdapterInfo, Backends, DeviceType, PowerPreference};
 
 use super::{
-    capabilities::is_software,
     info::{Backend, DeviceError},
+    quirks::Quirks,
 };
 
 /// What a game asks of the adapter. wgpu's environment variables fill in what it leaves open.
@@ -80,7 +80,7 @@ impl Ranking {
         let native = &[Backend::Vulkan, Backend::Metal, Backend::Dx12, Backend::Noop][..];
         let (mut unstarted, mut left) = ([native, &[Backend::Gl]].into_iter(), Vec::new());
         std::iter::from_fn(move || {
-            while !left.iter().any(|(adapter, _)| self.admits(adapter) && !is_software(adapter))
+            while !left.iter().any(|(adapter, _)| self.admits(adapter) && !Quirks::of(adapter).is_software)
                 && let Some(backends) = unstarted.next()
             {
                 let allowed = backends.iter().filter(|backend| self.apis.contains(backend.apis()));
@@ -106,7 +106,7 @@ impl Ranking {
             _ => 2,
         };
         let is_named = self.name.as_ref().is_some_and(|name| name.eq_ignore_ascii_case(&adapter.name));
-        (!self.admits(adapter), !is_named, is_software(adapter), adapter.backend == wgpu::Backend::Gl, kind)
+        (!self.admits(adapter), !is_named, Quirks::of(adapter).is_software, adapter.backend == wgpu::Backend::Gl, kind)
     }
 }
 

@@ -5,6 +5,7 @@ pub(super) mod choice;
 pub(super) mod compute;
 pub(super) mod info;
 pub(super) mod open;
+pub(super) mod quirks;
 
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
@@ -18,6 +19,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use self::quirks::Quirks;
 use self::{capabilities::Capabilities, info::DeviceError};
 use super::{
     bindings,
@@ -48,9 +50,10 @@ impl Gpu {
         adapter: wgpu::Adapter,
         device: wgpu::Device,
         queue: wgpu::Queue,
+        quirks: Quirks,
         reports: Reports,
     ) -> Result<Self, DeviceError> {
-        let caps = Capabilities::new(&adapter, device.features(), device.limits());
+        let caps = Capabilities::new(&adapter, device.features(), device.limits(), quirks);
         if let Some(missing) = caps.lacks() {
             return Err(DeviceError::Unsupported { adapter: caps.adapter.name, missing });
         }
@@ -83,7 +86,7 @@ impl Gpu {
     /// The pipeline that `desc` describes. Equal descriptions share one, and nothing is compiled
     /// until a pass needs it.
     pub fn pipeline(&self, mut desc: PipelineDesc) -> Pipeline {
-        desc.decodes_srgb_roughly = self.caps.decodes_srgb_roughly();
+        desc.decodes_srgb_roughly = self.caps.quirks.decodes_srgb_roughly;
         self.pipelines.get(desc)
     }
 

@@ -7,6 +7,7 @@ use super::{
     capabilities::{COMPRESSED_TEXTURES, Capabilities},
     choice::Ranking,
     info::{Backend, DeviceError},
+    quirks::Quirks,
 };
 use crate::gpu::errors::{Reports, is_dead};
 
@@ -26,6 +27,9 @@ pub struct DeviceOptions {
     /// in the environment does the same. Direct3D 12 then leaves shaders unoptimised, and older Khronos layers
     /// complain of each shader's source language.
     pub debug: bool,
+    /// Changes what the renderer takes the driver's quirks to be, so that a test can take another's paths.
+    #[doc(hidden)]
+    pub edit_quirks: Option<fn(&mut Quirks)>,
 }
 
 /// A device that the host opened, for the renderer to share.
@@ -66,14 +70,13 @@ const OPTIONAL_FEATURES: wgpu::Features = wgpu::Features::INDIRECT_FIRST_INSTANC
 impl DeviceOptions {
     /// What a device would have that was opened with these.
     pub(crate) fn capabilities_on(&self, adapter: &wgpu::Adapter) -> Capabilities {
-        let (info, mut optional) = (adapter.get_info(), OPTIONAL_FEATURES);
-        // Sample counts other than 4 need this. The noop adapter offers it, but describes no formats.
-        optional.set(wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES, info.backend != wgpu::Backend::Noop);
-        // Mesa 22's software driver draws the clipped triangles of a multiview pass into the
-        // wrong eye, and has nothing to gain over two passes.
-        optional.set(wgpu::Features::MULTIVIEW, !info.name.contains("llvmpipe"));
+        let (mut quirks, mut optional) = (Quirks::of(&adapter.get_info()), OPTIONAL_FEATURES);
+        self.edit_quirks.inspect(|edit| edit(&mut quirks));
+        // Sample counts other than 4 need this.
+        optional.set(wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES, !quirks.describes_no_formats);
+        optional.set(wgpu::Features::MULTIVIEW, !quirks.clips_into_the_wrong_eye);
         let features = ((adapter.features() & optional) - self.without_features) | self.extra_features;
-        Capabilities::new(adapter, features, self.limits.clone().unwrap_or_else(|| adapter.limits()))
+        Capabilities::new(adapter, features, self.limits.clone().unwrap_or_else(|| adapter.limits()), quirks)
     }
 }
 
@@ -130,7 +133,7 @@ impl Api {
         let (on_error, on_loss) = (reports.clone(), reports.clone());
         device.on_uncaptured_error(Arc::new(move |error| on_error.wgpu_error(&error)));
         device.set_device_lost_callback(move |reason, message| on_loss.device_lost(reason, message));
-        Gpu::new(adapter.clone(), device, queue, reports)
+        Gpu::new(adapter.clone(), device, queue, wanted.quirks, reports)
     }
 }
 
@@ -160,7 +163,13 @@ impl DeviceSource {
         match self {
             Self::Host(host) if is_dead(&host.device) => Err(DeviceError::Lost),
             Self::Host(HostDevice { adapter, device, queue }) => {
-                let gpu = Gpu::new(adapter.clone(), device.clone(), queue.clone(), reports.for_new_device())?;
+                let gpu = Gpu::new(
+                    adapter.clone(),
+                    device.clone(),
+                    queue.clone(),
+                    Quirks::of(&adapter.get_info()),
+                    reports.for_new_device(),
+                )?;
                 Ok(Gpu { is_hosts: true, ..gpu })
             }
             Self::Own(api) => {

@@ -155,7 +155,7 @@ mod tests {
     fn times_that_are_resolved_late_follow_the_news_of_their_own_frames() {
         let source = DeviceSource::Own(Api::start(Backend::Vulkan, &Default::default(), None));
         let mut gpu = source.open_best(&Default::default()).unwrap();
-        gpu.caps.resolves_late = true;
+        gpu.caps.quirks.resolves_late = true;
         let shape = TextureShape::new(glam::UVec2::splat(64), COLOR_TEXTURE_FORMAT);
         let view = slice_view(&gpu.texture("target", shape, wgpu::TextureUsages::RENDER_ATTACHMENT), 0, 0);
         let (mut recorder, mut in_flight, mut timed) = (Recorder::new(&gpu), InFlight::default(), Vec::new());

@@ -51,7 +51,7 @@ impl Measurements {
         let download = Download::new(gpu, "measurements", (MAX_COUNTS * COUNT_BYTES) as u64);
         Self {
             timestamps: Timestamps::new(gpu),
-            resolves_late: gpu.caps.resolves_late,
+            resolves_late: gpu.caps.quirks.resolves_late,
             download,
             views: Vec::new(),
             counted_on_cpu: (None, None),

@@ -210,7 +210,7 @@ impl UploadBatch {
                     let origin = wgpu::Origin3d { x: origin.x, y: origin.y, z: 0 };
                     let to = wgpu::TexelCopyTextureInfo { origin, mip_level: level, ..texture.as_image_copy() };
                     let size = wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
-                    if texture.format().is_compressed() && !gpu.caps.copies_padded_blocks() {
+                    if texture.format().is_compressed() && gpu.caps.quirks.cannot_copy_blocks {
                         // Such a device has no loader's thread, so the bytes are still here.
                         gpu.queue.write_texture(to, &self.bytes[bytes], layout(0), size);
                     } else {

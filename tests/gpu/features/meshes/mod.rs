@@ -1,6 +1,7 @@
 //! Meshes and their materials.
 
 mod aliasing;
+mod costs;
 mod deformation;
 mod drawing;
 mod glass;

@@ -3,6 +3,7 @@
 //! Both keep instances in the order of their slots, and neither drops one that would show. So they give the same picture.
 
 mod bounds;
+mod costs;
 mod cpu;
 mod gpu;
 mod heuristic;
@@ -21,6 +22,7 @@ use rustc_hash::FxHashMap;
 
 pub(super) use self::{bounds::to_world, gpu::Culled};
 use self::{
+    costs::CullingCosts,
     cpu::CpuCuller,
     gpu::{CullJob, GpuCuller},
     heuristic::{PrepassHeuristic, VisibilityStats},
@@ -45,8 +47,9 @@ use crate::{
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Culling {
-    /// On the GPU, unless there are few instances or the GPU is really the CPU. Views in which a depth pre-pass and
-    /// occlusion culling pay get them, and are culled on the GPU even then.
+    /// For each view, wherever that costs the render side less. That is the CPU if there are few instances, if few of
+    /// many materials are in sight, or if the GPU is really the CPU. Views in which a depth pre-pass and occlusion
+    /// culling pay get them, and are culled on the GPU unless that would cost far more.
     #[default]
     Auto,
     /// On the CPU, and only against the frustum.
@@ -98,7 +101,8 @@ fn split_sides(list: &DrawList, items: &mut Vec<PhaseItem>, first: usize) -> usi
 pub(super) struct Culler {
     culling: Culling,
     may_use_gpu: bool,
-    is_software: bool,
+    /// `None` unless the kind of culling is to be chosen by its cost.
+    costs: Option<CullingCosts>,
     gpu: Option<GpuCuller>,
     /// Whether the GPU can cull in this frame, and whether it does so for views without a pre-pass too.
     is_gpu_ready: bool,
@@ -116,15 +120,16 @@ pub(super) struct Culler {
 
 impl Culler {
     pub fn new(gpu: &Gpu, culling: Culling) -> Self {
-        let (may_use_gpu, is_software) = (culling != Culling::Cpu && gpu.caps.can_cull(), gpu.caps.is_software());
+        let (may_use_gpu, is_software) = (culling != Culling::Cpu && gpu.caps.can_cull(), gpu.caps.quirks.is_software);
         let is_likely_used = may_use_gpu && (culling != Culling::Auto || !is_software);
         // Compiling it now has a device that refuses it passed over.
         let culler = is_likely_used.then(|| GpuCuller::new(gpu)).inspect(|it| _ = it.shader.pipelines.wait(gpu));
-        Self { culling, may_use_gpu, is_software, gpu: culler, ..Self::default() }
+        Self { culling, may_use_gpu, gpu: culler, ..Self::default() }
     }
 
     pub fn prepare(&mut self, frame: &mut Prepare<'_>, list: &DrawList) {
-        let is_faster = !self.is_software && list.clusters(Class::Opaque).instances() >= MIN_INSTANCES_FOR_GPU;
+        let quirks = frame.gpu.caps.quirks;
+        let is_faster = !quirks.is_software && list.clusters(Class::Opaque).instances() >= MIN_INSTANCES_FOR_GPU;
         let prefers_gpu = self.culling != Culling::Auto || is_faster;
         let wanted = self.may_use_gpu && (prefers_gpu || self.has_paid);
         if wanted {
@@ -133,9 +138,13 @@ impl Culler {
         self.is_gpu_ready = self.gpu.as_mut().is_some_and(|gpu| gpu.prepare(frame, list, wanted));
         self.prefers_gpu = prefers_gpu && self.is_gpu_ready;
 
-        let on_cpu: &[_] = if self.prefers_gpu { &[Class::Blended] } else { &[Class::Opaque, Class::Blended] };
-        self.resting.update(frame.changes, &frame.scene.transforms, list, on_cpu);
         self.moved = frame.changes.transforms.len();
+        let is_chosen = self.is_gpu_ready && self.culling == Culling::Auto;
+        self.costs = is_chosen.then(|| CullingCosts::of(list, self.moved, quirks)).filter(|it| it.may_favour_cpu());
+
+        let on_cpu: &[_] =
+            if self.prefers_gpu && self.costs.is_none() { &[Class::Blended] } else { &[Class::Opaque, Class::Blended] };
+        self.resting.update(frame.changes, &frame.scene.transforms, list, on_cpu);
     }
 
     pub fn queue<F>(
@@ -151,30 +160,35 @@ impl Culler {
         heuristic.iter_mut().for_each(|heuristic| heuristic.collect(view));
         let estimator = heuristic.as_ref().map(|heuristic| heuristic.estimator(view));
         let seen_runs = || list.opaque_runs().filter(|(_, first)| first.is_seen_by(view));
-        let item = |(run, _): (Range<u32>, &Draw)| PhaseItem {
-            sort_key: SortKey::by_state(run.start, run.start),
-            draw_key: run.end,
-        };
+        let item = |run: Range<u32>| PhaseItem { sort_key: SortKey::by_state(run.start, run.start), draw_key: run.end };
+        let cpu = CpuCuller { view, list, transforms: &queue.scene.transforms, poses, resting: &self.resting };
+        let pays = heuristic.as_ref().is_some_and(|heuristic| heuristic.pays || self.culling == Culling::Occlusion);
+        let costs = self.costs.filter(|_| self.prefers_gpu || pays);
+        let [is_cheaper, is_affordable] = costs.map_or([true; 2], |costs| costs.favour_gpu(&cpu, &mut self.sightings));
 
         let gpu = self.gpu.as_mut().filter(|_| self.is_gpu_ready);
-        let has_prepass =
-            heuristic.as_ref().is_some_and(|heuristic| heuristic.pays || self.culling == Culling::Occlusion)
-                && gpu.as_ref().is_some_and(|gpu| gpu.has_room_for_pyramid(view))
-                && seen_runs().any(|(_, first)| first.can_occlude);
+        let has_prepass = (pays && is_affordable)
+            && gpu.as_ref().is_some_and(|gpu| gpu.has_room_for_pyramid(view))
+            && seen_runs().any(|(_, first)| first.can_occlude);
         if has_prepass {
-            queue.extend(
-                Phase::Prepass,
-                draw.prepass_runs,
-                seen_runs().filter(|(_, first)| first.can_occlude).map(item),
-            );
+            let occludes = |first: &Draw| first.can_occlude && first.is_seen_by(view);
+            queue.extend(Phase::Prepass, draw.prepass_runs, list.depth_runs(view, occludes).map(item));
         }
 
-        let cpu = CpuCuller { view, list, transforms: &queue.scene.transforms, poses, resting: &self.resting };
         // An instance at rest takes about a quarter of the time to rule out.
         let effort = |instances: usize| instances.min(instances / 4 + self.moved);
         let mut visible = 0;
-        if let Some(gpu) = gpu.filter(|_| has_prepass || self.prefers_gpu) {
-            queue.extend(Phase::Opaque, draw.runs, seen_runs().map(item));
+        if let Some(gpu) = gpu.filter(|_| has_prepass || (self.prefers_gpu && is_cheaper)) {
+            match view.kind() {
+                ViewKind::Shadow => {
+                    queue.extend(
+                        Phase::Opaque,
+                        draw.runs,
+                        list.depth_runs(view, |first| first.is_seen_by(view)).map(item),
+                    );
+                }
+                _ => queue.extend(Phase::Opaque, draw.runs, seen_runs().map(|(run, _)| item(run))),
+            }
             let stats = estimator.zip(heuristic.map(|heuristic| heuristic.inbox.clone()));
             gpu.add(CullJob { view: view.index, has_prepass, stats });
         } else {

@@ -86,6 +86,17 @@ impl Draw {
         view.mask().intersects(self.key.mask) && (self.key.casts_shadow || view.kind() != ViewKind::Shadow)
     }
 
+    /// Whether a pass of depth alone can draw both with nothing to set in between, whatever their materials.
+    /// In a texture's views the material does matter, since one that shows that texture is left out.
+    #[inline]
+    pub fn shares_depth_state_with(&self, other: &Self, view: &View) -> bool {
+        let is_solid = !self.is_shaped_by_material && !other.is_shaped_by_material;
+        is_solid
+            && view.target_texture.is_none()
+            && self.variant == other.variant
+            && Arc::ptr_eq(&self.buffers, &other.buffers)
+    }
+
     /// Whether the same views draw both, with nothing to set in between.
     #[inline]
     pub fn shares_state_with(&self, other: &Self) -> bool {

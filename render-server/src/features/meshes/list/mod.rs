@@ -31,7 +31,7 @@ use super::{
     pipelines::{MeshPass, VariantKey},
     variants::Variants,
 };
-use crate::{features::feature::Prepare, scene::grown_to};
+use crate::{features::feature::Prepare, scene::grown_to, view::View};
 
 #[derive(Default)]
 pub(super) struct DrawList {
@@ -86,6 +86,25 @@ impl DrawList {
     pub fn opaque_runs(&self) -> impl Iterator<Item = (Range<u32>, &Draw)> {
         let runs = self.order.runs().filter_map(|run| Some((run.clone(), self.draw_at(run.start)?)));
         runs.take_while(|(_, draw)| draw.class == Class::Opaque)
+    }
+
+    /// How many runs there are, blended ones included.
+    pub fn runs(&self) -> u32 {
+        self.order.run_count()
+    }
+
+    /// The positions of the opaque runs that are `wanted`, with neighbours joined where a view's pass of depth alone can.
+    pub fn depth_runs(&self, view: &View, wanted: impl Fn(&Draw) -> bool) -> impl Iterator<Item = Range<u32>> {
+        let mut runs = self.opaque_runs().peekable();
+        std::iter::from_fn(move || {
+            let (mut run, first) = runs.find(|(_, first)| wanted(first))?;
+            while let Some((next, _)) =
+                runs.next_if(|(_, next)| next.shares_depth_state_with(first, view) && wanted(next))
+            {
+                run.end = next.end;
+            }
+            Some(run)
+        })
     }
 
     /// The most levels of detail that an opaque bin has.

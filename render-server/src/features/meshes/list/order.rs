@@ -40,6 +40,10 @@ impl DrawOrder {
         self.list.rows()[position as usize]
     }
 
+    pub fn run_count(&self) -> u32 {
+        self.starts.iter().map(|starts| starts.count_ones()).sum()
+    }
+
     /// The positions of each run. It may have gaps inside.
     pub fn runs(&self) -> impl Iterator<Item = Range<u32>> {
         let in_page = |(page, &starts): (usize, &u32)| bits(starts).map(move |bit| page * PAGE + bit as usize);
