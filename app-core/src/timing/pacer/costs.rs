@@ -1,6 +1,9 @@
 //! What recent frames have cost, and from that, how late the next can begin without leaving a side idle.
 
-use super::{lead::CLEARANCE, series::RecentTimes};
+use super::{
+    lead::CLEARANCE,
+    series::{Floor, RecentTimes},
+};
 use crate::timing::{clock::Seconds, settings::Mode};
 
 #[derive(Debug, Default)]
@@ -12,6 +15,9 @@ pub(super) struct Costs {
     /// From the planned beginning of a frame until it is sent, and until it is submitted, leaving out the waits for other frames.
     pub to_send: RecentTimes,
     pub to_submit: RecentTimes,
+    /// The work within acquire and within present, and the GPU's that no timestamp covers.
+    pub calls: [Floor; 2],
+    pub untimed: Floor,
 }
 
 impl Costs {

@@ -6,12 +6,13 @@ use framewright_protocol::{Activity, Presentation, RenderWait, WaitsIn};
 
 use super::{
     Forecast, FrameInFlight, Pacer, Submitted,
-    estimated::{Passage, Release},
-    series::push_latest,
+    backoff::Idle,
+    estimated::{Lock, Passage, Release},
+    series::{Floor, push_latest},
 };
 use crate::timing::{
     clock::Seconds,
-    frame::{AppTiming, Frame},
+    frame::{AppTiming, Frame, Hold},
 };
 
 /// A call that returns sooner than this was not held. The GPU's end is seen less exactly.
@@ -21,12 +22,24 @@ const SHORTEST_WAIT_ON_GPU: Seconds = 0.0015;
 impl Pacer {
     pub fn submitted(&mut self, app: &AppTiming) {
         let (began, sent) = (self.seconds(app.began), self.seconds(app.sent));
+        let is_aimed = self.begun.is_some_and(|plan| plan.hold == Hold::Display)
+            && !self.estimated.lock().is_some_and(Lock::is_probing)
+            && self.backoff.head_start() == Some(0.0);
+        let held = self.held_since.take().map_or(0.0, |since| (began - since).max(0.0));
         let cost = sent - self.begun.take().map_or(began, |plan| plan.wake.min(began));
         self.costs.app.push(app.work().as_secs_f64());
         self.costs.to_send.push(cost);
         push_latest(
             &mut self.flights,
-            FrameInFlight { frame: app.frame, sent, costs: [cost, 0.0], drawn: None, presentation: None },
+            FrameInFlight {
+                frame: app.frame,
+                sent,
+                costs: [cost, 0.0],
+                held,
+                is_aimed,
+                drawn: None,
+                presentation: None,
+            },
         );
     }
 
@@ -43,21 +56,28 @@ impl Pacer {
         else {
             // Nothing is known of a display that takes no frames, nor of the one that takes the next.
             self.forget_display();
+            self.backoff.pause();
             return self.forget(frame);
         };
         let (submitted, presented) = (self.seconds(submitted), self.seconds(presented));
         let handoff = (self.seconds(render.start) - self.done.rendered.max(self.flights[index].sent)).max(0.0);
-        let work = record.render_work().as_secs_f64();
-        self.costs.render.push(work);
+        let (release, [in_acquire, in_present]) = self.calls(record, submitted, self.flights[index].is_aimed);
+        let work = record.render_work().as_secs_f64() + in_acquire;
+        self.costs.render.push(work + in_present);
+        // A measured latch takes in the work of present, and so does aiming at a wait there.
+        let aims_at_present = self.estimated.lock().is_some_and(|lock| lock.waits_in == WaitsIn::Present);
+        let work = if self.measured.has_times() || aims_at_present { work } else { work + in_present };
+        // A frame that had to wait for the GPU would have been no sooner for an earlier start.
+        let has_waited = self.spans(record, RenderWait::Gpu).any(|(start, end)| end - start > SHORTEST_WAIT);
+        let idle = if has_waited { 0.0 } else { self.seconds(render.start) - self.done.rendered };
         self.done.rendered = self.seconds(render.end());
 
         self.vsync = record.vsync();
-        let release = self.release(record, submitted);
         let held_in_present = release.is_some_and(|release| release.call == WaitsIn::Present);
         let flight = &mut self.flights[index];
         flight.costs[1] = handoff + work - (self.done.rendered - presented).max(0.0);
-        flight.drawn =
-            Some(Submitted { submitted, handed_over: if held_in_present { submitted } else { presented }, release });
+        let handed_over = if held_in_present { submitted } else { presented };
+        flight.drawn = Some(Submitted { submitted, handed_over, release, idle });
         self.costs.to_submit.push(flight.costs.iter().sum());
         if !self.vsync {
             self.forget_display();
@@ -70,6 +90,7 @@ impl Pacer {
         let flight = self.flights.drain(..=index).next_back()?;
         let (mut drawn, gpu) = (flight.drawn?, record.gpu?);
         let (was_queued, started) = (self.seen_finished > drawn.submitted, drawn.submitted.max(self.seen_finished));
+        let idle = Idle { render: drawn.idle, gpu: started - self.seen_finished };
         self.seen_finished = self.seconds(gpu.done(self.instant(started)));
         let (timed, seen) = (gpu.timed.map(|time| time.as_secs_f64()), (self.seen_finished - started).max(0.0));
 
@@ -77,11 +98,14 @@ impl Pacer {
         let period = self.period().or(self.settings.refresh_period).map(|period| period.as_secs_f64());
         let keeps_rhythm = was_queued && period.is_some_and(|period| (seen / period - 1.0).abs() < 0.1);
         let is_known_to_hold = self.estimated.lock().is_some_and(|lock| lock.waits_in == WaitsIn::Gpu);
-        let work = timed.unwrap_or(self.costs.gpu.low());
+        let untimed = timed.map(|timed| (seen - timed).max(0.0));
+        let work =
+            timed.zip(untimed).map_or(self.costs.gpu.low(), |(timed, rest)| timed + self.costs.untimed.lower(rest));
         let may_be_held = self.vsync && (timed.is_some() || keeps_rhythm || is_known_to_hold);
         let is_held = may_be_held
             && seen > work + SHORTEST_WAIT_ON_GPU
             && (keeps_rhythm || is_known_to_hold || seen > 2.0 * work);
+        untimed.into_iter().filter(|_| !is_held || flight.is_aimed).for_each(|rest| self.costs.untimed.raise(rest));
         let cost = if is_held { work } else { seen.max(timed.unwrap_or(0.0)) };
         self.costs.gpu.push(cost);
         self.lead.learn(
@@ -90,6 +114,11 @@ impl Pacer {
             self.settings.mode,
         );
         self.done.gpu_finished = self.seen_finished;
+        let (ready, busiest) = (self.seen_finished.max(drawn.handed_over), self.costs.busiest(self.settings.mode));
+        if self.backoff.observe(flight.held, idle, ready, self.shortest_interval(), busiest) {
+            // The display had run out of frames, and so cannot have held this one.
+            self.costs.untimed = Floor::at(untimed);
+        }
         if !self.vsync {
             return None;
         }
@@ -135,7 +164,7 @@ impl Pacer {
     fn pass(&self, mut forecast: Forecast, flight: &FrameInFlight, now: Seconds) -> Forecast {
         let drawn = flight.drawn.unwrap_or_else(|| {
             forecast.rendered = (forecast.rendered.max(flight.sent) + self.costs.render.low()).max(now);
-            Submitted { submitted: forecast.rendered, handed_over: forecast.rendered, release: None }
+            Submitted { submitted: forecast.rendered, handed_over: forecast.rendered, release: None, idle: 0.0 }
         });
         forecast.gpu_finished = forecast.gpu_finished.max(drawn.submitted) + self.costs.gpu.low();
         Forecast { shown: self.shown(forecast, drawn), ..forecast }
@@ -153,22 +182,47 @@ impl Pacer {
         })
     }
 
-    fn release(&self, record: &Frame, submitted: Seconds) -> Option<Release> {
+    /// The least time between frames that the cap and the display may allow.
+    fn shortest_interval(&self) -> Seconds {
+        let [cap, nominal] =
+            [self.settings.min_frame_time, self.settings.refresh_period].map(|it| Some(it?.as_secs_f64()));
+        // Frames that take longer than a refresh can fall into a rhythm of every second one, which is not the display's.
+        let longest = self.lead.needed.typical().max(self.costs.busiest(self.settings.mode));
+        let nominal_if_missed = nominal.filter(|nominal| (0.001..longest).contains(nominal));
+        let period =
+            self.period_seconds().map(|period| nominal_if_missed.filter(|it| period > 1.5 * it).unwrap_or(period));
+        period.or(nominal).filter(|_| self.vsync).unwrap_or(0.0).max(cap.unwrap_or(0.0))
+    }
+
+    /// When each of a frame's waits of one kind began and ended.
+    fn spans(&self, record: &Frame, wait: RenderWait) -> impl Iterator<Item = (Seconds, Seconds)> {
+        let spans = record.render_spans().filter(move |span| span.activity == Activity::Wait(wait));
+        spans.map(|span| (self.seconds(span.start), self.seconds(span.end)))
+    }
+
+    /// Tells apart the two things that acquire and present take time for: being held by the display, and work.
+    fn calls(&mut self, record: &Frame, submitted: Seconds, is_aimed: bool) -> (Option<Release>, [Seconds; 2]) {
         // Software drivers wait for the GPU inside present, which says nothing about the display.
         let gpu_finished = submitted + self.costs.gpu.typical();
-        let waits = record.render_spans().filter_map(|span| {
-            let (start, at) = (self.seconds(span.start), self.seconds(span.end));
-            match span.activity {
-                Activity::Wait(RenderWait::Acquire) => Some((at - start, Release { at, call: WaitsIn::Acquire })),
-                Activity::Wait(RenderWait::Present) => {
-                    Some((at - start.max(gpu_finished), Release { at, call: WaitsIn::Present }))
-                }
-                _ => None,
-            }
-        });
         let known = self.estimated.lock().map(|lock| lock.waits_in);
-        let held =
-            waits.filter(|(wait, release)| *wait > SHORTEST_WAIT && known.is_none_or(|call| call == release.call));
-        held.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, release)| release)
+        let (mut longest, mut release, mut work) = (0.0, None, [0.0; 2]);
+        let calls =
+            [(RenderWait::Acquire, WaitsIn::Acquire, 0.0), (RenderWait::Present, WaitsIn::Present, gpu_finished)];
+        for (index, (wait, call, earliest)) in calls.into_iter().enumerate() {
+            let Some((start, end)) = self.spans(record, wait).last() else { continue };
+            let (time, floor) = ((end - start.max(earliest)).max(0.0), &mut self.costs.calls[index]);
+            // Work varies, and only where present waits is a wait meant to be short.
+            let (least, is_short) = (floor.lower(time), known == Some(WaitsIn::Present) && call == WaitsIn::Present);
+            let is_held = time > SHORTEST_WAIT + if is_short { least } else { 2.5 * least };
+            if !is_short && (!is_held || (is_aimed && known.is_some())) {
+                floor.raise(time.min(2.0 * least + SHORTEST_WAIT));
+            }
+            work[index] = if is_held { least } else { time };
+            if is_held && time > longest && known.is_none_or(|known| known == call) {
+                (longest, release) =
+                    (time, Some(Release { at: if call == WaitsIn::Acquire { end - least } else { end }, call }));
+            }
+        }
+        (release, work)
     }
 }

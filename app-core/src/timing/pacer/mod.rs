@@ -9,7 +9,9 @@
 //!
 //! It keeps a model of the frames in flight, and works back from when the render side and the GPU will be free, and from
 //! the first refresh that none of those frames will take. The refreshes are `measured` by the display, or else `estimated`.
+//! Where that model is wrong and frames are lost, `backoff` has them begin earlier.
 
+mod backoff;
 mod costs;
 mod estimated;
 mod flights;
@@ -24,6 +26,7 @@ use arrayvec::ArrayVec;
 use framewright_protocol::{Presentation, WaitsIn};
 
 use self::{
+    backoff::Backoff,
     costs::Costs,
     estimated::{EstimatedDisplay, Lock, Release},
     lead::Lead,
@@ -56,6 +59,7 @@ pub(super) struct Pacer {
     estimated: EstimatedDisplay,
     costs: Costs,
     lead: Lead,
+    backoff: Backoff,
     /// Oldest first.
     flights: ArrayVec<FrameInFlight, 12>,
     /// Where the frames that are no longer in flight left things.
@@ -66,6 +70,8 @@ pub(super) struct Pacer {
     plan: Option<WakePlan>,
     /// The plan under which the current frame began.
     begun: Option<WakePlan>,
+    /// Since when the frame about to begin, or the current one, has been held for other than the cap.
+    held_since: Option<Seconds>,
     cap_allows: Seconds,
 }
 
@@ -82,6 +88,9 @@ struct FrameInFlight {
     sent: Seconds,
     /// What the frame has cost the app and the render side, with the time that their threads took to wake.
     costs: [Seconds; 2],
+    /// For how long its beginning was put off, and whether that was for the display.
+    held: Seconds,
+    is_aimed: bool,
     drawn: Option<Submitted>,
     /// The display's news of it, if that has come first.
     presentation: Option<Presentation>,
@@ -93,6 +102,8 @@ struct Submitted {
     /// When the swapchain had the frame.
     handed_over: Seconds,
     release: Option<Release>,
+    /// For how long the render side had nothing to do before it.
+    idle: Seconds,
 }
 
 /// When each part of the pipeline is through with some frame.
@@ -113,11 +124,13 @@ impl Pacer {
             estimated: EstimatedDisplay::default(),
             costs: Costs::default(),
             lead: Lead::default(),
+            backoff: Backoff::default(),
             flights: ArrayVec::new(),
             done: Forecast::default(),
             seen_finished: 0.0,
             plan: None,
             begun: None,
+            held_since: None,
             cap_allows: 0.0,
         }
     }
@@ -152,6 +165,9 @@ impl Pacer {
         // Less than this is not worth a sleep, and could be lost in rounding.
         if plan.wake < now + 1e-6 {
             return Wake::Now;
+        }
+        if plan.hold != Hold::Cap {
+            self.held_since.get_or_insert(now.max(self.cap_allows));
         }
         self.plan = Some(plan);
         Wake::At(self.instant(plan.wake.min(now + 3600.0)))
@@ -192,7 +208,8 @@ impl Pacer {
         // A render side that hangs must not hold the app here, where no timeout applies.
         let for_display = self.for_display(now.min(forecast.rendered + LONGEST_OVERRUN));
         let for_display = for_display.map(|wake| WakePlan { wake, hold: Hold::Display });
-        Some(for_display.filter(|plan| plan.wake > unqueued.wake).unwrap_or(unqueued))
+        let plan = for_display.filter(|plan| plan.wake > unqueued.wake).unwrap_or(unqueued);
+        Some(WakePlan { wake: plan.wake - self.backoff.head_start()?, ..plan })
     }
 
     /// Holding back frames that cannot keep up would only lose more refreshes.

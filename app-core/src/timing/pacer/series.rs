@@ -75,3 +75,23 @@ impl RecentTimes {
         self.sorted.get(rank).copied().unwrap_or(0.0)
     }
 }
+
+/// The least that something takes which may also have to wait. The first frames never do, and so set it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Floor(Option<Seconds>);
+
+impl Floor {
+    pub fn at(time: Option<Seconds>) -> Self {
+        Self(time)
+    }
+
+    /// Falls to a time at once, and returns itself.
+    pub fn lower(&mut self, time: Seconds) -> Seconds {
+        *self.0.insert(self.0.map_or(time, |floor| floor.min(time)))
+    }
+
+    /// Moves a little towards a time that most likely had no wait in it.
+    pub fn raise(&mut self, time: Seconds) {
+        self.0.iter_mut().for_each(|floor| *floor += (time - *floor) / 32.0);
+    }
+}

@@ -120,7 +120,7 @@ fn after_one_spike_the_margin_is_back_within_a_second() {
 }
 
 #[test]
-fn on_a_busy_machine_a_few_frames_are_not_bought_with_whole_refreshes() {
+fn on_a_busy_machine_the_rate_is_kept_with_under_two_refreshes_more_latency() {
     for (waits_in, is_blind) in BOTH_CALLS.into_iter().flat_map(|call| [(call, false), (call, true)]) {
         let run = |machine| {
             let mut simulation = on(machine, Simulation::new(2.0, 2.0).on_display(60.0, waits_in).blind(is_blind));
@@ -128,7 +128,10 @@ fn on_a_busy_machine_a_few_frames_are_not_bought_with_whole_refreshes() {
             (simulation.latency(frames.clone(), 50), simulation.fps(frames))
         };
         let (quiet, busy) = (run(Machine::QUIET), run(Machine::BUSY));
-        assert!(busy.0 < quiet.0 + 10.0 && busy.1 > 55.0, "{waits_in:?}, blind: {is_blind}: {busy:?} and {quiet:?}");
+        assert!(
+            busy.0 < quiet.0 + 33.0 && busy.1 > 0.98 * 60.0,
+            "{waits_in:?}, blind: {is_blind}: {busy:?} and {quiet:?}"
+        );
     }
 }
 

@@ -5,6 +5,7 @@ mod compare;
 mod diagnosis;
 mod displays;
 mod export;
+mod harmless;
 mod hitches;
 mod latency;
 mod machine;

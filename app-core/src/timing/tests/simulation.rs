@@ -34,8 +34,11 @@ pub struct Simulation {
     pub jitter: f64,
     /// The most by which the display is late in letting a call go.
     pub release_jitter: f64,
-    /// Work that a present does before it waits, such as a copy.
+    /// Work that an acquire does after it has waited, and that a present does before it waits, such as a copy.
+    pub acquire_work: f64,
     pub present_work: f64,
+    /// The most by which that work varies either way, as a share of it.
+    pub call_jitter: f64,
     /// As on software drivers.
     pub present_waits_for_gpu: bool,
     pub timestamps: bool,
@@ -69,7 +72,8 @@ pub struct Simulation {
     pub now: Instant,
     display: Option<(FifoQueue, WaitsIn)>,
     period: Duration,
-    random: fastrand::Rng,
+    /// For what every frame has, so that two runs meet the same luck, and for what only some have.
+    random: [fastrand::Rng; 2],
     /// When each frame's Cleanup and GPU work end.
     rendered: Vec<Instant>,
     drawn: Vec<Instant>,
@@ -102,7 +106,9 @@ impl Simulation {
             gpu: 0.1,
             jitter: 0.0,
             release_jitter: 0.05,
+            acquire_work: 0.0,
             present_work: 0.0,
+            call_jitter: 0.0,
             present_waits_for_gpu: false,
             timestamps: true,
             hidden: false,
@@ -125,7 +131,7 @@ impl Simulation {
             now,
             display: None,
             period: Duration::ZERO,
-            random: fastrand::Rng::with_seed(7),
+            random: [7, !7].map(fastrand::Rng::with_seed),
             rendered: vec![now; 2],
             drawn: vec![now; 8],
             inbox: VecDeque::new(),
@@ -157,7 +163,7 @@ impl Simulation {
     }
 
     pub fn seeded(self, seed: u64) -> Self {
-        Self { random: fastrand::Rng::with_seed(seed), ..self }
+        Self { random: [seed, !seed].map(fastrand::Rng::with_seed), ..self }
     }
 
     pub fn configure(&mut self, change: impl FnOnce(&mut TimingSettings)) {
@@ -208,6 +214,11 @@ impl Simulation {
         in_ms(latencies[(latencies.len() - 1) * percentile / 100])
     }
 
+    pub fn mean_latency(&self, frames: Range<usize>) -> f64 {
+        self.frames[frames.clone()].iter().map(|frame| in_ms(frame.shown - frame.began)).sum::<f64>()
+            / frames.len() as f64
+    }
+
     pub fn fps(&self, frames: Range<usize>) -> f64 {
         frames.len() as f64 / (self.frames[frames.end - 1].shown - self.frames[frames.start - 1].shown).as_secs_f64()
     }
@@ -222,7 +233,7 @@ impl Simulation {
         self.deliver();
         while let Wake::At(wake) = self.keeper.wake(self.now) {
             assert!(wake > self.now, "the loop would spin");
-            let overslept = wake + self.delay(self.machine.sleep);
+            let overslept = wake + self.waking(self.machine.sleep);
             self.now = self.inbox.front().map_or(overslept, |&(at, _)| at.min(overslept));
             self.deliver();
         }
@@ -281,7 +292,8 @@ impl Simulation {
             until(Activity::Wait(RenderWait::Acquire), &mut |start| start + ms(20.0));
         } else {
             until(Activity::Wait(RenderWait::Gpu), &mut |_| self.drawn[self.drawn.len() - self.depth.min(4) as usize]);
-            until(Activity::Wait(RenderWait::Acquire), &mut |start| self.hold(WaitsIn::Acquire, start));
+            let [acquire_work, present_work] = [self.acquire_work, self.present_work].map(|it| self.call(it));
+            until(Activity::Wait(RenderWait::Acquire), &mut |start| self.hold(WaitsIn::Acquire, start) + acquire_work);
             until(Activity::Work(FrameStage::Queue), &mut stage(FrameStage::Queue, 0.3));
             until(Activity::Work(FrameStage::PhaseSort), &mut stage(FrameStage::PhaseSort, 0.1));
             let sent = until(Activity::Work(FrameStage::Render), &mut stage(FrameStage::Render, 0.39));
@@ -289,7 +301,7 @@ impl Simulation {
             let drawn =
                 self.hold(WaitsIn::Gpu, sent.max(self.drawn[self.drawn.len() - 1])) + ms(self.untimed_gpu) + gpu_time;
             self.drawn.push(drawn);
-            let copied = if self.present_waits_for_gpu { drawn } else { sent } + ms(self.present_work);
+            let copied = if self.present_waits_for_gpu { drawn } else { sent } + present_work;
             shown = until(Activity::Wait(RenderWait::Present), &mut |_| self.hold(WaitsIn::Present, copied));
             (submitted, presented) = (Some((sent, drawn, gpu_time)), Some(shown));
         }
@@ -325,20 +337,29 @@ impl Simulation {
         match &self.display {
             Some((swapchain, waits_in)) if *waits_in == call && swapchain.has_room(self.depth, now) > now => {
                 swapchain.has_room(self.depth, now)
-                    + ms(self.release_jitter * self.random.f64())
-                    + self.delay(self.machine.work)
+                    + ms(self.release_jitter * self.random[1].f64())
+                    + self.waking(self.machine.work)
             }
             _ => now,
         }
     }
 
     fn delay(&mut self, delays: Delays) -> Duration {
-        ms(Machine::at(delays, self.random.f64()))
+        ms(Machine::at(delays, self.random[0].f64()))
+    }
+
+    fn waking(&mut self, delays: Delays) -> Duration {
+        ms(Machine::at(delays, self.random[1].f64()))
     }
 
     fn work(&mut self, millis: f64) -> Duration {
-        let normal = (0..12).map(|_| self.random.f64()).sum::<f64>() - 6.0;
+        let normal = (0..12).map(|_| self.random[0].f64()).sum::<f64>() - 6.0;
         ms(millis * (1.0 + self.jitter * normal).max(0.1))
+    }
+
+    fn call(&mut self, millis: f64) -> Duration {
+        let stray = if self.call_jitter > 0.0 { self.call_jitter * (2.0 * self.random[0].f64() - 1.0) } else { 0.0 };
+        ms(millis * (1.0 + stray))
     }
 
     fn post(&mut self, at: Instant, message: Message) {
