@@ -65,20 +65,26 @@ fn is_excused(trace: &str) -> bool {
     callees.any(|line| names(line, &[": wgpu", ": <wgpu", "/wgpu-", ": crossbeam_channel::context::Context::with"]))
 }
 
-fn watch_each_workload() {
-    // `busy` makes a new mesh in every frame, and `text` shapes new strings.
-    for &workload in Workload::value_variants().iter().filter(|it| !matches!(it, Workload::Busy | Workload::Text)) {
-        let mut traces = steady_allocations(workload);
-        assert!(!traces.is_empty(), "wgpu allocates on every frame, so the watch must have seen that");
-        traces.retain(|trace| !is_excused(trace));
-        assert!(traces.is_empty(), "{workload:?} allocates at\n{}", traces.join("\nand at\n"));
-    }
+/// Tells the process that is watched which workload to run.
+const WORKLOAD: &str = "FRAMEWRIGHT_TEST_WORKLOAD";
+
+fn watch_one_workload() {
+    let workload = Workload::value_variants()[std::env::var(WORKLOAD).unwrap().parse::<usize>().unwrap()];
+    let mut traces = steady_allocations(workload);
+    assert!(!traces.is_empty(), "wgpu allocates on every frame, so the watch must have seen that");
+    traces.retain(|trace| !is_excused(trace));
+    assert!(traces.is_empty(), "{workload:?} allocates at\n{}", traces.join("\nand at\n"));
 }
 
 #[test]
 fn in_steady_state_only_wgpu_allocates() {
+    let Some(mut command) = as_process(watch_one_workload) else { return };
     // Where the environment asks for backtraces, a debug build of wgpu takes them. So this runs in one that does not.
-    if let Some(mut command) = as_process(watch_each_workload) {
-        passes(Program::start(command.env_remove("RUST_BACKTRACE").env_remove("RUST_LIB_BACKTRACE")));
+    command.env_remove("RUST_BACKTRACE").env_remove("RUST_LIB_BACKTRACE");
+    for (index, workload) in Workload::value_variants().iter().enumerate() {
+        // `busy` makes a new mesh in every frame, and `text` shapes new strings.
+        if !matches!(workload, Workload::Busy | Workload::Text) {
+            passes(Program::start(command.env(WORKLOAD, index.to_string())));
+        }
     }
 }

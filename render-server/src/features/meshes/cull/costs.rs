@@ -14,6 +14,8 @@ use crate::{
 /// To set a run's state and draw it, and to merge it into the run before.
 const RUN: f32 = 700.0;
 const MERGED_RUN: f32 = 15.0;
+/// What is left of the GPU's path once it is in bundles, which do not change with what is in sight.
+const BUNDLED: f32 = 0.6;
 /// For each draw of a multi-draw: the GPU's time to find it empty, or where wgpu loops over them, the call.
 const INDIRECT_DRAW: f32 = 30.0;
 const LOOPED_DRAW: f32 = 300.0;
@@ -63,7 +65,8 @@ impl CullingCosts {
             return [true; 2];
         }
         let rows = cpu.list.clusters(Class::Opaque).rows();
-        let (stride, mut draws) = (rows.len().div_ceil(SAMPLES).max(1), 0);
+        // It is odd, since the gaps in each page of rows are in the same places.
+        let (stride, mut draws) = (rows.len().div_ceil(SAMPLES) | 1, 0);
         scratch.clear();
         for cluster in rows.chunks(stride).map(|rows| &rows[..1]) {
             let before = scratch.len();
@@ -73,6 +76,6 @@ impl CullingCosts {
         let in_sight =
             (scratch.len() * stride) as f32 * VISIBLE_INSTANCE + draws.min(cpu.list.positions()) as f32 * RUN;
         let on_cpu = self.search + in_sight;
-        [on_gpu <= on_cpu, on_gpu <= 2.0 * on_cpu + PRICE_OF_OCCLUSION]
+        [on_gpu * BUNDLED <= on_cpu, on_gpu <= 2.0 * on_cpu + PRICE_OF_OCCLUSION]
     }
 }
