@@ -187,6 +187,9 @@ impl Pacer {
         let [cap, nominal] =
             [self.settings.min_frame_time, self.settings.refresh_period].map(|it| Some(it?.as_secs_f64()));
         // Frames that take longer than a refresh can fall into a rhythm of every second one, which is not the display's.
+        // With no nominal rate that cannot be ruled out where frames go one at a time, since they then wait in any rhythm.
+        let half = self.period_seconds().filter(|_| self.settings.frame_latency == 1 && !self.measured.has_times());
+        let nominal = nominal.or(half.map(|period| period / 2.0));
         let longest = self.lead.needed.typical().max(self.costs.busiest(self.settings.mode));
         let nominal_if_missed = nominal.filter(|nominal| (0.001..longest).contains(nominal));
         let period =
