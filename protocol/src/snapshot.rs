@@ -12,7 +12,7 @@ use std::{
 use glam::{Affine3, DVec3, UVec2, Vec2, Vec3};
 
 use crate::{
-    describe::{Environment, InstanceData, Line, MaterialHandle, Mesh, MeshHandle, Texture},
+    describe::{Environment, InstanceData, LightHandle, Line, MaterialHandle, Mesh, MeshHandle, Texture},
     edited_tiles::Tile,
     event::Pick,
     graph::GraphState,
@@ -23,8 +23,14 @@ use crate::{
     window::{WindowId, WindowState},
 };
 
-/// Meshes with the materials that they will be drawn with. In a window, none appears before the others are ready.
-pub type ModelParts = Arc<[(MeshHandle, MaterialHandle)]>;
+/// What appears in a window together, once all of it is ready.
+#[derive(Clone, Debug)]
+pub struct ModelParts {
+    /// Meshes, with the materials that they will be drawn with.
+    pub pairs: Arc<[(MeshHandle, MaterialHandle)]>,
+    /// Those of a copy that has just been spawned.
+    pub lights: Vec<LightHandle>,
+}
 
 /// Everything that the render side needs for one frame. It comes back afterwards, for reuse.
 #[derive(Clone, Debug, Default)]

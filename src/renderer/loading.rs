@@ -65,7 +65,7 @@ impl Renderer {
     pub fn warm_up(&mut self, scene: &Scene, mesh: MeshHandle, material: MaterialHandle) -> Result<(), Error> {
         scene.get(mesh)?;
         scene.get(material)?;
-        self.loading.warm_up.push([(mesh, material)].into());
+        self.loading.warm_up.push(ModelParts { pairs: [(mesh, material)].into(), lights: Vec::new() });
         Ok(())
     }
 

@@ -1,8 +1,10 @@
 //! Putting a model and its copies into a scene, and taking them out again.
 
+use std::sync::Arc;
+
 use framewright_protocol::{
-    Handle, Material, MaterialHandle, Mesh, MeshHandle, PinnedTransform, Texture, TextureHandle, material_textures_mut,
-    slot_of, textures_of,
+    Handle, Material, MaterialHandle, Mesh, MeshHandle, ModelParts, PinnedTransform, Texture, TextureHandle,
+    material_textures_mut, slot_of, textures_of,
 };
 use glam::{Affine3, Affine3A};
 
@@ -17,6 +19,8 @@ pub struct ModelAssets {
     pub(super) meshes: Vec<MeshHandle>,
     textures: Vec<TextureHandle>,
     pub(super) materials: Vec<MaterialHandle>,
+    /// Each mesh with each material that a part gives it.
+    pairs: Arc<[(MeshHandle, MaterialHandle)]>,
 }
 
 impl ModelAssets {
@@ -30,8 +34,13 @@ impl Scene {
     /// Adds a model's meshes, textures and materials, without copying vertices or texels. Nothing shows until
     /// it is spawned, but the next frame starts uploading it and compiling its pipelines.
     pub fn add_model(&mut self, model: &Model) -> Result<ModelAssets, SceneError> {
-        let mut assets =
-            ModelAssets { model: model.clone(), meshes: Vec::new(), textures: Vec::new(), materials: Vec::new() };
+        let mut assets = ModelAssets {
+            model: model.clone(),
+            pairs: Arc::default(),
+            meshes: Vec::new(),
+            textures: Vec::new(),
+            materials: Vec::new(),
+        };
         if let Err(error) = self.add_assets(&model.0.assets, &mut assets) {
             return self.remove_model(&assets).and(Err(error));
         }
@@ -40,7 +49,8 @@ impl Scene {
             Vec::from_iter(parts.map(|it| (assets.meshes[slot_of(it.mesh)], assets.materials[slot_of(it.material)])));
         parts.sort_unstable();
         parts.dedup();
-        self.new_models.push(parts.into());
+        assets.pairs = parts.into();
+        self.new_models.push(ModelParts { pairs: Arc::clone(&assets.pairs), lights: Vec::new() });
         Ok(assets)
     }
 
@@ -59,7 +69,7 @@ impl Scene {
         }
         self.remove_many(&assets.meshes)?;
         self.remove_many(&assets.materials)?;
-        self.new_models.retain(|parts| parts.first().is_some_and(|(mesh, _)| !assets.meshes.contains(mesh)));
+        self.new_models.retain(|parts| !Arc::ptr_eq(&parts.pairs, &assets.pairs));
         self.remove_many(&assets.textures)
     }
 
@@ -109,6 +119,7 @@ impl Scene {
         if instances.len() + lights.len() == 0 && copy.instances.len() + copy.lights.len() > 0 {
             return Err(SceneError::StaleHandle { kind: "copy of a model" });
         }
+        self.new_models.retain(|parts| parts.lights.first().is_none_or(|light| !lights.contains(light)));
         self.remove_many(&instances)?;
         self.remove_many(&lights)
     }
@@ -148,6 +159,10 @@ impl Scene {
             let light = self.add_light(*light)?;
             copy.lights.push((index, light));
             self.share_name(light, Some(&model.nodes[*node].name))?;
+        }
+        if !copy.lights.is_empty() {
+            let lights = copy.lights.iter().map(|&(_, light)| light).collect();
+            self.new_models.push(ModelParts { pairs: Arc::clone(&assets.pairs), lights });
         }
         self.update_model(copy)
     }

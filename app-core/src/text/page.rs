@@ -90,7 +90,10 @@ pub(super) struct GlyphPage {
 impl GlyphPage {
     /// Adds an empty page to the scene.
     pub fn add(scene: &mut Scene, kind: PageKind, added_by: u64) -> Result<Self, SceneError> {
-        let texture = scene.add_texture(kind.blank_page())?;
+        // A label would be garbled while some of its glyphs were late.
+        let mut blank = kind.blank_page();
+        blank.is_urgent = true;
+        let texture = scene.add_texture(blank)?;
         scene.set_name(texture, "glyphs")?;
         let material = kind.is_in_world.then(|| kind.add_material(scene, texture)).transpose()?;
         let room = AtlasAllocator::new(Size::splat(PAGE_SIDE as i32));

@@ -24,6 +24,8 @@ pub struct Texture {
     pub format: TexelFormat,
     /// How many levels its bytes hold: the picture, and after it any mipmaps of its own, largest first.
     pub levels: u32,
+    /// Whether a window uploads it and each of its edits in their own frame, however large they are. Pages of glyphs are urgent.
+    pub is_urgent: bool,
 }
 
 /// Where a texture's texels come from. Bytes are in its format, RGBA by default, with straight alpha and the top row first.
@@ -107,7 +109,7 @@ impl Texture {
 
     fn new(width: u32, height: u32, texels: Texels) -> Self {
         let size = UVec2::new(width, height);
-        Self { size, texels, sampler: Sampler::SMOOTH, format: TexelFormat::Rgba8, levels: 1 }
+        Self { size, texels, sampler: Sampler::SMOOTH, format: TexelFormat::Rgba8, levels: 1, is_urgent: false }
     }
 }
 

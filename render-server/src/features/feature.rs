@@ -10,7 +10,7 @@ use super::stand_ins::StandIns;
 use crate::{
     gpu::{Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, Scatter, TrackedPass},
     phase::{Cells, Copied, Footprint, Glass, ListKey, Phase, PhaseItem, Phases, SceneCopy, SortKey, Workers},
-    scene::{Assets, SceneMirror},
+    scene::{Assets, Holdback, SceneMirror},
     view::{ChangedCasters, Depths, Outlook, View, ViewKind, in_views},
 };
 
@@ -179,6 +179,7 @@ pub struct Prepare<'a> {
     pub(crate) workers: &'a Workers,
     pub(crate) scene: &'a SceneMirror,
     pub(crate) assets: &'a Assets,
+    pub(crate) holdback: &'a Holdback,
     pub(crate) snapshot: &'a FrameSnapshot,
     /// The snapshot's.
     pub(crate) changes: &'a SceneChanges,

@@ -115,6 +115,21 @@ impl Assets {
         self.upload(gpu, recorder, scene, pace);
     }
 
+    /// Lands these meshes and textures now, if they are late.
+    pub fn hurry(
+        &mut self,
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        scene: &SceneMirror,
+        [meshes, textures]: [Vec<usize>; 2],
+    ) {
+        meshes.into_iter().for_each(|slot| self.meshes.hurry(slot));
+        textures.into_iter().for_each(|slot| self.textures.hurry(slot));
+        self.request(scene);
+        self.dispatch(gpu, recorder, Load::default());
+        self.mipmaps.update(gpu, recorder);
+    }
+
     /// Records as many uploads as a frame has room for at this pace.
     pub fn upload(&mut self, gpu: &Gpu, recorder: &mut Recorder, scene: &SceneMirror, pace: Pace) {
         (self.spent, self.packed_here) = Default::default();
@@ -193,12 +208,12 @@ impl Assets {
 
     /// Carries out the requests that keep `packed_here` within `limit`, and hands the loader the rest.
     fn dispatch(&mut self, gpu: &Gpu, recorder: &mut Recorder, limit: Load) {
-        let charge = |request: &UploadRequest| request.load.bytes / if request.is_urgent { URGENCY } else { 1 };
+        let charge = |request: &UploadRequest| request.load.bytes / if request.is_replacement { URGENCY } else { 1 };
         let (mut requests, mut batch) = (std::mem::take(&mut self.requests), std::mem::take(&mut self.batch));
         requests.sort_by_key(charge);
         let mut jobs = Vec::new();
         for mut request in requests.drain(..) {
-            if !(self.packed_here + request.load).is_within(limit) {
+            if !request.is_urgent && !(self.packed_here + request.load).is_within(limit) {
                 jobs.push((charge(&request), request.job));
                 continue;
             }

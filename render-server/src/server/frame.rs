@@ -3,7 +3,7 @@
 use framewright_protocol::{Camera, Failure, FrameSnapshot, FrameStage, RenderWait, Row, WindowState};
 
 use super::{Server, on_device::OnDevice};
-use crate::stages::{Inputs, Purpose, Stopwatch, cleanup, extract, phase_sort, prepare, queue, render};
+use crate::stages::{Inputs, Purpose, Resources, Stopwatch, cleanup, extract, phase_sort, prepare, queue, render};
 
 /// Runs `work` on the stage's clock, and in a `tracing` span of its name.
 macro_rules! stage {
@@ -37,8 +37,7 @@ impl Server {
             render::submit(inputs, is_drawn && purpose == Purpose::Show, outputs, recorder, watch);
         });
         let is_late = resources.holdback.is_holding() || features.formats.is_some_and(|formats| formats.next.is_some());
-        let is_whole = is_drawn && !resources.holdback.is_holding() && resources.assets.pending() == 0;
-        self.are_textures_whole = !gpu.pipelines.take_left_out() && is_whole;
+        self.has_left_out_draws = gpu.pipelines.take_left_out() || !is_drawn;
         stage!(
             watch,
             Cleanup,
@@ -52,7 +51,11 @@ impl Server {
         let target = |row: &Row<Camera>| row.as_ref()?.value.target;
         let ends =
             |(slot, new)| self.scene.cameras.get(slot).and_then(target).is_some_and(|old| target(new) != Some(old));
-        if self.are_textures_whole || next.changes.is_full || !next.changes.cameras.rows().any(ends) {
+        let Resources { holdback, assets, .. } = &self.on_device.resources;
+        let may_be_late = holdback.is_holding() || assets.pending() > 0;
+        let lacks_anything =
+            || self.has_left_out_draws || (may_be_late && holdback.is_anything_placed_late(&self.scene, assets));
+        if next.changes.is_full || !next.changes.cameras.rows().any(ends) || !lacks_anything() {
             return Ok(());
         }
         let FrameSnapshot { frame, output, pacing_window, .. } = *next;

@@ -69,8 +69,8 @@ pub struct Server {
     outputs: Outputs,
     gpu: Gpu,
     recovery: Recovery,
-    /// Whether the last frame drew all that the textures which cameras draw into should show.
-    are_textures_whole: bool,
+    /// Whether the last frame was not drawn, or went without some of a feature's draws.
+    has_left_out_draws: bool,
     has_failed: bool,
 }
 
@@ -104,7 +104,7 @@ impl Server {
             outputs: Outputs::new(Windows::new(swapchain, started.surfaces.is_some())),
             gpu,
             recovery: Recovery::new(source),
-            are_textures_whole: true,
+            has_left_out_draws: false,
             has_failed: false,
         };
         Ok((server, started))

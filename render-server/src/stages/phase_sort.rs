@@ -20,7 +20,19 @@ pub(crate) fn run(
     phases.sort(workers);
 
     let (assets, view_layout, changes) = (&resources.assets, &resources.view_bindings.layout, &snapshot.changes);
-    let mut frame = Prepare { gpu, recorder, view_layout, scatter, workers, scene, assets, snapshot, changes, formats };
+    let mut frame = Prepare {
+        gpu,
+        recorder,
+        view_layout,
+        scatter,
+        workers,
+        scene,
+        assets,
+        holdback: &resources.holdback,
+        snapshot,
+        changes,
+        formats,
+    };
     for (index, feature) in installed.iter_mut().enumerate() {
         feature.phase_sort(index, &mut frame, &views.views, phases);
     }

@@ -10,13 +10,13 @@ use super::{
     stopwatch::Stopwatch,
 };
 use crate::{
-    features::{Features, Formats, Prepare},
+    features::{Features, Formats, Prepare, Reserve},
     frame_graph::TexturePool,
     gpu::{Gpu, NodeName, Recorder, Waiting},
     graph::{RenderGraph, SceneSetup},
     output::Outputs,
     phase::Workers,
-    scene::{Pace, SceneMirror},
+    scene::{Assets, Holdback, Pace, SceneMirror},
     view::{ChangedCasters, ViewKind, ViewPlan, ViewSources, cluster_lights, other_color_formats},
 };
 
@@ -46,7 +46,7 @@ pub(crate) fn upload(
     Inputs { gpu, scene, snapshot, workers }: Inputs<'_>,
     purpose: Purpose,
     Outputs { windows, requests, .. }: &Outputs,
-    Resources { assets, holdback, lighting, view_bindings, pass_pipelines, .. }: &mut Resources,
+    Resources { assets, holdback, view_bindings, pass_pipelines, .. }: &mut Resources,
     graph: &mut RenderGraph,
     pool: &mut TexturePool,
     features: &mut Features,
@@ -58,15 +58,12 @@ pub(crate) fn upload(
     gpu.pipelines.set_waiting(if must_be_settled || last_formats.is_none() { Waiting::Always } else { Waiting::Never });
     gpu.scheduler.get().inspect(|scheduler| gpu.pipelines.run_chosen(|waiting| scheduler.next_compile(waiting)));
 
-    let pace = match last_formats {
+    let mut pace = match last_formats {
         _ if must_be_settled || purpose == Purpose::FinishTextures => Pace::Complete,
         None => Pace::First,
         Some(_) => Pace::Steady,
     };
     assets.prepare(gpu, recorder, scene, changes, pace);
-    if lighting.prepare(gpu, recorder, scene, changes, assets) {
-        view_bindings.invalidate();
-    }
     graph.apply(snapshot);
     let can_take_over = |plan: &GraphPlan, format: Option<_>| {
         let mut textures = plan.graph.stages().iter().flat_map(|stage| stage.textures());
@@ -80,7 +77,8 @@ pub(crate) fn upload(
         other_colors: other_color_formats(gpu, scene, &setup),
         next: graph.next_format(windows.format),
         target: windows.format,
-        traits: SceneTraits { rolls_off: setup.shoulder < 1.0, ..lighting.traits(scene) },
+        // The rest follows from the lights that are shown, which is not settled yet.
+        traits: SceneTraits { rolls_off: setup.shoulder < 1.0, ..last_formats.map(|it| it.traits).unwrap_or_default() },
         is_live,
     };
     // A user's feature has no pipelines at all for a new kind of pass, and one long frame is better than several
@@ -92,13 +90,21 @@ pub(crate) fn upload(
         gpu.pipelines.set_waiting(Waiting::WithoutStandIn);
     }
     let (view_layout, blitter) = (&view_bindings.layout, recorder.blitter());
-    let frame = Prepare { gpu, recorder, view_layout, scatter, workers, scene, assets, snapshot, changes, formats };
+    let frame =
+        Prepare { gpu, recorder, view_layout, scatter, workers, scene, assets, holdback, snapshot, changes, formats };
     installed.iter_mut().for_each(|feature| feature.look_ahead(&frame));
     reserve.prepare(&frame, installed, |stand_ins| pass_pipelines.add_stand_ins(gpu, &blitter, stand_ins));
 
-    let is_compiling = |material| reserve.is_late(material);
-    if pace == Pace::Complete || holdback.choose(scene, changes, &snapshot.warm_up, assets, is_compiling).is_err() {
-        assets.upload(gpu, recorder, scene, Pace::Complete);
+    let can_hold = |assets: &Assets, reserve: &Reserve, holdback: &mut Holdback, models| {
+        holdback.choose(scene, changes, models, assets, |material| reserve.is_late(material)).is_ok()
+    };
+    if pace != Pace::Complete && !can_hold(assets, reserve, holdback, &snapshot.warm_up) {
+        assets.hurry(gpu, recorder, scene, holdback.awaited_assets(scene));
+        reserve.give_up_waiting();
+        pace = if can_hold(assets, reserve, holdback, &[]) { pace } else { Pace::Complete };
+    }
+    if pace == Pace::Complete {
+        assets.upload(gpu, recorder, scene, pace);
         reserve.give_up_waiting();
         holdback.release();
     }
@@ -117,9 +123,15 @@ pub(crate) fn features(
     recorder: &mut Recorder,
 ) {
     holdback.hold(scene, &mut snapshot.changes);
-    let (Some(formats), changes, view_layout) = (*formats, &snapshot.changes, &view_bindings.layout) else { return };
+    let (Some(formats), changes) = (formats, &snapshot.changes) else { return };
     assets.end_frame(recorder, changes);
-    let mut frame = Prepare { gpu, recorder, view_layout, scatter, workers, scene, assets, snapshot, changes, formats };
+    if lighting.prepare(gpu, recorder, scene, changes, assets) {
+        view_bindings.invalidate();
+    }
+    formats.traits = SceneTraits { rolls_off: formats.traits.rolls_off, ..lighting.traits(scene) };
+    let (formats, view_layout) = (*formats, &view_bindings.layout);
+    let mut frame =
+        Prepare { gpu, recorder, view_layout, scatter, workers, scene, assets, holdback, snapshot, changes, formats };
     installed.iter_mut().for_each(|feature| feature.prepare(&mut frame));
     recorder.begin_node(NodeName::UPLOADS);
 

@@ -83,7 +83,7 @@ pub fn flat(side: u32, texel: [u8; 4]) -> Texture {
 }
 
 /// A square of 10 units, and a great many vertices that draw nothing.
-pub(super) fn heavy_square(vertices: usize) -> Mesh {
+pub fn heavy_square(vertices: usize) -> Mesh {
     let mut mesh = Mesh::quad(10.0, 10.0);
     mesh.positions.resize(vertices, Vec3::ZERO);
     mesh.normals.resize(vertices, Vec3::Z);

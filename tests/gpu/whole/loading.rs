@@ -13,7 +13,7 @@ use crate::{
     support::{rig::*, script::*},
 };
 
-/// A red square that takes a large upload, and a green one that does not.
+/// A red square that takes a large upload, a green one that does not, and a bright lamp below them.
 fn two_squares() -> Model {
     let mut model = ModelBuilder::new();
     let (mesh, red) =
@@ -25,6 +25,8 @@ fn two_squares() -> Model {
             (model.add_node("", None, Transform::from_xyz(x, 0.0, 0.0)), model.add_material(material));
         model.attach_mesh(node.unwrap(), mesh, material.unwrap()).unwrap();
     }
+    let lamp = model.add_node("lamp", None, Transform::from_xyz(0.0, -20.0, 5.0)).unwrap();
+    model.attach_light(lamp, Light::point(Vec3::ZERO, 1e4)).unwrap();
     model.build()
 }
 
@@ -34,11 +36,13 @@ fn a_model_appears_in_one_frame_and_holds_up_nothing_else() {
     let model = live.rig.scene.add_model(&two_squares()).unwrap();
     live.rig.scene.spawn_model(&model, Transform::IDENTITY).unwrap();
     live.rig.square(Material::unlit(Color::BLUE), 10.0, Vec3::Y * 20.0);
+    live.rig.square(Material::default(), 10.0, Vec3::NEG_Y * 20.0);
     live.allow(0.0, 0.5);
-    let mut counts =
-        Vec::from_iter((0..200).map(|_| live.show()).map(|it| [RED, GREEN, BLUE].map(|color| count(&it, color))));
+    let mut counts = Vec::from_iter(
+        (0..200).map(|_| live.show()).map(|it| [RED, GREEN, WHITE, BLUE].map(|color| count(&it, color))),
+    );
     counts.dedup();
-    assert_eq!(counts, [[0, 0, 100], [100; 3]]);
+    assert_eq!(counts, [[0, 0, 0, 100], [100; 4]]);
 }
 
 #[test]

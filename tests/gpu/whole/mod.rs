@@ -2,6 +2,7 @@
 
 mod edits;
 mod loading;
+mod old_looks;
 mod showcase;
 
 use std::sync::Arc;

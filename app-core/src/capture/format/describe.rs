@@ -58,6 +58,8 @@ mirror_structs! {
     } since 2 {
         format: TexelFormat,
         levels: u32,
+    } since 3 {
+        is_urgent: bool,
     } = live::Texture::render_target(1, 1);
 
     Sampler {

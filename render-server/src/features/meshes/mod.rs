@@ -234,14 +234,11 @@ impl Feature for Meshes {
     fn look_ahead(&mut self, frame: &Prepare<'_>) {
         let scene = frame.scene;
         self.variants.look_ahead(frame);
-        for &pair in frame.snapshot.warm_up.iter().flat_map(|parts| &**parts) {
+        for &pair in frame.snapshot.warm_up.iter().flat_map(|parts| &*parts.pairs) {
             if let Some((mesh, material)) = scene.get(&scene.meshes, pair.0).zip(scene.get(&scene.materials, pair.1)) {
                 let (properties, layout) = self.materials.needs(frame.gpu, scene, material);
                 let key = VariantKey::new(&properties, attributes_of(mesh), mesh.topology, false);
-                self.variants
-                    .ensure(frame, &key, &layout)
-                    .into_iter()
-                    .for_each(|id| self.variants.warm_up(frame, pair, id));
+                self.variants.ensure(frame, &key, &layout).into_iter().for_each(|id| self.variants.warm_up(pair, id));
             }
         }
     }

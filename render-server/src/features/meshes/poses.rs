@@ -38,6 +38,8 @@ pub(super) struct Poses {
     /// The slots whose first row has changed in this frame.
     pub moved: Vec<usize>,
     new_rows: Patch<PoseRow>,
+    /// The slots that keep a pose which the scene no longer has.
+    frozen: Vec<usize>,
     has_refused: bool,
 }
 
@@ -52,6 +54,7 @@ impl Poses {
             changed: Vec::new(),
             moved: Vec::new(),
             new_rows: Patch::default(),
+            frozen: Vec::new(),
             has_refused: false,
         }
     }
@@ -76,6 +79,7 @@ impl Poses {
         let (gpu, scene, changes, meshes) = (frame.gpu, frame.scene, frame.changes, &frame.assets.meshes);
         self.changed.clear();
         self.moved.clear();
+        let thawed = std::mem::take(&mut self.frozen);
         // A pose that found no room tries again whenever some may have been freed.
         let retries = self.has_refused && !(changes.instances.is_empty() && changes.poses.rows().next().is_none());
         self.has_refused &= !retries;
@@ -91,6 +95,7 @@ impl Poses {
                 self.posed.get(slot).is_some_and(Option::is_some) || row_count(&scene.poses[slot]) > HEADER
             };
             self.changed.extend(instances.filter(is_posed));
+            self.changed.extend(thawed);
             self.changed.sort_unstable();
             self.changed.dedup();
         }
@@ -98,7 +103,7 @@ impl Poses {
         for index in 0..self.changed.len() {
             self.place(frame, self.changed[index]);
         }
-        self.changed.retain(|&slot| self.posed[slot].is_some());
+        self.changed.retain(|&slot| self.posed[slot].is_some() && self.frozen.binary_search(&slot).is_err());
         self.changed.sort_unstable_by_key(|&slot| self.posed[slot].as_ref().map(|posed| posed.rows.start));
         self.new_rows.clear();
         for &slot in &self.changed {
@@ -116,6 +121,14 @@ impl Poses {
             .and_then(|(_, instance)| frame.assets.meshes.get(slot_of(instance.mesh))?.rig.as_ref());
         let pose = scene.poses.get(slot).filter(|pose| row_count(pose) > HEADER);
         let wanted = rig.zip(pose).filter(|(rig, pose)| rig.fits(&pose.joints, &pose.weights));
+        // While an old mesh is still shown, a pose that is for the new one leaves the last in place.
+        let is_old = || {
+            frame.holdback.is_instance_held(slot)
+                || scene.instance(slot).is_some_and(|(_, it)| frame.assets.meshes.is_behind(slot_of(it.mesh)))
+        };
+        if wanted.is_none() && rig.is_some() && self.start(slot).is_some() && is_old() {
+            return self.frozen.push(slot);
+        }
 
         let mut rows = grown_to(&mut self.posed, slot).take().map(|old| old.rows);
         let old_start = rows.as_ref().map_or(0, |rows| rows.start);

@@ -132,15 +132,12 @@ impl Variants {
     }
 
     /// Has a variant compiled ahead of the draws of this pair.
-    pub fn warm_up(&mut self, frame: &Prepare<'_>, pair: (MeshHandle, MaterialHandle), id: usize) {
+    pub fn warm_up(&mut self, pair: (MeshHandle, MaterialHandle), id: usize) {
         self.count_use(id, 1);
         self.warmed.insert(pair, id).into_iter().for_each(|old| self.count_use(old, -1));
-        if !frame.formats.is_live {
-            self.get(id).compile(frame);
-        }
     }
 
-    /// Follows the target and the scene's traits, and forgets the warm-ups of what has been removed.
+    /// Follows the target, and forgets the warm-ups of what has been removed.
     pub fn look_ahead(&mut self, frame: &Prepare<'_>) {
         let (gpu, scene, changes) = (frame.gpu, frame.scene, frame.changes);
         if frame.formats.is_live && self.general.is_none() {
@@ -157,14 +154,17 @@ impl Variants {
             };
             Vec::from_iter(self.warmed.extract_if(.., is_gone)).into_iter().for_each(|(_, id)| self.count_use(id, -1));
         }
-        if self.compiled_for.is_some_and(|last| last.traits != frame.formats.traits) {
-            self.sweep(scene, 0);
-            self.variants.iter_mut().flatten().for_each(|variant| variant.respecialise(gpu, frame.formats.traits));
-        }
     }
 
-    /// Follows the shaders whose source changed. The last good pipelines keep drawing meanwhile.
+    /// Follows the scene's traits, and the shaders whose source changed. The last good pipelines keep drawing meanwhile.
     pub fn begin_frame(&mut self, frame: &Prepare<'_>) {
+        if self.compiled_for.is_none_or(|last| last.traits != frame.formats.traits) {
+            self.sweep(frame.scene, 0);
+            self.variants
+                .iter_mut()
+                .flatten()
+                .for_each(|variant| variant.respecialise(frame.gpu, frame.formats.traits));
+        }
         if !frame.changes.shaders.is_empty() {
             for variant in self.variants.iter_mut().flatten() {
                 if let Ok(Some(shader)) = user_shader(&variant.key, frame.scene) {
@@ -188,6 +188,8 @@ impl Variants {
                 .flatten()
                 .filter(|variant| variant.uses > 0)
                 .for_each(|variant| variant.compile(frame));
+        } else if !frame.formats.is_live && !frame.snapshot.warm_up.is_empty() {
+            self.warmed.values().for_each(|&id| self.get(id).compile(frame));
         }
     }
 

@@ -19,6 +19,8 @@ pub(crate) struct UploadRequest {
     /// At most.
     pub load: Load,
     /// What it replaces is on screen, and out of date.
+    pub is_replacement: bool,
+    /// It is to land in this frame, whatever the budget.
     pub is_urgent: bool,
     pub job: Box<dyn UploadJob>,
 }
@@ -47,12 +49,14 @@ pub(crate) struct Store<A: Asset> {
     /// The slots that found no room. They try again when an asset is freed, and now and then.
     refused: BTreeSet<usize>,
     freed: u64,
+    /// The slots whose next upload is urgent.
+    hurried: BTreeSet<usize>,
 }
 
 impl<A: Asset> Store<A> {
     pub(in crate::scene) fn new(memory: A::Memory) -> Self {
-        let (stale, changed, rewritten, refused) = Default::default();
-        Self { memory, slots: Vec::new(), stale, uploads: 0, changed, rewritten, refused, freed: 0 }
+        let (stale, changed, rewritten, refused, hurried) = Default::default();
+        Self { memory, slots: Vec::new(), stale, uploads: 0, changed, rewritten, refused, freed: 0, hurried }
     }
 
     #[inline]
@@ -63,6 +67,24 @@ impl<A: Asset> Store<A> {
     /// Whether the asset in a slot is still on its way, with no older version to show.
     pub fn is_late(&self, slot: usize) -> bool {
         self.slots.get(slot).is_some_and(|slot| slot.resident.is_none() && slot.upload.is_some())
+    }
+
+    /// Whether any version of the asset in a slot is on its way.
+    pub fn is_behind(&self, slot: usize) -> bool {
+        self.slots.get(slot).is_some_and(|slot| slot.upload.is_some())
+    }
+
+    /// Takes a [late](Self::is_late) asset back from the loader, so that the next upload lands it.
+    pub(in crate::scene) fn hurry(&mut self, index: usize) {
+        if let Some(ticket) =
+            self.slots.get_mut(index).filter(|it| it.resident.is_none()).and_then(|it| it.upload.take())
+        {
+            let mut progress = ticket.lock();
+            *progress = if *progress == UploadState::Waiting { UploadState::Withdrawn } else { UploadState::Abandoned };
+            self.uploads -= 1;
+            self.stale.push(index);
+            self.hurried.insert(index);
+        }
     }
 
     /// The slots whose resident asset came, went or was replaced in this frame.
@@ -144,7 +166,8 @@ impl<A: Asset> Store<A> {
             });
             requests.push(UploadRequest {
                 load: A::load(version, changes.as_deref()),
-                is_urgent: resident.is_some(),
+                is_replacement: resident.is_some(),
+                is_urgent: self.hurried.remove(&index) || A::is_urgent(&version.base),
                 job,
             });
             self.uploads += 1;

@@ -26,6 +26,11 @@ pub(crate) trait Asset: Clone + Send + 'static {
     /// What assets of this kind are allocated from.
     type Memory: Clone + Send;
 
+    /// Whether it is never left for a later frame.
+    fn is_urgent(_: &Self::Source) -> bool {
+        false
+    }
+
     /// The cost of uploading some areas, or all of it.
     fn load(version: &VersionOf<Self>, areas: Option<&[Area]>) -> Load;
 

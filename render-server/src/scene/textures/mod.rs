@@ -129,6 +129,10 @@ impl Asset for GpuTexture {
     type Plan = TexturePlan;
     type Memory = TextureMemory;
 
+    fn is_urgent(texture: &Texture) -> bool {
+        texture.is_urgent
+    }
+
     fn load(Version { base: source, plan, .. }: &Version<Texture, TexturePlan>, areas: Option<&[Area]>) -> Load {
         let (Some(format), Some(_)) = (plan.format, source.texels.bytes()) else { return Load::default() };
         let (whole, mipmaps) = ([source.area()], level_count(source, plan.levels != Levels::Own) - 1);

@@ -9,44 +9,15 @@
 //! |<------- the scene is the app's ---------->|<-------- it is the one that is shown -------->|
 //! ```
 
+mod rows;
+
 use framewright_protocol::{
-    Address, DenseTable, Handle, LayerMask, Material, ModelParts, ObjectType, Patch, Row, SceneChanges, Sprite,
-    SpriteStyle, TableStorage, Tables, TextureHandle, custom_shading, for_each_kind, slot_of, textures_of,
+    DenseTable, LayerMask, Material, ModelParts, ObjectType, Row, SceneChanges, Sprite, SpriteStyle, TableStorage,
+    Tables, TextureHandle, custom_shading, for_each_kind, slot_of, textures_of,
 };
 
+use self::rows::{HeldRows, OldLookIsGone, Shown};
 use super::{assets::Assets, mirror::SceneMirror};
-
-/// What features see of a row.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Shown {
-    Newest,
-    Old,
-    Nothing,
-}
-
-struct Candidate<T> {
-    slot: u32,
-    /// What features last saw.
-    old: Row<T>,
-    shown: Shown,
-    was_shown: Shown,
-}
-
-/// The rows of one table that are held, or may have to be in this frame.
-struct HeldRows<T> {
-    /// By slot.
-    rows: Vec<Candidate<T>>,
-    /// The app's version of those that are held.
-    newest: Patch<Row<T>>,
-    /// The snapshot's own patch, while another is in its place.
-    sent: Option<Patch<Row<T>>>,
-}
-
-impl<T> Default for HeldRows<T> {
-    fn default() -> Self {
-        Self { rows: Vec::new(), newest: Patch::default(), sent: None }
-    }
-}
 
 #[derive(Default)]
 struct Held;
@@ -54,9 +25,6 @@ struct Held;
 impl TableStorage for Held {
     type Table<T: ObjectType> = HeldRows<T::Stored>;
 }
-
-/// An old look cannot be kept, since the slot of something that it needs has gone to another, or its shader has changed.
-pub(crate) struct OldLookIsGone;
 
 #[derive(Default)]
 pub(crate) struct Holdback {
@@ -70,7 +38,7 @@ pub(crate) struct Holdback {
 impl Holdback {
     pub fn is_holding(&self) -> bool {
         let mut is_holding = false;
-        for_each_kind!(|T| is_holding |= !T::select(&self.tables).rows.is_empty());
+        for_each_kind!(|T| is_holding |= !T::select(&self.tables).is_empty());
         is_holding
     }
 
@@ -104,8 +72,11 @@ impl Holdback {
         held.sprite_styles.note(&scene.sprite_styles, &changes.sprite_styles, |_, _| true);
         held.instances
             .note(&scene.instances, &changes.instances, |old, new| differ(old, new, |it| (it.mesh, it.material)));
-        held.sprites.note(&scene.sprites, &changes.sprites, |old, new| differ(old, new, |it| (it.texture, it.style)));
-        held.billboards.note(&scene.billboards, &changes.billboards, |old, new| differ(old, new, |it| it.texture));
+        held.sprites.note(&scene.sprites, &changes.sprites, |old, new| {
+            differ(old, new, |it| (it.texture, it.style, it.region))
+        });
+        held.billboards
+            .note(&scene.billboards, &changes.billboards, |old, new| differ(old, new, |it| (it.texture, it.frames)));
     }
 
     /// Settles what is shown of each row. `is_compiling` is asked about materials, by slot.
@@ -122,18 +93,23 @@ impl Holdback {
         }
         let is_late = |texture: TextureHandle| assets.textures.is_late(slot_of(texture));
         let is_unready = |slot, material: &Material| is_compiling(slot) || textures_of(material).any(is_late);
-        self.models.extend(new_models.iter().filter(|parts| parts.len() > 1).cloned());
+        self.models.extend(new_models.iter().filter(|parts| parts.pairs.len() + parts.lights.len() > 1).cloned());
         self.models.retain(|parts| {
-            parts.iter().any(|&(mesh, material)| {
+            parts.pairs.iter().any(|&(mesh, material)| {
                 let found = scene.get(&scene.meshes, mesh).and(scene.get(&scene.materials, material));
                 found.is_some_and(|it| assets.meshes.is_late(slot_of(mesh)) || is_unready(slot_of(material), it))
             })
         });
         self.awaited_materials.clear();
-        self.awaited_materials.extend(self.models.iter().flat_map(|parts| parts.iter().map(|part| slot_of(part.1))));
+        self.awaited_materials
+            .extend(self.models.iter().flat_map(|parts| parts.pairs.iter().map(|part| slot_of(part.1))));
         self.awaited_materials.sort_unstable();
 
-        let Tables { materials, sprite_styles, instances, sprites, billboards, .. } = &mut self.tables;
+        let Tables { materials, sprite_styles, instances, sprites, billboards, lights, .. } = &mut self.tables;
+        let awaited_lights =
+            || self.models.iter().flat_map(|parts| &parts.lights).filter(|&&it| scene.get(&scene.lights, it).is_some());
+        lights.release();
+        lights.leave_out(awaited_lights().map(|&light| slot_of(light)));
         materials.add(changes.materials.rows().map(|(slot, _)| (slot, &None)));
         materials.choose(&scene.materials, |slot, is_edit, new| match is_unready(slot, new) {
             true if is_edit => Shown::Old,
@@ -148,15 +124,23 @@ impl Holdback {
             let is_late = assets.meshes.is_late(slot_of(new.mesh)) || is_missing(new.material);
             old_if(is_edit && new.mask != LayerMask::NONE && is_late)
         });
+        // A region or a grid of frames may mean nothing in a sheet of another size.
+        let is_other_sheet = |texture: TextureHandle| {
+            let sizes = (assets.textures.get(slot_of(texture)), scene.get(&scene.textures, texture));
+            assets.textures.is_behind(slot_of(texture))
+                && sizes.0.map(|it| it.shape().size) != sizes.1.map(|it| it.size)
+        };
         let lacks_style = |sprite: &Sprite| {
             let style = sprite.style.filter(|&style| sprite_styles.shown(slot_of(style)) == Shown::Newest);
             style.and_then(|style| scene.get(&scene.sprite_styles, style)).is_some_and(lacks_material)
         };
         sprites.choose(&scene.sprites, |_, is_edit, new| {
-            old_if(is_edit && new.mask != LayerMask::NONE && (new.texture.is_some_and(is_late) || lacks_style(new)))
+            old_if(
+                is_edit && new.mask != LayerMask::NONE && (new.texture.is_some_and(is_other_sheet) || lacks_style(new)),
+            )
         });
         billboards.choose(&scene.billboards, |_, is_edit, new| {
-            old_if(is_edit && new.mask != LayerMask::NONE && new.texture.is_some_and(is_late))
+            old_if(is_edit && new.mask != LayerMask::NONE && new.texture.is_some_and(is_other_sheet))
         });
         self.keep_what_old_rows_name(scene)
     }
@@ -191,6 +175,52 @@ impl Holdback {
         Ok(())
     }
 
+    /// The slots of the meshes, and of the textures, that the edits which are held back may be waiting for.
+    pub fn awaited_assets(&self, scene: &SceneMirror) -> [Vec<usize>; 2] {
+        fn newest<'a, T: Clone>(
+            held: &'a HeldRows<T>,
+            table: &'a impl DenseTable<Row<T>>,
+        ) -> impl Iterator<Item = &'a T> + Clone {
+            held.old_rows().filter_map(|(slot, _)| Some(&table.row(slot)?.as_ref()?.value))
+        }
+        let (held, instances) = (&self.tables, newest(&self.tables.instances, &scene.instances));
+        let sprites = newest(&held.sprites, &scene.sprites);
+        let styles = sprites.clone().filter_map(|sprite| scene.get(&scene.sprite_styles, sprite.style?));
+        let styled = styles.chain(newest(&held.sprite_styles, &scene.sprite_styles)).filter_map(|style| style.material);
+        let named =
+            instances.clone().map(|it| it.material).chain(styled).filter_map(|it| scene.get(&scene.materials, it));
+        let textures = (named.chain(newest(&held.materials, &scene.materials)).flat_map(|it| textures_of(it)))
+            .chain(sprites.filter_map(|sprite| sprite.texture))
+            .chain(newest(&held.billboards, &scene.billboards).filter_map(|set| set.texture));
+        [instances.map(|instance| slot_of(instance.mesh)).collect(), textures.map(slot_of).collect()]
+    }
+
+    /// Whether the instance in a slot shows an old look.
+    pub fn is_instance_held(&self, slot: usize) -> bool {
+        self.tables.instances.shown(slot) == Shown::Old
+    }
+
+    /// Whether anything that is placed in the `shown` scene is missing or out of date. It looks at every object.
+    pub fn is_anything_placed_late(&self, shown: &SceneMirror, assets: &Assets) -> bool {
+        let (held, is_behind) = (&self.tables, |texture: TextureHandle| assets.textures.is_behind(slot_of(texture)));
+        let is_material_behind = |material| {
+            held.materials.shown(slot_of(material)) != Shown::Newest
+                || shown.get(&shown.materials, material).is_some_and(|it| textures_of(it).any(is_behind))
+        };
+        let mut instances = shown.instances.iter().flatten().map(|it| it.value).filter(|it| it.mask != LayerMask::NONE);
+        let mut textures = (shown.sprites.iter().flatten().filter_map(|it| it.value.texture))
+            .chain(shown.billboards.iter().flatten().filter_map(|it| it.value.texture))
+            .chain(shown.cameras.iter().flatten().filter_map(|it| it.value.target));
+        !(held.instances.is_empty()
+            && held.sprites.is_empty()
+            && held.sprite_styles.is_empty()
+            && held.billboards.is_empty())
+            || assets.panorama.pending() > 0
+            || instances.any(|it| assets.meshes.is_behind(slot_of(it.mesh)) || is_material_behind(it.material))
+            || shown.sprite_styles.iter().flatten().filter_map(|it| it.value.material).any(is_material_behind)
+            || textures.any(is_behind)
+    }
+
     /// Chooses the newest version of every row, for a frame that waits for all that is late.
     pub fn release(&mut self) {
         self.models.clear();
@@ -208,101 +238,4 @@ impl Holdback {
 /// Whether a row is of the same object as before, with other `needs`.
 fn differ<T, N: PartialEq>(old: &Row<T>, new: &Row<T>, needs: impl Fn(&T) -> N) -> bool {
     matches!((old, new), (Some(old), Some(new)) if old.generation == new.generation && needs(&old.value) != needs(&new.value))
-}
-
-impl<T: Clone> HeldRows<T> {
-    fn find(&self, slot: usize) -> Option<usize> {
-        self.rows.binary_search_by_key(&slot, |row| row.slot as usize).ok()
-    }
-
-    fn shown(&self, slot: usize) -> Shown {
-        self.find(slot).map_or(Shown::Newest, |index| self.rows[index].shown)
-    }
-
-    fn old_rows(&self) -> impl Iterator<Item = (usize, &T)> {
-        let held = self.rows.iter().filter(|row| row.shown == Shown::Old);
-        held.filter_map(|row| Some((row.slot as usize, &row.old.as_ref()?.value)))
-    }
-
-    /// Adds the rows of `table` that `patch` replaces with something that `matters`.
-    fn note(
-        &mut self,
-        table: &impl DenseTable<Row<T>>,
-        patch: &Patch<Row<T>>,
-        matters: impl Fn(&Row<T>, &Row<T>) -> bool,
-    ) {
-        self.add(patch.rows().filter_map(|(slot, new)| Some((slot, table.row(slot).filter(|old| matters(old, new))?))));
-    }
-
-    /// Adds those of some slots, each with its old row, that are not known yet.
-    fn add<'a>(&mut self, rows: impl Iterator<Item = (usize, &'a Row<T>)>)
-    where
-        T: 'a,
-    {
-        let known = self.rows.len();
-        for (slot, old) in rows {
-            if self.rows[..known].binary_search_by_key(&slot, |row| row.slot as usize).is_err() {
-                self.rows.push(Candidate {
-                    slot: slot as u32,
-                    old: old.clone(),
-                    shown: Shown::Newest,
-                    was_shown: Shown::Newest,
-                });
-            }
-        }
-        self.rows.sort_unstable_by_key(|row| row.slot);
-    }
-
-    /// `choice` gets the slot and the newest version of each object, and whether features know an older one.
-    fn choose(&mut self, table: &impl DenseTable<Row<T>>, choice: impl Fn(usize, bool, &T) -> Shown) {
-        for Candidate { slot, old, shown, .. } in &mut self.rows {
-            *shown = table.row(*slot as usize).and_then(Option::as_ref).map_or(Shown::Newest, |new| {
-                choice(*slot as usize, old.as_ref().is_some_and(|old| old.generation == new.generation), &new.value)
-            });
-        }
-    }
-
-    /// Keeps showing those of some objects that the app has removed.
-    fn keep<K>(&mut self, table: &[Row<T>], handles: impl IntoIterator<Item = Handle<K>>) -> Result<(), OldLookIsGone> {
-        for Address { slot, generation, .. } in handles.into_iter().map(Address::of) {
-            let is_named = |row: &Row<T>| row.as_ref().is_some_and(|entry| entry.generation == generation);
-            let Some(index) = self.find(slot as usize).filter(|&index| is_named(&self.rows[index].old)) else {
-                continue;
-            };
-            match table.get(slot as usize).unwrap_or(&None) {
-                None => self.rows[index].shown = Shown::Old,
-                newest if is_named(newest) => {}
-                Some(_) => return Err(OldLookIsGone),
-            }
-        }
-        Ok(())
-    }
-
-    fn release(&mut self) {
-        self.rows.iter_mut().for_each(|row| row.shown = Shown::Newest);
-    }
-
-    fn hold(&mut self, table: &mut impl DenseTable<Row<T>>, changes: &mut Patch<Row<T>>) {
-        self.rows.retain(|row| (row.shown, row.was_shown) != (Shown::Newest, Shown::Newest));
-        if self.rows.is_empty() {
-            return;
-        }
-        let row_of = |table: &_, slot| DenseTable::row(table, slot as usize).cloned().flatten();
-        let (mut shown, mut changed) = (Patch::default(), Vec::from_iter(changes.ranges().iter().cloned().flatten()));
-        for row in &mut self.rows {
-            changed.extend((std::mem::replace(&mut row.was_shown, row.shown) != row.shown).then_some(row.slot));
-            row.old.take_if(|_| row.shown == Shown::Nothing);
-            if row.shown != Shown::Newest {
-                self.newest.push(row.slot, &[row_of(&*table, row.slot)]);
-                shown.push(row.slot, std::slice::from_ref(&row.old));
-            }
-        }
-        self.rows.retain(|row| row.shown != Shown::Newest);
-        shown.apply(table);
-
-        changed.sort_unstable();
-        changed.dedup();
-        self.sent = Some(std::mem::take(changes));
-        changed.into_iter().for_each(|slot| changes.push(slot, &[row_of(&*table, slot)]));
-    }
 }
