@@ -14,6 +14,8 @@ use crate::gpu::{CHUNK_BYTES, Gpu, GrowingBuffer, Memory, NodeName, Recorder, TE
 const CHUNK: usize = CHUNK_BYTES as usize;
 /// A batch of many tiny assets is closed after this many commands.
 const MAX_COMMANDS: u64 = 256;
+/// Shorter writes to a buffer are put in order and joined, since wgpu puts a barrier before each copy.
+const MIN_LONE_WRITE: usize = 32 << 10;
 
 /// What an upload asks of a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,6 +75,9 @@ pub(crate) struct UploadBatch {
     /// Each chunk of the bytes, as a staging buffer and an offset in it.
     chunks: Vec<(wgpu::Buffer, u64)>,
     commands: Vec<BatchCommand>,
+    /// The writes that wait to be joined: where each goes, and where it lies in `short_bytes`.
+    short_writes: Vec<(wgpu::Buffer, u64, Range<usize>)>,
+    short_bytes: Vec<u8>,
     /// Its bytes leave out the padding.
     pub load: Load,
     /// The uploads that end with it.
@@ -85,13 +90,14 @@ impl UploadBatch {
     }
 
     pub fn is_full(&self) -> bool {
-        self.bytes.len() >= self.size || self.load.commands >= MAX_COMMANDS
+        self.bytes.len() + self.short_bytes.len() >= self.size || self.load.commands >= MAX_COMMANDS
     }
 
     /// How many of `wanted` items to write next: those that fit, but at least one. A full batch grows by chunks.
     pub fn room_for(&self, wanted: u32, item_bytes: usize) -> u32 {
         let used = self.bytes.len().next_multiple_of(TEXEL_ALIGNMENT as usize);
-        let room = if self.bytes.len() < self.size { self.size.saturating_sub(used) } else { CHUNK - used % CHUNK };
+        let size = self.size.saturating_sub(self.short_bytes.len());
+        let room = if self.bytes.len() < size { size.saturating_sub(used) } else { CHUNK - used % CHUNK };
         wanted.min((room / item_bytes).max(1) as u32)
     }
 
@@ -99,7 +105,29 @@ impl UploadBatch {
     pub fn write(&mut self, to: CopyTarget, fill: impl FnOnce(&mut Vec<u8>)) {
         let start = self.bytes.len();
         fill(&mut self.bytes);
-        self.push(BatchCommand::Write(start..self.bytes.len(), to), self.bytes.len() - start);
+        let length = self.bytes.len() - start;
+        self.load = self.load + Load { bytes: length as u64, commands: 1 };
+        match to {
+            CopyTarget::Buffer(buffer, offset) if length < MIN_LONE_WRITE => {
+                self.short_writes.push((buffer, offset, self.short_bytes.len()..self.short_bytes.len() + length));
+                self.short_bytes.extend_from_slice(&self.bytes[start..]);
+                self.bytes.truncate(start);
+            }
+            to => self.commands.push(BatchCommand::Write(start..start + length, to)),
+        }
+    }
+
+    /// Makes one copy of each run of short writes that touch. A batch has one version of an asset, so their order is free.
+    fn join_short_writes(&mut self) {
+        self.commands.extend((!self.short_writes.is_empty()).then_some(BatchCommand::Owner(None)));
+        self.short_writes.sort_unstable_by(|a, b| (&a.0, a.1).cmp(&(&b.0, b.1)));
+        for run in self.short_writes.chunk_by(|a, b| a.0 == b.0 && a.1 + a.2.len() as u64 == b.1) {
+            let (start, to) = (self.bytes.len(), CopyTarget::Buffer(run[0].0.clone(), run[0].1));
+            run.iter().for_each(|(.., bytes)| self.bytes.extend_from_slice(&self.short_bytes[bytes.clone()]));
+            self.commands.push(BatchCommand::Write(start..self.bytes.len(), to));
+        }
+        self.short_writes.clear();
+        self.short_bytes.clear();
     }
 
     /// Takes as many rows off the top of a level's `area` as fit, and has `fill` write each in turn. In a compressed format
@@ -151,6 +179,7 @@ impl UploadBatch {
 
     /// Moves the bytes into staging buffers of their own, so that recording touches none of them.
     pub fn stage(&mut self, memory: &Memory) {
+        self.join_short_writes();
         self.chunks.extend(self.bytes.chunks(CHUNK).map(|chunk| (staged(memory, chunk), 0)));
         self.bytes.clear();
     }
@@ -158,6 +187,7 @@ impl UploadBatch {
     /// Lets `next` have the memory that this has emptied.
     pub fn pass_memory_to(&mut self, next: &mut Self) {
         std::mem::swap(&mut self.bytes, &mut next.bytes);
+        std::mem::swap(&mut self.short_bytes, &mut next.short_bytes);
     }
 
     pub fn staging_buffers(&self) -> Vec<wgpu::Buffer> {
@@ -172,6 +202,7 @@ impl UploadBatch {
         morphs: &mut GrowingBuffer,
         mipmaps: &mut StaleMipmaps,
     ) {
+        self.join_short_writes();
         self.chunks.extend(self.bytes.chunks(CHUNK).map(|chunk| recorder.stage(gpu, chunk)));
         recorder.counters.upload_bytes += std::mem::take(&mut self.load).bytes;
         let source = |byte: usize| (&self.chunks[byte / CHUNK].0, self.chunks[byte / CHUNK].1 + (byte % CHUNK) as u64);
@@ -226,5 +257,31 @@ impl UploadBatch {
         recorder.begin_node(NodeName::UPLOADS);
         self.chunks.clear();
         self.bytes.clear();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::{DeviceSource, Reports};
+
+    #[test]
+    fn short_writes_that_touch_become_one_copy_in_whatever_order_they_came() {
+        let gpu = DeviceSource::noop().open_best(&Reports::default()).unwrap();
+        let buffers = [(); 2].map(|()| gpu.buffer("", 1024, wgpu::BufferUsages::COPY_DST));
+        let mut batch = UploadBatch::new(CHUNK_BYTES);
+        for (word, buffer) in [3, 0, 9, 2, 1].into_iter().flat_map(|word| buffers.iter().map(move |it| (word, it))) {
+            batch.write(CopyTarget::Buffer(buffer.clone(), 4 * u64::from(word)), |bytes| bytes.extend([word; 4]));
+        }
+        batch.join_short_writes();
+        for buffer in &buffers {
+            let copies = batch.commands.iter().filter_map(|command| match command {
+                BatchCommand::Write(bytes, CopyTarget::Buffer(to, offset)) if to == buffer => {
+                    Some((*offset, Vec::from_iter(batch.bytes[bytes.clone()].iter().copied().step_by(4))))
+                }
+                _ => None,
+            });
+            assert_eq!(Vec::from_iter(copies), [(0, vec![0, 1, 2, 3]), (36, vec![9])]);
+        }
     }
 }
