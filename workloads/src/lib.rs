@@ -5,7 +5,9 @@
 mod animation;
 pub mod characters;
 mod cubes;
+pub mod edit;
 pub mod figure;
+pub mod level;
 mod particles;
 mod sprites;
 mod text;
@@ -22,6 +24,7 @@ pub use crate::animation::Animation;
 use crate::{
     characters::Crowd,
     cubes::{Cubes, Look, Motion},
+    level::Level,
     particles::Fountain,
     sprites::Drift,
     text::Labels,
@@ -63,11 +66,18 @@ pub enum Workload {
     Town,
     /// The town with 40,000 tiles, 200 skinned walkers, and edits of every kind in each frame
     Busy,
+    /// A walk through rooms of 4,000 meshes and 1,000 materials, with walkers, lamps' shadows and 4x MSAA
+    Level,
     /// 100,000 particles that all move: half are added, and half are sorted and soft
     Particles,
 }
 
 impl Workload {
+    /// What the command calls it.
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
     /// How many objects it has unless another number is asked for.
     pub fn usual_count(self) -> usize {
         match self {
@@ -76,6 +86,7 @@ impl Workload {
             Self::Characters => 1000,
             Self::Town => 4096,
             Self::Busy => 40_000,
+            Self::Level => 4000,
             Self::Glass => 50_000,
             Self::Varied => 20_000,
             Self::Sprites | Self::Atlas | Self::Particles => 100_000,
@@ -87,7 +98,7 @@ impl Workload {
     /// The most objects that may be asked for, which take a few gigabytes. A device's own limits can be lower.
     pub fn max_count(self) -> usize {
         match self {
-            Self::Characters | Self::Text => 100_000,
+            Self::Characters | Self::Text | Self::Level => 100_000,
             Self::Town | Self::Busy => 1_000_000,
             _ => 10_000_000,
         }
@@ -100,7 +111,7 @@ impl Workload {
 
     /// What it is drawn with, if that is not the default graph.
     pub fn effects(self) -> Option<Effects> {
-        self.is_town().then(|| Effects::default().with_msaa(4))
+        (self.is_town() || self == Self::Level).then(|| Effects::default().with_msaa(4))
     }
 
     /// Puts `count` objects in the scene. Only a town uses `kit`.
@@ -127,6 +138,7 @@ impl Workload {
             Self::Characters => Box::new(Crowd::new(scene, camera, count)?),
             Self::Town => Box::new(Town::new(scene, camera, count, Life::Still, kit)?),
             Self::Busy => Box::new(Town::new(scene, camera, count, Life::Busy, kit)?),
+            Self::Level => Box::new(Level::new(scene, camera, count)?),
         })
     }
 }

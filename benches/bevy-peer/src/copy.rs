@@ -4,8 +4,8 @@ use std::{collections::HashMap, f32::consts::PI};
 
 use bevy::{
     asset::RenderAssetUsages,
-    image::ImageSampler,
-    light::{CascadeShadowConfigBuilder, DirectionalLightShadowMap},
+    image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor},
+    light::{CascadeShadowConfigBuilder, DirectionalLightShadowMap, PointLightShadowMap},
     mesh::{Indices, PrimitiveTopology, VertexAttributeValues},
     prelude::*,
     render::render_resource::{Extent3d, TextureDimension, TextureFormat},
@@ -41,6 +41,10 @@ impl Copy {
                 base_color_texture: value.base_color_texture.as_ref().map(|it| textures[&it.texture].clone()),
                 perceptual_roughness: value.roughness,
                 metallic: value.metallic,
+                alpha_mode: match value.alpha_mode {
+                    ours::AlphaMode::Mask(cutoff) => AlphaMode::Mask(cutoff),
+                    _ => AlphaMode::Opaque,
+                },
                 ..default()
             };
             copy.materials.insert(handle, world.add_asset(material));
@@ -96,9 +100,12 @@ pub fn image(texture: &ours::Texture) -> Image {
     let size = Extent3d { width: texture.size.x, height: texture.size.y, depth_or_array_layers: 1 };
     let texels = texture.texels.bytes().unwrap().to_vec();
     let mut image = Image::new(size, TextureDimension::D2, texels, TextureFormat::Rgba8UnormSrgb, default());
-    if texture.sampler.magnify == ours::Filter::Nearest {
-        image.sampler = ImageSampler::nearest();
+    let is_nearest = texture.sampler.magnify == ours::Filter::Nearest;
+    let mut sampler = if is_nearest { ImageSamplerDescriptor::nearest() } else { ImageSamplerDescriptor::linear() };
+    if texture.sampler.wrap_u == ours::Wrap::Repeat {
+        sampler.set_address_mode(ImageAddressMode::Repeat);
     }
+    image.sampler = ImageSampler::Descriptor(sampler);
     image
 }
 
@@ -107,12 +114,14 @@ fn color(color: ours::Color) -> Color {
 }
 
 fn spawn_light(world: &mut World, light: &ours::Light) -> Entity {
-    let color = color(light.color);
+    let (color, shadow_maps_enabled) = (color(light.color), light.shadows.is_some());
     if let Some(range) = light.range {
-        let lamp = PointLight { color, intensity: 4.0 * PI * light.intensity, range, ..default() };
+        if let Some(shadows) = light.shadows {
+            world.insert_resource(PointLightShadowMap { size: shadows.resolution as usize / 2 });
+        }
+        let lamp = PointLight { color, intensity: 4.0 * PI * light.intensity, range, shadow_maps_enabled, ..default() };
         return world.spawn((lamp, Transform::from_translation(light.position.to_array().into()))).id();
     }
-    let shadow_maps_enabled = light.shadows.is_some();
     let sun = DirectionalLight { color, illuminance: light.intensity, shadow_maps_enabled, ..default() };
     let sun = world.spawn((sun, Transform::default().looking_to(Vec3::from(light.direction.to_array()), Vec3::Y))).id();
     if let Some(shadows) = light.shadows {

@@ -10,9 +10,9 @@ mod args;
 mod copy;
 mod crowd;
 mod noop;
+mod scripted;
 mod synthetic;
 mod tiles;
-mod town;
 mod windowed;
 
 use std::time::Instant;
@@ -33,7 +33,6 @@ use bevy::{
     window::ExitCondition,
     winit::WinitPlugin,
 };
-use framewright_workloads::town::Life;
 
 use crate::args::{flag, option};
 
@@ -52,6 +51,7 @@ fn main() {
         "characters" => 1000,
         "town" => 4096,
         "busy" => 40_000,
+        "level" => 4000,
         other => panic!("unknown workload {other}"),
     };
     let count = option("--count").map_or(usual_count, |n| n.parse().expect("--count"));
@@ -83,7 +83,7 @@ fn main() {
     let mut app = App::new();
     app.add_plugins(plugins);
     match workload.as_str() {
-        "town" | "busy" => app.add_plugins((town::plugin, crowd::plugin)),
+        "town" | "busy" | "level" => app.add_plugins((scripted::plugin, crowd::plugin)),
         "characters" => app.add_plugins(crowd::plugin),
         "tiles" => app.add_plugins(tiles::plugin),
         _ => app.add_plugins(synthetic::plugin),
@@ -155,11 +155,10 @@ fn usage() -> (f64, f64) {
 }
 
 fn populate(world: &mut World, workload: &str, count: usize, target: RenderTarget) {
-    let camera =
-        (target, if matches!(workload, "town" | "busy") { Msaa::Sample4 } else { Msaa::Off }, Tonemapping::None);
+    let is_scripted = matches!(workload, "town" | "busy" | "level");
+    let camera = (target, if is_scripted { Msaa::Sample4 } else { Msaa::Off }, Tonemapping::None);
     match workload {
-        "town" => town::populate(world, count, Life::Still, camera),
-        "busy" => town::populate(world, count, Life::Busy, camera),
+        _ if is_scripted => scripted::populate(world, workload, count, camera),
         "characters" => crowd::populate(world, count, camera),
         "tiles" => tiles::populate(world, count, camera),
         _ => synthetic::populate(world, workload, count, camera),

@@ -8,7 +8,7 @@ use std::{
 };
 
 use anyhow::ensure;
-use clap::{Args, ValueEnum};
+use clap::Args;
 use framewright::{Renderer, Scene, images::save_png, window::Runner};
 use framewright_workloads::{SIZE, Workload};
 use serde_json::json;
@@ -30,7 +30,7 @@ use crate::{
 pub struct Bench {
     /// The scene to draw.
     workload: Workload,
-    /// How many cubes, sprites, labels, figures or tiles [default: the workload's own].
+    /// How many cubes, sprites, labels, figures, tiles or meshes [default: the workload's own].
     #[arg(long, value_name = "N")]
     count: Option<u32>,
     /// Build `town` or `busy` from the glTF files in this folder.
@@ -154,7 +154,7 @@ impl Bench {
         let captured = self.capture.finish(renderer);
         let cpu_ms = usage.map(|(before, after)| millis(after.cpu - before.cpu) / self.frames as f64);
         let peak_mib = usage.map(|(_, after)| after.peak_resident_mib);
-        let workload = self.workload.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
+        let workload = self.workload.name();
         let device = renderer.device();
         if !self.report.json {
             print(format_args!("{:12}{workload}, count {count}, on {device}", "Workload"))?;

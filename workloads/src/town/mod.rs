@@ -1,24 +1,18 @@
 //! The `town` and `busy` workloads: a walk down a street, with shadows and lamps.
-//!
-//! Another renderer can draw the same frames. It copies the [`Scene`] that [`Town::new`] has filled, and then makes
-//! the edits of each frame's [`Script`], which are plain data.
 
-mod grid;
+pub(crate) mod grid;
 mod houses;
 mod kit;
 mod script;
-mod shapes;
+pub(crate) mod shapes;
 
 use framewright_app::scene::{Scene, SceneError};
-use framewright_protocol::{CameraHandle, Color, InstanceHandle, Light, Shadows, Texture};
+use framewright_protocol::{CameraHandle, Color, Light, Shadows, Texture};
 use glam::{Affine3, Vec3};
 
 use self::grid::{Grid, Plot, keep_nearest};
-pub use self::{
-    kit::Kit,
-    script::{Edit, Script},
-};
-use crate::{animation::Animation, characters::Crowd};
+pub use self::{kit::Kit, script::Script};
+use crate::{animation::Animation, characters::Crowd, edit::Actors};
 
 const LAMP_RANGE: f32 = 12.0;
 const MAX_BUSY_LAMPS: usize = 1000;
@@ -36,10 +30,8 @@ pub enum Life {
 pub struct Town {
     /// What changes in each frame.
     pub script: Script,
-    /// The instances that [`Edit::Respawn`] counts through.
-    pub litter: Vec<InstanceHandle>,
-    walkers: Crowd,
-    camera: CameraHandle,
+    /// What the script moves.
+    pub actors: Actors,
 }
 
 impl Town {
@@ -92,25 +84,13 @@ impl Town {
                 (script, litter, Crowd::spawn(scene, (0..script::WALKERS).map(|_| Affine3::IDENTITY))?)
             }
         };
-        Ok(Self { script, litter, walkers, camera })
+        Ok(Self { script, actors: Actors { litter, walkers, camera } })
     }
 }
 
 impl Animation for Town {
     fn update(&mut self, scene: &mut Scene, frame: u64) -> Result<(), SceneError> {
-        self.script.edits(frame).try_for_each(|edit| match edit {
-            Edit::Look(world_from_view) => scene.set_camera_pose(self.camera, world_from_view),
-            Edit::Move(instance, world_from_local) => scene.set_transform(instance, world_from_local),
-            Edit::Respawn { litter, mesh, material, world_from_local } => {
-                scene.remove(self.litter[litter])?;
-                scene.spawn(mesh, material, world_from_local).map(|new| self.litter[litter] = new)
-            }
-            Edit::Repaint(instance, material) => scene.update(instance, |instance| instance.material = material),
-            Edit::Remesh(handle, mesh) => scene.set(handle, *mesh),
-            Edit::MoveLamp(lamp, position) => scene.update(lamp, |lamp| lamp.position = position),
-            Edit::Walk { walker, world_from_model } => self.walkers.place(walker, world_from_model),
-        })?;
-        self.walkers.update(scene, frame)
+        self.actors.play(scene, frame, self.script.edits(frame))
     }
 }
 
@@ -119,6 +99,7 @@ mod tests {
     use framewright_protocol::{Camera, Instance, Mesh};
 
     use super::*;
+    use crate::edit::Edit;
 
     fn town(count: usize, life: Life) -> (Scene, Town) {
         let mut scene = Scene::new();

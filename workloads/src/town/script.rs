@@ -7,13 +7,14 @@ use std::{
 };
 
 use framewright_app::scene::{Scene, SceneError};
-use framewright_protocol::{Color, InstanceHandle, LightHandle, MaterialHandle, Mesh, MeshHandle};
+use framewright_protocol::{Color, InstanceHandle, LightHandle, MaterialHandle, MeshHandle};
 use glam::{Affine3, Quat, Vec3, vec3};
 
 use super::{
     grid::{Grid, keep_nearest, scramble},
     houses,
 };
+use crate::edit::Edit;
 
 pub(super) const WALKERS: usize = 200;
 const CARS: usize = 500;
@@ -24,26 +25,6 @@ const REPAINTS_A_FRAME: usize = 5;
 const SWINGING_LAMPS: usize = 50;
 /// What moves keeps to this many streets around the camera's, and to their first so many metres.
 const DISTRICT: (usize, f32) = (11, 600.0);
-
-/// One change to a town. Its handles are those of the scene that the town was built in.
-#[derive(Clone, Debug)]
-#[allow(missing_docs)]
-pub enum Edit {
-    /// Moves the camera.
-    Look(Affine3),
-    /// Moves an instance.
-    Move(InstanceHandle, Affine3),
-    /// Removes one of [`Town::litter`](super::Town::litter), and spawns the instance that takes its number.
-    Respawn { litter: usize, mesh: MeshHandle, material: MaterialHandle, world_from_local: Affine3 },
-    /// Gives an instance another material.
-    Repaint(InstanceHandle, MaterialHandle),
-    /// Replaces a mesh.
-    Remesh(MeshHandle, Box<Mesh>),
-    /// Moves a light.
-    MoveLamp(LightHandle, Vec3),
-    /// Moves a skinned figure, which is animated as those of `characters` are.
-    Walk { walker: usize, world_from_model: Affine3 },
-}
 
 /// The edits of every frame.
 pub struct Script {

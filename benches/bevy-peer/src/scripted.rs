@@ -1,10 +1,17 @@
-//! `town` and `busy`: a copy of Framewright's scene, which then follows the same script.
+//! `town`, `busy` and `level`: a copy of Framewright's scene, which then follows the same script.
 
 use bevy::{diagnostic::FrameCount, prelude::*};
 use framewright_app::scene::Scene;
-use framewright_workloads::town::{Edit, Life, Script, Town};
+use framewright_workloads::{
+    edit::Edit,
+    level::Level,
+    town::{Life, Town},
+};
 
 use crate::copy::{self, Copy, transform};
+
+/// The edits of each frame.
+type Script = Box<dyn Fn(u64) -> Vec<Edit> + Send + Sync>;
 
 #[derive(Resource)]
 struct Stage {
@@ -18,10 +25,17 @@ pub fn plugin(app: &mut App) {
     app.add_systems(Update, follow_script);
 }
 
-pub fn populate(world: &mut World, count: usize, life: Life, camera: impl Bundle) {
+pub fn populate(world: &mut World, workload: &str, count: usize, camera: impl Bundle) {
     let mut scene = Scene::new();
     let view = framewright_workloads::add_camera(&mut scene).unwrap();
-    let Town { script, litter, .. } = Town::new(&mut scene, view, count, life, None).unwrap();
+    let (script, litter): (Script, _) = if workload == "level" {
+        let Level { tour, .. } = Level::new(&mut scene, view, count).unwrap();
+        (Box::new(move |frame| tour.edits(frame).collect()), Vec::new())
+    } else {
+        let life = if workload == "busy" { Life::Busy } else { Life::Still };
+        let Town { script, actors } = Town::new(&mut scene, view, count, life, None).unwrap();
+        (Box::new(move |frame| script.edits(frame).collect()), actors.litter)
+    };
     let copy = Copy::new(&scene, world);
     let litter = litter.iter().map(|instance| copy.instances[instance]).collect();
     let camera = world.spawn((Camera3d::default(), camera)).id();
@@ -38,7 +52,7 @@ fn follow_script(
 ) {
     let Stage { script, copy, camera, litter: pieces } = stage.into_inner();
     let mut place = |entity, to| *places.get_mut(entity).unwrap() = to;
-    for edit in script.edits(frame.0.into()) {
+    for edit in script(frame.0.into()) {
         match edit {
             Edit::Look(to) => place(*camera, transform(to.to_cols_array())),
             Edit::Move(instance, to) => place(copy.instances[&instance], transform(to.to_cols_array())),
