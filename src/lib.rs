@@ -137,7 +137,7 @@ pub mod extension {
     pub use bytemuck;
     pub use framewright_protocol::Presentation;
     #[doc(hidden)]
-    pub use framewright_server::gpu::Scheduler;
+    pub use framewright_server::gpu::{Quirks, Scheduler};
     pub use framewright_server::{
         features::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Prepass, Queue, Sorted},
         gpu::{

@@ -200,7 +200,7 @@ mirror! {
         first_texel: u32,
         screens_per_area: f32,
         triangles_per_screen: f32,
-        ..1
+        members_per_thread: u32,
     }
     GpuCluster = "Cluster" {
         first_slot: u32,

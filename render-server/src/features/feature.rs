@@ -102,6 +102,10 @@ pub trait Feature: Sized + Send + 'static {
     /// Uploads whatever depends on the order of drawing, once every view is queued and sorted.
     fn phase_sort(&mut self, _frame: &mut Prepare<'_>, _sorted: Sorted<'_>) {}
 
+    /// Records what one of a lamp's maps needs, just before it is drawn.
+    #[doc(hidden)]
+    fn before_lamp_map(&self, _gpu: &Gpu, _recorder: &mut Recorder, _view: &View) {}
+
     /// Records work that reads the depth which a view's [`Phase::Prepass`] has left, ahead of the view's other phases.
     fn after_prepass(&self, _gpu: &Gpu, _recorder: &mut Recorder, _prepass: Prepass<'_>) {}
 

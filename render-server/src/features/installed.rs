@@ -38,6 +38,7 @@ pub(crate) trait AnyFeature: Send {
     fn queue(&mut self, index: usize, view: &View, frame: &mut QueueFrame<'_>);
     fn phase_sort(&mut self, index: usize, frame: &mut Prepare<'_>, views: &[View], phases: &mut Phases);
     fn draw(&self, draw_function: usize, pass: &mut TrackedPass<'_>, batch: Batch<'_>);
+    fn before_lamp_map(&self, gpu: &Gpu, recorder: &mut Recorder, view: &View);
     fn after_prepass(&self, gpu: &Gpu, recorder: &mut Recorder, prepass: Prepass<'_>);
     fn cleanup(&mut self);
 }
@@ -123,6 +124,10 @@ impl<F: Feature> AnyFeature for Installed<F> {
 
     fn draw(&self, draw_function: usize, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
         self.draw_functions[draw_function](&self.feature, pass, batch);
+    }
+
+    fn before_lamp_map(&self, gpu: &Gpu, recorder: &mut Recorder, view: &View) {
+        self.feature.before_lamp_map(gpu, recorder, view);
     }
 
     fn after_prepass(&self, gpu: &Gpu, recorder: &mut Recorder, prepass: Prepass<'_>) {

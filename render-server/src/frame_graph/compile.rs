@@ -2,7 +2,7 @@
 
 use wgpu::{LoadOp, StoreOp};
 
-use super::{FrameGraph, Memory, Node, TextureId, TexturePool, Textures, Work};
+use super::{FrameGraph, Memory, Node, TextureId, TexturePool, Textures, Work, pool};
 use crate::gpu::{Attachments, ColorAttachment, DepthAttachment, NodeName, PassFormat, Recorder};
 
 impl FrameGraph<'_> {
@@ -67,10 +67,20 @@ impl FrameGraph<'_> {
         for (at, id) in uses {
             let texture = &mut self.textures[id.index];
             if let (Memory::Pool(label, entry @ None), Some(last)) = (&mut texture.memory, texture.last_use) {
-                *entry = Some(pool.claim(self.gpu, label, texture.shape, at..=last));
+                let is_on_chip = self.gpu.caps.quirks.is_tiled
+                    && (texture.shape.layers, texture.shape.mip_levels) == (1, 1)
+                    && self.nodes.get(at..=last).is_some_and(|nodes| stays_in_one_pass(id, nodes));
+                let usage = if is_on_chip { pool::ON_CHIP } else { pool::usage_of(self.gpu, texture.shape) };
+                *entry = Some(pool.claim(self.gpu, label, texture.shape, usage, at..=last));
             }
         }
     }
+}
+
+/// Whether `nodes`, which are all that use a texture, share a render pass and only draw into it.
+fn stays_in_one_pass(texture: TextureId, nodes: &[Node<'_>]) -> bool {
+    nodes.array_windows().all(|[a, b]| share_a_pass(a, b))
+        && nodes.iter().flat_map(|node| node.reads.iter().chain(&node.writes)).all(|id| id.index != texture.index)
 }
 
 impl Node<'_> {

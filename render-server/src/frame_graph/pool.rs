@@ -8,6 +8,8 @@ use crate::gpu::{Charge, Gpu, TextureShape, slice_view};
 
 /// Picks and read-backs come now and then, so a texture outlives its last use by this many frames.
 const IDLE_FRAMES: u32 = 30;
+/// For an attachment that never leaves a tile-based GPU's chip.
+pub(super) const ON_CHIP: TextureUsages = TextureUsages::RENDER_ATTACHMENT.union(TextureUsages::TRANSIENT_ATTACHMENT);
 
 pub(crate) struct PooledTexture {
     pub shape: TextureShape,
@@ -60,9 +62,10 @@ impl TexturePool {
         gpu: &Gpu,
         label: &'static str,
         shape: TextureShape,
+        usage: TextureUsages,
         nodes: RangeInclusive<usize>,
     ) -> usize {
-        let index = self.find_or_make(gpu, label, shape, usage_of(gpu, shape), *nodes.start());
+        let index = self.find_or_make(gpu, label, shape, usage, *nodes.start());
         let entry = &mut self.entries[index];
         (entry.busy_until, entry.frames_to_live) = (Some(*nodes.end()), IDLE_FRAMES);
         index

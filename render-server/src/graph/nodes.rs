@@ -50,7 +50,7 @@ impl<'a> WindowStages<'a> {
             let mut write = |place, label| match place {
                 Place::Target => target,
                 Place::Texture(index) => {
-                    latest[index] = graph.leased(label, textures.get(index));
+                    latest[index] = textures.declare(graph, label, index);
                     latest[index]
                 }
             };
@@ -64,7 +64,7 @@ impl<'a> WindowStages<'a> {
             match work {
                 None => {
                     let [color, depth, id] = [0, 1, 2].map(|port| drawn.clone().nth(port).flatten());
-                    let id_depth = step.id_depth.map(|texture| graph.leased("depth", textures.get(texture)));
+                    let id_depth = step.id_depth.map(|texture| textures.declare(graph, "depth", texture));
                     let targets = |color, depth| Targets { depth, ..Targets::color(color) };
                     draw_scene(graph, color.map(|it| targets(it, depth)), id.map(|it| targets(it, id_depth)));
                 }

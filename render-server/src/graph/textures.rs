@@ -8,13 +8,14 @@ use framewright_protocol::{
 use glam::UVec2;
 
 use crate::{
-    frame_graph::{PooledTexture, TexturePool},
+    frame_graph::{FrameGraph, PooledTexture, TextureId, TexturePool},
     gpu::{Attachments, ColorAttachment, DEPTH_FORMAT, DepthAttachment, Gpu, PassFormat, TextureShape},
 };
 
-/// A plan's textures, in its order. They are leased from the frame's pool, since stages keep bind groups for them.
+/// A plan's textures, in its order.
 pub(super) struct PlanTextures {
-    textures: Vec<Arc<PooledTexture>>,
+    /// Stages keep bind groups, so what they use is leased from the frame's pool. What only the scene uses is transient.
+    textures: Vec<(TextureShape, Option<Arc<PooledTexture>>)>,
     /// Zero until it has been fitted.
     pub target_size: UVec2,
     pub target_format: wgpu::TextureFormat,
@@ -41,20 +42,35 @@ impl PlanTextures {
                 planned.is_read || planned.format.mipmaps || gpu.occludes_with(shape),
             );
             usage.set(wgpu::TextureUsages::STORAGE_BINDING, planned.format.storage);
-            self.textures.push(pool.lease(gpu, "render graph", shape, usage));
+            let is_leased = planned.is_read || is_written_by_a_stage(plan, index);
+            self.textures.push((shape, is_leased.then(|| pool.lease(gpu, "render graph", shape, usage))));
         }
     }
 
     pub fn get(&self, index: usize) -> &PooledTexture {
-        &self.textures[index]
+        self.textures[index].1.as_ref().expect("a stage's textures are leased")
+    }
+
+    /// Adds one to a frame's graph.
+    pub fn declare<'a>(&'a self, graph: &mut FrameGraph<'a>, label: &'a str, index: usize) -> TextureId {
+        match &self.textures[index] {
+            (_, Some(texture)) => graph.leased(label, texture),
+            (shape, None) => graph.transient(if shape.format == DEPTH_FORMAT { "depth" } else { "color" }, *shape),
+        }
     }
 
     pub fn size(&self, place: Place) -> UVec2 {
         match place {
             Place::Target => self.target_size,
-            Place::Texture(index) => self.textures[index].shape.size,
+            Place::Texture(index) => self.textures[index].0.size,
         }
     }
+}
+
+/// Whether a step other than the scene's draws or stores into a texture.
+fn is_written_by_a_stage(plan: &GraphPlan, texture: usize) -> bool {
+    let steps = plan.steps.iter().filter(|step| *plan.graph.stages()[step.stage].operation() != Operation::Scene);
+    steps.flat_map(|step| step.outputs.iter().flatten()).any(|output| output.drawn == Place::Texture(texture))
 }
 
 /// All that one frame can draw into.

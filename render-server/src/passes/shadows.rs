@@ -28,6 +28,9 @@ impl<'a> Passes<'_, 'a> {
             let contents = if fills { Contents::Output } else { Contents::Kept };
             let layer = self.graph.import("lamp maps", frame.bindings.shadow_map(views[0].layer), contents);
             for view in views {
+                self.graph.record(self.name(view, "cull"), [], [], move |recorder, _| {
+                    frame.features.installed.iter().for_each(|it| it.before_lamp_map(frame.gpu, recorder, view));
+                });
                 if fills {
                     self.shadow_map(what, view, layer);
                     continue;

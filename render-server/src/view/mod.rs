@@ -95,6 +95,7 @@ pub struct View {
     pub(crate) area: Area,
     /// The layer of the shadow maps that is its canvas, if one is.
     pub(crate) layer: u32,
+    pub(crate) is_lamp_map: bool,
     pub(crate) intermediate: Option<Intermediate>,
     pub(crate) clip_from_view: Mat4,
     pub(crate) frustum: Frustum,

@@ -3,6 +3,7 @@
 // Survivors are packed by a prefix sum rather than an atomic counter, so they keep their order,
 // and instances at equal depth do not flicker. One thread takes one level of one cluster: up to 32
 // instances of one bin, in neighbouring slots. `test` counts them, and `pack` writes them out.
+// After a pre-pass, `occlude` comes first. It costs far more for each instance, so it splits a cluster among threads.
 
 // The steps: all that is in the frustum, the occluders among that, or all that their depth does not hide.
 const CULL_ALL = 0u;
@@ -181,6 +182,22 @@ fn is_hidden(bounds: Bounds) -> bool {
     return true;
 }
 
+@compute @workgroup_size(64)
+fn occlude(@builtin(global_invocation_id) id: vec3u) {
+    if id.x >= cull.thread_count {
+        return;
+    }
+    let mask = cull.first_mask + 2u * id.x + 1u;
+    let share = insertBits(0u, ~0u, id.y * cull.members_per_thread, cull.members_per_thread);
+    for (var rest = atomicLoad(&tally[mask]) & share; rest != 0u; rest &= rest - 1u) {
+        let bit = firstTrailingBit(rest);
+        let cluster = clusters[id.x % cull.cluster_count];
+        if !is_hidden(bounds_of(cluster.first_slot + bit, level_of(id.x, cluster).draw)) {
+            atomicAnd(&tally[mask], ~(1u << bit));
+        }
+    }
+}
+
 // The statistics are only a hint, so they may stop counting before they overflow.
 fn add_to_stats(word: u32, amount: f32) {
     if atomicLoad(&tally[TOTAL + word]) < 0x40000000u {
@@ -221,18 +238,14 @@ fn test(@builtin(global_invocation_id) id: vec3u) {
     }
 
     let masks = cull.first_mask + 2u * id.x;
-    let was_hidden = atomicLoad(&tally[masks + 1u]);
+    let hidden = atomicLoad(&tally[masks + 1u]);
     // No `if`, `&&` or `||` may turn on the step alone. Where a uniform's value cuts off half of a shader, lavapipe 22
     // compiles the rest again for every dispatch, and never frees it.
     let is_early = cull.step == CULL_EARLY;
-    let is_late = cull.step == CULL_LATE;
-    var survivors = select(in_frustum, occluders & ~was_hidden, is_early);
-    for (var rest = select(0u, in_frustum, is_late & ((draw.flags & CAN_BE_HIDDEN) != 0u)); rest != 0u; rest &= rest - 1u) {
-        let bit = firstTrailingBit(rest);
-        survivors ^= u32(is_hidden(bounds_of(cluster.first_slot + bit, draw))) << bit;
-    }
+    let survivors = select(in_frustum, occluders, is_early) & ~select(hidden, 0u, cull.step == CULL_ALL);
     atomicStore(&tally[masks], survivors);
-    atomicStore(&tally[masks + 1u], select(was_hidden, in_frustum ^ survivors, is_late));
+    // The early step leaves all that could be hidden, and `occlude` takes away what is not.
+    atomicStore(&tally[masks + 1u], select(hidden, select(0u, in_frustum, (draw.flags & CAN_BE_HIDDEN) != 0u), is_early));
 
     if (in_frustum != 0u) & (cull.screens_per_area > 0.0) & !is_early {
         add_to_stats(3u, cover.x * COVER_UNIT);

@@ -24,6 +24,8 @@ struct Cull {
     // As in `StatsEstimator`.
     screens_per_area: f32,
     triangles_per_screen: f32,
+    // How many of a cluster's 32 places one thread of `occlude` takes.
+    members_per_thread: u32,
 }
 
 // `tally` holds, in turn:

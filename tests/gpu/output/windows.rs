@@ -74,7 +74,7 @@ fn a_second_window_uploads_one_view_more_and_a_hidden_or_closed_one_costs_nothin
     assert_eq!(frame(&mut rig), hidden);
     assert_eq!([both.render_passes, both.draw_calls], [2 * hidden.render_passes, 2 * hidden.draw_calls]);
     assert!(hidden.upload_bytes > 48_000 && both.upload_bytes <= hidden.upload_bytes + 1100, "{both:?} {hidden:?}");
-    assert_eq!(open.targets - rig.memory().targets, u64::from(8 * SIZE * SIZE), "its image and its depth buffer");
+    assert_eq!(open.targets - rig.memory().targets, u64::from(4 * SIZE * SIZE), "its image, for depth is shared");
 }
 
 #[test]

@@ -337,6 +337,10 @@ impl Feature for Meshes {
         self.culler.dispatch(frame, sorted.views, instances);
     }
 
+    fn before_lamp_map(&self, gpu: &Gpu, recorder: &mut Recorder, view: &View) {
+        self.culler.before_lamp_map(gpu, recorder, view);
+    }
+
     fn after_prepass(&self, gpu: &Gpu, recorder: &mut Recorder, prepass: Prepass<'_>) {
         self.culler.after_prepass(gpu, recorder, prepass);
     }

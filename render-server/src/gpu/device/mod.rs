@@ -213,7 +213,8 @@ impl Gpu {
         shape: TextureShape,
         usage: wgpu::TextureUsages,
     ) -> (wgpu::Texture, Charge) {
-        (self.texture(label, shape, usage), self.memory.charge(MemoryKind::Targets, shape.bytes()))
+        let bytes = if usage.contains(wgpu::TextureUsages::TRANSIENT_ATTACHMENT) { 0 } else { shape.bytes() };
+        (self.texture(label, shape, usage), self.memory.charge(MemoryKind::Targets, bytes))
     }
 }
 

@@ -8,6 +8,9 @@ use wgpu::Backend::{Gl, Metal, Noop, Vulkan};
 pub struct Quirks {
     /// The CPU does the GPU's work, so culling there gains nothing.
     pub is_software: bool,
+    /// It draws a tile at a time on its chip, as Apple's and phones' do. It does not shade what is hidden, and an attachment
+    /// that lasts for one pass needs no memory.
+    pub is_tiled: bool,
     /// Lavapipe's submit blocks until the one before has finished, which must not be reported as work.
     pub submit_waits: bool,
     /// Llvmpipe's anisotropic filter visits every texel under a pixel, however often the texture repeats there, so a
@@ -48,6 +51,7 @@ impl Quirks {
             && (adapter.device_type == wgpu::DeviceType::Cpu || is_named("softpipe") || is_named("Basic Render"));
         Self {
             is_software,
+            is_tiled: adapter.transient_saves_memory == Some(true),
             submit_waits: backend == Vulkan && is_software,
             filters_slowly: is_llvmpipe,
             decodes_srgb_roughly: is_llvmpipe,

@@ -141,6 +141,7 @@ impl ViewPlan {
             viewer: *viewer,
             background: camera.background,
             is_overlapping: false,
+            is_lamp_map: false,
             target_texture: canvas.texture,
             uniform: GpuView { viewport_size: shown.size(), ..uniform },
         })

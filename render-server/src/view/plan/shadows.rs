@@ -54,6 +54,7 @@ impl ViewPlan {
             let canvas = Canvas::whole(ViewKind::Shadow, None, SHADOW_FORMAT, UVec2::splat(side));
             let view = self.add_filling(&canvas.for_part(Some(slot), face), &PosedCamera::new(None, camera, scene));
             (view.layer, view.area.origin, view.label) = (layer, corner, scene.label(ObjectKind::Light, slot));
+            view.is_lamp_map = true;
             view.fixed_frustum
         });
         self.lamp_maps = first..self.views.len();

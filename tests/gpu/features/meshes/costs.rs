@@ -45,3 +45,38 @@ fn a_discrete_gpus_choice_for_each_view_gives_the_same_picture() {
     let discrete = config_with(|device| device.edit_quirks = Some(|quirks| quirks.is_software = false));
     assert_same(&row(discrete, 64.0).draw(), &row(config(), 64.0).draw());
 }
+
+#[test]
+fn lamps_take_turns_with_one_views_culling_memory_and_look_the_same() {
+    let lit = |culling, lamps| {
+        let mut rig = row(config().with_culling(culling), 16.0);
+        rig.square(Material::default(), 40.0, Vec3::NEG_Z);
+        let lamp = |at| Light::point(vec3(3.0 * at as f32 - 7.5, 1.5, 1.0), 20.0).with_range(6.0);
+        rig.scene
+            .add_many((0..lamps).map(|at| lamp(at).with_shadows(Shadows::within(200.0).with_resolution(64))))
+            .unwrap();
+        (rig.draw(), rig.memory().tables)
+    };
+    let [(_, with_one), (on_gpu, with_six)] = [1, 6].map(|lamps| lit(Culling::Gpu, lamps));
+    assert_same(&on_gpu, &lit(Culling::Cpu, 6).0);
+    // One view's results are 4 bytes for each instance, and 20 for each material. The views' uniforms are less.
+    assert!(with_six - with_one < 2 * (4 * 4000 + 20 * 1000), "{with_one} {with_six}");
+}
+
+#[test]
+fn on_a_tile_based_gpu_samples_and_depth_take_no_memory_unless_a_later_pass_needs_them() {
+    let draw = |is_tiled: bool, culling| {
+        let tiled: fn(&mut extension::Quirks) = |quirks| quirks.is_tiled = true;
+        let config = config_with(|device| device.edit_quirks = is_tiled.then_some(tiled));
+        let mut rig = Rig::with(config.with_culling(culling));
+        rig.renderer.set_graph(graph::Effects::default().with_msaa(4).graph().unwrap()).unwrap();
+        rig.square(Material::unlit(Color::RED), 20.5, Vec3::ZERO);
+        (rig.draw(), rig.memory().targets)
+    };
+    let multisampled = u64::from(4 * 4 * SIZE * SIZE);
+    for (culling, saved) in [(Culling::Cpu, 2 * multisampled), (Culling::Occlusion, multisampled)] {
+        let [(usual, in_memory), (tiled, on_chip)] = [false, true].map(|is_tiled| draw(is_tiled, culling));
+        assert_same(&tiled, &usual);
+        assert_eq!(in_memory - on_chip, saved, "{culling:?}");
+    }
+}

@@ -5,6 +5,7 @@
 //! occlusion:  frustum, occluders not hidden last frame --> pre-pass --> pyramid --> frustum, pyramid --> draws
 //! ```
 //!
+//! Each view has buffers with room for every instance. Lamps' maps can be dozens, so they take turns with one set.
 //! The last frame only chooses the occluders. What is drawn is tested against this frame's depth, so nothing pops.
 
 use std::{cell::RefCell, ops::Range};
@@ -93,6 +94,11 @@ impl Counts {
         self.clusters * self.levels
     }
 
+    /// The occlusion test gives a thread about one instance, however full the clusters are.
+    fn members_per_thread(self) -> u32 {
+        32 / (2 * self.instances / self.clusters.max(1)).next_power_of_two().min(32)
+    }
+
     /// Where the parts of `tally` start that follow the sums: each thread's masks, and the pyramid.
     fn tally_parts(self) -> [u32; 2] {
         let first_mask = FIRST_BLOCK + self.threads().div_ceil(WORKGROUP);
@@ -101,15 +107,17 @@ impl Counts {
 }
 
 pub(super) struct GpuCuller {
-    pub shader: ComputeShader<2>,
+    pub shader: ComputeShader<3>,
     /// For depth buffers with one sample, and with more. Each is made when it is first needed.
     pyramids: [Option<ComputeShader<1>>; 2],
     tables: Tables,
     counts: Counts,
     /// The buffers that the outputs' bind groups were made from.
     inputs: Option<[wgpu::Buffer; 5]>,
-    /// In the order of their views, each with the output at its index.
+    /// In the order of their views, each with the output at its index. Lamps' maps are last, and share the first's.
     jobs: Vec<CullJob>,
+    /// How many of the jobs are not for lamps' maps.
+    first_lamp_map: usize,
     outputs: Vec<Culled>,
     /// For how long there have been more than two to spare.
     spare_frames: u32,
@@ -120,12 +128,13 @@ impl GpuCuller {
         let (read, write) = (bindings::STORAGE, bindings::WRITABLE_STORAGE);
         let entries = [bindings::UNIFORM, write, write, write, read, read, read, read, read];
         Self {
-            shader: ComputeShader::new(gpu, &entries, [AFFINE, CULL_VIEW, CULL].concat(), ["test", "pack"]),
+            shader: ComputeShader::new(gpu, &entries, [AFFINE, CULL_VIEW, CULL].concat(), ["occlude", "test", "pack"]),
             pyramids: [None, None],
             tables: Tables::new(gpu),
             counts: Counts::default(),
             inputs: None,
             jobs: Vec::new(),
+            first_lamp_map: 0,
             outputs: Vec::new(),
             spare_frames: 0,
         }
@@ -166,35 +175,37 @@ impl GpuCuller {
 
     fn job(&self, view: &View) -> Option<(&CullJob, &Culled)> {
         let index = self.jobs.binary_search_by_key(&view.index, |job| job.view).ok()?;
-        Some((&self.jobs[index], self.outputs.get(index)?))
+        Some((&self.jobs[index], self.outputs.get(index.min(self.first_lamp_map))?))
     }
 
     pub fn output(&self, view: &View) -> Option<&Culled> {
         self.job(view).map(|(_, output)| output)
     }
 
-    /// Culls for every view that was added, in one compute pass. For those with a pre-pass, it picks the occluders.
+    /// Culls for every view but lamps' maps, in one compute pass. For those with a pre-pass, it picks the occluders.
     ///
     /// `instances` are the tables of transforms, of where poses start, and of poses.
     pub fn dispatch(&mut self, frame: &mut Prepare<'_>, views: &[View], instances: [&GrowingBuffer; 3]) {
         let (gpu, counts) = (frame.gpu, self.counts);
+        self.first_lamp_map = self.jobs.partition_point(|job| !views[job.view].is_lamp_map);
+        let needed = self.jobs.len().min(self.first_lamp_map + 1);
         // Picks and lamps' maps add views that last one frame.
-        self.spare_frames = if self.outputs.len() > self.jobs.len() + 2 { self.spare_frames + 1 } else { 0 };
+        self.spare_frames = if self.outputs.len() > needed + 2 { self.spare_frames + 1 } else { 0 };
         if self.spare_frames > MAX_SPARE_FRAMES {
-            self.outputs.truncate(self.jobs.len() + 2);
+            self.outputs.truncate(needed + 2);
         }
-        self.outputs.iter().skip(self.jobs.len()).for_each(|spare| drop(spare.pyramid_group.take()));
-        if self.jobs.is_empty() {
+        self.outputs.iter().skip(needed).for_each(|spare| drop(spare.pyramid_group.take()));
+        if needed == 0 {
             return;
         }
-        self.outputs.resize_with(self.outputs.len().max(self.jobs.len()), || Culled::new(gpu));
+        self.outputs.resize_with(self.outputs.len().max(needed), || Culled::new(gpu));
         let inputs = [&self.tables.clusters.rows, &self.tables.draws.rows, instances[0], instances[1], instances[2]];
         if self.inputs.as_ref().is_none_or(|known| !known.iter().eq(inputs.map(|input| &input.buffer))) {
             self.inputs = Some(inputs.map(|input| input.buffer.clone()));
             self.outputs.iter_mut().for_each(|output| output.bind_group = None);
         }
 
-        for (job, output) in self.jobs.iter().zip(&mut self.outputs) {
+        for (job, output) in self.jobs[..needed].iter().zip(&mut self.outputs) {
             let view = &views[job.view];
             output.settings = settings(view, job, counts);
             let words = output.settings.first_texel + if job.has_prepass { pyramid_words(view.size) } else { 0 };
@@ -214,14 +225,24 @@ impl GpuCuller {
                 let new = || ComputeShader::new(gpu, &entries, pyramid(is_multisampled), ["reduce"]);
                 self.pyramids[usize::from(is_multisampled)].get_or_insert_with(new);
             }
-            output.reset(gpu, frame.recorder, output.settings);
         }
 
-        let outputs = &self.outputs[..self.jobs.len()];
-        self.cull(gpu, &mut frame.recorder.compute_pass("cull"), outputs);
+        let outputs = &self.outputs[..self.first_lamp_map];
+        outputs.iter().for_each(|output| output.reset(gpu, frame.recorder, output.settings));
+        if !outputs.is_empty() {
+            self.cull(gpu, &mut frame.recorder.compute_pass("cull"), outputs);
+        }
         for (job, output) in self.jobs.iter().zip(outputs) {
             count(frame.recorder, &views[job.view], output, Some(job).filter(|job| !job.has_prepass));
         }
+    }
+
+    /// Culls for a lamp's map, which must be drawn before the next is culled.
+    pub fn dispatch_lamp_map(&self, gpu: &Gpu, recorder: &mut Recorder, view: &View) {
+        let Some((job, output)) = self.job(view) else { return };
+        output.reset(gpu, recorder, settings(view, job, self.counts));
+        self.cull(gpu, &mut recorder.compute_pass("cull"), std::slice::from_ref(output));
+        count(recorder, view, output, Some(job));
     }
 
     /// Culls again for a view whose occluders have been drawn, and now also against their depth.
@@ -252,13 +273,17 @@ impl GpuCuller {
             pass.set_bind_group(0, &*group, &[]);
             pass.dispatch_workgroups(groups.x, groups.y, 1);
         }
+        let [occlude, ..] = self.shader.pipelines.wait(gpu);
+        pass.set_pipeline(occlude);
+        pass.set_bind_group(0, &output.bind_group, &[]);
+        pass.dispatch_workgroups(self.counts.threads().div_ceil(WORKGROUP), 32 / settings.members_per_thread, 1);
         self.cull(gpu, &mut pass, std::slice::from_ref(output));
         drop(pass);
         count(recorder, prepass.view, output, Some(job));
     }
 
     fn cull(&self, gpu: &Gpu, pass: &mut wgpu::ComputePass<'_>, outputs: &[Culled]) {
-        for pipeline in self.shader.pipelines.wait(gpu) {
+        for pipeline in &self.shader.pipelines.wait(gpu)[1..] {
             pass.set_pipeline(pipeline);
             for output in outputs {
                 pass.set_bind_group(0, &output.bind_group, &[]);
@@ -291,7 +316,7 @@ fn settings(view: &View, job: &CullJob, counts: Counts) -> GpuCull {
         first_texel,
         screens_per_area: estimator.map_or(0.0, |estimator| estimator.screens_per_area),
         triangles_per_screen: estimator.map_or(0.0, |estimator| estimator.triangles_per_screen),
-        padding: [0],
+        members_per_thread: counts.members_per_thread(),
     }
 }
 

@@ -6,7 +6,11 @@
 use framewright_shaders::{COVER_UNIT, GpuTotals};
 use glam::{Vec3A, Vec3Swizzles};
 
-use crate::{features::meshes::list::Draw, gpu::Inbox, view::View};
+use crate::{
+    features::meshes::list::Draw,
+    gpu::{Inbox, Quirks},
+    view::View,
+};
 
 /// From this many screens of bounding boxes on, most of what is in the frustum is behind something.
 const DEEP: f32 = 2.5;
@@ -79,6 +83,8 @@ impl StatsEstimator {
 /// One view's choice.
 #[derive(Default)]
 pub(super) struct PrepassHeuristic {
+    /// A tile-based GPU shades no hidden pixel anyway, and a pre-pass makes it store its depth. Only triangles count there.
+    is_tiled: bool,
     pub pays: bool,
     is_deep: bool,
     triangles: f32,
@@ -87,6 +93,10 @@ pub(super) struct PrepassHeuristic {
 }
 
 impl PrepassHeuristic {
+    pub fn new(quirks: Quirks) -> Self {
+        Self { is_tiled: quirks.is_tiled, ..Self::default() }
+    }
+
     /// Takes in the GPU's statistics, if any have come.
     pub fn collect(&mut self, view: &View) {
         if let Some(totals) = self.inbox.take() {
@@ -97,8 +107,8 @@ impl PrepassHeuristic {
     pub fn weigh(&mut self, stats: VisibilityStats, pixels: f32) {
         let reaches = |found: f32, threshold: f32| found >= threshold * if self.pays { LENIENCY } else { 1.0 };
         let is_busy = reaches(stats.triangles, MIN_TRIANGLES.max(MIN_TRIANGLES_PER_PIXEL * pixels));
-        let is_deep =
-            reaches(stats.cover, DEEP) && (is_busy || reaches((stats.cover - 1.0) * pixels, MIN_OVERDRAWN_PIXELS));
+        let is_overdrawn = !self.is_tiled && reaches((stats.cover - 1.0) * pixels, MIN_OVERDRAWN_PIXELS);
+        let is_deep = reaches(stats.cover, DEEP) && (is_busy || is_overdrawn);
         let has_wall = stats.instances > 1 && reaches(stats.occluder_cover, MIN_OCCLUDER_COVER);
         (self.pays, self.is_deep, self.triangles) = (is_deep || (has_wall && is_busy), is_deep, stats.triangles);
     }
@@ -139,6 +149,16 @@ mod tests {
         assert!(pays_after(&[(1.1, 1.0, 1e6)]), "one wall, and much that may be behind it");
         assert!(!pays_after(&[(0.2, 0.0, 1e6)]), "a cloud of specks");
         assert!(!pays_after(&[(1.5, 1.5, 500.0)]), "a few things on a floor");
+    }
+
+    #[test]
+    fn on_a_tile_based_gpu_it_pays_for_hidden_triangles_and_not_for_hidden_pixels() {
+        let pays = |triangles| {
+            let mut heuristic = PrepassHeuristic::new(Quirks { is_tiled: true, ..Quirks::default() });
+            heuristic.weigh(VisibilityStats { cover: 8.0, occluder_cover: 8.0, triangles, instances: 100 }, PIXELS);
+            heuristic.pays
+        };
+        assert_eq!([16.0, 1e6].map(pays), [false, true]);
     }
 
     #[test]

@@ -35,7 +35,7 @@ use super::{
 };
 use crate::{
     features::feature::{DrawFunction, Prepare, Prepass, Queue},
-    gpu::{Gpu, GrowingBuffer, Recorder},
+    gpu::{Gpu, GrowingBuffer, Quirks, Recorder},
     phase::{Cells, Glass, Phase, PhaseItem, SortKey},
     scene::SceneMirror,
     view::{View, ViewId, ViewKind},
@@ -100,6 +100,7 @@ fn split_sides(list: &DrawList, items: &mut Vec<PhaseItem>, first: usize) -> usi
 #[derive(Default)]
 pub(super) struct Culler {
     culling: Culling,
+    quirks: Quirks,
     may_use_gpu: bool,
     /// `None` unless the kind of culling is to be chosen by its cost.
     costs: Option<CullingCosts>,
@@ -124,11 +125,11 @@ impl Culler {
         let is_likely_used = may_use_gpu && (culling != Culling::Auto || !is_software);
         // Compiling it now has a device that refuses it passed over.
         let culler = is_likely_used.then(|| GpuCuller::new(gpu)).inspect(|it| _ = it.shader.pipelines.wait(gpu));
-        Self { culling, may_use_gpu, gpu: culler, ..Self::default() }
+        Self { culling, quirks: gpu.caps.quirks, may_use_gpu, gpu: culler, ..Self::default() }
     }
 
     pub fn prepare(&mut self, frame: &mut Prepare<'_>, list: &DrawList) {
-        let quirks = frame.gpu.caps.quirks;
+        let quirks = self.quirks;
         let is_faster = !quirks.is_software && list.clusters(Class::Opaque).instances() >= MIN_INSTANCES_FOR_GPU;
         let prefers_gpu = self.culling != Culling::Auto || is_faster;
         let wanted = self.may_use_gpu && (prefers_gpu || self.has_paid);
@@ -155,8 +156,8 @@ impl Culler {
         queue: &mut Queue<'_, F>,
         draw: DrawFunctions<F>,
     ) {
-        let mut heuristic =
-            (self.may_use_gpu && view.allows_prepass()).then(|| self.heuristics.entry(view.id).or_default());
+        let mut heuristic = (self.may_use_gpu && view.allows_prepass())
+            .then(|| self.heuristics.entry(view.id).or_insert_with(|| PrepassHeuristic::new(self.quirks)));
         heuristic.iter_mut().for_each(|heuristic| heuristic.collect(view));
         let estimator = heuristic.as_ref().map(|heuristic| heuristic.estimator(view));
         let seen_runs = || list.opaque_runs().filter(|(_, first)| first.is_seen_by(view));
@@ -294,6 +295,10 @@ impl Culler {
         self.heuristics.retain(|id, _| views.iter().any(|view| view.id == *id && view.allows_prepass()));
         self.has_paid = self.heuristics.values().any(|heuristic| heuristic.pays);
         self.gpu.iter_mut().for_each(|gpu| gpu.dispatch(frame, views, instances));
+    }
+
+    pub fn before_lamp_map(&self, gpu: &Gpu, recorder: &mut Recorder, view: &View) {
+        self.gpu.iter().for_each(|culler| culler.dispatch_lamp_map(gpu, recorder, view));
     }
 
     pub fn after_prepass(&self, gpu: &Gpu, recorder: &mut Recorder, prepass: Prepass<'_>) {
