@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::{
-    commands::{bench, compare, demo, devices, explain, render, replay, sweep, view},
+    commands::{bench, check, compare, demo, devices, explain, render, replay, sweep, view},
     output::exit,
 };
 
@@ -43,6 +43,8 @@ enum Command {
     Sweep(sweep::Sweep),
     /// List the graphics adapters from the best down, with the fast paths and fallbacks that each gets.
     Devices(devices::Devices),
+    /// Test this machine's GPU, write a file for a bug report, and exit with status 3 if a picture is wrong.
+    Check(check::Check),
 }
 
 fn run(cli: Cli) -> anyhow::Result<ExitCode> {
@@ -56,6 +58,7 @@ fn run(cli: Cli) -> anyhow::Result<ExitCode> {
         Command::Compare(compare) => return compare.run(),
         Command::Sweep(sweep) => sweep.run(),
         Command::Devices(devices) => devices.run(),
+        Command::Check(check) => return check.run(),
     }?;
     Ok(ExitCode::SUCCESS)
 }

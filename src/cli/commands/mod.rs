@@ -1,6 +1,7 @@
 //! One module for each command: its own flags, and what it does.
 
 pub mod bench;
+pub mod check;
 pub mod compare;
 pub mod demo;
 pub mod devices;

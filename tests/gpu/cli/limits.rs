@@ -36,6 +36,7 @@ fn a_device_that_draws_nothing_saves_no_picture() {
     std::fs::write(folder.path().join("model.gltf"), r#"{"asset": {"version": "2.0"}}"#).unwrap();
     for line in [
         "render model.gltf -o out.png",
+        "check -o out.png",
         "bench one --png out.png --capture out.fwcap",
         "replay run --png out.png --csv out.csv",
         "demo --headless --png out.png --capture out.fwcap",

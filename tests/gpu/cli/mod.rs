@@ -1,6 +1,7 @@
 //! The `framewright` command, run as a user runs it.
 
 mod bench;
+mod check;
 mod compare;
 mod demo;
 mod exhibit;
