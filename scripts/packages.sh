@@ -44,6 +44,15 @@ use_software_drivers() {
     unset WGPU_BACKEND WGPU_ADAPTER_NAME WGPU_POWER_PREF
 }
 
+# use_vulkan_driver MANIFEST
+use_vulkan_driver() {
+    [[ -f $1 ]] || fail "there is no Vulkan driver at $1"
+    export VK_DRIVER_FILES=$1 VK_ICD_FILENAMES=$1
+}
+
+# Chromium brings it along.
+swiftshader=/usr/lib/chromium/vk_swiftshader_icd.json
+
 as_root() {
     if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }

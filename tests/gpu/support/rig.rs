@@ -1,6 +1,10 @@
 //! A renderer and a scene under a watchdog, and ways to say what a picture should hold.
 
-use framewright::{extension::DeviceOptions, glam::*, *};
+use framewright::{
+    extension::{DeviceOptions, Quirks},
+    glam::*,
+    *,
+};
 use framewright_testbed::{Watchdog, keep};
 
 /// The side of a rig's target, in pixels.
@@ -22,8 +26,21 @@ pub fn config() -> Config {
 pub fn config_with(edit: impl FnOnce(&mut DeviceOptions)) -> Config {
     let mut options = DeviceOptions::default();
     options.validation = true;
+    options.edit_quirks = std::env::var("FRAMEWRIGHT_TEST_AS").ok().map(|kind| choices_of(&kind));
     edit(&mut options);
     Config::default().with_backend(Backend::Vulkan).with_device_options(options)
+}
+
+/// Has a software driver make the choices of a kind of GPU, while its own faults are still worked around.
+fn choices_of(kind: &str) -> fn(&mut Quirks) {
+    match kind {
+        "discrete" => |quirks| quirks.is_software = false,
+        "apple" => |quirks| {
+            (quirks.is_software, quirks.is_tiled) = (false, true);
+            (quirks.resolves_late, quirks.loops_over_draws) = (true, true);
+        },
+        _ => panic!("FRAMEWRIGHT_TEST_AS is `discrete` or `apple`"),
+    }
 }
 
 /// Lavapipe only draws multiview if told to, and only gets it right if no triangle is clipped.
