@@ -136,7 +136,7 @@ fn sea(scene: &mut Scene) -> Result<MaterialHandle, SceneError> {
     ripples.transform = Affine2::from_scale(SEA_SIZE / vec2(14.0, 8.0));
     let mut water = metal(Color::linear(0.10, 0.19, 0.27), 0.12);
     (water.normal_texture, water.normal_scale) = (Some(ripples), 0.25);
-    let (plane, water) = (scene.add_mesh(Mesh::plane(SEA_SIZE))?, scene.add_material(water)?);
+    let (plane, water) = (scene.add_mesh(shapes::sea(SEA_SIZE))?, scene.add_material(water)?);
     let sea = scene.spawn(plane, water, Transform::IDENTITY)?;
     scene.update(sea, |sea| sea.casts_shadow = false)?;
     Ok(water)

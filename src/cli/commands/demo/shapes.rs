@@ -61,3 +61,19 @@ pub fn column(radius: f32) -> Mesh {
 pub fn crystal() -> Mesh {
     hexagonal(&[(0.0, 0.95), (0.36, 0.45), (0.28, -0.45), (0.0, -0.9)])
 }
+
+/// A level square, with the texture coordinates of [`Mesh::plane`], whose cells double in size away from its middle.
+///
+/// A rasteriser rounds corners to a fraction of a pixel, which is only a sixteenth on SwiftShader. For a corner at the horizon
+/// that is many metres, and a triangle that reached from there to the shore would carry the error along.
+pub fn sea(size: f32) -> Mesh {
+    const STEPS: i32 = 12;
+    const LINES: u32 = 2 * STEPS as u32 + 1;
+    let line = |step: i32| step.signum() as f32 * 0.5_f32.powi(1 + STEPS - step.abs());
+    let points = Vec::from_iter((-STEPS..=STEPS).flat_map(|z| (-STEPS..=STEPS).map(move |x| vec2(line(x), line(z)))));
+    let cells = (0..LINES * (LINES - 1)).filter(|corner| corner % LINES < LINES - 1);
+    let indices = cells.flat_map(|corner| [0, LINES, LINES + 1, 0, LINES + 1, 1].map(|offset| corner + offset));
+    Mesh::new(points.iter().map(|point| vec3(point.x, 0.0, point.y) * size).collect(), indices.collect())
+        .with_normals(vec![Vec3::Y; points.len()])
+        .with_uvs(points.iter().map(|point| point + 0.5).collect())
+}
