@@ -48,7 +48,8 @@ const MAX_RADIANCE = 65000.0;
 // All the light that leaves a point towards the eye, exposed. `face_normal` is the normal before any normal map.
 fn radiance_at(place: vec3f, face_normal: vec3f, to_eye: vec3f, pbr: Pbr) -> vec3f {
     var sum = reflectance(pbr, to_eye, view.to_sun) * view.sun_color;
-    if HAS_SHADOWS { sum *= sunlit(view.cascades, 0u, place, face_normal); }
+    // What faces away needs no shadow.
+    if HAS_SHADOWS && fw_brightest(sum) > 0.0 { sum *= sunlit(view.cascades, 0u, place, face_normal); }
     fw_face_normal = face_normal;
     if HAS_PUNCTUAL_LIGHTS { sum += punctual_lights(pbr, place, to_eye) * view.exposure; }
     var occlusion = pbr.occlusion;
