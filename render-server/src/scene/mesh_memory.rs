@@ -24,6 +24,8 @@ pub(crate) struct MeshBuffers {
     /// All the positions, and then all the other attributes.
     pub vertices: wgpu::Buffer,
     pub indices: wgpu::Buffer,
+    /// Seldom that of any other page, for sorting draws by.
+    pub number: u8,
     capacity: u64,
     others: VertexLayout,
     _charge: Charge,
@@ -152,9 +154,10 @@ impl MeshMemory {
         };
         let ([vertices, indices], _charge) =
             self.memory.optional(MemoryKind::Meshes, buffers[0].1 + buffers[1].1, make)?;
+        let number = self.pages.lock().last().map_or(0, |page| page.buffers.number.wrapping_add(1));
         Ok(MeshPage {
             attributes,
-            buffers: Arc::new(MeshBuffers { vertices, indices, others, capacity: vertex_count, _charge }),
+            buffers: Arc::new(MeshBuffers { vertices, indices, number, others, capacity: vertex_count, _charge }),
             free_vertices: RangeAllocator::new(0..vertex_count as u32),
             free_indices: RangeAllocator::new(0..index_count as u32),
         })

@@ -30,10 +30,16 @@ impl FourPlanes {
         Self { normal, abs_normal: normal.map(Vec4::abs), offset: lanes.w_axis }
     }
 
+    /// How far inside each plane a box reaches.
+    #[inline]
+    fn farthest_inside(&self, center: Vec3A, half: Vec3A) -> Vec4 {
+        let dot = |[x, y, z]: [Vec4; 3], v: Vec3A| x * v.x + y * v.y + z * v.z;
+        dot(self.normal, center) + self.offset + dot(self.abs_normal, half)
+    }
+
     #[inline]
     fn reach(&self, center: Vec3A, half: Vec3A) -> bool {
-        let dot = |[x, y, z]: [Vec4; 3], v: Vec3A| x * v.x + y * v.y + z * v.z;
-        (dot(self.normal, center) + self.offset + dot(self.abs_normal, half)).cmpge(Vec4::ZERO).all()
+        self.farthest_inside(center, half).cmpge(Vec4::ZERO).all()
     }
 }
 
@@ -64,6 +70,15 @@ impl Frustum {
         let is_outside = |&[a, b, c, d]: &[Vec4; 4]| ((a * x + b * y) + (c * z + d)).cmplt(-radius);
         let [left, right, bottom, top] = &self.unit_sides;
         (is_outside(left) | is_outside(right) | is_outside(bottom) | is_outside(top)).bitmask()
+    }
+
+    /// Whether a box is sure to be wholly outside one of the planes, which one that overflows never is.
+    #[inline]
+    pub fn misses_corners(&self, [min, max]: [Vec3A; 2]) -> bool {
+        // The margin outweighs the rounding, so whatever lies in the box fails `touches` too.
+        let (center, half) = (0.5 * (min + max), 0.5 * (max - min) + 1e-5 * min.abs().max(max.abs()));
+        let is_outside = |planes: &FourPlanes| planes.farthest_inside(center, half).cmplt(Vec4::ZERO);
+        (is_outside(&self.sides) | is_outside(&self.ends)).any()
     }
 
     /// Whether a box is not wholly outside one of the planes. Going by its corners, it holds for a box of any size.

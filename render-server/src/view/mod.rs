@@ -183,6 +183,11 @@ impl View {
         self.intermediate.is_some() || !self.is_overlapping
     }
 
+    /// Whether a pass of depth alone is the same for any solid material. A texture's views leave out those that show it.
+    pub(crate) fn ignores_solid_materials(&self) -> bool {
+        self.target_texture.is_none()
+    }
+
     /// A pre-pass comes before the whole of a canvas, so another view in between would spoil it.
     pub(crate) fn allows_prepass(&self) -> bool {
         self.starts_clear() && self.kind() == ViewKind::Color && !self.format.multiview

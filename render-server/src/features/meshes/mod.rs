@@ -163,7 +163,8 @@ impl Meshes {
     /// Whether a pre-pass would leave just the depth that the colour pass will. Any other would be a hole in the picture.
     fn can_occlude_now(&self, pass: &TrackedPass<'_>, view: &View, draw: &Draw) -> bool {
         let pipeline = |purpose| self.variants.pipeline(draw.variant, purpose);
-        pass.is_current(pipeline(MeshPass::Color), view.format)
+        draw.can_occlude
+            && pass.is_current(pipeline(MeshPass::Color), view.format)
             && pass.is_current(pipeline(MeshPass::Prepass), pass.format())
     }
 
@@ -196,16 +197,16 @@ impl Meshes {
 
     /// Each item is an instance. Neighbours with one draw become one instanced draw.
     fn draw_instances(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
+        let (view, purpose) = (batch.view, purpose_of(batch.view, pass));
+        let joins_materials = matches!(purpose, MeshPass::Shadow | MeshPass::Prepass) && view.ignores_solid_materials();
         let (mut first, mut current) = (batch.first, None);
         for neighbours in batch.items.chunk_by(|a, b| a.draw_key == b.draw_key) {
             let instances = first..first + neighbours.len() as u32;
             first = instances.end;
             let Some(draw) = self.list.draw(neighbours[0].draw_key) else { continue };
-            let is_shadow = batch.view.kind() == ViewKind::Shadow;
-            if current.is_some_and(|it| {
-                draw.shares_state_with(it) || (is_shadow && draw.shares_depth_state_with(it, batch.view))
-            }) || self.set_state(pass, batch.view, purpose_of(batch.view, pass), draw)
-            {
+            let is_set = |it| draw.shares_state_with(it) || (joins_materials && draw.shares_depth_state_with(it));
+            let is_drawn = |pass: &_| purpose != MeshPass::Prepass || self.can_occlude_now(pass, view, draw);
+            if current.is_some_and(is_set) || (is_drawn(pass) && self.set_state(pass, view, purpose, draw)) {
                 current = Some(draw);
                 pass.set_vertex_buffer(SLOTS, &self.visible.buffer, 0);
                 let uploaded = instances.end.min(self.visible_slots.len() as u32);
@@ -305,6 +306,7 @@ impl Feature for Meshes {
             runs: |meshes, pass, batch| meshes.draw_runs(pass, batch, false),
             // These commands change whenever something comes into sight or leaves it.
             opaque: |meshes, pass, batch| meshes.bundled(pass, false, |pass| meshes.draw_instances(pass, batch)),
+            prepass: Self::draw_instances,
             blended: Self::draw_instances,
         };
         self.culler.queue(view, &self.list, &self.poses, queue, draw);

@@ -1,8 +1,9 @@
 //! What a view costs follows what it sees, on the paths that a real GPU takes.
 
 use framewright::{glam::*, *};
+use framewright_workloads::Workload;
 
-use crate::support::rig::*;
+use crate::support::{rig::*, workload::Run};
 
 /// A row of 4,000 cubes in 1,000 materials under a sun, seen by a camera that is this many units high.
 fn row(config: Config, height: f32) -> Rig {
@@ -79,4 +80,33 @@ fn on_a_tile_based_gpu_samples_and_depth_take_no_memory_unless_a_later_pass_need
         assert_same(&tiled, &usual);
         assert_eq!(in_memory - on_chip, saved, "{culling:?}");
     }
+}
+
+#[test]
+fn a_level_of_many_materials_costs_what_its_views_see() {
+    let mut run = Run::new(Workload::Level, 2000, config());
+    (0..4).for_each(|_| run.submit());
+    let counters = run.finish();
+    let visible = counters.visible_instances.unwrap();
+    assert!((100..=400).contains(&visible), "{counters:?}");
+    // Some thirty views of depth alone set little state, and the camera's sets a material and buffers for each instance.
+    assert!(counters.draw_calls < 6 * visible && counters.state_changes < 8 * visible, "{counters:?}");
+}
+
+#[test]
+fn a_deep_view_of_many_materials_gets_a_pre_pass_without_the_gpus_culling_and_looks_the_same() {
+    let draw = |culling| {
+        let mut rig = row(config().with_culling(culling), 64.0);
+        rig.renderer.resize([256; 2]).unwrap();
+        for layer in 0..4 {
+            rig.square(Material::color(Color::RED), 64.0 - layer as f32, vec3(layer as f32, 0.0, -1.0 - layer as f32));
+        }
+        // Coplanar with the first, so that only the order of drawing says which shows.
+        rig.square(Material::color(Color::GREEN), 20.0, Vec3::NEG_Z);
+        (0..3).for_each(|_| _ = rig.frame());
+        (rig.frame().0, rig.draw())
+    };
+    let ((auto, with), (cpu, without)) = (draw(Culling::Auto), draw(Culling::Cpu));
+    assert_same(&with, &without);
+    assert!(auto.render_passes == cpu.render_passes + 1 && auto.draw_calls < 2 * cpu.draw_calls, "{auto:?} {cpu:?}");
 }

@@ -42,14 +42,17 @@ pub(super) struct CullingCosts {
 }
 
 impl CullingCosts {
-    pub fn of(list: &DrawList, moved: usize, quirks: Quirks) -> Self {
+    /// `depth_runs` is the list's [`DrawList::depth_run_count`].
+    pub fn of(list: &DrawList, depth_runs: u32, moved: usize, quirks: Quirks) -> Self {
         let (clusters, runs) = (list.clusters(Class::Opaque), list.runs() as f32);
         let draws = list.positions() as f32 * if quirks.loops_over_draws { LOOPED_DRAW } else { INDIRECT_DRAW };
         let (instances, moved) = (clusters.instances() as f32, moved.min(clusters.instances()) as f32);
         Self {
             color: draws + runs * RUN,
-            shadows: draws + runs * MERGED_RUN,
-            search: clusters.rows().len() as f32 * CLUSTER + instances * RESTING_INSTANCE + moved * MOVED_INSTANCE,
+            shadows: draws + runs * MERGED_RUN + depth_runs as f32 * RUN,
+            search: clusters.fewest_rows().len() as f32 * CLUSTER
+                + instances * RESTING_INSTANCE
+                + moved * MOVED_INSTANCE,
         }
     }
 
@@ -64,14 +67,14 @@ impl CullingCosts {
         if on_gpu <= self.search + LEAST_SAVING {
             return [true; 2];
         }
-        let rows = cpu.list.clusters(Class::Opaque).rows();
+        let rows = cpu.list.clusters(Class::Opaque).fewest_rows();
         // It is odd, since the gaps in each page of rows are in the same places.
         let (stride, mut draws) = (rows.len().div_ceil(SAMPLES) | 1, 0);
         scratch.clear();
         for cluster in rows.chunks(stride).map(|rows| &rows[..1]) {
             let before = scratch.len();
             cpu.cull(cluster, scratch, |_, slot, _| SortKey::by_state(0, slot));
-            draws += if scratch.len() > before { stride } else { 0 };
+            draws += stride * scratch[before..].chunk_by(|a, b| a.draw_key == b.draw_key).count();
         }
         let in_sight =
             (scratch.len() * stride) as f32 * VISIBLE_INSTANCE + draws.min(cpu.list.positions()) as f32 * RUN;

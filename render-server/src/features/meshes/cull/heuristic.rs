@@ -113,6 +113,11 @@ impl PrepassHeuristic {
         (self.pays, self.is_deep, self.triangles) = (is_deep || (has_wall && is_busy), is_deep, stats.triangles);
     }
 
+    /// Whether a pre-pass would pay even if nothing were culled by it.
+    pub fn saves_shading(&self) -> bool {
+        self.is_deep && !self.is_tiled
+    }
+
     /// In a deep view anything may occlude. Otherwise the pre-pass is held to a small part of the view's work.
     pub fn estimator(&self, view: &View) -> StatsEstimator {
         let clip = view.clip_from_world();

@@ -70,6 +70,7 @@ pub(super) struct DrawFunctions<F> {
     pub runs: DrawFunction<F>,
     /// An item is an instance. Its id is its slot, and its draw key the id of its draw.
     pub opaque: DrawFunction<F>,
+    pub prepass: DrawFunction<F>,
     pub blended: DrawFunction<F>,
 }
 
@@ -104,6 +105,8 @@ pub(super) struct Culler {
     may_use_gpu: bool,
     /// `None` unless the kind of culling is to be chosen by its cost.
     costs: Option<CullingCosts>,
+    /// The list's count, until the list changes.
+    depth_runs: Option<u32>,
     gpu: Option<GpuCuller>,
     /// Whether the GPU can cull in this frame, and whether it does so for views without a pre-pass too.
     is_gpu_ready: bool,
@@ -141,7 +144,10 @@ impl Culler {
 
         self.moved = frame.changes.transforms.len();
         let is_chosen = self.is_gpu_ready && self.culling == Culling::Auto;
-        self.costs = is_chosen.then(|| CullingCosts::of(list, self.moved, quirks)).filter(|it| it.may_favour_cpu());
+        self.depth_runs.take_if(|_| !list.changed().is_empty());
+        let depth_runs = is_chosen.then(|| *self.depth_runs.get_or_insert_with(|| list.depth_run_count()));
+        let costs = depth_runs.map(|depth_runs| CullingCosts::of(list, depth_runs, self.moved, quirks));
+        self.costs = costs.filter(|costs| costs.may_favour_cpu());
 
         let on_cpu: &[_] =
             if self.prefers_gpu && self.costs.is_none() { &[Class::Blended] } else { &[Class::Opaque, Class::Blended] };
@@ -194,21 +200,26 @@ impl Culler {
             gpu.add(CullJob { view: view.index, has_prepass, stats });
         } else {
             let (clusters, whole) = (list.clusters(Class::Opaque), Mutex::new(VisibilityStats::default()));
+            let (rows, effort) = (clusters.fewest_rows(), effort(clusters.instances()));
             let by_state = |clusters: &_, items: &mut _| {
                 let mut part = VisibilityStats::default();
                 cpu.cull(clusters, items, |draw, slot, bounds| {
                     estimator.iter().for_each(|estimator| part.merge(estimator.stats(draw, bounds)));
-                    SortKey::by_state(draw.position, slot)
+                    SortKey::by_state(
+                        if view.kind() == ViewKind::Shadow { draw.depth_order() } else { draw.position },
+                        slot,
+                    )
                 });
                 whole.lock().merge(part);
             };
-            visible += queue.extend_parallel(
-                Phase::Opaque,
-                draw.opaque,
-                clusters.rows(),
-                effort(clusters.instances()),
-                by_state,
-            );
+            visible += queue.extend_parallel(Phase::Opaque, draw.opaque, rows, effort, by_state);
+            // Where the GPU's culling costs too much, a pre-pass still saves the shading of what is hidden.
+            if !is_affordable && heuristic.as_ref().is_some_and(|heuristic| heuristic.saves_shading()) {
+                let by_buffers = |clusters: &_, items: &mut _| {
+                    cpu.cull(clusters, items, |draw, slot, _| SortKey::by_state(draw.depth_order(), slot));
+                };
+                queue.extend_parallel(Phase::Prepass, draw.prepass, rows, effort, by_buffers);
+            }
             heuristic.into_iter().for_each(|heuristic| heuristic.weigh(*whole.lock(), heuristic::pixels(view)));
         }
 
@@ -223,7 +234,8 @@ impl Culler {
                 }
             };
             let effort = effort(clusters.instances());
-            visible += queue.extend_parallel(Phase::Transparent, draw.blended, clusters.rows(), effort, by_depth);
+            visible +=
+                queue.extend_parallel(Phase::Transparent, draw.blended, clusters.fewest_rows(), effort, by_depth);
             visible -= doubled.into_inner();
         }
         if view.kind() == ViewKind::Color {
@@ -248,7 +260,7 @@ impl Culler {
         let mut reads_depth = false;
         panes.clear();
         self.sightings.clear();
-        cpu.cull(list.clusters(Class::Blended).rows(), &mut self.sightings, |draw, slot, bounds| {
+        cpu.cull(list.clusters(Class::Blended).fewest_rows(), &mut self.sightings, |draw, slot, bounds| {
             reads_depth |= draw.reads_depth;
             let glass = materials.get(draw.material()).filter(|_| draw.is_glass).map(|material| material.glass());
             panes.push_mut((back_to_front(view, scene, slot, bounds.0), bounds, glass)).0

@@ -1,4 +1,4 @@
-//! Bounding spheres of the instances that hold still, packed so that the CPU rules out four at a time.
+//! Bounding spheres of the instances that hold still, packed so that the CPU rules out four at a time, and often 32.
 //!
 //! An instance gets its sphere on the first frame in which it does not change. Until then it goes
 //! straight to the exact test, so a scene in which everything moves pays for no spheres.
@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use framewright_protocol::{Paged, SceneChanges};
 use framewright_shaders::GpuCluster;
-use glam::{Affine3, Vec4};
+use glam::{Affine3, Vec3A, Vec4};
 
 use super::bounds::to_world;
 use crate::{
@@ -22,6 +22,8 @@ type SpherePage = [[Vec4; 4]; 8];
 #[derive(Default)]
 pub(super) struct RestingBounds {
     pages: Vec<SpherePage>,
+    /// For each page, the corners of a box around all that has come to rest in it. Neighbouring slots are often near.
+    boxes: Vec<[Vec3A; 2]>,
     /// For each page, a bit for each slot whose sphere is up to date.
     known: Vec<u32>,
     /// For each page, a bit for each slot that changed in this frame.
@@ -69,19 +71,20 @@ impl RestingBounds {
             .for_each(|slots| set_bits(&mut self.changed, slots));
         self.known.iter_mut().zip(&self.changed).for_each(|(known, changed)| *known &= !changed);
 
-        for cluster in classes.iter().flat_map(|&class| list.clusters(class).rows()) {
+        for cluster in classes.iter().flat_map(|&class| list.clusters(class).fewest_rows()) {
             let page = cluster.first_slot as usize / 32;
-            let settled = cluster.members & !self.known[page] & !self.changed[page];
-            if settled == 0 {
-                continue;
-            }
-            let Some(draw) = list.draw(cluster.draw).filter(|draw| draw.pose_margin.is_none()) else { continue };
-            self.known[page] |= settled;
-            let (spheres, bounds) = (grown_to(&mut self.pages, page), draw.center_and_half_extents());
-            for bit in bits(settled).map(|bit| bit as usize) {
-                let (center, half_extents) = to_world(&transforms[32 * page + bit], bounds);
-                let sphere = center.extend(half_extents.length()).to_array();
-                spheres[bit / 4].iter_mut().zip(sphere).for_each(|(lanes, value)| lanes[bit % 4] = value);
+            for bit in bits(cluster.members & !self.known[page] & !self.changed[page]).map(|bit| bit as usize) {
+                let Some(draw) = list.draw_of(32 * page + bit).filter(|draw| draw.pose_margin.is_none()) else {
+                    continue;
+                };
+                let (center, half_extents) = to_world(&transforms[32 * page + bit], draw.center_and_half_extents());
+                let (spheres, sphere) = (grown_to(&mut self.pages, page), center.extend(half_extents.length()));
+                spheres[bit / 4].iter_mut().zip(sphere.to_array()).for_each(|(lanes, value)| lanes[bit % 4] = value);
+
+                let corners = grown_to(&mut self.boxes, page);
+                let [min, max] = if self.known[page] == 0 { [center; 2] } else { *corners };
+                *corners = [min.min(center - half_extents), max.max(center + half_extents)];
+                self.known[page] |= 1 << bit;
             }
         }
     }
@@ -92,6 +95,9 @@ impl RestingBounds {
         let page = cluster.first_slot as usize / 32;
         let (mut untested, mut outside) = (self.known.get(page).map_or(0, |known| known & cluster.members), 0);
         let known = untested;
+        if known.count_ones() > 4 && frustum.misses_corners(self.boxes[page]) {
+            return cluster.members & !known;
+        }
         while untested != 0 {
             let first = untested.trailing_zeros() & !3;
             outside |= frustum.misses_spheres(&self.pages[page][first as usize / 4]) << first;

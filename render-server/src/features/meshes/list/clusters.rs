@@ -8,7 +8,10 @@ use std::ops::Range;
 use framewright_protocol::Patch;
 use framewright_shaders::GpuCluster;
 
-use crate::features::gapped::{GappedArray, GappedRow};
+use crate::{
+    features::gapped::{GappedArray, GappedRow},
+    scene::grown_to,
+};
 
 impl GappedRow for GpuCluster {
     fn gap(self) -> Self {
@@ -16,9 +19,14 @@ impl GappedRow for GpuCluster {
     }
 }
 
+/// The draw of a cluster whose members can be of any bins.
+pub(in crate::features::meshes) const MIXED: u32 = u32::MAX;
+
 #[derive(Default)]
 pub(in crate::features::meshes) struct Clusters {
     list: GappedArray<GpuCluster>,
+    /// All the members, as one [`MIXED`] cluster for every 32 slots.
+    mixed: Vec<GpuCluster>,
     instances: usize,
     new: Vec<GpuCluster>,
     changed: Vec<Range<u32>>,
@@ -28,6 +36,11 @@ impl Clusters {
     /// With gaps, which have no members.
     pub fn rows(&self) -> &[GpuCluster] {
         self.list.rows()
+    }
+
+    /// All the members in as few rows as can be, which are [`MIXED`] if most bins are small.
+    pub fn fewest_rows(&self) -> &[GpuCluster] {
+        if 2 * self.mixed.len() < self.rows().len() { &self.mixed } else { self.rows() }
     }
 
     pub fn instances(&self) -> usize {
@@ -58,6 +71,8 @@ impl Clusters {
             let old = found.map_or(0, |cluster| cluster.members);
             let new = GpuCluster { members: old ^ bits, ..flip };
             self.instances = self.instances + new.members.count_ones() as usize - old.count_ones() as usize;
+            let mixed = grown_to(&mut self.mixed, flip.first_slot as usize / 32);
+            *mixed = GpuCluster { first_slot: flip.first_slot, members: mixed.members ^ bits, draw: MIXED };
             match (old, new.members) {
                 _ if bits == 0 => {}
                 (0, _) => self.new.push(new),
@@ -66,6 +81,7 @@ impl Clusters {
             }
         }
         flips.clear();
+        while self.mixed.pop_if(|last| last.members == 0).is_some() {}
         self.list.insert(&self.new, |a, b| order(a) < order(b));
         self.new.clear();
         self.list.take_changed(&mut self.changed);

@@ -87,14 +87,16 @@ impl Draw {
     }
 
     /// Whether a pass of depth alone can draw both with nothing to set in between, whatever their materials.
-    /// In a texture's views the material does matter, since one that shows that texture is left out.
     #[inline]
-    pub fn shares_depth_state_with(&self, other: &Self, view: &View) -> bool {
+    pub fn shares_depth_state_with(&self, other: &Self) -> bool {
         let is_solid = !self.is_shaped_by_material && !other.is_shaped_by_material;
-        is_solid
-            && view.target_texture.is_none()
-            && self.variant == other.variant
-            && Arc::ptr_eq(&self.buffers, &other.buffers)
+        is_solid && self.variant == other.variant && Arc::ptr_eq(&self.buffers, &other.buffers)
+    }
+
+    /// Its place in a pass of depth alone. Order changes nothing there, so draws that share buffers go together.
+    #[inline]
+    pub fn depth_order(&self) -> u32 {
+        u32::from(self.buffers.number) << 24 ^ self.position
     }
 
     /// Whether the same views draw both, with nothing to set in between.

@@ -23,7 +23,7 @@ use self::{
     order::DrawOrder,
 };
 pub(super) use self::{
-    clusters::{Clusters, bits},
+    clusters::{Clusters, MIXED, bits},
     draw::{Class, Draw},
 };
 use super::{
@@ -93,14 +93,20 @@ impl DrawList {
         self.order.run_count()
     }
 
+    /// How many opaque runs are left once a pass of depth alone has joined all that it can.
+    pub fn depth_run_count(&self) -> u32 {
+        let pairs = self.opaque_runs().zip(self.opaque_runs().skip(1));
+        1 + pairs.filter(|((_, a), (_, b))| !a.shares_depth_state_with(b)).count() as u32
+    }
+
     /// The positions of the opaque runs that are `wanted`, with neighbours joined where a view's pass of depth alone can.
     pub fn depth_runs(&self, view: &View, wanted: impl Fn(&Draw) -> bool) -> impl Iterator<Item = Range<u32>> {
         let mut runs = self.opaque_runs().peekable();
         std::iter::from_fn(move || {
             let (mut run, first) = runs.find(|(_, first)| wanted(first))?;
-            while let Some((next, _)) =
-                runs.next_if(|(_, next)| next.shares_depth_state_with(first, view) && wanted(next))
-            {
+            while let Some((next, _)) = runs.next_if(|(_, next)| {
+                view.ignores_solid_materials() && next.shares_depth_state_with(first) && wanted(next)
+            }) {
                 run.end = next.end;
             }
             Some(run)
@@ -145,10 +151,16 @@ impl DrawList {
         self.members(self.bins.of_material(material).filter(is_shaped))
     }
 
+    /// The id of the finest draw of the instance in a slot.
+    #[inline]
+    pub fn id_of(&self, slot: usize) -> Option<u32> {
+        self.bins.of_slot(slot)
+    }
+
     /// The finest draw of the instance in a slot.
     #[inline]
     pub fn draw_of(&self, slot: usize) -> Option<&Draw> {
-        self.draw(self.bins.of_slot(slot)?)
+        self.draw(self.id_of(slot)?)
     }
 
     fn members(&self, bins: impl Iterator<Item = u32>) -> impl Iterator<Item = usize> {
