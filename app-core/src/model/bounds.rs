@@ -11,7 +11,7 @@ pub(super) fn posed(model: &Contents, poses: &[NodePose], shown: &[bool], world_
     for (index, node) in model.nodes.iter().enumerate() {
         visible.push(poses[index].visible && node.parent.is_none_or(|parent| visible[parent]));
         let world_from_parent = node.parent.map_or(*world_from_model, |parent| world_from_node[parent]);
-        world_from_node.push(world_from_parent * model.parent_from_node(index, poses));
+        world_from_node.push(world_from_parent * Affine3::from(model.parent_from_node(index, poses)));
     }
 
     let boxes = model.parts.iter().filter(|part| shown[part.node] && visible[part.node]).filter_map(|part| {

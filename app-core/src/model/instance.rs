@@ -152,7 +152,9 @@ impl ModelInstance {
         let model = &self.model.0;
         let ancestry = iter::successors(Some(node), |&node| model.nodes[node].parent);
         self.transform()
-            * ancestry.fold(Affine3::IDENTITY, |below, node| model.parent_from_node(node, &self.poses) * below)
+            * Affine3::from(
+                ancestry.fold(Affine3A::IDENTITY, |below, node| model.parent_from_node(node, &self.poses) * below),
+            )
     }
 }
 

@@ -204,11 +204,12 @@ impl Contents {
         if node.model == self.assets.id() { Ok(node.index) } else { Err(of_another_model("the node")) }
     }
 
-    #[inline]
-    fn parent_from_node(&self, node: usize, poses: &[NodePose]) -> Affine3 {
+    #[inline(always)]
+    fn parent_from_node(&self, node: usize, poses: &[NodePose]) -> Affine3A {
+        let pose @ Transform { scale, rotation, translation, .. } = poses[node].transform;
         match self.nodes[node].rest_matrix {
-            Some(matrix) if poses[node].transform == self.rest[node].transform => matrix,
-            _ => poses[node].transform.into(),
+            Some(matrix) if pose == self.rest[node].transform => matrix.into(),
+            _ => Affine3A::from_scale_rotation_translation(scale, rotation, translation),
         }
     }
 

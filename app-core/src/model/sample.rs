@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul};
 
-use glam::{Quat, Vec2, Vec4};
+use glam::{Quat, Vec4};
 
 use super::{
     clip::{Channel, Clip, Interpolation, Keys, unit_rotation},
@@ -17,6 +17,8 @@ pub(crate) struct Segment {
     seconds: f32,
     /// How far along it the time is, from 0 to 1.
     fraction: f32,
+    /// For each of the two keys, the factors of the series in [`Self::slerp`].
+    series: [Vec4; 2],
 }
 
 impl Segment {
@@ -25,7 +27,21 @@ impl Segment {
         let (earlier, later) = (passed.saturating_sub(1), passed.min(times.len() - 1));
         let seconds = times[later] - times[earlier];
         let fraction = if earlier == later { 0.0 } else { (time - times[earlier]) / seconds };
-        Self { earlier, later, seconds, fraction }
+        Self { earlier, later, seconds, fraction, series: [1.0 - fraction, fraction].map(slerp_series) }
+    }
+
+    /// Turns at a steady rate, the short way round.
+    ///
+    /// Keys are mostly close together. Then each one's weight, `sin(share * angle) / sin(angle)`, is as exact as an `f32` after
+    /// a few terms of its power series in `cos(angle) - 1`, which is several times faster than trigonometry.
+    #[inline]
+    fn slerp(&self, from: Quat, to: Quat) -> Quat {
+        let x = from.dot(to) - 1.0;
+        if x < -0.1 {
+            return from.slerp(to, self.fraction);
+        }
+        let powers = Vec4::new(x, x * x, x, x * x) * Vec4::new(1.0, 1.0, x * x, x * x);
+        from * (1.0 - self.fraction + self.series[0].dot(powers)) + to * (self.fraction + self.series[1].dot(powers))
     }
 
     /// Interpolates between the values that `value` reads by index.
@@ -64,14 +80,14 @@ impl Clip {
 
 impl Channel {
     /// Overwrites the one property of `pose` that it moves.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn sample(&self, segment: Segment, pose: &mut NodePose) {
         let (interpolation, transform) = (self.interpolation, &mut pose.transform);
         match &self.keys {
             Keys::Translation(values) => transform.translation = segment.mix(interpolation, |index| values[index]),
             Keys::Scale(values) => transform.scale = segment.mix(interpolation, |index| values[index]),
             Keys::Rotation(values) if interpolation == Interpolation::Linear => {
-                transform.rotation = slerp(values[segment.earlier], values[segment.later], segment.fraction);
+                transform.rotation = segment.slerp(values[segment.earlier], values[segment.later]);
             }
             Keys::Rotation(values) => {
                 transform.rotation = unit_rotation(segment.mix(interpolation, |index| Vec4::from(values[index])));
@@ -89,20 +105,11 @@ impl Channel {
     }
 }
 
-/// Turns at a steady rate, the short way round.
-///
-/// Keys are mostly close together. Then each one's weight, `sin(share * angle) / sin(angle)`, is as exact as an `f32` after
-/// a few terms of its power series in `cos(angle) - 1`, which is several times faster than trigonometry.
-#[inline]
-fn slerp(from: Quat, to: Quat, fraction: f32) -> Quat {
-    let cosine = from.dot(to);
-    if cosine < 0.9 {
-        return from.slerp(to, fraction);
-    }
-    let shares = Vec2::new(1.0 - fraction, fraction);
-    let ratio = |term: f32| (shares * shares - term * term) * ((cosine - 1.0) * (term * (2.0 * term + 1.0)).recip());
-    let weights = shares * [4.0, 3.0, 2.0, 1.0].into_iter().fold(Vec2::ONE, |sum, term| 1.0 + ratio(term) * sum);
-    from * weights.x + to * weights.y
+/// The factors of the first to the fourth power. They depend on the time alone, so all joints share them.
+fn slerp_series(share: f32) -> Vec4 {
+    const TERMS: Vec4 = Vec4::new(1.0, 2.0, 3.0, 4.0);
+    let [a, b, c, d] = ((share * share - TERMS * TERMS) / (TERMS * (2.0 * TERMS + 1.0))).to_array();
+    share * Vec4::new(a, a * b, a * b * c, a * b * (c * d))
 }
 
 #[cfg(test)]
@@ -116,7 +123,8 @@ mod tests {
         let turned = |angle| Quat::from_axis_angle(Vec3::new(2.0, -1.0, 2.0) / 3.0, angle) * Quat::from_rotation_x(1.0);
         for (degrees, tenths) in (0..180).flat_map(|degrees| (0..=10).map(move |tenths| (degrees, tenths))) {
             let (angle, fraction) = ((degrees as f32).to_radians(), tenths as f32 / 10.0);
-            let found = slerp(turned(0.0), turned(angle), fraction);
+            let found =
+                Segment::find(&[0.0, 1.0, 2.0], fraction.min(1.0_f32.next_down())).slerp(turned(0.0), turned(angle));
             let exact = turned(angle * fraction);
             assert!(found.abs_diff_eq(exact, 1e-6), "{degrees} degrees, at {fraction}: {found}, not {exact}");
         }

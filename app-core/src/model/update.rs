@@ -1,6 +1,6 @@
 //! Flattening a copy's nodes into the scene: the part of a model that runs on every frame.
 
-use glam::{Affine3, Affine3A, Vec3};
+use glam::{Affine3, Vec3};
 
 use super::{ModelInstance, Mount};
 use crate::scene::{Moves, Scene, SceneError};
@@ -45,7 +45,7 @@ impl ModelInstance {
         for (index, node) in model.nodes.iter().enumerate() {
             self.changed[index] |= node.parent.is_some_and(|parent| self.changed[parent]);
             if self.changed[index] {
-                let local = Affine3A::from(model.parent_from_node(index, &self.poses));
+                let local = model.parent_from_node(index, &self.poses);
                 self.model_from_node[index] = node.parent.map_or(local, |parent| self.model_from_node[parent] * local);
                 self.visibility.set(index, node.parent, self.poses[index].visible);
             }

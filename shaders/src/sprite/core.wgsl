@@ -207,7 +207,7 @@ fn fw_place_corner(builtins: Builtins) -> Fw_Placed {
         }
     }
     // A gap collapses to a point.
-    let position = vec4f(select(vec2f(0.0), fw_snapped(clip), is_there), 0.0, 1.0);
+    let position = vec4f(select(vec2f(0.0), fw_snapped(clip, (flags & FW_SMOOTH_MAGNIFY) != 0u), is_there), 0.0, 1.0);
     let out = Fw_SpriteCorner(position, uvs, vec4f(tint.rgb * tint.a, cover), source);
     return Fw_Placed(out, slot, span, vec2f(is_far), placed, sides, fw_extent(region));
 }
@@ -229,12 +229,16 @@ fn fw_span_of(cut: Fw_Cut) -> vec2f {
 }
 
 // To 128ths of a pixel, but never onto a pixel's centre. At a whole-numbered zoom the edges of all texels would be
-// on centres then, and rounding would give some of them a pixel more than others.
-fn fw_snapped(clip: vec2f) -> vec2f {
+// on centres then, and rounding would give some of them a pixel more than others. Some rasterisers only keep sixteenths,
+// so a sprite with hard texels stays that far away.
+fn fw_snapped(clip: vec2f, is_smooth: bool) -> vec2f {
     let half_size = vec2f(0.5, -0.5) * view.viewport_size;
     // No round number lies where two corners of one sprite could go different ways.
     let pixels = floor((clip * half_size + abs(half_size)) * 128.0 + 0.47) / 128.0;
-    return (pixels - select(vec2f(0.0), vec2f(1.0 / 256.0), fract(pixels) == vec2f(0.5)) - abs(half_size)) / half_size;
+    let off_center = fract(pixels) - 0.5;
+    let least = vec2f(select(1.0 / 16.0, 1.0 / 256.0, is_smooth));
+    let kept_off = select(min(off_center, -least), max(off_center, least), off_center > vec2f(0.0));
+    return (floor(pixels) + 0.5 + kept_off - abs(half_size)) / half_size;
 }
 
 fn fw_extent(edges: vec4f) -> vec2f {
