@@ -64,7 +64,10 @@ fn run(cli: Cli) -> anyhow::Result<ExitCode> {
 }
 
 fn main() -> ExitCode {
-    #[cfg(target_os = "linux")]
-    exit::quiet_drivers();
-    exit::guard(|| run(Cli::parse()))
+    exit::guard(|| {
+        let cli = Cli::parse();
+        #[cfg(target_os = "linux")]
+        let _runtime_folder = exit::quiet_drivers();
+        run(cli)
+    })
 }

@@ -39,19 +39,22 @@ fn is_closed_pipe(panic: &dyn Any) -> bool {
     text_of(panic).starts_with("failed printing to stdout: Broken pipe")
 }
 
-/// Keeps Mesa from printing, as it looks for displays, what would read as an error of ours. Call it first in `main`.
+/// Keeps Mesa from printing, as it looks for displays, what would read as an error of ours. Call it before any thread is
+/// started, and keep the result.
 #[cfg(target_os = "linux")]
 #[expect(unsafe_code, reason = "these libraries are only configured through the environment")]
-pub fn quiet_drivers() {
+pub fn quiet_drivers() -> Option<tempfile::TempDir> {
     let has_runtime_folder =
         env::var_os("XDG_RUNTIME_DIR").is_some_and(|path| std::path::Path::new(&path).is_absolute());
+    // libwayland complains if there is no such folder, and some builds of lavapipe keep their memory in it.
+    let folder = (!has_runtime_folder).then(|| tempfile::tempdir().ok()).flatten();
     let settings = [
-        // libwayland complains if there is no such folder, but not if it holds no socket, as this never can.
-        ("XDG_RUNTIME_DIR", "/dev/null", has_runtime_folder),
-        ("EGL_LOG_LEVEL", "fatal", env::var_os("EGL_LOG_LEVEL").is_some()),
+        ("XDG_RUNTIME_DIR", folder.as_ref().map(|folder| folder.path().as_os_str())),
+        ("EGL_LOG_LEVEL", env::var_os("EGL_LOG_LEVEL").is_none().then_some("fatal".as_ref())),
     ];
-    for (name, value, _) in settings.into_iter().filter(|&(.., is_set)| !is_set) {
+    for (name, value) in settings.into_iter().filter_map(|(name, value)| Some((name, value?))) {
         // SAFETY: No other thread has been started, so none can be reading the environment.
         unsafe { env::set_var(name, value) };
     }
+    folder
 }

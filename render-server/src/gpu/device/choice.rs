@@ -77,7 +77,8 @@ impl Ranking {
         &self,
         mut find: impl FnMut(Backend) -> Vec<(AdapterInfo, A)>,
     ) -> impl Iterator<Item = (AdapterInfo, A)> {
-        let native = &[Backend::Vulkan, Backend::Metal, Backend::Dx12, Backend::Noop][..];
+        // On Windows, only Direct3D 12 tells when a frame was shown.
+        let native = &[Backend::Dx12, Backend::Vulkan, Backend::Metal, Backend::Noop][..];
         let (mut unstarted, mut left) = ([native, &[Backend::Gl]].into_iter(), Vec::new());
         std::iter::from_fn(move || {
             while !left.iter().any(|(adapter, _)| self.admits(adapter) && !Quirks::of(adapter).is_software)
@@ -145,7 +146,7 @@ mod tests {
         assert_eq!(order(&old_desktop, Default::default(), &[]).unwrap(), ["Radeon HD 6870", "lavapipe", "softpipe"]);
         assert_eq!(
             order(LAPTOP, Default::default(), &[]).unwrap(),
-            ["RTX 4060 Ti", "RTX 4060", "Iris", "RTX 4060/PCIe", "Microsoft Basic Render Driver"]
+            ["RTX 4060", "RTX 4060 Ti", "Iris", "RTX 4060/PCIe", "Microsoft Basic Render Driver"]
         );
     }
 
@@ -164,7 +165,8 @@ mod tests {
         let open = AdapterChoice::default;
         assert_eq!(best(open(), ("WGPU_POWER_PREF", "Low")), "Iris");
         assert_eq!(best(open(), ("WGPU_BACKEND", "gl, d3d12")), "RTX 4060");
-        assert_eq!(best(open(), ("WGPU_BACKEND", "")), "RTX 4060 Ti");
+        assert_eq!(best(open(), ("WGPU_BACKEND", "vulkan")), "RTX 4060 Ti");
+        assert_eq!(best(open(), ("WGPU_BACKEND", "")), "RTX 4060");
         assert_eq!(best(open(), ("WGPU_ADAPTER_NAME", "pcie")), "RTX 4060/PCIe");
         assert_eq!(best(open(), ("WGPU_ADAPTER_NAME", "rtx 4060")), "RTX 4060");
 

@@ -9,7 +9,10 @@ use super::{
     info::{Backend, DeviceError},
     quirks::Quirks,
 };
-use crate::gpu::errors::{Reports, is_dead};
+use crate::gpu::{
+    COLOR_TEXTURE_FORMAT, DEPTH_FORMAT,
+    errors::{Reports, is_dead},
+};
 
 /// What to ask of a device that the renderer opens itself.
 #[derive(Clone, Debug, Default)]
@@ -72,8 +75,11 @@ impl DeviceOptions {
     pub(crate) fn capabilities_on(&self, adapter: &wgpu::Adapter) -> Capabilities {
         let (mut quirks, mut optional) = (Quirks::of(&adapter.get_info()), OPTIONAL_FEATURES);
         self.edit_quirks.inspect(|edit| edit(&mut quirks));
-        // Sample counts other than 4 need this.
-        optional.set(wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES, !quirks.describes_no_formats);
+        // Sample counts other than 4 need this. But it holds a device to its own list of formats, and those of the noop
+        // adapter and of Wine's Direct3D 12 lack even what WebGPU guarantees.
+        let has_msaa = |format| adapter.get_texture_format_features(format).flags.sample_count_supported(4);
+        let has_list = [COLOR_TEXTURE_FORMAT, DEPTH_FORMAT].into_iter().all(has_msaa);
+        optional.set(wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES, has_list);
         optional.set(wgpu::Features::MULTIVIEW, !quirks.clips_into_the_wrong_eye);
         let features = ((adapter.features() & optional) - self.without_features) | self.extra_features;
         Capabilities::new(adapter, features, self.limits.clone().unwrap_or_else(|| adapter.limits()), quirks)

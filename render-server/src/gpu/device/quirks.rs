@@ -38,8 +38,6 @@ pub struct Quirks {
     pub has_cube_seams: bool,
     /// EGL keeps its swapchain for as long as the surface.
     pub keeps_its_swapchain: bool,
-    /// The noop adapter offers formats of its own, but describes none.
-    pub describes_no_formats: bool,
 }
 
 impl Quirks {
@@ -64,7 +62,6 @@ impl Quirks {
             has_one_context: is_gl,
             has_cube_seams: is_gl,
             keeps_its_swapchain: is_gl,
-            describes_no_formats: backend == Noop,
         }
     }
 }
