@@ -43,7 +43,7 @@ enum Command {
     Sweep(sweep::Sweep),
     /// List the graphics adapters from the best down, with the fast paths and fallbacks that each gets.
     Devices(devices::Devices),
-    /// Test this machine's GPU, write a file for a bug report, and exit with status 3 if a picture is wrong.
+    /// Test this machine's GPU, write a file for a bug report, and exit with status 3 if anything is wrong.
     Check(check::Check),
 }
 

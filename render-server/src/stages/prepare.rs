@@ -56,7 +56,10 @@ pub(crate) fn upload(
     let (changes, is_live) = (&snapshot.changes, windows.is_live());
     let must_be_settled = !is_live || !requests.images.is_empty();
     gpu.pipelines.set_waiting(if must_be_settled || last_formats.is_none() { Waiting::Always } else { Waiting::Never });
-    gpu.scheduler.get().inspect(|scheduler| gpu.pipelines.run_chosen(|waiting| scheduler.next_compile(waiting)));
+    match gpu.scheduler.get() {
+        Some(scheduler) => gpu.pipelines.run_chosen(|waiting| scheduler.next_compile(waiting)),
+        None => gpu.pipelines.catch_up(),
+    }
 
     let mut pace = match last_formats {
         _ if must_be_settled || purpose == Purpose::FinishTextures => Pace::Complete,

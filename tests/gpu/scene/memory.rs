@@ -19,7 +19,8 @@ fn each_kind_follows_what_is_added_and_removed() {
     let after = rig.memory();
     assert_eq!((after.textures, after.meshes), (before.textures, 0));
     let text = rig.renderer.report().to_string();
-    assert!(text.contains("MiB: textures ") && text.contains("(vulkan). It is software"), "{text}");
+    assert!(text.contains("MiB: textures "), "{text}");
+    assert_eq!(text.contains("(vulkan). It is software"), rig.renderer.device().is_software, "{text}");
 }
 
 #[test]

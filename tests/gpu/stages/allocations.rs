@@ -82,8 +82,9 @@ fn in_steady_state_only_wgpu_allocates() {
     // Where the environment asks for backtraces, a debug build of wgpu takes them. So this runs in one that does not.
     command.env_remove("RUST_BACKTRACE").env_remove("RUST_LIB_BACKTRACE");
     for (index, workload) in Workload::value_variants().iter().enumerate() {
-        // `busy` makes a new mesh in every frame, and `text` shapes new strings.
-        if !matches!(workload, Workload::Busy | Workload::Text) {
+        // `busy` makes a new mesh in every frame, and `text` shapes new strings. `level` has enough walkers for rayon, whose
+        // queue takes a new block now and then.
+        if !matches!(workload, Workload::Busy | Workload::Text | Workload::Level) {
             passes(Program::start(command.env(WORKLOAD, index.to_string())));
         }
     }

@@ -49,9 +49,9 @@ pub fn material(number: usize, texture: TextureHandle) -> Material {
 /// A wall, a floor or a roof that stands on its origin: uneven courses along its length.
 pub fn slab(number: usize, size: Vec3) -> Mesh {
     let (mut shapes, along) = (Shapes::default(), Vec3::AXES[size.max_position()]);
-    let step = size * along / COURSES as f32;
+    let (step, uneven) = (size * along / COURSES as f32, 0.06 * (1.0 - along - Vec3::AXES[size.min_position()]));
     for course in 0..COURSES {
-        let block = size - size * along + step + (1.0 - along) * 0.06 * chance(number, course as u32);
+        let block = size - size * along + step + uneven * chance(number, course as u32);
         shapes.block(Paint::White, step * (course as f32 + 0.5) - size * along / 2.0, block);
     }
     let Shapes(mut mesh) = shapes;

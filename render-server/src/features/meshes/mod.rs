@@ -196,7 +196,7 @@ impl Meshes {
     }
 
     /// Each item is an instance. Neighbours with one draw become one instanced draw.
-    fn draw_instances(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
+    fn draw_instances(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>, are_occluders: bool) {
         let (view, purpose) = (batch.view, purpose_of(batch.view, pass));
         let joins_materials = matches!(purpose, MeshPass::Shadow | MeshPass::Prepass) && view.ignores_solid_materials();
         let (mut first, mut current) = (batch.first, None);
@@ -205,7 +205,7 @@ impl Meshes {
             first = instances.end;
             let Some(draw) = self.list.draw(neighbours[0].draw_key) else { continue };
             let is_set = |it| draw.shares_state_with(it) || (joins_materials && draw.shares_depth_state_with(it));
-            let is_drawn = |pass: &_| purpose != MeshPass::Prepass || self.can_occlude_now(pass, view, draw);
+            let is_drawn = |pass: &_| !are_occluders || self.can_occlude_now(pass, view, draw);
             if current.is_some_and(is_set) || (is_drawn(pass) && self.set_state(pass, view, purpose, draw)) {
                 current = Some(draw);
                 pass.set_vertex_buffer(SLOTS, &self.visible.buffer, 0);
@@ -305,9 +305,9 @@ impl Feature for Meshes {
             prepass_runs: |meshes, pass, batch| meshes.draw_runs(pass, batch, true),
             runs: |meshes, pass, batch| meshes.draw_runs(pass, batch, false),
             // These commands change whenever something comes into sight or leaves it.
-            opaque: |meshes, pass, batch| meshes.bundled(pass, false, |pass| meshes.draw_instances(pass, batch)),
-            prepass: Self::draw_instances,
-            blended: Self::draw_instances,
+            opaque: |meshes, pass, batch| meshes.bundled(pass, false, |pass| meshes.draw_instances(pass, batch, false)),
+            prepass: |meshes, pass, batch| meshes.draw_instances(pass, batch, true),
+            blended: |meshes, pass, batch| meshes.draw_instances(pass, batch, false),
         };
         self.culler.queue(view, &self.list, &self.poses, queue, draw);
         if CutOutEdges::matter_in(view) && self.list.opaque_runs().any(|(_, first)| first.is_shaped_by_material) {

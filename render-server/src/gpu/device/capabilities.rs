@@ -103,7 +103,7 @@ impl Capabilities {
             (self.has_timestamps(), "GPU times", "no GPU times"),
             (self.features.contains(Features::PIPELINE_CACHE), "pipeline cache", "no pipeline cache"),
             (self.features.intersects(COMPRESSED_TEXTURES), "compressed textures", "decoding compressed textures"),
-            (self.suits_threads(), "a thread for loading", "loading on the render thread"),
+            (self.suits_threads(), "threads for loading and compiling", "loading and compiling on the render thread"),
         ];
         DeviceInfo {
             name: self.adapter.name.clone(),

@@ -94,7 +94,10 @@ impl Ranking {
 
     /// Whether it has the name that is asked for, if any is.
     pub fn admits(&self, adapter: &AdapterInfo) -> bool {
-        self.name.as_ref().is_none_or(|name| adapter.name.to_lowercase().contains(&name.to_lowercase()))
+        // A name can be given as it is listed, with its API.
+        let (own, listed) =
+            (adapter.name.to_lowercase(), format!("{} ({})", adapter.name, Backend::of(adapter.backend)));
+        self.name.as_ref().is_none_or(|name| own.contains(&name.to_lowercase()) || name.eq_ignore_ascii_case(&listed))
     }
 
     /// Lower is better. Equals keep the order of their APIs, and then the system's.
@@ -168,6 +171,7 @@ mod tests {
         assert_eq!(best(open(), ("WGPU_BACKEND", "vulkan")), "RTX 4060 Ti");
         assert_eq!(best(open(), ("WGPU_BACKEND", "")), "RTX 4060");
         assert_eq!(best(open(), ("WGPU_ADAPTER_NAME", "pcie")), "RTX 4060/PCIe");
+        assert_eq!(best(open(), ("WGPU_ADAPTER_NAME", "Iris (vulkan)")), "Iris");
         assert_eq!(best(open(), ("WGPU_ADAPTER_NAME", "rtx 4060")), "RTX 4060");
 
         let power = Some(PowerPreference::LowPower);

@@ -60,7 +60,7 @@ impl PipelineCache {
     ) -> Self {
         let compiler = Arc::new(Compiler::new(device, reports, has_immediates));
         let cores = thread::available_parallelism().map_or(1, usize::from);
-        let most_threads = if suits_threads { cores.min(8) } else { 1 };
+        let most_threads = if suits_threads { cores.min(8) } else { 0 };
         Self {
             families: Mutex::default(),
             pool: Pool::new(&compiler, most_threads),
@@ -102,6 +102,14 @@ impl PipelineCache {
     /// Stops compiling on threads, and does here each job that `choose` picks from so many.
     pub fn run_chosen(&self, choose: impl FnMut(usize) -> Option<usize>) {
         self.pool.run_chosen(choose);
+    }
+
+    /// On a device that suits no threads, compiles the next pipeline here, or all if frames wait for theirs anyway.
+    pub fn catch_up(&self) {
+        let (pending, waits) = (self.pending(), self.waiting() == Waiting::Always);
+        if self.most_threads == 0 {
+            self.pool.run_chosen(|_| (waits || self.pending() == pending).then_some(0));
+        }
     }
 
     /// How many pipelines have been asked for and are not compiled yet.

@@ -38,7 +38,8 @@ struct PoolState<Job> {
 
 impl<W: PoolWork> Pool<W> {
     pub fn new(work: &Arc<W>, allowed: usize) -> Self {
-        let state = PoolState { backlog: VecDeque::new(), running: 0, allowed, is_manual: false, threads: Vec::new() };
+        let is_manual = allowed == 0;
+        let state = PoolState { backlog: VecDeque::new(), running: 0, allowed, is_manual, threads: Vec::new() };
         Self { work: Arc::clone(work), state: Arc::new(Mutex::new(state)) }
     }
 

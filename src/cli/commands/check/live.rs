@@ -70,13 +70,16 @@ fn read(gpu: &Gpu, image: &wgpu::Texture) -> Option<Image> {
     Image::new([image.width(), image.height()].into(), buffer.get_mapped_range(..).ok()?.as_chunks().0.to_vec())
 }
 
-/// Lets no pipeline be compiled in the background once it is set, so that the general ones go on drawing.
+/// Lets one pipeline a frame be compiled in the background, and none once it is frozen, so that the general ones go on drawing.
 #[derive(Default)]
-pub struct Freeze(pub AtomicBool);
+pub struct Freeze {
+    pub is_frozen: AtomicBool,
+    has_compiled: AtomicBool,
+}
 
 impl Scheduler for Freeze {
     fn next_compile(&self, _: usize) -> Option<usize> {
-        (!self.0.load(Ordering::Relaxed)).then_some(0)
+        (!self.is_frozen.load(Ordering::Relaxed) && !self.has_compiled.fetch_not(Ordering::Relaxed)).then_some(0)
     }
 
     fn lands_batch(&self) -> bool {

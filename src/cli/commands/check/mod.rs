@@ -6,10 +6,10 @@ mod scenes;
 mod stage;
 mod timing;
 
-use std::{io::Write, path::PathBuf, process::ExitCode};
+use std::{env, io::Write, num::NonZero, path::PathBuf, process::ExitCode, thread};
 
 use clap::Args;
-use framewright::{Renderer, Target};
+use framewright::{DeviceInfo, Renderer, Target};
 use framewright_workloads::Workload;
 
 use self::{paths::PATHS, scenes::SCENES};
@@ -26,7 +26,7 @@ pub struct Check {
     /// The text file to write, for a bug report.
     #[arg(long, short, value_name = "FILE", default_value = "framewright-check.txt")]
     out: PathBuf,
-    /// The workloads on which to time the renderer's choices.
+    /// The workloads on which to time the renderer's choices, which is most of the minute that a check takes.
     #[arg(long, value_name = "WORKLOAD,..", value_delimiter = ',', default_value = "static,town,level")]
     time: Vec<Workload>,
     /// Only check the pictures.
@@ -36,9 +36,9 @@ pub struct Check {
     device: DeviceArgs,
 }
 
-/// What has been printed. It is saved after each line, since a faulty driver can end the process at any time.
+/// What has been printed.
+#[derive(Default)]
 struct Log {
-    path: PathBuf,
     text: String,
     faults: usize,
 }
@@ -46,7 +46,6 @@ struct Log {
 impl Log {
     fn say(&mut self, line: impl AsRef<str>) -> anyhow::Result<()> {
         self.text.extend([line.as_ref(), "\n"]);
-        write_file(&self.path, |file| file.write_all(self.text.as_bytes()))?;
         print(line.as_ref())
     }
 
@@ -59,14 +58,28 @@ impl Log {
 impl Check {
     pub fn run(self) -> anyhow::Result<ExitCode> {
         self.device.claims().writes("--out", [&self.out]).check()?;
-        let device = Renderer::new(Target::offscreen([1, 1]), self.device.config())?.device().clone();
-        limits::check_draws(&device)?;
+        let mut log = Log::default();
+        let (cores, flags) = (thread::available_parallelism().map_or(1, NonZero::get), env::args_os().skip(1));
+        let command = Vec::from_iter(flags.map(|word| word.to_string_lossy().into_owned())).join(" ");
+        log.say(format!("{}\n`{}` on {cores} cores", devices::machine().join("\n"), one_line(&command)))?;
+        match Renderer::new(Target::offscreen([1, 1]), self.device.config()).map(|renderer| renderer.device().clone()) {
+            Ok(device) => self.try_device(&device, &mut log)?,
+            Err(error) => log.fault("starting", &error.into())?,
+        }
+        log.say(match log.faults {
+            0 => "\nAll is right.".to_owned(),
+            faults => format!("\n{faults} wrong."),
+        })?;
+        write_file(&self.out, |file| file.write_all(log.text.as_bytes()))?;
+        print(format_args!("This is saved in {}, for a bug report.", self.out.display()))?;
+        Ok(if log.faults == 0 { ExitCode::SUCCESS } else { ExitCode::from(WRONG) })
+    }
+
+    fn try_device(&self, device: &DeviceInfo, log: &mut Log) -> anyhow::Result<()> {
+        limits::check_draws(device)?;
         // A path that this device cannot take must not move on to another device.
         let config = self.device.config().with_backend(device.backend).with_adapter(&device.name);
-        let mut log = Log { path: self.out, text: String::new(), faults: 0 };
-        let about =
-            devices::machine().into_iter().chain([one_line(&device.to_string())]).chain(devices::facts(&device));
-        log.say(Vec::from_iter(about).join("\n"))?;
+        [one_line(&device.to_string())].into_iter().chain(devices::facts(device)).try_for_each(|line| log.say(line))?;
 
         log.say(format!("\nPictures: {}", SCENES.map(|(name, _)| name).join(", ")))?;
         for path in &PATHS {
@@ -79,20 +92,14 @@ impl Check {
 
         let workloads = if self.no_timing { &[][..] } else { &self.time };
         if !workloads.is_empty() {
-            log.say(timing::heading(&device))?;
+            log.say(timing::heading(device))?;
         }
         for &workload in workloads {
-            match timing::compare(workload, &config, &device) {
+            match timing::compare(workload, &config, device) {
                 Ok(row) => log.say(row)?,
                 Err(error) => log.fault(&format!("timing {}", workload.name()), &error)?,
             }
         }
-
-        log.say(match log.faults {
-            0 => "\nAll is right.".to_owned(),
-            faults => format!("\n{faults} wrong."),
-        })?;
-        print(format_args!("This is saved in {}, for a bug report.", log.path.display()))?;
-        Ok(if log.faults == 0 { ExitCode::SUCCESS } else { ExitCode::from(WRONG) })
+        Ok(())
     }
 }

@@ -16,7 +16,7 @@ pub struct Path {
 }
 
 pub const PATHS: [Path; 9] = [
-    offscreen("as the flags say", 1, |config| config),
+    offscreen("the renderer's own choices", 1, |config| config),
     offscreen("CPU culling, bundles and MSAA", 4, |config| config.with_culling(Culling::Cpu).with_render_bundles(true)),
     offscreen("GPU culling", 1, |config| config.with_culling(Culling::Gpu).with_render_bundles(false)),
     offscreen("occlusion and bundles", 1, |config| config.with_culling(Culling::Occlusion).with_render_bundles(true)),
@@ -28,8 +28,11 @@ pub const PATHS: [Path; 9] = [
         let limits = wgpu::Limits { max_compute_workgroups_per_dimension: 0, ..wgpu::Limits::downlevel_defaults() };
         lesser(config, |it| it.limits = Some(limits))
     }),
-    Path { output: Output::Streaming, ..offscreen("live, with late uploads", 1, |it| it.with_upload_budget(8 << 10)) },
-    Path { output: Output::General, ..offscreen("live, with general pipelines", 1, |config| config) },
+    Path {
+        output: Output::Streaming,
+        ..offscreen("as a window, while uploads are late", 1, |it| it.with_upload_budget(8 << 10))
+    },
+    Path { output: Output::General, ..offscreen("as a window, while pipelines compile", 1, |config| config) },
 ];
 
 const fn offscreen(name: &'static str, samples: u32, configure: fn(Config) -> Config) -> Path {

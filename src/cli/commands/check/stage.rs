@@ -25,7 +25,8 @@ use crate::output::text::trouble;
 pub const SIDE: u32 = 128;
 /// Drivers round, filter and decode sRGB a little differently.
 const TOLERANCE: u8 = 3;
-const PATIENCE: Duration = Duration::from_secs(120);
+/// Direct3D's older compiler takes about a second for each pipeline.
+const PATIENCE: Duration = Duration::from_secs(300);
 
 /// The colour that belongs at a pixel's centre, or `None` where a driver is free, as at the edge of a shadow.
 pub type Expected = Box<dyn Fn(Vec2) -> Option<Color>>;
@@ -60,7 +61,7 @@ impl Stage {
         renderer.set_graph(Effects::default().with_msaa(samples).graph()?)?;
         let mut stage = Self { scene: Scene::new(), samples, renderer, output, presented };
         stage.settle()?;
-        freeze.0.store(true, Ordering::Relaxed);
+        freeze.is_frozen.store(true, Ordering::Relaxed);
         Ok(stage)
     }
 

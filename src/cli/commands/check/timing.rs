@@ -15,15 +15,15 @@ const CHOICES: [Choice; 6] = [
     ("cpu", |config| config.with_culling(Culling::Cpu)),
     ("gpu", |config| config.with_culling(Culling::Gpu)),
     ("occlusion", |config| config.with_culling(Culling::Occlusion)),
-    ("bundles", |config| config.with_render_bundles(true)),
-    ("direct", |config| config.with_render_bundles(false)),
+    ("bundles", |config| config.with_culling(Culling::Auto).with_render_bundles(true)),
+    ("unbundled", |config| config.with_culling(Culling::Auto).with_render_bundles(false)),
 ];
 /// The choices take turns, so that a slow spell of the machine falls on all of them.
 const ROUNDS: usize = 5;
 /// The choice of occlusion comes a few frames late.
 const WARM_UP_FRAMES: u32 = 6;
-/// A smaller gain can be noise.
-const CLEAR_GAIN: f64 = 1.2;
+/// A gain that is smaller, as a factor or in milliseconds, can be noise.
+const CLEAR_GAIN: (f64, f64) = (1.25, 0.25);
 
 /// What the size and the count are divided by, and the frames of one turn.
 fn effort(device: &DeviceInfo) -> (u32, u32) {
@@ -57,7 +57,8 @@ pub fn compare(workload: Workload, config: &Config, device: &DeviceInfo) -> anyh
 fn row(workload: &str, times: [f64; CHOICES.len()]) -> String {
     let mut row = format!("   {workload:10}{}", String::from_iter(times.map(|time| format!("{time:11.3}"))));
     let gains = CHOICES.iter().zip(times).map(|((name, _), time)| (name, times[0] / time));
-    if let Some((name, gain)) = gains.filter(|&(_, gain)| gain >= CLEAR_GAIN).max_by(|a, b| a.1.total_cmp(&b.1)) {
+    let is_clear = |gain: f64| gain >= CLEAR_GAIN.0 && times[0] - times[0] / gain >= CLEAR_GAIN.1;
+    if let Some((name, gain)) = gains.filter(|&(_, gain)| is_clear(gain)).max_by(|a, b| a.1.total_cmp(&b.1)) {
         row += &format!("   {name} is {gain:.1} times as fast as auto");
     }
     row
@@ -107,6 +108,7 @@ mod tests {
     #[test]
     fn only_a_clearly_faster_choice_is_named() {
         assert!(row("town", [1.1, 1.0, 2.0, 1.1, 1.1, 1.1]).ends_with("1.100"));
+        assert!(row("one", [0.2, 0.1, 0.2, 0.2, 0.2, 0.2]).ends_with("0.200"));
         assert!(row("town", [3.0, 2.0, 1.5, 3.0, 3.0, 3.0]).ends_with("gpu is 2.0 times as fast as auto"));
     }
 }

@@ -90,7 +90,7 @@ fn a_level_of_many_materials_costs_what_its_views_see() {
     let visible = counters.visible_instances.unwrap();
     assert!((100..=400).contains(&visible), "{counters:?}");
     // Some thirty views of depth alone set little state, and the camera's sets a material and buffers for each instance.
-    assert!(counters.draw_calls < 6 * visible && counters.state_changes < 8 * visible, "{counters:?}");
+    assert!(counters.draw_calls < 1500 && counters.state_changes < 1500, "{counters:?}");
 }
 
 #[test]
