@@ -110,7 +110,10 @@ impl<S: tracing::Subscriber> tracing_subscriber::Layer<S> for Listener {
 fn the_picture_in_the_manual_is_what_the_code_prints() {
     let printed = Arc::<Mutex<String>>::default();
     tracing::subscriber::with_default(tracing_subscriber::registry().with(Listener(Arc::clone(&printed))), || {
-        courtyard(config().with_mode(Mode::Serial).with_culling(Culling::Occlusion)).frame();
+        // Another test's thread, which has no subscriber, could be the first at the event and have it turned off.
+        Rig::with(config().with_mode(Mode::Serial)).frame();
+        tracing::callsite::rebuild_interest_cache();
+        courtyard(own_choices().with_mode(Mode::Serial).with_culling(Culling::Occlusion)).frame();
     });
     let (printed, manual) = (printed.lock(), include_str!("../../docs/architecture.md"));
     assert!(manual.contains(&format!("```mermaid\n{printed}\n```")), "docs/architecture.md should have\n{printed}");

@@ -33,11 +33,7 @@ fn custom(rig: &mut Rig, wgsl: &str) -> Material {
 fn census_rig(backend: Backend) -> Rig {
     let mut rig = dark_rig(backend);
     let census = custom(&mut rig, CENSUS);
-    // One square would have corners at the horizon, whose rounding moves all of it on a coarse rasteriser.
-    let (tile, census) = (rig.scene.add_mesh(Mesh::quad(8.0, 8.0)).unwrap(), rig.scene.add_material(census).unwrap());
-    let place =
-        |at: i32| Transform::from_translation((ivec2(at % 50, at / 50).as_vec2() * 8.0 + 4.0 - GROUND).extend(0.0));
-    rig.scene.spawn_many((0..2500).map(|at| (tile, census, place(at)))).unwrap();
+    rig.square(census, 2.0 * GROUND, Vec3::ZERO);
     rig
 }
 

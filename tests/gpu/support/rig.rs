@@ -31,6 +31,11 @@ pub fn config_with(edit: impl FnOnce(&mut DeviceOptions)) -> Config {
     Config::default().with_backend(Backend::Vulkan).with_device_options(options)
 }
 
+/// For a test of what the device at hand chooses, even in a run that has it stand in for another.
+pub fn own_choices() -> Config {
+    config_with(|device| device.edit_quirks = None)
+}
+
 /// Has a software driver make the choices of a kind of GPU, while its own faults are still worked around.
 fn choices_of(kind: &str) -> fn(&mut Quirks) {
     match kind {

@@ -194,7 +194,7 @@ fn pipelines_that_have_long_been_unused_are_dropped_and_recent_ones_are_kept() {
     };
     for bias in 1..120 {
         assert!(compiles_for(bias) > 0);
-        assert!(bias % 30 != 0 || compiles_for(1) == 0);
+        assert!(bias % 10 != 0 || compiles_for(1) == 0);
     }
-    assert_eq!([1, 80, 2].map(compiles_for), [0, 0, 1]);
+    assert_eq!([1, 105, 2].map(compiles_for), [0, 0, 1]);
 }

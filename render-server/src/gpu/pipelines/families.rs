@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{description::PipelineDesc, pipeline::PipelineVariants};
 
 /// So many compiled pipelines are kept with nothing using them, for a light or a material that comes back.
-const MAX_UNUSED: usize = 64;
+const MAX_UNUSED: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Families {

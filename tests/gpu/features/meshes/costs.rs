@@ -25,7 +25,7 @@ fn row(config: Config, height: f32) -> Rig {
 
 #[test]
 fn a_view_that_sees_few_of_many_materials_is_culled_on_the_cpu_and_one_that_sees_all_on_the_gpu() {
-    let frame = |height| row(config().with_backend(Backend::Noop), height).frame().0;
+    let frame = |height| row(own_choices().with_backend(Backend::Noop), height).frame().0;
     let (near, far) = (frame(64.0), frame(9000.0));
     assert!(near.draw_calls < 40, "{near:?}");
     // Only the GPU would know.
@@ -96,7 +96,7 @@ fn a_level_of_many_materials_costs_what_its_views_see() {
 #[test]
 fn a_deep_view_of_many_materials_gets_a_pre_pass_without_the_gpus_culling_and_looks_the_same() {
     let draw = |culling| {
-        let mut rig = row(config().with_culling(culling), 64.0);
+        let mut rig = row(own_choices().with_culling(culling), 64.0);
         rig.renderer.resize([256; 2]).unwrap();
         for layer in 0..4 {
             rig.square(Material::color(Color::RED), 64.0 - layer as f32, vec3(layer as f32, 0.0, -1.0 - layer as f32));
