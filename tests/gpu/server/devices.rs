@@ -71,7 +71,7 @@ fn the_command_lists_the_adapters_that_the_variables_allow() {
     };
     let (is_ok, list) = run("devices", "gl");
     let parts =
-        ["WGPU_BACKEND is \"gl\"", "1. llvmpipe", "software", "loading on the render thread", "Starts      yes"];
+        ["WGPU_BACKEND is \"gl\"", "1. llvmpipe", "software", "compiling on the render thread", "Starts      yes"];
     assert!(is_ok && parts.iter().all(|part| list.contains(part)) && !list.contains("(vulkan)"), "{list}");
     assert!(run("bench one --frames 2", "gl").1.contains("(gl)"));
     assert!(run("bench one --frames 2 --device vulkan", "gl").1.contains("(vulkan)"));
