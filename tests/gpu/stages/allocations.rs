@@ -15,10 +15,11 @@ use crate::support::{
 /// The longest that any workload but a town takes to repeat itself: every figure of `characters` changes its gait once.
 const CYCLE: u32 = 240;
 
-/// Puts the render thread under watch, and holds each frame there until the app has submitted the next.
+/// Puts the render thread under watch, and holds each frame there for as long as the app makes the next.
 ///
 /// Left to the scheduler, the second snapshot is made whenever the app first gets ahead, and each
-/// grows to fit whichever frames it happens to carry. Held like this, the two strictly take turns.
+/// grows to fit whichever frames it happens to carry. A set of quads likewise gets one more list whenever the app first
+/// beats Prepare. Held like this, the two sides strictly take turns.
 struct Turnstile(Arc<Barrier>);
 
 impl Feature for Turnstile {
@@ -26,6 +27,7 @@ impl Feature for Turnstile {
 
     fn prepare(&mut self, _: &mut Prepare<'_>) {
         watch_this_thread();
+        self.0.wait();
         self.0.wait();
     }
 
@@ -42,6 +44,7 @@ fn steady_allocations(workload: Workload) -> Vec<String> {
     run.submit();
     let mut cycle = || {
         for _ in 0..CYCLE {
+            turnstile.wait();
             run.submit();
             turnstile.wait();
         }
@@ -49,6 +52,7 @@ fn steady_allocations(workload: Workload) -> Vec<String> {
     // A walk through the town sees something new until it starts again, after 1,000 frames.
     (0..if workload.is_town() { 5 } else { 1 }).for_each(|_| cycle());
     let traces = allocations_during(cycle);
+    turnstile.wait();
     turnstile.wait();
     run.finish();
     traces
