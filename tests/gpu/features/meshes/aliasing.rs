@@ -99,9 +99,7 @@ fn under_msaa_the_edge_of_a_hole_is_as_smooth_as_a_triangles_and_stays_opaque() 
     assert!(light_of(&plain).filter(|light| (0.1..0.9).contains(light)).count() > 40);
     assert!(plain.pixels().iter().all(|&[_, _, b, a]| b == 255 && a == 255));
     assert_same(&with_prepass, &plain);
-    // Each rasteriser has its own way of turning alpha into samples.
-    let [vulkan, gl] = BACKENDS.map(|backend| Rig::on(backend).renderer.device().name.clone());
-    assert_alike(&on_opengl, &plain, 1, if vulkan == gl { 0 } else { SIZE as usize });
+    assert_alike(&on_opengl, &plain, 1, 0);
 }
 
 #[test]
