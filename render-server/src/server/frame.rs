@@ -35,6 +35,10 @@ impl Server {
                 render::record(gpu, plan, resources, features, graph, outputs, memory, recorder);
             }
             render::submit(inputs, is_drawn && purpose == Purpose::Show, outputs, recorder, watch);
+            // A frame that is not drawn is in no hurry. Once its uploads are done, the next can reuse their memory.
+            if !is_drawn && !gpu.is_hosts {
+                watch.wait(RenderWait::Gpu, || outputs.wait_for_fewer_frames_than(1, gpu, scene));
+            }
         });
         let is_late = resources.holdback.is_holding() || features.formats.is_some_and(|formats| formats.next.is_some());
         self.has_left_out_draws = gpu.pipelines.take_left_out() || !is_drawn;
