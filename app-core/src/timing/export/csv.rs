@@ -1,20 +1,14 @@
 //! A row per frame, as RFC 4180 has it.
 
 use std::{
-    collections::HashSet,
     io::{self, Write},
     time::{Duration, Instant},
 };
 
 use framewright_protocol::Counters;
+use rustc_hash::FxHashMap;
 
-use crate::timing::{
-    figure::Figure,
-    frame::Frame,
-    part::FramePart,
-    record::FrameRecord,
-    spans::{Amount, Total},
-};
+use crate::timing::{figure::Figure, frame::Frame, part::FramePart, record::FrameRecord, spans::Amount};
 
 /// PresentMon's word for a value that is not known.
 const UNKNOWN: &str = "NA";
@@ -26,39 +20,84 @@ pub(super) fn write(frames: &[&FrameRecord], out: &mut dyn Write) -> io::Result<
     let Some(origin) = frames.first().map(|first| first.times.app.began) else {
         return write_row(out, fixed_columns(None).into_iter().map(|(name, _)| name));
     };
-    let names = |wanted: fn(&Total) -> bool| {
-        distinct(
-            frames.iter().flat_map(|record| &record.totals).filter(|total| wanted(total)).map(|total| &*total.name),
-        )
-    };
-    let passes = distinct(frames.iter().flat_map(|record| record.passes()).map(|(name, _)| name));
-    let mut spans = names(|total| total.time().is_some());
-    let counters = names(|total| matches!(total.amount, Amount::Counter(_)));
-    let others = spans.split_off(spans.len().min(MAX_COLUMNS));
+    let totals = || frames.iter().flat_map(|record| &record.totals);
+    let passes = Columns::of(frames.iter().flat_map(|record| record.passes()).map(|(name, _)| name));
+    let spans = Columns::of(totals().filter(|total| total.time().is_some()).map(|total| &*total.name));
+    let counters = Columns::of(totals().filter(|total| total.kind().is_none()).map(|total| &*total.name));
 
     // The prefix also keeps a spreadsheet from taking a name for a formula.
     let mut headings: Vec<_> = fixed_columns(None).into_iter().map(|(name, _)| name).collect();
-    for (prefix, names) in [("MsPass", &passes), ("MsSpan", &spans), ("Runs", &spans), ("Counter", &counters)] {
-        headings.extend(names.iter().map(|name| format!("{prefix}:{name}")));
+    for (prefix, columns) in [("MsPass", &passes), ("MsSpan", &spans), ("Runs", &spans), ("Counter", &counters)] {
+        headings.extend(columns.names.iter().map(|name| format!("{prefix}:{name}")));
     }
-    headings.extend((!others.is_empty()).then(|| "MsOtherSpans".to_owned()));
+    let others = [("MsOtherSpans", &spans), ("MsOtherPasses", &passes), ("OtherCounters", &counters)];
+    headings.extend(others.iter().filter(|(_, columns)| columns.has_others).map(|(name, _)| name.to_string()));
     write_row(out, headings.into_iter())?;
 
-    let others: HashSet<_> = others.into_iter().collect();
     for (index, record) in frames.iter().enumerate() {
         let previous = index.checked_sub(1).map(|index| frames[index]).filter(|previous| record.follows(previous));
         let subject = CsvRow { record: &record.times, previous: previous.map(|previous| &previous.times), origin };
         let mut row: Vec<_> = fixed_columns(Some(subject)).into_iter().map(|(_, value)| value).collect();
-        let totals: Vec<_> = spans.iter().map(|name| record.span_total(name)).collect();
-        row.extend(passes.iter().map(|name| millis(total(record.passes(), name))));
-        row.extend(totals.iter().map(|total| millis(total.map(|(_, time)| time))));
-        row.extend(totals.iter().map(|total| Some(total.map_or(0, |(count, _)| count).to_string())));
-        row.extend(counters.iter().map(|name| record.own_counter(name).map(|value| value.to_string())));
-        let rest = record.totals.iter().filter(|total| others.contains(&*total.name)).filter_map(Total::time);
-        row.extend((!others.is_empty()).then(|| millis(rest.map(|(time, _)| time).reduce(Duration::saturating_add))));
+        let runs = record.totals.iter().filter_map(|it| match it.amount {
+            Amount::Time { count, total, .. } => it.time().map(|_| (&*it.name, (u64::from(count), total))),
+            Amount::Counter(_) => None,
+        });
+        let values = record.totals.iter().filter_map(|it| match it.amount {
+            Amount::Counter(value) => Some((&*it.name, (1, value))),
+            Amount::Time { .. } => None,
+        });
+        let (times, other_time) = passes.cells(record.passes(), Duration::saturating_add);
+        let (runs, other_runs) = spans.cells(runs, |a, b| (a.0 + b.0, a.1.saturating_add(b.1)));
+        let (values, other_values) = counters.cells(values, |earlier, last| (earlier.0 + last.0, last.1));
+        row.extend(times.into_iter().map(millis));
+        row.extend(runs.iter().map(|runs| millis(runs.map(|(_, time)| time))));
+        row.extend(runs.iter().map(|runs| Some(runs.map_or(0, |(count, _)| count).to_string())));
+        row.extend(values.iter().map(|value| Some(value.filter(|(_, value)| value.is_finite())?.1.to_string())));
+        let left_out = other_values.map_or(0_u64, |(count, _)| count).to_string();
+        let rest = [millis(other_runs.map(|(_, time)| time)), millis(other_time), Some(left_out)];
+        row.extend(rest.into_iter().zip(others).filter(|(_, (_, columns))| columns.has_others).map(|(cell, _)| cell));
         write_row(out, row.into_iter().map(|value| value.unwrap_or_else(|| UNKNOWN.into())))?;
     }
     Ok(())
+}
+
+/// The names of one kind that have columns of their own, in order of first appearance.
+#[derive(Default)]
+struct Columns<'a> {
+    names: Vec<&'a str>,
+    places: FxHashMap<&'a str, usize>,
+    has_others: bool,
+}
+
+impl<'a> Columns<'a> {
+    fn of(names: impl Iterator<Item = &'a str>) -> Self {
+        let mut columns = Self::default();
+        for name in names {
+            if !columns.places.contains_key(name) {
+                columns.has_others = columns.names.len() == MAX_COLUMNS;
+                if columns.has_others {
+                    break;
+                }
+                columns.places.insert(name, columns.names.len());
+                columns.names.push(name);
+            }
+        }
+        columns
+    }
+
+    /// A row's value for each column, and for all other names together.
+    fn cells<'b, T: Copy>(
+        &self,
+        values: impl Iterator<Item = (&'b str, T)>,
+        merge: impl Fn(T, T) -> T,
+    ) -> (Vec<Option<T>>, Option<T>) {
+        let (mut cells, mut others) = (vec![None; self.names.len()], None);
+        for (name, value) in values {
+            let cell = self.places.get(name).map_or(&mut others, |&place| &mut cells[place]);
+            *cell = Some(cell.map_or(value, |earlier| merge(earlier, value)));
+        }
+        (cells, others)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -133,15 +172,6 @@ fn measured<T>(figure: Option<Figure<T>>) -> Option<T> {
 
 fn millis(time: Option<Duration>) -> Option<String> {
     time.map(|time| format!("{:.4}", time.as_secs_f64() * 1e3))
-}
-
-fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
-    let mut seen = HashSet::new();
-    names.filter(|&name| seen.insert(name)).collect()
-}
-
-fn total<'a>(times: impl Iterator<Item = (&'a str, Duration)>, wanted: &str) -> Option<Duration> {
-    times.filter(|&(name, _)| name == wanted).map(|(_, time)| time).reduce(Duration::saturating_add)
 }
 
 fn write_row(out: &mut dyn Write, fields: impl Iterator<Item = String>) -> io::Result<()> {

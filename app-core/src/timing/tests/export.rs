@@ -121,3 +121,18 @@ fn a_write_that_fails_is_an_error() {
     assert!(report.write_trace(&mut full[..]).is_err());
     assert!(report.write_html(&mut full[..]).is_err());
 }
+
+#[test]
+fn names_that_never_repeat_take_a_bounded_number_of_columns() {
+    let mut simulation = Simulation::new(1.0, 1.0);
+    let profiler = simulation.keeper.profiler().clone();
+    for frame in 0..200 {
+        (0..20).for_each(|index| profiler.counter(&format!("bullet {}", 20 * frame + index), 1.0));
+        simulation.run(1);
+    }
+    let report = simulation.report();
+    let csv = text(|out| report.write_csv(out));
+    let rows: Vec<Vec<_>> = csv.lines().map(|row| row.split(',').collect()).collect();
+    assert_eq!(rows[0].iter().filter(|heading| heading.starts_with("Counter:")).count(), 1024);
+    assert_eq!([0, 1, 52, 200].map(|row| *rows[row].last().unwrap()), ["OtherCounters", "0", "16", "20"]);
+}
