@@ -168,7 +168,7 @@ impl Config {
 
     /// Adds a feature of your own. `set_up` runs as the renderer starts, and again after a lost device.
     pub fn with_feature<F: Feature>(mut self, set_up: impl Fn(&FeatureSetup<'_>) -> F + Send + Sync + 'static) -> Self {
-        self.server.features.push(FeatureKind::new(set_up));
+        self.server.features.push(FeatureKind::of_the_game(set_up));
         self
     }
 

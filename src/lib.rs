@@ -69,8 +69,8 @@ pub mod timing {
     //! What a [`Report`](crate::Report) is made of, and a display to measure against.
 
     pub use framewright_app::timing::{
-        Change, CompareError, Comparison, Diagnosis, Distribution, Figure, FramePart, FrameRecord, Hitch, MeanCounters,
-        NamedTime, OwnCounter, Profiler, RunTimes, Span, Stretch,
+        Advice, Change, CompareError, Comparison, Diagnosis, Distribution, Figure, FramePart, FrameRecord, Hitch,
+        MeanCounters, NamedTime, OwnCounter, Profiler, RunTimes, Span, Stretch,
     };
     pub use framewright_protocol::{Chore, Counters, DisplayError, FrameStage, GpuMemory, VirtualDisplay, WaitsIn};
 }

@@ -18,6 +18,11 @@ pub enum Chore {
     Recovery,
 }
 
+impl Chore {
+    #[doc(hidden)]
+    pub const ALL: [Self; 5] = [Self::Upload, Self::Pipeline, Self::Resize, Self::ReadBack, Self::Recovery];
+}
+
 /// The name in reports, such as `read-back`.
 impl fmt::Display for Chore {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -35,9 +40,11 @@ impl fmt::Display for Chore {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Chores {
     /// By chore, the render side's microseconds on it. One that it had takes at least one.
-    micros: [u32; 5],
+    micros: [u32; Chore::ALL.len()],
     /// The label of a pipeline that was new.
     pub pipeline: Option<&'static str>,
+    /// The game's feature that took longest, and its time in all stages.
+    pub feature: Option<(&'static str, Duration)>,
 }
 
 impl Chores {

@@ -5,6 +5,7 @@
 
 mod clock;
 mod compare;
+mod cost;
 mod diagnosis;
 mod export;
 mod figure;
@@ -26,6 +27,7 @@ mod words;
 
 pub use clock::Tick;
 pub use compare::{Change, CompareError, Comparison, RunTimes};
+pub use cost::FrameCost;
 pub use diagnosis::{Diagnosis, Stretch};
 pub use export::page::{BARS_STYLE, Bar, Escaped, fact_list, html_page};
 pub use figure::Figure;
@@ -35,7 +37,7 @@ pub use hitches::Hitch;
 pub use pacer::Wake;
 pub use part::FramePart;
 pub use record::FrameRecord;
-pub use report::{Distribution, MeanCounters, NamedTime, OwnCounter, Report};
+pub use report::{Advice, Distribution, MeanCounters, NamedTime, OwnCounter, Report};
 pub use settings::{Mode, TimingSettings};
 pub use spans::{Profiler, Span, SpanKind, TimedSpan};
 pub use timekeeper::Timekeeper;

@@ -10,6 +10,7 @@ use framewright_protocol::{GpuMemory, GpuTiming, PassTime, Presentation, RenderT
 
 use super::{
     clock::{Clock, Tick},
+    cost::FrameCost,
     figure::Figure,
     frame::{AppTiming, Barrier, Drawn, Frame, Hold, Rendered, Until},
     hitches::Hitch,
@@ -234,6 +235,11 @@ impl Timekeeper {
         Some((app.began, app.work().saturating_sub(app.sent - app.updated)))
     }
 
+    /// When a recent frame's commands went to the GPU.
+    pub fn submitted_at(&self, frame: u64) -> Option<Instant> {
+        self.ledger.history.find(frame)?.submitted()
+    }
+
     /// The game's own spans in a recent frame.
     pub fn spans_of(&self, frame: u64) -> impl Iterator<Item = TimedSpan<'_>> {
         let history = &self.ledger.history;
@@ -242,6 +248,12 @@ impl Timekeeper {
             let thread = total.lane.as_ref().map(|lane| &*lane.0);
             Some(TimedSpan { name: &total.name, thread, kind, time: span.start..span.end })
         })
+    }
+
+    /// What the frames after `known` cost, newest first, as far as the GPU has finished them.
+    pub fn costs_after(&self, known: Option<u64>) -> impl Iterator<Item = FrameCost> {
+        let unknown = self.ledger.history.newest_first().take_while(move |frame| Some(frame.app.frame) > known);
+        unknown.filter_map(FrameCost::of)
     }
 
     /// The last hitch to be recognised, which is about 30 frames after it happened.

@@ -1,6 +1,12 @@
 //! Features of any type behind one trait, as the stages see them.
 
-use std::sync::Arc;
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering::Relaxed},
+    },
+    time::{Duration, Instant},
+};
 
 use framewright_protocol::FeatureData;
 
@@ -40,13 +46,29 @@ pub(crate) trait AnyFeature: Send {
     fn draw(&self, draw_function: usize, pass: &mut TrackedPass<'_>, batch: Batch<'_>);
     fn before_lamp_map(&self, gpu: &Gpu, recorder: &mut Recorder, view: &View);
     fn after_prepass(&self, gpu: &Gpu, recorder: &mut Recorder, prepass: Prepass<'_>);
-    fn cleanup(&mut self);
+    /// Returns its name and its time in this frame, if it is the game's.
+    fn cleanup(&mut self) -> Option<(&'static str, Duration)>;
+}
+
+/// The time that one of the game's features has taken in this frame. Others have no name, and are not timed.
+struct FeatureClock {
+    name: Option<&'static str>,
+    nanos: AtomicU64,
+}
+
+impl FeatureClock {
+    fn time(&self, work: impl FnOnce()) {
+        let start = self.name.map(|_| Instant::now());
+        work();
+        start.into_iter().for_each(|start| _ = self.nanos.fetch_add(start.elapsed().as_nanos() as u64, Relaxed));
+    }
 }
 
 struct Installed<F> {
     feature: F,
     set_up: Arc<dyn Fn(&FeatureSetup<'_>) -> F + Send + Sync>,
     has_data: bool,
+    clock: FeatureClock,
     draw_functions: Vec<DrawFunction<F>>,
 }
 
@@ -72,7 +94,7 @@ impl<F: Feature> AnyFeature for Installed<F> {
     fn extract(&mut self, data: &[FeatureData]) {
         if let Some(data) = data.iter().find_map(|data| Arc::clone(&data.value).downcast().ok()) {
             self.has_data = true;
-            self.feature.extract(data);
+            self.clock.time(|| self.feature.extract(data));
         }
     }
 
@@ -92,7 +114,7 @@ impl<F: Feature> AnyFeature for Installed<F> {
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
         frame.recorder.begin_node(NodeName::UPLOADS);
-        self.feature.prepare(frame);
+        self.clock.time(|| self.feature.prepare(frame));
         frame.recorder.has_lost_uploads |= !frame.recorder.seal(frame.gpu) && F::UPLOADS_ONCE;
     }
 
@@ -110,7 +132,7 @@ impl<F: Feature> AnyFeature for Installed<F> {
             view: view.index,
             feature: index,
         };
-        self.feature.queue(view, &mut queue);
+        self.clock.time(|| self.feature.queue(view, &mut queue));
     }
 
     fn phase_sort(&mut self, index: usize, frame: &mut Prepare<'_>, views: &[View], phases: &mut Phases) {
@@ -119,11 +141,11 @@ impl<F: Feature> AnyFeature for Installed<F> {
             list.first = count;
             count += list.items.len() as u32;
         }
-        self.feature.phase_sort(frame, Sorted { views, phases, feature: index });
+        self.clock.time(|| self.feature.phase_sort(frame, Sorted { views, phases, feature: index }));
     }
 
     fn draw(&self, draw_function: usize, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
-        self.draw_functions[draw_function](&self.feature, pass, batch);
+        self.clock.time(|| self.draw_functions[draw_function](&self.feature, pass, batch));
     }
 
     fn before_lamp_map(&self, gpu: &Gpu, recorder: &mut Recorder, view: &View) {
@@ -134,8 +156,9 @@ impl<F: Feature> AnyFeature for Installed<F> {
         self.feature.after_prepass(gpu, recorder, prepass);
     }
 
-    fn cleanup(&mut self) {
-        self.feature.cleanup();
+    fn cleanup(&mut self) -> Option<(&'static str, Duration)> {
+        self.clock.time(|| self.feature.cleanup());
+        Some((self.clock.name?, Duration::from_nanos(std::mem::take(self.clock.nanos.get_mut()))))
     }
 }
 
@@ -148,10 +171,24 @@ type MakeFeature = dyn Fn(&FeatureSetup<'_>) -> Box<dyn AnyFeature> + Send + Syn
 impl FeatureKind {
     /// Wraps a feature's set-up.
     pub fn new<F: Feature>(set_up: impl Fn(&FeatureSetup<'_>) -> F + Send + Sync + 'static) -> Self {
+        Self::with_name(None, set_up)
+    }
+
+    /// Wraps the set-up of one of the game's features, which reports call by the name of its type.
+    pub fn of_the_game<F: Feature>(set_up: impl Fn(&FeatureSetup<'_>) -> F + Send + Sync + 'static) -> Self {
+        let path = std::any::type_name::<F>().split('<').next();
+        Self::with_name(path.and_then(|path| path.rsplit("::").next()), set_up)
+    }
+
+    fn with_name<F: Feature>(
+        name: Option<&'static str>,
+        set_up: impl Fn(&FeatureSetup<'_>) -> F + Send + Sync + 'static,
+    ) -> Self {
         let set_up = Arc::new(set_up);
         Self(Arc::new(move |setup| {
             let (feature, set_up) = (set_up(setup), Arc::clone(&set_up));
-            Box::new(Installed { feature, set_up, has_data: false, draw_functions: Vec::new() })
+            let clock = FeatureClock { name, nanos: AtomicU64::new(0) };
+            Box::new(Installed { feature, set_up, has_data: false, clock, draw_functions: Vec::new() })
         }))
     }
 

@@ -23,7 +23,7 @@ pub(crate) fn run(
     plan.clear();
     memory.arena.reset();
     memory.pool.end_frame();
-    features.installed.iter_mut().for_each(|feature| feature.cleanup());
+    let slowest = features.installed.iter_mut().filter_map(|feature| feature.cleanup()).max_by_key(|&(_, time)| time);
     if let Some(formats) = features.formats.filter(|formats| formats.is_live) {
         features.scatter.warm_up(gpu);
         features.reserve.start(gpu, formats);
@@ -36,5 +36,6 @@ pub(crate) fn run(
         gpu.pipelines.pending().max((is_anything_late && timing.counters.pending_uploads == 0).into());
     timing.counters.awaited_pipelines = gpu.pipelines.end_frame();
     timing.chores = gpu.reports.take_chores();
+    timing.chores.feature = slowest;
     outputs.send_reports(gpu);
 }

@@ -18,7 +18,7 @@ const FULL: f64 = 0.96;
 
 /// What holds frames back on purpose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Throttle {
+pub(in crate::timing) enum Throttle {
     Vsync,
     Cap,
     /// It holds frames for longer than its refresh rate explains, or that is not known.
@@ -28,6 +28,7 @@ pub(super) enum Throttle {
 }
 
 impl Throttle {
+    pub const ALL: [Self; 5] = [Self::Vsync, Self::Cap, Self::Display, Self::Replay, Self::Idle];
     pub const NAMES: [&str; 5] =
         ["vsync", "the frame-rate cap", "the display", "the recorded pace", "the game's own idle time"];
 }
@@ -113,13 +114,14 @@ fn other_throttle(frame: &Frame, frame_time: Duration) -> Option<Throttle> {
     // Software drivers wait for the GPU inside present.
     let in_swapchain = frame.wait(RenderWait::Acquire) + frame.wait(RenderWait::Present);
     let by_display = in_swapchain.saturating_sub(frame.settled.gpu_load) + held(Hold::Display);
-    let is_keeping_up = frame.period.is_none_or(|period| frame.busy() < period);
+    // A frame that is late waits for a refresh too, but not for two.
+    let is_displays_doing = frame.period.is_none_or(|period| frame.busy() < period || by_display > 2 * period);
     if fills(frame.app.idle) {
         Some(Throttle::Idle)
     } else if frame.app.min_frame_time.is_none() && fills(held(Hold::Cap)) {
         Some(Throttle::Replay)
     } else {
-        (by_display > frame_time / 2 && is_keeping_up).then_some(Throttle::Display)
+        (by_display > frame_time / 2 && is_displays_doing).then_some(Throttle::Display)
     }
 }
 

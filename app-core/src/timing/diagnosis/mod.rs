@@ -11,14 +11,14 @@ mod stretches;
 
 use std::time::Duration;
 
-pub(super) use self::settle::PipelineProgress;
 pub use self::stretches::Stretch;
 use self::{
-    limiter::{Limiter, Throttle},
+    limiter::Limiter,
     model::{Demand, PipelineModel},
     shares::Shares,
     stretches::Stretches,
 };
+pub(super) use self::{limiter::Throttle, settle::PipelineProgress};
 use super::{
     frame::Frame,
     settings::{Mode, TimingSettings},
@@ -35,6 +35,12 @@ pub struct Diagnosis {
     fps_if_faster: Option<f64>,
     pub(super) shares: Shares,
     fps_without: [Option<f64>; 4],
+    /// The work of the app, the render side and the GPU in a mean frame.
+    pub(super) loads: [Duration; 3],
+    /// The mean of the shortest frames that the display and the cap allowed.
+    pub(super) shortest_frame: Duration,
+    /// What held frames back for longest, if the run was display-bound.
+    pub(super) throttle: Option<Throttle>,
 }
 
 impl Diagnosis {
@@ -86,6 +92,7 @@ pub(super) struct Evidence {
     frame_time: Duration,
     loads: [Duration; 3],
     blocked: Duration,
+    shortest: Duration,
     throttled: [Duration; Throttle::NAMES.len()],
     gpu_is_timed: bool,
     is_serial: bool,
@@ -107,6 +114,7 @@ impl Evidence {
         self.frame_time += frame_time;
         self.loads.iter_mut().zip(frame.loads()).for_each(|(sum, load)| *sum += load);
         self.blocked += frame.app.blocked;
+        self.shortest += limit.throttle.map_or(Duration::ZERO, |(_, shortest)| shortest);
         limit.throttle.into_iter().for_each(|(throttle, _)| self.throttled[throttle as usize] += frame_time);
         self.gpu_is_timed |= frame.gpu_time().is_some();
         self.is_serial = frame.app.mode == Mode::Serial;
@@ -131,6 +139,9 @@ impl Evidence {
             what_if: self.what_if(limiter, model(limiter)),
             fps_if_faster: model(limiter).fps(),
             shares: self.shares,
+            loads: self.loads.map(|sum| sum / self.frames),
+            shortest_frame: self.shortest / self.frames,
+            throttle: (limiter == Sides::DISPLAY).then(|| self.throttle()),
             fps_without: std::array::from_fn(|side| model(Sides(1 << side)).fps()),
         });
         (diagnosis, self.stretches.finish())
@@ -160,15 +171,24 @@ impl Evidence {
         let names = limiter.indices().map(|side| self.name_of(side)).collect::<Vec<_>>().join(" and ");
         let change =
             if limiter == Sides::DISPLAY { format!("without {names}") } else { format!("with {names} faster") };
-        match (model.fps(), self.name_of(model.busiest())) {
+        let what_if = match (model.fps(), self.name_of(model.busiest())) {
             (Some(fps), next) => format!("{change}, up to {fps:.0} frames a second (estimated), set by {next}"),
             (None, _) => format!("{change}, nothing else that is timed would set a limit"),
+        };
+        // Where some frames wait for the display and others are late, turning vsync off is the tempting answer.
+        let is_mixed = limiter != Sides::DISPLAY && self.shares.of(Verdict::DisplayBound) > 0.1;
+        match self.models[usize::from(Sides::DISPLAY.0) - 1].fps().filter(|_| is_mixed) {
+            Some(fps) => format!("{what_if}; as it is but without {}, {fps:.0}", self.name_of(3)),
+            None => what_if,
         }
     }
 
     /// The display goes by the name of what held frames for longest.
     fn name_of(&self, side: usize) -> &'static str {
-        let throttle = Throttle::NAMES.into_iter().zip(self.throttled).max_by_key(|&(_, time)| time);
-        throttle.filter(|_| Sides::DISPLAY.has(side)).map_or(Sides::ALL[side].1, |(name, _)| name)
+        if Sides::DISPLAY.has(side) { Throttle::NAMES[self.throttle() as usize] } else { Sides::ALL[side].1 }
+    }
+
+    fn throttle(&self) -> Throttle {
+        Throttle::ALL.into_iter().max_by_key(|&throttle| self.throttled[throttle as usize]).unwrap_or(Throttle::Vsync)
     }
 }

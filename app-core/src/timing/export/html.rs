@@ -34,6 +34,11 @@ fn summary(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Result {
         )?,
         None => writeln!(f, "<p class=\"verdict\">No verdict until two frames in a row have been drawn.</p>")?,
     }
+    if let advice @ [_, ..] = &report.advice_lines()[..] {
+        writeln!(f, "<h2>What to try next</h2>")?;
+        fact_list(f, advice.iter().cloned())?;
+        writeln!(f, "<h2>The run</h2>")?;
+    }
     fact_list(f, report.facts())
 }
 

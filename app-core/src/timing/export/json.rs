@@ -77,6 +77,7 @@ fn diagnosis(report: &Report) -> Value {
         "what_if": diagnosis.map(Diagnosis::what_if),
         "fps_if_faster": diagnosis.and_then(Diagnosis::fps_if_faster),
         "fps_without": diagnosis.map(|diagnosis| by_side(|side| diagnosis.fps_without(side))),
+        "advice": report.advice().iter().map(|it| json!({"cause": it.cause(), "remedy": it.remedy()})).collect::<Value>(),
         "stretches": report.stretches().iter().map(stretch).collect::<Value>(),
         "hitch_count": report.hitch_count(),
         "hitches": report.hitches().iter().map(hitch).collect::<Value>(),

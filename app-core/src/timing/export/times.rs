@@ -65,7 +65,7 @@ pub(in crate::timing) struct PartTimes {
 pub(in crate::timing) struct RunsOfName {
     pub name: String,
     runs: u64,
-    runs_per_frame: f64,
+    pub runs_per_frame: f64,
     run_ms_mean: Ms,
     run_ms_max: Ms,
     pub ms_mean: Ms,

@@ -48,6 +48,7 @@ pub(super) fn blame(
         FramePart::App => (hitch.path, hitch.thread) = spans::innermost(frame, neighbours, suspect.growth),
         FramePart::Gpu => hitch.path.extend(grown_pass(frame, neighbours, suspect.growth)),
         FramePart::RendererWait => hitch.path = longest_call(frame, neighbours),
+        FramePart::Stage(_) => hitch.feature = grown_feature(suspect, neighbours),
         _ => {}
     }
     hitch.frame = suspect.frame.app.frame;
@@ -114,6 +115,14 @@ fn grown_pass(frame: &Frame, neighbours: &Neighbours<'_>, growth: Duration) -> O
     let grew =
         |name: &&Arc<str>| total(frame, name).saturating_sub(neighbours.usual(|other| total(other, name))) > growth / 2;
     neighbours.history.passes(frame).map(|pass| &pass.name).find(grew).cloned()
+}
+
+fn grown_feature(Suspect { frame, growth, .. }: Suspect<'_>, neighbours: &Neighbours<'_>) -> Option<&'static str> {
+    let (name, time) = frame.chores().feature?;
+    let usual = neighbours.usual(|other| other.chores().feature.filter(|it| it.0 == name).unwrap_or_default().1);
+    // Compiling is the renderer's doing, whoever asked for it.
+    let compiling = frame.chores().time(Chore::Pipeline).unwrap_or_default();
+    (time.saturating_sub(usual + compiling) > growth / 2).then_some(name)
 }
 
 fn longest_call(frame: &Frame, neighbours: &Neighbours<'_>) -> Path {

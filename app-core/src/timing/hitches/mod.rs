@@ -46,6 +46,7 @@ pub struct Hitch {
     chore: Option<Chore>,
     pub(super) upload_bytes: u64,
     pipeline: Option<&'static str>,
+    feature: Option<&'static str>,
 }
 
 impl Hitch {
@@ -70,14 +71,51 @@ impl Hitch {
         self.cause
     }
 
-    /// The innermost span, the GPU pass or the blocking call that took most of the cause's growth, if one did.
+    /// The innermost span, the game's feature, the GPU pass or the blocking call that took most of the cause's growth, if one did.
     pub fn within(&self) -> Option<&str> {
-        self.path.last().map(|name| &**name)
+        self.path.last().map(|name| &**name).or(self.feature)
     }
 
     /// What the renderer had to do in that frame, if that is why the cause grew.
     pub fn chore(&self) -> Option<Chore> {
         self.chore
+    }
+
+    /// A feature's time is measured, and a chore's is partly inferred, so the feature comes first.
+    pub(super) fn blamed_chore(&self) -> Option<Chore> {
+        self.chore.filter(|_| self.feature.is_none())
+    }
+
+    pub(super) fn has_cause_of(&self, other: &Self) -> bool {
+        match [self, other].map(Self::blamed_chore) {
+            [None, None] => self.cause.map(|it| it.0) == other.cause.map(|it| it.0) && self.within() == other.within(),
+            [own, others] => own == others,
+        }
+    }
+
+    /// The narrowest cause that is known, in a few words.
+    pub(super) fn culprit(&self) -> String {
+        let Some((part, _)) = self.cause else { return "no part of the frame".into() };
+        let place = self.within().map(|name| format!(", in {name:?}")).unwrap_or_default();
+        match (self.blamed_chore(), part, self.within()) {
+            (Some(Chore::Upload), ..) => format!("an upload of {:.1} MiB{place}", self.upload_bytes as f64 / 1048576.0),
+            (Some(Chore::Pipeline), ..) => {
+                format!("a new pipeline{}", self.pipeline.map(|label| format!(", {label:?}")).unwrap_or_default())
+            }
+            (Some(chore), ..) => format!("a {chore}{place}"),
+            (_, FramePart::App, Some(span)) => format!("the span {span:?}"),
+            (_, FramePart::App, None) => "the app, outside any span".into(),
+            (_, FramePart::Snapshot, _) => "the snapshot".into(),
+            (_, FramePart::Stage(_), Some(feature)) => format!("the feature {feature:?}"),
+            (_, FramePart::Stage(stage), None) => format!("the stage {stage}"),
+            (_, FramePart::Gpu, Some(pass)) => format!("the pass {pass:?}"),
+            (_, FramePart::Gpu | FramePart::GpuWait, None) => "the GPU".into(),
+            (_, FramePart::RendererWait, Some(call)) => format!("the call `{call}`"),
+            (_, FramePart::AcquireWait, _) => "the display, in acquire".into(),
+            (_, FramePart::PresentWait, _) => "the display, in present".into(),
+            (_, FramePart::PacerWait, _) => "the pacer".into(),
+            _ => format!("the part {:?}", part.name()),
+        }
     }
 
     fn unexplained(frame: u64, frame_time: Duration, usual_frame_time: Duration) -> Self {
@@ -93,6 +131,7 @@ impl Hitch {
             chore: None,
             upload_bytes: 0,
             pipeline: None,
+            feature: None,
         }
     }
 
@@ -115,6 +154,7 @@ impl fmt::Display for Hitch {
         for (depth, name) in self.path.iter().enumerate() {
             write!(f, "{}{name:?}", if depth == 0 { ", mostly in " } else { " > " })?;
         }
+        self.feature.iter().try_for_each(|name| write!(f, ", mostly in the feature {name:?}"))?;
         self.thread.iter().try_for_each(|thread| write!(f, " on the thread {:?}", thread.0))?;
         match (self.chore, self.pipeline) {
             (Some(Chore::Upload), _) => write!(f, ", for an upload of {:.1} MiB", self.upload_bytes as f64 / 1048576.0),

@@ -64,6 +64,7 @@ impl Ledger {
 
     pub fn submit(&mut self, frame: Frame, spans: &PendingSpans, settings: &TimingSettings) {
         self.tally.spans.frames += 1;
+        self.tally.calls.frames += 1;
         self.history.push(frame, spans);
         self.catch_up(settings, false);
     }
@@ -80,7 +81,7 @@ impl Ledger {
     pub fn add_passes(&mut self, frame: u64, passes: &[PassTime]) {
         self.history.add_passes(frame, passes);
         if frame >= self.first_reported {
-            passes.iter().for_each(|pass| self.tally.passes.add(&pass.name, 1, pass.duration, pass.duration));
+            passes.iter().for_each(|pass| _ = self.tally.passes.add(&pass.name, 1, pass.duration, pass.duration));
             self.tally.passes.frames += 1;
         }
     }

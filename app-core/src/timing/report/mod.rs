@@ -1,9 +1,12 @@
 //! What a run's frames cost, and what limited them.
 
+mod advice;
 mod batches;
 mod histogram;
 mod ledger;
 mod named;
+mod passes;
+mod remedy;
 mod tally;
 mod text;
 
@@ -12,14 +15,15 @@ use std::{
     time::Duration,
 };
 
-use framewright_protocol::GpuMemory;
+use framewright_protocol::{Chore, GpuMemory};
 
 pub use self::{
+    advice::Advice,
     histogram::Distribution,
     named::{NamedTime, OwnCounter},
     tally::MeanCounters,
 };
-pub(super) use self::{ledger::Ledger, text::ReportRow};
+pub(super) use self::{ledger::Ledger, passes::kind_of, text::ReportRow};
 use super::{
     diagnosis::{Diagnosis, Stretch},
     figure::Figure,
@@ -65,6 +69,10 @@ pub struct Report {
     spans: Vec<NamedTime>,
     pub(super) omitted_spans: u64,
     passes: Vec<NamedTime>,
+    /// As in the tally.
+    calls: Vec<NamedTime>,
+    features: Vec<(&'static str, Duration)>,
+    chores: [(Duration, u64); Chore::ALL.len()],
     diagnosis: Option<Diagnosis>,
     stretches: Vec<Stretch>,
     hitch_count: u64,
@@ -112,6 +120,9 @@ impl Report {
             spans: tally.spans.finish(),
             omitted_spans: tally.omitted_spans,
             passes: tally.passes.finish(),
+            calls: tally.calls.finish(),
+            features: tally.features,
+            chores: tally.chores,
             diagnosis,
             stretches,
             hitch_count: hitches.count,

@@ -20,6 +20,9 @@ pub struct NamedTime {
     latest: (u64, Duration),
     max_per_frame: Duration,
     batches: Batches,
+    /// The parts of `total` in which the app's thread worked, and in which it was idle.
+    pub(super) on_app_thread: Duration,
+    pub(super) idle: Duration,
 }
 
 impl NamedTime {
@@ -45,7 +48,12 @@ impl NamedTime {
 
     /// The mean time of all its runs in one frame: what it costs, beside others that run more or less often.
     pub fn per_frame(&self) -> Duration {
-        divided(self.total, self.frames)
+        self.spread(self.total)
+    }
+
+    /// A part of its total, as a mean for one frame.
+    pub(super) fn spread(&self, time: Duration) -> Duration {
+        divided(time, self.frames)
     }
 
     pub(in crate::timing) fn max_per_frame(&self) -> Duration {
@@ -62,7 +70,7 @@ impl NamedTime {
     }
 }
 
-fn divided(total: Duration, count: u64) -> Duration {
+pub(super) fn divided(total: Duration, count: u64) -> Duration {
     Duration::from_nanos_u128(total.as_nanos() / u128::from(count.max(1)))
 }
 
@@ -135,7 +143,7 @@ pub(super) struct NamedTimes {
 
 impl NamedTimes {
     /// Adds some runs to the frame that has not ended.
-    pub fn add(&mut self, name: &Arc<str>, count: u32, total: Duration, longest: Duration) {
+    pub fn add(&mut self, name: &Arc<str>, count: u32, total: Duration, longest: Duration) -> &mut NamedTime {
         let entry = self.times.entry(name, |name| NamedTime { name, ..NamedTime::default() });
         entry.count += u64::from(count);
         entry.total = entry.total.saturating_add(total);
@@ -144,6 +152,7 @@ impl NamedTimes {
         entry.latest = (self.frames, so_far.saturating_add(total));
         entry.max_per_frame = entry.max_per_frame.max(entry.latest.1);
         entry.batches.add(self.frames, total);
+        entry
     }
 
     pub fn finish(self) -> Vec<NamedTime> {

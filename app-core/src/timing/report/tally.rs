@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use framewright_protocol::Counters;
+use framewright_protocol::{Chore, Counters};
 
 use super::{
     PARTS,
@@ -38,6 +38,12 @@ pub(super) struct Tally {
     pub own_counters: ByName<OwnCounter>,
     pub spans: NamedTimes,
     pub omitted_spans: u64,
+    /// The calls that waited for the renderer.
+    pub calls: NamedTimes,
+    /// Each of the game's features, summed over the frames in which it was the slowest of them.
+    pub features: Vec<(&'static str, Duration)>,
+    /// The render side's time on each of [`Chore::ALL`], and how many frames had it.
+    pub chores: [(Duration, u64); Chore::ALL.len()],
     pub passes: NamedTimes,
     pub evidence: Evidence,
 }
@@ -74,10 +80,17 @@ pub struct MeanCounters {
 
 impl Tally {
     pub fn add_totals(&mut self, totals: &[Total]) {
-        for Total { name, amount, .. } in totals {
+        for Total { name, amount, lane } in totals {
             match *amount {
-                Amount::Time { kind: SpanKind::Blocked, .. } => {}
-                Amount::Time { count, total, longest, .. } => self.spans.add(name, count, total, longest),
+                Amount::Time { kind, count, total, longest } => {
+                    let times = if kind == SpanKind::Blocked { &mut self.calls } else { &mut self.spans };
+                    let entry = times.add(name, count, total, longest);
+                    match kind {
+                        SpanKind::Idle if lane.is_none() => entry.idle = entry.idle.saturating_add(total),
+                        _ if lane.is_none() => entry.on_app_thread = entry.on_app_thread.saturating_add(total),
+                        _ => {}
+                    }
+                }
                 Amount::Counter(value) => self.own_counters.add(name, value),
             }
         }
@@ -91,6 +104,16 @@ impl Tally {
         };
         self.drawn += 1;
         self.counters.add(counters);
+        let chores = frame.chores();
+        for ((sum, frames), chore) in self.chores.iter_mut().zip(Chore::ALL) {
+            chores.time(chore).into_iter().for_each(|time| (*sum, *frames) = (*sum + time, *frames + 1));
+        }
+        if let Some((name, time)) = chores.feature {
+            match self.features.iter_mut().find(|(known, _)| *known == name) {
+                Some((_, sum)) => *sum += time,
+                None => self.features.push((name, time)),
+            }
+        }
         for (histogram, &part) in self.parts.iter_mut().zip(FramePart::ALL) {
             frame.time(part).into_iter().for_each(|time| histogram.add(time));
         }

@@ -2,13 +2,17 @@
 
 use std::{fmt, time::Duration};
 
-use super::{Report, histogram::Distribution, named::NamedTime};
+use super::{Report, histogram::Distribution, named::NamedTime, passes};
 use crate::timing::{
     figure::Figure,
     part::FramePart,
     spans::MAX_SPANS,
+    verdict::Verdict,
     words::{Millis, printable},
 };
+
+/// Past this many passes of a kind, only the longest have rows of their own.
+const ROWS_OF_A_KIND: usize = 5;
 
 /// One line of the table of times.
 pub(in crate::timing) struct ReportRow<'a> {
@@ -59,11 +63,36 @@ impl Report {
             rows.push(ReportRow { nested, ..ReportRow::new(part.name(), self.time(part).map(Figure::Measured)) });
             match part {
                 FramePart::App => rows.extend(self.spans.iter().map(|span| ReportRow::named(span, "span"))),
-                FramePart::Gpu => rows.extend(self.passes.iter().map(|pass| ReportRow::named(pass, "pass"))),
+                FramePart::Gpu => self.add_pass_rows(&mut rows),
                 _ => {}
             }
         }
         rows
+    }
+
+    fn add_pass_rows<'a>(&'a self, rows: &mut Vec<ReportRow<'a>>) {
+        for group in passes::groups(&self.passes) {
+            if group.passes.len() > ROWS_OF_A_KIND {
+                let note = format!("{} passes together, of which the longest follow", group.passes.len());
+                let times = [Some(group.time), None, None, None, None];
+                rows.push(ReportRow { name: group.kind, nested: true, times, note });
+            }
+            rows.extend(group.passes.iter().take(ROWS_OF_A_KIND).map(|pass| ReportRow::named(pass, "pass")));
+        }
+    }
+
+    /// Each piece of advice as two labelled lines.
+    pub(in crate::timing) fn advice_lines(&self) -> Vec<(&'static str, String)> {
+        let advice = self.advice();
+        let lines = advice.iter().flat_map(|it| [("Cause", printable(it.cause())), ("Try", it.remedy().to_owned())]);
+        match (advice.is_empty(), self.verdict()) {
+            (true, Some(Verdict::DisplayBound)) => {
+                let but =
+                    if self.hitch_count > 0 { ", but for hitches that are short or have no known cause" } else { "" };
+                vec![("Try", format!("nothing: the game keeps up with the display{but}"))]
+            }
+            _ => lines.collect(),
+        }
     }
 
     /// Whether the stretches say more than the verdict does.
@@ -143,7 +172,7 @@ impl fmt::Display for Report {
             }
             None => writeln!(f, "{:12}unavailable until two frames in a row have been drawn", "Verdict")?,
         }
-        for (label, fact) in self.facts() {
+        for (label, fact) in self.advice_lines().into_iter().chain(self.facts()) {
             writeln!(f, "{label:12}{fact}")?;
         }
 

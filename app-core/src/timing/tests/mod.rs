@@ -1,5 +1,6 @@
 //! The whole frame loop, on simulated time.
 
+mod advice;
 mod clock;
 mod compare;
 mod diagnosis;

@@ -99,7 +99,7 @@ fn a_pass_is_reported_by_all_its_runs_in_a_frame() {
     let [pass] = report.passes() else { panic!("{report}") };
     assert_eq!((pass.count(), pass.mean(), pass.per_frame()), (200, ms(4.8), ms(19.2)));
     let text = report.to_string();
-    let row = text.lines().find(|line| line.contains("shadows")).unwrap();
+    let row = text.lines().find(|line| line.starts_with("  shadows")).unwrap();
     assert!(row.contains(" 19.20 ") && row.ends_with("pass, 4 a frame of 4.80 ms"), "{row}");
 }
 
