@@ -8,6 +8,9 @@ use super::{
 };
 use crate::timing::part::FramePart;
 
+/// The greatest ratio between the ends of an interval that is worth printing.
+const WIDEST: f64 = 4.0;
+
 /// One line of a [`Comparison`](super::Comparison).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -56,9 +59,12 @@ impl Change {
         let (before, after) = (before?, after?);
         let times = [before.value(), after.value()];
         let interval = (times[0] > 0.0 && times[1] > 0.0).then(|| interval(&before, &after, statistic).map(percent));
+        let ran = sides.map(|runs| runs.iter().any(|run| run.series.contains_key(subject)));
         let outcome = match interval {
             Some([low, _]) if low > 0.0 => ChangeOutcome::Slower,
             Some([_, high]) if high < 0.0 => ChangeOutcome::Faster,
+            // What ran on both sides was only too short to time on one.
+            None if subject.is_named() && ran == [true; 2] => ChangeOutcome::Same,
             None if times[1] > 0.0 => ChangeOutcome::New,
             None if times[0] > 0.0 => ChangeOutcome::Gone,
             _ => ChangeOutcome::Same,
@@ -72,6 +78,11 @@ impl Change {
             self.outcome =
                 if self.outcome == ChangeOutcome::Slower { ChangeOutcome::Regression } else { ChangeOutcome::Unsure };
         }
+    }
+
+    /// Whether its interval is so wide that its ends say nothing.
+    pub(super) fn has_too_few_runs(&self) -> bool {
+        self.interval.is_some_and(|[low, high]| 100.0 + high > WIDEST * (100.0 + low))
     }
 
     pub(super) fn growth(&self) -> f64 {

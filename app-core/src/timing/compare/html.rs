@@ -22,10 +22,16 @@ fn body(f: &mut fmt::Formatter<'_>, comparison: &Comparison) -> fmt::Result {
     writeln!(f, "</tr>")?;
 
     let reach = (2.0 * comparison.threshold).max(50.0);
-    for change in &comparison.changes {
+    let (rows, rest) = comparison.rows();
+    for change in rows {
         let (value, mark) = (change.percent().unwrap_or(reach), Some(comparison.threshold));
         let value = if change.growth() == 0.0 { 0.0 } else { value };
-        let bar = Bar { value, interval: change.interval, axis: [-reach, reach], mark };
+        let bar = Bar {
+            value,
+            interval: change.interval.filter(|_| !change.has_too_few_runs()),
+            axis: [-reach, reach],
+            mark,
+        };
         let class = if change.kind() == "stage" { " class=\"nested\"" } else { "" };
         write!(f, "<tr class=\"{}\"><th{class}>{}</th><td>{bar}</td>", change.outcome.name(), Escaped(change.label()))?;
         change.cells().iter().try_for_each(|cell| write!(f, "<td>{}</td>", Escaped(cell)))?;
@@ -34,6 +40,7 @@ fn body(f: &mut fmt::Formatter<'_>, comparison: &Comparison) -> fmt::Result {
     writeln!(
         f,
         "</table></div>\n<p class=\"note\">Bars reach {reach}% each way, and the dashed line is the threshold. \
-         A grey one may be noise.</p>"
+         A grey one may be noise. {}</p>",
+        rest.unwrap_or_default()
     )
 }

@@ -16,7 +16,7 @@ use serde_json::{Value, json};
 
 use self::run::{Statistic, Subject};
 pub use self::{change::Change, error::CompareError, run::RunTimes};
-use super::export::buffered;
+use super::{export::buffered, report::kind_of};
 
 /// How the runs after a change differ from those before it. Print it for a table.
 ///
@@ -50,6 +50,7 @@ impl Comparison {
         if !(threshold.is_finite() && threshold >= 0.0) {
             return Err(CompareError::BadThreshold);
         }
+        let [before, after] = &match_owners([before.to_vec(), after.to_vec()]);
         let subjects: BTreeSet<_> = before.iter().chain(after).flat_map(|run| run.series.keys()).collect();
         let mut changes: Vec<_> = subjects.into_iter().flat_map(|subject| changes([before, after], subject)).collect();
         judge(&mut changes, threshold / 100.0);
@@ -81,6 +82,7 @@ impl Comparison {
                 "after_ms": change.times[1],
                 "percent": change.percent(),
                 "interval_percent": change.interval,
+                "too_few_runs": change.has_too_few_runs(),
                 "outcome": change.outcome.name(),
             })
         });
@@ -100,6 +102,22 @@ impl Comparison {
     pub fn write_html(&self, out: impl Write) -> io::Result<()> {
         buffered(out, |out| out.write_all(html::page(self).as_bytes()))
     }
+}
+
+/// A pass bears its owner's name. Where some of a kind seem to have gone and others to be new, their owners were only
+/// renamed, so they are compared together.
+fn match_owners(mut sides: [Vec<RunTimes>; 2]) -> [Vec<RunTimes>; 2] {
+    let names =
+        |runs: &Vec<RunTimes>| runs.iter().flat_map(RunTimes::passes).map(|(name, _)| name.to_owned()).collect();
+    let [before, after]: [BTreeSet<_>; 2] = sides.each_ref().map(names);
+    let [gone, new] = [&before - &after, &after - &before];
+    let [kinds_gone, kinds_new] =
+        [&gone, &new].map(|names| BTreeSet::from_iter(names.iter().map(|name| kind_of(name))));
+    for &kind in kinds_gone.intersection(&kinds_new) {
+        let renamed: Vec<_> = gone.iter().chain(&new).filter(|name| kind_of(name) == kind).cloned().collect();
+        sides.iter_mut().flatten().for_each(|run| run.drop_owners(&renamed, kind));
+    }
+    sides
 }
 
 fn changes(sides: [&[RunTimes]; 2], subject: &Subject) -> Vec<Change> {

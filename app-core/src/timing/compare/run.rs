@@ -13,10 +13,13 @@ use crate::timing::{
     },
     part::FramePart,
     report::{Distribution, Report},
+    spans::OTHER_NAMES,
 };
 
 /// A report with the most names that it can have takes about one MiB.
 const MAX_BYTES: u64 = 8 << 20;
+/// The second release timed this many passes of a frame. A mean of half as many can have frames that reach it.
+const OLD_MAX_PASSES: f64 = 31.0;
 /// Fields that say what was measured. All but the first come from the command.
 const CONDITIONS: [&str; 5] = ["mode", "workload", "count", "device", "adapter"];
 
@@ -27,6 +30,8 @@ pub struct RunTimes {
     pub(super) series: BTreeMap<Subject, TimeSeries>,
     /// Whether it is from the first release, which wrote little more than medians.
     pub(super) is_brief: bool,
+    /// Whether it is from the second release, and may have had more passes in a frame than that could time.
+    may_lack_passes: bool,
     pub(super) conditions: Vec<(&'static str, String)>,
 }
 
@@ -130,6 +135,8 @@ impl RunTimes {
         for &part in FramePart::ALL {
             series.extend(read_part(&it, part).map(|times| (Subject::Part(part.index()), times)));
         }
+        let timed_in_a_frame: f64 = it.passes.iter().map(|pass| pass.runs_per_frame).sum();
+        let may_lack_passes = json.get("advice").is_none() && timed_in_a_frame > OLD_MAX_PASSES / 2.0;
         for (all, subject) in [(it.spans, Subject::Span as fn(_) -> _), (it.passes, Subject::Pass)] {
             for one in all {
                 series.insert(
@@ -139,18 +146,41 @@ impl RunTimes {
             }
         }
         let conditions = CONDITIONS.iter().filter_map(|&field| Some((field, json.get(field)?.to_string()))).collect();
-        Ok(Self { series, is_brief, conditions })
+        Ok(Self { series, is_brief, may_lack_passes, conditions })
     }
 
     pub(super) fn has_gpu_time(&self) -> bool {
         self.series.get(&Subject::Part(FramePart::Gpu.index())).is_some_and(|gpu| gpu.get(Statistic::Median).is_some())
     }
 
+    pub(super) fn passes(&self) -> impl Iterator<Item = (&str, &TimeSeries)> {
+        let named = self.series.iter();
+        named.filter_map(
+            |(subject, times)| if let Subject::Pass(name) = subject { Some((&**name, times)) } else { None },
+        )
+    }
+
+    fn lists_every_pass(&self) -> bool {
+        self.has_gpu_time() && !self.may_lack_passes && self.passes().all(|(name, _)| name != OTHER_NAMES)
+    }
+
+    /// Adds these passes to the one called `kind`, which has no owner.
+    pub(super) fn drop_owners(&mut self, passes: &[String], kind: &str) {
+        let parts: Vec<_> = passes.iter().filter_map(|name| self.series.remove(&Subject::Pass(name.clone()))).collect();
+        for part in parts {
+            let sum = self.series.entry(Subject::Pass(kind.into())).or_insert_with(|| TimeSeries::ABSENT.clone());
+            sum.statistics =
+                [sum.get(Statistic::Mean).zip(part.get(Statistic::Mean)).map(|(a, b)| a + b), None, None, None, None];
+            sum.batches.resize(sum.batches.len().max(part.batches.len()), 0.0);
+            sum.batches.iter_mut().zip(part.batches).for_each(|(sum, more)| *sum += more);
+        }
+    }
+
     /// `None` if the run cannot tell, which is not the same as a span or a pass that did not run.
     pub(super) fn series(&self, subject: &Subject) -> Option<&TimeSeries> {
         let would_be_listed = match subject {
-            Subject::Span(_) => !self.is_brief,
-            Subject::Pass(_) => !self.is_brief && self.has_gpu_time(),
+            Subject::Span(_) => !self.is_brief && !self.series.contains_key(&Subject::Span(OTHER_NAMES.into())),
+            Subject::Pass(_) => !self.is_brief && self.lists_every_pass(),
             _ => false,
         };
         self.series.get(subject).or(would_be_listed.then_some(TimeSeries::ABSENT))

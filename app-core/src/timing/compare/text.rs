@@ -12,6 +12,11 @@ use crate::timing::words::{Millis, printable};
 impl Change {
     pub(super) const HEADINGS: [&'static str; 5] = ["before ms", "after ms", "change", "95% interval", ""];
 
+    /// Whether it is a stage, a span or a pass, which only explain.
+    fn is_part(&self) -> bool {
+        self.subject.is_named() || self.kind() == "stage"
+    }
+
     pub(super) fn label(&self) -> String {
         if self.subject.is_named() {
             format!("{} \"{}\"", self.kind(), self.name())
@@ -22,8 +27,16 @@ impl Change {
 
     pub(super) fn cells(&self) -> [String; 5] {
         let [before, after] = self.times().map(|time| format!("{:#}", Millis(time)));
-        let percent = self.percent().map_or("-".into(), |percent| format!("{percent:+.1}%"));
-        let interval = self.interval.map_or("-".into(), |[low, high]| format!("{low:+.0}% to {high:+.0}%"));
+        let percent = match self.percent() {
+            Some(percent @ 900.0..) => format!("x{:.0}", percent / 100.0 + 1.0),
+            Some(percent) => format!("{percent:+.1}%"),
+            None => "-".into(),
+        };
+        let interval = match self.interval {
+            _ if self.has_too_few_runs() => "too few runs".into(),
+            Some([low, high]) => format!("{low:+.0}% to {high:+.0}%"),
+            None => "-".into(),
+        };
         [
             before,
             after,
@@ -35,7 +48,8 @@ impl Change {
 
     fn in_words(&self) -> String {
         let [before, after, percent, interval, _] = self.cells();
-        let how_much = if self.interval.is_some() { format!("{percent} ({interval})") } else { "new".into() };
+        let how_much =
+            if self.interval.is_some() { format!("{percent} ({interval})") } else { self.outcome.name().into() };
         format!("{}: {before} to {after} ms, {how_much}", self.label())
     }
 }
@@ -61,7 +75,7 @@ impl Comparison {
 
     /// The facts that follow the verdict, each with its label.
     pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
-        let parts = self.changes.iter().filter(|change| change.subject.is_named() || change.kind() == "stage");
+        let parts = self.changes.iter().filter(|change| change.is_part());
         let grown = parts.filter(|change| matches!(change.outcome, ChangeOutcome::Slower | ChangeOutcome::New));
         let regression = self.changes.iter().find(|change| change.is_regression());
         // Where the game has no span for what grew, a stage that grew a little must not take the blame.
@@ -70,7 +84,35 @@ impl Comparison {
         let [before, after] = self.runs;
         let runs = ("Runs", format!("{before} before and {after} after, with a threshold of {}%", self.threshold));
         let notes = self.notes.iter().map(|note| ("Note", note.clone()));
-        most.map(|change| ("Grew most", change.in_words())).into_iter().chain([runs]).chain(notes).collect()
+        // Without a regression, what matters is what was gained.
+        let fell = |change: &&Change| {
+            matches!(change.outcome, ChangeOutcome::Faster | ChangeOutcome::Gone) && self.matters(change)
+        };
+        let gains = self.changes.iter().filter(fell).filter(|_| regression.is_none());
+        let whole = gains.clone().find(|change| matches!(change.kind(), "frame" | "side"));
+        let part = gains.filter(|change| change.is_part()).min_by(|a, b| a.growth().total_cmp(&b.growth()));
+        let leads = [("Grew most", most), ("Faster", whole), ("Fell most", part)];
+        let leads = leads.into_iter().filter_map(|(label, change)| Some((label, change?.in_words())));
+        leads.chain([runs]).chain(notes).collect()
+    }
+
+    /// A stage, span or pass matters if it changed by a hundredth of the busiest side, or takes a tenth.
+    fn matters(&self, change: &Change) -> bool {
+        let sides = self.changes.iter().filter(|change| change.subject.is_side());
+        let busiest = sides.flat_map(|side| side.times).fold(0.0, f64::max);
+        let has_changed = change.outcome != ChangeOutcome::Same && change.growth().abs() > busiest / 100.0;
+        !change.is_part() || has_changed || change.times[0].max(change.times[1]) >= busiest / 10.0
+    }
+
+    /// The changes that have rows, and a sentence on the rest if there are any.
+    pub(super) fn rows(&self) -> (Vec<&Change>, Option<String>) {
+        let rows: Vec<_> = self.changes.iter().filter(|change| self.matters(change)).collect();
+        let rest = self.changes.len() - rows.len();
+        (
+            rows,
+            (rest > 0)
+                .then(|| format!("Stages, spans and passes that are too small to matter: {rest}. The JSON has them.")),
+        )
     }
 }
 
@@ -83,13 +125,14 @@ impl fmt::Display for Comparison {
         }
         let label =
             |change: &Change| if change.kind() == "stage" { "  " } else { "" }.to_owned() + &printable(&change.label());
-        let rows: Vec<_> = self.changes.iter().map(|change| (label(change), change.cells())).collect();
+        let (rows, rest) = self.rows();
+        let rows: Vec<_> = rows.into_iter().map(|change| (label(change), change.cells())).collect();
         let width = rows.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0).min(40);
         let headings = (String::new(), Change::HEADINGS.map(String::from));
         for (label, [before, after, percent, interval, outcome]) in [headings].into_iter().chain(rows) {
             let line = format!("{label:width$} {before:>9} {after:>9} {percent:>8} {interval:>16}  {outcome}");
             write!(f, "\n{}", line.trim_end())?;
         }
-        Ok(())
+        rest.iter().try_for_each(|rest| write!(f, "\n\n{rest}"))
     }
 }

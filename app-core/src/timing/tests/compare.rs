@@ -214,3 +214,40 @@ fn what_is_no_report_is_refused_with_the_reason() {
     assert_eq!(Comparison::new(&runs, &[], 10.0).unwrap_err(), CompareError::NoRuns);
     assert_eq!(Comparison::new(&runs, &runs, f64::NAN).unwrap_err(), CompareError::BadThreshold);
 }
+
+#[test]
+fn a_pass_is_only_gone_if_it_no_longer_runs() {
+    let with_passes = |passes: &[(&str, f64)], is_old: bool| {
+        let mut json = json_of(&game(4.0, "physics").measure(64));
+        let like = json["passes"][0].clone();
+        let pass = |&(name, millis): &(&str, f64)| {
+            let mut pass = like.clone();
+            (pass["name"], pass["ms_mean"]) = (name.into(), millis.into());
+            pass["runs_per_frame"] = if name == "lamp shadows" { 30.0 } else { 1.0 }.into();
+            pass
+        };
+        json["passes"] = passes.iter().map(pass).collect();
+        if is_old {
+            json.as_object_mut().unwrap().remove("advice");
+        }
+        read(&json).unwrap()
+    };
+    let gone = |after: &[(&str, f64)], is_old| {
+        let before = with_passes(&[("scene", 2.0), ("lamp shadows", 1.0)], false);
+        let text = Comparison::new(&[before], &[with_passes(after, is_old)], 10.0).unwrap().to_string();
+        text.lines().any(|line| line.ends_with("gone") || line.ends_with("new"))
+    };
+    assert!(gone(&[("lamp shadows", 1.0)], false));
+    assert!(!gone(&[("lamp shadows", 1.0)], true), "the second release timed 31 passes at most");
+    assert!(!gone(&[("player: scene", 2.0), ("lamp shadows", 1.0)], false), "its camera has a name now");
+    assert!(!gone(&[("scene", 0.0), ("lamp shadows", 1.0)], false), "it is too short to time");
+    assert!(!gone(&[("(other names)", 0.0), ("lamp shadows", 1.0)], false));
+}
+
+#[test]
+fn an_interval_that_means_nothing_is_not_printed() {
+    let stalled = |stall| run_of((0..256).map(|frame| if frame % 64 == 0 { stall } else { 1.0 }).collect());
+    let text = Comparison::new(&[stalled(30.0)], &[stalled(900.0)], 10.0).unwrap().to_string();
+    let tail = text.lines().find(|line| line.starts_with("Frame time, p99")).unwrap();
+    assert!(tail.contains(" x30 ") && tail.contains("too few runs"), "{text}");
+}
