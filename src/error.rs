@@ -57,6 +57,15 @@ pub enum Error {
         /// What it may be.
         expected: &'static str,
     },
+    /// The folder that the environment variable `FRAMEWRIGHT_REPORTS` names could not be made, or written in.
+    #[error("cannot save reports in {}, which FRAMEWRIGHT_REPORTS names: {kind}", path.display())]
+    #[non_exhaustive]
+    ReportFolder {
+        /// The variable's value.
+        path: std::path::PathBuf,
+        /// What the system said.
+        kind: std::io::ErrorKind,
+    },
     /// The system would not start the render thread. [`Mode::Serial`](crate::Mode::Serial) needs none.
     #[error("cannot start the render thread: {0}")]
     Thread(std::io::ErrorKind),

@@ -28,6 +28,7 @@ mod paged;
 mod patch;
 mod presentation;
 mod snapshot;
+mod still;
 mod window;
 
 pub use channel::*;
@@ -47,5 +48,6 @@ pub use paged::*;
 pub use patch::*;
 pub use presentation::*;
 pub use snapshot::*;
+pub use still::Still;
 pub use tables::*;
 pub use window::*;

@@ -19,6 +19,7 @@ use crate::{
     handle::SceneId,
     late_pose::LatePose,
     patch::Patch,
+    still::Still,
     tables::{ObjectKind, ObjectType, Row, TableStorage, Tables},
     window::{WindowId, WindowState},
 };
@@ -143,6 +144,8 @@ pub struct SceneChanges {
     pub mesh_tiles: Vec<Tile<Mesh>>,
     /// The edited tiles that lie over textures.
     pub texture_tiles: Vec<Tile<Texture>>,
+    /// What cameras have left in textures. The render side adds those that it reads back, so that a recording has them.
+    pub stills: Vec<Still>,
     /// Each instance's transform, by its slot. It leads into *fixed* coordinates: the world's before any shift.
     pub transforms: Patch<Affine3>,
     /// What rounding has taken from each of those translations. There are none until the origin is shifted.
@@ -173,12 +176,13 @@ impl SceneChanges {
         #[rustfmt::skip]
         let Self {
             scene: _, is_full, tables, mesh_tiles, texture_tiles, transforms, remainders, origin, instance_data, poses,
-            shadow_budget, sprite_positions, names, environment, lines, feature_data,
+            shadow_budget, sprite_positions, names, environment, lines, feature_data, stills,
         } = self;
         for_each_kind!(|T| T::select_mut(tables).clear());
         (*is_full, *origin, *shadow_budget, *environment) = (false, None, None, Environment::default());
         mesh_tiles.clear();
         texture_tiles.clear();
+        stills.clear();
         transforms.clear();
         remainders.clear();
         instance_data.clear();

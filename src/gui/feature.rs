@@ -10,7 +10,7 @@ use framewright_protocol::WindowId;
 use framewright_server::gpu::Deferred;
 
 use super::{
-    GuiPicture, GuiPictures,
+    GuiPicture, GuiPictures, Layer,
     textures::{Change, Textures},
 };
 use crate::extension::{
@@ -22,15 +22,17 @@ pub(crate) struct GuiFeature {
     pictures: Arc<GuiPictures>,
     /// Compiled ahead in a live target, for the next window that gets its first picture.
     spare: Option<Deferred<Mutex<Option<egui_wgpu::Renderer>>>>,
-    uploaded: BTreeMap<WindowId, (egui_wgpu::Renderer, Arc<Textures>)>,
+    uploaded: BTreeMap<(WindowId, Layer), (egui_wgpu::Renderer, Arc<Textures>)>,
     /// What this frame draws. An item's draw key is a place in this list.
-    queued: Vec<(WindowId, Arc<GuiPicture>, ScreenDescriptor)>,
+    queued: Vec<((WindowId, Layer), Arc<GuiPicture>, ScreenDescriptor)>,
 }
 
 impl GuiFeature {
     fn draw(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>) {
-        let (window, picture, screen) = &self.queued[batch.items[0].draw_key as usize];
-        self.uploaded[window].0.render(pass.raw(), &picture.primitives, screen);
+        for item in batch.items {
+            let (key, picture, screen) = &self.queued[item.draw_key as usize];
+            self.uploaded[key].0.render(pass.raw(), &picture.primitives, screen);
+        }
     }
 }
 
@@ -48,7 +50,7 @@ impl Feature for GuiFeature {
     }
 
     fn prepare(&mut self, frame: &mut Prepare<'_>) {
-        self.uploaded.retain(|window, _| frame.is_open(*window));
+        self.uploaded.retain(|(window, _), _| frame.is_open(*window));
         if frame.is_live() && self.spare.is_none() {
             let format = frame.target_format();
             self.spare
@@ -62,12 +64,13 @@ impl Feature for GuiFeature {
     }
 
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
-        let found = view.window().and_then(|window| self.pictures.0.get_key_value(&window));
-        if let Some((&window, picture)) = found.filter(|(_, picture)| !picture.primitives.is_empty()) {
-            let item = PhaseItem { sort_key: SortKey::by_layer(0.0, 0), draw_key: self.queued.len() as u32 };
+        let shown = self.pictures.0.iter().filter(|(_, picture)| !picture.primitives.is_empty());
+        for (&key, picture) in shown.filter(|((window, _), _)| Some(*window) == view.window()) {
+            let sort_key = SortKey::by_layer(f32::from(key.1 as u8), 0);
+            let item = PhaseItem { sort_key, draw_key: self.queued.len() as u32 };
             let screen =
                 ScreenDescriptor { size_in_pixels: view.size().into(), pixels_per_point: picture.pixels_per_point };
-            self.queued.push((window, Arc::clone(picture), screen));
+            self.queued.push((key, Arc::clone(picture), screen));
             queue.add(Phase::Overlay, Self::draw, item);
         }
     }
@@ -75,12 +78,12 @@ impl Feature for GuiFeature {
     /// Uploads wait until here, since only now is it known that a window is drawn, and at what size.
     fn phase_sort(&mut self, frame: &mut Prepare<'_>, _: Sorted<'_>) {
         let (device, queue, format) = (frame.gpu.device(), frame.gpu.queue(), frame.target_format());
-        for (window, picture, screen) in &self.queued {
+        for (key, picture, screen) in &self.queued {
             let fresh = || {
                 let spare = self.spare.take().and_then(|spare| spare.wait(frame.gpu).lock().ok()?.take());
                 (spare.unwrap_or_else(|| new_renderer(device, format)), Arc::default())
             };
-            let (egui, textures) = self.uploaded.entry(*window).or_insert_with(fresh);
+            let (egui, textures) = self.uploaded.entry(*key).or_insert_with(fresh);
             for change in picture.textures.changes_since(textures) {
                 match change {
                     Change::Free(id) => egui.free_texture(&id),

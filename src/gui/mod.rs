@@ -15,7 +15,9 @@
 //! ```
 
 mod feature;
+mod overlay;
 mod textures;
+mod timing;
 #[cfg(feature = "egui-winit")]
 mod window;
 
@@ -25,7 +27,9 @@ use egui::{ClippedPrimitive, Context, FullOutput, PlatformOutput, TextureId};
 pub(crate) use feature::GuiFeature;
 use framewright_app::scene::Scene;
 use framewright_protocol::WindowId;
+pub(crate) use overlay::TimingOverlay;
 use textures::Textures;
+pub use timing::TimingPanel;
 #[cfg(feature = "egui-winit")]
 pub use window::WindowGui;
 
@@ -34,14 +38,23 @@ pub use window::WindowGui;
 pub struct Gui {
     context: Context,
     window: WindowId,
+    layer: Layer,
     textures: Arc<Textures>,
     /// egui frees a texture in the last frame that may show it.
     freed: Vec<TextureId>,
 }
 
+/// The GUIs of one window, from the bottom up.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Layer {
+    #[default]
+    Game,
+    Overlay,
+}
+
 /// Each window's GUI. The render side only sees the newest, and sees it again after a lost device.
 #[derive(Clone, Default)]
-pub(crate) struct GuiPictures(BTreeMap<WindowId, Arc<GuiPicture>>);
+pub(crate) struct GuiPictures(BTreeMap<(WindowId, Layer), Arc<GuiPicture>>);
 
 /// All that is needed to draw one GUI.
 struct GuiPicture {
@@ -111,7 +124,7 @@ impl Gui {
     fn show(&self, primitives: Vec<ClippedPrimitive>, pixels_per_point: f32, scene: &mut Scene) {
         let mut pictures = scene.feature_data::<GuiPictures>().cloned().unwrap_or_default();
         let picture = GuiPicture { primitives, pixels_per_point, textures: Arc::clone(&self.textures) };
-        pictures.0.insert(self.window, Arc::new(picture));
+        pictures.0.insert((self.window, self.layer), Arc::new(picture));
         scene.set_feature_data(pictures);
     }
 }

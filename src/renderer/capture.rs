@@ -17,6 +17,8 @@ pub(super) struct Recordings {
     pub flight: Option<Flight>,
     /// When the first recorded frame began.
     epoch: Option<Instant>,
+    /// The last frame whose cost has been recorded.
+    costed: Option<u64>,
 }
 
 struct Capture {
@@ -60,6 +62,7 @@ impl Renderer {
         let start = Instant::now();
         if self.recordings.capture.is_some() {
             self.wait_for_recorded_frames();
+            self.record_last_costs();
         }
         let summary = self.recordings.capture.take().ok_or(CaptureError::NotRecording)?.recorder.finish();
         self.timekeeper.blocked("stop_capture", start..Instant::now(), Until::Rendered);
@@ -79,29 +82,41 @@ impl Renderer {
 
     pub(super) fn origin(&self) -> Origin {
         let device = format!("{} ({})", self.device.name, self.device.backend);
-        Origin { release: env!("CARGO_PKG_VERSION").to_owned(), device, size: self.size() }
+        Origin { release: env!("CARGO_PKG_VERSION").to_owned(), device, size: self.size(), hitch: None }
     }
 
     /// A failure is kept for the next call. After a timeout, a file ends with the frames that came back.
     pub(super) fn wait_for_recorded_frames(&mut self) {
         if self.failure.is_none() {
-            let _ = self.wait_until(|renderer| renderer.in_flight == 0);
+            let _ = self.wait_until(|renderer| renderer.in_flight == 0 && renderer.on_gpu <= 0);
+        }
+    }
+
+    pub(super) fn record_last_costs(&self) {
+        if let Some(capture) = &self.recordings.capture {
+            capture.recorder.end_with(self.timekeeper.costs_after(self.recordings.costed).collect());
         }
     }
 
     /// Takes a drawn snapshot if it belongs in a recording, and returns one to reuse.
     pub(super) fn record(&mut self, mut snapshot: Box<FrameSnapshot>) -> Box<FrameSnapshot> {
-        let Recordings { capture, flight, epoch } = &mut self.recordings;
+        let Recordings { capture, flight, epoch, costed } = &mut self.recordings;
         let capture = capture.as_mut().filter(|it| it.after < Some(snapshot.frame) && it.recorder.failure().is_none());
         let flight = flight.as_mut().filter(|flight| flight.recorder.is_recording());
         let mut frame = match (&capture, &flight) {
             (_, Some(flight)) => flight.recorder.spare(),
             (Some(capture), None) => capture.recorder.spare(),
-            (None, None) => return snapshot,
+            (None, None) => {
+                *costed = Some(snapshot.frame);
+                return snapshot;
+            }
         };
         let (began, work) = self.timekeeper.update_time(snapshot.frame).unwrap_or((Instant::now(), Default::default()));
         frame.time = AppTime { began: began - *epoch.get_or_insert(began), work };
         frame.spans.extend(self.timekeeper.spans_of(snapshot.frame), began);
+        // On some devices the newest has yet to get its GPU time.
+        frame.costs.extend(self.timekeeper.costs_after(*costed).skip(1));
+        *costed = frame.costs.first().map(|newest| newest.frame).or(*costed);
         let hitch = self.timekeeper.latest_hitch();
         std::mem::swap(&mut frame.snapshot, &mut snapshot);
         match (capture, flight) {

@@ -14,6 +14,8 @@ pub(super) struct Flight {
     pub recorder: FlightRecorder,
     /// A save has been asked for, and waits for this frame to come back.
     requested: Option<u64>,
+    /// The game did not ask for it, and knows nothing of it.
+    is_automatic: bool,
 }
 
 impl Flight {
@@ -35,17 +37,33 @@ impl Renderer {
     ///
     /// The next frame sends the whole scene again, so start before the first frame or behind a loading screen.
     pub fn start_flight_recorder(&mut self, settings: FlightSettings) -> Result<(), Error> {
-        if self.recordings.flight.is_some() {
+        if self.games_flight().is_some() {
             return Err(CaptureError::AlreadyRecording.into());
         }
+        self.start_flight(settings, false)
+    }
+
+    pub(super) fn start_flight(&mut self, settings: FlightSettings, is_automatic: bool) -> Result<(), Error> {
         let recorder = FlightRecorder::start(settings, self.origin())?;
-        (self.recordings.flight, self.known) = (Some(Flight { recorder, requested: None }), None);
+        (self.recordings.flight, self.known) = (Some(Flight { recorder, requested: None, is_automatic }), None);
         Ok(())
+    }
+
+    fn games_flight(&mut self) -> Option<&mut Flight> {
+        self.recordings.flight.as_mut().filter(|flight| !flight.is_automatic)
+    }
+
+    /// Judges the last frames of a run, which will get no more neighbours.
+    pub(super) fn save_last_hitches(&mut self) {
+        let Some(flight) = &mut self.recordings.flight else { return };
+        let mut hitches = self.timekeeper.report().hitches().to_vec();
+        hitches.sort_by_key(Hitch::frame);
+        hitches.iter().for_each(|hitch| flight.recorder.hitch(hitch.frame(), hitch.frame_time()));
     }
 
     /// Asks the flight recorder for a file that ends with the last frame submitted. It does not wait.
     pub fn save_flight(&mut self) -> Result<(), Error> {
-        let flight = self.recordings.flight.as_mut().filter(|flight| flight.recorder.is_recording());
+        let flight = self.recordings.flight.as_mut().filter(|it| !it.is_automatic && it.recorder.is_recording());
         let flight = flight.ok_or(CaptureError::NotRecording)?;
         match self.in_flight {
             0 => flight.recorder.request(),
@@ -56,18 +74,19 @@ impl Renderer {
 
     /// Takes the news of each file that the flight recorder has finished, and of each error. It does not wait.
     pub fn saved_flights(&mut self) -> Vec<Result<SavedFlight, CaptureError>> {
-        self.recordings.flight.as_mut().map(|flight| flight.recorder.outcomes()).unwrap_or_default()
+        self.games_flight().map(|flight| flight.recorder.outcomes()).unwrap_or_default()
     }
 
     /// Stops the flight recorder, if there is one, waits for the files that it is saving, and returns the rest of
     /// its [news](Self::saved_flights). It works after the renderer has failed. Dropping the renderer waits too.
     pub fn stop_flight_recorder(&mut self) -> Vec<Result<SavedFlight, CaptureError>> {
-        if self.recordings.flight.is_none() {
+        if self.games_flight().is_none() {
             return Vec::new();
         }
         let start = Instant::now();
         self.wait_for_recorded_frames();
-        let finish = |Flight { mut recorder, requested }| {
+        self.save_last_hitches();
+        let finish = |Flight { mut recorder, requested, .. }| {
             // After a timeout, the file ends with the frames that came back.
             requested.inspect(|_| recorder.request());
             recorder.finish()

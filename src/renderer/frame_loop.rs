@@ -11,7 +11,9 @@ use framewright_app::{
     scene::{Scene, sync},
     timing::{Mode, Tick, Until, Wake},
 };
-use framewright_protocol::{Camera, Disconnected, Failure, Feedback, FrameSnapshot, FrameStage, MAX_FRAMES_IN_FLIGHT};
+use framewright_protocol::{
+    Camera, Disconnected, Failure, Feedback, FrameSnapshot, FrameStage, MAX_FRAMES_IN_FLIGHT, PassTime,
+};
 
 use super::{Renderer, standard_graph::is_flat};
 use crate::error::Error;
@@ -64,6 +66,8 @@ impl Renderer {
         self.catch_up()?;
         self.link.suit(self.mode())?;
         sync::adopt_limits(scene, self.limits)?;
+        #[cfg(feature = "egui")]
+        self.paint_overlay(scene);
         if self.mode() == Mode::Decoupled
             && let Some(untaken) = self.link.take_back()
         {
@@ -85,6 +89,7 @@ impl Renderer {
         (snapshot.frame, snapshot.output) = (frame, self.output);
         self.write_windows(&mut snapshot);
         self.known = Some(sync::take_changes(scene, self.known, &mut snapshot.changes));
+        self.save_report_if_due(called);
         if !(self.graph.is_standard() && is_flat(scene)) {
             self.graph.write(&mut snapshot.graph);
         }
@@ -174,6 +179,12 @@ impl Renderer {
         }
     }
 
+    fn passes_timed(&mut self, frame: u64, passes: &[PassTime]) {
+        self.scale_by_gpu(frame, passes);
+        #[cfg(feature = "tracy")]
+        self.gpu_zones.add(&self.device.name, self.timekeeper.submitted_at(frame).unwrap_or(self.began), passes);
+    }
+
     fn read(&mut self, feedback: Result<Feedback, Disconnected>) -> Result<(), Error> {
         match feedback.unwrap_or_else(|Disconnected| Feedback::Failed(thread_vanished())) {
             Feedback::Frame(timing, snapshot) => {
@@ -192,11 +203,11 @@ impl Renderer {
                 if let Some((_, counters)) = self.latest.as_mut().filter(|(frame, _)| *frame == timing.frame) {
                     timing.complete(counters);
                 }
-                self.scale_by_gpu(timing.frame, &timing.passes);
+                self.passes_timed(timing.frame, &timing.passes);
                 self.timekeeper.gpu_finished(timing);
             }
             Feedback::Passes(frame, passes) => {
-                self.scale_by_gpu(frame, &passes);
+                self.passes_timed(frame, &passes);
                 self.timekeeper.passes_timed(frame, &passes);
             }
             Feedback::Presented(presentation) => self.timekeeper.presented(presentation),

@@ -10,11 +10,14 @@ mod link;
 mod loading;
 #[cfg(feature = "capture")]
 pub mod replay;
+mod report_folder;
 mod requests;
 mod resolution;
 mod settings;
 mod standard_graph;
 mod timing;
+#[cfg(feature = "tracy")]
+mod tracy;
 mod windows;
 
 use std::{
@@ -82,6 +85,11 @@ pub struct Renderer {
     spare_snapshots: Vec<Box<FrameSnapshot>>,
     #[cfg(feature = "capture")]
     recordings: capture::Recordings,
+    report_folder: Option<report_folder::ReportFolder>,
+    #[cfg(feature = "egui")]
+    pub(crate) overlay: Option<Box<crate::gui::TimingOverlay>>,
+    #[cfg(feature = "tracy")]
+    gpu_zones: tracy::GpuZones,
     /// The last frame to come back.
     latest: Option<(u64, Counters)>,
     failure: Option<Failure>,
@@ -131,6 +139,11 @@ impl Renderer {
             spare_snapshots: Vec::new(),
             #[cfg(feature = "capture")]
             recordings: capture::Recordings::default(),
+            report_folder: None,
+            #[cfg(feature = "egui")]
+            overlay: None,
+            #[cfg(feature = "tracy")]
+            gpu_zones: tracy::GpuZones::default(),
             latest: None,
             failure: None,
             timeout,
@@ -148,6 +161,7 @@ impl Renderer {
         let size = main.first_size(target.may_shrink, renderer.limits.max_texture_size)?;
         renderer.add_window(AppWindow { size, surfaces: started.surfaces, ..main })?;
         renderer.link.suit(mode)?;
+        renderer.start_reports()?;
         Ok(renderer)
     }
 
@@ -184,6 +198,12 @@ impl Drop for Renderer {
         let deadline = self.deadline().filter(|_| !self.windows.iter().any(|window| window.is_borrowed));
         self.link.close();
         while self.link.is_threaded() && matches!(self.receive(deadline), Ok(true) | Err(Error::Failed(_))) {}
+        #[cfg(feature = "capture")]
+        {
+            self.record_last_costs();
+            self.save_last_hitches();
+        }
+        self.save_last_report();
     }
 }
 

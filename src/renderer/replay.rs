@@ -3,7 +3,7 @@
 use std::{fmt, path::Path, thread, time::Instant};
 
 use framewright_app::{
-    capture::{AppTime, CaptureError, Origin, Pace, Player, Reader, RecordedFrame, Schedule},
+    capture::{AppTime, CaptureError, Origin, Pace, Player, Reader, RecordedFrame, Rewind, Schedule},
     resolution::Resolution,
     scene::Scene,
 };
@@ -110,6 +110,12 @@ impl Replay {
         self.size
     }
 
+    /// How many pixels the 3D scene was drawn with in the current frame.
+    #[doc(hidden)]
+    pub fn resolution(&self) -> Resolution {
+        self.output.scale_percent.map_or(Resolution::Full, Resolution::Percent)
+    }
+
     /// Begins a frame of `renderer` unless one has begun, and brings the scene, the render graph and the
     /// target to the next recorded frame. Returns the number that it had then, or `None` at the end.
     /// It has that number in the renderer's report too, unless the renderer has counted past it.
@@ -165,6 +171,18 @@ impl Replay {
         &self.warnings
     }
 
+    /// Like [`advance`](Self::advance), with the way back to the frame before if there is one.
+    #[doc(hidden)]
+    pub fn advance_with_rewind(&mut self, renderer: &mut Renderer) -> Result<Option<(u64, Option<Rewind>)>, Error> {
+        self.player.start(renderer.limits)?;
+        let next = self.player.peek().map(|next| next.snapshot.clone());
+        let begun = next.as_ref().and_then(|next| Rewind::begin(self.player.scene(), &next.changes));
+        Ok(self.advance(renderer)?.map(|frame| {
+            let is_one_step = next.is_some_and(|next| next.frame == frame);
+            (frame, begun.filter(|_| is_one_step).map(|begun| begun.finish(self.player.scene())))
+        }))
+    }
+
     fn begin(&mut self, renderer: &mut Renderer, time: AppTime) -> Result<(), Error> {
         if renderer.current.is_none() {
             renderer.begin_frame()?;
@@ -204,7 +222,7 @@ impl Replay {
             renderer.set_present_mode(output.present_mode);
         }
         if output.scale_percent != earlier.scale_percent {
-            renderer.set_resolution(output.scale_percent.map_or(Resolution::Full, Resolution::Percent))?;
+            renderer.set_resolution(self.resolution())?;
         }
         if output.frame_latency != earlier.frame_latency {
             renderer.set_frame_latency(output.frame_latency)?;

@@ -164,3 +164,23 @@ fn in_the_gui_example_a_click_on_a_swatch_paints_the_cube() {
     frame(vec![button(true)]);
     assert_eq!(strongest(&frame(vec![button(false)])), 2);
 }
+
+#[test]
+fn the_timing_overlay_lies_over_the_games_own_gui_in_any_scene_until_it_is_hidden() {
+    let (mut rig, mut gui) = (Rig::live(config()), Gui::default());
+    rig.renderer.resize([480, 400]).unwrap();
+    paint(&mut gui, &mut rig, Vec::new(), |ui| _ = ui.painter().rect_filled(area(0.0, 480.0), 0.0, Color32::RED))
+        .unwrap();
+    let (bare, mut other) = (rig.draw(), Scene::new());
+    let other_bare = rig.renderer.render_image(&mut other).unwrap();
+
+    rig.renderer.show_timing_overlay(true);
+    let shown = rig.draw();
+    keep(&shown, "");
+    assert_pixel(&shown, [20, 20], RED);
+    assert!(count(&shown, RED) < 480 * 400 - 270 * 250 && rig.renderer.render_image(&mut other).unwrap() != other_bare);
+
+    rig.renderer.show_timing_overlay(false);
+    assert_same(&rig.draw(), &bare);
+    assert_same(&rig.renderer.render_image(&mut other).unwrap(), &other_bare);
+}

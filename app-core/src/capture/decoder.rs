@@ -16,7 +16,10 @@ use super::{
     format::{self, Item, Mirror, Since},
     spans::RecordedSpan,
 };
-use crate::scene::{SceneError, SceneObject, check};
+use crate::{
+    scene::{SceneError, SceneObject, check},
+    timing::FrameCost,
+};
 
 /// The most characters kept of a name that is only there to be shown.
 const MAX_LABEL_LENGTH: usize = 256;
@@ -83,6 +86,22 @@ impl Decoder {
         match (item, self.in_frame) {
             (Item::Frame(head), false) => self.begin(head, frame).map(|()| None),
             (Item::EndOfFile, false) => Ok(Some(Next::End)),
+            (
+                Item::Cost(format::Cost {
+                    frame: number,
+                    render_ns,
+                    gpu_ns,
+                    triangles,
+                    upload_bytes,
+                    has_new_pipeline,
+                }),
+                _,
+            ) => {
+                require(frame.costs.len() < format::MAX_PER_FRAME, "a frame has too many costs")?;
+                let (render, gpu) = (Duration::from_nanos(render_ns), gpu_ns.map(Duration::from_nanos));
+                frame.costs.push(FrameCost { frame: number, render, gpu, triangles, upload_bytes, has_new_pipeline });
+                Ok(None)
+            }
             (_, false) => Err(Fault::Grammar("an item lies outside any frame")),
             (Item::EndOfFrame, true) => {
                 frame.snapshot.changes.environment.map.clone_from(&self.map);
@@ -125,13 +144,19 @@ impl Decoder {
         let (scene, snapshot) = (self.scene, &mut frame.snapshot);
         let changes = &mut snapshot.changes;
         match item {
-            Item::Origin { .. } | Item::Frame(_) | Item::EndOfFrame | Item::EndOfFile => {
+            Item::Origin { .. } | Item::Frame(_) | Item::EndOfFrame | Item::EndOfFile | Item::Cost(_) => {
                 return Err(Fault::Grammar("a frame has no end"));
             }
             Item::Mesh(row) => push_row::<live::Mesh>(changes, row, limits)?,
             Item::Texture(row) => push_row::<live::Texture>(changes, row, limits)?,
             Item::MeshTile(tile) => changes.mesh_tiles.push(tile.live(scene)),
             Item::TextureTile(tile) => changes.texture_tiles.push(tile.live(scene)),
+            Item::Still { slot, size, texels } => {
+                require_ascending(changes.stills.last().map_or(0, |last| last.slot as usize + 1), slot)?;
+                require((slot as usize) < changes.textures.end(), "a drawn picture has no texture")?;
+                let texels = Arc::new(Vec::from_iter(texels.values()).into());
+                changes.stills.push(live::Still { slot, size: size.into(), texels });
+            }
             Item::Shader(row) => push_row::<live::Shader>(changes, row, limits)?,
             Item::Material(row) => push_row::<live::Material>(changes, row, limits)?,
             Item::Instance(row) => push_row::<live::Instance>(changes, row, limits)?,

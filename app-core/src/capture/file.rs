@@ -8,6 +8,7 @@ use std::{io::Write, path::PathBuf};
 use framewright_files::Replacement;
 
 use super::{CaptureError, CaptureSummary, Origin, RecordedFrame, watch::StallWatchdog, writer::Writer};
+use crate::timing::FrameCost;
 
 pub(super) struct CaptureFile<W> {
     /// First, so that the file is closed before it is removed.
@@ -36,10 +37,11 @@ impl<W: Write> CaptureFile<W> {
     }
 
     /// With no frame there is nothing to replay, so no file is made or replaced.
-    pub fn finish(self) -> Result<CaptureSummary, CaptureError> {
+    pub fn finish(mut self, last_costs: &[FrameCost]) -> Result<CaptureSummary, CaptureError> {
         if self.writer.frames() == 0 {
             return Ok(CaptureSummary::default());
         }
+        self.writer.costs(last_costs)?;
         let summary = self.writer.finish()?;
         let finished = self.watch.during(|| self.replacement.finish());
         finished.map(|()| summary).map_err(|cause| CaptureError::write(&self.path, &cause))

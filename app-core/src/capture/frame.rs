@@ -6,6 +6,7 @@ use framewright_protocol::FrameSnapshot;
 use glam::UVec2;
 
 use super::spans::RecordedSpans;
+use crate::timing::FrameCost;
 
 /// Where a capture comes from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -16,6 +17,8 @@ pub struct Origin {
     pub device: String,
     /// The target's size when recording began.
     pub size: UVec2,
+    /// The hitch that a flight recorder saved it for.
+    pub hitch: Option<u64>,
 }
 
 /// How the app spent one frame.
@@ -36,6 +39,8 @@ pub struct RecordedFrame {
     pub time: AppTime,
     /// The game's own spans.
     pub spans: RecordedSpans,
+    /// What earlier frames cost, of which the news had come by then.
+    pub costs: Vec<FrameCost>,
     /// The types of feature data that first appeared in this frame. Their values are not in the file.
     pub unrecorded: Vec<String>,
 }
@@ -49,6 +54,7 @@ impl RecordedFrame {
         }
         self.snapshot.clear();
         self.spans.clear();
+        self.costs.clear();
         self.unrecorded.clear();
     }
 }

@@ -25,9 +25,11 @@ mod schedule;
 mod spans;
 #[cfg(test)]
 mod tests;
+mod timeline;
 mod watch;
 mod writer;
 
+pub use crate::scene::rewind::{Edit, Rewind};
 pub use error::CaptureError;
 pub use flight::{FlightRecorder, FlightSettings, SaveCause, SavedFlight};
 pub use frame::{AppTime, Origin, RecordedFrame};
@@ -37,4 +39,5 @@ pub use reader::Reader;
 pub use recorder::Recorder;
 pub use schedule::Schedule;
 pub use spans::RecordedSpans;
+pub use timeline::RecordedTimes;
 pub use writer::CaptureSummary;

@@ -37,11 +37,13 @@ impl Reader {
         if !records.advance()? {
             return Err(CaptureError::Empty { path: records.path() });
         }
-        let Some((Item::Origin { release, device, size }, rest)) = format::decode(records.plain(), records.version)
+        let Some((Item::Origin { release, device, size, hitch }, rest)) =
+            format::decode(records.plain(), records.version)
         else {
             return Err(records.corrupt("it does not say where it comes from"));
         };
-        let origin = Origin { release: label(release), device: label(device), size: size.into() };
+        let origin =
+            Origin { release: label(release), device: label(device), size: size.into(), hitch: hitch.0.flatten() };
         let position = records.plain().len() - rest.len();
         Ok(Self { records, position, origin, decoder: Decoder::default() })
     }

@@ -19,6 +19,7 @@ use super::{
     watch::{PATIENCE, StallWatchdog},
     writer::CaptureSummary,
 };
+use crate::timing::FrameCost;
 
 /// How many snapshots can wait to be written.
 pub(super) const QUEUE_LENGTH: usize = 8;
@@ -40,6 +41,7 @@ pub struct Recorder {
 #[derive(Debug)]
 struct Running {
     jobs: Sender<QueuedFrame>,
+    last_costs: Sender<Vec<FrameCost>>,
     outcome: Receiver<RecordingOutcome>,
     thread: JoinHandle<()>,
     watch: StallWatchdog,
@@ -60,7 +62,7 @@ impl Recorder {
     ) -> Result<Self, CaptureError> {
         let (jobs, queue) = bounded::<QueuedFrame>(QUEUE_LENGTH);
         let (send_spare, spares) = bounded(QUEUE_LENGTH + 1);
-        let (send_outcome, outcome) = bounded(1);
+        let ((send_outcome, outcome), (last_costs, costs)) = (bounded(1), bounded::<Vec<_>>(1));
         let watch = StallWatchdog::new(path, patience);
         let (file, name, watched) = (watch.over(file), path.to_owned(), watch.clone());
         let write_all = move || {
@@ -71,13 +73,13 @@ impl Recorder {
                 // A spare that nobody has room for is freed.
                 let _ = send_spare.try_send(frame);
             }
-            file.finish()
+            file.finish(&costs.try_recv().unwrap_or_default())
         };
         let thread = thread::Builder::new()
             .name("framewright capture".into())
             .spawn(move || drop(send_outcome.send(write_all())))
             .map_err(|cause| CaptureError::write(path, &cause))?;
-        let running = Some(Running { jobs, outcome, thread, watch });
+        let running = Some(Running { jobs, last_costs, outcome, thread, watch });
         Ok(Self { running, spares, failure: None, waits: 0, waited: Duration::ZERO })
     }
 
@@ -108,6 +110,11 @@ impl Recorder {
         self.waited += full_since.elapsed();
     }
 
+    /// Gives it what the last frames cost, which no later frame will bring.
+    pub fn end_with(&self, costs: Vec<FrameCost>) {
+        let _ = self.running.as_ref().map(|running| running.last_costs.try_send(costs));
+    }
+
     /// An empty frame, whose buffers have been used before if there is such a one.
     pub fn spare(&self) -> Box<RecordedFrame> {
         self.spares.try_recv().unwrap_or_default()
@@ -127,7 +134,7 @@ impl Recorder {
     }
 
     fn stop(&mut self) -> RecordingOutcome {
-        let Some(Running { jobs, outcome, thread, watch }) = self.running.take() else {
+        let Some(Running { jobs, outcome, thread, watch, .. }) = self.running.take() else {
             return Ok(CaptureSummary::default());
         };
         drop(jobs);

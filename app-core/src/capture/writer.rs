@@ -5,7 +5,7 @@ use std::{io::Write, path::PathBuf, sync::Arc, time::Duration};
 use bytemuck::Pod;
 use framewright_protocol::{
     Address, EnvironmentMap, FeatureData, FrameSnapshot, GraphState, Naming, ObjectType, Patch, Row, SceneChanges,
-    for_each_kind,
+    Still, for_each_kind,
 };
 
 use super::{
@@ -14,9 +14,14 @@ use super::{
     records::RecordWriter,
     spans::RecordedSpan,
 };
+use crate::timing::FrameCost;
 
 /// A record is closed once it holds this much, so only a large asset makes a large record.
 const RECORD_BYTES: usize = 256 << 10;
+
+fn nanoseconds(time: Duration) -> u64 {
+    time.as_nanos().try_into().unwrap_or(u64::MAX)
+}
 
 /// What a finished capture holds.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -62,12 +67,14 @@ impl<W: Write> Writer<W> {
             graph,
             unrecorded: Vec::new(),
         };
-        writer.put(&Item::Origin { release: &origin.release, device: &origin.device, size: origin.size.to_array() })?;
+        let Origin { release, device, size, hitch } = origin;
+        writer.put(&Item::Origin { release, device, size: size.to_array(), hitch: Since(Some(*hitch)) })?;
         writer.close_record().map(|()| writer)
     }
 
     /// Snapshots before the first full one are passed over: they build on what the file does not have.
-    pub fn frame(&mut self, RecordedFrame { snapshot, time, spans, .. }: &RecordedFrame) -> Result<(), CaptureError> {
+    pub fn frame(&mut self, frame: &RecordedFrame) -> Result<(), CaptureError> {
+        let RecordedFrame { snapshot, time, spans, costs, .. } = frame;
         // Named one by one, so that a new field cannot be forgotten.
         let FrameSnapshot {
             frame,
@@ -96,7 +103,6 @@ impl<W: Write> Writer<W> {
                 length_ns: time_ns.end.abs_diff(time_ns.start),
             })
         };
-        let nanoseconds = |time: Duration| time.as_nanos().try_into().unwrap_or(u64::MAX);
         self.put(&Item::Frame(format::Frame {
             number: *frame,
             is_full: changes.is_full,
@@ -120,9 +126,18 @@ impl<W: Write> Writer<W> {
             let item = if pick.id.is_for_sprite() { Item::SpritePick } else { Item::Pick };
             self.put(&item(pick.pixel.to_array(), Since(Some(pick.window.0))))?;
         }
+        self.costs(costs)?;
         self.put(&Item::EndOfFrame)?;
         self.frames += 1;
         self.close_record()
+    }
+
+    pub fn costs(&mut self, costs: &[FrameCost]) -> Result<(), CaptureError> {
+        costs.iter().take(format::MAX_PER_FRAME / 2).try_for_each(|cost| {
+            let &FrameCost { frame, render, gpu, triangles, upload_bytes, has_new_pipeline } = cost;
+            let (render_ns, gpu_ns) = (nanoseconds(render), gpu.map(nanoseconds));
+            self.put(&Item::Cost(format::Cost { frame, render_ns, gpu_ns, triangles, upload_bytes, has_new_pipeline }))
+        })
     }
 
     /// How many have been written.
@@ -140,12 +155,17 @@ impl<W: Write> Writer<W> {
     fn changes(&mut self, changes: &SceneChanges) -> Result<(), CaptureError> {
         #[rustfmt::skip]
         let SceneChanges {
-            scene: _, is_full: _, tables, mesh_tiles, texture_tiles, transforms, remainders, origin: _, instance_data,
-            poses, shadow_budget: _, sprite_positions, names, environment, lines, feature_data,
+            scene: _, is_full, tables, mesh_tiles, texture_tiles, transforms, remainders, origin: _, instance_data,
+            poses, shadow_budget: _, sprite_positions, names, environment, lines, feature_data, stills,
         } = changes;
         for_each_kind!(|T, item in Item| self.rows(T::select(tables), item)?);
         mesh_tiles.iter().try_for_each(|tile| self.put(&Item::MeshTile(Mirror::of(tile)?)))?;
         texture_tiles.iter().try_for_each(|tile| self.put(&Item::TextureTile(Mirror::of(tile)?)))?;
+        // A replay draws the others itself.
+        for Still { slot, size, texels } in stills.iter().filter(|_| *is_full) {
+            let item = |texels| Item::Still { slot: *slot, size: size.to_array(), texels: Packed::new(texels) };
+            texels.get().map_or(Ok(()), |texels| self.put(&item(&texels[..])))?;
+        }
         self.runs(transforms, Item::Transforms)?;
         self.runs(remainders, Item::Remainders)?;
         self.runs(instance_data, Item::InstanceData)?;

@@ -17,6 +17,8 @@ mod parts;
 mod placement;
 #[cfg(feature = "capture")]
 pub(crate) mod restore;
+#[cfg(feature = "capture")]
+pub(crate) mod rewind;
 mod shader_files;
 mod share;
 pub mod sync;
@@ -26,6 +28,7 @@ mod tests;
 
 use std::{
     any::Any,
+    collections::BTreeMap,
     fmt,
     sync::{Arc, OnceLock},
 };
@@ -33,7 +36,7 @@ use std::{
 use framewright_protocol::{
     Camera, CameraHandle, Color, EditedTiles, Environment, FeatureData, InstanceData, Light, LightHandle, Limits, Line,
     Material, MaterialHandle, Mesh, MeshHandle, ModelParts, ObjectType, Pose, SceneId, Shader, ShaderHandle, Shading,
-    SharedOrigin, SpriteStyle, SpriteStyleHandle, Tables, Texture, TextureHandle, Value, for_each_kind,
+    SharedOrigin, SpriteStyle, SpriteStyleHandle, Still, Tables, Texture, TextureHandle, Value, for_each_kind,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
 
@@ -74,6 +77,8 @@ pub struct Scene {
     uncarried_sets: billboards::UncarriedSets,
     mesh_tiles: EditedTiles<Mesh>,
     texture_tiles: EditedTiles<Texture>,
+    /// By texture slot. Only a scene that is rebuilt from snapshots has any.
+    stills: BTreeMap<usize, Still>,
     /// In fixed coordinates, which [`origin`] describes along with the remainders.
     transforms: Column<Affine3>,
     remainders: Column<Vec3>,
@@ -133,6 +138,7 @@ impl Scene {
             uncarried_sets: billboards::UncarriedSets::default(),
             mesh_tiles: EditedTiles::default(),
             texture_tiles: EditedTiles::default(),
+            stills: BTreeMap::new(),
             transforms: Column::default(),
             remainders: Column::default(),
             origin: None,

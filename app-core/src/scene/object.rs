@@ -124,6 +124,7 @@ impl Object for Texture {
 
     fn forget_edits(scene: &mut Scene, slot: usize) {
         scene.texture_tiles.forget(slot);
+        scene.stills.remove(&slot);
     }
 }
 

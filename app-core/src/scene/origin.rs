@@ -50,7 +50,7 @@ impl Scene {
             // With a meaning that only the game knows:
             instance_data: _, feature_data: _,
             // With no position that lasts from one call to the next:
-            new_models: _, id: _, revision: _, limits: _, texture_tiles: _, spare_quads: _, shared_origin: _, joint_counts: _,
+            new_models: _, id: _, revision: _, limits: _, texture_tiles: _, stills: _, spare_quads: _, shared_origin: _, joint_counts: _,
             environment: _, shadow_budget: _, moves: _, crowd_moves: _, crowd_pool: _,
             #[cfg(feature = "text")] glyphs: _,
         } = self;

@@ -12,8 +12,8 @@
 use std::{borrow::Borrow, iter, sync::Arc};
 
 use framewright_protocol::{
-    Area, Camera, Entry, Instance, LatePose, Mesh, Naming, ObjectType, Patch, Row, SceneChanges, TableStorage, Tables,
-    Tile, for_each_kind, joint_count, slot_of,
+    Area, Camera, Entry, Instance, LatePose, Mesh, Naming, ObjectType, Patch, Row, SceneChanges, Still, TableStorage,
+    Tables, Tile, for_each_kind, joint_count, slot_of,
 };
 use glam::UVec2;
 
@@ -64,7 +64,7 @@ fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut UndoLog) -> Resul
     #[rustfmt::skip]
     let SceneChanges {
         scene: _, is_full: _, tables: _, mesh_tiles, texture_tiles, transforms, remainders, origin, instance_data,
-        poses, shadow_budget, sprite_positions, names, environment, lines, feature_data: _,
+        poses, shadow_budget, sprite_positions, names, environment, lines, feature_data: _, stills,
     } = changes;
     for_each_kind!(|T| RowExchange::<T>::new(changes, undo).settle(scene, names));
     for (tile, (base, area)) in mesh_tiles.iter().zip(meshes) {
@@ -73,6 +73,7 @@ fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut UndoLog) -> Resul
     for (tile, (base, area)) in texture_tiles.iter().zip(textures) {
         scene.texture_tiles.write(tile.slot as usize, &base, area, &tile.value);
     }
+    scene.stills.extend(stills.iter().map(|still| (still.slot as usize, still.clone())));
     transforms.rows().for_each(|(slot, transform)| *scene.transforms.edit(slot) = *transform);
     remainders.rows().for_each(|(slot, remainder)| *scene.remainders.edit(slot) = *remainder);
     instance_data.rows().for_each(|(slot, data)| *scene.instance_data.edit(slot) = *data);
@@ -125,6 +126,12 @@ fn check_growth<T>(slots: usize, patch: &Patch<T>) -> Result<(), SceneError> {
 fn check_across_tables(scene: &Scene, changes: &SceneChanges) -> Result<(), SceneError> {
     if !changes.textures.is_empty() {
         scene.tables.cameras.iter().try_for_each(|(handle, camera)| camera.check(scene, Some(handle)))?;
+    }
+    for Still { slot, size, texels } in &changes.stills {
+        let texture = scene.tables.textures.rows.values().get(*slot as usize).and_then(Option::as_ref);
+        let is_target = texture.is_some_and(|it| it.value.texels.bytes().is_none() && it.value.size == *size);
+        let is_whole = || texels.get().is_none_or(|texels| texels.len() == size.x as usize * size.y as usize);
+        check::that(is_target && is_whole(), "a drawn picture", "of the size of a render target in its slot")?;
     }
     // The scene's own counts are still those of the old meshes.
     let counted = |(slot, row): (usize, &Row<Arc<Mesh>>)| Some((slot, joint_count(&row.as_ref()?.value)));

@@ -17,7 +17,7 @@ pub fn take_changes(scene: &mut Scene, known: Option<Revision>, changes: &mut Sc
     #[rustfmt::skip]
     let SceneChanges {
         scene: id, is_full, tables, mesh_tiles, texture_tiles, transforms, remainders, origin, instance_data, poses,
-        shadow_budget, sprite_positions, names, environment, lines, feature_data,
+        shadow_budget, sprite_positions, names, environment, lines, feature_data, stills,
     } = changes;
     (*id, *is_full, *origin, *shadow_budget) = (scene.id, all, scene.origin, scene.shadow_budget);
     for_each_kind!(|T| {
@@ -26,6 +26,9 @@ pub fn take_changes(scene: &mut Scene, known: Option<Revision>, changes: &mut Sc
     });
     scene.mesh_tiles.drain_into(&tables.meshes, mesh_tiles);
     scene.texture_tiles.drain_into(&tables.textures, texture_tiles);
+    if all {
+        stills.extend(scene.stills.values().cloned());
+    }
     scene.transforms.share_into(all, transforms);
     scene.remainders.drain_into(all, remainders);
     scene.instance_data.share_into(all, instance_data);
@@ -53,7 +56,7 @@ pub fn put_back(scene: &mut Scene, changes: &SceneChanges) -> bool {
     #[rustfmt::skip]
     let SceneChanges {
         scene: id, is_full, tables, mesh_tiles, texture_tiles, transforms, remainders, origin: _, instance_data, poses,
-        shadow_budget: _, sprite_positions, names, environment: _, lines: _, feature_data,
+        shadow_budget: _, sprite_positions, names, environment: _, lines: _, feature_data, stills: _,
     } = changes;
     if *is_full || *id != scene.id {
         return false;

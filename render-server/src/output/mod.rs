@@ -6,6 +6,7 @@ mod host_texture;
 mod presentation;
 mod presenter;
 mod read_back;
+mod stills;
 mod surface;
 mod swapchain;
 mod texture;
@@ -42,6 +43,7 @@ pub(crate) struct Outputs {
     pub in_flight: InFlight,
     pub requests: Requests,
     pub read_backs: ReadBacks,
+    pub stills: stills::Stills,
     /// Oldest first.
     pub feedback: VecDeque<Feedback>,
     /// As the app knows it.
@@ -55,6 +57,7 @@ impl Outputs {
             in_flight: InFlight::default(),
             requests: Requests::default(),
             read_backs: ReadBacks::default(),
+            stills: stills::Stills::default(),
             feedback: VecDeque::new(),
             memory: GpuMemory::default(),
         }
@@ -87,6 +90,7 @@ impl Outputs {
         in_flight.late_times(gpu, |frame, passes| feedback.push_back(Feedback::Passes(frame, passes)));
         // On a host's device, another thread's poll can settle an answer just after its frame.
         feedback.extend(read_backs.collect(gpu, scene));
+        self.stills.collect();
         windows.poll(in_flight.len() > 0, |news| feedback.push_back(news));
     }
 
@@ -94,6 +98,7 @@ impl Outputs {
     pub fn forget_frames(&mut self) {
         self.windows.forget_frames();
         self.read_backs.abandon(&mut self.requests);
+        self.stills.forget_device();
         std::mem::take(&mut self.in_flight).abandon(|timing| {
             self.windows.presenters().for_each(|it| it.swapchain.gpu_finished(&timing));
             self.feedback.push_back(Feedback::Gpu(timing));

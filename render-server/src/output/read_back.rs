@@ -62,7 +62,6 @@ enum Question {
 
 pub(crate) struct Pending {
     question: Question,
-    /// The picture in bands of rows, since one buffer may not hold it all.
     bands: Vec<Download>,
     is_requested: bool,
 }
@@ -70,19 +69,42 @@ pub(crate) struct Pending {
 impl Pending {
     /// Records the copy of a window's picture.
     pub fn copy_image(&self, recorder: &mut Recorder, texture: &wgpu::Texture) {
-        let (row_bytes, mut y) = (padded_row_bytes(texture.width()), 0);
-        for Download { buffer, .. } in &self.bands {
-            let height = (buffer.size() / u64::from(row_bytes)) as u32;
-            let layout =
-                wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(row_bytes), rows_per_image: None };
-            recorder.encoder().copy_texture_to_buffer(
-                wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x: 0, y, z: 0 }, ..texture.as_image_copy() },
-                wgpu::TexelCopyBufferInfo { buffer, layout },
-                wgpu::Extent3d { width: texture.width(), height, depth_or_array_layers: 1 },
-            );
-            y += height;
-        }
+        copy_picture(&self.bands, recorder, texture);
     }
+}
+
+/// Room for a picture of four bytes a pixel, in bands of rows, since one buffer may not hold it all.
+pub(super) fn picture_bands(gpu: &Gpu, size: UVec2) -> Vec<Download> {
+    let row_bytes = u64::from(padded_row_bytes(size.x));
+    let band_rows = (gpu.scene_limits().max_buffer_bytes / row_bytes).max(1) as u32;
+    let band = |y: u32| Download::new(gpu, "read-back", row_bytes * u64::from(band_rows.min(size.y - y)));
+    (0..size.y).step_by(band_rows as usize).map(band).collect()
+}
+
+pub(super) fn copy_picture(bands: &[Download], recorder: &mut Recorder, texture: &wgpu::Texture) {
+    let (row_bytes, mut y) = (padded_row_bytes(texture.width()), 0);
+    for Download { buffer, .. } in bands {
+        let height = (buffer.size() / u64::from(row_bytes)) as u32;
+        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(row_bytes), rows_per_image: None };
+        recorder.encoder().copy_texture_to_buffer(
+            wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x: 0, y, z: 0 }, ..texture.as_image_copy() },
+            wgpu::TexelCopyBufferInfo { buffer, layout },
+            wgpu::Extent3d { width: texture.width(), height, depth_or_array_layers: 1 },
+        );
+        y += height;
+    }
+}
+
+/// The pixels in settled bands, as the GPU had them. `None` if the copy was refused.
+pub(super) fn read_picture(bands: &[Download], size: UVec2) -> Option<Vec<[u8; 4]>> {
+    let mut pixels = Vec::with_capacity(size.x as usize * size.y as usize);
+    for band in bands {
+        band.read(|bytes| {
+            let rows = bytes.chunks(padded_row_bytes(size.x) as usize);
+            rows.for_each(|row| pixels.extend_from_slice(&row.as_chunks().0[..size.x as usize]));
+        })?;
+    }
+    Some(pixels)
 }
 
 /// The copies that have been recorded, oldest first.
@@ -99,10 +121,7 @@ impl ReadBacks {
         }
         for (window, frame) in images.drain(..) {
             let size = windows.iter().find(|open| open.id == window).map_or(UVec2::ONE, |open| open.size);
-            let row_bytes = u64::from(padded_row_bytes(size.x));
-            let band_rows = (gpu.scene_limits().max_buffer_bytes / row_bytes).max(1) as u32;
-            let band = |y: u32| Download::new(gpu, "read-back", row_bytes * u64::from(band_rows.min(size.y - y)));
-            let bands = (0..size.y).step_by(band_rows as usize).map(band).collect();
+            let bands = picture_bands(gpu, size);
             let is_bgra = windows.format == wgpu::TextureFormat::Bgra8UnormSrgb;
             self.0.push(Pending {
                 question: Question::Image { window, frame, size, is_bgra },
@@ -236,13 +255,7 @@ fn answer(id: PickId, found: Option<(Address, f32)>) -> Event {
 }
 
 fn read_image(bands: &[Download], size: UVec2, is_bgra: bool) -> Option<Image> {
-    let mut pixels: Vec<[u8; 4]> = Vec::with_capacity(size.x as usize * size.y as usize);
-    for band in bands {
-        band.read(|bytes| {
-            let rows = bytes.chunks(padded_row_bytes(size.x) as usize);
-            rows.for_each(|row| pixels.extend_from_slice(&row.as_chunks().0[..size.x as usize]));
-        })?;
-    }
+    let mut pixels = read_picture(bands, size)?;
     for pixel in &mut pixels {
         if is_bgra {
             pixel.swap(0, 2);

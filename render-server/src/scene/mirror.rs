@@ -57,7 +57,7 @@ impl SceneMirror {
         #[rustfmt::skip]
         let SceneChanges {
             scene, is_full, tables, mesh_tiles, texture_tiles, transforms, remainders, origin, instance_data, poses,
-            shadow_budget, sprite_positions, names, environment, lines: _, feature_data,
+            shadow_budget, sprite_positions, names, environment, lines: _, feature_data, stills: _,
         } = changes;
         if *is_full {
             *self = Self { id: *scene, ..Self::default() };
@@ -100,6 +100,7 @@ impl SceneMirror {
             tables: Tables::default(),
             mesh_tiles: self.mesh_tiles.to_vec(),
             texture_tiles: self.texture_tiles.to_vec(),
+            stills: Vec::new(),
             transforms: self.transforms.to_patch(),
             remainders: self.remainders.to_patch(),
             origin: self.origin,

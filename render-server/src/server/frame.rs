@@ -35,8 +35,9 @@ impl Server {
                 render::record(gpu, plan, resources, features, graph, outputs, memory, recorder);
             }
             render::submit(inputs, is_drawn && purpose == Purpose::Show, outputs, recorder, watch);
-            // A frame that is not drawn is in no hurry. Once its uploads are done, the next can reuse their memory.
-            if !is_drawn && !gpu.is_hosts {
+            // A frame that is not drawn is in no hurry: once its uploads are done, the next can reuse their memory.
+            // A full snapshot goes back with all that its textures held.
+            if (!is_drawn && !gpu.is_hosts) || (snapshot.changes.is_full && outputs.stills.are_pending()) {
                 watch.wait(RenderWait::Gpu, || outputs.wait_for_fewer_frames_than(1, gpu, scene));
             }
         });
@@ -50,7 +51,7 @@ impl Server {
         Ok(())
     }
 
-    /// If `next` ends a camera's drawing into a texture, and the last frame left anything out, draws that again in full.
+    /// If `next` may end a camera's drawing into a texture, and the last frame left anything out, draws that again in full.
     pub(super) fn finish_textures(&mut self, next: &FrameSnapshot, watch: &mut Stopwatch) -> Result<(), Failure> {
         let target = |row: &Row<Camera>| row.as_ref()?.value.target;
         let ends =
@@ -59,7 +60,11 @@ impl Server {
         let may_be_late = holdback.is_holding() || assets.pending() > 0;
         let lacks_anything =
             || self.has_left_out_draws || (may_be_late && holdback.is_anything_placed_late(&self.scene, assets));
-        if next.changes.is_full || !next.changes.cameras.rows().any(ends) || !lacks_anything() {
+        let ends_any = match next.changes.is_full {
+            true => self.scene.cameras.iter().any(|row| target(row).is_some()),
+            false => next.changes.cameras.rows().any(ends),
+        };
+        if !ends_any || !lacks_anything() {
             return Ok(());
         }
         let FrameSnapshot { frame, output, pacing_window, .. } = *next;
@@ -95,6 +100,7 @@ impl Server {
         let OnDevice { features, resources, memory, recorder } = on_device;
         let inputs = Inputs { gpu, scene, snapshot, workers };
         let setup = prepare::upload(inputs, purpose, outputs, resources, graph, &mut memory.pool, features, recorder);
+        outputs.stills.prepare(gpu, recorder, scene, &resources.assets, &snapshot.changes);
         prepare::features(gpu, scene, snapshot, workers, resources, features, recorder);
         let is_drawn = purpose == Purpose::FinishTextures
             || watch.wait(RenderWait::Acquire, || prepare::acquire(gpu, snapshot, outputs));
@@ -102,6 +108,8 @@ impl Server {
             prepare::read_late_poses(scene, late_poses, &mut snapshot.late_poses);
             let inputs = Inputs { gpu, scene, snapshot, workers };
             prepare::plan_views(inputs, &setup, graph, outputs, features, resources, &mut plan.views, recorder);
+            let slots = plan.views.textures.iter().map(|(slot, _)| *slot);
+            outputs.stills.follow(gpu, recorder, scene, &resources.assets, slots);
         }
         Ok(is_drawn)
     }

@@ -127,6 +127,7 @@ impl Server {
             self.on_device.resources.holdback.reveal(&mut self.scene);
             self.scene.apply(&snapshot.changes);
         }
+        self.outputs.stills.hand_back(&self.scene, &mut snapshot.changes);
         self.recovery.count_frame();
         // A failure goes first, or an app that waits for this frame could take it for done.
         outcome.unwrap_or_else(|halt| self.halt(halt, stopwatch.stage));

@@ -64,6 +64,7 @@ pub(crate) fn submit(
     recorder.submit(gpu, is_drawn.then_some(snapshot.frame), &mut outputs.in_flight);
     stopwatch.timing.submitted = is_drawn.then(Instant::now);
     outputs.read_backs.after_submit();
+    outputs.stills.after_submit();
     if outputs.windows.has_images() {
         stopwatch.wait(RenderWait::Present, || outputs.windows.present(gpu, snapshot.frame));
         stopwatch.timing.presented = stopwatch.last_switch();

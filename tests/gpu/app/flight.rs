@@ -140,3 +140,20 @@ fn a_hitch_is_saved_unasked_and_a_paced_replay_has_the_span_that_caused_it() {
         assert_eq!(longest("load").is_some(), is_paced);
     }
 }
+
+#[test]
+fn a_hitch_in_the_last_frames_of_a_run_is_saved_too() {
+    let (mut pause, folder) = (Duration::from_millis(100), tempfile::tempdir().unwrap());
+    // It is sure to stand out in the end, however slow its neighbours are.
+    while !folder.path().join("hitch-8.fwcap").exists() {
+        let mut rig = Rig::with(Config::default().with_backend(Backend::Noop));
+        rig.renderer.start_flight_recorder(FlightSettings::new(folder.path())).unwrap();
+        for frame in 0..10 {
+            rig.renderer.begin_frame().unwrap();
+            thread::sleep(pause * u32::from(frame == 8));
+            rig.renderer.submit(&mut rig.scene).unwrap();
+        }
+        assert!(pause < Duration::from_secs(10));
+        pause *= 2;
+    }
+}

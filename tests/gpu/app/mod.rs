@@ -3,5 +3,7 @@
 pub mod capture;
 mod flight;
 mod model;
+mod report_folder;
+mod stills;
 mod text;
 mod timing;

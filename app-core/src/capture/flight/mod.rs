@@ -11,7 +11,8 @@
 pub(super) mod ring;
 mod save;
 mod settings;
-mod weight;
+mod suspicion;
+pub(super) mod weight;
 
 use std::{
     fs,
@@ -43,6 +44,7 @@ type SaveOutcome = Result<SavedFlight, CaptureError>;
 pub(super) enum FlightJob {
     /// With its share of the backlog.
     Keep(Box<RecordedFrame>, usize),
+    /// With the frame of a hitch.
     Save(SaveCause, Option<u64>),
 }
 
@@ -60,14 +62,16 @@ pub struct FlightRecorder {
     failure: Option<CaptureError>,
     watch: StallWatchdog,
     newest: Option<u64>,
-    /// Hitches up to this frame are in a file already, or came of sending the whole scene.
+    /// Hitches up to this frame have been passed on already, or came of sending the whole scene.
     dealt_with: Option<u64>,
-    hitches: u32,
 }
 
 /// The ring's thread.
 pub(super) struct Keeper {
     ring: Ring,
+    /// How many more hitches may be saved, and the last frame of the latest one's file.
+    hitches_left: u32,
+    saved_until: Option<u64>,
     folder: PathBuf,
     jobs: Receiver<FlightJob>,
     backlog: Arc<AtomicUsize>,
@@ -96,7 +100,9 @@ impl FlightRecorder {
         let (folder, backlog) = (settings.folder.clone(), Arc::<AtomicUsize>::default());
         let watch = StallWatchdog::new(&folder, PATIENCE);
         let keeper = Keeper {
-            ring: Ring::new(settings.length, settings.max_bytes),
+            ring: Ring::new(settings.length, settings.max_bytes, settings.min_hitch),
+            hitches_left: settings.max_hitches,
+            saved_until: None,
             folder: folder.clone(),
             jobs,
             backlog: Arc::clone(&backlog),
@@ -108,8 +114,7 @@ impl FlightRecorder {
         let write_all =
             move || saves.iter().for_each(|save| drop(send_outcome.send(save.write(&folder, &origin, &watched))));
         let (jobs, failure, newest, dealt_with) = (Some(send_job), None, None, None);
-        let recorder =
-            Self { settings, jobs, backlog, spares, outcomes, failure, watch, newest, dealt_with, hitches: 0 };
+        let recorder = Self { settings, jobs, backlog, spares, outcomes, failure, watch, newest, dealt_with };
         (recorder, keeper, write_all)
     }
 
@@ -144,8 +149,8 @@ impl FlightRecorder {
     /// Saves the frames so far if the settings want a hitch of this `length`, and no earlier file has it.
     pub fn hitch(&mut self, frame: u64, length: Duration) {
         let is_new = self.dealt_with.is_some_and(|dealt_with| frame > dealt_with) && Some(frame) <= self.newest;
-        if is_new && length >= self.settings.min_hitch && self.hitches < self.settings.max_hitches {
-            (self.hitches, self.dealt_with) = (self.hitches + 1, self.newest);
+        if is_new && length >= self.settings.min_hitch {
+            self.dealt_with = Some(frame);
             self.send(FlightJob::Save(SaveCause::Hitch, Some(frame)));
         }
     }
@@ -212,11 +217,20 @@ impl Keeper {
                     let _ = self.spares.try_send(frame);
                     self.backlog.fetch_sub(bytes, Relaxed);
                 }
+                FlightJob::Save(_, hitch @ Some(_)) if hitch <= self.saved_until || self.hitches_left == 0 => {}
                 FlightJob::Save(cause, _) if cause != SaveCause::Failure && self.saves.len() >= MAX_WAITING_SAVES => {
                     drop(self.outcomes.send(Err(CaptureError::Busy { path: self.folder.clone() })));
                 }
-                FlightJob::Save(cause, frame) => {
-                    drop(self.saves.send(Save { cause, frame, frames: self.ring.frames() }))
+                FlightJob::Save(cause, frame @ Some(hitch)) => {
+                    let frames = self.ring.frames_around(hitch);
+                    if frames.first().is_some_and(|first| first.snapshot.frame <= hitch) {
+                        self.saved_until = frames.last().map(|last| last.snapshot.frame);
+                        self.hitches_left -= 1;
+                    }
+                    drop(self.saves.send(Save { cause, frame, frames }));
+                }
+                FlightJob::Save(cause, None) => {
+                    drop(self.saves.send(Save { cause, frame: None, frames: self.ring.frames() }));
                 }
             }
         }

@@ -4,7 +4,10 @@ use std::{collections::VecDeque, sync::Arc, time::Duration};
 
 use framewright_protocol::{FeatureData, FrameSnapshot, SceneChanges};
 
-use super::weight::{LiveAssets, own_bytes};
+use super::{
+    suspicion::Suspicion,
+    weight::{LiveAssets, own_bytes},
+};
 use crate::{
     capture::RecordedFrame,
     scene::{
@@ -29,12 +32,13 @@ pub(in crate::capture) struct Ring {
     later: VecDeque<(Arc<RecordedFrame>, usize)>,
     bytes: usize,
     live: LiveAssets,
+    suspicion: Suspicion,
     /// The types of feature data so far. Their values would be of no use to a file, and can be large.
     unrecorded: Vec<&'static str>,
 }
 
 impl Ring {
-    pub fn new(length: Duration, max_bytes: usize) -> Self {
+    pub fn new(length: Duration, max_bytes: usize, min_hitch: Duration) -> Self {
         Self {
             length,
             max_bytes,
@@ -45,6 +49,7 @@ impl Ring {
             later: VecDeque::new(),
             bytes: 0,
             live: LiveAssets::default(),
+            suspicion: Suspicion::new(min_hitch),
             unrecorded: Vec::new(),
         }
     }
@@ -59,14 +64,19 @@ impl Ring {
             self.unrecorded.extend((!self.unrecorded.contains(type_name)).then_some(type_name));
         }
         let bytes = own_bytes(frame) + self.live.displace(changes);
+        self.suspicion.add(frame.time.began);
         if self.first.is_none() {
             return self.fold(frame);
         }
-        while self.is_over(bytes, frame.time.began)
-            && let Some((oldest, freed)) = self.later.pop_front()
-        {
-            self.bytes -= freed;
-            self.fold(&oldest)?;
+        while self.is_over(bytes, frame.time.began) && !self.later.is_empty() {
+            if self.suspicion.concerns(self.later.len()) {
+                let frames = self.frames();
+                self.suspicion.hold(frames);
+            }
+            if let Some((oldest, freed)) = self.later.pop_front() {
+                self.bytes -= freed;
+                self.fold(&oldest)?;
+            }
         }
         if bytes > self.max_bytes {
             return self.fold(frame);
@@ -97,8 +107,14 @@ impl Ring {
             late_poses: snapshot.late_poses.clone(),
             ..*snapshot
         };
-        self.first = Some(RecordedFrame { snapshot, time: *time, spans: spans.clone(), unrecorded: Vec::new() });
+        self.first = Some(RecordedFrame { snapshot, time: *time, spans: spans.clone(), ..RecordedFrame::default() });
         Ok(())
+    }
+
+    /// The frames of a capture of the hitch in `frame`: the ring's own, unless they no longer reach back before it.
+    pub fn frames_around(&mut self, frame: u64) -> Vec<Arc<RecordedFrame>> {
+        let is_gone = self.first.as_ref().is_some_and(|first| frame <= first.snapshot.frame);
+        self.suspicion.around(frame).filter(|_| is_gone).unwrap_or_else(|| self.frames())
     }
 
     /// The frames of a capture, of which the first is full. There are none until a full snapshot has come.

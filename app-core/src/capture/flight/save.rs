@@ -21,19 +21,19 @@ pub(super) struct Save {
 
 impl Save {
     pub fn write(self, folder: &Path, origin: &Origin, watch: &StallWatchdog) -> Result<SavedFlight, CaptureError> {
-        let Self { cause, frame, frames } = self;
+        let Self { cause, frame: hitch, frames } = self;
         let (first, last) = frames.first().zip(frames.last()).ok_or(CaptureError::Empty { path: folder.into() })?;
-        let frame = frame.unwrap_or(last.snapshot.frame);
+        let frame = hitch.unwrap_or(last.snapshot.frame);
         if frame < first.snapshot.frame {
             return Err(CaptureError::Unrecordable {
                 what: "a hitch that `FlightSettings::max_bytes` left no room for",
             });
         }
-        let origin = Origin { size: first.snapshot.output.size, ..origin.clone() };
+        let origin = Origin { size: first.snapshot.output.size, hitch, ..origin.clone() };
         let ((file, replacement), path) = watch.during(|| create(folder, &format!("{}-{frame}", cause.name())))?;
         let mut file = CaptureFile::begin((watch.over(file), replacement), path.clone(), &origin, watch.clone())?;
         frames.into_iter().try_for_each(|frame| file.frame(&frame))?;
-        Ok(SavedFlight { path, cause, frame, summary: file.finish()? })
+        Ok(SavedFlight { path, cause, frame, summary: file.finish(&[])? })
     }
 }
 

@@ -13,11 +13,11 @@ pub struct FlightSettings {
     /// How far back it reaches, if that is more than 64 frames. 5 seconds by default.
     pub length: Duration,
     /// The most memory for frames, and for the assets that only they still hold. It comes before `length`.
-    /// 64 MiB by default.
+    /// 64 MiB by default. While frames are so heavy that it holds under 48, those around a possible hitch are kept besides.
     pub max_bytes: usize,
     /// The shortest hitch that is saved. 50 ms by default.
     pub min_hitch: Duration,
-    /// The most hitches that are saved. 3 by default.
+    /// The most hitches that are saved. 20 by default.
     pub max_hitches: u32,
 }
 
@@ -25,7 +25,7 @@ impl FlightSettings {
     /// The defaults, for files in `folder`.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
         let (length, min_hitch) = (Duration::from_secs(5), Duration::from_millis(50));
-        Self { folder: folder.into(), length, max_bytes: 64 << 20, min_hitch, max_hitches: 3 }
+        Self { folder: folder.into(), length, max_bytes: 64 << 20, min_hitch, max_hitches: 20 }
     }
 }
 

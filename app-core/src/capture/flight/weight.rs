@@ -14,11 +14,12 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
     #[rustfmt::skip]
     let SceneChanges {
         scene: _, is_full: _, tables, mesh_tiles, texture_tiles, transforms, remainders, origin: _, instance_data,
-        poses, shadow_budget: _, sprite_positions, names, environment: _, lines, feature_data: _,
+        poses, shadow_budget: _, sprite_positions, names, environment: _, lines, feature_data: _, stills,
     } = changes;
     let mut rows = 0;
     for_each_kind!(|T| rows += T::select(tables).bytes());
     let tiles = tile_bytes(mesh_tiles, mesh_bytes) + tile_bytes(texture_tiles, texture_bytes);
+    let stills: usize = stills.iter().map(|still| 4 * still.size.x as usize * still.size.y as usize).sum();
     let columns =
         transforms.bytes() + remainders.bytes() + instance_data.bytes() + poses.bytes() + sprite_positions.bytes();
     let text: usize = names.iter().flat_map(|naming| &naming.name).map(|name| name.len()).sum();
@@ -29,7 +30,19 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
         + bytes(picks)
         + bytes(warm_up)
         + bytes(late_poses);
-    size_of::<RecordedFrame>() + rows + tiles + columns + text + lists + spans.bytes()
+    size_of::<RecordedFrame>() + rows + tiles + stills + columns + text + lists + spans.bytes()
+}
+
+/// The bytes of the meshes and textures that `changes` bring, whole or in tiles, and of their environment map if `is_new_map`.
+pub(in crate::capture) fn asset_bytes(changes: &SceneChanges, is_new_map: bool) -> usize {
+    let meshes: usize = changes.meshes.values().flatten().map(|entry| mesh_bytes(&entry.value)).sum();
+    let textures: usize = changes.textures.values().flatten().map(|entry| texture_bytes(&entry.value)).sum();
+    let map = changes.environment.map.as_ref().filter(|_| is_new_map).map_or(0, |map| bytes(&map.texels));
+    meshes
+        + textures
+        + map
+        + tile_bytes(&changes.mesh_tiles, mesh_bytes)
+        + tile_bytes(&changes.texture_tiles, texture_bytes)
 }
 
 /// The assets of the newest frame, by kind and slot, and then its environment map.

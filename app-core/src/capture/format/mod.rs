@@ -21,7 +21,7 @@ pub use lists::{List, Packed};
 pub use mirror::Mirror;
 pub use version::{Since, VERSION, decode};
 
-/// The most picks, and the most late poses, of one frame.
+/// The most picks, late poses or costs in one frame.
 pub const MAX_PER_FRAME: usize = 4096;
 /// The most types of feature data that one file names.
 pub const MAX_UNRECORDED: usize = 1024;
@@ -35,6 +35,7 @@ pub enum Item<'a> {
         release: &'a str,
         device: &'a str,
         size: [u32; 2],
+        hitch: Since<3, Option<u64>>,
     },
     Frame(Frame<'a>),
     EndOfFrame,
@@ -88,6 +89,25 @@ pub enum Item<'a> {
     // Version 3 begins here.
     /// One of the frame's windows besides the main one.
     Window(WindowState),
+    /// What cameras had left in the texture in a slot when a full frame began.
+    Still {
+        slot: u32,
+        size: [u32; 2],
+        texels: Packed<'a, 4>,
+    },
+    /// It lies in a later frame than its own, or after the last.
+    Cost(Cost),
+}
+
+/// What a frame took to draw in the recorded run.
+#[derive(Serialize, Deserialize)]
+pub struct Cost {
+    pub frame: u64,
+    pub render_ns: u64,
+    pub gpu_ns: Option<u64>,
+    pub triangles: Option<u64>,
+    pub upload_bytes: u64,
+    pub has_new_pipeline: bool,
 }
 
 /// What every frame has.

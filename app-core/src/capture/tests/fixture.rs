@@ -31,6 +31,9 @@ fn assert_holds(file: &[u8], sample: Sample) {
         // Texels are not printed.
         assert_eq!(found.snapshot.changes.textures, expected.snapshot.changes.textures);
         assert_eq!(found.snapshot.changes.texture_tiles, expected.snapshot.changes.texture_tiles);
+        let stills =
+            |frame: &RecordedFrame| Vec::from_iter(frame.snapshot.changes.stills.iter().map(|it| it.texels.clone()));
+        assert_eq!(stills(found), stills(&expected));
         assert_eq!(found.snapshot.changes.environment, expected.snapshot.changes.environment);
     }
     let [first, second] = [0, 1].map(|index| frames[index].snapshot.changes.environment.map.as_ref().unwrap());

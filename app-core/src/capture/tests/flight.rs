@@ -30,7 +30,7 @@ fn numbers(ring: &mut Ring) -> Vec<u64> {
 fn whatever_has_been_folded_the_ring_replays_to_the_scenes_of_its_frames() {
     for seed in 0..20 {
         let (mut rng, mut scene, mut frames) = (Rng::with_seed(seed), Scene::new(), Frames::default());
-        let (mut ring, mut expected) = (Ring::new(Duration::MAX, seed as usize * 1000), Vec::new());
+        let (mut ring, mut expected) = (Ring::new(Duration::MAX, seed as usize * 1000, Duration::MAX), Vec::new());
         for _ in 0..40 {
             (0..rng.usize(..30)).for_each(|_| _ = replaying::edit(&mut scene, &mut rng));
             scene.draw_line(Vec3::ZERO, Vec3::splat(rng.f32()), Color::RED).unwrap();
@@ -55,7 +55,8 @@ fn whatever_has_been_folded_the_ring_replays_to_the_scenes_of_its_frames() {
 #[test]
 fn the_ring_reaches_back_as_far_as_it_is_told_but_far_enough_for_a_hitch() {
     for (length, first) in [(MS * 1000, 399), (Duration::ZERO, 500 - MIN_FRAMES as u64)] {
-        let (mut scene, mut frames, mut ring) = (Scene::new(), Frames::default(), Ring::new(length, usize::MAX));
+        let (mut scene, mut frames, mut ring) =
+            (Scene::new(), Frames::default(), Ring::new(length, usize::MAX, Duration::MAX));
         (0..500).for_each(|_| ring.push(&next(&mut frames, &mut scene)).unwrap());
         assert_eq!(numbers(&mut ring), Vec::from_iter(first..500));
     }
@@ -65,7 +66,7 @@ fn the_ring_reaches_back_as_far_as_it_is_told_but_far_enough_for_a_hitch() {
 fn moves_and_assets_that_the_scene_has_let_go_of_count_against_the_bytes() {
     const MIB: usize = 1 << 20;
     let (mut scene, mut frames, mut ring) =
-        (Scene::new(), Frames::default(), Ring::new(Duration::MAX, 4 * MIB + MIB / 2));
+        (Scene::new(), Frames::default(), Ring::new(Duration::MAX, 4 * MIB + MIB / 2, Duration::MAX));
     let (mesh, paint) = (scene.add_mesh(Mesh::cube(1.0)).unwrap(), scene.add_material(Material::default()).unwrap());
     let cubes = scene.spawn_many(vec![(mesh, paint, Transform::IDENTITY); MIB / 48]).unwrap();
     for _ in 0..20 {
@@ -167,4 +168,38 @@ fn a_save_that_cannot_be_made_says_why_and_leaves_no_file() {
 
     fs::write(&settings.folder, "a file").unwrap();
     assert!(matches!(FlightRecorder::start(settings, sample::origin()), Err(CaptureError::Write { .. })));
+}
+
+#[test]
+fn a_hitch_among_frames_so_heavy_that_the_ring_holds_ten_is_saved_with_the_frame_before_it() {
+    // The app is late in the next frame for a stall of its own, and up to five later for one of the GPU's.
+    for felt_after in 1..=5 {
+        let folder = tempfile::tempdir().unwrap();
+        let settings = FlightSettings { max_bytes: 10 << 16, ..FlightSettings::new(folder.path()) };
+        let (mut recorder, keeper, disk) = FlightRecorder::in_parts(settings, sample::origin());
+        let (mut scene, mut frames, mut delay) = (Scene::new(), Frames::default(), Duration::ZERO);
+        let (mesh, paint) =
+            (scene.add_mesh(Mesh::cube(1.0)).unwrap(), scene.add_material(Material::default()).unwrap());
+        let cubes = scene.spawn_many(vec![(mesh, paint, Transform::IDENTITY); (1 << 16) / 48]).unwrap();
+        let hitches = [40, 58];
+        for number in 0..150 {
+            scene.set_transforms(cubes.iter().map(|&cube| (cube, Transform::IDENTITY))).unwrap();
+            delay += MS * 100 * u32::from(hitches.iter().any(|hitch| hitch + felt_after == number));
+            let mut frame = next(&mut frames, &mut scene);
+            frame.time.began += delay;
+            recorder.record(frame);
+            hitches.iter().filter(|&hitch| hitch + 32 == number).for_each(|&hitch| recorder.hitch(hitch, MS * 110));
+        }
+        recorder.fail();
+        keeper.run();
+        disk();
+        let saved: Vec<_> = recorder.finish().into_iter().map(Result::unwrap).collect();
+        assert_eq!(Vec::from_iter(saved.iter().map(|it| it.frame)), [40, 58, 149]);
+        for (file, hitch) in saved.iter().zip(hitches) {
+            let (reader, mut times) = (Reader::open(&file.path).unwrap(), Default::default());
+            assert_eq!(reader.origin().hitch, Some(hitch));
+            reader.read_times(&Limits::default(), &mut times).unwrap();
+            assert!(!times[&hitch].is_full && times.len() <= 11, "{felt_after}: {:?}", times.keys());
+        }
+    }
 }

@@ -41,7 +41,7 @@ fn they_are_replayed_frame_by_frame() {
 
 #[test]
 fn those_that_leave_the_flight_recorders_ring_are_in_its_first_frame() {
-    let ((frames, states), mut ring) = (edited(), Ring::new(Duration::MAX, 0));
+    let ((frames, states), mut ring) = (edited(), Ring::new(Duration::MAX, 0, Duration::MAX));
     frames.iter().for_each(|frame| ring.push(frame).unwrap());
     let [first] = &ring.frames()[..] else { panic!("no later frame fits") };
     assert!(drawn(&first.snapshot.changes) == states[7]);

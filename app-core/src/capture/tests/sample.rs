@@ -13,7 +13,7 @@ const TINT: &str = "fn shade(surface: Surface) -> vec4f { return params.tint; }
 fn displace(vertex: Vertex) -> Vertex { return vertex; }";
 
 pub fn origin() -> Origin {
-    Origin { release: "0.1.0".into(), device: "A device (Vulkan)".into(), size: UVec2::new(96, 64) }
+    Origin { release: "0.1.0".into(), device: "A device (Vulkan)".into(), size: UVec2::new(96, 64), hitch: None }
 }
 
 /// Three frames of one scene, and then one of another.

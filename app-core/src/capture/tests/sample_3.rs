@@ -1,11 +1,11 @@
 //! What the version 3 fixture holds: that of version 2, and every field and variant that has come since.
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
-use framewright_protocol::{SceneId, WindowId, WindowState};
+use framewright_protocol::{SceneId, Still, WindowId, WindowState};
 
 use super::sample_2::{self, edit_last};
-use crate::capture::RecordedFrame;
+use crate::{capture::RecordedFrame, timing::FrameCost};
 
 pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     let mut frames = sample_2::frames(first, second);
@@ -13,6 +13,20 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     edit_last(&mut changes.textures, |texture| Arc::make_mut(texture).sampler.is_distance_field = true);
     let id = WindowId(300);
     edit_last(&mut changes.cameras, |camera| camera.window = id);
+    let textures = changes.textures.rows().filter_map(|(slot, row)| Some((slot as u32, &row.as_ref()?.value)));
+    let (slot, size) =
+        textures.filter(|(_, it)| it.texels.bytes().is_none()).map(|(slot, it)| (slot, it.size)).next().unwrap();
+    let texels = Vec::from_iter((0..size.element_product()).map(u32::to_le_bytes));
+    changes.stills.push(Still { slot, size, texels: Arc::new(texels.into()) });
+    let (render, gpu) = (Duration::from_micros(700), Some(Duration::from_micros(900)));
+    frames[1].costs.push(FrameCost {
+        frame: 40,
+        render,
+        gpu,
+        triangles: Some(12),
+        upload_bytes: 64,
+        has_new_pipeline: true,
+    });
     let snapshot = &mut frames[1].snapshot;
     snapshot.other_windows.push(WindowState { id, size: [24, 16].into(), hidden: true, read_back: true });
     snapshot.picks[1].window = id;

@@ -1,0 +1,78 @@
+//! The reports that `FRAMEWRIGHT_REPORTS` asks for, which need no code in the game.
+
+use std::{
+    env, fs,
+    io::{self, Write},
+    path::{Path, PathBuf},
+    thread::{self, JoinHandle},
+    time::{Duration, Instant},
+};
+
+use framewright_app::timing::Report;
+use framewright_files::write_file;
+
+use super::Renderer;
+use crate::error::Error;
+
+const VARIABLE: &str = "FRAMEWRIGHT_REPORTS";
+/// A game may end without dropping its renderer, so the files are written this often too.
+const INTERVAL: Duration = Duration::from_secs(5);
+
+/// One renderer's own folder.
+pub(super) struct ReportFolder {
+    path: PathBuf,
+    due: Instant,
+    writing: Option<JoinHandle<()>>,
+}
+
+impl Renderer {
+    /// Makes a folder for this run, if the environment asks for one.
+    pub(super) fn start_reports(&mut self) -> Result<(), Error> {
+        let Some(parent) = env::var_os(VARIABLE).filter(|value| !value.is_empty()) else { return Ok(()) };
+        // A game can change its working directory later.
+        let made = std::path::absolute(&parent).and_then(|parent| new_folder_in(&parent));
+        let path = made.map_err(|cause| Error::ReportFolder { path: parent.into(), kind: cause.kind() })?;
+        #[cfg(feature = "capture")]
+        self.start_flight(crate::capture::FlightSettings::new(&path), true)?;
+        self.report_folder = Some(ReportFolder { path, due: Instant::now() + INTERVAL / 5, writing: None });
+        Ok(())
+    }
+
+    /// Has a thread write the report so far, if it is time and the last is done.
+    pub(super) fn save_report_if_due(&mut self, now: Instant) {
+        let is_due = |it: &&mut ReportFolder| now >= it.due && it.writing.as_ref().is_none_or(JoinHandle::is_finished);
+        let Some(folder) = self.report_folder.as_mut().filter(is_due) else { return };
+        let (report, path) = (self.timekeeper.report(), folder.path.clone());
+        let thread = thread::Builder::new().name("framewright reports".into());
+        (folder.due, folder.writing) = (now + INTERVAL, thread.spawn(move || save(&report, &path)).ok());
+    }
+
+    pub(super) fn save_last_report(&mut self) {
+        if let Some(ReportFolder { path, writing, .. }) = self.report_folder.take() {
+            let _ = writing.map(JoinHandle::join);
+            save(&self.timekeeper.report(), &path);
+        }
+    }
+}
+
+/// The first of `run-1`, `run-2` and so on that does not exist.
+fn new_folder_in(parent: &Path) -> io::Result<PathBuf> {
+    fs::create_dir_all(parent)?;
+    let mut number = 1_u64;
+    loop {
+        let path = parent.join(format!("run-{number}"));
+        match fs::create_dir(&path) {
+            Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => number += 1,
+            outcome => return outcome.map(|()| path),
+        }
+    }
+}
+
+fn save(report: &Report, folder: &Path) {
+    let outcome = write_file(folder.join("report.txt"), |file| file.write_all(format!("{report}\n").as_bytes()))
+        .and_then(|()| write_file(folder.join("report.json"), |file| report.write_json(file)))
+        .and_then(|()| write_file(folder.join("report.html"), |file| report.write_html(file)));
+    if let Err(error) = outcome {
+        tracing::error!(%error, ?folder, "a report could not be saved");
+    }
+}
