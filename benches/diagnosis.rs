@@ -1,7 +1,7 @@
-//! Checks `explain` and `compare` against the real clock: `cargo bench --bench diagnosis`.
+//! Checks `explain`, the flight recorder and `compare` against the real clock: `cargo bench --bench diagnosis`.
 //!
-//! The tests make the same promises on simulated time. This needs lavapipe, and takes two minutes for each.
-//! Add `-- explain` or `-- compare` for one. Their files stay in `target/tmp/diagnosis`.
+//! The tests make the same promises on simulated time. This needs lavapipe, and takes up to two minutes for each.
+//! Add `-- explain`, `-- flight` or `-- compare` for one. Their files stay in `target/tmp/diagnosis`.
 
 use std::{
     env, fs,
@@ -11,11 +11,15 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
+use clap::ValueEnum;
 use framewright::{
-    Camera, Color, Config, CustomShading, Light, Material, Mesh, Renderer, Scene, Shader, Shadows, Target, Transform,
+    Backend, Camera, Color, Config, CustomShading, Light, Material, Mesh, Renderer, Scene, Shader, Shadows, Target,
+    Transform,
+    capture::{FlightSettings, Replay},
     glam::Vec3,
     timing::{Comparison, RunTimes},
 };
+use framewright_workloads::{SIZE, Workload};
 use serde_json::Value;
 
 /// Every material has this shader, so only a measurement tells them apart.
@@ -83,10 +87,44 @@ fn explain(folder: &Path) -> Result<bool> {
         let (first, number) = (&found["suspects"][0], |value: &Value| value.as_f64().unwrap_or(f64::NAN));
         let [cost, whole, seconds] = [&first["cost_ms"], &found["frame_ms"], &found["seconds"]].map(number);
         is_met &= check(
-            first["kind"] == kind && first["index"] == CULPRIT && seconds < 60.0,
-            &format!("explain ranks the one dear {kind} of 200 first, within a minute"),
+            first["kind"] == kind && first["index"] == CULPRIT && seconds < 50.0 / 3.0,
+            &format!("explain ranks the one dear {kind} of 200 first, in a third of its budget"),
             &format!("{}, {cost:.0} of {whole:.0} ms, in {seconds:.0} s", first["label"]),
         );
+    }
+    Ok(is_met)
+}
+
+/// Each workload at its usual size, under a flight recorder with its defaults, with a stall in each of some frames.
+fn flight(folder: &Path) -> Result<bool> {
+    const STALLS: [u64; 4] = [40, 60, 130, 195];
+    let mut is_met = true;
+    for workload in Workload::value_variants() {
+        let new = || Renderer::new(Target::offscreen(SIZE), Config::default().with_backend(Backend::Noop));
+        let (mut renderer, files) = (new()?, tempfile::tempdir_in(folder)?);
+        let mut scene = Scene::with_limits(renderer.limits());
+        let mut animation = workload.populate(&mut scene, workload.usual_count(), None)?;
+        renderer.set_frame_rate_cap(Some(60.0))?;
+        renderer.start_flight_recorder(FlightSettings::new(files.path()))?;
+        for frame in 0..200 {
+            renderer.begin_frame()?;
+            animation.update(&mut scene, frame)?;
+            std::thread::sleep(Duration::from_millis(if STALLS.contains(&frame) { 150 } else { 0 }));
+            renderer.submit(&mut scene)?;
+        }
+        let (mut saved, mut errors) = (Vec::new(), Vec::new());
+        for news in renderer.stop_flight_recorder() {
+            let Ok(file) = news.map_err(|error| errors.push(error.to_string())) else { continue };
+            let (mut replay, mut player) = (Replay::open(file.path)?, new()?);
+            // The first frame of a file is whole, and no longer tells what changed in it.
+            replay.advance(&mut player)?;
+            while let Some(frame) = replay.advance(&mut player)? {
+                saved.push(frame);
+            }
+        }
+        let found = STALLS.iter().filter(|frame| saved.contains(frame)).count();
+        let target = format!("the flight recorder saves every hitch of {}", workload.name());
+        is_met &= check(found == STALLS.len(), &target, &format!("{found} of {} {}", STALLS.len(), errors.join("; ")));
     }
     Ok(is_met)
 }
@@ -165,7 +203,7 @@ fn main() -> Result<ExitCode> {
     fs::create_dir_all(&folder)?;
     let only = env::args().skip(1).find(|argument| !argument.starts_with('-'));
     let mut is_met = true;
-    for (name, run) in [("explain", explain as fn(&Path) -> _), ("compare", compare)] {
+    for (name, run) in [("explain", explain as fn(&Path) -> _), ("flight", flight), ("compare", compare)] {
         if only.as_ref().is_none_or(|only| name.contains(only)) {
             is_met &= run(&folder)?;
         }

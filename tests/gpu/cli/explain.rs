@@ -7,11 +7,16 @@ use framewright::{
     Target, Transform,
     glam::Vec3,
     graph::{Effects, Graph, Stage},
+    timing::FrameStage,
 };
 use framewright_testbed::Watchdog;
 use serde_json::Value;
 
-use crate::support::{FIXTURE, command::command};
+use crate::support::{
+    FIXTURE,
+    command::command,
+    script::{hook, hooked},
+};
 
 const NAME: &str = "<img src=x>\u{1b}[2J\"lava";
 
@@ -42,7 +47,7 @@ fn every_suspect_of_a_captured_frame_is_ranked_or_listed_as_unresolved() {
     let (folder, _watchdog) = (tempfile::tempdir().unwrap(), Watchdog::start());
     record(&folder.path().join("run.fwcap")).unwrap();
     let explain = |flags: &str| {
-        let output = command(&format!("explain run.fwcap {flags}"), folder.path()).output().unwrap();
+        let output = command(&format!("explain run.fwcap --unchecked {flags}"), folder.path()).output().unwrap();
         assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
         String::from_utf8(output.stdout).unwrap()
     };
@@ -50,8 +55,11 @@ fn every_suspect_of_a_captured_frame_is_ranked_or_listed_as_unresolved() {
     let found: Value = serde_json::from_str(&explain("--frame 1 --budget 6 --json --html why.html")).unwrap();
     assert!(found["frame"] == 1 && found["frame_ms"].as_f64() > Some(0.0), "{found}");
     let suspects = found["suspects"].as_array().unwrap();
-    let mut kinds: Vec<_> = suspects.iter().map(|suspect| suspect["kind"].as_str().unwrap()).collect();
+    let all = suspects.iter().chain(found["cleared"].as_array().unwrap());
+    let mut kinds: Vec<_> = all.map(|suspect| suspect["kind"].as_str().unwrap()).collect();
     kinds.sort();
+    // The lamp and the set of billboards stand alone or together, by what they cost.
+    kinds.retain(|kind| !["light", "billboard_set"].contains(kind));
     assert_eq!(kinds, ["billboards", "lamps", "material", "mesh", "msaa", "pixels", "shadows", "stage"]);
     assert!(suspects.iter().rev().is_sorted_by_key(|suspect| suspect["cost_ms"].as_f64()), "{found}");
     let of_kind = |kind| suspects.iter().find(|suspect| suspect["kind"] == kind).unwrap();
@@ -64,20 +72,66 @@ fn every_suspect_of_a_captured_frame_is_ranked_or_listed_as_unresolved() {
 
     // How far it came depends on the machine, but nothing else may have gone wrong.
     let unresolved: Vec<_> = found["unresolved"].as_array().unwrap().iter().filter_map(Value::as_str).collect();
-    assert!(unresolved.iter().all(|line| line.starts_with("Not timed") || line.starts_with("Timed too")), "{found}");
+    assert!(
+        unresolved.iter().all(|line| ["Not timed", "Timed too", "2 other lamps"].iter().any(|it| line.starts_with(it))),
+        "{found}"
+    );
     for suspect in suspects {
-        let is_listed = unresolved.iter().any(|line| line.contains(suspect["label"].as_str().unwrap()));
-        assert_eq!(suspect["interval_ms"].is_null(), is_listed, "{found}");
+        let mut listed =
+            unresolved.iter().filter_map(|line| line.split_once(": ")).flat_map(|(_, list)| list.split(", "));
+        let is_listed = listed.any(|label| suspect["label"] == label);
+        let is_minor =
+            suspect["cost_ms"].as_f64().is_some_and(|cost| Some(4.0 * cost.abs()) < suspects[0]["cost_ms"].as_f64());
+        assert!(suspect["interval_ms"].is_null() == is_listed || (is_minor && !is_listed), "{found}");
     }
     let page = fs::read_to_string(folder.path().join("why.html")).unwrap();
     assert!(page.contains("&#60;img") && !page.contains("<img"), "{page}");
 
     let text = explain("--budget 0 --wall-clock");
+    assert!(text.contains("by the wall clock") && text.contains("1, the slowest of 2 in the run"), "{text}");
     assert!(
-        text.contains("by the wall clock") && text.contains("the slowest of the 1 that were drawn again, of 2"),
+        text.contains("Not timed within the budget: ")
+            && text.contains(", material \"<img src=x>")
+            && !text.contains('\u{1b}'),
         "{text}"
     );
-    assert!(text.contains("Not timed within the budget: material \"<img src=x>") && !text.contains('\u{1b}'), "{text}");
+}
+
+#[test]
+fn no_culprit_is_named_for_a_frame_that_was_slow_in_the_app_or_in_a_feature() {
+    let (folder, _watchdog) = (tempfile::tempdir().unwrap(), Watchdog::start());
+    let mut renderer = Renderer::new(Target::offscreen([32, 32]), hooked(Config::default())).unwrap();
+    let mut scene = Scene::new();
+    renderer.render_image(&mut scene).unwrap();
+    renderer.start_capture(folder.path().join("run.fwcap")).unwrap();
+    let stall = || std::thread::sleep(std::time::Duration::from_secs(3));
+    for frame in 1..=6 {
+        renderer.begin_frame().unwrap();
+        match frame {
+            3 => renderer.span("autosave", stall),
+            5 => hook(&mut scene, FrameStage::Prepare, move |_| stall()),
+            _ => {}
+        }
+        renderer.submit(&mut scene).unwrap();
+    }
+    renderer.stop_capture().unwrap();
+    for (frame, why) in [(3, "mostly in the span \"autosave\""), (5, "the render side took")] {
+        let output = command(&format!("explain run.fwcap --frame {frame} --json"), folder.path()).output().unwrap();
+        let found: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert!(found["culprit"].is_null() && found["suspects"] == Value::Array(Vec::new()), "{found}");
+        assert!(found["mismatch"].as_str().is_some_and(|it| it.contains(why)), "{found}");
+    }
+}
+
+#[test]
+fn a_capture_from_before_costs_were_recorded_has_its_frames_drawn_to_find_the_slowest() {
+    let (folder, _watchdog) = (tempfile::tempdir().unwrap(), Watchdog::start());
+    fs::copy(FIXTURE, folder.path().join("old")).unwrap();
+    let output = command("explain old --budget 0 --unchecked", folder.path()).output().unwrap();
+    assert!(
+        String::from_utf8_lossy(&output.stdout).contains("the slowest of the 1 that were drawn again"),
+        "{output:?}"
+    );
 }
 
 #[test]

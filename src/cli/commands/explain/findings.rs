@@ -1,6 +1,6 @@
 //! What `explain` found, in words, as text and as JSON.
 
-use std::{fmt, time::Duration};
+use std::{cmp::Reverse, fmt, time::Duration};
 
 use framewright::{DeviceInfo, glam::UVec2, timing::Counters};
 use serde_json::{Value, json};
@@ -8,16 +8,24 @@ use serde_json::{Value, json};
 use super::{
     describe::{Description, count},
     frame::FrameChoice,
-    search::{Estimate, RESOLUTION, Rest, SuspectKind},
+    search::{Estimate, MINOR, RESOLUTION, Rest, SuspectKind},
     stopwatch::FrameTimer,
 };
 use crate::output::text::one_line;
 
+/// A narrower suspect is the cause if it saves this share of what the dearest does.
+const ABOUT_AS_DEAR: f64 = 0.75;
+
 /// Times are in milliseconds.
 pub struct Findings {
     pub frame: u64,
-    /// `None` if the frame was asked for.
-    pub choice: Option<FrameChoice>,
+    pub choice: FrameChoice,
+    /// The earlier frame that was drawn in its place, since it only did that one's uploads.
+    pub changed_in: Option<u64>,
+    /// What each side took for it in the run.
+    pub recorded: Option<String>,
+    /// Why drawing it again does not show what made it slow. There are no suspects then.
+    pub mismatch: Option<String>,
     pub device: DeviceInfo,
     pub size: UVec2,
     pub counters: Counters,
@@ -26,6 +34,8 @@ pub struct Findings {
     /// Dearest first, and those that were not timed last.
     pub ranking: Vec<(Description, Option<Estimate>)>,
     pub rests: Vec<Rest>,
+    /// The suspects that the GPU's timestamps show to be too cheap to try.
+    pub cleared: Vec<Description>,
     /// What the frame cannot be drawn without, and how the replay fell short.
     pub gaps: Vec<String>,
     pub took: Duration,
@@ -59,7 +69,11 @@ impl RankingRow<'_> {
 }
 
 fn plural(family: SuspectKind) -> &'static str {
-    if family == SuspectKind::Mesh { "meshes" } else { "materials" }
+    match family {
+        SuspectKind::Mesh => "meshes",
+        SuspectKind::Object => "lamps, billboard sets and changes",
+        _ => "materials",
+    }
 }
 
 impl Findings {
@@ -71,27 +85,45 @@ impl Findings {
     }
 
     fn others(&self, Rest { together, .. }: &Rest) -> String {
-        let kind = if together.family == SuspectKind::Mesh { "mesh" } else { "material" };
-        let other = if self.ranking.iter().any(|(suspect, _)| suspect.kind == kind) { " other" } else { "" };
-        format!("{}{other} {}", together.suspects.len(), plural(together.family))
+        format!("{} other {}", together.suspects.len(), plural(together.family))
+    }
+
+    /// The narrowest of the suspects that save about the most.
+    fn culprit(&self) -> Option<(&Description, Estimate)> {
+        let floor = RESOLUTION * self.whole.median;
+        let stands_out = |cost: &Estimate| cost.median > floor && cost.interval.is_none_or(|[low, _]| low > 0.0);
+        let costs = self.ranking.iter().filter_map(|(suspect, cost)| Some((suspect, cost.filter(stands_out)?)));
+        let most = costs.clone().next()?.1.median;
+        costs.filter(|(_, cost)| cost.median >= ABOUT_AS_DEAR * most).min_by_key(|(suspect, _)| Reverse(suspect.scope))
     }
 
     pub fn headline(&self) -> String {
-        let floor = RESOLUTION * self.whole.median;
-        let stands_out = |cost: &Estimate| cost.median > floor && cost.interval.is_none_or(|[low, _]| low > 0.0);
-        let dearest = self.ranking.iter().find_map(|(suspect, cost)| Some((suspect, cost.filter(stands_out)?)));
-        dearest.map_or("no suspect was found to cost more than the noise".into(), |(suspect, cost)| {
-            let doubt = if cost.interval.is_none() { ", from too few timings to be sure" } else { "" };
-            format!("{}: {:.2} of {:.2} ms{doubt}", suspect.label, cost.median, self.whole.median)
-        })
+        match (&self.mismatch, self.culprit()) {
+            (Some(why), _) => format!("nothing that is drawn is to blame for frame {}: {why}", self.frame),
+            (None, None) => "no suspect was found to cost more than the noise".into(),
+            (None, Some((suspect, cost))) => {
+                let doubt = if cost.interval.is_none() { ", from too few timings to be sure" } else { "" };
+                format!("{}: {:.2} of {:.2} ms{doubt}", suspect.label, cost.median, self.whole.median)
+            }
+        }
     }
 
     /// What was measured, each with its label.
-    pub fn facts(&self) -> [(&'static str, String); 4] {
-        let choice = self.choice.map_or(String::new(), |FrameChoice { drawn, frames, .. }| match frames - drawn {
-            0 => format!(", the slowest of {frames} to draw again"),
-            _ => format!(", the slowest of the {drawn} that were drawn again, of {frames}"),
-        });
+    pub fn facts(&self) -> Vec<(&'static str, String)> {
+        let mut choice = match self.choice {
+            FrameChoice::Asked => String::new(),
+            FrameChoice::Hitch => ", the hitch that the file was saved for".into(),
+            FrameChoice::Recorded(frames) => {
+                format!(", the slowest of {frames} in the run that is as slow to draw again")
+            }
+            FrameChoice::Redrawn { drawn, frames } if drawn >= frames => {
+                format!(", the slowest of {frames} to draw again")
+            }
+            FrameChoice::Redrawn { drawn, frames } => {
+                format!(", the slowest of the {drawn} that were drawn again, of {frames}")
+            }
+        };
+        choice.extend(self.changed_in.map(|frame| format!("; drawn as frame {frame}, whose changes it uploaded")));
         let Self { frame, size, device, counters, whole, .. } = self;
         let clock = match self.stopwatch {
             FrameTimer::Timestamps => "on the GPU, by timestamps",
@@ -101,31 +133,42 @@ impl Findings {
         let triangles =
             counters.triangles.map(|it| format!(", {}", count(it as usize, "triangle"))).unwrap_or_default();
         let draws = count(counters.draw_calls as usize, "draw call");
-        [
-            ("Frame", format!("{frame}{choice}")),
-            ("Drawn", format!("{}x{}, {draws}{triangles}, on {} ({})", size.x, size.y, device.name, device.backend)),
-            ("Takes", format!("{:.2} ms{interval} {clock}", whole.median)),
-            ("Search", format!("{:.1} s", self.took.as_secs_f64())),
-        ]
+        let cleared = self.cleared.iter().map(|it| it.label.clone()).reduce(|list, next| format!("{list}, {next}"));
+        let facts = [
+            ("Try", self.culprit().map(|(suspect, _)| suspect.remedy.into())),
+            ("Frame", Some(format!("{frame}{choice}"))),
+            ("In the run", self.recorded.clone()),
+            (
+                "Drawn",
+                Some(format!("{}x{}, {draws}{triangles}, on {} ({})", size.x, size.y, device.name, device.backend)),
+            ),
+            ("Takes", Some(format!("{:.2} ms{interval} {clock}", whole.median))),
+            ("Cleared", cleared.map(|list| list + ", by the GPU's timestamps")),
+            ("Search", Some(format!("{:.1} s", self.took.as_secs_f64()))),
+        ];
+        facts.into_iter().filter_map(|(label, fact)| Some((label, fact?))).collect()
     }
 
     pub fn unresolved(&self) -> Vec<String> {
-        let mut lines = Vec::new();
+        let culprit = self.culprit().and_then(|(_, cost)| cost.interval).map_or(0.0, |[low, _]| low);
+        let (mut lines, minor) = (Vec::new(), (RESOLUTION * self.whole.median).max(MINOR * culprit));
         for rest in &self.rests {
             let others = self.others(rest);
             match rest.each_at_most {
-                Some(most) if most <= RESOLUTION * self.whole.median => {}
+                Some(most) if most <= minor => {}
                 Some(most) => lines.push(format!("{others} were not told apart: one could cost up to {most:.2} ms")),
                 None => lines.push(format!("{others} were not all tested within the budget")),
             }
         }
-        let mut list = |fate: &str, is_so: fn(&Option<Estimate>) -> bool| {
+        let mut list = |fate: &str, is_so: &dyn Fn(&Option<Estimate>) -> bool| {
             let labels: Vec<_> =
                 self.ranking.iter().filter(|(_, cost)| is_so(cost)).map(|(it, _)| &*it.label).collect();
             lines.extend((!labels.is_empty()).then(|| format!("{fate}: {}", labels.join(", "))));
         };
-        list("Not timed within the budget", Option::is_none);
-        list("Timed too seldom for an interval", |cost| cost.is_some_and(|cost| cost.interval.is_none()));
+        list("Not timed within the budget", &Option::is_none);
+        list("Timed too seldom for an interval", &|cost| {
+            cost.is_some_and(|cost| cost.interval.is_none() && cost.median.abs() >= MINOR * culprit)
+        });
         lines.extend(self.gaps.iter().cloned());
         lines
     }
@@ -148,16 +191,20 @@ impl Findings {
             object["timings"] = cost.map_or(0, |cost| cost.samples).into();
             object
         };
-        let suspects = self.ranking.iter().map(|(Description { kind, name, index, label, detail }, cost)| {
+        let suspects = self.ranking.iter().map(|(Description { kind, name, index, label, detail, .. }, cost)| {
             with_cost(json!({"kind": kind, "name": name, "index": index, "label": label, "detail": detail}), *cost)
         });
         let others = self.rests.iter().map(|Rest { together, each_at_most }| {
-            let (kind, count) = (plural(together.family), together.suspects.len());
+            let kind = if together.family == SuspectKind::Object { "objects" } else { plural(together.family) };
+            let count = together.suspects.len();
             with_cost(json!({"kind": kind, "count": count, "each_at_most_ms": each_at_most}), together.estimate)
         });
         json!({
             "frame": self.frame,
-            "frames_surveyed": self.choice.map(|choice| choice.drawn),
+            "headline": self.headline(),
+            "culprit": self.culprit().map(|(it, _)| json!({"kind": it.kind, "name": it.name, "label": it.label, "remedy": it.remedy})),
+            "mismatch": self.mismatch,
+            "cleared": self.cleared.iter().map(|it| json!({"kind": it.kind, "label": it.label})).collect::<Value>(),
             "device": self.device.backend.to_string(),
             "adapter": self.device.name,
             "size": self.size.to_array(),
@@ -178,6 +225,9 @@ impl fmt::Display for Findings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (label, fact) in [("Dearest", self.headline())].into_iter().chain(self.facts()) {
             writeln!(f, "{label:12}{}", one_line(&fact))?;
+        }
+        if self.mismatch.is_some() {
+            return f.write_str("\n`--unchecked` ranks what the frame costs to draw all the same.");
         }
         let mut line = |[cost, interval, share, timings]: [&str; 4], suspect: &str| {
             write!(f, "\n{cost:>9} {interval:>18} {share:>9} {timings:>8}  {}", one_line(suspect))

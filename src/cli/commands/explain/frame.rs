@@ -5,43 +5,70 @@ use std::{
     time::{Duration, Instant},
 };
 
-use anyhow::{bail, ensure};
+use anyhow::bail;
 use framewright::{Config, Renderer, Scene, Target, capture::Replay};
+use framewright_app::capture::Rewind;
 
-use super::stopwatch::FrameTimer;
+use super::{recorded::Redraw, stopwatch::FrameTimer};
 use crate::flags::limits;
 
 /// A place in a capture.
 pub struct Playhead {
     pub replay: Replay,
+    /// The way back to the frame before, if the frame changed anything.
+    pub rewind: Option<Rewind>,
     /// It draws nothing. The replay asks it for every pick and picture on the way, which would get into the timings.
     follower: Renderer,
 }
 
-/// How the slowest frame was looked for.
+/// How the frame was chosen.
 #[derive(Clone, Copy, Debug)]
-pub struct FrameChoice {
-    pub slowest: u64,
-    pub drawn: u64,
-    pub frames: u64,
+pub enum FrameChoice {
+    Asked,
+    Hitch,
+    /// By the recorded times of this many.
+    Recorded(usize),
+    /// A file with no times has some of its frames drawn again.
+    Redrawn {
+        drawn: usize,
+        frames: usize,
+    },
 }
 
 impl Playhead {
     fn open(path: &Path, config: &Config) -> anyhow::Result<Self> {
         let replay = Replay::open(path)?;
-        Ok(Self { follower: Renderer::new(Target::offscreen(replay.size()), config.clone())?, replay })
+        Ok(Self { follower: Renderer::new(Target::offscreen(replay.size()), config.clone())?, replay, rewind: None })
     }
 
     fn advance(&mut self) -> anyhow::Result<Option<u64>> {
-        Ok(self.replay.advance(&mut self.follower)?)
+        let (frame, rewind) = self.replay.advance_with_rewind(&mut self.follower)?.unzip();
+        self.rewind = rewind.flatten().filter(|rewind| !rewind.is_empty());
+        Ok(frame)
     }
 
-    /// Gives `renderer` the frame's size and graph, and returns its scene.
+    /// Gives `renderer` the frame's size, scale and graph, and returns its scene.
     pub fn set_up(&mut self, renderer: &mut Renderer) -> anyhow::Result<&mut Scene> {
         limits::check_target(self.follower.size().into(), 1)?;
         renderer.resize(self.follower.size())?;
+        renderer.set_resolution(self.replay.resolution())?;
         renderer.set_graph(self.follower.graph().clone())?;
         Ok(self.replay.scene_mut())
+    }
+
+    /// The faster of two drawings with the frame's changes, since the first may compile something or meet a stall.
+    pub fn redraw(&mut self, renderer: &mut Renderer) -> anyhow::Result<Redraw> {
+        self.set_up(renderer)?;
+        let (scene, mut wall) = (self.replay.scene_mut(), Duration::MAX);
+        for _ in 0..2 {
+            if let Some(rewind) = &self.rewind {
+                rewind.back(scene)?;
+                FrameTimer::WallClock.time(renderer, scene)?;
+                rewind.forth(scene)?;
+            }
+            wall = wall.min(FrameTimer::WallClock.time(renderer, scene)?);
+        }
+        Ok(Redraw { wall, counters: renderer.counters().unwrap_or_default() })
     }
 
     /// Stands at frame `wanted`.
@@ -62,34 +89,25 @@ impl Playhead {
     }
 }
 
-/// Finds the frame that is slowest to draw again. If `budget` is too short for all, it draws an even spread of them.
-pub fn choose(path: &Path, budget: Duration, config: &Config, renderer: &mut Renderer) -> anyhow::Result<FrameChoice> {
-    let (mut playhead, mut frames) = (Playhead::open(path, config)?, 0);
-    while playhead.advance()?.is_some() {
-        frames += 1;
-    }
-    ensure!(frames > 0, "{} holds no whole frame", path.display());
-
-    playhead = Playhead::open(path, config)?;
-    let (mut choice, mut worst) = (FrameChoice { slowest: 0, drawn: 0, frames }, Duration::ZERO);
-    let (mut passed, mut spent) = (0, Duration::ZERO);
+/// Finds the slowest of `frames` to draw again. If `budget` is too short for all, it draws an even spread of them.
+pub fn slowest(
+    (path, frames): (&Path, usize),
+    budget: Duration,
+    config: &Config,
+    renderer: &mut Renderer,
+) -> anyhow::Result<(u64, FrameChoice)> {
+    let mut playhead = Playhead::open(path, config)?;
+    let (mut worst, mut drawn, mut passed, mut spent) = ((Duration::ZERO, 0), 0, 0, Duration::ZERO);
     while let Some(frame) = playhead.advance()? {
         passed += 1;
-        if spent > budget.mul_f64(passed as f64 / frames as f64) {
+        if spent > budget.mul_f64(f64::from(passed) / frames as f64) {
             continue;
         }
-        let (start, scene) = (Instant::now(), playhead.set_up(renderer)?);
-        let mut time = FrameTimer::WallClock.time(1, renderer, scene)?;
-        if time > worst {
-            // It may have compiled something, or met a stall.
-            time = time.min(FrameTimer::WallClock.time(2, renderer, scene)?);
-        }
-        if time > worst {
-            (choice.slowest, worst) = (frame, time);
-        }
+        let (start, time) = (Instant::now(), playhead.redraw(renderer)?.wall);
+        worst = worst.max((time, frame));
         // What the first compiles is needed anyway, and can take the whole budget.
-        spent += if choice.drawn == 0 { time } else { start.elapsed() };
-        choice.drawn += 1;
+        spent += if drawn == 0 { time } else { start.elapsed() };
+        drawn += 1;
     }
-    Ok(choice)
+    Ok((worst.1, FrameChoice::Redrawn { drawn, frames }))
 }

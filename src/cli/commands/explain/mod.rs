@@ -5,6 +5,7 @@ mod findings;
 mod frame;
 mod graph;
 mod page;
+mod recorded;
 mod search;
 mod stopwatch;
 mod suspects;
@@ -17,13 +18,14 @@ use std::{
 };
 
 use clap::Args;
-use framewright::{Mode, Renderer, Target};
+use framewright::{Config, Light, Mode, Renderer, Target};
 
 use self::{
-    describe::describe,
+    describe::{Context, describe},
     findings::Findings,
-    frame::Playhead,
-    search::{SearchResult, SuspectKind, Timing, Trial, search},
+    frame::{FrameChoice, Playhead},
+    recorded::{RecordedRun, Redraw},
+    search::{Estimate, SearchResult, SuspectKind, Timing, Trial, search},
     stopwatch::FrameTimer,
     trial::TrialScene,
 };
@@ -31,19 +33,21 @@ use crate::{
     flags::{device::DeviceArgs, limits},
     output::{
         progress::Progress,
-        text::{print, trouble, write_file},
+        text::{millis, print, trouble, write_file},
     },
 };
 
 /// The share of the budget that choosing a frame may take.
 const CHOOSING: f64 = 0.15;
+/// A frame's changes are only made again for each timing if they make it this many times as long.
+const DEAR_CHANGES: f64 = 1.1;
 
 #[derive(Args, Debug)]
 #[command(mut_arg("mode", |mode| mode.hide(true)))]
 pub struct Explain {
     /// A file from `--capture` or `Renderer::start_capture`.
     capture: PathBuf,
-    /// The frame that had this number in the recorded run [default: the slowest to draw].
+    /// The frame that had this number in the recorded run [default: a flight recorder's hitch, or the slowest].
     #[arg(long, value_name = "N")]
     frame: Option<u64>,
     /// Stop measuring after about this long.
@@ -52,6 +56,9 @@ pub struct Explain {
     /// Time the render side too, by the wall clock, as on a device without timestamps.
     #[arg(long)]
     wall_clock: bool,
+    /// Rank the suspects even if drawing the frame again does not show why it was slow in the run.
+    #[arg(long)]
+    unchecked: bool,
     /// Print one JSON object in place of the ranking.
     #[arg(long)]
     json: bool,
@@ -77,56 +84,99 @@ impl Explain {
         let config = self.device.config().with_mode(Mode::Serial).with_history(64);
         let mut renderer = Renderer::new(Target::offscreen([1, 1]), config.clone())?;
         limits::check_draws(renderer.device())?;
-        let (frame, choice) = match self.frame {
-            Some(frame) => (frame, None),
-            None => frame::choose(&self.capture, self.budget.mul_f64(CHOOSING), &config, &mut renderer)
-                .map(|it| (it.slowest, Some(it)))?,
-        };
-        let mut playhead = Playhead::at(&self.capture, frame, &config)?;
-        let mut gaps: Vec<_> = playhead.replay.warnings().iter().map(ToString::to_string).collect();
-        let scene = playhead.set_up(&mut renderer)?;
+        let run = RecordedRun::read(&self.capture, self.frame, &renderer)?;
+        let (mut playhead, Redraw { wall, .. }, mut findings) = self.choose(&run, &config, &mut renderer)?;
+        findings.gaps.extend(playhead.replay.warnings().iter().map(ToString::to_string));
+        if findings.mismatch.is_some() {
+            return Ok(Findings { took: start.elapsed(), ..findings });
+        }
 
-        let wall = FrameTimer::WallClock.time(2, &mut renderer, scene)?;
-        let mut drawings = FrameTimer::drawings_for(wall);
         let stopwatch = if self.wall_clock { FrameTimer::WallClock } else { FrameTimer::best_for(&renderer, wall) };
-        let counters = renderer.counters().unwrap_or_default();
-        let (mut trial_scene, suspects) = TrialScene::new(scene, &mut renderer)?;
-        // This compiles every stand-in, so until a setting changes, a long frame need only be drawn once.
-        let plain = Trial { family: SuspectKind::Mesh, without: &[] };
-        trial_scene.with(&suspects, plain, |renderer, scene| stopwatch.time(1, renderer, scene))?;
+        let (nodes, mut rewind) = (stopwatch::node_times(&renderer), playhead.rewind.take());
+        let scene = playhead.replay.scene_mut();
+        if rewind.is_some() && FrameTimer::WallClock.time(&mut renderer, scene)?.mul_f64(DEAR_CHANGES) > wall {
+            rewind = None;
+        }
+        // A trial's own edits must not be timed, nor the shadow maps that they spoil.
+        let has_lamp_maps = scene.iter::<Light>().any(|(_, light)| suspects::is_lamp(light) && light.shadows.is_some());
+        let needs_settling = rewind.is_none() && (has_lamp_maps || stopwatch == FrameTimer::WallClock);
+        let drawings = FrameTimer::drawings_for(wall).max(1 + u32::from(needs_settling));
+        let (mut trial_scene, mut suspects) = TrialScene::new(scene, rewind, &mut renderer)?;
+        suspects.clear_by(&nodes, wall);
         let (counts, budget) = (suspects.counts(trial_scene.scene), self.budget.saturating_sub(start.elapsed()));
-        let SearchResult { whole, ranking, rests } = search(&counts, budget, |trial| {
-            if trial.family == SuspectKind::Setting && !trial.without.is_empty() {
-                drawings = drawings.max(2);
-            }
-            let began = Instant::now();
+        let mut compiled = Vec::new();
+        let SearchResult { whole, ranking, rests } = search(&counts, budget, |trial: Trial<'_>| {
+            // The first drawing without a setting, or with stand-ins, may compile something.
+            let kind = (trial.family, trial.without.first().copied().filter(|_| trial.family == SuspectKind::Setting));
+            let is_first =
+                (trial.family == SuspectKind::Mesh || !trial.without.is_empty()) && !compiled.contains(&kind);
+            compiled.extend(is_first.then_some(kind));
+            let (began, drawings) = (Instant::now(), drawings.max(1 + u32::from(is_first)));
             let frame =
-                trial_scene.with(&suspects, trial, |renderer, scene| stopwatch.time(drawings, renderer, scene))?;
+                trial_scene.time(&suspects, trial, drawings, |renderer, scene| stopwatch.time(renderer, scene))?;
             progress.set(start.elapsed().as_secs());
             anyhow::Ok(Timing { frame, spent: began.elapsed() })
         })?;
 
-        gaps.extend(suspects.untried.iter().cloned());
+        let TrialScene { scene, renderer, rewind, .. } = trial_scene;
+        findings.gaps.extend(suspects.untried.iter().cloned());
         for trouble in renderer.events().filter_map(trouble) {
-            if !gaps.contains(&trouble) {
-                gaps.push(trouble);
+            if !findings.gaps.contains(&trouble) {
+                findings.gaps.push(trouble);
             }
         }
-        let ranking =
-            ranking.iter().map(|it| (describe(&suspects, it.family, it.suspects[0], scene, &renderer), it.estimate));
-        let (ranking, device, size) = (ranking.collect(), renderer.device().clone(), renderer.size());
-        Ok(Findings {
-            frame,
-            choice,
-            device,
-            size,
-            counters,
-            stopwatch,
-            whole,
-            ranking,
-            rests,
-            gaps,
-            took: start.elapsed(),
-        })
+        let context = Context { scene, rewind: rewind.as_ref(), renderer };
+        let ranking = ranking.iter().map(|it| (describe(&suspects, it.family, it.suspects[0], context), it.estimate));
+        let cleared = suspects.cleared.iter().map(|setting| describe::setting(setting, context)).collect();
+        let (ranking, took) = (ranking.collect(), start.elapsed());
+        Ok(Findings { stopwatch, whole, ranking, rests, cleared, took, ..findings })
+    }
+
+    /// Stands at the frame to explain, and draws it. The findings say which it is, and whether it is as in the run.
+    fn choose(
+        &self,
+        run: &RecordedRun,
+        config: &Config,
+        renderer: &mut Renderer,
+    ) -> anyhow::Result<(Playhead, Redraw, Findings)> {
+        let (candidates, choice) = match (self.frame, run.hitch, run.candidates()) {
+            (Some(frame), ..) => (vec![frame], FrameChoice::Asked),
+            (None, Some(hitch), _) => (vec![hitch], FrameChoice::Hitch),
+            (None, None, slowest) if !slowest.is_empty() => (slowest, FrameChoice::Recorded(run.len())),
+            (None, None, _) => {
+                let budget = self.budget.mul_f64(CHOOSING);
+                frame::slowest((&self.capture, run.len()), budget, config, renderer).map(|(it, how)| (vec![it], how))?
+            }
+        };
+        let (mut candidates, mut gaps) = (candidates.into_iter().peekable(), Vec::new());
+        loop {
+            let frame = candidates.next().expect("the last is always taken");
+            let drawn = run.origin_of_work(frame);
+            let mut playhead = Playhead::at(&self.capture, drawn, config)?;
+            let redraw = playhead.redraw(renderer)?;
+            let mismatch = run.mismatch(frame, redraw).filter(|_| !self.unchecked);
+            if let (Some(why), Some(_)) = (&mismatch, candidates.peek()) {
+                gaps.push(format!("Frame {frame} was passed over: {why}"));
+                continue;
+            }
+            let findings = Findings {
+                frame,
+                choice,
+                changed_in: (drawn != frame).then_some(drawn),
+                recorded: run.in_words(frame),
+                mismatch,
+                device: renderer.device().clone(),
+                size: renderer.size(),
+                counters: redraw.counters,
+                stopwatch: FrameTimer::WallClock,
+                whole: Estimate { median: millis(redraw.wall), interval: None, samples: 1 },
+                ranking: Vec::new(),
+                rests: Vec::new(),
+                cleared: Vec::new(),
+                gaps,
+                took: Duration::ZERO,
+            };
+            return Ok((playhead, redraw, findings));
+        }
     }
 }

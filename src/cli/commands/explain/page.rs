@@ -13,6 +13,9 @@ pub fn page(findings: &Findings) -> String {
 fn body(f: &mut fmt::Formatter<'_>, findings: &Findings) -> fmt::Result {
     writeln!(f, "<section class=\"verdict gpu-bound\"><strong>{}</strong></section>", Escaped(findings.headline()))?;
     fact_list(f, findings.facts())?;
+    if findings.mismatch.is_some() {
+        return Ok(());
+    }
     write!(f, "<h2>Suspects</h2>\n<div class=\"scroll\"><table class=\"bars\">\n<tr><th>without</th><th></th>")?;
     RankingRow::HEADINGS.iter().try_for_each(|heading| write!(f, "<th>{heading}</th>"))?;
     writeln!(f, "</tr>")?;

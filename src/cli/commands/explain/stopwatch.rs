@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use framewright::{Renderer, Scene, timing::FramePart};
 
 /// A short frame is drawn often enough to take about this long, which evens out the scheduler.
-const WORTH_TIMING: Duration = Duration::from_millis(40);
+const WORTH_TIMING: Duration = Duration::from_millis(20);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FrameTimer {
@@ -24,21 +24,29 @@ impl FrameTimer {
 
     /// How many drawings make one timing of a frame that takes about this long.
     pub fn drawings_for(frame: Duration) -> u32 {
-        (WORTH_TIMING.div_duration_f64(frame).ceil() as u32).clamp(1, 16)
+        (WORTH_TIMING.div_duration_f64(frame).ceil() as u32).clamp(1, 8)
     }
 
-    /// The least of several drawings. Whatever must be compiled or uploaded only holds up the first.
-    pub fn time(self, drawings: u32, renderer: &mut Renderer, scene: &mut Scene) -> anyhow::Result<Duration> {
-        let mut least = Duration::MAX;
-        for _ in 0..drawings {
-            let start = Instant::now();
-            renderer.submit(scene)?;
-            renderer.flush()?;
-            let wall = start.elapsed();
-            least = least.min(if self == Self::Timestamps { gpu_time(renderer).unwrap_or(wall) } else { wall });
-        }
-        Ok(least)
+    /// Draws the frame once.
+    pub fn time(self, renderer: &mut Renderer, scene: &mut Scene) -> anyhow::Result<Duration> {
+        let start = Instant::now();
+        renderer.submit(scene)?;
+        renderer.flush()?;
+        let wall = start.elapsed();
+        Ok(if self == Self::Timestamps { gpu_time(renderer).unwrap_or(wall) } else { wall })
     }
+}
+
+/// The time of each node in the frame that was drawn last.
+pub fn node_times(renderer: &Renderer) -> Vec<(String, Duration)> {
+    let report = renderer.report();
+    report
+        .recent_frames()
+        .last()
+        .into_iter()
+        .flat_map(|it| it.passes())
+        .map(|(name, time)| (name.into(), time))
+        .collect()
 }
 
 fn gpu_time(renderer: &Renderer) -> Option<Duration> {

@@ -1,15 +1,20 @@
 //! What in a frame could be dear.
 
-use std::{cmp::Reverse, collections::BTreeMap};
+use std::{cmp::Reverse, collections::BTreeMap, time::Duration};
 
 use framewright::{
-    AlphaMode, Billboards, Blend, Camera, Instance, InstanceHandle, LayerMask, Light, LightKind, Material,
-    MaterialHandle, Mesh, MeshHandle, Renderer, Scene, ShaderHandle, Shading, Sprite, Topology,
+    AlphaMode, Billboards, Blend, Camera, CameraHandle, Handle, Instance, InstanceHandle, LayerMask, Light,
+    LightHandle, LightKind, Material, MaterialHandle, Mesh, MeshHandle, Renderer, Scene, ShaderHandle, Shading, Sprite,
+    Topology,
     graph::{Graph, Operation},
 };
+use framewright_app::capture::{Edit, Rewind};
 use framewright_protocol::material_textures_mut;
 
 use super::{graph, search::SuspectCounts};
+
+/// A stage that the GPU's timestamps give less than this share of the frame is not tried.
+const NEGLIGIBLE: f64 = 0.03;
 
 /// Something that the whole frame can do without.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +29,18 @@ pub enum Setting {
     Msaa(Graph),
     Stage(String, Graph),
     HalfThePixels,
+    /// Any but the main one.
+    Camera(CameraHandle),
+    /// All that differs from the frame before.
+    Changes,
+}
+
+/// One of the things that a frame can have many of, besides materials and meshes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Object {
+    Edit(Edit),
+    Lamp(LightHandle),
+    Billboards(Handle<Billboards>),
 }
 
 /// A material or a mesh, and the instances that use it and are not hidden.
@@ -37,12 +54,20 @@ pub struct Suspects {
     /// Materials that are plain already have nothing to save, and are not among them.
     pub materials: Vec<Used<MaterialHandle>>,
     pub meshes: Vec<Used<MeshHandle>>,
+    pub objects: Vec<Object>,
+    /// The settings that the GPU's timestamps have cleared.
+    pub cleared: Vec<Setting>,
     /// Why the frame cannot be drawn without some others.
     pub untried: Vec<String>,
 }
 
 impl Suspects {
-    pub fn of(scene: &Scene, plain_shader: ShaderHandle, renderer: &mut Renderer) -> anyhow::Result<Self> {
+    pub fn of(
+        scene: &Scene,
+        rewind: Option<&Rewind>,
+        plain_shader: ShaderHandle,
+        renderer: &mut Renderer,
+    ) -> anyhow::Result<Self> {
         let mut materials = used(scene, |instance| instance.material);
         let is_suspect = |material: &Material| is_blended(material) || plain(material, plain_shader) != *material;
         materials.retain(|material| scene.get(material.handle).is_ok_and(is_suspect));
@@ -57,11 +82,37 @@ impl Suspects {
             (scene.count::<Sprite>() > 0).then_some(Setting::Sprites),
             scene.iter::<Billboards>().any(|(_, set)| !set.quads.is_empty()).then_some(Setting::Billboards),
             Some(Setting::HalfThePixels),
+            rewind.map(|_| Setting::Changes),
         ];
-        let settings = settings.into_iter().flatten().collect();
-        let mut suspects = Self { settings, materials, meshes, untried: Vec::new() };
+        let settings = other_cameras(scene).map(Setting::Camera).chain(settings.into_iter().flatten()).collect();
+
+        // One lamp or one set is a setting already, but only an object has a name.
+        let mut lamps: Vec<_> = scene.iter().filter(|(_, light)| is_lamp(light)).collect();
+        lamps.sort_by_key(|(_, lamp)| lamp.shadows.is_none());
+        let sets = scene.iter::<Billboards>().filter(|(_, set)| !set.quads.is_empty());
+        let objects = (rewind.into_iter().flat_map(|rewind| rewind.edits(scene)).map(Object::Edit))
+            .chain(lamps.into_iter().map(|(handle, _)| Object::Lamp(handle)))
+            .chain(sets.map(|(handle, _)| Object::Billboards(handle)))
+            .collect();
+        let mut suspects = Self { settings, materials, meshes, objects, cleared: Vec::new(), untried: Vec::new() };
         suspects.add_graph(renderer)?;
         Ok(suspects)
+    }
+
+    /// Clears the settings whose work is all in nodes of their own, if those took next to nothing of the `whole` frame.
+    pub fn clear_by(&mut self, nodes: &[(String, Duration)], whole: Duration) {
+        let is_negligible = |kinds: &[&str]| {
+            let is_of = |name: &str, kind: &str| {
+                name.strip_suffix(kind).is_some_and(|owner| owner.is_empty() || owner.ends_with(": "))
+            };
+            let own = nodes.iter().filter(|(name, _)| kinds.iter().any(|kind| is_of(name, kind)));
+            own.map(|&(_, time)| time).reduce(|a, b| a + b).is_some_and(|time| time < whole.mul_f64(NEGLIGIBLE))
+        };
+        self.cleared.extend(self.settings.extract_if(.., |setting| match setting {
+            Setting::Stage(name, _) => is_negligible(&[name]),
+            Setting::AmbientOcclusion => is_negligible(&["ambient occlusion"]),
+            _ => false,
+        }));
     }
 
     /// Only the renderer can tell whether what is left of a graph is one that it can run.
@@ -85,8 +136,16 @@ impl Suspects {
 
     pub fn counts(&self, scene: &Scene) -> SuspectCounts {
         let meshes = self.meshes.iter().map(|mesh| drawn_triangles(scene, mesh)).collect();
-        SuspectCounts { settings: self.settings.len(), materials: self.materials.len(), meshes }
+        let (settings, materials, objects) = (self.settings.len(), self.materials.len(), self.objects.len());
+        SuspectCounts { settings, materials, objects, meshes }
     }
+}
+
+/// All but the first of those that draw into a window, without which there would be no frame to speak of.
+fn other_cameras(scene: &Scene) -> impl Iterator<Item = CameraHandle> {
+    let on_screen = scene.iter::<Camera>().filter(|(_, camera)| camera.target.is_none());
+    let main = on_screen.min_by_key(|(_, camera)| camera.order).map(|(handle, _)| handle);
+    scene.iter::<Camera>().map(|(handle, _)| handle).filter(move |&handle| Some(handle) != main)
 }
 
 fn used<H: Ord>(scene: &Scene, by: impl Fn(&Instance) -> H) -> Vec<Used<H>> {
@@ -97,7 +156,7 @@ fn used<H: Ord>(scene: &Scene, by: impl Fn(&Instance) -> H) -> Vec<Used<H>> {
     users.into_iter().map(|(handle, instances)| Used { handle, instances }).collect()
 }
 
-fn drawn_triangles(scene: &Scene, mesh: &Used<MeshHandle>) -> u64 {
+pub fn drawn_triangles(scene: &Scene, mesh: &Used<MeshHandle>) -> u64 {
     scene.get(mesh.handle).map_or(0, triangles) * mesh.instances.len() as u64
 }
 

@@ -5,11 +5,15 @@ use super::{estimate::Estimate, timer::SuspectKind};
 /// What costs less than this share of the frame is not worth a name, and no interval need be narrower.
 pub const RESOLUTION: f64 = 0.02;
 
+/// Beside a culprit, what costs less than this share of it is not worth a name either.
+pub const MINOR: f64 = 0.25;
+
 /// The suspects. Each is known by its place in its family.
 #[derive(Clone, Debug, Default)]
 pub struct SuspectCounts {
     pub settings: usize,
     pub materials: usize,
+    pub objects: usize,
     /// The triangles that each draws, most first. They only steer the search.
     pub meshes: Vec<u64>,
 }

@@ -1,17 +1,18 @@
-//! Testing materials and meshes in groups, and halving those that turn out dear.
+//! Testing materials, objects and meshes in groups, and halving those that turn out dear.
 
 use std::ops::Range;
 
 use super::{
-    costs::{Cost, RESOLUTION, Rest, SuspectCounts},
+    costs::{Cost, MINOR, RESOLUTION, Rest, SuspectCounts},
     estimate::median,
     timer::{SuspectKind, Timing, Trial, TrialTimer},
 };
 
 /// A group that is still in doubt after this many timings is taken at its median.
 const MAX_SAMPLES: usize = 8;
+const FAMILIES: [SuspectKind; 3] = [SuspectKind::Material, SuspectKind::Object, SuspectKind::Mesh];
 
-/// Every material and mesh is in one group.
+/// Every suspect is in one group. A setting is alone in its own.
 pub struct Groups<'a> {
     counts: &'a SuspectCounts,
     groups: Vec<Group>,
@@ -55,8 +56,10 @@ impl Group {
     }
 
     /// One timing neither clears a group nor singles a suspect out, since a stall can fall on any.
-    fn is_open<M>(&self, timer: &TrialTimer<M>) -> bool {
+    fn is_open<M>(&self, timer: &TrialTimer<M>, culprit: f64) -> bool {
         match self.savings.len() {
+            count if self.family == SuspectKind::Setting => count == 0,
+            _ if self.at_most(timer) < MINOR * culprit => false,
             ..2 => true,
             _ if self.is_dear(timer) => self.members.len() > 1,
             count => count < MAX_SAMPLES && self.at_most(timer) > floor(timer),
@@ -71,8 +74,9 @@ fn floor<M>(timer: &TrialTimer<M>) -> f64 {
 impl<'a> Groups<'a> {
     /// No family starts as one group, in which a dense mesh and a wall that hides as much would cancel.
     pub fn new(counts: &'a SuspectCounts) -> Self {
-        let mut this = Self { counts, groups: Vec::new() };
-        for (family, count) in [(SuspectKind::Material, counts.materials), (SuspectKind::Mesh, counts.meshes.len())] {
+        let settings = (0..counts.settings).map(|setting| Group::new(SuspectKind::Setting, setting..setting + 1));
+        let mut this = Self { counts, groups: settings.collect() };
+        for (family, count) in FAMILIES.into_iter().zip([counts.materials, counts.objects, counts.meshes.len()]) {
             let halves = this.halves(family, 0..count).into_iter().filter(|half| !half.is_empty());
             this.groups.extend(halves.map(|half| Group::new(family, half)));
         }
@@ -81,7 +85,12 @@ impl<'a> Groups<'a> {
 
     /// Times or halves the open group that could hold most. Returns whether there was one.
     pub fn narrow<E>(&mut self, timer: &mut TrialTimer<impl FnMut(Trial<'_>) -> Result<Timing, E>>) -> Result<bool, E> {
-        let open = self.groups.iter().enumerate().filter(|(_, group)| group.is_open(timer));
+        let singled_out = self.groups.iter().filter(|group| {
+            group.members.len() == 1 && group.savings.len() > usize::from(group.family != SuspectKind::Setting)
+        });
+        let least = |group: &Group| timer.baseline(group.family) * group.savings.iter().copied().fold(1.0, f64::min);
+        let culprit = singled_out.map(least).filter(|_| timer.is_in_a_hurry()).fold(0.0, f64::max);
+        let open = self.groups.iter().enumerate().filter(|(_, group)| group.is_open(timer, culprit));
         let promise = open.map(|(index, group)| (index, group.at_most(timer)));
         let Some((index, _)) = promise.rev().max_by(|(_, a), (_, b)| a.total_cmp(b)) else { return Ok(false) };
         let Group { family, members, savings } = &self.groups[index];
@@ -100,10 +109,11 @@ impl<'a> Groups<'a> {
         Ok(true)
     }
 
-    /// Whether the dearest group has yet to be narrowed to one suspect.
+    /// Whether a group has yet to be timed, or the dearest to be narrowed to one suspect.
     pub fn is_narrowing<M>(&self, timer: &TrialTimer<M>) -> bool {
         let dearest = self.groups.iter().max_by(|a, b| a.guess(timer).size.total_cmp(&b.guess(timer).size));
         dearest.is_some_and(|group| group.members.len() > 1 && group.is_dear(timer))
+            || self.groups.iter().any(|group| group.savings.is_empty())
     }
 
     /// Meshes are halved by their triangles as much as by their number. One that has most of them goes alone.
@@ -122,16 +132,21 @@ impl<'a> Groups<'a> {
         [start..start + first, start + first..end]
     }
 
-    /// The dearest suspects that stand alone, `most` at most, and the rest of each family.
+    /// The settings and up to `most` other suspects that stand alone, dearest first, and the rest of each family.
     pub fn shortlist<M>(mut self, most: usize, timer: &TrialTimer<M>) -> (Vec<(SuspectKind, usize)>, Vec<Rest>) {
         let surely = |group: &Group| group.guess(timer).size - group.guess(timer).error;
         self.groups.sort_by(|a, b| surely(b).total_cmp(&surely(a)));
-        let stands_out = |group: &mut Group| group.members.len() == 1 && group.guess(timer).size > floor(timer);
-        let found = self.groups.extract_if(.., stands_out).take(most);
-        let mut found: Vec<_> = found.map(|group| (group.family, group.members.start)).collect();
+        let mut left = most;
+        let stands_out = |group: &mut Group| {
+            let is_named = left > 0 && group.members.len() == 1 && group.guess(timer).size > floor(timer);
+            left -= usize::from(is_named && group.family != SuspectKind::Setting);
+            is_named || group.family == SuspectKind::Setting
+        };
+        let mut found: Vec<_> =
+            self.groups.extract_if(.., stands_out).map(|it| (it.family, it.members.start)).collect();
 
         let mut rests = Vec::new();
-        for family in [SuspectKind::Material, SuspectKind::Mesh] {
+        for family in FAMILIES {
             let groups = self.groups.iter().filter(|group| group.family == family);
             let suspects: Vec<_> = groups.clone().flat_map(|group| group.members.clone()).collect();
             let at_most = groups.map(|group| group.at_most(timer)).fold(0.0, f64::max);

@@ -15,17 +15,19 @@ mod timer;
 use std::time::Duration;
 
 pub use self::{
-    costs::{Cost, RESOLUTION, Rest, SuspectCounts},
+    costs::{Cost, MINOR, RESOLUTION, Rest, SuspectCounts},
     estimate::Estimate,
     timer::{SuspectKind, Timing, Trial},
 };
 use self::{groups::Groups, timer::TrialTimer};
 
-/// The most materials and meshes that are named.
+/// The most materials, objects and meshes that are named.
 const SHORTLIST: usize = 10;
 /// The share of the budget that narrowing may take, and what it may take while the dearest group has several members.
 const NARROWING: [f64; 2] = [0.4, 0.7];
-/// How often the dearest that narrowing found is timed before the others have their turns.
+/// The share of the budget after which the search settles for a culprit that it is sure of.
+const PATIENCE: f64 = 0.1;
+/// How often the dearest that narrowing found are timed before the others have their turns.
 const HEAD_START: usize = 4;
 /// Past this many, more rounds narrow an interval too slowly.
 const MAX_ROUNDS: usize = 25;
@@ -45,17 +47,15 @@ pub fn search<E>(
     budget: Duration,
     measure: impl FnMut(Trial<'_>) -> Result<Timing, E>,
 ) -> Result<SearchResult, E> {
-    let mut timer = TrialTimer::new(measure)?;
+    let mut timer = TrialTimer::new(measure, budget.mul_f64(PATIENCE))?;
     let mut groups = Groups::new(counts);
     let [usual, while_narrowing] = NARROWING.map(|share| budget.mul_f64(share));
     let limit = |is_narrowing| if is_narrowing { while_narrowing } else { usual };
     while timer.spent() < limit(groups.is_narrowing(&timer)) && groups.narrow(&mut timer)? {}
 
     let (found, mut rests) = groups.shortlist(SHORTLIST, &timer);
-    let settings = (0..counts.settings).map(|setting| (SuspectKind::Setting, setting));
-    let singles = found.into_iter().chain(settings);
     let mut ranking: Vec<_> =
-        singles.map(|(family, suspect)| Cost { family, suspects: vec![suspect], estimate: None }).collect();
+        found.into_iter().map(|(family, suspect)| Cost { family, suspects: vec![suspect], estimate: None }).collect();
     confirm(ranking.iter_mut().chain(rests.iter_mut().map(|rest| &mut rest.together)), budget, &mut timer)?;
     // No material hides another, so none costs more than all.
     for Rest { together, each_at_most } in rests.iter_mut().filter(|rest| rest.together.family == SuspectKind::Material)
@@ -69,29 +69,42 @@ pub fn search<E>(
     Ok(SearchResult { whole: timer.whole(), ranking, rests })
 }
 
-/// Times each in turn, round after round, until its interval is narrow.
+/// Times each in turn, round after round, until its interval is narrow or it is minor beside a culprit.
 fn confirm<'a, E>(
     costs: impl Iterator<Item = &'a mut Cost>,
     budget: Duration,
     timer: &mut TrialTimer<impl FnMut(Trial<'_>) -> Result<Timing, E>>,
 ) -> Result<(), E> {
     let mut costs: Vec<_> = costs.map(|cost| (cost, Vec::new())).collect();
-    // If the budget only runs to one interval, it should be the prime suspect's.
-    if let Some((prime, savings)) = costs.first_mut().filter(|(cost, _)| cost.family != SuspectKind::Setting) {
-        while savings.len() < HEAD_START && timer.spent() < budget {
-            savings.push(timer.saving(prime.family, &prime.suspects)?);
+    // If the budget only runs to a few timings, they should be the prime suspect's, and its rival's if it has one.
+    for _ in 0..HEAD_START {
+        let mut most = 0.0;
+        for (prime, savings) in costs.iter_mut().take(2) {
+            if timer.spent() < budget && savings.first().is_none_or(|&saving| saving > most / 2.0) {
+                savings.push(timer.saving(prime.family, &prime.suspects)?);
+            }
+            most = savings.first().copied().unwrap_or(0.0);
         }
     }
     // Meshes have a baseline of their own, and neighbours share a timing of theirs.
     costs.sort_by_key(|(cost, _)| cost.family == SuspectKind::Mesh);
     for _ in 0..MAX_ROUNDS {
-        for (cost, savings) in &mut costs {
-            let floor = RESOLUTION * timer.whole().median;
-            let is_settled = Estimate::of(savings)
-                .map(|share| share.scaled(timer.baseline(cost.family)))
-                .and_then(|estimate| estimate.interval)
-                .is_some_and(|[low, high]| high - low < 2.0 * floor);
+        for index in 0..costs.len() {
+            let estimate = |(cost, savings): &(&mut Cost, Vec<f64>)| {
+                Some(Estimate::of(savings)?.scaled(timer.baseline(cost.family)))
+            };
+            let sure =
+                costs.iter().filter(|(cost, _)| cost.suspects.len() == 1).filter_map(|it| estimate(it)?.interval);
+            let (culprit, floor) = (
+                sure.map(|[low, _]| low).filter(|_| timer.is_in_a_hurry()).fold(0.0, f64::max),
+                RESOLUTION * timer.whole().median,
+            );
+            let is_settled = estimate(&costs[index]).is_some_and(|Estimate { median, interval, .. }| match interval {
+                Some([low, high]) => high - low < 2.0 * floor.max(MINOR * culprit),
+                None => median.abs() < MINOR * culprit,
+            });
             if !is_settled && timer.spent() < budget {
+                let (cost, savings) = &mut costs[index];
                 savings.push(timer.saving(cost.family, &cost.suspects)?);
             }
         }

@@ -44,7 +44,7 @@ impl Gpu {
         // Equal triangle counts give the search no hint.
         let (settings, materials, meshes) = (self.settings.len(), self.materials.len(), vec![12; self.meshes.len()]);
         let (mut random, mut now, mut drift) = (fastrand::Rng::with_seed(seed), Duration::ZERO, 0.0);
-        let Ok(outcome) = search(&SuspectCounts { settings, materials, meshes }, budget, |trial| {
+        let Ok(outcome) = search(&SuspectCounts { settings, materials, objects: 0, meshes }, budget, |trial| {
             drift = 0.95 * drift + 0.1 * (random.f64() - 0.5);
             let stall = if random.f64() < 0.03 { random.f64() } else { 0.0 };
             let slowness = self.noise * (drift + 0.15 * random.f64() + stall) + self.warming * now.as_secs_f64();
@@ -89,6 +89,15 @@ fn a_frame_of_a_third_of_a_second_leaves_time_to_find_its_culprit() {
     let is_found =
         |&seed: &u64| who(&gpu.search(seed, Duration::from_secs(40)).0.ranking[0]) == (SuspectKind::Material, 137);
     assert_eq!((0..20).filter(is_found).count(), 20);
+}
+
+#[test]
+fn a_sure_culprit_in_a_long_frame_ends_the_search_within_a_third_of_the_budget() {
+    let (mut gpu, budget) = (Gpu::even(), Duration::from_secs(100));
+    gpu.materials[137] = 300.0;
+    let mut times: Vec<_> = (0..21).map(|seed| gpu.search(seed, budget).1).collect();
+    times.sort();
+    assert!(times[10] < budget / 3, "{times:?}");
 }
 
 #[test]

@@ -10,6 +10,8 @@ pub enum SuspectKind {
     /// Shadows, lamps, a stage and the like. There are few, so each is tried alone.
     Setting,
     Material,
+    /// Lamps, sets of billboards, and the parts of the frame's changes.
+    Object,
     /// Meshes are weighed with every material plain. So a mesh is not blamed for what it wears, and
     /// what it hid costs little once it is uncovered.
     Mesh,
@@ -33,6 +35,8 @@ pub struct Timing {
 pub struct TrialTimer<M> {
     measure: M,
     spent: Duration,
+    /// Past this, what is minor beside a culprit is not looked into.
+    patience: Duration,
     /// Every timing of the whole frame, in milliseconds.
     wholes: Vec<f64>,
     /// The last timing of a baseline, and whether that was the plain one of the meshes.
@@ -44,9 +48,9 @@ pub struct TrialTimer<M> {
 }
 
 impl<E, M: FnMut(Trial<'_>) -> Result<Timing, E>> TrialTimer<M> {
-    pub fn new(measure: M) -> Result<Self, E> {
+    pub fn new(measure: M, patience: Duration) -> Result<Self, E> {
         let (wholes, jumps, plain_shares) = Default::default();
-        let mut timer = Self { measure, spent: Duration::ZERO, wholes, latest: None, jumps, plain_shares };
+        let mut timer = Self { measure, spent: Duration::ZERO, patience, wholes, latest: None, jumps, plain_shares };
         for _ in 0..3 {
             timer.time_baseline(SuspectKind::Setting)?;
         }
@@ -86,6 +90,10 @@ impl<M> TrialTimer<M> {
         self.spent
     }
 
+    pub fn is_in_a_hurry(&self) -> bool {
+        self.spent > self.patience
+    }
+
     pub fn whole(&self) -> Estimate {
         Estimate::of(&self.wholes).expect("it is timed first")
     }
@@ -93,7 +101,8 @@ impl<M> TrialTimer<M> {
     /// The usual time of a family's baseline, in milliseconds. Until that is known, the whole frame's.
     pub fn baseline(&self, family: SuspectKind) -> f64 {
         let share = Estimate::of(&self.plain_shares).filter(|_| family == SuspectKind::Mesh);
-        self.whole().median * share.map_or(1.0, |share| share.median)
+        // Plain materials cost no more than the frame's own, so a share above one is noise.
+        self.whole().median * share.map_or(1.0, |share| share.median.min(1.0))
     }
 
     /// The standard deviation of one saving.
