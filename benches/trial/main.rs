@@ -123,7 +123,7 @@ fn read(report: &str, folder: &Path) -> Result<Answer> {
         return Ok(Answer::Cause(cause));
     }
     // A file's name begins with why it was saved, and has the number of its frame.
-    let frame = remedy.rsplit_once("of frame ").and_then(|(_, number)| number.parse::<u64>().ok());
+    let frame = remedy.rsplit_once("of frame ").and_then(|(_, rest)| rest.split('.').next()?.parse::<u64>().ok());
     let mut files = Vec::new();
     for entry in fs::read_dir(folder)? {
         let path = entry?.path();

@@ -11,8 +11,8 @@ use crate::Renderer;
 
 const MARGIN: f32 = 12.0;
 const REPAINT: Duration = Duration::from_millis(100);
-/// On a target of more pixels than this from top to bottom, the panel grows with it.
-const POINTS_HIGH: f32 = 900.0;
+/// The panel shrinks to fit a target that is lower than the first, in pixels, and grows with one higher than the second.
+const HEIGHTS: [f32; 2] = [400.0, 900.0];
 
 pub(crate) struct TimingOverlay {
     is_shown: bool,
@@ -49,7 +49,7 @@ impl Renderer {
 impl TimingOverlay {
     fn paint(&mut self, renderer: &Renderer, scene: &mut Scene) {
         let (size, context) = (renderer.size().as_vec2(), self.gui.context().clone());
-        let scale = (size.y / POINTS_HIGH).max(1.0);
+        let scale = (size.y / size.y.clamp(HEIGHTS[0], HEIGHTS[1])).max(0.25);
         let mut input = RawInput {
             screen_rect: Some(Rect::from_min_size(egui::Pos2::ZERO, vec2(size.x, size.y) / scale)),
             max_texture_side: Some(scene.limits().max_texture_size as usize),

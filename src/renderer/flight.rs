@@ -49,6 +49,10 @@ impl Renderer {
         Ok(())
     }
 
+    pub(super) fn save_automatic_flight(&mut self) {
+        self.recordings.flight.iter_mut().filter(|it| it.is_automatic).for_each(|flight| flight.recorder.request());
+    }
+
     fn games_flight(&mut self) -> Option<&mut Flight> {
         self.recordings.flight.as_mut().filter(|flight| !flight.is_automatic)
     }

@@ -82,12 +82,14 @@ impl Rewind {
     /// The parts of the changes that can be left out alone. `scene` is the frame's.
     pub fn edits(&self, scene: &Scene) -> Vec<Edit> {
         let Self { back, forth } = self;
+        // An instance that is spawned needs its transform and its pose.
+        let is_old = |slot| !has_slot(&forth.instances, slot);
+        let moves = forth.transforms.rows().filter(|&(slot, _)| is_old(slot)).count();
+        let poses = forth.poses.rows().filter(|&(slot, ..)| is_old(slot)).count();
         let of_scene = [
             self.has_new_sky().then_some(Edit::Sky),
-            (!forth.transforms.is_empty()).then_some(Edit::Moves(forth.transforms.len())),
-            Some(forth.poses.rows().filter(|(_, joints, weights)| joints.len() + weights.len() > 0).count())
-                .filter(|&count| count > 0)
-                .map(Edit::Poses),
+            (moves > 0).then_some(Edit::Moves(moves)),
+            (poses > 0).then_some(Edit::Poses(poses)),
         ];
         let meshes = edited_assets(scene, back, &forth.mesh_tiles).map(Edit::Mesh);
         let textures = edited_assets(scene, back, &forth.texture_tiles).map(Edit::Texture);
@@ -116,8 +118,16 @@ impl Rewind {
                 Edit::Mesh(mesh) => remove(slot_of(mesh), &mut changes.tables.meshes, &mut changes.mesh_tiles),
                 Edit::Texture(it) => remove(slot_of(it), &mut changes.tables.textures, &mut changes.texture_tiles),
                 Edit::Sky => {}
-                Edit::Moves(_) => changes.transforms.clear(),
-                Edit::Poses(_) => changes.poses.clear(),
+                Edit::Moves(_) => {
+                    let all = std::mem::take(&mut changes.transforms);
+                    let kept = all.rows().filter(|&(slot, _)| has_slot(&changes.tables.instances, slot));
+                    kept.for_each(|(slot, transform)| changes.transforms.push(slot as u32, &[*transform]));
+                }
+                Edit::Poses(_) => {
+                    let all = std::mem::take(&mut changes.poses);
+                    let kept = all.rows().filter(|&(slot, ..)| has_slot(&changes.tables.instances, slot));
+                    kept.for_each(|(slot, joints, weights)| changes.poses.push(slot as u32, joints, weights));
+                }
             }
         }
     }
@@ -147,6 +157,11 @@ fn values_in(scene: &Scene, like: &SceneChanges) -> SceneChanges {
         values.poses.push(slot as u32, &pose.joints, &pose.weights);
     }
     values
+}
+
+fn has_slot<T>(patch: &Patch<T>, slot: usize) -> bool {
+    let runs = patch.ranges();
+    runs.get(runs.partition_point(|run| run.end as usize <= slot)).is_some_and(|run| run.start as usize <= slot)
 }
 
 fn column_in<T: Clone + Default>(column: &Column<T>, like: &Patch<T>) -> Patch<T> {

@@ -37,6 +37,8 @@ pub use hitches::Hitch;
 pub use pacer::Wake;
 pub use part::FramePart;
 pub use record::FrameRecord;
+#[cfg(feature = "capture")]
+pub(crate) use report::SAVED_BY_DEFAULT;
 pub use report::{Advice, Distribution, MeanCounters, NamedTime, OwnCounter, Report};
 pub use settings::{Mode, TimingSettings};
 pub use spans::{Profiler, Span, SpanKind, TimedSpan};

@@ -23,6 +23,9 @@ fn each_run_saves_its_report_in_a_folder_of_its_own_and_a_bad_folder_is_an_error
         RunTimes::read(fs::File::open(saved.join("report.json")).unwrap()).unwrap();
     }
 
+    let saved = fs::read_dir(folder.path().join("my reports/today/run-1")).unwrap();
+    assert!(saved.flatten().any(|file| file.file_name().to_string_lossy().starts_with("request-")), "nothing paced it");
+
     assert!(run("", "").status.success() && !folder.path().join("run-1").exists());
     fs::write(folder.path().join("taken"), "a file").unwrap();
     let refused = run("taken", "");

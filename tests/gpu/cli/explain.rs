@@ -115,7 +115,7 @@ fn no_culprit_is_named_for_a_frame_that_was_slow_in_the_app_or_in_a_feature() {
         renderer.submit(&mut scene).unwrap();
     }
     renderer.stop_capture().unwrap();
-    for (frame, why) in [(3, "mostly in the span \"autosave\""), (5, "the render side took")] {
+    for (frame, why) in [(3, "mostly in the span \"autosave\""), (5, "mostly on the render side")] {
         let output = command(&format!("explain run.fwcap --frame {frame} --json"), folder.path()).output().unwrap();
         let found: Value = serde_json::from_slice(&output.stdout).unwrap();
         assert!(found["culprit"].is_null() && found["suspects"] == Value::Array(Vec::new()), "{found}");

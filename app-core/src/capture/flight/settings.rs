@@ -2,7 +2,7 @@
 
 use std::{path::PathBuf, time::Duration};
 
-use crate::capture::CaptureSummary;
+use crate::{capture::CaptureSummary, timing::SAVED_BY_DEFAULT};
 
 /// What a flight recorder keeps, and when it saves that without being asked.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub struct FlightSettings {
 impl FlightSettings {
     /// The defaults, for files in `folder`.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        let (length, min_hitch) = (Duration::from_secs(5), Duration::from_millis(50));
+        let (length, min_hitch) = (Duration::from_secs(5), SAVED_BY_DEFAULT);
         Self { folder: folder.into(), length, max_bytes: 64 << 20, min_hitch, max_hitches: 20 }
     }
 }

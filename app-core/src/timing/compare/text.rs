@@ -27,14 +27,17 @@ impl Change {
 
     pub(super) fn cells(&self) -> [String; 5] {
         let [before, after] = self.times().map(|time| format!("{:#}", Millis(time)));
-        let percent = match self.percent() {
-            Some(percent @ 900.0..) => format!("x{:.0}", percent / 100.0 + 1.0),
-            Some(percent) => format!("{percent:+.1}%"),
-            None => "-".into(),
+        let is_tenfold = self.percent().is_some_and(|percent| percent >= 900.0);
+        let show = |percent: f64, digits: usize| match is_tenfold {
+            true => format!("x{:.0}", percent / 100.0 + 1.0),
+            false => format!("{percent:+.digits$}%"),
         };
+        let percent = self.percent().map_or("-".into(), |percent| show(percent, 1));
         let interval = match self.interval {
+            Some([low, _]) if self.has_too_few_runs() && low > 0.0 => format!("over {low:+.0}%"),
+            Some([_, high]) if self.has_too_few_runs() && high < 0.0 => format!("under {high:+.0}%"),
             _ if self.has_too_few_runs() => "too few runs".into(),
-            Some([low, high]) => format!("{low:+.0}% to {high:+.0}%"),
+            Some([low, high]) => format!("{} to {}", show(low, 0), show(high, 0)),
             None => "-".into(),
         };
         [
@@ -56,17 +59,21 @@ impl Change {
 
 impl Comparison {
     pub(super) fn verdict(&self) -> &'static str {
-        if self.is_regression() { "regression" } else { "no regression" }
+        match (self.is_regression(), self.doubt()) {
+            (true, _) => "regression",
+            (false, Some(_)) => "no regression, but unsure",
+            (false, None) => "no regression",
+        }
+    }
+
+    /// A change that would be a regression if it were sure. A tail is unsure in most short runs, and would drown the rest.
+    fn doubt(&self) -> Option<&Change> {
+        self.changes.iter().find(|change| change.outcome == ChangeOutcome::Unsure && change.statistic != Statistic::P99)
     }
 
     /// The change that decides the verdict.
     pub(super) fn summary(&self) -> String {
-        // A tail is unsure in most short runs, which would drown the cases that call for more of them.
-        let first = |outcome| {
-            let is_news = |change: &&Change| outcome == ChangeOutcome::Regression || change.statistic != Statistic::P99;
-            self.changes.iter().filter(is_news).find(|change| change.outcome == outcome)
-        };
-        match (first(ChangeOutcome::Regression), first(ChangeOutcome::Unsure)) {
+        match (self.changes.iter().find(|change| change.is_regression()), self.doubt()) {
             (Some(change), _) => change.in_words(),
             (None, Some(change)) => format!("{}. That may be noise: take more runs", change.in_words()),
             (None, None) => format!("no frame time or side has surely grown by more than {}%", self.threshold),
@@ -79,7 +86,10 @@ impl Comparison {
         let grown = parts.filter(|change| matches!(change.outcome, ChangeOutcome::Slower | ChangeOutcome::New));
         let regression = self.changes.iter().find(|change| change.is_regression());
         // Where the game has no span for what grew, a stage that grew a little must not take the blame.
-        let explains = |part: &&Change| regression.is_some_and(|whole| part.growth() > whole.growth() / 4.0);
+        let explains = |part: &&Change| match regression.or(self.doubt()) {
+            Some(whole) => part.growth() > whole.growth() / 4.0,
+            None => part.outcome == ChangeOutcome::New && self.matters(part),
+        };
         let most = grown.filter(explains).max_by(|a, b| a.growth().total_cmp(&b.growth()));
         let [before, after] = self.runs;
         let runs = ("Runs", format!("{before} before and {after} after, with a threshold of {}%", self.threshold));
@@ -90,7 +100,9 @@ impl Comparison {
         };
         let gains = self.changes.iter().filter(fell).filter(|_| regression.is_none());
         let whole = gains.clone().find(|change| matches!(change.kind(), "frame" | "side"));
-        let part = gains.filter(|change| change.is_part()).min_by(|a, b| a.growth().total_cmp(&b.growth()));
+        let is_why = |part: &&Change| whole.is_some_and(|whole| part.growth() < whole.growth() / 4.0);
+        let part =
+            gains.filter(|change| change.is_part()).filter(is_why).min_by(|a, b| a.growth().total_cmp(&b.growth()));
         let leads = [("Grew most", most), ("Faster", whole), ("Fell most", part)];
         let leads = leads.into_iter().filter_map(|(label, change)| Some((label, change?.in_words())));
         leads.chain([runs]).chain(notes).collect()
@@ -106,13 +118,10 @@ impl Comparison {
 
     /// The changes that have rows, and a sentence on the rest if there are any.
     pub(super) fn rows(&self) -> (Vec<&Change>, Option<String>) {
-        let rows: Vec<_> = self.changes.iter().filter(|change| self.matters(change)).collect();
+        let rows: Vec<_> =
+            self.changes.iter().filter(|change| !change.subject.is_named() || self.matters(change)).collect();
         let rest = self.changes.len() - rows.len();
-        (
-            rows,
-            (rest > 0)
-                .then(|| format!("Stages, spans and passes that are too small to matter: {rest}. The JSON has them.")),
-        )
+        (rows, (rest > 0).then(|| format!("Spans and passes that are too small to matter: {rest}. The JSON has them.")))
     }
 }
 

@@ -175,9 +175,10 @@ impl Evidence {
             (Some(fps), next) => format!("{change}, up to {fps:.0} frames a second (estimated), set by {next}"),
             (None, _) => format!("{change}, nothing else that is timed would set a limit"),
         };
-        // Where some frames wait for the display and others are late, turning vsync off is the tempting answer.
-        let is_mixed = limiter != Sides::DISPLAY && self.shares.of(Verdict::DisplayBound) > 0.1;
-        match self.models[usize::from(Sides::DISPLAY.0) - 1].fps().filter(|_| is_mixed) {
+        // Where late frames also wait for a refresh, turning vsync off is the tempting answer.
+        let is_gain = |fps: &f64| fps * self.frame_time.as_secs_f64() > 1.05 * f64::from(self.frames);
+        let unthrottled = self.models[usize::from(Sides::DISPLAY.0) - 1].fps().filter(is_gain);
+        match unthrottled.filter(|_| limiter != Sides::DISPLAY && !self.shortest.is_zero()) {
             Some(fps) => format!("{what_if}; as it is but without {}, {fps:.0}", self.name_of(3)),
             None => what_if,
         }

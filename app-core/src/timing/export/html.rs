@@ -36,7 +36,9 @@ fn summary(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Result {
     }
     if let advice @ [_, ..] = &report.advice_lines()[..] {
         writeln!(f, "<h2>What to try next</h2>")?;
-        fact_list(f, advice.iter().cloned())?;
+        let plain =
+            |(label, text): &(_, String)| (*label, if *label == "Try" { text.replace('`', "") } else { text.clone() });
+        fact_list(f, advice.iter().map(plain))?;
         writeln!(f, "<h2>The run</h2>")?;
     }
     fact_list(f, report.facts())

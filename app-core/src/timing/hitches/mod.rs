@@ -81,6 +81,12 @@ impl Hitch {
         self.chore
     }
 
+    /// Whether its cause grew by enough to act on. Under vsync, a part that grows by a hair can cost a whole refresh.
+    pub(super) fn is_explained(&self) -> bool {
+        let delay = self.frame_time.saturating_sub(self.usual_frame_time);
+        self.cause.is_some_and(|(_, time)| time.saturating_sub(self.usually) >= delay / 3)
+    }
+
     /// A feature's time is measured, and a chore's is partly inferred, so the feature comes first.
     pub(super) fn blamed_chore(&self) -> Option<Chore> {
         self.chore.filter(|_| self.feature.is_none())
@@ -97,10 +103,13 @@ impl Hitch {
     pub(super) fn culprit(&self) -> String {
         let Some((part, _)) = self.cause else { return "no part of the frame".into() };
         let place = self.within().map(|name| format!(", in {name:?}")).unwrap_or_default();
+        let upload = format!("an upload of {:.1} MiB", self.upload_bytes as f64 / 1048576.0);
         match (self.blamed_chore(), part, self.within()) {
-            (Some(Chore::Upload), ..) => format!("an upload of {:.1} MiB{place}", self.upload_bytes as f64 / 1048576.0),
+            (Some(Chore::Upload), ..) => upload + &place,
             (Some(Chore::Pipeline), ..) => {
-                format!("a new pipeline{}", self.pipeline.map(|label| format!(", {label:?}")).unwrap_or_default())
+                let label = self.pipeline.map(|label| format!(", {label:?}")).unwrap_or_default();
+                let upload = (self.upload_bytes >= 1 << 20).then(|| format!(", beside {upload}"));
+                format!("a new pipeline{label}{place}{}", upload.unwrap_or_default())
             }
             (Some(chore), ..) => format!("a {chore}{place}"),
             (_, FramePart::App, Some(span)) => format!("the span {span:?}"),

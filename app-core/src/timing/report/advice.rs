@@ -7,7 +7,8 @@ use framewright_protocol::{Chore, FrameStage};
 use super::{
     Report,
     named::{NamedTime, divided},
-    passes, remedy,
+    passes::{self, PassGroup},
+    remedy,
 };
 use crate::timing::{
     diagnosis::Throttle,
@@ -75,7 +76,7 @@ impl Report {
         };
         found.extend(counts(app).then(|| (app, self.app_advice(app))));
         found.extend(counts(render).then(|| (render, self.render_advice(render))));
-        found.extend(counts(gpu).then(|| (gpu, self.gpu_advice(gpu))));
+        found.extend(counts(gpu).then(|| self.gpu_advice(gpu)).into_iter().flatten().map(|advice| (gpu, advice)));
         if is_slow {
             found.extend(self.blocking_advice(frame.saturating_sub(hitching), longest.max(allowed)));
         }
@@ -138,29 +139,33 @@ impl Report {
         Advice::new(format!("the stage {stage} takes {}{load}", share(time)), remedy::for_stage(stage))
     }
 
-    fn gpu_advice(&self, gpu: Duration) -> Advice {
+    /// The dearest kind of pass, and the next if that is about as dear.
+    fn gpu_advice(&self, gpu: Duration) -> Vec<Advice> {
         // Some drivers only compile a pipeline as it first draws.
         let (_, frames) = self.chores[Chore::Pipeline as usize];
         if 2 * frames > self.drawn {
             let cause =
                 format!("{frames} of {} frames have a new pipeline, and the GPU takes {}", self.drawn, Millis(gpu));
-            return Advice::new(cause, remedy::for_chore(Chore::Pipeline));
+            return vec![Advice::new(cause, remedy::for_chore(Chore::Pipeline))];
         }
-        let groups = passes::groups(&self.passes);
-        let Some(group) = groups.iter().max_by_key(|group| group.time) else {
-            return Advice::new(format!("the GPU, which is not timed, takes about {}", Millis(gpu)), remedy::EXPLAIN);
+        let mut groups = passes::groups(&self.passes);
+        groups.sort_by_key(|group| std::cmp::Reverse(group.time));
+        let Some(most) = groups.first().map(|group| group.time) else {
+            return vec![Advice::new(
+                format!("the GPU, which is not timed, takes about {}", Millis(gpu)),
+                remedy::EXPLAIN,
+            )];
         };
         let of = |time| format!("{} of the GPU's {}", Millis(time), Millis(self.mean(FramePart::Gpu)));
-        let cause = match group.passes[..] {
-            [first, ..] if first.per_frame() >= group.time.mul_f64(0.6) => {
-                format!("the pass {:?} takes {}", first.name(), of(first.per_frame()))
-            }
-            _ => {
-                let (count, longest) = (group.passes.len(), group.passes[0].name());
-                format!("{count} passes of {:?} take {}, and the longest is {longest:?}", group.kind, of(group.time))
-            }
+        let advise = |PassGroup { kind, time, passes }: &PassGroup<'_>| {
+            let (count, longest, its_time) = (passes.len(), passes[0].name(), passes[0].per_frame());
+            let cause = match its_time >= time.mul_f64(0.6) {
+                true => format!("the pass {longest:?} takes {}", of(its_time)),
+                false => format!("{count} passes of {kind:?} take {}, and the longest is {longest:?}", of(*time)),
+            };
+            Advice::new(cause, remedy::for_pass(kind))
         };
-        Advice::new(cause, remedy::for_pass(group.kind))
+        groups.iter().take(2).filter(|group| group.time >= most / 2).map(advise).collect()
     }
 
     /// A call that waits for the renderer is a cause if frames take longer than any side does.
@@ -196,7 +201,7 @@ impl Report {
     /// One for each cause among the worst hitches, with what those add to a mean frame.
     fn hitch_advice(&self) -> Vec<(Duration, Advice)> {
         let mut causes = Vec::<Vec<&Hitch>>::new();
-        for hitch in self.hitches.iter().filter(|hitch| hitch.cause().is_some()) {
+        for hitch in self.hitches.iter().filter(|hitch| hitch.is_explained()) {
             match causes.iter_mut().find(|alike| alike[0].has_cause_of(hitch)) {
                 Some(alike) => alike.push(hitch),
                 None => causes.push(vec![hitch]),

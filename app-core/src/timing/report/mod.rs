@@ -17,6 +17,8 @@ use std::{
 
 use framewright_protocol::{Chore, GpuMemory};
 
+#[cfg(feature = "capture")]
+pub(crate) use self::remedy::SAVED_BY_DEFAULT;
 pub use self::{
     advice::Advice,
     histogram::Distribution,

@@ -1,11 +1,16 @@
 //! What a game can do about each cause of slow frames.
 
+use std::time::Duration;
+
 use framewright_protocol::{Chore, FrameStage};
 
 use super::passes::kind_of;
 use crate::timing::{hitches::Hitch, part::FramePart};
 
-pub const EXPLAIN: &str = "record a capture, and run `framewright explain` on it";
+/// The shortest hitch that a flight recorder saves with its defaults.
+pub(crate) const SAVED_BY_DEFAULT: Duration = Duration::from_millis(50);
+
+pub const EXPLAIN: &str = "run `framewright explain` on a capture";
 pub const ADD_SPANS: &str = "put spans around the game's work, with `renderer.profiler()`";
 pub const DISPLAY: &str = "look at the compositor, the driver's own limiter and any other window of the game's";
 pub const FEATURE: &str = "make it cheaper, or have the app prepare its data";
@@ -13,7 +18,10 @@ pub const BLOCKING_CALL: &str =
     "ask with `request_image` or `pick` and take the answer from `events`, and leave `flush` out of the frame loop";
 
 pub fn for_hitch(hitch: &Hitch) -> String {
-    let explain = format!("run `framewright explain` on the flight recorder's file of frame {}", hitch.frame());
+    let mut explain = format!("run `framewright explain` on a capture of frame {}", hitch.frame());
+    if hitch.frame_time() < SAVED_BY_DEFAULT {
+        explain += ". A flight recorder needs a lower `min_hitch` to save one this short";
+    }
     match (hitch.cause().map(|(part, _)| part), hitch.within(), hitch.blamed_chore()) {
         (_, _, Some(chore)) => for_chore(chore).into(),
         (Some(FramePart::App), Some(_), _) => {
@@ -38,7 +46,7 @@ pub fn for_chore(chore: Chore) -> &'static str {
             "add large assets behind a loading screen, edit only the part that changes, or lower `Config::with_upload_budget`"
         }
         Chore::Pipeline => {
-            "add shaders and materials behind a loading screen that waits for `is_ready`, and change them by their parameters"
+            "wait for `is_ready` behind a loading screen, and draw each new kind of thing there once, a first lamp or shadow too: some drivers only compile at the first draw"
         }
         Chore::Resize => "resize the target less often. `set_resolution` scales the scene without that",
         Chore::ReadBack => "ask for pictures less often, or of a smaller target",
@@ -65,7 +73,9 @@ pub fn for_pass(kind: &str) -> &'static str {
         }
         "shadows" => "lower the shadows' distance, cascades or resolution, or give dense meshes levels of detail",
         "ambient occlusion" => "turn it off for that camera, or lower the resolution",
-        "render to texture" => "make that camera's texture smaller, draw it in fewer frames, or narrow its mask",
+        "render to texture" => {
+            "make that camera's texture smaller, or draw it in fewer frames. If it is small, `explain` on a capture finds what is dear in its sight"
+        }
         "uploads" | "scatter" | "mipmaps" => {
             "edit only the part of an asset that changes, and give a texture that changes often no mipmaps"
         }

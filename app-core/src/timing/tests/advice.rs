@@ -21,7 +21,8 @@ fn assert_causes(report: &Report, expected: &[&str]) {
 fn a_game_that_keeps_up_is_given_no_cause_whatever_its_spans_and_a_small_stall() {
     let mut game = game(9.0, 6.0);
     (game.span, game.gpu, game.jitter) = (Some("physics".into()), 9.0, 0.05);
-    game.measure(100);
+    game.run(100);
+    game.keeper.reset_report();
     game.stall = Some((FrameStage::Queue, 10.0));
     game.run(100);
     assert_causes(&game.report(), &[]);
@@ -127,14 +128,16 @@ fn the_passes_of_many_lamps_have_one_total_and_a_few_rows() {
 #[test]
 fn a_step_in_every_third_frame_is_not_promised_the_displays_rate_without_vsync() {
     let mut game = game(1.0, 0.1);
-    for frame in 0..300 {
+    game.run(40);
+    game.keeper.reset_report();
+    for frame in 0..120 {
         game.app = if frame % 3 == 0 { 60.0 } else { 1.0 };
         game.run(1);
     }
     let report = game.report();
     let what_if = report.diagnosis().unwrap().what_if();
     assert!(
-        what_if.starts_with("with the app faster, up to 60") && what_if.ends_with("without vsync, 48"),
+        what_if.starts_with("with the app faster, up to 60") && what_if.ends_with("without vsync, 49"),
         "{what_if}"
     );
 }

@@ -248,6 +248,6 @@ fn a_pass_is_only_gone_if_it_no_longer_runs() {
 fn an_interval_that_means_nothing_is_not_printed() {
     let stalled = |stall| run_of((0..256).map(|frame| if frame % 64 == 0 { stall } else { 1.0 }).collect());
     let text = Comparison::new(&[stalled(30.0)], &[stalled(900.0)], 10.0).unwrap().to_string();
-    let tail = text.lines().find(|line| line.starts_with("Frame time, p99")).unwrap();
-    assert!(tail.contains(" x30 ") && tail.contains("too few runs"), "{text}");
+    let row = |start| text.lines().find(|line| line.starts_with(start)).unwrap();
+    assert!(row("Frame time, p99").contains(" x30 ") && row("Frame time, p99").contains("too few runs"), "{text}");
 }

@@ -15,6 +15,7 @@ use crate::output::text::one_line;
 
 /// A narrower suspect is the cause if it saves this share of what the dearest does.
 const ABOUT_AS_DEAR: f64 = 0.75;
+const MOST_OF_A_HITCH: f64 = 0.6;
 
 /// Times are in milliseconds.
 pub struct Findings {
@@ -26,6 +27,8 @@ pub struct Findings {
     pub recorded: Option<String>,
     /// Why drawing it again does not show what made it slow. There are no suspects then.
     pub mismatch: Option<String>,
+    /// If it was a hitch, the share of its time that usual frames did not take.
+    pub growth: Option<f64>,
     pub device: DeviceInfo,
     pub size: UVec2,
     pub counters: Counters,
@@ -88,9 +91,9 @@ impl Findings {
         format!("{} other {}", together.suspects.len(), plural(together.family))
     }
 
-    /// The narrowest of the suspects that save about the most.
+    /// The narrowest of the suspects that save about the most. That of a hitch must account for most of it.
     fn culprit(&self) -> Option<(&Description, Estimate)> {
-        let floor = RESOLUTION * self.whole.median;
+        let floor = self.growth.map_or(RESOLUTION, |growth| MOST_OF_A_HITCH * growth) * self.whole.median;
         let stands_out = |cost: &Estimate| cost.median > floor && cost.interval.is_none_or(|[low, _]| low > 0.0);
         let costs = self.ranking.iter().filter_map(|(suspect, cost)| Some((suspect, cost.filter(stands_out)?)));
         let most = costs.clone().next()?.1.median;
@@ -100,6 +103,7 @@ impl Findings {
     pub fn headline(&self) -> String {
         match (&self.mismatch, self.culprit()) {
             (Some(why), _) => format!("nothing that is drawn is to blame for frame {}: {why}", self.frame),
+            (None, None) if self.growth.is_some() => "no suspect was found to account for the hitch".into(),
             (None, None) => "no suspect was found to cost more than the noise".into(),
             (None, Some((suspect, cost))) => {
                 let doubt = if cost.interval.is_none() { ", from too few timings to be sure" } else { "" };

@@ -91,7 +91,11 @@ impl Explain {
             return Ok(Findings { took: start.elapsed(), ..findings });
         }
 
-        let stopwatch = if self.wall_clock { FrameTimer::WallClock } else { FrameTimer::best_for(&renderer, wall) };
+        let stopwatch = if self.wall_clock || run.was_render_side_busy(findings.frame) {
+            FrameTimer::WallClock
+        } else {
+            FrameTimer::best_for(&renderer, wall)
+        };
         let (nodes, mut rewind) = (stopwatch::node_times(&renderer), playhead.rewind.take());
         let scene = playhead.replay.scene_mut();
         if rewind.is_some() && FrameTimer::WallClock.time(&mut renderer, scene)?.mul_f64(DEAR_CHANGES) > wall {
@@ -165,6 +169,7 @@ impl Explain {
                 changed_in: (drawn != frame).then_some(drawn),
                 recorded: run.in_words(frame),
                 mismatch,
+                growth: run.growth(frame).filter(|_| !self.unchecked),
                 device: renderer.device().clone(),
                 size: renderer.size(),
                 counters: redraw.counters,

@@ -21,7 +21,7 @@ fn body(f: &mut fmt::Formatter<'_>, findings: &Findings) -> fmt::Result {
     writeln!(f, "</tr>")?;
 
     let (rows, whole) = (findings.rows(), findings.whole.median);
-    let axis = [rows.iter().map(|row| row.cost.median).fold(0.0, f64::min), whole];
+    let axis = [rows.iter().map(|row| row.cost.median).fold(0.0, f64::min).max(-whole), whole];
     for row in &rows {
         let tone = if row.is_certain() { "gpu-bound" } else { "balanced" };
         let bar = Bar { value: row.cost.median, interval: row.cost.interval, axis, mark: None };

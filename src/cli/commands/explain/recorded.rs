@@ -84,6 +84,23 @@ impl RecordedRun {
         large.next().map_or(frame, |(&number, _)| number)
     }
 
+    /// The share of the frame's time by which it passed a usual frame, if it was a hitch to draw.
+    pub fn growth(&self, frame: u64) -> Option<f64> {
+        let (time, usual) = (longest_side(&self.frames.get(&frame).filter(|it| !it.is_full)?.drawing?), self.usual());
+        (time > usual.mul_f64(HITCH) + LEAST_DIFFERENCE).then(|| 1.0 - usual.div_duration_f64(time))
+    }
+
+    /// Whether the render side had so much to do in the frame that the GPU's timestamps would miss a part of the answer.
+    pub fn was_render_side_busy(&self, frame: u64) -> bool {
+        let cost = self.frames.get(&frame).filter(|it| !it.is_full).and_then(|it| it.drawing);
+        cost.is_some_and(|cost| cost.gpu.is_some_and(|gpu| cost.render > gpu / 2))
+    }
+
+    fn usual(&self) -> Duration {
+        let costs = self.costs();
+        costs.get(costs.len() / 2).map_or(Duration::ZERO, longest_side)
+    }
+
     /// What each side took for the frame, as far as the file says.
     pub fn in_words(&self, frame: u64) -> Option<String> {
         let RecordedTimes { app, drawing, .. } = self.frames.get(&frame)?;
@@ -111,18 +128,16 @@ impl RecordedRun {
             ));
         }
         let cost = times.drawing?;
-        let costs = self.costs();
-        let usual = costs.get(costs.len() / 2).map_or(Duration::ZERO, longest_side);
+        // The redraw does the two in turn.
+        let (usual, total) = (self.usual(), cost.render.saturating_add(cost.gpu.unwrap_or_default()));
         let side = if cost.render == drawing { "the render side" } else { "the GPU" };
         let both =
-            format!("{side} took {:.2} ms for it in the run, and it draws again in {again:.2} ms", millis(drawing));
-        let is_longer = !self.is_same_device || drawing > wall.mul_f64(HITCH) + LEAST_DIFFERENCE;
+            format!("it took {:.2} ms in the run, mostly on {side}, and draws again in {again:.2} ms", millis(total));
+        let is_longer = !self.is_same_device || total > wall.mul_f64(HITCH) + LEAST_DIFFERENCE;
         let triangles = cost.triangles.zip(counters.triangles).filter(|&(a, b)| a.max(b) > 3 * a.min(b) + 10_000);
         if self.hitch == Some(frame) && drawing < usual.mul_f64(HITCH) {
             Some("neither the render side nor the GPU took longer than usual for it. The run's report has the wait that did".into())
-        } else if cost.has_new_pipeline
-            && is_longer
-            && (drawing > usual.mul_f64(HITCH) || is_much_longer(drawing, wall))
+        } else if cost.has_new_pipeline && is_longer && (drawing > usual.mul_f64(HITCH) || is_much_longer(total, wall))
         {
             Some(format!("{both}: the run met a new pipeline in it"))
         } else if is_longer && cost.upload_bytes as f64 > RATIO * counters.upload_bytes as f64 + MIB {
@@ -133,9 +148,11 @@ impl RecordedRun {
                 "it had {then} triangles in the run, and {now} when drawn again. The run may have culled in another way"
             ))
         } else {
-            (self.is_same_device && is_much_longer(drawing, wall)).then(|| {
-                format!("{both}. A capture lacks the game's own features and stages, and other programs' load")
-            })
+            let why = match cost.upload_bytes as f64 / MIB {
+                size @ 1.0.. => format!("It uploaded {size:.1} MiB, which can cost more the first time"),
+                _ => "A capture lacks the game's own features and stages, and other programs' load".into(),
+            };
+            (self.is_same_device && is_much_longer(total, wall)).then(|| format!("{both}. {why}"))
         }
     }
 }

@@ -283,6 +283,8 @@ mod tests {
         scene.update(torch, |torch| torch.position.x += 0.1).unwrap();
         scene.add_texture(video.with_sampler(Sampler::PIXELATED)).unwrap();
         scene.remove(old_shader).unwrap();
+        // It is no move, and must not come into sight without one.
+        scene.spawn(cube, paint, Transform::from_xyz(0.0, 0.0, 900.0)).unwrap();
         renderer.submit(&mut scene).unwrap();
         renderer.stop_capture().unwrap();
         let recorded = renderer.counters().unwrap();
