@@ -202,7 +202,7 @@ pub const KINDS: &[Kind] = &[
         })
     }),
     kind("a texture that is replaced", Side::Gpu, |game, millis| {
-        let side = (millis * 50_000).isqrt();
+        let side = (millis * 110_000).isqrt();
         let versions = [0, 255].map(|byte| {
             let mut texture = Texture::srgb(side, side, vec![byte; 4 * (side * side) as usize]);
             texture.is_urgent = true;
@@ -304,13 +304,13 @@ pub const KINDS: &[Kind] = &[
         let (smoke, name) = named(game, Billboards::new(Blend::Add))?;
         let puff = Quad::new(game.in_sight(Vec3::NEG_Z * 1.2).translation, 2.0, Color::WHITE.with_alpha(0.01));
         switch(&[name], move |game, is_on| {
-            Ok(game.scene.set_quads(smoke, vec![puff; (3 * millis * u32::from(is_on)) as usize])?)
+            Ok(game.scene.set_quads(smoke, vec![puff; (6 * millis * u32::from(is_on)) as usize])?)
         })
     }),
     kind("layers of sprites", Side::Gpu, |game, millis| {
         let size = glam::UVec2::from(SIZE).as_vec2();
         let veil = Sprite::solid(Color::WHITE.with_alpha(0.01), size);
-        let veils = (0..3 * millis).map(|_| game.scene.add_sprite(veil, size / 2.0)).collect::<Result<Vec<_>, _>>()?;
+        let veils = (0..7 * millis).map(|_| game.scene.add_sprite(veil, size / 2.0)).collect::<Result<Vec<_>, _>>()?;
         switch(&["sprites"], move |game, is_on| {
             Ok(veils.iter().try_for_each(|&veil| game.scene.update(veil, |veil| veil.mask = mask(is_on)))?)
         })

@@ -71,9 +71,10 @@ fn choose(random: &mut Rng) -> Vec<(&'static Kind, Rhythm, u32)> {
         let clashes = |other: &Kind| {
             other.side == kind.side || [other, kind].iter().any(|it| it.is_steady && it.side == Side::App)
         };
-        if !chosen.iter().any(|(other, ..)| clashes(other)) {
-            chosen.push((kind, rhythm, millis));
+        if chosen.iter().any(|(other, ..)| clashes(other)) {
+            chosen.clear();
         }
+        chosen.push((kind, rhythm, millis));
     }
     chosen
 }

@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Duration};
 use framewright_protocol::{Chore, FrameStage};
 
 use super::{Hitch, Path, neighbours::Neighbours, spans};
-use crate::timing::{frame::Frame, part::FramePart, spans::SpanKind};
+use crate::timing::{frame::Frame, part::FramePart, report::uploaded_asset, spans::SpanKind};
 
 /// An upload that went slower than this, in bytes a second, is too small to be why a frame was slow.
 const SLOWEST_UPLOAD: f64 = 20e6;
@@ -55,6 +55,8 @@ pub(super) fn blame(
     let is_transfer = |name: &Arc<str>| ["uploads", "mipmaps", "read-back"].iter().any(|what| name.ends_with(what));
     hitch.chore = chore(suspect, neighbours, !hitch.path.iter().all(is_transfer));
     hitch.upload_bytes = uploaded(suspect.frame);
+    let transfers = neighbours.history.passes(suspect.frame).filter(|pass| uploaded_asset(&pass.name).is_some());
+    hitch.transfer = transfers.max_by_key(|pass| pass.duration).map(|pass| pass.name.clone());
     hitch.pipeline = suspect.frame.chores().pipeline;
     Some(hitch)
 }

@@ -19,6 +19,7 @@ use super::{
     history::History,
     part::FramePart,
     record::FrameRecord,
+    report::uploaded_asset,
     spans::Lane,
     words::Millis,
 };
@@ -47,6 +48,8 @@ pub struct Hitch {
     pub(super) upload_bytes: u64,
     pipeline: Option<&'static str>,
     feature: Option<&'static str>,
+    /// The longest of the frame's passes that took a named asset to the GPU.
+    transfer: Option<Arc<str>>,
 }
 
 impl Hitch {
@@ -103,9 +106,11 @@ impl Hitch {
     pub(super) fn culprit(&self) -> String {
         let Some((part, _)) = self.cause else { return "no part of the frame".into() };
         let place = self.within().map(|name| format!(", in {name:?}")).unwrap_or_default();
-        let upload = format!("an upload of {:.1} MiB", self.upload_bytes as f64 / 1048576.0);
+        let asset = self.transfer.as_deref().and_then(uploaded_asset).map(|name| format!(", mostly of {name:?}"));
+        let upload =
+            format!("an upload of {:.1} MiB{}", self.upload_bytes as f64 / 1048576.0, asset.unwrap_or_default());
         match (self.blamed_chore(), part, self.within()) {
-            (Some(Chore::Upload), ..) => upload + &place,
+            (Some(Chore::Upload), ..) => upload,
             (Some(Chore::Pipeline), ..) => {
                 let label = self.pipeline.map(|label| format!(", {label:?}")).unwrap_or_default();
                 let upload = (self.upload_bytes >= 1 << 20).then(|| format!(", beside {upload}"));
@@ -141,6 +146,7 @@ impl Hitch {
             upload_bytes: 0,
             pipeline: None,
             feature: None,
+            transfer: None,
         }
     }
 

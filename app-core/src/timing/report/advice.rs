@@ -105,7 +105,20 @@ impl Report {
                 "make it cheaper, or share it among threads. Spans inside it will tell which part is slow",
             ),
             (None, _) => {
-                Advice::new(format!("the app works {}, mostly outside any span", Millis(app)), remedy::ADD_SPANS)
+                // A job that the app waits for takes a little less than the app does.
+                let elsewhere =
+                    |span: &NamedTime| span.per_frame().saturating_sub(span.spread(span.on_app_thread + span.idle));
+                let jobs = self.spans.iter().filter(|span| (app.mul_f64(0.8)..=app).contains(&elsewhere(span)));
+                let job = jobs.max_by_key(|span| elsewhere(span)).map(|span| {
+                    format!(
+                        ". It may be waiting for {:?}, which takes {} on another thread",
+                        span.name(),
+                        Millis(elsewhere(span))
+                    )
+                });
+                let cause =
+                    format!("the app works {}, mostly outside any span{}", Millis(app), job.unwrap_or_default());
+                Advice::new(cause, remedy::ADD_SPANS)
             }
         }
     }
@@ -130,7 +143,12 @@ impl Report {
         let (uploaded, draws, visible) =
             self.counters.map_or((0.0, 0.0, None), |it| (it.upload_bytes / MIB, it.draw_calls, it.visible_instances));
         let load = match stage {
-            FrameStage::Extract | FrameStage::Prepare => format!(", for changes that upload {uploaded:.1} MiB a frame"),
+            FrameStage::Extract | FrameStage::Prepare => {
+                let assets =
+                    self.passes.iter().filter_map(|it| Some((it.per_frame(), passes::uploaded_asset(it.name())?)));
+                let asset = assets.max().filter(|_| uploaded >= 1.0).map(|(_, name)| format!(", mostly of {name:?}"));
+                format!(", for changes that upload {uploaded:.1} MiB a frame{}", asset.unwrap_or_default())
+            }
             FrameStage::Queue | FrameStage::PhaseSort => {
                 visible.map(|count| format!(", for {count:.0} visible instances")).unwrap_or_default()
             }

@@ -25,7 +25,11 @@ pub use self::{
     named::{NamedTime, OwnCounter},
     tally::MeanCounters,
 };
-pub(super) use self::{ledger::Ledger, passes::kind_of, text::ReportRow};
+pub(super) use self::{
+    ledger::Ledger,
+    passes::{kind_of, uploaded_asset},
+    text::ReportRow,
+};
 use super::{
     diagnosis::{Diagnosis, Stretch},
     figure::Figure,

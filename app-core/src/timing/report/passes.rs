@@ -18,6 +18,11 @@ pub(in crate::timing) fn kind_of(pass: &str) -> &str {
     pass.rsplit_once(": ").map_or(pass, |(_, kind)| kind)
 }
 
+/// The name of the asset that a pass takes to the GPU, if it does that.
+pub(in crate::timing) fn uploaded_asset(pass: &str) -> Option<&str> {
+    pass.strip_suffix(": uploads").or_else(|| pass.strip_suffix(": mipmaps"))
+}
+
 /// In order of first appearance.
 pub(super) fn groups(passes: &[NamedTime]) -> Vec<PassGroup<'_>> {
     let mut groups = Vec::<PassGroup>::new();

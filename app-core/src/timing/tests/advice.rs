@@ -141,3 +141,19 @@ fn a_step_in_every_third_frame_is_not_promised_the_displays_rate_without_vsync()
         "{what_if}"
     );
 }
+
+#[test]
+fn a_job_that_takes_as_long_as_the_app_and_the_asset_of_a_large_upload_are_named() {
+    let mut waiting = game(30.0, 2.0);
+    waiting.spans = vec![(Some("pool"), "paths", SpanKind::Work, 1.0..29.0)];
+    assert!(waiting.measure(100).advice()[0].cause().contains("may be waiting for \"paths\""));
+
+    let mut loading = game(2.0, 2.0);
+    loading.run(60);
+    (loading.stall, loading.upload_bytes, loading.pass) =
+        (Some((FrameStage::Prepare, 80.0)), 25 << 20, "mural: uploads".into());
+    loading.run(1);
+    (loading.upload_bytes, loading.pass) = (256, "main".into());
+    loading.run(60);
+    assert!(loading.report().advice()[0].cause().ends_with("an upload of 25.0 MiB, mostly of \"mural\""));
+}
