@@ -11,7 +11,7 @@ use crate::support::command::command;
 fn each_run_saves_its_report_in_a_folder_of_its_own_and_a_bad_folder_is_an_error() {
     let (folder, _watchdog) = (tempfile::tempdir().unwrap(), Watchdog::start());
     let run = |reports: &str, flags: &str| {
-        let mut game = command(&format!("bench one --device noop --frames 20 {flags}"), folder.path());
+        let mut game = command(&format!("bench one --device noop --frames 20 --app-ms 10 {flags}"), folder.path());
         game.env("FRAMEWRIGHT_REPORTS", reports).output().unwrap()
     };
     // A game can still start a flight recorder of its own.
