@@ -80,9 +80,7 @@ fn every_suspect_of_a_captured_frame_is_ranked_or_listed_as_unresolved() {
         let mut listed =
             unresolved.iter().filter_map(|line| line.split_once(": ")).flat_map(|(_, list)| list.split(", "));
         let is_listed = listed.any(|label| suspect["label"] == label);
-        let is_minor =
-            suspect["cost_ms"].as_f64().is_some_and(|cost| Some(4.0 * cost.abs()) < suspects[0]["cost_ms"].as_f64());
-        assert!(suspect["interval_ms"].is_null() == is_listed || (is_minor && !is_listed), "{found}");
+        assert_eq!(suspect["interval_ms"].is_null(), is_listed, "{found}");
     }
     let page = fs::read_to_string(folder.path().join("why.html")).unwrap();
     assert!(page.contains("&#60;img") && !page.contains("<img"), "{page}");

@@ -114,7 +114,7 @@ impl Ring {
     /// The frames of a capture of the hitch in `frame`: the ring's own, unless they no longer reach back before it.
     pub fn frames_around(&mut self, frame: u64) -> Vec<Arc<RecordedFrame>> {
         let is_gone = self.first.as_ref().is_some_and(|first| frame <= first.snapshot.frame);
-        self.suspicion.around(frame).filter(|_| is_gone).unwrap_or_else(|| self.frames())
+        is_gone.then(|| self.suspicion.around(frame)).flatten().unwrap_or_else(|| self.frames())
     }
 
     /// The frames of a capture, of which the first is full. There are none until a full snapshot has come.

@@ -164,15 +164,13 @@ impl Findings {
                 None => lines.push(format!("{others} were not all tested within the budget")),
             }
         }
-        let mut list = |fate: &str, is_so: &dyn Fn(&Option<Estimate>) -> bool| {
+        let mut list = |fate: &str, is_so: fn(&Option<Estimate>) -> bool| {
             let labels: Vec<_> =
                 self.ranking.iter().filter(|(_, cost)| is_so(cost)).map(|(it, _)| &*it.label).collect();
             lines.extend((!labels.is_empty()).then(|| format!("{fate}: {}", labels.join(", "))));
         };
-        list("Not timed within the budget", &Option::is_none);
-        list("Timed too seldom for an interval", &|cost| {
-            cost.is_some_and(|cost| cost.interval.is_none() && cost.median.abs() >= MINOR * culprit)
-        });
+        list("Not timed within the budget", Option::is_none);
+        list("Timed too seldom for an interval", |cost| cost.is_some_and(|cost| cost.interval.is_none()));
         lines.extend(self.gaps.iter().cloned());
         lines
     }

@@ -101,16 +101,14 @@ impl Suspects {
 
     /// Clears the settings whose work is all in nodes of their own, if those took next to nothing of the `whole` frame.
     pub fn clear_by(&mut self, nodes: &[(String, Duration)], whole: Duration) {
-        let is_negligible = |kinds: &[&str]| {
-            let is_of = |name: &str, kind: &str| {
-                name.strip_suffix(kind).is_some_and(|owner| owner.is_empty() || owner.ends_with(": "))
-            };
-            let own = nodes.iter().filter(|(name, _)| kinds.iter().any(|kind| is_of(name, kind)));
+        let is_negligible = |kind: &str| {
+            let is_owner = |owner: &str| owner.is_empty() || owner.ends_with(": ");
+            let own = nodes.iter().filter(|(name, _)| name.strip_suffix(kind).is_some_and(is_owner));
             own.map(|&(_, time)| time).reduce(|a, b| a + b).is_some_and(|time| time < whole.mul_f64(NEGLIGIBLE))
         };
         self.cleared.extend(self.settings.extract_if(.., |setting| match setting {
-            Setting::Stage(name, _) => is_negligible(&[name]),
-            Setting::AmbientOcclusion => is_negligible(&["ambient occlusion"]),
+            Setting::Stage(name, _) => is_negligible(name),
+            Setting::AmbientOcclusion => is_negligible("ambient occlusion"),
             _ => false,
         }));
     }
