@@ -44,11 +44,12 @@ pub use framewright_app::{
 };
 pub use framewright_files::write_file;
 pub use framewright_protocol::{
-    Aabb, AlphaMode, AmbientOcclusion, Background, Camera, CameraHandle, Color, DetailLevel, Environment,
-    EnvironmentMap, Event, Failure, Filter, Fog, GpuError, Handle, Hit, Image, Instance, InstanceData, InstanceHandle,
-    InvalidPose, LateCamera, LayerMask, Light, LightHandle, LightKind, Limits, Material, MaterialHandle, Mesh,
-    MeshHandle, MorphTarget, PickId, PresentMode, Projection, Rect, Sampler, Shading, Shadows, Sprite, SpriteHandle,
-    TexelFormat, Texels, Texture, TextureHandle, TextureRef, Topology, Transform, UvSet, Viewport, WindowId, Wrap,
+    Aabb, AlphaMode, AmbientOcclusion, Atmosphere, AutoExposure, Background, BouncedLight, Camera, CameraHandle, Color,
+    DetailLevel, Environment, EnvironmentMap, Event, Failure, Filter, Fog, GpuError, Handle, Hit, Image, Instance,
+    InstanceData, InstanceHandle, InvalidPose, LateCamera, LayerMask, Light, LightHandle, LightKind, Limits, Material,
+    MaterialHandle, Mesh, MeshHandle, MorphTarget, PickId, PresentMode, Projection, Rect, Sampler, Shading, Shadows,
+    Sprite, SpriteHandle, TexelFormat, Texels, Texture, TextureHandle, TextureRef, Topology, Transform, UvSet,
+    Viewport, WindowId, Wrap,
 };
 pub use framewright_protocol::{Anisotropy, Clearcoat, Iridescence, Sheen, Specular, SpecularGlossiness, Transmission};
 pub use framewright_protocol::{Billboards, BillboardsHandle, Quad};

@@ -193,12 +193,17 @@ pub struct Counters {
     pub triangles: Option<u64>,
     /// Bytes sent to the GPU.
     pub upload_bytes: u64,
-    /// Meshes, textures and environment maps still waiting for their share of the upload budget.
+    /// Meshes, textures and environment maps still waiting for their share of the upload budget. Bounced light
+    /// counts as one until it first shows.
     pub pending_uploads: u32,
     /// Pipelines still being compiled.
     pub pending_pipelines: u32,
     /// Pipelines that the frame waited for. In a window that is none, once the renderer has first been ready.
     pub awaited_pipelines: u32,
+    /// Rays that have been traced for bounced light since the frame before, in the background.
+    pub traced_rays: u64,
+    /// Whether bounced light has yet to catch up with the scene.
+    pub is_light_settling: bool,
     /// Render bundles recorded.
     pub bundles_recorded: u32,
     /// Render bundles replayed.

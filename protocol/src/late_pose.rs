@@ -12,13 +12,15 @@ use crate::{
     origin::{PinnedTransform, SharedOrigin},
 };
 
-/// A pose that overrides the one its camera has in the scene.
+/// What the render side draws a camera with, in place of what that has in the scene.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LatePose {
     /// Whose pose it is.
     pub camera: CameraHandle,
     /// Where the camera is, from the origin of the frame that is drawn with it.
     pub world_from_view: Affine3,
+    /// The exposure value that its automatic exposure has come to.
+    pub ev100: Option<f32>,
 }
 
 /// Publishes camera poses from any thread, straight to the renderer.
@@ -101,6 +103,11 @@ impl LatePoses {
 
     /// The newest pose of each camera that has one, for a frame with this `origin`.
     pub fn newest(&mut self, origin: DVec3) -> impl Iterator<Item = LatePose> {
-        self.0.read().iter().map(move |&(camera, pose)| LatePose { camera, world_from_view: pose.counted_from(origin) })
+        let published = self.0.read().iter();
+        published.map(move |&(camera, pose)| LatePose {
+            camera,
+            world_from_view: pose.counted_from(origin),
+            ev100: None,
+        })
     }
 }

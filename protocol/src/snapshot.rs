@@ -7,12 +7,13 @@ use std::{
     any::{Any, TypeId},
     ops::{Deref, DerefMut, Range},
     sync::Arc,
+    time::Duration,
 };
 
 use glam::{Affine3, DVec3, UVec2, Vec2, Vec3};
 
 use crate::{
-    describe::{Environment, InstanceData, LightHandle, Line, MaterialHandle, Mesh, MeshHandle, Texture},
+    describe::{BouncedLight, Environment, InstanceData, LightHandle, Line, MaterialHandle, Mesh, MeshHandle, Texture},
     edited_tiles::Tile,
     event::Pick,
     graph::GraphState,
@@ -38,6 +39,8 @@ pub struct ModelParts {
 pub struct FrameSnapshot {
     /// The frame's number. It rises, and skips the frames that were merged into this one.
     pub frame: u64,
+    /// The game's time, which automatic exposure goes by.
+    pub time: Duration,
     /// What changed in the scene.
     pub changes: SceneChanges,
     /// The render graph as it is now, changed or not.
@@ -54,7 +57,7 @@ pub struct FrameSnapshot {
     pub picks: Vec<Pick>,
     /// What is to be compiled ahead of its use.
     pub warm_up: Vec<ModelParts>,
-    /// Filled in by the render side: the late poses that the frame was drawn with.
+    /// Filled in by the render side: the late poses and automatic exposures that the frame was drawn with.
     pub late_poses: Vec<LatePose>,
 }
 
@@ -158,6 +161,8 @@ pub struct SceneChanges {
     pub poses: PosePatch,
     /// The bytes for point and spot lights' shadow maps as they are now, changed or not. `None` is the default.
     pub shadow_budget: Option<u64>,
+    /// The setting as it is now, changed or not.
+    pub bounced_light: Option<BouncedLight>,
     /// Each sprite's position, by its slot.
     pub sprite_positions: Patch<Vec2>,
     /// Names, by table and then by slot.
@@ -176,10 +181,11 @@ impl SceneChanges {
         #[rustfmt::skip]
         let Self {
             scene: _, is_full, tables, mesh_tiles, texture_tiles, transforms, remainders, origin, instance_data, poses,
-            shadow_budget, sprite_positions, names, environment, lines, feature_data, stills,
+            shadow_budget, bounced_light, sprite_positions, names, environment, lines, feature_data, stills,
         } = self;
         for_each_kind!(|T| T::select_mut(tables).clear());
         (*is_full, *origin, *shadow_budget, *environment) = (false, None, None, Environment::default());
+        *bounced_light = None;
         mesh_tiles.clear();
         texture_tiles.clear();
         stills.clear();

@@ -77,6 +77,29 @@ mirror! {
         fog_start: f32,
         fog_height: f32,
         fog_thinning: f32,
+        sun_receivers: u32,
+        first_receivers: u32,
+        fog_shade: f32,
+        table_texel: Vec2,
+        fog_glow: Vec4,
+        discs: [GpuDisc; 2],
+        probe_grids: [Vec4; 5],
+        reflection_center: Vec3,
+        bounce_scale: f32,
+        local_brightness: f32,
+        ..3
+    }
+    GpuDisc = "Fw_Disc" {
+        direction: Vec3,
+        radius: f32,
+        radiance: Vec3,
+        ..1
+    }
+    GpuFade = "Fade" {
+        weight: Vec4,
+        plain_sky: f32,
+        is_target: f32,
+        first_faded_row: f32,
         ..1
     }
     GpuCascades = "Fw_Cascades" {
@@ -106,6 +129,8 @@ mirror! {
         pose: u32,
         absorbed: Vec4,
         values: Vec4,
+        layers: u32,
+        ..3
     }
     GpuLight = "PunctualLight" {
         place: Vec4,
@@ -165,6 +190,8 @@ mirror! {
         is_sorted: u32,
         is_upright: u32,
         has_texture: u32,
+        layers: u32,
+        ..3
     }
     GpuSkinJob = "SkinJob" {
         start: u32,

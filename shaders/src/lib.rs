@@ -20,7 +20,7 @@ pub use mesh::*;
 
 /// Declares `view`, in bind group 0.
 pub const VIEW: &str = include_str!("wgsl/view.wgsl");
-/// Declares `Pbr` and `radiance_at`. Needs [`VIEW`].
+/// Declares `Pbr` and `radiance_at`. Needs [`VIEW`] and [`LIGHTS`].
 pub const LIGHTING: &str = concat!(
     include_str!("lighting/radiance.wgsl"),
     include_str!("lighting/reflectance.wgsl"),
@@ -28,13 +28,17 @@ pub const LIGHTING: &str = concat!(
     include_str!("lighting/screen.wgsl"),
     include_str!("lighting/scene_depth.wgsl"),
     include_str!("lighting/transmission.wgsl"),
+    include_str!("lighting/environment.wgsl"),
+);
+/// The lights, their shadows and the surroundings. Needs [`VIEW`], and a `Pbr` and its `reflectance` declared.
+pub const LIGHTS: &str = concat!(
     include_str!("lighting/clusters.wgsl"),
     include_str!("lighting/shadows.wgsl"),
     include_str!("lighting/lamp_shadows.wgsl"),
-    include_str!("lighting/environment.wgsl"),
+    include_str!("lighting/surroundings.wgsl"),
 );
 /// Fog. Needs [`VIEW`], and a [`Blending`] declared.
-const FOG: &str = include_str!("lighting/fog.wgsl");
+const FOG: &str = concat!(include_str!("lighting/fog.wgsl"), include_str!("lighting/fogged.wgsl"));
 /// Declares `fw_copied_depth`.
 const SCENE_DEPTH: &str = include_str!("lighting/scene_depth.wgsl");
 /// Declares the rows of the tables of instances, and unpacks transforms.
@@ -52,7 +56,9 @@ pub const PANORAMA: &str = include_str!("wgsl/panorama.wgsl");
 /// Blurs a panorama into a cube map. Needs [`FULLSCREEN`] and [`PANORAMA`].
 pub const PREFILTER: &str = include_str!("wgsl/prefilter.wgsl");
 /// Starts a camera's viewport. Needs [`VIEW`], [`FULLSCREEN`] and [`PANORAMA`].
-pub const BACKGROUND: &str = include_str!("wgsl/background.wgsl");
+pub const BACKGROUND: &str = concat!(include_str!("wgsl/background.wgsl"), include_str!("lighting/fog.wgsl"));
+/// Fades bounced light. Needs [`FULLSCREEN`], and a [`GpuFade`] as its immediates.
+pub const FADE: &str = include_str!("wgsl/fade.wgsl");
 /// Puts a view's own picture on its canvas. Needs [`FULLSCREEN`].
 pub const COMPOSITE: &str = include_str!("wgsl/composite.wgsl");
 /// Copies what a view has drawn so far, and blurs that. Needs [`FULLSCREEN`].

@@ -5,13 +5,14 @@
 use std::fmt::Write;
 
 use crate::{
-    AFFINE, Blending, DEFORM, FOG, LIGHTING, VIEW,
+    AFFINE, Blending, DEFORM, FOG, LIGHTING, LIGHTS, VIEW,
     interpolated::{self, Carried},
 };
 
 /// The fixed text of every mesh shader, in any order after a [`MeshShader::header`].
-pub const MESH: [&str; 9] = [
+pub const MESH: [&str; 10] = [
     VIEW,
+    LIGHTS,
     LIGHTING,
     FOG,
     AFFINE,
@@ -143,7 +144,11 @@ pub struct SceneTraits {
     pub lamp_shadows: bool,
     /// There are more lights than the sun.
     pub punctual: bool,
-    /// The environment is not dark.
+    /// A light shines on some layers and not on others.
+    pub light_layers: bool,
+    /// Light bounces.
+    pub bounce: bool,
+    /// The environment is not dark, or light bounces.
     pub environment: bool,
     /// A camera has ambient occlusion.
     pub ambient_occlusion: bool,
@@ -166,6 +171,8 @@ impl SceneTraits {
         more_suns: true,
         lamp_shadows: true,
         punctual: true,
+        light_layers: true,
+        bounce: true,
         environment: true,
         ambient_occlusion: true,
         is_shifted: true,
@@ -269,6 +276,8 @@ impl MeshShader {
             ("FW_HAS_MORE_SUNS", traits.more_suns),
             ("FW_HAS_LAMP_SHADOWS", traits.lamp_shadows),
             ("HAS_PUNCTUAL_LIGHTS", traits.punctual),
+            ("FW_HAS_LIGHT_LAYERS", traits.light_layers),
+            ("FW_HAS_BOUNCE", traits.bounce),
             ("HAS_ENVIRONMENT", traits.environment),
             ("FW_HAS_AMBIENT_OCCLUSION", traits.ambient_occlusion),
             ("FW_IS_SHIFTED", traits.is_shifted),
@@ -311,6 +320,7 @@ impl MeshShader {
             (has_values && self.is_custom(), Carried::Smooth("fw_vertex_values")),
             (traits.instance_data && self.is_custom(), Carried::Flat("fw_instance_values")),
             (traits.instance_data, Carried::Flat("fw_tint")),
+            (traits.light_layers, Carried::Bits("fw_lit_layers")),
             (self.is_general, Carried::Bits("fw_choices")),
             (self.is_general, Carried::Bits("fw_places")),
         ];

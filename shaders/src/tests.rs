@@ -81,6 +81,13 @@ fn every_module() -> Vec<naga::Module> {
         validated(&[mono, FULLSCREEN, BEHIND, "var<immediate> immediates: Part;"]),
         validated(&[mono, FULLSCREEN, AMBIENT_OCCLUSION, "var<immediate> immediates: Sight;"]),
         validated(&[mono, VIEW, &billboards.source(), "var<immediate> immediates: QuadRun;"]),
+        validated(&[
+            mono,
+            VIEW,
+            &BillboardShader { is_lit: true, ..billboards }.source(),
+            "var<immediate> immediates: QuadRun;",
+        ]),
+        validated(&[mono, FULLSCREEN, FADE, "var<immediate> immediates: Fade;"]),
         validated(&[mono, VIEW, LINES]),
     ]
 }
@@ -102,13 +109,13 @@ fn every_shader_is_valid_and_every_struct_matches_nagas_layout() {
 
 #[test]
 fn constants_match_the_wgsl() {
-    assert!(LIGHTING.contains(&format!("const FW_DIRECTIONAL = {:?};", GpuLight::DIRECTIONAL)));
+    assert!(LIGHTS.contains(&format!("const FW_DIRECTIONAL = {:?};", GpuLight::DIRECTIONAL)));
     assert!(MESH.concat().contains(&format!("const FW_BACKS_ONLY = {BACKS_ONLY:#x}u;")));
     assert!(MESH.concat().contains(&format!("const FW_FRONTS_ONLY = {FRONTS_ONLY:#x}u;")));
-    assert!(LIGHTING.contains(&format!("const FW_SPOT = {:?};", GpuLight::SPOT)));
-    assert!(LIGHTING.contains(&format!("const FW_SHADOWED = {:?};", GpuLight::SHADOWED)));
-    assert!(LIGHTING.contains(&format!("const FW_SHADOW_NEAR = {:?};", GpuLight::SHADOW_NEAR)));
-    assert!(LIGHTING.contains(&format!("const LIGHT_GRID_SIDE = {LIGHT_GRID_SIDE}u;")));
+    assert!(LIGHTS.contains(&format!("const FW_SPOT = {:?};", GpuLight::SPOT)));
+    assert!(LIGHTS.contains(&format!("const FW_SHADOWED = {:?};", GpuLight::SHADOWED)));
+    assert!(LIGHTS.contains(&format!("const FW_SHADOW_NEAR = {:?};", GpuLight::SHADOW_NEAR)));
+    assert!(LIGHTS.contains(&format!("const LIGHT_GRID_SIDE = {LIGHT_GRID_SIDE}u;")));
     let cull = [CULL_VIEW, CULL].concat();
     macro_rules! assert_in_cull {
         ($($name:ident),*) => { $(assert!(cull.contains(&format!("const {} = {}u;", stringify!($name), $name)));)* };

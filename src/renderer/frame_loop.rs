@@ -44,12 +44,18 @@ impl Renderer {
             self.receive(Some(wake))?;
         }
         let tick = self.timekeeper.begin_frame(called, admitted, Instant::now());
-        (self.current, self.began) = (Some(tick.frame()), Instant::now());
+        (self.current, self.began, self.elapsed) = (Some(tick.frame()), Instant::now(), tick.elapsed());
         #[cfg(feature = "tracy")]
         if let Some(tracy) = tracy_client::Client::running() {
             tracy.frame_mark();
         }
         Ok(tick)
+    }
+
+    /// Sets the time that [automatic exposure](crate::AutoExposure) goes by, for a game that pauses or keeps a clock of
+    /// its own. It holds until it is set again. With `None`, as at first, that is each frame's [`Tick::elapsed`].
+    pub fn set_game_time(&mut self, time: impl Into<Option<Duration>>) {
+        self.game_time = time.into();
     }
 
     /// Hands what has changed in `scene` to the render side, and returns the frame's number.
@@ -86,7 +92,7 @@ impl Renderer {
         let mut snapshot = self.spare_snapshots.pop().unwrap_or_default();
         self.scaler.submitted(called - self.began);
         self.output.scale_percent = self.scaler.request();
-        (snapshot.frame, snapshot.output) = (frame, self.output);
+        (snapshot.frame, snapshot.time, snapshot.output) = (frame, self.game_time.unwrap_or(self.elapsed), self.output);
         self.write_windows(&mut snapshot);
         self.known = Some(sync::take_changes(scene, self.known, &mut snapshot.changes));
         self.save_report_if_due(called);

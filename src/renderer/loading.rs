@@ -17,6 +17,7 @@ pub(super) struct Loading {
     /// The last frame that carried a warm-up or an asset.
     last_load: u64,
     environment_map: Weak<EnvironmentMap>,
+    has_bounced_light: bool,
     /// The generation of each slot's material. A game that animates one does not keep loading.
     materials: Vec<Option<NonZeroU32>>,
     /// How many uploads and pipelines the last frame left pending, and how many have ended since none was.
@@ -32,6 +33,8 @@ impl Loading {
         let changes = &snapshot.changes;
         let map = changes.environment.map.as_ref().map(Arc::downgrade).unwrap_or_default();
         let mut is_load = !std::mem::replace(&mut self.environment_map, map).ptr_eq(&self.environment_map);
+        is_load |=
+            !std::mem::replace(&mut self.has_bounced_light, changes.bounced_light.is_some()) && self.has_bounced_light;
         self.materials.resize(self.materials.len().max(changes.materials.end()), None);
         for (slot, row) in changes.materials.rows() {
             let generation = row.as_ref().map(|entry| entry.generation);
@@ -69,7 +72,8 @@ impl Renderer {
         Ok(())
     }
 
-    /// Whether every mesh, texture, material, model and environment map submitted so far has been uploaded and compiled.
+    /// Whether every mesh, texture, material, model and environment map submitted so far has been uploaded and compiled,
+    /// and bounced light, if it is on, has begun to show.
     /// Whatever is then made of them shows in the frame that it is submitted in. It only changes as frames are submitted.
     pub fn is_ready(&self) -> bool {
         let Loading { warm_up, last_load, pending, .. } = &self.loading;

@@ -73,6 +73,9 @@ pub struct Renderer {
     events: VecDeque<Event>,
     /// The frame that has begun and is not yet submitted.
     current: Option<u64>,
+    /// The latest frame's time, and the one that the game has set in its place.
+    elapsed: Duration,
+    game_time: Option<Duration>,
     /// When the latest frame began.
     began: Instant,
     /// What the render side will have seen once it has taken all that was sent.
@@ -132,6 +135,8 @@ impl Renderer {
             loading: Default::default(),
             events: VecDeque::new(),
             current: None,
+            elapsed: Duration::ZERO,
+            game_time: None,
             began: Instant::now(),
             known: None,
             in_flight: 0,

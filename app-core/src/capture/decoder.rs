@@ -136,6 +136,7 @@ impl Decoder {
         snapshot.changes.is_full = head.is_full;
         snapshot.changes.origin = head.origin.0.flatten().map(Into::into);
         snapshot.changes.shadow_budget = head.shadow_budget.0.flatten();
+        snapshot.changes.bounced_light = head.bounced_light.0.flatten().live(self.scene);
         snapshot.changes.environment = head.environment.live(self.scene);
         Ok(())
     }

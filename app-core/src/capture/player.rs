@@ -10,7 +10,7 @@ use std::{
 };
 
 use crossbeam_channel::{IntoIter, Receiver, Sender, bounded};
-use framewright_protocol::{FrameSnapshot, LatePose, Limits};
+use framewright_protocol::{Camera, CameraHandle, FrameSnapshot, LatePose, Limits};
 
 use super::{CaptureError, Reader, RecordedFrame, decoder::Next, default_camera::UnshiftedCamera};
 use crate::scene::{
@@ -140,7 +140,7 @@ pub(super) struct ReplayedScene {
     pub scene: Scene,
     undo: UndoLog,
     /// The poses that late ones have displaced.
-    displaced: Vec<LatePose>,
+    displaced: Vec<(CameraHandle, Camera)>,
 }
 
 impl ReplayedScene {
@@ -155,17 +155,21 @@ impl ReplayedScene {
         scene.share_origin();
 
         // Backwards, in case a camera was displaced twice.
-        for LatePose { camera, world_from_view } in displaced.drain(..).rev() {
+        for (camera, own) in displaced.drain(..).rev() {
             let slot = framewright_protocol::slot_of(camera) as u32;
             let was_replaced = snapshot.changes.cameras.ranges().iter().any(|range| range.contains(&slot));
             if scene.contains(camera) && !was_replaced {
-                scene.set_camera_pose(camera, world_from_view)?;
+                scene.set(camera, own)?;
             }
         }
-        for late in &snapshot.late_poses {
-            if let Ok(camera) = scene.get(late.camera) {
-                displaced.push(LatePose { world_from_view: camera.world_from_view, ..*late });
-                scene.set_camera_pose(late.camera, late.world_from_view)?;
+        for &LatePose { camera, world_from_view, ev100 } in &snapshot.late_poses {
+            if let Ok(&own) = scene.get(camera) {
+                displaced.push((camera, own));
+                scene.update(camera, |camera| {
+                    camera.world_from_view = world_from_view;
+                    camera.auto_exposure =
+                        own.auto_exposure.map(|auto| ev100.map_or(auto, |it| auto.with_range(it, it)));
+                })?;
             }
         }
         Ok(())

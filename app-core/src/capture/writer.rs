@@ -78,6 +78,8 @@ impl<W: Write> Writer<W> {
         // Named one by one, so that a new field cannot be forgotten.
         let FrameSnapshot {
             frame,
+            // The exposures that it led to are among the late poses.
+            time: _,
             changes,
             graph,
             output,
@@ -114,6 +116,7 @@ impl<W: Write> Writer<W> {
             spans: Since(Some(List::collect(spans.iter().take(format::MAX_SPANS).map(span))?)),
             origin: Since(Some(changes.origin.map(Into::into))),
             shadow_budget: Since(Some(changes.shadow_budget)),
+            bounced_light: Since(Some(Mirror::of(&changes.bounced_light)?)),
         }))?;
         self.changes(changes)?;
         self.graph(graph, changes)?;
@@ -156,7 +159,7 @@ impl<W: Write> Writer<W> {
         #[rustfmt::skip]
         let SceneChanges {
             scene: _, is_full, tables, mesh_tiles, texture_tiles, transforms, remainders, origin: _, instance_data,
-            poses, shadow_budget: _, sprite_positions, names, environment, lines, feature_data, stills,
+            poses, shadow_budget: _, bounced_light: _, sprite_positions, names, environment, lines, feature_data, stills,
         } = changes;
         for_each_kind!(|T, item in Item| self.rows(T::select(tables), item)?);
         mesh_tiles.iter().try_for_each(|tile| self.put(&Item::MeshTile(Mirror::of(tile)?)))?;

@@ -34,9 +34,10 @@ use std::{
 };
 
 use framewright_protocol::{
-    Camera, CameraHandle, Color, EditedTiles, Environment, FeatureData, InstanceData, Light, LightHandle, Limits, Line,
-    Material, MaterialHandle, Mesh, MeshHandle, ModelParts, ObjectType, Pose, SceneId, Shader, ShaderHandle, Shading,
-    SharedOrigin, SpriteStyle, SpriteStyleHandle, Still, Tables, Texture, TextureHandle, Value, for_each_kind,
+    BouncedLight, Camera, CameraHandle, Color, EditedTiles, Environment, FeatureData, InstanceData, Light, LightHandle,
+    Limits, Line, Material, MaterialHandle, Mesh, MeshHandle, ModelParts, ObjectType, Pose, SceneId, Shader,
+    ShaderHandle, Shading, SharedOrigin, SpriteStyle, SpriteStyleHandle, Still, Tables, Texture, TextureHandle, Value,
+    for_each_kind,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
 
@@ -93,6 +94,7 @@ pub struct Scene {
     feature_data: Column<Option<FeatureData>>,
     environment: Environment,
     shadow_budget: Option<u64>,
+    bounced_light: Option<BouncedLight>,
     lines: Vec<Line>,
     /// The models that have been added since the last snapshot.
     pub(crate) new_models: Vec<ModelParts>,
@@ -151,6 +153,7 @@ impl Scene {
             feature_data: Column::default(),
             environment: Environment::default(),
             shadow_budget: None,
+            bounced_light: None,
             lines: Vec::new(),
             new_models: Vec::new(),
             moves: CheckedMoves::default(),
@@ -221,6 +224,20 @@ impl Scene {
     /// It goes to the nearest of those whose light is in sight. The rest shine with no shadows.
     pub fn set_shadow_budget(&mut self, bytes: u64) {
         self.shadow_budget = Some(bytes);
+    }
+
+    /// Lets light bounce between surfaces, keeps the sky's out of where it cannot reach, and has shiny things reflect the
+    /// place that they are in. `None`, which a scene starts with, turns that off.
+    pub fn set_bounced_light(&mut self, setting: impl Into<Option<BouncedLight>>) -> Result<(), SceneError> {
+        let setting = setting.into();
+        check::bounced_light(setting)?;
+        self.bounced_light = setting;
+        Ok(())
+    }
+
+    /// Whether and how light bounces.
+    pub fn bounced_light(&self) -> Option<BouncedLight> {
+        self.bounced_light
     }
 
     /// Adds a camera.

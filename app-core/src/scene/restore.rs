@@ -44,6 +44,8 @@ pub(crate) fn apply(scene: &mut Scene, changes: &SceneChanges, undo: &mut UndoLo
 pub(crate) fn check_late_pose(pose: &LatePose) -> Result<(), SceneError> {
     let mut camera = Camera::orthographic(1.0);
     camera.world_from_view = pose.world_from_view;
+    camera.auto_exposure =
+        pose.ev100.map(|ev100| framewright_protocol::AutoExposure::default().with_range(ev100, ev100));
     check::camera(&camera)
 }
 
@@ -64,7 +66,7 @@ fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut UndoLog) -> Resul
     #[rustfmt::skip]
     let SceneChanges {
         scene: _, is_full: _, tables: _, mesh_tiles, texture_tiles, transforms, remainders, origin, instance_data,
-        poses, shadow_budget, sprite_positions, names, environment, lines, feature_data: _, stills,
+        poses, shadow_budget, bounced_light, sprite_positions, names, environment, lines, feature_data: _, stills,
     } = changes;
     for_each_kind!(|T| RowExchange::<T>::new(changes, undo).settle(scene, names));
     for (tile, (base, area)) in mesh_tiles.iter().zip(meshes) {
@@ -83,7 +85,7 @@ fn patch(scene: &mut Scene, changes: &SceneChanges, undo: &mut UndoLog) -> Resul
             scene.poses.edit(slot).set(joints, weights);
         }
     }
-    (scene.origin, scene.shadow_budget) = (*origin, *shadow_budget);
+    (scene.origin, scene.shadow_budget, scene.bounced_light) = (*origin, *shadow_budget, *bounced_light);
     scene.environment.clone_from(environment);
     scene.lines.clone_from(lines);
     Ok(())
@@ -101,6 +103,7 @@ fn check_values(scene: &Scene, changes: &SceneChanges) -> Result<(), SceneError>
     check::that(changes.instance_data.end() <= slots, "the slots with data", "among those with a transform")?;
     changes.instance_data.values().try_for_each(check::instance_data)?;
     changes.origin.map_or(Ok(()), check_origin)?;
+    check::bounced_light(changes.bounced_light)?;
     check::environment(&changes.environment, &scene.environment)?;
     changes.lines.iter().enumerate().try_for_each(|(earlier, line)| check::line(line, earlier, &scene.limits))
 }

@@ -66,7 +66,8 @@ impl Rewind {
         let mut rows = forth.mesh_tiles.len() + forth.texture_tiles.len() + forth.lines.len() + forth.poses.bytes();
         rows += forth.transforms.len() + forth.instance_data.len() + forth.sprite_positions.len();
         for_each_kind!(|T| rows += T::select(&forth.tables).len());
-        rows == 0 && !self.has_new_sky() && (back.origin, back.shadow_budget) == (forth.origin, forth.shadow_budget)
+        let settings = |it: &SceneChanges| (it.origin, it.shadow_budget, it.bounced_light, it.environment.atmosphere);
+        rows == 0 && !self.has_new_sky() && settings(back) == settings(forth)
     }
 
     fn has_new_sky(&self) -> bool {
@@ -138,7 +139,8 @@ fn values_in(scene: &Scene, like: &SceneChanges) -> SceneChanges {
     #[rustfmt::skip]
     let SceneChanges {
         scene: id, is_full: _, tables, mesh_tiles: _, texture_tiles: _, transforms, remainders, origin: _, instance_data,
-        poses, shadow_budget: _, sprite_positions, names: _, environment: _, lines: _, feature_data: _, stills: _,
+        poses, shadow_budget: _, bounced_light: _, sprite_positions, names: _, environment: _, lines: _, feature_data: _,
+        stills: _,
     } = like;
     let mut values = SceneChanges {
         scene: *id,
@@ -147,6 +149,7 @@ fn values_in(scene: &Scene, like: &SceneChanges) -> SceneChanges {
         origin: scene.origin,
         instance_data: column_in(&scene.instance_data, instance_data),
         shadow_budget: scene.shadow_budget,
+        bounced_light: scene.bounced_light,
         sprite_positions: column_in(&scene.sprite_positions, sprite_positions),
         environment: scene.environment.clone(),
         ..SceneChanges::default()

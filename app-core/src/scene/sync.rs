@@ -17,7 +17,7 @@ pub fn take_changes(scene: &mut Scene, known: Option<Revision>, changes: &mut Sc
     #[rustfmt::skip]
     let SceneChanges {
         scene: id, is_full, tables, mesh_tiles, texture_tiles, transforms, remainders, origin, instance_data, poses,
-        shadow_budget, sprite_positions, names, environment, lines, feature_data, stills,
+        shadow_budget, bounced_light, sprite_positions, names, environment, lines, feature_data, stills,
     } = changes;
     (*id, *is_full, *origin, *shadow_budget) = (scene.id, all, scene.origin, scene.shadow_budget);
     for_each_kind!(|T| {
@@ -38,6 +38,7 @@ pub fn take_changes(scene: &mut Scene, known: Option<Revision>, changes: &mut Sc
     });
     scene.feature_data.drain(all, |_, data| feature_data.extend(data.iter().flatten().cloned()));
     environment.clone_from(&scene.environment);
+    *bounced_light = scene.bounced_light;
     lines.append(&mut scene.lines);
     scene.revision += 1;
     Revision(scene.id, scene.revision)
@@ -56,7 +57,7 @@ pub fn put_back(scene: &mut Scene, changes: &SceneChanges) -> bool {
     #[rustfmt::skip]
     let SceneChanges {
         scene: id, is_full, tables, mesh_tiles, texture_tiles, transforms, remainders, origin: _, instance_data, poses,
-        shadow_budget: _, sprite_positions, names, environment: _, lines: _, feature_data, stills: _,
+        shadow_budget: _, bounced_light: _, sprite_positions, names, environment: _, lines: _, feature_data, stills: _,
     } = changes;
     if *is_full || *id != scene.id {
         return false;

@@ -10,7 +10,7 @@ use crate::handle::Handle;
 /// Names a set of [`Billboards`].
 pub type BillboardsHandle = Handle<Billboards>;
 
-/// Any number of quads that face the camera, and the look that they share. No light affects them.
+/// Any number of quads that face the camera, and the look that they share.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Billboards {
@@ -29,6 +29,8 @@ pub struct Billboards {
     pub softness: f32,
     /// Whether they turn only about the world's Y, as a tree should.
     pub is_upright: bool,
+    /// Whether the light around them multiplies their colour, as for smoke or dust.
+    pub is_lit: bool,
     /// Which cameras see them.
     pub mask: LayerMask,
 }
@@ -47,6 +49,7 @@ impl Billboards {
             blend,
             softness: 0.0,
             is_upright: false,
+            is_lit: false,
             mask: LayerMask::DEFAULT,
         }
     }
@@ -61,6 +64,12 @@ impl Billboards {
     #[must_use]
     pub fn with_softness(self, metres: f32) -> Self {
         Self { softness: metres, ..self }
+    }
+
+    /// Sets whether the light around them multiplies their colour.
+    #[must_use]
+    pub fn with_lighting(self, is_lit: bool) -> Self {
+        Self { is_lit, ..self }
     }
 }
 

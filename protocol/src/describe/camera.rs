@@ -30,6 +30,8 @@ pub struct Camera {
     pub background: Background,
     /// Multiplies all light. See [`Camera::with_ev100`] for scenes in real-world units.
     pub exposure: f32,
+    /// Finds the exposure from the picture, in place of `exposure`.
+    pub auto_exposure: Option<AutoExposure>,
     /// The part of the target that it fills.
     pub viewport: Viewport,
     /// Cameras with a higher order draw later. Those with a texture as their target draw before the rest.
@@ -53,6 +55,46 @@ pub struct Camera {
     pub ambient_occlusion: Option<AmbientOcclusion>,
     /// Hides what is far away.
     pub fog: Option<Fog>,
+}
+
+/// Brings a camera's picture towards a middle brightness as game time passes. Dim scenes are left somewhat dark.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct AutoExposure {
+    /// Makes the picture this many stops brighter.
+    pub compensation: f32,
+    /// The exposure value at ISO 100 for the darkest scene that it adapts to.
+    pub min_ev100: f32,
+    /// The exposure value at ISO 100 for the brightest scene that it adapts to.
+    pub max_ev100: f32,
+    /// The seconds in which it goes half the way to a brighter scene. A darker one takes twice as long.
+    pub half_life: f32,
+}
+
+impl AutoExposure {
+    /// Makes the picture this many stops brighter.
+    #[must_use]
+    pub const fn with_compensation(self, stops: f32) -> Self {
+        Self { compensation: stops, ..self }
+    }
+
+    /// Keeps it between two exposure values at ISO 100.
+    #[must_use]
+    pub const fn with_range(self, min_ev100: f32, max_ev100: f32) -> Self {
+        Self { min_ev100, max_ev100, ..self }
+    }
+}
+
+impl Default for AutoExposure {
+    /// From moonlight, at EV -4, to snow in sunlight, at 18, with a half-life of a quarter of a second.
+    fn default() -> Self {
+        Self { compensation: 0.0, min_ev100: -4.0, max_ev100: 18.0, half_life: 0.25 }
+    }
+}
+
+/// What [`Camera::exposure`] is at an exposure value. By ISO 12232's saturation-based speed, a sensor clips at 1.2 * 2^EV nits.
+pub fn exposure_at(ev100: f32) -> f32 {
+    1.0 / (1.2 * ev100.exp2())
 }
 
 /// Keeps the environment's light from where nearby surfaces are in its way, as far as the camera can see those.
@@ -148,6 +190,7 @@ impl Camera {
             projection,
             background: Background::Color(Color::linear(0.018, 0.022, 0.032)),
             exposure: 1.0,
+            auto_exposure: None,
             viewport: Viewport::FULL,
             order: 0,
             mask: LayerMask::ALL,
@@ -177,8 +220,13 @@ impl Camera {
     /// Sets the exposure from a photographer's exposure value at ISO 100: about 15 in sunlight, and 7 indoors.
     #[must_use]
     pub fn with_ev100(self, ev100: f32) -> Self {
-        // By the saturation-based speed of ISO 12232, a sensor clips at 1.2 * 2^EV nits.
-        Self { exposure: 1.0 / (1.2 * ev100.exp2()), ..self }
+        Self { exposure: exposure_at(ev100), ..self }
+    }
+
+    /// Makes the exposure follow the picture's brightness, as an eye does.
+    #[must_use]
+    pub const fn with_auto_exposure(self, auto_exposure: AutoExposure) -> Self {
+        Self { auto_exposure: Some(auto_exposure), ..self }
     }
 
     /// Sets the part of the target that the camera fills.

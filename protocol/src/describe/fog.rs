@@ -7,6 +7,7 @@ use super::color::Color;
 #[non_exhaustive]
 pub struct Fog {
     /// The fog's colour, which ignores exposure as a background's does. Its alpha is the most that the fog hides.
+    /// Under an [`Atmosphere`](crate::Atmosphere), it multiplies the colour of the horizon.
     pub color: Color,
     /// The distance over which the fog hides 95% of what is behind it.
     pub visibility: f32,

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::color::Color;
+use super::{color::Color, instance::LayerMask};
 use crate::handle::Handle;
 
 /// Names a [`Light`].
@@ -29,6 +29,10 @@ pub struct Light {
     pub range: Option<f32>,
     /// Shadows. Up to four directional lights have them at once, not counting those that give no light.
     pub shadows: Option<Shadows>,
+    /// Which cameras see its light.
+    pub mask: LayerMask,
+    /// It lights the instances and billboards that share a layer with this.
+    pub receivers: LayerMask,
 }
 
 /// How a light spreads.
@@ -93,6 +97,8 @@ impl Light {
             direction: Vec3::NEG_Z,
             range: None,
             shadows: None,
+            mask: LayerMask::ALL,
+            receivers: LayerMask::ALL,
         }
     }
 
@@ -118,5 +124,39 @@ impl Light {
     #[must_use]
     pub const fn with_shadows(self, shadows: Shadows) -> Self {
         Self { shadows: Some(shadows), ..self }
+    }
+
+    /// Shows its light only to the cameras that see one of these layers.
+    #[must_use]
+    pub const fn with_mask(self, mask: LayerMask) -> Self {
+        Self { mask, ..self }
+    }
+
+    /// Makes it light only what is on one of these layers.
+    #[must_use]
+    pub const fn with_receivers(self, receivers: LayerMask) -> Self {
+        Self { receivers, ..self }
+    }
+}
+
+/// Light that bounces between surfaces, and that walls keep out. Give it to `Scene::set_bounced_light`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BouncedLight {
+    /// The metres between the points at which it is worked out, near a camera. It reaches about 150 times as far.
+    pub spacing: f32,
+}
+
+impl BouncedLight {
+    /// For a world whose rooms are much smaller or larger than people's.
+    pub const fn with_spacing(spacing: f32) -> Self {
+        Self { spacing }
+    }
+}
+
+impl Default for BouncedLight {
+    /// With a spacing of half a metre.
+    fn default() -> Self {
+        Self::with_spacing(0.5)
     }
 }

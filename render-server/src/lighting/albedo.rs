@@ -7,7 +7,7 @@ use half::f16;
 
 use crate::gpu::{Gpu, Recorder, TextureShape, slice_view};
 
-const SIDE: u32 = 32;
+pub(super) const SIDE: u32 = 32;
 const SAMPLES: u32 = 128;
 
 static TABLE: LazyLock<Vec<[f16; 2]>> = LazyLock::new(|| {
@@ -22,6 +22,15 @@ pub(super) fn texture(gpu: &Gpu, recorder: &mut Recorder) -> wgpu::TextureView {
         gpu.texture("specular albedo", shape, wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST);
     recorder.write_rows(gpu, &texture, 0, bytemuck::cast_slice(&TABLE));
     slice_view(&texture, 0, 0)
+}
+
+/// The table in the corner of rows of four channels that are `width` texels long.
+pub(super) fn rows(width: u32) -> Vec<[f16; 4]> {
+    let row = |row: &'static [[f16; 2]]| {
+        let texels = row.iter().map(|&[scale, bias]| [scale, bias, f16::ZERO, f16::ZERO]);
+        texels.chain(std::iter::repeat([f16::ZERO; 4])).take(width as usize)
+    };
+    TABLE.chunks_exact(SIDE as usize).flat_map(row).collect()
 }
 
 /// The scale and the bias that the lobe applies to F0, from half vectors drawn by their GGX density.

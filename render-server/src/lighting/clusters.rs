@@ -85,7 +85,7 @@ impl LightClusters {
 pub(super) struct FrameClusters {
     /// The lights in sight of each view.
     pub lights: Vec<GpuLight>,
-    /// Each view's columns, rows and slices.
+    /// Each view's columns, rows and slices, and if any light has layers, the receivers of each.
     pub slabs: Vec<u32>,
     /// These two are of one view's lights, and only kept for their capacity.
     keys: Vec<LightKey>,
@@ -94,7 +94,7 @@ pub(super) struct FrameClusters {
 
 impl FrameClusters {
     pub fn add_view(&mut self, lights: &Lights, volume: &impl ViewVolume, view: &mut GpuView) {
-        lights.find(volume, &mut self.keys);
+        lights.find(volume, view.mask, &mut self.keys);
         if self.keys.is_empty() {
             return;
         }
@@ -137,6 +137,10 @@ impl FrameClusters {
                 }
                 before = words;
             }
+        }
+        if lights.has_layers() {
+            view.first_receivers = self.slabs.len() as u32;
+            self.slabs.extend(self.keys.iter().map(|&key| lights.receivers(key)));
         }
     }
 }

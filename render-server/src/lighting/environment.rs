@@ -1,23 +1,33 @@
 //! Image-based light: a panorama for the sky, and a cube map of it blurred for each roughness.
 
-use std::f32::consts::{PI, TAU};
+use std::{
+    f32::consts::{PI, TAU},
+    sync::{Arc, LazyLock},
+};
 
-use framewright_protocol::{Environment, EnvironmentMap};
+use framewright_light::atmosphere::{self, Star};
+use framewright_protocol::{Atmosphere, Environment, EnvironmentMap};
 use glam::{UVec2, Vec3};
 
-use super::prefilter::Prefilter;
+use super::prefilter::{Cubes, Prefilter};
 use crate::{
-    gpu::{Charge, Gpu, MemoryKind, Recorder},
+    gpu::{Charge, Gpu, MemoryKind, Recorder, whole_view},
     scene::{Assets, GpuPanorama},
 };
 
+/// An atmosphere has no small lights, and may be filtered in every frame.
+const ATMOSPHERE_CUBE_SIDE: u32 = 32;
+/// The sky is made again once a star has moved by one over this many radians, which is a tenth of the sun's width.
+const STAR_STEPS: f32 = 1024.0;
+
+static STUDIO: LazyLock<Arc<EnvironmentMap>> = LazyLock::new(|| Arc::new(studio()));
+
 pub(crate) struct EnvironmentLight {
     prefilter: Prefilter,
-    /// The settings that the panorama was last drawn with, without their map.
-    last_settings: Environment,
-    /// Another map is on its way.
-    is_waiting: bool,
-    pub is_built_in: bool,
+    /// What is shown, which is an older environment while a new map is on its way. Its map is never `None`.
+    pub shown: Environment,
+    /// While an atmosphere is shown: what it was made from, and the cubes that the next is filtered in.
+    sky: Option<((Atmosphere, [Star; 2]), Cubes)>,
     pub panorama: wgpu::TextureView,
     pub cube: wgpu::TextureView,
     charge: Charge,
@@ -28,39 +38,81 @@ pub(crate) struct EnvironmentLight {
 impl EnvironmentLight {
     pub fn new(gpu: &Gpu, recorder: &mut Recorder) -> Self {
         let prefilter = Prefilter::new(gpu);
-        let GpuPanorama { view: panorama, scale, .. } = GpuPanorama::of(gpu, recorder, &studio());
-        let (cube, last_settings) = (prefilter.run(gpu, recorder, &panorama), Environment::default());
-        let charge = gpu.memory.charge_for(MemoryKind::Textures, cube.texture());
-        Self { prefilter, charge, last_settings, is_waiting: false, is_built_in: true, panorama, cube, scale }
+        let GpuPanorama { view: panorama, scale, .. } = GpuPanorama::of(gpu, recorder, &STUDIO);
+        let (cubes, mut shown) = (Cubes::for_panorama(gpu, &panorama), Environment::default());
+        prefilter.run(gpu, recorder, &panorama, &cubes);
+        shown.map = Some(Arc::clone(&STUDIO));
+        let (cube, charge) = kept(gpu, &cubes);
+        Self { prefilter, shown, sky: None, panorama, cube, charge, scale }
     }
 
     pub fn sampler(&self) -> &wgpu::Sampler {
         &self.prefilter.sampler
     }
 
-    /// The scene's, unless they were chosen for a map that has not arrived.
-    pub fn settings<'a>(&'a self, wanted: &'a Environment) -> &'a Environment {
-        if self.is_waiting { &self.last_settings } else { wanted }
+    pub fn map(&self) -> &Arc<EnvironmentMap> {
+        self.shown.map.as_ref().unwrap_or(&STUDIO)
+    }
+
+    pub fn is_built_in(&self) -> bool {
+        Arc::ptr_eq(self.map(), &STUDIO)
     }
 
     /// Returns whether the textures were replaced.
-    pub fn update(&mut self, gpu: &Gpu, recorder: &mut Recorder, environment: &Environment, assets: &Assets) -> bool {
+    pub fn update(
+        &mut self,
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        wanted: &Environment,
+        stars: [Star; 2],
+        assets: &Assets,
+    ) -> bool {
+        if let Some(atmosphere) = wanted.atmosphere {
+            (self.shown.atmosphere, self.shown.intensity, self.shown.rotation) =
+                (Some(atmosphere), wanted.intensity, 0.0);
+            return self.update_sky(gpu, recorder, atmosphere, stars);
+        }
         let new = match assets.panorama.get(0) {
             Some(resident) => (resident.view != self.panorama).then(|| resident.clone()),
-            None if environment.map.is_none() && !self.is_built_in => Some(GpuPanorama::of(gpu, recorder, &studio())),
+            None if wanted.map.is_none() && !self.is_built_in() => Some(GpuPanorama::of(gpu, recorder, &STUDIO)),
             None => None,
         };
-        self.is_waiting = new.is_none() && assets.panorama.pending() > 0;
-        if !self.is_waiting {
-            self.last_settings.clone_from(environment);
-            self.last_settings.map = None;
+        if new.is_some() || assets.panorama.pending() == 0 {
+            (self.shown.intensity, self.shown.rotation) = (wanted.intensity, wanted.rotation);
         }
         let Some(GpuPanorama { view, scale, .. }) = new else { return false };
-        self.cube = self.prefilter.run(gpu, recorder, &view);
-        self.charge = gpu.memory.charge_for(MemoryKind::Textures, self.cube.texture());
-        (self.panorama, self.scale, self.is_built_in) = (view, scale, environment.map.is_none());
+        let cubes = Cubes::for_panorama(gpu, &view);
+        self.prefilter.run(gpu, recorder, &view, &cubes);
+        (self.cube, self.charge) = kept(gpu, &cubes);
+        (self.panorama, self.scale, self.sky) = (view, scale, None);
+        (self.shown.map, self.shown.atmosphere) = (Some(Arc::clone(wanted.map.as_ref().unwrap_or(&STUDIO))), None);
         true
     }
+
+    fn update_sky(&mut self, gpu: &Gpu, recorder: &mut Recorder, atmosphere: Atmosphere, stars: [Star; 2]) -> bool {
+        let rounded =
+            |star: Star| Star { direction: (star.direction * STAR_STEPS).round().normalize_or_zero(), ..star };
+        let source = (atmosphere, stars.map(rounded));
+        if self.sky.as_ref().is_some_and(|(known, _)| *known == source) {
+            return false;
+        }
+        let (map, is_new) = (atmosphere::panorama(&atmosphere, &source.1), self.sky.is_none());
+        let (_, cubes) = self.sky.take().unwrap_or_else(|| (source, Cubes::new(gpu, ATMOSPHERE_CUBE_SIDE)));
+        if is_new {
+            let GpuPanorama { view, scale, .. } = GpuPanorama::of(gpu, recorder, &map);
+            (self.panorama, self.scale) = (view, scale);
+            (self.cube, self.charge) = kept(gpu, &cubes);
+        } else {
+            self.scale = GpuPanorama::rewritten(gpu, recorder, self.panorama.texture(), &map).scale;
+        }
+        self.prefilter.run(gpu, recorder, &self.panorama, &cubes);
+        (self.shown.map, self.sky) = (Some(Arc::new(map)), Some((source, cubes)));
+        is_new
+    }
+}
+
+fn kept(gpu: &Gpu, Cubes { blurred, .. }: &Cubes) -> (wgpu::TextureView, Charge) {
+    (whole_view(blurred, wgpu::TextureViewDimension::Cube), gpu.memory.charge_for(MemoryKind::Textures, blurred))
 }
 
 /// The built-in environment: a grey room that is brighter overhead, with three soft lights to reflect.

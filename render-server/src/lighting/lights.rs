@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use framewright_protocol::{Light, LightKind, SceneChanges};
+use framewright_light::atmosphere::{self, Star};
+use framewright_protocol::{Atmosphere, LayerMask, Light, LightKind, SceneChanges};
 use framewright_shaders::GpuLight;
 use glam::{Vec3, Vec4};
 
@@ -68,6 +69,9 @@ impl LightKey {
 
 #[derive(Clone, Copy, Default)]
 struct LightRow {
+    /// The layers of the cameras that do not see it, and of the instances that it does not light.
+    hidden_from: u32,
+    passes_by: u32,
     key: LightKey,
     packed: GpuLight,
     is_live: bool,
@@ -78,6 +82,10 @@ pub(crate) struct Lights {
     /// The first directional light with shadows, or else the first without. It travels in the view's uniform.
     pub sun: Option<Light>,
     count: usize,
+    /// How many of them light only some layers.
+    choosy: usize,
+    /// The one that dims the directional lights.
+    atmosphere: Option<Atmosphere>,
     /// By slot.
     rows: Vec<LightRow>,
     /// The X, Y, Z and radius of the reaches of four slots.
@@ -108,22 +116,69 @@ impl Lights {
         self.reach(slot) != Reach::NOWHERE
     }
 
+    /// Whether any lights some layers and not others.
+    pub fn has_layers(&self) -> bool {
+        self.choosy > 0
+    }
+
+    /// Whether a camera with this mask sees the light in a slot.
+    pub fn is_seen_by(&self, slot: usize, mask: u32) -> bool {
+        self.rows[slot].hidden_from == 0 || mask & !self.rows[slot].hidden_from != 0
+    }
+
+    pub(super) fn receivers(&self, key: LightKey) -> u32 {
+        !self.rows[key.slot()].passes_by
+    }
+
+    /// The directional lights as they reach the ground, and their slots. The first is the sun.
+    pub fn directional<'a>(&'a self, scene: &'a SceneMirror) -> impl Iterator<Item = (usize, Light)> {
+        self.directional.iter().filter_map(|&(_, slot)| Some((slot, self.dimmed(*scene.row(&scene.lights, slot)?.1))))
+    }
+
+    /// The first two lights by slot that shine on an atmosphere. They stay the same when one is given shadows.
+    pub(super) fn stars(&self, scene: &SceneMirror) -> [Star; 2] {
+        let light = |slot| scene.row(&scene.lights, slot).map(|(_, light)| light).filter(|light| is_star(light));
+        let slots = || self.directional.iter().map(|&(_, slot)| slot).filter(|&slot| light(slot).is_some());
+        let first = slots().min();
+        [first, slots().filter(|&slot| Some(slot) != first).min()].map(|slot| {
+            let star = |it: &Light| Star { direction: -it.direction.normalize(), lux: it.color.rgb() * it.intensity };
+            slot.and_then(light).map(star).unwrap_or_default()
+        })
+    }
+
+    fn dimmed(&self, mut light: Light) -> Light {
+        if let Some(air) = self.atmosphere.as_ref().filter(|_| is_star(&light)) {
+            let left = atmosphere::transmittance(air, -light.direction.normalize().y);
+            light.color = (Vec4::from(light.color) * left.extend(1.0)).into();
+        }
+        light
+    }
+
     pub fn update(&mut self, scene: &SceneMirror, changes: &SceneChanges) {
         if changes.is_full {
             *self = Self::default();
         }
-        for (slot, row) in changes.lights.rows() {
-            self.set(slot, row.as_ref().map(|entry| &entry.value));
+        if std::mem::replace(&mut self.atmosphere, scene.environment.atmosphere) != self.atmosphere {
+            for (slot, light) in self.directional(scene).collect::<Vec<_>>() {
+                self.set(slot, Some(&light));
+            }
         }
-        self.sun = self.directional.first().and_then(|&(_, slot)| scene.lights[slot].as_ref()).map(|sun| sun.value);
+        for (slot, row) in changes.lights.rows() {
+            self.set(slot, row.map(|entry| self.dimmed(entry.value)).as_ref());
+        }
+        let sun = self.directional(scene).next();
+        self.sun = sun.map(|(_, sun)| sun);
     }
 
     fn set(&mut self, slot: usize, light: Option<&Light>) {
         let reach = light.map_or(Reach::NOWHERE, Reach::of);
         let key = LightKey(reach.rank() << 16 | slot as u64);
-        let row = LightRow { key, packed: light.map(pack).unwrap_or_default(), is_live: light.is_some() };
+        let (hidden_from, passes_by) = light.map_or((0, 0), |light| (!light.mask.0, !light.receivers.0));
+        let packed = light.map(pack).unwrap_or_default();
+        let row = LightRow { hidden_from, passes_by, key, packed, is_live: light.is_some() };
         let old = std::mem::replace(grown_to(&mut self.rows, slot), row);
         self.count = self.count + usize::from(row.is_live) - usize::from(old.is_live);
+        self.choosy = self.choosy + usize::from(passes_by != 0) - usize::from(old.passes_by != 0);
 
         let numbers = |Reach { center, radius }| center.extend(radius).to_array();
         self.reaches.resize(self.rows.len().div_ceil(4), numbers(Reach::NOWHERE).map(Vec4::splat));
@@ -145,7 +200,7 @@ impl Lights {
     }
 
     /// Lists the lights that may reach what a view sees, in order, apart from the sun.
-    pub(super) fn find(&self, volume: &impl ViewVolume, found: &mut Vec<LightKey>) {
+    pub(super) fn find(&self, volume: &impl ViewVolume, mask: u32, found: &mut Vec<LightKey>) {
         found.clear();
         let sun = self.directional.first().map(|&(_, slot)| slot);
         for (first, four) in (0..).step_by(4).zip(&self.reaches) {
@@ -153,7 +208,7 @@ impl Lights {
             while rest != 0 {
                 let slot = first + rest.trailing_zeros() as usize;
                 rest &= rest - 1;
-                if Some(slot) != sun && self.reaches(slot, volume) {
+                if Some(slot) != sun && self.reaches(slot, volume) && self.is_seen_by(slot, mask) {
                     found.push(self.rows[slot].key);
                 }
             }
@@ -189,6 +244,12 @@ pub(crate) trait ViewVolume {
     fn misses_spheres(&self, spheres: &[Vec4; 4]) -> u32;
     /// An exact test of a sphere that has passed the quick one.
     fn sees(&self, reach: Reach) -> bool;
+}
+
+/// Whether an atmosphere takes it for a sun or a moon. One that leaves the default layer out is a stage light.
+fn is_star(light: &Light) -> bool {
+    light.kind == LightKind::Directional
+        && [light.mask, light.receivers].iter().all(|it| it.intersects(LayerMask::DEFAULT))
 }
 
 fn range(light: &Light) -> Option<f32> {

@@ -18,6 +18,28 @@ use crate::{
 /// The side of the last level, which holds the irradiance.
 const SMALLEST_FACE: u32 = 8;
 
+/// The cube maps of one panorama.
+pub(super) struct Cubes {
+    sharp: wgpu::Texture,
+    pub blurred: wgpu::Texture,
+}
+
+impl Cubes {
+    /// As fine as a panorama needs.
+    pub fn for_panorama(gpu: &Gpu, panorama: &wgpu::TextureView) -> Self {
+        Self::new(gpu, (texels_around(panorama) / 4).next_power_of_two().clamp(64, 256))
+    }
+
+    pub fn new(gpu: &Gpu, side: u32) -> Self {
+        let cube = |label, mip_levels| {
+            let shape = TextureShape { layers: 6, mip_levels, ..TextureShape::new(UVec2::splat(side), FORMAT) };
+            gpu.texture(label, shape, TextureUsages::TEXTURE_BINDING | TextureUsages::RENDER_ATTACHMENT)
+        };
+        let levels = (side / SMALLEST_FACE).ilog2() + 1;
+        Self { sharp: cube("sharp environment", side.ilog2()), blurred: cube("environment", levels) }
+    }
+}
+
 pub(super) struct Prefilter {
     pub sampler: wgpu::Sampler,
     layout: wgpu::BindGroupLayout,
@@ -44,16 +66,14 @@ impl Prefilter {
         Self { sampler: gpu.sampler(Sampler::SMOOTH.with_wrap(Wrap::Clamp)), layout, project, halve, blur }
     }
 
-    pub fn run(&self, gpu: &Gpu, recorder: &mut Recorder, panorama: &wgpu::TextureView) -> wgpu::TextureView {
-        let texels_around = (panorama.texture().width() - WRAP_COLUMNS).max(2 * panorama.texture().height());
-        let side = (texels_around / 4).next_power_of_two().clamp(64, 256);
-        let cube = |label, mip_levels| {
-            let shape = TextureShape { layers: 6, mip_levels, ..TextureShape::new(UVec2::splat(side), FORMAT) };
-            gpu.texture(label, shape, TextureUsages::TEXTURE_BINDING | TextureUsages::RENDER_ATTACHMENT)
-        };
-        let last_level = (side / SMALLEST_FACE).ilog2();
-        let (sharp, blurred) = (cube("sharp environment", side.ilog2()), cube("environment", last_level + 1));
-
+    pub fn run(
+        &self,
+        gpu: &Gpu,
+        recorder: &mut Recorder,
+        panorama: &wgpu::TextureView,
+        Cubes { sharp, blurred }: &Cubes,
+    ) {
+        let (side, last_level) = (blurred.width(), blurred.mip_level_count() - 1);
         let mut draw = |pipeline, source: &wgpu::TextureView, (target, level), face| {
             let [panorama, source] = [panorama, source].map(BindingResource::TextureView);
             let resources = [panorama, source, BindingResource::Sampler(&self.sampler)];
@@ -71,23 +91,26 @@ impl Prefilter {
 
         let face = GpuFace { side: side as f32, ..GpuFace::default() };
         // No farther apart than the panorama's texels. This pass reads no cube map, but one must be bound.
-        let samples = (texels_around as f32 / (PI * side as f32)).ceil().max(2.0) as u32;
-        draw(&self.project, &level_view(&blurred, last_level), (&sharp, 0), GpuFace { samples, ..face });
+        let samples = (texels_around(panorama) as f32 / (PI * side as f32)).ceil().max(2.0) as u32;
+        draw(&self.project, &level_view(blurred, last_level), (sharp, 0), GpuFace { samples, ..face });
         for above in 0..sharp.mip_level_count() - 1 {
             let face = GpuFace { side: (side >> above) as f32, ..face };
-            draw(&self.halve, &level_view(&sharp, above), (&sharp, above + 1), face);
+            draw(&self.halve, &level_view(sharp, above), (sharp, above + 1), face);
         }
-        let all_sharp = whole_view(&sharp, TextureViewDimension::Cube);
+        let all_sharp = whole_view(sharp, TextureViewDimension::Cube);
         for level in 0..=last_level {
             // Where faces are not filtered across, the outer texels are put on the very edges, at which they agree.
             let texels = (side >> level) as f32;
             let stretch = if gpu.caps.quirks.has_cube_seams { texels / (texels - 1.0) } else { 1.0 };
             // A wider lobe needs more samples, and has fewer texels to take them for.
             let face = GpuFace { roughness: level as f32 / last_level as f32, samples: 32 << level, stretch, ..face };
-            draw(&self.blur, &all_sharp, (&blurred, level), face);
+            draw(&self.blur, &all_sharp, (blurred, level), face);
         }
-        whole_view(&blurred, TextureViewDimension::Cube)
     }
+}
+
+fn texels_around(panorama: &wgpu::TextureView) -> u32 {
+    (panorama.texture().width() - WRAP_COLUMNS).max(2 * panorama.texture().height())
 }
 
 fn level_view(cube: &wgpu::Texture, level: u32) -> wgpu::TextureView {

@@ -26,6 +26,7 @@ pub(super) struct Backgrounds {
     /// For depth that an earlier view has left, and for depth that is clear but for a pre-pass.
     fill: [Pipeline; 2],
     sky: [Pipeline; 2],
+    atmosphere: [Pipeline; 2],
 }
 
 impl Backgrounds {
@@ -44,11 +45,12 @@ impl Backgrounds {
             no_instance: pipeline(desc("no_instance")),
             fill: both("fill"),
             sky: both("sky"),
+            atmosphere: both("atmosphere"),
         }
     }
 
     pub fn add_stand_ins(&self, stand_ins: &mut StandIns<'_>) {
-        let colored = self.fill.iter().chain(&self.sky).chain([&self.keep_color]);
+        let colored = self.fill.iter().chain(&self.sky).chain(&self.atmosphere).chain([&self.keep_color]);
         colored.for_each(|pipeline| stand_ins.add(pipeline, DrawnIn::Cameras));
         [&self.keep_ids, &self.no_instance]
             .into_iter()
@@ -61,6 +63,9 @@ impl Backgrounds {
             (ViewKind::Shadow | ViewKind::Gui | ViewKind::Hud, _) => return,
             (ViewKind::ObjectId | ViewKind::SpriteId, _) | (_, Background::Keep) if is_clear => return,
             (ViewKind::Color, Background::Keep) => &self.keep_color,
+            (ViewKind::Color, Background::Sky) if view.uniform.fog_glow.w > 0.0 => {
+                &self.atmosphere[usize::from(is_clear)]
+            }
             (ViewKind::Color, Background::Sky) => &self.sky[usize::from(is_clear)],
             (ViewKind::Color, _) => &self.fill[usize::from(is_clear)],
             (_, Background::Keep) => &self.keep_ids,

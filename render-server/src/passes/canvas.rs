@@ -47,6 +47,17 @@ impl<'a> Passes<'_, 'a> {
         Targets { depth: Some(self.graph.transient("depth", shape)), ..Targets::color(color) }
     }
 
+    /// A canvas as it is now, with one sample.
+    pub(super) fn resolved(&mut self, name: NodeName<'a>, canvas: TextureId) -> TextureId {
+        let shape = self.graph.shape(canvas);
+        if shape.samples == 1 {
+            return canvas;
+        }
+        let resolved = self.graph.transient("resolved", TextureShape { samples: 1, ..shape });
+        self.graph.resolve(name, canvas, resolved);
+        resolved
+    }
+
     /// Draws cameras' views, and first the cascades that are among them.
     pub(super) fn canvas(&mut self, what: &'a str, views: &'a [View], targets: Targets) {
         let shared = self.sampled.len();
@@ -69,12 +80,13 @@ impl<'a> Passes<'_, 'a> {
         targets.clear = clear.unwrap_or(Vec4::ZERO);
         let scenes = views.iter().filter(|placed| placed.picture.is_none());
 
-        // Glass samples the canvas, which a window's image may not allow.
+        // Glass and a meter sample the canvas, which a window's image may not allow.
         let mut copies = scenes.clone().flat_map(|placed| frame.phases.copies(placed.view.index));
-        let has_glass = copies.any(|copy| matches!(copy.of, Copied::Color { .. }));
+        let is_sampled =
+            copies.any(|copy| matches!(copy.of, Copied::Color { .. })) || scenes.clone().any(|it| it.view.is_metered);
         let unreadable = targets
             .color
-            .filter(|&color| has_glass && self.graph.shape(color).samples == 1 && !self.graph.can_sample(color));
+            .filter(|&color| is_sampled && self.graph.shape(color).samples == 1 && !self.graph.can_sample(color));
         if let Some(color) = unreadable {
             targets.color = Some(self.graph.transient("picture", self.graph.shape(color)));
         }
@@ -89,6 +101,11 @@ impl<'a> Passes<'_, 'a> {
                 None => {
                     let ambient = ambient.iter().find(|(view, _)| *view == placed.view.index).map(|(_, it)| *it);
                     self.scene(name, placed, targets, ambient, index > 0 || clear.is_none());
+                    targets
+                        .color
+                        .into_iter()
+                        .filter(|_| placed.view.is_metered)
+                        .for_each(|color| self.meter(placed, color));
                 }
             }
         }

@@ -15,7 +15,7 @@ const NAME: &str = "behind glass";
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
 
 pub(super) struct GlassPasses {
-    copy: ScreenPass,
+    pub copy: ScreenPass,
     halve: ScreenPass,
     nearest: ScreenPass,
 }
@@ -49,12 +49,9 @@ impl<'a> Passes<'_, 'a> {
         changed: Cells,
         blur: f32,
     ) -> TextureId {
-        let (name, passes, shape) = (self.name(view, NAME), &self.frame.pipelines.glass, self.graph.shape(canvas));
-        let (mut source, mut part) = (canvas, (viewport.origin.as_vec2(), viewport.size.as_vec2()));
-        if shape.samples > 1 {
-            source = self.graph.transient("resolved", TextureShape { samples: 1, ..shape });
-            self.graph.resolve(name, canvas, source);
-        }
+        let (name, passes) = (self.name(view, NAME), &self.frame.pipelines.glass);
+        let (mut source, mut part) =
+            (self.resolved(name, canvas), (viewport.origin.as_vec2(), viewport.size.as_vec2()));
         let shape = TextureShape::new(view.size, FORMAT).with_mipmaps();
         let copy = earlier.unwrap_or_else(|| self.graph.transient(NAME, shape));
         // A line or a point covers pixels beside its bounds.

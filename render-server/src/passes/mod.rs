@@ -14,6 +14,7 @@ mod composite;
 mod depth_copy;
 mod glass;
 mod items;
+mod meter;
 mod outputs;
 mod shadows;
 

@@ -8,11 +8,13 @@ use std::{
 };
 
 use framewright_protocol::{
-    Address, DenseTable, EditedTiles, Environment, FeatureData, Handle, Instance, InstanceData, Mesh, Naming,
-    ObjectKind, ObjectType, Paged, Patch, Pose, Row, SceneChanges, SceneId, TableStorage, Tables, Texture,
+    Address, BouncedLight, DenseTable, EditedTiles, Environment, FeatureData, Handle, Instance, InstanceData, Mesh,
+    Naming, ObjectKind, ObjectType, Paged, Patch, Pose, Row, SceneChanges, SceneId, TableStorage, Tables, Texture,
     for_each_kind,
 };
 use glam::{Affine3, DVec3, Vec2, Vec3};
+
+use super::version::Version;
 
 /// The tables of a [`SceneMirror`].
 #[derive(Debug, Default, PartialEq)]
@@ -36,6 +38,7 @@ pub struct SceneMirror {
     pub instance_data: Paged<InstanceData>,
     pub poses: Vec<Pose>,
     pub shadow_budget: Option<u64>,
+    pub bounced_light: Option<BouncedLight>,
     pub sprite_positions: Vec<Vec2>,
     pub names: BTreeMap<(ObjectKind, u32), Arc<str>>,
     pub environment: Environment,
@@ -57,12 +60,12 @@ impl SceneMirror {
         #[rustfmt::skip]
         let SceneChanges {
             scene, is_full, tables, mesh_tiles, texture_tiles, transforms, remainders, origin, instance_data, poses,
-            shadow_budget, sprite_positions, names, environment, lines: _, feature_data, stills: _,
+            shadow_budget, bounced_light, sprite_positions, names, environment, lines: _, feature_data, stills: _,
         } = changes;
         if *is_full {
             *self = Self { id: *scene, ..Self::default() };
         }
-        (self.origin, self.shadow_budget) = (*origin, *shadow_budget);
+        (self.origin, self.shadow_budget, self.bounced_light) = (*origin, *shadow_budget, *bounced_light);
         for_each_kind!(|T| T::select(tables).apply(T::select_mut(&mut self.tables)));
         self.mesh_tiles.apply(&self.tables.meshes, &tables.meshes, mesh_tiles);
         self.texture_tiles.apply(&self.tables.textures, &tables.textures, texture_tiles);
@@ -88,8 +91,9 @@ impl SceneMirror {
 
     /// The changes that leave the scene as it is.
     pub(crate) fn no_changes(&self) -> SceneChanges {
-        let Self { id: scene, origin, shadow_budget, .. } = *self;
-        SceneChanges { scene, origin, shadow_budget, environment: self.environment.clone(), ..SceneChanges::default() }
+        let Self { id: scene, origin, shadow_budget, bounced_light, .. } = *self;
+        let environment = self.environment.clone();
+        SceneChanges { scene, origin, shadow_budget, bounced_light, environment, ..SceneChanges::default() }
     }
 
     /// The full snapshot of the scene, for a device that has seen none of it.
@@ -107,6 +111,7 @@ impl SceneMirror {
             instance_data: self.instance_data.to_patch(),
             poses: Default::default(),
             shadow_budget: self.shadow_budget,
+            bounced_light: self.bounced_light,
             sprite_positions: self.sprite_positions.to_patch(),
             names: self
                 .names
@@ -127,6 +132,18 @@ impl SceneMirror {
         let name = self.names.get(&(kind, slot as u32))?;
         let label = name[..name.floor_char_boundary(255)].split('\0').next().filter(|label| !label.is_empty())?;
         Some(if label.len() == name.len() { Arc::clone(name) } else { label.into() })
+    }
+
+    /// The mesh in a slot with its edits in it, for another thread to put together.
+    pub(crate) fn whole_mesh(&self, slot: usize) -> Option<impl FnOnce() -> Arc<Mesh> + Send + use<>> {
+        let version = Version::new(self.row(&self.meshes, slot)?.1, &self.mesh_tiles, slot);
+        Some(move || version.whole())
+    }
+
+    /// The texture in a slot with its edits in it, for another thread to put together.
+    pub(crate) fn whole_texture(&self, slot: usize) -> Option<impl FnOnce() -> Arc<Texture> + Send + use<>> {
+        let version = Version::new(self.row(&self.textures, slot)?.1, &self.texture_tiles, slot);
+        Some(move || version.whole())
     }
 
     pub(crate) fn handle<T>(&self, slot: usize, generation: NonZeroU32) -> Handle<T> {

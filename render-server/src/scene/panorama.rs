@@ -35,9 +35,14 @@ impl GpuPanorama {
         let shape = shape_of(map, 1);
         let texture =
             gpu.texture("panorama", shape, wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST);
-        let panorama = Self::new(&texture, map, 1);
-        let texels: Vec<_> = (0..shape.size.y).flat_map(|y| panorama.row(map, y)).collect();
-        recorder.write_rows(gpu, &texture, 0, bytemuck::cast_slice(&texels));
+        Self::rewritten(gpu, recorder, &texture, map)
+    }
+
+    /// Uploads a small map at once, into the texture of one of its size.
+    pub fn rewritten(gpu: &Gpu, recorder: &mut Recorder, texture: &wgpu::Texture, map: &EnvironmentMap) -> Self {
+        let panorama = Self::new(texture, map, 1);
+        let texels: Vec<_> = (0..map.size.y).flat_map(|y| panorama.row(map, y)).collect();
+        recorder.write_rows(gpu, texture, 0, bytemuck::cast_slice(&texels));
         panorama
     }
 

@@ -22,6 +22,15 @@ impl<T: Tiled> Version<T> {
     pub(super) fn new(base: &Arc<T>, edits: &EditedTiles<T>, slot: usize) -> Self {
         Self { base: Arc::clone(base), tiles: edits.in_slot(slot).cloned(), plan: () }
     }
+
+    /// It is only copied if it was edited.
+    pub(super) fn whole(mut self) -> Arc<T> {
+        for (&tile, new) in self.tiles.iter().flat_map(|tiles| tiles.iter()) {
+            let origin = self.base.area_of(tile).origin;
+            Arc::make_mut(&mut self.base).paste(glam::UVec2::ZERO, new, origin);
+        }
+        self.base
+    }
 }
 
 impl<T> Version<T> {

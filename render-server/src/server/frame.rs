@@ -35,6 +35,7 @@ impl Server {
                 render::record(gpu, plan, resources, features, graph, outputs, memory, recorder);
             }
             render::submit(inputs, is_drawn && purpose == Purpose::Show, outputs, recorder, watch);
+            resources.lighting.exposures.after_submit();
             // A frame that is not drawn is in no hurry: once its uploads are done, the next can reuse their memory.
             // A full snapshot goes back with all that its textures held.
             if (!is_drawn && !gpu.is_hosts) || (snapshot.changes.is_full && outputs.stills.are_pending()) {
@@ -42,7 +43,7 @@ impl Server {
             }
         });
         let is_late = resources.holdback.is_holding() || features.formats.is_some_and(|formats| formats.next.is_some());
-        self.has_left_out_draws = gpu.pipelines.take_left_out() || !is_drawn;
+        self.has_left_out_draws = gpu.pipelines.take_left_out() || !is_drawn || recorder.counters.is_light_settling;
         stage!(
             watch,
             Cleanup,
@@ -67,11 +68,11 @@ impl Server {
         if !ends_any || !lacks_anything() {
             return Ok(());
         }
-        let FrameSnapshot { frame, output, pacing_window, .. } = *next;
+        let FrameSnapshot { frame, time, output, pacing_window, .. } = *next;
         let (changes, graph) = (self.scene.no_changes(), next.graph.clone());
         let other_windows = next.other_windows.iter().map(|&it| WindowState { read_back: false, ..it }).collect();
         let mut again =
-            FrameSnapshot { frame, changes, graph, output, other_windows, pacing_window, ..Default::default() };
+            FrameSnapshot { frame, time, changes, graph, output, other_windows, pacing_window, ..Default::default() };
         // It counts as a part of the next frame's Extract.
         watch.enter(FrameStage::Extract);
         let outcome = self.run_stages(&mut again, Purpose::FinishTextures, &mut Stopwatch::new(frame));
@@ -101,11 +102,13 @@ impl Server {
         let inputs = Inputs { gpu, scene, snapshot, workers };
         let setup = prepare::upload(inputs, purpose, outputs, resources, graph, &mut memory.pool, features, recorder);
         outputs.stills.prepare(gpu, recorder, scene, &resources.assets, &snapshot.changes);
-        prepare::features(gpu, scene, snapshot, workers, resources, features, recorder);
+        let is_kept = purpose == Purpose::FinishTextures || !outputs.requests.images.is_empty();
+        prepare::features(gpu, scene, snapshot, workers, resources, features, recorder, is_kept);
         let is_drawn = purpose == Purpose::FinishTextures
             || watch.wait(RenderWait::Acquire, || prepare::acquire(gpu, snapshot, outputs));
         if is_drawn {
             prepare::read_late_poses(scene, late_poses, &mut snapshot.late_poses);
+            resources.lighting.expose(gpu, scene, snapshot, setup.shoulder);
             let inputs = Inputs { gpu, scene, snapshot, workers };
             prepare::plan_views(inputs, &setup, graph, outputs, features, resources, &mut plan.views, recorder);
             let slots = plan.views.textures.iter().map(|(slot, _)| *slot);

@@ -25,7 +25,7 @@ pub(crate) fn apply(
     gpu: &Gpu,
     snapshot: &FrameSnapshot,
     scene: &mut SceneMirror,
-    Resources { assets, holdback, .. }: &mut Resources,
+    Resources { assets, holdback, lighting, .. }: &mut Resources,
     outputs: &mut Outputs,
     stopwatch: &mut Stopwatch,
 ) {
@@ -36,7 +36,9 @@ pub(crate) fn apply(
     }
     outputs.read_backs.remember_objects(scene, &snapshot.changes);
     scene.apply(&snapshot.changes);
-    let frames = snapshot.output.frame_latency.max(1);
+    // Offscreen, an exposure must not depend on how soon its reading comes back.
+    let waits_for_meter = lighting.exposures.is_reading() && !outputs.windows.is_live() && !gpu.is_hosts;
+    let frames = if waits_for_meter { 1 } else { snapshot.output.frame_latency.max(1) };
     stopwatch.wait(RenderWait::Gpu, || outputs.wait_for_fewer_frames_than(frames, gpu, scene));
 }
 
@@ -115,7 +117,8 @@ pub(crate) fn upload(
     setup
 }
 
-/// Puts off the edits that are late, and has each feature upload the rest.
+/// Puts off the edits that are late, and has each feature upload the rest. `is_kept` if the app will keep a picture of the frame.
+#[expect(clippy::too_many_arguments, reason = "the light and every feature follow the scene's changes")]
 pub(crate) fn features(
     gpu: &Gpu,
     scene: &mut SceneMirror,
@@ -124,11 +127,12 @@ pub(crate) fn features(
     Resources { assets, holdback, lighting, lamp_maps, view_bindings, .. }: &mut Resources,
     Features { installed, scatter, formats, .. }: &mut Features,
     recorder: &mut Recorder,
+    is_kept: bool,
 ) {
     holdback.hold(scene, &mut snapshot.changes);
     let (Some(formats), changes) = (formats, &snapshot.changes) else { return };
     assets.end_frame(recorder, changes);
-    if lighting.prepare(gpu, recorder, scene, changes, assets) {
+    if lighting.prepare(gpu, recorder, scene, snapshot, assets, is_kept) {
         view_bindings.invalidate();
     }
     formats.traits = SceneTraits { rolls_off: formats.traits.rolls_off, ..lighting.traits(scene) };
@@ -205,6 +209,9 @@ pub(crate) fn plan_views(
         lamp_maps.forget();
     }
     views.add_lamp_maps(scene, lighting, lamp_maps);
+    for view in views.views.iter_mut().filter(|view| view.kind() == ViewKind::Color) {
+        view.is_metered = view.camera().is_some_and(|camera| lighting.exposures.ask(camera));
+    }
     cluster_lights(gpu, views, lighting, lamp_maps);
     if lighting.clusters.upload(gpu, recorder) {
         view_bindings.invalidate();

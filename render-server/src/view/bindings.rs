@@ -39,8 +39,8 @@ pub(crate) struct ViewBindings {
     /// Bound while the real maps are being drawn into.
     no_shadow_maps: ShadowMaps,
     shadow_sampler: wgpu::Sampler,
-    /// For shadow views, and for all others.
-    groups: Option<[wgpu::BindGroup; 2]>,
+    /// For shadow views, and then for all others with each of the lighting's tables.
+    groups: Vec<wgpu::BindGroup>,
 }
 
 impl ViewBindings {
@@ -87,13 +87,13 @@ impl ViewBindings {
                 compare: Some(wgpu::CompareFunction::GreaterEqual),
                 ..Default::default()
             }),
-            groups: None,
+            groups: Vec::new(),
         }
     }
 
     /// Call when one of the lighting's buffers or textures has been replaced.
     pub fn invalidate(&mut self) {
-        self.groups = None;
+        self.groups.clear();
     }
 
     /// Returns whether the shadow maps are new ones.
@@ -123,9 +123,10 @@ impl ViewBindings {
         if self.uniforms.fill(gpu, recorder, &self.bytes) {
             self.invalidate();
         }
-        if self.groups.is_none() {
-            let group = |maps| self.bind_group(gpu, lighting, maps, Screen::default());
-            self.groups = Some([&self.no_shadow_maps, &self.shadow_maps].map(group));
+        if self.groups.is_empty() {
+            let lit = (0..lighting.tables().count()).map(|table| (&self.shadow_maps, table));
+            let group = |(maps, table)| self.bind_group(gpu, lighting, maps, table, Screen::default());
+            self.groups = [(&self.no_shadow_maps, 0)].into_iter().chain(lit).map(group).collect();
         }
     }
 
@@ -134,6 +135,7 @@ impl ViewBindings {
         gpu: &Gpu,
         lighting: &Lighting,
         shadow_maps: &ShadowMaps,
+        table: usize,
         screen: Screen<&wgpu::TextureView>,
     ) -> wgpu::BindGroup {
         let resources = [
@@ -142,7 +144,7 @@ impl ViewBindings {
             lighting.clusters.slabs.binding(),
             BindingResource::Sampler(lighting.environment.sampler()),
             BindingResource::TextureView(&lighting.environment.cube),
-            BindingResource::TextureView(&lighting.specular_albedo),
+            BindingResource::TextureView(lighting.tables().nth(table).unwrap_or(&lighting.specular_albedo)),
             BindingResource::TextureView(&shadow_maps.array),
             BindingResource::Sampler(&self.shadow_sampler),
             BindingResource::TextureView(screen.depth.unwrap_or(&lighting.environment.panorama)),
@@ -162,9 +164,12 @@ impl ViewBindings {
         screen: Screen<&wgpu::TextureView>,
     ) {
         let offset = ((view.index + usize::from(is_scaled) * self.views) * STRIDE) as u32;
-        match self.groups.as_ref().filter(|_| screen.color.or(screen.depth).is_none()) {
-            Some(groups) => pass.set_standing_group(&groups[usize::from(view.kind() != ViewKind::Shadow)], offset),
-            None => pass.set_standing_group(&self.bind_group(gpu, lighting, &self.shadow_maps, screen), offset),
+        let standing = self.groups.get(if view.kind() == ViewKind::Shadow { 0 } else { 1 + view.table });
+        match standing.filter(|_| screen.color.or(screen.depth).is_none()) {
+            Some(group) => pass.set_standing_group(group, offset),
+            None => {
+                pass.set_standing_group(&self.bind_group(gpu, lighting, &self.shadow_maps, view.table, screen), offset)
+            }
         }
     }
 

@@ -107,6 +107,10 @@ pub struct View {
     pub(crate) is_overlapping: bool,
     /// The slot of the texture that its camera draws into, and so must not sample.
     pub(crate) target_texture: Option<usize>,
+    /// Which of the lighting's tables it reads.
+    pub(crate) table: usize,
+    /// This frame takes a reading of it for its automatic exposure.
+    pub(crate) is_metered: bool,
     pub(crate) uniform: GpuView,
 }
 

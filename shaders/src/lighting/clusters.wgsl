@@ -36,6 +36,14 @@ const LIGHT_GRID_SIDE = 128u;
 // after a summary with a bit for each word of those that is not zero.
 @group(0) @binding(2) var<storage> light_grid: array<u32>;
 
+// X is the layers of what is being lit.
+var<private> fw_lit_layers: vec4u;
+
+// 1 if a light with these receivers shines on it, and otherwise 0.
+fn fw_receives(receivers: u32) -> f32 {
+    return f32(receivers == 0xffffffffu || (receivers & fw_lit_layers.x) != 0u);
+}
+
 fn punctual_light(pbr: Pbr, point: vec3f, to_eye: vec3f, index: u32, place: vec4f) -> vec3f {
     let color = lights[index].color;
     let offset = select(place.xyz - point, place.xyz, color.w == FW_DIRECTIONAL);
@@ -43,6 +51,9 @@ fn punctual_light(pbr: Pbr, point: vec3f, to_eye: vec3f, index: u32, place: vec4
     let to_light = offset * inverseSqrt(distance_squared);
     let reach = distance_squared * place.w;
     var falloff = saturate(1.0 - reach * reach) / distance_squared;
+    if FW_HAS_LIGHT_LAYERS && view.first_receivers != 0u {
+        falloff *= fw_receives(light_grid[view.first_receivers + index - view.first_light]);
+    }
     if color.w >= FW_SPOT {
         let cone = saturate(dot(lights[index].cone, vec4f(to_light, 1.0)));
         falloff *= cone * cone;

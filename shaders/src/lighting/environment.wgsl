@@ -1,9 +1,5 @@
 // The environment's light, by the split sum.
 
-@group(0) @binding(4) var environment_cube: texture_cube<f32>;
-// By the view's cosine and roughness: the scale and the bias that the specular lobe applies to F0.
-@group(0) @binding(5) var specular_albedo: texture_2d<f32>;
-
 // What the specular lobe returns after one bounce between microfacets, and after more.
 struct Bounces {
     first: vec3f,
@@ -21,7 +17,7 @@ fn bounces(f0: vec3f, albedo: vec2f) -> Bounces {
 
 // The table's first and last texels hold the values at 0 and 1.
 fn fw_albedo(n_dot_v: f32, roughness: f32) -> vec2f {
-    return textureSampleLevel(specular_albedo, environment_sampler, (vec2f(n_dot_v, roughness) * 31.0 + 0.5) / 32.0, 0.0).xy;
+    return textureSampleLevel(specular_albedo, environment_sampler, (vec2f(n_dot_v, roughness) * 31.0 + 0.5) * view.table_texel, 0.0).xy;
 }
 
 fn fw_under_film(bare: Bounces, film: vec3f, albedo: vec2f) -> Bounces {
@@ -35,16 +31,13 @@ fn fw_dielectric_bounces(albedo: vec2f) -> Bounces {
     return fw_under_film(Bounces(full.first * fw_layers.specular, full.later * fw_layers.specular), fw_layers.film_on_dielectric, albedo);
 }
 
-fn fw_blurred_environment(direction: vec3f, roughness: f32) -> vec3f {
-    let level = roughness * view.environment_top_level;
-    return textureSampleLevel(environment_cube, environment_sampler, environment_direction(direction), level).rgb;
-}
-
 // The rougher the surface, the more its lobe leans from the mirror direction to the normal.
 fn fw_reflected_environment(normal: vec3f, to_eye: vec3f, roughness: f32, spread: f32) -> vec3f {
     // The cube's texels are a filter already, and a lobe's long tails would dull a small mirror.
     let filtered = fw_filtered(roughness, spread / 8.0);
-    return fw_blurred_environment(mix(reflect(-to_eye, normal), normal, roughness * roughness), filtered);
+    let direction = mix(reflect(-to_eye, normal), normal, roughness * roughness);
+    if FW_HAS_BOUNCE { return fw_reflected_place(direction, filtered); }
+    return fw_blurred_environment(direction, filtered);
 }
 
 fn environment_light(pbr: Pbr, to_eye: vec3f) -> vec3f {

@@ -1,8 +1,14 @@
 // Fog, which thins exponentially with height.
 
-// The share of a place that it hides.
-fn fw_fog_at(place: vec3f, eye: u32) -> f32 {
+// Its colour on the way to a place, and in alpha the share of that place which it hides.
+fn fw_fog_at(place: vec3f, eye: u32) -> vec4f {
     let ray = select(place - view.eyes[eye].place.xyz, view.forward * fw_depth_at(place), view.is_orthographic != 0u);
+    let whole = max(length(ray), 1e-6);
+    return vec4f(fw_fog_color(ray / whole, whole), fw_fog_along(ray, place));
+}
+
+// The share that it hides of the place where a ray ends.
+fn fw_fog_along(ray: vec3f, place: vec3f) -> f32 {
     let whole = max(length(ray), 1e-6);
     let foggy = max(whole - view.fog_start, 0.0);
     // The mean density along the foggy part, as a share of that at its lower end.
@@ -14,11 +20,10 @@ fn fw_fog_at(place: vec3f, eye: u32) -> f32 {
     return view.fog_color.a * (1.0 - exp2(-density * mean * foggy));
 }
 
-// What is blended over a picture that has its fog already must not add that fog again. `FW_BLEND` is its `Blending`.
-fn fw_fogged(color: vec4f, hidden: f32) -> vec4f {
-    var instead = view.fog_color.rgb;
-    if FW_BLEND == FW_PREMULTIPLIED { instead *= color.a; }
-    if FW_BLEND == FW_ADD { instead = vec3f(0.0); }
-    if FW_BLEND == FW_MULTIPLY { instead = vec3f(1.0); }
-    return vec4f(mix(color.rgb, instead, hidden), color.a);
+// Under an atmosphere it glows towards the sun, and is dark in the room that the camera is in.
+fn fw_fog_color(direction: vec3f, metres: f32) -> vec3f {
+    let facing = saturate(dot(direction, view.discs[0].direction));
+    let cubed = facing * facing * facing;
+    let lit = (view.fog_color.rgb + view.fog_glow.rgb * cubed * cubed) * (1.0 - view.fog_shade * saturate(1.5 - metres / 30.0));
+    return select(view.fog_color.rgb, fw_rolled_off(lit), view.fog_glow.w > 0.0);
 }

@@ -48,6 +48,7 @@ const MAX_RADIANCE = 65000.0;
 // All the light that leaves a point towards the eye, exposed. `face_normal` is the normal before any normal map.
 fn radiance_at(place: vec3f, face_normal: vec3f, to_eye: vec3f, pbr: Pbr) -> vec3f {
     var sum = reflectance(pbr, to_eye, view.to_sun) * view.sun_color;
+    if FW_HAS_LIGHT_LAYERS { sum *= fw_receives(view.sun_receivers); }
     // What faces away needs no shadow.
     if HAS_SHADOWS && fw_brightest(sum) > 0.0 { sum *= sunlit(view.cascades, 0u, place, face_normal); }
     fw_face_normal = face_normal;
@@ -55,7 +56,8 @@ fn radiance_at(place: vec3f, face_normal: vec3f, to_eye: vec3f, pbr: Pbr) -> vec
     var occlusion = pbr.occlusion;
     // Both tell of the same surfaces, so the darker is the truer.
     if FW_HAS_AMBIENT_OCCLUSION { occlusion = min(occlusion, fw_open_sky(place)); }
-    if HAS_ENVIRONMENT { sum += environment_light(pbr, to_eye) * view.environment_scale * occlusion; }
+    if FW_HAS_BOUNCE { fw_look_around(place, face_normal, pbr.normal, to_eye); }
+    if HAS_ENVIRONMENT { sum += environment_light(pbr, to_eye) * select(view.environment_scale, 1.0, FW_HAS_BOUNCE) * occlusion; }
     if FW_HAS_LIGHTMAP {
         let matt = (1.0 - pbr.metallic) * (1.0 - fw_layers.transmission);
         sum += pbr.base_color.rgb * fw_layers.baked * (matt * occlusion * view.exposure) * fw_through_clearcoat(to_eye);
@@ -74,8 +76,4 @@ fn radiance_at(place: vec3f, face_normal: vec3f, to_eye: vec3f, pbr: Pbr) -> vec
         sum = room * fw_rolled_off(sum / room);
     }
     return clamp(sum + behind, vec3f(0.0), vec3f(MAX_RADIANCE));
-}
-
-fn fw_brightest(color: vec3f) -> f32 {
-    return max(max(color.r, color.g), color.b);
 }

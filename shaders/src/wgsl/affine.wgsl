@@ -8,6 +8,8 @@ struct Fw_Details {
     // One less its tint.
     absorbed: vec4f,
     values: vec4f,
+    // Its mask. It is only kept up to date while a light shines on some layers and not on others.
+    layers: u32,
 }
 
 // An affine transform in 48 bytes: its four columns of three, packed with no padding.

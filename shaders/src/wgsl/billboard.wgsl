@@ -13,6 +13,7 @@ struct QuadRun {
     is_sorted: u32,
     is_upright: u32,
     has_texture: u32,
+    layers: u32,
 }
 
 // Plain numbers, since a vector would be aligned.
@@ -118,6 +119,7 @@ fn fragment(in: Corner) -> @location(0) vec4f {
     var texel = vec4f(1.0);
     if has_texture() { texel = texel_at(in); }
     var color = texel * in.color;
+    color = lit(color, in.place);
     var presence = 1.0;
     if IS_SOFT && (!IS_GENERAL || immediates.softness > 0.0) {
         let behind = fw_copied_depth(fw_screen_uv(in.place), 0u) - fw_depth_at(in.place);

@@ -8,9 +8,9 @@ fn base_color_plus_emission(pbr: Pbr) -> vec4f {
 // A blended fragment is not yet what the target will round.
 fn fw_finished(shaded: vec4f, pixel: vec2f) -> vec4f {
     var color = shaded;
-    if FW_HAS_FOG { color = fw_fogged(color, fw_point.hidden); }
+    if FW_HAS_FOG { color = fw_fogged(color, fw_point.fog); }
     if IS_BLENDED { return color; }
-    if FW_IS_ONE_COLOR && fw_point.hidden == 0.0 { return vec4f(color.rgb, 1.0); }
+    if FW_IS_ONE_COLOR && fw_point.fog.a == 0.0 { return vec4f(color.rgb, 1.0); }
     // Glass in front of nothing needs alpha for what it reflects to be seen.
     let alpha = select(1.0, saturate(max(1.0 - fw_clearness, fw_brightest(color.rgb))), FW_HAS_TRANSMISSION);
     return fw_dither(vec4f(color.rgb, alpha), pixel);

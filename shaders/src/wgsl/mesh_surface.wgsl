@@ -24,8 +24,8 @@ struct Fw_Point {
     spread: f32,
     face_spread: f32,
     metres_per_unit: f32,
-    // How much of it fog hides.
-    hidden: f32,
+    // The fog's colour, and how much of it that hides.
+    fog: vec4f,
 }
 
 var<private> fw_point: Fw_Point;
@@ -33,7 +33,7 @@ var<private> fw_point: Fw_Point;
 // What is seen through a point has the fog before that point in it, which the point will be given again.
 fn fw_unfogged(seen: vec3f) -> vec3f {
     if !FW_HAS_FOG { return seen; }
-    return (seen - view.fog_color.rgb * fw_point.hidden) / max(1.0 - fw_point.hidden, 1e-3);
+    return (seen - fw_point.fog.rgb * fw_point.fog.a) / max(1.0 - fw_point.fog.a, 1e-3);
 }
 
 // A user may have moved it.
@@ -43,8 +43,8 @@ fn fw_place_of(surface: Surface) -> vec3f {
 
 fn surface_at(in: Interpolated, is_front: bool) -> Surface {
     fw_take_over(in);
-    fw_point = Fw_Point(in.place, in.place + view.anchor, 0.0, 0.0, in.normal.w, 0.0);
-    if FW_HAS_FOG { fw_point.hidden = fw_fog_at(in.place, in.slot_and_eye.y); }
+    fw_point = Fw_Point(in.place, in.place + view.anchor, 0.0, 0.0, in.normal.w, vec4f(0.0));
+    if FW_HAS_FOG { fw_point.fog = fw_fog_at(in.place, in.slot_and_eye.y); }
     let to_eye = select(normalize(view.eyes[in.slot_and_eye.y].place.xyz - in.place), -view.forward, view.is_orthographic != 0u);
     var normal: vec3f;
     if HAS_NORMALS {

@@ -61,6 +61,7 @@ fn fw_vertex_of(attributes: Attributes, builtins: Builtins) -> Interpolated {
         fw_tint = 1.0 - fw_details[slot].absorbed;
         fw_instance_values = fw_details[slot].values;
     }
+    if FW_HAS_LIGHT_LAYERS { fw_lit_layers.x = fw_details[slot].layers; }
     if HAS_MORPHS || HAS_JOINTS {
         let pose = fw_details[slot].pose;
         let ready = poses[pose + 2u];

@@ -27,6 +27,14 @@ struct Fw_Cascades {
     texels: vec4f,
 }
 
+// The sun or the moon in the sky.
+struct Fw_Disc {
+    direction: vec3f,
+    radius: f32,
+    // Exposed.
+    radiance: vec3f,
+}
+
 struct View {
     // Index it with `eye_of(builtins)`.
     eyes: array<Eye, 2>,
@@ -82,6 +90,25 @@ struct View {
     fog_start: f32,
     fog_height: f32,
     fog_thinning: f32,
+    // The layers of what the first directional light shines on.
+    sun_receivers: u32,
+    // Where the layers that each of this view's lights shines on start in `light_grid`. Zero if they all shine on all.
+    first_receivers: u32,
+    // How much of its light the fog near the camera lacks, since that is indoors.
+    fog_shade: f32,
+    // The size of a texel of `specular_albedo`.
+    table_texel: vec2f,
+    // What fog gives off besides its colour, when it is seen towards the first disc. W is 1 under an atmosphere.
+    fog_glow: vec4f,
+    discs: array<Fw_Disc, 2>,
+    // The place of each grid's first probe, and one over its spacing.
+    probe_grids: array<vec4f, 5>,
+    // The place that reflections were seen from.
+    reflection_center: vec3f,
+    // Exposes the texels of bounced light. Zero without any.
+    bounce_scale: f32,
+    // The mean exposed radiance at `reflection_center`.
+    local_brightness: f32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;
@@ -106,6 +133,10 @@ fn fw_screen_uv(place: vec3f) -> vec2f {
 fn environment_direction(world: vec3f) -> vec3f {
     let turn = view.environment_rotation;
     return vec3f(turn.x * world.x - turn.y * world.z, world.y, turn.y * world.x + turn.x * world.z);
+}
+
+fn fw_brightest(color: vec3f) -> f32 {
+    return max(max(color.r, color.g), color.b);
 }
 
 // Leaves light under the view's shoulder as it is, and fits the rest under white. It keeps its hue, and pales as it grows.

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use anyhow::{Context, anyhow, ensure};
 use framewright::{
-    Aabb, AmbientOcclusion, Background, Camera, CameraHandle, Config, Environment, Event, GpuError, Light, LightHandle,
-    LightKind, Renderer, Scene, SceneError, Shadows, Transform,
+    Aabb, AmbientOcclusion, Background, BouncedLight, Camera, CameraHandle, Config, Environment, Event, GpuError,
+    Light, LightHandle, LightKind, Renderer, Scene, SceneError, Shadows, Transform,
     glam::{UVec2, Vec3},
     images::{self, ImageError},
     model::{Animation, AnimationPlayer, ImportError, ImportOptions, Model, ModelInstance},
@@ -79,8 +79,8 @@ pub struct Exhibit<'a> {
     /// It joins the scene when it is first looked through.
     camera: Option<CameraHandle>,
     exposure: f32,
-    /// The light that casts shadows.
-    sun: Option<LightHandle>,
+    /// The lights that cast shadows.
+    casting: Vec<LightHandle>,
 }
 
 impl<'a> Exhibit<'a> {
@@ -108,20 +108,27 @@ impl<'a> Exhibit<'a> {
         });
         let players = files.animations.iter().map(playing).collect();
         let subject = framing::subject(scene, copy.bounds().unwrap_or_default())?.unwrap_or(bounds);
-        Ok(Self { args, copy, players, bounds, subject, camera: None, exposure: 1.0, sun: None })
+        Ok(Self { args, copy, players, bounds, subject, camera: None, exposure: 1.0, casting: Vec::new() })
     }
 
-    /// Chooses the exposure and the sun, for what `camera` sees in a picture of `size`. Call it before `look_through`.
+    /// Chooses the exposure, the shadows and the bounced light, for what `camera` sees in a picture of `size`. Call it before `look_through`.
     pub fn light(&mut self, scene: &mut Scene, camera: Camera, size: UVec2, config: Config) -> anyhow::Result<()> {
         self.exposure =
             self.args.exposure.map_or_else(|| exposure::choose(scene, self.bounds, camera, size, config), Ok)?;
-        let own_sun =
-            scene.iter::<Light>().find(|(_, light)| light.kind == LightKind::Directional && light.intensity > 0.0);
-        self.sun = match own_sun.map(|(handle, _)| handle) {
-            _ if !self.args.shadows => None,
-            Some(own) => Some(own),
-            None => Some(scene.add_light(Light::directional(Vec3::new(0.5, -1.0, -0.6), 2.0 / self.exposure))?),
-        };
+        if self.args.shadows {
+            let is_sun = |light: &Light| light.kind == LightKind::Directional;
+            if !scene.iter::<Light>().any(|(_, light)| is_sun(light) && light.intensity > 0.0) {
+                scene.add_light(Light::directional(Vec3::new(0.5, -1.0, -0.6), 2.0 / self.exposure))?;
+            }
+            let shining = || scene.iter::<Light>().filter(|(_, light)| light.intensity > 0.0);
+            let lights = shining().find(|(_, it)| is_sun(it)).into_iter().chain(shining().filter(|(_, it)| !is_sun(it)));
+            self.casting = lights.map(|(handle, _)| handle).collect();
+        }
+        // From outside, the finer grids would hold only air, and the model must be within the coarser.
+        let (radius, eye) = (framing::radius(self.subject), camera.world_from_view.translation);
+        let outside = eye.distance(eye.clamp(self.subject.min, self.subject.max));
+        let spacing = (radius / 8.0).min(BouncedLight::default().spacing).max(outside / 16.0).clamp(1e-3, 1e3);
+        scene.set_bounced_light(self.args.bounce.map(|asked| BouncedLight::with_spacing(asked.unwrap_or(spacing))))?;
         Ok(())
     }
 
@@ -150,10 +157,14 @@ impl<'a> Exhibit<'a> {
         camera.exposure = self.exposure;
         let radius = |metres: Option<f32>| metres.unwrap_or(framing::radius(self.subject) / 10.0);
         camera.ambient_occlusion = self.args.ambient_occlusion.map(radius).map(AmbientOcclusion::within);
-        if let Some(sun) = self.sun {
-            let reach =
-                camera.world_from_view.translation.distance(self.subject.center()) + framing::radius(self.subject);
-            scene.update(sun, |sun| sun.shadows = Some(Shadows::within(1.25 * reach)))?;
+        let reach = camera.world_from_view.translation.distance(self.subject.center()) + framing::radius(self.subject);
+        for &light in &self.casting {
+            // A lamp has shadows only while it is itself within their distance.
+            let distance = |light: &Light| match light.kind {
+                LightKind::Directional => reach,
+                _ => 2.0 * reach.max(light.position.distance(camera.world_from_view.translation)),
+            };
+            scene.update(light, |light| light.shadows = Some(Shadows::within(1.25 * distance(light))))?;
         }
         match self.camera {
             Some(handle) => scene.set(handle, camera),

@@ -50,9 +50,12 @@ pub struct ExhibitArgs {
     /// Multiplies all light [default: 1, or less if the model's own lights would turn it white].
     #[arg(long, value_name = "FACTOR", value_parser = positive, help_heading = "Look")]
     pub exposure: Option<f32>,
-    /// Casts shadows from the model's sun, or from one that is added.
+    /// Casts shadows from the model's lamps and its sun, or from a sun that is added.
     #[arg(long, help_heading = "Look")]
     pub shadows: bool,
+    /// Lets light bounce, with probes this far apart near the camera [default: by the model's size, and at most 0.5 for a room].
+    #[arg(long, value_name = "METRES", value_parser = positive, require_equals = true, help_heading = "Look")]
+    pub bounce: Option<Option<f32>>,
     /// Darkens corners and creases, from surfaces this near [default: a twentieth of the model's size].
     #[arg(long, value_name = "METRES", value_parser = positive, require_equals = true, help_heading = "Look")]
     pub ambient_occlusion: Option<Option<f32>>,

@@ -14,7 +14,7 @@ pub(super) fn own_bytes(RecordedFrame { snapshot, spans, .. }: &RecordedFrame) -
     #[rustfmt::skip]
     let SceneChanges {
         scene: _, is_full: _, tables, mesh_tiles, texture_tiles, transforms, remainders, origin: _, instance_data,
-        poses, shadow_budget: _, sprite_positions, names, environment: _, lines, feature_data: _, stills,
+        poses, shadow_budget: _, bounced_light: _, sprite_positions, names, environment: _, lines, feature_data: _, stills,
     } = changes;
     let mut rows = 0;
     for_each_kind!(|T| rows += T::select(tables).bytes());

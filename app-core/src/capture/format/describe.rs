@@ -194,7 +194,9 @@ mirror_structs! {
         direction: [f32; 3],
         range: Option<f32>,
         shadows: Option<Shadows>,
-    } = live::Light::point(Vec3::ZERO, 0.0);
+    } since 3 { mask: u32, receivers: u32, } = live::Light::point(Vec3::ZERO, 0.0);
+
+    BouncedLight { spacing: f32, } = live::BouncedLight::default();
 
     Shadows { distance: f32, cascades: u32, resolution: u32, } = live::Shadows::within(0.0);
 
@@ -216,7 +218,10 @@ mirror_structs! {
         fog: Option<Fog>,
     } since 3 {
         window: u32,
+        auto_exposure: Option<AutoExposure>,
     } = live::Camera::orthographic(0.0);
+
+    AutoExposure { compensation: f32, min_ev100: f32, max_ev100: f32, half_life: f32, } = live::AutoExposure::default();
 
     AmbientOcclusion { radius: f32, strength: f32, } = live::AmbientOcclusion::within(0.0);
 
@@ -263,7 +268,7 @@ mirror_structs! {
         softness: f32,
         is_upright: bool,
         mask: u32,
-    } = live::Billboards::new(live::Blend::Alpha);
+    } since 3 { is_lit: bool, } = live::Billboards::new(live::Blend::Alpha);
 
     Line {
         from: [f32; 3],
@@ -272,12 +277,19 @@ mirror_structs! {
     } = live::Line { from: Vec3::ZERO, to: Vec3::ZERO, color: live::Color::WHITE };
 
     // The map is an item of its own, since it seldom changes.
-    Environment { intensity: f32, rotation: f32, } without map = live::Environment::DARK;
+    Environment {
+        intensity: f32,
+        rotation: f32,
+    } since 3 { atmosphere: Option<Atmosphere>, } without map = live::Environment::DARK;
+
+    Atmosphere { haze: f32, ground: Color, disc_radius: f32, } = live::Atmosphere::default();
 
     LatePose {
         camera: Handle,
         world_from_view: [f32; 12],
-    } = live::LatePose { camera: blank_handle(), world_from_view: glam::Affine3::IDENTITY };
+    } since 3 {
+        ev100: Option<f32>,
+    } = live::LatePose { camera: blank_handle(), world_from_view: glam::Affine3::IDENTITY, ev100: None };
 
     Output {
         size: [u32; 2],

@@ -124,6 +124,7 @@ pub struct Frame<'a> {
     pub spans: Since<2, List<Span<'a>, MAX_SPANS>>,
     pub origin: Since<2, Option<[f64; 3]>>,
     pub shadow_budget: Since<2, Option<u64>>,
+    pub bounced_light: Since<3, Option<BouncedLight>>,
 }
 
 /// One of the game's spans. It starts `start_ns` after its frame began.

@@ -94,6 +94,6 @@ fn drawn(full: &SceneChanges) -> String {
     let tiles: Vec<_> = full.texture_tiles.iter().map(|tile| (tile, tile.value.texels.bytes())).collect();
     let map = full.environment.map.as_ref().map(|map| &map.texels);
     let columns = (&full.transforms, &full.remainders, &full.instance_data, &full.sprite_positions, poses);
-    let settings = (full.origin, full.shadow_budget, &full.environment, map);
+    let settings = (full.origin, full.shadow_budget, full.bounced_light, &full.environment, map);
     format!("{:?}", (&full.tables, texels, &full.mesh_tiles, tiles, columns, &full.names, settings))
 }

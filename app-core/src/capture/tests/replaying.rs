@@ -103,10 +103,10 @@ fn a_late_pose_holds_for_its_own_frame_only() {
     let at = |x| Affine3::from_translation(Vec3::X * x);
     let camera = scene.add_camera(Camera::perspective(1.0)).unwrap();
     let foreign = Scene::new().add_camera(Camera::default()).unwrap();
-    frames.take(&mut scene).late_poses.push(LatePose { camera, world_from_view: at(1.0) });
-    frames.take(&mut scene).late_poses.push(LatePose { camera, world_from_view: at(2.0) });
-    frames.take(&mut scene).late_poses.push(LatePose { camera: foreign, world_from_view: at(9.0) });
-    frames.take(&mut scene).late_poses.push(LatePose { camera, world_from_view: at(3.0) });
+    frames.take(&mut scene).late_poses.push(LatePose { camera, world_from_view: at(1.0), ev100: None });
+    frames.take(&mut scene).late_poses.push(LatePose { camera, world_from_view: at(2.0), ev100: None });
+    frames.take(&mut scene).late_poses.push(LatePose { camera: foreign, world_from_view: at(9.0), ev100: None });
+    frames.take(&mut scene).late_poses.push(LatePose { camera, world_from_view: at(3.0), ev100: None });
     scene.set_camera_pose(camera, at(4.0)).unwrap();
     frames.take(&mut scene);
 

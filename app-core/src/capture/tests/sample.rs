@@ -33,7 +33,7 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     frames[1].snapshot.read_back = true;
     frames[1].snapshot.picks = vec![Pick { id: PickId(0), window: WindowId::MAIN, pixel: UVec2::new(5, 6) }];
     frames[1].snapshot.late_poses =
-        vec![LatePose { camera: Sample(first).handle(0, 1), world_from_view: at(0.5, 4.0) }];
+        vec![LatePose { camera: Sample(first).handle(0, 1), world_from_view: at(0.5, 4.0), ev100: None }];
     let mut running = RunningGraph::new(GraphSupport::default(), vec!["meter".into()]);
     running.set_graph(built_in_graph()).unwrap();
     running.write(&mut frames[0].snapshot.graph);

@@ -3,7 +3,8 @@
 use std::{f32::consts, sync::Arc};
 
 use framewright_protocol::{
-    Background, Camera, Environment, Light, LightKind, Limits, Projection, Shadows, Viewport, is_valid_camera_pose,
+    Background, BouncedLight, Camera, Environment, Light, LightKind, Limits, Projection, Shadows, Viewport,
+    is_valid_camera_pose,
 };
 
 use super::numbers::{Checked, all_finite, color, finite, length, limit, non_negative, positive, rect, that};
@@ -26,10 +27,21 @@ pub(crate) fn light(light: &Light, limits: &Limits) -> Checked {
     limit("the shadows' resolution", shadows.resolution.into(), "`Limits::max_texture_size`", limits.max_texture_size)
 }
 
+pub(crate) fn bounced_light(setting: Option<BouncedLight>) -> Checked {
+    let is_sound = setting.is_none_or(|it| (1e-3..=1e3).contains(&it.spacing));
+    that(is_sound, "the spacing of bounced light", "from a millimetre to a kilometre")
+}
+
 /// A map that `current` already holds is not read again, so turning the sky costs nothing.
 pub(crate) fn environment(environment: &Environment, current: &Environment) -> Checked {
     non_negative(environment.intensity, "the environment's intensity")?;
     finite(environment.rotation.is_finite(), "the environment's rotation")?;
+    if let Some(atmosphere) = environment.atmosphere {
+        that(environment.map.is_none(), "an environment with an atmosphere", "without a panorama")?;
+        that((0.0..=1000.0).contains(&atmosphere.haze), "the atmosphere's haze", "from 0 to 1,000")?;
+        color(atmosphere.ground, "the colour of the atmosphere's ground")?;
+        that((0.0..=1.0).contains(&atmosphere.disc_radius), "the radius of the sun's disc", "in radians, from 0 to 1")?;
+    }
     let Some(map) = &environment.map else { return Ok(()) };
     if current.map.as_ref().is_some_and(|known| Arc::ptr_eq(known, map)) {
         return Ok(());
@@ -73,6 +85,12 @@ pub(crate) fn camera(camera: &Camera) -> Checked {
         non_negative(fog.start, "the fog's start")?;
         finite(fog.height.is_finite(), "the fog's height")?;
         that(fog.half_height >= 1e-6, "the fog's half height", "at least a millionth of a metre")?;
+    }
+    if let Some(auto) = camera.auto_exposure {
+        let is_ordered = -64.0 <= auto.min_ev100 && auto.min_ev100 <= auto.max_ev100 && auto.max_ev100 <= 64.0;
+        that(is_ordered, "the automatic exposure's range", "exposure values, with -64 <= min <= max <= 64")?;
+        finite(auto.compensation.is_finite(), "the automatic exposure's compensation")?;
+        non_negative(auto.half_life, "the automatic exposure's half-life")?;
     }
     positive(camera.exposure, "the exposure")?;
     finite(camera.eye_separation.is_none_or(f32::is_finite), "the eye separation")?;

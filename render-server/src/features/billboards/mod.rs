@@ -88,9 +88,10 @@ impl BillboardSets {
         let (source, is_sorted) = (&set.source, sorted.is_some());
         let Range { start: first, end } = sorted.unwrap_or(0..source.quads.len() as u32);
         pass.set_debug_group(set.label.as_deref());
-        let (general, kind) =
-            (BillboardShader::general(set.shader().blending), usize::from(pass.format().color.is_none()));
-        pass.set_either_pipeline(&pipelines[kind], &self.pipelines.get(&general).unwrap_or(pipelines)[kind]);
+        let stand_in = if source.is_lit { set.earlier } else { Some(BillboardShader::general(set.shader().blending)) };
+        let (stand_in, kind) =
+            (stand_in.and_then(|it| self.pipelines.get(&it)), usize::from(pass.format().color.is_none()));
+        pass.set_either_pipeline(&pipelines[kind], &stand_in.unwrap_or(pipelines)[kind]);
         pass.set_bind_group(1, &shared.order_group, &[]);
         pass.set_bind_group(2, group, &[]);
         shared.indices.draw(pass, end - first, |per_instance| GpuQuadRun {
@@ -103,6 +104,8 @@ impl BillboardSets {
             is_sorted: is_sorted.into(),
             is_upright: source.is_upright.into(),
             has_texture: source.texture.is_some().into(),
+            layers: source.mask.0,
+            padding: [0; 3],
         });
     }
 

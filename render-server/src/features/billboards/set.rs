@@ -19,6 +19,8 @@ pub(super) struct Set {
     /// Around all that its quads can cover, counted from its origin.
     bounds: Option<Aabb>,
     quads: GrowingBuffer,
+    /// The last shader that it had, if that was another. It stands in for a lit one, which has no general pipeline.
+    pub earlier: Option<BillboardShader>,
     /// With the texture in it. `None` while that waits for its upload.
     bound: Option<(wgpu::BindGroup, GpuTexture)>,
 }
@@ -26,7 +28,7 @@ pub(super) struct Set {
 impl Set {
     pub fn new(gpu: &Gpu) -> Self {
         let quads = GrowingBuffer::new(gpu, "quads", wgpu::BufferUsages::STORAGE);
-        Self { source: Billboards::new(Blend::Alpha), label: None, bounds: None, quads, bound: None }
+        Self { source: Billboards::new(Blend::Alpha), label: None, bounds: None, quads, earlier: None, bound: None }
     }
 
     /// The quads are only uploaded if they are a new list.
@@ -37,6 +39,7 @@ impl Set {
         source: &Billboards,
         layout: &wgpu::BindGroupLayout,
     ) {
+        let before = self.bound.is_some().then(|| self.shader());
         if !Arc::ptr_eq(&self.source.quads, &source.quads) {
             self.bounds = bounds_of(&source.quads);
             if self.quads.fill(frame.gpu, frame.recorder, &source.quads) {
@@ -44,6 +47,7 @@ impl Set {
             }
         }
         self.source.clone_from(source);
+        self.earlier = before.filter(|&before| before != self.shader()).or(self.earlier);
         self.label = frame.scene.label(ObjectKind::Billboards, slot);
         let texture = source.texture.map_or(Some(&frame.assets.blank), |it| frame.assets.textures.get(slot_of(it)));
         if self.bound.as_ref().map(|(_, bound)| bound) != texture {
@@ -59,12 +63,13 @@ impl Set {
     }
 
     pub fn shader(&self) -> BillboardShader {
-        let Billboards { blend, texture, frames, softness, .. } = self.source;
+        let Billboards { blend, texture, frames, softness, is_lit, .. } = self.source;
         BillboardShader {
             blending: blending(blend),
             has_texture: texture.is_some(),
             has_frames: texture.is_some() && frames.max_element() > 1,
             is_soft: softness > 0.0 && blend != Blend::Replace,
+            is_lit,
             is_general: false,
         }
     }

@@ -25,6 +25,8 @@ pub(super) struct PosedCamera {
     /// Its pose counts from the anchor.
     pub camera: Camera,
     pub anchor: Anchor,
+    /// Its automatic exposure.
+    pub ev100: Option<f32>,
     viewer: Viewer,
 }
 
@@ -33,7 +35,7 @@ impl PosedCamera {
         let position = &mut camera.world_from_view.translation;
         let anchor = Anchor::near(*position, scene.origin.unwrap_or_default());
         *position = anchor.offset_of(*position);
-        Self { handle, camera, anchor, viewer: Viewer::of(&camera, anchor) }
+        Self { handle, camera, anchor, ev100: None, viewer: Viewer::of(&camera, anchor) }
     }
 
     /// Looks through a cascade's camera, and still picks levels of detail as this one does.
@@ -61,6 +63,7 @@ impl ViewPlan {
             && camera.background != Background::Keep
             && !sources.reads_scene
             && camera.ambient_occlusion.is_none()
+            && camera.auto_exposure.is_none()
             && shown == whole;
         match camera.eye_separation.map(|separation| [-separation / 2.0, separation / 2.0]) {
             None if camera.pixel_size > 1 && is_color => {
@@ -89,11 +92,11 @@ impl ViewPlan {
             canvas.scale_percent.filter(|_| camera.background != Background::Keep && camera.pixel_size == 1);
         let (earlier, own) = self.views.split_at_mut(first_view);
         let earlier = earlier.get(canvas.first_view..).unwrap_or_default();
-        for View { index, size, area, uniform, intermediate, is_overlapping, .. } in own {
+        for View { index, size, area, uniform, intermediate, is_overlapping, table, .. } in own {
             *is_overlapping = earlier.iter().any(|it| it.id.kind != ViewKind::Shadow && overlap(it.area, *area));
             (uniform.cascades, uniform.shadow_from_anchor) = (sun.cascades, sun.shadow_from_anchor);
             (uniform.shadow_uv_per_texel, uniform.shoulder) = (1.0 / self.shadow_side as f32, sources.setup.shoulder);
-            sources.lighting.illuminate(sources.scene, uniform);
+            *table = sources.lighting.illuminate(sources.scene, uniform, posed.ev100);
             match scale_percent {
                 Some(100..) => self.standing_by.push(*index),
                 Some(percent) => {
@@ -117,7 +120,7 @@ impl ViewPlan {
     fn add_view(
         &mut self,
         canvas: &Canvas,
-        PosedCamera { handle, camera, anchor, viewer }: &PosedCamera,
+        PosedCamera { handle, camera, anchor, viewer, .. }: &PosedCamera,
         whole: PixelRect,
         shown: PixelRect,
         eye_offsets: [f32; 2],
@@ -143,6 +146,8 @@ impl ViewPlan {
             is_overlapping: false,
             is_lamp_map: false,
             target_texture: canvas.texture,
+            table: 0,
+            is_metered: false,
             uniform: GpuView { viewport_size: shown.size(), ..uniform },
         })
     }

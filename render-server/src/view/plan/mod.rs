@@ -189,7 +189,8 @@ impl ViewPlan {
             let (handle, mut camera) = (scene.handle(slot, entry.generation), entry.value);
             let late = late_poses.iter().find(|late| late.camera == handle);
             camera.world_from_view = lens::rigid(late.map_or(camera.world_from_view, |late| late.world_from_view));
-            self.cameras.push(PosedCamera::new(Some(handle), camera, scene));
+            self.cameras.push_mut(PosedCamera::new(Some(handle), camera, scene)).ev100 =
+                late.and_then(|late| late.ev100);
         }
         if self.cameras.iter().all(|posed| posed.camera.shown_in() != Some(WindowId::MAIN)) {
             // No shift of the origin has moved this camera, which is in no scene.

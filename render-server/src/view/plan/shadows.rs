@@ -65,7 +65,8 @@ impl ViewPlan {
         let (mut of_sun, mut shining) = (SunMaps::default(), 0);
         let refuse = |why: &str| sources.gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
         for (index, (slot, shadows, to_light)) in sources.lighting.suns(sources.scene).enumerate() {
-            let shines = sources.lighting.lights.shines(slot);
+            let lights = &sources.lighting.lights;
+            let shines = lights.shines(slot) && lights.is_seen_by(slot, posed.camera.mask.0);
             shining += usize::from(shines);
             if shining > MAX_SUNS {
                 refuse("a directional light has no shadows, since four others that shine have them");

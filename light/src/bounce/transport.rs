@@ -1,0 +1,196 @@
+//! Lets light bounce between the probes' hits until it has died away. That traces next to nothing, and starts from darkness
+//! each time, so the result has no history.
+
+use glam::{DVec3, Vec3, Vec3A, Vec4};
+use rayon::prelude::*;
+
+use super::{
+    ambient_cube::{AmbientCube, facing, gather, weighted_mean},
+    budget::{Budget, Cancelled},
+    directions,
+    grid::{GRID_SIZE, GRIDS, Grid, Lattice, PROBES, Probe, Role, STRIDES},
+    hit::{Hit, Met},
+    lights::Lights,
+    surroundings::BlurredSky,
+};
+use crate::trace::tracer::{Ray, Tracer};
+
+/// Each pass carries light over about two bounces.
+const MAX_PASSES: usize = 24;
+/// Light has died away once a pass adds less than this share to a probe, on average.
+const SETTLED: f32 = 0.002;
+/// Towards its sides, a grid's light passes into that of the next over this many cells.
+const BLEND_CELLS: f32 = 3.0;
+/// The light where nothing is in the sky's way, and nothing bounces.
+const PLAIN_SKY: AmbientCube = [Vec4::W; 6];
+
+/// The light of every probe of every grid. A face holds the share of the sky's light that reaches it in W, and all other light in
+/// the rest. So shaders follow a change of the sky at once, and with all its detail.
+pub(super) type Field = Vec<AmbientCube>;
+
+pub(super) struct Transport<'a> {
+    pub grids: &'a [Grid; GRIDS],
+    pub tracer: &'a Tracer,
+    pub lights: &'a Lights,
+    pub sky: &'a BlurredSky,
+    pub budget: &'a Budget,
+}
+
+impl Transport<'_> {
+    pub fn solve(&self) -> Result<Field, Cancelled> {
+        let traced = Vec::from_iter((0..GRIDS * PROBES).filter(|&number| self.probe(number).role == Role::Traced));
+        let first_pass = traced.par_iter().map(|&number| {
+            let found = (self.direct(number), self.links(number));
+            self.budget.spend(0, self.probe(number).hits.len() / 2).map(|()| found)
+        });
+        let (direct, links): (Vec<_>, Vec<_>) = first_pass.collect::<Result<_, _>>()?;
+
+        let mut field = vec![AmbientCube::default(); GRIDS * PROBES];
+        for pass in 0..MAX_PASSES {
+            let mut change = 0.0;
+            for turn in 0..traced.len() {
+                // Going to and fro carries light both ways equally fast.
+                let turn = if pass % 2 == 0 { traced.len() - 1 - turn } else { turn };
+                let (number, links) = (traced[turn], &links[turn]);
+                let light = |link: &u32| field.get(*link as usize);
+                let hits = self.probe(number).hits.iter().zip(self.directions(number)).zip(links);
+                let bounced = gather(hits.map(|((hit, &direction), link)| {
+                    (
+                        direction,
+                        light(link).map_or(Vec4::ZERO, |cube| facing(cube, hit.normal()) * hit.albedo().extend(0.0)),
+                    )
+                }));
+                let new: AmbientCube = std::array::from_fn(|face| direct[turn][face] + bounced[face]);
+                let [old_sum, new_sum] =
+                    [field[number], new].map(|cube| cube.iter().sum::<Vec4>().truncate().element_sum());
+                change += (new_sum - old_sum) / new_sum.max(f32::MIN_POSITIVE);
+                field[number] = new;
+                self.budget.spend(0, links.len() / 24)?;
+            }
+            if change <= SETTLED * traced.len() as f32 {
+                break;
+            }
+        }
+        for &number in &traced {
+            for (face, open) in field[number].iter_mut().zip(self.sky.open) {
+                *face = (*face - open * face.w).max(Vec4::ZERO);
+            }
+        }
+        self.smooth(&traced, &mut field)?;
+        (0..GRIDS).rev().for_each(|level| self.blend_into_next(level, &mut field));
+        Ok(field)
+    }
+
+    fn probe(&self, number: usize) -> &Probe {
+        &self.grids[number / PROBES].probes[number % PROBES]
+    }
+
+    fn position(&self, number: usize) -> DVec3 {
+        self.grids[number / PROBES].lattice.position(number % PROBES)
+    }
+
+    fn directions(&self, number: usize) -> &'static [Vec3A] {
+        directions::of_node(self.grids[number / PROBES].lattice.node(number % PROBES))
+    }
+
+    /// The sky's light, and that of the first bounce. W is the share of the sky's in the colour that has the least of it.
+    fn direct(&self, number: usize) -> AmbientCube {
+        let hits = || self.directions(number).iter().copied().zip(&self.probe(number).hits);
+        // Under a black sky, it is the share of the directions.
+        let sky = |direction| self.sky.radiance(direction) + 1e-20;
+        let all = gather(hits().map(|(direction, _)| (direction, sky(direction))));
+        let seen = gather(hits().map(|(way, hit)| (way, if hit.met == Met::Sky { sky(way) } else { Vec4::ZERO })));
+        let lit = gather(hits().map(|(direction, hit)| (direction, hit.direct(self.lights).extend(0.0))));
+        std::array::from_fn(|face| {
+            // The same rays measure both, so under an open sky their noise cancels.
+            let share = seen[face] / all[face];
+            (lit[face] + self.sky.open[face] * share).with_w(share.truncate().min_element())
+        })
+    }
+
+    /// For each of a probe's hits, one of the traced probes around it, chosen by their weights. Past the field's end is none.
+    fn links(&self, number: usize) -> Vec<u32> {
+        let (origin, hits) = (self.position(number), self.probe(number).hits.iter().zip(self.directions(number)));
+        let link = |((hit, &direction), index): ((&Hit, &Vec3A), u32)| {
+            let at = hit.receiver(origin, direction)?;
+            let chance = (index as f32 * 0.754_877_7 + direction.y.abs() * 64.0).fract();
+            self.grids.iter().enumerate().find_map(|(level, grid)| {
+                let corners = grid.corners(grid.lattice.cell_of(at.position, hit.normal())?, hit.normal());
+                let mut left = chance * corners.iter().map(|(_, weight)| weight).sum::<f32>();
+                let chosen = corners.iter().find(|(_, weight)| {
+                    left -= weight;
+                    left < 0.0
+                });
+                // A coarser grid would see less of a place than this one does.
+                Some(chosen.map(|(index, _)| (level * PROBES + index) as u32))
+            })?
+        };
+        hits.zip(0..).map(|hit| link(hit).unwrap_or(u32::MAX)).collect()
+    }
+
+    /// Blends each probe with the neighbours that it can see, along one axis after the other.
+    fn smooth(&self, traced: &[usize], field: &mut Field) -> Result<(), Cancelled> {
+        for (axis, stride) in STRIDES.into_iter().enumerate() {
+            let mut sees_next = vec![false; field.len()];
+            for &number in traced {
+                let has_next = Lattice::coordinates(number % PROBES)[axis] + 1 < GRID_SIZE[axis];
+                if has_next && self.probe(number + stride).role == Role::Traced {
+                    let reach = self.grids[number / PROBES].lattice.spacing as f32;
+                    let ray = Ray { origin: self.position(number), direction: Vec3::AXES[axis], reach };
+                    sees_next[number] = self.tracer.nearest(ray).is_none();
+                }
+            }
+            self.budget.spend(traced.len(), 0)?;
+            let sharp = field.clone();
+            for &number in traced {
+                let before = number.checked_sub(stride).filter(|&before| sees_next[before]);
+                let after = sees_next[number].then_some(number + stride);
+                // One neighbour alone would move the probe's light away from its wall.
+                let weight = if before.and(after).is_some() { 0.75 } else { 0.15 };
+                let neighbours = before.into_iter().chain(after).map(|other| (sharp[other], weight));
+                field[number] = weighted_mean(neighbours.chain([(sharp[number], 1.0)]));
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the next grid's light to the probes that trace none, and by degrees to those near the sides. So shaders need
+    /// only read one grid, and show no seam.
+    fn blend_into_next(&self, level: usize, field: &mut Field) {
+        for number in level * PROBES..(level + 1) * PROBES {
+            let at = Lattice::coordinates(number % PROBES);
+            let own = (at.min(GRID_SIZE - 1 - at).min_element() as f32 / BLEND_CELLS).min(1.0);
+            let own = if self.probe(number).role == Role::Traced { own } else { 0.0 };
+            let next = match self.grids.get(level + 1) {
+                _ if own == 1.0 => continue,
+                None if self.probe(number).role == Role::Buried => continue,
+                None => Some(PLAIN_SKY),
+                Some(_) => light_at(self.grids, field, level + 1, self.position(number), Vec3A::ZERO),
+            };
+            if let Some(next) = next {
+                field[number] = weighted_mean([(field[number], own), (next, 1.0 - own)]);
+            }
+        }
+    }
+}
+
+/// The light at a point by the finest grid from `level` on that holds it, if any of its probes sees that.
+pub(super) fn light_at(
+    grids: &[Grid],
+    field: &Field,
+    level: usize,
+    point: DVec3,
+    normal: Vec3A,
+) -> Option<AmbientCube> {
+    let mut holding = grids.iter().enumerate().skip(level);
+    let Some((level, grid, cell)) =
+        holding.find_map(|(level, grid)| Some((level, grid, grid.lattice.cell_of(point, normal)?)))
+    else {
+        return Some(PLAIN_SKY);
+    };
+    let corners = grid.corners(cell, normal).into_iter().filter(|&(_, weight)| weight > 0.0);
+    corners
+        .clone()
+        .next()
+        .map(|_| weighted_mean(corners.map(|(index, weight)| (field[level * PROBES + index], weight))))
+}
