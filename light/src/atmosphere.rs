@@ -14,9 +14,10 @@ use glam::{Mat3A, Vec2, Vec3, Vec3A};
 const GROUND: f32 = 6360.0;
 const DEPTH: f32 = 80.0;
 const EYE_HEIGHT: f32 = 0.1;
-/// At sea level, and for ozone at its peak.
+/// At sea level. Ozone is given at its peak.
 const AIR_SCATTERS: Vec3A = Vec3A::new(5.802e-3, 13.558e-3, 33.1e-3);
-const OZONE_ABSORBS: Vec3A = Vec3A::new(0.650e-3, 1.881e-3, 0.085e-3);
+/// Red is taken over a display's band, and not at 680 nm, where ozone absorbs little. That keeps dusk blue.
+const OZONE_ABSORBS: Vec3A = Vec3A::new(1.9e-3, 1.881e-3, 0.085e-3);
 /// For a haze of 1, which is a clear day in the lowlands.
 const HAZE_DIMS: f32 = 0.015;
 const HAZE_ALBEDO: f32 = 0.9;

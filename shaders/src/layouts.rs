@@ -84,6 +84,7 @@ mirror! {
         fog_glow: Vec4,
         discs: [GpuDisc; 2],
         probe_grids: [Vec4; 5],
+        room: [Vec4; 2],
         reflection_center: Vec3,
         bounce_scale: f32,
         local_brightness: f32,

@@ -3,7 +3,7 @@
 //! ```text
 //! | 3 blocks: the X, Y and Z of each probe's walls          |  These are replaced at once,
 //! | 6 blocks: the faces of each probe's ambient cube        |  and these fade.
-//! | reflections: sharp | blurred, one under the other | distances |
+//! | reflections: sharp | blurred, one under the other       |
 //! ```
 //!
 //! In a block, a probe is in column `x + y * GRID_SIZE.x` and row `z + grid * GRID_SIZE.z`.
@@ -14,7 +14,7 @@ use half::f16;
 use super::{
     ambient_cube::{AmbientCube, weighted_mean},
     grid::{Grid, Lattice, PROBES, Role, corners},
-    reflection::{REFLECTION_LEVELS, Reflections},
+    reflection::{Reflections, Room},
     transport::Field,
     walls::Walls,
 };
@@ -51,12 +51,8 @@ pub struct Placement {
     pub corners: [DVec3; GRIDS],
     /// Of the finest grid, in metres.
     pub spacing: f32,
-    /// Where the reflections were seen from.
-    pub center: DVec3,
-    /// The mean radiance there, in nits.
-    pub brightness: f32,
-    /// The share of all directions in which the sky is seen from there.
-    pub openness: f32,
+    /// What the reflections show.
+    pub room: Room,
 }
 
 /// The light around one camera.
@@ -85,7 +81,7 @@ impl Solved {
         Self { lattices: grids.each_ref().map(|grid| grid.lattice), walls: walls.collect(), field, reflections }
     }
 
-    pub fn pack(&self, center: DVec3, earlier: Option<&Self>) -> Solution {
+    pub fn pack(&self, earlier: Option<&Self>) -> Solution {
         let mut walls = vec![Texel::default(); (WIDTH * WALL_ROWS) as usize];
         for (number, probe) in self.walls.iter().enumerate() {
             for (block, planes) in (0..).zip(probe.map_or([Vec4::splat(BURIED); 3], |it| it.0)) {
@@ -97,9 +93,8 @@ impl Solved {
                 |number| earlier.light_for(&self.lattices[number / PROBES], number).unwrap_or(self.field[number]);
             atlas_of(&(0..self.field.len()).map(moved).collect(), &earlier.reflections)
         });
-        let Reflections { brightness, openness, .. } = self.reflections;
         let (corners, spacing) = (self.lattices.map(|it| it.position(0)), self.lattices[0].spacing as f32);
-        let placement = Placement { corners, spacing, center, brightness, openness };
+        let placement = Placement { corners, spacing, room: self.reflections.room };
         Solution { placement, walls, light: atlas_of(&self.field, &self.reflections), earlier_light }
     }
 
@@ -129,7 +124,7 @@ fn offset_of(place: UVec2) -> usize {
     (place.y * WIDTH + place.x) as usize
 }
 
-fn atlas_of(field: &Field, Reflections { levels, distances, .. }: &Reflections) -> Atlas {
+fn atlas_of(field: &Field, Reflections { levels, .. }: &Reflections) -> Atlas {
     let brightest = field
         .as_flattened()
         .iter()
@@ -144,9 +139,8 @@ fn atlas_of(field: &Field, Reflections { levels, distances, .. }: &Reflections) 
         (0..).zip(cube).for_each(|(block, face)| put(place_of(number, block), *face));
     }
     let (mut corner, beside) = (UVec2::new(0, 6 * BLOCK_ROWS), UVec2::new(REFLECTION_SIDE as u32, 6 * BLOCK_ROWS));
-    for (level, map) in levels.iter().chain([distances]).enumerate() {
+    for (level, map) in levels.iter().enumerate() {
         let side = map.side as u32;
-        corner = if level == REFLECTION_LEVELS { beside + UVec2::X * levels[1].side as u32 } else { corner };
         (0..).zip(&map.texels).for_each(|(index, texel)| put(corner + UVec2::new(index % side, index / side), *texel));
         corner = if level == 0 { beside } else { corner + UVec2::Y * side };
     }

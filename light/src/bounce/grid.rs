@@ -151,8 +151,10 @@ impl Grid {
                 *probe = Probe { role: Role::InOpenAir, ..Probe::default() };
                 return Ok(());
             }
-            let (tracing, known) =
-                (Tracing { tracer, lights, origin, solid_angle: 4.0 * PI / MANY as f32 }, probe.hits.len());
+            let (tracing, known) = (
+                Tracing { tracer, lights, origin, sees_small_mirrors: true, solid_angle: 4.0 * PI / MANY as f32 },
+                probe.hits.len(),
+            );
             let mut rays = tracing.refresh(&mut probe.hits, &directions[..FEW], 0);
             let share = |met| probe.hits[..FEW].iter().filter(|hit| hit.met == met).count() as f32 / FEW as f32;
             probe.role = if share(Met::Back) > MAX_BACKS { Role::Buried } else { Role::Traced };

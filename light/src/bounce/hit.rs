@@ -45,6 +45,8 @@ pub(super) struct Tracing<'a> {
     pub tracer: &'a Tracer,
     pub lights: &'a Lights,
     pub origin: DVec3,
+    /// Whether rays meet small mirrors. In a map of reflections, those would reflect themselves.
+    pub sees_small_mirrors: bool,
     /// That each ray stands for.
     pub solid_angle: f32,
 }
@@ -59,8 +61,9 @@ impl Tracing<'_> {
             let ray = Ray { origin: self.origin, direction: direction.into(), reach: f32::MAX };
             let is_new = hits.get(index).is_none_or(|hit| tracer.has_changed_along(Ray { reach: hit.distance, ..ray }));
             if is_new {
-                let hit =
-                    tracer.nearest(ray).map_or(Hit { distance: f32::MAX, ..Hit::default() }, |it| self.packed(it));
+                let hit = tracer
+                    .nearest(ray, self.sees_small_mirrors)
+                    .map_or(Hit { distance: f32::MAX, ..Hit::default() }, |it| self.packed(it));
                 if index < hits.len() {
                     hits[index] = hit
                 } else {

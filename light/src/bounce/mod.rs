@@ -16,6 +16,8 @@ mod hit;
 mod lights;
 mod reflection;
 pub(crate) mod surroundings;
+#[cfg(test)]
+mod tests;
 mod transport;
 mod walls;
 
@@ -137,7 +139,7 @@ impl Volume {
         let field = transport.solve()?;
         let reflections = reflection.capture(&transport, &field)?;
         let solved = Solved::new(grids, field, reflections);
-        let solution = solved.pack(reflection.center, last.as_ref());
+        let solution = solved.pack(last.as_ref());
         *last = Some(solved);
         Ok(Some(solution))
     }
@@ -146,9 +148,9 @@ impl Volume {
     fn looked_at(&mut self, world: &World, viewer: &Viewer, forward: Vec3, spacing: f32) -> DVec3 {
         let region = region_around(viewer.position, viewer, spacing);
         self.finder.update(world, Region { half_side: 8.0 * region.half_side, ..region });
-        let found = self.finder.nearest(Ray { origin: viewer.position, direction: forward, reach: f32::MAX });
+        let found = self.finder.distance(Ray { origin: viewer.position, direction: forward, reach: f32::MAX });
         let to_ground = (-viewer.position.y as f32 / forward.y).clamp(0.0, 8.0 * region.half_side);
-        let distance = found.map_or(to_ground, |found| found.distance) - 2.0 * spacing;
+        let distance = found.unwrap_or(to_ground) - 2.0 * spacing;
         viewer.position + (forward * distance.max(0.0)).as_dvec3()
     }
 
@@ -161,7 +163,7 @@ impl Volume {
         let is_in_sight = |node: &DVec3| {
             let (direction, reach) = (node - center).as_vec3().normalize_and_length();
             !self.tracer.touches(*node, 0.25 * step as f32)
-                && self.tracer.nearest(Ray { origin: center, direction, reach }).is_none()
+                && self.tracer.distance(Ray { origin: center, direction, reach }).is_none()
         };
         nodes.into_iter().find(is_in_sight).unwrap_or(center)
     }

@@ -4,7 +4,7 @@
 
 use std::{f32::consts::PI, sync::LazyLock};
 
-use glam::{DVec3, IVec2, Vec2, Vec3A, Vec4};
+use glam::{DVec3, IVec2, Vec2, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::{
@@ -17,7 +17,7 @@ use super::{
 /// The side of the sharpest level, in texels. Each further one has half as many gaps between its texels.
 pub const REFLECTION_SIDE: usize = 193;
 /// How many levels there are.
-pub(super) const REFLECTION_LEVELS: usize = 5;
+const REFLECTION_LEVELS: usize = 5;
 /// In the spacings of the finest grid: how far away the sky is taken to be.
 const FAR: f32 = 400.0;
 
@@ -51,39 +51,74 @@ impl Octahedral {
         self.texels[place.y as usize * self.side + place.x as usize]
     }
 
-    /// Has `combine` make each texel of the next level from those up to `radius` around it, and their weights in a tent.
-    fn halved(&self, radius: i32, combine: impl Fn(Vec4, Vec4, f32) -> Vec4) -> Self {
+    /// The next level, by a tent over five texels each way.
+    fn blurred(&self) -> Self {
         let side = self.side / 2 + 1;
         let texel = |index: usize| {
             let center = 2 * IVec2::new((index % side) as i32, (index / side) as i32);
-            let offsets = (-radius..=radius).flat_map(|y| (-radius..=radius).map(move |x| IVec2::new(x, y)));
-            let weight =
-                |offset: IVec2| (radius + 1 - offset.abs()).element_product() as f32 / (radius + 1).pow(4) as f32;
-            offsets.fold(Vec4::ZERO, |so_far, offset| combine(so_far, self.at(center + offset), weight(offset)))
+            let offsets = (-2..=2).flat_map(|y| (-2..=2).map(move |x| IVec2::new(x, y)));
+            offsets.map(|offset| self.at(center + offset) * ((3 - offset.abs()).element_product() as f32 / 81.0)).sum()
         };
         Self { side, texels: (0..side * side).map(texel).collect() }
     }
+}
 
-    fn blurred(&self) -> Self {
-        self.halved(2, |sum, texel, weight| sum + texel * weight)
+/// The box that a place is taken to be, so that reflections line up from wherever in it they are seen.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Room {
+    /// Where the reflections were seen from, in fixed coordinates.
+    pub center: DVec3,
+    /// From the world's X towards its Z, to the box's own X. It is within an eighth of a turn.
+    pub turn: f32,
+    /// From the centre to the walls, along its own +X, +Y and +Z, and then the other way.
+    pub reach: [Vec3; 2],
+    /// The mean radiance at the centre, in nits.
+    pub brightness: f32,
+    /// The share of all directions in which the sky is seen from there.
+    pub openness: f32,
+}
+
+impl Room {
+    /// This share of the way to another.
+    #[must_use]
+    pub fn towards(self, other: Self, share: f32) -> Self {
+        // An open side is as good as infinitely far, so it is nearness that changes evenly.
+        let reach = [0, 1].map(|side| self.reach[side].recip().lerp(other.reach[side].recip(), share).recip());
+        let numbers = |it: Self| Vec3::new(it.turn, it.brightness, it.openness);
+        let [turn, brightness, openness] = numbers(self).lerp(numbers(other), share).into();
+        Self { center: self.center.lerp(other.center, share.into()), turn, reach, brightness, openness }
     }
+}
+
+/// Turns the box as most walls are, and puts each side behind most of what faces it. Returns its turn and its reach.
+fn fit_box<'a>(hits: impl Iterator<Item = (&'a Hit, Vec3A)> + Clone, far: f32) -> (f32, [Vec3; 2]) {
+    // Four times its angle is the same for all four walls.
+    let fourfold = |normal: Vec3A| [0; 2].iter().fold(Vec2::new(normal.x, normal.z), |it, _| it.rotate(it));
+    let turn = hits.clone().map(|(hit, _)| fourfold(hit.normal())).sum::<Vec2>().to_angle() / 4.0;
+    let (sin, cos) = turn.sin_cos();
+    let side = |out: Vec3A| {
+        let offsets = hits.clone().filter_map(|(hit, direction)| match hit.met {
+            Met::Sky => (direction.dot(out) > 0.8).then_some(far),
+            _ => (hit.normal().dot(out) < -0.8).then(|| hit.distance * direction.dot(out)),
+        });
+        let mut offsets = Vec::from_iter(offsets);
+        offsets.sort_unstable_by(f32::total_cmp);
+        offsets.get(offsets.len() * 2 / 3).map_or(far, |offset| offset.clamp(1e-4 * far, far))
+    };
+    let axes = [Vec3A::new(cos, 0.0, sin), Vec3A::Y, Vec3A::new(-sin, 0.0, cos)];
+    (turn, [1.0, -1.0].map(|sign| axes.map(|axis| side(axis * sign)).into()))
 }
 
 #[derive(Clone)]
 pub(super) struct Reflections {
     /// Ever more blurred. W is the share of the sky, which shaders fill in.
     pub levels: Vec<Octahedral>,
-    /// W is the logarithm of the distance to the place's walls, with small things before them left out.
-    pub distances: Octahedral,
-    /// The mean radiance, the sky's too.
-    pub brightness: f32,
-    /// The mean share of the sky.
-    pub openness: f32,
+    pub room: Room,
 }
 
 #[derive(Default)]
 pub(super) struct ReflectionProbe {
-    pub center: DVec3,
+    center: DVec3,
     rows: Vec<Vec<Hit>>,
 }
 
@@ -100,7 +135,13 @@ impl ReflectionProbe {
     pub fn capture(&mut self, transport: &Transport<'_>, field: &Field) -> Result<Reflections, Cancelled> {
         let Transport { grids, tracer, lights, sky, budget } = *transport;
         let (origin, spacing) = (self.center, grids[0].lattice.spacing as f32);
-        let tracing = Tracing { tracer, lights, origin, solid_angle: 4.0 * PI / DIRECTIONS.len() as f32 };
+        let tracing = Tracing {
+            tracer,
+            lights,
+            origin,
+            sees_small_mirrors: false,
+            solid_angle: 4.0 * PI / DIRECTIONS.len() as f32,
+        };
         let shaded = |(hit, &direction): (&Hit, &Vec3A)| {
             let around =
                 hit.receiver(origin, direction).and_then(|at| light_at(grids, field, 0, at.position, hit.normal()));
@@ -120,12 +161,10 @@ impl ReflectionProbe {
         let brightness =
             mean(&|(texel, &direction)| brightness((texel + sky.radiance(direction) * texel.w).truncate()));
         let openness = mean(&|(texel, _)| texel.w);
-        let nearness = |hit: &Hit| Vec4::W * (hit.distance / spacing).clamp(1.0, FAR).log2();
-        let distances =
-            Octahedral { side: REFLECTION_SIDE, texels: self.rows.iter().flatten().map(nearness).collect() };
-        let distances = distances.halved(3, |farthest, texel, _| farthest.max(texel)).blurred();
+        let some = self.rows.iter().flatten().zip(DIRECTIONS.iter().copied()).step_by(7);
+        let (turn, reach) = fit_box(some, FAR * spacing);
         let levels =
             std::iter::successors(Some(sharp), |level| Some(level.blurred())).take(REFLECTION_LEVELS).collect();
-        Ok(Reflections { levels, distances, brightness, openness })
+        Ok(Reflections { levels, room: Room { center: origin, turn, reach, brightness, openness } })
     }
 }

@@ -17,8 +17,11 @@ use crate::trace::tracer::{Ray, Tracer};
 
 /// Each pass carries light over about two bounces.
 const MAX_PASSES: usize = 24;
-/// Light has died away once a pass adds less than this share to a probe, on average.
-const SETTLED: f32 = 0.002;
+/// A probe is calm once a pass adds less than this share to it. Light has died away when all but a few are.
+const CALM: f32 = 0.003;
+const FEW_PROBES: usize = 8;
+/// Calm probes are only visited in one pass of this many.
+const CALM_PERIOD: usize = 3;
 /// Towards its sides, a grid's light passes into that of the next over this many cells.
 const BLEND_CELLS: f32 = 3.0;
 /// The light where nothing is in the sky's way, and nothing bounces.
@@ -45,29 +48,22 @@ impl Transport<'_> {
         });
         let (direct, links): (Vec<_>, Vec<_>) = first_pass.collect::<Result<_, _>>()?;
 
-        let mut field = vec![AmbientCube::default(); GRIDS * PROBES];
+        let (mut field, mut is_calm) = (vec![AmbientCube::default(); GRIDS * PROBES], vec![false; traced.len()]);
+        traced.iter().zip(&direct).for_each(|(&number, &direct)| field[number] = direct);
         for pass in 0..MAX_PASSES {
-            let mut change = 0.0;
-            for turn in 0..traced.len() {
-                // Going to and fro carries light both ways equally fast.
-                let turn = if pass % 2 == 0 { traced.len() - 1 - turn } else { turn };
-                let (number, links) = (traced[turn], &links[turn]);
-                let light = |link: &u32| field.get(*link as usize);
-                let hits = self.probe(number).hits.iter().zip(self.directions(number)).zip(links);
-                let bounced = gather(hits.map(|((hit, &direction), link)| {
-                    (
-                        direction,
-                        light(link).map_or(Vec4::ZERO, |cube| facing(cube, hit.normal()) * hit.albedo().extend(0.0)),
-                    )
-                }));
-                let new: AmbientCube = std::array::from_fn(|face| direct[turn][face] + bounced[face]);
-                let [old_sum, new_sum] =
-                    [field[number], new].map(|cube| cube.iter().sum::<Vec4>().truncate().element_sum());
-                change += (new_sum - old_sum) / new_sum.max(f32::MIN_POSITIVE);
-                field[number] = new;
-                self.budget.spend(0, links.len() / 24)?;
+            let is_whole = pass % CALM_PERIOD == 0;
+            // Going to and fro carries light both ways equally fast.
+            for turn in (0..traced.len()).map(|turn| if pass % 2 == 0 { traced.len() - 1 - turn } else { turn }) {
+                if is_whole || !is_calm[turn] {
+                    let (number, bounced) = (traced[turn], self.bounced(traced[turn], &links[turn], &field));
+                    let new = std::array::from_fn(|face| direct[turn][face] + bounced[face]);
+                    let [before, after] =
+                        [std::mem::replace(&mut field[number], new), new].map(|it| it.iter().sum::<Vec4>());
+                    is_calm[turn] = (after - before).max_element() <= CALM * after.truncate().max_element();
+                    self.budget.spend(0, links[turn].len() / 32)?;
+                }
             }
-            if change <= SETTLED * traced.len() as f32 {
+            if is_whole && is_calm.iter().filter(|&&is_calm| !is_calm).count() <= FEW_PROBES {
                 break;
             }
         }
@@ -108,6 +104,15 @@ impl Transport<'_> {
         })
     }
 
+    /// What a probe's hits send back to it of the light that the field gives them.
+    fn bounced(&self, number: usize, links: &[u32], field: &Field) -> AmbientCube {
+        let hits = self.probe(number).hits.iter().zip(self.directions(number)).zip(links);
+        gather(hits.map(|((hit, &direction), &link)| {
+            let reflected = |cube| facing(cube, hit.normal()) * hit.albedo().extend(0.0);
+            (direction, field.get(link as usize).map_or(Vec4::ZERO, reflected))
+        }))
+    }
+
     /// For each of a probe's hits, one of the traced probes around it, chosen by their weights. Past the field's end is none.
     fn links(&self, number: usize) -> Vec<u32> {
         let (origin, hits) = (self.position(number), self.probe(number).hits.iter().zip(self.directions(number)));
@@ -137,7 +142,7 @@ impl Transport<'_> {
                 if has_next && self.probe(number + stride).role == Role::Traced {
                     let reach = self.grids[number / PROBES].lattice.spacing as f32;
                     let ray = Ray { origin: self.position(number), direction: Vec3::AXES[axis], reach };
-                    sees_next[number] = self.tracer.nearest(ray).is_none();
+                    sees_next[number] = self.tracer.distance(ray).is_none();
                 }
             }
             self.budget.spend(traced.len(), 0)?;

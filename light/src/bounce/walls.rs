@@ -9,9 +9,9 @@ use glam::{Vec3A, Vec4};
 use super::hit::{Hit, Met};
 
 /// In cells. Walls are looked for a little farther out than a probe reaches, so that rays find one that only cuts a corner.
-pub(super) const REACH: f32 = 1.2;
+pub(super) const REACH: f32 = 1.35;
 /// How bad it is to cut away space that a probe sees, beside keeping space that it does not. Its neighbours see that too.
-const LOSS: f32 = 0.3;
+const LOSS: f32 = 0.03;
 /// A probe's weight rises from nothing at a wall to all at one over this many cells from it.
 const STEEPNESS: f32 = 4.0;
 const CANDIDATES: usize = 12;

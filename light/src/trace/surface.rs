@@ -27,6 +27,7 @@ pub(super) struct Surface {
     pub cutoff: Option<f32>,
     pub is_double_sided: bool,
     pub is_unlit: bool,
+    pub is_mirror: bool,
 }
 
 impl Surface {
@@ -49,6 +50,7 @@ impl Surface {
             cutoff,
             is_double_sided: material.double_sided,
             is_unlit,
+            is_mirror: material.metallic > 0.5 && material.roughness < 0.5,
         })
     }
 

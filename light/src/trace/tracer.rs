@@ -11,6 +11,8 @@ use super::{
 
 /// Boxes are grown by this share of their distance from the region's centre, which is more than rounding takes.
 const SLACK: f32 = 1e-5;
+/// A thing that reaches less than this many metres from its centre is not a wall or a floor.
+const SMALL: f32 = 1.25;
 
 /// Its direction has a length of 1.
 #[derive(Clone, Copy)]
@@ -131,11 +133,17 @@ impl Tracer {
         })
     }
 
-    pub fn nearest(&self, ray: Ray) -> Option<Found> {
+    /// The distance to the nearest surface, if there is one within the ray's reach.
+    pub fn distance(&self, ray: Ray) -> Option<f32> {
+        self.nearest(ray, true).map(|found| found.distance)
+    }
+
+    pub fn nearest(&self, ray: Ray, sees_small_mirrors: bool) -> Option<Found> {
+        let is_small = |it: &Object| (it.placed.matrix.abs() * it.shape.bounds.half_extents()).max_element() < SMALL;
         let mut best: Option<(usize, Crossing, bool)> = None;
         self.along(
             ray,
-            |_| true,
+            |it| sees_small_mirrors || !it.surface.is_mirror || !is_small(it),
             |index, crossing, is_back, _| {
                 // Of two surfaces in one place a front wins, and then the lower slot, whichever the search came to first.
                 if best.is_none_or(|(other, old, was_back)| {

@@ -22,7 +22,7 @@ pub(crate) const METER_SHAPE: TextureShape = TextureShape {
 };
 
 /// What the metered part of a picture is brought to, in a scene of one nit or more.
-const MIDDLE_GREY: f32 = 0.2;
+const MIDDLE_GREY: f32 = 0.25;
 /// That part lies between these shares of the pixels, from the darkest. So neither shadows nor lamps count.
 const METERED: [f32; 2] = [0.4, 0.95];
 /// A pixel is taken to be no darker and no brighter than these, since a target of 8 bits cannot tell.

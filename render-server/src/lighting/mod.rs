@@ -40,6 +40,7 @@ pub(crate) struct Lighting {
     pub environment: environment::EnvironmentLight,
     pub specular_albedo: wgpu::TextureView,
     pub bounce: Option<Box<Bounce>>,
+    pub fader: bounce::Fader,
     pub exposures: exposure::Exposures,
 }
 
@@ -51,6 +52,7 @@ impl Lighting {
             environment: environment::EnvironmentLight::new(gpu, recorder),
             specular_albedo: albedo::texture(gpu, recorder),
             bounce: None,
+            fader: bounce::Fader::new(gpu),
             exposures: exposure::Exposures::default(),
         }
     }
@@ -75,7 +77,7 @@ impl Lighting {
         if let Some(setting) = scene.bounced_light {
             let viewers = bounce::viewers(scene, snapshot, setting, |camera| self.seen_by(scene, camera));
             let bounce = bounce.get_or_insert_with(|| Box::new(Bounce::new(gpu, scene, before)));
-            bounce.prepare(gpu, recorder, scene, &snapshot.changes, (setting, viewers), must_settle);
+            bounce.prepare(gpu, recorder, &self.fader, scene, &snapshot.changes, (setting, viewers), must_settle);
         }
         self.bounce = bounce;
         is_replaced || volumes(&self.bounce) != before

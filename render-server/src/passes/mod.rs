@@ -56,13 +56,15 @@ impl PassPipelines {
     }
 
     /// Lists all that an edit of the scene may call for.
-    pub fn add_stand_ins(&self, gpu: &Gpu, blitter: &Blitter, stand_ins: &mut StandIns<'_>) {
+    pub fn add_stand_ins(&self, gpu: &Gpu, blitter: &Blitter, lighting: &Lighting, stand_ins: &mut StandIns<'_>) {
         use wgpu::TextureFormat::{R8Unorm, R16Float, Rg8Unorm, Rg16Float, Rgba8Unorm, Rgba16Float};
         self.backgrounds.add_stand_ins(stand_ins);
         self.ambient.add_stand_ins(stand_ins);
         self.composites.add_stand_ins(stand_ins);
         self.depth_copies.add_stand_ins(gpu, stand_ins);
         self.glass.add_stand_ins(stand_ins);
+        let (fade, format) = lighting.fader.pipeline();
+        stand_ins.add(fade, DrawnIn::Only(format));
         let only = |format| DrawnIn::Only(PassFormat::color(format));
         stand_ins.add(&blitter.straighten.pipeline, only(COLOR_TEXTURE_FORMAT));
         stand_ins.add(&blitter.stretch.pipeline, DrawnIn::Hud);

@@ -48,7 +48,7 @@ pub(crate) fn upload(
     Inputs { gpu, scene, snapshot, workers }: Inputs<'_>,
     purpose: Purpose,
     Outputs { windows, requests, .. }: &Outputs,
-    Resources { assets, holdback, view_bindings, pass_pipelines, .. }: &mut Resources,
+    Resources { assets, holdback, lighting, view_bindings, pass_pipelines, .. }: &mut Resources,
     graph: &mut RenderGraph,
     pool: &mut TexturePool,
     features: &mut Features,
@@ -98,7 +98,7 @@ pub(crate) fn upload(
     let frame =
         Prepare { gpu, recorder, view_layout, scatter, workers, scene, assets, holdback, snapshot, changes, formats };
     installed.iter_mut().for_each(|feature| feature.look_ahead(&frame));
-    reserve.prepare(&frame, installed, |stand_ins| pass_pipelines.add_stand_ins(gpu, &blitter, stand_ins));
+    reserve.prepare(&frame, installed, |stand_ins| pass_pipelines.add_stand_ins(gpu, &blitter, lighting, stand_ins));
 
     let can_hold = |assets: &Assets, reserve: &Reserve, holdback: &mut Holdback, models| {
         holdback.choose(scene, changes, models, assets, |material| reserve.is_late(material)).is_ok()

@@ -49,7 +49,8 @@ fn environment_light(pbr: Pbr, to_eye: vec3f) -> vec3f {
         normal = unit(mix(to_eye - rod * dot(rod, to_eye), normal, kept * kept * kept * kept));
     }
     let radiance = fw_reflected_environment(normal, to_eye, pbr.roughness, fw_layers.spread);
-    let irradiance = fw_blurred_environment(pbr.normal, 1.0);
+    var irradiance = fw_around.total;
+    if !FW_HAS_BOUNCE { irradiance = fw_sky_light(pbr.normal, 1.0); }
     let n_dot_v = saturate(abs(dot(pbr.normal, to_eye)));
     let albedo = fw_albedo(n_dot_v, pbr.roughness);
 

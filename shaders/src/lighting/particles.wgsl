@@ -18,6 +18,6 @@ fn lit(color: vec4f, place: vec3f) -> vec4f {
     fw_look_around(place, vec3f(0.0), to_eye, vec3f(0.0));
     let light = view.sun_color * (share * fw_receives(view.sun_receivers) * sunlit(view.cascades, 0u, place, vec3f(0.0)))
         + punctual_lights(share, place, to_eye) * view.exposure
-        + fw_blurred_environment(to_eye, 1.0);
+        + fw_around.total;
     return vec4f(fw_rolled_off(color.rgb * light), color.a);
 }

@@ -20,6 +20,8 @@ struct Fw_Around {
     light: vec3f,
     // The share of the sky's light that arrives.
     sky: f32,
+    // Both together, for the normal.
+    total: vec3f,
     // How far the reflection map holds here.
     trust: f32,
 }
@@ -50,11 +52,14 @@ fn fw_probe_texel(probe: vec2i, block: i32) -> vec4f {
 
 // Blends the eight probes around a place, as far as they see it. `face_normal` is zero in the air.
 fn fw_look_around(place: vec3f, face_normal: vec3f, normal: vec3f, to_eye: vec3f) {
-    fw_around = Fw_Around(place, vec3f(0.0), 1.0, 0.0);
-    // A step towards the eye passes through no wall, and leaves a corner.
-    let bias = 0.1 * face_normal + 0.03 * to_eye;
-    var cell = fw_cell_in(3u, place, bias, fw_cell_in(4u, place, bias, vec4f(-1.0)));
-    cell = fw_cell_in(0u, place, bias, fw_cell_in(1u, place, bias, fw_cell_in(2u, place, bias, cell)));
+    let open = fw_sky_light(normal, 1.0) * view.environment_scale;
+    fw_around = Fw_Around(place, vec3f(0.0), 1.0, open, 0.0);
+    // A step towards the eye passes through no wall, and leaves a corner. Multisampling may have overshot that by a pixel.
+    let pixel = distance(place, view.eyes[0].place.xyz) / view.viewport_size.y;
+    let stepped = place + to_eye * min(3.0 * pixel, 1.0 / view.probe_grids[0].w);
+    let bias = 0.1 * face_normal + 0.02 * to_eye;
+    var cell = fw_cell_in(3u, stepped, bias, fw_cell_in(4u, stepped, bias, vec4f(-1.0)));
+    cell = fw_cell_in(0u, stepped, bias, fw_cell_in(1u, stepped, bias, fw_cell_in(2u, stepped, bias, cell)));
     if view.bounce_scale == 0.0 || cell.w < 0.0 {
         return;
     }
@@ -89,36 +94,29 @@ fn fw_look_around(place: vec3f, face_normal: vec3f, normal: vec3f, to_eye: vec3f
     }
     let light = sum.rgb / total * view.bounce_scale;
     let sky = sum.a / total;
-    let brightness = dot(light + fw_sky_light(normal, 1.0) * (view.environment_scale * sky), vec3f(1.0 / 3.0));
+    let brightness = dot(light + open * sky, vec3f(1.0 / 3.0));
     let ratio = (brightness + 1e-12) / (view.local_brightness + 1e-12);
     // Those may be outside the building, so they give no more light than there is near the camera.
     let kept = mix(min(3.0 / ratio, 1.0), 1.0, saturate(100.0 * seen));
-    // A place that is far off, or far brighter or darker, is not the one that the reflections show.
-    let cells = distance(place, view.reflection_center) * view.probe_grids[0].w;
-    let trust = saturate(2.0 - cells / 40.0) * saturate(2.5 - 0.5 * abs(log2(ratio * kept)));
-    fw_around = Fw_Around(place, light * kept, sky * kept, trust);
+    // A place that is far off, well outside their box, or far brighter or darker, is not the one that reflections show.
+    let start = fw_in_room(place - view.reflection_center) * view.probe_grids[0].w;
+    let outside = fw_brightest(max(start - view.room[0].xyz * view.probe_grids[0].w, -start - view.room[1].xyz * view.probe_grids[0].w));
+    let trust = saturate(min(min(2.0 - length(start) / 40.0, 1.5 - outside / 4.0), 2.5 - 0.5 * abs(log2(ratio * kept))));
+    fw_around = Fw_Around(place, light * kept, sky * kept, (light + open * sky) * kept, trust);
 }
 
-// Samples the octahedral map that has this corner and side.
-fn fw_octahedral(direction: vec3f, corner: vec2f, side: f32) -> vec4f {
-    let on = direction / max(dot(abs(direction), vec3f(1.0)), 1e-9);
-    let at = on.xz - select(vec2f(-1.0), vec2f(1.0), on.xz >= vec2f(0.0)) * min(on.y, 0.0);
-    let texel = corner + vec2f(0.5, 0.5 + f32(FW_TABLE_ROWS + 9 * FW_BLOCK_ROWS)) + (0.5 + 0.5 * at) * (side - 1.0);
+// Samples one level of the reflections at a point of the octahedral map, from (0, 0) to (1, 1).
+fn fw_reflection_level(at: vec2f, level: f32) -> vec4f {
+    let gaps = (FW_REFLECTION_SIDE - 1.0) * exp2(-level);
+    let corner = select(vec2f(FW_REFLECTION_SIDE, FW_REFLECTION_SIDE - 2.0 - 2.0 * gaps + level), vec2f(0.0), level == 0.0);
+    let texel = corner + vec2f(0.5, 0.5 + f32(FW_TABLE_ROWS + 9 * FW_BLOCK_ROWS)) + at * gaps;
     return textureSampleLevel(specular_albedo, environment_sampler, texel * view.table_texel, 0.0);
 }
 
-fn fw_reflection_level(direction: vec3f, level: f32) -> vec4f {
-    let gaps = (FW_REFLECTION_SIDE - 1.0) * exp2(-level);
-    let corner = vec2f(FW_REFLECTION_SIDE, FW_REFLECTION_SIDE - 2.0 - 2.0 * gaps + level);
-    return fw_octahedral(direction, select(corner, vec2f(0.0), level == 0.0), gaps + 1.0);
-}
-
-// Where a ray leaves the sphere that is as large as the place is in the direction of `guess`. All count from its centre.
-fn fw_nearer_guess(start: vec3f, ray: vec3f, guess: vec3f) -> vec3f {
-    let quarter = (FW_REFLECTION_SIDE + 3.0) / 4.0;
-    let radius = exp2(fw_octahedral(guess, vec2f(1.5 * FW_REFLECTION_SIDE + 0.5, 0.0), quarter).a) / view.probe_grids[0].w;
-    let along = dot(start, ray);
-    return start + ray * max(sqrt(max(along * along + radius * radius - dot(start, start), 0.0)) - along, 0.25 * radius);
+// Along the axes of the room's box.
+fn fw_in_room(vector: vec3f) -> vec3f {
+    let turn = vec2f(view.room[0].w, view.room[1].w);
+    return vec3f(dot(vector.xz, turn), vector.y, vector.z * turn.x - vector.x * turn.y);
 }
 
 // What arrives from a direction, exposed.
@@ -130,9 +128,13 @@ fn fw_reflected_place(direction: vec3f, roughness: f32) -> vec3f {
         return blurred;
     }
     let start = fw_around.place - view.reflection_center;
-    let ray = normalize(direction);
-    let met = fw_nearer_guess(start, ray, fw_nearer_guess(start, ray, fw_nearer_guess(start, ray, ray)));
+    let ray = fw_in_room(direction);
+    let ahead = select(view.room[1].xyz + fw_in_room(start), view.room[0].xyz - fw_in_room(start), ray > vec3f(0.0));
+    let lengths = ahead / max(abs(ray), vec3f(1e-9));
+    let met = start + direction * max(min(min(lengths.x, lengths.y), lengths.z), 0.0);
+    let on = met / max(dot(abs(met), vec3f(1.0)), 1e-9);
+    let at = 0.5 + 0.5 * (on.xz - select(vec2f(-1.0), vec2f(1.0), on.xz >= vec2f(0.0)) * min(on.y, 0.0));
     let level = clamp(log2(max(100.0 * roughness * roughness, 1e-3)), 0.0, 3.999);
-    let seen = mix(fw_reflection_level(met, floor(level)), fw_reflection_level(met, floor(level) + 1.0), fract(level));
+    let seen = mix(fw_reflection_level(at, floor(level)), fw_reflection_level(at, floor(level) + 1.0), fract(level));
     return mix(blurred, seen.rgb * view.bounce_scale + sky * seen.a, trust);
 }

@@ -103,6 +103,9 @@ struct View {
     discs: array<Fw_Disc, 2>,
     // The place of each grid's first probe, and one over its spacing.
     probe_grids: array<vec4f, 5>,
+    // How far the box that reflections lie on reaches along its axes, and the other way. The Ws are the cosine and the sine
+    // of its turn.
+    room: array<vec4f, 2>,
     // The place that reflections were seen from.
     reflection_center: vec3f,
     // Exposes the texels of bounced light. Zero without any.

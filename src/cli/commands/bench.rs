@@ -39,6 +39,12 @@ pub struct Bench {
     /// Refuses a model of the kit that has a broken part [default: warn, and use the rest].
     #[arg(long, requires = "kit")]
     strict: bool,
+    /// Lets light bounce. The warm-up then lasts until that has settled on the first frame.
+    #[arg(long)]
+    bounce: bool,
+    /// Draws the workload's first frame again and again.
+    #[arg(long)]
+    still: bool,
     /// How many frames to measure, after 10 to warm up.
     #[arg(long, value_name = "N", default_value_t = 200, value_parser = limits::frames())]
     frames: u64,
@@ -84,6 +90,8 @@ impl Bench {
         let plan = RunPlan {
             workload: self.workload,
             count,
+            has_bounced_light: self.bounce,
+            is_still: self.still,
             frames: self.frames,
             app_load: self.app_ms,
             render_load: self.render_ms,

@@ -121,7 +121,8 @@ impl<'a> Exhibit<'a> {
                 scene.add_light(Light::directional(Vec3::new(0.5, -1.0, -0.6), 2.0 / self.exposure))?;
             }
             let shining = || scene.iter::<Light>().filter(|(_, light)| light.intensity > 0.0);
-            let lights = shining().find(|(_, it)| is_sun(it)).into_iter().chain(shining().filter(|(_, it)| !is_sun(it)));
+            let lights =
+                shining().find(|(_, it)| is_sun(it)).into_iter().chain(shining().filter(|(_, it)| !is_sun(it)));
             self.casting = lights.map(|(handle, _)| handle).collect();
         }
         // From outside, the finer grids would hold only air, and the model must be within the coarser.
@@ -164,7 +165,11 @@ impl<'a> Exhibit<'a> {
                 LightKind::Directional => reach,
                 _ => 2.0 * reach.max(light.position.distance(camera.world_from_view.translation)),
             };
-            scene.update(light, |light| light.shadows = Some(Shadows::within(1.25 * distance(light))))?;
+            // A room's thin walls and roof need finer maps than a model in the open does.
+            let resolution = if self.args.bounce.is_some() { 2048 } else { 1024 };
+            scene.update(light, |it| {
+                it.shadows = Some(Shadows::within(1.25 * distance(it)).with_resolution(resolution))
+            })?;
         }
         match self.camera {
             Some(handle) => scene.set(handle, camera),

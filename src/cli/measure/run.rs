@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use anyhow::bail;
-use framewright::{Config, Event, Mode, Renderer, Scene};
+use framewright::{BouncedLight, Config, Event, Mode, Renderer, Scene};
 use framewright_workloads::{Animation, Workload, town::Kit};
 
 use crate::measure::{
@@ -18,6 +18,9 @@ const WARM_UP_FRAMES: u64 = 10;
 pub struct RunPlan {
     pub workload: Workload,
     pub count: usize,
+    pub has_bounced_light: bool,
+    /// Only the first frame's edits are made.
+    pub is_still: bool,
     /// How many frames to measure.
     pub frames: u64,
     pub app_load: Duration,
@@ -44,7 +47,7 @@ impl MeasuredRun {
     /// Replaces `scene` with the workload's, and the renderer's graph if the workload has one.
     pub fn start(plan: RunPlan, kit: Option<&Kit>, renderer: &mut Renderer, scene: &mut Scene) -> anyhow::Result<Self> {
         *scene = Scene::with_limits(renderer.limits());
-        let animation = plan.workload.populate(scene, plan.count, kit)?;
+        let mut animation = plan.workload.populate(scene, plan.count, kit)?;
         if let Some(effects) = plan.workload.effects() {
             renderer.set_graph(effects.graph()?)?;
         }
@@ -52,13 +55,23 @@ impl MeasuredRun {
         if !plan.render_load.is_zero() {
             scene.set_feature_data(RenderLoad(plan.render_load));
         }
+        if plan.has_bounced_light {
+            scene.set_bounced_light(BouncedLight::default())?;
+            animation.update(scene, 0)?;
+            // A picture waits for the light to settle.
+            renderer.request_image();
+            renderer.submit(scene)?;
+            finish(renderer)?;
+        }
         Ok(Self { plan, animation, submitted: 0, uncounted: 0, warm: None })
     }
 
     /// Updates and submits a frame that has begun. Returns how many measured frames are bound to be
     /// drawn, which for a decoupled app is far fewer than it has made. With the last, it waits for them all.
     pub fn step(&mut self, renderer: &mut Renderer, scene: &mut Scene) -> anyhow::Result<u64> {
-        self.animation.update(scene, self.submitted)?;
+        if self.submitted == 0 || !self.plan.is_still {
+            self.animation.update(scene, self.submitted)?;
+        }
         busy_for(self.plan.app_load);
         renderer.submit(scene)?;
         self.submitted += 1;

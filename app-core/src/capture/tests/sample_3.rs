@@ -2,7 +2,9 @@
 
 use std::{sync::Arc, time::Duration};
 
-use framewright_protocol::{SceneId, Still, WindowId, WindowState};
+use framewright_protocol::{
+    Atmosphere, AutoExposure, BouncedLight, Environment, LayerMask, SceneId, Still, WindowId, WindowState,
+};
 
 use super::sample_2::{self, edit_last};
 use crate::{capture::RecordedFrame, timing::FrameCost};
@@ -12,7 +14,10 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     let changes = &mut frames[0].snapshot.changes;
     edit_last(&mut changes.textures, |texture| Arc::make_mut(texture).sampler.is_distance_field = true);
     let id = WindowId(300);
-    edit_last(&mut changes.cameras, |camera| camera.window = id);
+    let auto_exposure = Some(AutoExposure::default().with_compensation(0.5).with_range(1.0, 9.0));
+    edit_last(&mut changes.cameras, |camera| (camera.window, camera.auto_exposure) = (id, auto_exposure));
+    edit_last(&mut changes.lights, |light| *light = light.with_mask(LayerMask(5)).with_receivers(LayerMask(6)));
+    edit_last(&mut changes.billboards, |set| set.is_lit = true);
     let textures = changes.textures.rows().filter_map(|(slot, row)| Some((slot as u32, &row.as_ref()?.value)));
     let (slot, size) =
         textures.filter(|(_, it)| it.texels.bytes().is_none()).map(|(slot, it)| (slot, it.size)).next().unwrap();
@@ -30,5 +35,8 @@ pub fn frames(first: SceneId, second: SceneId) -> Vec<RecordedFrame> {
     let snapshot = &mut frames[1].snapshot;
     snapshot.other_windows.push(WindowState { id, size: [24, 16].into(), hidden: true, read_back: true });
     snapshot.picks[1].window = id;
+    snapshot.late_poses[0].ev100 = Some(7.5);
+    snapshot.changes.bounced_light = Some(BouncedLight::with_spacing(0.75));
+    frames[2].snapshot.changes.environment = Environment::sky(Atmosphere::default().with_haze(3.0));
     frames
 }

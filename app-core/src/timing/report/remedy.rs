@@ -79,7 +79,7 @@ pub fn for_pass(kind: &str) -> &'static str {
         "uploads" | "scatter" | "mipmaps" => {
             "edit only the part of an asset that changes, and give a texture that changes often no mipmaps"
         }
-        "filtering" => "change the environment's map less often, or use a smaller one",
+        "filtering" => "change the environment's map or an atmosphere's sun less often, or use a smaller map",
         "skin" => "pose fewer figures in a frame, or give them levels of detail",
         "read-back" => for_chore(Chore::ReadBack),
         _ => EXPLAIN,

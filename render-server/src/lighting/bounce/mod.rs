@@ -16,11 +16,8 @@ use framewright_protocol::{
 };
 use framewright_shaders::GpuView;
 
-use self::{
-    stale::Stale,
-    volume::{Fader, Volume},
-    worker::Worker,
-};
+pub(super) use self::volume::Fader;
+use self::{stale::Stale, volume::Volume, worker::Worker};
 use crate::{
     gpu::{Gpu, Recorder},
     scene::SceneMirror,
@@ -79,7 +76,6 @@ pub(crate) struct Bounce {
     asked: Option<(BouncedLight, Viewers)>,
     have_lamps_changed: bool,
     frames_since_asking: u32,
-    fader: Fader,
     /// For each viewer that has had a solution.
     volumes: Vec<Volume>,
 }
@@ -95,15 +91,16 @@ impl Bounce {
             asked: None,
             have_lamps_changed: true,
             frames_since_asking: MIN_FRAMES_BETWEEN,
-            fader: Fader::new(gpu),
             volumes: Vec::new(),
         }
     }
 
+    #[expect(clippy::too_many_arguments, reason = "it stands between the scene and the GPU")]
     pub(super) fn prepare(
         &mut self,
         gpu: &Gpu,
         recorder: &mut Recorder,
+        fader: &Fader,
         scene: &SceneMirror,
         changes: &SceneChanges,
         wanted: (BouncedLight, Viewers),
@@ -129,7 +126,7 @@ impl Bounce {
             }
         }
         self.worker.grant_frame(gpu);
-        self.volumes.iter_mut().for_each(|volume| volume.advance(gpu, recorder, &self.fader, must_settle));
+        self.volumes.iter_mut().for_each(|volume| volume.advance(gpu, recorder, fader, must_settle));
 
         let (counters, is_fading) = (&mut recorder.counters, !self.volumes.iter().all(Volume::is_settled));
         counters.traced_rays = self.worker.take_rays();

@@ -5,11 +5,11 @@ use framewright_light::{
     atlas::{LIGHT_ROWS, WALL_ROWS, WIDTH},
 };
 use framewright_shaders::{FADE, GpuFade, GpuView};
-use glam::{DVec3, FloatExt, UVec2, Vec3};
+use glam::{DVec3, UVec2, Vec2, Vec3};
 use wgpu::TextureUsages;
 
 use crate::{
-    gpu::{Attachments, Charge, Gpu, MemoryKind, PassFormat, Recorder, ScreenPass, TextureShape, bindings},
+    gpu::{Attachments, Charge, Gpu, MemoryKind, PassFormat, Pipeline, Recorder, ScreenPass, TextureShape, bindings},
     lighting::albedo,
 };
 
@@ -20,16 +20,18 @@ const SIZE: UVec2 = UVec2::new(WIDTH, FIRST_LIGHT_ROW + LIGHT_ROWS);
 const ROWS_PER_FRAME: u32 = 384;
 const FADE_FRAMES: u32 = 14;
 
-pub(super) struct Fader(ScreenPass);
+pub(crate) struct Fader(ScreenPass);
 
 impl Fader {
     pub fn new(gpu: &Gpu) -> Self {
         let add = wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::One, ..wgpu::BlendComponent::REPLACE };
         let mut desc = ScreenPass::describe("bounced light", FADE, "fade").with_immediates::<GpuFade>("Fade");
         desc.blend = Some(wgpu::BlendState { color: add, alpha: add });
-        let pass = ScreenPass::new(gpu, desc, bindings::UNFILTERED_TEXTURE);
-        gpu.pipelines.start_first(&pass.pipeline, PassFormat::color(FORMAT));
-        Self(pass)
+        Self(ScreenPass::new(gpu, desc, bindings::UNFILTERED_TEXTURE))
+    }
+
+    pub fn pipeline(&self) -> (&Pipeline, PassFormat) {
+        (&self.0.pipeline, PassFormat::color(FORMAT))
     }
 }
 
@@ -82,7 +84,7 @@ impl Volume {
     }
 
     pub fn center(&self) -> Option<DVec3> {
-        self.look.map(|look| look.placement.center)
+        self.look.map(|look| look.placement.room.center)
     }
 
     /// Unless it has settled, the next [`Self::advance`] must be at once.
@@ -118,13 +120,8 @@ impl Volume {
         *frames = if at_once || (self.from.is_none() && !self.fades_in) { FADE_FRAMES } else { *frames + 1 };
         let (done, is_over) = (*frames as f32 / FADE_FRAMES as f32, *frames == FADE_FRAMES);
         let (from_scale, before) = (*from_scale * (1.0 - done), self.from.filter(|_| !is_over).unwrap_or(to).placement);
-        let (scale, Placement { center, brightness, openness, .. }) = (from_scale + to.scale * done, to.placement);
-        let placement = Placement {
-            center: center.lerp(before.center, f64::from(1.0 - done)),
-            brightness: brightness.lerp(before.brightness, 1.0 - done),
-            openness: openness.lerp(before.openness, 1.0 - done),
-            ..to.placement
-        };
+        let scale = from_scale + to.scale * done;
+        let placement = Placement { room: to.placement.room.towards(before.room, 1.0 - done), ..to.placement };
         self.look = Some(Look { placement, scale });
 
         let [(shown, _), (from_view, _), (to_view, _)] = &self.textures;
@@ -146,16 +143,18 @@ impl Volume {
 
     /// Tells a view whose exposure is set how to read the texture that is shown.
     pub fn illuminate(&self, view: &mut GpuView) {
-        let Some(Look { placement: Placement { corners, spacing, center, brightness, openness }, scale }) = self.look
-        else {
+        let Some(Look { placement: Placement { corners, spacing, room }, scale }) = self.look else {
             return;
         };
         let place = |point: DVec3| (point - view.fixed_anchor.as_dvec3()).as_vec3();
         view.probe_grids =
             std::array::from_fn(|grid| place(corners[grid]).extend(1.0 / (spacing * (1 << grid) as f32)));
-        (view.reflection_center, view.table_texel) = (place(center), SIZE.as_vec2().recip());
+        (view.reflection_center, view.table_texel) = (place(room.center), SIZE.as_vec2().recip());
+        let Vec2 { x: cos, y: sin } = Vec2::from_angle(room.turn);
+        view.room = [room.reach[0].extend(cos), room.reach[1].extend(sin)];
         view.bounce_scale = (scale * view.exposure).clamp(f32::MIN_POSITIVE, 1e30);
-        (view.local_brightness, view.fog_shade) = (brightness * view.exposure, (1.0 - 5.0 * openness).max(0.0));
+        (view.local_brightness, view.fog_shade) =
+            (room.brightness * view.exposure, (1.0 - 5.0 * room.openness).max(0.0));
     }
 }
 

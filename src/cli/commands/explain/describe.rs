@@ -88,6 +88,10 @@ pub fn setting(setting: &Setting, Context { scene, rewind, renderer }: Context<'
             let remedy = "turn it off, or lower the resolution";
             unnamed("ambient_occlusion", "ambient occlusion", count(cameras, "camera"), Scope::One, remedy)
         }
+        Setting::BouncedLight => {
+            let remedy = "turn it off, or lower the resolution: looking it up costs the same for every lit pixel";
+            unnamed("bounced_light", "bounced light", "settled".to_owned(), Scope::One, remedy)
+        }
         Setting::Lamps => {
             let detail = count(lights().filter(|it| is_lamp(it)).count(), "point or spot light");
             unnamed("lamps", "lamps", detail, Scope::Many, "shorten their ranges, so that fewer reach each pixel")

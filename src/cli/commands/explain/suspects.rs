@@ -21,6 +21,7 @@ const NEGLIGIBLE: f64 = 0.03;
 pub enum Setting {
     Shadows,
     AmbientOcclusion,
+    BouncedLight,
     /// Point and spot lights.
     Lamps,
     Sprites,
@@ -78,6 +79,7 @@ impl Suspects {
         let settings = [
             lights().any(|light| light.shadows.is_some()).then_some(Setting::Shadows),
             scene.iter::<Camera>().any(|(_, it)| it.ambient_occlusion.is_some()).then_some(Setting::AmbientOcclusion),
+            scene.bounced_light().map(|_| Setting::BouncedLight),
             lights().any(is_lamp).then_some(Setting::Lamps),
             (scene.count::<Sprite>() > 0).then_some(Setting::Sprites),
             scene.iter::<Billboards>().any(|(_, set)| !set.quads.is_empty()).then_some(Setting::Billboards),

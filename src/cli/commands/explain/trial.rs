@@ -72,6 +72,12 @@ impl<'a> TrialScene<'a> {
             }
         }
         self.leave_out(suspects, trial)?;
+        if self.scene.bounced_light().is_some() {
+            // A picture waits for the light to settle, which would otherwise be traced while the frame is timed.
+            self.renderer.request_image();
+            self.renderer.submit(self.scene)?;
+            self.renderer.flush()?;
+        }
         // What later edits replace is from the frame before, or the same as here.
         let (undo, mut least) = (std::mem::take(&mut self.undo), Duration::MAX);
         for _ in 0..drawings {
@@ -151,6 +157,11 @@ impl<'a> TrialScene<'a> {
             Setting::AmbientOcclusion => self.edit_all(|camera: &mut Camera| camera.ambient_occlusion = None),
             Setting::Billboards => self.edit_all(|set: &mut Billboards| set.mask = LayerMask::NONE),
             Setting::Sprites => self.edit_all(|sprite: &mut Sprite| sprite.mask = LayerMask::NONE),
+            Setting::BouncedLight => {
+                let before = self.scene.bounced_light();
+                self.undo.push(Box::new(move |scene| scene.set_bounced_light(before)));
+                self.scene.set_bounced_light(None)
+            }
             Setting::Lamps => self.edit_all(put_out),
             Setting::Camera(camera) => self.edit([camera], |camera| {
                 *camera = camera.with_background(Color::BLACK);

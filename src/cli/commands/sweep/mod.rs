@@ -91,8 +91,15 @@ impl Sweep {
         let config = MeasuredRun::configure(self.device.config().with_mode(mode));
         let (mut renderer, mut scene) = (Renderer::new(self.display.target(SIZE), config)?, Scene::new());
         self.display.apply(&mut renderer)?;
-        let plan =
-            RunPlan { workload: Workload::One, count: 1, frames: self.frames, app_load: app, render_load: render };
+        let plan = RunPlan {
+            has_bounced_light: false,
+            is_still: false,
+            workload: Workload::One,
+            count: 1,
+            frames: self.frames,
+            app_load: app,
+            render_load: render,
+        };
         let mut run = MeasuredRun::start(plan, None, &mut renderer, &mut scene)?;
         loop {
             renderer.begin_frame()?;
