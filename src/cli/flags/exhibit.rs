@@ -53,7 +53,7 @@ pub struct ExhibitArgs {
     /// Casts shadows from the model's lamps and its sun, or from a sun that is added.
     #[arg(long, help_heading = "Look")]
     pub shadows: bool,
-    /// Lets light bounce, with probes this far apart near the camera [default: by the model's size, and at most 0.5 for a room].
+    /// Lets light bounce, with probes this far apart near the camera [default: 0.5, or less for a small model and more from far outside].
     #[arg(long, value_name = "METRES", value_parser = positive, require_equals = true, help_heading = "Look")]
     pub bounce: Option<Option<f32>>,
     /// Darkens corners and creases, from surfaces this near [default: a twentieth of the model's size].
