@@ -202,7 +202,7 @@ pub struct Counters {
     pub awaited_pipelines: u32,
     /// Rays that have been traced for bounced light since the frame before, in the background.
     pub traced_rays: u64,
-    /// Whether bounced light has yet to catch up with the scene.
+    /// Whether bounced light has yet to catch up with the scene, or a new camera to find its automatic exposure.
     pub is_light_settling: bool,
     /// Render bundles recorded.
     pub bundles_recorded: u32,

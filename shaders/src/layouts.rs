@@ -1,7 +1,7 @@
 //! The structs that the CPU writes and shaders read. Their members are described in the WGSL.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
+use glam::{Mat4, UVec2, UVec3, Vec2, Vec3, Vec4};
 
 /// Declares each struct, and for the tests a table of its WGSL name, size and member offsets.
 macro_rules! mirror {
@@ -128,10 +128,9 @@ mirror! {
     GpuDetails = "Fw_Details" {
         remainder: Vec3,
         pose: u32,
-        absorbed: Vec4,
-        values: Vec4,
+        absorbed: UVec3,
         layers: u32,
-        ..3
+        values: Vec4,
     }
     GpuLight = "PunctualLight" {
         place: Vec4,

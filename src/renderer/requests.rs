@@ -2,7 +2,10 @@
 
 use std::collections::VecDeque;
 
-use framewright_app::{scene::Scene, timing::Until};
+use framewright_app::{
+    scene::{Scene, sync},
+    timing::Until,
+};
 use framewright_protocol::{Event, FrameSnapshot, GpuError, Image, Pick, PickId, WindowId};
 
 use super::Renderer;
@@ -10,6 +13,8 @@ use crate::error::Error;
 
 /// Past this many unread events, further errors are dropped. Answers never are.
 const MAX_UNREAD: usize = 1024;
+/// A picture waits for an exposure for no more frames than this.
+const MAX_METERED_FRAMES: usize = 12;
 
 #[derive(Default)]
 pub(super) struct Requests {
@@ -67,12 +72,24 @@ impl Renderer {
         self.requests.image(WindowId::MAIN);
     }
 
-    /// Draws a frame of `scene`, and waits for its picture.
+    /// Draws a frame of `scene`, and waits for its picture. A new camera with automatic exposure takes a few frames, to find its level.
     pub fn render_image(&mut self, scene: &mut Scene) -> Result<Image, Error> {
         self.window(WindowId::MAIN)?.render_image(scene)
     }
 
     pub(super) fn render_image_of(&mut self, id: WindowId, scene: &mut Scene) -> Result<Image, Error> {
+        let lines = sync::lines(scene).clone();
+        for _ in 0..MAX_METERED_FRAMES {
+            let image = self.render_one_image_of(id, scene)?;
+            if !self.counters().is_some_and(|counters| counters.is_light_settling) {
+                return Ok(image);
+            }
+            sync::lines(scene).clone_from(&lines);
+        }
+        self.render_one_image_of(id, scene)
+    }
+
+    fn render_one_image_of(&mut self, id: WindowId, scene: &mut Scene) -> Result<Image, Error> {
         // Or an earlier request could be merged into this one, and lose its answer to it.
         self.block("render_image", Until::Rendered)?;
         let is_also_requested = self.requests.image(id);

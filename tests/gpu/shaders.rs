@@ -113,7 +113,7 @@ fn draw_the_fullest_material(config: Config) {
     let reader = rig.square(reader, 10.0, Vec3::ZERO);
     rig.scene.set_instance_data(reader, InstanceData::default()).unwrap();
     let smoke = Billboards::new(Blend::Alpha).with_texture(texture, [2, 2]).with_softness(1.0);
-    rig.scene.add_billboards(smoke).unwrap();
+    rig.scene.add_billboards(smoke.with_lighting(true)).unwrap();
     rig.scene.add_light(Light::directional(-Vec3::Z, 1.0).with_shadows(Shadows::within(120.0))).unwrap();
     rig.scene.add_light(Light::point(Vec3::Z, 100.0).with_shadows(Shadows::within(120.0))).unwrap();
     rig.scene

@@ -103,3 +103,8 @@ fn fit_table<T: Object>(scene: &mut Scene, limits: &Limits) -> Result<(), SceneE
     }
     Ok(())
 }
+
+/// The lines that the next frame is to draw.
+pub fn lines(scene: &mut Scene) -> &mut Vec<framewright_protocol::Line> {
+    &mut scene.lines
+}

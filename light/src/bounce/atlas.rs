@@ -110,6 +110,10 @@ impl Solved {
         };
         let Some((first, cell)) = self.lattices.iter().enumerate().find_map(holds) else { return Some([Vec4::W; 6]) };
         let corners = corners(cell, Vec3A::ZERO, |index| self.walls[first + index]);
+        let is_seen = corners.iter().any(|&(_, weight)| weight > 0.0);
+        // After a leap, the room has been lit by probes that do not see it.
+        let unseen = self::corners(cell, Vec3A::ZERO, |index| self.walls[first + index].map(|_| Walls::default()));
+        let corners = if is_seen || first / PROBES <= level + 1 { corners } else { unseen };
         let light = corners.map(|(index, weight)| (self.field[first + index], weight));
         corners.iter().any(|&(_, weight)| weight > 0.0).then(|| weighted_mean(light))
     }

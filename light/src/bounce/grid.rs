@@ -14,7 +14,7 @@ use super::{
     lights::Lights,
     walls::{REACH, Walls},
 };
-use crate::trace::tracer::Tracer;
+use crate::trace::tracer::{Purpose, Tracer};
 
 /// How many grids a camera has.
 pub const GRIDS: usize = 5;
@@ -152,7 +152,7 @@ impl Grid {
                 return Ok(());
             }
             let (tracing, known) = (
-                Tracing { tracer, lights, origin, sees_small_mirrors: true, solid_angle: 4.0 * PI / MANY as f32 },
+                Tracing { tracer, lights, origin, purpose: Purpose::Lighting, solid_angle: 4.0 * PI / MANY as f32 },
                 probe.hits.len(),
             );
             let mut rays = tracing.refresh(&mut probe.hits, &directions[..FEW], 0);

@@ -5,7 +5,7 @@ use glam::{DVec3, Vec3, Vec3A};
 use half::bf16;
 
 use super::lights::{Lights, Receiver};
-use crate::trace::tracer::{Found, Ray, Tracer};
+use crate::trace::tracer::{Found, Purpose, Ray, Tracer};
 
 /// No real surface reflects more, and light between two that did would never die away.
 const MAX_ALBEDO: f32 = 0.95;
@@ -45,8 +45,7 @@ pub(super) struct Tracing<'a> {
     pub tracer: &'a Tracer,
     pub lights: &'a Lights,
     pub origin: DVec3,
-    /// Whether rays meet small mirrors. In a map of reflections, those would reflect themselves.
-    pub sees_small_mirrors: bool,
+    pub purpose: Purpose,
     /// That each ray stands for.
     pub solid_angle: f32,
 }
@@ -62,7 +61,7 @@ impl Tracing<'_> {
             let is_new = hits.get(index).is_none_or(|hit| tracer.has_changed_along(Ray { reach: hit.distance, ..ray }));
             if is_new {
                 let hit = tracer
-                    .nearest(ray, self.sees_small_mirrors)
+                    .nearest(ray, self.purpose)
                     .map_or(Hit { distance: f32::MAX, ..Hit::default() }, |it| self.packed(it));
                 if index < hits.len() {
                     hits[index] = hit

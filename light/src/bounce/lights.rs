@@ -63,7 +63,11 @@ pub(super) struct Lights {
 impl Lights {
     /// Returns whether any light has changed. The lamps are in the order of their slots, and count from `origin`.
     pub fn update(&mut self, region: &Region, suns: &[Sunlight], lamps: &[(usize, Light)], origin: DVec3) -> bool {
-        let rounded = |sun: &Sunlight| Sunlight { to_sun: (sun.to_sun * SUN_STEPS).round().normalize(), ..*sun };
+        let rounded = |sun: &Sunlight| Sunlight {
+            to_sun: (sun.to_sun * SUN_STEPS).round().normalize(),
+            lux: sun.lux.min(Vec3::splat(1e30)),
+            ..*sun
+        };
         let suns = Vec::from_iter(suns.iter().map(rounded));
         let aim = |suns: &[Sunlight], index: usize| suns.get(index).map(|sun| (sun.to_sun, sun.receivers));
         self.turned = (0..MAX_SUNS).map(|index| u8::from(aim(&suns, index) != aim(&self.suns, index)) << index).sum();

@@ -13,6 +13,7 @@ use super::{
     hit::{Hit, Met, Tracing},
     transport::{Field, Transport, light_at},
 };
+use crate::trace::tracer::Purpose;
 
 /// The side of the sharpest level, in texels. Each further one has half as many gaps between its texels.
 pub const REFLECTION_SIDE: usize = 193;
@@ -139,7 +140,7 @@ impl ReflectionProbe {
             tracer,
             lights,
             origin,
-            sees_small_mirrors: false,
+            purpose: Purpose::Reflection,
             solid_angle: 4.0 * PI / DIRECTIONS.len() as f32,
         };
         let shaded = |(hit, &direction): (&Hit, &Vec3A)| {

@@ -166,12 +166,17 @@ impl Transport<'_> {
             let at = Lattice::coordinates(number % PROBES);
             let own = (at.min(GRID_SIZE - 1 - at).min_element() as f32 / BLEND_CELLS).min(1.0);
             let own = if self.probe(number).role == Role::Traced { own } else { 0.0 };
+            let is_buried = self.probe(number).role == Role::Buried;
             let next = match self.grids.get(level + 1) {
                 _ if own == 1.0 => continue,
-                None if self.probe(number).role == Role::Buried => continue,
-                None => Some(PLAIN_SKY),
+                None => (!is_buried).then_some(PLAIN_SKY),
                 Some(_) => light_at(self.grids, field, level + 1, self.position(number), Vec3A::ZERO),
             };
+            // One that sees both backs and the sky is only behind surfaces that have one side.
+            let hits = &self.probe(number).hits;
+            let count = |met| hits.iter().filter(|hit| hit.met == met).count() as f32;
+            let behind = || PLAIN_SKY.map(|it| it * count(Met::Sky) / (hits.len() as f32 - count(Met::Back)).max(1.0));
+            let next = next.or_else(|| is_buried.then(behind));
             if let Some(next) = next {
                 field[number] = weighted_mean([(field[number], own), (next, 1.0 - own)]);
             }

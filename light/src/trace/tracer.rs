@@ -69,6 +69,14 @@ pub(crate) struct Found {
     pub layers: LayerMask,
 }
 
+/// What a ray is traced for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Lighting,
+    /// It passes the backs of surfaces, as the camera's sight does, and small mirrors, which would reflect themselves.
+    Reflection,
+}
+
 #[derive(Default)]
 pub(crate) struct Tracer {
     pub region: Region,
@@ -135,16 +143,19 @@ impl Tracer {
 
     /// The distance to the nearest surface, if there is one within the ray's reach.
     pub fn distance(&self, ray: Ray) -> Option<f32> {
-        self.nearest(ray, true).map(|found| found.distance)
+        self.nearest(ray, Purpose::Lighting).map(|found| found.distance)
     }
 
-    pub fn nearest(&self, ray: Ray, sees_small_mirrors: bool) -> Option<Found> {
+    pub fn nearest(&self, ray: Ray, purpose: Purpose) -> Option<Found> {
         let is_small = |it: &Object| (it.placed.matrix.abs() * it.shape.bounds.half_extents()).max_element() < SMALL;
         let mut best: Option<(usize, Crossing, bool)> = None;
         self.along(
             ray,
-            |it| sees_small_mirrors || !it.surface.is_mirror || !is_small(it),
-            |index, crossing, is_back, _| {
+            |it| purpose == Purpose::Lighting || !it.surface.is_mirror || !is_small(it),
+            |index, crossing, is_back, reach| {
+                if is_back && purpose == Purpose::Reflection {
+                    return reach;
+                }
                 // Of two surfaces in one place a front wins, and then the lower slot, whichever the search came to first.
                 if best.is_none_or(|(other, old, was_back)| {
                     (crossing.distance, is_back, index) < (old.distance, was_back, other)

@@ -21,12 +21,15 @@ pub(crate) struct GrowingBuffer {
     charge: Charge,
 }
 
+/// Enough to bind any one row of a buffer that nothing has been put in.
+const FIRST_BYTES: u64 = size_of::<framewright_shaders::GpuView>().next_power_of_two() as u64;
+
 impl GrowingBuffer {
     pub fn new(gpu: &Gpu, label: &'static str, usage: BufferUsages) -> Self {
         let limits = gpu.scene_limits();
         let max_bytes =
             if usage.contains(BufferUsages::STORAGE) { limits.max_storage_bytes } else { limits.max_buffer_bytes };
-        let buffer = gpu.buffer(label, 1024, usage | BufferUsages::COPY_DST | BufferUsages::COPY_SRC);
+        let buffer = gpu.buffer(label, FIRST_BYTES, usage | BufferUsages::COPY_DST | BufferUsages::COPY_SRC);
         Self { label, charge: gpu.memory.charge(MemoryKind::Tables, buffer.size()), buffer, max_bytes: max_bytes & !3 }
     }
 

@@ -43,6 +43,8 @@ struct Meter {
     /// What the last reading asked for.
     wanted: f32,
     jumps_left: u32,
+    /// Its last picture was all background, or its range leaves no choice.
+    is_blind: bool,
     download: Download,
     /// The exposure value of the picture that is on its way back, and whether this frame is the one that draws it.
     reading: Option<(f32, bool)>,
@@ -52,6 +54,11 @@ impl Exposures {
     /// Whether a reading is on its way.
     pub fn is_reading(&self) -> bool {
         self.meters.iter().any(|meter| meter.reading.is_some())
+    }
+
+    /// Whether a camera that this frame draws is still finding its first level.
+    pub fn is_searching(&self) -> bool {
+        self.meters.iter().any(|meter| meter.jumps_left > 0 && !meter.is_blind && meter.reading.is_some())
     }
 
     /// Moves each camera's exposure on to the frame's time, and notes it in its late pose. `guess` gives the nits that a new
@@ -111,14 +118,19 @@ impl Exposures {
 impl Meter {
     fn new(gpu: &Gpu, camera: CameraHandle, ev100: f32) -> Self {
         let download = Download::new(gpu, "exposure meter", METER_SHAPE.bytes());
-        Self { camera, ev100, wanted: ev100, jumps_left: MAX_JUMPS, download, reading: None }
+        Self { camera, ev100, wanted: ev100, jumps_left: MAX_JUMPS, is_blind: false, download, reading: None }
+    }
+
+    fn read(&mut self, camera: &Camera, shoulder: f32) -> Option<f32> {
+        let level = self.download.read(|bytes| level_of(bytemuck::cast_slice(bytes), camera, shoulder)).flatten();
+        self.is_blind = level.is_none();
+        level
     }
 
     fn adapt(&mut self, camera: &Camera, setting: AutoExposure, shoulder: f32, seconds: f32) {
         let within_range = |ev100: f32| ev100.clamp(setting.min_ev100, setting.max_ev100);
         if let Some((drawn_at, _)) = self.reading.take_if(|_| self.download.is_settled())
-            && let Some(Some(level)) =
-                self.download.read(|bytes| level_of(bytemuck::cast_slice(bytes), camera, shoulder))
+            && let Some(level) = self.read(camera, shoulder)
         {
             self.wanted = ev100_for(level / exposure_at(drawn_at)) - setting.compensation;
             if self.jumps_left > 0 {
@@ -126,6 +138,7 @@ impl Meter {
                 self.jumps_left = if (self.ev100 - drawn_at).abs() < NEAR_ENOUGH { 0 } else { self.jumps_left - 1 };
             }
         }
+        self.is_blind |= setting.min_ev100 == setting.max_ev100;
         let wanted = within_range(self.wanted);
         let half_life = if wanted < self.ev100 { 2.0 * setting.half_life } else { setting.half_life };
         let left = if half_life > 0.0 { (-seconds / half_life).exp2() } else { 0.0 };

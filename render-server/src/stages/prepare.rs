@@ -212,6 +212,7 @@ pub(crate) fn plan_views(
     for view in views.views.iter_mut().filter(|view| view.kind() == ViewKind::Color) {
         view.is_metered = view.camera().is_some_and(|camera| lighting.exposures.ask(camera));
     }
+    recorder.counters.is_light_settling |= lighting.exposures.is_searching();
     cluster_lights(gpu, views, lighting, lamp_maps);
     if lighting.clusters.upload(gpu, recorder) {
         view_bindings.invalidate();

@@ -56,7 +56,8 @@ fn fw_look_around(place: vec3f, face_normal: vec3f, normal: vec3f, to_eye: vec3f
     fw_around = Fw_Around(place, vec3f(0.0), 1.0, open, 0.0);
     // A step towards the eye passes through no wall, and leaves a corner. Multisampling may have overshot that by a pixel.
     let pixel = distance(place, view.eyes[0].place.xyz) / view.viewport_size.y;
-    let stepped = place + to_eye * min(3.0 * pixel, 1.0 / view.probe_grids[0].w);
+    let overshoot = 1.5 * pixel / clamp(dot(face_normal, to_eye), 0.1, 0.5);
+    let stepped = place + to_eye * min(overshoot, 1.0 / view.probe_grids[0].w);
     let bias = 0.1 * face_normal + 0.02 * to_eye;
     var cell = fw_cell_in(3u, stepped, bias, fw_cell_in(4u, stepped, bias, vec4f(-1.0)));
     cell = fw_cell_in(0u, stepped, bias, fw_cell_in(1u, stepped, bias, fw_cell_in(2u, stepped, bias, cell)));

@@ -5,11 +5,11 @@ struct Fw_Details {
     remainder: vec3f,
     // Where its pose starts in `poses`.
     pose: u32,
-    // One less its tint.
-    absorbed: vec4f,
-    values: vec4f,
+    // One less its tint, as floats of 24 bits. Alpha's three bytes lie under those of red, green and blue.
+    absorbed: vec3u,
     // Its mask. It is only kept up to date while a light shines on some layers and not on others.
     layers: u32,
+    values: vec4f,
 }
 
 // An affine transform in 48 bytes: its four columns of three, packed with no padding.

@@ -58,7 +58,9 @@ fn fw_vertex_of(attributes: Attributes, builtins: Builtins) -> Interpolated {
     if HAS_COLORS { v.color = attributes.color; }
     if FW_HAS_VALUES { fw_vertex_values = attributes.values; }
     if FW_HAS_INSTANCE_DATA {
-        fw_tint = 1.0 - fw_details[slot].absorbed;
+        let absorbed = fw_details[slot].absorbed;
+        let alpha = (absorbed & vec3u(0xffu)) << vec3u(24u, 16u, 8u);
+        fw_tint = 1.0 - bitcast<vec4f>(vec4u(absorbed & vec3u(0xffffff00u), alpha.x | alpha.y | alpha.z));
         fw_instance_values = fw_details[slot].values;
     }
     if FW_HAS_LIGHT_LAYERS { fw_lit_layers.x = fw_details[slot].layers; }

@@ -84,6 +84,19 @@ fn a_furnace_sums_every_bounce_and_whatever_is_white_in_it_vanishes() {
 }
 
 #[test]
+fn a_far_wall_behind_furniture_has_the_rooms_light_even_for_a_camera_inside_a_pillar() {
+    let mut rig = bouncing(Rig::new(), 50.0);
+    furnace(&mut rig, vec3(3.0, 1.8, 7.0));
+    let glowing = matt(ALBEDO).with_emissive(GLOW.extend(1.0).into());
+    for (min, max) in [(vec3(0.0, -1.8, -7.0), vec3(2.0, 0.0, -6.7)), (vec3(-3.0, -1.8, -7.0), vec3(-1.9, 1.1, -5.0))] {
+        slab(&mut rig, &glowing, Affine3::IDENTITY, min, max);
+    }
+    slab(&mut rig, &glowing, Affine3::IDENTITY, vec3(-1.0, -1.8, 0.0), vec3(1.0, 1.8, 2.0));
+    rig.scene.set(rig.camera, Camera::perspective(0.7).looking_at(Vec3::Z, Vec3::NEG_Z)).unwrap();
+    assert_even(&rig.draw(), FURNACE, 8);
+}
+
+#[test]
 fn no_light_passes_a_thin_wall_however_it_is_turned_and_far_from_the_origin() {
     for (turn, far) in [(0.0, 0.0), (0.5, 3000.0)] {
         let mut rig = bouncing(Rig::new(), 20.0);

@@ -103,8 +103,7 @@ fn exposure_brings_a_card_to_grey_by_the_games_clock_and_within_its_range() {
             shine(&mut rig, nits, seconds);
             assert_pixel_near(&rig.draw(), MIDDLE, encoded(Vec3::splat(level)), 2);
         };
-        // The first guess is for a ground of a quarter, and the first reading is followed at once.
-        assert_shows(2000.0, 0.0, 0.5);
+        // The first guess is a stop off, and a picture waits for that to be put right.
         assert_shows(2000.0, 0.0, 0.25);
         assert_shows(2000.0, 0.0, 0.25);
         // Of a stop more, none is made up for while the clock stands, and half in a half-life.
@@ -120,8 +119,10 @@ fn exposure_brings_a_card_to_grey_by_the_games_clock_and_within_its_range() {
         (AutoExposure::default().with_range(14.0, 15.0), 0.0509),
     ] {
         let mut rig = metered(Rig::new(), auto);
-        (0..3).for_each(|_| _ = rig.draw());
-        assert_pixel_near(&rig.draw(), MIDDLE, encoded(Vec3::splat(level)), 2);
+        rig.scene.draw_line(vec3(-30.0, 24.5, 0.0), vec3(30.0, 24.5, 0.0), Color::GREEN).unwrap();
+        let image = rig.draw();
+        assert_pixel_near(&image, MIDDLE, encoded(Vec3::splat(level)), 2);
+        assert!(image.pixels().contains(&[0, 255, 0, 255]), "the picture has its frame's lines");
     }
 }
 

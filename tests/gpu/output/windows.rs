@@ -73,7 +73,12 @@ fn a_second_window_uploads_one_view_more_and_a_hidden_or_closed_one_costs_nothin
     rig.renderer.close_window(TOOLS).unwrap();
     assert_eq!(frame(&mut rig), hidden);
     assert_eq!([both.render_passes, both.draw_calls], [2 * hidden.render_passes, 2 * hidden.draw_calls]);
-    assert!(hidden.upload_bytes > 48_000 && both.upload_bytes <= hidden.upload_bytes + 1100, "{both:?} {hidden:?}");
+    // A view's uniform, padded to 256 bytes.
+    let view = 1280;
+    assert!(
+        hidden.upload_bytes > 48_000 && both.upload_bytes <= hidden.upload_bytes + view + 76,
+        "{both:?} {hidden:?}"
+    );
     assert_eq!(open.targets - rig.memory().targets, u64::from(4 * SIZE * SIZE), "its image, for depth is shared");
 }
 

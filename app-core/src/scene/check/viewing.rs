@@ -39,7 +39,8 @@ pub(crate) fn environment(environment: &Environment, current: &Environment) -> C
     if let Some(atmosphere) = environment.atmosphere {
         that(environment.map.is_none(), "an environment with an atmosphere", "without a panorama")?;
         that((0.0..=1000.0).contains(&atmosphere.haze), "the atmosphere's haze", "from 0 to 1,000")?;
-        color(atmosphere.ground, "the colour of the atmosphere's ground")?;
+        let reflects = atmosphere.ground.rgb().to_array().iter().all(|channel| (0.0..=1.0).contains(channel));
+        that(reflects, "the colour of the atmosphere's ground", "from 0 to 1 in each channel")?;
         that((0.0..=1.0).contains(&atmosphere.disc_radius), "the radius of the sun's disc", "in radians, from 0 to 1")?;
     }
     let Some(map) = &environment.map else { return Ok(()) };
@@ -89,7 +90,7 @@ pub(crate) fn camera(camera: &Camera) -> Checked {
     if let Some(auto) = camera.auto_exposure {
         let is_ordered = -64.0 <= auto.min_ev100 && auto.min_ev100 <= auto.max_ev100 && auto.max_ev100 <= 64.0;
         that(is_ordered, "the automatic exposure's range", "exposure values, with -64 <= min <= max <= 64")?;
-        finite(auto.compensation.is_finite(), "the automatic exposure's compensation")?;
+        that(auto.compensation.abs() <= 64.0, "the automatic exposure's compensation", "in stops, from -64 to 64")?;
         non_negative(auto.half_life, "the automatic exposure's half-life")?;
     }
     positive(camera.exposure, "the exposure")?;

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use framewright_protocol::InstanceData;
 use framewright_shaders::GpuDetails;
-use glam::Vec4;
+use glam::{UVec3, Vec4};
 
 use super::poses::Poses;
 use crate::{
@@ -58,14 +58,7 @@ impl Details {
             let InstanceData { tint, values, .. } = scene.instance_data.get(slot).copied().unwrap_or_default();
             let (remainder, pose) = (scene.remainder(slot), poses.start(slot).unwrap_or(0));
             let layers = scene.instance(slot).map_or(0, |(_, instance)| instance.mask.0);
-            GpuDetails {
-                remainder,
-                pose,
-                absorbed: 1.0 - Vec4::from(tint),
-                values: values.into(),
-                layers,
-                padding: [0; 3],
-            }
+            GpuDetails { remainder, pose, absorbed: narrowed(1.0 - Vec4::from(tint)), layers, values: values.into() }
         }));
         // An instance that has none reads its row too.
         if frame.assets.meshes.memory.has_rigs() || scene.origin.is_some() || self.known > 0 || self.has_layers {
@@ -73,4 +66,10 @@ impl Details {
         }
         self.table.update(gpu, frame.recorder, frame.scatter, &self.slots, &self.rows);
     }
+}
+
+/// Four floats in three words, as `Fw_Details` has them.
+fn narrowed(floats: Vec4) -> UVec3 {
+    let [red, green, blue, alpha] = floats.to_array().map(f32::to_bits);
+    (UVec3::new(red, green, blue) & !0xff) | (UVec3::new(alpha >> 24, alpha >> 16, alpha >> 8) & 0xff)
 }

@@ -118,7 +118,9 @@ impl Volume {
         }
         let (Progress::Fading(frames, from_scale), Some(to)) = (&mut self.progress, self.to) else { return };
         *frames = if at_once || (self.from.is_none() && !self.fades_in) { FADE_FRAMES } else { *frames + 1 };
-        let (done, is_over) = (*frames as f32 / FADE_FRAMES as f32, *frames == FADE_FRAMES);
+        let brightness = |look: Look| look.placement.room.brightness + 1e-12;
+        let ratio = self.from.map_or(1.0, |from| brightness(to) / brightness(from));
+        let (done, is_over) = (in_even_stops(*frames as f32 / FADE_FRAMES as f32, ratio), *frames == FADE_FRAMES);
         let (from_scale, before) = (*from_scale * (1.0 - done), self.from.filter(|_| !is_over).unwrap_or(to).placement);
         let scale = from_scale + to.scale * done;
         let placement = Placement { room: to.placement.room.towards(before.room, 1.0 - done), ..to.placement };
@@ -156,6 +158,12 @@ impl Volume {
         (view.local_brightness, view.fog_shade) =
             (room.brightness * view.exposure, (1.0 - 5.0 * room.openness).max(0.0));
     }
+}
+
+/// The share of the new light at a `time` from 0 to 1, such that each frame changes by as many stops. `ratio` is that of the new light to the old.
+fn in_even_stops(time: f32, ratio: f32) -> f32 {
+    let ratio = ratio.clamp(1.0 / 256.0, 256.0);
+    if (ratio - 1.0).abs() > 0.01 { (ratio.powf(time) - 1.0) / (ratio - 1.0) } else { time }
 }
 
 #[cfg(test)]
