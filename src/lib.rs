@@ -39,7 +39,7 @@ pub use egui;
 pub use error::Error;
 pub use framewright_app::{
     resolution::Resolution,
-    scene::{Scene, SceneError, SceneObject},
+    scene::{Group, Scene, SceneError, SceneObject},
     timing::{FixedStep, Mode, Report, Tick, Verdict},
 };
 pub use framewright_files::write_file;
@@ -54,6 +54,9 @@ pub use framewright_protocol::{
 pub use framewright_protocol::{Anisotropy, Clearcoat, Iridescence, Sheen, Specular, SpecularGlossiness, Transmission};
 pub use framewright_protocol::{Billboards, BillboardsHandle, Quad};
 pub use framewright_protocol::{Blend, Cull, CustomShading, DepthTest, Shader, ShaderError, ShaderHandle, Value};
+pub use framewright_protocol::{
+    DebugView, Decal, DecalHandle, Lines, LinesHandle, Outline, OutlineHandle, Ray, Segment,
+};
 pub use framewright_protocol::{SpriteStyle, SpriteStyleHandle};
 pub use framewright_server::{
     features::Culling,
@@ -91,9 +94,10 @@ pub mod model {
     #[cfg(feature = "gltf")]
     pub use framewright_app::import::{ImportError, ImportOptions};
     pub use framewright_app::{
-        animation::{AnimationPlayer, Playback},
+        animation::{Additive, AnimationPlayer, Playback},
         model::{
-            Animation, Channel, Interpolation, Keys, Model, ModelAssets, ModelBuilder, ModelInstance, NodeId, SkinId,
+            Animation, Attachment, Channel, Interpolation, Keys, Model, ModelAssets, ModelBuilder, ModelInstance,
+            NodeId, SkinId,
         },
     };
 }
@@ -108,6 +112,13 @@ pub mod images {
     };
 }
 
+#[cfg(feature = "image")]
+pub mod watch {
+    //! Loading textures and models again when their files change.
+
+    pub use framewright_app::watch::{Reload, ReloadError, Watcher};
+}
+
 #[cfg(feature = "simplify")]
 pub mod simplify {
     //! Making a mesh's levels of detail.
@@ -119,7 +130,7 @@ pub mod simplify {
 pub mod text {
     //! Text, as sprites and in the world.
 
-    pub use framewright_app::text::{Align, Font, FontId, Label, Text, TextError, Typesetter};
+    pub use framewright_app::text::{Align, Font, FontId, Label, Text, TextError, TextStyle, Typesetter};
 }
 
 #[cfg(feature = "capture")]
@@ -179,6 +190,10 @@ mod manual {
     struct GettingStartedExample;
     #[doc = include_str!("../docs/embedding.md")]
     struct Embedding;
+    #[doc = include_str!("../docs/gameplay.md")]
+    struct Gameplay;
+    #[doc = include_str!("../docs/tools.md")]
+    struct Tools;
     #[doc = include_str!("../docs/windows.md")]
     struct Windows;
     #[doc = include_str!("../docs/frame-timing.md")]

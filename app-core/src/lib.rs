@@ -17,3 +17,5 @@ pub mod simplify;
 #[cfg(feature = "text")]
 pub mod text;
 pub mod timing;
+#[cfg(feature = "image")]
+pub mod watch;

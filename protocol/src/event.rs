@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use glam::UVec2;
+use glam::{UVec2, Vec3};
 
 use crate::{
-    describe::{InstanceHandle, SpriteHandle},
+    describe::{CameraHandle, InstanceHandle, SpriteHandle},
     window::WindowId,
 };
 
@@ -99,12 +99,23 @@ pub struct Hit {
     pub instance: InstanceHandle,
     /// Metres in front of the camera, along its view direction.
     pub depth: f32,
+    /// The point of the world at the pixel's middle.
+    pub position: Vec3,
+    /// The surface's there, before any normal map. It is of unit length, and on the side that is seen.
+    pub normal: Vec3,
+    /// The camera that showed it. `None` is the default one.
+    pub camera: Option<CameraHandle>,
 }
 
 impl Hit {
     #[doc(hidden)]
-    pub fn new(instance: InstanceHandle, depth: f32) -> Self {
-        Self { instance, depth }
+    pub fn new(
+        instance: InstanceHandle,
+        depth: f32,
+        [position, normal]: [Vec3; 2],
+        camera: Option<CameraHandle>,
+    ) -> Self {
+        Self { instance, depth, position, normal, camera }
     }
 }
 

@@ -98,4 +98,7 @@ tables! {
     sprites: Paged<Sprite as Self>, "sprite";
     sprite_styles: Vec<SpriteStyle as Self>, "sprite style";
     billboards: Vec<Billboards as Self>, "set of billboards";
+    decals: Vec<Decal as Self>, "decal";
+    outlines: Vec<Outline as Self>, "outline";
+    line_sets: Vec<Lines as Self>, "set of lines";
 }

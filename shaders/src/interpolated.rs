@@ -15,24 +15,43 @@ const ALWAYS: &str = "
     @location(5) @interpolate(flat, either) slot_and_eye: vec2u,
 ";
 
-/// The name of a private variable that keeps its value from one stage to the next: a `vec4f`, or as bits a `vec4u`.
+/// The name of a private variable that keeps its value from one stage to the next.
 pub(crate) enum Carried {
+    /// A `vec4f`.
     Smooth(&'static str),
+    /// A `vec4f`.
     Flat(&'static str),
+    /// A `vec4u`.
     Bits(&'static str),
+    /// A `vec3f`.
+    Position(&'static str),
+    /// A `mat4x3f`, which crosses as three rows.
+    Affine(&'static str),
 }
 
 /// Declares `Interpolated`, `fw_hand_on`, which starts one from those variables, and `fw_take_over`, which sets them again.
 pub(crate) fn declare(carried: impl Iterator<Item = Carried>) -> String {
-    let [mut members, mut stores, mut loads] = [const { String::new() }; 3];
-    for (location, carried) in (6..).zip(carried) {
+    const FLAT: &str = "@interpolate(flat, either) ";
+    let ([mut members, mut stores, mut loads], mut location) = ([const { String::new() }; 3], 6);
+    let mut add = |interpolation: &str, member: &str, ty: &str, value: &str| {
+        let _ = writeln!(members, "    @location({location}) {interpolation}{member}: {ty},");
+        let _ = write!(stores, "out.{member} = {value}; ");
+        location += 1;
+    };
+    for carried in carried {
         let (interpolation, name, ty) = match carried {
             Carried::Smooth(name) => ("", name, "vec4f"),
-            Carried::Flat(name) => ("@interpolate(flat, either) ", name, "vec4f"),
-            Carried::Bits(name) => ("@interpolate(flat, either) ", name, "vec4u"),
+            Carried::Flat(name) => (FLAT, name, "vec4f"),
+            Carried::Bits(name) => (FLAT, name, "vec4u"),
+            Carried::Position(name) => ("", name, "vec3f"),
+            Carried::Affine(name) => {
+                (0..3)
+                    .for_each(|row| add(FLAT, &format!("{name}_{row}"), "vec4f", &format!("transpose({name})[{row}]")));
+                let _ = write!(loads, "{name} = transpose(mat3x4f(in.{name}_0, in.{name}_1, in.{name}_2)); ");
+                continue;
+            }
         };
-        let _ = writeln!(members, "    @location({location}) {interpolation}{name}: {ty},");
-        let _ = write!(stores, "out.{name} = {name}; ");
+        add(interpolation, name, ty, name);
         let _ = write!(loads, "{name} = in.{name}; ");
     }
     format!(

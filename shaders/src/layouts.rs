@@ -60,13 +60,11 @@ mirror! {
         environment_scale: f32,
         occlusion_strength: f32,
         grid_right: Vec3,
-        first_light: u32,
+        pick_tag: u32,
         grid_up: Vec3,
-        first_slab: u32,
-        grid_origin: Vec3,
-        summary_words: u32,
-        grid_scale: Vec3,
-        slab_words: u32,
+        local_brightness: f32,
+        lights: GpuClusters,
+        decals: GpuClusters,
         cascades: GpuCascades,
         shadow_from_anchor: [[Vec4; 3]; 4],
         anchor: Vec3,
@@ -78,17 +76,37 @@ mirror! {
         fog_height: f32,
         fog_thinning: f32,
         sun_receivers: u32,
-        first_receivers: u32,
-        fog_shade: f32,
         table_texel: Vec2,
+        fog_shade: f32,
+        bounce_scale: f32,
         fog_glow: Vec4,
         discs: [GpuDisc; 2],
         probe_grids: [Vec4; 5],
         room: [Vec4; 2],
         reflection_center: Vec3,
-        bounce_scale: f32,
-        local_brightness: f32,
-        ..3
+        ..1
+    }
+    GpuClusters = "Fw_Clusters" {
+        origin: Vec3,
+        summary_words: u32,
+        scale: Vec3,
+        slab_words: u32,
+        first_row: u32,
+        first_slab: u32,
+        first_receivers: u32,
+        count: u32,
+    }
+    GpuLineView = "LineView" {
+        crop: Vec4,
+        size: Vec2,
+        depth_step: Vec2,
+    }
+    GpuBand = "Band" {
+        color: Vec4,
+        crop: Vec4,
+        depth_step: Vec2,
+        width: f32,
+        shows_through: u32,
     }
     GpuDisc = "Fw_Disc" {
         direction: Vec3,

@@ -67,8 +67,12 @@ pub const BEHIND: &str = include_str!("wgsl/behind.wgsl");
 pub const AMBIENT_OCCLUSION: &str = include_str!("wgsl/ambient_occlusion.wgsl");
 /// A fragment stage that returns opaque black. Follows [`FULLSCREEN`].
 pub const OPAQUE: &str = "@fragment fn fragment() -> @location(0) vec4f { return vec4f(0.0, 0.0, 0.0, 1.0); }";
-/// Debug lines. Needs [`VIEW`].
-pub const LINES: &str = include_str!("wgsl/lines.wgsl");
+/// Lines. Needs [`VIEW`], and a [`GpuLineView`] as its immediates.
+pub const LINES: &str = concat!(include_str!("wgsl/lines.wgsl"), include_str!("lighting/scene_depth.wgsl"));
+/// Outlines. Needs [`VIEW`], [`FULLSCREEN`], and a [`GpuBand`] as its immediates.
+pub const OUTLINE: &str = concat!(include_str!("wgsl/outline.wgsl"), include_str!("lighting/scene_depth.wgsl"));
+/// Copies a decal's texture. Needs [`FULLSCREEN`], and a `u32` as its immediates.
+pub const DECAL_ATLAS: &str = include_str!("wgsl/decal_atlas.wgsl");
 /// A vertex stage that covers the viewport with one triangle.
 pub const FULLSCREEN: &str = include_str!("wgsl/fullscreen.wgsl");
 /// Stretches a texture over the viewport. Follows [`FULLSCREEN`].

@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// The fixed text of every mesh shader, in any order after a [`MeshShader::header`].
-pub const MESH: [&str; 10] = [
+pub const MESH: [&str; 11] = [
     VIEW,
     LIGHTS,
     LIGHTING,
@@ -21,7 +21,11 @@ pub const MESH: [&str; 10] = [
     include_str!("wgsl/mesh_surface.wgsl"),
     include_str!("wgsl/mesh_material.wgsl"),
     include_str!("wgsl/mesh_fragment.wgsl"),
+    include_str!("lighting/decals.wgsl"),
 ];
+
+/// Follows [`MESH`], with the fragment stage of a camera's debug views. Its immediates are a `vec2u`.
+pub const MESH_DEBUG: &str = include_str!("wgsl/mesh_debug.wgsl");
 
 /// A constant for each attribute that a mesh may have besides positions, in the order of their locations from 1.
 /// Joints and their weights take two.
@@ -144,7 +148,7 @@ pub struct SceneTraits {
     pub lamp_shadows: bool,
     /// There are more lights than the sun.
     pub punctual: bool,
-    /// A light shines on some layers and not on others.
+    /// A light or a decal reaches some layers and not on others.
     pub light_layers: bool,
     /// Light bounces.
     pub bounce: bool,
@@ -152,6 +156,8 @@ pub struct SceneTraits {
     pub environment: bool,
     /// A camera has ambient occlusion.
     pub ambient_occlusion: bool,
+    /// There are decals.
+    pub decals: bool,
     /// The origin has been shifted, so instances have remainders.
     pub is_shifted: bool,
     /// An instance has been given a tint or values.
@@ -175,6 +181,7 @@ impl SceneTraits {
         bounce: true,
         environment: true,
         ambient_occlusion: true,
+        decals: true,
         is_shifted: true,
         instance_data: true,
         fog: true,
@@ -184,7 +191,8 @@ impl SceneTraits {
 
     /// The traits that matter to a surface which no light affects.
     fn unlit(self) -> Self {
-        Self { fog: self.fog, is_colorless: self.is_colorless, ..self.colorless() }
+        let Self { fog, decals, is_colorless, .. } = self;
+        Self { fog, decals, light_layers: decals && self.light_layers, is_colorless, ..self.colorless() }
     }
 
     /// The traits that matter to a pass which only finds out where surfaces are.
@@ -280,6 +288,7 @@ impl MeshShader {
             ("FW_HAS_BOUNCE", traits.bounce),
             ("HAS_ENVIRONMENT", traits.environment),
             ("FW_HAS_AMBIENT_OCCLUSION", traits.ambient_occlusion),
+            ("FW_HAS_DECALS", traits.decals),
             ("FW_IS_SHIFTED", traits.is_shifted),
             ("FW_HAS_INSTANCE_DATA", traits.instance_data),
             ("FW_ROLLS_OFF", traits.rolls_off),
@@ -293,8 +302,8 @@ impl MeshShader {
         ])
     }
 
-    /// The constants and hooks that [`MESH`] needs.
-    pub fn header(&self, traits: SceneTraits) -> String {
+    /// The constants and hooks that [`MESH`] needs, beside the WGSL of a custom material.
+    pub fn header(&self, traits: SceneTraits, user_wgsl: &str) -> String {
         let (mut wgsl, [_, _, _, _, _, has_values, ..]) = (self.blending.declare(), self.attributes);
         let _ =
             writeln!(wgsl, "const FW_HAS_COPIES = {};\nconst IS_CUSTOM = {};", !traits.is_colorless, self.is_custom());
@@ -322,7 +331,9 @@ impl MeshShader {
             (traits.instance_data, Carried::Flat("fw_tint")),
             (traits.light_layers, Carried::Bits("fw_lit_layers")),
             (self.is_general, Carried::Bits("fw_choices")),
-            (self.is_general, Carried::Bits("fw_places")),
+            (self.is_general && !self.is_custom(), Carried::Bits("fw_places")),
+            (user_wgsl.contains("fw_local_position"), Carried::Position("fw_local_position")),
+            (user_wgsl.contains("fw_world_from_local"), Carried::Affine("fw_world_from_local")),
         ];
         wgsl += &interpolated::declare(carried.into_iter().filter_map(|(is_read, it)| is_read.then_some(it)));
         wgsl += match self.shade {
@@ -336,9 +347,11 @@ impl MeshShader {
             Shade::Lit => {
                 "fn shade(surface: Surface) -> vec4f { return light(surface, standard_material(surface)); }\n"
             }
-            Shade::Unlit => "fn shade(surface: Surface) -> vec4f { return standard_material(surface).base_color; }\n",
+            Shade::Unlit => {
+                "fn shade(surface: Surface) -> vec4f { return fw_painted(surface, standard_material(surface)).base_color; }\n"
+            }
             Shade::Glowing => {
-                "fn shade(surface: Surface) -> vec4f { return base_color_plus_emission(standard_material(surface)); }\n"
+                "fn shade(surface: Surface) -> vec4f { return base_color_plus_emission(fw_painted(surface, standard_material(surface))); }\n"
             }
             Shade::Custom | Shade::CustomDisplaced => "",
         }

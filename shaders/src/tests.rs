@@ -40,12 +40,12 @@ fn fullest(shade: Shade) -> MeshShader {
 }
 
 fn general_header() -> String {
-    MeshShader { is_general: true, ..fullest(Shade::Lit) }.header(SceneTraits::ALL)
+    MeshShader { is_general: true, ..fullest(Shade::Lit) }.header(SceneTraits::ALL, "")
 }
 
 fn mesh_shader(shade: Shade, everything: bool, custom: &str) -> naga::Module {
     let shader = if everything { fullest(shade) } else { MeshShader { shade, ..MeshShader::bare() } };
-    validated(&[&[custom, &shader.header(SceneTraits::default()), builtins(everything)], &MESH[..]].concat())
+    validated(&[&[custom, &shader.header(SceneTraits::default(), ""), builtins(everything)], &MESH[..]].concat())
 }
 
 fn sprite_shader(entries: &str, custom: &str) -> naga::Module {
@@ -88,7 +88,10 @@ fn every_module() -> Vec<naga::Module> {
             "var<immediate> immediates: QuadRun;",
         ]),
         validated(&[mono, FULLSCREEN, FADE, "var<immediate> immediates: Fade;"]),
-        validated(&[mono, VIEW, LINES]),
+        validated(&[mono, VIEW, LINES, "var<immediate> immediates: LineView;"]),
+        validated(&[mono, VIEW, FULLSCREEN, OUTLINE, "var<immediate> immediates: Band;"]),
+        validated(&[mono, FULLSCREEN, DECAL_ATLAS, "var<immediate> immediates: u32;"]),
+        mesh_shader(Shade::Lit, true, &[MESH_DEBUG, "var<immediate> immediates: vec2u;"].concat()),
     ]
 }
 
@@ -128,7 +131,7 @@ fn constants_match_the_wgsl() {
 /// Users' WGSL is joined to this text, so a new name could clash with one that they already use.
 #[test]
 fn every_name_beside_users_wgsl_is_already_taken_or_starts_with_fw() {
-    let header = fullest(Shade::Lit).header(SceneTraits::default()) + &general_header();
+    let header = fullest(Shade::Lit).header(SceneTraits::default(), "") + &general_header();
     let text = [&[&header, builtins(true), &dither(true, true), FULLSCREEN, sprite::CORE, sprite::CUSTOM], &MESH[..]]
         .concat()
         .join("\n");

@@ -106,7 +106,8 @@ fn draw_the_fullest_material(config: Config) {
     rig.square(layered, 10.0, Vec3::ZERO);
     let reader = "fn shade(s: Surface) -> vec4f {
         let behind = fw_scene_color(s.uv) + fw_scene_position(fw_viewport_uv(s.position));
-        return textureSample(kinds, kinds_sampler, behind.xy, u32(fw_vertex_values.x)) + fw_instance_values;
+        let world = fw_world_from_local * vec4f(fw_local_position, 1.0);
+        return textureSample(kinds, kinds_sampler, behind.xy + world.xy, u32(fw_vertex_values.x)) + fw_instance_values;
     }";
     let reader = CustomShading::new(rig.scene.add_shader(Shader::new("reader", reader)).unwrap());
     let reader = Material::custom(reader.with_scene_color().with_scene_depth().with_texture_array("kinds", [texture]));
@@ -122,6 +123,9 @@ fn draw_the_fullest_material(config: Config) {
             flat_camera().with_fog(Fog::new(Color::GRAY, 9.0)).with_ambient_occlusion(AmbientOcclusion::within(1.0)),
         )
         .unwrap();
+    rig.scene.add_decal(Decal::on_surface(texture, Vec3::ZERO, Vec3::Z, 4.0)).unwrap();
+    rig.scene.add_outline(Outline::around([reader], Color::RED, 2.0)).unwrap();
+    rig.scene.update(rig.camera, |camera| camera.debug_view = Some(DebugView::Wireframe)).unwrap();
     rig.scene.shift_origin(Vec3::X).unwrap();
     pick(&mut rig, [32, 32]);
 }

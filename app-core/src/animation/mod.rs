@@ -4,6 +4,9 @@
 //! drops them once it has, so a fade that interrupts another starts from the pose that was showing.
 //! Over the stack lie the layers, which stay for as long as they have a weight.
 
+mod binding;
+#[cfg(test)]
+mod gameplay_tests;
 mod playback;
 mod properties;
 #[cfg(test)]
@@ -11,10 +14,13 @@ mod tests;
 
 use std::time::Duration;
 
-pub use self::playback::Playback;
+use framewright_protocol::SceneId;
+use glam::Vec3;
+
+pub use self::playback::{Additive, Playback};
 use self::{playback::check_weight, properties::Properties};
 use crate::{
-    model::{Animation, Channel, ModelInstance, NodePose, Segment, of_another_model},
+    model::{Animation, Channel, ModelInstance, NodeId, NodePose, Segment},
     scene::SceneError,
 };
 
@@ -54,6 +60,11 @@ pub struct AnimationPlayer {
     incoming: Vec<NodePose>,
     /// By node, a channel's value on its way into a blend.
     sampled: Vec<NodePose>,
+    /// The model that those three are for.
+    model: SceneId,
+    /// The node whose travel is taken out of the pose, and how far that was at the last `apply`.
+    root: Option<NodeId>,
+    root_motion: Vec3,
 }
 
 impl AnimationPlayer {
@@ -108,8 +119,33 @@ impl AnimationPlayer {
             Some(known) => &mut self.layers[known],
             None => self.layers.push_mut(Playback::new(animation, Duration::ZERO)),
         };
-        layer.weight = weight;
+        (layer.weight, layer.additive) = (weight, None);
         Ok(layer)
+    }
+
+    /// Like [`Self::blend`], but adds how `animation` differs from a pose to whatever else plays, so that a recoil suits any stance.
+    pub fn add(&mut self, animation: &Animation, weight: f32, from: Additive) -> Result<&mut Playback, SceneError> {
+        let layer = self.blend(animation, weight)?;
+        layer.additive = Some(from);
+        Ok(layer)
+    }
+
+    /// Keeps a node, such as the hips, over its place at rest, and gives its travel along the ground as [`Self::root_motion`].
+    /// Its height and its rotation stay in the pose. `None` turns that off.
+    pub fn set_root(&mut self, node: impl Into<Option<NodeId>>) {
+        self.root = node.into();
+    }
+
+    /// How far the [root](Self::set_root) would have moved between the last two applies, in the model's space, with a Y of zero.
+    /// Move the copy by that, and its feet do not slide.
+    pub fn root_motion(&self) -> Vec3 {
+        self.root_motion
+    }
+
+    /// The [markers](Animation::with_markers) that the last [`Self::advance`] passed: those of the animation that was started
+    /// last, and then those of each layer that has a weight. What is fading out has none.
+    pub fn markers(&self) -> impl Iterator<Item = &str> {
+        self.stack.last().into_iter().chain(&self.layers).filter(|it| it.weight > 0.0).flat_map(Playback::markers)
     }
 
     /// Stops playing and blending. The next [`Self::apply`] puts what was moving back at rest.
@@ -145,15 +181,18 @@ impl AnimationPlayer {
 
     /// Poses `copy`. Properties that no playing animation moves are left as they are.
     ///
-    /// It fails, and changes nothing, if an animation is another model's.
+    /// An animation from another model moves the nodes that have the same names. It fails, and changes nothing, if there are none.
     pub fn apply(&mut self, copy: &mut ModelInstance) -> Result<(), SceneError> {
-        if self.stack.iter().chain(&self.layers).any(|playback| playback.animation.0.model != copy.model().id()) {
-            return Err(of_another_model("the animation"));
-        }
+        self.stack.iter_mut().chain(&mut self.layers).try_for_each(|playback| playback.fit(copy))?;
+        let root = self.root.map(|root| copy.index_of(root)).transpose()?;
         // All the room that it will need is made at once, so that a later fade need not allocate.
         let rest = copy.model().rest();
-        if self.written.len() != rest.len() {
-            (self.written, self.incoming) = (vec![Properties::NONE; rest.len()], rest.to_vec());
+        if self.model != copy.model().id() {
+            let mut written = vec![Properties::NONE; rest.len()];
+            for (node, was) in copy.former_nodes(self.model).into_iter().flatten().zip(&self.written) {
+                node.iter().for_each(|&node| written[node] = *was);
+            }
+            (self.model, self.written, self.incoming) = (copy.model().id(), written, rest.to_vec());
             self.sampled.clear();
             self.stack.reserve(USUAL_PLAYBACKS);
         }
@@ -163,22 +202,30 @@ impl AnimationPlayer {
             std::mem::replace(written, Properties::NONE).copy(rest, pose);
         }
 
-        for playback in self.stack.iter_mut().chain(&mut self.layers).filter(|playback| playback.weight > 0.0) {
-            playback.spread_mask(copy.model());
+        for playback in self.stack.iter().chain(&self.layers).filter(|playback| playback.weight > 0.0) {
             let fading = playback.fading();
             if fading.is_some() {
                 let poses = self.incoming.iter_mut().zip(copy.model().rest());
                 poses.for_each(|(pose, rest)| Properties::ALL.copy(rest, pose));
             }
-            for (channel, segment) in playback.animation.0.segments(playback.seconds as f32) {
-                let (node, share) = (channel.node.index, playback.share_of(channel.node.index));
+            for (channel, segment) in playback.clip().segments(playback.seconds as f32) {
+                let Some(node) = playback.target_of(channel) else { continue };
+                let share = playback.share_of(node);
                 if share > 0.0 {
                     self.written[node].insert(&channel.keys);
-                    if share < 1.0 && self.sampled.is_empty() {
+                    if (share < 1.0 || playback.additive.is_some()) && self.sampled.is_empty() {
                         self.sampled = copy.model().rest().to_vec();
                     }
+                    if let Some(from) = playback.additive {
+                        let scratch = [&mut self.incoming[node], &mut self.sampled[node]];
+                        add(channel, segment, (share, from), scratch, copy.edit(node));
+                        continue;
+                    }
                     let pose = if fading.is_some() { &mut self.incoming[node] } else { copy.edit(node).0 };
-                    mix(channel, segment, share, &mut self.sampled, pose);
+                    match share {
+                        1.0 => channel.sample(segment, pose),
+                        _ => mix(channel, segment, share, &mut self.sampled[node], pose),
+                    }
                 }
             }
             let Some(share) = fading else { continue };
@@ -186,19 +233,59 @@ impl AnimationPlayer {
                 written.blend(&self.incoming[node], share, copy.edit(node).0);
             }
         }
+        self.root_motion = root.map_or(Vec3::ZERO, |root| self.take_out_travel(root, copy));
+        self.stack.iter_mut().chain(&mut self.layers).for_each(|playback| playback.unapplied = 0.0);
         Ok(())
+    }
+
+    /// Puts the root back over its place at rest, and returns its travel, which is mixed as poses are.
+    fn take_out_travel(&mut self, root: usize, copy: &mut ModelInstance) -> Vec3 {
+        let mut travel = Vec3::ZERO;
+        for playback in self.stack.iter().chain(&self.layers) {
+            let (own, share) = (playback.travel_of(root, &mut self.incoming[root]), playback.share_of(root));
+            travel = match (playback.fading(), own) {
+                (Some(faded), _) => travel.lerp(own.unwrap_or_default() * share, faded),
+                (None, Some(own)) if playback.additive.is_some() => travel + own * share,
+                (None, Some(own)) => travel.lerp(own, share),
+                (None, None) => travel,
+            };
+        }
+        let model_from_parent = copy.model_from_parent(root).matrix3;
+        let along_ground = |offset: Vec3| (model_from_parent * offset).with_y(0.0);
+        if self.written[root] != Properties::NONE {
+            let (pose, rest) = copy.edit(root);
+            let astray =
+                model_from_parent.inverse() * along_ground(pose.transform.translation - rest.transform.translation);
+            pose.transform.translation -= if astray.is_finite() { astray } else { Vec3::ZERO };
+        }
+        along_ground(travel)
     }
 }
 
 /// Moves the property of `pose` that a channel animates, a `share` of the way to its value.
 #[inline]
-fn mix(channel: &Channel, segment: Segment, share: f32, sampled: &mut [NodePose], pose: &mut NodePose) {
-    if share == 1.0 {
-        return channel.sample(segment, pose);
-    }
-    let (property, sampled) = (Properties::of(&channel.keys), &mut sampled[channel.node.index]);
+fn mix(channel: &Channel, segment: Segment, share: f32, sampled: &mut NodePose, pose: &mut NodePose) {
+    let property = Properties::of(&channel.keys);
     // A channel can have fewer morph weights than its node.
     property.copy(pose, sampled);
     channel.sample(segment, sampled);
     property.blend(sampled, share, pose);
+}
+
+/// Adds a share of a channel's change to `pose`.
+fn add(
+    channel: &Channel,
+    segment: Segment,
+    (share, from): (f32, Additive),
+    [start, sampled]: [&mut NodePose; 2],
+    (pose, rest): (&mut NodePose, &NodePose),
+) {
+    let property = Properties::of(&channel.keys);
+    property.copy(rest, start);
+    property.copy(rest, sampled);
+    if from == Additive::FromStart {
+        channel.sample_at(0.0, start);
+    }
+    channel.sample(segment, sampled);
+    property.add([start, sampled], share, pose);
 }

@@ -2,8 +2,11 @@
 
 use std::{sync::Arc, time::Duration};
 
+use glam::Vec3;
+
+use super::binding::Binding;
 use crate::{
-    model::{Animation, Model, NodeId, duration, of_another_model},
+    model::{Animation, Channel, Clip, Keys, ModelInstance, NodeId, NodePose, duration, of_another_model},
     scene::{SceneError, check},
 };
 
@@ -23,13 +26,47 @@ pub struct Playback {
     mask: Vec<(NodeId, f32)>,
     /// What that comes to for each node. It is worked out when the model is at hand.
     shares: Vec<f32>,
+    /// It is added to the pose beneath it, and not mixed with that.
+    pub(super) additive: Option<Additive>,
+    /// How it plays on a model that is not its own.
+    pub(super) binding: Option<Binding>,
+    /// The seconds of the animation that have passed in the last advance, and since the last apply. They are negative backwards.
+    pub(super) step: f64,
+    pub(super) unapplied: f64,
 }
+
+/// The pose that an additive animation's changes count from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Additive {
+    /// Its own first frame: for breathing or a recoil, whatever pose that was made on.
+    FromStart,
+    /// The model at rest: for a held pose, such as a lean.
+    FromRest,
+}
+
+/// A step that passes the end more often than this reports the markers of so many rounds.
+const MAX_ROUNDS: f64 = 64.0;
 
 impl Playback {
     pub(super) fn new(animation: &Animation, fade: Duration) -> Self {
         let (animation, mask, shares) = (animation.clone(), Vec::new(), Vec::new());
         let (fade, fade_left) = ((fade, 0.0), fade);
-        Self { animation, seconds: 0.0, speed: 1.0, looping: true, fade, fade_left, weight: 1.0, mask, shares }
+        Self {
+            animation,
+            seconds: 0.0,
+            speed: 1.0,
+            looping: true,
+            fade,
+            fade_left,
+            weight: 1.0,
+            mask,
+            shares,
+            additive: None,
+            binding: None,
+            step: 0.0,
+            unapplied: 0.0,
+        }
     }
 
     /// What is playing.
@@ -44,12 +81,13 @@ impl Playback {
 
     /// Whether it does not loop, and has reached the end that it plays towards. It then holds that pose.
     pub fn is_finished(&self) -> bool {
-        !self.looping && self.seconds == if self.speed < 0.0 { 0.0 } else { self.animation.0.seconds.into() }
+        !self.looping && self.seconds == if self.speed < 0.0 { 0.0 } else { self.clip().seconds.into() }
     }
 
-    /// Jumps to `time`. Past the end, it wraps if it loops and otherwise stops there.
+    /// Jumps to `time`, with no markers or root motion on the way. Past the end, it wraps if it loops and otherwise stops there.
     pub fn seek(&mut self, time: Duration) -> &mut Self {
         self.move_to(time.as_secs_f64());
+        (self.step, self.unapplied) = (0.0, 0.0);
         self
     }
 
@@ -69,9 +107,6 @@ impl Playback {
     /// Confines it to some parts of the body. Each weight, from 0 to 1, holds for its node and for all below that have
     /// none of their own. Other nodes get 0, unless the list is empty, which is no mask.
     pub fn set_mask(&mut self, weights: &[(NodeId, f32)]) -> Result<&mut Self, SceneError> {
-        if weights.iter().any(|(node, _)| node.model != self.animation.0.model) {
-            return Err(of_another_model("a node of the mask"));
-        }
         weights.iter().try_for_each(|&(_, weight)| check_weight(weight))?;
         if self.mask != weights {
             weights.clone_into(&mut self.mask);
@@ -81,7 +116,10 @@ impl Playback {
     }
 
     pub(super) fn advance(&mut self, delta: Duration) {
-        self.move_to(self.seconds + delta.as_secs_f64() * f64::from(self.speed));
+        let (before, wanted) = (self.seconds, delta.as_secs_f64() * f64::from(self.speed));
+        self.move_to(before + wanted);
+        self.step = if self.wraps() { wanted } else { self.seconds - before };
+        self.unapplied += self.step;
         self.fade_left = self.fade_left.saturating_sub(delta);
     }
 
@@ -102,13 +140,72 @@ impl Playback {
         Arc::ptr_eq(&self.animation.0, &animation.0)
     }
 
-    /// Call before [`Self::share_of`].
-    pub(super) fn spread_mask(&mut self, model: &Model) {
-        for (node, parent) in model.parents().enumerate().skip(self.shares.len()).take_while(|_| !self.mask.is_empty())
-        {
-            let own = self.mask.iter().rfind(|(listed, _)| listed.index == node).map(|&(_, weight)| weight);
-            self.shares.push(own.or(parent.map(|parent| self.shares[parent])).unwrap_or(0.0));
+    /// Works out what it moves in `copy`, and by how much. Call it before [`Self::share_of`].
+    pub(super) fn fit(&mut self, copy: &ModelInstance) -> Result<(), SceneError> {
+        let model = copy.model();
+        if self.binding.as_ref().map_or(self.animation.0.model, |it| it.model) != model.id() {
+            (self.binding, self.shares) = (Some(Binding::of(&self.animation, copy)?), Vec::new());
         }
+        if self.shares.is_empty() && !self.mask.is_empty() {
+            let mut listed = vec![None; model.rest().len()];
+            for &(node, weight) in &self.mask {
+                match copy.index_of(node) {
+                    Ok(node) => listed[node] = Some(weight),
+                    Err(SceneError::StaleHandle { .. }) => {}
+                    Err(_) => return Err(of_another_model("a node of the mask")),
+                }
+            }
+            for (own, parent) in listed.into_iter().zip(model.parents()) {
+                self.shares.push(own.or(parent.map(|parent| self.shares[parent])).unwrap_or(0.0));
+            }
+        }
+        Ok(())
+    }
+
+    /// The keys that it plays.
+    #[inline]
+    pub(super) fn clip(&self) -> &Clip {
+        &self.binding.as_ref().map_or(&self.animation, |it| &it.keys).0
+    }
+
+    /// The node that a channel of that moves.
+    #[inline]
+    pub(super) fn target_of(&self, channel: &Channel) -> Option<usize> {
+        self.binding.as_ref().map_or(Some(channel.node.index), |it| it.nodes[channel.node.index])
+    }
+
+    /// The markers from where the last step began up to where it ended, in the order in which it passed them.
+    pub(super) fn markers(&self) -> impl Iterator<Item = &str> {
+        let (markers, length, sign) = (&self.animation.0.markers, f64::from(self.clip().seconds), self.step.signum());
+        // Counting backwards too, these times rise.
+        let to = sign * self.seconds;
+        let (from, is_over) = (to - self.step.abs().min(MAX_ROUNDS * length), self.is_finished());
+        let rounds = if self.wraps() { (from / length).floor() as i64 - 1..=1 } else { 0..=0 };
+        rounds.filter(|_| self.step != 0.0).flat_map(move |round| {
+            (0..markers.len()).filter_map(move |turn| {
+                let (time, name) = &markers[if sign > 0.0 { turn } else { markers.len() - 1 - turn }];
+                // Rounding must not have two steps pass one marker, so the steps' ends are taken a little early.
+                let time = sign * f64::from(*time) + round as f64 * length + 1e-9;
+                (from <= time && (time < to || is_over)).then_some(&**name)
+            })
+        })
+    }
+
+    /// How far a node's own translation has come since the last apply. `scratch` is any pose of it.
+    pub(super) fn travel_of(&self, node: usize, scratch: &mut NodePose) -> Option<Vec3> {
+        let moves_it = |it: &&Channel| matches!(it.keys, Keys::Translation(_)) && self.target_of(it) == Some(node);
+        let (channel, length) = (self.clip().channels.iter().rfind(moves_it)?, f64::from(self.clip().seconds));
+        let mut at = |seconds: f64| {
+            channel.sample_at(seconds as f32, scratch);
+            scratch.transform.translation
+        };
+        let start = self.seconds - self.unapplied;
+        let rounds = if self.wraps() { -((start + 1e-9) / length).floor() } else { 0.0 };
+        Some(at(self.seconds) - at(start + rounds * length) + (at(length) - at(0.0)) * rounds as f32)
+    }
+
+    fn wraps(&self) -> bool {
+        self.looping && self.clip().seconds > 0.0
     }
 
     #[inline]
@@ -117,8 +214,8 @@ impl Playback {
     }
 
     fn move_to(&mut self, seconds: f64) {
-        let end = f64::from(self.animation.0.seconds);
-        self.seconds = if self.looping && end > 0.0 { seconds.rem_euclid(end) } else { seconds.clamp(0.0, end) };
+        let end = f64::from(self.clip().seconds);
+        self.seconds = if self.wraps() { seconds.rem_euclid(end) } else { seconds.clamp(0.0, end) };
     }
 }
 

@@ -1,5 +1,7 @@
 //! The properties of a node that an animation moves, which are copied and blended apart from the rest.
 
+use glam::{Quat, Vec3};
+
 use crate::model::{Keys, NodePose};
 
 /// Some of a node's properties.
@@ -49,6 +51,25 @@ impl Properties {
         }
         if self.visible {
             to.visible = from.visible;
+        }
+    }
+
+    /// Changes `pose` by a `share` of what leads from one pose to another.
+    pub fn add(self, [from, to]: [&NodePose; 2], share: f32, pose: &mut NodePose) {
+        let (transform, [before, after]) = (&mut pose.transform, [from.transform, to.transform]);
+        if self.translation {
+            transform.translation += (after.translation - before.translation) * share;
+        }
+        if self.rotation {
+            transform.rotation *= Quat::IDENTITY.slerp(before.rotation.inverse() * after.rotation, share);
+        }
+        if self.scale {
+            let factor = after.scale / before.scale;
+            transform.scale *= Vec3::ONE.lerp(Vec3::select(factor.is_finite_mask(), factor, Vec3::ONE), share);
+        }
+        if self.weights {
+            let changes = to.weights.iter().zip(&from.weights).map(|(to, from)| to - from);
+            pose.weights.iter_mut().zip(changes).for_each(|(weight, change)| *weight += change * share);
         }
     }
 

@@ -196,7 +196,7 @@ fn what_an_animation_stops_moving_returns_to_rest_and_the_rest_is_left_alone() {
 }
 
 #[test]
-fn another_models_animation_is_refused() {
+fn an_animation_of_another_model_is_refused_if_it_names_no_node_of_this_one() {
     let [mut rig, mut other] = [(); 2].map(|()| Rig::new([(Interpolation::Step, along_x(&[1.0, 2.0]))]));
     assert!(matches!(rig.player.apply(&mut other.copy), Err(SceneError::OutOfRange { what: "the animation", .. })));
 }
@@ -270,8 +270,8 @@ fn a_masks_weight_holds_for_a_node_and_all_below_it_that_have_none() {
     player.cross_fade(run, Duration::from_secs(2));
     player.advance(Duration::from_secs(1));
     assert_eq!(places(&mut player, &mut body), [15.0, 27.5, 21.25], "a fade goes on beneath it");
-    let strangers = player.blend(aim, 1.0).unwrap().set_mask(&[(self::body().1[0], 1.0)]);
-    assert!(matches!(strangers, Err(SceneError::OutOfRange { what: "a node of the mask", .. })));
+    player.blend(aim, 1.0).unwrap().set_mask(&[(self::body().1[0], 1.0)]).unwrap();
+    assert!(matches!(player.apply(&mut body.0), Err(SceneError::OutOfRange { what: "a node of the mask", .. })));
     player.blend(aim, 1.0).unwrap().set_mask(&[]).unwrap();
     assert_eq!(places(&mut player, &mut body), [40.0; 3]);
 }

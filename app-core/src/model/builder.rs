@@ -159,6 +159,8 @@ impl ModelBuilder {
             let roots = roots.map(|(index, _)| index).collect();
             self.contents.scenes.push(ModelScene { name: String::new(), roots });
         }
+        let names = Arc::from_iter(self.contents.nodes.iter().map(|node| Arc::clone(&node.name)));
+        self.contents.animations.iter_mut().for_each(|it| Arc::make_mut(&mut it.0).node_names = Arc::clone(&names));
         Model(Arc::new(self.contents))
     }
 

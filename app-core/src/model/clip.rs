@@ -12,12 +12,17 @@ use crate::scene::{SceneError, check};
 #[derive(Clone)]
 pub struct Animation(pub(crate) Arc<Clip>);
 
+#[derive(Clone)]
 pub(crate) struct Clip {
     pub model: SceneId,
     name: String,
     /// The time of the last key.
     pub seconds: f32,
-    pub channels: Vec<Channel>,
+    pub channels: Arc<[Channel]>,
+    /// The name of each of its model's nodes, by which it plays on another model.
+    pub node_names: Arc<[Arc<str>]>,
+    /// In order of time.
+    pub markers: Vec<(f32, String)>,
 }
 
 /// The keys that move one property of one node.
@@ -60,7 +65,23 @@ pub enum Keys {
 impl Animation {
     pub(crate) fn new(model: SceneId, name: String, channels: Vec<Channel>) -> Self {
         let seconds = channels.iter().filter_map(|channel| channel.times.last()).fold(0.0, |end, &time| time.max(end));
-        Self(Arc::new(Clip { model, name, seconds, channels }))
+        let (channels, node_names, markers) = (channels.into(), Arc::default(), Vec::new());
+        Self(Arc::new(Clip { model, name, seconds, channels, node_names, markers }))
+    }
+
+    /// The same keys with more markers: named moments, such as a footstep, that a player [reports](crate::animation::AnimationPlayer::markers)
+    /// as it passes them. Players take the result for another animation, so make it once and keep it.
+    pub fn with_markers<S: Into<String>>(
+        &self,
+        markers: impl IntoIterator<Item = (S, Duration)>,
+    ) -> Result<Self, SceneError> {
+        let mut clip = Clip::clone(&self.0);
+        for (name, time) in markers {
+            check::that(time <= self.duration() + Duration::from_micros(1), "a marker's time", "within the animation")?;
+            clip.markers.push((time.as_secs_f32().min(clip.seconds), name.into()));
+        }
+        clip.markers.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(Self(Arc::new(clip)))
     }
 
     /// Its name, which can be empty.
@@ -96,6 +117,12 @@ impl Channel {
     /// Keys at `seconds`, which never go backwards. Channels that share one `Arc` of times share the search in it.
     pub fn new(node: NodeId, interpolation: Interpolation, seconds: impl Into<Arc<[f32]>>, keys: Keys) -> Self {
         Self { node, interpolation, times: seconds.into(), keys }
+    }
+
+    /// How many morph weights each key has. That can be fewer than its node has.
+    pub(crate) fn weights_per_key(&self) -> usize {
+        let per_key = if self.interpolation == Interpolation::Cubic { 3 } else { 1 };
+        if let Keys::MorphWeights(values) = &self.keys { values.len() / (per_key * self.times.len()) } else { 0 }
     }
 
     /// Checks the channel, and makes it fit to be sampled for a node with this many morph targets.

@@ -3,12 +3,14 @@
 use std::{fmt, iter};
 
 use framewright_protocol::{
-    Aabb, Camera, InstanceHandle, LightHandle, PinnedTransform, Projection, SharedOrigin, Transform,
+    Aabb, Camera, InstanceHandle, LightHandle, PinnedTransform, Projection, SceneId, SharedOrigin, Transform,
 };
 use glam::{Affine3, Affine3A, Mat3, Vec3};
 
-use super::{Model, ModelCamera, NodeId, NodePose, bounds, check_transform, finite, visibility::Visibility};
-use crate::scene::SceneError;
+use super::{
+    Model, ModelCamera, NodeId, NodePose, attachment::Carried, bounds, check_transform, finite, visibility::Visibility,
+};
+use crate::scene::{Group, SceneError};
 
 /// One copy of a [`Model`] in a scene, from [`Scene::spawn_model`](crate::scene::Scene::spawn_model).
 ///
@@ -33,6 +35,13 @@ pub struct ModelInstance {
     pub(super) instances: Vec<(usize, InstanceHandle)>,
     /// Each with the index of its light in the model.
     pub(super) lights: Vec<(usize, LightHandle)>,
+    /// What is attached to it, each with its node.
+    pub(super) carried: Vec<(usize, Carried)>,
+    /// Which of the model's scenes and variants it shows.
+    pub(super) scene: usize,
+    pub(super) variant: Option<usize>,
+    /// The models that it has been a copy of before, each with what its nodes have become.
+    pub(super) former: Vec<(SceneId, Vec<Option<usize>>)>,
     /// Room for one skin's joint transforms.
     pub(super) palette: Vec<Affine3>,
 }
@@ -63,41 +72,41 @@ impl ModelInstance {
 
     /// Where a node is, relative to its parent.
     pub fn node_transform(&self, node: NodeId) -> Result<Transform, SceneError> {
-        Ok(self.poses[self.model.0.index_of(node)?].transform)
+        Ok(self.poses[self.index_of(node)?].transform)
     }
 
     /// Moves a node relative to its parent, and all below it with it.
     pub fn set_node_transform(&mut self, node: NodeId, parent_from_node: Transform) -> Result<(), SceneError> {
-        let (node, transform) = (self.model.0.index_of(node)?, check_transform(parent_from_node)?);
+        let (node, transform) = (self.index_of(node)?, check_transform(parent_from_node)?);
         self.edit(node).0.transform = transform;
         Ok(())
     }
 
-    /// Where a node is in the world, such as to put a sword in a hand. It needs no update first.
+    /// Where a node is in the world, such as to shoot from a muzzle. It needs no update first.
     pub fn world_from_node(&self, node: NodeId) -> Result<Affine3, SceneError> {
-        Ok(self.world_from(self.model.0.index_of(node)?))
+        Ok(self.world_from(self.index_of(node)?))
     }
 
     /// A node's weights: one for each morph target of its mesh.
     pub fn morph_weights(&self, node: NodeId) -> Result<&[f32], SceneError> {
-        Ok(&self.poses[self.model.0.index_of(node)?].weights)
+        Ok(&self.poses[self.index_of(node)?].weights)
     }
 
     /// Replaces all of a node's weights.
     pub fn set_morph_weights(&mut self, node: NodeId, weights: &[f32]) -> Result<(), SceneError> {
-        let node = self.model.0.index_of(node)?;
+        let node = self.index_of(node)?;
         self.edit(node).0.set_weights(weights)
     }
 
     /// Whether a node is visible by itself. One above it can still hide it.
     pub fn is_visible(&self, node: NodeId) -> Result<bool, SceneError> {
-        Ok(self.poses[self.model.0.index_of(node)?].visible)
+        Ok(self.poses[self.index_of(node)?].visible)
     }
 
     /// Shows or hides the meshes and lights of a node and of all below it. While they are hidden, instances have
     /// an empty mask and lights no intensity, and afterwards they get back what they had.
     pub fn set_visible(&mut self, node: NodeId, visible: bool) -> Result<(), SceneError> {
-        let node = self.model.0.index_of(node)?;
+        let node = self.index_of(node)?;
         self.edit(node).0.visible = visible;
         Ok(())
     }
@@ -105,6 +114,26 @@ impl ModelInstance {
     /// Its instances in the scene, each with its node. Through them a part can be hidden or repainted.
     pub fn instances(&self) -> impl ExactSizeIterator<Item = (NodeId, InstanceHandle)> {
         self.instances.iter().map(|&(part, handle)| (self.id_of(self.model.0.parts[part].node), handle))
+    }
+
+    /// The node that an instance is on, such as the one that a pick found. For an attached thing, that is the node which carries it.
+    pub fn node_of(&self, instance: InstanceHandle) -> Option<NodeId> {
+        let holder = self.carried.iter().find(|(_, it)| matches!(it, Carried::Instance(own, _) if *own == instance));
+        let own = self.instances().find_map(|(node, own)| (own == instance).then_some(node));
+        own.or(holder.map(|&(node, _)| self.id_of(node)))
+    }
+
+    /// Its instances and lights and what is attached to it, to hide, tint or outline as one.
+    pub fn group(&self) -> Group {
+        let mut group = self.own_group();
+        self.carried.iter().for_each(|(_, thing)| thing.add_to(&mut group));
+        group
+    }
+
+    pub(super) fn own_group(&self) -> Group {
+        let mut group = Group::from_iter(self.instances.iter().map(|&(_, instance)| instance));
+        group.extend(self.lights.iter().map(|&(_, light)| light));
+        group
     }
 
     /// Its lights in the scene, each with its node. An update only moves them, and hides them with it.
@@ -144,17 +173,36 @@ impl ModelInstance {
         (&mut self.poses[node], &self.model.0.rest[node])
     }
 
+    /// It also takes the nodes of the models that this has been a copy of before.
+    pub(crate) fn index_of(&self, node: NodeId) -> Result<usize, SceneError> {
+        match self.former_nodes(node.model) {
+            Some(nodes) => nodes[node.index].ok_or(SceneError::StaleHandle { kind: "node" }),
+            None => self.model.0.index_of(node),
+        }
+    }
+
+    /// What each node of a model has become, if this was a copy of that before.
+    pub(crate) fn former_nodes(&self, model: SceneId) -> Option<&[Option<usize>]> {
+        self.former.iter().find(|(former, _)| *former == model).map(|(_, nodes)| &**nodes)
+    }
+
+    /// The transform from the space of a node's parent to the model's.
+    pub(crate) fn model_from_parent(&self, node: usize) -> Affine3A {
+        self.model.0.nodes[node].parent.map_or(Affine3A::IDENTITY, |parent| self.model_from(parent))
+    }
+
     fn id_of(&self, index: usize) -> NodeId {
         NodeId { model: self.model.id(), index }
     }
 
     fn world_from(&self, node: usize) -> Affine3 {
+        self.transform() * Affine3::from(self.model_from(node))
+    }
+
+    fn model_from(&self, node: usize) -> Affine3A {
         let model = &self.model.0;
         let ancestry = iter::successors(Some(node), |&node| model.nodes[node].parent);
-        self.transform()
-            * Affine3::from(
-                ancestry.fold(Affine3A::IDENTITY, |below, node| model.parent_from_node(node, &self.poses) * below),
-            )
+        ancestry.fold(Affine3A::IDENTITY, |below, node| model.parent_from_node(node, &self.poses) * below)
     }
 }
 

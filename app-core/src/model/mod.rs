@@ -8,12 +8,16 @@
 //! A scene knows nothing of hierarchies. Each copy keeps its own nodes, and writes flat transforms and
 //! poses into the scene.
 
+mod attachment;
 mod bounds;
 mod builder;
 mod clip;
 mod crowd;
+#[cfg(test)]
+mod gameplay_tests;
 mod instance;
 mod node;
+mod replace;
 mod sample;
 mod spawn;
 #[cfg(test)]
@@ -22,16 +26,22 @@ mod update;
 mod variant;
 mod visibility;
 
-use std::{fmt, path::PathBuf, sync::Arc};
+use std::{
+    collections::{BTreeMap, VecDeque},
+    fmt,
+    path::PathBuf,
+    sync::Arc,
+};
 
 use framewright_protocol::{Aabb, Camera, Light, MaterialHandle, MeshHandle, SceneId, Transform};
 use glam::{Affine3, Affine3A};
 
+pub use attachment::Attachment;
 pub use builder::{ModelBuilder, SkinId};
-pub(crate) use clip::duration;
 #[cfg(feature = "gltf")]
 pub(crate) use clip::unit_rotation;
 pub use clip::{Animation, Channel, Interpolation, Keys};
+pub(crate) use clip::{Clip, duration};
 pub use instance::ModelInstance;
 pub use node::NodeId;
 pub(crate) use node::{NodePose, of_another_model};
@@ -184,6 +194,11 @@ impl Model {
         self.0.nodes.iter().map(|node| node.parent)
     }
 
+    /// By node.
+    pub(crate) fn node_names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.0.nodes.iter().map(|node| &*node.name)
+    }
+
     pub(crate) fn rest(&self) -> &[NodePose] {
         &self.0.rest
     }
@@ -222,6 +237,13 @@ impl Contents {
         }
         shown
     }
+}
+
+/// For each of `from`, the place in `to` of the one that has its name, and as many of that name before it.
+pub(crate) fn namesakes<K: Ord>(from: impl Iterator<Item = K>, to: impl Iterator<Item = K>) -> Vec<Option<usize>> {
+    let mut places = BTreeMap::<K, VecDeque<usize>>::new();
+    to.enumerate().for_each(|(place, name)| places.entry(name).or_default().push_back(place));
+    from.map(|name| places.get_mut(&name)?.pop_front()).collect()
 }
 
 fn check_transform(transform: Transform) -> Result<Transform, SceneError> {

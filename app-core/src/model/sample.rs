@@ -79,6 +79,11 @@ impl Clip {
 }
 
 impl Channel {
+    /// Its value at a time, over `pose`.
+    pub(crate) fn sample_at(&self, time: f32, pose: &mut NodePose) {
+        self.sample(Segment::find(&self.times, time), pose);
+    }
+
     /// Overwrites the one property of `pose` that it moves.
     #[inline(always)]
     pub(crate) fn sample(&self, segment: Segment, pose: &mut NodePose) {
@@ -94,10 +99,8 @@ impl Channel {
             }
             Keys::Visible(values) => pose.visible = values[segment.earlier],
             Keys::MorphWeights(values) => {
-                // The node can have gained a mesh with more targets after the channel was checked.
-                let per_key = if interpolation == Interpolation::Cubic { 3 } else { 1 };
-                let width = values.len() / (per_key * self.times.len());
-                for (target, weight) in pose.weights[..width].iter_mut().enumerate() {
+                let width = self.weights_per_key();
+                for (target, weight) in pose.weights.iter_mut().take(width).enumerate() {
                     *weight = segment.mix(interpolation, |index| values[index * width + target]);
                 }
             }

@@ -4,23 +4,25 @@ use std::sync::Arc;
 
 use framewright_protocol::{
     Handle, Material, MaterialHandle, Mesh, MeshHandle, ModelParts, PinnedTransform, Texture, TextureHandle,
-    material_textures_mut, slot_of, textures_of,
+    material_textures_mut, slot_of,
 };
 use glam::{Affine3, Affine3A};
 
-use super::{Model, ModelInstance, finite, visibility::Visibility};
-use crate::scene::{Scene, SceneError, SceneObject};
+use super::{Model, ModelInstance, Part, finite, visibility::Visibility};
+use crate::scene::{Group, Scene, SceneError, SceneObject, check};
 
 /// A model's meshes, textures and materials in one scene, which all of its copies there share.
 #[derive(Clone, Debug)]
 pub struct ModelAssets {
-    model: Model,
+    pub(super) model: Model,
     /// By the slot that each has in the model, like `textures` and `materials`.
     pub(super) meshes: Vec<MeshHandle>,
-    textures: Vec<TextureHandle>,
+    pub(super) textures: Vec<TextureHandle>,
     pub(super) materials: Vec<MaterialHandle>,
     /// Each mesh with each material that a part gives it.
     pairs: Arc<[(MeshHandle, MaterialHandle)]>,
+    /// Those of the model's earlier versions that the game still used when they were replaced.
+    pub(super) outdated: Group,
 }
 
 impl ModelAssets {
@@ -28,49 +30,70 @@ impl ModelAssets {
     pub fn model(&self) -> &Model {
         &self.model
     }
+
+    /// Its meshes, textures and materials, to be removed with the rest of a level.
+    pub fn group(&self) -> Group {
+        let mut group = self.outdated.clone();
+        group.extend(self.meshes.iter().copied());
+        group.extend(self.textures.iter().copied());
+        group.extend(self.materials.iter().copied());
+        group
+    }
+
+    pub(super) fn none_of(model: &Model) -> Self {
+        let (meshes, textures, materials, pairs, outdated) = Default::default();
+        Self { model: model.clone(), meshes, textures, materials, pairs, outdated }
+    }
+
+    pub(super) fn shown_by(&self, part: &Part, variant: Option<usize>) -> (MeshHandle, MaterialHandle) {
+        let mapping = part.mappings.iter().flat_map(|it| &**it).find(|(own, ..)| Some(*own) == variant);
+        let (mesh, material) = mapping.map_or((part.mesh, part.material), |&(_, mesh, material)| (mesh, material));
+        (self.meshes[slot_of(mesh)], self.materials[slot_of(material)])
+    }
+
+    /// One of the model's own materials, with the scene's textures in it.
+    pub(super) fn adapted(&self, material: &Material) -> Material {
+        let mut material = material.clone();
+        material_textures_mut(&mut material).flatten().for_each(|it| it.texture = self.textures[slot_of(it.texture)]);
+        material
+    }
 }
 
 impl Scene {
     /// Adds a model's meshes, textures and materials, without copying vertices or texels. Nothing shows until
     /// it is spawned, but the next frame starts uploading it and compiling its pipelines.
     pub fn add_model(&mut self, model: &Model) -> Result<ModelAssets, SceneError> {
-        let mut assets = ModelAssets {
-            model: model.clone(),
-            pairs: Arc::default(),
-            meshes: Vec::new(),
-            textures: Vec::new(),
-            materials: Vec::new(),
-        };
-        if let Err(error) = self.add_assets(&model.0.assets, &mut assets) {
-            return self.remove_model(&assets).and(Err(error));
+        let mut assets = ModelAssets::none_of(model);
+        match self.add_assets(&model.0.assets, &mut assets) {
+            Ok(()) => self.announce(&mut assets).map(|()| assets),
+            Err(error) => self.remove_model(&assets).and(Err(error)),
         }
-        let parts = model.0.parts.iter();
-        let mut parts =
-            Vec::from_iter(parts.map(|it| (assets.meshes[slot_of(it.mesh)], assets.materials[slot_of(it.material)])));
-        parts.sort_unstable();
-        parts.dedup();
-        assets.pairs = parts.into();
-        self.new_models.push(ModelParts { pairs: Arc::clone(&assets.pairs), lights: Vec::new() });
-        Ok(assets)
     }
 
     /// Removes what [`Self::add_model`] added, unless a copy or anything else still uses some of it.
     pub fn remove_model(&mut self, assets: &ModelAssets) -> Result<(), SceneError> {
-        let mut own_uses = Vec::new();
-        for &material in &assets.materials {
-            self.check_uses(material, 0)?;
-            own_uses.extend(textures_of(self.get(material)?));
-        }
-        own_uses.sort_unstable();
-        for texture in &assets.textures {
-            let uses =
-                own_uses.partition_point(|used| used <= texture) - own_uses.partition_point(|used| used < texture);
-            self.check_uses(*texture, uses as u32)?;
-        }
-        self.remove_many(&assets.meshes)?;
-        self.remove_many(&assets.materials)?;
-        self.new_models.retain(|parts| !Arc::ptr_eq(&parts.pairs, &assets.pairs));
-        self.remove_many(&assets.textures)
+        self.check_assets(assets)?;
+        self.remove_group(&assets.group())
+    }
+
+    pub(super) fn check_assets(&self, assets: &ModelAssets) -> Result<(), SceneError> {
+        assets.materials.iter().try_for_each(|&it| self.check_handle(it))?;
+        assets.textures.iter().try_for_each(|&it| self.check_handle(it))?;
+        assets.meshes.iter().try_for_each(|&it| self.check_handle(it))
+    }
+
+    /// Names the assets, and has the next frame prepare them.
+    pub(super) fn announce(&mut self, assets: &mut ModelAssets) -> Result<(), SceneError> {
+        let model = &assets.model.0;
+        self.share_names(&model.assets, &assets.meshes)?;
+        self.share_names(&model.assets, &assets.textures)?;
+        self.share_names(&model.assets, &assets.materials)?;
+        let mut pairs = Vec::from_iter(model.parts.iter().map(|part| assets.shown_by(part, None)));
+        pairs.sort_unstable();
+        pairs.dedup();
+        assets.pairs = pairs.into();
+        self.new_models.push(ModelParts { pairs: Arc::clone(&assets.pairs), lights: Vec::new() });
+        Ok(())
     }
 
     /// Places a copy of a model's default scene in the world, at rest, with its lights. Each instance and light
@@ -90,23 +113,9 @@ impl Scene {
         index: usize,
         world_from_model: impl Into<Affine3>,
     ) -> Result<ModelInstance, SceneError> {
-        let model = &*assets.model.0;
-        let no_such_scene = SceneError::OutOfRange { what: "the index", expected: "that of one of the model's scenes" };
-        let mut copy = ModelInstance {
-            model: assets.model.clone(),
-            world_from_model: PinnedTransform { transform: finite(world_from_model.into())?, origin: self.origin() },
-            scene_origin: self.shared_origin.clone(),
-            poses: model.rest.clone(),
-            shown: model.shown_in(model.scenes.get(index).ok_or(no_such_scene)?),
-            changed: vec![true; model.nodes.len()],
-            model_from_node: vec![Affine3A::IDENTITY; model.nodes.len()],
-            visibility: Visibility::new(model.nodes.len()),
-            moved: true,
-            posed: true,
-            instances: Vec::new(),
-            lights: Vec::new(),
-            palette: Vec::new(),
-        };
+        let exists = index < assets.model.0.scenes.len();
+        check::that(exists, "the index", "that of one of the model's scenes")?;
+        let mut copy = self.empty_copy(&assets.model, index, finite(world_from_model.into())?);
         match self.add_copy(assets, &mut copy) {
             Ok(()) => Ok(copy),
             Err(error) => self.despawn_model(&copy).and(Err(error)),
@@ -124,23 +133,41 @@ impl Scene {
         self.remove_many(&lights)
     }
 
+    /// At rest, and with nothing in the scene yet.
+    pub(super) fn empty_copy(&self, model: &Model, scene: usize, transform: Affine3) -> ModelInstance {
+        let nodes = model.0.nodes.len();
+        ModelInstance {
+            model: model.clone(),
+            world_from_model: PinnedTransform { transform, origin: self.origin() },
+            scene_origin: self.shared_origin.clone(),
+            poses: model.0.rest.clone(),
+            shown: model.0.shown_in(&model.0.scenes[scene]),
+            changed: vec![true; nodes],
+            model_from_node: vec![Affine3A::IDENTITY; nodes],
+            visibility: Visibility::new(nodes),
+            moved: true,
+            posed: true,
+            instances: Vec::new(),
+            lights: Vec::new(),
+            carried: Vec::new(),
+            scene,
+            variant: None,
+            former: Vec::new(),
+            palette: Vec::new(),
+        }
+    }
+
     fn add_assets(&mut self, owner: &Self, assets: &mut ModelAssets) -> Result<(), SceneError> {
         for (mesh, _) in owner.iter::<Mesh>() {
-            assets.meshes.push(self.share_mesh(owner, mesh)?);
+            assets.meshes.push(self.share_mesh(owner, mesh, None)?);
         }
         for (_, texture) in owner.iter::<Texture>() {
             assets.textures.push(self.add_texture(texture.clone())?);
         }
         for (_, material) in owner.iter::<Material>() {
-            let mut material = material.clone();
-            material_textures_mut(&mut material)
-                .flatten()
-                .for_each(|used| used.texture = assets.textures[slot_of(used.texture)]);
-            assets.materials.push(self.add_material(material)?);
+            assets.materials.push(self.add_material(assets.adapted(material))?);
         }
-        self.share_names(owner, &assets.meshes)?;
-        self.share_names(owner, &assets.textures)?;
-        self.share_names(owner, &assets.materials)
+        Ok(())
     }
 
     fn share_names<T: SceneObject>(&mut self, owner: &Self, copies: &[Handle<T>]) -> Result<(), SceneError> {
@@ -150,7 +177,7 @@ impl Scene {
     fn add_copy(&mut self, assets: &ModelAssets, copy: &mut ModelInstance) -> Result<(), SceneError> {
         let model = &*assets.model.0;
         for (index, part) in model.parts.iter().enumerate().filter(|(_, part)| copy.shown[part.node]) {
-            let (mesh, material) = (assets.meshes[slot_of(part.mesh)], assets.materials[slot_of(part.material)]);
+            let (mesh, material) = assets.shown_by(part, None);
             let instance = self.spawn(mesh, material, Affine3::IDENTITY)?;
             copy.instances.push((index, instance));
             self.share_name(instance, Some(&model.nodes[part.node].name))?;
@@ -169,10 +196,7 @@ impl Scene {
 
     /// In reverse, so that after a failed spawn later objects get the slots that they would have had.
     fn still_live<T: SceneObject>(&self, handles: &[(usize, Handle<T>)]) -> Result<Vec<Handle<T>>, SceneError> {
-        let live = |&(_, handle): &(usize, Handle<T>)| match self.get(handle) {
-            Err(SceneError::StaleHandle { .. }) => None,
-            found => Some(found.map(|_| handle)),
-        };
-        handles.iter().rev().filter_map(live).collect()
+        let live = |&(_, handle): &(usize, Handle<T>)| self.is_still_here(handle).map(|is| is.then_some(handle));
+        handles.iter().rev().filter_map(|it| live(it).transpose()).collect()
     }
 }

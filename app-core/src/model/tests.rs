@@ -169,7 +169,7 @@ fn a_model_can_be_removed_once_nothing_uses_any_of_it() {
 
     let texture = scene.iter::<Texture>().next().unwrap().0;
     let borrower = scene.add_material(Material::default().with_texture(texture)).unwrap();
-    assert_eq!(scene.remove_model(&assets), Err(SceneError::InUse { kind: "texture", uses: 1 }));
+    assert!(matches!(scene.remove_model(&assets), Err(SceneError::InUse { kind: "texture", uses: 1, .. })));
     assert_eq!((scene.count::<Mesh>(), scene.count::<Material>()), (2, 2));
     scene.remove(borrower).unwrap();
     scene.remove_model(&assets).unwrap();

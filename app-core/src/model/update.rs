@@ -28,16 +28,23 @@ impl ModelInstance {
             return Ok(());
         }
         let world_from_model = self.world_from_model.counted_from(moves.origin());
-        self.move_parts(world_from_model, moves).and_then(|()| self.move_lights(world_from_model, moves))
+        self.move_parts(world_from_model, moves)?;
+        self.move_lights(world_from_model, moves)?;
+        let mut outcome = Ok(());
+        self.carried.retain(|&(node, thing)| {
+            let world_from_node = || world_from_model * Affine3::from(self.model_from_node[node]);
+            let followed =
+                if self.changed[node] || self.moved { thing.follow(world_from_node(), moves) } else { Ok(true) };
+            followed.map_err(|error| outcome = Err(error)).unwrap_or(true)
+        });
+        outcome
     }
 
     /// Completes an update, once the moves from `collect_moves` have been made.
     pub(super) fn finish_update(&mut self, scene: &mut Scene) -> Result<(), SceneError> {
         self.changed.fill(false);
         (self.moved, self.posed) = (false, false);
-        let instances = self.instances.iter().map(|&(part, handle)| (self.model.0.parts[part].node, handle));
-        let lights = self.lights.iter().map(|&(light, handle)| (self.model.0.lights[light].0, handle));
-        self.visibility.show_and_hide(scene, instances, lights)
+        self.show_and_hide(scene)
     }
 
     fn propagate(&mut self) {

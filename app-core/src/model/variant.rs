@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use framewright_protocol::{MaterialHandle, MeshHandle, slot_of};
+use framewright_protocol::{MaterialHandle, MeshHandle};
 
 use super::{ModelAssets, ModelInstance, of_another_model};
 use crate::scene::{Scene, SceneError, check};
@@ -29,17 +29,18 @@ impl Scene {
         let mut dressed = Vec::new();
         for &(part, handle) in &copy.instances {
             let part = &model.parts[part];
-            let Some(mappings) = &part.mappings else { continue };
-            let mapping = mappings.iter().find(|(variant, ..)| Some(*variant) == index);
-            let (mesh, material) = mapping.map_or((part.mesh, part.material), |&(_, mesh, material)| (mesh, material));
+            if part.mappings.is_none() {
+                continue;
+            }
             let mut instance = *self.get(handle)?;
-            (instance.mesh, instance.material) = (assets.meshes[slot_of(mesh)], assets.materials[slot_of(material)]);
+            (instance.mesh, instance.material) = assets.shown_by(part, index);
             self.check(&instance)?;
             dressed.push((part.node, handle, instance));
         }
 
         // All that can fail is behind once this has passed.
         self.update_model(copy)?;
+        copy.variant = index;
         for (node, handle, instance) in dressed {
             self.set(handle, instance)?;
             // Another mesh resets the pose.

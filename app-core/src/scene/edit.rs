@@ -19,6 +19,14 @@ impl Scene {
         T::table(self).slot(handle).is_ok()
     }
 
+    /// Like [`Self::contains`], but a handle of another scene is an error.
+    pub(crate) fn is_still_here<T: SceneObject>(&self, handle: Handle<T>) -> Result<bool, SceneError> {
+        match T::table(self).slot(handle) {
+            Err(SceneError::StaleHandle { .. }) => Ok(false),
+            found => found.map(|_| true),
+        }
+    }
+
     /// How many objects of one kind there are.
     pub fn count<T: SceneObject>(&self) -> usize {
         T::table(self).len()
@@ -74,20 +82,21 @@ impl Scene {
     /// Removes all of the objects, or none. A handle may be listed twice.
     #[inline]
     pub fn remove_many<T: SceneObject>(&mut self, handles: &[Handle<T>]) -> Result<(), SceneError> {
-        let table = T::table(self);
         for &handle in handles {
-            if let uses @ 1.. = table.uses(table.slot(handle)?) {
-                return Err(SceneError::InUse { kind: T::NOUN, uses });
-            }
+            self.check_unused::<T>(T::table(self).slot(handle)?, |_, _| false)?;
         }
-        for &handle in handles {
-            if let Some(old) = T::table_mut(self).remove(slot_of(handle)) {
-                old.borrow().count_uses(self, -1);
-                T::forget_edits(self, slot_of(handle));
-                T::table_mut(self).names.set(slot_of(handle), None);
-            }
-        }
+        handles.iter().for_each(|&handle| self.take_out::<T>(slot_of(handle)));
         Ok(())
+    }
+
+    /// Empties a slot that nothing will go on using.
+    #[inline]
+    pub(super) fn take_out<T: SceneObject>(&mut self, slot: usize) {
+        if let Some(old) = T::table_mut(self).remove(slot) {
+            old.borrow().count_uses(self, -1);
+            T::forget_edits(self, slot);
+            T::table_mut(self).names.set(slot, None);
+        }
     }
 
     #[inline]
@@ -130,6 +139,11 @@ impl Scene {
     #[inline]
     pub(super) fn replace<T: SceneObject>(&mut self, slot: usize, value: T) {
         let new = T::Stored::from(value.into_row(self, slot));
+        self.replace_stored::<T>(slot, new);
+    }
+
+    #[inline]
+    pub(super) fn replace_stored<T: SceneObject>(&mut self, slot: usize, new: T::Stored) {
         T::forget_edits(self, slot);
         if let Some(old) = T::table_mut(self).replace(slot, new.clone()) {
             old.borrow().count_uses(self, -1);

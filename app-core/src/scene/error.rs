@@ -19,12 +19,20 @@ pub enum SceneError {
         kind: &'static str,
     },
     /// Something in the scene still needs the object.
-    #[error("that {kind} is still in use, {uses} time(s): remove or change what uses it first")]
+    #[error(
+        "the {kind}{} is still in use by {user}{}: remove or change that first",
+        name.as_ref().map(|name| format!(" {name:?}")).unwrap_or_default(),
+        if *uses > 1 { format!(", and {} more time(s)", uses - 1) } else { String::new() },
+    )]
     InUse {
         /// The kind of object.
         kind: &'static str,
         /// How many times other objects name it.
         uses: u32,
+        /// Its name, if it has one.
+        name: Option<String>,
+        /// One of those objects: its kind and name, or its handle as that prints.
+        user: String,
     },
     /// A number is infinite or NaN.
     #[error("{what} is not finite")]

@@ -9,6 +9,9 @@ mod column;
 mod dirty;
 mod edit;
 mod error;
+mod group;
+mod hidden;
+mod marks;
 mod moves;
 mod names;
 mod object;
@@ -25,6 +28,7 @@ pub mod sync;
 mod table;
 #[cfg(test)]
 mod tests;
+mod uses;
 
 use std::{
     any::Any,
@@ -34,7 +38,7 @@ use std::{
 };
 
 use framewright_protocol::{
-    BouncedLight, Camera, CameraHandle, Color, EditedTiles, Environment, FeatureData, InstanceData, Light, LightHandle,
+    BouncedLight, Camera, CameraHandle, EditedTiles, Environment, FeatureData, InstanceData, Light, LightHandle,
     Limits, Line, Material, MaterialHandle, Mesh, MeshHandle, ModelParts, ObjectType, Pose, SceneId, Shader,
     ShaderHandle, Shading, SharedOrigin, SpriteStyle, SpriteStyleHandle, Still, Tables, Texture, TextureHandle, Value,
     for_each_kind,
@@ -43,6 +47,8 @@ use glam::{Affine3, DVec3, Vec2, Vec3};
 
 use column::Column;
 pub use error::SceneError;
+pub use group::Group;
+pub(crate) use hidden::HiddenBy;
 pub(crate) use moves::{CheckedMoves, Moves};
 pub use object::SceneObject;
 use table::SceneTables;
@@ -96,6 +102,7 @@ pub struct Scene {
     shadow_budget: Option<u64>,
     bounced_light: Option<BouncedLight>,
     lines: Vec<Line>,
+    hidden: hidden::HiddenObjects,
     /// The models that have been added since the last snapshot.
     pub(crate) new_models: Vec<ModelParts>,
     moves: CheckedMoves,
@@ -155,6 +162,7 @@ impl Scene {
             shadow_budget: None,
             bounced_light: None,
             lines: Vec::new(),
+            hidden: hidden::HiddenObjects::default(),
             new_models: Vec::new(),
             moves: CheckedMoves::default(),
             crowd_moves: Vec::new(),
@@ -254,14 +262,6 @@ impl Scene {
     pub fn set_environment(&mut self, environment: Environment) -> Result<(), SceneError> {
         check::environment(&environment, &self.environment)?;
         self.environment = environment;
-        Ok(())
-    }
-
-    /// Draws a line in the next frame only. Whatever is in front hides it.
-    pub fn draw_line(&mut self, from: Vec3, to: Vec3, color: Color) -> Result<(), SceneError> {
-        let line = Line { from, to, color };
-        check::line(&line, self.lines.len(), &self.limits)?;
-        self.lines.push(line);
         Ok(())
     }
 

@@ -1,9 +1,9 @@
 //! Moving instances and lights as one step: all is checked before anything is written.
 
-use framewright_protocol::{InstanceHandle, Light, LightHandle, PosePatch, slot_of};
+use framewright_protocol::{Handle, InstanceHandle, Light, LightHandle, PosePatch, slot_of};
 use glam::{Affine3, DVec3, Vec3};
 
-use super::{Scene, SceneError, check};
+use super::{Scene, SceneError, SceneObject, check};
 
 /// Moves that have passed their checks, by slot. The scene keeps one for its capacity.
 #[derive(Default)]
@@ -35,6 +35,10 @@ pub(crate) struct Moves<'a> {
 impl Moves<'_> {
     pub fn origin(&self) -> DVec3 {
         self.scene.origin()
+    }
+
+    pub fn contains<T: SceneObject>(&self, handle: Handle<T>) -> bool {
+        self.scene.contains(handle)
     }
 
     #[inline]

@@ -30,7 +30,7 @@ impl Scene {
     }
 
     pub(crate) fn shared_name<T: SceneObject>(&self, handle: Handle<T>) -> Option<&Arc<str>> {
-        T::table(self).names.by_slot.get(&T::table(self).slot(handle).ok()?)
+        T::table(self).names.get(T::table(self).slot(handle).ok()?)
     }
 }
 
@@ -42,6 +42,10 @@ pub(super) struct Names {
 }
 
 impl Names {
+    pub fn get(&self, slot: usize) -> Option<&Arc<str>> {
+        self.by_slot.get(&slot)
+    }
+
     #[inline]
     pub fn set(&mut self, slot: usize, name: Option<&Arc<str>>) {
         let name = name.filter(|name| !name.is_empty());

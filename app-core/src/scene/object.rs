@@ -3,21 +3,28 @@
 use std::sync::Arc;
 
 use framewright_protocol::{
-    Billboards, Camera, Handle, Instance, Light, Limits, Material, Mesh, ObjectType, Shader, Sprite, SpriteStyle,
-    Texels, Texture, custom_shading, joint_count, slot_of, textures_of,
+    Billboards, Camera, Handle, Instance, LayerMask, Light, Limits, Material, Mesh, ObjectType, Shader, Sprite,
+    SpriteStyle, Texels, Texture, custom_shading, joint_count, slot_of, textures_of,
 };
 use glam::{Affine3, Vec2, Vec3};
 
-use super::{Scene, SceneError, check, table::Table};
+use super::{
+    Scene, SceneError, check,
+    marks::check_decal_texture,
+    table::Table,
+    uses::{UseCounter, UseVisitor},
+};
 
 /// A kind of object that a [`Scene`] holds: `Mesh`, `Texture`, `Shader`, `Material`, `Instance`,
-/// `Light`, `Camera`, `Sprite`, `SpriteStyle` or `Billboards`. It cannot be implemented for other types.
+/// `Light`, `Camera`, `Sprite`, `SpriteStyle`, `Billboards`, `Decal`, `Outline` or `Lines`. It cannot be implemented for other types.
 pub trait SceneObject: Object {}
 
 impl<T: Object> SceneObject for T {}
 
 /// Replaces each of an object's positions with what the closure makes of it.
-type ShiftPositions<T> = fn(&mut T, &mut dyn FnMut(Vec3) -> Vec3);
+pub(super) type ShiftPositions<T> = fn(&mut T, &mut dyn FnMut(Vec3) -> Vec3);
+
+pub(super) type MaskOf<T> = fn(&mut T) -> &mut LayerMask;
 
 /// The private side of [`SceneObject`].
 pub trait Object: ObjectType {
@@ -47,8 +54,17 @@ pub trait Object: ObjectType {
         Ok(())
     }
 
+    /// The layers that say which cameras see it, if it has any.
+    const MASK: Option<MaskOf<Self>> = None;
+
+    /// Shows `visitor` everything that it names, and that therefore cannot be removed.
+    fn visit_uses(&self, _visitor: &mut impl UseVisitor) {}
+
     /// Adds `change` to the use count of everything that it names.
-    fn count_uses(&self, _scene: &mut Scene, _change: i32) {}
+    #[inline]
+    fn count_uses(&self, scene: &mut Scene, change: i32) {
+        self.visit_uses(&mut UseCounter { scene, change });
+    }
 
     /// Brings whatever is kept beside the table in line with a new value. `old` is `None` for a new object.
     fn settle(&self, _scene: &mut Scene, _slot: usize, _old: Option<&Self>) {}
@@ -111,6 +127,14 @@ impl Object for Texture {
         check::texture(self, &scene.limits)?;
         let is_target =
             replacing.is_some() && scene.tables.cameras.iter().any(|(_, camera)| camera.target == replacing);
+        if check_decal_texture(self).is_err() && replacing.is_some() {
+            scene
+                .tables
+                .decals
+                .iter()
+                .filter(|(_, it)| it.texture == replacing)
+                .try_for_each(|_| check_decal_texture(self))?;
+        }
         if is_target { check_target(self) } else { Ok(()) }
     }
 
@@ -156,14 +180,15 @@ impl Object for Material {
         textures_of(self).try_for_each(|texture| scene.tables.textures.slot(texture).map(drop))
     }
 
-    fn count_uses(&self, scene: &mut Scene, change: i32) {
-        textures_of(self).for_each(|texture| scene.tables.textures.count_use(Some(texture), change));
-        scene.tables.shaders.count_use(custom_shading(self).map(|custom| custom.shader), change);
+    fn visit_uses(&self, visitor: &mut impl UseVisitor) {
+        textures_of(self).for_each(|texture| visitor.visit(Some(texture)));
+        visitor.visit(custom_shading(self).map(|custom| custom.shader));
     }
 }
 
 impl Object for Instance {
     const SHIFT: Option<ShiftPositions<Self::Stored>> = None;
+    const MASK: Option<MaskOf<Self>> = Some(|it| &mut it.mask);
 
     #[inline]
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
@@ -178,9 +203,9 @@ impl Object for Instance {
     }
 
     #[inline]
-    fn count_uses(&self, scene: &mut Scene, change: i32) {
-        scene.tables.meshes.count_use(Some(self.mesh), change);
-        scene.tables.materials.count_use(Some(self.material), change);
+    fn visit_uses(&self, visitor: &mut impl UseVisitor) {
+        visitor.visit(Some(self.mesh));
+        visitor.visit(Some(self.material));
     }
 
     #[inline]
@@ -197,6 +222,7 @@ impl Object for Instance {
 
 impl Object for Light {
     const SHIFT: Option<ShiftPositions<Self::Stored>> = Some(|light, shift| light.position = shift(light.position));
+    const MASK: Option<MaskOf<Self>> = Some(|it| &mut it.mask);
 
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::light(self, &scene.limits)
@@ -226,13 +252,14 @@ impl Object for Camera {
         check::limit("the number of cameras", slots as u64, "`Limits::MAX_CAMERAS`", Limits::MAX_CAMERAS)
     }
 
-    fn count_uses(&self, scene: &mut Scene, change: i32) {
-        scene.tables.textures.count_use(self.target, change);
+    fn visit_uses(&self, visitor: &mut impl UseVisitor) {
+        visitor.visit(self.target);
     }
 }
 
 impl Object for Sprite {
     const SHIFT: Option<ShiftPositions<Self::Stored>> = None;
+    const MASK: Option<MaskOf<Self>> = Some(|it| &mut it.mask);
 
     #[inline]
     fn check(&self, scene: &Scene, _: Option<Handle<Self>>) -> Result<(), SceneError> {
@@ -246,9 +273,9 @@ impl Object for Sprite {
     }
 
     #[inline]
-    fn count_uses(&self, scene: &mut Scene, change: i32) {
-        scene.tables.textures.count_use(self.texture, change);
-        scene.tables.sprite_styles.count_use(self.style, change);
+    fn visit_uses(&self, visitor: &mut impl UseVisitor) {
+        visitor.visit(self.texture);
+        visitor.visit(self.style);
     }
 
     fn settle(&self, scene: &mut Scene, slot: usize, old: Option<&Self>) {
@@ -272,8 +299,8 @@ impl Object for SpriteStyle {
         check::limit("the number of sprite styles", slots as u64, "one less than `Limits::max_sprites`", most)
     }
 
-    fn count_uses(&self, scene: &mut Scene, change: i32) {
-        scene.tables.materials.count_use(self.material, change);
+    fn visit_uses(&self, visitor: &mut impl UseVisitor) {
+        visitor.visit(self.material);
     }
 }
 
@@ -283,6 +310,7 @@ fn check_shades_sprites(material: &Material) -> Result<(), SceneError> {
 
 impl Object for Billboards {
     const SHIFT: Option<ShiftPositions<Self::Stored>> = Some(|set, shift| set.origin = shift(set.origin));
+    const MASK: Option<MaskOf<Self>> = Some(|it| &mut it.mask);
 
     fn check(&self, scene: &Scene, replacing: Option<Handle<Self>>) -> Result<(), SceneError> {
         check::billboards(self, &scene.limits)?;
@@ -301,8 +329,8 @@ impl Object for Billboards {
         check::limit("the number of sets of billboards", slots as u64, "`Billboards::MAX_SETS`", Self::MAX_SETS)
     }
 
-    fn count_uses(&self, scene: &mut Scene, change: i32) {
-        scene.tables.textures.count_use(self.texture, change);
+    fn visit_uses(&self, visitor: &mut impl UseVisitor) {
+        visitor.visit(self.texture);
     }
 
     fn settle(&self, scene: &mut Scene, slot: usize, old: Option<&Self>) {

@@ -207,8 +207,8 @@ impl<'a, T: Object> RowExchange<'a, T> {
         check_growth(*self.old_slots, self.new)?;
         for (slot, [new, old]) in self.pairs() {
             let is_same_object = new.map(|new| new.generation) == old.map(|old| old.generation);
-            if let (false, uses @ 1..) = (is_same_object, T::table(scene).uses(slot)) {
-                return Err(SceneError::InUse { kind: T::NOUN, uses });
+            if !is_same_object {
+                scene.check_unused::<T>(slot, |_, _| false)?;
             }
             if let Some(new) = new {
                 check::that(new.generation.get() % 2 == 1, "a live object's generation", "odd")?;

@@ -43,8 +43,8 @@ fn what_is_in_use_cannot_be_removed_until_it_is_not() {
     let material = scene.add_material(Material::default().with_texture(texture)).unwrap();
     let instance = scene.spawn(mesh, material, Transform::IDENTITY).unwrap();
     let sprite = scene.add_sprite(Sprite::new(texture), Vec2::ZERO).unwrap();
-    assert_eq!(scene.remove(texture), Err(SceneError::InUse { kind: "texture", uses: 2 }));
-    assert_eq!(scene.remove(mesh), Err(SceneError::InUse { kind: "mesh", uses: 1 }));
+    assert!(matches!(scene.remove(texture), Err(SceneError::InUse { kind: "texture", uses: 2, .. })));
+    assert!(matches!(scene.remove(mesh), Err(SceneError::InUse { kind: "mesh", uses: 1, .. })));
 
     scene.set(material, Material::default()).unwrap();
     scene.remove(sprite).unwrap();

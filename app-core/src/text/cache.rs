@@ -2,7 +2,7 @@
 //!
 //! The scene owns the cache. So its typesetters share their glyphs, and one that is dropped strands no page.
 
-use framewright_protocol::{Rect, TextureHandle};
+use framewright_protocol::{Color, Rect, TextureHandle};
 use glam::{UVec2, Vec2};
 use guillotiere::{AllocId, Allocation, Size};
 use rustc_hash::FxHashMap;
@@ -32,6 +32,8 @@ struct Key {
     font_hash: u64,
     glyph: u16,
     resolution_bits: u32,
+    /// By how many quarters of a texel it is grown.
+    growth: u16,
     kind: PageKind,
 }
 
@@ -58,6 +60,30 @@ pub(super) struct GlyphQuad {
     pub size: Vec2,
     /// From (0, 0) at its top left to (1, 1).
     pub anchor: Vec2,
+    pub color: Color,
+    /// How many of the label's layers, its shadow and its outline, lie under it.
+    pub rank: usize,
+}
+
+/// One of the layers of a text: its shadow, its outline or its letters.
+#[derive(Clone, Copy, Default)]
+pub(super) struct TextLayer {
+    pub rank: usize,
+    /// `None` for that of each glyph.
+    pub color: Option<Color>,
+    pub growth: f32,
+    pub offset: Vec2,
+}
+
+impl TextLayer {
+    /// From the back.
+    pub fn all_of(text: &Text) -> impl Iterator<Item = Self> {
+        let outline = text.outline.map(|(color, growth)| Self { color: Some(color), growth, ..Self::default() });
+        let shadow =
+            text.shadow.map(|(color, offset)| Self { color: Some(color), offset, ..outline.unwrap_or_default() });
+        let layers = [shadow, outline, Some(Self::default())].into_iter().flatten();
+        layers.enumerate().map(|(rank, layer)| Self { rank, ..layer })
+    }
 }
 
 impl GlyphQuad {
@@ -89,29 +115,36 @@ impl GlyphCache {
         scene: &mut Scene,
         allowance: Allowance,
         (font, glyph): (&Font, &Glyph),
-        text: &Text,
+        (text, layer): (&Text, TextLayer),
         is_in_world: bool,
     ) -> Result<Option<GlyphQuad>, TextError> {
         let kind = PageKind { is_pixelated: font.grid.is_some(), is_in_world };
-        let resolution = kind.resolution(font, text);
-        let key = Key { font_hash: font.hash, glyph: glyph.id, resolution_bits: resolution.to_bits(), kind };
+        let resolution = kind.resolution(font, text, glyph.size);
+        let texels = (layer.growth / glyph.size).min(0.25) * resolution;
+        let growth = if kind.is_pixelated { 4 * (texels - 0.01).ceil() as u16 } else { (4.0 * texels).round() as u16 };
+        let key = Key { font_hash: font.hash, glyph: glyph.id, resolution_bits: resolution.to_bits(), growth, kind };
         if !self.glyphs.contains_key(&key) {
-            let Some(raster) = raster::draw(font, glyph.id, resolution, kind)? else { return Ok(None) };
+            let Some(raster) = raster::draw(font, glyph.id, resolution, f32::from(growth) / 4.0, kind)? else {
+                return Ok(None);
+            };
             let cached = self.store(scene, allowance, kind, &raster)?;
             self.glyphs.insert(key, cached);
         }
         Ok(self.glyphs.get_mut(&key).map(|cached| {
             cached.holds += 1;
-            let (region, texel) = (cached.region, text.size / cached.resolution);
+            let (region, texel) = (cached.region, glyph.size / cached.resolution);
             let (position, anchor) = if kind.is_pixelated {
                 // Off the half, or rounding could send the glyphs of one centred line different ways.
-                let on_grid = (glyph.origin * resolution / text.size + 0.49).floor() * (text.size / resolution);
+                let on_grid = (glyph.origin * resolution / glyph.size + 0.49).floor() * (glyph.size / resolution);
                 (on_grid + cached.corner * texel, Vec2::ZERO)
             } else {
                 // A view puts this anchor, and so the baseline, on a whole pixel.
                 (glyph.origin, -cached.corner / region.size)
             };
-            GlyphQuad { key, page: cached.page, region, position, size: region.size * texel, anchor }
+            // What lies behind the letters fades as they do.
+            let color = layer.color.map_or(glyph.color, |color| color.with_alpha(color.a * glyph.color.a));
+            let (position, size) = (position + layer.offset, region.size * texel);
+            GlyphQuad { key, page: cached.page, region, position, size, anchor, color, rank: layer.rank }
         }))
     }
 

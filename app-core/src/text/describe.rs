@@ -1,5 +1,7 @@
 //! What a text says, and how it looks.
 
+use std::ops::Range;
+
 use framewright_protocol::{Color, LayerMask, SpriteStyleHandle};
 use glam::Vec2;
 
@@ -39,6 +41,50 @@ pub struct Text {
     pub is_hud: bool,
     /// The style of its sprites, to clip or shade them.
     pub style: Option<SpriteStyleHandle>,
+    /// A colour around its letters, and how wide that is. It can be up to a quarter of an em.
+    pub outline: Option<(Color, f32)>,
+    /// A copy of it and its outline in a colour behind it, and how far right and down that is.
+    pub shadow: Option<(Color, Vec2)>,
+    /// The ranges of the string's bytes that look different. Where they overlap, the later one counts.
+    pub spans: Vec<(Range<usize>, TextStyle)>,
+}
+
+/// What sets a part of a [`Text`] apart. Whatever is `None` is as in the rest.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct TextStyle {
+    /// Its colour.
+    pub color: Option<Color>,
+    /// The font that is tried first, such as a bold one.
+    pub font: Option<FontId>,
+    /// The font's em. A line is as high as its largest letters.
+    pub size: Option<f32>,
+}
+
+impl TextStyle {
+    /// Sets the colour.
+    #[must_use]
+    pub fn with_color(self, color: Color) -> Self {
+        Self { color: Some(color), ..self }
+    }
+
+    /// Sets the font.
+    #[must_use]
+    pub fn with_font(self, font: FontId) -> Self {
+        Self { font: Some(font), ..self }
+    }
+
+    /// Sets the size.
+    #[must_use]
+    pub fn with_size(self, size: f32) -> Self {
+        Self { size: Some(size), ..self }
+    }
+}
+
+impl From<Color> for TextStyle {
+    fn from(color: Color) -> Self {
+        Self::default().with_color(color)
+    }
 }
 
 /// Which side a text's lines keep to.
@@ -73,6 +119,9 @@ impl Text {
             layer: 0.0,
             is_hud: false,
             style: None,
+            outline: None,
+            shadow: None,
+            spans: Vec::new(),
         }
     }
 
@@ -86,6 +135,27 @@ impl Text {
     #[must_use]
     pub fn with_color(self, color: Color) -> Self {
         Self { color, ..self }
+    }
+
+    /// Adds to the string, in a style or a colour of its own.
+    #[must_use]
+    pub fn then(mut self, more: &str, style: impl Into<TextStyle>) -> Self {
+        let start = self.string.len();
+        self.string.push_str(more);
+        self.spans.push((start..self.string.len(), style.into()));
+        self
+    }
+
+    /// Surrounds its letters with a colour, so that they can be read on any background. A sixteenth of the size suits most.
+    #[must_use]
+    pub fn with_outline(self, color: Color, width: f32) -> Self {
+        Self { outline: Some((color, width)), ..self }
+    }
+
+    /// Puts a copy of it behind it, so far right and down.
+    #[must_use]
+    pub fn with_shadow(self, color: Color, offset: Vec2) -> Self {
+        Self { shadow: Some((color, offset)), ..self }
     }
 
     /// Wraps the lines at a width.
@@ -121,6 +191,19 @@ impl Text {
     pub(super) fn check(&self) -> Result<(), SceneError> {
         check::positive(self.size, "the text's size")?;
         check::color(self.color, "the text's colour")?;
+        if let Some((color, width)) = self.outline {
+            check::color(color, "the colour of the text's outline")?;
+            let is_thin = (0.0..=self.size / 4.0).contains(&width);
+            check::that(is_thin, "the width of the text's outline", "from 0 to a quarter of its size")?;
+        }
+        if let Some((color, offset)) = self.shadow {
+            check::color(color, "the colour of the text's shadow")?;
+            check::finite(offset.is_finite(), "the offset of the text's shadow")?;
+        }
+        for (_, style) in &self.spans {
+            style.color.map_or(Ok(()), |color| check::color(color, "a span's colour"))?;
+            style.size.map_or(Ok(()), |size| check::positive(size, "a span's size"))?;
+        }
         self.width.map_or(Ok(()), |width| check::non_negative(width, "the text's width"))?;
         check::non_negative(self.line_spacing, "the text's line spacing")?;
         check::finite(self.anchor.is_finite(), "the text's anchor")?;

@@ -11,8 +11,9 @@ const STEP: f32 = 1.5;
 /// An outline that needs more would hold up its frame for seconds.
 const MAX_SEGMENTS: usize = 100_000;
 
-/// Row by row, in the encoding of [`Sampler::is_distance_field`]. The closed cubic `curves` are in texels.
-pub(super) fn field(curves: &[[Vec2; 4]], size: UVec2) -> Result<Vec<u8>, TextError> {
+/// Row by row, in the encoding of [`Sampler::is_distance_field`]. The closed cubic `curves` are in texels, and the
+/// shape reaches `growth` past them.
+pub(super) fn field(curves: &[[Vec2; 4]], size: UVec2, growth: f32) -> Result<Vec<u8>, TextError> {
     let segments: Vec<_> = curves.iter().flat_map(flatten).take(MAX_SEGMENTS + 1).collect();
     if segments.len() > MAX_SEGMENTS {
         return Err(bad_font("a glyph's outline is too long to draw"));
@@ -21,14 +22,15 @@ pub(super) fn field(curves: &[[Vec2; 4]], size: UVec2) -> Result<Vec<u8>, TextEr
     let index = |x: u32, y: u32| y.min(last.y) as usize * width + x.min(last.x) as usize;
     let is_inside = fill(&segments, size);
 
-    let mut squares = vec![SPREAD * SPREAD; is_inside.len()];
+    let reach = SPREAD + growth;
+    let mut squares = vec![reach * reach; is_inside.len()];
     for &[from, to] in &segments {
         // Where contours overlap, as those of accents and variable fonts do, an edge within the ink is no edge.
         let UVec2 { x, y } = from.midpoint(to).as_uvec2();
         if [(0, 0), (1, 0), (0, 1), (1, 1)].iter().all(|(right, down)| is_inside[index(x + right, y + down)]) {
             continue;
         }
-        let (low, high) = ((from.min(to) - SPREAD).ceil().as_uvec2(), (from.max(to) + SPREAD).as_uvec2().min(last));
+        let (low, high) = ((from.min(to) - reach).ceil().as_uvec2(), (from.max(to) + reach).as_uvec2().min(last));
         let (along, length_squared) = (to - from, from.distance_squared(to).max(f32::MIN_POSITIVE));
         for y in low.y..high.y + 1 {
             for x in low.x..high.x + 1 {
@@ -41,9 +43,14 @@ pub(super) fn field(curves: &[[Vec2; 4]], size: UVec2) -> Result<Vec<u8>, TextEr
     }
     let encode = |(square, is_inside): (f32, bool)| {
         let distance = if is_inside { square.sqrt() } else { -square.sqrt() };
-        (127.5 + 127.5 * distance / SPREAD).round() as u8
+        (127.5 + 127.5 * (distance + growth) / SPREAD).round() as u8
     };
     Ok(squares.into_iter().zip(is_inside).map(encode).collect())
+}
+
+/// About how much of a texel is covered, by its distance.
+pub(super) fn coverage(texel: u8) -> u8 {
+    (127.5 + 255.0 * SPREAD * (f32::from(texel) / 127.5 - 1.0)).round() as u8
 }
 
 /// Segments along a curve, moved so that the centres of texels are at whole numbers.
@@ -85,7 +92,7 @@ mod tests {
 
     #[test]
     fn overlapping_contours_have_the_distances_of_their_union() {
-        let texels = field(&[rectangle(4.25, 12.0), rectangle(9.0, 20.0)].concat(), UVec2::new(24, 20)).unwrap();
+        let texels = field(&[rectangle(4.25, 12.0), rectangle(9.0, 20.0)].concat(), UVec2::new(24, 20), 0.0).unwrap();
         for (x, &texel) in texels[24 * 10..][..24].iter().enumerate() {
             let expected = (x as f32 + 0.5 - 4.25).min(20.0 - x as f32 - 0.5).min(SPREAD);
             assert!(((f32::from(texel) / 127.5 - 1.0) * SPREAD - expected).abs() < 0.02, "column {x} is {texel}");

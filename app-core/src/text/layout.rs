@@ -1,17 +1,20 @@
 //! From a string to glyphs in their places. cosmic-text orders, shapes and wraps each paragraph.
 
+use std::ops::Range;
+
 use cosmic_text::{
-    Attrs, AttrsList, Family, FontSystem, Hinting, ShapeLine, Shaping, Wrap,
+    Attrs, AttrsList, Family, FontSystem, Hinting, Metrics, ShapeLine, Shaping, Wrap,
     fontdb::{self, Database, FaceInfo, Language, Source},
     skrifa::{
         MetadataProvider,
         instance::{LocationRef, Size},
     },
 };
+use framewright_protocol::Color;
 use glam::{Vec2, vec2};
 
 use super::{
-    describe::{Align, Text},
+    describe::{Align, Text, TextStyle},
     error::{TextError, guarded},
     font::{Font, FontId},
 };
@@ -27,6 +30,8 @@ pub(super) struct Glyph {
     pub id: u16,
     /// Its point on the baseline, from the text's anchor.
     pub origin: Vec2,
+    pub size: f32,
+    pub color: Color,
 }
 
 pub(super) struct Layout {
@@ -72,7 +77,8 @@ impl Shaper {
 
     pub fn lay_out(&mut self, text: &Text) -> Result<Layout, TextError> {
         text.check()?;
-        self.fonts.get(text.font.0).ok_or(TextError::UnknownFont)?;
+        let mut fonts = text.spans.iter().filter_map(|(_, style)| style.font).chain([text.font]);
+        fonts.try_for_each(|font| self.fonts.get(font.0).map(drop).ok_or(TextError::UnknownFont))?;
         let layout = guarded(|| self.place(text))?;
         check::finite(layout.size.is_finite(), "the text's extent")?;
         Ok(layout)
@@ -83,13 +89,12 @@ impl Shaper {
         let [ascent, descent, gap] = [metrics.ascent, -metrics.descent, metrics.leading]
             .map(|units| units.max(0.0) / f32::from(metrics.units_per_em) * text.size);
         let stride = (ascent + descent + gap) * text.line_spacing;
-        let family = text.font.0.to_string();
-        let attributes = AttrsList::new(&Attrs::new().family(Family::Name(&family)));
 
         let (mut lines, mut start) = (Vec::new(), 0);
         for paragraph in text.string.split(PARAGRAPH_ENDS) {
             let (before, after) = text.string.split_at(start);
             if !(before.ends_with('\r') && after.starts_with('\n')) {
+                let attributes = attributes_of(text, start..start + paragraph.len());
                 let shaped = ShapeLine::new(&mut self.system, paragraph, &attributes, Shaping::Advanced, TAB_WIDTH);
                 let left = Some(cosmic_text::Align::Left);
                 let wrapped = shaped.layout(text.size, text.width, Wrap::WordOrGlyph, left, None, Hinting::Disabled);
@@ -98,25 +103,56 @@ impl Shaper {
             start += paragraph.len() + after[paragraph.len()..].chars().next().map_or(0, char::len_utf8);
         }
         let longest = lines.iter().map(|(line, ..)| line.w).fold(0.0, f32::max);
-        let size = vec2(longest, ascent + descent + stride * (lines.len() - 1) as f32);
+        let (mut baselines, mut top, mut bottom) = (Vec::with_capacity(lines.len()), 0.0, 0.0);
+        for (line, ..) in &lines {
+            let scale = line.glyphs.iter().map(|glyph| glyph.font_size / text.size).reduce(f32::max).unwrap_or(1.0);
+            baselines.push(top + ascent * scale);
+            (top, bottom) = (top + stride * scale, top + (ascent + descent) * scale);
+        }
+        let size = vec2(longest, bottom);
         let frame = size.with_x(text.width.unwrap_or(longest));
         let revealed = text.string.char_indices().nth(text.revealed).map_or(usize::MAX, |(end, _)| end);
 
         let mut glyphs = Vec::new();
-        for (row, (line, start, is_right_to_left)) in lines.iter().enumerate() {
+        for ((line, start, is_right_to_left), baseline) in lines.iter().zip(baselines) {
             let share = match text.align {
                 Align::Start => f32::from(*is_right_to_left),
                 Align::Left => 0.0,
                 Align::Center => 0.5,
                 Align::Right => 1.0,
             };
-            let corner = vec2((frame.x - line.w) * share, ascent + stride * row as f32) - text.anchor * frame;
+            let corner = vec2((frame.x - line.w) * share, baseline) - text.anchor * frame;
             glyphs.extend(line.glyphs.iter().filter(|glyph| start + glyph.start < revealed).map(|glyph| Glyph {
                 font: FontId(self.fonts.iter().position(|(_, id)| *id == glyph.font_id).unwrap_or(0)),
                 id: glyph.glyph_id,
-                origin: corner + vec2(glyph.x, glyph.y) + vec2(glyph.x_offset, -glyph.y_offset) * text.size,
+                origin: corner + vec2(glyph.x, glyph.y) + vec2(glyph.x_offset, -glyph.y_offset) * glyph.font_size,
+                size: glyph.font_size,
+                color: style_at(text, start + glyph.start).color.unwrap_or(text.color),
             }));
         }
         Ok(Layout { size, glyphs })
     }
+}
+
+fn style_at(text: &Text, byte: usize) -> TextStyle {
+    text.spans.iter().rfind(|(bytes, _)| bytes.contains(&byte)).map(|&(_, style)| style).unwrap_or_default()
+}
+
+/// The fonts and sizes within a paragraph. Colours are left out, since a change of style would break a ligature.
+fn attributes_of(text: &Text, paragraph: Range<usize>) -> AttrsList {
+    let family = text.font.0.to_string();
+    let mut list = AttrsList::new(&Attrs::new().family(Family::Name(&family)));
+    for (bytes, style) in &text.spans {
+        let (family, size) = (style.font.unwrap_or(text.font).0.to_string(), style.size.filter(|&it| it != text.size));
+        let attributes = Attrs::new().family(Family::Name(&family));
+        let [start, end] =
+            [bytes.start, bytes.end].map(|at| at.clamp(paragraph.start, paragraph.end) - paragraph.start);
+        if start < end {
+            list.add_span(
+                start..end,
+                &size.into_iter().fold(attributes, |it, size| it.metrics(Metrics::new(size, size))),
+            );
+        }
+    }
+    list
 }

@@ -29,8 +29,8 @@ use framewright_protocol::SpriteHandle;
 use glam::{Affine3, Vec2};
 use rustc_hash::FxHashMap;
 
-use cache::{Allowance, GlyphCache, GlyphQuad};
-pub use describe::{Align, Text};
+use cache::{Allowance, GlyphCache, GlyphQuad, TextLayer};
+pub use describe::{Align, Text, TextStyle};
 pub use error::TextError;
 pub use font::{Font, FontId};
 use layout::Shaper;
@@ -142,7 +142,7 @@ impl Typesetter {
         Ok(entry.shown.set_transform(scene, world_from_local.into())?)
     }
 
-    /// A label's sprites, to know them in a pick: one for each glyph that has ink. A label in the world has none.
+    /// A label's sprites, to know them in a pick: one for each glyph that has ink, and as many again for an outline or a shadow. A label in the world has none.
     pub fn sprites(&self, label: Label) -> Result<&[SpriteHandle], TextError> {
         Ok(self.labels.get(&label).ok_or(TextError::UnknownLabel)?.shown.handles())
     }
@@ -183,8 +183,15 @@ impl LabelEntry {
         let (layout, is_in_world) = (shaper.lay_out(text)?, self.shown.is_in_world());
         GlyphCache::edit(scene, |cache, scene| {
             let mut quads = Vec::new();
-            let held = layout.glyphs.iter().try_for_each(|glyph| {
-                quads.extend(cache.hold(scene, allowance, (shaper.font(glyph.font), glyph), text, is_in_world)?);
+            let mut all = TextLayer::all_of(text).flat_map(|layer| layout.glyphs.iter().map(move |it| (layer, it)));
+            let held = all.try_for_each(|(layer, glyph)| {
+                quads.extend(cache.hold(
+                    scene,
+                    allowance,
+                    (shaper.font(glyph.font), glyph),
+                    (text, layer),
+                    is_in_world,
+                )?);
                 Ok(())
             });
             let outcome = held.and_then(|()| Ok(self.shown.set(scene, text, &quads)?));

@@ -36,8 +36,8 @@ impl PageKind {
     }
 
     /// The texels in an em of a text's glyphs.
-    pub fn resolution(self, font: &Font, text: &Text) -> f32 {
-        let least = if self.is_in_world { MIN_RESOLUTION } else { text.size.max(MIN_RESOLUTION) };
+    pub fn resolution(self, font: &Font, text: &Text, size: f32) -> f32 {
+        let least = if self.is_in_world { MIN_RESOLUTION } else { size.max(MIN_RESOLUTION) };
         // In powers of two, so that sizes share their glyphs.
         let smooth = text.resolution.unwrap_or(least).max(least).log2().ceil().exp2();
         font.grid.map_or(smooth, |texels| texels as f32).min(MAX_RESOLUTION)
@@ -115,7 +115,7 @@ impl PageAssets {
     }
 
     pub fn are_shown(self, scene: &Scene) -> bool {
-        self.material.map_or_else(|| scene.check_uses(self.texture, 0), |it| scene.check_uses(it, 0)).is_err()
+        self.material.map_or_else(|| scene.is_in_use(self.texture), |it| scene.is_in_use(it))
     }
 
     /// What the game has removed already, or has put to a use of its own, is left alone.

@@ -25,12 +25,19 @@ pub(super) struct Raster {
     pub texels: Vec<[u8; 4]>,
 }
 
-/// Draws a glyph for a kind of page, with its padding and no larger than fits. `None` if it has no ink.
-pub(super) fn draw(font: &Font, id: u16, resolution: f32, kind: PageKind) -> Result<Option<Raster>, TextError> {
+/// Draws a glyph for a kind of page, grown by so many texels, with its padding and no larger than fits. `None` if it has no ink.
+pub(super) fn draw(
+    font: &Font,
+    id: u16,
+    resolution: f32,
+    growth: f32,
+    kind: PageKind,
+) -> Result<Option<Raster>, TextError> {
     let (mut curves, units_per_em) = guarded(|| outline(font, id))?;
     let points = || curves.iter().flatten().copied();
     let Some((low, high)) = points().reduce(Vec2::min).zip(points().reduce(Vec2::max)) else { return Ok(None) };
-    let (padding, max_side) = (kind.padding(), PAGE_SIDE - 2 * (kind.padding() + kind.gutter()));
+    let padding = kind.padding() + growth.ceil() as u32;
+    let max_side = PAGE_SIDE - 2 * (padding + kind.gutter());
     // Rounding outwards can add a texel at each end.
     let resolution = resolution.min((max_side - 2) as f32 / (high - low).max_element() * units_per_em);
     let scaled = |units: Vec2| units * resolution / units_per_em;
@@ -43,8 +50,16 @@ pub(super) fn draw(font: &Font, id: u16, resolution: f32, kind: PageKind) -> Res
     let in_texels = |units: Vec2| (scaled(units) - start).min(ink.as_vec2()) + padding as f32;
     curves.iter_mut().for_each(|curve| *curve = curve.map(in_texels));
     let size = ink + 2 * padding;
-    let coverage = coverage(&curves, size);
-    let distances = if kind.is_pixelated { vec![0; coverage.len()] } else { distance::field(&curves, size)? };
+    let distances = if kind.is_pixelated {
+        vec![0; size.element_product() as usize]
+    } else {
+        distance::field(&curves, size, growth)?
+    };
+    let coverage = match growth {
+        0.0 => coverage(&curves, size),
+        _ if kind.is_pixelated => dilated(coverage(&curves, size), size, growth as usize),
+        _ => distances.iter().map(|&texel| distance::coverage(texel)).collect(),
+    };
     let texels = coverage.into_iter().zip(distances).map(|(coverage, distance)| kind.texel(coverage, distance));
     Ok(Some(Raster { corner: start - padding as f32, size, resolution, texels: texels.collect() }))
 }
@@ -59,6 +74,15 @@ fn coverage(curves: &[[Vec2; 4]], size: UVec2) -> Vec<u8> {
     let mut shares = vec![0; size.element_product() as usize];
     rasterizer.for_each_pixel(|index, share| shares[index] = (255.0 * share + 0.5) as u8);
     shares
+}
+
+/// Gives each texel the most that any within `reach` along X and Y has. The ink is at least that far from the edges.
+fn dilated(texels: Vec<u8>, size: UVec2, reach: usize) -> Vec<u8> {
+    [1, size.x as usize].into_iter().fold(texels, |texels, stride| {
+        let around =
+            |at: usize| (0..=2 * reach).filter_map(move |step| (at + step * stride).checked_sub(reach * stride));
+        (0..texels.len()).map(|at| around(at).filter_map(|at| texels.get(at).copied()).max().unwrap_or(0)).collect()
+    })
 }
 
 /// Closed paths of cubic curves in the font's units, with +Y down, and how many of those units make an em.

@@ -1,12 +1,13 @@
 //! The objects that a label has in the scene.
 
-use framewright_protocol::{
-    Instance, InstanceHandle, MaterialHandle, Mesh, MeshHandle, PinnedTransform, Sprite, SpriteHandle,
-};
+use framewright_protocol::{Aabb, Instance, InstanceHandle, Mesh, MeshHandle, PinnedTransform, Sprite, SpriteHandle};
 use glam::{Affine3, DVec3, Vec2, Vec3, Vec4};
 
 use super::{cache::GlyphQuad, describe::Text};
 use crate::scene::{Scene, SceneError, check};
+
+/// In ems: how far each layer of a text in the world lies before the last, where they are meshes of their own.
+const LIFT: f32 = 0.01;
 
 pub(super) enum LabelObjects {
     /// One for each quad.
@@ -81,7 +82,8 @@ fn set_sprites(
     let wanted = quads.iter().map(|quad| {
         let mut sprite = Sprite::new(quad.page.texture).with_region(quad.region).with_size(quad.size);
         (sprite.mask, sprite.is_hud, sprite.style) = (text.mask, text.is_hud, text.style);
-        (sprite.with_anchor(quad.anchor).with_tint(text.color).with_layer(text.layer), position + quad.position)
+        let layer = (0..quad.rank).fold(text.layer, |layer, _| layer.next_up().min(f32::MAX));
+        (sprite.with_anchor(quad.anchor).with_tint(quad.color).with_layer(layer), position + quad.position)
     });
     sprites.iter().try_for_each(|&sprite| scene.get(sprite).map(drop))?;
     wanted.clone().try_for_each(|(sprite, at)| scene.check(&sprite).and(check::sprite_position(at).map(drop)))?;
@@ -107,10 +109,21 @@ fn set_meshes(
     quads: &[GlyphQuad],
     transform: Affine3,
 ) -> Result<(), SceneError> {
-    let mut materials: Vec<_> = quads.iter().filter_map(|quad| quad.page.material).collect();
-    materials.sort_unstable();
-    materials.dedup();
-    let wanted: Vec<_> = materials.iter().map(|&material| mesh_of(quads, material, text)).collect();
+    // Within a mesh the order of the layers holds. Between pages it takes a mesh for each.
+    let has_pages = quads.iter().any(|quad| quad.page != quads[0].page);
+    let part_of = |quad: &GlyphQuad| Some((if has_pages { quad.rank } else { 0 }, quad.page.material?));
+    let mut parts: Vec<_> = quads.iter().filter_map(part_of).collect();
+    parts.sort_unstable();
+    parts.dedup();
+    let materials = Vec::from_iter(parts.iter().map(|&(_, material)| material));
+    let mesh = |&part: &(usize, _)| {
+        let mut mesh = mesh_of(quads.iter().filter(|quad| part_of(quad) == Some(part)));
+        if parts.iter().any(|&(rank, _)| rank > 0) {
+            stack(&mut mesh, &mesh_of(quads.iter()), part.0 as f32 * LIFT * text.size);
+        }
+        mesh
+    };
+    let wanted = Vec::from_iter(parts.iter().map(mesh));
     instances.iter().try_for_each(|&instance| scene.get(instance).map(drop))?;
     materials.iter().try_for_each(|&material| scene.get(material).map(drop))?;
     wanted.iter().try_for_each(|mesh| scene.check(mesh))?;
@@ -129,16 +142,25 @@ fn set_meshes(
     scene.remove_many(&meshes.split_off(materials.len()))
 }
 
-fn mesh_of(quads: &[GlyphQuad], material: MaterialHandle, text: &Text) -> Mesh {
+/// Gives a part the outline of the `whole`, and lifts it off that, so that the parts are sorted by their lifts.
+fn stack(part: &mut Mesh, whole: &Mesh, lift: f32) {
+    let Aabb { min, max } = whole.bounds();
+    part.positions.extend([min, max]);
+    part.uvs.extend([Vec2::ZERO; 2]);
+    part.colors.extend([[0.0; 4]; 2]);
+    part.positions.iter_mut().for_each(|position| position.z = lift);
+}
+
+fn mesh_of<'a>(quads: impl Iterator<Item = &'a GlyphQuad>) -> Mesh {
     let mut mesh = Mesh::default();
-    for quad in quads.iter().filter(|quad| quad.page.material == Some(material)) {
+    for quad in quads {
         let first = mesh.positions.len() as u32;
         mesh.indices.extend([0, 2, 1, 1, 2, 3].map(|corner| first + corner));
         for corner in [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE] {
             let at = quad.position + (corner - quad.anchor) * quad.size;
             mesh.positions.push(Vec3::new(at.x, -at.y, 0.0));
             mesh.uvs.push(quad.uv(corner));
-            mesh.colors.push(Vec4::from(text.color).to_array());
+            mesh.colors.push(Vec4::from(quad.color).to_array());
         }
     }
     mesh

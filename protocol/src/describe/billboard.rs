@@ -31,6 +31,8 @@ pub struct Billboards {
     pub is_upright: bool,
     /// Whether the light around them multiplies their colour, as for smoke or dust.
     pub is_lit: bool,
+    /// They take their turn among blended things as if they were this many metres nearer to the camera.
+    pub sort_offset: f32,
     /// Which cameras see them.
     pub mask: LayerMask,
 }
@@ -50,6 +52,7 @@ impl Billboards {
             softness: 0.0,
             is_upright: false,
             is_lit: false,
+            sort_offset: 0.0,
             mask: LayerMask::DEFAULT,
         }
     }

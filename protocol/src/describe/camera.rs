@@ -55,6 +55,36 @@ pub struct Camera {
     pub ambient_occlusion: Option<AmbientOcclusion>,
     /// Hides what is far away.
     pub fog: Option<Fog>,
+    /// Off, no shadow map is drawn for it, and every light shines through everything.
+    pub shows_shadows: bool,
+    /// Off, no point or spot light shines for it.
+    pub shows_lamps: bool,
+    /// Off, no bounced light is worked out for it, and the environment reaches every surface.
+    pub shows_bounced_light: bool,
+    /// Shows its meshes in false colours.
+    pub debug_view: Option<DebugView>,
+}
+
+/// What a camera shows of its meshes in place of their materials. Lines, outlines, the HUD and the GUI are drawn as ever.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DebugView {
+    /// The edges of triangles in white, on grey surfaces that hide those behind.
+    Wireframe,
+    /// The normals in the world, with normal maps: -1 to 1 along X, Y and Z as 0 to 255 in red, green and blue.
+    Normals,
+    /// How many surfaces cover each pixel, hidden or not: from dark red for one, through orange and yellow, to white for 64.
+    Overdraw,
+    /// How many lights have each pixel in range, besides the sun: grey for none, then blue, cyan, green, yellow for 4 to 7, red
+    /// for 8 to 15, and white for more.
+    Lights,
+    /// Each instance's level of detail: grey for the finest, then blue, cyan, green, yellow, red and white.
+    LevelOfDetail,
+}
+
+impl DebugView {
+    /// Each of them.
+    pub const ALL: [Self; 5] = [Self::Wireframe, Self::Normals, Self::Overdraw, Self::Lights, Self::LevelOfDetail];
 }
 
 /// Brings a camera's picture towards a middle brightness as game time passes. Dim scenes are left somewhat dark.
@@ -202,6 +232,10 @@ impl Camera {
             pixel_size: 1,
             ambient_occlusion: None,
             fog: None,
+            shows_shadows: true,
+            shows_lamps: true,
+            shows_bounced_light: true,
+            debug_view: None,
         }
     }
 
@@ -287,6 +321,30 @@ impl Camera {
     #[must_use]
     pub const fn with_fog(self, fog: Fog) -> Self {
         Self { fog: Some(fog), ..self }
+    }
+
+    /// Sets whether it shows shadows.
+    #[must_use]
+    pub const fn with_shadows(self, shows_shadows: bool) -> Self {
+        Self { shows_shadows, ..self }
+    }
+
+    /// Sets whether point and spot lights shine for it.
+    #[must_use]
+    pub const fn with_lamps(self, shows_lamps: bool) -> Self {
+        Self { shows_lamps, ..self }
+    }
+
+    /// Sets whether it shows the scene's bounced light.
+    #[must_use]
+    pub const fn with_bounced_light(self, shows_bounced_light: bool) -> Self {
+        Self { shows_bounced_light, ..self }
+    }
+
+    /// Shows its meshes in false colours, or with `None` as they are.
+    #[must_use]
+    pub fn with_debug_view(self, debug_view: impl Into<Option<DebugView>>) -> Self {
+        Self { debug_view: debug_view.into(), ..self }
     }
 
     /// Where a point of the world appears in a viewport of `size` pixels, counted from its top left

@@ -1,7 +1,5 @@
 //! Things placed in the world.
 
-use glam::Vec3;
-
 use super::{color::Color, material::MaterialHandle, mesh::MeshHandle};
 use crate::handle::Handle;
 
@@ -84,15 +82,4 @@ impl LayerMask {
     pub const fn intersects(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
-}
-
-/// A debug line in the world, one pixel wide.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Line {
-    /// Where the line starts.
-    pub from: Vec3,
-    /// Where the line ends.
-    pub to: Vec3,
-    /// Its colour, which no light affects.
-    pub color: Color,
 }

@@ -73,6 +73,8 @@ pub struct Material {
     pub lightmap_intensity: f32,
     /// Whether it shows through any fog, as a sky's dome should.
     pub ignores_fog: bool,
+    /// If it is blended, its instances take their turn as if they were this many metres nearer to the camera.
+    pub sort_offset: f32,
 }
 
 /// What turns a material into a colour.
@@ -128,6 +130,7 @@ impl Default for Material {
             lightmap: None,
             lightmap_intensity: 1.0,
             ignores_fog: false,
+            sort_offset: 0.0,
         }
     }
 }
@@ -311,4 +314,20 @@ pub fn textures_of(material: &Material) -> impl Iterator<Item = TextureHandle> {
     });
     let standard = material_textures(material).into_iter().flatten();
     standard.map(|used| used.texture).chain(custom.copied())
+}
+
+/// `new`, with each field that `edited` has changed since it was `old`.
+pub fn material_with_edits(mut new: Material, old: &Material, edited: &Material) -> Material {
+    macro_rules! carry_over {
+        ($($field:ident)*) => {
+            let Material { $($field,)* } = edited;
+            $(if *$field != old.$field { new.$field.clone_from($field) })*
+        };
+    }
+    carry_over!(
+        shading alpha_mode double_sided base_color base_color_texture metallic roughness metallic_roughness_texture
+        normal_texture normal_scale occlusion_texture occlusion_strength emissive emissive_texture ior transmission specular
+        specular_glossiness clearcoat sheen iridescence anisotropy lightmap lightmap_intensity ignores_fog sort_offset
+    );
+    new
 }

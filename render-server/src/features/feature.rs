@@ -14,7 +14,7 @@ use crate::{
     view::{ChangedCasters, Depths, Outlook, View, ViewKind, in_views},
 };
 
-/// Something that draws in views. Meshes, billboards, sprites, debug lines and the GUI are all features.
+/// Something that draws in views. Meshes, billboards, sprites, lines and the GUI are all features.
 ///
 /// A feature lives on the render side. It is made by a closure that gets a [`FeatureSetup`], and is made
 /// anew if the device is lost, or if the renderer turns to a scene that has no data for it.
@@ -308,6 +308,12 @@ impl<F> Queue<'_, F> {
         let key = self.key(phase, draw);
         let list = self.phases.push_list(key);
         self.phases.lists[list].retained = Some(Arc::clone(sorted));
+    }
+
+    /// Forgets what has been queued for a draw function in a phase.
+    pub(super) fn forget(&mut self, phase: Phase, draw: DrawFunction<F>) {
+        let list = self.list(phase, draw);
+        self.phases.lists[list].items.clear();
     }
 
     /// Says where on screen a transparent item is, and has the picture copied for it if it is glass.

@@ -32,7 +32,7 @@ pub(crate) fn built_in(culling: Culling, bundles: Option<bool>) -> [FeatureKind;
         FeatureKind::new(move |set_up| meshes::Meshes::new(set_up, culling, bundles)),
         FeatureKind::new(|_| billboards::BillboardSets::default()),
         FeatureKind::new(sprites::Sprites::new),
-        FeatureKind::new(lines::Lines::new),
+        FeatureKind::new(lines::LineSets::new),
     ]
 }
 

@@ -1,4 +1,4 @@
-//! Tells each pixel of a view which lights can reach it.
+//! Tells each pixel of a view which lights can reach it. Decals have clusters of their own, of the same kind.
 //!
 //! A cluster is where a column, a row and a slice of the view's [`ClusterGrid`] meet. Each of those *slabs* has a bit for
 //! each light in sight, and a cluster's lights are those that all three have. So the work and the memory for a light
@@ -11,12 +11,14 @@
 //! Lights that share a word are neighbours in the world, so the summaries let a pixel skip nearly all words.
 
 use framewright_protocol::GpuError;
-use framewright_shaders::{GpuLight, GpuView, LIGHT_GRID_SIDE};
+use framewright_shaders::{GpuClusters, GpuLight, GpuView, LIGHT_GRID_SIDE};
+use glam::Vec4;
 use wgpu::BufferUsages;
 
 use super::{
+    decals::{DecalRows, Decals},
     grid::{ClusterGrid, Extent},
-    lights::{LightKey, Lights, ViewVolume},
+    lights::{LightKey, Lights, Reach, ViewVolume},
 };
 use crate::gpu::{Gpu, GrowingBuffer, Recorder};
 
@@ -38,15 +40,24 @@ impl LightClusters {
         }
     }
 
-    /// Clusters the lights that a view sees, and notes in its uniform how to look them up.
-    pub fn add_view(&mut self, gpu: &Gpu, lights: &Lights, volume: &impl ViewVolume, view: &mut GpuView) {
-        self.frame.add_view(lights, volume, view);
+    /// Clusters the lights and the decals that a view sees, and notes in its uniform how to look them up.
+    pub fn add_view(
+        &mut self,
+        gpu: &Gpu,
+        (lights, shows_lamps): (&Lights, bool),
+        decals: &Decals,
+        volume: &impl ViewVolume,
+        view: &mut GpuView,
+    ) {
+        let before = (self.frame.lights.len(), self.frame.slabs.len());
+        self.frame.add_lights(lights, shows_lamps, volume, view);
+        self.frame.add_decals(decals, volume, view);
         let FrameClusters { lights, slabs, .. } = &mut self.frame;
         if size_of_val(&**lights).max(size_of_val(&**slabs)) as u64 > self.slabs.max_bytes() {
-            lights.truncate(view.first_light as usize);
-            slabs.truncate(view.first_slab as usize);
-            view.summary_words = 0;
-            let why = "a camera has no light but the sun, since the lights in sight of all cameras together would pass `Limits::max_storage_bytes`";
+            lights.truncate(before.0);
+            slabs.truncate(before.1);
+            (view.lights, view.decals) = Default::default();
+            let why = "a camera has no light but the sun and no decals, since those in sight of all cameras together would pass `Limits::max_storage_bytes`";
             gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
         }
     }
@@ -61,9 +72,9 @@ impl LightClusters {
     ) {
         let (rows, room) = (&mut self.frame.lights, self.lights.max_bytes() as usize / size_of::<GpuLight>());
         let Ok(index) = self.frame.keys.binary_search(&lights.key(slot)) else { return };
-        if view.summary_words > 0 && rows.len() + maps.len() <= room {
+        if view.lights.count > 0 && rows.len() + maps.len() <= room {
             let first = rows.len();
-            match &mut rows[view.first_light as usize + index] {
+            match &mut rows[view.lights.first_row as usize + index] {
                 sun if sun.color.w == GpuLight::DIRECTIONAL => sun.cone.x = first as f32,
                 lamp => lamp.color.w = GpuLight::SHADOWED + (2 * first + usize::from(maps.len() > 1)) as f32,
             }
@@ -87,40 +98,77 @@ pub(super) struct FrameClusters {
     pub lights: Vec<GpuLight>,
     /// Each view's columns, rows and slices, and if any light has layers, the receivers of each.
     pub slabs: Vec<u32>,
-    /// These two are of one view's lights, and only kept for their capacity.
+    /// These three are of one view, and only kept for their capacity.
     keys: Vec<LightKey>,
+    decals: Vec<DecalRows>,
     extents: Vec<Extent>,
 }
 
 impl FrameClusters {
-    pub fn add_view(&mut self, lights: &Lights, volume: &impl ViewVolume, view: &mut GpuView) {
-        lights.find(volume, view.mask, &mut self.keys);
-        if self.keys.is_empty() {
-            return;
+    fn add_lights(&mut self, lights: &Lights, shows_lamps: bool, volume: &impl ViewVolume, view: &mut GpuView) {
+        let mut keys = std::mem::take(&mut self.keys);
+        lights.find(volume, view.mask, &mut keys);
+        keys.retain(|&key| shows_lamps || lights.get(key).0.color.w == GpuLight::DIRECTIONAL);
+        let anchor = view.anchor.extend(0.0);
+        let placed = keys.iter().map(|&key| lights.get(key)).map(|(mut light, reach)| {
+            light.place -= if light.color.w == GpuLight::DIRECTIONAL { Vec4::ZERO } else { anchor };
+            (light, reach)
+        });
+        view.lights = self.add_clusters(placed, view);
+        if lights.has_layers() && !keys.is_empty() {
+            view.lights.first_receivers = self.slabs.len() as u32;
+            self.slabs.extend(keys.iter().map(|&key| lights.receivers(key)));
         }
-        let words = self.keys.len().div_ceil(32);
+        self.keys = keys;
+    }
+
+    fn add_decals(&mut self, decals: &Decals, volume: &impl ViewVolume, view: &mut GpuView) {
+        let (mut seen, anchor) = (std::mem::take(&mut self.decals), view.anchor.extend(0.0));
+        let is_seen = |decal: &&DecalRows| decal.mask & view.mask != 0 && volume.sees(decal.reach);
+        seen.clear();
+        seen.extend(decals.rows().iter().filter(is_seen));
+        let placed = seen.iter().map(|it| (GpuLight { place: it.rows[0].place - anchor, ..it.rows[0] }, it.reach));
+        view.decals = self.add_clusters(placed, view);
+        view.decals.first_receivers = self.slabs.len() as u32;
+        self.lights.extend(seen.iter().map(|decal| decal.rows[1]));
+        self.slabs.extend(seen.iter().map(|decal| decal.receivers));
+        self.decals = seen;
+    }
+
+    fn add_clusters(
+        &mut self,
+        rows: impl ExactSizeIterator<Item = (GpuLight, Reach)>,
+        view: &mut GpuView,
+    ) -> GpuClusters {
+        if rows.len() == 0 {
+            return GpuClusters::default();
+        }
+        let words = rows.len().div_ceil(32);
         let summary_words = words.div_ceil(32);
         let stride = summary_words + words;
-        (view.first_light, view.first_slab) = (self.lights.len() as u32, self.slabs.len() as u32);
-        (view.summary_words, view.slab_words) = (summary_words as u32, stride as u32);
+        let mut clusters = GpuClusters {
+            summary_words: summary_words as u32,
+            slab_words: stride as u32,
+            first_row: self.lights.len() as u32,
+            first_slab: self.slabs.len() as u32,
+            count: rows.len() as u32,
+            ..GpuClusters::default()
+        };
 
         let mut grid = ClusterGrid::new(view);
         self.extents.clear();
-        for &key in &self.keys {
-            let (mut light, reach) = lights.get(key);
-            if light.color.w != GpuLight::DIRECTIONAL {
-                light.place -= view.anchor.extend(0.0);
-            }
-            self.lights.push(light);
+        for (row, reach) in rows {
+            self.lights.push(row);
             self.extents.push(grid.cover(reach));
         }
-        grid.describe(view);
+        (view.grid_right, view.grid_up) = grid.axes();
+        grid.describe(&mut clusters);
 
         // Each light flips its bit where it starts and after it ends. Carrying the flips along fills in what lies between.
         self.slabs.resize(self.slabs.len() + 3 * SIDE * stride, 0);
-        let slabs = &mut self.slabs[view.first_slab as usize..];
+        let slabs = &mut self.slabs[clusters.first_slab as usize..];
         for (index, extent) in self.extents.iter().enumerate() {
-            let [first, last] = extent.slabs(view);
+            let [first, last] = extent.slabs(&clusters);
             for axis in 0..3 {
                 for slab in [first[axis] as usize, last[axis] as usize + 1].into_iter().filter(|&slab| slab < SIDE) {
                     slabs[(axis * SIDE + slab) * stride + summary_words + index / 32] ^= 1 << (index % 32);
@@ -138,9 +186,6 @@ impl FrameClusters {
                 before = words;
             }
         }
-        if lights.has_layers() {
-            view.first_receivers = self.slabs.len() as u32;
-            self.slabs.extend(self.keys.iter().map(|&key| lights.receivers(key)));
-        }
+        clusters
     }
 }

@@ -3,7 +3,7 @@
 //! A point's *place* is its X and Y over its depth, and the logarithm of that depth. In an orthographic view it is
 //! X, Y and depth themselves. The outermost slabs go on for ever, so a badly fitted grid is slow but never wrong.
 
-use framewright_shaders::{GpuView, LIGHT_GRID_SIDE};
+use framewright_shaders::{GpuClusters, GpuView, LIGHT_GRID_SIDE};
 use glam::{Mat3, UVec3, Vec2, Vec3, Vec4};
 
 use super::lights::Reach;
@@ -62,25 +62,29 @@ impl ClusterGrid {
         Extent([min, max])
     }
 
-    /// Tells the view's shaders how to find a point's slabs, among all that has been covered.
-    pub fn describe(&self, view: &mut GpuView) {
+    /// The view's right and up, as shaders are to take them.
+    pub fn axes(&self) -> (Vec3, Vec3) {
+        (self.view_from_world.row(0), self.view_from_world.row(1))
+    }
+
+    /// Tells shaders how to find a point's slabs, among all that has been covered.
+    pub fn describe(&self, clusters: &mut GpuClusters) {
         let min = self.covered[0].max(self.window[0].extend(f32::MIN));
         let max = self.covered[1].min(self.window[1].extend(f32::MAX));
         // The outermost slabs are kept for what lies beyond, where there is mostly no light.
         let scale = (LIGHT_GRID_SIDE - 2) as f32 / (max - min);
         let origin = min - scale.recip();
         let is_usable = scale.cmpgt(Vec3::ZERO) & scale.is_finite_mask() & origin.is_finite_mask();
-        (view.grid_right, view.grid_up) = (self.view_from_world.row(0), self.view_from_world.row(1));
-        view.grid_origin = Vec3::select(is_usable, origin, Vec3::ZERO);
-        view.grid_scale = Vec3::select(is_usable, scale, Vec3::ONE);
+        clusters.origin = Vec3::select(is_usable, origin, Vec3::ZERO);
+        clusters.scale = Vec3::select(is_usable, scale, Vec3::ONE);
     }
 }
 
 impl Extent {
     /// The first and the last column, row and slice that it touches.
     #[inline]
-    pub fn slabs(self, view: &GpuView) -> [UVec3; 2] {
-        let [first, last] = self.0.map(|place| (place - view.grid_origin) * view.grid_scale);
+    pub fn slabs(self, clusters: &GpuClusters) -> [UVec3; 2] {
+        let [first, last] = self.0.map(|place| (place - clusters.origin) * clusters.scale);
         let (lowest, highest) = (Vec3::ZERO, Vec3::splat((LIGHT_GRID_SIDE - 1) as f32));
         // Put this way round, what is not a number touches them all.
         let first = Vec3::select(first.cmpgt(lowest), first.min(highest), lowest);

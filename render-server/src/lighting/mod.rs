@@ -1,8 +1,11 @@
-//! The light in the scene: the sun, punctual lights, the environment, bounced light, and the exposure for them.
+//! The light in the scene: the sun, punctual lights, the environment, bounced light, and the exposure for them. Decals are
+//! here too, since pixels find them as they find lights.
 
 mod albedo;
 mod bounce;
 mod clusters;
+mod decal_atlas;
+mod decals;
 mod environment;
 mod exposure;
 mod grid;
@@ -37,6 +40,7 @@ const MAX_DISC_RADIANCE: f32 = 60.0;
 pub(crate) struct Lighting {
     pub lights: lights::Lights,
     pub clusters: clusters::LightClusters,
+    pub decals: decals::Decals,
     pub environment: environment::EnvironmentLight,
     pub specular_albedo: wgpu::TextureView,
     pub bounce: Option<Box<Bounce>>,
@@ -49,6 +53,7 @@ impl Lighting {
         Self {
             lights: lights::Lights::default(),
             clusters: clusters::LightClusters::new(gpu),
+            decals: decals::Decals::new(gpu),
             environment: environment::EnvironmentLight::new(gpu, recorder),
             specular_albedo: albedo::texture(gpu, recorder),
             bounce: None,
@@ -69,7 +74,8 @@ impl Lighting {
     ) -> bool {
         self.lights.update(scene, &snapshot.changes);
         let stars = scene.environment.atmosphere.map(|_| self.lights.stars(scene)).unwrap_or_default();
-        let is_replaced = self.environment.update(gpu, recorder, &scene.environment, stars, assets);
+        let is_replaced = self.environment.update(gpu, recorder, &scene.environment, stars, assets)
+            | self.decals.update(gpu, recorder, scene, &snapshot.changes, assets);
 
         let volumes = |bounce: &Option<Box<Bounce>>| bounce.as_ref().map_or(0, |bounce| bounce.revision);
         let before = volumes(&self.bounce);
@@ -141,7 +147,8 @@ impl Lighting {
             more_suns: self.lights.suns().nth(1).is_some(),
             lamp_shadows: !self.lights.shadowed.is_empty(),
             punctual: self.lights.has_others(),
-            light_layers: self.lights.has_layers(),
+            light_layers: self.lights.has_layers() || self.decals.has_layers,
+            decals: !scene.decals.is_empty(),
             bounce: self.bounce.is_some(),
             environment,
             ambient_occlusion: environment && cameras().any(|camera| camera.ambient_occlusion.is_some()),
@@ -151,7 +158,7 @@ impl Lighting {
     }
 
     /// Fills in the light of a view, given its automatic exposure if it has one. Returns which of [`Self::tables`] it reads.
-    pub fn illuminate(&self, scene: &SceneMirror, view: &mut GpuView, ev100: Option<f32>) -> usize {
+    pub fn illuminate(&self, scene: &SceneMirror, view: &mut GpuView, ev100: Option<f32>, bounces: bool) -> usize {
         // What ignores the camera's own exposure still follows an automatic one, which could otherwise never dim it.
         let adaptation = ev100.map_or(1.0, |ev100| exposure_at(ev100) / view.exposure);
         view.exposure = ev100.map_or(view.exposure, exposure_at);
@@ -174,7 +181,11 @@ impl Lighting {
         view.environment_top_level = (self.environment.cube.texture().mip_level_count() - 1) as f32;
         view.table_texel = Vec2::splat(1.0 / albedo::SIDE as f32);
         self.show_atmosphere(scene, view);
-        self.bounce.as_ref().and_then(|bounce| bounce.illuminate(view)).map_or(0, |volume| volume + 1)
+        self.bounce
+            .as_ref()
+            .filter(|_| bounces)
+            .and_then(|bounce| bounce.illuminate(view))
+            .map_or(0, |volume| volume + 1)
     }
 
     /// Fills in the discs, and gives fog the colour of the horizon.

@@ -3,6 +3,7 @@
 mod desktop;
 mod handles;
 mod host_texture;
+mod pick;
 mod presentation;
 mod presenter;
 mod read_back;
@@ -23,6 +24,7 @@ use framewright_protocol::{Chore, Feedback, GpuMemory};
 pub use handles::WindowHandles;
 pub use host_texture::HostTexture;
 pub(crate) use host_texture::is_target_format;
+pub(crate) use pick::{PickKind, PickLens, PickViews};
 pub use presentation::PresentationSource;
 pub(crate) use read_back::{ReadBacks, Requests};
 pub use surface::SurfaceSupply;

@@ -3,10 +3,13 @@
 use framewright_protocol::{
     Address, Color, Event, Feedback, FrameSnapshot, GpuError, Hit, Image, Pick, PickId, SceneChanges, WindowId,
 };
-use glam::{UVec2, Vec4};
+use glam::{UVec2, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
-use super::windows::Windows;
+use super::{
+    pick::{PickKind, PickLens, PickViews},
+    windows::Windows,
+};
 use crate::{
     gpu::{Download, Gpu, Recorder, TextureShape},
     scene::{SceneMirror, changed_slots},
@@ -37,13 +40,17 @@ impl Requests {
         let images = self.images.extract_if(.., |(window, _)| is_empty(*window));
         let images = images.map(|(window, frame)| Event::image(window, frame, Image::default()));
         message(
-            images.chain(self.picks.extract_if(.., |it| is_empty(it.window)).map(|it| answer(it.id, None))).collect(),
+            images
+                .chain(self.picks.extract_if(.., |it| is_empty(it.window)).map(|it| answer(it.id, None, None)))
+                .collect(),
         )
     }
 }
 
-/// A slot plus one, or zero, and the bits of a depth.
+/// As [`PickKind`] says, or zeros where there is nothing.
 type IdTexel = [u32; 2];
+/// The texel of an instance or a sprite, and that of the normal.
+type PickTexels = [IdTexel; 2];
 
 enum Question {
     Image {
@@ -52,9 +59,10 @@ enum Question {
         size: UVec2,
         is_bgra: bool,
     },
-    /// A frame's picks, which have a texel of the download each.
+    /// A frame's picks, which have [`PickTexels`] of the download each.
     Picks {
         picks: Vec<Pick>,
+        lenses: Vec<PickLens>,
         /// Who held each slot that has changed hands since they were drawn, by whether it is a sprite's.
         displaced: FxHashMap<(bool, usize), Address>,
     },
@@ -113,10 +121,17 @@ pub(crate) struct ReadBacks(Vec<Pending>);
 
 impl ReadBacks {
     /// Takes a frame's requests, and makes room for the answers. Picks that [`Self::copy_ids`] does not reach find nothing.
-    pub fn begin(&mut self, gpu: &Gpu, Requests { images, picks }: &mut Requests, windows: &Windows) {
+    pub fn begin(
+        &mut self,
+        gpu: &Gpu,
+        Requests { images, picks }: &mut Requests,
+        windows: &Windows,
+        lenses: impl Iterator<Item = PickLens>,
+    ) {
         if !picks.is_empty() {
-            let bands = vec![Download::new(gpu, "picks", (picks.len() * size_of::<IdTexel>()) as u64)];
-            let question = Question::Picks { picks: std::mem::take(picks), displaced: FxHashMap::default() };
+            let lenses = lenses.collect();
+            let bands = vec![Download::new(gpu, "picks", (picks.len() * size_of::<PickTexels>()) as u64)];
+            let question = Question::Picks { picks: std::mem::take(picks), lenses, displaced: FxHashMap::default() };
             self.0.push(Pending { question, bands, is_requested: false });
         }
         for (window, frame) in images.drain(..) {
@@ -138,18 +153,13 @@ impl ReadBacks {
         self.0.iter().filter(move |pending| !pending.is_requested && is_of_window(&pending.question))
     }
 
-    /// Copies the texel under each of this frame's picks of one kind, from `ids`, which show a window from `corner` on.
-    pub fn copy_ids(
-        &self,
-        recorder: &mut Recorder,
-        window: WindowId,
-        of_sprites: bool,
-        corner: UVec2,
-        ids: &wgpu::Texture,
-    ) {
+    /// Copies the texel under each of this frame's picks that `canvas` is for, from its `ids`.
+    pub fn copy_ids(&self, recorder: &mut Recorder, canvas: &PickViews, ids: &wgpu::Texture) {
+        let (window, of_sprites, corner) = (canvas.window, canvas.kind == PickKind::Sprite, canvas.corner);
+        let first = if canvas.kind == PickKind::Normal { size_of::<IdTexel>() as u64 } else { 0 };
         let newest = self.0.iter().find(|pending| !pending.is_requested);
         let Some(Pending { question: Question::Picks { picks, .. }, bands, .. }) = newest else { return };
-        for (offset, pick) in (0..).step_by(size_of::<IdTexel>()).zip(picks) {
+        for (offset, pick) in (first..).step_by(size_of::<PickTexels>()).zip(picks) {
             let texel = pick.pixel.checked_sub(corner).filter(|texel| texel.cmplt(TextureShape::of(ids).size).all());
             if let Some(UVec2 { x, y }) =
                 texel.filter(|_| (pick.window, pick.id.is_for_sprite()) == (window, of_sprites))
@@ -174,7 +184,7 @@ impl ReadBacks {
     /// Call before `changes` are applied to `scene`, so that a pick names the object that it saw.
     pub fn remember_objects(&mut self, scene: &SceneMirror, changes: &SceneChanges) {
         for pending in &mut self.0 {
-            let Question::Picks { picks, displaced } = &mut pending.question else { continue };
+            let Question::Picks { picks, displaced, .. } = &mut pending.question else { continue };
             let asks = |of_sprites| picks.iter().any(|pick| pick.id.is_for_sprite() == of_sprites);
             let sprites = asks(true).then(|| changed_slots(changes, &changes.sprites, scene.sprites.len()));
             let instances = asks(false).then(|| changed_slots(changes, &changes.instances, scene.instances.len()));
@@ -202,20 +212,28 @@ impl ReadBacks {
                     });
                     answers.push(Event::image(window, frame, image));
                 }
-                Question::Picks { picks, displaced } => {
+                Question::Picks { picks, lenses, displaced } => {
                     let texels = bands[0].read(|bytes| {
-                        Vec::from_iter(bytes.chunks(size_of::<IdTexel>()).map(bytemuck::pod_read_unaligned::<IdTexel>))
+                        let each = bytes.chunks(size_of::<PickTexels>());
+                        Vec::from_iter(each.map(bytemuck::pod_read_unaligned::<PickTexels>))
                     });
-                    for (index, Pick { id, .. }) in picks.into_iter().enumerate() {
-                        let found = texels.as_ref().and_then(|texels| {
-                            let [slot_plus_one, depth] = texels[index];
-                            let slot = (id.is_for_sprite(), slot_plus_one.checked_sub(1)? as usize);
-                            Some((
-                                displaced.get(&slot).copied().or_else(|| holder(slot, scene))?,
-                                f32::from_bits(depth),
+                    for (index, Pick { id, pixel, .. }) in picks.into_iter().enumerate() {
+                        let [[slot, depth], [tag, normal]] = texels.as_ref().map_or([[0; 2]; 2], |all| all[index]);
+                        let slot = slot.checked_sub(1).map(|slot| (id.is_for_sprite(), slot as usize));
+                        let found = slot.and_then(|slot| displaced.get(&slot).copied().or_else(|| holder(slot, scene)));
+                        let hit = |instance: Address| {
+                            let (lens, depth) =
+                                (lenses.iter().find(|it| it.view + 1 == tag as usize)?, f32::from_bits(depth));
+                            let position = (lens.point_at(pixel, depth) - scene.origin.unwrap_or_default()).as_vec3();
+                            let normal = Vec3::from([0, 10, 20].map(|bit| (normal >> bit & 1023) as f32 - 511.0));
+                            Some(Hit::new(
+                                instance.handle(),
+                                depth,
+                                [position, normal.normalize_or(Vec3::Y)],
+                                lens.camera,
                             ))
-                        });
-                        answers.push(answer(id, found));
+                        };
+                        answers.push(answer(id, found, found.and_then(hit)));
                     }
                 }
             }
@@ -247,10 +265,10 @@ fn holder((is_sprite, slot): (bool, usize), scene: &SceneMirror) -> Option<Addre
     if is_sprite { scene.sprite(slot) } else { Some(scene.instance(slot)?.0) }
 }
 
-fn answer(id: PickId, found: Option<(Address, f32)>) -> Event {
+fn answer(id: PickId, found: Option<Address>, hit: Option<Hit>) -> Event {
     match id.is_for_sprite() {
-        true => Event::SpritePicked { id, sprite: found.map(|(address, _)| address.handle()) },
-        false => Event::Picked { id, hit: found.map(|(address, depth)| Hit::new(address.handle(), depth)) },
+        true => Event::SpritePicked { id, sprite: found.map(Address::handle) },
+        false => Event::Picked { id, hit },
     }
 }
 

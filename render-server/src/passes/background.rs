@@ -8,7 +8,7 @@ use super::canvas::PlacedView;
 use crate::{
     features::{DrawnIn, StandIns},
     gpu::{DepthState, Gpu, Pipeline, PipelineDesc, ShaderSource, TrackedPass},
-    view::{IDS, View, ViewKind, in_views},
+    view::{IDS, View, ViewBindings, ViewKind, in_views},
 };
 
 /// The colour to clear a texture of this size to, if that is all the background that its `first` view needs.
@@ -57,8 +57,11 @@ impl Backgrounds {
             .for_each(|pipeline| stand_ins.add(pipeline, DrawnIn::Only(IDS)));
     }
 
-    pub fn draw(&self, pass: &mut TrackedPass<'_>, view: &View) {
+    pub fn draw(&self, pass: &mut TrackedPass<'_>, view: &View, bindings: &ViewBindings) {
         let is_clear = view.starts_clear();
+        if (view.kind(), view.background) == (ViewKind::Color, Background::Sky) {
+            bindings.bind_sky(pass, view);
+        }
         pass.require_pipeline(match (view.kind(), view.background) {
             (ViewKind::Shadow | ViewKind::Gui | ViewKind::Hud, _) => return,
             (ViewKind::ObjectId | ViewKind::SpriteId, _) | (_, Background::Keep) if is_clear => return,

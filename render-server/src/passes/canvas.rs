@@ -161,7 +161,7 @@ impl<'a> Passes<'_, 'a> {
                         let [color, depth] = [screen.color, screen.depth].map(|id| Some(textures.whole(id?)));
                         frame.in_view(pass, placed, Screen { color, depth }, |pass| {
                             if is_first && draws_background {
-                                frame.pipelines.backgrounds.draw(pass, view);
+                                frame.pipelines.backgrounds.draw(pass, view, frame.bindings);
                             }
                             frame.draw_items(pass, view, start..end);
                         });

@@ -55,6 +55,7 @@ impl<'a> Passes<'_, 'a> {
         self.graph.draw(name, [depth], Targets::color(copy), move |pass, textures| {
             with.draw_with(pass, textures.whole(depth), &part);
         });
+        self.depth_copies.push((view.index, copy));
         blur.into_iter().for_each(|blur| self.add_nearest_depths(placed, copy, blur));
         copy
     }

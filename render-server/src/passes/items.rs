@@ -19,8 +19,10 @@ pub(super) const fn start_of(phase: Phase) -> (Phase, SortKey) {
 
 pub(super) const OPAQUE: Cues = start_of(Phase::Opaque)..start_of(Phase::Transparent);
 pub(super) const OVERLAY: Cues = start_of(Phase::Overlay)..start_of(Phase::Prepass);
-/// The pre-pass is the last of the phases, although it is drawn first.
-pub(super) const PREPASS: Cues = start_of(Phase::Prepass)..(Phase::Prepass, SortKey::by_state(!0, !0));
+/// The pre-pass follows those among the phases, although it is drawn first.
+pub(super) const PREPASS: Cues = start_of(Phase::Prepass)..start_of(Phase::Silhouette);
+pub(super) const DEBUG: Cues = start_of(Phase::Debug)..start_of(Phase::Finished);
+pub(super) const FINISHED: Cues = start_of(Phase::Finished)..(Phase::Finished, SortKey::by_state(!0, !0));
 
 impl<'a> FrameInputs<'a> {
     /// Runs `draw` with the view's viewport and bind group set, and under its name in a debugger.

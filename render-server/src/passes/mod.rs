@@ -1,7 +1,7 @@
 //! Declares the nodes of a frame's graph, in this order:
 //!
 //! ```text
-//! lamps' maps --> textures that cameras draw --> picks --> for each window: the render graph, HUD, GUI and read-back
+//! lamps' maps --> textures that cameras draw --> picks --> for each window: the render graph, lines, HUD, GUI and read-back
 //! ```
 //!
 //! Each of these draws a canvas, which `canvas.rs` takes from cascades to overlay. A function here says what a node reads,
@@ -12,16 +12,19 @@ mod background;
 mod canvas;
 mod composite;
 mod depth_copy;
+mod finished;
 mod glass;
 mod items;
 mod meter;
+mod outlines;
 mod outputs;
 mod shadows;
 
 use bumpalo::collections::Vec;
 
 use self::{
-    ambient::AmbientPasses, background::Backgrounds, composite::Composites, depth_copy::DepthCopies, glass::GlassPasses,
+    ambient::AmbientPasses, background::Backgrounds, composite::Composites, depth_copy::DepthCopies,
+    glass::GlassPasses, outlines::OutlinePasses,
 };
 use crate::{
     features::{DrawnIn, Features, StandIns},
@@ -42,6 +45,7 @@ pub(crate) struct PassPipelines {
     composites: Composites,
     depth_copies: DepthCopies,
     glass: GlassPasses,
+    outlines: OutlinePasses,
 }
 
 impl PassPipelines {
@@ -52,6 +56,7 @@ impl PassPipelines {
             composites: Composites::new(gpu),
             depth_copies: DepthCopies::new(gpu),
             glass: GlassPasses::new(gpu),
+            outlines: OutlinePasses::new(gpu, view_layout),
         }
     }
 
@@ -63,8 +68,10 @@ impl PassPipelines {
         self.composites.add_stand_ins(stand_ins);
         self.depth_copies.add_stand_ins(gpu, stand_ins);
         self.glass.add_stand_ins(stand_ins);
-        let (fade, format) = lighting.fader.pipeline();
-        stand_ins.add(fade, DrawnIn::Only(format));
+        self.outlines.add_stand_ins(stand_ins);
+        for (pipeline, format) in [lighting.fader.pipeline(), lighting.decals.atlas.pipeline()] {
+            stand_ins.add(pipeline, DrawnIn::Only(format));
+        }
         let only = |format| DrawnIn::Only(PassFormat::color(format));
         stand_ins.add(&blitter.straighten.pipeline, only(COLOR_TEXTURE_FORMAT));
         stand_ins.add(&blitter.stretch.pipeline, DrawnIn::Hud);
@@ -97,13 +104,15 @@ struct Passes<'g, 'a> {
     graph: &'g mut FrameGraph<'a>,
     /// What earlier nodes have drawn that any lit view may sample: shadow maps, and cameras' textures.
     sampled: &'g mut Vec<'a, TextureId>,
+    /// The copy of each view's depth that has been made, with the view's index.
+    depth_copies: &'g mut Vec<'a, (usize, TextureId)>,
     /// The owner of the nodes that have none of their own.
     window: Option<&'a str>,
 }
 
 pub(crate) fn declare<'a>(frame: &'a FrameInputs<'a>, render_graph: &'a mut RenderGraph, graph: &mut FrameGraph<'a>) {
     let (plan, sampled) = (frame.plan, &mut Vec::new_in(graph.arena));
-    let mut passes = Passes { frame, graph, sampled, window: None };
+    let mut passes = Passes { frame, sampled, depth_copies: &mut Vec::new_in(graph.arena), graph, window: None };
     passes.lamp_maps(&plan.views[plan.lamp_maps.clone()]);
     plan.textures.iter().for_each(|(slot, views)| passes.camera_texture(*slot, &plan.views[views.clone()]));
     plan.standing_by.iter().for_each(|&view| passes.stand_by(&plan.views[view]));

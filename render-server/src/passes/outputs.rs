@@ -5,9 +5,9 @@ use crate::{
     frame_graph::{Contents, Targets},
     gpu::{ID_FORMAT, NodeName, TextureShape},
     graph::WindowStages,
-    output::Window,
+    output::{PickViews, Window},
     scene::GpuTexture,
-    view::{PickViews, View, ViewKind, WindowViews},
+    view::{View, ViewKind, WindowViews},
 };
 
 impl<'a> Passes<'_, 'a> {
@@ -31,6 +31,7 @@ impl<'a> Passes<'_, 'a> {
             if clear.is_some_and(|color| color.w == 1.0) { texture } else { self.graph.transient("picture", shape) };
         let targets = self.with_depth(drawn);
         self.canvas(what, views, targets);
+        self.finish(views, drawn);
         if drawn != texture {
             self.graph.copy(NodeName { owner, what }, &frame.blitter.straighten, drawn, Targets::color(texture));
         }
@@ -47,13 +48,7 @@ impl<'a> Passes<'_, 'a> {
         let targets = self.with_depth(ids);
         self.canvas("pick", &frame.plan.views[pick.views.clone()], targets);
         self.graph.record(NodeName { owner: self.window, what: "pick" }, [ids], [], move |recorder, textures| {
-            frame.read_backs.copy_ids(
-                recorder,
-                pick.window,
-                pick.of_sprites,
-                pick.corner,
-                textures.whole(ids).texture(),
-            );
+            frame.read_backs.copy_ids(recorder, pick, textures.whole(ids).texture());
         });
     }
 
@@ -70,12 +65,13 @@ impl<'a> Passes<'_, 'a> {
         let picture =
             direct.map_or_else(|| self.graph.transient("picture", TextureShape::new(window.size, format)), |it| it.1);
 
-        let Self { graph, sampled, .. } = self;
+        let Self { graph, sampled, depth_copies, .. } = self;
         stages.declare(frame.blitter, graph, owner, picture, |graph, color, ids| {
-            let mut passes = Passes { frame, graph, sampled, window: owner };
+            let mut passes = Passes { frame, graph, sampled, depth_copies, window: owner };
             color.into_iter().for_each(|targets| passes.canvas("scene", &all[views.color.clone()], targets));
             ids.into_iter().for_each(|targets| passes.canvas("object ids", &all[views.ids.clone()], targets));
         });
+        self.finish(&all[views.color.clone()], picture);
         for view in all[views.overlay.clone()].iter().filter(|view| !frame.phases.runs(view.index).is_empty()) {
             let what = if view.kind() == ViewKind::Gui { "gui" } else { "hud" };
             self.views(what, &[PlacedView { view, viewport: view.area, picture: None }], Targets::color(picture));

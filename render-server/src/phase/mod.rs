@@ -5,13 +5,18 @@
 //! from one list costs a binary search and not a visit to each item.
 
 mod copies;
+mod panes;
 mod radix;
 mod sort;
 mod workers;
 
 use std::{ops::Range, sync::Arc};
 
+use framewright_protocol::Color;
+use glam::Vec2;
+
 pub(crate) use copies::{Cells, Copied, Footprint, Glass, SceneCopy};
+pub(crate) use panes::{Pane, Panes};
 pub(crate) use sort::sort_items;
 pub(crate) use workers::Workers;
 
@@ -28,6 +33,15 @@ pub enum Phase {
     /// Depth alone, in a pass of its own before all else. What it covers is not shaded, and meshes behind it may be culled,
     /// so the opaque phase must draw the same surfaces again. A view that has no room for a pre-pass leaves these items out.
     Prepass,
+    /// The ids of the instances that have outlines, sorted by their bands.
+    #[doc(hidden)]
+    Silhouette,
+    /// A camera's debug view, over the finished picture and with a depth buffer of its own.
+    #[doc(hidden)]
+    Debug,
+    /// What lies over the finished picture, in exact colours. It can read the copy of the opaque phase's depth.
+    #[doc(hidden)]
+    Finished,
 }
 
 /// An item's place in its phase. Lower keys are drawn first.
@@ -70,8 +84,13 @@ impl SortKey {
     }
 
     #[inline]
+    const fn state(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    #[inline]
     pub(crate) const fn with_id(self, id: u32) -> Self {
-        Self::by_state((self.0 >> 32) as u32, id)
+        Self::by_state(self.state(), id)
     }
 }
 
@@ -115,6 +134,24 @@ pub(crate) struct Run {
     pub items: Range<usize>,
 }
 
+/// The outlines of one look in one view. They are drawn together.
+#[derive(Clone, Copy)]
+pub(crate) struct Band {
+    pub view: usize,
+    pub color: Color,
+    pub width: f32,
+    pub shows_through: bool,
+    /// The first state of its items in [`Phase::Silhouette`].
+    pub state: u32,
+    /// The corners of what its instances can cover of the view, from 0 to 1.
+    pub corners: [Vec2; 2],
+}
+
+impl Band {
+    /// How many states each has.
+    pub const STATES: u32 = 1 << 24;
+}
+
 /// This frame's items.
 #[derive(Default)]
 pub(crate) struct Phases {
@@ -123,6 +160,9 @@ pub(crate) struct Phases {
     pub copies: Vec<SceneCopy>,
     /// Where the transparent items are, in the views that have glass in sight.
     pub footprints: Vec<Footprint>,
+    /// Those of the view that is being queued.
+    pub panes: Panes,
+    pub bands: Vec<Band>,
     /// By view, then in drawing order.
     runs: Vec<Run>,
     /// Emptied lists, in the order in which the next frame is likely to want them.
@@ -175,6 +215,7 @@ impl Phases {
         self.runs.clear();
         self.copies.clear();
         self.footprints.clear();
+        self.bands.clear();
         for mut list in self.lists.drain(..).rev() {
             list.items.clear();
             self.spare.push(list.items);

@@ -132,7 +132,10 @@ pub(crate) fn features(
     holdback.hold(scene, &mut snapshot.changes);
     let (Some(formats), changes) = (formats, &snapshot.changes) else { return };
     assets.end_frame(recorder, changes);
-    if lighting.prepare(gpu, recorder, scene, snapshot, assets, is_kept) {
+    // Offscreen, what a meter reads must not depend on how far the bounced light has come.
+    let is_metered = || scene.cameras.iter().flatten().any(|camera| camera.value.auto_exposure.is_some());
+    let must_settle = is_kept || (!formats.is_live && !gpu.is_hosts && is_metered());
+    if lighting.prepare(gpu, recorder, scene, snapshot, assets, must_settle) {
         view_bindings.invalidate();
     }
     formats.traits = SceneTraits { rolls_off: formats.traits.rolls_off, ..lighting.traits(scene) };

@@ -20,6 +20,7 @@ pub(crate) fn run(
     counters.scale_percent = views.scale_percent;
     let mut frame = QueueFrame { scene, phases, workers, visible_instances: counters.visible_instances.insert(0) };
     for view in &views.views {
+        frame.phases.panes.clear();
         for (index, feature) in features.installed.iter_mut().enumerate() {
             feature.queue(index, view, &mut frame);
         }

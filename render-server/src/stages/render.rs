@@ -29,7 +29,12 @@ pub(crate) fn record(
     FrameMemory { arena, pool }: &mut FrameMemory,
     recorder: &mut Recorder,
 ) {
-    read_backs.begin(gpu, requests, windows);
+    read_backs.begin(
+        gpu,
+        requests,
+        windows,
+        plan.views.iter().filter(|it| it.id.is_for_normals).map(|it| it.pick_lens()),
+    );
     let blitter = &*recorder.blitter();
     let frame = FrameInputs {
         gpu,

@@ -41,6 +41,8 @@ pub(crate) struct ViewBindings {
     shadow_sampler: wgpu::Sampler,
     /// For shadow views, and then for all others with each of the lighting's tables.
     groups: Vec<wgpu::BindGroup>,
+    /// For the sky, while the decals' atlas has the binding of its panorama in those.
+    sky_group: Option<wgpu::BindGroup>,
 }
 
 impl ViewBindings {
@@ -88,6 +90,7 @@ impl ViewBindings {
                 ..Default::default()
             }),
             groups: Vec::new(),
+            sky_group: None,
         }
     }
 
@@ -127,6 +130,9 @@ impl ViewBindings {
             let lit = (0..lighting.tables().count()).map(|table| (&self.shadow_maps, table));
             let group = |(maps, table)| self.bind_group(gpu, lighting, maps, table, Screen::default());
             self.groups = [(&self.no_shadow_maps, 0)].into_iter().chain(lit).map(group).collect();
+            let sky = Screen { color: None, depth: Some(&lighting.environment.panorama) };
+            self.sky_group =
+                lighting.decals.atlas.view().map(|_| self.bind_group(gpu, lighting, &self.shadow_maps, 0, sky));
         }
     }
 
@@ -147,11 +153,18 @@ impl ViewBindings {
             BindingResource::TextureView(lighting.tables().nth(table).unwrap_or(&lighting.specular_albedo)),
             BindingResource::TextureView(&shadow_maps.array),
             BindingResource::Sampler(&self.shadow_sampler),
-            BindingResource::TextureView(screen.depth.unwrap_or(&lighting.environment.panorama)),
+            BindingResource::TextureView(
+                screen.depth.or(lighting.decals.atlas.view()).unwrap_or(&lighting.environment.panorama),
+            ),
             // Any texture will do for a picture that nothing reads.
             BindingResource::TextureView(screen.color.unwrap_or(&lighting.specular_albedo)),
         ];
         gpu.bind_group("view", &self.layout, &resources)
+    }
+
+    /// Readies a pass for a view's sky, until its batch ends.
+    pub fn bind_sky(&self, pass: &mut TrackedPass<'_>, view: &View) {
+        self.sky_group.iter().for_each(|group| pass.set_bind_group(0, group, &[(view.index * STRIDE) as u32]));
     }
 
     pub fn bind(

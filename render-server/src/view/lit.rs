@@ -12,12 +12,15 @@ use crate::{
 pub(crate) fn cluster_lights(
     gpu: &Gpu,
     ViewPlan { views, more_suns, .. }: &mut ViewPlan,
-    Lighting { lights, clusters, .. }: &mut Lighting,
+    Lighting { lights, clusters, decals, .. }: &mut Lighting,
     lamps: &LampMaps,
 ) {
     for view in views.iter_mut().filter(|view| view.kind() == ViewKind::Color) {
-        clusters.add_view(gpu, lights, &view.frustum, &mut view.uniform);
-        lamps.rows_for(view).for_each(|(slot, rows)| clusters.add_maps(lights, &view.uniform, slot, rows));
+        clusters.add_view(gpu, (lights, view.switches.lamps), decals, &view.frustum, &mut view.uniform);
+        lamps
+            .rows_for(view)
+            .filter(|_| view.switches.shadows)
+            .for_each(|(slot, rows)| clusters.add_maps(lights, &view.uniform, slot, rows));
         for sun in more_suns.iter().filter(|sun| sun.views.contains(&view.index)) {
             clusters.add_maps(lights, &view.uniform, sun.slot, sun.maps.rows().into_iter());
         }

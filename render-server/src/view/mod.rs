@@ -16,9 +16,11 @@ mod slab;
 
 use std::sync::Arc;
 
-use framewright_protocol::{Aabb, Area, Background, CameraHandle, LayerMask, TextureHandle, WindowId, slot_of};
+use framewright_protocol::{
+    Aabb, Area, Background, CameraHandle, DebugView, LayerMask, TextureHandle, WindowId, slot_of,
+};
 use framewright_shaders::GpuView;
-use glam::{Mat4, UVec2, Vec3, Vec4};
+use glam::{Mat4, UVec2, Vec2, Vec3, Vec3A, Vec4};
 
 pub(crate) use bindings::{Screen, ViewBindings};
 pub(crate) use frustum::Frustum;
@@ -26,12 +28,13 @@ pub use lamps::ChangedCasters;
 pub(crate) use lamps::LampMaps;
 pub(crate) use lens::Viewer;
 pub(crate) use lit::cluster_lights;
-pub(crate) use plan::{
-    IDS, PickViews, SHADOW_FORMAT, TEXTURE_FORMAT, ViewPlan, ViewSources, WindowViews, other_color_formats,
-};
+pub(crate) use plan::{IDS, SHADOW_FORMAT, TEXTURE_FORMAT, ViewPlan, ViewSources, WindowViews, other_color_formats};
 pub(crate) use slab::{Depths, Outlook};
 
-use crate::gpu::{PassFormat, PipelineDesc};
+use crate::{
+    gpu::{PassFormat, PipelineDesc},
+    output::PickLens,
+};
 
 /// What a view is drawn for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -66,6 +69,24 @@ pub struct ViewId {
     pub(crate) part: usize,
     /// The first pixel of the window that it draws for a pick.
     pub(crate) pick: Option<UVec2>,
+    /// Whether it draws the pick's normals, and not its ids.
+    pub(crate) is_for_normals: bool,
+}
+
+/// What a view's camera has turned on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Switches {
+    pub shadows: bool,
+    pub lamps: bool,
+    pub debug_view: Option<DebugView>,
+}
+
+/// Where a view lies in the finished picture.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct FinishedPlace {
+    pub area: Area,
+    /// The corner and the size of the part of the view that is shown there, from 0 to 1.
+    pub crop: Vec4,
 }
 
 /// A picture that a view is drawn into first, and that is then put on its canvas.
@@ -93,6 +114,8 @@ pub struct View {
     pub(crate) size: UVec2,
     /// Where it shows on its canvas.
     pub(crate) area: Area,
+    pub(crate) finished: FinishedPlace,
+    pub(crate) switches: Switches,
     /// The layer of the shadow maps that is its canvas, if one is.
     pub(crate) layer: u32,
     pub(crate) is_lamp_map: bool,
@@ -166,11 +189,45 @@ impl View {
         (point - self.uniform.eyes[0].position).dot(self.uniform.forward)
     }
 
-    /// How far in front of the camera a point in fixed coordinates is, given what rounding took from it.
+    /// From the eye to a point in fixed coordinates, given what rounding took from that.
     #[inline]
-    pub(crate) fn fixed_depth_of(&self, point: Vec3, remainder: Vec3) -> f32 {
-        let GpuView { fixed_anchor, eyes: [eye, _], forward, .. } = &self.uniform;
-        (point - fixed_anchor + remainder - eye.place.truncate()).dot(*forward)
+    pub(crate) fn fixed_offset_of(&self, point: Vec3A, remainder: Vec3) -> Vec3A {
+        let GpuView { fixed_anchor, eyes: [eye, _], .. } = &self.uniform;
+        point - Vec3A::from(*fixed_anchor) + Vec3A::from(remainder) - Vec3A::from_vec4(eye.place)
+    }
+
+    /// The direction of every ray, if it is orthographic.
+    #[inline]
+    pub(crate) fn parallel_to(&self) -> Option<Vec3A> {
+        (self.uniform.is_orthographic != 0).then(|| self.uniform.forward.into())
+    }
+
+    /// Moves a point that counts from the eye so many metres towards that.
+    #[inline]
+    pub(crate) fn brought_nearer(&self, offset: Vec3A, metres: f32) -> Vec3A {
+        if metres == 0.0 {
+            offset
+        } else {
+            offset - self.parallel_to().unwrap_or_else(|| offset.normalize_or_zero()) * metres
+        }
+    }
+
+    pub(crate) fn pick_lens(&self) -> PickLens {
+        let (uniform, corner) = (&self.uniform, self.id.pick.unwrap_or_default());
+        PickLens {
+            view: self.index,
+            camera: self.camera(),
+            area: Area { origin: corner + self.area.origin, ..self.area },
+            clip_from_view: self.clip_from_view,
+            eye: uniform.fixed_anchor.as_dvec3() + uniform.eyes[0].place.truncate().as_dvec3(),
+            axes: [uniform.sky_right, uniform.sky_up, uniform.forward].map(Vec3::normalize_or_zero),
+        }
+    }
+
+    /// One pixel of its 3D scene, as a share of its width and height.
+    pub(crate) fn depth_step(&self) -> Vec2 {
+        let size = if let Some(Intermediate::Scaled(size)) = self.intermediate { size } else { self.size };
+        size.as_vec2().recip()
     }
 
     pub(crate) fn clip_from_fixed(&self) -> Mat4 {

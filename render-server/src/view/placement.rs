@@ -31,7 +31,16 @@ impl Canvas {
     /// One that is the whole of its target, pixel for pixel.
     pub fn whole(kind: ViewKind, window: Option<WindowId>, format: PassFormat, size: UVec2) -> Self {
         Self {
-            id: ViewId { kind, is_hud: false, window, camera: None, light: None, part: 0, pick: None },
+            id: ViewId {
+                kind,
+                is_hud: false,
+                window,
+                camera: None,
+                light: None,
+                part: 0,
+                pick: None,
+                is_for_normals: false,
+            },
             format,
             size,
             first_view: usize::MAX,
@@ -78,6 +87,12 @@ impl Canvas {
         };
         let [min, max] = [origin, origin + size].map(|corner| ((corner.round() + self.shift) * self.zoom).round());
         PixelRect { min, max }
+    }
+
+    /// The pixels of the target that an area of it shows.
+    pub fn in_target(&self, area: Area) -> Area {
+        let [start, end] = [area.origin, area.end()].map(|at| (at.as_vec2() / self.zoom).round().min(self.target_size));
+        Area { origin: start.as_uvec2(), size: (end - start).as_uvec2() }
     }
 
     /// How to draw the `shown` part of a picture that fills `whole`.

@@ -17,6 +17,8 @@ const FW_SPOT = 2.0;
 struct Lights {
     // Where its column, row and slice start in `light_grid`.
     slabs: vec3u,
+    summary_words: u32,
+    first_row: u32,
     // How many words of the summary have been read, and the bits that are left of the last.
     summaries_read: u32,
     summary: u32,
@@ -30,7 +32,7 @@ struct Lights {
 const FW_NO_LIGHT = 0xffffffffu;
 const LIGHT_GRID_SIDE = 128u;
 
-// The lights in sight of each view.
+// The lights and the decals in sight of each view.
 @group(0) @binding(1) var<storage> lights: array<PunctualLight>;
 // Each view's slabs: its columns, rows and slices. A slab has a bit for each light that touches it,
 // after a summary with a bit for each word of those that is not zero.
@@ -51,8 +53,8 @@ fn punctual_light(pbr: Pbr, point: vec3f, to_eye: vec3f, index: u32, place: vec4
     let to_light = offset * inverseSqrt(distance_squared);
     let reach = distance_squared * place.w;
     var falloff = saturate(1.0 - reach * reach) / distance_squared;
-    if FW_HAS_LIGHT_LAYERS && view.first_receivers != 0u {
-        falloff *= fw_receives(light_grid[view.first_receivers + index - view.first_light]);
+    if FW_HAS_LIGHT_LAYERS && view.lights.first_receivers != 0u {
+        falloff *= fw_receives(light_grid[view.lights.first_receivers + index - view.lights.first_row]);
     }
     if color.w >= FW_SPOT {
         let cone = saturate(dot(lights[index].cone, vec4f(to_light, 1.0)));
@@ -66,13 +68,14 @@ fn punctual_light(pbr: Pbr, point: vec3f, to_eye: vec3f, index: u32, place: vec4
     return reflectance(pbr, to_eye, to_light) * color.rgb * falloff;
 }
 
-fn fw_cluster_at(point: vec3f) -> Lights {
+fn fw_cluster_at(clusters: Fw_Clusters, point: vec3f) -> Lights {
     let offset = point - view.eyes[0].place.xyz;
     let seen = vec3f(dot(offset, view.grid_right), dot(offset, view.grid_up), dot(offset, view.forward));
     let depth = max(seen.z, 1e-30);
     let place = select(vec3f(seen.xy / depth, log2(depth)), seen, view.is_orthographic != 0u);
-    let cell = vec3u(clamp((place - view.grid_origin) * view.grid_scale, vec3f(0.0), vec3f(f32(LIGHT_GRID_SIDE - 1u))));
-    return Lights(view.first_slab + (cell + vec3u(0u, 1u, 2u) * LIGHT_GRID_SIDE) * view.slab_words, 0u, 0u, 0u, 0u, vec4f(0.0));
+    let cell = vec3u(clamp((place - clusters.origin) * clusters.scale, vec3f(0.0), vec3f(f32(LIGHT_GRID_SIDE - 1u))));
+    let slabs = clusters.first_slab + (cell + vec3u(0u, 1u, 2u) * LIGHT_GRID_SIDE) * clusters.slab_words;
+    return Lights(slabs, clusters.summary_words, clusters.first_row, 0u, 0u, 0u, 0u, vec4f(0.0));
 }
 
 fn fw_shared_bits(words: vec3u) -> u32 {
@@ -86,23 +89,23 @@ fn fw_shared_bits(words: vec3u) -> u32 {
 fn fw_next_light(walk: ptr<function, Lights>, point: vec3f) -> u32 {
     var found = FW_NO_LIGHT;
     loop {
-        if (walk.bits | walk.summary) == 0u && walk.summaries_read < view.summary_words {
+        if (walk.bits | walk.summary) == 0u && walk.summaries_read < walk.summary_words {
             walk.summary = fw_shared_bits(walk.slabs + walk.summaries_read);
             walk.summaries_read++;
         }
         if walk.bits == 0u && walk.summary != 0u {
             walk.word = 32u * (walk.summaries_read - 1u) + firstTrailingBit(walk.summary);
             walk.summary &= walk.summary - 1u;
-            walk.bits = fw_shared_bits(walk.slabs + view.summary_words + walk.word);
+            walk.bits = fw_shared_bits(walk.slabs + walk.summary_words + walk.word);
         }
         if walk.bits != 0u {
-            let index = view.first_light + 32u * walk.word + firstTrailingBit(walk.bits);
+            let index = walk.first_row + 32u * walk.word + firstTrailingBit(walk.bits);
             walk.bits &= walk.bits - 1u;
             walk.place = lights[index].place;
             let offset = walk.place.xyz - point;
             found = select(index, FW_NO_LIGHT, dot(offset, offset) * walk.place.w >= 1.0);
         }
-        if found != FW_NO_LIGHT || ((walk.bits | walk.summary) == 0u && walk.summaries_read == view.summary_words) {
+        if found != FW_NO_LIGHT || ((walk.bits | walk.summary) == 0u && walk.summaries_read == walk.summary_words) {
             break;
         }
     }
@@ -111,7 +114,7 @@ fn fw_next_light(walk: ptr<function, Lights>, point: vec3f) -> u32 {
 
 fn punctual_lights(pbr: Pbr, point: vec3f, to_eye: vec3f) -> vec3f {
     var sum = vec3f(0.0);
-    var walk = fw_cluster_at(point);
+    var walk = fw_cluster_at(view.lights, point);
     var index = fw_next_light(&walk, point);
     if index != FW_NO_LIGHT {
         loop {

@@ -75,13 +75,16 @@ fn fw_covering_depth_pass(in: Interpolated, @builtin(front_facing) is_front: boo
 
 @fragment
 fn id_pass(in: Interpolated, @builtin(front_facing) winds_forward: bool) -> @location(0) vec2u {
-    let is_front = fw_unculled_side(in, winds_forward);
+    let surface = surface_at(in, fw_unculled_side(in, winds_forward));
     if IS_MASKED || IS_BLENDED || IS_CUSTOM {
-        let alpha = shade(surface_at(in, is_front)).a;
+        let alpha = shade(surface).a;
         if (IS_MASKED && alpha < material.alpha_cutoff) || (IS_BLENDED && alpha <= 0.0) {
             discard;
         }
     }
+    // A pick asks a second time, for the view and for ten bits of each of the normal's axes.
+    let normal = vec3u(round(511.0 * surface.normal) + 511.0) << vec3u(0u, 10u, 20u);
+    if view.pick_tag != 0u { return vec2u(view.pick_tag, normal.x | normal.y | normal.z); }
     return vec2u(in.slot_and_eye.x + 1u, bitcast<u32>(fw_depth_at(in.place)));
 }
 

@@ -46,7 +46,7 @@ fn fw_sample_other_roles(surface: Surface) {
 
 fn fw_general_shade(surface: Surface) -> vec4f {
     fw_sample_other_roles(surface);
-    let pbr = standard_material(surface);
-    if FW_IS_LIT { return light(surface, pbr); }
+    let pbr = fw_painted(surface, standard_material(surface));
+    if FW_IS_LIT { return fw_lit(surface, pbr); }
     return select(pbr.base_color, base_color_plus_emission(pbr), FW_GLOWS);
 }

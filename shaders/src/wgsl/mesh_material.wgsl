@@ -166,6 +166,10 @@ fn fw_layers_at(surface: Surface, pbr: Pbr) -> Fw_Layers {
 
 // The colour of a point under the scene's lights and environment, with the base colour's alpha.
 fn light(surface: Surface, pbr: Pbr) -> vec4f {
+    return fw_lit(surface, fw_painted(surface, pbr));
+}
+
+fn fw_lit(surface: Surface, pbr: Pbr) -> vec4f {
     fw_layers = fw_layers_at(surface, pbr);
     return vec4f(radiance_at(fw_place_of(surface), surface.normal, surface.to_eye, pbr), pbr.base_color.a);
 }

@@ -25,6 +25,8 @@ struct Attributes {
 var<private> fw_vertex_values: vec4f;
 var<private> fw_instance_values: vec4f;
 var<private> fw_tint: vec4f;
+var<private> fw_local_position: vec3f;
+var<private> fw_world_from_local: mat4x3f;
 
 // An instance that is drawn twice has one of these in its slot each time.
 const FW_BACKS_ONLY = 0x40000000u;
@@ -83,6 +85,9 @@ fn fw_vertex_of(attributes: Attributes, builtins: Builtins) -> Interpolated {
         if HAS_MORPHS && (HAS_UVS || HAS_SECOND_UVS || HAS_COLORS) { v = fw_repainted(v, attributes.morphs, pose); }
     }
     let anchor_from_local = fw_anchor_from_local(slot);
+    fw_local_position = attributes.position;
+    fw_world_from_local = anchor_from_local;
+    fw_world_from_local[3] += view.anchor;
     var scale = 1.0;
     if FW_HAS_TRANSMISSION { scale = length(anchor_from_local * vec4f(unit(select(vec3f(1.0), v.normal, HAS_NORMALS)), 0.0)); }
     v = transformed(displaced(v), anchor_from_local);

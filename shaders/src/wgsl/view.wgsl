@@ -27,6 +27,21 @@ struct Fw_Cascades {
     texels: vec4f,
 }
 
+// How a view's lights, or its decals, are found.
+struct Fw_Clusters {
+    // From a point's place to its column, row and slice. The length of a slab's summary, and of all of it.
+    origin: vec3f,
+    summary_words: u32,
+    scale: vec3f,
+    slab_words: u32,
+    // Where this view's part of `lights` and of `light_grid` starts.
+    first_row: u32,
+    first_slab: u32,
+    // Where the layers that each one reaches start in `light_grid`. Zero if they all reach all.
+    first_receivers: u32,
+    count: u32,
+}
+
 // The sun or the moon in the sky.
 struct Fw_Disc {
     direction: vec3f,
@@ -65,16 +80,15 @@ struct View {
     environment_scale: f32,
     // Zero without ambient occlusion.
     occlusion_strength: f32,
-    // The light clusters: their axes, and where this view's part of `lights` and of `light_grid` starts.
+    // The axes of the clusters.
     grid_right: vec3f,
-    first_light: u32,
+    // Unless it is zero, meshes draw this and their normals in place of ids.
+    pick_tag: u32,
     grid_up: vec3f,
-    first_slab: u32,
-    // From a point's place to its column, row and slice. The length of a slab's summary, and of all of it.
-    grid_origin: vec3f,
-    summary_words: u32,
-    grid_scale: vec3f,
-    slab_words: u32,
+    // The mean exposed radiance at `reflection_center`.
+    local_brightness: f32,
+    lights: Fw_Clusters,
+    decals: Fw_Clusters,
     // The sun's shadow maps, and the rows of the projection into each.
     cascades: Fw_Cascades,
     shadow_from_anchor: array<mat3x4f, 4>,
@@ -92,12 +106,12 @@ struct View {
     fog_thinning: f32,
     // The layers of what the first directional light shines on.
     sun_receivers: u32,
-    // Where the layers that each of this view's lights shines on start in `light_grid`. Zero if they all shine on all.
-    first_receivers: u32,
-    // How much of its light the fog near the camera lacks, since that is indoors.
-    fog_shade: f32,
     // The size of a texel of `specular_albedo`.
     table_texel: vec2f,
+    // How much of its light the fog near the camera lacks, since that is indoors.
+    fog_shade: f32,
+    // Exposes the texels of bounced light. Zero without any.
+    bounce_scale: f32,
     // What fog gives off besides its colour, when it is seen towards the first disc. W is 1 under an atmosphere.
     fog_glow: vec4f,
     discs: array<Fw_Disc, 2>,
@@ -108,10 +122,6 @@ struct View {
     room: array<vec4f, 2>,
     // The place that reflections were seen from.
     reflection_center: vec3f,
-    // Exposes the texels of bounced light. Zero without any.
-    bounce_scale: f32,
-    // The mean exposed radiance at `reflection_center`.
-    local_brightness: f32,
 }
 
 @group(0) @binding(0) var<uniform> view: View;

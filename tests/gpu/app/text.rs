@@ -182,3 +182,28 @@ fn text_is_captured_and_survives_a_lost_device() {
     });
     assert_survives_a_lost_device(&mut rig);
 }
+
+#[test]
+fn an_outline_and_a_shadow_lie_behind_all_letters_and_spans_keep_their_styles() {
+    let large = text::TextStyle::from(Color::BLUE).with_size(56.0);
+    let plain = Text::new("I", 40.0).then("I", large).with_anchor(Vec2::splat(0.5));
+    let styled = plain.clone().with_outline(Color::RED, 4.0).with_shadow(Color::GREEN, Vec2::new(5.0, 0.0));
+    for is_in_world in [false, true] {
+        let [plain, styled] = [&plain, &styled].map(|text| {
+            let (mut rig, mut typesetter) = (Rig::new(), Typesetter::new(Font::default()));
+            match is_in_world {
+                true => typesetter.spawn(&mut rig.scene, text.clone(), Transform::IDENTITY).unwrap(),
+                false => typesetter.add(&mut rig.scene, text.clone(), Vec2::splat(32.0)).unwrap(),
+            };
+            rig.draw()
+        });
+        let rows_of =
+            |image: &Image, color| image.pixels().chunks(SIZE as usize).filter(|row| row.contains(&color)).count();
+        let [white, blue, red] = [WHITE, BLUE, RED].map(|color| rows_of(&styled, color));
+        assert_eq!([WHITE, BLUE].map(|it| count(&styled, it)), [WHITE, BLUE].map(|it| count(&plain, it)));
+        assert!((10 * blue).abs_diff(14 * white) < 20 && red.abs_diff(blue + 8) <= 1, "{white} {blue} {red}");
+        let last =
+            |color| styled.pixels().chunks(SIZE as usize).nth(32).unwrap().iter().rposition(|it| *it == color).unwrap();
+        assert_eq!([last(RED) - last(BLUE), last(GREEN) - last(RED)], [4, 5]);
+    }
+}

@@ -8,11 +8,11 @@ use crate::support::{reference::*, rig::*};
 /// words that the cluster's summary lists.
 const CENSUS: &str = "
     fn shade(surface: Surface) -> vec4f {
-        var walk = fw_cluster_at(fw_place_of(surface));
+        var walk = fw_cluster_at(view.lights, fw_place_of(surface));
         var counts = vec3u(0u);
-        for (var word = 0u; word < view.slab_words; word++) {
+        for (var word = 0u; word < view.lights.slab_words; word++) {
             let bits = countOneBits(fw_shared_bits(walk.slabs + word));
-            counts += select(vec3u(0u, bits, 0u), vec3u(0u, 0u, bits), word < view.summary_words);
+            counts += select(vec3u(0u, bits, 0u), vec3u(0u, 0u, bits), word < view.lights.summary_words);
         }
         while fw_next_light(&walk, fw_place_of(surface)) != FW_NO_LIGHT {
             counts.x++;

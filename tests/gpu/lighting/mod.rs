@@ -1,7 +1,7 @@
 //! Where light comes from, and what stops it.
 
 mod ambient;
-mod bounce;
+pub mod bounce;
 mod clusters;
 mod environment;
 mod fog;

@@ -190,3 +190,21 @@ fn a_window_answers_a_pick_of_every_pixel_in_one_frame_and_with_two_more_passes(
     assert!(found.eq(expected));
     assert!(counters.draw_calls <= plain + 4, "{} against {plain}", counters.draw_calls);
 }
+
+#[test]
+fn a_hit_has_the_point_the_normal_and_the_camera() {
+    for (backend, lens) in BACKENDS.into_iter().zip([Camera::perspective(1.0), Camera::orthographic(8.0)]) {
+        let (mut rig, center, turn) = (Rig::on(backend), vec3(5000.0, 1.0, 0.0), Quat::from_rotation_y(0.5));
+        let wall = rig.square(Material::default(), 20.0, Vec3::ZERO);
+        rig.scene.set_transform(wall, Transform::from_translation(center).with_rotation(turn)).unwrap();
+        let inset = lens.with_viewport(Viewport::Pixels(Rect::new(20.0, 10.0, 40.0, 30.0))).with_order(1);
+        let camera = rig.scene.add_camera(inset.looking_at(center + vec3(1.0, 2.0, 6.0), center)).unwrap();
+        rig.scene.shift_origin(center).unwrap();
+
+        let hit = pick(&mut rig, [50, 14]).unwrap();
+        let ray = rig.scene.get(camera).unwrap().ray_through(vec2(50.5, 14.5), Vec2::splat(SIZE as f32)).unwrap();
+        assert_eq!((hit.instance, hit.camera), (wall, Some(camera)));
+        assert!(hit.normal.abs_diff_eq(turn * Vec3::Z, 2e-3), "{hit:?}");
+        assert!(hit.position.abs_diff_eq(ray.meets_plane(Vec3::ZERO, turn * Vec3::Z).unwrap(), 2e-3), "{hit:?}");
+    }
+}

@@ -53,7 +53,7 @@ impl Live {
     }
 
     /// Sets the chance that each compile, and each batch of uploads, ends in a frame.
-    fn allow(&self, compiles: f32, uploads: f32) {
+    pub fn allow(&self, compiles: f32, uploads: f32) {
         self.dice.0.lock().1 = [compiles, uploads];
     }
 

@@ -35,16 +35,23 @@ impl Editor {
             13 | 14 => self.spawn_some(scene),
             15 => self.remove_some(scene),
             16..=18 => self.move_some(scene),
-            19 => self.tint_some(scene),
+            19 => match self.0.u32(..6) {
+                0 => self.change(scene, 8, Self::decal),
+                1 => self.change(scene, 3, Self::outline),
+                2 => self.change(scene, 3, Self::lines),
+                _ => self.tint_some(scene),
+            },
             20..=22 => self.pose(scene),
             _ if self.0.u32(..8) == 0 => scene.shift_origin(self.point(2.0)),
             _ => scene.set_environment(Environment::default().with_intensity(self.0.f32())),
         };
-        // Removing what is in use and untargeting a camera's texture are tried on purpose.
+        // Removing what is in use and giving a camera or a decal the wrong kind of texture are tried on purpose.
         assert!(
             matches!(
                 outcome,
-                Ok(()) | Err(SceneError::InUse { .. } | SceneError::OutOfRange { what: "a camera's target", .. })
+                Ok(())
+                    | Err(SceneError::InUse { .. }
+                        | SceneError::OutOfRange { what: "a camera's target" | "a decal's texture", .. })
             ),
             "{outcome:?}"
         );
@@ -228,6 +235,29 @@ impl Editor {
         (set.texture, set.frames, set.mask) =
             (self.any(scene).filter(|_| self.0.bool()), UVec2::new(2, 1), self.mask());
         Some(set.with_softness(self.0.u32(..2) as f32))
+    }
+
+    fn decal(&mut self, scene: &Scene) -> Option<Decal> {
+        let decal =
+            Decal::on_surface(self.any(scene).filter(|_| self.0.bool()), self.point(30.0).with_z(0.0), Vec3::Z, 30.0);
+        Some(
+            decal
+                .turned(self.0.f32())
+                .with_color(self.color())
+                .with_receivers(self.mask())
+                .with_order(self.0.i32(0..2)),
+        )
+    }
+
+    fn outline(&mut self, scene: &Scene) -> Option<Outline> {
+        let mut outline = Outline::around(self.some(scene), self.color(), 3.0 * self.0.f32()).with_mask(self.mask());
+        outline.shows_through = self.0.bool();
+        Some(outline)
+    }
+
+    fn lines(&mut self, _: &Scene) -> Option<Lines> {
+        let points = Vec::from_iter((0..self.0.u32(2..4)).map(|_| self.point(30.0)));
+        Some(Lines::new(3.0 * self.0.f32()).path(points, self.color()).with_mask(self.mask()))
     }
 
     fn sprite(&mut self, scene: &Scene) -> Option<Sprite> {

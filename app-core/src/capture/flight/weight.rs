@@ -77,13 +77,20 @@ impl AssetWeight {
 impl LiveAssets {
     /// Follows `changes`, and returns the bytes of the assets that they replace or remove.
     pub fn displace(&mut self, changes: &SceneChanges) -> usize {
-        let ([meshes, textures, shaders, materials, quads, map], is_full) = (&mut self.0, changes.is_full);
+        let ([meshes, textures, shaders, materials, quads, outlined, segments, map], is_full) =
+            (&mut self.0, changes.is_full);
         displace_rows(meshes, &changes.meshes, is_full, |mesh| AssetWeight::of(mesh, mesh_bytes))
             + displace_rows(textures, &changes.textures, is_full, |texture| AssetWeight::of(texture, texture_bytes))
             + displace_rows(shaders, &changes.shaders, is_full, |it| AssetWeight::of(it, |shader| shader.source.len()))
             + displace_rows(materials, &changes.materials, is_full, |material| AssetWeight::of(material, |_| 0))
             + displace_rows(quads, &changes.billboards, is_full, |set| {
                 AssetWeight::of(set.map(|set| &set.quads), |it| bytes(it))
+            })
+            + displace_rows(outlined, &changes.outlines, is_full, |outline| {
+                AssetWeight::of(outline.map(|outline| &outline.instances), |it| bytes(it))
+            })
+            + displace_rows(segments, &changes.line_sets, is_full, |set| {
+                AssetWeight::of(set.map(|set| &set.segments), |it| bytes(it))
             })
             + displace(map, 0, AssetWeight::of(changes.environment.map.as_ref(), |map| bytes(&map.texels)))
     }

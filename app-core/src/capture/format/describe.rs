@@ -105,7 +105,7 @@ mirror_structs! {
         lightmap: Option<TextureRef>,
         lightmap_intensity: f32,
         ignores_fog: bool,
-    } = live::Material::default();
+    } since 3 { sort_offset: f32, } = live::Material::default();
 
     Transmission {
         factor: f32,
@@ -219,6 +219,10 @@ mirror_structs! {
     } since 3 {
         window: u32,
         auto_exposure: Option<AutoExposure>,
+        shows_shadows: bool,
+        shows_lamps: bool,
+        shows_bounced_light: bool,
+        debug_view: Option<DebugView>,
     } = live::Camera::orthographic(0.0);
 
     AutoExposure { compensation: f32, min_ev100: f32, max_ev100: f32, half_life: f32, } = live::AutoExposure::default();
@@ -268,13 +272,44 @@ mirror_structs! {
         softness: f32,
         is_upright: bool,
         mask: u32,
-    } since 3 { is_lit: bool, } = live::Billboards::new(live::Blend::Alpha);
+    } since 3 { is_lit: bool, sort_offset: f32, } = live::Billboards::new(live::Blend::Alpha);
 
     Line {
         from: [f32; 3],
         to: [f32; 3],
         color: Color,
-    } = live::Line { from: Vec3::ZERO, to: Vec3::ZERO, color: live::Color::WHITE };
+    } since 3 {
+        width: f32,
+        shows_through: bool,
+        mask: u32,
+    } = live::Line::new(Vec3::ZERO, Vec3::ZERO, live::Color::WHITE);
+
+    Lines<'a> {
+        #[serde(borrow)]
+        segments: Packed<'a, 40>,
+        world_from_local: [f32; 12],
+        width: f32,
+        shows_through: bool,
+        mask: u32,
+    } = live::Lines::new(1.0);
+
+    Decal {
+        world_from_decal: [f32; 12],
+        texture: Option<Handle>,
+        region: Option<Rect>,
+        color: Color,
+        receivers: u32,
+        mask: u32,
+        order: i32,
+    } = live::Decal::new(None, glam::Affine3::IDENTITY);
+
+    Outline {
+        instances: List<Handle, { u32::MAX as usize }>,
+        color: Color,
+        width: f32,
+        shows_through: bool,
+        mask: u32,
+    } = live::Outline::around([], live::Color::WHITE, 1.0);
 
     // The map is an item of its own, since it seldom changes.
     Environment {
@@ -333,7 +368,8 @@ mirror_enums! {
     Background { Color(color: Color), Sky, Keep }
     Viewport { Fraction(rect: Rect), Pixels(rect: Rect) }
     PresentMode { Vsync, AdaptiveVsync, Mailbox, Immediate }
-    ObjectKind { Mesh, Texture, Shader, Material, Instance, Light, Camera, Sprite, SpriteStyle, Billboards }
+    ObjectKind { Mesh, Texture, Shader, Material, Instance, Light, Camera, Sprite, SpriteStyle, Billboards, Decal, Outline, Lines }
+    DebugView { Wireframe, Normals, Overdraw, Lights, LevelOfDetail }
 }
 
 // Files order their names by kind, so the library has the same kinds in the same order.

@@ -97,6 +97,9 @@ pub enum Item<'a> {
     },
     /// It lies in a later frame than its own, or after the last.
     Cost(Cost),
+    Decal(Row<Decal>),
+    Outline(Row<Outline>),
+    Lines(Row<Lines<'a>>),
 }
 
 /// What a frame took to draw in the recorded run.

@@ -90,7 +90,7 @@ fn any_run_of_edits_replays_to_the_same_slots_and_generations() {
 fn a_replayed_frame_sends_the_renderer_only_what_changed() {
     let (mut player, mut sent) = (play(&sample_frames()[..2]), Frames::default());
     player.advance().unwrap();
-    assert_eq!(sent.take(player.scene_mut()).changes.lines.len(), 1);
+    assert_eq!(sent.take(player.scene_mut()).changes.lines.len(), 2);
     player.advance().unwrap();
     let changes = &sent.take(player.scene_mut()).changes;
     assert!(!changes.is_full && changes.textures.is_empty() && changes.lines.is_empty());
@@ -129,8 +129,10 @@ fn what_a_live_call_would_refuse_is_refused_and_changes_nothing() {
         ("4 given, 16 needed", |to| to.changes.textures.push(0, &row(1, Texture::srgb(2, 2, [0; 4])))),
         ("max_texture_size", |to| to.changes.textures.push(3, &row(1, Texture::render_target(1 << 20, 1)))),
         ("a camera's target", |to| to.changes.textures.push(2, &row(1, Texture::srgb(1, 1, [0; 4])))),
-        ("that shader is still in use", |to| to.changes.shaders.push(0, &[None])),
-        ("that material is still in use", |to| to.changes.materials.push(0, &row(3, Material::default()))),
+        (r#"shader "first Shader" is still in use by Material("#, |to| to.changes.shaders.push(0, &[None])),
+        (r#"material "first Material" is still in use"#, |to| {
+            to.changes.materials.push(0, &row(3, Material::default()))
+        }),
         ("stale handle: that material", |to| to.changes.materials.push(3, &[None])),
         ("generation must be odd", |to| to.changes.lights.push(0, &row(2, Light::point(Vec3::X, 1.0)))),
         ("the slots with a position", |to| to.changes.sprites.push(2, &[None])),
@@ -152,7 +154,7 @@ fn what_a_live_call_would_refuse_is_refused_and_changes_nothing() {
         assert!(error.contains(complaint), "{error}");
         assert_eq!((drawn(&in_full(&mut replayed.scene).0), format!("{:?}", replayed.scene)), before, "after: {error}");
         let (mesh, _) = replayed.scene.iter::<Mesh>().nth(2).unwrap();
-        assert_eq!(replayed.scene.remove(mesh), Err(SceneError::InUse { kind: "mesh", uses: 1 }));
+        assert!(matches!(replayed.scene.remove(mesh), Err(SceneError::InUse { kind: "mesh", uses: 1, .. })));
         replayed.set(&sound).unwrap();
     }
 }

@@ -142,7 +142,7 @@ impl Sample {
                 sprites: table(self.sprites()),
                 ..Tables::default()
             },
-            lines: vec![Line { from: vec3(-2.0, -1.0, 0.1), to: vec3(2.0, -1.1, 0.2), color: tone(1.0) }],
+            lines: vec![Line::new(vec3(-2.0, -1.0, 0.1), vec3(2.0, -1.1, 0.2), tone(1.0))],
             ..self.lit_by_a_map()
         };
         changes.instances.push(3, &[None]);

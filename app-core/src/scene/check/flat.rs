@@ -1,6 +1,6 @@
-//! Sprites, billboards and lines.
+//! Sprites, billboards, decals and lines.
 
-use framewright_protocol::{Billboards, Limits, Line, Quad, Rect, Sprite, SpriteStyle};
+use framewright_protocol::{Billboards, Decal, Limits, Line, Lines, Quad, Rect, Sprite, SpriteStyle};
 use glam::{Vec2, Vec4};
 
 use super::numbers::{Checked, all_finite, color, finite, limit, non_negative, positive, rect, that};
@@ -30,6 +30,7 @@ pub(crate) fn sprite_style(style: &SpriteStyle) -> Checked {
 /// All but what is in its quads.
 pub(crate) fn billboards(set: &Billboards, limits: &Limits) -> Checked {
     finite(set.origin.is_finite(), "the billboards' origin")?;
+    finite(set.sort_offset.is_finite(), "the billboards' sort offset")?;
     non_negative(set.softness, "the billboards' softness")?;
     let frames = set.frames.min_element() > 0 && set.frames.max_element() <= 4096;
     that(frames, "the billboards' columns and rows of frames", "from 1 to 4096")?;
@@ -47,10 +48,23 @@ pub(crate) fn quads(quads: &[Quad]) -> Checked {
 pub(crate) fn line(line: &Line, earlier: usize, limits: &Limits) -> Checked {
     finite(line.from.is_finite() && line.to.is_finite(), "the line's end")?;
     color(line.color, "the line's colour")?;
+    line_width(line.width)?;
     line_count(earlier + 1, limits)
 }
 
+pub(crate) fn line_width(width: f32) -> Checked {
+    that((0.0..=Lines::MAX_WIDTH).contains(&width), "the lines' width", "from 0 to 1,000 pixels")
+}
+
+pub(crate) fn decal(decal: &Decal) -> Checked {
+    finite(decal.world_from_decal.is_finite(), "the decal's transform")?;
+    let has_volume =
+        decal.world_from_decal.matrix3.determinant().is_normal() && decal.world_from_decal.inverse().is_finite();
+    that(has_volume, "the decal's box", "one with a width, a height and a depth")?;
+    decal.region.map_or(Ok(()), |region| rect(region, "the decal's region"))?;
+    color(decal.color, "the decal's colour")
+}
+
 pub(crate) fn line_count(lines: usize, limits: &Limits) -> Checked {
-    // Two vertices of a position and a colour.
-    limit("the bytes of debug lines", lines as u64 * 56, "`Limits::max_buffer_bytes`", limits.max_buffer_bytes)
+    limit("the bytes of the lines", lines as u64 * 48, "`Limits::max_buffer_bytes`", limits.max_buffer_bytes)
 }

@@ -48,6 +48,7 @@ pub(crate) fn texels(texture: &Texture, names: [&'static str; 2]) -> Checked {
 }
 
 pub(crate) fn material(material: &Material) -> Checked {
+    finite(material.sort_offset.is_finite(), "the material's sort offset")?;
     color(material.base_color, "the material's base colour")?;
     color(material.emissive, "the material's emissive colour")?;
     fraction(material.metallic, "the material's metalness")?;

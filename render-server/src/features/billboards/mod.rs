@@ -7,7 +7,7 @@ mod set;
 
 use std::{collections::BTreeMap, ops::Range};
 
-use framewright_protocol::{Blend, GpuError, ObjectKind, Quad};
+use framewright_protocol::{Aabb, Blend, GpuError, ObjectKind, Quad};
 use framewright_shaders::{BillboardShader, Blending, GpuQuadRun};
 use glam::Vec3A;
 use wgpu::ShaderStages;
@@ -76,8 +76,8 @@ pub(super) struct BillboardSets {
     /// By slot.
     sets: Vec<Option<Set>>,
     pipelines: BTreeMap<BillboardShader, [Pipeline; 2]>,
-    /// The slots and depths of the sets that one view sees.
-    seen: Vec<(u32, f32)>,
+    /// The slots and bounds of the sets that one view sees.
+    seen: Vec<(u32, Aabb)>,
     order: Vec<u32>,
 }
 
@@ -177,9 +177,9 @@ impl Feature for BillboardSets {
 
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
         self.seen.clear();
-        self.seen.extend((0..).zip(&self.sets).filter_map(|(slot, set)| Some((slot, set.as_ref()?.depth_in(view)?))));
+        self.seen.extend((0..).zip(&self.sets).filter_map(|(slot, set)| Some((slot, set.as_ref()?.bounds_in(view)?))));
         let seen =
-            || self.seen.iter().filter_map(|&(slot, depth)| Some((slot, depth, self.sets[slot as usize].as_ref()?)));
+            || self.seen.iter().filter_map(|&(slot, bounds)| Some((slot, bounds, self.sets[slot as usize].as_ref()?)));
         // Glass hides what is drawn before it, so even what is only added has to be on the right side of that.
         let has_glass = queue.has_glass();
         let is_sorted = |set: &Set| match set.shader().blending {
@@ -189,14 +189,21 @@ impl Feature for BillboardSets {
         };
         let takes_turns = seen().filter(|(.., set)| is_sorted(set)).nth(1).is_some();
 
-        for (slot, depth, set) in seen() {
+        let (panes, eye) = (std::mem::take(&mut queue.phases.panes), view.uniform.eyes[0].position);
+
+        for (slot, bounds, set) in seen() {
+            let nearer = set.source.sort_offset;
             if set.shader().is_soft {
                 queue.copy_depth();
             }
             if !is_sorted(set) {
                 let (phase, sort_key) = match set.source.blend {
                     Blend::Replace => (Phase::Opaque, SortKey::by_state(u32::MAX, slot)),
-                    _ => (Phase::Transparent, SortKey::back_to_front(depth, slot)),
+                    _ => {
+                        let key = SortKey::back_to_front(view.depth_of(bounds.center()) - nearer, slot);
+                        let center = view.brought_nearer((bounds.center() - eye).into(), nearer);
+                        (Phase::Transparent, panes.place(key, center, bounds.half_extents().length()))
+                    }
                 };
                 queue.add(phase, Self::draw_sets, PhaseItem { sort_key, draw_key: slot });
                 continue;
@@ -207,14 +214,23 @@ impl Feature for BillboardSets {
                 for (index, quad) in (first as u32..).zip(quads) {
                     let center = origin + quad.position;
                     if view.frustum.touches(Vec3A::from(center), reach(quad)) {
-                        let depth =
-                            if takes_turns { in_turn(view.depth_of(center), slot) } else { view.depth_of(center) };
-                        items.push(PhaseItem { sort_key: SortKey::back_to_front(depth, index), draw_key: slot });
+                        let depth = view.depth_of(center) - nearer;
+                        let mut sort_key =
+                            SortKey::back_to_front(if takes_turns { in_turn(depth, slot) } else { depth }, index);
+                        if !panes.is_empty() {
+                            sort_key = panes.place(
+                                sort_key,
+                                view.brought_nearer((center - eye).into(), nearer),
+                                reach(quad).x,
+                            );
+                        }
+                        items.push(PhaseItem { sort_key, draw_key: slot });
                     }
                 }
             };
             queue.extend_parallel(Phase::Transparent, Self::draw_quads, all, all.len(), emit);
         }
+        queue.phases.panes = panes;
     }
 
     fn phase_sort(&mut self, frame: &mut Prepare<'_>, sorted: Sorted<'_>) {

@@ -74,12 +74,12 @@ impl Set {
         }
     }
 
-    /// The depth of its middle, if a view draws it.
-    pub fn depth_in(&self, view: &View) -> Option<f32> {
+    /// Its bounds in the world, if a view draws it.
+    pub fn bounds_in(&self, view: &View) -> Option<Aabb> {
         let Billboards { origin, mask, texture, .. } = self.source;
         let bounds = self.bounds.map(|Aabb { min, max }| Aabb { min: min + origin, max: max + origin })?;
         let is_allowed = view.mask().intersects(mask) && !texture.is_some_and(|texture| view.draws_into(texture));
-        (is_allowed && self.bound.is_some() && view.sees(bounds)).then(|| view.depth_of(bounds.center()))
+        (is_allowed && self.bound.is_some() && view.sees(bounds)).then_some(bounds)
     }
 }
 

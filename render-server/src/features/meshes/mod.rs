@@ -10,6 +10,7 @@ mod arrays;
 mod casters;
 mod cull;
 mod cut_outs;
+mod debug;
 mod details;
 mod factors;
 mod general;
@@ -19,10 +20,11 @@ mod pipelines;
 mod poses;
 mod properties;
 mod receivers;
+mod silhouettes;
 mod skinning;
 mod variants;
 
-use std::cell::RefCell;
+use std::{cell::RefCell, ops::Range};
 
 use framewright_protocol::{GpuError, Material, Mesh};
 use framewright_shaders::SceneTraits;
@@ -33,10 +35,11 @@ use self::{
     casters::Casters,
     cull::{Culler, DrawFunctions, run_of},
     cut_outs::CutOutEdges,
+    debug::DebugViews,
     details::Details,
     general::General,
     list::{Draw, DrawList},
-    materials::MeshMaterials,
+    materials::{MeshMaterial, MeshMaterials},
     pipelines::{MeshPass, OTHER_ATTRIBUTES, POSITIONS, SLOTS, UserShader, VariantKey},
     poses::Poses,
     receivers::{Instances, Receivers},
@@ -75,6 +78,10 @@ pub(super) struct Meshes {
     receivers: RefCell<Receivers>,
     casters: Casters,
     cut_out_edges: CutOutEdges,
+    debug: DebugViews,
+    /// Only kept for its capacity.
+    outlined: Vec<PhaseItem>,
+    has_outlines: bool,
     instance_layout: wgpu::BindGroupLayout,
     /// With the buffers that it was made from.
     instance_group: Option<(wgpu::BindGroup, [wgpu::Buffer; 4])>,
@@ -115,6 +122,9 @@ impl Meshes {
             receivers: RefCell::default(),
             casters: Casters::default(),
             cut_out_edges: CutOutEdges::new(setup),
+            debug: DebugViews::default(),
+            outlined: Vec::new(),
+            has_outlines: false,
             instance_layout,
             instance_group: None,
             visible: GrowingBuffer::new(gpu, "visible instances", wgpu::BufferUsages::VERTEX),
@@ -130,14 +140,14 @@ impl Meshes {
         }
     }
 
+    /// `None` if the view must not make the draw.
+    fn material_in(&self, view: &View, draw: &Draw) -> Option<&MeshMaterial> {
+        self.materials.get(draw.material()).filter(|it| !view.target_texture.is_some_and(|target| it.shows(target)))
+    }
+
     /// Sets everything that a draw needs but its instances. Returns `false` if the view must not make it.
     fn set_state(&self, pass: &mut TrackedPass<'_>, view: &View, purpose: MeshPass, draw: &Draw) -> bool {
-        let (Some((instances, _)), Some(material)) = (&self.instance_group, self.materials.get(draw.material())) else {
-            return false;
-        };
-        if view.target_texture.is_some_and(|target| material.shows(target)) {
-            return false;
-        }
+        let Some(material) = self.material_in(view, draw) else { return false };
         pass.set_debug_group(material.label.as_deref());
         let (id, specialised) = (draw.variant, self.variants.pipeline(draw.variant, purpose));
         if pass.try_pipeline(specialised) {
@@ -151,13 +161,17 @@ impl Meshes {
             pass.require_pipeline(specialised);
             pass.set_bind_group(2, &material.bind_group, &[]);
         }
-        pass.set_bind_group(1, instances, &[]);
+        self.set_geometry(pass, draw);
+        true
+    }
+
+    fn set_geometry(&self, pass: &mut TrackedPass<'_>, draw: &Draw) {
+        self.instance_group.iter().for_each(|(instances, _)| pass.set_bind_group(1, instances, &[]));
         pass.set_vertex_buffer(POSITIONS, &draw.buffers.vertices, 0);
         if let Some(offset) = draw.buffers.other_attributes() {
             pass.set_vertex_buffer(OTHER_ATTRIBUTES, &draw.buffers.vertices, offset);
         }
         pass.set_index_buffer(&draw.buffers.indices, wgpu::IndexFormat::Uint32);
-        true
     }
 
     /// Whether a pre-pass would leave just the depth that the colour pass will. Any other would be a hole in the picture.
@@ -195,23 +209,29 @@ impl Meshes {
         }
     }
 
+    /// Each run of neighbouring items that have one draw, as a range of `visible`.
+    fn instanced<'a>(&'a self, batch: Batch<'a>) -> impl Iterator<Item = (&'a Draw, Range<u32>)> {
+        let (mut end, uploaded) = (batch.first, self.visible_slots.len() as u32);
+        batch.items.chunk_by(|a, b| a.draw_key == b.draw_key).filter_map(move |neighbours| {
+            let first = end;
+            end += neighbours.len() as u32;
+            Some((self.list.draw(neighbours[0].draw_key)?, first.min(uploaded)..end.min(uploaded)))
+        })
+    }
+
     /// Each item is an instance. Neighbours with one draw become one instanced draw.
     fn draw_instances(&self, pass: &mut TrackedPass<'_>, batch: Batch<'_>, are_occluders: bool) {
         let (view, purpose) = (batch.view, purpose_of(batch.view, pass));
         let joins_materials = matches!(purpose, MeshPass::Shadow | MeshPass::Prepass) && view.ignores_solid_materials();
-        let (mut first, mut current) = (batch.first, None);
-        for neighbours in batch.items.chunk_by(|a, b| a.draw_key == b.draw_key) {
-            let instances = first..first + neighbours.len() as u32;
-            first = instances.end;
-            let Some(draw) = self.list.draw(neighbours[0].draw_key) else { continue };
+        let mut current = None;
+        for (draw, instances) in self.instanced(batch) {
             let is_set = |it| draw.shares_state_with(it) || (joins_materials && draw.shares_depth_state_with(it));
             let is_drawn = |pass: &_| !are_occluders || self.can_occlude_now(pass, view, draw);
             if current.is_some_and(is_set) || (is_drawn(pass) && self.set_state(pass, view, purpose, draw)) {
                 current = Some(draw);
                 pass.set_vertex_buffer(SLOTS, &self.visible.buffer, 0);
-                let uploaded = instances.end.min(self.visible_slots.len() as u32);
                 pass.mark(draw.label.as_deref());
-                pass.draw_indexed(draw.indices.clone(), 0, instances.start.min(uploaded)..uploaded);
+                pass.draw_indexed(draw.indices.clone(), 0, instances);
             }
         }
     }
@@ -220,7 +240,7 @@ impl Meshes {
 fn purpose_of(view: &View, pass: &TrackedPass<'_>) -> MeshPass {
     match view.kind() {
         ViewKind::Shadow => MeshPass::Shadow,
-        ViewKind::ObjectId => MeshPass::ObjectId,
+        _ if pass.format() == IDS => MeshPass::ObjectId,
         ViewKind::Color if pass.format().color.is_none() => MeshPass::Prepass,
         _ => MeshPass::Color,
     }
@@ -285,6 +305,9 @@ impl Feature for Meshes {
         self.culler.prepare(frame, &self.list);
         self.receivers.get_mut().note(frame.changes, &self.list, frame.formats.traits.shadows);
         self.casters.note(frame, &self.list, &self.materials, &self.poses);
+        self.debug.prepare(frame);
+        self.has_outlines = frame.scene.outlines.iter().any(Option::is_some);
+        silhouettes::check(frame);
     }
 
     fn changed_casters(&self, changed: &mut ChangedCasters<'_>) {
@@ -297,7 +320,7 @@ impl Feature for Meshes {
     }
 
     fn reads_scene(&self) -> bool {
-        self.list.reads_scene()
+        self.list.reads_scene() || self.has_outlines
     }
 
     fn queue(&mut self, view: &View, queue: &mut Queue<'_, Self>) {
@@ -314,6 +337,13 @@ impl Feature for Meshes {
             queue.add(Phase::Opaque, |meshes, pass, _| meshes.cut_out_edges.draw(pass), CutOutEdges::ITEM);
         }
         self.culler.queue_copies(view, &self.list, &self.poses, &self.materials, queue);
+        if view.kind() == ViewKind::Color {
+            let cpu = self.culler.on_cpu(view, queue.scene, &self.list, &self.poses);
+            let draw =
+                |meshes: &Self, pass: &mut TrackedPass<'_>, batch: Batch<'_>| meshes.draw_instances(pass, batch, false);
+            silhouettes::queue(&cpu, queue, draw, &mut self.outlined);
+            view.switches.debug_view.into_iter().for_each(|shown| self.queue_debug_view(view, shown, queue));
+        }
     }
 
     fn phase_sort(&mut self, frame: &mut Prepare<'_>, sorted: Sorted<'_>) {
@@ -326,6 +356,7 @@ impl Feature for Meshes {
             frame.gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
         }
         self.visible.fill(frame.gpu, frame.recorder, &self.visible_slots);
+        self.upload_edges(frame);
 
         let (meshes, seen) =
             (&frame.assets.meshes, self.culler.seen_twice(sorted.views, frame.scene, &self.list, &self.poses));

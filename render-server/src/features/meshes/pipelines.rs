@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use framewright_protocol::{Blend, Cull, DepthTest, Shader, ShaderHandle, Topology};
-use framewright_shaders::{Layers, MESH, MeshShader, SceneTraits, Shade};
+use framewright_shaders::{Layers, MESH, MESH_DEBUG, MeshShader, SceneTraits, Shade};
 use wgpu::{CompareFunction, PrimitiveTopology};
 
 use super::properties::{CustomInterface, DrawState, MaterialProperties};
@@ -25,6 +25,15 @@ pub(super) enum MeshPass {
     Shadow,
     ObjectId,
     Prepass,
+}
+
+/// How meshes are drawn in a debug view.
+#[derive(Clone, Copy)]
+pub(super) enum DebugPass {
+    Faces,
+    Edges,
+    /// Each fragment adds to the picture, hidden or not.
+    Sum,
 }
 
 /// Everything that one set of pipelines depends on. The draw list is sorted by it.
@@ -76,10 +85,15 @@ impl VariantKey {
         }
     }
 
-    /// Those of a scene's traits that reach its colour pass. What is sorted has left no depth for ambient occlusion.
+    /// Those of a scene's traits that reach its colour pass. What is sorted has left no depth for ambient occlusion,
+    /// and may have the copy of the depth where the decals' atlas would be.
     pub fn color_traits(&self, traits: SceneTraits) -> SceneTraits {
         let may_be_opaque = self.shader.is_general || !self.is_sorted();
-        SceneTraits { ambient_occlusion: traits.ambient_occlusion && may_be_opaque, ..traits }
+        SceneTraits {
+            ambient_occlusion: traits.ambient_occlusion && may_be_opaque,
+            decals: traits.decals && may_be_opaque,
+            ..traits
+        }
     }
 
     /// Whether the result depends on what is drawn before or after, so that it has to follow
@@ -111,7 +125,8 @@ impl VariantKey {
         let user =
             user_shader.map_or_else(ShaderSource::default, |shader| ShaderSource::new(&shader.name, &shader.source));
         let declarations = self.custom.as_ref().map_or("", |(_, declarations)| declarations);
-        user.and_built_in(&[&self.shader.header(traits), declarations]).and_built_in(&MESH)
+        let header = self.shader.header(traits, user_shader.map_or("", |shader| &shader.source));
+        user.and_built_in(&[&header, declarations]).and_built_in(&MESH)
     }
 
     pub fn has_holes(&self, user_shader: Option<&UserShader>) -> bool {
@@ -179,7 +194,7 @@ pub(super) fn describe(
         };
         // All that is rigid and solid shares one shader, which fetches positions alone.
         if !is_shaded && !has_rig(key.shader.attributes) && key.shader.shade != Shade::CustomDisplaced {
-            desc.shader = ShaderSource::built_in(&[&MeshShader::bare().header(traits.bare())]).and_built_in(&MESH);
+            desc.shader = ShaderSource::built_in(&[&MeshShader::bare().header(traits.bare(), "")]).and_built_in(&MESH);
             desc.vertex_entry = "fw_place";
             desc.vertex_buffers.truncate(OTHER_ATTRIBUTES as usize);
             desc.vertex_buffers[POSITIONS as usize].attributes.truncate(1);
@@ -201,6 +216,29 @@ pub(super) fn describe(
         ..color.clone()
     };
     [PipelineDesc { shader: source(key.color_traits(traits)), ..color }, shadow, ids, prepass]
+}
+
+/// By [`DebugPass`].
+pub(super) fn describe_debug(
+    key: &VariantKey,
+    layouts: &[wgpu::BindGroupLayout; 3],
+    user_shader: Option<&UserShader>,
+    traits: SceneTraits,
+) -> [PipelineDesc; 3] {
+    let [_, _, ids, _] = describe(key, layouts, user_shader, traits);
+    let shader = ids.shader.clone().and_built_in(&[MESH_DEBUG]);
+    let plain = PipelineDesc { label: "debug view", shader, fragment_entry: Some("fw_debug_pass"), ..ids };
+    let plain = plain.with_immediates::<[u32; 2]>("vec2u");
+    // Faces lie a pixel behind their edges.
+    let bias = wgpu::DepthBiasState { constant: -8, slope_scale: -1.0, clamp: 0.0 };
+    let faces =
+        DepthState { bias: if key.topology.is_surface() { bias } else { Default::default() }, ..DepthState::OPAQUE };
+    let lines = wgpu::PrimitiveState { topology: PrimitiveTopology::LineList, ..Default::default() };
+    [
+        plain.clone().with_depth(faces),
+        PipelineDesc { primitive: lines, ..plain.clone() }.with_depth(DepthState::TRANSPARENT),
+        PipelineDesc { blend: blend_state(Blend::Add), ..plain }.with_depth(DepthState::OVERLAY),
+    ]
 }
 
 fn primitive_state(key: &VariantKey) -> wgpu::PrimitiveState {

@@ -1,13 +1,13 @@
 //! The pipelines for each combination of a material's properties and a mesh's attributes.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::{cell::OnceCell, collections::BTreeMap, sync::Arc};
 
 use framewright_protocol::{MaterialHandle, MeshHandle, Shader};
 use framewright_shaders::SceneTraits;
 
 use super::{
     general::General,
-    pipelines::{MeshPass, UserShader, VariantKey, describe},
+    pipelines::{DebugPass, MeshPass, UserShader, VariantKey, describe, describe_debug},
 };
 use crate::{
     features::feature::{Formats, Prepare},
@@ -32,6 +32,8 @@ struct MeshVariant {
     pipelines: [Pipeline; 4],
     /// What draws while those compile, in a live target.
     general: Option<[Pipeline; 4]>,
+    /// By [`DebugPass`], once a debug view has drawn it.
+    debug: OnceCell<[Pipeline; 3]>,
     /// How many draws and warm-ups have it, and the count of changes to any variant's uses when that last changed.
     uses: u32,
     last_used: u64,
@@ -88,6 +90,12 @@ impl Variants {
 
     pub fn general_pipeline(&self, id: usize, pass: MeshPass) -> Option<(&General, &Pipeline)> {
         Some((self.general.as_ref()?, &self.get(id).general.as_ref()?[pass as usize]))
+    }
+
+    pub fn debug_pipeline(&self, gpu: &Gpu, id: usize, pass: DebugPass) -> &Pipeline {
+        let MeshVariant { key, layouts, user_shader, traits, debug, .. } = self.get(id);
+        let make = || describe_debug(key, layouts, user_shader.as_ref(), *traits).map(|desc| gpu.pipeline(desc));
+        &debug.get_or_init(make)[pass as usize]
     }
 
     pub fn can_occlude(&self, id: usize) -> bool {
@@ -230,6 +238,7 @@ impl MeshVariant {
             layouts,
             user_shader,
             last_good: None,
+            debug: OnceCell::new(),
             traits,
             uses: 0,
             last_used: 0,
@@ -244,6 +253,7 @@ impl MeshVariant {
     fn follow(&mut self, gpu: &Gpu, general: Option<&General>, shader: &Arc<Shader>) {
         let Some(known) = self.user_shader.as_mut().filter(|known| known.shader != *shader) else { return };
         let old = std::mem::replace(known, UserShader::new(shader, &self.key));
+        self.debug.take();
         // The colour pipeline speaks for all, since the others may not have been needed yet.
         let (is_good, user_shader) = (self.pipelines[0].is_worth_keeping(), self.user_shader.as_ref());
         let general = general.into_iter().flat_map(|it| it.pipelines(gpu, &self.key, &self.layouts, user_shader));
@@ -257,7 +267,9 @@ impl MeshVariant {
 
     /// A pipeline for the old traits never stands in, or the change would reach some meshes before others.
     fn respecialise(&mut self, gpu: &Gpu, traits: SceneTraits) {
-        self.traits = traits;
+        if std::mem::replace(&mut self.traits, traits).colorless() != traits.colorless() {
+            self.debug.take();
+        }
         let last_good = self.last_good.as_ref().filter(|_| !self.pipelines[0].has_compiled());
         let stand_ins = last_good.map(|shader| self.specialised(gpu, Some(shader)));
         if !self.pipelines[0].has_failed() {

@@ -267,6 +267,11 @@ impl<'a> TrackedPass<'a> {
         self.viewport = Some(([origin, size], false));
     }
 
+    /// Until the viewport is next set.
+    pub(crate) fn set_scissor(&mut self, framewright_protocol::Area { origin, size }: framewright_protocol::Area) {
+        self.pass.set_scissor_rect(origin.x, origin.y, size.x, size.y);
+    }
+
     /// Undoes what a draw function did to the viewport and to bind group 0, so that the next starts as it did.
     pub(crate) fn end_batch(&mut self) {
         if let Some(([origin, size], true)) = self.viewport {

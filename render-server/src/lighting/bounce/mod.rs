@@ -12,7 +12,7 @@ mod worker;
 use arrayvec::ArrayVec;
 use framewright_light::{Request, Sunlight, Surroundings, Viewer};
 use framewright_protocol::{
-    BouncedLight, Camera, FrameSnapshot, LightKind, Projection, SceneChanges, SceneId, WindowId,
+    BouncedLight, Camera, FrameSnapshot, Light, LightKind, Projection, SceneChanges, SceneId, WindowId,
 };
 use framewright_shaders::GpuView;
 
@@ -49,7 +49,9 @@ pub(super) fn viewers<Suns: Iterator<Item = Sunlight>>(
 
     let mut viewers = Viewers::new();
     for rank in [(false, false), (false, true), (true, false), (true, true)] {
-        for camera in own().chain(default).filter(|it| (it.target.is_some(), is_flat(it)) == rank) {
+        for camera in
+            own().chain(default).filter(|it| it.shows_bounced_light && (it.target.is_some(), is_flat(it)) == rank)
+        {
             let position = origin + camera.world_from_view.translation.as_dvec3();
             let is_near =
                 |viewer: &&mut Viewer| viewer.position.distance(position) as f32 <= SHARING_DISTANCE * setting.spacing;
@@ -66,6 +68,11 @@ pub(super) fn viewers<Suns: Iterator<Item = Sunlight>>(
     viewers
 }
 
+fn shining_lamps(scene: &SceneMirror) -> impl Iterator<Item = (usize, Light)> {
+    let lights = scene.lights.iter().enumerate().filter_map(|(slot, row)| Some((slot, row.as_ref()?.value)));
+    lights.filter(|(_, light)| light.kind != LightKind::Directional && light.intensity > 0.0)
+}
+
 pub(crate) struct Bounce {
     pub scene: SceneId,
     /// Rises whenever there are other [textures](Self::textures).
@@ -74,6 +81,8 @@ pub(crate) struct Bounce {
     stale: Stale,
     /// What the solver was last asked for.
     asked: Option<(BouncedLight, Viewers)>,
+    /// The point and spot lights that shine, with their slots. A game may set the same again in every frame.
+    lamps: Vec<(usize, Light)>,
     have_lamps_changed: bool,
     frames_since_asking: u32,
     /// For each viewer that has had a solution.
@@ -89,6 +98,7 @@ impl Bounce {
             worker: Worker::new(gpu),
             stale: Stale::default(),
             asked: None,
+            lamps: shining_lamps(scene).collect(),
             have_lamps_changed: true,
             frames_since_asking: MIN_FRAMES_BETWEEN,
             volumes: Vec::new(),
@@ -107,7 +117,10 @@ impl Bounce {
         must_settle: bool,
     ) {
         self.stale.note(scene, changes);
-        self.have_lamps_changed |= changes.is_full || !changes.lights.is_empty();
+        if (changes.is_full || !changes.lights.is_empty()) && !shining_lamps(scene).eq(self.lamps.iter().copied()) {
+            self.lamps.splice(.., shining_lamps(scene));
+            self.have_lamps_changed = true;
+        }
         self.frames_since_asking = self.frames_since_asking.saturating_add(1);
         let may_ask = must_settle || self.frames_since_asking >= MIN_FRAMES_BETWEEN;
         if may_ask {
@@ -137,11 +150,10 @@ impl Bounce {
     }
 
     fn ask(&mut self, scene: &SceneMirror, wanted @ (setting, viewers): &(BouncedLight, Viewers)) {
-        let lights = scene.lights.iter().enumerate().filter_map(|(slot, row)| Some((slot, row.as_ref()?.value)));
         self.worker.ask(Request {
             edits: self.stale.take(scene),
             spacing: setting.spacing,
-            lamps: lights.filter(|(_, light)| light.kind != LightKind::Directional && light.intensity > 0.0).collect(),
+            lamps: self.lamps.clone(),
             origin: scene.origin.unwrap_or_default(),
             viewers: viewers.to_vec(),
         });

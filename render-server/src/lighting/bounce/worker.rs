@@ -85,8 +85,11 @@ impl Worker {
             true => self.answers.try_recv().ok(),
         };
         // A panic in the solver stops the renderer, as one in a stage does.
-        if answer.is_none() && (waits || self.has_ended()) {
-            self.thread.take().and_then(|thread| thread.join().err()).map(std::panic::resume_unwind);
+        if answer.is_none()
+            && (waits || self.has_ended())
+            && let Some(Err(panic)) = self.thread.take().map(JoinHandle::join)
+        {
+            std::panic::resume_unwind(panic);
         }
         self.is_busy = answer.is_none() && self.thread.is_some();
         answer

@@ -75,6 +75,7 @@ impl Holdback {
         held.sprites.note(&scene.sprites, &changes.sprites, |old, new| {
             differ(old, new, |it| (it.texture, it.style, it.region))
         });
+        held.decals.note(&scene.decals, &changes.decals, |old, new| differ(old, new, |it| it.texture));
         held.billboards
             .note(&scene.billboards, &changes.billboards, |old, new| differ(old, new, |it| (it.texture, it.frames)));
     }
@@ -105,7 +106,7 @@ impl Holdback {
             .extend(self.models.iter().flat_map(|parts| parts.pairs.iter().map(|part| slot_of(part.1))));
         self.awaited_materials.sort_unstable();
 
-        let Tables { materials, sprite_styles, instances, sprites, billboards, lights, .. } = &mut self.tables;
+        let Tables { materials, sprite_styles, instances, sprites, billboards, decals, lights, .. } = &mut self.tables;
         let awaited_lights =
             || self.models.iter().flat_map(|parts| &parts.lights).filter(|&&it| scene.get(&scene.lights, it).is_some());
         lights.release();
@@ -142,12 +143,14 @@ impl Holdback {
         billboards.choose(&scene.billboards, |_, is_edit, new| {
             old_if(is_edit && new.mask != LayerMask::NONE && new.texture.is_some_and(is_other_sheet))
         });
+        decals.choose(&scene.decals, |_, is_edit, new| old_if(is_edit && new.texture.is_some_and(is_late)));
         self.keep_what_old_rows_name(scene)
     }
 
     fn keep_what_old_rows_name(&mut self, scene: &SceneMirror) -> Result<(), OldLookIsGone> {
-        let Tables { meshes, textures, shaders, materials, sprite_styles, instances, sprites, billboards, .. } =
-            &mut self.tables;
+        let Tables {
+            meshes, textures, shaders, materials, sprite_styles, instances, sprites, billboards, decals, ..
+        } = &mut self.tables;
         meshes.release();
         textures.release();
         shaders.release();
@@ -160,6 +163,7 @@ impl Holdback {
             sprite_styles.keep(&scene.sprite_styles, sprite.style)?;
         }
         textures.keep(&scene.textures, billboards.old_rows().filter_map(|(_, set)| set.texture))?;
+        textures.keep(&scene.textures, decals.old_rows().filter_map(|(_, decal)| decal.texture))?;
         materials.keep(&scene.materials, sprite_styles.old_rows().filter_map(|(_, style)| style.material))?;
         for (slot, material) in materials.old_rows() {
             textures.keep(&scene.textures, textures_of(material))?;
@@ -191,6 +195,7 @@ impl Holdback {
             instances.clone().map(|it| it.material).chain(styled).filter_map(|it| scene.get(&scene.materials, it));
         let textures = (named.chain(newest(&held.materials, &scene.materials)).flat_map(|it| textures_of(it)))
             .chain(sprites.filter_map(|sprite| sprite.texture))
+            .chain(newest(&held.decals, &scene.decals).filter_map(|decal| decal.texture))
             .chain(newest(&held.billboards, &scene.billboards).filter_map(|set| set.texture));
         [instances.map(|instance| slot_of(instance.mesh)).collect(), textures.map(slot_of).collect()]
     }
@@ -210,10 +215,12 @@ impl Holdback {
         let mut instances = shown.instances.iter().flatten().map(|it| it.value).filter(|it| it.mask != LayerMask::NONE);
         let mut textures = (shown.sprites.iter().flatten().filter_map(|it| it.value.texture))
             .chain(shown.billboards.iter().flatten().filter_map(|it| it.value.texture))
+            .chain(shown.decals.iter().flatten().filter_map(|it| it.value.texture))
             .chain(shown.cameras.iter().flatten().filter_map(|it| it.value.target));
         !(held.instances.is_empty()
             && held.sprites.is_empty()
             && held.sprite_styles.is_empty()
+            && held.decals.is_empty()
             && held.billboards.is_empty())
             || assets.panorama.pending() > 0
             || instances.any(|it| assets.meshes.is_behind(slot_of(it.mesh)) || is_material_behind(it.material))

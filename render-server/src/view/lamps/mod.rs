@@ -143,7 +143,8 @@ impl LampMaps {
         self.wanted.extend(shadowed(scene, lighting).filter_map(|(slot, light)| {
             let mut seeing = views
                 .iter()
-                .filter(|view| view.kind() == ViewKind::Color && lighting.lights.reaches(slot, &view.frustum))
+                .filter(|view| view.kind() == ViewKind::Color && view.switches.shadows && view.switches.lamps)
+                .filter(|view| lighting.lights.reaches(slot, &view.frustum))
                 .peekable();
             let beam = seeing.peek().and_then(|_| Beam::of(light)?.within(self.atlas.room))?;
             let (grant, reach) =

@@ -2,14 +2,14 @@
 
 use framewright_protocol::{Area, Background, Camera, CameraHandle, ObjectKind, slot_of};
 use framewright_shaders::GpuView;
-use glam::UVec2;
+use glam::{UVec2, Vec2, Vec4};
 
 use super::{ViewPlan, ViewSources, shadows::SunMaps};
 use crate::{
     gpu::PassFormat,
     scene::SceneMirror,
     view::{
-        Intermediate, View, ViewId, ViewKind,
+        FinishedPlace, Intermediate, Switches, View, ViewId, ViewKind,
         anchor::Anchor,
         frustum::Frustum,
         lens::{self, Viewer},
@@ -53,8 +53,11 @@ impl ViewPlan {
         let eye_size = if camera.eye_separation.is_some() { whole.halves()[0].size() } else { whole.size() };
 
         let (first_cascade, first_sun) = (self.views.len(), self.more_suns.len());
-        let sun =
-            if is_color { self.add_shadows(sources, &posed, eye_size.x / eye_size.y) } else { SunMaps::default() };
+        let sun = if is_color && camera.shows_shadows {
+            self.add_shadows(sources, &posed, eye_size.x / eye_size.y)
+        } else {
+            SunMaps::default()
+        };
         let first_view = self.views.len();
         // Multiview draws whole eyes on their own and then copies them, which hides what was there. A picture of the
         // screen is of one eye.
@@ -64,6 +67,7 @@ impl ViewPlan {
             && !sources.reads_scene
             && camera.ambient_occlusion.is_none()
             && camera.auto_exposure.is_none()
+            && camera.debug_view.is_none()
             && shown == whole;
         match camera.eye_separation.map(|separation| [-separation / 2.0, separation / 2.0]) {
             None if camera.pixel_size > 1 && is_color => {
@@ -92,11 +96,19 @@ impl ViewPlan {
             canvas.scale_percent.filter(|_| camera.background != Background::Keep && camera.pixel_size == 1);
         let (earlier, own) = self.views.split_at_mut(first_view);
         let earlier = earlier.get(canvas.first_view..).unwrap_or_default();
-        for View { index, size, area, uniform, intermediate, is_overlapping, table, .. } in own {
+        for View { index, size, area, uniform, intermediate, is_overlapping, table, finished, .. } in own {
+            let texels = size.as_vec2();
+            let crop = if let Some(Intermediate::PixelArt(part)) = *intermediate {
+                part
+            } else {
+                Vec4::from((Vec2::ZERO, texels))
+            };
+            *finished = FinishedPlace { area: canvas.in_target(*area), crop: crop / Vec4::from((texels, texels)) };
+            uniform.pick_tag = if canvas.id.is_for_normals { *index as u32 + 1 } else { 0 };
             *is_overlapping = earlier.iter().any(|it| it.id.kind != ViewKind::Shadow && overlap(it.area, *area));
             (uniform.cascades, uniform.shadow_from_anchor) = (sun.cascades, sun.shadow_from_anchor);
             (uniform.shadow_uv_per_texel, uniform.shoulder) = (1.0 / self.shadow_side as f32, sources.setup.shoulder);
-            *table = sources.lighting.illuminate(sources.scene, uniform, posed.ev100);
+            *table = sources.lighting.illuminate(sources.scene, uniform, posed.ev100, camera.shows_bounced_light);
             match scale_percent {
                 Some(100..) => self.standing_by.push(*index),
                 Some(percent) => {
@@ -136,6 +148,12 @@ impl ViewPlan {
             format: canvas.format,
             size: shown.to_area().size,
             area: shown.to_area(),
+            finished: FinishedPlace::default(),
+            switches: Switches {
+                shadows: camera.shows_shadows,
+                lamps: camera.shows_lamps,
+                debug_view: camera.debug_view,
+            },
             layer: 0,
             intermediate: None,
             clip_from_view: framing.clip_from_view(camera.projection),

@@ -20,6 +20,7 @@ use crate::{
     gpu::{COLOR_TEXTURE_FORMAT, DEPTH_FORMAT, Gpu, ID_FORMAT, PassFormat},
     graph::SceneSetup,
     lighting::Lighting,
+    output::{PickKind, PickViews},
     scene::{Assets, SceneMirror},
 };
 
@@ -74,15 +75,6 @@ pub(crate) struct WindowViews {
     pub ids: Range<usize>,
     /// The HUDs, and then the GUI.
     pub overlay: Range<usize>,
-}
-
-/// The views that draw the ids of instances or of sprites, for a part of a window.
-pub(crate) struct PickViews {
-    pub window: WindowId,
-    pub of_sprites: bool,
-    pub corner: UVec2,
-    pub size: UVec2,
-    pub views: Range<usize>,
 }
 
 #[derive(Default)]
@@ -159,24 +151,21 @@ impl ViewPlan {
 
     /// Adds a canvas for each pixel of a window that is picked, or if there are many, one for the whole window.
     pub fn add_picks(&mut self, sources: &ViewSources<'_>, window: WindowId, window_size: UVec2, picks: &[Pick]) {
-        for (of_sprites, kind) in [(false, ViewKind::ObjectId), (true, ViewKind::SpriteId)] {
+        for kind in [PickKind::Instance, PickKind::Normal, PickKind::Sprite] {
+            let of_sprites = kind == PickKind::Sprite;
             let picks = picks.iter().filter(|pick| pick.window == window && pick.id.is_for_sprite() == of_sprites);
             let (are_many, earlier) = (picks.clone().count() > MAX_PICK_PASSES, self.picks.len());
             for pick in picks {
                 let (corner, size) = if are_many { (UVec2::ZERO, window_size) } else { (pick.pixel, UVec2::ONE) };
                 if self.picks[earlier..].iter().all(|known| known.corner != corner) {
-                    let canvas = Canvas::whole(kind, Some(window), IDS, size).cut_from(window_size, corner);
+                    let view_kind = if of_sprites { ViewKind::SpriteId } else { ViewKind::ObjectId };
+                    let mut canvas = Canvas::whole(view_kind, Some(window), IDS, size).cut_from(window_size, corner);
+                    canvas.id.is_for_normals = kind == PickKind::Normal;
                     let first_view = self.add_canvas(sources, canvas).start;
                     if of_sprites {
                         self.add_huds(sources, Canvas { first_view, ..canvas });
                     }
-                    self.picks.push(PickViews {
-                        window,
-                        of_sprites,
-                        corner,
-                        size,
-                        views: first_view..self.views.len(),
-                    });
+                    self.picks.push(PickViews { window, kind, corner, size, views: first_view..self.views.len() });
                 }
             }
         }

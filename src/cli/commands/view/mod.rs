@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::Args;
 use framewright::{
-    Scene,
+    DebugView, Scene,
     window::{Frame, Runner},
     winit::{event::MouseButton, keyboard::KeyCode},
 };
@@ -18,7 +18,10 @@ use crate::{
     output::text::print,
 };
 
-const CONTROLS: &str = "Drag to orbit, right-drag to pan, scroll to zoom. F resets the camera, Space pauses, N plays the next animation, Esc quits.";
+const CONTROLS: &str = "Drag to orbit, right-drag to pan, scroll to zoom. F resets the camera, Space pauses, N plays the next animation, Esc quits.
+1 to 5 show the wireframe, normals, overdraw, lights and levels of detail, and 0 the materials again.";
+const DIGITS: [KeyCode; 6] =
+    [KeyCode::Digit0, KeyCode::Digit1, KeyCode::Digit2, KeyCode::Digit3, KeyCode::Digit4, KeyCode::Digit5];
 const FADE: Duration = Duration::from_millis(300);
 
 #[derive(Args, Debug)]
@@ -67,6 +70,7 @@ struct ModelViewer<'a> {
     exhibit: Exhibit<'a>,
     orbit: Orbit,
     is_paused: bool,
+    debug_view: Option<DebugView>,
 }
 
 impl<'a> ModelViewer<'a> {
@@ -77,7 +81,7 @@ impl<'a> ModelViewer<'a> {
         if !args.report.json {
             print(CONTROLS)?;
         }
-        Ok(Self { args, exhibit, orbit: Orbit::new(eye, target), is_paused: false })
+        Ok(Self { args, exhibit, orbit: Orbit::new(eye, target), is_paused: false, debug_view: None })
     }
 
     fn update(&mut self, frame: &mut Frame<'_>) -> anyhow::Result<()> {
@@ -98,7 +102,11 @@ impl<'a> ModelViewer<'a> {
             let (eye, target) = self.exhibit.first_viewpoint(frame.renderer.size())?;
             self.orbit = Orbit::new(eye, target);
         }
-        self.exhibit.look_through(frame.scene, self.exhibit.camera_at(self.orbit.eye(), self.orbit.target))?;
+        if let Some(digit) = DIGITS.iter().position(|&key| input.key_pressed(key)) {
+            self.debug_view = digit.checked_sub(1).map(|index| DebugView::ALL[index]);
+        }
+        let camera = self.exhibit.camera_at(self.orbit.eye(), self.orbit.target);
+        self.exhibit.look_through(frame.scene, camera.with_debug_view(self.debug_view))?;
 
         self.is_paused ^= input.key_pressed(KeyCode::Space);
         if input.key_pressed(KeyCode::KeyN) {

@@ -73,3 +73,18 @@ fn tints_split_no_draw_and_upload_what_moves_do() {
     let refusal = SceneError::NotFinite { what: "one of the instance's values" };
     assert_eq!(rig.scene.set_instance_data(cubes[0], broken), Err(refusal));
 }
+
+#[test]
+fn a_custom_material_reads_its_instances_matrix_and_the_position_in_its_mesh() {
+    let wgsl = "fn shade(surface: Surface) -> vec4f {
+        let error = distance(fw_world_from_local * vec4f(fw_local_position, 1.0), surface.position);
+        return vec4f(step(vec2f(0.0), fw_local_position.xy), f32(error > 0.01 || fw_world_from_local[3].x != 8.0), 1.0);
+    }";
+    let mut live = crate::whole::Live::new(config());
+    let shading = CustomShading::new(live.rig.scene.add_shader(Shader::new("local", wgsl)).unwrap());
+    let square = live.rig.square(Material::custom(shading), 16.0, Vec3::ZERO);
+    let upside_down = Transform::from_xyz(8.0, 0.0, 0.0).with_rotation(Quat::from_rotation_z(std::f32::consts::PI));
+    live.rig.scene.set_transform(square, upside_down).unwrap();
+    let image = live.settle();
+    assert_eq!([[36, 28], [44, 36], [44, 28]].map(|[x, y]| image.pixel(x, y).unwrap()), [RED, GREEN, BLACK]);
+}

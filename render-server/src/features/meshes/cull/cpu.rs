@@ -17,12 +17,12 @@ use crate::{
     view::View,
 };
 
-pub(super) struct CpuCuller<'a> {
+pub(in crate::features::meshes) struct CpuCuller<'a> {
     pub view: &'a View,
     pub list: &'a DrawList,
     pub transforms: &'a Paged<Affine3>,
     pub poses: &'a Poses,
-    pub resting: &'a RestingBounds,
+    pub(super) resting: &'a RestingBounds,
 }
 
 impl CpuCuller<'_> {

@@ -2,6 +2,7 @@
 //!
 //! Both keep instances in the order of their slots, and neither drops one that would show. So they give the same picture.
 
+mod blended;
 mod bounds;
 mod costs;
 mod cpu;
@@ -10,24 +11,20 @@ mod heuristic;
 mod resting;
 mod tables;
 
-use std::{
-    ops::Range,
-    sync::atomic::{AtomicUsize, Ordering},
-};
+use std::ops::Range;
 
-use framewright_shaders::{BACKS_ONLY, FRONTS_ONLY};
 use glam::Vec3A;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-pub(super) use self::{bounds::to_world, gpu::Culled};
 use self::{
+    blended::Blended,
     costs::CullingCosts,
-    cpu::CpuCuller,
     gpu::{CullJob, GpuCuller},
     heuristic::{PrepassHeuristic, VisibilityStats},
     resting::RestingBounds,
 };
+pub(super) use self::{bounds::to_world, cpu::CpuCuller, gpu::Culled};
 use super::{
     list::{Class, Draw, DrawList},
     materials::MeshMaterials,
@@ -36,7 +33,7 @@ use super::{
 use crate::{
     features::feature::{DrawFunction, Prepare, Prepass, Queue},
     gpu::{Gpu, GrowingBuffer, Quirks, Recorder},
-    phase::{Cells, Glass, Phase, PhaseItem, SortKey},
+    phase::{Cells, Glass, Pane, Phase, PhaseItem, SortKey},
     scene::SceneMirror,
     view::{View, ViewId, ViewKind},
 };
@@ -79,25 +76,6 @@ pub(super) fn run_of(item: &PhaseItem) -> Range<u32> {
     item.sort_key.id()..item.draw_key
 }
 
-#[inline]
-fn back_to_front(view: &View, scene: &SceneMirror, slot: u32, center: Vec3A) -> SortKey {
-    SortKey::back_to_front(view.fixed_depth_of(center.into(), scene.remainder(slot as usize)), slot)
-}
-
-/// Makes two of each item from `first` on whose instance is drawn once for each side. Returns how many it added.
-fn split_sides(list: &DrawList, items: &mut Vec<PhaseItem>, first: usize) -> usize {
-    let count = items.len();
-    for index in first..count {
-        let item = items[index];
-        if list.draw(item.draw_key).is_some_and(|draw| draw.splits_sides) {
-            let side = |flag| PhaseItem { sort_key: item.sort_key.with_id(item.sort_key.id() | flag), ..item };
-            items[index] = side(BACKS_ONLY);
-            items.push(side(FRONTS_ONLY));
-        }
-    }
-    items.len() - count
-}
-
 #[derive(Default)]
 pub(super) struct Culler {
     culling: Culling,
@@ -118,8 +96,9 @@ pub(super) struct Culler {
     /// How many transforms changed in this frame.
     moved: usize,
     sightings: Vec<PhaseItem>,
+    found_panes: Vec<Pane>,
     /// The blended instances in one view: the key, the centre and half extents, and the glass of each.
-    panes: Vec<(SortKey, (Vec3A, Vec3A), Option<Glass>)>,
+    footprints: Vec<(SortKey, (Vec3A, Vec3A), Option<Glass>)>,
 }
 
 impl Culler {
@@ -224,23 +203,23 @@ impl Culler {
         }
 
         if view.kind() != ViewKind::Shadow {
-            let (clusters, scene) = (list.clusters(Class::Blended), queue.scene);
-            let doubled = AtomicUsize::new(0);
-            let by_depth = |clusters: &_, items: &mut Vec<_>| {
-                let first = items.len();
-                cpu.cull(clusters, items, |_, slot, (center, _)| back_to_front(view, scene, slot, center));
-                if list.splits_sides() && view.kind() == ViewKind::Color {
-                    doubled.fetch_add(split_sides(list, items, first), Ordering::Relaxed);
-                }
-            };
-            let effort = effort(clusters.instances());
-            visible +=
-                queue.extend_parallel(Phase::Transparent, draw.blended, clusters.fewest_rows(), effort, by_depth);
-            visible -= doubled.into_inner();
+            let effort = effort(list.clusters(Class::Blended).instances());
+            visible += blended::queue(&cpu, queue, draw.blended, effort, &mut self.found_panes);
         }
         if view.kind() == ViewKind::Color {
             *queue.visible_instances += visible as u32;
         }
+    }
+
+    /// For culling any of the instances for a view on the CPU.
+    pub fn on_cpu<'a>(
+        &'a self,
+        view: &'a View,
+        scene: &'a SceneMirror,
+        list: &'a DrawList,
+        poses: &'a Poses,
+    ) -> CpuCuller<'a> {
+        CpuCuller { view, list, transforms: &scene.transforms, poses, resting: &self.resting }
     }
 
     /// Says where the view's glass is among its blended instances, and whether any of them reads its depth.
@@ -255,19 +234,21 @@ impl Culler {
         if !list.reads_scene() || view.kind() != ViewKind::Color {
             return;
         }
-        let (scene, panes) = (queue.scene, &mut self.panes);
+        let (scene, blended) = (queue.scene, &mut self.footprints);
         let cpu = CpuCuller { view, list, transforms: &scene.transforms, poses, resting: &self.resting };
         let mut reads_depth = false;
-        panes.clear();
+        blended.clear();
         self.sightings.clear();
         cpu.cull(list.clusters(Class::Blended).fewest_rows(), &mut self.sightings, |draw, slot, bounds| {
             reads_depth |= draw.reads_depth;
             let glass = materials.get(draw.material()).filter(|_| draw.is_glass).map(|material| material.glass());
-            panes.push_mut((back_to_front(view, scene, slot, bounds.0), bounds, glass)).0
+            blended
+                .push_mut((Blended::new(view, scene, draw, slot, bounds).key_among(&queue.phases.panes), bounds, glass))
+                .0
         });
-        if panes.iter().any(|(.., glass)| glass.is_some()) {
+        if blended.iter().any(|(.., glass)| glass.is_some()) {
             let clip = view.clip_from_fixed();
-            panes
+            blended
                 .iter()
                 .for_each(|&(key, bounds, glass)| queue.add_footprint(key, Cells::around(&clip, bounds), glass));
         }
