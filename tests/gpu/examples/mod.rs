@@ -4,4 +4,6 @@ mod cave;
 pub mod cellar;
 pub mod drawing;
 mod ecs;
+mod editor;
 mod game;
+mod village;
