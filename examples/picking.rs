@@ -1,8 +1,8 @@
 //! Picking and debug lines: the block under the cursor is outlined, and a click removes it.
 
 use framewright::{
-    Camera, Color, Event, Hit, Material, Mesh, Renderer, Scene, SceneError, Transform,
-    glam::{BVec3, UVec2, Vec3},
+    Aabb, Camera, Color, Event, Hit, Lines, Material, Mesh, Renderer, Scene, SceneError, Transform,
+    glam::{UVec2, Vec3},
     window::Runner,
     winit::event::MouseButton,
 };
@@ -37,17 +37,8 @@ pub fn hover(
     // By then the instance may be gone, which its handle knows.
     hovered.take_if(|hit| !scene.contains(hit.instance));
     let Some(hit) = hovered else { return Ok(()) };
-    let world_from_local = scene.transform(hit.instance)?;
-    let corner = |bits: u8| {
-        let is_high = BVec3::new(bits & 1 != 0, bits & 2 != 0, bits & 4 != 0);
-        world_from_local.transform_point3(Vec3::select(is_high, Vec3::splat(0.53), Vec3::splat(-0.53)))
-    };
-    for from in 0..8 {
-        for axis in [1, 2, 4].into_iter().filter(|axis| from & axis == 0) {
-            scene.draw_line(corner(from), corner(from | axis), Color::YELLOW)?;
-        }
-    }
-    Ok(())
+    let around = Aabb { min: Vec3::splat(-0.53), max: Vec3::splat(0.53) };
+    scene.draw_lines(&Lines::new(2.0).cuboid(around, Color::YELLOW).with_transform(scene.transform(hit.instance)?))
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

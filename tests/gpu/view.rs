@@ -195,8 +195,11 @@ fn one_multiview_pass_draws_what_two_passes_do() {
         rig.renderer.resize([256, 128]).unwrap();
         // An odd width, away from the corner.
         rig.scene.set(rig.camera, camera.with_stereo(1.0).with_viewport(pixels(2.0, 3.0, 251.0, 120.0))).unwrap();
+        let line = Mesh::new(vec![Vec3::new(-1.3, 0.3, 1.0), Vec3::new(1.8, 0.9, 2.5)], vec![0, 1]);
+        let line = rig.scene.add_mesh(line.with_topology(framewright::Topology::Lines)).unwrap();
+        let red = rig.scene.add_material(Material::unlit(Color::RED)).unwrap();
+        rig.scene.spawn(line, red, Transform::IDENTITY).unwrap();
         rig.draw();
-        rig.scene.draw_line(Vec3::new(-1.3, 0.3, 1.0), Vec3::new(1.8, 0.9, 2.5), Color::RED).unwrap();
         views.lock().clear();
         let image = rig.draw();
         assert_eq!(*views.lock(), expected_views);

@@ -76,7 +76,10 @@ fn each_marker_is_reported_once_as_it_is_passed() {
     let count = (0..1000).map(|_| passed(&mut player, Duration::from_millis(100))).filter(|it| !it.is_empty()).count();
     assert_eq!(count, 200, "steps that end on a marker");
 
-    player.play(&walk.with_markers([("end", seconds(1.0))]).unwrap()).set_looping(false);
+    let ending = walk.with_markers([("end", seconds(1.0))]).unwrap();
+    player.play(&ending);
+    assert_eq!([0.25, 0.75, 0.25].map(|step| passed(&mut player, seconds(step))), ["left", "right end", "left"]);
+    player.play(&ending).set_looping(false);
     assert_eq!([5.0, 1.0].map(|step| passed(&mut player, seconds(step))), ["left right end", ""]);
     assert!(walk.with_markers([("late", seconds(1.5))]).is_err());
 }

@@ -184,7 +184,11 @@ impl AnimationPlayer {
     /// An animation from another model moves the nodes that have the same names. It fails, and changes nothing, if there are none.
     pub fn apply(&mut self, copy: &mut ModelInstance) -> Result<(), SceneError> {
         self.stack.iter_mut().chain(&mut self.layers).try_for_each(|playback| playback.fit(copy))?;
-        let root = self.root.map(|root| copy.index_of(root)).transpose()?;
+        let root = match self.root.map(|root| copy.index_of(root)) {
+            // A new version of the model has no such node.
+            Some(Err(SceneError::StaleHandle { .. })) => None,
+            root => root.transpose()?,
+        };
         // All the room that it will need is made at once, so that a later fade need not allocate.
         let rest = copy.model().rest();
         if self.model != copy.model().id() {

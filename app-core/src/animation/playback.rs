@@ -184,8 +184,9 @@ impl Playback {
         rounds.filter(|_| self.step != 0.0).flat_map(move |round| {
             (0..markers.len()).filter_map(move |turn| {
                 let (time, name) = &markers[if sign > 0.0 { turn } else { markers.len() - 1 - turn }];
-                // Rounding must not have two steps pass one marker, so the steps' ends are taken a little early.
-                let time = sign * f64::from(*time) + round as f64 * length + 1e-9;
+                // Rounding must not have two steps pass one marker, so each lies a little inside its own round.
+                let ends_round = self.wraps() && f64::from(*time) == if sign > 0.0 { length } else { 0.0 };
+                let time = sign * f64::from(*time) + round as f64 * length + if ends_round { -1e-9 } else { 1e-9 };
                 (from <= time && (time < to || is_over)).then_some(&**name)
             })
         })

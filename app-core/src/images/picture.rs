@@ -28,6 +28,7 @@ impl<'a> ImageFile<'a> {
             _ if bytes.starts_with(KTX2_MAGIC) => return Ktx::open(bytes, max_size).map(Box::new).map(Self::Ktx),
             #[cfg(not(feature = "ktx2"))]
             _ if bytes.starts_with(KTX2_MAGIC) => return Err(lacking("KTX2", "ktx2")),
+            _ if bytes.is_empty() => return Err(damaged("it is empty")),
             Ok(ImageFormat::WebP) if !cfg!(feature = "webp") => return Err(lacking("WebP", "webp")),
             Ok(ImageFormat::WebP) if !has_whole_riff(bytes) => return Err(damaged("it is cut short")),
             Ok(ImageFormat::WebP) if is_animated(bytes) => {

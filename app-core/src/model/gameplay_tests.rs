@@ -63,6 +63,27 @@ fn what_is_attached_follows_its_node_and_hides_with_it_until_it_is_let_go() {
 }
 
 #[test]
+fn a_thing_that_changes_hands_has_one_holder_and_only_its_new_offset() {
+    let (mut scene, body) = (Scene::new(), figure(&["body", "hand"], 1.0, Color::RED));
+    let [(_, mut first), (_, mut second)] = [(); 2].map(|()| spawned(&mut scene, &body));
+    let (_, sword) = spawned(&mut scene, &figure(&["blade"], 0.5, Color::WHITE));
+    let (hand, blade, glow) = (body.node("hand").unwrap(), handles(&sword)[0], sword.lights().next().unwrap().1);
+    let places = |scene: &Scene| [scene.transform(blade).unwrap().translation, scene.get(glow).unwrap().position];
+    second.set_transform(Transform::from_xyz(5.0, 0.0, 0.0)).unwrap();
+    for _ in 0..2 {
+        scene.attach(&mut first, hand, &sword, Transform::IDENTITY).unwrap();
+        assert_eq!(places(&scene), [vec3(0.0, 2.5, 0.0); 2]);
+        scene.attach(&mut second, hand, &sword, Transform::IDENTITY).unwrap();
+        first.set_transform(Transform::IDENTITY).and(first.set_visible(hand, false)).unwrap();
+        scene.update_model(&mut first).unwrap();
+        assert_eq!((places(&scene), scene.get(blade).unwrap().mask), ([vec3(5.0, 2.5, 0.0); 2], LayerMask::DEFAULT));
+        assert_eq!([first.node_of(blade), second.node_of(blade)], [None, Some(hand)]);
+    }
+    let own = handles(&first)[0];
+    assert!(matches!(scene.attach(&mut first, hand, own, Transform::IDENTITY), Err(SceneError::OutOfRange { .. })));
+}
+
+#[test]
 fn a_group_and_a_node_hide_a_part_without_regard_to_each_other() {
     let mut scene = Scene::new();
     let (_, mut hero) = spawned(&mut scene, &figure(&["body", "hand"], 1.0, Color::RED));

@@ -8,7 +8,10 @@ use framewright_protocol::{
 use glam::{Affine3, Affine3A, Mat3, Vec3};
 
 use super::{
-    Model, ModelCamera, NodeId, NodePose, attachment::Carried, bounds, check_transform, finite, visibility::Visibility,
+    Model, ModelCamera, NodeId, NodePose,
+    attachment::{Carried, Load},
+    bounds, check_transform, finite,
+    visibility::Visibility,
 };
 use crate::scene::{Group, SceneError};
 
@@ -118,7 +121,7 @@ impl ModelInstance {
 
     /// The node that an instance is on, such as the one that a pick found. For an attached thing, that is the node which carries it.
     pub fn node_of(&self, instance: InstanceHandle) -> Option<NodeId> {
-        let holder = self.carried.iter().find(|(_, it)| matches!(it, Carried::Instance(own, _) if *own == instance));
+        let holder = self.carried.iter().find(|(_, it)| matches!(it.load, Load::Instance(own, _) if own == instance));
         let own = self.instances().find_map(|(node, own)| (own == instance).then_some(node));
         own.or(holder.map(|&(node, _)| self.id_of(node)))
     }

@@ -37,6 +37,7 @@ use framewright_protocol::{Aabb, Camera, Light, MaterialHandle, MeshHandle, Scen
 use glam::{Affine3, Affine3A};
 
 pub use attachment::Attachment;
+pub(crate) use attachment::Grips;
 pub use builder::{ModelBuilder, SkinId};
 #[cfg(feature = "gltf")]
 pub(crate) use clip::unit_rotation;

@@ -2,7 +2,7 @@
 
 use glam::{Affine3, Vec3};
 
-use super::{ModelInstance, Mount};
+use super::{ModelInstance, Mount, Part};
 use crate::scene::{Moves, Scene, SceneError};
 
 impl Scene {
@@ -30,14 +30,11 @@ impl ModelInstance {
         let world_from_model = self.world_from_model.counted_from(moves.origin());
         self.move_parts(world_from_model, moves)?;
         self.move_lights(world_from_model, moves)?;
-        let mut outcome = Ok(());
-        self.carried.retain(|&(node, thing)| {
-            let world_from_node = || world_from_model * Affine3::from(self.model_from_node[node]);
-            let followed =
-                if self.changed[node] || self.moved { thing.follow(world_from_node(), moves) } else { Ok(true) };
-            followed.map_err(|error| outcome = Err(error)).unwrap_or(true)
-        });
-        outcome
+        self.carried.retain(|(_, thing)| thing.is_held(moves.scene));
+        let mut moving = self.carried.iter().filter(|(node, _)| self.changed[*node] || self.moved);
+        moving.try_for_each(|&(node, thing)| {
+            thing.follow(world_from_model * Affine3::from(self.model_from_node[node]), moves)
+        })
     }
 
     /// Completes an update, once the moves from `collect_moves` have been made.
@@ -59,31 +56,36 @@ impl ModelInstance {
         }
     }
 
+    /// Joints are given in the model's space, so that moving a whole copy uploads no pose. The renderer tells front
+    /// from back by the instance's transform, so a skinned part's is only a mirror, if its node has one.
+    #[inline]
+    pub(super) fn model_from_part(&self, part: &Part) -> Affine3 {
+        let model_from_node = Affine3::from(self.model_from_node[part.node]);
+        match part.mount {
+            Mount::Rigid { node_from_mesh } => model_from_node * node_from_mesh,
+            Mount::Skinned(_) if model_from_node.matrix3.determinant() < 0.0 => {
+                Affine3::from_scale(Vec3::new(-1.0, 1.0, 1.0))
+            }
+            Mount::Skinned(_) => Affine3::IDENTITY,
+        }
+    }
+
     fn move_parts(&mut self, world_from_model: Affine3, moves: &mut Moves<'_>) -> Result<(), SceneError> {
         let model = &*self.model.0;
         // Neighbouring parts mostly share a skin.
         let mut palette_of = None;
         for &(part, instance) in &self.instances {
             let part = &model.parts[part];
-            let (changed, model_from_node) = (self.changed[part.node], Affine3::from(self.model_from_node[part.node]));
+            let (changed, model_from_part) = (self.changed[part.node], self.model_from_part(part));
             let weights = &self.poses[part.node].weights[..part.morph_targets];
+            if changed || self.moved {
+                moves.set_transform(instance, world_from_model * model_from_part)?;
+            }
             match part.mount {
-                Mount::Rigid { node_from_mesh } => {
-                    if changed || self.moved {
-                        moves.set_transform(instance, world_from_model * model_from_node * node_from_mesh)?;
-                    }
-                    if changed && !weights.is_empty() {
-                        moves.set_pose(instance, &[], weights)?;
-                    }
-                }
+                Mount::Rigid { .. } if changed && !weights.is_empty() => moves.set_pose(instance, &[], weights)?,
+                Mount::Rigid { .. } => {}
                 Mount::Skinned(skin) => {
-                    // Joints are given in the model's space, so that moving a whole copy uploads no pose. The
-                    // renderer tells front from back by the instance's transform, so a mirror is moved out into that.
-                    let mirrored = model_from_node.matrix3.determinant() < 0.0;
-                    let mirror = Affine3::from_scale(Vec3::new(if mirrored { -1.0 } else { 1.0 }, 1.0, 1.0));
-                    if changed || self.moved {
-                        moves.set_transform(instance, world_from_model * mirror)?;
-                    }
+                    let (mirror, mirrored) = (model_from_part, model_from_part.matrix3.x_axis.x < 0.0);
                     let joints = &model.skins[skin.index];
                     if !changed && !joints.iter().any(|joint| self.changed[joint.node]) {
                         continue;

@@ -103,6 +103,7 @@ pub struct Scene {
     bounced_light: Option<BouncedLight>,
     lines: Vec<Line>,
     hidden: hidden::HiddenObjects,
+    pub(crate) grips: crate::model::Grips,
     /// The models that have been added since the last snapshot.
     pub(crate) new_models: Vec<ModelParts>,
     moves: CheckedMoves,
@@ -163,6 +164,7 @@ impl Scene {
             bounced_light: None,
             lines: Vec::new(),
             hidden: hidden::HiddenObjects::default(),
+            grips: Default::default(),
             new_models: Vec::new(),
             moves: CheckedMoves::default(),
             crowd_moves: Vec::new(),

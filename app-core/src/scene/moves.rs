@@ -1,9 +1,9 @@
 //! Moving instances and lights as one step: all is checked before anything is written.
 
-use framewright_protocol::{Handle, InstanceHandle, Light, LightHandle, PosePatch, slot_of};
+use framewright_protocol::{InstanceHandle, Light, LightHandle, PosePatch, slot_of};
 use glam::{Affine3, DVec3, Vec3};
 
-use super::{Scene, SceneError, SceneObject, check};
+use super::{Scene, SceneError, check};
 
 /// Moves that have passed their checks, by slot. The scene keeps one for its capacity.
 #[derive(Default)]
@@ -28,17 +28,13 @@ impl CheckedMoves {
 
 /// Checks moves, and collects those that pass.
 pub(crate) struct Moves<'a> {
-    scene: &'a Scene,
+    pub scene: &'a Scene,
     checked: &'a mut CheckedMoves,
 }
 
 impl Moves<'_> {
     pub fn origin(&self) -> DVec3 {
         self.scene.origin()
-    }
-
-    pub fn contains<T: SceneObject>(&self, handle: Handle<T>) -> bool {
-        self.scene.contains(handle)
     }
 
     #[inline]

@@ -51,7 +51,7 @@ impl Scene {
             instance_data: _, feature_data: _,
             // With no position that lasts from one call to the next:
             new_models: _, id: _, revision: _, limits: _, texture_tiles: _, stills: _, spare_quads: _, shared_origin: _, joint_counts: _,
-            environment: _, shadow_budget: _, bounced_light: _, moves: _, crowd_moves: _, crowd_pool: _, hidden: _,
+            environment: _, shadow_budget: _, bounced_light: _, moves: _, crowd_moves: _, crowd_pool: _, hidden: _, grips: _,
             #[cfg(feature = "text")] glyphs: _,
         } = self;
         let known = std::mem::take(&mut exact_positions.0);

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use framewright_protocol::Rect;
+use framewright_protocol::{Filter, Rect};
 use framewright_shaders::DECAL_ATLAS;
 use glam::{UVec2, Vec2, Vec4};
 use wgpu::TextureUsages;
@@ -26,6 +26,27 @@ struct Cell {
     source: GpuTexture,
     origin: UVec2,
     side: u32,
+}
+
+impl Cell {
+    fn has_hard_texels(&self) -> bool {
+        self.source.sampling.magnify == Filter::Nearest
+    }
+
+    /// How much of it the picture takes. Stretching would blur hard texels.
+    fn size(&self) -> UVec2 {
+        let side = UVec2::splat(self.side);
+        if self.has_hard_texels() { self.source.shape().size.min(side) } else { side }
+    }
+}
+
+/// Where a decal's picture is in the atlas.
+pub(super) struct AtlasPlace {
+    /// Its corner and its size, from 0 to 1.
+    pub area: Vec4,
+    /// The coarsest level that shows it alone.
+    pub coarsest: f32,
+    pub has_hard_texels: bool,
 }
 
 pub(crate) struct DecalAtlas {
@@ -108,21 +129,22 @@ impl DecalAtlas {
         let Some(texture) = self.view().map(wgpu::TextureView::texture) else { return };
         let top = slice_view(texture, 0, 0);
         let mut pass = recorder.render_pass(gpu, "decal atlas", Attachments::cleared(&top));
-        for Cell { source, origin, side } in self.cells.values() {
-            pass.set_viewport(*origin, UVec2::splat(*side));
+        for cell @ Cell { source, origin, .. } in self.cells.values() {
+            pass.set_viewport(*origin, cell.size());
             self.copy.draw_with(&mut pass, &source.view, &u32::from(source.shape().format.components() == 1));
         }
         drop(pass);
         recorder.generate_mipmaps(gpu, texture, Weighting::Even);
     }
 
-    /// Where a region of the texture in a slot starts and how large it is, from 0 to 1, and the coarsest level that shows it alone.
-    pub(super) fn place_of(&self, slot: usize, region: Option<Rect>) -> Option<(Vec4, f32)> {
-        let (Cell { source, origin, side }, atlas) = (self.cells.get(&slot)?, self.view()?.texture().width() as f32);
-        let whole = source.shape().size.as_vec2();
+    /// Where a region of the texture in a slot is.
+    pub(super) fn place_of(&self, slot: usize, region: Option<Rect>) -> Option<AtlasPlace> {
+        let (cell, atlas) = (self.cells.get(&slot)?, self.view()?.texture().width() as f32);
+        let whole = cell.source.shape().size.as_vec2();
         let corners = region.map_or([Vec2::ZERO, whole], |it| [it.origin, it.origin + it.size]);
-        let [start, end] = corners.map(|corner| (corner / whole).saturate() * *side as f32);
+        let [start, end] = corners.map(|corner| (corner / whole).saturate() * cell.size().as_vec2());
         let coarsest = (end - start).min_element().max(1.0).log2().floor();
-        Some((Vec4::from((origin.as_vec2() + start, end - start)) / atlas, coarsest))
+        let area = Vec4::from((cell.origin.as_vec2() + start, end - start)) / atlas;
+        Some(AtlasPlace { area, coarsest, has_hard_texels: cell.has_hard_texels() })
     }
 }

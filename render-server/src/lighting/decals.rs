@@ -4,7 +4,10 @@ use framewright_protocol::{Decal, LayerMask, SceneChanges, slot_of};
 use framewright_shaders::GpuLight;
 use glam::{Vec2, Vec3, Vec4};
 
-use super::{decal_atlas::DecalAtlas, lights::Reach};
+use super::{
+    decal_atlas::{AtlasPlace, DecalAtlas},
+    lights::Reach,
+};
 use crate::{
     gpu::{Gpu, Recorder},
     scene::{Assets, SceneMirror},
@@ -63,9 +66,9 @@ impl Decals {
 
 /// `None` while its texture is not on the GPU.
 fn rows_of(decal: &Decal, atlas: &DecalAtlas) -> Option<DecalRows> {
-    let (picture, coarsest) = match decal.texture {
+    let AtlasPlace { area, coarsest, has_hard_texels } = match decal.texture {
         Some(texture) => atlas.place_of(slot_of(texture), decal.region)?,
-        None => (Vec4::from((Vec2::ZERO, Vec2::ONE)), -1.0),
+        None => AtlasPlace { area: Vec4::from((Vec2::ZERO, Vec2::ONE)), coarsest: -1.0, has_hard_texels: false },
     };
     let (axes, center) = (decal.world_from_decal.matrix3, decal.world_from_decal.translation);
     let diagonals = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]].map(|[x, y]| axes * Vec3::new(x, y, 1.0));
@@ -78,8 +81,8 @@ fn rows_of(decal: &Decal, atlas: &DecalAtlas) -> Option<DecalRows> {
         mask: decal.mask.0,
         receivers: decal.receivers.0,
         rows: [
-            GpuLight { place: center.extend(radius.powi(-2)), color, cone: picture },
-            GpuLight { place: x.extend(coarsest), color: y.extend(0.0), cone: z.extend(0.0) },
+            GpuLight { place: center.extend(radius.powi(-2)), color, cone: area },
+            GpuLight { place: x.extend(coarsest), color: y.extend(has_hard_texels.into()), cone: z.extend(0.0) },
         ],
     })
 }

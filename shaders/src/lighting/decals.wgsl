@@ -2,6 +2,7 @@
 //
 //     its sphere                          | its premultiplied colour | where its picture starts in the atlas, and its size
 //     `count` rows on: from an offset to its X, Y and Z. The first W is its coarsest level, or below zero with no picture.
+//     The second is 1 if its texels are hard-edged.
 //
 // The atlas has the binding of the copy of the depth, which only sorted items read.
 
@@ -22,7 +23,8 @@ fn fw_paint_of(index: u32, offset: vec3f, normal: vec3f, across: vec3f, down: ve
     let texels = max(min(sides.x, sides.y), 0.5 * max(sides.x, sides.y));
     let level = min(log2(max(texels, 1.0)), max(rows.place.w, 0.0));
     let margin = min(0.5 * exp2(ceil(level)) / atlas, 0.5 * picture.zw);
-    let uv = picture.xy + clamp((at.xy * vec2f(1.0, -1.0) + 0.5) * picture.zw, margin, picture.zw - margin);
+    let exact = picture.xy + clamp((at.xy * vec2f(1.0, -1.0) + 0.5) * picture.zw, margin, picture.zw - margin);
+    let uv = select(exact, (floor(exact * atlas) + 0.5) / atlas, rows.color.w > 0.0 && level == 0.0);
     return paint * select(textureSampleLevel(fw_scene_depths, environment_sampler, uv, level), vec4f(1.0), rows.place.w < 0.0);
 }
 

@@ -10,10 +10,14 @@ fn fw_copied_depth(uv: vec2f, level: u32) -> f32 {
     return bitcast<f32>(pack4x8unorm(textureLoad(fw_scene_depths, vec2u(clamp(uv * size, vec2f(0.0), size - 1.0)), i32(level))));
 }
 
-// The farthest of four depths that lie `step` around a point. So what lies on a slanted surface is not behind that.
+// The farthest that the surface at a point gets within `step` of it, so that what lies on a slanted one is not behind that.
+// Along each axis its slope is the gentler of the two sides', since the other may lie past a silhouette.
 fn fw_farthest_depth(uv: vec2f, step: vec2f) -> f32 {
-    let other = vec2f(step.x, -step.y);
-    let one = max(fw_copied_depth(uv + step, 0u), fw_copied_depth(uv - step, 0u));
-    let depth = max(one, max(fw_copied_depth(uv + other, 0u), fw_copied_depth(uv - other, 0u)));
+    let middle = min(fw_copied_depth(uv, 0u), 1e30);
+    let across = vec2f(step.x, 0.0);
+    let down = vec2f(0.0, step.y);
+    let before = abs(vec2f(fw_copied_depth(uv - across, 0u), fw_copied_depth(uv - down, 0u)) - middle);
+    let after = abs(vec2f(fw_copied_depth(uv + across, 0u), fw_copied_depth(uv + down, 0u)) - middle);
+    let depth = middle + dot(min(before, after), vec2f(1.5));
     return depth + 1e-4 * abs(depth) + 1e-5;
 }

@@ -19,6 +19,17 @@ fn corners(image: &Image) -> [[u8; 4]; 4] {
 }
 
 #[test]
+fn a_pixelated_decal_keeps_its_hard_texels() {
+    let mut rig = Rig::new();
+    rig.square(Material::unlit(Color::WHITE), 64.0, Vec3::ZERO);
+    let stripes = Texture::srgb(3, 1, [RED, GREEN, BLUE].concat()).with_sampler(framewright::Sampler::PIXELATED);
+    let stripes = rig.scene.add_texture(stripes).unwrap();
+    rig.scene.add_decal(Decal::on_surface(stripes, Vec3::ZERO, Vec3::Z, 48.0)).unwrap();
+    let image = rig.draw();
+    assert_eq!([RED, GREEN, BLUE].map(|color| count(&image, color)), [16 * 48; 3]);
+}
+
+#[test]
 fn a_decal_shows_its_picture_the_right_way_up_on_what_faces_it_within_its_box() {
     for backend in BACKENDS {
         let mut rig = Rig::on(backend);

@@ -35,7 +35,7 @@ fn meshes_and_later_cameras_hide_a_line_but_the_ground_under_it_does_not() {
     let mut rig = Rig::new();
     rig.square(Material::unlit(Color::BLUE), 16.0, Vec3::Z);
     let lines = rig.scene.add_lines(across(0.0, 2.0, Color::GREEN)).unwrap();
-    assert_eq!(count(&rig.draw(), GREEN), 2 * (64 - 14), "it reaches a pixel in at each side");
+    assert_eq!(count(&rig.draw(), GREEN), 2 * (64 - 16));
     rig.scene.update(lines, |lines| lines.shows_through = true).unwrap();
     assert_eq!(count(&rig.draw(), GREEN), 2 * 64);
     let inset = flat_camera().with_mask(LayerMask(2)).with_viewport(Viewport::Pixels(Rect::new(4.0, 20.0, 10.0, 30.0)));

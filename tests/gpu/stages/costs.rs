@@ -6,7 +6,7 @@ use framewright_workloads::Workload;
 use crate::support::{rig::*, workload::Run};
 
 /// The uniform of the camera's view.
-const VIEWS: u64 = 1120;
+const VIEWS: u64 = 1168;
 const CULL: u64 = 256;
 
 fn third_frame(workload: Workload, count: usize) -> Counters {

@@ -171,7 +171,9 @@ fn only_a_material_that_writes_depth_hides_what_is_drawn_after_it() {
         let mut rig = Rig::new();
         let custom = tinted(&mut rig, Color::RED).with_blend(Blend::Alpha).with_depth_write(depth_write);
         rig.square(Material::custom(custom), 10.0, Vec3::Z);
-        rig.scene.draw_line(Vec3::new(-20.0, -0.5, 0.0), Vec3::new(20.0, -0.5, 0.0), Color::GREEN).unwrap();
+        let mut behind = Material::unlit(Color::GREEN).with_alpha_mode(AlphaMode::Blend);
+        behind.sort_offset = 5.0;
+        rig.square(behind, 20.0, Vec3::ZERO);
         assert_pixel(&rig.draw(), MIDDLE, expected);
     }
 }
