@@ -18,6 +18,22 @@ pub struct Handle<T> {
     kind: PhantomData<fn() -> T>,
 }
 
+impl<T> Handle<T> {
+    /// The handle as plain numbers, for a script or another language to hold. They mean nothing in another process.
+    #[inline]
+    pub const fn to_bits(self) -> [u32; 3] {
+        [self.address.slot, self.address.generation.get(), self.address.scene.0]
+    }
+
+    /// The handle that [`to_bits`](Self::to_bits) gave these numbers for. `None` if no handle has such numbers.
+    #[inline]
+    pub const fn from_bits([slot, generation, scene]: [u32; 3]) -> Option<Self> {
+        // A slot's generation is even while it is empty.
+        let (Some(generation), 1) = (NonZeroU32::new(generation), generation % 2) else { return None };
+        Some(Self { address: Address { slot, generation, scene: SceneId(scene) }, kind: PhantomData })
+    }
+}
+
 /// What a [`Handle`] is made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Address {
