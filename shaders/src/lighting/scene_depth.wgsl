@@ -11,13 +11,15 @@ fn fw_copied_depth(uv: vec2f, level: u32) -> f32 {
 }
 
 // The farthest that the surface at a point gets within `step` of it, so that what lies on a slanted one is not behind that.
-// Along each axis its slope is the gentler of the two sides', since the other may lie past a silhouette.
+// Along each axis, a side that is far steeper than the other lies past a silhouette.
 fn fw_farthest_depth(uv: vec2f, step: vec2f) -> f32 {
-    let middle = min(fw_copied_depth(uv, 0u), 1e30);
+    // At the viewport's edge, a slope is taken a little way in.
+    let at = clamp(uv, step, 1.0 - step);
+    let middle = min(fw_copied_depth(at, 0u), 1e30);
     let across = vec2f(step.x, 0.0);
     let down = vec2f(0.0, step.y);
-    let before = abs(vec2f(fw_copied_depth(uv - across, 0u), fw_copied_depth(uv - down, 0u)) - middle);
-    let after = abs(vec2f(fw_copied_depth(uv + across, 0u), fw_copied_depth(uv + down, 0u)) - middle);
-    let depth = middle + dot(min(before, after), vec2f(1.5));
+    let before = abs(vec2f(fw_copied_depth(at - across, 0u), fw_copied_depth(at - down, 0u)) - middle);
+    let after = abs(vec2f(fw_copied_depth(at + across, 0u), fw_copied_depth(at + down, 0u)) - middle);
+    let depth = middle + dot(min(max(before, after), 4.0 * min(before, after)), 1.0 + abs(uv - at) / step);
     return depth + 1e-4 * abs(depth) + 1e-5;
 }
