@@ -69,3 +69,20 @@ install_missing() {
         fail "apt-get could not install: ${missing[*]}"
     missing=()
 }
+
+wasm=wasm32-unknown-unknown
+
+has_wasm_target() { [[ -d $(rustc --print target-libdir --target $wasm) ]]; }
+
+# Puts a compiler for the web on the PATH: yours if it has the target or rustup can add it, or else conda-forge's.
+use_wasm_rust() {
+    web=$(realpath -m "${CARGO_TARGET_DIR:-target}/web")
+    has_wasm_target && return
+    if [[ ! -d $web/rust/lib/rustlib/$wasm ]]; then
+        has rustup && rustup target add $wasm && return
+        has micromamba || fail "run \`rustup target add $wasm\`"
+        micromamba create -y -q -p "$web/rust" -c conda-forge --no-deps \
+            {rust,"rust-std-$(rustc --print host-tuple)",rust-std-$wasm}=1.96.0 >&2
+    fi
+    PATH=$web/rust/bin:$PATH
+}

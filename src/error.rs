@@ -66,6 +66,15 @@ pub enum Error {
         /// What the system said.
         kind: std::io::ErrorKind,
     },
+    /// The call would have to wait, which a web page cannot.
+    #[error("a web page cannot wait in `{call}`: {instead}")]
+    #[non_exhaustive]
+    WouldBlock {
+        /// Which call.
+        call: &'static str,
+        /// What to do in its place.
+        instead: &'static str,
+    },
     /// The system would not start the render thread. [`Mode::Serial`](crate::Mode::Serial) needs none.
     #[error("cannot start the render thread: {0}")]
     Thread(std::io::ErrorKind),

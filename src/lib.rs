@@ -23,6 +23,8 @@
 //!
 //! Conventions are glTF's: right-handed, +Y up, metres, linear light.
 
+#[cfg(target_family = "wasm")]
+mod canvas;
 mod config;
 mod error;
 #[cfg(feature = "egui")]

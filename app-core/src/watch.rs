@@ -4,10 +4,11 @@ use std::{
     fmt, fs,
     path::{Path, PathBuf},
     thread::{self, JoinHandle},
-    time::{Duration, Instant, SystemTime},
+    time::{Duration, SystemTime},
 };
 
 use framewright_protocol::{Texture, TextureHandle};
+use web_time::Instant;
 
 use crate::{
     images::{ColorSpace, ImageError, load_texture},

@@ -688,7 +688,7 @@ enum fw_environment_kind
     FW_ENVIRONMENT_KIND_STUDIO,
     // An equirectangular picture in nits. Its top row is +Y, its middle is -Z, and +X is right of that.
     FW_ENVIRONMENT_KIND_PANORAMA,
-    // A sky that follows the scene's directional lights, and dims and reddens them as they set.
+    // A sky that follows the scene's directional lights, and dims and reddens them as they set. With none, it is night.
     FW_ENVIRONMENT_KIND_ATMOSPHERE,
 };
 #ifndef __cplusplus
@@ -919,7 +919,7 @@ typedef struct fw_renderer_info {
 typedef struct fw_tick {
     // The frame's number, from 0.
     uint64_t frame;
-    // Seconds of game time since the frame before: zero at first, at most 0.25, and a whole number of refreshes once
+    // Seconds of game time since the frame before: zero in the first, at most 0.25, and a whole number of refreshes once
     // the display's rhythm is known.
     double delta;
     // The sum of all deltas.
@@ -1050,7 +1050,7 @@ typedef struct fw_report_summary {
 // What a flight recorder keeps, and when it saves that without being asked.
 typedef struct fw_flight_desc {
     size_t struct_size;
-    // Where the files go. It is made if need be, and no file in it is ever overwritten.
+    // Where the files go, which you must set. It is made if need be, and no file in it is ever overwritten.
     const char *folder;
     // How many seconds back it reaches, 5 by default.
     double length;
@@ -1070,7 +1070,6 @@ typedef struct fw_stream {
     // The bytes from one to the next. Zero is for packed ones.
     size_t stride;
 } fw_stream;
-#define fw_stream_NONE (fw_stream){ .data = Array_NULL, .stride = 0 }
 
 // Offsets that an instance can add to its mesh's vertices. Each stream is null, or has one for each vertex.
 typedef struct fw_morph_target {
@@ -1145,7 +1144,6 @@ typedef struct fw_file {
     // How many bytes those are.
     size_t size;
 } fw_file;
-#define fw_file_NONE (fw_file){ .path = Str_NULL, .bytes = Array_NULL, .size = 0 }
 
 // How a texture is filtered and repeated. By default it is trilinear, anisotropic and repeating.
 typedef struct fw_sampler {
@@ -1576,7 +1574,7 @@ typedef struct fw_projection {
     float height;
     // The nearest that it sees, 0.1 metres by default.
     float near_plane;
-    // The farthest that it sees. In perspective it can be infinite, as by default, at no cost in precision.
+    // The farthest that it sees. It is infinite by default, which for an orthographic camera is a kilometre.
     float far_plane;
 } fw_projection;
 
@@ -2173,7 +2171,8 @@ fw_status fw_renderer_create(uint32_t version,
                              const fw_renderer_desc *desc,
                              fw_renderer *renderer);
 
-// Finishes the frames in flight and any capture, stops the threads, and lets go of the windows.
+// Finishes the frames in flight and any capture, stops the threads, and lets go of the windows. On Unix,
+// `exit` does this to any renderer that is left.
 fw_status fw_renderer_destroy(fw_renderer renderer);
 
 // Waits until the next frame should begin, and says what time it is in that frame. It returns as late as is safe,
@@ -2230,6 +2229,7 @@ static inline fw_effects_desc fw_effects_desc_default(void) {
 fw_status fw_renderer_set_effects(fw_renderer renderer, const fw_effects_desc *desc);
 
 // Replaces the effects with those that suit most 3D games: smooth edges, and highlights that roll off.
+// Its only stage is "scene", whose float "shoulder" is the brightness from which they do.
 fw_status fw_renderer_set_standard_effects(fw_renderer renderer);
 
 // Tunes a stage that `fw_effects_desc` names. It is cheap enough for every frame.
@@ -2378,8 +2378,9 @@ fw_status fw_scene_contains(fw_scene scene, fw_id object, bool *contains);
 // Names an object that is no label, font or model, for reports, captures and graphics debuggers. "" removes the name.
 fw_status fw_scene_set_name(fw_scene scene, fw_id object, const char *name);
 
-// Hides or shows an instance, a model's copy, a light, a sprite, billboards, a decal, an outline or lines.
-// While one is hidden its mask is zero, and afterwards it gets back what it had.
+// Hides or shows an instance, a model's copy, a light, a sprite, a label, billboards, a decal, an outline or lines.
+// While one is hidden its mask is zero, and afterwards it gets back what it had. Replacing its description with one
+// that has a mask shows it again, unless it is a label.
 fw_status fw_scene_set_visible(fw_scene scene, fw_id object, bool visible);
 
 // Sets the layers of anything that `fw_scene_set_visible` takes. A camera sees what shares a bit with its own mask.
@@ -2815,7 +2816,8 @@ fw_status fw_scene_play(fw_scene scene, fw_model_instance copy, const fw_playbac
 fw_status fw_scene_stop(fw_scene scene, fw_model_instance copy);
 
 // Lets `delta` seconds pass for the animations of every copy, and poses those. Call it once in each frame. A large
-// crowd is shared among threads. It fails while a copy has lost one of its parts to `fw_scene_remove`.
+// crowd is shared among threads. It fails while a copy has lost one of its parts to `fw_scene_remove`. Nothing
+// moves then, but the time passes.
 fw_status fw_scene_animate(fw_scene scene, double delta);
 
 // Says where a copy is in its animation.

@@ -159,7 +159,8 @@ pub extern "C" fn fw_scene_stop(scene: fw_scene, copy: fw_model_instance) -> fw_
 }
 
 /// Lets `delta` seconds pass for the animations of every copy, and poses those. Call it once in each frame. A large
-/// crowd is shared among threads. It fails while a copy has lost one of its parts to `fw_scene_remove`.
+/// crowd is shared among threads. It fails while a copy has lost one of its parts to `fw_scene_remove`. Nothing
+/// moves then, but the time passes.
 #[unsafe(no_mangle)]
 pub extern "C" fn fw_scene_animate(scene: fw_scene, delta: f64) -> fw_status {
     scene.call(|SceneState { scene, models, .. }| {

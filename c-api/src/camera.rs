@@ -25,7 +25,7 @@ pub struct fw_projection {
     pub height: f32,
     /// The nearest that it sees, 0.1 metres by default.
     pub near_plane: f32,
-    /// The farthest that it sees. In perspective it can be infinite, as by default, at no cost in precision.
+    /// The farthest that it sees. It is infinite by default, which for an orthographic camera is a kilometre.
     pub far_plane: f32,
 }
 
@@ -42,7 +42,7 @@ impl Mirror<Projection> for fw_projection {
     fn read(&self) -> Result<Projection> {
         let Self { fov_y, height, near_plane: near, far_plane: far, .. } = *self;
         Ok(if field!(self.is_orthographic) {
-            Projection::Orthographic { height, near, far }
+            Projection::Orthographic { height, near, far: if far == f32::INFINITY { 1000.0 } else { far } }
         } else {
             Projection::Perspective { fov_y, near, far }
         })

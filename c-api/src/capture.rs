@@ -26,7 +26,7 @@ pub extern "C" fn fw_renderer_stop_capture(renderer: fw_renderer) -> fw_status {
 #[derive(Clone, Copy)]
 pub struct fw_flight_desc {
     pub struct_size: usize,
-    /// Where the files go. It is made if need be, and no file in it is ever overwritten.
+    /// Where the files go, which you must set. It is made if need be, and no file in it is ever overwritten.
     pub folder: Str,
     /// How many seconds back it reaches, 5 by default.
     pub length: f64,

@@ -60,6 +60,7 @@ pub extern "C" fn fw_renderer_set_effects(renderer: fw_renderer, desc: In<fw_eff
 }
 
 /// Replaces the effects with those that suit most 3D games: smooth edges, and highlights that roll off.
+/// Its only stage is "scene", whose float "shoulder" is the brightness from which they do.
 #[unsafe(no_mangle)]
 pub extern "C" fn fw_renderer_set_standard_effects(renderer: fw_renderer) -> fw_status {
     renderer.call(|state| {

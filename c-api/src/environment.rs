@@ -24,7 +24,7 @@ pub enum fw_environment_kind {
     Studio,
     /// An equirectangular picture in nits. Its top row is +Y, its middle is -Z, and +X is right of that.
     Panorama,
-    /// A sky that follows the scene's directional lights, and dims and reddens them as they set.
+    /// A sky that follows the scene's directional lights, and dims and reddens them as they set. With none, it is night.
     Atmosphere,
 }
 
@@ -101,6 +101,11 @@ pub extern "C" fn fw_scene_set_environment(scene: fw_scene, desc: In<fw_environm
         let (desc, mut environment) = (desc.get()?, Environment::default());
         copy_fields!(desc => environment [intensity, rotation]);
         match field!(desc.kind) {
+            fw_environment_kind::Studio | fw_environment_kind::Atmosphere
+                if desc.file.optional()?.is_some() || !desc.texels.data.is_null() =>
+            {
+                return Err(Error::invalid("it has a panorama, and its kind is not FW_ENVIRONMENT_KIND_PANORAMA"));
+            }
             fw_environment_kind::Studio => {}
             fw_environment_kind::Panorama => environment.map = Some(desc.panorama(scene.environment())?),
             fw_environment_kind::Atmosphere => environment.atmosphere = Some(field!(desc.atmosphere)),

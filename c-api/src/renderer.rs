@@ -39,11 +39,33 @@ impl RendererState {
 /// What other threads use of a renderer without waiting for the call that it is in.
 pub struct Shared {
     renderer: fw_id,
+    /// The child of a `fork` has its parent's renderers, and none of their threads.
+    process: u32,
     pub profiler: Profiler,
     pub late_camera: LateCamera,
 }
 
 static SHARED: RwLock<Vec<Shared>> = RwLock::new(Vec::new());
+
+/// `exit` tears the driver down, which crashes a thread that is still in it. Handlers run last to first, so this one
+/// runs before the driver's. Windows stops all threads first.
+fn destroy_at_exit() {
+    unsafe extern "C" {
+        // SAFETY: This is the C library's signature, and it only keeps the pointer.
+        safe fn atexit(handler: extern "C" fn()) -> std::ffi::c_int;
+    }
+
+    extern "C" fn destroy_all() {
+        let all = SHARED.try_write().map(|mut all| std::mem::take(&mut *all)).unwrap_or_default();
+        for shared in all.into_iter().filter(|shared| shared.process == std::process::id()) {
+            call(|| fw_renderer::from(shared.renderer).destroy());
+        }
+    }
+
+    if cfg!(unix) {
+        atexit(destroy_all);
+    }
+}
 
 impl fw_renderer {
     pub fn with_shared(self, work: impl FnOnce(&Shared) -> Result) -> Result {
@@ -209,7 +231,7 @@ impl fw_renderer_desc {
 pub struct fw_tick {
     /// The frame's number, from 0.
     pub frame: u64,
-    /// Seconds of game time since the frame before: zero at first, at most 0.25, and a whole number of refreshes once
+    /// Seconds of game time since the frame before: zero in the first, at most 0.25, and a whole number of refreshes once
     /// the display's rhythm is known.
     pub delta: f64,
     /// The sum of all deltas.
@@ -269,13 +291,15 @@ pub extern "C" fn fw_renderer_create(
             let (profiler, late_camera) = (renderer.profiler(), renderer.late_camera());
             let device_name = c_string(&renderer.device().name);
             let handle = RendererState { renderer, inbox: Inbox::default(), device_name }.register();
-            SHARED.write().push(Shared { renderer: handle.id, profiler, late_camera });
+            SHARED.write().push(Shared { renderer: handle.id, process: std::process::id(), profiler, late_camera });
+            destroy_at_exit();
             Ok(handle)
         })
     })
 }
 
-/// Finishes the frames in flight and any capture, stops the threads, and lets go of the windows.
+/// Finishes the frames in flight and any capture, stops the threads, and lets go of the windows. On Unix,
+/// `exit` does this to any renderer that is left.
 #[unsafe(no_mangle)]
 pub extern "C" fn fw_renderer_destroy(renderer: fw_renderer) -> fw_status {
     call(|| {

@@ -178,18 +178,25 @@ pub extern "C" fn fw_scene_set_name(scene: fw_scene, object: fw_id, name: Str) -
     })
 }
 
-/// Hides or shows an instance, a model's copy, a light, a sprite, billboards, a decal, an outline or lines.
-/// While one is hidden its mask is zero, and afterwards it gets back what it had.
+/// Hides or shows an instance, a model's copy, a light, a sprite, a label, billboards, a decal, an outline or lines.
+/// While one is hidden its mask is zero, and afterwards it gets back what it had. Replacing its description with one
+/// that has a mask shows it again, unless it is a label.
 #[unsafe(no_mangle)]
 pub extern "C" fn fw_scene_set_visible(scene: fw_scene, object: fw_id, visible: bool) -> fw_status {
-    scene.call(|state| state.group(object).and_then(|group| Ok(state.scene.set_group_visible(&group, visible)?)))
+    scene.call(|state| match Kind::of(object)? {
+        Kind::Label => state.labels.edit(&mut state.scene, object.into(), Some(visible), |_| {}),
+        _ => state.group(object).and_then(|group| Ok(state.scene.set_group_visible(&group, visible)?)),
+    })
 }
 
 /// Sets the layers of anything that `fw_scene_set_visible` takes. A camera sees what shares a bit with its own mask.
 #[unsafe(no_mangle)]
 pub extern "C" fn fw_scene_set_mask(scene: fw_scene, object: fw_id, mask: u32) -> fw_status {
     let mask = framewright::LayerMask(mask);
-    scene.call(|state| state.group(object).and_then(|group| Ok(state.scene.set_group_mask(&group, mask)?)))
+    scene.call(|state| match Kind::of(object)? {
+        Kind::Label => state.labels.edit(&mut state.scene, object.into(), None, |text| text.mask = mask),
+        _ => state.group(object).and_then(|group| Ok(state.scene.set_group_mask(&group, mask)?)),
+    })
 }
 
 /// Multiplies the base colour of an instance, or of all of a model's copy. White is no tint.

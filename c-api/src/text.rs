@@ -1,8 +1,10 @@
 //! Text
 
+use std::collections::HashMap;
+
 use bytemuck::{CheckedBitPattern, NoUninit};
 use framewright::{
-    Color, Scene,
+    Color, LayerMask, Scene,
     glam::Vec2,
     text::{Align, Font, FontId, Label, Text, TextStyle, Typesetter},
 };
@@ -23,6 +25,8 @@ pub struct Labels {
     typesetter: Option<Typesetter>,
     fonts: Table<FontId>,
     labels: Table<Label>,
+    /// The mask that each hidden label will get back.
+    hidden: HashMap<Label, LayerMask>,
 }
 
 impl Labels {
@@ -46,6 +50,27 @@ impl Labels {
         let (label, typesetter) = self.label(handle)?;
         typesetter.remove(scene, label)?;
         self.labels.remove(handle);
+        self.hidden.remove(&label);
+        Ok(())
+    }
+
+    /// Edits a label's text as it is while it shows. `None` leaves it hidden or not.
+    pub fn edit(
+        &mut self,
+        scene: &mut Scene,
+        handle: fw_label,
+        visible: Option<bool>,
+        edit: impl FnOnce(&mut Text),
+    ) -> Result {
+        let label = *self.labels.get(handle)?;
+        let mut own = self.hidden.get(&label).copied();
+        self.typesetter().update(scene, label, |text| {
+            text.mask = own.unwrap_or(text.mask);
+            edit(text);
+            own = (!visible.unwrap_or(own.is_none())).then(|| std::mem::replace(&mut text.mask, LayerMask::NONE));
+        })?;
+        self.hidden.remove(&label);
+        self.hidden.extend(own.map(|own| (label, own)));
         Ok(())
     }
 
@@ -221,8 +246,8 @@ pub extern "C" fn fw_scene_spawn_label(
 #[unsafe(no_mangle)]
 pub extern "C" fn fw_scene_set_label(scene: fw_scene, label: fw_label, desc: In<fw_text_desc>) -> fw_status {
     scene.call(|SceneState { scene, labels, .. }| {
-        let (new, (label, typesetter)) = (labels.text(desc)?, labels.label(label)?);
-        Ok(typesetter.update(scene, label, |text| *text = new)?)
+        let new = labels.text(desc)?;
+        labels.edit(scene, label, None, |text| *text = new)
     })
 }
 

@@ -154,7 +154,8 @@ impl Game {
     }
 }
 
-fn read_controls(Frame { input, tick, .. }: &Frame<'_>) -> Controls {
+/// What the keys and the mouse ask for.
+pub fn read_controls(Frame { input, tick, .. }: &Frame<'_>) -> Controls {
     let held = |key| f32::from(input.key_held(key));
     let arrows =
         vec2(held(KeyCode::ArrowLeft) - held(KeyCode::ArrowRight), held(KeyCode::ArrowUp) - held(KeyCode::ArrowDown));

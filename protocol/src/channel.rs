@@ -1,11 +1,9 @@
 //! The channel pair between the two threads.
 
-use std::{
-    thread,
-    time::{Duration, Instant},
-};
+use std::{thread, time::Duration};
 
 use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
+use web_time::Instant;
 
 use crate::{feedback::Feedback, snapshot::FrameSnapshot};
 
@@ -106,7 +104,7 @@ fn receive_by<T>(receiver: &Receiver<T>, deadline: Instant, grain: Duration) -> 
     loop {
         let now = Instant::now();
         let outcome = match deadline.checked_sub(grain).filter(|&safe| safe > now) {
-            Some(safe) => receiver.recv_deadline(safe).map_err(|error| error.is_disconnected()),
+            Some(safe) => receiver.recv_timeout(safe - now).map_err(|error| error.is_disconnected()),
             None => receiver.try_recv().map_err(|error| error.is_disconnected()),
         };
         match (outcome, deadline - Instant::now()) {

@@ -2,10 +2,9 @@
 //!
 //! The render side sleeps by this model to give offscreen runs a vsync, and tests run it on simulated time.
 
-use std::{
-    collections::VecDeque,
-    time::{Duration, Instant},
-};
+use std::{collections::VecDeque, time::Duration};
+
+use web_time::Instant;
 
 /// Where a full swapchain holds a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,13 +1,9 @@
 //! What the render side sends back.
 
-use std::{
-    fmt,
-    ops::Deref,
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{fmt, ops::Deref, sync::Arc, time::Duration};
 
 use arrayvec::ArrayVec;
+use web_time::Instant;
 
 use crate::{chores::Chores, event::Event, memory::GpuMemory, presentation::Presentation, snapshot::FrameSnapshot};
 

@@ -26,6 +26,7 @@ mod memory;
 mod origin;
 mod paged;
 mod patch;
+pub mod platform;
 mod presentation;
 mod snapshot;
 mod still;

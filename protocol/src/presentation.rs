@@ -1,6 +1,8 @@
 //! What a display can tell of a frame.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 /// What became of a frame that was presented, as the display or its compositor tells it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

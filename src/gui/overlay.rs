@@ -1,10 +1,11 @@
 //! The timing panel over any game's picture, with no GUI of the game's own.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use egui::{Color32, RawInput, Rect, UiBuilder, vec2};
 use framewright_app::scene::Scene;
 use framewright_protocol::WindowId;
+use web_time::Instant;
 
 use super::{Gui, GuiPictures, Layer, TimingPanel, timing::WIDTH};
 use crate::Renderer;

@@ -1,10 +1,11 @@
 //! What the latest frames cost, as a panel.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use egui::{Align2, Color32, FontId, Rect, RichText, Sense, Stroke, Ui, pos2, vec2};
 use framewright_app::timing::{FramePart, FrameRecord, Report, Verdict};
 use framewright_protocol::FrameStage;
+use web_time::Instant;
 
 use crate::Renderer;
 

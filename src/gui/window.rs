@@ -14,7 +14,7 @@ pub struct WindowGui {
     gui: Gui,
     /// Made in the first frame, when there is a window. Wayland's clipboard uses the display until it is dropped,
     /// which can be after the run.
-    state: Option<(egui_winit::State, OwnedDisplayHandle)>,
+    state: Option<(egui_winit::State, Option<OwnedDisplayHandle>)>,
     backlog: Backlog,
 }
 
@@ -37,7 +37,7 @@ impl WindowGui {
         let (state, _) = self.state.get_or_insert_with(|| {
             let (context, scale) = (self.gui.context().clone(), window.scale_factor() as f32);
             let state = egui_winit::State::new(context, ViewportId::ROOT, window, Some(scale), window.theme(), None);
-            (state, frame.event_loop.owned_display_handle())
+            (state, frame.event_loop.map(|it| it.owned_display_handle()))
         });
         state.set_max_texture_side(frame.scene.limits().max_texture_size as usize);
         for event in frame.input.events() {

@@ -1,11 +1,12 @@
 //! Recording. A snapshot that has been drawn goes to the capture's thread on its way to reuse, so
 //! nothing is copied, and the file has the frames and late poses that the render side really used.
 
-use std::{path::Path, time::Instant};
+use std::path::Path;
 
 use framewright_app::capture::{AppTime, CaptureError, CaptureSummary, Origin, RecordedFrame, Recorder};
 use framewright_app::timing::Until;
 use framewright_protocol::FrameSnapshot;
+use web_time::Instant;
 
 use super::{Renderer, flight::Flight};
 use crate::error::Error;
@@ -45,10 +46,20 @@ impl Renderer {
     ///
     /// A file that is at `path` already stays until the first frame is written, and comes back if writing fails.
     pub fn start_capture(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.start_recorder(|origin| Recorder::start(path.as_ref(), origin))
+    }
+
+    /// Like [`start_capture`](Self::start_capture), with no file and no thread, as a web page must. The capture is
+    /// [`CaptureSummary::contents`] once it is stopped. Encoding is a part of each frame.
+    pub fn start_capture_in_memory(&mut self) -> Result<(), Error> {
+        self.start_recorder(|origin| Recorder::in_memory(&origin))
+    }
+
+    fn start_recorder(&mut self, start: impl FnOnce(Origin) -> Result<Recorder, CaptureError>) -> Result<(), Error> {
         if self.recordings.capture.is_some() {
             return Err(CaptureError::AlreadyRecording.into());
         }
-        let recorder = Recorder::start(path.as_ref(), self.origin())?;
+        let recorder = start(self.origin())?;
         self.recordings.capture = Some(Capture { recorder, after: self.timekeeper.last_submitted() });
         self.known = None;
         Ok(())
@@ -92,8 +103,8 @@ impl Renderer {
         }
     }
 
-    pub(super) fn record_last_costs(&self) {
-        if let Some(capture) = &self.recordings.capture {
+    pub(super) fn record_last_costs(&mut self) {
+        if let Some(capture) = &mut self.recordings.capture {
             capture.recorder.end_with(self.timekeeper.costs_after(self.recordings.costed).collect());
         }
     }

@@ -1,11 +1,10 @@
 //! The flight recorder, which keeps the last few seconds and saves them as a capture when they turn out to matter.
 
-use std::time::Instant;
-
 use framewright_app::{
     capture::{CaptureError, FlightRecorder, FlightSettings, RecordedFrame, SavedFlight},
     timing::{Hitch, Until},
 };
+use web_time::Instant;
 
 use super::Renderer;
 use crate::error::Error;

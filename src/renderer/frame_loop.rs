@@ -5,7 +5,7 @@
 //! render  |X| prepare, draw and present N |X| prepare, draw and present N+1 |X|
 //! ```
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use framewright_app::{
     scene::{Scene, sync},
@@ -13,9 +13,11 @@ use framewright_app::{
 };
 use framewright_protocol::{
     Camera, Disconnected, Failure, Feedback, FrameSnapshot, FrameStage, MAX_FRAMES_IN_FLIGHT, PassTime,
+    platform::CAN_BLOCK,
 };
+use web_time::Instant;
 
-use super::{Renderer, standard_graph::is_flat};
+use super::{Renderer, refuse_in_a_page, standard_graph::is_flat};
 use crate::error::Error;
 
 pub(super) fn thread_vanished() -> Failure {
@@ -31,11 +33,35 @@ fn is_last_to_draw_a_texture(snapshot: &FrameSnapshot, scene: &Scene) -> bool {
 impl Renderer {
     /// Waits until the next frame should begin, and says what time it is in that frame.
     ///
-    /// It returns as late as is safe, so read input after it and not before.
+    /// It returns as late as is safe, so read input after it and not before. In a web page it returns at once.
     pub fn begin_frame(&mut self) -> Result<Tick, Error> {
         let _span = tracing::info_span!("begin_frame").entered();
         let called = Instant::now();
         self.catch_up()?;
+        let tick = if CAN_BLOCK { self.wait_for_turn(called)? } else { self.timekeeper.begin_granted_frame(called) };
+        (self.current, self.began, self.elapsed) = (Some(tick.frame()), Instant::now(), tick.elapsed());
+        #[cfg(feature = "tracy")]
+        if let Some(tracy) = tracy_client::Client::running() {
+            tracy.frame_mark();
+        }
+        Ok(tick)
+    }
+
+    /// Begins a frame if that takes no wait. `None` while the render side is behind, or it is too early.
+    ///
+    /// A web page calls it from `requestAnimationFrame`, so that frames do not pile up before a slow GPU.
+    pub fn try_begin_frame(&mut self) -> Result<Option<Tick>, Error> {
+        self.catch_up()?;
+        let is_behind = match self.mode() {
+            Mode::Pipelined => self.in_flight >= MAX_FRAMES_IN_FLIGHT,
+            Mode::Serial => self.on_gpu >= self.output.frame_latency as isize,
+            _ => false,
+        };
+        let is_due = !is_behind && !matches!(self.timekeeper.wake(Instant::now()), Wake::At(_));
+        is_due.then(|| self.begin_frame()).transpose()
+    }
+
+    fn wait_for_turn(&mut self, called: Instant) -> Result<Tick, Error> {
         if self.mode() == Mode::Pipelined {
             self.wait_until(|renderer| renderer.in_flight < MAX_FRAMES_IN_FLIGHT)?;
         }
@@ -43,13 +69,7 @@ impl Renderer {
         while let Wake::At(wake) = self.timekeeper.wake(Instant::now()) {
             self.receive(Some(wake))?;
         }
-        let tick = self.timekeeper.begin_frame(called, admitted, Instant::now());
-        (self.current, self.began, self.elapsed) = (Some(tick.frame()), Instant::now(), tick.elapsed());
-        #[cfg(feature = "tracy")]
-        if let Some(tracy) = tracy_client::Client::running() {
-            tracy.frame_mark();
-        }
-        Ok(tick)
+        Ok(self.timekeeper.begin_frame(called, admitted, Instant::now()))
     }
 
     /// Sets the time that [automatic exposure](crate::AutoExposure) goes by, for a game that pauses or keeps a clock of
@@ -116,6 +136,7 @@ impl Renderer {
     ///
     /// Where the display tells when frames are shown, it waits for that too, for 200 ms at most.
     pub fn flush(&mut self) -> Result<(), Error> {
+        refuse_in_a_page("flush", "take `events` in later frames")?;
         self.block("flush", Until::Drawn)?;
         let (start, deadline) = (Instant::now(), self.deadline());
         if self.link.awaits_display() {
@@ -161,6 +182,7 @@ impl Renderer {
     pub(super) fn wait_until(&mut self, is_done: impl Fn(&Self) -> bool) -> Result<(), Error> {
         let deadline = self.deadline();
         while !is_done(self) {
+            refuse_in_a_page("a call that needs an idle GPU", "make it again once the frames have finished")?;
             if !self.receive(deadline)? && !is_done(self) {
                 return Err(Error::Timeout(self.timeout.unwrap_or_default()));
             }

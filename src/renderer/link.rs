@@ -1,10 +1,11 @@
 //! The way to the server, whichever thread it is on.
 
-use std::{thread, time::Instant};
+use std::thread;
 
 use framewright_app::timing::Mode;
 use framewright_protocol::{AppEnd, Disconnected, Feedback, FrameSnapshot};
 use framewright_server::server::{self, POLL_INTERVAL, Server, thread::RenderThread};
+use web_time::Instant;
 
 use crate::error::Error;
 

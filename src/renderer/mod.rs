@@ -20,19 +20,16 @@ mod timing;
 mod tracy;
 mod windows;
 
-use std::{
-    collections::VecDeque,
-    fmt,
-    time::{Duration, Instant},
-};
+use std::{collections::VecDeque, fmt, time::Duration};
 
 use framewright_app::{
     resolution::{Resolution, Scaler},
     scene::sync::Revision,
-    timing::{Timekeeper, TimingSettings},
+    timing::{Mode, Timekeeper, TimingSettings},
 };
 use framewright_protocol::{
     Counters, Event, Failure, FrameSnapshot, LateCamera, Limits, Output, RunningGraph, VirtualDisplay, WindowId,
+    platform::CAN_BLOCK,
 };
 use framewright_server::{
     gpu::{DeviceError, DeviceInfo},
@@ -41,6 +38,7 @@ use framewright_server::{
 };
 use link::Link;
 use requests::Requests;
+use web_time::Instant;
 use windows::AppWindow;
 pub use windows::OpenWindow;
 
@@ -109,7 +107,28 @@ pub struct Renderer {
 
 impl Renderer {
     /// Opens a device that can draw to `target`, and starts the render thread.
-    pub fn new(target: Target, mut config: Config) -> Result<Self, Error> {
+    ///
+    /// A web page cannot wait for a device, and calls [`new_async`](Self::new_async).
+    pub fn new(target: Target, config: Config) -> Result<Self, Error> {
+        if config.server.host_device.is_none() && target.host_texture.is_none() {
+            refuse_in_a_page("Renderer::new", "await `Renderer::new_async`")?;
+        }
+        Self::start(target, config)
+    }
+
+    /// Like [`new`](Self::new), and also for a web page, where it waits for the browser to grant a device.
+    pub async fn new_async(target: Target, mut config: Config) -> Result<Self, Error> {
+        if target.host_texture.is_none() {
+            config.server.ask_browser().await?;
+        }
+        Self::start(target, config)
+    }
+
+    fn start(target: Target, mut config: Config) -> Result<Self, Error> {
+        if !CAN_BLOCK {
+            // A page has one thread, and the browser says when a frame begins.
+            (config.mode, config.pacing) = (Mode::Serial, false);
+        }
         settings::check_frame_latency(config.frame_latency)?;
         settings::require((1..=256).contains(&config.server.workers), "the number of workers", "from 1 to 256")?;
         settings::require((64..=100_000).contains(&config.history), "the history", "from 64 to 100,000 frames")?;
@@ -220,4 +239,8 @@ impl fmt::Debug for Renderer {
             .field("size", &self.size())
             .finish_non_exhaustive()
     }
+}
+
+pub(crate) fn refuse_in_a_page(call: &'static str, instead: &'static str) -> Result<(), Error> {
+    if CAN_BLOCK { Ok(()) } else { Err(Error::WouldBlock { call, instead }) }
 }

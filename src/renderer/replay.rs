@@ -1,14 +1,15 @@
 //! Playing a capture through a renderer.
 
-use std::{fmt, path::Path, thread, time::Instant};
+use std::{fmt, path::Path};
 
 use framewright_app::{
     capture::{AppTime, CaptureError, Origin, Pace, Player, Reader, RecordedFrame, Rewind, Schedule},
     resolution::Resolution,
     scene::Scene,
 };
-use framewright_protocol::{FrameSnapshot, GraphError, GraphState, Output, WindowId};
+use framewright_protocol::{FrameSnapshot, GraphError, GraphState, Output, WindowId, platform};
 use glam::UVec2;
+use web_time::Instant;
 
 use super::Renderer;
 use crate::{config::Config, error::Error, target::Target};
@@ -70,7 +71,15 @@ pub enum ReplayWarning {
 impl Replay {
     /// Opens a capture. Its frames are read as they are played, so damage further on is an error of a later call.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let reader = Reader::open(path.as_ref())?;
+        Self::of(Reader::open(path.as_ref())?)
+    }
+
+    /// Opens a capture that is in memory.
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, Error> {
+        Self::of(Reader::from_bytes(bytes)?)
+    }
+
+    fn of(reader: Reader) -> Result<Self, Error> {
         let origin = reader.origin().clone();
         let (player, size) = (Player::new(reader), origin.size.max(UVec2::ONE));
         let Config { present_mode, frame_latency, .. } = Config::default();
@@ -146,7 +155,7 @@ impl Replay {
         if self.schedule.is_some() {
             let pace = Pace::of(frame);
             pace.spans(frame, began).for_each(|span| renderer.timekeeper.add_span(span));
-            thread::sleep(Schedule::work_left(pace.time, began.elapsed()));
+            platform::sleep(Schedule::work_left(pace.time, began.elapsed()));
         }
         Ok(Some(snapshot.frame))
     }

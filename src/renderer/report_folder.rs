@@ -5,11 +5,12 @@ use std::{
     io::{self, Write},
     path::{Path, PathBuf},
     thread::{self, JoinHandle},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use framewright_app::timing::{Hitch, Report};
 use framewright_files::write_file;
+use web_time::Instant;
 
 use super::Renderer;
 use crate::error::Error;

@@ -78,6 +78,7 @@ impl Renderer {
     }
 
     pub(super) fn render_image_of(&mut self, id: WindowId, scene: &mut Scene) -> Result<Image, Error> {
+        super::refuse_in_a_page("render_image", "call `request_image`, and take the picture from `events`")?;
         let lines = sync::lines(scene).clone();
         for _ in 0..MAX_METERED_FRAMES {
             let image = self.render_one_image_of(id, scene)?;

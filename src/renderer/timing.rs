@@ -1,8 +1,9 @@
 //! Asking where the time went, and adding to the answer.
 
-use std::{ops::Range, time::Instant};
+use std::ops::Range;
 
 use framewright_app::timing::{Profiler, Report};
+use web_time::Instant;
 
 use super::Renderer;
 

@@ -1,9 +1,10 @@
 //! Each node of a frame as a GPU zone in the Tracy profiler.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use framewright_protocol::PassTime;
 use tracy_client::{Client, GpuContext, GpuContextType};
+use web_time::Instant;
 
 /// A GPU track. Its clock is the CPU's, since only the lengths of zones are measured.
 #[derive(Default)]

@@ -15,9 +15,11 @@
 //! ```
 
 mod error;
+#[cfg_attr(target_family = "wasm", path = "page.rs")]
 mod event_loop;
 mod input;
 mod pane;
+mod run;
 
 pub use error::{UpdateError, WindowError};
 use framewright_app::{
@@ -82,6 +84,16 @@ impl Runner {
     ) -> Result<Report, WindowError> {
         event_loop::run(self, scene, &mut update)
     }
+
+    /// Like [`run`](Self::run), and also for a web page, where the window is a canvas and frames follow
+    /// `requestAnimationFrame`. Elsewhere it blocks until the run is over.
+    pub async fn run_async(
+        self,
+        scene: &mut Scene,
+        mut update: impl FnMut(&mut Frame<'_>) -> Result<(), UpdateError>,
+    ) -> Result<Report, WindowError> {
+        event_loop::run_async(self, scene, &mut update).await
+    }
 }
 
 /// What a [`Runner`]'s callback works with. The frame has begun, and is submitted when the callback
@@ -98,7 +110,8 @@ pub struct Frame<'a> {
     pub window: &'a Window,
     /// The keyboard and the mouse, and the window's events since the frame before.
     pub input: &'a Input,
-    pub(crate) event_loop: &'a ActiveEventLoop,
+    /// `None` in a web page.
+    pub(crate) event_loop: Option<&'a ActiveEventLoop>,
     pane: &'a Pane,
     /// The main window comes first.
     panes: &'a [Pane],
@@ -134,7 +147,8 @@ impl Frame<'_> {
         if self.renderer.window(id).is_ok() {
             return Err(Error::WindowIsOpen(id).into());
         }
-        let (pane, target) = Pane::open(id, attributes, self.event_loop)?;
+        let in_a_page = || WindowError::System("in a web page, give `Renderer::open_window` a `Target::canvas`".into());
+        let (pane, target) = Pane::open(id, attributes, self.event_loop.ok_or_else(in_a_page)?)?;
         self.renderer.open_window(id, target)?;
         self.opened.push(pane);
         Ok(())

@@ -16,6 +16,7 @@ mod file;
 mod flight;
 mod format;
 mod frame;
+mod memory;
 mod pace;
 mod player;
 mod reader;

@@ -8,10 +8,9 @@
 //! replayed  ..wait..| autosave | update | submit
 //! ```
 
-use std::{
-    ops::Range,
-    time::{Duration, Instant},
-};
+use std::{ops::Range, time::Duration};
+
+use web_time::Instant;
 
 use super::{AppTime, RecordedFrame, Schedule, spans::RecordedSpan};
 use crate::timing::{SpanKind, TimedSpan};

@@ -9,7 +9,7 @@ use std::{
     thread,
 };
 
-use crossbeam_channel::{IntoIter, Receiver, Sender, bounded};
+use crossbeam_channel::{Receiver, Sender, bounded};
 use framewright_protocol::{Camera, CameraHandle, FrameSnapshot, LatePose, Limits};
 
 use super::{CaptureError, Reader, RecordedFrame, decoder::Next, default_camera::UnshiftedCamera};
@@ -23,6 +23,23 @@ const READ_AHEAD: usize = 2;
 
 type Message = Result<(Next, Box<RecordedFrame>), CaptureError>;
 
+/// A file's frames: from a thread that reads ahead, or in a web page as they are asked for.
+struct Messages(Box<dyn Iterator<Item = Message> + Send>);
+
+impl Iterator for Messages {
+    type Item = Message;
+
+    fn next(&mut self) -> Option<Message> {
+        self.0.next()
+    }
+}
+
+impl std::fmt::Debug for Messages {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Messages")
+    }
+}
+
 /// A capture being played.
 #[derive(Debug)]
 pub struct Player {
@@ -30,7 +47,7 @@ pub struct Player {
     /// The file waits here until it is known how large a frame may be.
     unstarted: Option<(Reader, Receiver<Box<RecordedFrame>>)>,
     /// `None` before the start, and after the end or an error. Dropping it ends the thread.
-    ahead: Option<Peekable<IntoIter<Message>>>,
+    ahead: Option<Peekable<Messages>>,
     spares: Sender<Box<RecordedFrame>>,
     frame: Box<RecordedFrame>,
     replayed: ReplayedScene,
@@ -52,20 +69,21 @@ impl Player {
     /// Starts reading frames for a scene with these limits. Later calls do nothing.
     pub fn start(&mut self, limits: Limits) -> Result<(), CaptureError> {
         let Some((mut reader, reusable)) = self.unstarted.take() else { return Ok(()) };
-        let (send, ahead) = bounded(READ_AHEAD);
-        let read_all = move || {
-            loop {
-                let mut frame = reusable.try_recv().unwrap_or_default();
-                let message = reader.read(&mut frame, &limits).map(|next| (next, frame));
-                let is_last = !matches!(message, Ok((Next::Frame, _)));
-                if send.send(message).is_err() || is_last {
-                    break;
-                }
-            }
-        };
-        let thread = thread::Builder::new().name("framewright replay".into());
-        thread.spawn(read_all).map_err(|cause| CaptureError::read(&self.path, &cause))?;
-        (self.ahead, self.replayed) = (Some(ahead.into_iter().peekable()), ReplayedScene::new(limits));
+        let mut has_ended = false;
+        let mut messages = Messages(Box::new(std::iter::from_fn(move || {
+            let mut frame = (!has_ended).then(|| reusable.try_recv().unwrap_or_default())?;
+            let message = reader.read(&mut frame, &limits).map(|next| (next, frame));
+            has_ended = !matches!(message, Ok((Next::Frame, _)));
+            Some(message)
+        })));
+        if framewright_protocol::platform::CAN_BLOCK {
+            let (send, ahead) = bounded(READ_AHEAD);
+            let mut source = std::mem::replace(&mut messages.0, Box::new(ahead.into_iter()));
+            let thread = thread::Builder::new().name("framewright replay".into());
+            let read_all = move || _ = source.try_for_each(|message| send.send(message).ok());
+            thread.spawn(read_all).map_err(|cause| CaptureError::read(&self.path, &cause))?;
+        }
+        (self.ahead, self.replayed) = (Some(messages.peekable()), ReplayedScene::new(limits));
         Ok(())
     }
 

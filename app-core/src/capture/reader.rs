@@ -32,6 +32,11 @@ impl Reader {
         Self::new(Box::new(BufReader::new(file)), path.into())
     }
 
+    /// Reads a capture that is in memory.
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, CaptureError> {
+        Self::new(Box::new(std::io::Cursor::new(bytes)), super::memory::NAME.into())
+    }
+
     pub(super) fn new(file: Box<dyn Read + Send>, path: PathBuf) -> Result<Self, CaptureError> {
         let mut records = RecordReader::begin(file, path)?;
         if !records.advance()? {

@@ -7,15 +7,17 @@ use std::{
     io::{self, Write},
     path::Path,
     thread::{self, JoinHandle},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use crossbeam_channel::{Receiver, SendTimeoutError, Sender, TrySendError, bounded};
 use framewright_files::Replacement;
+use web_time::Instant;
 
 use super::{
     CaptureError, Origin, RecordedFrame,
     file::CaptureFile,
+    memory::MemoryCapture,
     watch::{PATIENCE, StallWatchdog},
     writer::CaptureSummary,
 };
@@ -30,8 +32,9 @@ type RecordingOutcome = Result<CaptureSummary, CaptureError>;
 /// A recording in progress. Dropping it finishes the file too, but loses any error.
 #[derive(Debug)]
 pub struct Recorder {
-    /// `None` once the recording has ended, for whatever reason.
+    /// `None` for a capture in memory, and once the recording has ended, for whatever reason.
     running: Option<Running>,
+    in_memory: Option<Box<MemoryCapture>>,
     spares: Receiver<QueuedFrame>,
     failure: Option<CaptureError>,
     waits: u64,
@@ -52,6 +55,12 @@ impl Recorder {
     pub fn start(path: &Path, origin: Origin) -> Result<Self, CaptureError> {
         let file = Replacement::begin(path).map_err(|cause| CaptureError::write(path, &cause))?;
         Self::writing_to(file, path, origin, PATIENCE)
+    }
+
+    /// Keeps the capture in memory, and encodes each frame as it is given.
+    pub fn in_memory(origin: &Origin) -> Result<Self, CaptureError> {
+        let (in_memory, spares) = (Some(Box::new(MemoryCapture::begin(origin)?)), crossbeam_channel::never());
+        Ok(Self { running: None, in_memory, spares, failure: None, waits: 0, waited: Duration::ZERO })
     }
 
     pub(super) fn writing_to(
@@ -80,13 +89,16 @@ impl Recorder {
             .spawn(move || drop(send_outcome.send(write_all())))
             .map_err(|cause| CaptureError::write(path, &cause))?;
         let running = Some(Running { jobs, last_costs, outcome, thread, watch });
-        Ok(Self { running, spares, failure: None, waits: 0, waited: Duration::ZERO })
+        Ok(Self { running, in_memory: None, spares, failure: None, waits: 0, waited: Duration::ZERO })
     }
 
     /// Queues a frame that the render side has finished with. The file begins at the first full one.
     ///
     /// If the recording has failed, the frame is dropped and [`failure`](Self::failure) says why.
     pub fn record(&mut self, frame: Box<RecordedFrame>) {
+        if let Some(Err(failure)) = self.in_memory.as_mut().map(|capture| capture.frame(&frame)) {
+            (self.in_memory, self.failure) = (None, Some(failure));
+        }
         let Some(running) = &self.running else { return };
         let mut job = match running.jobs.try_send(frame) {
             Ok(()) => return,
@@ -111,7 +123,8 @@ impl Recorder {
     }
 
     /// Gives it what the last frames cost, which no later frame will bring.
-    pub fn end_with(&self, costs: Vec<FrameCost>) {
+    pub fn end_with(&mut self, costs: Vec<FrameCost>) {
+        self.in_memory.iter_mut().for_each(|capture| capture.last_costs.clone_from(&costs));
         let _ = self.running.as_ref().map(|running| running.last_costs.try_send(costs));
     }
 
@@ -135,7 +148,7 @@ impl Recorder {
 
     fn stop(&mut self) -> RecordingOutcome {
         let Some(Running { jobs, outcome, thread, watch, .. }) = self.running.take() else {
-            return Ok(CaptureSummary::default());
+            return self.in_memory.take().map_or(Ok(CaptureSummary::default()), |capture| capture.finish());
         };
         drop(jobs);
         // A thread that is stuck in a write cannot be joined. It ends by itself if the write ever does.

@@ -1,6 +1,8 @@
 //! When the frames of a paced replay may begin. Like the pacer, it is a function of the instants that it is given.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::AppTime;
 

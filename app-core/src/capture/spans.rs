@@ -1,6 +1,8 @@
 //! The game's spans in one frame, as a capture holds them.
 
-use std::{ops::Range, time::Instant};
+use std::ops::Range;
+
+use web_time::Instant;
 
 use crate::timing::{SpanKind, TimedSpan};
 

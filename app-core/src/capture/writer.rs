@@ -38,6 +38,8 @@ pub struct CaptureSummary {
     pub waits: u64,
     /// How long it waited in all.
     pub waited: Duration,
+    /// The bytes of a capture that was kept in memory. For one in a file, there are none.
+    pub contents: Vec<u8>,
 }
 
 /// Writes one file. Once its buffers have grown, it allocates only for changed assets and graphs, and for spans.

@@ -4,7 +4,9 @@
 //! begin. Motion is only smooth if game time moves in the same steps, so the clock follows the
 //! refresh at which each frame is due, which the pacer works out from present times.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 /// A duration, or an instant as the time since a run began.
 pub(super) type Seconds = f64;

@@ -1,15 +1,12 @@
 //! The times of one frame, gathered as the news arrives. A history holds many, so they are kept small.
 
-use std::{
-    ops::Range,
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{ops::Range, sync::Arc, time::Duration};
 
 use arrayvec::ArrayVec;
 use framewright_protocol::{
     Activity, Chores, Counters, GpuTiming, MAX_RENDER_SPANS, PassTime, RenderSpan, RenderTiming, RenderWait,
 };
+use web_time::Instant;
 
 use super::{figure::Figure, part::FramePart, settings::Mode, verdict::Sides};
 

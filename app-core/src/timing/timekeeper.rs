@@ -1,12 +1,9 @@
 //! The one object that a frame loop tells of its progress, and asks about time.
 
-use std::{
-    ops::Range,
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{ops::Range, sync::Arc, time::Duration};
 
 use framewright_protocol::{GpuMemory, GpuTiming, PassTime, Presentation, RenderTiming};
+use web_time::Instant;
 
 use super::{
     clock::{Clock, Tick},
@@ -111,6 +108,14 @@ impl Timekeeper {
             self.collect_spans();
             self.spans.clear();
         }
+        tick
+    }
+
+    /// Begins a frame at a time that a browser chose. All the time since the last one was a wait for the display.
+    pub fn begin_granted_frame(&mut self, now: Instant) -> Tick {
+        let waiting_since = self.resumed.unwrap_or(now);
+        let tick = self.begin_frame(waiting_since, waiting_since, now);
+        self.current.iter_mut().for_each(|frame| frame.hold = frame.hold.or(Some(super::frame::Hold::Display)));
         tick
     }
 

@@ -203,5 +203,6 @@ impl Mirror<Option<Duration>> for f64 {
 }
 
 pub fn seconds(seconds: f64) -> Result<Duration> {
-    Duration::try_from_secs_f64(seconds).map_err(|_| Error::invalid(format_args!("{seconds} is no number of seconds")))
+    Duration::try_from_secs_f64(seconds)
+        .map_err(|_| Error::invalid(format_args!("{seconds:?} is no number of seconds")))
 }

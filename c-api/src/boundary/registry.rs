@@ -11,7 +11,8 @@ use super::{Id, Object, Result, guard, next_serial};
 use crate::status::fw_status;
 
 /// An object with its serial number.
-type Slot<T> = Mutex<Option<(u64, Box<T>)>>;
+type Held<T> = Option<(u64, Box<T>)>;
+type Slot<T> = Mutex<Held<T>>;
 
 pub struct Registry<T> {
     /// Chunk `n` has the `2^n` slots from `2^n` on, so that no slot ever moves.
@@ -49,7 +50,7 @@ pub trait Registered: Object + Sized + 'static {
 impl<T: Registered> Id<T> {
     /// Its slot, if that still holds it.
     #[inline]
-    fn lock(self) -> Result<MutexGuard<'static, Option<(u64, Box<T>)>>> {
+    fn lock(self) -> Result<MutexGuard<'static, Held<T>>> {
         let (slot, serial) = self.parts()?;
         let chunk = slot.checked_ilog2().and_then(|chunk| T::registry().chunks[chunk as usize].get());
         let held = chunk.map(|chunk| chunk[slot as usize - chunk.len()].lock());

@@ -63,8 +63,8 @@ static void descriptions_come_back_as_they_were_set(void) {
     KEEPS(light, light, outer_angle, 1);
     KEEPS(light, light, range, 3);
     KEEPS(light, light, range, FW_UNSET);
-    KEEPS(camera, camera, projection.far_plane, 50);
     KEEPS(camera, camera, projection.is_orthographic, true);
+    KEEPS(camera, camera, projection.far_plane, 50);
     KEEPS(camera, camera, viewport.is_in_pixels, true);
     KEEPS(camera, camera, background, FW_BACKGROUND_KEEP);
     KEEPS(camera, camera, debug_view, FW_DEBUG_VIEW_NORMALS);

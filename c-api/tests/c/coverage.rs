@@ -66,6 +66,7 @@ const RENAMED: &[(&str, &str)] = &[
 
 /// What C does without, and why.
 const LEFT_OUT: &[(&str, &str)] = &[
+    ("Backend::WebGpu", "it is only in a web page"),
     ("CustomShading::topology", "the mesh has one"),
     ("DetailLevel", "`makes_levels` makes them"),
     ("DeviceError", "it is a status and a message"),

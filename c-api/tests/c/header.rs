@@ -45,6 +45,7 @@ fn as_c_sees_it(module: &str) -> String {
             "/// Gives `desc` its defaults. `size` is its `sizeof`.\n\
              #[unsafe(no_mangle)] pub extern \"C\" fn ${1}_init(desc: *mut $1, size: usize) -> fw_status {}\n$0",
         ),
+        (r"^    pub const", "const"),
         (r"\bRaw<(\w+)>", "$1"),
         (r"\b(?:In|Array)<(\w+)>", "*const $1"),
         (r"\b(?:Out|ArrayOut)<(\w+)>", "*mut $1"),
@@ -72,7 +73,7 @@ fn generate() -> String {
     });
     header = replace(&header, r"^(#define \w+) (-[\d.]+)$", "$1 (${2}f)");
     // A module's title goes over its first function.
-    let function = Regex::new(r#"extern "C" fn (\w+)"#).unwrap();
+    let function = Regex::new(r#"pub extern "C" fn (\w+)"#).unwrap();
     for (module, plain) in modules.iter().zip(&plain) {
         let (Some(first), Some(title)) = (function.captures(plain), module.lines().next()) else { continue };
         let banner = format!("// ---- {} ----\n\n$0", title.trim_start_matches("//! "));
@@ -115,7 +116,7 @@ fn the_header_is_strict_c99_and_cpp17_and_keeps_to_its_prefix() {
     let name = Regex::new(r"(?m)^(?:#define |typedef struct |enum |[a-z][\w ]*[ *])(\w+)(?:[(\n]| [{\d-])").unwrap();
     let strays: Vec<_> = name.captures_iter(&checked_in()).map(|found| found[1].to_lowercase()).collect();
     let strays: Vec<_> = strays.iter().filter(|name| !name.starts_with("fw_") && *name != "framewright_h").collect();
-    assert!(strays.is_empty(), "{strays:?}");
+    assert!(strays.is_empty() && !checked_in().contains("#define fw_"), "{strays:?}");
 }
 
 /// Reading an enum or a `bool` that is out of range would be undefined.

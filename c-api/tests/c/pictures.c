@@ -194,7 +194,13 @@ int main(int argc, char **argv) {
     OK(fw_scene_set_model_variant(scene, mill, "red sails"));
     OK(fw_scene_set_model_transform(scene, mill, fw_mat4_rotation_y(0.5f)));
     OK(fw_scene_set_camera_pose(scene, camera, fw_mat4_looking_at((fw_vec3){1, 3, 7}, (fw_vec3){0, 1, 0})));
+    fw_label unseen;
+    OK(fw_scene_add_label(scene, &words, (fw_vec2){100, 100}, &unseen));
+    OK(fw_scene_set_visible(scene, unseen.id, false));
+    OK(fw_scene_set_label(scene, unseen, &words));
+    OK(fw_scene_set_visible(scene, label.id, false));
     OK(fw_scene_set_label_string(scene, label, "Edited"));
+    OK(fw_scene_set_visible(scene, label.id, true));
     OK(fw_scene_set_label_position(scene, label, (fw_vec2){200, 8}));
     texels.width = texels.height = 1;
     texels.data = (const uint8_t[]){0, 200, 0, 255};

@@ -18,6 +18,24 @@ fn under_valgrind(program: &Compiled) -> Command {
     command
 }
 
+/// Plays a capture that a program has left, which must be whole.
+fn frames_in(program: &Compiled, capture: &str) -> usize {
+    let mut renderer =
+        Renderer::new(Target::offscreen([32, 32]), Config::default().with_backend(Backend::Noop)).unwrap();
+    let mut replay = Replay::open(program.folder.path().join(capture)).unwrap();
+    let frames = std::iter::from_fn(|| replay.advance(&mut renderer).unwrap()).count();
+    assert_eq!(replay.warnings(), []);
+    frames
+}
+
+#[test]
+fn exit_finishes_the_frames_of_a_renderer_that_is_left() {
+    let program = Compiled::new("tests/c/exit.c", &[]);
+    let output = program.command().output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+    assert_eq!(frames_in(&program, "run.fwcap"), 1);
+}
+
 #[test]
 fn bad_input_is_an_error_that_changes_nothing_and_touches_no_other_memory() {
     let program = Compiled::new("tests/c/bad_input.c", &[]);
@@ -30,11 +48,7 @@ fn every_call_does_its_job_and_leaks_nothing() {
     let program = Compiled::new("tests/c/calls.c", &[]);
     succeed(under_valgrind(&program).args([WINDMILL, "/usr/share/fonts/truetype/dejavu/DejaVuSansMono.ttf"]));
     for name in ["run.fwcap", "flight.fwcap"] {
-        let mut renderer =
-            Renderer::new(Target::offscreen([32, 32]), Config::default().with_backend(Backend::Noop)).unwrap();
-        let mut replay = Replay::open(program.folder.path().join(name)).unwrap();
-        let frames = std::iter::from_fn(|| replay.advance(&mut renderer).unwrap()).count();
-        assert_eq!(frames, 3, "{name}");
+        assert_eq!(frames_in(&program, name), 3, "{name}");
     }
 }
 

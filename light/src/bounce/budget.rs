@@ -1,6 +1,10 @@
 //! How much the solver may do before the next frame.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::{
+    future::poll_fn,
+    sync::atomic::{AtomicU64, Ordering},
+    task::Poll,
+};
 
 use parking_lot::{Condvar, Mutex};
 
@@ -15,9 +19,15 @@ pub struct Budget {
     left: Mutex<Option<i64>>,
     granted: Condvar,
     rays: AtomicU64,
+    is_polled: bool,
 }
 
 impl Budget {
+    /// For a solver that has no thread. It never waits: it is pending once this is spent, and is polled after each grant.
+    pub fn polled() -> Self {
+        Self { is_polled: true, ..Self::default() }
+    }
+
     /// Lets the solver do this much from now on, less what it has overspent. What was not used is not saved up.
     pub fn grant(&self, work: i64) {
         let mut left = self.left.lock();
@@ -46,7 +56,24 @@ impl Budget {
         self.rays.fetch_add(rays as u64, Ordering::Relaxed);
         let mut left = self.left.lock();
         *left = left.map(|left| left - (rays + other) as i64);
-        self.granted.wait_while(&mut left, |left| left.is_some_and(|left| left < 0));
+        self.granted.wait_while(&mut left, |left| !self.is_polled && left.is_some_and(|left| left < 0));
         left.map(drop).ok_or(Cancelled)
+    }
+
+    /// How many of some items to do between two [pauses](Self::pause): `few` for a polled solver, and otherwise all.
+    pub(super) fn stride(&self, few: usize) -> usize {
+        if self.is_polled { few } else { usize::MAX }
+    }
+
+    /// A polled solver is pending here until there is more to spend.
+    pub(super) async fn pause(&self) {
+        poll_fn(|_| {
+            if self.is_polled && self.left.lock().is_some_and(|left| left < 0) {
+                Poll::Pending
+            } else {
+                Poll::Ready(())
+            }
+        })
+        .await;
     }
 }

@@ -135,7 +135,7 @@ impl Grid {
     }
 
     /// Traces and lights what is new or has changed. The last grid has no other to stand in for its probes in open air.
-    pub fn refresh(
+    pub async fn refresh(
         &mut self,
         tracer: &Tracer,
         lights: &Lights,
@@ -143,7 +143,7 @@ impl Grid {
         budget: &Budget,
     ) -> Result<(), Cancelled> {
         let (lattice, spacing) = (self.lattice, self.lattice.spacing as f32);
-        self.probes.par_iter_mut().enumerate().with_min_len(64).try_for_each(|(index, probe)| {
+        let refresh = |(probe, index): (&mut Probe, usize)| {
             let (origin, directions) = (lattice.position(index), directions::of_node(lattice.node(index)));
             let is_near = || tracer.touches(origin, REACH * spacing);
             let may_differ = probe.role == Role::New || tracer.has_changed_near(origin, REACH * spacing);
@@ -168,6 +168,12 @@ impl Grid {
                 probe.walls = Walls::fit(&probe.hits, directions, spacing);
             }
             budget.spend(rays, if tracer.has_changed() || lights.have_moved() { probe.hits.len() / 8 } else { 0 })
-        })
+        };
+        let stride = budget.stride(16).min(PROBES);
+        for (probes, first) in self.probes.chunks_mut(stride).zip((0..).step_by(stride)) {
+            probes.par_iter_mut().zip(first..PROBES).with_min_len(64).try_for_each(refresh)?;
+            budget.pause().await;
+        }
+        Ok(())
     }
 }

@@ -85,11 +85,14 @@ pub struct Solver {
 impl Solver {
     /// Returns a solution for each viewer, unless its light is as it was. `None` if the budget was cancelled, after which
     /// the solver is of no more use.
-    pub fn solve(&mut self, mut request: Request, budget: &Budget) -> Option<Vec<Option<Solution>>> {
+    pub async fn solve(&mut self, mut request: Request, budget: &Budget) -> Option<Vec<Option<Solution>>> {
         self.world.apply(std::mem::take(&mut request.edits));
         self.volumes.resize_with(request.viewers.len(), Volume::default);
-        let volumes = self.volumes.iter_mut().zip(&request.viewers);
-        volumes.map(|(volume, viewer)| volume.solve(&self.world, &request, viewer, budget).ok()).collect()
+        let mut solutions = Vec::new();
+        for (volume, viewer) in self.volumes.iter_mut().zip(&request.viewers) {
+            solutions.push(volume.solve(&self.world, &request, viewer, budget).await.ok()?);
+        }
+        Some(solutions)
     }
 }
 
@@ -107,7 +110,7 @@ struct Volume {
 }
 
 impl Volume {
-    fn solve(
+    async fn solve(
         &mut self,
         world: &World,
         request: &Request,
@@ -133,11 +136,11 @@ impl Volume {
             return Ok(None);
         }
         for (level, grid) in grids.iter_mut().enumerate() {
-            grid.refresh(tracer, lights, level + 1 == GRIDS, budget)?;
+            grid.refresh(tracer, lights, level + 1 == GRIDS, budget).await?;
         }
         let transport = Transport { grids, tracer, lights, sky, budget };
-        let field = transport.solve()?;
-        let reflections = reflection.capture(&transport, &field)?;
+        let field = transport.solve().await?;
+        let reflections = reflection.capture(&transport, &field).await?;
         let solved = Solved::new(grids, field, reflections);
         let solution = solved.pack(last.as_ref());
         *last = Some(solved);

@@ -133,7 +133,7 @@ impl ReflectionProbe {
         has_moved
     }
 
-    pub fn capture(&mut self, transport: &Transport<'_>, field: &Field) -> Result<Reflections, Cancelled> {
+    pub async fn capture(&mut self, transport: &Transport<'_>, field: &Field) -> Result<Reflections, Cancelled> {
         let Transport { grids, tracer, lights, sky, budget } = *transport;
         let (origin, spacing) = (self.center, grids[0].lattice.spacing as f32);
         let tracing = Tracing {
@@ -150,11 +150,17 @@ impl ReflectionProbe {
             let around = Vec3A::from_vec4(around + facing(&sky.open, hit.normal()) * around.w);
             (hit.direct(lights) + hit.albedo() * around).extend(f32::from(hit.met == Met::Sky))
         };
-        let rows = self.rows.par_iter_mut().zip(DIRECTIONS.par_chunks(REFLECTION_SIDE)).map(|(hits, directions)| {
+        let row = |(hits, directions): (&mut Vec<Hit>, &[Vec3A])| {
             budget.spend(tracing.refresh(hits, directions, 0), directions.len())?;
             Ok(Vec::from_iter(hits.iter().zip(directions).map(shaded)))
-        });
-        let sharp = Octahedral { side: REFLECTION_SIDE, texels: rows.collect::<Result<Vec<_>, _>>()?.concat() };
+        };
+        let (stride, mut texels) = (budget.stride(8).min(REFLECTION_SIDE), Vec::new());
+        for (rows, directions) in self.rows.chunks_mut(stride).zip(DIRECTIONS.chunks(stride * REFLECTION_SIDE)) {
+            let rows = rows.par_iter_mut().zip(directions.par_chunks(REFLECTION_SIDE)).map(row);
+            texels.extend(rows.collect::<Result<Vec<_>, _>>()?.concat());
+            budget.pause().await;
+        }
+        let sharp = Octahedral { side: REFLECTION_SIDE, texels };
 
         let mean = |of: &dyn Fn((&Vec4, &Vec3A)) -> f32| {
             sharp.texels.iter().zip(&*DIRECTIONS).map(of).sum::<f32>() / DIRECTIONS.len() as f32

@@ -1,5 +1,10 @@
 //! What is kept from one request to the next saves rays, and changes no result.
 
+use std::{
+    pin::pin,
+    task::{Context, Poll, Waker},
+};
+
 use std::{num::NonZeroU32, sync::Arc};
 
 use framewright_protocol::*;
@@ -36,6 +41,17 @@ impl Yard {
 
     /// Returns the texels, unless nothing has changed, and how many rays they took.
     fn solve(&self, solver: &mut Solver) -> (Option<Vec<[half::f16; 4]>>, u64) {
+        self.solve_within(solver, &Budget::default(), i64::MAX, || ())
+    }
+
+    /// Grants `work` at the start and after each pause.
+    fn solve_within(
+        &self,
+        solver: &mut Solver,
+        budget: &Budget,
+        work: i64,
+        mut paused: impl FnMut(),
+    ) -> (Option<Vec<[half::f16; 4]>>, u64) {
         let slabs = [
             (dvec3(0.0, -0.1, 0.0), vec3(8.0, 0.2, 8.0)),
             (dvec3(-2.0, 3.0, 0.0), vec3(4.0, 0.2, 8.0)),
@@ -54,12 +70,15 @@ impl Yard {
         let (suns, surroundings) = ([self.sun].into_iter().collect(), self.sky.clone());
         let viewers = vec![Viewer { position: self.eye, parallel_to: None, mask: LayerMask::ALL, suns, surroundings }];
         let lamps = vec![(0, Light::point(self.lamp_at, 3.0).with_range(2.5))];
-        let budget = Budget::default();
-        budget.grant(i64::MAX);
-        let solution = solver
-            .solve(Request { edits, spacing: 0.5, lamps, origin: DVec3::ZERO, viewers }, &budget)
-            .unwrap()
-            .remove(0);
+        let mut solving =
+            pin!(solver.solve(Request { edits, spacing: 0.5, lamps, origin: DVec3::ZERO, viewers }, budget));
+        let solution = loop {
+            budget.grant(work);
+            match solving.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+                Poll::Ready(solutions) => break solutions.unwrap().remove(0),
+                Poll::Pending => paused(),
+            }
+        };
         (solution.map(|it| [it.walls, it.light.texels].concat()), budget.take_rays())
     }
 }
@@ -85,4 +104,12 @@ fn an_edit_traces_only_what_it_touches_and_gives_what_a_fresh_start_does() {
     }
     yard.eye.x += 0.01;
     assert!(matches!(yard.solve(&mut solver), (None, 0)));
+}
+
+#[test]
+fn a_polled_solver_keeps_near_its_budget_and_gives_what_one_with_threads_does() {
+    let (yard, budget, mut rays) = (Yard::new(), Budget::polled(), Vec::new());
+    let (polled, _) = yard.solve_within(&mut Solver::default(), &budget, 10_000, || rays.push(budget.take_rays()));
+    assert!(polled.is_some() && polled == yard.solve(&mut Solver::default()).0);
+    assert!(rays.len() > 20 && rays.iter().all(|&rays| rays < 40_000), "{rays:?}");
 }

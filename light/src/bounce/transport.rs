@@ -40,13 +40,19 @@ pub(super) struct Transport<'a> {
 }
 
 impl Transport<'_> {
-    pub fn solve(&self) -> Result<Field, Cancelled> {
+    pub async fn solve(&self) -> Result<Field, Cancelled> {
         let traced = Vec::from_iter((0..GRIDS * PROBES).filter(|&number| self.probe(number).role == Role::Traced));
-        let first_pass = traced.par_iter().map(|&number| {
+        let first_pass = |&number: &usize| {
             let found = (self.direct(number), self.links(number));
             self.budget.spend(0, self.probe(number).hits.len() / 2).map(|()| found)
-        });
-        let (direct, links): (Vec<_>, Vec<_>) = first_pass.collect::<Result<_, _>>()?;
+        };
+        let (mut direct, mut links) = (Vec::new(), Vec::new());
+        for some in traced.chunks(self.budget.stride(32)) {
+            let found: (Vec<_>, Vec<_>) = some.par_iter().map(first_pass).collect::<Result<_, _>>()?;
+            direct.extend(found.0);
+            links.extend(found.1);
+            self.budget.pause().await;
+        }
 
         let (mut field, mut is_calm) = (vec![AmbientCube::default(); GRIDS * PROBES], vec![false; traced.len()]);
         traced.iter().zip(&direct).for_each(|(&number, &direct)| field[number] = direct);
@@ -61,6 +67,7 @@ impl Transport<'_> {
                         [std::mem::replace(&mut field[number], new), new].map(|it| it.iter().sum::<Vec4>());
                     is_calm[turn] = (after - before).max_element() <= CALM * after.truncate().max_element();
                     self.budget.spend(0, links[turn].len() / 32)?;
+                    self.budget.pause().await;
                 }
             }
             if is_whole && is_calm.iter().filter(|&&is_calm| !is_calm).count() <= FEW_PROBES {

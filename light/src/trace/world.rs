@@ -12,7 +12,7 @@ use super::{
 };
 
 /// Gives an asset with its edits in it. That can take a copy, so it is left to the solver's thread.
-pub type Source<T> = Box<dyn FnOnce() -> Arc<T> + Send>;
+pub type Source<T> = Box<dyn FnOnce() -> Arc<T> + Send + Sync>;
 
 /// An instance, and where it is in fixed coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]

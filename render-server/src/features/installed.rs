@@ -5,10 +5,11 @@ use std::{
         Arc,
         atomic::{AtomicU64, Ordering::Relaxed},
     },
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use framewright_protocol::FeatureData;
+use web_time::Instant;
 
 use super::{
     feature::{Batch, DrawFunction, Feature, FeatureSetup, Prepare, Prepass, Queue, Receivers, Sorted},

@@ -5,12 +5,12 @@ use std::{
     pin::pin,
     sync::{Arc, OnceLock},
     task::{Context, Poll, Waker},
-    time::Instant,
 };
 
 use framewright_protocol::{Chore, Chores, Event, GpuError, ShaderError};
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
+use web_time::Instant;
 
 /// An error that names a new object each frame would otherwise fill memory.
 const MAX_REMEMBERED: usize = 1024;
@@ -111,23 +111,30 @@ impl Reports {
 /// Runs `work`, and keeps the errors that it causes on this thread from the device's handler.
 pub(crate) fn catch_errors<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -> (T, [Option<wgpu::Error>; 3]) {
     // Separate locals, so that a panic in `work` also pops them in reverse.
-    let memory = device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
-    let internal = device.push_error_scope(wgpu::ErrorFilter::Internal);
-    let validation = device.push_error_scope(wgpu::ErrorFilter::Validation);
+    let memory = push(device, wgpu::ErrorFilter::OutOfMemory);
+    let internal = push(device, wgpu::ErrorFilter::Internal);
+    let validation = push(device, wgpu::ErrorFilter::Validation);
     let result = work();
     (result, [validation, internal, memory].map(pop))
 }
 
 /// Whether a device is lost, for when its callback is not ours: only a live one objects to nonsense.
 pub(crate) fn is_dead(device: &wgpu::Device) -> bool {
-    let scope = device.push_error_scope(wgpu::ErrorFilter::Validation);
-    drop(device.create_sampler(&wgpu::SamplerDescriptor { lod_min_clamp: -1.0, ..Default::default() }));
-    pop(scope).is_none()
+    let scope = push(device, wgpu::ErrorFilter::Validation);
+    scope.is_some() && {
+        drop(device.create_sampler(&wgpu::SamplerDescriptor { lod_min_clamp: -1.0, ..Default::default() }));
+        pop(scope).is_none()
+    }
+}
+
+/// Begins an error scope. A browser would only answer it later, so there errors go to the device's handler.
+pub(super) fn push(device: &wgpu::Device, class: wgpu::ErrorFilter) -> Option<wgpu::ErrorScopeGuard> {
+    framewright_protocol::platform::CAN_BLOCK.then(|| device.push_error_scope(class))
 }
 
 /// Ends an error scope. A native device knows the answer at once, so this needs no executor, which would allocate.
-pub(super) fn pop(scope: wgpu::ErrorScopeGuard) -> Option<wgpu::Error> {
-    match pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop())) {
+pub(super) fn pop(scope: Option<wgpu::ErrorScopeGuard>) -> Option<wgpu::Error> {
+    match pin!(scope?.pop()).poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(error) => error,
         Poll::Pending => None,
     }

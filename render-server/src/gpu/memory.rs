@@ -136,7 +136,7 @@ impl Memory {
     }
 
     fn attempt<T>(&self, make: impl FnOnce(&wgpu::Device) -> T) -> (T, bool) {
-        let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let scope = errors::push(&self.device, wgpu::ErrorFilter::OutOfMemory);
         (make(&self.device), errors::pop(scope).is_none())
     }
 }

@@ -14,12 +14,10 @@ mod texture;
 mod virtual_display;
 mod windows;
 
-use std::{
-    collections::VecDeque,
-    time::{Duration, Instant},
-};
+use std::{collections::VecDeque, time::Duration};
 
-use framewright_protocol::{Chore, Feedback, GpuMemory};
+use framewright_protocol::{Chore, Feedback, GpuMemory, platform::CAN_BLOCK};
+use web_time::Instant;
 
 pub use handles::WindowHandles;
 pub use host_texture::HostTexture;
@@ -65,9 +63,12 @@ impl Outputs {
         }
     }
 
-    /// Waits until the GPU has fewer than this many frames to finish.
+    /// Waits until the GPU has fewer than this many frames to finish. A page only looks, and begins no frame meanwhile.
     pub fn wait_for_fewer_frames_than(&mut self, frames: u32, gpu: &Gpu, scene: &SceneMirror) {
         while self.in_flight.len() >= frames as usize {
+            if !CAN_BLOCK {
+                return self.retire_frames(Duration::ZERO, gpu, scene);
+            }
             self.retire_frames(Duration::from_millis(100), gpu, scene);
         }
     }

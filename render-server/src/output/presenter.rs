@@ -1,9 +1,10 @@
 //! What to do when a swapchain will not give an image, and asking it what became of those that it took.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use framewright_protocol::{Chore, Failure, Feedback, GpuError, WindowId};
 use glam::UVec2;
+use web_time::Instant;
 
 use super::{
     presentation::Awaited,

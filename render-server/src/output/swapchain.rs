@@ -1,6 +1,6 @@
 //! The trait of all that frames are presented to.
 
-use framewright_protocol::{Feedback, GpuTiming, PresentMode};
+use framewright_protocol::{Feedback, GpuTiming, PresentMode, platform};
 use glam::UVec2;
 
 use super::presentation::PresentationSource;
@@ -46,7 +46,7 @@ pub trait Swapchain: Send + 'static {
 
     /// Until when the oldest frame on the GPU is to count as unfinished, to simulate a driver that waits there.
     #[doc(hidden)]
-    fn holds_gpu_until(&self) -> Option<std::time::Instant> {
+    fn holds_gpu_until(&self) -> Option<web_time::Instant> {
         None
     }
 
@@ -60,7 +60,7 @@ pub trait Swapchain: Send + 'static {
 }
 
 pub(super) fn idle() {
-    std::thread::sleep(std::time::Duration::from_millis(20));
+    platform::sleep(std::time::Duration::from_millis(20));
 }
 
 /// How a [`Swapchain`] should be set up.

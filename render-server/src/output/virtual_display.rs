@@ -1,8 +1,11 @@
 //! An offscreen target that holds its caller as a display with vsync would.
 
-use std::{collections::VecDeque, thread, time::Instant};
+use std::collections::VecDeque;
 
-use framewright_protocol::{Feedback, FifoQueue, GpuTiming, PresentMode, Presentation, VirtualDisplay, WaitsIn};
+use framewright_protocol::{
+    Feedback, FifoQueue, GpuTiming, PresentMode, Presentation, VirtualDisplay, WaitsIn, platform,
+};
+use web_time::Instant;
 
 use super::{
     swapchain::{Acquired, NotConfigured, Swapchain, SwapchainSettings},
@@ -43,7 +46,7 @@ impl VirtualSwapchain {
             // frame that must leave the queue already has its refresh.
             let limit = self.frame_latency.saturating_sub(self.drawing.len() as u32);
             let now = Instant::now();
-            thread::sleep(self.queue.has_room(limit, now) - now);
+            platform::sleep(self.queue.has_room(limit, now) - now);
         }
     }
 }

@@ -115,6 +115,8 @@ impl Server {
         let mut stopwatch = Stopwatch::new(snapshot.frame);
         let outcome = if self.has_failed {
             Ok(())
+        } else if self.gpu.reports.loss().is_some() && self.recovery.source.is_pending() {
+            Err(Halt::DeviceLost)
         } else {
             self.guarded(|server| {
                 server.finish_textures(&snapshot, &mut stopwatch)?;

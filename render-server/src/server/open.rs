@@ -1,6 +1,6 @@
 //! Finding a device that works, and opening windows on it.
 
-use framewright_protocol::WindowId;
+use framewright_protocol::{WindowId, platform::CAN_BLOCK};
 use glam::UVec2;
 
 use super::{Server, on_device::OnDevice, settings::Settings};
@@ -83,6 +83,14 @@ impl Settings {
         Ok(self.candidates(&self.adapter.ranking()?, None).map(|(_, adapter)| self.describe(&adapter)).collect())
     }
 
+    /// In a page, asks the browser for the device that [`Server::start`] will take. Elsewhere it does nothing.
+    pub async fn ask_browser(&mut self) -> Result<(), DeviceError> {
+        if !CAN_BLOCK && self.host_device.is_none() {
+            self.browser = Some(Api::of_browser(&self.device_options, self.adapter.ranking()?.power).await?);
+        }
+        Ok(())
+    }
+
     pub(super) fn open(&self, target: TargetKind, size: UVec2) -> Result<Opened, DeviceError> {
         target.check_format()?;
         match (target, self.host_device.clone()) {
@@ -145,8 +153,9 @@ impl Settings {
         window: Option<&WindowHandles>,
     ) -> impl Iterator<Item = (Api, wgpu::Adapter)> {
         let find = move |backend| {
-            let api = Api::start(backend, &self.device_options, window.map(|window| Box::new(window.clone()) as _));
-            api.adapters().map(|(info, adapter)| (info, (api.clone(), adapter))).collect()
+            let start = || Api::start(backend, &self.device_options, window.map(|it| Box::new(it.clone()) as _));
+            let api = if backend == Backend::WebGpu { self.browser.clone() } else { CAN_BLOCK.then(start) };
+            api.iter().flat_map(|api| api.adapters().map(|(info, adapter)| (info, (api.clone(), adapter)))).collect()
         };
         ranking.adapters(find).map(|(_, candidate)| candidate)
     }

@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, time::Duration};
 
-use framewright_protocol::{Chore, Event, Failure, Feedback, Limits, SceneChanges};
+use framewright_protocol::{Chore, Event, Failure, Feedback, Limits, SceneChanges, platform};
 
 use super::{Server, on_device::OnDevice, settings::Settings};
 use crate::{
@@ -97,12 +97,12 @@ impl Server {
         Ok(())
     }
 
-    /// Frees all that was made on the device. The one that draws nothing stands in until it is made again.
+    /// Frees all that was made on the device. Another stands in until it is made again.
     fn let_go_of_resources(&mut self) -> Result<Gpu, DeviceError> {
         self.outputs.forget_frames();
         self.outputs.windows.presenters().for_each(|presenter| presenter.reset());
         self.graph.rebuild();
-        let stand_in = DeviceSource::noop().open_best(&self.gpu.reports)?;
+        let stand_in = DeviceSource::stand_in_for(&self.gpu)?;
         self.on_device = OnDevice::new(&stand_in, &Settings::default());
         Ok(stand_in)
     }
@@ -111,7 +111,7 @@ impl Server {
         let open = || self.recovery.source.open_like(adapter, &self.gpu.reports);
         for _ in 1..OPEN_ATTEMPTS {
             match open() {
-                Err(DeviceError::NoAdapter(_) | DeviceError::Refused(_)) => std::thread::sleep(OPEN_PAUSE),
+                Err(DeviceError::NoAdapter(_) | DeviceError::Refused(_)) => platform::sleep(OPEN_PAUSE),
                 outcome => return outcome,
             }
         }

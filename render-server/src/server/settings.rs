@@ -4,7 +4,7 @@ use std::{path::PathBuf, sync::Arc};
 
 use crate::{
     features::{Culling, FeatureKind},
-    gpu::{AdapterChoice, DeviceOptions, Gpu, HostDevice, Scheduler},
+    gpu::{AdapterChoice, Api, DeviceOptions, Gpu, HostDevice, Scheduler},
     graph::StageKind,
 };
 
@@ -17,6 +17,8 @@ pub struct Settings {
     pub device_options: DeviceOptions,
     /// The host's device, to use in place of opening one.
     pub host_device: Option<HostDevice>,
+    /// What [`Settings::ask_browser`] was granted.
+    pub browser: Option<Api>,
     /// Where the driver keeps compiled pipelines between runs.
     pub pipeline_cache: Option<PathBuf>,
     /// Threads for Queue and PhaseSort.
@@ -51,6 +53,7 @@ impl Default for Settings {
             adapter: AdapterChoice::default(),
             device_options: DeviceOptions::default(),
             host_device: None,
+            browser: None,
             pipeline_cache: None,
             workers: std::thread::available_parallelism().map_or(1, usize::from).min(8),
             culling: Culling::Auto,

@@ -7,10 +7,10 @@ use std::{
         atomic::{AtomicBool, Ordering},
     },
     thread,
-    time::Instant,
 };
 
 use framewright_protocol::{Disconnected, RenderEnd};
+use web_time::Instant;
 
 use super::Server;
 

@@ -1,8 +1,7 @@
 //! Render: declare the frame's graph, record it, submit and present.
 
-use std::time::Instant;
-
 use framewright_protocol::RenderWait;
+use web_time::Instant;
 
 use super::{
     state::{FrameMemory, FramePlan, Inputs, Resources},

@@ -1,8 +1,7 @@
 //! Cuts a frame into back-to-back spans of work and waiting.
 
-use std::time::Instant;
-
 use framewright_protocol::{Activity, FrameStage, RenderSpan, RenderTiming, RenderWait};
+use web_time::Instant;
 
 pub(crate) struct Stopwatch {
     pub timing: RenderTiming,

@@ -14,7 +14,7 @@ fn fw_copied_depth(uv: vec2f, level: u32) -> f32 {
 // Along each axis, a side that is far steeper than the other lies past a silhouette.
 fn fw_farthest_depth(uv: vec2f, step: vec2f) -> f32 {
     // At the viewport's edge, a slope is taken a little way in.
-    let at = clamp(uv, step, 1.0 - step);
+    let at = clamp(uv, 1.5 * step, 1.0 - 1.5 * step);
     let middle = min(fw_copied_depth(at, 0u), 1e30);
     let across = vec2f(step.x, 0.0);
     let down = vec2f(0.0, step.y);

@@ -160,7 +160,7 @@ fn fw_place_corner(builtins: Builtins) -> Fw_Placed {
         }
         let wanted = fw_level_of_detail(fw_in_pixels(along * sides.x), fw_in_pixels(across * sides.y), shown);
         let rounded = select((wanted + 127u) & ~255u, wanted, (flags & FW_SMOOTH_MIPMAPS) != 0u);
-        let lod = min(rounded, picture.sampling >> FW_LEVEL_SHIFT << 8u);
+        let lod = min(rounded, (picture.sampling >> FW_LEVEL_SHIFT) << 8u);
         // It stops at the last level that has a texel of the sprite's alone.
         var next = fw_halved(finer);
         while (lod >> 8u) > finer.level && all(next.start < next.end) {

@@ -7,3 +7,4 @@ mod report_folder;
 mod stills;
 mod text;
 mod timing;
+mod without_waiting;

@@ -1,8 +1,9 @@
 //! What a frame owes to the one before: when the GPU was done with it, and how long it took to follow.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use framewright_protocol::{Chore, RenderWait};
+use web_time::Instant;
 
 use crate::timing::{
     figure::Figure,

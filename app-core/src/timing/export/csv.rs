@@ -2,11 +2,12 @@
 
 use std::{
     io::{self, Write},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use framewright_protocol::Counters;
 use rustc_hash::FxHashMap;
+use web_time::Instant;
 
 use crate::timing::{figure::Figure, frame::Frame, part::FramePart, record::FrameRecord, spans::Amount};
 

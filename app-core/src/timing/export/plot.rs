@@ -1,10 +1,8 @@
 //! Plots and timelines, as inline SVG.
 
-use std::{
-    fmt,
-    ops::Range,
-    time::{Duration, Instant},
-};
+use std::{fmt, ops::Range, time::Duration};
+
+use web_time::Instant;
 
 use super::{
     page::Escaped,

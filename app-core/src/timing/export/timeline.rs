@@ -1,8 +1,9 @@
 //! Frames as slices of time on tracks, for the trace and for the page.
 
-use std::{cmp::Reverse, ops::Range, time::Instant};
+use std::{cmp::Reverse, ops::Range};
 
 use framewright_protocol::Activity;
+use web_time::Instant;
 
 use crate::timing::{figure::Figure, frame::Hold, part::FramePart, record::FrameRecord, spans::SpanKind};
 

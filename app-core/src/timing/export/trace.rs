@@ -2,10 +2,11 @@
 
 use std::{
     io::{self, Write},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use serde_json::{Value, json};
+use web_time::Instant;
 
 use super::timeline::{Slice, SliceKind, TimelineTrack, nest, slices};
 use crate::timing::{

@@ -4,14 +4,11 @@ mod blame;
 mod neighbours;
 mod spans;
 
-use std::{
-    fmt,
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{fmt, sync::Arc, time::Duration};
 
 use arrayvec::ArrayVec;
 use framewright_protocol::Chore;
+use web_time::Instant;
 
 use self::neighbours::{Neighbours, REACH};
 use super::{

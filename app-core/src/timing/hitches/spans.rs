@@ -1,9 +1,8 @@
 //! Which of the game's spans the app's time grew in.
 
-use std::{
-    ops::Range,
-    time::{Duration, Instant},
-};
+use std::{ops::Range, time::Duration};
+
+use web_time::Instant;
 
 use super::{Path, neighbours::Neighbours};
 use crate::timing::{

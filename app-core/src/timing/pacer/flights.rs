@@ -1,8 +1,7 @@
 //! Following frames through the pipeline: what the pacer learns from each, and what it expects of those in flight.
 
-use std::time::Instant;
-
 use framewright_protocol::{Activity, Presentation, RenderWait, WaitsIn};
+use web_time::Instant;
 
 use super::{
     Forecast, FrameInFlight, Pacer, Submitted,

@@ -20,10 +20,11 @@ mod lead;
 mod measured;
 mod series;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use arrayvec::ArrayVec;
 use framewright_protocol::{Presentation, WaitsIn};
+use web_time::Instant;
 
 use self::{
     backoff::Backoff,

@@ -4,9 +4,10 @@
 //! submitted --- 16 frames: its news comes ---> settled and tallied --- 15 more: its neighbours ---> judged
 //! ```
 
-use std::{sync::Arc, time::Instant};
+use std::sync::Arc;
 
 use framewright_protocol::{GpuMemory, PassTime};
+use web_time::Instant;
 
 use super::{Report, tally::Tally};
 use crate::timing::{

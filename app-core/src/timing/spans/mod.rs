@@ -16,10 +16,10 @@ use std::{
     rc::Rc,
     sync::{Arc, Weak},
     thread::{self, ThreadId},
-    time::Instant,
 };
 
 use parking_lot::Mutex;
+use web_time::Instant;
 
 pub(super) use self::rows::{Amount, Lane, PendingSpans, SpanRow, Total};
 pub use self::rows::{SpanKind, TimedSpan};

@@ -1,10 +1,8 @@
 //! Spans and their totals, as a frame holds them.
 
-use std::{
-    ops::Range,
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{ops::Range, sync::Arc, time::Duration};
+
+use web_time::Instant;
 
 /// What a thread did in a span.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

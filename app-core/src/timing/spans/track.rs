@@ -1,12 +1,9 @@
 //! What one thread has recorded since the last frame was submitted.
 
-use std::{
-    ops::Range,
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{ops::Range, sync::Arc, time::Duration};
 
 use rustc_hash::FxHashMap;
+use web_time::Instant;
 
 use super::rows::{Amount, Lane, PendingSpans, SpanKind, SpanRow, Total};
 

@@ -106,7 +106,8 @@ impl Capabilities {
             (self.suits_threads(), "threads for loading and compiling", "loading and compiling on the render thread"),
         ];
         DeviceInfo {
-            name: self.adapter.name.clone(),
+            // Browsers keep it to themselves.
+            name: if self.adapter.name.is_empty() { "an unnamed GPU".to_owned() } else { self.adapter.name.clone() },
             backend: Backend::of(self.adapter.backend),
             is_software: self.quirks.is_software,
             adapter: self.adapter.clone(),

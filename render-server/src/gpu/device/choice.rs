@@ -22,7 +22,7 @@ pub struct AdapterChoice {
 pub(crate) struct Ranking {
     apis: Backends,
     pub name: Option<String>,
-    power: PowerPreference,
+    pub power: PowerPreference,
 }
 
 impl AdapterChoice {
@@ -78,7 +78,7 @@ impl Ranking {
         mut find: impl FnMut(Backend) -> Vec<(AdapterInfo, A)>,
     ) -> impl Iterator<Item = (AdapterInfo, A)> {
         // On Windows, only Direct3D 12 tells when a frame was shown.
-        let native = &[Backend::Dx12, Backend::Vulkan, Backend::Metal, Backend::Noop][..];
+        let native = &[Backend::Dx12, Backend::Vulkan, Backend::Metal, Backend::WebGpu, Backend::Noop][..];
         let (mut unstarted, mut left) = ([native, &[Backend::Gl]].into_iter(), Vec::new());
         std::iter::from_fn(move || {
             while !left.iter().any(|(adapter, _)| self.admits(adapter) && !Quirks::of(adapter).is_software)

@@ -39,6 +39,7 @@ impl Gpu {
         shader: &ShaderSource,
         bind_groups: &[&wgpu::BindGroupLayout],
     ) -> Result<wgpu::ComputePipeline, ShaderError> {
+        shader.check_for_browser(label)?;
         let (device, cache) = (&self.device, self.pipelines.drivers_cache());
         let create = || compile(device, cache, label, &shader_module(device, label, &shader.join()), None, bind_groups);
         let (pipeline, errors) = self.reports.chore(Chore::Pipeline, || catch_errors(device, create));

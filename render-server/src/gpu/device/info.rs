@@ -19,6 +19,8 @@ pub enum Backend {
     Gl,
     /// Validates every command and draws nothing. It shows the CPU cost that remains when a GPU does the drawing.
     Noop,
+    /// A browser's WebGPU, which is the only one in a page.
+    WebGpu,
 }
 
 impl Backend {
@@ -27,7 +29,8 @@ impl Backend {
             wgpu::Backend::Vulkan => Self::Vulkan,
             wgpu::Backend::Metal => Self::Metal,
             wgpu::Backend::Dx12 => Self::Dx12,
-            wgpu::Backend::Gl | wgpu::Backend::BrowserWebGpu => Self::Gl,
+            wgpu::Backend::Gl => Self::Gl,
+            wgpu::Backend::BrowserWebGpu => Self::WebGpu,
             wgpu::Backend::Noop => Self::Noop,
         }
     }
@@ -35,12 +38,13 @@ impl Backend {
     pub(crate) fn apis(self) -> wgpu::Backends {
         use wgpu::Backends;
         match self {
-            Self::Auto => Backends::VULKAN | Backends::METAL | Backends::DX12 | Backends::GL,
+            Self::Auto => Backends::VULKAN | Backends::METAL | Backends::DX12 | Backends::GL | Backends::BROWSER_WEBGPU,
             Self::Vulkan => Backends::VULKAN,
             Self::Metal => Backends::METAL,
             Self::Dx12 => Backends::DX12,
             Self::Gl => Backends::GL,
             Self::Noop => Backends::NOOP,
+            Self::WebGpu => Backends::BROWSER_WEBGPU,
         }
     }
 }
@@ -54,6 +58,7 @@ impl fmt::Display for Backend {
             Self::Dx12 => "dx12",
             Self::Gl => "gl",
             Self::Noop => "noop",
+            Self::WebGpu => "webgpu",
         })
     }
 }
@@ -94,6 +99,10 @@ pub enum DeviceError {
         "no graphics adapter found (backend: {0}): install a GPU driver, or Mesa's software one (Debian: mesa-vulkan-drivers)"
     )]
     NoAdapter(Backend),
+
+    /// The browser has no WebGPU, or offers this page no adapter.
+    #[error("this browser offers no WebGPU: use one that has it turned on, and load the page from https or localhost")]
+    NoWebGpu,
     /// The adapter lacks something that the renderer cannot do without.
     #[error("{adapter} lacks {missing}: use a driver for Vulkan, Metal, Direct3D 12, OpenGL 4.3 or OpenGL ES 3.1")]
     Unsupported {

@@ -1,5 +1,6 @@
 //! A device, and what is made on it.
 
+pub(super) mod browser;
 pub(super) mod capabilities;
 pub(super) mod choice;
 pub(super) mod compute;
@@ -153,7 +154,7 @@ impl Gpu {
 
     /// Runs `work`, and says whether it got through without an error of one class. Such an error is reported.
     pub(crate) fn attempt<T>(&self, class: wgpu::ErrorFilter, work: impl FnOnce() -> T) -> (T, bool) {
-        let scope = self.device.push_error_scope(class);
+        let scope = errors::push(&self.device, class);
         let result = work();
         (result, errors::pop(scope).inspect(|error| self.reports.wgpu_error(error)).is_none())
     }

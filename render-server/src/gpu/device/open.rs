@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use framewright_protocol::platform::CAN_BLOCK;
+
 use super::{
     Gpu,
+    browser::{DeviceAnswer, Grant},
     capabilities::{COMPRESSED_TEXTURES, Capabilities},
     choice::Ranking,
     info::{Backend, DeviceError},
@@ -88,14 +91,17 @@ impl DeviceOptions {
 
 /// One API, started.
 #[derive(Clone)]
-pub(crate) struct Api {
-    pub instance: wgpu::Instance,
-    backend: Backend,
-    options: Box<DeviceOptions>,
+pub struct Api {
+    pub(crate) instance: wgpu::Instance,
+    pub(super) backend: Backend,
+    pub(super) options: Box<DeviceOptions>,
+    /// What a browser is asked for. Elsewhere the adapters are listed, and ranked.
+    pub(super) power: wgpu::PowerPreference,
+    pub(super) grant: Grant,
 }
 
 impl Api {
-    pub fn start(
+    pub(crate) fn start(
         backend: Backend,
         options: &DeviceOptions,
         display: Option<Box<dyn wgpu::wgt::WgpuHasDisplayHandle>>,
@@ -119,23 +125,34 @@ impl Api {
             max_multiview_view_count: 2,
             ..wgpu::Limits::default()
         });
-        Self { instance: wgpu::Instance::new(descriptor), backend, options: Box::new(options.clone()) }
+        let (instance, options) = (wgpu::Instance::new(descriptor), Box::new(options.clone()));
+        Self { instance, backend, options, power: Default::default(), grant: Grant::default() }
     }
 
-    pub fn adapters(&self) -> impl Iterator<Item = (wgpu::AdapterInfo, wgpu::Adapter)> {
-        let adapters = pollster::block_on(self.instance.enumerate_adapters(self.backend.apis()));
+    pub(crate) fn adapters(&self) -> impl Iterator<Item = (wgpu::AdapterInfo, wgpu::Adapter)> {
+        let adapters = match CAN_BLOCK {
+            true => pollster::block_on(self.instance.enumerate_adapters(self.backend.apis())),
+            false => Vec::from_iter(self.grant.adapter()),
+        };
         adapters.into_iter().map(|adapter| (adapter.get_info(), adapter))
     }
 
-    pub fn open(&self, adapter: &wgpu::Adapter, reports: &Reports) -> Result<Gpu, DeviceError> {
+    pub(super) async fn request_device(&self, adapter: &wgpu::Adapter) -> DeviceAnswer {
+        let Capabilities { features: required_features, limits: required_limits, .. } =
+            self.options.capabilities_on(adapter);
+        let label = Some("framewright");
+        adapter
+            .request_device(&wgpu::DeviceDescriptor { label, required_features, required_limits, ..Default::default() })
+            .await
+    }
+
+    pub(crate) fn open(&self, adapter: &wgpu::Adapter, reports: &Reports) -> Result<Gpu, DeviceError> {
         let (wanted, reports) = (self.options.capabilities_on(adapter), reports.for_new_device());
-        let request = adapter.request_device(&wgpu::DeviceDescriptor {
-            label: Some("framewright"),
-            required_features: wanted.features,
-            required_limits: wanted.limits,
-            ..Default::default()
-        });
-        let (device, queue) = pollster::block_on(request).map_err(|error| DeviceError::Refused(error.to_string()))?;
+        let answer = match CAN_BLOCK {
+            true => pollster::block_on(self.request_device(adapter)),
+            false => self.grant.take_device().ok_or(DeviceError::NoWebGpu)?,
+        };
+        let (device, queue) = answer.map_err(|error| DeviceError::Refused(error.to_string()))?;
         let (on_error, on_loss) = (reports.clone(), reports.clone());
         device.on_uncaptured_error(Arc::new(move |error| on_error.wgpu_error(&error)));
         device.set_device_lost_callback(move |reason, message| on_loss.device_lost(reason, message));
@@ -154,6 +171,19 @@ pub(crate) enum DeviceSource {
 impl DeviceSource {
     pub fn noop() -> Self {
         Self::Own(Api::start(Backend::Noop, &DeviceOptions::default(), None))
+    }
+
+    /// A device on which things take no memory: the one that draws nothing, or in a browser `lost` itself.
+    pub fn stand_in_for(lost: &Gpu) -> Result<Gpu, DeviceError> {
+        if CAN_BLOCK {
+            return Self::noop().open_best(&lost.reports);
+        }
+        Gpu::new(lost.adapter.clone(), lost.device.clone(), lost.queue.clone(), lost.caps.quirks, lost.reports.clone())
+    }
+
+    /// Whether a device to replace a lost one has been asked for, and is still to come.
+    pub fn is_pending(&self) -> bool {
+        matches!(self, Self::Own(api) if api.awaits_another_device())
     }
 
     pub fn open_best(&self, reports: &Reports) -> Result<Gpu, DeviceError> {

@@ -1,6 +1,6 @@
 //! All that the renderer does differently for one API or driver, beyond what its features and limits say.
 
-use wgpu::Backend::{Gl, Metal, Noop, Vulkan};
+use wgpu::Backend::{BrowserWebGpu, Gl, Metal, Noop, Vulkan};
 
 /// How a device differs from a discrete GPU under Vulkan, which has none of these.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,7 +32,7 @@ pub struct Quirks {
     /// OpenGL takes compressed rows with nothing between them, and only wgpu's queue removes what a copy must have there.
     /// It copies between textures through a framebuffer, which a compressed one cannot be.
     pub cannot_copy_blocks: bool,
-    /// OpenGL has one context behind one lock, and wgpu panics if it has to wait long for that.
+    /// OpenGL has one context behind one lock, and wgpu panics if it has to wait long for that. A page has one thread.
     pub has_one_context: bool,
     /// Desktop OpenGL does not filter across the faces of a cube map.
     pub has_cube_seams: bool,
@@ -56,10 +56,10 @@ impl Quirks {
             clips_into_the_wrong_eye: is_llvmpipe,
             loses_the_second_eye: backend == Metal,
             resolves_late: backend == Metal,
-            loops_over_draws: backend == Metal || is_gl,
+            loops_over_draws: matches!(backend, Metal | Gl | BrowserWebGpu),
             cannot_read_samples: is_gl,
             cannot_copy_blocks: is_gl,
-            has_one_context: is_gl,
+            has_one_context: is_gl || backend == BrowserWebGpu,
             has_cube_seams: is_gl,
             keeps_its_swapchain: is_gl,
         }

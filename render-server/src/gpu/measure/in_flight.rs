@@ -3,11 +3,11 @@
 use std::{
     collections::VecDeque,
     sync::{Arc, OnceLock},
-    thread,
-    time::{Duration, Instant},
+    time::Duration,
 };
 
-use framewright_protocol::{GpuTiming, PassTimes};
+use framewright_protocol::{GpuTiming, PassTimes, platform};
+use web_time::Instant;
 
 use super::measurements::Measurements;
 use crate::gpu::device::Gpu;
@@ -17,8 +17,8 @@ struct Flight {
     frame: Option<u64>,
     submission: wgpu::SubmissionIndex,
     measurements: Measurements,
-    /// Only on the host's device: set once the GPU has finished.
-    done: Option<Arc<OnceLock<()>>>,
+    /// Only on the host's device and in a page: when word came that the GPU had finished.
+    done: Option<Arc<OnceLock<Instant>>>,
     seen_busy: Option<Instant>,
 }
 
@@ -32,7 +32,7 @@ impl Flight {
             Some(_) if !patience.is_zero() => gpu.device.poll(wait(None)),
             Some(done) => {
                 let status = gpu.device.poll(wgpu::PollType::Poll)?;
-                done.get().map(|()| status).ok_or(wgpu::PollError::Timeout)
+                done.get().map(|_| status).ok_or(wgpu::PollError::Timeout)
             }
         }
     }
@@ -69,9 +69,9 @@ impl InFlight {
         submission: wgpu::SubmissionIndex,
         measurements: Measurements,
     ) {
-        let done = gpu.is_hosts.then(Arc::<OnceLock<()>>::default);
+        let done = (gpu.is_hosts || !platform::CAN_BLOCK).then(Arc::<OnceLock<_>>::default);
         if let Some(done) = done.clone() {
-            gpu.queue.on_submitted_work_done(move || _ = done.set(()));
+            gpu.queue.on_submitted_work_done(move || _ = done.set(Instant::now()));
         }
         self.busy_since.get_or_insert_with(Instant::now);
         self.flights.push_back(Flight { frame, submission, measurements, done, seen_busy: None });
@@ -88,7 +88,7 @@ impl InFlight {
         let Some(oldest) = self.flights.front_mut() else { return false };
         let looked = Instant::now();
         if let Some(hold) = not_before.and_then(|until| until.checked_duration_since(looked)) {
-            thread::sleep(hold.min(patience));
+            platform::sleep(hold.min(patience));
             oldest.seen_busy = Some(looked + hold.min(patience));
             if hold > patience {
                 return false;
@@ -113,8 +113,12 @@ impl InFlight {
 
     /// Takes the oldest submission, which has finished. Returns its timing if it drew a frame.
     pub fn retire_oldest(&mut self, gpu: &Gpu) -> Option<GpuTiming> {
-        let Flight { frame, mut measurements, seen_busy, .. } = self.flights.pop_front()?;
-        let mut timing = GpuTiming { seen_busy, ..GpuTiming::new(frame.unwrap_or_default(), Instant::now()) };
+        let Flight { frame, mut measurements, seen_busy, done, .. } = self.flights.pop_front()?;
+        // A page is told at once, and only looks with its next frame.
+        let told = done.and_then(|done| done.get().copied()).filter(|_| !platform::CAN_BLOCK);
+        let finished = told.unwrap_or_else(Instant::now);
+        let mut timing =
+            GpuTiming { seen_busy: told.or(seen_busy), ..GpuTiming::new(frame.unwrap_or_default(), finished) };
         self.busy_since = self.flights.front().map(|_| timing.finished);
         if measurements.is_settled() {
             match measurements.take(gpu, &mut timing) {

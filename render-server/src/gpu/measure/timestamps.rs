@@ -3,13 +3,11 @@
 //! A node has a timestamp before its first command, and lasts until the next node's. So the nodes add up to the whole frame.
 //! Its passes write a second as they end, since a tile-based GPU starts one pass before it has finished the last.
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{sync::Arc, time::Duration};
 
 use framewright_protocol::{PassTime, PassTimes};
 use rustc_hash::FxHashSet;
+use web_time::Instant;
 
 use crate::gpu::{device::Gpu, transfers::download::Download};
 

@@ -195,6 +195,7 @@ impl PipelineDesc {
         let dither = dither(is_8_bit, self.decodes_srgb_roughly);
         let source = self.shader.clone().and_built_in(&[builtins(format.multiview), &dither, &declaration]);
         let wgsl = self.with_checked_immediates(source.join()).map_err(|why| source.diagnose(self.label, why))?;
+        source.check_for_browser(self.label)?;
         // A compiler can crash on a shader. That must not end the thread that all others are compiled on.
         let create = AssertUnwindSafe(|| catch_errors(device, || self.create(device, &wgsl, fallback, cache, format)));
         let (pipeline, errors) = catch_unwind(create)

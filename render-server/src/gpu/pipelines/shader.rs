@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use framewright_protocol::ShaderError;
+use framewright_protocol::{ShaderError, platform::CAN_BLOCK};
 use framewright_shaders::{builtins, dither};
 
 /// WGSL in pieces, which are joined in order. A compile error names the piece, and the line in it.
@@ -60,28 +60,35 @@ impl ShaderSource {
         module.functions.iter().any(|(handle, it)| discarding[handle.index()] && it.name.as_deref() == Some(function))
     }
 
+    /// A browser only says later that it refuses a shader, and drops every frame that used it. So there a user's
+    /// text is checked first.
+    pub(in crate::gpu) fn check_for_browser(&self, label: &str) -> Result<(), ShaderError> {
+        let is_users = || self.pieces.iter().any(|piece| piece.name.is_some());
+        match !CAN_BLOCK && is_users() && self.mistake().is_some() {
+            true => Err(self.diagnose(label, String::new())),
+            false => Ok(()),
+        }
+    }
+
+    /// What naga objects to, and where, innermost first.
+    fn mistake(&self) -> Option<(String, Vec<naga::Span>)> {
+        let module = match naga::front::wgsl::parse_str(&self.join()) {
+            Ok(module) => module,
+            Err(error) => return Some((error.message().to_owned(), error.labels().map(|(span, _)| span).collect())),
+        };
+        let (flags, capabilities) = (naga::valid::ValidationFlags::all(), naga::valid::Capabilities::all());
+        let error = naga::valid::Validator::new(flags, capabilities).validate(&module).err()?;
+        let causes = std::iter::successors(Some(error.as_inner() as &dyn std::error::Error), |e| e.source());
+        let message = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
+        let mut spans: Vec<_> = error.spans().map(|(span, _)| *span).collect();
+        spans.reverse();
+        Some((message, spans))
+    }
+
     /// Explains why wgpu refused the source. wgpu's own message quotes lines of the joined text,
     /// so the compiler is asked again for the places.
     pub(in crate::gpu) fn diagnose(&self, label: &str, refusal: String) -> ShaderError {
-        let text = self.join();
-        let (message, spans): (String, Vec<naga::Span>) = match naga::front::wgsl::parse_str(&text) {
-            Err(error) => (error.message().to_owned(), error.labels().map(|(span, _)| span).collect()),
-            Ok(module) => {
-                let (flags, capabilities) = (naga::valid::ValidationFlags::all(), naga::valid::Capabilities::all());
-                match naga::valid::Validator::new(flags, capabilities).validate(&module) {
-                    Ok(_) => (refusal, Vec::new()),
-                    Err(error) => {
-                        let causes =
-                            std::iter::successors(Some(error.as_inner() as &dyn std::error::Error), |e| e.source());
-                        let message = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
-                        // These run from the whole function in to the expression.
-                        let mut spans: Vec<_> = error.spans().map(|(span, _)| *span).collect();
-                        spans.reverse();
-                        (message, spans)
-                    }
-                }
-            }
-        };
+        let (message, spans) = self.mistake().unwrap_or((refusal, Vec::new()));
         let place = spans.iter().find_map(|span| self.locate(span.to_range()?.start));
         let first_named = self.pieces.iter().find_map(|piece| piece.name.as_deref());
         let mut error = ShaderError::default();
@@ -122,7 +129,11 @@ fn discards(block: &naga::Block, functions: &[bool]) -> bool {
 /// Every shader goes to the device through here, so a `tracing` subscriber can have the text of them all.
 pub(in crate::gpu) fn shader_module(device: &wgpu::Device, label: &str, wgsl: &str) -> wgpu::ShaderModule {
     tracing::trace!(target: "framewright::shader", label, wgsl);
-    let source = wgpu::ShaderSource::Wgsl(wgsl.into());
+    // Browsers refuse a derivative wherever they cannot prove that all of a quad takes the branch. naga lets it pass.
+    let source = wgpu::ShaderSource::Wgsl(match CAN_BLOCK {
+        true => wgsl.into(),
+        false => format!("diagnostic(off, derivative_uniformity);\n{wgsl}").into(),
+    });
     device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
 }
 

@@ -5,6 +5,7 @@
 //! solver        | trace and bounce, on a budget a frame | the next request . . . . . . .
 //! ```
 
+mod polled;
 mod stale;
 mod volume;
 mod worker;

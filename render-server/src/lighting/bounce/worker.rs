@@ -11,10 +11,13 @@ use crossbeam_channel::{Receiver, Sender};
 use framewright_light::{Budget, Request, Solution, Solver, atlas};
 use framewright_protocol::GpuError;
 
+use super::polled::PolledSolver;
 use crate::gpu::Gpu;
 
 /// In the time that one ray takes. A large interior is settled after about 90 times as much.
 const WORK_PER_FRAME: i64 = 100_000;
+/// In the time that one ray takes, for a solver that holds up the frame while it works.
+const WORK_IN_A_FRAME: i64 = WORK_PER_FRAME / 8;
 const MAX_THREADS: usize = 4;
 
 pub(super) struct Worker {
@@ -23,6 +26,8 @@ pub(super) struct Worker {
     answers: Receiver<Vec<Option<Solution>>>,
     budget: Arc<Budget>,
     thread: Option<JoinHandle<()>>,
+    /// Where there is no thread to be had, as in a page, the solver works a little in each frame.
+    polled: Option<PolledSolver>,
     /// It has a request whose answer has not been taken.
     pub is_busy: bool,
 }
@@ -34,7 +39,8 @@ impl Worker {
         let (spent, (started, has_started)) = (Arc::clone(&budget), crossbeam_channel::bounded(1));
         let serve = move |pool: &rayon::ThreadPool| {
             let (mut solver, _) = (Solver::default(), started.send(()));
-            let solutions = asked.iter().map_while(|request| pool.install(|| solver.solve(request, &spent)));
+            let solutions =
+                asked.iter().map_while(|request| pool.install(|| pollster::block_on(solver.solve(request, &spent))));
             solutions.for_each(|solutions| _ = answer.send(solutions));
         };
         // The game and the render thread keep the other half.
@@ -45,28 +51,29 @@ impl Worker {
         let run = move || _ = pool().build_scoped(rayon::ThreadBuilder::run, serve);
         let thread = thread::Builder::new().name("framewright-light".to_owned()).spawn(run).ok();
 
-        let obstacle = match has_started.recv() {
-            Err(_) => Some("the system has no thread for it"),
-            Ok(()) if gpu.caps.limits.max_texture_dimension_2d < 2 * atlas::LIGHT_ROWS => {
-                Some("the device's textures are too small")
-            }
-            Ok(()) => None,
-        };
-        obstacle
-            .into_iter()
-            .for_each(|why| gpu.reports.gpu_error(GpuError::Limit(format!("light does not bounce, since {why}"))));
-        Self { requests: obstacle.is_none().then_some(requests), answers, budget, thread, is_busy: false }
+        let polled = has_started.recv().is_err().then(|| PolledSolver::Idle(Box::default()));
+        let budget = if polled.is_some() { Arc::new(Budget::polled()) } else { budget };
+
+        let is_too_small = gpu.caps.limits.max_texture_dimension_2d < 2 * atlas::LIGHT_ROWS;
+        if is_too_small {
+            let why = "light does not bounce, since the device's textures are too small";
+            gpu.reports.gpu_error(GpuError::Limit(why.to_owned()));
+        }
+        Self { requests: (!is_too_small).then_some(requests), answers, budget, thread, polled, is_busy: false }
     }
 
     pub fn ask(&mut self, request: Request) {
         self.budget.grant(0);
-        self.is_busy = self.requests.as_ref().is_some_and(|requests| requests.send(request).is_ok());
+        self.is_busy = self.requests.as_ref().is_some_and(|requests| match &mut self.polled {
+            Some(solver) => solver.ask(request, &self.budget),
+            None => requests.send(request).is_ok(),
+        });
     }
 
     /// Lets the solver do one frame's work. Under a scheduler, that is done before the frame goes on.
     pub fn grant_frame(&self, gpu: &Gpu) {
         if self.is_busy {
-            self.budget.grant(WORK_PER_FRAME);
+            self.budget.grant(if self.polled.is_some() { WORK_IN_A_FRAME } else { WORK_PER_FRAME });
             let is_working = || self.answers.is_empty() && !self.budget.is_spent() && !self.has_ended();
             while gpu.scheduler.get().is_some() && is_working() {
                 thread::sleep(Duration::from_micros(200));
@@ -76,6 +83,12 @@ impl Worker {
 
     /// With `waits`, the solver has no budget to keep to.
     pub fn answer(&mut self, waits: bool) -> Option<Vec<Option<Solution>>> {
+        if let Some(solver) = self.polled.as_mut().filter(|_| self.is_busy) {
+            if waits {
+                self.budget.grant(i64::MAX);
+            }
+            return solver.poll().inspect(|_| self.is_busy = false);
+        }
         let answer = match self.is_busy {
             false => return None,
             true if waits => {

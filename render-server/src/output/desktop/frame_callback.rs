@@ -2,7 +2,7 @@
 //!
 //! Under vsync, Mesa's present waits for that request without a limit. So we listen for it too, and present only once it has come.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use wayland_client::{
     Connection, Dispatch, QueueHandle, delegate_dispatch,
@@ -12,6 +12,7 @@ use wayland_client::{
         wl_registry::WlRegistry,
     },
 };
+use web_time::Instant;
 
 use super::{
     Watch,

@@ -1,6 +1,8 @@
 //! Turning another clock's times into instants.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 /// One moment on both clocks. They may run at different rates, so take a new one for each time to convert.
 #[derive(Clone, Copy)]

@@ -2,9 +2,8 @@
 
 #![expect(unsafe_code, reason = "wgpu's own objects and Windows' calls are only reached that way")]
 
-use std::time::Instant;
-
 use framewright_protocol::Presentation;
+use web_time::Instant;
 use windows::Win32::{
     Graphics::Dxgi::{DXGI_FRAME_STATISTICS, IDXGISwapChain3},
     System::Performance::{QueryPerformanceCounter, QueryPerformanceFrequency},

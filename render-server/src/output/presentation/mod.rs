@@ -10,7 +10,9 @@ mod source;
 #[cfg(all(target_os = "linux", feature = "wayland"))]
 mod wayland;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 pub use source::PresentationSource;
 pub(super) use source::SurfaceSource;

@@ -1,6 +1,6 @@
 //! Wayland's `wp_presentation`: the compositor tells of each commit to the window's surface.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use framewright_protocol::Presentation;
 use rustix::time::{ClockId, DynamicClockId, clock_gettime_dynamic};
@@ -12,6 +12,7 @@ use wayland_protocols::wp::presentation_time::client::{
     wp_presentation::{self, WpPresentation},
     wp_presentation_feedback::{self, WpPresentationFeedback},
 };
+use web_time::Instant;
 
 use super::{
     clock::SameMoment,

@@ -1,5 +1,6 @@
 //! `framewright check`: whether this machine draws the right pixels on every path, and whether `Auto` chooses well on it.
 
+mod expected;
 mod live;
 mod paths;
 mod scenes;

@@ -9,7 +9,10 @@ use framewright::{
     glam::{Affine3, Vec2, Vec3, vec2, vec3},
 };
 
-use super::stage::{Expected, SIDE, Stage, camera};
+use super::{
+    expected::{Expected, SIDE, camera},
+    stage::Stage,
+};
 
 type Build = fn(&mut Stage, CameraHandle) -> Result<Expected>;
 

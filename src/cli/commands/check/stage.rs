@@ -1,4 +1,4 @@
-//! A renderer whose camera sees one unit as one pixel, and the comparison of what it draws with what it should.
+//! The renderer that a scene is checked on.
 
 use std::{
     sync::{
@@ -11,25 +11,16 @@ use std::{
 };
 
 use anyhow::{Context, bail, ensure};
-use framewright::{
-    Camera, CameraHandle, Color, Config, Environment, Image, InstanceHandle, Material, Mesh, Renderer, Scene, Target,
-    Transform,
-    glam::{Vec2, Vec3},
-    graph::Effects,
-};
+use framewright::{CameraHandle, Config, Image, Renderer, Scene, Target, graph::Effects};
 
-use super::live::{Freeze, LiveImages};
+use super::{
+    expected::{Expected, SIDE, compare},
+    live::{Freeze, LiveImages},
+};
 use crate::output::text::trouble;
 
-/// The target's side. The origin is in its middle.
-pub const SIDE: u32 = 128;
-/// Drivers round, filter and decode sRGB a little differently.
-const TOLERANCE: u8 = 3;
 /// Direct3D's older compiler takes about a second for each pipeline.
 const PATIENCE: Duration = Duration::from_secs(300);
-
-/// The colour that belongs at a pixel's centre, or `None` where a driver is free, as at the edge of a shadow.
-pub type Expected = Box<dyn Fn(Vec2) -> Option<Color>>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Output {
@@ -67,9 +58,7 @@ impl Stage {
 
     /// Has `build` fill an empty scene, and fails unless every pixel is as it says.
     pub fn check(&mut self, build: fn(&mut Self, CameraHandle) -> anyhow::Result<Expected>) -> anyhow::Result<()> {
-        self.scene = Scene::with_limits(self.renderer.limits());
-        self.scene.set_environment(Environment::DARK)?;
-        let camera = self.scene.add_camera(camera(SIDE as f32))?;
+        let camera = self.clear(self.renderer.limits())?;
         let expected = build(self, camera)?;
         compare(&self.draw()?, &expected)
     }
@@ -107,48 +96,5 @@ impl Stage {
 
     fn check_events(&mut self) -> anyhow::Result<()> {
         self.renderer.events().find_map(trouble).map_or(Ok(()), |trouble| bail!(trouble))
-    }
-
-    /// Adds a mesh and a material, and one instance of them.
-    pub fn place(&mut self, mesh: Mesh, material: Material, center: Vec3) -> anyhow::Result<InstanceHandle> {
-        let (mesh, material) = (self.scene.add_mesh(mesh)?, self.scene.add_material(material)?);
-        Ok(self.scene.spawn(mesh, material, Transform::from_translation(center))?)
-    }
-
-    /// Adds a square that faces the camera.
-    pub fn square(&mut self, material: Material, side: f32, center: Vec3) -> anyhow::Result<InstanceHandle> {
-        self.place(Mesh::quad(side, side), material, center)
-    }
-}
-
-/// Looks down on the plane Z = 0, and sees so many units from top to bottom.
-pub fn camera(height: f32) -> Camera {
-    Camera::orthographic(height).looking_at(Vec3::Z * 100.0, Vec3::ZERO).with_background(Color::BLACK)
-}
-
-fn compare(picture: &Image, expected: &Expected) -> anyhow::Result<()> {
-    let middle = (SIDE - 1) as f32 / 2.0;
-    let mut wrong = (0..).zip(picture.pixels()).filter_map(|(index, &found)| {
-        let (x, y) = (index % SIDE, index / SIDE);
-        let right = expected(Vec2::new(x as f32 - middle, middle - y as f32))?.to_srgb();
-        found.iter().zip(right).any(|(a, b)| a.abs_diff(b) > TOLERANCE).then_some((x, y, found, right))
-    });
-    let Some((x, y, found, right)) = wrong.next() else { return Ok(()) };
-    bail!("{} of its pixels, and first ({x}, {y}), which is {found:?} and not {right:?}", wrong.count() + 1)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn one_wrong_pixel_is_found_and_named_unless_it_is_free() {
-        let mut pixels = vec![[1, 2, 3, 255]; (SIDE * SIDE) as usize];
-        pixels[SIDE as usize + 70] = [0, 4, 0, 255];
-        let picture = Image::new([SIDE; 2].into(), pixels).unwrap();
-        let (all, left): (Expected, Expected) =
-            (Box::new(|_| Some(Color::BLACK)), Box::new(|at| (at.x < 0.0).then_some(Color::BLACK)));
-        assert!(compare(&picture, &all).unwrap_err().to_string().starts_with("1 of its pixels, and first (70, 1)"));
-        assert!(compare(&picture, &left).is_ok());
     }
 }

@@ -1,0 +1,31 @@
+//! A web page's canvas as a target.
+
+use std::ptr::NonNull;
+
+use web_sys::{HtmlCanvasElement, wasm_bindgen::JsValue};
+use wgpu::rwh::{DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, WebCanvasWindowHandle, WindowHandle};
+
+use crate::Target;
+
+impl Target {
+    /// A web page's canvas. The renderer sets its `width` and `height`, so give it a size on the page with CSS.
+    pub fn canvas(canvas: HtmlCanvasElement, size: impl Into<[u32; 2]>) -> Self {
+        Self::window(Canvas(canvas.into()), size)
+    }
+}
+
+struct Canvas(JsValue);
+
+impl HasWindowHandle for Canvas {
+    #[expect(unsafe_code, reason = "a raw handle says nothing of how long it lasts")]
+    fn window_handle(&self) -> Result<WindowHandle<'_>, HandleError> {
+        // SAFETY: It points to the `JsValue` of a canvas, which lasts as long as the borrow.
+        Ok(unsafe { WindowHandle::borrow_raw(WebCanvasWindowHandle::new(NonNull::from(&self.0).cast()).into()) })
+    }
+}
+
+impl HasDisplayHandle for Canvas {
+    fn display_handle(&self) -> Result<DisplayHandle<'_>, HandleError> {
+        Ok(DisplayHandle::web())
+    }
+}
