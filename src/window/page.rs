@@ -16,7 +16,7 @@ use framewright_protocol::WindowId;
 use winit::{
     application::ApplicationHandler,
     event::{DeviceEvent, DeviceId, WindowEvent},
-    event_loop::{ActiveEventLoop, EventLoop},
+    event_loop::{ActiveEventLoop, EventLoop, EventLoopProxy},
     platform::web::{EventLoopExtWebSys, WindowAttributesExtWebSys},
     window::WindowAttributes,
 };
@@ -55,7 +55,9 @@ pub(super) fn run(_: Runner, _: &mut Scene, _: Update<'_>) -> Result<Report, Win
 pub(super) async fn run_async(runner: Runner, scene: &mut Scene, update: Update<'_>) -> Result<Report, WindowError> {
     let inbox = Rc::default();
     let courier = Courier { attributes: Some(runner.attributes.with_append(true)), inbox: Rc::downgrade(&inbox) };
-    EventLoop::new().map_err(|_| WindowError::AlreadyRan)?.spawn_app(courier);
+    let event_loop = EventLoop::new().map_err(|_| WindowError::AlreadyRan)?;
+    let _ending = Ending(event_loop.create_proxy());
+    event_loop.spawn_app(courier);
     let (pane, target) = loop {
         if let News::Opened(opened) = next(&inbox).await {
             break (*opened)?;
@@ -84,6 +86,15 @@ pub(super) async fn run_async(runner: Runner, scene: &mut Scene, update: Update<
     }
 }
 
+/// Ends winit's loop with the run. That takes an event of its own, since winit panics if it ends in one of the canvas's.
+struct Ending(EventLoopProxy<()>);
+
+impl Drop for Ending {
+    fn drop(&mut self) {
+        let _ = self.0.send_event(());
+    }
+}
+
 struct Courier {
     /// Until the canvas is opened.
     attributes: Option<WindowAttributes>,
@@ -91,9 +102,8 @@ struct Courier {
 }
 
 impl Courier {
-    /// Ends winit's loop once the run is over.
-    fn deliver(&self, event_loop: &ActiveEventLoop, news: News) {
-        let Some(inbox) = self.inbox.upgrade() else { return event_loop.exit() };
+    fn deliver(&self, news: News) {
+        let Some(inbox) = self.inbox.upgrade() else { return };
         let mut inbox = inbox.borrow_mut();
         inbox.news.push_back(news);
         inbox.waker.take().into_iter().for_each(Waker::wake);
@@ -103,17 +113,21 @@ impl Courier {
 impl ApplicationHandler for Courier {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         if let Some(attributes) = self.attributes.take() {
-            self.deliver(event_loop, News::Opened(Box::new(Pane::open(WindowId::MAIN, attributes, event_loop))));
+            self.deliver(News::Opened(Box::new(Pane::open(WindowId::MAIN, attributes, event_loop))));
         }
     }
 
-    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: winit::window::WindowId, event: WindowEvent) {
-        self.deliver(event_loop, News::Window(event));
+    fn user_event(&mut self, event_loop: &ActiveEventLoop, (): ()) {
+        event_loop.exit();
     }
 
-    fn device_event(&mut self, event_loop: &ActiveEventLoop, _: DeviceId, event: DeviceEvent) {
+    fn window_event(&mut self, _: &ActiveEventLoop, _: winit::window::WindowId, event: WindowEvent) {
+        self.deliver(News::Window(event));
+    }
+
+    fn device_event(&mut self, _: &ActiveEventLoop, _: DeviceId, event: DeviceEvent) {
         if let DeviceEvent::MouseMotion { delta } = event {
-            self.deliver(event_loop, News::Motion(delta));
+            self.deliver(News::Motion(delta));
         }
     }
 }

@@ -16,8 +16,6 @@ use crate::gpu::Gpu;
 
 /// In the time that one ray takes. A large interior is settled after about 90 times as much.
 const WORK_PER_FRAME: i64 = 100_000;
-/// In the time that one ray takes, for a solver that holds up the frame while it works.
-const WORK_IN_A_FRAME: i64 = WORK_PER_FRAME / 8;
 const MAX_THREADS: usize = 4;
 
 pub(super) struct Worker {
@@ -72,8 +70,8 @@ impl Worker {
 
     /// Lets the solver do one frame's work. Under a scheduler, that is done before the frame goes on.
     pub fn grant_frame(&self, gpu: &Gpu) {
-        if self.is_busy {
-            self.budget.grant(if self.polled.is_some() { WORK_IN_A_FRAME } else { WORK_PER_FRAME });
+        if self.is_busy && self.polled.is_none() {
+            self.budget.grant(WORK_PER_FRAME);
             let is_working = || self.answers.is_empty() && !self.budget.is_spent() && !self.has_ended();
             while gpu.scheduler.get().is_some() && is_working() {
                 thread::sleep(Duration::from_micros(200));
@@ -84,10 +82,7 @@ impl Worker {
     /// With `waits`, the solver has no budget to keep to.
     pub fn answer(&mut self, waits: bool) -> Option<Vec<Option<Solution>>> {
         if let Some(solver) = self.polled.as_mut().filter(|_| self.is_busy) {
-            if waits {
-                self.budget.grant(i64::MAX);
-            }
-            return solver.poll().inspect(|_| self.is_busy = false);
+            return solver.work(&self.budget, waits).inspect(|_| self.is_busy = false);
         }
         let answer = match self.is_busy {
             false => return None,
