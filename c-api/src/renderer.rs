@@ -58,7 +58,9 @@ fn destroy_at_exit() {
     extern "C" fn destroy_all() {
         let all = SHARED.try_write().map(|mut all| std::mem::take(&mut *all)).unwrap_or_default();
         for shared in all.into_iter().filter(|shared| shared.process == std::process::id()) {
-            call(|| fw_renderer::from(shared.renderer).destroy());
+            // The exiting thread has lost its thread-local values by now.
+            let destroy = move || call(|| fw_renderer::from(shared.renderer).destroy());
+            let _ = std::thread::Builder::new().spawn(destroy).map(std::thread::JoinHandle::join);
         }
     }
 
