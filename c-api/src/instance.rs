@@ -11,7 +11,7 @@ use crate::{
     boundary::{Array, ArrayOut, Id, In, Mirror, Out, Raw, Result, of_no_scene, set_all},
     handle::{fw_instance, fw_material, fw_mesh, fw_scene},
     input::fw_stream,
-    math::{fw_color, fw_mat4, fw_quat},
+    math::{NO_ROTATION, NOT_FINITE, fw_color, fw_mat4, fw_quat},
     status::fw_status,
 };
 
@@ -138,8 +138,9 @@ pub extern "C" fn fw_scene_set_transforms(
     transform_stride: usize,
 ) -> fw_status {
     scene.edit(|scene| {
-        let transforms = transforms.strided("transforms", count, transform_stride)?.map(fw_mat4::affine);
-        set_all(instances.strided("instances", count, instance_stride)?, transforms, |all| scene.set_transforms(all))
+        let transforms = transforms.strided("transforms", count, transform_stride)?;
+        let instances = instances.strided("instances", count, instance_stride)?;
+        set_all(scene, instances, transforms, fw_mat4::fault, Scene::set_transform)
     })
 }
 
@@ -159,11 +160,13 @@ pub extern "C" fn fw_scene_set_transforms_trs(
         let translations = translations.optional("translations", count)?.chain(repeat(Vec3::ZERO));
         let mut rotations = rotations.optional("rotations", count)?;
         let mut scales = scales.optional("scales", count)?;
-        let transforms = translations.map(|translation| {
-            let rotation = rotations.next().map_or(Ok(Quat::IDENTITY), fw_quat::rotation)?;
-            Ok(Affine3::from(Transform { translation, rotation, scale: scales.next().unwrap_or(Vec3::ONE) }))
+        let transforms = translations.map(move |translation| {
+            let rotation = rotations.next().map_or(Some(Quat::IDENTITY), fw_quat::unit)?;
+            Some(Affine3::from(Transform { translation, rotation, scale: scales.next().unwrap_or(Vec3::ONE) }))
         });
-        set_all(instances.strided("instances", count, instance_stride)?, transforms, |all| scene.set_transforms(all))
+        let fault = |to: Option<Affine3>| to.map_or(Some(NO_ROTATION), |to| (!to.is_finite()).then_some(NOT_FINITE));
+        let instances = instances.strided("instances", count, instance_stride)?;
+        set_all(scene, instances, transforms, fault, |scene, it, to| scene.set_transform(it, to.unwrap_or_default()))
     })
 }
 

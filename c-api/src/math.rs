@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use framewright::{
     Color, Rect, Transform,
-    glam::{Affine2, Affine3, Mat4, Quat, Vec2, Vec3, Vec4},
+    glam::{Affine2, Affine3, BVec4A, Mat4, Quat, Vec2, Vec3, Vec4, Vec4Swizzles},
 };
 
 use crate::boundary::{Error, Mirror, Result, UNSET};
@@ -150,22 +150,48 @@ impl Mirror<Affine2> for fw_affine2 {
 impl fw_quat {
     #[inline]
     pub fn rotation(self) -> Result<Quat> {
-        let unit = Vec4::new(self.x, self.y, self.z, self.w).try_normalize();
-        unit.map(Quat::from_vec4).ok_or_else(|| Error::invalid("the rotation is zero or not finite"))
+        self.unit().ok_or_else(|| Error::invalid(NO_ROTATION))
+    }
+
+    #[inline]
+    pub fn unit(self) -> Option<Quat> {
+        Vec4::new(self.x, self.y, self.z, self.w).try_normalize().map(Quat::from_vec4)
     }
 }
 
 impl fw_mat4 {
-    #[inline]
-    pub fn affine(self) -> Result<Affine3> {
-        let matrix = Mat4::from_cols_array(&self.m);
-        // The last row of an inverse or a product is rounded.
-        if !matrix.row(3).abs_diff_eq(Vec4::W, 1e-3) {
-            return Err(Error::invalid(
-                "the matrix's last row is not 0 0 0 1: the translation belongs in m[12] to m[14]",
-            ));
+    /// Why it is no transform. The last row of an inverse or a product is rounded, so that need not be exact.
+    #[inline(always)]
+    pub fn fault(self) -> Option<&'static str> {
+        let (matrix, most) = (Mat4::from_cols_array(&self.m), Vec3::MAX.extend(1e-3));
+        let fits = |column: Vec4| column.abs().cmple(most);
+        if (fits(matrix.x_axis) & fits(matrix.y_axis) & fits(matrix.z_axis) & fits(matrix.w_axis - Vec4::W)).all() {
+            None
+        } else if matrix.is_finite() {
+            Some("the matrix's last row is not 0 0 0 1: the translation belongs in m[12] to m[14]")
+        } else {
+            Some(NOT_FINITE)
         }
-        Ok(Affine3::from_mat4(matrix))
+    }
+
+    #[inline(always)]
+    pub fn affine(self) -> Result<Affine3> {
+        self.fault().map_or(Ok(self.into()), |fault| Err(Error::invalid(fault)))
+    }
+}
+
+pub(crate) const NOT_FINITE: &str = "the transform is not finite";
+pub(crate) const NO_ROTATION: &str = "the rotation is zero or not finite";
+
+/// Drops the last row.
+impl From<fw_mat4> for Affine3 {
+    #[inline(always)]
+    fn from(matrix: fw_mat4) -> Self {
+        // By shuffles. Copying the columns one over another has each load wait for two stores.
+        let Mat4 { x_axis: x, y_axis: y, z_axis: z, w_axis: w } = Mat4::from_cols_array(&matrix.m);
+        let (first, last) = (BVec4A::new(true, false, false, false), BVec4A::new(false, false, false, true));
+        let middle = Vec4::select(BVec4A::new(true, true, false, false), y.yzzz(), z.xxxy());
+        bytemuck::cast([Vec4::select(last, y.xxxx(), x), middle, Vec4::select(first, z.zzzz(), w.xxyz())])
     }
 }
 

@@ -1,6 +1,6 @@
 //! Sprites
 
-use framewright::{Sprite, SpriteStyle};
+use framewright::{Scene, Sprite, SpriteStyle, glam::Vec2};
 
 use crate::{
     boundary::{Array, ArrayOut, Id, In, Mirror, Out, Raw, of_no_scene, set_all},
@@ -136,8 +136,9 @@ pub extern "C" fn fw_scene_set_sprite_positions(
     position_stride: usize,
 ) -> fw_status {
     scene.edit(|scene| {
-        let positions = positions.strided("positions", count, position_stride)?.map(|position| Ok(position.into()));
-        set_all(sprites.strided("sprites", count, sprite_stride)?, positions, |all| scene.set_sprite_positions(all))
+        let positions = positions.strided("positions", count, position_stride)?.map(Vec2::from);
+        let fault = |position: Vec2| (!position.is_finite()).then_some("the position is not finite");
+        set_all(scene, sprites.strided("sprites", count, sprite_stride)?, positions, fault, Scene::set_sprite_position)
     })
 }
 

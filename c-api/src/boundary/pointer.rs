@@ -265,6 +265,7 @@ impl<T> Array<T> {
 }
 
 /// The elements of an [`Array`].
+#[derive(Clone)]
 pub struct Strided<T> {
     next: *const u8,
     stride: usize,
