@@ -16,9 +16,12 @@ static fw_target_desc open_window(int x) {
 
 static uint32_t middle_of(const fw_target_desc *target) {
     for (MSG message; PeekMessageA(&message, NULL, 0, 0, PM_REMOVE);) DispatchMessageA(&message);
-    const HDC context = GetDC(target->window);
-    const COLORREF color = GetPixel(context, 32, 32);
-    ReleaseDC(target->window, context);
+    // A swapchain's images are on the screen, and not in the window's own device context.
+    POINT middle = {32, 32};
+    ClientToScreen(target->window, &middle);
+    const HDC screen = GetDC(NULL);
+    const COLORREF color = GetPixel(screen, middle.x, middle.y);
+    ReleaseDC(NULL, screen);
     return (uint32_t)(GetRValue(color) << 16 | GetGValue(color) << 8 | GetBValue(color));
 }
 #else
