@@ -4,11 +4,6 @@ use framewright::{Handle, Scene, SceneError, SceneObject};
 
 use super::{Error, Id, Object, Result, Strided};
 
-/// A handle that every scene refuses.
-pub fn of_no_scene<T>() -> Handle<T> {
-    const { Handle::from_bits([0, 1, 0]).unwrap() }
-}
-
 /// Sets all of the values, or none. An error names the element.
 ///
 /// Reading the arrays twice costs less than keeping what was overwritten. `fault` must find all that `set` would refuse.

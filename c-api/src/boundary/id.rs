@@ -83,6 +83,11 @@ pub fn next_serial() -> u64 {
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
+/// A handle that every scene refuses.
+pub fn of_no_scene<T>() -> Handle<T> {
+    const { Handle::from_bits([0, 1, 0]).unwrap() }
+}
+
 /// A handle that should name a `T`. In the header each is a struct of its own, with the one field `id`.
 #[repr(C)]
 pub struct Id<T> {

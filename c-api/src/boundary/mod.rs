@@ -9,9 +9,9 @@ mod error;
 mod id;
 mod registry;
 
-pub use bulk::{of_no_scene, set_all};
+pub use bulk::set_all;
 pub use error::{Error, Result, c_string, guard, last_error};
-pub use id::{Id, Kind, Object, next_serial};
+pub use id::{Id, Kind, Object, next_serial, of_no_scene};
 pub use mirror::{Mirror, Raw, UNSET, seconds};
 pub use pointer::{Array, ArrayOut, Descriptor, In, Out, Str, Strided};
 pub use registry::{Registered, Registry};
