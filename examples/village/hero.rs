@@ -35,9 +35,9 @@ impl Hero {
             scene.attach(&mut copy, arm, part, grip * Affine3::from_translation(Vec3::Z * -reach))?;
         }
         // So that the figure is no black cut-out at night.
-        let fill = scene.add_light(Light::point(vec3(0.6, 1.2, 1.5), 1.5).with_range(4.0).with_receivers(FIGURES))?;
+        let fill = scene.add_light(Light::point(Vec3::ZERO, 1.5).with_range(4.0).with_receivers(FIGURES))?;
         scene.set_group_mask(&copy.group(), FIGURES)?;
-        scene.attach(&mut copy, hips, fill, Transform::IDENTITY)?;
+        scene.attach(&mut copy, hips, fill, Transform::from_xyz(0.6, 1.2, 1.5))?;
 
         let at = Duration::from_millis;
         let [stand, walk, cut] = [0, 1, 2].map(|index| &model.animations()[index]);

@@ -13,7 +13,7 @@ use crate::scene::{Group, HiddenBy, Moves, Scene, SceneError, check};
 pub enum Attachment<'a> {
     /// Its transform is replaced.
     Instance(InstanceHandle),
-    /// Its position and direction, as they are now, count from the node.
+    /// Its position and direction are replaced. It shines along the offset's -Z.
     Light(LightHandle),
     /// Its instances and lights, as its last update posed them. They stay in that pose.
     Model(&'a ModelInstance),
@@ -70,9 +70,9 @@ pub(crate) struct Grips {
 }
 
 impl Load {
-    fn light(handle: LightHandle, light: &Light, node_from_light: Affine3) -> Self {
-        let position = node_from_light.transform_point3(light.position);
-        Self::Light { handle, position, direction: node_from_light.transform_vector3(light.direction) }
+    fn light(handle: LightHandle, position: Vec3, direction: Vec3, node_from_light: Affine3) -> Self {
+        let position = node_from_light.transform_point3(position);
+        Self::Light { handle, position, direction: node_from_light.transform_vector3(direction) }
     }
 
     fn key(self) -> (ObjectKind, usize) {
@@ -134,7 +134,12 @@ impl ModelInstance {
         });
         instances.chain(self.lights.iter().map(move |&(light, handle)| {
             let (node, light) = &self.model.0.lights[light];
-            Load::light(handle, light, node_from_model * Affine3::from(self.model_from_node[*node]))
+            Load::light(
+                handle,
+                light.position,
+                light.direction,
+                node_from_model * Affine3::from(self.model_from_node[*node]),
+            )
         }))
     }
 }
@@ -153,7 +158,7 @@ impl Scene {
         let group = thing.group();
         let loads = match thing {
             Attachment::Instance(instance) => vec![Load::Instance(instance, offset)],
-            Attachment::Light(light) => vec![Load::light(light, self.get(light)?, offset)],
+            Attachment::Light(light) => vec![Load::light(light, Vec3::ZERO, Vec3::NEG_Z, offset)],
             Attachment::Model(copy) => copy.loads(offset).collect(),
         };
         group.instances().try_for_each(|instance| self.get(instance).map(drop))?;

@@ -63,6 +63,19 @@ fn what_is_attached_follows_its_node_and_hides_with_it_until_it_is_let_go() {
 }
 
 #[test]
+fn a_light_is_at_its_offset_however_often_it_is_attached() {
+    let mut scene = Scene::new();
+    let (_, mut hero) = spawned(&mut scene, &figure(&["body", "hand"], 1.0, Color::RED));
+    let (hand, lamp) = (hero.node("hand").unwrap(), scene.add_light(Light::point(Vec3::splat(9.0), 1.0)).unwrap());
+    let offset = Affine3::from_translation(Vec3::Z) * Affine3::from_rotation_y(std::f32::consts::FRAC_PI_2);
+    for _ in 0..2 {
+        scene.attach(&mut hero, hand, lamp, offset).unwrap();
+        let Light { position, direction, .. } = *scene.get(lamp).unwrap();
+        assert!(position == vec3(0.0, 2.0, 1.0) && direction.abs_diff_eq(Vec3::NEG_X, 1e-6), "{position} {direction}");
+    }
+}
+
+#[test]
 fn a_thing_that_changes_hands_has_one_holder_and_only_its_new_offset() {
     let (mut scene, body) = (Scene::new(), figure(&["body", "hand"], 1.0, Color::RED));
     let [(_, mut first), (_, mut second)] = [(); 2].map(|()| spawned(&mut scene, &body));
