@@ -8,12 +8,9 @@ use guillotiere::{AllocId, Allocation, Size};
 use rustc_hash::FxHashMap;
 
 use super::{
-    describe::Text,
     error::TextError,
-    font::Font,
-    layout::Glyph,
     page::{GlyphPage, PAGE_SIDE, PageAssets, PageKind},
-    raster::{self, Raster},
+    raster::{Raster, Stamp},
 };
 use crate::scene::Scene;
 
@@ -28,24 +25,46 @@ pub(super) struct Allowance {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Key {
-    font_hash: u64,
-    glyph: u16,
-    resolution_bits: u32,
-    /// By how many quarters of a texel it is grown.
-    growth: u16,
+pub(super) struct Key {
+    content: Content,
     kind: PageKind,
 }
 
-struct Cached {
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Content {
+    Glyph { font_hash: u64, id: u16, resolution_bits: u32, growth_bits: u32 },
+    Tile { hash: u64 },
+}
+
+impl Key {
+    pub fn of_glyph(&Stamp { font, id, resolution, growth, .. }: &Stamp<'_>, kind: PageKind) -> Self {
+        let (resolution_bits, growth_bits) = (resolution.to_bits(), growth.to_bits());
+        Self { content: Content::Glyph { font_hash: font.hash, id, resolution_bits, growth_bits }, kind }
+    }
+
+    pub fn of_tile(hash: u64, kind: PageKind) -> Self {
+        Self { content: Content::Tile { hash }, kind }
+    }
+}
+
+pub(super) struct Cached {
+    key: Key,
     page: PageAssets,
     room: AllocId,
-    region: Rect,
+    pub region: Rect,
     /// In texels, from the glyph's origin to its region.
-    corner: Vec2,
-    resolution: f32,
+    pub corner: Vec2,
+    pub resolution: f32,
     /// How many quads show it.
     holds: usize,
+}
+
+impl Cached {
+    /// A quad that shows it with texels of this size.
+    pub fn quad(&self, position: Vec2, anchor: Vec2, texel: f32, color: Color, rank: usize) -> GlyphQuad {
+        let Self { key, page, region, .. } = *self;
+        GlyphQuad { key, page, region, position, size: region.size * texel, anchor, color, rank }
+    }
 }
 
 /// A glyph of a label.
@@ -63,27 +82,6 @@ pub(super) struct GlyphQuad {
     pub color: Color,
     /// How many of the label's layers, its shadow and its outline, lie under it.
     pub rank: usize,
-}
-
-/// One of the layers of a text: its shadow, its outline or its letters.
-#[derive(Clone, Copy, Default)]
-pub(super) struct TextLayer {
-    pub rank: usize,
-    /// `None` for that of each glyph.
-    pub color: Option<Color>,
-    pub growth: f32,
-    pub offset: Vec2,
-}
-
-impl TextLayer {
-    /// From the back.
-    pub fn all_of(text: &Text) -> impl Iterator<Item = Self> {
-        let outline = text.outline.map(|(color, growth)| Self { color: Some(color), growth, ..Self::default() });
-        let shadow =
-            text.shadow.map(|(color, offset)| Self { color: Some(color), offset, ..outline.unwrap_or_default() });
-        let layers = [shadow, outline, Some(Self::default())].into_iter().flatten();
-        layers.enumerate().map(|(rank, layer)| Self { rank, ..layer })
-    }
 }
 
 impl GlyphQuad {
@@ -109,42 +107,23 @@ impl GlyphCache {
         outcome
     }
 
-    /// The quad for one of a text's glyphs, unless that has no ink. It keeps the glyph here until it is released.
+    /// What is kept under `key`, which is drawn if it is new, unless it has no ink. It stays until its quad is released.
     pub fn hold(
         &mut self,
         scene: &mut Scene,
         allowance: Allowance,
-        (font, glyph): (&Font, &Glyph),
-        (text, layer): (&Text, TextLayer),
-        is_in_world: bool,
-    ) -> Result<Option<GlyphQuad>, TextError> {
-        let kind = PageKind { is_pixelated: font.grid.is_some(), is_in_world };
-        let resolution = kind.resolution(font, text, glyph.size);
-        let texels = (layer.growth / glyph.size).min(0.25) * resolution;
-        let growth = if kind.is_pixelated { 4 * (texels - 0.01).ceil() as u16 } else { (4.0 * texels).round() as u16 };
-        let key = Key { font_hash: font.hash, glyph: glyph.id, resolution_bits: resolution.to_bits(), growth, kind };
-        if !self.glyphs.contains_key(&key) {
-            let Some(raster) = raster::draw(font, glyph.id, resolution, f32::from(growth) / 4.0, kind)? else {
-                return Ok(None);
-            };
-            let cached = self.store(scene, allowance, kind, &raster)?;
+        key: Key,
+        draw: impl FnOnce() -> Result<Option<Raster>, TextError>,
+    ) -> Result<Option<&Cached>, TextError> {
+        if !self.glyphs.contains_key(&key)
+            && let Some(raster) = draw()?
+        {
+            let cached = self.store(scene, allowance, key, &raster)?;
             self.glyphs.insert(key, cached);
         }
         Ok(self.glyphs.get_mut(&key).map(|cached| {
             cached.holds += 1;
-            let (region, texel) = (cached.region, glyph.size / cached.resolution);
-            let (position, anchor) = if kind.is_pixelated {
-                // Off the half, or rounding could send the glyphs of one centred line different ways.
-                let on_grid = (glyph.origin * resolution / glyph.size + 0.49).floor() * (glyph.size / resolution);
-                (on_grid + cached.corner * texel, Vec2::ZERO)
-            } else {
-                // A view puts this anchor, and so the baseline, on a whole pixel.
-                (glyph.origin, -cached.corner / region.size)
-            };
-            // What lies behind the letters fades as they do.
-            let color = layer.color.map_or(glyph.color, |color| color.with_alpha(color.a * glyph.color.a));
-            let (position, size) = (position + layer.offset, region.size * texel);
-            GlyphQuad { key, page: cached.page, region, position, size, anchor, color, rank: layer.rank }
+            &*cached
         }))
     }
 
@@ -174,7 +153,7 @@ impl GlyphCache {
         &mut self,
         scene: &mut Scene,
         allowance: Allowance,
-        kind: PageKind,
+        key @ Key { kind, .. }: Key,
         raster: &Raster,
     ) -> Result<Cached, TextError> {
         let (gutter, size) = (kind.gutter(), raster.size + 2 * kind.gutter());
@@ -188,9 +167,9 @@ impl GlyphCache {
         let GlyphPage { assets, room, .. } = &mut self.pages[page];
         let written = scene.set_texels(assets.texture, origin, size, texels.as_flattened());
         written.inspect_err(|_| room.deallocate(found.id))?;
-        let region = Rect { origin: (origin + gutter).as_vec2(), size: raster.size.as_vec2() };
-        let Raster { corner, resolution, .. } = *raster;
-        Ok(Cached { page: *assets, room: found.id, region, corner, resolution, holds: 0 })
+        let Raster { corner, resolution, margin, size, .. } = *raster;
+        let region = Rect { origin: (origin + gutter + margin).as_vec2(), size: (size - 2 * margin).as_vec2() };
+        Ok(Cached { key, page: *assets, room: found.id, region, corner: corner + margin as f32, resolution, holds: 0 })
     }
 
     fn find_room(

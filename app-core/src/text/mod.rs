@@ -12,6 +12,7 @@ mod describe;
 mod distance;
 mod error;
 mod font;
+mod layers;
 mod layout;
 mod page;
 mod raster;
@@ -19,6 +20,7 @@ mod sheet;
 mod shown;
 #[cfg(test)]
 mod tests;
+mod union;
 
 use std::{
     fmt,
@@ -29,10 +31,11 @@ use framewright_protocol::SpriteHandle;
 use glam::{Affine3, Vec2};
 use rustc_hash::FxHashMap;
 
-use cache::{Allowance, GlyphCache, GlyphQuad, TextLayer};
+use cache::{Allowance, GlyphCache, GlyphQuad};
 pub use describe::{Align, Text, TextStyle};
 pub use error::TextError;
 pub use font::{Font, FontId};
+use layers::QuadMaker;
 use layout::Shaper;
 use shown::LabelObjects;
 
@@ -142,7 +145,8 @@ impl Typesetter {
         Ok(entry.shown.set_transform(scene, world_from_local.into())?)
     }
 
-    /// A label's sprites, to know them in a pick: one for each glyph that has ink, and as many again for an outline or a shadow. A label in the world has none.
+    /// A label's sprites, to know them in a pick: one for each glyph that has ink, after those of its shadow and its outline.
+    /// A label in the world has none.
     pub fn sprites(&self, label: Label) -> Result<&[SpriteHandle], TextError> {
         Ok(self.labels.get(&label).ok_or(TextError::UnknownLabel)?.shown.handles())
     }
@@ -183,17 +187,8 @@ impl LabelEntry {
         let (layout, is_in_world) = (shaper.lay_out(text)?, self.shown.is_in_world());
         GlyphCache::edit(scene, |cache, scene| {
             let mut quads = Vec::new();
-            let mut all = TextLayer::all_of(text).flat_map(|layer| layout.glyphs.iter().map(move |it| (layer, it)));
-            let held = all.try_for_each(|(layer, glyph)| {
-                quads.extend(cache.hold(
-                    scene,
-                    allowance,
-                    (shaper.font(glyph.font), glyph),
-                    (text, layer),
-                    is_in_world,
-                )?);
-                Ok(())
-            });
+            let held =
+                QuadMaker { cache, scene, allowance, shaper, text, is_in_world, quads: &mut quads }.add(&layout.glyphs);
             let outcome = held.and_then(|()| Ok(self.shown.set(scene, text, &quads)?));
             if outcome.is_ok() {
                 std::mem::swap(&mut self.quads, &mut quads);

@@ -16,31 +16,54 @@ use super::{
 };
 
 pub(super) struct Raster {
-    /// Its top left corner, from the glyph's origin.
+    /// Its top left corner, from the point that the stamp's origin counts from.
     pub corner: Vec2,
     pub size: UVec2,
     /// The texels in an em. That is fewer than were asked for if the glyph would have been too large.
     pub resolution: f32,
+    /// The texels along each edge that no quad shows. They are there for the filter.
+    pub margin: u32,
     /// Row by row.
     pub texels: Vec<[u8; 4]>,
 }
 
-/// Draws a glyph for a kind of page, grown by so many texels, with its padding and no larger than fits. `None` if it has no ink.
-pub(super) fn draw(
-    font: &Font,
-    id: u16,
-    resolution: f32,
-    growth: f32,
-    kind: PageKind,
-) -> Result<Option<Raster>, TextError> {
-    let (mut curves, units_per_em) = guarded(|| outline(font, id))?;
+/// A glyph as it is to be drawn.
+#[derive(Clone, Copy)]
+pub(super) struct Stamp<'a> {
+    pub font: &'a Font,
+    pub id: u16,
+    /// The texels in an em.
+    pub resolution: f32,
+    /// By how many texels it is grown.
+    pub growth: f32,
+    /// In texels: where its origin is.
+    pub origin: Vec2,
+}
+
+impl Stamp<'_> {
+    /// The corners of its ink, in texels, if it has any.
+    pub fn bounds(&self) -> Result<Option<[Vec2; 2]>, TextError> {
+        let (curves, units_per_em) = guarded(|| outline(self.font, self.id))?;
+        let in_texels = |units: Vec2| self.origin + units * self.resolution / units_per_em;
+        Ok(bounds_of(&curves).map(|[low, high]| [in_texels(low) - self.growth, in_texels(high) + self.growth]))
+    }
+}
+
+fn bounds_of(curves: &[[Vec2; 4]]) -> Option<[Vec2; 2]> {
     let points = || curves.iter().flatten().copied();
-    let Some((low, high)) = points().reduce(Vec2::min).zip(points().reduce(Vec2::max)) else { return Ok(None) };
+    Some([points().reduce(Vec2::min)?, points().reduce(Vec2::max)?])
+}
+
+/// Draws a glyph for a kind of page, with its padding and no larger than fits. `None` if it has no ink.
+pub(super) fn draw(stamp: Stamp<'_>, kind: PageKind) -> Result<Option<Raster>, TextError> {
+    let Stamp { font, id, resolution, growth, origin } = stamp;
+    let (mut curves, units_per_em) = guarded(|| outline(font, id))?;
+    let Some([low, high]) = bounds_of(&curves) else { return Ok(None) };
     let padding = kind.padding() + growth.ceil() as u32;
     let max_side = PAGE_SIDE - 2 * (padding + kind.gutter());
     // Rounding outwards can add a texel at each end.
     let resolution = resolution.min((max_side - 2) as f32 / (high - low).max_element() * units_per_em);
-    let scaled = |units: Vec2| units * resolution / units_per_em;
+    let scaled = |units: Vec2| origin + units * resolution / units_per_em;
     let (start, end) = (scaled(low).floor(), scaled(high).ceil());
     let ink = (end - start).as_uvec2().min(UVec2::splat(max_side));
     if ink.min_element() == 0 {
@@ -61,7 +84,7 @@ pub(super) fn draw(
         _ => distances.iter().map(|&texel| distance::coverage(texel)).collect(),
     };
     let texels = coverage.into_iter().zip(distances).map(|(coverage, distance)| kind.texel(coverage, distance));
-    Ok(Some(Raster { corner: start - padding as f32, size, resolution, texels: texels.collect() }))
+    Ok(Some(Raster { corner: start - padding as f32, size, resolution, margin: 0, texels: texels.collect() }))
 }
 
 /// How much of each texel the closed cubic `curves` cover, row by row.

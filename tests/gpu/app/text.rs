@@ -207,3 +207,27 @@ fn an_outline_and_a_shadow_lie_behind_all_letters_and_spans_keep_their_styles() 
         assert_eq!([last(RED) - last(BLUE), last(GREEN) - last(RED)], [4, 5]);
     }
 }
+
+#[test]
+fn a_see_through_outline_is_even_where_letters_and_lines_overlap_and_has_the_shape_of_a_solid_one() {
+    let smooth = || (Typesetter::new(Font::default()), Text::new("WAVgy\nlfAW", 20.0).with_outline(Color::RED, 5.0));
+    let pixelated = || (pixel_font(), Text::new("FFFF\nFF", 12.0).with_outline(Color::RED, 3.0));
+    for (make, is_in_world) in [smooth, pixelated as fn() -> _].into_iter().flat_map(|it| [(it, false), (it, true)]) {
+        let [solid, faint] = [1.0, 0.5].map(|alpha| {
+            let (mut rig, (mut typesetter, mut text)) = (Rig::new(), make());
+            (text.anchor, text.color) = (Vec2::splat(0.5), Color::RED);
+            text.outline.iter_mut().for_each(|(color, _)| *color = Color::GREEN.with_alpha(alpha));
+            match is_in_world {
+                true => typesetter.spawn(&mut rig.scene, text, Transform::IDENTITY).unwrap(),
+                false => typesetter.add(&mut rig.scene, text, Vec2::splat(32.0)).unwrap(),
+            };
+            rig.draw()
+        });
+        keep(&faint, &format!("-{}-{is_in_world}", count(&solid, GREEN)));
+        // Half of the light is 188 in sRGB.
+        assert!(faint.pixels().iter().all(|pixel| pixel[1] <= 189), "in the world: {is_in_world}");
+        let within = solid.pixels().iter().zip(faint.pixels()).filter(|(solid, _)| **solid == GREEN);
+        let wrong = within.clone().filter(|(_, faint)| faint[1] < 180).count();
+        assert!(within.count() > 200 && wrong == 0, "{wrong} pixels, in the world: {is_in_world}");
+    }
+}
