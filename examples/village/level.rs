@@ -28,7 +28,11 @@ impl Level {
     pub fn new(scene: &mut Scene, number: u32) -> Result<Self, SceneError> {
         let (mut kit, mut lamps, chance) =
             (Kit::default(), Vec::new(), |at: Vec3| scatter(vec2(at.x + number as f32, at.z)));
-        kit.block((Stuff::Plain, Color::linear(0.1, 0.16, 0.035)), [-900.0, -1.0, -900.0], [900.0, -0.03, 900.0]);
+        // In pieces, since some drivers get the depth of a vast triangle wrong by more than the street's height.
+        let edges = [-900.0, -70.0, -40.0, -12.0, 12.0, 70.0, 900.0];
+        for (x, z) in edges.windows(2).flat_map(|x| edges.windows(2).map(move |z| (x, z))) {
+            kit.block((Stuff::Plain, Color::linear(0.1, 0.16, 0.035)), [x[0], -1.0, z[0]], [x[1], -0.03, z[1]]);
+        }
         kit.block((Stuff::Cobbles, Color::linear(0.4, 0.38, 0.36)), [-4.6, -1.0, -60.0], [4.6, 0.0, 20.0]);
         for (side, row) in [-1.0, 1.0].into_iter().flat_map(|side| (0..4).map(move |row| (side, row as f32))) {
             let at = vec3(side * (4.0 + row % 2.0 * 0.5), 0.0, -7.8 * row - side);

@@ -111,3 +111,15 @@ fn it_is_played_in_a_window() {
         xvfb.close();
     });
 }
+
+#[test]
+fn the_street_lies_over_the_grass() {
+    let mut rig = Rig::onto(Target::offscreen([320, 200]), config());
+    let mut game = start(&mut rig);
+    step(&mut game, &mut rig, STILL, 1);
+    rig.draw();
+    step(&mut game, &mut rig, STILL, 1);
+    let image = rig.draw();
+    let [red, green, _, _] = image.pixel(200, 170).unwrap();
+    assert!(red > 20 && green < red + 8, "{red} {green}: see {}", keep(&image, ""));
+}
