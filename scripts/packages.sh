@@ -82,7 +82,7 @@ use_wasm_rust() {
         has rustup && rustup target add $wasm && return
         has micromamba || fail "run \`rustup target add $wasm\`"
         micromamba create -y -q -p "$web/rust" -c conda-forge --no-deps \
-            {rust,"rust-std-$(rustc --print host-tuple)",rust-std-$wasm}=1.96.0 >&2
+            {rust,rust-src,"rust-std-$(rustc --print host-tuple)",rust-std-$wasm}=1.96.0 >&2
     fi
     PATH=$web/rust/bin:$PATH
 }

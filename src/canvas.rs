@@ -10,17 +10,27 @@ use crate::Target;
 impl Target {
     /// A web page's canvas. The renderer sets its `width` and `height`, so give it a size on the page with CSS.
     pub fn canvas(canvas: HtmlCanvasElement, size: impl Into<[u32; 2]>) -> Self {
-        Self::window(Canvas(canvas.into()), size)
+        Self::window(Canvas::Element(canvas), size)
     }
 }
 
-struct Canvas(JsValue);
+pub(crate) enum Canvas {
+    Element(HtmlCanvasElement),
+    #[cfg(feature = "web-worker")]
+    Offscreen(web_sys::OffscreenCanvas),
+}
 
 impl HasWindowHandle for Canvas {
     #[expect(unsafe_code, reason = "a raw handle says nothing of how long it lasts")]
     fn window_handle(&self) -> Result<WindowHandle<'_>, HandleError> {
-        // SAFETY: It points to the `JsValue` of a canvas, which lasts as long as the borrow.
-        Ok(unsafe { WindowHandle::borrow_raw(WebCanvasWindowHandle::new(NonNull::from(&self.0).cast()).into()) })
+        let address = |canvas: &JsValue| NonNull::from(canvas).cast();
+        let handle = match self {
+            Self::Element(canvas) => WebCanvasWindowHandle::new(address(canvas)).into(),
+            #[cfg(feature = "web-worker")]
+            Self::Offscreen(canvas) => wgpu::rwh::WebOffscreenCanvasWindowHandle::new(address(canvas)).into(),
+        };
+        // SAFETY: It points to the `JsValue` of a canvas of its kind, which lasts as long as the borrow.
+        Ok(unsafe { WindowHandle::borrow_raw(handle) })
     }
 }
 

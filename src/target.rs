@@ -32,7 +32,7 @@ impl Target {
     ///
     /// On Windows and macOS, make and use the renderer on the thread of the window's event loop.
     pub fn window(
-        window: impl HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,
+        window: impl HasWindowHandle + HasDisplayHandle + wgpu::WasmNotSendSync + 'static,
         size: impl Into<[u32; 2]>,
     ) -> Self {
         Self::new(TargetKind::Window(WindowHandles::new(window)), size)

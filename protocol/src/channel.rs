@@ -54,11 +54,7 @@ impl AppEnd {
 
     /// Feedback that has already arrived.
     pub fn try_receive(&self) -> Result<Option<Feedback>, Disconnected> {
-        match self.feedback.try_recv() {
-            Ok(feedback) => Ok(Some(feedback)),
-            Err(TryRecvError::Empty) => Ok(None),
-            Err(TryRecvError::Disconnected) => Err(Disconnected),
-        }
+        try_receive(&self.feedback)
     }
 
     /// Waits for feedback, until `deadline` at most.
@@ -75,6 +71,16 @@ pub struct RenderEnd {
 }
 
 impl RenderEnd {
+    /// A snapshot that has already arrived.
+    pub fn try_receive(&self) -> Result<Option<Box<FrameSnapshot>>, Disconnected> {
+        try_receive(&self.snapshots)
+    }
+
+    /// Whether [`send`](Self::send) would wait.
+    pub fn is_full(&self) -> bool {
+        self.feedback.is_full()
+    }
+
     /// Waits for a snapshot, until `deadline` at most.
     pub fn receive(&self, deadline: Option<Instant>) -> Result<Option<Box<FrameSnapshot>>, Disconnected> {
         receive(&self.snapshots, deadline)
@@ -91,6 +97,14 @@ impl RenderEnd {
 const WAIT_GRAIN: Duration = Duration::from_millis(if cfg!(windows) { 16 } else { 0 });
 /// A message is noticed within this, in the part of a wait that is slept.
 const NAP: Duration = Duration::from_micros(250);
+
+fn try_receive<T>(receiver: &Receiver<T>) -> Result<Option<T>, Disconnected> {
+    match receiver.try_recv() {
+        Ok(message) => Ok(Some(message)),
+        Err(TryRecvError::Empty) => Ok(None),
+        Err(TryRecvError::Disconnected) => Err(Disconnected),
+    }
+}
 
 fn receive<T>(receiver: &Receiver<T>, deadline: Option<Instant>) -> Result<Option<T>, Disconnected> {
     match deadline {

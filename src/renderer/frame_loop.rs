@@ -125,7 +125,10 @@ impl Renderer {
         self.timekeeper.submitted(called, Instant::now());
         match self.link.send(snapshot) {
             Ok(()) => self.in_flight += 1,
-            Err(unsent) => self.put_back(unsent, scene),
+            Err(unsent) => {
+                self.timekeeper.took_back(frame);
+                self.put_back(unsent, scene);
+            }
         }
         self.catch_up()?;
         self.timekeeper.submit_returned(Instant::now());

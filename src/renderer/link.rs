@@ -7,6 +7,7 @@ use framewright_protocol::{AppEnd, Disconnected, Feedback, FrameSnapshot};
 use framewright_server::server::{self, POLL_INTERVAL, Server, thread::RenderThread};
 use web_time::Instant;
 
+use super::worker::RenderWorker;
 use crate::error::Error;
 
 pub(super) enum Link {
@@ -14,6 +15,8 @@ pub(super) enum Link {
     Inline(Box<Server>),
     /// It is on the render thread, which hands it back when it ends.
     Threaded(AppEnd, RenderThread),
+    /// It is in a web page's worker, and stays there.
+    Worker(AppEnd, RenderWorker),
     /// The render thread died outside any frame, and took the server with it.
     Gone,
 }
@@ -28,7 +31,7 @@ impl Link {
         match self {
             Self::Inline(server) => server.awaits_display(),
             Self::Threaded(_, thread) => thread.awaits_display(),
-            Self::Gone => false,
+            Self::Worker(..) | Self::Gone => false,
         }
     }
 
@@ -62,6 +65,7 @@ impl Link {
         match self {
             Self::Inline(server) => server.draw(snapshot),
             Self::Threaded(app, _) => app.send(snapshot)?,
+            Self::Worker(app, worker) => app.send(snapshot).map(|()| worker.wake())?,
             Self::Gone => return Err(snapshot),
         }
         Ok(())
@@ -80,6 +84,13 @@ impl Link {
                 server.take_feedback()
             })),
             Self::Threaded(app, _) => app.try_receive().or_else(|Disconnected| self.join()),
+            Self::Worker(app, worker) => match (app.try_receive(), worker.crash()) {
+                (Ok(None), Some(crash)) => {
+                    *self = Self::Gone;
+                    Ok(Some(Feedback::Failed(crash)))
+                }
+                (feedback, _) => feedback,
+            },
             Self::Gone => Err(Disconnected),
         }
     }

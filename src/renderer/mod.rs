@@ -19,6 +19,8 @@ mod timing;
 #[cfg(feature = "tracy")]
 mod tracy;
 mod windows;
+#[cfg_attr(not(all(target_family = "wasm", feature = "web-worker")), path = "worker/absent.rs")]
+mod worker;
 
 use std::{collections::VecDeque, fmt, time::Duration};
 
@@ -34,13 +36,14 @@ use framewright_protocol::{
 use framewright_server::{
     gpu::{DeviceError, DeviceInfo},
     output::HostSwapchain,
-    server::Server,
+    server::{Server, Started},
 };
 use link::Link;
 use requests::Requests;
 use web_time::Instant;
 use windows::AppWindow;
 pub use windows::OpenWindow;
+use worker::RenderWorker;
 
 use crate::{config::Config, error::Error, target::Target};
 
@@ -61,7 +64,8 @@ use crate::{config::Config, error::Error, target::Target};
 /// ```
 pub struct Renderer {
     link: Link,
-    timekeeper: Timekeeper,
+    /// Boxed, since an unoptimised build copies a renderer dozens of times as it starts, and wasm has 1 MiB of stack.
+    timekeeper: Box<Timekeeper>,
     graph: RunningGraph,
     /// Without the main window's size, or whether that is hidden.
     output: Output,
@@ -109,44 +113,49 @@ impl Renderer {
     /// Opens a device that can draw to `target`, and starts the render thread.
     ///
     /// A web page cannot wait for a device, and calls [`new_async`](Self::new_async).
-    pub fn new(target: Target, config: Config) -> Result<Self, Error> {
+    pub fn new(target: Target, mut config: Config) -> Result<Self, Error> {
         if config.server.host_device.is_none() && target.host_texture.is_none() {
             refuse_in_a_page("Renderer::new", "await `Renderer::new_async`")?;
         }
-        Self::start(target, config)
+        check(&target, &mut config)?;
+        Self::start(target, config, None)
     }
 
     /// Like [`new`](Self::new), and also for a web page, where it waits for the browser to grant a device.
     pub async fn new_async(target: Target, mut config: Config) -> Result<Self, Error> {
-        if target.host_texture.is_none() {
-            config.server.ask_browser().await?;
+        check(&target, &mut config)?;
+        if config.mode != Mode::Serial
+            && let Some((worker, app, started)) = RenderWorker::start(&target, &config.server).await?
+        {
+            return Self::start(target, config, Some((Link::Worker(app, worker), started)));
         }
-        Self::start(target, config)
+        config.server.ask_browser().await?;
+        Self::start(target, config, None)
     }
 
-    fn start(target: Target, mut config: Config) -> Result<Self, Error> {
+    fn start(target: Target, mut config: Config, in_worker: Option<(Link, Started)>) -> Result<Self, Error> {
         if !CAN_BLOCK {
-            // A page has one thread, and the browser says when a frame begins.
-            (config.mode, config.pacing) = (Mode::Serial, false);
-        }
-        settings::check_frame_latency(config.frame_latency)?;
-        settings::require((1..=256).contains(&config.server.workers), "the number of workers", "from 1 to 256")?;
-        settings::require((64..=100_000).contains(&config.history), "the history", "from 64 to 100,000 frames")?;
-        if let Some(host) = target.host_texture.as_ref().map(HostSwapchain::device)
-            && config.server.host_device.get_or_insert_with(|| host.clone()).device != host.device
-        {
-            return Err(DeviceError::Target("the texture is not on the config's host device".to_owned()).into());
+            // The browser says when a frame begins.
+            (config.mode, config.pacing) = (if in_worker.is_some() { Mode::Pipelined } else { Mode::Serial }, false);
         }
         let stage_kinds = config.server.stages.iter().map(|kind| kind.name().to_owned()).collect();
         let (main, host_device) = (AppWindow::new(WindowId::MAIN, &target), config.server.host_device.clone());
-        let (server, started) = Server::start::<Error>(target.kind, target.size, config.server)?;
+        let (link, started, surfaces) = match in_worker {
+            Some((link, started)) => (link, started, None),
+            None => {
+                let (server, started, surfaces) = Server::start::<Error>(target.kind, target.size, config.server)?;
+                (Link::Inline(Box::new(server)), started, surfaces)
+            }
+        };
         let Config { mode, pacing, frame_latency, history, present_mode, timeout, .. } = config;
         let refresh_period = target.display.map(|display| display.refresh_period());
         let is_blind = target.display.is_some_and(|display| !display.tells_times());
         let timing = TimingSettings { mode, pacing, refresh_period, is_blind, history, ..TimingSettings::default() };
         let mut renderer = Self {
-            link: Link::Inline(Box::new(server)),
-            timekeeper: Timekeeper::new(Instant::now(), timing).with_profiler(config.profiler.unwrap_or_default()),
+            link,
+            timekeeper: Box::new(
+                Timekeeper::new(Instant::now(), timing).with_profiler(config.profiler.unwrap_or_default()),
+            ),
             graph: RunningGraph::new(started.graph_support, stage_kinds),
             output: Output { present_mode, ..Output::default() },
             scaler: Scaler::new(Resolution::Full),
@@ -183,7 +192,7 @@ impl Renderer {
         renderer.set_frame_latency(frame_latency)?;
         renderer.set_resolution(config.resolution)?;
         let size = main.first_size(target.may_shrink, renderer.limits.max_texture_size)?;
-        renderer.add_window(AppWindow { size, surfaces: started.surfaces, ..main })?;
+        renderer.add_window(AppWindow { size, surfaces, ..main })?;
         renderer.link.suit(mode)?;
         renderer.start_reports()?;
         Ok(renderer)
@@ -241,6 +250,27 @@ impl fmt::Debug for Renderer {
     }
 }
 
+/// Checks the settings, and makes a host texture's device the config's.
+fn check(target: &Target, config: &mut Config) -> Result<(), Error> {
+    settings::check_frame_latency(config.frame_latency)?;
+    settings::require((1..=256).contains(&config.server.workers), "the number of workers", "from 1 to 256")?;
+    settings::require((64..=100_000).contains(&config.history), "the history", "from 64 to 100,000 frames")?;
+    if let Some(host) = target.host_texture.as_ref().map(HostSwapchain::device)
+        && config.server.host_device.get_or_insert_with(|| host.clone()).device != host.device
+    {
+        return Err(DeviceError::Target("the texture is not on the config's host device".to_owned()).into());
+    }
+    Ok(())
+}
+
 pub(crate) fn refuse_in_a_page(call: &'static str, instead: &'static str) -> Result<(), Error> {
     if CAN_BLOCK { Ok(()) } else { Err(Error::WouldBlock { call, instead }) }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_renderer_is_small_enough_for_the_stack_of_an_unoptimised_page() {
+        assert!(size_of::<super::Renderer>() < 6000, "{}", size_of::<super::Renderer>());
+    }
 }

@@ -32,6 +32,7 @@ impl Renderer {
         if mode == self.mode() {
             return Ok(());
         }
+        super::refuse_in_a_page("set_mode", "choose the mode in `Config`")?;
         self.block("set_mode", Until::Drawn)?;
         if mode == Mode::Serial {
             self.recall_server()?;

@@ -141,6 +141,8 @@ impl Renderer {
 
     /// Runs `edit` on this thread between two frames, since only the event loop's thread may make or drop a surface.
     fn with_server<T>(&mut self, call: &str, edit: impl FnOnce(&mut Server) -> T) -> Result<T, Error> {
+        let is_reachable = !matches!(self.link, Link::Worker(..));
+        require(is_reachable, "the mode of a web page that opens or closes canvases", "`Mode::Serial`")?;
         self.block(call, Until::Drawn)?;
         self.recall_server()?;
         let Link::Inline(server) = &mut self.link else { return Err(super::frame_loop::thread_vanished().into()) };

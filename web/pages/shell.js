@@ -8,6 +8,7 @@ const element = (id) => document.getElementById(id);
 export const canvas = () => document.querySelector("canvas");
 export const next_command = () => commands.shift();
 export const next_task = () => new Promise((resolve) => setTimeout(resolve, 2));
+export const next_frame = () => new Promise(requestAnimationFrame);
 export const show_verdict = (text) => { element("verdict").textContent = text; };
 export const show_message = (text) => { element("message").textContent = text; };
 
@@ -19,7 +20,8 @@ export function next_file() {
 
 export function show_panic(text) {
     console.error(text);
-    show_message(text);
+    // The render worker has no document. The page hears of its end as an error.
+    if (globalThis.document) show_message(text);
 }
 
 export function show_progress(share) {
@@ -27,7 +29,8 @@ export function show_progress(share) {
 }
 
 export function download(name, bytes) {
-    const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(new Blob([bytes])), download: name });
+    // They are copied, since a Blob takes no shared memory.
+    const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(new Blob([bytes.slice()])), download: name });
     link.click();
     setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
@@ -50,8 +53,16 @@ export async function load(name) {
     return module;
 }
 
-// Runs a page. Whatever ends it is shown.
+const BUTTONS = `
+    <button data-command="overlay">Overlay</button>
+    <button data-command="report.html">Report</button>
+    <button data-command="report.json">JSON</button>
+    <button data-command="trace.json">Trace</button>
+    <button data-command="run.fwcap" data-next="Stop and save">Record</button>`;
+
+// Runs a page. Whatever ends it is shown. One that has a verdict gets the buttons.
 export async function start(name, run) {
+    element("verdict")?.insertAdjacentHTML("beforebegin", BUTTONS);
     for (const button of document.querySelectorAll("[data-command]")) {
         button.onclick = () => {
             commands.push(button.dataset.command);

@@ -4,6 +4,7 @@
 
 mod check;
 mod demo;
+mod pipelining;
 mod replay;
 mod shell;
 mod viewer;

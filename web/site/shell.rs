@@ -22,6 +22,8 @@ extern "C" {
     fn show_panic(text: &str);
     /// Lets the browser do what it has waiting, such as saying that the GPU has finished.
     pub async fn next_task();
+    /// Waits for `requestAnimationFrame`.
+    pub async fn next_frame();
 }
 
 #[wasm_bindgen(start)]
@@ -64,7 +66,7 @@ pub async fn run(
         if frame.tick.frame() % 10 == 0 {
             let report = frame.renderer.report();
             if let Some((fps, verdict)) = report.fps().zip(report.verdict()) {
-                show_verdict(&format!("{fps:.0} frames a second, {verdict}"));
+                show_verdict(&format!("{fps:.0} frames a second, {}, {verdict}", frame.renderer.mode()));
             }
         }
         Ok(())

@@ -1,7 +1,6 @@
 """Headless Chromium, driven through its DevTools protocol, and a server for the site."""
 
 import base64
-import functools
 import http.server
 import io
 import json
@@ -10,8 +9,10 @@ import select
 import subprocess
 import threading
 import time
+from pathlib import Path
 
 from PIL import Image
+from serve import Isolating, server
 
 # SwiftShader compiles a large shader for many seconds.
 PATIENCE = 300
@@ -28,16 +29,28 @@ def eventually(what, ask):
     return answer
 
 
-def serve(folder):
-    """Serves a folder on localhost for as long as the process lasts, and returns its address."""
+def serve(folder, is_isolated, before_worker=lambda: ""):
+    """Serves a folder on localhost for as long as the process lasts, and returns its address.
 
-    class Quiet(http.server.SimpleHTTPRequestHandler):
+    `before_worker` gives JavaScript that runs in the render worker, ahead of its own.
+    """
+
+    class Quiet(Isolating if is_isolated else http.server.SimpleHTTPRequestHandler):
         def log_message(self, *_):
             pass
 
-    server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Quiet, directory=folder))
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    return f"http://127.0.0.1:{server.server_port}"
+        def do_GET(self):
+            if not self.path.endswith("/worker.js"):
+                return super().do_GET()
+            self.send_response(200)
+            self.send_header("Content-Type", "text/javascript")
+            self.end_headers()
+            script = Path(self.translate_path(self.path)).read_text()
+            self.wfile.write(f"if (!globalThis.document) {{ {before_worker()} }}\n{script}".encode())
+
+    running = server(Quiet, folder, 0)
+    threading.Thread(target=running.serve_forever, daemon=True).start()
+    return f"http://127.0.0.1:{running.server_port}"
 
 
 def text_of(entry):

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::stand_ins::StandIns;
 use crate::{
-    gpu::{Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, Scatter, TrackedPass},
+    gpu::{Gpu, PassFormat, Pipeline, PipelineDesc, Recorder, Scatter, TrackedPass, threads},
     phase::{Cells, Copied, Footprint, Glass, ListKey, Phase, PhaseItem, Phases, SceneCopy, SortKey, Workers},
     scene::{Assets, Holdback, SceneMirror},
     view::{ChangedCasters, Depths, Outlook, View, ViewKind, in_views},
@@ -50,7 +50,7 @@ use crate::{
 ///     }
 /// }
 /// ```
-pub trait Feature: Sized + Send + 'static {
+pub trait Feature: Sized + wgpu::WasmNotSend + 'static {
     /// What the app sends it with `Scene::set_feature_data`.
     type Data: Any + Send + Sync;
 
@@ -279,7 +279,7 @@ impl<F> Queue<'_, F> {
         draw: DrawFunction<F>,
         inputs: &[T],
         objects: usize,
-        emit: impl Fn(&[T], &mut Vec<PhaseItem>) + Sync,
+        emit: impl Fn(&[T], &mut Vec<PhaseItem>) + wgpu::WasmNotSync,
     ) -> usize {
         if inputs.is_empty() {
             return 0;
@@ -288,9 +288,9 @@ impl<F> Queue<'_, F> {
         let Phases { lists, scratch, .. } = &mut *self.phases;
         let items = &mut lists[list].items;
         let before = items.len();
-        match self.workers.for_items(objects) {
+        match self.workers.for_items(objects).zip(threads::shareable(&emit)) {
             None => emit(inputs, items),
-            Some(pool) => {
+            Some((pool, emit)) => {
                 // More jobs than workers, since what is in sight is seldom spread evenly.
                 scratch.resize_with(4 * pool.current_num_threads(), Vec::new);
                 let pieces = inputs.par_chunks(inputs.len().div_ceil(scratch.len()));

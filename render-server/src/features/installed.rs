@@ -31,7 +31,7 @@ pub(crate) struct QueueFrame<'a> {
 }
 
 /// A feature of any type. `index` is its place among the renderer's features.
-pub(crate) trait AnyFeature: Send {
+pub(crate) trait AnyFeature: wgpu::WasmNotSend {
     fn draws_in(&self, kind: ViewKind) -> bool;
     fn reads_scene(&self) -> bool;
     fn changed_casters(&self, changed: &mut ChangedCasters<'_>);

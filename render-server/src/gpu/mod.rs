@@ -10,7 +10,7 @@
 //! | `device` | Choosing and opening a device, and making things on it |
 //! | `memory` | Counting buffers and textures, and running out of room for them |
 //! | `pipelines` | Shaders, and the pipelines that are compiled from them |
-//! | `bindings`, `errors`, `scheduler`, `texture` | The vocabulary of the rest |
+//! | `bindings`, `errors`, `scheduler`, `texture`, `threads` | The vocabulary of the rest |
 
 pub mod bindings;
 mod device;
@@ -23,6 +23,7 @@ mod pipelines;
 mod resident;
 mod scheduler;
 mod texture;
+pub(crate) mod threads;
 mod transfers;
 
 pub use device::{

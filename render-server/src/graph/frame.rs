@@ -26,7 +26,7 @@ use crate::gpu::{Attachments, Gpu, Recorder, TrackedPass};
 ///     Ok(Invert(setup.compute_pipeline(ShaderSource::new("invert.wgsl", INVERT), &[])?))
 /// });
 /// ```
-pub trait StageRunner: Send + 'static {
+pub trait StageRunner: wgpu::WasmNotSend + 'static {
     /// Called before the first run, and again whenever the graph's textures have been replaced.
     fn resize(&mut self, frame: &StageFrame<'_>) {
         let _ = frame;

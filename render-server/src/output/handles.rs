@@ -10,7 +10,7 @@ pub struct WindowHandles(Arc<dyn wgpu::DisplayAndWindowHandle>);
 
 impl WindowHandles {
     /// Keeps `window` alive for as long as anything draws to it.
-    pub fn new(window: impl HasWindowHandle + HasDisplayHandle + Send + Sync + 'static) -> Self {
+    pub fn new(window: impl HasWindowHandle + HasDisplayHandle + wgpu::WasmNotSendSync + 'static) -> Self {
         Self(Arc::new(window))
     }
 }

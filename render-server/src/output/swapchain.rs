@@ -7,7 +7,7 @@ use super::presentation::PresentationSource;
 use crate::gpu::Gpu;
 
 /// Something that hands out images and takes them back drawn: a window, a texture, or an XR runtime.
-pub trait Swapchain: Send + 'static {
+pub trait Swapchain: wgpu::WasmNotSend + 'static {
     /// The format of every image: `Rgba8UnormSrgb` or `Bgra8UnormSrgb`.
     fn format(&self) -> wgpu::TextureFormat;
 

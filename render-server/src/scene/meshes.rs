@@ -134,7 +134,7 @@ impl Asset for GpuMesh {
         })
     }
 
-    fn retire(self) -> impl Send + 'static {
+    fn retire(self) -> impl wgpu::WasmNotSend + 'static {
         Arc::clone(&self.place.buffers)
     }
 }

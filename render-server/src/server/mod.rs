@@ -45,8 +45,6 @@ pub struct Started {
     pub graph_support: GraphSupport,
     /// Publishes poses to the server.
     pub late_camera: LateCamera,
-    /// For a window: to be served by the thread that started the server.
-    pub surfaces: Option<SurfaceSupply>,
 }
 
 /// Why some work stopped short.
@@ -69,18 +67,20 @@ pub struct Server {
     outputs: Outputs,
     gpu: Gpu,
     recovery: Recovery,
+    /// That of the last snapshot.
+    frame_latency: usize,
     /// Whether the last frame was not drawn, or went without some of a feature's draws.
     has_left_out_draws: bool,
     has_failed: bool,
 }
 
 impl Server {
-    /// Opens a device for `target`. For a window, call this on the thread of its event loop.
+    /// Opens a device for `target`. For a window, call this on the thread of its event loop, and serve its surfaces there.
     pub fn start<E: From<DeviceError> + From<Failure>>(
         target: TargetKind,
         size: UVec2,
         settings: Settings,
-    ) -> Result<(Self, Started), E> {
+    ) -> Result<(Self, Started, Option<SurfaceSupply>), E> {
         let Opened { source, gpu, mut on_device, swapchain, supply } = settings.open(target, size)?;
         let (late_camera, late_poses) = LatePoses::connect();
         let started = Started {
@@ -88,7 +88,6 @@ impl Server {
             limits: gpu.scene_limits(),
             graph_support: graph::support(&gpu),
             late_camera,
-            surfaces: supply,
         };
         let set_up = || on_device.add_users_features(&gpu, &settings);
         catch_unwind(AssertUnwindSafe(|| gpu.reports.watch(&gpu.device, set_up)))
@@ -101,18 +100,20 @@ impl Server {
             graph: RenderGraph::new(&settings.stages),
             settings,
             on_device,
-            outputs: Outputs::new(Windows::new(swapchain, started.surfaces.is_some())),
+            outputs: Outputs::new(Windows::new(swapchain, supply.is_some())),
             gpu,
             recovery: Recovery::new(source),
+            frame_latency: 1,
             has_left_out_draws: false,
             has_failed: false,
         };
-        Ok((server, started))
+        Ok((server, started, supply))
     }
 
     /// Runs one frame. Whatever happens, the snapshot comes back in the feedback.
     pub fn draw(&mut self, mut snapshot: Box<FrameSnapshot>) {
         let mut stopwatch = Stopwatch::new(snapshot.frame);
+        self.frame_latency = snapshot.output.frame_latency.max(1) as usize;
         let outcome = if self.has_failed {
             Ok(())
         } else if self.gpu.reports.loss().is_some() && self.recovery.source.is_pending() {
@@ -153,6 +154,11 @@ impl Server {
         let is_untaken = feedback.iter().any(|news| matches!(news, Feedback::Presented(_) | Feedback::Passes(..)));
         is_untaken
             || (!self.has_failed && (windows.pacing().is_some_and(|it| it.awaits_news()) || in_flight.awaits_times()))
+    }
+
+    /// Whether the GPU has as many frames as it may. [`draw`](Server::draw) would wait then, but in a browser it cannot.
+    pub fn is_gpu_behind(&self) -> bool {
+        self.outputs.in_flight.len() >= self.frame_latency
     }
 
     /// Whether it has stopped for good, and said so.

@@ -5,7 +5,7 @@ use glam::UVec2;
 
 use super::{Server, on_device::OnDevice, settings::Settings};
 use crate::{
-    gpu::{Api, Backend, DeviceError, DeviceInfo, DeviceSource, Gpu, Ranking, Reports},
+    gpu::{Api, Backend, DeviceError, DeviceInfo, DeviceSource, Gpu, Ranking, Reports, threads},
     output::{SurfaceSupply, Swapchain, WindowHandles, WindowSwapchain, is_target_format},
 };
 
@@ -153,7 +153,7 @@ impl Settings {
         window: Option<&WindowHandles>,
     ) -> impl Iterator<Item = (Api, wgpu::Adapter)> {
         let find = move |backend| {
-            let start = || Api::start(backend, &self.device_options, window.map(|it| Box::new(it.clone()) as _));
+            let start = || Api::start(backend, &self.device_options, window.cloned().and_then(threads::display_of));
             let api = if backend == Backend::WebGpu { self.browser.clone() } else { CAN_BLOCK.then(start) };
             api.iter().flat_map(|api| api.adapters().map(|(info, adapter)| (info, (api.clone(), adapter)))).collect()
         };

@@ -38,6 +38,12 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Makes a copy on another thread. That has no device, since a browser's stays where it was granted.
+    pub fn for_another_thread(&self) -> impl FnOnce() -> Self + Send + use<> {
+        let copy = self.clone();
+        move || Self { host_device: None, browser: None, ..copy }
+    }
+
     pub(super) fn apply_to(&self, gpu: &Gpu) {
         self.pipeline_cache.iter().for_each(|folder| gpu.pipelines.store_in(folder, &gpu.caps.adapter));
         if let Some(scheduler) = &self.scheduler {

@@ -13,6 +13,7 @@ use framewright_protocol::{Disconnected, RenderEnd};
 use web_time::Instant;
 
 use super::Server;
+use crate::gpu::threads;
 
 /// A running render thread.
 pub struct RenderThread {
@@ -44,7 +45,7 @@ pub fn spawn(server: Box<Server>, link: RenderEnd) -> Result<RenderThread, (Box<
         Some(server)
     };
     // Shader compilers recurse deeply.
-    match thread::Builder::new().name("framewright-render".into()).stack_size(8 << 20).spawn(run) {
+    match threads::spawn(thread::Builder::new().name("framewright-render".into()).stack_size(8 << 20), run) {
         Ok(handle) => match send.send(server) {
             Ok(()) => Ok(RenderThread { handle, awaits_display }),
             Err(unsent) => Err((unsent.0, io::ErrorKind::BrokenPipe.into())),

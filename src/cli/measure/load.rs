@@ -1,11 +1,9 @@
 //! Made-up work for each thread, to see how a frame behaves under load.
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{sync::Arc, time::Duration};
 
 use framewright::extension::{Feature, Prepare, Queue, Sorted, View};
+use web_time::Instant;
 
 /// Keeps the thread busy until a wall-clock deadline. A sleep would free the core, and hide the fight for it.
 pub fn busy_for(time: Duration) {

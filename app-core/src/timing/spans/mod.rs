@@ -18,6 +18,7 @@ use std::{
     thread::{self, ThreadId},
 };
 
+use framewright_protocol::platform::lock;
 use parking_lot::Mutex;
 use web_time::Instant;
 
@@ -93,28 +94,28 @@ impl Profiler {
 
     /// Gives a counter its value in this frame. The last value counts, and one that is not finite is unknown.
     pub fn counter(&self, name: &str, value: f64) {
-        self.own_track().lock().set(name, value);
+        lock(&self.own_track()).set(name, value);
     }
 
     /// Files a span that was timed already: on this thread's track, or on one of the name given.
     pub(super) fn add(&self, thread: Option<&str>, name: &str, kind: SpanKind, time: Range<Instant>) {
         let track = thread.map_or_else(|| Arc::clone(&self.own_track()), |thread| self.claim_track(thread, None));
-        track.lock().add(name, kind, time);
+        lock(&track).add(name, kind, time);
     }
 
     /// Moves what has been recorded into `batch`. The caller's thread is the app's.
     pub(super) fn drain_into(&self, batch: &mut PendingSpans) {
-        self.0.lock().retain(|entry| {
+        lock(&self.0).retain(|entry| {
             // A thread that ended in an earlier frame, and that none has taken over from.
             let is_vacant = Arc::strong_count(&entry.track) == 1;
-            entry.track.lock().drain_into(entry.lane_unless_current(), batch) || !is_vacant
+            lock(&entry.track).drain_into(entry.lane_unless_current(), batch) || !is_vacant
         });
     }
 
     /// The totals that have not been drained.
     pub(super) fn peek(&self) -> Vec<Total> {
         let mut totals = Vec::new();
-        self.0.lock().iter().for_each(|entry| totals.extend(entry.track.lock().totals(entry.lane_unless_current())));
+        lock(&self.0).iter().for_each(|entry| totals.extend(lock(&entry.track).totals(entry.lane_unless_current())));
         totals
     }
 
@@ -140,7 +141,7 @@ impl Profiler {
 
     /// A thread takes over from one of its name that has ended, so threads that last a frame do not add up.
     fn claim_track(&self, name: &str, thread: Option<ThreadId>) -> Arc<Mutex<Track>> {
-        let mut threads = self.0.lock();
+        let mut threads = lock(&self.0);
         let is_vacant = |entry: &ThreadTrack| Arc::strong_count(&entry.track) == 1 && *entry.name == *name;
         let index = threads.iter().position(is_vacant).unwrap_or_else(|| {
             let mut lanes = (0..).map(|namesakes| Lane::new(name, namesakes));
@@ -164,7 +165,7 @@ impl Drop for Span<'_> {
     #[inline]
     fn drop(&mut self) {
         let end = Instant::now();
-        self.track.lock().add(&self.name, self.kind, self.start..end);
+        lock(&self.track).add(&self.name, self.kind, self.start..end);
     }
 }
 

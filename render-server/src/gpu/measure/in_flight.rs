@@ -12,6 +12,9 @@ use web_time::Instant;
 use super::measurements::Measurements;
 use crate::gpu::device::Gpu;
 
+/// A browser's news waits for the task that is running. Within this of a submission, which ends a task, it may be stale.
+const STALE_NEWS: Duration = Duration::from_millis(5);
+
 struct Flight {
     /// `None` for uploads that were submitted without a picture.
     frame: Option<u64>,
@@ -19,6 +22,7 @@ struct Flight {
     measurements: Measurements,
     /// Only on the host's device and in a page: when word came that the GPU had finished.
     done: Option<Arc<OnceLock<Instant>>>,
+    submitted: Instant,
     seen_busy: Option<Instant>,
 }
 
@@ -73,8 +77,9 @@ impl InFlight {
         if let Some(done) = done.clone() {
             gpu.queue.on_submitted_work_done(move || _ = done.set(Instant::now()));
         }
-        self.busy_since.get_or_insert_with(Instant::now);
-        self.flights.push_back(Flight { frame, submission, measurements, done, seen_busy: None });
+        let submitted = Instant::now();
+        self.busy_since.get_or_insert(submitted);
+        self.flights.push_back(Flight { frame, submission, measurements, done, submitted, seen_busy: None });
     }
 
     /// Gives up on every frame, for a device that can no longer be asked about them.
@@ -113,12 +118,13 @@ impl InFlight {
 
     /// Takes the oldest submission, which has finished. Returns its timing if it drew a frame.
     pub fn retire_oldest(&mut self, gpu: &Gpu) -> Option<GpuTiming> {
-        let Flight { frame, mut measurements, seen_busy, done, .. } = self.flights.pop_front()?;
-        // A page is told at once, and only looks with its next frame.
+        let Flight { frame, mut measurements, seen_busy, done, submitted, .. } = self.flights.pop_front()?;
+        // A page is told between its tasks, and may only look with its next frame.
         let told = done.and_then(|done| done.get().copied()).filter(|_| !platform::CAN_BLOCK);
+        let submissions = self.flights.iter().map(|flight| flight.submitted).chain([submitted]);
+        let seen_busy = told.map_or(seen_busy, |told| is_fresh(told, submissions).then_some(told));
         let finished = told.unwrap_or_else(Instant::now);
-        let mut timing =
-            GpuTiming { seen_busy: told.or(seen_busy), ..GpuTiming::new(frame.unwrap_or_default(), finished) };
+        let mut timing = GpuTiming { seen_busy, ..GpuTiming::new(frame.unwrap_or_default(), finished) };
         self.busy_since = self.flights.front().map(|_| timing.finished);
         if measurements.is_settled() {
             match measurements.take(gpu, &mut timing) {
@@ -146,6 +152,11 @@ impl InFlight {
             frame.into_iter().zip([passes]).for_each(|(frame, passes)| timed(frame, passes));
         }
     }
+}
+
+/// Whether a browser had been idle before it told of a frame's end, so that the GPU was busy until then.
+fn is_fresh(told: Instant, mut submissions: impl Iterator<Item = Instant>) -> bool {
+    !submissions.any(|submitted| (submitted..submitted + STALE_NEWS).contains(&told))
 }
 
 #[cfg(test)]

@@ -61,8 +61,11 @@ pub(super) struct Compiler {
     pending: Arc<AtomicU32>,
 }
 
+pub(super) trait CompileJob: Fn(&Compiler) + wgpu::WasmNotSend {}
+impl<F: Fn(&Compiler) + wgpu::WasmNotSend> CompileJob for F {}
+
 impl PoolWork for Compiler {
-    type Job = Box<dyn Fn(&Self) + Send>;
+    type Job = Box<dyn CompileJob>;
 
     fn run(&self, job: &Self::Job) {
         job(self);

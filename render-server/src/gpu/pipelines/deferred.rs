@@ -5,6 +5,8 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
+use wgpu::WasmNotSendSync;
+
 use super::{
     cache::{PipelineCache, Waiting},
     compiler::{Compiler, Promise},
@@ -12,13 +14,14 @@ use super::{
 };
 use crate::gpu::device::Gpu;
 
-type Make<T> = dyn Fn(&wgpu::Device, Option<&wgpu::PipelineCache>) -> T + Send + Sync;
+trait Make<T>: Fn(&wgpu::Device, Option<&wgpu::PipelineCache>) -> T + WasmNotSendSync {}
+impl<T, F: Fn(&wgpu::Device, Option<&wgpu::PipelineCache>) -> T + WasmNotSendSync> Make<T> for F {}
 
 /// Something that takes a shader compiler to make. Nothing is done until it is first asked for.
 pub struct Deferred<T>(Arc<Lazy<T>>);
 
 struct Lazy<T> {
-    make: Box<Make<T>>,
+    make: Box<dyn Make<T>>,
     promise: OnceLock<Promise<T>>,
 }
 
@@ -33,9 +36,9 @@ impl<T> Lazy<T> {
     }
 }
 
-impl<T: Send + Sync + 'static> Deferred<T> {
+impl<T: WasmNotSendSync + 'static> Deferred<T> {
     /// `make` gets the device, and the driver's cache if there is one.
-    pub fn new(make: impl Fn(&wgpu::Device, Option<&wgpu::PipelineCache>) -> T + Send + Sync + 'static) -> Self {
+    pub fn new(make: impl Fn(&wgpu::Device, Option<&wgpu::PipelineCache>) -> T + WasmNotSendSync + 'static) -> Self {
         Self(Arc::new(Lazy { make: Box::new(make), promise: OnceLock::new() }))
     }
 

@@ -4,9 +4,11 @@ use std::{collections::VecDeque, sync::Arc, thread};
 
 use parking_lot::Mutex;
 
+use crate::gpu::threads;
+
 /// What a pool's threads do.
-pub(super) trait PoolWork: Send + Sync + 'static {
-    type Job: Send;
+pub(super) trait PoolWork: wgpu::WasmNotSendSync + 'static {
+    type Job: wgpu::WasmNotSend;
 
     fn run(&self, job: &Self::Job);
 
@@ -68,7 +70,7 @@ impl<W: PoolWork> Pool<W> {
             let (work, shared) = (Arc::clone(&self.work), Arc::clone(&self.state));
             // Shader compilers recurse deeply.
             let builder = thread::Builder::new().name("framewright-compile".into()).stack_size(8 << 20);
-            let thread = builder.spawn(move || serve(&*work, &shared)).ok();
+            let thread = threads::spawn(builder, move || serve(&*work, &shared)).ok();
             state.running += usize::from(thread.is_some());
             state.threads.retain(|thread| !thread.is_finished());
             state.threads.extend(thread);

@@ -64,10 +64,8 @@ impl ShaderSource {
     /// text is checked first.
     pub(in crate::gpu) fn check_for_browser(&self, label: &str) -> Result<(), ShaderError> {
         let is_users = || self.pieces.iter().any(|piece| piece.name.is_some());
-        match !CAN_BLOCK && is_users() && self.mistake().is_some() {
-            true => Err(self.diagnose(label, String::new())),
-            false => Ok(()),
-        }
+        let mistake = (!CAN_BLOCK && is_users()).then(|| self.mistake()).flatten();
+        mistake.map_or(Ok(()), |(message, spans)| Err(self.error(label, message, &spans)))
     }
 
     /// What naga objects to, and where, innermost first.
@@ -89,6 +87,10 @@ impl ShaderSource {
     /// so the compiler is asked again for the places.
     pub(in crate::gpu) fn diagnose(&self, label: &str, refusal: String) -> ShaderError {
         let (message, spans) = self.mistake().unwrap_or((refusal, Vec::new()));
+        self.error(label, message, &spans)
+    }
+
+    fn error(&self, label: &str, message: String, spans: &[naga::Span]) -> ShaderError {
         let place = spans.iter().find_map(|span| self.locate(span.to_range()?.start));
         let first_named = self.pieces.iter().find_map(|piece| piece.name.as_deref());
         let mut error = ShaderError::default();

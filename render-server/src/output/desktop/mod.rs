@@ -22,7 +22,7 @@ cfg_select! {
 }
 
 /// Knows whether anybody can see a window. It is made on the window's thread, and asked on any.
-pub(super) trait Watch: Send {
+pub(super) trait Watch: wgpu::WasmNotSend {
     /// With `waits`, a present will not then block for want of a viewer.
     fn is_shown(&mut self, waits: bool) -> bool;
 

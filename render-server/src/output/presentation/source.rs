@@ -14,7 +14,7 @@ pub trait PresentationSource {
 }
 
 /// A platform's source, which sees a window's surface from outside.
-pub(crate) trait SurfaceSource: PresentationSource + Send {
+pub(crate) trait SurfaceSource: PresentationSource + wgpu::WasmNotSend {
     /// The surface's next present is of this frame.
     fn will_present(&mut self, frame: u64);
 

@@ -1,14 +1,13 @@
 //! An upload batch: bytes laid out as the GPU copies them, with the list of those copies. Any thread can pack one.
 
 use std::{
-    any::Any,
     ops::{Add, Range},
     sync::Arc,
 };
 
 use framewright_protocol::Area;
 
-use super::mipmaps::StaleMipmaps;
+use super::{mipmaps::StaleMipmaps, upload::UploadJob};
 use crate::gpu::{CHUNK_BYTES, Gpu, GrowingBuffer, Memory, NodeName, Recorder, TEXEL_ALIGNMENT, Weighting, staged};
 
 const CHUNK: usize = CHUNK_BYTES as usize;
@@ -81,7 +80,7 @@ pub(crate) struct UploadBatch {
     /// Its bytes leave out the padding.
     pub load: Load,
     /// The uploads that end with it.
-    pub finished: Vec<Box<dyn Any + Send>>,
+    pub finished: Vec<Box<dyn UploadJob>>,
 }
 
 impl UploadBatch {

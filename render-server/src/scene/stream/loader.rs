@@ -11,13 +11,13 @@ use super::{
     backlog::{FrameJobs, UploadBacklog},
     batch::{Load, UploadBatch},
 };
-use crate::gpu::{CHUNK_BYTES, Gpu, Recorder};
+use crate::gpu::{CHUNK_BYTES, Gpu, Recorder, threads};
 
 /// However large the budget, no more batches than this wait for a frame.
 const MAX_BATCHES_AHEAD: u64 = 256;
 
 /// What takes long to free: large allocations, here or on the device.
-pub(crate) type Garbage = Vec<Box<dyn Send>>;
+pub(crate) type Garbage = Vec<Box<dyn wgpu::WasmNotSend>>;
 
 enum LoaderMessage {
     Add(FrameJobs),
@@ -93,7 +93,7 @@ impl Loader {
         match self.worker() {
             Some(worker) if !garbage.is_empty() => {
                 let (messages, garbage) = (worker.messages.clone(), std::mem::take(garbage));
-                recorder.encoder().on_submitted_work_done(move || drop(messages.send(LoaderMessage::Free(garbage))));
+                threads::after(recorder.encoder(), move || drop(messages.send(LoaderMessage::Free(garbage))));
             }
             _ => garbage.clear(),
         }
@@ -135,7 +135,7 @@ impl Loader {
                 let _ = outbox.send(Err(panic));
             }
         };
-        let thread = thread::Builder::new().name("framewright-load".into()).spawn(run).ok()?;
+        let thread = threads::spawn(thread::Builder::new().name("framewright-load".into()), run).ok()?;
         Some(Worker { messages, batches, thread })
     }
 }

@@ -178,9 +178,9 @@ impl<A: Asset> Store<A> {
     pub(in crate::scene) fn land(
         &mut self,
         gpu: &Gpu,
-        job: Box<dyn Any + Send>,
+        job: Box<dyn Any>,
         garbage: &mut Garbage,
-    ) -> Result<(), Box<dyn Any + Send>> {
+    ) -> Result<(), Box<dyn Any>> {
         let Upload { slot: index, ticket, version, old, label, freed, work, .. } = *job.downcast::<Upload<A>>()?;
         garbage.extend(old.map(Self::garbage));
         let slot = &mut self.slots[index];
@@ -237,7 +237,7 @@ impl<A: Asset> Store<A> {
         self.retry();
     }
 
-    fn garbage((asset, version): ResidentAsset<A>) -> Box<dyn Send> {
+    fn garbage((asset, version): ResidentAsset<A>) -> Box<dyn wgpu::WasmNotSend> {
         Box::new((asset.retire(), version))
     }
 }

@@ -18,13 +18,13 @@ use crate::{
 const MIN_NAMED_BYTES: u64 = 256 << 10;
 
 /// The GPU's version of a mesh, a texture or a panorama. Clones share its memory.
-pub(crate) trait Asset: Clone + Send + 'static {
+pub(crate) trait Asset: Clone + wgpu::WasmNotSend + 'static {
     /// What the scene holds.
     type Source: Send + Sync;
     /// What else decides what the GPU holds.
     type Plan: Copy + PartialEq + Send;
     /// What assets of this kind are allocated from.
-    type Memory: Clone + Send;
+    type Memory: Clone + wgpu::WasmNotSend;
 
     /// Whether it is never left for a later frame.
     fn is_urgent(_: &Self::Source) -> bool {
@@ -65,7 +65,7 @@ pub(crate) trait Asset: Clone + Send + 'static {
     }
 
     /// Gives its place to others at once, and returns what takes long to free.
-    fn retire(self) -> impl Send + 'static {
+    fn retire(self) -> impl wgpu::WasmNotSend + 'static {
         self
     }
 }
@@ -116,7 +116,7 @@ pub(super) struct UploadWork<A> {
 }
 
 /// An upload of any kind of asset.
-pub(crate) trait UploadJob: Any + Send {
+pub(crate) trait UploadJob: Any + wgpu::WasmNotSend {
     /// Packs until the batch is full, or past that for a change of up to `in_place` that goes over the
     /// resident asset. Returns whether it has finished.
     fn pack(&mut self, batch: &mut UploadBatch, in_place: Option<Load>) -> bool;

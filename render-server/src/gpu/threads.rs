@@ -1,0 +1,60 @@
+//! Handing work that holds GPU objects to another thread.
+//!
+//! A browser's GPU objects stay on the thread that made them. So such work is bound by [`wgpu::WasmNotSend`] and its
+//! kin, which natively are `Send` and `Sync`, and it leaves its thread only through here. In a browser it never does.
+
+use std::{
+    io,
+    thread::{Builder, JoinHandle},
+};
+
+use wgpu::{CommandEncoder, wgt::WgpuHasDisplayHandle};
+
+pub(crate) use self::for_this_target::*;
+
+#[cfg(not(target_family = "wasm"))]
+mod for_this_target {
+    use super::*;
+
+    pub fn spawn<T: Send + 'static>(
+        thread: Builder,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> io::Result<JoinHandle<T>> {
+        thread.spawn(work)
+    }
+
+    /// Has whichever thread polls the device run `work`, once the GPU has finished these commands.
+    pub fn after(commands: &CommandEncoder, work: impl FnOnce() + Send + 'static) {
+        commands.on_submitted_work_done(work);
+    }
+
+    pub fn shareable<T, U>(work: impl Fn(&[T], &mut U) + Sync) -> Option<impl Fn(&[T], &mut U) + Sync> {
+        Some(work)
+    }
+
+    pub fn display_of(window: impl WgpuHasDisplayHandle) -> Option<Box<dyn WgpuHasDisplayHandle>> {
+        Some(Box::new(window))
+    }
+}
+
+#[cfg(target_family = "wasm")]
+mod for_this_target {
+    use super::*;
+
+    pub fn spawn<T>(_: Builder, _: impl FnOnce() -> T) -> io::Result<JoinHandle<T>> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// Runs `work` at once. The browser keeps what the commands use.
+    pub fn after(_: &CommandEncoder, work: impl FnOnce()) {
+        work();
+    }
+
+    pub fn shareable<T, U>(_: impl Fn(&[T], &mut U)) -> Option<fn(&[T], &mut U)> {
+        None
+    }
+
+    pub fn display_of<T>(_: T) -> Option<Box<dyn WgpuHasDisplayHandle>> {
+        None
+    }
+}
