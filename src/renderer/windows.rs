@@ -96,7 +96,8 @@ impl Renderer {
     }
 
     /// The window that was chosen to [set the pace](OpenWindow::set_the_pace).
-    pub fn pacing_window(&self) -> WindowId {
+    #[cfg(feature = "winit")]
+    pub(crate) fn pacing_window(&self) -> WindowId {
         self.pacing_window
     }
 
