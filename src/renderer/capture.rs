@@ -99,7 +99,7 @@ impl Renderer {
     /// A failure is kept for the next call. After a timeout, a file ends with the frames that came back.
     pub(super) fn wait_for_recorded_frames(&mut self) {
         if self.failure.is_none() {
-            let _ = self.wait_until(|renderer| renderer.in_flight == 0 && renderer.on_gpu <= 0);
+            let _ = self.wait_until("stop_capture", |renderer| renderer.in_flight == 0 && renderer.on_gpu <= 0);
         }
     }
 

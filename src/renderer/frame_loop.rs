@@ -33,12 +33,22 @@ fn is_last_to_draw_a_texture(snapshot: &FrameSnapshot, scene: &Scene) -> bool {
 impl Renderer {
     /// Waits until the next frame should begin, and says what time it is in that frame.
     ///
-    /// It returns as late as is safe, so read input after it and not before. In a web page it returns at once.
+    /// It returns as late as is safe, so read input after it and not before. A web page cannot wait, and calls
+    /// [`try_begin_frame`](Self::try_begin_frame).
     pub fn begin_frame(&mut self) -> Result<Tick, Error> {
+        refuse_in_a_page("begin_frame", "call `try_begin_frame` from `requestAnimationFrame`")?;
+        self.begin()
+    }
+
+    /// In a web page it does not wait.
+    pub(super) fn begin(&mut self) -> Result<Tick, Error> {
         let _span = tracing::info_span!("begin_frame").entered();
         let called = Instant::now();
         self.catch_up()?;
-        let tick = if CAN_BLOCK { self.wait_for_turn(called)? } else { self.timekeeper.begin_granted_frame(called) };
+        let tick = match CAN_BLOCK {
+            true => self.wait_for_turn(called)?,
+            false => self.timekeeper.begin_granted_frame(called, std::mem::take(&mut self.was_turned_down)),
+        };
         (self.current, self.began, self.elapsed) = (Some(tick.frame()), Instant::now(), tick.elapsed());
         #[cfg(feature = "tracy")]
         if let Some(tracy) = tracy_client::Client::running() {
@@ -57,13 +67,14 @@ impl Renderer {
             Mode::Serial => self.on_gpu >= self.output.frame_latency as isize,
             _ => false,
         };
+        self.was_turned_down |= is_behind && self.mode() == Mode::Pipelined;
         let is_due = !is_behind && !matches!(self.timekeeper.wake(Instant::now()), Wake::At(_));
-        is_due.then(|| self.begin_frame()).transpose()
+        is_due.then(|| self.begin()).transpose()
     }
 
     fn wait_for_turn(&mut self, called: Instant) -> Result<Tick, Error> {
         if self.mode() == Mode::Pipelined {
-            self.wait_until(|renderer| renderer.in_flight < MAX_FRAMES_IN_FLIGHT)?;
+            self.wait_until("begin_frame", |renderer| renderer.in_flight < MAX_FRAMES_IN_FLIGHT)?;
         }
         let admitted = Instant::now();
         while let Wake::At(wake) = self.timekeeper.wake(Instant::now()) {
@@ -85,7 +96,7 @@ impl Renderer {
     pub fn submit(&mut self, scene: &mut Scene) -> Result<u64, Error> {
         let frame = match self.current {
             Some(frame) => frame,
-            None => self.begin_frame()?.frame(),
+            None => self.begin()?.frame(),
         };
         let _span = tracing::info_span!("submit", frame).entered();
         let called = Instant::now();
@@ -153,10 +164,10 @@ impl Renderer {
     }
 
     /// Waits for the submitted frames. A report shows that as a wait for the renderer, in a call of this name.
-    pub(super) fn block(&mut self, call: &str, until: Until) -> Result<(), Error> {
+    pub(super) fn block(&mut self, call: &'static str, until: Until) -> Result<(), Error> {
         let start = Instant::now();
         let is_done = |renderer: &Self| renderer.in_flight == 0 && (until == Until::Rendered || renderer.on_gpu <= 0);
-        let outcome = self.catch_up().and_then(|()| self.wait_until(is_done)).and_then(|()| self.catch_up());
+        let outcome = self.catch_up().and_then(|()| self.wait_until(call, is_done)).and_then(|()| self.catch_up());
         self.timekeeper.blocked(call, start..Instant::now(), until);
         outcome
     }
@@ -182,10 +193,10 @@ impl Renderer {
         Instant::now().checked_add(self.timeout?)
     }
 
-    pub(super) fn wait_until(&mut self, is_done: impl Fn(&Self) -> bool) -> Result<(), Error> {
+    pub(super) fn wait_until(&mut self, call: &'static str, is_done: impl Fn(&Self) -> bool) -> Result<(), Error> {
         let deadline = self.deadline();
         while !is_done(self) {
-            refuse_in_a_page("a call that needs an idle GPU", "make it again once the frames have finished")?;
+            refuse_in_a_page(call, "make it again once the frames have finished")?;
             if !self.receive(deadline)? && !is_done(self) {
                 return Err(Error::Timeout(self.timeout.unwrap_or_default()));
             }

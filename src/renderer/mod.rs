@@ -75,6 +75,8 @@ pub struct Renderer {
     events: VecDeque<Event>,
     /// The frame that has begun and is not yet submitted.
     current: Option<u64>,
+    /// Whether `try_begin_frame` has found the render side behind since the last frame.
+    was_turned_down: bool,
     /// The latest frame's time, and the one that the game has set in its place.
     elapsed: Duration,
     game_time: Option<Duration>,
@@ -163,6 +165,7 @@ impl Renderer {
             loading: Default::default(),
             events: VecDeque::new(),
             current: None,
+            was_turned_down: false,
             elapsed: Duration::ZERO,
             game_time: None,
             began: Instant::now(),

@@ -194,7 +194,7 @@ impl Replay {
 
     fn begin(&mut self, renderer: &mut Renderer, time: AppTime) -> Result<(), Error> {
         if renderer.current.is_none() {
-            renderer.begin_frame()?;
+            renderer.begin()?;
         }
         if let Some(until) = self.schedule.as_mut().and_then(|schedule| schedule.hold(time, Instant::now())) {
             while renderer.receive(Some(until))? {}

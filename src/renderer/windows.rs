@@ -1,7 +1,7 @@
 //! The renderer's windows: opening and closing them, and what each is told and asked.
 
 use framewright_app::{scene::Scene, timing::Until};
-use framewright_protocol::{FrameSnapshot, Image, MAX_WINDOWS, PickId, WindowId, WindowState};
+use framewright_protocol::{FrameSnapshot, Image, MAX_WINDOWS, PickId, WindowId, WindowState, platform::CAN_BLOCK};
 use framewright_server::{
     gpu::DeviceError,
     output::{HostSwapchain, SurfaceSupply},
@@ -141,10 +141,11 @@ impl Renderer {
     }
 
     /// Runs `edit` on this thread between two frames, since only the event loop's thread may make or drop a surface.
-    fn with_server<T>(&mut self, call: &str, edit: impl FnOnce(&mut Server) -> T) -> Result<T, Error> {
+    fn with_server<T>(&mut self, call: &'static str, edit: impl FnOnce(&mut Server) -> T) -> Result<T, Error> {
         let is_reachable = !matches!(self.link, Link::Worker(..));
-        require(is_reachable, "the mode of a web page that opens or closes canvases", "`Mode::Serial`")?;
-        self.block(call, Until::Drawn)?;
+        require(is_reachable, "the mode of a web page that opens or closes windows", "`Mode::Serial`")?;
+        // A browser keeps what the GPU is still drawing to.
+        self.block(call, if CAN_BLOCK { Until::Drawn } else { Until::Rendered })?;
         self.recall_server()?;
         let Link::Inline(server) = &mut self.link else { return Err(super::frame_loop::thread_vanished().into()) };
         // The next frame starts the render thread again.

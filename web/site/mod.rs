@@ -6,6 +6,7 @@ mod check;
 mod demo;
 mod pipelining;
 mod replay;
+mod shaders;
 mod shell;
 mod viewer;
 

@@ -18,7 +18,7 @@ pub enum FramePart {
     Stage(FrameStage),
     /// From the start of the GPU's first pass to the end of its last. It needs timestamp queries.
     Gpu,
-    /// The app was held back on purpose, by the pacer or the frame-rate cap.
+    /// The app was held back on purpose, by the pacer or the frame-rate cap. In a web page, the browser is the pacer.
     PacerWait,
     /// The app waited for the render side: to have room, or in a call such as `flush` or `render_image`.
     RendererWait,

@@ -112,9 +112,11 @@ impl Timekeeper {
     }
 
     /// Begins a frame at a time that a browser chose. All the time since the last one was a wait for the display.
-    pub fn begin_granted_frame(&mut self, now: Instant) -> Tick {
+    ///
+    /// If one has been turned down since the last, because the render side was behind, the wait was for that.
+    pub fn begin_granted_frame(&mut self, now: Instant, was_turned_down: bool) -> Tick {
         let waiting_since = self.resumed.unwrap_or(now);
-        let tick = self.begin_frame(waiting_since, waiting_since, now);
+        let tick = self.begin_frame(waiting_since, if was_turned_down { now } else { waiting_since }, now);
         self.current.iter_mut().for_each(|frame| frame.hold = frame.hold.or(Some(super::frame::Hold::Display)));
         tick
     }

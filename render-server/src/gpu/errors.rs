@@ -2,15 +2,17 @@
 
 use std::{
     any::Any,
-    pin::pin,
+    pin::{Pin, pin},
     sync::{Arc, OnceLock},
     task::{Context, Poll, Waker},
 };
 
-use framewright_protocol::{Chore, Chores, Event, GpuError, ShaderError};
+use framewright_protocol::{Chore, Chores, Event, GpuError, ShaderError, platform::CAN_BLOCK};
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
 use web_time::Instant;
+
+use super::threads;
 
 /// An error that names a new object each frame would otherwise fill memory.
 const MAX_REMEMBERED: usize = 1024;
@@ -27,6 +29,9 @@ struct ErrorLog {
     unsent: Vec<Event>,
     seen: FxHashSet<GpuError>,
     chores: Chores,
+    /// Whether a browser refused the last submission that it has answered for.
+    is_refusing: bool,
+    has_lost_uploads: bool,
 }
 
 impl Reports {
@@ -99,6 +104,26 @@ impl Reports {
         std::mem::take(&mut self.log.lock().unsent)
     }
 
+    /// Runs `submit`. A browser says later if it refuses that, and drops the frame's uploads with the rest.
+    pub fn watch_submission<T>(&self, device: &wgpu::Device, submit: impl FnOnce() -> T) -> T {
+        if CAN_BLOCK {
+            return submit();
+        }
+        let ((submission, refusal), reports) = (catch_later(device, submit), self.clone());
+        threads::await_answer(async move {
+            let is_refused = refusal.await.inspect(|error| reports.wgpu_error(error)).is_some();
+            let mut log = reports.log.lock();
+            // Uploading all again in every frame of a lasting mistake would help nobody.
+            log.has_lost_uploads |= std::mem::replace(&mut log.is_refusing, is_refused) != is_refused;
+        });
+        submission
+    }
+
+    /// Whether a browser has begun or ceased to refuse submissions since the last call.
+    pub fn take_lost_uploads(&self) -> bool {
+        !CAN_BLOCK && std::mem::take(&mut self.log.lock().has_lost_uploads)
+    }
+
     /// Runs `work` and reports the first error of each class that it causes, without touching the
     /// device's own error handler.
     pub fn watch<T>(&self, device: &wgpu::Device, work: impl FnOnce() -> T) -> T {
@@ -118,6 +143,15 @@ pub(crate) fn catch_errors<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -
     (result, [validation, internal, memory].map(pop))
 }
 
+/// Runs `work`. The validation error that it causes comes later, as it does in a browser.
+pub(super) fn catch_later<T>(
+    device: &wgpu::Device,
+    work: impl FnOnce() -> T,
+) -> (T, Pin<Box<dyn Future<Output = Option<wgpu::Error>>>>) {
+    let scope = device.push_error_scope(wgpu::ErrorFilter::Validation);
+    (work(), Box::pin(scope.pop()))
+}
+
 /// Whether a device is lost, for when its callback is not ours: only a live one objects to nonsense.
 pub(crate) fn is_dead(device: &wgpu::Device) -> bool {
     let scope = push(device, wgpu::ErrorFilter::Validation);
@@ -129,7 +163,7 @@ pub(crate) fn is_dead(device: &wgpu::Device) -> bool {
 
 /// Begins an error scope. A browser would only answer it later, so there errors go to the device's handler.
 pub(super) fn push(device: &wgpu::Device, class: wgpu::ErrorFilter) -> Option<wgpu::ErrorScopeGuard> {
-    framewright_protocol::platform::CAN_BLOCK.then(|| device.push_error_scope(class))
+    CAN_BLOCK.then(|| device.push_error_scope(class))
 }
 
 /// Ends an error scope. A native device knows the answer at once, so this needs no executor, which would allocate.

@@ -28,6 +28,11 @@ mod for_this_target {
         commands.on_submitted_work_done(work);
     }
 
+    /// Awaits what the device answers. Natively that is at once.
+    pub fn await_answer(answered: impl Future<Output = ()> + 'static) {
+        pollster::block_on(answered);
+    }
+
     pub fn shareable<T, U>(work: impl Fn(&[T], &mut U) + Sync) -> Option<impl Fn(&[T], &mut U) + Sync> {
         Some(work)
     }
@@ -49,6 +54,8 @@ mod for_this_target {
     pub fn after(_: &CommandEncoder, work: impl FnOnce()) {
         work();
     }
+
+    pub use wasm_bindgen_futures::spawn_local as await_answer;
 
     pub fn shareable<T, U>(_: impl Fn(&[T], &mut U)) -> Option<fn(&[T], &mut U)> {
         None

@@ -39,7 +39,9 @@ fn surface_for(
     window: &WindowHandles,
 ) -> Result<(SurfaceSupply, wgpu::Surface<'static>), DeviceError> {
     let supply = SurfaceSupply::new(&api.instance, window);
-    let surface = supply.make().map_err(DeviceError::Target)?;
+    // A browser's own words are a stack trace.
+    let taken = "the canvas has another kind of context, or has been an earlier renderer's: use a new one";
+    let surface = supply.make().map_err(|why| DeviceError::Target(if CAN_BLOCK { why } else { taken.to_owned() }))?;
     match adapter.is_surface_supported(&surface) {
         true => Ok((supply, surface)),
         false => Err(DeviceError::Target("the adapter cannot present to this window".to_owned())),

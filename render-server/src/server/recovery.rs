@@ -46,7 +46,7 @@ impl Server {
         let is_lost = self.gpu.is_lost();
         let is_spoilt = match self.gpu.memory.has_run_out() {
             true => self.recovery.frames_to_wait == 0,
-            false => self.on_device.recorder.has_lost_uploads,
+            false => self.gpu.reports.take_lost_uploads() || self.on_device.recorder.has_lost_uploads,
         };
         if is_lost || is_spoilt {
             let everything = self.gpu.reports.clone().chore(Chore::Recovery, || self.start_over(is_lost))?;

@@ -57,7 +57,10 @@ impl RenderWorker {
         // A worker that does not load never takes its job, which then leaks.
         let job = Box::into_raw(Box::new(job));
         let port = GLUE.with(|glue| start_worker(glue, wasm_bindgen::module(), wasm_bindgen::memory(), job));
-        let Some(port) = port else { return Ok(None) };
+        let Some(port) = port else {
+            tracing::info!("the page cannot share its memory with a worker, so frames are serial");
+            return Ok(None);
+        };
         let worker = Self { port, _window: window.clone() };
         if worker.port.next(None).await.is_undefined() || worker.port.give(&canvas).is_err() {
             tracing::warn!(reason = worker.port.crash(), "the render worker cannot start, so frames are serial");

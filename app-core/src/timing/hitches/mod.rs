@@ -7,7 +7,7 @@ mod spans;
 use std::{fmt, sync::Arc, time::Duration};
 
 use arrayvec::ArrayVec;
-use framewright_protocol::Chore;
+use framewright_protocol::{Chore, platform::CAN_BLOCK};
 use web_time::Instant;
 
 use self::neighbours::{Neighbours, REACH};
@@ -124,6 +124,7 @@ impl Hitch {
             (_, FramePart::RendererWait, Some(call)) => format!("the call `{call}`"),
             (_, FramePart::AcquireWait, _) => "the display, in acquire".into(),
             (_, FramePart::PresentWait, _) => "the display, in present".into(),
+            (_, FramePart::PacerWait, _) if !CAN_BLOCK => "the browser, between two frames".into(),
             (_, FramePart::PacerWait, _) => "the pacer".into(),
             _ => format!("the part {:?}", part.name()),
         }

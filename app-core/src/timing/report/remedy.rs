@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use framewright_protocol::{Chore, FrameStage};
+use framewright_protocol::{Chore, FrameStage, platform::CAN_BLOCK};
 
 use super::passes::kind_of;
 use crate::timing::{hitches::Hitch, part::FramePart};
@@ -33,6 +33,10 @@ pub fn for_hitch(hitch: &Hitch) -> String {
         (Some(FramePart::Stage(_)), Some(_), _) => FEATURE.into(),
         (Some(FramePart::Gpu), Some(pass), _) if for_pass(kind_of(pass)) != EXPLAIN => for_pass(kind_of(pass)).into(),
         (Some(FramePart::AcquireWait | FramePart::PresentWait), ..) => DISPLAY.into(),
+        (Some(FramePart::PacerWait), ..) if !CAN_BLOCK => {
+            "look in the browser's profiler for other tasks of the page, and for shaders that its GPU process compiles"
+                .into()
+        }
         (Some(FramePart::PacerWait), ..) => {
             "run with `set_pacing(false)`, and if that helps, report it as a bug".into()
         }

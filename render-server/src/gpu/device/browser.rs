@@ -9,6 +9,7 @@ use super::{
     info::{Backend, DeviceError},
     open::{Api, DeviceOptions},
 };
+use crate::gpu::threads;
 
 pub(super) type DeviceAnswer = Result<(wgpu::Device, wgpu::Queue), wgpu::RequestDeviceError>;
 
@@ -65,8 +66,7 @@ impl Api {
         let mut state = self.grant.0.lock();
         if !CAN_BLOCK && matches!(*state, GrantState::NotAsked) {
             *state = GrantState::Asked;
-            #[cfg(target_family = "wasm")]
-            wasm_bindgen_futures::spawn_local(self.clone().ask());
+            threads::await_answer(self.clone().ask());
         }
         matches!(*state, GrantState::Asked)
     }

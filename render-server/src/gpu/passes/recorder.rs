@@ -342,8 +342,8 @@ impl Recorder {
         self.counters.upload_bytes += self.passes.immediates.flush(gpu) as u64;
         self.staging.before_submit();
         // Some mistakes, such as a buffer that is still mapped, only show here, and take every command buffer with them.
-        let (submission, is_accepted) =
-            gpu.attempt(wgpu::ErrorFilter::Validation, || gpu.queue.submit(self.sealed.drain(..)));
+        let submit = || gpu.reports.watch_submission(&gpu.device, || gpu.queue.submit(self.sealed.drain(..)));
+        let (submission, is_accepted) = gpu.attempt(wgpu::ErrorFilter::Validation, submit);
         self.staging.after_submit();
         self.has_lost_uploads |= !is_accepted;
         self.commands.measurements.is_void |= !is_accepted;

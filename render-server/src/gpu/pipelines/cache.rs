@@ -16,7 +16,7 @@ use super::{
     compiler::{Compiler, Errors},
     description::{PassFormat, PipelineDesc},
     families::Families,
-    pipeline::{CompileFailed, Pipeline, PipelineVariants},
+    pipeline::{CompileFailed, Pipeline, PipelineVariants, outcome_of},
     pool::{Pool, PoolWork, Priority},
     stored::StoredCache,
 };
@@ -218,10 +218,11 @@ impl PipelineCache {
             known.push((format, Arc::new(self.compiler.promise())));
             known.len() - 1
         });
-        if let Some(done) = known[index].1.get() {
+        let is_urgent = matches!(missing, IfMissing::Wait);
+        if let Some(done) = outcome_of(&known[index].1, is_urgent) {
             // It may have been a stand-in when it failed.
             self.compiler.report(family, errors);
-            return Some(done.clone());
+            return Some(done);
         }
         let compiled = Arc::clone(&known[index].1);
         drop(known);
@@ -239,7 +240,7 @@ impl PipelineCache {
         }
         self.wait_for(|| self.compiler.compile(family, format, errors, &compiled));
         self.compiler.report(family, errors);
-        compiled.get().cloned()
+        outcome_of(&compiled, is_urgent)
     }
 }
 

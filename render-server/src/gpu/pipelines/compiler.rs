@@ -5,16 +5,20 @@ use std::sync::{
     atomic::{AtomicU32, Ordering},
 };
 
+use framewright_protocol::ShaderError;
 use parking_lot::Mutex;
 
 use super::{
-    description::PassFormat,
+    description::{LateVerdict, PassFormat},
     immediates,
-    pipeline::{CompileFailed, Compiled, PipelineVariants},
+    pipeline::{CompileFailed, Compiled, CompiledPipeline, PipelineVariants},
     pool::PoolWork,
+    shader::ShaderSource,
     stored::StoredCache,
 };
-use crate::gpu::errors::Reports;
+use crate::gpu::{errors::Reports, threads};
+
+const MAX_REFUSED: usize = 64;
 
 /// Whether the app is told if a pipeline does not compile.
 #[derive(Clone, Copy, PartialEq)]
@@ -58,6 +62,8 @@ pub(super) struct Compiler {
     pub stored: OnceLock<Option<StoredCache>>,
     /// The families whose errors the app knows of.
     reported: Mutex<Vec<Weak<PipelineVariants>>>,
+    /// What a browser has refused last, so that starting over does not draw with that again.
+    refused: Arc<Mutex<Vec<(ShaderSource, ShaderError)>>>,
     pending: Arc<AtomicU32>,
 }
 
@@ -84,6 +90,7 @@ impl Compiler {
             reports: reports.clone(),
             stored: OnceLock::new(),
             reported: Mutex::default(),
+            refused: Arc::default(),
             pending: Arc::default(),
         }
     }
@@ -106,12 +113,35 @@ impl Compiler {
         compiled.fulfil(|| {
             let _span = tracing::debug_span!("compile pipeline", label = family.desc.label).entered();
             let fallback = self.immediates_fallback.as_ref();
-            family.desc.compile(&self.device, fallback, self.drivers_cache(), format).map_err(|error| {
+            let refusal = self.refused.lock().iter().find(|(source, _)| *source == family.desc.shader).cloned();
+            let made = match refusal {
+                Some((_, error)) => Err(error),
+                None => family.desc.compile(&self.device, fallback, self.drivers_cache(), format),
+            };
+            let (pipeline, verdict) = made.map_err(|error| {
                 family.error.get_or_init(|| error);
                 self.report(family, errors);
                 CompileFailed
-            })
+            })?;
+            Ok(CompiledPipeline { pipeline, is_accepted: verdict.map(|verdict| self.await_verdict(family, verdict)) })
         });
+    }
+
+    /// The pipeline counts as pending until a browser has said whether it accepts it.
+    fn await_verdict(&self, family: &Arc<PipelineVariants>, verdict: LateVerdict) -> Arc<OnceLock<bool>> {
+        let (is_accepted, pending) = (Arc::<OnceLock<_>>::default(), self.promise::<()>());
+        let (answer, family, refused) = (Arc::clone(&is_accepted), Arc::clone(family), Arc::clone(&self.refused));
+        threads::await_answer(async move {
+            let error = verdict.await;
+            answer.get_or_init(|| error.is_none());
+            if let Some(error) = error {
+                let mut refused = refused.lock();
+                refused.truncate(MAX_REFUSED - 1);
+                refused.insert(0, (family.desc.shader.clone(), family.error.get_or_init(|| error).clone()));
+            }
+            drop(pending);
+        });
+        is_accepted
     }
 
     /// One mistake breaks every pipeline that is made from its shader. It is only news again once

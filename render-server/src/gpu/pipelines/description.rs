@@ -14,7 +14,10 @@ use super::{
     immediates::{self, FALLBACK_GROUP, MAX_BYTES},
     shader::{ShaderSource, shader_module},
 };
-use crate::gpu::errors::{catch_errors, message_of, one_line};
+use crate::gpu::errors::{catch_errors, catch_later, message_of, one_line};
+
+/// Why a browser refuses a pipeline that it has made, if it does.
+pub(super) type LateVerdict = std::pin::Pin<Box<dyn Future<Output = Option<ShaderError>>>>;
 
 /// What a pipeline must agree with in the pass that it draws in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -189,19 +192,28 @@ impl PipelineDesc {
         fallback: Option<&wgpu::BindGroupLayout>,
         cache: Option<&wgpu::PipelineCache>,
         format: PassFormat,
-    ) -> Result<wgpu::RenderPipeline, ShaderError> {
+    ) -> Result<(wgpu::RenderPipeline, Option<LateVerdict>), ShaderError> {
         let declaration = self.immediates.map_or(String::new(), |(ty, _)| immediates::declare(ty, fallback.is_some()));
         let is_8_bit = format.color.is_some_and(|color| color.is_srgb());
         let dither = dither(is_8_bit, self.decodes_srgb_roughly);
         let source = self.shader.clone().and_built_in(&[builtins(format.multiview), &dither, &declaration]);
         let wgsl = self.with_checked_immediates(source.join()).map_err(|why| source.diagnose(self.label, why))?;
         source.check_for_browser(self.label)?;
+        if source.is_doubtful() {
+            let (pipeline, refusal) = catch_later(device, || self.create(device, &wgsl, fallback, cache, format));
+            let (device, label) = (device.clone(), self.label);
+            let verdict = async move {
+                let refusal = one_line(&refusal.await?.to_string());
+                Some(source.ask_browser_why(&device, (label, &wgsl), refusal).await)
+            };
+            return Ok((pipeline, Some(Box::pin(verdict))));
+        }
         // A compiler can crash on a shader. That must not end the thread that all others are compiled on.
         let create = AssertUnwindSafe(|| catch_errors(device, || self.create(device, &wgsl, fallback, cache, format)));
         let (pipeline, errors) = catch_unwind(create)
             .map_err(|panic| source.diagnose(self.label, format!("the compiler crashed: {}", message_of(&*panic))))?;
         match errors.into_iter().flatten().next() {
-            None => Ok(pipeline),
+            None => Ok((pipeline, None)),
             Some(error) => Err(source.diagnose(self.label, one_line(&error.to_string()))),
         }
     }

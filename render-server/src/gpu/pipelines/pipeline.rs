@@ -68,7 +68,20 @@ impl std::fmt::Debug for Pipeline {
     }
 }
 
-pub(super) type Compiled = Arc<Promise<Result<wgpu::RenderPipeline, CompileFailed>>>;
+pub(super) type Compiled = Arc<Promise<Result<CompiledPipeline, CompileFailed>>>;
+
+pub(super) struct CompiledPipeline {
+    pub pipeline: wgpu::RenderPipeline,
+    /// Where a browser has to say that, and does so later.
+    pub is_accepted: Option<Arc<OnceLock<bool>>>,
+}
+
+/// `None` until compiling has ended. A frame that `is_urgent` does not await a browser's word, and risks being dropped.
+pub(super) fn outcome_of(compiled: &Compiled, is_urgent: bool) -> Option<Result<wgpu::RenderPipeline, CompileFailed>> {
+    let Ok(CompiledPipeline { pipeline, is_accepted }) = compiled.get()? else { return Some(Err(CompileFailed)) };
+    let is_accepted = is_accepted.as_ref().map_or(Some(true), |answer| answer.get().copied());
+    Some(is_accepted.or(is_urgent.then_some(true))?.then(|| pipeline.clone()).ok_or(CompileFailed))
+}
 
 /// The reason is the family's.
 #[derive(Clone, Copy)]
@@ -99,7 +112,7 @@ impl PipelineVariants {
     }
 
     pub fn has_compiled(&self) -> bool {
-        self.compiled.lock().iter().any(|(_, compiled)| matches!(compiled.get(), Some(Ok(_))))
+        self.compiled.lock().iter().any(|(_, compiled)| matches!(outcome_of(compiled, false), Some(Ok(_))))
     }
 
     pub fn has_failed(&self) -> bool {
@@ -116,6 +129,6 @@ impl PipelineVariants {
 
     /// `None` until compiling for this format has ended.
     pub(super) fn outcome(&self, format: PassFormat) -> Option<Result<wgpu::RenderPipeline, CompileFailed>> {
-        self.compiled.lock().iter().find(|(known, _)| *known == format)?.1.get().cloned()
+        outcome_of(&self.compiled.lock().iter().find(|(known, _)| *known == format)?.1, false)
     }
 }

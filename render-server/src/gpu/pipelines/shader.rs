@@ -5,6 +5,8 @@ use std::sync::Arc;
 use framewright_protocol::{ShaderError, platform::CAN_BLOCK};
 use framewright_shaders::{builtins, dither};
 
+use crate::gpu::errors::catch_later;
+
 /// WGSL in pieces, which are joined in order. A compile error names the piece, and the line in it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ShaderSource {
@@ -60,11 +62,14 @@ impl ShaderSource {
         module.functions.iter().any(|(handle, it)| discarding[handle.index()] && it.name.as_deref() == Some(function))
     }
 
-    /// A browser only says later that it refuses a shader, and drops every frame that used it. So there a user's
-    /// text is checked first.
+    /// Whether it has a user's text, in a browser. That only says later if it refuses one, and drops every frame that used it.
+    pub(in crate::gpu) fn is_doubtful(&self) -> bool {
+        !CAN_BLOCK && self.pieces.iter().any(|piece| piece.name.is_some())
+    }
+
+    /// Finds at once most of the mistakes that a browser would.
     pub(in crate::gpu) fn check_for_browser(&self, label: &str) -> Result<(), ShaderError> {
-        let is_users = || self.pieces.iter().any(|piece| piece.name.is_some());
-        let mistake = (!CAN_BLOCK && is_users()).then(|| self.mistake()).flatten();
+        let mistake = self.is_doubtful().then(|| self.mistake()).flatten();
         mistake.map_or(Ok(()), |(message, spans)| Err(self.error(label, message, &spans)))
     }
 
@@ -88,6 +93,26 @@ impl ShaderSource {
     pub(in crate::gpu) fn diagnose(&self, label: &str, refusal: String) -> ShaderError {
         let (message, spans) = self.mistake().unwrap_or((refusal, Vec::new()));
         self.error(label, message, &spans)
+    }
+
+    /// Explains why a browser refused the source, which was compiled as `wgsl`.
+    pub(in crate::gpu) async fn ask_browser_why(
+        &self,
+        device: &wgpu::Device,
+        (label, wgsl): (&str, &str),
+        refusal: String,
+    ) -> ShaderError {
+        let (module, _) = catch_later(device, || shader_module(device, label, wgsl));
+        let mut messages = module.get_compilation_info().await.messages.into_iter();
+        let Some(first) = messages.find(|it| it.message_type == wgpu::CompilationMessageType::Error) else {
+            return self.error(label, refusal, &[]);
+        };
+        // Lines count from 1, and the first is the directive that a browser is given.
+        let lines_before = first.location.and_then(|place| place.line_number.checked_sub(2));
+        let offset =
+            lines_before.map(|lines| self.join().split_inclusive('\n').take(lines as usize).map(str::len).sum());
+        let span = offset.map(|offset: usize| naga::Span::from(offset..offset + 1));
+        self.error(label, first.message, span.as_slice())
     }
 
     fn error(&self, label: &str, message: String, spans: &[naga::Span]) -> ShaderError {
