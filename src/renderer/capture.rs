@@ -26,6 +26,8 @@ struct Capture {
     recorder: Recorder,
     /// Frames up to this one were submitted before recording began.
     after: Option<u64>,
+    /// The last frame that had been submitted when it was first asked to stop.
+    until: Option<u64>,
 }
 
 impl Capture {
@@ -60,7 +62,7 @@ impl Renderer {
             return Err(CaptureError::AlreadyRecording.into());
         }
         let recorder = start(self.origin())?;
-        self.recordings.capture = Some(Capture { recorder, after: self.timekeeper.last_submitted() });
+        self.recordings.capture = Some(Capture { recorder, after: self.timekeeper.last_submitted(), until: None });
         self.known = None;
         Ok(())
     }
@@ -69,9 +71,15 @@ impl Renderer {
     ///
     /// It works after the renderer has failed, and the frame that failed is in the file. Dropping the
     /// renderer closes the file too, but cannot report an error.
+    ///
+    /// While a web page's worker still has some of those frames, it returns [`Error::WouldBlock`] and goes on recording.
     pub fn stop_capture(&mut self) -> Result<CaptureSummary, Error> {
         let start = Instant::now();
-        if self.recordings.capture.is_some() {
+        if let Some(capture) = &mut self.recordings.capture {
+            capture.until = capture.until.or(self.timekeeper.last_submitted());
+            if self.in_flight > 0 && self.failure.is_none() && self.latest.map(|(frame, _)| frame) < capture.until {
+                super::refuse_in_a_page("stop_capture", "call it again in each frame, until it succeeds")?;
+            }
             self.wait_for_recorded_frames();
             self.record_last_costs();
         }

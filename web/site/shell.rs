@@ -1,7 +1,7 @@
 //! What every page with a canvas has: progress, the verdict, the overlay, downloads and messages.
 
 use framewright::{
-    Event, Hit, Renderer, Scene,
+    Error, Event, Hit, Renderer, Scene,
     window::{Frame, Runner, UpdateError},
     winit::{platform::web::WindowAttributesExtWebSys, window::Window},
 };
@@ -48,6 +48,7 @@ pub async fn run(
 ) -> Result<(), JsError> {
     let (runner, mut shows_overlay) =
         (Runner::from_attributes(Window::default_attributes().with_canvas(Some(canvas()))), false);
+    let mut put_off = None;
     let ran = runner.run_async(scene, |frame| {
         let mut hits = Vec::new();
         for event in frame.renderer.events() {
@@ -56,10 +57,16 @@ pub async fn run(
                 hits.extend(hit);
             }
         }
-        while let Some(command) = next_command() {
+        while let Some(command) = put_off.take().or_else(next_command) {
             shows_overlay ^= command == "overlay";
             frame.renderer.show_timing_overlay(shows_overlay);
-            obey(&command, frame.renderer)?;
+            match obey(&command, frame.renderer) {
+                Err(error) if matches!(error.downcast_ref(), Some(Error::WouldBlock { .. })) => {
+                    put_off = Some(command);
+                    break;
+                }
+                outcome => outcome?,
+            }
         }
         update(frame, &hits)?;
         show_progress(frame.renderer.progress());
