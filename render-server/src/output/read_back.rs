@@ -120,6 +120,11 @@ pub(super) fn read_picture(bands: &[Download], size: UVec2) -> Option<Vec<[u8; 4
 pub(crate) struct ReadBacks(Vec<Pending>);
 
 impl ReadBacks {
+    /// Whether any answer is on its way. A browser may map its memory after it has told of the frame's end.
+    pub fn are_awaited(&self) -> bool {
+        self.0.iter().any(|pending| pending.is_requested)
+    }
+
     /// Takes a frame's requests, and makes room for the answers. Picks that [`Self::copy_ids`] does not reach find nothing.
     pub fn begin(
         &mut self,

@@ -142,9 +142,10 @@ impl Server {
     pub fn next_poll(&self) -> Option<Duration> {
         // A long frame is looked at less often, since each look costs the thread a waking.
         let drawing = self.outputs.in_flight.busy_for().filter(|_| !self.has_failed);
+        let is_reading = !self.has_failed && self.outputs.read_backs.are_awaited();
         drawing
             .map(|time| (time / 24).clamp(POLL_INTERVAL, 32 * POLL_INTERVAL))
-            .or(self.awaits_display().then_some(DISPLAY_POLL_INTERVAL))
+            .or((is_reading || self.awaits_display()).then_some(DISPLAY_POLL_INTERVAL))
     }
 
     /// Whether the display has yet to tell of the newest frame, or the GPU of its times. Neither is awaited for long.
