@@ -57,14 +57,12 @@ pub async fn run(
                 hits.extend(hit);
             }
         }
-        while let Some(command) = put_off.take().or_else(next_command) {
+        // One in a frame, so that a capture that is stopped has a frame.
+        if let Some(command) = put_off.take().or_else(next_command) {
             shows_overlay ^= command == "overlay";
             frame.renderer.show_timing_overlay(shows_overlay);
             match obey(&command, frame.renderer) {
-                Err(error) if matches!(error.downcast_ref(), Some(Error::WouldBlock { .. })) => {
-                    put_off = Some(command);
-                    break;
-                }
+                Err(error) if matches!(error.downcast_ref(), Some(Error::WouldBlock { .. })) => put_off = Some(command),
                 outcome => outcome?,
             }
         }

@@ -1,7 +1,8 @@
-"""How the render worker starts and ends."""
+"""How the render worker starts, fails and is used again."""
 
 import itertools
 import json
+import time
 
 from browser import eventually
 from case import WINDMILL, Case, contrast, difference
@@ -39,15 +40,16 @@ class Worker(Case):
         self.assertRegex(eventually("a message", lambda: tab.text("message")), "render worker has crashed.*planted")
         self.browser.console.clear()
 
-    def test_a_loop_of_the_games_own_names_the_slow_side_and_its_worker_ends_with_it(self):
+    def test_a_loop_of_the_games_own_names_the_slow_side_and_its_worker_serves_the_next_renderer(self):
         tab = self.open("index")
         loads = ((100, 0, "app-bound"), (0, 100, "render-bound"))
         for mode, (app_ms, render_ms, verdict) in itertools.product(("pipelined", "serial"), loads):
             self.under_load(tab, mode == "serial", app_ms, render_ms, 30)
-            eventually("a worker", lambda: mode == "serial" or self.workers())
             report = json.loads(tab.run("report"))
             self.assertEqual((report["mode"], report["verdict"], report["merged_frames"]), (mode, verdict, 0))
-            eventually("the worker to end", lambda: not self.workers())
+            # Its last frames are drawn before it is idle.
+            time.sleep(2)
+        self.assertEqual(len(self.workers()), 1)
 
     def test_a_worker_that_is_never_idle_still_shows_its_frames(self):
         tab = self.open("index")

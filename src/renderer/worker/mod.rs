@@ -84,7 +84,7 @@ impl RenderWorker {
 }
 
 impl Drop for RenderWorker {
-    /// It ends once it finds that no canvas is coming, or that the channel is closed.
+    /// Its job ends once it finds that no canvas is coming, or that the channel is closed.
     fn drop(&mut self) {
         self.wake();
     }

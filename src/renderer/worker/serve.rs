@@ -35,7 +35,9 @@ pub async fn framewright_render_worker(job: *mut Job, page: Port) -> Result<(), 
     // SAFETY: `RenderWorker::start` has given up this box, and its address has gone to this worker alone.
     let Job { settings, size, link, answer } = *unsafe { Box::from_raw(job) };
     // Or rayon would leave this thread's work to its global pool, whose only thread is the page's.
-    let _pool = ThreadPoolBuilder::new().num_threads(1).use_current_thread().build()?;
+    if rayon::current_thread_index().is_none() {
+        std::mem::forget(ThreadPoolBuilder::new().num_threads(1).use_current_thread().build()?);
+    }
     let mut settings = settings();
     settings.ask_browser().await?;
     page.wake();

@@ -3,12 +3,18 @@
 const NAME = "framewright-render";
 // Shader compilers recurse deeply.
 const STACK_BYTES = 8 << 20;
+// Workers whose renderers have gone, for the next. One that ends with a GPU device can hang the page in Chromium.
+const idle = [];
 
 // One side's end. A message that nobody awaits is dropped.
 class Port {
     constructor(other) {
         this.other = other;
-        other.onmessage = ({ data }) => (data?.crash ? this.fail(data.crash) : this.resolve?.(data));
+        other.onmessage = ({ data }) => {
+            if (data?.is_idle) idle.push(other);
+            else if (data?.crash) this.fail(data.crash);
+            else this.resolve?.(data);
+        };
     }
 
     fail(reason) {
@@ -38,7 +44,7 @@ class Port {
 export function start_worker(glue, module, memory, job) {
     if (!globalThis.crossOriginIsolated || !(memory.buffer instanceof SharedArrayBuffer)) return;
     try {
-        const worker = new Worker(import.meta.url, { type: "module", name: NAME });
+        const worker = idle.pop() ?? new Worker(import.meta.url, { type: "module", name: NAME });
         const port = new Port(worker);
         worker.onerror = (event) => port.fail(event.message ?? "its script cannot be loaded");
         worker.postMessage({ glue, module, memory, job });
@@ -49,26 +55,17 @@ export function start_worker(glue, module, memory, job) {
 }
 
 if (globalThis.name === NAME) {
+    const crash = (error) => postMessage({ crash: String(error) });
     // A panic is thrown in whichever task of Rust's was running.
-    const end = (error) => {
-        postMessage({ crash: String(error) });
-        close();
-    };
-    onunhandledrejection = (event) => end(event.reason);
-    onerror = (message) => end(message);
-    onmessage = async ({ data: { glue, module, memory, job } }) => {
+    onunhandledrejection = (event) => crash(event.reason);
+    const take_job = async ({ data }) => {
+        if (!data?.job) return;
         const page = new Port(globalThis);
-        try {
-            const program = await import(glue);
-            const wasm = await program.default({ module_or_path: module, memory, thread_stack_size: STACK_BYTES });
-            await program.framewright_render_worker(job, page).catch((error) => postMessage({ crash: String(error) }));
-            // The stack is freed in a task of its own, when no call of Rust's is left to run on it.
-            setTimeout(() => {
-                wasm.__wbindgen_thread_destroy();
-                close();
-            });
-        } catch (error) {
-            end(error);
-        }
+        const program = await import(data.glue);
+        await program.default({ module_or_path: data.module, memory: data.memory, thread_stack_size: STACK_BYTES });
+        await program.framewright_render_worker(data.job, page).catch(crash);
+        onmessage = take_job;
+        postMessage({ is_idle: true });
     };
+    onmessage = take_job;
 }
