@@ -3,7 +3,7 @@
 const NAME = "framewright-render";
 // Shader compilers recurse deeply.
 const STACK_BYTES = 8 << 20;
-// Workers whose renderers have gone, for the next. One that ends with a GPU device can hang the page in Chromium.
+// Workers whose renderers have gone, for the next. wgpu leaves tasks behind, so a worker's stack can never be freed.
 const idle = [];
 
 // One side's end. A message that nobody awaits is dropped.
