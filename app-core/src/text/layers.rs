@@ -83,10 +83,12 @@ impl<'a> QuadMaker<'a> {
 
     /// A glyph's origin. That of a pixel font's is on a whole texel.
     fn origin_of(&self, glyph: &Glyph) -> Vec2 {
+        if !self.kind_of(glyph).is_pixelated {
+            return glyph.origin;
+        }
         let resolution = self.resolution_of(glyph);
         // Off the half, or rounding could send the glyphs of one centred line different ways.
-        let on_grid = (glyph.origin * resolution / glyph.size + 0.49).floor() * (glyph.size / resolution);
-        if self.kind_of(glyph).is_pixelated { on_grid } else { glyph.origin }
+        (glyph.origin * resolution / glyph.size + 0.49).floor() * (glyph.size / resolution)
     }
 
     fn add_alone(&mut self, glyph: &Glyph, layer: TextLayer) -> Result<(), TextError> {
