@@ -52,16 +52,10 @@ pub(super) struct QuadMaker<'a> {
 
 impl<'a> QuadMaker<'a> {
     pub fn add(&mut self, glyphs: &[Glyph]) -> Result<(), TextError> {
-        let shaper = self.shaper;
-        let grid = |glyph: &Glyph| shaper.font(glyph.font).grid.map(|texels| glyph.size / texels as f32);
         for layer in TextLayer::all_of(self.text) {
-            for run in glyphs.chunk_by(|a, b| layer.color_of(a) == layer.color_of(b) && grid(a) == grid(b)) {
-                if layer.growth > 0.0 && layer.color_of(&run[0]).a < 1.0 {
-                    self.add_as_one(run, layer)?;
-                } else {
-                    run.iter().try_for_each(|glyph| self.add_alone(glyph, layer))?;
-                }
-            }
+            let is_see_through = |glyph: &&Glyph| layer.growth > 0.0 && layer.color_of(glyph).a < 1.0;
+            self.add_as_one(&Vec::from_iter(glyphs.iter().filter(is_see_through)), layer)?;
+            glyphs.iter().filter(|glyph| !is_see_through(glyph)).try_for_each(|glyph| self.add_alone(glyph, layer))?;
         }
         Ok(())
     }
@@ -75,9 +69,13 @@ impl<'a> QuadMaker<'a> {
     }
 
     fn stamp_of(&self, glyph: &Glyph, layer: TextLayer, resolution: f32) -> Stamp<'a> {
-        let (font, texels) = (self.shaper.font(glyph.font), (layer.growth / glyph.size).min(0.25) * resolution);
+        let (font, ems) = (self.shaper.font(glyph.font), (layer.growth / glyph.size).min(0.25));
+        let own = self.resolution_of(glyph);
         // In steps, so that widths share their glyphs.
-        let growth = if font.grid.is_some() { (texels - 0.01).ceil().abs() } else { (4.0 * texels).round() / 4.0 };
+        let growth = match font.grid {
+            Some(_) => (ems * own - 0.01).ceil().abs() * (resolution / own),
+            None => (4.0 * ems * resolution).round() / 4.0,
+        };
         Stamp { font, id: glyph.id, resolution, growth, origin: Vec2::ZERO }
     }
 
@@ -106,19 +104,26 @@ impl<'a> QuadMaker<'a> {
         Ok(())
     }
 
-    /// The glyphs have one colour in this layer, and can share a grid of texels.
-    fn add_as_one(&mut self, glyphs: &[Glyph], layer: TextLayer) -> Result<(), TextError> {
-        let largest = glyphs.iter().max_by(|a, b| a.size.total_cmp(&b.size)).unwrap_or(&glyphs[0]);
-        let (kind, texel) = (self.kind_of(largest), largest.size / self.resolution_of(largest));
+    /// Glyphs of pixel fonts stay pixelated if their texels are of one size. Any other mixture becomes a smooth shape.
+    fn add_as_one(&mut self, glyphs: &[&Glyph], layer: TextLayer) -> Result<(), TextError> {
+        let Some(&largest) = glyphs.iter().max_by(|a, b| a.size.total_cmp(&b.size)) else { return Ok(()) };
+        let grid = |glyph: &Glyph| self.kind_of(glyph).is_pixelated.then(|| glyph.size / self.resolution_of(glyph));
+        let is_pixelated = glyphs.iter().all(|glyph| grid(glyph).is_some_and(|texel| Some(texel) == grid(largest)));
+        let kind = PageKind { is_pixelated, is_in_world: self.is_in_world };
+        let most = kind.resolution(self.shaper.font(largest.font), self.text, largest.size);
+        let texel = largest.size / most;
         let mut members: Vec<Member<'_>> = Vec::new();
         let (mut anchor, mut bottom) = (Vec2::ZERO, f32::NEG_INFINITY);
         for line in glyphs.chunk_by(|a, b| a.origin.y == b.origin.y) {
-            let (start, mut own) = (self.origin_of(&line[0]), Vec::new());
+            let (start, mut own) = (self.origin_of(line[0]), Vec::new());
             for glyph in line {
                 let origin = (self.origin_of(glyph) - start) / texel;
-                let origin = if kind.is_pixelated { origin.round() } else { origin };
-                let resolution = self.resolution_of(largest) * (glyph.size / largest.size);
-                match Member::new(Stamp { origin, ..self.stamp_of(glyph, layer, resolution) }, kind)? {
+                let (origin, resolution) = match is_pixelated {
+                    true => (origin.round(), self.resolution_of(glyph)),
+                    false => (origin, most * (glyph.size / largest.size)),
+                };
+                let stamp = Stamp { origin, ..self.stamp_of(glyph, layer, resolution) };
+                match Member::new(stamp, layer.color_of(glyph).a, kind)? {
                     Some(member) => own.push(member),
                     None => self.add_alone(glyph, layer)?,
                 }
@@ -127,13 +132,13 @@ impl<'a> QuadMaker<'a> {
             let edge = |side: usize| own.iter().map(move |it| start.y + it.bounds[side].y as f32 * texel);
             let padding = kind.padding() as f32 * texel;
             if edge(0).all(|top| top + 2.0 * padding >= bottom) {
-                self.add_shape(&std::mem::take(&mut members), anchor, texel, &glyphs[0], layer)?;
+                self.add_shape(&std::mem::take(&mut members), anchor, texel, kind, layer)?;
                 anchor = start;
             }
             bottom = edge(1).fold(bottom, f32::max);
             members.extend(own.iter().map(|it| it.moved((start - anchor) / texel, kind)));
         }
-        self.add_shape(&members, anchor, texel, &glyphs[0], layer)
+        self.add_shape(&members, anchor, texel, kind, layer)
     }
 
     /// The tiles have one anchor, so that a view moves them alike and no seam opens.
@@ -142,16 +147,16 @@ impl<'a> QuadMaker<'a> {
         members: &[Member<'_>],
         anchor: Vec2,
         texel: f32,
-        like: &Glyph,
+        kind: PageKind,
         layer: TextLayer,
     ) -> Result<(), TextError> {
-        let kind = self.kind_of(like);
         for tile in union::tiles(members) {
+            let color = layer.color.unwrap_or(self.text.color).with_alpha(tile.alpha);
             let key = Key::of_tile(tile.content_hash(), kind);
             let held = self.cache.hold(self.scene, self.allowance, key, || tile.draw(kind).map(Some))?;
             self.quads.extend(held.map(|held| {
                 let within = -tile.corner.as_vec2() / held.region.size;
-                held.quad(anchor + layer.offset, within, texel, layer.color_of(like), layer.rank)
+                held.quad(anchor + layer.offset, within, texel, color, layer.rank)
             }));
         }
         Ok(())

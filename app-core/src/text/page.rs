@@ -40,7 +40,7 @@ impl PageKind {
         let least = if self.is_in_world { MIN_RESOLUTION } else { size.max(MIN_RESOLUTION) };
         // In powers of two, so that sizes share their glyphs.
         let smooth = text.resolution.unwrap_or(least).max(least).log2().ceil().exp2();
-        font.grid.map_or(smooth, |texels| texels as f32).min(MAX_RESOLUTION)
+        font.grid.filter(|_| self.is_pixelated).map_or(smooth, |texels| texels as f32).min(MAX_RESOLUTION)
     }
 
     /// A texel with so much of it covered, and so far inside the outline.

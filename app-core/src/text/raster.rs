@@ -6,7 +6,7 @@ use cosmic_text::skrifa::{
     instance::Size,
     outline::{OutlinePen, pen::PathElement},
 };
-use glam::{UVec2, Vec2, vec2};
+use glam::{IVec2, UVec2, Vec2, ivec2, vec2};
 
 use super::{
     distance,
@@ -57,7 +57,10 @@ fn bounds_of(curves: &[[Vec2; 4]]) -> Option<[Vec2; 2]> {
 /// Draws a glyph for a kind of page, with its padding and no larger than fits. `None` if it has no ink.
 pub(super) fn draw(stamp: Stamp<'_>, kind: PageKind) -> Result<Option<Raster>, TextError> {
     let Stamp { font, id, resolution, growth, origin } = stamp;
-    let (mut curves, units_per_em) = guarded(|| outline(font, id))?;
+    let ((mut curves, units_per_em), growth) = match font.grid.filter(|_| !kind.is_pixelated) {
+        Some(grid) => (pixel_edges(stamp, grid as f32)?, 0.0),
+        None => (guarded(|| outline(font, id))?, growth),
+    };
     let Some([low, high]) = bounds_of(&curves) else { return Ok(None) };
     let padding = kind.padding() + growth.ceil() as u32;
     let max_side = PAGE_SIDE - 2 * (padding + kind.gutter());
@@ -85,6 +88,25 @@ pub(super) fn draw(stamp: Stamp<'_>, kind: PageKind) -> Result<Option<Raster>, T
     };
     let texels = coverage.into_iter().zip(distances).map(|(coverage, distance)| kind.texel(coverage, distance));
     Ok(Some(Raster { corner: start - padding as f32, size, resolution, margin: 0, texels: texels.collect() }))
+}
+
+/// The outline of a pixel font's glyph once it has grown by whole pixels, and how many pixels make an em.
+fn pixel_edges(stamp: Stamp<'_>, grid: f32) -> Result<(Vec<[Vec2; 4]>, f32), TextError> {
+    let growth = (stamp.growth * grid / stamp.resolution).round();
+    let kind = PageKind { is_pixelated: true, is_in_world: false };
+    let Some(raster) = draw(Stamp { resolution: grid, growth, origin: Vec2::ZERO, ..stamp }, kind)? else {
+        return Ok((Vec::new(), grid));
+    };
+    let size = raster.size.as_ivec2();
+    let is_ink = |at: IVec2| raster.texels[(at.y * size.x + at.x) as usize][3] > 0;
+    let mut edges = Vec::new();
+    for at in (1..size.y - 1).flat_map(|y| (1..size.x - 1).map(move |x| ivec2(x, y))).filter(|&at| is_ink(at)) {
+        for outwards in [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y].into_iter().filter(|way| !is_ink(at + way)) {
+            let middle = raster.corner + at.as_vec2() + 0.5 * (outwards + 1).as_vec2();
+            edges.push([-0.5, -0.5, 0.5, 0.5].map(|along| middle + along * outwards.perp().as_vec2()));
+        }
+    }
+    Ok((edges, raster.resolution))
 }
 
 /// How much of each texel the closed cubic `curves` cover, row by row.

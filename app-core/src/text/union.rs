@@ -2,6 +2,9 @@
 //!
 //! The shape is cut into square tiles, which the cache keeps by their content. So a text that fades draws none again,
 //! and one that changes draws only those that differ.
+//!
+//! Where glyphs differ in alpha, a tile is drawn in coats: all of them at the least alpha, and then the denser ones
+//! again, with what they still lack. So each point has the greatest alpha of the glyphs that reach it.
 
 use std::{
     collections::BTreeMap,
@@ -26,28 +29,31 @@ const TILE_SIDE: i32 = PAGE_SIDE as i32 / 4 - 4 * OVERLAP;
 pub(super) struct Member<'a> {
     pub stamp: Stamp<'a>,
     pub bounds: [IVec2; 2],
+    /// Less than 1.
+    alpha: f32,
 }
 
 impl<'a> Member<'a> {
     /// `None` for a glyph with no ink, or with more than fits on a page.
-    pub fn new(stamp: Stamp<'a>, kind: PageKind) -> Result<Option<Self>, TextError> {
+    pub fn new(stamp: Stamp<'a>, alpha: f32, kind: PageKind) -> Result<Option<Self>, TextError> {
         let padding = kind.padding() as f32;
         let bounds = stamp.bounds()?.map(|[low, high]| [(low - padding).floor(), (high + padding).ceil()]);
         let fits = |[low, high]: &[Vec2; 2]| {
             (high - low).max_element() < (PAGE_SIDE - 16) as f32 && low.abs().max_element() < 1e6
         };
-        Ok(bounds.filter(fits).map(|bounds| Self { stamp, bounds: bounds.map(|corner| corner.as_ivec2()) }))
+        Ok(bounds.filter(fits).map(|bounds| Self { stamp, alpha, bounds: bounds.map(|corner| corner.as_ivec2()) }))
     }
 
     pub fn moved(self, texels: Vec2, kind: PageKind) -> Self {
         let texels = if kind.is_pixelated { texels.round() } else { texels };
         let bounds = [self.bounds[0] + texels.floor().as_ivec2(), self.bounds[1] + texels.ceil().as_ivec2()];
-        Self { stamp: Stamp { origin: self.stamp.origin + texels, ..self.stamp }, bounds }
+        Self { stamp: Stamp { origin: self.stamp.origin + texels, ..self.stamp }, bounds, ..self }
     }
 }
 
-/// A part of the shape.
+/// A coat of a part of the shape.
 pub(super) struct UnionTile<'a> {
+    pub alpha: f32,
     /// In texels.
     pub corner: IVec2,
     size: IVec2,
@@ -67,13 +73,23 @@ pub(super) fn tiles<'a>(members: &[Member<'a>]) -> impl Iterator<Item = UnionTil
             cells.entry(cell).or_default().push(member);
         }
     }
-    cells.into_iter().filter_map(move |(cell, members)| {
-        let cell = start + IVec2::from(cell) * TILE_SIDE;
-        let corner = members.iter().map(|it| it.bounds[0]).reduce(IVec2::min)?.max(cell);
-        let size = members.iter().map(|it| it.bounds[1]).reduce(IVec2::max)?.min(cell + TILE_SIDE) - corner;
-        let stamps = members.iter().map(|it| Stamp { origin: it.stamp.origin - corner.as_vec2(), ..it.stamp });
-        (size.min_element() > 0).then(|| UnionTile { corner, size, stamps: stamps.collect() })
+    cells.into_iter().flat_map(move |(cell, mut members)| {
+        let (cell, mut reached, mut coats) = (start + IVec2::from(cell) * TILE_SIDE, 0.0, Vec::new());
+        loop {
+            members.retain(|it| it.alpha > reached);
+            let Some(least) = members.iter().map(|it| it.alpha).reduce(f32::min) else { break coats };
+            coats.extend(coat(&members, cell, (least - reached) / (1.0 - reached)));
+            reached = least;
+        }
     })
+}
+
+/// What the glyphs have in the square whose corner is `cell`.
+fn coat<'a>(members: &[&Member<'a>], cell: IVec2, alpha: f32) -> Option<UnionTile<'a>> {
+    let corner = members.iter().map(|it| it.bounds[0]).reduce(IVec2::min)?.max(cell);
+    let size = members.iter().map(|it| it.bounds[1]).reduce(IVec2::max)?.min(cell + TILE_SIDE) - corner;
+    let stamps = members.iter().map(|it| Stamp { origin: it.stamp.origin - corner.as_vec2(), ..it.stamp });
+    (size.min_element() > 0).then(|| UnionTile { alpha, corner, size, stamps: stamps.collect() })
 }
 
 impl UnionTile<'_> {

@@ -212,7 +212,17 @@ fn an_outline_and_a_shadow_lie_behind_all_letters_and_spans_keep_their_styles() 
 fn a_see_through_outline_is_even_where_letters_and_lines_overlap_and_has_the_shape_of_a_solid_one() {
     let smooth = || (Typesetter::new(Font::default()), Text::new("WAVgy\nlfAW", 20.0).with_outline(Color::RED, 5.0));
     let pixelated = || (pixel_font(), Text::new("FFFF\nFF", 12.0).with_outline(Color::RED, 3.0));
-    for (make, is_in_world) in [smooth, pixelated as fn() -> _].into_iter().flat_map(|it| [(it, false), (it, true)]) {
+    let two_sizes = || {
+        let text = Text::new("F", 24.0).then("F\nFF", TextStyle::default().with_size(16.0));
+        (pixel_font(), text.with_outline(Color::RED, 3.0))
+    };
+    let two_fonts = || {
+        let mut typesetter = pixel_font();
+        let smooth = TextStyle::default().with_font(typesetter.add_font(Font::default())).with_size(20.0);
+        (typesetter, Text::new("FF", 12.0).then("AW\nVg", smooth).with_outline(Color::RED, 3.0))
+    };
+    let texts: [fn() -> _; 4] = [smooth, pixelated, two_sizes, two_fonts];
+    for (make, is_in_world) in texts.into_iter().flat_map(|it| [(it, false), (it, true)]) {
         let [solid, faint] = [1.0, 0.5].map(|alpha| {
             let (mut rig, (mut typesetter, mut text)) = (Rig::new(), make());
             (text.anchor, text.color) = (Vec2::splat(0.5), Color::RED);
@@ -230,4 +240,33 @@ fn a_see_through_outline_is_even_where_letters_and_lines_overlap_and_has_the_sha
         let wrong = within.clone().filter(|(_, faint)| faint[1] < 180).count();
         assert!(within.count() > 200 && wrong == 0, "{wrong} pixels, in the world: {is_in_world}");
     }
+}
+
+#[test]
+fn where_the_outlines_of_spans_overlap_the_greatest_alpha_counts() {
+    // The shadow has the outline's shape, and no letter lies on it. The text itself is above the picture.
+    let draw = |alphas: [f32; 3]| {
+        let (mut rig, mut typesetter) = (Rig::new(), Typesetter::new(Font::default()));
+        let text = Text::new("", 24.0).with_outline(Color::GREEN, 6.0).with_shadow(Color::GREEN, vec2(0.0, 100.0));
+        let spans = ["Al", "V\nf", "ly"].into_iter().zip(alphas);
+        let text = spans.fold(text, |text, (span, alpha)| text.then(span, Color::RED.with_alpha(alpha)));
+        typesetter.add(&mut rig.scene, text, vec2(8.0, -96.0)).unwrap();
+        rig.draw()
+    };
+    let solid = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].map(draw);
+    let mixed = draw([0.25, 0.75, 0.5]);
+    let mut overlaps = 0;
+    for (x, y) in (0..SIZE).flat_map(|x| (1..SIZE - 1).map(move |y| (x, y))) {
+        // Lines that share a shape are not each put on a whole pixel, so edges can differ by a row.
+        let [above, covers, below] = [y - 1, y, y + 1].map(|y| solid.each_ref().map(|it| it.pixel(x, y).unwrap()));
+        if above == covers && below == covers && covers.iter().all(|it| [GREEN, BLACK].contains(it)) {
+            let pixel = mixed.pixel(x, y).unwrap();
+            // Those alphas in sRGB.
+            let levels = Vec::from_iter(covers.into_iter().zip([137, 225, 188]).filter(|(cover, _)| *cover == GREEN));
+            let expected = levels.iter().map(|(_, level)| *level).max().unwrap_or(0);
+            assert!(pixel[1].abs_diff(expected) <= 8, "{pixel:?} for {expected}: see {}", keep(&mixed, ""));
+            overlaps += usize::from(levels.len() > 1);
+        }
+    }
+    assert!(overlaps > 100, "{overlaps}");
 }
