@@ -54,7 +54,7 @@ class Case(unittest.TestCase):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
         self.before_worker = ""
         self.address = serve(SITE, self.is_isolated, lambda: SPY + self.before_worker)
-        self.browser = Browser(self.folder)
+        self.browser = Browser(self.folder, "--js-flags=--expose-gc")
         self.addCleanup(self.browser.close)
 
     def tearDown(self):

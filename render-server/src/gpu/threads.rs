@@ -8,7 +8,7 @@ use std::{
     thread::{Builder, JoinHandle},
 };
 
-use wgpu::{CommandEncoder, wgt::WgpuHasDisplayHandle};
+use wgpu::{CommandEncoder, Queue, wgt::WgpuHasDisplayHandle};
 
 pub(crate) use self::for_this_target::*;
 
@@ -33,6 +33,9 @@ mod for_this_target {
         pollster::block_on(answered);
     }
 
+    /// Natively, wgpu itself waits for the work of a queue that is dropped.
+    pub fn keep_until_idle(_: &Queue) {}
+
     pub fn shareable<T, U>(work: impl Fn(&[T], &mut U) + Sync) -> Option<impl Fn(&[T], &mut U) + Sync> {
         Some(work)
     }
@@ -44,6 +47,14 @@ mod for_this_target {
 
 #[cfg(target_family = "wasm")]
 mod for_this_target {
+    use std::sync::Arc;
+
+    use wasm_bindgen::prelude::wasm_bindgen;
+    use wasm_bindgen_futures::{
+        JsFuture,
+        js_sys::{Function, Promise},
+    };
+
     use super::*;
 
     pub fn spawn<T>(_: Builder, _: impl FnOnce() -> T) -> io::Result<JoinHandle<T>> {
@@ -56,6 +67,27 @@ mod for_this_target {
     }
 
     pub use wasm_bindgen_futures::spawn_local as await_answer;
+
+    /// Holds on to a queue until the GPU has finished with it. A canvas submits work of its own as it is next painted.
+    ///
+    /// Chromium 156 deadlocks if it collects a queue as garbage while work is pending on it.
+    pub fn keep_until_idle(queue: &Queue) {
+        #[wasm_bindgen]
+        extern "C" {
+            #[wasm_bindgen(js_name = setTimeout)]
+            fn set_timeout(call: &Function, milliseconds: u32);
+        }
+        let (queue, pause) = (queue.clone(), || JsFuture::from(Promise::new(&mut |go_on, _| set_timeout(&go_on, 500))));
+        await_answer(async move {
+            _ = pause().await;
+            let pending = Arc::new(());
+            let held = Arc::clone(&pending);
+            queue.on_submitted_work_done(move || drop(held));
+            while Arc::strong_count(&pending) > 1 {
+                _ = pause().await;
+            }
+        });
+    }
 
     pub fn shareable<T, U>(_: impl Fn(&[T], &mut U)) -> Option<fn(&[T], &mut U)> {
         None

@@ -125,7 +125,8 @@ mod tests {
 
     #[test]
     fn metal_draws_a_pass_for_each_eye_although_it_has_multiview() {
-        let mut caps = DeviceSource::noop().open_best(&Reports::default()).unwrap().caps;
+        let mut gpu = DeviceSource::noop().open_best(&Reports::default()).unwrap();
+        let caps = &mut gpu.caps;
         assert!(caps.has_multiview() && caps.info().fast_paths.contains(&"multiview"));
         caps.quirks = Quirks::of(&wgpu::AdapterInfo { backend: wgpu::Backend::Metal, ..caps.adapter.clone() });
         assert!(!caps.has_multiview() && caps.info().fallbacks.contains(&"a pass for each eye"));

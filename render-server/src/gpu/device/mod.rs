@@ -46,6 +46,12 @@ pub struct Gpu {
     samplers: Mutex<FxHashMap<Sampler, wgpu::Sampler>>,
 }
 
+impl Drop for Gpu {
+    fn drop(&mut self) {
+        super::threads::keep_until_idle(&self.queue);
+    }
+}
+
 impl Gpu {
     fn new(
         adapter: wgpu::Adapter,

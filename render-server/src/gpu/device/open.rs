@@ -199,14 +199,15 @@ impl DeviceSource {
         match self {
             Self::Host(host) if is_dead(&host.device) => Err(DeviceError::Lost),
             Self::Host(HostDevice { adapter, device, queue }) => {
-                let gpu = Gpu::new(
+                let mut gpu = Gpu::new(
                     adapter.clone(),
                     device.clone(),
                     queue.clone(),
                     Quirks::of(&adapter.get_info()),
                     reports.for_new_device(),
                 )?;
-                Ok(Gpu { is_hosts: true, ..gpu })
+                gpu.is_hosts = true;
+                Ok(gpu)
             }
             Self::Own(api) => {
                 let ranking = Ranking::of(api.backend);
