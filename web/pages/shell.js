@@ -8,9 +8,15 @@ const element = (id) => document.getElementById(id);
 export const canvas = () => document.querySelector("canvas");
 export const next_command = () => commands.shift();
 export const next_task = () => new Promise((resolve) => setTimeout(resolve, 2));
-export const next_frame = () => new Promise(requestAnimationFrame);
 export const show_verdict = (text) => { element("verdict").textContent = text; };
 export const show_message = (text) => { element("message").textContent = text; };
+
+// Asks for the one after it before the work begins, as the runner does. Asking later rounds each frame up to whole refreshes.
+let asked;
+export async function next_frame() {
+    await (asked ?? new Promise(requestAnimationFrame));
+    asked = new Promise(requestAnimationFrame);
+}
 
 export function next_file() {
     const bytes = file;

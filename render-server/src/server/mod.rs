@@ -162,6 +162,11 @@ impl Server {
         self.outputs.in_flight.len() >= self.frame_latency
     }
 
+    /// Has `call` made once the GPU has finished the frames so far, for a thread that cannot wait for it.
+    pub fn after_gpu(&self, call: fn()) {
+        self.gpu.queue.on_submitted_work_done(call);
+    }
+
     /// Whether it has stopped for good, and said so.
     pub fn has_failed(&self) -> bool {
         self.has_failed

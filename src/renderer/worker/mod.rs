@@ -22,7 +22,10 @@ use crate::{Error, Target};
 extern "C" {
     pub type Port;
 
-    fn start_worker(glue: &str, module: JsValue, memory: JsValue, job: *mut Job) -> Option<Port>;
+    fn find_worker(memory: &JsValue) -> Option<Port>;
+    fn wake_this_worker();
+    #[wasm_bindgen(method)]
+    fn employ(this: &Port, glue: &str, module: JsValue, memory: JsValue, job: *mut Job);
     #[wasm_bindgen(method)]
     fn wake(this: &Port);
     #[wasm_bindgen(method, catch)]
@@ -52,15 +55,15 @@ impl RenderWorker {
     pub async fn start(target: &Target, settings: &Settings) -> Result<Option<(Self, AppEnd, Started)>, Error> {
         let TargetKind::Window(window) = &target.kind else { return Ok(None) };
         let Some(canvas) = canvas_of(window).filter(|_| settings.host_device.is_none()) else { return Ok(None) };
+        let Some(port) = find_worker(&wasm_bindgen::memory()) else {
+            tracing::info!("the page cannot share its memory with a worker, so frames are serial");
+            return Ok(None);
+        };
         let ((app, link), (answer, started)) = (framewright_protocol::link(), crossbeam_channel::bounded(1));
         let job = Job { settings: Box::new(settings.for_another_thread()), size: target.size, link, answer };
         // A worker that does not load never takes its job, which then leaks.
         let job = Box::into_raw(Box::new(job));
-        let port = GLUE.with(|glue| start_worker(glue, wasm_bindgen::module(), wasm_bindgen::memory(), job));
-        let Some(port) = port else {
-            tracing::info!("the page cannot share its memory with a worker, so frames are serial");
-            return Ok(None);
-        };
+        GLUE.with(|glue| port.employ(glue, wasm_bindgen::module(), wasm_bindgen::memory(), job));
         let worker = Self { port, _window: window.clone() };
         if worker.port.next(None).await.is_undefined() || worker.port.give(&canvas).is_err() {
             tracing::warn!(reason = worker.port.crash(), "the render worker cannot start, so frames are serial");

@@ -12,7 +12,7 @@ use glam::UVec2;
 use rayon::ThreadPoolBuilder;
 use wasm_bindgen::prelude::*;
 
-use super::Port;
+use super::{Port, wake_this_worker};
 use crate::{Error, canvas::Canvas};
 
 /// How often to look whether the page has made room for feedback.
@@ -66,6 +66,9 @@ async fn serve(
         server.poll();
         let snapshot = if server.is_gpu_behind() && !server.has_failed() { None } else { link.try_receive()? };
         let has_drawn = snapshot.map(|snapshot| server.draw(snapshot)).is_some();
+        if has_drawn {
+            server.after_gpu(wake_this_worker);
+        }
         while !link.is_full()
             && let Some(feedback) = server.take_feedback()
         {

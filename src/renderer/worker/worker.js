@@ -5,6 +5,8 @@ const NAME = "framewright-render";
 const STACK_BYTES = 8 << 20;
 // Workers whose renderers have gone, for the next. wgpu leaves tasks behind, so a worker's stack can never be freed.
 const idle = [];
+// In a worker, its end.
+let page;
 
 // One side's end. A message that nobody awaits is dropped.
 class Port {
@@ -22,6 +24,10 @@ class Port {
         this.resolve?.();
     }
 
+    employ(glue, module, memory, job) {
+        this.other.postMessage({ glue, module, memory, job });
+    }
+
     wake() {
         this.other.postMessage(null);
     }
@@ -36,22 +42,26 @@ class Port {
         return new Promise((resolve) => {
             this.resolve = resolve;
             if (this.crash) resolve();
-            if (timeout_ms !== undefined) this.timer = setTimeout(resolve, Math.ceil(timeout_ms));
+            this.timer = timeout_ms === undefined ? undefined : setTimeout(resolve, Math.ceil(timeout_ms));
         });
     }
 }
 
-export function start_worker(glue, module, memory, job) {
+export function find_worker(memory) {
     if (!globalThis.crossOriginIsolated || !(memory.buffer instanceof SharedArrayBuffer)) return;
     try {
         const worker = idle.pop() ?? new Worker(import.meta.url, { type: "module", name: NAME });
         const port = new Port(worker);
         worker.onerror = (event) => port.fail(event.message ?? "its script cannot be loaded");
-        worker.postMessage({ glue, module, memory, job });
         return port;
     } catch {
         // The program is served from another origin than the page.
     }
+}
+
+// Only a wait with a timeout ends early. One for the canvas must outlast late news of the last renderer's GPU.
+export function wake_this_worker() {
+    if (page.timer !== undefined) page.resolve(null);
 }
 
 if (globalThis.name === NAME) {
@@ -60,7 +70,7 @@ if (globalThis.name === NAME) {
     onunhandledrejection = (event) => crash(event.reason);
     const take_job = async ({ data }) => {
         if (!data?.job) return;
-        const page = new Port(globalThis);
+        page = new Port(globalThis);
         const program = await import(data.glue);
         await program.default({ module_or_path: data.module, memory: data.memory, thread_stack_size: STACK_BYTES });
         await program.framewright_render_worker(data.job, page).catch(crash);
