@@ -255,6 +255,11 @@ fn view_plays_one_animation_after_another_and_orbits_with_the_mouse() {
     xvfb.shows("nothing but the background", |screen| count(screen, BLUE) == 128 * 64);
     xvfb.xdotool("mouseup 1 key f");
     xvfb.shows("the square again", has_shrunk);
+    xvfb.xdotool("key 2");
+    // It faces +Z.
+    xvfb.shows("its normals", |screen| screen.pixel(60, 32).is_some_and(|[r, g, b, _]| r == g && g > 100 && b == 255));
+    xvfb.xdotool("key 0");
+    xvfb.shows("its material", has_shrunk);
     xvfb.xdotool("key Escape");
     assert!(viewer.succeeds().contains("animation 1 \"shrink\""));
 }

@@ -60,7 +60,7 @@ pub(crate) fn decal(decal: &Decal) -> Checked {
     finite(decal.world_from_decal.is_finite(), "the decal's transform")?;
     let has_volume =
         decal.world_from_decal.matrix3.determinant().is_normal() && decal.world_from_decal.inverse().is_finite();
-    that(has_volume, "the decal's box", "one with a width, a height and a depth")?;
+    that(has_volume, "the decal's box", "one with a width, a height and a depth, from a normal that is not zero")?;
     decal.region.map_or(Ok(()), |region| rect(region, "the decal's region"))?;
     color(decal.color, "the decal's colour")
 }
