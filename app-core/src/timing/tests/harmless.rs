@@ -14,6 +14,8 @@ use crate::timing::Mode;
 const WARM_UP: usize = 300;
 const FRAMES: usize = 3000;
 
+type Draw = fn(u64) -> (Simulation, String);
+
 /// A machine, a display and a game, and their description.
 fn draw(seed: u64) -> (Simulation, String) {
     let mut random = Rng::with_seed(seed);
@@ -56,7 +58,7 @@ fn draw(seed: u64) -> (Simulation, String) {
 }
 
 /// The frame rate and the mean latency, paced and unpaced.
-fn outcomes(seed: u64) -> [(f64, f64); 2] {
+fn outcomes(seed: u64, draw: Draw) -> [(f64, f64); 2] {
     [true, false].map(|pacing| {
         let mut simulation = draw(seed).0.with(|settings| settings.pacing = pacing);
         simulation.run(WARM_UP);
@@ -65,10 +67,11 @@ fn outcomes(seed: u64) -> [(f64, f64); 2] {
     })
 }
 
-fn assert_harmless(seeds: Range<u64>) {
+/// Returns the mean share of the unpaced latency that is left.
+fn assert_harmless(seeds: Range<u64>, draw: Draw) -> f64 {
     let (mut harmed, mut latencies) = (Vec::new(), Vec::new());
     for seed in seeds {
-        let [paced, unpaced] = outcomes(seed);
+        let [paced, unpaced] = outcomes(seed, draw);
         latencies.push(paced.1 / unpaced.1);
         // Where the pacer holds nothing back, the two runs still differ by chance.
         if paced.0 < 0.98 * unpaced.0 || paced.1 > 1.02 * unpaced.1 {
@@ -78,18 +81,27 @@ fn assert_harmless(seeds: Range<u64>) {
     assert!(harmed.is_empty(), "{} are harmed:\n{}", harmed.len(), harmed.join("\n"));
     let mean = latencies.iter().sum::<f64>() / latencies.len() as f64;
     println!("latency is {mean:.2} of what it is unpaced");
-    assert!(mean < 0.7, "a pacer that does nothing does no harm either");
+    mean
 }
 
 #[test]
 fn it_keeps_the_frame_rate_and_adds_no_latency() {
-    assert_harmless(0..150);
+    assert!(assert_harmless(0..150, draw) < 0.7, "a pacer that does nothing does no harm either");
 }
 
 #[test]
 #[ignore = "takes minutes, even optimised"]
 fn it_keeps_the_frame_rate_and_adds_no_latency_on_thousands_more() {
-    assert_harmless(150..3000);
+    assert!(assert_harmless(150..3000, draw) < 0.7, "a pacer that does nothing does no harm either");
+}
+
+#[test]
+fn a_call_that_always_stalls_for_longer_than_a_refresh_is_not_made_worse() {
+    assert_harmless(0..40, |seed| {
+        let (mut it, description) = draw(seed);
+        *if seed % 2 == 0 { &mut it.acquire_work } else { &mut it.present_work } = 20.0 + seed as f64 / 2.0;
+        (it, description)
+    });
 }
 
 #[test]
