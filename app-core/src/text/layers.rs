@@ -53,9 +53,12 @@ pub(super) struct QuadMaker<'a> {
 impl<'a> QuadMaker<'a> {
     pub fn add(&mut self, glyphs: &[Glyph]) -> Result<(), TextError> {
         for layer in TextLayer::all_of(self.text) {
-            let is_see_through = |glyph: &&Glyph| layer.growth > 0.0 && layer.color_of(glyph).a < 1.0;
-            self.add_as_one(&Vec::from_iter(glyphs.iter().filter(is_see_through)), layer)?;
-            glyphs.iter().filter(|glyph| !is_see_through(glyph)).try_for_each(|glyph| self.add_alone(glyph, layer))?;
+            // The opaque glyphs join the shape too, so that its tiles stay in place as a fade runs along a line.
+            if layer.growth > 0.0 && glyphs.iter().any(|glyph| layer.color_of(glyph).a < 1.0) {
+                self.add_as_one(glyphs, layer)?;
+            } else {
+                glyphs.iter().try_for_each(|glyph| self.add_alone(glyph, layer))?;
+            }
         }
         Ok(())
     }
@@ -105,8 +108,8 @@ impl<'a> QuadMaker<'a> {
     }
 
     /// Glyphs of pixel fonts stay pixelated if their texels are of one size. Any other mixture becomes a smooth shape.
-    fn add_as_one(&mut self, glyphs: &[&Glyph], layer: TextLayer) -> Result<(), TextError> {
-        let Some(&largest) = glyphs.iter().max_by(|a, b| a.size.total_cmp(&b.size)) else { return Ok(()) };
+    fn add_as_one(&mut self, glyphs: &[Glyph], layer: TextLayer) -> Result<(), TextError> {
+        let Some(largest) = glyphs.iter().max_by(|a, b| a.size.total_cmp(&b.size)) else { return Ok(()) };
         let grid = |glyph: &Glyph| self.kind_of(glyph).is_pixelated.then(|| glyph.size / self.resolution_of(glyph));
         let is_pixelated = glyphs.iter().all(|glyph| grid(glyph).is_some_and(|texel| Some(texel) == grid(largest)));
         let kind = PageKind { is_pixelated, is_in_world: self.is_in_world };
@@ -115,7 +118,7 @@ impl<'a> QuadMaker<'a> {
         let mut members: Vec<Member<'_>> = Vec::new();
         let (mut anchor, mut bottom) = (Vec2::ZERO, f32::NEG_INFINITY);
         for line in glyphs.chunk_by(|a, b| a.origin.y == b.origin.y) {
-            let (start, mut own) = (self.origin_of(line[0]), Vec::new());
+            let (start, mut own) = (self.origin_of(&line[0]), Vec::new());
             for glyph in line {
                 let origin = (self.origin_of(glyph) - start) / texel;
                 let (origin, resolution) = match is_pixelated {

@@ -1,6 +1,6 @@
 //! What ends up in the scene. No device is needed.
 
-use framewright_protocol::{Area, Instance, Material, Mesh, SceneChanges, Sprite, Texture, Tiled};
+use framewright_protocol::{Area, Color, Instance, Material, Mesh, SceneChanges, Sprite, Texture, Tiled};
 use glam::{Affine3, Vec2, vec2};
 
 use super::*;
@@ -280,4 +280,23 @@ fn a_sign_that_gets_its_first_glyphs_after_a_shift_of_the_origin_is_still_in_its
     typesetter.update(&mut scene, sign, |text| text.string.push('A')).unwrap();
     let (glyphs, _) = scene.iter::<framewright_protocol::Instance>().next().unwrap();
     assert_eq!(scene.transform(glyphs).unwrap().translation.x, 2.0);
+}
+
+#[test]
+fn a_fade_that_runs_along_an_outlined_line_draws_few_tiles_in_each_step() {
+    let mut desk = Desk::new(Font::default());
+    let label = desk.add(Text::new("", 28.0)).unwrap();
+    let mut shown = Vec::new();
+    for step in 0..24 {
+        let letters = "Thequickbrownfoxjumpsoverit".chars().zip(0..);
+        let text = letters.fold(Text::new("", 28.0).with_outline(Color::BLACK, 2.5), |text, (letter, index)| {
+            text.then(&letter.to_string(), Color::WHITE.with_alpha(((step - index) as f32 / 12.0).clamp(0.0, 1.0)))
+        });
+        desk.typesetter.update(&mut desk.scene, label, |old| *old = text).unwrap();
+        let picture = |&handle: &SpriteHandle| desk.scene.get(handle).map(|it| (it.texture, it.region)).unwrap();
+        let before =
+            std::mem::replace(&mut shown, Vec::from_iter(desk.typesetter.sprites(label).unwrap().iter().map(picture)));
+        let new = shown.iter().filter(|it| !before.contains(it)).count();
+        assert!(step == 0 || new <= 6, "{new} of {} in step {step}", shown.len());
+    }
 }
