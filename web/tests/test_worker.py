@@ -51,20 +51,22 @@ class Worker(Case):
             time.sleep(2)
         self.assertEqual(len(self.workers()), 1)
 
-    def test_the_queue_of_a_dropped_renderer_is_garbage_only_once_its_work_is_done(self):
+    def test_the_device_of_a_dropped_renderer_is_garbage_only_once_it_is_destroyed_and_idle(self):
         tab = self.open("index")
         self.under_load(tab, True, 0, 0, 1)
         tab.run("""function mark_done() { window.is_done = true; }
+        function mark_lost({ reason }) { window.reason = reason; }
         report.then(() => {
             const [commands, buffer] = [device.createCommandEncoder(), device.createBuffer({ size: 1 << 28, usage: GPUBufferUsage.COPY_DST })];
             for (const _ of Array(100)) commands.clearBuffer(buffer);
             device.queue.submit([commands.finish()]);
             device.queue.onSubmittedWorkDone().then(mark_done);
+            device.lost.then(mark_lost);
             window.queue = new WeakRef(device.queue);
             window.device = document.body.replaceChildren();
         })""")
         eventually("the queue's end", lambda: tab.run('gc({ type: "major", execution: "async" }).then(() => !queue.deref())'))
-        self.assertTrue(tab.run("window.is_done"))
+        self.assertEqual(tab.run("[window.is_done, window.reason]"), [True, "destroyed"])
 
     def test_a_worker_that_is_never_idle_still_shows_its_frames(self):
         tab = self.open("index")

@@ -8,7 +8,7 @@ use std::{
     thread::{Builder, JoinHandle},
 };
 
-use wgpu::{CommandEncoder, Queue, wgt::WgpuHasDisplayHandle};
+use wgpu::{CommandEncoder, Device, Queue, wgt::WgpuHasDisplayHandle};
 
 pub(crate) use self::for_this_target::*;
 
@@ -33,8 +33,8 @@ mod for_this_target {
         pollster::block_on(answered);
     }
 
-    /// Natively, wgpu itself waits for the work of a queue that is dropped.
-    pub fn keep_until_idle(_: &Queue) {}
+    /// Natively, wgpu itself ends a device that is dropped, after its work.
+    pub fn retire(_: &Device, _: &Queue) {}
 
     pub fn shareable<T, U>(work: impl Fn(&[T], &mut U) + Sync) -> Option<impl Fn(&[T], &mut U) + Sync> {
         Some(work)
@@ -68,18 +68,21 @@ mod for_this_target {
 
     pub use wasm_bindgen_futures::spawn_local as await_answer;
 
-    /// Holds on to a queue until the GPU has finished with it. A canvas submits work of its own as it is next painted.
+    /// Destroys a device once its last frame has had time to be shown, and keeps its queue until the GPU is done.
     ///
-    /// Chromium 156 deadlocks if it collects a queue as garbage while work is pending on it.
-    pub fn keep_until_idle(queue: &Queue) {
+    /// Chromium 156 deadlocks if it collects a queue as garbage while work is pending on it. A canvas with a frame that
+    /// was never shown submits work even as it is collected, unless its device has been destroyed.
+    pub fn retire(device: &Device, queue: &Queue) {
         #[wasm_bindgen]
         extern "C" {
             #[wasm_bindgen(js_name = setTimeout)]
             fn set_timeout(call: &Function, milliseconds: u32);
         }
-        let (queue, pause) = (queue.clone(), || JsFuture::from(Promise::new(&mut |go_on, _| set_timeout(&go_on, 500))));
+        let (device, queue) = (device.clone(), queue.clone());
+        let pause = || JsFuture::from(Promise::new(&mut |go_on, _| set_timeout(&go_on, 500)));
         await_answer(async move {
             _ = pause().await;
+            device.destroy();
             let pending = Arc::new(());
             let held = Arc::clone(&pending);
             queue.on_submitted_work_done(move || drop(held));

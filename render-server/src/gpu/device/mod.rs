@@ -48,7 +48,9 @@ pub struct Gpu {
 
 impl Drop for Gpu {
     fn drop(&mut self) {
-        super::threads::keep_until_idle(&self.queue);
+        if !self.is_hosts {
+            super::threads::retire(&self.device, &self.queue);
+        }
     }
 }
 
