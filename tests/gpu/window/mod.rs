@@ -15,6 +15,7 @@ use framewright::{
 use crate::support::rig::*;
 
 const FIRST_SIZE: [u32; 2] = [200, 100];
+#[cfg(target_os = "linux")]
 const TOOLS: WindowId = WindowId(1);
 
 /// A red square half as high as the target, on blue.
@@ -36,6 +37,7 @@ fn run_flag(
 }
 
 /// Opens a window of 120x80 beside the main one. It shows the flag's square on green.
+#[cfg(target_os = "linux")]
 fn open_tools(frame: &mut Frame<'_>) -> Result<(), UpdateError> {
     let (size, position) = (winit::dpi::LogicalSize::new(120, 80), winit::dpi::PhysicalPosition::new(300, 0));
     frame.open_window(
