@@ -124,6 +124,7 @@ fn it_is_played_in_a_window() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "it needs Xvfb")]
 fn no_frame_in_a_window_lacks_anything() {
     assert_every_frame_is_whole(
         (SCREEN, Some(Game::effects()), 24),

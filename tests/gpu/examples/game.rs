@@ -170,6 +170,7 @@ fn it_is_lost_and_started_again_in_a_window() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "it needs Xvfb")]
 fn no_frame_in_a_window_lacks_anything() {
     assert_every_frame_is_whole(
         (SCREEN / 2, Some(Game::effects()), 24),
