@@ -8,6 +8,8 @@ use web_time::Instant;
 use crate::{feedback::Feedback, snapshot::FrameSnapshot};
 
 /// The most snapshots that can be on the render side: one being drawn and one waiting.
+///
+/// A web page can have two waiting, which the channel has room for.
 pub const MAX_FRAMES_IN_FLIGHT: usize = 2;
 
 /// Bounded, so that sending never allocates. The app empties it at least once a frame.

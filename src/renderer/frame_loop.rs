@@ -63,7 +63,8 @@ impl Renderer {
     pub fn try_begin_frame(&mut self) -> Result<Option<Tick>, Error> {
         self.catch_up()?;
         let is_behind = match self.mode() {
-            Mode::Pipelined => self.in_flight >= MAX_FRAMES_IN_FLIGHT,
+            Mode::Pipelined if CAN_BLOCK => self.in_flight >= MAX_FRAMES_IN_FLIGHT,
+            Mode::Pipelined => !self.timekeeper.takes_granted_frame(Instant::now(), self.in_flight),
             Mode::Serial => self.on_gpu >= self.output.frame_latency as isize,
             _ => false,
         };

@@ -2,7 +2,7 @@
 
 use std::{ops::Range, sync::Arc, time::Duration};
 
-use framewright_protocol::{GpuMemory, GpuTiming, PassTime, Presentation, RenderTiming};
+use framewright_protocol::{GpuMemory, GpuTiming, MAX_FRAMES_IN_FLIGHT, PassTime, Presentation, RenderTiming};
 use web_time::Instant;
 
 use super::{
@@ -109,6 +109,13 @@ impl Timekeeper {
             self.spans.clear();
         }
         tick
+    }
+
+    /// Whether a web page should take the frame that its browser grants, with so many snapshots on the render side.
+    ///
+    /// A thread hears at once when there is room, but a page's next chance is a refresh away. So it may begin one more.
+    pub fn takes_granted_frame(&self, now: Instant, in_flight: usize) -> bool {
+        in_flight < MAX_FRAMES_IN_FLIGHT + usize::from(self.pacer.would_starve(now))
     }
 
     /// Begins a frame at a time that a browser chose. All the time since the last one was a wait for the display.

@@ -42,6 +42,9 @@ use super::{
 /// How long past its predicted end the pacer still waits for a frame in flight.
 const LONGEST_OVERRUN: Seconds = 0.05;
 
+/// How long a web page that turns a frame down may have to wait for the next.
+const PAGE_REFRESH: Seconds = 1.0 / 60.0;
+
 /// When `begin_frame` may return. The answer can change with each piece of feedback.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wake {
@@ -172,6 +175,12 @@ impl Pacer {
         }
         self.plan = Some(plan);
         Wake::At(self.instant(plan.wake.min(now + 3600.0)))
+    }
+
+    /// Whether the render side, and not the GPU, is the limit, and would run out of frames if a page turned this one down.
+    pub fn would_starve(&self, now: Instant) -> bool {
+        let (now, Costs { app, render, gpu, .. }) = (self.seconds(now), &self.costs);
+        gpu.typical() < render.typical() && now + app.typical() + PAGE_REFRESH > self.forecast(now).rendered
     }
 
     /// Returns what held the frame back, and when it should appear.

@@ -233,3 +233,17 @@ fn the_cap_is_kept_exactly_with_or_without_vsync_and_misses_nothing() {
         }
     }
 }
+
+#[test]
+fn a_page_keeps_its_worker_busy_and_queues_little_for_that() {
+    let loads = [10.0, 18.0, 25.0, 26.0, 28.0, 35.0, 50.0, 100.0];
+    for (app, render) in loads.into_iter().flat_map(|app| loads.map(|render| (app, render))) {
+        let mut page = Simulation::new(app, render).with(|settings| settings.pacing = false);
+        page.page_refresh = Some(page.now);
+        page.run(30);
+        let (frames, slowest) = (page.run(200), f64::max(app, render).max(1e3 / 60.0));
+        let (frame_time, latency) = (1e3 / page.fps(frames.clone()), page.latency(frames, 100));
+        assert!(frame_time < 1.01 * slowest, "{frame_time} ms for {app} + {render}");
+        assert!(latency < f64::max(2.0 * render, app + render + 1e3 / 60.0) + 0.5, "{latency} ms for {app} + {render}");
+    }
+}

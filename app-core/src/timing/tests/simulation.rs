@@ -58,6 +58,8 @@ pub struct Simulation {
     pub upload_bytes: u64,
     /// Whether the app waits for the GPU after each submit.
     pub flushes: bool,
+    /// For a web page: the time of a refresh. A frame that it turns down is offered again at the next.
+    pub page_refresh: Option<Instant>,
     /// Extra work in one stage of the next frame.
     pub stall: Option<(FrameStage, f64)>,
     /// Whether the display says when it shows a frame, and what its period is.
@@ -121,6 +123,7 @@ impl Simulation {
             untimed_gpu: 0.0,
             upload_bytes: 256,
             flushes: false,
+            page_refresh: None,
             stall: None,
             tells_shown: true,
             tells_period: true,
@@ -226,7 +229,9 @@ impl Simulation {
     fn frame(&mut self) {
         let mode = self.keeper.settings().mode;
         let called = self.now;
-        if mode == Mode::Pipelined {
+        if let Some(refresh) = self.page_refresh {
+            self.wait_for_browser(refresh);
+        } else if mode == Mode::Pipelined {
             self.now = self.now.max(self.rendered[self.rendered.len() - 2]);
         }
         let admitted = self.now;
@@ -258,6 +263,21 @@ impl Simulation {
             self.keeper.blocked("flush", std::mem::replace(&mut self.now, done)..done, Until::Drawn);
         }
         self.frames.push(Frame { tick, began, shown });
+    }
+
+    /// A browser grants one frame for each refresh, and at once if the last frame has run past one.
+    fn wait_for_browser(&mut self, refresh: Instant) {
+        let period = ms(1e3 / 60.0);
+        let after = |time: Instant| refresh + period * ((time - refresh).as_nanos() / period.as_nanos() + 1) as u32;
+        self.now = self.frames.last().map_or(self.now, |frame| after(frame.began).max(self.now));
+        loop {
+            self.deliver();
+            let in_flight = self.rendered.iter().rev().take_while(|&&end| end > self.now).count();
+            if self.keeper.takes_granted_frame(self.now, in_flight) {
+                break;
+            }
+            self.now = after(self.now);
+        }
     }
 
     /// Plays out all that will happen to a frame, and posts the news for when it is due.
