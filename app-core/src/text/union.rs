@@ -40,11 +40,7 @@ impl<'a> Member<'a> {
         let fits = |[low, high]: &[Vec2; 2]| {
             (high - low).max_element() < (PAGE_SIDE - 16) as f32 && low.abs().max_element() < 1e6
         };
-        Ok(bounds.filter(fits).map(|bounds| Self {
-            stamp,
-            alpha: alpha.min(1.0),
-            bounds: bounds.map(|corner| corner.as_ivec2()),
-        }))
+        Ok(bounds.filter(fits).map(|bounds| Self { stamp, alpha, bounds: bounds.map(|corner| corner.as_ivec2()) }))
     }
 
     pub fn moved(self, texels: Vec2, kind: PageKind) -> Self {
